@@ -1,0 +1,43 @@
+import type { Endpoint } from './host/endpoint';
+import type { Random } from './random';
+import type { Address } from './wire/address';
+import type { NodeEvent, Report } from './wire/report';
+
+/** Something with timers and no clock. Waking it early is harmless. */
+export interface Timed {
+  onTime(nowMs: number): void;
+  /** When `onTime` is next due; Infinity for never. */
+  nextDeadline(): number;
+}
+
+/** What became of a datagram given to a net. One that a fault swallows was `sent`: faults are silent. */
+export type Outcome = 'sent' | 'no-such-station' | 'too-big' | 'queue-full' | 'refused';
+
+/** All that an engine can do to the world. */
+export interface Environment {
+  transmit(iface: number, to: Address, bytes: Buffer): Outcome;
+  note(kind: NodeEvent['kind'], address: Address, state: string): void;
+  readonly random: Random;
+}
+
+export type Tables = Pick<Report, 'counters' | 'interfaces' | 'neighbors' | 'routes' | 'firstHop'>;
+
+/** A gateway or a host. */
+export interface Engine extends Timed {
+  readonly endpoint: Endpoint;
+  receive(iface: number, bytes: Buffer, nowMs: number): void;
+  tables(): Tables;
+}
+
+export function earliest(timed: Iterable<Timed>): number {
+  let deadline = Infinity;
+  for (const each of timed) deadline = Math.min(deadline, each.nextDeadline());
+  return deadline;
+}
+
+/** The item at an index that is known to be good. */
+export function itemAt<T>(items: readonly T[], index: number): T {
+  const item = items[index];
+  if (item === undefined) throw new RangeError(`no item ${index} among ${items.length}`);
+  return item;
+}

@@ -1,0 +1,58 @@
+import type { Timers } from '../config';
+import type { Environment, Timed } from '../engine';
+import { Connectivity, EchoTimer } from '../routing/connectivity';
+import type { Address } from '../wire/address';
+
+/**
+ * A host's choice of gateway. RFC 823 does not say how a host learns that its gateway has died. Ours poll
+ * each gateway on their net by the gateways' own K of N rule, and stay with one for as long as it answers.
+ */
+export class FirstHop implements Timed {
+  private current: Address | undefined;
+  private readonly gateways: ReadonlyMap<Address, Connectivity>;
+  /** Absent when there is no other gateway to move to. */
+  private readonly timer: EchoTimer | undefined;
+
+  constructor(
+    gateways: readonly Address[],
+    timers: Timers,
+    private readonly environment: Pick<Environment, 'note' | 'random'>,
+    private readonly poll: (gateway: Address) => void,
+    nowMs: number,
+  ) {
+    this.current = gateways[0];
+    this.gateways = new Map(
+      gateways.map((address) => [address, new Connectivity(timers, address === this.current)]),
+    );
+    if (gateways.length > 1) this.timer = new EchoTimer(timers.echoMs, nowMs, environment.random());
+  }
+
+  get address(): Address | undefined {
+    return this.current;
+  }
+
+  onReply(gateway: Address): void {
+    if (this.gateways.get(gateway)?.onReply()) this.choose();
+  }
+
+  onTime(nowMs: number): void {
+    if (!this.timer?.fires(nowMs)) return;
+    for (const [address, connectivity] of this.gateways) {
+      connectivity.onEcho();
+      this.poll(address);
+    }
+    this.choose();
+  }
+
+  nextDeadline(): number {
+    return this.timer?.deadline ?? Infinity;
+  }
+
+  private choose(): void {
+    const living = [...this.gateways].filter(([, { isUp }]) => isUp).map(([address]) => address);
+    const [first] = living;
+    if (first === undefined || living.some((address) => address === this.current)) return;
+    this.current = first;
+    this.environment.note('firstHop', first, 'chosen');
+  }
+}

@@ -1,0 +1,73 @@
+import type { Timers } from '../config';
+
+/**
+ * The "K out of N" rule of RFC 823 §4.4.2, for anything that is polled.
+ *
+ * Echoes carry no number and the RFC gives no time-out. Our reading: an echo is answered if any reply
+ * arrives before the next echo is due.
+ */
+export class Connectivity {
+  /** Whether each of the latest echoes was answered, the newest last. */
+  private readonly answered: boolean[] = [];
+
+  constructor(
+    private readonly rule: Pick<Timers, 'down' | 'up'>,
+    private up = false,
+  ) {}
+
+  get isUp(): boolean {
+    return this.up;
+  }
+
+  get state(): 'up' | 'down' {
+    return this.up ? 'up' : 'down';
+  }
+
+  /** Call just before each echo goes out. True if the state has changed to down. */
+  onEcho(): boolean {
+    const { down, up } = this.rule;
+    const lost = this.up && this.answered.at(-1) === false && this.tally(down.of, false) >= down.count;
+    if (lost) this.up = false;
+    this.answered.push(false);
+    if (this.answered.length > Math.max(down.of, up.of)) this.answered.shift();
+    return lost;
+  }
+
+  /** True if the state has changed to up. */
+  onReply(): boolean {
+    if (this.answered.length === 0) return false;
+    this.answered[this.answered.length - 1] = true;
+    if (this.up || this.tally(this.rule.up.of, true) < this.rule.up.count) return false;
+    this.up = true;
+    return true;
+  }
+
+  private tally(latest: number, answered: boolean): number {
+    return this.answered.slice(-latest).filter((each) => each === answered).length;
+  }
+}
+
+/** Says when a round of echoes is due. */
+export class EchoTimer {
+  private dueMs: number;
+
+  /** `phase`, from 0 to 1, delays the first round: nodes that start together do not poll in step. */
+  constructor(
+    private readonly intervalMs: number,
+    nowMs: number,
+    phase: number,
+  ) {
+    this.dueMs = nowMs + phase * intervalMs;
+  }
+
+  get deadline(): number {
+    return this.dueMs;
+  }
+
+  /** A late round puts off the next: catching up would count echoes as lost that had no time to return. */
+  fires(nowMs: number): boolean {
+    if (nowMs < this.dueMs) return false;
+    this.dueMs = nowMs + this.intervalMs;
+    return true;
+  }
+}

@@ -1,0 +1,13 @@
+import { GgpRouting } from './ggp/routing';
+import type { RoutingProtocol } from './routing';
+
+/** By the name that a topology gives as `protocol`. */
+export const PROTOCOLS: ReadonlyMap<string, RoutingProtocol> = new Map<string, RoutingProtocol>([
+  ['ggp', { neighborStates: ['up', 'down'], create: (context, nowMs) => new GgpRouting(context, nowMs) }],
+]);
+
+export function protocolNamed(name: string): RoutingProtocol {
+  const protocol = PROTOCOLS.get(name);
+  if (protocol === undefined) throw new Error(`no routing protocol ${JSON.stringify(name)}`);
+  return protocol;
+}

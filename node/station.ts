@@ -1,0 +1,120 @@
+import type { NodeConfig } from './config';
+import { listed, MANAGEMENT_COUNTERS, zeroed } from './counters';
+import { earliest, itemAt, type Engine, type Environment, type Tables, type Timed } from './engine';
+import { Gateway } from './gateway/gateway';
+import { Host } from './host/host';
+import { Link } from './link/link';
+import type { Random } from './random';
+import { protocolNamed } from './routing/protocols';
+import type { Address } from './wire/address';
+import type { Command } from './wire/command';
+import type { NodeEvent, Report } from './wire/report';
+
+/** How many of its latest events a node reports. */
+export const MAX_EVENTS = 16;
+const NO_TABLES: Tables = { counters: [], interfaces: [], neighbors: [], routes: [], firstHop: 0 };
+
+/** What a backend gives one run of a node. */
+export interface Platform {
+  readonly bootId: number;
+  readonly random: Random;
+  /** Puts a datagram on a net; false if there is no room. */
+  carry(iface: number, to: Address, bytes: Buffer): boolean;
+  log?(event: NodeEvent): void;
+}
+
+/**
+ * A whole node, the same under both backends: an engine behind its links.
+ *
+ * It waits until it has been told its faults, so that nothing leaks through a cut when it restarts.
+ */
+export class Station implements Timed {
+  readonly managementCounters = zeroed(MANAGEMENT_COUNTERS);
+  private readonly links: readonly Link[];
+  private readonly events: NodeEvent[] = [];
+  private engine: Engine | undefined;
+  private stopping = false;
+  /** The time of the call in progress. */
+  private nowMs = 0;
+
+  constructor(
+    private readonly config: NodeConfig,
+    private readonly platform: Platform,
+  ) {
+    this.links = config.interfaces.map(
+      (each, index) => new Link(each, (to, bytes) => platform.carry(index, to, bytes)),
+    );
+  }
+
+  get phase(): Report['phase'] {
+    if (this.stopping) return 'stopping';
+    return this.engine ? 'running' : 'waiting';
+  }
+
+  /** False if the node is in no state to obey. */
+  command(command: Command, nowMs: number): boolean {
+    this.nowMs = nowMs;
+    if (this.stopping) return false;
+    if (command.kind === 'faults') {
+      for (const link of this.links) link.setCuts(command.cuts);
+      this.engine ??= this.boot();
+    } else if (command.kind === 'ping') {
+      this.engine?.endpoint.startPing(command, nowMs);
+    } else {
+      this.engine?.endpoint.startFlow(command, nowMs);
+    }
+    return this.engine !== undefined;
+  }
+
+  /** Takes bytes that the station at `from` put on an interface's net. */
+  receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
+    this.nowMs = nowMs;
+    if (!this.stopping && itemAt(this.links, iface).admits(from)) this.engine?.receive(iface, bytes, nowMs);
+  }
+
+  onTime(nowMs: number): void {
+    this.nowMs = nowMs;
+    if (this.stopping) return;
+    this.engine?.onTime(nowMs);
+    for (const link of this.links) link.onTime(nowMs);
+  }
+
+  nextDeadline(): number {
+    if (this.stopping || this.engine === undefined) return Infinity;
+    return Math.min(this.engine.nextDeadline(), earliest(this.links));
+  }
+
+  /** Falls silent, and keeps its tables for a last report. GGP has no farewell. */
+  stop(): void {
+    this.stopping = true;
+  }
+
+  report(nowMs: number): Report {
+    const tables = this.engine?.tables() ?? NO_TABLES;
+    return {
+      bootId: this.platform.bootId,
+      phase: this.phase,
+      clockMs: nowMs,
+      ...tables,
+      counters: [...tables.counters, ...listed(this.managementCounters)],
+      ...(this.engine?.endpoint.report() ?? { pings: [], sources: [], sinks: [] }),
+      events: [...this.events],
+    };
+  }
+
+  private boot(): Engine {
+    const { config, platform } = this;
+    const environment: Environment = {
+      random: platform.random,
+      transmit: (iface, to, bytes) => itemAt(this.links, iface).transmit(to, bytes, this.nowMs),
+      note: (kind, address, state) => {
+        const event = { atMs: this.nowMs, kind, address, state };
+        if (this.events.push(event) > MAX_EVENTS) this.events.shift();
+        platform.log?.(event);
+      },
+    };
+    return config.kind === 'host'
+      ? new Host(config, environment, this.nowMs)
+      : new Gateway(config, protocolNamed(config.protocol), environment, this.nowMs);
+  }
+}

@@ -1,0 +1,75 @@
+// The Host Monitoring Protocol's header, poll and error (RFC 869 §5 and §6).
+import { checksum, seal } from './checksum';
+import { accept, reject, type Parsed } from './parsed';
+
+export const SYSTEM_TYPE_GATEWAY = 4;
+/** `report` is our extension; see docs/hmp.md. */
+export const MESSAGE_TYPE = { poll: 100, error: 101, control: 102, report: 128 } as const;
+/** The subtype of a control poll whose data is one of our commands. */
+export const COMMAND_SUBTYPE = 128;
+export const HMP_ERROR = { unspecified: 1, badType: 2, badSubtype: 3, malformedData: 6 } as const;
+/** It travels in clear and guards against strays only; the management net is what keeps others out. */
+export const PASSWORD = 823;
+
+const HEADER_BYTES = 10;
+const MORE = 0x01;
+
+export interface Hmp {
+  readonly systemType: number;
+  readonly messageType: number;
+  readonly port: number;
+  readonly more: boolean;
+  readonly sequenceNumber: number;
+  /** In a poll, the password; in an answer, the poll's sequence number. */
+  readonly passwordOrReturned: number;
+  readonly body: Buffer;
+}
+
+export interface Poll {
+  readonly wanted: number;
+  readonly subtype: number;
+  readonly data: Buffer;
+}
+
+export function parseHmp(bytes: Buffer): Parsed<Hmp> {
+  if (bytes.length < HEADER_BYTES) return reject('truncated');
+  if (checksum(bytes) !== 0) return reject('checksum');
+  return accept({
+    systemType: bytes.readUInt8(0),
+    messageType: bytes.readUInt8(1),
+    port: bytes.readUInt8(2),
+    more: (bytes.readUInt8(3) & MORE) !== 0,
+    sequenceNumber: bytes.readUInt16BE(4),
+    passwordOrReturned: bytes.readUInt16BE(6),
+    body: bytes.subarray(HEADER_BYTES),
+  });
+}
+
+export function emitHmp(message: Hmp): Buffer {
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.set([message.systemType, message.messageType, message.port, message.more ? MORE : 0]);
+  header.writeUInt16BE(message.sequenceNumber, 4);
+  header.writeUInt16BE(message.passwordOrReturned, 6);
+  return seal(Buffer.concat([header, message.body]), 8);
+}
+
+export function parsePoll(body: Buffer): Parsed<Poll> {
+  if (body.length < 2) return reject('truncated');
+  return accept({ wanted: body.readUInt8(0), subtype: body.readUInt8(1), data: body.subarray(2) });
+}
+
+export function emitPoll({ wanted, subtype, data }: Poll, sequenceNumber: number, password: number): Buffer {
+  return emitHmp({
+    systemType: SYSTEM_TYPE_GATEWAY,
+    messageType: MESSAGE_TYPE.poll,
+    port: 0,
+    more: false,
+    sequenceNumber,
+    passwordOrReturned: password,
+    body: Buffer.concat([Buffer.of(wanted, subtype), data]),
+  });
+}
+
+export function emitErrorBody(code: number, poll: Poll): Buffer {
+  return Buffer.of(code >> 8, code, poll.wanted, poll.subtype);
+}

@@ -1,0 +1,88 @@
+import type { Address } from './address';
+import { checksum, seal } from './checksum';
+import { accept, reject, type Parsed } from './parsed';
+
+/** RFC 820's numbers. Flows take 253, which RFC 3692 sets aside for experiments. */
+export const PROTOCOL = { icmp: 1, ggp: 3, hmp: 20, flow: 253 } as const;
+export const IP_HEADER_BYTES = 20;
+/** RFC 823 names no initial time to live. The largest crosses any catenet that `infinity` allows. */
+export const DEFAULT_TTL = 255;
+
+const TTL_AT = 8;
+const CHECKSUM_AT = 10;
+const DONT_FRAGMENT = 0x4000;
+const MORE_FRAGMENTS = 0x2000;
+const FRAGMENT_OFFSET = 0x1fff;
+
+export interface OutgoingDatagram {
+  readonly source: Address;
+  readonly destination: Address;
+  readonly protocol: number;
+  readonly payload: Buffer;
+  readonly ttl?: number;
+  readonly identification?: number;
+  readonly dontFragment?: boolean;
+}
+
+export interface Datagram extends Required<OutgoingDatagram> {
+  readonly moreFragments: boolean;
+  /** In units of 8 bytes. */
+  readonly fragmentOffset: number;
+  readonly headerBytes: number;
+  /** Header and payload, without any padding that the net added. */
+  readonly bytes: Buffer;
+}
+
+export type HeaderFault = 'version' | 'header-length' | 'message-length' | 'checksum' | 'ttl';
+
+/** Applies the five checks of RFC 823 §3.2, in its order. */
+export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
+  const first = bytes[0] ?? 0;
+  if (first >> 4 !== 4) return reject('version');
+  const headerBytes = (first & 15) * 4;
+  if (headerBytes < IP_HEADER_BYTES || headerBytes > bytes.length) return reject('header-length');
+  const totalBytes = bytes.readUInt16BE(2);
+  if (totalBytes < headerBytes || totalBytes > bytes.length) return reject('message-length');
+  if (checksum(bytes, headerBytes) !== 0) return reject('checksum');
+  const ttl = bytes.readUInt8(TTL_AT);
+  if (ttl === 0) return reject('ttl');
+  const flags = bytes.readUInt16BE(6);
+  return accept({
+    identification: bytes.readUInt16BE(4),
+    dontFragment: (flags & DONT_FRAGMENT) !== 0,
+    moreFragments: (flags & MORE_FRAGMENTS) !== 0,
+    fragmentOffset: flags & FRAGMENT_OFFSET,
+    ttl,
+    protocol: bytes.readUInt8(9),
+    source: bytes.readUInt32BE(12),
+    destination: bytes.readUInt32BE(16),
+    headerBytes,
+    payload: bytes.subarray(headerBytes, totalBytes),
+    bytes: bytes.subarray(0, totalBytes),
+  });
+}
+
+export function emitDatagram(datagram: OutgoingDatagram): Buffer {
+  const bytes = Buffer.alloc(IP_HEADER_BYTES + datagram.payload.length);
+  bytes.writeUInt8(0x45, 0);
+  bytes.writeUInt16BE(bytes.length, 2);
+  bytes.writeUInt16BE(datagram.identification ?? 0, 4);
+  bytes.writeUInt16BE(datagram.dontFragment ? DONT_FRAGMENT : 0, 6);
+  bytes.writeUInt8(datagram.ttl ?? DEFAULT_TTL, TTL_AT);
+  bytes.writeUInt8(datagram.protocol, 9);
+  bytes.writeUInt32BE(datagram.source, 12);
+  bytes.writeUInt32BE(datagram.destination, 16);
+  datagram.payload.copy(bytes, IP_HEADER_BYTES);
+  return seal(bytes, CHECKSUM_AT, IP_HEADER_BYTES);
+}
+
+/** RFC 823 §3.6: a copy with one less to live and a new checksum; options pass through untouched. */
+export function rebuildHeader(datagram: Datagram): Buffer {
+  const bytes = Buffer.from(datagram.bytes);
+  bytes.writeUInt8(datagram.ttl - 1, TTL_AT);
+  return seal(bytes, CHECKSUM_AT, datagram.headerBytes);
+}
+
+export function isFragment(datagram: Datagram): boolean {
+  return datagram.moreFragments || datagram.fragmentOffset > 0;
+}

@@ -1,0 +1,58 @@
+// Our extension of HMP: all that a node holds, at one instant. docs/hmp.md gives the layout.
+import { f64, flag, list, oneOf, struct, text, u16, u32, u64, u8, type ValueOf } from './codec';
+
+const counters = list(struct({ name: text, value: u64 }));
+const peer = struct({ address: u32, state: text, counters });
+const route = struct({ net: u32, distance: u8, via: list(u32) });
+const ping = struct({
+  id: u16,
+  sent: u32,
+  received: u32,
+  finished: flag,
+  minMs: f64,
+  totalMs: f64,
+  maxMs: f64,
+});
+const source = struct({ id: u32, sent: f64, finished: flag });
+const sink = struct({
+  id: u32,
+  received: f64,
+  duplicated: f64,
+  reordered: f64,
+  lowest: u32,
+  highest: u32,
+  firstAtMs: f64,
+  lastAtMs: f64,
+  longestGapMs: f64,
+});
+const event = struct({
+  atMs: f64,
+  kind: oneOf('interface', 'neighbor', 'firstHop'),
+  address: u32,
+  state: text,
+});
+
+export const REPORT = struct({
+  /** Differs from one run of the node to the next, so that a restart shows however short it was. */
+  bootId: u32,
+  phase: oneOf('waiting', 'running', 'stopping'),
+  clockMs: f64,
+  counters,
+  interfaces: list(peer),
+  neighbors: list(peer),
+  routes: list(route),
+  /** A host's gateway; 0 for none. */
+  firstHop: u32,
+  pings: list(ping),
+  sources: list(source),
+  sinks: list(sink),
+  events: list(event),
+});
+
+export type Report = ValueOf<typeof REPORT>;
+export type CounterList = ValueOf<typeof counters>;
+export type RouteReport = ValueOf<typeof route>;
+export type PingReport = ValueOf<typeof ping>;
+export type SourceReport = ValueOf<typeof source>;
+export type SinkReport = ValueOf<typeof sink>;
+export type NodeEvent = ValueOf<typeof event>;
