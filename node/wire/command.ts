@@ -43,3 +43,5 @@ export type Command = ValueOf<typeof COMMAND>;
 export type LinkCut = ValueOf<typeof cut>;
 export type PingCommand = Extract<Command, { kind: 'ping' }>;
 export type SendCommand = Extract<Command, { kind: 'send' }>;
+
+export const NO_FAULTS: Command = { kind: 'faults', cuts: [] };

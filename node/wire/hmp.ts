@@ -1,5 +1,7 @@
 // The Host Monitoring Protocol's header, poll and error (RFC 869 §5 and §6).
+import type { Address } from './address';
 import { checksum, seal } from './checksum';
+import { parseDatagram, PROTOCOL } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
 export const SYSTEM_TYPE_GATEWAY = 4;
@@ -43,6 +45,15 @@ export function parseHmp(bytes: Buffer): Parsed<Hmp> {
     passwordOrReturned: bytes.readUInt16BE(6),
     body: bytes.subarray(HEADER_BYTES),
   });
+}
+
+/** An HMP message inside its IP datagram. */
+export function parseHmpDatagram(bytes: Buffer): Parsed<{ source: Address; message: Hmp }> {
+  const datagram = parseDatagram(bytes);
+  if (!datagram.ok) return datagram;
+  if (datagram.value.protocol !== PROTOCOL.hmp) return reject('protocol');
+  const message = parseHmp(datagram.value.payload);
+  return message.ok ? accept({ source: datagram.value.source, message: message.value }) : message;
 }
 
 export function emitHmp(message: Hmp): Buffer {

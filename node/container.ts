@@ -1,0 +1,35 @@
+// What a container is told at start. Users keep compose files that hold it, hence the format number.
+import type { NodeConfig } from './config';
+import type { Names } from './monitor/directory';
+
+export const CONFIG_VARIABLE = 'CATENET_CONFIG';
+export const CONFIG_FORMAT = 1;
+
+export interface NodeContainer {
+  readonly format: typeof CONFIG_FORMAT;
+  readonly role: 'node';
+  readonly node: NodeConfig;
+  readonly seed: number;
+  /** The UDP port of every socket in the lab. */
+  readonly port: number;
+  /** The container's address on the management net. */
+  readonly management: string;
+  /** For each catenet address on the node's nets, the container address that its UDP goes to. */
+  readonly underlay: Readonly<Record<string, string>>;
+}
+
+export interface MonitorContainer {
+  readonly format: typeof CONFIG_FORMAT;
+  readonly role: 'monitor';
+  readonly lab: string;
+  readonly topology: string;
+  readonly redis: string;
+  readonly port: number;
+  readonly management: string;
+  readonly sampleIntervalMs: number;
+  /** Each node's name, by its address on the management net. */
+  readonly nodes: Readonly<Record<string, string>>;
+  readonly names: Names;
+}
+
+export type ContainerConfig = NodeContainer | MonitorContainer;

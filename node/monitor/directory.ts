@@ -1,0 +1,48 @@
+import { interfaceKey, neighborKey } from '../counters';
+import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
+import type { NodeEvent } from '../wire/report';
+
+/** Names by dotted address. A net is listed under its address zero. */
+export interface Names {
+  readonly nets: Readonly<Record<string, string>>;
+  readonly stations: Readonly<Record<string, string>>;
+}
+
+/** Turns the numbers of a report into the topology's names. One that it lacks stays a number. */
+export class Directory {
+  private readonly nets: ReadonlyMap<Net, string>;
+  private readonly stations: ReadonlyMap<Address, string>;
+
+  constructor({ nets, stations }: Names) {
+    this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)), name]));
+    this.stations = new Map(Object.entries(stations).map(([address, name]) => [toAddress(address), name]));
+  }
+
+  /** The name of the net that an address lies on. */
+  net(address: Address): string {
+    return this.nets.get(netOf(address)) ?? formatNet(netOf(address));
+  }
+
+  station(address: Address): string {
+    return this.stations.get(address) ?? formatAddress(address);
+  }
+
+  interfaceKey(address: Address): string {
+    return interfaceKey(this.net(address));
+  }
+
+  neighborKey(address: Address): string {
+    return neighborKey(this.station(address), this.net(address));
+  }
+
+  describe({ kind, address, state }: NodeEvent): string {
+    switch (kind) {
+      case 'interface':
+        return `interface on ${this.net(address)} is ${state}`;
+      case 'neighbor':
+        return `neighbor ${this.station(address)} on ${this.net(address)} is ${state}`;
+      case 'firstHop':
+        return `first hop is now ${this.station(address)}`;
+    }
+  }
+}

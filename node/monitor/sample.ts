@@ -1,0 +1,54 @@
+import type { PingReport, SinkReport, SourceReport } from '../wire/report';
+
+export interface Route {
+  readonly distance: number;
+  readonly via: readonly string[];
+}
+
+export interface LoggedEvent {
+  readonly atMs: number;
+  readonly text: string;
+}
+
+/** What outlives a restart of the node. */
+export interface History {
+  readonly counters: ReadonlyMap<string, bigint>;
+  readonly sources: readonly SourceReport[];
+  readonly sinks: readonly SinkReport[];
+  readonly events: readonly LoggedEvent[];
+}
+
+/** What is known of one node, in the topology's names. Expectations read nothing else of it. */
+export interface Sample extends History {
+  readonly state: 'up' | 'down';
+  readonly boots: number;
+  readonly bootId: number;
+  /** When the poll was sent: the node was seen no earlier than this. */
+  readonly sampledAt: number;
+  /** The node's own clock, which also stamps its flows and events. */
+  readonly clockMs: number;
+  readonly routes: ReadonlyMap<string, Route>;
+  /** `if.<net>` and `neighbor.<gateway>.<net>` to a state; a host's `firstHop` to a gateway. */
+  readonly states: ReadonlyMap<string, string>;
+  readonly pings: readonly PingReport[];
+}
+
+export type Samples = ReadonlyMap<string, Sample>;
+
+export const NEVER_SAMPLED: Sample = {
+  state: 'down',
+  boots: 0,
+  bootId: 0,
+  sampledAt: 0,
+  clockMs: 0,
+  counters: new Map(),
+  routes: new Map(),
+  states: new Map(),
+  pings: [],
+  sources: [],
+  sinks: [],
+  events: [],
+};
+
+/** Twice an echo interval, so that a late poll still keeps to once; and at least each second. */
+export const sampleIntervalMs = (echoMs: number): number => Math.min(echoMs / 2, 1000);

@@ -1,0 +1,53 @@
+import type { Socket } from 'node:dgram';
+import type { Exchange } from '../monitor/polls';
+import { nextSequenceNumber } from '../routing/sequence';
+import { toAddress } from '../wire/address';
+import { emitPoll, parseHmpDatagram, PASSWORD, type Hmp } from '../wire/hmp';
+import { emitDatagram, PROTOCOL } from '../wire/ip';
+import { sendUdp } from './system';
+
+/** RFC 869 leaves reliability to the monitor, and names no figures. */
+const REPEAT_MS = 100;
+const TRIES = 15;
+
+/** Polls nodes over UDP, and repeats each poll until it is answered or has been tried enough. */
+export class HmpClient {
+  /** By the node's address and the poll's sequence number. */
+  private readonly waiting = new Map<string, (answer: Hmp) => void>();
+
+  constructor(private readonly socket: Socket) {
+    socket.on('message', (bytes, { address }) => {
+      const parsed = parseHmpDatagram(bytes);
+      if (!parsed.ok) return;
+      const { message } = parsed.value;
+      this.waiting.get(`${address}/${message.passwordOrReturned}`)?.(message);
+    });
+  }
+
+  /** Make one for each node: it keeps that node's poll counter. */
+  exchangeWith(address: string, port: number): Exchange {
+    const ends = { source: toAddress(this.socket.address().address), destination: toAddress(address) };
+    let sequenceNumber = 0;
+    return (poll) => {
+      sequenceNumber = nextSequenceNumber(sequenceNumber);
+      const key = `${address}/${sequenceNumber}`;
+      const payload = emitPoll(poll, sequenceNumber, PASSWORD);
+      const bytes = emitDatagram({ ...ends, protocol: PROTOCOL.hmp, payload });
+      return new Promise((resolve) => {
+        let tries = 0;
+        const finish = (answer?: Hmp): void => {
+          clearInterval(timer);
+          this.waiting.delete(key);
+          resolve(answer);
+        };
+        const attempt = (): void => {
+          if (tries++ < TRIES) sendUdp(this.socket, bytes, address, port);
+          else finish();
+        };
+        const timer = setInterval(attempt, REPEAT_MS);
+        this.waiting.set(key, finish);
+        attempt();
+      });
+    };
+  }
+}

@@ -1,0 +1,28 @@
+// The program in every container but Redis's.
+import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../container';
+import { runNode } from './node';
+import { messageOf } from './system';
+
+async function main(): Promise<void> {
+  const json = process.env[CONFIG_VARIABLE];
+  if (json === undefined) {
+    throw new Error(
+      `${CONFIG_VARIABLE} is not set: start labs with "catenet up", or a file from "catenet compose"`,
+    );
+  }
+  const config = JSON.parse(json) as ContainerConfig;
+  if (config.format !== CONFIG_FORMAT) {
+    throw new Error(
+      `this image reads format ${CONFIG_FORMAT} of ${CONFIG_VARIABLE}: run "catenet image" again`,
+    );
+  }
+  if (config.role === 'node') return runNode(config);
+  // Loaded only here, so that a node does not pay for the Redis client.
+  const { runMonitor } = await import('./monitor.js');
+  return runMonitor(config);
+}
+
+main().catch((error: unknown) => {
+  console.error(messageOf(error));
+  process.exit(1);
+});

@@ -1,0 +1,33 @@
+import { Redis, type ChainableCommander, type RedisOptions } from 'ioredis';
+
+/** No command waits longer than this for its answer. */
+export const REDIS_DEADLINE_MS = 5000;
+const RECONNECT_MS = 100;
+
+/**
+ * A client that is not connected yet. Unlike ioredis's default, it never holds a command back while it
+ * has no connection: the command fails, and the caller decides.
+ */
+export function createRedis(url: string, options: Pick<RedisOptions, 'retryStrategy'> = {}): Redis {
+  return new Redis(url, {
+    lazyConnect: true,
+    enableOfflineQueue: false,
+    autoResendUnfulfilledCommands: false,
+    maxRetriesPerRequest: 0,
+    connectTimeout: REDIS_DEADLINE_MS,
+    commandTimeout: REDIS_DEADLINE_MS,
+    disconnectTimeout: 0,
+    retryStrategy: () => RECONNECT_MS,
+    ...options,
+  });
+}
+
+/** Runs a transaction, and throws if any command in it failed. */
+export async function execute(transaction: ChainableCommander): Promise<unknown[]> {
+  const results = await transaction.exec();
+  if (results === null) throw new Error('Redis discarded a transaction');
+  return results.map(([error, result]) => {
+    if (error) throw error;
+    return result;
+  });
+}

@@ -1,0 +1,139 @@
+// A lab's samples in Redis. docs/redis.md describes each key.
+import type { ChainableCommander, Redis } from 'ioredis';
+import { NEVER_SAMPLED, type History, type Route, type Sample, type Samples } from '../monitor/sample';
+import { execute } from './redis';
+
+const FORMAT = 1;
+/** The `monitor` key vanishes this long after the monitor last renewed it. */
+const HEARTBEAT_TTL_MS = 3000;
+
+export interface Meta {
+  readonly topology: string;
+  readonly backend: 'sim' | 'docker';
+  readonly startedAt: string;
+}
+
+type Hash = Record<string, string>;
+type Traffic = Pick<Sample, 'pings' | 'sources' | 'sinks' | 'events'>;
+const NODE_KEYS = ['counters', 'routes', 'status', 'traffic', 'carried'] as const;
+
+/** A lab's name holds no colon, so no two labs share a key. */
+export const labKey = (lab: string, ...parts: readonly string[]): string =>
+  ['catenet', lab, ...parts].join(':');
+
+export class RedisStore {
+  constructor(
+    private readonly redis: Redis,
+    private readonly lab: string,
+  ) {}
+
+  /** Redis's clock, which in a lab is also the monitor's, though not always this machine's. */
+  async clockMs(): Promise<number> {
+    const [seconds, microseconds] = await this.redis.time();
+    return Number(seconds) * 1000 + Number(microseconds) / 1000;
+  }
+
+  async writeMeta({ topology, backend, startedAt }: Meta, nodes: readonly string[]): Promise<void> {
+    await execute(
+      this.redis
+        .multi()
+        .hset(this.key('meta'), { format: FORMAT, topology, backend })
+        .hsetnx(this.key('meta'), 'startedAt', startedAt)
+        .sadd(this.key('nodes'), [...nodes]),
+    );
+  }
+
+  async beat(): Promise<void> {
+    await this.redis.set(this.key('monitor'), 'running', 'PX', HEARTBEAT_TTL_MS);
+  }
+
+  async hasMonitor(): Promise<boolean> {
+    return (await this.redis.exists(this.key('monitor'))) === 1;
+  }
+
+  async nodes(): Promise<string[]> {
+    return this.redis.smembers(this.key('nodes'));
+  }
+
+  /** Removes the samples that an earlier run stored under this lab's name. */
+  async clear(): Promise<void> {
+    const keys = (await this.nodes()).flatMap((node) => NODE_KEYS.map((kind) => this.key(kind, node)));
+    await this.redis.del([this.key('meta'), this.key('nodes'), ...keys]);
+  }
+
+  /** One transaction, so that a reader never sees half of a sample. */
+  async write(node: string, sample: Sample, carried?: History): Promise<void> {
+    const { state, boots, bootId, sampledAt, clockMs, pings, sources, sinks, events } = sample;
+    const transaction = this.redis.multi();
+    const put = (kind: (typeof NODE_KEYS)[number], fields: Iterable<[string, unknown]>): void =>
+      replaceHash(transaction, this.key(kind, node), fields);
+    put('counters', sample.counters);
+    put('routes', sample.routes);
+    const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
+    put('status', [...Object.entries(status), ...sample.states]);
+    put('traffic', Object.entries({ pings, sources, sinks, events }));
+    if (carried && boots > 1) {
+      const counters = [...carried.counters].map(([name, value]) => [name, String(value)]);
+      const { sources, sinks, events } = carried;
+      put('carried', Object.entries({ counters, sources, sinks, events }));
+    }
+    await execute(transaction);
+  }
+
+  async read(nodes: readonly string[]): Promise<Samples> {
+    const kinds = ['status', 'counters', 'routes', 'traffic'];
+    const transaction = this.redis.multi();
+    for (const node of nodes) for (const kind of kinds) transaction.hgetall(this.key(kind, node));
+    const hashes = (await execute(transaction)) as Hash[];
+    return new Map(nodes.map((node) => [node, toSample(hashes.splice(0, kinds.length))]));
+  }
+
+  async readCarried(node: string): Promise<History> {
+    const { counters = '[]', ...traffic } = await this.redis.hgetall(this.key('carried', node));
+    const totals = toCounters(JSON.parse(counters) as [string, string][]);
+    return { ...NEVER_SAMPLED, ...toTraffic(traffic), counters: totals };
+  }
+
+  private key(...parts: readonly string[]): string {
+    return labKey(this.lab, ...parts);
+  }
+}
+
+/** Numbers and text are stored as they read, and anything else as JSON. */
+function replaceHash(
+  transaction: ChainableCommander,
+  key: string,
+  fields: Iterable<[string, unknown]>,
+): void {
+  const flat = [...fields].flatMap(([name, value]) => [
+    name,
+    typeof value === 'object' ? JSON.stringify(value) : (value as string | number | bigint).toString(),
+  ]);
+  transaction.del(key);
+  if (flat.length > 0) transaction.hset(key, ...flat);
+}
+
+function toSample([status = {}, counters = {}, routes = {}, traffic = {}]: readonly Hash[]): Sample {
+  const { state, boots, bootId, sampledAt, clockMs, ...states } = status;
+  if (state === undefined) return NEVER_SAMPLED;
+  return {
+    ...NEVER_SAMPLED,
+    ...toTraffic(traffic),
+    state: state === 'up' ? 'up' : 'down',
+    boots: Number(boots),
+    bootId: Number(bootId),
+    sampledAt: Number(sampledAt),
+    clockMs: Number(clockMs),
+    states: new Map(Object.entries(states)),
+    counters: toCounters(Object.entries(counters)),
+    routes: new Map(Object.entries(routes).map(([net, route]) => [net, JSON.parse(route) as Route])),
+  };
+}
+
+function toCounters(entries: readonly [string, string][]): Map<string, bigint> {
+  return new Map(entries.map(([name, value]) => [name, BigInt(value)]));
+}
+
+function toTraffic(hash: Hash): Partial<Traffic> {
+  return Object.fromEntries(Object.entries(hash).map(([name, json]) => [name, JSON.parse(json) as unknown]));
+}
