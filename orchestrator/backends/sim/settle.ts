@@ -1,0 +1,31 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Samples } from '../../../node/monitor/sample';
+import { lossTimeoutMs } from '../../topology/timing';
+import type { Topology } from '../../topology/topology';
+import { SimLab } from './lab';
+
+/** Enough for a change to cross the longest path that `infinity` allows, a hop a period. */
+const MAX_PERIODS = 300;
+
+/**
+ * Runs the protocol from cold until no table changes for a while, and gives what the running gateways
+ * hold then. The oracle has no part in it. `settled` is false if they were still changing at the limit.
+ */
+export async function settle(topology: Topology): Promise<{ samples: Samples; settled: boolean }> {
+  const gateways = [...topology.gateways.values()].filter(({ start }) => start);
+  // Long enough for a neighbor to come up, and for its update to arrive on a second try.
+  const waits = gateways.map(
+    ({ timers: t }) => (t.up.of + 2) * t.echoMs + 2 * (t.retransmitMs + t.spacingMs),
+  );
+  const periodMs = Math.max(0, ...waits) + lossTimeoutMs(topology);
+  const lab = new SimLab(topology, 1);
+  let before: unknown;
+  for (let period = 1; ; period++) {
+    await lab.sleepUntil(period * periodMs);
+    const samples = await lab.sample(gateways.map(({ name }) => name));
+    const tables = [...samples.values()].map(({ routes, states }) => [routes, states]);
+    const settled = isDeepStrictEqual(tables, before);
+    if (settled || period === MAX_PERIODS) return { samples, settled };
+    before = tables;
+  }
+}

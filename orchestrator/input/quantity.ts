@@ -1,0 +1,69 @@
+// Durations, rates and percentages. Each needs its unit.
+import type { ZodType } from 'zod';
+import { BadText, scalar } from './schema';
+import { quote, suggest } from './words';
+
+interface Dimension {
+  readonly what: string;
+  readonly example: string;
+  readonly units: ReadonlyMap<string, number>;
+}
+
+const dimension = (what: string, example: string, units: Record<string, number>): Dimension => ({
+  what,
+  example,
+  units: new Map(Object.entries(units)),
+});
+const TIME = dimension('a duration', 's', {
+  us: 0.001,
+  ms: 1,
+  s: 1000,
+  m: 60_000,
+  min: 60_000,
+  h: 3_600_000,
+});
+const RATE = dimension('a rate', 'kbit', { bit: 1, kbit: 1e3, mbit: 1e6, gbit: 1e9 });
+const SHARE = dimension('a percentage', '%', { '%': 1 });
+
+export const MAX_DURATION_MS = 168 * 3_600_000;
+
+function readQuantity(text: string, { what, example, units }: Dimension): number {
+  const [, number, unit = ''] = /^(\d{1,15}(?:\.\d{1,15})?|\.\d{1,15}) ?([a-z%/]*)$/i.exec(text) ?? [];
+  if (number === undefined) throw new BadText(`expected ${what}, such as 2${example}; found ${quote(text)}`);
+  if (unit === '') throw new BadText(`${quote(text)} needs a unit, such as ${number}${example}`);
+  const scale = units.get(unit.toLowerCase().replace(/bit\/s$/, 'bit'));
+  if (scale === undefined) throw new BadText(`unknown unit ${quote(unit)}${suggest(unit, units.keys())}`);
+  // Rounded, because 1.1 * 1000 is not 1100 in binary.
+  return Number((Number(number) * scale).toPrecision(15));
+}
+
+export function readDuration(text: string, leastMs = 0): number {
+  const ms = readQuantity(text, TIME);
+  if (ms < leastMs) throw new BadText(`${text} is too short; the least is ${leastMs}ms`);
+  if (ms > MAX_DURATION_MS) throw new BadText(`${text} is too long; the most is 168h`);
+  return ms;
+}
+
+export function readPercent(text: string): number {
+  const percent = readQuantity(text, SHARE);
+  if (percent > 100) throw new BadText(`${text} is more than 100%`);
+  return percent;
+}
+
+/** In milliseconds. */
+export const duration = (leastMs = 0): ZodType<number> =>
+  scalar(TIME.what, (text) => readDuration(text, leastMs));
+
+/** In bits a second. */
+export const rate = scalar(RATE.what, (text) => {
+  const bitsPerSecond = readQuantity(text, RATE);
+  if (bitsPerSecond < 1) throw new BadText('a rate must be at least 1bit');
+  return bitsPerSecond;
+});
+
+/** To the microsecond, as reports give times. */
+export const roundMs = (ms: number): number => Math.round(ms * 1000) / 1000;
+
+export function formatDuration(ms: number): string {
+  return ms < 1000 ? `${Number(ms.toFixed(1))}ms` : `${Number((ms / 1000).toFixed(3))}s`;
+}

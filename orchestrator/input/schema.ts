@@ -1,0 +1,170 @@
+// Building blocks for the schemas of both file types. They read `Value`s, and word their own errors.
+import { z, type ZodType } from 'zod';
+import { quote, suggest } from './words';
+
+/** Thrown by a reader of text, to say what is wrong with it. */
+export class BadText extends Error {}
+
+type Context = z.core.$RefinementCtx;
+type Shape = Readonly<Record<string, ZodType>>;
+
+const MAX_NAME_LENGTH = 63;
+const isNothing = (value: unknown): boolean => value === '' || value === '~' || value === 'null';
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return value === '' ? 'nothing' : quote(value);
+  return Array.isArray(value) ? 'a list' : 'a map';
+}
+
+function complain(context: Context, message: string, path: PropertyKey[] = [], atKey = false): never {
+  context.addIssue({ code: 'custom', message, path, params: { atKey } });
+  return z.NEVER;
+}
+
+/** Reads a part with its own schema, and passes its problems up. */
+function descend<T>(
+  schema: ZodType<T>,
+  value: unknown,
+  context: Context,
+  path: PropertyKey[],
+  atKey = false,
+): T {
+  const result = schema.safeParse(value);
+  for (const issue of result.error?.issues ?? []) {
+    const inner = issue.code === 'custom' && issue.params?.atKey === true;
+    complain(context, issue.message, [...path, ...issue.path], atKey || inner);
+  }
+  return result.data as T;
+}
+
+/** A scalar, which `read` converts, or rejects by throwing BadText. */
+export function scalar<T>(expected: string, read: (text: string) => T): ZodType<T> {
+  return z.unknown().transform((value, context) => {
+    if (typeof value !== 'string' || value === '') {
+      return complain(context, `expected ${expected}, found ${describe(value)}`);
+    }
+    try {
+      return read(value.trim());
+    } catch (error) {
+      if (!(error instanceof BadText)) throw error;
+      return complain(context, error.message || `expected ${expected}, found ${describe(value)}`);
+    }
+  });
+}
+
+export const text = scalar('text', (value) => value);
+export const label = z.string('expected text');
+
+export function readName(written: string): string {
+  const value = written.normalize();
+  if (!/^[\p{L}\p{M}\p{Nd}_-]+$/u.test(value)) {
+    throw new BadText(`${quote(value)} is not a name: use letters, digits, "-" and "_"`);
+  }
+  if (value.length > 2 * MAX_NAME_LENGTH || [...value].length > MAX_NAME_LENGTH) {
+    throw new BadText(`the name ${quote(value)} is longer than ${MAX_NAME_LENGTH} characters`);
+  }
+  return value;
+}
+
+export const name = scalar('a name', readName);
+
+export const boolean = scalar('true or false', (value) => {
+  if (!/^(true|false)$/i.test(value)) throw new BadText();
+  return value.toLowerCase() === 'true';
+});
+
+export function readInteger(value: string, least: number, most: number): number {
+  if (!/^\d+$/.test(value) || Number(value) < least || Number(value) > most) {
+    throw new BadText(`expected a whole number from ${least} to ${most}, found ${quote(value)}`);
+  }
+  return Number(value);
+}
+
+export const integer = (least: number, most: number): ZodType<number> =>
+  scalar('a whole number', (value) => readInteger(value, least, most));
+
+export function oneOf<const T extends string>(what: string, values: readonly T[]): ZodType<T> {
+  return scalar(`one of ${values.join(', ')}`, (value) => {
+    const found = values.find((each) => each === value);
+    if (found === undefined) throw new BadText(`unknown ${what} ${quote(value)}${suggest(value, values)}`);
+    return found;
+  });
+}
+
+/** Lets a key stand without a value. */
+export function orNothing<T>(schema: ZodType<T>): ZodType<T | undefined> {
+  return z
+    .unknown()
+    .transform((value, context) => (isNothing(value) ? undefined : descend(schema, value, context, [])));
+}
+
+export function listOf<T>(item: ZodType<T>): ZodType<T[]> {
+  return z.array(item, { error: ({ input }) => `expected a list, found ${describe(input)}` });
+}
+
+function readMap<T>(read: (map: ReadonlyMap<string, unknown>, context: Context) => T): ZodType<T> {
+  return z.unknown().transform((value, context) => {
+    if (isNothing(value)) return read(new Map(), context);
+    if (value instanceof Map) return read(value as Map<string, unknown>, context);
+    return complain(context, `expected a map of keys, found ${describe(value)}`);
+  });
+}
+
+/** A map from names. It stays a Map: it keeps the file's order, and `__proto__` is a name like any other. */
+export function named<T>(item: ZodType<T>): ZodType<Map<string, T>> {
+  return readMap(
+    (map, context) =>
+      new Map(
+        [...map].map(([key, value]) => [
+          descend(name, key, context, [key], true),
+          descend(item, value, context, [key]),
+        ]),
+      ),
+  );
+}
+
+/**
+ * A map with these keys and no others. `refusals` explains keys that a user may well try, and that
+ * are not accepted here.
+ */
+export function fields<S extends Shape>(
+  shape: S,
+  refusals: Readonly<Record<string, string>> = {},
+): ZodType<z.output<z.ZodObject<S>>> {
+  const keys = Object.keys(shape);
+  return readMap((map, context) => {
+    const unknown = [...map.keys()].filter((key) => !keys.includes(key));
+    const hints = unknown.map((key) => {
+      const message = Object.hasOwn(refusals, key)
+        ? `${quote(key)} ${refusals[key]}`
+        : `unknown key ${quote(key)}${suggest(key, keys)}`;
+      complain(context, message, [key], true);
+      return message;
+    });
+    const result: Record<string, unknown> = {};
+    for (const [key, schema] of Object.entries(shape)) {
+      if (map.has(key)) {
+        result[key] = descend(schema, map.get(key), context, [key]);
+      } else if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) {
+        result[key] = schema.parse(undefined);
+      } else if (!hints.some((hint) => hint.endsWith(`${quote(key)}?`))) {
+        complain(context, `missing key ${quote(key)}`);
+      }
+    }
+    return result as z.output<z.ZodObject<S>>;
+  });
+}
+
+/** Chooses by the value's form, so that an error speaks of the form that the user wrote. */
+export function either<T>(
+  expected: string,
+  forms: Partial<Record<'text' | 'list' | 'map', ZodType<T>>>,
+): ZodType<T> {
+  return z.unknown().transform((value, context) => {
+    const schema = forms[typeof value === 'string' ? 'text' : Array.isArray(value) ? 'list' : 'map'];
+    if (schema) return descend(schema, value, context, []);
+    return complain(context, `expected ${expected}, found ${describe(value)}`);
+  });
+}
+
+export const UNSUPPORTED = 'is not supported in this version of catenet';

@@ -1,0 +1,121 @@
+import {
+  Composer,
+  isAlias,
+  isMap,
+  isScalar,
+  Lexer,
+  Parser,
+  type CST,
+  type ParsedNode,
+  type YAMLError,
+} from 'yaml';
+import { Place, Source, type Located, type Value } from './place';
+import { readText } from './text';
+import { quote } from './words';
+
+export const MAX_DEPTH = 32;
+/** Words, punctuation and spaces. Parsing takes time and memory by their number, not by the file's size. */
+const MAX_TOKENS = 2_000_000;
+/** After aliases are expanded. */
+const MAX_VALUES = 1_000_000;
+const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
+
+interface Measured extends Located {
+  readonly size: number;
+  readonly depth: number;
+}
+
+export function readYaml(file: string): Place {
+  return parseYaml(readText(file), file);
+}
+
+/** One YAML or JSON document. */
+export function parseYaml(text: string, file: string): Place {
+  const source: Source = new Source(file);
+  // The failsafe schema keeps scalars as text: `128.10` is not `128.1`, and `no` is not false.
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
+  const [document, second] = composer.compose(tokens(text, source));
+  const [error] = document?.errors ?? [];
+  // Only the first: the others are nearly always its echoes.
+  if (error) source.fail(error.pos[0], explain(error, text));
+  if (second?.contents && !isBlank(second.contents)) {
+    source.fail(second.range[0], 'a second YAML document begins here; a file holds one');
+  }
+  if (!document?.contents || isBlank(document.contents)) source.fail(0, 'the file is empty');
+  const root = locate(document.contents, source, new Map());
+  source.settle();
+  return new Place(source, root);
+}
+
+const isBlank = (node: ParsedNode): boolean => isScalar(node) && node.source === '';
+
+/** Limits are checked token by token, before the library recurses or has read the whole file. */
+function* tokens(text: string, source: Source): Generator<CST.Token> {
+  source.lines.addNewLine(0);
+  const parser = new Parser(source.lines.addNewLine);
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // The stack also holds the document, and the scalar being read.
+    if (parser.stack.length > MAX_DEPTH + 2) source.fail(parser.offset - lexeme.length, TOO_DEEP);
+    if (++count > MAX_TOKENS) source.fail(parser.offset, `the file has more than ${MAX_TOKENS} YAML tokens`);
+  }
+  yield* parser.end();
+}
+
+function explain({ message, pos }: YAMLError, text: string): string {
+  const line = text.slice(text.lastIndexOf('\n', pos[0]) + 1, pos[0] + 3);
+  const sign = /[:,[]\s*([>*])/.exec(line.slice(-12))?.[1];
+  const hint = sign ? `; a value that starts with ${sign} needs quotes` : '';
+  // eslint-disable-next-line no-control-regex
+  return `not valid YAML: ${message.slice(0, 200).replace(/[\x00-\x1f]/g, ' ')}${hint}`;
+}
+
+function locate(node: ParsedNode, source: Source, anchors: Map<string, Measured>): Measured {
+  const offset = node.range[0];
+  if (isAlias(node)) {
+    const hint = 'a value that starts with * needs quotes, unless it names an earlier anchor';
+    const anchored =
+      anchors.get(node.source) ?? source.fail(offset, `no anchor ${quote(node.source)}; ${hint}`);
+    return { ...anchored, offset };
+  }
+  let located: Measured;
+  if (isScalar(node)) {
+    located = { value: node.source, offset, size: 1, depth: 0 };
+  } else {
+    const children: ReadonlyMap<string | number, Measured> = isMap(node)
+      ? locatePairs(node.items, source, anchors)
+      : new Map(node.items.map((item, index) => [index, locate(item, source, anchors)]));
+    const entries = [...children].map(([key, child]): [string, Value] => [String(key), child.value]);
+    const size = [...children.values()].reduce((sum, child) => sum + child.size, 1);
+    const depth = [...children.values()].reduce((most, child) => Math.max(most, child.depth), 0) + 1;
+    if (size > MAX_VALUES) source.fail(offset, `this holds more than ${MAX_VALUES} values, aliases expanded`);
+    if (depth > MAX_DEPTH) source.fail(offset, TOO_DEEP);
+    const value = isMap(node) ? new Map(entries) : entries.map(([, each]) => each);
+    located = { value, offset, children, size, depth };
+  }
+  if (node.anchor) anchors.set(node.anchor, located);
+  return located;
+}
+
+function locatePairs(
+  pairs: readonly { key: ParsedNode; value: ParsedNode | null }[],
+  source: Source,
+  anchors: Map<string, Measured>,
+): Map<string, Measured> {
+  const children = new Map<string, Measured>();
+  for (const pair of pairs) {
+    const key = locate(pair.key, source, anchors);
+    if (typeof key.value !== 'string') source.fail(key.offset, 'a key must be text');
+    const name = key.value.normalize();
+    const child = pair.value ? locate(pair.value, source, anchors) : { ...key, value: '' };
+    const first = children.get(name)?.keyOffset;
+    if (first === undefined) {
+      children.set(name, { ...child, keyOffset: key.offset });
+    } else {
+      const { line } = source.lines.linePos(first);
+      source.report(key.offset, `repeated key ${quote(name)}; it is first given on line ${line}`);
+    }
+  }
+  return children;
+}

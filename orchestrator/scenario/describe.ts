@@ -1,0 +1,75 @@
+// Steps and expectations in words, for the terminal and the reports.
+import { formatDuration } from '../input/quantity';
+import type { Bound } from './bound';
+import { formatTarget } from './references';
+import type { Action, Expectation } from './schema';
+
+export function describeAction(action: Action): string {
+  switch (action.kind) {
+    case 'wait':
+      return `wait ${formatDuration(action.ms)}`;
+    case 'cut': {
+      const { net, node, peer, direction } = action;
+      if (node === undefined) return `cut ${net}`;
+      return `cut ${node}${peer ? ` from ${peer}` : ''} on ${net}${direction === 'both' ? '' : ` (${direction})`}`;
+    }
+    case 'kill':
+    case 'stop':
+    case 'start':
+    case 'restart':
+      return `${action.kind} ${action.nodes.join(', ')}`;
+    case 'heal':
+      return `heal ${action.fault}`;
+    case 'send':
+      return `send ${action.from} -> ${formatTarget(action.to)}`;
+    case 'expect':
+      return `expect ${subjectOf(action.expectation)}`;
+  }
+}
+
+function subjectOf(expectation: Expectation): string {
+  switch (expectation.kind) {
+    case 'converged':
+    case 'noLoops':
+      return expectation.kind;
+    case 'route':
+    case 'unreachable':
+    case 'neighbor':
+    case 'ping':
+      return `${expectation.kind} ${expectation.from} -> ${formatTarget(expectation.to)}`;
+    case 'counter':
+      return `counter ${expectation.node} ${expectation.name}`;
+    case 'flow':
+      return `flow ${expectation.name}`;
+  }
+}
+
+/** What has to be so. */
+export function describeWanted(expectation: Expectation): string {
+  const bounds = (named: Record<string, Bound | undefined>): string =>
+    Object.entries(named)
+      .flatMap(([name, bound]) => (bound ? `${name} ${bound.text}` : []))
+      .join(', ');
+  switch (expectation.kind) {
+    case 'converged':
+      return 'every route is a shortest path';
+    case 'noLoops':
+      return 'no loop';
+    case 'route': {
+      const { distance, via } = expectation;
+      return `${bounds({ distance }) || 'a route'}${via ? ` via ${via}` : ''}`;
+    }
+    case 'unreachable':
+      return 'no route';
+    case 'neighbor':
+      return `${expectation.state}${expectation.net ? ` on ${expectation.net}` : ''}`;
+    case 'ping':
+      return bounds({ loss: expectation.loss, rtt: expectation.rtt });
+    case 'counter':
+      return `${expectation.is.text}${expectation.since ? ` since ${expectation.since}` : ''}`;
+    case 'flow': {
+      const { loss, outage, received, duplicated, reordered } = expectation;
+      return bounds({ loss, outage, received, duplicated, reordered }) || 'a datagram arrives';
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import { formatDuration } from '../../input/quantity';
+import { matches } from '../../input/words';
+import { slowestEchoMs } from '../../topology/timing';
+import { lookUp } from '../../topology/topology';
+import { describeWanted } from '../describe';
+import type { Expectation, StepEntry } from '../schema';
+import type { Session } from '../session';
+import { judgeConverged } from './converged';
+import { judgeFlow } from './flow';
+import { judgeNoLoops } from './loops';
+import { judgePing } from './ping';
+import { judgeCounter, judgeNeighbor, judgeRoute } from './tables';
+import { notRunning, type Verdict } from './verdict';
+
+/** The defaults, in echo intervals. */
+const WITHIN_ECHOES = 40;
+const NO_LOOPS_ECHOES = 8;
+
+export interface Judgement extends Verdict {
+  /** What had to be so, in words. */
+  readonly expected: string;
+}
+
+/** Looks until the expectation is true (`within`) or false (`holds`), or its time is up. */
+export async function expect(
+  expectation: Expectation,
+  { withinMs, holdsMs }: Pick<StepEntry, 'withinMs' | 'holdsMs'>,
+  session: Session,
+): Promise<Judgement> {
+  const echoMs = slowestEchoMs(session.topology);
+  const wanted = describeWanted(expectation);
+  if (expectation.kind === 'flow') {
+    const verdict = await judgeFlow(expectation, session, { withinMs, defaultMs: WITHIN_ECHOES * echoMs });
+    return { ...verdict, expected: wanted };
+  }
+  const holds = holdsMs !== undefined || (withinMs === undefined && expectation.kind === 'noLoops');
+  const spanMs = holdsMs ?? withinMs ?? (holds ? NO_LOOPS_ECHOES : WITHIN_ECHOES) * echoMs;
+  const endMs = session.lab.now() + spanMs;
+  const verdict = await session.watch(endMs, async (last) => {
+    const verdict = await look(expectation, session);
+    // A series of pings takes time. One that is under way is finished, but none starts after the end.
+    const over = last || (expectation.kind === 'ping' && session.lab.now() >= endMs);
+    return over || verdict.passed !== holds ? verdict : undefined;
+  });
+  return { ...verdict, expected: `${wanted}, ${holds ? 'throughout' : 'within'} ${formatDuration(spanMs)}` };
+}
+
+async function look(expectation: Exclude<Expectation, { kind: 'flow' }>, session: Session): Promise<Verdict> {
+  const { topology, faults, lab } = session;
+  switch (expectation.kind) {
+    case 'converged':
+      return judgeConverged(topology, faults, await lab.sample(session.running(topology.gateways.keys())));
+    case 'noLoops':
+      return judgeNoLoops(topology.nets.keys(), await lab.sample(session.running(topology.gateways.keys())));
+    case 'route':
+    case 'unreachable':
+    case 'neighbor': {
+      const { from } = expectation;
+      if (!faults.isRunning(from)) return notRunning(from);
+      const sample = lookUp(await lab.sample([from]), from);
+      return expectation.kind === 'neighbor'
+        ? judgeNeighbor(expectation, lookUp(topology.gateways, from), sample)
+        : judgeRoute(expectation, sample);
+    }
+    case 'ping':
+      return judgePing(expectation, session);
+    case 'counter': {
+      const { node, since } = expectation;
+      const samples = await lab.sample([...topology.nodes.keys()].filter((name) => matches(node, name)));
+      return judgeCounter(
+        expectation,
+        samples,
+        since === undefined ? undefined : lookUp(session.marks, since),
+      );
+    }
+  }
+}

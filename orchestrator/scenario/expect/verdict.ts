@@ -1,0 +1,26 @@
+import type { Route } from '../../../node/monitor/sample';
+
+/** The outcome of one look at the catenet. */
+export interface Verdict {
+  readonly passed: boolean;
+  /** What was seen, in words. */
+  readonly seen: string;
+  /** The same as data, for the JSON report. */
+  readonly observed: Readonly<Record<string, unknown>>;
+}
+
+export const notRunning = (node: string): Verdict => ({
+  passed: false,
+  seen: `${node} is not running`,
+  observed: { running: false },
+});
+
+export function describeRoute(route: Route | undefined): string {
+  if (route === undefined) return 'no route';
+  return `distance ${route.distance}${route.via.length > 0 ? ` via ${route.via.join(' or ')}` : ''}`;
+}
+
+export const lossPercent = (sent: number, received: number): number =>
+  sent === 0 ? 0 : (100 * Math.max(0, sent - received)) / sent;
+
+export const formatPercent = (percent: number): string => `${Number(percent.toFixed(2))}%`;

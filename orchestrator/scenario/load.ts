@@ -1,0 +1,61 @@
+import { dirname, isAbsolute, join, parse } from 'node:path';
+import type { Place } from '../input/place';
+import { text } from '../input/schema';
+import { UnreadableFile } from '../input/text';
+import { quote } from '../input/words';
+import { loadTopology, readTopology } from '../topology/load';
+import type { Topology } from '../topology/topology';
+import { StepChecker } from './check';
+import { SCENARIO, STEP, type StepEntry } from './schema';
+
+const MAX_STEPS = 10_000;
+
+export interface Step extends StepEntry {
+  readonly line: number;
+}
+
+export interface Scenario {
+  readonly name: string;
+  readonly file: string;
+  /** The file that holds its topology, which may be its own. */
+  readonly topologyFile: string;
+  readonly topology: Topology;
+  readonly seed: number;
+  readonly steps: readonly Step[];
+}
+
+export const hasExpectation = ({ steps }: Scenario): boolean =>
+  steps.some(({ action }) => action.kind === 'expect');
+
+/** Validates a scenario whole, and throws all the problems that it finds. */
+export function readScenario(root: Place): Scenario {
+  const { file } = root.source;
+  const entry = root.require(SCENARIO);
+  if (entry.steps.length > MAX_STEPS) {
+    root.at('steps').key.fail(`${entry.steps.length} steps are more than the limit of ${MAX_STEPS}`);
+  }
+  const { topology, topologyFile } = readItsTopology(root.at('topology'));
+  const checker = new StepChecker(topology);
+  const steps = entry.steps.flatMap((_, index) => {
+    const place = root.at('steps', index);
+    const step = place.read(STEP);
+    checker.check(step, place);
+    return step ? [{ ...step, line: place.line }] : [];
+  });
+  root.source.settle();
+  return { name: entry.name ?? parse(file).name, file, topologyFile, topology, seed: entry.seed, steps };
+}
+
+function readItsTopology(place: Place): Pick<Scenario, 'topology' | 'topologyFile'> {
+  if (typeof place.value !== 'string')
+    return { topology: readTopology(place), topologyFile: place.source.file };
+  const path = place.require(text);
+  const topologyFile = isAbsolute(path) ? path : join(dirname(place.source.file), path);
+  try {
+    return { topology: loadTopology(topologyFile), topologyFile };
+  } catch (error) {
+    if (error instanceof UnreadableFile)
+      place.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);
+    throw error;
+  }
+}

@@ -1,0 +1,83 @@
+import { formatAddress } from '../../node/wire/address';
+import type { Place } from '../input/place';
+import { matches, noSuch, quote, suggest } from '../input/words';
+import { counterNames } from '../topology/counter-names';
+import { gatewaysOn, type Gateway, type Net, type Topology, type TopologyNode } from '../topology/topology';
+import type { Target } from './schema';
+
+/** The node that a target names, or whose address it is. */
+export function ownerOf(topology: Topology, target: Target): TopologyNode | undefined {
+  if (typeof target === 'string') return topology.nodes.get(target);
+  return [...topology.nodes.values()].find((node) =>
+    node.attachments.some(({ address }) => address === target),
+  );
+}
+
+export const formatTarget = (target: Target): string =>
+  typeof target === 'string' ? target : formatAddress(target);
+
+/** Looks a scenario's names up in its topology, and reports each one that is not there. */
+export class References {
+  private readonly counters = new Map<TopologyNode, readonly string[]>();
+
+  constructor(private readonly topology: Topology) {}
+
+  node(name: string, place: Place): TopologyNode | undefined {
+    return find('node', this.topology.nodes, name, place);
+  }
+
+  net(name: string, place: Place): Net | undefined {
+    return find('net', this.topology.nets, name, place);
+  }
+
+  gateway(name: string, place: Place): Gateway | undefined {
+    if (this.topology.nodes.get(name)?.kind !== 'host')
+      return find('gateway', this.topology.gateways, name, place);
+    place.report(`${quote(name)} is a host, and a gateway is needed here`);
+    return undefined;
+  }
+
+  member(name: string, net: Net | undefined, place: Place): void {
+    const node = this.node(name, place);
+    if (!node || !net || net.members.has(name)) return;
+    const nets = node.attachments.map((attachment) => attachment.net.name).join(', ');
+    place.report(`${quote(name)} is not on net ${quote(net.name)}; it is on ${nets}`);
+  }
+
+  /** A name that no counter could have is an error, never zero. */
+  counter(nodePattern: string, namePattern: string, place: Place): void {
+    const nodes = [...this.topology.nodes.values()].filter(({ name }) => matches(nodePattern, name));
+    if (nodes.length === 0)
+      return place.at('node').report(noSuch('node', nodePattern, this.topology.nodes.keys()));
+    if (nodes.some((node) => this.countersOf(node).some((name) => matches(namePattern, name)))) return;
+    const hint = suggest(namePattern, new Set(nodes.flatMap((node) => this.countersOf(node))));
+    place.at('name').report(`no counter ${quote(namePattern)} on ${quote(nodePattern)}${hint}`);
+  }
+
+  /** The two ends of a ping or a flow, whose datagrams of `bytes` have to cross the catenet whole. */
+  ends({ from, to }: { from: string; to: Target }, bytes: number, place: Place): void {
+    const sender = this.node(from, place.at('from'));
+    const receiver = typeof to === 'string' ? this.node(to, place.at('to')) : ownerOf(this.topology, to);
+    if (sender && sender === receiver) place.at('to').report(`${quote(from)} is at both ends`);
+    const isCrossed = (net: Net): boolean =>
+      net.members.has(from) ||
+      net.members.has(receiver?.name ?? from) ||
+      gatewaysOn(this.topology, net).length > 1;
+    const narrow = [...this.topology.nets.values()].find((net) => net.mtu < bytes && isCrossed(net));
+    if (narrow === undefined) return;
+    const trouble = `a datagram of ${bytes} bytes does not fit the mtu of net ${quote(narrow.name)} (${narrow.mtu})`;
+    place.at('size').report(`${trouble}, and this version does not fragment; lower "size"`);
+  }
+
+  private countersOf(node: TopologyNode): readonly string[] {
+    const names = this.counters.get(node) ?? counterNames(this.topology, node);
+    this.counters.set(node, names);
+    return names;
+  }
+}
+
+function find<T>(what: string, table: ReadonlyMap<string, T>, name: string, place: Place): T | undefined {
+  const found = table.get(name);
+  if (found === undefined) place.report(noSuch(what, name, table.keys()));
+  return found;
+}

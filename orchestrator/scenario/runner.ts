@@ -1,0 +1,96 @@
+import type { LoggedEvent, Samples } from '../../node/monitor/sample';
+import type { Lab } from '../backends/lab';
+import { roundMs } from '../input/quantity';
+import { describeAction } from './describe';
+import { expect, type Judgement } from './expect/expect';
+import { notRunning } from './expect/verdict';
+import type { Scenario, Step } from './load';
+import { Session } from './session';
+
+/** How many events a failure shows. */
+const LAST_EVENTS = 12;
+
+export interface StepResult extends Partial<Judgement> {
+  readonly line: number;
+  readonly text: string;
+  readonly passed: boolean;
+  readonly startMs: number;
+  readonly tookMs: number;
+  /** Of a step that failed: what happened last, in scenario time. */
+  readonly events?: readonly LoggedEvent[];
+}
+
+export interface Observer {
+  onStepBegin?(text: string, startMs: number): void;
+  onStep(result: StepResult): void;
+  /** Called with every node's sample after each step. */
+  onSamples?(samples: Samples): Promise<void>;
+}
+
+/** Runs the steps until one fails; true if none did. */
+export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer): Promise<boolean> {
+  const log: LoggedEvent[] = [];
+  const note = (text: string): number => log.push({ atMs: lab.now(), text });
+  const session = new Session(scenario.topology, lab, (fault) => note(`${describeAction(fault)} heals`));
+  const marked = new Set(
+    scenario.steps.map(({ action }) =>
+      action.kind === 'expect' && action.expectation.kind === 'counter'
+        ? action.expectation.since
+        : undefined,
+    ),
+  );
+
+  for (const step of scenario.steps) {
+    await session.passUntil(lab.now());
+    if (step.name !== undefined && marked.has(step.name))
+      session.marks.set(step.name, await session.sampleAll());
+    const text = describeAction(step.action);
+    const startMs = lab.now();
+    observer.onStepBegin?.(text, startMs);
+    if (step.action.kind !== 'expect' && step.action.kind !== 'wait') note(text);
+    const judgement = await perform(step, session);
+    const passed = judgement?.passed ?? true;
+    const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
+    const events = passed ? {} : { events: await lastEvents(session, log) };
+    observer.onStep({ line: step.line, text, passed, ...times, ...judgement, ...events });
+    if (observer.onSamples) await observer.onSamples(await session.sampleAll());
+    if (!passed) return false;
+  }
+  // Throws if a node has died unasked, which no step may have noticed.
+  const samples = await session.sampleAll();
+  await observer.onSamples?.(samples);
+  return true;
+}
+
+async function perform(step: Step, session: Session): Promise<Judgement | void> {
+  const { action, name } = step;
+  switch (action.kind) {
+    case 'wait':
+      return session.passUntil(session.lab.now() + action.ms);
+    case 'cut':
+    case 'kill':
+    case 'stop':
+      return session.inject(action, name, step.forMs);
+    case 'start':
+      return session.start(action.nodes);
+    case 'restart':
+      return session.restart(action.nodes);
+    case 'heal':
+      return session.heal(action.fault);
+    case 'send':
+      if (session.faults.isRunning(action.from)) return session.send(action, name);
+      return { ...notRunning(action.from), expected: `${action.from} is running` };
+    case 'expect':
+      return expect(action.expectation, step, session);
+  }
+}
+
+async function lastEvents(session: Session, own: readonly LoggedEvent[]): Promise<LoggedEvent[]> {
+  const ofNodes = [...(await session.sampleAll())].flatMap(([node, { events }]) =>
+    events.map(({ atMs, text }) => ({ atMs: session.lab.timeOf(atMs), text: `${node}: ${text}` })),
+  );
+  return [...own, ...ofNodes]
+    .sort((a, b) => a.atMs - b.atMs)
+    .slice(-LAST_EVENTS)
+    .map(({ atMs, text }) => ({ atMs: roundMs(atMs), text }));
+}

@@ -1,0 +1,155 @@
+import { z, type ZodType } from 'zod';
+import type { Address } from '../../node/wire/address';
+import { MAX_FLOW_COUNT, MAX_MTU, MAX_PING_COUNT, MIN_INTERVAL_MS } from '../../node/wire/command';
+import { FLOW_HEADER_BYTES } from '../../node/wire/flow';
+import { ICMP_HEADER_BYTES } from '../../node/wire/icmp';
+import { DEFAULT_TTL, IP_HEADER_BYTES } from '../../node/wire/ip';
+import { duration } from '../input/quantity';
+import {
+  boolean,
+  either,
+  fields,
+  integer,
+  listOf,
+  name,
+  oneOf,
+  readName,
+  scalar,
+  text,
+  UNSUPPORTED,
+} from '../input/schema';
+import { readAddress } from '../topology/schema';
+import { countBound, durationBound, percentBound } from './bound';
+
+export const MAX_SEED = 0xffff_ffff;
+const DEFAULT_INTERVAL_MS = 100;
+
+/** A node's name, or an address. No name has a dot, so the two cannot be confused. */
+export type Target = string | Address;
+const target = scalar<Target>('a node or an address', (value) =>
+  /^\d+\.[\d.]*$/.test(value) ? readAddress(value) : readName(value),
+);
+const pattern = scalar('a name, in which * stands for anything', (value) => value.normalize());
+const onlyTrue = boolean.refine((value) => value, 'only "true" can be expected here').transform(() => ({}));
+const interval = duration(MIN_INTERVAL_MS).default(DEFAULT_INTERVAL_MS);
+
+const nodes = either('a node or a list of nodes', {
+  text: name.transform((node) => [node]),
+  list: listOf(name).refine((list) => list.length > 0, 'the list names no node'),
+}).transform((list) => ({ nodes: list }));
+
+const EXPECTATIONS = {
+  converged: onlyTrue,
+  route: fields({ from: name, to: name, distance: countBound.optional(), via: name.optional() }),
+  unreachable: fields({ from: name, to: name }),
+  neighbor: fields({ from: name, to: name, state: text, net: name.optional() }),
+  ping: fields({
+    from: name,
+    to: target,
+    count: integer(1, MAX_PING_COUNT).default(3),
+    interval,
+    size: integer(0, MAX_MTU - IP_HEADER_BYTES - ICMP_HEADER_BYTES).default(56),
+    loss: percentBound.default(percentBound.parse('0%')),
+    rtt: durationBound.optional(),
+  }),
+  counter: fields({ node: pattern, name: pattern, is: countBound, since: name.optional() }),
+  flow: fields({
+    name,
+    loss: percentBound.optional(),
+    outage: durationBound.optional(),
+    received: countBound.optional(),
+    duplicated: countBound.optional(),
+    reordered: countBound.optional(),
+  }),
+  noLoops: onlyTrue,
+};
+
+type Tagged<Table extends Record<string, ZodType>> = {
+  [K in keyof Table]: Readonly<{ kind: K } & z.output<Table[K]>>;
+}[keyof Table];
+
+const allOptional = (table: Record<string, ZodType>): Record<string, ZodType> =>
+  Object.fromEntries(Object.entries(table).map(([key, schema]) => [key, schema.optional()]));
+
+const unsupported = (...keys: string[]): Record<string, string> =>
+  Object.fromEntries(keys.map((key) => [key, UNSUPPORTED]));
+
+/** The one key of `table` that the map has, as a value tagged with that key. */
+function theOne<Table extends Record<string, ZodType>>(
+  what: string,
+  table: Table,
+  map: Record<string, unknown>,
+  context: z.core.$RefinementCtx,
+): Tagged<Table> {
+  const [kind, other] = Object.keys(table).filter((key) => map[key] !== undefined);
+  if (kind !== undefined && other === undefined) return { kind, ...(map[kind] as object) } as Tagged<Table>;
+  const message =
+    kind === undefined
+      ? `expected ${what}: one of ${Object.keys(table).join(', ')}`
+      : `both "${kind}" and "${other}" are given here; each needs a step of its own`;
+  context.addIssue({ code: 'custom', message });
+  return z.NEVER;
+}
+
+const ACTIONS = {
+  wait: duration().transform((ms) => ({ ms })),
+  cut: fields({
+    net: name,
+    node: name.optional(),
+    peer: name.optional(),
+    direction: oneOf('direction', ['in', 'out', 'both']).default('both'),
+  }),
+  kill: nodes,
+  stop: nodes,
+  start: nodes,
+  restart: nodes,
+  heal: name.transform((fault) => ({ fault })),
+  send: fields(
+    {
+      from: name,
+      to: target,
+      count: integer(1, MAX_FLOW_COUNT).optional(),
+      interval,
+      size: integer(FLOW_HEADER_BYTES, MAX_MTU - IP_HEADER_BYTES).default(32),
+      ttl: integer(1, 255).default(DEFAULT_TTL),
+      dontFragment: boolean.default(false),
+    },
+    unsupported('route', 'strict'),
+  ),
+  expect: fields(allOptional(EXPECTATIONS), {
+    ...unsupported('trap', 'icmp'),
+    within: 'belongs beside "expect", not inside it',
+    holds: 'belongs beside "expect", not inside it',
+  }).transform((map, context) => ({ expectation: theOne('an expectation', EXPECTATIONS, map, context) })),
+};
+
+export const STEP = fields(
+  {
+    ...allOptional(ACTIONS),
+    as: name.optional(),
+    for: duration().optional(),
+    within: duration().optional(),
+    holds: duration().optional(),
+  },
+  unsupported('down', 'impair', 'partition', 'pause', 'resume', 'flap'),
+).transform((map, context) => ({
+  action: theOne('a step', ACTIONS, map, context),
+  name: map.as,
+  forMs: map.for,
+  withinMs: map.within,
+  holdsMs: map.holds,
+}));
+
+/** The topology and the steps are read one by one, so that a fault in one hides none in another. */
+export const SCENARIO = fields({
+  name: text.optional(),
+  topology: z.unknown(),
+  seed: integer(0, MAX_SEED).default(1),
+  steps: listOf(z.unknown()),
+});
+
+export type StepEntry = z.output<typeof STEP>;
+export type Action = Tagged<typeof ACTIONS>;
+export type Expectation = Tagged<typeof EXPECTATIONS>;
+export type ActionOf<Kind extends Action['kind']> = Extract<Action, { kind: Kind }>;
+export type ExpectationOf<Kind extends Expectation['kind']> = Extract<Expectation, { kind: Kind }>;

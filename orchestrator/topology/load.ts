@@ -1,0 +1,134 @@
+import { basename, dirname, parse, resolve } from 'node:path';
+import type { Timers } from '../../node/config';
+import type { Address } from '../../node/wire/address';
+import type { Place } from '../input/place';
+import { noSuch, quote } from '../input/words';
+import { readYaml } from '../input/yaml';
+import { assignAddresses, type NetDraft } from './addressing';
+import { checkRoutable, checkSize } from './limits';
+import { TIMER_PRESETS, TOPOLOGY, type NetEntry, type TimersEntry, type TopologyEntry } from './schema';
+import { lookUp, sharedNets, type Attachment, type Gateway, type Host, type Topology } from './topology';
+
+const DEFAULT_INFINITY = 127;
+
+export function loadTopology(file: string): Topology {
+  const place = readYaml(file);
+  if (place.has('steps')) place.at('steps').key.fail('this is a scenario, and a topology is needed here');
+  return readTopology(place);
+}
+
+/** Reads a whole file, or the topology inside a scenario. Throws all the problems that it finds. */
+export function readTopology(place: Place): Topology {
+  const entry = place.require(TOPOLOGY);
+  const { defaults = {}, hosts: hostEntries = new Map<string, never>() } = entry;
+  const drafts = declareNets(entry, place);
+  checkSize(drafts, entry.gateways.size + hostEntries.size, place);
+  const nets = assignAddresses([...drafts.values()]);
+  place.source.settle();
+
+  const attach = (node: string, name: string): Attachment => {
+    const net = lookUp(nets, name);
+    return { net, address: lookUp(net.members, node) };
+  };
+  const timers = overlay(TIMER_PRESETS.fast, defaults.timers);
+  const gateways = new Map<string, Gateway>();
+  for (const [name, each] of entry.gateways) {
+    const [first = '', ...others] = Array.isArray(each.nets) ? each.nets : each.nets.keys();
+    gateways.set(name, {
+      kind: 'gateway',
+      name,
+      attachments: [attach(name, first), ...others.map((net) => attach(name, net))],
+      protocol: each.protocol ?? defaults.protocol ?? 'ggp',
+      infinity: each.infinity ?? defaults.infinity ?? DEFAULT_INFINITY,
+      timers: overlay(timers, each.timers),
+      neighbors: each.neighbors && new Set(each.neighbors),
+      start: each.start,
+      label: each.label,
+      position: each.position,
+    });
+  }
+  const hosts = [...hostEntries].map(([name, { net, gateway, label, position }]): [string, Host] => [
+    name,
+    { kind: 'host', name, attachments: [attach(name, net)], gateway, timers, start: true, label, position },
+  ]);
+  const nodes = new Map<string, Gateway | Host>([...gateways, ...hosts]);
+  const topology = { name: entry.name ?? nameFromPath(place.source.file), nets, nodes, gateways };
+
+  checkAcquaintances(topology, entry, place);
+  checkRoutable(topology, (net) => lookUp(drafts, net).place, place.at('gateways'));
+  place.source.settle();
+  return topology;
+}
+
+/** The entries of a map, or of a list of names, each with its place. */
+function entriesOf<T>(written: string[] | Map<string, T>, absent: T, place: Place): [string, T, Place][] {
+  if (!Array.isArray(written)) return [...written].map(([name, value]) => [name, value, place.at(name)]);
+  const seen = new Set<string>();
+  return written.flatMap((name, index): [string, T, Place][] => {
+    if (!seen.has(name)) return seen.add(name) && [[name, absent, place.at(index)]];
+    place.at(index).report(`net ${quote(name)} is listed twice`);
+    return [];
+  });
+}
+
+function declareNets({ nets, gateways, hosts }: TopologyEntry, root: Place): Map<string, NetDraft> {
+  const drafts = new Map<string, NetDraft>();
+  for (const [name, entry, place] of entriesOf<NetEntry>(nets, {}, root.at('nets'))) {
+    drafts.set(name, { name, entry, place, members: [] });
+  }
+  const join = (net: string, named: Place, member: NetDraft['members'][number]): void => {
+    const draft = drafts.get(net);
+    if (draft) draft.members.push(member);
+    else named.report(noSuch('net', net, drafts.keys()));
+  };
+  if (gateways.size === 0) root.at('gateways').key.report('a topology needs at least one gateway');
+  for (const [node, gateway] of gateways) {
+    const listed = root.at('gateways', node, 'nets');
+    const attachments = entriesOf<Address | undefined>(gateway.nets, undefined, listed);
+    if (attachments.length === 0) listed.report(`gateway ${quote(node)} needs at least one net`);
+    for (const [net, address, place] of attachments) join(net, place.key, { node, address, place });
+  }
+  for (const [node, { net, address }] of hosts ?? []) {
+    const place = root.at('hosts', node);
+    if (gateways.has(node)) place.key.report(`${quote(node)} is already the name of a gateway`);
+    else join(net, place.at('net'), { node, address, place: place.at('address') });
+  }
+  return drafts;
+}
+
+/** A gateway's `neighbors`, and a host's `gateway`, must be gateways that it shares a net with. */
+function checkAcquaintances(topology: Topology, { gateways, hosts }: TopologyEntry, root: Place): void {
+  const check = (node: string, other: string, place: Place): void => {
+    if (!topology.gateways.has(other)) {
+      place.report(noSuch('gateway', other, topology.gateways.keys()));
+    } else if (other === node) {
+      place.report(`${quote(node)} cannot be its own neighbor`);
+    } else if (sharedNets(lookUp(topology.nodes, node), other).length === 0) {
+      place.report(`${quote(other)} shares no net with ${quote(node)}`);
+    }
+  };
+  for (const [node, { neighbors = [] }] of gateways) {
+    neighbors.forEach((other, index) => check(node, other, root.at('gateways', node, 'neighbors', index)));
+  }
+  for (const [node, { gateway }] of hosts ?? []) {
+    if (gateway !== undefined) check(node, gateway, root.at('hosts', node, 'gateway'));
+  }
+}
+
+function overlay(inherited: Timers, entry: TimersEntry = {}): Timers {
+  const base = entry.preset ? TIMER_PRESETS[entry.preset] : inherited;
+  return {
+    echoMs: entry.echo ?? base.echoMs,
+    retransmitMs: entry.retransmit ?? base.retransmitMs,
+    spacingMs: entry.spacing ?? base.spacingMs,
+    down: entry.down ?? base.down,
+    up: entry.up ?? base.up,
+  };
+}
+
+/** `ring.yaml` and `ring/topology.yaml` are both `ring`. */
+function nameFromPath(file: string): string {
+  const stem = parse(file).name;
+  const text = (stem === 'topology' ? basename(dirname(resolve(file))) : stem).normalize();
+  return [...text.replace(/[^\p{L}\p{M}\p{Nd}_-]+/gu, '-')].slice(0, 63).join('') || 'catenet';
+}

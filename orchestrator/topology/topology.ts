@@ -1,0 +1,81 @@
+import type { Timers } from '../../node/config';
+import type { Address, Net as NetNumber } from '../../node/wire/address';
+
+interface Picture {
+  readonly label?: string;
+  readonly position?: { readonly x: number; readonly y: number };
+}
+
+export interface Net extends Picture {
+  readonly name: string;
+  readonly number: NetNumber;
+  readonly mtu: number;
+  readonly delayMs?: number;
+  readonly bitsPerSecond?: number;
+  /** The address of each node on it, gateways first, in the file's order. */
+  readonly members: ReadonlyMap<string, Address>;
+}
+
+export interface Attachment {
+  readonly net: Net;
+  readonly address: Address;
+}
+
+interface NodeBase extends Picture {
+  readonly name: string;
+  readonly timers: Timers;
+  /** False: off until a `start` step. */
+  readonly start: boolean;
+}
+
+export interface Gateway extends NodeBase {
+  readonly kind: 'gateway';
+  readonly attachments: readonly [Attachment, ...Attachment[]];
+  readonly protocol: string;
+  readonly infinity: number;
+  /** Those it knows at start; undefined for all that share a net with it. */
+  readonly neighbors?: ReadonlySet<string>;
+}
+
+export interface Host extends NodeBase {
+  readonly kind: 'host';
+  readonly attachments: readonly [Attachment];
+  readonly gateway?: string;
+}
+
+export type TopologyNode = Gateway | Host;
+
+/** A validated catenet, with every number and address assigned. */
+export interface Topology {
+  readonly name: string;
+  readonly nets: ReadonlyMap<string, Net>;
+  readonly nodes: ReadonlyMap<string, TopologyNode>;
+  readonly gateways: ReadonlyMap<string, Gateway>;
+}
+
+/** The entry for a name that has been validated. */
+export function lookUp<T>(table: ReadonlyMap<string, T>, name: string): T {
+  const entry = table.get(name);
+  if (entry === undefined) throw new Error(`${JSON.stringify(name)} is not in the table`);
+  return entry;
+}
+
+export function gatewaysOn(topology: Topology, net: Net): Gateway[] {
+  return [...net.members.keys()].flatMap((name) => topology.gateways.get(name) ?? []);
+}
+
+/** Every other gateway on each of a node's nets. One that shares two nets with it comes twice. */
+export function gatewaysBeside(topology: Topology, node: TopologyNode): { gateway: Gateway; net: Net }[] {
+  return node.attachments.flatMap(({ net }) =>
+    gatewaysOn(topology, net)
+      .filter((gateway) => gateway !== node)
+      .map((gateway) => ({ gateway, net })),
+  );
+}
+
+export function sharedNets(node: TopologyNode, other: string): Net[] {
+  return node.attachments.map(({ net }) => net).filter((net) => net.members.has(other));
+}
+
+export const knows = (gateway: Gateway, other: Gateway): boolean =>
+  gateway.neighbors?.has(other.name) ?? true;
