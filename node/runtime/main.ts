@@ -12,9 +12,7 @@ async function main(): Promise<void> {
   }
   const config = JSON.parse(json) as ContainerConfig;
   if (config.format !== CONFIG_FORMAT) {
-    throw new Error(
-      `this image reads format ${CONFIG_FORMAT} of ${CONFIG_VARIABLE}: run "catenet image" again`,
-    );
+    throw new Error(`this image cannot read that format of ${CONFIG_VARIABLE}: run "catenet image" again`);
   }
   if (config.role === 'node') return runNode(config);
   // Loaded only here, so that a node does not pay for the Redis client.

@@ -20,6 +20,4 @@ export interface Lab {
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
   /** Of a running node, a sample taken after this call began. Of one that is off, its last. */
   sample(nodes: readonly string[]): Promise<Samples>;
-  /** Removes all that the lab created. */
-  dispose(): Promise<void>;
 }

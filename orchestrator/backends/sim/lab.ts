@@ -111,10 +111,6 @@ export class SimLab implements Lab {
     return Promise.resolve(new Map(samples));
   }
 
-  dispose(): Promise<void> {
-    return Promise.resolve();
-  }
-
   private boot(slot: Slot): void {
     const { node } = slot;
     slot.station = new Station(nodeConfig(this.topology, node), {

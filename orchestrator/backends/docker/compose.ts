@@ -1,0 +1,56 @@
+import { stringify } from 'yaml';
+import type { Topology } from '../../topology/topology';
+import { IMAGE, REDIS_PORT } from './names';
+import { planLab, type ContainerPlan } from './plan';
+import { Subnets } from './subnets';
+
+const SEED = 1;
+const HEADER = `# Written by "catenet compose": change the topology, not this file.
+# Build the image once with "catenet image", then run "docker compose up".
+# Redis listens on 127.0.0.1, at the port in CATENET_REDIS_PORT (default ${REDIS_PORT}).
+`;
+
+/** A file for both "docker compose" and docker-compose 1.29. Names hold no "$", so nothing needs escaping. */
+export function composeFile(topology: Topology, lab: string): string {
+  const { containers, networks } = planLab(topology, lab, SEED, Subnets.forCompose(lab));
+  const document = {
+    services: new Map(containers.map((container) => [container.service, service(container)])),
+    networks: new Map(
+      networks.map(({ key, name, subnet, internal, options, labels }) => [
+        key,
+        { name, internal, driver_opts: unlessEmpty(options), ipam: { config: [{ subnet }] }, labels },
+      ]),
+    ),
+  };
+  // docker-compose reads YAML 1.1, in which a bare `no` is false; and "docker compose" reads 1.2.
+  const options = { version: '1.1', compat: 'core', lineWidth: 0, aliasDuplicateObjects: false } as const;
+  return HEADER + stringify(document, options);
+}
+
+function service({
+  name,
+  role,
+  start,
+  command,
+  environment,
+  capabilities,
+  networks,
+  labels,
+}: ContainerPlan): object {
+  return {
+    image: IMAGE,
+    pull_policy: 'never',
+    container_name: name,
+    command,
+    profiles: start ? undefined : ['off'],
+    depends_on: role === 'monitor' ? ['redis'] : undefined,
+    ports: role === 'redis' ? [`127.0.0.1:\${CATENET_REDIS_PORT:-${REDIS_PORT}}:${REDIS_PORT}`] : undefined,
+    cap_add: unlessEmpty(capabilities),
+    labels,
+    networks: new Map(networks.map(([key, address]) => [key, { ipv4_address: address }])),
+    environment: unlessEmpty(environment),
+  };
+}
+
+const unlessEmpty = <T extends object>(value: T): T | undefined =>
+  Object.keys(value).length > 0 ? value : undefined;

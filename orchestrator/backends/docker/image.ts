@@ -1,0 +1,119 @@
+import { readFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
+import type Docker from 'dockerode';
+import { pack } from 'tar-stream';
+import { packageFile } from '../../package';
+import { DockerError, tolerate, type DockerEngine } from './engine';
+import { digest, IMAGE } from './names';
+import { hostRootfs } from './rootfs';
+
+/** The hash of the code that an image was built from. */
+const CODE_LABEL = 'catenet.code';
+const BUILD_DEADLINE_MS = 20 * 60_000;
+/** How Docker and apt say that they could not reach a server. */
+const NO_REGISTRY =
+  /dial tcp|no such host|network is unreachable|timeout|timed out|connection refused|tls:|x509|proxyconnect|temporary failure|toomanyrequests/i;
+const KEPT_LINES = 10;
+
+export interface ImageOptions {
+  readonly note: (text: string) => void;
+  readonly signal?: AbortSignal;
+}
+
+interface Code {
+  readonly dockerfile: Buffer;
+  readonly bundle: Buffer;
+  readonly hash: string;
+}
+
+function readCode(): Code {
+  const dockerfile = readFileSync(packageFile('docker/Dockerfile'));
+  const bundle = readFileSync(packageFile('dist/node.js'));
+  return { dockerfile, bundle, hash: digest(dockerfile.toString() + bundle.toString()).toString('hex') };
+}
+
+const inspect = (engine: DockerEngine): Promise<Docker.ImageInspectInfo | undefined> =>
+  engine.call(`inspect ${IMAGE}`, (docker) => docker.getImage(IMAGE).inspect()).catch(tolerate(404));
+
+/** Builds the image if it is missing, or was built from other code. */
+export async function ensureImage(engine: DockerEngine, options: ImageOptions): Promise<void> {
+  const image = await inspect(engine);
+  if (image?.Config.Labels?.[CODE_LABEL] === readCode().hash) return;
+  options.note(`the image ${IMAGE} is ${image ? 'out of date' : 'missing'}`);
+  await buildImage(engine, false, options);
+}
+
+export async function buildImage(
+  engine: DockerEngine,
+  fromHost: boolean,
+  options: ImageOptions,
+): Promise<void> {
+  const code = readCode();
+  const old = await inspect(engine);
+  try {
+    if (fromHost || !(await buildFromDockerfile(engine, code, options)))
+      await importFromHost(engine, code, options);
+  } finally {
+    options.signal?.throwIfAborted();
+  }
+  // The image that this one replaces would lie about, nameless. Docker keeps it if a container uses it.
+  if (
+    old?.Config.Labels?.[CODE_LABEL] &&
+    old.RepoTags?.length === 1 &&
+    old.Id !== (await inspect(engine))?.Id
+  ) {
+    await engine
+      .call('remove the old image', (docker) => docker.getImage(old.Id).remove())
+      .catch(tolerate(404, 409));
+  }
+}
+
+/** False if no registry answered. */
+async function buildFromDockerfile(
+  engine: DockerEngine,
+  code: Code,
+  { note, signal }: ImageOptions,
+): Promise<boolean> {
+  note(`building ${IMAGE} from docker/Dockerfile`);
+  const context = pack();
+  context.entry({ name: 'Dockerfile' }, code.dockerfile);
+  context.entry({ name: 'dist/node.js' }, code.bundle);
+  context.finalize();
+  const options = { t: IMAGE, labels: { [CODE_LABEL]: code.hash }, forcerm: true, abortSignal: signal };
+  try {
+    const build = async (docker: Docker): Promise<void> =>
+      follow(await docker.buildImage(Readable.from(context), options), note);
+    await engine.call(`build ${IMAGE}`, build, BUILD_DEADLINE_MS);
+    return true;
+  } catch (error) {
+    if (!(error instanceof DockerError && NO_REGISTRY.test(error.message))) throw error;
+    note('no registry answers: falling back to --from-host');
+    return false;
+  }
+}
+
+async function importFromHost(
+  engine: DockerEngine,
+  code: Code,
+  { note, signal }: ImageOptions,
+): Promise<void> {
+  note(`building ${IMAGE} from this machine's own programs`);
+  const rootfs = Readable.from(hostRootfs(code.bundle));
+  const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, 'CMD ["node", "/opt/catenet/node.js"]'].join('\n');
+  const options = { repo: IMAGE, changes, abortSignal: signal };
+  const load = async (docker: Docker): Promise<void> =>
+    follow(await docker.importImage(rootfs, options), note);
+  await engine.call(`import ${IMAGE}`, load, BUILD_DEADLINE_MS);
+}
+
+/** The engine answers 200, and then reports progress or failure in lines of JSON. */
+async function follow(input: NodeJS.ReadableStream, note: ImageOptions['note']): Promise<void> {
+  const output: string[] = [];
+  for await (const line of createInterface({ input, crlfDelay: Infinity })) {
+    const { stream, error } = JSON.parse(line || '{}') as { stream?: string; error?: string };
+    if (error !== undefined) throw new Error(`${error}\n${output.slice(-KEPT_LINES).join('')}`);
+    if (stream?.startsWith('Step ')) note(stream.trim());
+    else if (stream !== undefined) output.push(stream);
+  }
+}

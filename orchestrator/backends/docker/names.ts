@@ -1,0 +1,32 @@
+// Docker's names for a lab's parts. None of the user's names has a dot, so a dot keeps ours apart from theirs.
+import { createHash } from 'node:crypto';
+
+export const IMAGE = 'catenet:local';
+export const REDIS_PORT = 6379;
+
+export const LABEL = {
+  lab: 'catenet.lab',
+  /** `gateway`, `host`, `monitor` or `redis`. */
+  role: 'catenet.role',
+  node: 'catenet.node',
+  /** Differs between two attempts at a lab of one name, so that each removes only its own. */
+  instance: 'catenet.instance',
+} as const;
+
+export const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** The name itself where Docker takes it; otherwise what Docker takes of it, and a hash. */
+function slug(name: string): string {
+  if (/^[a-z0-9][\w-]*$/i.test(name)) return name;
+  return `${name.normalize('NFD').replace(/[^a-z0-9]/gi, '') || 'x'}.${digest(name).toString('hex', 0, 5)}`;
+}
+
+/** A node's service in a compose file, beside `monitor` and `redis`. */
+export const nodeService = (node: string): string =>
+  ['monitor', 'redis'].includes(node) ? `${node}.node` : slug(node);
+
+/** A net's network in a compose file, beside `management` and `access`. */
+export const netKey = (net: string): string => `net.${slug(net)}`;
+
+/** The name, on the engine, of a service's container or of a network. */
+export const dockerName = (lab: string, key: string): string => `catenet-${slug(lab)}.${key}`;

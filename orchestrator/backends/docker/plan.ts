@@ -1,0 +1,161 @@
+// A lab's containers and networks as data, from which both the orchestrator and compose files are made.
+import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../../../node/container';
+import { formatAddress } from '../../../node/wire/address';
+import { InputError } from '../../errors';
+import { quote } from '../../input/words';
+import { namesOf, nodeConfig } from '../../topology/configs';
+import { samplingMs } from '../../topology/timing';
+import { lookUp, type Net, type Topology } from '../../topology/topology';
+import { dockerName, LABEL, netKey, nodeService, REDIS_PORT } from './names';
+import { addressIn, formatBlock, type Subnets } from './subnets';
+
+const UDP_PORT = 8230;
+/** An IP and a UDP header. With less, the kernel would fragment a datagram of the net's full MTU. */
+const TUNNEL_BYTES = 28;
+/** A Linux bridge has 1023 ports, and the management net joins every node. */
+const MAX_NODES = 1000;
+/** Linux takes no environment variable of more than 128 KiB. */
+const MAX_CONFIG_BYTES = 127 * 1024;
+
+const PROGRAM = ['node', '/opt/catenet/node.js'];
+const REDIS = ['redis-server', '--save', '', '--protected-mode', 'no', '--loglevel', 'warning'];
+
+type Labels = Readonly<Record<string, string>>;
+
+export interface NetworkPlan {
+  readonly key: string;
+  readonly name: string;
+  readonly subnet: string;
+  readonly internal: boolean;
+  readonly options: Labels;
+  readonly labels: Labels;
+}
+
+export interface ContainerPlan {
+  readonly service: string;
+  readonly name: string;
+  readonly role: 'gateway' | 'host' | 'monitor' | 'redis';
+  readonly node?: string;
+  readonly start: boolean;
+  readonly command: readonly string[];
+  readonly environment: Labels;
+  readonly capabilities: readonly string[];
+  /** Its address by network key. */
+  readonly networks: readonly (readonly [string, string])[];
+  readonly labels: Labels;
+}
+
+export interface Plan {
+  readonly networks: readonly NetworkPlan[];
+  readonly containers: readonly ContainerPlan[];
+}
+
+export function planLab(topology: Topology, lab: string, seed: number, subnets: Subnets): Plan {
+  if (topology.nodes.size > MAX_NODES) throw tooLarge(topology, `it has more than ${MAX_NODES} nodes`);
+  const networks: NetworkPlan[] = [];
+  const addNetwork = (
+    key: string,
+    size: number,
+    internal: boolean,
+    mtu?: number,
+  ): ((index: number) => string) => {
+    const block = subnets.take(size);
+    const options: Labels =
+      mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + TUNNEL_BYTES) };
+    const labels = { [LABEL.lab]: lab };
+    networks.push({ key, name: dockerName(lab, key), subnet: formatBlock(block), internal, options, labels });
+    return (index) => addressIn(block, index);
+  };
+  const container = (
+    plan: Pick<ContainerPlan, 'service' | 'role' | 'networks'> & Partial<ContainerPlan>,
+    config?: ContainerConfig,
+  ): ContainerPlan => {
+    const json = JSON.stringify(config ?? null);
+    if (Buffer.byteLength(json) > MAX_CONFIG_BYTES) {
+      throw tooLarge(topology, `the configuration of ${plan.service} is over ${MAX_CONFIG_BYTES} bytes`);
+    }
+    return {
+      name: dockerName(lab, plan.service),
+      start: true,
+      command: PROGRAM,
+      environment: config ? { [CONFIG_VARIABLE]: json } : {},
+      capabilities: [],
+      labels: {
+        [LABEL.lab]: lab,
+        [LABEL.role]: plan.role,
+        ...(plan.node ? { [LABEL.node]: plan.node } : {}),
+      },
+      ...plan,
+    };
+  };
+
+  const management = addNetwork('management', topology.nodes.size + 2, true);
+  // An internal network cannot publish a port, so Redis also has an ordinary one, to itself.
+  const access = addNetwork('access', 1, false);
+  const [redisAddress, monitorAddress] = [management(0), management(1)];
+  const managed = new Map([...topology.nodes.keys()].map((node, index) => [node, management(index + 2)]));
+  const carriers = new Map<string, ReadonlyMap<string, string>>();
+  for (const { name, members, mtu } of topology.nets.values()) {
+    if (members.size === 0) continue;
+    const address = addNetwork(netKey(name), members.size, true, mtu);
+    carriers.set(name, new Map([...members.keys()].map((node, index) => [node, address(index)])));
+  }
+  const carrier = (net: Net, node: string): string => lookUp(lookUp(carriers, net.name), node);
+  const common = { format: CONFIG_FORMAT, port: UDP_PORT } as const;
+
+  const nodes = [...topology.nodes.values()].map((node) => {
+    const nets = node.attachments.map(({ net }) => net);
+    const underlay = nets.flatMap((net) =>
+      [...net.members].map(([member, address]) => [formatAddress(address), carrier(net, member)] as const),
+    );
+    return container(
+      {
+        service: nodeService(node.name),
+        role: node.kind,
+        node: node.name,
+        start: node.start,
+        capabilities: ['NET_ADMIN'],
+        networks: [
+          ['management', lookUp(managed, node.name)],
+          ...nets.map((net) => [netKey(net.name), carrier(net, node.name)] as const),
+        ],
+      },
+      {
+        ...common,
+        role: 'node',
+        seed,
+        management: lookUp(managed, node.name),
+        node: nodeConfig(topology, node),
+        underlay: Object.fromEntries(underlay),
+      },
+    );
+  });
+  const redis = container({
+    service: 'redis',
+    role: 'redis',
+    command: REDIS,
+    networks: [
+      ['access', access(0)],
+      ['management', redisAddress],
+    ],
+  });
+  const monitor = container(
+    { service: 'monitor', role: 'monitor', networks: [['management', monitorAddress]] },
+    {
+      ...common,
+      role: 'monitor',
+      lab,
+      topology: topology.name,
+      redis: `redis://${redisAddress}:${REDIS_PORT}`,
+      management: monitorAddress,
+      sampleIntervalMs: samplingMs(topology),
+      nodes: Object.fromEntries([...managed].map(([node, address]) => [address, node])),
+      names: namesOf(topology),
+    },
+  );
+  return { networks, containers: [redis, ...nodes, monitor] };
+}
+
+function tooLarge({ name }: Topology, reason: string): InputError {
+  return new InputError(`topology ${quote(name)} is too large for containers: ${reason}; use --backend sim`);
+}

@@ -1,0 +1,62 @@
+// An image's files, taken from this machine: for where no registry is in reach.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { pack, type Pack } from 'tar-stream';
+import { EnvironmentError } from '../../errors';
+
+/** Each program, and the Debian package that has it. */
+const PROGRAMS = {
+  sh: 'dash',
+  tc: 'iproute2',
+  ip: 'iproute2',
+  'redis-server': 'redis-server',
+  'redis-cli': 'redis-server',
+};
+const EXECUTABLE = 0o755;
+
+function locate(program: string): string | undefined {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin'].filter(Boolean);
+  return folders.map((folder) => join(folder, program)).find((path) => existsSync(path));
+}
+
+/** The shared libraries that a program loads, the loader among them. */
+function librariesOf(program: string): string[] {
+  const { stdout, error } = spawnSync('ldd', [program], { encoding: 'utf8' });
+  if (error)
+    throw new EnvironmentError(`--from-host needs ldd, to list the libraries of ${program}`, {
+      cause: error,
+    });
+  return [...stdout.matchAll(/(\/.+) \(0x/g)].flatMap(([, path]) => path?.split(' => ').at(-1) ?? []);
+}
+
+/** A tar of Node, the other programs, their libraries and the node program. */
+export function hostRootfs(bundle: Buffer): Pack {
+  if (process.platform !== 'linux') {
+    throw new EnvironmentError(
+      "--from-host copies this machine's programs into the image, and so needs Linux",
+    );
+  }
+  const programs = new Map([['bin/node', process.execPath]]);
+  const missing = Object.entries(PROGRAMS).filter(([program]) => {
+    const path = locate(program);
+    if (path !== undefined) programs.set(`bin/${program}`, path);
+    return path === undefined;
+  });
+  if (missing.length > 0) {
+    const packages = [...new Set(missing.map(([, name]) => name))].join(' ');
+    const names = missing.map(([program]) => program).join(', ');
+    throw new EnvironmentError(
+      `--from-host needs ${names} on this machine; on Debian: apt-get install ${packages}`,
+    );
+  }
+  const libraries = new Set([...programs.values()].flatMap(librariesOf));
+  const tar = pack();
+  for (const [name, path] of [...programs, ...[...libraries].map((path) => [path.slice(1), path] as const)]) {
+    tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
+  }
+  tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
+  tar.entry({ name: 'opt/catenet/node.js' }, bundle);
+  tar.finalize();
+  return tar;
+}

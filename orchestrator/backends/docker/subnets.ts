@@ -1,0 +1,67 @@
+import { randomInt } from 'node:crypto';
+import { formatAddress, parseAddress, toAddress } from '../../../node/wire/address';
+import { EnvironmentError } from '../../errors';
+import { digest } from './names';
+
+/** 198.18.0.0/15, which RFC 2544 sets aside for testing. */
+const POOL = { first: toAddress('198.18.0.0'), size: 2 ** 17 };
+/** A subnet's first address, its bridge's and its last are not for containers. */
+const RESERVED = 3;
+const SMALLEST = 8;
+
+export interface Block {
+  readonly first: number;
+  readonly size: number;
+}
+
+export const formatBlock = ({ first, size }: Block): string =>
+  `${formatAddress(first)}/${32 - Math.log2(size)}`;
+
+/** The address of a network's nth container. */
+export const addressIn = ({ first }: Block, index: number): string => formatAddress(first + 2 + index);
+
+/** Undefined for anything but an IPv4 subnet. */
+export function parseBlock(cidr: string): Block | undefined {
+  const [text = '', prefix] = cidr.split('/');
+  const address = parseAddress(text);
+  if (address === undefined || prefix === undefined) return undefined;
+  const size = 2 ** (32 - Number(prefix));
+  return { first: address - (address % size), size };
+}
+
+/** Hands out subnets. Docker's own pools run out near 30 networks, so a lab always names its own. */
+export class Subnets {
+  private constructor(
+    private offset: number,
+    private readonly taken: Block[],
+  ) {}
+
+  /** The same for a lab's name on every machine, in the lower half of the pool. */
+  static forCompose(lab: string): Subnets {
+    return new Subnets(digest(lab).readUInt8(0) * 256, []);
+  }
+
+  /** Clear of those in use, from a random place in the upper half: two runs at once seldom want the same. */
+  static avoiding(taken: readonly Block[]): Subnets {
+    return new Subnets(POOL.size / 2 + randomInt(256) * 256, [...taken]);
+  }
+
+  take(containers: number): Block {
+    const size = Math.max(SMALLEST, 2 ** Math.ceil(Math.log2(containers + RESERVED)));
+    for (let tried = 0; tried < POOL.size; tried += size) {
+      const start = (Math.ceil(this.offset / size) * size) % POOL.size;
+      const block = { first: POOL.first + start, size };
+      this.offset = start + size;
+      if (
+        this.taken.some((other) => other.first < block.first + size && block.first < other.first + other.size)
+      ) {
+        continue;
+      }
+      this.taken.push(block);
+      return block;
+    }
+    throw new EnvironmentError(
+      `no subnet is free in ${formatBlock(POOL)}; "catenet ps" lists the labs that use it`,
+    );
+  }
+}

@@ -1,0 +1,25 @@
+import { EXIT } from '../errors';
+import { plural } from '../input/words';
+import { readScenario } from '../scenario/load';
+import { readTopology } from '../topology/load';
+import type { Topology } from '../topology/topology';
+import { noteIfUnchecked, readAll } from './files';
+import { print } from './io';
+
+export function describeTopology({ gateways, nodes, nets }: Topology): string {
+  const hosts = nodes.size - gateways.size;
+  return `${plural(gateways.size, 'gateway')}, ${plural(hosts, 'host')}, ${plural(nets.size, 'net')}`;
+}
+
+export function check(paths: readonly string[]): number {
+  readAll(paths, ['topology', 'scenario'], (root, kind) => {
+    const { file } = root.source;
+    if (kind === 'topology')
+      return print(`${file}: ok: a topology of ${describeTopology(readTopology(root))}\n`);
+    const scenario = readScenario(root);
+    const steps = plural(scenario.steps.length, 'step');
+    print(`${file}: ok: a scenario of ${steps} on ${describeTopology(scenario.topology)}\n`);
+    noteIfUnchecked(scenario);
+  });
+  return EXIT.passed;
+}

@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { constants } from 'node:os';
+import { inspect } from 'node:util';
+import { CommanderError } from 'commander';
+import { EnvironmentError, EXIT, InputError, Interrupted } from '../errors';
+import { note } from './io';
+import { createProgram } from './program';
+
+function explain(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
+  if (error instanceof InputError) {
+    note(error.message);
+    return EXIT.badInput;
+  }
+  const expected = error instanceof EnvironmentError || error instanceof Interrupted;
+  note(`catenet: ${expected ? error.message : `this is a bug: ${inspect(error)}`}`);
+  return error instanceof Interrupted ? 128 + constants.signals[error.signal] : EXIT.environment;
+}
+
+async function main(): Promise<void> {
+  const streams = [process.stdout, process.stderr];
+  let code: number = EXIT.passed;
+  let lost = false;
+  // A reader that has gone, as `head` does, must not end the process before it has cleaned up.
+  for (const stream of streams) {
+    stream.on('error', (error: NodeJS.ErrnoException) => (lost ||= error.code !== 'EPIPE'));
+  }
+  try {
+    await createProgram((result) => (code = result)).parseAsync();
+  } catch (error) {
+    code = explain(error);
+  }
+  await Promise.all(streams.map((stream) => new Promise((flushed) => stream.write('', flushed))));
+  // Explicit, because a call to an engine that never answers would hold the process open.
+  process.exit(lost && code === EXIT.passed ? EXIT.environment : code);
+}
+
+void main();

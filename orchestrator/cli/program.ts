@@ -1,0 +1,136 @@
+// The commands and their flags. Each command's code is loaded when it is asked for, to keep start-up short.
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { BadText, readInteger, readName } from '../input/schema';
+import { packageVersion } from '../package';
+import { MAX_SEED } from '../scenario/schema';
+import type { RunOptions } from './run';
+
+/** Reads a flag's value as the files' values are read. */
+function argument<T>(read: (text: string) => T): (text: string) => T {
+  return (text) => {
+    try {
+      return read(text);
+    } catch (error) {
+      throw error instanceof BadText ? new InvalidArgumentError(error.message) : error;
+    }
+  };
+}
+
+const labName = argument(readName);
+const seed = argument((text) => readInteger(text, 0, MAX_SEED));
+const redisUrl = argument((text) => {
+  if (/^rediss?:\/\/[^/]/.test(text) && URL.canParse(text)) return text;
+  throw new BadText('expected a URL, such as redis://127.0.0.1:6379');
+});
+
+const NAME_LAB = ['--lab <name>', "the lab's name (default: the topology's)", labName] as const;
+const PICK_LAB = ['--lab <name>', 'the running lab (default: the only one)', labName] as const;
+const AS_JSON = ['--json', 'print JSON'] as const;
+
+type Options = { lab?: string; json?: boolean };
+
+/** `finish` is given the exit code of the command that ran. */
+export function createProgram(finish: (code: number) => void): Command {
+  const program = new Command('catenet')
+    .description("The first Internet's gateways, in containers or a simulator, with faults and assertions.")
+    .version(packageVersion())
+    .addHelpText(
+      'after',
+      '\nExit codes: 0 passed, 1 an expectation failed, 2 bad input, 3 the environment failed.',
+    )
+    .exitOverride();
+
+  program
+    .command('run')
+    .description('run scenarios, and say whether they pass')
+    .argument('<scenario...>', 'files, or folders of them')
+    .addOption(
+      new Option('--backend <backend>', 'auto takes docker if an engine answers')
+        .choices(['auto', 'sim', 'docker'])
+        .default('auto'),
+    )
+    .addOption(
+      new Option('--injector <injector>', 'what applies the faults')
+        .choices(['auto', 'link'])
+        .default('auto'),
+    )
+    .option('--seed <n>', "use this seed instead of the scenario's", seed)
+    .option('--json <file>', 'write a JSON report; - for standard output')
+    .option('--junit <file>', 'write a JUnit XML report; - for standard output')
+    .option('--redis <url>', 'copy counters, routes and status to this Redis after each step', redisUrl)
+    .option('--lab <name>', "the lab's name, for containers and Redis keys", labName)
+    .option('--keep', 'leave the containers running afterwards')
+    .action(async (paths: string[], options: RunOptions) =>
+      finish(await (await import('./run.js')).run(paths, options)),
+    );
+
+  program
+    .command('check')
+    .description('validate topologies and scenarios, and start nothing')
+    .argument('<file...>', 'files, or folders of them')
+    .action(async (paths: string[]) => finish((await import('./check.js')).check(paths)));
+
+  program
+    .command('routes')
+    .description("print the gateways' routes: of a topology, once settled on sim, or of a running lab")
+    .argument('[topology]')
+    .option(...PICK_LAB)
+    .option(...AS_JSON)
+    .action(async (file: string | undefined, options: Options) =>
+      finish(await (await import('./routes.js')).routes(file, options)),
+    );
+
+  program
+    .command('up')
+    .description('start a lab in containers, and leave it running')
+    .argument('<topology>')
+    .option(...NAME_LAB)
+    .action(async (file: string, options: Options) =>
+      finish(await (await import('./labs.js')).up(file, options)),
+    );
+
+  program
+    .command('down')
+    .description("remove a lab's containers and networks")
+    .argument('<lab>', "the lab's name", labName)
+    .action(async (name: string) => finish(await (await import('./labs.js')).down(name)));
+
+  program
+    .command('ps')
+    .description('list the labs and their containers')
+    .option('--lab <name>', 'only this lab', labName)
+    .option(...AS_JSON)
+    .action(async (options: Options) => finish(await (await import('./labs.js')).ps(options)));
+
+  program
+    .command('compose')
+    .description("print a topology's compose.yaml")
+    .argument('<topology>')
+    .option('-o, --output <file>', 'write it to this file')
+    .option(...NAME_LAB)
+    .action(async (file: string, options: Options) =>
+      finish((await import('./compose.js')).compose(file, options)),
+    );
+
+  program
+    .command('counters')
+    .description("print a lab's counters from Redis")
+    .argument('[node]', 'a name, in which * stands for anything', '*')
+    .argument('[counter]', 'likewise', '*')
+    .option(...PICK_LAB)
+    .option('--redis <url>', 'read what "run --redis" left there', redisUrl)
+    .option(...AS_JSON)
+    .action(async (node: string, name: string, options: Options) =>
+      finish(await (await import('./counters.js')).counters(node, name, options)),
+    );
+
+  program
+    .command('image')
+    .description('build the image that labs run')
+    .option('--from-host', "make it from this Linux machine's own programs, with no registry")
+    .action(async (options: { fromHost?: boolean }) =>
+      finish(await (await import('./labs.js')).image(options)),
+    );
+
+  return program;
+}

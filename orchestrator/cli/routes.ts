@@ -1,0 +1,38 @@
+import type { Samples } from '../../node/monitor/sample';
+import { settle } from '../backends/sim/settle';
+import { EXIT } from '../errors';
+import { toJson } from '../report/json';
+import { sorted, table } from '../report/table';
+import { loadTopology } from '../topology/load';
+import { note, print } from './io';
+
+interface RoutesOptions {
+  readonly json?: boolean;
+  readonly lab?: string;
+}
+
+export async function routes(file: string | undefined, options: RoutesOptions): Promise<number> {
+  const topology = file === undefined ? undefined : loadTopology(file);
+  if (topology === undefined || options.lab !== undefined) {
+    const samples = await (await import('./stored.js')).readStored(options);
+    // Only a gateway counts what it forwards.
+    printRoutes(
+      new Map([...samples].filter(([, each]) => each.state === 'up' && each.counters.has('forwarded'))),
+      options,
+    );
+    return EXIT.passed;
+  }
+  const { samples, settled } = await settle(topology);
+  printRoutes(samples, options);
+  if (!settled) note('the routes did not settle: this is what the gateways held last');
+  return settled ? EXIT.passed : EXIT.failed;
+}
+
+function printRoutes(samples: Samples, { json }: RoutesOptions): void {
+  const tables = sorted([...samples].map(([gateway, sample]) => [gateway, sorted(sample.routes)] as const));
+  if (json) return print(toJson(tables));
+  const rows = [...tables].flatMap(([gateway, held]) =>
+    [...held].map(([net, { distance, via }]) => [gateway, net, String(distance), via.join(',') || '-']),
+  );
+  print(table(['GATEWAY', 'NET', 'DISTANCE', 'VIA'], rows, [2]));
+}

@@ -1,0 +1,44 @@
+import type { Samples } from '../../node/monitor/sample';
+import { DockerEngine } from '../backends/docker/engine';
+import { findLab } from '../backends/docker/inventory';
+import { EnvironmentError, InputError } from '../errors';
+import { quote } from '../input/words';
+import { RedisConnection } from '../store/connection';
+import { note } from './io';
+
+export interface StoreOptions {
+  readonly lab?: string;
+  readonly redis?: string;
+}
+
+async function locate({ lab, redis }: StoreOptions): Promise<{ name: string; url: string }> {
+  if (redis !== undefined) {
+    if (lab === undefined)
+      throw new InputError('--redis needs --lab, the name that the keys were written under');
+    return { name: lab, url: redis };
+  }
+  const { name, redisUrl } = await findLab(await DockerEngine.connect(), lab);
+  if (redisUrl === undefined) throw new EnvironmentError(`the Redis of lab ${quote(name)} is not running`);
+  return { name, url: redisUrl };
+}
+
+/** The latest samples of a running lab, or those that `run --redis` left. */
+export async function readStored(options: StoreOptions): Promise<Samples> {
+  const { name, url } = await locate(options);
+  const connection = await RedisConnection.open(url);
+  try {
+    const [samples, monitored] = await connection.withStore(name, async (store) =>
+      Promise.all([store.read(await store.nodes()), store.hasMonitor()]),
+    );
+    if (options.redis !== undefined) {
+      if (samples.size === 0) throw new InputError(`that Redis holds no lab ${quote(name)}`);
+    } else if (samples.size === 0) {
+      throw new EnvironmentError(`the monitor of lab ${quote(name)} has written nothing yet`);
+    } else if (!monitored) {
+      note(`the monitor of lab ${name} is not running: these are its last samples`);
+    }
+    return samples;
+  } finally {
+    connection.close();
+  }
+}

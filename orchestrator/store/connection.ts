@@ -1,0 +1,57 @@
+import type { Redis } from 'ioredis';
+import { Mailbox } from '../../node/runtime/mailbox';
+import { createRedis } from '../../node/runtime/redis';
+import { RedisStore } from '../../node/runtime/store';
+import { messageOf } from '../../node/runtime/system';
+import { EnvironmentError } from '../errors';
+
+/** The orchestrator's connection to a Redis. Whatever goes wrong with it is an EnvironmentError. */
+export class RedisConnection {
+  private readonly redis: Redis;
+  /** ioredis gives the cause of a lost connection as an event, and rejects commands with less. */
+  private cause: Error | undefined;
+
+  private constructor(private readonly url: string) {
+    this.redis = createRedis(url, { retryStrategy: () => null }).on(
+      'error',
+      (error) => (this.cause ??= error),
+    );
+  }
+
+  static async open(url: string): Promise<RedisConnection> {
+    const connection = new RedisConnection(url);
+    try {
+      await connection.guard(async () => {
+        await connection.redis.connect();
+        // A database number that the server refuses is only reported, and database 0 used instead.
+        if (connection.cause) throw connection.cause;
+      });
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+    return connection;
+  }
+
+  withStore<T>(lab: string, work: (store: RedisStore) => Promise<T>): Promise<T> {
+    return this.guard(() => work(new RedisStore(this.redis, lab)));
+  }
+
+  withMailbox<T>(lab: string, work: (mailbox: Mailbox) => Promise<T>): Promise<T> {
+    return this.guard(() => work(new Mailbox(this.redis, lab)));
+  }
+
+  close(): void {
+    this.redis.disconnect();
+  }
+
+  private async guard<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      // Only the host is named: the URL may hold a password.
+      const reason = this.cause?.message || (this.cause as NodeJS.ErrnoException)?.code || messageOf(error);
+      throw new EnvironmentError(`Redis at ${new URL(this.url).host}: ${reason}`, { cause: error });
+    }
+  }
+}
