@@ -23,7 +23,7 @@ export function composeFile(topology: Topology, lab: string): string {
     ),
   };
   // docker-compose reads YAML 1.1, in which a bare `no` is false; and "docker compose" reads 1.2.
-  const options = { version: '1.1', compat: 'core', lineWidth: 0, aliasDuplicateObjects: false } as const;
+  const options = { compat: 'yaml-1.1', lineWidth: 0, aliasDuplicateObjects: false } as const;
   return HEADER + stringify(document, options);
 }
 
