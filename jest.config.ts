@@ -1,0 +1,33 @@
+import type { Config } from 'jest';
+
+const common: Config = {
+  // Types are left to `npm run typecheck`; tests need none.
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      {
+        diagnostics: false,
+        tsconfig: {
+          allowJs: false,
+          module: 'commonjs',
+          esModuleInterop: true,
+          isolatedModules: true,
+          target: 'es2023',
+        },
+      },
+    ],
+  },
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+};
+
+export default {
+  // The container suites run in real time, and would be starved by a second worker.
+  maxWorkers: 1,
+  testTimeout: 180_000,
+  globalSetup: './test/support/find-docker.ts',
+  globalTeardown: './test/support/skip-notice.ts',
+  projects: [
+    { ...common, displayName: 'unit', testMatch: ['<rootDir>/test/{node,orchestrator}/**/*.test.ts'] },
+    { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
+  ],
+} satisfies Config;

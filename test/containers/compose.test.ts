@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { Redis } from 'ioredis';
+import { catenetOk, eventually } from '../support/cli';
+import { compose, describeWithDocker, docker, redisHash, remainsOf } from '../support/docker';
+import { LABS, ROOT, scratch } from '../support/files';
+import { ODD_NAMES } from '../support/names';
+
+const distances = (routes) =>
+  Object.fromEntries(Object.entries(routes).map(([net, { distance }]) => [net, distance]));
+
+describeWithDocker('Compose, with no orchestrator', () => {
+  const file = scratch();
+
+  beforeAll(() => catenetOk('image'));
+
+  test.each(LABS)('compose/%s converges, and redis-cli reads its counters', async (lab) => {
+    const path = join(ROOT, 'compose', lab, 'compose.yaml');
+    const expected = JSON.parse(await catenetOk('routes', join('compose', lab, 'topology.yaml'), '--json'));
+    // A lab of this name that is up already is the user's, and must not be taken down.
+    expect(await remainsOf(lab)).toEqual([]);
+    try {
+      await compose(path, ['up', '-d'], { CATENET_REDIS_PORT: '0' });
+      for (const [gateway, routes] of Object.entries(expected)) {
+        await eventually(async () => {
+          const held = Object.entries(await redisHash(lab, `routes:${gateway}`)).map(([net, route]) => [
+            net,
+            JSON.parse(route),
+          ]);
+          expect(distances(Object.fromEntries(held))).toEqual(distances(routes));
+        });
+        const counters = await redisHash(lab, `counters:${gateway}`);
+        expect(
+          Object.keys(counters).some((name) => name.endsWith('.updatesReceived') && counters[name] > 0),
+        ).toBe(true);
+      }
+      const published = (await docker('port', `catenet-${lab}.redis`)).match(/127\.0\.0\.1:\d+/)[0];
+      const redis = new Redis(`redis://${published}`);
+      expect(await redis.hget(`catenet:${lab}:meta`, 'topology').finally(() => redis.disconnect())).toBe(lab);
+      expect(await catenetOk('counters', '--lab', lab)).toContain('forwarded');
+    } finally {
+      await compose(path, ['down']);
+    }
+    expect(await remainsOf(lab)).toEqual([]);
+  });
+
+  test('Compose takes a file made from odd names', async () => {
+    await catenetOk('compose', file('odd.yaml', ODD_NAMES), '-o', file('compose.yaml'));
+    const services = (await compose(file('compose.yaml'), ['config', '--services'])).trim().split('\n');
+    expect(services).toHaveLength(8);
+    expect(services).toEqual(
+      expect.arrayContaining(['1', 'a', 'redis', 'redis.node', 'monitor', 'monitor.node']),
+    );
+  });
+});

@@ -1,0 +1,72 @@
+import { FlowSink } from '../../../node/host/flow';
+import { Bench, datagram, hex } from '../../support/bench';
+import { pass } from '../../support/sim';
+
+const twoGateways = (first = '', host = '') =>
+  `{ nets: [lan, wan], gateways: { a: { nets: [lan, wan] ${first} }, b: { nets: [lan, wan] } },
+     hosts: { h: { net: lan ${host} }, far: { net: wan } } }`;
+const firstHopAfter = async (steps, topology) =>
+  (await (await pass(steps, topology)).sample('h')).states.get('firstHop');
+
+test.each([
+  ['the first gateway on its net', ['wait: 3s'], twoGateways(), 'a'],
+  ['the gateway that it is given', ['wait: 3s'], twoGateways('', ', gateway: b'), 'b'],
+  ['a gateway that is started', [], twoGateways(', start: false'), 'b'],
+  ['the other when its own dies', ['wait: 1s', 'kill: a', 'wait: 1.1s'], twoGateways(), 'b'],
+  ['the other when its own is cut off', ['cut: { node: a, net: lan }', 'wait: 2s'], twoGateways(), 'b'],
+  ['its new gateway when the old returns', ['kill: a, for: 2s', 'wait: 5s'], twoGateways(), 'b'],
+  ['its own when all are dead', ['wait: 1s', 'kill: [a, b]', 'wait: 3s'], twoGateways(), 'a'],
+  ['whichever returns first', ['kill: [a, b]', 'wait: 3s', 'start: b', 'wait: 1s'], twoGateways(), 'b'],
+])('a host sends through %s', async (_, steps, topology, gateway) => {
+  expect(await firstHopAfter(['wait: 0s', ...steps], topology)).toBe(gateway);
+});
+
+test('hosts on one net need no gateway', async () => {
+  const topology =
+    '{ nets: [lan, wan], gateways: { g: { nets: [wan] } }, hosts: { a: { net: lan }, b: { net: lan } } }';
+  const { sample } = await pass(
+    ['expect: { ping: { from: a, to: b } }', 'expect: { ping: { from: a, to: g, loss: 100% } }'],
+    topology,
+  );
+  expect((await sample('a')).counters.get('unsent')).toBe(3n);
+});
+
+test('a host forwards nothing', () => {
+  const bench = new Bench('hc');
+  expect(bench.give(0, datagram('192.5.1.1', '10.0.0.9', 17, hex('00')))).toEqual([]);
+  expect(bench.counters['dropped.misaddressed']).toBe(1);
+});
+
+test('a command that is repeated starts one flow', () => {
+  const bench = new Bench('hc');
+  const send = {
+    kind: 'send',
+    id: 5,
+    to: 0x0a000009,
+    count: 2,
+    intervalMs: 10,
+    size: 10,
+    ttl: 9,
+    dontFragment: true,
+  };
+  for (const ms of [0, 5]) bench.at(ms).station.command(send, ms);
+  expect(bench.at(100).take()).toMatchObject([
+    { atMs: 0, to: '192.5.1.1', ip: { ttl: 9, dontFragment: true, payload: hex('00000005 00000000 0000') } },
+    { atMs: 10, ip: { payload: hex('00000005 00000001 0000') } },
+  ]);
+});
+
+test('a sink tells duplicates from late datagrams, and finds the longest gap', () => {
+  const sink = new FlowSink(1, 1, 10);
+  [1, 3, 3, 2, 0, 7, 2].forEach((number, index) =>
+    sink.onDatagram(number, [10, 20, 30, 40, 50, 150, 900][index]),
+  );
+  expect(sink.report()).toMatchObject({
+    received: 5,
+    duplicated: 2,
+    reordered: 2,
+    lowest: 0,
+    highest: 7,
+    longestGapMs: 100,
+  });
+});

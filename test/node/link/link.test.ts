@@ -1,0 +1,39 @@
+import { Link } from '../../../node/link/link';
+
+const [SELF, A, B] = [0x0a000001, 0x0a000002, 0x0a000003];
+
+function link(more = {}) {
+  const carried = [];
+  const stations = { '10.0.0.1': 'self', '10.0.0.2': 'a', '10.0.0.3': 'b' };
+  const made = new Link(
+    { net: 'n', address: '10.0.0.1', mtu: 1500, stations, ...more },
+    (to) => carried.push(to) > 0,
+  );
+  return { link: made, carried };
+}
+
+test.each([
+  [{ direction: 'both', peer: 0 }, [], []],
+  [{ direction: 'in', peer: 0 }, [SELF, A, B], []],
+  [{ direction: 'out', peer: 0 }, [], [SELF, A, B]],
+  [{ direction: 'both', peer: A }, [SELF, B], [SELF, B]],
+  [{ direction: 'out', peer: A }, [SELF, B], [SELF, A, B]],
+  [{ direction: 'both', peer: 0, address: 0x0b000001 }, [SELF, A, B], [SELF, A, B]],
+])('the cut %j is silent, and lets out %j and in %j', (cut, out, admitted) => {
+  const { link: cutLink, carried } = link();
+  cutLink.setCuts([{ address: SELF, ...cut }]);
+  for (const to of [SELF, A, B]) expect(cutLink.transmit(to, Buffer.alloc(20), 0)).toBe('sent');
+  expect(carried).toEqual(out);
+  expect([SELF, A, B].filter((from) => cutLink.admits(from))).toEqual(admitted);
+});
+
+test('datagrams are clocked out one by one and then delayed; a probe is spared both', () => {
+  const { link: slow, carried } = link({ delayMs: 20, bitsPerSecond: 56_000 });
+  for (const to of [A, B, SELF]) slow.transmit(to, Buffer.alloc(700), 0);
+  expect([carried, slow.nextDeadline()]).toEqual([[SELF], 120]);
+  slow.onTime(120);
+  expect([carried, slow.nextDeadline()]).toEqual([[SELF, A], 220]);
+  slow.onTime(220);
+  slow.transmit(A, Buffer.alloc(700), 1000);
+  expect([carried, slow.nextDeadline()]).toEqual([[SELF, A, B], 1120]);
+});

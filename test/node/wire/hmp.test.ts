@@ -1,0 +1,66 @@
+import { decode, encode } from '../../../node/wire/codec';
+import { COMMAND } from '../../../node/wire/command';
+import { emitPoll, parseHmp, parsePoll } from '../../../node/wire/hmp';
+import { REPORT } from '../../../node/wire/report';
+import { hex } from '../../support/bench';
+
+test('a poll for routing is written and read as RFC 869 draws it', () => {
+  const bytes = hex('04 64 00 00 0001 1234 e366  06 00');
+  const poll = { wanted: 6, subtype: 0, data: Buffer.alloc(0) };
+  expect(emitPoll(poll, 1, 0x1234)).toEqual(bytes);
+  const message = parseHmp(bytes).value;
+  expect(message).toMatchObject({
+    systemType: 4,
+    messageType: 100,
+    sequenceNumber: 1,
+    passwordOrReturned: 0x1234,
+  });
+  expect(parsePoll(message.body).value).toEqual(poll);
+});
+
+test('an answer of odd length is summed as if a zero followed', () => {
+  const bytes = hex(`04 06 00 00 0005 0001 1a83  03eb  02 c0 0a010005 80090001  01 80 0a020019
+    03  0a 00 00  8009 00 00  c00501 01 01`);
+  expect(parseHmp(bytes).value).toMatchObject({
+    messageType: 6,
+    sequenceNumber: 5,
+    passwordOrReturned: 1,
+    more: false,
+  });
+  expect(parseHmp(bytes.fill(2, bytes.length - 1)).reason).toBe('checksum');
+});
+
+test('a report has the documented layout, carries all 64 bits, and is refused when cut short', () => {
+  const report = {
+    bootId: 7,
+    phase: 'running',
+    clockMs: 1,
+    counters: [{ name: 'n', value: 2n ** 64n - 2n }],
+    interfaces: [{ address: 0x0a000001, state: 'up', counters: [] }],
+    neighbors: [],
+    routes: [{ net: 0x80090000, distance: 2, via: [0x0a000002] }],
+    firstHop: 0,
+    pings: [],
+    sources: [],
+    sinks: [],
+    events: [],
+  };
+  const bytes =
+    hex(`00000007 01 3ff0000000000000  0001 01 6e fffffffffffffffe  0001 0a000001 02 7570 0000  0000
+    0001 80090000 02 0001 0a000002  00000000  0000 0000 0000 0000`);
+  expect(encode(REPORT, report)).toEqual(bytes);
+  expect(decode(REPORT, bytes).value).toEqual(report);
+  for (let length = 0; length < bytes.length; length++)
+    expect(decode(REPORT, bytes.subarray(0, length)).ok).toBe(false);
+});
+
+test('a command has the documented layout', () => {
+  const command = { kind: 'faults', cuts: [{ address: 0x0a000001, direction: 'out', peer: 0 }] };
+  expect(encode(COMMAND, command)).toEqual(hex('00 0001 0a000001 02 00000000'));
+  expect(decode(COMMAND, hex('00 0001 0a000001 02 00000000')).value).toEqual(command);
+});
+
+test.each([0, -1, NaN, Infinity])('a command with an interval of %d is refused', (intervalMs) => {
+  const command = { kind: 'send', id: 1, to: 1, count: 1, intervalMs, size: 8, ttl: 1, dontFragment: false };
+  expect(decode(COMMAND, encode(COMMAND, command))).toEqual({ ok: false, reason: 'out-of-range' });
+});

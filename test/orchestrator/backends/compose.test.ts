@@ -1,0 +1,64 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse } from 'yaml';
+import { composeFile } from '../../../orchestrator/backends/docker/compose';
+import { formatBlock, parseBlock, Subnets } from '../../../orchestrator/backends/docker/subnets';
+import { loadTopology } from '../../../orchestrator/topology/load';
+import { LABS, ROOT } from '../../support/files';
+import { ODD_NAMES } from '../../support/names';
+import { topologyOf } from '../../support/sim';
+
+const stored = (lab) => readFileSync(join(ROOT, 'compose', lab, 'compose.yaml'), 'utf8');
+
+test.each(LABS)('compose/%s/compose.yaml is current (if not: npm run compose)', (lab) => {
+  expect(stored(lab)).toBe(composeFile(loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')), lab));
+});
+
+test('the labs in compose/ can run side by side', () => {
+  const subnets = LABS.flatMap((lab) =>
+    Object.values(parse(stored(lab)).networks).map(({ ipam }) => ipam.config[0].subnet),
+  );
+  const addresses = subnets
+    .map(parseBlock)
+    .flatMap(({ first, size }) => Array.from({ length: size }, (_, at) => first + at));
+  expect(new Set(addresses).size).toBe(addresses.length);
+  for (const subnet of subnets) expect(subnet).toMatch(/^198\.1[89]\./);
+});
+
+test('all is labelled, only Redis is published, and a bridge has room for the tunnel', () => {
+  const topology = topologyOf(
+    '{ nets: { n: { mtu: 576 }, idle: {} }, gateways: { g: { nets: [n], start: false } } }',
+  );
+  const { services, networks } = parse(composeFile(topology, 'x'));
+  for (const each of Object.values({ ...services, ...networks }))
+    expect(each.labels['catenet.lab']).toBe('x');
+  expect(Object.values(services).flatMap(({ ports = [] }) => ports)).toEqual([
+    '127.0.0.1:${CATENET_REDIS_PORT:-6379}:6379',
+  ]);
+  expect(Object.keys(networks).filter((key) => networks[key].internal)).toEqual(['management', 'net.n']);
+  expect(networks['net.n'].driver_opts).toEqual({ 'com.docker.network.driver.mtu': '604' });
+  expect(services.g).toMatchObject({ cap_add: ['NET_ADMIN'], profiles: ['off'] });
+});
+
+test('odd names give distinct ones that Docker takes, and read alike in YAML 1.1 and 1.2', () => {
+  const text = composeFile(topologyOf(ODD_NAMES), 'no');
+  const { services, networks } = parse(text);
+  expect(parse(text, { version: '1.1' })).toEqual({ services, networks });
+  const names = [
+    ...Object.values(services).map((each) => each.container_name),
+    ...Object.values(networks).map((each) => each.name),
+  ];
+  expect(new Set(names).size).toBe(8 + 7);
+  for (const name of [...names, ...Object.keys(services), ...Object.keys(networks)])
+    expect(name).toMatch(/^[a-zA-Z0-9][\w.-]*$/);
+});
+
+test('subnets are as large as their containers need, and keep clear of those in use', () => {
+  const subnets = Subnets.avoiding(['198.19.0.0/16', '198.18.0.9/29'].map(parseBlock));
+  expect([5, 6, 2].map((containers) => formatBlock(subnets.take(containers)))).toEqual([
+    '198.18.0.0/29',
+    '198.18.0.16/28',
+    '198.18.0.32/29',
+  ]);
+  expect(() => Subnets.avoiding([parseBlock('198.18.0.0/15')]).take(1)).toThrow('no subnet is free');
+});

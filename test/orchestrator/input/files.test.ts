@@ -1,0 +1,83 @@
+import { truncateSync } from 'node:fs';
+import { MAX_FILE_BYTES } from '../../../orchestrator/input/text';
+import { matches } from '../../../orchestrator/input/words';
+import { parseYaml, readYaml } from '../../../orchestrator/input/yaml';
+import { scratch } from '../../support/files';
+
+const file = scratch();
+const TEXT = 'name: Zürich\nnets:\n  - 128.10\n';
+const VALUE = new Map([
+  ['name', 'Zürich'],
+  ['nets', ['128.10']],
+]);
+
+test.each([
+  ['UTF-8', TEXT],
+  ['UTF-8 with a mark', `\ufeff${TEXT}`],
+  ['UTF-16LE', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['UTF-16BE', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
+  ['CRLF', TEXT.replaceAll('\n', '\r\n')],
+  ['CR', TEXT.replaceAll('\n', '\r')],
+  ['JSON', '{\n\t"name": "Z\\u00fcrich",\n\t"nets": [128.10]\n}'],
+  ['a marked document', `---\n${TEXT}...\n`],
+])('%s reads as the same text', (_, content) => {
+  expect(readYaml(file('a.yaml', content)).value).toEqual(VALUE);
+});
+
+test('a file in a legacy code page is refused at its first odd byte', () => {
+  expect(() => readYaml(file('a.yaml', Buffer.from(TEXT, 'latin1')))).toThrow(
+    /a\.yaml:1:8: this is not UTF-8/,
+  );
+});
+
+test('a file of 16 MB is read, and one of a byte more is refused', () => {
+  const path = file('big.yaml', `${TEXT}#`.padEnd(MAX_FILE_BYTES - 1, 'x'));
+  expect(readYaml(path).value).toEqual(VALUE);
+  truncateSync(path, MAX_FILE_BYTES + 1);
+  expect(() => readYaml(path)).toThrow(/big\.yaml:1:1: the file is larger than the limit of 16 MB/);
+});
+
+const bomb = [...'bcdefghi'].map((name, at) => `${name}: &${name} [${Array(9).fill(`*${'abcdefgh'[at]}`)}]`);
+const chain = Array.from({ length: 40 }, (_, at) => `k${at + 1}: &k${at + 1} [*k${at}]`);
+
+test.each([
+  ['', 'f:1:1: the file is empty'],
+  ['# only a comment\n---\n', 'f:1:1: the file is empty'],
+  ['a: 1\nb: 2\na: 3', 'f:3:1: repeated key "a"; it is first given on line 1'],
+  ['a: { 1: x, "1": y }', 'f:1:12: repeated key "1"'],
+  ['a: 1\n---\nb: 2', 'f:2:1: a second YAML document begins here'],
+  ['a: [1, 2\nb: 3', 'f:2:1: not valid YAML: '],
+  ['a:\n\tb: 1', 'f:2:1: not valid YAML: Tabs'],
+  ['is: > 0', /^f:1:7: not valid YAML: .*a value that starts with > needs quotes$/],
+  ['a: { node: *, name: x }', /^f:1:12: not valid YAML: .*a value that starts with \* needs quotes$/],
+  ['a: *.looped', 'f:1:4: no anchor ".looped"; a value that starts with * needs quotes'],
+  ['a: &a [*a]', 'f:1:8: no anchor "a"'],
+  ['[1]: x', 'f:1:1: a key must be text'],
+])('%j is refused: %s', (text, message) => {
+  expect(() => parseYaml(text, 'f')).toThrow(message);
+});
+
+test.each([
+  ['brackets', '['.repeat(5_000_000), 'nested more than 32 levels deep'],
+  ['dashes', '- '.repeat(5_000_000), 'nested more than 32 levels deep'],
+  ['a chain of aliases', ['k0: &k0 x', ...chain].join('\n'), 'nested more than 32 levels deep'],
+  ['an alias bomb', ['a: &a [x,x,x,x,x,x,x,x,x]', ...bomb].join('\n'), 'more than 1000000 values'],
+])('a file of %s is refused at a place', (_, text, message) => {
+  expect(() => parseYaml(text, 'f')).toThrow(new RegExp(`^f:\\d+:\\d+: .*${message}`));
+});
+
+test('an alias stands for its anchor, and 32 levels are allowed', () => {
+  expect(parseYaml('a: &x [1]\nb: *x', 'f').at('b').value).toEqual(['1']);
+  expect(parseYaml(`${'['.repeat(32)}x${']'.repeat(32)}`, 'f').value.flat(Infinity)).toEqual(['x']);
+});
+
+test.each([
+  ['if.*.looped', 'if.west.looped', true],
+  ['*', 'x', true],
+  ['a*a', 'a', false],
+  ['*a*b', 'ba', false],
+  ['dropped.ttl', 'droppedxttl', false],
+  ['g1', 'g10', false],
+])('%s against %s is %s', (pattern, text, expected) => {
+  expect(matches(pattern, text)).toBe(expected);
+});

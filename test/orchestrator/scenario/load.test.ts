@@ -1,0 +1,102 @@
+import { countBound, durationBound, meets, percentBound } from '../../../orchestrator/scenario/bound';
+import { scenarioText } from '../../support/files';
+import { scenarioOf } from '../../support/sim';
+
+// `^` marks the column at which the problem has to be reported.
+test.each([
+  ['^kil: g1', 'unknown key "kil"; did you mean "kill"?'],
+  ['kill: [g1, ^g9]', 'no node "g9"; did you mean "g1"?'],
+  ['kill: ^[]', 'the list names no node'],
+  ['wait: ^2', '"2" needs a unit, such as 2s'],
+  ['wait: ^-1s', 'expected a duration, such as 2s; found "-1s"'],
+  ['wait: ^999h', '999h is too long; the most is 168h'],
+  ['wait: 1s, ^for: 1s', '"for" goes with a fault: cut, kill or stop'],
+  ['kill: g1, ^within: 1s', '"within" goes with "expect"'],
+  ['kill: g1, as: ^all', '"all" cannot name a step: "heal: all" heals every fault'],
+  ['^impair: { net: west }', '"impair" is not supported in this version of catenet'],
+  ['cut: ^{ node: g1 }', 'missing key "net"'],
+  ['cut: { net: ^nort }', 'no net "nort"; did you mean "north"?'],
+  ['cut: { net: east, node: ^g1 }', '"g1" is not on net "east"; it is on west, north'],
+  ['cut: { net: east, ^peer: g2 }', '"peer" needs "node", the other end'],
+  ['cut: { net: east, ^direction: in }', '"direction" needs "node", whose in or out it is'],
+  ['heal: ^x', 'no earlier fault named "x"; a step is named with "as"'],
+  ['send: { from: h1, to: ^h1 }', '"h1" is at both ends'],
+  ['send: { from: h1, to: ^10.0.0 }', 'expected an address, such as 10.0.0.7; found "10.0.0"'],
+  [
+    'send: { from: h1, to: h2, size: ^1481 }',
+    'a datagram of 1501 bytes does not fit the mtu of net "west" (1500), and this version does not fragment; lower "size"',
+  ],
+  ['expect: { ^convergd: true }', 'unknown key "convergd"; did you mean "converged"?'],
+  ['expect: { converged: ^false }', 'only "true" can be expected here'],
+  [
+    'expect: ^{ converged: true, noLoops: true }',
+    'both "converged" and "noLoops" are given here; each needs a step of its own',
+  ],
+  ['expect: { converged: true, ^within: 1s }', '"within" belongs beside "expect", not inside it'],
+  ['expect: { converged: true }, within: 1s, ^holds: 1s', '"holds" cannot go with "within": write two steps'],
+  ['expect: { route: { from: ^h1, to: east } }', '"h1" is a host, and a gateway is needed here'],
+  ['expect: { route: { from: g1, to: east, via: ^g4 } }', '"g4" shares no net with "g1"'],
+  ['expect: { neighbor: { from: g1, to: g2, state: ^dwon } }', 'no state "dwon"; did you mean "down"?'],
+  ['expect: { ping: { from: h1, to: h2, loss: ^0 } }', '"0" needs a unit, such as 0%'],
+  ['expect: { ping: { from: h1, to: h2, rtt: ^9ms..1ms } }', 'the range "9ms..1ms" runs backwards'],
+  [
+    'expect: { counter: { node: g1, name: ^forwardd, is: 0 } }',
+    'no counter "forwardd" on "g1"; did you mean "forwarded"?',
+  ],
+  ['expect: { counter: { node: h1, name: ^forwarded, is: 0 } }', 'no counter "forwarded" on "h1"'],
+  ['expect: { counter: { node: g1, name: ^"if.east.*", is: 0 } }', 'no counter "if.east.*" on "g1"'],
+  [
+    'expect: { counter: { node: ^"x*", name: forwarded, is: 0 } }',
+    'no node "x*"; choose from g1, g2, g3, g4, h1, h2',
+  ],
+  [
+    'expect: { counter: { node: g1, name: forwarded, is: ^5% } }',
+    'expected a count, as in 3, "> 0" or "1..5"; found "5%"',
+  ],
+  [
+    'as: x, expect: { counter: { node: g1, name: forwarded, is: 0, since: ^x } }',
+    'no earlier step named "x"; a step is named with "as"',
+  ],
+])('%s is refused: %s', (step, message) => {
+  const column = '  - { '.length + step.indexOf('^') + 1;
+  expect(() => scenarioOf(scenarioText([step.replace('^', '')]))).toThrow(
+    new Error(`s.yaml:3:${column}: ${message}`),
+  );
+});
+
+test.each([
+  [
+    ['kill: g1, as: backhoe', 'heal: backho'],
+    '4:13: no earlier fault named "backho"; did you mean "backhoe"?',
+  ],
+  [['wait: 1s, as: x', 'heal: x'], '4:13: "x" names the step on line 3, which is not a fault'],
+  [['wait: 1s, as: x', 'wait: 1s, as: x'], '4:21: "x" already names the step on line 3'],
+  [
+    ['kill: g1, as: x', 'expect: { flow: { name: x } }'],
+    '4:31: "x" names the step on line 3, which is not a send',
+  ],
+  [['kill: g1, for: 1, as: x', 'heal: x'], '3:22: "1" needs a unit, such as 1s'],
+  [
+    ['wait: 1', 'kill: g0'],
+    '3:13: "1" needs a unit, such as 1s\ns.yaml:4:13: no node "g0"; did you mean "g1"?',
+  ],
+])('%j is refused at %s', (steps, message) => {
+  expect(() => scenarioOf(scenarioText(steps))).toThrow(new Error(`s.yaml:${message}`));
+});
+
+test('a topology that cannot be read is reported where it is named', () => {
+  expect(() => scenarioOf('steps: []\ntopology: nowhere.yaml')).toThrow(
+    's.yaml:2:11: cannot read the topology "nowhere.yaml": no such file or folder',
+  );
+});
+
+test.each([
+  ['3', countBound, [3], [2, 4]],
+  ['> 0', countBound, [1], [0]],
+  ['>=2', countBound, [2], [1]],
+  ['< 9007199254740993', countBound, [9007199254740992n], [9007199254740993n]],
+  ['<= 5%', percentBound, [0, 5], [5.01]],
+  ['70ms..0.095s', durationBound, [70, 95], [69.9, 95.1]],
+])('the bound %s', (text, schema, inside, outside) => {
+  expect([...inside, ...outside].filter((value) => meets(value, schema.parse(text)))).toEqual(inside);
+});

@@ -1,0 +1,29 @@
+import { NEVER_SAMPLED } from '../../../node/monitor/sample';
+import { freshSamples } from '../../../orchestrator/store/fresh';
+
+/** A store whose clock reads 1000, and whose samples of `g` are these in turn, the last for ever. */
+const store = (...samples) => ({
+  clockMs: async () => 1000,
+  async read(nodes) {
+    const sample = { ...NEVER_SAMPLED, state: 'up', ...(samples.length > 1 ? samples.shift() : samples[0]) };
+    return new Map(nodes.map((node) => [node, node === 'g' ? sample : NEVER_SAMPLED]));
+  },
+});
+const running = new Set(['g']);
+
+test('a sample from before the call is never given out', async () => {
+  const source = store(
+    { sampledAt: 900 },
+    { sampledAt: 1000 },
+    { sampledAt: 1100, state: 'down' },
+    { sampledAt: 1200 },
+  );
+  const { samples } = await freshSamples(source, ['g', 'dead'], { running, patienceMs: 60_000 });
+  expect([...samples.values()].map(({ sampledAt }) => sampledAt)).toEqual([1200, 0]);
+});
+
+test('a running node that has only old samples is named, and one that is off is not', async () => {
+  expect(await freshSamples(store({ sampledAt: 900 }), ['g', 'dead'], { running, patienceMs: 0 })).toEqual({
+    stale: ['g'],
+  });
+});

@@ -1,0 +1,42 @@
+import { spawn } from 'node:child_process';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ROOT } from './files';
+
+/** Starts a program. `output` grows as it runs, and `done` gives it with the exit code. */
+export function launch(command, args, options = {}) {
+  const child = spawn(command, args, { cwd: ROOT, ...options, env: { ...process.env, ...options.env } });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr'])
+    child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
+  const done = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (code) => resolve({ code, ...output }));
+  });
+  return { child, output, done };
+}
+
+export const launchCatenet = (args, options?) =>
+  launch(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], options);
+export const catenet = (...args) => launchCatenet(args).done;
+
+/** The standard output of a program that has to succeed. */
+export async function outputOf({ done }) {
+  const { code, stdout, stderr } = await done;
+  if (code !== 0) throw new Error(`exit code ${code}\n${stdout}\n${stderr}`);
+  return stdout;
+}
+
+export const catenetOk = (...args) => outputOf(launchCatenet(args));
+
+/** Repeats a check until it stops throwing. */
+export async function eventually(check, patienceMs = 90_000) {
+  const giveUpMs = Date.now() + patienceMs;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > giveUpMs) throw error;
+      await sleep(50);
+    }
+  }
+}
