@@ -22,13 +22,25 @@ import { REPORT } from '../wire/report';
 /** With its headers, a part fits one Ethernet frame. */
 export const PART_BYTES = 1400;
 
+/** How long a poll counts as a repeat: a little longer than the monitor keeps trying. */
+const REPEAT_WINDOW_MS = 2000;
+
+interface Snapshot {
+  /** The poll that it was taken for. */
+  readonly pollNumber: number;
+  readonly atMs: number;
+  readonly sequenceNumber: number;
+  readonly bytes: Buffer;
+  readonly final: boolean;
+}
+
 type Answer = Pick<Hmp, 'messageType' | 'sequenceNumber' | 'more' | 'body'>;
 
 /** A node's side of HMP: it answers the monitor's polls. */
 export class Agent {
   /** RFC 869 §5.2: one sequence number for each type of message. */
   private readonly sequenceNumbers = new Map<number, number>();
-  private snapshot: { sequenceNumber: number; bytes: Buffer; final: boolean } | undefined;
+  private snapshot: Snapshot | undefined;
   private handedOver = false;
 
   constructor(
@@ -52,7 +64,7 @@ export class Agent {
           systemType: SYSTEM_TYPE_GATEWAY,
           port: message.port,
           passwordOrReturned: message.sequenceNumber,
-          ...this.respond(message.systemType, poll.value, nowMs),
+          ...this.respond(message, poll.value, nowMs),
         });
         return emitDatagram({ source: this.address, destination: source, protocol: PROTOCOL.hmp, payload });
       }
@@ -61,9 +73,9 @@ export class Agent {
     return undefined;
   }
 
-  private respond(systemType: number, poll: Poll, nowMs: number): Answer {
+  private respond({ systemType, sequenceNumber }: Hmp, poll: Poll, nowMs: number): Answer {
     if (systemType !== SYSTEM_TYPE_GATEWAY) return this.error(HMP_ERROR.unspecified, poll);
-    if (poll.wanted === MESSAGE_TYPE.report) return this.reportPart(poll, nowMs);
+    if (poll.wanted === MESSAGE_TYPE.report) return this.reportPart(poll, sequenceNumber, nowMs);
     if (poll.wanted !== MESSAGE_TYPE.control) return this.error(HMP_ERROR.badType, poll);
     if (poll.subtype !== COMMAND_SUBTYPE) return this.error(HMP_ERROR.badSubtype, poll);
     const command = decode(COMMAND, poll.data);
@@ -72,12 +84,23 @@ export class Agent {
     return this.whole(MESSAGE_TYPE.control, Buffer.alloc(0));
   }
 
-  /** Part 0 takes a snapshot and the others continue it, so that a report shows one instant. */
-  private reportPart(poll: Poll, nowMs: number): Answer {
-    if (poll.subtype === 0) {
+  /**
+   * Part 0 takes a snapshot and the others continue it, so that a report shows one instant. A repeated
+   * poll gets the same part again: a new snapshot would spoil the report for a monitor that was only slow.
+   */
+  private reportPart(poll: Poll, pollNumber: number, nowMs: number): Answer {
+    const repeated =
+      this.snapshot?.pollNumber === pollNumber && nowMs - this.snapshot.atMs < REPEAT_WINDOW_MS;
+    if (poll.subtype === 0 && !repeated) {
       const report = this.station.report(nowMs);
       const sequenceNumber = this.advance(MESSAGE_TYPE.report);
-      this.snapshot = { sequenceNumber, bytes: encode(REPORT, report), final: report.phase === 'stopping' };
+      this.snapshot = {
+        pollNumber,
+        atMs: nowMs,
+        sequenceNumber,
+        bytes: encode(REPORT, report),
+        final: report.phase === 'stopping',
+      };
     }
     const start = poll.subtype * PART_BYTES;
     if (!this.snapshot || start >= this.snapshot.bytes.length) return this.error(HMP_ERROR.badSubtype, poll);

@@ -22,7 +22,9 @@ function polled() {
     const answer = agent.answer(datagram('198.18.0.3', '198.18.0.4', 20, payload), bench.nowMs);
     return answer && parseHmpDatagram(answer).value.message;
   };
-  return { bench, agent, ask, exchange: async (poll) => ask(emitPoll(poll, 77, PASSWORD)) };
+  let last = 76;
+  const exchange = async (poll, sequenceNumber = ++last) => ask(emitPoll(poll, sequenceNumber, PASSWORD));
+  return { bench, agent, ask, exchange };
 }
 
 describe('HMP', () => {
@@ -51,6 +53,16 @@ describe('HMP', () => {
     expect(
       await fetchReport(async (poll) => (poll.subtype === 2 ? undefined : exchange(poll))),
     ).toBeUndefined();
+  });
+
+  test('a poll that is repeated, because its answer was slow, does not spoil the report', async () => {
+    const { bench, exchange } = polled();
+    const twice = async (poll) => {
+      const answer = await exchange(poll);
+      await exchange(poll, answer.passwordOrReturned);
+      return answer;
+    };
+    expect(await fetchReport(twice)).toEqual(bench.report);
   });
 
   test('a wrong password draws silence', () => {
