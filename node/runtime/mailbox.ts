@@ -5,9 +5,16 @@ import { execute, REDIS_DEADLINE_MS } from './redis';
 import { labKey } from './store';
 
 export interface Letter {
+  readonly kind: 'command';
   readonly id: string;
   readonly node: string;
   readonly command: Command;
+}
+
+/** Asks for these nodes to be sampled now, ahead of their turn. */
+interface Nudge {
+  readonly kind: 'sample';
+  readonly nodes: readonly string[];
 }
 
 /** A blocking read ends before the client's own deadline. */
@@ -26,7 +33,12 @@ export class Mailbox {
 
   /** Sends each node its command, and gives the names of those that did not acknowledge it. */
   async post(commands: ReadonlyMap<string, Command>): Promise<string[]> {
-    const letters = [...commands].map(([node, command]): Letter => ({ id: randomUUID(), node, command }));
+    const letters = [...commands].map(([node, command]): Letter => ({
+      kind: 'command',
+      id: randomUUID(),
+      node,
+      command,
+    }));
     const transaction = this.redis.multi();
     for (const letter of letters) transaction.rpush(labKey(this.lab, 'commands'), JSON.stringify(letter));
     await execute(transaction);
@@ -40,10 +52,17 @@ export class Mailbox {
     return failed;
   }
 
+  async nudge(nodes: readonly string[]): Promise<void> {
+    await this.redis.rpush(
+      labKey(this.lab, 'commands'),
+      JSON.stringify({ kind: 'sample', nodes } satisfies Nudge),
+    );
+  }
+
   /** The next letter, or undefined after a few seconds without one. Blocks its connection meanwhile. */
-  async take(): Promise<Letter | undefined> {
+  async take(): Promise<Letter | Nudge | undefined> {
     const popped = await this.redis.blpop(labKey(this.lab, 'commands'), BLOCK_SECONDS);
-    return popped ? (JSON.parse(popped[1]) as Letter) : undefined;
+    return popped ? (JSON.parse(popped[1]) as Letter | Nudge) : undefined;
   }
 
   async sign({ id }: Letter, done: boolean): Promise<void> {

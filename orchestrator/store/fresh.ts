@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../node/monitor/sample';
 
-const READ_EVERY_MS = 15;
+const READ_EVERY_MS = 10;
 
 export interface SampleSource {
   /** The clock that stamps the samples. */
   clockMs(): Promise<number>;
+  /** Asks for new samples, without waiting for them. */
+  request(nodes: readonly string[]): Promise<void>;
   read(nodes: readonly string[]): Promise<Samples>;
 }
 
@@ -23,6 +25,7 @@ export async function freshSamples(
   },
 ): Promise<{ samples: Samples } | { stale: string[] }> {
   const beganMs = await source.clockMs();
+  await source.request(nodes);
   const giveUpMs = performance.now() + options.patienceMs;
   const samples = new Map(await source.read(nodes));
   for (;;) {

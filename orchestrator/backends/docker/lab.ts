@@ -130,6 +130,7 @@ export class DockerLab implements Lab {
     const result = await freshSamples(
       {
         clockMs: () => this.redis.withStore(name, (store) => store.clockMs()),
+        request: (some) => this.redis.withMailbox(name, (mailbox) => mailbox.nudge(some)),
         read: (some) => this.redis.withStore(name, (store) => store.read(some)),
       },
       nodes,
