@@ -7,6 +7,9 @@ import { lookUp, type Topology } from '../topology/topology';
 import { Faults, type Fault } from './faults';
 import type { ActionOf, Target } from './schema';
 
+/** About what a container takes to stop and start. The simulator keeps to it, so that neighbors see the same. */
+const RESTART_MS = 1500;
+
 export interface Flow {
   readonly id: number;
   readonly send: ActionOf<'send'>;
@@ -79,7 +82,9 @@ export class Session {
   }
 
   async restart(nodes: readonly string[]): Promise<void> {
+    const backMs = this.lab.now() + RESTART_MS;
     await this.inject({ kind: 'stop', nodes: [...nodes] }, undefined);
+    await this.passUntil(backMs);
     await this.start(nodes);
   }
 

@@ -46,7 +46,12 @@ export async function judgeFlow(
       const drained = received >= sent || session.lab.now() - quiet.sinceMs >= session.lossTimeoutMs;
       if (!drained && !last) return undefined;
       // A flow that was to go on for ever is out for as long as its sender is gone.
-      return judge(sent, sent === count ? (sent - reached) * interval : silenceMs);
+      if (count === undefined) return judge(sent, silenceMs);
+      // What a sender that died never sent is lost too.
+      const verdict = judge(count, (count - reached) * interval);
+      return sent === count
+        ? verdict
+        : { ...verdict, seen: `${verdict.seen}; the sender died after ${sent}` };
     }
     if (count !== undefined) {
       const seen = `the flow had sent only ${sent} of ${count} when time was up`;

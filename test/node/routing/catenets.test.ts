@@ -98,7 +98,14 @@ test('with historic timers, a killed neighbor is declared down after 30 to 60 se
 });
 
 test('a gateway that restarts unnoticed catches up with its neighbors, by their NAKs', async () => {
-  const { sample } = await pass([CONVERGED, 'wait: 1s', 'restart: g2', CONVERGED, `${CONVERGED}, holds: 2s`]);
+  const { sample } = await pass([
+    CONVERGED,
+    'wait: 1s',
+    'kill: g2',
+    'start: g2',
+    CONVERGED,
+    `${CONVERGED}, holds: 2s`,
+  ]);
   expect((await sample('g1')).events.filter(({ text }) => text.endsWith('down'))).toEqual([]);
 });
 

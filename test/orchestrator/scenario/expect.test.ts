@@ -192,6 +192,16 @@ describe('flow', () => {
     expect(Math.abs((await observe(...steps)).observed.outageMs - outageMs)).toBeLessThanOrEqual(10.001);
   });
 
+  test('what a sender that died never sent is lost', async () => {
+    const step = await fail([
+      send(', count: 100'),
+      'wait: 95ms',
+      'kill: h1',
+      'expect: { flow: { name: f, loss: 0% } }',
+    ]);
+    expect(step.seen).toBe('10 of 100 received, loss 90%, outage 900ms; the sender died after 10');
+  });
+
   test('without bounds, something has to arrive', async () => {
     await fail(['cut: { net: east }', send(), 'expect: { flow: { name: f } }']);
   });

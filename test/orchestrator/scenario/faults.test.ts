@@ -65,3 +65,11 @@ test.each([
 test('names are always text', async () => {
   await pass(ODD_STEPS, ODD_NAMES);
 });
+
+test('a restart lasts long enough to be noticed, so a neighbor that was learned introduces itself again', async () => {
+  const topology =
+    '{ nets: [n, far], gateways: { g1: { nets: [n], neighbors: [] }, g2: { nets: [n, far] } } }';
+  const route = 'expect: { route: { from: g1, to: far } }';
+  const { steps } = await pass([route, 'wait: 1s', 'restart: g1', route], topology);
+  expect(steps[2].tookMs).toBe(1500);
+});
