@@ -2,7 +2,7 @@ import { LineCounter } from 'yaml';
 import type { ZodType } from 'zod';
 import { InputError } from '../errors';
 
-const MAX_PROBLEMS = 20;
+export const MAX_PROBLEMS = 20;
 
 /** Every scalar is text, as written: the schemas give it a type. */
 export type Value = string | readonly Value[] | ReadonlyMap<string, Value>;

@@ -1,5 +1,6 @@
 // Building blocks for the schemas of both file types. They read `Value`s, and word their own errors.
 import { z, type ZodType } from 'zod';
+import { MAX_PROBLEMS } from './place';
 import { quote, suggest } from './words';
 
 /** Thrown by a reader of text, to say what is wrong with it. */
@@ -21,6 +22,9 @@ function complain(context: Context, message: string, path: PropertyKey[] = [], a
   return z.NEVER;
 }
 
+/** The user is shown so many problems and no more, so a file full of them is not read to its end. */
+const hasEnough = (context: Context): boolean => context.issues.length > MAX_PROBLEMS;
+
 /** Reads a part with its own schema, and passes its problems up. */
 function descend<T>(
   schema: ZodType<T>,
@@ -29,6 +33,7 @@ function descend<T>(
   path: PropertyKey[],
   atKey = false,
 ): T {
+  if (hasEnough(context)) return z.NEVER;
   const result = schema.safeParse(value);
   for (const issue of result.error?.issues ?? []) {
     const inner = issue.code === 'custom' && issue.params?.atKey === true;
@@ -68,6 +73,12 @@ export function readName(written: string): string {
 
 export const name = scalar('a name', readName);
 
+/** Unlike a value, a key is not trimmed: `g` and `"g "` would become one. */
+const nameAsKey = z
+  .string()
+  .refine((key) => key === key.trim(), 'a name cannot begin or end with a space')
+  .pipe(name as ZodType<string, string>);
+
 export const boolean = scalar('true or false', (value) => {
   if (!/^(true|false)$/i.test(value)) throw new BadText();
   return value.toLowerCase() === 'true';
@@ -99,7 +110,10 @@ export function orNothing<T>(schema: ZodType<T>): ZodType<T | undefined> {
 }
 
 export function listOf<T>(item: ZodType<T>): ZodType<T[]> {
-  return z.array(item, { error: ({ input }) => `expected a list, found ${describe(input)}` });
+  return z.unknown().transform((value, context) => {
+    if (!Array.isArray(value)) return complain(context, `expected a list, found ${describe(value)}`);
+    return value.map((each, index) => descend(item, each, context, [index]));
+  });
 }
 
 function readMap<T>(read: (map: ReadonlyMap<string, unknown>, context: Context) => T): ZodType<T> {
@@ -116,7 +130,7 @@ export function named<T>(item: ZodType<T>): ZodType<Map<string, T>> {
     (map, context) =>
       new Map(
         [...map].map(([key, value]) => [
-          descend(name, key, context, [key], true),
+          descend(nameAsKey, key, context, [key], true),
           descend(item, value, context, [key]),
         ]),
       ),
@@ -133,7 +147,7 @@ export function fields<S extends Shape>(
 ): ZodType<z.output<z.ZodObject<S>>> {
   const keys = Object.keys(shape);
   return readMap((map, context) => {
-    const unknown = [...map.keys()].filter((key) => !keys.includes(key));
+    const unknown = [...map.keys()].filter((key) => !keys.includes(key)).slice(0, MAX_PROBLEMS + 1);
     const hints = unknown.map((key) => {
       const message = Object.hasOwn(refusals, key)
         ? `${quote(key)} ${refusals[key]}`

@@ -21,6 +21,7 @@ const MAX_VALUES = 1_000_000;
 const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
 
 interface Measured extends Located {
+  readonly children?: ReadonlyMap<string | number, Measured>;
   readonly size: number;
   readonly depth: number;
 }
@@ -34,13 +35,12 @@ export function parseYaml(text: string, file: string): Place {
   const source: Source = new Source(file);
   // The failsafe schema keeps scalars as text: `128.10` is not `128.1`, and `no` is not false.
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
-  const [document, second] = composer.compose(tokens(text, source));
+  const [document, ...others] = composer.compose(tokens(text, source));
   const [error] = document?.errors ?? [];
   // Only the first: the others are nearly always its echoes.
   if (error) source.fail(error.pos[0], explain(error, text));
-  if (second?.contents && !isBlank(second.contents)) {
-    source.fail(second.range[0], 'a second YAML document begins here; a file holds one');
-  }
+  const second = others.find(({ contents }) => contents && !isBlank(contents));
+  if (second) source.fail(second.range[0], 'a second YAML document begins here; a file holds one');
   if (!document?.contents || isBlank(document.contents)) source.fail(0, 'the file is empty');
   const root = locate(document.contents, source, new Map());
   source.settle();
@@ -79,8 +79,15 @@ function locate(node: ParsedNode, source: Source, anchors: Map<string, Measured>
       anchors.get(node.source) ?? source.fail(offset, `no anchor ${quote(node.source)}; ${hint}`);
     return { ...anchored, offset };
   }
+  // Dropping a tag would read `!= 0` as `0`.
+  if (node.tag && !/^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/.test(node.tag)) {
+    source.fail(offset, `YAML takes ${quote(node.tag)} for a tag; a value that starts with ! needs quotes`);
+  }
   let located: Measured;
   if (isScalar(node)) {
+    if (node.type === 'BLOCK_FOLDED' && node.source === '') {
+      source.fail(offset, 'YAML takes this for folded text; a value that starts with > needs quotes');
+    }
     located = { value: node.source, offset, size: 1, depth: 0 };
   } else {
     const children: ReadonlyMap<string | number, Measured> = isMap(node)
@@ -116,6 +123,19 @@ function locatePairs(
       const { line } = source.lines.linePos(first);
       source.report(key.offset, `repeated key ${quote(name)}; it is first given on line ${line}`);
     }
+  }
+  return merge(children, source);
+}
+
+/** Replaces YAML's merge key with the keys of the map, or maps, that it names. Keys that are there stay. */
+function merge(children: Map<string, Measured>, source: Source): Map<string, Measured> {
+  const merged = children.get('<<');
+  if (merged === undefined) return children;
+  children.delete('<<');
+  for (const map of Array.isArray(merged.value) ? (merged.children?.values() ?? []) : [merged]) {
+    if (!(map.value instanceof Map)) source.fail(map.offset, '"<<" takes a map, or a list of maps');
+    for (const [key, child] of map.children ?? [])
+      if (!children.has(String(key))) children.set(String(key), child);
   }
   return children;
 }

@@ -11,6 +11,7 @@ const COMPARISONS = {
   '>=': (value: Amount, limit: Amount) => value >= limit,
   '<': (value: Amount, limit: Amount) => value < limit,
   '>': (value: Amount, limit: Amount) => value > limit,
+  '!=': (value: Amount, limit: Amount) => value < limit || value > limit,
   '=': (value: Amount, limit: Amount) => value <= limit && value >= limit,
 };
 type Comparison = keyof typeof COMPARISONS;
@@ -39,7 +40,7 @@ function bound(read: (text: string) => Amount): ZodType<Bound> {
         ],
       };
     }
-    const sign = /^(<=|>=|<|>|==?)?/.exec(text)?.[0] ?? '';
+    const sign = /^(<=|>=|!=|<|>|==?)?/.exec(text)?.[0] ?? '';
     const comparison = sign === '' || sign === '==' ? '=' : (sign as Comparison);
     return { text, limits: [[comparison, read(text.slice(sign.length).trim())]] };
   });

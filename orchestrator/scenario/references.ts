@@ -2,7 +2,14 @@ import { formatAddress } from '../../node/wire/address';
 import type { Place } from '../input/place';
 import { matches, noSuch, quote, suggest } from '../input/words';
 import { counterNames } from '../topology/counter-names';
-import { gatewaysOn, type Gateway, type Net, type Topology, type TopologyNode } from '../topology/topology';
+import {
+  gatewaysOn,
+  sharedNets,
+  type Gateway,
+  type Net,
+  type Topology,
+  type TopologyNode,
+} from '../topology/topology';
 import type { Target } from './schema';
 
 /** The node that a target names, or whose address it is. */
@@ -59,10 +66,13 @@ export class References {
     const sender = this.node(from, place.at('from'));
     const receiver = typeof to === 'string' ? this.node(to, place.at('to')) : ownerOf(this.topology, to);
     if (sender && sender === receiver) place.at('to').report(`${quote(from)} is at both ends`);
+    // Faults can turn a datagram onto any net between gateways, unless it never meets one.
+    const isLocal =
+      sender?.kind === 'host' && receiver?.kind === 'host' && sharedNets(sender, receiver.name).length > 0;
     const isCrossed = (net: Net): boolean =>
       net.members.has(from) ||
       net.members.has(receiver?.name ?? from) ||
-      gatewaysOn(this.topology, net).length > 1;
+      (!isLocal && gatewaysOn(this.topology, net).length > 1);
     const narrow = [...this.topology.nets.values()].find((net) => net.mtu < bytes && isCrossed(net));
     if (narrow === undefined) return;
     const trouble = `a datagram of ${bytes} bytes does not fit the mtu of net ${quote(narrow.name)} (${narrow.mtu})`;

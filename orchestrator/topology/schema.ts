@@ -19,7 +19,7 @@ import {
   scalar,
   UNSUPPORTED,
 } from '../input/schema';
-import { quote } from '../input/words';
+import { quote, suggest } from '../input/words';
 
 const K_OF_N = { down: { count: 3, of: 4 }, up: { count: 2, of: 4 } };
 /** RFC 823 §4.4.2 gives `historic` its echo interval and both ratios. The rest is ours. */
@@ -91,8 +91,13 @@ const picture = {
   }).optional(),
 };
 
+const protocol = scalar('a protocol', (text) => {
+  if (PROTOCOLS.has(text)) return text;
+  throw new BadText(`protocol ${quote(text)} ${UNSUPPORTED}${suggest(text, PROTOCOLS.keys())}`);
+});
+
 const routing = {
-  protocol: oneOf('protocol', [...PROTOCOLS.keys()]).optional(),
+  protocol: protocol.optional(),
   timers: timers.optional(),
   infinity: integer(1, 255).optional(),
 };

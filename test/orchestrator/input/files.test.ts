@@ -52,6 +52,10 @@ test.each([
   ['a: { node: *, name: x }', /^f:1:12: not valid YAML: .*a value that starts with \* needs quotes$/],
   ['a: *.looped', 'f:1:4: no anchor ".looped"; a value that starts with * needs quotes'],
   ['a: &a [*a]', 'f:1:8: no anchor "a"'],
+  ['a: 1\n---\n---\nb: 2', 'f:3:1: a second YAML document begins here'],
+  ['is: != 0', 'f:1:8: YAML takes "!=" for a tag; a value that starts with ! needs quotes'],
+  ['is: >5\n', 'f:1:5: YAML takes this for folded text; a value that starts with > needs quotes'],
+  ['<<: x', 'f:1:5: "<<" takes a map, or a list of maps'],
   ['[1]: x', 'f:1:1: a key must be text'],
 ])('%j is refused: %s', (text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(message);
@@ -64,6 +68,14 @@ test.each([
   ['an alias bomb', ['a: &a [x,x,x,x,x,x,x,x,x]', ...bomb].join('\n'), 'more than 1000000 values'],
 ])('a file of %s is refused at a place', (_, text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(new RegExp(`^f:\\d+:\\d+: .*${message}`));
+});
+
+test('a merge key adds the keys that are not there, the earlier map first', () => {
+  const { value } = parseYaml(
+    'a: &a { x: 1, y: 1 }\nb: &b { y: 2, z: 2 }\nc: { <<: [*a, *b], x: 3 }',
+    'f',
+  ).at('c');
+  expect(Object.fromEntries(value)).toEqual({ x: '3', y: '1', z: '2' });
 });
 
 test('an alias stands for its anchor, and 32 levels are allowed', () => {

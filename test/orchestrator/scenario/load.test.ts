@@ -93,10 +93,20 @@ test('a topology that cannot be read is reported where it is named', () => {
 test.each([
   ['3', countBound, [3], [2, 4]],
   ['> 0', countBound, [1], [0]],
+  ['!= 2', countBound, [1n, 3n], [2n]],
   ['>=2', countBound, [2], [1]],
   ['< 9007199254740993', countBound, [9007199254740992n], [9007199254740993n]],
   ['<= 5%', percentBound, [0, 5], [5.01]],
   ['70ms..0.095s', durationBound, [70, 95], [69.9, 95.1]],
 ])('the bound %s', (text, schema, inside, outside) => {
   expect([...inside, ...outside].filter((value) => meets(value, schema.parse(text)))).toEqual(inside);
+});
+
+test('a narrow net matters only to datagrams that could cross it', () => {
+  const topology = `{ nets: { lan: {}, thin: { mtu: 576 } }, gateways: { g: { nets: [lan, thin] }, k: { nets: [thin] } },
+    hosts: { a: { net: lan }, b: { net: lan } } }`;
+  const ping = (to) =>
+    scenarioOf(scenarioText([`expect: { ping: { from: a, to: ${to}, size: 1000 } }`], topology));
+  expect(ping('b').steps).toHaveLength(1);
+  expect(() => ping('k')).toThrow('does not fit the mtu of net "thin"');
 });

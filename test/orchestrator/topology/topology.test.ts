@@ -72,6 +72,7 @@ test.each([
   ['nets: [a]\ngateways: {}', '2:1: a topology needs at least one gateway'],
   [`timers: fast\nnets: [a]${G}`, '1:1: "timers" belongs under "defaults", or on a gateway'],
   ['nets: [arpanet]\ngateways: { g: { nets: [arpnet] } }', '2:25: no net "arpnet"; did you mean "arpanet"?'],
+  [`nets: { a: {}, "a ": {} }${G}`, '1:16: a name cannot begin or end with a space'],
   [`nets: [a, a]${G}`, '1:11: net "a" is listed twice'],
   [`nets: [a, b.c]${G}`, '1:11: "b.c" is not a name: use letters, digits, "-" and "_"'],
   [`nets: [a, ${'x'.repeat(64)}]${G}`, `1:11: the name "${'x'.repeat(64)}" is longer than 63 characters`],
@@ -103,7 +104,10 @@ test.each([
     '2:24: expected a list of nets, or a map from net to address, found "a"',
   ],
   [`${A}gateways: { g: { nets: [a], start: no } }`, '2:36: expected true or false, found "no"'],
-  [`${A}gateways: { g: { nets: [a], protocol: gpg } }`, '2:39: unknown protocol "gpg"; did you mean "ggp"?'],
+  [
+    `${A}gateways: { g: { nets: [a], protocol: gpg } }`,
+    '2:39: protocol "gpg" is not supported in this version of catenet; did you mean "ggp"?',
+  ],
   [
     `${A}gateways: { g: { nets: [a], timers: { down: 5/4 } } }`,
     '2:45: expected a ratio, such as 3/4, out of at most 64, found "5/4"',
