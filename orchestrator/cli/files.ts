@@ -1,5 +1,5 @@
 // From the paths on a command line to validated topologies and scenarios.
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileTrouble, InputError } from '../errors';
 import type { Place } from '../input/place';
@@ -9,21 +9,26 @@ import { note } from './io';
 
 export type FileKind = 'topology' | 'scenario';
 
+const YAML_FILE = /\.ya?ml$/i;
+
 function kindOf(root: Place): FileKind | 'compose' | undefined {
   if (root.has('steps') || root.has('topology')) return 'scenario';
   if (root.has('gateways') || root.has('nets')) return 'topology';
   return root.has('services') ? 'compose' : undefined;
 }
 
-function filesIn(folder: string): string[] {
+/** Follows links, and enters no folder twice. */
+function filesIn(folder: string, entered = new Set<string>()): string[] {
   try {
+    if (entered.has(realpathSync(folder))) return [];
+    entered.add(realpathSync(folder));
     return readdirSync(folder, { withFileTypes: true })
       .filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
       .sort((a, b) => (a.name < b.name ? -1 : 1))
       .flatMap((entry) => {
         const path = join(folder, entry.name);
-        if (entry.isDirectory()) return filesIn(path);
-        return /\.ya?ml$/i.test(entry.name) ? [path] : [];
+        if (isFolder(path)) return filesIn(path, entered);
+        return YAML_FILE.test(entry.name) ? [path] : [];
       });
   } catch (error) {
     throw error instanceof InputError
@@ -71,6 +76,16 @@ export function readAll<T>(
   }
   if (problems.size > 0) throw new InputError([...problems].join('\n'));
   return results;
+}
+
+/** Whether a file is, or by its name would be, one that users write. */
+export function looksLikeInput(file: string): boolean {
+  if (YAML_FILE.test(file)) return true;
+  try {
+    return statSync(file).isFile() && kindOf(readYaml(file)) !== undefined;
+  } catch {
+    return false; // It does not exist, or is nothing that could be run.
+  }
 }
 
 export function noteIfUnchecked(scenario: Scenario): void {

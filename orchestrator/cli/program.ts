@@ -1,5 +1,6 @@
 // The commands and their flags. Each command's code is loaded when it is asked for, to keep start-up short.
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../errors';
 import { BadText, readInteger, readName } from '../input/schema';
 import { packageVersion } from '../package';
 import { MAX_SEED } from '../scenario/schema';
@@ -18,10 +19,18 @@ function argument<T>(read: (text: string) => T): (text: string) => T {
 
 const labName = argument(readName);
 const seed = argument((text) => readInteger(text, 0, MAX_SEED));
-const redisUrl = argument((text) => {
-  if (/^rediss?:\/\/[^/]/.test(text) && URL.canParse(text)) return text;
-  throw new BadText('expected a URL, such as redis://127.0.0.1:6379');
-});
+
+/** Not through `argument`: Commander would repeat the URL, which may hold a password. */
+function redisUrl(text: string): string {
+  try {
+    const { protocol, hostname, pathname, username, password } = new URL(text);
+    decodeURIComponent(username + password);
+    if (/^rediss?:$/.test(protocol) && hostname !== '' && /^(\/\d*)?$/.test(pathname)) return text;
+  } catch (error) {
+    if (error instanceof URIError) throw new InputError('--redis: write a % in the user or password as %25');
+  }
+  throw new InputError('--redis: expected a URL, such as redis://127.0.0.1:6379 or redis://:password@host/0');
+}
 
 const NAME_LAB = ['--lab <name>', "the lab's name (default: the topology's)", labName] as const;
 const PICK_LAB = ['--lab <name>', 'the running lab (default: the only one)', labName] as const;

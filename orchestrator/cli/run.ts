@@ -8,7 +8,7 @@ import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
 import { openMirror } from '../store/mirror';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
-import { noteIfUnchecked, readAll } from './files';
+import { looksLikeInput, noteIfUnchecked, readAll } from './files';
 import { abortOnSignals, checkOutput, STANDARD_OUTPUT, writeOutput } from './io';
 
 export interface RunOptions extends BackendOptions {
@@ -90,7 +90,11 @@ async function runOne(
     throw error;
   } finally {
     live.end(result);
-    await close(signal.aborted);
+    await close(signal.aborted).catch((error: unknown) => {
+      result.passed = false;
+      result.error = messageOf(error);
+      throw error;
+    });
   }
 }
 
@@ -100,6 +104,13 @@ function checkOptions({ json, junit, keep, backend }: RunOptions, scenarios: rea
   if (keep && scenarios.length > 1) throw new InputError('--keep takes one scenario');
   if (json === STANDARD_OUTPUT && junit === STANDARD_OUTPUT) {
     throw new InputError('--json and --junit cannot both write to standard output');
+  }
+  // `run --json *.yaml` would otherwise write the report over the first scenario.
+  for (const [flag, file] of Object.entries({ json, junit })) {
+    if (file === undefined || !looksLikeInput(file)) continue;
+    throw new InputError(
+      `--${flag} ${file}: that looks like a scenario or topology; name the report's file, or -`,
+    );
   }
   const inputs = scenarios.flatMap(({ file, topologyFile }) => [file, topologyFile]);
   if (json !== undefined) checkOutput('--json', json, inputs);

@@ -1,4 +1,4 @@
-import { stringify } from 'yaml';
+import { Document, visit } from 'yaml';
 import type { Topology } from '../../topology/topology';
 import { IMAGE, REDIS_PORT } from './names';
 import { planLab, type ContainerPlan } from './plan';
@@ -22,9 +22,14 @@ export function composeFile(topology: Topology, lab: string): string {
       ]),
     ),
   };
-  // docker-compose reads YAML 1.1, in which a bare `no` is false; and "docker compose" reads 1.2.
-  const options = { compat: 'yaml-1.1', lineWidth: 0, aliasDuplicateObjects: false } as const;
-  return HEADER + stringify(document, options);
+  // docker-compose reads YAML 1.1, in which a bare `no` is false; "docker compose" also takes `0X1F` for a number.
+  const yaml = new Document(document, { compat: 'yaml-1.1', aliasDuplicateObjects: false });
+  visit(yaml, {
+    Scalar(_key, scalar) {
+      if (typeof scalar.value === 'string' && /^-?\d[\w-]*$/.test(scalar.value)) scalar.type = 'QUOTE_DOUBLE';
+    },
+  });
+  return HEADER + yaml.toString({ lineWidth: 0 });
 }
 
 function service({

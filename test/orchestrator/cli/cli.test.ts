@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { eventually, launchCatenet, outputOf } from '../../support/cli';
@@ -104,7 +104,21 @@ describe('run', () => {
   test('a report never overwrites an input', async () => {
     const path = file('precious.yaml', scenarioText(FAILS));
     expect((await catenet('run', path, '--json', path)).code).toBe(2);
+    const other = file('precious.json', '{ "topology": "t.yaml", "steps": [] }');
+    for (const slip of [path, other])
+      expect((await catenet('run', '--junit', slip, 'scenarios/detour.yaml')).code).toBe(2);
     expect(readFileSync(path, 'utf8')).toBe(scenarioText(FAILS));
+  });
+
+  test('a folder that is linked in is run too, once', async () => {
+    file('suite/a.yaml', scenarioText(FAILS.slice(0, 1)));
+    file('elsewhere/b.yaml', scenarioText(FAILS));
+    symlinkSync(file('elsewhere'), file('suite/linked'), 'junction');
+    symlinkSync(file('suite'), file('elsewhere/back'), 'junction');
+    expect(await catenet('run', file('suite'))).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('1 of 2 scenarios'),
+    });
   });
 
   test('Ctrl-C ends a long simulation, and the report says so', async () => {
@@ -134,6 +148,8 @@ test.each([
   [2, 'expected a whole number', ['run', 'scenarios', '--seed', '1.5']],
   [2, 'is not a name', ['run', 'scenarios', '--lab', 'a:b']],
   [2, 'expected a URL', ['run', 'scenarios', '--redis', 'localhost']],
+  [2, 'expected a URL', ['run', 'scenarios', '--redis', 'redis://127.0.0.1:1/abc']],
+  [2, 'as %25', ['run', 'scenarios', '--redis', 'redis://:p%w@127.0.0.1:1']],
   [2, 'it is a folder', ['run', 'scenarios', '--junit', 'scenarios']],
   [2, '--keep needs docker', ['run', 'scenarios/detour.yaml', '--keep', '--backend', 'sim']],
   [3, 'no Docker engine answers', ['run', 'scenarios/detour.yaml', '--backend', 'docker']],
