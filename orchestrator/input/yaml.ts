@@ -15,7 +15,7 @@ import { quote } from './words';
 
 export const MAX_DEPTH = 32;
 /** Words, punctuation and spaces. Parsing takes time and memory by their number, not by the file's size. */
-const MAX_TOKENS = 2_000_000;
+const MAX_TOKENS = 1_000_000;
 /** After aliases are expanded. */
 const MAX_VALUES = 1_000_000;
 const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;

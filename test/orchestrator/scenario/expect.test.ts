@@ -152,7 +152,8 @@ test('counters sum over *, count from `since`, and outlive their node', async ()
   await pass([
     CONVERGED,
     ...burst('one'),
-    'restart: g1',
+    'kill: g1',
+    'start: g1',
     CONVERGED,
     ...burst('two'),
     'kill: g1',
