@@ -63,12 +63,12 @@ function* tokens(text: string, source: Source): Generator<CST.Token> {
   yield* parser.end();
 }
 
-function explain({ message, pos }: YAMLError, text: string): string {
-  const line = text.slice(text.lastIndexOf('\n', pos[0]) + 1, pos[0] + 3);
-  const sign = /[:,[]\s*([>*])/.exec(line.slice(-12))?.[1];
-  const hint = sign ? `; a value that starts with ${sign} needs quotes` : '';
-  // eslint-disable-next-line no-control-regex
-  return `not valid YAML: ${message.slice(0, 200).replace(/[\x00-\x1f]/g, ' ')}${hint}`;
+function explain({ message, pos: [offset] }: YAMLError, text: string): string {
+  const sign = /[:,[] *([>*])/.exec(text.slice(Math.max(0, offset - 8), offset + 3))?.[1];
+  let hint = sign ? `; a value that starts with ${sign} needs quotes` : '';
+  if (/^.*\u00a0/.test(text.slice(offset, offset + 200)))
+    hint = '; this line has a no-break space, where YAML needs a plain one';
+  return `not valid YAML: ${message.slice(0, 200).replace(/\p{Cc}/gu, ' ')}${hint}`;
 }
 
 function locate(node: ParsedNode, source: Source, anchors: Map<string, Measured>): Measured {
