@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
-import { catenetOk, eventually } from '../support/cli';
+import { catenet, catenetOk, eventually } from '../support/cli';
 import { compose, describeWithDocker, docker, redisHash, remainsOf } from '../support/docker';
 import { LABS, ROOT, scratch } from '../support/files';
 import { ODD_NAMES } from '../support/names';
@@ -38,7 +38,8 @@ describeWithDocker('Compose, with no orchestrator', () => {
       expect(await redis.hget(`catenet:${lab}:meta`, 'topology').finally(() => redis.disconnect())).toBe(lab);
       expect(await catenetOk('counters', '--lab', lab)).toContain('forwarded');
     } finally {
-      await compose(path, ['down']);
+      // Not Compose's own `down`, which stops all at once and so can make Docker 20.10 keep a network.
+      await catenet('down', lab);
     }
     expect(await remainsOf(lab)).toEqual([]);
   });

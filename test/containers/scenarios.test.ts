@@ -17,7 +17,7 @@ describeWithDocker('scenarios in containers', () => {
   async function run(path) {
     const lab = newLab();
     const { code, stdout, stderr } = await catenet('run', path, '--lab', lab, '--json', '-');
-    expect(await remainsOf(lab)).toEqual([]);
+    expect({ stderr, remains: await remainsOf(lab) }).toEqual({ stderr, remains: [] });
     const [scenario] = JSON.parse(stdout).scenarios;
     expect(scenario).toMatchObject({ backend: 'docker', injector: 'link', passed: code === 0 });
     return { code, scenario, failure: code === 0 ? '' : stderr };

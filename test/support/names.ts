@@ -10,6 +10,8 @@ export const ODD_STEPS = [
   'expect: { ping: { from: a, to: हिन्दी } }',
   'expect: { counter: { node: __proto__, name: neighbor.1.東京.forwarded, is: ">= 3" } }',
   'cut: { node: __proto__, net: 東京 }',
-  'kill: redis',
+  'kill: [redis, monitor]',
+  'expect: { converged: true }',
+  'heal: all',
   'expect: { converged: true }',
 ];

@@ -66,8 +66,24 @@ export class DockerEngine {
  * Does the work for each item, several at a time. Even after a failure it waits for all that has begun,
  * so that a clean-up which follows cannot miss something that is still being created.
  */
-export async function inParallel<T>(items: Iterable<T>, work: (item: T) => Promise<unknown>): Promise<void> {
-  const limit = pLimit(CONCURRENCY);
+export function inParallel<T>(items: Iterable<T>, work: (item: T) => Promise<unknown>): Promise<void> {
+  return forEach(items, work, CONCURRENCY);
+}
+
+/**
+ * For whatever ends containers. When two leave one network at the same instant, Docker 20.10 can lose
+ * count of its endpoints, and then keeps the network until the engine restarts (moby/moby#42119).
+ */
+export function oneByOne<T>(items: Iterable<T>, work: (item: T) => Promise<unknown>): Promise<void> {
+  return forEach(items, work, 1);
+}
+
+async function forEach<T>(
+  items: Iterable<T>,
+  work: (item: T) => Promise<unknown>,
+  atOnce: number,
+): Promise<void> {
+  const limit = pLimit(atOnce);
   const results = await Promise.allSettled([...items].map((item) => limit(() => work(item))));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }

@@ -2,7 +2,7 @@
 import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
 import { InputError } from '../../errors';
 import { noSuch } from '../../input/words';
-import { inParallel, tolerate, type DockerEngine } from './engine';
+import { inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
 import { LABEL, REDIS_PORT } from './names';
 
 export interface LabContainer {
@@ -52,7 +52,7 @@ export async function sweep(engine: DockerEngine, label: string, value: string):
   const { containers, networks } = await listLabelled(engine, `${label}=${value}`);
   try {
     // Containers go first, as Docker keeps a network that is in use.
-    await inParallel(containers, ({ Id, Names }) =>
+    await oneByOne(containers, ({ Id, Names }) =>
       engine
         .call(`remove container ${Names[0]}`, (docker) =>
           docker.getContainer(Id).remove({ force: true, v: true }),

@@ -7,7 +7,7 @@ import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
 import type { Lab } from '../lab';
 import { Deployment } from './deploy';
-import { inParallel, tolerate, type DockerEngine } from './engine';
+import { inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
 import { findLab } from './inventory';
 import { dockerName, nodeService } from './names';
 
@@ -90,9 +90,7 @@ export class DockerLab implements Lab {
   }
 
   async start(nodes: readonly string[]): Promise<void> {
-    await inParallel(nodes, (node) =>
-      this.deployment.start(dockerName(this.options.name, nodeService(node))),
-    );
+    await inParallel(nodes, (node) => this.deployment.start(this.containerOf(node)));
     for (const node of nodes) this.running.add(node);
     await this.awaitSamples(nodes, BOOT_PATIENCE_MS);
   }
@@ -100,15 +98,22 @@ export class DockerLab implements Lab {
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
     // Their last counters. A node that is stopped also hands over those that it counts after this.
     await this.sample(nodes);
-    await inParallel(nodes, (node) => {
-      const name = dockerName(this.options.name, nodeService(node));
-      return this.options.engine.call(`${how} ${name}`, async (docker) => {
+    const { engine } = this.options;
+    const names = nodes.map((node) => this.containerOf(node));
+    if (how === 'kill' && names.length > 1) {
+      // Frozen first, so that they fall silent together. Where the engine cannot pause, they die in turn.
+      await inParallel(names, (name) =>
+        engine.call(`pause ${name}`, (docker) => docker.getContainer(name).pause()).catch(tolerate(500)),
+      );
+    }
+    await oneByOne(names, (name) =>
+      engine.call(`${how} ${name}`, async (docker) => {
         const container = docker.getContainer(name);
         await (how === 'kill' ? container.kill() : container.stop({ t: STOP_SECONDS }));
         await container.wait();
-        this.running.delete(node);
-      });
-    });
+      }),
+    );
+    for (const node of nodes) this.running.delete(node);
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
@@ -123,6 +128,10 @@ export class DockerLab implements Lab {
   dispose(): Promise<void> {
     this.detach();
     return this.deployment.remove();
+  }
+
+  private containerOf(node: string): string {
+    return dockerName(this.options.name, nodeService(node));
   }
 
   private async awaitSamples(nodes: readonly string[], patienceMs: number): Promise<Samples> {
