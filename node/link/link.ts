@@ -5,7 +5,7 @@ import { toAddress, type Address } from '../wire/address';
 import type { LinkCut } from '../wire/command';
 
 /** Datagrams that may wait for their turn on a net with a `rate`; one more is dropped. */
-export const MAX_QUEUED = 100;
+const MAX_QUEUED = 100;
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
 const MAX_IN_FLIGHT = 100_000;
 

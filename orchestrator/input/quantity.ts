@@ -25,7 +25,7 @@ const TIME = dimension('a duration', 's', {
 const RATE = dimension('a rate', 'kbit', { bit: 1, kbit: 1e3, mbit: 1e6, gbit: 1e9 });
 const SHARE = dimension('a percentage', '%', { '%': 1 });
 
-export const MAX_DURATION_MS = 168 * 3_600_000;
+const MAX_DURATION_MS = 168 * 3_600_000;
 
 function readQuantity(text: string, { what, example, units }: Dimension): number {
   const [, number, unit = ''] = /^(\d{1,15}(?:\.\d{1,15})?|\.\d{1,15}) ?([a-z%/]*)$/i.exec(text) ?? [];

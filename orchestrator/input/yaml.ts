@@ -13,7 +13,7 @@ import { Place, Source, type Located, type Value } from './place';
 import { readText } from './text';
 import { quote } from './words';
 
-export const MAX_DEPTH = 32;
+const MAX_DEPTH = 32;
 /** Words, punctuation and spaces. Parsing takes time and memory by their number, not by the file's size. */
 const MAX_TOKENS = 1_000_000;
 /** After aliases are expanded. */
