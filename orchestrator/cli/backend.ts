@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { BackendName, Lab } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
 import { EnvironmentError } from '../errors';
+import { nameLike } from '../input/schema';
 import type { Topology } from '../topology/topology';
 import { note } from './io';
 
@@ -41,7 +42,7 @@ export async function chooseBackend(options: BackendOptions, signal: AbortSignal
     async open(topology, seed) {
       await ensureImage(engine, { note, signal });
       // A lab that only lasts for the run gets a name that no other has.
-      const passing = `${[...topology.name].slice(0, 56).join('')}-${randomBytes(3).toString('hex')}`;
+      const passing = nameLike(topology.name, `-${randomBytes(3).toString('hex')}`);
       const name = options.lab ?? (options.keep ? topology.name : passing);
       note(`starting lab ${name}`);
       const lab = await DockerLab.create({ engine, topology, name, seed, signal });

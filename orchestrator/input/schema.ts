@@ -10,6 +10,7 @@ type Context = z.core.$RefinementCtx;
 type Shape = Readonly<Record<string, ZodType>>;
 
 const MAX_NAME_LENGTH = 63;
+const NOT_IN_A_NAME = /[^\p{L}\p{M}\p{Nd}_-]+/u;
 const isNothing = (value: unknown): boolean => value === '' || value === '~' || value === 'null';
 
 function describe(value: unknown): string {
@@ -62,13 +63,19 @@ export const label = z.string('expected text');
 
 export function readName(written: string): string {
   const value = written.normalize();
-  if (!/^[\p{L}\p{M}\p{Nd}_-]+$/u.test(value)) {
+  if (value === '' || NOT_IN_A_NAME.test(value)) {
     throw new BadText(`${quote(value)} is not a name: use letters, digits, "-" and "_"`);
   }
   if (value.length > 2 * MAX_NAME_LENGTH || [...value].length > MAX_NAME_LENGTH) {
     throw new BadText(`the name ${quote(value)} is longer than ${MAX_NAME_LENGTH} characters`);
   }
   return value;
+}
+
+/** As much of the text as makes a name, and leaves room for the suffix. */
+export function nameLike(text: string, suffix = ''): string {
+  const characters = [...text.normalize().split(NOT_IN_A_NAME).join('-')];
+  return characters.slice(0, MAX_NAME_LENGTH - suffix.length).join('') + suffix;
 }
 
 export const name = scalar('a name', readName);

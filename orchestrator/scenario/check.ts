@@ -4,6 +4,7 @@ import { ICMP_HEADER_BYTES } from '../../node/wire/icmp';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
 import type { Place } from '../input/place';
 import { noSuch, quote } from '../input/words';
+import { checkAdjacent } from '../topology/adjacency';
 import { sharedNets, type Gateway, type Topology } from '../topology/topology';
 import { References } from './references';
 import type { Action, ActionOf, Expectation, StepEntry } from './schema';
@@ -130,10 +131,7 @@ export class StepChecker {
 
   private checkNeighbor(from: Gateway | undefined, name: string, place: Place): void {
     const other = this.references.gateway(name, place);
-    if (!from || !other) return;
-    if (other === from) place.report(`${quote(name)} cannot be its own neighbor`);
-    else if (sharedNets(from, name).length === 0)
-      place.report(`${quote(name)} shares no net with ${quote(from.name)}`);
+    if (from && other) checkAdjacent(from, name, place);
   }
 
   private checkEarlier(wanted: Role, name: string, place: Place): void {

@@ -6,6 +6,9 @@ import type { ActionOf } from './schema';
 export type Fault = ActionOf<'cut' | 'kill' | 'stop'>;
 type Cut = ActionOf<'cut'>;
 
+/** A cut that names no node is at every node on its net. */
+const isAt = (cut: Cut, node: string): boolean => (cut.node ?? node) === node;
+
 /** The faults in force. Each is kept apart, so that healing one leaves the others as they were. */
 export class Faults implements Damage {
   private readonly cuts = new Set<Cut>();
@@ -39,7 +42,7 @@ export class Faults implements Damage {
   }
 
   works(node: string, net: string): boolean {
-    const covers = (cut: Cut): boolean => cut.peer === undefined && (cut.node ?? node) === node;
+    const covers = (cut: Cut): boolean => cut.peer === undefined && isAt(cut, node);
     return this.isRunning(node) && !this.cutsOn(net).some(covers);
   }
 
@@ -51,14 +54,14 @@ export class Faults implements Damage {
 
   /** Whether any cut at all touches the node's attachment. */
   touches(node: string, net: string): boolean {
-    return this.cutsOn(net).some((cut) => (cut.node ?? node) === node || cut.peer === node);
+    return this.cutsOn(net).some((cut) => isAt(cut, node) || cut.peer === node);
   }
 
   /** What the node's links have to do about the cuts. */
   cutsAt(node: string): LinkCut[] {
     return lookUp(this.topology.nodes, node).attachments.flatMap(({ net, address }) =>
       this.cutsOn(net.name)
-        .filter((cut) => (cut.node ?? node) === node)
+        .filter((cut) => isAt(cut, node))
         .map(({ direction, peer }) => ({
           address,
           direction,

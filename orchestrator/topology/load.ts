@@ -2,12 +2,14 @@ import { basename, dirname, parse, resolve } from 'node:path';
 import type { Timers } from '../../node/config';
 import type { Address } from '../../node/wire/address';
 import type { Place } from '../input/place';
+import { nameLike } from '../input/schema';
 import { noSuch, quote } from '../input/words';
 import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './addressing';
+import { checkAdjacent } from './adjacency';
 import { checkRoutable, checkSize } from './limits';
 import { TIMER_PRESETS, TOPOLOGY, type NetEntry, type TimersEntry, type TopologyEntry } from './schema';
-import { lookUp, sharedNets, type Attachment, type Gateway, type Host, type Topology } from './topology';
+import { lookUp, type Attachment, type Gateway, type Host, type Topology } from './topology';
 
 const DEFAULT_INFINITY = 127;
 
@@ -99,13 +101,8 @@ function declareNets({ nets, gateways, hosts }: TopologyEntry, root: Place): Map
 /** A gateway's `neighbors`, and a host's `gateway`, must be gateways that it shares a net with. */
 function checkAcquaintances(topology: Topology, { gateways, hosts }: TopologyEntry, root: Place): void {
   const check = (node: string, other: string, place: Place): void => {
-    if (!topology.gateways.has(other)) {
-      place.report(noSuch('gateway', other, topology.gateways.keys()));
-    } else if (other === node) {
-      place.report(`${quote(node)} cannot be its own neighbor`);
-    } else if (sharedNets(lookUp(topology.nodes, node), other).length === 0) {
-      place.report(`${quote(other)} shares no net with ${quote(node)}`);
-    }
+    if (topology.gateways.has(other)) checkAdjacent(lookUp(topology.nodes, node), other, place);
+    else place.report(noSuch('gateway', other, topology.gateways.keys()));
   };
   for (const [node, { neighbors = [] }] of gateways) {
     neighbors.forEach((other, index) => check(node, other, root.at('gateways', node, 'neighbors', index)));
@@ -129,6 +126,5 @@ function overlay(inherited: Timers, entry: TimersEntry = {}): Timers {
 /** `ring.yaml` and `ring/topology.yaml` are both `ring`. */
 function nameFromPath(file: string): string {
   const stem = parse(file).name;
-  const text = (stem === 'topology' ? basename(dirname(resolve(file))) : stem).normalize();
-  return [...text.replace(/[^\p{L}\p{M}\p{Nd}_-]+/gu, '-')].slice(0, 63).join('') || 'catenet';
+  return nameLike(stem === 'topology' ? basename(dirname(resolve(file))) : stem) || 'catenet';
 }

@@ -5,7 +5,7 @@ import type Docker from 'dockerode';
 import { pack } from 'tar-stream';
 import { packageFile } from '../../package';
 import { DockerError, tolerate, type DockerEngine } from './engine';
-import { digest, IMAGE } from './names';
+import { digest, IMAGE, PROGRAM } from './names';
 import { hostRootfs } from './rootfs';
 
 /** The hash of the code that an image was built from. */
@@ -100,7 +100,7 @@ async function importFromHost(
 ): Promise<void> {
   note(`building ${IMAGE} from this machine's own programs`);
   const rootfs = Readable.from(hostRootfs(code.bundle));
-  const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, 'CMD ["node", "/opt/catenet/node.js"]'].join('\n');
+  const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, `CMD ${JSON.stringify(PROGRAM)}`].join('\n');
   const options = { repo: IMAGE, changes, abortSignal: signal };
   const load = async (docker: Docker): Promise<void> =>
     follow(await docker.importImage(rootfs, options), note);

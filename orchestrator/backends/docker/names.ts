@@ -2,6 +2,9 @@
 import { createHash } from 'node:crypto';
 
 export const IMAGE = 'catenet:local';
+/** Where the image holds the node program, as docker/Dockerfile does too, and how it is run. */
+export const BUNDLE_PATH = '/opt/catenet/node.js';
+export const PROGRAM = ['node', BUNDLE_PATH];
 export const REDIS_PORT = 6379;
 
 export const LABEL = {

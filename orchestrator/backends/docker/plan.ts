@@ -6,7 +6,7 @@ import { quote } from '../../input/words';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { samplingMs } from '../../topology/timing';
 import { lookUp, type Net, type Topology } from '../../topology/topology';
-import { dockerName, LABEL, netKey, nodeService, REDIS_PORT } from './names';
+import { dockerName, LABEL, netKey, nodeService, PROGRAM, REDIS_PORT } from './names';
 import { addressIn, formatBlock, type Subnets } from './subnets';
 
 const UDP_PORT = 8230;
@@ -17,7 +17,6 @@ const MAX_NODES = 1000;
 /** Linux takes no environment variable of more than 128 KiB. */
 const MAX_CONFIG_BYTES = 127 * 1024;
 
-const PROGRAM = ['node', '/opt/catenet/node.js'];
 const REDIS = ['redis-server', '--save', '', '--protected-mode', 'no', '--loglevel', 'warning'];
 
 type Labels = Readonly<Record<string, string>>;

@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pack, type Pack } from 'tar-stream';
 import { EnvironmentError } from '../../errors';
+import { BUNDLE_PATH } from './names';
 
 /** Each program, and the Debian package that has it. */
 const PROGRAMS = {
@@ -56,7 +57,7 @@ export function hostRootfs(bundle: Buffer): Pack {
     tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
   }
   tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
-  tar.entry({ name: 'opt/catenet/node.js' }, bundle);
+  tar.entry({ name: BUNDLE_PATH.slice(1) }, bundle);
   tar.finalize();
   return tar;
 }
