@@ -112,7 +112,6 @@ function checkOptions({ json, junit, keep, backend }: RunOptions, scenarios: rea
       `--${flag} ${file}: that looks like a scenario or topology; name the report's file, or -`,
     );
   }
-  const inputs = scenarios.flatMap(({ file, topologyFile }) => [file, topologyFile]);
-  if (json !== undefined) checkOutput('--json', json, inputs);
-  if (junit !== undefined) checkOutput('--junit', junit, json === undefined ? inputs : [...inputs, json]);
+  if (json !== undefined) checkOutput('--json', json, []);
+  if (junit !== undefined) checkOutput('--junit', junit, json === undefined ? [] : [json]);
 }

@@ -22,7 +22,7 @@ export class Source {
 
   constructor(readonly file: string) {}
 
-  where(offset: number): string {
+  private where(offset: number): string {
     const { line, col } = this.lines.linePos(offset);
     return `${this.file}:${line}:${col}`;
   }
@@ -63,10 +63,6 @@ export class Place {
 
   get line(): number {
     return this.source.lines.linePos(this.located.offset).line;
-  }
-
-  get where(): string {
-    return this.source.where(this.located.offset);
   }
 
   /** The key that this value stands under, if it has one. */

@@ -17,8 +17,6 @@ export interface Step extends StepEntry {
 export interface Scenario {
   readonly name: string;
   readonly file: string;
-  /** The file that holds its topology, which may be its own. */
-  readonly topologyFile: string;
   readonly topology: Topology;
   readonly seed: number;
   readonly steps: readonly Step[];
@@ -34,7 +32,7 @@ export function readScenario(root: Place): Scenario {
   if (entry.steps.length > MAX_STEPS) {
     root.at('steps').key.fail(`${entry.steps.length} steps are more than the limit of ${MAX_STEPS}`);
   }
-  const { topology, topologyFile } = readItsTopology(root.at('topology'));
+  const topology = readItsTopology(root.at('topology'));
   const checker = new StepChecker(topology);
   const steps = entry.steps.flatMap((_, index) => {
     const place = root.at('steps', index);
@@ -43,16 +41,15 @@ export function readScenario(root: Place): Scenario {
     return step ? [{ ...step, line: place.line }] : [];
   });
   root.source.settle();
-  return { name: entry.name ?? parse(file).name, file, topologyFile, topology, seed: entry.seed, steps };
+  return { name: entry.name ?? parse(file).name, file, topology, seed: entry.seed, steps };
 }
 
-function readItsTopology(place: Place): Pick<Scenario, 'topology' | 'topologyFile'> {
-  if (typeof place.value !== 'string')
-    return { topology: readTopology(place), topologyFile: place.source.file };
+function readItsTopology(place: Place): Topology {
+  if (typeof place.value !== 'string') return readTopology(place);
   const path = place.require(text);
   const topologyFile = isAbsolute(path) ? path : join(dirname(place.source.file), path);
   try {
-    return { topology: loadTopology(topologyFile), topologyFile };
+    return loadTopology(topologyFile);
   } catch (error) {
     if (error instanceof UnreadableFile)
       place.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);

@@ -32,7 +32,7 @@ export class Session {
   constructor(
     readonly topology: Topology,
     readonly lab: Lab,
-    private readonly onExpiry: (fault: Fault) => void = () => undefined,
+    private readonly onExpiry: (fault: Fault) => void,
   ) {
     this.faults = new Faults(topology);
     this.samplingMs = samplingMs(topology);

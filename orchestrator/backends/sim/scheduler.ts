@@ -21,7 +21,7 @@ export class Scheduler {
   }
 
   /** Runs the events up to `endMs`, but no more than `budget` of them. True if `endMs` was reached. */
-  runUntil(endMs: number, budget = Infinity): boolean {
+  runUntil(endMs: number, budget: number): boolean {
     for (let next = this.events.peek(); next && next.atMs <= endMs; next = this.events.peek()) {
       if (budget-- <= 0) return false;
       this.events.pop();
