@@ -29,5 +29,6 @@ export default {
   projects: [
     { ...common, displayName: 'unit', testMatch: ['<rootDir>/test/{node,orchestrator}/**/*.test.ts'] },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
+    { ...common, displayName: 'netem', testMatch: ['<rootDir>/test/netem/**/*.test.ts'] },
   ],
 } satisfies Config;

@@ -32,4 +32,19 @@ export interface MonitorContainer {
   readonly names: Names;
 }
 
-export type ContainerConfig = NodeContainer | MonitorContainer;
+/** A container that prints its `MachineFacts` as JSON, and ends. */
+export interface ProbeContainer {
+  readonly format: typeof CONFIG_FORMAT;
+  readonly role: 'probe';
+}
+
+export interface MachineFacts {
+  /** Why netem cannot be used; absent if it can. */
+  readonly noNetem?: string;
+  readonly noTun?: string;
+  /** The kernel's table of ARP entries; absent if it could not be read. */
+  readonly neighbors?: { readonly limit: number; readonly used: number };
+  readonly memory: { readonly totalBytes: number; readonly availableBytes: number };
+}
+
+export type ContainerConfig = NodeContainer | MonitorContainer | ProbeContainer;

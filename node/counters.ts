@@ -63,7 +63,7 @@ export function countOriginated(counters: Counters<typeof OUTPUT>, outcome: Outc
 
 /** Whether the net had no way to carry the datagram, which no output counter records. */
 export const isUndeliverable = (outcome: Outcome): boolean =>
-  outcome === 'no-such-station' || outcome === 'too-big';
+  outcome === 'down' || outcome === 'no-such-station' || outcome === 'too-big';
 
 // An interface's or a neighbor's name: its field in `status`, and the prefix of its counters.
 export const interfaceKey = (net: string): string => `if.${net}`;

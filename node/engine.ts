@@ -11,7 +11,7 @@ export interface Timed {
 }
 
 /** What became of a datagram given to a net. One that a fault swallows was `sent`: faults are silent. */
-export type Outcome = 'sent' | 'no-such-station' | 'too-big' | 'queue-full' | 'refused';
+export type Outcome = 'sent' | 'down' | 'no-such-station' | 'too-big' | 'queue-full' | 'refused';
 
 /** All that an engine can do to the world. */
 export interface Environment {
@@ -26,6 +26,8 @@ export type Tables = Pick<Report, 'counters' | 'interfaces' | 'neighbors' | 'rou
 export interface Engine extends Timed {
   readonly endpoint: Endpoint;
   receive(iface: number, bytes: Buffer, nowMs: number): void;
+  /** The net itself says that an interface has failed, or works again. */
+  setReady(iface: number, ready: boolean, nowMs: number): void;
   tables(): Tables;
 }
 

@@ -7,7 +7,7 @@ import { Link } from './link/link';
 import type { Random } from './random';
 import { protocolNamed } from './routing/protocols';
 import type { Address } from './wire/address';
-import type { Command } from './wire/command';
+import type { Command, FaultsCommand } from './wire/command';
 import type { NodeEvent, Report } from './wire/report';
 
 /** How many of its latest events a node reports. */
@@ -20,6 +20,8 @@ export interface Platform {
   readonly random: Random;
   /** Puts a datagram on a net; false if there is no room. */
   carry(iface: number, to: Address, bytes: Buffer): boolean;
+  /** Takes over some of the faults, and gives back those left to the node; undefined if it could not. */
+  offload?(faults: FaultsCommand): FaultsCommand | undefined;
   log?(event: NodeEvent): void;
 }
 
@@ -34,6 +36,7 @@ export class Station implements Timed {
   private readonly events: NodeEvent[] = [];
   private engine: Engine | undefined;
   private stopping = false;
+  private paused = false;
   /** The time of the call in progress. */
   private nowMs = 0;
 
@@ -42,7 +45,7 @@ export class Station implements Timed {
     private readonly platform: Platform,
   ) {
     this.links = config.interfaces.map(
-      (each, index) => new Link(each, (to, bytes) => platform.carry(index, to, bytes)),
+      (each, index) => new Link(each, (to, bytes) => platform.carry(index, to, bytes), platform.random),
     );
   }
 
@@ -51,36 +54,35 @@ export class Station implements Timed {
     return this.engine ? 'running' : 'waiting';
   }
 
+  /** A paused node keeps its state, runs no timer, and loses whatever is sent to it. */
+  get isPaused(): boolean {
+    return this.paused;
+  }
+
   /** False if the node is in no state to obey. */
   command(command: Command, nowMs: number): boolean {
     this.nowMs = nowMs;
     if (this.stopping) return false;
-    if (command.kind === 'faults') {
-      for (const link of this.links) link.setCuts(command.cuts);
-      this.engine ??= this.boot();
-    } else if (command.kind === 'ping') {
-      this.engine?.endpoint.startPing(command, nowMs);
-    } else {
-      this.engine?.endpoint.startFlow(command, nowMs);
-    }
+    if (command.kind === 'faults') return this.setFaults(command);
+    this.engine?.endpoint.obey(command, nowMs);
     return this.engine !== undefined;
   }
 
   /** Takes bytes that the station at `from` put on an interface's net. */
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
-    if (!this.stopping && itemAt(this.links, iface).admits(from)) this.engine?.receive(iface, bytes, nowMs);
+    if (!this.isSilent && itemAt(this.links, iface).admits(from)) this.engine?.receive(iface, bytes, nowMs);
   }
 
   onTime(nowMs: number): void {
     this.nowMs = nowMs;
-    if (this.stopping) return;
+    if (this.isSilent) return;
     this.engine?.onTime(nowMs);
     for (const link of this.links) link.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    if (this.stopping || this.engine === undefined) return Infinity;
+    if (this.isSilent || this.engine === undefined) return Infinity;
     return Math.min(this.engine.nextDeadline(), earliest(this.links));
   }
 
@@ -97,9 +99,26 @@ export class Station implements Timed {
       clockMs: nowMs,
       ...tables,
       counters: [...tables.counters, ...listed(this.managementCounters)],
-      ...(this.engine?.endpoint.report() ?? { pings: [], sources: [], sinks: [] }),
+      ...(this.engine?.endpoint.report() ?? { pings: [], sources: [], sinks: [], echoes: [], marks: [] }),
       events: [...this.events],
     };
+  }
+
+  private get isSilent(): boolean {
+    return this.stopping || this.paused;
+  }
+
+  private setFaults(all: FaultsCommand): boolean {
+    const faults = this.platform.offload ? this.platform.offload(all) : all;
+    if (faults === undefined) return false;
+    this.paused = faults.paused;
+    const engine = (this.engine ??= this.boot());
+    this.links.forEach((link, iface) => {
+      const wasUp = link.isUp;
+      link.setFaults(faults);
+      if (link.isUp !== wasUp) engine.setReady(iface, link.isUp, this.nowMs);
+    });
+    return true;
   }
 
   private boot(): Engine {

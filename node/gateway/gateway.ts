@@ -52,6 +52,10 @@ export class Gateway implements Engine {
     }
   }
 
+  setReady(iface: number, ready: boolean, nowMs: number): void {
+    this.routing.setReady(iface, ready, nowMs);
+  }
+
   onTime(nowMs: number): void {
     this.routing.onTime(nowMs);
     this.endpoint.onTime(nowMs);
@@ -93,6 +97,7 @@ export class Gateway implements Engine {
     // RFC 791 §3.2: a datagram is destroyed where its time to live would become zero.
     if (datagram.ttl === 1) return 'dropped.ttl';
     const outcome = this.output.forward(hop, rebuildHeader(datagram));
+    if (outcome === 'down') return 'dropped.netUnreachable';
     if (outcome === 'no-such-station') return 'dropped.hostUnreachable';
     if (outcome === 'too-big') return 'dropped.tooBig';
     if (outcome === 'sent') {

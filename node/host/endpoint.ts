@@ -2,13 +2,15 @@ import type { Counters, ENDPOINT_COUNTERS } from '../counters';
 import { earliest, type Timed } from '../engine';
 import { nextSequenceNumber } from '../routing/sequence';
 import type { Address } from '../wire/address';
-import type { PingCommand, SendCommand } from '../wire/command';
+import type { Command, PingCommand, SendCommand } from '../wire/command';
 import { parseFlow } from '../wire/flow';
 import { emitIcmp, errorAbout, parseIcmp, type IcmpEcho, type IcmpError } from '../wire/icmp';
 import { isFragment, PROTOCOL, type Datagram, type OutgoingDatagram } from '../wire/ip';
 import type { Report } from '../wire/report';
+import { Echoes } from './echoes';
 import { FlowSink, FlowSource } from './flow';
 import { Ping } from './ping';
+import { obtain } from './table';
 
 /** How many of each a node remembers. One more pushes out the oldest. */
 export const MAX_FLOWS = 1000;
@@ -22,6 +24,7 @@ export class Endpoint implements Timed {
   private readonly pings = new Map<number, Ping>();
   private readonly sources = new Map<number, FlowSource>();
   private readonly sinks = new Map<number, FlowSink>();
+  private readonly echoes = new Echoes();
   private identification = 0;
 
   constructor(
@@ -57,16 +60,24 @@ export class Endpoint implements Timed {
     this.send({ source, destination, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
   }
 
-  startPing(command: PingCommand, nowMs: number): void {
-    const send = (echo: IcmpEcho): void => this.sendEcho(command.to, echo);
-    obtain(this.pings, command.id, MAX_PINGS, () => new Ping(command, send, nowMs));
-  }
-
-  startFlow(command: SendCommand, nowMs: number): void {
-    const { to: destination, ttl, dontFragment } = command;
-    const send = (payload: Buffer): void =>
-      this.send({ destination, protocol: PROTOCOL.flow, payload, ttl, dontFragment });
-    obtain(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
+  obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
+    switch (command.kind) {
+      case 'ping':
+        return this.startPing(command, nowMs);
+      case 'send':
+        return this.startFlow(command, nowMs);
+      case 'mark':
+        return this.sinks.get(command.id)?.mark();
+      case 'echo': {
+        const { id, to: destination, size, ttl } = command;
+        const send = (echo: IcmpEcho): boolean => {
+          const { unsent } = this.counters;
+          this.send({ destination, ttl, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
+          return this.counters.unsent === unsent;
+        };
+        return this.echoes.start(id, size, send, nowMs);
+      }
+    }
   }
 
   onTime(nowMs: number): void {
@@ -78,12 +89,26 @@ export class Endpoint implements Timed {
     return Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
   }
 
-  report(): Pick<Report, 'pings' | 'sources' | 'sinks'> {
+  report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks'> {
     return {
       pings: [...this.pings.values()].map((ping) => ping.report()),
       sources: [...this.sources.values()].map((source) => source.report()),
       sinks: [...this.sinks.values()].map((sink) => sink.report()),
+      echoes: this.echoes.report(),
+      marks: [...this.sinks.values()].flatMap((sink) => sink.markReport() ?? []),
     };
+  }
+
+  private startPing(command: PingCommand, nowMs: number): void {
+    const send = (echo: IcmpEcho): void => this.sendEcho(command.to, echo);
+    obtain(this.pings, command.id, MAX_PINGS, () => new Ping(command, send, nowMs));
+  }
+
+  private startFlow(command: SendCommand, nowMs: number): void {
+    const { to: destination, ttl, dontFragment } = command;
+    const send = (payload: Buffer): void =>
+      this.send({ destination, protocol: PROTOCOL.flow, payload, ttl, dontFragment });
+    obtain(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
   }
 
   private send(datagram: OwnDatagram): void {
@@ -103,10 +128,11 @@ export class Endpoint implements Timed {
         return this.sendEcho(source, { ...message, kind: 'echo-reply' }, destination);
       case 'echo-reply':
         this.pings.get(message.identifier)?.onReply(message.sequenceNumber, nowMs);
+        this.echoes.onAnswer(message, source, nowMs);
         return this.onEchoReply?.(source, message.identifier);
       case 'error':
         this.counters[`icmp.${message.error}`]++;
-        return;
+        return this.echoes.onAnswer(message, source, nowMs);
       case 'other':
         this.counters['icmp.other']++;
     }
@@ -122,14 +148,4 @@ export class Endpoint implements Timed {
     const sink = obtain(this.sinks, id, MAX_FLOWS, () => new FlowSink(id, sequenceNumber, nowMs));
     sink.onDatagram(sequenceNumber, nowMs);
   }
-}
-
-function obtain<T>(table: Map<number, T>, id: number, limit: number, create: () => T): T {
-  let item = table.get(id);
-  if (item === undefined) {
-    table.set(id, (item = create()));
-    const [oldest] = table.keys();
-    if (table.size > limit && oldest !== undefined) table.delete(oldest);
-  }
-  return item;
 }

@@ -1,7 +1,7 @@
 import type { Timed } from '../engine';
 import type { SendCommand } from '../wire/command';
 import { emitFlow } from '../wire/flow';
-import type { SinkReport, SourceReport } from '../wire/report';
+import type { MarkReport, SinkReport, SourceReport } from '../wire/report';
 import { Pacer } from './pacer';
 
 /** A duplicate that comes more than this many datagrams late is taken for a reordered one. */
@@ -37,6 +37,8 @@ export class FlowSink {
   private readonly seen: number[] = [];
   private readonly tally: { -readonly [K in keyof SinkReport]: number };
 
+  private marked: { reached: number; beyond: number } | undefined;
+
   constructor(id: number, first: number, nowMs: number) {
     const counts = { received: 0, duplicated: 0, reordered: 0, longestGapMs: 0 };
     this.tally = { id, ...counts, lowest: first, highest: first, firstAtMs: nowMs, lastAtMs: nowMs };
@@ -50,11 +52,20 @@ export class FlowSink {
     }
     this.seen[sequenceNumber % DUPLICATE_WINDOW] = sequenceNumber;
     tally.received++;
+    if (this.marked && sequenceNumber >= this.marked.reached) this.marked.beyond++;
     if (sequenceNumber < tally.highest) tally.reordered++;
     tally.lowest = Math.min(tally.lowest, sequenceNumber);
     tally.highest = Math.max(tally.highest, sequenceNumber);
     tally.longestGapMs = Math.max(tally.longestGapMs, nowMs - tally.lastAtMs);
     tally.lastAtMs = nowMs;
+  }
+
+  mark(): void {
+    this.marked = { reached: this.tally.highest + 1, beyond: 0 };
+  }
+
+  markReport(): MarkReport | undefined {
+    return this.marked && { id: this.tally.id, ...this.marked };
   }
 
   report(): SinkReport {

@@ -24,6 +24,8 @@ export class Host implements Engine {
   private readonly interfaceCounters = zeroed(HOST_INTERFACE_COUNTERS);
   private readonly address: Address;
   private readonly firstHop: FirstHop;
+  /** A host does not probe its interface, and knows only what the net tells it. */
+  private state: 'up' | 'down' = 'up';
 
   constructor(
     config: HostConfig,
@@ -55,6 +57,11 @@ export class Host implements Engine {
     }
   }
 
+  setReady(_iface: number, ready: boolean): void {
+    this.state = ready ? 'up' : 'down';
+    this.environment.note('interface', this.address, this.state);
+  }
+
   onTime(nowMs: number): void {
     this.firstHop.onTime(nowMs);
     this.endpoint.onTime(nowMs);
@@ -67,8 +74,7 @@ export class Host implements Engine {
   tables(): Tables {
     return {
       counters: listed(this.counters),
-      // A host does not probe its interface, and so never knows it to be down.
-      interfaces: [{ address: this.address, state: 'up', counters: listed(this.interfaceCounters) }],
+      interfaces: [{ address: this.address, state: this.state, counters: listed(this.interfaceCounters) }],
       neighbors: [],
       routes: [],
       firstHop: this.firstHop.address ?? 0,

@@ -1,16 +1,15 @@
 import Denque from 'denque';
 import type { InterfaceConfig } from '../config';
 import type { Outcome, Timed } from '../engine';
+import type { Random } from '../random';
 import { toAddress, type Address } from '../wire/address';
-import type { LinkCut } from '../wire/command';
+import type { FaultsCommand, LinkCut } from '../wire/command';
+import { Impairer, type Carrier } from './impairment';
 
 /** Datagrams that may wait for their turn on a net with a `rate`; one more is dropped. */
 const MAX_QUEUED = 100;
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
 const MAX_IN_FLIGHT = 100_000;
-
-/** Hands a datagram to whatever carries it; false if that has no room. */
-export type Carrier = (to: Address, bytes: Buffer) => boolean;
 
 interface InFlight {
   readonly dueMs: number;
@@ -18,11 +17,17 @@ interface InFlight {
   readonly bytes: Buffer;
 }
 
-/** One node's attachment to a net: what the net and its faults do to the datagrams that pass there. */
+/** Whether the net has a `delay` or a `rate` of its own. */
+export const takesTime = ({ delayMs = 0, bitsPerSecond }: InterfaceConfig): boolean =>
+  delayMs > 0 || bitsPerSecond !== undefined;
+
+/** One node's attachment to a net. A datagram meets the net's own rate and delay, and then its impairment. */
 export class Link implements Timed {
   private readonly address: Address;
   private readonly stations: ReadonlySet<Address>;
+  private readonly impairer: Impairer;
   private cuts: readonly LinkCut[] = [];
+  private up = true;
   /** When each queued datagram will have been clocked out. */
   private readonly queue = new Denque<number>();
   private readonly inFlight = new Denque<InFlight>();
@@ -30,32 +35,43 @@ export class Link implements Timed {
   constructor(
     private readonly config: InterfaceConfig,
     private readonly carry: Carrier,
+    random: Random,
   ) {
     this.address = toAddress(config.address);
     this.stations = new Set(Object.keys(config.stations).map(toAddress));
+    this.impairer = new Impairer(carry, random);
   }
 
-  /** Takes the node's cuts, of which this link keeps its own. */
-  setCuts(cuts: readonly LinkCut[]): void {
+  get isUp(): boolean {
+    return this.up;
+  }
+
+  /** Takes the node's faults, of which this link keeps its own. */
+  setFaults({ cuts, impairments, down, paused }: FaultsCommand): void {
     this.cuts = cuts.filter(({ address }) => address === this.address);
+    this.impairer.impairment = impairments.find(({ address }) => address === this.address);
+    this.up = !down.includes(this.address);
+    if (!paused) return;
+    // A frozen process could not deliver these on time.
+    for (const held of [this.queue, this.inFlight, this.impairer]) held.clear();
   }
 
   /** Whether a datagram from that station gets in. */
   admits(from: Address): boolean {
-    return !this.isCut('in', from);
+    return this.passes('in', from);
   }
 
   transmit(to: Address, bytes: Buffer, nowMs: number): Outcome {
+    if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.
     if (!this.stations.has(to)) return 'no-such-station';
     if (bytes.length > this.config.mtu) return 'too-big';
-    if (this.isCut('out', to)) return 'sent';
-    const { delayMs = 0, bitsPerSecond } = this.config;
+    if (!this.passes('out', to)) return 'sent';
     // A node's probes to itself do not cross the net.
-    if (to === this.address || (delayMs === 0 && bitsPerSecond === undefined)) {
-      return this.carry(to, bytes) ? 'sent' : 'refused';
-    }
+    if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
+    if (!takesTime(this.config)) return this.impairer.send(to, bytes, nowMs) ? 'sent' : 'refused';
     if (this.inFlight.length >= MAX_IN_FLIGHT) return 'refused';
+    const { delayMs = 0, bitsPerSecond } = this.config;
     let leavesMs = nowMs;
     if (bitsPerSecond !== undefined) {
       while ((this.queue.peekFront() ?? Infinity) <= nowMs) this.queue.shift();
@@ -74,18 +90,18 @@ export class Link implements Timed {
       next = this.inFlight.peekFront()
     ) {
       this.inFlight.shift();
-      if (!this.isCut('out', next.to)) this.carry(next.to, next.bytes);
+      if (this.passes('out', next.to)) this.impairer.send(next.to, next.bytes, nowMs);
     }
+    this.impairer.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    return this.inFlight.peekFront()?.dueMs ?? Infinity;
+    return Math.min(this.inFlight.peekFront()?.dueMs ?? Infinity, this.impairer.nextDeadline());
   }
 
-  private isCut(way: 'in' | 'out', station: Address): boolean {
-    return this.cuts.some(
-      ({ direction, peer }) =>
-        (direction === 'both' || direction === way) && (peer === 0 || peer === station),
-    );
+  private passes(way: 'in' | 'out', station: Address): boolean {
+    const stops = ({ direction, peer }: LinkCut): boolean =>
+      (direction === 'both' || direction === way) && (peer === 0 || peer === station);
+    return this.up && !this.cuts.some(stops);
   }
 }

@@ -1,5 +1,7 @@
+import type { NodeConfig } from '../config';
 import { interfaceKey, neighborKey } from '../counters';
 import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
+import { NO_IMPAIRMENT, type FaultsCommand } from '../wire/command';
 import type { NodeEvent } from '../wire/report';
 
 /** Names by dotted address. A net is listed under its address zero. */
@@ -7,6 +9,10 @@ export interface Names {
   readonly nets: Readonly<Record<string, string>>;
   readonly stations: Readonly<Record<string, string>>;
 }
+
+/** The first line of a node's log. */
+export const describeNode = ({ kind, name, interfaces }: NodeConfig): string =>
+  `${kind} ${name} on ${interfaces.map(({ net, address }) => `${net} (${address})`).join(', ')}`;
 
 /** Turns the numbers of a report into the topology's names. One that it lacks stays a number. */
 export class Directory {
@@ -33,6 +39,25 @@ export class Directory {
 
   neighborKey(address: Address): string {
     return neighborKey(this.station(address), this.net(address));
+  }
+
+  /** A line for the node's log. */
+  describeFaults({ cuts, impairments, down, paused, injector }: FaultsCommand): string {
+    const parts = [
+      ...cuts.map(
+        ({ address, direction, peer }) =>
+          `cut ${peer === 0 ? '' : `from ${this.station(peer)} `}on ${this.net(address)} (${direction})`,
+      ),
+      ...impairments.map(({ address, ...values }) => {
+        const set = Object.entries(values).filter(
+          ([key, value]) => value !== NO_IMPAIRMENT[key as keyof typeof values],
+        );
+        return `impaired on ${this.net(address)} (${set.map((pair) => pair.join(' ')).join(', ')})`;
+      }),
+      ...down.map((address) => `down on ${this.net(address)}`),
+      ...(paused ? ['paused'] : []),
+    ];
+    return parts.length === 0 ? 'no faults' : `faults, by ${injector}: ${parts.join('; ')}`;
   }
 
   describe({ kind, address, state }: NodeEvent): string {

@@ -59,6 +59,8 @@ export class Ledger {
         ]),
       ),
       pings: report.pings,
+      echoes: report.echoes,
+      marks: report.marks,
       sources: [...ended, ...report.sources],
       sinks: joinSinks(this.earlier.sinks, report.sinks),
       events: [...this.earlier.events, ...events].slice(-MAX_EVENTS),
@@ -68,7 +70,15 @@ export class Ledger {
 
   /** A node that is gone keeps its counters, and has no routes or neighbors. */
   markDown(): void {
-    this.latest = { ...this.latest, state: 'down', routes: new Map(), states: new Map(), pings: [] };
+    this.latest = {
+      ...this.latest,
+      state: 'down',
+      routes: new Map(),
+      states: new Map(),
+      pings: [],
+      echoes: [],
+      marks: [],
+    };
   }
 }
 

@@ -1,4 +1,4 @@
-import type { PingReport, SinkReport, SourceReport } from '../wire/report';
+import type { EchoReport, MarkReport, PingReport, SinkReport, SourceReport } from '../wire/report';
 
 export interface Route {
   readonly distance: number;
@@ -31,6 +31,8 @@ export interface Sample extends History {
   /** `if.<net>` and `neighbor.<gateway>.<net>` to a state; a host's `firstHop` to a gateway. */
   readonly states: ReadonlyMap<string, string>;
   readonly pings: readonly PingReport[];
+  readonly echoes: readonly EchoReport[];
+  readonly marks: readonly MarkReport[];
 }
 
 export type Samples = ReadonlyMap<string, Sample>;
@@ -45,6 +47,8 @@ export const NEVER_SAMPLED: Sample = {
   routes: new Map(),
   states: new Map(),
   pings: [],
+  echoes: [],
+  marks: [],
   sources: [],
   sinks: [],
   events: [],

@@ -42,6 +42,14 @@ export class Connectivity {
     return true;
   }
 
+  /** Known to be down, without waiting for echoes: those answered before count no more. True if that is news. */
+  fail(): boolean {
+    const wasUp = this.up;
+    this.up = false;
+    this.answered.length = 0;
+    return wasUp;
+  }
+
   private tally(latest: number, answered: boolean): number {
     return this.answered.slice(-latest).filter((each) => each === answered).length;
   }

@@ -30,6 +30,8 @@ export interface Routing extends Timed {
   readonly ipProtocol: number;
   /** Takes a datagram of that protocol; false if it was malformed. */
   receive(datagram: Datagram, iface: number, nowMs: number): boolean;
+  /** The net itself says that an interface has failed, or works again (RFC 823 §4.4.1). */
+  setReady(iface: number, ready: boolean, nowMs: number): void;
   /** A neighbor to send through, `attached` to deliver directly, or undefined for no route. */
   nextHop(net: Net): Address | 'attached' | undefined;
   /** Reachable nets only. */

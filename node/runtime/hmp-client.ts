@@ -2,13 +2,15 @@ import type { Socket } from 'node:dgram';
 import type { Exchange } from '../monitor/polls';
 import { nextSequenceNumber } from '../routing/sequence';
 import { toAddress } from '../wire/address';
-import { emitPoll, parseHmpDatagram, PASSWORD, type Hmp } from '../wire/hmp';
+import { emitPoll, MESSAGE_TYPE, parseHmpDatagram, PASSWORD, type Hmp } from '../wire/hmp';
 import { emitDatagram, PROTOCOL } from '../wire/ip';
 import { sendUdp } from './system';
 
 /** RFC 869 leaves reliability to the monitor, and names no figures. */
 const REPEAT_MS = 100;
 const TRIES = 15;
+/** A node answers a command when it has carried it out, and tc can take seconds on a slow machine. */
+const COMMAND_TRIES = 60;
 
 /** Polls nodes over UDP, and repeats each poll until it is answered or has been tried enough. */
 export class HmpClient {
@@ -41,7 +43,8 @@ export class HmpClient {
           resolve(answer);
         };
         const attempt = (): void => {
-          if (tries++ < TRIES) sendUdp(this.socket, bytes, address, port);
+          if (tries++ < (poll.wanted === MESSAGE_TYPE.control ? COMMAND_TRIES : TRIES))
+            sendUdp(this.socket, bytes, address, port);
           else finish();
         };
         const timer = setInterval(attempt, REPEAT_MS);

@@ -1,15 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
-import { NO_FAULTS, type Command } from '../wire/command';
-import { execute, REDIS_DEADLINE_MS } from './redis';
+import type { Command } from '../wire/command';
+import { execute } from './redis';
 import { labKey } from './store';
 
-export interface Letter {
-  readonly kind: 'command';
-  readonly id: string;
-  readonly node: string;
-  readonly command: Command;
-}
+/** A command for a node, or word that its faults in Redis have changed. */
+export type Errand = { readonly node: string } & (
+  { readonly kind: 'command'; readonly command: Command } | { readonly kind: 'brief' }
+);
+export type Letter = Errand & { readonly id: string };
 
 /** Asks for these nodes to be sampled now, ahead of their turn. */
 interface Nudge {
@@ -17,8 +16,10 @@ interface Nudge {
   readonly nodes: readonly string[];
 }
 
-/** A blocking read ends before the client's own deadline. */
-const BLOCK_SECONDS = REDIS_DEADLINE_MS / 1000 - 1;
+/** A blocking read ends well before the client's own deadline, as other calls wait behind it. */
+const BLOCK_SECONDS = 1;
+/** A little longer than the monitor keeps trying. */
+const RECEIPT_PATIENCE_MS = 8000;
 const RECEIPT_TTL_MS = 60_000;
 
 /**
@@ -31,23 +32,18 @@ export class Mailbox {
     private readonly lab: string,
   ) {}
 
-  /** Sends each node its command, and gives the names of those that did not acknowledge it. */
-  async post(commands: ReadonlyMap<string, Command>): Promise<string[]> {
-    const letters = [...commands].map(([node, command]): Letter => ({
-      kind: 'command',
-      id: randomUUID(),
-      node,
-      command,
-    }));
+  /** Has the monitor run the errands, and gives the names of the nodes that did not acknowledge theirs. */
+  async post(errands: readonly Errand[], signal?: AbortSignal): Promise<string[]> {
+    const letters = errands.map((errand): Letter => ({ ...errand, id: randomUUID() }));
     const transaction = this.redis.multi();
     for (const letter of letters) transaction.rpush(labKey(this.lab, 'commands'), JSON.stringify(letter));
     await execute(transaction);
     const failed: string[] = [];
     for (const [index, { id, node }] of letters.entries()) {
-      const receipt = await this.redis.blpop(labKey(this.lab, 'receipt', id), BLOCK_SECONDS);
+      const receipt = await this.receipt(id, signal);
       // The monitor is gone: waiting as long again for each of the others would tell no more.
-      if (receipt === null) return [...failed, ...letters.slice(index).map((letter) => letter.node)];
-      if (receipt[1] !== 'done') failed.push(node);
+      if (receipt === undefined) return [...failed, ...letters.slice(index).map((letter) => letter.node)];
+      if (receipt !== 'done') failed.push(node);
     }
     return failed;
   }
@@ -59,7 +55,7 @@ export class Mailbox {
     );
   }
 
-  /** The next letter, or undefined after a few seconds without one. Blocks its connection meanwhile. */
+  /** The next letter, or undefined after a second without one. Blocks its connection meanwhile. */
   async take(): Promise<Letter | Nudge | undefined> {
     const popped = await this.redis.blpop(labKey(this.lab, 'commands'), BLOCK_SECONDS);
     return popped ? (JSON.parse(popped[1]) as Letter | Nudge) : undefined;
@@ -71,14 +67,12 @@ export class Mailbox {
     await execute(this.redis.multi().rpush(key, receipt).pexpire(key, RECEIPT_TTL_MS));
   }
 
-  /** Keeps the faults that each node is to be given whenever it boots. */
-  async keepFaults(faults: ReadonlyMap<string, Command>): Promise<void> {
-    const fields = [...faults].flatMap(([node, command]) => [node, JSON.stringify(command)]);
-    if (fields.length > 0) await this.redis.hset(labKey(this.lab, 'faults'), ...fields);
-  }
-
-  async faultsOf(node: string): Promise<Command> {
-    const kept = await this.redis.hget(labKey(this.lab, 'faults'), node);
-    return kept === null ? NO_FAULTS : (JSON.parse(kept) as Command);
+  private async receipt(id: string, signal: AbortSignal | undefined): Promise<string | undefined> {
+    const giveUpMs = performance.now() + RECEIPT_PATIENCE_MS;
+    while (performance.now() < giveUpMs && !signal?.aborted) {
+      const popped = await this.redis.blpop(labKey(this.lab, 'receipt', id), BLOCK_SECONDS);
+      if (popped) return popped[1];
+    }
+    return undefined;
   }
 }

@@ -1,6 +1,7 @@
 // The program in every container but Redis's.
 import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../container';
 import { runNode } from './node';
+import { probeMachine } from './probe';
 import { messageOf } from './system';
 
 async function main(): Promise<void> {
@@ -15,6 +16,7 @@ async function main(): Promise<void> {
     throw new Error(`this image cannot read that format of ${CONFIG_VARIABLE}: run "catenet image" again`);
   }
   if (config.role === 'node') return runNode(config);
+  if (config.role === 'probe') return console.log(JSON.stringify(probeMachine()));
   // Loaded only here, so that a node does not pay for the Redis client.
   const { runMonitor } = await import('./monitor.js');
   return runMonitor(config);

@@ -3,6 +3,8 @@ import type { MonitorContainer } from '../container';
 import { Directory } from '../monitor/directory';
 import { Ledger } from '../monitor/ledger';
 import { fetchReport, sendCommand, type Exchange } from '../monitor/polls';
+import { Briefing } from './briefing';
+import { FaultStore } from './fault-store';
 import { HmpClient } from './hmp-client';
 import { Mailbox, type Letter } from './mailbox';
 import { createRedis } from './redis';
@@ -23,22 +25,24 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const store = new RedisStore(redis, config.lab);
   const mailbox = new Mailbox(redis, config.lab);
   const inbox = new Mailbox(blocking, config.lab);
+  const faults = new FaultStore(redis, config.lab);
+  const briefings = new Map(
+    [...exchanges].map(([node, exchange]) => [node, new Briefing(exchange, () => faults.shareOf(node))]),
+  );
   const directory = new Directory(config.names);
   const meta = { topology: config.topology, backend: 'docker', startedAt: new Date().toISOString() } as const;
 
   const sampler = (node: string, exchange: Exchange): Routine => {
     let ledger: Ledger | undefined;
-    /** The run of the node that has been given its faults. */
-    let briefed: number | undefined;
+    const briefing = briefings.get(node);
     const routine: Routine = new Routine(config.sampleIntervalMs, async () => {
       ledger ??= new Ledger(directory, (await store.read([node])).get(node), await store.readCarried(node));
       const before = ledger.sample.state;
       const sentAt = Date.now();
       const report = await fetchReport(exchange);
-      if (report && report.bootId !== briefed && report.phase !== 'stopping') {
-        if (!(await sendCommand(exchange, await mailbox.faultsOf(node)))) return;
-        briefed = report.bootId;
-        return routine.hurry();
+      if (report && report.phase !== 'stopping' && briefing?.isOwedTo(report.bootId)) {
+        if (await briefing.give(report.bootId)) routine.hurry();
+        return;
       }
       if (report) ledger.record(report, sentAt);
       else ledger.markDown();
@@ -50,17 +54,24 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const samplers = new Map([...exchanges].map(([node, exchange]) => [node, sampler(node, exchange)]));
 
   const heartbeat = new Routine(HEARTBEAT_MS, async () => {
+    // Before the beat, which tells the orchestrator that the faults in Redis are whole.
+    await faults.safeguard();
     await store.writeMeta(meta, [...exchanges.keys()]);
     await store.beat();
   });
 
   const deliver = async (letter: Letter): Promise<void> => {
     const exchange = exchanges.get(letter.node);
-    await mailbox.sign(letter, exchange !== undefined && (await sendCommand(exchange, letter.command)));
+    if (letter.kind === 'brief') heartbeat.hurry();
+    const done =
+      letter.kind === 'brief'
+        ? briefings.get(letter.node)?.give()
+        : exchange && sendCommand(exchange, letter.command);
+    await mailbox.sign(letter, (await done) === true);
   };
   const postman = new Routine(0, async () => {
     const letter = await inbox.take();
-    if (letter?.kind === 'command') {
+    if (letter && letter.kind !== 'sample') {
       deliver(letter).catch(complain);
     } else if (letter) {
       // Samples are stamped in whole milliseconds, and have to be later than the request to count.

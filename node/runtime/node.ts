@@ -1,18 +1,22 @@
 import { randomInt } from 'node:crypto';
+import type { RemoteInfo } from 'node:dgram';
 import type { NodeContainer } from '../container';
 import { itemAt } from '../engine';
 import { Agent } from '../monitor/agent';
-import { Directory } from '../monitor/directory';
+import { describeNode, Directory } from '../monitor/directory';
 import { seededRandom } from '../random';
 import { Station } from '../station';
 import { toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
+import { NetemInjector } from './netem/injector';
 import { bindUdp, clockMs, log, sendUdp } from './system';
 
-/** A node that has not heard from the monitor by then starts without it, and so without faults. */
+/** A node that has not been offered its faults by then starts without the monitor, and so without them. */
 const MONITOR_WAIT_MS = 15_000;
 /** How long a stopped node waits for the monitor to take its last counters: over one sample interval. */
 const HANDOVER_MS = 1500;
+/** Node reads up to 32 datagrams of a socket in each turn of its loop. */
+const MAX_DRAIN_TURNS = 1000;
 
 /** Runs a gateway or a host on real sockets, with one real timer. */
 export async function runNode({ node, seed, port, management, underlay }: NodeContainer): Promise<void> {
@@ -32,10 +36,20 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
   const sockets = await Promise.all(
     node.interfaces.map(({ address }) => bindUdp(carrierOf(toAddress(address)), port)),
   );
+  const injector = new NetemInjector(node.interfaces, carrierOf);
+  let described = directory.describeFaults(NO_FAULTS);
+  let offered = false;
   const station = new Station(node, {
     bootId: randomInt(2 ** 32),
     random: seededRandom(seed, node.name),
     carry: (iface, to, bytes) => sendUdp(itemAt(sockets, iface), bytes, carrierOf(to), port),
+    offload(faults) {
+      offered = true;
+      const left = injector.offload(faults);
+      const text = directory.describeFaults(faults);
+      if (left && text !== described) log((described = text));
+      return left;
+    },
     log: (event) => log(directory.describe(event)),
   });
 
@@ -56,8 +70,10 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
     arm();
   };
 
+  let arrivals = 0;
   sockets.forEach((socket, iface) =>
     socket.on('message', (bytes, { address }) => {
+      arrivals++;
       station.receive(iface, senders.get(address) ?? 0, bytes, clockMs());
       arm();
     }),
@@ -65,16 +81,26 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
 
   const agent = new Agent(station, toAddress(management));
   const hmp = await bindUdp(management, port);
-  hmp.on('message', (bytes, from) => {
+  const answerPoll = (bytes: Buffer, from: RemoteInfo): void => {
     const answer = agent.answer(bytes, clockMs());
     if (answer) sendUdp(hmp, answer, from.address, from.port);
     // A moment's grace lets the answer leave.
     if (agent.hasHandedOver) setTimeout(() => process.exit(0), 10);
     arm();
-  });
+  };
+  // The kernel has kept what came while the container was frozen. That is read, and lost, before the node resumes.
+  const onceDrained = (then: () => void, turnsLeft = MAX_DRAIN_TURNS, seen = -1): void => {
+    const before = arrivals;
+    if (arrivals === seen || turnsLeft === 0) then();
+    // Twice, so that the sockets are polled in between.
+    else setImmediate(() => setImmediate(onceDrained, then, turnsLeft - 1, before));
+  };
+  hmp.on('message', (bytes, from) =>
+    station.isPaused ? onceDrained(() => answerPoll(bytes, from)) : answerPoll(bytes, from),
+  );
 
   setTimeout(() => {
-    if (station.phase !== 'waiting') return;
+    if (offered || station.phase !== 'waiting') return;
     log('no word from the monitor: starting without it');
     station.command(NO_FAULTS, clockMs());
     arm();
@@ -87,7 +113,5 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
       setTimeout(() => process.exit(0), HANDOVER_MS);
     });
   }
-  log(
-    `${node.kind} ${node.name} on ${node.interfaces.map(({ net, address }) => `${net} (${address})`).join(', ')}`,
-  );
+  log(describeNode(node));
 }

@@ -7,6 +7,9 @@ const FORMAT = 1;
 /** The `monitor` key vanishes this long after the monitor last renewed it. */
 const HEARTBEAT_TTL_MS = 3000;
 
+/** The `monitor` key's value. It changes when the lab's own workings do, so that no other version drives them. */
+const WORKINGS = 'running 2';
+
 export interface Meta {
   readonly topology: string;
   readonly backend: 'sim' | 'docker';
@@ -14,7 +17,7 @@ export interface Meta {
 }
 
 type Hash = Record<string, string>;
-type Traffic = Pick<Sample, 'pings' | 'sources' | 'sinks' | 'events'>;
+type Traffic = Pick<Sample, 'pings' | 'echoes' | 'marks' | 'sources' | 'sinks' | 'events'>;
 const NODE_KEYS = ['counters', 'routes', 'status', 'traffic', 'carried'] as const;
 
 /** A lab's name holds no colon, so no two labs share a key. */
@@ -44,11 +47,13 @@ export class RedisStore {
   }
 
   async beat(): Promise<void> {
-    await this.redis.set(this.key('monitor'), 'running', 'PX', HEARTBEAT_TTL_MS);
+    await this.redis.set(this.key('monitor'), WORKINGS, 'PX', HEARTBEAT_TTL_MS);
   }
 
-  async hasMonitor(): Promise<boolean> {
-    return (await this.redis.exists(this.key('monitor'))) === 1;
+  async monitor(): Promise<'running' | 'other-version' | 'absent'> {
+    const workings = await this.redis.get(this.key('monitor'));
+    if (workings === null) return 'absent';
+    return workings === WORKINGS ? 'running' : 'other-version';
   }
 
   async nodes(): Promise<string[]> {
@@ -63,7 +68,7 @@ export class RedisStore {
 
   /** One transaction, so that a reader never sees half of a sample. */
   async write(node: string, sample: Sample, carried?: History): Promise<void> {
-    const { state, boots, bootId, sampledAt, clockMs, pings, sources, sinks, events } = sample;
+    const { state, boots, bootId, sampledAt, clockMs, pings, echoes, marks, sources, sinks, events } = sample;
     const transaction = this.redis.multi();
     const put = (kind: (typeof NODE_KEYS)[number], fields: Iterable<[string, unknown]>): void =>
       replaceHash(transaction, this.key(kind, node), fields);
@@ -71,7 +76,7 @@ export class RedisStore {
     put('routes', sample.routes);
     const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
     put('status', [...Object.entries(status), ...sample.states]);
-    put('traffic', Object.entries({ pings, sources, sinks, events }));
+    put('traffic', Object.entries({ pings, echoes, marks, sources, sinks, events }));
     if (carried && boots > 1) {
       const counters = [...carried.counters].map(([name, value]) => [name, String(value)]);
       const { sources, sinks, events } = carried;

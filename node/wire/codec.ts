@@ -96,6 +96,11 @@ export function list<T>(item: Codec<T>): Codec<readonly T[]> {
   };
 }
 
+/** For the last fields of a message: where the bytes end before it, it has this value. */
+export function orElse<T>(codec: Codec<T>, absent: T): Codec<T> {
+  return { ...codec, read: (cursor) => (cursor.at < cursor.bytes.length ? codec.read(cursor) : absent) };
+}
+
 /** The fields, in the order given. */
 export function struct<T>(fields: { [K in keyof T]: Codec<T[K]> }): Codec<Readonly<T>> {
   const names = Object.keys(fields) as (keyof T)[];

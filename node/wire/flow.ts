@@ -1,4 +1,5 @@
-// A flow's datagram, which is ours: u32 flow, u32 sequence number from 0, then zeros up to its size.
+// A flow's datagram, which is ours: u16 checksum, u16 flow, u32 sequence number from 0, then zeros up to its size.
+import { checksum, seal } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
 export const FLOW_HEADER_BYTES = 8;
@@ -10,12 +11,14 @@ export interface FlowDatagram {
 
 export function parseFlow(bytes: Buffer): Parsed<FlowDatagram> {
   if (bytes.length < FLOW_HEADER_BYTES) return reject('truncated');
-  return accept({ id: bytes.readUInt32BE(0), sequenceNumber: bytes.readUInt32BE(4) });
+  if (checksum(bytes) !== 0) return reject('checksum');
+  return accept({ id: bytes.readUInt16BE(2), sequenceNumber: bytes.readUInt32BE(4) });
 }
 
 export function emitFlow({ id, sequenceNumber }: FlowDatagram, size: number): Buffer {
   const bytes = Buffer.alloc(Math.max(size, FLOW_HEADER_BYTES));
-  bytes.writeUInt32BE(id, 0);
+  bytes.writeUInt16BE(id, 2);
   bytes.writeUInt32BE(sequenceNumber, 4);
-  return bytes;
+  // The zeros add nothing to the sum.
+  return seal(bytes, 0, FLOW_HEADER_BYTES);
 }

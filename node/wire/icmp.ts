@@ -68,3 +68,13 @@ export function errorAbout(datagram: Datagram, error: IcmpError): IcmpErrorMessa
     quoted: datagram.bytes.subarray(0, datagram.headerBytes + QUOTED_DATA_BYTES),
   };
 }
+
+/** Which echo an error is about, if it is about one. */
+export function echoQuotedIn({
+  quoted,
+}: IcmpErrorMessage): Pick<IcmpEcho, 'identifier' | 'sequenceNumber'> | undefined {
+  const echo = quoted.subarray(((quoted[0] ?? 0) & 15) * 4);
+  if (quoted[9] !== PROTOCOL.icmp || echo.length < ICMP_HEADER_BYTES || echo[0] !== ECHO_TYPE.echo)
+    return undefined;
+  return { identifier: echo.readUInt16BE(4), sequenceNumber: echo.readUInt16BE(6) };
+}

@@ -25,6 +25,10 @@ const sink = struct({
   lastAtMs: f64,
   longestGapMs: f64,
 });
+/** `outcome` is `waiting`, `unsent`, `reply`, or the name of an ICMP error. */
+const echo = struct({ id: u16, outcome: text, from: u32, rttMs: f64 });
+/** How many datagrams of a flow have arrived that are numbered `reached` or higher. */
+const mark = struct({ id: u32, reached: f64, beyond: f64 });
 const event = struct({
   atMs: f64,
   kind: oneOf('interface', 'neighbor', 'firstHop'),
@@ -47,6 +51,8 @@ export const REPORT = struct({
   sources: list(source),
   sinks: list(sink),
   events: list(event),
+  echoes: list(echo),
+  marks: list(mark),
 });
 
 export type Report = ValueOf<typeof REPORT>;
@@ -55,4 +61,6 @@ export type RouteReport = ValueOf<typeof route>;
 export type PingReport = ValueOf<typeof ping>;
 export type SourceReport = ValueOf<typeof source>;
 export type SinkReport = ValueOf<typeof sink>;
+export type EchoReport = ValueOf<typeof echo>;
+export type MarkReport = ValueOf<typeof mark>;
 export type NodeEvent = ValueOf<typeof event>;

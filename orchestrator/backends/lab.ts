@@ -1,23 +1,35 @@
 import type { Samples } from '../../node/monitor/sample';
-import type { Command } from '../../node/wire/command';
+import type { Command, FaultsCommand } from '../../node/wire/command';
+import type { Book } from '../faults/book';
 
 export type BackendName = 'sim' | 'docker';
 
-/** A running catenet, as a scenario sees it under either backend. */
+/** Each log's text, by a name that is fit for a file. */
+export type Logs = ReadonlyMap<string, string>;
+/** Of a longer log, the last lines are kept. */
+export const MAX_LOG_LINES = 10_000;
+
+/** A running catenet, as a scenario sees it under either backend. A list of nodes may be empty. */
 export interface Lab {
   /** Scenario time in milliseconds, from the moment that every node was running. */
   now(): number;
   /** The scenario time of a reading of the nodes' clock. */
   timeOf(clockMs: number): number;
   sleepUntil(ms: number): Promise<void>;
-  /** Gives running nodes their new faults, and keeps them for whenever a node starts. */
-  setFaults(faults: ReadonlyMap<string, Command>): Promise<void>;
+  /** Stores the faults in force, and these nodes' new shares of them. A node is given its share when it starts. */
+  keep(book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void>;
+  /** Gives those of the nodes that run their share now; done when it has taken effect. */
+  brief(nodes: readonly string[]): Promise<void>;
   /** For a running node. */
   command(node: string, command: Command): Promise<void>;
   /** For nodes that are off; done when they run. */
   start(nodes: readonly string[]): Promise<void>;
-  /** For running nodes; done when they are gone. */
+  /** For nodes that run or are frozen; done when they are gone. */
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
-  /** Of a running node, a sample taken after this call began. Of one that is off, its last. */
+  /** For nodes that have been briefed to pause. They take no command and give no sample until they are thawed. */
+  freeze(nodes: readonly string[]): Promise<void>;
+  thaw(nodes: readonly string[]): Promise<void>;
+  /** Of a running node, a sample taken after this call began. Of any other, its last. */
   sample(nodes: readonly string[]): Promise<Samples>;
+  logs(): Promise<Logs>;
 }

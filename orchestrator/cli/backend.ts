@@ -1,60 +1,85 @@
 // Chooses a backend for a run. Docker's libraries are loaded only if it may be used.
-import { randomBytes } from 'node:crypto';
-import type { BackendName, Lab } from '../backends/lab';
+import type { Injector } from '../../node/wire/command';
+import type { DockerEngine } from '../backends/docker/engine';
+import type { BackendName, Lab, Logs } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
 import { EnvironmentError } from '../errors';
-import { nameLike } from '../input/schema';
+import { passingName } from '../input/schema';
 import type { Topology } from '../topology/topology';
 import { note } from './io';
 
 export interface BackendOptions {
   readonly backend: BackendName | 'auto';
+  readonly injector: Injector | 'auto';
   readonly lab?: string;
   readonly keep?: boolean;
 }
 
+export interface OpenLab {
+  readonly lab: Lab;
+  /** To be called when the scenario is over. */
+  readonly close: (interrupted: boolean) => Promise<void>;
+}
+
 export interface Backend {
   readonly name: BackendName;
-  /** Gives a running lab, and what to call when the scenario is over. */
+  /** Refuses topologies that cannot run here, and settles the injector. */
+  prepare(topologies: readonly Topology[]): Promise<Injector>;
+  /** `onFailure` is given the logs of a lab that did not start. */
   open(
     topology: Topology,
     seed: number,
-  ): Promise<{ lab: Lab; close: (interrupted: boolean) => Promise<void> }>;
+    onFailure: (logs: () => Promise<Logs>) => Promise<void>,
+  ): Promise<OpenLab>;
 }
 
 export async function chooseBackend(options: BackendOptions, signal: AbortSignal): Promise<Backend> {
   const asked = `--backend ${options.backend}`;
   if (options.backend === 'sim') return simBackend(asked, signal);
   const { DockerEngine } = await import('../backends/docker/engine.js');
-  let engine: Awaited<ReturnType<typeof DockerEngine.connect>>;
+  let engine: DockerEngine;
   try {
-    engine = await DockerEngine.connect();
+    engine = await DockerEngine.connect(signal);
   } catch (error) {
     if (!(error instanceof EnvironmentError)) throw error;
-    if (options.backend === 'auto' && !options.keep) return simBackend(error.message, signal);
+    const needsDocker = options.backend === 'docker' || options.keep || options.injector === 'netem';
+    if (!needsDocker) return simBackend(error.message, signal);
     throw new EnvironmentError(`${error.message}; start one, or use --backend sim`, { cause: error });
   }
   note(`backend: docker (${options.backend === 'auto' ? 'an engine answers' : asked})`);
-  const { ensureImage } = await import('../backends/docker/image.js');
-  const { DockerLab } = await import('../backends/docker/lab.js');
+  return dockerBackend(engine, options, signal);
+}
+
+async function dockerBackend(
+  engine: DockerEngine,
+  options: BackendOptions,
+  signal: AbortSignal,
+): Promise<Backend> {
+  const { prepare } = await import('../backends/docker/prepare.js');
+  const { launch } = await import('../backends/docker/launch.js');
+  const { attendLater } = await import('./live/attend.js');
+  const { keep: stays = false } = options;
+  let injector: Injector = 'link';
   return {
     name: 'docker',
-    async open(topology, seed) {
-      await ensureImage(engine, { note, signal });
-      // A lab that only lasts for the run gets a name that no other has.
-      const passing = nameLike(topology.name, `-${randomBytes(3).toString('hex')}`);
-      const name = options.lab ?? (options.keep ? topology.name : passing);
+    prepare: async (topologies) =>
+      (injector = await prepare(engine, topologies, options.injector, { note, signal })),
+    async open(topology, seed, onFailure) {
+      const name = options.lab ?? (stays ? topology.name : passingName(topology.name));
       note(`starting lab ${name}`);
-      const lab = await DockerLab.create({ engine, topology, name, seed, signal });
+      const launched = await launch({ engine, topology, name, seed, injector, stays, signal, onFailure });
       const close = async (interrupted: boolean): Promise<void> => {
-        if (!options.keep || interrupted) {
+        if (!stays || interrupted) {
           note(`removing lab ${name}`);
-          return lab.dispose();
+          return launched.remove();
         }
-        lab.detach();
-        note(`lab ${name} stays up, with Redis at ${lab.redisUrl}; remove it with "catenet down ${name}"`);
+        await launched.leave();
+        attendLater(name, launched.lab.book?.entries ?? []);
+        note(
+          `lab ${name} stays up, with Redis at ${launched.redisUrl}; remove it with "catenet down ${name}"`,
+        );
       };
-      return { lab, close };
+      return { lab: launched.lab, close };
     },
   };
 }
@@ -63,6 +88,7 @@ function simBackend(why: string, signal: AbortSignal): Backend {
   note(`backend: sim (${why})`);
   return {
     name: 'sim',
+    prepare: () => Promise.resolve('link'),
     open: (topology, seed) =>
       Promise.resolve({ lab: new SimLab(topology, seed, signal), close: async () => {} }),
   };

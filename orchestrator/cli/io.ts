@@ -1,7 +1,8 @@
-// The command's dealings with its terminal, its signals and the files that it writes.
+// The command's dealings with its terminal and the files that it writes.
+import { randomUUID } from 'node:crypto';
 import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
-import { EnvironmentError, fileTrouble, InputError, Interrupted } from '../errors';
+import { dirname, join, resolve } from 'node:path';
+import { EnvironmentError, fileTrouble, InputError } from '../errors';
 
 export const STANDARD_OUTPUT = '-';
 
@@ -13,15 +14,6 @@ export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-/** Turns Ctrl-C and its like into an abort, so that the work can clean up. More of them change nothing. */
-export function abortOnSignals(): AbortSignal {
-  const controller = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.on(signal, () => controller.abort(new Interrupted(signal)));
-  }
-  return controller.signal;
-}
-
 function isSameFile(one: string, other: string): boolean {
   if (!existsSync(one) || !existsSync(other)) return resolve(one) === resolve(other);
   const [a, b] = [statSync(one), statSync(other)];
@@ -31,18 +23,29 @@ function isSameFile(one: string, other: string): boolean {
 /** Refuses, before any work is done, a file that could not be written or that is one of `spared`. */
 export function checkOutput(flag: string, file: string, spared: readonly string[]): void {
   if (file === STANDARD_OUTPUT) return;
-  const refuse = (reason: string): InputError =>
-    new InputError(`${flag} ${file}: cannot write it: ${reason}`);
-  if (spared.some((other) => isSameFile(file, other))) throw refuse('this command also uses that file');
+  const trouble = spared.some((other) => isSameFile(file, other))
+    ? 'this command also uses that file'
+    : writingTrouble(file);
+  if (trouble) throw new InputError(`${flag} ${file}: cannot write it: ${trouble}`);
+}
+
+/** Refuses, before any work is done, a folder that files could not be written in. */
+export function checkFolder(flag: string, folder: string): void {
+  const trouble = folder === '' ? 'it has no name' : writingTrouble(join(folder, randomUUID()));
+  if (trouble) throw new InputError(`${flag} ${folder}: cannot write there: ${trouble}`);
+}
+
+function writingTrouble(file: string): string | undefined {
   let nearest = resolve(file);
   while (!existsSync(nearest)) nearest = dirname(nearest);
   const [exists, isFolder] = [nearest === resolve(file), statSync(nearest).isDirectory()];
-  if (exists ? isFolder : file.endsWith('/')) throw refuse('it is a folder');
-  if (!exists && !isFolder) throw refuse('part of its path is not a folder');
+  if (exists ? isFolder : file.endsWith('/')) return 'it is a folder';
+  if (!exists && !isFolder) return 'part of its path is not a folder';
   try {
     accessSync(nearest, constants.W_OK);
+    return undefined;
   } catch (error) {
-    throw refuse(fileTrouble(error));
+    return fileTrouble(error);
   }
 }
 

@@ -1,58 +1,61 @@
-// The commands that manage labs which stay, and their image.
+// The commands that start and remove labs which stay, and build their image.
+import type { Injector } from '../../node/wire/command';
 import { DockerEngine } from '../backends/docker/engine';
-import { buildImage, ensureImage } from '../backends/docker/image';
-import { findLab, listLabs, sweep } from '../backends/docker/inventory';
-import { DockerLab } from '../backends/docker/lab';
+import { buildImage } from '../backends/docker/image';
+import { findLab, listLabs, removeLeftovers, sweep } from '../backends/docker/inventory';
+import { launch } from '../backends/docker/launch';
 import { IMAGE, LABEL } from '../backends/docker/names';
+import { prepare } from '../backends/docker/prepare';
 import { EXIT } from '../errors';
-import { toJson } from '../report/json';
-import { sorted, table } from '../report/table';
+import { fateOf } from '../owner';
 import { loadTopology } from '../topology/load';
 import { describeTopology } from './check';
-import { abortOnSignals, note, print } from './io';
+import { note, print } from './io';
+import { abortOnSignals } from './signals';
 
-export async function up(file: string, options: { readonly lab?: string }): Promise<number> {
+export interface UpOptions {
+  readonly lab?: string;
+  readonly injector: Injector | 'auto';
+}
+
+export async function up(file: string, options: UpOptions): Promise<number> {
   const topology = loadTopology(file);
   const name = options.lab ?? topology.name;
-  const engine = await DockerEngine.connect();
   const signal = abortOnSignals();
-  await ensureImage(engine, { note, signal });
+  const engine = await DockerEngine.connect(signal);
+  const injector = await prepare(engine, [topology], options.injector, { note, signal });
   note(`starting lab ${name}`);
-  const lab = await DockerLab.create({ engine, topology, name, seed: 1, signal });
-  lab.detach();
-  print(`lab ${name} is up: ${describeTopology(topology)}; Redis at ${lab.redisUrl}\n`);
+  const launched = await launch({ engine, topology, name, seed: 1, injector, stays: true, signal });
+  await launched.leave();
+  print(`lab ${name} is up: ${describeTopology(topology)}; Redis at ${launched.redisUrl}\n`);
   return EXIT.passed;
 }
 
 export async function down(name: string): Promise<number> {
   const engine = await DockerEngine.connect();
   await findLab(engine, name);
+  // Finished whatever signal comes: half a lab is of no use.
+  abortOnSignals();
   await sweep(engine, LABEL.lab, name);
   print(`lab ${name} is removed\n`);
   return EXIT.passed;
 }
 
-export async function ps(options: { readonly lab?: string; readonly json?: boolean }): Promise<number> {
-  const engine = await DockerEngine.connect();
-  const found =
-    options.lab === undefined ? (await listLabs(engine)).values() : [await findLab(engine, options.lab)];
-  const labs = [...found].map(({ name, redisUrl, containers }) => ({
-    name,
-    redis: redisUrl ?? null,
-    containers: [...sorted(containers.map((container) => [container.name, container] as const)).values()],
-  }));
-  if (options.json) {
-    print(toJson(labs));
-  } else if (labs.length === 0) {
-    note('no lab is running');
-  } else {
-    const rows = labs.flatMap(({ name: lab, redis, containers }) => {
-      if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
-      return containers.map(({ node = '-', role, state, name }) => {
-        return [lab, node, role, state, name, role === 'redis' ? (redis ?? '') : ''];
-      });
-    });
-    print(table(['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', 'URL'], rows));
+export async function clean(): Promise<number> {
+  const signal = abortOnSignals();
+  const engine = await DockerEngine.connect(signal);
+  let removed = 0;
+  const onRemoved = (lab: string): void => {
+    removed++;
+    print(`lab ${lab} is removed\n`);
+  };
+  await removeLeftovers(engine, onRemoved, signal);
+  if (removed === 0) note('no dead run has left anything');
+  for (const { name, owner } of (await listLabs(engine)).values()) {
+    if (owner === undefined || fateOf(owner) !== 'unknown') continue;
+    note(
+      `lab ${name} belongs to a run in another container or on another machine; if that is dead, use "catenet down ${name}"`,
+    );
   }
   return EXIT.passed;
 }

@@ -1,14 +1,15 @@
 #!/usr/bin/env node
 import { constants } from 'node:os';
 import { inspect } from 'node:util';
-import { CommanderError } from 'commander';
+
 import { EnvironmentError, EXIT, InputError, Interrupted } from '../errors';
 import { note } from './io';
-import { createProgram } from './program';
+import { abortOnSignals } from './signals';
 
 function explain(error: unknown): number {
   // Commander has printed its own message.
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.passed : EXIT.badInput;
+  const { code, exitCode } = error as { code?: unknown; exitCode?: number };
+  if (String(code).startsWith('commander.')) return exitCode === 0 ? EXIT.passed : EXIT.badInput;
   if (error instanceof InputError) {
     note(error.message);
     return EXIT.badInput;
@@ -19,6 +20,8 @@ function explain(error: unknown): number {
 }
 
 async function main(): Promise<void> {
+  // Before any library is loaded: a run has to write its reports, however early it is interrupted.
+  if (process.argv[2] === 'run') abortOnSignals();
   const streams = [process.stdout, process.stderr];
   let code: number = EXIT.passed;
   let lost = false;
@@ -27,6 +30,7 @@ async function main(): Promise<void> {
     stream.on('error', (error: NodeJS.ErrnoException) => (lost ||= error.code !== 'EPIPE'));
   }
   try {
+    const { createProgram } = await import('./program.js');
     await createProgram((result) => (code = result)).parseAsync();
   } catch (error) {
     code = explain(error);

@@ -1,23 +1,23 @@
 // The commands and their flags. Each command's code is loaded when it is asked for, to keep start-up short.
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, Option } from 'commander';
 import { InputError } from '../errors';
-import { BadText, readInteger, readName } from '../input/schema';
+import { readInteger } from '../input/schema';
 import { packageVersion } from '../package';
 import { MAX_SEED } from '../scenario/schema';
+import type { UpOptions } from './labs';
+import { addLiveCommands } from './live/commands';
+import {
+  argument,
+  AS_JSON,
+  injectorOption,
+  labName,
+  NAME_LAB,
+  PICK_LAB,
+  type Finish,
+  type Options,
+} from './options';
 import type { RunOptions } from './run';
 
-/** Reads a flag's value as the files' values are read. */
-function argument<T>(read: (text: string) => T): (text: string) => T {
-  return (text) => {
-    try {
-      return read(text);
-    } catch (error) {
-      throw error instanceof BadText ? new InvalidArgumentError(error.message) : error;
-    }
-  };
-}
-
-const labName = argument(readName);
 const seed = argument((text) => readInteger(text, 0, MAX_SEED));
 
 /** Not through `argument`: Commander would repeat the URL, which may hold a password. */
@@ -32,14 +32,7 @@ function redisUrl(text: string): string {
   throw new InputError('--redis: expected a URL, such as redis://127.0.0.1:6379 or redis://:password@host/0');
 }
 
-const NAME_LAB = ['--lab <name>', "the lab's name (default: the topology's)", labName] as const;
-const PICK_LAB = ['--lab <name>', 'the running lab (default: the only one)', labName] as const;
-const AS_JSON = ['--json', 'print JSON'] as const;
-
-type Options = { lab?: string; json?: boolean };
-
-/** `finish` is given the exit code of the command that ran. */
-export function createProgram(finish: (code: number) => void): Command {
+export function createProgram(finish: Finish): Command {
   const program = new Command('catenet')
     .description("The first Internet's gateways, in containers or a simulator, with faults and assertions.")
     .version(packageVersion())
@@ -47,6 +40,7 @@ export function createProgram(finish: (code: number) => void): Command {
       'after',
       '\nExit codes: 0 passed, 1 an expectation failed, 2 bad input, 3 the environment failed.',
     )
+    .enablePositionalOptions()
     .exitOverride();
 
   program
@@ -58,16 +52,13 @@ export function createProgram(finish: (code: number) => void): Command {
         .choices(['auto', 'sim', 'docker'])
         .default('auto'),
     )
-    .addOption(
-      new Option('--injector <injector>', 'what applies the faults')
-        .choices(['auto', 'link'])
-        .default('auto'),
-    )
+    .addOption(injectorOption())
     .option('--seed <n>', "use this seed instead of the scenario's", seed)
     .option('--json <file>', 'write a JSON report; - for standard output')
     .option('--junit <file>', 'write a JUnit XML report; - for standard output')
     .option('--redis <url>', 'copy counters, routes and status to this Redis after each step', redisUrl)
     .option('--lab <name>', "the lab's name, for containers and Redis keys", labName)
+    .option('--logs <folder>', "where a failed run saves its nodes' logs (default: catenet-logs)")
     .option('--keep', 'leave the containers running afterwards')
     .action(async (paths: string[], options: RunOptions) =>
       finish(await (await import('./run.js')).run(paths, options)),
@@ -94,7 +85,8 @@ export function createProgram(finish: (code: number) => void): Command {
     .description('start a lab in containers, and leave it running')
     .argument('<topology>')
     .option(...NAME_LAB)
-    .action(async (file: string, options: Options) =>
+    .addOption(injectorOption())
+    .action(async (file: string, options: UpOptions) =>
       finish(await (await import('./labs.js')).up(file, options)),
     );
 
@@ -106,10 +98,12 @@ export function createProgram(finish: (code: number) => void): Command {
 
   program
     .command('ps')
-    .description('list the labs and their containers')
+    .description('list the labs, their containers and their faults')
     .option('--lab <name>', 'only this lab', labName)
     .option(...AS_JSON)
-    .action(async (options: Options) => finish(await (await import('./labs.js')).ps(options)));
+    .action(async (options: Options) => finish(await (await import('./ps.js')).ps(options)));
+
+  addLiveCommands(program, finish);
 
   program
     .command('compose')
@@ -140,6 +134,20 @@ export function createProgram(finish: (code: number) => void): Command {
     .action(async (options: { fromHost?: boolean }) =>
       finish(await (await import('./labs.js')).image(options)),
     );
+
+  program
+    .command('doctor')
+    .description('say what works here, and how to get the rest')
+    .argument('[topology]', 'also say whether this one fits the machine')
+    .option(...AS_JSON)
+    .action(async (file: string | undefined, options: Options) =>
+      finish(await (await import('./doctor.js')).doctor(file, options)),
+    );
+
+  program
+    .command('clean')
+    .description('remove the labs that dead runs have left')
+    .action(async () => finish(await (await import('./labs.js')).clean()));
 
   return program;
 }

@@ -1,21 +1,26 @@
+import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../../node/runtime/system';
-import { EXIT, InputError } from '../errors';
+import type { Logs } from '../backends/lab';
+import { EnvironmentError, EXIT, InputError } from '../errors';
 import { jsonReport } from '../report/json';
 import { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
 import { readScenario, type Scenario } from '../scenario/load';
 import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
-import { openMirror } from '../store/mirror';
+import { Mirror } from '../store/mirror';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
 import { looksLikeInput, noteIfUnchecked, readAll } from './files';
-import { abortOnSignals, checkOutput, STANDARD_OUTPUT, writeOutput } from './io';
+import { checkFolder, checkOutput, note, STANDARD_OUTPUT, writeOutput } from './io';
+import { saveLogs } from './saved-logs';
+import { abortOnSignals } from './signals';
 
 export interface RunOptions extends BackendOptions {
   readonly seed?: number;
   readonly json?: string;
   readonly junit?: string;
   readonly redis?: string;
+  readonly logs?: string;
 }
 
 export async function run(paths: readonly string[], options: RunOptions): Promise<number> {
@@ -30,7 +35,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
   const results: ScenarioResult[] = scenarios.map((scenario) => ({
     scenario,
     backend: options.backend === 'sim' ? 'sim' : 'docker',
-    injector: 'link',
+    injector: options.injector === 'netem' ? 'netem' : 'link',
     seed: options.seed ?? scenario.seed,
     passed: false,
     steps: [],
@@ -38,10 +43,15 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
   }));
   let redis: RedisConnection | undefined;
   try {
+    // A signal that came while the files were read has yet to be handled.
+    await setImmediate();
+    signal.throwIfAborted();
     const backend = await chooseBackend(options, signal);
     for (const result of results) result.backend = backend.name;
     if (options.redis)
       redis = await (await import('../store/connection.js')).RedisConnection.open(options.redis);
+    const injector = await backend.prepare(scenarios.map(({ topology }) => topology));
+    for (const result of results) result.injector = injector;
     for (const result of results) await runOne(result, { backend, live, redis, options, signal });
     signal.throwIfAborted();
     live.summary(results);
@@ -64,41 +74,63 @@ interface Context {
   readonly signal: AbortSignal;
 }
 
-/** Fills in the result as the scenario goes. */
-async function runOne(
-  result: ScenarioResult,
-  { backend, live, redis, options, signal }: Context,
-): Promise<void> {
+async function runOne(result: ScenarioResult, context: Context): Promise<void> {
+  const { backend, redis, options, signal } = context;
   signal.throwIfAborted();
+  const { topology } = result.scenario;
+  const mirror = redis && (await Mirror.open(redis, options.lab, topology, backend.name));
+  if (mirror && mirror.lab !== (options.lab ?? topology.name)) {
+    note(`another run writes lab ${topology.name} to that Redis, so this one is ${mirror.lab} there`);
+  }
+  try {
+    await runInLab(result, context, mirror);
+  } finally {
+    await mirror?.close();
+  }
+}
+
+/** Fills in the result as the scenario goes. */
+async function runInLab(
+  result: ScenarioResult,
+  { backend, live, options, signal }: Context,
+  mirror: Mirror | undefined,
+): Promise<void> {
   const { scenario, seed } = result;
-  const { topology } = scenario;
   const observer: Observer = {
     onStepBegin: (text, startMs) => live.stepBegin(text, startMs),
     onStep(step: StepResult) {
       result.steps.push(step);
       live.step(step);
     },
-    onSamples: redis && (await openMirror(redis, options.lab ?? topology.name, topology, backend.name)),
+    onSamples: mirror && ((samples) => mirror.write(samples)),
   };
-  const { lab, close } = await backend.open(topology, seed);
+  const save = async (logs: () => Promise<Logs>): Promise<void> => {
+    if (!signal.aborted) result.logs = await saveLogs(result, logs, options.logs);
+  };
+  const { lab, close } = await backend.open(scenario.topology, seed, save);
   live.begin(scenario, backend.name, seed);
-  try {
-    result.passed = await runSteps(scenario, lab, observer);
-    result.error = undefined;
-  } catch (error) {
-    result.error = messageOf(error);
-    throw error;
-  } finally {
-    live.end(result);
-    await close(signal.aborted).catch((error: unknown) => {
-      result.passed = false;
-      result.error = messageOf(error);
-      throw error;
-    });
-  }
+  const errors: unknown[] = [];
+  const fail = (error: unknown): void => {
+    errors.push(error);
+    result.passed = false;
+    result.error = errors.map(messageOf).join('\n');
+  };
+  result.error = undefined;
+  await runSteps(scenario, lab, observer).then((passed) => (result.passed = passed), fail);
+  live.end(result);
+  if (!result.passed) await save(() => lab.logs());
+  await close(signal.aborted).catch(fail);
+  // A clean-up that fails must not hide what ended the run.
+  if (errors.length > 0) throw errors.length === 1 ? errors[0] : new EnvironmentError(result.error);
 }
 
-function checkOptions({ json, junit, keep, backend }: RunOptions, scenarios: readonly Scenario[]): void {
+function checkOptions(
+  { json, junit, keep, backend, injector, logs }: RunOptions,
+  scenarios: readonly Scenario[],
+): void {
+  if (injector === 'netem' && backend === 'sim')
+    throw new InputError('--injector netem needs docker: the simulator has no kernel');
+  if (logs !== undefined) checkFolder('--logs', logs);
   if (keep && backend === 'sim')
     throw new InputError('--keep needs docker: a simulated lab ends with its run');
   if (keep && scenarios.length > 1) throw new InputError('--keep takes one scenario');

@@ -1,6 +1,6 @@
 import type { Samples } from '../../node/monitor/sample';
 import { DockerEngine } from '../backends/docker/engine';
-import { findLab } from '../backends/docker/inventory';
+import { findLab, redisUrlOf } from '../backends/docker/inventory';
 import { EnvironmentError, InputError } from '../errors';
 import { quote } from '../input/words';
 import { RedisConnection } from '../store/connection';
@@ -17,9 +17,8 @@ async function locate({ lab, redis }: StoreOptions): Promise<{ name: string; url
       throw new InputError('--redis needs --lab, the name that the keys were written under');
     return { name: lab, url: redis };
   }
-  const { name, redisUrl } = await findLab(await DockerEngine.connect(), lab);
-  if (redisUrl === undefined) throw new EnvironmentError(`the Redis of lab ${quote(name)} is not running`);
-  return { name, url: redisUrl };
+  const info = await findLab(await DockerEngine.connect(), lab);
+  return { name: info.name, url: redisUrlOf(info) };
 }
 
 /** The latest samples of a running lab, or those that `run --redis` left. */
@@ -27,14 +26,14 @@ export async function readStored(options: StoreOptions): Promise<Samples> {
   const { name, url } = await locate(options);
   const connection = await RedisConnection.open(url);
   try {
-    const [samples, monitored] = await connection.withStore(name, async (store) =>
-      Promise.all([store.read(await store.nodes()), store.hasMonitor()]),
+    const [samples, monitor] = await connection.withStore(name, async (store) =>
+      Promise.all([store.read(await store.nodes()), store.monitor()]),
     );
     if (options.redis !== undefined) {
       if (samples.size === 0) throw new InputError(`that Redis holds no lab ${quote(name)}`);
     } else if (samples.size === 0) {
       throw new EnvironmentError(`the monitor of lab ${quote(name)} has written nothing yet`);
-    } else if (!monitored) {
+    } else if (monitor === 'absent') {
       note(`the monitor of lab ${name} is not running: these are its last samples`);
     }
     return samples;

@@ -22,7 +22,7 @@ export class Source {
 
   constructor(readonly file: string) {}
 
-  private where(offset: number): string {
+  protected where(offset: number): string {
     const { line, col } = this.lines.linePos(offset);
     return `${this.file}:${line}:${col}`;
   }

@@ -37,10 +37,11 @@ function readQuantity(text: string, { what, example, units }: Dimension): number
   return Number((Number(number) * scale).toPrecision(15));
 }
 
-export function readDuration(text: string, leastMs = 0): number {
+export function readDuration(text: string, leastMs = 0, mostMs = MAX_DURATION_MS): number {
   const ms = readQuantity(text, TIME);
   if (ms < leastMs) throw new BadText(`${text} is too short; the least is ${leastMs}ms`);
-  if (ms > MAX_DURATION_MS) throw new BadText(`${text} is too long; the most is 168h`);
+  const most = mostMs === MAX_DURATION_MS ? '168h' : formatDuration(mostMs);
+  if (ms > mostMs) throw new BadText(`${text} is too long; the most is ${most}`);
   return ms;
 }
 
@@ -51,8 +52,10 @@ export function readPercent(text: string): number {
 }
 
 /** In milliseconds. */
-export const duration = (leastMs = 0): ZodType<number> =>
-  scalar(TIME.what, (text) => readDuration(text, leastMs));
+export const duration = (leastMs?: number, mostMs?: number): ZodType<number> =>
+  scalar(TIME.what, (text) => readDuration(text, leastMs, mostMs));
+
+export const percent = scalar(SHARE.what, readPercent);
 
 /** In bits a second. */
 export const rate = scalar(RATE.what, (text) => {
@@ -60,6 +63,25 @@ export const rate = scalar(RATE.what, (text) => {
   if (bitsPerSecond < 1) throw new BadText('a rate must be at least 1bit');
   return bitsPerSecond;
 });
+
+/** In bits a second. As for tc, zero stands for no limit. */
+export const rateOrZero = (least: number, most: number): ZodType<number> =>
+  scalar(RATE.what, (text) => {
+    const bitsPerSecond = readQuantity(text, RATE);
+    if (bitsPerSecond === 0 || (bitsPerSecond >= least && bitsPerSecond <= most)) return bitsPerSecond;
+    throw new BadText(
+      `this rate must be from ${formatRate(least)} to ${formatRate(most)}, or 0bit for no limit`,
+    );
+  });
+
+export function formatRate(bitsPerSecond: number): string {
+  const [unit, scale] = [...RATE.units].findLast(([, each]) => each <= bitsPerSecond) ?? ['bit', 1];
+  return `${Number((bitsPerSecond / scale).toPrecision(15))}${unit}`;
+}
+
+/** For a duration that the user wrote, which has to read back the same. */
+export const formatExactDuration = (ms: number): string =>
+  ms < 1000 ? `${ms}ms` : `${Number((ms / 1000).toPrecision(15))}s`;
 
 /** To the microsecond, as reports give times. */
 export const roundMs = (ms: number): number => Math.round(ms * 1000) / 1000;

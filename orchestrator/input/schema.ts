@@ -9,6 +9,11 @@ export class BadText extends Error {}
 type Context = z.core.$RefinementCtx;
 type Shape = Readonly<Record<string, ZodType>>;
 
+/** What one of the table's schemas gives, with its key as `kind`. */
+export type Tagged<Table extends Shape> = {
+  [K in keyof Table]: Readonly<{ kind: K } & z.output<Table[K]>>;
+}[keyof Table];
+
 const MAX_NAME_LENGTH = 63;
 const NOT_IN_A_NAME = /[^\p{L}\p{M}\p{Nd}_-]+/u;
 const isNothing = (value: unknown): boolean => value === '' || value === '~' || value === 'null';
@@ -77,6 +82,9 @@ export function nameLike(text: string, suffix = ''): string {
   const characters = [...text.normalize().split(NOT_IN_A_NAME).join('-')];
   return characters.slice(0, MAX_NAME_LENGTH - suffix.length).join('') + suffix;
 }
+
+/** The name with a random suffix, for a lab that has to differ from all others. */
+export const passingName = (text: string): string => nameLike(text, `-${crypto.randomUUID().slice(0, 6)}`);
 
 export const name = scalar('a name', readName);
 

@@ -10,14 +10,17 @@ const shellWord = (text: string): string =>
   /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 
 /** The account of a failed step: where, what was expected, what was seen, and what led to it. */
-export function describeFailure({ scenario, backend, seed }: ScenarioResult, step: StepResult): string {
+export function describeFailure(
+  { scenario, backend, injector, seed }: ScenarioResult,
+  step: StepResult,
+): string {
   const events = (step.events ?? []).map(({ atMs, text }) => `  ${formatClock(atMs)}  ${text}`);
   return [
     `${scenario.file}:${step.line}: ${step.text}`,
     `  expected: ${step.expected}`,
     `  seen:     ${step.seen}`,
     ...(events.length > 0 ? ['  last events:', ...events] : []),
-    `  run it again: catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}`,
+    `  run it again: catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}${backend === 'sim' ? '' : ` --injector ${injector}`}`,
   ]
     .map(printable)
     .join('\n');

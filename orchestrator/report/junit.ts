@@ -15,6 +15,7 @@ export function junitReport(results: readonly ScenarioResult[]): string {
       .name(name)
       .time(last ? Math.round(last.startMs + last.tookMs) / 1000 : 0);
     for (const key of ['backend', 'injector', 'seed'] as const) suite.property(key, String(result[key]));
+    if (result.logs !== undefined) suite.property('logs', printable(result.logs));
     scenario.steps.forEach(({ line, action }, index) => {
       const test = suite
         .testCase()

@@ -1,3 +1,4 @@
+import type { Injector } from '../../node/wire/command';
 import type { BackendName } from '../backends/lab';
 import type { Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
@@ -6,11 +7,13 @@ import type { StepResult } from '../scenario/runner';
 export interface ScenarioResult {
   readonly scenario: Scenario;
   backend: BackendName;
-  readonly injector: 'link';
+  injector: Injector;
   readonly seed: number;
   passed: boolean;
   /** Those that ran, up to the one that failed. */
   readonly steps: StepResult[];
   /** Why it could not be run to a verdict. */
   error?: string;
+  /** The folder that holds its nodes' logs, if it did not pass. */
+  logs?: string;
 }

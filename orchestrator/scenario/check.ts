@@ -2,18 +2,20 @@ import { MAX_FLOWS } from '../../node/host/endpoint';
 import { protocolNamed } from '../../node/routing/protocols';
 import { ICMP_HEADER_BYTES } from '../../node/wire/icmp';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
+import { checkFault } from '../faults/check';
+import { FAULT_KINDS, isFault } from '../faults/schema';
 import type { Place } from '../input/place';
 import { noSuch, quote } from '../input/words';
 import { checkAdjacent } from '../topology/adjacency';
 import { sharedNets, type Gateway, type Topology } from '../topology/topology';
 import { References } from './references';
-import type { Action, ActionOf, Expectation, StepEntry } from './schema';
+import type { Action, Expectation, StepEntry } from './schema';
 
 type Role = 'fault' | 'send' | 'step';
 
-function roleOf({ kind }: Action): Role {
-  if (kind === 'cut' || kind === 'kill' || kind === 'stop') return 'fault';
-  return kind === 'send' ? 'send' : 'step';
+function roleOf(action: Action): Role {
+  if (isFault(action)) return 'fault';
+  return action.kind === 'send' ? 'send' : 'step';
 }
 
 /** Checks that each step makes sense in its topology, and after the steps before it. */
@@ -44,7 +46,7 @@ export class StepChecker {
     const refuse = (key: string, reason: string): void => {
       if (place.has(key)) place.at(key).key.report(`"${key}" ${reason}`);
     };
-    if (roleOf(action) !== 'fault') refuse('for', 'goes with a fault: cut, kill or stop');
+    if (roleOf(action) !== 'fault') refuse('for', `goes with a fault: ${FAULT_KINDS.join(', ')}`);
     if (action.kind !== 'expect') {
       for (const key of ['within', 'holds']) refuse(key, 'goes with "expect"');
     } else if (place.has('within')) {
@@ -55,16 +57,14 @@ export class StepChecker {
   }
 
   private checkAction(action: Action, place: Place): void {
+    if (isFault(action)) return checkFault(action, this.references, place);
     switch (action.kind) {
       case 'wait':
         return;
-      case 'cut':
-        return this.checkCut(action, place);
-      case 'kill':
-      case 'stop':
+      case 'resume':
       case 'start':
       case 'restart':
-        return action.nodes.forEach((node, index) => this.references.node(node, place.at(index)));
+        return this.references.nodes(action.nodes, place);
       case 'heal':
         if (action.fault !== 'all') this.checkEarlier('fault', action.fault, place);
         return;
@@ -75,19 +75,6 @@ export class StepChecker {
       case 'expect':
         return this.checkExpectation(action.expectation, place.at(action.expectation.kind));
     }
-  }
-
-  private checkCut({ net: name, node, peer, direction }: ActionOf<'cut'>, place: Place): void {
-    const net = this.references.net(name, place.at('net'));
-    if (node === undefined) {
-      if (peer !== undefined) place.at('peer').key.report('"peer" needs "node", the other end');
-      if (direction !== 'both')
-        place.at('direction').key.report('"direction" needs "node", whose in or out it is');
-      return;
-    }
-    this.references.member(node, net, place.at('node'));
-    if (peer === node) place.at('peer').report(`${quote(node)} is at both ends`);
-    else if (peer !== undefined) this.references.member(peer, net, place.at('peer'));
   }
 
   private checkExpectation(expectation: Expectation, place: Place): void {

@@ -1,20 +1,17 @@
 // Steps and expectations in words, for the terminal and the reports.
+import { describeFault } from '../faults/describe';
+import { isFault } from '../faults/schema';
 import { formatDuration } from '../input/quantity';
 import type { Bound } from './bound';
 import { formatTarget } from './references';
 import type { Action, Expectation } from './schema';
 
 export function describeAction(action: Action): string {
+  if (isFault(action)) return describeFault(action);
   switch (action.kind) {
     case 'wait':
       return `wait ${formatDuration(action.ms)}`;
-    case 'cut': {
-      const { net, node, peer, direction } = action;
-      if (node === undefined) return `cut ${net}`;
-      return `cut ${node}${peer ? ` from ${peer}` : ''} on ${net}${direction === 'both' ? '' : ` (${direction})`}`;
-    }
-    case 'kill':
-    case 'stop':
+    case 'resume':
     case 'start':
     case 'restart':
       return `${action.kind} ${action.nodes.join(', ')}`;

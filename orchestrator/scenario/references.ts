@@ -33,6 +33,10 @@ export class References {
     return find('node', this.topology.nodes, name, place);
   }
 
+  nodes(names: readonly string[], place: Place): void {
+    names.forEach((name, index) => this.node(name, place.at(index)));
+  }
+
   net(name: string, place: Place): Net | undefined {
     return find('net', this.topology.nets, name, place);
   }

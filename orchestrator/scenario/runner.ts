@@ -1,5 +1,6 @@
 import type { LoggedEvent, Samples } from '../../node/monitor/sample';
 import type { Lab } from '../backends/lab';
+import { isFault } from '../faults/schema';
 import { roundMs } from '../input/quantity';
 import { describeAction } from './describe';
 import { expect, type Judgement } from './expect/expect';
@@ -30,8 +31,10 @@ export interface Observer {
 /** Runs the steps until one fails; true if none did. */
 export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer): Promise<boolean> {
   const log: LoggedEvent[] = [];
-  const note = (text: string): number => log.push({ atMs: lab.now(), text });
-  const session = new Session(scenario.topology, lab, (fault) => note(`${describeAction(fault)} heals`));
+  const note = (text: string): void => {
+    if (log.push({ atMs: lab.now(), text }) > LAST_EVENTS) log.shift();
+  };
+  const session = new Session(scenario.topology, lab, note);
   const marked = new Set(
     scenario.steps.map(({ action }) =>
       action.kind === 'expect' && action.expectation.kind === 'counter'
@@ -41,7 +44,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
   );
 
   for (const step of scenario.steps) {
-    await session.passUntil(lab.now());
+    await session.keeper.passUntil(lab.now());
     if (step.name !== undefined && marked.has(step.name))
       session.marks.set(step.name, await session.sampleAll());
     const text = describeAction(step.action);
@@ -64,19 +67,16 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
 
 async function perform(step: Step, session: Session): Promise<Judgement | void> {
   const { action, name } = step;
+  if (isFault(action)) return session.inject(action, name, step.forMs);
   switch (action.kind) {
     case 'wait':
-      return session.passUntil(session.lab.now() + action.ms);
-    case 'cut':
-    case 'kill':
-    case 'stop':
-      return session.inject(action, name, step.forMs);
+      return session.keeper.passUntil(session.lab.now() + action.ms);
+    case 'resume':
     case 'start':
-      return session.start(action.nodes);
     case 'restart':
-      return session.restart(action.nodes);
+      return session.keeper.revive(action.kind, action.nodes);
     case 'heal':
-      return session.heal(action.fault);
+      return session.keeper.heal(action.fault);
     case 'send':
       if (session.faults.isRunning(action.from)) return session.send(action, name);
       return { ...notRunning(action.from), expected: `${action.from} is running` };

@@ -4,19 +4,19 @@ import { MAX_FLOW_COUNT, MAX_MTU, MAX_PING_COUNT, MIN_INTERVAL_MS } from '../../
 import { FLOW_HEADER_BYTES } from '../../node/wire/flow';
 import { ICMP_HEADER_BYTES } from '../../node/wire/icmp';
 import { DEFAULT_TTL, IP_HEADER_BYTES } from '../../node/wire/ip';
+import { FAULTS, nodes } from '../faults/schema';
 import { duration } from '../input/quantity';
 import {
   boolean,
-  either,
   fields,
   integer,
   listOf,
   name,
-  oneOf,
   readName,
   scalar,
   text,
   UNSUPPORTED,
+  type Tagged,
 } from '../input/schema';
 import { readAddress } from '../topology/schema';
 import { countBound, durationBound, percentBound } from './bound';
@@ -26,32 +26,29 @@ const DEFAULT_INTERVAL_MS = 100;
 
 /** A node's name, or an address. No name has a dot, so the two cannot be confused. */
 export type Target = string | Address;
-const target = scalar<Target>('a node or an address', (value) =>
+export const target = scalar<Target>('a node or an address', (value) =>
   /^\d+\.[\d.]*$/.test(value) ? readAddress(value) : readName(value),
 );
 const pattern = scalar('a name, in which * stands for anything', (value) => value.normalize());
 const onlyTrue = boolean.refine((value) => value, 'only "true" can be expected here').transform(() => ({}));
 const interval = duration(MIN_INTERVAL_MS).default(DEFAULT_INTERVAL_MS);
 
-const nodes = either('a node or a list of nodes', {
-  text: name.transform((node) => [node]),
-  list: listOf(name).refine((list) => list.length > 0, 'the list names no node'),
-}).transform((list) => ({ nodes: list }));
+export const PING = fields({
+  from: name,
+  to: target,
+  count: integer(1, MAX_PING_COUNT).default(3),
+  interval,
+  size: integer(0, MAX_MTU - IP_HEADER_BYTES - ICMP_HEADER_BYTES).default(56),
+  loss: percentBound.default(percentBound.parse('0%')),
+  rtt: durationBound.optional(),
+});
 
 const EXPECTATIONS = {
   converged: onlyTrue,
   route: fields({ from: name, to: name, distance: countBound.optional(), via: name.optional() }),
   unreachable: fields({ from: name, to: name }),
   neighbor: fields({ from: name, to: name, state: text, net: name.optional() }),
-  ping: fields({
-    from: name,
-    to: target,
-    count: integer(1, MAX_PING_COUNT).default(3),
-    interval,
-    size: integer(0, MAX_MTU - IP_HEADER_BYTES - ICMP_HEADER_BYTES).default(56),
-    loss: percentBound.default(percentBound.parse('0%')),
-    rtt: durationBound.optional(),
-  }),
+  ping: PING,
   counter: fields({ node: pattern, name: pattern, is: countBound, since: name.optional() }),
   flow: fields({
     name,
@@ -63,10 +60,6 @@ const EXPECTATIONS = {
   }),
   noLoops: onlyTrue,
 };
-
-type Tagged<Table extends Record<string, ZodType>> = {
-  [K in keyof Table]: Readonly<{ kind: K } & z.output<Table[K]>>;
-}[keyof Table];
 
 const allOptional = (table: Record<string, ZodType>): Record<string, ZodType> =>
   Object.fromEntries(Object.entries(table).map(([key, schema]) => [key, schema.optional()]));
@@ -93,14 +86,8 @@ function theOne<Table extends Record<string, ZodType>>(
 
 const ACTIONS = {
   wait: duration().transform((ms) => ({ ms })),
-  cut: fields({
-    net: name,
-    node: name.optional(),
-    peer: name.optional(),
-    direction: oneOf('direction', ['in', 'out', 'both']).default('both'),
-  }),
-  kill: nodes,
-  stop: nodes,
+  ...FAULTS,
+  resume: nodes,
   start: nodes,
   restart: nodes,
   heal: name.transform((fault) => ({ fault })),
@@ -123,16 +110,13 @@ const ACTIONS = {
   }).transform((map, context) => ({ expectation: theOne('an expectation', EXPECTATIONS, map, context) })),
 };
 
-export const STEP = fields(
-  {
-    ...allOptional(ACTIONS),
-    as: name.optional(),
-    for: duration().optional(),
-    within: duration().optional(),
-    holds: duration().optional(),
-  },
-  unsupported('down', 'impair', 'partition', 'pause', 'resume', 'flap'),
-).transform((map, context) => ({
+export const STEP = fields({
+  ...allOptional(ACTIONS),
+  as: name.optional(),
+  for: duration().optional(),
+  within: duration().optional(),
+  holds: duration().optional(),
+}).transform((map, context) => ({
   action: theOne('a step', ACTIONS, map, context),
   name: map.as,
   forMs: map.for,

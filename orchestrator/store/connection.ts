@@ -1,6 +1,7 @@
 import type { Redis } from 'ioredis';
+import { FaultStore } from '../../node/runtime/fault-store';
 import { Mailbox } from '../../node/runtime/mailbox';
-import { createRedis } from '../../node/runtime/redis';
+import { createRedis, REDIS_DEADLINE_MS } from '../../node/runtime/redis';
 import { RedisStore } from '../../node/runtime/store';
 import { messageOf } from '../../node/runtime/system';
 import { EnvironmentError } from '../errors';
@@ -41,6 +42,14 @@ export class RedisConnection {
     return this.guard(() => work(new Mailbox(this.redis, lab)));
   }
 
+  withFaults<T>(lab: string, work: (store: FaultStore) => Promise<T>): Promise<T> {
+    return this.guard(() => work(new FaultStore(this.redis, lab)));
+  }
+
+  withClient<T>(work: (redis: Redis) => Promise<T>): Promise<T> {
+    return this.guard(() => work(this.redis));
+  }
+
   close(): void {
     this.redis.disconnect();
   }
@@ -49,6 +58,11 @@ export class RedisConnection {
     try {
       return await work();
     } catch (error) {
+      // A Redis that is silent is given up, or each later call would wait as long again.
+      if (messageOf(error) === 'Command timed out') {
+        this.cause ??= new Error(`no answer in ${REDIS_DEADLINE_MS / 1000}s`);
+        this.close();
+      }
       // Only the host is named: the URL may hold a password.
       const reason = this.cause?.message || (this.cause as NodeJS.ErrnoException)?.code || messageOf(error);
       throw new EnvironmentError(`Redis at ${new URL(this.url).host}: ${reason}`, { cause: error });

@@ -1,29 +1,51 @@
 import type { Samples } from '../../node/monitor/sample';
 import type { BackendName } from '../backends/lab';
 import { InputError } from '../errors';
+import { passingName } from '../input/schema';
 import { quote } from '../input/words';
 import type { Topology } from '../topology/topology';
 import type { RedisConnection } from './connection';
+import { Lease } from './lease';
 
-/** `run --redis`: makes room for a run in the user's own Redis, and gives the function that copies samples there. */
-export async function openMirror(
-  connection: RedisConnection,
-  lab: string,
-  topology: Topology,
-  backend: BackendName,
-): Promise<(samples: Samples) => Promise<void>> {
-  if (await connection.withStore(lab, (store) => store.hasMonitor())) {
-    throw new InputError(
-      `--redis: a running lab named ${quote(lab)} writes to that Redis; give another with --lab`,
-    );
+/** `run --redis`: a run's keys in the user's own Redis. */
+export class Mirror {
+  private constructor(
+    private readonly connection: RedisConnection,
+    private readonly lease: Lease,
+    readonly lab: string,
+  ) {}
+
+  /** Replaces what an earlier run left. Beside a run that is still going, it takes another name, unless one was given. */
+  static async open(
+    connection: RedisConnection,
+    given: string | undefined,
+    topology: Topology,
+    backend: BackendName,
+  ): Promise<Mirror> {
+    let lab = given ?? topology.name;
+    const taken = (by: string): InputError =>
+      new InputError(`--redis: ${by} named ${quote(lab)} writes to that Redis; give another with --lab`);
+    if ((await connection.withStore(lab, (store) => store.monitor())) !== 'absent')
+      throw taken('a running lab');
+    let lease = await Lease.take(connection, lab, 'run');
+    if (!(lease instanceof Lease) && given === undefined)
+      lease = await Lease.take(connection, (lab = passingName(lab)), 'run');
+    if (!(lease instanceof Lease)) throw taken('another run of a lab');
+    const meta = { topology: topology.name, backend, startedAt: new Date().toISOString() };
+    await connection.withStore(lab, async (store) => {
+      await store.clear();
+      await store.writeMeta(meta, [...topology.nodes.keys()]);
+    });
+    return new Mirror(connection, lease, lab);
   }
-  const meta = { topology: topology.name, backend, startedAt: new Date().toISOString() };
-  await connection.withStore(lab, async (store) => {
-    await store.clear();
-    await store.writeMeta(meta, [...topology.nodes.keys()]);
-  });
-  return (samples) =>
-    connection.withStore(lab, async (store) => {
+
+  write(samples: Samples): Promise<void> {
+    return this.connection.withStore(this.lab, async (store) => {
       await Promise.all([...samples].map(([node, sample]) => store.write(node, sample)));
     });
+  }
+
+  close(): Promise<void> {
+    return this.lease.release();
+  }
 }

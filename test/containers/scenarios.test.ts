@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { DockerEngine } from '../../orchestrator/backends/docker/engine';
 import { ensureImage } from '../../orchestrator/backends/docker/image';
-import { DockerLab } from '../../orchestrator/backends/docker/lab';
+import { launch } from '../../orchestrator/backends/docker/launch';
 import { runSteps } from '../../orchestrator/scenario/runner';
 import { catenet } from '../support/cli';
 import { describeWithDocker, remainsOf, testLabs } from '../support/docker';
@@ -19,7 +19,11 @@ describeWithDocker('scenarios in containers', () => {
     const { code, stdout, stderr } = await catenet('run', path, '--lab', lab, '--json', '-');
     expect({ stderr, remains: await remainsOf(lab) }).toEqual({ stderr, remains: [] });
     const [scenario] = JSON.parse(stdout).scenarios;
-    expect(scenario).toMatchObject({ backend: 'docker', injector: 'link', passed: code === 0 });
+    expect(scenario).toMatchObject({
+      backend: 'docker',
+      injector: process.env.CATENET_TEST_NETEM_LACK ? 'link' : 'netem',
+      passed: code === 0,
+    });
     return { code, scenario, failure: code === 0 ? '' : stderr };
   }
 
@@ -45,7 +49,14 @@ describeWithDocker('scenarios in containers', () => {
     const engine = await DockerEngine.connect();
     await ensureImage(engine, { note: () => undefined });
     const { topology } = scenarioOf(scenarioText(['wait: 0s']));
-    const lab = await DockerLab.create({ engine, topology, name: newLab(), seed: 1 });
+    const { lab, remove } = await launch({
+      engine,
+      topology,
+      name: newLab(),
+      seed: 1,
+      injector: 'link',
+      stays: false,
+    });
     try {
       for (const [steps, seen] of Object.values(FAILING)) {
         // They share a lab. Cutting and healing these two nets clears what the one before has left there.
@@ -63,7 +74,7 @@ describeWithDocker('scenarios in containers', () => {
         expect(results.at(-1)).toMatchObject({ passed: false, seen: expect.stringMatching(seen) });
       }
     } finally {
-      await lab.dispose();
+      await remove();
     }
   });
 });

@@ -15,8 +15,13 @@ export function launch(command, args, options = {}) {
   return { child, output, done };
 }
 
-export const launchCatenet = (args, options?) =>
-  launch(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], options);
+/** A run that fails leaves its logs out of the checkout, unless the test has a place for them. */
+export function launchCatenet(args, options?) {
+  const logs =
+    args[0] === 'run' && !options?.cwd ? ['run', '--logs', process.env.CATENET_TEST_LOGS] : args.slice(0, 1);
+  return launch(process.execPath, [join(ROOT, 'dist/cli.js'), ...logs, ...args.slice(1)], options);
+}
+
 export const catenet = (...args) => launchCatenet(args).done;
 
 /** The standard output of a program that has to succeed. */
@@ -27,6 +32,8 @@ export async function outputOf({ done }) {
 }
 
 export const catenetOk = (...args) => outputOf(launchCatenet(args));
+
+export const catenetJson = async (...args) => JSON.parse(await catenetOk(...args, '--json'));
 
 /** Repeats a check until it stops throwing. */
 export async function eventually(check, patienceMs = 90_000) {

@@ -4,6 +4,8 @@ import { catenet, launch, outputOf } from './cli';
 /** `find-docker.ts` has decided, and `skip-notice.ts` will say so. */
 export const describeWithDocker = process.env.CATENET_TEST_LACK ? describe.skip : describe;
 
+export const describeWithNetem = process.env.CATENET_TEST_NETEM_LACK ? describe.skip : describe;
+
 export const docker = (...args) => outputOf(launch('docker', args));
 
 export function compose(file, args, env?) {

@@ -1,19 +1,30 @@
-// Decides, once, whether the container suites can run.
+// Decides, once, whether the container suites and the netem suite can run.
 import { spawnSync } from 'node:child_process';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 
 const works = (command, ...args) =>
-  spawnSync(command, args, { stdio: 'ignore', timeout: 20_000 }).status === 0;
+  spawnSync(command, args, { stdio: 'ignore', timeout: 60_000 }).status === 0;
+
+function settle(variable, suites, lack) {
+  if (lack && process.env[variable]) throw new Error(`${variable} is set, and ${suites} cannot run: ${lack}`);
+  return lack;
+}
 
 export default function findDocker() {
+  const noEngine = works('docker', 'version') ? '' : 'no Docker engine answers';
   const compose = works('docker', 'compose', 'version')
     ? 'docker compose'
     : works('docker-compose', 'version') && 'docker-compose';
-  let lack = '';
-  if (!works('docker', 'version')) lack = 'no Docker engine answers';
-  else if (!compose) lack = 'neither "docker compose" nor docker-compose is installed';
-  if (lack && process.env.CATENET_REQUIRE_DOCKER) {
-    throw new Error(`CATENET_REQUIRE_DOCKER is set, and the container suites cannot run: ${lack}`);
-  }
-  process.env.CATENET_TEST_LACK = lack;
-  process.env.CATENET_TEST_COMPOSE = compose || '';
+  const noCompose = compose ? '' : 'neither "docker compose" nor docker-compose is installed';
+  // Asked of tc itself, in a network namespace that ends with it: the product's own answer is under test.
+  const netem = ['--map-root-user', '--net', 'tc', ...'qdisc add dev lo root netem'.split(' ')];
+  const noNetem = works('unshare', ...netem) ? '' : 'this kernel has no netem';
+  Object.assign(process.env, {
+    CATENET_TEST_LACK: settle('CATENET_REQUIRE_DOCKER', 'the container suites', noEngine || noCompose),
+    CATENET_TEST_NETEM_LACK: settle('CATENET_REQUIRE_NETEM', 'the netem suite', noEngine || noNetem),
+    CATENET_TEST_COMPOSE: compose || '',
+    CATENET_TEST_LOGS: mkdtempSync(join(tmpdir(), 'catenet-test-logs-')),
+  });
 }

@@ -18,6 +18,8 @@ export class GgpRouting implements Routing {
   readonly ipProtocol = PROTOCOL.ggp;
   private readonly interfaces: readonly Interface[];
   private readonly neighbors = new Map<Address, Connectivity>();
+  /** The nets that have said that their interface is down. Nothing is sent there. */
+  private readonly unready = new Set<Net>();
   private readonly matrix: DistanceMatrix;
   private readonly exchange: UpdateExchange;
   private readonly echoTimer: EchoTimer;
@@ -69,6 +71,18 @@ export class GgpRouting implements Routing {
     return true;
   }
 
+  setReady(iface: number, ready: boolean, nowMs: number): void {
+    const own = itemAt(this.interfaces, iface);
+    const net = netOf(own.address);
+    // It comes back as at start-up: by probes and echoes.
+    if (ready) return void this.unready.delete(net);
+    this.unready.add(net);
+    if (own.connectivity.fail()) this.onInterfaceChange(own, nowMs);
+    for (const [address, connectivity] of this.neighbors) {
+      if (netOf(address) === net && connectivity.fail()) this.onNeighborChange(address, 'down', nowMs);
+    }
+  }
+
   onTime(nowMs: number): void {
     if (this.echoTimer.fires(nowMs)) {
       for (const own of this.interfaces) {
@@ -104,6 +118,7 @@ export class GgpRouting implements Routing {
   }
 
   private send(to: Address, message: Ggp): void {
+    if (this.unready.has(netOf(to))) return;
     if (message.kind === 'update') this.context.count(to, 'updatesSent');
     this.context.send(to, emitGgp(message));
   }

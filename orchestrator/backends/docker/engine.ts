@@ -1,12 +1,21 @@
+import { availableParallelism } from 'node:os';
+import type { Readable, Writable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { aborted } from 'node:util';
 import Docker from 'dockerode';
 import pLimit from 'p-limit';
 import { messageOf } from '../../../node/runtime/system';
 import { EnvironmentError } from '../../errors';
+import { LABEL } from './names';
 
 const PING_DEADLINE_MS = 5000;
-const CALL_DEADLINE_MS = 60_000;
+/** A busy engine can take long over a container. One that is silent is found out much sooner, by the two below. */
+const CALL_DEADLINE_MS = 120_000;
+/** While a call is unanswered, the engine is asked this often for something that costs it nothing. */
+const CHECK_EVERY_MS = 1000;
+const CHECK_DEADLINE_MS = 7000;
 /** More calls at once only queue inside the engine, where their deadlines run. */
-const CONCURRENCY = 8;
+const CONCURRENCY = availableParallelism() === 1 ? 2 : 8;
 
 export class DockerError extends EnvironmentError {
   /** The engine's HTTP status, if it answered. */
@@ -29,17 +38,29 @@ export const tolerate =
 
 /** The engine that DOCKER_HOST names, or the local one. Each call has a deadline. */
 export class DockerEngine {
+  /** Once set, every call fails at once: a clean-up must not wait as long again for each container. */
+  private silence: Error | undefined;
+  private check: Promise<void> | undefined;
+
   private constructor(private readonly docker: Docker) {}
 
-  static async connect(): Promise<DockerEngine> {
+  static async connect(signal?: AbortSignal): Promise<DockerEngine> {
     try {
-      const engine = new DockerEngine(new Docker());
-      await engine.call('answer', (docker) => docker.ping(), PING_DEADLINE_MS);
-      return engine;
+      const docker = new Docker();
+      await within(
+        PING_DEADLINE_MS,
+        Promise.race([docker.ping(), ...(signal ? [aborted(signal, docker)] : [])]),
+      );
+      signal?.throwIfAborted();
+      return new DockerEngine(docker);
     } catch (error) {
-      const reason = messageOf(error instanceof DockerError ? error.cause : error);
-      throw new EnvironmentError(`no Docker engine answers: ${reason}`, { cause: error });
+      signal?.throwIfAborted();
+      throw new EnvironmentError(`no Docker engine answers: ${messageOf(error)}`, { cause: error });
     }
+  }
+
+  get isSilent(): boolean {
+    return this.silence !== undefined;
   }
 
   /** `doing` completes "Docker could not ...". */
@@ -48,17 +69,53 @@ export class DockerEngine {
     work: (docker: Docker) => Promise<T>,
     deadlineMs = CALL_DEADLINE_MS,
   ): Promise<T> {
-    let timer: NodeJS.Timeout | undefined;
-    const deadline = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new Error(`no answer in ${deadlineMs / 1000}s`)), deadlineMs);
-    });
+    const answered = new AbortController();
     try {
-      return await Promise.race([work(this.docker), deadline]);
+      if (this.silence) throw this.silence;
+      return await Promise.race([work(this.docker), this.watch(deadlineMs, answered.signal)]);
     } catch (error) {
       throw new DockerError(doing, error);
     } finally {
-      clearTimeout(timer);
+      answered.abort();
     }
+  }
+
+  /** Docker sends the output and errors of a container without a terminal in frames, on one stream. */
+  demultiplex(stream: Readable, stdout: Writable, stderr: Writable): void {
+    this.docker.modem.demuxStream(stream, stdout, stderr);
+  }
+
+  private async watch(deadlineMs: number, signal: AbortSignal): Promise<never> {
+    for (const giveUpMs = performance.now() + deadlineMs; performance.now() < giveUpMs;) {
+      await sleep(CHECK_EVERY_MS, undefined, { signal });
+      await (this.check ??= this.checkAlive().finally(() => (this.check = undefined)));
+    }
+    throw new Error(`no answer in ${deadlineMs / 1000}s`);
+  }
+
+  /** Not a ping, which an engine can answer while all else in it is stuck. No lab has an empty name. */
+  private async checkAlive(): Promise<void> {
+    try {
+      await within(CHECK_DEADLINE_MS, this.docker.listContainers({ filters: { label: [`${LABEL.lab}=`] } }));
+    } catch (error) {
+      if (error instanceof Overdue)
+        this.silence = new Error(`the engine has been silent for ${CHECK_DEADLINE_MS / 1000}s`);
+      throw this.silence ?? error;
+    }
+  }
+}
+
+class Overdue extends Error {}
+
+async function within<T>(deadlineMs: number, work: Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const deadline = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Overdue(`no answer in ${deadlineMs / 1000}s`)), deadlineMs);
+  });
+  try {
+    return await Promise.race([work, deadline]);
+  } finally {
+    clearTimeout(timer);
   }
 }
 

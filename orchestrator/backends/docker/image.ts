@@ -36,11 +36,17 @@ function readCode(): Code {
 const inspect = (engine: DockerEngine): Promise<Docker.ImageInspectInfo | undefined> =>
   engine.call(`inspect ${IMAGE}`, (docker) => docker.getImage(IMAGE).inspect()).catch(tolerate(404));
 
+export async function imageState(engine: DockerEngine): Promise<'current' | 'out of date' | 'missing'> {
+  const image = await inspect(engine);
+  if (image === undefined) return 'missing';
+  return image.Config.Labels?.[CODE_LABEL] === readCode().hash ? 'current' : 'out of date';
+}
+
 /** Builds the image if it is missing, or was built from other code. */
 export async function ensureImage(engine: DockerEngine, options: ImageOptions): Promise<void> {
-  const image = await inspect(engine);
-  if (image?.Config.Labels?.[CODE_LABEL] === readCode().hash) return;
-  options.note(`the image ${IMAGE} is ${image ? 'out of date' : 'missing'}`);
+  const state = await imageState(engine);
+  if (state === 'current') return;
+  options.note(`the image ${IMAGE} is ${state}`);
   await buildImage(engine, false, options);
 }
 

@@ -1,67 +1,65 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../../node/monitor/sample';
-import type { Command } from '../../../node/wire/command';
-import { EnvironmentError } from '../../errors';
-import { RedisConnection } from '../../store/connection';
+import type { Errand } from '../../../node/runtime/mailbox';
+import type { Command, FaultsCommand, Injector } from '../../../node/wire/command';
+import type { EnvironmentError } from '../../errors';
+import type { Book } from '../../faults/book';
+import type { RedisConnection } from '../../store/connection';
 import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
-import type { Lab } from '../lab';
-import { Deployment } from './deploy';
-import { inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
-import { findLab } from './inventory';
-import { dockerName, nodeService } from './names';
+import type { Lab, Logs } from '../lab';
+import type { Containers } from './containers';
+import { nodeService, servicesOf } from './names';
+import { writeRecord } from './record';
+import { Vigil } from './vigil';
 
 /** How long a running node may go without a sample, and a new one without its first. */
 const SAMPLE_PATIENCE_MS = 10_000;
-const BOOT_PATIENCE_MS = 30_000;
-const CONNECT_EVERY_MS = 100;
-/** How long `stop` waits before it kills. */
-const STOP_SECONDS = 5;
-const LOG_LINES = 10;
+const BOOT_PATIENCE_MS = 60_000;
 
-export interface LabOptions {
-  readonly engine: DockerEngine;
-  readonly topology: Topology;
+export interface LabParts {
   readonly name: string;
-  readonly seed: number;
+  readonly topology: Topology;
+  readonly containers: Containers;
+  /** The lab's from now on. */
+  readonly redis: RedisConnection;
+  readonly injector: Injector | undefined;
+  readonly running: readonly string[];
+  readonly frozen: readonly string[];
   readonly signal?: AbortSignal;
 }
 
 /** A catenet in containers. All that it knows of the nodes, it reads from the lab's Redis. */
 export class DockerLab implements Lab {
+  /** The faults, as last stored. */
+  book: Book | undefined;
   private readonly running: Set<string>;
+  private readonly frozen: Set<string>;
+  /** The run of each node that was last sampled. */
+  private readonly bootIds = new Map<string, number>();
+  private readonly vigil: Vigil;
   /** Scenario time zero, on this process's clock and on the engine's. */
   private origin = { localMs: 0, engineMs: 0 };
 
-  private constructor(
-    private readonly options: LabOptions,
-    private readonly deployment: Deployment,
-    private readonly redis: RedisConnection,
-    readonly redisUrl: string,
-  ) {
-    this.running = new Set(
-      [...options.topology.nodes.values()].filter(({ start }) => start).map(({ name }) => name),
-    );
+  constructor(private readonly parts: LabParts) {
+    const { name, containers, redis, signal } = parts;
+    this.running = new Set(parts.running);
+    this.frozen = new Set(parts.frozen);
+    const beats = (): Promise<boolean> =>
+      redis.withStore(name, async (store) => (await store.monitor()) !== 'absent');
+    this.vigil = new Vigil(containers, beats, signal);
   }
 
-  /** Done when every node runs and has been sampled. A failure leaves nothing behind. */
-  static async create(options: LabOptions): Promise<DockerLab> {
-    const { engine, topology, name, seed, signal } = options;
-    const deployment = new Deployment(engine, name, signal);
-    let lab: DockerLab | undefined;
-    try {
-      await deployment.create(topology, seed);
-      const { redisUrl } = await findLab(engine, name);
-      if (redisUrl === undefined) throw await explain(options, "the lab's Redis did not start", ['redis']);
-      lab = new DockerLab(options, deployment, await connectPatiently(redisUrl, signal), redisUrl);
-      await lab.awaitSamples([...lab.running], BOOT_PATIENCE_MS);
-      const engineMs = await lab.redis.withStore(name, (store) => store.clockMs());
-      lab.origin = { localMs: performance.now(), engineMs };
-      return lab;
-    } catch (error) {
-      await (lab ? lab.dispose() : deployment.remove());
-      throw error;
-    }
+  /** For a lab that is this process's alone: a node that dies, now or later, is an error. Done when all have run. */
+  async supervise(): Promise<void> {
+    this.vigil.expect(this.running, 'running');
+    await this.awaitSamples([...this.running], BOOT_PATIENCE_MS);
+  }
+
+  /** Sets time zero: to that reading of the engine's clock, or to now. */
+  async setOrigin(engineMs?: number): Promise<void> {
+    const nowMs = await this.parts.redis.withStore(this.parts.name, (store) => store.clockMs());
+    this.origin = { localMs: performance.now() - (nowMs - (engineMs ?? nowMs)), engineMs: engineMs ?? nowMs };
   }
 
   now(): number {
@@ -73,133 +71,123 @@ export class DockerLab implements Lab {
   }
 
   async sleepUntil(ms: number): Promise<void> {
-    const { signal } = this.options;
+    const { signal } = this.vigil;
     // A timer may fire a little early. One that is aborted rejects with less than the signal's reason.
-    while (this.now() < ms && !signal?.aborted)
+    while (this.now() < ms && !signal.aborted)
       await sleep(ms - this.now(), undefined, { signal }).catch(() => {});
-    signal?.throwIfAborted();
+    signal.throwIfAborted();
   }
 
-  async setFaults(faults: ReadonlyMap<string, Command>): Promise<void> {
-    await this.redis.withMailbox(this.options.name, (mailbox) => mailbox.keepFaults(faults));
-    await this.post(new Map([...faults].filter(([node]) => this.running.has(node))));
+  keep(book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+    const { redis, name, injector } = this.parts;
+    this.book = book;
+    return writeRecord(redis, name, { book, injector, originMs: this.origin.engineMs }, faults);
+  }
+
+  brief(nodes: readonly string[]): Promise<void> {
+    const errands = nodes
+      .filter((node) => this.running.has(node))
+      .map((node): Errand => ({ kind: 'brief', node }));
+    return this.post(errands, 'the faults were not taken by');
   }
 
   command(node: string, command: Command): Promise<void> {
-    return this.post(new Map([[node, command]]));
+    return this.post([{ kind: 'command', node, command }], 'a command was not acknowledged by');
   }
 
   async start(nodes: readonly string[]): Promise<void> {
-    await inParallel(nodes, (node) => this.deployment.start(this.containerOf(node)));
-    for (const node of nodes) this.running.add(node);
+    if (nodes.length === 0) return;
+    await this.parts.containers.start(nodes);
+    for (const node of nodes) this.bootIds.delete(node);
+    this.settle(nodes, 'running');
     await this.awaitSamples(nodes, BOOT_PATIENCE_MS);
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
+    if (nodes.length === 0) return;
     // Their last counters. A node that is stopped also hands over those that it counts after this.
     await this.sample(nodes);
-    const { engine } = this.options;
-    const names = nodes.map((node) => this.containerOf(node));
-    if (how === 'kill' && names.length > 1) {
-      // Frozen first, so that they fall silent together. Where the engine cannot pause, they die in turn.
-      await inParallel(names, (name) =>
-        engine.call(`pause ${name}`, (docker) => docker.getContainer(name).pause()).catch(tolerate(500)),
-      );
-    }
-    await oneByOne(names, (name) =>
-      engine.call(`${how} ${name}`, async (docker) => {
-        const container = docker.getContainer(name);
-        await (how === 'kill' ? container.kill() : container.stop({ t: STOP_SECONDS }));
-        await container.wait();
-      }),
-    );
-    for (const node of nodes) this.running.delete(node);
+    // A frozen process cannot hear that it is to stop. Thawed, it is still silent.
+    if (how === 'stop') await this.thaw(nodes);
+    this.settle(nodes, undefined);
+    await this.parts.containers.halt(nodes, how);
+  }
+
+  async freeze(nodes: readonly string[]): Promise<void> {
+    if (nodes.length === 0) return;
+    await this.sample(nodes);
+    this.settle(nodes, undefined);
+    await this.parts.containers.pause(nodes);
+    this.settle(nodes, 'paused');
+  }
+
+  async thaw(all: readonly string[]): Promise<void> {
+    const nodes = all.filter((node) => this.frozen.has(node));
+    this.settle(nodes, undefined);
+    await this.parts.containers.unpause(nodes);
+    this.settle(nodes, 'running');
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
     return this.awaitSamples(nodes, SAMPLE_PATIENCE_MS);
   }
 
+  logs(): Promise<Logs> {
+    return this.parts.containers.logs(servicesOf(this.parts.topology));
+  }
+
   /** Lets go of the lab, and leaves it running. */
   detach(): void {
-    this.redis.close();
+    this.vigil.end();
+    this.parts.redis.close();
   }
 
-  dispose(): Promise<void> {
-    this.detach();
-    return this.deployment.remove();
-  }
-
-  private containerOf(node: string): string {
-    return dockerName(this.options.name, nodeService(node));
+  /** Notes what the nodes' containers are; undefined for off, or on their way from one state to another. */
+  private settle(nodes: readonly string[], state: 'running' | 'paused' | undefined): void {
+    for (const node of nodes) {
+      this.running[state === 'running' ? 'add' : 'delete'](node);
+      this.frozen[state === 'paused' ? 'add' : 'delete'](node);
+    }
+    this.vigil.expect(nodes, state);
   }
 
   private async awaitSamples(nodes: readonly string[], patienceMs: number): Promise<Samples> {
-    const { name, signal } = this.options;
+    const { name, redis, containers } = this.parts;
     const result = await freshSamples(
       {
-        clockMs: () => this.redis.withStore(name, (store) => store.clockMs()),
-        request: (some) => this.redis.withMailbox(name, (mailbox) => mailbox.nudge(some)),
-        read: (some) => this.redis.withStore(name, (store) => store.read(some)),
+        clockMs: () => redis.withStore(name, (store) => store.clockMs()),
+        request: (some) => redis.withMailbox(name, (mailbox) => mailbox.nudge(some)),
+        read: (some) => redis.withStore(name, (store) => store.read(some)),
       },
       nodes,
-      { running: this.running, patienceMs, signal },
+      { running: this.running, patienceMs, signal: this.vigil.signal },
     );
-    if ('samples' in result) return result.samples;
-    throw await this.explainSilence(`no sample in ${patienceMs / 1000}s from`, result.stale);
+    if ('stale' in result)
+      throw await this.explainSilence(`no sample in ${patienceMs / 1000}s from`, result.stale);
+    for (const [node, { bootId }] of result.samples) {
+      if (!this.running.has(node)) continue;
+      if ((this.bootIds.get(node) ?? bootId) !== bootId) {
+        throw await containers.explain(`${node} restarted unasked`, [nodeService(node)]);
+      }
+      this.bootIds.set(node, bootId);
+    }
+    return result.samples;
   }
 
-  private async post(commands: ReadonlyMap<string, Command>): Promise<void> {
-    const failed = await this.redis.withMailbox(this.options.name, (mailbox) => mailbox.post(commands));
-    if (failed.length > 0) throw await this.explainSilence('a command was not acknowledged by', failed);
+  private async post(errands: readonly Errand[], trouble: string): Promise<void> {
+    if (errands.length === 0) return;
+    const { signal } = this.vigil;
+    const failed = await this.parts.redis.withMailbox(this.parts.name, (mailbox) =>
+      mailbox.post(errands, signal),
+    );
+    signal.throwIfAborted();
+    if (failed.length > 0) throw await this.explainSilence(trouble, failed);
   }
 
   private explainSilence(trouble: string, nodes: readonly string[]): Promise<EnvironmentError> {
-    return explain(this.options, `${trouble} ${nodes.join(', ')}`, ['monitor', ...nodes.map(nodeService)]);
+    return this.parts.containers.explain(`${trouble} ${nodes.join(', ')}`, [
+      ...nodes.map(nodeService),
+      'monitor',
+    ]);
   }
-}
-
-/** Docker accepts connections on a published port before Redis listens behind it. */
-async function connectPatiently(url: string, signal: AbortSignal | undefined): Promise<RedisConnection> {
-  const giveUpMs = performance.now() + SAMPLE_PATIENCE_MS;
-  for (;;) {
-    signal?.throwIfAborted();
-    try {
-      return await RedisConnection.open(url);
-    } catch (error) {
-      if (performance.now() > giveUpMs) throw error;
-      await sleep(CONNECT_EVERY_MS);
-    }
-  }
-}
-
-/** Adds the state and the last words of the first of these services that is not running. */
-async function explain(
-  { engine, name: lab }: LabOptions,
-  trouble: string,
-  services: readonly string[],
-): Promise<EnvironmentError> {
-  for (const service of services) {
-    const name = dockerName(lab, service);
-    const state = await engine
-      .call(`inspect ${name}`, async (docker) => (await docker.getContainer(name).inspect()).State)
-      .catch(tolerate(404));
-    if (state === undefined) return new EnvironmentError(`${trouble}: container ${name} has been removed`);
-    if (state.Status === 'running') continue;
-    const log = await engine.call(`read the log of ${name}`, (docker) =>
-      docker.getContainer(name).logs({ stdout: true, stderr: true, tail: LOG_LINES }),
-    );
-    const status = state.Status === 'exited' ? `exited with code ${state.ExitCode}` : `is ${state.Status}`;
-    return new EnvironmentError(`${trouble}: container ${name} ${status}\n${demultiplex(log)}`.trimEnd());
-  }
-  return new EnvironmentError(trouble);
-}
-
-/** Docker frames a log: a byte for the stream, three zeros, a u32 length, then the text. */
-function demultiplex(log: Buffer): string {
-  let text = '';
-  for (let at = 0; at + 8 <= log.length; at += 8 + log.readUInt32BE(at + 4)) {
-    text += log.toString('utf8', at + 8, at + 8 + log.readUInt32BE(at + 4));
-  }
-  return text;
 }

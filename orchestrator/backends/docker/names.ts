@@ -1,5 +1,6 @@
 // Docker's names for a lab's parts. None of the user's names has a dot, so a dot keeps ours apart from theirs.
 import { createHash } from 'node:crypto';
+import type { Topology } from '../../topology/topology';
 
 export const IMAGE = 'catenet:local';
 /** Where the image holds the node program, as docker/Dockerfile does too, and how it is run. */
@@ -14,7 +15,12 @@ export const LABEL = {
   node: 'catenet.node',
   /** Differs between two attempts at a lab of one name, so that each removes only its own. */
   instance: 'catenet.instance',
+  /** The process that is to remove it. A lab that stays has none. */
+  owner: 'catenet.owner',
 } as const;
+
+/** The role of the container that looks at the machine, and belongs to no lab of the user's. */
+export const PROBE_ROLE = 'probe';
 
 export const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
@@ -27,6 +33,12 @@ function slug(name: string): string {
 /** A node's service in a compose file, beside `monitor` and `redis`. */
 export const nodeService = (node: string): string =>
   ['monitor', 'redis'].includes(node) ? `${node}.node` : slug(node);
+
+export const servicesOf = ({ nodes }: Topology): string[] => [
+  ...[...nodes.keys()].map(nodeService),
+  'monitor',
+  'redis',
+];
 
 /** A net's network in a compose file, beside `management` and `access`. */
 export const netKey = (net: string): string => `net.${slug(net)}`;

@@ -6,14 +6,14 @@ import { quote } from '../../input/words';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { samplingMs } from '../../topology/timing';
 import { lookUp, type Net, type Topology } from '../../topology/topology';
+import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import { dockerName, LABEL, netKey, nodeService, PROGRAM, REDIS_PORT } from './names';
 import { addressIn, formatBlock, type Subnets } from './subnets';
 
 const UDP_PORT = 8230;
 /** An IP and a UDP header. With less, the kernel would fragment a datagram of the net's full MTU. */
 const TUNNEL_BYTES = 28;
-/** A Linux bridge has 1023 ports, and the management net joins every node. */
-const MAX_NODES = 1000;
+
 /** Linux takes no environment variable of more than 128 KiB. */
 const MAX_CONFIG_BYTES = 127 * 1024;
 
@@ -50,7 +50,12 @@ export interface Plan {
 }
 
 export function planLab(topology: Topology, lab: string, seed: number, subnets: Subnets): Plan {
-  if (topology.nodes.size > MAX_NODES) throw tooLarge(topology, `it has more than ${MAX_NODES} nodes`);
+  if (topology.nodes.size > MAX_NODES) {
+    throw tooLarge(
+      topology,
+      `it has more than ${MAX_NODES} nodes, and no setting gives a Linux bridge over ${BRIDGE_PORTS} ports`,
+    );
+  }
   const networks: NetworkPlan[] = [];
   const addNetwork = (
     key: string,

@@ -14,6 +14,8 @@ const PROGRAMS = {
   'redis-server': 'redis-server',
   'redis-cli': 'redis-server',
 };
+/** Taken where the machine has them, to give `catenet exec` something to run. */
+const HANDY = ['cat', 'echo', 'env', 'false', 'grep', 'hostname', 'ls', 'sleep', 'ss', 'true'];
 const EXECUTABLE = 0o755;
 
 function locate(program: string): string | undefined {
@@ -50,6 +52,10 @@ export function hostRootfs(bundle: Buffer): Pack {
     throw new EnvironmentError(
       `--from-host needs ${names} on this machine; on Debian: apt-get install ${packages}`,
     );
+  }
+  for (const program of HANDY) {
+    const path = locate(program);
+    if (path !== undefined) programs.set(`bin/${program}`, path);
   }
   const libraries = new Set([...programs.values()].flatMap(librariesOf));
   const tar = pack();

@@ -1,4 +1,6 @@
 import { randomInt } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { endianness, networkInterfaces } from 'node:os';
 import { formatAddress, parseAddress, toAddress } from '../../../node/wire/address';
 import { EnvironmentError } from '../../errors';
 import { digest } from './names';
@@ -8,6 +10,7 @@ const POOL = { first: toAddress('198.18.0.0'), size: 2 ** 17 };
 /** A subnet's first address, its bridge's and its last are not for containers. */
 const RESERVED = 3;
 const SMALLEST = 8;
+const ROUTES = '/proc/net/route';
 
 export interface Block {
   readonly first: number;
@@ -27,6 +30,23 @@ export function parseBlock(cidr: string): Block | undefined {
   if (address === undefined || prefix === undefined) return undefined;
   const size = 2 ** (32 - Number(prefix));
   return { first: address - (address % size), size };
+}
+
+/** What this machine has addresses on, or routes to. A route to all the pool yields to a lab's, as a default does. */
+export function machineSubnets(): Block[] {
+  const own = Object.values(networkInterfaces()).flatMap((all = []) =>
+    all.flatMap(({ cidr }) => parseBlock(cidr ?? '') ?? []),
+  );
+  const lines = existsSync(ROUTES) ? readFileSync(ROUTES, 'utf8').trim().split('\n').slice(1) : [];
+  const routed = lines.map((line) => {
+    const [, destination, , , , , , mask] = line.split(/\s+/);
+    return { first: readRouteField(destination), size: 2 ** 32 - readRouteField(mask) };
+  });
+  return [...own, ...routed.filter(({ size }) => size < POOL.size)];
+}
+
+function readRouteField(hex = '00000000'): number {
+  return Buffer.from(hex, 'hex')[`readUInt32${endianness()}`]();
 }
 
 /** Hands out subnets. Docker's own pools run out near 30 networks, so a lab always names its own. */

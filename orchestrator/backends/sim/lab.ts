@@ -1,15 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
+import Denque from 'denque';
 import { itemAt } from '../../../node/engine';
-import { Directory } from '../../../node/monitor/directory';
+import { describeNode, Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
 import type { Samples } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
 import { Station } from '../../../node/station';
 import type { Address } from '../../../node/wire/address';
-import { NO_FAULTS, type Command } from '../../../node/wire/command';
+import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/command';
+import type { Book } from '../../faults/book';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { lookUp, type Topology, type TopologyNode } from '../../topology/topology';
-import type { Lab } from '../lab';
+import { MAX_LOG_LINES, type Lab, type Logs } from '../lab';
+import { nodeService } from '../docker/names';
 import { Scheduler } from './scheduler';
 
 /** What a datagram takes to cross a net that has no `delay`: about that of a Docker bridge. */
@@ -21,7 +24,9 @@ const EVENTS_A_BATCH = 1000;
 interface Slot {
   readonly node: TopologyNode;
   readonly ledger: Ledger;
-  faults: Command;
+  faults: FaultsCommand;
+  readonly log: Denque<string>;
+  frozen: boolean;
   boots: number;
   /** Absent while the node is off. */
   station?: Station;
@@ -34,6 +39,7 @@ export class SimLab implements Lab {
   private readonly scheduler = new Scheduler();
   private readonly slots = new Map<string, Slot>();
   private readonly ports = new Map<Address, { slot: Slot; iface: number }>();
+  private readonly directory: Directory;
   private yieldedMs = performance.now();
 
   constructor(
@@ -41,12 +47,14 @@ export class SimLab implements Lab {
     private readonly seed: number,
     private readonly signal?: AbortSignal,
   ) {
-    const directory = new Directory(namesOf(topology));
+    this.directory = new Directory(namesOf(topology));
     for (const node of topology.nodes.values()) {
       const slot: Slot = {
         node,
-        ledger: new Ledger(directory),
+        ledger: new Ledger(this.directory),
         faults: NO_FAULTS,
+        log: new Denque([], { capacity: MAX_LOG_LINES }),
+        frozen: false,
         boots: 0,
         wakeMs: Infinity,
       };
@@ -74,13 +82,12 @@ export class SimLab implements Lab {
     } while (!this.scheduler.runUntil(ms, EVENTS_A_BATCH));
   }
 
-  setFaults(faults: ReadonlyMap<string, Command>): Promise<void> {
-    for (const [node, command] of faults) {
-      const slot = lookUp(this.slots, node);
-      slot.faults = command;
-      this.tell(slot, command);
-    }
-    return Promise.resolve();
+  keep(_book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+    return this.each([...faults.keys()], (slot) => (slot.faults = lookUp(faults, slot.node.name)));
+  }
+
+  brief(nodes: readonly string[]): Promise<void> {
+    return this.each(nodes, (slot) => this.giveFaults(slot));
   }
 
   command(node: string, command: Command): Promise<void> {
@@ -89,31 +96,65 @@ export class SimLab implements Lab {
   }
 
   start(nodes: readonly string[]): Promise<void> {
-    for (const node of nodes) this.boot(lookUp(this.slots, node));
-    return Promise.resolve();
+    return this.each(nodes, (slot) => this.boot(slot));
   }
 
-  async halt(nodes: readonly string[]): Promise<void> {
+  async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
+    await this.freeze(nodes);
+    await this.each(nodes, (slot) => {
+      [slot.station, slot.frozen] = [undefined, false];
+      if (how === 'stop') this.log(slot, 'stopping');
+    });
+  }
+
+  async freeze(nodes: readonly string[]): Promise<void> {
     await this.sample(nodes);
-    for (const node of nodes) {
-      const slot = lookUp(this.slots, node);
-      slot.station = undefined;
+    await this.each(nodes, (slot) => {
+      slot.frozen = true;
       slot.ledger.markDown();
-    }
+    });
+  }
+
+  thaw(nodes: readonly string[]): Promise<void> {
+    return this.each(nodes, (slot) => (slot.frozen = false));
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
     const samples = nodes.map((node) => {
-      const { station, ledger } = lookUp(this.slots, node);
-      if (station) ledger.record(station.report(this.now()), this.now());
+      const { station, ledger, frozen } = lookUp(this.slots, node);
+      if (station && !frozen) ledger.record(station.report(this.now()), this.now());
       return [node, ledger.sample] as const;
     });
     return Promise.resolve(new Map(samples));
   }
 
+  logs(): Promise<Logs> {
+    return Promise.resolve(
+      new Map([...this.slots].map(([node, { log }]) => [nodeService(node), log.toArray().join('')])),
+    );
+  }
+
+  private each(nodes: readonly string[], work: (slot: Slot) => unknown): Promise<void> {
+    for (const node of nodes) work(lookUp(this.slots, node));
+    return Promise.resolve();
+  }
+
+  private log(slot: Slot, text: string): void {
+    slot.log.push(`${(this.now() / 1000).toFixed(3)}s ${text}\n`);
+  }
+
+  private giveFaults(slot: Slot): void {
+    if (slot.station === undefined || slot.frozen) return;
+    if (slot.faults !== NO_FAULTS) this.log(slot, this.directory.describeFaults(slot.faults));
+    this.tell(slot, slot.faults);
+  }
+
   private boot(slot: Slot): void {
     const { node } = slot;
-    slot.station = new Station(nodeConfig(this.topology, node), {
+    const config = nodeConfig(this.topology, node);
+    this.log(slot, describeNode(config));
+    slot.station = new Station(config, {
+      log: (event) => this.log(slot, this.directory.describe(event)),
       bootId: ++slot.boots,
       random: seededRandom(this.seed, node.name),
       carry: (iface, to, bytes) => {
@@ -122,7 +163,7 @@ export class SimLab implements Lab {
         return true;
       },
     });
-    this.tell(slot, slot.faults);
+    this.giveFaults(slot);
   }
 
   private deliver(from: Address, to: Address, bytes: Buffer): void {

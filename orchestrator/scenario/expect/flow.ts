@@ -1,3 +1,4 @@
+import type { MarkReport } from '../../../node/wire/report';
 import { formatDuration, roundMs } from '../../input/quantity';
 import { lookUp } from '../../topology/topology';
 import { meets } from '../bound';
@@ -9,7 +10,7 @@ import { formatPercent, lossPercent, type Verdict } from './verdict';
 /** What both ends know of a flow at one time. */
 interface Progress {
   readonly sent: number;
-  /** Whether the sender has sent its last, or has died. */
+  /** Whether the sender has sent its last, or has died or is paused for good. */
   readonly ended: boolean;
   readonly received: number;
   readonly duplicated: number;
@@ -20,6 +21,7 @@ interface Progress {
   readonly closedGapMs: number;
   /** The time since the last arrival. */
   readonly silenceMs: number;
+  readonly mark?: MarkReport;
 }
 
 /** Waits until the flow can be judged, and judges it once. A flow with a `count` is awaited to its end. */
@@ -43,24 +45,45 @@ export async function judgeFlow(
 
     if (progress.ended) {
       if (quiet?.received !== received) quiet = { received, sinceMs: session.lab.now() };
-      const drained = received >= sent || session.lab.now() - quiet.sinceMs >= session.lossTimeoutMs;
+      const drained = received >= sent || session.lab.now() - quiet.sinceMs >= session.drainTimeoutMs;
       if (!drained && !last) return undefined;
       // A flow that was to go on for ever is out for as long as its sender is gone.
       if (count === undefined) return judge(sent, silenceMs);
       // What a sender that died never sent is lost too.
+      const fate = session.faults.stateOf(flow.send.from) === 'paused' ? 'was paused' : 'died';
       const verdict = judge(count, (count - reached) * interval);
       return sent === count
         ? verdict
-        : { ...verdict, seen: `${verdict.seen}; the sender died after ${sent}` };
+        : { ...verdict, seen: `${verdict.seen}; the sender ${fate} after ${sent}` };
     }
     if (count !== undefined) {
       const seen = `the flow had sent only ${sent} of ${count} when time was up`;
       return last ? { ...judge(sent, silenceMs), passed: false, seen } : undefined;
     }
     // Datagrams after the highest that has arrived may still be on their way, and are not counted.
-    if (reached > sentBefore) return judge(reached, silenceMs);
+    if (reached > sentBefore) {
+      const settled = progress.reordered > 0 && received < reached && (await awaitOvertaken(flow, session));
+      return settled ? judgeTotals(expectation, settled, settled.closedGapMs) : judge(reached, silenceMs);
+    }
     return last ? judge(sent, silenceMs) : undefined;
   });
+}
+
+/**
+ * Where datagrams overtake each other, some before the highest may be on their way too. This waits for those, and
+ * counts none that came after it. Undefined if the receiver went away meanwhile.
+ */
+async function awaitOvertaken(flow: Flow, session: Session): Promise<Progress | undefined> {
+  const receiver = ownerOf(session.topology, flow.send.to)?.name;
+  if (receiver === undefined || !session.faults.isRunning(receiver)) return undefined;
+  await session.lab.command(receiver, { kind: 'mark', id: flow.id });
+  const { settled } = await session.watch(session.lab.now() + session.drainTimeoutMs, async (last) => {
+    const progress = await observe(flow, session);
+    const { mark } = progress;
+    const settled = mark && { ...progress, sent: mark.reached, received: progress.received - mark.beyond };
+    return last || !settled || settled.received >= settled.sent ? { settled } : undefined;
+  });
+  return settled;
 }
 
 async function observe({ id, send }: Flow, session: Session): Promise<Progress> {
@@ -72,14 +95,15 @@ async function observe({ id, send }: Flow, session: Session): Promise<Progress> 
   const reached = sink ? sink.highest + 1 : 0;
   // The two ends are not sampled at the very same instant.
   const sent = Math.max(source?.sent ?? 0, reached);
-  const ended = (source?.finished ?? true) || !session.faults.isRunning(send.from);
+  const { faults } = session;
+  const ended = (source?.finished ?? true) || !(faults.isRunning(send.from) || faults.willResume(send.from));
   if (!sink || !atReceiver || receiver === undefined) {
     const nothing = { received: 0, duplicated: 0, reordered: 0, closedGapMs: 0 };
     return { sent, ended, reached, ...nothing, silenceMs: sent * send.interval };
   }
   const { received, duplicated, reordered, lowest, longestGapMs, lastAtMs } = sink;
   const { lab } = session;
-  const seenUntilMs = session.faults.isRunning(receiver) ? lab.timeOf(atReceiver.clockMs) : lab.now();
+  const seenUntilMs = faults.isRunning(receiver) ? lab.timeOf(atReceiver.clockMs) : lab.now();
   return {
     sent,
     ended,
@@ -90,6 +114,7 @@ async function observe({ id, send }: Flow, session: Session): Promise<Progress> 
     // What was lost before the first arrival is a gap too.
     closedGapMs: Math.max(longestGapMs, lowest * send.interval),
     silenceMs: seenUntilMs - lab.timeOf(lastAtMs),
+    mark: atReceiver.marks.find((each) => each.id === id),
   };
 }
 

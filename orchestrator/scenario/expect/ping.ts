@@ -21,7 +21,10 @@ export async function judgePing(expectation: ExpectationOf<'ping'>, session: Ses
   });
 }
 
-function judgeSeries({ loss, rtt }: ExpectationOf<'ping'>, ping: PingReport): Verdict {
+export function judgeSeries(
+  { loss, rtt }: ExpectationOf<'ping'>,
+  ping: Omit<PingReport, 'id' | 'finished'>,
+): Verdict {
   const { sent, received } = ping;
   const percent = lossPercent(sent, received);
   const rttMs =

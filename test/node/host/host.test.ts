@@ -51,8 +51,8 @@ test('a command that is repeated starts one flow', () => {
   };
   for (const ms of [0, 5]) bench.at(ms).station.command(send, ms);
   expect(bench.at(100).take()).toMatchObject([
-    { atMs: 0, to: '192.5.1.1', ip: { ttl: 9, dontFragment: true, payload: hex('00000005 00000000 0000') } },
-    { atMs: 10, ip: { payload: hex('00000005 00000001 0000') } },
+    { atMs: 0, to: '192.5.1.1', ip: { ttl: 9, dontFragment: true, payload: hex('fffa 0005 00000000 0000') } },
+    { atMs: 10, ip: { payload: hex('fff9 0005 00000001 0000') } },
   ]);
 });
 

@@ -1,4 +1,5 @@
 import { Link } from '../../../node/link/link';
+import { NO_FAULTS } from '../../../node/wire/command';
 
 const [SELF, A, B] = [0x0a000001, 0x0a000002, 0x0a000003];
 
@@ -21,7 +22,7 @@ test.each([
   [{ direction: 'both', peer: 0, address: 0x0b000001 }, [SELF, A, B], [SELF, A, B]],
 ])('the cut %j is silent, and lets out %j and in %j', (cut, out, admitted) => {
   const { link: cutLink, carried } = link();
-  cutLink.setCuts([{ address: SELF, ...cut }]);
+  cutLink.setFaults({ ...NO_FAULTS, cuts: [{ address: SELF, ...cut }] });
   for (const to of [SELF, A, B]) expect(cutLink.transmit(to, Buffer.alloc(20), 0)).toBe('sent');
   expect(carried).toEqual(out);
   expect([SELF, A, B].filter((from) => cutLink.admits(from))).toEqual(admitted);

@@ -4,6 +4,7 @@ import { Ledger } from '../../../node/monitor/ledger';
 import { fetchReport, sendCommand } from '../../../node/monitor/polls';
 import { seal } from '../../../node/wire/checksum';
 import { emitPoll, parseHmpDatagram, PASSWORD } from '../../../node/wire/hmp';
+import { NO_FAULTS } from '../../../node/wire/command';
 import { Bench, datagram, ggp, hex, net } from '../../support/bench';
 
 const NOTHING = Buffer.alloc(0);
@@ -83,10 +84,10 @@ describe('HMP', () => {
 
   test('a stopped node takes no command, and knows when its last report has been fetched', async () => {
     const { bench, agent, exchange } = polled();
-    expect(await sendCommand(exchange, { kind: 'faults', cuts: [] })).toBe(true);
+    expect(await sendCommand(exchange, NO_FAULTS)).toBe(true);
     await fetchReport(exchange);
     bench.station.stop();
-    expect(await sendCommand(exchange, { kind: 'faults', cuts: [] })).toBe(false);
+    expect(await sendCommand(exchange, NO_FAULTS)).toBe(false);
     expect(agent.hasHandedOver).toBe(false);
     expect((await fetchReport(exchange)).phase).toBe('stopping');
     expect(agent.hasHandedOver).toBe(true);

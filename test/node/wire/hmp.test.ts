@@ -1,5 +1,5 @@
 import { decode, encode } from '../../../node/wire/codec';
-import { COMMAND } from '../../../node/wire/command';
+import { COMMAND, NO_FAULTS } from '../../../node/wire/command';
 import { emitPoll, parseHmp, parsePoll } from '../../../node/wire/hmp';
 import { REPORT } from '../../../node/wire/report';
 import { hex } from '../../support/bench';
@@ -44,20 +44,46 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
     sources: [],
     sinks: [],
     events: [],
+    echoes: [{ id: 9, outcome: 'reply', from: 0x0a000002, rttMs: 2 }],
+    marks: [{ id: 3, reached: 1, beyond: 2 }],
   };
   const bytes =
     hex(`00000007 01 3ff0000000000000  0001 01 6e fffffffffffffffe  0001 0a000001 02 7570 0000  0000
-    0001 80090000 02 0001 0a000002  00000000  0000 0000 0000 0000`);
+    0001 80090000 02 0001 0a000002  00000000  0000 0000 0000 0000
+    0001 0009 05 7265706c79 0a000002 4000000000000000  0001 00000003 3ff0000000000000 4000000000000000`);
   expect(encode(REPORT, report)).toEqual(bytes);
   expect(decode(REPORT, bytes).value).toEqual(report);
   for (let length = 0; length < bytes.length; length++)
     expect(decode(REPORT, bytes.subarray(0, length)).ok).toBe(false);
 });
 
-test('a command has the documented layout', () => {
-  const command = { kind: 'faults', cuts: [{ address: 0x0a000001, direction: 'out', peer: 0 }] };
-  expect(encode(COMMAND, command)).toEqual(hex('00 0001 0a000001 02 00000000'));
-  expect(decode(COMMAND, hex('00 0001 0a000001 02 00000000')).value).toEqual(command);
+test('a command has the documented layout, and may end after its cuts', () => {
+  const cuts = [{ address: 0x0a000001, direction: 'out', peer: 0 }];
+  const impairment = {
+    address: 0x0a000001,
+    delayMs: 1,
+    jitterMs: 2,
+    lossPercent: 4,
+    corruptPercent: 8,
+    duplicatePercent: 16,
+    reorderPercent: 32,
+    bitsPerSecond: 64,
+    limit: 5,
+  };
+  const command = {
+    kind: 'faults',
+    cuts,
+    impairments: [impairment],
+    down: [0x0b000001],
+    paused: true,
+    injector: 'netem',
+  };
+  const bytes =
+    hex(`00  0001 0a000001 02 00000000  0001 0a000001 3ff0000000000000 4000000000000000 4010000000000000
+    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000005  0001 0b000001  01 01`);
+  expect(encode(COMMAND, command)).toEqual(bytes);
+  expect(decode(COMMAND, bytes).value).toEqual(command);
+  expect(decode(COMMAND, bytes.subarray(0, 12)).value).toEqual({ ...NO_FAULTS, cuts });
 });
 
 test.each([0, -1, NaN, Infinity])('a command with an interval of %d is refused', (intervalMs) => {

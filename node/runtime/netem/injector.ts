@@ -1,0 +1,62 @@
+import { networkInterfaces } from 'node:os';
+import type { InterfaceConfig } from '../../config';
+import type { Address } from '../../wire/address';
+import type { FaultsCommand } from '../../wire/command';
+import { complain } from '../routine';
+import { divide } from './division';
+import { Kernel, type DeviceFaults } from './kernel';
+
+/** How often a healed netem is looked at, until it has delivered all that it held and can be removed. */
+const DRAIN_CHECK_MS = 1000;
+
+/** The `netem` injector, inside a node. */
+export class NetemInjector {
+  private readonly kernel = new Kernel();
+  private drainTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly interfaces: readonly InterfaceConfig[],
+    private readonly carrierOf: (address: Address) => string,
+  ) {}
+
+  /** Gives the kernel its share of the faults, and returns the node's; undefined, with a log line, if it failed. */
+  offload(faults: FaultsCommand): FaultsCommand | undefined {
+    const { carrierOf } = this;
+    try {
+      const { kernel, node } =
+        faults.injector === 'netem'
+          ? divide(faults, this.interfaces, {
+              carrierOf,
+              deviceOf: (address) => deviceWith(carrierOf(address)),
+            })
+          : { kernel: new Map<string, DeviceFaults>(), node: faults };
+      this.apply(kernel, faults.paused);
+      return node;
+    } catch (error) {
+      complain(error);
+      return undefined;
+    }
+  }
+
+  private apply(wanted: ReadonlyMap<string, DeviceFaults>, discard: boolean): void {
+    clearTimeout(this.drainTimer);
+    this.kernel.apply(wanted, discard);
+    if (!this.kernel.isDraining(wanted)) return;
+    this.drainTimer = setTimeout(() => {
+      try {
+        this.apply(wanted, discard);
+      } catch (error) {
+        complain(error);
+      }
+    }, DRAIN_CHECK_MS);
+  }
+}
+
+/** Docker names a container's devices in no fixed order. */
+function deviceWith(address: string): string {
+  const found = Object.entries(networkInterfaces()).find(([, all]) =>
+    all?.some((each) => each.address === address),
+  );
+  if (found === undefined) throw new Error(`no device has the address ${address}`);
+  return found[0];
+}

@@ -1,0 +1,99 @@
+// From a topology to a lab that runs, and back to nothing.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../../node/runtime/system';
+import type { Injector } from '../../../node/wire/command';
+import { EnvironmentError } from '../../errors';
+import { newBook } from '../../faults/book';
+import { RedisConnection } from '../../store/connection';
+import { Lease } from '../../store/lease';
+import type { Topology } from '../../topology/topology';
+import type { Logs } from '../lab';
+import { Containers } from './containers';
+import { Deployment } from './deploy';
+import type { DockerEngine } from './engine';
+import { findLab } from './inventory';
+import { DockerLab } from './lab';
+import { servicesOf } from './names';
+
+const CONNECT_PATIENCE_MS = 10_000;
+const CONNECT_EVERY_MS = 100;
+
+export interface LaunchOptions {
+  readonly engine: DockerEngine;
+  readonly topology: Topology;
+  readonly name: string;
+  readonly seed: number;
+  readonly injector: Injector;
+  /** Whether the lab is meant to outlive this process. If not, `clean` may remove it once the process is dead. */
+  readonly stays: boolean;
+  readonly signal?: AbortSignal;
+  /** Given the logs of a lab that did not start, before it is removed. */
+  readonly onFailure?: (logs: () => Promise<Logs>) => Promise<void>;
+}
+
+export interface Launched {
+  readonly lab: DockerLab;
+  readonly redisUrl: string;
+  /** Leaves it running, for other commands to act on. */
+  leave(): Promise<void>;
+  remove(): Promise<void>;
+}
+
+/** Done when every node runs and has been sampled. A failure leaves nothing behind. */
+export async function launch(options: LaunchOptions): Promise<Launched> {
+  const { engine, topology, name, seed, injector, stays, signal } = options;
+  const deployment = new Deployment(engine, name, stays, signal);
+  const containers = new Containers(engine, name);
+  let lab: DockerLab | undefined;
+  const remove = (): Promise<void> => {
+    lab?.detach();
+    return deployment.remove();
+  };
+  try {
+    await deployment.create(topology, seed);
+    const { redisUrl } = await findLab(engine, name);
+    if (redisUrl === undefined) throw await containers.explain("the lab's Redis did not start", ['redis']);
+    const redis = await connectPatiently(redisUrl, signal);
+    const running = [...topology.nodes.values()].filter(({ start }) => start).map((node) => node.name);
+    const made = (lab = new DockerLab({
+      name,
+      topology,
+      containers,
+      redis,
+      injector,
+      running,
+      frozen: [],
+      signal,
+    }));
+    const lease = await Lease.take(redis, name, 'run');
+    await made.supervise();
+    await made.setOrigin();
+    await made.keep(newBook(topology), new Map());
+    const leave = async (): Promise<void> => {
+      if (lease instanceof Lease) await lease.release();
+      made.detach();
+    };
+    return { lab, redisUrl, leave, remove };
+  } catch (error) {
+    if (error instanceof EnvironmentError)
+      await options.onFailure?.(() => containers.logs(servicesOf(topology)));
+    await remove().catch((second: unknown) => {
+      throw new EnvironmentError(`${messageOf(error)}\n${messageOf(second)}`, { cause: error });
+    });
+    throw error;
+  }
+}
+
+/** Docker accepts connections on a published port before Redis listens behind it. */
+async function connectPatiently(url: string, signal: AbortSignal | undefined): Promise<RedisConnection> {
+  const giveUpMs = performance.now() + CONNECT_PATIENCE_MS;
+  for (;;) {
+    signal?.throwIfAborted();
+    try {
+      return await RedisConnection.open(url);
+    } catch (error) {
+      if (performance.now() > giveUpMs) throw error;
+      await sleep(CONNECT_EVERY_MS);
+    }
+  }
+}

@@ -1,0 +1,89 @@
+// What the engine's machine can do, found out by a container that lives for a moment.
+import { randomUUID } from 'node:crypto';
+import {
+  CONFIG_FORMAT,
+  CONFIG_VARIABLE,
+  type MachineFacts,
+  type ProbeContainer,
+} from '../../../node/container';
+import type { Injector } from '../../../node/wire/command';
+import { EnvironmentError } from '../../errors';
+import { thisOwner } from '../../owner';
+import { readLog } from './containers';
+import { DockerError, type DockerEngine } from './engine';
+import { sweep } from './inventory';
+import { dockerName, IMAGE, LABEL, PROBE_ROLE, PROGRAM } from './names';
+
+const TUN = { PathOnHost: '/dev/net/tun', PathInContainer: '/dev/net/tun', CgroupPermissions: 'rwm' };
+
+export const NETEM_ADVICE =
+  'run "sudo modprobe -a sch_netem sch_prio sch_ingress cls_flower act_gact" where the engine runs ' +
+  '(Ubuntu has them in linux-modules-extra, Fedora and RHEL in kernel-modules-extra)';
+
+/** Only with `tun` is `noTun` to be believed: the container is then lent the device. */
+export async function probeMachine(engine: DockerEngine, { tun = false } = {}): Promise<MachineFacts> {
+  try {
+    return await runProbe(engine, tun);
+  } catch (error) {
+    if (!(tun && error instanceof DockerError && error.message.includes(TUN.PathOnHost))) throw error;
+    return { ...(await runProbe(engine, false)), noTun: `there is no ${TUN.PathOnHost}` };
+  }
+}
+
+async function runProbe(engine: DockerEngine, tun: boolean): Promise<MachineFacts> {
+  const instance = randomUUID();
+  const lab = `probe-${instance.slice(0, 8)}`;
+  const name = dockerName(lab, PROBE_ROLE);
+  const config: ProbeContainer = { format: CONFIG_FORMAT, role: 'probe' };
+  try {
+    await engine.call(`run ${name}`, async (docker) => {
+      const container = await docker.createContainer({
+        name,
+        Image: IMAGE,
+        Cmd: PROGRAM,
+        Env: [`${CONFIG_VARIABLE}=${JSON.stringify(config)}`],
+        Labels: {
+          [LABEL.lab]: lab,
+          [LABEL.role]: PROBE_ROLE,
+          [LABEL.instance]: instance,
+          [LABEL.owner]: thisOwner(),
+        },
+        HostConfig: {
+          CapAdd: ['NET_ADMIN'],
+          NetworkMode: 'none',
+          Devices: tun ? [TUN] : [],
+          // The engine's own choice may be one that cannot be read back.
+          LogConfig: { Type: 'json-file', Config: {} },
+        },
+      });
+      await container.start();
+      await container.wait();
+    });
+    const said = await readLog(engine, name, 10);
+    const json = said.split('\n').find((line) => line.startsWith('{'));
+    if (json === undefined) throw new EnvironmentError(`the image ${IMAGE} does not work: ${said.trim()}`);
+    return JSON.parse(json) as MachineFacts;
+  } finally {
+    await sweep(engine, LABEL.instance, instance);
+  }
+}
+
+/** Says which it took, and why. */
+export function chooseInjector(
+  asked: Injector | 'auto',
+  { noNetem }: MachineFacts,
+  note: (text: string) => void,
+): Injector {
+  if (asked === 'link' || noNetem === undefined) {
+    const injector = asked === 'auto' ? 'netem' : asked;
+    note(`injector: ${injector} (${asked === 'auto' ? 'the kernel has it' : `--injector ${asked}`})`);
+    return injector;
+  }
+  if (asked === 'netem') {
+    throw new EnvironmentError(
+      `this kernel has no working netem (${noNetem})\nto get it, ${NETEM_ADVICE}; or use --injector link`,
+    );
+  }
+  note(`injector: link (this kernel has no working netem)\nto get netem, ${NETEM_ADVICE}`);
+  return 'link';
+}

@@ -1,0 +1,35 @@
+import { messageOf } from '../../../node/runtime/system';
+import type { Injector } from '../../../node/wire/command';
+import { EnvironmentError } from '../../errors';
+import type { Topology } from '../../topology/topology';
+import { checkCapacity } from './capacity';
+import type { DockerEngine } from './engine';
+import { ensureImage, type ImageOptions } from './image';
+import { removeLeftovers } from './inventory';
+import { chooseInjector, probeMachine } from './machine';
+import { planLab } from './plan';
+import { Subnets } from './subnets';
+
+/** All that comes before the first lab of a command: it ends with the injector, or with why no lab may start. */
+export async function prepare(
+  engine: DockerEngine,
+  topologies: readonly Topology[],
+  injector: Injector | 'auto',
+  { note, signal }: ImageOptions,
+): Promise<Injector> {
+  // Planning refuses what no machine could hold.
+  for (const topology of topologies) planLab(topology, topology.name, 1, Subnets.avoiding([]));
+  await removeLeftovers(engine, (lab) => note(`removed lab ${lab}, which a dead run left`), signal).catch(
+    (error: unknown) => {
+      // They are in nobody's way, unless they have the name that this lab is to have.
+      if (!(error instanceof EnvironmentError) || engine.isSilent) throw error;
+      note(`warning: ${messageOf(error)}`);
+    },
+  );
+  await ensureImage(engine, { note, signal });
+  signal?.throwIfAborted();
+  const facts = await probeMachine(engine);
+  signal?.throwIfAborted();
+  for (const topology of topologies) checkCapacity(topology, facts, note);
+  return chooseInjector(injector, facts, note);
+}

@@ -1,0 +1,73 @@
+// A running lab's topology, read back from what its containers were told. Compose leaves no other trace of it.
+import { CONFIG_VARIABLE, type ContainerConfig } from '../../../node/container';
+import { netOf, toAddress } from '../../../node/wire/address';
+import { MAX_MTU } from '../../../node/wire/command';
+import { EnvironmentError } from '../../errors';
+import { quote } from '../../input/words';
+import { TIMER_PRESETS } from '../../topology/schema';
+import {
+  lookUp,
+  type Attachment,
+  type Gateway,
+  type Net,
+  type Topology,
+  type TopologyNode,
+} from '../../topology/topology';
+import { inParallel, type DockerEngine } from './engine';
+import type { LabInfo } from './inventory';
+
+/** True to the nets, addresses and timers. It knows no gateway's `neighbors`, and so is not for the oracle. */
+export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<Topology> {
+  const configs = await readConfigs(engine, lab);
+  const monitor = configs.find((config) => config.role === 'monitor');
+  if (monitor === undefined) throw new EnvironmentError(`lab ${quote(lab.name)} has no monitor`);
+  const told = new Map(
+    configs.flatMap((config) => (config.role === 'node' ? [[config.node.name, config.node]] : [])),
+  );
+  const interfaces = new Map(
+    [...told.values()].flatMap((node) => node.interfaces.map((each) => [each.net, each])),
+  );
+  const stations = Object.entries(monitor.names.stations).map(
+    ([address, name]) => [name, toAddress(address)] as const,
+  );
+
+  const nets = new Map<string, Net>();
+  for (const [zero, name] of Object.entries(monitor.names.nets)) {
+    const number = netOf(toAddress(zero));
+    const { mtu = MAX_MTU, delayMs, bitsPerSecond } = interfaces.get(name) ?? {};
+    const members = new Map(stations.filter(([, address]) => netOf(address) === number));
+    nets.set(name, { name, number, mtu, delayMs, bitsPerSecond, members });
+  }
+
+  const nodes = new Map<string, TopologyNode>();
+  for (const name of Object.values(monitor.nodes)) {
+    // Compose makes no container for a gateway with `start: false`.
+    const config = told.get(name);
+    const own =
+      config?.interfaces.map(({ net }) => lookUp(nets, net)) ??
+      [...nets.values()].filter(({ members }) => members.has(name));
+    const [first, ...others] = own.map((net): Attachment => ({ net, address: lookUp(net.members, name) }));
+    if (first === undefined) continue;
+    const common = { name, timers: config?.timers ?? TIMER_PRESETS.fast, start: true };
+    if (config?.kind === 'host') {
+      nodes.set(name, { ...common, kind: 'host', attachments: [first] });
+    } else {
+      const { protocol = 'ggp', infinity = 0 } = config ?? {};
+      nodes.set(name, { ...common, kind: 'gateway', attachments: [first, ...others], protocol, infinity });
+    }
+  }
+  const gateways = new Map(
+    [...nodes].filter((entry): entry is [string, Gateway] => entry[1].kind === 'gateway'),
+  );
+  return { name: monitor.topology, nets, nodes, gateways };
+}
+
+async function readConfigs(engine: DockerEngine, { containers }: LabInfo): Promise<ContainerConfig[]> {
+  const configs: ContainerConfig[] = [];
+  await inParallel(containers, async ({ name }) => {
+    const { Config } = await engine.call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+    const variable = Config.Env?.find((each) => each.startsWith(`${CONFIG_VARIABLE}=`));
+    if (variable) configs.push(JSON.parse(variable.slice(CONFIG_VARIABLE.length + 1)) as ContainerConfig);
+  });
+  return configs;
+}

@@ -1,0 +1,100 @@
+import { DockerEngine } from '../backends/docker/engine';
+import { findLab, listLabs, type LabInfo } from '../backends/docker/inventory';
+import { readRecord } from '../backends/docker/record';
+import { EnvironmentError, EXIT } from '../errors';
+import { nameOf, reconcile, type Entry } from '../faults/book';
+import { describeFault } from '../faults/describe';
+import { formatDuration } from '../input/quantity';
+import { fateOf } from '../owner';
+import { toJson } from '../report/json';
+import { sorted, table } from '../report/table';
+import { RedisConnection } from '../store/connection';
+import { note, print } from './io';
+
+interface ListedFault {
+  readonly name: string;
+  readonly kind: Entry['fault']['kind'];
+  readonly text: string;
+  /** Until its `for` is over. */
+  readonly leftMs: number | null;
+}
+
+export async function ps(options: { readonly lab?: string; readonly json?: boolean }): Promise<number> {
+  const engine = await DockerEngine.connect();
+  const found =
+    options.lab === undefined ? [...(await listLabs(engine)).values()] : [await findLab(engine, options.lab)];
+  const labs = await Promise.all(
+    found.map(async (lab) => ({
+      name: lab.name,
+      redis: lab.redisUrl ?? null,
+      containers: [
+        ...sorted(lab.containers.map((container) => [container.name, container] as const)).values(),
+      ],
+      ...(await readFaults(lab)),
+    })),
+  );
+  if (options.json) {
+    print(toJson(labs));
+  } else if (labs.length === 0) {
+    note('no lab is running');
+  } else {
+    const rows = labs.flatMap(({ name: lab, redis, containers }) => {
+      if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
+      return containers.map(({ node = '-', role, state, name }) => {
+        return [lab, node, role, state, name, role === 'redis' ? (redis ?? '') : ''];
+      });
+    });
+    print(table(['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', 'URL'], rows));
+    const faults = labs.flatMap(({ name: lab, faults }) =>
+      (faults ?? []).map(({ name, text, leftMs }) => [
+        lab,
+        name,
+        leftMs === null ? '-' : formatDuration(leftMs),
+        text,
+      ]),
+    );
+    if (faults.length > 0) print(`\n${table(['LAB', 'FAULT', 'LEFT', 'WHAT'], faults)}`);
+  }
+  for (const { name, owner } of found) {
+    if (owner && fateOf(owner) === 'dead')
+      note(`lab ${name} was left by a dead run; "catenet clean" removes it`);
+  }
+  return EXIT.passed;
+}
+
+/** `faults` is null where Redis does not say. */
+async function readFaults({
+  name,
+  redisUrl,
+  containers,
+}: LabInfo): Promise<{ injector: string | null; faults: ListedFault[] | null }> {
+  let redis: RedisConnection | undefined;
+  try {
+    if (redisUrl === undefined) throw new EnvironmentError('its Redis is not running');
+    redis = await RedisConnection.open(redisUrl);
+    const [record, clockMs] = await Promise.all([
+      readRecord(redis, name),
+      redis.withStore(name, (store) => store.clockMs()),
+    ]);
+    if (record === undefined) return { injector: null, faults: [] };
+    const nodesIn = (wanted?: string): string[] =>
+      containers.flatMap(({ node, state }) => ((wanted ?? state) === state ? (node ?? []) : []));
+    const { entries } = reconcile(record.book, nodesIn(), nodesIn('running'), nodesIn('paused'));
+    const faults = entries.map((entry) => ({
+      name: nameOf(entry),
+      kind: entry.fault.kind,
+      text: describeFault(entry.fault),
+      leftMs:
+        entry.untilMs === undefined
+          ? null
+          : Math.max(0, Math.round(record.originMs + entry.untilMs - clockMs)),
+    }));
+    return { injector: record.injector ?? null, faults };
+  } catch (error) {
+    if (!(error instanceof EnvironmentError)) throw error;
+    note(`the faults of lab ${name} are not known: ${error.message}`);
+    return { injector: null, faults: null };
+  } finally {
+    redis?.close();
+  }
+}

@@ -1,0 +1,43 @@
+// Lets a command's flags stand for a step's keys, so that one schema reads and checks both.
+import { Place, Source, type Located } from './place';
+
+/** Text, a list of words, or a flag's value by its key. */
+export type Given = string | readonly Given[] | { readonly [key: string]: Given | undefined };
+
+/** Its places are numbers of labels, and it speaks of flags where a file's messages speak of keys. */
+class FlagSource extends Source {
+  readonly labels: string[] = [];
+
+  override report(offset: number, message: string): void {
+    const reworded = message
+      .replace(/^missing key "(\w+)"/, '--$1 is needed')
+      .replace(/^unknown key "\w+".*/, `this flag does not go with "${this.file}"`);
+    super.report(offset, reworded);
+  }
+
+  protected override where(offset: number): string {
+    return this.labels[offset] ?? this.file;
+  }
+}
+
+/** A problem is reported at its flag or, for the keys in `words` and anything else, at `command`. */
+export function placeOfFlags(command: string, given: Given, words: readonly string[] = []): Place {
+  const source = new FlagSource(command);
+  const locate = (value: Given, label: string): Located => {
+    const offset = source.labels.push(label) - 1;
+    if (typeof value === 'string') return { value, offset };
+    if (Array.isArray(value)) {
+      const items = (value as readonly Given[]).map((item) => locate(item, label));
+      return { value: items.map((item) => item.value), offset, children: new Map(items.entries()) };
+    }
+    const entries = Object.entries(value).flatMap(([key, each]) =>
+      each === undefined ? [] : [[key, locate(each, words.includes(key) ? label : `--${key}`)] as const],
+    );
+    return {
+      value: new Map(entries.map(([key, each]) => [key, each.value])),
+      offset,
+      children: new Map(entries),
+    };
+  };
+  return new Place(source, locate(given, command));
+}

@@ -1,0 +1,304 @@
+// One table that measures each fault by its effect on traffic. It runs under sim, link and netem alike.
+import { launchCatenet } from './cli';
+import { scenarioText, scratch } from './files';
+
+/** The gateways know no neighbor, so the nets carry what is measured and nothing else. */
+const TOPOLOGY = `{ defaults: { timers: { echo: 400ms } },
+  nets: { lan: { number: 10 }, slow: { number: 11, delay: 100ms, rate: 80kbit } }, gateways: {
+  a: { nets: { lan: 10.0.0.1, slow: 11.0.0.1 }, neighbors: [] },
+  b: { nets: { lan: 10.0.0.2, slow: 11.0.0.2 }, neighbors: [] },
+  c: { nets: { lan: 10.0.0.3 }, neighbors: [] } } }`;
+const ADDRESS = { a: '10.0.0.1', b: '10.0.0.2', c: '10.0.0.3', slowB: '11.0.0.2' };
+
+/** Noise only ever adds to a round trip, so the least of a series is judged, and may be this much too long. */
+const SLACK_MS = 60;
+
+const between = (value, least, most) => {
+  expect(value).toBeGreaterThanOrEqual(least);
+  expect(value).toBeLessThanOrEqual(most);
+};
+const takes = ({ rttMs }, ms) => between(rttMs.min, ms - 1, ms + SLACK_MS);
+
+/** A count of events of that chance. A right one falls outside less than once in a million runs, and none always does. */
+function isShare(count, of, chance) {
+  const spread = 5.5 * Math.sqrt(of * chance * (1 - chance)) + 3;
+  between(count, Math.max(1, of * chance - spread), Math.min(of - 1, of * chance + spread));
+}
+const lost = ({ sent, received }) => sent - received;
+
+/** `perSecond` is the most that the machine is asked to carry. */
+function table(perSecond) {
+  let flows = 0;
+  const send = (from, to, count, more = `interval: ${Math.max(1000 / perSecond, 0.1)}ms`) =>
+    `send: { from: ${from}, to: ${ADDRESS[to]}, count: ${count}, ${more} }, as: f${++flows}`;
+  // These only measure: no bound of theirs can fail, so that one row never hides the next.
+  const tally = (back = 0) => `expect: { flow: { name: f${flows - back}, received: ">= 0" } }`;
+  const flow = (...args) => [send(...args), tally()];
+  const ping = (from, to, more = 'count: 8, interval: 30ms') =>
+    `expect: { ping: { from: ${from}, to: ${ADDRESS[to]}, loss: "<= 100%", ${more} } }, within: 0s`;
+  const counted = (node, name, since) =>
+    `expect: { counter: { node: ${node}, name: ${name}, is: ">= 0", since: ${since} } }`;
+  const impair = (values) => `impair: { net: lan, node: a, ${values} }`;
+  /** Ten datagrams each way between each pair: a to b, b to a, a to c, c to a, b to c. */
+  const allWays = () => [
+    ...['ab', 'ba', 'ac', 'ca', 'bc'].map(([from, to]) => send(from, to, 10)),
+    ...[4, 3, 2, 1, 0].map(tally),
+  ];
+  const arrive =
+    (...counts) =>
+    (...seen) =>
+      expect(seen.map(({ received }) => received)).toEqual(counts);
+  const lossRow = (percent, count) => [
+    `loss ${percent}%`,
+    [impair(`loss: ${percent}%`), ...flow('a', 'b', count)],
+    (seen) => isShare(lost(seen), count, percent / 100),
+  ];
+  const probed = (kind) => `expect: { ${kind}: { from: a, to: lan } }`;
+
+  return [
+    [
+      'no fault',
+      [ping('a', 'b'), ...flow('a', 'b', 1000)],
+      (echoes, seen) => {
+        takes(echoes, 0);
+        expect(seen).toMatchObject({ received: 1000, duplicated: 0, reordered: 0 });
+      },
+    ],
+    [
+      'delay on a net, once each way',
+      ['impair: { net: lan, delay: 100ms }', ping('a', 'b')],
+      (seen) => takes(seen, 200),
+    ],
+    [
+      'delay on what one node sends',
+      [impair('delay: 150ms'), ping('a', 'b'), ping('b', 'c')],
+      (delayed, spared) => [takes(delayed, 150), takes(spared, 0)],
+    ],
+    [
+      'jitter',
+      [impair('delay: 400ms, jitter: 300ms'), ping('a', 'b', 'count: 100, interval: 5ms')],
+      ({ received, rttMs }) => {
+        expect(received).toBe(100);
+        between(rttMs.min, 99, 280);
+        between(rttMs.mean, 300, 600);
+        expect(rttMs.max).toBeGreaterThan(600);
+      },
+    ],
+    lossRow(0.1, 15_000),
+    lossRow(5, 2000),
+    lossRow(50, 1000),
+    [
+      "loss 100%, which spares the node's probes and what it receives",
+      [impair('loss: 100%'), ...allWays(), `${probed('route')}, holds: 1s`],
+      (...seen) => arrive(0, 10, 0, 10, 10)(...seen.slice(0, 5)),
+    ],
+    [
+      'corruption: of 50 bytes, 20 are the IP header',
+      [
+        `${impair('corrupt: 30%')}, as: noise`,
+        ...flow('a', 'b', 2000, `size: 30, interval: ${1000 / perSecond}ms`),
+        counted('b', 'if.lan.ipErrors', 'noise'),
+        counted('b', 'dropped.malformed', 'noise'),
+      ],
+      (seen, header, data) => {
+        isShare(header.value, 2000, 0.3 * 0.4);
+        isShare(data.value, 2000, 0.3 * 0.6);
+        expect(header.value + data.value).toBe(lost(seen));
+      },
+    ],
+    [
+      'duplication',
+      [impair('duplicate: 20%'), ...flow('a', 'b', 1000)],
+      (seen) => [expect(seen.received).toBe(1000), isShare(seen.duplicated, 1000, 0.2)],
+    ],
+    [
+      'reordering: a quarter skip the delay, and the others come after one of them',
+      [impair('delay: 500ms, reorder: 25%'), ...flow('a', 'b', 600)],
+      (seen) => [expect(seen.received).toBe(600), between(seen.reordered, 600 * 0.65 - 50, 600 * 0.85)],
+    ],
+    [
+      'rate counts the IP datagram alone, and queues',
+      [
+        impair('rate: 2240bit'),
+        ping('a', 'b', 'count: 5, size: 0, interval: 200ms'),
+        ping('a', 'b', 'count: 10, size: 0, interval: 1ms'),
+      ],
+      (spaced, burst) => [
+        takes(spaced, 100),
+        expect(burst.received).toBe(10),
+        between(burst.rttMs.max, 750, 1700),
+      ],
+    ],
+    ['queue limit', [impair('delay: 1s, limit: 20'), ...flow('a', 'b', 60, 'interval: 0.1ms')], arrive(20)],
+    ['a cut inward', ['cut: { net: lan, node: c, direction: in }', ...allWays()], arrive(10, 10, 0, 10, 0)],
+    [
+      'a cut outward',
+      ['cut: { net: lan, node: c, direction: out }', ...allWays()],
+      arrive(10, 10, 10, 0, 10),
+    ],
+    ['a cut from one peer', ['cut: { net: lan, node: a, peer: b }', ...allWays()], arrive(0, 0, 10, 10, 10)],
+    [
+      'a cut from one peer, inward',
+      ['cut: { net: lan, node: a, peer: c, direction: in }', ...allWays()],
+      arrive(10, 10, 10, 0, 10),
+    ],
+    ['a partition', ['partition: [[a], [c]]', ...allWays()], arrive(10, 10, 0, 0, 10)],
+    [
+      "a cut attachment fails the gateway's probes",
+      ['cut: { net: lan, node: a }', probed('unreachable'), ...flow('b', 'a', 10)],
+      (_, seen) => arrive(0)(seen),
+    ],
+    [
+      'an interface that is down is known at once',
+      ['down: { net: lan, node: a }', `${probed('unreachable')}, within: 0s`, ...flow('b', 'a', 10)],
+      (_, seen) => arrive(0)(seen),
+    ],
+    [
+      'a flap',
+      [
+        send('a', 'b', 400, 'interval: 10ms'),
+        'flap: { net: lan, node: b, peer: a, down: 600ms, up: 600ms, times: 2 }',
+        tally(),
+      ],
+      (seen) => [between(lost(seen), 70, 230), between(seen.outageMs, 400, 1300)],
+    ],
+    [
+      'a pause loses what comes meanwhile, and keeps what came before',
+      [
+        ...flow('a', 'b', 10),
+        'pause: b, as: nap',
+        ...flow('a', 'b', 200),
+        'resume: b',
+        tally(),
+        tally(1),
+        ...flow('a', 'b', 10),
+      ],
+      arrive(10, 0, 0, 10, 10),
+    ],
+    [
+      'two delays add, and healing one leaves the other',
+      [
+        `${impair('delay: 100ms')}, as: first`,
+        impair('delay: 200ms'),
+        ping('a', 'b'),
+        'heal: first',
+        ping('a', 'b'),
+      ],
+      (both, one) => [takes(both, 300), takes(one, 200)],
+    ],
+    [
+      'two losses are independent',
+      ['impair: { net: lan, loss: 50% }', impair('loss: 50%'), ...flow('a', 'b', 1000)],
+      (seen) => isShare(lost(seen), 1000, 0.75),
+    ],
+    [
+      'duplication does not undo loss',
+      [impair('loss: 50%'), impair('duplicate: 100%'), ...flow('a', 'b', 1000)],
+      (seen) => [isShare(lost(seen), 1000, 0.5), expect(seen.duplicated).toBe(seen.received)],
+    ],
+    [
+      'a cut over an impairment',
+      [
+        impair('delay: 100ms'),
+        'cut: { net: lan, node: a, peer: b }, as: over',
+        ping('a', 'b'),
+        'heal: over',
+        ping('a', 'b'),
+      ],
+      (cut, healed) => [arrive(0)(cut), takes(healed, 100)],
+    ],
+    [
+      'a healed rate is not kept under the delay that remains',
+      [impair('delay: 100ms'), `${impair('rate: 2240bit')}, as: narrow`, 'heal: narrow', ping('a', 'b')],
+      (seen) => takes(seen, 100),
+    ],
+    [
+      "a net's own delay and rate lie under a fault",
+      [
+        ping('a', 'slowB', 'count: 4, size: 472, interval: 100ms'),
+        'impair: { net: slow, node: a, delay: 100ms }',
+        ping('a', 'slowB', 'count: 4, size: 472, interval: 100ms'),
+      ],
+      (own, impaired) => [takes(own, 300), takes(impaired, 400)],
+    ],
+    [
+      'zero is a value, and neither harms nor heals',
+      [
+        impair('delay: 100ms'),
+        impair('delay: 0ms, jitter: 0ms, loss: 0%, corrupt: 0%, duplicate: 0%, reorder: 0%, rate: 0bit'),
+        ping('a', 'b'),
+        ...flow('a', 'b', 1000),
+      ],
+      (echoes, seen) => [takes(echoes, 100), expect(seen).toMatchObject({ received: 1000, duplicated: 0 })],
+    ],
+    [
+      'healing a delay loses nothing that it holds',
+      [`${impair('delay: 1s')}, as: long`, send('a', 'b', 50), 'wait: 200ms', 'heal: long', tally()],
+      arrive(50),
+    ],
+    [
+      `${perSecond} datagrams a second under 1 s of delay, with none lost`,
+      [impair('delay: 1s'), ...flow('a', 'b', 3 * perSecond)],
+      (seen) => expect(seen).toMatchObject({ received: 3 * perSecond, duplicated: 0 }),
+    ],
+    [
+      'a restarted node gets its faults back, but not one healed while it was dead',
+      [
+        'impair: { net: lan, node: c, delay: 150ms }',
+        'cut: { net: lan, node: c, peer: b }',
+        'impair: { net: lan, node: c, loss: 100% }, as: gone',
+        'kill: c',
+        'heal: gone',
+        'start: c',
+        'expect: { route: { from: c, to: lan } }',
+        ping('c', 'a'),
+        ping('c', 'b'),
+      ],
+      (_, delayed, cut) => [takes(delayed, 150), arrive(0)(cut)],
+    ],
+    [
+      'all has healed',
+      [ping('a', 'b'), ...allWays()],
+      (echoes, ...seen) => [takes(echoes, 0), arrive(10, 10, 10, 10, 10)(...seen)],
+    ],
+  ];
+}
+
+/** Runs the whole table in one lab, through the command, and makes a test of each row. */
+export function testConformance({ backend, injector, perSecond = 5000, timeoutMs }) {
+  const file = scratch();
+  const reset = ['heal: all', 'expect: { converged: true }'];
+  const rows = table(perSecond).map(([name, steps, check]) => ({ name, steps: [...reset, ...steps], check }));
+  let report;
+
+  beforeAll(async () => {
+    const path = file(
+      'conformance.yaml',
+      scenarioText(
+        rows.flatMap(({ steps }) => steps),
+        TOPOLOGY,
+      ),
+    );
+    const flags = ['--backend', backend, '--injector', injector, '--json', '-', '--logs', file('logs')];
+    [report] = JSON.parse((await launchCatenet(['run', path, ...flags]).done).stdout).scenarios;
+  }, timeoutMs);
+
+  test(`the table runs to its end, by ${injector}`, () => {
+    expect({ ...report, steps: report.steps.filter(({ passed }) => !passed) }).toMatchObject({
+      backend,
+      injector,
+      passed: true,
+      steps: [],
+    });
+  });
+
+  test.each(rows.map((row, index) => [row.name, row, index]))('%s', (_, { steps, check }, index) => {
+    const first = rows.slice(0, index).flatMap((row) => row.steps).length;
+    const ran = report.steps.slice(first, first + steps.length);
+    expect({
+      error: ran.length < steps.length && report.error,
+      passed: ran.filter(({ passed }) => passed).length,
+    }).toEqual({ error: false, passed: steps.length });
+    check(...ran.slice(reset.length).flatMap(({ observed }) => observed ?? []));
+  });
+}
