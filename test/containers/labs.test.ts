@@ -1,4 +1,4 @@
-import { catenet, catenetOk, eventually } from '../support/cli';
+import { catenet, catenetJson as json, catenetOk, eventually } from '../support/cli';
 import {
   describeWithDocker,
   docker,
@@ -10,8 +10,6 @@ import {
 } from '../support/docker';
 import { expectFigure7 } from '../support/figure-7';
 import { scenarioText, scratch } from '../support/files';
-
-const json = async (...args) => JSON.parse(await catenetOk(...args, '--json'));
 
 describeWithDocker('a lab that stays', () => {
   const file = scratch();

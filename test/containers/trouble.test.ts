@@ -1,84 +1,132 @@
-import { eventually, launchCatenet } from '../support/cli';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { catenetOk, eventually, launchCatenet } from '../support/cli';
 import { describeWithDocker, docker, PAIR, remainsOf, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
+import { engineRelay } from '../support/relay';
 
-describeWithDocker('a run in trouble leaves nothing behind', () => {
+const HOLDING = 'expect: { converged: true }, holds: 1h';
+/** Nothing looks at the lab meanwhile. */
+const WAITING = 'wait: 1h';
+
+describeWithDocker('a run in trouble', () => {
   const file = scratch();
   const newLab = testLabs();
 
   /** Starts a run that would last an hour, upsets it, and gives its end. */
-  async function upset(action) {
-    const steps = ['expect: { converged: true }', 'expect: { converged: true }, holds: 1h'];
+  async function upset(action, { step = HOLDING, env = {}, before = [] } = {}) {
     const lab = newLab();
-    const run = launchCatenet([
-      'run',
-      file('s.yaml', scenarioText(steps, PAIR)),
-      '--lab',
-      lab,
-      '--json',
-      '-',
-    ]);
+    const path = file('s.yaml', scenarioText([...before, 'expect: { converged: true }', step], PAIR));
+    const run = launchCatenet(['run', path, '--backend', 'docker', '--lab', lab, '--json', '-'], { env });
     const converged = () => eventually(() => expect(run.output.stderr).toContain('all shortest'));
-    await action({ lab, child: run.child, converged }).catch((error) => {
+    await action({ lab, ...run, converged }).catch((error) => {
       run.child.kill();
       throw error;
     });
-    const { code, stdout } = await run.done;
-    expect(await remainsOf(lab)).toEqual([]);
-    return { code, ...JSON.parse(stdout).scenarios[0] };
+    const { code, stdout, stderr } = await run.done;
+    return { code, lab, stderr, remains: await remainsOf(lab), ...JSON.parse(stdout).scenarios[0] };
   }
 
-  test('Ctrl-C, twice, in the middle of a step', async () => {
-    const end = await upset(async ({ child, converged, lab }) => {
+  const whenConverged = (verb, service, options?) =>
+    upset(({ converged, lab }) => converged().then(() => docker(verb, `catenet-${lab}.${service}`)), options);
+
+  test('Ctrl-C, twice, in the middle of a step, with a node paused', async () => {
+    const interrupt = async ({ child, converged, lab }) => {
       await converged();
       const before = await remainsOf(lab);
       child.kill('SIGINT');
       await eventually(async () => expect(await remainsOf(lab)).not.toEqual(before));
       if (child.exitCode === null) child.kill('SIGINT');
-    });
-    expect(end).toMatchObject({
+    };
+    expect(await upset(interrupt, { before: ['pause: g2'] })).toMatchObject({
       code: 130,
+      remains: [],
       passed: false,
       error: 'interrupted by SIGINT',
-      steps: [{ passed: true }],
+      steps: [{ passed: true }, { passed: true }],
     });
   });
 
-  test('SIGTERM while the lab is being created', async () => {
-    const end = await upset(async ({ child, lab }) => {
-      await eventually(async () =>
-        expect(await docker('ps', '-aq', `--filter=label=catenet.lab=${lab}`)).not.toBe(''),
-      );
-      child.kill('SIGTERM');
-    });
+  test.each([
+    ['the machine is probed', ({ output }) => expect(output.stderr).toContain('backend: docker')],
+    ['networks are created', async ({ lab }) => expect(await remainsOf(lab)).not.toEqual([])],
+    [
+      'containers start',
+      async ({ lab }) => expect(await docker('ps', '-q', `--filter=label=catenet.lab=${lab}`)).not.toBe(''),
+    ],
+  ])('SIGTERM while %s', async (_, moment) => {
+    const end = await upset((run) => eventually(() => moment(run)).then(() => run.child.kill('SIGTERM')));
     expect(end).toMatchObject({
       code: 143,
+      remains: [],
       passed: false,
       error: expect.stringContaining('interrupted by SIGTERM'),
     });
+    expect(await docker('ps', '-aq', '--filter=label=catenet.role=probe')).toBe('');
   });
 
   test('a monitor that stands still: `converged` is not judged on the good samples that Redis holds', async () => {
-    const end = await upset(({ converged, lab }) =>
-      converged().then(() => docker('pause', `catenet-${lab}.monitor`)),
-    );
-    expect(end).toMatchObject({ code: 3, error: expect.stringMatching(/^no sample in .*monitor is paused/) });
-  });
-
-  test('a node that dies unasked, whose last words are shown', async () => {
-    const end = await upset(({ converged, lab }) =>
-      converged().then(() => docker('kill', `catenet-${lab}.g2`)),
-    );
-    expect(end).toMatchObject({
+    expect(await whenConverged('pause', 'monitor')).toMatchObject({
       code: 3,
-      error: expect.stringMatching(/g2 exited with code 137\n.* gateway g2 on wan/),
+      remains: [],
+      error: expect.stringMatching(/monitor is paused/),
     });
   });
 
-  test('a Redis that dies', async () => {
-    const end = await upset(({ converged, lab }) =>
-      converged().then(() => docker('kill', `catenet-${lab}.redis`)),
-    );
-    expect(end).toMatchObject({ code: 3, error: expect.stringMatching(/^Redis at /) });
+  test('a node that dies unasked ends even a wait, with its last words and all logs saved', async () => {
+    const end = await whenConverged('kill', 'g2', { step: WAITING });
+    expect(end).toMatchObject({
+      code: 3,
+      remains: [],
+      error: expect.stringMatching(/^g2 died unasked: .*g2 exited with code 137\n.* gateway g2 on wan/),
+      stderr: expect.stringContaining(`logs are in ${end.logs}`),
+    });
+    expect(readdirSync(end.logs)).toEqual(['g1.log', 'g2.log', 'monitor.log', 'redis.log']);
+    expect(readFileSync(join(end.logs, 'g1.log'), 'utf8')).toMatch(/Z gateway g1 on a/);
+  });
+
+  test('a node that is restarted unasked', async () => {
+    expect(await whenConverged('restart', 'g2')).toMatchObject({
+      code: 3,
+      remains: [],
+      error: expect.stringMatching(/^g2 (died|restarted) unasked/),
+    });
+  });
+
+  test.each([
+    ['restart', HOLDING],
+    ['pause', WAITING],
+  ])('a Redis that is given a %s, during "%s"', async (verb, step) => {
+    expect(await whenConverged(verb, 'redis', { step })).toMatchObject({
+      code: 3,
+      remains: [],
+      error: expect.stringMatching(/^Redis at /),
+    });
+  });
+
+  test('an engine that falls silent: exit 3, and `clean` does the rest', async () => {
+    const engine = await engineRelay(file('silent.sock'));
+    const end = await upset(({ converged }) => converged().then(engine.fallSilent), {
+      step: WAITING,
+      env: engine.env,
+    }).finally(engine.close);
+    expect(end).toMatchObject({
+      code: 3,
+      error: expect.stringMatching(/has been silent.*\n.*"catenet clean"/),
+    });
+    expect(await catenetOk('clean')).toBe(`lab ${end.lab} is removed\n`);
+    expect(await remainsOf(end.lab)).toEqual([]);
+  });
+
+  test('an engine that goes away and comes back: exit 3, and the lab is removed', async () => {
+    const engine = await engineRelay(file('restarting.sock'));
+    const restart = async ({ converged, output }) => {
+      await converged();
+      engine.close();
+      await eventually(() => expect(output.stderr).toContain('removing lab'));
+      await engine.open();
+    };
+    const end = await upset(restart, { step: WAITING, env: engine.env }).finally(engine.close);
+    expect(end).toMatchObject({ code: 3, remains: [], error: expect.stringMatching(/^Docker could not/) });
   });
 });

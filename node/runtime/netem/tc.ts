@@ -63,8 +63,8 @@ export function runTc(commands: readonly string[]): string {
   if (status === 0) return stdout;
   if (status === null) throw new Error(`tc did not run: ${error?.message ?? 'it was killed'}`);
   const [said = '', line] = stderr.split(/Command failed -:(\d+)/);
-  const command = commands[Number(line) - 1]?.split(' limit ')[0] ?? '';
-  throw new Error(`tc ${command}: ${said.replace(/\s+/g, ' ').trim()}`);
+  const part = /\b(prio|netem|clsact|flower)\b/.exec(commands[Number(line) - 1] ?? '')?.[0] ?? 'a command';
+  throw new Error(`tc refuses ${part}: ${said.replace(/\s+/g, ' ').trim()}`);
 }
 
 export const addNetem = (device: string, shape: Shape): string[] => [

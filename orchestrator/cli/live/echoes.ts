@@ -5,11 +5,12 @@ import type { EchoReport } from '../../../node/wire/report';
 import { attach } from '../../backends/docker/attach';
 import type { Place } from '../../input/place';
 import { roundMs } from '../../input/quantity';
+import { toJson } from '../../report/json';
 import { ownerOf, References } from '../../scenario/references';
 import type { Target } from '../../scenario/schema';
 import { Session } from '../../scenario/session';
 import { lookUp } from '../../topology/topology';
-import { note } from '../io';
+import { note, print } from '../io';
 import { findLive } from './lab';
 
 /** What became of one echo. `outcome` is `reply`, `lost`, `unsent`, or the name of an ICMP error. */
@@ -79,7 +80,7 @@ export class Echoer {
 
 /** Checks the two ends, for datagrams of `bytes`. False without the work, and with a note, if the sender is not running. */
 export async function withEchoer(
-  lab: string | undefined,
+  { lab, json }: { readonly lab?: string | undefined; readonly json?: boolean | undefined },
   ends: { readonly from: string; readonly to: Target; readonly bytes: number; readonly place: Place },
   signal: AbortSignal,
   work: (echoer: Echoer) => Promise<boolean>,
@@ -91,6 +92,7 @@ export async function withEchoer(
     const session = new Session(live.topology, attached, undefined, book);
     if (session.faults.isRunning(ends.from)) return work(new Echoer(session, ends.from, ends.to));
     note(`${ends.from} is not running`);
+    if (json) print(toJson({ running: false }));
     return false;
   });
 }

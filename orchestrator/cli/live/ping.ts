@@ -29,7 +29,7 @@ export async function ping(from: string, to: string, { lab, json, ...keys }: Pin
   const say = json ? (): void => {} : print;
   const bytes = IP_HEADER_BYTES + ICMP_HEADER_BYTES + wanted.size;
 
-  const passed = await withEchoer(lab, { ...wanted, bytes, place }, signal, async (echoer) => {
+  const passed = await withEchoer({ lab, json }, { ...wanted, bytes, place }, signal, async (echoer) => {
     say(
       `ping ${wanted.from} -> ${formatTarget(wanted.to)} (${formatAddress(echoer.address)}), ${wanted.size} data bytes\n`,
     );

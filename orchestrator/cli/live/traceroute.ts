@@ -29,7 +29,7 @@ export async function traceroute(
   const say = json ? (): void => {} : print;
   const ends = { ...trace, bytes: IP_HEADER_BYTES + ICMP_HEADER_BYTES, place };
 
-  const reached = await withEchoer(lab, ends, abortOnSignals(), async (echoer) => {
+  const reached = await withEchoer({ lab, json }, ends, abortOnSignals(), async (echoer) => {
     say(`traceroute ${trace.from} -> ${formatTarget(trace.to)} (${formatAddress(echoer.address)})\n`);
     const hops: Answer[][] = [];
     const isSilent = (answers: readonly Answer[]): boolean =>
