@@ -1,4 +1,4 @@
-import { catenet, catenetJson as json, catenetOk, eventually } from '../support/cli';
+import { catenet, catenetJson as json, catenetOk, eventually, launchCatenet } from '../support/cli';
 import {
   describeWithDocker,
   docker,
@@ -104,6 +104,28 @@ describeWithDocker('a lab that stays', () => {
     await catenetOk('run', path, '--backend', backend, ...options);
     expect((await json('counters', 'g1', ...options)).g1['neighbor.g2.wan.bytesOut']).toBeGreaterThan(9 * 52);
     expect(await redisCli(lab, 'hget', `catenet:${options[3]}:meta`, 'backend')).toEqual([backend]);
+  });
+
+  test('keeps two runs at once apart in that Redis', async () => {
+    const name = newLab();
+    const topology = `{ name: ${name}, nets: [n], gateways: { g: { nets: [n] } } }`;
+    const flags = ['--backend', 'sim', '--redis', await redisUrl()];
+    const long = launchCatenet([
+      'run',
+      file('long.yaml', scenarioText(['wait: 1s', ...Array(99).fill('wait: 168h')], topology)),
+      ...flags,
+    ]);
+    const short = file('short.yaml', scenarioText(['wait: 1s'], topology));
+    try {
+      await eventually(() => expect(long.output.stdout).toContain('wait 1s'));
+      const [, other] = /so this one is (\S+) there/.exec((await catenet('run', short, ...flags)).stderr);
+      expect(await redisCli(lab, 'smembers', `catenet:${other}:nodes`)).toEqual(['g']);
+      expect((await catenet('run', short, ...flags, '--lab', name)).code).toBe(2);
+    } finally {
+      long.child.kill('SIGKILL');
+      await long.done;
+    }
+    expect((await catenet('run', short, ...flags, '--lab', name)).code).toBe(0);
   });
 
   test('does not let a run write over its keys', async () => {

@@ -1,0 +1,55 @@
+import { checkCapacity, neighborEntries } from '../../../orchestrator/backends/docker/capacity';
+import { chooseInjector } from '../../../orchestrator/backends/docker/machine';
+import { topologyOf } from '../../support/sim';
+
+const GIB = 2 ** 30;
+/** Gateways that all share one net. */
+const crowd = (count) =>
+  topologyOf(
+    JSON.stringify({
+      name: 'crowd',
+      nets: ['n'],
+      gateways: Object.fromEntries(Array.from({ length: count }, (_, at) => [`g${at}`, { nets: ['n'] }])),
+    }),
+  );
+
+function check(count, { used = 0, total = 64, free = 64 } = {}) {
+  const notes = [];
+  const facts = {
+    neighbors: { limit: 1024, used },
+    memory: { totalBytes: total * GIB, availableBytes: free * GIB },
+  };
+  checkCapacity(crowd(count), facts, (text) => notes.push(text));
+  return notes.join('\n');
+}
+
+test('a net costs an ARP entry for each pair that talks, each way', () => {
+  const topology = topologyOf(
+    '{ nets: [n], gateways: { a: { nets: [n] }, b: { nets: [n] } }, hosts: { h: { net: n } } }',
+  );
+  expect(neighborEntries(topology)).toBe(2 + 4 + 10);
+});
+
+test("Linux's default neighbor table holds 31 gateways on a net, and 32 are refused with the setting", () => {
+  expect(check(31)).toBe('');
+  expect(() => check(32)).toThrow(
+    /"crowd" is too large.*1060 ARP entries.*sysctl -w net.ipv4.neigh.default.gc_thresh3=4096/,
+  );
+  expect(check(31, { used: 100 })).toMatch(/^warning: .*may be too large.*100 are in use.*gc_thresh3/);
+});
+
+test('a lab beyond all memory is refused, and one beyond what is free is warned of', () => {
+  expect(() => check(30, { total: 0.25, free: 0.25 })).toThrow(/is too large.*of memory.*--backend sim/);
+  expect(check(30, { free: 0.25 })).toMatch(/^warning: .*256 MiB of 64.0 GiB are free/);
+});
+
+test.each([
+  ['auto', undefined, 'netem', /the kernel has it/],
+  ['auto', 'no prio', 'link', /modprobe -a sch_netem/],
+  ['link', undefined, 'link', /--injector link/],
+  ['netem', undefined, 'netem', /--injector netem/],
+])('--injector %s, on a kernel that says %s, takes %s', (asked, noNetem, injector, why) => {
+  const note = jest.fn();
+  expect(chooseInjector(asked, { noNetem }, note)).toBe(injector);
+  expect(note.mock.calls).toEqual([[expect.stringMatching(why)]]);
+});
