@@ -19,6 +19,8 @@ const EVERYONE = '';
 
 /** What the faults of a book come to, at each node. */
 export class Effects implements Damage {
+  /** The most that impairments add to a path which crosses every net, not counting queues. */
+  readonly slownessMs: number;
   /** By node, then net. */
   private readonly sites = new Map<string, Map<string, Site>>();
   private readonly states = new Map<string, NodeState>();
@@ -29,6 +31,7 @@ export class Effects implements Damage {
   ) {
     for (const entry of book.entries) this.add(entry);
     for (const node of book.unstarted) this.states.set(node, 'off');
+    this.slownessMs = this.addUpSlowness();
   }
 
   /** Every node that is not just running, free of faults. */
@@ -69,17 +72,6 @@ export class Effects implements Damage {
     return [...this.sites.values()].some((nets) => nets.get(net)?.cuts.has(node));
   }
 
-  /** The most that impairments add to a path which crosses every net, not counting queues. */
-  get slownessMs(): number {
-    const worst = new Map<string, number>();
-    for (const [net, { impairs }] of [...this.sites.values()].flatMap((nets) => [...nets])) {
-      const { delayMs, jitterMs, bitsPerSecond } = combine(impairs);
-      const clockingMs = bitsPerSecond && (lookUp(this.topology.nets, net).mtu * 8000) / bitsPerSecond;
-      worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));
-    }
-    return [...worst.values()].reduce((total, ms) => total + ms, 0);
-  }
-
   /** All that the node has to do about the faults. The lab puts in its injector. */
   commandFor(node: string): FaultsCommand {
     const [cuts, impairments, down]: [LinkCut[], Impairment[], number[]] = [[], [], []];
@@ -113,6 +105,16 @@ export class Effects implements Damage {
       case 'impair':
         return this.sitesOf(fault).forEach((site) => site.impairs.push(fault));
     }
+  }
+
+  private addUpSlowness(): number {
+    const worst = new Map<string, number>();
+    for (const [net, { impairs }] of [...this.sites.values()].flatMap((nets) => [...nets])) {
+      const { delayMs, jitterMs, bitsPerSecond } = combine(impairs);
+      const clockingMs = bitsPerSecond && (lookUp(this.topology.nets, net).mtu * 8000) / bitsPerSecond;
+      worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));
+    }
+    return [...worst.values()].reduce((total, ms) => total + ms, 0);
   }
 
   private addPartition({ groups }: FaultOf<'partition'>): void {

@@ -11,6 +11,8 @@ const RESTART_MS = 1500;
 
 /** Keeps a lab true to a book of faults, as they come and go and as time passes. */
 export class FaultKeeper {
+  /** Until when a datagram may be held by an impairment that has healed. */
+  heldUntilMs = -Infinity;
   private current: Effects;
 
   /** The lab is as `kept` says. `note` is told of what happens by itself. */
@@ -96,6 +98,8 @@ export class FaultKeeper {
     const { lab, current: before } = this;
     const after = new Effects(this.topology, book);
     [this.kept, this.current] = [book, after];
+    if (after.slownessMs < before.slownessMs)
+      this.heldUntilMs = Math.max(this.heldUntilMs, lab.now() + before.slownessMs);
     const nodes = [...new Set([...before.affected, ...after.affected])];
     const going = (from: readonly NodeState[], to: NodeState): string[] =>
       nodes.filter((node) => from.includes(before.stateOf(node)) && after.stateOf(node) === to);

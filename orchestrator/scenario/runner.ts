@@ -67,7 +67,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
 
 async function perform(step: Step, session: Session): Promise<Judgement | void> {
   const { action, name } = step;
-  if (isFault(action)) return session.inject(action, name, step.forMs);
+  if (isFault(action)) return void (await session.keeper.inject(action, name, step.forMs));
   switch (action.kind) {
     case 'wait':
       return session.keeper.passUntil(session.lab.now() + action.ms);

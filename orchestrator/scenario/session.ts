@@ -23,7 +23,7 @@ export class Session {
   readonly marks = new Map<string, Samples>();
   private readonly samplingMs: number;
   private readonly ownLossTimeoutMs: number;
-  private worstSlownessMs = 0;
+
   private lastFlowId = 0;
   private lastPingId = 0;
 
@@ -47,14 +47,9 @@ export class Session {
     return this.ownLossTimeoutMs + 2 * this.faults.slownessMs;
   }
 
-  /** The same for one that was sent earlier, and may be held by an impairment that has healed since. */
-  get drainTimeoutMs(): number {
-    return this.ownLossTimeoutMs + 2 * this.worstSlownessMs;
-  }
-
-  async inject(...what: Parameters<FaultKeeper['inject']>): Promise<void> {
-    await this.keeper.inject(...what);
-    this.worstSlownessMs = Math.max(this.worstSlownessMs, this.faults.slownessMs);
+  /** When to give up on what was sent before `sinceMs`, which an impairment may hold though it has healed. */
+  lostAtMs(sinceMs: number): number {
+    return Math.max(sinceMs, this.keeper.heldUntilMs) + this.lossTimeoutMs;
   }
 
   /**

@@ -45,7 +45,7 @@ export async function judgeFlow(
 
     if (progress.ended) {
       if (quiet?.received !== received) quiet = { received, sinceMs: session.lab.now() };
-      const drained = received >= sent || session.lab.now() - quiet.sinceMs >= session.drainTimeoutMs;
+      const drained = received >= sent || session.lab.now() >= session.lostAtMs(quiet.sinceMs);
       if (!drained && !last) return undefined;
       // A flow that was to go on for ever is out for as long as its sender is gone.
       if (count === undefined) return judge(sent, silenceMs);
@@ -77,7 +77,7 @@ async function awaitOvertaken(flow: Flow, session: Session): Promise<Progress | 
   const receiver = ownerOf(session.topology, flow.send.to)?.name;
   if (receiver === undefined || !session.faults.isRunning(receiver)) return undefined;
   await session.lab.command(receiver, { kind: 'mark', id: flow.id });
-  const { settled } = await session.watch(session.lab.now() + session.drainTimeoutMs, async (last) => {
+  const { settled } = await session.watch(session.lostAtMs(session.lab.now()), async (last) => {
     const progress = await observe(flow, session);
     const { mark } = progress;
     const settled = mark && { ...progress, sent: mark.reached, received: progress.received - mark.beyond };

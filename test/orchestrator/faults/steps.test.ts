@@ -140,6 +140,21 @@ describe('measurements under an impairment', () => {
     );
   });
 
+  test('a flow waits for what a healed delay still holds, and no later flow waits for that', async () => {
+    const flow = (name) => [
+      `send: { from: a, to: b, count: 1 }, as: ${name}`,
+      'wait: 1ms',
+      'heal: all',
+      `expect: { flow: { name: ${name}, loss: "<= 100%" } }`,
+    ];
+    const { steps, last } = await pass(
+      ['impair: { net: n, delay: 60s }', ...flow('held'), 'cut: { net: n }', ...flow('lost')],
+      HOP,
+    );
+    expect([steps[4].observed.received, last.observed.received]).toEqual([1, 0]);
+    expect(last.tookMs).toBeLessThan(2000);
+  });
+
   test('an endless flow does not count the overtaken as lost, and does count the lost', async () => {
     const steps = (more) => [
       `impair: { net: n, delay: 1s, jitter: 1s${more} }`,
