@@ -44,6 +44,8 @@ export interface MachineFacts {
   readonly noTun?: string;
   /** The kernel's table of ARP entries; absent if it could not be read. */
   readonly neighbors?: { readonly limit: number; readonly used: number };
+  /** What a node's socket is granted, for datagrams that it has yet to read. */
+  readonly socketBytes: number;
   readonly memory: { readonly totalBytes: number; readonly availableBytes: number };
 }
 

@@ -16,7 +16,7 @@ async function main(): Promise<void> {
     throw new Error(`this image cannot read that format of ${CONFIG_VARIABLE}: run "catenet image" again`);
   }
   if (config.role === 'node') return runNode(config);
-  if (config.role === 'probe') return console.log(JSON.stringify(probeMachine()));
+  if (config.role === 'probe') return console.log(JSON.stringify(await probeMachine()));
   // Loaded only here, so that a node does not pay for the Redis client.
   const { runMonitor } = await import('./monitor.js');
   return runMonitor(config);

@@ -5,15 +5,25 @@ import type { MachineFacts } from '../container';
 import { NO_IMPAIRMENT } from '../wire/command';
 import { Kernel } from './netem/kernel';
 import { ALL } from './netem/tc';
-import { messageOf } from './system';
+import { bindUdp, messageOf } from './system';
 
 const DEADLINE_MS = 10_000;
 
 const ip = (...words: string[]): { stdout: string | null; stderr: string | null; status: number | null } =>
   spawnSync('ip', words, { encoding: 'utf8', timeout: DEADLINE_MS });
 
-export function probeMachine(): MachineFacts {
-  return { noNetem: tryNetem(), noTun: tryTun(), neighbors: readNeighbors(), memory: readMemory() };
+export async function probeMachine(): Promise<MachineFacts> {
+  const socket = await bindUdp('0.0.0.0', 0);
+  // Linux reports double, for its own bookkeeping.
+  const socketBytes = socket.getRecvBufferSize() / 2;
+  socket.close();
+  return {
+    noNetem: tryNetem(),
+    noTun: tryTun(),
+    neighbors: readNeighbors(),
+    socketBytes,
+    memory: readMemory(),
+  };
 }
 
 /** Asks for all that the injector ever does, and reads it back. */

@@ -3,7 +3,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 
 /** Asked of the kernel, which caps it. Datagrams that await a dead peer's ARP reply take up room here. */
-const BUFFER_BYTES = 4 << 20;
+export const BUFFER_BYTES = 4 << 20;
 /** Datagrams that Node may hold for a socket whose buffer is full. */
 const MAX_SEND_QUEUE = 1000;
 

@@ -1,6 +1,7 @@
 // What works here, and how to get the rest. It changes nothing.
 import { spawnSync } from 'node:child_process';
 import { CONFIG_FORMAT, CONFIG_VARIABLE, type MachineFacts, type ProbeContainer } from '../../node/container';
+import { BUFFER_BYTES } from '../../node/runtime/system';
 import {
   BRIDGE_PORTS,
   BYTES_A_CONTAINER,
@@ -33,6 +34,7 @@ interface Finding {
 
 const LOCAL_PROBE_DEADLINE_MS = 20_000;
 const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs; no lab needs it';
+const BUFFER_ADVICE = `for fast flows, run "sudo sysctl -w net.core.rmem_max=${BUFFER_BYTES}" where the engine runs`;
 const ENGINE_ADVICE =
   'install and start Docker, join its "docker" group, or set DOCKER_HOST; until then, --backend sim works';
 
@@ -122,7 +124,7 @@ function machineFindings(facts: MachineFacts | undefined): Finding[] {
     detail: 'it takes an engine and the image to look',
     remedy,
   });
-  const { noNetem, noTun, neighbors, memory } = facts ?? {};
+  const { noNetem, noTun, neighbors, socketBytes, memory } = facts ?? {};
   return [
     facts
       ? {
@@ -152,6 +154,13 @@ function machineFindings(facts: MachineFacts | undefined): Finding[] {
       detail: `${BRIDGE_PORTS} a bridge: a lab can have ${MAX_NODES} nodes`,
       remedy: 'no setting raises it; for more, use --backend sim',
     },
+    socketBytes === undefined
+      ? unknown('socket buffers', BUFFER_ADVICE)
+      : {
+          check: 'socket buffers',
+          detail: `${socketBytes / 1024} KiB each; a busy node loses, uncounted, what overflows them`,
+          ...(socketBytes >= BUFFER_BYTES ? { state: 'ok' } : { state: 'limit', remedy: BUFFER_ADVICE }),
+        },
     memory
       ? {
           check: 'memory',

@@ -18,6 +18,7 @@ describeWithDocker('the machine', () => {
       TUN: expect.stringMatching(/^(ok|no)$/),
       'neighbor table': 'limit',
       'bridge ports': 'limit',
+      'socket buffers': expect.stringMatching(/^(ok|limit)$/),
       memory: 'limit',
       'lab pair': 'ok',
     });

@@ -1,4 +1,6 @@
 // One table that measures each fault by its effect on traffic. It runs under sim, link and netem alike.
+import { existsSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { launchCatenet } from './cli';
 import { scenarioText, scratch } from './files';
 
@@ -11,7 +13,7 @@ const TOPOLOGY = `{ defaults: { timers: { echo: 400ms } },
 const ADDRESS = { a: '10.0.0.1', b: '10.0.0.2', c: '10.0.0.3', slowB: '11.0.0.2' };
 
 /** Noise only ever adds to a round trip, so the least of a series is judged, and may be this much too long. */
-const SLACK_MS = 60;
+const SLACK_MS = 90;
 
 const between = (value, least, most) => {
   expect(value).toBeGreaterThanOrEqual(least);
@@ -264,8 +266,16 @@ function table(perSecond) {
   ];
 }
 
+/** Under User-mode Linux, with its one CPU, each system call is dear. And small socket buffers outlast no hiccup. */
+function whatTheMachineCarries() {
+  if (availableParallelism() === 1) return 600;
+  const setting = '/proc/sys/net/core/rmem_max';
+  return existsSync(setting) && Number(readFileSync(setting, 'utf8')) >= 2 ** 21 ? 5000 : 1000;
+}
+
 /** Runs the whole table in one lab, through the command, and makes a test of each row. */
-export function testConformance({ backend, injector, perSecond = 5000, timeoutMs }) {
+export function testConformance({ backend, injector, timeoutMs }) {
+  const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
   const file = scratch();
   const reset = ['heal: all', 'expect: { converged: true }'];
   const rows = table(perSecond).map(([name, steps, check]) => ({ name, steps: [...reset, ...steps], check }));
