@@ -33,6 +33,8 @@ interface Finding {
 }
 
 const LOCAL_PROBE_DEADLINE_MS = 20_000;
+/** For each gateway. */
+const ENTRIES_IN_A_RING = 5;
 const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs; no lab needs it';
 const BUFFER_ADVICE = `for fast flows, run "sudo sysctl -w net.core.rmem_max=${BUFFER_BYTES}" where the engine runs`;
 const ENGINE_ADVICE =
@@ -144,7 +146,7 @@ function machineFindings(facts: MachineFacts | undefined): Finding[] {
       ? {
           check: 'neighbor table',
           state: 'limit',
-          detail: `${neighbors.limit} ARP entries, ${neighbors.used} in use: room for a ring of ${Math.floor(Math.max(0, neighbors.limit - neighbors.used - 4) / 4)}`,
+          detail: `${neighbors.limit} ARP entries, ${neighbors.used} in use: room for a ring of ${Math.floor(Math.max(0, neighbors.limit - neighbors.used - 4) / ENTRIES_IN_A_RING)}`,
           remedy: `for more, ${neighborsRemedy(neighbors.limit)}`,
         }
       : unknown('neighbor table', neighborsRemedy(8192)),

@@ -8,8 +8,8 @@ import { gatewaysOn, type Topology } from '../../topology/topology';
 export const BRIDGE_PORTS = 1023;
 /** The management net's bridge joins every node, the monitor and Redis. */
 export const MAX_NODES = 1000;
-/** What an idle node takes from the machine, Docker's own share included. */
-export const BYTES_A_CONTAINER = 25 * 2 ** 20;
+/** What an idle node takes from the machine, Docker's own share included: a ring of 60 took 18 MiB a container. */
+export const BYTES_A_CONTAINER = 20 * 2 ** 20;
 
 export interface Shortage {
   /** Whether the lab could not work even on an idle machine. */
@@ -22,8 +22,8 @@ export const formatBytes = (bytes: number): string =>
 
 /** One for each container and each station that it sends to: all polling each other, and hosts their gateways. */
 export function neighborEntries(topology: Topology): number {
-  // The monitor and each node, the monitor and Redis, Redis and the machine.
-  let entries = 2 * (topology.nodes.size + 2);
+  // The monitor and each node, the monitor and Redis, Redis and the machine; and a gateway's own, for its probes.
+  let entries = 2 * (topology.nodes.size + 2) + topology.gateways.size;
   for (const net of topology.nets.values()) {
     const gateways = gatewaysOn(topology, net).length;
     entries += gateways * (gateways - 1) + 2 * gateways * (net.members.size - gateways);

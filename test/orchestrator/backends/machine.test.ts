@@ -27,15 +27,15 @@ test('a net costs an ARP entry for each pair that talks, each way', () => {
   const topology = topologyOf(
     '{ nets: [n], gateways: { a: { nets: [n] }, b: { nets: [n] } }, hosts: { h: { net: n } } }',
   );
-  expect(neighborEntries(topology)).toBe(2 + 4 + 10);
+  expect(neighborEntries(topology)).toBe(2 + 4 + 10 + 2);
 });
 
-test("Linux's default neighbor table holds 31 gateways on a net, and 32 are refused with the setting", () => {
-  expect(check(31)).toBe('');
-  expect(() => check(32)).toThrow(
-    /"crowd" is too large.*1060 ARP entries.*sysctl -w net.ipv4.neigh.default.gc_thresh3=4096/,
+test("Linux's default neighbor table holds 30 gateways on a net, and 31 are refused with the setting", () => {
+  expect(check(30)).toBe('');
+  expect(() => check(31)).toThrow(
+    /"crowd" is too large.*1027 ARP entries.*sysctl -w net.ipv4.neigh.default.gc_thresh3=4096/,
   );
-  expect(check(31, { used: 100 })).toMatch(/^warning: .*may be too large.*100 are in use.*gc_thresh3/);
+  expect(check(30, { used: 100 })).toMatch(/^warning: .*may be too large.*100 are in use.*gc_thresh3/);
 });
 
 test('a lab beyond all memory is refused, and one beyond what is free is warned of', () => {
