@@ -1,14 +1,23 @@
 // Bundles the command (dist/cli.js) and the program that runs in containers (dist/node.js).
-const { join } = require('node:path');
+const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
+const { dirname, join } = require('node:path');
 const { buildSync } = require('esbuild');
 
-/** @type {import('esbuild').BuildOptions} */
-const common = { absWorkingDir: join(__dirname, '..'), bundle: true, platform: 'node', target: 'node20' };
+/**
+ * A bundle that has not changed is left alone, as something may be reading it.
+ *
+ * @param {import('esbuild').BuildOptions} options
+ * @returns {void}
+ */
+function bundle(options) {
+  const common = { absWorkingDir: join(__dirname, '..'), bundle: true, target: 'node20' };
+  const { outputFiles } = buildSync({ ...common, ...options, platform: 'node', write: false });
+  for (const { path, contents } of outputFiles) {
+    if (existsSync(path) && readFileSync(path).equals(contents)) continue;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, contents, { mode: 0o755 });
+  }
+}
 
-buildSync({
-  ...common,
-  entryPoints: ['orchestrator/cli/main.ts'],
-  outfile: 'dist/cli.js',
-  packages: 'external',
-});
-buildSync({ ...common, entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
+bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', packages: 'external' });
+bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
