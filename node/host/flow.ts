@@ -3,9 +3,11 @@ import type { SendCommand } from '../wire/command';
 import { emitFlow } from '../wire/flow';
 import type { MarkReport, SinkReport, SourceReport } from '../wire/report';
 import { Pacer } from './pacer';
+import { obtain } from './table';
 
-/** A duplicate that comes more than this many datagrams late is taken for a reordered one. */
-const DUPLICATE_WINDOW = 4096;
+/** A sink has a bit for each of the last four million numbers: more than the longest delay holds of the fastest flow. */
+const PAGE_BITS = 4096;
+const MAX_PAGES = 1024;
 
 export class FlowSource implements Timed {
   private readonly pacer: Pacer;
@@ -33,8 +35,7 @@ export class FlowSource implements Timed {
 }
 
 export class FlowSink {
-  /** Each recent sequence number, at its remainder. */
-  private readonly seen: number[] = [];
+  private readonly seen = new Map<number, Buffer>();
   private readonly tally: { -readonly [K in keyof SinkReport]: number };
 
   private marked: { reached: number; beyond: number } | undefined;
@@ -46,11 +47,15 @@ export class FlowSink {
 
   onDatagram(sequenceNumber: number, nowMs: number): void {
     const { tally } = this;
-    if (this.seen[sequenceNumber % DUPLICATE_WINDOW] === sequenceNumber) {
+    const page = obtain(this.seen, Math.floor(sequenceNumber / PAGE_BITS), MAX_PAGES, () =>
+      Buffer.alloc(PAGE_BITS / 8),
+    );
+    const [at, bit] = [(sequenceNumber % PAGE_BITS) >> 3, 1 << (sequenceNumber & 7)];
+    if (page.readUInt8(at) & bit) {
       tally.duplicated++;
       return;
     }
-    this.seen[sequenceNumber % DUPLICATE_WINDOW] = sequenceNumber;
+    page.writeUInt8(page.readUInt8(at) | bit, at);
     tally.received++;
     if (this.marked && sequenceNumber >= this.marked.reached) this.marked.beyond++;
     if (sequenceNumber < tally.highest) tally.reordered++;

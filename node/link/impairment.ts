@@ -61,8 +61,11 @@ export class Impairer implements Timed {
     if (this.happens(reorderPercent)) return this.carry(to, bytes);
     let dueMs = nowMs + delayMs + (jitterMs && jitterMs * (2 * this.random() - 1));
     // Behind a rate, a datagram waits for the one before it, so that jitter no longer reorders.
-    if (bitsPerSecond > 0)
-      dueMs = Math.max(dueMs, nowMs, this.latestDueMs) + (bytes.length * 8000) / bitsPerSecond;
+    if (bitsPerSecond > 0) {
+      dueMs =
+        Math.max(dueMs, this.held.isEmpty() ? dueMs : this.latestDueMs) +
+        (bytes.length * 8000) / bitsPerSecond;
+    }
     if (dueMs <= nowMs) return this.carry(to, bytes);
     this.latestDueMs = Math.max(this.latestDueMs, dueMs);
     this.held.push({ dueMs, order: this.taken++, to, bytes });

@@ -66,7 +66,7 @@ export class FaultKeeper {
     await this.change(withIt(timed()), fault.kind === 'stop' ? 'stop' : 'kill');
     // Its time runs from when it is in force.
     const entry = timed();
-    if (forMs !== undefined) await this.change(withIt(entry));
+    if (forMs !== undefined) await this.lab.keep((this.kept = withIt(entry)), new Map());
     return entry;
   }
 

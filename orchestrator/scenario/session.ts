@@ -47,6 +47,11 @@ export class Session {
     return this.ownLossTimeoutMs + 2 * this.faults.slownessMs;
   }
 
+  /** Whether an impairment may be holding datagrams back. */
+  get isHolding(): boolean {
+    return this.faults.slownessMs > 0 || this.lab.now() < this.keeper.heldUntilMs;
+  }
+
   /** When to give up on what was sent before `sinceMs`, which an impairment may hold though it has healed. */
   lostAtMs(sinceMs: number): number {
     return Math.max(sinceMs, this.keeper.heldUntilMs) + this.lossTimeoutMs;

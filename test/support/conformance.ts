@@ -6,7 +6,7 @@ import { scenarioText, scratch } from './files';
 
 /** The gateways know no neighbor, so the nets carry what is measured and nothing else. */
 const TOPOLOGY = `{ defaults: { timers: { echo: 400ms } },
-  nets: { lan: { number: 10 }, slow: { number: 11, delay: 100ms, rate: 80kbit } }, gateways: {
+  nets: { lan: { number: 10, mtu: 100 }, slow: { number: 11, delay: 100ms, rate: 16kbit, mtu: 100 } }, gateways: {
   a: { nets: { lan: 10.0.0.1, slow: 11.0.0.1 }, neighbors: [] },
   b: { nets: { lan: 10.0.0.2, slow: 11.0.0.2 }, neighbors: [] },
   c: { nets: { lan: 10.0.0.3 }, neighbors: [] } } }`;
@@ -30,6 +30,8 @@ const lost = ({ sent, received }) => sent - received;
 
 /** `perSecond` is the most that the machine is asked to carry. */
 function table(perSecond) {
+  // Scaled down, the heaviest row still has to hold more than netem's default limit of 1,000.
+  const seconds = Math.ceil(1500 / perSecond);
   let flows = 0;
   const send = (from, to, count, more = `interval: ${Math.max(1000 / perSecond, 0.1)}ms`) =>
     `send: { from: ${from}, to: ${ADDRESS[to]}, count: ${count}, ${more} }, as: f${++flows}`;
@@ -76,6 +78,12 @@ function table(perSecond) {
       [impair('delay: 150ms'), ping('a', 'b'), ping('b', 'c')],
       (delayed, spared) => [takes(delayed, 150), takes(spared, 0)],
     ],
+    ['a long delay', [impair('delay: 1s'), ping('a', 'b')], (seen) => takes(seen, 1000)],
+    [
+      'jitter alone, of which half would be below zero',
+      [impair('jitter: 400ms'), ping('a', 'b', 'count: 60, interval: 5ms')],
+      ({ rttMs }) => [between(rttMs.min, 0, SLACK_MS), between(rttMs.max, 200, 800)],
+    ],
     [
       'jitter',
       [impair('delay: 400ms, jitter: 300ms'), ping('a', 'b', 'count: 100, interval: 5ms')],
@@ -86,6 +94,7 @@ function table(perSecond) {
         expect(rttMs.max).toBeGreaterThan(600);
       },
     ],
+    // So few are lost that this tells 0.1% from none and from 0.3%, and no finer.
     lossRow(0.1, 15_000),
     lossRow(5, 2000),
     lossRow(50, 1000),
@@ -115,21 +124,14 @@ function table(perSecond) {
     ],
     [
       'reordering: a quarter skip the delay, and the others come after one of them',
-      [impair('delay: 500ms, reorder: 25%'), ...flow('a', 'b', 600)],
-      (seen) => [expect(seen.received).toBe(600), between(seen.reordered, 600 * 0.65 - 50, 600 * 0.85)],
+      [impair('delay: 500ms, reorder: 25%'), ...flow('a', 'b', 2000)],
+      (seen) => [expect(seen.received).toBe(2000), isShare(seen.reordered, 2000, 0.75)],
     ],
+    ['a cut of the whole net', ['cut: { net: lan }', ...flow('b', 'c', 10)], arrive(0)],
     [
-      'rate counts the IP datagram alone, and queues',
-      [
-        impair('rate: 2240bit'),
-        ping('a', 'b', 'count: 5, size: 0, interval: 200ms'),
-        ping('a', 'b', 'count: 10, size: 0, interval: 1ms'),
-      ],
-      (spaced, burst) => [
-        takes(spaced, 100),
-        expect(burst.received).toBe(10),
-        between(burst.rttMs.max, 750, 1700),
-      ],
+      'a cut from one peer, outward',
+      ['cut: { net: lan, node: a, peer: c, direction: out }', ...allWays()],
+      arrive(10, 10, 0, 10, 10),
     ],
     ['queue limit', [impair('delay: 1s, limit: 20'), ...flow('a', 'b', 60, 'interval: 0.1ms')], arrive(20)],
     ['a cut inward', ['cut: { net: lan, node: c, direction: in }', ...allWays()], arrive(10, 10, 0, 10, 0)],
@@ -161,8 +163,9 @@ function table(perSecond) {
         send('a', 'b', 400, 'interval: 10ms'),
         'flap: { net: lan, node: b, peer: a, down: 600ms, up: 600ms, times: 2 }',
         tally(),
+        ...flow('a', 'b', 130, 'interval: 10ms'),
       ],
-      (seen) => [between(lost(seen), 70, 230), between(seen.outageMs, 400, 1300)],
+      (seen, after) => [between(lost(seen), 70, 230), between(seen.outageMs, 400, 1300), arrive(130)(after)],
     ],
     [
       'a pause loses what comes meanwhile, and keeps what came before',
@@ -211,15 +214,15 @@ function table(perSecond) {
     ],
     [
       'a healed rate is not kept under the delay that remains',
-      [impair('delay: 100ms'), `${impair('rate: 2240bit')}, as: narrow`, 'heal: narrow', ping('a', 'b')],
+      [impair('delay: 100ms'), `${impair('rate: 4480bit')}, as: narrow`, 'heal: narrow', ping('a', 'b')],
       (seen) => takes(seen, 100),
     ],
     [
       "a net's own delay and rate lie under a fault",
       [
-        ping('a', 'slowB', 'count: 4, size: 472, interval: 100ms'),
+        ping('a', 'slowB', 'count: 4, size: 72, interval: 100ms'),
         'impair: { net: slow, node: a, delay: 100ms }',
-        ping('a', 'slowB', 'count: 4, size: 472, interval: 100ms'),
+        ping('a', 'slowB', 'count: 4, size: 72, interval: 100ms'),
       ],
       (own, impaired) => [takes(own, 300), takes(impaired, 400)],
     ],
@@ -239,9 +242,9 @@ function table(perSecond) {
       arrive(50),
     ],
     [
-      `${perSecond} datagrams a second under 1 s of delay, with none lost`,
-      [impair('delay: 1s'), ...flow('a', 'b', 3 * perSecond)],
-      (seen) => expect(seen).toMatchObject({ received: 3 * perSecond, duplicated: 0 }),
+      `${perSecond} datagrams a second under ${seconds} s of delay, with none lost`,
+      [impair(`delay: ${seconds}s`), ...flow('a', 'b', 2 * seconds * perSecond)],
+      (seen) => expect(seen).toMatchObject({ received: 2 * seconds * perSecond, duplicated: 0 }),
     ],
     [
       'a restarted node gets its faults back, but not one healed while it was dead',
@@ -259,6 +262,24 @@ function table(perSecond) {
       (_, delayed, cut) => [takes(delayed, 150), arrive(0)(cut)],
     ],
     [
+      'rate counts each byte of the IP datagram and no other, and adds to a delay',
+      [
+        impair('rate: 1120bit, delay: 100ms'),
+        ping('a', 'b', 'count: 3, size: 0, interval: 400ms'),
+        ping('a', 'b', 'count: 3, size: 28, interval: 600ms'),
+      ],
+      (small, large) => [takes(small, 300), takes(large, 500)],
+    ],
+    [
+      'a rate queues, up to its limit',
+      [
+        impair('rate: 448bit, limit: 3'),
+        ping('a', 'b', 'count: 3, size: 0, interval: 1ms'),
+        ...flow('a', 'b', 20, 'size: 8, interval: 0.1ms'),
+      ],
+      ({ rttMs }, seen) => [takes({ rttMs }, 500), between(rttMs.max, 1250, 2200), arrive(3)(seen)],
+    ],
+    [
       'all has healed',
       [ping('a', 'b'), ...allWays()],
       (echoes, ...seen) => [takes(echoes, 0), arrive(10, 10, 10, 10, 10)(...seen)],
@@ -268,7 +289,7 @@ function table(perSecond) {
 
 /** Under User-mode Linux, with its one CPU, each system call is dear. And small socket buffers outlast no hiccup. */
 function whatTheMachineCarries() {
-  if (availableParallelism() === 1) return 600;
+  if (availableParallelism() === 1) return 500;
   const setting = '/proc/sys/net/core/rmem_max';
   return existsSync(setting) && Number(readFileSync(setting, 'utf8')) >= 2 ** 21 ? 5000 : 1000;
 }
@@ -290,7 +311,9 @@ export function testConformance({ backend, injector, timeoutMs }) {
       ),
     );
     const flags = ['--backend', backend, '--injector', injector, '--json', '-', '--logs', file('logs')];
-    [report] = JSON.parse((await launchCatenet(['run', path, ...flags]).done).stdout).scenarios;
+    const { stdout, stderr } = await launchCatenet(['run', path, ...flags]).done;
+    if (stdout === '') throw new Error(stderr);
+    [report] = JSON.parse(stdout).scenarios;
   }, timeoutMs);
 
   test(`the table runs to its end, by ${injector}`, () => {

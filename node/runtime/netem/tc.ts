@@ -94,8 +94,10 @@ export function dropCommand(verb: 'add' | 'delete', device: string, hook: Hook, 
 function netemWords(shape: Shape): string {
   const time = (ms: number): string => `${Math.round(ms * 1000)}us`;
   const share = (percent: number): string => `${percent.toFixed(8)}%`;
+  // Without a delay, tc refuses to reorder, and does not show a jitter.
+  const leastMs = shape.jitterMs > 0 || shape.reorderPercent > 0 ? 0.001 : 0;
   return [
-    `netem limit ${shape.limit} delay ${time(shape.delayMs)} ${time(shape.jitterMs)}`,
+    `netem limit ${shape.limit} delay ${time(Math.max(shape.delayMs, leastMs))} ${time(shape.jitterMs)}`,
     `loss ${share(shape.lossPercent)} duplicate ${share(shape.duplicatePercent)}`,
     `reorder ${share(shape.reorderPercent)} rate ${shape.bitsPerSecond}bit -${CARRIER_BYTES}`,
   ].join(' ');
@@ -152,6 +154,6 @@ function shapeOf({ options = {} }: QdiscJson): Shape {
 /** Equal but for tc's rounding: to six digits, to whole microseconds twice, and to 32 bits of chance. */
 export function isSameShape(wanted: Shape, held: Shape): boolean {
   return (Object.keys(held) as (keyof Shape)[]).every(
-    (key) => Math.abs(wanted[key] - held[key]) <= 1e-5 * wanted[key] + (key.endsWith('Ms') ? 0.002 : 1e-7),
+    (key) => Math.abs(wanted[key] - held[key]) <= 1e-5 * wanted[key] + (key.endsWith('Ms') ? 0.0021 : 1e-7),
   );
 }

@@ -45,7 +45,9 @@ export async function judgeFlow(
 
     if (progress.ended) {
       if (quiet?.received !== received) quiet = { received, sinceMs: session.lab.now() };
-      const drained = received >= sent || session.lab.now() >= session.lostAtMs(quiet.sinceMs);
+      // A copy can come later than all the originals.
+      const isWhole = received >= sent && !(expectation.duplicated && session.isHolding);
+      const drained = isWhole || session.lab.now() >= session.lostAtMs(quiet.sinceMs);
       if (!drained && !last) return undefined;
       // A flow that was to go on for ever is out for as long as its sender is gone.
       if (count === undefined) return judge(sent, silenceMs);
@@ -62,7 +64,10 @@ export async function judgeFlow(
     }
     // Datagrams after the highest that has arrived may still be on their way, and are not counted.
     if (reached > sentBefore) {
-      const settled = progress.reordered > 0 && received < reached && (await awaitOvertaken(flow, session));
+      const settled =
+        (progress.reordered > 0 || session.isHolding) &&
+        received < reached &&
+        (await awaitOvertaken(flow, session));
       return settled ? judgeTotals(expectation, settled, settled.closedGapMs) : judge(reached, silenceMs);
     }
     return last ? judge(sent, silenceMs) : undefined;

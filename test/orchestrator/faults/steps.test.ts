@@ -166,6 +166,37 @@ describe('measurements under an impairment', () => {
     expect((await pass(steps(', loss: 20%'), HOP)).last.observed.lossPercent).toBeCloseTo(20, -0.7);
   });
 
+  test('nor those that a healed delay still holds', async () => {
+    const steps = [
+      'send: { from: a, to: b, interval: 10ms }, as: f',
+      'wait: 1s',
+      'impair: { net: n, delay: 2s }',
+      'wait: 500ms',
+      'heal: all',
+    ];
+    await pass([...steps, 'expect: { flow: { name: f, loss: 0% } }'], HOP);
+  });
+
+  test('a copy is a duplicate, however late it comes', async () => {
+    const { last } = await pass(
+      [
+        'impair: { net: n, delay: 2s, jitter: 2s, duplicate: 100%, loss: 30% }',
+        'send: { from: a, to: b, count: 20000, interval: 0.2ms }, as: f',
+        'expect: { flow: { name: f, loss: 28%..32% } }',
+      ],
+      HOP,
+    );
+    expect(last.observed.duplicated).toBe(last.observed.received);
+    await pass(
+      [
+        'impair: { net: n, delay: 500ms, jitter: 400ms, duplicate: 100% }',
+        'send: { from: a, to: b, count: 20, interval: 1ms }, as: f',
+        'expect: { flow: { name: f, duplicated: 20 } }',
+      ],
+      HOP,
+    );
+  });
+
   test('one seed loses the same datagrams, and another loses others', async () => {
     const steps = [
       'impair: { net: n, loss: 30%, jitter: 5ms }',
