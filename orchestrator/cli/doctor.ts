@@ -11,6 +11,7 @@ import {
   neighborsRemedy,
   shortages,
 } from '../backends/docker/capacity';
+import { LOCAL_ONLY, remoteHost } from '../backends/docker/endpoint';
 import { DockerEngine } from '../backends/docker/engine';
 import { imageState } from '../backends/docker/image';
 import { findLeftovers } from '../backends/docker/inventory';
@@ -38,7 +39,7 @@ const ENTRIES_IN_A_RING = 5;
 const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs; no lab needs it';
 const BUFFER_ADVICE = `for fast flows, run "sudo sysctl -w net.core.rmem_max=${BUFFER_BYTES}" where the engine runs`;
 const ENGINE_ADVICE =
-  'install and start Docker, join its "docker" group, or set DOCKER_HOST; until then, --backend sim works';
+  'install and start Docker, join its "docker" group, or set DOCKER_HOST to its socket; until then, --backend sim works';
 
 export async function doctor(
   file: string | undefined,
@@ -85,7 +86,11 @@ export async function doctor(
 async function examineEngine(findings: Finding[], signal: AbortSignal): Promise<MachineFacts | undefined> {
   const engine = await DockerEngine.connect(signal);
   const { Version, KernelVersion } = await engine.call('give its version', (docker) => docker.version());
-  findings.push({ check: 'engine', state: 'ok', detail: `Docker ${Version}, on Linux ${KernelVersion}` });
+  findings.push({
+    check: 'engine',
+    detail: `Docker ${Version}, on Linux ${KernelVersion}`,
+    ...unless(!remoteHost(), LOCAL_ONLY),
+  });
   const image = await imageState(engine);
   findings.push({
     check: 'image',

@@ -58,3 +58,7 @@ export function writeOutput(file: string, text: string): void {
     throw new EnvironmentError(`${file}: cannot write it: ${fileTrouble(error)}`, { cause: error });
   }
 }
+
+/** Settles when whoever reads standard output has gone, as `head` does. */
+export const readerGone = (): Promise<void> =>
+  new Promise((resolve) => process.stdout.once('error', () => resolve()));

@@ -72,10 +72,14 @@ async function readFaults({
   try {
     if (redisUrl === undefined) throw new EnvironmentError('its Redis is not running');
     redis = await RedisConnection.open(redisUrl);
-    const [record, clockMs] = await Promise.all([
+    // In this order: a monitor beats only once it has put the faults back.
+    const [monitor, record, clockMs] = await Promise.all([
+      redis.withStore(name, (store) => store.monitor()),
       readRecord(redis, name),
       redis.withStore(name, (store) => store.clockMs()),
     ]);
+    if (record === undefined && monitor === 'absent')
+      throw new EnvironmentError('its monitor has written nothing yet');
     if (record === undefined) return { injector: null, faults: [] };
     const nodesIn = (wanted?: string): string[] =>
       containers.flatMap(({ node, state }) => ((wanted ?? state) === state ? (node ?? []) : []));

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { messageOf } from '../../node/runtime/system';
 import type { Logs } from '../backends/lab';
 import { EnvironmentError, EXIT, InputError } from '../errors';
-import { jsonReport } from '../report/json';
+
 import { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
 import { readScenario, type Scenario } from '../scenario/load';
@@ -11,7 +11,8 @@ import type { RedisConnection } from '../store/connection';
 import { Mirror } from '../store/mirror';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
 import { looksLikeInput, noteIfUnchecked, readAll } from './files';
-import { checkFolder, checkOutput, note, STANDARD_OUTPUT, writeOutput } from './io';
+import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from './io';
+import { openReports, type Reports } from './reports';
 import { saveLogs } from './saved-logs';
 import { abortOnSignals } from './signals';
 
@@ -41,8 +42,10 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
     steps: [],
     error: 'not run',
   }));
+  const reports = await openReports(options, results);
   let redis: RedisConnection | undefined;
   try {
+    reports.save();
     // A signal that came while the files were read has yet to be handled.
     await setImmediate();
     signal.throwIfAborted();
@@ -52,7 +55,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
       redis = await (await import('../store/connection.js')).RedisConnection.open(options.redis);
     const injector = await backend.prepare(scenarios.map(({ topology }) => topology));
     for (const result of results) result.injector = injector;
-    for (const result of results) await runOne(result, { backend, live, redis, options, signal });
+    for (const result of results) await runOne(result, { backend, live, reports, redis, options, signal });
     signal.throwIfAborted();
     live.summary(results);
   } catch (error) {
@@ -60,8 +63,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
     throw error;
   } finally {
     redis?.close();
-    if (json !== undefined) writeOutput(json, jsonReport(results));
-    if (junit !== undefined) writeOutput(junit, (await import('../report/junit.js')).junitReport(results));
+    reports.finish();
   }
   return results.every(({ passed }) => passed) ? EXIT.passed : EXIT.failed;
 }
@@ -69,6 +71,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
 interface Context {
   readonly backend: Backend;
   readonly live: LiveReport;
+  readonly reports: Reports;
   readonly redis: RedisConnection | undefined;
   readonly options: RunOptions;
   readonly signal: AbortSignal;
@@ -92,7 +95,7 @@ async function runOne(result: ScenarioResult, context: Context): Promise<void> {
 /** Fills in the result as the scenario goes. */
 async function runInLab(
   result: ScenarioResult,
-  { backend, live, options, signal }: Context,
+  { backend, live, reports, options, signal }: Context,
   mirror: Mirror | undefined,
 ): Promise<void> {
   const { scenario, seed } = result;
@@ -118,6 +121,7 @@ async function runInLab(
   result.error = undefined;
   await runSteps(scenario, lab, observer).then((passed) => (result.passed = passed), fail);
   live.end(result);
+  await Promise.resolve().then(reports.save).catch(fail);
   if (!result.passed) await save(() => lab.logs());
   await close(signal.aborted).catch(fail);
   // A clean-up that fails must not hide what ended the run.

@@ -142,6 +142,16 @@ describeWithDocker('commands on a lab that Compose started', () => {
     );
   });
 
+  test.each([
+    [['exec', 'g1', '--lab', lab, 'sh', '-c', 'while echo y; do sleep 0.1; done']],
+    [['ping', 'h', 'g1', '--lab', lab, '--count', '10000']],
+  ])('%j ends when its reader has gone', async (args) => {
+    const { child, output, done } = launchCatenet(args);
+    await eventually(() => expect(output.stdout).not.toBe(''));
+    child.stdout.destroy();
+    expect((await done).stderr).toBe('');
+  });
+
   test('logs merges the nodes, and follows one to its end', async () => {
     expect((await ok('logs', '--tail', '1')).match(/^\w+(?= \| )/gm).sort()).toEqual([
       'g1',

@@ -5,6 +5,7 @@ import { EnvironmentError, InputError } from '../../errors';
 import { newBook, reconcile, type Book } from '../../faults/book';
 import { Effects } from '../../faults/effects';
 import { quote } from '../../input/words';
+import { fateOf } from '../../owner';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
@@ -43,6 +44,8 @@ export async function attach<T>(
   let lease: Lease | undefined;
   let lab: DockerLab | undefined;
   try {
+    // A run that is suspended lets its lease run out.
+    if (changing && info.owner && fateOf(info.owner) === 'alive') throw inOtherHands(name);
     await awaitMonitor(redis, name);
     if (changing) lease = await awaitLease(redis, name, options.whileWaiting);
     const record = await readRecord(redis, name);
@@ -73,6 +76,9 @@ export async function attach<T>(
   }
 }
 
+const inOtherHands = (lab: string): InputError =>
+  new InputError(`lab ${quote(lab)} is in the hands of a "run" or "up" that has not ended`);
+
 async function awaitMonitor(redis: RedisConnection, lab: string): Promise<void> {
   const giveUpMs = performance.now() + MONITOR_PATIENCE_MS;
   for (;;) {
@@ -97,8 +103,7 @@ async function awaitLease(
   for (;;) {
     const lease = await Lease.take(redis, lab, 'command');
     if (lease instanceof Lease) return lease;
-    if (lease === 'run')
-      throw new InputError(`lab ${quote(lab)} is in the hands of a "run" or "up" that has not ended`);
+    if (lease === 'run') throw inOtherHands(lab);
     if (performance.now() > giveUpMs)
       throw new EnvironmentError(`another command is still changing lab ${quote(lab)}`);
     await sleep(RETRY_MS);

@@ -6,6 +6,7 @@ import Docker from 'dockerode';
 import pLimit from 'p-limit';
 import { messageOf } from '../../../node/runtime/system';
 import { EnvironmentError } from '../../errors';
+import { adoptContext } from './endpoint';
 import { LABEL } from './names';
 
 const PING_DEADLINE_MS = 5000;
@@ -46,7 +47,9 @@ export class DockerEngine {
 
   static async connect(signal?: AbortSignal): Promise<DockerEngine> {
     try {
-      const docker = new Docker();
+      adoptContext();
+      // An engine that is shutting down still answers on a connection that is kept alive, and says that it holds nothing.
+      const docker = new Docker({ headers: { Connection: 'close' } });
       await within(
         PING_DEADLINE_MS,
         Promise.race([docker.ping(), ...(signal ? [aborted(signal, docker)] : [])]),

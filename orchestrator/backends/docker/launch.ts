@@ -10,6 +10,7 @@ import type { Topology } from '../../topology/topology';
 import type { Logs } from '../lab';
 import { Containers } from './containers';
 import { Deployment } from './deploy';
+import { LOCAL_ONLY } from './endpoint';
 import type { DockerEngine } from './engine';
 import { findLab } from './inventory';
 import { DockerLab } from './lab';
@@ -92,7 +93,10 @@ async function connectPatiently(url: string, signal: AbortSignal | undefined): P
     try {
       return await RedisConnection.open(url);
     } catch (error) {
-      if (performance.now() > giveUpMs) throw error;
+      if (performance.now() > giveUpMs) {
+        const hint = messageOf(error).includes('ECONNREFUSED') ? `; ${LOCAL_ONLY}` : '';
+        throw new EnvironmentError(messageOf(error) + hint, { cause: error });
+      }
       await sleep(CONNECT_EVERY_MS);
     }
   }

@@ -3,6 +3,7 @@ import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../errors';
 import type { Topology } from '../../topology/topology';
 import { checkCapacity } from './capacity';
+import { LOCAL_ONLY, remoteHost } from './endpoint';
 import type { DockerEngine } from './engine';
 import { ensureImage, type ImageOptions } from './image';
 import { removeLeftovers } from './inventory';
@@ -17,6 +18,7 @@ export async function prepare(
   injector: Injector | 'auto',
   { note, signal }: ImageOptions,
 ): Promise<Injector> {
+  if (remoteHost()) throw new EnvironmentError(`the engine is on ${remoteHost()}: ${LOCAL_ONLY}`);
   // Planning refuses what no machine could hold.
   for (const topology of topologies) planLab(topology, topology.name, 1, Subnets.avoiding([]));
   await removeLeftovers(engine, (lab) => note(`removed lab ${lab}, which a dead run left`), signal).catch(

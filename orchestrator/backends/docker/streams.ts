@@ -2,6 +2,7 @@
 import type { Duplex, Readable, Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { WriteStream } from 'node:tty';
 import type { DockerEngine } from './engine';
 
 const LOOK_EVERY_MS = 250;
@@ -12,8 +13,8 @@ export interface ExecOptions {
   readonly stdin: Readable;
   readonly stdout: Writable;
   readonly stderr: Writable;
-  /** Gives the command a terminal of this size. */
-  readonly terminal?: { readonly h: number; readonly w: number };
+  /** Gives the command a terminal, which keeps the size of this one. */
+  readonly terminal?: WriteStream;
 }
 
 /** Runs a command to its end, however long it takes, and gives its exit code. The engine has to go on answering. */
@@ -26,8 +27,10 @@ export async function execIn(
   const doing = `run ${command[0]} in ${container}`;
   const Tty = terminal !== undefined;
   const attached = { AttachStdin: true, AttachStdout: true, AttachStderr: true };
+  // Engines before API 1.42 ignore this, and are told the size just after the start.
+  const size = terminal && { ConsoleSize: [terminal.rows, terminal.columns] as [number, number] };
   const exec = await engine.call(doing, (docker) =>
-    docker.getContainer(container).exec({ Cmd: [...command], Tty, ...attached }),
+    docker.getContainer(container).exec({ Cmd: [...command], Tty, ...attached, ...size }),
   );
   const stream: Duplex = await engine.call(doing, () => exec.start({ hijack: true, stdin: true, Tty }));
   let heardMs = performance.now();
@@ -37,16 +40,30 @@ export async function execIn(
   );
   if (Tty) stream.pipe(outputs.stdout, { end: false });
   else engine.demultiplex(stream, outputs.stdout, outputs.stderr);
-  stream.on('data', () => (heardMs = performance.now()));
+  // dockerode's demultiplexer takes no notice of a slow reader.
+  stream.on('data', () => {
+    heardMs = performance.now();
+    const full = [outputs.stdout, outputs.stderr].find(({ writableNeedDrain }) => writableNeedDrain);
+    if (Tty || full === undefined) return;
+    stream.pause();
+    full.once('drain', () => stream.resume());
+  });
+  stream.on('resume', () => (heardMs = performance.now()));
   stdin.pipe(stream);
   // It fails if the command has ended already.
-  if (terminal) await engine.call(doing, () => exec.resize(terminal)).catch(() => {});
+  const resize = (): void =>
+    void (
+      terminal &&
+      engine.call(doing, () => exec.resize({ h: terminal.rows, w: terminal.columns })).catch(() => {})
+    );
+  terminal?.on('resize', resize);
+  resize();
   try {
     for (;;) {
       const isClosed = await Promise.race([closed, sleep(LOOK_EVERY_MS, false)]);
       const { Running, ExitCode } = await engine.call(doing, () => exec.inspect());
-      if (!Running && ExitCode !== null && (isClosed || performance.now() - heardMs > QUIET_MS))
-        return ExitCode;
+      const isQuiet = !stream.isPaused() && performance.now() - heardMs > QUIET_MS;
+      if (!Running && ExitCode !== null && (isClosed || isQuiet)) return ExitCode;
       if (isClosed) await sleep(LOOK_EVERY_MS / 10);
     }
   } finally {

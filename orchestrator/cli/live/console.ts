@@ -1,4 +1,5 @@
 // `exec` and `logs`: a lab's containers, by the names of its nodes.
+import { constants } from 'node:os';
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { readLog } from '../../backends/docker/containers';
@@ -8,7 +9,7 @@ import { execIn, followLog } from '../../backends/docker/streams';
 import { EnvironmentError, EXIT, InputError } from '../../errors';
 import { noSuch } from '../../input/words';
 import { sorted } from '../../report/table';
-import { print } from '../io';
+import { print, readerGone } from '../io';
 
 /** `monitor` and `redis` are the lab's own, unless a node has the name. */
 function containersOf({ containers }: LabInfo): Map<string, LabContainer> {
@@ -34,12 +35,16 @@ export async function exec(
   const { name, state } = pick(containersOf(await findLab(engine, lab)), node);
   if (state !== 'running') throw new EnvironmentError(`${node} is not running: its container is ${state}`);
   const { stdin, stdout, stderr } = process;
-  const terminal = stdin.isTTY && stdout.isTTY ? { h: stdout.rows, w: stdout.columns } : undefined;
+  const terminal = stdin.isTTY && stdout.isTTY ? stdout : undefined;
   // A terminal that is not the command's own is left alone: reading it would stop a job in the background.
   const input = stdin.isTTY && !terminal ? new PassThrough().end() : stdin;
   if (terminal) stdin.setRawMode(true);
   try {
-    return await execIn(engine, name, command, { stdin: input, stdout, stderr, terminal });
+    const broken = readerGone().then(() => 128 + constants.signals.SIGPIPE);
+    return await Promise.race([
+      execIn(engine, name, command, { stdin: input, stdout, stderr, terminal }),
+      broken,
+    ]);
   } finally {
     if (terminal) stdin.setRawMode(false);
   }
@@ -60,14 +65,12 @@ export async function logs(
     prefix: nodes.length === 1 ? '' : `${name} | `,
   }));
   if (follow) {
-    // A reader that has gone, as `head` does, ends it too.
-    const readerGone = new Promise((resolve) => process.stdout.once('error', resolve));
     const following = chosen.map(({ container, prefix }) => {
       const input = new PassThrough();
       createInterface({ input }).on('line', (line) => print(`${prefix}${line}\n`));
       return followLog(engine, container, tail, input);
     });
-    await Promise.race([Promise.all(following), readerGone]);
+    await Promise.race([Promise.all(following), readerGone()]);
     return EXIT.passed;
   }
   const lines: { line: string; prefix: string }[] = [];

@@ -59,15 +59,27 @@ export async function fault(
     if (keeper.book.entries.some(({ name }) => name !== undefined && name === options.as)) {
       throw new InputError(`--as: a fault named ${quote(options.as ?? '')} is in force`);
     }
-    const entry = await keeper.inject(step, options.as, options.for);
-    if (entry === undefined) return note('nothing is paused: a node that is off stays off');
-    print(
-      `${nameOf(entry)}: ${describeFault(entry.fault)}${options.for === undefined ? '' : `, for ${formatExactDuration(options.for)}`}\n`,
-    );
-    const soon = dueMsOf(entry) < nowMs() + SOON_MS;
-    if (soon && entry.phase === undefined) return keeper.passUntil(dueMsOf(entry));
-    attendLater(live.info.name, [entry]);
-    if (soon) await keeper.passUntil(nowMs() + SOON_MS);
+    let { lastId } = keeper.book;
+    const attend = (): void => {
+      attendLater(
+        live.info.name,
+        keeper.book.entries.filter(({ id }) => id > lastId),
+      );
+      ({ lastId } = keeper.book);
+    };
+    try {
+      const entry = await keeper.inject(step, options.as, options.for);
+      if (entry === undefined) return note('nothing is paused: a node that is off stays off');
+      const time = options.for === undefined ? '' : `, for ${formatExactDuration(options.for)}`;
+      print(`${nameOf(entry)}: ${describeFault(entry.fault)}${time}\n`);
+      if (entry.phase === undefined && dueMsOf(entry) < nowMs() + SOON_MS)
+        return await keeper.passUntil(dueMsOf(entry));
+      attend();
+      if (dueMsOf(entry) < nowMs() + SOON_MS) await keeper.passUntil(nowMs() + SOON_MS);
+    } finally {
+      // Also one that failed half-way: it is on record, and may yet take effect.
+      attend();
+    }
   });
   return EXIT.passed;
 }

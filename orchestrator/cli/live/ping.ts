@@ -9,7 +9,7 @@ import { toJson } from '../../report/json';
 import { judgeSeries } from '../../scenario/expect/ping';
 import { formatTarget } from '../../scenario/references';
 import { PING, type ExpectationOf } from '../../scenario/schema';
-import { print } from '../io';
+import { print, readerGone } from '../io';
 import { abortOnSignals } from '../signals';
 import { describeFrom, describeOutcome, withEchoer, type Answer, type Echoer } from './echoes';
 
@@ -64,7 +64,9 @@ async function sendSeries(
 ): Promise<void> {
   const { lab } = echoer.session;
   let [sent, dueMs] = [0, lab.now()];
-  while (sent < count || echoer.outstanding > 0) {
+  let isRead = true;
+  void readerGone().then(() => (isRead = false));
+  while (isRead && (sent < count || echoer.outstanding > 0)) {
     const maySend = (): boolean => sent < count && echoer.outstanding < MAX_OUTSTANDING;
     if (maySend() && lab.now() >= dueMs) {
       const sequence = ++sent;

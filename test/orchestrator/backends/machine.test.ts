@@ -1,4 +1,5 @@
 import { checkCapacity, neighborEntries } from '../../../orchestrator/backends/docker/capacity';
+import { remoteHost } from '../../../orchestrator/backends/docker/endpoint';
 import { chooseInjector } from '../../../orchestrator/backends/docker/machine';
 import { topologyOf } from '../../support/sim';
 
@@ -52,4 +53,17 @@ test.each([
   const note = jest.fn();
   expect(chooseInjector(asked, { noNetem }, note)).toBe(injector);
   expect(note.mock.calls).toEqual([[expect.stringMatching(why)]]);
+});
+
+test.each([
+  ['unix:///var/run/docker.sock', undefined],
+  ['tcp://127.0.0.1:2375', undefined],
+  ['tcp://[::1]:2375', undefined],
+  ['tcp://docker:2375', 'docker'],
+  ['ssh://me@builder', 'builder'],
+])('the engine at %s is on the remote host %s', (DOCKER_HOST, host) => {
+  const replaced = jest.replaceProperty(process, 'env', { DOCKER_HOST });
+  const found = remoteHost();
+  replaced.restore();
+  expect(found).toBe(host);
 });

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { launchCatenet } from '../../support/cli';
+import { eventually, launchCatenet } from '../../support/cli';
 import { scenarioText, scratch } from '../../support/files';
 
 const file = scratch();
@@ -66,6 +66,15 @@ describe('an engine or a Redis that does not answer', () => {
       stdout: expect.stringMatching(/^engine +no +no Docker engine.*\n +remedy: install/m),
     });
   });
+});
+
+test('a run that is killed outright leaves no older report in place', async () => {
+  const path = file('long.yaml', scenarioText(['wait: 1s', ...Array(99).fill('wait: 168h')]));
+  const report = file('old.json', '{ "passed": true }');
+  const { child, output, done } = launchCatenet(['run', path, '--backend', 'sim', '--json', report]);
+  await eventually(() => expect(output.stdout).toContain('wait 1s')).finally(() => child.kill('SIGKILL'));
+  await done;
+  expect(JSON.parse(readFileSync(report))).toMatchObject({ format: 1, passed: false });
 });
 
 describe('logs', () => {
