@@ -38,7 +38,7 @@ function table(perSecond) {
   // These only measure: no bound of theirs can fail, so that one row never hides the next.
   const tally = (back = 0) => `expect: { flow: { name: f${flows - back}, received: ">= 0" } }`;
   const flow = (...args) => [send(...args), tally()];
-  const ping = (from, to, more = 'count: 8, interval: 30ms') =>
+  const ping = (from, to, more = 'count: 10, interval: 50ms') =>
     `expect: { ping: { from: ${from}, to: ${ADDRESS[to]}, loss: "<= 100%", ${more} } }, within: 0s`;
   const counted = (node, name, since) =>
     `expect: { counter: { node: ${node}, name: ${name}, is: ">= 0", since: ${since} } }`;
@@ -287,16 +287,29 @@ function table(perSecond) {
   ];
 }
 
-/** Under User-mode Linux, with its one CPU, each system call is dear. And small socket buffers outlast no hiccup. */
-function whatTheMachineCarries() {
-  if (availableParallelism() === 1) return 500;
+/** Small socket buffers outlast no hiccup. And under User-mode Linux, with its one CPU, each system call is dear. */
+function paceOfMachine() {
+  if (availableParallelism() === 1) return { perSecond: 1000, slowness: 2 };
   const setting = '/proc/sys/net/core/rmem_max';
-  return existsSync(setting) && Number(readFileSync(setting, 'utf8')) >= 2 ** 21 ? 5000 : 1000;
+  const hasRoom = existsSync(setting) && Number(readFileSync(setting, 'utf8')) >= 2 ** 21;
+  return { perSecond: hasRoom ? 5000 : 1000, slowness: 1 };
+}
+
+/** In slow motion every duration is longer, every rate lower, and the machine's own noise smaller beside them. */
+const slowed = (text, by) =>
+  text.replace(
+    /(?<=: )([\d.]+)(ms|s|k?bit)\b/g,
+    (_, number, unit) => `${unit.endsWith('bit') ? number / by : number * by}${unit}`,
+  );
+
+function atFullSpeed({ rttMs, outageMs, ...rest }, by) {
+  const rtt = rttMs && Object.fromEntries(Object.entries(rttMs).map(([name, ms]) => [name, ms / by]));
+  return { ...rest, rttMs: rtt, outageMs: outageMs / by };
 }
 
 /** Runs the whole table in one lab, through the command, and makes a test of each row. */
 export function testConformance({ backend, injector, timeoutMs }) {
-  const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
+  const { perSecond, slowness } = backend === 'sim' ? { perSecond: 5000, slowness: 1 } : paceOfMachine();
   const file = scratch();
   const reset = ['heal: all', 'expect: { converged: true }'];
   const rows = table(perSecond).map(([name, steps, check]) => ({ name, steps: [...reset, ...steps], check }));
@@ -305,9 +318,12 @@ export function testConformance({ backend, injector, timeoutMs }) {
   beforeAll(async () => {
     const path = file(
       'conformance.yaml',
-      scenarioText(
-        rows.flatMap(({ steps }) => steps),
-        TOPOLOGY,
+      slowed(
+        scenarioText(
+          rows.flatMap(({ steps }) => steps),
+          TOPOLOGY,
+        ),
+        slowness,
       ),
     );
     const flags = ['--backend', backend, '--injector', injector, '--json', '-', '--logs', file('logs')];
@@ -332,6 +348,8 @@ export function testConformance({ backend, injector, timeoutMs }) {
       error: ran.length < steps.length && report.error,
       passed: ran.filter(({ passed }) => passed).length,
     }).toEqual({ error: false, passed: steps.length });
-    check(...ran.slice(reset.length).flatMap(({ observed }) => observed ?? []));
+    check(
+      ...ran.slice(reset.length).flatMap(({ observed }) => (observed ? atFullSpeed(observed, slowness) : [])),
+    );
   });
 }
