@@ -15,14 +15,48 @@ export interface Timers {
   readonly up: Ratio;
 }
 
+/** What a topology or a deposit may set. */
+export const MIN_TIMER_MS = { echo: 10, retransmit: 1, spacing: 0 } as const;
+export const MAX_TIMER_MS = 168 * 3_600_000;
+export const MAX_ECHO_WINDOW = 64;
+
+/** Every other timer of a specification keeps its ratio to RFC 823's 15 s between echoes. */
+export const secondMsOf = ({ echoMs }: Timers): number => echoMs / 15;
+
 export interface InterfaceConfig {
   readonly net: string;
   readonly address: string;
   readonly mtu: number;
   readonly delayMs?: number;
   readonly bitsPerSecond?: number;
+  /** The length of the output queue, on a net with a rate. */
+  readonly queue?: number;
   /** The name of every node on the net, this one too, by address. */
   readonly stations: Readonly<Record<string, string>>;
+}
+
+export const DEFAULT_QUEUE = 100;
+
+/** A neighbor that does not route, and the update that is assumed of it: each net's address zero, and its distance. */
+export interface NonRoutingConfig {
+  readonly address: string;
+  readonly nets: readonly (readonly [string, number])[];
+}
+
+/** A gateway of another system, on a net of this one. */
+export interface ExteriorNeighbor {
+  readonly address: string;
+  readonly system: number;
+  /** This gateway asks it to be its neighbor, or waits to be asked, or refuses. */
+  readonly role: 'ask' | 'accept' | 'refuse';
+  /** The nets that are not offered to it. */
+  readonly withheld: readonly string[];
+}
+
+export interface ExteriorConfig {
+  /** The gateway's own autonomous system. */
+  readonly system: number;
+  readonly neighbors: readonly ExteriorNeighbor[];
 }
 
 export interface GatewayConfig {
@@ -33,6 +67,12 @@ export interface GatewayConfig {
   readonly timers: Timers;
   readonly interfaces: readonly InterfaceConfig[];
   readonly neighbors: readonly string[];
+  readonly nonRouting?: readonly NonRoutingConfig[];
+  /** A non-routing gateway's own routes: net, distance and next hop. */
+  readonly table?: readonly (readonly [string, number, string])[];
+  readonly exterior?: ExteriorConfig;
+  readonly reassembly?: boolean;
+  readonly xnet?: boolean;
 }
 
 export interface HostConfig {
@@ -42,6 +82,8 @@ export interface HostConfig {
   readonly interfaces: readonly [InterfaceConfig];
   /** The gateways on its net, the first hop first. */
   readonly gateways: readonly string[];
+  /** False for a host that ignores them. */
+  readonly redirects?: boolean;
 }
 
 export type NodeConfig = GatewayConfig | HostConfig;

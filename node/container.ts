@@ -14,6 +14,8 @@ export interface NodeContainer {
   readonly port: number;
   /** The container's address on the management net. */
   readonly management: string;
+  /** Of HMP; absent for the default. */
+  readonly password?: number;
   /** For each catenet address on the node's nets, the container address that its UDP goes to. */
   readonly underlay: Readonly<Record<string, string>>;
 }
@@ -26,6 +28,7 @@ export interface MonitorContainer {
   readonly redis: string;
   readonly port: number;
   readonly management: string;
+  readonly password?: number;
   readonly sampleIntervalMs: number;
   /** Each node's name, by its address on the management net. */
   readonly nodes: Readonly<Record<string, string>>;

@@ -1,30 +1,45 @@
 // The name of every counter. docs/redis.md says what each one counts.
-import type { Outcome } from './engine';
+
 import { ICMP_ERRORS } from './wire/icmp';
 import type { CounterList } from './wire/report';
 
 export const MANAGEMENT_COUNTERS = ['hmpErrors'] as const;
 export const ENDPOINT_COUNTERS = [
+  'consumed',
+  'fragmented',
   'dropped.malformed',
   'dropped.protocol',
   'dropped.fragment',
+  'dropped.options',
+  'dropped.sourceRoute',
+  'reassembly.done',
+  'reassembly.timedOut',
+  'reassembly.evicted',
   'unsent',
+  'ownDropped',
+  'echoes.requests',
+  'echoes.replies',
   ...ICMP_ERRORS.map((error) => `icmp.${error}` as const),
+  'icmp.informationRequest',
+  'icmp.informationReply',
   'icmp.other',
+  'icmpLimited',
 ] as const;
 export const HOST_COUNTERS = ['dropped.misaddressed', ...ENDPOINT_COUNTERS] as const;
 export const GATEWAY_COUNTERS = [
   'forwarded',
-  'fragmented',
   'dropped.netUnreachable',
   'dropped.hostUnreachable',
   'dropped.ttl',
   'dropped.tooBig',
+  'matrixLost',
   ...ENDPOINT_COUNTERS,
 ] as const;
 
-const OUTPUT = ['originated', 'droppedFlow', 'droppedQueue', 'bytesOut'] as const;
-export const HOST_INTERFACE_COUNTERS = ['ipErrors', 'forHost', 'bytesIn', ...OUTPUT] as const;
+export type Drop<Names extends readonly string[]> = Extract<Names[number], `dropped.${string}`>;
+
+export const OUTPUT_COUNTERS = ['originated', 'droppedFlow', 'droppedQueue', 'bytesOut'] as const;
+export const HOST_INTERFACE_COUNTERS = ['ipErrors', 'forHost', 'bytesIn', ...OUTPUT_COUNTERS] as const;
 /** RFC 823 §4.2, per interface. */
 export const INTERFACE_COUNTERS = [
   'ipErrors',
@@ -33,10 +48,10 @@ export const INTERFACE_COUNTERS = [
   'looped',
   'bytesIn',
   'toHosts',
-  ...OUTPUT,
+  ...OUTPUT_COUNTERS,
 ] as const;
 /** RFC 823 §4.2, per neighbor. */
-export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded', ...OUTPUT] as const;
+export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded', ...OUTPUT_COUNTERS] as const;
 
 /** Doubles, which are exact up to 2^53 in one run of a node. Reports and totals have 64 bits. */
 export type Counters<Names extends readonly string[]> = Record<Names[number], number>;
@@ -48,22 +63,6 @@ export function zeroed<Names extends readonly string[]>(names: Names): Counters<
 export function listed(counters: Readonly<Record<string, number>>): CounterList {
   return Object.entries(counters).map(([name, value]) => ({ name, value: BigInt(value) }));
 }
-
-export function countOutput(counters: Counters<typeof OUTPUT>, outcome: Outcome, bytes: Buffer): void {
-  if (outcome === 'sent') counters.bytesOut += bytes.length;
-  else if (outcome === 'queue-full') counters.droppedQueue++;
-  else if (outcome === 'refused') counters.droppedFlow++;
-}
-
-/** Counts a datagram of the node's own. */
-export function countOriginated(counters: Counters<typeof OUTPUT>, outcome: Outcome, bytes: Buffer): void {
-  countOutput(counters, outcome, bytes);
-  if (outcome === 'sent') counters.originated++;
-}
-
-/** Whether the net had no way to carry the datagram, which no output counter records. */
-export const isUndeliverable = (outcome: Outcome): boolean =>
-  outcome === 'down' || outcome === 'no-such-station' || outcome === 'too-big';
 
 // An interface's or a neighbor's name: its field in `status`, and the prefix of its counters.
 export const interfaceKey = (net: string): string => `if.${net}`;

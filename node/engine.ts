@@ -1,6 +1,8 @@
 import type { Endpoint } from './host/endpoint';
+import type { Backlog } from './link/queue';
 import type { Random } from './random';
 import type { Address } from './wire/address';
+import type { TrapEntry } from './wire/hmp-gateway';
 import type { NodeEvent, Report } from './wire/report';
 
 /** Something with timers and no clock. Waking it early is harmless. */
@@ -15,12 +17,16 @@ export type Outcome = 'sent' | 'down' | 'no-such-station' | 'too-big' | 'queue-f
 
 /** All that an engine can do to the world. */
 export interface Environment {
-  transmit(iface: number, to: Address, bytes: Buffer): Outcome;
+  /** What is `urgent` goes ahead of the output queue. */
+  transmit(iface: number, to: Address, bytes: Buffer, urgent?: boolean): Outcome;
+  backlog(iface: number): Backlog;
+  /** Sends the monitor one HMP message of traps. */
+  trap(entries: readonly TrapEntry[]): void;
   note(kind: NodeEvent['kind'], address: Address, state: string): void;
   readonly random: Random;
 }
 
-export type Tables = Pick<Report, 'counters' | 'interfaces' | 'neighbors' | 'routes' | 'firstHop'>;
+export type Tables = Pick<Report, 'counters' | 'interfaces' | 'neighbors' | 'routes' | 'firstHop' | 'matrix'>;
 
 /** A gateway or a host. */
 export interface Engine extends Timed {

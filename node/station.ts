@@ -8,11 +8,21 @@ import type { Random } from './random';
 import { protocolNamed } from './routing/protocols';
 import type { Address } from './wire/address';
 import type { Command, FaultsCommand } from './wire/command';
+import type { TrapEntry } from './wire/hmp-gateway';
 import type { NodeEvent, Report } from './wire/report';
 
 /** How many of its latest events a node reports. */
 export const MAX_EVENTS = 16;
-const NO_TABLES: Tables = { counters: [], interfaces: [], neighbors: [], routes: [], firstHop: 0 };
+const NO_TABLES: Tables = {
+  counters: [],
+  interfaces: [],
+  neighbors: [],
+  routes: [],
+  firstHop: 0,
+  matrix: [],
+};
+/** How long a gateway that is stopped waits for its exterior neighbors to acknowledge that it is going down. */
+export const FAREWELL_MS = 2000;
 
 /** What a backend gives one run of a node. */
 export interface Platform {
@@ -22,6 +32,7 @@ export interface Platform {
   carry(iface: number, to: Address, bytes: Buffer): boolean;
   /** Takes over some of the faults, and gives back those left to the node; undefined if it could not. */
   offload?(faults: FaultsCommand): FaultsCommand | undefined;
+  trap?(entries: readonly TrapEntry[]): void;
   log?(event: NodeEvent): void;
 }
 
@@ -35,7 +46,8 @@ export class Station implements Timed {
   private readonly links: readonly Link[];
   private readonly events: NodeEvent[] = [];
   private engine: Engine | undefined;
-  private stopping = false;
+  /** When a node that has been stopped falls silent, at the latest. */
+  private goneMs: number | undefined;
   private paused = false;
   /** The time of the call in progress. */
   private nowMs = 0;
@@ -47,6 +59,11 @@ export class Station implements Timed {
     this.links = config.interfaces.map(
       (each, index) => new Link(each, (to, bytes) => platform.carry(index, to, bytes), platform.random),
     );
+  }
+
+  /** Undefined for a host, and before the node has been told its faults. */
+  get gateway(): Gateway | undefined {
+    return this.engine instanceof Gateway ? this.engine : undefined;
   }
 
   get phase(): Report['phase'] {
@@ -62,9 +79,9 @@ export class Station implements Timed {
   /** False if the node is in no state to obey. */
   command(command: Command, nowMs: number): boolean {
     this.nowMs = nowMs;
-    if (this.stopping) return false;
+    if (this.goneMs !== undefined) return false;
     if (command.kind === 'faults') return this.setFaults(command);
-    this.engine?.endpoint.obey(command, nowMs);
+    this.engine?.endpoint.traffic.obey(command, nowMs);
     return this.engine !== undefined;
   }
 
@@ -83,12 +100,15 @@ export class Station implements Timed {
 
   nextDeadline(): number {
     if (this.isSilent || this.engine === undefined) return Infinity;
-    return Math.min(this.engine.nextDeadline(), earliest(this.links));
+    return Math.min(this.engine.nextDeadline(), earliest(this.links), this.goneMs ?? Infinity);
   }
 
-  /** Falls silent, and keeps its tables for a last report. GGP has no farewell. */
-  stop(): void {
-    this.stopping = true;
+  /** Says its farewells, then falls silent, and keeps its tables for a last report. */
+  stop(nowMs: number): void {
+    if (this.goneMs !== undefined) return;
+    this.nowMs = nowMs;
+    this.goneMs = this.paused ? nowMs : nowMs + FAREWELL_MS;
+    if (!this.paused) this.gateway?.leave(nowMs);
   }
 
   report(nowMs: number): Report {
@@ -99,9 +119,19 @@ export class Station implements Timed {
       clockMs: nowMs,
       ...tables,
       counters: [...tables.counters, ...listed(this.managementCounters)],
-      ...(this.engine?.endpoint.report() ?? { pings: [], sources: [], sinks: [], echoes: [], marks: [] }),
+      ...(this.engine?.endpoint.traffic.report() ?? {
+        pings: [],
+        sources: [],
+        sinks: [],
+        echoes: [],
+        marks: [],
+      }),
       events: [...this.events],
     };
+  }
+
+  private get stopping(): boolean {
+    return this.goneMs !== undefined && (this.nowMs >= this.goneMs || (this.gateway?.hasLeft ?? true));
   }
 
   private get isSilent(): boolean {
@@ -125,7 +155,10 @@ export class Station implements Timed {
     const { config, platform } = this;
     const environment: Environment = {
       random: platform.random,
-      transmit: (iface, to, bytes) => itemAt(this.links, iface).transmit(to, bytes, this.nowMs),
+      transmit: (iface, to, bytes, urgent) =>
+        itemAt(this.links, iface).transmit(to, bytes, this.nowMs, urgent),
+      backlog: (iface) => itemAt(this.links, iface).backlog,
+      trap: (entries) => platform.trap?.(entries),
       note: (kind, address, state) => {
         const event = { atMs: this.nowMs, kind, address, state };
         if (this.events.push(event) > MAX_EVENTS) this.events.shift();

@@ -16,8 +16,8 @@ steps:
   - expect: { route: { from: g2, to: west, distance: 2, via: g4 } }
     within: 5s
   - expect: { flow: { name: voice, outage: "500ms..3s" } }
-  # h1 still hands its datagrams to g1, which sends them back across west to g3.
-  - expect: { counter: { node: g1, name: if.west.looped, is: ">= 50", since: backhoe } }
+  # g1 sends h1's datagram back across west to g3, and tells h1 to go there itself.
+  - expect: { icmp: { at: h1, type: redirect, since: backhoe } }
   - expect: { counter: { node: g3, name: forwarded, is: ">= 50" } }
 
   - heal: backhoe

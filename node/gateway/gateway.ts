@@ -1,73 +1,150 @@
-import type { GatewayConfig } from '../config';
-import { GATEWAY_COUNTERS, isUndeliverable, listed, zeroed } from '../counters';
-import { itemAt, type Engine, type Environment, type Tables } from '../engine';
+import { secondMsOf, type GatewayConfig, type Timers } from '../config';
+import { GATEWAY_COUNTERS, listed, zeroed } from '../counters';
+import { earliest, itemAt, type Engine, type Environment, type Tables, type Timed } from '../engine';
 import { Endpoint } from '../host/endpoint';
-import type { Routing, RoutingContext, RoutingProtocol } from '../routing/routing';
+import { addressed, type OwnDatagram } from '../host/traffic';
+import { EgpSpeaker } from '../routing/egp/speaker';
+import {
+  MAX_NEIGHBORS,
+  type KnownNet,
+  type Routing,
+  type RoutingContext,
+  type RoutingProtocol,
+} from '../routing/routing';
+import { countOwn } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
-import type { IcmpError } from '../wire/icmp';
-import { emitDatagram, isFragment, parseDatagram, rebuildHeader, type Datagram } from '../wire/ip';
-import { Output, type Hop, type Interface } from './output';
+import {
+  emitDatagram,
+  HEADER_FAULTS,
+  parseDatagram,
+  PROTOCOL,
+  type Datagram,
+  type OutgoingDatagram,
+} from '../wire/ip';
+import type { NodeEvent } from '../wire/report';
+import { TRAP_KINDS, type TrapKind } from '../wire/traps';
+import { Forwarder } from './forwarder';
+import { Output, type Hop } from './output';
+import { Statistics } from './statistics';
+import { TrapBuffer } from './traps';
 
-/** Why a datagram is not forwarded: its counter, and what its source is told. */
-const DROPS = {
-  'dropped.netUnreachable': 'netUnreachable',
-  'dropped.hostUnreachable': 'hostUnreachable',
-  'dropped.ttl': 'timeExceeded',
-  'dropped.tooBig': 'fragmentationNeeded',
-} as const satisfies Record<string, IcmpError>;
+/** RFC 827 asks for a very small one: an EGP message crosses no gateway. */
+const EGP_TTL = 1;
 
-/** A datagram's path through the gateway (RFC 823 §3). */
+/** The gateway of RFC 823: its parts, and how they are joined. */
 export class Gateway implements Engine {
   readonly endpoint: Endpoint;
+  readonly output: Output;
+  readonly routing: Routing;
+  readonly statistics: Statistics;
+  readonly exterior: EgpSpeaker | undefined;
+  /** The parameters as they are now: XNET can change them. */
+  readonly timers: { -readonly [K in keyof Timers]: Timers[K] };
+  readonly nonRouting: ReadonlySet<Address>;
+  /** When each interface last went up or down, by its address. */
+  readonly changedMs = new Map<Address, number>();
   private readonly counters = zeroed(GATEWAY_COUNTERS);
-  private readonly addresses: readonly Address[];
-  private readonly output: Output;
-  private readonly routing: Routing;
+  private readonly forwarder: Forwarder;
+  private readonly traps: TrapBuffer;
+  private readonly timed: readonly Timed[];
+  /** The time of the call in progress. */
+  private nowMs: number;
 
-  constructor(config: GatewayConfig, protocol: RoutingProtocol, environment: Environment, nowMs: number) {
-    this.addresses = config.interfaces.map(({ address }) => toAddress(address));
-    this.output = new Output(this.addresses, environment);
-    this.endpoint = new Endpoint(this.counters, (datagram) => {
-      const hop = this.routeOwn(datagram.destination, datagram.source);
-      this.originate(hop, (source) => emitDatagram({ ...datagram, source: datagram.source ?? source }));
+  constructor(
+    readonly config: GatewayConfig,
+    protocol: RoutingProtocol,
+    readonly environment: Environment,
+    readonly startMs: number,
+  ) {
+    const { counters } = this;
+    const secondMs = secondMsOf(config.timers);
+    this.nowMs = startMs;
+    this.timers = { ...config.timers };
+    this.nonRouting = new Set(config.nonRouting?.map(({ address }) => toAddress(address)));
+    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs);
+    this.output = new Output(config.interfaces, environment, ({ address }) =>
+      this.trap('queue-full', address),
+    );
+    this.endpoint = new Endpoint({
+      counters,
+      reassemblySecondMs: config.reassembly ? secondMs : undefined,
+      output: (datagram) => this.originate(datagram),
+      takeOther: (datagram, iface, nowMs) => this.takeRouting(datagram, iface, nowMs),
     });
-    this.routing = protocol.create(this.routingContext(config, environment), nowMs);
+    const routing = (this.routing = protocol.create(this.routingContext(), startMs));
+    if (config.exterior && routing.interior) {
+      this.exterior = new EgpSpeaker(
+        config.exterior,
+        routing.interior,
+        this.routingContext(PROTOCOL.egp),
+        startMs,
+      );
+    }
+    const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, startMs));
+    const { output, endpoint, nonRouting } = this;
+    const onForwarded = statistics.onForwarded.bind(statistics);
+    this.forwarder = new Forwarder({ counters, output, endpoint, routing, nonRouting, onForwarded });
+    this.timed = [routing, ...(this.exterior ? [this.exterior] : []), endpoint, statistics, this.traps];
+    this.trap('started', 0);
   }
 
   receive(index: number, bytes: Buffer, nowMs: number): void {
+    this.nowMs = nowMs;
     const iface = itemAt(this.output.interfaces, index);
     iface.counters.bytesIn += bytes.length;
     const parsed = parseDatagram(bytes);
-    if (!parsed.ok) {
-      iface.counters.ipErrors++;
-    } else if (this.addresses.includes(parsed.value.destination)) {
-      iface.counters.forGateway++;
-      this.consume(parsed.value, iface, nowMs);
-    } else {
-      iface.counters.toForward++;
-      const drop = this.forward(parsed.value, iface);
-      if (drop === undefined) return;
-      this.counters[drop]++;
-      this.endpoint.complain(parsed.value, DROPS[drop], iface.address);
-    }
+    if (parsed.ok) return this.forwarder.take(parsed.value, iface, nowMs);
+    iface.counters.ipErrors++;
+    this.trap('ip-error', iface.address, HEADER_FAULTS.indexOf(parsed.reason) + 1);
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {
+    this.nowMs = nowMs;
     this.routing.setReady(iface, ready, nowMs);
+    if (!ready) this.exterior?.onInterfaceFailed(netOf(itemAt(this.output.interfaces, iface).address), nowMs);
   }
 
   onTime(nowMs: number): void {
-    this.routing.onTime(nowMs);
-    this.endpoint.onTime(nowMs);
+    this.nowMs = nowMs;
+    for (const part of this.timed) part.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    return Math.min(this.routing.nextDeadline(), this.endpoint.nextDeadline());
+    return earliest(this.timed);
+  }
+
+  /** §4.5, Gateway Going Down. GGP has no farewell. */
+  leave(nowMs: number): void {
+    this.nowMs = nowMs;
+    this.exterior?.leave(nowMs);
+    this.traps.flush();
+  }
+
+  get hasLeft(): boolean {
+    return this.exterior?.hasLeft ?? true;
+  }
+
+  trap(kind: TrapKind, address: Address, detail = 0, nowMs = this.nowMs): void {
+    this.traps.raise({ kind, address, detail }, nowMs);
+  }
+
+  neighborState(address: Address): string {
+    return this.exterior?.stateOf(address) ?? this.routing.neighborState(address);
+  }
+
+  /** With those that are unreachable, if the protocol remembers them. */
+  knownNets(): KnownNet[] {
+    const { routing } = this;
+    return (
+      routing.interior?.nets() ??
+      routing.routes().map(({ net, distance, via }) => ({ net, distance, via: via[0] }))
+    );
   }
 
   tables(): Tables {
+    const { pairs, lost } = this.statistics.totalMatrix;
     return {
-      counters: listed(this.counters),
+      counters: listed({ ...this.counters, matrixLost: lost }),
       interfaces: this.output.interfaces.map(({ index, address, counters }) => ({
         address,
         state: this.routing.interfaceState(index),
@@ -75,73 +152,77 @@ export class Gateway implements Engine {
       })),
       neighbors: [...this.output.neighbors].map(([address, counters]) => ({
         address,
-        state: this.routing.neighborState(address),
+        state: this.neighborState(address),
         counters: listed(counters),
       })),
       routes: this.routing.routes(),
       firstHop: 0,
+      matrix: pairs.map((pair) => ({ ...pair })),
     };
   }
 
-  private consume(datagram: Datagram, iface: Interface, nowMs: number): void {
-    if (datagram.protocol !== this.routing.ipProtocol || isFragment(datagram)) {
-      this.endpoint.receive(datagram, nowMs);
-    } else if (!this.routing.receive(datagram, iface.index, nowMs)) {
-      this.counters['dropped.malformed']++;
-    }
-  }
-
-  private forward(datagram: Datagram, from: Interface): keyof typeof DROPS | undefined {
-    const hop = this.route(datagram.destination);
-    if (hop === undefined) return 'dropped.netUnreachable';
-    // RFC 791 §3.2: a datagram is destroyed where its time to live would become zero.
-    if (datagram.ttl === 1) return 'dropped.ttl';
-    const outcome = this.output.forward(hop, rebuildHeader(datagram));
-    if (outcome === 'down') return 'dropped.netUnreachable';
-    if (outcome === 'no-such-station') return 'dropped.hostUnreachable';
-    if (outcome === 'too-big') return 'dropped.tooBig';
-    if (outcome === 'sent') {
-      this.counters.forwarded++;
-      if (hop.iface === from) from.counters.looped++;
-    }
-    return undefined;
-  }
-
-  /** RFC 823 §3.3. */
-  private route(destination: Address): Hop | undefined {
-    const next = this.routing.nextHop(netOf(destination));
-    return next === undefined ? undefined : this.output.hopTo(next === 'attached' ? destination : next);
+  private takeRouting(datagram: Datagram, iface: number, nowMs: number): boolean | undefined {
+    if (datagram.protocol === this.routing.ipProtocol) return this.routing.receive(datagram, iface, nowMs);
+    return datagram.protocol === PROTOCOL.egp ? this.exterior?.receive(datagram, iface, nowMs) : undefined;
   }
 
   /** An answer to a station on the net of the address it used goes straight back, even before any route. */
   private routeOwn(destination: Address, source: Address | undefined): Hop | undefined {
     const local = source !== undefined && netOf(source) === netOf(destination);
-    return local ? this.output.hopTo(destination) : this.route(destination);
+    return local ? this.output.hopTo(destination) : this.forwarder.route(destination);
   }
 
-  private originate(hop: Hop | undefined, emit: (interfaceAddress: Address) => Buffer): void {
-    if (!hop || isUndeliverable(this.output.originate(hop, emit(hop.iface.address)))) this.counters.unsent++;
+  private originate(datagram: OwnDatagram): void {
+    const hop = this.routeOwn(datagram.destination, datagram.source);
+    countOwn(
+      this.counters,
+      hop && this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address))),
+    );
   }
 
-  private routingContext(config: GatewayConfig, environment: Environment): RoutingContext {
+  private sendRouting(
+    hop: Hop | undefined,
+    datagram: Omit<OutgoingDatagram, 'source'> & { source?: Address },
+  ): void {
+    const ttl = datagram.protocol === PROTOCOL.egp ? EGP_TTL : undefined;
+    const bytes = hop && emitDatagram({ source: hop.iface.address, ttl, ...datagram });
+    countOwn(
+      this.counters,
+      bytes && this.output.originate(hop, bytes, () => this.endpoint.nextIdentification()),
+    );
+  }
+
+  private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
+    this.environment.note(kind, address, state);
+    if (kind === 'interface') this.changedMs.set(address, this.nowMs);
+    const trap = TRAP_KINDS.find((each) => each === `${kind}-${state}`);
+    if (trap) this.trap(trap, address, detail);
+  }
+
+  /** Without `protocol`, for the routing protocol's own. */
+  private routingContext(protocol?: number): RoutingContext {
+    const { config, output } = this;
     return {
-      addresses: this.addresses,
-      neighbors: config.neighbors.map(toAddress),
-      timers: config.timers,
-      infinity: config.infinity,
-      random: environment.random,
-      note: (kind, address, state) => environment.note(kind, address, state),
+      config,
+      addresses: output.interfaces.map(({ address }) => address),
+      timers: this.timers,
+      random: this.environment.random,
+      note: (...event) => this.note(...event),
       send: (destination, payload) =>
-        this.originate(this.output.hopTo(destination), (source) =>
-          emitDatagram({ source, destination, protocol: this.routing.ipProtocol, payload }),
-        ),
+        this.sendRouting(output.hopTo(destination), {
+          destination,
+          protocol: protocol ?? this.routing.ipProtocol ?? 0,
+          payload,
+        }),
       reply: ({ source: destination, destination: source, protocol }, payload) =>
-        this.originate(this.routeOwn(destination, source), () =>
-          emitDatagram({ source, destination, protocol, payload }),
-        ),
-      addNeighbor: (address) => this.output.addNeighbor(address),
+        this.sendRouting(this.routeOwn(destination, source), { source, destination, protocol, payload }),
+      addNeighbor: (address) => {
+        if (output.neighbors.size >= MAX_NEIGHBORS && !output.neighbors.has(address)) return false;
+        output.addNeighbor(address);
+        return true;
+      },
       count: (address, counter) => {
-        const counters = this.output.neighbors.get(address);
+        const counters = output.neighbors.get(address);
         if (counters) counters[counter]++;
       },
     };

@@ -1,17 +1,13 @@
-import {
-  countOriginated,
-  countOutput,
-  INTERFACE_COUNTERS,
-  NEIGHBOR_COUNTERS,
-  zeroed,
-  type Counters,
-} from '../counters';
-import type { Environment, Outcome } from '../engine';
-import { netOf, type Address, type Net } from '../wire/address';
+import type { InterfaceConfig } from '../config';
+import { INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, zeroed, type Counters } from '../counters';
+import type { Environment } from '../engine';
+import { countOutput, sendInPieces, type Sent } from '../sending';
+import { netOf, toAddress, type Address, type Net } from '../wire/address';
 
 export interface Interface {
   readonly index: number;
   readonly address: Address;
+  readonly mtu: number;
   readonly counters: Counters<typeof INTERFACE_COUNTERS>;
 }
 
@@ -28,19 +24,25 @@ export class Output {
   private readonly byNet: ReadonlyMap<Net, Interface>;
 
   constructor(
-    addresses: readonly Address[],
-    private readonly environment: Environment,
+    configs: readonly InterfaceConfig[],
+    private readonly environment: Pick<Environment, 'transmit'>,
+    private readonly onQueueFull: (iface: Interface) => void,
   ) {
-    this.interfaces = addresses.map((address, index) => ({
+    this.interfaces = configs.map(({ address, mtu }, index) => ({
       index,
-      address,
+      address: toAddress(address),
+      mtu,
       counters: zeroed(INTERFACE_COUNTERS),
     }));
     this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address), iface]));
   }
 
   addNeighbor(address: Address): void {
-    this.neighbors.set(address, zeroed(NEIGHBOR_COUNTERS));
+    if (!this.neighbors.has(address)) this.neighbors.set(address, zeroed(NEIGHBOR_COUNTERS));
+  }
+
+  isOwn(address: Address): boolean {
+    return this.byNet.get(netOf(address))?.address === address;
   }
 
   /** The hop to a station, if it is on an attached net. */
@@ -49,23 +51,32 @@ export class Output {
     return iface && { iface, to };
   }
 
-  originate({ iface, to }: Hop, bytes: Buffer): Outcome {
-    const outcome = this.environment.transmit(iface.index, to, bytes);
-    countOriginated(iface.counters, outcome, bytes);
-    const neighbor = this.neighbors.get(to);
-    if (neighbor) countOriginated(neighbor, outcome, bytes);
-    return outcome;
+  /** `identify` marks a routing message. That is urgent, and has no identification until it needs one. */
+  originate(hop: Hop, bytes: Buffer, identify?: () => number): Sent {
+    return this.send(hop, bytes, true, identify);
   }
 
-  forward({ iface, to }: Hop, bytes: Buffer): Outcome {
-    const outcome = this.environment.transmit(iface.index, to, bytes);
-    countOutput(iface.counters, outcome, bytes);
+  forward(hop: Hop, bytes: Buffer): Sent {
+    const sent = this.send(hop, bytes, false);
+    if (sent.outcome !== 'sent') return sent;
+    const neighbor = this.neighbors.get(hop.to);
+    if (neighbor) neighbor.forwarded++;
+    else hop.iface.counters.toHosts++;
+    return sent;
+  }
+
+  private send({ iface, to }: Hop, bytes: Buffer, own: boolean, identify?: () => number): Sent {
+    const urgent = identify !== undefined;
+    const sent = sendInPieces(
+      bytes,
+      iface.mtu,
+      (piece) => this.environment.transmit(iface.index, to, piece, urgent),
+      identify,
+    );
+    countOutput(iface.counters, sent, own);
     const neighbor = this.neighbors.get(to);
-    if (neighbor) countOutput(neighbor, outcome, bytes);
-    if (outcome === 'sent') {
-      if (neighbor) neighbor.forwarded++;
-      else iface.counters.toHosts++;
-    }
-    return outcome;
+    if (neighbor) countOutput(neighbor, sent, own);
+    if (sent.outcome === 'queue-full') this.onQueueFull(iface);
+    return sent;
   }
 }

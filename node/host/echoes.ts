@@ -1,6 +1,6 @@
 import type { Address } from '../wire/address';
 import { MAX_PING_ID } from '../wire/command';
-import { echoQuotedIn, type IcmpEcho, type IcmpErrorMessage } from '../wire/icmp';
+import { echoQuotedIn, type IcmpQuery, type IcmpErrorMessage } from '../wire/icmp';
 import type { EchoReport } from '../wire/report';
 import { obtain } from './table';
 
@@ -14,7 +14,7 @@ export class Echoes {
   private readonly echoes = new Map<number, { readonly sentMs: number; report: EchoReport }>();
 
   /** `send` gives false if the echo could not leave the node. */
-  start(id: number, size: number, send: (echo: IcmpEcho) => boolean, nowMs: number): void {
+  start(id: number, size: number, send: (echo: IcmpQuery) => boolean, nowMs: number): void {
     obtain(this.echoes, id, MAX_ECHOES, () => {
       const left = send({
         kind: 'echo',
@@ -26,7 +26,7 @@ export class Echoes {
     });
   }
 
-  onAnswer(answer: IcmpEcho | IcmpErrorMessage, from: Address, nowMs: number): void {
+  onAnswer(answer: IcmpQuery | IcmpErrorMessage, from: Address, nowMs: number): void {
     const about = answer.kind === 'error' ? echoQuotedIn(answer) : answer;
     const echo = about?.identifier === SINGLE_ECHO ? this.echoes.get(about.sequenceNumber) : undefined;
     if (echo?.report.outcome !== 'waiting') return;

@@ -1,151 +1,144 @@
-import type { Counters, ENDPOINT_COUNTERS } from '../counters';
-import { earliest, type Timed } from '../engine';
-import { nextSequenceNumber } from '../routing/sequence';
-import type { Address } from '../wire/address';
-import type { Command, PingCommand, SendCommand } from '../wire/command';
-import { parseFlow } from '../wire/flow';
-import { emitIcmp, errorAbout, parseIcmp, type IcmpEcho, type IcmpError } from '../wire/icmp';
-import { isFragment, PROTOCOL, type Datagram, type OutgoingDatagram } from '../wire/ip';
-import type { Report } from '../wire/report';
-import { Echoes } from './echoes';
-import { FlowSink, FlowSource } from './flow';
-import { Ping } from './ping';
-import { obtain } from './table';
+import type { Counters, Drop, ENDPOINT_COUNTERS } from '../counters';
+import type { Timed } from '../engine';
+import { netOf, type Address } from '../wire/address';
+import {
+  emitIcmp,
+  errorAbout,
+  parseIcmp,
+  type IcmpError,
+  type IcmpErrorMessage,
+  type IcmpQuery,
+} from '../wire/icmp';
+import { isFragment, PROTOCOL, type Datagram } from '../wire/ip';
+import { ComplaintLimit } from './complaints';
+import { Reassembly } from './reassembly';
+import { Traffic, type OwnDatagram } from './traffic';
 
-/** How many of each a node remembers. One more pushes out the oldest. */
-export const MAX_FLOWS = 1000;
-const MAX_PINGS = 16;
+/** A host's polls of its gateways have this identifier, and no ping has. */
+export const POLL_IDENTIFIER = 0;
 
-/** Without a source, the datagram takes the address of the interface that it leaves by. */
-export type OwnDatagram = Omit<OutgoingDatagram, 'source'> & { readonly source?: Address };
+export interface EndpointContext {
+  readonly counters: Counters<typeof ENDPOINT_COUNTERS>;
+  /** The length of a second of the specifications, if the node reassembles. */
+  readonly reassemblySecondMs: number | undefined;
+  output(datagram: OwnDatagram): void;
+  /** The node's other protocols: true if the datagram was sound, and undefined if it is of none of them. */
+  takeOther?(datagram: Datagram, iface: number, nowMs: number): boolean | undefined;
+  onPollReply?(source: Address): void;
+  onRedirect?(source: Address, redirect: IcmpErrorMessage): void;
+}
 
-/** The end of a datagram's journey, in a host or a gateway: ICMP, pings and flows. */
+/** The end of a datagram's journey, in a host or a gateway: reassembly, ICMP, pings and flows. */
 export class Endpoint implements Timed {
-  private readonly pings = new Map<number, Ping>();
-  private readonly sources = new Map<number, FlowSource>();
-  private readonly sinks = new Map<number, FlowSink>();
-  private readonly echoes = new Echoes();
+  readonly traffic = new Traffic((datagram) => this.send(datagram));
+  private readonly reassembly: Reassembly | undefined;
+  private readonly limit = new ComplaintLimit();
   private identification = 0;
 
-  constructor(
-    private readonly counters: Counters<typeof ENDPOINT_COUNTERS>,
-    private readonly output: (datagram: OwnDatagram) => void,
-    private readonly onEchoReply?: (source: Address, identifier: number) => void,
-  ) {}
-
-  /** Takes a datagram that is addressed to this node. */
-  receive(datagram: Datagram, nowMs: number): void {
-    if (isFragment(datagram)) {
-      this.counters['dropped.fragment']++; // RFC 823 §3.2: no reassembly.
-    } else if (datagram.protocol === PROTOCOL.icmp) {
-      this.receiveIcmp(datagram, nowMs);
-    } else if (datagram.protocol === PROTOCOL.flow) {
-      this.receiveFlow(datagram, nowMs);
-    } else {
-      this.counters['dropped.protocol']++;
-      this.complain(datagram, 'protocolUnreachable', datagram.destination);
-    }
+  constructor(private readonly context: EndpointContext) {
+    const { reassemblySecondMs: secondMs, counters } = context;
+    if (secondMs === undefined) return;
+    this.reassembly = new Reassembly({
+      secondMs,
+      onGivenUp: (why, first, nowMs) => {
+        counters[`reassembly.${why}`]++;
+        // RFC 792: without fragment zero, no time exceeded need be sent.
+        if (first && why === 'timedOut')
+          this.complain(first, 'reassemblyTimeExceeded', first.destination, nowMs);
+      },
+    });
   }
 
-  /** Tells a datagram's source what became of it, where RFC 792 allows. */
-  complain(about: Datagram, error: IcmpError, source: Address): void {
+  /** Takes a datagram that is addressed to this node, and counts it as consumed or as dropped. */
+  receive(datagram: Datagram, iface: number, nowMs: number): void {
+    this.context.counters[this.take(datagram, iface, nowMs)]++;
+  }
+
+  /** Tells a datagram's source what became of it, where RFC 792 and the limit allow. */
+  complain(about: Datagram, error: IcmpError, source: Address, nowMs: number, detail?: number): void {
     // This code says that Don't Fragment was set, so it may be sent only if it was.
     if (error === 'fragmentationNeeded' && !about.dontFragment) return;
-    const message = errorAbout(about, error);
+    const message = errorAbout(about, error, detail);
     if (message === undefined) return;
-    this.send({ source, destination: about.source, protocol: PROTOCOL.icmp, payload: emitIcmp(message) });
+    if (!this.limit.allows(error, nowMs)) this.context.counters.icmpLimited++;
+    else
+      this.send({ source, destination: about.source, protocol: PROTOCOL.icmp, payload: emitIcmp(message) });
   }
 
-  sendEcho(destination: Address, echo: IcmpEcho, source?: Address): void {
-    this.send({ source, destination, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
+  sendQuery(destination: Address, query: IcmpQuery, source?: Address): void {
+    this.send({ source, destination, protocol: PROTOCOL.icmp, payload: emitIcmp(query) });
   }
 
-  obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
-    switch (command.kind) {
-      case 'ping':
-        return this.startPing(command, nowMs);
-      case 'send':
-        return this.startFlow(command, nowMs);
-      case 'mark':
-        return this.sinks.get(command.id)?.mark();
-      case 'echo': {
-        const { id, to: destination, size, ttl } = command;
-        const send = (echo: IcmpEcho): boolean => {
-          const { unsent } = this.counters;
-          this.send({ destination, ttl, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
-          return this.counters.unsent === unsent;
-        };
-        return this.echoes.start(id, size, send, nowMs);
-      }
-    }
+  /** Never zero, which stands for none. */
+  nextIdentification(): number {
+    return (this.identification = (this.identification % 0xffff) + 1);
   }
 
   onTime(nowMs: number): void {
-    for (const ping of this.pings.values()) ping.onTime(nowMs);
-    for (const source of this.sources.values()) source.onTime(nowMs);
+    this.reassembly?.onTime(nowMs);
+    this.traffic.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    return Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
+    return Math.min(this.reassembly?.nextDeadline() ?? Infinity, this.traffic.nextDeadline());
   }
 
-  report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks'> {
-    return {
-      pings: [...this.pings.values()].map((ping) => ping.report()),
-      sources: [...this.sources.values()].map((source) => source.report()),
-      sinks: [...this.sinks.values()].map((sink) => sink.report()),
-      echoes: this.echoes.report(),
-      marks: [...this.sinks.values()].flatMap((sink) => sink.markReport() ?? []),
-    };
+  private send(datagram: OwnDatagram): boolean {
+    const { counters } = this.context;
+    const { unsent } = counters;
+    this.context.output({ ...datagram, identification: this.nextIdentification() });
+    return counters.unsent === unsent;
   }
 
-  private startPing(command: PingCommand, nowMs: number): void {
-    const send = (echo: IcmpEcho): void => this.sendEcho(command.to, echo);
-    obtain(this.pings, command.id, MAX_PINGS, () => new Ping(command, send, nowMs));
+  private take(arrived: Datagram, iface: number, nowMs: number): 'consumed' | Drop<typeof ENDPOINT_COUNTERS> {
+    const datagram = isFragment(arrived) ? (this.reassembly?.add(arrived, nowMs) ?? 'bad') : arrived;
+    if (datagram === 'bad') return 'dropped.fragment';
+    if (datagram === 'held') return 'consumed';
+    if (datagram !== arrived) this.context.counters['reassembly.done']++;
+    let sound: boolean | undefined;
+    if (datagram.protocol === PROTOCOL.icmp) sound = this.takeIcmp(datagram, nowMs);
+    else if (datagram.protocol === PROTOCOL.flow)
+      sound = this.traffic.onFlowDatagram(datagram.payload, nowMs);
+    else sound = this.context.takeOther?.(datagram, iface, nowMs);
+    if (sound !== undefined) return sound ? 'consumed' : 'dropped.malformed';
+    this.complain(datagram, 'protocolUnreachable', datagram.destination, nowMs);
+    return 'dropped.protocol';
   }
 
-  private startFlow(command: SendCommand, nowMs: number): void {
-    const { to: destination, ttl, dontFragment } = command;
-    const send = (payload: Buffer): void =>
-      this.send({ destination, protocol: PROTOCOL.flow, payload, ttl, dontFragment });
-    obtain(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
-  }
-
-  private send(datagram: OwnDatagram): void {
-    this.identification = nextSequenceNumber(this.identification);
-    this.output({ ...datagram, identification: this.identification });
-  }
-
-  private receiveIcmp({ source, destination, payload }: Datagram, nowMs: number): void {
+  private takeIcmp({ source, destination, payload }: Datagram, nowMs: number): boolean {
     const parsed = parseIcmp(payload);
-    if (!parsed.ok) {
-      this.counters['dropped.malformed']++;
-      return;
-    }
+    if (!parsed.ok) return false;
+    const { context } = this;
     const message = parsed.value;
     switch (message.kind) {
       case 'echo':
-        return this.sendEcho(source, { ...message, kind: 'echo-reply' }, destination);
+        if (message.identifier !== POLL_IDENTIFIER) context.counters['echoes.requests']++;
+        this.sendQuery(source, { ...message, kind: 'echo-reply' }, destination);
+        break;
       case 'echo-reply':
-        this.pings.get(message.identifier)?.onReply(message.sequenceNumber, nowMs);
-        this.echoes.onAnswer(message, source, nowMs);
-        return this.onEchoReply?.(source, message.identifier);
+        if (message.identifier === POLL_IDENTIFIER) {
+          context.onPollReply?.(source);
+        } else {
+          context.counters['echoes.replies']++;
+          this.traffic.onAnswer(message, source, nowMs);
+        }
+        break;
+      case 'information':
+        context.counters['icmp.informationRequest']++;
+        this.sendQuery(source, { ...message, kind: 'information-reply', data: Buffer.alloc(0) }, destination);
+        break;
+      case 'information-reply':
+        context.counters['icmp.informationReply']++;
+        break;
       case 'error':
-        this.counters[`icmp.${message.error}`]++;
-        return this.echoes.onAnswer(message, source, nowMs);
+        context.counters[`icmp.${message.error}`]++;
+        // A redirected datagram has still been forwarded.
+        if (message.error !== 'redirect') this.traffic.onAnswer(message, source, nowMs);
+        else if (netOf(source) === netOf(destination)) context.onRedirect?.(source, message);
+        break;
       case 'other':
-        this.counters['icmp.other']++;
+        context.counters['icmp.other']++;
     }
-  }
-
-  private receiveFlow({ payload }: Datagram, nowMs: number): void {
-    const parsed = parseFlow(payload);
-    if (!parsed.ok) {
-      this.counters['dropped.malformed']++;
-      return;
-    }
-    const { id, sequenceNumber } = parsed.value;
-    const sink = obtain(this.sinks, id, MAX_FLOWS, () => new FlowSink(id, sequenceNumber, nowMs));
-    sink.onDatagram(sequenceNumber, nowMs);
+    return true;
   }
 }

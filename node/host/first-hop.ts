@@ -1,7 +1,8 @@
 import type { Timers } from '../config';
 import type { Environment, Timed } from '../engine';
 import { Connectivity, EchoTimer } from '../routing/connectivity';
-import type { Address } from '../wire/address';
+import { MAX_NETS } from '../routing/routing';
+import type { Address, Net } from '../wire/address';
 
 /**
  * A host's choice of gateway. RFC 823 does not say how a host learns that its gateway has died. Ours poll
@@ -10,6 +11,8 @@ import type { Address } from '../wire/address';
 export class FirstHop implements Timed {
   private current: Address | undefined;
   private readonly gateways: ReadonlyMap<Address, Connectivity>;
+  /** The gateway that a redirect has named for each net. */
+  private readonly redirected = new Map<Net, Address>();
   /** Absent when there is no other gateway to move to. */
   private readonly timer: EchoTimer | undefined;
 
@@ -24,11 +27,22 @@ export class FirstHop implements Timed {
     this.gateways = new Map(
       gateways.map((address) => [address, new Connectivity(timers, address === this.current)]),
     );
-    if (gateways.length > 1) this.timer = new EchoTimer(timers.echoMs, nowMs, environment.random());
+    if (gateways.length > 1) this.timer = new EchoTimer(timers, nowMs, environment.random());
   }
 
   get address(): Address | undefined {
     return this.current;
+  }
+
+  towards(net: Net): Address | undefined {
+    return this.redirected.get(net) ?? this.current;
+  }
+
+  /** Believed only from the gateway in use for that net, and only of one that answers the polls. */
+  redirect(net: Net, from: Address, to: Address): void {
+    if (from !== this.towards(net) || !this.gateways.get(to)?.isUp) return;
+    if (this.redirected.size >= MAX_NETS) this.redirected.clear();
+    this.redirected.set(net, to);
   }
 
   onReply(gateway: Address): void {
@@ -38,7 +52,7 @@ export class FirstHop implements Timed {
   onTime(nowMs: number): void {
     if (!this.timer?.fires(nowMs)) return;
     for (const [address, connectivity] of this.gateways) {
-      connectivity.onEcho();
+      if (connectivity.onEcho()) this.forget(address);
       this.poll(address);
     }
     this.choose();
@@ -46,6 +60,10 @@ export class FirstHop implements Timed {
 
   nextDeadline(): number {
     return this.timer?.deadline ?? Infinity;
+  }
+
+  private forget(dead: Address): void {
+    for (const [net, gateway] of this.redirected) if (gateway === dead) this.redirected.delete(net);
   }
 
   private choose(): void {

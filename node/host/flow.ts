@@ -1,6 +1,6 @@
 import type { Timed } from '../engine';
 import type { SendCommand } from '../wire/command';
-import { emitFlow } from '../wire/flow';
+
 import type { MarkReport, SinkReport, SourceReport } from '../wire/report';
 import { Pacer } from './pacer';
 import { obtain } from './table';
@@ -14,15 +14,14 @@ export class FlowSource implements Timed {
 
   constructor(
     private readonly command: SendCommand,
-    private readonly send: (payload: Buffer) => void,
+    private readonly send: (sequenceNumber: number) => void,
     nowMs: number,
   ) {
     this.pacer = new Pacer(command.count, command.intervalMs, nowMs);
   }
 
   onTime(nowMs: number): void {
-    const { id, size } = this.command;
-    this.pacer.sendDue(nowMs, (sequenceNumber) => this.send(emitFlow({ id, sequenceNumber }, size)));
+    this.pacer.sendDue(nowMs, this.send);
   }
 
   nextDeadline(): number {

@@ -1,21 +1,21 @@
-import type { HostConfig } from '../config';
-import {
-  countOriginated,
-  HOST_COUNTERS,
-  HOST_INTERFACE_COUNTERS,
-  isUndeliverable,
-  listed,
-  zeroed,
-} from '../counters';
+import { secondMsOf, type HostConfig } from '../config';
+import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../counters';
 import type { Engine, Environment, Tables } from '../engine';
+import { countOutput, countOwn, sendInPieces } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
-import type { IcmpEcho } from '../wire/icmp';
-import { emitDatagram, parseDatagram } from '../wire/ip';
-import { Endpoint, type OwnDatagram } from './endpoint';
+import { destinationQuotedIn, withNetFilledIn, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
+import { emitDatagram, parseDatagram, type Datagram } from '../wire/ip';
+import { readOptions } from '../wire/options';
+import { Endpoint, POLL_IDENTIFIER } from './endpoint';
 import { FirstHop } from './first-hop';
+import { addressed, type OwnDatagram } from './traffic';
 
-/** No ping has identifier 0. */
-const GATEWAY_POLL: IcmpEcho = { kind: 'echo', identifier: 0, sequenceNumber: 0, data: Buffer.alloc(0) };
+const GATEWAY_POLL: IcmpQuery = {
+  kind: 'echo',
+  identifier: POLL_IDENTIFIER,
+  sequenceNumber: 0,
+  data: Buffer.alloc(0),
+};
 
 /** An end system with one interface. */
 export class Host implements Engine {
@@ -28,32 +28,33 @@ export class Host implements Engine {
   private state: 'up' | 'down' = 'up';
 
   constructor(
-    config: HostConfig,
+    private readonly config: HostConfig,
     private readonly environment: Environment,
     nowMs: number,
   ) {
     this.address = toAddress(config.interfaces[0].address);
-    this.endpoint = new Endpoint(
-      this.counters,
-      (datagram) => this.send(datagram),
-      (source, identifier) => {
-        if (identifier === GATEWAY_POLL.identifier) this.firstHop.onReply(source);
-      },
-    );
-    const poll = (gateway: Address): void => this.endpoint.sendEcho(gateway, GATEWAY_POLL);
+    this.endpoint = new Endpoint({
+      counters: this.counters,
+      reassemblySecondMs: secondMsOf(config.timers),
+      output: (datagram) => this.send(datagram),
+      onPollReply: (source) => this.firstHop.onReply(source),
+      onRedirect: (source, redirect) => this.onRedirect(source, redirect),
+    });
+    const poll = (gateway: Address): void => this.endpoint.sendQuery(gateway, GATEWAY_POLL);
     this.firstHop = new FirstHop(config.gateways.map(toAddress), config.timers, environment, poll, nowMs);
   }
 
-  receive(_iface: number, bytes: Buffer, nowMs: number): void {
+  receive(iface: number, bytes: Buffer, nowMs: number): void {
     this.interfaceCounters.bytesIn += bytes.length;
     const parsed = parseDatagram(bytes);
-    if (!parsed.ok) {
+    const datagram = parsed.ok && withNetFilledIn(parsed.value, netOf(this.address));
+    if (!datagram) {
       this.interfaceCounters.ipErrors++;
-    } else if (parsed.value.destination !== this.address) {
+    } else if (datagram.destination !== this.address) {
       this.counters['dropped.misaddressed']++;
     } else {
       this.interfaceCounters.forHost++;
-      this.endpoint.receive(parsed.value, nowMs);
+      if (this.passesOptions(datagram, nowMs)) this.endpoint.receive(datagram, iface, nowMs);
     }
   }
 
@@ -78,15 +79,39 @@ export class Host implements Engine {
       neighbors: [],
       routes: [],
       firstHop: this.firstHop.address ?? 0,
+      matrix: [],
     };
   }
 
+  private passesOptions(datagram: Datagram, nowMs: number): boolean {
+    const options = readOptions(datagram);
+    if (options.problemAt !== undefined) {
+      this.counters['dropped.options']++;
+      this.endpoint.complain(datagram, 'parameterProblem', this.address, nowMs, options.problemAt);
+      return false;
+    }
+    if (options.route?.nextAt === undefined) return true;
+    // A host forwards nothing.
+    this.counters['dropped.sourceRoute']++;
+    this.endpoint.complain(datagram, 'sourceRouteFailed', this.address, nowMs);
+    return false;
+  }
+
+  private onRedirect(source: Address, redirect: IcmpErrorMessage): void {
+    const destination = destinationQuotedIn(redirect);
+    if (destination === undefined || this.config.redirects === false) return;
+    this.firstHop.redirect(netOf(destination), source, redirect.detail ?? 0);
+  }
+
   private send(datagram: OwnDatagram): void {
-    const local = netOf(datagram.destination) === netOf(this.address);
-    const to = local ? datagram.destination : this.firstHop.address;
-    const bytes = emitDatagram({ ...datagram, source: this.address });
-    const outcome = to === undefined ? 'no-such-station' : this.environment.transmit(0, to, bytes);
-    countOriginated(this.interfaceCounters, outcome, bytes);
-    if (isUndeliverable(outcome)) this.counters.unsent++;
+    const net = netOf(datagram.destination);
+    const to = net === netOf(this.address) ? datagram.destination : this.firstHop.towards(net);
+    if (to === undefined) return countOwn(this.counters, undefined);
+    const bytes = emitDatagram(addressed(datagram, this.address));
+    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece) =>
+      this.environment.transmit(0, to, piece),
+    );
+    countOutput(this.interfaceCounters, sent, true);
+    countOwn(this.counters, sent);
   }
 }

@@ -1,6 +1,6 @@
 import type { Timed } from '../engine';
 import type { PingCommand } from '../wire/command';
-import type { IcmpEcho } from '../wire/icmp';
+import type { IcmpQuery } from '../wire/icmp';
 import type { PingReport } from '../wire/report';
 import { Pacer } from './pacer';
 
@@ -14,7 +14,7 @@ export class Ping implements Timed {
 
   constructor(
     private readonly command: PingCommand,
-    private readonly send: (echo: IcmpEcho) => void,
+    private readonly send: (echo: IcmpQuery) => void,
     nowMs: number,
   ) {
     this.pacer = new Pacer(command.count, command.intervalMs, nowMs);

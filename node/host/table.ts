@@ -1,5 +1,5 @@
 /** The table's item of that id, created if there is none. Past `limit`, a new one pushes out the oldest. */
-export function obtain<T>(table: Map<number, T>, id: number, limit: number, create: () => T): T {
+export function obtain<Id, T>(table: Map<Id, T>, id: Id, limit: number, create: () => T): T {
   let item = table.get(id);
   if (item === undefined) {
     table.set(id, (item = create()));

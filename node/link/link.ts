@@ -1,13 +1,12 @@
 import Denque from 'denque';
-import type { InterfaceConfig } from '../config';
+import { DEFAULT_QUEUE, type InterfaceConfig } from '../config';
 import type { Outcome, Timed } from '../engine';
 import type { Random } from '../random';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
 import { Impairer, type Carrier } from './impairment';
+import { OutputQueue, type Backlog } from './queue';
 
-/** Datagrams that may wait for their turn on a net with a `rate`; one more is dropped. */
-const MAX_QUEUED = 100;
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
 const MAX_IN_FLIGHT = 100_000;
 
@@ -28,8 +27,8 @@ export class Link implements Timed {
   private readonly impairer: Impairer;
   private cuts: readonly LinkCut[] = [];
   private up = true;
-  /** When each queued datagram will have been clocked out. */
-  private readonly queue = new Denque<number>();
+  /** Absent on a net without a rate, where nothing has to wait. */
+  private readonly queue: OutputQueue | undefined;
   private readonly inFlight = new Denque<InFlight>();
 
   constructor(
@@ -40,6 +39,13 @@ export class Link implements Timed {
     this.address = toAddress(config.address);
     this.stations = new Set(Object.keys(config.stations).map(toAddress));
     this.impairer = new Impairer(carry, random);
+    const { bitsPerSecond, queue = DEFAULT_QUEUE } = config;
+    if (bitsPerSecond !== undefined)
+      this.queue = new OutputQueue(bitsPerSecond, queue, (...left) => this.fly(...left));
+  }
+
+  get backlog(): Backlog {
+    return this.queue?.backlog ?? { datagrams: 0, bytes: 0 };
   }
 
   get isUp(): boolean {
@@ -53,7 +59,7 @@ export class Link implements Timed {
     this.up = !down.includes(this.address);
     if (!paused) return;
     // A frozen process could not deliver these on time.
-    for (const held of [this.queue, this.inFlight, this.impairer]) held.clear();
+    for (const held of [this.queue, this.inFlight, this.impairer]) held?.clear();
   }
 
   /** Whether a datagram from that station gets in. */
@@ -61,7 +67,7 @@ export class Link implements Timed {
     return this.passes('in', from);
   }
 
-  transmit(to: Address, bytes: Buffer, nowMs: number): Outcome {
+  transmit(to: Address, bytes: Buffer, nowMs: number, urgent = false): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.
     if (!this.stations.has(to)) return 'no-such-station';
@@ -71,19 +77,13 @@ export class Link implements Timed {
     if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
     if (!takesTime(this.config)) return this.impairer.send(to, bytes, nowMs) ? 'sent' : 'refused';
     if (this.inFlight.length >= MAX_IN_FLIGHT) return 'refused';
-    const { delayMs = 0, bitsPerSecond } = this.config;
-    let leavesMs = nowMs;
-    if (bitsPerSecond !== undefined) {
-      while ((this.queue.peekFront() ?? Infinity) <= nowMs) this.queue.shift();
-      if (this.queue.length >= MAX_QUEUED) return 'queue-full';
-      leavesMs = (this.queue.peekBack() ?? nowMs) + (bytes.length * 8000) / bitsPerSecond;
-      this.queue.push(leavesMs);
-    }
-    this.inFlight.push({ dueMs: leavesMs + delayMs, to, bytes });
+    if (this.queue) return this.queue.offer(to, bytes, urgent, nowMs) ? 'sent' : 'queue-full';
+    this.fly(to, bytes, nowMs);
     return 'sent';
   }
 
   onTime(nowMs: number): void {
+    this.queue?.onTime(nowMs);
     for (
       let next = this.inFlight.peekFront();
       next && next.dueMs <= nowMs;
@@ -96,7 +96,12 @@ export class Link implements Timed {
   }
 
   nextDeadline(): number {
-    return Math.min(this.inFlight.peekFront()?.dueMs ?? Infinity, this.impairer.nextDeadline());
+    const arrivesMs = this.inFlight.peekFront()?.dueMs ?? Infinity;
+    return Math.min(this.queue?.nextDeadline() ?? Infinity, arrivesMs, this.impairer.nextDeadline());
+  }
+
+  private fly(to: Address, bytes: Buffer, leftMs: number): void {
+    this.inFlight.push({ dueMs: leftMs + (this.config.delayMs ?? 0), to, bytes });
   }
 
   private passes(way: 'in' | 'out', station: Address): boolean {

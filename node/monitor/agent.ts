@@ -1,3 +1,4 @@
+import { itemAt } from '../engine';
 import { nextSequenceNumber } from '../routing/sequence';
 import type { Station } from '../station';
 import type { Address } from '../wire/address';
@@ -9,15 +10,20 @@ import {
   emitHmp,
   HMP_ERROR,
   MESSAGE_TYPE,
-  parseHmpDatagram,
+  parseHmp,
   parsePoll,
   PASSWORD,
   SYSTEM_TYPE_GATEWAY,
   type Hmp,
   type Poll,
 } from '../wire/hmp';
-import { emitDatagram, PROTOCOL } from '../wire/ip';
+import { SOFTWARE_VERSION, TRAPS, type TrapEntry } from '../wire/hmp-gateway';
+import { emitDatagram, parseDatagram, PROTOCOL } from '../wire/ip';
 import { REPORT } from '../wire/report';
+import { emitXnet, parseXnet } from '../wire/xnet';
+import { Debugger } from '../xnet/debugger';
+import { GatewayMemory } from '../xnet/memory';
+import { replyOf } from './gateway-messages';
 
 /** With its headers, a part fits one Ethernet frame. */
 export const PART_BYTES = 1400;
@@ -36,16 +42,30 @@ interface Snapshot {
 
 type Answer = Pick<Hmp, 'messageType' | 'sequenceNumber' | 'more' | 'body'>;
 
-/** A node's side of HMP: it answers the monitor's polls. */
+/** An answer in several parts, of which each new poll of the same type gets the next. */
+interface Series {
+  readonly wanted: number;
+  readonly pollNumber: number;
+  readonly atMs: number;
+  readonly sequenceNumber: number;
+  /** The one last sent comes first. */
+  readonly parts: readonly Buffer[];
+}
+
+/** A node's side of the management net: it answers HMP polls and, if that is turned on, XNET. */
 export class Agent {
   /** RFC 869 §5.2: one sequence number for each type of message. */
   private readonly sequenceNumbers = new Map<number, number>();
   private snapshot: Snapshot | undefined;
+  private series: Series | undefined;
+  private debugger: Debugger | undefined;
   private handedOver = false;
+  private monitorAddress: Address | undefined;
 
   constructor(
     private readonly station: Station,
     private readonly address: Address,
+    private readonly password = PASSWORD,
   ) {}
 
   /** Whether the monitor has asked for every part of a report made after the node was stopped. */
@@ -55,33 +75,100 @@ export class Agent {
 
   /** The datagram to send back. A damaged poll or a wrong password is counted and gets none. */
   answer(bytes: Buffer, nowMs: number): Buffer | undefined {
-    const parsed = parseHmpDatagram(bytes);
+    const parsed = parseDatagram(bytes);
     if (parsed.ok) {
-      const { source, message } = parsed.value;
-      const poll = parsePoll(message.body);
-      if (poll.ok && message.messageType === MESSAGE_TYPE.poll && message.passwordOrReturned === PASSWORD) {
-        const payload = emitHmp({
-          systemType: SYSTEM_TYPE_GATEWAY,
-          port: message.port,
-          passwordOrReturned: message.sequenceNumber,
-          ...this.respond(message, poll.value, nowMs),
-        });
-        return emitDatagram({ source: this.address, destination: source, protocol: PROTOCOL.hmp, payload });
-      }
+      const { source, protocol, payload } = parsed.value;
+      const answer =
+        protocol === PROTOCOL.hmp
+          ? this.answerHmp(source, payload, nowMs)
+          : protocol === PROTOCOL.xnet && this.answerXnet(source, payload, nowMs);
+      if (answer)
+        return emitDatagram({ source: this.address, destination: source, protocol, payload: answer });
     }
     this.station.managementCounters.hmpErrors++;
     return undefined;
   }
 
-  private respond({ systemType, sequenceNumber }: Hmp, poll: Poll, nowMs: number): Answer {
+  /** Traps go to whoever has last sent a command or asked for a report: the monitor. Undefined before that. */
+  trapDatagram(entries: readonly TrapEntry[]): { to: Address; bytes: Buffer } | undefined {
+    const answer = this.whole(MESSAGE_TYPE.trap, encode(TRAPS, { version: SOFTWARE_VERSION, entries }));
+    const to = this.monitorAddress;
+    if (to === undefined) return undefined;
+    const payload = emitHmp({ systemType: SYSTEM_TYPE_GATEWAY, port: 0, passwordOrReturned: 0, ...answer });
+    return {
+      to,
+      bytes: emitDatagram({ source: this.address, destination: to, protocol: PROTOCOL.hmp, payload }),
+    };
+  }
+
+  private answerHmp(source: Address, payload: Buffer, nowMs: number): Buffer | undefined {
+    const parsed = parseHmp(payload);
+    if (!parsed.ok) return undefined;
+    const message = parsed.value;
+    const poll = parsePoll(message.body);
+    if (!poll.ok || message.messageType !== MESSAGE_TYPE.poll || message.passwordOrReturned !== this.password)
+      return undefined;
+    const header = {
+      systemType: SYSTEM_TYPE_GATEWAY,
+      port: message.port,
+      passwordOrReturned: message.sequenceNumber,
+    };
+    return emitHmp({ ...header, ...this.respond(source, message, poll.value, nowMs) });
+  }
+
+  private answerXnet(source: Address, payload: Buffer, nowMs: number): Buffer | undefined {
+    const { gateway } = this.station;
+    const packet = parseXnet(payload);
+    if (!gateway?.config.xnet || !packet.ok) return undefined;
+    const answer = (this.debugger ??= new Debugger(new GatewayMemory(gateway))).answer(
+      source,
+      packet.value,
+      nowMs,
+    );
+    return answer && emitXnet(answer);
+  }
+
+  private respond(source: Address, { systemType, sequenceNumber }: Hmp, poll: Poll, nowMs: number): Answer {
     if (systemType !== SYSTEM_TYPE_GATEWAY) return this.error(HMP_ERROR.unspecified, poll);
-    if (poll.wanted === MESSAGE_TYPE.report) return this.reportPart(poll, sequenceNumber, nowMs);
-    if (poll.wanted !== MESSAGE_TYPE.control) return this.error(HMP_ERROR.badType, poll);
-    if (poll.subtype !== COMMAND_SUBTYPE) return this.error(HMP_ERROR.badSubtype, poll);
+    const isCommand = poll.wanted === MESSAGE_TYPE.control && poll.subtype === COMMAND_SUBTYPE;
+    if (!isCommand && poll.wanted !== MESSAGE_TYPE.report)
+      return this.gatewayMessage(poll, sequenceNumber, nowMs);
+    this.monitorAddress = source;
+    if (!isCommand) return this.reportPart(poll, sequenceNumber, nowMs);
     const command = decode(COMMAND, poll.data);
     if (!command.ok) return this.error(HMP_ERROR.malformedData, poll);
     if (!this.station.command(command.value, nowMs)) return this.error(HMP_ERROR.unspecified, poll);
     return this.whole(MESSAGE_TYPE.control, Buffer.alloc(0));
+  }
+
+  /** RFC 869 gives More no procedure. Ours: a new poll gets the next part, and a repeated one the same again. */
+  private gatewayMessage(poll: Poll, pollNumber: number, nowMs: number): Answer {
+    const { gateway } = this.station;
+    const { wanted } = poll;
+    if (gateway === undefined)
+      return this.error(wanted === MESSAGE_TYPE.control ? HMP_ERROR.badSubtype : HMP_ERROR.badType, poll);
+    const last =
+      this.series?.wanted === wanted && nowMs - this.series.atMs < REPEAT_WINDOW_MS ? this.series : undefined;
+    if (last && (last.pollNumber === pollNumber || last.parts.length > 1)) {
+      this.series = {
+        ...last,
+        pollNumber,
+        atMs: nowMs,
+        parts: last.parts.slice(last.pollNumber === pollNumber ? 0 : 1),
+      };
+    } else {
+      const reply = replyOf(gateway, poll, nowMs);
+      if (typeof reply === 'number') return this.error(reply, poll);
+      this.series = {
+        wanted,
+        pollNumber,
+        atMs: nowMs,
+        parts: reply.parts,
+        sequenceNumber: reply.sequenceNumber ?? this.advance(wanted),
+      };
+    }
+    const { sequenceNumber, parts } = this.series;
+    return { messageType: wanted, sequenceNumber, more: parts.length > 1, body: itemAt(parts, 0) };
   }
 
   /**

@@ -2,7 +2,15 @@ import type { NodeConfig } from '../config';
 import { interfaceKey, neighborKey } from '../counters';
 import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
 import { NO_IMPAIRMENT, type FaultsCommand } from '../wire/command';
+import { ACQUISITION } from '../wire/egp';
+import { HEADER_FAULTS } from '../wire/ip';
 import type { NodeEvent } from '../wire/report';
+import type { Trap } from '../wire/traps';
+
+const EGP_REASONS: Readonly<Record<number, string>> = {
+  [ACQUISITION.prohibited]: 'prohibited',
+  [ACQUISITION.goingDown]: 'going down',
+};
 
 /** Names by dotted address. A net is listed under its address zero. */
 export interface Names {
@@ -41,6 +49,14 @@ export class Directory {
     return neighborKey(this.station(address), this.net(address));
   }
 
+  describeTrap({ kind, address, detail }: Trap): string {
+    if (kind === 'deposit') return `at 0x${detail.toString(16).padStart(4, '0')}`;
+    if (address === 0) return '';
+    const where = `${kind.startsWith('neighbor') ? `${this.station(address)} ` : ''}on ${this.net(address)}`;
+    const why = kind === 'ip-error' ? HEADER_FAULTS[detail - 1] : EGP_REASONS[detail];
+    return why ? `${where}: ${why}` : where;
+  }
+
   /** A line for the node's log. */
   describeFaults({ cuts, impairments, down, paused, injector }: FaultsCommand): string {
     const parts = [
@@ -65,7 +81,7 @@ export class Directory {
       case 'interface':
         return `interface on ${this.net(address)} is ${state}`;
       case 'neighbor':
-        return `neighbor ${this.station(address)} on ${this.net(address)} is ${state}`;
+        return `neighbor ${this.station(address)} on ${this.net(address)} ${state === 'refused' || state === 'ceased' ? 'has' : 'is'} ${state}`;
       case 'firstHop':
         return `first hop is now ${this.station(address)}`;
     }

@@ -1,10 +1,18 @@
+import { sequenceDifference } from '../routing/sequence';
 import { MAX_EVENTS } from '../station';
+import type { TrapEntry } from '../wire/hmp-gateway';
+import { fromEntry } from '../wire/traps';
 import type { CounterList, Report, SinkReport } from '../wire/report';
 import type { Directory } from './directory';
-import { NEVER_SAMPLED, type History, type Sample } from './sample';
+import { LOST_TRAPS, NEVER_SAMPLED, type History, type Sample, type TrapRecord } from './sample';
+
+/** Entries of a node's matrix, over all its runs. */
+const MAX_MATRIX = 1024;
 
 /** One node's account. A node forgets everything when it restarts; here, its totals never go back. */
 export class Ledger {
+  private lastTrapMessage: number | undefined;
+
   /** A monitor that restarts passes in the `sample` and `carried` that it had stored. */
   constructor(
     private readonly directory: Directory,
@@ -51,6 +59,8 @@ export class Ledger {
       sampledAt,
       clockMs: report.clockMs,
       counters,
+      matrix: this.matrixOf(report),
+      traps: this.latest.traps,
       states,
       routes: new Map(
         report.routes.map(({ net, distance, via }) => [
@@ -68,6 +78,37 @@ export class Ledger {
     if (report.phase === 'stopping') this.markDown();
   }
 
+  /** Counts a message of traps. A node numbers them from 1 each time that it starts. */
+  recordTraps(
+    node: string,
+    entries: readonly TrapEntry[],
+    atMs: number,
+    sequenceNumber?: number,
+  ): TrapRecord[] {
+    const records = entries.flatMap((entry): TrapRecord[] => {
+      const trap = fromEntry(entry);
+      return trap
+        ? [
+            {
+              node,
+              kind: trap.kind,
+              atMs,
+              count: entry.occurrences,
+              details: this.directory.describeTrap(trap),
+            },
+          ]
+        : [];
+    });
+    const missed = sequenceDifference(sequenceNumber ?? 0, this.lastTrapMessage ?? sequenceNumber ?? 0) - 1;
+    if (missed > 0 && sequenceNumber !== 1)
+      records.unshift({ node, kind: LOST_TRAPS, atMs, count: missed, details: 'messages of traps' });
+    this.lastTrapMessage = sequenceNumber;
+    const traps = { ...this.latest.traps };
+    for (const { kind, count } of records) traps[kind] = (traps[kind] ?? 0) + count;
+    this.latest = { ...this.latest, traps };
+    return records;
+  }
+
   /** A node that is gone keeps its counters, and has no routes or neighbors. */
   markDown(): void {
     this.latest = {
@@ -79,6 +120,21 @@ export class Ledger {
       echoes: [],
       marks: [],
     };
+  }
+
+  private matrixOf({ matrix: pairs }: Report): Sample['matrix'] {
+    if (pairs.length === 0) return this.earlier.matrix;
+    const matrix = new Map(this.earlier.matrix);
+    const add = (from: number, to: number, protocol: number, count: number): void => {
+      const key = `${this.directory.station(from)}>${this.directory.station(to)}/${protocol}`;
+      if (count > 0 && (matrix.has(key) || matrix.size < MAX_MATRIX))
+        matrix.set(key, (matrix.get(key) ?? 0n) + BigInt(count));
+    };
+    for (const { source, destination, protocol, there, back } of pairs) {
+      add(source, destination, protocol, there);
+      add(destination, source, protocol, back);
+    }
+    return matrix;
   }
 }
 

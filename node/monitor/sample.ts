@@ -10,9 +10,27 @@ export interface LoggedEvent {
   readonly text: string;
 }
 
+/** A trap as the monitor keeps it. */
+export interface TrapRecord {
+  readonly node: string;
+  /** One of TRAP_KINDS, or LOST_TRAPS. */
+  readonly kind: string;
+  /** When the monitor received it. */
+  readonly atMs: number;
+  readonly count: number;
+  readonly details: string;
+}
+
+/** The monitor's own kind: a gap in the sequence numbers shows that so many messages of traps were lost. */
+export const LOST_TRAPS = 'lost';
+/** How many a lab keeps. */
+export const MAX_TRAPS = 1000;
+
 /** What outlives a restart of the node. */
 export interface History {
   readonly counters: ReadonlyMap<string, bigint>;
+  /** Datagrams forwarded, by `<source>><destination>/<protocol>`. */
+  readonly matrix: ReadonlyMap<string, bigint>;
   readonly sources: readonly SourceReport[];
   readonly sinks: readonly SinkReport[];
   readonly events: readonly LoggedEvent[];
@@ -30,6 +48,8 @@ export interface Sample extends History {
   readonly routes: ReadonlyMap<string, Route>;
   /** `if.<net>` and `neighbor.<gateway>.<net>` to a state; a host's `firstHop` to a gateway. */
   readonly states: ReadonlyMap<string, string>;
+  /** How many traps of each kind the monitor has received. */
+  readonly traps: Readonly<Record<string, number>>;
   readonly pings: readonly PingReport[];
   readonly echoes: readonly EchoReport[];
   readonly marks: readonly MarkReport[];
@@ -44,6 +64,8 @@ export const NEVER_SAMPLED: Sample = {
   sampledAt: 0,
   clockMs: 0,
   counters: new Map(),
+  matrix: new Map(),
+  traps: {},
   routes: new Map(),
   states: new Map(),
   pings: [],

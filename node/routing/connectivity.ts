@@ -29,7 +29,7 @@ export class Connectivity {
     const lost = this.up && this.answered.at(-1) === false && this.tally(down.of, false) >= down.count;
     if (lost) this.up = false;
     this.answered.push(false);
-    if (this.answered.length > Math.max(down.of, up.of)) this.answered.shift();
+    while (this.answered.length > Math.max(down.of, up.of)) this.answered.shift();
     return lost;
   }
 
@@ -57,25 +57,27 @@ export class Connectivity {
 
 /** Says when a round of echoes is due. */
 export class EchoTimer {
-  private dueMs: number;
+  private readonly firstMs: number;
+  private lastMs: number | undefined;
 
   /** `phase`, from 0 to 1, delays the first round: nodes that start together do not poll in step. */
   constructor(
-    private readonly intervalMs: number,
+    private readonly timers: Pick<Timers, 'echoMs'>,
     nowMs: number,
     phase: number,
   ) {
-    this.dueMs = nowMs + phase * intervalMs;
+    this.firstMs = nowMs + phase * timers.echoMs;
   }
 
+  /** The interval is read each time, as it can be changed in a running gateway. */
   get deadline(): number {
-    return this.dueMs;
+    return this.lastMs === undefined ? this.firstMs : this.lastMs + this.timers.echoMs;
   }
 
   /** A late round puts off the next: catching up would count echoes as lost that had no time to return. */
   fires(nowMs: number): boolean {
-    if (nowMs < this.dueMs) return false;
-    this.dueMs = nowMs + this.intervalMs;
+    if (nowMs < this.deadline) return false;
+    this.lastMs = nowMs;
     return true;
   }
 }

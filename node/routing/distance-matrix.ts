@@ -1,7 +1,7 @@
 import type { Address, Net } from '../wire/address';
 import type { DistanceGroup } from '../wire/ggp';
 import type { RouteReport } from '../wire/report';
-import { MAX_NETS } from './routing';
+import { MAX_NETS, type KnownNet } from './routing';
 
 interface Entry {
   readonly net: Net;
@@ -22,6 +22,7 @@ export class DistanceMatrix {
   constructor(
     private readonly infinity: number,
     attachable: readonly Net[],
+    private readonly nonRouting: ReadonlySet<Address> = new Set(),
   ) {
     for (const net of attachable) this.entryFor(net);
   }
@@ -69,6 +70,18 @@ export class DistanceMatrix {
       .map(({ net, distance, via }) => ({ net, distance, via: via === undefined ? [] : [via] }));
   }
 
+  nets(): KnownNet[] {
+    return [...this.entries.values()].map(({ net, distance, via }) => ({
+      net,
+      distance: distance < this.infinity ? distance : undefined,
+      via,
+    }));
+  }
+
+  rowOf(neighbor: Address): number[] {
+    return [...this.entries.values()].map((entry) => this.cell(this.rows.get(neighbor), entry));
+  }
+
   /** The update for one neighbor: the nets to which we are as close as it is, or closer. */
   tailoredFor(neighbor: Address): DistanceGroup[] {
     const row = this.rows.get(neighbor);
@@ -96,16 +109,26 @@ export class DistanceMatrix {
     return entry;
   }
 
-  /** The RFC leaves ties open. The current hop stays while it is shortest; else the lowest address wins. */
+  /**
+   * §4.4.5: a routing gateway wins a tie against one that is not. The RFC leaves other ties open: the current
+   * hop stays, or else the lowest address wins.
+   */
+  private winsTie(neighbor: Address, best: Address | undefined, current: Address | undefined): boolean {
+    if (best === undefined) return false;
+    if (this.nonRouting.has(neighbor) !== this.nonRouting.has(best)) return this.nonRouting.has(best);
+    return best !== current && (neighbor === current || neighbor < best);
+  }
+
   private recompute(entry: Entry): void {
     const current = entry.via;
     entry.distance = entry.attached ? 0 : this.infinity;
     entry.via = undefined;
     for (const [neighbor, row] of this.rows) {
       const distance = 1 + this.cell(row, entry);
-      const winsTie =
-        entry.via !== undefined && entry.via !== current && (neighbor === current || neighbor < entry.via);
-      if (distance < entry.distance || (distance === entry.distance && winsTie)) {
+      if (
+        distance < entry.distance ||
+        (distance === entry.distance && this.winsTie(neighbor, entry.via, current))
+      ) {
         entry.distance = distance;
         entry.via = neighbor;
       }

@@ -1,33 +1,57 @@
-import type { Timers } from '../config';
+import type { GatewayConfig, Timers } from '../config';
 import type { Environment, Timed } from '../engine';
 import type { Address, Net } from '../wire/address';
+import type { DistanceGroup } from '../wire/ggp';
 import type { Datagram } from '../wire/ip';
-import type { RouteReport } from '../wire/report';
+import type { NodeEvent, RouteReport } from '../wire/report';
 
 /** Bounds on a gateway's tables. As IEN 109 §10 advises, what does not fit is ignored. */
 export const MAX_NETS = 4096;
 export const MAX_NEIGHBORS = 255;
 
 /** What a gateway offers its routing protocol. */
-export interface RoutingContext extends Pick<Environment, 'note' | 'random'> {
+export interface RoutingContext extends Pick<Environment, 'random'> {
+  readonly config: GatewayConfig;
   /** The gateway's own addresses, one an interface. */
   readonly addresses: readonly Address[];
-  /** The neighbors known at start. */
-  readonly neighbors: readonly Address[];
+  /** These can change while the gateway runs. */
   readonly timers: Timers;
-  readonly infinity: number;
+  /** Logs an event, and raises its trap. */
+  note(kind: NodeEvent['kind'], address: Address, state: string, detail?: number): void;
   /** Sends a message to a station on an attached net, whatever the routes say. */
   send(to: Address, payload: Buffer): void;
   /** Answers a datagram, with its addresses reversed. */
   reply(to: Datagram, payload: Buffer): void;
-  /** Gives a neighbor its counters. */
-  addNeighbor(address: Address): void;
+  /** Gives a neighbor its counters; false if the gateway has room for no more. */
+  addNeighbor(address: Address): boolean;
   count(neighbor: Address, counter: 'updatesSent' | 'updatesReceived'): void;
+}
+
+export interface KnownNet {
+  readonly net: Net;
+  /** Undefined while it is unreachable. */
+  readonly distance: number | undefined;
+  readonly via: Address | undefined;
+}
+
+/** The tables of RFC 823 Appendix B, as EGP, HMP and XNET use them. */
+export interface Interior {
+  readonly sendSequenceNumber: number;
+  receiveSequenceNumber(neighbor: Address): number | undefined;
+  /** Every net ever heard of, in the order in which they were. */
+  nets(): KnownNet[];
+  /** The neighbor's row of the distance matrix, in the order of `nets`. */
+  rowOf(neighbor: Address): readonly number[];
+  /** What an exterior neighbor reaches; undefined when it is down. */
+  setExterior(neighbor: Address, groups: readonly DistanceGroup[] | undefined, nowMs: number): void;
+  onChange(listener: (nowMs: number) => void): void;
 }
 
 /** A routing protocol: it keeps the table, and the gateway forwards by it. */
 export interface Routing extends Timed {
-  readonly ipProtocol: number;
+  /** Undefined for one that exchanges nothing. */
+  readonly ipProtocol: number | undefined;
+  readonly interior?: Interior;
   /** Takes a datagram of that protocol; false if it was malformed. */
   receive(datagram: Datagram, iface: number, nowMs: number): boolean;
   /** The net itself says that an interface has failed, or works again (RFC 823 §4.4.1). */

@@ -1,10 +1,12 @@
 import type { Socket } from 'node:dgram';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Exchange } from '../monitor/polls';
 import { nextSequenceNumber } from '../routing/sequence';
 import { toAddress } from '../wire/address';
 import { emitPoll, MESSAGE_TYPE, parseHmpDatagram, PASSWORD, type Hmp } from '../wire/hmp';
-import { emitDatagram, PROTOCOL } from '../wire/ip';
-import { sendUdp } from './system';
+import { emitDatagram, parseDatagram, PROTOCOL } from '../wire/ip';
+import { bindUdp, sendUdp } from './system';
 
 /** RFC 869 leaves reliability to the monitor, and names no figures. */
 const REPEAT_MS = 100;
@@ -17,12 +19,18 @@ export class HmpClient {
   /** By the node's address and the poll's sequence number. */
   private readonly waiting = new Map<string, (answer: Hmp) => void>();
 
-  constructor(private readonly socket: Socket) {
+  /** `onTraps` is given what a node at that address has sent unasked. */
+  constructor(
+    private readonly socket: Socket,
+    private readonly password = PASSWORD,
+    onTraps?: (address: string, message: Hmp) => void,
+  ) {
     socket.on('message', (bytes, { address }) => {
       const parsed = parseHmpDatagram(bytes);
       if (!parsed.ok) return;
       const { message } = parsed.value;
-      this.waiting.get(`${address}/${message.passwordOrReturned}`)?.(message);
+      if (message.messageType === MESSAGE_TYPE.trap) onTraps?.(address, message);
+      else this.waiting.get(`${address}/${message.passwordOrReturned}`)?.(message);
     });
   }
 
@@ -33,7 +41,7 @@ export class HmpClient {
     return (poll) => {
       sequenceNumber = nextSequenceNumber(sequenceNumber);
       const key = `${address}/${sequenceNumber}`;
-      const payload = emitPoll(poll, sequenceNumber, PASSWORD);
+      const payload = emitPoll(poll, sequenceNumber, this.password);
       const bytes = emitDatagram({ ...ends, protocol: PROTOCOL.hmp, payload });
       return new Promise((resolve) => {
         let tries = 0;
@@ -52,5 +60,29 @@ export class HmpClient {
         attempt();
       });
     };
+  }
+}
+
+/** Sends a node a message that the orchestrator has written. From a socket of its own, whatever comes back is the answer. */
+export async function ask(
+  own: string,
+  address: string,
+  port: number,
+  protocol: number,
+  payload: Buffer,
+): Promise<Buffer | undefined> {
+  const socket = await bindUdp(own, 0);
+  const bytes = emitDatagram({ source: toAddress(own), destination: toAddress(address), protocol, payload });
+  const answered = once(socket, 'message') as Promise<[Buffer]>;
+  try {
+    for (let tries = 0; tries < TRIES; tries++) {
+      sendUdp(socket, bytes, address, port);
+      const [answer] = await Promise.race([answered, sleep(REPEAT_MS, [])]);
+      const parsed = answer && parseDatagram(answer);
+      if (parsed) return parsed.ok ? parsed.value.payload : undefined;
+    }
+    return undefined;
+  } finally {
+    socket.close();
   }
 }

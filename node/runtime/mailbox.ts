@@ -4,9 +4,11 @@ import type { Command } from '../wire/command';
 import { execute } from './redis';
 import { labKey } from './store';
 
-/** A command for a node, or word that its faults in Redis have changed. */
+/** A command for a node, word that its faults in Redis have changed, or a message in hexadecimal for it to answer. */
 export type Errand = { readonly node: string } & (
-  { readonly kind: 'command'; readonly command: Command } | { readonly kind: 'brief' }
+  | { readonly kind: 'command'; readonly command: Command }
+  | { readonly kind: 'brief' }
+  | { readonly kind: 'ask'; readonly protocol: number; readonly payload: string }
 );
 export type Letter = Errand & { readonly id: string };
 
@@ -48,6 +50,26 @@ export class Mailbox {
     return failed;
   }
 
+  /** The node's answer: `silent` if it gave none, and undefined if the monitor gave no receipt. */
+  async ask(
+    node: string,
+    protocol: number,
+    payload: Buffer,
+    signal?: AbortSignal,
+  ): Promise<Buffer | 'silent' | undefined> {
+    const letter: Letter = {
+      kind: 'ask',
+      id: randomUUID(),
+      node,
+      protocol,
+      payload: payload.toString('hex'),
+    };
+    await this.redis.rpush(labKey(this.lab, 'commands'), JSON.stringify(letter));
+    const receipt = await this.receipt(letter.id, signal);
+    if (receipt === undefined) return undefined;
+    return receipt === 'failed' ? 'silent' : Buffer.from(receipt, 'hex');
+  }
+
   async nudge(nodes: readonly string[]): Promise<void> {
     await this.redis.rpush(
       labKey(this.lab, 'commands'),
@@ -61,9 +83,9 @@ export class Mailbox {
     return popped ? (JSON.parse(popped[1]) as Letter | Nudge) : undefined;
   }
 
-  async sign({ id }: Letter, done: boolean): Promise<void> {
+  async sign({ id }: Letter, result: boolean | Buffer | undefined): Promise<void> {
     const key = labKey(this.lab, 'receipt', id);
-    const receipt = done ? 'done' : 'failed';
+    const receipt = Buffer.isBuffer(result) ? result.toString('hex') : result ? 'done' : 'failed';
     await execute(this.redis.multi().rpush(key, receipt).pexpire(key, RECEIPT_TTL_MS));
   }
 

@@ -3,9 +3,12 @@ import type { MonitorContainer } from '../container';
 import { Directory } from '../monitor/directory';
 import { Ledger } from '../monitor/ledger';
 import { fetchReport, sendCommand, type Exchange } from '../monitor/polls';
+import { decode } from '../wire/codec';
+import type { Hmp } from '../wire/hmp';
+import { TRAPS } from '../wire/hmp-gateway';
 import { Briefing } from './briefing';
 import { FaultStore } from './fault-store';
-import { HmpClient } from './hmp-client';
+import { ask, HmpClient } from './hmp-client';
 import { Mailbox, type Letter } from './mailbox';
 import { createRedis } from './redis';
 import { complain, Routine } from './routine';
@@ -17,7 +20,14 @@ const HEARTBEAT_MS = 500;
 /** The operations centre: polls every node by HMP, writes Redis, and passes commands on. */
 export async function runMonitor(config: MonitorContainer): Promise<void> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
-  const client = new HmpClient(await bindUdp(config.management, config.port));
+  const client = new HmpClient(
+    await bindUdp(config.management, config.port),
+    config.password,
+    (address, message) => {
+      takeTraps(config.nodes[address], message).catch(complain);
+    },
+  );
+  const addresses = new Map(Object.entries(config.nodes).map(([address, node]) => [node, address]));
   const exchanges = new Map(
     Object.entries(config.nodes).map(([address, node]) => [node, client.exchangeWith(address, config.port)]),
   );
@@ -32,11 +42,31 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const directory = new Directory(config.names);
   const meta = { topology: config.topology, backend: 'docker', startedAt: new Date().toISOString() } as const;
 
+  const ledgers = new Map<string, Ledger>();
+  const ledgerOf = async (node: string): Promise<Ledger> => {
+    if (!ledgers.has(node)) {
+      const stored = new Ledger(
+        directory,
+        (await store.read([node])).get(node),
+        await store.readCarried(node),
+      );
+      // A trap and a sample may both have come here meanwhile.
+      if (!ledgers.has(node)) ledgers.set(node, stored);
+    }
+    return ledgers.get(node) as Ledger;
+  };
+  async function takeTraps(node: string | undefined, { body, sequenceNumber }: Hmp): Promise<void> {
+    const traps = decode(TRAPS, body);
+    if (node === undefined || !traps.ok) return;
+    await store.addTraps(
+      (await ledgerOf(node)).recordTraps(node, traps.value.entries, Date.now(), sequenceNumber),
+    );
+  }
+
   const sampler = (node: string, exchange: Exchange): Routine => {
-    let ledger: Ledger | undefined;
     const briefing = briefings.get(node);
     const routine: Routine = new Routine(config.sampleIntervalMs, async () => {
-      ledger ??= new Ledger(directory, (await store.read([node])).get(node), await store.readCarried(node));
+      const ledger = await ledgerOf(node);
       const before = ledger.sample.state;
       const sentAt = Date.now();
       const report = await fetchReport(exchange);
@@ -61,13 +91,26 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   });
 
   const deliver = async (letter: Letter): Promise<void> => {
-    const exchange = exchanges.get(letter.node);
-    if (letter.kind === 'brief') heartbeat.hurry();
-    const done =
-      letter.kind === 'brief'
-        ? briefings.get(letter.node)?.give()
-        : exchange && sendCommand(exchange, letter.command);
-    await mailbox.sign(letter, (await done) === true);
+    const [exchange, address] = [exchanges.get(letter.node), addresses.get(letter.node)];
+    if (exchange === undefined || address === undefined) return mailbox.sign(letter, false);
+    switch (letter.kind) {
+      case 'brief':
+        heartbeat.hurry();
+        return mailbox.sign(letter, await briefings.get(letter.node)?.give());
+      case 'command':
+        return mailbox.sign(letter, await sendCommand(exchange, letter.command));
+      case 'ask':
+        return mailbox.sign(
+          letter,
+          await ask(
+            config.management,
+            address,
+            config.port,
+            letter.protocol,
+            Buffer.from(letter.payload, 'hex'),
+          ),
+        );
+    }
   };
   const postman = new Routine(0, async () => {
     const letter = await inbox.take();

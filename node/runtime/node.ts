@@ -5,8 +5,8 @@ import { itemAt } from '../engine';
 import { Agent } from '../monitor/agent';
 import { describeNode, Directory } from '../monitor/directory';
 import { seededRandom } from '../random';
-import { Station } from '../station';
-import { toAddress } from '../wire/address';
+import { FAREWELL_MS, Station } from '../station';
+import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
 import { NetemInjector } from './netem/injector';
 import { bindUdp, clockMs, log, sendUdp } from './system';
@@ -19,7 +19,14 @@ const HANDOVER_MS = 1500;
 const MAX_DRAIN_TURNS = 1000;
 
 /** Runs a gateway or a host on real sockets, with one real timer. */
-export async function runNode({ node, seed, port, management, underlay }: NodeContainer): Promise<void> {
+export async function runNode({
+  node,
+  seed,
+  port,
+  management,
+  password,
+  underlay,
+}: NodeContainer): Promise<void> {
   const carriers = new Map(Object.entries(underlay).map(([address, udp]) => [toAddress(address), udp]));
   const senders = new Map([...carriers].map(([address, udp]) => [udp, address]));
   const carrierOf = (address: number): string => {
@@ -39,7 +46,7 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
   const injector = new NetemInjector(node.interfaces, carrierOf);
   let described = directory.describeFaults(NO_FAULTS);
   let offered = false;
-  const station = new Station(node, {
+  const station: Station = new Station(node, {
     bootId: randomInt(2 ** 32),
     random: seededRandom(seed, node.name),
     carry: (iface, to, bytes) => sendUdp(itemAt(sockets, iface), bytes, carrierOf(to), port),
@@ -49,6 +56,10 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
       const text = directory.describeFaults(faults);
       if (left && text !== described) log((described = text));
       return left;
+    },
+    trap(entries) {
+      const message = agent.trapDatagram(entries);
+      if (message) sendUdp(hmp, message.bytes, formatAddress(message.to), port);
     },
     log: (event) => log(directory.describe(event)),
   });
@@ -79,7 +90,7 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
     }),
   );
 
-  const agent = new Agent(station, toAddress(management));
+  const agent = new Agent(station, toAddress(management), password);
   const hmp = await bindUdp(management, port);
   const answerPoll = (bytes: Buffer, from: RemoteInfo): void => {
     const answer = agent.answer(bytes, clockMs());
@@ -109,8 +120,9 @@ export async function runNode({ node, seed, port, management, underlay }: NodeCo
   for (const signal of ['SIGTERM', 'SIGINT']) {
     process.on(signal, () => {
       log('stopping');
-      station.stop();
-      setTimeout(() => process.exit(0), HANDOVER_MS);
+      station.stop(clockMs());
+      arm();
+      setTimeout(() => process.exit(0), HANDOVER_MS + (station.phase === 'stopping' ? 0 : FAREWELL_MS));
     });
   }
   log(describeNode(node));

@@ -1,6 +1,14 @@
 // A lab's samples in Redis. docs/redis.md describes each key.
 import type { ChainableCommander, Redis } from 'ioredis';
-import { NEVER_SAMPLED, type History, type Route, type Sample, type Samples } from '../monitor/sample';
+import {
+  MAX_TRAPS,
+  NEVER_SAMPLED,
+  type History,
+  type Route,
+  type Sample,
+  type Samples,
+  type TrapRecord,
+} from '../monitor/sample';
 import { execute } from './redis';
 
 const FORMAT = 1;
@@ -8,7 +16,7 @@ const FORMAT = 1;
 const HEARTBEAT_TTL_MS = 3000;
 
 /** The `monitor` key's value. It changes when the lab's own workings do, so that no other version drives them. */
-const WORKINGS = 'running 2';
+const WORKINGS = 'running 3';
 
 export interface Meta {
   readonly topology: string;
@@ -17,8 +25,8 @@ export interface Meta {
 }
 
 type Hash = Record<string, string>;
-type Traffic = Pick<Sample, 'pings' | 'echoes' | 'marks' | 'sources' | 'sinks' | 'events'>;
-const NODE_KEYS = ['counters', 'routes', 'status', 'traffic', 'carried'] as const;
+type Traffic = Pick<Sample, 'traps' | 'pings' | 'echoes' | 'marks' | 'sources' | 'sinks' | 'events'>;
+const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried'] as const;
 
 /** A lab's name holds no colon, so no two labs share a key. */
 export const labKey = (lab: string, ...parts: readonly string[]): string =>
@@ -63,30 +71,34 @@ export class RedisStore {
   /** Removes the samples that an earlier run stored under this lab's name. */
   async clear(): Promise<void> {
     const keys = (await this.nodes()).flatMap((node) => NODE_KEYS.map((kind) => this.key(kind, node)));
-    await this.redis.del([this.key('meta'), this.key('nodes'), ...keys]);
+    await this.redis.del([this.key('meta'), this.key('nodes'), this.key('traps'), ...keys]);
   }
 
   /** One transaction, so that a reader never sees half of a sample. */
   async write(node: string, sample: Sample, carried?: History): Promise<void> {
-    const { state, boots, bootId, sampledAt, clockMs, pings, echoes, marks, sources, sinks, events } = sample;
+    const { state, boots, bootId, sampledAt, clockMs, traps, pings, echoes, marks, sources, sinks, events } =
+      sample;
     const transaction = this.redis.multi();
     const put = (kind: (typeof NODE_KEYS)[number], fields: Iterable<[string, unknown]>): void =>
       replaceHash(transaction, this.key(kind, node), fields);
     put('counters', sample.counters);
     put('routes', sample.routes);
+    put('matrix', sample.matrix);
     const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
     put('status', [...Object.entries(status), ...sample.states]);
-    put('traffic', Object.entries({ pings, echoes, marks, sources, sinks, events }));
+    put('traffic', Object.entries({ traps, pings, echoes, marks, sources, sinks, events }));
     if (carried && boots > 1) {
-      const counters = [...carried.counters].map(([name, value]) => [name, String(value)]);
+      const [counters, matrix] = [carried.counters, carried.matrix].map((totals) =>
+        [...totals].map(([name, value]) => [name, String(value)]),
+      );
       const { sources, sinks, events } = carried;
-      put('carried', Object.entries({ counters, sources, sinks, events }));
+      put('carried', Object.entries({ counters, matrix, sources, sinks, events }));
     }
     await execute(transaction);
   }
 
   async read(nodes: readonly string[]): Promise<Samples> {
-    const kinds = ['status', 'counters', 'routes', 'traffic'];
+    const kinds = ['status', 'counters', 'routes', 'traffic', 'matrix'];
     const transaction = this.redis.multi();
     for (const node of nodes) for (const kind of kinds) transaction.hgetall(this.key(kind, node));
     const hashes = (await execute(transaction)) as Hash[];
@@ -94,9 +106,39 @@ export class RedisStore {
   }
 
   async readCarried(node: string): Promise<History> {
-    const { counters = '[]', ...traffic } = await this.redis.hgetall(this.key('carried', node));
-    const totals = toCounters(JSON.parse(counters) as [string, string][]);
-    return { ...NEVER_SAMPLED, ...toTraffic(traffic), counters: totals };
+    const {
+      counters = '[]',
+      matrix = '[]',
+      ...traffic
+    } = await this.redis.hgetall(this.key('carried', node));
+    const totals = (json: string): Map<string, bigint> => toCounters(JSON.parse(json) as [string, string][]);
+    return { ...NEVER_SAMPLED, ...toTraffic(traffic), counters: totals(counters), matrix: totals(matrix) };
+  }
+
+  async addTraps(records: readonly TrapRecord[]): Promise<void> {
+    const transaction = this.redis.multi();
+    for (const { node, kind, atMs, count, details } of records) {
+      const fields = Object.entries({ node, kind, time: Math.floor(atMs), count, details }).flat();
+      transaction.xadd(this.key('traps'), 'MAXLEN', MAX_TRAPS, '*', ...fields);
+    }
+    await execute(transaction);
+  }
+
+  /** Those after that id, oldest first. */
+  async traps(after = '0-0'): Promise<(TrapRecord & { id: string })[]> {
+    const entries = (await this.redis.xrange(this.key('traps'), after, '+')).filter(([id]) => id !== after);
+    return entries.map(([id, fields]) => {
+      const field = (name: string): string =>
+        fields.find((_, at) => at % 2 === 1 && fields[at - 1] === name) ?? '';
+      return {
+        id,
+        node: field('node'),
+        kind: field('kind'),
+        atMs: Number(field('time')),
+        count: Number(field('count')),
+        details: field('details'),
+      };
+    });
   }
 
   private key(...parts: readonly string[]): string {
@@ -118,7 +160,13 @@ function replaceHash(
   if (flat.length > 0) transaction.hset(key, ...flat);
 }
 
-function toSample([status = {}, counters = {}, routes = {}, traffic = {}]: readonly Hash[]): Sample {
+function toSample([
+  status = {},
+  counters = {},
+  routes = {},
+  traffic = {},
+  matrix = {},
+]: readonly Hash[]): Sample {
   const { state, boots, bootId, sampledAt, clockMs, ...states } = status;
   if (state === undefined) return NEVER_SAMPLED;
   return {
@@ -131,6 +179,7 @@ function toSample([status = {}, counters = {}, routes = {}, traffic = {}]: reado
     clockMs: Number(clockMs),
     states: new Map(Object.entries(states)),
     counters: toCounters(Object.entries(counters)),
+    matrix: toCounters(Object.entries(matrix)),
     routes: new Map(Object.entries(routes).map(([net, route]) => [net, JSON.parse(route) as Route])),
   };
 }

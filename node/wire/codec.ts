@@ -1,4 +1,5 @@
 // Declares a binary layout once, for both directions. Everything is big-endian and unpadded.
+import { netBytes, type Net } from './address';
 import { accept, reject, type Parsed } from './parsed';
 
 interface Cursor {
@@ -13,7 +14,7 @@ export interface Codec<T> {
 }
 export type ValueOf<C> = C extends Codec<infer T> ? T : never;
 
-function take(cursor: Cursor, size: number): Buffer {
+export function take(cursor: Cursor, size: number): Buffer {
   if (cursor.at + size > cursor.bytes.length) throw new RangeError('truncated');
   return cursor.bytes.subarray(cursor.at, (cursor.at += size));
 }
@@ -29,7 +30,7 @@ function fixed<T>(size: number, get: (bytes: Buffer) => T, put: (bytes: Buffer, 
   };
 }
 
-const unsigned = (size: number): Codec<number> =>
+export const unsigned = (size: number): Codec<number> =>
   fixed(
     size,
     (bytes) => bytes.readUIntBE(0, size),
@@ -85,13 +86,49 @@ export function between(codec: Codec<number>, least: number, most: number): Code
   };
 }
 
-/** u16 count, then the items. */
-export function list<T>(item: Codec<T>): Codec<readonly T[]> {
+/** A value above `most` is written as `most`. */
+export const clamped = (codec: Codec<number>, most: number): Codec<number> => ({
+  ...codec,
+  write: (chunks, value) => codec.write(chunks, Math.min(value, most)),
+});
+
+/** A bare net number: one, two or three bytes, by its class. */
+export const netNumber: Codec<Net> = {
+  read(cursor) {
+    const size = netBytes((cursor.bytes[cursor.at] ?? 0) << 24);
+    if (size === 0) throw new RangeError('net-class');
+    return (unsigned(size).read(cursor) << (32 - 8 * size)) >>> 0;
+  },
+  write: (chunks, net) => unsigned(netBytes(net)).write(chunks, net >>> (32 - 8 * netBytes(net))),
+};
+
+/** So many items, with no count before them. */
+export function repeat<T>(item: Codec<T>, length: number): Codec<readonly T[]> {
   return {
-    read: (cursor) => Array.from({ length: u16.read(cursor) }, () => item.read(cursor)),
+    read: (cursor) => Array.from({ length }, () => item.read(cursor)),
+    write: (chunks, values) => values.forEach((value) => item.write(chunks, value)),
+  };
+}
+
+/** A count, then the items. */
+export function list<T>(item: Codec<T>, count: Codec<number> = u16): Codec<readonly T[]> {
+  return {
+    read: (cursor) => repeat(item, count.read(cursor)).read(cursor),
     write(chunks, values) {
-      u16.write(chunks, values.length);
+      count.write(chunks, values.length);
       for (const value of values) item.write(chunks, value);
+    },
+  };
+}
+
+/** Items up to the end of the message, but for one byte of padding. */
+export function rest<T>(item: Codec<T>): Codec<readonly T[]> {
+  return {
+    ...repeat(item, 0),
+    read(cursor) {
+      const values: T[] = [];
+      while (cursor.bytes.length - cursor.at > 1) values.push(item.read(cursor));
+      return values;
     },
   };
 }
@@ -126,7 +163,7 @@ export function union<T>(variants: { [K in keyof T]: Codec<T[K]> }): Codec<Tagge
 }
 type Tagged<T> = { [K in keyof T]: { readonly kind: K } & T[K] }[keyof T];
 
-export function decode<T>(codec: Codec<T>, bytes: Buffer): Parsed<T> {
+export function decode<T>(codec: Pick<Codec<T>, 'read'>, bytes: Buffer): Parsed<T> {
   try {
     return accept(codec.read({ bytes, at: 0 }));
   } catch (error) {

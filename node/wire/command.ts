@@ -1,5 +1,7 @@
 // What the orchestrator tells a node, as the data of an HMP control poll. Each is harmless when repeated.
 import { between, f64, flag, list, oneOf, orElse, struct, u16, u32, u8, union, type ValueOf } from './codec';
+import { PROTOCOL } from './ip';
+import { MAX_OPTION_BYTES } from './options';
 
 export const MAX_MTU = 9000;
 export const MIN_INTERVAL_MS = 0.1;
@@ -17,7 +19,9 @@ export const INJECTORS = ['link', 'netem'] as const;
 
 const percent = between(f64, 0, 100);
 const flowId = between(u32, 0, 0xffff);
-const size = between(u16, 0, MAX_MTU);
+/** The most that a ping or a flow may carry: with any options and ICMP's header, it still makes a datagram. */
+export const MAX_SIZE = 65_000;
+const size = between(u16, 0, MAX_SIZE);
 const durationMs = between(f64, MIN_INTERVAL_MS, Number.MAX_SAFE_INTEGER);
 
 const cut = struct({
@@ -67,8 +71,13 @@ export const COMMAND = union({
     count: between(u32, 1, MAX_FLOW_COUNT),
     intervalMs: durationMs,
     size,
-    ttl: u8,
+    ttl: between(u8, 1, 255),
     dontFragment: flag,
+    protocol: orElse(u8, PROTOCOL.flow),
+    /** The header's options, a source route among them. `to` is then that route's first address. */
+    options: orElse(list(u8, between(u8, 0, MAX_OPTION_BYTES)), []),
+    /** ICMP information requests are sent instead. */
+    information: orElse(flag, false),
   }),
   echo: struct({ id: u16, to: u32, size, ttl: between(u8, 1, 255) }),
   /** Has a flow's receiver count apart whatever is numbered above all that it has had so far. */

@@ -7,7 +7,7 @@ const KINDS = new Map(
   Object.entries(GATEWAY_TYPE).map(([kind, type]) => [type as number, kind as Ggp['kind']]),
 );
 const SHORT_BYTES = 4;
-const UPDATE_HEAD_BYTES = 6;
+export const UPDATE_HEAD_BYTES = 6;
 const GROUP_HEAD_BYTES = 2;
 /** Both the groups of an update and the nets of a group are counted in one byte. */
 export const MAX_COUNT = 255;
@@ -83,20 +83,34 @@ export function emitGgp(message: Ggp): Buffer {
   }
 }
 
-/** A group of more than 255 nets goes as several of one distance; groups past the 255th are left out. */
+/** A group of more than 255 nets goes as several of one distance. */
+export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
+  return groups.flatMap(({ distance, nets }) =>
+    Array.from({ length: Math.ceil(nets.length / MAX_COUNT) }, (_, part) => ({
+      distance,
+      nets: nets.slice(part * MAX_COUNT, (part + 1) * MAX_COUNT),
+    })),
+  );
+}
+
+/** Groups past the 255th are left out. */
 function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
   const body: number[] = [];
-  let count = 0;
-  for (const { distance, nets } of groups) {
-    for (let first = 0; first < nets.length && count < MAX_COUNT; first += MAX_COUNT, count++) {
-      const part = nets.slice(first, first + MAX_COUNT);
-      body.push(distance, part.length);
-      for (const net of part) {
-        for (let byte = 0; byte < netBytes(net); byte++) body.push((net >>> (24 - 8 * byte)) & 255);
-      }
+  const parts = splitGroups(groups).slice(0, MAX_COUNT);
+  for (const { distance, nets } of parts) {
+    body.push(distance, nets.length);
+    for (const net of nets) {
+      for (let byte = 0; byte < netBytes(net); byte++) body.push((net >>> (24 - 8 * byte)) & 255);
     }
   }
-  const head = [GATEWAY_TYPE.update, 0, sequenceNumber >> 8, sequenceNumber & 255, Number(needUpdate), count];
+  const head = [
+    GATEWAY_TYPE.update,
+    0,
+    sequenceNumber >> 8,
+    sequenceNumber & 255,
+    Number(needUpdate),
+    parts.length,
+  ];
   return Buffer.from(head.concat(body));
 }
 

@@ -6,11 +6,29 @@ import { accept, reject, type Parsed } from './parsed';
 
 export const SYSTEM_TYPE_GATEWAY = 4;
 /** `report` is our extension; see docs/hmp.md. */
-export const MESSAGE_TYPE = { poll: 100, error: 101, control: 102, report: 128 } as const;
+export const MESSAGE_TYPE = {
+  trap: 1,
+  status: 2,
+  throughput: 3,
+  matrix: 4,
+  parameters: 5,
+  routing: 6,
+  poll: 100,
+  error: 101,
+  control: 102,
+  report: 128,
+} as const;
 /** The subtype of a control poll whose data is one of our commands. */
 export const COMMAND_SUBTYPE = 128;
-export const HMP_ERROR = { unspecified: 1, badType: 2, badSubtype: 3, malformedData: 6 } as const;
-/** It travels in clear and guards against strays only; the management net is what keeps others out. */
+export const HMP_ERROR = {
+  unspecified: 1,
+  badType: 2,
+  badSubtype: 3,
+  unknownParameter: 4,
+  badValue: 5,
+  malformedData: 6,
+} as const;
+/** The default. It travels in clear and guards against strays only; the management net is what keeps others out. */
 export const PASSWORD = 823;
 
 const HEADER_BYTES = 10;

@@ -1,26 +1,35 @@
+// The messages of RFC 792.
+import type { Address, Net } from './address';
 import { checksum, seal } from './checksum';
 import { PROTOCOL, type Datagram } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
 export const ICMP_HEADER_BYTES = 8;
-const ECHO_TYPE = { echo: 8, 'echo-reply': 0 } as const;
-/** RFC 792: unreachable, source quench, redirect, time exceeded, parameter problem. */
+const QUERY_TYPE = { echo: 8, 'echo-reply': 0, information: 15, 'information-reply': 16 } as const;
+const QUERIES = Object.keys(QUERY_TYPE) as (keyof typeof QUERY_TYPE)[];
+/** Unreachable, source quench, redirect, time exceeded, parameter problem. */
 const ERROR_TYPES = [3, 4, 5, 11, 12];
 const QUOTED_DATA_BYTES = 8;
 
-/** RFC 792: type and code. */
+/** Type and code. */
 const ERRORS = {
   netUnreachable: [3, 0],
   hostUnreachable: [3, 1],
   protocolUnreachable: [3, 2],
   fragmentationNeeded: [3, 4],
+  sourceRouteFailed: [3, 5],
+  sourceQuench: [4, 0],
+  redirect: [5, 0],
   timeExceeded: [11, 0],
+  reassemblyTimeExceeded: [11, 1],
+  parameterProblem: [12, 0],
 } as const;
 export type IcmpError = keyof typeof ERRORS;
 export const ICMP_ERRORS = Object.keys(ERRORS) as IcmpError[];
 
-export interface IcmpEcho {
-  readonly kind: 'echo' | 'echo-reply';
+/** An echo or an information request, or the reply to one. */
+export interface IcmpQuery {
+  readonly kind: keyof typeof QUERY_TYPE;
   readonly identifier: number;
   readonly sequenceNumber: number;
   readonly data: Buffer;
@@ -28,29 +37,36 @@ export interface IcmpEcho {
 export interface IcmpErrorMessage {
   readonly kind: 'error';
   readonly error: IcmpError;
+  /** A redirect's gateway, or a parameter problem's pointer. */
+  readonly detail?: number;
   readonly quoted: Buffer;
 }
-export type Icmp = IcmpEcho | IcmpErrorMessage | { readonly kind: 'other' };
+export type Icmp = IcmpQuery | IcmpErrorMessage | { readonly kind: 'other' };
 
 export function parseIcmp(bytes: Buffer): Parsed<Icmp> {
   if (bytes.length < ICMP_HEADER_BYTES) return reject('truncated');
   if (checksum(bytes) !== 0) return reject('checksum');
   const [type, code] = bytes;
   const data = bytes.subarray(ICMP_HEADER_BYTES);
-  if (type === ECHO_TYPE.echo || type === ECHO_TYPE['echo-reply']) {
-    const kind = type === ECHO_TYPE.echo ? 'echo' : 'echo-reply';
+  const kind = QUERIES.find((name) => QUERY_TYPE[name] === type);
+  if (kind)
     return accept({ kind, identifier: bytes.readUInt16BE(4), sequenceNumber: bytes.readUInt16BE(6), data });
-  }
   const error = ICMP_ERRORS.find((name) => ERRORS[name][0] === type && ERRORS[name][1] === code);
-  return accept(error === undefined ? { kind: 'other' } : { kind: 'error', error, quoted: data });
+  if (error === undefined) return accept({ kind: 'other' });
+  if (error === 'redirect')
+    return accept({ kind: 'error', error, detail: bytes.readUInt32BE(4), quoted: data });
+  if (error === 'parameterProblem')
+    return accept({ kind: 'error', error, detail: bytes.readUInt8(4), quoted: data });
+  return accept({ kind: 'error', error, quoted: data });
 }
 
-export function emitIcmp(message: IcmpEcho | IcmpErrorMessage): Buffer {
+export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
   const header = Buffer.alloc(ICMP_HEADER_BYTES);
   if (message.kind === 'error') {
     header.set(ERRORS[message.error]);
+    header.writeUIntBE(message.detail ?? 0, 4, message.error === 'redirect' ? 4 : 1);
   } else {
-    header.writeUInt8(ECHO_TYPE[message.kind], 0);
+    header.writeUInt8(QUERY_TYPE[message.kind], 0);
     header.writeUInt16BE(message.identifier, 4);
     header.writeUInt16BE(message.sequenceNumber, 6);
   }
@@ -58,23 +74,40 @@ export function emitIcmp(message: IcmpEcho | IcmpErrorMessage): Buffer {
 }
 
 /** The error about a datagram, or undefined where RFC 792 allows none: an error, or a later fragment. */
-export function errorAbout(datagram: Datagram, error: IcmpError): IcmpErrorMessage | undefined {
+export function errorAbout(
+  datagram: Datagram,
+  error: IcmpError,
+  detail?: number,
+): IcmpErrorMessage | undefined {
   if (datagram.fragmentOffset > 0) return undefined;
   if (datagram.protocol === PROTOCOL.icmp && ERROR_TYPES.includes(datagram.payload[0] ?? -1))
     return undefined;
   return {
     kind: 'error',
     error,
+    detail,
     quoted: datagram.bytes.subarray(0, datagram.headerBytes + QUOTED_DATA_BYTES),
   };
 }
 
+/** Where the datagram that an error is about was going. */
+export const destinationQuotedIn = ({ quoted }: IcmpErrorMessage): Address | undefined =>
+  quoted.length < 20 ? undefined : quoted.readUInt32BE(16);
+
 /** Which echo an error is about, if it is about one. */
 export function echoQuotedIn({
   quoted,
-}: IcmpErrorMessage): Pick<IcmpEcho, 'identifier' | 'sequenceNumber'> | undefined {
+}: IcmpErrorMessage): Pick<IcmpQuery, 'identifier' | 'sequenceNumber'> | undefined {
   const echo = quoted.subarray(((quoted[0] ?? 0) & 15) * 4);
-  if (quoted[9] !== PROTOCOL.icmp || echo.length < ICMP_HEADER_BYTES || echo[0] !== ECHO_TYPE.echo)
+  if (quoted[9] !== PROTOCOL.icmp || echo.length < ICMP_HEADER_BYTES || echo[0] !== QUERY_TYPE.echo)
     return undefined;
   return { identifier: echo.readUInt16BE(4), sequenceNumber: echo.readUInt16BE(6) };
+}
+
+/** An information request may leave the net out of its addresses, to mean the one that it is sent on. */
+export function withNetFilledIn(datagram: Datagram, net: Net): Datagram {
+  const { source, destination, protocol, payload } = datagram;
+  if (protocol !== PROTOCOL.icmp || payload[0] !== QUERY_TYPE.information) return datagram;
+  const fill = (address: Address): Address => (address >>> 24 === 0 ? (net | address) >>> 0 : address);
+  return { ...datagram, source: fill(source), destination: fill(destination) };
 }

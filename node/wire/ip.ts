@@ -3,8 +3,9 @@ import { checksum, seal } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
 /** RFC 820's numbers. Flows take 253, which RFC 3692 sets aside for experiments. */
-export const PROTOCOL = { icmp: 1, ggp: 3, hmp: 20, flow: 253 } as const;
+export const PROTOCOL = { icmp: 1, ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253 } as const;
 export const IP_HEADER_BYTES = 20;
+export const MAX_DATAGRAM_BYTES = 0xffff;
 /** RFC 823 names no initial time to live. The largest crosses any catenet that `infinity` allows. */
 export const DEFAULT_TTL = 255;
 
@@ -22,18 +23,22 @@ export interface OutgoingDatagram {
   readonly ttl?: number;
   readonly identification?: number;
   readonly dontFragment?: boolean;
+  readonly moreFragments?: boolean;
+  /** In units of 8 bytes. */
+  readonly fragmentOffset?: number;
+  readonly typeOfService?: number;
+  /** They are padded with zeros, the first of which ends the list. */
+  readonly options?: Buffer;
 }
 
-export interface Datagram extends Required<OutgoingDatagram> {
-  readonly moreFragments: boolean;
-  /** In units of 8 bytes. */
-  readonly fragmentOffset: number;
+export interface Datagram extends Required<Omit<OutgoingDatagram, 'options'>> {
   readonly headerBytes: number;
   /** Header and payload, without any padding that the net added. */
   readonly bytes: Buffer;
 }
 
-export type HeaderFault = 'version' | 'header-length' | 'message-length' | 'checksum' | 'ttl';
+export const HEADER_FAULTS = ['version', 'header-length', 'message-length', 'checksum', 'ttl'] as const;
+export type HeaderFault = (typeof HEADER_FAULTS)[number];
 
 /** Applies the five checks of RFC 823 §3.2, in its order. */
 export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
@@ -48,6 +53,7 @@ export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
   if (ttl === 0) return reject('ttl');
   const flags = bytes.readUInt16BE(6);
   return accept({
+    typeOfService: bytes.readUInt8(1),
     identification: bytes.readUInt16BE(4),
     dontFragment: (flags & DONT_FRAGMENT) !== 0,
     moreFragments: (flags & MORE_FRAGMENTS) !== 0,
@@ -63,23 +69,36 @@ export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
 }
 
 export function emitDatagram(datagram: OutgoingDatagram): Buffer {
-  const bytes = Buffer.alloc(IP_HEADER_BYTES + datagram.payload.length);
-  bytes.writeUInt8(0x45, 0);
+  const { options, payload, dontFragment, moreFragments, fragmentOffset = 0 } = datagram;
+  const headerBytes = IP_HEADER_BYTES + 4 * Math.ceil((options?.length ?? 0) / 4);
+  const bytes = Buffer.alloc(headerBytes + payload.length);
+  bytes.writeUInt8(0x40 | (headerBytes / 4), 0);
+  bytes.writeUInt8(datagram.typeOfService ?? 0, 1);
   bytes.writeUInt16BE(bytes.length, 2);
   bytes.writeUInt16BE(datagram.identification ?? 0, 4);
-  bytes.writeUInt16BE(datagram.dontFragment ? DONT_FRAGMENT : 0, 6);
+  bytes.writeUInt16BE(
+    (dontFragment ? DONT_FRAGMENT : 0) | (moreFragments ? MORE_FRAGMENTS : 0) | fragmentOffset,
+    6,
+  );
   bytes.writeUInt8(datagram.ttl ?? DEFAULT_TTL, TTL_AT);
   bytes.writeUInt8(datagram.protocol, 9);
   bytes.writeUInt32BE(datagram.source, 12);
   bytes.writeUInt32BE(datagram.destination, 16);
-  datagram.payload.copy(bytes, IP_HEADER_BYTES);
-  return seal(bytes, CHECKSUM_AT, IP_HEADER_BYTES);
+  options?.copy(bytes, IP_HEADER_BYTES);
+  payload.copy(bytes, headerBytes);
+  return seal(bytes, CHECKSUM_AT, headerBytes);
 }
 
-/** RFC 823 §3.6: a copy with one less to live and a new checksum; options pass through untouched. */
-export function rebuildHeader(datagram: Datagram): Buffer {
+/** RFC 823 §3.6: a copy with one less to live and a new checksum. A source route changes the rest. */
+export function rebuildHeader(
+  datagram: Datagram,
+  destination = datagram.destination,
+  editOptions?: (header: Buffer) => void,
+): Buffer {
   const bytes = Buffer.from(datagram.bytes);
   bytes.writeUInt8(datagram.ttl - 1, TTL_AT);
+  bytes.writeUInt32BE(destination, 16);
+  editOptions?.(bytes);
   return seal(bytes, CHECKSUM_AT, datagram.headerBytes);
 }
 

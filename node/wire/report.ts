@@ -53,6 +53,8 @@ export const REPORT = struct({
   events: list(event),
   echoes: list(echo),
   marks: list(mark),
+  /** The host traffic matrix since the node started. */
+  matrix: list(struct({ source: u32, destination: u32, protocol: u8, there: f64, back: f64 })),
 });
 
 export type Report = ValueOf<typeof REPORT>;

@@ -1,4 +1,4 @@
-import type { Samples } from '../../node/monitor/sample';
+import type { Samples, TrapRecord } from '../../node/monitor/sample';
 import type { Command, FaultsCommand } from '../../node/wire/command';
 import type { Book } from '../faults/book';
 
@@ -31,5 +31,9 @@ export interface Lab {
   thaw(nodes: readonly string[]): Promise<void>;
   /** Of a running node, a sample taken after this call began. Of any other, its last. */
   sample(nodes: readonly string[]): Promise<Samples>;
+  /** Sends a running node a message of HMP or XNET on the management net. Undefined if it gives no answer. */
+  ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined>;
+  /** The traps that are kept, from after the one of that id. */
+  traps(after?: string): Promise<(TrapRecord & { readonly id: string })[]>;
   logs(): Promise<Logs>;
 }

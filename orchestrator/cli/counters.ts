@@ -1,16 +1,54 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Samples } from '../../node/monitor/sample';
 import { EXIT, InputError } from '../errors';
 import { matches, noSuch } from '../input/words';
+import {
+  countersCsv,
+  countersJsonLine,
+  countersPrometheus,
+  countersTable,
+  type CounterValues,
+} from '../report/counters';
 import { toJson } from '../report/json';
-import { sorted, table } from '../report/table';
+import { sorted } from '../report/table';
 import { print } from './io';
-import { readStored, type StoreOptions } from './stored';
+import { withStored, type StoreOptions } from './stored';
+
+const CLEAR_SCREEN = '\x1b[H\x1b[2J';
+
+export interface CountersOptions extends StoreOptions {
+  readonly json?: boolean;
+  readonly csv?: boolean;
+  readonly prometheus?: boolean;
+  readonly watch?: boolean;
+  /** In milliseconds. */
+  readonly every: number;
+}
 
 export async function counters(
   nodePattern: string,
   namePattern: string,
-  options: StoreOptions & { readonly json?: boolean },
+  options: CountersOptions,
 ): Promise<number> {
-  const samples = await readStored(options);
+  const { json, csv, prometheus, watch, every } = options;
+  let hasReader = true;
+  process.stdout.once('error', () => (hasReader = false));
+  await withStored(options, async (read, lab) => {
+    for (let round = 0; hasReader && (watch || round === 0); round++) {
+      if (round > 0) await sleep(every);
+      const values = choose(await read(), nodePattern, namePattern);
+      const at = new Date().toISOString();
+      if (prometheus) print(countersPrometheus(lab, values));
+      else if (csv) print(countersCsv(values, watch ? { at, head: round === 0 } : {}));
+      else if (json) print(watch ? countersJsonLine(values) : toJson(values));
+      else
+        print(`${watch ? `${process.stdout.isTTY ? CLEAR_SCREEN : ''}${at}\n` : ''}${countersTable(values)}`);
+    }
+  });
+  return EXIT.passed;
+}
+
+function choose(samples: Samples, nodePattern: string, namePattern: string): CounterValues {
   const nodes = [...sorted(samples)].filter(([node]) => matches(nodePattern.normalize(), node));
   if (nodes.length === 0) throw new InputError(noSuch('node', nodePattern, samples.keys()));
   const chosen = nodes.map(
@@ -20,13 +58,9 @@ export async function counters(
         sorted([...sample.counters].filter(([name]) => matches(namePattern.normalize(), name))),
       ] as const,
   );
-  const rows = chosen.flatMap(([node, values]) =>
-    [...values].map(([name, value]) => [node, name, String(value)]),
-  );
-  if (rows.length === 0 && namePattern !== '*') {
+  if (namePattern !== '*' && chosen.every(([, values]) => values.size === 0)) {
     const names = new Set(nodes.flatMap(([, sample]) => [...sample.counters.keys()]));
     throw new InputError(noSuch('counter', namePattern, names));
   }
-  print(options.json ? toJson(new Map(chosen)) : table(['NODE', 'COUNTER', 'VALUE'], rows, [2]));
-  return EXIT.passed;
+  return new Map(chosen);
 }

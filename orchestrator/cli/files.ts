@@ -5,7 +5,7 @@ import { fileTrouble, InputError } from '../errors';
 import type { Place } from '../input/place';
 import { readYaml } from '../input/yaml';
 import { hasExpectation, type Scenario } from '../scenario/load';
-import { note } from './io';
+import { note, noteTopology } from './io';
 
 export type FileKind = 'topology' | 'scenario';
 
@@ -88,7 +88,8 @@ export function looksLikeInput(file: string): boolean {
   }
 }
 
-export function noteIfUnchecked(scenario: Scenario): void {
+export function noteScenario(scenario: Scenario): void {
+  noteTopology(scenario.topology);
   if (!hasExpectation(scenario))
     note(`${scenario.file}: this scenario has no expectation, so it checks nothing`);
 }

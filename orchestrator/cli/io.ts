@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { EnvironmentError, fileTrouble, InputError } from '../errors';
+import type { Topology } from '../topology/topology';
 
 export const STANDARD_OUTPUT = '-';
 
@@ -62,3 +63,7 @@ export function writeOutput(file: string, text: string): void {
 /** Settles when whoever reads standard output has gone, as `head` does. */
 export const readerGone = (): Promise<void> =>
   new Promise((resolve) => process.stdout.once('error', () => resolve()));
+
+export function noteTopology({ name, notes }: Topology): void {
+  for (const text of notes) note(`topology ${name}: ${text}`);
+}

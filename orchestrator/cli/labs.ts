@@ -10,7 +10,7 @@ import { EXIT } from '../errors';
 import { fateOf } from '../owner';
 import { loadTopology } from '../topology/load';
 import { describeTopology } from './check';
-import { note, print } from './io';
+import { note, noteTopology, print } from './io';
 import { abortOnSignals } from './signals';
 
 export interface UpOptions {
@@ -20,6 +20,7 @@ export interface UpOptions {
 
 export async function up(file: string, options: UpOptions): Promise<number> {
   const topology = loadTopology(file);
+  noteTopology(topology);
   const name = options.lab ?? topology.name;
   const signal = abortOnSignals();
   const engine = await DockerEngine.connect(signal);

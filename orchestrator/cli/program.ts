@@ -1,9 +1,11 @@
 // The commands and their flags. Each command's code is loaded when it is asked for, to keep start-up short.
 import { Command, Option } from 'commander';
 import { InputError } from '../errors';
+import { readDuration } from '../input/quantity';
 import { readInteger } from '../input/schema';
 import { packageVersion } from '../package';
 import { MAX_SEED } from '../scenario/schema';
+import type { CountersOptions } from './counters';
 import type { UpOptions } from './labs';
 import { addLiveCommands } from './live/commands';
 import {
@@ -123,7 +125,18 @@ export function createProgram(finish: Finish): Command {
     .option(...PICK_LAB)
     .option('--redis <url>', 'read what "run --redis" left there', redisUrl)
     .option(...AS_JSON)
-    .action(async (node: string, name: string, options: Options) =>
+    .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+    .addOption(
+      new Option('--prometheus', "print Prometheus's text format").conflicts(['json', 'csv', 'watch']),
+    )
+    .option('--watch', 'print them again and again, until Ctrl-C')
+    .addOption(
+      new Option('--every <duration>', 'the time between two, for --watch')
+        .argParser(argument((text) => readDuration(text, 10)))
+        .default(1000, '1s')
+        .implies({ watch: true }),
+    )
+    .action(async (node: string, name: string, options: CountersOptions) =>
       finish(await (await import('./counters.js')).counters(node, name, options)),
     );
 

@@ -4,7 +4,7 @@ import { EXIT } from '../errors';
 import { toJson } from '../report/json';
 import { sorted, table } from '../report/table';
 import { loadTopology } from '../topology/load';
-import { note, print } from './io';
+import { note, noteTopology, print } from './io';
 
 interface RoutesOptions {
   readonly json?: boolean;
@@ -14,7 +14,7 @@ interface RoutesOptions {
 export async function routes(file: string | undefined, options: RoutesOptions): Promise<number> {
   const topology = file === undefined ? undefined : loadTopology(file);
   if (topology === undefined || options.lab !== undefined) {
-    const samples = await (await import('./stored.js')).readStored(options);
+    const samples = await (await import('./stored.js')).withStored(options, (read) => read());
     // Only a gateway counts what it forwards.
     printRoutes(
       new Map([...samples].filter(([, each]) => each.state === 'up' && each.counters.has('forwarded'))),
@@ -22,6 +22,7 @@ export async function routes(file: string | undefined, options: RoutesOptions): 
     );
     return EXIT.passed;
   }
+  noteTopology(topology);
   const { samples, settled } = await settle(topology);
   printRoutes(samples, options);
   if (!settled) note('the routes did not settle: this is what the gateways held last');

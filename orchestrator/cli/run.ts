@@ -10,7 +10,7 @@ import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
 import { Mirror } from '../store/mirror';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
-import { looksLikeInput, noteIfUnchecked, readAll } from './files';
+import { looksLikeInput, noteScenario, readAll } from './files';
 import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from './io';
 import { openReports, type Reports } from './reports';
 import { saveLogs } from './saved-logs';
@@ -27,7 +27,7 @@ export interface RunOptions extends BackendOptions {
 export async function run(paths: readonly string[], options: RunOptions): Promise<number> {
   const scenarios = readAll(paths, ['scenario'], readScenario);
   checkOptions(options, scenarios);
-  scenarios.forEach(noteIfUnchecked);
+  scenarios.forEach(noteScenario);
   const signal = abortOnSignals();
   const { json, junit } = options;
   const live = new LiveReport([json, junit].includes(STANDARD_OUTPUT) ? process.stderr : process.stdout);
@@ -105,7 +105,7 @@ async function runInLab(
       result.steps.push(step);
       live.step(step);
     },
-    onSamples: mirror && ((samples) => mirror.write(samples)),
+    onSamples: mirror && ((samples) => mirror.write(samples, lab)),
   };
   const save = async (logs: () => Promise<Logs>): Promise<void> => {
     if (!signal.aborted) result.logs = await saveLogs(result, logs, options.logs);

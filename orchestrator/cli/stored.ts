@@ -21,11 +21,14 @@ async function locate({ lab, redis }: StoreOptions): Promise<{ name: string; url
   return { name: info.name, url: redisUrlOf(info) };
 }
 
-/** The latest samples of a running lab, or those that `run --redis` left. */
-export async function readStored(options: StoreOptions): Promise<Samples> {
+/** `read` gives the latest samples of a running lab, or those that `run --redis` left. */
+export async function withStored<T>(
+  options: StoreOptions,
+  work: (read: () => Promise<Samples>, lab: string) => Promise<T>,
+): Promise<T> {
   const { name, url } = await locate(options);
   const connection = await RedisConnection.open(url);
-  try {
+  const read = async (): Promise<Samples> => {
     const [samples, monitor] = await connection.withStore(name, async (store) =>
       Promise.all([store.read(await store.nodes()), store.monitor()]),
     );
@@ -37,6 +40,9 @@ export async function readStored(options: StoreOptions): Promise<Samples> {
       note(`the monitor of lab ${name} is not running: these are its last samples`);
     }
     return samples;
+  };
+  try {
+    return await work(read, name);
   } finally {
     connection.close();
   }

@@ -109,6 +109,12 @@ export function readInteger(value: string, least: number, most: number): number 
 export const integer = (least: number, most: number): ZodType<number> =>
   scalar('a whole number', (value) => readInteger(value, least, most));
 
+export const hexBytes = scalar('bytes in hexadecimal, such as "01 01 00"', (value) => {
+  const digits = value.replace(/\s/g, '');
+  if (!/^([\da-f]{2})+$/i.test(digits)) throw new BadText();
+  return [...Buffer.from(digits, 'hex')];
+});
+
 export function oneOf<const T extends string>(what: string, values: readonly T[]): ZodType<T> {
   return scalar(`one of ${values.join(', ')}`, (value) => {
     const found = values.find((each) => each === value);

@@ -1,15 +1,18 @@
-import { MAX_FLOWS } from '../../node/host/endpoint';
+import { MAX_FLOWS } from '../../node/host/traffic';
+import { EGP_STATES } from '../../node/routing/egp/neighbor';
 import { protocolNamed } from '../../node/routing/protocols';
-import { ICMP_HEADER_BYTES } from '../../node/wire/icmp';
-import { IP_HEADER_BYTES } from '../../node/wire/ip';
+import { emitSourceRoute, MAX_OPTION_BYTES } from '../../node/wire/options';
 import { checkFault } from '../faults/check';
 import { FAULT_KINDS, isFault } from '../faults/schema';
 import type { Place } from '../input/place';
 import { noSuch, quote } from '../input/words';
 import { checkAdjacent } from '../topology/adjacency';
+import { DEPOSITS } from '../topology/schema';
+import { isExterior } from '../topology/systems';
 import { sharedNets, type Gateway, type Topology } from '../topology/topology';
+import { EXAMINED_TIMERS } from './expect/examine';
 import { References } from './references';
-import type { Action, Expectation, StepEntry } from './schema';
+import type { Action, ActionOf, Expectation, StepEntry } from './schema';
 
 type Role = 'fault' | 'send' | 'step';
 
@@ -25,7 +28,7 @@ export class StepChecker {
   private readonly named = new Map<string, { role?: Role; line: number }>();
   private sends = 0;
 
-  constructor(topology: Topology) {
+  constructor(private readonly topology: Topology) {
     this.references = new References(topology);
   }
 
@@ -70,15 +73,47 @@ export class StepChecker {
         return;
       case 'send':
         if (++this.sends > MAX_FLOWS) place.key.fail(`a scenario can have at most ${MAX_FLOWS} "send" steps`);
-        // With Don't Fragment, being dropped at a narrow net is the true behavior, so any size will do.
-        return this.references.ends(action, action.dontFragment ? 0 : IP_HEADER_BYTES + action.size, place);
+        return this.checkSend(action, place);
+      case 'deposit':
+        if (Object.keys(DEPOSITS).every((key) => !place.has(key)))
+          place.report(`"deposit" needs one of ${Object.keys(DEPOSITS).join(', ')}`);
+        return this.references.debuggable(action.node, place.at('node'));
       case 'expect':
         return this.checkExpectation(action.expectation, place.at(action.expectation.kind));
     }
   }
 
+  private checkSend(send: ActionOf<'send'>, place: Place): void {
+    const { route = [], options = [], strict } = send;
+    this.references.ends(send, place);
+    route.forEach((stop, index) => {
+      if (typeof stop === 'string') this.references.gateway(stop, place.at('route', index));
+    });
+    if (route[0] === send.from)
+      place.at('route', 0).report(`a route begins after its sender, ${quote(send.from)}`);
+    if (strict && route.length === 0) place.at('strict').key.report('"strict" needs a "route"');
+    const bytes =
+      options.length +
+      (route.length > 0
+        ? emitSourceRoute(
+            route.map(() => 0),
+            strict,
+          ).length
+        : 0);
+    if (bytes > MAX_OPTION_BYTES)
+      place.at('options').report(`these options take ${bytes} bytes, and a header holds ${MAX_OPTION_BYTES}`);
+    for (const key of send.information ? ['size', 'protocol'] : []) {
+      if (place.has(key))
+        place
+          .at(key)
+          .key.report(`"${key}" does not go with "information", which sends ICMP requests without data`);
+    }
+  }
+
   private checkExpectation(expectation: Expectation, place: Place): void {
     const { references } = this;
+    if ('since' in expectation && expectation.since !== undefined)
+      this.checkEarlier('step', expectation.since, place.at('since'));
     switch (expectation.kind) {
       case 'converged':
       case 'noLoops':
@@ -95,7 +130,10 @@ export class StepChecker {
       case 'neighbor': {
         const from = references.gateway(expectation.from, place.at('from'));
         this.checkNeighbor(from, expectation.to, place.at('to'));
-        const states = from && protocolNamed(from.protocol).neighborStates;
+        const other = this.topology.gateways.get(expectation.to);
+        const states: readonly string[] | undefined =
+          from &&
+          (other && isExterior(from, other) ? EGP_STATES : protocolNamed(from.protocol).neighborStates);
         if (states && !states.includes(expectation.state)) {
           place.at('state').report(noSuch('state', expectation.state, states));
         }
@@ -107,10 +145,21 @@ export class StepChecker {
         return;
       }
       case 'ping':
-        return references.ends(expectation, IP_HEADER_BYTES + ICMP_HEADER_BYTES + expectation.size, place);
+        return references.ends(expectation, place);
       case 'counter':
-        if (expectation.since !== undefined) this.checkEarlier('step', expectation.since, place.at('since'));
         return references.counter(expectation.node, expectation.name, place);
+      case 'trap':
+        return references.gateways(expectation.node, place.at('node'));
+      case 'icmp':
+        return void references.node(expectation.at, place.at('at'));
+      case 'examine': {
+        const { node, route, distance } = expectation;
+        if (route !== undefined) references.net(route, place.at('route'));
+        else if (distance) place.at('distance').key.report('"distance" needs a "route"');
+        else if (EXAMINED_TIMERS.every((key) => !expectation[key]))
+          place.report(`"examine" needs one of ${EXAMINED_TIMERS.join(', ')}, route`);
+        return references.debuggable(node, place.at('node'));
+      }
       case 'flow':
         return this.checkEarlier('send', expectation.name, place.at('name'));
     }

@@ -2,6 +2,7 @@
 import { describeFault } from '../faults/describe';
 import { isFault } from '../faults/schema';
 import { formatDuration } from '../input/quantity';
+import { DEPOSITS } from '../topology/schema';
 import type { Bound } from './bound';
 import { formatTarget } from './references';
 import type { Action, Expectation } from './schema';
@@ -18,7 +19,16 @@ export function describeAction(action: Action): string {
     case 'heal':
       return `heal ${action.fault}`;
     case 'send':
-      return `send ${action.from} -> ${formatTarget(action.to)}`;
+      return `send ${[action.from, ...(action.route ?? []), action.to].map(formatTarget).join(' -> ')}`;
+    case 'deposit': {
+      const values = (Object.keys(DEPOSITS) as (keyof typeof DEPOSITS)[]).flatMap((name) => {
+        const value = action[name];
+        return value === undefined
+          ? []
+          : `${name} ${typeof value === 'number' ? formatDuration(value) : `${value.count}/${value.of}`}`;
+      });
+      return `deposit in ${action.node}: ${values.join(', ')}`;
+    }
     case 'expect':
       return `expect ${subjectOf(action.expectation)}`;
   }
@@ -36,6 +46,12 @@ function subjectOf(expectation: Expectation): string {
       return `${expectation.kind} ${expectation.from} -> ${formatTarget(expectation.to)}`;
     case 'counter':
       return `counter ${expectation.node} ${expectation.name}`;
+    case 'trap':
+      return `trap ${expectation.node} ${expectation.trap}`;
+    case 'icmp':
+      return `icmp ${expectation.at} ${expectation.type}`;
+    case 'examine':
+      return `examine ${expectation.node}`;
     case 'flow':
       return `flow ${expectation.name}`;
   }
@@ -62,7 +78,15 @@ export function describeWanted(expectation: Expectation): string {
       return `${expectation.state}${expectation.net ? ` on ${expectation.net}` : ''}`;
     case 'ping':
       return bounds({ loss: expectation.loss, rtt: expectation.rtt });
+    case 'examine': {
+      const { echo, retransmit, spacing, route, distance } = expectation;
+      return [bounds({ echo, retransmit, spacing }), route && `a route to ${route}`, bounds({ distance })]
+        .filter(Boolean)
+        .join(', ');
+    }
     case 'counter':
+    case 'trap':
+    case 'icmp':
       return `${expectation.is.text}${expectation.since ? ` since ${expectation.since}` : ''}`;
     case 'flow': {
       const { loss, outage, received, duplicated, reordered } = expectation;

@@ -2,14 +2,7 @@ import { formatAddress } from '../../node/wire/address';
 import type { Place } from '../input/place';
 import { matches, noSuch, quote, suggest } from '../input/words';
 import { counterNames } from '../topology/counter-names';
-import {
-  gatewaysOn,
-  sharedNets,
-  type Gateway,
-  type Net,
-  type Topology,
-  type TopologyNode,
-} from '../topology/topology';
+import { type Gateway, type Net, type Topology, type TopologyNode } from '../topology/topology';
 import type { Target } from './schema';
 
 /** The node that a target names, or whose address it is. */
@@ -22,6 +15,9 @@ export function ownerOf(topology: Topology, target: Target): TopologyNode | unde
 
 export const formatTarget = (target: Target): string =>
   typeof target === 'string' ? target : formatAddress(target);
+
+export const xnetIsOff = (gateway: string): string =>
+  `XNET is off in ${quote(gateway)}; "xnet: true" in the topology turns it on`;
 
 /** Looks a scenario's names up in its topology, and reports each one that is not there. */
 export class References {
@@ -65,22 +61,21 @@ export class References {
     place.at('name').report(`no counter ${quote(namePattern)} on ${quote(nodePattern)}${hint}`);
   }
 
-  /** The two ends of a ping or a flow, whose datagrams of `bytes` have to cross the catenet whole. */
-  ends({ from, to }: { from: string; to: Target }, bytes: number, place: Place): void {
+  /** The two ends of a ping or a flow. */
+  ends({ from, to }: { from: string; to: Target }, place: Place): void {
     const sender = this.node(from, place.at('from'));
     const receiver = typeof to === 'string' ? this.node(to, place.at('to')) : ownerOf(this.topology, to);
     if (sender && sender === receiver) place.at('to').report(`${quote(from)} is at both ends`);
-    // Faults can turn a datagram onto any net between gateways, unless it never meets one.
-    const isLocal =
-      sender?.kind === 'host' && receiver?.kind === 'host' && sharedNets(sender, receiver.name).length > 0;
-    const isCrossed = (net: Net): boolean =>
-      net.members.has(from) ||
-      net.members.has(receiver?.name ?? from) ||
-      (!isLocal && gatewaysOn(this.topology, net).length > 1);
-    const narrow = [...this.topology.nets.values()].find((net) => net.mtu < bytes && isCrossed(net));
-    if (narrow === undefined) return;
-    const trouble = `a datagram of ${bytes} bytes does not fit the mtu of net ${quote(narrow.name)} (${narrow.mtu})`;
-    place.at('size').report(`${trouble}, and this version does not fragment; lower "size"`);
+  }
+
+  /** One gateway, or a pattern that fits some. */
+  gateways(pattern: string, place: Place): void {
+    if (![...this.topology.gateways.keys()].some((name) => matches(pattern, name)))
+      this.gateway(pattern, place);
+  }
+
+  debuggable(name: string, place: Place): void {
+    if (this.gateway(name, place)?.xnet === false) place.report(xnetIsOff(name));
   }
 
   private countersOf(node: TopologyNode): readonly string[] {

@@ -2,6 +2,7 @@ import type { LoggedEvent, Samples } from '../../node/monitor/sample';
 import type { Lab } from '../backends/lab';
 import { isFault } from '../faults/schema';
 import { roundMs } from '../input/quantity';
+import { depositTimers, XnetClient } from '../management/xnet';
 import { describeAction } from './describe';
 import { expect, type Judgement } from './expect/expect';
 import { notRunning } from './expect/verdict';
@@ -37,9 +38,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
   const session = new Session(scenario.topology, lab, note);
   const marked = new Set(
     scenario.steps.map(({ action }) =>
-      action.kind === 'expect' && action.expectation.kind === 'counter'
-        ? action.expectation.since
-        : undefined,
+      action.kind === 'expect' && 'since' in action.expectation ? action.expectation.since : undefined,
     ),
   );
 
@@ -80,6 +79,10 @@ async function perform(step: Step, session: Session): Promise<Judgement | void> 
     case 'send':
       if (session.faults.isRunning(action.from)) return session.send(action, name);
       return { ...notRunning(action.from), expected: `${action.from} is running` };
+    case 'deposit':
+      if (session.faults.isRunning(action.node))
+        return depositTimers(new XnetClient(session.lab, action.node), action);
+      return { ...notRunning(action.node), expected: `${action.node} is running` };
     case 'expect':
       return expect(action.expectation, step, session);
   }

@@ -1,25 +1,29 @@
 import { z, type ZodType } from 'zod';
+import { LOST_TRAPS } from '../../node/monitor/sample';
 import type { Address } from '../../node/wire/address';
-import { MAX_FLOW_COUNT, MAX_MTU, MAX_PING_COUNT, MIN_INTERVAL_MS } from '../../node/wire/command';
+import { MAX_FLOW_COUNT, MAX_PING_COUNT, MAX_SIZE, MIN_INTERVAL_MS } from '../../node/wire/command';
 import { FLOW_HEADER_BYTES } from '../../node/wire/flow';
-import { ICMP_HEADER_BYTES } from '../../node/wire/icmp';
-import { DEFAULT_TTL, IP_HEADER_BYTES } from '../../node/wire/ip';
+import { DEFAULT_TTL, PROTOCOL } from '../../node/wire/ip';
+import { MAX_ROUTE_ADDRESSES } from '../../node/wire/options';
+import { TRAP_KINDS } from '../../node/wire/traps';
 import { FAULTS, nodes } from '../faults/schema';
 import { duration } from '../input/quantity';
 import {
   boolean,
   fields,
+  hexBytes,
   integer,
   listOf,
   name,
+  oneOf,
   readName,
   scalar,
   text,
-  UNSUPPORTED,
   type Tagged,
 } from '../input/schema';
-import { readAddress } from '../topology/schema';
+import { DEPOSITS, readAddress } from '../topology/schema';
 import { countBound, durationBound, percentBound } from './bound';
+import { ICMP_TYPES } from './icmp-types';
 
 export const MAX_SEED = 0xffff_ffff;
 const DEFAULT_INTERVAL_MS = 100;
@@ -38,10 +42,12 @@ export const PING = fields({
   to: target,
   count: integer(1, MAX_PING_COUNT).default(3),
   interval,
-  size: integer(0, MAX_MTU - IP_HEADER_BYTES - ICMP_HEADER_BYTES).default(56),
+  size: integer(0, MAX_SIZE).default(56),
   loss: percentBound.default(percentBound.parse('0%')),
   rtt: durationBound.optional(),
 });
+
+const tally = { is: countBound.default(countBound.parse('> 0')), since: name.optional() };
 
 const EXPECTATIONS = {
   converged: onlyTrue,
@@ -59,13 +65,28 @@ const EXPECTATIONS = {
     reordered: countBound.optional(),
   }),
   noLoops: onlyTrue,
+  trap: fields({
+    node: pattern,
+    kind: oneOf('kind of trap', [...TRAP_KINDS, LOST_TRAPS]),
+    ...tally,
+  }).transform(({ kind, ...rest }) => ({ trap: kind, ...rest })),
+  icmp: fields({
+    at: name,
+    type: oneOf('type', Object.keys(ICMP_TYPES) as (keyof typeof ICMP_TYPES)[]),
+    ...tally,
+  }),
+  examine: fields({
+    node: name,
+    echo: durationBound.optional(),
+    retransmit: durationBound.optional(),
+    spacing: durationBound.optional(),
+    route: name.optional(),
+    distance: countBound.optional(),
+  }),
 };
 
 const allOptional = (table: Record<string, ZodType>): Record<string, ZodType> =>
   Object.fromEntries(Object.entries(table).map(([key, schema]) => [key, schema.optional()]));
-
-const unsupported = (...keys: string[]): Record<string, string> =>
-  Object.fromEntries(keys.map((key) => [key, UNSUPPORTED]));
 
 /** The one key of `table` that the map has, as a value tagged with that key. */
 function theOne<Table extends Record<string, ZodType>>(
@@ -91,20 +112,27 @@ const ACTIONS = {
   start: nodes,
   restart: nodes,
   heal: name.transform((fault) => ({ fault })),
-  send: fields(
-    {
-      from: name,
-      to: target,
-      count: integer(1, MAX_FLOW_COUNT).optional(),
-      interval,
-      size: integer(FLOW_HEADER_BYTES, MAX_MTU - IP_HEADER_BYTES).default(32),
-      ttl: integer(1, 255).default(DEFAULT_TTL),
-      dontFragment: boolean.default(false),
-    },
-    unsupported('route', 'strict'),
-  ),
+  send: fields({
+    from: name,
+    to: target,
+    count: integer(1, MAX_FLOW_COUNT).optional(),
+    interval,
+    size: integer(FLOW_HEADER_BYTES, MAX_SIZE).default(32),
+    ttl: integer(1, 255).default(DEFAULT_TTL),
+    dontFragment: boolean.default(false),
+    route: listOf(target)
+      .refine(
+        (list) => list.length > 0 && list.length <= MAX_ROUTE_ADDRESSES,
+        `a route has 1 to ${MAX_ROUTE_ADDRESSES} gateways`,
+      )
+      .optional(),
+    strict: boolean.default(false),
+    options: hexBytes.optional(),
+    protocol: integer(0, 255).default(PROTOCOL.flow),
+    information: boolean.default(false),
+  }),
+  deposit: fields({ node: name, ...DEPOSITS }),
   expect: fields(allOptional(EXPECTATIONS), {
-    ...unsupported('trap', 'icmp'),
     within: 'belongs beside "expect", not inside it',
     holds: 'belongs beside "expect", not inside it',
   }).transform((map, context) => ({ expectation: theOne('an expectation', EXPECTATIONS, map, context) })),

@@ -1,6 +1,6 @@
 import type { Samples } from '../../node/monitor/sample';
 import type { Address } from '../../node/wire/address';
-import { MAX_FLOW_COUNT, MAX_PING_ID } from '../../node/wire/command';
+import { MAX_PING_ID } from '../../node/wire/command';
 import type { Lab } from '../backends/lab';
 import { newBook, type Book } from '../faults/book';
 import type { Effects } from '../faults/effects';
@@ -8,6 +8,7 @@ import { FaultKeeper } from '../faults/keeper';
 import { lossTimeoutMs, samplingMs } from '../topology/timing';
 import { lookUp, type Topology } from '../topology/topology';
 import type { ActionOf, Target } from './schema';
+import { sendCommand } from './sending';
 
 export interface Flow {
   readonly id: number;
@@ -71,11 +72,12 @@ export class Session {
   }
 
   async send(send: ActionOf<'send'>, name: string | undefined): Promise<void> {
-    const { from, to, count = MAX_FLOW_COUNT, interval: intervalMs, size, ttl, dontFragment } = send;
     const id = ++this.lastFlowId;
     if (name !== undefined) this.flows.set(name, { id, send });
-    const shape = { count, intervalMs, size, ttl, dontFragment };
-    await this.lab.command(from, { kind: 'send', id, to: this.addressOf(to), ...shape });
+    await this.lab.command(
+      send.from,
+      sendCommand(id, send, this.topology, (target) => this.addressOf(target)),
+    );
   }
 
   nextPingId(): number {

@@ -1,5 +1,5 @@
 import type { Samples } from '../../node/monitor/sample';
-import type { BackendName } from '../backends/lab';
+import type { BackendName, Lab } from '../backends/lab';
 import { InputError } from '../errors';
 import { passingName } from '../input/schema';
 import { quote } from '../input/words';
@@ -9,6 +9,8 @@ import { Lease } from './lease';
 
 /** `run --redis`: a run's keys in the user's own Redis. */
 export class Mirror {
+  private lastTrap: string | undefined;
+
   private constructor(
     private readonly connection: RedisConnection,
     private readonly lease: Lease,
@@ -39,8 +41,11 @@ export class Mirror {
     return new Mirror(connection, lease, lab);
   }
 
-  write(samples: Samples): Promise<void> {
-    return this.connection.withStore(this.lab, async (store) => {
+  async write(samples: Samples, lab: Lab): Promise<void> {
+    const traps = await lab.traps(this.lastTrap);
+    this.lastTrap = traps.at(-1)?.id ?? this.lastTrap;
+    await this.connection.withStore(this.lab, async (store) => {
+      await store.addTraps(traps);
       await Promise.all([...samples].map(([node, sample]) => store.write(node, sample)));
     });
   }

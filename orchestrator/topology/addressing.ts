@@ -43,9 +43,9 @@ export function assignAddresses(drafts: readonly NetDraft[]): Map<string, Net> {
     drafts.map((draft, index): [string, Net] => {
       const { name, entry } = draft;
       const number = stated[index] ?? nextFree();
-      const { mtu = DEFAULT_MTU, delay: delayMs, rate: bitsPerSecond, label, position } = entry;
+      const { mtu = DEFAULT_MTU, delay: delayMs, rate: bitsPerSecond, queue, label, position } = entry;
       const members = assignMembers(draft, number);
-      return [name, { name, number, mtu, delayMs, bitsPerSecond, label, position, members }];
+      return [name, { name, number, mtu, delayMs, bitsPerSecond, queue, label, position, members }];
     }),
   );
 }

@@ -8,7 +8,16 @@ import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './addressing';
 import { checkAdjacent } from './adjacency';
 import { checkRoutable, checkSize } from './limits';
-import { TIMER_PRESETS, TOPOLOGY, type NetEntry, type TimersEntry, type TopologyEntry } from './schema';
+import { reassemblersOf } from './reassembly';
+import {
+  MAX_SYSTEM,
+  TIMER_PRESETS,
+  TOPOLOGY,
+  type NetEntry,
+  type TimersEntry,
+  type TopologyEntry,
+} from './schema';
+import { isExterior } from './systems';
 import { lookUp, type Attachment, type Gateway, type Host, type Topology } from './topology';
 
 const DEFAULT_INFINITY = 127;
@@ -33,6 +42,7 @@ export function readTopology(place: Place): Topology {
     return { net, address: lookUp(net.members, node) };
   };
   const timers = overlay(TIMER_PRESETS.fast, defaults.timers);
+  const numberOf = systemNumbers([defaults, ...entry.gateways.values()].map(({ system }) => system));
   const gateways = new Map<string, Gateway>();
   for (const [name, each] of entry.gateways) {
     const [first = '', ...others] = Array.isArray(each.nets) ? each.nets : each.nets.keys();
@@ -44,22 +54,79 @@ export function readTopology(place: Place): Topology {
       infinity: each.infinity ?? defaults.infinity ?? DEFAULT_INFINITY,
       timers: overlay(timers, each.timers),
       neighbors: each.neighbors && new Set(each.neighbors),
+      system: numberOf(each.system ?? defaults.system),
+      refuse: new Set(each.refuse),
+      reassembly: each.reassembly ?? defaults.reassembly ?? false,
+      xnet: each.xnet ?? defaults.xnet ?? false,
       start: each.start,
       label: each.label,
       position: each.position,
     });
   }
-  const hosts = [...hostEntries].map(([name, { net, gateway, label, position }]): [string, Host] => [
-    name,
-    { kind: 'host', name, attachments: [attach(name, net)], gateway, timers, start: true, label, position },
-  ]);
+  const hosts = [...hostEntries].map(
+    ([name, { net, gateway, redirects, label, position }]): [string, Host] => [
+      name,
+      {
+        kind: 'host',
+        name,
+        attachments: [attach(name, net)],
+        gateway,
+        redirects,
+        timers,
+        start: true,
+        label,
+        position,
+      },
+    ],
+  );
   const nodes = new Map<string, Gateway | Host>([...gateways, ...hosts]);
-  const topology = { name: entry.name ?? nameFromPath(place.source.file), nets, nodes, gateways };
-
-  checkAcquaintances(topology, entry, place);
-  checkRoutable(topology, (net) => lookUp(drafts, net).place, place.at('gateways'));
+  const name = entry.name ?? nameFromPath(place.source.file);
+  const draft = { name, nets, nodes, gateways, hmpPassword: entry.hmpPassword, notes: [] };
+  checkAcquaintances(draft, entry, place);
+  const topology = withReassembly(draft, entry, place, (net) => lookUp(drafts, net).place);
+  checkRoutable(topology, place.at('gateways'));
   place.source.settle();
   return topology;
+}
+
+/** A gateway that names no system is in system 1. One that has a name gets the highest number that is free. */
+function systemNumbers(
+  written: readonly (number | string | undefined)[],
+): (system: number | string | undefined) => number {
+  const numbers = new Map<string, number>();
+  let next = MAX_SYSTEM;
+  for (const system of written) {
+    if (typeof system !== 'string' || numbers.has(system)) continue;
+    while (written.includes(next)) next--;
+    numbers.set(system, next--);
+  }
+  return (system = 1) => (typeof system === 'string' ? lookUp(numbers, system) : system);
+}
+
+function withReassembly(
+  topology: Topology,
+  { gateways: entries, defaults }: TopologyEntry,
+  root: Place,
+  placeOfNet: (net: string) => Place,
+): Topology {
+  const refusedAt = (gateway: string): Place | undefined => {
+    const own = lookUp(entries, gateway).reassembly;
+    if ((own ?? defaults?.reassembly) !== false) return undefined;
+    return (own === false ? root.at('gateways', gateway) : root.at('defaults')).at('reassembly');
+  };
+  const { gateways: needed, note } = reassemblersOf(topology, refusedAt, placeOfNet);
+  const gateways = new Map(
+    [...topology.gateways].map(([name, gateway]) => [
+      name,
+      needed.has(name) ? { ...gateway, reassembly: true } : gateway,
+    ]),
+  );
+  return {
+    ...topology,
+    gateways,
+    nodes: new Map([...topology.nodes, ...gateways]),
+    notes: note === undefined ? [] : [note],
+  };
 }
 
 /** The entries of a map, or of a list of names, each with its place. */
@@ -77,6 +144,8 @@ function declareNets({ nets, gateways, hosts }: TopologyEntry, root: Place): Map
   const drafts = new Map<string, NetDraft>();
   for (const [name, entry, place] of entriesOf<NetEntry>(nets, {}, root.at('nets'))) {
     drafts.set(name, { name, entry, place, members: [] });
+    if (entry.queue !== undefined && entry.rate === undefined)
+      place.at('queue').key.report('"queue" needs a "rate", without which nothing waits');
   }
   const join = (net: string, named: Place, member: NetDraft['members'][number]): void => {
     const draft = drafts.get(net);
@@ -104,7 +173,18 @@ function checkAcquaintances(topology: Topology, { gateways, hosts }: TopologyEnt
     if (topology.gateways.has(other)) checkAdjacent(lookUp(topology.nodes, node), other, place);
     else place.report(noSuch('gateway', other, topology.gateways.keys()));
   };
-  for (const [node, { neighbors = [] }] of gateways) {
+  for (const [node, { neighbors = [], refuse = [] }] of gateways) {
+    refuse.forEach((other, index) => {
+      const place = root.at('gateways', node, 'refuse', index);
+      const refused = topology.gateways.get(other);
+      if (refused && !isExterior(lookUp(topology.gateways, node), refused)) {
+        place.report(
+          `only EGP can refuse a neighbor, and ${quote(other)} is no routing gateway of another system`,
+        );
+      } else {
+        check(node, other, place);
+      }
+    });
     neighbors.forEach((other, index) => check(node, other, root.at('gateways', node, 'neighbors', index)));
   }
   for (const [node, { gateway }] of hosts ?? []) {

@@ -1,4 +1,5 @@
 // The oracle. It shares no code with the routing protocols, which it judges.
+import { isStatic, meet, Offers } from './systems';
 import { gatewaysBeside, gatewaysOn, knows, type Gateway, type Net, type Topology } from './topology';
 
 /** The catenet as it is now. */
@@ -17,36 +18,48 @@ export interface Adjacency {
 }
 
 export class ShortestPaths {
-  private readonly adjacencies = new Map<Gateway, readonly Adjacency[]>();
+  /** The gateways that each can send through, and those that can send through it. */
+  private readonly onward = new Map<Gateway, Adjacency[]>();
+  private readonly backward = new Map<Gateway, Gateway[]>();
+  private readonly offers: Offers;
 
   constructor(
     private readonly topology: Topology,
     private readonly damage: Damage,
   ) {
+    this.offers = new Offers(topology);
+    for (const gateway of topology.gateways.values()) this.backward.set(gateway, []);
     for (const from of topology.gateways.values()) {
       const usable = ({ gateway, net }: Adjacency): boolean =>
-        // One of the two has to know the other, and then introduces itself (RFC 823 §4.4.6).
-        (knows(from, gateway) || knows(gateway, from)) &&
+        (isStatic(from) || isStatic(gateway) ? knows(from, gateway) : meet(from, gateway)) &&
         damage.works(from.name, net.name) &&
         damage.works(gateway.name, net.name) &&
         !damage.parted(from.name, gateway.name, net.name);
-      this.adjacencies.set(from, gatewaysBeside(topology, from).filter(usable));
+      const ways = gatewaysBeside(topology, from).filter(usable);
+      this.onward.set(from, ways);
+      for (const { gateway } of ways) this.backward.get(gateway)?.push(from);
     }
   }
 
-  adjacentTo(gateway: Gateway): readonly Adjacency[] {
-    return this.adjacencies.get(gateway) ?? [];
+  /** The working ways by which the gateway could send toward that net. */
+  waysOf(from: Gateway, toward: Net): Adjacency[] {
+    return (this.onward.get(from) ?? []).filter(({ gateway }) => this.offers.offers(gateway, from, toward));
   }
 
-  /** Breadth first from the net. A gateway at its own infinity, or beyond, has no route and passes none on. */
-  distancesTo(net: Net, infinityOf = (gateway: Gateway): number => gateway.infinity): Map<Gateway, number> {
-    const attached = gatewaysOn(this.topology, net).filter(({ name }) => this.damage.works(name, net.name));
+  /**
+   * Breadth first from the net, through routing gateways. With `lastStatic`, a path may end at a non-routing one.
+   * A gateway at its own infinity, or beyond, has no route and passes none on.
+   */
+  distancesTo(net: Net, { lastStatic = false, bounded = true } = {}): Map<Gateway, number> {
+    const attached = gatewaysOn(this.topology, net).filter(
+      (gateway) => this.damage.works(gateway.name, net.name) && (lastStatic || !isStatic(gateway)),
+    );
     const distances = new Map(attached.map((gateway) => [gateway, 0]));
     // A Map's iterator also visits what is added on the way, in order: it is the queue.
-    for (const [from, distance] of distances) {
-      for (const { gateway } of this.adjacentTo(from)) {
-        if (!distances.has(gateway) && distance + 1 < infinityOf(gateway))
-          distances.set(gateway, distance + 1);
+    for (const [near, distance] of distances) {
+      for (const far of this.backward.get(near) ?? []) {
+        if (distances.has(far) || isStatic(far) || (bounded && distance + 1 >= far.infinity)) continue;
+        if (this.offers.offers(near, far, net)) distances.set(far, distance + 1);
       }
     }
     return distances;

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Ratio, Timers } from '../../node/config';
+import { MAX_ECHO_WINDOW, MIN_TIMER_MS, type Ratio, type Timers } from '../../node/config';
 import { PROTOCOLS } from '../../node/routing/protocols';
 import { formatNet, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { MAX_MTU } from '../../node/wire/command';
@@ -16,6 +16,8 @@ import {
   named,
   oneOf,
   orNothing,
+  readInteger,
+  readName,
   scalar,
   UNSUPPORTED,
 } from '../input/schema';
@@ -28,7 +30,8 @@ export const TIMER_PRESETS = {
   historic: { echoMs: 15_000, retransmitMs: 3000, spacingMs: 250, ...K_OF_N },
 } as const satisfies Record<string, Timers>;
 
-const MAX_ECHO_WINDOW = 64;
+const MAX_QUEUE = 10_000;
+export const MAX_SYSTEM = 0xffff;
 
 function checkClass(address: Address, text: string): Address {
   if (netBytes(address) === 0) throw new BadText(`${text} is not of class A, B or C`);
@@ -63,14 +66,15 @@ const ratio = scalar(`a ratio, such as 3/4, out of at most ${MAX_ECHO_WINDOW}`, 
 });
 
 const preset = oneOf('preset', ['fast', 'historic']);
-const timerFields = fields({
-  preset: preset.optional(),
-  echo: duration(10).optional(),
-  retransmit: duration(1).optional(),
-  spacing: duration().optional(),
+/** The single timers, which XNET can also deposit. */
+export const DEPOSITS = {
+  echo: duration(MIN_TIMER_MS.echo).optional(),
+  retransmit: duration(MIN_TIMER_MS.retransmit).optional(),
+  spacing: duration(MIN_TIMER_MS.spacing).optional(),
   down: ratio.optional(),
   up: ratio.optional(),
-});
+};
+const timerFields = fields({ preset: preset.optional(), ...DEPOSITS });
 export type TimersEntry = z.output<typeof timerFields>;
 const timers = either<TimersEntry>('fast, historic or a map of timers', {
   text: preset.transform((each) => ({ preset: each })),
@@ -100,42 +104,53 @@ const routing = {
   protocol: protocol.optional(),
   timers: timers.optional(),
   infinity: integer(1, 255).optional(),
+  nonRouting: scalar('a rule', (text) => {
+    if (text === 'redundant') return text;
+    throw new BadText(`the rule ${quote(text)} ${UNSUPPORTED}; RFC 823's is "redundant"`);
+  }).optional(),
+  reassembly: boolean.optional(),
+  system: scalar<number | string>('a number or a name', (text) =>
+    /^\d+$/.test(text) ? readInteger(text, 1, MAX_SYSTEM) : readName(text),
+  ).optional(),
+  xnet: boolean.optional(),
 };
-const UNSUPPORTED_ROUTING = { nonRouting: UNSUPPORTED, reassembly: UNSUPPORTED };
 
 const net = fields({
   number: netNumber.optional(),
   mtu: integer(68, MAX_MTU).optional(),
   delay: duration().optional(),
   rate: rate.optional(),
+  queue: integer(1, MAX_QUEUE).optional(),
   ...picture,
 });
 export type NetEntry = z.output<typeof net>;
 
-const gateway = fields(
-  {
-    nets: either<string[] | Map<string, Address | undefined>>(
-      'a list of nets, or a map from net to address',
-      {
-        list: listOf(name),
-        map: named(orNothing(address)),
-      },
-    ),
-    neighbors: listOf(name).optional(),
-    start: boolean.default(true),
-    ...routing,
-    ...picture,
-  },
-  UNSUPPORTED_ROUTING,
-);
+const gateway = fields({
+  nets: either<string[] | Map<string, Address | undefined>>('a list of nets, or a map from net to address', {
+    list: listOf(name),
+    map: named(orNothing(address)),
+  }),
+  neighbors: listOf(name).optional(),
+  refuse: listOf(name).optional(),
+  start: boolean.default(true),
+  ...routing,
+  ...picture,
+});
 
-const host = fields({ net: name, address: address.optional(), gateway: name.optional(), ...picture });
+const host = fields({
+  net: name,
+  address: address.optional(),
+  gateway: name.optional(),
+  redirects: boolean.optional(),
+  ...picture,
+});
 
 const MISPLACED = 'belongs under "defaults", or on a gateway';
 export const TOPOLOGY = fields(
   {
     name: name.optional(),
-    defaults: fields(routing, UNSUPPORTED_ROUTING).optional(),
+    defaults: fields(routing).optional(),
+    hmpPassword: integer(0, 0xffff).optional(),
     nets: either<string[] | Map<string, NetEntry>>('a map of nets, or a list of names', {
       list: listOf(name),
       map: named(net),
@@ -143,6 +158,6 @@ export const TOPOLOGY = fields(
     gateways: named(gateway),
     hosts: named(host).optional(),
   },
-  { protocol: MISPLACED, timers: MISPLACED, infinity: MISPLACED },
+  Object.fromEntries(Object.keys(routing).map((key) => [key, MISPLACED])),
 );
 export type TopologyEntry = z.output<typeof TOPOLOGY>;

@@ -12,6 +12,7 @@ export interface Net extends Picture {
   readonly mtu: number;
   readonly delayMs?: number;
   readonly bitsPerSecond?: number;
+  readonly queue?: number;
   /** The address of each node on it, gateways first, in the file's order. */
   readonly members: ReadonlyMap<string, Address>;
 }
@@ -35,12 +36,19 @@ export interface Gateway extends NodeBase {
   readonly infinity: number;
   /** Those it knows at start; undefined for all that share a net with it. */
   readonly neighbors?: ReadonlySet<string>;
+  /** The number of its autonomous system. */
+  readonly system: number;
+  /** Gateways of other systems that it will not have as neighbors. */
+  readonly refuse: ReadonlySet<string>;
+  readonly reassembly: boolean;
+  readonly xnet: boolean;
 }
 
 export interface Host extends NodeBase {
   readonly kind: 'host';
   readonly attachments: readonly [Attachment];
   readonly gateway?: string;
+  readonly redirects?: boolean;
 }
 
 export type TopologyNode = Gateway | Host;
@@ -51,6 +59,9 @@ export interface Topology {
   readonly nets: ReadonlyMap<string, Net>;
   readonly nodes: ReadonlyMap<string, TopologyNode>;
   readonly gateways: ReadonlyMap<string, Gateway>;
+  readonly hmpPassword?: number;
+  /** What the user should be told of how the file was taken. */
+  readonly notes: readonly string[];
 }
 
 /** The entry for a name that has been validated. */

@@ -42,6 +42,7 @@ export class Bench {
   /** What the node has put on its nets, but for probes and echoes. */
   sent = [];
   echoes = [];
+  traps = [];
   /** The addresses that answer its GGP echoes and probes. */
   answering = new Set(['10.0.0.1', '128.9.0.1', '192.5.1.1', '10.0.0.2', '128.9.0.2']);
   carrierHasRoom = true;
@@ -52,6 +53,7 @@ export class Bench {
     this.station = new Station(nodeConfig(topology, topology.nodes.get(name)), {
       bootId: 1,
       random: () => 0,
+      trap: (entries) => this.traps.push(...entries),
       carry: (iface, address, bytes) => this.carry(iface, formatAddress(address), bytes),
     });
     this.station.command(NO_FAULTS, 0);
@@ -111,7 +113,7 @@ export class Bench {
   private carry(iface, to, bytes) {
     if (!this.carrierHasRoom) return false;
     const ip = parseDatagram(bytes).value;
-    const message = ip.protocol === 3 ? parseGgp(ip.payload).value : undefined;
+    const message = ip.protocol === 3 && ip.fragmentOffset === 0 ? parseGgp(ip.payload).value : undefined;
     const entry = { atMs: this.nowMs, iface, to, bytes, ip, message };
     const polls = message?.kind === 'echo' || message?.kind === 'status';
     (polls ? this.echoes : this.sent).push(entry);

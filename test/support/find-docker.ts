@@ -1,4 +1,4 @@
-// Decides, once, whether the container suites and the netem suite can run.
+// Decides, once, which of the suites that need more than Node can run.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -21,7 +21,15 @@ export default function findDocker() {
   // Asked of tc itself, in a network namespace that ends with it: the product's own answer is under test.
   const netem = ['--map-root-user', '--net', 'tc', ...'qdisc add dev lo root netem'.split(' ')];
   const noNetem = works('unshare', ...netem) ? '' : 'this kernel has no netem';
+  const noDecoders = works('sh', '-c', 'command -v tshark && command -v tcpdump')
+    ? ''
+    : 'tshark or tcpdump is not installed';
   Object.assign(process.env, {
+    CATENET_TEST_DECODERS_LACK: settle(
+      'CATENET_REQUIRE_DECODERS',
+      'the checks by other decoders',
+      noDecoders,
+    ),
     CATENET_TEST_LACK: settle('CATENET_REQUIRE_DOCKER', 'the container suites', noEngine || noCompose),
     CATENET_TEST_NETEM_LACK: settle('CATENET_REQUIRE_NETEM', 'the netem suite', noEngine || noNetem),
     CATENET_TEST_COMPOSE: compose || '',

@@ -2,17 +2,18 @@ import { rmSync } from 'node:fs';
 
 export default function skipNotice() {
   const {
-    CATENET_TEST_LACK: lack,
-    CATENET_TEST_NETEM_LACK: netemLack,
+    CATENET_TEST_LACK: docker,
+    CATENET_TEST_NETEM_LACK: netem,
+    CATENET_TEST_DECODERS_LACK: decoders,
     CATENET_TEST_LOGS: logs,
   } = process.env;
   rmSync(logs, { recursive: true });
-  if (!lack && !netemLack) return;
+  const notices = [
+    docker && `THE CONTAINER SUITES WERE SKIPPED: ${docker}.\n  The docker backend has NOT been tested.`,
+    !docker && netem && `THE NETEM SUITE WAS SKIPPED: ${netem}.\n  The netem injector has NOT been tested.`,
+    decoders && `THE DECODER SUITE WAS SKIPPED: ${decoders}.`,
+  ].filter(Boolean);
   const rule = '!'.repeat(78);
-  const [skipped, untested] = lack
-    ? [`THE CONTAINER SUITES WERE SKIPPED: ${lack}`, 'The docker backend']
-    : [`THE NETEM SUITE WAS SKIPPED: ${netemLack}`, 'The netem injector'];
-  console.error(
-    `\n${rule}\n  ${skipped}.\n  ${untested} has NOT been tested. See docs/testing.md.\n${rule}\n`,
-  );
+  if (notices.length > 0)
+    console.error(`\n${rule}\n  ${notices.join('\n  ')}\n  See docs/testing.md.\n${rule}\n`);
 }

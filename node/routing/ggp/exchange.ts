@@ -31,6 +31,14 @@ export class UpdateExchange implements Timed {
     private sendSequenceNumber = 0,
   ) {}
 
+  get lastSequenceNumber(): number {
+    return this.sendSequenceNumber;
+  }
+
+  receiveSequenceNumber(neighbor: Address): number | undefined {
+    return this.peers.get(neighbor)?.receiveSequenceNumber;
+  }
+
   open(neighbor: Address): void {
     this.peers.set(neighbor, { dueMs: Infinity });
   }

@@ -1,11 +1,11 @@
 import { itemAt } from '../../engine';
-import { netOf, type Address, type Net } from '../../wire/address';
-import { emitGgp, parseGgp, type Ggp, type RoutingUpdate } from '../../wire/ggp';
+import { netOf, toAddress, type Address, type Net } from '../../wire/address';
+import { emitGgp, parseGgp, type DistanceGroup, type Ggp, type RoutingUpdate } from '../../wire/ggp';
 import { PROTOCOL, type Datagram } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { Connectivity, EchoTimer } from '../connectivity';
 import { DistanceMatrix } from '../distance-matrix';
-import { MAX_NEIGHBORS, type Routing, type RoutingContext } from '../routing';
+import { type Interior, type KnownNet, type Routing, type RoutingContext } from '../routing';
 import { UpdateExchange } from './exchange';
 
 interface Interface {
@@ -14,10 +14,16 @@ interface Interface {
 }
 
 /** The Gateway-to-Gateway Protocol: the events and responses of RFC 823 Appendix C. */
-export class GgpRouting implements Routing {
+export class GgpRouting implements Routing, Interior {
   readonly ipProtocol = PROTOCOL.ggp;
+  readonly interior = this;
   private readonly interfaces: readonly Interface[];
   private readonly neighbors = new Map<Address, Connectivity>();
+  /** Appendix B: the updates that non-routing neighbors would have sent. */
+  private readonly assumed: ReadonlyMap<Address, readonly DistanceGroup[]>;
+  /** Gateways of other systems, which speak EGP. */
+  private readonly exterior: ReadonlySet<Address>;
+  private listener: ((nowMs: number) => void) | undefined;
   /** The nets that have said that their interface is down. Nothing is sent there. */
   private readonly unready = new Set<Net>();
   private readonly matrix: DistanceMatrix;
@@ -28,17 +34,29 @@ export class GgpRouting implements Routing {
     private readonly context: RoutingContext,
     nowMs: number,
   ) {
-    const { addresses, timers } = context;
+    const { addresses, timers, config } = context;
+    this.assumed = new Map(
+      config.nonRouting?.map(({ address, nets }) => [
+        toAddress(address),
+        nets.map(([net, distance]) => ({ distance, nets: [toAddress(net)] })),
+      ]),
+    );
+    this.exterior = new Set(config.exterior?.neighbors.map(({ address }) => toAddress(address)));
     // §4.4.1 gives no rule for judging the probes of an interface: we take the neighbors' rule.
     this.interfaces = addresses.map((address) => ({ address, connectivity: new Connectivity(timers) }));
-    this.matrix = new DistanceMatrix(context.infinity, addresses.map(netOf));
+    this.matrix = new DistanceMatrix(config.infinity, addresses.map(netOf), new Set(this.assumed.keys()));
     this.exchange = new UpdateExchange({
       timers,
       groupsFor: (neighbor) => this.matrix.tailoredFor(neighbor),
       send: (to, message) => this.send(to, message),
     });
-    this.echoTimer = new EchoTimer(timers.echoMs, nowMs, context.random());
-    for (const address of context.neighbors) this.addNeighbor(address);
+    this.echoTimer = new EchoTimer(timers, nowMs, context.random());
+    for (const address of config.neighbors) this.addNeighbor(toAddress(address));
+    for (const address of this.assumed.keys()) context.addNeighbor(address);
+  }
+
+  get sendSequenceNumber(): number {
+    return this.exchange.lastSequenceNumber;
   }
 
   receive(datagram: Datagram, iface: number, nowMs: number): boolean {
@@ -114,7 +132,36 @@ export class GgpRouting implements Routing {
   }
 
   neighborState(address: Address): string {
-    return this.neighbors.get(address)?.state ?? 'down';
+    // A non-routing neighbor is never polled, and is taken to be up for as long as the interface is.
+    const own =
+      this.assumed.has(address) && this.interfaces.find((each) => netOf(each.address) === netOf(address));
+    return (own ? own.connectivity : this.neighbors.get(address))?.state ?? 'down';
+  }
+
+  receiveSequenceNumber(neighbor: Address): number | undefined {
+    return this.exchange.receiveSequenceNumber(neighbor);
+  }
+
+  nets(): KnownNet[] {
+    return this.matrix.nets();
+  }
+
+  rowOf(neighbor: Address): readonly number[] {
+    return this.matrix.rowOf(neighbor);
+  }
+
+  setExterior(neighbor: Address, groups: readonly DistanceGroup[] | undefined, nowMs: number): void {
+    if (groups === undefined) this.matrix.dropRow(neighbor);
+    if (groups === undefined || this.matrix.setRow(neighbor, groups)) this.changed(nowMs);
+  }
+
+  onChange(listener: (nowMs: number) => void): void {
+    this.listener = listener;
+  }
+
+  private changed(nowMs: number): void {
+    this.exchange.onChange(nowMs);
+    this.listener?.(nowMs);
   }
 
   private send(to: Address, message: Ggp): void {
@@ -123,27 +170,34 @@ export class GgpRouting implements Routing {
     this.context.send(to, emitGgp(message));
   }
 
-  private addNeighbor(address: Address): void {
+  private addNeighbor(address: Address): boolean {
+    if (this.assumed.has(address) || this.exterior.has(address) || !this.context.addNeighbor(address))
+      return false;
     this.neighbors.set(address, new Connectivity(this.context.timers));
-    this.context.addNeighbor(address);
+    return true;
   }
 
   private onUpdate(source: Address, update: RoutingUpdate, nowMs: number): void {
     if (!this.neighbors.has(source)) {
-      if (this.neighbors.size >= MAX_NEIGHBORS) return;
-      this.addNeighbor(source); // §4.4.6: it starts down, and is heard once echoes have brought it up.
+      // §4.4.6: it starts down, and is heard once echoes have brought it up.
+      if (!this.addNeighbor(source)) return;
       this.context.note('neighbor', source, 'new');
     }
     this.context.count(source, 'updatesReceived');
     if (this.exchange.onUpdate(source, update, nowMs) && this.matrix.setRow(source, update.groups)) {
-      this.exchange.onChange(nowMs);
+      this.changed(nowMs);
     }
   }
 
   private onInterfaceChange({ address, connectivity }: Interface, nowMs: number): void {
     this.context.note('interface', address, connectivity.state);
     this.matrix.setAttached(netOf(address), connectivity.isUp);
-    this.exchange.onChange(nowMs);
+    for (const [neighbor, groups] of this.assumed) {
+      if (netOf(neighbor) !== netOf(address)) continue;
+      if (connectivity.isUp) this.matrix.setRow(neighbor, groups);
+      else this.matrix.dropRow(neighbor);
+    }
+    this.changed(nowMs);
   }
 
   private onNeighborChange(address: Address, state: 'up' | 'down', nowMs: number): void {
@@ -154,6 +208,6 @@ export class GgpRouting implements Routing {
       this.exchange.close(address);
       this.matrix.dropRow(address);
     }
-    this.exchange.onChange(nowMs);
+    this.changed(nowMs);
   }
 }

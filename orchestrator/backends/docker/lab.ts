@@ -132,6 +132,21 @@ export class DockerLab implements Lab {
     return this.awaitSamples(nodes, SAMPLE_PATIENCE_MS);
   }
 
+  async ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
+    const { signal } = this.vigil;
+    const answer = await this.parts.redis.withMailbox(this.parts.name, (mailbox) =>
+      mailbox.ask(node, protocol, payload, signal),
+    );
+    signal.throwIfAborted();
+    if (answer === undefined)
+      throw await this.explainSilence('the monitor did not pass a message to', [node]);
+    return answer === 'silent' ? undefined : answer;
+  }
+
+  traps(after?: string): ReturnType<Lab['traps']> {
+    return this.parts.redis.withStore(this.parts.name, (store) => store.traps(after));
+  }
+
   logs(): Promise<Logs> {
     return this.parts.containers.logs(servicesOf(this.parts.topology));
   }

@@ -105,7 +105,7 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     carriers.set(name, new Map([...members.keys()].map((node, index) => [node, address(index)])));
   }
   const carrier = (net: Net, node: string): string => lookUp(lookUp(carriers, net.name), node);
-  const common = { format: CONFIG_FORMAT, port: UDP_PORT } as const;
+  const common = { format: CONFIG_FORMAT, port: UDP_PORT, password: topology.hmpPassword } as const;
 
   const nodes = [...topology.nodes.values()].map((node) => {
     const nets = node.attachments.map(({ net }) => net);

@@ -1,13 +1,15 @@
 import { setImmediate } from 'node:timers/promises';
 import Denque from 'denque';
 import { itemAt } from '../../../node/engine';
+import { Agent } from '../../../node/monitor/agent';
 import { describeNode, Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
-import type { Samples } from '../../../node/monitor/sample';
+import { MAX_TRAPS, type Samples, type TrapRecord } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
 import { Station } from '../../../node/station';
 import type { Address } from '../../../node/wire/address';
 import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/command';
+import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
 import type { Book } from '../../faults/book';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { lookUp, type Topology, type TopologyNode } from '../../topology/topology';
@@ -20,6 +22,10 @@ const CROSSING_MS = 0.1;
 /** The simulator lets Node handle signals this often, in real time. */
 const YIELD_EVERY_MS = 50;
 const EVENTS_A_BATCH = 1000;
+/** How often a node that has been stopped is looked at, until it has said its farewells. */
+const LEAVING_LOOK_MS = 1;
+/** There is no management net, and so one address for all that is on it. */
+const MANAGEMENT = 1;
 
 interface Slot {
   readonly node: TopologyNode;
@@ -30,16 +36,21 @@ interface Slot {
   boots: number;
   /** Absent while the node is off. */
   station?: Station;
+  agent?: Agent;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
 }
 
 /** All of a catenet's engines in one process, in virtual time. */
 export class SimLab implements Lab {
+  /** Shown each datagram as it crosses a net. */
+  tap: ((net: string, bytes: Buffer) => void) | undefined;
   private readonly scheduler = new Scheduler();
   private readonly slots = new Map<string, Slot>();
   private readonly ports = new Map<Address, { slot: Slot; iface: number }>();
   private readonly directory: Directory;
+  private readonly kept = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
+  private trapsSeen = 0;
   private yieldedMs = performance.now();
 
   constructor(
@@ -100,11 +111,20 @@ export class SimLab implements Lab {
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
+    if (how === 'stop') {
+      await this.each(nodes, (slot) => {
+        this.log(slot, 'stopping');
+        slot.station?.stop(this.now());
+        this.arm(slot);
+      });
+      const isLeaving = (node: string): boolean => lookUp(this.slots, node).station?.phase === 'running';
+      while (nodes.some(isLeaving)) await this.sleepUntil(this.now() + LEAVING_LOOK_MS);
+    }
     await this.freeze(nodes);
-    await this.each(nodes, (slot) => {
-      [slot.station, slot.frozen] = [undefined, false];
-      if (how === 'stop') this.log(slot, 'stopping');
-    });
+    await this.each(
+      nodes,
+      (slot) => ([slot.station, slot.agent, slot.frozen] = [undefined, undefined, false]),
+    );
   }
 
   async freeze(nodes: readonly string[]): Promise<void> {
@@ -126,6 +146,22 @@ export class SimLab implements Lab {
       return [node, ledger.sample] as const;
     });
     return Promise.resolve(new Map(samples));
+  }
+
+  ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
+    const slot = lookUp(this.slots, node);
+    slot.agent ??= slot.station && new Agent(slot.station, MANAGEMENT, this.topology.hmpPassword);
+    const answer = slot.agent?.answer(
+      emitDatagram({ source: MANAGEMENT, destination: MANAGEMENT, protocol, payload }),
+      this.now(),
+    );
+    this.arm(slot);
+    const parsed = answer && parseDatagram(answer);
+    return Promise.resolve(parsed?.ok ? parsed.value.payload : undefined);
+  }
+
+  traps(after = '0'): ReturnType<Lab['traps']> {
+    return Promise.resolve(this.kept.toArray().filter(({ id }) => Number(id) > Number(after)));
   }
 
   logs(): Promise<Logs> {
@@ -155,10 +191,15 @@ export class SimLab implements Lab {
     this.log(slot, describeNode(config));
     slot.station = new Station(config, {
       log: (event) => this.log(slot, this.directory.describe(event)),
+      trap: (entries) => {
+        for (const record of slot.ledger.recordTraps(node.name, entries, this.now()))
+          this.kept.push({ ...record, id: String(++this.trapsSeen) });
+      },
       bootId: ++slot.boots,
       random: seededRandom(this.seed, node.name),
       carry: (iface, to, bytes) => {
-        const from = itemAt(node.attachments, iface).address;
+        const { address: from, net } = itemAt(node.attachments, iface);
+        this.tap?.(net.name, bytes);
         this.scheduler.at(this.now() + CROSSING_MS, () => this.deliver(from, to, bytes));
         return true;
       },

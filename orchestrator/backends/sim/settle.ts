@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { secondMsOf } from '../../../node/config';
 import type { Samples } from '../../../node/monitor/sample';
 import { lossTimeoutMs } from '../../topology/timing';
 import type { Topology } from '../../topology/topology';
@@ -6,6 +7,7 @@ import { SimLab } from './lab';
 
 /** Enough for a change to cross the longest path that `infinity` allows, a hop a period. */
 const MAX_PERIODS = 300;
+const EGP_QUIET_SECONDS = 250;
 
 /**
  * Runs the protocol from cold until no table changes for a while, and gives what the running gateways
@@ -17,13 +19,21 @@ export async function settle(topology: Topology): Promise<{ samples: Samples; se
   const waits = gateways.map(
     ({ timers: t }) => (t.up.of + 2) * t.echoMs + 2 * (t.retransmitMs + t.spacingMs),
   );
-  const periodMs = Math.max(0, ...waits) + lossTimeoutMs(topology);
+  // EGP may wait out a refusal, and then a whole poll interval, before it says more.
+  const hasEgp = new Set(gateways.map(({ system }) => system)).size > 1;
+  const exteriorMs = hasEgp
+    ? EGP_QUIET_SECONDS * Math.max(...gateways.map(({ timers }) => secondMsOf(timers)))
+    : 0;
+  const periodMs = Math.max(0, ...waits) + exteriorMs + lossTimeoutMs(topology);
   const lab = new SimLab(topology, 1);
   let before: unknown;
   for (let period = 1; ; period++) {
     await lab.sleepUntil(period * periodMs);
     const samples = await lab.sample(gateways.map(({ name }) => name));
-    const tables = [...samples.values()].map(({ routes, states }) => [routes, states]);
+    const tables = [...samples.values()].map(({ routes, states }) => [
+      routes,
+      [...states].map(([key, state]) => [key, state === 'up']),
+    ]);
     const settled = isDeepStrictEqual(tables, before);
     if (settled || period === MAX_PERIODS) return { samples, settled };
     before = tables;

@@ -1,5 +1,5 @@
 // The commands that act on a running lab, and their flags.
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../errors';
 import { FAULT_KINDS, REVIVALS } from '../../faults/schema';
 import { readDuration } from '../../input/quantity';
@@ -33,6 +33,16 @@ Examples:
   catenet fault flap --net north --down 2s --up 3s --times 5
   catenet fault partition g1,g3 g2,g4
   catenet fault kill g2`;
+
+const XNET_EXAMPLES = `
+Examples:
+  catenet xnet g1 examine route east      also: routes, neighbors, interfaces, row g2, echo
+  catenet xnet g1 examine 0x2000 20       an address, and how many bytes
+  catenet xnet g1 deposit echo 1s         also: retransmit, spacing, down 3/4, up 2/4
+  catenet xnet g1 deposit 0x0002 e8030000`;
+
+const upTo = (least: number, most: number): ((text: string) => number) =>
+  argument((text) => readInteger(text, least, most));
 
 function once(value: string, earlier: string | undefined): string {
   if (earlier !== undefined) throw new InvalidArgumentError('It is given twice.');
@@ -103,6 +113,40 @@ export function addLiveCommands(program: Command, finish: Finish): void {
       finish(await (await import('./traceroute.js')).traceroute(from, to, options)),
     );
 
+  const onOrOff = (flags: string, text: string): Option => new Option(flags, text).choices(['on', 'off']);
+  program
+    .command('hmp')
+    .description('poll a gateway of a running lab by the Host Monitoring Protocol')
+    .argument('<gateway>')
+    .argument('<message>', 'status, throughput, matrix, traps or routing')
+    .option(...PICK_LAB)
+    .option(...AS_JSON)
+    .option('--password <n>', "poll with this one instead of the lab's", upTo(0, 0xffff))
+    .addOption(onOrOff('--collect <state>', 'throughput, matrix: start or stop collecting'))
+    .option(
+      '--minutes <n>',
+      'throughput, matrix: set the interval; a minute is four echo intervals',
+      upTo(1, 0xffff),
+    )
+    .addOption(onOrOff('--control-protocols <state>', 'matrix: whether ICMP and its like are counted'))
+    .action(async (node: string, message: string, options: Options) =>
+      finish(await (await import('./hmp.js')).hmp(node, message, options)),
+    );
+
+  program
+    .command('xnet')
+    .description("examine and deposit in the memory of a running lab's gateway")
+    .argument('<gateway>')
+    .argument('<operation>', 'examine, deposit, nop, debug, end-debug or create-process')
+    .argument('[what...]')
+    .option(...PICK_LAB)
+    .option(...AS_JSON)
+    .option('--process <n>', 'a created process (default: 1, the gateway)', upTo(0, 255))
+    .addHelpText('after', XNET_EXAMPLES)
+    .action(async (node: string, operation: string, words: string[], options: Options) =>
+      finish(await (await import('./xnet.js')).xnet(node, operation, words, options)),
+    );
+
   program
     .command('exec')
     .description("run a command in a node's container")
@@ -121,11 +165,7 @@ export function addLiveCommands(program: Command, finish: Finish): void {
     .argument('[nodes...]', 'nodes, "monitor" or "redis" (default: the nodes and the monitor)')
     .option(...PICK_LAB)
     .option('-f, --follow', 'go on until they end')
-    .option(
-      '--tail <n>',
-      'only the last lines of each',
-      argument((text) => readInteger(text, 0, 2 ** 31 - 1)),
-    )
+    .option('--tail <n>', 'only the last lines of each', upTo(0, 2 ** 31 - 1))
     .action(async (nodes: string[], options: Options) =>
       finish(await (await import('./console.js')).logs(nodes, options)),
     );

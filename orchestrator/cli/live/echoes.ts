@@ -78,15 +78,15 @@ export class Echoer {
   }
 }
 
-/** Checks the two ends, for datagrams of `bytes`. False without the work, and with a note, if the sender is not running. */
+/** Checks the two ends. False without the work, and with a note, if the sender is not running. */
 export async function withEchoer(
   { lab, json }: { readonly lab?: string | undefined; readonly json?: boolean | undefined },
-  ends: { readonly from: string; readonly to: Target; readonly bytes: number; readonly place: Place },
+  ends: { readonly from: string; readonly to: Target; readonly place: Place },
   signal: AbortSignal,
   work: (echoer: Echoer) => Promise<boolean>,
 ): Promise<boolean> {
   const live = await findLive(lab, signal);
-  new References(live.topology).ends(ends, ends.bytes, ends.place);
+  new References(live.topology).ends(ends, ends.place);
   ends.place.source.settle();
   return attach({ ...live, signal }, async (attached, book) => {
     const session = new Session(live.topology, attached, undefined, book);

@@ -1,7 +1,6 @@
 import { MAX_ECHOES } from '../../../node/host/echoes';
 import { formatAddress } from '../../../node/wire/address';
-import { ICMP_HEADER_BYTES } from '../../../node/wire/icmp';
-import { DEFAULT_TTL, IP_HEADER_BYTES } from '../../../node/wire/ip';
+import { DEFAULT_TTL } from '../../../node/wire/ip';
 import { EXIT, Interrupted } from '../../errors';
 import { placeOfFlags } from '../../input/flags';
 import { formatDuration } from '../../input/quantity';
@@ -27,9 +26,8 @@ export async function ping(from: string, to: string, { lab, json, ...keys }: Pin
   const wanted: ExpectationOf<'ping'> = { kind: 'ping', ...place.require(PING) };
   const signal = abortOnSignals();
   const say = json ? (): void => {} : print;
-  const bytes = IP_HEADER_BYTES + ICMP_HEADER_BYTES + wanted.size;
 
-  const passed = await withEchoer({ lab, json }, { ...wanted, bytes, place }, signal, async (echoer) => {
+  const passed = await withEchoer({ lab, json }, { ...wanted, place }, signal, async (echoer) => {
     say(
       `ping ${wanted.from} -> ${formatTarget(wanted.to)} (${formatAddress(echoer.address)}), ${wanted.size} data bytes\n`,
     );

@@ -1,6 +1,4 @@
 import { formatAddress } from '../../../node/wire/address';
-import { ICMP_HEADER_BYTES } from '../../../node/wire/icmp';
-import { IP_HEADER_BYTES } from '../../../node/wire/ip';
 import { EXIT } from '../../errors';
 import { placeOfFlags } from '../../input/flags';
 import { formatDuration } from '../../input/quantity';
@@ -27,7 +25,7 @@ export async function traceroute(
   const place = placeOfFlags('traceroute', { from, to, hops: most }, ['from', 'to']);
   const trace = place.require(TRACE);
   const say = json ? (): void => {} : print;
-  const ends = { ...trace, bytes: IP_HEADER_BYTES + ICMP_HEADER_BYTES, place };
+  const ends = { ...trace, place };
 
   const reached = await withEchoer({ lab, json }, ends, abortOnSignals(), async (echoer) => {
     say(`traceroute ${trace.from} -> ${formatTarget(trace.to)} (${formatAddress(echoer.address)})\n`);

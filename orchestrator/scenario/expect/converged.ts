@@ -2,7 +2,9 @@ import { neighborKey } from '../../../node/counters';
 import type { Sample, Samples } from '../../../node/monitor/sample';
 import { plural } from '../../input/words';
 import { ShortestPaths, type Damage } from '../../topology/paths';
+import { isStatic } from '../../topology/systems';
 import { lookUp, sharedNets, type Gateway, type Net, type Topology } from '../../topology/topology';
+import { BeyondStatic } from './beyond-static';
 import { describeRoute, type Verdict } from './verdict';
 
 const MAX_SHOWN = 3;
@@ -10,18 +12,26 @@ const MAX_SHOWN = 3;
 /** Compares the tables of the sampled gateways with the shortest paths of the catenet as it is now. */
 export function judgeConverged(topology: Topology, damage: Damage, samples: Samples): Verdict {
   const paths = new ShortestPaths(topology, damage);
-  const gateways = [...samples].map(([name, sample]) => ({
-    gateway: lookUp(topology.gateways, name),
-    sample,
-  }));
+  const gateways = [...samples]
+    .map(([name, sample]) => ({
+      gateway: lookUp(topology.gateways, name),
+      sample,
+    }))
+    .filter(({ gateway }) => !isStatic(gateway));
+  const beyond = [...topology.gateways.values()].some(isStatic)
+    ? new BeyondStatic(topology, damage, paths, samples)
+    : undefined;
   const shown: string[] = [];
   let wrong = 0;
   let routes = 0;
   for (const net of topology.nets.values()) {
-    const distances = paths.distancesTo(net);
+    const routed = paths.distancesTo(net);
+    const distances = beyond ? paths.distancesTo(net, { lastStatic: true }) : routed;
     for (const { gateway, sample } of gateways) {
-      if (distances.has(gateway)) routes++;
-      const fault = findFault(gateway, sample, net, paths, distances);
+      const isBeyond = beyond && !routed.has(gateway);
+      if (isBeyond ? sample.routes.has(net.name) : routed.has(gateway)) routes++;
+      const text = isBeyond && beyond.faultOf(gateway, net);
+      const fault = isBeyond ? text && (() => text) : findFault(gateway, sample, net, paths, distances);
       if (fault && ++wrong <= MAX_SHOWN) shown.push(`${gateway.name} -> ${net.name} ${fault()}`);
     }
   }
@@ -46,7 +56,11 @@ function findFault(
   const distance = distances.get(gateway);
   if (distance === undefined) return held && (() => `has ${describeRoute(held)}, should have no route`);
 
-  const ways = paths.adjacentTo(gateway).filter((way) => distances.get(way.gateway) === distance - 1);
+  const nearer = paths.waysOf(gateway, net).filter((way) => distances.get(way.gateway) === distance - 1);
+  // RFC 823 §4.4.5: a routing gateway is always preferred.
+  const ways = nearer.every((way) => isStatic(way.gateway))
+    ? nearer
+    : nearer.filter((way) => !isStatic(way.gateway));
   const via = [...new Set(ways.map((way) => way.gateway.name))];
   const right =
     held?.distance === distance &&
@@ -55,7 +69,7 @@ function findFault(
   if (!right) return () => `has ${describeRoute(held)}, should have ${describeRoute({ distance, via })}`;
 
   // A route names its next hop, and not the net. Of two nets to that hop, the broken one has to be given up.
-  for (const hop of held.via) {
+  for (const hop of ways.some((way) => isStatic(way.gateway)) ? [] : held.via) {
     const broken = sharedNets(gateway, hop).find(
       (shared) =>
         sample.states.get(neighborKey(hop, shared.name)) === 'up' &&

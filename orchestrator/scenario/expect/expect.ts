@@ -6,10 +6,11 @@ import { describeWanted } from '../describe';
 import type { Expectation, StepEntry } from '../schema';
 import type { Session } from '../session';
 import { judgeConverged } from './converged';
+import { judgeExamine } from './examine';
 import { judgeFlow } from './flow';
 import { judgeNoLoops } from './loops';
 import { judgePing } from './ping';
-import { judgeCounter, judgeNeighbor, judgeRoute } from './tables';
+import { judgeTally, judgeNeighbor, judgeRoute } from './tables';
 import { notRunning, type Verdict } from './verdict';
 
 /** The defaults, in echo intervals. */
@@ -64,14 +65,15 @@ async function look(expectation: Exclude<Expectation, { kind: 'flow' }>, session
     }
     case 'ping':
       return judgePing(expectation, session);
-    case 'counter': {
-      const { node, since } = expectation;
+    case 'examine':
+      return judgeExamine(expectation, session);
+    case 'counter':
+    case 'trap':
+    case 'icmp': {
+      const { since } = expectation;
+      const node = expectation.kind === 'icmp' ? expectation.at : expectation.node;
       const samples = await lab.sample([...topology.nodes.keys()].filter((name) => matches(node, name)));
-      return judgeCounter(
-        expectation,
-        samples,
-        since === undefined ? undefined : lookUp(session.marks, since),
-      );
+      return judgeTally(expectation, samples, since === undefined ? undefined : lookUp(session.marks, since));
     }
   }
 }

@@ -1,9 +1,10 @@
 // The expectations that read one entry of a node's tables.
 import { neighborKey } from '../../../node/counters';
-import type { Sample, Samples } from '../../../node/monitor/sample';
+import { NEVER_SAMPLED, type Sample, type Samples } from '../../../node/monitor/sample';
 import { matches } from '../../input/words';
 import { sharedNets, type Gateway } from '../../topology/topology';
 import { meets } from '../bound';
+import { ICMP_TYPES } from '../icmp-types';
 import type { ExpectationOf } from '../schema';
 import { describeRoute, type Verdict } from './verdict';
 
@@ -28,7 +29,8 @@ export function judgeNeighbor(
   const nets = net === undefined ? sharedNets(from, to).map(({ name }) => name) : [net];
   // One that it has not heard of is down.
   const states = nets.map((name) => [name, sample.states.get(neighborKey(to, name)) ?? 'down'] as const);
-  const agreeing = states.filter(([, each]) => each === state).length;
+  // So is an exterior neighbor in any state but up.
+  const agreeing = states.filter(([, each]) => (state === 'down' ? each !== 'up' : each === state)).length;
   return {
     passed: state === 'down' ? agreeing === states.length : agreeing > 0,
     seen: states.map(([name, each]) => `${each} on ${name}`).join(', '),
@@ -36,22 +38,22 @@ export function judgeNeighbor(
   };
 }
 
+type Tally = ExpectationOf<'counter' | 'trap' | 'icmp'>;
+
+function countOf(expectation: Tally, { counters, traps }: Sample): bigint {
+  if (expectation.kind === 'trap') return BigInt(traps[expectation.trap] ?? 0);
+  const patterns: readonly string[] =
+    expectation.kind === 'icmp' ? ICMP_TYPES[expectation.type] : [expectation.name];
+  let sum = 0n;
+  for (const [name, value] of counters) if (patterns.some((pattern) => matches(pattern, name))) sum += value;
+  return sum;
+}
+
 /** `earlier` holds the samples that `since` names. */
-export function judgeCounter(
-  expectation: ExpectationOf<'counter'>,
-  now: Samples,
-  earlier?: Samples,
-): Verdict {
-  const total = (samples: Samples | undefined): bigint => {
-    let sum = 0n;
-    for (const node of now.keys()) {
-      for (const [name, value] of samples?.get(node)?.counters ?? []) {
-        if (matches(expectation.name, name)) sum += value;
-      }
-    }
-    return sum;
-  };
-  const value = total(now) - total(earlier);
+export function judgeTally(expectation: Tally, now: Samples, earlier?: Samples): Verdict {
+  let value = 0n;
+  for (const [node, sample] of now)
+    value += countOf(expectation, sample) - countOf(expectation, earlier?.get(node) ?? NEVER_SAMPLED);
   return {
     passed: meets(value, expectation.is),
     seen: `${value}${expectation.since ? ` since ${expectation.since}` : ''}`,

@@ -117,7 +117,7 @@ describe('the counters of §4.2', () => {
 
   test('a datagram that leaves for a neighbor by the interface it came in on', () => {
     routeVia(bench, 0, '10.0.0.2', '10.0.0.1', '26');
-    expect(bench.moved(() => bench.give(0, fromHost('26.0.0.1')))).toEqual({
+    expect(bench.moved(() => bench.give(0, datagram('27.0.0.9', '26.0.0.1', 17, DATA)))).toEqual({
       ...arrival,
       forwarded: 1,
       '10.0.0.1 looped': 1,
@@ -131,6 +131,7 @@ describe('the counters of §4.2', () => {
     expect(bench.moved(() => bench.give(0, ggp('10.0.0.2', '10.0.0.1', { kind: 'echo' })))).toEqual({
       '10.0.0.1 bytesIn': 24,
       '10.0.0.1 forGateway': 1,
+      consumed: 1,
       '10.0.0.1 originated': 1,
       '10.0.0.1 bytesOut': 24,
       '10.0.0.2 originated': 1,
@@ -150,7 +151,8 @@ describe('the counters of §4.2', () => {
   test('a net that has no room', () => {
     bench.carrierHasRoom = false;
     const moved = bench.moved(() => bench.give(0, fromHost('128.9.0.2')));
-    expect(moved).toEqual({ ...arrival, '128.9.0.1 droppedFlow': 1, '128.9.0.2 droppedFlow': 1 });
+    const quench = { '10.0.0.1 droppedFlow': 1, ownDropped: 1 };
+    expect(moved).toEqual({ ...arrival, '128.9.0.1 droppedFlow': 1, '128.9.0.2 droppedFlow': 1, ...quench });
   });
 
   test('a full queue', () => {

@@ -48,6 +48,8 @@ test('a command that is repeated starts one flow', () => {
     size: 10,
     ttl: 9,
     dontFragment: true,
+    protocol: 253,
+    options: [],
   };
   for (const ms of [0, 5]) bench.at(ms).station.command(send, ms);
   expect(bench.at(100).take()).toMatchObject([

@@ -31,10 +31,11 @@ test.each([
 test('datagrams are clocked out one by one and then delayed; a probe is spared both', () => {
   const { link: slow, carried } = link({ delayMs: 20, bitsPerSecond: 56_000 });
   for (const to of [A, B, SELF]) slow.transmit(to, Buffer.alloc(700), 0);
-  expect([carried, slow.nextDeadline()]).toEqual([[SELF], 120]);
-  slow.onTime(120);
-  expect([carried, slow.nextDeadline()]).toEqual([[SELF, A], 220]);
-  slow.onTime(220);
+  const at = (ms) => {
+    slow.onTime(ms);
+    return [...carried];
+  };
+  expect([119, 120, 219, 220].map(at)).toEqual([[SELF], [SELF, A], [SELF, A], [SELF, A, B]]);
   slow.transmit(A, Buffer.alloc(700), 1000);
-  expect([carried, slow.nextDeadline()]).toEqual([[SELF, A, B], 1120]);
+  expect([1119, 1120].map((ms) => at(ms).length)).toEqual([3, 4]);
 });

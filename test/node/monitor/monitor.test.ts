@@ -86,7 +86,7 @@ describe('HMP', () => {
     const { bench, agent, exchange } = polled();
     expect(await sendCommand(exchange, NO_FAULTS)).toBe(true);
     await fetchReport(exchange);
-    bench.station.stop();
+    bench.station.stop(bench.nowMs);
     expect(await sendCommand(exchange, NO_FAULTS)).toBe(false);
     expect(agent.hasHandedOver).toBe(false);
     expect((await fetchReport(exchange)).phase).toBe('stopping');

@@ -46,11 +46,13 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
     events: [],
     echoes: [{ id: 9, outcome: 'reply', from: 0x0a000002, rttMs: 2 }],
     marks: [{ id: 3, reached: 1, beyond: 2 }],
+    matrix: [{ source: 1, destination: 2, protocol: 3, there: 1, back: 2 }],
   };
   const bytes =
     hex(`00000007 01 3ff0000000000000  0001 01 6e fffffffffffffffe  0001 0a000001 02 7570 0000  0000
     0001 80090000 02 0001 0a000002  00000000  0000 0000 0000 0000
-    0001 0009 05 7265706c79 0a000002 4000000000000000  0001 00000003 3ff0000000000000 4000000000000000`);
+    0001 0009 05 7265706c79 0a000002 4000000000000000  0001 00000003 3ff0000000000000 4000000000000000
+    0001 00000001 00000002 03 3ff0000000000000 4000000000000000`);
   expect(encode(REPORT, report)).toEqual(bytes);
   expect(decode(REPORT, bytes).value).toEqual(report);
   for (let length = 0; length < bytes.length; length++)
@@ -87,6 +89,18 @@ test('a command has the documented layout, and may end after its cuts', () => {
 });
 
 test.each([0, -1, NaN, Infinity])('a command with an interval of %d is refused', (intervalMs) => {
-  const command = { kind: 'send', id: 1, to: 1, count: 1, intervalMs, size: 8, ttl: 1, dontFragment: false };
+  const command = {
+    kind: 'send',
+    id: 1,
+    to: 1,
+    count: 1,
+    intervalMs,
+    size: 8,
+    ttl: 1,
+    dontFragment: false,
+    protocol: 253,
+    options: [],
+    information: false,
+  };
   expect(decode(COMMAND, encode(COMMAND, command))).toEqual({ ok: false, reason: 'out-of-range' });
 });

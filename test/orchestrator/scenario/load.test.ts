@@ -13,7 +13,24 @@ test.each([
   ['wait: 1s, ^for: 1s', '"for" goes with a fault: cut, down, impair, partition, flap, kill, stop, pause'],
   ['kill: g1, ^within: 1s', '"within" goes with "expect"'],
   ['kill: g1, as: ^all', '"all" cannot name a step: "heal: all" heals every fault'],
-  ['expect: { ^trap: { node: g1 } }', '"trap" is not supported in this version of catenet'],
+  ['expect: { trap: { node: ^h1, kind: started } }', '"h1" is a host, and a gateway is needed here'],
+  [
+    'expect: { trap: { node: g1, kind: ^queue-ful } }',
+    'unknown kind of trap "queue-ful"; did you mean "queue-full"?',
+  ],
+  ['expect: { icmp: { at: h1, type: ^redirct } }', 'unknown type "redirct"; did you mean "redirect"?'],
+  [
+    'expect: { examine: { node: ^g1, echo: 1s } }',
+    'XNET is off in "g1"; "xnet: true" in the topology turns it on',
+  ],
+  ['send: { from: h1, to: h2, route: [g1, ^h2] }', '"h2" is a host, and a gateway is needed here'],
+  ['send: { from: h1, to: h2, route: ^[] }', 'a route has 1 to 9 gateways'],
+  ['send: { from: h1, to: h2, ^strict: true }', '"strict" needs a "route"'],
+  ['send: { from: h1, to: h2, options: ^1 }', 'expected bytes in hexadecimal, such as "01 01 00", found "1"'],
+  [
+    'send: { from: h1, to: h2, route: [g1, g2, g1, g2, g1, g2, g1, g2, g1], options: ^01 }',
+    'these options take 41 bytes, and a header holds 40',
+  ],
   [
     'impair: ^{ net: west }',
     '"impair" needs at least one of delay, jitter, loss, corrupt, duplicate, reorder, rate, limit',
@@ -49,10 +66,6 @@ test.each([
   ['heal: ^x', 'no earlier fault named "x"; a step is named with "as"'],
   ['send: { from: h1, to: ^h1 }', '"h1" is at both ends'],
   ['send: { from: h1, to: ^10.0.0 }', 'expected an address, such as 10.0.0.7; found "10.0.0"'],
-  [
-    'send: { from: h1, to: h2, size: ^1481 }',
-    'a datagram of 1501 bytes does not fit the mtu of net "west" (1500), and this version does not fragment; lower "size"',
-  ],
   ['expect: { ^convergd: true }', 'unknown key "convergd"; did you mean "converged"?'],
   ['expect: { converged: ^false }', 'only "true" can be expected here'],
   [
@@ -127,13 +140,4 @@ test.each([
   ['70ms..0.095s', durationBound, [70, 95], [69.9, 95.1]],
 ])('the bound %s', (text, schema, inside, outside) => {
   expect([...inside, ...outside].filter((value) => meets(value, schema.parse(text)))).toEqual(inside);
-});
-
-test('a narrow net matters only to datagrams that could cross it', () => {
-  const topology = `{ nets: { lan: {}, thin: { mtu: 576 } }, gateways: { g: { nets: [lan, thin] }, k: { nets: [thin] } },
-    hosts: { a: { net: lan }, b: { net: lan } } }`;
-  const ping = (to) =>
-    scenarioOf(scenarioText([`expect: { ping: { from: a, to: ${to}, size: 1000 } }`], topology));
-  expect(ping('b').steps).toHaveLength(1);
-  expect(() => ping('k')).toThrow('does not fit the mtu of net "thin"');
 });

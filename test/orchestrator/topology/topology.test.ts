@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { formatAddress, formatNet } from '../../../node/wire/address';
 import { loadTopology } from '../../../orchestrator/topology/load';
 import { ROOT, scratch } from '../../support/files';
-import { topologyOf } from '../../support/sim';
+import { pass, topologyOf } from '../../support/sim';
 
 const file = scratch();
 const numbers = ({ nets }) => [...nets.values()].map(({ number }) => formatNet(number));
@@ -150,11 +150,38 @@ test('a diameter that does not fit `infinity` is refused', () => {
   expect(() => topologyOf(line(128))).toThrow('"infinity" is 127');
 });
 
-test('a net too narrow for a routing update, or too small for its nodes, is refused', () => {
-  const narrow = `nets: { a: { mtu: 68 }, ${names(20)} }\ngateways: { g: { nets: [a, ${names(20)}] }, k: { nets: [a] } }`;
-  expect(() => topologyOf(narrow)).toThrow(
-    '1:19: a full routing update of 89 bytes does not fit the mtu of net "a" (68)',
+describe('a net too narrow for a routing update', () => {
+  const narrow = (more = '') =>
+    `{ ${more} nets: { a: { mtu: 68 }, ${names(20)} }, gateways: { g: { nets: [a, ${names(20)}] }, k: { nets: [a] }, far: { nets: [${names(1)}] } } }`;
+  const problem = 'a full routing update of 89 bytes does not fit the mtu of net "a" (68)';
+
+  test('turns reassembly on in its gateways, with a note, and they converge', async () => {
+    const { gateways, notes } = topologyOf(narrow());
+    expect([...gateways.values()].map(({ reassembly }) => reassembly)).toEqual([true, true, false]);
+    expect(notes).toEqual([`reassembly is on in 2 gateways, unlike RFC 823: ${problem}`]);
+    await pass(['expect: { converged: true }', 'expect: { ping: { from: k, to: g, size: 1000 } }'], narrow());
+  });
+
+  test('needs no note where it is asked for, and is refused where it is forbidden', () => {
+    expect(topologyOf(narrow('defaults: { reassembly: true },')).notes).toEqual([]);
+    expect(() => topologyOf(narrow('defaults: { reassembly: false },'))).toThrow(
+      `1:27: ${problem}, so gateway "g" has to reassemble`,
+    );
+  });
+});
+
+test('systems have numbers or names, and only a gateway of another can be refused', () => {
+  const text = (refuse) =>
+    `{ nets: [n], gateways: { a: { nets: [n], refuse: [${refuse}] }, b: { nets: [n], system: 65535 }, c: { nets: [n], system: ucl }, d: { nets: [n] } } }`;
+  expect([...topologyOf(text('b, c')).gateways.values()].map(({ system }) => system)).toEqual([
+    1, 65535, 65534, 1,
+  ]);
+  expect(() => topologyOf(text('d'))).toThrow(
+    '1:51: only EGP can refuse a neighbor, and "d" is no routing gateway of another system',
   );
+});
+
+test('a net too small for its nodes is refused', () => {
   const crowded = `nets: { a: { number: 192.1.1 } }${G}\nhosts: { ${names(255).map((name) => `${name}: { net: a }`)} }`;
   expect(() => topologyOf(crowded)).toThrow('1:9: net "a" (192.1.1) has too few addresses');
   expect(() => topologyOf(`nets: [a, ${names(4096)}]${G}`)).toThrow(

@@ -1,0 +1,35 @@
+import type { Address } from '../wire/address';
+
+/** Pairs of addresses, with a protocol, that a table has room for. */
+export const MAX_PAIRS = 256;
+
+/** Its source is the sender of the first datagram seen. */
+export interface Pair {
+  readonly source: Address;
+  readonly destination: Address;
+  readonly protocol: number;
+  there: number;
+  back: number;
+}
+
+/** The Host Traffic Matrix (RFC 823 §4.2). */
+export class TrafficMatrix {
+  readonly pairs: Pair[] = [];
+  /** Datagrams of pairs for which there was no room. */
+  lost = 0;
+  /** By a number that is the same both ways, and that few pairs share. */
+  private readonly buckets = new Map<number, Pair[]>();
+
+  count(source: Address, destination: Address, protocol: number): void {
+    const key = (source + destination) * 256 + protocol;
+    const bucket = this.buckets.get(key) ?? [];
+    for (const pair of bucket) {
+      if (pair.source === source) return void pair.there++;
+      if (pair.destination === source) return void pair.back++;
+    }
+    if (this.pairs.length === MAX_PAIRS) return void this.lost++;
+    const pair = { source, destination, protocol, there: 1, back: 0 };
+    this.buckets.set(key, [...bucket, pair]);
+    this.pairs.push(pair);
+  }
+}

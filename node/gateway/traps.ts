@@ -1,0 +1,55 @@
+import type { Timed } from '../engine';
+import type { TrapEntry } from '../wire/hmp-gateway';
+import { toEntry, type Trap } from '../wire/traps';
+
+/** RFC 869 Appendix C: traps are buffered, and sent every 10 s. Their clock ticks 60 times a second. */
+const BUFFER_SECONDS = 10;
+const TICKS_A_SECOND = 60;
+/** Past these, a trap is counted under its kind alone. With one entry for each kind more, a message fits a frame. */
+const MAX_DETAILED = 48;
+const MAX_OCCURRENCES = 0xffff;
+
+/** The traps that wait to be sent. Repeats of one share an entry. */
+export class TrapBuffer implements Timed {
+  private readonly waiting = new Map<string, { trap: Trap; ticks: number; occurrences: number }>();
+  private dueMs = Infinity;
+
+  constructor(
+    private readonly send: (entries: readonly TrapEntry[]) => void,
+    private readonly secondMs: number,
+    private readonly startMs: number,
+  ) {}
+
+  raise(raised: Trap, nowMs: number): void {
+    const keyOf = ({ kind, address, detail }: Trap): string => `${kind} ${address} ${detail}`;
+    const hasRoom = this.waiting.size < MAX_DETAILED || this.waiting.has(keyOf(raised));
+    const trap = hasRoom ? raised : { ...raised, address: 0, detail: 0 };
+    const seconds = (nowMs - this.startMs) / this.secondMs;
+    const entry = this.waiting.get(keyOf(trap)) ?? {
+      trap,
+      ticks: Math.floor(seconds * TICKS_A_SECOND),
+      occurrences: 0,
+    };
+    this.waiting.set(keyOf(trap), entry);
+    const nextMs = this.startMs + (Math.floor(seconds / BUFFER_SECONDS) + 1) * BUFFER_SECONDS * this.secondMs;
+    this.dueMs = Math.min(this.dueMs, nextMs);
+    if (++entry.occurrences === MAX_OCCURRENCES) this.flush();
+  }
+
+  flush(): void {
+    const entries = [...this.waiting.values()].map(({ trap, ticks, occurrences }) =>
+      toEntry(trap, ticks, occurrences),
+    );
+    this.waiting.clear();
+    this.dueMs = Infinity;
+    if (entries.length > 0) this.send(entries);
+  }
+
+  onTime(nowMs: number): void {
+    if (nowMs >= this.dueMs) this.flush();
+  }
+
+  nextDeadline(): number {
+    return this.dueMs;
+  }
+}

@@ -1,0 +1,103 @@
+import { earliest, type Timed } from '../engine';
+import { netOf, type Address } from '../wire/address';
+import type { Command, SendCommand } from '../wire/command';
+import { emitFlow, parseFlow } from '../wire/flow';
+import { emitIcmp, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
+import { PROTOCOL, type OutgoingDatagram } from '../wire/ip';
+import type { Report } from '../wire/report';
+import { Echoes } from './echoes';
+import { FlowSink, FlowSource } from './flow';
+import { Ping } from './ping';
+import { obtain } from './table';
+
+/** How many of each a node remembers. One more pushes out the oldest. */
+export const MAX_FLOWS = 1000;
+const MAX_PINGS = 16;
+
+/** Without a source, the datagram takes the address of the interface that it leaves by. */
+export type OwnDatagram = Omit<OutgoingDatagram, 'source'> & {
+  readonly source?: Address;
+  /** For an information request: its addresses leave out the net, if that is the one that it is sent on. */
+  readonly onThisNet?: boolean;
+};
+
+/** The datagram as it leaves by the interface of that address. */
+export function addressed(datagram: OwnDatagram, own: Address): OutgoingDatagram {
+  const { source = own, destination, onThisNet } = datagram;
+  const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
+  return { ...datagram, source: source - net, destination: destination - net };
+}
+
+/** The pings and flows that a node has been told to send, and the flows that it receives. */
+export class Traffic implements Timed {
+  private readonly pings = new Map<number, Ping>();
+  private readonly sources = new Map<number, FlowSource>();
+  private readonly sinks = new Map<number, FlowSink>();
+  private readonly echoes = new Echoes();
+
+  /** `send` gives false if the datagram could not leave the node. */
+  constructor(private readonly send: (datagram: OwnDatagram) => boolean) {}
+
+  obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
+    if (command.kind === 'mark') return this.sinks.get(command.id)?.mark();
+    if (command.kind === 'send') {
+      const send = (sequenceNumber: number): void => void this.send(datagramOf(command, sequenceNumber));
+      return void obtain(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
+    }
+    const ttl = command.kind === 'echo' ? command.ttl : undefined;
+    const send = (echo: IcmpQuery): boolean =>
+      this.send({ destination: command.to, ttl, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
+    if (command.kind === 'echo') this.echoes.start(command.id, command.size, send, nowMs);
+    else obtain(this.pings, command.id, MAX_PINGS, () => new Ping(command, send, nowMs));
+  }
+
+  /** Takes an echo reply, or an error that says why there will be none. */
+  onAnswer(answer: IcmpQuery | IcmpErrorMessage, from: Address, nowMs: number): void {
+    if (answer.kind !== 'error') this.pings.get(answer.identifier)?.onReply(answer.sequenceNumber, nowMs);
+    this.echoes.onAnswer(answer, from, nowMs);
+  }
+
+  /** False if it is damaged. */
+  onFlowDatagram(payload: Buffer, nowMs: number): boolean {
+    const parsed = parseFlow(payload);
+    if (!parsed.ok) return false;
+    const { id, sequenceNumber } = parsed.value;
+    obtain(this.sinks, id, MAX_FLOWS, () => new FlowSink(id, sequenceNumber, nowMs)).onDatagram(
+      sequenceNumber,
+      nowMs,
+    );
+    return true;
+  }
+
+  onTime(nowMs: number): void {
+    for (const ping of this.pings.values()) ping.onTime(nowMs);
+    for (const source of this.sources.values()) source.onTime(nowMs);
+  }
+
+  nextDeadline(): number {
+    return Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
+  }
+
+  report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks'> {
+    return {
+      pings: [...this.pings.values()].map((ping) => ping.report()),
+      sources: [...this.sources.values()].map((source) => source.report()),
+      sinks: [...this.sinks.values()].map((sink) => sink.report()),
+      echoes: this.echoes.report(),
+      marks: [...this.sinks.values()].flatMap((sink) => sink.markReport() ?? []),
+    };
+  }
+}
+
+function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
+  const { id, to: destination, size, ttl, dontFragment, protocol, information } = command;
+  const header = { destination, ttl, dontFragment, options: Buffer.from(command.options) };
+  if (!information) return { ...header, protocol, payload: emitFlow({ id, sequenceNumber }, size) };
+  const request = {
+    kind: 'information',
+    identifier: id,
+    sequenceNumber: sequenceNumber & 0xffff,
+    data: Buffer.alloc(0),
+  } as const;
+  return { ...header, protocol: PROTOCOL.icmp, payload: emitIcmp(request), onThisNet: true };
+}

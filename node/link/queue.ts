@@ -1,0 +1,77 @@
+import Denque from 'denque';
+import type { Timed } from '../engine';
+import type { Address } from '../wire/address';
+
+/** However short the queue, an update in fragments has to fit the routing messages' line. */
+const MIN_URGENT = 100;
+
+interface Waiting {
+  readonly to: Address;
+  readonly bytes: Buffer;
+}
+
+export interface Backlog {
+  readonly datagrams: number;
+  readonly bytes: number;
+}
+
+/**
+ * An interface's output queue (RFC 823 §3.7), drained at the net's rate.
+ *
+ * Routing messages wait in a line of their own, which goes first. The RFC has no such line; without it, an
+ * overload would also take the neighbors down.
+ */
+export class OutputQueue implements Timed {
+  private readonly lines = { urgent: new Denque<Waiting>(), plain: new Denque<Waiting>() };
+  /** The one that is being clocked out. It still has its place in its line. */
+  private current: { readonly line: Denque<Waiting>; readonly leavesMs: number } | undefined;
+  private bytes = 0;
+
+  constructor(
+    private readonly bitsPerSecond: number,
+    private readonly limit: number,
+    private readonly onLeave: (to: Address, bytes: Buffer, atMs: number) => void,
+  ) {}
+
+  get backlog(): Backlog {
+    return { datagrams: this.lines.urgent.length + this.lines.plain.length, bytes: this.bytes };
+  }
+
+  /** False if its line is full. */
+  offer(to: Address, bytes: Buffer, urgent: boolean, nowMs: number): boolean {
+    this.onTime(nowMs);
+    const line = this.lines[urgent ? 'urgent' : 'plain'];
+    if (line.length >= (urgent ? Math.max(this.limit, MIN_URGENT) : this.limit)) return false;
+    line.push({ to, bytes });
+    this.bytes += bytes.length;
+    if (this.current === undefined) this.begin(nowMs);
+    return true;
+  }
+
+  clear(): void {
+    for (const line of Object.values(this.lines)) line.clear();
+    [this.current, this.bytes] = [undefined, 0];
+  }
+
+  onTime(nowMs: number): void {
+    while (this.current && this.current.leavesMs <= nowMs) {
+      const { line, leavesMs } = this.current;
+      const left = line.shift();
+      // From when the last one left, and not from now: a late timer must not slow the net.
+      this.begin(leavesMs);
+      if (left === undefined) continue;
+      this.bytes -= left.bytes.length;
+      this.onLeave(left.to, left.bytes, leavesMs);
+    }
+  }
+
+  nextDeadline(): number {
+    return this.current?.leavesMs ?? Infinity;
+  }
+
+  private begin(atMs: number): void {
+    const line = this.lines.urgent.isEmpty() ? this.lines.plain : this.lines.urgent;
+    const next = line.peekFront();
+    this.current = next && { line, leavesMs: atMs + (next.bytes.length * 8000) / this.bitsPerSecond };
+  }
+}

@@ -1,0 +1,49 @@
+// How a host or a gateway puts a datagram on a net, and counts it.
+import type { Counters, OUTPUT_COUNTERS } from './counters';
+import type { Outcome } from './engine';
+import { fragment } from './wire/fragment';
+
+export interface Sent {
+  readonly outcome: Outcome;
+  /** What the net took, which of a datagram that was dropped may be its first fragments. */
+  readonly bytes: number;
+  readonly fragmented: boolean;
+}
+
+/** RFC 823 §3.5. Once one fragment is dropped the rest are useless, and are not sent. */
+export function sendInPieces(
+  bytes: Buffer,
+  mtu: number,
+  transmit: (piece: Buffer) => Outcome,
+  identify?: () => number,
+): Sent {
+  const pieces = bytes.length > mtu ? fragment(bytes, mtu, identify?.()) : undefined;
+  let taken = 0;
+  for (const piece of pieces ?? [bytes]) {
+    const outcome = transmit(piece);
+    if (outcome !== 'sent') return { outcome, bytes: taken, fragmented: taken > 0 };
+    taken += piece.length;
+  }
+  return { outcome: 'sent', bytes: taken, fragmented: pieces !== undefined };
+}
+
+export function countOutput(
+  counters: Counters<typeof OUTPUT_COUNTERS>,
+  { outcome, bytes }: Sent,
+  own: boolean,
+): void {
+  counters.bytesOut += bytes;
+  if (outcome === 'queue-full') counters.droppedQueue++;
+  else if (outcome === 'refused') counters.droppedFlow++;
+  else if (outcome === 'sent' && own) counters.originated++;
+}
+
+/** Counts, among a node's totals, what became of a datagram of its own. */
+export function countOwn(
+  totals: Record<'unsent' | 'ownDropped' | 'fragmented', number>,
+  sent: Sent | undefined,
+): void {
+  if (sent?.fragmented) totals.fragmented++;
+  if (sent?.outcome === 'queue-full' || sent?.outcome === 'refused') totals.ownDropped++;
+  else if (sent?.outcome !== 'sent') totals.unsent++;
+}

@@ -1,0 +1,44 @@
+// The memory map of a gateway's process. docs/xnet.md draws it. Numbers are low byte first; addresses are in net order.
+
+export const GATEWAY_PROCESS = 1;
+export const MEMORY_BYTES = 0x10000;
+
+export interface Field {
+  readonly at: number;
+  readonly bytes: number;
+}
+
+export const FIELDS = {
+  version: { at: 0x00, bytes: 2 },
+  echo: { at: 0x02, bytes: 4 },
+  retransmit: { at: 0x06, bytes: 4 },
+  spacing: { at: 0x0a, bytes: 4 },
+  /** K, then N. */
+  down: { at: 0x0e, bytes: 2 },
+  /** J, then M. */
+  up: { at: 0x10, bytes: 2 },
+  /** Which neighbor's row of the distance matrix is shown, from 0. */
+  window: { at: 0x12, bytes: 2 },
+  infinity: { at: 0x14, bytes: 2 },
+  sequence: { at: 0x16, bytes: 2 },
+  interfaceCount: { at: 0x18, bytes: 2 },
+  neighborCount: { at: 0x1a, bytes: 2 },
+  netCount: { at: 0x1c, bytes: 2 },
+} as const satisfies Record<string, Field>;
+
+/** From `echo` to `window`. All else can only be read. */
+export const WRITABLE = { from: FIELDS.echo.at, to: FIELDS.infinity.at } as const;
+
+/** `bytes` is that of one entry. */
+export const TABLES = {
+  /** Address; u8 up; u8 queued; u16 MTU. */
+  interfaces: { at: 0x0100, bytes: 8 },
+  /** Address; u8 up; u8 kind; u16 receive sequence number. */
+  neighbors: { at: 0x1000, bytes: 8 },
+  /** Net; next hop, or zeros; u16 distance, which is infinity if there is no route. */
+  routes: { at: 0x2000, bytes: 10 },
+  /** u8 distance, in the order of the routes. */
+  row: { at: 0xe000, bytes: 1 },
+} as const satisfies Record<string, Field>;
+
+export const NEIGHBOR_KINDS = ['routing', 'non-routing', 'exterior'] as const;

@@ -1,0 +1,24 @@
+// The names that a scenario gives to ICMP messages, and the counters that each stands for.
+import type { ENDPOINT_COUNTERS } from '../../node/counters';
+
+const UNREACHABLE = {
+  'net-unreachable': ['icmp.netUnreachable'],
+  'host-unreachable': ['icmp.hostUnreachable'],
+  'protocol-unreachable': ['icmp.protocolUnreachable'],
+  'fragmentation-needed': ['icmp.fragmentationNeeded'],
+  'source-route-failed': ['icmp.sourceRouteFailed'],
+} as const;
+
+export const ICMP_TYPES = {
+  echo: ['echoes.requests'],
+  'echo-reply': ['echoes.replies'],
+  'destination-unreachable': Object.values(UNREACHABLE).flat(),
+  ...UNREACHABLE,
+  'source-quench': ['icmp.sourceQuench'],
+  redirect: ['icmp.redirect'],
+  'time-exceeded': ['icmp.timeExceeded', 'icmp.reassemblyTimeExceeded'],
+  'reassembly-time-exceeded': ['icmp.reassemblyTimeExceeded'],
+  'parameter-problem': ['icmp.parameterProblem'],
+  'information-request': ['icmp.informationRequest'],
+  'information-reply': ['icmp.informationReply'],
+} as const satisfies Record<string, readonly (typeof ENDPOINT_COUNTERS)[number][]>;

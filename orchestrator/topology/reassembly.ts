@@ -1,0 +1,50 @@
+// RFC 823's gateways do not reassemble. They have to, where a routing update is too long for a net.
+import { EGP_UPDATE_HEAD_BYTES } from '../../node/wire/egp';
+import { largestUpdate, MAX_COUNT, UPDATE_HEAD_BYTES } from '../../node/wire/ggp';
+import { IP_HEADER_BYTES } from '../../node/wire/ip';
+import type { Place } from '../input/place';
+import { plural, quote } from '../input/words';
+import { isStatic } from './systems';
+import { gatewaysOn, type Topology } from './topology';
+
+/**
+ * The gateways that need it, and a note that says why. `refusedAt` gives the place where a gateway's file says
+ * `reassembly: false`, and the file is then refused.
+ */
+export function reassemblersOf(
+  topology: Topology,
+  refusedAt: (gateway: string) => Place | undefined,
+  placeOfNet: (net: string) => Place,
+): { gateways: Set<string>; note: string | undefined } {
+  const nets = [...topology.nets.values()].map((net) => ({ net, on: gatewaysOn(topology, net) }));
+  const numbers = nets.filter(({ on }) => on.length > 0).map(({ net }) => net.number);
+  const infinity = Math.max(...[...topology.gateways.values()].map((gateway) => gateway.infinity));
+  const gateways = new Set<string>();
+  let why: string | undefined;
+  for (const { net, on } of nets) {
+    const routing = on.filter((gateway) => !isStatic(gateway));
+    if (routing.length < 2) continue;
+    const hasEgp = routing.some(({ system }) => system !== routing[0]?.system);
+    // EGP has a longer head, and one more distance: that of the unreachable.
+    const { groups, bytes } = largestUpdate(numbers, infinity + Number(hasEgp));
+    const needed = IP_HEADER_BYTES + bytes + (hasEgp ? EGP_UPDATE_HEAD_BYTES - UPDATE_HEAD_BYTES : 0);
+    if (groups > MAX_COUNT) {
+      const has = `a routing update could need ${groups} distance groups, and holds ${MAX_COUNT}`;
+      placeOfNet(net.name).key.fail(`${has}; lower "infinity"`);
+    }
+    if (needed <= net.mtu) continue;
+    const has = `a full routing update of ${needed} bytes does not fit the mtu of net ${quote(net.name)} (${net.mtu})`;
+    for (const { name, reassembly } of routing) {
+      refusedAt(name)?.fail(
+        `${has}, so gateway ${quote(name)} has to reassemble; raise the mtu, or leave "reassembly" out`,
+      );
+      if (reassembly) continue;
+      gateways.add(name);
+      why ??= has;
+    }
+  }
+  return {
+    gateways,
+    note: why && `reassembly is on in ${plural(gateways.size, 'gateway')}, unlike RFC 823: ${why}`,
+  };
+}

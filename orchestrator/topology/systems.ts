@@ -1,0 +1,72 @@
+// Autonomous systems, and which gateway can learn a route from which.
+import { STATIC } from '../../node/routing/protocols';
+import { gatewaysBeside, gatewaysOn, knows, type Gateway, type Net, type Topology } from './topology';
+
+export const isStatic = (gateway: Gateway): boolean => gateway.protocol === STATIC;
+
+/** A non-routing gateway belongs to no system. */
+export const isExterior = (one: Gateway, other: Gateway): boolean =>
+  one.system !== other.system && !isStatic(one) && !isStatic(other);
+
+/** Whether two routing gateways on one net become neighbors. One has to know the other (RFC 823 §4.4.6). */
+export const meet = (one: Gateway, other: Gateway): boolean =>
+  (knows(one, other) || knows(other, one)) && !one.refuse.has(other.name) && !other.refuse.has(one.name);
+
+/** The gateways of one system that are joined to each other. A system that is in two pieces counts as two. */
+type Domain = Set<Gateway>;
+
+/**
+ * EGP cannot detect loops, so a system offers another only the nets that it reaches without passing through that
+ * one: those of its own gateways, and of the systems behind it.
+ */
+export class Offers {
+  private readonly domains = new Map<Gateway, Domain>();
+  /** By the domain that offers, then the one that is offered to. */
+  private readonly behind = new Map<Domain, Map<Domain, ReadonlySet<Gateway>>>();
+
+  constructor(private readonly topology: Topology) {}
+
+  /** For neighbors. A net that only non-routing gateways are on counts as that of the routing gateways beside them. */
+  offers(from: Gateway, to: Gateway, net: Net): boolean {
+    if (!isExterior(from, to)) return true;
+    const behind = this.behindOf(from, to);
+    const near = new Set(gatewaysOn(this.topology, net));
+    for (const gateway of near) {
+      if (behind.has(gateway)) return true;
+      if (isStatic(gateway))
+        for (const beside of gatewaysBeside(this.topology, gateway)) near.add(beside.gateway);
+    }
+    return false;
+  }
+
+  private behindOf(from: Gateway, to: Gateway): ReadonlySet<Gateway> {
+    const [own, other] = [this.domainOf(from), this.domainOf(to)];
+    const known = this.behind.get(own) ?? new Map<Domain, ReadonlySet<Gateway>>();
+    const reached = known.get(other) ?? routingFrom(this.topology, from, (gateway) => !other.has(gateway));
+    this.behind.set(own, known.set(other, reached));
+    return reached;
+  }
+
+  private domainOf(start: Gateway): Domain {
+    const known = this.domains.get(start);
+    if (known) return known;
+    const domain = routingFrom(this.topology, start, ({ system }) => system === start.system);
+    for (const member of domain) this.domains.set(member, domain);
+    return domain;
+  }
+}
+
+/** The routing gateways that one reaches from neighbor to neighbor, in the undamaged catenet. */
+export function routingFrom(
+  topology: Topology,
+  start: Gateway,
+  passes: (gateway: Gateway) => boolean = () => true,
+): Set<Gateway> {
+  const reached = new Set([start]);
+  for (const member of reached) {
+    for (const { gateway } of gatewaysBeside(topology, member)) {
+      if (!isStatic(gateway) && meet(member, gateway) && passes(gateway)) reached.add(gateway);
+    }
+  }
+  return reached;
+}
