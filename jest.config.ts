@@ -27,7 +27,11 @@ export default {
   globalSetup: './test/support/find-docker.ts',
   globalTeardown: './test/support/skip-notice.ts',
   projects: [
-    { ...common, displayName: 'unit', testMatch: ['<rootDir>/test/{node,orchestrator}/**/*.test.ts'] },
+    {
+      ...common,
+      displayName: 'unit',
+      testMatch: ['<rootDir>/test/{node,orchestrator,decoders}/**/*.test.ts'],
+    },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
     { ...common, displayName: 'netem', testMatch: ['<rootDir>/test/netem/**/*.test.ts'] },
   ],
