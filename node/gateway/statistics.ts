@@ -16,7 +16,7 @@ const CONTROL_PROTOCOLS: readonly number[] = [
 ];
 
 /** One kind of statistics, double-buffered as RFC 869 §4 has it. `begin` starts an interval, and gives what ends it. */
-export class Collection<T> implements Timed {
+class Collection<T> implements Timed {
   minutes = 1;
   /** The last whole interval's. Its sequence number advances with the intervals. */
   saved: { readonly sequenceNumber: number; readonly report: T } | undefined;

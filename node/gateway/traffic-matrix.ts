@@ -1,7 +1,7 @@
 import type { Address } from '../wire/address';
 
 /** Pairs of addresses, with a protocol, that a table has room for. */
-export const MAX_PAIRS = 256;
+const MAX_PAIRS = 256;
 
 /** Its source is the sender of the first datagram seen. */
 export interface Pair {

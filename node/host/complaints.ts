@@ -1,8 +1,8 @@
 import type { IcmpError } from '../wire/icmp';
 
 /** RFC 792 sets no rate. Each kind of error has its own allowance, so that a flood of one hides no other. */
-export const ICMP_BURST = 100;
-export const ICMP_A_SECOND = 100;
+const ICMP_BURST = 100;
+const ICMP_A_SECOND = 100;
 
 /** Limits the ICMP errors that a node sends. */
 export class ComplaintLimit {

@@ -165,4 +165,3 @@ export const PARAMETERS = rest(struct({ number: u16, value: u16 }));
 export type TrapEntry = ValueOf<typeof trapFields>;
 export type Status = ValueOf<typeof STATUS>;
 export type Matrix = ValueOf<typeof MATRIX>;
-export type RoutingMessage = ValueOf<typeof ROUTING>;

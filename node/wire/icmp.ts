@@ -4,7 +4,7 @@ import { checksum, seal } from './checksum';
 import { PROTOCOL, type Datagram } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
-export const ICMP_HEADER_BYTES = 8;
+const ICMP_HEADER_BYTES = 8;
 const QUERY_TYPE = { echo: 8, 'echo-reply': 0, information: 15, 'information-reply': 16 } as const;
 const QUERIES = Object.keys(QUERY_TYPE) as (keyof typeof QUERY_TYPE)[];
 /** Unreachable, source quench, redirect, time exceeded, parameter problem. */

@@ -5,7 +5,7 @@ import { GATEWAY_PROCESS, MEMORY_BYTES } from './map';
 import { blankMemory, type Memory } from './memory';
 
 /** The gateway's own among them. */
-export const MAX_PROCESSES = 8;
+const MAX_PROCESSES = 8;
 /** Answers that are kept, for a packet that comes again. */
 const MAX_REMEMBERED = 64;
 

@@ -11,7 +11,7 @@ import {
 } from '../report/counters';
 import { toJson } from '../report/json';
 import { sorted } from '../report/table';
-import { print } from './io';
+import { print, readerGone } from './io';
 import { withStored, type StoreOptions } from './stored';
 
 const CLEAR_SCREEN = '\x1b[H\x1b[2J';
@@ -32,7 +32,7 @@ export async function counters(
 ): Promise<number> {
   const { json, csv, prometheus, watch, every } = options;
   let hasReader = true;
-  process.stdout.once('error', () => (hasReader = false));
+  void readerGone().then(() => (hasReader = false));
   await withStored(options, async (read, lab) => {
     for (let round = 0; hasReader && (watch || round === 0); round++) {
       if (round > 0) await sleep(every);

@@ -19,7 +19,7 @@ export interface DeviceFaults {
   readonly drops: Readonly<Record<Hook, readonly string[]>>;
 }
 
-export const NO_DEVICE_FAULTS: DeviceFaults = { shape: undefined, drops: { ingress: [], egress: [] } };
+const NO_DEVICE_FAULTS: DeviceFaults = { shape: undefined, drops: { ingress: [], egress: [] } };
 const BARE: DeviceState = { shape: undefined, held: 0, drops: undefined };
 
 /**

@@ -52,7 +52,7 @@ interface FilterJson {
 }
 
 /** Runs the commands in one process, which stops at the first that fails. No word of theirs is a user's. */
-export function runTc(commands: readonly string[]): string {
+function runTc(commands: readonly string[]): string {
   const { stdout, stderr, status, error } = spawnSync('tc', ['-json', '-statistics', '-batch', '-'], {
     input: `${commands.join('\n')}\n`,
     encoding: 'utf8',
