@@ -82,6 +82,8 @@ export interface HostConfig {
   readonly interfaces: readonly [InterfaceConfig];
   /** The gateways on its net, the first hop first. */
   readonly gateways: readonly string[];
+  /** Those of them that it uses only while no other answers: the non-routing ones, unless it was given one. */
+  readonly standby?: readonly string[];
   /** False for a host that ignores them. */
   readonly redirects?: boolean;
 }

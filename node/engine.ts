@@ -1,5 +1,5 @@
 import type { Endpoint } from './host/endpoint';
-import type { Backlog } from './link/queue';
+import type { Backlog, Queuing } from './link/queue';
 import type { Random } from './random';
 import type { Address } from './wire/address';
 import type { TrapEntry } from './wire/hmp-gateway';
@@ -17,8 +17,7 @@ export type Outcome = 'sent' | 'down' | 'no-such-station' | 'too-big' | 'queue-f
 
 /** All that an engine can do to the world. */
 export interface Environment {
-  /** What is `urgent` goes ahead of the output queue. */
-  transmit(iface: number, to: Address, bytes: Buffer, urgent?: boolean): Outcome;
+  transmit(iface: number, to: Address, bytes: Buffer, queuing: Queuing): Outcome;
   backlog(iface: number): Backlog;
   /** Sends the monitor one HMP message of traps. */
   trap(entries: readonly TrapEntry[]): void;

@@ -14,13 +14,13 @@ export interface Sent {
 export function sendInPieces(
   bytes: Buffer,
   mtu: number,
-  transmit: (piece: Buffer) => Outcome,
+  transmit: (piece: Buffer, follows: boolean) => Outcome,
   identify?: () => number,
 ): Sent {
   const pieces = bytes.length > mtu ? fragment(bytes, mtu, identify?.()) : undefined;
   let taken = 0;
   for (const piece of pieces ?? [bytes]) {
-    const outcome = transmit(piece);
+    const outcome = transmit(piece, taken > 0);
     if (outcome !== 'sent') return { outcome, bytes: taken, fragmented: taken > 0 };
     taken += piece.length;
   }

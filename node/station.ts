@@ -155,8 +155,8 @@ export class Station implements Timed {
     const { config, platform } = this;
     const environment: Environment = {
       random: platform.random,
-      transmit: (iface, to, bytes, urgent) =>
-        itemAt(this.links, iface).transmit(to, bytes, this.nowMs, urgent),
+      transmit: (iface, to, bytes, queuing) =>
+        itemAt(this.links, iface).transmit(to, bytes, this.nowMs, queuing),
       backlog: (iface) => itemAt(this.links, iface).backlog,
       trap: (entries) => platform.trap?.(entries),
       note: (kind, address, state) => {

@@ -176,7 +176,8 @@ export class Gateway implements Engine {
     const hop = this.routeOwn(datagram.destination, datagram.source);
     countOwn(
       this.counters,
-      hop && this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address))),
+      hop &&
+        this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address)), datagram.urgent),
     );
   }
 
@@ -188,7 +189,7 @@ export class Gateway implements Engine {
     const bytes = hop && emitDatagram({ source: hop.iface.address, ttl, ...datagram });
     countOwn(
       this.counters,
-      bytes && this.output.originate(hop, bytes, () => this.endpoint.nextIdentification()),
+      bytes && this.output.originate(hop, bytes, true, () => this.endpoint.nextIdentification()),
     );
   }
 

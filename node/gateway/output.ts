@@ -51,9 +51,9 @@ export class Output {
     return iface && { iface, to };
   }
 
-  /** `identify` marks a routing message. That is urgent, and has no identification until it needs one. */
-  originate(hop: Hop, bytes: Buffer, identify?: () => number): Sent {
-    return this.send(hop, bytes, true, identify);
+  /** A routing message has no identification until it needs one, which `identify` then gives. */
+  originate(hop: Hop, bytes: Buffer, urgent = false, identify?: () => number): Sent {
+    return this.send(hop, bytes, true, urgent, identify);
   }
 
   forward(hop: Hop, bytes: Buffer): Sent {
@@ -65,12 +65,17 @@ export class Output {
     return sent;
   }
 
-  private send({ iface, to }: Hop, bytes: Buffer, own: boolean, identify?: () => number): Sent {
-    const urgent = identify !== undefined;
+  private send(
+    { iface, to }: Hop,
+    bytes: Buffer,
+    own: boolean,
+    urgent = false,
+    identify?: () => number,
+  ): Sent {
     const sent = sendInPieces(
       bytes,
       iface.mtu,
-      (piece) => this.environment.transmit(iface.index, to, piece, urgent),
+      (piece, follows) => this.environment.transmit(iface.index, to, piece, { urgent, follows }),
       identify,
     );
     countOutput(iface.counters, sent, own);

@@ -66,7 +66,9 @@ export class Endpoint implements Timed {
   }
 
   sendQuery(destination: Address, query: IcmpQuery, source?: Address): void {
-    this.send({ source, destination, protocol: PROTOCOL.icmp, payload: emitIcmp(query) });
+    // Or an overload would have a host give up a gateway that works.
+    const urgent = query.identifier === POLL_IDENTIFIER;
+    this.send({ source, destination, urgent, protocol: PROTOCOL.icmp, payload: emitIcmp(query) });
   }
 
   /** Never zero, which stands for none. */

@@ -1,8 +1,8 @@
-import type { Timers } from '../config';
+import type { HostConfig } from '../config';
 import type { Environment, Timed } from '../engine';
 import { Connectivity, EchoTimer } from '../routing/connectivity';
 import { MAX_NETS } from '../routing/routing';
-import type { Address, Net } from '../wire/address';
+import { toAddress, type Address, type Net } from '../wire/address';
 
 /**
  * A host's choice of gateway. RFC 823 does not say how a host learns that its gateway has died. Ours poll
@@ -11,18 +11,20 @@ import type { Address, Net } from '../wire/address';
 export class FirstHop implements Timed {
   private current: Address | undefined;
   private readonly gateways: ReadonlyMap<Address, Connectivity>;
+  private readonly standby: ReadonlySet<Address>;
   /** The gateway that a redirect has named for each net. */
   private readonly redirected = new Map<Net, Address>();
   /** Absent when there is no other gateway to move to. */
   private readonly timer: EchoTimer | undefined;
 
   constructor(
-    gateways: readonly Address[],
-    timers: Timers,
+    { gateways: listed, standby, timers }: HostConfig,
     private readonly environment: Pick<Environment, 'note' | 'random'>,
     private readonly poll: (gateway: Address) => void,
     nowMs: number,
   ) {
+    const gateways = listed.map(toAddress);
+    this.standby = new Set(standby?.map(toAddress));
     this.current = gateways[0];
     this.gateways = new Map(
       gateways.map((address) => [address, new Connectivity(timers, address === this.current)]),
@@ -68,8 +70,10 @@ export class FirstHop implements Timed {
 
   private choose(): void {
     const living = [...this.gateways].filter(([, { isUp }]) => isUp).map(([address]) => address);
-    const [first] = living;
-    if (first === undefined || living.some((address) => address === this.current)) return;
+    const preferred = living.filter((address) => !this.standby.has(address));
+    const choice = preferred.length > 0 ? preferred : living;
+    const [first] = choice;
+    if (first === undefined || choice.some((address) => address === this.current)) return;
     this.current = first;
     this.environment.note('firstHop', first, 'chosen');
   }

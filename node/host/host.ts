@@ -41,7 +41,7 @@ export class Host implements Engine {
       onRedirect: (source, redirect) => this.onRedirect(source, redirect),
     });
     const poll = (gateway: Address): void => this.endpoint.sendQuery(gateway, GATEWAY_POLL);
-    this.firstHop = new FirstHop(config.gateways.map(toAddress), config.timers, environment, poll, nowMs);
+    this.firstHop = new FirstHop(config, environment, poll, nowMs);
   }
 
   receive(iface: number, bytes: Buffer, nowMs: number): void {
@@ -108,8 +108,8 @@ export class Host implements Engine {
     const to = net === netOf(this.address) ? datagram.destination : this.firstHop.towards(net);
     if (to === undefined) return countOwn(this.counters, undefined);
     const bytes = emitDatagram(addressed(datagram, this.address));
-    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece) =>
-      this.environment.transmit(0, to, piece),
+    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece, follows) =>
+      this.environment.transmit(0, to, piece, { urgent: datagram.urgent, follows }),
     );
     countOutput(this.interfaceCounters, sent, true);
     countOwn(this.counters, sent);

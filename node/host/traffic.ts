@@ -17,6 +17,8 @@ const MAX_PINGS = 16;
 /** Without a source, the datagram takes the address of the interface that it leaves by. */
 export type OwnDatagram = Omit<OutgoingDatagram, 'source'> & {
   readonly source?: Address;
+  /** It goes ahead of the output queue. */
+  readonly urgent?: boolean;
   /** For an information request: its addresses leave out the net, if that is the one that it is sent on. */
   readonly onThisNet?: boolean;
 };
@@ -99,5 +101,10 @@ function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
     sequenceNumber: sequenceNumber & 0xffff,
     data: Buffer.alloc(0),
   } as const;
-  return { ...header, protocol: PROTOCOL.icmp, payload: emitIcmp(request), onThisNet: true };
+  return {
+    ...header,
+    protocol: PROTOCOL.icmp,
+    payload: emitIcmp(request),
+    onThisNet: header.options.length === 0,
+  };
 }

@@ -5,7 +5,7 @@ import type { Random } from '../random';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
 import { Impairer, type Carrier } from './impairment';
-import { OutputQueue, type Backlog } from './queue';
+import { OutputQueue, type Backlog, type Queuing } from './queue';
 
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
 const MAX_IN_FLIGHT = 100_000;
@@ -67,7 +67,7 @@ export class Link implements Timed {
     return this.passes('in', from);
   }
 
-  transmit(to: Address, bytes: Buffer, nowMs: number, urgent = false): Outcome {
+  transmit(to: Address, bytes: Buffer, nowMs: number, queuing: Queuing = {}): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.
     if (!this.stations.has(to)) return 'no-such-station';
@@ -77,7 +77,7 @@ export class Link implements Timed {
     if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
     if (!takesTime(this.config)) return this.impairer.send(to, bytes, nowMs) ? 'sent' : 'refused';
     if (this.inFlight.length >= MAX_IN_FLIGHT) return 'refused';
-    if (this.queue) return this.queue.offer(to, bytes, urgent, nowMs) ? 'sent' : 'queue-full';
+    if (this.queue) return this.queue.offer(to, bytes, queuing, nowMs) ? 'sent' : 'queue-full';
     this.fly(to, bytes, nowMs);
     return 'sent';
   }

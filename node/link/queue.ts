@@ -2,12 +2,19 @@ import Denque from 'denque';
 import type { Timed } from '../engine';
 import type { Address } from '../wire/address';
 
-/** However short the queue, an update in fragments has to fit the routing messages' line. */
+/** However short the queue, routing messages have this much room. */
 const MIN_URGENT = 100;
 
 interface Waiting {
   readonly to: Address;
   readonly bytes: Buffer;
+}
+
+export interface Queuing {
+  /** It waits in the line that goes first. */
+  readonly urgent?: boolean;
+  /** It is a further fragment of a datagram that has just been admitted, and so is admitted too. */
+  readonly follows?: boolean;
 }
 
 export interface Backlog {
@@ -18,7 +25,7 @@ export interface Backlog {
 /**
  * An interface's output queue (RFC 823 §3.7), drained at the net's rate.
  *
- * Routing messages wait in a line of their own, which goes first. The RFC has no such line; without it, an
+ * Routing messages and hosts' polls wait in a line of their own, which goes first. The RFC has no such line; without it, an
  * overload would also take the neighbors down.
  */
 export class OutputQueue implements Timed {
@@ -38,10 +45,10 @@ export class OutputQueue implements Timed {
   }
 
   /** False if its line is full. */
-  offer(to: Address, bytes: Buffer, urgent: boolean, nowMs: number): boolean {
+  offer(to: Address, bytes: Buffer, { urgent, follows }: Queuing, nowMs: number): boolean {
     this.onTime(nowMs);
     const line = this.lines[urgent ? 'urgent' : 'plain'];
-    if (line.length >= (urgent ? Math.max(this.limit, MIN_URGENT) : this.limit)) return false;
+    if (!follows && line.length >= (urgent ? Math.max(this.limit, MIN_URGENT) : this.limit)) return false;
     line.push({ to, bytes });
     this.bytes += bytes.length;
     if (this.current === undefined) this.begin(nowMs);

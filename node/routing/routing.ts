@@ -38,6 +38,7 @@ export interface KnownNet {
 export interface Interior {
   readonly sendSequenceNumber: number;
   receiveSequenceNumber(neighbor: Address): number | undefined;
+  hasAcknowledged(neighbor: Address): boolean;
   /** Every net ever heard of, in the order in which they were. */
   nets(): KnownNet[];
   /** The neighbor's row of the distance matrix, in the order of `nets`. */

@@ -33,7 +33,7 @@ export const WRITABLE = { from: FIELDS.echo.at, to: FIELDS.infinity.at } as cons
 export const TABLES = {
   /** Address; u8 up; u8 queued; u16 MTU. */
   interfaces: { at: 0x0100, bytes: 8 },
-  /** Address; u8 up; u8 kind; u16 receive sequence number. */
+  /** Address; u8 flags; u8 kind; u16 receive sequence number. */
   neighbors: { at: 0x1000, bytes: 8 },
   /** Net; next hop, or zeros; u16 distance, which is infinity if there is no route. */
   routes: { at: 0x2000, bytes: 10 },
@@ -42,3 +42,5 @@ export const TABLES = {
 } as const satisfies Record<string, Field>;
 
 export const NEIGHBOR_KINDS = ['routing', 'non-routing', 'exterior'] as const;
+
+export const NEIGHBOR_FLAG = { up: 1, acknowledged: 2 } as const;

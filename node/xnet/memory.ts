@@ -1,7 +1,7 @@
 import { MAX_ECHO_WINDOW, MAX_TIMER_MS, MIN_TIMER_MS, type Ratio } from '../config';
 import type { Gateway } from '../gateway/gateway';
 import { SOFTWARE_VERSION } from '../wire/hmp-gateway';
-import { FIELDS, MEMORY_BYTES, NEIGHBOR_KINDS, TABLES, WRITABLE, type Field } from './map';
+import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES, WRITABLE, type Field } from './map';
 
 /** A process's address space. The range has been checked. */
 export interface Memory {
@@ -99,7 +99,10 @@ export class GatewayMemory implements Memory {
         : gateway.exterior?.stateOf(address)
           ? 'exterior'
           : 'routing';
-      rest.set([Number(gateway.neighborState(address) === 'up'), NEIGHBOR_KINDS.indexOf(kind)]);
+      const flags =
+        (gateway.neighborState(address) === 'up' ? NEIGHBOR_FLAG.up : 0) |
+        (routing.interior?.hasAcknowledged(address) ? NEIGHBOR_FLAG.acknowledged : 0);
+      rest.set([flags, NEIGHBOR_KINDS.indexOf(kind)]);
       rest.writeUInt16LE(routing.interior?.receiveSequenceNumber(address) ?? 0, 2);
     });
     nets.forEach(({ net, distance = config.infinity, via = 0 }, index) => {

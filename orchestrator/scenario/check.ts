@@ -1,6 +1,7 @@
 import { MAX_FLOWS } from '../../node/host/traffic';
 import { EGP_STATES } from '../../node/routing/egp/neighbor';
 import { protocolNamed } from '../../node/routing/protocols';
+import { PROTOCOL } from '../../node/wire/ip';
 import { emitSourceRoute, MAX_OPTION_BYTES } from '../../node/wire/options';
 import { checkFault } from '../faults/check';
 import { FAULT_KINDS, isFault } from '../faults/schema';
@@ -26,6 +27,8 @@ export class StepChecker {
   private readonly references: References;
   /** What earlier steps were named. A step that could not be read has no role, and may stand for any. */
   private readonly named = new Map<string, { role?: Role; line: number }>();
+  /** Named sends that are no flows: they have `information` or another `protocol`. */
+  private readonly uncounted = new Set<string | undefined>();
   private sends = 0;
 
   constructor(private readonly topology: Topology) {
@@ -34,6 +37,9 @@ export class StepChecker {
 
   check(step: StepEntry | undefined, place: Place): void {
     if (step) {
+      const { action } = step;
+      if (action.kind === 'send' && (action.information || action.protocol !== PROTOCOL.flow))
+        this.uncounted.add(step.name);
       this.checkModifiers(step, place);
       this.checkAction(step.action, place.at(step.action.kind));
     }
@@ -161,6 +167,10 @@ export class StepChecker {
         return references.debuggable(node, place.at('node'));
       }
       case 'flow':
+        if (this.uncounted.has(expectation.name))
+          place
+            .at('name')
+            .report(`no receiver counts what ${quote(expectation.name)} sends; expect "icmp" instead`);
         return this.checkEarlier('send', expectation.name, place.at('name'));
     }
   }

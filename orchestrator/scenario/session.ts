@@ -74,10 +74,7 @@ export class Session {
   async send(send: ActionOf<'send'>, name: string | undefined): Promise<void> {
     const id = ++this.lastFlowId;
     if (name !== undefined) this.flows.set(name, { id, send });
-    await this.lab.command(
-      send.from,
-      sendCommand(id, send, this.topology, (target) => this.addressOf(target)),
-    );
+    await this.lab.command(send.from, sendCommand(id, send, this));
   }
 
   nextPingId(): number {

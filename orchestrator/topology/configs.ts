@@ -49,12 +49,16 @@ export function nodeConfig(topology: Topology, node: TopologyNode): NodeConfig {
   const rank = (gateway: Gateway): number =>
     gateway.name === node.gateway ? 0 : !gateway.start ? 3 : isStatic(gateway) ? 2 : 1;
   const gateways = beside.sort((a, b) => rank(a.gateway) - rank(b.gateway)).map(({ address }) => address);
+  const standby = beside
+    .filter(({ gateway }) => isStatic(gateway) && gateway.name !== node.gateway)
+    .map(({ address }) => address);
   return {
     kind: 'host',
     name,
     timers,
     interfaces: [interfaceConfig(node.attachments[0])],
     gateways,
+    standby: standby.length > 0 ? standby : undefined,
     redirects,
   };
 }

@@ -39,6 +39,11 @@ export class UpdateExchange implements Timed {
     return this.peers.get(neighbor)?.receiveSequenceNumber;
   }
 
+  hasAcknowledged(neighbor: Address): boolean {
+    const peer = this.peers.get(neighbor);
+    return peer?.groups !== undefined && peer.dueMs === Infinity;
+  }
+
   open(neighbor: Address): void {
     this.peers.set(neighbor, { dueMs: Infinity });
   }

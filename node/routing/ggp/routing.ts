@@ -142,6 +142,10 @@ export class GgpRouting implements Routing, Interior {
     return this.exchange.receiveSequenceNumber(neighbor);
   }
 
+  hasAcknowledged(neighbor: Address): boolean {
+    return this.exchange.hasAcknowledged(neighbor);
+  }
+
   nets(): KnownNet[] {
     return this.matrix.nets();
   }

@@ -1,6 +1,6 @@
 // `xnet`: examines and deposits in a running gateway, by address or by the names of its memory map.
 import { formatAddress } from '../../../node/wire/address';
-import { FIELDS, MEMORY_BYTES, NEIGHBOR_KINDS, TABLES } from '../../../node/xnet/map';
+import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES } from '../../../node/xnet/map';
 import { EXIT, InputError } from '../../errors';
 import { placeOfFlags } from '../../input/flags';
 import { formatExactDuration } from '../../input/quantity';
@@ -156,12 +156,13 @@ async function readInterfaces(client: XnetClient, { directory }: LiveGateway): P
 async function readNeighbors(
   client: XnetClient,
   { directory }: LiveGateway,
-): Promise<Record<'at' | 'neighbor' | 'address' | 'state' | 'kind' | 'sequence', string | number>[]> {
+): Promise<Record<string, string | number>[]> {
   return (await client.table(TABLES.neighbors, FIELDS.neighborCount)).map(({ at, entry }) => ({
     at: hex(at),
     neighbor: directory.station(entry.readUInt32BE(0)),
     address: formatAddress(entry.readUInt32BE(0)),
-    state: entry[4] ? 'up' : 'down',
+    state: entry.readUInt8(4) & NEIGHBOR_FLAG.up ? 'up' : 'down',
+    acknowledged: entry.readUInt8(4) & NEIGHBOR_FLAG.acknowledged ? 'yes' : 'no',
     kind: NEIGHBOR_KINDS[entry.readUInt8(5)] ?? '',
     sequence: entry.readUInt16LE(6),
   }));

@@ -1,6 +1,7 @@
 import { FlowSink } from '../../../node/host/flow';
 import { Bench, datagram, hex } from '../../support/bench';
-import { pass } from '../../support/sim';
+import { scenarioText } from '../../support/files';
+import { pass, scenarioOf } from '../../support/sim';
 
 const twoGateways = (first = '', host = '') =>
   `{ nets: [lan, wan], gateways: { a: { nets: [lan, wan] ${first} }, b: { nets: [lan, wan] } },
@@ -71,4 +72,45 @@ test('a sink tells duplicates from late datagrams, and finds the longest gap', (
     highest: 7,
     longestGapMs: 100,
   });
+});
+
+test('a host goes back from a non-routing gateway when a routing one answers again', async () => {
+  const topology = twoGateways(', protocol: static');
+  const after = (...steps) => firstHopAfter(['wait: 1s', 'kill: b', 'wait: 2s', ...steps], topology);
+  expect([await after(), await after('start: b', 'wait: 1s')]).toEqual(['a', 'b']);
+});
+
+test('a host keeps its gateway through an overload, whichever way that goes', async () => {
+  const topology = twoGateways().replace(
+    '[lan, wan], gateways',
+    '{ lan: { rate: 56kbit }, wan: {} }, gateways',
+  );
+  const flood = (from, to) => `send: { from: ${from}, to: ${to}, size: 480, interval: 10ms }`;
+  const { sample } = await pass(['wait: 1s', flood('h', 'far'), flood('far', 'h'), 'wait: 10s'], topology);
+  expect((await sample('h')).events).toEqual([]);
+});
+
+test('a datagram of more fragments than the queue holds crosses an idle net', async () => {
+  const topology =
+    '{ nets: { n: { mtu: 68, rate: 1mbit, queue: 2 } }, gateways: { g: { nets: [n] } }, hosts: { a: { net: n }, b: { net: n } } }';
+  await pass(['expect: { ping: { from: a, to: b, size: 9000, interval: 1s } }, within: 0s'], topology);
+});
+
+test('a source route takes the addresses that work, and an information request can have one', async () => {
+  await pass(
+    [
+      'down: { node: a, net: lan }',
+      'wait: 3s',
+      'send: { from: h, to: a, route: [b], count: 2 }, as: f',
+      'expect: { flow: { name: f, received: 2 } }',
+      'send: { from: h, to: far, route: [b], count: 1, information: true }',
+      'expect: { icmp: { at: h, type: information-reply, is: 1 } }',
+    ],
+    twoGateways(),
+  );
+  expect(() =>
+    scenarioOf(
+      scenarioText(['send: { from: h1, to: h2, information: true }, as: f', 'expect: { flow: { name: f } }']),
+    ),
+  ).toThrow('no receiver counts what "f" sends');
 });

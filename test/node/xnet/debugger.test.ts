@@ -78,6 +78,11 @@ test('memory shows the real tables, as the manual draws them', () => {
   expect(examine(0x0108, 8)).toEqual(hex('80090001 01 00 4002'));
   expect(examine(0x1008, 8)).toEqual(hex('80090002 01 00 0201'));
   expect(examine(0x2000 + 30, 10)).toEqual(hex('1a000000 80090002 0300'));
+  bench.give(
+    1,
+    ggp('128.9.0.2', '128.9.0.1', { kind: 'ack', sequenceNumber: examine(0x16, 2).readUInt16LE() }),
+  );
+  expect(examine(0x100c, 1)).toEqual(hex('03'));
   can(DEPOSIT, { address: 0x12, data: '0100' });
   expect(examine(0xe000, 4)).toEqual(hex('7f 7f 7f 02'));
 });
