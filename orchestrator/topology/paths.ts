@@ -1,6 +1,15 @@
-// The oracle. It shares no code with the routing protocols, which it judges.
+// The oracle. It shares no code with the routing protocols, which it judges. Who may be whose neighbor, and what
+// one system offers another, are rules of the topology: it takes them as given, as the gateways' configurations do.
 import { isStatic, meet, Offers } from './systems';
-import { gatewaysBeside, gatewaysOn, knows, type Gateway, type Net, type Topology } from './topology';
+import {
+  gatewaysBeside,
+  gatewaysOn,
+  knows,
+  type Adjacency,
+  type Gateway,
+  type Net,
+  type Topology,
+} from './topology';
 
 /** The catenet as it is now. */
 export interface Damage {
@@ -11,11 +20,6 @@ export interface Damage {
 }
 
 export const UNDAMAGED: Damage = { works: () => true, parted: () => false };
-
-export interface Adjacency {
-  readonly gateway: Gateway;
-  readonly net: Net;
-}
 
 export class ShortestPaths {
   /** The gateways that each can send through, and those that can send through it. */

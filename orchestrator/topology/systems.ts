@@ -1,6 +1,15 @@
 // Autonomous systems, and which gateway can learn a route from which.
 import { STATIC } from '../../node/routing/protocols';
-import { gatewaysBeside, gatewaysOn, knows, type Gateway, type Net, type Topology } from './topology';
+import {
+  gatewaysBeside,
+  gatewaysOn,
+  knows,
+  sharedNets,
+  type Adjacency,
+  type Gateway,
+  type Net,
+  type Topology,
+} from './topology';
 
 export const isStatic = (gateway: Gateway): boolean => gateway.protocol === STATIC;
 
@@ -17,12 +26,13 @@ type Domain = Set<Gateway>;
 
 /**
  * EGP cannot detect loops, so a system offers another only the nets that it reaches without passing through that
- * one: those of its own gateways, and of the systems behind it.
+ * one: those of its own gateways, and of the systems behind it. A third system that the other meets on the very
+ * net that the two share is not behind it.
  */
 export class Offers {
   private readonly domains = new Map<Gateway, Domain>();
-  /** By the domain that offers, then the one that is offered to. */
-  private readonly behind = new Map<Domain, Map<Domain, ReadonlySet<Gateway>>>();
+  /** By the gateway that offers, then the one that is offered to. */
+  private readonly behind = new Map<Gateway, Map<Gateway, ReadonlySet<Gateway>>>();
 
   constructor(private readonly topology: Topology) {}
 
@@ -40,17 +50,24 @@ export class Offers {
   }
 
   private behindOf(from: Gateway, to: Gateway): ReadonlySet<Gateway> {
-    const [own, other] = [this.domainOf(from), this.domainOf(to)];
-    const known = this.behind.get(own) ?? new Map<Domain, ReadonlySet<Gateway>>();
-    const reached = known.get(other) ?? routingFrom(this.topology, from, (gateway) => !other.has(gateway));
-    this.behind.set(own, known.set(other, reached));
+    const known = this.behind.get(from) ?? new Map<Gateway, ReadonlySet<Gateway>>();
+    const reached = known.get(to) ?? this.reachedWithout(from, to);
+    this.behind.set(from, known.set(to, reached));
     return reached;
+  }
+
+  private reachedWithout(from: Gateway, to: Gateway): Set<Gateway> {
+    const [own, other] = [this.domainOf(from), this.domainOf(to)];
+    const [only, second] = sharedNets(from, to.name);
+    const isBesideBoth = ({ gateway, net }: Adjacency): boolean =>
+      net === only && !second && !own.has(gateway) && meet(gateway, to);
+    return routingFrom(this.topology, from, (way) => !other.has(way.gateway) && !isBesideBoth(way));
   }
 
   private domainOf(start: Gateway): Domain {
     const known = this.domains.get(start);
     if (known) return known;
-    const domain = routingFrom(this.topology, start, ({ system }) => system === start.system);
+    const domain = routingFrom(this.topology, start, ({ gateway }) => gateway.system === start.system);
     for (const member of domain) this.domains.set(member, domain);
     return domain;
   }
@@ -60,12 +77,12 @@ export class Offers {
 export function routingFrom(
   topology: Topology,
   start: Gateway,
-  passes: (gateway: Gateway) => boolean = () => true,
+  passes: (way: Adjacency) => boolean = () => true,
 ): Set<Gateway> {
   const reached = new Set([start]);
   for (const member of reached) {
-    for (const { gateway } of gatewaysBeside(topology, member)) {
-      if (!isStatic(gateway) && meet(member, gateway) && passes(gateway)) reached.add(gateway);
+    for (const way of gatewaysBeside(topology, member)) {
+      if (!isStatic(way.gateway) && meet(member, way.gateway) && passes(way)) reached.add(way.gateway);
     }
   }
   return reached;

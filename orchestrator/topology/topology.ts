@@ -75,8 +75,14 @@ export function gatewaysOn(topology: Topology, net: Net): Gateway[] {
   return [...net.members.keys()].flatMap((name) => topology.gateways.get(name) ?? []);
 }
 
+/** A gateway, and the net on which it is reached. */
+export interface Adjacency {
+  readonly gateway: Gateway;
+  readonly net: Net;
+}
+
 /** Every other gateway on each of a node's nets. One that shares two nets with it comes twice. */
-export function gatewaysBeside(topology: Topology, node: TopologyNode): { gateway: Gateway; net: Net }[] {
+export function gatewaysBeside(topology: Topology, node: TopologyNode): Adjacency[] {
   return node.attachments.flatMap(({ net }) =>
     gatewaysOn(topology, net)
       .filter((gateway) => gateway !== node)

@@ -163,7 +163,9 @@ export class EgpNeighbor implements Timed {
     [this.t2, this.pollIsOpen, this.lastPoll, this.lastUpdate] = [Infinity, false, undefined, undefined];
     this.startMs = state === 'idle' && this.restarts ? this.after(P5_ABORT, nowMs) : Infinity;
     if (state === 'idle') this.t1 = this.t3 = Infinity;
-    if (state === 'acquisition' || state === 'cease') this.t3 = this.after(P5_ABORT, nowMs);
+    // The RFC has P5 for all three. Under fast timers a round trip can outlast that, and acquisition would never end.
+    if (state === 'acquisition' || state === 'down') this.t3 = this.after(P4_ABORT, nowMs);
+    if (state === 'cease') this.t3 = this.after(P5_ABORT, nowMs);
     if (wasUp !== (state === 'up')) this.context.onEvent(wasUp ? 'down' : 'up', nowMs);
   }
 
@@ -223,7 +225,6 @@ export class EgpNeighbor implements Timed {
     this.intervals = { hello: Math.max(P1_HELLO, helloSeconds), poll: Math.max(P2_POLL, pollSeconds) };
     this.heard = [];
     this.enter('down', nowMs);
-    this.t3 = this.after(P5_ABORT, nowMs);
     this.repeat(nowMs);
   }
 
@@ -250,7 +251,8 @@ export class EgpNeighbor implements Timed {
     if (net !== this.context.net) return this.complain(EGP_ERROR.unknownNet, bytes);
     const { lastPoll } = this;
     if (sequenceNumber !== lastPoll?.sequenceNumber) {
-      if (lastPoll && nowMs < this.after(P2_POLL, lastPoll.atMs))
+      // Not P2: the last may have been a late repeat of a poll that was sent on time.
+      if (lastPoll && nowMs < this.after(P2_POLL - 3 * (P1_HELLO + MARGIN), lastPoll.atMs))
         return this.complain(EGP_ERROR.polledTooFast, bytes);
       [this.lastPoll, this.mayVolunteer] = [{ sequenceNumber, atMs: nowMs }, true];
     }

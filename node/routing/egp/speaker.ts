@@ -28,6 +28,8 @@ interface Peer {
 /** RFC 823 §4.5: a gateway's exterior neighbors. What they reach goes into the interior protocol's table. */
 export class EgpSpeaker implements Timed {
   private readonly peers = new Map<Address, Peer>();
+  /** Of the stations on our nets: a gateway on two of them has one name. */
+  private readonly names: ReadonlyMap<Address, string>;
   /** When to see whether a neighbor should hear of a change in the table. */
   private lookMs = Infinity;
 
@@ -37,6 +39,8 @@ export class EgpSpeaker implements Timed {
     private readonly context: RoutingContext,
     nowMs: number,
   ) {
+    const stations = context.config.interfaces.flatMap((each) => Object.entries(each.stations));
+    this.names = new Map(stations.map(([address, name]) => [toAddress(address), name]));
     // A moment's wait lets one change settle, as only one unsolicited update is allowed.
     interior.onChange((atMs) => (this.lookMs = Math.min(this.lookMs, atMs + context.timers.spacingMs)));
     for (const each of config.neighbors) {
@@ -133,11 +137,16 @@ export class EgpSpeaker implements Timed {
     return peer;
   }
 
-  /** A net that is lost, or that we reach through this very neighbor, is listed as unreachable. */
+  /** A net that is lost, or that we reach through this very gateway on any net, is listed as unreachable. */
   private groupsFor(address: Address, { withheld }: Peer): DistanceGroup[] {
     const known = this.interior.nets().filter(({ net }) => !withheld.has(net));
     return grouped(
-      known.map(({ net, distance, via }) => [net, via === address ? UNREACHABLE : (distance ?? UNREACHABLE)]),
+      known.map(({ net, distance, via }) => [
+        net,
+        via !== undefined && this.names.get(via) === this.names.get(address)
+          ? UNREACHABLE
+          : (distance ?? UNREACHABLE),
+      ]),
     );
   }
 }

@@ -3,7 +3,14 @@ import type { Sample, Samples } from '../../../node/monitor/sample';
 import { plural } from '../../input/words';
 import { ShortestPaths, type Damage } from '../../topology/paths';
 import { isStatic } from '../../topology/systems';
-import { lookUp, sharedNets, type Gateway, type Net, type Topology } from '../../topology/topology';
+import {
+  gatewaysBeside,
+  lookUp,
+  sharedNets,
+  type Gateway,
+  type Net,
+  type Topology,
+} from '../../topology/topology';
 import { BeyondStatic } from './beyond-static';
 import { describeRoute, type Verdict } from './verdict';
 
@@ -31,7 +38,9 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
       const isBeyond = beyond && !routed.has(gateway);
       if (isBeyond ? sample.routes.has(net.name) : routed.has(gateway)) routes++;
       const text = isBeyond && beyond.faultOf(gateway, net);
-      const fault = isBeyond ? text && (() => text) : findFault(gateway, sample, net, paths, distances);
+      const fault = isBeyond
+        ? text && (() => text)
+        : findFault(topology, gateway, sample, net, paths, distances);
       if (fault && ++wrong <= MAX_SHOWN) shown.push(`${gateway.name} -> ${net.name} ${fault()}`);
     }
   }
@@ -46,6 +55,7 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
 
 /** Undefined if the gateway's route is right; otherwise a way to say what is wrong, which is seldom needed. */
 function findFault(
+  topology: Topology,
   gateway: Gateway,
   sample: Sample,
   net: Net,
@@ -66,7 +76,14 @@ function findFault(
     held?.distance === distance &&
     held.via.length > 0 === distance > 0 &&
     held.via.every((hop) => via.includes(hop));
-  if (!right) return () => `has ${describeRoute(held)}, should have ${describeRoute({ distance, via })}`;
+  if (!right) {
+    return () => {
+      const unpolled = gatewaysBeside(topology, gateway).some(
+        (way) => isStatic(way.gateway) && held?.via.includes(way.gateway.name),
+      );
+      return `has ${describeRoute(held)}${unpolled ? ' (non-routing: no one polls it)' : ''}, should have ${describeRoute({ distance, via })}`;
+    };
+  }
 
   // A route names its next hop, and not the net. Of two nets to that hop, the broken one has to be given up.
   for (const hop of ways.some((way) => isStatic(way.gateway)) ? [] : held.via) {

@@ -50,15 +50,24 @@ function neighbor(more?) {
 }
 
 describe('acquisition (RFC 904 §4.2)', () => {
-  test('a request is repeated each 30 s, given up after 120, and tried again after as long', () => {
-    expect(neighbor().until(240)).toEqual([
+  test('a request is repeated each 30 s, given up after an hour, and tried again 120 s later', () => {
+    const said = neighbor().until(3720);
+    expect([...said.slice(0, 2), ...said.slice(-2)]).toEqual([
       '0s request/1',
       '30s request/1',
-      '60s request/1',
-      '90s request/1',
-      '240s request/1',
+      '3570s request/1',
+      '3720s request/1',
     ]);
   });
+
+  test.each(['1s', '1100ms', '2500ms'])(
+    'it succeeds under fast timers across a delay of %s, also after a restart',
+    async (delay) => {
+      const slow = `{ nets: { n: { delay: ${delay} }, far: {} }, gateways: { a: { nets: [n] }, b: { nets: [n, far], system: 2, neighbors: [] } } }`;
+      const route = 'expect: { route: { from: a, to: far } }';
+      await pass([`${route}, within: 30s`, 'restart: b', 'wait: 30s', `${route}, holds: 10s`], slow);
+    },
+  );
 
   test('a gateway that knows no neighbor waits, and confirms a request', () => {
     const { until, give, state } = neighbor(', neighbors: []');

@@ -1,6 +1,7 @@
 // Catenets with non-routing gateways, and with several autonomous systems.
 import fc from 'fast-check';
-import { pass, simulate } from '../../support/sim';
+import { Offers } from '../../../orchestrator/topology/systems';
+import { pass, simulate, topologyOf } from '../../support/sim';
 
 const CONVERGED = 'expect: { converged: true }';
 const range = (length) => [...Array(length).keys()];
@@ -118,5 +119,38 @@ describe("IEN 196's Figure 5, with a branch behind the non-routing gateway", () 
     expect(last).toMatchObject({ passed: false, observed: { wrong: 5 } });
     expect(last.seen).toContain('far -> n1 breaks at far, and b leads there');
     await pass([CONVERGED, 'kill: b', `${CONVERGED}, holds: 3s`, route('a', 'n1', 'via: b')], FIGURE);
+  });
+});
+
+describe('what one system offers another', () => {
+  const offered = (text, from, to) => {
+    const topology = topologyOf(text);
+    const [one, other] = [from, to].map((name) => topology.gateways.get(name));
+    return [...topology.nets.values()]
+      .filter((net) => new Offers(topology).offers(one, other, net))
+      .map(({ name }) => name)
+      .join(' ');
+  };
+  const star = (more = '') =>
+    `{ nets: [arpa, l1, l2, l3, l4, l5], gateways: { g1: { nets: [arpa, l1] }, ${[2, 3, 4, 5].map((n) => `g${n}: { nets: [arpa, l${n}], system: ${n} ${more} }`)} } }`;
+
+  test('is its own nets, and those of the systems behind it', () => {
+    const line =
+      '{ nets: [A, ab, bc, C], gateways: { a: { nets: [A, ab] }, b: { nets: [ab, bc], system: 2 }, c: { nets: [bc, C], system: 3 } } }';
+    expect([offered(line, 'b', 'a'), offered(line, 'a', 'b')]).toEqual(['ab bc C', 'A ab']);
+  });
+
+  test('on one net, is that of a third system only if the other does not meet it', () => {
+    expect([offered(star(), 'g1', 'g2'), offered(star(', neighbors: [g1]'), 'g1', 'g2')]).toEqual([
+      'arpa l1',
+      'arpa l1 l3 l4 l5',
+    ]);
+  });
+
+  test('keeps a lost net from being counted round five systems on a net, or three links between two gateways', async () => {
+    await pass([CONVERGED, 'wait: 5s', 'stop: g4', `${CONVERGED}, within: 1s`], star());
+    const links =
+      '{ nets: [x, y, z], gateways: { a: { nets: [x, y, z] }, b: { nets: [x, y, z], system: 2 } } }';
+    await pass(['wait: 5s', 'cut: { net: x }', 'wait: 6s', `${CONVERGED}, holds: 5s`], links);
   });
 });
