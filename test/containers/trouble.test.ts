@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { catenetOk, eventually, launchCatenet } from '../support/cli';
-import { describeWithDocker, docker, PAIR, remainsOf, testLabs } from '../support/docker';
+import { describeWithDocker, docker, remainsOf, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
 import { engineRelay } from '../support/relay';
 
+const LONE = '{ nets: [wan], gateways: { g2: { nets: [wan] } } }';
 const HOLDING = 'expect: { converged: true }, holds: 1h';
 /** Nothing looks at the lab meanwhile. */
 const WAITING = 'wait: 1h';
@@ -16,7 +17,7 @@ describeWithDocker('a run in trouble', () => {
   /** Starts a run that would last an hour, upsets it, and gives its end. */
   async function upset(action, { step = HOLDING, env = {}, before = [] } = {}) {
     const lab = newLab();
-    const path = file('s.yaml', scenarioText([...before, 'expect: { converged: true }', step], PAIR));
+    const path = file('s.yaml', scenarioText([...before, 'expect: { converged: true }', step], LONE));
     const run = launchCatenet(['run', path, '--backend', 'docker', '--lab', lab, '--json', '-'], { env });
     const converged = () => eventually(() => expect(run.output.stderr).toContain('all shortest'));
     await action({ lab, ...run, converged }).catch((error) => {
@@ -81,8 +82,8 @@ describeWithDocker('a run in trouble', () => {
       error: expect.stringMatching(/^g2 died unasked: .*g2 exited with code 137\n.* gateway g2 on wan/),
       stderr: expect.stringContaining(`logs are in ${end.logs}`),
     });
-    expect(readdirSync(end.logs)).toEqual(['g1.log', 'g2.log', 'monitor.log', 'redis.log']);
-    expect(readFileSync(join(end.logs, 'g1.log'), 'utf8')).toMatch(/Z gateway g1 on a/);
+    expect(readdirSync(end.logs)).toEqual(['g2.log', 'monitor.log', 'redis.log']);
+    expect(readFileSync(join(end.logs, 'g2.log'), 'utf8')).toMatch(/Z gateway g2 on wan/);
   });
 
   test('a node that is restarted unasked', async () => {

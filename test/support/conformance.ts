@@ -308,7 +308,7 @@ function atFullSpeed({ rttMs, outageMs, ...rest }, by) {
 }
 
 /** Runs the whole table in one lab, through the command, and makes a test of each row. */
-export function testConformance({ backend, injector, timeoutMs }) {
+export function testConformance({ backend, injector, timeoutMs, flags: more = ['--injector', injector] }) {
   const { perSecond, slowness } = backend === 'sim' ? { perSecond: 5000, slowness: 1 } : paceOfMachine();
   const file = scratch();
   const reset = ['heal: all', 'expect: { converged: true }'];
@@ -326,7 +326,7 @@ export function testConformance({ backend, injector, timeoutMs }) {
         slowness,
       ),
     );
-    const flags = ['--backend', backend, '--injector', injector, '--json', '-', '--logs', file('logs')];
+    const flags = ['--backend', backend, ...more, '--json', '-', '--logs', file('logs')];
     const { stdout, stderr } = await launchCatenet(['run', path, ...flags]).done;
     if (stdout === '') throw new Error(stderr);
     [report] = JSON.parse(stdout).scenarios;

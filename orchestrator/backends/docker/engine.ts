@@ -15,6 +15,7 @@ const CALL_DEADLINE_MS = 120_000;
 /** While a call is unanswered, the engine is asked this often for something that costs it nothing. */
 const CHECK_EVERY_MS = 1000;
 const CHECK_DEADLINE_MS = 7000;
+const TICK_MS = 250;
 /** More calls at once only queue inside the engine, where their deadlines run. */
 const CONCURRENCY = availableParallelism() === 1 ? 2 : 8;
 
@@ -112,13 +113,17 @@ class Overdue extends Error {}
 
 async function within<T>(deadlineMs: number, work: Promise<T>): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
+  // Counted in ticks: the time for which this whole machine has stood still is not held against the engine.
   const deadline = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Overdue(`no answer in ${deadlineMs / 1000}s`)), deadlineMs);
+    let ticks = 0;
+    timer = setInterval(() => {
+      if (++ticks * TICK_MS >= deadlineMs) reject(new Overdue(`no answer in ${deadlineMs / 1000}s`));
+    }, TICK_MS);
   });
   try {
     return await Promise.race([work, deadline]);
   } finally {
-    clearTimeout(timer);
+    clearInterval(timer);
   }
 }
 

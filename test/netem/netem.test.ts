@@ -1,27 +1,22 @@
 import { catenet, catenetOk, eventually } from '../support/cli';
+import { testConformance } from '../support/conformance';
 import { describeWithNetem, docker, testLabs } from '../support/docker';
-import { scratch } from '../support/files';
 
-describeWithNetem('tc in the containers of a running lab', () => {
-  const file = scratch();
+// One lab serves all, as a container takes ten seconds to start under User-mode Linux.
+describeWithNetem('on a kernel with netem', () => {
   const lab = testLabs()();
   const ok = (...args) => catenetOk(...args, '--lab', lab);
   // Through Docker's own client, so that nothing of ours reads it.
-  const sh = (script) => docker('exec', `catenet-${lab}.g`, 'sh', '-c', script);
+  const sh = (script) => docker('exec', `catenet-${lab}.c`, 'sh', '-c', script);
   const qdiscs = async () =>
     (await sh('tc qdisc show')).split('\n').filter((line) => line && !line.includes('noqueue'));
-  let started;
 
-  beforeAll(async () => {
-    const topology = '{ defaults: { timers: { echo: 2s } }, nets: [n], gateways: { g: { nets: [n] } } }';
-    started = await catenet('up', file('one.yaml', topology), '--lab', lab);
-  }, 600_000);
-
-  test('auto takes netem', () => {
-    expect(started).toMatchObject({
-      code: 0,
-      stderr: expect.stringContaining('injector: netem (the kernel has it)'),
-    });
+  // No injector is named: `auto` has to take netem.
+  testConformance({
+    backend: 'docker',
+    injector: 'netem',
+    timeoutMs: 720_000,
+    flags: ['--keep', '--lab', lab],
   });
 
   test('faults are in the kernel, are put back after a meddler, and leave nothing when healed', async () => {
@@ -29,7 +24,9 @@ describeWithNetem('tc in the containers of a running lab', () => {
       'fault',
       'impair',
       '--net',
-      'n',
+      'lan',
+      '--node',
+      'c',
       '--delay',
       '40ms',
       '--jitter',
@@ -43,8 +40,8 @@ describeWithNetem('tc in the containers of a running lab', () => {
     expect(netem).toMatch(/limit 100000 delay 40ms +5ms loss 0.1% rate 56Kbit packetoverhead -42/);
 
     await sh(`tc qdisc delete dev ${/dev (\S+)/.exec(netem)[1]} root`);
-    await ok('fault', 'impair', '--net', 'n', '--delay', '10ms');
-    await ok('fault', 'cut', '--net', 'n');
+    await ok('fault', 'impair', '--net', 'lan', '--node', 'c', '--delay', '10ms');
+    await ok('fault', 'cut', '--net', 'lan', '--node', 'c');
     expect(await sh('tc qdisc show; tc filter show dev lo egress')).toMatch(
       /delay 50ms.*dst_ip 198\..*action drop/s,
     );
@@ -57,9 +54,11 @@ describeWithNetem('tc in the containers of a running lab', () => {
     await sh(`printf '#!/bin/sh\\necho "[]\\n[]\\n[]\\n[]"\\n' > /tmp/tc && node -e '
       const fs = require("fs"), path = process.argv[1];
       fs.rmSync(path); fs.copyFileSync("/tmp/tc", path); fs.chmodSync(path, 0o755)' "$(command -v tc)"`);
-    expect(await catenet('fault', 'impair', '--net', 'n', '--loss', '5%', '--lab', lab)).toMatchObject({
+    expect(
+      await catenet('fault', 'impair', '--net', 'lan', '--node', 'c', '--loss', '5%', '--lab', lab),
+    ).toMatchObject({
       code: 3,
-      stderr: expect.stringMatching(/the faults were not taken by g.*"lossPercent":5.*and read back/s),
+      stderr: expect.stringMatching(/the faults were not taken by c.*"lossPercent":5.*and read back/s),
     });
   });
 });
