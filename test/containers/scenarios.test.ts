@@ -27,8 +27,29 @@ describeWithDocker('scenarios in containers', () => {
     return { code, scenario, failure: code === 0 ? '' : stderr };
   }
 
-  test.each(SCENARIOS)('scenarios/%s passes, and leaves nothing', async (name) => {
-    expect((await run(join('scenarios', name))).failure).toBe('');
+  describe('the worked scenarios', () => {
+    const lab = newLab();
+    let result;
+
+    beforeAll(
+      async () => void (result = await catenet('run', 'scenarios', '--lab', lab, '--json', '-')),
+      900_000,
+    );
+
+    test.each(SCENARIOS)('scenarios/%s passes', (name) => {
+      const { backend, error, steps, passed } = JSON.parse(result.stdout).scenarios.find(
+        ({ file }) => file === join('scenarios', name),
+      );
+      expect({ backend, error, failed: steps.filter((step) => !step.passed), passed }).toEqual({
+        backend: 'docker',
+        failed: [],
+        passed: true,
+      });
+    });
+
+    test('leave nothing', async () => {
+      expect([result.code, await remainsOf(lab)]).toEqual([0, []]);
+    });
   });
 
   test('names are always text', async () => {

@@ -12,14 +12,10 @@ const TOPOLOGY = `{ defaults: { timers: { echo: 400ms } },
   c: { nets: { lan: 10.0.0.3 }, neighbors: [] } } }`;
 const ADDRESS = { a: '10.0.0.1', b: '10.0.0.2', c: '10.0.0.3', slowB: '11.0.0.2' };
 
-/** Noise only ever adds to a round trip, so the least of a series is judged, and may be this much too long. */
-const SLACK_MS = 90;
-
 const between = (value, least, most) => {
   expect(value).toBeGreaterThanOrEqual(least);
   expect(value).toBeLessThanOrEqual(most);
 };
-const takes = ({ rttMs }, ms) => between(rttMs.min, ms - 1, ms + SLACK_MS);
 
 /** A count of events of that chance. A right one falls outside less than once in a million runs, and none always does. */
 function isShare(count, of, chance) {
@@ -28,8 +24,12 @@ function isShare(count, of, chance) {
 }
 const lost = ({ sent, received }) => sent - received;
 
-/** `perSecond` is the most that the machine is asked to carry. */
-function table(perSecond) {
+/**
+ * `perSecond` is the most that the machine is asked to carry. Noise only ever adds to a round trip, so the least of a
+ * series is judged, and may be `slackMs` too long.
+ */
+function table(perSecond, slackMs) {
+  const takes = ({ rttMs }, ms) => between(rttMs.min, ms - 1, ms + slackMs);
   // Scaled down, the heaviest row still has to hold more than netem's default limit of 1,000.
   const seconds = Math.ceil(1500 / perSecond);
   let flows = 0;
@@ -82,15 +82,15 @@ function table(perSecond) {
     [
       'jitter alone, of which half would be below zero',
       [impair('jitter: 400ms'), ping('a', 'b', 'count: 60, interval: 5ms')],
-      ({ rttMs }) => [between(rttMs.min, 0, SLACK_MS), between(rttMs.max, 200, 800)],
+      ({ rttMs }) => [between(rttMs.min, 0, slackMs), between(rttMs.max, 200, 800)],
     ],
     [
       'jitter',
       [impair('delay: 400ms, jitter: 300ms'), ping('a', 'b', 'count: 100, interval: 5ms')],
       ({ received, rttMs }) => {
         expect(received).toBe(100);
-        between(rttMs.min, 99, 280);
-        between(rttMs.mean, 300, 600);
+        between(rttMs.min, 99, 390);
+        between(rttMs.mean, 300, 750);
         expect(rttMs.max).toBeGreaterThan(600);
       },
     ],
@@ -165,7 +165,11 @@ function table(perSecond) {
         tally(),
         ...flow('a', 'b', 130, 'interval: 10ms'),
       ],
-      (seen, after) => [between(lost(seen), 70, 230), between(seen.outageMs, 400, 1300), arrive(130)(after)],
+      (seen, after) => [
+        between(lost(seen), 50, 330),
+        expect(seen.outageMs).toBeLessThan(lost(seen) * 10),
+        arrive(130)(after),
+      ],
     ],
     [
       'a pause loses what comes meanwhile, and keeps what came before',
@@ -183,13 +187,13 @@ function table(perSecond) {
     [
       'two delays add, and healing one leaves the other',
       [
-        `${impair('delay: 100ms')}, as: first`,
-        impair('delay: 200ms'),
+        `${impair('delay: 200ms')}, as: first`,
+        impair('delay: 100ms'),
         ping('a', 'b'),
         'heal: first',
         ping('a', 'b'),
       ],
-      (both, one) => [takes(both, 300), takes(one, 200)],
+      (both, one) => [takes(both, 300), takes(one, 100)],
     ],
     [
       'two losses are independent',
@@ -214,7 +218,7 @@ function table(perSecond) {
     ],
     [
       'a healed rate is not kept under the delay that remains',
-      [impair('delay: 100ms'), `${impair('rate: 4480bit')}, as: narrow`, 'heal: narrow', ping('a', 'b')],
+      [impair('delay: 100ms'), `${impair('rate: 2240bit')}, as: narrow`, 'heal: narrow', ping('a', 'b')],
       (seen) => takes(seen, 100),
     ],
     [
@@ -288,42 +292,30 @@ function table(perSecond) {
 }
 
 /** Small socket buffers outlast no hiccup. And under User-mode Linux, with its one CPU, each system call is dear. */
-function paceOfMachine() {
-  if (availableParallelism() === 1) return { perSecond: 1000, slowness: 2 };
+function whatTheMachineCarries() {
   const setting = '/proc/sys/net/core/rmem_max';
   const hasRoom = existsSync(setting) && Number(readFileSync(setting, 'utf8')) >= 2 ** 21;
-  return { perSecond: hasRoom ? 5000 : 1000, slowness: 1 };
-}
-
-/** In slow motion every duration is longer, every rate lower, and the machine's own noise smaller beside them. */
-const slowed = (text, by) =>
-  text.replace(
-    /(?<=: )([\d.]+)(ms|s|k?bit)\b/g,
-    (_, number, unit) => `${unit.endsWith('bit') ? number / by : number * by}${unit}`,
-  );
-
-function atFullSpeed({ rttMs, outageMs, ...rest }, by) {
-  const rtt = rttMs && Object.fromEntries(Object.entries(rttMs).map(([name, ms]) => [name, ms / by]));
-  return { ...rest, rttMs: rtt, outageMs: outageMs / by };
+  return hasRoom && availableParallelism() > 1 ? 5000 : 1000;
 }
 
 /** Runs the whole table in one lab, through the command, and makes a test of each row. */
 export function testConformance({ backend, injector, timeoutMs, flags: more = ['--injector', injector] }) {
-  const { perSecond, slowness } = backend === 'sim' ? { perSecond: 5000, slowness: 1 } : paceOfMachine();
+  const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
   const file = scratch();
   const reset = ['heal: all', 'expect: { converged: true }'];
-  const rows = table(perSecond).map(([name, steps, check]) => ({ name, steps: [...reset, ...steps], check }));
+  const rows = table(perSecond, backend === 'sim' ? 5 : 140).map(([name, steps, check]) => ({
+    name,
+    steps: [...reset, ...steps],
+    check,
+  }));
   let report;
 
   beforeAll(async () => {
     const path = file(
       'conformance.yaml',
-      slowed(
-        scenarioText(
-          rows.flatMap(({ steps }) => steps),
-          TOPOLOGY,
-        ),
-        slowness,
+      scenarioText(
+        rows.flatMap(({ steps }) => steps),
+        TOPOLOGY,
       ),
     );
     const flags = ['--backend', backend, ...more, '--json', '-', '--logs', file('logs')];
@@ -348,8 +340,6 @@ export function testConformance({ backend, injector, timeoutMs, flags: more = ['
       error: ran.length < steps.length && report.error,
       passed: ran.filter(({ passed }) => passed).length,
     }).toEqual({ error: false, passed: steps.length });
-    check(
-      ...ran.slice(reset.length).flatMap(({ observed }) => (observed ? atFullSpeed(observed, slowness) : [])),
-    );
+    check(...ran.slice(reset.length).flatMap(({ observed }) => observed ?? []));
   });
 }

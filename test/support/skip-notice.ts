@@ -8,9 +8,15 @@ export default function skipNotice() {
     CATENET_TEST_LOGS: logs,
   } = process.env;
   rmSync(logs, { recursive: true });
+  const wanted = (project) => !process.argv.includes('--selectProjects') || process.argv.includes(project);
   const notices = [
-    docker && `THE CONTAINER SUITES WERE SKIPPED: ${docker}.\n  The docker backend has NOT been tested.`,
-    !docker && netem && `THE NETEM SUITE WAS SKIPPED: ${netem}.\n  The netem injector has NOT been tested.`,
+    docker &&
+      (wanted('containers') || wanted('netem')) &&
+      `THE CONTAINER SUITES WERE SKIPPED: ${docker}.\n  The docker backend has NOT been tested.`,
+    !docker &&
+      netem &&
+      wanted('netem') &&
+      `THE NETEM SUITE WAS SKIPPED: ${netem}.\n  The netem injector has NOT been tested.`,
     decoders && `THE DECODER SUITE WAS SKIPPED: ${decoders}.`,
   ].filter(Boolean);
   const rule = '!'.repeat(78);
