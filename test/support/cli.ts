@@ -35,15 +35,16 @@ export const catenetOk = (...args) => outputOf(launchCatenet(args));
 
 export const catenetJson = async (...args) => JSON.parse(await catenetOk(...args, '--json'));
 
-/** Repeats a check until it stops throwing. */
+/** Repeats a check until it stops throwing. One that starts programs rests as long as it ran, to leave the lab a core. */
 export async function eventually(check, patienceMs = 90_000) {
   const giveUpMs = Date.now() + patienceMs;
   for (;;) {
+    const startMs = Date.now();
     try {
       return await check();
     } catch (error) {
       if (Date.now() > giveUpMs) throw error;
-      await sleep(50);
+      await sleep(Math.max(50, Date.now() - startMs));
     }
   }
 }

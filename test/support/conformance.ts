@@ -4,10 +4,13 @@ import { availableParallelism } from 'node:os';
 import { launchCatenet } from './cli';
 import { scenarioText, scratch } from './files';
 
-/** The gateways know no neighbor, so the nets carry what is measured and nothing else. */
-const TOPOLOGY = `{ defaults: { timers: { echo: 400ms } },
+/**
+ * The gateways know no neighbor, so the nets carry what is measured and nothing else. Only a is quick to give an
+ * interface up: what b and c lose, they lose by the fault itself.
+ */
+const TOPOLOGY = `{ defaults: { timers: { echo: 400ms, down: 64/64 } },
   nets: { lan: { number: 10, mtu: 100 }, slow: { number: 11, delay: 100ms, rate: 16kbit, mtu: 100 } }, gateways: {
-  a: { nets: { lan: 10.0.0.1, slow: 11.0.0.1 }, neighbors: [] },
+  a: { nets: { lan: 10.0.0.1, slow: 11.0.0.1 }, neighbors: [], timers: { down: 3/4 } },
   b: { nets: { lan: 10.0.0.2, slow: 11.0.0.2 }, neighbors: [] },
   c: { nets: { lan: 10.0.0.3 }, neighbors: [] } } }`;
 const ADDRESS = { a: '10.0.0.1', b: '10.0.0.2', c: '10.0.0.3', slowB: '11.0.0.2' };
@@ -25,21 +28,23 @@ function isShare(count, of, chance) {
 const lost = ({ sent, received }) => sent - received;
 
 /**
- * `perSecond` is the most that the machine is asked to carry. Noise only ever adds to a round trip, so the least of a
- * series is judged, and may be `slackMs` too long.
+ * `perSecond` is the most that the machine is asked to carry. Noise only ever adds to a round trip, so echoes are
+ * repeated until they are at most `slackMs` late, and none of those may be early.
  */
 function table(perSecond, slackMs) {
-  const takes = ({ rttMs }, ms) => between(rttMs.min, ms - 1, ms + slackMs);
+  const takes = ({ rttMs }, ms) => expect(rttMs.min).toBeGreaterThanOrEqual(ms - 1);
   // Scaled down, the heaviest row still has to hold more than netem's default limit of 1,000.
   const seconds = Math.ceil(1500 / perSecond);
   let flows = 0;
   const send = (from, to, count, more = `interval: ${Math.max(1000 / perSecond, 0.1)}ms`) =>
     `send: { from: ${from}, to: ${ADDRESS[to]}, count: ${count}, ${more} }, as: f${++flows}`;
-  // These only measure: no bound of theirs can fail, so that one row never hides the next.
+  // These only measure, and the row's own check judges.
   const tally = (back = 0) => `expect: { flow: { name: f${flows - back}, received: ">= 0" } }`;
   const flow = (...args) => [send(...args), tally()];
-  const ping = (from, to, more = 'count: 10, interval: 50ms') =>
-    `expect: { ping: { from: ${from}, to: ${ADDRESS[to]}, loss: "<= 100%", ${more} } }, within: 0s`;
+  const lostPing = (from, to) =>
+    `expect: { ping: { from: ${from}, to: ${ADDRESS[to]}, interval: 10ms, loss: "<= 100%" } }, within: 0s`;
+  const ping = (from, to, meanMs, more = 'count: 1') =>
+    `expect: { ping: { from: ${from}, to: ${ADDRESS[to]}, rtt: "<= ${meanMs + slackMs}ms", ${more} } }, within: 30s`;
   const counted = (node, name, since) =>
     `expect: { counter: { node: ${node}, name: ${name}, is: ">= 0", since: ${since} } }`;
   const impair = (values) => `impair: { net: lan, node: a, ${values} }`;
@@ -62,7 +67,7 @@ function table(perSecond, slackMs) {
   return [
     [
       'no fault',
-      [ping('a', 'b'), ...flow('a', 'b', 1000)],
+      [ping('a', 'b', 0), ...flow('a', 'b', 1000)],
       (echoes, seen) => {
         takes(echoes, 0);
         expect(seen).toMatchObject({ received: 1000, duplicated: 0, reordered: 0 });
@@ -70,27 +75,27 @@ function table(perSecond, slackMs) {
     ],
     [
       'delay on a net, once each way',
-      ['impair: { net: lan, delay: 100ms }', ping('a', 'b')],
+      ['impair: { net: lan, delay: 100ms }', ping('a', 'b', 200)],
       (seen) => takes(seen, 200),
     ],
     [
       'delay on what one node sends',
-      [impair('delay: 150ms'), ping('a', 'b'), ping('b', 'c')],
+      [impair('delay: 150ms'), ping('a', 'b', 150), ping('b', 'c', 0)],
       (delayed, spared) => [takes(delayed, 150), takes(spared, 0)],
     ],
-    ['a long delay', [impair('delay: 1s'), ping('a', 'b')], (seen) => takes(seen, 1000)],
+    ['a long delay', [impair('delay: 1s'), ping('a', 'b', 1000)], (seen) => takes(seen, 1000)],
     [
       'jitter alone, of which half would be below zero',
-      [impair('jitter: 400ms'), ping('a', 'b', 'count: 60, interval: 5ms')],
-      ({ rttMs }) => [between(rttMs.min, 0, slackMs), between(rttMs.max, 200, 800)],
+      [impair('jitter: 400ms'), ping('a', 'b', 200, 'count: 60, interval: 10ms')],
+      ({ rttMs }) => [between(rttMs.min, 0, slackMs), between(rttMs.max, 200, 700)],
     ],
     [
       'jitter',
-      [impair('delay: 400ms, jitter: 300ms'), ping('a', 'b', 'count: 100, interval: 5ms')],
+      [impair('delay: 400ms, jitter: 300ms'), ping('a', 'b', 450, 'count: 100, interval: 10ms')],
       ({ received, rttMs }) => {
         expect(received).toBe(100);
-        between(rttMs.min, 99, 390);
-        between(rttMs.mean, 300, 750);
+        between(rttMs.min, 99, 300);
+        expect(rttMs.mean).toBeGreaterThan(300);
         expect(rttMs.max).toBeGreaterThan(600);
       },
     ],
@@ -127,7 +132,11 @@ function table(perSecond, slackMs) {
       [impair('delay: 500ms, reorder: 25%'), ...flow('a', 'b', 2000)],
       (seen) => [expect(seen.received).toBe(2000), isShare(seen.reordered, 2000, 0.75)],
     ],
-    ['a cut of the whole net', ['cut: { net: lan }', ...flow('b', 'c', 10)], arrive(0)],
+    [
+      'a cut of the whole net',
+      ['cut: { net: lan }', ...flow('b', 'c', 10), probed('unreachable')],
+      (seen) => arrive(0)(seen),
+    ],
     [
       'a cut from one peer, outward',
       ['cut: { net: lan, node: a, peer: c, direction: out }', ...allWays()],
@@ -167,7 +176,7 @@ function table(perSecond, slackMs) {
       ],
       (seen, after) => [
         between(lost(seen), 50, 330),
-        expect(seen.outageMs).toBeLessThan(lost(seen) * 10),
+        between(seen.outageMs, 300, lost(seen) * 10 - 1),
         arrive(130)(after),
       ],
     ],
@@ -189,9 +198,9 @@ function table(perSecond, slackMs) {
       [
         `${impair('delay: 200ms')}, as: first`,
         impair('delay: 100ms'),
-        ping('a', 'b'),
+        ping('a', 'b', 300),
         'heal: first',
-        ping('a', 'b'),
+        ping('a', 'b', 100),
       ],
       (both, one) => [takes(both, 300), takes(one, 100)],
     ],
@@ -210,23 +219,23 @@ function table(perSecond, slackMs) {
       [
         impair('delay: 100ms'),
         'cut: { net: lan, node: a, peer: b }, as: over',
-        ping('a', 'b'),
+        lostPing('a', 'b'),
         'heal: over',
-        ping('a', 'b'),
+        ping('a', 'b', 100),
       ],
       (cut, healed) => [arrive(0)(cut), takes(healed, 100)],
     ],
     [
       'a healed rate is not kept under the delay that remains',
-      [impair('delay: 100ms'), `${impair('rate: 2240bit')}, as: narrow`, 'heal: narrow', ping('a', 'b')],
+      [impair('delay: 100ms'), `${impair('rate: 2240bit')}, as: narrow`, 'heal: narrow', ping('a', 'b', 100)],
       (seen) => takes(seen, 100),
     ],
     [
       "a net's own delay and rate lie under a fault",
       [
-        ping('a', 'slowB', 'count: 4, size: 72, interval: 100ms'),
+        ping('a', 'slowB', 300, 'count: 1, size: 72'),
         'impair: { net: slow, node: a, delay: 100ms }',
-        ping('a', 'slowB', 'count: 4, size: 72, interval: 100ms'),
+        ping('a', 'slowB', 400, 'count: 1, size: 72'),
       ],
       (own, impaired) => [takes(own, 300), takes(impaired, 400)],
     ],
@@ -235,7 +244,7 @@ function table(perSecond, slackMs) {
       [
         impair('delay: 100ms'),
         impair('delay: 0ms, jitter: 0ms, loss: 0%, corrupt: 0%, duplicate: 0%, reorder: 0%, rate: 0bit'),
-        ping('a', 'b'),
+        ping('a', 'b', 100),
         ...flow('a', 'b', 1000),
       ],
       (echoes, seen) => [takes(echoes, 100), expect(seen).toMatchObject({ received: 1000, duplicated: 0 })],
@@ -260,8 +269,8 @@ function table(perSecond, slackMs) {
         'heal: gone',
         'start: c',
         'expect: { route: { from: c, to: lan } }',
-        ping('c', 'a'),
-        ping('c', 'b'),
+        ping('c', 'a', 150),
+        lostPing('c', 'b'),
       ],
       (_, delayed, cut) => [takes(delayed, 150), arrive(0)(cut)],
     ],
@@ -269,8 +278,8 @@ function table(perSecond, slackMs) {
       'rate counts each byte of the IP datagram and no other, and adds to a delay',
       [
         impair('rate: 1120bit, delay: 100ms'),
-        ping('a', 'b', 'count: 3, size: 0, interval: 400ms'),
-        ping('a', 'b', 'count: 3, size: 28, interval: 600ms'),
+        ping('a', 'b', 300, 'count: 1, size: 0'),
+        ping('a', 'b', 500, 'count: 1, size: 28'),
       ],
       (small, large) => [takes(small, 300), takes(large, 500)],
     ],
@@ -278,14 +287,18 @@ function table(perSecond, slackMs) {
       'a rate queues, up to its limit',
       [
         impair('rate: 448bit, limit: 3'),
-        ping('a', 'b', 'count: 3, size: 0, interval: 1ms'),
+        ping('a', 'b', 1000, 'count: 3, size: 0, interval: 1ms'),
         ...flow('a', 'b', 20, 'size: 8, interval: 0.1ms'),
       ],
-      ({ rttMs }, seen) => [takes({ rttMs }, 500), between(rttMs.max, 1250, 2200), arrive(3)(seen)],
+      ({ rttMs }, seen) => [
+        takes({ rttMs }, 500),
+        between(rttMs.max, 1250, 1500 + 3 * slackMs),
+        arrive(3)(seen),
+      ],
     ],
     [
       'all has healed',
-      [ping('a', 'b'), ...allWays()],
+      [ping('a', 'b', 0), ...allWays()],
       (echoes, ...seen) => [takes(echoes, 0), arrive(10, 10, 10, 10, 10)(...seen)],
     ],
   ];
@@ -303,7 +316,7 @@ export function testConformance({ backend, injector, timeoutMs, flags: more = ['
   const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
   const file = scratch();
   const reset = ['heal: all', 'expect: { converged: true }'];
-  const rows = table(perSecond, backend === 'sim' ? 5 : 140).map(([name, steps, check]) => ({
+  const rows = table(perSecond, backend === 'sim' ? 5 : 60).map(([name, steps, check]) => ({
     name,
     steps: [...reset, ...steps],
     check,

@@ -14,9 +14,9 @@ function settle(variable, suites, lack) {
 
 export default function findDocker() {
   const noEngine = works('docker', 'version') ? '' : 'no Docker engine answers';
-  const compose = works('docker', 'compose', 'version')
-    ? 'docker compose'
-    : works('docker-compose', 'version') && 'docker-compose';
+  const compose = works('sh', '-c', 'command -v docker-compose')
+    ? 'docker-compose'
+    : works('docker', 'compose', 'version') && 'docker compose';
   const noCompose = compose ? '' : 'neither "docker compose" nor docker-compose is installed';
   // Asked of tc itself, in a network namespace that ends with it: the product's own answer is under test.
   const netem = ['--map-root-user', '--net', 'tc', ...'qdisc add dev lo root netem'.split(' ')];
