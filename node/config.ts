@@ -13,6 +13,10 @@ export interface Timers {
   readonly down: Ratio;
   /** J of M echoes answered. */
   readonly up: Ratio;
+  /** Each of these belongs to some protocols only, which know its default. */
+  readonly recoveryMs?: number;
+  readonly holdMs?: number;
+  readonly updateMs?: number;
 }
 
 /** What a topology or a deposit may set. */
@@ -59,6 +63,28 @@ export interface ExteriorConfig {
   readonly neighbors: readonly ExteriorNeighbor[];
 }
 
+export const NON_ROUTING_RULES = ['actual', 'tailored', 'two-stage', 'only-route', 'redundant'] as const;
+export type NonRoutingRule = (typeof NON_ROUTING_RULES)[number];
+
+/** SRIP's stand-in for a catenet behind the gateway. */
+export interface VirtualRouterConfig {
+  /** The address zero of its first class C net, and how many there are. */
+  readonly first: string;
+  readonly count: number;
+  readonly minHops: number;
+  readonly maxHops: number;
+  readonly addMs: number;
+  readonly editMs: number;
+  readonly updateMs: number;
+}
+
+export interface PluginConfig {
+  /** Its path, as the user wrote it. */
+  readonly name: string;
+  /** Its code and source map, as `node/runtime/plugin.ts` packs them. */
+  readonly bundle: string;
+}
+
 export interface GatewayConfig {
   readonly kind: 'gateway';
   readonly name: string;
@@ -68,11 +94,19 @@ export interface GatewayConfig {
   readonly interfaces: readonly InterfaceConfig[];
   readonly neighbors: readonly string[];
   readonly nonRouting?: readonly NonRoutingConfig[];
+  /** Absent for the protocol's own. */
+  readonly nonRoutingRule?: NonRoutingRule;
   /** A non-routing gateway's own routes: net, distance and next hop. */
   readonly table?: readonly (readonly [string, number, string])[];
   readonly exterior?: ExteriorConfig;
   readonly reassembly?: boolean;
   readonly xnet?: boolean;
+  /** IEN 30's rejected alternative; absent while it is off. */
+  readonly holdDownMs?: number;
+  /** Of SRIP. */
+  readonly version?: number;
+  readonly virtualRouter?: VirtualRouterConfig;
+  readonly plugin?: PluginConfig;
 }
 
 export interface HostConfig {

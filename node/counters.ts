@@ -1,5 +1,6 @@
 // The name of every counter. docs/redis.md says what each one counts.
 
+import { GGP_ERRORS } from './wire/ggp-errors';
 import { ICMP_ERRORS } from './wire/icmp';
 import type { CounterList } from './wire/report';
 
@@ -24,6 +25,7 @@ export const ENDPOINT_COUNTERS = [
   'icmp.informationReply',
   'icmp.other',
   'icmpLimited',
+  ...GGP_ERRORS.map((error) => `ggp.${error}` as const),
 ] as const;
 export const HOST_COUNTERS = ['dropped.misaddressed', ...ENDPOINT_COUNTERS] as const;
 export const GATEWAY_COUNTERS = [
@@ -33,6 +35,8 @@ export const GATEWAY_COUNTERS = [
   'dropped.ttl',
   'dropped.tooBig',
   'matrixLost',
+  'routingMessages',
+  'routingBytes',
   ...ENDPOINT_COUNTERS,
 ] as const;
 

@@ -1,6 +1,7 @@
 import type { Endpoint } from './host/endpoint';
 import type { Backlog, Queuing } from './link/queue';
 import type { Random } from './random';
+import type { PluginLoader } from './routing/plugin/loaded';
 import type { Address } from './wire/address';
 import type { TrapEntry } from './wire/hmp-gateway';
 import type { NodeEvent, Report } from './wire/report';
@@ -23,6 +24,8 @@ export interface Environment {
   trap(entries: readonly TrapEntry[]): void;
   note(kind: NodeEvent['kind'], address: Address, state: string): void;
   readonly random: Random;
+  /** Loads a user's protocol afresh. */
+  readonly plugin: PluginLoader | undefined;
 }
 
 export type Tables = Pick<Report, 'counters' | 'interfaces' | 'neighbors' | 'routes' | 'firstHop' | 'matrix'>;

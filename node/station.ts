@@ -3,9 +3,11 @@ import { listed, MANAGEMENT_COUNTERS, zeroed } from './counters';
 import { earliest, itemAt, type Engine, type Environment, type Tables, type Timed } from './engine';
 import { Gateway } from './gateway/gateway';
 import { Host } from './host/host';
+import type { Witness } from './link/impairment';
 import { Link } from './link/link';
 import type { Random } from './random';
-import { protocolNamed } from './routing/protocols';
+import type { PluginLoader } from './routing/plugin/loaded';
+import { protocolOf } from './routing/protocols';
 import type { Address } from './wire/address';
 import type { Command, FaultsCommand } from './wire/command';
 import type { TrapEntry } from './wire/hmp-gateway';
@@ -34,6 +36,7 @@ export interface Platform {
   offload?(faults: FaultsCommand): FaultsCommand | undefined;
   trap?(entries: readonly TrapEntry[]): void;
   log?(event: NodeEvent): void;
+  readonly plugin?: PluginLoader;
 }
 
 /**
@@ -56,8 +59,10 @@ export class Station implements Timed {
     private readonly config: NodeConfig,
     private readonly platform: Platform,
   ) {
+    const witness: Witness = (to, bytes, fate) => this.gateway?.routing.onFate?.(to, bytes, fate);
     this.links = config.interfaces.map(
-      (each, index) => new Link(each, (to, bytes) => platform.carry(index, to, bytes), platform.random),
+      (each, index) =>
+        new Link(each, (to, bytes) => platform.carry(index, to, bytes), platform.random, witness),
     );
   }
 
@@ -125,6 +130,7 @@ export class Station implements Timed {
         sinks: [],
         echoes: [],
         marks: [],
+        traces: [],
       }),
       events: [...this.events],
     };
@@ -148,6 +154,7 @@ export class Station implements Timed {
       link.setFaults(faults);
       if (link.isUp !== wasUp) engine.setReady(iface, link.isUp, this.nowMs);
     });
+    this.gateway?.setCeased(faults.ceased, this.nowMs);
     return true;
   }
 
@@ -155,6 +162,7 @@ export class Station implements Timed {
     const { config, platform } = this;
     const environment: Environment = {
       random: platform.random,
+      plugin: platform.plugin,
       transmit: (iface, to, bytes, queuing) =>
         itemAt(this.links, iface).transmit(to, bytes, this.nowMs, queuing),
       backlog: (iface) => itemAt(this.links, iface).backlog,
@@ -167,6 +175,6 @@ export class Station implements Timed {
     };
     return config.kind === 'host'
       ? new Host(config, environment, this.nowMs)
-      : new Gateway(config, protocolNamed(config.protocol), environment, this.nowMs);
+      : new Gateway(config, protocolOf(config), environment, this.nowMs);
   }
 }

@@ -1,23 +1,34 @@
-// Bundles the command (dist/cli.js) and the program that runs in containers (dist/node.js).
+// Bundles the command (dist/cli.js) and the program that runs in containers (dist/node.js), and ships the plug-ins' types.
 const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { buildSync } = require('esbuild');
 
+const root = join(__dirname, '..');
+
 /**
- * A bundle that has not changed is left alone, as something may be reading it.
+ * A file that has not changed is left alone, as something may be reading it.
  *
+ * @param {string} path
+ * @param {Uint8Array} contents
+ * @returns {void}
+ */
+function write(path, contents) {
+  if (existsSync(path) && readFileSync(path).equals(contents)) return;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, contents, { mode: 0o755 });
+}
+
+/**
  * @param {import('esbuild').BuildOptions} options
  * @returns {void}
  */
 function bundle(options) {
-  const common = { absWorkingDir: join(__dirname, '..'), bundle: true, target: 'node20' };
+  const common = { absWorkingDir: root, bundle: true, target: 'node20' };
   const { outputFiles } = buildSync({ ...common, ...options, platform: 'node', write: false });
-  for (const { path, contents } of outputFiles) {
-    if (existsSync(path) && readFileSync(path).equals(contents)) continue;
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, contents, { mode: 0o755 });
-  }
+  for (const { path, contents } of outputFiles) write(path, contents);
 }
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', packages: 'external' });
 bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
+write(join(root, 'dist/index.d.ts'), readFileSync(join(root, 'node/routing/plugin/api.ts')));
+write(join(root, 'dist/index.js'), Buffer.from('// This package exports only types.\n'));

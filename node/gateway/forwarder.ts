@@ -21,7 +21,7 @@ export interface ForwarderContext {
   readonly counters: Counters<typeof GATEWAY_COUNTERS>;
   readonly output: Output;
   readonly endpoint: Endpoint;
-  readonly routing: Pick<Routing, 'nextHop'>;
+  readonly routing: Pick<Routing, 'nextHop' | 'inspect'>;
   readonly nonRouting: ReadonlySet<Address>;
   onForwarded(source: Address, destination: Address, protocol: number): void;
 }
@@ -38,8 +38,8 @@ export class Forwarder {
   constructor(private readonly context: ForwarderContext) {}
 
   take(arrived: Datagram, from: Interface, nowMs: number): void {
-    const { output, endpoint, counters } = this.context;
-    const datagram = withNetFilledIn(arrived, netOf(from.address));
+    const { output, endpoint, counters, routing } = this.context;
+    const datagram = withNetFilledIn(routing.inspect?.(arrived, from.index) ?? arrived, netOf(from.address));
     const options = readOptions(datagram);
     const route = options.problemAt === undefined ? options.route : undefined;
     const course = this.courseOf(datagram, route);
@@ -48,7 +48,7 @@ export class Forwarder {
     if (isOwn && options.problemAt === undefined) return endpoint.receive(datagram, from.index, nowMs);
 
     let drop = isOwn ? 'dropped.options' : this.forward(datagram, course, from, nowMs);
-    // A gateway reads the options of a datagram that is passing through only to fragment it.
+    // A bad option stops a datagram that is passing through only if it has to be fragmented.
     if (drop === 'dropped.tooBig' && !datagram.dontFragment && options.problemAt !== undefined)
       drop = 'dropped.options';
     if (drop === undefined) return;
@@ -63,8 +63,8 @@ export class Forwarder {
   }
 
   /** §3.3. */
-  route(destination: Address): Hop | undefined {
-    const next = this.context.routing.nextHop(netOf(destination));
+  route(destination: Address, source?: Address): Hop | undefined {
+    const next = this.context.routing.nextHop(netOf(destination), source);
     return next === undefined
       ? undefined
       : this.context.output.hopTo(next === 'attached' ? destination : next);
@@ -92,7 +92,9 @@ export class Forwarder {
   ): keyof typeof DROPS | undefined {
     const { output, endpoint, counters } = this.context;
     const { destination, route, taken } = course;
-    const hop = this.route(destination);
+    // A neighbor's probe (IEN 30, step 4) goes straight back, even before there is any route.
+    const isProbe = destination === datagram.source && netOf(destination) === netOf(from.address);
+    const hop = isProbe ? output.hopTo(destination) : this.route(destination, datagram.source);
     // A strict route names every gateway, and leads from each straight to the next.
     if (route?.strict && (taken.length === 0 || hop?.to !== destination)) return 'dropped.sourceRoute';
     if (hop === undefined) return 'dropped.netUnreachable';

@@ -68,6 +68,7 @@ export class Gateway implements Engine {
     this.endpoint = new Endpoint({
       counters,
       reassemblySecondMs: config.reassembly ? secondMs : undefined,
+      complaints: protocol.complaints,
       output: (datagram) => this.originate(datagram),
       takeOther: (datagram, iface, nowMs) => this.takeRouting(datagram, iface, nowMs),
     });
@@ -104,6 +105,11 @@ export class Gateway implements Engine {
     if (!ready) this.exterior?.onInterfaceFailed(netOf(itemAt(this.output.interfaces, iface).address), nowMs);
   }
 
+  setCeased(neighbors: readonly Address[], nowMs: number): void {
+    this.nowMs = nowMs;
+    this.routing.setCeased?.(neighbors, nowMs);
+  }
+
   onTime(nowMs: number): void {
     this.nowMs = nowMs;
     for (const part of this.timed) part.onTime(nowMs);
@@ -134,11 +140,7 @@ export class Gateway implements Engine {
 
   /** With those that are unreachable, if the protocol remembers them. */
   knownNets(): KnownNet[] {
-    const { routing } = this;
-    return (
-      routing.interior?.nets() ??
-      routing.routes().map(({ net, distance, via }) => ({ net, distance, via: via[0] }))
-    );
+    return this.routing.interior?.nets() ?? this.routing.routes();
   }
 
   tables(): Tables {
@@ -153,7 +155,7 @@ export class Gateway implements Engine {
       neighbors: [...this.output.neighbors].map(([address, counters]) => ({
         address,
         state: this.neighborState(address),
-        counters: listed(counters),
+        counters: listed({ ...counters, ...this.routing.countersOf?.(address) }),
       })),
       routes: this.routing.routes(),
       firstHop: 0,
@@ -187,10 +189,12 @@ export class Gateway implements Engine {
   ): void {
     const ttl = datagram.protocol === PROTOCOL.egp ? EGP_TTL : undefined;
     const bytes = hop && emitDatagram({ source: hop.iface.address, ttl, ...datagram });
-    countOwn(
-      this.counters,
-      bytes && this.output.originate(hop, bytes, true, () => this.endpoint.nextIdentification()),
-    );
+    const sent = bytes && this.output.originate(hop, bytes, true, () => this.endpoint.nextIdentification());
+    countOwn(this.counters, sent);
+    // A probe of an interface crosses no net.
+    if (sent?.outcome !== 'sent' || hop?.to === hop?.iface.address) return;
+    this.counters.routingMessages++;
+    this.counters.routingBytes += sent.bytes;
   }
 
   private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
@@ -208,12 +212,14 @@ export class Gateway implements Engine {
       addresses: output.interfaces.map(({ address }) => address),
       timers: this.timers,
       random: this.environment.random,
+      plugin: this.environment.plugin,
       note: (...event) => this.note(...event),
-      send: (destination, payload) =>
+      send: (destination, payload, header) =>
         this.sendRouting(output.hopTo(destination), {
           destination,
           protocol: protocol ?? this.routing.ipProtocol ?? 0,
           payload,
+          ...header,
         }),
       reply: ({ source: destination, destination: source, protocol }, payload) =>
         this.sendRouting(this.routeOwn(destination, source), { source, destination, protocol, payload }),

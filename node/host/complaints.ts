@@ -1,10 +1,26 @@
-import type { IcmpError } from '../wire/icmp';
+import type { Address } from '../wire/address';
+import { emitIcmp, type IcmpError, type IcmpErrorMessage } from '../wire/icmp';
+import { PROTOCOL, type Datagram, type OutgoingDatagram } from '../wire/ip';
+
+export interface Complaint extends Omit<OutgoingDatagram, 'destination'> {
+  /** It is sent whatever the rate. */
+  readonly unlimited?: boolean;
+}
+
+/** Words an error about a datagram that came in at the address `own`. Undefined where there are no words for it. */
+export type Complaints = (message: IcmpErrorMessage, about: Datagram, own: Address) => Complaint | undefined;
+
+export const inIcmp: Complaints = (message, _about, source) => ({
+  source,
+  protocol: PROTOCOL.icmp,
+  payload: emitIcmp(message),
+});
 
 /** RFC 792 sets no rate. Each kind of error has its own allowance, so that a flood of one hides no other. */
 const ICMP_BURST = 100;
 const ICMP_A_SECOND = 100;
 
-/** Limits the ICMP errors that a node sends. */
+/** Limits the errors that a node sends. */
 export class ComplaintLimit {
   private readonly buckets = new Map<IcmpError, { tokens: number; atMs: number }>();
 

@@ -1,16 +1,18 @@
 import type { Counters, Drop, ENDPOINT_COUNTERS } from '../counters';
 import type { Timed } from '../engine';
 import { netOf, type Address } from '../wire/address';
+import { isGgpError, parseGgpError } from '../wire/ggp-errors';
 import {
+  destinationQuotedIn,
   emitIcmp,
   errorAbout,
   parseIcmp,
   type IcmpError,
-  type IcmpErrorMessage,
   type IcmpQuery,
 } from '../wire/icmp';
+import { readAid } from '../wire/ien30';
 import { isFragment, PROTOCOL, type Datagram } from '../wire/ip';
-import { ComplaintLimit } from './complaints';
+import { ComplaintLimit, inIcmp, type Complaints } from './complaints';
 import { Reassembly } from './reassembly';
 import { Traffic, type OwnDatagram } from './traffic';
 
@@ -25,7 +27,10 @@ export interface EndpointContext {
   /** The node's other protocols: true if the datagram was sound, and undefined if it is of none of them. */
   takeOther?(datagram: Datagram, iface: number, nowMs: number): boolean | undefined;
   onPollReply?(source: Address): void;
-  onRedirect?(source: Address, redirect: IcmpErrorMessage): void;
+  /** `from` is undefined where the message does not say who sent it. */
+  onRedirect?(destination: Address, from: Address | undefined, to: Address): void;
+  /** How the node words its errors, if not in ICMP. */
+  readonly complaints?: Complaints;
 }
 
 /** The end of a datagram's journey, in a host or a gateway: reassembly, ICMP, pings and flows. */
@@ -59,10 +64,11 @@ export class Endpoint implements Timed {
     // This code says that Don't Fragment was set, so it may be sent only if it was.
     if (error === 'fragmentationNeeded' && !about.dontFragment) return;
     const message = errorAbout(about, error, detail);
-    if (message === undefined) return;
-    if (!this.limit.allows(error, nowMs)) this.context.counters.icmpLimited++;
-    else
-      this.send({ source, destination: about.source, protocol: PROTOCOL.icmp, payload: emitIcmp(message) });
+    const complaint = message && (this.context.complaints ?? inIcmp)(message, about, source);
+    if (complaint === undefined) return;
+    if (complaint.unlimited || this.limit.allows(error, nowMs))
+      this.send({ ...complaint, destination: about.source });
+    else this.context.counters.icmpLimited++;
   }
 
   sendQuery(destination: Address, query: IcmpQuery, source?: Address): void {
@@ -98,13 +104,26 @@ export class Endpoint implements Timed {
     if (datagram === 'held') return 'consumed';
     if (datagram !== arrived) this.context.counters['reassembly.done']++;
     let sound: boolean | undefined;
+    const aid = readAid(datagram);
     if (datagram.protocol === PROTOCOL.icmp) sound = this.takeIcmp(datagram, nowMs);
     else if (datagram.protocol === PROTOCOL.flow)
       sound = this.traffic.onFlowDatagram(datagram.payload, nowMs);
+    else if (aid) sound = this.traffic.onAid(aid, nowMs);
+    else if (isGgpError(datagram)) sound = this.takeGgpError(datagram, nowMs);
     else sound = this.context.takeOther?.(datagram, iface, nowMs);
     if (sound !== undefined) return sound ? 'consumed' : 'dropped.malformed';
     this.complain(datagram, 'protocolUnreachable', datagram.destination, nowMs);
     return 'dropped.protocol';
+  }
+
+  private takeGgpError(datagram: Datagram, nowMs: number): boolean {
+    const message = parseGgpError(datagram);
+    if (message === undefined) return false;
+    const { error, gateway, destination, quoted } = message;
+    this.context.counters[`ggp.${error}`]++;
+    if (gateway !== undefined) this.context.onRedirect?.(destination, quoted && datagram.source, gateway);
+    else if (quoted) this.traffic.onAnswer({ kind: 'error', error, quoted }, datagram.source, nowMs);
+    return true;
   }
 
   private takeIcmp({ source, destination, payload }: Datagram, nowMs: number): boolean {
@@ -136,7 +155,8 @@ export class Endpoint implements Timed {
         context.counters[`icmp.${message.error}`]++;
         // A redirected datagram has still been forwarded.
         if (message.error !== 'redirect') this.traffic.onAnswer(message, source, nowMs);
-        else if (netOf(source) === netOf(destination)) context.onRedirect?.(source, message);
+        else if (netOf(source) === netOf(destination))
+          context.onRedirect?.(destinationQuotedIn(message) ?? 0, source, message.detail ?? 0);
         break;
       case 'other':
         context.counters['icmp.other']++;

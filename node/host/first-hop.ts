@@ -40,9 +40,10 @@ export class FirstHop implements Timed {
     return this.redirected.get(net) ?? this.current;
   }
 
-  /** Believed only from the gateway in use for that net, and only of one that answers the polls. */
-  redirect(net: Net, from: Address, to: Address): void {
-    if (from !== this.towards(net) || !this.gateways.get(to)?.isUp) return;
+  /** Believed only from the gateway in use for that net, if it says who sent it, and only of one that answers the polls. */
+  redirect(net: Net, from: Address | undefined, to: Address): void {
+    if (net === 0 || (from !== undefined && from !== this.towards(net)) || !this.gateways.get(to)?.isUp)
+      return;
     if (this.redirected.size >= MAX_NETS) this.redirected.clear();
     this.redirected.set(net, to);
   }

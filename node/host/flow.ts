@@ -28,6 +28,10 @@ export class FlowSource implements Timed {
     return this.pacer.deadline;
   }
 
+  end(): void {
+    this.pacer.end();
+  }
+
   report(): SourceReport {
     return { id: this.command.id, sent: this.pacer.sent, finished: this.pacer.finished };
   }

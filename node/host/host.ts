@@ -3,7 +3,7 @@ import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../count
 import type { Engine, Environment, Tables } from '../engine';
 import { countOutput, countOwn, sendInPieces } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
-import { destinationQuotedIn, withNetFilledIn, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
+import { withNetFilledIn, type IcmpQuery } from '../wire/icmp';
 import { emitDatagram, parseDatagram, type Datagram } from '../wire/ip';
 import { readOptions } from '../wire/options';
 import { Endpoint, POLL_IDENTIFIER } from './endpoint';
@@ -38,7 +38,9 @@ export class Host implements Engine {
       reassemblySecondMs: secondMsOf(config.timers),
       output: (datagram) => this.send(datagram),
       onPollReply: (source) => this.firstHop.onReply(source),
-      onRedirect: (source, redirect) => this.onRedirect(source, redirect),
+      onRedirect: (destination, from, to) => {
+        if (config.redirects !== false) this.firstHop.redirect(netOf(destination), from, to);
+      },
     });
     const poll = (gateway: Address): void => this.endpoint.sendQuery(gateway, GATEWAY_POLL);
     this.firstHop = new FirstHop(config, environment, poll, nowMs);
@@ -95,12 +97,6 @@ export class Host implements Engine {
     this.counters['dropped.sourceRoute']++;
     this.endpoint.complain(datagram, 'sourceRouteFailed', this.address, nowMs);
     return false;
-  }
-
-  private onRedirect(source: Address, redirect: IcmpErrorMessage): void {
-    const destination = destinationQuotedIn(redirect);
-    if (destination === undefined || this.config.redirects === false) return;
-    this.firstHop.redirect(netOf(destination), source, redirect.detail ?? 0);
   }
 
   private send(datagram: OwnDatagram): void {

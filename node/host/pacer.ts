@@ -6,7 +6,7 @@ export class Pacer {
   private next = 0;
 
   constructor(
-    private readonly count: number,
+    private count: number,
     private readonly intervalMs: number,
     private readonly startMs: number,
   ) {}
@@ -21,6 +21,10 @@ export class Pacer {
 
   get deadline(): number {
     return this.finished ? Infinity : this.startMs + this.next * this.intervalMs;
+  }
+
+  end(): void {
+    this.count = this.next;
   }
 
   sendDue(nowMs: number, send: (sequenceNumber: number) => void): void {

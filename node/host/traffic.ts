@@ -1,14 +1,16 @@
 import { earliest, type Timed } from '../engine';
 import { netOf, type Address } from '../wire/address';
 import type { Command, SendCommand } from '../wire/command';
-import { emitFlow, parseFlow } from '../wire/flow';
+import { emitFlow, FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
 import { emitIcmp, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
+import { emitAid, type DebuggingAid } from '../wire/ien30';
 import { PROTOCOL, type OutgoingDatagram } from '../wire/ip';
 import type { Report } from '../wire/report';
 import { Echoes } from './echoes';
 import { FlowSink, FlowSource } from './flow';
 import { Ping } from './ping';
 import { obtain } from './table';
+import { emitTrace, Traces } from './traces';
 
 /** How many of each a node remembers. One more pushes out the oldest. */
 export const MAX_FLOWS = 1000;
@@ -36,12 +38,18 @@ export class Traffic implements Timed {
   private readonly sources = new Map<number, FlowSource>();
   private readonly sinks = new Map<number, FlowSink>();
   private readonly echoes = new Echoes();
+  private readonly traces = new Traces();
 
   /** `send` gives false if the datagram could not leave the node. */
   constructor(private readonly send: (datagram: OwnDatagram) => boolean) {}
 
   obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
     if (command.kind === 'mark') return this.sinks.get(command.id)?.mark();
+    if (command.kind === 'hush') return this.sources.forEach((source) => source.end());
+    if (command.kind === 'trace') {
+      const payload = emitTrace(command.id, command.room);
+      return void this.send({ destination: command.to, protocol: PROTOCOL.ggp, dontFragment: true, payload });
+    }
     if (command.kind === 'send') {
       const send = (sequenceNumber: number): void => void this.send(datagramOf(command, sequenceNumber));
       return void obtain(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
@@ -71,6 +79,12 @@ export class Traffic implements Timed {
     return true;
   }
 
+  /** Takes a trace or a source-addressed message that has come to its end; false if it is damaged. */
+  onAid(aid: DebuggingAid, nowMs: number): boolean {
+    if (aid.kind === 'trace') return this.traces.take(aid);
+    return aid.nextAt === undefined && this.onFlowDatagram(aid.passed.subarray(0, FLOW_HEADER_BYTES), nowMs);
+  }
+
   onTime(nowMs: number): void {
     for (const ping of this.pings.values()) ping.onTime(nowMs);
     for (const source of this.sources.values()) source.onTime(nowMs);
@@ -80,12 +94,13 @@ export class Traffic implements Timed {
     return Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
   }
 
-  report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks'> {
+  report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks' | 'traces'> {
     return {
       pings: [...this.pings.values()].map((ping) => ping.report()),
       sources: [...this.sources.values()].map((source) => source.report()),
       sinks: [...this.sinks.values()].map((sink) => sink.report()),
       echoes: this.echoes.report(),
+      traces: this.traces.report(),
       marks: [...this.sinks.values()].flatMap((sink) => sink.markReport() ?? []),
     };
   }
@@ -94,6 +109,10 @@ export class Traffic implements Timed {
 function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
   const { id, to: destination, size, ttl, dontFragment, protocol, information } = command;
   const header = { destination, ttl, dontFragment, options: Buffer.from(command.options) };
+  if (command.addressed.length > 0) {
+    const payload = emitAid('source-addressed', emitFlow({ id, sequenceNumber }, size), command.addressed);
+    return { destination, ttl, dontFragment: true, protocol: PROTOCOL.ggp, payload };
+  }
   if (!information) return { ...header, protocol, payload: emitFlow({ id, sequenceNumber }, size) };
   const request = {
     kind: 'information',

@@ -2,10 +2,14 @@ import { Heap } from 'heap-js';
 import type { Timed } from '../engine';
 import type { Random } from '../random';
 import type { Address } from '../wire/address';
-import type { Impairment } from '../wire/command';
+import { NO_IMPAIRMENT, type Impairment } from '../wire/command';
 
 /** Hands a datagram to whatever carries it; false if that has no room. */
 export type Carrier = (to: Address, bytes: Buffer) => boolean;
+
+export type Fate = 'sent' | 'corrupted' | 'dropped';
+/** Is told what becomes of each datagram, as it leaves the node. */
+export type Witness = (to: Address, bytes: Buffer, fate: Fate) => void;
 
 interface Held {
   readonly dueMs: number;
@@ -25,15 +29,18 @@ export class Impairer implements Timed {
   constructor(
     private readonly carry: Carrier,
     private readonly random: Random,
+    private readonly witness?: Witness,
   ) {}
 
   /** False if the carrier had no room. What the impairment itself loses, it loses silently. */
   send(to: Address, bytes: Buffer, nowMs: number): boolean {
     this.onTime(nowMs);
     const { impairment } = this;
+    const fate = this.fateUnder(impairment);
+    this.witness?.(to, bytes, fate);
     if (impairment === undefined) return this.carry(to, bytes);
-    if (this.happens(impairment.lossPercent)) return true;
-    const sent = this.happens(impairment.corruptPercent) ? this.withOneBitFlipped(bytes) : bytes;
+    if (fate === 'dropped') return true;
+    const sent = fate === 'corrupted' ? this.withOneBitFlipped(bytes) : bytes;
     if (this.happens(impairment.duplicatePercent)) this.schedule(impairment, to, sent, nowMs);
     return this.schedule(impairment, to, sent, nowMs);
   }
@@ -53,6 +60,11 @@ export class Impairer implements Timed {
 
   nextDeadline(): number {
     return this.held.peek()?.dueMs ?? Infinity;
+  }
+
+  private fateUnder({ lossPercent, corruptPercent }: Omit<Impairment, 'address'> = NO_IMPAIRMENT): Fate {
+    if (this.happens(lossPercent)) return 'dropped';
+    return this.happens(corruptPercent) ? 'corrupted' : 'sent';
   }
 
   private schedule(impairment: Impairment, to: Address, bytes: Buffer, nowMs: number): boolean {

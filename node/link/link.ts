@@ -4,7 +4,7 @@ import type { Outcome, Timed } from '../engine';
 import type { Random } from '../random';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
-import { Impairer, type Carrier } from './impairment';
+import { Impairer, type Carrier, type Witness } from './impairment';
 import { OutputQueue, type Backlog, type Queuing } from './queue';
 
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
@@ -35,10 +35,11 @@ export class Link implements Timed {
     private readonly config: InterfaceConfig,
     private readonly carry: Carrier,
     random: Random,
+    private readonly witness?: Witness,
   ) {
     this.address = toAddress(config.address);
     this.stations = new Set(Object.keys(config.stations).map(toAddress));
-    this.impairer = new Impairer(carry, random);
+    this.impairer = new Impairer(carry, random, witness);
     const { bitsPerSecond, queue = DEFAULT_QUEUE } = config;
     if (bitsPerSecond !== undefined)
       this.queue = new OutputQueue(bitsPerSecond, queue, (...left) => this.fly(...left));
@@ -72,7 +73,7 @@ export class Link implements Timed {
     // Like the ARPANET, a net tells the sender when it has no such address.
     if (!this.stations.has(to)) return 'no-such-station';
     if (bytes.length > this.config.mtu) return 'too-big';
-    if (!this.passes('out', to)) return 'sent';
+    if (this.swallows(to, bytes)) return 'sent';
     // A node's probes to itself do not cross the net.
     if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
     if (!takesTime(this.config)) return this.impairer.send(to, bytes, nowMs) ? 'sent' : 'refused';
@@ -90,7 +91,7 @@ export class Link implements Timed {
       next = this.inFlight.peekFront()
     ) {
       this.inFlight.shift();
-      if (this.passes('out', next.to)) this.impairer.send(next.to, next.bytes, nowMs);
+      if (!this.swallows(next.to, next.bytes)) this.impairer.send(next.to, next.bytes, nowMs);
     }
     this.impairer.onTime(nowMs);
   }
@@ -102,6 +103,13 @@ export class Link implements Timed {
 
   private fly(to: Address, bytes: Buffer, leftMs: number): void {
     this.inFlight.push({ dueMs: leftMs + (this.config.delayMs ?? 0), to, bytes });
+  }
+
+  /** A cut is silent: to the node, the datagram was sent. */
+  private swallows(to: Address, bytes: Buffer): boolean {
+    if (this.passes('out', to)) return false;
+    this.witness?.(to, bytes, 'sent');
+    return true;
   }
 
   private passes(way: 'in' | 'out', station: Address): boolean {

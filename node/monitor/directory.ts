@@ -58,7 +58,7 @@ export class Directory {
   }
 
   /** A line for the node's log. */
-  describeFaults({ cuts, impairments, down, paused, injector }: FaultsCommand): string {
+  describeFaults({ cuts, impairments, down, paused, injector, ceased }: FaultsCommand): string {
     const parts = [
       ...cuts.map(
         ({ address, direction, peer }) =>
@@ -71,6 +71,7 @@ export class Directory {
         return `impaired on ${this.net(address)} (${set.map((pair) => pair.join(' ')).join(', ')})`;
       }),
       ...down.map((address) => `down on ${this.net(address)}`),
+      ...ceased.map((address) => `ceased with ${this.station(address)} on ${this.net(address)}`),
       ...(paused ? ['paused'] : []),
     ];
     return parts.length === 0 ? 'no faults' : `faults, by ${injector}: ${parts.join('; ')}`;

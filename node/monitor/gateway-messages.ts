@@ -105,7 +105,7 @@ function routingParts(gateway: Gateway): Buffer[] {
     address,
     up: routing.interfaceState(index) === 'up',
   }));
-  const routes = gateway.knownNets().map(({ net, distance, via }) => ({
+  const routes = gateway.knownNets().map(({ net, distance, via: [via] }) => ({
     net,
     hops: distance === undefined ? UNREACHABLE_HOPS : Math.min(distance, MAX_HOPS),
     neighbor: neighbors.findIndex(({ address }) => address === via) + 1,

@@ -1,3 +1,4 @@
+import { VIRTUAL_ROUTER } from '../routing/routing';
 import { sequenceDifference } from '../routing/sequence';
 import { MAX_EVENTS } from '../station';
 import type { TrapEntry } from '../wire/hmp-gateway';
@@ -65,12 +66,16 @@ export class Ledger {
       routes: new Map(
         report.routes.map(({ net, distance, via }) => [
           directory.net(net),
-          { distance, via: via.map((address) => directory.station(address)) },
+          {
+            distance,
+            via: via.map((address) => (address === VIRTUAL_ROUTER ? 'VR' : directory.station(address))),
+          },
         ]),
       ),
       pings: report.pings,
       echoes: report.echoes,
       marks: report.marks,
+      traces: report.traces,
       sources: [...ended, ...report.sources],
       sinks: joinSinks(this.earlier.sinks, report.sinks),
       events: [...this.earlier.events, ...events].slice(-MAX_EVENTS),
@@ -119,6 +124,7 @@ export class Ledger {
       pings: [],
       echoes: [],
       marks: [],
+      traces: [],
     };
   }
 

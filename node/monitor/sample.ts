@@ -1,4 +1,11 @@
-import type { EchoReport, MarkReport, PingReport, SinkReport, SourceReport } from '../wire/report';
+import type {
+  EchoReport,
+  MarkReport,
+  PingReport,
+  SinkReport,
+  SourceReport,
+  TraceReport,
+} from '../wire/report';
 
 export interface Route {
   readonly distance: number;
@@ -53,6 +60,7 @@ export interface Sample extends History {
   readonly pings: readonly PingReport[];
   readonly echoes: readonly EchoReport[];
   readonly marks: readonly MarkReport[];
+  readonly traces: readonly TraceReport[];
 }
 
 export type Samples = ReadonlyMap<string, Sample>;
@@ -71,6 +79,7 @@ export const NEVER_SAMPLED: Sample = {
   pings: [],
   echoes: [],
   marks: [],
+  traces: [],
   sources: [],
   sinks: [],
   events: [],

@@ -15,12 +15,14 @@ export class Connectivity {
     private up = false,
   ) {}
 
-  get isUp(): boolean {
-    return this.up;
+  /** Taken to be up, without waiting for echoes. */
+  assumeUp(): void {
+    this.answered.length = 0;
+    this.up = true;
   }
 
-  get state(): 'up' | 'down' {
-    return this.up ? 'up' : 'down';
+  get isUp(): boolean {
+    return this.up;
   }
 
   /** Call just before each echo goes out. True if the state has changed to down. */

@@ -1,17 +1,30 @@
-import { GgpRouting } from './ggp/routing';
+import type { GatewayConfig } from '../config';
+import { GGP } from './ggp/routing';
+import { IEN_109 } from './ien109/routing';
+import { IEN_196 } from './ien196/routing';
+import { IEN_30 } from './ien30/routing';
+import { PLUGIN } from './plugin/routing';
 import type { RoutingProtocol } from './routing';
-import { StaticRouting } from './static/routing';
+import { SRIP } from './srip/routing';
+import { NON_ROUTING } from './static/routing';
 
 export const STATIC = 'static';
 
 /** By the name that a topology gives as `protocol`. */
-export const PROTOCOLS: ReadonlyMap<string, RoutingProtocol> = new Map<string, RoutingProtocol>([
-  ['ggp', { neighborStates: ['up', 'down'], create: (context, nowMs) => new GgpRouting(context, nowMs) }],
-  [STATIC, { neighborStates: ['up', 'down'], create: (context) => new StaticRouting(context) }],
+export const PROTOCOLS: ReadonlyMap<string, RoutingProtocol> = new Map([
+  ['ggp', GGP],
+  ['ien109', IEN_109],
+  ['ien30', IEN_30],
+  ['ien196', IEN_196],
+  ['srip', SRIP],
+  [STATIC, NON_ROUTING],
 ]);
 
-export function protocolNamed(name: string): RoutingProtocol {
-  const protocol = PROTOCOLS.get(name);
+export function protocolOf({
+  protocol: name,
+  plugin,
+}: Pick<GatewayConfig, 'protocol' | 'plugin'>): RoutingProtocol {
+  const protocol = plugin ? PLUGIN : PROTOCOLS.get(name);
   if (protocol === undefined) throw new Error(`no routing protocol ${JSON.stringify(name)}`);
   return protocol;
 }

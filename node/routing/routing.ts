@@ -1,5 +1,7 @@
-import type { GatewayConfig, Timers } from '../config';
+import type { GatewayConfig, NonRoutingRule, Timers } from '../config';
 import type { Environment, Timed } from '../engine';
+import type { Complaints } from '../host/complaints';
+import type { Fate } from '../link/impairment';
 import type { Address, Net } from '../wire/address';
 import type { DistanceGroup } from '../wire/ggp';
 import type { Datagram } from '../wire/ip';
@@ -9,8 +11,11 @@ import type { NodeEvent, RouteReport } from '../wire/report';
 export const MAX_NETS = 4096;
 export const MAX_NEIGHBORS = 255;
 
+/** The next hop of a route that SRIP's virtual router has made up. No station has this address. */
+export const VIRTUAL_ROUTER: Address = 0;
+
 /** What a gateway offers its routing protocol. */
-export interface RoutingContext extends Pick<Environment, 'random'> {
+export interface RoutingContext extends Pick<Environment, 'random' | 'plugin'> {
   readonly config: GatewayConfig;
   /** The gateway's own addresses, one an interface. */
   readonly addresses: readonly Address[];
@@ -19,7 +24,7 @@ export interface RoutingContext extends Pick<Environment, 'random'> {
   /** Logs an event, and raises its trap. */
   note(kind: NodeEvent['kind'], address: Address, state: string, detail?: number): void;
   /** Sends a message to a station on an attached net, whatever the routes say. */
-  send(to: Address, payload: Buffer): void;
+  send(to: Address, payload: Buffer, header?: Partial<Pick<Datagram, 'destination' | 'dontFragment'>>): void;
   /** Answers a datagram, with its addresses reversed. */
   reply(to: Datagram, payload: Buffer): void;
   /** Gives a neighbor its counters; false if the gateway has room for no more. */
@@ -31,7 +36,7 @@ export interface KnownNet {
   readonly net: Net;
   /** Undefined while it is unreachable. */
   readonly distance: number | undefined;
-  readonly via: Address | undefined;
+  readonly via: readonly Address[];
 }
 
 /** The tables of RFC 823 Appendix B, as EGP, HMP and XNET use them. */
@@ -58,15 +63,44 @@ export interface Routing extends Timed {
   /** The net itself says that an interface has failed, or works again (RFC 823 §4.4.1). */
   setReady(iface: number, ready: boolean, nowMs: number): void;
   /** A neighbor to send through, `attached` to deliver directly, or undefined for no route. */
-  nextHop(net: Net): Address | 'attached' | undefined;
+  nextHop(net: Net, source?: Address): Address | 'attached' | undefined;
   /** Reachable nets only. */
   routes(): RouteReport[];
   interfaceState(iface: number): string;
   neighborState(address: Address): string;
+  /** Shown each datagram before the gateway routes it, and gives it as it is to go on. */
+  inspect?(datagram: Datagram, iface: number): Datagram;
+  /** The neighbors that it is to have nothing to do with, from now on. */
+  setCeased?(neighbors: readonly Address[], nowMs: number): void;
+  /** What an impairment has made of a datagram that the gateway sent. */
+  onFate?(to: Address, bytes: Buffer, fate: Fate): void;
+  /** Those that the protocol lists as `neighborCounters`. */
+  countersOf?(neighbor: Address): Readonly<Record<string, number>> | undefined;
+}
+
+/** What bounds the size of a gateway's messages. */
+export interface Extent {
+  readonly nets: readonly Net[];
+  readonly neighbors: number;
+  readonly infinity: number;
 }
 
 export interface RoutingProtocol {
   /** The states that a scenario may expect of a neighbor. */
   readonly neighborStates: readonly string[];
+  readonly neighborCounters?: readonly string[];
+  /** The rules that it can follow for non-routing neighbors, its own first. */
+  readonly nonRouting: readonly [NonRoutingRule, ...NonRoutingRule[]];
+  /** Its updates have a place for each class A net, and for no other. */
+  readonly isIndexed?: boolean;
+  /** Its messages carry Don't Fragment. */
+  readonly isUnfragmented?: boolean;
+  /** Whether it has an `Interior`, and so can take routes from EGP. */
+  readonly hasInterior?: boolean;
+  readonly complaints?: Complaints;
+  /** In bytes, without the IP header. */
+  largestMessage(extent: Extent): number;
+  /** The longest that its own timers can hold a change back. */
+  patienceMs?(config: Pick<GatewayConfig, 'timers' | 'holdDownMs'>): number;
   create(context: RoutingContext, nowMs: number): Routing;
 }

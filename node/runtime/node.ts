@@ -5,10 +5,12 @@ import { itemAt } from '../engine';
 import { Agent } from '../monitor/agent';
 import { describeNode, Directory } from '../monitor/directory';
 import { seededRandom } from '../random';
+import { PluginError } from '../routing/plugin/loaded';
 import { FAREWELL_MS, Station } from '../station';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
 import { NetemInjector } from './netem/injector';
+import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
 import { bindUdp, clockMs, log, sendUdp } from './system';
 
 /** A node that has not been offered its faults by then starts without the monitor, and so without them. */
@@ -27,6 +29,11 @@ export async function runNode({
   password,
   underlay,
 }: NodeContainer): Promise<void> {
+  process.on('uncaughtException', (error) => {
+    const isPlugins = error instanceof PluginError;
+    console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);
+    process.exit(isPlugins ? PLUGIN_EXIT_CODE : 1);
+  });
   const carriers = new Map(Object.entries(underlay).map(([address, udp]) => [toAddress(address), udp]));
   const senders = new Map([...carriers].map(([address, udp]) => [udp, address]));
   const carrierOf = (address: number): string => {
@@ -43,7 +50,11 @@ export async function runNode({
   const sockets = await Promise.all(
     node.interfaces.map(({ address }) => bindUdp(carrierOf(toAddress(address)), port)),
   );
-  const injector = new NetemInjector(node.interfaces, carrierOf);
+  const injector = new NetemInjector(
+    node.interfaces,
+    carrierOf,
+    node.kind === 'gateway' && node.protocol === 'srip',
+  );
   let described = directory.describeFaults(NO_FAULTS);
   let offered = false;
   const station: Station = new Station(node, {
@@ -62,6 +73,7 @@ export async function runNode({
       if (message) sendUdp(hmp, message.bytes, formatAddress(message.to), port);
     },
     log: (event) => log(directory.describe(event)),
+    plugin: pluginLoader(log),
   });
 
   let timer: NodeJS.Timeout | undefined;

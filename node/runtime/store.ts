@@ -25,7 +25,10 @@ export interface Meta {
 }
 
 type Hash = Record<string, string>;
-type Traffic = Pick<Sample, 'traps' | 'pings' | 'echoes' | 'marks' | 'sources' | 'sinks' | 'events'>;
+type Traffic = Pick<
+  Sample,
+  'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events'
+>;
 const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried'] as const;
 
 /** A lab's name holds no colon, so no two labs share a key. */
@@ -76,8 +79,21 @@ export class RedisStore {
 
   /** One transaction, so that a reader never sees half of a sample. */
   async write(node: string, sample: Sample, carried?: History): Promise<void> {
-    const { state, boots, bootId, sampledAt, clockMs, traps, pings, echoes, marks, sources, sinks, events } =
-      sample;
+    const {
+      state,
+      boots,
+      bootId,
+      sampledAt,
+      clockMs,
+      traps,
+      pings,
+      echoes,
+      marks,
+      traces,
+      sources,
+      sinks,
+      events,
+    } = sample;
     const transaction = this.redis.multi();
     const put = (kind: (typeof NODE_KEYS)[number], fields: Iterable<[string, unknown]>): void =>
       replaceHash(transaction, this.key(kind, node), fields);
@@ -86,7 +102,7 @@ export class RedisStore {
     put('matrix', sample.matrix);
     const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
     put('status', [...Object.entries(status), ...sample.states]);
-    put('traffic', Object.entries({ traps, pings, echoes, marks, sources, sinks, events }));
+    put('traffic', Object.entries({ traps, pings, echoes, marks, traces, sources, sinks, events }));
     if (carried && boots > 1) {
       const [counters, matrix] = [carried.counters, carried.matrix].map((totals) =>
         [...totals].map(([name, value]) => [name, String(value)]),

@@ -56,6 +56,8 @@ export const COMMAND = union({
     down: orElse(list(u32), []),
     paused: orElse(flag, false),
     injector: orElse(oneOf(...INJECTORS), 'link'),
+    /** The neighbors that it is to have ceased with, by their addresses. */
+    ceased: orElse(list(u32), []),
   }),
   ping: struct({
     id: between(u16, 1, MAX_PING_ID),
@@ -78,10 +80,16 @@ export const COMMAND = union({
     options: orElse(list(u8, between(u8, 0, MAX_OPTION_BYTES)), []),
     /** ICMP information requests are sent instead. */
     information: orElse(flag, false),
+    /** The addresses after `to` of a flow that goes in IEN 30's source-addressed messages. */
+    addressed: orElse(list(u32, u8), []),
   }),
   echo: struct({ id: u16, to: u32, size, ttl: between(u8, 1, 255) }),
   /** Has a flow's receiver count apart whatever is numbered above all that it has had so far. */
   mark: struct({ id: flowId }),
+  /** Sends one of IEN 30's trace messages, with room for so many addresses. */
+  trace: struct({ id: u32, to: u32, room: u8 }),
+  /** Ends all of the node's flows. */
+  hush: struct({}),
 });
 
 export type Command = ValueOf<typeof COMMAND>;
@@ -99,6 +107,7 @@ export const NO_FAULTS: FaultsCommand = {
   down: [],
   paused: false,
   injector: 'link',
+  ceased: [],
 };
 
 /** Its limit is far above netem's own 1,000, which would lose traffic silently under a long delay. */

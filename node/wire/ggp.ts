@@ -1,5 +1,5 @@
 // The messages of RFC 823 Appendix A.
-import { netBytes, type Net } from './address';
+import { netBytes, type Address, type Net } from './address';
 import { accept, reject, type Parsed } from './parsed';
 
 const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
@@ -15,6 +15,8 @@ export const MAX_COUNT = 255;
 export interface DistanceGroup {
   readonly distance: number;
   readonly nets: readonly Net[];
+  /** The sender's next hops to these nets, which only IEN 196's updates carry. */
+  readonly next?: readonly Address[];
 }
 export interface RoutingUpdate {
   readonly kind: 'update';
@@ -33,6 +35,16 @@ export interface Probe {
 }
 export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
+/** How one generation writes its messages. */
+export interface GgpCodec {
+  parse(bytes: Buffer): Parsed<Ggp>;
+  emit(message: Ggp): Buffer;
+}
+interface UpdateCodec {
+  parse(bytes: Buffer): Parsed<RoutingUpdate>;
+  emit(update: RoutingUpdate): Buffer;
+}
+
 export function parseGgp(bytes: Buffer): Parsed<Ggp> {
   if (bytes.length < SHORT_BYTES) return reject('truncated');
   const kind = KINDS.get(bytes.readUInt8(0));
@@ -47,6 +59,17 @@ export function parseGgp(bytes: Buffer): Parsed<Ggp> {
     default:
       return accept({ kind, remainder: bytes.subarray(1) });
   }
+}
+
+/** For a generation that has RFC 823's probes and acknowledgments, and an update of its own. */
+export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
+  return {
+    parse(bytes) {
+      if (bytes[0] === type) return update.parse(bytes);
+      return bytes[0] === GATEWAY_TYPE.update ? reject('unknown-type') : parseGgp(bytes);
+    },
+    emit: (message) => (message.kind === 'update' ? update.emit(message) : emitGgp(message)),
+  };
 }
 
 function parseUpdate(bytes: Buffer): Parsed<RoutingUpdate> {

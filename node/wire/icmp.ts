@@ -1,6 +1,7 @@
 // The messages of RFC 792.
 import type { Address, Net } from './address';
 import { checksum, seal } from './checksum';
+import { isGgpError } from './ggp-errors';
 import { PROTOCOL, type Datagram } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -79,7 +80,7 @@ export function errorAbout(
   error: IcmpError,
   detail?: number,
 ): IcmpErrorMessage | undefined {
-  if (datagram.fragmentOffset > 0) return undefined;
+  if (datagram.fragmentOffset > 0 || isGgpError(datagram)) return undefined;
   if (datagram.protocol === PROTOCOL.icmp && ERROR_TYPES.includes(datagram.payload[0] ?? -1))
     return undefined;
   return {

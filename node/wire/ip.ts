@@ -2,8 +2,8 @@ import type { Address } from './address';
 import { checksum, seal } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
-/** RFC 820's numbers. Flows take 253, which RFC 3692 sets aside for experiments. */
-export const PROTOCOL = { icmp: 1, ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253 } as const;
+/** RFC 820's numbers. Flows and SRIP take the two that RFC 3692 sets aside for experiments. */
+export const PROTOCOL = { icmp: 1, ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253, srip: 254 } as const;
 export const IP_HEADER_BYTES = 20;
 export const MAX_DATAGRAM_BYTES = 0xffff;
 /** RFC 823 names no initial time to live. The largest crosses any catenet that `infinity` allows. */

@@ -29,6 +29,8 @@ const sink = struct({
 const echo = struct({ id: u16, outcome: text, from: u32, rttMs: f64 });
 /** How many datagrams of a flow have arrived that are numbered `reached` or higher. */
 const mark = struct({ id: u32, reached: f64, beyond: f64 });
+/** A trace message that has arrived, and the addresses in it. */
+const trace = struct({ id: u32, addresses: list(u32) });
 const event = struct({
   atMs: f64,
   kind: oneOf('interface', 'neighbor', 'firstHop'),
@@ -55,6 +57,7 @@ export const REPORT = struct({
   marks: list(mark),
   /** The host traffic matrix since the node started. */
   matrix: list(struct({ source: u32, destination: u32, protocol: u8, there: f64, back: f64 })),
+  traces: list(trace),
 });
 
 export type Report = ValueOf<typeof REPORT>;
@@ -65,4 +68,5 @@ export type SourceReport = ValueOf<typeof source>;
 export type SinkReport = ValueOf<typeof sink>;
 export type EchoReport = ValueOf<typeof echo>;
 export type MarkReport = ValueOf<typeof mark>;
+export type TraceReport = ValueOf<typeof trace>;
 export type NodeEvent = ValueOf<typeof event>;

@@ -105,7 +105,7 @@ export class GatewayMemory implements Memory {
       rest.set([flags, NEIGHBOR_KINDS.indexOf(kind)]);
       rest.writeUInt16LE(routing.interior?.receiveSequenceNumber(address) ?? 0, 2);
     });
-    nets.forEach(({ net, distance = config.infinity, via = 0 }, index) => {
+    nets.forEach(({ net, distance = config.infinity, via: [via = 0] }, index) => {
       const rest = entry(TABLES.routes, index, net);
       rest.writeUInt32BE(via, 0);
       rest.writeUInt16LE(distance, 4);

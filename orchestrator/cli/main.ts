@@ -2,6 +2,7 @@
 import { constants } from 'node:os';
 import { inspect } from 'node:util';
 
+import { PluginError } from '../../node/routing/plugin/loaded';
 import { EnvironmentError, EXIT, InputError, Interrupted } from '../errors';
 import { note } from './io';
 import { abortOnSignals } from './signals';
@@ -13,6 +14,10 @@ function explain(error: unknown): number {
   if (error instanceof InputError) {
     note(error.message);
     return EXIT.badInput;
+  }
+  if (error instanceof PluginError) {
+    note(error.message);
+    return EXIT.failed;
   }
   const expected = error instanceof EnvironmentError || error instanceof Interrupted;
   note(`catenet: ${expected ? error.message : `this is a bug: ${inspect(error)}`}`);

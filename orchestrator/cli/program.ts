@@ -5,6 +5,7 @@ import { readDuration } from '../input/quantity';
 import { readInteger } from '../input/schema';
 import { packageVersion } from '../package';
 import { MAX_SEED } from '../scenario/schema';
+import type { CompareOptions } from './compare';
 import type { CountersOptions } from './counters';
 import type { UpOptions } from './labs';
 import { addLiveCommands } from './live/commands';
@@ -20,7 +21,13 @@ import {
 } from './options';
 import type { RunOptions } from './run';
 
+const MAX_SEEDS = 1000;
 const seed = argument((text) => readInteger(text, 0, MAX_SEED));
+
+const USE_PROTOCOL = [
+  '--protocol <protocol>',
+  'every routing gateway runs this: a name, or the path of a plug-in',
+] as const;
 
 /** Not through `argument`: Commander would repeat the URL, which may hold a password. */
 function redisUrl(text: string): string {
@@ -56,6 +63,7 @@ export function createProgram(finish: Finish): Command {
     )
     .addOption(injectorOption())
     .option('--seed <n>', "use this seed instead of the scenario's", seed)
+    .option(...USE_PROTOCOL)
     .option('--json <file>', 'write a JSON report; - for standard output')
     .option('--junit <file>', 'write a JUnit XML report; - for standard output')
     .option('--redis <url>', 'copy counters, routes and status to this Redis after each step', redisUrl)
@@ -76,10 +84,39 @@ export function createProgram(finish: Finish): Command {
     .command('routes')
     .description("print the gateways' routes: of a topology, once settled on sim, or of a running lab")
     .argument('[topology]')
+    .option(...USE_PROTOCOL)
     .option(...PICK_LAB)
     .option(...AS_JSON)
     .action(async (file: string | undefined, options: Options) =>
       finish(await (await import('./routes.js')).routes(file, options)),
+    );
+
+  program
+    .command('compare')
+    .description('run one scenario on sim under each of several protocols, and print what each cost')
+    .argument('<scenario>')
+    .option(
+      '--protocols <list>',
+      'names or paths of plug-ins, with commas between',
+      'ggp,ien109,ien30,ien196,srip',
+    )
+    .option(
+      '--seeds <n>',
+      'how many runs of each',
+      argument((text) => readInteger(text, 1, MAX_SEEDS)),
+      5,
+    )
+    .option('--seed <n>', "the first seed (default: the scenario's)", seed)
+    .option(
+      '--resolution <duration>',
+      'the least time between two looks at the tables (default: echo / 250)',
+      argument((text) => readDuration(text, 0.001)),
+    )
+    .addOption(new Option('--backend <backend>').choices(['auto', 'sim', 'docker']).hideHelp())
+    .option(...AS_JSON)
+    .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+    .action(async (file: string, options: CompareOptions) =>
+      finish(await (await import('./compare.js')).compare(file, options)),
     );
 
   program

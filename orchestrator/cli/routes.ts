@@ -1,18 +1,26 @@
 import type { Samples } from '../../node/monitor/sample';
 import { settle } from '../backends/sim/settle';
-import { EXIT } from '../errors';
+import { EXIT, InputError } from '../errors';
 import { toJson } from '../report/json';
 import { sorted, table } from '../report/table';
 import { loadTopology } from '../topology/load';
+import { protocolOfFlag } from '../topology/protocols';
 import { note, noteTopology, print } from './io';
 
 interface RoutesOptions {
   readonly json?: boolean;
   readonly lab?: string;
+  readonly protocol?: string;
 }
 
 export async function routes(file: string | undefined, options: RoutesOptions): Promise<number> {
-  const topology = file === undefined ? undefined : loadTopology(file);
+  if (options.protocol !== undefined && (file === undefined || options.lab !== undefined))
+    throw new InputError(
+      '--protocol needs a topology, and no --lab: a running lab keeps the protocol that it has',
+    );
+  const protocol =
+    options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
+  const topology = file === undefined ? undefined : loadTopology(file, protocol);
   if (topology === undefined || options.lab !== undefined) {
     const samples = await (await import('./stored.js')).withStored(options, (read) => read());
     // Only a gateway counts what it forwards.

@@ -1,14 +1,17 @@
 import { setImmediate } from 'node:timers/promises';
+import { PluginError } from '../../node/routing/plugin/loaded';
 import { messageOf } from '../../node/runtime/system';
 import type { Logs } from '../backends/lab';
 import { EnvironmentError, EXIT, InputError } from '../errors';
 
+import { printable } from '../report/failure';
 import { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
 import { readScenario, type Scenario } from '../scenario/load';
 import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
 import { Mirror } from '../store/mirror';
+import { protocolOfFlag } from '../topology/protocols';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
 import { looksLikeInput, noteScenario, readAll } from './files';
 import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from './io';
@@ -18,6 +21,7 @@ import { abortOnSignals } from './signals';
 
 export interface RunOptions extends BackendOptions {
   readonly seed?: number;
+  readonly protocol?: string;
   readonly json?: string;
   readonly junit?: string;
   readonly redis?: string;
@@ -25,7 +29,9 @@ export interface RunOptions extends BackendOptions {
 }
 
 export async function run(paths: readonly string[], options: RunOptions): Promise<number> {
-  const scenarios = readAll(paths, ['scenario'], readScenario);
+  const protocol =
+    options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
+  const scenarios = readAll(paths, ['scenario'], (root) => readScenario(root, protocol));
   checkOptions(options, scenarios);
   scenarios.forEach(noteScenario);
   const signal = abortOnSignals();
@@ -87,6 +93,13 @@ async function runOne(result: ScenarioResult, context: Context): Promise<void> {
   }
   try {
     await runInLab(result, context, mirror);
+  } catch (error) {
+    // It fails this scenario, and the others are still run.
+    if (!(error instanceof PluginError)) throw error;
+    const hadStarted = result.error !== 'not run';
+    result.error = error.message;
+    if (!hadStarted) context.live.end(result);
+    note(error.message.split('\n').map(printable).join('\n'));
   } finally {
     await mirror?.close();
   }

@@ -1,12 +1,14 @@
 import type { Place } from '../input/place';
 import { quote } from '../input/words';
 import type { References } from '../scenario/references';
+import { checkAdjacent } from '../topology/adjacency';
 import { IMPAIRMENT_KEYS, type Fault, type FaultOf } from './schema';
 
 /** Reports whatever keeps a fault from making sense in its topology. */
 export function checkFault(fault: Fault, references: References, place: Place): void {
   if ('nodes' in fault) return references.nodes(fault.nodes, place);
   if (fault.kind === 'partition') return checkPartition(fault, references, place);
+  if (fault.kind === 'cease') return checkCease(fault, references, place);
   const net = references.net(fault.net, place.at('net'));
   const { node } = fault;
   if (node !== undefined) references.member(node, net, place.at('node'));
@@ -22,6 +24,16 @@ export function checkFault(fault: Fault, references: References, place: Place): 
   } else if (peer !== undefined) {
     references.member(peer, net, place.at('peer'));
   }
+}
+
+function checkCease(cease: FaultOf<'cease'>, references: References, place: Place): void {
+  const net = cease.net === undefined ? undefined : references.net(cease.net, place.at('net'));
+  const [node, peer] = (['node', 'peer'] as const).map((key) => {
+    const gateway = references.speaker(cease[key], 'srip', 'can cease to be a neighbor', place.at(key));
+    if (gateway) references.member(gateway.name, net, place.at(key));
+    return gateway;
+  });
+  if (node && peer) checkAdjacent(node, peer.name, place.at('peer'));
 }
 
 function checkImpair(impair: FaultOf<'impair'>, place: Place): void {

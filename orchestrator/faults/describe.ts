@@ -16,6 +16,8 @@ export function describeFault(fault: Fault): string {
       const times = fault.times === undefined ? '' : `, ${plural(fault.times, 'time')}`;
       return `flap ${describeCut(fault)}: down ${formatExactDuration(fault.down)}, up ${formatExactDuration(fault.up)}${times}`;
     }
+    case 'cease':
+      return `cease ${fault.node} with ${fault.peer}${fault.net === undefined ? '' : ` on ${fault.net}`}`;
     case 'kill':
     case 'stop':
     case 'pause':

@@ -1,6 +1,6 @@
 import { NO_FAULTS, type FaultsCommand, type Impairment, type LinkCut } from '../../node/wire/command';
 import type { Damage } from '../topology/paths';
-import { lookUp, type Topology } from '../topology/topology';
+import { lookUp, sharedNets, type Topology } from '../topology/topology';
 import type { Book, Entry } from './book';
 import { combine } from './overlap';
 import type { FaultOf } from './schema';
@@ -12,6 +12,8 @@ interface Site {
   /** By the peer's name, or by EVERYONE. */
   readonly cuts: Map<string, LinkCut['direction']>;
   readonly impairs: FaultOf<'impair'>[];
+  /** The neighbors that it has ceased with. */
+  readonly ceased: Set<string>;
   isDown: boolean;
 }
 
@@ -61,7 +63,7 @@ export class Effects implements Damage {
 
   parted(node: string, other: string, net: string): boolean {
     const severs = (site: Site | undefined, peer: string): boolean =>
-      site?.cuts.has(peer) === true || losesAll(site);
+      site?.cuts.has(peer) === true || site?.ceased.has(peer) === true || losesAll(site);
     return severs(this.at(node, net), other) || severs(this.at(other, net), node);
   }
 
@@ -74,7 +76,7 @@ export class Effects implements Damage {
 
   /** All that the node has to do about the faults. The lab puts in its injector. */
   commandFor(node: string): FaultsCommand {
-    const [cuts, impairments, down]: [LinkCut[], Impairment[], number[]] = [[], [], []];
+    const [cuts, impairments, down, ceased]: [LinkCut[], Impairment[], number[], number[]] = [[], [], [], []];
     for (const { net, address } of lookUp(this.topology.nodes, node).attachments) {
       const site = this.at(node, net.name);
       if (site === undefined) continue;
@@ -82,9 +84,10 @@ export class Effects implements Damage {
         cuts.push({ address, direction, peer: peer === EVERYONE ? 0 : lookUp(net.members, peer) });
       }
       if (site.impairs.length > 0) impairments.push({ address, ...combine(site.impairs) });
+      for (const peer of site.ceased) ceased.push(lookUp(net.members, peer));
       if (site.isDown) down.push(address);
     }
-    return { ...NO_FAULTS, cuts, impairments, down, paused: this.stateOf(node) === 'paused' };
+    return { ...NO_FAULTS, cuts, impairments, down, ceased, paused: this.stateOf(node) === 'paused' };
   }
 
   private add({ fault, phase }: Entry): void {
@@ -100,6 +103,10 @@ export class Effects implements Damage {
       case 'cut':
         if (phase?.isDown === false) return;
         return this.sitesOf(fault).forEach((site) => addCut(site, fault.peer ?? EVERYONE, fault.direction));
+      case 'cease':
+        return sharedNets(lookUp(this.topology.nodes, fault.node), fault.peer)
+          .filter(({ name }) => name === (fault.net ?? name))
+          .forEach(({ name }) => this.site(fault.node, name).ceased.add(fault.peer));
       case 'down':
         return this.sitesOf(fault).forEach((site) => (site.isDown = true));
       case 'impair':
@@ -136,7 +143,7 @@ export class Effects implements Damage {
 
   private site(node: string, net: string): Site {
     const nets = this.sites.get(node) ?? new Map<string, Site>();
-    const site = nets.get(net) ?? { cuts: new Map(), impairs: [], isDown: false };
+    const site = nets.get(net) ?? { cuts: new Map(), impairs: [], ceased: new Set(), isDown: false };
     this.sites.set(node, nets.set(net, site));
     return site;
   }

@@ -47,6 +47,7 @@ export const FAULTS = {
     up: duration(MIN_PHASE_MS),
     times: integer(1, MAX_FLAPS).optional(),
   }),
+  cease: fields({ node: name, peer: name, net: name.optional() }),
   kill: nodes,
   stop: nodes,
   pause: nodes,

@@ -1,5 +1,6 @@
 // Durations, rates and percentages. Each needs its unit.
 import type { ZodType } from 'zod';
+import { MAX_TIMER_MS } from '../../node/config';
 import { BadText, scalar } from './schema';
 import { quote, suggest } from './words';
 
@@ -25,8 +26,6 @@ const TIME = dimension('a duration', 's', {
 const RATE = dimension('a rate', 'kbit', { bit: 1, kbit: 1e3, mbit: 1e6, gbit: 1e9 });
 const SHARE = dimension('a percentage', '%', { '%': 1 });
 
-const MAX_DURATION_MS = 168 * 3_600_000;
-
 function readQuantity(text: string, { what, example, units }: Dimension): number {
   const [, number, unit = ''] = /^(\d{1,15}(?:\.\d{1,15})?|\.\d{1,15}) ?([a-z%/]*)$/i.exec(text) ?? [];
   if (number === undefined) throw new BadText(`expected ${what}, such as 2${example}; found ${quote(text)}`);
@@ -37,10 +36,10 @@ function readQuantity(text: string, { what, example, units }: Dimension): number
   return Number((Number(number) * scale).toPrecision(15));
 }
 
-export function readDuration(text: string, leastMs = 0, mostMs = MAX_DURATION_MS): number {
+export function readDuration(text: string, leastMs = 0, mostMs = MAX_TIMER_MS): number {
   const ms = readQuantity(text, TIME);
   if (ms < leastMs) throw new BadText(`${text} is too short; the least is ${leastMs}ms`);
-  const most = mostMs === MAX_DURATION_MS ? '168h' : formatDuration(mostMs);
+  const most = mostMs === MAX_TIMER_MS ? '168h' : formatDuration(mostMs);
   if (ms > mostMs) throw new BadText(`${text} is too long; the most is ${most}`);
   return ms;
 }

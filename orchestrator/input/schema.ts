@@ -201,5 +201,3 @@ export function either<T>(
     return complain(context, `expected ${expected}, found ${describe(value)}`);
   });
 }
-
-export const UNSUPPORTED = 'is not supported in this version of catenet';

@@ -36,8 +36,8 @@ function metricOf(counter: string): { name: string; labels: Record<string, strin
   const [, neighbor, on, ofNeighbor] = /^neighbor\.((?:\d+\.){3}\d+|[^.]+)\.(.+)\.(\w+)$/.exec(counter) ?? [];
   if (neighbor && on && ofNeighbor)
     return { name: `neighbor_${snake(ofNeighbor)}`, labels: { neighbor, net: on } };
-  const [, group, which] = /^(dropped|icmp)\.(\w+)$/.exec(counter) ?? [];
-  if (group && which) return { name: group, labels: { [group === 'icmp' ? 'type' : 'reason']: which } };
+  const [, group, which] = /^(dropped|icmp|ggp)\.(\w+)$/.exec(counter) ?? [];
+  if (group && which) return { name: group, labels: { [group === 'dropped' ? 'reason' : 'type']: which } };
   return { name: snake(counter), labels: {} };
 }
 

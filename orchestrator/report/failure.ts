@@ -20,7 +20,7 @@ export function describeFailure(
     `  expected: ${step.expected}`,
     `  seen:     ${step.seen}`,
     ...(events.length > 0 ? ['  last events:', ...events] : []),
-    `  run it again: catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}${backend === 'sim' ? '' : ` --injector ${injector}`}`,
+    `  run it again: catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}${scenario.protocol ? ` --protocol ${shellWord(scenario.protocol)}` : ''}${backend === 'sim' ? '' : ` --injector ${injector}`}`,
   ]
     .map(printable)
     .join('\n');

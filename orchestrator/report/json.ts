@@ -21,6 +21,7 @@ export function jsonReport(results: readonly ScenarioResult[]): string {
       backend,
       injector,
       seed,
+      protocol: scenario.protocol,
       passed,
       error,
       logs,

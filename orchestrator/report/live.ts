@@ -17,8 +17,10 @@ export class LiveReport {
     this.colors = createColors(out.isTTY === true && out.hasColors());
   }
 
-  begin({ name }: Scenario, backend: string, seed: number): void {
-    this.print(`${this.colors.bold(printable(name))} (${backend}, seed ${seed})`);
+  begin({ name, protocol }: Scenario, backend: string, seed: number): void {
+    this.print(
+      `${this.colors.bold(printable(name))} (${backend}, seed ${seed}${protocol ? `, ${printable(protocol)}` : ''})`,
+    );
   }
 
   stepBegin(text: string, startMs: number): void {

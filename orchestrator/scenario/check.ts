@@ -1,6 +1,6 @@
 import { MAX_FLOWS } from '../../node/host/traffic';
 import { EGP_STATES } from '../../node/routing/egp/neighbor';
-import { protocolNamed } from '../../node/routing/protocols';
+import { protocolOf } from '../../node/routing/protocols';
 import { PROTOCOL } from '../../node/wire/ip';
 import { emitSourceRoute, MAX_OPTION_BYTES } from '../../node/wire/options';
 import { checkFault } from '../faults/check';
@@ -12,8 +12,8 @@ import { DEPOSITS } from '../topology/schema';
 import { isExterior } from '../topology/systems';
 import { sharedNets, type Gateway, type Topology } from '../topology/topology';
 import { EXAMINED_TIMERS } from './expect/examine';
-import { References } from './references';
-import type { Action, ActionOf, Expectation, StepEntry } from './schema';
+import { ownerOf, References } from './references';
+import type { Action, ActionOf, Expectation, ExpectationOf, StepEntry } from './schema';
 
 type Role = 'fault' | 'send' | 'step';
 
@@ -97,6 +97,7 @@ export class StepChecker {
     });
     if (route[0] === send.from)
       place.at('route', 0).report(`a route begins after its sender, ${quote(send.from)}`);
+    if (send.sourceAddressed) return this.checkSourceAddressed(send, place);
     if (strict && route.length === 0) place.at('strict').key.report('"strict" needs a "route"');
     const bytes =
       options.length +
@@ -116,6 +117,38 @@ export class StepChecker {
     }
   }
 
+  private checkSourceAddressed({ route = [] }: ActionOf<'send'>, place: Place): void {
+    if (route.length === 0) place.at('sourceAddressed').key.report('"sourceAddressed" needs a "route"');
+    route.forEach((stop, index) => {
+      const owner = ownerOf(this.topology, stop);
+      if (owner)
+        this.references.speaker(
+          owner.name,
+          'ien30',
+          'reads a source-addressed message',
+          place.at('route', index),
+        );
+    });
+    for (const key of ['strict', 'options', 'protocol', 'information', 'dontFragment'].filter((each) =>
+      place.has(each),
+    ))
+      place
+        .at(key)
+        .key.report(`"${key}" does not go with "sourceAddressed", whose messages have a fixed header`);
+  }
+
+  private checkTrace(trace: ExpectationOf<'trace'>, place: Place): void {
+    const { references, topology } = this;
+    references.ends(trace, place);
+    if (typeof trace.to !== 'string' && !ownerOf(topology, trace.to))
+      place.at('to').report('no node has this address, and a trace is read where it ends');
+    if (![...topology.gateways.values()].some(({ protocol }) => protocol === 'ien30'))
+      return place.key.report('only a gateway of ien30 writes its address in a trace, and none runs it');
+    trace.path?.forEach((name, index) =>
+      references.speaker(name, 'ien30', 'writes its address in a trace', place.at('path', index)),
+    );
+  }
+
   private checkExpectation(expectation: Expectation, place: Place): void {
     const { references } = this;
     if ('since' in expectation && expectation.since !== undefined)
@@ -127,8 +160,9 @@ export class StepChecker {
       case 'route':
       case 'unreachable': {
         const from = references.gateway(expectation.from, place.at('from'));
-        references.net(expectation.to, place.at('to'));
-        if (expectation.kind === 'route' && expectation.via !== undefined) {
+        references.destination(expectation.to, place.at('to'));
+        const isVirtual = expectation.kind === 'route' && expectation.via === 'VR' && from?.virtualRouter;
+        if (expectation.kind === 'route' && expectation.via !== undefined && !isVirtual) {
           this.checkNeighbor(from, expectation.via, place.at('via'));
         }
         return;
@@ -138,8 +172,7 @@ export class StepChecker {
         this.checkNeighbor(from, expectation.to, place.at('to'));
         const other = this.topology.gateways.get(expectation.to);
         const states: readonly string[] | undefined =
-          from &&
-          (other && isExterior(from, other) ? EGP_STATES : protocolNamed(from.protocol).neighborStates);
+          from && (other && isExterior(from, other) ? EGP_STATES : protocolOf(from).neighborStates);
         if (states && !states.includes(expectation.state)) {
           place.at('state').report(noSuch('state', expectation.state, states));
         }
@@ -152,6 +185,8 @@ export class StepChecker {
       }
       case 'ping':
         return references.ends(expectation, place);
+      case 'trace':
+        return this.checkTrace(expectation, place);
       case 'counter':
         return references.counter(expectation.node, expectation.name, place);
       case 'trap':

@@ -4,6 +4,7 @@ import { isFault } from '../faults/schema';
 import { formatDuration } from '../input/quantity';
 import { DEPOSITS } from '../topology/schema';
 import type { Bound } from './bound';
+import { describePath } from './expect/verdict';
 import { formatTarget } from './references';
 import type { Action, Expectation } from './schema';
 
@@ -43,6 +44,7 @@ function subjectOf(expectation: Expectation): string {
     case 'unreachable':
     case 'neighbor':
     case 'ping':
+    case 'trace':
       return `${expectation.kind} ${expectation.from} -> ${formatTarget(expectation.to)}`;
     case 'counter':
       return `counter ${expectation.node} ${expectation.name}`;
@@ -78,6 +80,8 @@ export function describeWanted(expectation: Expectation): string {
       return `${expectation.state}${expectation.net ? ` on ${expectation.net}` : ''}`;
     case 'ping':
       return bounds({ loss: expectation.loss, rtt: expectation.rtt });
+    case 'trace':
+      return expectation.path ? describePath(expectation.path) : 'it arrives';
     case 'examine': {
       const { echo, retransmit, spacing, route, distance } = expectation;
       return [bounds({ echo, retransmit, spacing }), route && `a route to ${route}`, bounds({ distance })]

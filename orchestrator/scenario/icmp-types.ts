@@ -1,9 +1,9 @@
-// The names that a scenario gives to ICMP messages, and the counters that each stands for.
+// The names that a scenario gives to ICMP messages, and to the GGP messages that came before them; and the counters that each stands for.
 import type { ENDPOINT_COUNTERS } from '../../node/counters';
 
 const UNREACHABLE = {
-  'net-unreachable': ['icmp.netUnreachable'],
-  'host-unreachable': ['icmp.hostUnreachable'],
+  'net-unreachable': ['icmp.netUnreachable', 'ggp.netUnreachable'],
+  'host-unreachable': ['icmp.hostUnreachable', 'ggp.hostUnreachable'],
   'protocol-unreachable': ['icmp.protocolUnreachable'],
   'fragmentation-needed': ['icmp.fragmentationNeeded'],
   'source-route-failed': ['icmp.sourceRouteFailed'],
@@ -14,8 +14,8 @@ export const ICMP_TYPES = {
   'echo-reply': ['echoes.replies'],
   'destination-unreachable': Object.values(UNREACHABLE).flat(),
   ...UNREACHABLE,
-  'source-quench': ['icmp.sourceQuench'],
-  redirect: ['icmp.redirect'],
+  'source-quench': ['icmp.sourceQuench', 'ggp.sourceQuench'],
+  redirect: ['icmp.redirect', 'ggp.redirect'],
   'time-exceeded': ['icmp.timeExceeded', 'icmp.reassemblyTimeExceeded'],
   'reassembly-time-exceeded': ['icmp.reassemblyTimeExceeded'],
   'parameter-problem': ['icmp.parameterProblem'],

@@ -4,6 +4,7 @@ import { text } from '../input/schema';
 import { UnreadableFile } from '../input/text';
 import { quote } from '../input/words';
 import { loadTopology, readTopology } from '../topology/load';
+import type { ProtocolChoice } from '../topology/protocols';
 import type { Topology } from '../topology/topology';
 import { StepChecker } from './check';
 import { SCENARIO, STEP, type StepEntry } from './schema';
@@ -19,6 +20,8 @@ export interface Scenario {
   readonly file: string;
   readonly topology: Topology;
   readonly seed: number;
+  /** The one that the command line put in place of the topology's. */
+  readonly protocol?: string;
   readonly steps: readonly Step[];
 }
 
@@ -26,13 +29,13 @@ export const hasExpectation = ({ steps }: Scenario): boolean =>
   steps.some(({ action }) => action.kind === 'expect');
 
 /** Validates a scenario whole, and throws all the problems that it finds. */
-export function readScenario(root: Place): Scenario {
+export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {
   const { file } = root.source;
   const entry = root.require(SCENARIO);
   if (entry.steps.length > MAX_STEPS) {
     root.at('steps').key.fail(`${entry.steps.length} steps are more than the limit of ${MAX_STEPS}`);
   }
-  const topology = readItsTopology(root.at('topology'));
+  const topology = readItsTopology(root.at('topology'), protocol);
   const checker = new StepChecker(topology);
   const steps = entry.steps.flatMap((_, index) => {
     const place = root.at('steps', index);
@@ -41,15 +44,22 @@ export function readScenario(root: Place): Scenario {
     return step ? [{ ...step, line: place.line }] : [];
   });
   root.source.settle();
-  return { name: entry.name ?? parse(file).name, file, topology, seed: entry.seed, steps };
+  return {
+    name: entry.name ?? parse(file).name,
+    file,
+    topology,
+    seed: entry.seed,
+    protocol: protocol?.protocol,
+    steps,
+  };
 }
 
-function readItsTopology(place: Place): Topology {
-  if (typeof place.value !== 'string') return readTopology(place);
+function readItsTopology(place: Place, protocol: ProtocolChoice | undefined): Topology {
+  if (typeof place.value !== 'string') return readTopology(place, protocol);
   const path = place.require(text);
   const topologyFile = isAbsolute(path) ? path : join(dirname(place.source.file), path);
   try {
-    return loadTopology(topologyFile);
+    return loadTopology(topologyFile, protocol);
   } catch (error) {
     if (error instanceof UnreadableFile)
       place.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);

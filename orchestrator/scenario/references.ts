@@ -1,8 +1,9 @@
-import { formatAddress } from '../../node/wire/address';
+import { formatAddress, parseAddress } from '../../node/wire/address';
 import type { Place } from '../input/place';
 import { matches, noSuch, quote, suggest } from '../input/words';
 import { counterNames } from '../topology/counter-names';
 import { type Gateway, type Net, type Topology, type TopologyNode } from '../topology/topology';
+import { invents } from '../topology/virtual-router';
 import type { Target } from './schema';
 
 /** The node that a target names, or whose address it is. */
@@ -42,6 +43,23 @@ export class References {
       return find('gateway', this.topology.gateways, name, place);
     place.report(`${quote(name)} is a host, and a gateway is needed here`);
     return undefined;
+  }
+
+  /** A gateway that has to run that protocol, which alone `can` do something. */
+  speaker(name: string, protocol: string, can: string, place: Place): Gateway | undefined {
+    const gateway = this.gateway(name, place);
+    if (gateway === undefined || gateway.protocol === protocol) return gateway;
+    place.report(`${quote(name)} runs ${gateway.protocol}, and only a gateway of ${protocol} ${can}`);
+    return undefined;
+  }
+
+  /** A net's name, or the number of one that a virtual router makes up. */
+  destination(name: string, place: Place): void {
+    if (!name.includes('.')) return void this.net(name, place);
+    const number = parseAddress(`${name}.0`) ?? 0;
+    const gateways = [...this.topology.gateways.values()];
+    if (!gateways.some(({ virtualRouter }) => virtualRouter && invents(virtualRouter, number)))
+      place.report(`no virtual router makes up net ${quote(name)}, and any other net goes by its name`);
   }
 
   member(name: string, net: Net | undefined, place: Place): void {

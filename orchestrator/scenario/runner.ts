@@ -36,32 +36,43 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
     if (log.push({ atMs: lab.now(), text }) > LAST_EVENTS) log.shift();
   };
   const session = new Session(scenario.topology, lab, note);
-  const marked = new Set(
-    scenario.steps.map(({ action }) =>
-      action.kind === 'expect' && 'since' in action.expectation ? action.expectation.since : undefined,
-    ),
-  );
-
-  for (const step of scenario.steps) {
-    await session.keeper.passUntil(lab.now());
-    if (step.name !== undefined && marked.has(step.name))
-      session.marks.set(step.name, await session.sampleAll());
-    const text = describeAction(step.action);
-    const startMs = lab.now();
+  for await (const result of stepsOf(scenario, session, (text, startMs, { action }) => {
     observer.onStepBegin?.(text, startMs);
-    if (step.action.kind !== 'expect' && step.action.kind !== 'wait') note(text);
-    const judgement = await perform(step, session);
-    const passed = judgement?.passed ?? true;
-    const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
-    const events = passed ? {} : { events: await lastEvents(session, log) };
-    observer.onStep({ line: step.line, text, passed, ...times, ...judgement, ...events });
+    if (action.kind !== 'expect' && action.kind !== 'wait') note(text);
+  })) {
+    observer.onStep(result.passed ? result : { ...result, events: await lastEvents(session, log) });
     if (observer.onSamples) await observer.onSamples(await session.sampleAll());
-    if (!passed) return false;
+    if (!result.passed) return false;
   }
   // Throws if a node has died unasked, which no step may have noticed.
   const samples = await session.sampleAll();
   await observer.onSamples?.(samples);
   return true;
+}
+
+/** Performs each step in turn, whatever became of the last. */
+export async function* stepsOf(
+  { steps }: Scenario,
+  session: Session,
+  onBegin: (text: string, startMs: number, step: Step) => void,
+): AsyncGenerator<StepResult> {
+  const { lab } = session;
+  const marked = new Set(
+    steps.map(({ action }) =>
+      action.kind === 'expect' && 'since' in action.expectation ? action.expectation.since : undefined,
+    ),
+  );
+  for (const step of steps) {
+    await session.keeper.passUntil(lab.now());
+    if (step.name !== undefined && marked.has(step.name))
+      session.marks.set(step.name, await session.sampleAll());
+    const text = describeAction(step.action);
+    const startMs = lab.now();
+    onBegin(text, startMs, step);
+    const judgement = await perform(step, session);
+    const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
+    yield { line: step.line, text, passed: judgement?.passed ?? true, ...times, ...judgement };
+  }
 }
 
 async function perform(step: Step, session: Session): Promise<Judgement | void> {

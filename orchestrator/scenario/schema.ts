@@ -33,6 +33,10 @@ export type Target = string | Address;
 export const target = scalar<Target>('a node or an address', (value) =>
   /^\d+\.[\d.]*$/.test(value) ? readAddress(value) : readName(value),
 );
+/** A net's name; or the number of one that has none, which a virtual router makes up. */
+const destination = scalar('a net', (value) =>
+  /^\d{1,3}(\.\d{1,3}){2}$/.test(value) ? value.split('.').map(Number).join('.') : readName(value),
+);
 const pattern = scalar('a name, in which * stands for anything', (value) => value.normalize());
 const onlyTrue = boolean.refine((value) => value, 'only "true" can be expected here').transform(() => ({}));
 const interval = duration(MIN_INTERVAL_MS).default(DEFAULT_INTERVAL_MS);
@@ -51,8 +55,8 @@ const tally = { is: countBound.default(countBound.parse('> 0')), since: name.opt
 
 const EXPECTATIONS = {
   converged: onlyTrue,
-  route: fields({ from: name, to: name, distance: countBound.optional(), via: name.optional() }),
-  unreachable: fields({ from: name, to: name }),
+  route: fields({ from: name, to: destination, distance: countBound.optional(), via: name.optional() }),
+  unreachable: fields({ from: name, to: destination }),
   neighbor: fields({ from: name, to: name, state: text, net: name.optional() }),
   ping: PING,
   counter: fields({ node: pattern, name: pattern, is: countBound, since: name.optional() }),
@@ -65,6 +69,7 @@ const EXPECTATIONS = {
     reordered: countBound.optional(),
   }),
   noLoops: onlyTrue,
+  trace: fields({ from: name, to: target, path: listOf(name).optional() }),
   trap: fields({
     node: pattern,
     kind: oneOf('kind of trap', [...TRAP_KINDS, LOST_TRAPS]),
@@ -127,6 +132,7 @@ const ACTIONS = {
       )
       .optional(),
     strict: boolean.default(false),
+    sourceAddressed: boolean.default(false),
     options: hexBytes.optional(),
     protocol: integer(0, 255).default(PROTOCOL.flow),
     information: boolean.default(false),

@@ -31,6 +31,21 @@ export function sendCommand(id: number, send: ActionOf<'send'>, session: Session
     );
     return shared ? lookUp(shared.members, stop) : session.addressOf(stop);
   });
-  const options = [...(later.length > 0 ? emitSourceRoute(later, send.strict) : []), ...(send.options ?? [])];
-  return { kind: 'send', id, to, count, intervalMs, size, ttl, dontFragment, protocol, information, options };
+  const addressed = send.sourceAddressed ? later : [];
+  const ipRoute = later.length > addressed.length ? emitSourceRoute(later, send.strict) : [];
+  const options = [...ipRoute, ...(send.options ?? [])];
+  return {
+    kind: 'send',
+    id,
+    to,
+    count,
+    intervalMs,
+    size,
+    ttl,
+    dontFragment,
+    protocol,
+    information,
+    options,
+    addressed,
+  };
 }

@@ -20,12 +20,13 @@ export class Session {
   readonly keeper: FaultKeeper;
   /** By the name of their step. */
   readonly flows = new Map<string, Flow>();
+  /** Named or not. */
+  readonly allFlows: Flow[] = [];
   /** What the nodes held as each named step began. */
   readonly marks = new Map<string, Samples>();
   private readonly samplingMs: number;
   private readonly ownLossTimeoutMs: number;
 
-  private lastFlowId = 0;
   private lastPingId = 0;
 
   constructor(
@@ -72,7 +73,8 @@ export class Session {
   }
 
   async send(send: ActionOf<'send'>, name: string | undefined): Promise<void> {
-    const id = ++this.lastFlowId;
+    const id = this.allFlows.length + 1;
+    this.allFlows.push({ id, send });
     if (name !== undefined) this.flows.set(name, { id, send });
     await this.lab.command(send.from, sendCommand(id, send, this));
   }

@@ -1,6 +1,7 @@
 // What each node, and the monitor, is told about the topology.
 import type { ExteriorConfig, GatewayConfig, InterfaceConfig, NodeConfig } from '../../node/config';
 import type { Names } from '../../node/monitor/directory';
+import { protocolOf } from '../../node/routing/protocols';
 import { formatAddress } from '../../node/wire/address';
 import { FixedRoutes } from './non-routing';
 import { isExterior, isStatic, Offers } from './systems';
@@ -64,7 +65,7 @@ export function nodeConfig(topology: Topology, node: TopologyNode): NodeConfig {
 }
 
 function gatewayConfig(topology: Topology, own: Gateway, beside: readonly Beside[]): GatewayConfig {
-  const { name, protocol, infinity, timers } = own;
+  const { name, protocol, infinity, timers, plugin, holdDownMs, version, virtualRouter } = own;
   const known = beside.filter(({ gateway }) => knows(own, gateway));
   const interior = known.filter(
     ({ gateway }) => isStatic(own) || !(isStatic(gateway) || isExterior(own, gateway)),
@@ -87,6 +88,7 @@ function gatewayConfig(topology: Topology, own: Gateway, beside: readonly Beside
     interfaces: own.attachments.map(interfaceConfig),
     neighbors: interior.map(({ address }) => address),
     nonRouting: nonRouting.length > 0 ? nonRouting : undefined,
+    nonRoutingRule: own.nonRouting === protocolOf(own).nonRouting[0] ? undefined : own.nonRouting,
     table: isStatic(own) ? tableOf(topology, own) : undefined,
     exterior: exteriorOf(
       topology,
@@ -95,6 +97,10 @@ function gatewayConfig(topology: Topology, own: Gateway, beside: readonly Beside
     ),
     reassembly: own.reassembly || undefined,
     xnet: own.xnet || undefined,
+    holdDownMs,
+    version,
+    virtualRouter,
+    plugin: plugin && { name: plugin.name, bundle: plugin.bundle },
   };
 }
 

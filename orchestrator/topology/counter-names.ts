@@ -8,6 +8,7 @@ import {
   NEIGHBOR_COUNTERS,
   neighborKey,
 } from '../../node/counters';
+import { protocolOf } from '../../node/routing/protocols';
 import { gatewaysBeside, type Topology, type TopologyNode } from './topology';
 
 /** Every counter that the node could have, those of neighbors that it has yet to meet included. */
@@ -25,6 +26,6 @@ export function counterNames(topology: Topology, node: TopologyNode): string[] {
     ...GATEWAY_COUNTERS,
     ...MANAGEMENT_COUNTERS,
     ...under(interfaces, INTERFACE_COUNTERS),
-    ...under(neighbors, NEIGHBOR_COUNTERS),
+    ...under(neighbors, [...NEIGHBOR_COUNTERS, ...(protocolOf(node).neighborCounters ?? [])]),
   ];
 }

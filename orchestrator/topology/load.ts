@@ -8,6 +8,7 @@ import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './addressing';
 import { checkAdjacent } from './adjacency';
 import { checkRoutable, checkSize } from './limits';
+import { Protocols, type ProtocolChoice } from './protocols';
 import { reassemblersOf } from './reassembly';
 import {
   MAX_SYSTEM,
@@ -22,14 +23,14 @@ import { lookUp, type Attachment, type Gateway, type Host, type Topology } from 
 
 const DEFAULT_INFINITY = 127;
 
-export function loadTopology(file: string): Topology {
+export function loadTopology(file: string, protocol?: ProtocolChoice): Topology {
   const place = readYaml(file);
   if (place.has('steps')) place.at('steps').key.fail('this is a scenario, and a topology is needed here');
-  return readTopology(place);
+  return readTopology(place, protocol);
 }
 
 /** Reads a whole file, or the topology inside a scenario. Throws all the problems that it finds. */
-export function readTopology(place: Place): Topology {
+export function readTopology(place: Place, protocol?: ProtocolChoice): Topology {
   const entry = place.require(TOPOLOGY);
   const { defaults = {}, hosts: hostEntries = new Map<string, never>() } = entry;
   const drafts = declareNets(entry, place);
@@ -43,20 +44,23 @@ export function readTopology(place: Place): Topology {
   };
   const timers = overlay(TIMER_PRESETS.fast, defaults.timers);
   const numberOf = systemNumbers([defaults, ...entry.gateways.values()].map(({ system }) => system));
+  const protocols = new Protocols(entry, place, protocol);
   const gateways = new Map<string, Gateway>();
   for (const [name, each] of entry.gateways) {
     const [first = '', ...others] = Array.isArray(each.nets) ? each.nets : each.nets.keys();
+    const own = overlay(timers, each.timers);
+    const settled = protocols.settle(name, own);
     gateways.set(name, {
       kind: 'gateway',
       name,
       attachments: [attach(name, first), ...others.map((net) => attach(name, net))],
-      protocol: each.protocol ?? defaults.protocol ?? 'ggp',
+      ...settled,
       infinity: each.infinity ?? defaults.infinity ?? DEFAULT_INFINITY,
-      timers: overlay(timers, each.timers),
+      timers: own,
       neighbors: each.neighbors && new Set(each.neighbors),
       system: numberOf(each.system ?? defaults.system),
       refuse: new Set(each.refuse),
-      reassembly: each.reassembly ?? defaults.reassembly ?? false,
+      reassembly: each.reassembly ?? defaults.reassembly ?? settled.plugin !== undefined,
       xnet: each.xnet ?? defaults.xnet ?? false,
       start: each.start,
       label: each.label,
@@ -83,7 +87,10 @@ export function readTopology(place: Place): Topology {
   const name = entry.name ?? nameFromPath(place.source.file);
   const draft = { name, nets, nodes, gateways, hmpPassword: entry.hmpPassword, notes: [] };
   checkAcquaintances(draft, entry, place);
-  const topology = withReassembly(draft, entry, place, (net) => lookUp(drafts, net).place);
+  const placeOfNet = (net: string): Place => lookUp(drafts, net).place;
+  const notes = protocols.check(draft, placeOfNet);
+  place.source.settle();
+  const topology = withReassembly({ ...draft, notes }, entry, place, placeOfNet);
   checkRoutable(topology, place.at('gateways'));
   place.source.settle();
   return topology;
@@ -125,7 +132,7 @@ function withReassembly(
     ...topology,
     gateways,
     nodes: new Map([...topology.nodes, ...gateways]),
-    notes: note === undefined ? [] : [note],
+    notes: [...topology.notes, ...(note === undefined ? [] : [note])],
   };
 }
 
@@ -193,13 +200,16 @@ function checkAcquaintances(topology: Topology, { gateways, hosts }: TopologyEnt
 }
 
 function overlay(inherited: Timers, entry: TimersEntry = {}): Timers {
-  const base = entry.preset ? TIMER_PRESETS[entry.preset] : inherited;
+  const base: Timers = entry.preset ? TIMER_PRESETS[entry.preset] : inherited;
   return {
     echoMs: entry.echo ?? base.echoMs,
     retransmitMs: entry.retransmit ?? base.retransmitMs,
     spacingMs: entry.spacing ?? base.spacingMs,
     down: entry.down ?? base.down,
     up: entry.up ?? base.up,
+    recoveryMs: entry.recovery ?? base.recoveryMs,
+    holdMs: entry.hold ?? base.holdMs,
+    updateMs: entry.update ?? base.updateMs,
   };
 }
 

@@ -26,19 +26,32 @@ export class FixedRoutes {
     return this.all.get(net)?.get(gateway);
   }
 
-  /**
-   * IEN 196's "redundant" role, which is RFC 823 §4.4.5's: the nets that the non-routing gateway is attached to, and
-   * those that no routing gateway leads to. A net that it would reach by way of `own`'s side is left out.
-   */
+  /** The row that `own` has for a non-routing neighbor, by its rule (IEN 196 §I). */
   assumedOf(nonRouting: Gateway, own: Gateway): [Net, number][] {
     const side = routingFrom(this.topology, own);
+    // A net that it would reach by way of `own`'s side is not one that it leads to.
+    const leadsAway = (route: FixedRoute, net: Net): boolean => {
+      for (let { next } = route; next; next = this.routeOf(next.gateway, net)?.next) {
+        if (side.has(next.gateway)) return false;
+      }
+      return true;
+    };
+    const isAssumed = (route: FixedRoute, net: Net): boolean => {
+      switch (own.nonRouting) {
+        case 'actual':
+          return true;
+        case 'tailored':
+        case 'two-stage':
+          return route.distance <= (this.routeOf(own, net)?.distance ?? Infinity);
+        case 'redundant':
+        case 'only-route':
+          if (own.nonRouting === 'redundant' && route.distance === 0) return true;
+          return !this.routed.get(net)?.has(own) && leadsAway(route, net);
+      }
+    };
     return [...this.topology.nets.values()].flatMap((net): [Net, number][] => {
       const route = this.routeOf(nonRouting, net);
-      if (route === undefined || (route.distance > 0 && this.routed.get(net)?.has(own))) return [];
-      for (let { next } = route; next; next = this.routeOf(next.gateway, net)?.next) {
-        if (side.has(next.gateway)) return [];
-      }
-      return [[net, route.distance]];
+      return route && isAssumed(route, net) ? [[net, route.distance]] : [];
     });
   }
 

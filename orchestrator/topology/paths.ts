@@ -51,21 +51,29 @@ export class ShortestPaths {
   }
 
   /**
-   * Breadth first from the net, through routing gateways. With `lastStatic`, a path may end at a non-routing one.
-   * A gateway at its own infinity, or beyond, has no route and passes none on.
+   * Breadth first from the net, through routing gateways; with `shortcuts`, through non-routing ones too, where
+   * `takesShortcut` allows. A gateway at its own infinity, or beyond, has no route and passes none on.
    */
-  distancesTo(net: Net, { lastStatic = false, bounded = true } = {}): Map<Gateway, number> {
+  distancesTo(net: Net, { shortcuts = false, bounded = true } = {}): Map<Gateway, number> {
+    const counts = (gateway: Gateway): boolean => shortcuts || !isStatic(gateway);
     const attached = gatewaysOn(this.topology, net).filter(
-      (gateway) => this.damage.works(gateway.name, net.name) && (lastStatic || !isStatic(gateway)),
+      (gateway) => this.damage.works(gateway.name, net.name) && counts(gateway),
     );
     const distances = new Map(attached.map((gateway) => [gateway, 0]));
     // A Map's iterator also visits what is added on the way, in order: it is the queue.
     for (const [near, distance] of distances) {
       for (const far of this.backward.get(near) ?? []) {
-        if (distances.has(far) || isStatic(far) || (bounded && distance + 1 >= far.infinity)) continue;
+        if (distances.has(far) || !counts(far) || (bounded && distance + 1 >= far.infinity)) continue;
+        if (isStatic(near) && !takesShortcut(far, distance)) continue;
         if (this.offers.offers(near, far, net)) distances.set(far, distance + 1);
       }
     }
     return distances;
   }
+}
+
+/** Whether a gateway uses a non-routing neighbor at that distance from a net which routing gateways also lead to. */
+export function takesShortcut(gateway: Gateway, distance: number): boolean {
+  if (isStatic(gateway) || gateway.nonRouting === 'actual' || gateway.nonRouting === 'tailored') return true;
+  return gateway.nonRouting === 'redundant' && distance === 0;
 }

@@ -1,11 +1,13 @@
 // RFC 823's gateways do not reassemble. They have to, where a routing update is too long for a net.
+import { itemAt } from '../../node/engine';
+import { protocolOf } from '../../node/routing/protocols';
 import { EGP_UPDATE_HEAD_BYTES } from '../../node/wire/egp';
 import { largestUpdate, MAX_COUNT, UPDATE_HEAD_BYTES } from '../../node/wire/ggp';
-import { IP_HEADER_BYTES } from '../../node/wire/ip';
+import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES } from '../../node/wire/ip';
 import type { Place } from '../input/place';
 import { plural, quote } from '../input/words';
 import { isStatic } from './systems';
-import { gatewaysOn, type Topology } from './topology';
+import { gatewaysOn, type Gateway, type Topology } from './topology';
 
 /**
  * The gateways that need it, and a note that says why. `refusedAt` gives the place where a gateway's file says
@@ -19,6 +21,9 @@ export function reassemblersOf(
   const nets = [...topology.nets.values()].map((net) => ({ net, on: gatewaysOn(topology, net) }));
   const numbers = nets.filter(({ on }) => on.length > 0).map(({ net }) => net.number);
   const infinity = Math.max(...[...topology.gateways.values()].map((gateway) => gateway.infinity));
+  const crowds = new Map(nets.map(({ net, on }) => [net, on.length - 1]));
+  const neighborsOf = ({ attachments }: Gateway): number =>
+    attachments.reduce((sum, { net }) => sum + (crowds.get(net) ?? 0), 0);
   const gateways = new Set<string>();
   let why: string | undefined;
   for (const { net, on } of nets) {
@@ -27,13 +32,26 @@ export function reassemblersOf(
     const hasEgp = routing.some(({ system }) => system !== routing[0]?.system);
     // EGP has a longer head, and one more distance: that of the unreachable.
     const { groups, bytes } = largestUpdate(numbers, infinity + Number(hasEgp));
-    const needed = IP_HEADER_BYTES + bytes + (hasEgp ? EGP_UPDATE_HEAD_BYTES - UPDATE_HEAD_BYTES : 0);
-    if (groups > MAX_COUNT) {
+    const sizes = routing.map((gateway) =>
+      protocolOf(gateway).largestMessage({ nets: numbers, neighbors: neighborsOf(gateway), infinity }),
+    );
+    const exterior = hasEgp ? bytes + EGP_UPDATE_HEAD_BYTES - UPDATE_HEAD_BYTES : 0;
+    const needed = IP_HEADER_BYTES + Math.max(exterior, ...sizes);
+    if (needed > MAX_DATAGRAM_BYTES)
+      placeOfNet(net.name).key.fail(
+        `a routing update here could need ${needed} bytes, which no datagram holds`,
+      );
+    if (groups > MAX_COUNT && (hasEgp || routing.some(({ protocol }) => protocol === 'ggp'))) {
       const has = `a routing update could need ${groups} distance groups, and holds ${MAX_COUNT}`;
       placeOfNet(net.name).key.fail(`${has}; lower "infinity"`);
     }
     if (needed <= net.mtu) continue;
     const has = `a full routing update of ${needed} bytes does not fit the mtu of net ${quote(net.name)} (${net.mtu})`;
+    const whole = routing.find(
+      (gateway, at) => protocolOf(gateway).isUnfragmented && IP_HEADER_BYTES + itemAt(sizes, at) > net.mtu,
+    );
+    if (whole)
+      placeOfNet(net.name).at('mtu').fail(`${has}, and ${whole.protocol} sets Don't Fragment; raise the mtu`);
     for (const { name, reassembly } of routing) {
       refusedAt(name)?.fail(
         `${has}, so gateway ${quote(name)} has to reassemble; raise the mtu, or leave "reassembly" out`,

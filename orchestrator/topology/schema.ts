@@ -1,9 +1,10 @@
 import type { z } from 'zod';
-import { MAX_ECHO_WINDOW, MIN_TIMER_MS, type Ratio, type Timers } from '../../node/config';
+import { MAX_ECHO_WINDOW, MIN_TIMER_MS, NON_ROUTING_RULES, type Ratio, type Timers } from '../../node/config';
 import { PROTOCOLS } from '../../node/routing/protocols';
 import { formatNet, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { MAX_MTU } from '../../node/wire/command';
-import { duration, rate } from '../input/quantity';
+import { MAX_VERSION } from '../../node/wire/srip';
+import { duration, rate, readDuration } from '../input/quantity';
 import {
   BadText,
   boolean,
@@ -19,9 +20,9 @@ import {
   readInteger,
   readName,
   scalar,
-  UNSUPPORTED,
 } from '../input/schema';
-import { quote, suggest } from '../input/words';
+import { noSuch, quote } from '../input/words';
+import { VIRTUAL_ROUTER } from './virtual-router';
 
 const K_OF_N = { down: { count: 3, of: 4 }, up: { count: 2, of: 4 } };
 /** RFC 823 §4.4.2 gives `historic` its echo interval and both ratios. The rest is ours. */
@@ -74,7 +75,13 @@ export const DEPOSITS = {
   down: ratio.optional(),
   up: ratio.optional(),
 };
-const timerFields = fields({ preset: preset.optional(), ...DEPOSITS });
+const timerFields = fields({
+  preset: preset.optional(),
+  ...DEPOSITS,
+  recovery: duration().optional(),
+  hold: duration().optional(),
+  update: duration(MIN_TIMER_MS.echo).optional(),
+});
 export type TimersEntry = z.output<typeof timerFields>;
 const timers = either<TimersEntry>('fast, historic or a map of timers', {
   text: preset.transform((each) => ({ preset: each })),
@@ -95,24 +102,30 @@ const picture = {
   }).optional(),
 };
 
-const protocol = scalar('a protocol', (text) => {
-  if (PROTOCOLS.has(text)) return text;
-  throw new BadText(`protocol ${quote(text)} ${UNSUPPORTED}${suggest(text, PROTOCOLS.keys())}`);
-});
+export const isPluginPath = (text: string): boolean => /[/\\]|\.[cm]?[jt]s$/.test(text);
+
+export function readProtocol(text: string): string {
+  if (PROTOCOLS.has(text) || isPluginPath(text)) return text;
+  const unknown = noSuch('protocol', text, PROTOCOLS.keys());
+  throw new BadText(
+    unknown.endsWith('?') ? unknown : `${unknown}, or give a plug-in's path, as in ./mine.ts`,
+  );
+}
 
 const routing = {
-  protocol: protocol.optional(),
+  protocol: scalar('a protocol', readProtocol).optional(),
   timers: timers.optional(),
   infinity: integer(1, 255).optional(),
-  nonRouting: scalar('a rule', (text) => {
-    if (text === 'redundant') return text;
-    throw new BadText(`the rule ${quote(text)} ${UNSUPPORTED}; RFC 823's is "redundant"`);
-  }).optional(),
+  nonRouting: oneOf('rule', NON_ROUTING_RULES).optional(),
   reassembly: boolean.optional(),
   system: scalar<number | string>('a number or a name', (text) =>
     /^\d+$/.test(text) ? readInteger(text, 1, MAX_SYSTEM) : readName(text),
   ).optional(),
   xnet: boolean.optional(),
+  holdDown: scalar<boolean | number>('true, false or a duration', (text) =>
+    /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : readDuration(text, 1),
+  ).optional(),
+  version: integer(0, MAX_VERSION).optional(),
 };
 
 const net = fields({
@@ -133,6 +146,7 @@ const gateway = fields({
   neighbors: listOf(name).optional(),
   refuse: listOf(name).optional(),
   start: boolean.default(true),
+  virtualRouter: VIRTUAL_ROUTER.optional(),
   ...routing,
   ...picture,
 });

@@ -17,9 +17,16 @@ export const isStatic = (gateway: Gateway): boolean => gateway.protocol === STAT
 export const isExterior = (one: Gateway, other: Gateway): boolean =>
   one.system !== other.system && !isStatic(one) && !isStatic(other);
 
-/** Whether two routing gateways on one net become neighbors. One has to know the other (RFC 823 §4.4.6). */
-export const meet = (one: Gateway, other: Gateway): boolean =>
-  (knows(one, other) || knows(other, one)) && !one.refuse.has(other.name) && !other.refuse.has(one.name);
+/**
+ * Whether two routing gateways on one net become neighbors. One has to know the other (RFC 823 §4.4.6). Under SRIP
+ * both have to, and their versions have to agree.
+ */
+export function meet(one: Gateway, other: Gateway): boolean {
+  if (one.protocol === 'srip') return knows(one, other) && knows(other, one) && one.version === other.version;
+  return (
+    (knows(one, other) || knows(other, one)) && !one.refuse.has(other.name) && !other.refuse.has(one.name)
+  );
+}
 
 /** The gateways of one system that are joined to each other. A system that is in two pieces counts as two. */
 type Domain = Set<Gateway>;

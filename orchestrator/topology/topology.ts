@@ -1,5 +1,6 @@
-import type { Timers } from '../../node/config';
+import type { NonRoutingRule, Timers, VirtualRouterConfig } from '../../node/config';
 import type { Address, Net as NetNumber } from '../../node/wire/address';
+import type { Plugin } from './plugin';
 
 interface Picture {
   readonly label?: string;
@@ -32,7 +33,14 @@ interface NodeBase extends Picture {
 export interface Gateway extends NodeBase {
   readonly kind: 'gateway';
   readonly attachments: readonly [Attachment, ...Attachment[]];
+  /** A name, or the path of its plug-in. */
   readonly protocol: string;
+  readonly plugin?: Plugin;
+  readonly nonRouting: NonRoutingRule;
+  /** These three are absent unless the protocol has them. */
+  readonly holdDownMs?: number;
+  readonly version?: number;
+  readonly virtualRouter?: VirtualRouterConfig;
   readonly infinity: number;
   /** Those it knows at start; undefined for all that share a net with it. */
   readonly neighbors?: ReadonlySet<string>;

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 
 export const ROOT = join(__dirname, '../..');
 export const DIAMOND = join(ROOT, 'compose/diamond/topology.yaml');
+export const LINK_STATE = join(ROOT, 'examples/link-state.ts');
 export const SCENARIOS = readdirSync(join(ROOT, 'scenarios'));
 export const LABS = readdirSync(join(ROOT, 'compose'));
 

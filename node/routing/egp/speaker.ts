@@ -143,7 +143,7 @@ export class EgpSpeaker implements Timed {
     return grouped(
       known.map(({ net, distance, via }) => [
         net,
-        via !== undefined && this.names.get(via) === this.names.get(address)
+        via.some((hop) => this.names.get(hop) === this.names.get(address))
           ? UNREACHABLE
           : (distance ?? UNREACHABLE),
       ]),

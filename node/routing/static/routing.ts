@@ -1,10 +1,18 @@
+import { NON_ROUTING_RULES } from '../../config';
 import { itemAt } from '../../engine';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
-import type { Routing, RoutingContext } from '../routing';
+import type { Routing, RoutingContext, RoutingProtocol } from '../routing';
+
+export const NON_ROUTING: RoutingProtocol = {
+  neighborStates: ['up', 'down'],
+  nonRouting: ['only-route', ...NON_ROUTING_RULES],
+  largestMessage: () => 0,
+  create: (context) => new StaticRouting(context),
+};
 
 /** A non-routing gateway (RFC 823 §4.4.5): a fixed table, and no word to anyone. */
-export class StaticRouting implements Routing {
+class StaticRouting implements Routing {
   readonly ipProtocol = undefined;
   private readonly table: ReadonlyMap<Net, RouteReport>;
   /** The nets that have said that their interface is down. */

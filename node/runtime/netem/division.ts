@@ -21,6 +21,7 @@ export function divide(
   faults: FaultsCommand,
   interfaces: readonly InterfaceConfig[],
   underlay: Underlay,
+  countsLoss = false,
 ): Division {
   const kernel = new Map<string, DeviceFaults>();
   const impairments: Impairment[] = [];
@@ -37,7 +38,7 @@ export function divide(
       return [...new Set(peers.map(({ peer }) => (peer === 0 ? ALL : underlay.carrierOf(peer))))];
     };
     if (cuts.some(({ peer }) => peer === 0)) probes.push(underlay.carrierOf(address));
-    const inNode = impairment && keptFromNetem(impairment);
+    const inNode = impairment && keptFromNetem(impairment, countsLoss);
     if (inNode) impairments.push(inNode);
     kernel.set(underlay.deviceOf(address), {
       shape: impairment && { ...impairment, lossPercent: inNode?.lossPercent ? 0 : impairment.lossPercent },
@@ -56,8 +57,17 @@ export function divide(
 
 /**
  * netem's `corrupt` strikes the whole Ethernet frame, so that the receiving kernel's UDP checksum discards it
- * before a gateway could count an error. And its `duplicate` brings back what its `loss` has dropped.
+ * before a gateway could count an error. And its `duplicate` brings back what its `loss` has dropped. Nor could
+ * a gateway that counts what is lost, as SRIP's does, know what netem loses.
  */
-function keptFromNetem({ address, corruptPercent, lossPercent, duplicatePercent }: Impairment): Impairment {
-  return { ...NO_IMPAIRMENT, address, corruptPercent, lossPercent: duplicatePercent > 0 ? lossPercent : 0 };
+function keptFromNetem(
+  { address, corruptPercent, lossPercent, duplicatePercent }: Impairment,
+  countsLoss: boolean,
+): Impairment {
+  return {
+    ...NO_IMPAIRMENT,
+    address,
+    corruptPercent,
+    lossPercent: duplicatePercent > 0 || countsLoss ? lossPercent : 0,
+  };
 }

@@ -17,6 +17,7 @@ export class NetemInjector {
   constructor(
     private readonly interfaces: readonly InterfaceConfig[],
     private readonly carrierOf: (address: Address) => string,
+    private readonly countsLoss: boolean,
   ) {}
 
   /** Gives the kernel its share of the faults, and returns the node's; undefined, with a log line, if it failed. */
@@ -25,10 +26,15 @@ export class NetemInjector {
     try {
       const { kernel, node } =
         faults.injector === 'netem'
-          ? divide(faults, this.interfaces, {
-              carrierOf,
-              deviceOf: (address) => deviceWith(carrierOf(address)),
-            })
+          ? divide(
+              faults,
+              this.interfaces,
+              {
+                carrierOf,
+                deviceOf: (address) => deviceWith(carrierOf(address)),
+              },
+              this.countsLoss,
+            )
           : { kernel: new Map<string, DeviceFaults>(), node: faults };
       this.apply(kernel, faults.paused);
       return node;

@@ -1,3 +1,5 @@
+import { PluginError } from '../../../node/routing/plugin/loaded';
+import { PLUGIN_EXIT_CODE, PLUGIN_FAILED } from '../../../node/runtime/plugin';
 import { EnvironmentError } from '../../errors';
 import { MAX_LOG_LINES, type Logs } from '../lab';
 import { inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
@@ -66,7 +68,7 @@ export class Containers {
   }
 
   /** Adds the state and the last words of the first of these services that is not running, or else of the first. */
-  async explain(trouble: string, services: readonly string[]): Promise<EnvironmentError> {
+  async explain(trouble: string, services: readonly string[]): Promise<Error> {
     const states = await this.states();
     const names = services.map((service) => this.nameOf(service));
     const name = names.find((each) => states.get(each) !== 'running') ?? names[0] ?? '';
@@ -74,6 +76,11 @@ export class Containers {
       .call(`inspect ${name}`, async (docker) => (await docker.getContainer(name).inspect()).State)
       .catch(tolerate(404));
     if (state === undefined) return new EnvironmentError(`${trouble}: container ${name} has been removed`);
+    if (state.Status === 'exited' && state.ExitCode === PLUGIN_EXIT_CODE) {
+      const said = await readLog(this.engine, name, MAX_LOG_LINES).catch(tolerate(404, 409, 501));
+      const [, ...after] = said?.split(`${PLUGIN_FAILED}\n`) ?? [];
+      if (after.length > 0) return new PluginError(after.at(-1)?.trimEnd());
+    }
     const memory = state.OOMKilled ? ', out of memory' : '';
     const status =
       state.Status === 'exited' ? `exited with code ${state.ExitCode}${memory}` : `is ${state.Status}`;

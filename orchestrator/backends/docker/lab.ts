@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../../node/monitor/sample';
 import type { Errand } from '../../../node/runtime/mailbox';
 import type { Command, FaultsCommand, Injector } from '../../../node/wire/command';
-import type { EnvironmentError } from '../../errors';
 import type { Book } from '../../faults/book';
 import type { RedisConnection } from '../../store/connection';
 import { freshSamples } from '../../store/fresh';
@@ -199,7 +198,7 @@ export class DockerLab implements Lab {
     if (failed.length > 0) throw await this.explainSilence(trouble, failed);
   }
 
-  private explainSilence(trouble: string, nodes: readonly string[]): Promise<EnvironmentError> {
+  private explainSilence(trouble: string, nodes: readonly string[]): Promise<Error> {
     return this.parts.containers.explain(`${trouble} ${nodes.join(', ')}`, [
       ...nodes.map(nodeService),
       'monitor',

@@ -1,5 +1,6 @@
 // From a topology to a lab that runs, and back to nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PluginError } from '../../../node/routing/plugin/loaded';
 import { messageOf } from '../../../node/runtime/system';
 import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../errors';
@@ -76,7 +77,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     };
     return { lab, redisUrl, leave, remove };
   } catch (error) {
-    if (error instanceof EnvironmentError)
+    if (error instanceof EnvironmentError || error instanceof PluginError)
       await options.onFailure?.(() => containers.logs(servicesOf(topology)));
     await remove().catch((second: unknown) => {
       throw new EnvironmentError(`${messageOf(error)}\n${messageOf(second)}`, { cause: error });

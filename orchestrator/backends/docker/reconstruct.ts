@@ -16,7 +16,7 @@ import {
 import { inParallel, type DockerEngine } from './engine';
 import type { LabInfo } from './inventory';
 
-/** True to the nets, addresses and timers. It knows no gateway's `neighbors` or `system`, and so is not for the oracle. */
+/** True to the nets, addresses and timers. It knows no gateway's `neighbors`, `system` or rules, and so is not for the oracle. */
 export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<Topology> {
   const configs = await readConfigs(engine, lab);
   const monitor = configs.find((config) => config.role === 'monitor');
@@ -53,7 +53,15 @@ export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<To
       nodes.set(name, { ...common, kind: 'host', attachments: [first] });
     } else {
       const { protocol = 'ggp', infinity = 0, reassembly = false, xnet = false } = config ?? {};
-      const routing = { protocol, infinity, reassembly, xnet, system: 0, refuse: new Set<string>() };
+      const routing = {
+        protocol,
+        nonRouting: 'redundant' as const,
+        infinity,
+        reassembly,
+        xnet,
+        system: 0,
+        refuse: new Set<string>(),
+      };
       nodes.set(name, { ...common, kind: 'gateway', attachments: [first, ...others], ...routing });
     }
   }

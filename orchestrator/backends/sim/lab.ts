@@ -1,11 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import Denque from 'denque';
 import { itemAt } from '../../../node/engine';
+import type { Gateway } from '../../../node/gateway/gateway';
 import { Agent } from '../../../node/monitor/agent';
 import { describeNode, Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
 import { MAX_TRAPS, type Samples, type TrapRecord } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
+import { pluginLoader } from '../../../node/runtime/plugin';
 import { Station } from '../../../node/station';
 import type { Address } from '../../../node/wire/address';
 import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/command';
@@ -45,6 +47,8 @@ interface Slot {
 export class SimLab implements Lab {
   /** Shown each datagram as it crosses a net. */
   tap: ((net: string, bytes: Buffer) => void) | undefined;
+  /** Told of each node that has just done something. */
+  onActivity: ((node: string) => void) | undefined;
   private readonly scheduler = new Scheduler();
   private readonly slots = new Map<string, Slot>();
   private readonly ports = new Map<Address, { slot: Slot; iface: number }>();
@@ -140,12 +144,26 @@ export class SimLab implements Lab {
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
+    return Promise.resolve(this.sampleNow(nodes));
+  }
+
+  /** Runs an action at that virtual time, between the nodes' own. */
+  at(ms: number, action: () => void): void {
+    this.scheduler.at(ms, action);
+  }
+
+  /** A look inside a running gateway, which is far cheaper than a sample. */
+  gateway(node: string): Gateway | undefined {
+    return lookUp(this.slots, node).station?.gateway;
+  }
+
+  sampleNow(nodes: readonly string[]): Samples {
     const samples = nodes.map((node) => {
       const { station, ledger, frozen } = lookUp(this.slots, node);
       if (station && !frozen) ledger.record(station.report(this.now()), this.now());
       return [node, ledger.sample] as const;
     });
-    return Promise.resolve(new Map(samples));
+    return new Map(samples);
   }
 
   ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
@@ -195,6 +213,7 @@ export class SimLab implements Lab {
         for (const record of slot.ledger.recordTraps(node.name, entries, this.now()))
           this.kept.push({ ...record, id: String(++this.trapsSeen) });
       },
+      plugin: pluginLoader((text) => this.log(slot, text)),
       bootId: ++slot.boots,
       random: seededRandom(this.seed, node.name),
       carry: (iface, to, bytes) => {
@@ -220,6 +239,7 @@ export class SimLab implements Lab {
   }
 
   private arm(slot: Slot): void {
+    this.onActivity?.(slot.node.name);
     const deadline = slot.station?.nextDeadline() ?? Infinity;
     if (deadline >= slot.wakeMs) return;
     slot.wakeMs = deadline;

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { secondMsOf } from '../../../node/config';
 import type { Samples } from '../../../node/monitor/sample';
+import { protocolOf } from '../../../node/routing/protocols';
 import { lossTimeoutMs } from '../../topology/timing';
 import type { Topology } from '../../topology/topology';
 import { SimLab } from './lab';
@@ -16,9 +17,11 @@ const EGP_QUIET_SECONDS = 250;
 export async function settle(topology: Topology): Promise<{ samples: Samples; settled: boolean }> {
   const gateways = [...topology.gateways.values()].filter(({ start }) => start);
   // Long enough for a neighbor to come up, and for its update to arrive on a second try.
-  const waits = gateways.map(
-    ({ timers: t }) => (t.up.of + 2) * t.echoMs + 2 * (t.retransmitMs + t.spacingMs),
-  );
+  const waits = gateways.map((gateway) => {
+    const { up, echoMs, retransmitMs, spacingMs } = gateway.timers;
+    const ownMs = protocolOf(gateway).patienceMs?.(gateway) ?? 0;
+    return (up.of + 2) * echoMs + 2 * (retransmitMs + spacingMs) + ownMs;
+  });
   // EGP may wait out a refusal, and then a whole poll interval, before it says more.
   const hasEgp = new Set(gateways.map(({ system }) => system)).size > 1;
   const exteriorMs = hasEgp
@@ -31,7 +34,8 @@ export async function settle(topology: Topology): Promise<{ samples: Samples; se
     await lab.sleepUntil(period * periodMs);
     const samples = await lab.sample(gateways.map(({ name }) => name));
     const tables = [...samples.values()].map(({ routes, states }) => [
-      routes,
+      // What a virtual router makes up never settles.
+      [...routes].filter(([net]) => topology.nets.has(net)),
       [...states].map(([key, state]) => [key, state === 'up']),
     ]);
     const settled = isDeepStrictEqual(tables, before);

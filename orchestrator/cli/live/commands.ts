@@ -9,9 +9,9 @@ import type { FaultOptions } from './fault';
 
 /** A step's keys. They are read later, by the step's own schema. */
 const FAULT_KEYS = {
-  net: ['name', 'cut, down, impair, flap: the net'],
+  net: ['name', 'cut, down, impair, flap, cease: the net'],
   node: ['name', "only this node's attachment to it"],
-  peer: ['name', 'cut, flap: only between the node and this one'],
+  peer: ['name', 'cut, flap, cease: only between the node and this one'],
   direction: ['way', 'cut, flap: in or out, as seen from the node'],
   delay: ['duration', 'impair: as in 40ms'],
   jitter: ['duration', 'impair: varies the delay by up to this, either way'],

@@ -44,7 +44,8 @@ export class BeyondStatic {
     for (const member of side) {
       for (const { gateway } of this.paths.waysOf(member, net)) {
         if (!isStatic(gateway)) side.add(gateway);
-        else if (net.members.has(gateway.name) || !routed.has(member)) exits.push(gateway);
+        else if (!routed.has(member) || (net.members.has(gateway.name) && member.nonRouting !== 'only-route'))
+          exits.push(gateway);
       }
     }
     // What was known in advance is of the undamaged catenet, where this side may have been larger.

@@ -1,7 +1,7 @@
 import { neighborKey } from '../../../node/counters';
 import type { Sample, Samples } from '../../../node/monitor/sample';
 import { plural } from '../../input/words';
-import { ShortestPaths, type Damage } from '../../topology/paths';
+import { ShortestPaths, takesShortcut, type Damage } from '../../topology/paths';
 import { isStatic } from '../../topology/systems';
 import {
   gatewaysBeside,
@@ -33,7 +33,7 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
   let routes = 0;
   for (const net of topology.nets.values()) {
     const routed = paths.distancesTo(net);
-    const distances = beyond ? paths.distancesTo(net, { lastStatic: true }) : routed;
+    const distances = beyond ? paths.distancesTo(net, { shortcuts: true }) : routed;
     for (const { gateway, sample } of gateways) {
       const isBeyond = beyond && !routed.has(gateway);
       if (isBeyond ? sample.routes.has(net.name) : routed.has(gateway)) routes++;
@@ -66,11 +66,13 @@ function findFault(
   const distance = distances.get(gateway);
   if (distance === undefined) return held && (() => `has ${describeRoute(held)}, should have no route`);
 
-  const nearer = paths.waysOf(gateway, net).filter((way) => distances.get(way.gateway) === distance - 1);
+  const nearer = paths
+    .waysOf(gateway, net)
+    .filter((way) => distances.get(way.gateway) === distance - 1)
+    .filter((way) => !isStatic(way.gateway) || takesShortcut(gateway, distance - 1));
   // RFC 823 §4.4.5: a routing gateway is always preferred.
-  const ways = nearer.every((way) => isStatic(way.gateway))
-    ? nearer
-    : nearer.filter((way) => !isStatic(way.gateway));
+  const routing = nearer.filter((way) => !isStatic(way.gateway));
+  const ways = gateway.nonRouting === 'redundant' && routing.length > 0 ? routing : nearer;
   const via = [...new Set(ways.map((way) => way.gateway.name))];
   const right =
     held?.distance === distance &&

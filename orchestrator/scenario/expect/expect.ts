@@ -11,6 +11,7 @@ import { judgeFlow } from './flow';
 import { judgeNoLoops } from './loops';
 import { judgePing } from './ping';
 import { judgeTally, judgeNeighbor, judgeRoute } from './tables';
+import { judgeTrace } from './trace';
 import { notRunning, type Verdict } from './verdict';
 
 /** The defaults, in echo intervals. */
@@ -39,8 +40,8 @@ export async function expect(
   const endMs = session.lab.now() + spanMs;
   const verdict = await session.watch(endMs, async (last) => {
     const verdict = await look(expectation, session);
-    // A series of pings takes time. One that is under way is finished, but none starts after the end.
-    const over = last || (expectation.kind === 'ping' && session.lab.now() >= endMs);
+    // A trace or a series of pings takes time. One that is under way is finished, but none starts after the end.
+    const over = last || (['ping', 'trace'].includes(expectation.kind) && session.lab.now() >= endMs);
     return over || verdict.passed !== holds ? verdict : undefined;
   });
   return { ...verdict, expected: `${wanted}, ${holds ? 'throughout' : 'within'} ${formatDuration(spanMs)}` };
@@ -65,6 +66,8 @@ async function look(expectation: Exclude<Expectation, { kind: 'flow' }>, session
     }
     case 'ping':
       return judgePing(expectation, session);
+    case 'trace':
+      return judgeTrace(expectation, session);
     case 'examine':
       return judgeExamine(expectation, session);
     case 'counter':

@@ -24,3 +24,6 @@ export const lossPercent = (sent: number, received: number): number =>
   sent === 0 ? 0 : (100 * Math.max(0, sent - received)) / sent;
 
 export const formatPercent = (percent: number): string => `${Number(percent.toFixed(2))}%`;
+
+export const describePath = (gateways: readonly string[]): string =>
+  `by ${gateways.join(', ') || 'no gateway'}`;

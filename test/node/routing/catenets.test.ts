@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { LINK_STATE } from '../../support/files';
 import { pass } from '../../support/sim';
 
 const CONVERGED = 'expect: { converged: true }';
@@ -36,51 +37,72 @@ function shortest(attached, parted, nets) {
   return { hops, distances: all.map((a) => range(nets).map((net) => distance(a, net))) };
 }
 
-test('on random catenets, after random cuts and kills, every route is a shortest path', async () => {
-  const property = fc.asyncProperty(catenets, async ({ nets, gateways, faults, seed }) => {
-    const numbers = ['1', '128.1', '192.1.1', '2', '191.255', '223.255.255', '126', '128.10', '192.1.2'];
-    const topology = JSON.stringify({
-      defaults: { infinity: 16 },
-      nets: Object.fromEntries(range(nets).map((net) => [`n${net}`, { number: numbers[net] }])),
-      gateways: Object.fromEntries(
-        gateways.map((on, index) => [`g${index}`, { nets: on.map((net) => `n${net}`) }]),
-      ),
-    });
-    let attached = [...gateways];
-    const parted = new Set();
-    const steps = faults.flatMap(([kind, pick, pickNet, waitMs]) => {
-      const index = pick % gateways.length;
-      const net = gateways[index][pickNet % gateways[index].length];
-      const peer = gateways.findIndex((on, other) => other !== index && on.includes(net));
-      const without = (on) => on.filter((each) => each !== net);
-      let step = `cut: { node: g${index}, net: n${net}${kind === 'in' ? ', direction: in' : ''} }`;
-      if (kind === 'kill') {
-        [step, attached[index]] = [`kill: g${index}`, []];
-      } else if (kind === 'net') {
-        [step, attached] = [`cut: { net: n${net} }`, attached.map(without)];
-      } else if (kind === 'peer' && peer >= 0) {
-        step = `cut: { node: g${index}, net: n${net}, peer: g${peer} }`;
-        parted.add(`${index} ${peer} ${net}`).add(`${peer} ${index} ${net}`);
-      } else {
-        attached[index] = without(attached[index]);
-      }
-      return [`wait: ${waitMs}ms`, step];
-    });
+const MIXED_CLASSES = ['1', '128.1', '192.1.1', '2', '191.255', '223.255.255', '126', '128.10', '192.1.2'];
+const CLASS_A = ['1', '26', '10', '2', '126', '3', '77', '4', '100'];
 
-    const { sample } = await pass([...steps, 'wait: 4s', `${CONVERGED}, holds: 500ms`], topology, seed);
-    const { hops, distances } = shortest(attached, parted, nets);
-    for (const index of gateways.keys()) {
-      const { routes } = await sample(`g${index}`);
-      expect(range(nets).map((net) => routes.get(`n${net}`)?.distance ?? Infinity)).toEqual(distances[index]);
-      for (const [name, { distance, via }] of routes) {
-        const ways = via.map((hop) => [hops[index][hop.slice(1)], distances[hop.slice(1)][name.slice(1)]]);
-        expect(ways).toEqual(distance === 0 ? [] : [[1, distance - 1]]);
+test.each([
+  ['ggp', {}, 100],
+  ['ien109', {}, 30],
+  ['ien30', {}, 30],
+  ['ien30', { holdDown: true }, 15],
+  ['ien196', {}, 30],
+  ['srip', {}, 12],
+  [LINK_STATE, {}, 12],
+])(
+  '%s %j reaches shortest paths on random catenets, after random cuts and kills',
+  async (protocol, more, numRuns) => {
+    const numbers = ['ien109', 'ien30'].includes(protocol) ? CLASS_A : MIXED_CLASSES;
+    const settled = [
+      `wait: ${protocol === 'ggp' ? 4 : more.holdDown ? 20 : 7}s`,
+      `${CONVERGED}, holds: 500ms`,
+    ];
+    const property = fc.asyncProperty(catenets, async ({ nets, gateways, faults, seed }) => {
+      const topology = JSON.stringify({
+        defaults: { infinity: 16, protocol, ...more },
+        nets: Object.fromEntries(range(nets).map((net) => [`n${net}`, { number: numbers[net] }])),
+        gateways: Object.fromEntries(
+          gateways.map((on, index) => [`g${index}`, { nets: on.map((net) => `n${net}`) }]),
+        ),
+      });
+      let attached = [...gateways];
+      const parted = new Set();
+      const steps = faults.flatMap(([kind, pick, pickNet, waitMs]) => {
+        const index = pick % gateways.length;
+        const net = gateways[index][pickNet % gateways[index].length];
+        const peer = gateways.findIndex((on, other) => other !== index && on.includes(net));
+        const without = (on) => on.filter((each) => each !== net);
+        let step = `cut: { node: g${index}, net: n${net}${kind === 'in' ? ', direction: in' : ''} }`;
+        if (kind === 'kill') {
+          [step, attached[index]] = [`kill: g${index}`, []];
+        } else if (kind === 'net') {
+          [step, attached] = [`cut: { net: n${net} }`, attached.map(without)];
+        } else if (kind === 'peer' && peer >= 0) {
+          step = `cut: { node: g${index}, net: n${net}, peer: g${peer} }`;
+          parted.add(`${index} ${peer} ${net}`).add(`${peer} ${index} ${net}`);
+        } else {
+          attached[index] = without(attached[index]);
+        }
+        return [`wait: ${waitMs}ms`, step];
+      });
+
+      const { sample } = await pass([...steps, ...settled], topology, seed);
+      const { hops, distances } = shortest(attached, parted, nets);
+      for (const index of gateways.keys()) {
+        const { routes } = await sample(`g${index}`);
+        expect(range(nets).map((net) => routes.get(`n${net}`)?.distance ?? Infinity)).toEqual(
+          distances[index],
+        );
+        for (const [name, { distance, via }] of routes) {
+          const ways = via.map((hop) => [hops[index][hop.slice(1)], distances[hop.slice(1)][name.slice(1)]]);
+          const count = distance === 0 ? 0 : protocol === 'ggp' ? 1 : Math.max(1, via.length);
+          expect(ways).toEqual(Array(count).fill([1, distance - 1]));
+        }
       }
-    }
-    await pass([...steps, 'heal: all', 'wait: 4s', `${CONVERGED}, holds: 500ms`], topology, seed);
-  });
-  await fc.assert(property, { seed: 1982, numRuns: 100 });
-});
+      await pass([...steps, 'heal: all', ...settled], topology, seed);
+    });
+    await fc.assert(property, { seed: 1982, numRuns });
+  },
+);
 
 test('with historic timers, a killed neighbor is declared down after 30 to 60 seconds', async () => {
   const topology =

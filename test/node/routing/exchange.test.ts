@@ -1,4 +1,4 @@
-import { UpdateExchange } from '../../../node/routing/ggp/exchange';
+import { UpdateExchange } from '../../../node/routing/family/exchange';
 import { emitGgp, parseGgp } from '../../../node/wire/ggp';
 
 const NAMES = ['G', 'A', 'B', 'C'];

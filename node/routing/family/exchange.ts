@@ -4,30 +4,38 @@ import type { Address } from '../../wire/address';
 import type { Acknowledgment, DistanceGroup, RoutingUpdate } from '../../wire/ggp';
 import { nextSequenceNumber, sequenceDifference } from '../sequence';
 
-interface Peer {
+export interface Peer {
   /** R; undefined until the first update since the neighbor came up. */
   receiveSequenceNumber?: number;
   /** The most recent update made for it. */
   groups?: readonly DistanceGroup[];
   /** When to send that again; Infinity once it is acknowledged. */
   dueMs: number;
+  /** Since when that update has gone out under the present number. */
+  sinceMs: number;
 }
 
 export interface ExchangeContext {
   readonly timers: Pick<Timers, 'retransmitMs' | 'spacingMs'>;
   groupsFor(neighbor: Address): readonly DistanceGroup[];
   send(to: Address, message: RoutingUpdate | Acknowledgment): void;
+  /** Called when new updates may be made, just before they are. */
+  onCreate?(nowMs: number): void;
+  /** A neighbor that has come up is sent the current update, and the others nothing. */
+  readonly greetsAlone?: boolean;
 }
 
-/** RFC 823 §4.4.3: the reliable exchange of routing updates with the neighbors that are up. */
+/** RFC 823 §4.4.3, and IEN 109 §6: the reliable exchange of routing updates with the neighbors that are up. */
 export class UpdateExchange implements Timed {
-  private readonly peers = new Map<Address, Peer>();
+  protected readonly peers = new Map<Address, Peer>();
+  /** What answers an update that is out of date. */
+  protected readonly refusal: Acknowledgment['kind'] = 'nak';
   private createdMs = -Infinity;
   private createMs = Infinity;
 
   /** The send sequence number, N, may start anywhere; the first update carries the next. */
   constructor(
-    private readonly context: ExchangeContext,
+    protected readonly context: ExchangeContext,
     private sendSequenceNumber = 0,
   ) {}
 
@@ -45,7 +53,7 @@ export class UpdateExchange implements Timed {
   }
 
   open(neighbor: Address): void {
-    this.peers.set(neighbor, { dueMs: Infinity });
+    this.peers.set(neighbor, { dueMs: Infinity, sinceMs: Infinity });
   }
 
   close(neighbor: Address): void {
@@ -66,7 +74,7 @@ export class UpdateExchange implements Timed {
     if (peer === undefined) return false;
     const last = peer.receiveSequenceNumber ?? sequenceNumber;
     if (sequenceDifference(sequenceNumber, last) < 0) {
-      this.context.send(neighbor, { kind: 'nak', sequenceNumber: last });
+      this.context.send(neighbor, { kind: this.refusal, sequenceNumber: last });
       return false;
     }
     peer.receiveSequenceNumber = sequenceNumber;
@@ -83,8 +91,7 @@ export class UpdateExchange implements Timed {
     if (kind === 'ack' && difference === 0) {
       peer.dueMs = Infinity;
     } else if (kind === 'nak' && difference < 0) {
-      this.sendSequenceNumber = nextSequenceNumber(sequenceNumber);
-      for (const each of this.peers.values()) this.resend(each, nowMs);
+      this.renumber(nextSequenceNumber(sequenceNumber), nowMs);
     }
   }
 
@@ -108,34 +115,48 @@ export class UpdateExchange implements Timed {
     return deadline;
   }
 
-  /** Appendix C: if any neighbor's update has changed, all get theirs, under a new number. */
-  private create(nowMs: number): void {
-    this.createMs = Infinity;
-    let changed = false;
-    for (const [neighbor, peer] of this.peers) {
-      const groups = this.context.groupsFor(neighbor);
-      changed ||= peer.groups === undefined || !sameGroups(groups, peer.groups);
-      peer.groups = groups;
-    }
-    if (!changed) return;
-    this.createdMs = nowMs;
-    this.sendSequenceNumber = nextSequenceNumber(this.sendSequenceNumber);
+  /** Every neighbor is sent its update again, under that number. */
+  protected renumber(sequenceNumber: number, nowMs: number): void {
+    this.sendSequenceNumber = sequenceNumber;
     for (const peer of this.peers.values()) this.resend(peer, nowMs);
   }
 
   /** A neighbor whose first update is held back by `spacing` has nothing to be sent again. */
-  private resend(peer: Peer, nowMs: number): void {
-    if (peer.groups !== undefined) peer.dueMs = nowMs;
+  protected resend(peer: Peer, nowMs: number): void {
+    if (peer.groups !== undefined) peer.dueMs = peer.sinceMs = nowMs;
+  }
+
+  /** Appendix C: if any neighbor's update has changed, all get theirs, under a new number. */
+  private create(nowMs: number): void {
+    this.createMs = Infinity;
+    this.context.onCreate?.(nowMs);
+    let changed = false;
+    const newcomers: Peer[] = [];
+    for (const [neighbor, peer] of this.peers) {
+      const groups = this.context.groupsFor(neighbor);
+      if (peer.groups === undefined) newcomers.push(peer);
+      else changed ||= !sameGroups(groups, peer.groups);
+      peer.groups = groups;
+    }
+    if (!changed && newcomers.length === 0) return;
+    this.createdMs = nowMs;
+    // With no other neighbor, there is no telling whether the table is still what the old number stood for.
+    if (!changed && this.context.greetsAlone && newcomers.length < this.peers.size) {
+      for (const peer of newcomers) this.resend(peer, nowMs);
+    } else {
+      this.renumber(nextSequenceNumber(this.sendSequenceNumber), nowMs);
+    }
   }
 }
 
 function sameGroups(these: readonly DistanceGroup[], those: readonly DistanceGroup[]): boolean {
   return (
     these.length === those.length &&
-    these.every(({ distance, nets }, index) => {
+    these.every(({ distance, nets, next }, index) => {
       const other = those[index];
       return (
         other?.distance === distance &&
+        other.next?.join() === next?.join() &&
         other.nets.length === nets.length &&
         nets.every((net, at) => net === other.nets[at])
       );

@@ -1,0 +1,40 @@
+// IEN 109, "How to Build a Gateway" (1979).
+import type { Address } from '../../wire/address';
+import type { DistanceGroup } from '../../wire/ggp';
+import { IEN109, IEN109_HEAD_BYTES } from '../../wire/ien109';
+import { familyProtocol, Generation } from '../family/generation';
+import { distancesBytes, toHighestNet } from '../family/indexed';
+import type { RoutingContext, RoutingProtocol } from '../routing';
+import { inIen109 } from './complaints';
+import { neighborRules, recoveryMsOf } from './neighbor';
+
+/** §9. */
+const NON_ROUTING = 'two-stage';
+
+class Ien109Routing extends Generation {
+  constructor(context: RoutingContext, nowMs: number) {
+    super(context, nowMs, {
+      codec: IEN109,
+      polling: neighborRules(context.timers),
+      nonRouting: NON_ROUTING,
+      // §8.
+      equalRoutes: true,
+      // §10.
+      trustsNewcomers: true,
+    });
+  }
+
+  protected override updateFor(neighbor: Address): readonly DistanceGroup[] {
+    return toHighestNet(super.updateFor(neighbor), this.nets());
+  }
+}
+
+export const IEN_109: RoutingProtocol = {
+  ...familyProtocol(NON_ROUTING),
+  neighborStates: ['up', 'down', 'recovering'],
+  isIndexed: true,
+  complaints: inIen109,
+  largestMessage: ({ nets }) => IEN109_HEAD_BYTES + distancesBytes(nets),
+  patienceMs: ({ timers }) => recoveryMsOf(timers),
+  create: (context, nowMs) => new Ien109Routing(context, nowMs),
+};

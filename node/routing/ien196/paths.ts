@@ -1,0 +1,94 @@
+import { netOf, type Address, type Net } from '../../wire/address';
+import type { DistanceGroup } from '../../wire/ggp';
+import { DistanceMatrix, type Entry, type MatrixRules } from '../family/distance-matrix';
+
+interface Reported {
+  /** Its next hops to each net. */
+  readonly next: ReadonlyMap<Net, readonly Address[]>;
+  /** Its own address on each net that it has ever given as attached, since it came up. */
+  readonly addresses: ReadonlyMap<Net, Address>;
+}
+
+/** IEN 196 §II: a distance matrix with each neighbor's next hops, by which paths are checked. */
+export class PathMatrix extends DistanceMatrix {
+  private readonly reported = new Map<Address, Reported>();
+  private update: DistanceGroup[] = [];
+
+  constructor(
+    rules: MatrixRules,
+    private readonly own: readonly Address[],
+  ) {
+    super(rules);
+  }
+
+  override setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number): boolean {
+    super.setRow(neighbor, groups, nowMs);
+    const next = new Map<Net, readonly Address[]>();
+    const addresses = new Map(this.reported.get(neighbor)?.addresses);
+    for (const { distance, nets, next: hops = [] } of groups) {
+      for (const net of nets.filter((each) => this.entries.has(each))) {
+        if (distance > 0) next.set(net, hops);
+        else if (hops[0] !== undefined) addresses.set(net, hops[0]);
+      }
+    }
+    this.reported.set(neighbor, { next, addresses });
+    // A next hop may have changed, though no distance has.
+    return true;
+  }
+
+  override dropRow(neighbor: Address, nowMs: number): void {
+    super.dropRow(neighbor, nowMs);
+    this.reported.delete(neighbor);
+  }
+
+  /** Rule A: the same for every neighbor. */
+  override updateFor(): DistanceGroup[] {
+    return this.update;
+  }
+
+  /** Rule C, for every net. */
+  recomputeAll(): void {
+    // A next hop is named by its address on the reporter's net, which need not be the one that we know it by.
+    const neighborAt = new Map<Address, Address>();
+    for (const [neighbor, { addresses }] of this.reported)
+      for (const address of addresses.values()) neighborAt.set(address, neighbor);
+    for (const neighbor of this.reported.keys()) neighborAt.set(neighbor, neighbor);
+
+    const groups = new Map<string, { distance: number; next: readonly Address[]; nets: Net[] }>();
+    for (const entry of [...this.entries.values()].sort((a, b) => a.net - b.net)) {
+      Object.assign(
+        entry,
+        this.shortest(entry, (neighbor) => this.leadsOn(neighbor, entry, neighborAt)),
+      );
+      const { net, distance, via } = entry;
+      if (distance >= this.infinity) continue;
+      // As in Figure 8, the "next" gateway to an attached net is the sender itself.
+      const next = distance === 0 ? this.own.filter((address) => netOf(address) === net) : via;
+      const key = `${distance} ${next.join()}`;
+      const group = groups.get(key) ?? { distance, next, nets: [] };
+      groups.set(key, group);
+      group.nets.push(net);
+    }
+    this.update = [...groups.values()];
+  }
+
+  /** Rule B: nothing is recomputed until the hold timer allows. */
+  protected override recompute(): void {}
+
+  /** Whether some path from that neighbor passes neither this gateway nor one that has lost the net, as far as we can see. */
+  private leadsOn(start: Address, entry: Entry, neighborAt: ReadonlyMap<Address, Address>): boolean {
+    const reached = new Set([start]);
+    for (const neighbor of reached) {
+      if ((this.reportedBy(neighbor, entry) ?? 0) >= this.infinity) continue;
+      const hops = this.reported.get(neighbor)?.next.get(entry.net) ?? [];
+      // It is attached; or it is a non-routing or exterior gateway, whose row has no next hops.
+      if (hops.length === 0) return true;
+      for (const hop of hops.filter((each) => !this.own.includes(each))) {
+        const known = neighborAt.get(hop);
+        if (known === undefined) return true;
+        reached.add(known);
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,38 @@
+import { Heap } from 'heap-js';
+
+const MAX_TIMERS = 100_000;
+/** With none at all, a timer that sets itself again would stop the simulator's clock. */
+const LEAST_DELAY_MS = 1;
+
+interface Timer {
+  readonly dueMs: number;
+  readonly order: number;
+  action: (() => void) | undefined;
+}
+
+/** The timers that a plug-in has set. */
+export class PluginTimers {
+  private readonly pending = new Heap<Timer>((a, b) => a.dueMs - b.dueMs || a.order - b.order);
+  private made = 0;
+
+  get deadline(): number {
+    return this.pending.peek()?.dueMs ?? Infinity;
+  }
+
+  /** Gives a function that cancels it. */
+  set(nowMs: number, delayMs: number, action: () => void): () => void {
+    if (!Number.isFinite(delayMs) || typeof action !== 'function')
+      throw new TypeError('after: expected a number of milliseconds, and a function');
+    if (this.pending.length >= MAX_TIMERS) throw new RangeError(`after: over ${MAX_TIMERS} timers are set`);
+    const timer: Timer = { dueMs: nowMs + Math.max(delayMs, LEAST_DELAY_MS), order: this.made++, action };
+    this.pending.push(timer);
+    return () => void (timer.action = undefined);
+  }
+
+  *due(nowMs: number): Generator<() => void> {
+    while (this.deadline <= nowMs) {
+      const action = this.pending.pop()?.action;
+      if (action) yield action;
+    }
+  }
+}

@@ -1,0 +1,107 @@
+// Evaluates a user's protocol, for both backends. It is no sandbox: a plug-in is a program, and is trusted as one.
+import { SourceMap, type SourceMapPayload } from 'node:module';
+import { format, types } from 'node:util';
+import { compileFunction, createContext, Script } from 'node:vm';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import type { Random } from '../random';
+import type { Protocol } from '../routing/plugin/api';
+import { PluginError, type PluginLoader } from '../routing/plugin/loaded';
+
+/** A container whose plug-in has failed ends with this code, and with the error after this line of its log. */
+export const PLUGIN_EXIT_CODE = 70;
+export const PLUGIN_FAILED = 'the plug-in has failed:';
+
+/** The longest that one call may take. The simulator could not even be interrupted in one that never ends. */
+const CALL_LIMIT_MS = 5000;
+const FILE = 'catenet-plug-in';
+const MAX_MESSAGE = 2000;
+
+export interface Bundle {
+  /** CommonJS that requires nothing. */
+  readonly code: string;
+  readonly map: SourceMapPayload;
+}
+
+/** In Base64, which needs no escaping in a compose file. */
+export const packBundle = (bundle: Bundle): string => gzipSync(JSON.stringify(bundle)).toString('base64');
+
+const unpackBundle = (text: string): Bundle =>
+  JSON.parse(gunzipSync(Buffer.from(text, 'base64')).toString()) as Bundle;
+
+/** What stands in for the globals that would break replay, or write into a report on standard output. */
+function globalsFor(random: Random, log: (text: string) => void): Record<string, unknown> {
+  const refused = (name: string, instead: string) => () => {
+    throw new Error(`${name} would not replay from a seed: use ${instead}`);
+  };
+  const timers = ['setTimeout', 'setInterval', 'setImmediate'].map((name) => [
+    name,
+    refused(name, 'gateway.after'),
+  ]);
+  const say = (...values: unknown[]): void => log(format(...values));
+  return {
+    ...(Object.fromEntries(timers) as object),
+    Math: Object.create(Math, { random: { value: random } }) as unknown,
+    Date: class extends Date {
+      static override now = refused('Date.now', 'gateway.now');
+    },
+    console: Object.fromEntries(['log', 'info', 'warn', 'error', 'debug'].map((name) => [name, say])),
+  };
+}
+
+/** The error, and those frames of its stack that are the plug-in's, at their places in its own source. */
+function describe(error: unknown, { map }: Bundle): string {
+  const sources = new SourceMap(map);
+  const isError = types.isNativeError(error);
+  const frames = (isError ? (error.stack ?? '') : '').split('\n').flatMap((line) => {
+    const [place, row, column] = new RegExp(`${FILE}:(\\d+):(\\d+)`).exec(line) ?? [];
+    const entry = sources.findEntry(Number(row) - 1, Number(column) - 1);
+    if (!place || !/^\s+at /.test(line) || !('originalSource' in entry)) return [];
+    return line.replace(
+      place,
+      () => `${entry.originalSource}:${entry.originalLine + 1}:${entry.originalColumn + 1}`,
+    );
+  });
+  return [(isError ? String(error) : format('%o', error)).slice(0, MAX_MESSAGE), ...frames].join('\n');
+}
+
+let watchdog: { readonly script: Script; readonly context: { action?: () => unknown } } | undefined;
+
+function withinLimit<T>(action: () => T): T {
+  watchdog ??= { script: new Script('action()'), context: createContext({}) };
+  watchdog.context.action = action;
+  return watchdog.script.runInContext(watchdog.context, {
+    timeout: CALL_LIMIT_MS,
+    displayErrors: false,
+  }) as T;
+}
+
+export function pluginLoader(log: (text: string) => void): PluginLoader {
+  return ({ name, bundle: packed }, gateway, random) => {
+    const bundle = unpackBundle(packed);
+    const call = <T>(action: () => T): T => {
+      try {
+        const result = withinLimit(action);
+        if (!types.isPromise(result)) return result;
+        result.catch(() => undefined);
+        throw new TypeError('a function is async, and none may be: use gateway.after');
+      } catch (error) {
+        const isLate = (error as { code?: unknown } | null)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+        const what = isLate ? `did not return in ${CALL_LIMIT_MS / 1000}s` : 'threw';
+        const why = isLate ? '' : `: ${describe(error, bundle)}`;
+        throw new PluginError(`plug-in ${name} ${what} in gateway ${gateway}${why}`, { cause: error });
+      }
+    };
+    const protocol = call(() => {
+      const module = { exports: {} as { default?: unknown } };
+      const scope = { module, exports: module.exports, ...globalsFor(random, log) };
+      const evaluate = compileFunction(bundle.code, Object.keys(scope), { filename: FILE });
+      Reflect.apply(evaluate, undefined, Object.values(scope));
+      // A CommonJS file that was compiled from a module has its default one level down.
+      const exported = module.exports.default as { default?: unknown } | undefined;
+      const found = [exported, exported?.default].find((each) => typeof each === 'function');
+      if (found === undefined) throw new TypeError('its default export is not a function');
+      return found as Protocol;
+    });
+    return { protocol, call };
+  };
+}

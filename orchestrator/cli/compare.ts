@@ -1,0 +1,71 @@
+import { measure, type Measurement } from '../compare/measure';
+import { summarize, type Summary } from '../compare/summary';
+import { EXIT, InputError } from '../errors';
+import { plural, quote } from '../input/words';
+import { readYaml } from '../input/yaml';
+import { comparisonCsv, comparisonTable } from '../report/comparison';
+import { printable } from '../report/failure';
+import { toJson } from '../report/json';
+import { readScenario, type Scenario } from '../scenario/load';
+import { MAX_SEED } from '../scenario/schema';
+import { protocolOfFlag } from '../topology/protocols';
+import { note, print } from './io';
+import { abortOnSignals } from './signals';
+
+export interface CompareOptions {
+  readonly protocols: string;
+  readonly seeds: number;
+  readonly seed?: number;
+  readonly resolution?: number;
+  readonly backend?: string;
+  readonly json?: boolean;
+  readonly csv?: boolean;
+}
+
+export async function compare(file: string, options: CompareOptions): Promise<number> {
+  if (options.backend === 'docker') {
+    const why = 'it looks at every table between any two events, which only the simulator allows';
+    throw new InputError(`compare runs on sim: ${why}; "run --protocol" takes either backend`);
+  }
+  const names = options.protocols.split(',').map((name) => name.trim());
+  const twice = names.find((name, index) => names.indexOf(name) !== index);
+  if (twice !== undefined) throw new InputError(`--protocols: ${quote(twice)} is listed twice`);
+  // All are read before the first is run.
+  const scenarios = names.map((name) => [name, readUnder(file, name)] as const);
+  const [[, { name: title, seed: own }]] = scenarios as [(typeof scenarios)[number]];
+  const seeds = Array.from(
+    { length: options.seeds },
+    (_, index) => ((options.seed ?? own) + index) % (MAX_SEED + 1),
+  );
+
+  const signal = abortOnSignals();
+  const summaries: Summary[] = [];
+  for (const [protocol, scenario] of scenarios) {
+    note(`${printable(protocol)}: ${plural(seeds.length, 'run')} on sim`);
+    for (const text of scenario.topology.notes) note(`  ${text}`);
+    const runs: Measurement[] = [];
+    for (const seed of seeds)
+      runs.push(await measure(scenario, seed, { resolutionMs: options.resolution, signal }));
+    summaries.push(summarize(protocol, runs));
+    const failed = new Set(runs.flatMap((run) => run.failed));
+    if (failed.size > 0)
+      note(`  steps failed, and the runs went on: line ${[...failed].sort((a, b) => a - b).join(', ')}`);
+  }
+  if (options.json) print(toJson({ format: 1, scenario: title, file, seeds, protocols: summaries }));
+  else print(options.csv ? comparisonCsv(summaries) : comparisonTable(summaries));
+  return EXIT.passed;
+}
+
+function readUnder(file: string, name: string): Scenario {
+  const protocol = protocolOfFlag('--protocols', name);
+  const root = readYaml(file);
+  if (root.has('gateways') && !root.has('steps'))
+    root.fail('this is a topology, and a scenario is needed here');
+  try {
+    return readScenario(root, protocol);
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError(`${error.message}\n(as read for ${printable(name)})`)
+      : error;
+  }
+}

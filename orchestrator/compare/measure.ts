@@ -1,0 +1,105 @@
+// One run of a scenario on the simulator, for its figures and not its verdict.
+import type { Samples } from '../../node/monitor/sample';
+import { PROTOCOL } from '../../node/wire/ip';
+import { SimLab } from '../backends/sim/lab';
+import { isFault, REVIVALS } from '../faults/schema';
+import { roundMs } from '../input/quantity';
+import { matches } from '../input/words';
+import type { Scenario } from '../scenario/load';
+import { stepsOf } from '../scenario/runner';
+import { Session } from '../scenario/session';
+import { slowestEchoMs } from '../topology/timing';
+import { lookUp } from '../topology/topology';
+import { Meter, type Change } from './meter';
+
+/** After the last step a run goes on until the tables have been right for so many echo intervals, or to the limit. */
+const STEADY_ECHOES = 4;
+const MAX_TAIL_ECHOES = 240;
+const LOOKS_AN_ECHO = 250;
+
+export interface Measurement {
+  readonly seed: number;
+  readonly durationMs: number;
+  readonly changes: readonly Change[];
+  readonly updates: number;
+  readonly messages: number;
+  readonly bytes: number;
+  /** Datagrams of the scenario's flows. */
+  readonly sent: number;
+  readonly lost: number;
+  readonly loopingMs: number;
+  /** The lines of the steps that failed. */
+  readonly failed: readonly number[];
+}
+
+export async function measure(
+  scenario: Scenario,
+  seed: number,
+  { resolutionMs, signal }: { readonly resolutionMs?: number; readonly signal?: AbortSignal } = {},
+): Promise<Measurement> {
+  const { topology } = scenario;
+  const echoMs = slowestEchoMs(topology);
+  const lab = new SimLab(topology, seed, signal);
+  const session = new Session(topology, lab, (text) => meter.begin(text));
+  const meter: Meter = new Meter(lab, session, resolutionMs ?? echoMs / LOOKS_AN_ECHO);
+  meter.begin('start');
+
+  const failed: number[] = [];
+  const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
+    if (isFault(action) || ['heal', ...REVIVALS].includes(action.kind)) meter.begin(text, line);
+  });
+  for await (const { passed, line } of steps) if (!passed) failed.push(line);
+  const lastStepMs = lab.now();
+  for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
+    await session.keeper.passUntil(lastStepMs + echoes * echoMs);
+    const isBusy = session.keeper.book.entries.some(({ untilMs }) => untilMs !== undefined);
+    if (!isBusy && Math.min(echoes * echoMs, meter.rightForMs ?? 0) >= STEADY_ECHOES * echoMs) break;
+  }
+  meter.close();
+  lab.onActivity = undefined;
+
+  const samples = await session.sampleAll();
+  const figures = {
+    seed,
+    durationMs: roundMs(lab.now()),
+    changes: meter.changes.map((change) => ({
+      ...change,
+      convergeMs: change.convergeMs && roundMs(change.convergeMs),
+    })),
+    updates: total(samples, 'neighbor.*.updatesSent'),
+    messages: total(samples, 'routingMessages'),
+    bytes: total(samples, 'routingBytes'),
+    loopingMs: roundMs(meter.loopingMs),
+  };
+  return { ...figures, ...(await drainFlows(session)), failed };
+}
+
+function total(samples: Samples, pattern: string): number {
+  const counters = [...samples.values()].flatMap((sample) => [...sample.counters]);
+  return counters.reduce((sum, [name, value]) => sum + (matches(pattern, name) ? Number(value) : 0), 0);
+}
+
+/** Ends the flows, and waits for what is on its way: that is not lost. */
+async function drainFlows(session: Session): Promise<Pick<Measurement, 'sent' | 'lost'>> {
+  const { lab } = session;
+  const flows = session.allFlows.filter(({ send }) => send.protocol === PROTOCOL.flow && !send.information);
+  if (flows.length === 0) return { sent: 0, lost: 0 };
+  for (const node of session.running(flows.map(({ send }) => send.from)))
+    await lab.command(node, { kind: 'hush' });
+  const tally = async (): Promise<{ sent: number; lost: number }> => {
+    const samples = await session.sampleAll();
+    const sinks = [...samples.values()].flatMap((sample) => sample.sinks);
+    let [sent, received] = [0, 0];
+    for (const { id, send } of flows) {
+      sent += lookUp(samples, send.from).sources.find((each) => each.id === id)?.sent ?? 0;
+      received += sinks.find((each) => each.id === id)?.received ?? 0;
+    }
+    return { sent, lost: Math.max(0, sent - received) };
+  };
+  for (let before = await tally(); ;) {
+    await lab.sleepUntil(session.lostAtMs(lab.now()));
+    const after = await tally();
+    if (after.lost >= before.lost) return after;
+    before = after;
+  }
+}

@@ -1,0 +1,54 @@
+// From each protocol's runs to the rows of one table.
+import type { Measurement } from './measure';
+
+export interface Spread {
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+}
+
+export interface Convergence {
+  readonly line: number | null;
+  readonly text: string;
+  /** Over the times that the tables came right; null if they never did. */
+  readonly convergeMs: Spread | null;
+  /** How often it happened, over all runs, and how often the tables were not right before the next change. */
+  readonly times: number;
+  readonly unconverged: number;
+}
+
+export const FIGURES = ['durationMs', 'updates', 'messages', 'bytes', 'sent', 'lost', 'loopingMs'] as const;
+
+export interface Summary extends Readonly<Record<(typeof FIGURES)[number], Spread>> {
+  readonly protocol: string;
+  readonly changes: readonly Convergence[];
+  /** How many runs had a step fail. */
+  readonly failedRuns: number;
+  readonly runs: readonly Measurement[];
+}
+
+function spreadOf(values: readonly number[]): Spread {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const [min, max] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  return { mean: Math.round(mean * 1000) / 1000, min, max };
+}
+
+export const labelOf = ({ line, text }: { line?: number | null; text: string }): string =>
+  line ? `${text} (line ${line})` : text;
+
+export function summarize(protocol: string, runs: readonly Measurement[]): Summary {
+  const byLabel = new Map<string, { line: number | null; text: string; times: (number | null)[] }>();
+  for (const { line = null, text, convergeMs } of runs.flatMap(({ changes }) => changes)) {
+    const seen = byLabel.get(labelOf({ line, text })) ?? { line, text, times: [] };
+    byLabel.set(labelOf(seen), seen);
+    seen.times.push(convergeMs);
+  }
+  const changes = [...byLabel.values()].map(({ line, text, times }) => {
+    const converged = times.filter((ms) => ms !== null);
+    const convergeMs = converged.length > 0 ? spreadOf(converged) : null;
+    return { line, text, convergeMs, times: times.length, unconverged: times.length - converged.length };
+  });
+  const figures = Object.fromEntries(FIGURES.map((name) => [name, spreadOf(runs.map((run) => run[name]))]));
+  const failedRuns = runs.filter(({ failed }) => failed.length > 0).length;
+  return { protocol, changes, ...(figures as Record<(typeof FIGURES)[number], Spread>), failedRuns, runs };
+}

@@ -1,0 +1,93 @@
+// Compiles a user's protocol, with all that it imports, into one piece that both backends can run.
+import { realpathSync, statSync } from 'node:fs';
+import { createRequire, type SourceMapPayload } from 'node:module';
+import { dirname, relative, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import type { PluginConfig } from '../../node/config';
+import { packBundle } from '../../node/runtime/plugin';
+import { fileTrouble } from '../errors';
+import { BadText } from '../input/schema';
+import { quote } from '../input/words';
+import { packageFile } from '../package';
+
+/** Compressed. It has to fit a container's configuration. */
+const MAX_BUNDLE_BYTES = 96 * 1024;
+const MAX_SOURCE_BYTES = 16 << 20;
+const MAX_ERRORS = 5;
+
+export interface Plugin extends PluginConfig {
+  /** Two gateways speak one protocol if this is the same. */
+  readonly file: string;
+}
+
+/** `name` is a path from `folder`. Nothing of the plug-in is run. Throws BadText. */
+export function compilePlugin(name: string, folder: string): Plugin {
+  const file = find(name, folder);
+  const { code, map } = bundleOf(name, file);
+  // From its own folder, so that a compose file is the same wherever it was written.
+  const sources = map.sources.map((source) => source.replaceAll('\\', '/'));
+  const bundle = packBundle({ code, map: { ...map, sources } });
+  if (bundle.length > MAX_BUNDLE_BYTES)
+    throw new BadText(
+      `plug-in ${quote(name)} packs into ${bundle.length} bytes; the limit is ${MAX_BUNDLE_BYTES}`,
+    );
+  return { name, file, bundle };
+}
+
+function find(name: string, folder: string): string {
+  let trouble: string;
+  try {
+    const file = realpathSync(resolve(folder, name));
+    const stats = statSync(file);
+    if (stats.isFile() && stats.size <= MAX_SOURCE_BYTES) return file;
+    trouble = stats.isFile() ? `it is over ${MAX_SOURCE_BYTES} bytes` : 'it is no file';
+  } catch (error) {
+    trouble = fileTrouble(error);
+  }
+  throw new BadText(`cannot read the plug-in ${quote(name)}: ${trouble}`);
+}
+
+function bundleOf(name: string, file: string): { code: string; map: SourceMapPayload } {
+  // Loaded only here, to keep start-up short.
+  const { buildSync } = createRequire(packageFile('package.json'))('esbuild') as typeof Esbuild;
+  const folder = dirname(file);
+  try {
+    const { outputFiles } = buildSync({
+      stdin: {
+        contents: `export { default } from ${JSON.stringify(file)};`,
+        resolveDir: folder,
+        sourcefile: '(entry)',
+      },
+      absWorkingDir: folder,
+      // The package has only types to give.
+      alias: { catenet: packageFile('dist/index.js') },
+      bundle: true,
+      // Not "node", whose modules would bring it clocks and sockets.
+      platform: 'neutral',
+      mainFields: ['module', 'main'],
+      format: 'cjs',
+      target: 'node20',
+      sourcemap: 'external',
+      sourcesContent: false,
+      outfile: 'plugin.js',
+      write: false,
+      logLevel: 'silent',
+    });
+    const [map = '', code = ''] = ['.map', '.js'].map(
+      (end) => outputFiles.find(({ path }) => path.endsWith(end))?.text,
+    );
+    return { code, map: JSON.parse(map) as SourceMapPayload };
+  } catch (error) {
+    const { errors } = error as Partial<Esbuild.BuildFailure>;
+    if (errors === undefined) throw error;
+    const lines = errors.slice(0, MAX_ERRORS).map(({ location, text, notes }) => {
+      if (location === null) return text;
+      if (location.file === '(entry)')
+        return text.startsWith('No matching export') ? 'it has no default export' : text;
+      const isNodes = notes.some((each) => each.text.includes('built into node'));
+      const place = `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}`;
+      return `${place}: ${text}${isNodes ? "; a plug-in cannot use Node's own modules" : ''}`;
+    });
+    throw new BadText(`plug-in ${quote(name)} does not compile:\n  ${lines.join('\n  ')}`);
+  }
+}
