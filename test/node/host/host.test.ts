@@ -51,6 +51,7 @@ test('a command that is repeated starts one flow', () => {
     dontFragment: true,
     protocol: 253,
     options: [],
+    addressed: [],
   };
   for (const ms of [0, 5]) bench.at(ms).station.command(send, ms);
   expect(bench.at(100).take()).toMatchObject([

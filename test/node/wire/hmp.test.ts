@@ -46,13 +46,15 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
     events: [],
     echoes: [{ id: 9, outcome: 'reply', from: 0x0a000002, rttMs: 2 }],
     marks: [{ id: 3, reached: 1, beyond: 2 }],
+    traces: [{ id: 7, addresses: [0x0a000001] }],
     matrix: [{ source: 1, destination: 2, protocol: 3, there: 1, back: 2 }],
   };
   const bytes =
     hex(`00000007 01 3ff0000000000000  0001 01 6e fffffffffffffffe  0001 0a000001 02 7570 0000  0000
     0001 80090000 02 0001 0a000002  00000000  0000 0000 0000 0000
     0001 0009 05 7265706c79 0a000002 4000000000000000  0001 00000003 3ff0000000000000 4000000000000000
-    0001 00000001 00000002 03 3ff0000000000000 4000000000000000`);
+    0001 00000001 00000002 03 3ff0000000000000 4000000000000000
+    0001 00000007 0001 0a000001`);
   expect(encode(REPORT, report)).toEqual(bytes);
   expect(decode(REPORT, bytes).value).toEqual(report);
   for (let length = 0; length < bytes.length; length++)
@@ -79,10 +81,11 @@ test('a command has the documented layout, and may end after its cuts', () => {
     down: [0x0b000001],
     paused: true,
     injector: 'netem',
+    ceased: [0x0a000002],
   };
   const bytes =
     hex(`00  0001 0a000001 02 00000000  0001 0a000001 3ff0000000000000 4000000000000000 4010000000000000
-    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000005  0001 0b000001  01 01`);
+    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000005  0001 0b000001  01 01  0001 0a000002`);
   expect(encode(COMMAND, command)).toEqual(bytes);
   expect(decode(COMMAND, bytes).value).toEqual(command);
   expect(decode(COMMAND, bytes.subarray(0, 12)).value).toEqual({ ...NO_FAULTS, cuts });
@@ -101,6 +104,7 @@ test.each([0, -1, NaN, Infinity])('a command with an interval of %d is refused',
     protocol: 253,
     options: [],
     information: false,
+    addressed: [],
   };
   expect(decode(COMMAND, encode(COMMAND, command))).toEqual({ ok: false, reason: 'out-of-range' });
 });

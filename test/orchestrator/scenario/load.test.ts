@@ -10,7 +10,10 @@ test.each([
   ['wait: ^2', '"2" needs a unit, such as 2s'],
   ['wait: ^-1s', 'expected a duration, such as 2s; found "-1s"'],
   ['wait: ^999h', '999h is too long; the most is 168h'],
-  ['wait: 1s, ^for: 1s', '"for" goes with a fault: cut, down, impair, partition, flap, kill, stop, pause'],
+  [
+    'wait: 1s, ^for: 1s',
+    '"for" goes with a fault: cut, down, impair, partition, flap, cease, kill, stop, pause',
+  ],
   ['kill: g1, ^within: 1s', '"within" goes with "expect"'],
   ['kill: g1, as: ^all', '"all" cannot name a step: "heal: all" heals every fault'],
   ['expect: { trap: { node: ^h1, kind: started } }', '"h1" is a host, and a gateway is needed here'],

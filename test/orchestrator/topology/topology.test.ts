@@ -104,10 +104,7 @@ test.each([
     '2:24: expected a list of nets, or a map from net to address, found "a"',
   ],
   [`${A}gateways: { g: { nets: [a], start: no } }`, '2:36: expected true or false, found "no"'],
-  [
-    `${A}gateways: { g: { nets: [a], protocol: gpg } }`,
-    '2:39: protocol "gpg" is not supported in this version of catenet; did you mean "ggp"?',
-  ],
+  [`${A}gateways: { g: { nets: [a], protocol: gpg } }`, '2:39: no protocol "gpg"; did you mean "ggp"?'],
   [
     `${A}gateways: { g: { nets: [a], timers: { down: 5/4 } } }`,
     '2:45: expected a ratio, such as 3/4, out of at most 64, found "5/4"',
