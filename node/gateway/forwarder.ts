@@ -3,7 +3,7 @@ import type { Endpoint } from '../host/endpoint';
 import type { Routing } from '../routing/routing';
 import { netOf, type Address } from '../wire/address';
 import { withNetFilledIn, type IcmpError } from '../wire/icmp';
-import { rebuildHeader, type Datagram } from '../wire/ip';
+import { PROTOCOL, rebuildHeader, type Datagram } from '../wire/ip';
 import { readOptions, type SourceRoute } from '../wire/options';
 import type { Hop, Interface, Output } from './output';
 
@@ -22,6 +22,7 @@ export interface ForwarderContext {
   readonly output: Output;
   readonly endpoint: Endpoint;
   readonly routing: Pick<Routing, 'nextHop' | 'inspect'>;
+  /** The gateways that no redirect names. */
   readonly nonRouting: ReadonlySet<Address>;
   onForwarded(source: Address, destination: Address, protocol: number): void;
 }
@@ -92,8 +93,11 @@ export class Forwarder {
   ): keyof typeof DROPS | undefined {
     const { output, endpoint, counters } = this.context;
     const { destination, route, taken } = course;
-    // A neighbor's probe (IEN 30, step 4) goes straight back, even before there is any route.
-    const isProbe = destination === datagram.source && netOf(destination) === netOf(from.address);
+    // A neighbor's probe (IEN 30, step 4) goes straight back: before there is any route, and ahead of the queue.
+    const isProbe =
+      datagram.protocol === PROTOCOL.ggp &&
+      destination === datagram.source &&
+      netOf(destination) === netOf(from.address);
     const hop = isProbe ? output.hopTo(destination) : this.route(destination, datagram.source);
     // A strict route names every gateway, and leads from each straight to the next.
     if (route?.strict && (taken.length === 0 || hop?.to !== destination)) return 'dropped.sourceRoute';
@@ -105,7 +109,7 @@ export class Forwarder {
       for (const at of taken) header.writeUInt32BE(hop.iface.address, at);
       if (route) header.writeUInt8(header.readUInt8(route.pointerAt) + 4 * taken.length, route.pointerAt);
     });
-    const { outcome, fragmented } = output.forward(hop, bytes);
+    const { outcome, fragmented } = output.forward(hop, bytes, isProbe);
     if (fragmented) counters.fragmented++;
     if (outcome === 'down') return 'dropped.netUnreachable';
     if (outcome === 'no-such-station') return 'dropped.hostUnreachable';

@@ -82,7 +82,9 @@ export class Gateway implements Engine {
       );
     }
     const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, startMs));
-    const { output, endpoint, nonRouting } = this;
+    const { output, endpoint } = this;
+    // That no redirect names one came with ICMP, in RFC 823 §4.4.5.
+    const nonRouting = protocol.complaints ? new Set<Address>() : this.nonRouting;
     const onForwarded = statistics.onForwarded.bind(statistics);
     this.forwarder = new Forwarder({ counters, output, endpoint, routing, nonRouting, onForwarded });
     this.timed = [routing, ...(this.exterior ? [this.exterior] : []), endpoint, statistics, this.traps];

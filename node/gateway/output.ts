@@ -56,8 +56,8 @@ export class Output {
     return this.send(hop, bytes, true, urgent, identify);
   }
 
-  forward(hop: Hop, bytes: Buffer): Sent {
-    const sent = this.send(hop, bytes, false);
+  forward(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
+    const sent = this.send(hop, bytes, false, urgent);
     if (sent.outcome !== 'sent') return sent;
     const neighbor = this.neighbors.get(hop.to);
     if (neighbor) neighbor.forwarded++;

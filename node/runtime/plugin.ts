@@ -1,5 +1,7 @@
 // Evaluates a user's protocol, for both backends. It is no sandbox: a plug-in is a program, and is trusted as one.
+import { Console } from 'node:console';
 import { SourceMap, type SourceMapPayload } from 'node:module';
+import { Writable } from 'node:stream';
 import { format, types } from 'node:util';
 import { compileFunction, createContext, Script } from 'node:vm';
 import { gunzipSync, gzipSync } from 'node:zlib';
@@ -30,21 +32,36 @@ const unpackBundle = (text: string): Bundle =>
 
 /** What stands in for the globals that would break replay, or write into a report on standard output. */
 function globalsFor(random: Random, log: (text: string) => void): Record<string, unknown> {
-  const refused = (name: string, instead: string) => () => {
-    throw new Error(`${name} would not replay from a seed: use ${instead}`);
-  };
-  const timers = ['setTimeout', 'setInterval', 'setImmediate'].map((name) => [
-    name,
-    refused(name, 'gateway.after'),
-  ]);
-  const say = (...values: unknown[]): void => log(format(...values));
-  return {
-    ...(Object.fromEntries(timers) as object),
-    Math: Object.create(Math, { random: { value: random } }) as unknown,
-    Date: class extends Date {
-      static override now = refused('Date.now', 'gateway.now');
+  // Not an arrow, so that it can be called with `new` too.
+  const refused = (name: string, instead: string): (() => never) =>
+    function () {
+      throw new Error(`${name} would not replay from a seed: use ${instead}`);
+    };
+  const later = ['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'];
+  // Async functions are compiled to promises, and so end here too.
+  const promise = refused('a promise, or an async function,', 'gateway.after');
+  const clock = refused('the real time', 'gateway.now');
+  const lines = new Writable({
+    write(chunk: Buffer, _encoding, done) {
+      log(chunk.toString().trimEnd());
+      done();
     },
-    console: Object.fromEntries(['log', 'info', 'warn', 'error', 'debug'].map((name) => [name, say])),
+  });
+  return {
+    ...Object.fromEntries(later.map((name) => [name, refused(name, 'gateway.after')])),
+    Promise: class extends Promise<never> {
+      constructor() {
+        super(promise());
+      }
+    },
+    Math: Object.create(Math, { random: { value: random } }) as unknown,
+    Date: new Proxy(Date, {
+      apply: clock,
+      construct: (real, values) => (values.length > 0 ? (Reflect.construct(real, values) as Date) : clock()),
+      get: (real, key) => (key === 'now' ? clock : (Reflect.get(real, key) as unknown)),
+    }),
+    performance: { now: clock },
+    console: new Console(lines),
   };
 }
 
@@ -80,10 +97,7 @@ export function pluginLoader(log: (text: string) => void): PluginLoader {
     const bundle = unpackBundle(packed);
     const call = <T>(action: () => T): T => {
       try {
-        const result = withinLimit(action);
-        if (!types.isPromise(result)) return result;
-        result.catch(() => undefined);
-        throw new TypeError('a function is async, and none may be: use gateway.after');
+        return withinLimit(action);
       } catch (error) {
         const isLate = (error as { code?: unknown } | null)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
         const what = isLate ? `did not return in ${CALL_LIMIT_MS / 1000}s` : 'threw';

@@ -2,6 +2,7 @@
 import type { Samples } from '../../node/monitor/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { SimLab } from '../backends/sim/lab';
+import { nextDueMs, type Entry } from '../faults/book';
 import { isFault, REVIVALS } from '../faults/schema';
 import { roundMs } from '../input/quantity';
 import { matches } from '../input/words';
@@ -12,7 +13,7 @@ import { slowestEchoMs } from '../topology/timing';
 import { lookUp } from '../topology/topology';
 import { Meter, type Change } from './meter';
 
-/** After the last step a run goes on until the tables have been right for so many echo intervals, or to the limit. */
+/** Once the last fault has ended, a run goes on until the tables have been right for so many echo intervals, or to the limit. */
 const STEADY_ECHOES = 4;
 const MAX_TAIL_ECHOES = 240;
 const LOOKS_AN_ECHO = 250;
@@ -40,20 +41,28 @@ export async function measure(
   const { topology } = scenario;
   const echoMs = slowestEchoMs(topology);
   const lab = new SimLab(topology, seed, signal);
-  const session = new Session(topology, lab, (text) => meter.begin(text));
+  /** The line of each fault's step, by its id. */
+  const lines = new Map<number, number>();
+  let currentLine = 0;
+  const session = new Session(topology, lab, (text, entry) =>
+    meter.begin(text, entry ? lines.get(entry.id) : currentLine),
+  );
   const meter: Meter = new Meter(lab, session, resolutionMs ?? echoMs / LOOKS_AN_ECHO);
   meter.begin('start');
 
   const failed: number[] = [];
   const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
+    currentLine = line;
+    if (isFault(action)) lines.set(session.keeper.book.lastId + 1, line);
     if (isFault(action) || ['heal', ...REVIVALS].includes(action.kind)) meter.begin(text, line);
   });
   for await (const { passed, line } of steps) if (!passed) failed.push(line);
+  while (session.keeper.book.entries.some(endsByItself))
+    await session.keeper.passUntil(nextDueMs(session.keeper.book));
   const lastStepMs = lab.now();
   for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
     await session.keeper.passUntil(lastStepMs + echoes * echoMs);
-    const isBusy = session.keeper.book.entries.some(({ untilMs }) => untilMs !== undefined);
-    if (!isBusy && Math.min(echoes * echoMs, meter.rightForMs ?? 0) >= STEADY_ECHOES * echoMs) break;
+    if (Math.min(echoes * echoMs, meter.rightForMs ?? 0) >= STEADY_ECHOES * echoMs) break;
   }
   meter.close();
   lab.onActivity = undefined;
@@ -73,6 +82,9 @@ export async function measure(
   };
   return { ...figures, ...(await drainFlows(session)), failed };
 }
+
+const endsByItself = ({ fault, untilMs }: Entry): boolean =>
+  untilMs !== undefined || (fault.kind === 'flap' && fault.times !== undefined);
 
 function total(samples: Samples, pattern: string): number {
   const counters = [...samples.values()].flatMap((sample) => [...sample.counters]);

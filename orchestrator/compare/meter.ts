@@ -7,7 +7,7 @@ import type { Session } from '../scenario/session';
 
 /** Something that happened to the catenet, and what came of it. */
 export interface Change {
-  /** Of its step; undefined for the start, and for what a fault does by itself. */
+  /** Of the step that caused it; undefined for the start. */
   readonly line?: number;
   readonly text: string;
   /** Until the tables were right, and stayed so up to the next change. Null if they were not right by then. */

@@ -20,7 +20,7 @@ export class FaultKeeper {
     private readonly topology: Topology,
     private readonly lab: Lab,
     private kept: Book,
-    private readonly note: (text: string) => void = () => {},
+    private readonly note: (text: string, entry?: Entry) => void = () => {},
   ) {
     this.current = new Effects(topology, kept);
   }
@@ -83,6 +83,7 @@ export class FaultKeeper {
       const backMs = this.lab.now() + RESTART_MS;
       await this.inject({ kind: 'stop', nodes: [...nodes] });
       await this.passUntil(backMs);
+      this.note(`${nodes.join(', ')} back from the restart`);
     }
     await this.change(release(this.kept, nodes, how === 'resume' ? 'pause' : 'all'));
   }
@@ -90,7 +91,7 @@ export class FaultKeeper {
   private advance(entry: Entry): Entry | undefined {
     const next = advance(entry, this.lab.now());
     const turn = next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`;
-    this.note(`${describeFault(entry.fault).split(': ')[0]} ${turn}`);
+    this.note(`${describeFault(entry.fault).split(': ')[0]} ${turn}`, entry);
     return next;
   }
 

@@ -31,7 +31,13 @@ export function junitReport(results: readonly ScenarioResult[]): string {
           .stacktrace(describeFailure(result, step));
       }
     });
-    if (error !== undefined) suite.testCase().className(name).name('the lab').error(printable(error));
+    if (error === undefined) continue;
+    const lines = error.split('\n').map(printable);
+    suite
+      .testCase()
+      .className(name)
+      .name('the lab')
+      .error(lines[0], undefined, lines.length > 1 ? lines.join('\n') : undefined);
   }
   return `${builder.build()}\n`;
 }

@@ -2,7 +2,7 @@ import type { Samples } from '../../node/monitor/sample';
 import type { Address } from '../../node/wire/address';
 import { MAX_PING_ID } from '../../node/wire/command';
 import type { Lab } from '../backends/lab';
-import { newBook, type Book } from '../faults/book';
+import { newBook, type Book, type Entry } from '../faults/book';
 import type { Effects } from '../faults/effects';
 import { FaultKeeper } from '../faults/keeper';
 import { lossTimeoutMs, samplingMs } from '../topology/timing';
@@ -32,7 +32,7 @@ export class Session {
   constructor(
     readonly topology: Topology,
     readonly lab: Lab,
-    note?: (text: string) => void,
+    note?: (text: string, entry?: Entry) => void,
     book: Book = newBook(topology),
   ) {
     this.keeper = new FaultKeeper(topology, lab, book, note);

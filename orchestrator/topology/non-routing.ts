@@ -1,4 +1,5 @@
 // What is fixed in advance about non-routing gateways: their own tables, and what the others assume of them.
+import { quote } from '../input/words';
 import { isStatic, meet, Offers, routingFrom } from './systems';
 import { gatewaysBeside, gatewaysOn, knows, type Gateway, type Net, type Topology } from './topology';
 
@@ -78,4 +79,23 @@ export class FixedRoutes {
     if (isStatic(from) || isStatic(through)) return knows(from, through);
     return meet(from, through) && this.offers.offers(through, from, net);
   }
+}
+
+/** The first stage prefers any routing neighbor's offer, even one that began as the gateway's own. */
+export function twoStageNote(topology: Topology): string[] {
+  const routingBeside = (gateway: Gateway): Gateway[] =>
+    gatewaysBeside(topology, gateway).flatMap((way) => (isStatic(way.gateway) ? [] : way.gateway));
+  const exits = [...topology.gateways.values()].filter(isStatic);
+  for (const exit of exits) {
+    const beside = new Set(routingBeside(exit));
+    const own = [...beside].find(({ nonRouting }) => nonRouting === 'two-stage');
+    if (own === undefined) continue;
+    const side = [...routingFrom(topology, own)];
+    const hasCycle = side.flatMap(routingBeside).length >= 2 * side.length;
+    const hasRival = side.some((each) => each !== own && beside.has(each));
+    if (!hasCycle && !hasRival && !(side.length > 1 && side.some(({ holdDownMs }) => holdDownMs))) continue;
+    const risk = `under "two-stage", ${quote(own.name)} may hear its own route through ${quote(exit.name)} back, prefer that, and never settle`;
+    return [`${risk}; "nonRouting: only-route" avoids this`];
+  }
+  return [];
 }

@@ -1,7 +1,7 @@
 // Compiles a user's protocol, with all that it imports, into one piece that both backends can run.
 import { realpathSync, statSync } from 'node:fs';
 import { createRequire, type SourceMapPayload } from 'node:module';
-import { dirname, relative, resolve } from 'node:path';
+import { basename, dirname, relative, resolve } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import type { PluginConfig } from '../../node/config';
 import { packBundle } from '../../node/runtime/plugin';
@@ -52,7 +52,7 @@ function bundleOf(name: string, file: string): { code: string; map: SourceMapPay
   const { buildSync } = createRequire(packageFile('package.json'))('esbuild') as typeof Esbuild;
   const folder = dirname(file);
   try {
-    const { outputFiles } = buildSync({
+    const { outputFiles, metafile } = buildSync({
       stdin: {
         contents: `export { default } from ${JSON.stringify(file)};`,
         resolveDir: folder,
@@ -67,12 +67,23 @@ function bundleOf(name: string, file: string): { code: string; map: SourceMapPay
       mainFields: ['module', 'main'],
       format: 'cjs',
       target: 'node20',
+      // So that the plug-in's own `Promise` can refuse them.
+      supported: {
+        'async-await': false,
+        'async-generator': false,
+        'for-await': false,
+        'dynamic-import': false,
+      },
+      metafile: true,
       sourcemap: 'external',
       sourcesContent: false,
       outfile: 'plugin.js',
       write: false,
       logLevel: 'silent',
     });
+    // A file that exports nothing at all passes for CommonJS.
+    if (metafile.inputs[basename(file)]?.format === undefined)
+      throw new BadText(`plug-in ${quote(name)} has no default export`);
     const [map = '', code = ''] = ['.map', '.js'].map(
       (end) => outputFiles.find(({ path }) => path.endsWith(end))?.text,
     );

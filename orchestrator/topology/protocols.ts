@@ -9,6 +9,7 @@ import { InputError } from '../errors';
 import type { Place } from '../input/place';
 import { BadText } from '../input/schema';
 import { quote } from '../input/words';
+import { twoStageNote } from './non-routing';
 import { compilePlugin, type Plugin } from './plugin';
 import { isPluginPath, readProtocol, type TopologyEntry } from './schema';
 import { isExterior, isStatic, meet } from './systems';
@@ -68,10 +69,12 @@ export class Protocols {
     const { defaults } = this.entry;
     const choice = this.choiceOf(own.protocol ?? defaults?.protocol ?? 'ggp', this.placeOf(name, 'protocol'));
     const holdDown = choice.protocol === 'ien30' && (own.holdDown ?? defaults?.holdDown);
+    // Untailored, a neighbor echoes our own route, which the first stage would then prefer to the real one.
+    const rule = holdDown ? 'only-route' : protocolOf(choice).nonRouting[0];
     const isSrip = choice.protocol === 'srip';
     return {
       ...choice,
-      nonRouting: own.nonRouting ?? defaults?.nonRouting ?? protocolOf(choice).nonRouting[0],
+      nonRouting: own.nonRouting ?? defaults?.nonRouting ?? rule,
       holdDownMs: holdDown === true ? HOLD_DOWN_SECONDS * secondMsOf(timers) : holdDown || undefined,
       version: isSrip ? (own.version ?? defaults?.version ?? DEFAULT_VERSION) : undefined,
       virtualRouter: isSrip && virtualRouter ? virtualRouterOf(virtualRouter, timers) : undefined,
@@ -97,7 +100,7 @@ export class Protocols {
         if (note) notes.add(note);
       }
     }
-    return [...notes, ...this.idleKeys(topology)];
+    return [...notes, ...twoStageNote(topology), ...this.idleKeys(topology)];
   }
 
   private choiceOf(written: string, place: Place): ProtocolChoice {

@@ -56,6 +56,19 @@ describeWithDocker('scenarios in containers', () => {
     expect((await run(file('odd.yaml', scenarioText(ODD_STEPS, ODD_NAMES)))).failure).toBe('');
   });
 
+  test('a plug-in that throws ends even a wait, with its name and its stack', async () => {
+    file(
+      'bad.ts',
+      'export default () => ({\n  onNet(net: string) {\n    throw new Error(`no ${net}`);\n  },\n});',
+    );
+    const topology = '{ nets: [n], gateways: { g: { nets: [n], protocol: ./bad.ts } } }';
+    const { code, scenario } = await run(file('bad.yaml', scenarioText(['wait: 1h'], topology)));
+    expect([code, scenario.error]).toEqual([
+      1,
+      'plug-in ./bad.ts threw in gateway g: Error: no 1\n    at Object.onNet (bad.ts:3:11)',
+    ]);
+  });
+
   test('noLoops can fail; the run exits 1 with the last events, and leaves nothing', async () => {
     const { code, scenario } = await run(file('loop.yaml', scenarioText(LOOPING.steps, LOOPING.topology)));
     expect([code, scenario.steps.length]).toEqual([1, LOOPING.steps.length]);

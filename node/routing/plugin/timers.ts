@@ -14,6 +14,7 @@ interface Timer {
 export class PluginTimers {
   private readonly pending = new Heap<Timer>((a, b) => a.dueMs - b.dueMs || a.order - b.order);
   private made = 0;
+  private compactAt = MAX_TIMERS;
 
   get deadline(): number {
     return this.pending.peek()?.dueMs ?? Infinity;
@@ -23,10 +24,16 @@ export class PluginTimers {
   set(nowMs: number, delayMs: number, action: () => void): () => void {
     if (!Number.isFinite(delayMs) || typeof action !== 'function')
       throw new TypeError('after: expected a number of milliseconds, and a function');
-    if (this.pending.length >= MAX_TIMERS) throw new RangeError(`after: over ${MAX_TIMERS} timers are set`);
+    if (this.pending.length >= this.compactAt) this.dropCancelled();
     const timer: Timer = { dueMs: nowMs + Math.max(delayMs, LEAST_DELAY_MS), order: this.made++, action };
     this.pending.push(timer);
     return () => void (timer.action = undefined);
+  }
+
+  private dropCancelled(): void {
+    this.pending.init(this.pending.toArray().filter(({ action }) => action));
+    if (this.pending.length >= MAX_TIMERS) throw new RangeError(`after: over ${MAX_TIMERS} timers are set`);
+    this.compactAt = Math.max(MAX_TIMERS, 2 * this.pending.length);
   }
 
   *due(nowMs: number): Generator<() => void> {

@@ -15,6 +15,8 @@ export interface DataLinkContext {
   deliver(data: Buffer, nowMs: number): void;
   /** The window, or its synchronization, has been given up: the neighbor is down. */
   onGivenUp(nowMs: number): void;
+  /** The other end has started its window afresh, and so lost whatever it was about to say. */
+  onSynchronized(): void;
   count(counter: 'linkRetransmitted' | 'linkGivenUp' | 'linkDuplicates'): void;
 }
 
@@ -56,9 +58,9 @@ export class DataLink implements Timed {
     private pushNumber: number,
   ) {}
 
-  /** Whether packets are waiting for room in the window. */
-  get hasBacklog(): boolean {
-    return !this.buffer.isEmpty();
+  /** Whether all that was given to the window has been acknowledged. */
+  get isIdle(): boolean {
+    return this.buffer.isEmpty() && this.window.size === 0;
   }
 
   push(topic: string, data: Buffer, nowMs: number): void {
@@ -128,6 +130,7 @@ export class DataLink implements Timed {
     if (!frame.syn) return this.context.deliver(frame.data, nowMs);
     this.early.clear();
     this.nextToDeliver = 0;
+    this.context.onSynchronized();
   }
 
   /** Without a SYN there is no answer, so that the sender gives up and synchronizes. */

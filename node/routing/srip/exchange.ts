@@ -24,6 +24,7 @@ export class TableExchange implements Timed {
   /** The copy whose header awaits its TBL_ACK. */
   private outgoing: Table | undefined;
   private incoming: (Table & { readonly size: number }) | undefined;
+  private offers = 0;
 
   constructor(private readonly context: TableContext) {}
 
@@ -31,12 +32,14 @@ export class TableExchange implements Timed {
     return this.outgoing !== undefined;
   }
 
-  offer(sequenceNumber: number, entries: TableEntry[], nowMs: number): void {
+  /** Each copy has a number of its own, so that a packet which is long overtaken cannot pass for part of a later one. */
+  offer(entries: TableEntry[], nowMs: number): void {
+    const sequenceNumber = ++this.offers & 0xff;
     this.outgoing = { sequenceNumber, entries, dueMs: nowMs + this.context.patienceMs() };
     this.context.send({ kind: 'table-header', sequenceNumber, size: entries.length }, nowMs);
   }
 
-  /** The link has lost what it held. */
+  /** No TBL_ACK is to be expected any more. */
   withdraw(): void {
     this.outgoing = undefined;
   }
@@ -56,7 +59,7 @@ export class TableExchange implements Timed {
     if (message.kind === 'table-entry') {
       incoming.dueMs = dueMs;
       if (incoming.entries.push(...message.entries) > incoming.size) this.discard();
-    } else if (incoming.entries.length === incoming.size) {
+    } else if (new Set(incoming.entries.map(({ destination }) => destination)).size === incoming.size) {
       this.incoming = undefined;
       context.onTable(incoming.entries);
     } else {

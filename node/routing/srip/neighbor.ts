@@ -55,6 +55,7 @@ export class SripNeighbor implements Timed {
         transmit: (frame) => context.transmit(frame),
         deliver: (data, nowMs) => this.onPacket(data, nowMs),
         onGivenUp: () => this.onSilence(),
+        onSynchronized: () => this.tables.withdraw(),
         count: (counter) => void counters[counter]++,
       },
       context.firstPushNumber,
@@ -94,9 +95,9 @@ export class SripNeighbor implements Timed {
   }
 
   /** Once an update interval. A table that is still on its way is not followed by another. */
-  update(sequenceNumber: number, entries: () => TableEntry[], nowMs: number): void {
-    if (this.current === 'up' && !this.tables.isOffering && !this.link.hasBacklog)
-      this.tables.offer(sequenceNumber, entries(), nowMs);
+  update(entries: () => TableEntry[], nowMs: number): void {
+    if (this.current === 'up' && !this.tables.isOffering && this.link.isIdle)
+      this.tables.offer(entries(), nowMs);
   }
 
   setCeased(isCeased: boolean, nowMs: number): void {
@@ -142,14 +143,17 @@ export class SripNeighbor implements Timed {
     const agrees = packet.version === this.context.version;
     switch (packet.kind) {
       case 'request':
-        if (!agrees || !this.context.isListed || this.isCeased)
+        if (!agrees || !this.context.isListed || this.isCeased) {
+          if (!this.isCeased && this.current === 'ceased') this.enter('refused');
           return this.push({ kind: 'refuse', sequenceNumber }, nowMs);
+        }
         this.push({ kind: 'confirm', sequenceNumber }, nowMs);
         // Also if it was up: it asks because it has restarted, and so has lost its end of the window.
         return this.bringUp(nowMs);
       case 'confirm':
         return answers('request') ? this.bringUp(nowMs) : undefined;
       case 'refuse':
+        if (answers('alive-query')) return this.enter('requesting');
         return answers('request') ? this.enter('refused') : undefined;
       case 'cease':
         this.push({ kind: 'cease-confirm', sequenceNumber }, nowMs);
@@ -157,7 +161,8 @@ export class SripNeighbor implements Timed {
       case 'cease-confirm':
         return answers('cease') ? this.enter('ceased') : undefined;
       case 'alive-query':
-        return this.isValid ? this.push({ kind: 'alive-ack', sequenceNumber }, nowMs) : undefined;
+        // Or a cease that was overtaken by the next request would part the two for good.
+        return this.push({ kind: this.isValid ? 'alive-ack' : 'refuse', sequenceNumber }, nowMs);
       case 'alive-ack':
         if (!answers('alive-query')) return;
         this.asked = undefined;

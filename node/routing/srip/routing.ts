@@ -4,7 +4,7 @@ import { earliest, itemAt } from '../../engine';
 import type { Fate } from '../../link/impairment';
 import { seededRandom } from '../../random';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
-import { parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
+import { IP_HEADER_BYTES, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { emitFrame, LARGEST_FRAME_BYTES, parseFrame, SEQUENCE_NUMBERS } from '../../wire/srip';
 import { EchoTimer } from '../connectivity';
@@ -12,6 +12,7 @@ import { assumedRows, PLAIN_RULES } from '../non-routing';
 import { Polling } from '../polling';
 import { VIRTUAL_ROUTER, type Routing, type RoutingContext, type RoutingProtocol } from '../routing';
 import { SRIP_COUNTERS } from './counters';
+import { WINDOW } from './data-link';
 import { ROUTER_TIME_OUTS, SRIP_STATES, SripNeighbor } from './neighbor';
 import { RoutingTable } from './table';
 import { VirtualRouter } from './virtual-router';
@@ -95,8 +96,7 @@ class SripRouting implements Routing {
     if (nowMs < this.updateMs) return;
     this.updateMs = nowMs + updateMsOf(this.context.timers);
     this.mergeAssumed();
-    for (const [address, neighbor] of neighbors)
-      neighbor.update(table.sequenceNumber, () => table.entriesFor(address), nowMs);
+    for (const [address, neighbor] of neighbors) neighbor.update(() => table.entriesFor(address), nowMs);
   }
 
   nextDeadline(): number {
@@ -146,14 +146,15 @@ class SripRouting implements Routing {
     const { context, table } = this;
     if (!context.addNeighbor(address)) return;
     const { version = DEFAULT_VERSION, interfaces } = context.config;
-    const { delayMs = 0 } =
+    const { delayMs = 0, bitsPerSecond = Infinity } =
       interfaces.find((each) => netOf(toAddress(each.address)) === netOf(address)) ?? {};
+    // The net's own time, each way, behind a full window. Or nothing could answer in time across a satellite.
+    const crossingMs = delayMs + (WINDOW * (IP_HEADER_BYTES + LARGEST_FRAME_BYTES) * 8000) / bitsPerSecond;
     const neighbor: SripNeighbor = new SripNeighbor({
       version,
       isListed,
       firstPushNumber: Math.floor(context.random() * SEQUENCE_NUMBERS),
-      // Or stop-and-wait could never answer in time across a satellite.
-      timeOutMs: () => context.timers.retransmitMs + 2 * delayMs,
+      timeOutMs: () => context.timers.retransmitMs + 2 * crossingMs,
       transmit: (frame) => {
         if (!this.polling.isReady(address)) return;
         neighbor.counters.linkAttempted++;

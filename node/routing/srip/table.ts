@@ -11,8 +11,6 @@ interface Route {
 
 /** Destination, hops and next hop. Unlike GGP, it remembers no route but the one in use. */
 export class RoutingTable {
-  /** It goes up with each change. */
-  sequenceNumber = 0;
   private readonly byNet = new Map<Net, Route>();
 
   constructor(
@@ -65,10 +63,6 @@ export class RoutingTable {
   }
 
   private set(net: Net, offered: number, nextHop: Address | undefined): void {
-    const hops = Math.min(offered, this.infinity);
-    const old = this.byNet.get(net);
-    if (old?.hops === hops && old.nextHop === nextHop) return;
-    this.byNet.set(net, { hops, nextHop });
-    this.sequenceNumber = (this.sequenceNumber + 1) & 0xff;
+    this.byNet.set(net, { hops: Math.min(offered, this.infinity), nextHop });
   }
 }

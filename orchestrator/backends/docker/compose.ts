@@ -10,7 +10,7 @@ const HEADER = `# Written by "catenet compose": change the topology, not this fi
 # Redis listens on 127.0.0.1, at the port in CATENET_REDIS_PORT (default ${REDIS_PORT}).
 `;
 
-/** A file for both "docker compose" and docker-compose 1.29. Names hold no "$", so nothing needs escaping. */
+/** A file for both "docker compose" and docker-compose 1.29. */
 export function composeFile(topology: Topology, lab: string): string {
   const { containers, networks } = planLab(topology, lab, SEED, Subnets.forCompose(lab));
   const document = {
@@ -53,7 +53,12 @@ function service({
     cap_add: unlessEmpty(capabilities),
     labels,
     networks: new Map(networks.map(([key, address]) => [key, { ipv4_address: address }])),
-    environment: unlessEmpty(environment),
+    // A plug-in's path may hold a "$", which Compose would expand.
+    environment: unlessEmpty(
+      Object.fromEntries(
+        Object.entries(environment).map(([name, value]) => [name, value.split('$').join('$$')]),
+      ),
+    ),
   };
 }
 

@@ -136,6 +136,8 @@ describe('the counters of §4.2', () => {
       '10.0.0.1 bytesOut': 24,
       '10.0.0.2 originated': 1,
       '10.0.0.2 bytesOut': 24,
+      routingMessages: 1,
+      routingBytes: 24,
     });
   });
 

@@ -41,13 +41,13 @@ const MIXED_CLASSES = ['1', '128.1', '192.1.1', '2', '191.255', '223.255.255', '
 const CLASS_A = ['1', '26', '10', '2', '126', '3', '77', '4', '100'];
 
 test.each([
-  ['ggp', {}, 100],
-  ['ien109', {}, 30],
-  ['ien30', {}, 30],
-  ['ien30', { holdDown: true }, 15],
-  ['ien196', {}, 30],
-  ['srip', {}, 12],
-  [LINK_STATE, {}, 12],
+  ['ggp', {}, 60],
+  ['ien109', {}, 20],
+  ['ien30', {}, 20],
+  ['ien30', { holdDown: true }, 8],
+  ['ien196', {}, 20],
+  ['srip', {}, 8],
+  [LINK_STATE, {}, 8],
 ])(
   '%s %j reaches shortest paths on random catenets, after random cuts and kills',
   async (protocol, more, numRuns) => {

@@ -7,12 +7,18 @@ import { emitEgp, parseEgp } from '../../../node/wire/egp';
 import { emitFlow, parseFlow } from '../../../node/wire/flow';
 import { fragment } from '../../../node/wire/fragment';
 import { emitGgp, parseGgp } from '../../../node/wire/ggp';
+import { parseGgpError } from '../../../node/wire/ggp-errors';
 import { emitPoll, parseHmp, parsePoll } from '../../../node/wire/hmp';
 import { MATRIX, PARAMETERS, ROUTING, STATUS, THROUGHPUT, TRAPS } from '../../../node/wire/hmp-gateway';
 import { destinationQuotedIn, echoQuotedIn, emitIcmp, parseIcmp } from '../../../node/wire/icmp';
+import { IEN109 } from '../../../node/wire/ien109';
+import { IEN196 } from '../../../node/wire/ien196';
+import { IEN30, readAid } from '../../../node/wire/ien30';
 import { parseDatagram } from '../../../node/wire/ip';
 import { emitSourceRoute, readOptions } from '../../../node/wire/options';
+import { parsePluginMessage } from '../../../node/wire/plugin';
 import { REPORT } from '../../../node/wire/report';
+import { emitFrame, parseFrame, parsePacket } from '../../../node/wire/srip';
 import { emitXnet, parseXnet } from '../../../node/wire/xnet';
 import { Bench, datagram, hex, net } from '../../support/bench';
 import { mutated, randomBytes } from '../../support/mutation';
@@ -24,6 +30,11 @@ const routed = datagram('10.0.0.9', '10.0.0.1', 1, Buffer.alloc(100, 8), {
 const sealed = (offset, parse) => (bytes) =>
   parse(bytes.length < offset + 2 ? bytes : seal(Buffer.from(bytes), offset));
 const body = (codec, sample) => [(bytes) => decode(codec, bytes), sample];
+
+const orRefusal = (parse) => (payload) => {
+  const value = parse({ protocol: 3, source: 1, headerBytes: 20, fragmentOffset: 0, payload });
+  return { ok: value !== undefined, value };
+};
 
 function parseWithOptions(given) {
   const length = ((given[0] ?? 0) & 15) * 4;
@@ -49,6 +60,19 @@ test.each([
     emitIcmp({ kind: 'error', error: 'redirect', detail: 1, quoted: routed.subarray(0, 40) }),
   ],
   ['GGP', parseGgp, emitGgp({ kind: 'update', sequenceNumber: 1, needUpdate: true, groups })],
+  ['IEN 109', IEN109.parse, hex('01 00 0001 01 03 007f02')],
+  ['IEN 30', IEN30.parse, hex('01 00 0001 03 007f02')],
+  ['IEN 196', IEN196.parse, IEN196.emit({ kind: 'update', sequenceNumber: 1, needUpdate: true, groups })],
+  [
+    'an error of IEN 109',
+    orRefusal(parseGgpError),
+    Buffer.concat([hex('05000000 0a000002'), routed.subarray(0, 20)]),
+  ],
+  ['an error of IEN 30', orRefusal(parseGgpError), hex('03 11 0a000001 01')],
+  ['a trace', orRefusal(readAid), hex('06 00 0018 00000000')],
+  ["SRIP's data link", parseFrame, emitFrame({ sequenceNumber: 1, data: hex('1101') })],
+  ["SRIP's router", parsePacket, hex('19 01 0a000000 01 0a000001')],
+  ["a plug-in's message", sealed(2, parsePluginMessage), hex('ff 00 0000 01')],
   [
     'EGP',
     sealed(4, parseEgp),

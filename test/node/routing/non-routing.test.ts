@@ -1,0 +1,140 @@
+// IEN 196's five rules, under every generation.
+import { nodeConfig } from '../../../orchestrator/topology/configs';
+import { LINK_STATE } from '../../support/files';
+import { pass, topologyOf } from '../../support/sim';
+
+const CONVERGED = 'expect: { converged: true }';
+const route = (from, to, distance, via) =>
+  `expect: { route: { from: ${from}, to: ${to}, distance: ${distance}, via: ${via} } }`;
+const none = (from, to) => `expect: { unreachable: { from: ${from}, to: ${to} } }`;
+const steady = (step) => ['wait: 4s', `${step}, holds: 1s`];
+
+/** Figures 2, 3 and 5. */
+const figure = (protocol, rule, ofC = '') =>
+  `{ defaults: { protocol: ${JSON.stringify(protocol)}${rule ? `, nonRouting: ${rule}` : ''} }, nets: [net1, net2, net3, net4],
+    gateways: { a: { nets: [net2, net4] }, b: { nets: [net1, net2], protocol: static }, c: { nets: [net2, net3], ${ofC} } } }`;
+
+test.each([
+  ['actual', { 1: 0, 2: 0, 3: 1, 4: 1 }],
+  ['tailored', { 1: 0, 2: 0, 3: 1 }],
+  ['two-stage', { 1: 0, 2: 0, 3: 1 }],
+  ['only-route', { 1: 0 }],
+  ['redundant', { 1: 0, 2: 0 }],
+])("under %s, a's row for b is that of the figures", (rule, row) => {
+  const topology = topologyOf(figure('ggp', rule));
+  const [{ nets }] = nodeConfig(topology, topology.nodes.get('a')).nonRouting;
+  expect(Object.fromEntries(nets.map(([net, distance]) => [parseInt(net), distance]))).toEqual(row);
+});
+
+test('each protocol has its own rule by default', () => {
+  const protocols = ['ggp', 'ien109', 'ien30', 'ien196', 'srip'];
+  expect(protocols.map((protocol) => topologyOf(figure(protocol)).gateways.get('a').nonRouting)).toEqual([
+    'redundant',
+    'two-stage',
+    'two-stage',
+    'only-route',
+    'only-route',
+  ]);
+});
+
+describe.each(['ggp', 'ien109', 'ien30', 'ien196'])('%s', (protocol) => {
+  test('actual: a net of its own that is lost seems to lie behind the non-routing gateway', () =>
+    pass(
+      [CONVERGED, 'down: { node: a, net: net4 }', ...steady(route('a', 'net4', 2, 'b'))],
+      figure(protocol, 'actual'),
+    ));
+
+  test("tailored: that is cured, and a neighbor's net is not", () =>
+    pass(
+      [
+        'wait: 4s',
+        'down: { node: c, net: net3 }',
+        ...steady(route('a', 'net3', 2, 'b')),
+        'heal: all',
+        'kill: c',
+        'down: { node: a, net: net4 }',
+        ...steady(none('a', 'net4')),
+      ],
+      figure(protocol, 'tailored'),
+    ));
+
+  test('two-stage: a routing neighbor that offers the net is taken, though it is farther', () =>
+    pass(
+      [...steady(route('a', 'net1', 2, 'c')), 'kill: c', route('a', 'net1', 1, 'b')],
+      figure(protocol, 'two-stage', 'nonRouting: only-route'),
+    ));
+
+  test('only-route: no detour, and no shuttle', () =>
+    pass(
+      [
+        ...steady(route('a', 'net1', 1, 'b')),
+        'down: { node: c, net: net3 }',
+        ...steady(none('a', 'net3')),
+        CONVERGED,
+      ],
+      figure(protocol, 'only-route'),
+    ));
+
+  test.each([
+    ['redundant', route('a', 'far', 1, 'backup')],
+    ['only-route', none('a', 'far')],
+  ])('%s: what becomes of a backup when the routing gateway dies', (rule, after) =>
+    pass(
+      [
+        CONVERGED,
+        'send: { from: a, to: h, count: 9, interval: 1ms }, as: f',
+        'expect: { flow: { name: f, received: 9 } }',
+        'expect: { counter: { node: backup, name: forwarded, is: 0 } }',
+        'kill: r',
+        ...steady(after),
+        CONVERGED,
+      ],
+      `{ defaults: { protocol: ${protocol}, nonRouting: ${rule} }, nets: [lan, far], hosts: { h: { net: far } },
+        gateways: { backup: { nets: [lan, far], protocol: static }, a: { nets: [lan] }, r: { nets: [lan, far] } } }`,
+    ),
+  );
+});
+
+test.each(['srip', LINK_STATE])('%s passes on a route through a non-routing gateway', (protocol) =>
+  pass(
+    [route('far', 'net1', 2, 'near'), CONVERGED, 'expect: { ping: { from: far, to: 1.0.0.1 } }'],
+    `{ defaults: { protocol: ${JSON.stringify(protocol)} }, nets: [net1, net2, net3],
+      gateways: { b: { nets: [net1, net2], protocol: static }, near: { nets: [net2, net3] }, far: { nets: [net3] } } }`,
+  ),
+);
+
+test('four generations share one catenet as four systems', () =>
+  pass(
+    [`${CONVERGED}, within: 30s`, 'expect: { ping: { from: a, to: 5.0.0.1 } }'],
+    `{ nets: [n1, n2, n3, n4, n5], gateways: { a: { nets: [n1, n2], system: 1 }, b: { nets: [n2, n3], system: 2, protocol: ien109 },
+      c: { nets: [n3, n4], system: 3, protocol: ien30 }, d: { nets: [n4, n5], system: 4, protocol: ien196 } } }`,
+  ));
+
+test.each([
+  ['ggp', 0],
+  ['ien109', 1],
+])('under %s, a host gets %d redirects to a non-routing gateway', (protocol, count) =>
+  pass(
+    [
+      CONVERGED,
+      'wait: 1s',
+      'expect: { ping: { from: h, to: k } }',
+      `expect: { icmp: { at: h, type: redirect, is: ${count} } }`,
+    ],
+    `{ defaults: { protocol: ${protocol} }, nets: [a, b], hosts: { h: { net: a }, k: { net: b } },
+      gateways: { g: { nets: [a] }, s: { nets: [a, b], protocol: static } } }`,
+  ),
+);
+
+test('two-stage draws a note where a route can come back, and not in a line', () => {
+  const behind = (rest) =>
+    topologyOf(`{ defaults: { protocol: ien109 }, nets: [far, edge, lan, back],
+      gateways: { s: { nets: [far, edge], protocol: static }, a: { nets: [edge, lan] }, ${rest} } }`).notes
+      .length;
+  const shapes = [
+    'b: { nets: [lan] }',
+    'b: { nets: [edge] }',
+    'b: { nets: [lan, back] }, c: { nets: [lan, back] }',
+  ];
+  expect(shapes.map(behind)).toEqual([0, 1, 1]);
+});
