@@ -58,9 +58,9 @@ export class DataLink implements Timed {
     private pushNumber: number,
   ) {}
 
-  /** Whether all that was given to the window has been acknowledged. */
-  get isIdle(): boolean {
-    return this.buffer.isEmpty() && this.window.size === 0;
+  /** Whether that packet has yet to be acknowledged, or any waits for room in the window. */
+  holds(data: Buffer): boolean {
+    return !this.buffer.isEmpty() || [...this.window.values()].some(({ frame }) => frame.data === data);
   }
 
   push(topic: string, data: Buffer, nowMs: number): void {

@@ -45,6 +45,8 @@ export class SripNeighbor implements Timed {
   private asked:
     { readonly kind: Question; readonly sequenceNumber: number; readonly dueMs: number } | undefined;
   private questions = 0;
+  /** The end of the last table that was sent. */
+  private lastOver: Buffer = Buffer.alloc(0);
 
   constructor(private readonly context: NeighborContext) {
     this.current = context.isListed ? 'requesting' : 'refused';
@@ -62,7 +64,11 @@ export class SripNeighbor implements Timed {
     );
     this.tables = new TableExchange({
       patienceMs: () => this.patienceMs,
-      send: (message, nowMs) => this.link.send(this.emit(message), nowMs),
+      send: (message, nowMs) => {
+        const data = this.emit(message);
+        if (message.kind === 'table-over') this.lastOver = data;
+        this.link.send(data, nowMs);
+      },
       onSent: () => context.onTableSent(),
       onTable: (entries) => {
         counters.entriesReceived += entries.length;
@@ -96,7 +102,7 @@ export class SripNeighbor implements Timed {
 
   /** Once an update interval. A table that is still on its way is not followed by another. */
   update(entries: () => TableEntry[], nowMs: number): void {
-    if (this.current === 'up' && !this.tables.isOffering && this.link.isIdle)
+    if (this.current === 'up' && !this.tables.isOffering && !this.link.holds(this.lastOver))
       this.tables.offer(entries(), nowMs);
   }
 
