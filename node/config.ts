@@ -120,6 +120,8 @@ export interface HostConfig {
   readonly standby?: readonly string[];
   /** False for a host that ignores them. */
   readonly redirects?: boolean;
+  /** Its container's kernel has its address, on a TUN device. */
+  readonly tun?: boolean;
 }
 
 export type NodeConfig = GatewayConfig | HostConfig;

@@ -27,7 +27,7 @@ export const ENDPOINT_COUNTERS = [
   'icmpLimited',
   ...GGP_ERRORS.map((error) => `ggp.${error}` as const),
 ] as const;
-export const HOST_COUNTERS = ['dropped.misaddressed', ...ENDPOINT_COUNTERS] as const;
+export const HOST_COUNTERS = ['dropped.misaddressed', 'tun.in', 'tun.out', ...ENDPOINT_COUNTERS] as const;
 export const GATEWAY_COUNTERS = [
   'forwarded',
   'dropped.netUnreachable',

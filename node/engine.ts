@@ -23,6 +23,8 @@ export interface Environment {
   /** Sends the monitor one HMP message of traps. */
   trap(entries: readonly TrapEntry[]): void;
   note(kind: NodeEvent['kind'], address: Address, state: string): void;
+  /** Hands a datagram to a host's own kernel, if it has one on the catenet. */
+  readonly toKernel?: (bytes: Buffer) => void;
   readonly random: Random;
   /** Loads a user's protocol afresh. */
   readonly plugin: PluginLoader | undefined;

@@ -37,6 +37,7 @@ export interface Platform {
   trap?(entries: readonly TrapEntry[]): void;
   log?(event: NodeEvent): void;
   readonly plugin?: PluginLoader;
+  readonly toKernel?: Environment['toKernel'];
 }
 
 /**
@@ -94,6 +95,12 @@ export class Station implements Timed {
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
     if (!this.isSilent && itemAt(this.links, iface).admits(from)) this.engine?.receive(iface, bytes, nowMs);
+  }
+
+  /** Takes a datagram that a host's own kernel is sending. */
+  fromKernel(bytes: Buffer, nowMs: number): void {
+    this.nowMs = nowMs;
+    if (!this.isSilent && this.engine instanceof Host) this.engine.fromKernel(bytes);
   }
 
   onTime(nowMs: number): void {
@@ -163,6 +170,7 @@ export class Station implements Timed {
     const environment: Environment = {
       random: platform.random,
       plugin: platform.plugin,
+      toKernel: platform.toKernel,
       transmit: (iface, to, bytes, queuing) =>
         itemAt(this.links, iface).transmit(to, bytes, this.nowMs, queuing),
       backlog: (iface) => itemAt(this.links, iface).backlog,

@@ -26,6 +26,8 @@ export interface EndpointContext {
   output(datagram: OwnDatagram): void;
   /** The node's other protocols: true if the datagram was sound, and undefined if it is of none of them. */
   takeOther?(datagram: Datagram, iface: number, nowMs: number): boolean | undefined;
+  /** False where a real kernel does. */
+  readonly answersEchoes?: boolean;
   onPollReply?(source: Address): void;
   /** `from` is undefined where the message does not say who sent it. */
   onRedirect?(destination: Address, from: Address | undefined, to: Address): void;
@@ -134,7 +136,8 @@ export class Endpoint implements Timed {
     switch (message.kind) {
       case 'echo':
         if (message.identifier !== POLL_IDENTIFIER) context.counters['echoes.requests']++;
-        this.sendQuery(source, { ...message, kind: 'echo-reply' }, destination);
+        if (context.answersEchoes !== false)
+          this.sendQuery(source, { ...message, kind: 'echo-reply' }, destination);
         break;
       case 'echo-reply':
         if (message.identifier === POLL_IDENTIFIER) {

@@ -4,7 +4,7 @@ import type { Engine, Environment, Tables } from '../engine';
 import { countOutput, countOwn, sendInPieces } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
 import { withNetFilledIn, type IcmpQuery } from '../wire/icmp';
-import { emitDatagram, parseDatagram, type Datagram } from '../wire/ip';
+import { emitDatagram, parseDatagram, PROTOCOL, type Datagram } from '../wire/ip';
 import { readOptions } from '../wire/options';
 import { Endpoint, POLL_IDENTIFIER } from './endpoint';
 import { FirstHop } from './first-hop';
@@ -36,6 +36,7 @@ export class Host implements Engine {
     this.endpoint = new Endpoint({
       counters: this.counters,
       reassemblySecondMs: secondMsOf(config.timers),
+      answersEchoes: environment.toKernel === undefined,
       output: (datagram) => this.send(datagram),
       onPollReply: (source) => this.firstHop.onReply(source),
       onRedirect: (destination, from, to) => {
@@ -56,8 +57,17 @@ export class Host implements Engine {
       this.counters['dropped.misaddressed']++;
     } else {
       this.interfaceCounters.forHost++;
-      if (this.passesOptions(datagram, nowMs)) this.endpoint.receive(datagram, iface, nowMs);
+      if (!this.isKernelsAlone(datagram) && this.passesOptions(datagram, nowMs))
+        this.endpoint.receive(datagram, iface, nowMs);
     }
+  }
+
+  /** Linux also speaks IPv6 on any device that is up, which is no business of a catenet's. */
+  fromKernel(bytes: Buffer): void {
+    const parsed = parseDatagram(bytes);
+    if (!parsed.ok) return;
+    this.counters['tun.out']++;
+    this.transmit(parsed.value.destination, parsed.value.bytes);
   }
 
   setReady(_iface: number, ready: boolean): void {
@@ -85,6 +95,17 @@ export class Host implements Engine {
     };
   }
 
+  /** Hands the kernel all but the testbed's own protocols. ICMP is for both: the host has redirects and pings of its own. */
+  private isKernelsAlone({ protocol, bytes }: Datagram): boolean {
+    const { toKernel } = this.environment;
+    if (toKernel === undefined || protocol === PROTOCOL.flow || protocol === PROTOCOL.ggp) return false;
+    toKernel(bytes);
+    this.counters['tun.in']++;
+    if (protocol === PROTOCOL.icmp) return false;
+    this.counters.consumed++;
+    return true;
+  }
+
   private passesOptions(datagram: Datagram, nowMs: number): boolean {
     const options = readOptions(datagram);
     if (options.problemAt !== undefined) {
@@ -100,12 +121,15 @@ export class Host implements Engine {
   }
 
   private send(datagram: OwnDatagram): void {
-    const net = netOf(datagram.destination);
-    const to = net === netOf(this.address) ? datagram.destination : this.firstHop.towards(net);
+    this.transmit(datagram.destination, emitDatagram(addressed(datagram, this.address)), datagram.urgent);
+  }
+
+  private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {
+    const net = netOf(destination);
+    const to = net === netOf(this.address) ? destination : this.firstHop.towards(net);
     if (to === undefined) return countOwn(this.counters, undefined);
-    const bytes = emitDatagram(addressed(datagram, this.address));
     const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece, follows) =>
-      this.environment.transmit(0, to, piece, { urgent: datagram.urgent, follows }),
+      this.environment.transmit(0, to, piece, { urgent, follows }),
     );
     countOutput(this.interfaceCounters, sent, true);
     countOwn(this.counters, sent);

@@ -12,6 +12,7 @@ import { NO_FAULTS } from '../wire/command';
 import { NetemInjector } from './netem/injector';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
 import { bindUdp, clockMs, log, sendUdp } from './system';
+import { openTun } from './tun';
 
 /** A node that has not been offered its faults by then starts without the monitor, and so without them. */
 const MONITOR_WAIT_MS = 15_000;
@@ -50,6 +51,13 @@ export async function runNode({
   const sockets = await Promise.all(
     node.interfaces.map(({ address }) => bindUdp(carrierOf(toAddress(address)), port)),
   );
+  const tun =
+    node.kind === 'host' && node.tun
+      ? openTun(node.interfaces[0], (bytes) => {
+          station.fromKernel(bytes, clockMs());
+          arm();
+        })
+      : undefined;
   const injector = new NetemInjector(
     node.interfaces,
     carrierOf,
@@ -74,6 +82,7 @@ export async function runNode({
     },
     log: (event) => log(directory.describe(event)),
     plugin: pluginLoader(log),
+    toKernel: tun?.write,
   });
 
   let timer: NodeJS.Timeout | undefined;

@@ -5,8 +5,10 @@ import { readDuration } from '../input/quantity';
 import { readInteger } from '../input/schema';
 import { packageVersion } from '../package';
 import { MAX_SEED } from '../scenario/schema';
+import { addCaptureCommands } from './capture/commands';
 import type { CompareOptions } from './compare';
 import type { CountersOptions } from './counters';
+import { addImportCommands } from './import/commands';
 import type { UpOptions } from './labs';
 import { addLiveCommands } from './live/commands';
 import {
@@ -143,6 +145,8 @@ export function createProgram(finish: Finish): Command {
     .action(async (options: Options) => finish(await (await import('./ps.js')).ps(options)));
 
   addLiveCommands(program, finish);
+  addCaptureCommands(program, finish);
+  addImportCommands(program, finish);
 
   program
     .command('compose')

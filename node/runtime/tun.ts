@@ -1,0 +1,76 @@
+// A host's TUN device, by which its container's own kernel is on the catenet.
+import { execFileSync } from 'node:child_process';
+import { constants, openSync, readSync, writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type * as Koffi from 'koffi';
+import type { InterfaceConfig } from '../config';
+import { netBytes, toAddress } from '../wire/address';
+import { MAX_DATAGRAM_BYTES } from '../wire/ip';
+
+export const TUN_DEVICE = 'catenet0';
+// From Linux's if_tun.h and poll.h.
+const TUNSETIFF = 0x400454ca;
+const IFF_TUN_NO_PI = 0x1001;
+const IFREQ_BYTES = 40;
+const IFNAMSIZ = 16;
+const POLLIN = 1;
+/** A worker thread waits for the device, and a process cannot end before its workers have. */
+const POLL_MS = 100;
+/** So many datagrams are read in one turn of the event loop, and then the node's other work has its own. */
+const BATCH = 64;
+const DEADLINE_MS = 10_000;
+
+/** Creates the device, with the host's address and the default route. `onDatagram` is given what the kernel sends. */
+export function openTun(
+  { address, mtu }: InterfaceConfig,
+  onDatagram: (bytes: Buffer) => void,
+): { readonly write: (bytes: Buffer) => void } {
+  // Node has no ioctl. The library is native, and so lies beside the bundle and not in it.
+  const libc = (createRequire(__filename)('koffi') as typeof Koffi).load('libc.so.6');
+  const ioctl = libc.func('int ioctl(int, unsigned long, void *)');
+  const poll = libc.func('int poll(void *, unsigned long, int)');
+
+  const device = openSync('/dev/net/tun', constants.O_RDWR | constants.O_NONBLOCK);
+  const request = Buffer.alloc(IFREQ_BYTES);
+  request.write(TUN_DEVICE);
+  request.writeUInt16LE(IFF_TUN_NO_PI, IFNAMSIZ);
+  if (ioctl(device, TUNSETIFF, request) !== 0) throw new Error('the kernel would not make a TUN device');
+  const commands = [
+    `link set ${TUN_DEVICE} mtu ${mtu} up`,
+    `address add ${address}/${8 * netBytes(toAddress(address))} dev ${TUN_DEVICE}`,
+    `route replace default dev ${TUN_DEVICE} src ${address}`,
+  ];
+  execFileSync('ip', ['-batch', '-'], { input: `${commands.join('\n')}\n`, timeout: DEADLINE_MS });
+
+  const wanted = Buffer.alloc(8);
+  wanted.writeInt32LE(device, 0);
+  wanted.writeInt16LE(POLLIN, 4);
+  const buffer = Buffer.alloc(MAX_DATAGRAM_BYTES);
+  const read = (): Buffer | undefined => {
+    try {
+      return Buffer.from(buffer.subarray(0, readSync(device, buffer)));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return undefined;
+      throw error;
+    }
+  };
+  const drain = (): void => {
+    for (let count = 0; count < BATCH; count++) {
+      const bytes = read();
+      if (bytes === undefined) return poll.async(wanted, 1, POLL_MS, drain);
+      onDatagram(bytes);
+    }
+    setImmediate(drain);
+  };
+  setImmediate(drain);
+
+  return {
+    write(bytes) {
+      try {
+        writeSync(device, bytes);
+      } catch {
+        // Someone has set the device down, or the kernel has no room: a lost datagram, and no more.
+      }
+    },
+  };
+}
