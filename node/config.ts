@@ -109,6 +109,8 @@ export interface GatewayConfig {
   readonly plugin?: PluginConfig;
 }
 
+export const TUN_DEVICE = 'catenet0';
+
 export interface HostConfig {
   readonly kind: 'host';
   readonly name: string;

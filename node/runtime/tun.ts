@@ -2,12 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { constants, openSync, readSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import type * as Koffi from 'koffi';
-import type { InterfaceConfig } from '../config';
+import type * as Koffi from 'koffi' with { 'resolution-mode': 'import' };
+import { TUN_DEVICE, type InterfaceConfig } from '../config';
 import { netBytes, toAddress } from '../wire/address';
 import { MAX_DATAGRAM_BYTES } from '../wire/ip';
 
-export const TUN_DEVICE = 'catenet0';
 // From Linux's if_tun.h and poll.h.
 const TUNSETIFF = 0x400454ca;
 const IFF_TUN_NO_PI = 0x1001;

@@ -7,6 +7,7 @@ import { comparisonCsv, comparisonTable } from '../report/comparison';
 import { printable } from '../report/failure';
 import { toJson } from '../report/json';
 import { readScenario, type Scenario } from '../scenario/load';
+import { whyDockerOnly } from '../scenario/needs';
 import { MAX_SEED } from '../scenario/schema';
 import { protocolOfFlag } from '../topology/protocols';
 import { note, print } from './io';
@@ -33,6 +34,8 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
   // All are read before the first is run.
   const scenarios = names.map((name) => [name, readUnder(file, name)] as const);
   const [[, { name: title, seed: own }]] = scenarios as [(typeof scenarios)[number]];
+  const unfit = scenarios.map(([, scenario]) => whyDockerOnly(scenario)).find(Boolean);
+  if (unfit) throw new InputError(`${unfit}; and compare runs on sim`);
   const seeds = Array.from(
     { length: options.seeds },
     (_, index) => ((options.seed ?? own) + index) % (MAX_SEED + 1),

@@ -15,7 +15,7 @@ import { LOCAL_ONLY, remoteHost } from '../backends/docker/endpoint';
 import { DockerEngine } from '../backends/docker/engine';
 import { imageState } from '../backends/docker/image';
 import { findLeftovers } from '../backends/docker/inventory';
-import { NETEM_ADVICE, probeMachine } from '../backends/docker/machine';
+import { NETEM_ADVICE, probeMachine, TUN_ADVICE } from '../backends/docker/machine';
 import { IMAGE } from '../backends/docker/names';
 import { EnvironmentError, EXIT } from '../errors';
 import { packageFile } from '../package';
@@ -36,7 +36,7 @@ interface Finding {
 const LOCAL_PROBE_DEADLINE_MS = 20_000;
 /** For each gateway. */
 const ENTRIES_IN_A_RING = 5;
-const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs; no lab needs it';
+
 const BUFFER_ADVICE = `for fast flows, run "sudo sysctl -w net.core.rmem_max=${BUFFER_BYTES}" where the engine runs`;
 const ENGINE_ADVICE =
   'install and start Docker, join its "docker" group, or set DOCKER_HOST to its socket; until then, --backend sim works';

@@ -40,7 +40,7 @@ export async function ps(options: { readonly lab?: string; readonly json?: boole
   } else {
     const rows = labs.flatMap(({ name: lab, redis, containers }) => {
       if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
-      return containers.map(({ node = '-', role, state, name }) => {
+      return containers.map(({ host = '-', node = host, role, state, name }) => {
         return [lab, node, role, state, name, role === 'redis' ? (redis ?? '') : ''];
       });
     });

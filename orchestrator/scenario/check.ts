@@ -15,10 +15,11 @@ import { EXAMINED_TIMERS } from './expect/examine';
 import { ownerOf, References } from './references';
 import type { Action, ActionOf, Expectation, ExpectationOf, StepEntry } from './schema';
 
-type Role = 'fault' | 'send' | 'step';
+type Role = 'fault' | 'send' | 'background exec' | 'step';
 
 function roleOf(action: Action): Role {
   if (isFault(action)) return 'fault';
+  if (action.kind === 'exec' && action.background) return 'background exec';
   return action.kind === 'send' ? 'send' : 'step';
 }
 
@@ -56,12 +57,15 @@ export class StepChecker {
       if (place.has(key)) place.at(key).key.report(`"${key}" ${reason}`);
     };
     if (roleOf(action) !== 'fault') refuse('for', `goes with a fault: ${FAULT_KINDS.join(', ')}`);
-    if (action.kind !== 'expect') {
+    if (action.kind === 'exec') {
+      refuse('holds', 'goes with "expect"');
+      if (action.background) refuse('within', 'goes with the "finished" that waits for a background command');
+    } else if (action.kind !== 'expect') {
       for (const key of ['within', 'holds']) refuse(key, 'goes with "expect"');
     } else if (place.has('within')) {
       refuse('holds', 'cannot go with "within": write two steps');
-    } else if (action.expectation.kind === 'flow') {
-      refuse('holds', 'cannot go with "flow", which is judged once');
+    } else if (['flow', 'finished'].includes(action.expectation.kind)) {
+      refuse('holds', `cannot go with "${action.expectation.kind}", which is judged once`);
     }
   }
 
@@ -80,6 +84,8 @@ export class StepChecker {
       case 'send':
         if (++this.sends > MAX_FLOWS) place.key.fail(`a scenario can have at most ${MAX_FLOWS} "send" steps`);
         return this.checkSend(action, place);
+      case 'exec':
+        return void this.references.node(action.node, place.at('node'));
       case 'deposit':
         if (Object.keys(DEPOSITS).every((key) => !place.has(key)))
           place.report(`"deposit" needs one of ${Object.keys(DEPOSITS).join(', ')}`);
@@ -185,6 +191,8 @@ export class StepChecker {
       }
       case 'ping':
         return references.ends(expectation, place);
+      case 'finished':
+        return this.checkEarlier('background exec', expectation.job, place);
       case 'trace':
         return this.checkTrace(expectation, place);
       case 'counter':

@@ -2,6 +2,7 @@
 import { describeFault } from '../faults/describe';
 import { isFault } from '../faults/schema';
 import { formatDuration } from '../input/quantity';
+import { quote } from '../input/words';
 import { DEPOSITS } from '../topology/schema';
 import type { Bound } from './bound';
 import { describePath } from './expect/verdict';
@@ -21,6 +22,11 @@ export function describeAction(action: Action): string {
       return `heal ${action.fault}`;
     case 'send':
       return `send ${[action.from, ...(action.route ?? []), action.to].map(formatTarget).join(' -> ')}`;
+    case 'exec': {
+      const words =
+        action.command[0] === 'sh' && action.command[1] === '-c' ? action.command.slice(2) : action.command;
+      return `exec on ${action.node} ${quote(words.join(' ').replace(/\s+/g, ' ').trim())}`;
+    }
     case 'deposit': {
       const values = (Object.keys(DEPOSITS) as (keyof typeof DEPOSITS)[]).flatMap((name) => {
         const value = action[name];
@@ -56,11 +62,13 @@ function subjectOf(expectation: Expectation): string {
       return `examine ${expectation.node}`;
     case 'flow':
       return `flow ${expectation.name}`;
+    case 'finished':
+      return `finished ${expectation.job}`;
   }
 }
 
 /** What has to be so. */
-export function describeWanted(expectation: Expectation): string {
+export function describeWanted(expectation: Exclude<Expectation, { kind: 'finished' }>): string {
   const bounds = (named: Record<string, Bound | undefined>): string =>
     Object.entries(named)
       .flatMap(([name, bound]) => (bound ? `${name} ${bound.text}` : []))

@@ -26,7 +26,7 @@ export interface Scenario {
 }
 
 export const hasExpectation = ({ steps }: Scenario): boolean =>
-  steps.some(({ action }) => action.kind === 'expect');
+  steps.some(({ action }) => action.kind === 'expect' || (action.kind === 'exec' && !action.background));
 
 /** Validates a scenario whole, and throws all the problems that it finds. */
 export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {

@@ -4,6 +4,7 @@ import { isFault } from '../faults/schema';
 import { roundMs } from '../input/quantity';
 import { depositTimers, XnetClient } from '../management/xnet';
 import { describeAction } from './describe';
+import { exec } from './exec';
 import { expect, type Judgement } from './expect/expect';
 import { notRunning } from './expect/verdict';
 import type { Scenario, Step } from './load';
@@ -90,6 +91,8 @@ async function perform(step: Step, session: Session): Promise<Judgement | void> 
     case 'send':
       if (session.faults.isRunning(action.from)) return session.send(action, name);
       return { ...notRunning(action.from), expected: `${action.from} is running` };
+    case 'exec':
+      return exec(action, step, session);
     case 'deposit':
       if (session.faults.isRunning(action.node))
         return depositTimers(new XnetClient(session.lab, action.node), action);

@@ -10,6 +10,7 @@ import { FAULTS, nodes } from '../faults/schema';
 import { duration } from '../input/quantity';
 import {
   boolean,
+  either,
   fields,
   hexBytes,
   integer,
@@ -21,12 +22,14 @@ import {
   text,
   type Tagged,
 } from '../input/schema';
+import { commandWords, word } from '../topology/programs';
 import { DEPOSITS, readAddress } from '../topology/schema';
 import { countBound, durationBound, percentBound } from './bound';
 import { ICMP_TYPES } from './icmp-types';
 
 export const MAX_SEED = 0xffff_ffff;
 const DEFAULT_INTERVAL_MS = 100;
+const DEFAULT_TIMEOUT_MS = 60_000;
 
 /** A node's name, or an address. No name has a dot, so the two cannot be confused. */
 export type Target = string | Address;
@@ -69,6 +72,7 @@ const EXPECTATIONS = {
     reordered: countBound.optional(),
   }),
   noLoops: onlyTrue,
+  finished: name.transform((job) => ({ job })),
   trace: fields({ from: name, to: target, path: listOf(name).optional() }),
   trap: fields({
     node: pattern,
@@ -136,6 +140,17 @@ const ACTIONS = {
     options: hexBytes.optional(),
     protocol: integer(0, 255).default(PROTOCOL.flow),
     information: boolean.default(false),
+  }),
+  exec: fields({
+    node: name,
+    command: commandWords,
+    exit: countBound.default(countBound.parse('0')),
+    output: either<string[]>('text, or a list of texts', {
+      text: word.transform((each) => [each]),
+      list: listOf(word),
+    }).default([]),
+    timeout: duration(1).default(DEFAULT_TIMEOUT_MS),
+    background: boolean.default(false),
   }),
   deposit: fields({ node: name, ...DEPOSITS }),
   expect: fields(allOptional(EXPECTATIONS), {

@@ -7,6 +7,7 @@ import type { Effects } from '../faults/effects';
 import { FaultKeeper } from '../faults/keeper';
 import { lossTimeoutMs, samplingMs } from '../topology/timing';
 import { lookUp, type Topology } from '../topology/topology';
+import type { Job } from './exec';
 import type { ActionOf, Target } from './schema';
 import { sendCommand } from './sending';
 
@@ -20,6 +21,8 @@ export class Session {
   readonly keeper: FaultKeeper;
   /** By the name of their step. */
   readonly flows = new Map<string, Flow>();
+  /** The commands in the background, likewise. */
+  readonly jobs = new Map<string, Job>();
   /** Named or not. */
   readonly allFlows: Flow[] = [];
   /** What the nodes held as each named step began. */

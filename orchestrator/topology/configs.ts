@@ -46,7 +46,7 @@ export function nodeConfig(topology: Topology, node: TopologyNode): NodeConfig {
     address: addressOn(net, gateway),
   }));
   if (node.kind === 'gateway') return gatewayConfig(topology, node, beside);
-  const { name, timers, redirects } = node;
+  const { name, timers, redirects, tun } = node;
   const rank = (gateway: Gateway): number =>
     gateway.name === node.gateway ? 0 : !gateway.start ? 3 : isStatic(gateway) ? 2 : 1;
   const gateways = beside.sort((a, b) => rank(a.gateway) - rank(b.gateway)).map(({ address }) => address);
@@ -61,6 +61,7 @@ export function nodeConfig(topology: Topology, node: TopologyNode): NodeConfig {
     gateways,
     standby: standby.length > 0 ? standby : undefined,
     redirects,
+    tun: tun || undefined,
   };
 }
 

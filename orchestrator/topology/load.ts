@@ -8,6 +8,7 @@ import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './addressing';
 import { checkAdjacent } from './adjacency';
 import { checkRoutable, checkSize } from './limits';
+import { checkClearOfUnderlay, programOf } from './programs';
 import { Protocols, type ProtocolChoice } from './protocols';
 import { reassemblersOf } from './reassembly';
 import {
@@ -68,7 +69,7 @@ export function readTopology(place: Place, protocol?: ProtocolChoice): Topology 
     });
   }
   const hosts = [...hostEntries].map(
-    ([name, { net, gateway, redirects, label, position }]): [string, Host] => [
+    ([name, { net, gateway, redirects, label, position, ...rest }]): [string, Host] => [
       name,
       {
         kind: 'host',
@@ -76,6 +77,7 @@ export function readTopology(place: Place, protocol?: ProtocolChoice): Topology 
         attachments: [attach(name, net)],
         gateway,
         redirects,
+        ...programOf(rest, place.at('hosts', name)),
         timers,
         start: true,
         label,
@@ -88,6 +90,7 @@ export function readTopology(place: Place, protocol?: ProtocolChoice): Topology 
   const draft = { name, nets, nodes, gateways, hmpPassword: entry.hmpPassword, notes: [] };
   checkAcquaintances(draft, entry, place);
   const placeOfNet = (net: string): Place => lookUp(drafts, net).place;
+  checkClearOfUnderlay(draft, placeOfNet);
   const notes = protocols.check(draft, placeOfNet);
   place.source.settle();
   const topology = withReassembly({ ...draft, notes }, entry, place, placeOfNet);

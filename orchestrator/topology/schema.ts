@@ -22,6 +22,7 @@ import {
   scalar,
 } from '../input/schema';
 import { noSuch, quote } from '../input/words';
+import { PROGRAM_KEYS } from './programs';
 import { VIRTUAL_ROUTER } from './virtual-router';
 
 const K_OF_N = { down: { count: 3, of: 4 }, up: { count: 2, of: 4 } };
@@ -156,6 +157,7 @@ const host = fields({
   address: address.optional(),
   gateway: name.optional(),
   redirects: boolean.optional(),
+  ...PROGRAM_KEYS,
   ...picture,
 });
 

@@ -1,6 +1,7 @@
 import type { NonRoutingRule, Timers, VirtualRouterConfig } from '../../node/config';
 import type { Address, Net as NetNumber } from '../../node/wire/address';
 import type { Plugin } from './plugin';
+import type { Program } from './programs';
 
 interface Picture {
   readonly label?: string;
@@ -57,6 +58,10 @@ export interface Host extends NodeBase {
   readonly attachments: readonly [Attachment];
   readonly gateway?: string;
   readonly redirects?: boolean;
+  /** Its container's kernel is on the catenet. */
+  readonly tun?: boolean;
+  /** What runs on that kernel, in a container of its own. */
+  readonly program?: Program;
 }
 
 export type TopologyNode = Gateway | Host;

@@ -1,6 +1,7 @@
 import { Document, visit } from 'yaml';
+import { TUN_DEVICE } from '../../../node/config';
 import type { Topology } from '../../topology/topology';
-import { IMAGE, REDIS_PORT } from './names';
+import { IMAGE, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';
 import { Subnets } from './subnets';
 
@@ -32,35 +33,38 @@ export function composeFile(topology: Topology, lab: string): string {
   return HEADER + yaml.toString({ lineWidth: 0 });
 }
 
-function service({
-  name,
-  role,
-  start,
-  command,
-  environment,
-  capabilities,
-  networks,
-  labels,
-}: ContainerPlan): object {
+function service(plan: ContainerPlan): object {
+  const { name, role, image, start, command, environment, capabilities, networks, labels, kernel, inside } =
+    plan;
+  const hostIsReady = inside && { [inside.service]: { condition: 'service_healthy' } };
   return {
-    image: IMAGE,
-    pull_policy: 'never',
+    image,
+    pull_policy: image === IMAGE ? 'never' : undefined,
     container_name: name,
-    command,
+    command: command?.map(literal),
     profiles: start ? undefined : ['off'],
-    depends_on: role === 'monitor' ? ['redis'] : undefined,
+    depends_on: role === 'monitor' ? ['redis'] : hostIsReady,
     ports: role === 'redis' ? [`127.0.0.1:\${CATENET_REDIS_PORT:-${REDIS_PORT}}:${REDIS_PORT}`] : undefined,
     cap_add: unlessEmpty(capabilities),
+    ...(kernel && {
+      devices: [TUN.PathOnHost],
+      sysctls: kernel.sysctls,
+      extra_hosts: unlessEmpty(kernel.names),
+      healthcheck: { test: ['CMD', 'ip', 'link', 'show', TUN_DEVICE], interval: '2s', retries: 30 },
+    }),
     labels,
-    networks: new Map(networks.map(([key, address]) => [key, { ipv4_address: address }])),
-    // A plug-in's path may hold a "$", which Compose would expand.
+    network_mode: inside && `service:${inside.service}`,
+    networks: inside
+      ? undefined
+      : new Map(networks.map(([key, address]) => [key, { ipv4_address: address }])),
     environment: unlessEmpty(
-      Object.fromEntries(
-        Object.entries(environment).map(([name, value]) => [name, value.split('$').join('$$')]),
-      ),
+      Object.fromEntries(Object.entries(environment).map(([key, value]) => [key, literal(value)])),
     ),
   };
 }
+
+/** Compose would expand a "$". */
+const literal = (text: string): string => text.split('$').join('$$');
 
 const unlessEmpty = <T extends object>(value: T): T | undefined =>
   Object.keys(value).length > 0 ? value : undefined;

@@ -8,7 +8,7 @@ import { thisOwner } from '../../owner';
 import { lookUp, type Topology } from '../../topology/topology';
 import { DockerError, inParallel, type DockerEngine } from './engine';
 import { listLabs, sweep } from './inventory';
-import { dockerName, IMAGE, LABEL, REDIS_PORT } from './names';
+import { dockerName, LABEL, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan, type NetworkPlan, type Plan } from './plan';
 import { machineSubnets, parseBlock, Subnets, type Block } from './subnets';
 
@@ -39,8 +39,18 @@ export class Deployment {
     if ((await listLabs(this.engine)).has(this.lab)) throw this.nameTaken();
     try {
       const plan = await this.createNetworks(topology, seed);
-      await firstThenRest(plan.containers, (container) => this.createContainer(container));
-      const starting = plan.containers.filter(({ start, role }) => start && role !== 'monitor');
+      await firstThenRest(
+        plan.containers.filter(({ inside }) => !inside),
+        (container) => this.createContainer(container),
+      );
+      await inParallel(
+        plan.containers.filter(({ inside }) => inside),
+        (container) => this.createContainer(container),
+      );
+      // A program is started once its host's TUN device is there.
+      const starting = plan.containers.filter(
+        ({ start, role }) => start && role !== 'monitor' && role !== 'program',
+      );
       await inParallel(starting, ({ name }) => this.start(name));
     } catch (error) {
       throw error instanceof DockerError && error.status === 409 && /already/.test(error.message)
@@ -121,12 +131,21 @@ export class Deployment {
     await this.engine.call(`create ${plan.name}`, (docker) =>
       docker.createContainer({
         name: plan.name,
-        Image: IMAGE,
-        Cmd: [...plan.command],
+        Image: plan.image,
+        Cmd: plan.command && [...plan.command],
         Env: Object.entries(plan.environment).map(([name, value]) => `${name}=${value}`),
         Labels: { ...plan.labels, ...this.labels },
         ExposedPorts: Object.fromEntries(Object.keys(ports).map((port) => [port, {}])),
-        HostConfig: { CapAdd: plan.capabilities, NetworkMode: endpoints[0]?.[0], PortBindings: ports },
+        HostConfig: {
+          CapAdd: plan.capabilities,
+          NetworkMode: plan.inside ? `container:${plan.inside.name}` : endpoints[0]?.[0],
+          PortBindings: ports,
+          ...(plan.kernel && {
+            Devices: [TUN],
+            Sysctls: plan.kernel.sysctls,
+            ExtraHosts: [...plan.kernel.names],
+          }),
+        },
         // Engines before API 1.44 take one network here; the others are connected before the start.
         NetworkingConfig: { EndpointsConfig: Object.fromEntries(endpoints.slice(0, 1)) },
       }),

@@ -11,9 +11,9 @@ import { hostRootfs } from './rootfs';
 /** The hash of the code that an image was built from. */
 const CODE_LABEL = 'catenet.code';
 const BUILD_DEADLINE_MS = 20 * 60_000;
-/** How Docker and apt say that they could not reach a server. */
+/** How Docker, apt and npm say that they could not reach a server. */
 const NO_REGISTRY =
-  /dial tcp|no such host|network is unreachable|timeout|timed out|connection refused|tls:|x509|proxyconnect|temporary failure|toomanyrequests/i;
+  /dial tcp|no such host|network is unreachable|timeout|timed out|connection refused|tls:|x509|proxyconnect|temporary failure|eai_again|enotfound|toomanyrequests/i;
 const KEPT_LINES = 10;
 
 export interface ImageOptions {
@@ -33,8 +33,8 @@ function readCode(): Code {
   return { dockerfile, bundle, hash: digest(dockerfile.toString() + bundle.toString()).toString('hex') };
 }
 
-const inspect = (engine: DockerEngine): Promise<Docker.ImageInspectInfo | undefined> =>
-  engine.call(`inspect ${IMAGE}`, (docker) => docker.getImage(IMAGE).inspect()).catch(tolerate(404));
+const inspect = (engine: DockerEngine, image = IMAGE): Promise<Docker.ImageInspectInfo | undefined> =>
+  engine.call(`inspect ${image}`, (docker) => docker.getImage(image).inspect()).catch(tolerate(404));
 
 export async function imageState(engine: DockerEngine): Promise<'current' | 'out of date' | 'missing'> {
   const image = await inspect(engine);
@@ -48,6 +48,19 @@ export async function ensureImage(engine: DockerEngine, options: ImageOptions): 
   if (state === 'current') return;
   options.note(`the image ${IMAGE} is ${state}`);
   await buildImage(engine, false, options);
+}
+
+/** For a host's own image. One that needs a login has to be pulled beforehand, by Docker's own client. */
+export async function pullIfMissing(
+  engine: DockerEngine,
+  image: string,
+  { note, signal }: ImageOptions,
+): Promise<void> {
+  if (await inspect(engine, image)) return;
+  note(`pulling ${image}`);
+  const pull = async (docker: Docker): Promise<void> =>
+    follow(await docker.pull(image, { abortSignal: signal }), note);
+  await engine.call(`pull ${image}`, pull, BUILD_DEADLINE_MS).finally(() => signal?.throwIfAborted());
 }
 
 export async function buildImage(

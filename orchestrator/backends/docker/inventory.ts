@@ -15,6 +15,8 @@ export interface LabContainer {
   readonly name: string;
   readonly role: string;
   readonly node: string | undefined;
+  /** Of a program: the host that it runs on. */
+  readonly host?: string;
   readonly state: string;
 }
 
@@ -40,7 +42,13 @@ export async function listLabs(engine: DockerEngine): Promise<Map<string, LabInf
     const lab = labs.get(Labels[LABEL.lab] ?? '');
     if (lab === undefined) continue;
     const role = Labels[LABEL.role] ?? '';
-    lab.containers.push({ name: Names[0]?.slice(1) ?? '', role, node: Labels[LABEL.node], state: State });
+    lab.containers.push({
+      name: Names[0]?.slice(1) ?? '',
+      role,
+      node: Labels[LABEL.node],
+      host: Labels[LABEL.host],
+      state: State,
+    });
     const port = Ports?.find(({ PrivatePort, PublicPort }) => PrivatePort === REDIS_PORT && PublicPort);
     if (role === 'redis' && port) lab.redisUrl = `redis://127.0.0.1:${port.PublicPort}`;
   }

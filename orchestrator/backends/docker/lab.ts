@@ -3,12 +3,14 @@ import type { Samples } from '../../../node/monitor/sample';
 import type { Errand } from '../../../node/runtime/mailbox';
 import type { Command, FaultsCommand, Injector } from '../../../node/wire/command';
 import type { Book } from '../../faults/book';
+import type { Executor, Outcome } from '../../scenario/exec';
 import type { RedisConnection } from '../../store/connection';
 import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
 import type { Lab, Logs } from '../lab';
 import type { Containers } from './containers';
 import { nodeService, servicesOf } from './names';
+import { Programs } from './programs';
 import { writeRecord } from './record';
 import { Vigil } from './vigil';
 
@@ -29,7 +31,7 @@ export interface LabParts {
 }
 
 /** A catenet in containers. All that it knows of the nodes, it reads from the lab's Redis. */
-export class DockerLab implements Lab {
+export class DockerLab implements Lab, Executor {
   /** The faults, as last stored. */
   book: Book | undefined;
   private readonly running: Set<string>;
@@ -37,6 +39,8 @@ export class DockerLab implements Lab {
   /** The run of each node that was last sampled. */
   private readonly bootIds = new Map<string, number>();
   private readonly vigil: Vigil;
+  private readonly programs: Programs;
+  private readonly detached = new AbortController();
   /** Scenario time zero, on this process's clock and on the engine's. */
   private origin = { localMs: 0, engineMs: 0 };
 
@@ -46,6 +50,7 @@ export class DockerLab implements Lab {
     this.frozen = new Set(parts.frozen);
     const beats = (): Promise<boolean> =>
       redis.withStore(name, async (store) => (await store.monitor()) !== 'absent');
+    this.programs = new Programs(parts.topology, containers);
     this.vigil = new Vigil(containers, beats, signal);
   }
 
@@ -53,6 +58,7 @@ export class DockerLab implements Lab {
   async supervise(): Promise<void> {
     this.vigil.expect(this.running, 'running');
     await this.awaitSamples([...this.running], BOOT_PATIENCE_MS);
+    await this.programs.start([...this.running]);
   }
 
   /** Sets time zero: to that reading of the engine's clock, or to now. */
@@ -100,6 +106,7 @@ export class DockerLab implements Lab {
     for (const node of nodes) this.bootIds.delete(node);
     this.settle(nodes, 'running');
     await this.awaitSamples(nodes, BOOT_PATIENCE_MS);
+    await this.programs.start(nodes);
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
@@ -109,13 +116,17 @@ export class DockerLab implements Lab {
     // A frozen process cannot hear that it is to stop. Thawed, it is still silent.
     if (how === 'stop') await this.thaw(nodes);
     this.settle(nodes, undefined);
+    // A program that is stopped still has a network to say its farewells on. One that crashes says none.
+    if (how === 'stop') await this.programs.halt(nodes, how);
     await this.parts.containers.halt(nodes, how);
+    if (how === 'kill') await this.programs.halt(nodes, how);
   }
 
   async freeze(nodes: readonly string[]): Promise<void> {
     if (nodes.length === 0) return;
     await this.sample(nodes);
     this.settle(nodes, undefined);
+    await this.programs.freeze(nodes, 'pause');
     await this.parts.containers.pause(nodes);
     this.settle(nodes, 'paused');
   }
@@ -124,6 +135,7 @@ export class DockerLab implements Lab {
     const nodes = all.filter((node) => this.frozen.has(node));
     this.settle(nodes, undefined);
     await this.parts.containers.unpause(nodes);
+    await this.programs.freeze(nodes, 'unpause');
     this.settle(nodes, 'running');
   }
 
@@ -142,6 +154,14 @@ export class DockerLab implements Lab {
     return answer === 'silent' ? undefined : answer;
   }
 
+  exec(node: string, command: readonly string[], timeoutMs: number): Promise<Outcome> {
+    // Not AbortSignal.timeout, which AbortSignal.any lets the garbage collector take.
+    const late = new AbortController();
+    const timer = setTimeout(() => late.abort(), timeoutMs);
+    const signal = AbortSignal.any([late.signal, this.vigil.signal, this.detached.signal]);
+    return this.programs.exec(node, command, signal).finally(() => clearTimeout(timer));
+  }
+
   traps(after?: string): ReturnType<Lab['traps']> {
     return this.parts.redis.withStore(this.parts.name, (store) => store.traps(after));
   }
@@ -153,6 +173,7 @@ export class DockerLab implements Lab {
   /** Lets go of the lab, and leaves it running. */
   detach(): void {
     this.vigil.end();
+    this.detached.abort();
     this.parts.redis.close();
   }
 

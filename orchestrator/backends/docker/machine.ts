@@ -12,9 +12,9 @@ import { thisOwner } from '../../owner';
 import { readLog } from './containers';
 import { DockerError, type DockerEngine } from './engine';
 import { sweep } from './inventory';
-import { dockerName, IMAGE, LABEL, PROBE_ROLE, PROGRAM } from './names';
+import { dockerName, IMAGE, LABEL, PROBE_ROLE, PROGRAM, TUN } from './names';
 
-const TUN = { PathOnHost: '/dev/net/tun', PathInContainer: '/dev/net/tun', CgroupPermissions: 'rwm' };
+export const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs';
 
 export const NETEM_ADVICE =
   'run "sudo modprobe -a sch_netem sch_prio sch_ingress cls_flower act_gact" where the engine runs ' +

@@ -6,13 +6,17 @@ export const IMAGE = 'catenet:local';
 /** Where the image holds the node program, as docker/Dockerfile does too, and how it is run. */
 export const BUNDLE_PATH = '/opt/catenet/node.js';
 export const PROGRAM = ['node', BUNDLE_PATH];
+/** As Docker is asked to lend it to a container. */
+export const TUN = { PathOnHost: '/dev/net/tun', PathInContainer: '/dev/net/tun', CgroupPermissions: 'rwm' };
 export const REDIS_PORT = 6379;
 
 export const LABEL = {
   lab: 'catenet.lab',
-  /** `gateway`, `host`, `monitor` or `redis`. */
+  /** `gateway`, `host`, `program`, `monitor` or `redis`. */
   role: 'catenet.role',
   node: 'catenet.node',
+  /** Of a program: the host that it runs on. */
+  host: 'catenet.host',
   /** Differs between two attempts at a lab of one name, so that each removes only its own. */
   instance: 'catenet.instance',
   /** The process that is to remove it. A lab that stays has none. */
@@ -34,8 +38,14 @@ function slug(name: string): string {
 export const nodeService = (node: string): string =>
   ['monitor', 'redis'].includes(node) ? `${node}.node` : slug(node);
 
+/** The container of a host's `image` or `command`. */
+export const programService = (host: string): string => `${nodeService(host)}.program`;
+
 export const servicesOf = ({ nodes }: Topology): string[] => [
   ...[...nodes.keys()].map(nodeService),
+  ...[...nodes.values()].flatMap((node) =>
+    node.kind === 'host' && node.program ? programService(node.name) : [],
+  ),
   'monitor',
   'redis',
 ];

@@ -4,10 +4,12 @@ import { formatAddress } from '../../../node/wire/address';
 import { InputError } from '../../errors';
 import { quote } from '../../input/words';
 import { namesOf, nodeConfig } from '../../topology/configs';
+import { tunHosts } from '../../topology/programs';
 import { samplingMs } from '../../topology/timing';
 import { lookUp, type Net, type Topology } from '../../topology/topology';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
-import { dockerName, LABEL, netKey, nodeService, PROGRAM, REDIS_PORT } from './names';
+import { kernelPlan, type KernelPlan } from './kernel';
+import { dockerName, IMAGE, LABEL, netKey, nodeService, PROGRAM, programService, REDIS_PORT } from './names';
 import { addressIn, formatBlock, type Subnets } from './subnets';
 
 const UDP_PORT = 8230;
@@ -33,15 +35,20 @@ export interface NetworkPlan {
 export interface ContainerPlan {
   readonly service: string;
   readonly name: string;
-  readonly role: 'gateway' | 'host' | 'monitor' | 'redis';
+  readonly role: 'gateway' | 'host' | 'program' | 'monitor' | 'redis';
+  readonly image: string;
   readonly node?: string;
   readonly start: boolean;
-  readonly command: readonly string[];
+  /** Undefined for the image's own. */
+  readonly command: readonly string[] | undefined;
   readonly environment: Labels;
   readonly capabilities: readonly string[];
   /** Its address by network key. */
   readonly networks: readonly (readonly [string, string])[];
   readonly labels: Labels;
+  readonly kernel?: KernelPlan;
+  /** Of a program: the host's container, whose network namespace it shares. */
+  readonly inside?: Pick<ContainerPlan, 'service' | 'name'>;
 }
 
 export interface Plan {
@@ -81,6 +88,7 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     return {
       name: dockerName(lab, plan.service),
       start: true,
+      image: IMAGE,
       command: PROGRAM,
       environment: config ? { [CONFIG_VARIABLE]: json } : {},
       capabilities: [],
@@ -119,6 +127,7 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
         node: node.name,
         start: node.start,
         capabilities: ['NET_ADMIN'],
+        kernel: node.kind === 'host' && node.tun ? kernelPlan(topology) : undefined,
         networks: [
           ['management', lookUp(managed, node.name)],
           ...nets.map((net) => [netKey(net.name), carrier(net, node.name)] as const),
@@ -133,6 +142,20 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
         underlay: Object.fromEntries(underlay),
       },
     );
+  });
+  const programs = tunHosts(topology).flatMap(({ name, program }) => {
+    if (program === undefined) return [];
+    const service = nodeService(name);
+    return container({
+      service: programService(name),
+      role: 'program',
+      image: program.image ?? IMAGE,
+      command: program.command,
+      environment: Object.fromEntries(program.env),
+      labels: { [LABEL.lab]: lab, [LABEL.role]: 'program', [LABEL.host]: name },
+      networks: [],
+      inside: { service, name: dockerName(lab, service) },
+    });
   });
   const redis = container({
     service: 'redis',
@@ -157,7 +180,7 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
       names: namesOf(topology),
     },
   );
-  return { networks, containers: [redis, ...nodes, monitor] };
+  return { networks, containers: [redis, ...nodes, monitor, ...programs] };
 }
 
 function tooLarge({ name }: Topology, reason: string): InputError {

@@ -1,13 +1,15 @@
 import { messageOf } from '../../../node/runtime/system';
 import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../errors';
+import { quote } from '../../input/words';
+import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
 import { checkCapacity } from './capacity';
 import { LOCAL_ONLY, remoteHost } from './endpoint';
 import type { DockerEngine } from './engine';
-import { ensureImage, type ImageOptions } from './image';
+import { ensureImage, pullIfMissing, type ImageOptions } from './image';
 import { removeLeftovers } from './inventory';
-import { chooseInjector, probeMachine } from './machine';
+import { chooseInjector, probeMachine, TUN_ADVICE } from './machine';
 import { planLab } from './plan';
 import { Subnets } from './subnets';
 
@@ -30,8 +32,15 @@ export async function prepare(
   );
   await ensureImage(engine, { note, signal });
   signal?.throwIfAborted();
-  const facts = await probeMachine(engine);
+  const hosts = topologies.flatMap(tunHosts);
+  const facts = await probeMachine(engine, { tun: hosts.length > 0 });
   signal?.throwIfAborted();
+  if (hosts[0] && facts.noTun)
+    throw new EnvironmentError(
+      `host ${quote(hosts[0].name)} needs a TUN device (${facts.noTun}); ${TUN_ADVICE}`,
+    );
+  for (const image of new Set(hosts.flatMap(({ program }) => program?.image ?? [])))
+    await pullIfMissing(engine, image, { note, signal });
   for (const topology of topologies) checkCapacity(topology, facts, note);
   return chooseInjector(injector, facts, note);
 }

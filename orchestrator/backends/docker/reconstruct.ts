@@ -50,7 +50,10 @@ export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<To
     if (first === undefined) continue;
     const common = { name, timers: config?.timers ?? TIMER_PRESETS.fast, start: true };
     if (config?.kind === 'host') {
-      nodes.set(name, { ...common, kind: 'host', attachments: [first] });
+      const program = lab.containers.some(({ host }) => host === name)
+        ? { env: new Map<string, string>() }
+        : undefined;
+      nodes.set(name, { ...common, kind: 'host', attachments: [first], tun: config.tun, program });
     } else {
       const { protocol = 'ggp', infinity = 0, reassembly = false, xnet = false } = config ?? {};
       const routing = {
@@ -73,10 +76,15 @@ export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<To
 
 async function readConfigs(engine: DockerEngine, { containers }: LabInfo): Promise<ContainerConfig[]> {
   const configs: ContainerConfig[] = [];
-  await inParallel(containers, async ({ name }) => {
-    const { Config } = await engine.call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
-    const variable = Config.Env?.find((each) => each.startsWith(`${CONFIG_VARIABLE}=`));
-    if (variable) configs.push(JSON.parse(variable.slice(CONFIG_VARIABLE.length + 1)) as ContainerConfig);
-  });
+  await inParallel(
+    containers.filter(({ role }) => role !== 'program'),
+    async ({ name }) => {
+      const { Config } = await engine.call(`inspect ${name}`, (docker) =>
+        docker.getContainer(name).inspect(),
+      );
+      const variable = Config.Env?.find((each) => each.startsWith(`${CONFIG_VARIABLE}=`));
+      if (variable) configs.push(JSON.parse(variable.slice(CONFIG_VARIABLE.length + 1)) as ContainerConfig);
+    },
+  );
   return configs;
 }

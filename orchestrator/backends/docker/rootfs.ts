@@ -1,9 +1,11 @@
 // An image's files, taken from this machine: for where no registry is in reach.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, dirname, join } from 'node:path';
 import { pack, type Pack } from 'tar-stream';
 import { EnvironmentError } from '../../errors';
+import { packageFile } from '../../package';
 import { BUNDLE_PATH } from './names';
 
 /** Each program, and the Debian package that has it. */
@@ -15,7 +17,20 @@ const PROGRAMS = {
   'redis-cli': 'redis-server',
 };
 /** Taken where the machine has them, to give `catenet exec` something to run. */
-const HANDY = ['cat', 'echo', 'env', 'false', 'grep', 'hostname', 'ls', 'sleep', 'ss', 'true'];
+const HANDY = [
+  'cat',
+  'echo',
+  'env',
+  'false',
+  'grep',
+  'hostname',
+  'ls',
+  'ping',
+  'sleep',
+  'ss',
+  'traceroute',
+  'true',
+];
 const EXECUTABLE = 0o755;
 
 function locate(program: string): string | undefined {
@@ -31,6 +46,30 @@ function librariesOf(program: string): string[] {
       cause: error,
     });
   return [...stdout.matchAll(/(\/.+) \(0x/g)].flatMap(([, path]) => path?.split(' => ').at(-1) ?? []);
+}
+
+/** The files of koffi and of its binary for this machine, each with its place beside the node program. */
+function nativeLibrary(): [string, string][] {
+  const locatePackage = (name: string, from: string): string | undefined =>
+    createRequire(from)
+      .resolve.paths(name)
+      ?.map((folder) => join(folder, name))
+      .find((path) => existsSync(path));
+  const koffi = locatePackage('koffi', packageFile('package.json'));
+  const binary = `@koromix/koffi-linux-${process.arch}`;
+  const folders = {
+    koffi,
+    [binary]: koffi && locatePackage(binary, join(realpathSync(koffi), 'package.json')),
+  };
+  return Object.entries(folders).flatMap(([name, folder]) =>
+    // Without it, only a host with `tun` fails.
+    (folder ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [])
+      .filter((file) => /\.(c?js|json|node)$/.test(file))
+      .map((file): [string, string] => [
+        join(dirname(BUNDLE_PATH).slice(1), 'node_modules', name, file),
+        join(folder ?? '', file),
+      ]),
+  );
 }
 
 /** A tar of Node, the other programs, their libraries and the node program. */
@@ -62,6 +101,8 @@ export function hostRootfs(bundle: Buffer): Pack {
   for (const [name, path] of [...programs, ...[...libraries].map((path) => [path.slice(1), path] as const)]) {
     tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
   }
+  for (const [name, path] of nativeLibrary()) tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
+  tar.entry({ name: 'etc/nsswitch.conf' }, 'hosts: files\n');
   tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
   tar.entry({ name: BUNDLE_PATH.slice(1) }, bundle);
   tar.finalize();

@@ -15,6 +15,8 @@ export interface ExecOptions {
   readonly stderr: Writable;
   /** Gives the command a terminal, which keeps the size of this one. */
   readonly terminal?: WriteStream;
+  /** Ends the wait. Docker has no way to end the command. */
+  readonly signal?: AbortSignal;
 }
 
 /** Runs a command to its end, however long it takes, and gives its exit code. The engine has to go on answering. */
@@ -22,7 +24,7 @@ export async function execIn(
   engine: DockerEngine,
   container: string,
   command: readonly string[],
-  { stdin, terminal, ...outputs }: ExecOptions,
+  { stdin, terminal, signal, ...outputs }: ExecOptions,
 ): Promise<number> {
   const doing = `run ${command[0]} in ${container}`;
   const Tty = terminal !== undefined;
@@ -61,6 +63,7 @@ export async function execIn(
   try {
     for (;;) {
       const isClosed = await Promise.race([closed, sleep(LOOK_EVERY_MS, false)]);
+      signal?.throwIfAborted();
       const { Running, ExitCode } = await engine.call(doing, () => exec.inspect());
       const isQuiet = !stream.isPaused() && performance.now() - heardMs > QUIET_MS;
       if (!Running && ExitCode !== null && (isClosed || isQuiet)) return ExitCode;

@@ -11,12 +11,14 @@ import { noSuch } from '../../input/words';
 import { sorted } from '../../report/table';
 import { print, readerGone } from '../io';
 
-/** `monitor` and `redis` are the lab's own, unless a node has the name. */
+/** `monitor` and `redis` are the lab's own, unless a node has the name. A host's program has the host's, and the host itself is then `<name>.node`. */
 function containersOf({ containers }: LabInfo): Map<string, LabContainer> {
-  const nodesLast = containers.toSorted(
-    (a, b) => Number(a.node !== undefined) - Number(b.node !== undefined),
-  );
-  return sorted(new Map(nodesLast.map((container) => [container.node ?? container.role, container])));
+  const withProgram = new Set(containers.map(({ host }) => host));
+  const nameOf = ({ node, host, role }: LabContainer): string =>
+    node !== undefined && withProgram.has(node) ? `${node}.node` : (node ?? host ?? role);
+  const isUsers = ({ node, host }: LabContainer): number => Number((node ?? host) !== undefined);
+  const nodesLast = containers.toSorted((a, b) => isUsers(a) - isUsers(b));
+  return sorted(new Map(nodesLast.map((container) => [nameOf(container), container])));
 }
 
 function pick(all: ReadonlyMap<string, LabContainer>, name: string): LabContainer {

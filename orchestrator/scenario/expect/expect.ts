@@ -29,6 +29,8 @@ export async function expect(
   { withinMs, holdsMs }: Pick<StepEntry, 'withinMs' | 'holdsMs'>,
   session: Session,
 ): Promise<Judgement> {
+  if (expectation.kind === 'finished')
+    return lookUp(session.jobs, expectation.job).judge(session, session.lab.now() + (withinMs ?? Infinity));
   const echoMs = slowestEchoMs(session.topology);
   const wanted = describeWanted(expectation);
   if (expectation.kind === 'flow') {
@@ -47,7 +49,10 @@ export async function expect(
   return { ...verdict, expected: `${wanted}, ${holds ? 'throughout' : 'within'} ${formatDuration(spanMs)}` };
 }
 
-async function look(expectation: Exclude<Expectation, { kind: 'flow' }>, session: Session): Promise<Verdict> {
+async function look(
+  expectation: Exclude<Expectation, { kind: 'flow' | 'finished' }>,
+  session: Session,
+): Promise<Verdict> {
   const { topology, faults, lab } = session;
   switch (expectation.kind) {
     case 'converged':

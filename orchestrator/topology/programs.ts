@@ -1,0 +1,70 @@
+// Hosts that run real programs, on their container's own kernel.
+import { z } from 'zod';
+import { formatNet, toAddress } from '../../node/wire/address';
+import type { Place } from '../input/place';
+import { BadText, boolean, either, listOf, named, scalar } from '../input/schema';
+import { quote } from '../input/words';
+import type { Host, Topology } from './topology';
+
+const MAX_WORD_BYTES = 100_000;
+/** The range that containers' own addresses come from, 198.18.0.0/15. */
+const UNDERLAY = toAddress('198.18.0.0') >>> 17;
+
+/** Taken as it is written: not trimmed, and perhaps empty. */
+export const word = z
+  .string('expected text')
+  .refine((text) => !text.includes('\0'), 'no program can be given a NUL character')
+  .refine((text) => Buffer.byteLength(text) <= MAX_WORD_BYTES, `this is over ${MAX_WORD_BYTES} bytes`);
+
+export const commandWords = either<string[]>('a command line, or a list of its words', {
+  text: word
+    .refine((line) => line.trim() !== '', 'the command is empty')
+    .transform((line) => ['sh', '-c', line]),
+  list: listOf(word).refine((words) => Boolean(words[0]), 'the command is empty'),
+});
+
+export const PROGRAM_KEYS = {
+  tun: boolean.optional(),
+  image: scalar('the name of an image, such as redis:7', (text) => {
+    if (!/^[a-z0-9][\w.:/@-]{0,254}$/i.test(text)) throw new BadText();
+    return text;
+  }).optional(),
+  command: commandWords.optional(),
+  env: named(word).optional(),
+};
+
+export interface Program {
+  /** Undefined for catenet's own. */
+  readonly image?: string;
+  /** Undefined for the image's own. */
+  readonly command?: readonly string[];
+  readonly env: ReadonlyMap<string, string>;
+}
+
+export function programOf(
+  { tun, image, command, env }: z.output<z.ZodObject<typeof PROGRAM_KEYS>>,
+  place: Place,
+): Pick<Host, 'tun' | 'program'> {
+  if (image === undefined && command === undefined) {
+    if (env) place.at('env').key.report('"env" needs an "image" or a "command"');
+    return { tun };
+  }
+  if (tun === false)
+    place.at('tun').report('a host with an "image" or a "command" reaches the catenet by "tun"');
+  return { tun: true, program: { image, command, env: env ?? new Map() } };
+}
+
+export const tunHosts = ({ nodes }: Topology): Host[] =>
+  [...nodes.values()].filter((node): node is Host => node.kind === 'host' && node.tun === true);
+
+/** A kernel would send a datagram for such a net onto Docker's own bridges. */
+export function checkClearOfUnderlay(topology: Topology, placeOfNet: (net: string) => Place): void {
+  const [host] = tunHosts(topology);
+  for (const { name, number } of host ? topology.nets.values() : []) {
+    if (number >>> 17 !== UNDERLAY) continue;
+    const lies = `net ${quote(name)} (${formatNet(number)}) lies in 198.18.0.0/15, where containers have their own addresses`;
+    placeOfNet(name)
+      .at('number')
+      .report(`${lies}, so the kernel of ${quote(host?.name ?? '')} could not reach it`);
+  }
+}

@@ -1,0 +1,51 @@
+import { catenet, catenetJson, catenetOk, eventually } from '../support/cli';
+import { compose, describeWithDocker, remainsOf, testLabs } from '../support/docker';
+import { scenarioText, scratch } from '../support/files';
+
+describeWithDocker('real programs', () => {
+  const file = scratch();
+  const newLab = testLabs();
+
+  test.each(['linux-tools', 'redis-partition'])(
+    'examples/%s.yaml passes, and leaves nothing',
+    async (name) => {
+      const lab = newLab();
+      await catenetOk('run', `examples/${name}.yaml`, '--lab', lab);
+      expect(await remainsOf(lab)).toEqual([]);
+    },
+  );
+
+  test("under Compose, a program has its words, its variables and its host's address, and pauses with it", async () => {
+    const lab = newLab();
+    const topology = `{ nets: [lan], gateways: { g: { nets: [lan] } },
+      hosts: { h: { net: lan, env: { WHO: '$USER' }, command: 'echo "$WHO"; ip -brief address show catenet0; sleep 3600' } } }`;
+    const ok = (...args) => catenetOk(args[0], '--lab', lab, ...args.slice(1));
+    await catenetOk('image');
+    await ok('compose', file('t.yaml', topology), '-o', file('compose.yaml'));
+    await compose(file('compose.yaml'), ['up', '-d'], { CATENET_REDIS_PORT: '0' });
+    await eventually(async () => expect(await ok('logs', 'h')).toMatch(/^\$USER\ncatenet0 .* 1.0.0.2\/8/));
+    expect(await ok('exec', 'h', 'sh', '-c', 'echo "$WHO"; ping -c 1 -w 20 g')).toMatch(
+      /^\$USER\n.*bytes from g /s,
+    );
+    await ok('fault', 'pause', 'h');
+    const [{ containers }] = await catenetJson('ps', '--lab', lab);
+    expect(containers.filter(({ state }) => state === 'paused').map(({ role }) => role)).toEqual([
+      'host',
+      'program',
+    ]);
+  });
+
+  test('an image that cannot be had is exit 3, before anything starts', async () => {
+    const lab = newLab();
+    const topology =
+      '{ nets: [n], gateways: { g: { nets: [n] } }, hosts: { h: { net: n, image: catenet.invalid/none } } }';
+    const { code, stderr } = await catenet(
+      'run',
+      file('s.yaml', scenarioText(['wait: 0s'], topology)),
+      '--lab',
+      lab,
+    );
+    expect([code, await remainsOf(lab)]).toEqual([3, []]);
+    expect(stderr).toContain('Docker could not pull catenet.invalid/none');
+  });
+});
