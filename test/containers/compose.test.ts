@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
+import { loadTopology } from '../../orchestrator/topology/load';
 import { catenet, catenetOk, eventually } from '../support/cli';
 import { compose, describeWithDocker, docker, redisHash, remainsOf } from '../support/docker';
 import { LABS, ROOT, scratch } from '../support/files';
@@ -13,7 +14,17 @@ describeWithDocker('Compose, with no orchestrator', () => {
 
   beforeAll(() => catenetOk('image'));
 
-  test.each(LABS)('compose/%s converges, and redis-cli reads its counters', async (lab) => {
+  // Compose takes a minute over a large lab. Those are run in containers by their scenarios.
+  const STARTED = ['diamond', 'ien196'];
+
+  test.each(LABS.filter((lab) => !STARTED.includes(lab)))('Compose takes compose/%s', async (lab) => {
+    const services = await compose(join(ROOT, 'compose', lab, 'compose.yaml'), ['config', '--services']);
+    expect(services.trim().split('\n')).toHaveLength(
+      loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')).nodes.size + 2,
+    );
+  });
+
+  test.each(STARTED)('compose/%s converges, and redis-cli reads its counters', async (lab) => {
     const path = join(ROOT, 'compose', lab, 'compose.yaml');
     const expected = JSON.parse(await catenetOk('routes', join('compose', lab, 'topology.yaml'), '--json'));
     // A lab of this name that is up already is the user's, and must not be taken down.

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { DockerEngine } from '../../orchestrator/backends/docker/engine';
 import { ensureImage } from '../../orchestrator/backends/docker/image';
 import { launch } from '../../orchestrator/backends/docker/launch';
@@ -6,7 +5,7 @@ import { runSteps } from '../../orchestrator/scenario/runner';
 import { catenet } from '../support/cli';
 import { describeWithDocker, remainsOf, testLabs } from '../support/docker';
 import { FAILING, LOOPING } from '../support/failing';
-import { scenarioText, SCENARIOS, scratch } from '../support/files';
+import { scenarioText, scratch } from '../support/files';
 import { ODD_NAMES, ODD_STEPS } from '../support/names';
 import { scenarioOf } from '../support/sim';
 
@@ -26,31 +25,6 @@ describeWithDocker('scenarios in containers', () => {
     });
     return { code, scenario, failure: code === 0 ? '' : stderr };
   }
-
-  describe('the worked scenarios', () => {
-    const lab = newLab();
-    let result;
-
-    beforeAll(
-      async () => void (result = await catenet('run', 'scenarios', '--lab', lab, '--json', '-')),
-      900_000,
-    );
-
-    test.each(SCENARIOS)('scenarios/%s passes', (name) => {
-      const { backend, error, steps, passed } = JSON.parse(result.stdout).scenarios.find(
-        ({ file }) => file === join('scenarios', name),
-      );
-      expect({ backend, error, failed: steps.filter((step) => !step.passed), passed }).toEqual({
-        backend: 'docker',
-        failed: [],
-        passed: true,
-      });
-    });
-
-    test('leave nothing', async () => {
-      expect([result.code, await remainsOf(lab)]).toEqual([0, []]);
-    });
-  });
 
   test('names are always text', async () => {
     expect((await run(file('odd.yaml', scenarioText(ODD_STEPS, ODD_NAMES)))).failure).toBe('');

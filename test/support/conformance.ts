@@ -312,11 +312,17 @@ function whatTheMachineCarries() {
 }
 
 /** Runs the whole table in one lab, through the command, and makes a test of each row. */
-export function testConformance({ backend, injector, timeoutMs, flags: more = ['--injector', injector] }) {
+export function testConformance({
+  backend,
+  injector,
+  timeoutMs,
+  flags: more = ['--injector', injector],
+  moreRows = [],
+}) {
   const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
   const file = scratch();
   const reset = ['heal: all', 'expect: { converged: true }'];
-  const rows = table(perSecond, backend === 'sim' ? 5 : 60).map(([name, steps, check]) => ({
+  const rows = [...table(perSecond, backend === 'sim' ? 5 : 60), ...moreRows].map(([name, steps, check]) => ({
     name,
     steps: [...reset, ...steps],
     check,
