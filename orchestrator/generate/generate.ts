@@ -1,0 +1,38 @@
+import { InputError } from '../errors';
+import { joined } from '../import/names';
+import { withHosts, type Sketch } from '../import/sketch';
+import { writeTopology, type Written } from '../import/write';
+import { SHAPES, type Drawing, type ShapeName } from './shapes';
+
+const DEFAULT_SEED = 1;
+
+export interface GenerateOptions {
+  readonly hosts?: boolean;
+  readonly seed?: number;
+}
+
+/** A topology of `count` gateways, `g1` and onward. With `hosts`, `h1` is behind `g1`. */
+export function generateTopology(shape: ShapeName, count: number, options: GenerateOptions = {}): Written {
+  const refuse = (cause: string): never => {
+    throw new InputError(`generate ${shape} ${count}: ${cause}`);
+  };
+  const { least, most, draw } = SHAPES[shape];
+  if (count < least || count > most) refuse(`this shape takes from ${least} to ${most} gateways`);
+  const sketch = sketchOf(`${shape}-${count}`, draw(count, options.seed ?? DEFAULT_SEED));
+  return writeTopology(options.hosts ? withHosts(sketch, (name) => `h${name.slice(1)}`) : sketch, refuse);
+}
+
+function sketchOf(name: string, { points, links }: Drawing): Sketch {
+  const nameOf = (index: number): string => `g${index + 1}`;
+  const gateways = points.map((position, index) => ({
+    name: nameOf(index),
+    position,
+    nets: new Map<string, undefined>(),
+  }));
+  const nets = links.map((ends) => {
+    const net = joined(ends.map(nameOf));
+    for (const end of ends) gateways[end]?.nets.set(net, undefined);
+    return { name: net };
+  });
+  return { name, nets, gateways };
+}

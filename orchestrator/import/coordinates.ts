@@ -1,0 +1,72 @@
+// Where a graph's nodes lie, and how long a signal takes between them.
+import type { GraphNode } from './graph';
+import type { Origin } from './origin';
+import type { Point } from './sketch';
+
+const EARTH_RADIUS_KM = 6371;
+/** Light in glass fiber. */
+const KM_PER_MS = 200;
+
+const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+interface Axis {
+  readonly keys: readonly string[];
+  readonly most: number;
+}
+
+// Some maps count longitude from 0 to 360.
+const EARTH: readonly Axis[] = [
+  { keys: ['longitude', 'lon', 'lng', 'long'], most: 360 },
+  { keys: ['latitude', 'lat'], most: 90 },
+];
+const DRAWING: readonly Axis[] = [
+  { keys: ['x'], most: Number.MAX_VALUE },
+  { keys: ['y'], most: Number.MAX_VALUE },
+];
+
+/** Longitude and latitude if any node has them, or else the drawing's x and y: one picture cannot mix the two. */
+export function coordinatesOf(
+  nodes: readonly GraphNode[],
+  origin: Origin,
+): { points: Map<GraphNode, Point>; onEarth: boolean } {
+  const earth = pointsOn(EARTH, nodes, origin);
+  const onEarth = earth.size > 0;
+  return { points: onEarth ? earth : pointsOn(DRAWING, nodes, origin), onEarth };
+}
+
+function pointsOn(axes: readonly Axis[], nodes: readonly GraphNode[], origin: Origin): Map<GraphNode, Point> {
+  const points = new Map<GraphNode, Point>();
+  const unusable: string[] = [];
+  for (const node of nodes) {
+    const texts = axes.map(
+      ({ keys }) => keys.map((key) => node.attributes.get(key)?.trim()).find(Boolean) ?? '',
+    );
+    const [x, y] = axes.map(({ most }, at) => {
+      const text = texts[at] ?? '';
+      return NUMBER.test(text) && Math.abs(Number(text)) <= most ? Number(text) : undefined;
+    });
+    if (x !== undefined && y !== undefined) points.set(node, [x, y]);
+    else if (texts.some(Boolean))
+      unusable.push(`[${texts.join(', ')}] on line ${origin.lineOf(node.offset)}`);
+  }
+  origin.noteAll(unusable, 'position', (counted) => `left out ${counted}, not being two numbers in range`);
+  return points;
+}
+
+/** One way, along the great circle from the first point to the farthest. Unknown if any point is. */
+export function delayMsAmong([first, ...others]: readonly (Point | undefined)[]): number | undefined {
+  let km = 0;
+  for (const other of others) {
+    if (!first || !other) return undefined;
+    km = Math.max(km, kmBetween(first, other));
+  }
+  return Number((km / KM_PER_MS).toFixed(3));
+}
+
+function kmBetween([lonA, latA]: Point, [lonB, latB]: Point): number {
+  const radians = (degrees: number): number => (degrees * Math.PI) / 180;
+  const haversine = (degrees: number): number => Math.sin(radians(degrees) / 2) ** 2;
+  const arc =
+    haversine(latB - latA) + Math.cos(radians(latA)) * Math.cos(radians(latB)) * haversine(lonB - lonA);
+  return 2 * EARTH_RADIUS_KM * Math.asin(Math.sqrt(Math.min(1, arc)));
+}

@@ -1,0 +1,43 @@
+// Chooses `infinity` for a catenet that is too wide for the default.
+import type { Sketch } from './sketch';
+
+const DEFAULT_INFINITY = 127;
+/** Up to here, an update about the most nets that a catenet can have still fits GGP's 255 distance groups. */
+const ALWAYS_FITS = 238;
+const MAX_INFINITY = 255;
+
+/** Leaves room, where it can, for a fault to double the longest path, as a cut in a ring does. */
+export function infinityFor(sketch: Sketch): number | undefined {
+  const least = longestDistance(sketch) + 1;
+  const roomy = Math.min(2 * least, sketch.gateways.length, ALWAYS_FITS);
+  const infinity = Math.min(Math.max(least, roomy), MAX_INFINITY);
+  return infinity > DEFAULT_INFINITY ? infinity : undefined;
+}
+
+/** From any gateway to any net that it can reach. An attached net is at 0. */
+function longestDistance({ nets, gateways }: Sketch): number {
+  // Nets and gateways are both vertices here, so a hop is two steps.
+  const vertices = new Map(nets.map(({ name }, vertex) => [name, vertex]));
+  const beside: number[][] = nets.map(() => []);
+  for (const gateway of gateways) {
+    const attached = [...gateway.nets.keys()].flatMap((net) => vertices.get(net) ?? []);
+    for (const net of attached) beside[net]?.push(beside.length);
+    beside.push(attached);
+  }
+  let longest = 0;
+  const steps = new Int32Array(beside.length);
+  for (const start of vertices.values()) {
+    steps.fill(-1)[start] = 0;
+    const queue = [start];
+    for (const vertex of queue) {
+      const taken = steps[vertex] ?? 0;
+      if (vertex >= nets.length) longest = Math.max(longest, (taken - 1) / 2);
+      for (const next of beside[vertex] ?? []) {
+        if (steps[next] !== -1) continue;
+        steps[next] = taken + 1;
+        queue.push(next);
+      }
+    }
+  }
+  return longest;
+}

@@ -1,0 +1,34 @@
+import { Source } from '../input/place';
+import { plural, quote } from '../input/words';
+
+const MAX_EXAMPLES = 5;
+
+/** The file that is being imported: its text, its problems, and what the user should be told of it. */
+export class Origin extends Source {
+  readonly notes: string[] = [];
+
+  constructor(
+    file: string,
+    readonly text: string,
+  ) {
+    super(file);
+    this.lines.addNewLine(0);
+    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lines.addNewLine(at + 1);
+  }
+
+  lineOf(offset: number): number {
+    return this.lines.linePos(offset).line;
+  }
+
+  note(text: string): void {
+    this.notes.push(`${this.file}: ${text}`);
+  }
+
+  /** One note for all cases of a kind, if there are any: `left out 2 self-loops: "a", "b"`. */
+  noteAll(cases: readonly string[], noun: string, say: (counted: string) => string): void {
+    if (cases.length === 0) return;
+    const more = cases.length > MAX_EXAMPLES ? ` and ${cases.length - MAX_EXAMPLES} more` : '';
+    const examples = cases.slice(0, MAX_EXAMPLES).map(quote).join(', ');
+    this.note(`${say(plural(cases.length, noun))}: ${examples}${more}`);
+  }
+}

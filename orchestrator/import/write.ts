@@ -1,0 +1,77 @@
+// A sketch as a topology file, which has passed the same checks as `catenet check` makes.
+import { Document } from 'yaml';
+import { MAX_NETS } from '../../node/routing/routing';
+import { formatAddress, formatNet } from '../../node/wire/address';
+import { InputError } from '../errors';
+import { MAX_FILE_BYTES } from '../input/text';
+import { parseYaml } from '../input/yaml';
+import { readTopology } from '../topology/load';
+import type { Topology } from '../topology/topology';
+import { infinityFor } from './infinity';
+import type { Sketch } from './sketch';
+
+/** Bounds the search for the longest path. A catenet of two gateways to a net has an eighth as many. */
+const MAX_ATTACHMENTS = 16 * MAX_NETS;
+
+export interface Written {
+  readonly text: string;
+  /** The text, as it reads back. */
+  readonly topology: Topology;
+}
+
+/** `refuse` is told why, if the sketch is beyond a catenet's limits. */
+export function writeTopology(sketch: Sketch, refuse: (cause: string) => never): Written {
+  const attachments = sketch.gateways.reduce((sum, { nets }) => sum + nets.size, 0);
+  if (sketch.nets.length > MAX_NETS)
+    refuse(`${sketch.nets.length} nets are more than the limit of ${MAX_NETS}`);
+  if (attachments > MAX_ATTACHMENTS)
+    refuse(`${attachments} attachments to nets are more than the limit of ${MAX_ATTACHMENTS}`);
+  const text = toYaml(sketch, infinityFor(sketch));
+  if (Buffer.byteLength(text) > MAX_FILE_BYTES) refuse('its topology file would be too large to read');
+  try {
+    return { text, topology: readTopology(parseYaml(text, '')) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    // The place, and the advice to lower a key, are about a file that the user never sees.
+    return refuse(error.message.replace(/^:\d+:\d+: |(\n|; lower )[^]*/g, ''));
+  }
+}
+
+function toYaml({ name, nets, gateways, hosts }: Sketch, infinity: number | undefined): string {
+  // `compat` quotes `no` and `1_000` too, which older readers of YAML would not take for text.
+  const document = new Document(undefined, { compat: 'yaml-1.1', aliasDuplicateObjects: false });
+  const inline = (value: unknown): unknown => document.createNode(value, { flow: true });
+  const byName = <T extends { name: string }>(items: readonly T[], entry: (item: T) => unknown): unknown =>
+    new Map(items.map((item) => [item.name, entry(item)]));
+  const isBare = nets.every(({ label, number, delayMs }) => (label ?? number ?? delayMs) === undefined);
+  document.contents = document.createNode({
+    name,
+    defaults: infinity && inline({ infinity }),
+    nets: isBare
+      ? nets.map((net) => net.name)
+      : byName(nets, ({ label, number, delayMs }) =>
+          inline({
+            number: number && formatNet(number),
+            delay: delayMs === undefined ? undefined : `${delayMs}ms`,
+            label,
+          }),
+        ),
+    gateways: byName(gateways, ({ label, position, isStatic, nets: attached }) => ({
+      label,
+      position: position && inline(position),
+      protocol: isStatic ? 'static' : undefined,
+      nets: inline(
+        [...attached.values()].some((address) => address !== undefined)
+          ? new Map([...attached].map(([net, address]) => [net, address ? formatAddress(address) : null]))
+          : [...attached.keys()],
+      ),
+    })),
+    hosts: hosts && byName(hosts, ({ net }) => inline({ net })),
+  });
+  return document.toString({
+    lineWidth: 0,
+    flowCollectionPadding: false,
+    blockQuote: false,
+    doubleQuotedAsJSON: true,
+  });
+}
