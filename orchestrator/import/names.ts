@@ -3,6 +3,8 @@ import { nameLike } from '../input/schema';
 
 /** Two of these, and the `_` between them, fit in a name. */
 const HALF_A_NAME = 31;
+/** Far more than a name holds. Normalizing a long run of accents takes quadratic time. */
+const MAX_CONSIDERED = 1000;
 
 /** The Latin letters that Unicode does not take apart into a plain letter and an accent. */
 const SPELLINGS: Readonly<Record<string, string>> = {
@@ -23,6 +25,7 @@ const trimmed = (name: string): string => name.replace(/^-+|-+$/g, '');
 /** `São Paulo` gives `sao-paulo`. Other scripts keep their letters. Empty if there is no letter or digit. */
 export function slug(text: string): string {
   const plain = text
+    .slice(0, MAX_CONSIDERED)
     .normalize('NFKD')
     .toLowerCase()
     .replace(/(?<=[a-z])\p{M}+|['’]/gu, '')
