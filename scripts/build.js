@@ -1,4 +1,4 @@
-// Bundles the command (dist/cli.js) and the program that runs in containers (dist/node.js), and ships the plug-ins' types.
+// Bundles the command (dist/cli.js), the program that runs in containers (dist/node.js) and the API (dist/index.js).
 const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { buildSync } = require('esbuild');
@@ -30,5 +30,5 @@ function bundle(options) {
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', packages: 'external' });
 bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
-write(join(root, 'dist/index.d.ts'), readFileSync(join(root, 'node/routing/plugin/api.ts')));
-write(join(root, 'dist/index.js'), Buffer.from('// This package exports only types.\n'));
+bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
+write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));

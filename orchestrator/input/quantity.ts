@@ -1,8 +1,9 @@
 // Durations, rates and percentages. Each needs its unit.
 import type { ZodType } from 'zod';
 import { MAX_TIMER_MS } from '../../node/config';
+import type { TextForm } from './form';
 import { BadText, scalar } from './schema';
-import { quote, suggest } from './words';
+import { commaInNumber, quote, suggest } from './words';
 
 interface Dimension {
   readonly what: string;
@@ -26,11 +27,46 @@ const TIME = dimension('a duration', 's', {
 const RATE = dimension('a rate', 'kbit', { bit: 1, kbit: 1e3, mbit: 1e6, gbit: 1e9 });
 const SHARE = dimension('a percentage', '%', { '%': 1 });
 
+const NUMBER = String.raw`\d{1,15}(?:\.\d{1,15})?|\.\d{1,15}`;
+/** Any space may stand before the unit: word processors put a no-break one there. */
+const QUANTITY = new RegExp(String.raw`^(${NUMBER})\s*([a-zµμ%/]*)$`, 'i');
+/** tc reads `kbps` as kilobytes a second, and nearly everyone else as kilobits. */
+const BITS_OR_BYTES = /^([kmg]?)b(?:ps|\/s)?$/i;
+
+/** JSON Schema's patterns take no flags. */
+const inAnyCase = (word: string): string =>
+  word.replace(/[a-z]/g, (letter) => `[${letter}${letter.toUpperCase()}]`);
+
+function formOf({ what, units }: Dimension, examples: readonly string[]): TextForm {
+  const spellings = [...units.keys()].map((unit) =>
+    inAnyCase(unit.replace(/bit$/, 'bit(?:/s)?')).replace('[uU]', '[uUµμ]'),
+  );
+  const pattern = String.raw`(?:${NUMBER})\s*(?:${spellings.join('|')})`;
+  return { kind: 'text', expected: what, pattern, isOnlyString: true, examples };
+}
+
+export const DURATION_FORM = formOf(TIME, ['250ms', '2s']);
+export const PERCENT_FORM = formOf(SHARE, ['5%']);
+const RATE_FORM = formOf(RATE, ['56kbit', '10mbit']);
+
 function readQuantity(text: string, { what, example, units }: Dimension): number {
-  const [, number, unit = ''] = /^(\d{1,15}(?:\.\d{1,15})?|\.\d{1,15}) ?([a-z%/]*)$/i.exec(text) ?? [];
+  if (/^\d[\d.]*,\d/.test(text)) throw new BadText(commaInNumber(text));
+  const [, number, unit = ''] = QUANTITY.exec(text) ?? [];
   if (number === undefined) throw new BadText(`expected ${what}, such as 2${example}; found ${quote(text)}`);
   if (unit === '') throw new BadText(`${quote(text)} needs a unit, such as ${number}${example}`);
-  const scale = units.get(unit.toLowerCase().replace(/bit\/s$/, 'bit'));
+  const prefix = BITS_OR_BYTES.exec(unit)?.[1]?.toLowerCase();
+  if (prefix !== undefined && units.has('bit')) {
+    const [bits, bytes] = [number, Number(number) * 8].map((each) => `${each}${prefix}bit`);
+    throw new BadText(
+      `${quote(text)} could mean bits or bytes; write ${bits} for bits, or ${bytes} for bytes`,
+    );
+  }
+  const scale = units.get(
+    unit
+      .replace(/^[µμ]/, 'u')
+      .toLowerCase()
+      .replace(/bit\/s$/, 'bit'),
+  );
   if (scale === undefined) throw new BadText(`unknown unit ${quote(unit)}${suggest(unit, units.keys())}`);
   // Rounded, because 1.1 * 1000 is not 1100 in binary.
   return Number((Number(number) * scale).toPrecision(15));
@@ -52,26 +88,34 @@ export function readPercent(text: string): number {
 
 /** In milliseconds. */
 export const duration = (leastMs?: number, mostMs?: number): ZodType<number> =>
-  scalar(TIME.what, (text) => readDuration(text, leastMs, mostMs));
+  scalar(TIME.what, (text) => readDuration(text, leastMs, mostMs), DURATION_FORM);
 
-export const percent = scalar(SHARE.what, readPercent);
+export const percent = scalar(SHARE.what, readPercent, PERCENT_FORM);
 
 /** In bits a second. */
-export const rate = scalar(RATE.what, (text) => {
-  const bitsPerSecond = readQuantity(text, RATE);
-  if (bitsPerSecond < 1) throw new BadText('a rate must be at least 1bit');
-  return bitsPerSecond;
-});
+export const rate = scalar(
+  RATE.what,
+  (text) => {
+    const bitsPerSecond = readQuantity(text, RATE);
+    if (bitsPerSecond < 1) throw new BadText('a rate must be at least 1bit');
+    return bitsPerSecond;
+  },
+  RATE_FORM,
+);
 
 /** In bits a second. As for tc, zero stands for no limit. */
 export const rateOrZero = (least: number, most: number): ZodType<number> =>
-  scalar(RATE.what, (text) => {
-    const bitsPerSecond = readQuantity(text, RATE);
-    if (bitsPerSecond === 0 || (bitsPerSecond >= least && bitsPerSecond <= most)) return bitsPerSecond;
-    throw new BadText(
-      `this rate must be from ${formatRate(least)} to ${formatRate(most)}, or 0bit for no limit`,
-    );
-  });
+  scalar(
+    RATE.what,
+    (text) => {
+      const bitsPerSecond = readQuantity(text, RATE);
+      if (bitsPerSecond === 0 || (bitsPerSecond >= least && bitsPerSecond <= most)) return bitsPerSecond;
+      throw new BadText(
+        `this rate must be from ${formatRate(least)} to ${formatRate(most)}, or 0bit for no limit`,
+      );
+    },
+    RATE_FORM,
+  );
 
 export function formatRate(bitsPerSecond: number): string {
   const [unit, scale] = [...RATE.units].findLast(([, each]) => each <= bitsPerSecond) ?? ['bit', 1];

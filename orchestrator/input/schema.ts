@@ -1,7 +1,8 @@
 // Building blocks for the schemas of both file types. They read `Value`s, and word their own errors.
 import { z, type ZodType } from 'zod';
+import { accepting, isOptional, type Form } from './form';
 import { MAX_PROBLEMS } from './place';
-import { quote, suggest } from './words';
+import { commaInNumber, quote, suggest } from './words';
 
 /** Thrown by a reader of text, to say what is wrong with it. */
 export class BadText extends Error {}
@@ -48,9 +49,13 @@ function descend<T>(
   return result.data as T;
 }
 
-/** A scalar, which `read` converts, or rejects by throwing BadText. */
-export function scalar<T>(expected: string, read: (text: string) => T): ZodType<T> {
-  return z.unknown().transform((value, context) => {
+/** A scalar, which `read` converts, or rejects by throwing BadText. `form` tells editors more of it. */
+export function scalar<T>(
+  expected: string,
+  read: (text: string) => T,
+  form: Form = { kind: 'text', expected },
+): ZodType<T> {
+  return accepting(form).transform((value, context) => {
     if (typeof value !== 'string' || value === '') {
       return complain(context, `expected ${expected}, found ${describe(value)}`);
     }
@@ -86,7 +91,12 @@ export function nameLike(text: string, suffix = ''): string {
 /** The name with a random suffix, for a lab that has to differ from all others. */
 export const passingName = (text: string): string => nameLike(text, `-${crypto.randomUUID().slice(0, 6)}`);
 
-export const name = scalar('a name', readName);
+export const name = scalar('a name', readName, {
+  kind: 'text',
+  expected: 'a name',
+  // Of ASCII only, as not every editor knows Unicode's classes.
+  pattern: `[^ -,./:-@\\[-^\`{-~]{1,${2 * MAX_NAME_LENGTH}}`,
+});
 
 /** Unlike a value, a key is not trimmed: `g` and `"g "` would become one. */
 const nameAsKey = z
@@ -94,12 +104,17 @@ const nameAsKey = z
   .refine((key) => key === key.trim(), 'a name cannot begin or end with a space')
   .pipe(name as ZodType<string, string>);
 
-export const boolean = scalar('true or false', (value) => {
-  if (!/^(true|false)$/i.test(value)) throw new BadText();
-  return value.toLowerCase() === 'true';
-});
+export const boolean = scalar(
+  'true or false',
+  (value) => {
+    if (!/^(true|false)$/i.test(value)) throw new BadText();
+    return value.toLowerCase() === 'true';
+  },
+  { kind: 'boolean' },
+);
 
 export function readInteger(value: string, least: number, most: number): number {
+  if (/^\d+,\d/.test(value)) throw new BadText(commaInNumber(value));
   if (!/^\d+$/.test(value) || Number(value) < least || Number(value) > most) {
     throw new BadText(`expected a whole number from ${least} to ${most}, found ${quote(value)}`);
   }
@@ -107,7 +122,7 @@ export function readInteger(value: string, least: number, most: number): number 
 }
 
 export const integer = (least: number, most: number): ZodType<number> =>
-  scalar('a whole number', (value) => readInteger(value, least, most));
+  scalar('a whole number', (value) => readInteger(value, least, most), { kind: 'integer', least, most });
 
 export const hexBytes = scalar('bytes in hexadecimal, such as "01 01 00"', (value) => {
   const digits = value.replace(/\s/g, '');
@@ -116,29 +131,36 @@ export const hexBytes = scalar('bytes in hexadecimal, such as "01 01 00"', (valu
 });
 
 export function oneOf<const T extends string>(what: string, values: readonly T[]): ZodType<T> {
-  return scalar(`one of ${values.join(', ')}`, (value) => {
-    const found = values.find((each) => each === value);
-    if (found === undefined) throw new BadText(`unknown ${what} ${quote(value)}${suggest(value, values)}`);
-    return found;
-  });
+  return scalar(
+    `one of ${values.join(', ')}`,
+    (value) => {
+      const found = values.find((each) => each === value);
+      if (found === undefined) throw new BadText(`unknown ${what} ${quote(value)}${suggest(value, values)}`);
+      return found;
+    },
+    { kind: 'choice', values },
+  );
 }
 
 /** Lets a key stand without a value. */
 export function orNothing<T>(schema: ZodType<T>): ZodType<T | undefined> {
-  return z
-    .unknown()
-    .transform((value, context) => (isNothing(value) ? undefined : descend(schema, value, context, [])));
+  return accepting({ kind: 'orNothing', item: schema }).transform((value, context) =>
+    isNothing(value) ? undefined : descend(schema, value, context, []),
+  );
 }
 
 export function listOf<T>(item: ZodType<T>): ZodType<T[]> {
-  return z.unknown().transform((value, context) => {
+  return accepting({ kind: 'list', item }).transform((value, context) => {
     if (!Array.isArray(value)) return complain(context, `expected a list, found ${describe(value)}`);
     return value.map((each, index) => descend(item, each, context, [index]));
   });
 }
 
-function readMap<T>(read: (map: ReadonlyMap<string, unknown>, context: Context) => T): ZodType<T> {
-  return z.unknown().transform((value, context) => {
+function readMap<T>(
+  form: Form,
+  read: (map: ReadonlyMap<string, unknown>, context: Context) => T,
+): ZodType<T> {
+  return accepting(form).transform((value, context) => {
     if (isNothing(value)) return read(new Map(), context);
     if (value instanceof Map) return read(value as Map<string, unknown>, context);
     return complain(context, `expected a map of keys, found ${describe(value)}`);
@@ -148,6 +170,7 @@ function readMap<T>(read: (map: ReadonlyMap<string, unknown>, context: Context) 
 /** A map from names. It stays a Map: it keeps the file's order, and `__proto__` is a name like any other. */
 export function named<T>(item: ZodType<T>): ZodType<Map<string, T>> {
   return readMap(
+    { kind: 'named', item },
     (map, context) =>
       new Map(
         [...map].map(([key, value]) => [
@@ -156,6 +179,21 @@ export function named<T>(item: ZodType<T>): ZodType<Map<string, T>> {
         ]),
       ),
   );
+}
+
+/** Between braces YAML reads `delay: 1,5s` as `delay: 1`, and a key `5s` that has no value. */
+function splitByComma(
+  map: ReadonlyMap<string, unknown>,
+  keys: readonly string[],
+): { key: string; text: string } | undefined {
+  let before: readonly [string, unknown] = ['', ''];
+  for (const [key, value] of map) {
+    const isRest = value === '' && /^\d/.test(key) && !keys.includes(key);
+    if (isRest && typeof before[1] === 'string' && /\d$/.test(before[1]))
+      return { key: before[0], text: `${before[1]},${key}` };
+    before = [key, value];
+  }
+  return undefined;
 }
 
 /**
@@ -167,7 +205,9 @@ export function fields<S extends Shape>(
   refusals: Readonly<Record<string, string>> = {},
 ): ZodType<z.output<z.ZodObject<S>>> {
   const keys = Object.keys(shape);
-  return readMap((map, context) => {
+  return readMap({ kind: 'fields', shape }, (map, context) => {
+    const split = splitByComma(map, keys);
+    if (split) return complain(context, commaInNumber(split.text), [split.key]);
     const unknown = [...map.keys()].filter((key) => !keys.includes(key)).slice(0, MAX_PROBLEMS + 1);
     const hints = unknown.map((key) => {
       const message = Object.hasOwn(refusals, key)
@@ -180,7 +220,7 @@ export function fields<S extends Shape>(
     for (const [key, schema] of Object.entries(shape)) {
       if (map.has(key)) {
         result[key] = descend(schema, map.get(key), context, [key]);
-      } else if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) {
+      } else if (isOptional(schema)) {
         result[key] = schema.parse(undefined);
       } else if (!hints.some((hint) => hint.endsWith(`${quote(key)}?`))) {
         complain(context, `missing key ${quote(key)}`);
@@ -195,7 +235,7 @@ export function either<T>(
   expected: string,
   forms: Partial<Record<'text' | 'list' | 'map', ZodType<T>>>,
 ): ZodType<T> {
-  return z.unknown().transform((value, context) => {
+  return accepting({ kind: 'either', options: Object.values(forms) }).transform((value, context) => {
     const schema = forms[typeof value === 'string' ? 'text' : Array.isArray(value) ? 'list' : 'map'];
     if (schema) return descend(schema, value, context, []);
     return complain(context, `expected ${expected}, found ${describe(value)}`);

@@ -1,6 +1,6 @@
-import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { fileTrouble, InputError } from '../errors';
+import { decodeText } from './encoding';
 
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
@@ -15,17 +15,9 @@ export class UnreadableFile extends InputError {
   }
 }
 
-/** A file's text: UTF-8, or UTF-16 with a byte-order mark, with any line ends. */
+/** A file's text, in whichever encoding it was saved, with `\n` for every line end. */
 export function readText(file: string): string {
-  const bytes = readBounded(file);
-  const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
-  const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
-  const bad = encoding === 'utf-8' && !isUtf8(bytes) ? text.indexOf('\ufffd') : text.indexOf('\0');
-  if (bad < 0) return text;
-  const lines = text.slice(0, bad).split('\n');
-  const place = `${file}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
-  throw new InputError(`${place}: this is not UTF-8 text; save the file as UTF-8`);
+  return decodeText(readBounded(file), file);
 }
 
 /** Reads rather than asks for the size, because a pipe or a device has none. */

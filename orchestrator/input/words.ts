@@ -9,6 +9,9 @@ export function quote(text: string): string {
   return JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}...` : text);
 }
 
+export const commaInNumber = (text: string): string =>
+  `the comma in ${quote(text)} could mark decimals or thousands; write decimals with a point, and thousands with nothing`;
+
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** `; did you mean "x"?` if a name is near, else the choices if they are few, else nothing. */

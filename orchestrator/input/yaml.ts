@@ -13,17 +13,48 @@ import { Place, Source, type Located, type Value } from './place';
 import { readText } from './text';
 import { quote } from './words';
 
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 /** Words, punctuation and spaces. Parsing takes time and memory by their number, not by the file's size. */
 const MAX_TOKENS = 1_000_000;
 /** After aliases are expanded. */
-const MAX_VALUES = 1_000_000;
+export const MAX_VALUES = 1_000_000;
+/** What all aliases together may stand for. Counted as they are met, so that a bomb is refused before it costs time. */
+const MAX_ALIASED = { values: 2 * MAX_VALUES, characters: 64_000_000 };
 const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
 
 interface Measured extends Located {
   readonly children?: ReadonlyMap<string | number, Measured>;
   readonly size: number;
+  readonly characters: number;
   readonly depth: number;
+}
+
+/** A file's anchors, and how much its aliases have stood for so far. */
+class Anchors {
+  private readonly named = new Map<string, Measured>();
+  private values = 0;
+  private characters = 0;
+
+  constructor(private readonly source: Source) {}
+
+  set(name: string, value: Measured): void {
+    this.named.set(name, value);
+  }
+
+  expand(name: string, offset: number): Measured {
+    const hint = 'a value that starts with * needs quotes, unless it names an earlier anchor';
+    const anchored = this.named.get(name) ?? this.source.fail(offset, `no anchor ${quote(name)}; ${hint}`);
+    this.values += anchored.size;
+    this.characters += anchored.characters;
+    if (this.values > MAX_ALIASED.values)
+      this.source.fail(offset, `the aliases up to here stand for more than ${MAX_VALUES} values`);
+    if (this.characters > MAX_ALIASED.characters)
+      this.source.fail(
+        offset,
+        `the aliases up to here stand for more than ${MAX_ALIASED.characters} characters`,
+      );
+    return { ...anchored, offset };
+  }
 }
 
 export function readYaml(file: string): Place {
@@ -42,9 +73,16 @@ export function parseYaml(text: string, file: string): Place {
   const second = others.find(({ contents }) => contents && !isBlank(contents));
   if (second) source.fail(second.range[0], 'a second YAML document begins here; a file holds one');
   if (!document?.contents || isBlank(document.contents)) source.fail(0, 'the file is empty');
-  const root = locate(document.contents, source, new Map());
+  const root = locate(document.contents, source, new Anchors(source));
   source.settle();
-  return new Place(source, root);
+  return new Place(source, withoutSchemaKey(root));
+}
+
+/** `$schema` tells an editor where the file's schema is. Nothing here reads what it names. */
+function withoutSchemaKey(root: Measured): Located {
+  if (!root.children?.has('$schema')) return root;
+  const children = new Map([...root.children].filter(([key]) => key !== '$schema'));
+  return { ...root, children, value: new Map([...children].map(([key, { value }]) => [String(key), value])) };
 }
 
 const isBlank = (node: ParsedNode): boolean => isScalar(node) && node.source === '';
@@ -71,14 +109,9 @@ function explain({ message, pos: [offset] }: YAMLError, text: string): string {
   return `not valid YAML: ${message.slice(0, 200).replace(/\p{Cc}/gu, ' ')}${hint}`;
 }
 
-function locate(node: ParsedNode, source: Source, anchors: Map<string, Measured>): Measured {
+function locate(node: ParsedNode, source: Source, anchors: Anchors): Measured {
   const offset = node.range[0];
-  if (isAlias(node)) {
-    const hint = 'a value that starts with * needs quotes, unless it names an earlier anchor';
-    const anchored =
-      anchors.get(node.source) ?? source.fail(offset, `no anchor ${quote(node.source)}; ${hint}`);
-    return { ...anchored, offset };
-  }
+  if (isAlias(node)) return anchors.expand(node.source, offset);
   // Dropping a tag would read `!= 0` as `0`.
   if (node.tag && !/^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/.test(node.tag)) {
     source.fail(offset, `YAML takes ${quote(node.tag)} for a tag; a value that starts with ! needs quotes`);
@@ -88,18 +121,19 @@ function locate(node: ParsedNode, source: Source, anchors: Map<string, Measured>
     if (node.type === 'BLOCK_FOLDED' && node.source === '') {
       source.fail(offset, 'YAML takes this for folded text; a value that starts with > needs quotes');
     }
-    located = { value: node.source, offset, size: 1, depth: 0 };
+    located = { value: node.source, offset, size: 1, characters: node.source.length, depth: 0 };
   } else {
     const children: ReadonlyMap<string | number, Measured> = isMap(node)
       ? locatePairs(node.items, source, anchors)
       : new Map(node.items.map((item, index) => [index, locate(item, source, anchors)]));
     const entries = [...children].map(([key, child]): [string, Value] => [String(key), child.value]);
     const size = [...children.values()].reduce((sum, child) => sum + child.size, 1);
+    const characters = [...children.values()].reduce((sum, child) => sum + child.characters, 0);
     const depth = [...children.values()].reduce((most, child) => Math.max(most, child.depth), 0) + 1;
     if (size > MAX_VALUES) source.fail(offset, `this holds more than ${MAX_VALUES} values, aliases expanded`);
     if (depth > MAX_DEPTH) source.fail(offset, TOO_DEEP);
     const value = isMap(node) ? new Map(entries) : entries.map(([, each]) => each);
-    located = { value, offset, children, size, depth };
+    located = { value, offset, children, size, characters, depth };
   }
   if (node.anchor) anchors.set(node.anchor, located);
   return located;
@@ -108,7 +142,7 @@ function locate(node: ParsedNode, source: Source, anchors: Map<string, Measured>
 function locatePairs(
   pairs: readonly { key: ParsedNode; value: ParsedNode | null }[],
   source: Source,
-  anchors: Map<string, Measured>,
+  anchors: Anchors,
 ): Map<string, Measured> {
   const children = new Map<string, Measured>();
   for (const pair of pairs) {

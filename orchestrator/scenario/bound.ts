@@ -1,7 +1,8 @@
 import type { ZodType } from 'zod';
-import { readDuration, readPercent } from '../input/quantity';
+import type { TextForm } from '../input/form';
+import { DURATION_FORM, PERCENT_FORM, readDuration, readPercent } from '../input/quantity';
 import { BadText, scalar } from '../input/schema';
-import { quote } from '../input/words';
+import { commaInNumber, quote } from '../input/words';
 
 /** Counts are bigints, so that a 64-bit counter is compared exactly. */
 type Amount = number | bigint;
@@ -26,29 +27,44 @@ export function meets(value: Amount, { limits }: Bound): boolean {
   return limits.every(([comparison, limit]) => COMPARISONS[comparison](value, limit));
 }
 
-function bound(read: (text: string) => Amount): ZodType<Bound> {
-  return scalar('a bound', (text): Bound => {
-    const dots = text.indexOf('..');
-    if (dots >= 0) {
-      const [least, most] = [read(text.slice(0, dots).trim()), read(text.slice(dots + 2).trim())];
-      if (least > most) throw new BadText(`the range ${quote(text)} runs backwards`);
-      return {
-        text,
-        limits: [
-          ['>=', least],
-          ['<=', most],
-        ],
-      };
-    }
-    const sign = /^(<=|>=|!=|<|>|==?)?/.exec(text)?.[0] ?? '';
-    const comparison = sign === '' || sign === '==' ? '=' : (sign as Comparison);
-    return { text, limits: [[comparison, read(text.slice(sign.length).trim())]] };
-  });
+function bound(
+  read: (text: string) => Amount,
+  amount: Pick<TextForm, 'pattern' | 'isOnlyString'>,
+  examples: readonly string[],
+): ZodType<Bound> {
+  const pattern = String.raw`(?:[<>!=]=|[<>=]|${amount.pattern}\s*\.\.)?\s*${amount.pattern}`;
+  const form: TextForm = { ...amount, kind: 'text', expected: 'a bound', pattern, examples };
+  return scalar(
+    'a bound',
+    (text): Bound => {
+      const dots = text.indexOf('..');
+      if (dots >= 0) {
+        const [least, most] = [read(text.slice(0, dots).trim()), read(text.slice(dots + 2).trim())];
+        if (least > most) throw new BadText(`the range ${quote(text)} runs backwards`);
+        return {
+          text,
+          limits: [
+            ['>=', least],
+            ['<=', most],
+          ],
+        };
+      }
+      const sign = /^(<=|>=|!=|<|>|==?)?/.exec(text)?.[0] ?? '';
+      const comparison = sign === '' || sign === '==' ? '=' : (sign as Comparison);
+      return { text, limits: [[comparison, read(text.slice(sign.length).trim())]] };
+    },
+    form,
+  );
 }
 
-export const countBound = bound((text) => {
-  if (/^\d{1,20}$/.test(text)) return BigInt(text);
-  throw new BadText(`expected a count, as in 3, "> 0" or "1..5"; found ${quote(text)}`);
-});
-export const percentBound = bound(readPercent);
-export const durationBound = bound(readDuration);
+export const countBound = bound(
+  (text) => {
+    if (/^\d{1,20}$/.test(text)) return BigInt(text);
+    if (/^\d+,\d/.test(text)) throw new BadText(commaInNumber(text));
+    throw new BadText(`expected a count, as in 3, "> 0" or "1..5"; found ${quote(text)}`);
+  },
+  { pattern: String.raw`\d{1,20}` },
+  ['> 0', '1..5'],
+);
+export const percentBound = bound(readPercent, PERCENT_FORM, ['0%', '<= 5%']);
+export const durationBound = bound(readDuration, DURATION_FORM, ['< 3s', '70ms..95ms']);

@@ -1,11 +1,12 @@
 // Compiles a user's protocol, with all that it imports, into one piece that both backends can run.
 import { realpathSync, statSync } from 'node:fs';
-import { createRequire, type SourceMapPayload } from 'node:module';
+import type { SourceMapPayload } from 'node:module';
 import { basename, dirname, relative, resolve } from 'node:path';
-import type * as Esbuild from 'esbuild';
+import type { Message } from 'esbuild';
 import type { PluginConfig } from '../../node/config';
 import { packBundle } from '../../node/runtime/plugin';
 import { fileTrouble } from '../errors';
+import { bundleSources } from '../input/bundler';
 import { BadText } from '../input/schema';
 import { quote } from '../input/words';
 import { packageFile } from '../package';
@@ -48,57 +49,47 @@ function find(name: string, folder: string): string {
 }
 
 function bundleOf(name: string, file: string): { code: string; map: SourceMapPayload } {
-  // Loaded only here, to keep start-up short.
-  const { buildSync } = createRequire(packageFile('package.json'))('esbuild') as typeof Esbuild;
   const folder = dirname(file);
-  try {
-    const { outputFiles, metafile } = buildSync({
-      stdin: {
-        contents: `export { default } from ${JSON.stringify(file)};`,
-        resolveDir: folder,
-        sourcefile: '(entry)',
-      },
-      absWorkingDir: folder,
-      // The package has only types to give.
-      alias: { catenet: packageFile('dist/index.js') },
-      bundle: true,
-      // Not "node", whose modules would bring it clocks and sockets.
-      platform: 'neutral',
-      mainFields: ['module', 'main'],
-      format: 'cjs',
-      target: 'node20',
-      // So that the plug-in's own `Promise` can refuse them.
-      supported: {
-        'async-await': false,
-        'async-generator': false,
-        'for-await': false,
-        'dynamic-import': false,
-      },
-      metafile: true,
-      sourcemap: 'external',
-      sourcesContent: false,
-      outfile: 'plugin.js',
-      write: false,
-      logLevel: 'silent',
-    });
-    // A file that exports nothing at all passes for CommonJS.
-    if (metafile.inputs[basename(file)]?.format === undefined)
-      throw new BadText(`plug-in ${quote(name)} has no default export`);
-    const [map = '', code = ''] = ['.map', '.js'].map(
-      (end) => outputFiles.find(({ path }) => path.endsWith(end))?.text,
-    );
-    return { code, map: JSON.parse(map) as SourceMapPayload };
-  } catch (error) {
-    const { errors } = error as Partial<Esbuild.BuildFailure>;
-    if (errors === undefined) throw error;
-    const lines = errors.slice(0, MAX_ERRORS).map(({ location, text, notes }) => {
-      if (location === null) return text;
-      if (location.file === '(entry)')
-        return text.startsWith('No matching export') ? 'it has no default export' : text;
-      const isNodes = notes.some((each) => each.text.includes('built into node'));
-      const place = `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}`;
-      return `${place}: ${text}${isNodes ? "; a plug-in cannot use Node's own modules" : ''}`;
-    });
+  const outcome = bundleSources({
+    stdin: {
+      contents: `export { default } from ${JSON.stringify(file)};`,
+      resolveDir: folder,
+      sourcefile: '(entry)',
+    },
+    absWorkingDir: folder,
+    // A plug-in takes only types from the package, whose code would bring it the whole orchestrator.
+    alias: { catenet: packageFile('dist/types-only.js') },
+    // Not "node", whose modules would bring it clocks and sockets.
+    platform: 'neutral',
+    mainFields: ['module', 'main'],
+    format: 'cjs',
+    target: 'node20',
+    // So that the plug-in's own `Promise` can refuse them.
+    supported: {
+      'async-await': false,
+      'async-generator': false,
+      'for-await': false,
+      'dynamic-import': false,
+    },
+    sourcemap: 'external',
+    sourcesContent: false,
+    outfile: 'plugin.js',
+  });
+  if ('errors' in outcome) {
+    const lines = outcome.errors.slice(0, MAX_ERRORS).map((error) => describe(error, folder));
     throw new BadText(`plug-in ${quote(name)} does not compile:\n  ${lines.join('\n  ')}`);
   }
+  // A file that exports nothing at all passes for CommonJS.
+  if (outcome.inputs[basename(file)]?.format === undefined)
+    throw new BadText(`plug-in ${quote(name)} has no default export`);
+  return { code: outcome.code, map: JSON.parse(outcome.map) as SourceMapPayload };
+}
+
+function describe({ location, text, notes }: Message, folder: string): string {
+  if (location === null) return text;
+  if (location.file === '(entry)')
+    return text.startsWith('No matching export') ? 'it has no default export' : text;
+  const isNodes = notes.some((each) => each.text.includes('built into node'));
+  const place = `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}`;
+  return `${place}: ${text}${isNodes ? "; a plug-in cannot use Node's own modules" : ''}`;
 }

@@ -16,6 +16,9 @@ test.each([
   ['UTF-8 with a mark', `\ufeff${TEXT}`],
   ['UTF-16LE', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
   ['UTF-16BE', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
+  ['UTF-16LE without a mark', Buffer.from(TEXT, 'utf16le')],
+  ['UTF-16BE without a mark', Buffer.from(TEXT, 'utf16le').swap16()],
+  ['Latin-1', Buffer.from(TEXT, 'latin1')],
   ['CRLF', TEXT.replaceAll('\n', '\r\n')],
   ['CR', TEXT.replaceAll('\n', '\r')],
   ['JSON', '{\n\t"name": "Z\\u00fcrich",\n\t"nets": [128.10]\n}'],
@@ -24,10 +27,38 @@ test.each([
   expect(readYaml(file('a.yaml', content)).value).toEqual(VALUE);
 });
 
-test('a file in a legacy code page is refused at its first odd byte', () => {
-  expect(() => readYaml(file('a.yaml', Buffer.from(TEXT, 'latin1')))).toThrow(
-    /a\.yaml:1:8: this is not UTF-8/,
+const wide = (text) => Buffer.from(text, 'utf16le');
+const latin = (text) => Buffer.from(text, 'latin1');
+
+test("Windows-1252's own characters are not taken for Latin-1's controls", () => {
+  expect(readYaml(file('a.yaml', latin('a: \x93\x8akoda\x94 \x96 5\x80'))).at('a').value).toBe(
+    '“Škoda” – 5€',
   );
+});
+
+test('UTF-16 without a mark may be mostly Chinese', () => {
+  expect(readYaml(file('a.yaml', wide('上海一号: 北京一号网关上行\n'))).at('上海一号').value).toBe(
+    '北京一号网关上行',
+  );
+});
+
+test.each([
+  ['UTF-8, then Latin-1', ['a: é\n', latin('b: é\n')], /:2:4: the file mixes encodings.*line 1 has UTF-8/],
+  ['a mark of UTF-8 on Latin-1', ['\ufeff', latin(TEXT)], ':1:8: the file mixes encodings'],
+  ['UTF-16, then UTF-8', [wide(`\ufeff${TEXT}`), 'seed: 1\n'], ':4:1: the file mixes encodings'],
+  ['UTF-8, then UTF-16', ['seed: 1\n', wide(TEXT)], ':1:1: the file mixes encodings'],
+  ['Windows-1251', [latin('a: \xcc\xee\xf1\xea\xe2\xe0')], /:1:4: .*which code page/],
+  ['UTF-32', [latin('\xff\xfe\0\0a\0\0\0')], ':1:1: this is UTF-32'],
+  ['a picture', [latin('\x89PNG\r\n\x1a\n\0\0\0\rIHDR')], 'this is not text'],
+])('%s is refused with the cause', (_, parts, message) => {
+  const path = file('a.yaml', Buffer.concat(parts.map((part) => Buffer.from(part))));
+  expect(() => readYaml(path)).toThrow(message);
+});
+
+test('"$schema" is left to editors, and no tag brings in another file', () => {
+  const other = file('other.yaml', 'a: 1');
+  expect(parseYaml(`$schema: ${other}\n${TEXT}`, 'f').value).toEqual(VALUE);
+  expect(() => parseYaml(`a: !include ${other}`, 'f')).toThrow('YAML takes "!include" for a tag');
 });
 
 test('a file of 16 MB is read, and one of a byte more is refused', () => {
@@ -67,6 +98,16 @@ test.each([
   ['dashes', '- '.repeat(5_000_000), 'nested more than 32 levels deep'],
   ['a chain of aliases', ['k0: &k0 x', ...chain].join('\n'), 'nested more than 32 levels deep'],
   ['an alias bomb', ['a: &a [x,x,x,x,x,x,x,x,x]', ...bomb].join('\n'), 'more than 1000000 values'],
+  [
+    'a merge bomb',
+    `- &a {${Array.from({ length: 5000 }, (_, at) => `k${at}: x`)}}\n${'- <<: *a\n'.repeat(5000)}`,
+    'aliases up to here stand for more than 1000000 values',
+  ],
+  [
+    'one long text, many times',
+    `- &a ${'x'.repeat(100_000)}\n${'- *a\n'.repeat(1000)}`,
+    'more than 64000000 characters',
+  ],
 ])('a file of %s is refused at a place', (_, text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(new RegExp(`^f:\\d+:\\d+: .*${message}`));
 });

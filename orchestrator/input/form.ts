@@ -1,0 +1,41 @@
+// What each building block accepts, as data. The editors' schemas and the API's types are made from it.
+import { z, type ZodType } from 'zod';
+
+export interface TextForm {
+  readonly kind: 'text';
+  /** As an error message would say it: "a duration". */
+  readonly expected: string;
+  /** For the whole text. It may let through what the reader refuses, but never the reverse. */
+  readonly pattern?: string;
+  /** Whether what YAML takes for a number or a boolean is never right. */
+  readonly isOnlyString?: boolean;
+  readonly examples?: readonly string[];
+}
+
+export type Form =
+  | TextForm
+  | { readonly kind: 'boolean' }
+  | { readonly kind: 'integer'; readonly least: number; readonly most: number }
+  | { readonly kind: 'choice'; readonly values: readonly string[] }
+  | { readonly kind: 'list' | 'named' | 'orNothing'; readonly item: ZodType }
+  | { readonly kind: 'fields'; readonly shape: Readonly<Record<string, ZodType>> }
+  | { readonly kind: 'either'; readonly options: readonly ZodType[] };
+
+const FORMS = new WeakMap<z.core.$ZodType, Form>();
+
+/** The first stage of a block. The form is kept on it, as `refine` and `transform` copy every later one. */
+export function accepting(form: Form): z.ZodUnknown {
+  const input = z.unknown();
+  FORMS.set(input, form);
+  return input;
+}
+
+/** Undefined for a schema that is not made of the blocks. */
+export function formOf(schema: z.core.$ZodType): Form | undefined {
+  if (schema instanceof z.ZodPipe) return formOf(schema.in);
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) return formOf(schema.unwrap());
+  return schema instanceof z.ZodString ? { kind: 'text', expected: 'text' } : FORMS.get(schema);
+}
+
+export const isOptional = (schema: ZodType): boolean =>
+  schema instanceof z.ZodOptional || schema instanceof z.ZodDefault;

@@ -1,0 +1,29 @@
+// The program dist/recode.js: builds as esbuild would, from sources in any encoding that `readText` knows.
+// It is a process of its own because esbuild's synchronous calls take no loader. Options in, outcome out, as JSON.
+import { readFileSync } from 'node:fs';
+import { build, type BuildFailure, type BuildOptions, type Plugin } from 'esbuild';
+import { InputError } from '../errors';
+import { outcomeOf, type Outcome } from './bundler';
+import { decodeText, isPlainUtf8 } from './encoding';
+
+const decoding: Plugin = {
+  name: 'decoding',
+  setup: (builder) =>
+    builder.onLoad({ filter: /./, namespace: 'file' }, ({ path }) => {
+      const bytes = readFileSync(path);
+      try {
+        return isPlainUtf8(bytes) ? undefined : { contents: decodeText(bytes, path), loader: 'default' };
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        return { errors: [{ text: error.message }] };
+      }
+    }),
+};
+
+const options = JSON.parse(readFileSync(0, 'utf8')) as BuildOptions;
+void build({ ...options, plugins: [decoding] })
+  .then(outcomeOf, ({ errors }: BuildFailure): Outcome => ({
+    // One of ours has its place in its text.
+    errors: errors.map((error) => (error.pluginName ? { ...error, location: null } : error)),
+  }))
+  .then((outcome) => process.stdout.write(JSON.stringify(outcome)));
