@@ -30,7 +30,7 @@ export default {
     {
       ...common,
       displayName: 'unit',
-      testMatch: ['<rootDir>/test/{node,orchestrator,decoders}/**/*.test.ts'],
+      testMatch: ['<rootDir>/test/{node,orchestrator,decoders}/**/*.test.ts', '<rootDir>/examples/*.test.ts'],
     },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
     { ...common, displayName: 'netem', testMatch: ['<rootDir>/test/netem/**/*.test.ts'] },

@@ -32,3 +32,19 @@ bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', pack
 bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));
+// A test in jest's sandbox cannot call import(), so what is loaded late is required.
+bundle({
+  entryPoints: ['orchestrator/api/index.ts'],
+  outfile: 'dist/index.js',
+  packages: 'external',
+  supported: { 'dynamic-import': false },
+});
+
+// These hold only types, and import only from each other.
+const typings = ['node/routing/plugin/api.ts', 'orchestrator/api/shapes.ts', 'orchestrator/api/types.ts'].map(
+  (path) => readFileSync(join(root, path), 'utf8').replace(/^(\/\/|import type ).*\r?\n/gm, ''),
+);
+write(
+  join(root, 'dist/index.d.ts'),
+  Buffer.from(['/// <reference lib="esnext.disposable" />\n', ...typings].join('')),
+);

@@ -79,7 +79,7 @@ function decodeNarrow(bytes: Buffer, file: string): string {
   if (utf8) {
     const text = new TextDecoder().decode(bytes);
     const [line] = positionAfter(raw.slice(0, utf8.index)).split(':');
-    const cause = `the file mixes encodings: this character is not UTF-8, and line ${line} has UTF-8`;
+    const cause = `the file mixes encodings, or is in an Asian code page: this is not UTF-8, and line ${line} has UTF-8`;
     refuse(file, text.slice(0, text.indexOf('\ufffd')), cause);
   }
   const foreign = NOT_WESTERN.exec(raw);

@@ -115,7 +115,8 @@ export const boolean = scalar(
 
 export function readInteger(value: string, least: number, most: number): number {
   if (/^\d+,\d/.test(value)) throw new BadText(commaInNumber(value));
-  if (!/^\d+$/.test(value) || Number(value) < least || Number(value) > most) {
+  // Programs write 1500.0 for 1500. With three zeros, the point could mark thousands.
+  if (!/^\d+(\.00?)?$/.test(value) || Number(value) < least || Number(value) > most) {
     throw new BadText(`expected a whole number from ${least} to ${most}, found ${quote(value)}`);
   }
   return Number(value);

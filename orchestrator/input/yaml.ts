@@ -106,6 +106,9 @@ function explain({ message, pos: [offset] }: YAMLError, text: string): string {
   let hint = sign ? `; a value that starts with ${sign} needs quotes` : '';
   if (/^.*\u00a0/.test(text.slice(offset, offset + 200)))
     hint = '; this line has a no-break space, where YAML needs a plain one';
+  const start = text.slice(offset, offset + 3);
+  if (start === '```') hint = "; remove Markdown's ``` lines";
+  if (/^\/[/*]/.test(start)) hint = '; a comment starts with #, in JSON too';
   return `not valid YAML: ${message.slice(0, 200).replace(/\p{Cc}/gu, ' ')}${hint}`;
 }
 

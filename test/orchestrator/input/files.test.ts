@@ -88,6 +88,8 @@ test.each([
   ['is: >5\n', 'f:1:5: YAML takes this for folded text; a value that starts with > needs quotes'],
   ['<<: x', 'f:1:5: "<<" takes a map, or a list of maps'],
   ['a:\u00a01\nb: 2', /^f:1:1: not valid YAML: .*no-break space/],
+  ['```yaml\na: 1\n```', "remove Markdown's ``` lines"],
+  ['// note\n{"a": 1}', 'a comment starts with #'],
   ['[1]: x', 'f:1:1: a key must be text'],
 ])('%j is refused: %s', (text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(message);

@@ -1,0 +1,163 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { nextDueMs } from '../faults/book';
+import { FAULT_KINDS, isFault } from '../faults/schema';
+import { placeOfObject } from '../input/object';
+import type { Place } from '../input/place';
+import { fields, name as nodeName, text } from '../input/schema';
+import { matches } from '../input/words';
+import { References } from '../scenario/references';
+import { stepsOf, type StepResult } from '../scenario/runner';
+import { STEP } from '../scenario/schema';
+import { Session } from '../scenario/session';
+import { counterNames } from '../topology/counter-names';
+import { lookUp, type Topology } from '../topology/topology';
+import type { Opened } from './backend';
+import type { Expectation, Fault, Step } from './shapes';
+import { StepReader } from './steps';
+import type * as Api from './types';
+
+const COUNTER = fields({ node: text, name: text });
+
+interface Parts {
+  readonly seed: number;
+  readonly log: (line: string) => void;
+  /** Its signal is the lab's. */
+  readonly ending: AbortController;
+}
+
+class ExpectationError extends Error {
+  override readonly name = 'ExpectationError';
+  readonly expected: StepResult['expected'];
+  readonly seen: StepResult['seen'];
+  readonly observed: StepResult['observed'];
+
+  constructor({ text, expected, seen, observed }: StepResult, where: string) {
+    super(`${text}\n  expected: ${expected}\n  seen:     ${seen}\n  ${where}`);
+    [this.expected, this.seen, this.observed] = [expected, seen, observed];
+  }
+}
+
+/** A scenario whose steps come one by one from a program. */
+export class RunningLab implements Api.Lab {
+  readonly backend: Api.Lab['backend'];
+  readonly name: string;
+  private readonly session: Session;
+  private readonly reader: StepReader;
+  private readonly references: References;
+  /** Settles when every call so far has. It never rejects. */
+  private idle: Promise<unknown> = Promise.resolve();
+  private alarm = new AbortController();
+  private disposal: Promise<void> | undefined;
+
+  constructor(
+    private readonly topology: Topology,
+    private readonly opened: Opened,
+    private readonly parts: Parts,
+  ) {
+    ({ backend: this.backend, name: this.name } = opened);
+    this.session = new Session(topology, opened.lab, (line) => parts.log(line));
+    this.reader = new StepReader(topology);
+    this.references = new References(topology);
+  }
+
+  async inject(fault: Fault): Promise<Api.StepResult> {
+    const place = placeOfObject('fault', fault);
+    if (!isFault(place.require(STEP).action))
+      place.fail(`expected a fault: one of ${FAULT_KINDS.join(', ')}; step() takes any other step`);
+    return await this.perform(place);
+  }
+
+  async heal(name: string): Promise<Api.StepResult> {
+    return await this.perform(placeOfObject('step', { heal: name ?? null }));
+  }
+
+  async expect(
+    expectation: Expectation,
+    options?: Pick<Step, 'within' | 'holds' | 'as'>,
+  ): Promise<Api.StepResult> {
+    if (options !== undefined && typeof options !== 'object')
+      placeOfObject('options', options).fail("expected an object, such as { within: '5s' }");
+    return await this.perform(placeOfObject('step', { ...options, expect: expectation ?? null }));
+  }
+
+  async step(step: Step): Promise<Api.StepResult> {
+    return await this.perform(placeOfObject('step', step));
+  }
+
+  async counter(node: string, name: string): Promise<number> {
+    const place = placeOfObject('counter', { node, name });
+    const wanted = place.require(COUNTER);
+    const [nodePattern, namePattern] = [wanted.node.normalize(), wanted.name.normalize()];
+    this.references.counter(nodePattern, namePattern, place);
+    place.source.settle();
+    const nodes = [...this.topology.nodes.keys()].filter((each) => matches(nodePattern, each));
+    const samples = await this.inTurn(() => this.session.lab.sample(nodes));
+    const counts = [...samples.values()].flatMap(({ counters }) => [...counters]);
+    return Number(
+      counts.reduce((sum, [each, count]) => (matches(namePattern, each) ? sum + count : sum), 0n),
+    );
+  }
+
+  async counters(node: string): Promise<Record<string, number>> {
+    const place = placeOfObject('counters', node);
+    const found = this.references.node(place.require(nodeName), place);
+    if (found === undefined) throw place.source.error();
+    const { counters } = lookUp(await this.inTurn(() => this.session.lab.sample([found.name])), found.name);
+    const names = [...new Set([...counterNames(this.topology, found), ...counters.keys()])].sort();
+    return Object.fromEntries(names.map((name) => [name, Number(counters.get(name) ?? 0)]));
+  }
+
+  dispose(): Promise<void> {
+    this.parts.ending.abort(new Error(`lab ${this.name} has been disposed of`));
+    this.alarm.abort();
+    return (this.disposal ??= this.idle.then(() => this.opened.close()));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  private async perform(place: Place): Promise<Api.StepResult> {
+    const { session, topology } = this;
+    const { seed, log } = this.parts;
+    const step = this.reader.read(place);
+    const result = await this.inTurn(async () => {
+      // The runner marks a step only if it sees a later one with `since`, and those are yet to come.
+      if (step.name !== undefined) {
+        await session.keeper.passUntil(session.lab.now());
+        session.marks.set(step.name, await session.sampleAll());
+      }
+      const scenario = { name: this.name, file: place.source.file, topology, seed, steps: [step] };
+      for await (const each of stepsOf(scenario, session, (text) => log(text))) return each;
+      throw new Error('the runner gave no result for a step');
+    });
+    // Thrown here, outside the queue, so that its stack leads to the caller's line.
+    if (!result.passed) throw new ExpectationError(result, `on ${this.backend}, with seed ${seed}`);
+    const { text, startMs, tookMs, observed } = result;
+    return { text, startMs, tookMs, observed };
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const done = this.idle.then(() => {
+      this.parts.ending.signal.throwIfAborted();
+      return work();
+    });
+    this.idle = done.catch(() => {}).then(() => this.attend());
+    return done;
+  }
+
+  /** Real time passes between calls too, and a fault with `for`, or a flap, has to keep to it. */
+  private attend(): void {
+    const { keeper, lab } = this.session;
+    const { ending } = this.parts;
+    const dueMs = nextDueMs(keeper.book);
+    this.alarm.abort();
+    if (this.backend === 'sim' || dueMs === Infinity || ending.signal.aborted) return;
+    this.alarm = new AbortController();
+    void sleep(Math.max(0, dueMs - lab.now()), undefined, { signal: this.alarm.signal, ref: false }).then(
+      // No caller waits for this, so the next is told of its trouble.
+      () => this.inTurn(() => keeper.passUntil(lab.now())).catch((error: unknown) => ending.abort(error)),
+      () => {},
+    );
+  }
+}

@@ -1,0 +1,10 @@
+// Writes the editors' JSON Schemas, and the types that the API takes, again from the zod schemas.
+const { writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+
+const root = join(__dirname, '..');
+require('ts-node').register({ cwd: root, transpileOnly: true });
+const { generatedFiles } = require('../orchestrator/schemas/files');
+
+for (const [path, text] of Object.entries(generatedFiles())) writeFileSync(join(root, path), text);
+require('./build.js');
