@@ -51,6 +51,9 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
   address: 'Its address. By default the next free one.',
   'hosts.gateway': 'Its first hop. It moves to another on that net when this one dies.',
   redirects: 'false: it ignores redirects, and so keeps to its first hop.',
+  'hosts.tun': "Hands its datagrams to its container's kernel, through a TUN device.",
+  'hosts.image': 'The image that its container runs.',
+  'hosts.command': 'A program to run in its container.',
 
   // Scenarios.
   'scenario.name': "Free text, for reports. By default the file's name.",
@@ -103,6 +106,7 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
   'send.protocol': 'Another IP protocol, which the receiver will not know.',
   information: 'Sends ICMP information requests instead.',
   deposit: 'Sets timers in a running gateway, by XNET.',
+  exec: "Runs a command in a node's container.",
 
   // Expectations.
   expect: 'One thing that has to be true.',

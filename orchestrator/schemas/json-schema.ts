@@ -32,6 +32,8 @@ export interface JsonSchema {
   readonly oneOf?: readonly { readonly required: readonly [string] }[];
 }
 
+/** The maps that take just one of their keys. */
+const ONE_KEY = ['steps', 'steps.expect'];
 /** The keys that stand beside a step's one action. */
 const MODIFIERS = ['as', 'for', 'within', 'holds'];
 
@@ -110,9 +112,9 @@ function ofFields(
     ];
   });
   const mayBeEmpty = schema.safeParse('').success;
-  // A map that needs no key in particular and yet cannot be empty is a step or an expectation: it needs just one.
-  const choices =
-    required.length > 0 || mayBeEmpty ? [] : Object.keys(shape).filter((key) => !MODIFIERS.includes(key));
+  const choices = ONE_KEY.includes(path.join('.'))
+    ? Object.keys(shape).filter((key) => !MODIFIERS.includes(key))
+    : [];
   return {
     type: mayBeEmpty ? ['object', 'null'] : 'object',
     properties: Object.fromEntries(properties),

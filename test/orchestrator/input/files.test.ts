@@ -102,7 +102,7 @@ test.each([
   ['an alias bomb', ['a: &a [x,x,x,x,x,x,x,x,x]', ...bomb].join('\n'), 'more than 1000000 values'],
   [
     'a merge bomb',
-    `- &a {${Array.from({ length: 5000 }, (_, at) => `k${at}: x`)}}\n${'- <<: *a\n'.repeat(5000)}`,
+    `- &a { k: [${Array(2000).fill('x')}] }\n${'- <<: *a\n'.repeat(2000)}`,
     'aliases up to here stand for more than 1000000 values',
   ],
   [
