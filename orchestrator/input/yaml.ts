@@ -4,7 +4,9 @@ import {
   isMap,
   isScalar,
   Lexer,
+  isSeq,
   Parser,
+  visit,
   type CST,
   type ParsedNode,
   type YAMLError,
@@ -20,6 +22,7 @@ const MAX_TOKENS = 1_000_000;
 export const MAX_VALUES = 1_000_000;
 /** What all aliases together may stand for. Counted as they are met, so that a bomb is refused before it costs time. */
 const MAX_ALIASED = { values: 2 * MAX_VALUES, characters: 64_000_000 };
+const TOO_MUCH_ALIASED = `the aliases up to here stand for more than ${MAX_VALUES} values`;
 const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
 
 interface Measured extends Located {
@@ -46,8 +49,7 @@ class Anchors {
     const anchored = this.named.get(name) ?? this.source.fail(offset, `no anchor ${quote(name)}; ${hint}`);
     this.values += anchored.size;
     this.characters += anchored.characters;
-    if (this.values > MAX_ALIASED.values)
-      this.source.fail(offset, `the aliases up to here stand for more than ${MAX_VALUES} values`);
+    if (this.values > MAX_ALIASED.values) this.source.fail(offset, TOO_MUCH_ALIASED);
     if (this.characters > MAX_ALIASED.characters)
       this.source.fail(
         offset,
@@ -73,6 +75,7 @@ export function parseYaml(text: string, file: string): Place {
   const second = others.find(({ contents }) => contents && !isBlank(contents));
   if (second) source.fail(second.range[0], 'a second YAML document begins here; a file holds one');
   if (!document?.contents || isBlank(document.contents)) source.fail(0, 'the file is empty');
+  refuseMergeBomb(document.contents, source);
   const root = locate(document.contents, source, new Anchors(source));
   source.settle();
   return new Place(source, withoutSchemaKey(root));
@@ -99,6 +102,24 @@ function* tokens(text: string, source: Source): Generator<CST.Token> {
     if (++count > MAX_TOKENS) source.fail(parser.offset, `the file has more than ${MAX_TOKENS} YAML tokens`);
   }
   yield* parser.end();
+}
+
+/** A merge copies keys, which takes far longer than counting them. This counts the least that will be copied. */
+function refuseMergeBomb(root: ParsedNode, source: Source): void {
+  const keysOf = new Map<string, number>();
+  let copied = 0;
+  visit(root, {
+    Collection(_, node) {
+      const pairs = isMap(node) ? node.items : [];
+      const merged = pairs.find(({ key }) => isScalar(key) && key.source === '<<')?.value;
+      const keys = (isSeq(merged) ? merged.items : [merged]).reduce<number>(
+        (most, each) => Math.max(most, isAlias(each) ? (keysOf.get(each.source) ?? 0) : 0),
+        0,
+      );
+      if ((copied += keys) > MAX_ALIASED.values) source.fail(node.range?.[0] ?? 0, TOO_MUCH_ALIASED);
+      if (node.anchor) keysOf.set(node.anchor, Math.max(keys, pairs.length - 1));
+    },
+  });
 }
 
 function explain({ message, pos: [offset] }: YAMLError, text: string): string {
@@ -129,17 +150,25 @@ function locate(node: ParsedNode, source: Source, anchors: Anchors): Measured {
     const children: ReadonlyMap<string | number, Measured> = isMap(node)
       ? locatePairs(node.items, source, anchors)
       : new Map(node.items.map((item, index) => [index, locate(item, source, anchors)]));
-    const entries = [...children].map(([key, child]): [string, Value] => [String(key), child.value]);
-    const size = [...children.values()].reduce((sum, child) => sum + child.size, 1);
-    const characters = [...children.values()].reduce((sum, child) => sum + child.characters, 0);
-    const depth = [...children.values()].reduce((most, child) => Math.max(most, child.depth), 0) + 1;
+    let [size, characters, depth] = [1, 0, 1];
+    for (const child of children.values()) {
+      size += child.size;
+      characters += child.characters;
+      depth = Math.max(depth, child.depth + 1);
+    }
     if (size > MAX_VALUES) source.fail(offset, `this holds more than ${MAX_VALUES} values, aliases expanded`);
     if (depth > MAX_DEPTH) source.fail(offset, TOO_DEEP);
-    const value = isMap(node) ? new Map(entries) : entries.map(([, each]) => each);
+    const value = isMap(node) ? valuesOf(children) : Array.from(children.values(), (child) => child.value);
     located = { value, offset, children, size, characters, depth };
   }
   if (node.anchor) anchors.set(node.anchor, located);
   return located;
+}
+
+function valuesOf(children: ReadonlyMap<string | number, Measured>): Map<string, Value> {
+  const values = new Map<string, Value>();
+  children.forEach(({ value }, key) => values.set(String(key), value));
+  return values;
 }
 
 function locatePairs(

@@ -114,6 +114,13 @@ test.each([
   expect(() => parseYaml(text, 'f')).toThrow(new RegExp(`^f:\\d+:\\d+: .*${message}`));
 });
 
+test('a bomb of merged keys is refused before any is copied', () => {
+  const keys = Array.from({ length: 2000 }, (_, at) => `k${at}: x`);
+  // The alias on line 1 would be the first problem that copying met.
+  const text = `- *none\n- &a {${keys}}\n${'- <<: *a\n'.repeat(2000)}`;
+  expect(() => parseYaml(text, 'f')).toThrow(/^f:1003:3: the aliases up to here/);
+});
+
 test('a merge key adds the keys that are not there, the earlier map first', () => {
   const { value } = parseYaml(
     'a: &a { x: 1, y: 1 }\nb: &b { y: 2, z: 2 }\nc: { <<: [*a, *b], x: 3 }',
