@@ -16,6 +16,9 @@ test.each([
   ['UTF-8 with a mark', `\ufeff${TEXT}`],
   ['UTF-16LE', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
   ['UTF-16BE', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
+  ['UTF-16LE without a mark', Buffer.from(TEXT, 'utf16le')],
+  ['UTF-16BE without a mark', Buffer.from(TEXT, 'utf16le').swap16()],
+  ['Latin-1', Buffer.from(TEXT, 'latin1')],
   ['CRLF', TEXT.replaceAll('\n', '\r\n')],
   ['CR', TEXT.replaceAll('\n', '\r')],
   ['JSON', '{\n\t"name": "Z\\u00fcrich",\n\t"nets": [128.10]\n}'],
@@ -24,10 +27,38 @@ test.each([
   expect(readYaml(file('a.yaml', content)).value).toEqual(VALUE);
 });
 
-test('a file in a legacy code page is refused at its first odd byte', () => {
-  expect(() => readYaml(file('a.yaml', Buffer.from(TEXT, 'latin1')))).toThrow(
-    /a\.yaml:1:8: this is not UTF-8/,
+const wide = (text) => Buffer.from(text, 'utf16le');
+const latin = (text) => Buffer.from(text, 'latin1');
+
+test("Windows-1252's own characters are not taken for Latin-1's controls", () => {
+  expect(readYaml(file('a.yaml', latin('a: \x93\x8akoda\x94 \x96 5\x80'))).at('a').value).toBe(
+    '“Škoda” – 5€',
   );
+});
+
+test('UTF-16 without a mark may be mostly Chinese', () => {
+  expect(readYaml(file('a.yaml', wide('上海一号: 北京一号网关上行\n'))).at('上海一号').value).toBe(
+    '北京一号网关上行',
+  );
+});
+
+test.each([
+  ['UTF-8, then Latin-1', ['a: é\n', latin('b: é\n')], /:2:4: the file mixes encodings.*line 1 has UTF-8/],
+  ['a mark of UTF-8 on Latin-1', ['\ufeff', latin(TEXT)], ':1:8: the file mixes encodings'],
+  ['UTF-16, then UTF-8', [wide(`\ufeff${TEXT}`), 'seed: 1\n'], ':4:1: the file mixes encodings'],
+  ['UTF-8, then UTF-16', ['seed: 1\n', wide(TEXT)], ':1:1: the file mixes encodings'],
+  ['Windows-1251', [latin('a: \xcc\xee\xf1\xea\xe2\xe0')], /:1:4: .*which code page/],
+  ['UTF-32', [latin('\xff\xfe\0\0a\0\0\0')], ':1:1: this is UTF-32'],
+  ['a picture', [latin('\x89PNG\r\n\x1a\n\0\0\0\rIHDR')], 'this is not text'],
+])('%s is refused with the cause', (_, parts, message) => {
+  const path = file('a.yaml', Buffer.concat(parts.map((part) => Buffer.from(part))));
+  expect(() => readYaml(path)).toThrow(message);
+});
+
+test('"$schema" is left to editors, and no tag brings in another file', () => {
+  const other = file('other.yaml', 'a: 1');
+  expect(parseYaml(`$schema: ${other}\n${TEXT}`, 'f').value).toEqual(VALUE);
+  expect(() => parseYaml(`a: !include ${other}`, 'f')).toThrow('YAML takes "!include" for a tag');
 });
 
 test('a file of 16 MB is read, and one of a byte more is refused', () => {
@@ -57,6 +88,8 @@ test.each([
   ['is: >5\n', 'f:1:5: YAML takes this for folded text; a value that starts with > needs quotes'],
   ['<<: x', 'f:1:5: "<<" takes a map, or a list of maps'],
   ['a:\u00a01\nb: 2', /^f:1:1: not valid YAML: .*no-break space/],
+  ['```yaml\na: 1\n```', "remove Markdown's ``` lines"],
+  ['// note\n{"a": 1}', 'a comment starts with #'],
   ['[1]: x', 'f:1:1: a key must be text'],
 ])('%j is refused: %s', (text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(message);
@@ -67,8 +100,25 @@ test.each([
   ['dashes', '- '.repeat(5_000_000), 'nested more than 32 levels deep'],
   ['a chain of aliases', ['k0: &k0 x', ...chain].join('\n'), 'nested more than 32 levels deep'],
   ['an alias bomb', ['a: &a [x,x,x,x,x,x,x,x,x]', ...bomb].join('\n'), 'more than 1000000 values'],
+  [
+    'a merge bomb',
+    `- &a { k: [${Array(2000).fill('x')}] }\n${'- <<: *a\n'.repeat(2000)}`,
+    'aliases up to here stand for more than 1000000 values',
+  ],
+  [
+    'one long text, many times',
+    `- &a ${'x'.repeat(100_000)}\n${'- *a\n'.repeat(1000)}`,
+    'more than 64000000 characters',
+  ],
 ])('a file of %s is refused at a place', (_, text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(new RegExp(`^f:\\d+:\\d+: .*${message}`));
+});
+
+test('a bomb of merged keys is refused before any is copied', () => {
+  const keys = Array.from({ length: 2000 }, (_, at) => `k${at}: x`);
+  // The alias on line 1 would be the first problem that copying met.
+  const text = `- *none\n- &a {${keys}}\n${'- <<: *a\n'.repeat(2000)}`;
+  expect(() => parseYaml(text, 'f')).toThrow(/^f:1003:3: the aliases up to here/);
 });
 
 test('a merge key adds the keys that are not there, the earlier map first', () => {
