@@ -3,8 +3,9 @@ import type { Injector } from '../../node/wire/command';
 import type { DockerEngine } from '../backends/docker/engine';
 import type { BackendName, Lab } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
-import { EnvironmentError } from '../errors';
+import { EnvironmentError, InputError } from '../errors';
 import { passingName } from '../input/schema';
+import { whyDockerOnly } from '../scenario/needs';
 import type { Topology } from '../topology/topology';
 
 interface Settings {
@@ -38,6 +39,8 @@ export async function openLab(topology: Topology, settings: Settings): Promise<O
 }
 
 function onSim(topology: Topology, { seed, signal, note }: Settings, why: string): Opened {
+  const unfit = whyDockerOnly({ file: `topology ${topology.name}`, topology, steps: [] });
+  if (unfit) throw new InputError(`${unfit} (on sim: ${why})`);
   note(`backend: sim (${why})`);
   return {
     backend: 'sim',

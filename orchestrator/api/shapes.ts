@@ -152,6 +152,14 @@ export interface Topology {
     readonly gateway?: string | number;
     /** false: it ignores redirects, and so keeps to its first hop. */
     readonly redirects?: boolean;
+    /** Hands its datagrams to its container's kernel, through a TUN device. */
+    readonly tun?: boolean;
+    /** A container of this image runs on the host's kernel. */
+    readonly image?: string | number;
+    /** What that container runs: a list of words, or one line for sh -c. */
+    readonly command?: string | number | ReadonlyArray<string | number>;
+    /** Variables for that container. */
+    readonly env?: { readonly [name: string]: string | number };
     /** Free text, for pictures. */
     readonly label?: string | number;
     /** Where pictures put it: [x, y] or { x, y }. */
@@ -280,6 +288,21 @@ export interface Step {
     /** Sends ICMP information requests instead. */
     readonly information?: boolean;
   };
+  /** Runs a command in a node's container, on docker. */
+  readonly exec?: {
+    /** The node. A host with a program runs it there. */
+    readonly node: string | number;
+    /** A list of words, or one line for sh -c. */
+    readonly command: string | number | ReadonlyArray<string | number>;
+    /** A bound on its exit code. Default: 0. */
+    readonly exit?: string | number;
+    /** Text, or a list of texts, that its output has to contain. */
+    readonly output?: string | number | ReadonlyArray<string | number>;
+    /** It fails if it has not ended by then. Default: 60s. */
+    readonly timeout?: string;
+    /** Later steps go on, and "finished" judges it. */
+    readonly background?: boolean;
+  };
   /** Sets timers in a running gateway, by XNET. */
   readonly deposit?: {
     /** A node's name. */
@@ -373,6 +396,8 @@ export interface Step {
     };
     /** Following next hops from any gateway never comes back to it. */
     readonly noLoops?: true;
+    /** The background exec of that name ends as it should. */
+    readonly finished?: string | number;
     /** One of IEN 30's trace messages arrives. */
     readonly trace?: {
       /** The node that sends. */

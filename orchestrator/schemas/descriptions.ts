@@ -52,8 +52,9 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
   'hosts.gateway': 'Its first hop. It moves to another on that net when this one dies.',
   redirects: 'false: it ignores redirects, and so keeps to its first hop.',
   'hosts.tun': "Hands its datagrams to its container's kernel, through a TUN device.",
-  'hosts.image': 'The image that its container runs.',
-  'hosts.command': 'A program to run in its container.',
+  'hosts.image': "A container of this image runs on the host's kernel.",
+  'hosts.command': 'What that container runs: a list of words, or one line for sh -c.',
+  'hosts.env': 'Variables for that container.',
 
   // Scenarios.
   'scenario.name': "Free text, for reports. By default the file's name.",
@@ -106,10 +107,17 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
   'send.protocol': 'Another IP protocol, which the receiver will not know.',
   information: 'Sends ICMP information requests instead.',
   deposit: 'Sets timers in a running gateway, by XNET.',
-  exec: "Runs a command in a node's container.",
+  exec: "Runs a command in a node's container, on docker.",
+  'exec.node': 'The node. A host with a program runs it there.',
+  'exec.command': 'A list of words, or one line for sh -c.',
+  'exec.exit': 'A bound on its exit code. Default: 0.',
+  'exec.output': 'Text, or a list of texts, that its output has to contain.',
+  'exec.timeout': 'It fails if it has not ended by then. Default: 60s.',
+  'exec.background': 'Later steps go on, and "finished" judges it.',
 
   // Expectations.
   expect: 'One thing that has to be true.',
+  finished: 'The background exec of that name ends as it should.',
   converged: "Each running gateway's routes are the shortest paths of the catenet as it is now.",
   route: 'A gateway has such a route to a net.',
   'route.from': 'The gateway.',

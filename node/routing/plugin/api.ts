@@ -1,4 +1,4 @@
-// All that the package exports: the types that a routing protocol of your own is written against.
+// The types that a routing protocol of your own is written against.
 // This file imports nothing, as the build ships it whole.
 
 /** Dotted, as in `10.0.0.1`. */
