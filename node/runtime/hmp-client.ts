@@ -14,6 +14,9 @@ const TRIES = 15;
 /** A node answers a command when it has carried it out, and tc can take seconds on a slow machine. */
 const COMMAND_TRIES = 60;
 
+/** Is shown each datagram that goes to the node at an address, or comes from it. */
+export type Onlooker = (way: 'sent' | 'received', address: string, bytes: Buffer) => void;
+
 /** Polls nodes over UDP, and repeats each poll until it is answered or has been tried enough. */
 export class HmpClient {
   /** By the node's address and the poll's sequence number. */
@@ -24,8 +27,10 @@ export class HmpClient {
     private readonly socket: Socket,
     private readonly password = PASSWORD,
     onTraps?: (address: string, message: Hmp) => void,
+    private readonly onlooker?: Onlooker,
   ) {
     socket.on('message', (bytes, { address }) => {
+      onlooker?.('received', address, bytes);
       const parsed = parseHmpDatagram(bytes);
       if (!parsed.ok) return;
       const { message } = parsed.value;
@@ -51,9 +56,8 @@ export class HmpClient {
           resolve(answer);
         };
         const attempt = (): void => {
-          if (tries++ < (poll.wanted === MESSAGE_TYPE.control ? COMMAND_TRIES : TRIES))
-            sendUdp(this.socket, bytes, address, port);
-          else finish();
+          if (tries++ >= (poll.wanted === MESSAGE_TYPE.control ? COMMAND_TRIES : TRIES)) return finish();
+          if (sendUdp(this.socket, bytes, address, port)) this.onlooker?.('sent', address, bytes);
         };
         const timer = setInterval(attempt, REPEAT_MS);
         this.waiting.set(key, finish);
@@ -70,14 +74,16 @@ export async function ask(
   port: number,
   protocol: number,
   payload: Buffer,
+  onlooker?: Onlooker,
 ): Promise<Buffer | undefined> {
   const socket = await bindUdp(own, 0);
   const bytes = emitDatagram({ source: toAddress(own), destination: toAddress(address), protocol, payload });
   const answered = once(socket, 'message') as Promise<[Buffer]>;
   try {
     for (let tries = 0; tries < TRIES; tries++) {
-      sendUdp(socket, bytes, address, port);
+      if (sendUdp(socket, bytes, address, port)) onlooker?.('sent', address, bytes);
       const [answer] = await Promise.race([answered, sleep(REPEAT_MS, [])]);
+      if (answer) onlooker?.('received', address, answer);
       const parsed = answer && parseDatagram(answer);
       if (parsed) return parsed.ok ? parsed.value.payload : undefined;
     }

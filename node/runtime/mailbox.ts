@@ -4,10 +4,14 @@ import type { Command } from '../wire/command';
 import { execute } from './redis';
 import { labKey } from './store';
 
-/** A command for a node, word that its faults in Redis have changed, or a message in hexadecimal for it to answer. */
+/**
+ * A command for a node, word that its faults in Redis have changed, or a message in hexadecimal for it to answer.
+ * `taps` is for the monitor itself, and names no node.
+ */
 export type Errand = { readonly node: string } & (
   | { readonly kind: 'command'; readonly command: Command }
   | { readonly kind: 'brief' }
+  | { readonly kind: 'taps' }
   | { readonly kind: 'ask'; readonly protocol: number; readonly payload: string }
 );
 export type Letter = Errand & { readonly id: string };
@@ -68,6 +72,11 @@ export class Mailbox {
     const receipt = await this.receipt(letter.id, signal);
     if (receipt === undefined) return undefined;
     return receipt === 'failed' ? 'silent' : Buffer.from(receipt, 'hex');
+  }
+
+  /** True when the monitor has the taps that are wanted in place, and has published all that they have copied. */
+  async catchUpTaps(signal?: AbortSignal): Promise<boolean> {
+    return (await this.post([{ kind: 'taps', node: '' }], signal)).length === 0;
   }
 
   async nudge(nodes: readonly string[]): Promise<void> {

@@ -4,40 +4,50 @@ import { Directory } from '../monitor/directory';
 import { Ledger } from '../monitor/ledger';
 import { fetchReport, sendCommand, type Exchange } from '../monitor/polls';
 import { decode } from '../wire/codec';
+import type { FaultsCommand } from '../wire/command';
 import type { Hmp } from '../wire/hmp';
 import { TRAPS } from '../wire/hmp-gateway';
 import { Briefing } from './briefing';
 import { FaultStore } from './fault-store';
-import { ask, HmpClient } from './hmp-client';
+import { ask, HmpClient, type Onlooker } from './hmp-client';
 import { Mailbox, type Letter } from './mailbox';
 import { createRedis } from './redis';
 import { complain, Routine } from './routine';
 import { RedisStore } from './store';
 import { bindUdp, log } from './system';
+import { Taps } from './taps';
 
 const HEARTBEAT_MS = 500;
 
 /** The operations centre: polls every node by HMP, writes Redis, and passes commands on. */
 export async function runMonitor(config: MonitorContainer): Promise<void> {
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
+  const [redis, blocking] = await Promise.all([connect(config.redis), connect(config.redis)]);
+  const taps = new Taps(redis, config);
+  const onlooker: Onlooker = (...datagram) => taps.onManagement(...datagram);
   const client = new HmpClient(
     await bindUdp(config.management, config.port),
     config.password,
     (address, message) => {
       takeTraps(config.nodes[address], message).catch(complain);
     },
+    onlooker,
   );
   const addresses = new Map(Object.entries(config.nodes).map(([address, node]) => [node, address]));
   const exchanges = new Map(
     Object.entries(config.nodes).map(([address, node]) => [node, client.exchangeWith(address, config.port)]),
   );
-  const [redis, blocking] = await Promise.all([connect(config.redis), connect(config.redis)]);
   const store = new RedisStore(redis, config.lab);
   const mailbox = new Mailbox(redis, config.lab);
   const inbox = new Mailbox(blocking, config.lab);
   const faults = new FaultStore(redis, config.lab);
+  const readFaults = async (node: string): Promise<FaultsCommand> => {
+    // Its faults are what starts a node, so its taps come first.
+    await taps.prepare(node);
+    return faults.shareOf(node);
+  };
   const briefings = new Map(
-    [...exchanges].map(([node, exchange]) => [node, new Briefing(exchange, () => faults.shareOf(node))]),
+    [...exchanges].map(([node, exchange]) => [node, new Briefing(exchange, () => readFaults(node))]),
   );
   const directory = new Directory(config.names);
   const meta = { topology: config.topology, backend: 'docker', startedAt: new Date().toISOString() } as const;
@@ -91,6 +101,10 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   });
 
   const deliver = async (letter: Letter): Promise<void> => {
+    if (letter.kind === 'taps') {
+      await taps.catchUp();
+      return mailbox.sign(letter, true);
+    }
     const [exchange, address] = [exchanges.get(letter.node), addresses.get(letter.node)];
     if (exchange === undefined || address === undefined) return mailbox.sign(letter, false);
     switch (letter.kind) {
@@ -108,6 +122,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
             config.port,
             letter.protocol,
             Buffer.from(letter.payload, 'hex'),
+            onlooker,
           ),
         );
     }
@@ -122,8 +137,12 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
     }
   });
 
+  const tapper = new Routine(HEARTBEAT_MS, () => taps.review());
+
   log(`monitoring ${exchanges.size} nodes of lab ${config.lab}`);
-  await Promise.all([heartbeat, postman, ...samplers.values()].map((routine) => routine.run()));
+  // A capture of the management net is to hold the first poll.
+  await taps.review().catch(complain);
+  await Promise.all([heartbeat, postman, tapper, ...samplers.values()].map((routine) => routine.run()));
 }
 
 /** Redis may start after the monitor, or restart under it: the client keeps trying. */

@@ -4,6 +4,7 @@ import type { NodeContainer } from '../container';
 import { itemAt } from '../engine';
 import { Agent } from '../monitor/agent';
 import { describeNode, Directory } from '../monitor/directory';
+import { Intake } from '../monitor/intake';
 import { seededRandom } from '../random';
 import { PluginError } from '../routing/plugin/loaded';
 import { FAREWELL_MS, Station } from '../station';
@@ -12,6 +13,7 @@ import { NO_FAULTS } from '../wire/command';
 import { NetemInjector } from './netem/injector';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
 import { bindUdp, clockMs, log, sendUdp } from './system';
+import { serveTaps } from './tap-server';
 import { openTun } from './tun';
 
 /** A node that has not been offered its faults by then starts without the monitor, and so without them. */
@@ -51,6 +53,8 @@ export async function runNode({
   const sockets = await Promise.all(
     node.interfaces.map(({ address }) => bindUdp(carrierOf(toAddress(address)), port)),
   );
+  const { taps } = await serveTaps(management, port, node.interfaces.map(({ address }) => toAddress(address)));
+  const intake = new Intake(node.interfaces);
   const tun =
     node.kind === 'host' && node.tun
       ? openTun(node.interfaces[0], (bytes) => {
@@ -72,6 +76,7 @@ export async function runNode({
     offload(faults) {
       offered = true;
       const left = injector.offload(faults);
+      if (left) intake.faults = faults;
       const text = directory.describeFaults(faults);
       if (left && text !== described) log((described = text));
       return left;
@@ -106,7 +111,10 @@ export async function runNode({
   sockets.forEach((socket, iface) =>
     socket.on('message', (bytes, { address }) => {
       arrivals++;
-      station.receive(iface, senders.get(address) ?? 0, bytes, clockMs());
+      const [from, nowMs, tap] = [senders.get(address) ?? 0, clockMs(), taps[iface]];
+      if (tap && intake.takes(station, iface, from))
+        tap.copy({ clockMs: nowMs, from: directory.station(from), to: node.name, bytes });
+      station.receive(iface, from, bytes, nowMs);
       arm();
     }),
   );

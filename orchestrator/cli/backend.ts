@@ -3,6 +3,7 @@ import type { Injector } from '../../node/wire/command';
 import type { DockerEngine } from '../backends/docker/engine';
 import type { BackendName, Lab, Logs } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
+import type { Listener } from '../capture/listener';
 import { EnvironmentError } from '../errors';
 import { passingName } from '../input/schema';
 import type { Topology } from '../topology/topology';
@@ -25,11 +26,12 @@ export interface Backend {
   readonly name: BackendName;
   /** Refuses topologies that cannot run here, and settles the injector. */
   prepare(topologies: readonly Topology[]): Promise<Injector>;
-  /** `onFailure` is given the logs of a lab that did not start. */
+  /** `onFailure` is given the logs of a lab that did not start. `listener` is shown datagrams until it is closed. */
   open(
     topology: Topology,
     seed: number,
     onFailure: (logs: () => Promise<Logs>) => Promise<void>,
+    listener?: Listener,
   ): Promise<OpenLab>;
 }
 
@@ -64,10 +66,11 @@ async function dockerBackend(
     name: 'docker',
     prepare: async (topologies) =>
       (injector = await prepare(engine, topologies, options.injector, { note, signal })),
-    async open(topology, seed, onFailure) {
+    async open(topology, seed, onFailure, listener) {
       const name = options.lab ?? (stays ? topology.name : passingName(topology.name));
       note(`starting lab ${name}`);
-      const launched = await launch({ engine, topology, name, seed, injector, stays, signal, onFailure });
+      const capture = listener && { listener, note };
+      const launched = await launch({ engine, topology, name, seed, injector, stays, signal, onFailure, capture });
       const close = async (interrupted: boolean): Promise<void> => {
         if (!stays || interrupted) {
           note(`removing lab ${name}`);
@@ -89,7 +92,7 @@ function simBackend(why: string, signal: AbortSignal): Backend {
   return {
     name: 'sim',
     prepare: () => Promise.resolve('link'),
-    open: (topology, seed) =>
-      Promise.resolve({ lab: new SimLab(topology, seed, signal), close: async () => {} }),
+    open: (topology, seed, _onFailure, listener) =>
+      Promise.resolve({ lab: new SimLab(topology, seed, signal, listener), close: async () => {} }),
   };
 }

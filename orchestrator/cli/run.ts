@@ -13,13 +13,14 @@ import type { RedisConnection } from '../store/connection';
 import { Mirror } from '../store/mirror';
 import { protocolOfFlag } from '../topology/protocols';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
+import type { Recorder, Recording, RecordingOptions } from './capture/recording';
 import { looksLikeInput, noteScenario, readAll } from './files';
 import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from './io';
 import { openReports, type Reports } from './reports';
 import { saveLogs } from './saved-logs';
 import { abortOnSignals } from './signals';
 
-export interface RunOptions extends BackendOptions {
+export interface RunOptions extends BackendOptions, RecordingOptions {
   readonly seed?: number;
   readonly protocol?: string;
   readonly json?: string;
@@ -36,7 +37,14 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
   scenarios.forEach(noteScenario);
   const signal = abortOnSignals();
   const { json, junit } = options;
-  const live = new LiveReport([json, junit].includes(STANDARD_OUTPUT) ? process.stderr : process.stdout);
+  const out = [json, junit].includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
+  const live = new LiveReport(out);
+  let recorder: Recorder | undefined;
+  if (options.pcap !== undefined || options.trace || options.management) {
+    const { prepareRecorder } = await import('./capture/recording.js');
+    const files = [json, junit].flatMap((file) => file ?? []);
+    recorder = prepareRecorder(options, scenarios, files, out, signal);
+  }
 
   // Each starts out as not run, so that the reports are whole and true wherever the run is broken off.
   const results: ScenarioResult[] = scenarios.map((scenario) => ({
@@ -61,7 +69,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
       redis = await (await import('../store/connection.js')).RedisConnection.open(options.redis);
     const injector = await backend.prepare(scenarios.map(({ topology }) => topology));
     for (const result of results) result.injector = injector;
-    for (const result of results) await runOne(result, { backend, live, reports, redis, options, signal });
+    for (const result of results) await runOne(result, { backend, live, reports, redis, recorder, options, signal });
     signal.throwIfAborted();
     live.summary(results);
   } catch (error) {
@@ -79,6 +87,7 @@ interface Context {
   readonly live: LiveReport;
   readonly reports: Reports;
   readonly redis: RedisConnection | undefined;
+  readonly recorder: Recorder | undefined;
   readonly options: RunOptions;
   readonly signal: AbortSignal;
 }
@@ -92,7 +101,7 @@ async function runOne(result: ScenarioResult, context: Context): Promise<void> {
     note(`another run writes lab ${topology.name} to that Redis, so this one is ${mirror.lab} there`);
   }
   try {
-    await runInLab(result, context, mirror);
+    await record(result, context.recorder, (recording) => runInLab(result, context, mirror, recording));
   } catch (error) {
     // It fails this scenario, and the others are still run.
     if (!(error instanceof PluginError)) throw error;
@@ -105,15 +114,43 @@ async function runOne(result: ScenarioResult, context: Context): Promise<void> {
   }
 }
 
+/** Finishes the scenario's captures, however it ends. */
+async function record(
+  result: ScenarioResult,
+  recorder: Recorder | undefined,
+  work: (recording: Recording | undefined) => Promise<void>,
+): Promise<void> {
+  const recording = recorder?.(result.scenario);
+  try {
+    await work(recording);
+  } catch (error) {
+    try {
+      recording?.close();
+    } catch (second) {
+      // It must not hide what ended the run.
+      note(messageOf(second));
+    }
+    throw error;
+  }
+  try {
+    recording?.close();
+  } catch (error) {
+    [result.passed, result.error] = [false, messageOf(error)];
+    throw error;
+  }
+}
+
 /** Fills in the result as the scenario goes. */
 async function runInLab(
   result: ScenarioResult,
   { backend, live, reports, options, signal }: Context,
   mirror: Mirror | undefined,
+  recording: Recording | undefined,
 ): Promise<void> {
   const { scenario, seed } = result;
   const observer: Observer = {
-    onStepBegin: (text, startMs) => live.stepBegin(text, startMs),
+    // A trace would run into the line of a step in progress.
+    onStepBegin: options.trace ? undefined : (text, startMs) => live.stepBegin(text, startMs),
     onStep(step: StepResult) {
       result.steps.push(step);
       live.step(step);
@@ -123,8 +160,9 @@ async function runInLab(
   const save = async (logs: () => Promise<Logs>): Promise<void> => {
     if (!signal.aborted) result.logs = await saveLogs(result, logs, options.logs);
   };
-  const { lab, close } = await backend.open(scenario.topology, seed, save);
+  const { lab, close } = await backend.open(scenario.topology, seed, save, recording);
   live.begin(scenario, backend.name, seed);
+  recording?.begin(lab);
   const errors: unknown[] = [];
   const fail = (error: unknown): void => {
     errors.push(error);

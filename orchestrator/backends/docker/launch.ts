@@ -3,6 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { PluginError } from '../../../node/routing/plugin/loaded';
 import { messageOf } from '../../../node/runtime/system';
 import type { Injector } from '../../../node/wire/command';
+import { Feed } from '../../capture/feed';
+import type { Listener } from '../../capture/listener';
 import { EnvironmentError } from '../../errors';
 import { newBook } from '../../faults/book';
 import { RedisConnection } from '../../store/connection';
@@ -13,12 +15,18 @@ import { Containers } from './containers';
 import { Deployment } from './deploy';
 import { LOCAL_ONLY } from './endpoint';
 import type { DockerEngine } from './engine';
-import { findLab } from './inventory';
+import { findLab, listLabs } from './inventory';
 import { DockerLab } from './lab';
 import { servicesOf } from './names';
 
 const CONNECT_PATIENCE_MS = 10_000;
 const CONNECT_EVERY_MS = 100;
+const LISTEN_EVERY_MS = 50;
+
+interface Capture {
+  readonly listener: Listener;
+  readonly note: (text: string) => void;
+}
 
 export interface LaunchOptions {
   readonly engine: DockerEngine;
@@ -31,6 +39,8 @@ export interface LaunchOptions {
   readonly signal?: AbortSignal;
   /** Given the logs of a lab that did not start, before it is removed. */
   readonly onFailure?: (logs: () => Promise<Logs>) => Promise<void>;
+  /** `listener` is shown the lab's datagrams, from the first until it is left or removed. */
+  readonly capture?: Capture;
 }
 
 export interface Launched {
@@ -43,19 +53,34 @@ export interface Launched {
 
 /** Done when every node runs and has been sampled. A failure leaves nothing behind. */
 export async function launch(options: LaunchOptions): Promise<Launched> {
-  const { engine, topology, name, seed, injector, stays, signal } = options;
+  const { engine, topology, name, seed, injector, stays, signal, capture } = options;
   const deployment = new Deployment(engine, name, stays, signal);
   const containers = new Containers(engine, name);
   let lab: DockerLab | undefined;
-  const remove = (): Promise<void> => {
+  let feed: Feed | undefined;
+  const endCapture = async (): Promise<void> => {
+    const ending = feed?.close();
+    feed = undefined;
+    if ((await ending) === false)
+      capture?.note("warning: the lab's monitor or Redis has failed, so the capture may end early");
+  };
+  const remove = async (): Promise<void> => {
     lab?.detach();
+    await endCapture();
     return deployment.remove();
   };
   try {
-    await deployment.create(topology, seed);
+    const creation = deployment.create(topology, seed);
+    feed = capture && (await listenDuring(creation, engine, name, capture.listener));
+    await creation;
     const { redisUrl } = await findLab(engine, name);
     if (redisUrl === undefined) throw await containers.explain("the lab's Redis did not start", ['redis']);
     const redis = await connectPatiently(redisUrl, signal);
+    if (capture && feed === undefined) {
+      feed = await Feed.open(redisUrl, name, capture.listener);
+      if ((await redis.withStore(name, (store) => store.monitor())) !== 'absent')
+        capture.note('warning: the monitor started before the capture, which may lack the first datagrams');
+    }
     const running = [...topology.nodes.values()].filter(({ start }) => start).map((node) => node.name);
     const made = (lab = new DockerLab({
       name,
@@ -72,6 +97,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     await made.setOrigin();
     await made.keep(newBook(topology), new Map());
     const leave = async (): Promise<void> => {
+      await endCapture();
       if (lease instanceof Lease) await lease.release();
       made.detach();
     };
@@ -84,6 +110,32 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     });
     throw error;
   }
+}
+
+/**
+ * Subscribes while the lab is being created: its Redis starts before its monitor, without whose word no node sends
+ * anything. Undefined if the creation ended first. It never rejects, so that nothing is removed while being created.
+ */
+async function listenDuring(
+  creation: Promise<void>,
+  engine: DockerEngine,
+  name: string,
+  listener: Listener,
+): Promise<Feed | undefined> {
+  const ended = creation.then(
+    () => true,
+    () => true,
+  );
+  let url: string | undefined;
+  while (!(await Promise.race([ended, sleep(LISTEN_EVERY_MS, false)]))) {
+    try {
+      url ??= (await listLabs(engine)).get(name)?.redisUrl;
+      if (url !== undefined) return await Feed.open(url, name, listener);
+    } catch {
+      // Redis does not listen yet. Trouble that lasts is met again, and reported, after the creation.
+    }
+  }
+  return undefined;
 }
 
 /** Docker accepts connections on a published port before Redis listens behind it. */

@@ -4,14 +4,17 @@ import { itemAt } from '../../../node/engine';
 import type { Gateway } from '../../../node/gateway/gateway';
 import { Agent } from '../../../node/monitor/agent';
 import { describeNode, Directory } from '../../../node/monitor/directory';
+import { Intake } from '../../../node/monitor/intake';
 import { Ledger } from '../../../node/monitor/ledger';
 import { MAX_TRAPS, type Samples, type TrapRecord } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
 import { pluginLoader } from '../../../node/runtime/plugin';
 import { Station } from '../../../node/station';
-import type { Address } from '../../../node/wire/address';
+import { toAddress, type Address } from '../../../node/wire/address';
 import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/command';
 import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
+import { MANAGEMENT_NET, MONITOR } from '../../../node/wire/tap';
+import type { Listener } from '../../capture/listener';
 import type { Book } from '../../faults/book';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { lookUp, type Topology, type TopologyNode } from '../../topology/topology';
@@ -26,12 +29,13 @@ const YIELD_EVERY_MS = 50;
 const EVENTS_A_BATCH = 1000;
 /** How often a node that has been stopped is looked at, until it has said its farewells. */
 const LEAVING_LOOK_MS = 1;
-/** There is no management net, and so one address for all that is on it. */
-const MANAGEMENT = 1;
+/** On the management net, which shows only in captures. The nodes' addresses follow it. */
+const MONITOR_ADDRESS = toAddress('198.18.0.1');
 
 interface Slot {
   readonly node: TopologyNode;
   readonly ledger: Ledger;
+  readonly management: Address;
   faults: FaultsCommand;
   readonly log: Denque<string>;
   frozen: boolean;
@@ -39,6 +43,8 @@ interface Slot {
   /** Absent while the node is off. */
   station?: Station;
   agent?: Agent;
+  /** Absent unless there is a listener. */
+  intake?: Intake;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
 }
@@ -61,12 +67,14 @@ export class SimLab implements Lab {
     private readonly topology: Topology,
     private readonly seed: number,
     private readonly signal?: AbortSignal,
+    private readonly listener?: Listener,
   ) {
     this.directory = new Directory(namesOf(topology));
     for (const node of topology.nodes.values()) {
       const slot: Slot = {
         node,
         ledger: new Ledger(this.directory),
+        management: MONITOR_ADDRESS + 1 + this.slots.size,
         faults: NO_FAULTS,
         log: new Denque([], { capacity: MAX_LOG_LINES }),
         frozen: false,
@@ -93,6 +101,8 @@ export class SimLab implements Lab {
         await setImmediate();
         this.yieldedMs = performance.now();
       }
+      const room = this.listener?.room?.();
+      if (room) await room;
       this.signal?.throwIfAborted();
     } while (!this.scheduler.runUntil(ms, EVENTS_A_BATCH));
   }
@@ -168,11 +178,11 @@ export class SimLab implements Lab {
 
   ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
     const slot = lookUp(this.slots, node);
-    slot.agent ??= slot.station && new Agent(slot.station, MANAGEMENT, this.topology.hmpPassword);
-    const answer = slot.agent?.answer(
-      emitDatagram({ source: MANAGEMENT, destination: MANAGEMENT, protocol, payload }),
-      this.now(),
-    );
+    slot.agent ??= slot.station && new Agent(slot.station, slot.management, this.topology.hmpPassword);
+    const question = emitDatagram({ source: MONITOR_ADDRESS, destination: slot.management, protocol, payload });
+    this.show(MANAGEMENT_NET, MONITOR, node, question);
+    const answer = slot.agent?.answer(question, this.now());
+    if (answer) this.show(MANAGEMENT_NET, node, MONITOR, answer);
     this.arm(slot);
     const parsed = answer && parseDatagram(answer);
     return Promise.resolve(parsed?.ok ? parsed.value.payload : undefined);
@@ -200,6 +210,7 @@ export class SimLab implements Lab {
   private giveFaults(slot: Slot): void {
     if (slot.station === undefined || slot.frozen) return;
     if (slot.faults !== NO_FAULTS) this.log(slot, this.directory.describeFaults(slot.faults));
+    if (slot.intake) slot.intake.faults = slot.faults;
     this.tell(slot, slot.faults);
   }
 
@@ -207,6 +218,7 @@ export class SimLab implements Lab {
     const { node } = slot;
     const config = nodeConfig(this.topology, node);
     this.log(slot, describeNode(config));
+    slot.intake = this.listener && new Intake(config.interfaces);
     slot.station = new Station(config, {
       log: (event) => this.log(slot, this.directory.describe(event)),
       trap: (entries) => {
@@ -229,8 +241,17 @@ export class SimLab implements Lab {
   private deliver(from: Address, to: Address, bytes: Buffer): void {
     const port = this.ports.get(to);
     if (port === undefined) throw new Error('a link carried a datagram to no station');
-    port.slot.station?.receive(port.iface, from, bytes, this.now());
-    this.arm(port.slot);
+    const { slot, iface } = port;
+    if (slot.station && slot.intake?.takes(slot.station, iface, from)) {
+      const { net } = itemAt(slot.node.attachments, iface);
+      this.show(net.name, this.directory.station(from), slot.node.name, bytes);
+    }
+    slot.station?.receive(iface, from, bytes, this.now());
+    this.arm(slot);
+  }
+
+  private show(net: string, from: string, to: string, bytes: Buffer): void {
+    if (this.listener?.nets.has(net)) this.listener.hear(net, { clockMs: this.now(), from, to, bytes });
   }
 
   private tell(slot: Slot, command: Command): void {

@@ -1,0 +1,76 @@
+import type { Writable } from 'node:stream';
+import { Directory } from '../../node/monitor/directory';
+import { MANAGEMENT_NET, type Crossing } from '../../node/wire/tap';
+import { formatClock } from '../report/failure';
+import { namesOf } from '../topology/configs';
+import type { Topology } from '../topology/topology';
+import { Narrator } from './narrator';
+
+/** With so much unread the simulator waits. Containers cannot, and beyond the larger figure lines are left out. */
+const WAIT_BYTES = 1 << 20;
+const MAX_UNREAD_BYTES = 32 << 20;
+/** Lines that wait for a lab to start, and so for its time zero. With more, the first of them is taken as zero. */
+const MAX_EARLY_LINES = 100_000;
+
+/** Prints a line for each datagram. */
+export class Trace {
+  /** Lines that were left out, because no one read them. */
+  skipped = 0;
+  private readonly narrator: Narrator;
+  private readonly early: { readonly clockMs: number; readonly text: string }[] = [];
+  private timeOf: ((clockMs: number) => number) | undefined;
+  private readerHasGone = false;
+  private readonly onError = (): void => void (this.readerHasGone = true);
+
+  constructor(
+    private readonly out: Writable,
+    topology: Topology,
+    private readonly signal: AbortSignal,
+  ) {
+    this.narrator = new Narrator(new Directory(namesOf(topology)), topology);
+    out.on('error', this.onError);
+  }
+
+  /** Says how a reading of the nodes' clock is made scenario time. */
+  begin(timeOf: (clockMs: number) => number): void {
+    this.timeOf = timeOf;
+    for (const { clockMs, text } of this.early.splice(0)) this.print(timeOf(clockMs), text);
+  }
+
+  add(net: string, crossing: Crossing): void {
+    if (this.readerHasGone) return;
+    const { clockMs, from, to } = crossing;
+    const text = `${net}: ${from} > ${to}: ${this.narrator.tell(crossing, net !== MANAGEMENT_NET)}`;
+    if (this.timeOf) this.print(this.timeOf(clockMs), text);
+    else if (this.early.push({ clockMs, text }) >= MAX_EARLY_LINES) this.beginAtFirst();
+  }
+
+  room(): Promise<void> | undefined {
+    const { out, signal } = this;
+    if (this.readerHasGone || signal.aborted || out.writableLength < WAIT_BYTES) return undefined;
+    return new Promise((resolve) => {
+      const done = (): void => {
+        out.off('drain', done).off('error', done);
+        signal.removeEventListener('abort', done);
+        resolve();
+      };
+      out.on('drain', done).on('error', done);
+      signal.addEventListener('abort', done);
+    });
+  }
+
+  close(): void {
+    if (this.timeOf === undefined) this.beginAtFirst();
+    this.out.off('error', this.onError);
+  }
+
+  private beginAtFirst(): void {
+    const zeroMs = this.early[0]?.clockMs ?? 0;
+    this.begin((clockMs) => clockMs - zeroMs);
+  }
+
+  private print(atMs: number, text: string): void {
+    if (this.out.writableLength > MAX_UNREAD_BYTES) this.skipped++;
+    else this.out.write(`${formatClock(atMs)}  |     ${text}\n`);
+  }
+}

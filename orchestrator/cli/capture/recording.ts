@@ -1,0 +1,105 @@
+// What `run --pcap` and `run --trace` do.
+import type { Writable } from 'node:stream';
+import { MANAGEMENT_NET, type Crossing } from '../../../node/wire/tap';
+import type { Lab } from '../../backends/lab';
+import { fileOf, foldersOf } from '../../capture/file-names';
+import { CaptureFiles, makeFolder } from '../../capture/files';
+import type { Listener } from '../../capture/listener';
+import { Trace } from '../../capture/trace';
+import { itemAt } from '../../../node/engine';
+import { fileTrouble, InputError } from '../../errors';
+import { plural } from '../../input/words';
+import type { Scenario } from '../../scenario/load';
+import type { Topology } from '../../topology/topology';
+import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from '../io';
+
+export interface RecordingOptions {
+  readonly pcap?: string;
+  readonly trace?: boolean;
+  readonly management?: boolean;
+}
+
+/** Starts the recording of a scenario. */
+export type Recorder = (scenario: Scenario) => Recording;
+
+/** Refuses a folder that cannot hold every file, or in which one would be one of `reports`. The trace goes to `out`. */
+export function prepareRecorder(
+  { pcap, trace, management }: RecordingOptions,
+  scenarios: readonly Scenario[],
+  reports: readonly string[],
+  out: Writable,
+  signal: AbortSignal,
+): Recorder {
+  if (pcap === undefined && !trace) throw new InputError('--management needs --pcap or --trace');
+  if (pcap === STANDARD_OUTPUT) throw new InputError('--pcap takes a folder, as each net has a file');
+  const netsOf = ({ topology }: Scenario): string[] => [
+    ...topology.nets.keys(),
+    ...(management ? [MANAGEMENT_NET] : []),
+  ];
+  let folders: string[] = [];
+  if (pcap !== undefined) {
+    checkFolder('--pcap', pcap);
+    const names = scenarios.map(({ name }) => name);
+    folders = foldersOf(pcap, names);
+    scenarios.forEach((scenario, index) => {
+      for (const net of netsOf(scenario)) checkOutput('--pcap', fileOf(itemAt(folders, index), net), reports);
+    });
+    try {
+      makeFolder(pcap);
+    } catch (error) {
+      throw new InputError(`--pcap ${pcap}: cannot write there: ${fileTrouble(error)}`, { cause: error });
+    }
+  }
+  return (scenario) =>
+    new Recording(
+      scenario.topology,
+      new Set(netsOf(scenario)),
+      folders[scenarios.indexOf(scenario)],
+      trace ? new Trace(out, scenario.topology, signal) : undefined,
+    );
+}
+
+/** The files and the trace of one scenario. */
+export class Recording implements Listener {
+  private readonly files: CaptureFiles | undefined;
+  private heard = 0;
+  private missed = 0;
+
+  constructor(
+    topology: Topology,
+    readonly nets: ReadonlySet<string>,
+    private readonly folder: string | undefined,
+    private readonly trace: Trace | undefined,
+  ) {
+    this.files = folder === undefined ? undefined : new CaptureFiles(folder, topology, nets);
+  }
+
+  /** To be called when the lab runs, and so has a time zero. */
+  begin(lab: Lab): void {
+    this.trace?.begin((clockMs) => lab.timeOf(clockMs));
+  }
+
+  hear(net: string, crossing: Crossing): void {
+    this.heard++;
+    this.files?.add(net, crossing);
+    this.trace?.add(net, crossing);
+  }
+
+  miss(net: string, count: number): void {
+    this.missed += count;
+    this.files?.miss(net, count);
+  }
+
+  room(): Promise<void> | undefined {
+    return this.trace?.room();
+  }
+
+  close(): void {
+    const { trace, files, folder, missed } = this;
+    trace?.close();
+    if (missed > 0) note(`warning: the capture fell behind, and missed ${plural(missed, 'datagram')}`);
+    if (trace?.skipped) note(`warning: the trace was not read, and lacks ${plural(trace.skipped, 'line')}`);
+    files?.close();
+    if (files) note(`captured ${plural(this.heard, 'datagram')} in ${folder}`);
+  }
+}
