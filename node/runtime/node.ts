@@ -53,7 +53,11 @@ export async function runNode({
   const sockets = await Promise.all(
     node.interfaces.map(({ address }) => bindUdp(carrierOf(toAddress(address)), port)),
   );
-  const { taps } = await serveTaps(management, port, node.interfaces.map(({ address }) => toAddress(address)));
+  const { taps } = await serveTaps(
+    management,
+    port,
+    node.interfaces.map(({ address }) => toAddress(address)),
+  );
   const intake = new Intake(node.interfaces);
   const tun =
     node.kind === 'host' && node.tun

@@ -46,7 +46,11 @@ export interface TapServer {
   readonly close: () => void;
 }
 
-export async function serveTaps(host: string, port: number, interfaces: readonly Address[]): Promise<TapServer> {
+export async function serveTaps(
+  host: string,
+  port: number,
+  interfaces: readonly Address[],
+): Promise<TapServer> {
   const taps = interfaces.map((): Tap | undefined => undefined);
   const server = createServer({ noDelay: true }, (socket) => {
     const tap = new Tap(socket);

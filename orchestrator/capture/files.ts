@@ -91,7 +91,9 @@ export class CaptureFiles {
     try {
       if (this.trouble === undefined) work();
     } catch (error) {
-      this.trouble = new EnvironmentError(`${path}: cannot write it: ${fileTrouble(error)}`, { cause: error });
+      this.trouble = new EnvironmentError(`${path}: cannot write it: ${fileTrouble(error)}`, {
+        cause: error,
+      });
     }
   }
 }

@@ -23,6 +23,7 @@ import { OPCODE, parseXnet } from '../../node/wire/xnet';
 import { plural } from '../input/words';
 import type { Topology } from '../topology/topology';
 
+const SRIP_INFINITY = 255;
 const OWN_UPDATES = new Map([
   ['ien109', IEN109],
   ['ien30', IEN30],
@@ -103,7 +104,11 @@ export class Narrator {
   private ggp(datagram: Datagram, ends: readonly string[]): string {
     const { payload } = datagram;
     if (payload[0] === PLUGIN_TYPE)
-      return told('plug-in', parsePluginMessage(payload), ({ length }) => `message, ${plural(length, 'byte')}`);
+      return told(
+        'plug-in',
+        parsePluginMessage(payload),
+        ({ length }) => `message, ${plural(length, 'byte')}`,
+      );
     const error = isGgpError(datagram) ? parseGgpError(datagram) : undefined;
     if (error) {
       const text = this.complaint(error.error, error.destination, error.gateway);
@@ -167,28 +172,32 @@ export class Narrator {
       nets: [destination],
       next: nextHop === 0 ? [] : [nextHop],
     }));
-    return `${head}: ${this.distances(groups)}`;
+    return `${head}: ${this.distances(groups, SRIP_INFINITY)}`;
   }
 
   private hmp(payload: Buffer): string {
-    return told('hmp', parseHmp(payload), ({ messageType, sequenceNumber, passwordOrReturned, more, body }) => {
-      const head = `${nameIn(MESSAGE_TYPE, messageType)} #${sequenceNumber}`;
-      if (messageType === MESSAGE_TYPE.trap) {
-        return told(`${head}:`, decode(TRAPS, body), ({ entries }) =>
-          entries
-            .map(fromEntry)
-            .map((trap) => (trap ? `${trap.kind} ${this.directory.describeTrap(trap)}`.trim() : 'unknown'))
-            .join(', '),
+    return told(
+      'hmp',
+      parseHmp(payload),
+      ({ messageType, sequenceNumber, passwordOrReturned, more, body }) => {
+        const head = `${nameIn(MESSAGE_TYPE, messageType)} #${sequenceNumber}`;
+        if (messageType === MESSAGE_TYPE.trap) {
+          return told(`${head}:`, decode(TRAPS, body), ({ entries }) =>
+            entries
+              .map(fromEntry)
+              .map((trap) => (trap ? `${trap.kind} ${this.directory.describeTrap(trap)}`.trim() : 'unknown'))
+              .join(', '),
+          );
+        }
+        if (messageType !== MESSAGE_TYPE.poll)
+          return `${head} for poll #${passwordOrReturned}, ${plural(body.length, 'byte')}${more ? ', more' : ''}`;
+        return told(`${head}:`, parsePoll(body), ({ wanted, subtype, data }) =>
+          wanted === MESSAGE_TYPE.control && subtype === COMMAND_SUBTYPE
+            ? told('command', decode(COMMAND, data), ({ kind }) => kind)
+            : nameIn(MESSAGE_TYPE, wanted),
         );
-      }
-      if (messageType !== MESSAGE_TYPE.poll)
-        return `${head} for poll #${passwordOrReturned}, ${plural(body.length, 'byte')}${more ? ', more' : ''}`;
-      return told(`${head}:`, parsePoll(body), ({ wanted, subtype, data }) =>
-        wanted === MESSAGE_TYPE.control && subtype === COMMAND_SUBTYPE
-          ? told('command', decode(COMMAND, data), ({ kind }) => kind)
-          : nameIn(MESSAGE_TYPE, wanted),
-      );
-    });
+      },
+    );
   }
 }
 

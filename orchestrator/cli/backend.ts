@@ -70,7 +70,17 @@ async function dockerBackend(
       const name = options.lab ?? (stays ? topology.name : passingName(topology.name));
       note(`starting lab ${name}`);
       const capture = listener && { listener, note };
-      const launched = await launch({ engine, topology, name, seed, injector, stays, signal, onFailure, capture });
+      const launched = await launch({
+        engine,
+        topology,
+        name,
+        seed,
+        injector,
+        stays,
+        signal,
+        onFailure,
+        capture,
+      });
       const close = async (interrupted: boolean): Promise<void> => {
         if (!stays || interrupted) {
           note(`removing lab ${name}`);

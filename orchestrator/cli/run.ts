@@ -69,7 +69,8 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
       redis = await (await import('../store/connection.js')).RedisConnection.open(options.redis);
     const injector = await backend.prepare(scenarios.map(({ topology }) => topology));
     for (const result of results) result.injector = injector;
-    for (const result of results) await runOne(result, { backend, live, reports, redis, recorder, options, signal });
+    for (const result of results)
+      await runOne(result, { backend, live, reports, redis, recorder, options, signal });
     signal.throwIfAborted();
     live.summary(results);
   } catch (error) {

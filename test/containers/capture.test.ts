@@ -25,7 +25,11 @@ describeWithDocker('captures of containers', () => {
       'heal: deaf',
     ];
     const flags = ['--pcap', file('run'), '--trace', '--management', '--json', '-', '--keep', '--lab', lab];
-    const { code, stdout, stderr } = await catenet('run', file('s.yaml', scenarioText(steps, PAIR)), ...flags);
+    const { code, stdout, stderr } = await catenet(
+      'run',
+      file('s.yaml', scenarioText(steps, PAIR)),
+      ...flags,
+    );
     expect([code, JSON.parse(stdout).scenarios[0].backend]).toEqual([0, 'docker']);
     expect(stderr).not.toMatch(/warning: .*capture/);
 

@@ -71,16 +71,12 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
   };
   try {
     const creation = deployment.create(topology, seed);
-    feed = capture && (await listenDuring(creation, engine, name, capture.listener));
+    feed = capture && (await listenDuring(creation, engine, name, capture));
     await creation;
     const { redisUrl } = await findLab(engine, name);
     if (redisUrl === undefined) throw await containers.explain("the lab's Redis did not start", ['redis']);
     const redis = await connectPatiently(redisUrl, signal);
-    if (capture && feed === undefined) {
-      feed = await Feed.open(redisUrl, name, capture.listener);
-      if ((await redis.withStore(name, (store) => store.monitor())) !== 'absent')
-        capture.note('warning: the monitor started before the capture, which may lack the first datagrams');
-    }
+    feed ??= capture && (await listen(redisUrl, name, capture));
     const running = [...topology.nodes.values()].filter(({ start }) => start).map((node) => node.name);
     const made = (lab = new DockerLab({
       name,
@@ -103,6 +99,11 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     };
     return { lab, redisUrl, leave, remove };
   } catch (error) {
+    if (lab === undefined) {
+      // There may be no monitor to wait for.
+      feed?.drop();
+      feed = undefined;
+    }
     if (error instanceof EnvironmentError || error instanceof PluginError)
       await options.onFailure?.(() => containers.logs(servicesOf(topology)));
     await remove().catch((second: unknown) => {
@@ -120,7 +121,7 @@ async function listenDuring(
   creation: Promise<void>,
   engine: DockerEngine,
   name: string,
-  listener: Listener,
+  capture: Capture,
 ): Promise<Feed | undefined> {
   const ended = creation.then(
     () => true,
@@ -130,12 +131,28 @@ async function listenDuring(
   while (!(await Promise.race([ended, sleep(LISTEN_EVERY_MS, false)]))) {
     try {
       url ??= (await listLabs(engine)).get(name)?.redisUrl;
-      if (url !== undefined) return await Feed.open(url, name, listener);
+      if (url !== undefined) return await listen(url, name, capture);
     } catch {
       // Redis does not listen yet. Trouble that lasts is met again, and reported, after the creation.
     }
   }
   return undefined;
+}
+
+async function listen(url: string, name: string, { listener, note }: Capture): Promise<Feed> {
+  const redis = await RedisConnection.open(url);
+  let feed: Feed | undefined;
+  try {
+    feed = await Feed.open(url, name, listener);
+    if ((await redis.withStore(name, (store) => store.monitor())) !== 'absent')
+      note('warning: the monitor started before the capture, which may lack the first datagrams');
+    return feed;
+  } catch (error) {
+    feed?.drop();
+    throw error;
+  } finally {
+    redis.close();
+  }
 }
 
 /** Docker accepts connections on a published port before Redis listens behind it. */

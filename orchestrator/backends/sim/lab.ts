@@ -179,7 +179,12 @@ export class SimLab implements Lab {
   ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
     const slot = lookUp(this.slots, node);
     slot.agent ??= slot.station && new Agent(slot.station, slot.management, this.topology.hmpPassword);
-    const question = emitDatagram({ source: MONITOR_ADDRESS, destination: slot.management, protocol, payload });
+    const question = emitDatagram({
+      source: MONITOR_ADDRESS,
+      destination: slot.management,
+      protocol,
+      payload,
+    });
     this.show(MANAGEMENT_NET, MONITOR, node, question);
     const answer = slot.agent?.answer(question, this.now());
     if (answer) this.show(MANAGEMENT_NET, node, MONITOR, answer);

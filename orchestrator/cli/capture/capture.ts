@@ -31,7 +31,8 @@ export async function capture(name: string | undefined, options: CaptureOptions)
   if (output === STANDARD_OUTPUT && process.stdout.isTTY) {
     throw new InputError('a capture is not text: pipe it to "wireshark -k -i -", or give -o FILE');
   }
-  if (looksLikeInput(output)) throw new InputError(`--output ${output}: that looks like a scenario or topology`);
+  if (looksLikeInput(output))
+    throw new InputError(`--output ${output}: that looks like a scenario or topology`);
   checkOutput('--output', output, []);
   const signal = abortOnSignals();
   const live = await findLive(options.lab, signal);
@@ -60,7 +61,9 @@ export async function capture(name: string | undefined, options: CaptureOptions)
     const where = output === STANDARD_OUTPUT ? 'standard output' : output;
     throw new EnvironmentError(`${where}: cannot write it: ${fileTrouble(trouble)}`, { cause: trouble });
   }
-  note(`${plural(stream.written, 'datagram')} captured${stream.missed > 0 ? `, ${stream.missed} missed` : ''}`);
+  note(
+    `${plural(stream.written, 'datagram')} captured${stream.missed > 0 ? `, ${stream.missed} missed` : ''}`,
+  );
   // The usual way out would wait for that reader for ever.
   if (!isRead && out === process.stdout) process.exit(EXIT.passed);
   return EXIT.passed;
@@ -89,7 +92,8 @@ async function follow(
       failed,
     ]);
     if (end === 'signal') await feed.close();
-    if (end === 'broken') note(`the Redis of lab ${info.name} has closed the connection, which ends the capture`);
+    if (end === 'broken')
+      note(`the Redis of lab ${info.name} has closed the connection, which ends the capture`);
   } finally {
     clearInterval(timer);
     feed.drop();

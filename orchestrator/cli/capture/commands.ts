@@ -12,7 +12,7 @@ export function addCaptureCommands(program: Command, finish: Finish): void {
 
   program
     .command('capture')
-    .description("stream one net of a running lab as pcapng, until Ctrl-C")
+    .description('stream one net of a running lab as pcapng, until Ctrl-C')
     .argument('[net]')
     .option('--management', 'the management net, which carries HMP and XNET')
     .option('-o, --output <file>', 'write it to this file')

@@ -1,12 +1,12 @@
 // What `run --pcap` and `run --trace` do.
 import type { Writable } from 'node:stream';
+import { itemAt } from '../../../node/engine';
 import { MANAGEMENT_NET, type Crossing } from '../../../node/wire/tap';
 import type { Lab } from '../../backends/lab';
 import { fileOf, foldersOf } from '../../capture/file-names';
 import { CaptureFiles, makeFolder } from '../../capture/files';
 import type { Listener } from '../../capture/listener';
 import { Trace } from '../../capture/trace';
-import { itemAt } from '../../../node/engine';
 import { fileTrouble, InputError } from '../../errors';
 import { plural } from '../../input/words';
 import type { Scenario } from '../../scenario/load';
