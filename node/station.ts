@@ -91,10 +91,15 @@ export class Station implements Timed {
     return this.engine !== undefined;
   }
 
+  /** Whether the node would take in what that station sends it now: the one point where every fault has been applied. */
+  takes(iface: number, from: Address): boolean {
+    return this.engine !== undefined && !this.isSilent && itemAt(this.links, iface).admits(from);
+  }
+
   /** Takes bytes that the station at `from` put on an interface's net. */
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
-    if (!this.isSilent && itemAt(this.links, iface).admits(from)) this.engine?.receive(iface, bytes, nowMs);
+    if (this.takes(iface, from)) this.engine?.receive(iface, bytes, nowMs);
   }
 
   /** Takes a datagram that a host's own kernel is sending. */

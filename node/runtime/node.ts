@@ -4,7 +4,6 @@ import type { NodeContainer } from '../container';
 import { itemAt } from '../engine';
 import { Agent } from '../monitor/agent';
 import { describeNode, Directory } from '../monitor/directory';
-import { Intake } from '../monitor/intake';
 import { seededRandom } from '../random';
 import { PluginError } from '../routing/plugin/loaded';
 import { FAREWELL_MS, Station } from '../station';
@@ -58,7 +57,6 @@ export async function runNode({
     port,
     node.interfaces.map(({ address }) => toAddress(address)),
   );
-  const intake = new Intake(node.interfaces);
   const tun =
     node.kind === 'host' && node.tun
       ? openTun(node.interfaces[0], (bytes) => {
@@ -80,7 +78,6 @@ export async function runNode({
     offload(faults) {
       offered = true;
       const left = injector.offload(faults);
-      if (left) intake.faults = faults;
       const text = directory.describeFaults(faults);
       if (left && text !== described) log((described = text));
       return left;
@@ -116,7 +113,7 @@ export async function runNode({
     socket.on('message', (bytes, { address }) => {
       arrivals++;
       const [from, nowMs, tap] = [senders.get(address) ?? 0, clockMs(), taps[iface]];
-      if (tap && intake.takes(station, iface, from))
+      if (tap && station.takes(iface, from))
         tap.copy({ clockMs: nowMs, from: directory.station(from), to: node.name, bytes });
       station.receive(iface, from, bytes, nowMs);
       arm();

@@ -8,6 +8,7 @@ import { printable } from '../report/failure';
 import { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
 import { readScenario, type Scenario } from '../scenario/load';
+import { whyDockerOnly } from '../scenario/needs';
 import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
 import { Mirror } from '../store/mirror';
@@ -34,6 +35,8 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
     options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
   const scenarios = readAll(paths, ['scenario'], (root) => readScenario(root, protocol));
   checkOptions(options, scenarios);
+  const dockerOnly = scenarios.flatMap((scenario) => whyDockerOnly(scenario) ?? []).join('\n');
+  if (options.backend === 'sim' && dockerOnly) throw new InputError(dockerOnly);
   scenarios.forEach(noteScenario);
   const signal = abortOnSignals();
   const { json, junit } = options;
@@ -64,6 +67,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
     await setImmediate();
     signal.throwIfAborted();
     const backend = await chooseBackend(options, signal);
+    if (backend.name === 'sim' && dockerOnly) throw new EnvironmentError(dockerOnly);
     for (const result of results) result.backend = backend.name;
     if (options.redis)
       redis = await (await import('../store/connection.js')).RedisConnection.open(options.redis);

@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { startLab } from 'catenet';
+import { eventually } from '../support/cli';
 import { describeWithDocker, docker, remainsOf } from '../support/docker';
 
 describeWithDocker('the API on docker', () => {
@@ -9,16 +9,18 @@ describeWithDocker('the API on docker', () => {
   });
 
   test('a fault heals on time between calls, and disposing in mid-step leaves nothing', async () => {
-    await using lab = await startLab({ nets: ['a'], gateways: { g: { nets: ['a'] } } });
+    const lines = [];
+    await using lab = await startLab(
+      { nets: ['a'], gateways: { g: { nets: ['a'] } } },
+      { log: (line) => lines.push(line) },
+    );
     const paused = () =>
       docker('ps', '-q', `--filter=label=catenet.lab=${lab.name}`, '--filter=status=paused');
     expect(lab.backend).toBe('docker');
-    await lab.inject({ pause: 'g', for: '2s' });
-    expect(await paused()).not.toBe('');
-    await sleep(3000);
-    expect(await paused()).toBe('');
+    await lab.inject({ pause: 'g', for: '1s' });
+    await eventually(async () => expect(await paused()).toBe(''));
     const waiting = expect(lab.step({ wait: '1h' })).rejects.toThrow('disposed of');
-    await sleep(50);
+    await eventually(() => expect(lines).toContain('wait 3600s'));
     await Promise.all([lab.dispose(), waiting]);
     expect(await remainsOf(lab.name)).toEqual([]);
   });

@@ -10,7 +10,7 @@ describeWithDocker('captures of containers', () => {
   const file = scratch();
   const lab = testLabs()();
   const capture = (...args) => launchCatenet(['capture', '--lab', lab, ...args]);
-  const begun = ({ output }) => eventually(() => expect(output.stderr).toContain('capturing'), 15_000);
+  const begun = ({ output }) => eventually(() => expect(output.stderr).toContain('capturing'));
 
   test('a run is captured from its first datagram, after its faults, and across a restart', async () => {
     const steps = [

@@ -34,7 +34,7 @@ export class Deployment {
     this.labels = { [LABEL.instance]: this.instance, ...(stays ? {} : { [LABEL.owner]: thisOwner() }) };
   }
 
-  /** Creates everything, and starts what starts at once. After a failure, call `remove`. */
+  /** Creates everything, and starts what starts at once but for the monitor. After a failure, call `remove`. */
   async create(topology: Topology, seed: number): Promise<void> {
     if ((await listLabs(this.engine)).has(this.lab)) throw this.nameTaken();
     try {
@@ -57,8 +57,11 @@ export class Deployment {
         ? this.nameTaken()
         : error;
     }
-    // Last, because nodes wait for its first word: so they begin together, as they do in the simulator.
-    await this.start(dockerName(this.lab, 'monitor'));
+  }
+
+  /** Last, because nodes wait for its first word: so they begin together, as they do in the simulator. */
+  startMonitor(): Promise<void> {
+    return this.start(dockerName(this.lab, 'monitor'));
   }
 
   async remove(): Promise<void> {

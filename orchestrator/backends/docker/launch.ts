@@ -15,13 +15,12 @@ import { Containers } from './containers';
 import { Deployment } from './deploy';
 import { LOCAL_ONLY } from './endpoint';
 import type { DockerEngine } from './engine';
-import { findLab, listLabs } from './inventory';
+import { findLab } from './inventory';
 import { DockerLab } from './lab';
 import { servicesOf } from './names';
 
 const CONNECT_PATIENCE_MS = 10_000;
 const CONNECT_EVERY_MS = 100;
-const LISTEN_EVERY_MS = 50;
 
 interface Capture {
   readonly listener: Listener;
@@ -70,13 +69,16 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     return deployment.remove();
   };
   try {
-    const creation = deployment.create(topology, seed);
-    feed = capture && (await listenDuring(creation, engine, name, capture));
-    await creation;
+    await deployment.create(topology, seed);
     const { redisUrl } = await findLab(engine, name);
     if (redisUrl === undefined) throw await containers.explain("the lab's Redis did not start", ['redis']);
+    if (capture) {
+      // Before the monitor, without whose word no node sends anything.
+      (await connectPatiently(redisUrl, signal)).close();
+      feed = await Feed.open(redisUrl, name, capture.listener);
+    }
+    await deployment.startMonitor();
     const redis = await connectPatiently(redisUrl, signal);
-    feed ??= capture && (await listen(redisUrl, name, capture));
     const running = [...topology.nodes.values()].filter(({ start }) => start).map((node) => node.name);
     const made = (lab = new DockerLab({
       name,
@@ -110,48 +112,6 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
       throw new EnvironmentError(`${messageOf(error)}\n${messageOf(second)}`, { cause: error });
     });
     throw error;
-  }
-}
-
-/**
- * Subscribes while the lab is being created: its Redis starts before its monitor, without whose word no node sends
- * anything. Undefined if the creation ended first. It never rejects, so that nothing is removed while being created.
- */
-async function listenDuring(
-  creation: Promise<void>,
-  engine: DockerEngine,
-  name: string,
-  capture: Capture,
-): Promise<Feed | undefined> {
-  const ended = creation.then(
-    () => true,
-    () => true,
-  );
-  let url: string | undefined;
-  while (!(await Promise.race([ended, sleep(LISTEN_EVERY_MS, false)]))) {
-    try {
-      url ??= (await listLabs(engine)).get(name)?.redisUrl;
-      if (url !== undefined) return await listen(url, name, capture);
-    } catch {
-      // Redis does not listen yet. Trouble that lasts is met again, and reported, after the creation.
-    }
-  }
-  return undefined;
-}
-
-async function listen(url: string, name: string, { listener, note }: Capture): Promise<Feed> {
-  const redis = await RedisConnection.open(url);
-  let feed: Feed | undefined;
-  try {
-    feed = await Feed.open(url, name, listener);
-    if ((await redis.withStore(name, (store) => store.monitor())) !== 'absent')
-      note('warning: the monitor started before the capture, which may lack the first datagrams');
-    return feed;
-  } catch (error) {
-    feed?.drop();
-    throw error;
-  } finally {
-    redis.close();
   }
 }
 

@@ -4,7 +4,6 @@ import { itemAt } from '../../../node/engine';
 import type { Gateway } from '../../../node/gateway/gateway';
 import { Agent } from '../../../node/monitor/agent';
 import { describeNode, Directory } from '../../../node/monitor/directory';
-import { Intake } from '../../../node/monitor/intake';
 import { Ledger } from '../../../node/monitor/ledger';
 import { MAX_TRAPS, type Samples, type TrapRecord } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
@@ -43,8 +42,6 @@ interface Slot {
   /** Absent while the node is off. */
   station?: Station;
   agent?: Agent;
-  /** Absent unless there is a listener. */
-  intake?: Intake;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
 }
@@ -215,7 +212,6 @@ export class SimLab implements Lab {
   private giveFaults(slot: Slot): void {
     if (slot.station === undefined || slot.frozen) return;
     if (slot.faults !== NO_FAULTS) this.log(slot, this.directory.describeFaults(slot.faults));
-    if (slot.intake) slot.intake.faults = slot.faults;
     this.tell(slot, slot.faults);
   }
 
@@ -223,7 +219,6 @@ export class SimLab implements Lab {
     const { node } = slot;
     const config = nodeConfig(this.topology, node);
     this.log(slot, describeNode(config));
-    slot.intake = this.listener && new Intake(config.interfaces);
     slot.station = new Station(config, {
       log: (event) => this.log(slot, this.directory.describe(event)),
       trap: (entries) => {
@@ -247,7 +242,7 @@ export class SimLab implements Lab {
     const port = this.ports.get(to);
     if (port === undefined) throw new Error('a link carried a datagram to no station');
     const { slot, iface } = port;
-    if (slot.station && slot.intake?.takes(slot.station, iface, from)) {
+    if (this.listener && slot.station?.takes(iface, from)) {
       const { net } = itemAt(slot.node.attachments, iface);
       this.show(net.name, this.directory.station(from), slot.node.name, bytes);
     }

@@ -180,7 +180,10 @@ test.each([
   ['4:19: expected "node:interface"', clab('endpoints: [r1, r2]')],
   ['4:7: a link needs "endpoints"', clab('ends: []')],
   ['1:1: this is already a catenet topology', 'nets: [n]\ngateways: { g: { nets: [n] } }'],
-  ['9:9: this holds more than 1000000 values', `topology:\na0: &a0 x\n${ALIASES.join('\n')}`],
+  [
+    '9:18: the aliases up to here stand for more than 1000000 values',
+    `topology:\na0: &a0 x\n${ALIASES.join('\n')}`,
+  ],
   ['1:1: this host table has no GATEWAY entry', 'NET : 10.0.0.0 : A :'],
   [
     '2:1: no host table entry begins with "GATEWY"; did you mean "GATEWAY"?',
