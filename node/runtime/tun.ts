@@ -56,7 +56,7 @@ export function openTun(
   const drain = (): void => {
     for (let count = 0; count < BATCH; count++) {
       const bytes = read();
-      if (bytes === undefined) return poll.async(wanted, 1, POLL_MS, drain);
+      if (bytes === undefined) return void poll.async(wanted, 1, POLL_MS, drain);
       onDatagram(bytes);
     }
     setImmediate(drain);
