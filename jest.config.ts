@@ -18,18 +18,7 @@ const common: Config = {
     ],
   },
   // Looked up through the sandbox each time, these would make the simulator several times slower.
-  sandboxInjectedGlobals: [
-    'Math',
-    'Buffer',
-    'Map',
-    'Set',
-    'Array',
-    'Object',
-    'Number',
-    'BigInt',
-    'Infinity',
-    'Promise',
-  ],
+  sandboxInjectedGlobals: ['Math', 'Infinity', 'Map', 'Set', 'Array', 'Object', 'Number'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
 };
 

@@ -2,17 +2,19 @@
 # stale route to it chases the bad news round the ring, and grows until it reaches "infinity".
 name: counting-to-infinity
 topology:
-  defaults: { infinity: 100 }
-  nets: { stub: {}, ab: { delay: 100ms }, bc: {}, ca: {} }
+  defaults: { infinity: 20 }
+  nets: { stub: {}, ab: { delay: 400ms }, bc: {}, ca: {} }
   gateways:
     a: { nets: [stub, ab, ca] }
     b: { nets: [ab, bc] }
     c: { nets: [bc, ca] }
 steps:
   - expect: { converged: true }
-  - wait: 1s
+  - wait: 1500ms
 
   - down: { node: a, net: stub }
-  - expect: { route: { from: a, to: stub, distance: "> 20" } }
-  - expect: { counter: { node: c, name: neighbor.a.ca.updatesSent, is: "> 33" } }
-  - expect: { converged: true }
+    as: lost
+  # Three more for each time round.
+  - expect: { route: { from: a, to: stub, distance: ">= 9" } }
+  - expect: { counter: { node: c, name: neighbor.a.ca.updatesSent, is: ">= 6", since: lost } }
+  - expect: { unreachable: { from: b, to: stub } }

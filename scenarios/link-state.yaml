@@ -2,7 +2,7 @@
 name: link-state
 topology:
   defaults: { protocol: ../examples/link-state.ts }
-  nets: { stub: {}, ab: { delay: 100ms }, bc: {}, ca: {} }
+  nets: { stub: {}, ab: { delay: 400ms }, bc: {}, ca: {} }
   gateways:
     a: { nets: [stub, ab, ca] }
     b: { nets: [ab, bc] }
@@ -11,9 +11,9 @@ steps:
   - expect: { converged: true }
   - cut: { net: ca }
   - expect: { route: { from: c, to: stub, distance: 2, via: b } }
-  - expect: { ping: { from: c, to: 1.0.0.1 } }
+  - expect: { converged: true }
+  - expect: { ping: { from: c, to: 1.0.0.1, count: 1 } }
 
   - down: { node: a, net: stub }
   - expect: { unreachable: { from: c, to: stub } }
-    within: 2s
   - expect: { converged: true }

@@ -1,3 +1,3 @@
 import { testWorked } from '../support/worked';
 
-testWorked({ large: true });
+testWorked({ least: 7, most: 20 });

@@ -1,3 +1,3 @@
 import { testWorked } from '../support/worked';
 
-testWorked({ large: false });
+testWorked({ most: 6 });

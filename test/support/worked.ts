@@ -5,10 +5,12 @@ import { catenet } from './cli';
 import { describeWithDocker, remainsOf, testLabs } from './docker';
 import { ROOT, SCENARIOS } from './files';
 
-/** Runs the worked scenarios of more than six nodes, or all the others, by one command. CI gives each a lane. */
-export function testWorked({ large }) {
+const sizeOf = (path) => readScenario(readYaml(join(ROOT, path))).topology.nodes.size;
+
+/** Runs the worked scenarios of so many nodes, by one command. */
+export function testWorked({ least = 0, most = Infinity }) {
   const paths = SCENARIOS.map((name) => join('scenarios', name)).filter(
-    (path) => readScenario(readYaml(join(ROOT, path))).topology.nodes.size > 6 === large,
+    (path) => sizeOf(path) >= least && sizeOf(path) <= most,
   );
 
   describeWithDocker('the worked scenarios in containers', () => {

@@ -1,0 +1,3 @@
+import { testWorked } from '../support/worked';
+
+testWorked({ least: 21 });
