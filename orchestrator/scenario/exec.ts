@@ -25,13 +25,15 @@ export interface Outcome {
 
 /** A lab that can run commands. */
 export interface Executor {
-  exec(node: string, command: readonly string[], timeoutMs: number): Promise<Outcome>;
+  exec(node: string, command: readonly string[], timeoutMs: number, onStarted: () => void): Promise<Outcome>;
 }
 
 const isExecutor = (lab: Lab): lab is Lab & Executor => 'exec' in lab;
 
 /** A command that has been started. */
 export class Job {
+  /** Settles when its process exists, or never will. */
+  readonly started: Promise<void>;
   private ended: { outcome: Outcome } | { error: unknown } | undefined;
 
   constructor(
@@ -39,14 +41,21 @@ export class Job {
     lab: Lab,
   ) {
     if (!isExecutor(lab)) throw new InputError(`"exec" needs docker: ${NO_PROCESSES}`);
-    lab.exec(step.node, step.command, step.timeout).then(
-      (outcome) => (this.ended = { outcome }),
-      (error: unknown) => (this.ended = { error }),
-    );
+    this.started = new Promise((resolve) => {
+      void lab
+        .exec(step.node, step.command, step.timeout, resolve)
+        .then(
+          (outcome) => (this.ended = { outcome }),
+          (error: unknown) => (this.ended = { error }),
+        )
+        .finally(resolve);
+    });
   }
 
   /** Waits until it has ended, or `endMs`. Faults heal and flap meanwhile. */
   async judge(session: Session, endMs = Infinity): Promise<Judgement> {
+    // Before any fault that is due can pause its container.
+    await this.started;
     const verdict = await session.watch(endMs, (last) => {
       const { ended } = this;
       if (ended && 'error' in ended) throw ended.error;
@@ -68,6 +77,7 @@ export async function exec(
   if (step.background) {
     if (!faults.isRunning(step.node)) return off;
     const job = new Job(step, lab);
+    await job.started;
     return void (name !== undefined && session.jobs.set(name, job));
   }
   const endMs = lab.now() + withinMs;

@@ -35,6 +35,22 @@ describeWithDocker('real programs', () => {
     ]);
   });
 
+  test('a host can be paused right after a command has begun; one that never ends times out, and nothing is left', async () => {
+    const lab = newLab();
+    const topology =
+      '{ nets: [n], gateways: { g: { nets: [n] } }, hosts: { h: { net: n, command: [sleep, 3600] } } }';
+    const sleeper = (more) => `exec: { node: h, command: [sleep, 3600], ${more} }`;
+    const steps = [sleeper('background: true'), 'pause: h', 'resume: h', sleeper('timeout: 300ms')];
+    const { code, stdout } = await catenet(
+      'run',
+      file('s.yaml', scenarioText(steps, topology)),
+      '--lab',
+      lab,
+    );
+    expect([code, await remainsOf(lab)]).toEqual([1, []]);
+    expect(stdout).toMatch(/resume h\n.*FAIL .*not ended after 300ms/);
+  });
+
   test('an image that cannot be had is exit 3, before anything starts', async () => {
     const lab = newLab();
     const topology =

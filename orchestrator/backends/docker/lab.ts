@@ -154,12 +154,12 @@ export class DockerLab implements Lab, Executor {
     return answer === 'silent' ? undefined : answer;
   }
 
-  exec(node: string, command: readonly string[], timeoutMs: number): Promise<Outcome> {
+  exec(node: string, command: readonly string[], timeoutMs: number, onStarted: () => void): Promise<Outcome> {
     // Not AbortSignal.timeout, which AbortSignal.any lets the garbage collector take.
     const late = new AbortController();
     const timer = setTimeout(() => late.abort(), timeoutMs);
     const signal = AbortSignal.any([late.signal, this.vigil.signal, this.detached.signal]);
-    return this.programs.exec(node, command, signal).finally(() => clearTimeout(timer));
+    return this.programs.exec(node, command, signal, onStarted).finally(() => clearTimeout(timer));
   }
 
   traps(after?: string): ReturnType<Lab['traps']> {

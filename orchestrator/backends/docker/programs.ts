@@ -37,17 +37,26 @@ export class Programs {
     );
   }
 
-  /** Engines refuse both with 409 or with 500, of a container that has ended. */
+  /** A refusal is no error if the program is not in the state to be changed: it has ended, or was thawed by hand. */
   freeze(nodes: readonly string[], verb: 'pause' | 'unpause'): Promise<void> {
+    const { engine } = this.containers;
     return inParallel(this.namesOf(nodes), (name) =>
-      this.containers.engine
+      engine
         .call(`${verb} ${name}`, (docker) => docker.getContainer(name)[verb]())
-        .catch(tolerate(409, 500)),
+        .catch(async (error: unknown) => {
+          if ((await this.containers.states()).get(name) === (verb === 'pause' ? 'running' : 'paused'))
+            throw error;
+        }),
     );
   }
 
   /** Runs a command in the node's program, or else in the node's own container. */
-  async exec(node: string, command: readonly string[], signal: AbortSignal): Promise<Outcome> {
+  async exec(
+    node: string,
+    command: readonly string[],
+    signal: AbortSignal,
+    onStarted: () => void,
+  ): Promise<Outcome> {
     const [program] = this.namesOf([node]);
     const chunks: Buffer[] = [];
     let room = MAX_OUTPUT_BYTES;
@@ -58,7 +67,7 @@ export class Programs {
         done();
       },
     });
-    const streams = { stdin: new PassThrough().end(), stdout: output, stderr: output, signal };
+    const streams = { stdin: new PassThrough().end(), stdout: output, stderr: output, signal, onStarted };
     const { engine } = this.containers;
     try {
       const exit = await execIn(

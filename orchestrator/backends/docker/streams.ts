@@ -17,6 +17,8 @@ export interface ExecOptions {
   readonly terminal?: WriteStream;
   /** Ends the wait. Docker has no way to end the command. */
   readonly signal?: AbortSignal;
+  /** Called once its process exists. A container that is paused before that cannot be frozen, or even removed. */
+  readonly onStarted?: () => void;
 }
 
 /** Runs a command to its end, however long it takes, and gives its exit code. The engine has to go on answering. */
@@ -24,7 +26,7 @@ export async function execIn(
   engine: DockerEngine,
   container: string,
   command: readonly string[],
-  { stdin, terminal, signal, ...outputs }: ExecOptions,
+  { stdin, terminal, signal, onStarted, ...outputs }: ExecOptions,
 ): Promise<number> {
   const doing = `run ${command[0]} in ${container}`;
   const Tty = terminal !== undefined;
@@ -61,12 +63,18 @@ export async function execIn(
   terminal?.on('resize', resize);
   resize();
   try {
+    while (onStarted && !signal?.aborted) {
+      const { Pid, ExitCode } = await engine.call(doing, () => exec.inspect());
+      if (Pid > 0 || ExitCode !== null) break;
+      await sleep(LOOK_EVERY_MS / 10);
+    }
+    onStarted?.();
     for (;;) {
       const isClosed = await Promise.race([closed, sleep(LOOK_EVERY_MS, false)]);
-      signal?.throwIfAborted();
       const { Running, ExitCode } = await engine.call(doing, () => exec.inspect());
       const isQuiet = !stream.isPaused() && performance.now() - heardMs > QUIET_MS;
-      if (!Running && ExitCode !== null && (isClosed || isQuiet)) return ExitCode;
+      if (!Running && ExitCode !== null && (isClosed || isQuiet || signal?.aborted)) return ExitCode;
+      signal?.throwIfAborted();
       if (isClosed) await sleep(LOOK_EVERY_MS / 10);
     }
   } finally {

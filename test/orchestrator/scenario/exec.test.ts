@@ -13,7 +13,8 @@ async function judged(steps, ...outcomes) {
   const scenario = scenarioOf(scenarioText(steps));
   const lab = new SimLab(scenario.topology, 1);
   const commands = [];
-  lab.exec = (node, command) => {
+  lab.exec = (node, command, _timeoutMs, onStarted) => {
+    onStarted();
     commands.push([node, ...command]);
     return outcomes.length > 0 ? Promise.resolve(outcomes.shift()) : new Promise(() => {});
   };
