@@ -1,7 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { RemoteInfo } from 'node:dgram';
 import type { NodeContainer } from '../container';
-import { itemAt } from '../engine';
 import { Agent } from '../monitor/agent';
 import { describeNode, Directory } from '../monitor/directory';
 import { seededRandom } from '../random';
@@ -9,54 +8,31 @@ import { PluginError } from '../routing/plugin/loaded';
 import { FAREWELL_MS, Station } from '../station';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
+import { openLinks } from './links';
 import { NetemInjector } from './netem/injector';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
 import { bindUdp, clockMs, log, sendUdp } from './system';
-import { serveTaps } from './tap-server';
 import { openTun } from './tun';
 
 /** A node that has not been offered its faults by then starts without the monitor, and so without them. */
 const MONITOR_WAIT_MS = 15_000;
 /** How long a stopped node waits for the monitor to take its last counters: over one sample interval. */
 const HANDOVER_MS = 1500;
-/** Node reads up to 32 datagrams of a socket in each turn of its loop. */
-const MAX_DRAIN_TURNS = 1000;
 
 /** Runs a gateway or a host on real sockets, with one real timer. */
-export async function runNode({
-  node,
-  seed,
-  port,
-  management,
-  password,
-  underlay,
-}: NodeContainer): Promise<void> {
+export async function runNode(container: NodeContainer): Promise<void> {
+  const { node, seed, port, management, password } = container;
   process.on('uncaughtException', (error) => {
     const isPlugins = error instanceof PluginError;
     console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);
     process.exit(isPlugins ? PLUGIN_EXIT_CODE : 1);
   });
-  const carriers = new Map(Object.entries(underlay).map(([address, udp]) => [toAddress(address), udp]));
-  const senders = new Map([...carriers].map(([address, udp]) => [udp, address]));
-  const carrierOf = (address: number): string => {
-    const udp = carriers.get(address);
-    if (udp === undefined) throw new Error('a station has no address in the underlay');
-    return udp;
-  };
   const directory = new Directory({
     nets: Object.fromEntries(node.interfaces.map(({ address, net }) => [address, net])),
     stations: Object.fromEntries(node.interfaces.flatMap(({ stations }) => Object.entries(stations))),
   });
 
-  // Bound by address, because Docker names a container's interfaces in no fixed order.
-  const sockets = await Promise.all(
-    node.interfaces.map(({ address }) => bindUdp(carrierOf(toAddress(address)), port)),
-  );
-  const { taps } = await serveTaps(
-    management,
-    port,
-    node.interfaces.map(({ address }) => toAddress(address)),
-  );
+  const links = await openLinks(container, directory);
   const tun =
     node.kind === 'host' && node.tun
       ? openTun(node.interfaces[0], (bytes) => {
@@ -66,7 +42,7 @@ export async function runNode({
       : undefined;
   const injector = new NetemInjector(
     node.interfaces,
-    carrierOf,
+    links.carrierOf,
     node.kind === 'gateway' && node.protocol === 'srip',
   );
   let described = directory.describeFaults(NO_FAULTS);
@@ -74,7 +50,7 @@ export async function runNode({
   const station: Station = new Station(node, {
     bootId: randomInt(2 ** 32),
     random: seededRandom(seed, node.name),
-    carry: (iface, to, bytes) => sendUdp(itemAt(sockets, iface), bytes, carrierOf(to), port),
+    carry: links.carry,
     offload(faults) {
       offered = true;
       const left = injector.offload(faults);
@@ -108,17 +84,7 @@ export async function runNode({
     arm();
   };
 
-  let arrivals = 0;
-  sockets.forEach((socket, iface) =>
-    socket.on('message', (bytes, { address }) => {
-      arrivals++;
-      const [from, nowMs, tap] = [senders.get(address) ?? 0, clockMs(), taps[iface]];
-      if (tap && station.takes(iface, from))
-        tap.copy({ clockMs: nowMs, from: directory.station(from), to: node.name, bytes });
-      station.receive(iface, from, bytes, nowMs);
-      arm();
-    }),
-  );
+  links.serve(station, arm);
 
   const agent = new Agent(station, toAddress(management), password);
   const hmp = await bindUdp(management, port);
@@ -130,14 +96,8 @@ export async function runNode({
     arm();
   };
   // The kernel has kept what came while the container was frozen. That is read, and lost, before the node resumes.
-  const onceDrained = (then: () => void, turnsLeft = MAX_DRAIN_TURNS, seen = -1): void => {
-    const before = arrivals;
-    if (arrivals === seen || turnsLeft === 0) then();
-    // Twice, so that the sockets are polled in between.
-    else setImmediate(() => setImmediate(onceDrained, then, turnsLeft - 1, before));
-  };
   hmp.on('message', (bytes, from) =>
-    station.isPaused ? onceDrained(() => answerPoll(bytes, from)) : answerPoll(bytes, from),
+    station.isPaused ? links.onceDrained(() => answerPoll(bytes, from)) : answerPoll(bytes, from),
   );
 
   setTimeout(() => {
