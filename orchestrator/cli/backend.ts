@@ -33,6 +33,8 @@ export interface Backend {
     onFailure: (logs: () => Promise<Logs>) => Promise<void>,
     listener?: Listener,
   ): Promise<OpenLab>;
+  /** To be called when the last scenario is over, however that ended. */
+  finish?(interrupted: boolean): Promise<void>;
 }
 
 export async function chooseBackend(options: BackendOptions, signal: AbortSignal): Promise<Backend> {

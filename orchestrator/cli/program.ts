@@ -22,6 +22,10 @@ import {
   type Options,
 } from './options';
 import type { RunOptions } from './run';
+import { addSwarmCommands } from './swarm/commands';
+import { addReuseCommands } from './reuse/commands';
+import { addUiCommands } from './ui/commands';
+import { addExploreCommands } from './explore/commands';
 
 const MAX_SEEDS = 1000;
 const seed = argument((text) => readInteger(text, 0, MAX_SEED));
@@ -203,5 +207,9 @@ export function createProgram(finish: Finish): Command {
     .description('remove the labs that dead runs have left')
     .action(async () => finish(await (await import('./labs.js')).clean()));
 
+  addExploreCommands(program, finish);
+  addUiCommands(program, finish);
+  addReuseCommands(program, finish);
+  addSwarmCommands(program, finish);
   return program;
 }

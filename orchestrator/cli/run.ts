@@ -73,8 +73,15 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
       redis = await (await import('../store/connection.js')).RedisConnection.open(options.redis);
     const injector = await backend.prepare(scenarios.map(({ topology }) => topology));
     for (const result of results) result.injector = injector;
-    for (const result of results)
-      await runOne(result, { backend, live, reports, redis, recorder, options, signal });
+    try {
+      for (const result of results)
+        await runOne(result, { backend, live, reports, redis, recorder, options, signal });
+    } catch (error) {
+      // A clean-up that fails must not hide what ended the run.
+      await backend.finish?.(signal.aborted).catch((second: unknown) => note(messageOf(second)));
+      throw error;
+    }
+    await backend.finish?.(signal.aborted);
     signal.throwIfAborted();
     live.summary(results);
   } catch (error) {

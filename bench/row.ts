@@ -1,0 +1,24 @@
+/** One line of the benchmark's table. Each file in `rows/` exports a `measure` that gives some. */
+export interface Row {
+  readonly work: string;
+  /** Our figure, with its unit. */
+  readonly ours: string;
+  readonly peer?: { readonly name: string; readonly figure: string; readonly ratio: number };
+  readonly target: string;
+  readonly met: boolean;
+}
+
+export interface Bench {
+  /** How often to repeat a measurement, of which the median counts. */
+  readonly repeats: number;
+  /** An empty folder, removed afterwards. */
+  readonly folder: string;
+  /** Says what is being measured. */
+  readonly note: (text: string) => void;
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
+}
