@@ -59,6 +59,12 @@ export function createProgram(finish: Finish): Command {
     .exitOverride();
 
   program
+    .command('init')
+    .description('write a topology, a scenario and a CI job to start from')
+    .argument('[folder]', "the project's root", '.')
+    .action(async (folder: string) => finish((await import('./init.js')).init(folder)));
+
+  program
     .command('run')
     .description('run scenarios, and say whether they pass')
     .argument('<scenario...>', 'files, or folders of them')
