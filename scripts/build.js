@@ -2,8 +2,11 @@
 const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { buildSync } = require('esbuild');
+const { notices } = require('./notices.js');
 
 const root = join(__dirname, '..');
+/** @type {string[]} The source files of every bundle. */
+const inputs = [];
 
 /**
  * A file that has not changed is left alone, as something may be reading it.
@@ -24,13 +27,21 @@ function write(path, contents) {
  */
 function bundle(options) {
   const common = { absWorkingDir: root, bundle: true, target: 'node20' };
-  const { outputFiles } = buildSync({ ...common, ...options, platform: 'node', write: false });
+  const { outputFiles, metafile } = buildSync({
+    ...common,
+    ...options,
+    platform: 'node',
+    write: false,
+    metafile: true,
+  });
+  inputs.push(...Object.keys(metafile.inputs));
   for (const { path, contents } of outputFiles) write(path, contents);
 }
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', packages: 'external' });
 bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
+bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', packages: 'external' });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));
 // A test in jest's sandbox cannot call import(), so what is loaded late is required.
 bundle({
@@ -39,6 +50,7 @@ bundle({
   packages: 'external',
   supported: { 'dynamic-import': false },
 });
+write(join(root, 'dist/NOTICES.txt'), Buffer.from(notices(root, inputs)));
 
 // These hold only types, and import only from each other.
 const typings = ['node/routing/plugin/api.ts', 'orchestrator/api/shapes.ts', 'orchestrator/api/types.ts'].map(
