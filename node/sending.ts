@@ -10,6 +10,12 @@ export interface Sent {
   readonly fragmented: boolean;
 }
 
+export const sentWhole = ({ length }: Buffer, outcome: Outcome): Sent => ({
+  outcome,
+  bytes: outcome === 'sent' ? length : 0,
+  fragmented: false,
+});
+
 /** RFC 823 §3.5. Once one fragment is dropped the rest are useless, and are not sent. */
 export function sendInPieces(
   bytes: Buffer,
@@ -17,7 +23,8 @@ export function sendInPieces(
   transmit: (piece: Buffer, follows: boolean) => Outcome,
   identify?: () => number,
 ): Sent {
-  const pieces = bytes.length > mtu ? fragment(bytes, mtu, identify?.()) : undefined;
+  if (bytes.length <= mtu) return sentWhole(bytes, transmit(bytes, false));
+  const pieces = fragment(bytes, mtu, identify?.());
   let taken = 0;
   for (const piece of pieces ?? [bytes]) {
     const outcome = transmit(piece, taken > 0);

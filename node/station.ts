@@ -1,6 +1,6 @@
 import type { NodeConfig } from './config';
 import { listed, MANAGEMENT_COUNTERS, zeroed } from './counters';
-import { earliest, itemAt, type Engine, type Environment, type Tables, type Timed } from './engine';
+import { itemAt, type Engine, type Environment, type Tables, type Timed } from './engine';
 import { Gateway } from './gateway/gateway';
 import { Host } from './host/host';
 import type { Witness } from './link/impairment';
@@ -48,6 +48,8 @@ export interface Platform {
 export class Station implements Timed {
   readonly managementCounters = zeroed(MANAGEMENT_COUNTERS);
   private readonly links: readonly Link[];
+  /** Those of them that may hold datagrams, and so have timers. */
+  private holding: readonly Link[] = [];
   private readonly events: NodeEvent[] = [];
   private engine: Engine | undefined;
   /** When a node that has been stopped falls silent, at the latest. */
@@ -112,12 +114,14 @@ export class Station implements Timed {
     this.nowMs = nowMs;
     if (this.isSilent) return;
     this.engine?.onTime(nowMs);
-    for (const link of this.links) link.onTime(nowMs);
+    for (const link of this.holding) link.onTime(nowMs);
   }
 
   nextDeadline(): number {
     if (this.isSilent || this.engine === undefined) return Infinity;
-    return Math.min(this.engine.nextDeadline(), earliest(this.links), this.goneMs ?? Infinity);
+    let deadline = Math.min(this.engine.nextDeadline(), this.goneMs ?? Infinity);
+    for (const link of this.holding) deadline = Math.min(deadline, link.nextDeadline());
+    return deadline;
   }
 
   /** Says its farewells, then falls silent, and keeps its tables for a last report. */
@@ -166,6 +170,7 @@ export class Station implements Timed {
       link.setFaults(faults);
       if (link.isUp !== wasUp) engine.setReady(iface, link.isUp, this.nowMs);
     });
+    this.holding = this.links.filter((link) => link.mayHold);
     this.gateway?.setCeased(faults.ceased, this.nowMs);
     return true;
   }

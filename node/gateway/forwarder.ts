@@ -3,7 +3,7 @@ import type { Endpoint } from '../host/endpoint';
 import type { Routing } from '../routing/routing';
 import { netOf, type Address } from '../wire/address';
 import { withNetFilledIn, type IcmpError } from '../wire/icmp';
-import { PROTOCOL, rebuildHeader, type Datagram } from '../wire/ip';
+import { IP_HEADER_BYTES, PROTOCOL, rebuildHeader, type Datagram } from '../wire/ip';
 import { readOptions, type SourceRoute } from '../wire/options';
 import type { Hop, Interface, Output } from './output';
 
@@ -39,8 +39,26 @@ export class Forwarder {
   constructor(private readonly context: ForwarderContext) {}
 
   take(arrived: Datagram, from: Interface, nowMs: number): void {
-    const { output, endpoint, counters, routing } = this.context;
+    const { endpoint, routing } = this.context;
     const datagram = withNetFilledIn(routing.inspect?.(arrived, from.index) ?? arrived, netOf(from.address));
+    // Most of what a gateway receives: routing messages.
+    if (datagram.headerBytes === IP_HEADER_BYTES && datagram.destination === from.address) {
+      from.counters.forGateway++;
+      return endpoint.receive(datagram, from.index, nowMs);
+    }
+    this.steer(datagram, from, nowMs);
+  }
+
+  /** §3.3. */
+  route(destination: Address, source?: Address): Hop | undefined {
+    const next = this.context.routing.nextHop(netOf(destination), source);
+    return next === undefined
+      ? undefined
+      : this.context.output.hopTo(next === 'attached' ? destination : next);
+  }
+
+  private steer(datagram: Datagram, from: Interface, nowMs: number): void {
+    const { output, endpoint, counters } = this.context;
     const options = readOptions(datagram);
     const route = options.problemAt === undefined ? options.route : undefined;
     const course = this.courseOf(datagram, route);
@@ -61,14 +79,6 @@ export class Forwarder {
       nowMs,
       drop === 'dropped.options' ? options.problemAt : undefined,
     );
-  }
-
-  /** §3.3. */
-  route(destination: Address, source?: Address): Hop | undefined {
-    const next = this.context.routing.nextHop(netOf(destination), source);
-    return next === undefined
-      ? undefined
-      : this.context.output.hopTo(next === 'attached' ? destination : next);
   }
 
   /** RFC 791 §3.1: while the destination is this gateway and the route is not used up, its next address takes over. */

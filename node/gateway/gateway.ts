@@ -1,6 +1,6 @@
 import { secondMsOf, type GatewayConfig, type Timers } from '../config';
 import { GATEWAY_COUNTERS, listed, zeroed } from '../counters';
-import { earliest, itemAt, type Engine, type Environment, type Tables, type Timed } from '../engine';
+import { itemAt, type Engine, type Environment, type Tables } from '../engine';
 import { Endpoint } from '../host/endpoint';
 import { addressed, type OwnDatagram } from '../host/traffic';
 import { EgpSpeaker } from '../routing/egp/speaker';
@@ -13,14 +13,7 @@ import {
 } from '../routing/routing';
 import { countOwn } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
-import {
-  emitDatagram,
-  HEADER_FAULTS,
-  parseDatagram,
-  PROTOCOL,
-  type Datagram,
-  type OutgoingDatagram,
-} from '../wire/ip';
+import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../wire/ip';
 import type { NodeEvent } from '../wire/report';
 import { TRAP_KINDS, type TrapKind } from '../wire/traps';
 import { Forwarder } from './forwarder';
@@ -46,7 +39,7 @@ export class Gateway implements Engine {
   private readonly counters = zeroed(GATEWAY_COUNTERS);
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
-  private readonly timed: readonly Timed[];
+  private readonly identify = (): number => this.endpoint.nextIdentification();
   /** The time of the call in progress. */
   private nowMs: number;
 
@@ -87,7 +80,6 @@ export class Gateway implements Engine {
     const nonRouting = protocol.complaints ? new Set<Address>() : this.nonRouting;
     const onForwarded = statistics.onForwarded.bind(statistics);
     this.forwarder = new Forwarder({ counters, output, endpoint, routing, nonRouting, onForwarded });
-    this.timed = [routing, ...(this.exterior ? [this.exterior] : []), endpoint, statistics, this.traps];
     this.trap('started', 0);
   }
 
@@ -114,11 +106,21 @@ export class Gateway implements Engine {
 
   onTime(nowMs: number): void {
     this.nowMs = nowMs;
-    for (const part of this.timed) part.onTime(nowMs);
+    this.routing.onTime(nowMs);
+    this.exterior?.onTime(nowMs);
+    this.endpoint.onTime(nowMs);
+    this.statistics.onTime(nowMs);
+    this.traps.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    return earliest(this.timed);
+    return Math.min(
+      this.routing.nextDeadline(),
+      this.exterior?.nextDeadline() ?? Infinity,
+      this.endpoint.nextDeadline(),
+      this.statistics.nextDeadline(),
+      this.traps.nextDeadline(),
+    );
   }
 
   /** §4.5, Gateway Going Down. GGP has no farewell. */
@@ -147,8 +149,9 @@ export class Gateway implements Engine {
 
   tables(): Tables {
     const { pairs, lost } = this.statistics.totalMatrix;
+    this.counters.matrixLost = lost;
     return {
-      counters: listed({ ...this.counters, matrixLost: lost }),
+      counters: listed(this.counters),
       interfaces: this.output.interfaces.map(({ index, address, counters }) => ({
         address,
         state: this.routing.interfaceState(index),
@@ -187,14 +190,20 @@ export class Gateway implements Engine {
 
   private sendRouting(
     hop: Hop | undefined,
-    datagram: Omit<OutgoingDatagram, 'source'> & { source?: Address },
+    from: Address | undefined,
+    destination: Address,
+    protocol: number,
+    payload: Buffer,
+    dontFragment?: boolean,
   ): void {
-    const ttl = datagram.protocol === PROTOCOL.egp ? EGP_TTL : undefined;
-    const bytes = hop && emitDatagram({ source: hop.iface.address, ttl, ...datagram });
-    const sent = bytes && this.output.originate(hop, bytes, true, () => this.endpoint.nextIdentification());
+    if (hop === undefined) return countOwn(this.counters, undefined);
+    const source = from ?? hop.iface.address;
+    const ttl = protocol === PROTOCOL.egp ? EGP_TTL : undefined;
+    const bytes = emitDatagram({ source, destination, protocol, payload, ttl, dontFragment });
+    const sent = this.output.originate(hop, bytes, true, this.identify);
     countOwn(this.counters, sent);
     // A probe of an interface crosses no net.
-    if (sent?.outcome !== 'sent' || hop?.to === hop?.iface.address) return;
+    if (sent.outcome !== 'sent' || hop.to === hop.iface.address) return;
     this.counters.routingMessages++;
     this.counters.routingBytes += sent.bytes;
   }
@@ -202,7 +211,8 @@ export class Gateway implements Engine {
   private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
     this.environment.note(kind, address, state);
     if (kind === 'interface') this.changedMs.set(address, this.nowMs);
-    const trap = TRAP_KINDS.find((each) => each === `${kind}-${state}`);
+    const name = `${kind}-${state}`;
+    const trap = TRAP_KINDS.find((each) => each === name);
     if (trap) this.trap(trap, address, detail);
   }
 
@@ -216,15 +226,17 @@ export class Gateway implements Engine {
       random: this.environment.random,
       plugin: this.environment.plugin,
       note: (...event) => this.note(...event),
-      send: (destination, payload, header) =>
-        this.sendRouting(output.hopTo(destination), {
-          destination,
-          protocol: protocol ?? this.routing.ipProtocol ?? 0,
+      send: (to, payload, header) =>
+        this.sendRouting(
+          output.hopTo(to),
+          undefined,
+          header?.destination ?? to,
+          protocol ?? this.routing.ipProtocol ?? 0,
           payload,
-          ...header,
-        }),
+          header?.dontFragment,
+        ),
       reply: ({ source: destination, destination: source, protocol }, payload) =>
-        this.sendRouting(this.routeOwn(destination, source), { source, destination, protocol, payload }),
+        this.sendRouting(this.routeOwn(destination, source), source, destination, protocol, payload),
       addNeighbor: (address) => {
         if (output.neighbors.size >= MAX_NEIGHBORS && !output.neighbors.has(address)) return false;
         output.addNeighbor(address);

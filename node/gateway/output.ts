@@ -1,7 +1,8 @@
 import type { InterfaceConfig } from '../config';
 import { INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, zeroed, type Counters } from '../counters';
-import type { Environment } from '../engine';
-import { countOutput, sendInPieces, type Sent } from '../sending';
+import type { Environment, Outcome } from '../engine';
+import { IN_TURN, URGENT } from '../link/queue';
+import { countOutput, sendInPieces, sentWhole, type Sent } from '../sending';
 import { netOf, toAddress, type Address, type Net } from '../wire/address';
 
 export interface Interface {
@@ -72,16 +73,26 @@ export class Output {
     urgent = false,
     identify?: () => number,
   ): Sent {
-    const sent = sendInPieces(
-      bytes,
-      iface.mtu,
-      (piece, follows) => this.environment.transmit(iface.index, to, piece, { urgent, follows }),
-      identify,
-    );
+    const sent =
+      bytes.length <= iface.mtu
+        ? sentWhole(bytes, this.environment.transmit(iface.index, to, bytes, urgent ? URGENT : IN_TURN))
+        : this.sendFragments(iface, to, bytes, urgent, identify);
     countOutput(iface.counters, sent, own);
     const neighbor = this.neighbors.get(to);
     if (neighbor) countOutput(neighbor, sent, own);
     if (sent.outcome === 'queue-full') this.onQueueFull(iface);
     return sent;
+  }
+
+  private sendFragments(
+    { index, mtu }: Interface,
+    to: Address,
+    bytes: Buffer,
+    urgent: boolean,
+    identify?: () => number,
+  ): Sent {
+    const transmit = (piece: Buffer, follows: boolean): Outcome =>
+      this.environment.transmit(index, to, piece, { urgent, follows });
+    return sendInPieces(bytes, mtu, transmit, identify);
   }
 }

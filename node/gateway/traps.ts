@@ -9,6 +9,8 @@ const TICKS_A_SECOND = 60;
 const MAX_DETAILED = 48;
 const MAX_OCCURRENCES = 0xffff;
 
+const keyOf = ({ kind, address, detail }: Trap): string => `${kind} ${address} ${detail}`;
+
 /** The traps that wait to be sent. Repeats of one share an entry. */
 export class TrapBuffer implements Timed {
   private readonly waiting = new Map<string, { trap: Trap; ticks: number; occurrences: number }>();
@@ -21,16 +23,16 @@ export class TrapBuffer implements Timed {
   ) {}
 
   raise(raised: Trap, nowMs: number): void {
-    const keyOf = ({ kind, address, detail }: Trap): string => `${kind} ${address} ${detail}`;
     const hasRoom = this.waiting.size < MAX_DETAILED || this.waiting.has(keyOf(raised));
     const trap = hasRoom ? raised : { ...raised, address: 0, detail: 0 };
     const seconds = (nowMs - this.startMs) / this.secondMs;
-    const entry = this.waiting.get(keyOf(trap)) ?? {
+    const key = keyOf(trap);
+    const entry = this.waiting.get(key) ?? {
       trap,
       ticks: Math.floor(seconds * TICKS_A_SECOND),
       occurrences: 0,
     };
-    this.waiting.set(keyOf(trap), entry);
+    this.waiting.set(key, entry);
     const nextMs = this.startMs + (Math.floor(seconds / BUFFER_SECONDS) + 1) * BUFFER_SECONDS * this.secondMs;
     this.dueMs = Math.min(this.dueMs, nextMs);
     if (++entry.occurrences === MAX_OCCURRENCES) this.flush();

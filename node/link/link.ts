@@ -5,7 +5,7 @@ import type { Random } from '../random';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
 import { Impairer, type Carrier, type Witness } from './impairment';
-import { OutputQueue, type Backlog, type Queuing } from './queue';
+import { IN_TURN, OutputQueue, type Backlog, type Queuing } from './queue';
 
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
 const MAX_IN_FLIGHT = 100_000;
@@ -24,22 +24,24 @@ export const takesTime = ({ delayMs = 0, bitsPerSecond }: InterfaceConfig): bool
 export class Link implements Timed {
   private readonly address: Address;
   private readonly stations: ReadonlySet<Address>;
-  private readonly impairer: Impairer;
+  /** Absent until the net is first impaired, as most never are. */
+  private impairer: Impairer | undefined;
   private cuts: readonly LinkCut[] = [];
   private up = true;
   /** Absent on a net without a rate, where nothing has to wait. */
   private readonly queue: OutputQueue | undefined;
-  private readonly inFlight = new Denque<InFlight>();
+  /** Absent on a net that takes no time. */
+  private readonly inFlight: Denque<InFlight> | undefined;
 
   constructor(
     private readonly config: InterfaceConfig,
     private readonly carry: Carrier,
-    random: Random,
+    private readonly random: Random,
     private readonly witness?: Witness,
   ) {
     this.address = toAddress(config.address);
     this.stations = new Set(Object.keys(config.stations).map(toAddress));
-    this.impairer = new Impairer(carry, random, witness);
+    if (takesTime(config)) this.inFlight = new Denque();
     const { bitsPerSecond, queue = DEFAULT_QUEUE } = config;
     if (bitsPerSecond !== undefined)
       this.queue = new OutputQueue(bitsPerSecond, queue, (...left) => this.fly(...left));
@@ -53,10 +55,17 @@ export class Link implements Timed {
     return this.up;
   }
 
+  /** False for a link that holds no datagram, and cannot before its faults change. */
+  get mayHold(): boolean {
+    return this.inFlight !== undefined || this.impairer !== undefined;
+  }
+
   /** Takes the node's faults, of which this link keeps its own. */
   setFaults({ cuts, impairments, down, paused }: FaultsCommand): void {
     this.cuts = cuts.filter(({ address }) => address === this.address);
-    this.impairer.impairment = impairments.find(({ address }) => address === this.address);
+    const impairment = impairments.find(({ address }) => address === this.address);
+    if (impairment) this.impairer ??= new Impairer(this.carry, this.random, this.witness);
+    if (this.impairer) this.impairer.impairment = impairment;
     this.up = !down.includes(this.address);
     if (!paused) return;
     // A frozen process could not deliver these on time.
@@ -68,7 +77,7 @@ export class Link implements Timed {
     return this.passes('in', from);
   }
 
-  transmit(to: Address, bytes: Buffer, nowMs: number, queuing: Queuing = {}): Outcome {
+  transmit(to: Address, bytes: Buffer, nowMs: number, queuing: Queuing = IN_TURN): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.
     if (!this.stations.has(to)) return 'no-such-station';
@@ -76,7 +85,7 @@ export class Link implements Timed {
     if (this.swallows(to, bytes)) return 'sent';
     // A node's probes to itself do not cross the net.
     if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
-    if (!takesTime(this.config)) return this.impairer.send(to, bytes, nowMs) ? 'sent' : 'refused';
+    if (this.inFlight === undefined) return this.release(to, bytes, nowMs) ? 'sent' : 'refused';
     if (this.inFlight.length >= MAX_IN_FLIGHT) return 'refused';
     if (this.queue) return this.queue.offer(to, bytes, queuing, nowMs) ? 'sent' : 'queue-full';
     this.fly(to, bytes, nowMs);
@@ -85,24 +94,31 @@ export class Link implements Timed {
 
   onTime(nowMs: number): void {
     this.queue?.onTime(nowMs);
-    for (
-      let next = this.inFlight.peekFront();
-      next && next.dueMs <= nowMs;
-      next = this.inFlight.peekFront()
-    ) {
-      this.inFlight.shift();
-      if (!this.swallows(next.to, next.bytes)) this.impairer.send(next.to, next.bytes, nowMs);
+    const { inFlight } = this;
+    for (let next = inFlight?.peekFront(); next && next.dueMs <= nowMs; next = inFlight?.peekFront()) {
+      inFlight?.shift();
+      if (!this.swallows(next.to, next.bytes)) this.release(next.to, next.bytes, nowMs);
     }
-    this.impairer.onTime(nowMs);
+    this.impairer?.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    const arrivesMs = this.inFlight.peekFront()?.dueMs ?? Infinity;
-    return Math.min(this.queue?.nextDeadline() ?? Infinity, arrivesMs, this.impairer.nextDeadline());
+    return Math.min(
+      this.queue?.nextDeadline() ?? Infinity,
+      this.inFlight?.peekFront()?.dueMs ?? Infinity,
+      this.impairer?.nextDeadline() ?? Infinity,
+    );
   }
 
   private fly(to: Address, bytes: Buffer, leftMs: number): void {
-    this.inFlight.push({ dueMs: leftMs + (this.config.delayMs ?? 0), to, bytes });
+    this.inFlight?.push({ dueMs: leftMs + (this.config.delayMs ?? 0), to, bytes });
+  }
+
+  /** False if the carrier had no room. */
+  private release(to: Address, bytes: Buffer, nowMs: number): boolean {
+    if (this.impairer) return this.impairer.send(to, bytes, nowMs);
+    this.witness?.(to, bytes, 'sent');
+    return this.carry(to, bytes);
   }
 
   /** A cut is silent: to the node, the datagram was sent. */
@@ -113,8 +129,8 @@ export class Link implements Timed {
   }
 
   private passes(way: 'in' | 'out', station: Address): boolean {
-    const stops = ({ direction, peer }: LinkCut): boolean =>
-      (direction === 'both' || direction === way) && (peer === 0 || peer === station);
-    return this.up && !this.cuts.some(stops);
+    for (const { direction, peer } of this.cuts)
+      if ((direction === 'both' || direction === way) && (peer === 0 || peer === station)) return false;
+    return this.up;
   }
 }

@@ -17,6 +17,9 @@ export interface Queuing {
   readonly follows?: boolean;
 }
 
+export const IN_TURN: Queuing = { urgent: false, follows: false };
+export const URGENT: Queuing = { urgent: true, follows: false };
+
 export interface Backlog {
   readonly datagrams: number;
   readonly bytes: number;
