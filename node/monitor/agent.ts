@@ -2,7 +2,7 @@ import { itemAt } from '../engine';
 import { nextSequenceNumber } from '../routing/sequence';
 import type { Station } from '../station';
 import type { Address } from '../wire/address';
-import { decode, encode } from '../wire/codec';
+import { decode, encode, u32 } from '../wire/codec';
 import { COMMAND } from '../wire/command';
 import {
   COMMAND_SUBTYPE,
@@ -20,6 +20,7 @@ import {
 import { SOFTWARE_VERSION, TRAPS, type TrapEntry } from '../wire/hmp-gateway';
 import { emitDatagram, parseDatagram, PROTOCOL } from '../wire/ip';
 import { REPORT } from '../wire/report';
+import { parseSetupPart, SETUP_SUBTYPE, type SetupReceiver } from '../wire/setup';
 import { emitXnet, parseXnet } from '../wire/xnet';
 import { Debugger } from '../xnet/debugger';
 import { GatewayMemory } from '../xnet/memory';
@@ -66,6 +67,8 @@ export class Agent {
     private readonly station: Station,
     private readonly address: Address,
     private readonly password = PASSWORD,
+    /** Absent where a node cannot be reset. */
+    private readonly setups?: SetupReceiver,
   ) {}
 
   /** Whether the monitor has asked for every part of a report made after the node was stopped. */
@@ -130,6 +133,8 @@ export class Agent {
 
   private respond(source: Address, { systemType, sequenceNumber }: Hmp, poll: Poll, nowMs: number): Answer {
     if (systemType !== SYSTEM_TYPE_GATEWAY) return this.error(HMP_ERROR.unspecified, poll);
+    if (this.setups && poll.wanted === MESSAGE_TYPE.control && poll.subtype === SETUP_SUBTYPE)
+      return this.setupPart(this.setups, poll);
     const isCommand = poll.wanted === MESSAGE_TYPE.control && poll.subtype === COMMAND_SUBTYPE;
     if (!isCommand && poll.wanted !== MESSAGE_TYPE.report)
       return this.gatewayMessage(poll, sequenceNumber, nowMs);
@@ -139,6 +144,14 @@ export class Agent {
     if (!command.ok) return this.error(HMP_ERROR.malformedData, poll);
     if (!this.station.command(command.value, nowMs)) return this.error(HMP_ERROR.unspecified, poll);
     return this.whole(MESSAGE_TYPE.control, Buffer.alloc(0));
+  }
+
+  private setupPart(setups: SetupReceiver, poll: Poll): Answer {
+    const part = parseSetupPart(poll.data);
+    if (!part.ok) return this.error(HMP_ERROR.malformedData, poll);
+    const held = setups.receive(part.value);
+    if (held === undefined) return this.error(HMP_ERROR.unspecified, poll);
+    return this.whole(MESSAGE_TYPE.control, encode(u32, held));
   }
 
   /** RFC 869 gives More no procedure. Ours: a new poll gets the next part, and a repeated one the same again. */

@@ -10,7 +10,8 @@ export class Briefing {
 
   constructor(
     private readonly exchange: Exchange,
-    private readonly readFaults: () => Promise<FaultsCommand>,
+    /** Undefined if the node is not ready for them. */
+    private readonly readFaults: () => Promise<FaultsCommand | undefined>,
   ) {}
 
   isOwedTo(bootId: number): boolean {
@@ -23,7 +24,8 @@ export class Briefing {
       this.bootId = bootId ?? this.bootId;
       let given = false;
       try {
-        return (given = await sendCommand(this.exchange, await this.readFaults()));
+        const faults = await this.readFaults();
+        return (given = faults !== undefined && (await sendCommand(this.exchange, faults)));
       } finally {
         this.given = given;
       }

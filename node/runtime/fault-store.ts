@@ -10,6 +10,7 @@ export class FaultStore {
   private readonly key: string;
   /** What `safeguard` last read. */
   private copy = new Map<string, string>();
+  private clearings = 0;
 
   constructor(
     private readonly redis: Redis,
@@ -33,9 +34,18 @@ export class FaultStore {
     return kept === undefined ? NO_FAULTS : (JSON.parse(kept) as FaultsCommand);
   }
 
+  async clear(): Promise<void> {
+    this.copy = new Map();
+    this.clearings++;
+    await this.redis.del(this.key);
+  }
+
   /** For the monitor. A lab's Redis keeps nothing on disk: this copies the faults, and puts them back if it has restarted. */
   async safeguard(): Promise<void> {
+    const { clearings } = this;
     const stored = Object.entries(await this.redis.hgetall(this.key));
+    // What was read before a reset must not be put back after it.
+    if (clearings !== this.clearings) return;
     if (stored.length > 0) this.copy = new Map(stored);
     else if (this.copy.size > 0) await this.redis.hset(this.key, this.copy);
   }

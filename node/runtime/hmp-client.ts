@@ -20,7 +20,7 @@ export type Onlooker = (way: 'sent' | 'received', address: string, bytes: Buffer
 /** Polls nodes over UDP, and repeats each poll until it is answered or has been tried enough. */
 export class HmpClient {
   /** By the node's address and the poll's sequence number. */
-  private readonly waiting = new Map<string, (answer: Hmp) => void>();
+  private readonly waiting = new Map<string, (answer?: Hmp) => void>();
 
   /** `onTraps` is given what a node at that address has sent unasked. */
   constructor(
@@ -37,6 +37,11 @@ export class HmpClient {
       if (message.messageType === MESSAGE_TYPE.trap) onTraps?.(address, message);
       else this.waiting.get(`${address}/${message.passwordOrReturned}`)?.(message);
     });
+  }
+
+  /** Gives up every poll that is still unanswered. */
+  abandon(): void {
+    for (const finish of this.waiting.values()) finish();
   }
 
   /** Make one for each node: it keeps that node's poll counter. */

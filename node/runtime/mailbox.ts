@@ -2,16 +2,22 @@ import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import type { Command } from '../wire/command';
 import { execute } from './redis';
+import type { Setup } from './setup';
 import { labKey } from './store';
 
 /**
  * A command for a node, word that its faults in Redis have changed, or a message in hexadecimal for it to answer.
- * `taps` is for the monitor itself, and names no node.
+ * `taps`, `hold` and `release` are for the monitor itself, and name no node.
+ *
+ * A reset is a `hold`, at which the monitor forgets all; a `setup` for each node, which silences it; and a `release`.
  */
 export type Errand = { readonly node: string } & (
   | { readonly kind: 'command'; readonly command: Command }
   | { readonly kind: 'brief' }
   | { readonly kind: 'taps' }
+  | { readonly kind: 'hold'; readonly setup: Setup }
+  | { readonly kind: 'setup' }
+  | { readonly kind: 'release' }
   | { readonly kind: 'ask'; readonly protocol: number; readonly payload: string }
 );
 export type Letter = Errand & { readonly id: string };

@@ -1,21 +1,17 @@
 import type { Redis } from 'ioredis';
 import type { MonitorContainer } from '../container';
 import { Directory } from '../monitor/directory';
-import { Ledger } from '../monitor/ledger';
-import { fetchReport, sendCommand, type Exchange } from '../monitor/polls';
-import { decode } from '../wire/codec';
-import type { FaultsCommand } from '../wire/command';
-import type { Hmp } from '../wire/hmp';
-import { TRAPS } from '../wire/hmp-gateway';
-import { Briefing } from './briefing';
+import { sendCommand, sendSetup, type Exchange } from '../monitor/polls';
 import { FaultStore } from './fault-store';
 import { ask, HmpClient, type Onlooker } from './hmp-client';
 import { Mailbox, type Letter } from './mailbox';
 import { createRedis } from './redis';
 import { complain, Routine } from './routine';
-import { RedisStore } from './store';
+import { readSetup, safeguardSetup, writeSetup, type NodeSetup, type Setup } from './setup';
+import { labKey, RedisStore } from './store';
 import { bindUdp, log } from './system';
 import { Taps } from './taps';
+import { Watch } from './watch';
 
 const HEARTBEAT_MS = 500;
 
@@ -25,11 +21,14 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const [redis, blocking] = await Promise.all([connect(config.redis), connect(config.redis)]);
   const taps = new Taps(redis, config);
   const onlooker: Onlooker = (...datagram) => taps.onManagement(...datagram);
+  /** Undefined while a reset holds the lab. */
+  let watch: Watch | undefined;
   const client = new HmpClient(
     await bindUdp(config.management, config.port),
     config.password,
     (address, message) => {
-      takeTraps(config.nodes[address], message).catch(complain);
+      const node = config.nodes[address];
+      if (node !== undefined) watch?.takeTraps(node, message).catch(complain);
     },
     onlooker,
   );
@@ -41,76 +40,74 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const mailbox = new Mailbox(redis, config.lab);
   const inbox = new Mailbox(blocking, config.lab);
   const faults = new FaultStore(redis, config.lab);
-  const readFaults = async (node: string): Promise<FaultsCommand> => {
-    // Its faults are what starts a node, so its taps come first.
-    await taps.prepare(node);
-    return faults.shareOf(node);
-  };
-  const briefings = new Map(
-    [...exchanges].map(([node, exchange]) => [node, new Briefing(exchange, () => readFaults(node))]),
-  );
   const directory = new Directory(config.names);
-  const meta = { topology: config.topology, backend: 'docker', startedAt: new Date().toISOString() } as const;
+  let startedAt = new Date().toISOString();
+  redis.on('close', () => store.forgetWritten());
+  let setup = await readSetup(redis, config.lab);
 
-  const ledgers = new Map<string, Ledger>();
-  const ledgerOf = async (node: string): Promise<Ledger> => {
-    if (!ledgers.has(node)) {
-      const stored = new Ledger(
-        directory,
-        (await store.read([node])).get(node),
-        await store.readCarried(node),
-      );
-      // A trap and a sample may both have come here meanwhile.
-      if (!ledgers.has(node)) ledgers.set(node, stored);
-    }
-    return ledgers.get(node) as Ledger;
+  /** A node that has it already is left as it is. */
+  const giveSetup = async (name: string, exchange: Exchange): Promise<boolean> => {
+    if (setup === undefined) return true;
+    const node = setup.nodes.find((each) => each.name === name);
+    if (node === undefined) return false;
+    const json = JSON.stringify({ seed: setup.seed, node } satisfies NodeSetup);
+    return sendSetup(exchange, setup.id, Buffer.from(json));
   };
-  async function takeTraps(node: string | undefined, { body, sequenceNumber }: Hmp): Promise<void> {
-    const traps = decode(TRAPS, body);
-    if (node === undefined || !traps.ok) return;
-    await store.addTraps(
-      (await ledgerOf(node)).recordTraps(node, traps.value.entries, Date.now(), sequenceNumber),
-    );
-  }
-
-  const sampler = (node: string, exchange: Exchange): Routine => {
-    const briefing = briefings.get(node);
-    const routine: Routine = new Routine(config.sampleIntervalMs, async () => {
-      const ledger = await ledgerOf(node);
-      const before = ledger.sample.state;
-      const sentAt = Date.now();
-      const report = await fetchReport(exchange);
-      if (report && report.phase !== 'stopping' && briefing?.isOwedTo(report.bootId)) {
-        if (await briefing.give(report.bootId)) routine.hurry();
-        return;
-      }
-      if (report) ledger.record(report, sentAt);
-      else ledger.markDown();
-      if (ledger.sample.state !== before) log(`${node} is ${ledger.sample.state}`);
-      await store.write(node, ledger.sample, ledger.carried);
+  const release = (): void => {
+    watch ??= new Watch({
+      exchanges,
+      store,
+      directory,
+      sampleIntervalMs: (setup ?? config).sampleIntervalMs,
+      // Its faults are what starts a node, so its setup and its taps come first.
+      async prepare(node, exchange) {
+        if (!(await giveSetup(node, exchange))) return false;
+        await taps.prepare(node);
+        return true;
+      },
+      readFaults: (node) => faults.shareOf(node),
     });
-    return routine;
   };
-  const samplers = new Map([...exchanges].map(([node, exchange]) => [node, sampler(node, exchange)]));
+  const writeMeta = (): Promise<void> =>
+    store.writeMeta({ topology: (setup ?? config).topology, backend: 'docker', startedAt }, [
+      ...exchanges.keys(),
+    ]);
+  const hold = async (next: Setup): Promise<void> => {
+    watch?.end();
+    watch = undefined;
+    client.abandon();
+    taps.close();
+    [setup, startedAt] = [next, new Date().toISOString()];
+    log(`lab ${config.lab} is reset`);
+    await Promise.all([writeSetup(redis, config.lab, next), faults.clear(), store.clear()]);
+    await writeMeta();
+  };
 
   const heartbeat = new Routine(HEARTBEAT_MS, async () => {
-    // Before the beat, which tells the orchestrator that the faults in Redis are whole.
+    // Before the beat, which tells the orchestrator that the faults and the setup in Redis are whole.
     await faults.safeguard();
-    await store.writeMeta(meta, [...exchanges.keys()]);
+    if (setup) await safeguardSetup(redis, config.lab, setup);
+    await writeMeta();
     await store.beat();
+    // A run that dies in the middle of a reset must not leave the lab silent.
+    if (watch === undefined && (await redis.exists(labKey(config.lab, 'lease'))) === 0) release();
   });
 
   const deliver = async (letter: Letter): Promise<void> => {
-    if (letter.kind === 'taps') {
-      await taps.catchUp();
+    if (letter.kind === 'taps' || letter.kind === 'hold' || letter.kind === 'release') {
+      if (letter.kind === 'hold') await hold(letter.setup);
+      else if (letter.kind === 'release') release();
+      else await taps.catchUp();
       return mailbox.sign(letter, true);
     }
     const [exchange, address] = [exchanges.get(letter.node), addresses.get(letter.node)];
     if (exchange === undefined || address === undefined) return mailbox.sign(letter, false);
     switch (letter.kind) {
+      case 'setup':
+        return mailbox.sign(letter, await giveSetup(letter.node, exchange));
       case 'brief':
         heartbeat.hurry();
-        return mailbox.sign(letter, await briefings.get(letter.node)?.give());
+        return mailbox.sign(letter, await watch?.brief(letter.node));
       case 'command':
         return mailbox.sign(letter, await sendCommand(exchange, letter.command));
       case 'ask':
@@ -133,16 +130,17 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
       deliver(letter).catch(complain);
     } else if (letter) {
       // Samples are stamped in whole milliseconds, and have to be later than the request to count.
-      setTimeout(() => letter.nodes.forEach((node) => samplers.get(node)?.hurry()), 2);
+      setTimeout(() => letter.nodes.forEach((node) => watch?.hurry(node)), 2);
     }
   });
 
-  const tapper = new Routine(HEARTBEAT_MS, () => taps.review());
+  const tapper = new Routine(HEARTBEAT_MS, async () => watch && taps.review());
 
   log(`monitoring ${exchanges.size} nodes of lab ${config.lab}`);
   // A capture of the management net is to hold the first poll.
   await taps.review().catch(complain);
-  await Promise.all([heartbeat, postman, tapper, ...samplers.values()].map((routine) => routine.run()));
+  release();
+  await Promise.all([heartbeat, postman, tapper].map((routine) => routine.run()));
 }
 
 /** Redis may start after the monitor, or restart under it: the client keeps trying. */

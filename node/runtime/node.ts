@@ -8,9 +8,13 @@ import { PluginError } from '../routing/plugin/loaded';
 import { FAREWELL_MS, Station } from '../station';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
+import { SetupReceiver } from '../wire/setup';
+import { clearLeftovers } from './leftovers';
 import { openLinks } from './links';
 import { NetemInjector } from './netem/injector';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
+import { complain } from './routine';
+import type { NodeSetup } from './setup';
 import { bindUdp, clockMs, log, sendUdp } from './system';
 import { openTun } from './tun';
 
@@ -21,7 +25,7 @@ const HANDOVER_MS = 1500;
 
 /** Runs a gateway or a host on real sockets, with one real timer. */
 export async function runNode(container: NodeContainer): Promise<void> {
-  const { node, seed, port, management, password } = container;
+  const { node, port, management, password } = container;
   process.on('uncaughtException', (error) => {
     const isPlugins = error instanceof PluginError;
     console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);
@@ -40,32 +44,31 @@ export async function runNode(container: NodeContainer): Promise<void> {
           arm();
         })
       : undefined;
-  const injector = new NetemInjector(
-    node.interfaces,
-    links.carrierOf,
-    node.kind === 'gateway' && node.protocol === 'srip',
-  );
-  let described = directory.describeFaults(NO_FAULTS);
+  const injector = new NetemInjector(links.carrierOf);
   let offered = false;
-  const station: Station = new Station(node, {
-    bootId: randomInt(2 ** 32),
-    random: seededRandom(seed, node.name),
-    carry: links.carry,
-    offload(faults) {
-      offered = true;
-      const left = injector.offload(faults);
-      const text = directory.describeFaults(faults);
-      if (left && text !== described) log((described = text));
-      return left;
-    },
-    trap(entries) {
-      const message = agent.trapDatagram(entries);
-      if (message) sendUdp(hmp, message.bytes, formatAddress(message.to), port);
-    },
-    log: (event) => log(directory.describe(event)),
-    plugin: pluginLoader(log),
-    toKernel: tun?.write,
-  });
+  const stationFor = (setup: NodeSetup): Station => {
+    let described = directory.describeFaults(NO_FAULTS);
+    return new Station(setup.node, {
+      bootId: randomInt(2 ** 32),
+      random: seededRandom(setup.seed, node.name),
+      carry: links.carry,
+      offload(faults) {
+        offered = true;
+        const left = injector.offload(faults, setup.node);
+        const text = directory.describeFaults(faults);
+        if (left && text !== described) log((described = text));
+        return left;
+      },
+      trap(entries) {
+        const message = agent.trapDatagram(entries);
+        if (message) sendUdp(hmp, message.bytes, formatAddress(message.to), port);
+      },
+      log: (event) => log(directory.describe(event)),
+      plugin: pluginLoader(log),
+      toKernel: tun?.write,
+    });
+  };
+  let station = stationFor(container);
 
   let timer: NodeJS.Timeout | undefined;
   let timerMs = Infinity;
@@ -86,7 +89,31 @@ export async function runNode(container: NodeContainer): Promise<void> {
 
   links.serve(station, arm);
 
-  const agent = new Agent(station, toAddress(management), password);
+  let isStopping = false;
+  let isReset = false;
+  /** The new station is silent until it is given its faults, by when every other node has dropped its old one. */
+  const reset = (json: Buffer): boolean => {
+    if (isStopping) return false;
+    try {
+      const setup = JSON.parse(json.toString()) as NodeSetup;
+      if (describeNode(setup.node) !== describeNode(node)) throw new Error('a setup is for another node');
+      const fresh = stationFor(setup);
+      injector.clear();
+      // A station that has never run has left nothing.
+      if (station.phase !== 'waiting') clearLeftovers();
+      station = fresh;
+    } catch (error) {
+      complain(error);
+      return false;
+    }
+    agent = new Agent(station, toAddress(management), password, setups);
+    links.serve(station, arm);
+    offered = isReset = true;
+    log(`reset: ${describeNode(node)}`);
+    return true;
+  };
+  const setups = new SetupReceiver(reset);
+  let agent = new Agent(station, toAddress(management), password, setups);
   const hmp = await bindUdp(management, port);
   const answerPoll = (bytes: Buffer, from: RemoteInfo): void => {
     const answer = agent.answer(bytes, clockMs());
@@ -96,8 +123,11 @@ export async function runNode(container: NodeContainer): Promise<void> {
     arm();
   };
   // The kernel has kept what came while the container was frozen. That is read, and lost, before the node resumes.
+  // So is what was sent before a reset, before the node begins again.
   hmp.on('message', (bytes, from) =>
-    station.isPaused ? links.onceDrained(() => answerPoll(bytes, from)) : answerPoll(bytes, from),
+    station.isPaused || (isReset && station.phase === 'waiting')
+      ? links.onceDrained(() => answerPoll(bytes, from))
+      : answerPoll(bytes, from),
   );
 
   setTimeout(() => {
@@ -110,6 +140,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
   for (const signal of ['SIGTERM', 'SIGINT']) {
     process.on(signal, () => {
       log('stopping');
+      isStopping = true;
       station.stop(clockMs());
       arm();
       setTimeout(() => process.exit(0), HANDOVER_MS + (station.phase === 'stopping' ? 0 : FAREWELL_MS));

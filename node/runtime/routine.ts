@@ -4,21 +4,26 @@ import { clockMs, log, messageOf } from './system';
 const RETRY_MS = 100;
 const COMPLAIN_EVERY_MS = 10_000;
 
-/** A job that is done for ever, never two at once, and again soon after it fails. */
+/** A job that is done until it is ended, never two at once, and again soon after it fails. */
 export class Routine {
   private hurried = false;
+  private ended = false;
   private wake: (() => void) | undefined;
 
   constructor(
     private readonly intervalMs: number,
     private readonly job: () => Promise<void>,
+    private readonly phaseMs = 0,
   ) {}
 
-  /** Rounds fall on multiples of the interval, so that routines of one interval run at nearly one instant. */
-  async run(): Promise<never> {
-    for (;;) {
+  /** Rounds fall on multiples of the interval, so that routines of one interval and phase run at nearly one instant. */
+  async run(): Promise<void> {
+    const { intervalMs, phaseMs } = this;
+    while (!this.ended) {
       // The added millisecond allows for a timer that fires a little early.
-      const nextMs = this.intervalMs && Math.ceil((clockMs() + 1) / this.intervalMs) * this.intervalMs;
+      const turnMs = intervalMs && Math.ceil((clockMs() + 1 - phaseMs) / intervalMs) * intervalMs + phaseMs;
+      // A round that was asked for stands in for the next in turn.
+      const nextMs = this.hurried ? clockMs() + intervalMs : turnMs;
       this.hurried = false;
       try {
         await this.job();
@@ -26,7 +31,7 @@ export class Routine {
         complain(error);
         await sleep(RETRY_MS);
       }
-      if (!this.hurried) await this.restUntil(nextMs);
+      if (!this.hurried && intervalMs > 0) await this.restUntil(nextMs);
     }
   }
 
@@ -34,6 +39,11 @@ export class Routine {
   hurry(): void {
     this.hurried = true;
     this.wake?.();
+  }
+
+  end(): void {
+    this.ended = true;
+    this.hurry();
   }
 
   private restUntil(ms: number): Promise<void> {

@@ -30,12 +30,25 @@ type Traffic = Pick<
   'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events'
 >;
 const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried'] as const;
+type NodeKey = (typeof NODE_KEYS)[number];
+
+type Fields = ReadonlyMap<string, string>;
+interface Written {
+  readonly hashes: Map<NodeKey, Fields>;
+  /** Samples since the last that was written whole. */
+  readonly age: number;
+}
+/** So that a key which someone has changed or deleted is put right. */
+const WHOLE_EVERY = 32;
 
 /** A lab's name holds no colon, so no two labs share a key. */
 export const labKey = (lab: string, ...parts: readonly string[]): string =>
   ['catenet', lab, ...parts].join(':');
 
 export class RedisStore {
+  /** What each hash of a node holds, as far as this store knows. */
+  private readonly written = new Map<string, Written>();
+
   constructor(
     private readonly redis: Redis,
     private readonly lab: string,
@@ -73,11 +86,17 @@ export class RedisStore {
 
   /** Removes the samples that an earlier run stored under this lab's name. */
   async clear(): Promise<void> {
+    this.forgetWritten();
     const keys = (await this.nodes()).flatMap((node) => NODE_KEYS.map((kind) => this.key(kind, node)));
     await this.redis.del([this.key('meta'), this.key('nodes'), this.key('traps'), ...keys]);
   }
 
-  /** One transaction, so that a reader never sees half of a sample. */
+  /** For when Redis may have lost its keys: the next sample of each node is written whole. */
+  forgetWritten(): void {
+    this.written.clear();
+  }
+
+  /** One transaction, so that a reader never sees half of a sample. Of most samples, only what has changed is sent. */
   async write(node: string, sample: Sample, carried?: History): Promise<void> {
     const {
       state,
@@ -95,8 +114,19 @@ export class RedisStore {
       events,
     } = sample;
     const transaction = this.redis.multi();
-    const put = (kind: (typeof NODE_KEYS)[number], fields: Iterable<[string, unknown]>): void =>
-      replaceHash(transaction, this.key(kind, node), fields);
+    const before = this.written.get(node);
+    const written: Written = { hashes: new Map(), age: ((before?.age ?? -1) + 1) % WHOLE_EVERY };
+    this.written.set(node, written);
+    const put = (kind: NodeKey, fields: Iterable<[string, unknown]>): void => {
+      const hash = toFields(fields);
+      written.hashes.set(kind, hash);
+      changeHash(
+        transaction,
+        this.key(kind, node),
+        written.age > 0 ? before?.hashes.get(kind) : undefined,
+        hash,
+      );
+    };
     put('counters', sample.counters);
     put('routes', sample.routes);
     put('matrix', sample.matrix);
@@ -110,7 +140,20 @@ export class RedisStore {
       const { sources, sinks, events } = carried;
       put('carried', Object.entries({ counters, matrix, sources, sinks, events }));
     }
-    await execute(transaction);
+    await execute(transaction).catch((error: unknown) => {
+      this.written.delete(node);
+      throw error;
+    });
+  }
+
+  /** For each node that is up, when it was last sampled. This costs far less than its sample. */
+  async sampledAt(nodes: readonly string[]): Promise<Map<string, number>> {
+    const transaction = this.redis.multi();
+    for (const node of nodes) transaction.hmget(this.key('status', node), 'state', 'sampledAt');
+    const answers = (await execute(transaction)) as (string | null)[][];
+    return new Map(
+      nodes.flatMap((node, at) => (answers[at]?.[0] === 'up' ? [[node, Number(answers[at][1])]] : [])),
+    );
   }
 
   async read(nodes: readonly string[]): Promise<Samples> {
@@ -163,17 +206,29 @@ export class RedisStore {
 }
 
 /** Numbers and text are stored as they read, and anything else as JSON. */
-function replaceHash(
+function toFields(values: Iterable<[string, unknown]>): Fields {
+  const fields = new Map<string, string>();
+  for (const [name, value] of values)
+    fields.set(
+      name,
+      typeof value === 'object' ? JSON.stringify(value) : (value as string | number | bigint).toString(),
+    );
+  return fields;
+}
+
+/** Without `before`, whatever the hash holds is replaced. */
+function changeHash(
   transaction: ChainableCommander,
   key: string,
-  fields: Iterable<[string, unknown]>,
+  before: Fields | undefined,
+  after: Fields,
 ): void {
-  const flat = [...fields].flatMap(([name, value]) => [
-    name,
-    typeof value === 'object' ? JSON.stringify(value) : (value as string | number | bigint).toString(),
-  ]);
-  transaction.del(key);
-  if (flat.length > 0) transaction.hset(key, ...flat);
+  const [gone, changed]: [string[], string[]] = [[], []];
+  for (const name of before?.keys() ?? []) if (!after.has(name)) gone.push(name);
+  for (const [name, value] of after) if (before?.get(name) !== value) changed.push(name, value);
+  if (before === undefined) transaction.del(key);
+  if (gone.length > 0) transaction.hdel(key, ...gone);
+  if (changed.length > 0) transaction.hset(key, ...changed);
 }
 
 function toSample([

@@ -52,6 +52,12 @@ export class Taps {
     }
   }
 
+  /** Drops every tap, with the copies that are on their way. `review` opens those that are wanted again. */
+  close(): void {
+    this.wanted = new Set();
+    for (const { client } of this.points) client?.close();
+  }
+
   /** To be done before a node is given its faults, and so before it takes in its first datagram. */
   async prepare(node: string): Promise<void> {
     await this.review();

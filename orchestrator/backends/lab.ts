@@ -31,6 +31,8 @@ export interface Lab {
   thaw(nodes: readonly string[]): Promise<void>;
   /** Of a running node, a sample taken after this call began. Of any other, its last. */
   sample(nodes: readonly string[]): Promise<Samples>;
+  /** In containers: the samples that the monitor last stored. No node is asked or waited for. */
+  latest?(nodes: readonly string[]): Promise<Samples>;
   /** Sends a running node a message of HMP or XNET on the management net. Undefined if it gives no answer. */
   ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined>;
   /** The traps that are kept, from after the one of that id. */

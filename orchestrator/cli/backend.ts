@@ -1,11 +1,10 @@
-// Chooses a backend for a run. Docker's libraries are loaded only if it may be used.
+// Chooses a backend for a run.
 import type { Injector } from '../../node/wire/command';
+import { chooseEngine } from '../backends/choose';
 import type { DockerEngine } from '../backends/docker/engine';
 import type { BackendName, Lab, Logs } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
 import type { Listener } from '../capture/listener';
-import { EnvironmentError } from '../errors';
-import { passingName } from '../input/schema';
 import type { Topology } from '../topology/topology';
 import { note } from './io';
 
@@ -14,6 +13,7 @@ export interface BackendOptions {
   readonly injector: Injector | 'auto';
   readonly lab?: string;
   readonly keep?: boolean;
+  readonly reuse?: boolean;
 }
 
 export interface OpenLab {
@@ -24,7 +24,7 @@ export interface OpenLab {
 
 export interface Backend {
   readonly name: BackendName;
-  /** Refuses topologies that cannot run here, and settles the injector. */
+  /** Refuses topologies that cannot run here, and settles the injector. They are then opened in this order. */
   prepare(topologies: readonly Topology[]): Promise<Injector>;
   /** `onFailure` is given the logs of a lab that did not start. `listener` is shown datagrams until it is closed. */
   open(
@@ -38,20 +38,12 @@ export interface Backend {
 }
 
 export async function chooseBackend(options: BackendOptions, signal: AbortSignal): Promise<Backend> {
-  const asked = `--backend ${options.backend}`;
-  if (options.backend === 'sim') return simBackend(asked, signal);
-  const { DockerEngine } = await import('../backends/docker/engine.js');
-  let engine: DockerEngine;
-  try {
-    engine = await DockerEngine.connect(signal);
-  } catch (error) {
-    if (!(error instanceof EnvironmentError)) throw error;
-    const needsDocker = options.backend === 'docker' || options.keep || options.injector === 'netem';
-    if (!needsDocker) return simBackend(error.message, signal);
-    throw new EnvironmentError(`${error.message}; start one, or use --backend sim`, { cause: error });
-  }
-  note(`backend: docker (${options.backend === 'auto' ? 'an engine answers' : asked})`);
-  return dockerBackend(engine, options, signal);
+  const { backend, keep = false, injector } = options;
+  const needsDocker = keep || injector === 'netem';
+  const wish = { backend, needsDocker, askForSim: '--backend sim', asAsked: `--backend ${backend}` };
+  const { engine, why } = await chooseEngine(wish, signal);
+  note(`backend: ${engine ? 'docker' : 'sim'} (${why})`);
+  return engine ? dockerBackend(engine, options, signal) : simBackend(signal);
 }
 
 async function dockerBackend(
@@ -59,48 +51,20 @@ async function dockerBackend(
   options: BackendOptions,
   signal: AbortSignal,
 ): Promise<Backend> {
-  const { prepare } = await import('../backends/docker/prepare.js');
-  const { launch } = await import('../backends/docker/launch.js');
+  const { LabPool } = await import('../backends/docker/pool.js');
   const { attendLater } = await import('./live/attend.js');
-  const { keep: stays = false } = options;
-  let injector: Injector = 'link';
+  const pool = new LabPool(engine, { ...options, note, signal, onLeft: attendLater });
   return {
     name: 'docker',
-    prepare: async (topologies) =>
-      (injector = await prepare(engine, topologies, options.injector, { note, signal })),
-    async open(topology, seed, onFailure, listener) {
-      const name = options.lab ?? (stays ? topology.name : passingName(topology.name));
-      note(`starting lab ${name}`);
-      const capture = listener && { listener, note };
-      const launched = await launch({
-        engine,
-        topology,
-        name,
-        seed,
-        injector,
-        stays,
-        signal,
-        onFailure,
-        capture,
-      });
-      const close = async (interrupted: boolean): Promise<void> => {
-        if (!stays || interrupted) {
-          note(`removing lab ${name}`);
-          return launched.remove();
-        }
-        await launched.leave();
-        attendLater(name, launched.lab.book?.entries ?? []);
-        note(
-          `lab ${name} stays up, with Redis at ${launched.redisUrl}; remove it with "catenet down ${name}"`,
-        );
-      };
-      return { lab: launched.lab, close };
-    },
+    prepare: (topologies) => pool.prepare(topologies),
+    open: (topology, seed, onFailure, listener) =>
+      pool.open(topology, seed, onFailure, listener && { listener, note }),
+    finish: (interrupted) => pool.finish(interrupted),
   };
 }
 
-function simBackend(why: string, signal: AbortSignal): Backend {
-  note(`backend: sim (${why})`);
+/** Every simulated lab is new, so `--reuse` has nothing to do. */
+function simBackend(signal: AbortSignal): Backend {
   return {
     name: 'sim',
     prepare: () => Promise.resolve('link'),

@@ -8,6 +8,8 @@ export interface SampleSource {
   clockMs(): Promise<number>;
   /** Asks for new samples, without waiting for them. */
   request(nodes: readonly string[]): Promise<void>;
+  /** When each of them that is up was last sampled. */
+  sampledAt(nodes: readonly string[]): Promise<ReadonlyMap<string, number>>;
   read(nodes: readonly string[]): Promise<Samples>;
 }
 
@@ -27,18 +29,18 @@ export async function freshSamples(
   const beganMs = await source.clockMs();
   await source.request(nodes);
   const giveUpMs = performance.now() + options.patienceMs;
-  const samples = new Map(await source.read(nodes));
-  for (;;) {
-    const stale = [...samples]
-      .filter(
-        ([node, { state, sampledAt }]) =>
-          options.running.has(node) && !(state === 'up' && sampledAt > beganMs),
-      )
-      .map(([node]) => node);
-    if (stale.length === 0) return { samples };
+  const running = nodes.filter((node) => options.running.has(node));
+  for (let stale = running; ;) {
+    const stamps = await source.sampledAt(stale);
+    stale = stale.filter((node) => (stamps.get(node) ?? 0) <= beganMs);
+    if (stale.length === 0) {
+      const samples = await source.read(nodes);
+      // One may have gone down since its stamp was read.
+      stale = running.filter((node) => samples.get(node)?.state !== 'up');
+      if (stale.length === 0) return { samples };
+    }
     if (performance.now() >= giveUpMs) return { stale };
     await sleep(READ_EVERY_MS);
     options.signal?.throwIfAborted();
-    for (const [node, sample] of await source.read(stale)) samples.set(node, sample);
   }
 }

@@ -1,5 +1,5 @@
 import { networkInterfaces } from 'node:os';
-import type { InterfaceConfig } from '../../config';
+import type { NodeConfig } from '../../config';
 import type { Address } from '../../wire/address';
 import type { FaultsCommand } from '../../wire/command';
 import { complain } from '../routine';
@@ -14,30 +14,31 @@ export class NetemInjector {
   private readonly kernel = new Kernel();
   private drainTimer: NodeJS.Timeout | undefined;
 
-  constructor(
-    private readonly interfaces: readonly InterfaceConfig[],
-    private readonly carrierOf: (address: Address) => string,
-    private readonly countsLoss: boolean,
-  ) {}
+  constructor(private readonly carrierOf: (address: Address) => string) {}
+
+  /** Takes every fault out of the kernel, with the datagrams that it holds. Throws if it cannot. */
+  clear(): void {
+    this.apply(new Map(), true);
+  }
 
   /** Gives the kernel its share of the faults, and returns the node's; undefined, with a log line, if it failed. */
-  offload(faults: FaultsCommand): FaultsCommand | undefined {
+  offload(faults: FaultsCommand, node: NodeConfig): FaultsCommand | undefined {
     const { carrierOf } = this;
     try {
-      const { kernel, node } =
+      const { kernel, node: left } =
         faults.injector === 'netem'
           ? divide(
               faults,
-              this.interfaces,
+              node.interfaces,
               {
                 carrierOf,
                 deviceOf: (address) => deviceWith(carrierOf(address)),
               },
-              this.countsLoss,
+              node.kind === 'gateway' && node.protocol === 'srip',
             )
           : { kernel: new Map<string, DeviceFaults>(), node: faults };
       this.apply(kernel, faults.paused);
-      return node;
+      return left;
     } catch (error) {
       complain(error);
       return undefined;

@@ -7,7 +7,7 @@ import { Effects } from '../../faults/effects';
 import { quote } from '../../input/words';
 import { fateOf } from '../../owner';
 import { RedisConnection } from '../../store/connection';
-import { Lease } from '../../store/lease';
+import { Lease, type Purpose } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
 import { Containers } from './containers';
 import type { DockerEngine } from './engine';
@@ -47,7 +47,7 @@ export async function attach<T>(
     // A run that is suspended lets its lease run out.
     if (changing && info.owner && fateOf(info.owner) === 'alive') throw inOtherHands(name);
     await awaitMonitor(redis, name);
-    if (changing) lease = await awaitLease(redis, name, options.whileWaiting);
+    if (changing) lease = await awaitLease(redis, name, 'command', options.whileWaiting);
     const record = await readRecord(redis, name);
     const containers = new Containers(engine, name);
     const states = await containers.states();
@@ -76,10 +76,10 @@ export async function attach<T>(
   }
 }
 
-const inOtherHands = (lab: string): InputError =>
+export const inOtherHands = (lab: string): InputError =>
   new InputError(`lab ${quote(lab)} is in the hands of a "run" or "up" that has not ended`);
 
-async function awaitMonitor(redis: RedisConnection, lab: string): Promise<void> {
+export async function awaitMonitor(redis: RedisConnection, lab: string): Promise<void> {
   const giveUpMs = performance.now() + MONITOR_PATIENCE_MS;
   for (;;) {
     const monitor = await redis.withStore(lab, (store) => store.monitor());
@@ -94,14 +94,15 @@ async function awaitMonitor(redis: RedisConnection, lab: string): Promise<void> 
   }
 }
 
-async function awaitLease(
+export async function awaitLease(
   redis: RedisConnection,
   lab: string,
+  purpose: Purpose,
   signal: AbortSignal | undefined,
 ): Promise<Lease> {
   const giveUpMs = performance.now() + LEASE_PATIENCE_MS;
   for (;;) {
-    const lease = await Lease.take(redis, lab, 'command');
+    const lease = await Lease.take(redis, lab, purpose);
     if (lease instanceof Lease) return lease;
     if (lease === 'run') throw inOtherHands(lab);
     if (performance.now() > giveUpMs)

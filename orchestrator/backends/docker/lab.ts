@@ -9,6 +9,7 @@ import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
 import type { Lab, Logs } from '../lab';
 import type { Containers } from './containers';
+import { logsSince } from './logs';
 import { nodeService, servicesOf } from './names';
 import { Programs } from './programs';
 import { writeRecord } from './record';
@@ -16,7 +17,7 @@ import { Vigil } from './vigil';
 
 /** How long a running node may go without a sample, and a new one without its first. */
 const SAMPLE_PATIENCE_MS = 10_000;
-const BOOT_PATIENCE_MS = 60_000;
+export const BOOT_PATIENCE_MS = 60_000;
 
 export interface LabParts {
   readonly name: string;
@@ -27,6 +28,8 @@ export interface LabParts {
   readonly injector: Injector | undefined;
   readonly running: readonly string[];
   readonly frozen: readonly string[];
+  /** When it was reset, on the engine's clock. What was logged before is another scenario's. */
+  readonly resetMs?: number;
   readonly signal?: AbortSignal;
 }
 
@@ -34,6 +37,8 @@ export interface LabParts {
 export class DockerLab implements Lab, Executor {
   /** The faults, as last stored. */
   book: Book | undefined;
+  /** Whether a command has run in a node's own container, where it may have changed what no reset undoes. */
+  isTampered = false;
   private readonly running: Set<string>;
   private readonly frozen: Set<string>;
   /** The run of each node that was last sampled. */
@@ -106,6 +111,8 @@ export class DockerLab implements Lab, Executor {
     for (const node of nodes) this.bootIds.delete(node);
     this.settle(nodes, 'running');
     await this.awaitSamples(nodes, BOOT_PATIENCE_MS);
+    // One that still runs is on the network of its host's last life.
+    await this.programs.halt(nodes, 'kill');
     await this.programs.start(nodes);
   }
 
@@ -143,6 +150,10 @@ export class DockerLab implements Lab, Executor {
     return this.awaitSamples(nodes, SAMPLE_PATIENCE_MS);
   }
 
+  latest(nodes: readonly string[]): Promise<Samples> {
+    return this.parts.redis.withStore(this.parts.name, (store) => store.read(nodes));
+  }
+
   async ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
     const { signal } = this.vigil;
     const answer = await this.parts.redis.withMailbox(this.parts.name, (mailbox) =>
@@ -155,6 +166,7 @@ export class DockerLab implements Lab, Executor {
   }
 
   exec(node: string, command: readonly string[], timeoutMs: number, onStarted: () => void): Promise<Outcome> {
+    this.isTampered ||= !this.programs.has(node);
     // Not AbortSignal.timeout, which AbortSignal.any lets the garbage collector take.
     const late = new AbortController();
     const timer = setTimeout(() => late.abort(), timeoutMs);
@@ -166,8 +178,10 @@ export class DockerLab implements Lab, Executor {
     return this.parts.redis.withStore(this.parts.name, (store) => store.traps(after));
   }
 
-  logs(): Promise<Logs> {
-    return this.parts.containers.logs(servicesOf(this.parts.topology));
+  async logs(): Promise<Logs> {
+    const { containers, topology, resetMs } = this.parts;
+    const logs = await containers.logs(servicesOf(topology));
+    return resetMs === undefined ? logs : logsSince(logs, resetMs);
   }
 
   /** Lets go of the lab, and leaves it running. */
@@ -192,6 +206,7 @@ export class DockerLab implements Lab, Executor {
       {
         clockMs: () => redis.withStore(name, (store) => store.clockMs()),
         request: (some) => redis.withMailbox(name, (mailbox) => mailbox.nudge(some)),
+        sampledAt: (some) => redis.withStore(name, (store) => store.sampledAt(some)),
         read: (some) => redis.withStore(name, (store) => store.read(some)),
       },
       nodes,

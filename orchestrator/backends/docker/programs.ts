@@ -1,9 +1,10 @@
 import { PassThrough, Writable } from 'node:stream';
 import { MAX_OUTPUT_BYTES, type Outcome } from '../../scenario/exec';
+import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
 import type { Containers } from './containers';
 import { DockerError, inParallel, oneByOne, tolerate } from './engine';
-import { nodeService, programService } from './names';
+import { IMAGE, nodeService, programService } from './names';
 import { execIn } from './streams';
 
 /** How long `stop` waits before it kills. */
@@ -16,12 +17,36 @@ export class Programs {
     private readonly containers: Containers,
   ) {}
 
-  /** For hosts that have just started. One that still runs is on the network of its host's last life. */
+  has(node: string): boolean {
+    return this.namesOf([node]).length > 0;
+  }
+
+  /** For hosts that have just started, and whose programs do not run. */
   async start(nodes: readonly string[]): Promise<void> {
-    await this.halt(nodes, 'kill');
     await inParallel(this.namesOf(nodes), (name) =>
       this.containers.engine.call(`start ${name}`, (docker) => docker.getContainer(name).start()),
     );
+  }
+
+  /** Replaces every program's container with a new one, not started, so that its files are fresh too. */
+  renew(): Promise<void> {
+    return oneByOne(tunHosts(this.topology), async ({ name: host, program }) => {
+      if (program === undefined) return;
+      const name = this.containers.nameOf(programService(host));
+      await this.containers.engine.call(`renew ${name}`, async (docker) => {
+        const old = docker.getContainer(name);
+        const { Config, HostConfig } = await old.inspect();
+        await old.remove({ force: true, v: true });
+        await docker.createContainer({
+          name,
+          Image: program.image ?? IMAGE,
+          Cmd: program.command && [...program.command],
+          Env: [...program.env].map(([variable, value]) => `${variable}=${value}`),
+          Labels: Config.Labels,
+          HostConfig,
+        });
+      });
+    });
   }
 
   /** 304 and 409 mean that it has ended already. */

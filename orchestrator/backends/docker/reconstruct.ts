@@ -1,9 +1,12 @@
-// A running lab's topology, read back from what its containers were told. Compose leaves no other trace of it.
-import { CONFIG_VARIABLE, type ContainerConfig } from '../../../node/container';
+// A running lab's topology, read back from what its containers were told, and from its last reset. Compose leaves no other trace of it.
+import type { NodeConfig } from '../../../node/config';
+import { CONFIG_VARIABLE, type ContainerConfig, type MonitorContainer } from '../../../node/container';
+import { readSetup, type Setup } from '../../../node/runtime/setup';
 import { netOf, toAddress } from '../../../node/wire/address';
 import { MAX_MTU } from '../../../node/wire/command';
 import { EnvironmentError } from '../../errors';
 import { quote } from '../../input/words';
+import { RedisConnection } from '../../store/connection';
 import { TIMER_PRESETS } from '../../topology/schema';
 import {
   lookUp,
@@ -18,12 +21,8 @@ import type { LabInfo } from './inventory';
 
 /** True to the nets, addresses and timers. It knows no gateway's `neighbors`, `system` or rules, and so is not for the oracle. */
 export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<Topology> {
-  const configs = await readConfigs(engine, lab);
-  const monitor = configs.find((config) => config.role === 'monitor');
-  if (monitor === undefined) throw new EnvironmentError(`lab ${quote(lab.name)} has no monitor`);
-  const told = new Map(
-    configs.flatMap((config) => (config.role === 'node' ? [[config.node.name, config.node]] : [])),
-  );
+  const [{ monitor, nodes: atStart }, setup] = await Promise.all([readTold(engine, lab), setupOf(lab)]);
+  const told = new Map((setup?.nodes ?? atStart).map((node) => [node.name, node]));
   const interfaces = new Map(
     [...told.values()].flatMap((node) => node.interfaces.map((each) => [each.net, each])),
   );
@@ -71,20 +70,54 @@ export async function topologyOf(engine: DockerEngine, lab: LabInfo): Promise<To
   const gateways = new Map(
     [...nodes].filter((entry): entry is [string, Gateway] => entry[1].kind === 'gateway'),
   );
-  return { name: monitor.topology, nets, nodes, gateways, hmpPassword: monitor.password, notes: [] };
+  return {
+    name: (setup ?? monitor).topology,
+    nets,
+    nodes,
+    gateways,
+    hmpPassword: monitor.password,
+    notes: [],
+  };
 }
 
-async function readConfigs(engine: DockerEngine, { containers }: LabInfo): Promise<ContainerConfig[]> {
+/** What a lab's containers were told at start. */
+export interface Told {
+  readonly monitor: MonitorContainer;
+  readonly nodes: readonly NodeConfig[];
+  /** The labels of each container of catenet's own image, which hold those of that image. */
+  readonly labels: readonly Readonly<Record<string, string>>[];
+}
+
+export async function readTold(engine: DockerEngine, lab: LabInfo): Promise<Told> {
   const configs: ContainerConfig[] = [];
+  const labels: Record<string, string>[] = [];
   await inParallel(
-    containers.filter(({ role }) => role !== 'program'),
+    lab.containers.filter(({ role }) => role !== 'program'),
     async ({ name }) => {
       const { Config } = await engine.call(`inspect ${name}`, (docker) =>
         docker.getContainer(name).inspect(),
       );
+      labels.push(Config.Labels);
       const variable = Config.Env?.find((each) => each.startsWith(`${CONFIG_VARIABLE}=`));
       if (variable) configs.push(JSON.parse(variable.slice(CONFIG_VARIABLE.length + 1)) as ContainerConfig);
     },
   );
-  return configs;
+  const monitor = configs.find((config) => config.role === 'monitor');
+  if (monitor === undefined) throw new EnvironmentError(`lab ${quote(lab.name)} has no monitor`);
+  return { monitor, nodes: configs.flatMap((config) => (config.role === 'node' ? config.node : [])), labels };
+}
+
+/** A lab without its Redis can still be looked into, and its wiring is as it was at start. */
+async function setupOf({ name, redisUrl }: LabInfo): Promise<Setup | undefined> {
+  if (redisUrl === undefined) return undefined;
+  let redis: RedisConnection | undefined;
+  try {
+    redis = await RedisConnection.open(redisUrl);
+    return await redis.withClient((client) => readSetup(client, name));
+  } catch (error) {
+    if (error instanceof EnvironmentError) return undefined;
+    throw error;
+  } finally {
+    redis?.close();
+  }
 }

@@ -2,14 +2,18 @@ import { NEVER_SAMPLED } from '../../../node/monitor/sample';
 import { freshSamples } from '../../../orchestrator/store/fresh';
 
 /** A store whose clock reads 1000, and whose samples of `g` are these in turn, the last for ever. */
-const store = (...samples) => ({
-  clockMs: async () => 1000,
-  request: async () => undefined,
-  async read(nodes) {
-    const sample = { ...NEVER_SAMPLED, state: 'up', ...(samples.length > 1 ? samples.shift() : samples[0]) };
-    return new Map(nodes.map((node) => [node, node === 'g' ? sample : NEVER_SAMPLED]));
-  },
-});
+function store(...samples) {
+  let sample;
+  return {
+    clockMs: async () => 1000,
+    request: async () => undefined,
+    async sampledAt() {
+      sample = { ...NEVER_SAMPLED, state: 'up', ...(samples.length > 1 ? samples.shift() : samples[0]) };
+      return new Map(sample.state === 'up' ? [['g', sample.sampledAt]] : []);
+    },
+    read: async (nodes) => new Map(nodes.map((node) => [node, node === 'g' ? sample : NEVER_SAMPLED])),
+  };
+}
 const running = new Set(['g']);
 
 test('a sample from before the call is never given out', async () => {

@@ -1,0 +1,116 @@
+// Makes a lab that stands as good as new, for any topology of its wiring.
+import { randomInt } from 'node:crypto';
+import type { Errand } from '../../../node/runtime/mailbox';
+import type { Setup } from '../../../node/runtime/setup';
+import { PluginError } from '../../../node/routing/plugin/loaded';
+import { EnvironmentError } from '../../errors';
+import { nodeConfig } from '../../topology/configs';
+import { tunHosts } from '../../topology/programs';
+import { samplingMs } from '../../topology/timing';
+import type { Topology } from '../../topology/topology';
+import type { Logs } from '../lab';
+import { BOOT_PATIENCE_MS, type DockerLab } from './lab';
+import { logsSince } from './logs';
+import { nodeService, servicesOf } from './names';
+import { Programs } from './programs';
+import { startingNodes, type Occupant, type Tenancy } from './tenancy';
+
+/** The monitor tries a silent node for much longer than this. A failure that comes sooner is the node's own refusal. */
+const REFUSAL_MS = 1000;
+
+/**
+ * No node begins again until every one has dropped its old engine, so nothing that those sent is ever taken in.
+ * Only the containers of hosts with `tun` are restarted: their kernel is the host, and holds its connections.
+ */
+export async function reset(
+  tenancy: Tenancy,
+  occupant: Occupant,
+  onFailure?: (logs: () => Promise<Logs>) => Promise<void>,
+): Promise<DockerLab> {
+  const { containers, redis, name } = tenancy;
+  const { topology, seed, signal } = occupant;
+  const resetMs = await redis.withStore(name, (store) => store.clockMs());
+  try {
+    // First, or a node that is started here would be given the last scenario's plug-in and faults.
+    await hold(tenancy, topology, seed, signal);
+    const wanted = startingNodes(topology);
+    const fresh = tunHosts(topology).map((host) => host.name);
+    const [running, paused] = await runningAndPaused(tenancy, topology);
+    const isKept = (node: string): boolean => wanted.includes(node) && !fresh.includes(node);
+    const kept = [...running, ...paused].filter(isKept);
+    await new Programs(topology, containers).renew();
+    await containers.halt(
+      [...running, ...paused].filter((node) => !isKept(node)),
+      'kill',
+    );
+    await containers.unpause(paused.filter(isKept));
+    signal?.throwIfAborted();
+    await containers.start(wanted.filter((node) => !kept.includes(node)));
+    await silence(tenancy, wanted, signal);
+    return await tenancy.begin(occupant, () => tell(tenancy, { kind: 'release', node: '' }, signal), resetMs);
+  } catch (error) {
+    if (error instanceof EnvironmentError || error instanceof PluginError)
+      await onFailure?.(async () => logsSince(await containers.logs(servicesOf(topology)), resetMs));
+    throw error;
+  }
+}
+
+/** For a lab that is to wait for its next reset: it then takes no processor time from the lab that runs meanwhile. */
+export async function park(tenancy: Tenancy, topology: Topology, signal?: AbortSignal): Promise<void> {
+  await hold(tenancy, topology, 0, signal);
+  const [running] = await runningAndPaused(tenancy, topology);
+  await silence(tenancy, running, signal);
+}
+
+async function runningAndPaused({ containers }: Tenancy, { nodes }: Topology): Promise<[string[], string[]]> {
+  const states = await containers.states();
+  const inState = (state: string): string[] =>
+    [...nodes.keys()].filter((node) => states.get(containers.nameOf(nodeService(node))) === state);
+  return [inState('running'), inState('paused')];
+}
+
+function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?: AbortSignal): Promise<void> {
+  const setup: Setup = {
+    id: randomInt(2 ** 32),
+    topology: topology.name,
+    seed,
+    sampleIntervalMs: samplingMs(topology),
+    nodes: [...topology.nodes.values()].map((node) => nodeConfig(topology, node)),
+  };
+  return tell(tenancy, { kind: 'hold', node: '', setup }, signal);
+}
+
+/** Gives the nodes their setups. One that has just been started may be slow to answer. */
+async function silence(tenancy: Tenancy, nodes: readonly string[], signal?: AbortSignal): Promise<void> {
+  const { containers } = tenancy;
+  const giveUpMs = performance.now() + BOOT_PATIENCE_MS;
+  for (let left = nodes; left.length > 0;) {
+    const askedMs = performance.now();
+    left = await post(
+      tenancy,
+      left.map((node) => ({ kind: 'setup', node })),
+      signal,
+    );
+    if (left.length === 0) return;
+    const services = [...left.map(nodeService), 'monitor'];
+    const states = await containers.states();
+    const isOff = services.some((service) => states.get(containers.nameOf(service)) !== 'running');
+    if (isOff || performance.now() - askedMs < REFUSAL_MS || performance.now() > giveUpMs)
+      throw await containers.explain(`the reset was not taken by ${left.join(', ')}`, services);
+  }
+}
+
+async function tell(tenancy: Tenancy, errand: Errand, signal?: AbortSignal): Promise<void> {
+  if ((await post(tenancy, [errand], signal)).length > 0)
+    throw await tenancy.containers.explain('the reset was not taken by the monitor', ['monitor']);
+}
+
+async function post(
+  { redis, name }: Tenancy,
+  errands: readonly Errand[],
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const failed = await redis.withMailbox(name, (mailbox) => mailbox.post(errands, signal));
+  signal?.throwIfAborted();
+  return failed;
+}

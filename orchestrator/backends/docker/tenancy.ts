@@ -1,0 +1,113 @@
+import type { Injector } from '../../../node/wire/command';
+import { Feed } from '../../capture/feed';
+import type { Listener } from '../../capture/listener';
+import { newBook } from '../../faults/book';
+import { RedisConnection } from '../../store/connection';
+import type { Lease } from '../../store/lease';
+import type { Topology } from '../../topology/topology';
+import { awaitLease } from './attach';
+import type { Containers } from './containers';
+import { DockerLab } from './lab';
+
+export interface Capture {
+  /** It is shown the lab's datagrams, from a scenario's first until its end. */
+  readonly listener: Listener;
+  readonly note: (text: string) => void;
+}
+
+/** What one scenario asks of a lab. */
+export interface Occupant {
+  readonly topology: Topology;
+  readonly seed: number;
+  readonly injector: Injector;
+  readonly signal?: AbortSignal;
+  readonly capture?: Capture;
+}
+
+export const startingNodes = ({ nodes }: Topology): string[] =>
+  [...nodes.values()].filter(({ start }) => start).map(({ name }) => name);
+
+/** This process's sole hold on a lab, for one scenario after another. */
+export class Tenancy {
+  private lab: DockerLab | undefined;
+  private capturing: { readonly feed: Feed; readonly note: Capture['note'] } | undefined;
+
+  private constructor(
+    readonly name: string,
+    readonly containers: Containers,
+    readonly redisUrl: string,
+    readonly redis: RedisConnection,
+    private readonly lease: Lease,
+  ) {}
+
+  /** Refused while another run has the lab. `redis` is the tenancy's from now on. */
+  static async take(
+    name: string,
+    containers: Containers,
+    redisUrl: string,
+    redis: RedisConnection,
+    signal?: AbortSignal,
+  ): Promise<Tenancy> {
+    try {
+      return new Tenancy(name, containers, redisUrl, redis, await awaitLease(redis, name, 'run', signal));
+    } catch (error) {
+      redis.close();
+      throw error;
+    }
+  }
+
+  /** `startNodes` has the monitor give its word, without which no node sends anything. Done when all have been sampled. */
+  async begin(
+    { topology, injector, signal, capture }: Occupant,
+    startNodes: () => Promise<void>,
+    resetMs?: number,
+  ): Promise<DockerLab> {
+    const { name, containers, redisUrl } = this;
+    try {
+      if (capture)
+        this.capturing = { feed: await Feed.open(redisUrl, name, capture.listener), note: capture.note };
+      await startNodes();
+      const redis = await RedisConnection.open(redisUrl);
+      const running = startingNodes(topology);
+      this.lab = new DockerLab({
+        name,
+        topology,
+        containers,
+        redis,
+        injector,
+        running,
+        frozen: [],
+        resetMs,
+        signal,
+      });
+    } catch (error) {
+      // There may be no monitor to wait for.
+      this.capturing?.feed.drop();
+      this.capturing = undefined;
+      throw error;
+    }
+    await this.lab.supervise();
+    await this.lab.setOrigin();
+    await this.lab.keep(newBook(topology), new Map());
+    return this.lab;
+  }
+
+  /** Ends the scenario, if one has begun, and keeps the lab. */
+  async end(): Promise<void> {
+    const { lab, capturing } = this;
+    this.lab = this.capturing = undefined;
+    lab?.detach();
+    if ((await capturing?.feed.close()) === false)
+      capturing?.note("warning: the lab's monitor or Redis has failed, so the capture may end early");
+  }
+
+  /** Leaves the lab running, for other commands to act on. */
+  async leave(): Promise<void> {
+    try {
+      await this.end();
+    } finally {
+      await this.lease.release();
+      this.redis.close();
+    }
+  }
+}

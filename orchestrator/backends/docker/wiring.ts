@@ -1,0 +1,67 @@
+// What is built into a lab's containers and networks. A reset can change anything else.
+import type { NodeConfig } from '../../../node/config';
+import { Directory, type Names } from '../../../node/monitor/directory';
+import { toAddress } from '../../../node/wire/address';
+import { PASSWORD } from '../../../node/wire/hmp';
+import { quote } from '../../input/words';
+import { namesOf, nodeConfig } from '../../topology/configs';
+import { tunHosts } from '../../topology/programs';
+import type { Topology } from '../../topology/topology';
+import type { LabInfo } from './inventory';
+import type { Told } from './reconstruct';
+
+/** Each part of a lab, and what it is, both in words. */
+export type Wiring = ReadonlyMap<string, string>;
+
+export const nodePart = (node: string): string => `node ${quote(node)}`;
+
+function describe(
+  nodes: readonly NodeConfig[],
+  names: Names,
+  programs: readonly string[],
+  password = PASSWORD,
+): Wiring {
+  const wiring = new Map<string, string>();
+  for (const node of nodes) {
+    const nets = node.interfaces.map(({ net, mtu }) => `${net} (mtu ${mtu})`).join(', ');
+    const extra = programs.includes(node.name)
+      ? ' with a program'
+      : node.kind === 'host' && node.tun
+        ? ' with "tun"'
+        : '';
+    wiring.set(nodePart(node.name), `a ${node.kind}${extra} on ${nets}`);
+  }
+  const directory = new Directory(names);
+  for (const [zero, net] of Object.entries(names.nets)) wiring.set(`the number of net ${quote(net)}`, zero);
+  for (const [address, node] of Object.entries(names.stations))
+    wiring.set(`the address of ${quote(node)} on ${quote(directory.net(toAddress(address)))}`, address);
+  return wiring.set('"hmpPassword"', password === PASSWORD ? 'the default' : String(password));
+}
+
+export function wiringOf(topology: Topology): Wiring {
+  const nodes = [...topology.nodes.values()].map((node) => nodeConfig(topology, node));
+  const programs = tunHosts(topology).flatMap(({ name, program }) => (program ? name : []));
+  return describe(nodes, namesOf(topology), programs, topology.hmpPassword);
+}
+
+/** It lacks the part of a node that has no container. */
+export function wiringOfLab({ containers }: LabInfo, { monitor, nodes }: Told): Wiring {
+  return describe(
+    nodes,
+    monitor.names,
+    containers.flatMap(({ host }) => host ?? []),
+    monitor.password,
+  );
+}
+
+/** The same for two topologies just when one lab can serve both. */
+export const wiringKey = (topology: Topology): string => JSON.stringify([...wiringOf(topology)].sort());
+
+/** The first difference, in words; undefined if there is none. */
+export function differenceOf(lab: Wiring, wanted: Wiring): string | undefined {
+  const part = [...wanted.keys(), ...lab.keys()].find((each) => lab.get(each) !== wanted.get(each));
+  return (
+    part &&
+    `${part} is ${lab.get(part) ?? 'absent'} in the lab, and ${wanted.get(part) ?? 'absent'} in the topology`
+  );
+}
