@@ -27,7 +27,7 @@ export async function chooseEngine(
     };
   } catch (error) {
     if (!(error instanceof EnvironmentError)) throw error;
-    if (backend === 'auto' && !needsDocker) return { why: error.message };
+    if (backend === 'auto' && !needsDocker && !process.env.CATENET_ENGINES) return { why: error.message };
     throw new EnvironmentError(`${error.message}; start one, or use ${askForSim}`, { cause: error });
   }
 }
