@@ -43,7 +43,13 @@ export const GATEWAY_COUNTERS = [
 export type Drop<Names extends readonly string[]> = Extract<Names[number], `dropped.${string}`>;
 
 export const OUTPUT_COUNTERS = ['originated', 'droppedFlow', 'droppedQueue', 'bytesOut'] as const;
-export const HOST_INTERFACE_COUNTERS = ['ipErrors', 'forHost', 'bytesIn', ...OUTPUT_COUNTERS] as const;
+export const HOST_INTERFACE_COUNTERS = [
+  'ipErrors',
+  'forHost',
+  'bytesIn',
+  ...OUTPUT_COUNTERS,
+  'droppedInput',
+] as const;
 /** RFC 823 §4.2, per interface. */
 export const INTERFACE_COUNTERS = [
   'ipErrors',
@@ -53,6 +59,7 @@ export const INTERFACE_COUNTERS = [
   'bytesIn',
   'toHosts',
   ...OUTPUT_COUNTERS,
+  'droppedInput',
 ] as const;
 /** RFC 823 §4.2, per neighbor. */
 export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded', ...OUTPUT_COUNTERS] as const;

@@ -115,7 +115,6 @@ function beginThroughput(
       netUnreachable,
       interfaces: output.interfaces.map(({ address, counters }) => ({
         address,
-        droppedInput: 0,
         ...growth(counters),
       })),
       neighbors: [...output.neighbors].map(([address, counters]) => ({ address, ...growth(counters) })),

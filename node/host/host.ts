@@ -70,6 +70,10 @@ export class Host implements Engine {
     this.transmit(parsed.value.destination, parsed.value.bytes);
   }
 
+  dropInput(_iface: number, datagrams: number): void {
+    this.interfaceCounters.droppedInput += datagrams;
+  }
+
   setReady(_iface: number, ready: boolean): void {
     this.state = ready ? 'up' : 'down';
     this.environment.note('interface', this.address, this.state);

@@ -64,6 +64,8 @@ export interface Routing extends Timed {
   setReady(iface: number, ready: boolean, nowMs: number): void;
   /** A neighbor to send through, `attached` to deliver directly, or undefined for no route. */
   nextHop(net: Net, source?: Address): Address | 'attached' | undefined;
+  /** Whether `nextHop` has several answers for this net, which it gives in turn. Asking this takes no turn. */
+  takesTurns?(net: Net): boolean;
   /** Reachable nets only. */
   routes(): RouteReport[];
   interfaceState(iface: number): string;

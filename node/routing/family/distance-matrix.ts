@@ -83,6 +83,10 @@ export class DistanceMatrix {
     return via.length > 1 ? via[entry.turns++ % via.length] : via[0];
   }
 
+  takesTurns(net: Net): boolean {
+    return (this.entries.get(net)?.via.length ?? 0) > 1;
+  }
+
   routes(): RouteReport[] {
     return [...this.entries.values()]
       .filter(({ distance }) => distance < this.infinity)

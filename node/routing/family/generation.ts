@@ -118,6 +118,10 @@ export class Generation implements Routing, Interior {
     return this.matrix.nextHop(net);
   }
 
+  takesTurns(net: Net): boolean {
+    return this.matrix.takesTurns(net);
+  }
+
   routes(): RouteReport[] {
     return this.matrix.routes();
   }
