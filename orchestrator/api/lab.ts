@@ -73,7 +73,7 @@ export class RunningLab implements Api.Lab {
 
   async expect(
     expectation: Expectation,
-    options?: Pick<Step, 'within' | 'holds' | 'as'>,
+    options?: Pick<Step, 'within' | 'holds' | 'stays' | 'as'>,
   ): Promise<Api.StepResult> {
     if (options !== undefined && typeof options !== 'object')
       placeOfObject('options', options).fail("expected an object, such as { within: '5s' }");

@@ -172,7 +172,7 @@ export interface Topology {
   } };
 }
 
-/** A step of a scenario: one action, with any of `as`, `for`, `within` and `holds`. */
+/** A step of a scenario: one action, with any of `as`, `for`, `within`, `holds` and `stays`. */
 export interface Step {
   /** Lets time pass. */
   readonly wait?: string;
@@ -321,7 +321,10 @@ export interface Step {
   /** One thing that has to be true. */
   readonly expect?: {
     /** Each running gateway's routes are the shortest paths of the catenet as it is now. */
-    readonly converged?: true;
+    readonly converged?: true | {
+      /** With static, a route that leads through a static gateway is not judged. */
+      readonly excuse: "static";
+    };
     /** A gateway has such a route to a net. */
     readonly route?: {
       /** The gateway. */
@@ -396,6 +399,10 @@ export interface Step {
     };
     /** Following next hops from any gateway never comes back to it. */
     readonly noLoops?: true;
+    /** Echoes are answered between the nodes that can reach each other, as the catenet is now. */
+    readonly delivered?: true;
+    /** Each datagram that a node took in was forwarded, consumed, or counted as dropped. */
+    readonly conserved?: true;
     /** The background exec of that name ends as it should. */
     readonly finished?: string | number;
     /** One of IEN 30's trace messages arrives. */
@@ -453,6 +460,8 @@ export interface Step {
   readonly within?: string;
   /** The expectation has to be true throughout this time. */
   readonly holds?: string;
+  /** Once it is true, the expectation has to stay so for this time. A lapse starts the count afresh. */
+  readonly stays?: string;
 }
 
 /** A step that injects a fault. */

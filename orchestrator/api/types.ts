@@ -34,7 +34,10 @@ export interface Lab extends AsyncDisposable {
   /** Undoes the fault that was named so by `as`, or with `all` every fault. */
   heal(name: string): Promise<StepResult>;
   /** Rejects, with what was expected and what was seen, if it is not met. */
-  expect(expectation: Expectation, options?: Pick<Step, 'within' | 'holds' | 'as'>): Promise<StepResult>;
+  expect(
+    expectation: Expectation,
+    options?: Pick<Step, 'within' | 'holds' | 'stays' | 'as'>,
+  ): Promise<StepResult>;
   /** Any step that a scenario can have. */
   step(step: Step): Promise<StepResult>;
   /** A counter's value now. `*` in either argument matches anything, and sums. */

@@ -57,6 +57,10 @@ export class StepChecker {
       if (place.has(key)) place.at(key).key.report(`"${key}" ${reason}`);
     };
     if (roleOf(action) !== 'fault') refuse('for', `goes with a fault: ${FAULT_KINDS.join(', ')}`);
+    if (action.kind !== 'expect') refuse('stays', 'goes with "expect"');
+    else if (['flow', 'finished'].includes(action.expectation.kind))
+      refuse('stays', `cannot go with "${action.expectation.kind}", which is judged once`);
+    else if (place.has('holds')) refuse('stays', 'goes with "within", and not with "holds"');
     if (action.kind === 'exec') {
       refuse('holds', 'goes with "expect"');
       if (action.background) refuse('within', 'goes with the "finished" that waits for a background command');
@@ -162,6 +166,8 @@ export class StepChecker {
     switch (expectation.kind) {
       case 'converged':
       case 'noLoops':
+      case 'delivered':
+      case 'conserved':
         return;
       case 'route':
       case 'unreachable': {

@@ -45,6 +45,8 @@ function subjectOf(expectation: Expectation): string {
   switch (expectation.kind) {
     case 'converged':
     case 'noLoops':
+    case 'delivered':
+    case 'conserved':
       return expectation.kind;
     case 'route':
     case 'unreachable':
@@ -75,7 +77,11 @@ export function describeWanted(expectation: Exclude<Expectation, { kind: 'finish
       .join(', ');
   switch (expectation.kind) {
     case 'converged':
-      return 'every route is a shortest path';
+      return `every route is a shortest path${expectation.excuse ? ', or leads through a static gateway' : ''}`;
+    case 'delivered':
+      return 'what is reachable answers';
+    case 'conserved':
+      return 'every datagram is accounted for';
     case 'noLoops':
       return 'no loop';
     case 'route': {

@@ -3,7 +3,8 @@ import type { Place } from '../input/place';
 import { text } from '../input/schema';
 import { UnreadableFile } from '../input/text';
 import { quote } from '../input/words';
-import { loadTopology, readTopology } from '../topology/load';
+import { readYaml } from '../input/yaml';
+import { readTopology } from '../topology/load';
 import type { ProtocolChoice } from '../topology/protocols';
 import type { Topology } from '../topology/topology';
 import { StepChecker } from './check';
@@ -35,7 +36,7 @@ export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {
   if (entry.steps.length > MAX_STEPS) {
     root.at('steps').key.fail(`${entry.steps.length} steps are more than the limit of ${MAX_STEPS}`);
   }
-  const topology = readItsTopology(root.at('topology'), protocol);
+  const topology = readTopology(placeOfTopology(root.at('topology')), protocol);
   const checker = new StepChecker(topology);
   const steps = entry.steps.flatMap((_, index) => {
     const place = root.at('steps', index);
@@ -54,12 +55,14 @@ export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {
   };
 }
 
-function readItsTopology(place: Place, protocol: ProtocolChoice | undefined): Topology {
-  if (typeof place.value !== 'string') return readTopology(place, protocol);
+/** A scenario's `topology`: the value itself, or the file that it names. */
+export function placeOfTopology(place: Place): Place {
+  if (typeof place.value !== 'string') return place;
   const path = place.require(text);
-  const topologyFile = isAbsolute(path) ? path : join(dirname(place.source.file), path);
   try {
-    return loadTopology(topologyFile, protocol);
+    const root = readYaml(isAbsolute(path) ? path : join(dirname(place.source.file), path));
+    if (root.has('steps')) root.at('steps').key.fail('this is a scenario, and a topology is needed here');
+    return root;
   } catch (error) {
     if (error instanceof UnreadableFile)
       place.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);

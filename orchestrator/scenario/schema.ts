@@ -57,7 +57,10 @@ export const PING = fields({
 const tally = { is: countBound.default(countBound.parse('> 0')), since: name.optional() };
 
 const EXPECTATIONS = {
-  converged: onlyTrue,
+  converged: either<{ excuse?: 'static' }>('true, or { excuse: static }', {
+    text: onlyTrue,
+    map: fields({ excuse: oneOf('excuse', ['static']) }),
+  }),
   route: fields({ from: name, to: destination, distance: countBound.optional(), via: name.optional() }),
   unreachable: fields({ from: name, to: destination }),
   neighbor: fields({ from: name, to: name, state: text, net: name.optional() }),
@@ -72,6 +75,8 @@ const EXPECTATIONS = {
     reordered: countBound.optional(),
   }),
   noLoops: onlyTrue,
+  delivered: onlyTrue,
+  conserved: onlyTrue,
   finished: name.transform((job) => ({ job })),
   trace: fields({ from: name, to: target, path: listOf(name).optional() }),
   trap: fields({
@@ -156,6 +161,7 @@ const ACTIONS = {
   expect: fields(allOptional(EXPECTATIONS), {
     within: 'belongs beside "expect", not inside it',
     holds: 'belongs beside "expect", not inside it',
+    stays: 'belongs beside "expect", not inside it',
   }).transform((map, context) => ({ expectation: theOne('an expectation', EXPECTATIONS, map, context) })),
 };
 
@@ -165,12 +171,14 @@ export const STEP = fields({
   for: duration().optional(),
   within: duration().optional(),
   holds: duration().optional(),
+  stays: duration().optional(),
 }).transform((map, context) => ({
   action: theOne('a step', ACTIONS, map, context),
   name: map.as,
   forMs: map.for,
   withinMs: map.within,
   holdsMs: map.holds,
+  ...(map.stays === undefined ? {} : { staysMs: map.stays }),
 }));
 
 /** The topology and the steps are read one by one, so that a fault in one hides none in another. */

@@ -35,7 +35,7 @@ export interface JsonSchema {
 /** The maps that take just one of their keys. */
 const ONE_KEY = ['steps', 'steps.expect'];
 /** The keys that stand beside a step's one action. */
-const MODIFIERS = ['as', 'for', 'within', 'holds'];
+const MODIFIERS = ['as', 'for', 'within', 'holds', 'stays'];
 
 const whole = (pattern: string): string => `^\\s*(?:${pattern})\\s*$`;
 

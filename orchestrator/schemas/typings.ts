@@ -42,7 +42,7 @@ export function typings(): string {
 /** What a topology file holds. */
 export interface Topology ${typeOf(topologyJson(), '')}
 
-/** A step of a scenario: one action, with any of \`as\`, \`for\`, \`within\` and \`holds\`. */
+/** A step of a scenario: one action, with any of \`as\`, \`for\`, \`within\`, \`holds\` and \`stays\`. */
 export interface Step ${typeOf(stepJson(), '')}
 
 /** A step that injects a fault. */

@@ -14,7 +14,7 @@ const NON_ROUTING = 'only-route';
 /** Rule B gives its timer no length. */
 const HOLD_SECONDS = 3;
 
-const holdMsOf = (timers: Timers): number =>
+export const holdMsOf = (timers: Timers): number =>
   Math.max(timers.spacingMs, timers.holdMs ?? HOLD_SECONDS * secondMsOf(timers));
 
 class Ien196Routing extends Generation {

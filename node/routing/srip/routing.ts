@@ -23,7 +23,7 @@ const UPDATE_SECONDS = 6;
 /** The report has no probe of an interface. Ours is an empty packet to its own address. */
 const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, data: Buffer.alloc(0) });
 
-const updateMsOf = (timers: Timers): number => timers.updateMs ?? UPDATE_SECONDS * secondMsOf(timers);
+export const updateMsOf = (timers: Timers): number => timers.updateMs ?? UPDATE_SECONDS * secondMsOf(timers);
 
 class SripRouting implements Routing {
   readonly ipProtocol = PROTOCOL.srip;

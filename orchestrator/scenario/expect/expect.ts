@@ -5,7 +5,10 @@ import { lookUp } from '../../topology/topology';
 import { describeWanted } from '../describe';
 import type { Expectation, StepEntry } from '../schema';
 import type { Session } from '../session';
+import { judgeAdapted } from './adapted';
+import { judgeConserved } from './conserved';
 import { judgeConverged } from './converged';
+import { judgeDelivered } from './delivered';
 import { judgeExamine } from './examine';
 import { judgeFlow } from './flow';
 import { judgeNoLoops } from './loops';
@@ -26,7 +29,7 @@ export interface Judgement extends Verdict {
 /** Looks until the expectation is true (`within`) or false (`holds`), or its time is up. */
 export async function expect(
   expectation: Expectation,
-  { withinMs, holdsMs }: Pick<StepEntry, 'withinMs' | 'holdsMs'>,
+  { withinMs, holdsMs, staysMs }: Pick<StepEntry, 'withinMs' | 'holdsMs' | 'staysMs'>,
   session: Session,
 ): Promise<Judgement> {
   if (expectation.kind === 'finished')
@@ -37,26 +40,59 @@ export async function expect(
     const verdict = await judgeFlow(expectation, session, { withinMs, defaultMs: WITHIN_ECHOES * echoMs });
     return { ...verdict, expected: wanted };
   }
+  if (staysMs !== undefined) {
+    const spanMs = withinMs ?? WITHIN_ECHOES * echoMs;
+    const verdict = await lookUntilSteady(expectation, session, spanMs, staysMs);
+    const times = `within ${formatDuration(spanMs)} and then for ${formatDuration(staysMs)}`;
+    return { ...verdict, expected: `${wanted}, ${times}` };
+  }
   const holds = holdsMs !== undefined || (withinMs === undefined && expectation.kind === 'noLoops');
   const spanMs = holdsMs ?? withinMs ?? (holds ? NO_LOOPS_ECHOES : WITHIN_ECHOES) * echoMs;
   const endMs = session.lab.now() + spanMs;
   const verdict = await session.watch(endMs, async (last) => {
     const verdict = await look(expectation, session);
     // A trace or a series of pings takes time. One that is under way is finished, but none starts after the end.
-    const over = last || (['ping', 'trace'].includes(expectation.kind) && session.lab.now() >= endMs);
+    const over =
+      last || (['ping', 'trace', 'delivered'].includes(expectation.kind) && session.lab.now() >= endMs);
     return over || verdict.passed !== holds ? verdict : undefined;
   });
   return { ...verdict, expected: `${wanted}, ${holds ? 'throughout' : 'within'} ${formatDuration(spanMs)}` };
 }
 
-async function look(
-  expectation: Exclude<Expectation, { kind: 'flow' | 'finished' }>,
+type Watched = Exclude<Expectation, { kind: 'flow' | 'finished' }>;
+
+/** A look that is false starts the count afresh, for as long as `withinMs` lasts. */
+function lookUntilSteady(
+  expectation: Watched,
   session: Session,
+  withinMs: number,
+  staysMs: number,
 ): Promise<Verdict> {
+  const { lab } = session;
+  const endMs = lab.now() + withinMs;
+  let trueMs: number | undefined;
+  let wrong: Verdict | undefined;
+  return session.watch(Infinity, async () => {
+    const startMs = lab.now();
+    const verdict = await look(expectation, session);
+    if (!verdict.passed) [trueMs, wrong] = [undefined, verdict];
+    else if (startMs <= endMs || !wrong) trueMs ??= startMs;
+    if (trueMs === undefined) return startMs >= endMs ? wrong : undefined;
+    return startMs - trueMs >= staysMs ? verdict : undefined;
+  });
+}
+
+async function look(expectation: Watched, session: Session): Promise<Verdict> {
   const { topology, faults, lab } = session;
   switch (expectation.kind) {
-    case 'converged':
-      return judgeConverged(topology, faults, await lab.sample(session.running(topology.gateways.keys())));
+    case 'converged': {
+      const judge = expectation.excuse ? judgeAdapted : judgeConverged;
+      return judge(topology, faults, await lab.sample(session.running(topology.gateways.keys())));
+    }
+    case 'delivered':
+      return judgeDelivered(session);
+    case 'conserved':
+      return judgeConserved(await session.sampleAll());
     case 'noLoops':
       return judgeNoLoops(topology.nets.keys(), await lab.sample(session.running(topology.gateways.keys())));
     case 'route':

@@ -27,3 +27,10 @@ export const formatPercent = (percent: number): string => `${Number(percent.toFi
 
 export const describePath = (gateways: readonly string[]): string =>
   `by ${gateways.join(', ') || 'no gateway'}`;
+
+const MAX_SHOWN = 3;
+
+/** The first of many faults, and how many more there are. Empty if there is none. */
+export const firstFew = (faults: readonly string[]): string =>
+  faults.slice(0, MAX_SHOWN).join('; ') +
+  (faults.length > MAX_SHOWN ? `; and ${faults.length - MAX_SHOWN} more` : '');

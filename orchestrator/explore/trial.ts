@@ -1,0 +1,46 @@
+// Runs one plan on the simulator, by the same steps and expectations as `run`.
+import { SimLab } from '../backends/sim/lab';
+import { stepsOf } from '../scenario/runner';
+import { Session } from '../scenario/session';
+import type { Check } from './names';
+import { stepsOfPlan, type Plan, type Search } from './plan';
+
+export interface Failure {
+  readonly check: Check;
+  /** Which of the user's steps it was, if one of theirs. */
+  readonly line: number;
+  readonly seen: string;
+}
+
+export async function tryPlan(
+  search: Search,
+  plan: Plan,
+  only?: Check,
+  signal?: AbortSignal,
+): Promise<Failure | undefined> {
+  const { topology } = search;
+  const steps = stepsOfPlan(search, plan, only);
+  let index = 0;
+  try {
+    const session = new Session(topology, new SimLab(topology, plan.seed, signal));
+    for await (const { passed, seen = '' } of stepsOf(
+      { name: '', file: '', topology, seed: plan.seed, steps },
+      session,
+      () => {},
+    )) {
+      const { check = 'expect', line = 0 } = steps[index++] ?? {};
+      if (!passed) return { check, line, seen };
+    }
+    return undefined;
+  } catch (error) {
+    signal?.throwIfAborted();
+    return { check: 'noThrow', line: 0, seen: error instanceof Error ? error.message : String(error) };
+  }
+}
+
+/** As `tryPlan`; and routes that are wrong because they loop are reported as the loop, which says more. */
+export async function judgePlan(search: Search, plan: Plan): Promise<Failure | undefined> {
+  const failure = await tryPlan(search, plan);
+  if (failure?.check !== 'converged' || !search.invariants.includes('noLoops')) return failure;
+  return (await tryPlan(search, plan, 'noLoops')) ?? failure;
+}
