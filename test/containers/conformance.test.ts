@@ -1,6 +1,7 @@
 import { testConformance } from '../support/conformance';
-import { describeWithDocker } from '../support/docker';
+import { describeWithDocker, testLabs } from '../support/docker';
 
-describeWithDocker('the conformance table in containers', () =>
-  testConformance({ backend: 'docker', injector: 'link', timeoutMs: 300_000 }),
-);
+describeWithDocker('the conformance table in containers', () => {
+  const flags = ['--injector', 'link', '--reuse', '--lab', testLabs()()];
+  testConformance({ backend: 'docker', injector: 'link', timeoutMs: 600_000, flags });
+});

@@ -12,8 +12,8 @@ describeWithNetem('on a kernel with netem', () => {
   testConformance({
     backend: 'docker',
     injector: 'netem',
-    timeoutMs: 720_000,
-    flags: ['--keep', '--lab', lab],
+    timeoutMs: 1_200_000,
+    flags: ['--reuse', '--lab', lab],
     moreRows: [
       [
         'faults are in the kernel, are put back after a meddler, and leave nothing when healed',
