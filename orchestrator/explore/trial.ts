@@ -1,7 +1,7 @@
 // Runs one plan on the simulator, by the same steps and expectations as `run`.
-import { SimLab } from '../backends/sim/lab';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
+import { GlancingLab } from './glancing';
 import type { Check } from './names';
 import { stepsOfPlan, type Plan, type Search } from './plan';
 
@@ -22,7 +22,7 @@ export async function tryPlan(
   const steps = stepsOfPlan(search, plan, only);
   let index = 0;
   try {
-    const session = new Session(topology, new SimLab(topology, plan.seed, signal));
+    const session = new Session(topology, new GlancingLab(topology, plan.seed, signal));
     for await (const { passed, seen = '' } of stepsOf(
       { name: '', file: '', topology, seed: plan.seed, steps },
       session,

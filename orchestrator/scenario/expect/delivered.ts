@@ -3,6 +3,7 @@ import type { Samples } from '../../../node/monitor/sample';
 import type { Address } from '../../../node/wire/address';
 import { plural } from '../../input/words';
 import type { Damage } from '../../topology/paths';
+import { samplingMs } from '../../topology/timing';
 import {
   gatewaysOn,
   lookUp,
@@ -13,6 +14,7 @@ import {
 } from '../../topology/topology';
 import type { Session } from '../session';
 import { Courses, hasStatic } from './courses';
+import { tablesOf } from './glance';
 import { firstFew, type Verdict } from './verdict';
 
 /** A node remembers only so many pings, and all pairs would grow with the square of the catenet. */
@@ -27,7 +29,7 @@ export function endsOf({ nodes }: Topology): TopologyNode[] {
 
 export async function judgeDelivered(session: Session): Promise<Verdict> {
   const { topology, faults, lab, lossTimeoutMs: timeoutMs } = session;
-  const reach = new Reach(topology, faults, await lab.sample(session.running(topology.gateways.keys())));
+  const reach = new Reach(topology, faults, await tablesOf(session));
   const ends = endsOf(topology).filter(({ name }) => faults.isRunning(name));
   // An echo and its reply try both ways, so half way round meets every other.
   const peers = Math.min(MAX_PEERS, Math.floor(ends.length / 2));
@@ -42,6 +44,8 @@ export async function judgeDelivered(session: Session): Promise<Verdict> {
       await lab.command(from.name, { ...ECHO, id, to: address, timeoutMs });
     }
   }
+  // A look at once would be wasted.
+  await session.keeper.passUntil(lab.now() + samplingMs(topology));
   // The nodes' own time-outs end the pings, so this needs no deadline.
   return session.watch(Infinity, async () => {
     const samples = await lab.sample([...new Set(pings.map(({ from }) => from))]);

@@ -11,6 +11,7 @@ import { judgeConverged } from './converged';
 import { judgeDelivered } from './delivered';
 import { judgeExamine } from './examine';
 import { judgeFlow } from './flow';
+import { judgeTables, type Judge } from './glance';
 import { judgeNoLoops } from './loops';
 import { judgePing } from './ping';
 import { judgeTally, judgeNeighbor, judgeRoute } from './tables';
@@ -59,6 +60,8 @@ export async function expect(
   return { ...verdict, expected: `${wanted}, ${holds ? 'throughout' : 'within'} ${formatDuration(spanMs)}` };
 }
 
+const judgeLoops: Judge = ({ nets }, _damage, samples) => judgeNoLoops(nets.keys(), samples);
+
 type Watched = Exclude<Expectation, { kind: 'flow' | 'finished' }>;
 
 /** A look that is false starts the count afresh, for as long as `withinMs` lasts. */
@@ -85,16 +88,14 @@ function lookUntilSteady(
 async function look(expectation: Watched, session: Session): Promise<Verdict> {
   const { topology, faults, lab } = session;
   switch (expectation.kind) {
-    case 'converged': {
-      const judge = expectation.excuse ? judgeAdapted : judgeConverged;
-      return judge(topology, faults, await lab.sample(session.running(topology.gateways.keys())));
-    }
+    case 'converged':
+      return judgeTables(expectation.excuse ? judgeAdapted : judgeConverged, session);
     case 'delivered':
       return judgeDelivered(session);
     case 'conserved':
       return judgeConserved(await session.sampleAll());
     case 'noLoops':
-      return judgeNoLoops(topology.nets.keys(), await lab.sample(session.running(topology.gateways.keys())));
+      return judgeTables(judgeLoops, session);
     case 'route':
     case 'unreachable':
     case 'neighbor': {
