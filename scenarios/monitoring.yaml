@@ -2,7 +2,6 @@
 name: monitoring
 topology:
   name: watched
-  hmpPassword: 1982
   nets: [west, wan, east]
   gateways:
     g1: { nets: [west, wan] }

@@ -3,15 +3,15 @@ name: overload
 topology:
   name: bottleneck
   nets:
-    fast: {}
-    slow: { rate: 56kbit, queue: 8 }
-    far: {}
+    west: {}
+    wan: { rate: 56kbit, queue: 8 }
+    east: {}
   gateways:
-    g1: { nets: [fast, slow] }
-    g2: { nets: [slow, far] }
+    g1: { nets: [west, wan] }
+    g2: { nets: [wan, east] }
   hosts:
-    here: { net: fast }
-    there: { net: far }
+    here: { net: west }
+    there: { net: east }
 steps:
   - expect: { converged: true }
 
@@ -27,6 +27,6 @@ steps:
   - expect: { neighbor: { from: g1, to: g2, state: up } }
     holds: 2s
   - expect: { flow: { name: greedy, loss: 70%..90% } }
-  - expect: { counter: { node: g1, name: if.slow.droppedQueue, is: 140..180 } }
+  - expect: { counter: { node: g1, name: if.wan.droppedQueue, is: 140..180 } }
   - expect: { icmp: { at: here, type: source-quench, is: 140..180 } }
   - expect: { trap: { node: g1, kind: queue-full, is: 140..180 } }

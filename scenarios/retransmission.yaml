@@ -3,24 +3,24 @@ name: retransmission
 topology:
   name: deaf-spell
   defaults: { timers: { down: 40/40 } }
-  nets: [stub, wan]
+  nets: [wan, east]
   gateways:
-    g1: { nets: [stub, wan] }
-    g2: { nets: [wan] }
+    g1: { nets: [wan] }
+    g2: { nets: [wan, east] }
 steps:
   - expect: { converged: true }
-  - cut: { net: wan, node: g2, peer: g1, direction: in }
+  - cut: { net: wan, node: g1, peer: g2, direction: in }
     as: deaf
-  - down: { node: g1, net: stub }
-  - expect: { counter: { node: g1, name: neighbor.g2.wan.updatesSent, is: ">= 4", since: deaf } }
-  - expect: { route: { from: g2, to: stub, via: g1 } }
+  - down: { node: g2, net: east }
+  - expect: { counter: { node: g2, name: neighbor.g1.wan.updatesSent, is: ">= 4", since: deaf } }
+  - expect: { route: { from: g1, to: east, via: g2 } }
     within: 0s
 
   - heal: deaf
-  - expect: { unreachable: { from: g2, to: stub } }
+  - expect: { unreachable: { from: g1, to: east } }
     within: 1s
   - wait: 300ms
   - wait: 0s
     as: acknowledged
-  - expect: { counter: { node: g1, name: neighbor.g2.wan.updatesSent, is: 0, since: acknowledged } }
+  - expect: { counter: { node: g2, name: neighbor.g1.wan.updatesSent, is: 0, since: acknowledged } }
     holds: 600ms

@@ -6,7 +6,7 @@ topology:
   defaults: { timers: { echo: 500ms, retransmit: 1s, down: 7/8 } }
   nets:
     arpanet: { number: 10 }
-    satnet: { number: 4, delay: 250ms, rate: 64kbit }
+    satnet: { number: 4, mtu: 256, delay: 250ms, rate: 64kbit }
     uclnet: { number: 11 }
   gateways:
     bbn: { nets: [arpanet, satnet] }

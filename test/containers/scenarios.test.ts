@@ -1,88 +1,87 @@
-import { DockerEngine } from '../../orchestrator/backends/docker/engine';
-import { ensureImage } from '../../orchestrator/backends/docker/image';
-import { launch } from '../../orchestrator/backends/docker/launch';
-import { runSteps } from '../../orchestrator/scenario/runner';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { catenet } from '../support/cli';
 import { describeWithDocker, remainsOf, testLabs } from '../support/docker';
 import { FAILING, LOOPING } from '../support/failing';
 import { scenarioText, scratch } from '../support/files';
 import { ODD_NAMES, ODD_STEPS } from '../support/names';
-import { scenarioOf } from '../support/sim';
 
-describeWithDocker('scenarios in containers', () => {
+const BAD_PLUGIN = `const drawn = Math.random();
+export default () => ({
+  onNet() {
+    throw new Error(\`drew \${drawn}\`);
+  },
+});`;
+
+describeWithDocker('scenarios in containers, by one command', () => {
   const file = scratch();
-  const newLab = testLabs();
+  const lab = testLabs()();
+  let paths, result;
+  const resultOf = (name, { stdout } = result) =>
+    JSON.parse(stdout).scenarios.find((scenario) => scenario.name === name);
 
-  async function run(path) {
-    const lab = newLab();
-    const { code, stdout, stderr } = await catenet('run', path, '--lab', lab, '--json', '-');
-    expect({ stderr, remains: await remainsOf(lab) }).toEqual({ stderr, remains: [] });
-    const [scenario] = JSON.parse(stdout).scenarios;
-    expect(scenario).toMatchObject({
-      backend: 'docker',
-      injector: process.env.CATENET_TEST_NETEM_LACK ? 'link' : 'netem',
-      passed: code === 0,
-    });
-    return { code, scenario, failure: code === 0 ? '' : stderr };
-  }
+  beforeAll(async () => {
+    file('bad.ts', BAD_PLUGIN);
+    const withPlugin = LOOPING.topology
+      .replace('edge: {', 'edge: { protocol: ./bad.ts, neighbors: [],')
+      .replace(' a: {', ' a: { neighbors: [b, c],');
+    const texts = {
+      odd: scenarioText(ODD_STEPS, ODD_NAMES),
+      'odd-again': scenarioText(['expect: { converged: true }'], ODD_NAMES),
+      loop: scenarioText(LOOPING.steps, LOOPING.topology),
+      bad: `seed: 7\n${scenarioText(['wait: 1h'], withPlugin)}`,
+    };
+    for (const [kind, [steps]] of Object.entries(FAILING))
+      texts[kind] = scenarioText(['expect: { converged: true }', ...steps]);
+    paths = Object.entries(texts).map(([name, text]) => file(`${name}.yaml`, text));
+    result = await catenet('run', ...paths, '--lab', lab, '--json', '-');
+    if (result.stdout === '') throw new Error(result.stderr);
+  }, 600_000);
 
-  test('names are always text', async () => {
-    expect((await run(file('odd.yaml', scenarioText(ODD_STEPS, ODD_NAMES)))).failure).toBe('');
-  });
-
-  test('a plug-in that throws ends even a wait, with its name and its stack', async () => {
-    file(
-      'bad.ts',
-      'export default () => ({\n  onNet(net: string) {\n    throw new Error(`no ${net}`);\n  },\n});',
+  test('keep their order, share a lab for each wiring, exit 1 and leave nothing', async () => {
+    const injector = process.env.CATENET_TEST_NETEM_LACK ? 'link' : 'netem';
+    expect(JSON.parse(result.stdout).scenarios).toMatchObject(
+      paths.map((path) => ({ file: path, backend: 'docker', injector })),
     );
-    const topology = '{ nets: [n], gateways: { g: { nets: [n], protocol: ./bad.ts } } }';
-    const { code, scenario } = await run(file('bad.yaml', scenarioText(['wait: 1h'], topology)));
-    expect([code, scenario.error]).toEqual([
-      1,
-      'plug-in ./bad.ts threw in gateway g: Error: no 1\n    at Object.onNet (bad.ts:3:11)',
-    ]);
+    expect(result.stderr.match(/^starting lab /gm)).toHaveLength(3);
+    expect([result.code, await remainsOf(lab)]).toEqual([1, []]);
   });
 
-  test('noLoops can fail; the run exits 1 with the last events, and leaves nothing', async () => {
-    const { code, scenario } = await run(file('loop.yaml', scenarioText(LOOPING.steps, LOOPING.topology)));
-    expect([code, scenario.steps.length]).toEqual([1, LOOPING.steps.length]);
-    const { seen, events, startMs, tookMs } = scenario.steps.at(-1);
-    expect(seen).toMatch(/a -> c -> b -> a/);
+  test.each(['odd', 'odd-again'])('names are always text: %s', (name) => {
+    const { passed, error, steps } = resultOf(name);
+    expect({ passed, error, failed: steps.filter((step) => !step.passed) }).toEqual({
+      passed: true,
+      failed: [],
+    });
+  });
+
+  test('noLoops can fail, and shows the last events', () => {
+    const { steps } = resultOf('loop');
+    expect(steps).toHaveLength(LOOPING.steps.length);
+    const { passed, seen, events, startMs, tookMs } = steps.at(-1);
+    expect([passed, seen]).toEqual([false, expect.stringMatching(/a -> c -> b -> a/)]);
     const { atMs } = events.find(({ text }) => text === 'a: neighbor edge on feed is down');
-    expect(atMs).toBeGreaterThan(scenario.steps.at(-2).startMs);
+    expect(atMs).toBeGreaterThan(steps.at(-2).startMs);
     expect(atMs).toBeLessThan(startMs + tookMs);
   });
 
-  test('each other kind of expectation can fail', async () => {
-    const engine = await DockerEngine.connect();
-    await ensureImage(engine, { note: () => undefined });
-    const { topology } = scenarioOf(scenarioText(['wait: 0s']));
-    const { lab, remove } = await launch({
-      engine,
-      topology,
-      name: newLab(),
-      seed: 1,
-      injector: 'link',
-      stays: false,
-    });
-    try {
-      for (const [steps, seen] of Object.values(FAILING)) {
-        // They share a lab. Cutting and healing these two nets clears what the one before has left there.
-        const reset = [
-          'cut: { net: north }',
-          'cut: { net: east }',
-          'heal: all',
-          'expect: { converged: true }',
-        ];
-        const results = [];
-        await runSteps(scenarioOf(scenarioText([...reset, ...steps])), lab, {
-          onStep: (step) => results.push(step),
-        });
-        expect(results).toHaveLength(reset.length + steps.length);
-        expect(results.at(-1)).toMatchObject({ passed: false, seen: expect.stringMatching(seen) });
-      }
-    } finally {
-      await remove();
-    }
+  test("a plug-in that comes by a reset has the scenario's seed; it throws, and ends even a wait", async () => {
+    expect(resultOf('bad').error).toMatch(
+      /^plug-in \.\/bad\.ts threw in gateway edge: Error: drew 0\.\d+\n {4}at Object\.onNet \(bad\.ts:4:11\)$/,
+    );
+    const onSim = await catenet('run', file('bad.yaml'), '--backend', 'sim', '--json', '-');
+    expect(resultOf('bad').error).toBe(resultOf('bad', onSim).error);
+  });
+
+  test.each(Object.entries(FAILING))('%s can fail', (kind, [steps, seen]) => {
+    expect(resultOf(kind).steps).toHaveLength(1 + steps.length);
+    expect(resultOf(kind).steps.at(-1)).toMatchObject({ passed: false, seen: expect.stringMatching(seen) });
+  });
+
+  test("a failure's logs hold nothing of the scenarios before it", () => {
+    const logOf = (name) => readFileSync(join(resultOf(name).logs, 'g1.log'), 'utf8');
+    expect(logOf('converged')).toContain('cut on north');
+    expect(logOf('route')).toContain('neighbor g2 on north is up');
+    expect(logOf('route')).not.toContain('cut on north');
   });
 });

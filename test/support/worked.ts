@@ -1,17 +1,22 @@
 import { join } from 'node:path';
+import { wiringKey } from '../../orchestrator/backends/docker/wiring';
 import { readYaml } from '../../orchestrator/input/yaml';
 import { readScenario } from '../../orchestrator/scenario/load';
 import { catenet } from './cli';
 import { describeWithDocker, remainsOf, testLabs } from './docker';
 import { ROOT, SCENARIOS } from './files';
 
-const sizeOf = (path) => readScenario(readYaml(join(ROOT, path))).topology.nodes.size;
+const topologyOf = (path) => readScenario(readYaml(join(ROOT, path))).topology;
 
 /** Runs the worked scenarios of so many nodes, by one command. */
 export function testWorked({ least = 0, most = Infinity }) {
-  const paths = SCENARIOS.map((name) => join('scenarios', name)).filter(
-    (path) => sizeOf(path) >= least && sizeOf(path) <= most,
-  );
+  const chosen = SCENARIOS.map((name) => join('scenarios', name))
+    .map((path) => ({ path, topology: topologyOf(path) }))
+    .filter(({ topology: { nodes } }) => nodes.size >= least && nodes.size <= most);
+  const wirings = chosen.map(({ topology }) => wiringKey(topology));
+  // Under one --lab, scenarios share a lab only with those next to them.
+  const groups = [...new Set(wirings)].map((key) => chosen.filter((_, at) => wirings[at] === key));
+  const paths = groups.flat().map(({ path }) => path);
 
   describeWithDocker('the worked scenarios in containers', () => {
     const lab = testLabs()();
@@ -31,6 +36,10 @@ export function testWorked({ least = 0, most = Infinity }) {
         failed: [],
         passed: true,
       });
+    });
+
+    test('build one lab for each wiring', () => {
+      expect(result.stderr.match(/^starting lab /gm)).toHaveLength(groups.length);
     });
 
     test('leave nothing', async () => {

@@ -1,0 +1,58 @@
+// Programs for the benchmark: on this machine, or beside a Docker engine of their own.
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+
+export const ROOT = join(__dirname, '..');
+export const CATENET = [process.execPath, join(ROOT, 'dist/cli.js')];
+
+/** Gives the standard output of a program that has to succeed. */
+export type Run = (...command: string[]) => Promise<string>;
+
+export const run: Run = (program = '', ...words) =>
+  new Promise((resolve, reject) => {
+    // Node takes twice as long to start when it has certificates to read, and nothing here uses one.
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+    execFile(program, words, { env, maxBuffer: Infinity }, (error, stdout) => {
+      if (error) reject(new Error(`${error.message}${stdout.slice(-2000)}`, { cause: error }));
+      else resolve(stdout);
+    });
+  });
+
+/** `work` is given a way to run programs beside the engine, which goes afterwards with all that it holds. */
+export async function withEngine<T>(work: (inside: Run) => Promise<T>): Promise<T> {
+  // It ends with its input, and so also if this process is killed.
+  const holder = spawn(
+    join(ROOT, 'scripts/private-engine'),
+    ['sh', '-c', 'echo $$ "$DOCKER_HOST"; exec cat'],
+    {
+      stdio: ['pipe', 'pipe', 'inherit'],
+    },
+  );
+  const ended = once(holder, 'close');
+  try {
+    for await (const line of createInterface({ input: holder.stdout })) {
+      const [pid = '', host = ''] = line.split(' ');
+      const enter = [
+        'nsenter',
+        '--target',
+        pid,
+        '--net',
+        '--mount',
+        'env',
+        '-u',
+        'DOCKER_CONTEXT',
+        `DOCKER_HOST=${host}`,
+      ];
+      return await work((...command) => run(...enter, ...command));
+    }
+    throw new Error(
+      "no private engine started: it needs root, and Debian's docker.io, iptables and iproute2",
+    );
+  } finally {
+    holder.stdin.end();
+    holder.stdout.resume();
+    await ended;
+  }
+}

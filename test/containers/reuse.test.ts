@@ -1,0 +1,114 @@
+import { catenet, catenetOk, eventually, launchCatenet } from '../support/cli';
+import { describeWithDocker, docker, redisCli, redisHash, testLabs } from '../support/docker';
+import { scenarioText, scratch } from '../support/files';
+
+/** Its program notes each start in a file. No station has 3.0.0.9: what is sent there, g2 counts and drops. */
+const topology = (defaults = '{}', nets = '[west, wan, east]') => `{ defaults: ${defaults}, nets: ${nets},
+  gateways: { g1: { nets: [west, wan] }, g2: { nets: [wan, east] }, g3: { nets: [west] },
+    late: { nets: [west], start: false } },
+  hosts: { h: { net: west, command: 'echo run >>/runs; exec sleep 3600' } } }`;
+
+const DIRTY = [
+  'expect: { converged: true }',
+  'start: late',
+  'exec: { node: g1, command: "sleep 3600 >/dev/null 2>&1 & echo $! >/sleeper" }',
+  'send: { from: h, to: 3.0.0.9, interval: 5ms }',
+  'send: { from: g1, to: 3.0.0.9, interval: 5ms }',
+  'expect: { counter: { node: g2, name: dropped.hostUnreachable, is: "> 0" } }',
+  'down: { node: g2, net: east }',
+  'expect: { trap: { node: g2, kind: interface-down } }',
+  'impair: { net: wan, delay: 300ms }',
+  'cut: { node: g1, net: west }, for: 1h',
+  'pause: g3',
+  'kill: g2',
+  'expect: { route: { from: g1, to: east, distance: 9 } }, within: 0s',
+];
+
+const CLEAN = [
+  'expect: { converged: true }',
+  'expect: { counter: { node: "*", name: forwarded, is: 0 } }, holds: 1s',
+  'expect: { counter: { node: "*", name: "dropped.*", is: 0 } }, within: 0s',
+  'expect: { trap: { node: "*", kind: started, is: 3 } }',
+  'expect: { trap: { node: g2, kind: interface-down, is: 0 } }, within: 0s',
+  'expect: { ping: { from: h, to: g2, count: 1, rtt: "< 300ms" } }',
+  'expect: { ping: { from: h, to: g3, count: 1 } }',
+  'exec: { node: h, command: \'[ "$(cat /runs)" = run ]\' }',
+  'exec: { node: g1, command: \'read -r pid </sleeper; [ "$(cat /proc/$pid/cmdline)" = "" ]\' }',
+  // Its container was built without XNET, and starts again by the reset's configuration.
+  'kill: g3',
+  'start: g3',
+  'expect: { examine: { node: g3, echo: 200ms } }, within: 0s',
+];
+
+describeWithDocker('run --reuse', () => {
+  const file = scratch();
+  const lab = testLabs()();
+  const words = (steps, text = topology()) => [
+    'run',
+    file('s.yaml', scenarioText(steps, text)),
+    '--reuse',
+    '--lab',
+    lab,
+  ];
+  const inspect = (format, ...services) =>
+    docker('inspect', '--format', format, ...services.map((service) => `catenet-${lab}.${service}`));
+  const startTimes = () => inspect('{{.State.StartedAt}}', 'g1', 'monitor', 'redis');
+  let built;
+
+  test('builds a lab when none stands, and leaves it, even after a failure', async () => {
+    const { code, stdout, stderr } = await catenet(...words(DIRTY));
+    expect({ code, stdout, stderr }).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/FAIL +expect route g1 -> east/),
+      stderr: expect.stringMatching(/starting lab.*stays up/s),
+    });
+    expect(await inspect('{{.State.Status}}', 'g2', 'g3', 'late')).toBe('exited\npaused\nrunning\n');
+    built = await startTimes();
+  });
+
+  test('refuses a lab of another wiring, and leaves it as it is', async () => {
+    const { code, stderr } = await catenet(
+      ...words(['wait: 0s'], topology('{}', '{ west: {}, wan: { mtu: 576 }, east: {} }')),
+    );
+    expect([code, stderr]).toEqual([
+      2,
+      expect.stringMatching(/"g1" is .*wan \(mtu 1500\) in the lab.*catenet down/),
+    ]);
+    expect(await inspect('{{.State.Status}}', 'g3')).toBe('paused\n');
+  });
+
+  test('lets nothing of that scenario into the next, which has other settings', async () => {
+    await catenetOk(...words(CLEAN, topology('{ xnet: true, timers: { echo: 200ms } }')));
+    expect(await startTimes()).toBe(built);
+    expect(await inspect('{{.State.Status}}', 'late')).toBe('exited\n');
+    expect(await redisHash(lab, 'status:g2')).toMatchObject({ state: 'up', boots: '1' });
+    expect(await redisHash(lab, 'counters:late')).toEqual({});
+    expect(await redisCli(lab, 'xrange', `catenet:${lab}:traps`, '-', '+')).not.toContain('interface-down');
+    const { book } = JSON.parse((await redisHash(lab, 'faults'))['.record']);
+    expect(book).toMatchObject({ entries: [], unstarted: ['late'], lastId: 1 });
+    expect(await catenetOk('logs', 'g1', '--lab', lab)).toContain('reset: gateway g1');
+  });
+
+  test('is refused while another run has the lab, and takes over from one that was killed', async () => {
+    const first = launchCatenet(words(['cut: { net: wan }', 'wait: 1h']));
+    try {
+      await eventually(() => expect(first.output.stdout).toContain('cut wan'));
+      const second = await catenet(...words(['wait: 0s']));
+      expect([second.code, second.stderr]).toEqual([2, expect.stringContaining('in the hands of')]);
+    } finally {
+      first.child.kill('SIGKILL');
+      await first.done;
+    }
+    const third = launchCatenet(words(['expect: { ping: { from: g1, to: g2, count: 1 } }', 'wait: 1h']));
+    try {
+      await eventually(() => expect(third.output.stdout).toMatch(/ok +expect ping/));
+    } finally {
+      third.child.kill('SIGINT');
+      await third.done;
+    }
+    expect([await startTimes(), await redisCli(lab, 'exists', `catenet:${lab}:lease`)]).toEqual([
+      built,
+      ['0'],
+    ]);
+  });
+});
