@@ -18,6 +18,8 @@ export interface NodeContainer {
   readonly password?: number;
   /** For each catenet address on the node's nets, the container address that its UDP goes to. */
   readonly underlay: Readonly<Record<string, string>>;
+  /** How long it waits for the monitor before it starts without; absent for the default. */
+  readonly monitorWaitMs?: number;
 }
 
 export interface MonitorContainer {

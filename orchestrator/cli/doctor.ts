@@ -11,7 +11,7 @@ import {
   neighborsRemedy,
   shortages,
 } from '../backends/docker/capacity';
-import { LOCAL_ONLY, remoteHost } from '../backends/docker/endpoint';
+import { LOCAL_ONLY } from '../backends/docker/endpoint';
 import { DockerEngine } from '../backends/docker/engine';
 import { imageState } from '../backends/docker/image';
 import { findLeftovers } from '../backends/docker/inventory';
@@ -89,7 +89,7 @@ async function examineEngine(findings: Finding[], signal: AbortSignal): Promise<
   findings.push({
     check: 'engine',
     detail: `Docker ${Version}, on Linux ${KernelVersion}`,
-    ...unless(!remoteHost(), LOCAL_ONLY),
+    ...unless(!engine.remote, LOCAL_ONLY),
   });
   const image = await imageState(engine);
   findings.push({
@@ -165,7 +165,7 @@ function machineFindings(facts: MachineFacts | undefined): Finding[] {
       ? unknown('socket buffers', BUFFER_ADVICE)
       : {
           check: 'socket buffers',
-          detail: `${socketBytes / 1024} KiB each; a busy node loses, uncounted, what overflows them`,
+          detail: `${socketBytes / 1024} KiB each; a busy node drops what overflows them, as droppedInput`,
           ...(socketBytes >= BUFFER_BYTES ? { state: 'ok' } : { state: 'limit', remedy: BUFFER_ADVICE }),
         },
     memory

@@ -2,10 +2,11 @@
 import type { Injector } from '../../node/wire/command';
 import { DockerEngine } from '../backends/docker/engine';
 import { buildImage } from '../backends/docker/image';
-import { findLab, listLabs, removeLeftovers, sweep } from '../backends/docker/inventory';
+import { findPartOfLab, listLabs, removeLeftovers } from '../backends/docker/inventory';
 import { launch } from '../backends/docker/launch';
 import { IMAGE, LABEL } from '../backends/docker/names';
 import { prepare } from '../backends/docker/prepare';
+import { sweep } from '../backends/docker/sweep';
 import { EXIT } from '../errors';
 import { fateOf } from '../owner';
 import { loadTopology } from '../topology/load';
@@ -34,7 +35,8 @@ export async function up(file: string, options: UpOptions): Promise<number> {
 
 export async function down(name: string): Promise<number> {
   const engine = await DockerEngine.connect();
-  await findLab(engine, name);
+  engine.note = note;
+  await findPartOfLab(engine, name);
   // Finished whatever signal comes: half a lab is of no use.
   abortOnSignals();
   await sweep(engine, LABEL.lab, name);
@@ -45,6 +47,7 @@ export async function down(name: string): Promise<number> {
 export async function clean(): Promise<number> {
   const signal = abortOnSignals();
   const engine = await DockerEngine.connect(signal);
+  engine.note = note;
   let removed = 0;
   const onRemoved = (lab: string): void => {
     removed++;
@@ -62,7 +65,11 @@ export async function clean(): Promise<number> {
 }
 
 export async function image({ fromHost = false }: { readonly fromHost?: boolean }): Promise<number> {
-  await buildImage(await DockerEngine.connect(), fromHost, { note, signal: abortOnSignals() });
-  print(`${IMAGE} is built\n`);
+  const { all } = await DockerEngine.connect();
+  const signal = abortOnSignals();
+  for (const engine of all) {
+    await buildImage(engine, fromHost, { note, signal });
+    print(`${IMAGE} is built${engine.name ? ` on ${engine.name}` : ''}\n`);
+  }
   return EXIT.passed;
 }

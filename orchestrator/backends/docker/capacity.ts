@@ -20,13 +20,28 @@ export interface Shortage {
 export const formatBytes = (bytes: number): string =>
   bytes < 2 ** 30 ? `${Math.round(bytes / 2 ** 20)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
 
+/** The nodes of a lab that one of its engines has. */
+export interface Share {
+  readonly engine: string;
+  readonly has: (node: string) => boolean;
+  /** Whether it also has Redis and the monitor. */
+  readonly isFirst: boolean;
+}
+
+const WHOLE: Share = { engine: '', has: () => true, isFirst: true };
+
+const containersOf = ({ nodes }: Topology, { has, isFirst }: Share): number =>
+  [...nodes.keys()].filter(has).length + (isFirst ? 2 : 0);
+
 /** One for each container and each station that it sends to: all polling each other, and hosts their gateways. */
-export function neighborEntries(topology: Topology): number {
-  // The monitor and each node, the monitor and Redis, Redis and the machine; and a gateway's own, for its probes.
-  let entries = 2 * (topology.nodes.size + 2) + topology.gateways.size;
+export function neighborEntries(topology: Topology, share = WHOLE): number {
+  // Each node to the monitor, and back; the monitor and Redis, Redis and the machine; and a gateway's own, for its probes.
+  let entries = containersOf(topology, share) + (share.isFirst ? topology.nodes.size + 2 : 0);
+  entries += [...topology.gateways.keys()].filter(share.has).length;
   for (const net of topology.nets.values()) {
     const gateways = gatewaysOn(topology, net).length;
-    entries += gateways * (gateways - 1) + 2 * gateways * (net.members.size - gateways);
+    for (const node of [...net.members.keys()].filter(share.has))
+      entries += topology.gateways.has(node) ? net.members.size - 1 : gateways;
   }
   return entries;
 }
@@ -40,15 +55,15 @@ export function neighborsRemedy(entries: number): string {
 export const MEMORY_REMEDY =
   "free some, give the engine's machine more (in Docker Desktop: Settings, Resources), or use --backend sim";
 
-export function shortages(topology: Topology, { neighbors, memory }: MachineFacts): Shortage[] {
+export function shortages(topology: Topology, { neighbors, memory }: MachineFacts, share = WHOLE): Shortage[] {
   const found: Shortage[] = [];
-  const entries = neighborEntries(topology);
+  const entries = neighborEntries(topology, share);
   if (neighbors && entries + neighbors.used > neighbors.limit) {
     const has = `the kernel's neighbor table holds ${neighbors.limit}, of which ${neighbors.used} are in use`;
     const text = `it needs ${entries} ARP entries, and ${has}; ${neighborsRemedy(entries + neighbors.used)}`;
     found.push({ fatal: entries > neighbors.limit, text });
   }
-  const bytes = (topology.nodes.size + 2) * BYTES_A_CONTAINER;
+  const bytes = containersOf(topology, share) * BYTES_A_CONTAINER;
   if (bytes > memory.availableBytes) {
     const has = `${formatBytes(memory.availableBytes)} of ${formatBytes(memory.totalBytes)} are free`;
     const text = `it needs about ${formatBytes(bytes)} of memory, and ${has}; ${MEMORY_REMEDY}`;
@@ -58,11 +73,12 @@ export function shortages(topology: Topology, { neighbors, memory }: MachineFact
 }
 
 /** Refuses a lab that cannot work here, and warns of one that may not. */
-export function checkCapacity(topology: Topology, facts: MachineFacts, note: (text: string) => void): void {
-  const found = shortages(topology, facts);
+export function checkCapacity(topology: Topology, facts: MachineFacts, note: (text: string) => void, share = WHOLE): void {
+  const found = shortages(topology, facts, share);
+  const machine = share === WHOLE ? 'this machine' : `engine ${quote(share.engine)}`;
   const lines = found.map(
     ({ fatal, text }) =>
-      `topology ${quote(topology.name)} ${fatal ? 'is' : 'may be'} too large for this machine: ${text}`,
+      `topology ${quote(topology.name)} ${fatal ? 'is' : 'may be'} too large for ${machine}: ${text}`,
   );
   if (found.some(({ fatal }) => fatal)) throw new EnvironmentError(lines.join('\n'));
   for (const line of lines) note(`warning: ${line}`);

@@ -23,9 +23,10 @@ export class Containers {
   /** Docker's word for the state of each container that exists, by its name. */
   async states(): Promise<Map<string, string>> {
     const filters = { label: [`${LABEL.lab}=${this.lab}`] };
-    const all = await this.engine.call('list containers', (docker) =>
-      docker.listContainers({ all: true, filters }),
-    );
+    const lists = this.engine
+      .holdingAny(this.nameOf(''))
+      .map((engine) => engine.call('list containers', (docker) => docker.listContainers({ all: true, filters })));
+    const all = (await Promise.all(lists)).flat();
     return new Map(all.flatMap(({ Names, State }) => Names.map((name) => [name.slice(1), State] as const)));
   }
 
@@ -49,7 +50,7 @@ export class Containers {
       await inParallel(names, (name) => this.act('pause', name).catch(tolerate(409, 500)));
     }
     await oneByOne(names, (name) =>
-      this.engine.call(`${how} ${name}`, async (docker) => {
+      this.engine.holding(name).call(`${how} ${name}`, async (docker) => {
         const container = docker.getContainer(name);
         await (how === 'kill' ? container.kill() : container.stop({ t: STOP_SECONDS }));
         await container.wait();
@@ -73,6 +74,7 @@ export class Containers {
     const names = services.map((service) => this.nameOf(service));
     const name = names.find((each) => states.get(each) !== 'running') ?? names[0] ?? '';
     const state = await this.engine
+      .holding(name)
       .call(`inspect ${name}`, async (docker) => (await docker.getContainer(name).inspect()).State)
       .catch(tolerate(404));
     if (state === undefined) return new EnvironmentError(`${trouble}: container ${name} has been removed`);
@@ -93,13 +95,13 @@ export class Containers {
   }
 
   private act(verb: 'start' | 'pause' | 'unpause', name: string): Promise<unknown> {
-    return this.engine.call(`${verb} ${name}`, (docker) => docker.getContainer(name)[verb]());
+    return this.engine.holding(name).call(`${verb} ${name}`, (docker) => docker.getContainer(name)[verb]());
   }
 }
 
 /** The last lines of a container's output and errors, together. */
 export async function readLog(engine: DockerEngine, container: string, tail?: number): Promise<string> {
-  const log = await engine.call(`read the log of ${container}`, (docker) =>
+  const log = await engine.holding(container).call(`read the log of ${container}`, (docker) =>
     docker
       .getContainer(container)
       .logs({ stdout: true, stderr: true, ...(tail === undefined ? {} : { tail }) }),

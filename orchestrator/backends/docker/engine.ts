@@ -2,14 +2,20 @@ import { availableParallelism } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { aborted } from 'node:util';
-import Docker from 'dockerode';
+import type Docker from 'dockerode';
 import pLimit from 'p-limit';
+import { itemAt } from '../../../node/engine';
 import { messageOf } from '../../../node/runtime/system';
 import { EnvironmentError } from '../../errors';
-import { adoptContext } from './endpoint';
+import { quote } from '../../input/words';
+import { newClient } from './client';
+import { defaultEndpoint, namedEndpoint, type Endpoint } from './endpoint';
+import { namedEngines } from './engine-list';
 import { LABEL } from './names';
 
 const PING_DEADLINE_MS = 5000;
+/** An engine that the user has named may take an SSH login. */
+const NAMED_PING_DEADLINE_MS = 15_000;
 /** A busy engine can take long over a container. One that is silent is found out much sooner, by the two below. */
 const CALL_DEADLINE_MS = 120_000;
 /** While a call is unanswered, the engine is asked this often for something that costs it nothing. */
@@ -17,7 +23,7 @@ const CHECK_EVERY_MS = 1000;
 const CHECK_DEADLINE_MS = 7000;
 const TICK_MS = 250;
 /** More calls at once only queue inside the engine, where their deadlines run. */
-const CONCURRENCY = availableParallelism() === 1 ? 2 : 8;
+export const CONCURRENCY = availableParallelism() === 1 ? 2 : 8;
 
 export class DockerError extends EnvironmentError {
   /** The engine's HTTP status, if it answered. */
@@ -38,29 +44,81 @@ export const tolerate =
     throw error;
   };
 
-/** The engine that DOCKER_HOST names, or the local one. Each call has a deadline. */
+/** An engine, through which the other engines of a swarm are found. Each call has a deadline. */
 export class DockerEngine {
+  /** The engines that a new lab is spread over. This one is the first, and has Redis and the monitor. */
+  readonly all: DockerEngine[] = [this];
+  /** Is told how long work is getting on. */
+  note: (text: string) => void = () => {};
   /** Once set, every call fails at once: a clean-up must not wait as long again for each container. */
   private silence: Error | undefined;
   private check: Promise<void> | undefined;
+  private readonly reached = new Map<string, DockerEngine>();
+  /** The containers that are on other engines, by name. */
+  private readonly holders = new Map<string, DockerEngine>();
 
-  private constructor(private readonly docker: Docker) {}
+  private constructor(
+    private readonly docker: Docker,
+    private readonly endpoint: Endpoint,
+  ) {}
 
+  /** To the engines that the user has named, or else to the one of DOCKER_HOST, or to the local one. */
   static async connect(signal?: AbortSignal): Promise<DockerEngine> {
+    const names = namedEngines() ?? [undefined];
+    const engines = await Promise.all(names.map((name) => DockerEngine.open(name, signal)));
+    const first = engines.find(({ remote }) => remote === undefined) ?? itemAt(engines, 0);
+    first.all.push(...engines.filter((engine) => engine !== first));
+    return first;
+  }
+
+  private static async open(name: string | undefined, signal?: AbortSignal): Promise<DockerEngine> {
     try {
-      adoptContext();
-      // An engine that is shutting down still answers on a connection that is kept alive, and says that it holds nothing.
-      const docker = new Docker({ headers: { Connection: 'close' } });
+      const endpoint = name === undefined ? defaultEndpoint() : namedEndpoint(name);
+      const docker = newClient(endpoint.options);
       await within(
-        PING_DEADLINE_MS,
+        name === undefined ? PING_DEADLINE_MS : NAMED_PING_DEADLINE_MS,
         Promise.race([docker.ping(), ...(signal ? [aborted(signal, docker)] : [])]),
       );
       signal?.throwIfAborted();
-      return new DockerEngine(docker);
+      return new DockerEngine(docker, endpoint);
     } catch (error) {
       signal?.throwIfAborted();
-      throw new EnvironmentError(`no Docker engine answers: ${messageOf(error)}`, { cause: error });
+      const trouble = name === undefined ? 'no Docker engine answers' : `engine ${quote(name)} does not answer`;
+      throw new EnvironmentError(`${trouble}: ${messageOf(error)}`, { cause: error });
     }
+  }
+
+  /** The context or URL that it was named by; undefined for the default engine. */
+  get name(): string | undefined {
+    return this.endpoint.name;
+  }
+
+  /** Its machine, if that is not this one. */
+  get remote(): string | undefined {
+    return this.endpoint.remote;
+  }
+
+  /** Another engine, which a lab's label names. */
+  async reach(name: string): Promise<DockerEngine> {
+    const engine = this.reached.get(name) ?? (await DockerEngine.open(name));
+    this.reached.set(name, engine);
+    return engine;
+  }
+
+  /** The engine that has this container, which has been created or listed through this one. */
+  holding(container: string): DockerEngine {
+    return this.holders.get(container) ?? this;
+  }
+
+  /** This engine, and those that are known to have containers whose names begin so. */
+  holdingAny(prefix: string): DockerEngine[] {
+    const others = [...this.holders].flatMap(([name, engine]) => (name.startsWith(prefix) ? engine : []));
+    return [...new Set([this, ...others])];
+  }
+
+  place(container: string, engine: DockerEngine): void {
+    if (engine === this) this.holders.delete(container);
+    else this.holders.set(container, engine);
   }
 
   get isSilent(): boolean {
@@ -78,7 +136,7 @@ export class DockerEngine {
       if (this.silence) throw this.silence;
       return await Promise.race([work(this.docker), this.watch(deadlineMs, answered.signal)]);
     } catch (error) {
-      throw new DockerError(doing, error);
+      throw new DockerError(this.name ? `${doing} on engine ${quote(this.name)}` : doing, error);
     } finally {
       answered.abort();
     }
@@ -149,6 +207,10 @@ async function forEach<T>(
   atOnce: number,
 ): Promise<void> {
   const limit = pLimit(atOnce);
-  const results = await Promise.allSettled([...items].map((item) => limit(() => work(item))));
-  for (const result of results) if (result.status === 'rejected') throw result.reason;
+  await allDone([...items].map((item) => limit(() => work(item))));
+}
+
+/** Waits for all, and then throws the first failure. */
+export async function allDone(works: readonly Promise<unknown>[]): Promise<void> {
+  for (const result of await Promise.allSettled(works)) if (result.status === 'rejected') throw result.reason;
 }

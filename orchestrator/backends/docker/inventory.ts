@@ -1,15 +1,11 @@
 // Finds and removes labs by their labels. Docker keeps the list, so this works on any lab, whoever started it.
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
 import { EnvironmentError, InputError } from '../../errors';
 import { noSuch, quote } from '../../input/words';
 import { fateOf } from '../../owner';
-import { DockerError, inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
+import { oneByOne, type DockerEngine } from './engine';
 import { LABEL, PROBE_ROLE, REDIS_PORT } from './names';
-
-/** How long to wait for what another process is removing. */
-const REMOVAL_PATIENCE_MS = 30_000;
-const RETRY_MS = 100;
+import { listOn, survey } from './survey';
+import { sweep } from './sweep';
 
 export interface LabContainer {
   readonly name: string;
@@ -18,6 +14,8 @@ export interface LabContainer {
   /** Of a program: the host that it runs on. */
   readonly host?: string;
   readonly state: string;
+  /** In a lab that spans engines: the one that has it. */
+  readonly engine?: string;
 }
 
 export interface LabInfo {
@@ -27,16 +25,20 @@ export interface LabInfo {
   readonly owner?: string;
   /** Absent unless its Redis is running. */
   redisUrl?: string;
+  /** Why some of its containers may be missing here. */
+  readonly unseen?: EnvironmentError;
 }
 
-/** Every lab on the engine, by name; also one of which only networks are left. */
-export async function listLabs(engine: DockerEngine): Promise<Map<string, LabInfo>> {
-  const { containers, networks } = await listLabelled(engine, LABEL.lab);
+/** Every lab on the engine, or only that one, by name; also one of which only networks are left. */
+export async function listLabs(engine: DockerEngine, only?: string): Promise<Map<string, LabInfo>> {
+  const { holdings, unseen } = await survey(engine, only === undefined ? LABEL.lab : `${LABEL.lab}=${only}`);
+  const containers = holdings.flatMap((holding) => holding.containers);
+  const networks = holdings.flatMap((holding) => holding.networks);
   const labs = new Map<string, LabInfo>();
   for (const { Labels = {} } of [...containers, ...networks]) {
     const name = Labels[LABEL.lab] ?? '';
     if (Labels[LABEL.role] !== PROBE_ROLE)
-      labs.set(name, { name, owner: Labels[LABEL.owner], containers: [] });
+      labs.set(name, { name, owner: Labels[LABEL.owner], containers: [], unseen: unseen.get(name) });
   }
   for (const { Labels, Names, State, Ports } of containers) {
     const lab = labs.get(Labels[LABEL.lab] ?? '');
@@ -48,6 +50,7 @@ export async function listLabs(engine: DockerEngine): Promise<Map<string, LabInf
       node: Labels[LABEL.node],
       host: Labels[LABEL.host],
       state: State,
+      engine: Labels[LABEL.engine],
     });
     const port = Ports?.find(({ PrivatePort, PublicPort }) => PrivatePort === REDIS_PORT && PublicPort);
     if (role === 'redis' && port) lab.redisUrl = `redis://127.0.0.1:${port.PublicPort}`;
@@ -57,11 +60,18 @@ export async function listLabs(engine: DockerEngine): Promise<Map<string, LabInf
 
 /** The lab of that name or, without a name, the only one. */
 export async function findLab(engine: DockerEngine, name: string | undefined): Promise<LabInfo> {
-  const labs = await listLabs(engine);
+  const lab = await findPartOfLab(engine, name);
+  if (lab.unseen) throw lab.unseen;
+  return lab;
+}
+
+/** Likewise, though one of its engines may not answer. */
+export async function findPartOfLab(engine: DockerEngine, name: string | undefined): Promise<LabInfo> {
+  const labs = await listLabs(engine, name);
   const [only, second] = labs.values();
   const lab = name === undefined ? (second ? undefined : only) : labs.get(name);
   if (lab) return lab;
-  if (name !== undefined) throw new InputError(noSuch('lab', name, labs.keys()));
+  if (name !== undefined) throw new InputError(noSuch('lab', name, (await listLabs(engine)).keys()));
   if (only === undefined) throw new InputError('no lab is running; start one with "catenet up TOPOLOGY"');
   throw new InputError(`several labs are running; name one with --lab: ${[...labs.keys()].join(', ')}`);
 }
@@ -73,9 +83,9 @@ export function redisUrlOf({ name, redisUrl }: LabInfo): string {
 
 /** The labs of runs whose process is known to have died: the name of each, by its instance. */
 export async function findLeftovers(engine: DockerEngine): Promise<Map<string, string>> {
-  const { containers, networks } = await listLabelled(engine, LABEL.owner);
+  const holdings = await Promise.all(engine.all.map((each) => listOn(each, LABEL.owner)));
   const leftovers = new Map<string, string>();
-  for (const { Labels = {} } of [...containers, ...networks]) {
+  for (const { Labels = {} } of holdings.flatMap(({ containers, networks }) => [...containers, ...networks])) {
     const { [LABEL.lab]: lab, [LABEL.instance]: instance, [LABEL.owner]: owner = '' } = Labels;
     if (lab && instance && fateOf(owner) === 'dead') leftovers.set(instance, lab);
   }
@@ -94,49 +104,3 @@ export async function removeLeftovers(
   });
 }
 
-/** Removes all that carries the label with that value. */
-export async function sweep(engine: DockerEngine, label: string, value: string): Promise<void> {
-  const { containers, networks } = await listLabelled(engine, `${label}=${value}`);
-  try {
-    // Containers go first, as Docker keeps a network that is in use.
-    await oneByOne(containers, (container) => removeContainer(engine, container));
-  } finally {
-    await inParallel(networks, ({ Id, Name }) =>
-      engine
-        .call(`remove network ${Name}`, (docker) => docker.getNetwork(Id).remove())
-        .catch((error: unknown) => {
-          // A network that another process removes in the same instant is reported under several statuses.
-          if (!/unknown network|not found|no such network/i.test(String(error))) tolerate(404)(error);
-        }),
-    );
-  }
-}
-
-/** Where another process is removing it, this waits for that: the two then still end containers one at a time. */
-async function removeContainer(engine: DockerEngine, { Id, Names }: ContainerInfo): Promise<void> {
-  for (const giveUpMs = performance.now() + REMOVAL_PATIENCE_MS; ; await sleep(RETRY_MS)) {
-    try {
-      await engine
-        .call(`remove container ${Names[0]?.slice(1)}`, (docker) =>
-          docker.getContainer(Id).remove({ force: true, v: true }),
-        )
-        .catch(tolerate(404));
-      return;
-    } catch (error) {
-      if (!(error instanceof DockerError && error.status === 409) || performance.now() > giveUpMs)
-        throw error;
-    }
-  }
-}
-
-async function listLabelled(
-  engine: DockerEngine,
-  label: string,
-): Promise<{ containers: ContainerInfo[]; networks: NetworkInspectInfo[] }> {
-  const filters = { label: [label] };
-  const [containers, networks] = await Promise.all([
-    engine.call('list containers', (docker) => docker.listContainers({ all: true, filters })),
-    engine.call('list networks', (docker) => docker.listNetworks({ filters })),
-  ]);
-  return { containers, networks };
-}

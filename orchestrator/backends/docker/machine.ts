@@ -10,8 +10,7 @@ import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../errors';
 import { thisOwner } from '../../owner';
 import { readLog } from './containers';
-import { DockerError, type DockerEngine } from './engine';
-import { sweep } from './inventory';
+import { DockerError, tolerate, type DockerEngine } from './engine';
 import { dockerName, IMAGE, LABEL, PROBE_ROLE, PROGRAM, TUN } from './names';
 
 export const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs';
@@ -48,6 +47,8 @@ async function runProbe(engine: DockerEngine, tun: boolean): Promise<MachineFact
           [LABEL.instance]: instance,
           [LABEL.owner]: thisOwner(),
         },
+        // It still has a namespace and a loopback, and is spared the engine's costly care of a network.
+        NetworkDisabled: true,
         HostConfig: {
           CapAdd: ['NET_ADMIN'],
           NetworkMode: 'none',
@@ -64,7 +65,9 @@ async function runProbe(engine: DockerEngine, tun: boolean): Promise<MachineFact
     if (json === undefined) throw new EnvironmentError(`the image ${IMAGE} does not work: ${said.trim()}`);
     return JSON.parse(json) as MachineFacts;
   } finally {
-    await sweep(engine, LABEL.instance, instance);
+    await engine
+      .call(`remove ${name}`, (docker) => docker.getContainer(name).remove({ force: true }))
+      .catch(tolerate(404));
   }
 }
 

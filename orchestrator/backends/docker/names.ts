@@ -21,6 +21,10 @@ export const LABEL = {
   instance: 'catenet.instance',
   /** The process that is to remove it. A lab that stays has none. */
   owner: 'catenet.owner',
+  /** On the `access` and `management` networks of a lab that spans engines: their names, with commas between. */
+  engines: 'catenet.engines',
+  /** On each container of such a lab: the one that has it. */
+  engine: 'catenet.engine',
 } as const;
 
 /** The role of the container that looks at the machine, and belongs to no lab of the user's. */
@@ -49,6 +53,10 @@ export const servicesOf = ({ nodes }: Topology): string[] => [
   'monitor',
   'redis',
 ];
+
+/** The keys of the two networks that every lab has. */
+export const MANAGEMENT = 'management';
+export const ACCESS = 'access';
 
 /** A net's network in a compose file, beside `management` and `access`. */
 export const netKey = (net: string): string => `net.${slug(net)}`;

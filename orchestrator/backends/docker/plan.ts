@@ -1,5 +1,7 @@
 // A lab's containers and networks as data, from which both the orchestrator and compose files are made.
 import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../../../node/container';
+import { readSocketsChoice, SOCKETS_VARIABLE } from '../../../node/runtime/sockets/choice';
+import { messageOf } from '../../../node/runtime/system';
 import { formatAddress } from '../../../node/wire/address';
 import { InputError } from '../../errors';
 import { quote } from '../../input/words';
@@ -9,12 +11,18 @@ import { samplingMs } from '../../topology/timing';
 import { lookUp, type Net, type Topology } from '../../topology/topology';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import { kernelPlan, type KernelPlan } from './kernel';
-import { dockerName, IMAGE, LABEL, netKey, nodeService, PROGRAM, programService, REDIS_PORT } from './names';
-import { addressIn, formatBlock, type Subnets } from './subnets';
+import { ACCESS, dockerName, IMAGE, LABEL, MANAGEMENT, netKey, nodeService, PROGRAM, programService, REDIS_PORT } from './names';
+import type { Placement } from './placement';
+import { addressIn, formatBlock, upperHalf, type Subnets } from './subnets';
 
 const UDP_PORT = 8230;
 /** An IP and a UDP header. With less, the kernel would fragment a datagram of the net's full MTU. */
 const TUNNEL_BYTES = 28;
+/** Docker takes VXLAN's headers off the MTU that an overlay is given. */
+const VXLAN_BYTES = 50;
+/** In a lab of more than a few nodes, each waits so long for the monitor for every node that starts before it. */
+const WAIT_A_NODE_MS = 3000;
+const FEW_NODES = 12;
 
 /** Linux takes no environment variable of more than 128 KiB. */
 const MAX_CONFIG_BYTES = 127 * 1024;
@@ -27,6 +35,10 @@ export interface NetworkPlan {
   readonly key: string;
   readonly name: string;
   readonly subnet: string;
+  /** The indexes of the engines that have containers on it. With one it is a bridge, and with more an overlay. */
+  readonly engines: readonly number[];
+  /** Of an overlay: where the swarm may take addresses for itself, as it does one for each engine. */
+  readonly range?: string;
   readonly internal: boolean;
   readonly options: Labels;
   readonly labels: Labels;
@@ -37,6 +49,8 @@ export interface ContainerPlan {
   readonly name: string;
   readonly role: 'gateway' | 'host' | 'program' | 'monitor' | 'redis';
   readonly image: string;
+  /** The index of its engine. */
+  readonly engine: number;
   readonly node?: string;
   readonly start: boolean;
   /** Undefined for the image's own. */
@@ -56,7 +70,8 @@ export interface Plan {
   readonly containers: readonly ContainerPlan[];
 }
 
-export function planLab(topology: Topology, lab: string, seed: number, subnets: Subnets): Plan {
+/** Redis, the monitor and any node that `placement` leaves out are on the first engine. */
+export function planLab(topology: Topology, lab: string, seed: number, subnets: Subnets, placement: Placement = new Map()): Plan {
   if (topology.nodes.size > MAX_NODES) {
     throw tooLarge(
       topology,
@@ -64,17 +79,22 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     );
   }
   const networks: NetworkPlan[] = [];
+  const engineOf = (node: string): number => placement.get(node) ?? 0;
+  /** `members` has the engine of each container. */
   const addNetwork = (
     key: string,
-    size: number,
+    members: readonly number[],
     internal: boolean,
     mtu?: number,
   ): ((index: number) => string) => {
-    const block = subnets.take(size);
-    const options: Labels =
-      mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + TUNNEL_BYTES) };
+    const engines = [...new Set(members)];
+    const spans = engines.length > 1;
+    const block = subnets.take(members.length, spans ? 2 : 1);
+    const range = spans ? formatBlock(upperHalf(block)) : undefined;
+    const headers = TUNNEL_BYTES + (spans ? VXLAN_BYTES : 0);
+    const options: Labels = mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + headers) };
     const labels = { [LABEL.lab]: lab };
-    networks.push({ key, name: dockerName(lab, key), subnet: formatBlock(block), internal, options, labels });
+    networks.push({ key, name: dockerName(lab, key), subnet: formatBlock(block), engines, range, internal, options, labels });
     return (index) => addressIn(block, index);
   };
   const container = (
@@ -89,8 +109,9 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
       name: dockerName(lab, plan.service),
       start: true,
       image: IMAGE,
+      engine: 0,
       command: PROGRAM,
-      environment: config ? { [CONFIG_VARIABLE]: json } : {},
+      environment: config ? { [CONFIG_VARIABLE]: json, ...(config.role === 'node' && socketsSetting()) } : {},
       capabilities: [],
       labels: {
         [LABEL.lab]: lab,
@@ -101,15 +122,15 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     };
   };
 
-  const management = addNetwork('management', topology.nodes.size + 2, true);
+  const management = addNetwork(MANAGEMENT, [0, 0, ...[...topology.nodes.keys()].map(engineOf)], true);
   // An internal network cannot publish a port, so Redis also has an ordinary one, to itself.
-  const access = addNetwork('access', 1, false);
+  const access = addNetwork(ACCESS, [0], false);
   const [redisAddress, monitorAddress] = [management(0), management(1)];
   const managed = new Map([...topology.nodes.keys()].map((node, index) => [node, management(index + 2)]));
   const carriers = new Map<string, ReadonlyMap<string, string>>();
   for (const { name, members, mtu } of topology.nets.values()) {
     if (members.size === 0) continue;
-    const address = addNetwork(netKey(name), members.size, true, mtu);
+    const address = addNetwork(netKey(name), [...members.keys()].map(engineOf), true, mtu);
     carriers.set(name, new Map([...members.keys()].map((node, index) => [node, address(index)])));
   }
   const carrier = (net: Net, node: string): string => lookUp(lookUp(carriers, net.name), node);
@@ -125,11 +146,12 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
         service: nodeService(node.name),
         role: node.kind,
         node: node.name,
+        engine: engineOf(node.name),
         start: node.start,
         capabilities: ['NET_ADMIN'],
         kernel: node.kind === 'host' && node.tun ? kernelPlan(topology) : undefined,
         networks: [
-          ['management', lookUp(managed, node.name)],
+          [MANAGEMENT, lookUp(managed, node.name)],
           ...nets.map((net) => [netKey(net.name), carrier(net, node.name)] as const),
         ],
       },
@@ -140,6 +162,7 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
         management: lookUp(managed, node.name),
         node: nodeConfig(topology, node),
         underlay: Object.fromEntries(underlay),
+        monitorWaitMs: topology.nodes.size > FEW_NODES ? topology.nodes.size * WAIT_A_NODE_MS : undefined,
       },
     );
   });
@@ -149,6 +172,7 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     return container({
       service: programService(name),
       role: 'program',
+      engine: engineOf(name),
       image: program.image ?? IMAGE,
       command: program.command,
       environment: Object.fromEntries(program.env),
@@ -162,12 +186,12 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     role: 'redis',
     command: REDIS,
     networks: [
-      ['access', access(0)],
-      ['management', redisAddress],
+      [ACCESS, access(0)],
+      [MANAGEMENT, redisAddress],
     ],
   });
   const monitor = container(
-    { service: 'monitor', role: 'monitor', networks: [['management', monitorAddress]] },
+    { service: 'monitor', role: 'monitor', networks: [[MANAGEMENT, monitorAddress]] },
     {
       ...common,
       role: 'monitor',
@@ -181,6 +205,16 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     },
   );
   return { networks, containers: [redis, ...nodes, monitor, ...programs] };
+}
+
+/** The user's choice of sockets, to be passed on to each node. */
+function socketsSetting(): Labels {
+  try {
+    const choice = readSocketsChoice(process.env[SOCKETS_VARIABLE]);
+    return choice === 'auto' ? {} : { [SOCKETS_VARIABLE]: choice };
+  } catch (error) {
+    throw new InputError(messageOf(error), { cause: error });
+  }
 }
 
 function tooLarge({ name }: Topology, reason: string): InputError {

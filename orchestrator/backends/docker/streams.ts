@@ -23,11 +23,12 @@ export interface ExecOptions {
 
 /** Runs a command to its end, however long it takes, and gives its exit code. The engine has to go on answering. */
 export async function execIn(
-  engine: DockerEngine,
+  through: DockerEngine,
   container: string,
   command: readonly string[],
   { stdin, terminal, signal, onStarted, ...outputs }: ExecOptions,
 ): Promise<number> {
+  const engine = through.holding(container);
   const doing = `run ${command[0]} in ${container}`;
   const Tty = terminal !== undefined;
   const attached = { AttachStdin: true, AttachStdout: true, AttachStderr: true };
@@ -85,11 +86,12 @@ export async function execIn(
 
 /** Done when the container has ended. */
 export async function followLog(
-  engine: DockerEngine,
+  through: DockerEngine,
   container: string,
   tail: number | undefined,
   stdout: Writable,
 ): Promise<void> {
+  const engine = through.holding(container);
   const doing = `read the log of ${container}`;
   const stream = (await engine.call(doing, (docker) =>
     docker

@@ -23,6 +23,9 @@ export const formatBlock = ({ first, size }: Block): string =>
 /** The address of a network's nth container. */
 export const addressIn = ({ first }: Block, index: number): string => formatAddress(first + 2 + index);
 
+/** The upper half of a subnet. */
+export const upperHalf = ({ first, size }: Block): Block => ({ first: first + size / 2, size: size / 2 });
+
 /** Undefined for anything but an IPv4 subnet. */
 export function parseBlock(cidr: string): Block | undefined {
   const [text = '', prefix] = cidr.split('/');
@@ -66,8 +69,9 @@ export class Subnets {
     return new Subnets(POOL.size / 2 + randomInt(256) * 256, [...taken]);
   }
 
-  take(containers: number): Block {
-    const size = Math.max(SMALLEST, 2 ** Math.ceil(Math.log2(containers + RESERVED)));
+  /** With `halves` 2, the containers fit in each half. */
+  take(containers: number, halves: 1 | 2 = 1): Block {
+    const size = halves * Math.max(SMALLEST, 2 ** Math.ceil(Math.log2(containers + RESERVED)));
     for (let tried = 0; tried < POOL.size; tried += size) {
       const start = (Math.ceil(this.offset / size) * size) % POOL.size;
       const block = { first: POOL.first + start, size };
