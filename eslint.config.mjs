@@ -10,7 +10,7 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   {
-    files: ['node/**/*.ts', 'orchestrator/**/*.ts', 'examples/**/*.ts', 'bench/**/*.ts'],
+    files: ['node/**/*.ts', 'orchestrator/**/*.{ts,tsx}', 'examples/**/*.ts', 'bench/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

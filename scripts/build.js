@@ -1,4 +1,5 @@
-// Bundles the command (dist/cli.js), the program that runs in containers (dist/node.js) and the API (dist/index.js).
+// Bundles the command (dist/cli.js), the program that runs in containers (dist/node.js), the API (dist/index.js)
+// and the pages (dist/page.js and .css).
 const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { buildSync } = require('esbuild');
@@ -50,6 +51,24 @@ bundle({
   packages: 'external',
   supported: { 'dynamic-import': false },
 });
+
+const page = buildSync({
+  absWorkingDir: root,
+  entryPoints: ['orchestrator/ui/page/main.tsx'],
+  outfile: 'dist/page.js',
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  write: false,
+  metafile: true,
+});
+const pageInputs = Object.keys(page.metafile.inputs);
+inputs.push(...pageInputs);
+// A report travels alone, so the script carries its own notices. A page's policy hashes it with plain line ends.
+const pageNotices = notices(root, pageInputs).replaceAll('*/', '* /').replaceAll('\r', '');
+for (const { path, text } of page.outputFiles)
+  write(path, Buffer.from(path.endsWith('.js') ? `${text}/*\n${pageNotices}*/\n` : text));
+
 write(join(root, 'dist/NOTICES.txt'), Buffer.from(notices(root, inputs)));
 
 // These hold only types, and import only from each other.

@@ -5,12 +5,15 @@ import { plural, quote } from '../input/words';
 import { readYaml } from '../input/yaml';
 import { comparisonCsv, comparisonTable } from '../report/comparison';
 import { printable } from '../report/failure';
+import { htmlComparison } from '../report/html';
 import { toJson } from '../report/json';
 import { readScenario, type Scenario } from '../scenario/load';
 import { whyDockerOnly } from '../scenario/needs';
 import { MAX_SEED } from '../scenario/schema';
 import { protocolOfFlag } from '../topology/protocols';
-import { note, print } from './io';
+import type { History } from '../ui/model';
+import { note, print, STANDARD_OUTPUT, writeOutput } from './io';
+import { checkReports } from './reports';
 import { abortOnSignals } from './signals';
 
 export interface CompareOptions {
@@ -21,6 +24,7 @@ export interface CompareOptions {
   readonly backend?: string;
   readonly json?: boolean;
   readonly csv?: boolean;
+  readonly html?: string;
 }
 
 export async function compare(file: string, options: CompareOptions): Promise<number> {
@@ -28,6 +32,12 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
     const why = 'it looks at every table between any two events, which only the simulator allows';
     throw new InputError(`compare runs on sim: ${why}; "run --protocol" takes either backend`);
   }
+  const { html } = options;
+  if (html === STANDARD_OUTPUT && (options.json || options.csv))
+    throw new InputError(
+      `--html and --${options.json ? 'json' : 'csv'} cannot both write to standard output`,
+    );
+  checkReports({ html });
   const names = options.protocols.split(',').map((name) => name.trim());
   const twice = names.find((name, index) => names.indexOf(name) !== index);
   if (twice !== undefined) throw new InputError(`--protocols: ${quote(twice)} is listed twice`);
@@ -43,19 +53,25 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
 
   const signal = abortOnSignals();
   const summaries: Summary[] = [];
+  const histories: History[] = [];
   for (const [protocol, scenario] of scenarios) {
     note(`${printable(protocol)}: ${plural(seeds.length, 'run')} on sim`);
     for (const text of scenario.topology.notes) note(`  ${text}`);
     const runs: Measurement[] = [];
-    for (const seed of seeds)
-      runs.push(await measure(scenario, seed, { resolutionMs: options.resolution, signal }));
+    for (const seed of seeds) {
+      const isCharted = html !== undefined && runs.length === 0;
+      const onHistory = isCharted ? (history: History) => histories.push(history) : undefined;
+      runs.push(await measure(scenario, seed, { resolutionMs: options.resolution, signal, onHistory }));
+    }
     summaries.push(summarize(protocol, runs));
     const failed = new Set(runs.flatMap((run) => run.failed));
     if (failed.size > 0)
       note(`  steps failed, and the runs went on: line ${[...failed].sort((a, b) => a - b).join(', ')}`);
   }
   if (options.json) print(toJson({ format: 1, scenario: title, file, seeds, protocols: summaries }));
-  else print(options.csv ? comparisonCsv(summaries) : comparisonTable(summaries));
+  else if (html !== STANDARD_OUTPUT)
+    print(options.csv ? comparisonCsv(summaries) : comparisonTable(summaries));
+  if (html !== undefined) writeOutput(html, htmlComparison(title, seeds, summaries, histories));
   return EXIT.passed;
 }
 

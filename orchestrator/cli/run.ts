@@ -13,19 +13,18 @@ import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
 import { Mirror } from '../store/mirror';
 import { protocolOfFlag } from '../topology/protocols';
+import type { Follower } from '../ui/follower';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
 import type { Recorder, Recording, RecordingOptions } from './capture/recording';
-import { looksLikeInput, noteScenario, readAll } from './files';
-import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from './io';
-import { openReports, type Reports } from './reports';
+import { noteScenario, readAll } from './files';
+import { checkFolder, note, STANDARD_OUTPUT } from './io';
+import { checkReports, openReports, type ReportFiles, type Reports } from './reports';
 import { saveLogs } from './saved-logs';
 import { abortOnSignals } from './signals';
 
-export interface RunOptions extends BackendOptions, RecordingOptions {
+export interface RunOptions extends BackendOptions, RecordingOptions, ReportFiles {
   readonly seed?: number;
   readonly protocol?: string;
-  readonly json?: string;
-  readonly junit?: string;
   readonly redis?: string;
   readonly logs?: string;
 }
@@ -39,13 +38,12 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
   if (options.backend === 'sim' && dockerOnly) throw new InputError(dockerOnly);
   scenarios.forEach(noteScenario);
   const signal = abortOnSignals();
-  const { json, junit } = options;
-  const out = [json, junit].includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
+  const files = [options.json, options.junit, options.html].flatMap((file) => file ?? []);
+  const out = files.includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
   const live = new LiveReport(out);
   let recorder: Recorder | undefined;
   if (options.pcap !== undefined || options.trace || options.management) {
     const { prepareRecorder } = await import('./capture/recording.js');
-    const files = [json, junit].flatMap((file) => file ?? []);
     recorder = prepareRecorder(options, scenarios, files, out, signal);
   }
 
@@ -160,12 +158,17 @@ async function runInLab(
   recording: Recording | undefined,
 ): Promise<void> {
   const { scenario, seed } = result;
+  const pages = options.html === undefined ? undefined : await import('../report/html.js');
+  let follower: Follower | undefined;
   const observer: Observer = {
+    onSession: (session) => (follower = pages && new pages.Follower(session)),
+    onChange: () => follower?.expectChange(),
     // A trace would run into the line of a step in progress.
     onStepBegin: options.trace ? undefined : (text, startMs) => live.stepBegin(text, startMs),
     onStep(step: StepResult) {
       result.steps.push(step);
       live.step(step);
+      follower?.onStep(step);
     },
     onSamples: mirror && ((samples) => mirror.write(samples, lab)),
   };
@@ -184,33 +187,24 @@ async function runInLab(
   result.error = undefined;
   await runSteps(scenario, lab, observer).then((passed) => (result.passed = passed), fail);
   live.end(result);
-  await Promise.resolve().then(reports.save).catch(fail);
+  const report = async (): Promise<void> => {
+    if (follower) result.replay = pages?.packReplay(scenario, await follower.end());
+    reports.save();
+  };
+  await report().catch(fail);
   if (!result.passed) await save(() => lab.logs());
   await close(signal.aborted).catch(fail);
   // A clean-up that fails must not hide what ended the run.
   if (errors.length > 0) throw errors.length === 1 ? errors[0] : new EnvironmentError(result.error);
 }
 
-function checkOptions(
-  { json, junit, keep, backend, injector, logs }: RunOptions,
-  scenarios: readonly Scenario[],
-): void {
+function checkOptions(options: RunOptions, scenarios: readonly Scenario[]): void {
+  const { keep, backend, injector, logs } = options;
   if (injector === 'netem' && backend === 'sim')
     throw new InputError('--injector netem needs docker: the simulator has no kernel');
   if (logs !== undefined) checkFolder('--logs', logs);
   if (keep && backend === 'sim')
     throw new InputError('--keep needs docker: a simulated lab ends with its run');
   if (keep && scenarios.length > 1) throw new InputError('--keep takes one scenario');
-  if (json === STANDARD_OUTPUT && junit === STANDARD_OUTPUT) {
-    throw new InputError('--json and --junit cannot both write to standard output');
-  }
-  // `run --json *.yaml` would otherwise write the report over the first scenario.
-  for (const [flag, file] of Object.entries({ json, junit })) {
-    if (file === undefined || !looksLikeInput(file)) continue;
-    throw new InputError(
-      `--${flag} ${file}: that looks like a scenario or topology; name the report's file, or -`,
-    );
-  }
-  if (json !== undefined) checkOutput('--json', json, []);
-  if (junit !== undefined) checkOutput('--junit', junit, json === undefined ? [] : [json]);
+  checkReports(options);
 }

@@ -11,6 +11,8 @@ import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
 import { slowestEchoMs } from '../topology/timing';
 import { lookUp } from '../topology/topology';
+import { Follower } from '../ui/follower';
+import type { History } from '../ui/model';
 import { Meter, type Change } from './meter';
 
 /** Once the last fault has ended, a run goes on until the tables have been right for so many echo intervals, or to the limit. */
@@ -33,10 +35,17 @@ export interface Measurement {
   readonly failed: readonly number[];
 }
 
+interface MeasureOptions {
+  readonly resolutionMs?: number;
+  readonly signal?: AbortSignal;
+  /** With it, the run is also recorded for charts. */
+  readonly onHistory?: (history: History) => void;
+}
+
 export async function measure(
   scenario: Scenario,
   seed: number,
-  { resolutionMs, signal }: { readonly resolutionMs?: number; readonly signal?: AbortSignal } = {},
+  { resolutionMs, signal, onHistory }: MeasureOptions = {},
 ): Promise<Measurement> {
   const { topology } = scenario;
   const echoMs = slowestEchoMs(topology);
@@ -44,19 +53,25 @@ export async function measure(
   /** The line of each fault's step, by its id. */
   const lines = new Map<number, number>();
   let currentLine = 0;
-  const session = new Session(topology, lab, (text, entry) =>
-    meter.begin(text, entry ? lines.get(entry.id) : currentLine),
-  );
+  const session = new Session(topology, lab, (text, entry) => {
+    meter.begin(text, entry ? lines.get(entry.id) : currentLine);
+    follower?.expectChange();
+  });
+  const follower: Follower | undefined = onHistory && new Follower(session);
   const meter: Meter = new Meter(lab, session, resolutionMs ?? echoMs / LOOKS_AN_ECHO);
   meter.begin('start');
 
   const failed: number[] = [];
   const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
     currentLine = line;
+    follower?.expectChange();
     if (isFault(action)) lines.set(session.keeper.book.lastId + 1, line);
     if (isFault(action) || ['heal', ...REVIVALS].includes(action.kind)) meter.begin(text, line);
   });
-  for await (const { passed, line } of steps) if (!passed) failed.push(line);
+  for await (const step of steps) {
+    if (!step.passed) failed.push(step.line);
+    follower?.onStep(step);
+  }
   while (session.keeper.book.entries.some(endsByItself))
     await session.keeper.passUntil(nextDueMs(session.keeper.book));
   const lastStepMs = lab.now();
@@ -66,6 +81,7 @@ export async function measure(
   }
   meter.close();
   lab.onActivity = undefined;
+  if (follower) onHistory?.(await follower.end());
 
   const samples = await session.sampleAll();
   const figures = {

@@ -1,26 +1,29 @@
 // A comparison of protocols, as a table and as CSV.
 import { FIGURES, labelOf, type Convergence, type Spread, type Summary } from '../compare/summary';
+import type { Figure } from '../ui/model';
 import { printable } from './failure';
 import { table } from './table';
 
-const seconds = ({ mean }: Spread): string => `${(mean / 1000).toFixed(2)}s`;
-const whole = ({ mean }: Spread): string => mean.toFixed(0);
+type Cell = Figure['cells'][number];
 
-function describeConvergence(change: Convergence | undefined): string {
-  if (change === undefined) return '-';
+const seconds = (spread: Spread): Cell => ({ text: `${(spread.mean / 1000).toFixed(2)}s`, spread });
+const whole = (spread: Spread): Cell => ({ text: spread.mean.toFixed(0), spread });
+
+function describeConvergence(change: Convergence | undefined): Cell {
+  if (change === undefined) return { text: '-' };
   const { convergeMs, times, unconverged } = change;
-  if (convergeMs === null) return 'never';
-  return seconds(convergeMs) + (unconverged > 0 ? ` (${times - unconverged}/${times})` : '');
+  if (convergeMs === null) return { text: 'never' };
+  const share = unconverged > 0 ? ` (${times - unconverged}/${times})` : '';
+  return { text: seconds(convergeMs).text + share, spread: convergeMs };
 }
 
-/** A column a protocol, of means. */
-export function comparisonTable(summaries: readonly Summary[]): string {
-  const row = (label: string, cell: (summary: Summary) => string): string[] => [
+export function comparisonFigures(summaries: readonly Summary[]): Figure[] {
+  const row = (label: string, cell: (summary: Summary) => Cell): Figure => ({
     label,
-    ...summaries.map(cell),
-  ];
+    cells: summaries.map(cell),
+  });
   const labels = new Set(summaries.flatMap(({ changes }) => changes.map(labelOf)));
-  const rows = [
+  return [
     ...[...labels].map((label) =>
       row(`converged after ${label}`, ({ changes }) =>
         describeConvergence(changes.find((change) => labelOf(change) === label)),
@@ -33,8 +36,16 @@ export function comparisonTable(summaries: readonly Summary[]): string {
     row('datagrams lost', ({ lost }) => whole(lost)),
     row('time looping', ({ loopingMs }) => seconds(loopingMs)),
     row('length of the run', ({ durationMs }) => seconds(durationMs)),
-    row('runs in which a step failed', ({ failedRuns, runs }) => `${failedRuns}/${runs.length}`),
+    row('runs in which a step failed', ({ failedRuns, runs }) => ({ text: `${failedRuns}/${runs.length}` })),
   ];
+}
+
+/** A column a protocol, of means. */
+export function comparisonTable(summaries: readonly Summary[]): string {
+  const rows = comparisonFigures(summaries).map(({ label, cells }) => [
+    label,
+    ...cells.map(({ text }) => text),
+  ]);
   const head = ['MEAN', ...summaries.map(({ protocol }) => printable(protocol))];
   return table(
     head,

@@ -9,18 +9,22 @@ export const printable = (text: string): string => text.replace(/\p{Cc}/gu, '\uf
 const shellWord = (text: string): string =>
   /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 
+export const verdictOf = ({ passed, error }: ScenarioResult): 'PASS' | 'FAIL' | 'ERROR' =>
+  passed ? 'PASS' : error === undefined ? 'FAIL' : 'ERROR';
+
+/** The command that runs it again. */
+export const commandOf = ({ scenario, backend, injector, seed }: ScenarioResult): string =>
+  `catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}${scenario.protocol ? ` --protocol ${shellWord(scenario.protocol)}` : ''}${backend === 'sim' ? '' : ` --injector ${injector}`}`;
+
 /** The account of a failed step: where, what was expected, what was seen, and what led to it. */
-export function describeFailure(
-  { scenario, backend, injector, seed }: ScenarioResult,
-  step: StepResult,
-): string {
+export function describeFailure(result: ScenarioResult, step: StepResult): string {
   const events = (step.events ?? []).map(({ atMs, text }) => `  ${formatClock(atMs)}  ${text}`);
   return [
-    `${scenario.file}:${step.line}: ${step.text}`,
+    `${result.scenario.file}:${step.line}: ${step.text}`,
     `  expected: ${step.expected}`,
     `  seen:     ${step.seen}`,
     ...(events.length > 0 ? ['  last events:', ...events] : []),
-    `  run it again: catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}${scenario.protocol ? ` --protocol ${shellWord(scenario.protocol)}` : ''}${backend === 'sim' ? '' : ` --injector ${injector}`}`,
+    `  run it again: ${commandOf(result)}`,
   ]
     .map(printable)
     .join('\n');

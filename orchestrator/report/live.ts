@@ -2,7 +2,7 @@ import { createColors } from 'picocolors';
 import { plural } from '../input/words';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
-import { describeFailure, formatClock, printable } from './failure';
+import { describeFailure, formatClock, printable, verdictOf } from './failure';
 import type { ScenarioResult } from './result';
 
 const ERASE_LINE = '\r\x1b[K';
@@ -41,7 +41,7 @@ export class LiveReport {
 
   end(result: ScenarioResult): void {
     const { green, red } = this.colors;
-    const { scenario, steps, passed, error } = result;
+    const { scenario, steps, passed } = result;
     const name = printable(scenario.name);
     const failed = steps.find((step) => !step.passed);
     if (failed) this.print(`\n${describeFailure(result, failed)}\n`);
@@ -52,7 +52,7 @@ export class LiveReport {
         : 'it has no expectation';
       this.print(`${green('PASS')} ${name}: ${summary}`);
     } else {
-      this.print(`${red(error === undefined ? 'FAIL' : 'ERROR')} ${name}`);
+      this.print(`${red(verdictOf(result))} ${name}`);
     }
   }
 

@@ -16,4 +16,6 @@ export interface ScenarioResult {
   error?: string;
   /** The folder that holds its nodes' logs, if it did not pass. */
   logs?: string;
+  /** What `--html` has recorded of it, packed. */
+  replay?: string;
 }

@@ -24,6 +24,10 @@ export interface StepResult extends Partial<Judgement> {
 }
 
 export interface Observer {
+  /** Called before the first step. */
+  onSession?(session: Session): void;
+  /** Called just before a step, or the passing of time, does something to the lab. */
+  onChange?(): void;
   onStepBegin?(text: string, startMs: number): void;
   onStep(result: StepResult): void;
   /** Called with every node's sample after each step. */
@@ -35,8 +39,10 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
   const log: LoggedEvent[] = [];
   const note = (text: string): void => {
     if (log.push({ atMs: lab.now(), text }) > LAST_EVENTS) log.shift();
+    observer.onChange?.();
   };
   const session = new Session(scenario.topology, lab, note);
+  observer.onSession?.(session);
   for await (const result of stepsOf(scenario, session, (text, startMs, { action }) => {
     observer.onStepBegin?.(text, startMs);
     if (action.kind !== 'expect' && action.kind !== 'wait') note(text);

@@ -1,4 +1,10 @@
 import type { Command } from 'commander';
 import type { Finish } from '../options';
 
-export function addUiCommands(_program: Command, _finish: Finish): void {}
+/** Adds `ui`, and the flags by which `run` and `compare` write a page. */
+export function addUiCommands(program: Command, _finish: Finish): void {
+  const command = (name: string): Command | undefined =>
+    program.commands.find((each) => each.name() === name);
+  command('run')?.option('--html <file>', 'write a page that replays the run; - for standard output');
+  command('compare')?.option('--html <file>', 'write a page of charts; - for standard output');
+}

@@ -1,0 +1,99 @@
+// The reports of `run --html` and `compare --html`.
+import { gzipSync } from 'node:zlib';
+import type { Summary } from '../compare/summary';
+import { roundMs } from '../input/quantity';
+import type { Scenario } from '../scenario/load';
+import { ownerOf } from '../scenario/references';
+import type { Action } from '../scenario/schema';
+import { renderPage } from '../ui/html';
+import type { History, Replay, ScenarioView, Series } from '../ui/model';
+import { pictureOf } from '../ui/picture';
+import { comparisonFigures, comparisonTable } from './comparison';
+import { commandOf, describeFailure, verdictOf } from './failure';
+import type { ScenarioResult } from './result';
+
+export { Follower } from '../ui/follower';
+
+export function packReplay({ topology }: Scenario, history: History): string {
+  return gzipSync(JSON.stringify({ picture: pictureOf(topology), history } satisfies Replay)).toString(
+    'base64',
+  );
+}
+
+export function htmlReport(results: readonly ScenarioResult[]): string {
+  const passed = results.filter((result) => result.passed).length;
+  const [only] = results;
+  const title =
+    only && results.length === 1
+      ? `${verdictOf(only)} ${only.scenario.name}`
+      : `${passed === results.length ? 'PASS' : 'FAIL'} ${passed} of ${results.length} scenarios passed`;
+  const summary = results.flatMap((result) => [
+    `${verdictOf(result)} ${result.scenario.name}`,
+    ...result.steps.filter((step) => !step.passed).map((step) => describeFailure(result, step)),
+    ...(result.error === undefined ? [] : [result.error]),
+  ]);
+  return renderPage(title, summary.join('\n'), { kind: 'report', scenarios: results.map(viewOf) }).html;
+}
+
+export function htmlComparison(
+  name: string,
+  seeds: readonly number[],
+  summaries: readonly Summary[],
+  series: readonly Series[],
+): string {
+  const protocols = series.map(({ points, pointMs, events }, index) => ({
+    name: summaries[index]?.protocol ?? '',
+    series: { points, pointMs, events: events.filter(({ kind }) => kind === 'fault' || kind === 'heal') },
+  }));
+  const figures = comparisonFigures(summaries);
+  return renderPage(`${name}: protocols compared`, comparisonTable(summaries), {
+    kind: 'comparison',
+    name,
+    seeds,
+    figures,
+    protocols,
+  }).html;
+}
+
+function viewOf(result: ScenarioResult): ScenarioView {
+  const { scenario, backend, injector, seed, error, steps, replay } = result;
+  return {
+    name: scenario.name,
+    file: scenario.file,
+    setting: [backend, backend === 'docker' && `injector ${injector}`, `seed ${seed}`, scenario.protocol]
+      .filter(Boolean)
+      .join(' · '),
+    verdict: verdictOf(result),
+    error,
+    command: commandOf(result),
+    steps: steps.map(({ line, text, passed, startMs, tookMs, expected, seen }) => ({
+      line,
+      text,
+      passed,
+      endMs: roundMs(startMs + tookMs),
+      expected,
+      seen,
+    })),
+    stepsNotRun: scenario.steps.length - steps.length,
+    toward: netOfInterest(result),
+    replay,
+  };
+}
+
+/** The net that the failed step speaks of; or else the first that any step does. */
+function netOfInterest({
+  scenario: { topology, steps },
+  steps: results,
+}: ScenarioResult): string | undefined {
+  const netOf = (action: Action): string | undefined => {
+    const subject = action.kind === 'expect' ? action.expectation : action;
+    if (subject.kind === 'route' || subject.kind === 'unreachable') return subject.to;
+    if (subject.kind !== 'ping' && subject.kind !== 'send') return undefined;
+    const attachments = ownerOf(topology, subject.to)?.attachments;
+    return (attachments?.find(({ address }) => address === subject.to) ?? attachments?.[0])?.net.name;
+  };
+  const failed = results.findIndex(({ passed }) => !passed);
+  const { net } = (results[failed]?.observed ?? {}) as { net?: string };
+  const named = steps.map(({ action }) => netOf(action));
+  return [net, named[failed], ...named].find((each) => each !== undefined && topology.nets.has(each));
+}

@@ -1,0 +1,18 @@
+import 'uplot/dist/uPlot.min.css';
+import './page.css';
+import { render } from 'preact';
+import type { PageData } from '../model';
+import { Comparison } from './comparison';
+import { Report } from './report';
+import { Themed } from './theme';
+
+const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as PageData;
+
+render(
+  <Themed>
+    {data.kind === 'report' && <Report {...data} />}
+    {data.kind === 'comparison' && <Comparison {...data} />}
+  </Themed>,
+  document.body.appendChild(document.createElement('div')),
+);
+document.getElementById('summary')?.remove();
