@@ -83,7 +83,10 @@ function describe(error: unknown, { map }: Bundle): string {
 
 let watchdog: { readonly script: Script; readonly context: { action?: () => unknown } } | undefined;
 
+let isWatched = false;
+
 function withinLimit<T>(action: () => T): T {
+  if (isWatched) return action();
   watchdog ??= { script: new Script('action()'), context: createContext({}) };
   watchdog.context.action = action;
   return watchdog.script.runInContext(watchdog.context, {
@@ -92,14 +95,39 @@ function withinLimit<T>(action: () => T): T {
   }) as T;
 }
 
+export const isOvertime = (error: unknown): boolean =>
+  (error as { code?: unknown } | null)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+
+/**
+ * Puts all the calls that `work` makes before it returns under one limit, as each limit costs a thread. An error
+ * that `isOvertime` then blames no one call, and leaves the work broken off anywhere.
+ */
+export function underOneLimit<T>(work: () => T): T {
+  try {
+    return withinLimit(() => {
+      isWatched = true;
+      return work();
+    });
+  } finally {
+    isWatched = false;
+  }
+}
+
+/** The last that was loaded. Each gateway evaluates it afresh, but need not compile it again. */
+let compiled:
+  | { readonly packed: string; readonly bundle: Bundle; evaluate?: ReturnType<typeof compileFunction> }
+  | undefined;
+
 export function pluginLoader(log: (text: string) => void): PluginLoader {
   return ({ name, bundle: packed }, gateway, random) => {
-    const bundle = unpackBundle(packed);
+    const own = (compiled =
+      compiled?.packed === packed ? compiled : { packed, bundle: unpackBundle(packed) });
+    const { bundle } = own;
     const call = <T>(action: () => T): T => {
       try {
         return withinLimit(action);
       } catch (error) {
-        const isLate = (error as { code?: unknown } | null)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+        const isLate = isOvertime(error);
         const what = isLate ? `did not return in ${CALL_LIMIT_MS / 1000}s` : 'threw';
         const why = isLate ? '' : `: ${describe(error, bundle)}`;
         throw new PluginError(`plug-in ${name} ${what} in gateway ${gateway}${why}`, { cause: error });
@@ -108,8 +136,8 @@ export function pluginLoader(log: (text: string) => void): PluginLoader {
     const protocol = call(() => {
       const module = { exports: {} as { default?: unknown } };
       const scope = { module, exports: module.exports, ...globalsFor(random, log) };
-      const evaluate = compileFunction(bundle.code, Object.keys(scope), { filename: FILE });
-      Reflect.apply(evaluate, undefined, Object.values(scope));
+      own.evaluate ??= compileFunction(bundle.code, Object.keys(scope), { filename: FILE });
+      Reflect.apply(own.evaluate, undefined, Object.values(scope));
       // A CommonJS file that was compiled from a module has its default one level down.
       const exported = module.exports.default as { default?: unknown } | undefined;
       const found = [exported, exported?.default].find((each) => typeof each === 'function');

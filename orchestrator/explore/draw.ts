@@ -11,6 +11,10 @@ const SMALL_BYTES = 32;
 const MAX_SEED = 1_000_000;
 /** The share of runs whose first fault comes while the catenet is still starting. */
 const COLD = 0.15;
+/** The share of runs whose faults come amid loss, which is too light to take most neighbors down. */
+const STORMY = 0.25;
+const STORM_NETS = 6;
+const STORM_LOSSES = [10, 20, 30];
 const LOSSES = [20, 50, 70, 90];
 /** So many draws of a partition may touch what is spared, before another fault is taken instead. */
 const PARTITION_TRIES = 8;
@@ -56,12 +60,34 @@ export class Planner {
   planOf(run: number): Plan {
     const { timing, seed, maxFaults } = this.search;
     this.random = seededRandom(seed, 'run', run);
+    const blows = Array.from({ length: 1 + this.below(maxFaults) }, () => this.blow()).flat();
+    const isStormy = this.kinds.includes('loss') && this.chance(STORMY);
     return {
       seed: 1 + this.below(MAX_SEED),
       startMs: this.chance(COLD) ? Math.round(this.random() * timing.calmMs) : timing.calmMs,
       flows: this.ends.length < 2 ? [] : Array.from({ length: FLOWS }, () => this.flow()),
-      blows: Array.from({ length: 1 + this.below(maxFaults) }, () => this.blow()).flat(),
+      blows: isStormy ? [...this.storm(blows), ...blows] : blows,
     };
+  }
+
+  /** Loss on several nets, for as long as the other faults take. One loss by itself seldom meets an update that matters. */
+  private storm(blows: readonly Blow[]): Blow[] {
+    const { timing, spared } = this.search;
+    const forMs = blows
+      .slice(0, -1)
+      .reduce((total, { gapMs }) => total + gapMs, timing.calmMs + timing.echoMs);
+    const loss = this.pick(STORM_LOSSES);
+    const struck = new Map(
+      Array.from({ length: STORM_NETS }, () => this.pick(this.sites)).map((site) => [site.net, site.node]),
+    );
+    return [...struck].map(([net, node]) => {
+      const isWhole = ![...net.members.keys()].some((member) => spared.has(member));
+      return {
+        action: { kind: 'impair', net: net.name, node: isWhole ? undefined : node, loss } as Blow['action'],
+        forMs,
+        gapMs: 0,
+      };
+    });
   }
 
   private flow(): Flow {

@@ -92,6 +92,9 @@ export function* harsher(plan: Plan, { echoMs, calmMs }: Timing): Generator<Plan
       yield withBlow(plan, index, { ...blow, gapMs: ms });
     if (action.kind === 'kill' && forMs !== undefined)
       yield withBlow(plan, index, { action: { kind: 'restart', nodes: action.nodes }, gapMs });
+    // A cut that is too short to be noticed loses for certain what a loss only may.
+    if (action.kind === 'impair')
+      yield withBlow(plan, index, { action: cutAt(action), forMs: echoMs, gapMs: 0 });
     for (const loss of action.kind === 'impair' && action.loss ? [30, 50, 70] : [])
       yield withBlow(plan, index, { ...blow, action: { ...action, loss } as Blow['action'] });
   }

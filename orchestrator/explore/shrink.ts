@@ -37,6 +37,7 @@ export class Shrinker {
     for (let round = 0; round < HARDENING_ROUNDS && sureness < SHAKES; round++) {
       const before = sureness;
       for (const candidate of harsher(this.plan, this.search.timing)) {
+        if (!this.isSound(candidate)) continue;
         const measured = await this.measure(candidate, sureness + 1);
         const failing = measured > sureness && (await this.reseeded(candidate, SHAKES));
         if (failing) [this.plan, sureness] = [failing, measured];

@@ -1,4 +1,5 @@
 // Runs one plan on the simulator, by the same steps and expectations as `run`.
+import { isOvertime, underOneLimit } from '../../node/runtime/plugin';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
 import { GlancingLab } from './glancing';
@@ -12,17 +13,25 @@ export interface Failure {
   readonly seen: string;
 }
 
+/** It times a plug-in's calls by the batch. If one takes too long, the run has to be made again to see which. */
+class HastyLab extends GlancingLab {
+  override sleepUntil(ms: number): Promise<void> {
+    return underOneLimit(() => super.sleepUntil(ms));
+  }
+}
+
 export async function tryPlan(
   search: Search,
   plan: Plan,
   only?: Check,
   signal?: AbortSignal,
+  Lab = [...search.topology.gateways.values()].some(({ plugin }) => plugin) ? HastyLab : GlancingLab,
 ): Promise<Failure | undefined> {
   const { topology } = search;
   const steps = stepsOfPlan(search, plan, only);
   let index = 0;
   try {
-    const session = new Session(topology, new GlancingLab(topology, plan.seed, signal));
+    const session = new Session(topology, new Lab(topology, plan.seed, signal));
     for await (const { passed, seen = '' } of stepsOf(
       { name: '', file: '', topology, seed: plan.seed, steps },
       session,
@@ -34,6 +43,7 @@ export async function tryPlan(
     return undefined;
   } catch (error) {
     signal?.throwIfAborted();
+    if (Lab === HastyLab && isOvertime(error)) return tryPlan(search, plan, only, signal, GlancingLab);
     return { check: 'noThrow', line: 0, seen: error instanceof Error ? error.message : String(error) };
   }
 }

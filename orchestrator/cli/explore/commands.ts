@@ -72,7 +72,12 @@ export function addExploreCommands(program: Command, finish: Finish): void {
         .argParser(someOf('fault', FAULT_CHOICES))
         .default(DEFAULT_FAULTS, 'all but disorder'),
     )
-    .option('--max-faults <n>', 'the most faults in one run', between(1, MAX_FAULTS), 4)
+    .option(
+      '--max-faults <n>',
+      'the most faults in one run, besides a background of loss',
+      between(1, MAX_FAULTS),
+      4,
+    )
     .option('--spare <list>', 'nodes and nets that no fault may touch', wordsOf)
     .option('--keep-going', 'go on after a failure, and count the kinds')
     .option(
