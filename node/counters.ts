@@ -67,8 +67,12 @@ export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded',
 /** Doubles, which are exact up to 2^53 in one run of a node. Reports and totals have 64 bits. */
 export type Counters<Names extends readonly string[]> = Record<Names[number], number>;
 
+const blanks = new WeakMap<readonly string[], object>();
+
 export function zeroed<Names extends readonly string[]>(names: Names): Counters<Names> {
-  return Object.fromEntries(names.map((name) => [name, 0])) as Counters<Names>;
+  // Copying an object is far quicker than building one.
+  if (!blanks.has(names)) blanks.set(names, Object.fromEntries(names.map((name) => [name, 0])));
+  return { ...blanks.get(names) } as Counters<Names>;
 }
 
 export function listed(counters: Readonly<Record<string, number>>): CounterList {

@@ -58,7 +58,11 @@ export class Endpoint implements Timed {
 
   /** Takes a datagram that is addressed to this node, and counts it as consumed or as dropped. */
   receive(datagram: Datagram, iface: number, nowMs: number): void {
-    this.context.counters[this.take(datagram, iface, nowMs)]++;
+    const { counters } = this.context;
+    const fate = this.take(datagram, iface, nowMs);
+    // The usual case has its own line, as a counter is slow to find by a name that varies.
+    if (fate === 'consumed') counters.consumed++;
+    else counters[fate]++;
   }
 
   /** Tells a datagram's source what became of it, where RFC 792 and the limit allow. */

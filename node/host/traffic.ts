@@ -39,11 +39,18 @@ export class Traffic implements Timed {
   private readonly sinks = new Map<number, FlowSink>();
   private readonly echoes = new Echoes();
   private readonly traces = new Traces();
+  /** The earliest deadline of the pings and flows, which is asked for far more often than it changes. */
+  private dueMs = Infinity;
 
   /** `send` gives false if the datagram could not leave the node. */
   constructor(private readonly send: (datagram: OwnDatagram) => boolean) {}
 
   obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
+    this.begin(command, nowMs);
+    this.review();
+  }
+
+  private begin(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
     if (command.kind === 'mark') return this.sinks.get(command.id)?.mark();
     if (command.kind === 'hush') return this.sources.forEach((source) => source.end());
     if (command.kind === 'trace') {
@@ -65,6 +72,7 @@ export class Traffic implements Timed {
   onAnswer(answer: IcmpQuery | IcmpErrorMessage, from: Address, nowMs: number): void {
     if (answer.kind !== 'error') this.pings.get(answer.identifier)?.onReply(answer.sequenceNumber, nowMs);
     this.echoes.onAnswer(answer, from, nowMs);
+    this.review();
   }
 
   /** False if it is damaged. */
@@ -86,12 +94,14 @@ export class Traffic implements Timed {
   }
 
   onTime(nowMs: number): void {
+    if (nowMs < this.dueMs) return;
     for (const ping of this.pings.values()) ping.onTime(nowMs);
     for (const source of this.sources.values()) source.onTime(nowMs);
+    this.review();
   }
 
   nextDeadline(): number {
-    return Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
+    return this.dueMs;
   }
 
   report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks' | 'traces'> {
@@ -103,6 +113,10 @@ export class Traffic implements Timed {
       traces: this.traces.report(),
       marks: [...this.sinks.values()].flatMap((sink) => sink.markReport() ?? []),
     };
+  }
+
+  private review(): void {
+    this.dueMs = Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
   }
 }
 

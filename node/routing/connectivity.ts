@@ -53,7 +53,10 @@ export class Connectivity {
   }
 
   private tally(latest: number, answered: boolean): number {
-    return this.answered.slice(-latest).filter((each) => each === answered).length;
+    let count = 0;
+    for (let at = Math.max(0, this.answered.length - latest); at < this.answered.length; at++)
+      if (this.answered[at] === answered) count++;
+    return count;
   }
 }
 

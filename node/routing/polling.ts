@@ -83,7 +83,7 @@ export class Polling implements Timed {
 
   /** Nothing is to be sent on a net that has said that its interface is down. */
   isReady(address: Address): boolean {
-    return !this.unready.has(netOf(address));
+    return this.unready.size === 0 || !this.unready.has(netOf(address));
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {
@@ -108,11 +108,13 @@ export class Polling implements Timed {
         if (this.isReady(polled.address)) this.pollster.poll(polled.address, polled.kind);
       }
     }
+    if (this.recovering.size === 0) return;
     for (const [polled, upMs] of this.recovering) if (nowMs >= upMs) this.enter(polled, 'up', nowMs);
   }
 
   nextDeadline(): number {
-    return Math.min(this.timer.deadline, ...this.recovering.values());
+    const { deadline } = this.timer;
+    return this.recovering.size === 0 ? deadline : Math.min(deadline, ...this.recovering.values());
   }
 
   private add(kind: Polled['kind'], address: Address, rule: Pick<Timers, 'down' | 'up'>): void {

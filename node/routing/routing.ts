@@ -68,6 +68,8 @@ export interface Routing extends Timed {
   takesTurns?(net: Net): boolean;
   /** Reachable nets only. */
   routes(): RouteReport[];
+  /** One of `routes`, for a protocol that can find it without listing them. It is good until the next event. */
+  routeTo?(net: Net): Omit<RouteReport, 'net'> | undefined;
   interfaceState(iface: number): string;
   neighborState(address: Address): string;
   /** Shown each datagram before the gateway routes it, and gives it as it is to go on. */

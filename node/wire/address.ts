@@ -26,11 +26,23 @@ export function formatNet(net: Net): string {
   return formatAddress(net).split('.', netBytes(net)).join('.');
 }
 
+const ZERO = '0'.charCodeAt(0);
+
 /** Four decimal bytes, or undefined. */
 export function parseAddress(text: string): Address | undefined {
-  if (!/^\d{1,3}(\.\d{1,3}){3}$/.test(text)) return undefined;
-  const bytes = text.split('.').map(Number);
-  return bytes.some((byte) => byte > 255) ? undefined : bytes.reduce((sum, byte) => sum * 256 + byte);
+  let [address, byte, digits, dots] = [0, 0, 0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - ZERO;
+    if (text[at] === '.' && digits > 0) {
+      address = address * 256 + byte;
+      byte = digits = 0;
+      dots++;
+    } else {
+      byte = byte * 10 + digit;
+      if (digit < 0 || digit > 9 || ++digits > 3 || byte > 255) return undefined;
+    }
+  }
+  return dots === 3 && digits > 0 ? address * 256 + byte : undefined;
 }
 
 /** For text that has been validated already. */

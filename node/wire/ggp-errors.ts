@@ -13,7 +13,7 @@ export type GgpError = keyof typeof ERRORS;
 export const GGP_ERRORS = Object.keys(ERRORS) as GgpError[];
 
 export const isGgpError = ({ protocol, payload }: Datagram): boolean =>
-  protocol === PROTOCOL.ggp && GGP_ERRORS.some((error) => ERRORS[error][0] === payload[0]);
+  protocol === PROTOCOL.ggp && (payload[0] ?? 0) >= ERRORS.netUnreachable[0] && (payload[0] ?? 0) <= ERRORS.redirect[0];
 
 export interface GgpErrorMessage {
   readonly error: GgpError;

@@ -1,16 +1,22 @@
 // The messages of RFC 823 Appendix A.
 import { netBytes, type Address, type Net } from './address';
+import { copyBytes, putU16, u16At, u8At } from './bytes';
 import { accept, reject, type Parsed } from './parsed';
 
 const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
-const KINDS = new Map(
-  Object.entries(GATEWAY_TYPE).map(([kind, type]) => [type as number, kind as Ggp['kind']]),
-);
+const KINDS: (Ggp['kind'] | undefined)[] = Array.from({ length: 256 }, () => undefined);
+for (const [kind, type] of Object.entries(GATEWAY_TYPE)) KINDS[type] = kind as Ggp['kind'];
 const SHORT_BYTES = 4;
 export const UPDATE_HEAD_BYTES = 6;
 const GROUP_HEAD_BYTES = 2;
 /** Both the groups of an update and the nets of a group are counted in one byte. */
 export const MAX_COUNT = 255;
+
+/** Our own probes never vary, and are most of all messages. */
+const NO_REMAINDER = Buffer.alloc(SHORT_BYTES - 1);
+const ECHO = Buffer.of(GATEWAY_TYPE.echo, 0, 0, 0);
+const ECHO_REPLY = Buffer.of(GATEWAY_TYPE['echo-reply'], 0, 0, 0);
+const STATUS = Buffer.of(GATEWAY_TYPE.status, 0, 0, 0);
 
 export interface DistanceGroup {
   readonly distance: number;
@@ -37,7 +43,8 @@ export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
 /** How one generation writes its messages. */
 export interface GgpCodec {
-  parse(bytes: Buffer): Parsed<Ggp>;
+  /** `earlier` is the sender's last update: a group that has not changed may be given as the same object. */
+  parse(bytes: Buffer, earlier?: readonly DistanceGroup[]): Parsed<Ggp>;
   emit(message: Ggp): Buffer;
 }
 interface UpdateCodec {
@@ -45,19 +52,21 @@ interface UpdateCodec {
   emit(update: RoutingUpdate): Buffer;
 }
 
-export function parseGgp(bytes: Buffer): Parsed<Ggp> {
+export function parseGgp(bytes: Buffer, earlier?: readonly DistanceGroup[]): Parsed<Ggp> {
   if (bytes.length < SHORT_BYTES) return reject('truncated');
-  const kind = KINDS.get(bytes.readUInt8(0));
+  const kind = KINDS[u8At(bytes, 0)];
   switch (kind) {
     case undefined:
       return reject('unknown-type');
     case 'update':
-      return parseUpdate(bytes);
+      return parseUpdate(bytes, earlier);
     case 'ack':
     case 'nak':
-      return accept({ kind, sequenceNumber: bytes.readUInt16BE(2) });
-    default:
-      return accept({ kind, remainder: bytes.subarray(1) });
+      return accept({ kind, sequenceNumber: u16At(bytes, 2) });
+    default: {
+      const isBare = bytes.length === SHORT_BYTES && bytes[1] === 0 && u16At(bytes, 2) === 0;
+      return accept({ kind, remainder: isBare ? NO_REMAINDER : bytes.subarray(1) });
+    }
   }
 }
 
@@ -72,37 +81,72 @@ export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
   };
 }
 
-function parseUpdate(bytes: Buffer): Parsed<RoutingUpdate> {
+function parseUpdate(bytes: Buffer, earlier: readonly DistanceGroup[] = []): Parsed<RoutingUpdate> {
   if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
   const groups: DistanceGroup[] = [];
   let at = UPDATE_HEAD_BYTES;
-  for (let left = bytes.readUInt8(5); left > 0; left--) {
+  let next = 0;
+  for (let left = u8At(bytes, 5); left > 0; left--) {
     if (at + GROUP_HEAD_BYTES > bytes.length) return reject('truncated');
-    const distance = bytes.readUInt8(at++);
+    const distance = u8At(bytes, at++);
+    const count = u8At(bytes, at++);
+    while (next < earlier.length && (earlier[next]?.distance ?? 0) < distance) next++;
+    const old = next < earlier.length ? earlier[next] : undefined;
+    if (old?.distance === distance) {
+      next++;
+      const end = old.nets.length === count ? endOfSame(bytes, at, old.nets) : -1;
+      if (end >= 0) {
+        groups.push(old);
+        at = end;
+        continue;
+      }
+    }
     const nets: Net[] = [];
-    for (let count = bytes.readUInt8(at++); count > 0; count--) {
-      const size = netBytes((bytes[at] ?? 0) << 24);
+    while (nets.length < count) {
+      const size = netBytes(u8At(bytes, at) << 24);
       if (size === 0) return reject('net-class');
       if (at + size > bytes.length) return reject('truncated');
-      nets.push((bytes.readUIntBE(at, size) << (32 - 8 * size)) >>> 0);
-      at += size;
+      let net = 0;
+      for (let byte = 0; byte < size; byte++) net |= u8At(bytes, at++) << (24 - 8 * byte);
+      nets.push(net >>> 0);
     }
     groups.push({ distance, nets });
   }
-  const needUpdate = bytes.readUInt8(4) !== 0;
-  return accept({ kind: 'update', sequenceNumber: bytes.readUInt16BE(2), needUpdate, groups });
+  return accept({ kind: 'update', sequenceNumber: u16At(bytes, 2), needUpdate: bytes[4] !== 0, groups });
 }
 
+/** Where the numbers of those nets end, if they are what follows `start`; or else -1. */
+function endOfSame(bytes: Buffer, start: number, nets: readonly Net[]): number {
+  let at = start;
+  for (let index = 0; index < nets.length; index++) {
+    const net = (nets[index] ?? 0) | 0;
+    const size = netBytes(net);
+    if (bytes[at] !== net >>> 24) return -1;
+    if (size > 1 && bytes[at + 1] !== ((net >>> 16) & 255)) return -1;
+    if (size > 2 && bytes[at + 2] !== ((net >>> 8) & 255)) return -1;
+    at += size;
+  }
+  return at;
+}
+
+/** The bytes are not to be altered: those of a probe are shared. */
 export function emitGgp(message: Ggp): Buffer {
-  const type = GATEWAY_TYPE[message.kind];
   switch (message.kind) {
     case 'update':
       return emitUpdate(message);
     case 'ack':
-    case 'nak':
-      return Buffer.of(type, 0, message.sequenceNumber >> 8, message.sequenceNumber);
-    default:
-      return Buffer.concat([Buffer.of(type), message.remainder ?? Buffer.alloc(SHORT_BYTES - 1)]);
+    case 'nak': {
+      const bytes = Buffer.allocUnsafe(SHORT_BYTES);
+      bytes[0] = message.kind === 'ack' ? GATEWAY_TYPE.ack : GATEWAY_TYPE.nak;
+      bytes[1] = 0;
+      putU16(bytes, 2, message.sequenceNumber);
+      return bytes;
+    }
+    default: {
+      const { kind, remainder = NO_REMAINDER } = message;
+      if (remainder !== NO_REMAINDER) return Buffer.concat([Buffer.of(GATEWAY_TYPE[kind]), remainder]);
+      return kind === 'echo' ? ECHO : kind === 'status' ? STATUS : ECHO_REPLY;
+    }
   }
 }
 
@@ -116,25 +160,35 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
   );
 }
 
-/** Groups past the 255th are left out. */
+/** Room for the longest update, in which each is put together before its length is known. */
+const draft = new Uint8Array(UPDATE_HEAD_BYTES + MAX_COUNT * (GROUP_HEAD_BYTES + 3 * MAX_COUNT));
+
+/** Groups are split as by `splitGroups`, and those past the 255th are left out. */
 function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
-  const body: number[] = [];
-  const parts = splitGroups(groups).slice(0, MAX_COUNT);
-  for (const { distance, nets } of parts) {
-    body.push(distance, nets.length);
-    for (const net of nets) {
-      for (let byte = 0; byte < netBytes(net); byte++) body.push((net >>> (24 - 8 * byte)) & 255);
+  let at = UPDATE_HEAD_BYTES;
+  let parts = 0;
+  for (const { distance, nets } of groups) {
+    for (let index = 0; index < nets.length && parts < MAX_COUNT; parts++) {
+      const end = Math.min(nets.length, index + MAX_COUNT);
+      draft[at++] = distance;
+      draft[at++] = end - index;
+      for (; index < end; index++) {
+        // What is written beyond the net's own length is written over next.
+        const net = (nets[index] ?? 0) | 0;
+        draft[at] = net >>> 24;
+        draft[at + 1] = net >>> 16;
+        draft[at + 2] = net >>> 8;
+        at += netBytes(net);
+      }
     }
   }
-  const head = [
-    GATEWAY_TYPE.update,
-    0,
-    sequenceNumber >> 8,
-    sequenceNumber & 255,
-    Number(needUpdate),
-    parts.length,
-  ];
-  return Buffer.from(head.concat(body));
+  draft[0] = GATEWAY_TYPE.update;
+  putU16(draft, 2, sequenceNumber);
+  draft[4] = Number(needUpdate);
+  draft[5] = parts;
+  const bytes = Buffer.allocUnsafe(at);
+  copyBytes(draft, at, bytes, 0);
+  return bytes;
 }
 
 /** The most groups and bytes that an update about these nets can take, at so many different distances. */

@@ -68,9 +68,10 @@ export function readAid({
   fragmentOffset,
 }: Datagram): DebuggingAid | undefined {
   if (protocol !== PROTOCOL.ggp || fragmentOffset > 0 || payload.length < IEN30_HEAD_BYTES) return undefined;
-  const kind = (['trace', 'source-addressed'] as const).find((each) => TYPE[each] === payload[0]);
+  if (payload[0] !== TYPE.trace && payload[0] !== TYPE['source-addressed']) return undefined;
+  const kind = payload[0] === TYPE.trace ? 'trace' : 'source-addressed';
   const at = payload.readUInt16BE(2) - headerBytes;
-  if (kind === undefined || at < IEN30_HEAD_BYTES) return undefined;
+  if (at < IEN30_HEAD_BYTES) return undefined;
   const nextAt = at + ADDRESS_BYTES <= payload.length ? at : undefined;
   return { kind, nextAt, passed: payload.subarray(IEN30_HEAD_BYTES, at) };
 }

@@ -1,4 +1,5 @@
 import type { Address } from './address';
+import { copyBytes, putU16, putU32, u16At, u32At, u8At } from './bytes';
 import { checksum, seal } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -46,46 +47,45 @@ export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
   if (first >> 4 !== 4) return reject('version');
   const headerBytes = (first & 15) * 4;
   if (headerBytes < IP_HEADER_BYTES || headerBytes > bytes.length) return reject('header-length');
-  const totalBytes = bytes.readUInt16BE(2);
+  const totalBytes = u16At(bytes, 2);
   if (totalBytes < headerBytes || totalBytes > bytes.length) return reject('message-length');
   if (checksum(bytes, headerBytes) !== 0) return reject('checksum');
-  const ttl = bytes.readUInt8(TTL_AT);
+  const ttl = u8At(bytes, TTL_AT);
   if (ttl === 0) return reject('ttl');
-  const flags = bytes.readUInt16BE(6);
+  const flags = u16At(bytes, 6);
   return accept({
-    typeOfService: bytes.readUInt8(1),
-    identification: bytes.readUInt16BE(4),
+    typeOfService: u8At(bytes, 1),
+    identification: u16At(bytes, 4),
     dontFragment: (flags & DONT_FRAGMENT) !== 0,
     moreFragments: (flags & MORE_FRAGMENTS) !== 0,
     fragmentOffset: flags & FRAGMENT_OFFSET,
     ttl,
-    protocol: bytes.readUInt8(9),
-    source: bytes.readUInt32BE(12),
-    destination: bytes.readUInt32BE(16),
+    protocol: u8At(bytes, 9),
+    source: u32At(bytes, 12),
+    destination: u32At(bytes, 16),
     headerBytes,
     payload: bytes.subarray(headerBytes, totalBytes),
-    bytes: bytes.subarray(0, totalBytes),
+    bytes: totalBytes === bytes.length ? bytes : bytes.subarray(0, totalBytes),
   });
 }
 
 export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   const { options, payload, dontFragment, moreFragments, fragmentOffset = 0 } = datagram;
   const headerBytes = IP_HEADER_BYTES + 4 * Math.ceil((options?.length ?? 0) / 4);
-  const bytes = Buffer.alloc(headerBytes + payload.length);
-  bytes.writeUInt8(0x40 | (headerBytes / 4), 0);
-  bytes.writeUInt8(datagram.typeOfService ?? 0, 1);
-  bytes.writeUInt16BE(bytes.length, 2);
-  bytes.writeUInt16BE(datagram.identification ?? 0, 4);
-  bytes.writeUInt16BE(
-    (dontFragment ? DONT_FRAGMENT : 0) | (moreFragments ? MORE_FRAGMENTS : 0) | fragmentOffset,
-    6,
-  );
-  bytes.writeUInt8(datagram.ttl ?? DEFAULT_TTL, TTL_AT);
-  bytes.writeUInt8(datagram.protocol, 9);
-  bytes.writeUInt32BE(datagram.source, 12);
-  bytes.writeUInt32BE(datagram.destination, 16);
-  options?.copy(bytes, IP_HEADER_BYTES);
-  payload.copy(bytes, headerBytes);
+  const totalBytes = headerBytes + payload.length;
+  if (totalBytes > MAX_DATAGRAM_BYTES) throw new RangeError(`a datagram of ${totalBytes} bytes`);
+  const bytes = Buffer.allocUnsafe(totalBytes);
+  bytes[0] = 0x40 | (headerBytes / 4);
+  bytes[1] = datagram.typeOfService ?? 0;
+  putU16(bytes, 2, totalBytes);
+  putU16(bytes, 4, datagram.identification ?? 0);
+  putU16(bytes, 6, (dontFragment ? DONT_FRAGMENT : 0) | (moreFragments ? MORE_FRAGMENTS : 0) | fragmentOffset);
+  bytes[TTL_AT] = datagram.ttl ?? DEFAULT_TTL;
+  bytes[9] = datagram.protocol;
+  putU32(bytes, 12, datagram.source);
+  putU32(bytes, 16, datagram.destination);
+  if (options?.length) bytes.fill(0, IP_HEADER_BYTES, headerBytes).set(options, IP_HEADER_BYTES);
+  copyBytes(payload, payload.length, bytes, headerBytes);
   return seal(bytes, CHECKSUM_AT, headerBytes);
 }
 
@@ -95,9 +95,10 @@ export function rebuildHeader(
   destination = datagram.destination,
   editOptions?: (header: Buffer) => void,
 ): Buffer {
-  const bytes = Buffer.from(datagram.bytes);
-  bytes.writeUInt8(datagram.ttl - 1, TTL_AT);
-  bytes.writeUInt32BE(destination, 16);
+  const bytes = Buffer.allocUnsafe(datagram.bytes.length);
+  copyBytes(datagram.bytes, bytes.length, bytes, 0);
+  bytes[TTL_AT] = datagram.ttl - 1;
+  putU32(bytes, 16, destination);
   editOptions?.(bytes);
   return seal(bytes, CHECKSUM_AT, datagram.headerBytes);
 }

@@ -1,10 +1,13 @@
 import type { NonRoutingRule } from '../../config';
+import { itemAt } from '../../engine';
 import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
 import type { RouteReport } from '../../wire/report';
 import { MAX_NETS, type KnownNet } from '../routing';
+import { KeptUpdate, UNTOLD } from './update';
 
 const NOWHERE: readonly Address[] = [];
+const UNTOUCHED = -1;
 
 export interface Route {
   /** MinD(I). */
@@ -19,6 +22,8 @@ export interface Entry extends Route {
   attached: boolean;
   /** How many datagrams have been routed by it, which says whose turn it is. */
   turns: number;
+  /** While a row is being replaced, its old distance in that row; otherwise UNTOUCHED. */
+  was: number;
 }
 
 export interface MatrixRules {
@@ -30,12 +35,35 @@ export interface MatrixRules {
   readonly equalRoutes: boolean;
 }
 
+/** dm(I,J), for a neighbor that is up and has reported. */
+interface Row {
+  readonly neighbor: Address;
+  /** The next hops of each route that goes by it alone. */
+  readonly alone: readonly Address[];
+  readonly routes: boolean;
+  /** By column. One that is absent is infinity. */
+  readonly cells: number[];
+  /** The update that it stands for. */
+  groups: readonly DistanceGroup[];
+  /** Whether that names some net twice. */
+  repeats: boolean;
+}
+
+/** Whom updates are made for: a neighbor, or all alike. */
+interface Audience {
+  readonly neighbor: Address | undefined;
+  readonly update: KeptUpdate;
+  row: Row | undefined;
+}
+
 /** The distance matrix, the minimum distance vector and the routing table, which every generation keeps. */
 export class DistanceMatrix {
   protected readonly entries = new Map<Net, Entry>();
   protected readonly infinity: number;
-  /** dm(I,J), for the neighbors that are up and have reported. A column that is absent is infinity. */
-  private readonly rows = new Map<Address, readonly number[]>();
+  /** The same entries, by a key that is a small integer: a net beyond class A is not, and is slow to look up. */
+  private readonly byKey = new Map<number, Entry>();
+  private rows: Row[] = [];
+  private audiences: Audience[] = [];
 
   constructor(private readonly rules: MatrixRules) {
     this.infinity = rules.infinity;
@@ -49,34 +77,51 @@ export class DistanceMatrix {
     this.recompute(entry, nowMs);
   }
 
-  /** True if the row differs from the neighbor's last. */
+  /** True if the row differs from the neighbor's last. A group that is the very object of last time costs nothing. */
   setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number): boolean {
-    const row = new Array<number>(this.entries.size).fill(this.infinity);
-    for (const { distance, nets } of groups) {
-      for (const net of nets) {
-        const column = this.entryFor(net)?.column;
-        if (column !== undefined) row[column] = Math.min(distance, row[column] ?? this.infinity);
-      }
+    const row = this.rowFor(neighbor) ?? this.addRow(neighbor);
+    const touched: Entry[] = [];
+    const fresh: DistanceGroup[] = [];
+    const old = row.groups;
+    let next = 0;
+    for (const group of groups) {
+      // A net that is named twice may be in a group that goes, and in one that stays.
+      const kept = row.repeats ? -1 : placeOf(group, old, next);
+      if (kept < 0) fresh.push(group);
+      else for (; next <= kept; next++) if (next < kept) this.erase(row, itemAt(old, next), touched);
     }
-    const old = this.rows.get(neighbor);
-    this.rows.set(neighbor, row);
+    for (; next < old.length; next++) this.erase(row, itemAt(old, next), touched);
+    row.groups = groups;
+    row.repeats = false;
+    for (const group of fresh) this.write(row, group, touched);
+
+    const audience = this.audienceOf(neighbor);
     let changed = false;
-    for (const entry of this.entries.values()) {
-      if (this.cell(row, entry) === this.cell(old, entry)) continue;
+    for (const entry of touched) {
+      const { was, distance } = entry;
+      entry.was = UNTOUCHED;
+      if (this.cell(row, entry) === was) continue;
       this.recompute(entry, nowMs);
+      if (audience && entry.distance === distance) this.tell(audience, entry);
       changed = true;
     }
     return changed;
   }
 
   dropRow(neighbor: Address, nowMs: number): void {
-    this.rows.delete(neighbor);
+    this.rows = this.rows.filter((row) => row.neighbor !== neighbor);
+    this.audiences = this.audiences.filter((audience) => audience.neighbor !== neighbor);
     for (const entry of this.entries.values()) if (entry.via.includes(neighbor)) this.recompute(entry, nowMs);
+  }
+
+  /** The update that the neighbor's row was last set from. */
+  groupsOf(neighbor: Address): readonly DistanceGroup[] | undefined {
+    return this.rowFor(neighbor)?.groups;
   }
 
   /** With `prefers`, the turn goes round those that it picks, if it picks any. */
   nextHop(net: Net, prefers?: (neighbor: Address) => boolean): Address | 'attached' | undefined {
-    const entry = this.entries.get(net);
+    const entry = this.byKey.get(net | 0);
     if (entry === undefined) return undefined;
     if (entry.distance === 0) return 'attached';
     const via = prefers && entry.via.some(prefers) ? entry.via.filter(prefers) : entry.via;
@@ -84,13 +129,19 @@ export class DistanceMatrix {
   }
 
   takesTurns(net: Net): boolean {
-    return (this.entries.get(net)?.via.length ?? 0) > 1;
+    return (this.byKey.get(net | 0)?.via.length ?? 0) > 1;
+  }
+
+  routeTo(net: Net): Readonly<Route> | undefined {
+    const entry = this.byKey.get(net | 0);
+    return entry && entry.distance < this.infinity ? entry : undefined;
   }
 
   routes(): RouteReport[] {
-    return [...this.entries.values()]
-      .filter(({ distance }) => distance < this.infinity)
-      .map(({ net, distance, via }) => ({ net, distance, via }));
+    const routes: RouteReport[] = [];
+    for (const { net, distance, via } of this.entries.values())
+      if (distance < this.infinity) routes.push({ net, distance, via });
+    return routes;
   }
 
   nets(): KnownNet[] {
@@ -102,74 +153,150 @@ export class DistanceMatrix {
   }
 
   rowOf(neighbor: Address): number[] {
-    return [...this.entries.values()].map((entry) => this.cell(this.rows.get(neighbor), entry));
+    const row = this.rowFor(neighbor);
+    return [...this.entries.values()].map((entry) => this.cell(row, entry));
   }
 
-  /** The update for one neighbor: the nets to which we are as close as it is, or closer. */
-  updateFor(neighbor: Address | undefined): DistanceGroup[] {
-    const row = neighbor === undefined ? undefined : this.rows.get(neighbor);
-    const byDistance: Net[][] = [];
-    for (const entry of this.entries.values()) {
-      if (entry.distance < this.infinity && entry.distance <= this.cell(row, entry)) {
-        (byDistance[entry.distance] ??= []).push(entry.net);
-      }
+  /** The update for one neighbor. It is the same object for as long as it says the same. */
+  updateFor(neighbor: Address | undefined): readonly DistanceGroup[] {
+    let audience = this.audienceOf(neighbor);
+    if (audience === undefined) {
+      audience = { neighbor, update: new KeptUpdate(), row: this.rowFor(neighbor) };
+      this.audiences.push(audience);
+      for (const entry of this.entries.values()) this.tell(audience, entry);
     }
-    return byDistance.flatMap((nets, distance) => ({ distance, nets: nets.sort((a, b) => a - b) }));
+    return audience.update.current();
   }
 
   /** Undefined for a neighbor that has no row. */
   protected reportedBy(neighbor: Address, entry: Entry): number | undefined {
-    const row = this.rows.get(neighbor);
+    const row = this.rowFor(neighbor);
     return row && this.cell(row, entry);
   }
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- a generation that holds routes back needs the time
   protected recompute(entry: Entry, _nowMs: number): void {
-    Object.assign(entry, this.shortest(entry));
+    this.adopt(entry, this.shortest(entry));
+  }
+
+  /** The one way to change a route, if updates are to be made by `updateFor`. */
+  protected adopt(entry: Entry, { distance, via }: Route): void {
+    entry.via = via;
+    if (distance === entry.distance) return;
+    entry.distance = distance;
+    for (const audience of this.audiences) this.tell(audience, entry);
   }
 
   /** The best route, through those neighbors that `admits` allows. */
   protected shortest(entry: Entry, admits?: (neighbor: Address) => boolean): Route {
     if (entry.attached) return { distance: 0, via: NOWHERE };
-    const { nonRouting, rule, equalRoutes } = this.rules;
-    const routes = (neighbor: Address): boolean => !nonRouting.has(neighbor);
+    const { rule, equalRoutes } = this.rules;
     // IEN 109 §9: the first stage knows nothing of non-routing gateways.
-    const staged =
-      rule === 'two-stage' && this.least(entry, (each) => routes(each) && (admits?.(each) ?? true));
-    const route = staged && staged.via.length > 0 ? staged : this.least(entry, admits);
-    if (route.via.length < 2) return route;
+    let routingOnly = rule === 'two-stage' && this.least(entry, true, admits) < this.infinity;
+    const distance = this.least(entry, routingOnly, admits);
+    if (distance === this.infinity) return { distance, via: NOWHERE };
     // RFC 823 §4.4.5: a routing gateway wins a tie against one that is not.
-    const tied = rule === 'redundant' && route.via.some(routes) ? route.via.filter(routes) : route.via;
-    const via = tied.toSorted((a, b) => a - b);
-    if (equalRoutes) return { ...route, via };
-    // The RFC leaves other ties open: the current hop stays, or else the lowest address wins.
-    return { ...route, via: entry.via.some((hop) => via.includes(hop)) ? entry.via : via.slice(0, 1) };
-  }
-
-  private least(entry: Entry, admits: ((neighbor: Address) => boolean) | undefined): Route {
-    const route = { distance: this.infinity, via: NOWHERE };
-    for (const [neighbor, row] of this.rows) {
-      const distance = 1 + this.cell(row, entry);
-      if (distance >= this.infinity || distance > route.distance || admits?.(neighbor) === false) continue;
-      route.via = distance < route.distance ? [neighbor] : [...route.via, neighbor];
-      route.distance = distance;
+    if (rule === 'redundant' && this.rules.nonRouting.size > 0)
+      routingOnly = this.least(entry, true, admits) === distance;
+    let via = NOWHERE;
+    for (const row of this.rows) {
+      if (1 + this.cell(row, entry) !== distance || !mayUse(row, routingOnly, admits)) continue;
+      // The RFC leaves other ties open: the current hop stays, or else the lowest address wins.
+      if (via === NOWHERE || (!equalRoutes && entry.via[0] === row.neighbor)) via = row.alone;
+      else if (equalRoutes) via = [...via, row.neighbor];
     }
-    return route;
+    return { distance, via };
   }
 
-  private cell(row: readonly number[] | undefined, { column }: Entry): number {
-    return row?.[column] ?? this.infinity;
+  private least(entry: Entry, routingOnly: boolean, admits?: (neighbor: Address) => boolean): number {
+    let least = this.infinity;
+    for (const row of this.rows) {
+      const distance = 1 + this.cell(row, entry);
+      if (distance < least && mayUse(row, routingOnly, admits)) least = distance;
+    }
+    return least;
+  }
+
+  /** An update names the nets to which we are as close as its neighbor is, or closer. */
+  private tell({ update, row }: Audience, entry: Entry): void {
+    const { net, column, distance } = entry;
+    update.tell(net, column, distance < this.infinity && distance <= this.cell(row, entry) ? distance : UNTOLD);
+  }
+
+  private erase(row: Row, { distance, nets }: DistanceGroup, touched: Entry[]): void {
+    if (distance >= this.infinity) return;
+    for (const net of nets) {
+      const entry = this.byKey.get(net | 0);
+      if (entry) this.setCell(row, entry, this.infinity, touched);
+    }
+  }
+
+  /** Of a net that is named twice, the lesser distance counts. */
+  private write(row: Row, { distance, nets }: DistanceGroup, touched: Entry[]): void {
+    for (const net of nets) {
+      const entry = this.entryFor(net);
+      if (entry === undefined || distance >= this.infinity) continue;
+      const cell = this.cell(row, entry);
+      if (cell < this.infinity) row.repeats = true;
+      if (distance < cell) this.setCell(row, entry, distance, touched);
+    }
+  }
+
+  private setCell(row: Row, entry: Entry, distance: number, touched: Entry[]): void {
+    if (entry.was === UNTOUCHED) {
+      entry.was = this.cell(row, entry);
+      touched.push(entry);
+    }
+    while (row.cells.length < entry.column) row.cells.push(this.infinity);
+    row.cells[entry.column] = distance;
+  }
+
+  private cell(row: Row | undefined, { column }: Entry): number {
+    return row !== undefined && column < row.cells.length ? (row.cells[column] ?? 0) : this.infinity;
+  }
+
+  private rowFor(neighbor: Address | undefined): Row | undefined {
+    for (const row of this.rows) if (row.neighbor === neighbor) return row;
+    return undefined;
+  }
+
+  private audienceOf(neighbor: Address | undefined): Audience | undefined {
+    for (const audience of this.audiences) if (audience.neighbor === neighbor) return audience;
+    return undefined;
+  }
+
+  /** The rows are kept in the order of their addresses. */
+  private addRow(neighbor: Address): Row {
+    const routes = !this.rules.nonRouting.has(neighbor);
+    const row: Row = { neighbor, alone: [neighbor], routes, cells: [], groups: [], repeats: false };
+    this.rows.splice(this.rows.findLastIndex((other) => other.neighbor < neighbor) + 1, 0, row);
+    const audience = this.audienceOf(neighbor);
+    if (audience) audience.row = row;
+    return row;
   }
 
   /** RFC 823 §4.4.6: a net first heard of starts at infinity. */
   private entryFor(net: Net): Entry | undefined {
-    let entry = this.entries.get(net);
+    let entry = this.byKey.get(net | 0);
     // Net 0 stands for every address beyond class C, and must never have a route.
     if (entry === undefined && net !== 0 && this.entries.size < MAX_NETS) {
       const column = this.entries.size;
-      entry = { net, column, attached: false, distance: this.infinity, via: NOWHERE, turns: 0 };
+      entry = { net, column, attached: false, distance: this.infinity, via: NOWHERE, turns: 0, was: UNTOUCHED };
       this.entries.set(net, entry);
+      this.byKey.set(net | 0, entry);
     }
     return entry;
   }
+}
+
+const mayUse = (row: Row, routingOnly: boolean, admits?: (neighbor: Address) => boolean): boolean =>
+  (row.routes || !routingOnly) && (admits === undefined || admits(row.neighbor));
+
+/** Where that very group is among those from `start` on, if they are in order of distance; or else -1. */
+function placeOf(group: DistanceGroup, groups: readonly DistanceGroup[], start: number): number {
+  for (let at = start; at < groups.length; at++) {
+    if (groups[at] === group) return at;
+    if ((groups[at]?.distance ?? 0) > group.distance) break;
+  }
+  return -1;
 }

@@ -5,10 +5,11 @@ import type { Acknowledgment, DistanceGroup, RoutingUpdate } from '../../wire/gg
 import { nextSequenceNumber, sequenceDifference } from '../sequence';
 
 export interface Peer {
+  readonly neighbor: Address;
   /** R; undefined until the first update since the neighbor came up. */
-  receiveSequenceNumber?: number;
+  receiveSequenceNumber: number | undefined;
   /** The most recent update made for it. */
-  groups?: readonly DistanceGroup[];
+  groups: readonly DistanceGroup[] | undefined;
   /** When to send that again; Infinity once it is acknowledged. */
   dueMs: number;
   /** Since when that update has gone out under the present number. */
@@ -30,6 +31,8 @@ export class UpdateExchange implements Timed {
   protected readonly peers = new Map<Address, Peer>();
   /** What answers an update that is out of date. */
   protected readonly refusal: Acknowledgment['kind'] = 'nak';
+  /** The peers again: they are gone through after every event, and an array is quicker at that. */
+  private listed: readonly Peer[] = [];
   private createdMs = -Infinity;
   private createMs = Infinity;
 
@@ -53,11 +56,13 @@ export class UpdateExchange implements Timed {
   }
 
   open(neighbor: Address): void {
-    this.peers.set(neighbor, { dueMs: Infinity, sinceMs: Infinity });
+    this.peers.set(neighbor, { neighbor, receiveSequenceNumber: undefined, groups: undefined, dueMs: Infinity, sinceMs: Infinity });
+    this.listed = [...this.peers.values()];
   }
 
   close(neighbor: Address): void {
     this.peers.delete(neighbor);
+    this.listed = [...this.peers.values()];
   }
 
   /**
@@ -97,10 +102,10 @@ export class UpdateExchange implements Timed {
 
   onTime(nowMs: number): void {
     if (nowMs >= this.createMs) this.create(nowMs);
-    for (const [neighbor, peer] of this.peers) {
+    for (const peer of this.listed) {
       if (nowMs < peer.dueMs || peer.groups === undefined) continue;
       peer.dueMs = nowMs + this.context.timers.retransmitMs;
-      this.context.send(neighbor, {
+      this.context.send(peer.neighbor, {
         kind: 'update',
         sequenceNumber: this.sendSequenceNumber,
         needUpdate: peer.receiveSequenceNumber === undefined,
@@ -111,14 +116,14 @@ export class UpdateExchange implements Timed {
 
   nextDeadline(): number {
     let deadline = this.createMs;
-    for (const { dueMs } of this.peers.values()) deadline = Math.min(deadline, dueMs);
+    for (const { dueMs } of this.listed) deadline = Math.min(deadline, dueMs);
     return deadline;
   }
 
   /** Every neighbor is sent its update again, under that number. */
   protected renumber(sequenceNumber: number, nowMs: number): void {
     this.sendSequenceNumber = sequenceNumber;
-    for (const peer of this.peers.values()) this.resend(peer, nowMs);
+    for (const peer of this.listed) this.resend(peer, nowMs);
   }
 
   /** A neighbor whose first update is held back by `spacing` has nothing to be sent again. */
@@ -132,8 +137,8 @@ export class UpdateExchange implements Timed {
     this.context.onCreate?.(nowMs);
     let changed = false;
     const newcomers: Peer[] = [];
-    for (const [neighbor, peer] of this.peers) {
-      const groups = this.context.groupsFor(neighbor);
+    for (const peer of this.listed) {
+      const groups = this.context.groupsFor(peer.neighbor);
       if (peer.groups === undefined) newcomers.push(peer);
       else changed ||= !sameGroups(groups, peer.groups);
       peer.groups = groups;
@@ -150,11 +155,12 @@ export class UpdateExchange implements Timed {
 }
 
 function sameGroups(these: readonly DistanceGroup[], those: readonly DistanceGroup[]): boolean {
+  if (these === those) return true;
   return (
     these.length === those.length &&
     these.every(({ distance, nets, next }, index) => {
       const other = those[index];
-      return (
+      return other === these[index] || (
         other?.distance === distance &&
         other.next?.join() === next?.join() &&
         other.nets.length === nets.length &&

@@ -74,11 +74,11 @@ export class Generation implements Routing, Interior {
 
   receive(datagram: Datagram, iface: number, nowMs: number): boolean {
     const { codec } = this.traits;
-    const parsed = codec.parse(datagram.payload);
+    const parsed = codec.parse(datagram.payload, this.matrix.groupsOf(datagram.source));
     if (!parsed.ok) return false;
     const message = parsed.value;
     if (message.kind === 'echo') {
-      this.context.reply(datagram, codec.emit({ ...message, kind: 'echo-reply' }));
+      this.context.reply(datagram, codec.emit({ kind: 'echo-reply', remainder: message.remainder }));
       return true;
     }
     // Only a probe comes from ourselves, and all else from a gateway that shares this net (RFC 823 §3.3).
@@ -120,6 +120,10 @@ export class Generation implements Routing, Interior {
 
   takesTurns(net: Net): boolean {
     return this.matrix.takesTurns(net);
+  }
+
+  routeTo(net: Net): Omit<RouteReport, 'net'> | undefined {
+    return this.matrix.routeTo(net);
   }
 
   routes(): RouteReport[] {

@@ -18,7 +18,7 @@ export class HoldDownMatrix extends DistanceMatrix implements Timed {
   }
 
   /** Every neighbor is told the same: hold-down stands in for tailoring. */
-  override updateFor(): DistanceGroup[] {
+  override updateFor(): readonly DistanceGroup[] {
     return super.updateFor(undefined);
   }
 
@@ -42,6 +42,6 @@ export class HoldDownMatrix extends DistanceMatrix implements Timed {
     const kept = this.shortest(entry, (neighbor) => via.includes(neighbor));
     if (kept.distance > entry.distance && !this.held.has(entry))
       this.held.set(entry, { via, untilMs: nowMs + this.holdDownMs });
-    Object.assign(entry, this.held.has(entry) ? kept : this.shortest(entry));
+    this.adopt(entry, this.held.has(entry) ? kept : this.shortest(entry));
   }
 }

@@ -3,7 +3,7 @@ import Denque from 'denque';
 import { itemAt } from '../../../node/engine';
 import type { Gateway } from '../../../node/gateway/gateway';
 import { Agent } from '../../../node/monitor/agent';
-import { describeNode, Directory } from '../../../node/monitor/directory';
+import { describeNode, type Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
 import { MAX_TRAPS, type Samples, type TrapRecord } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
@@ -15,10 +15,10 @@ import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
 import { MANAGEMENT_NET, MONITOR } from '../../../node/wire/tap';
 import type { Listener } from '../../capture/listener';
 import type { Book } from '../../faults/book';
-import { namesOf, nodeConfig } from '../../topology/configs';
 import { lookUp, type Topology, type TopologyNode } from '../../topology/topology';
 import { MAX_LOG_LINES, type Lab, type Logs } from '../lab';
 import { nodeService } from '../docker/names';
+import { Blueprint } from './blueprint';
 import { Scheduler } from './scheduler';
 
 /** What a datagram takes to cross a net that has no `delay`: about that of a Docker bridge. */
@@ -36,14 +36,23 @@ interface Slot {
   readonly ledger: Ledger;
   readonly management: Address;
   faults: FaultsCommand;
-  readonly log: Denque<string>;
+  /** A line is worded only when it is read, as few are. */
+  readonly log: Denque<{ readonly atMs: number; readonly text: () => string }>;
   frozen: boolean;
   boots: number;
   /** Absent while the node is off. */
-  station?: Station;
-  agent?: Agent;
+  station: Station | undefined;
+  agent: Agent | undefined;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
+  readonly wake: (deadline: number) => void;
+}
+
+/** A datagram on its way across a net. */
+interface Crossing {
+  readonly from: Address;
+  readonly to: Address;
+  readonly bytes: Buffer;
 }
 
 /** All of a catenet's engines in one process, in virtual time. */
@@ -52,9 +61,11 @@ export class SimLab implements Lab {
   tap: ((net: string, bytes: Buffer) => void) | undefined;
   /** Told of each node that has just done something. */
   onActivity: ((node: string) => void) | undefined;
-  private readonly scheduler = new Scheduler();
+  private readonly scheduler = new Scheduler<Crossing>(CROSSING_MS, (crossing) => this.deliver(crossing));
   private readonly slots = new Map<string, Slot>();
-  private readonly ports = new Map<Address, { slot: Slot; iface: number }>();
+  /** By `address | 0`, which is quicker to look up than an address beyond class A. */
+  private readonly ports = new Map<number, { slot: Slot; iface: number }>();
+  private readonly blueprint: Blueprint;
   private readonly directory: Directory;
   private readonly kept = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
   private trapsSeen = 0;
@@ -66,7 +77,8 @@ export class SimLab implements Lab {
     private readonly signal?: AbortSignal,
     private readonly listener?: Listener,
   ) {
-    this.directory = new Directory(namesOf(topology));
+    this.blueprint = Blueprint.of(topology);
+    this.directory = this.blueprint.directory;
     for (const node of topology.nodes.values()) {
       const slot: Slot = {
         node,
@@ -76,10 +88,13 @@ export class SimLab implements Lab {
         log: new Denque([], { capacity: MAX_LOG_LINES }),
         frozen: false,
         boots: 0,
+        station: undefined,
+        agent: undefined,
         wakeMs: Infinity,
+        wake: (deadline) => this.wake(slot, deadline),
       };
       this.slots.set(node.name, slot);
-      node.attachments.forEach(({ address }, iface) => this.ports.set(address, { slot, iface }));
+      node.attachments.forEach(({ address }, iface) => this.ports.set(address | 0, { slot, iface }));
       if (node.start) this.boot(slot);
     }
   }
@@ -124,7 +139,7 @@ export class SimLab implements Lab {
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
     if (how === 'stop') {
       await this.each(nodes, (slot) => {
-        this.log(slot, 'stopping');
+        this.log(slot, () => 'stopping');
         slot.station?.stop(this.now());
         this.arm(slot);
       });
@@ -156,7 +171,7 @@ export class SimLab implements Lab {
 
   /** Runs an action at that virtual time, between the nodes' own. */
   at(ms: number, action: () => void): void {
-    this.scheduler.at(ms, action);
+    this.scheduler.at(ms, () => action());
   }
 
   /** A look inside a running gateway, which is far cheaper than a sample. */
@@ -196,7 +211,7 @@ export class SimLab implements Lab {
 
   logs(): Promise<Logs> {
     return Promise.resolve(
-      new Map([...this.slots].map(([node, { log }]) => [nodeService(node), log.toArray().join('')])),
+      new Map([...this.slots].map(([node, { log }]) => [nodeService(node), log.toArray().map(({ atMs, text }) => `${(atMs / 1000).toFixed(3)}s ${text()}\n`).join('')])),
     );
   }
 
@@ -205,41 +220,42 @@ export class SimLab implements Lab {
     return Promise.resolve();
   }
 
-  private log(slot: Slot, text: string): void {
-    slot.log.push(`${(this.now() / 1000).toFixed(3)}s ${text}\n`);
+  private log(slot: Slot, text: () => string): void {
+    slot.log.push({ atMs: this.now(), text });
   }
 
   private giveFaults(slot: Slot): void {
     if (slot.station === undefined || slot.frozen) return;
-    if (slot.faults !== NO_FAULTS) this.log(slot, this.directory.describeFaults(slot.faults));
-    this.tell(slot, slot.faults);
+    const { faults } = slot;
+    if (faults !== NO_FAULTS) this.log(slot, () => this.directory.describeFaults(faults));
+    this.tell(slot, faults);
   }
 
   private boot(slot: Slot): void {
     const { node } = slot;
-    const config = nodeConfig(this.topology, node);
-    this.log(slot, describeNode(config));
+    const config = this.blueprint.configOf(node);
+    this.log(slot, () => describeNode(config));
     slot.station = new Station(config, {
-      log: (event) => this.log(slot, this.directory.describe(event)),
+      log: (event) => this.log(slot, () => this.directory.describe(event)),
       trap: (entries) => {
         for (const record of slot.ledger.recordTraps(node.name, entries, this.now()))
           this.kept.push({ ...record, id: String(++this.trapsSeen) });
       },
-      plugin: pluginLoader((text) => this.log(slot, text)),
+      plugin: pluginLoader((text) => this.log(slot, () => text)),
       bootId: ++slot.boots,
       random: seededRandom(this.seed, node.name),
       carry: (iface, to, bytes) => {
         const { address: from, net } = itemAt(node.attachments, iface);
         this.tap?.(net.name, bytes);
-        this.scheduler.at(this.now() + CROSSING_MS, () => this.deliver(from, to, bytes));
+        this.scheduler.post({ from, to, bytes });
         return true;
       },
     });
     this.giveFaults(slot);
   }
 
-  private deliver(from: Address, to: Address, bytes: Buffer): void {
-    const port = this.ports.get(to);
+  private deliver({ from, to, bytes }: Crossing): void {
+    const port = this.ports.get(to | 0);
     if (port === undefined) throw new Error('a link carried a datagram to no station');
     const { slot, iface } = port;
     if (this.listener && slot.station?.takes(iface, from)) {
@@ -264,11 +280,13 @@ export class SimLab implements Lab {
     const deadline = slot.station?.nextDeadline() ?? Infinity;
     if (deadline >= slot.wakeMs) return;
     slot.wakeMs = deadline;
-    this.scheduler.at(deadline, () => {
-      if (slot.wakeMs !== deadline) return; // An earlier wake-up took its place.
-      slot.wakeMs = Infinity;
-      slot.station?.onTime(this.now());
-      this.arm(slot);
-    });
+    this.scheduler.at(deadline, slot.wake);
+  }
+
+  private wake(slot: Slot, deadline: number): void {
+    if (slot.wakeMs !== deadline) return; // An earlier wake-up took its place.
+    slot.wakeMs = Infinity;
+    slot.station?.onTime(this.now());
+    this.arm(slot);
   }
 }

@@ -1,0 +1,25 @@
+// Big-endian fields, at places that the caller has checked. Buffer's own methods check again, at thrice the cost.
+
+export const u8At = (bytes: Uint8Array, at: number): number => bytes[at] ?? 0;
+export const u16At = (bytes: Uint8Array, at: number): number => (u8At(bytes, at) << 8) | u8At(bytes, at + 1);
+export const u32At = (bytes: Uint8Array, at: number): number =>
+  ((u16At(bytes, at) << 16) | u16At(bytes, at + 2)) >>> 0;
+
+export function putU16(bytes: Uint8Array, at: number, value: number): void {
+  bytes[at] = value >>> 8;
+  bytes[at + 1] = value;
+}
+
+export function putU32(bytes: Uint8Array, at: number, value: number): void {
+  putU16(bytes, at, value >>> 16);
+  putU16(bytes, at + 2, value & 0xffff);
+}
+
+/** Up to this length, a loop is quicker than a call into the runtime. */
+const SHORT_COPY = 48;
+
+/** Copies the first `length` bytes of `source`. */
+export function copyBytes(source: Uint8Array, length: number, target: Uint8Array, at: number): void {
+  if (length > SHORT_COPY) return target.set(length === source.length ? source : source.subarray(0, length), at);
+  for (let byte = 0; byte < length; byte++) target[at + byte] = u8At(source, byte);
+}

@@ -1,0 +1,27 @@
+import type { NodeConfig } from '../../../node/config';
+import { Directory } from '../../../node/monitor/directory';
+import { namesOf, nodeConfig } from '../../topology/configs';
+import type { Topology, TopologyNode } from '../../topology/topology';
+
+/** What all the labs of one topology have in common. A search builds thousands. */
+export class Blueprint {
+  private static readonly known = new WeakMap<Topology, Blueprint>();
+  readonly directory: Directory;
+  private readonly configs = new Map<TopologyNode, NodeConfig>();
+
+  private constructor(private readonly topology: Topology) {
+    this.directory = new Directory(namesOf(topology));
+  }
+
+  static of(topology: Topology): Blueprint {
+    const blueprint = Blueprint.known.get(topology) ?? new Blueprint(topology);
+    Blueprint.known.set(topology, blueprint);
+    return blueprint;
+  }
+
+  configOf(node: TopologyNode): NodeConfig {
+    const config = this.configs.get(node) ?? nodeConfig(this.topology, node);
+    this.configs.set(node, config);
+    return config;
+  }
+}
