@@ -1,4 +1,5 @@
 // A lab's samples in Redis. docs/redis.md describes each key.
+import { setImmediate } from 'node:timers/promises';
 import type { ChainableCommander, Redis } from 'ioredis';
 import {
   MAX_TRAPS,
@@ -38,6 +39,10 @@ interface Written {
   /** Samples since the last that was written whole. */
   readonly age: number;
 }
+interface Batch {
+  readonly transaction: ChainableCommander;
+  readonly done: Promise<unknown>;
+}
 /** So that a key which someone has changed or deleted is put right. */
 const WHOLE_EVERY = 32;
 
@@ -48,6 +53,7 @@ export const labKey = (lab: string, ...parts: readonly string[]): string =>
 export class RedisStore {
   /** What each hash of a node holds, as far as this store knows. */
   private readonly written = new Map<string, Written>();
+  private batch: Batch | undefined;
 
   constructor(
     private readonly redis: Redis,
@@ -86,6 +92,8 @@ export class RedisStore {
 
   /** Removes the samples that an earlier run stored under this lab's name. */
   async clear(): Promise<void> {
+    // Or a sample that is on its way would come after.
+    await this.batch?.done;
     this.forgetWritten();
     const keys = (await this.nodes()).flatMap((node) => NODE_KEYS.map((kind) => this.key(kind, node)));
     await this.redis.del([this.key('meta'), this.key('nodes'), this.key('traps'), ...keys]);
@@ -113,7 +121,7 @@ export class RedisStore {
       sinks,
       events,
     } = sample;
-    const transaction = this.redis.multi();
+    const { transaction, done } = (this.batch ??= this.newBatch());
     const before = this.written.get(node);
     const written: Written = { hashes: new Map(), age: ((before?.age ?? -1) + 1) % WHOLE_EVERY };
     this.written.set(node, written);
@@ -140,7 +148,7 @@ export class RedisStore {
       const { sources, sinks, events } = carried;
       put('carried', Object.entries({ counters, matrix, sources, sinks, events }));
     }
-    await execute(transaction).catch((error: unknown) => {
+    await done.catch((error: unknown) => {
       this.written.delete(node);
       throw error;
     });
@@ -198,6 +206,16 @@ export class RedisStore {
         details: field('details'),
       };
     });
+  }
+
+  /** The samples of one turn of the event loop go together, since a call costs more than what it carries. */
+  private newBatch(): Batch {
+    const transaction = this.redis.multi();
+    const done = setImmediate().then(() => {
+      this.batch = undefined;
+      return execute(transaction);
+    });
+    return { transaction, done };
   }
 
   private key(...parts: readonly string[]): string {

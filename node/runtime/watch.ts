@@ -44,7 +44,7 @@ export class Watch {
       const briefing = new Briefing(exchange, async () =>
         (await prepare(node, exchange)) ? readFaults(node) : undefined,
       );
-      const phaseMs = isLarge ? (intervalMs * index) / exchanges.size : 0;
+      const phaseMs = (intervalMs * (index - (index % MAX_AT_ONCE))) / exchanges.size;
       const sampler = new Routine(intervalMs, () => this.sample(node, exchange, briefing), phaseMs);
       this.briefings.set(node, briefing);
       this.samplers.set(node, sampler);
