@@ -135,7 +135,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
     log('no word from the monitor: starting without it');
     station.command(NO_FAULTS, clockMs());
     arm();
-  }, MONITOR_WAIT_MS);
+  }, container.monitorWaitMs ?? MONITOR_WAIT_MS);
 
   for (const signal of ['SIGTERM', 'SIGINT']) {
     process.on(signal, () => {

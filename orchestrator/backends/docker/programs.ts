@@ -24,7 +24,9 @@ export class Programs {
   /** For hosts that have just started, and whose programs do not run. */
   async start(nodes: readonly string[]): Promise<void> {
     await inParallel(this.namesOf(nodes), (name) =>
-      this.containers.engine.call(`start ${name}`, (docker) => docker.getContainer(name).start()),
+      this.containers.engine
+        .holding(name)
+        .call(`start ${name}`, (docker) => docker.getContainer(name).start()),
     );
   }
 
@@ -33,7 +35,7 @@ export class Programs {
     return oneByOne(tunHosts(this.topology), async ({ name: host, program }) => {
       if (program === undefined) return;
       const name = this.containers.nameOf(programService(host));
-      await this.containers.engine.call(`renew ${name}`, async (docker) => {
+      await this.containers.engine.holding(name).call(`renew ${name}`, async (docker) => {
         const old = docker.getContainer(name);
         const { Config, HostConfig } = await old.inspect();
         await old.remove({ force: true, v: true });
@@ -53,6 +55,7 @@ export class Programs {
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
     return oneByOne(this.namesOf(nodes), (name) =>
       this.containers.engine
+        .holding(name)
         .call(`${how} ${name}`, async (docker) => {
           const container = docker.getContainer(name);
           await (how === 'kill' ? container.kill() : container.stop({ t: STOP_SECONDS }));
@@ -67,6 +70,7 @@ export class Programs {
     const { engine } = this.containers;
     return inParallel(this.namesOf(nodes), (name) =>
       engine
+        .holding(name)
         .call(`${verb} ${name}`, (docker) => docker.getContainer(name)[verb]())
         .catch(async (error: unknown) => {
           if ((await this.containers.states()).get(name) === (verb === 'pause' ? 'running' : 'paused'))

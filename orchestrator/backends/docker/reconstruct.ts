@@ -94,9 +94,9 @@ export async function readTold(engine: DockerEngine, lab: LabInfo): Promise<Told
   await inParallel(
     lab.containers.filter(({ role }) => role !== 'program'),
     async ({ name }) => {
-      const { Config } = await engine.call(`inspect ${name}`, (docker) =>
-        docker.getContainer(name).inspect(),
-      );
+      const { Config } = await engine
+        .holding(name)
+        .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
       labels.push(Config.Labels);
       const variable = Config.Env?.find((each) => each.startsWith(`${CONFIG_VARIABLE}=`));
       if (variable) configs.push(JSON.parse(variable.slice(CONFIG_VARIABLE.length + 1)) as ContainerConfig);

@@ -32,9 +32,10 @@ export async function takeStanding(
   topology: Topology,
   options: ImageOptions,
 ): Promise<Standing | undefined> {
-  const info = (await listLabs(engine)).get(name);
+  const info = (await listLabs(engine, name)).get(name);
   if (info === undefined || (info.owner && fateOf(info.owner) === 'dead')) return undefined;
   if (info.owner) throw inOtherHands(name);
+  if (info.unseen) throw info.unseen;
   const { redisUrl, containers } = info;
   if (
     redisUrl === undefined ||
