@@ -1,6 +1,7 @@
 import type { NodeConfig } from './config';
 import { listed, MANAGEMENT_COUNTERS, zeroed } from './counters';
-import { itemAt, type Engine, type Environment, type Tables, type Timed } from './engine';
+import { itemAt, type Environment, type Tables, type Timed } from './engine';
+import type { FastPath } from './gateway/fast-path';
 import { Gateway } from './gateway/gateway';
 import { Host } from './host/host';
 import type { Witness } from './link/impairment';
@@ -51,7 +52,8 @@ export class Station implements Timed {
   /** Those of them that may hold datagrams, and so have timers. */
   private holding: readonly Link[] = [];
   private readonly events: NodeEvent[] = [];
-  private engine: Engine | undefined;
+  private engine: Host | Gateway | undefined;
+  private fast: FastPath | undefined;
   /** When a node that has been stopped falls silent, at the latest. */
   private goneMs: number | undefined;
   private paused = false;
@@ -79,6 +81,12 @@ export class Station implements Timed {
     return this.engine ? 'running' : 'waiting';
   }
 
+  /** Of a gateway at work, whose protocol allows it. It has to be settled before the station is called again. */
+  get fastPath(): FastPath | undefined {
+    if (this.paused || this.goneMs !== undefined) return undefined;
+    return (this.fast ??= this.gateway?.openFastPath((iface, to) => itemAt(this.links, iface).isClear(to)));
+  }
+
   /** A paused node keeps its state, runs no timer, and loses whatever is sent to it. */
   get isPaused(): boolean {
     return this.paused;
@@ -102,6 +110,11 @@ export class Station implements Timed {
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
     if (this.takes(iface, from)) this.engine?.receive(iface, bytes, nowMs);
+  }
+
+  /** Counts datagrams that arrived and could not be read in time. A node that would have lost them anyway does not. */
+  dropInput(iface: number, datagrams: number): void {
+    if (!this.isSilent) this.engine?.dropInput(iface, datagrams);
   }
 
   /** Takes a datagram that a host's own kernel is sending. */
@@ -175,7 +188,7 @@ export class Station implements Timed {
     return true;
   }
 
-  private boot(): Engine {
+  private boot(): Host | Gateway {
     const { config, platform } = this;
     const environment: Environment = {
       random: platform.random,

@@ -16,6 +16,7 @@ import { netOf, toAddress, type Address } from '../wire/address';
 import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../wire/ip';
 import type { NodeEvent } from '../wire/report';
 import { TRAP_KINDS, type TrapKind } from '../wire/traps';
+import { FastPath, type IsClear } from './fast-path';
 import { Forwarder } from './forwarder';
 import { Output, type Hop } from './output';
 import { Statistics } from './statistics';
@@ -91,6 +92,17 @@ export class Gateway implements Engine {
     if (parsed.ok) return this.forwarder.take(parsed.value, iface, nowMs);
     iface.counters.ipErrors++;
     this.trap('ip-error', iface.address, HEADER_FAULTS.indexOf(parsed.reason) + 1);
+  }
+
+  dropInput(iface: number, datagrams: number): void {
+    itemAt(this.output.interfaces, iface).counters.droppedInput += datagrams;
+  }
+
+  /** Undefined under a protocol that has to see each datagram, and under a plug-in, whose routes may take turns. */
+  openFastPath(isClear: IsClear): FastPath | undefined {
+    const { counters, output, routing, statistics } = this;
+    if (routing.inspect || this.config.plugin) return undefined;
+    return new FastPath({ counters, output, routing, statistics, isClear });
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {

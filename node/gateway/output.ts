@@ -43,12 +43,17 @@ export class Output {
   }
 
   isOwn(address: Address): boolean {
-    return this.byNet.get(netOf(address))?.address === address;
+    return this.interfaceTo(address)?.address === address;
+  }
+
+  /** The interface on that address's net. */
+  interfaceTo(address: Address): Interface | undefined {
+    return this.byNet.get(netOf(address));
   }
 
   /** The hop to a station, if it is on an attached net. */
   hopTo(to: Address): Hop | undefined {
-    const iface = this.byNet.get(netOf(to));
+    const iface = this.interfaceTo(to);
     return iface && { iface, to };
   }
 

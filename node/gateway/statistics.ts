@@ -1,5 +1,5 @@
-import type { Counters, GATEWAY_COUNTERS } from '../counters';
-import type { Timed } from '../engine';
+import type { Counters, GATEWAY_COUNTERS, INTERFACE_COUNTERS, NEIGHBOR_COUNTERS } from '../counters';
+import { itemAt, type Timed } from '../engine';
 import { nextSequenceNumber } from '../routing/sequence';
 import type { Address } from '../wire/address';
 import { SOFTWARE_VERSION, type Matrix, type Throughput } from '../wire/hmp-gateway';
@@ -15,20 +15,27 @@ const CONTROL_PROTOCOLS: readonly number[] = [
   PROTOCOL.hmp,
 ];
 
-/** One kind of statistics, double-buffered as RFC 869 §4 has it. `begin` starts an interval, and gives what ends it. */
+/** Ends an interval, and gives what writes its report: few are ever asked for. */
+type End<T> = (minutes: number) => () => T;
+
+/** One kind of statistics, double-buffered as RFC 869 §4 has it. `begin` starts an interval. */
 class Collection<T> implements Timed {
   minutes = 1;
-  /** The last whole interval's. Its sequence number advances with the intervals. */
-  saved: { readonly sequenceNumber: number; readonly report: T } | undefined;
-  private running: { readonly endMs: number; readonly end: (minutes: number) => T } | undefined;
+  private report: (() => T) | undefined;
+  private running: { readonly endMs: number; readonly end: End<T> } | undefined;
   private sequenceNumber = 0;
 
   constructor(
-    private readonly begin: () => (minutes: number) => T,
+    private readonly begin: () => End<T>,
     private readonly minuteMs: number,
     nowMs: number,
   ) {
     this.set(true, this.minutes, nowMs);
+  }
+
+  /** The last whole interval's. Its sequence number advances with the intervals. */
+  get saved(): { readonly sequenceNumber: number; readonly report: T } | undefined {
+    return this.report && { sequenceNumber: this.sequenceNumber, report: this.report() };
   }
 
   get isOn(): boolean {
@@ -40,13 +47,13 @@ class Collection<T> implements Timed {
     if (on === this.isOn && minutes === this.minutes) return;
     this.minutes = minutes;
     this.running = on ? { endMs: nowMs + minutes * this.minuteMs, end: this.begin() } : undefined;
-    if (!on) this.saved = undefined;
+    if (!on) this.report = undefined;
   }
 
   onTime(nowMs: number): void {
     if (this.running === undefined || nowMs < this.running.endMs) return;
     this.sequenceNumber = nextSequenceNumber(this.sequenceNumber);
-    this.saved = { sequenceNumber: this.sequenceNumber, report: this.running.end(this.minutes) };
+    this.report = this.running.end(this.minutes);
     this.running = { endMs: nowMs + this.minutes * this.minuteMs, end: this.begin() };
   }
 
@@ -66,9 +73,9 @@ export class Statistics implements Timed {
 
   constructor(counters: Counters<typeof GATEWAY_COUNTERS>, output: Output, secondMs: number, nowMs: number) {
     this.throughput = new Collection(() => beginThroughput(counters, output), 60 * secondMs, nowMs);
-    const beginMatrix = (): ((minutes: number) => Matrix) => {
+    const beginMatrix = (): End<Matrix> => {
       const live = (this.liveMatrix = new TrafficMatrix());
-      return (minutes) => {
+      return (minutes) => () => {
         const entries = live.pairs.map((pair) => ({ ...pair, unused: 0 }));
         return { version: SOFTWARE_VERSION, lost: live.lost, minutes, entries };
       };
@@ -76,10 +83,10 @@ export class Statistics implements Timed {
     this.matrix = new Collection(beginMatrix, 60 * secondMs, nowMs);
   }
 
-  onForwarded(source: Address, destination: Address, protocol: number): void {
-    this.totalMatrix.count(source, destination, protocol);
+  onForwarded(source: Address, destination: Address, protocol: number, datagrams = 1): void {
+    this.totalMatrix.count(source, destination, protocol, datagrams);
     if (this.countsControlProtocols || !CONTROL_PROTOCOLS.includes(protocol))
-      this.liveMatrix.count(source, destination, protocol);
+      this.liveMatrix.count(source, destination, protocol, datagrams);
   }
 
   onTime(nowMs: number): void {
@@ -92,32 +99,43 @@ export class Statistics implements Timed {
   }
 }
 
+interface Snapshot {
+  readonly totals: Pick<Throughput, 'hostUnreachable' | 'netUnreachable'>;
+  readonly interfaces: readonly Counters<typeof INTERFACE_COUNTERS>[];
+  /** In the order in which they were added; none is ever removed. */
+  readonly neighbors: readonly (readonly [Address, Counters<typeof NEIGHBOR_COUNTERS>])[];
+}
+
+function growth<T extends Record<string, number>>(before: T | undefined, after: T): T {
+  const grown = Object.entries(after).map(([name, value]) => [name, value - (before?.[name] ?? 0)]);
+  return Object.fromEntries(grown) as T;
+}
+
 /** The gateway's own counters never go back, so an interval's are their growth. */
-function beginThroughput(
-  totals: Counters<typeof GATEWAY_COUNTERS>,
-  output: Output,
-): (minutes: number) => Throughput {
-  const live = [totals, ...output.interfaces.map(({ counters }) => counters), ...output.neighbors.values()];
-  const before = new Map<object, Record<string, number>>(live.map((counters) => [counters, { ...counters }]));
-  const growth = <T extends Record<string, number>>(counters: T): T => {
-    const grown: Record<string, number> = { ...counters };
-    for (const [name, value] of Object.entries(before.get(counters) ?? {}))
-      grown[name] = (grown[name] ?? 0) - value;
-    return grown as T;
-  };
+function beginThroughput(totals: Counters<typeof GATEWAY_COUNTERS>, output: Output): End<Throughput> {
+  const snapshot = (): Snapshot => ({
+    totals: {
+      hostUnreachable: totals['dropped.hostUnreachable'],
+      netUnreachable: totals['dropped.netUnreachable'],
+    },
+    interfaces: output.interfaces.map(({ counters }) => ({ ...counters })),
+    neighbors: [...output.neighbors].map(([address, counters]) => [address, { ...counters }]),
+  });
+  const before = snapshot();
   return (minutes) => {
-    const { 'dropped.hostUnreachable': hostUnreachable, 'dropped.netUnreachable': netUnreachable } =
-      growth(totals);
-    return {
+    const after = snapshot();
+    return () => ({
       version: SOFTWARE_VERSION,
       minutes,
-      hostUnreachable,
-      netUnreachable,
-      interfaces: output.interfaces.map(({ address, counters }) => ({
+      ...growth(before.totals, after.totals),
+      interfaces: output.interfaces.map(({ address, index }) => ({
         address,
-        ...growth(counters),
+        ...growth(before.interfaces[index], itemAt(after.interfaces, index)),
       })),
-      neighbors: [...output.neighbors].map(([address, counters]) => ({ address, ...growth(counters) })),
-    };
+      neighbors: after.neighbors.map(([address, counters], index) => ({
+        address,
+        ...growth(before.neighbors[index]?.[1], counters),
+      })),
+    });
   };
 }

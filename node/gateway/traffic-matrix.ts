@@ -20,15 +20,15 @@ export class TrafficMatrix {
   /** By a number that is the same both ways, and that few pairs share. */
   private readonly buckets = new Map<number, Pair[]>();
 
-  count(source: Address, destination: Address, protocol: number): void {
+  count(source: Address, destination: Address, protocol: number, datagrams: number): void {
     const key = (source + destination) * 256 + protocol;
     const bucket = this.buckets.get(key) ?? [];
     for (const pair of bucket) {
-      if (pair.source === source) return void pair.there++;
-      if (pair.destination === source) return void pair.back++;
+      if (pair.source === source) return void (pair.there += datagrams);
+      if (pair.destination === source) return void (pair.back += datagrams);
     }
-    if (this.pairs.length === MAX_PAIRS) return void this.lost++;
-    const pair = { source, destination, protocol, there: 1, back: 0 };
+    if (this.pairs.length === MAX_PAIRS) return void (this.lost += datagrams);
+    const pair = { source, destination, protocol, there: datagrams, back: 0 };
     this.buckets.set(key, [...bucket, pair]);
     this.pairs.push(pair);
   }

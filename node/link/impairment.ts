@@ -32,6 +32,10 @@ export class Impairer implements Timed {
     private readonly witness?: Witness,
   ) {}
 
+  get isIdle(): boolean {
+    return this.impairment === undefined && this.held.isEmpty();
+  }
+
   /** False if the carrier had no room. What the impairment itself loses, it loses silently. */
   send(to: Address, bytes: Buffer, nowMs: number): boolean {
     this.onTime(nowMs);

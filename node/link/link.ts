@@ -77,6 +77,13 @@ export class Link implements Timed {
     return this.passes('in', from);
   }
 
+  /** Whether everything gets in and, if a station is named, whether what is sent to it goes straight to the carrier. */
+  isClear(to?: Address): boolean {
+    if (!this.up || this.cuts.length > 0) return false;
+    if (to === undefined) return true;
+    return this.inFlight === undefined && (this.impairer?.isIdle ?? true) && this.stations.has(to);
+  }
+
   transmit(to: Address, bytes: Buffer, nowMs: number, queuing: Queuing = IN_TURN): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.

@@ -4,8 +4,8 @@ import { once } from 'node:events';
 
 /** Asked of the kernel, which caps it. Datagrams that await a dead peer's ARP reply take up room here. */
 export const BUFFER_BYTES = 4 << 20;
-/** Datagrams that Node may hold for a socket whose buffer is full. */
-const MAX_SEND_QUEUE = 1000;
+/** Datagrams that a node may hold for a socket whose buffer is full. */
+export const MAX_SEND_QUEUE = 1000;
 
 /** Milliseconds since 1970, which never go back while the process runs. */
 export const clockMs = (): number => performance.timeOrigin + performance.now();

@@ -1,20 +1,16 @@
 // A host's TUN device, by which its container's own kernel is on the catenet.
 import { execFileSync } from 'node:child_process';
 import { constants, openSync, readSync, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import type * as Koffi from 'koffi' with { 'resolution-mode': 'import' };
 import { TUN_DEVICE, type InterfaceConfig } from '../config';
 import { netBytes, toAddress } from '../wire/address';
 import { MAX_DATAGRAM_BYTES } from '../wire/ip';
+import { loadLibc } from './libc';
 
-// From Linux's if_tun.h and poll.h.
+// From Linux's if_tun.h.
 const TUNSETIFF = 0x400454ca;
 const IFF_TUN_NO_PI = 0x1001;
 const IFREQ_BYTES = 40;
 const IFNAMSIZ = 16;
-const POLLIN = 1;
-/** A worker thread waits for the device, and a process cannot end before its workers have. */
-const POLL_MS = 100;
 /** So many datagrams are read in one turn of the event loop, and then the node's other work has its own. */
 const BATCH = 64;
 const DEADLINE_MS = 10_000;
@@ -24,10 +20,8 @@ export function openTun(
   { address, mtu }: InterfaceConfig,
   onDatagram: (bytes: Buffer) => void,
 ): { readonly write: (bytes: Buffer) => void } {
-  // Node has no ioctl. The library is native, and so lies beside the bundle and not in it.
-  const libc = (createRequire(__filename)('koffi') as typeof Koffi).load('libc.so.6');
-  const ioctl = libc.func('int ioctl(int, unsigned long, void *)');
-  const poll = libc.func('int poll(void *, unsigned long, int)');
+  const libc = loadLibc();
+  const ioctl = libc.declare('int ioctl(int, unsigned long, void *)');
 
   const device = openSync('/dev/net/tun', constants.O_RDWR | constants.O_NONBLOCK);
   const request = Buffer.alloc(IFREQ_BYTES);
@@ -41,9 +35,6 @@ export function openTun(
   ];
   execFileSync('ip', ['-batch', '-'], { input: `${commands.join('\n')}\n`, timeout: DEADLINE_MS });
 
-  const wanted = Buffer.alloc(8);
-  wanted.writeInt32LE(device, 0);
-  wanted.writeInt16LE(POLLIN, 4);
   const buffer = Buffer.alloc(MAX_DATAGRAM_BYTES);
   const read = (): Buffer | undefined => {
     try {
@@ -53,15 +44,13 @@ export function openTun(
       throw error;
     }
   };
-  const drain = (): void => {
+  libc.watch(device, () => {
     for (let count = 0; count < BATCH; count++) {
       const bytes = read();
-      if (bytes === undefined) return void poll.async(wanted, 1, POLL_MS, drain);
+      if (bytes === undefined) return;
       onDatagram(bytes);
     }
-    setImmediate(drain);
-  };
-  setImmediate(drain);
+  });
 
   return {
     write(bytes) {

@@ -11,27 +11,32 @@ import { eventually, launch } from '../../support/cli';
 import { ROOT } from '../../support/files';
 import { topologyOf } from '../../support/sim';
 
-const start = (config) =>
-  launch(process.execPath, [join(ROOT, 'dist/node.js')], { env: { CATENET_CONFIG: JSON.stringify(config) } });
+const start = (config, sockets = 'auto') =>
+  launch(process.execPath, [join(ROOT, 'dist/node.js')], {
+    env: { CATENET_CONFIG: JSON.stringify(config), CATENET_SOCKETS: sockets },
+  });
 
 // The node needs two loopback addresses, and only Linux has more than one by default.
-(process.platform === 'linux' ? test : test.skip)(
-  'on real sockets, a node waits for its faults, counts garbage, and hands over its counters when stopped',
-  async () => {
+(process.platform === 'linux' ? test : test.skip).each(['batched', 'dgram'])(
+  'on %s sockets, a node waits for its faults, counts garbage, and hands over its counters when stopped',
+  async (sockets) => {
     const socket = await bindUdp('127.0.0.1', 0);
     const { port } = socket.address();
     const topology = topologyOf('{ nets: [n], gateways: { g: { nets: [n] } } }');
     const node = nodeConfig(topology, topology.nodes.get('g'));
     const underlay = { '1.0.0.1': '127.0.0.3' };
-    const { child, done } = start({
-      format: 1,
-      role: 'node',
-      node,
-      seed: 1,
-      port,
-      management: '127.0.0.2',
-      underlay,
-    });
+    const { child, done } = start(
+      {
+        format: 1,
+        role: 'node',
+        node,
+        seed: 1,
+        port,
+        management: '127.0.0.2',
+        underlay,
+      },
+      sockets,
+    );
     const stray = createSocket('udp4');
     try {
       const exchange = new HmpClient(socket).exchangeWith('127.0.0.2', port);

@@ -1,0 +1,78 @@
+// Tells the datagrams by which neighbors judge each other from data, which an overload may drop. They are the routing
+// protocols' messages and hosts' polls, addressed to the net that they are on. The one rule is here twice: as a
+// function, and as a program for the kernel.
+import { POLL_IDENTIFIER } from '../../host/endpoint';
+import { netBytes, netOf, type Address } from '../../wire/address';
+import { IP_HEADER_BYTES, PROTOCOL } from '../../wire/ip';
+
+const AT = { first: 0, fragment: 6, protocol: 9, destination: 16, type: 20, identifier: 24 } as const;
+const PLAIN_HEADER = 0x45;
+const FRAGMENT_OFFSET = 0x1fff;
+/** The bits that are clear in the types of both an echo, 8, and its reply, 0. */
+const NOT_ECHO = 0xf7;
+
+/** `own` is the node's address on the net. */
+export function isControl(bytes: Buffer, own: Address): boolean {
+  if (bytes.length < IP_HEADER_BYTES || netOf(bytes.readUInt32BE(AT.destination)) !== netOf(own))
+    return false;
+  const protocol = bytes[AT.protocol];
+  if (protocol === PROTOCOL.ggp || protocol === PROTOCOL.egp || protocol === PROTOCOL.srip) return true;
+  return (
+    protocol === PROTOCOL.icmp &&
+    bytes.length >= AT.identifier + 2 &&
+    bytes[AT.first] === PLAIN_HEADER &&
+    (bytes.readUInt16BE(AT.fragment) & FRAGMENT_OFFSET) === 0 &&
+    (bytes.readUInt8(AT.type) & NOT_ECHO) === 0 &&
+    bytes.readUInt16BE(AT.identifier) === POLL_IDENTIFIER
+  );
+}
+
+// From Linux's bpf_common.h.
+const OP = {
+  word: 0x20,
+  half: 0x28,
+  byte: 0x30,
+  and: 0x54,
+  equals: 0x15,
+  anyOf: 0x45,
+  return: 0x06,
+} as const;
+export const INSTRUCTION_BYTES = 8;
+
+type Verdict = 'data' | 'control';
+/** An operation, its operand, and the verdicts if a test holds and if it does not. Without one, the program goes on. */
+type Instruction = readonly [number, number, Verdict?, Verdict?];
+
+/** `isControl` in classic BPF, over a UDP payload: it returns 1 or 0. A load past the end returns 0. */
+export function controlProgram(own: Address): ArrayBuffer {
+  const tests: Instruction[] = [
+    [OP.word, AT.destination],
+    [OP.and, (-1 << (32 - 8 * netBytes(own))) >>> 0],
+    [OP.equals, netOf(own), undefined, 'data'],
+    [OP.byte, AT.protocol],
+    [OP.equals, PROTOCOL.ggp, 'control'],
+    [OP.equals, PROTOCOL.egp, 'control'],
+    [OP.equals, PROTOCOL.srip, 'control'],
+    [OP.equals, PROTOCOL.icmp, undefined, 'data'],
+    [OP.byte, AT.first],
+    [OP.equals, PLAIN_HEADER, undefined, 'data'],
+    [OP.half, AT.fragment],
+    [OP.anyOf, FRAGMENT_OFFSET, 'data'],
+    [OP.byte, AT.type],
+    [OP.anyOf, NOT_ECHO, 'data'],
+    [OP.half, AT.identifier],
+    [OP.equals, POLL_IDENTIFIER, 'control', 'data'],
+  ];
+  const program: Instruction[] = [...tests, [OP.return, 0], [OP.return, 1]];
+  const view = new DataView(new ArrayBuffer(program.length * INSTRUCTION_BYTES));
+  program.forEach(([operation, operand, ifSo, ifNot], index) => {
+    const skipTo = (verdict?: Verdict): number =>
+      verdict ? tests.length + Number(verdict === 'control') - index - 1 : 0;
+    const at = index * INSTRUCTION_BYTES;
+    view.setUint16(at, operation, true);
+    view.setUint8(at + 2, skipTo(ifSo));
+    view.setUint8(at + 3, skipTo(ifNot));
+    view.setUint32(at + 4, operand, true);
+  });
+  return view.buffer;
+}
