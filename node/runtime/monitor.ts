@@ -3,6 +3,7 @@ import type { MonitorContainer } from '../container';
 import { Directory } from '../monitor/directory';
 import { sendCommand, sendSetup, type Exchange } from '../monitor/polls';
 import { FaultStore } from './fault-store';
+import { keepHeapSmall } from './heap';
 import { ask, HmpClient, type Onlooker } from './hmp-client';
 import { Mailbox, type Letter } from './mailbox';
 import { createRedis } from './redis';
@@ -17,6 +18,7 @@ const HEARTBEAT_MS = 500;
 
 /** The operations centre: polls every node by HMP, writes Redis, and passes commands on. */
 export async function runMonitor(config: MonitorContainer): Promise<void> {
+  keepHeapSmall();
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
   const [redis, blocking] = await Promise.all([connect(config.redis), connect(config.redis)]);
   const taps = new Taps(redis, config);

@@ -9,6 +9,7 @@ import { FAREWELL_MS, Station } from '../station';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
 import { SetupReceiver } from '../wire/setup';
+import { keepHeapSmall } from './heap';
 import { clearLeftovers } from './leftovers';
 import { openLinks } from './links';
 import { NetemInjector } from './netem/injector';
@@ -26,6 +27,7 @@ const HANDOVER_MS = 1500;
 /** Runs a gateway or a host on real sockets, with one real timer. */
 export async function runNode(container: NodeContainer): Promise<void> {
   const { node, port, management, password } = container;
+  keepHeapSmall();
   process.on('uncaughtException', (error) => {
     const isPlugins = error instanceof PluginError;
     console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);
