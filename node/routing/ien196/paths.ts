@@ -56,7 +56,7 @@ export class PathMatrix extends DistanceMatrix {
 
     const groups = new Map<string, { distance: number; next: readonly Address[]; nets: Net[] }>();
     for (const entry of [...this.entries.values()].sort((a, b) => a.net - b.net)) {
-      Object.assign(
+      this.adopt(
         entry,
         this.shortest(entry, (neighbor) => this.leadsOn(neighbor, entry, neighborAt)),
       );
