@@ -11,6 +11,8 @@ export const MAX_LOG_LINES = 10_000;
 
 /** A running catenet, as a scenario sees it under either backend. A list of nodes may be empty. */
 export interface Lab {
+  /** Where time is real: the longest that an expectation rests between two looks, however slow the timers. */
+  readonly maxLookMs?: number;
   /** Scenario time in milliseconds, from the moment that every node was running. */
   now(): number;
   /** The scenario time of a reading of the nodes' clock. */

@@ -35,6 +35,8 @@ export interface LabParts {
 
 /** A catenet in containers. All that it knows of the nodes, it reads from the lab's Redis. */
 export class DockerLab implements Lab, Executor {
+  /** As under the fast timers. */
+  readonly maxLookMs = 125;
   /** The faults, as last stored. */
   book: Book | undefined;
   /** Whether a command has run in a node's own container, where it may have changed what no reset undoes. */
