@@ -61,5 +61,11 @@ export const ACCESS = 'access';
 /** A net's network in a compose file, beside `management` and `access`. */
 export const netKey = (net: string): string => `net.${slug(net)}`;
 
+/** A swarm takes no dots in a network's name, and 63 characters at most. */
+export function overlayName(lab: string, key: string): string {
+  const name = dockerName(lab, key);
+  return `${name.replace(/[^a-z0-9]+/gi, '-').slice(0, 52)}-${digest(name).toString('hex', 0, 5)}`;
+}
+
 /** The name, on the engine, of a service's container or of a network. */
 export const dockerName = (lab: string, key: string): string => `catenet-${slug(lab)}.${key}`;

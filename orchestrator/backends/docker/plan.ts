@@ -11,7 +11,7 @@ import { samplingMs } from '../../topology/timing';
 import { lookUp, type Net, type Topology } from '../../topology/topology';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import { kernelPlan, type KernelPlan } from './kernel';
-import { ACCESS, dockerName, IMAGE, LABEL, MANAGEMENT, netKey, nodeService, PROGRAM, programService, REDIS_PORT } from './names';
+import { ACCESS, dockerName, IMAGE, LABEL, MANAGEMENT, netKey, nodeService, overlayName, PROGRAM, programService, REDIS_PORT } from './names';
 import type { Placement } from './placement';
 import { addressIn, formatBlock, upperHalf, type Subnets } from './subnets';
 
@@ -94,7 +94,8 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     const headers = TUNNEL_BYTES + (spans ? VXLAN_BYTES : 0);
     const options: Labels = mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + headers) };
     const labels = { [LABEL.lab]: lab };
-    networks.push({ key, name: dockerName(lab, key), subnet: formatBlock(block), engines, range, internal, options, labels });
+    const name = (spans ? overlayName : dockerName)(lab, key);
+    networks.push({ key, name, subnet: formatBlock(block), engines, range, internal, options, labels });
     return (index) => addressIn(block, index);
   };
   const container = (

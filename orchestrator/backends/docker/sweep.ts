@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
 import pLimit from 'p-limit';
 import { allDone, CONCURRENCY, DockerError, inParallel, tolerate, type DockerEngine } from './engine';
-import { LABEL, MANAGEMENT } from './names';
+import { LABEL } from './names';
 import { progress } from './progress';
 import { survey, type Holding } from './survey';
 import { findManager } from './swarm';
@@ -41,41 +41,49 @@ const isSignpost = (network: NetworkInspectInfo): boolean =>
  * first, which is quick, and lets the next begin.
  */
 async function clear({ engine, containers, networks }: Holding, onRemoved: () => void): Promise<void> {
-  /** For each network's name: settles when the containers so far have left it. */
+  /** For each network's id: settles when the containers so far have left it. */
   const left = new Map<string, Promise<unknown>>();
   const limit = pLimit(CONCURRENCY);
+  const hub = busiest(containers.flatMap(networksOf));
   const removals = containers
     .toSorted((a, b) => (a.Id < b.Id ? -1 : 1))
     .map((container) => {
-      const names = Object.keys(container.NetworkSettings?.Networks ?? {});
-      const before = Promise.all(names.flatMap((name) => left.get(name) ?? []));
-      const hub = container.State === 'running' && names.find((name) => name.endsWith(`.${MANAGEMENT}`));
-      const hasLeftHub = hub
-        ? Promise.resolve(left.get(hub)).then(() => disconnect(engine, hub, container))
-        : Promise.resolve(false);
+      const ids = networksOf(container);
+      const before = Promise.all(ids.flatMap((id) => left.get(id) ?? []));
+      const hasLeftHub =
+        container.State === 'running' && ids.includes(hub)
+          ? Promise.resolve(left.get(hub)).then(() => disconnect(engine, hub, container))
+          : Promise.resolve(false);
       const removal = Promise.all([before, hasLeftHub])
         .then(() => limit(() => removeContainer(engine, container)))
         .then(onRemoved);
       const gone = removal.catch(() => {});
-      for (const name of names)
-        left.set(name, name === hub ? hasLeftHub.then((has) => (has ? undefined : gone)) : gone);
+      for (const id of ids) left.set(id, id === hub ? hasLeftHub.then((has) => (has ? undefined : gone)) : gone);
       return removal;
     });
   const bridges = networks
     .filter((network) => !isOverlay(network) && !isSignpost(network))
     .map(async (network) => {
-      await left.get(network.Name);
+      await left.get(network.Id);
       await limit(() => removeNetwork(engine, network));
     });
   await allDone([...removals, ...bridges]);
 }
 
+/** Their ids. Until a container has started, Docker has them only as the keys that it was given. */
+const networksOf = ({ NetworkSettings }: ContainerInfo): string[] =>
+  Object.entries(NetworkSettings?.Networks ?? {}).map(([key, { NetworkID }]) => NetworkID || key);
+
+function busiest(ids: readonly string[]): string {
+  const counts = new Map<string, number>();
+  for (const id of ids) counts.set(id, (counts.get(id) ?? 0) + 1);
+  return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0] ?? '';
+}
+
 /** False if it did not work. The container then leaves the network as it is removed. */
-const disconnect = (engine: DockerEngine, network: string, { Id, NetworkSettings }: ContainerInfo): Promise<boolean> =>
+const disconnect = (engine: DockerEngine, network: string, { Id }: ContainerInfo): Promise<boolean> =>
   engine
-    .call(`disconnect a container from ${network}`, (docker) =>
-      docker.getNetwork(NetworkSettings.Networks[network]?.NetworkID ?? network).disconnect({ Container: Id }),
-    )
+    .call('disconnect a container', (docker) => docker.getNetwork(network).disconnect({ Container: Id }))
     .then(
       () => true,
       () => false,
