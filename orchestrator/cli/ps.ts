@@ -1,5 +1,5 @@
 import { DockerEngine } from '../backends/docker/engine';
-import { findLab, listLabs, type LabInfo } from '../backends/docker/inventory';
+import { findPartOfLab, listLabs, type LabInfo } from '../backends/docker/inventory';
 import { readRecord } from '../backends/docker/record';
 import { EnvironmentError, EXIT } from '../errors';
 import { nameOf, reconcile, type Entry } from '../faults/book';
@@ -22,7 +22,7 @@ interface ListedFault {
 export async function ps(options: { readonly lab?: string; readonly json?: boolean }): Promise<number> {
   const engine = await DockerEngine.connect();
   const found =
-    options.lab === undefined ? [...(await listLabs(engine)).values()] : [await findLab(engine, options.lab)];
+    options.lab === undefined ? [...(await listLabs(engine)).values()] : [await findPartOfLab(engine, options.lab)];
   const labs = await Promise.all(
     found.map(async (lab) => ({
       name: lab.name,
@@ -38,13 +38,14 @@ export async function ps(options: { readonly lab?: string; readonly json?: boole
   } else if (labs.length === 0) {
     note('no lab is running');
   } else {
+    const spans = found.some(({ containers }) => containers.some(({ engine }) => engine));
     const rows = labs.flatMap(({ name: lab, redis, containers }) => {
       if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
-      return containers.map(({ host = '-', node = host, role, state, name }) => {
-        return [lab, node, role, state, name, role === 'redis' ? (redis ?? '') : ''];
+      return containers.map(({ host = '-', node = host, role, state, name, engine = '-' }) => {
+        return [lab, node, role, state, name, ...(spans ? [engine] : []), role === 'redis' ? (redis ?? '') : ''];
       });
     });
-    print(table(['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', 'URL'], rows));
+    print(table(['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', ...(spans ? ['ENGINE'] : []), 'URL'], rows));
     const faults = labs.flatMap(({ name: lab, faults }) =>
       (faults ?? []).map(({ name, text, leftMs }) => [
         lab,
@@ -55,7 +56,8 @@ export async function ps(options: { readonly lab?: string; readonly json?: boole
     );
     if (faults.length > 0) print(`\n${table(['LAB', 'FAULT', 'LEFT', 'WHAT'], faults)}`);
   }
-  for (const { name, owner } of found) {
+  for (const { name, owner, unseen } of found) {
+    if (unseen) note(`warning: ${unseen.message}`);
     if (owner && fateOf(owner) === 'dead')
       note(`lab ${name} was left by a dead run; "catenet clean" removes it`);
   }

@@ -1,4 +1,4 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, networkInterfaces } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { aborted } from 'node:util';
@@ -66,7 +66,7 @@ export class DockerEngine {
   static async connect(signal?: AbortSignal): Promise<DockerEngine> {
     const names = namedEngines() ?? [undefined];
     const engines = await Promise.all(names.map((name) => DockerEngine.open(name, signal)));
-    const first = engines.find(({ remote }) => remote === undefined) ?? itemAt(engines, 0);
+    const first = (await nearest(engines)) ?? itemAt(engines, 0);
     first.all.push(...engines.filter((engine) => engine !== first));
     return first;
   }
@@ -165,6 +165,20 @@ export class DockerEngine {
       throw this.silence ?? error;
     }
   }
+}
+
+/** The one that is on this machine. A socket may be forwarded from another, so among several their addresses decide. */
+async function nearest(engines: readonly DockerEngine[]): Promise<DockerEngine | undefined> {
+  const near = engines.filter(({ remote }) => remote === undefined);
+  const own = Object.values(networkInterfaces()).flatMap((all = []) => all.map(({ address }) => address));
+  for (const engine of near.length > 1 ? near : []) {
+    const { Swarm } = await engine.call(
+      'describe itself',
+      (docker) => docker.info() as Promise<{ Swarm?: { NodeAddr: string } }>,
+    );
+    if (Swarm && own.includes(Swarm.NodeAddr)) return engine;
+  }
+  return near[0];
 }
 
 class Overdue extends Error {}
