@@ -3,6 +3,7 @@ import type { ContainerCreateOptions, HostConfig } from 'dockerode';
 import pLimit from 'p-limit';
 import { itemAt } from '../../../node/engine';
 import { lookUp } from '../../topology/topology';
+import { startContainer } from './containers';
 import { allDone, CONCURRENCY, type DockerEngine } from './engine';
 import { ACCESS, LABEL, MANAGEMENT, REDIS_PORT, TUN } from './names';
 import type { ContainerPlan, NetworkPlan, Plan } from './plan';
@@ -107,7 +108,7 @@ export class Construction {
 
   private async start({ name }: ContainerPlan): Promise<void> {
     this.checkWanted();
-    await this.engine.holding(name).call(`start ${name}`, (docker) => docker.getContainer(name).start());
+    await startContainer(this.engine, name);
   }
 
   /** Creates the network, if nothing has needed it before. */

@@ -2,12 +2,15 @@ import { PluginError } from '../../../node/routing/plugin/loaded';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED } from '../../../node/runtime/plugin';
 import { EnvironmentError } from '../../errors';
 import { MAX_LOG_LINES, type Logs } from '../lab';
-import { inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
+import { DockerError, inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
 import { LABEL, dockerName, nodeService } from './names';
 
 /** How long `stop` waits before it kills. */
 const STOP_SECONDS = 5;
 const LAST_WORDS = 10;
+/** A swarm now and then loses a request to join an overlay, and says so after 20 s. */
+const ATTACH_ATTEMPTS = 3;
+const NOT_ATTACHED = /attaching to network failed|could not attach to network/i;
 
 /** What can be done to the containers of a lab that exists. They are named by node, or else by service. */
 export class Containers {
@@ -32,7 +35,7 @@ export class Containers {
 
   /** 304 means that it runs already. */
   start(nodes: readonly string[]): Promise<void> {
-    return inParallel(this.namesOf(nodes), (name) => this.act('start', name).catch(tolerate(304)));
+    return inParallel(this.namesOf(nodes), (name) => startContainer(this.engine, name).catch(tolerate(304)));
   }
 
   pause(nodes: readonly string[]): Promise<void> {
@@ -94,8 +97,19 @@ export class Containers {
     return nodes.map((node) => this.nameOf(nodeService(node)));
   }
 
-  private act(verb: 'start' | 'pause' | 'unpause', name: string): Promise<unknown> {
+  private act(verb: 'pause' | 'unpause', name: string): Promise<unknown> {
     return this.engine.holding(name).call(`${verb} ${name}`, (docker) => docker.getContainer(name)[verb]());
+  }
+}
+
+export async function startContainer(engine: DockerEngine, name: string): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return void (await engine.holding(name).call(`start ${name}`, (docker) => docker.getContainer(name).start()));
+    } catch (error) {
+      if (!(error instanceof DockerError && NOT_ATTACHED.test(error.message)) || attempt === ATTACH_ATTEMPTS) throw error;
+      engine.note(`the swarm did not attach ${name} to an overlay: trying again`);
+    }
   }
 }
 

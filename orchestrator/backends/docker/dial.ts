@@ -1,5 +1,5 @@
 // Reaches an engine as Docker's own client does, with its certificates and its ssh: through "docker system dial-stdio".
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { Agent } from 'node:http';
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
@@ -22,10 +22,18 @@ class Dial extends Duplex {
     child.on('close', (code) => (code ? this.destroy(new Error(said.trim())) : this.push(null)));
   }
 
-  /** An idle connection must not keep this process alive. */
-  hold(verb: 'ref' | 'unref'): void {
-    this.child[verb]();
-    for (const pipe of this.child.stdio) (pipe as Socket | null)?.[verb]();
+  /** The agent asks this of a socket, so that an idle one does not keep this process alive. */
+  unref(): void {
+    for (const part of this.parts) part.unref();
+  }
+
+  ref(): void {
+    for (const part of this.parts) part.ref();
+  }
+
+  private get parts(): (ChildProcess | Socket)[] {
+    const { child } = this;
+    return [child, ...([child.stdin, child.stdout, child.stderr] as Socket[])];
   }
 
   override _read(): void {
@@ -57,11 +65,7 @@ export class DialAgent extends Agent {
   }
 
   override keepSocketAlive(dial: Dial): boolean {
-    dial.hold('unref');
+    dial.unref();
     return true;
-  }
-
-  override reuseSocket(dial: Dial): void {
-    dial.hold('ref');
   }
 }

@@ -1,0 +1,124 @@
+// Many gateways in containers converge, and then for a minute none takes a living neighbor for dead.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CATENET, withEngine, type Run } from '../engine';
+import { median, type Bench, type Row } from '../row';
+
+export const onRequest = true;
+
+const GATEWAYS = Number(process.env.CATENET_BENCH_GATEWAYS ?? 100);
+/** The preset `fast`'s. A neighbor is down once three of four echoes are unanswered. */
+const ECHO = process.env.CATENET_BENCH_ECHO ?? '250ms';
+const QUIET_S = 60;
+const CONVERGE_PATIENCE_S = 300;
+const MOST_MB = 40;
+const LAB = 'many';
+/** Linux's USER_HZ, in which /proc counts time. */
+const TICKS_A_SECOND = 100;
+
+const numbers = Array.from({ length: GATEWAYS }, (_, at) => at + 1);
+
+/** Net `nK` joins gateway `gK` to the next. */
+const ring = (): object => ({
+  name: LAB,
+  defaults: { timers: { preset: 'fast', echo: ECHO } },
+  nets: numbers.map((n) => `n${n}`),
+  gateways: Object.fromEntries(numbers.map((n) => [`g${n}`, { nets: [`n${n}`, `n${n - 1 || GATEWAYS}`] }])),
+});
+
+/** Whether each gateway has every net, at the distance that a ring gives. */
+async function isConverged(inside: Run): Promise<boolean> {
+  const json = await inside(...CATENET, 'routes', '--lab', LAB, '--json');
+  const routes = JSON.parse(json) as Record<string, Record<string, { distance: number } | undefined> | undefined>;
+  const hops = (a: number, b: number): number => Math.min(Math.abs(a - b), GATEWAYS - Math.abs(a - b));
+  return numbers.every((from) =>
+    numbers.every(
+      (net) => routes[`g${from}`]?.[`n${net}`]?.distance === Math.min(hops(from, net), hops(from, (net % GATEWAYS) + 1)),
+    ),
+  );
+}
+
+/** proc(5): the fields after the program's name, from the state on. */
+const statOf = (pid: string): string[] => readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
+
+function cpuSecondsOf(pid: string): number {
+  const fields = statOf(pid);
+  return (Number(fields[11]) + Number(fields[12])) / TICKS_A_SECOND;
+}
+
+/** The process and Docker's shim above it, each with its share of the pages that it has in common with others. */
+function megabytesOf(pid: string): number {
+  const pss = (each = ''): number =>
+    Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${each}/smaps_rollup`, 'utf8'))?.[1]);
+  return ((pss(pid) + pss(statOf(pid)[1])) * 1024) / 1e6;
+}
+
+/** From the gateways' own logs, as a trap can be lost. */
+async function neighborDowns(inside: Run, fromMs: number, toMs: number): Promise<number> {
+  const log = await inside(...CATENET, 'logs', '--lab', LAB);
+  const changes = [...log.matchAll(/^g\d+ \| (\S+) neighbor \S+ on \S+ is (\w+)$/gm)];
+  if (changes.filter(([, , state]) => state === 'up').length < 2 * GATEWAYS)
+    throw new Error('the logs do not show every neighbor coming up, so they could not show one going down');
+  return changes
+    .map(([, time = '', state]) => (state === 'up' ? NaN : Date.parse(time)))
+    .filter((ms) => ms >= fromMs && ms <= toMs).length;
+}
+
+export async function measure({ folder, note }: Bench): Promise<Row[]> {
+  if (!Number.isInteger(GATEWAYS) || GATEWAYS < 3) throw new Error('CATENET_BENCH_GATEWAYS has to be 3 or more');
+  const topology = join(folder, 'ring.yaml');
+  writeFileSync(topology, JSON.stringify(ring()));
+  return withEngine(async (inside) => {
+    const time = async (what: string, work: () => Promise<unknown>): Promise<string> => {
+      note(what);
+      const startMs = performance.now();
+      await work();
+      return `${((performance.now() - startMs) / 1000).toFixed(0)} s`;
+    };
+    await inside(...CATENET, 'image');
+    const up = await time(`starting ${GATEWAYS} gateways`, () => inside(...CATENET, 'up', topology));
+    const settled = await time('converging', async () => {
+      for (const giveUpMs = performance.now() + CONVERGE_PATIENCE_S * 1000; !(await isConverged(inside)); await sleep(2000))
+        if (performance.now() > giveUpMs) throw new Error(`not converged in ${CONVERGE_PATIENCE_S} s`);
+    });
+    const containers = ['monitor', 'redis', ...numbers.map((n) => `g${n}`)].map((name) => `catenet-${LAB}.${name}`);
+    const pids = (await inside('docker', 'inspect', '--format', '{{.State.Pid}}', ...containers)).trim().split('\n');
+
+    note(`watching for ${QUIET_S} s`);
+    const [fromMs, before] = [Date.now(), pids.map(cpuSecondsOf)];
+    await sleep(QUIET_S * 1000);
+    const toMs = Date.now();
+    const [monitor = NaN, redis = NaN, ...gateways] = pids.map(
+      (pid, at) => (100 * (cpuSecondsOf(pid) - (before[at] ?? NaN))) / QUIET_S,
+    );
+    const megabytes = pids.slice(2).map(megabytesOf);
+    const holds = await isConverged(inside);
+    const downs = await neighborDowns(inside, fromMs, toMs);
+    const down = await time('removing them', () => inside(...CATENET, 'down', LAB));
+
+    const busy = gateways.reduce((sum, each) => sum + each, monitor + redis);
+    const cores = availableParallelism();
+    return [
+      {
+        work: `ring of ${GATEWAYS} containers, GGP, echo ${ECHO}: false neighbor-downs in ${QUIET_S} s`,
+        ours: `${downs}${holds ? '' : ', not converged'} (up ${up}, converged ${settled} later, down ${down})`,
+        target: 'none',
+        met: downs === 0 && holds,
+      },
+      {
+        work: 'the same: memory of a gateway and its shim (PSS)',
+        ours: `${median(megabytes).toFixed(1)} MB, at most ${Math.max(...megabytes).toFixed(1)}`,
+        target: `at most ${MOST_MB} MB`,
+        met: Math.max(...megabytes) <= MOST_MB,
+      },
+      {
+        work: `the same: share of a core, on a machine of ${cores}`,
+        ours: `${busy.toFixed(0)}% (a gateway ${median(gateways).toFixed(2)}, monitor ${monitor.toFixed(1)}, Redis ${redis.toFixed(1)})`,
+        target: 'under two cores',
+        met: busy < 200,
+      },
+    ];
+  });
+}
