@@ -31,17 +31,23 @@ const ring = (): object => ({
 /** Whether each gateway has every net, at the distance that a ring gives. */
 async function isConverged(inside: Run): Promise<boolean> {
   const json = await inside(...CATENET, 'routes', '--lab', LAB, '--json');
-  const routes = JSON.parse(json) as Record<string, Record<string, { distance: number } | undefined> | undefined>;
+  const routes = JSON.parse(json) as Record<
+    string,
+    Record<string, { distance: number } | undefined> | undefined
+  >;
   const hops = (a: number, b: number): number => Math.min(Math.abs(a - b), GATEWAYS - Math.abs(a - b));
   return numbers.every((from) =>
     numbers.every(
-      (net) => routes[`g${from}`]?.[`n${net}`]?.distance === Math.min(hops(from, net), hops(from, (net % GATEWAYS) + 1)),
+      (net) =>
+        routes[`g${from}`]?.[`n${net}`]?.distance ===
+        Math.min(hops(from, net), hops(from, (net % GATEWAYS) + 1)),
     ),
   );
 }
 
 /** proc(5): the fields after the program's name, from the state on. */
-const statOf = (pid: string): string[] => readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
+const statOf = (pid: string): string[] =>
+  readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
 
 function cpuSecondsOf(pid: string): number {
   const fields = statOf(pid);
@@ -67,7 +73,8 @@ async function neighborDowns(inside: Run, fromMs: number, toMs: number): Promise
 }
 
 export async function measure({ folder, note }: Bench): Promise<Row[]> {
-  if (!Number.isInteger(GATEWAYS) || GATEWAYS < 3) throw new Error('CATENET_BENCH_GATEWAYS has to be 3 or more');
+  if (!Number.isInteger(GATEWAYS) || GATEWAYS < 3)
+    throw new Error('CATENET_BENCH_GATEWAYS has to be 3 or more');
   const topology = join(folder, 'ring.yaml');
   writeFileSync(topology, JSON.stringify(ring()));
   return withEngine(async (inside) => {
@@ -80,11 +87,19 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
     await inside(...CATENET, 'image');
     const up = await time(`starting ${GATEWAYS} gateways`, () => inside(...CATENET, 'up', topology));
     const settled = await time('converging', async () => {
-      for (const giveUpMs = performance.now() + CONVERGE_PATIENCE_S * 1000; !(await isConverged(inside)); await sleep(2000))
+      for (
+        const giveUpMs = performance.now() + CONVERGE_PATIENCE_S * 1000;
+        !(await isConverged(inside));
+        await sleep(2000)
+      )
         if (performance.now() > giveUpMs) throw new Error(`not converged in ${CONVERGE_PATIENCE_S} s`);
     });
-    const containers = ['monitor', 'redis', ...numbers.map((n) => `g${n}`)].map((name) => `catenet-${LAB}.${name}`);
-    const pids = (await inside('docker', 'inspect', '--format', '{{.State.Pid}}', ...containers)).trim().split('\n');
+    const containers = ['monitor', 'redis', ...numbers.map((n) => `g${n}`)].map(
+      (name) => `catenet-${LAB}.${name}`,
+    );
+    const pids = (await inside('docker', 'inspect', '--format', '{{.State.Pid}}', ...containers))
+      .trim()
+      .split('\n');
 
     note(`watching for ${QUIET_S} s`);
     const [fromMs, before] = [Date.now(), pids.map(cpuSecondsOf)];

@@ -76,7 +76,8 @@ export function measure({ repeats, folder, note }: Bench): Promise<Row[]> {
     }
     const total = ({ times }: Contestant): number => median(times.map(({ up, down }) => up + down));
     const figure = (contestant: Contestant): string => {
-      const part = (which: 'up' | 'down'): string => median(contestant.times.map((each) => each[which])).toFixed(1);
+      const part = (which: 'up' | 'down'): string =>
+        median(contestant.times.map((each) => each[which])).toFixed(1);
       return `${total(contestant).toFixed(1)} s (up ${part('up')}, down ${part('down')})`;
     };
     const ratio = total(ours) / total(peer);

@@ -22,7 +22,9 @@ interface ListedFault {
 export async function ps(options: { readonly lab?: string; readonly json?: boolean }): Promise<number> {
   const engine = await DockerEngine.connect();
   const found =
-    options.lab === undefined ? [...(await listLabs(engine)).values()] : [await findPartOfLab(engine, options.lab)];
+    options.lab === undefined
+      ? [...(await listLabs(engine)).values()]
+      : [await findPartOfLab(engine, options.lab)];
   const labs = await Promise.all(
     found.map(async (lab) => ({
       name: lab.name,
@@ -42,7 +44,15 @@ export async function ps(options: { readonly lab?: string; readonly json?: boole
     const rows = labs.flatMap(({ name: lab, redis, containers }) => {
       if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
       return containers.map(({ host = '-', node = host, role, state, name, engine = '-' }) => {
-        return [lab, node, role, state, name, ...(spans ? [engine] : []), role === 'redis' ? (redis ?? '') : ''];
+        return [
+          lab,
+          node,
+          role,
+          state,
+          name,
+          ...(spans ? [engine] : []),
+          role === 'redis' ? (redis ?? '') : '',
+        ];
       });
     });
     print(table(['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', ...(spans ? ['ENGINE'] : []), 'URL'], rows));

@@ -38,7 +38,11 @@ const STEPS = [
   const start = (...words) => inside(process.execPath, join(ROOT, 'dist/cli.js'), ...words);
   const catenet = (...words) => outputOf(start(...words));
   const listOn = async (host, format, ...words) =>
-    (await outputOf(inside('docker', '--host', host, ...words, '--filter=label=catenet.lab', '--format', format)))
+    (
+      await outputOf(
+        inside('docker', '--host', host, ...words, '--filter=label=catenet.lab', '--format', format),
+      )
+    )
       .split('\n')
       .filter(Boolean)
       .sort();
@@ -59,7 +63,16 @@ const STEPS = [
     await outputOf(inside('docker', 'context', 'create', 'far', '--docker', host));
     const path = file('s.yaml', scenarioText(STEPS, PAIR));
     // The worker comes first, though Redis could not be reached there.
-    run = start('run', path, '--lab', 'two', '--engines', `far,${manager}`, '--logs', process.env.CATENET_TEST_LOGS);
+    run = start(
+      'run',
+      path,
+      '--lab',
+      'two',
+      '--engines',
+      `far,${manager}`,
+      '--logs',
+      process.env.CATENET_TEST_LOGS,
+    );
     await printed(run, /wait 1ms/);
   }, 420_000);
 
@@ -87,7 +100,9 @@ const STEPS = [
     const exec = start('exec', node, 'cat');
     exec.child.stdin.end('there and back');
     expect(await outputOf(exec)).toBe('there and back');
-    expect(JSON.parse(await catenet('counters', node, '--json'))[node]['if.wan.bytesIn']).toBeGreaterThan(3 * 1500);
+    expect(JSON.parse(await catenet('counters', node, '--json'))[node]['if.wan.bytesIn']).toBeGreaterThan(
+      3 * 1500,
+    );
   });
 
   test('is removed from both by `clean`, after its run is killed', async () => {

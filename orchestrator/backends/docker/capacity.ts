@@ -55,7 +55,11 @@ export function neighborsRemedy(entries: number): string {
 export const MEMORY_REMEDY =
   "free some, give the engine's machine more (in Docker Desktop: Settings, Resources), or use --backend sim";
 
-export function shortages(topology: Topology, { neighbors, memory }: MachineFacts, share = WHOLE): Shortage[] {
+export function shortages(
+  topology: Topology,
+  { neighbors, memory }: MachineFacts,
+  share = WHOLE,
+): Shortage[] {
   const found: Shortage[] = [];
   const entries = neighborEntries(topology, share);
   if (neighbors && entries + neighbors.used > neighbors.limit) {
@@ -73,7 +77,12 @@ export function shortages(topology: Topology, { neighbors, memory }: MachineFact
 }
 
 /** Refuses a lab that cannot work here, and warns of one that may not. */
-export function checkCapacity(topology: Topology, facts: MachineFacts, note: (text: string) => void, share = WHOLE): void {
+export function checkCapacity(
+  topology: Topology,
+  facts: MachineFacts,
+  note: (text: string) => void,
+  share = WHOLE,
+): void {
   const found = shortages(topology, facts, share);
   const machine = share === WHOLE ? 'this machine' : `engine ${quote(share.engine)}`;
   const lines = found.map(

@@ -57,7 +57,8 @@ export class Construction {
     this.sites = await Promise.all(all.map(siteOf));
     if (all.length > 1) this.manager = await findManager(all);
     const { containers } = this.plan;
-    const withRole = (...roles: string[]): ContainerPlan[] => containers.filter(({ role }) => roles.includes(role));
+    const withRole = (...roles: string[]): ContainerPlan[] =>
+      containers.filter(({ role }) => roles.includes(role));
     const [redis, nodes] = [itemAt(withRole('redis'), 0), withRole('gateway', 'host')];
     const onStarted = progress(note, nodes.filter(({ start }) => start).length, 'nodes have started');
     // Of two attempts at one name, the one that gets the first network and container goes on, and the other takes
@@ -75,7 +76,11 @@ export class Construction {
         this.inTurn(node, work).catch(failed);
       });
     const create = (plan: ContainerPlan): Promise<void> => this.inTurn(plan, () => this.create(plan));
-    await Promise.all([this.inTurn(redis, () => this.start(redis)), ...withRole('monitor').map(create), ...nodes.map(launch)]);
+    await Promise.all([
+      this.inTurn(redis, () => this.start(redis)),
+      ...withRole('monitor').map(create),
+      ...nodes.map(launch),
+    ]);
     // A program is started later, once its host's TUN device is there.
     await Promise.all(withRole('program').map(create));
     // The monitor takes longer to start than a node does beside it, but not than one on a slower machine.
@@ -158,7 +163,11 @@ export class Construction {
       Image: plan.image,
       Cmd: plan.command && [...plan.command],
       Env: Object.entries(plan.environment).map(([name, value]) => `${name}=${value}`),
-      Labels: { ...plan.labels, ...this.labels, ...(this.sites.length > 1 && { [LABEL.engine]: engine.name }) },
+      Labels: {
+        ...plan.labels,
+        ...this.labels,
+        ...(this.sites.length > 1 && { [LABEL.engine]: engine.name }),
+      },
       ExposedPorts: Object.fromEntries(Object.keys(ports).map((port) => [port, {}])),
       HostConfig: {
         CapAdd: plan.capabilities,

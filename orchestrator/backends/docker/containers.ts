@@ -28,7 +28,9 @@ export class Containers {
     const filters = { label: [`${LABEL.lab}=${this.lab}`] };
     const lists = this.engine
       .holdingAny(this.nameOf(''))
-      .map((engine) => engine.call('list containers', (docker) => docker.listContainers({ all: true, filters })));
+      .map((engine) =>
+        engine.call('list containers', (docker) => docker.listContainers({ all: true, filters })),
+      );
     const all = (await Promise.all(lists)).flat();
     return new Map(all.flatMap(({ Names, State }) => Names.map((name) => [name.slice(1), State] as const)));
   }
@@ -105,9 +107,12 @@ export class Containers {
 export async function startContainer(engine: DockerEngine, name: string): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     try {
-      return void (await engine.holding(name).call(`start ${name}`, (docker) => docker.getContainer(name).start()));
+      return void (await engine
+        .holding(name)
+        .call(`start ${name}`, (docker) => docker.getContainer(name).start()));
     } catch (error) {
-      if (!(error instanceof DockerError && NOT_ATTACHED.test(error.message)) || attempt === ATTACH_ATTEMPTS) throw error;
+      if (!(error instanceof DockerError && NOT_ATTACHED.test(error.message)) || attempt === ATTACH_ATTEMPTS)
+        throw error;
       engine.note(`the swarm did not attach ${name} to an overlay: trying again`);
     }
   }
@@ -115,11 +120,13 @@ export async function startContainer(engine: DockerEngine, name: string): Promis
 
 /** The last lines of a container's output and errors, together. */
 export async function readLog(engine: DockerEngine, container: string, tail?: number): Promise<string> {
-  const log = await engine.holding(container).call(`read the log of ${container}`, (docker) =>
-    docker
-      .getContainer(container)
-      .logs({ stdout: true, stderr: true, ...(tail === undefined ? {} : { tail }) }),
-  );
+  const log = await engine
+    .holding(container)
+    .call(`read the log of ${container}`, (docker) =>
+      docker
+        .getContainer(container)
+        .logs({ stdout: true, stderr: true, ...(tail === undefined ? {} : { tail }) }),
+    );
   // Docker frames a log: a byte for the stream, three zeros, a u32 length, then the text.
   const parts: Buffer[] = [];
   for (let at = 0; at + 8 <= log.length; at += 8 + log.readUInt32BE(at + 4)) {

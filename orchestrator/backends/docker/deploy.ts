@@ -83,7 +83,9 @@ export class Deployment {
   }
 
   private async subnetsInUse(): Promise<Block[]> {
-    const lists = this.engine.all.map((engine) => engine.call('list networks', (docker) => docker.listNetworks()));
+    const lists = this.engine.all.map((engine) =>
+      engine.call('list networks', (docker) => docker.listNetworks()),
+    );
     const networks = (await Promise.all(lists)).flat();
     const subnets = networks.flatMap(({ IPAM }) => IPAM?.Config?.map(({ Subnet }) => Subnet ?? '') ?? []);
     return [...subnets.flatMap((cidr) => parseBlock(cidr) ?? []), ...machineSubnets()];
@@ -92,7 +94,8 @@ export class Deployment {
 
 function describePlacement({ all }: DockerEngine, { nets }: Topology, placement: Placement): string {
   const shares = all.map(
-    ({ name }, index) => `${plural([...placement.values()].filter((at) => at === index).length, 'node')} on ${name}`,
+    ({ name }, index) =>
+      `${plural([...placement.values()].filter((at) => at === index).length, 'node')} on ${name}`,
   );
   const spanning = [...nets.values()].filter(
     ({ members }) => new Set([...members.keys()].map((node) => placement.get(node))).size > 1,

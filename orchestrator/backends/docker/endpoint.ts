@@ -41,7 +41,11 @@ export function namedEndpoint(name: string): Endpoint {
   // dockerode takes from DOCKER_HOST whatever is not given here.
   const options: DockerOptions = url.startsWith(UNIX)
     ? { protocol: 'http', host: undefined, socketPath: url.slice(UNIX.length), headers }
-    : { protocol: 'http', host: 'docker', ...{ agent: new DialAgent([isUrl ? '--host' : '--context', name]) } };
+    : {
+        protocol: 'http',
+        host: 'docker',
+        ...{ agent: new DialAgent([isUrl ? '--host' : '--context', name]) },
+      };
   return { name, remote: remoteHost(url), options };
 }
 

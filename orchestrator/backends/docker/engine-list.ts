@@ -16,7 +16,8 @@ export function readEngines(text: string, place: string): string[] {
     if (/\/\/[^/@]*:[^/@]*@/.test(name))
       throw new InputError(`${place}: a URL may not hold a password; use a key`);
     if (!CONTEXT.test(name) && !ENGINE_URL.test(name)) {
-      const expected = "a Docker context's name, or a URL such as unix:///var/run/docker.sock or ssh://me@host";
+      const expected =
+        "a Docker context's name, or a URL such as unix:///var/run/docker.sock or ssh://me@host";
       throw new InputError(`${place}: ${quote(name)} is no engine: expected ${expected}`);
     }
     if (names.indexOf(name) < index) throw new InputError(`${place}: ${quote(name)} is named twice`);

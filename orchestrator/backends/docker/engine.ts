@@ -83,7 +83,8 @@ export class DockerEngine {
       return new DockerEngine(docker, endpoint);
     } catch (error) {
       signal?.throwIfAborted();
-      const trouble = name === undefined ? 'no Docker engine answers' : `engine ${quote(name)} does not answer`;
+      const trouble =
+        name === undefined ? 'no Docker engine answers' : `engine ${quote(name)} does not answer`;
       throw new EnvironmentError(`${trouble}: ${messageOf(error)}`, { cause: error });
     }
   }

@@ -85,7 +85,10 @@ export function redisUrlOf({ name, redisUrl }: LabInfo): string {
 export async function findLeftovers(engine: DockerEngine): Promise<Map<string, string>> {
   const holdings = await Promise.all(engine.all.map((each) => listOn(each, LABEL.owner)));
   const leftovers = new Map<string, string>();
-  for (const { Labels = {} } of holdings.flatMap(({ containers, networks }) => [...containers, ...networks])) {
+  for (const { Labels = {} } of holdings.flatMap(({ containers, networks }) => [
+    ...containers,
+    ...networks,
+  ])) {
     const { [LABEL.lab]: lab, [LABEL.instance]: instance, [LABEL.owner]: owner = '' } = Labels;
     if (lab && instance && fateOf(owner) === 'dead') leftovers.set(instance, lab);
   }
@@ -103,4 +106,3 @@ export async function removeLeftovers(
     onRemoved(lab);
   });
 }
-

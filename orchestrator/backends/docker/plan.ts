@@ -11,7 +11,19 @@ import { samplingMs } from '../../topology/timing';
 import { lookUp, type Net, type Topology } from '../../topology/topology';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import { kernelPlan, type KernelPlan } from './kernel';
-import { ACCESS, dockerName, IMAGE, LABEL, MANAGEMENT, netKey, nodeService, overlayName, PROGRAM, programService, REDIS_PORT } from './names';
+import {
+  ACCESS,
+  dockerName,
+  IMAGE,
+  LABEL,
+  MANAGEMENT,
+  netKey,
+  nodeService,
+  overlayName,
+  PROGRAM,
+  programService,
+  REDIS_PORT,
+} from './names';
 import type { Placement } from './placement';
 import { addressIn, formatBlock, upperHalf, type Subnets } from './subnets';
 
@@ -71,7 +83,13 @@ export interface Plan {
 }
 
 /** Redis, the monitor and any node that `placement` leaves out are on the first engine. */
-export function planLab(topology: Topology, lab: string, seed: number, subnets: Subnets, placement: Placement = new Map()): Plan {
+export function planLab(
+  topology: Topology,
+  lab: string,
+  seed: number,
+  subnets: Subnets,
+  placement: Placement = new Map(),
+): Plan {
   if (topology.nodes.size > MAX_NODES) {
     throw tooLarge(
       topology,
@@ -92,7 +110,8 @@ export function planLab(topology: Topology, lab: string, seed: number, subnets: 
     const block = subnets.take(members.length, spans ? 2 : 1);
     const range = spans ? formatBlock(upperHalf(block)) : undefined;
     const headers = TUNNEL_BYTES + (spans ? VXLAN_BYTES : 0);
-    const options: Labels = mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + headers) };
+    const options: Labels =
+      mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + headers) };
     const labels = { [LABEL.lab]: lab };
     const name = (spans ? overlayName : dockerName)(lab, key);
     networks.push({ key, name, subnet: formatBlock(block), engines, range, internal, options, labels });

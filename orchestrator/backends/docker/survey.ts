@@ -42,7 +42,10 @@ export async function survey(engine: DockerEngine, label: string): Promise<Surve
       if (!(error instanceof EnvironmentError)) throw error;
       for (const { lab } of leads.filter((lead) => lead.name === name)) {
         const remedy = 'if it is gone for good, name the others with --engines';
-        unseen.set(lab, new EnvironmentError(`lab ${quote(lab)} spans engines, and ${error.message}; ${remedy}`));
+        unseen.set(
+          lab,
+          new EnvironmentError(`lab ${quote(lab)} spans engines, and ${error.message}; ${remedy}`),
+        );
       }
       return undefined;
     }

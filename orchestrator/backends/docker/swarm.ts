@@ -51,7 +51,10 @@ export const findManager = async (engines: readonly DockerEngine[]): Promise<Doc
   managerAmong(await Promise.all(engines.map(examine))).engine;
 
 /** Refuses engines that are not working members of one swarm, or whose clocks differ. Redis is to be on the first. */
-export async function checkSwarm(engines: readonly DockerEngine[], note: (text: string) => void): Promise<void> {
+export async function checkSwarm(
+  engines: readonly DockerEngine[],
+  note: (text: string) => void,
+): Promise<void> {
   const members = await Promise.all(engines.map(examine));
   for (const member of members) {
     const { name, swarm } = member;
@@ -62,7 +65,8 @@ export async function checkSwarm(engines: readonly DockerEngine[], note: (text: 
       );
     }
     const first = members.find((other) => other.swarm?.NodeID === swarm.NodeID);
-    if (first !== member) throw new EnvironmentError(`${first?.name} and ${name} are one engine; name it once`);
+    if (first !== member)
+      throw new EnvironmentError(`${first?.name} and ${name} are one engine; name it once`);
   }
   const manager = managerAmong(members);
   const nodes = await manager.engine.call(
@@ -75,7 +79,9 @@ export async function checkSwarm(engines: readonly DockerEngine[], note: (text: 
       throw new EnvironmentError(`engines ${manager.name} and ${name} are in different swarms`);
     const state = node.Spec?.Availability === 'drain' ? 'drained' : node.Status?.State;
     if (state !== 'ready')
-      throw new EnvironmentError(`engine ${name} is ${state} in its swarm; see "docker node ls" on ${manager.name}`);
+      throw new EnvironmentError(
+        `engine ${name} is ${state} in its swarm; see "docker node ls" on ${manager.name}`,
+      );
   }
   note(`swarm: ${members.length} engines, whose clocks agree within ${compareClocks(members)}ms`);
 }

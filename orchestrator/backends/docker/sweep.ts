@@ -58,7 +58,8 @@ async function clear({ engine, containers, networks }: Holding, onRemoved: () =>
         .then(() => limit(() => removeContainer(engine, container)))
         .then(onRemoved);
       const gone = removal.catch(() => {});
-      for (const id of ids) left.set(id, id === hub ? hasLeftHub.then((has) => (has ? undefined : gone)) : gone);
+      for (const id of ids)
+        left.set(id, id === hub ? hasLeftHub.then((has) => (has ? undefined : gone)) : gone);
       return removal;
     });
   const bridges = networks
@@ -115,7 +116,10 @@ function removeNetwork(engine: DockerEngine, { Id, Name }: NetworkInspectInfo): 
   );
 }
 
-async function patiently(mayPass: (error: DockerError) => boolean, work: () => Promise<unknown>): Promise<void> {
+async function patiently(
+  mayPass: (error: DockerError) => boolean,
+  work: () => Promise<unknown>,
+): Promise<void> {
   for (const giveUpMs = performance.now() + REMOVAL_PATIENCE_MS; ; await sleep(RETRY_MS)) {
     try {
       return void (await work());

@@ -13,7 +13,9 @@ export function addSwarmCommands(program: Command, _finish: Finish): void {
     const name = command.name();
     const picksLab = name !== 'compose' && command.options.some(({ long }) => long === '--lab');
     if (!picksLab && !TENDING.includes(name)) continue;
-    const use = STARTING.includes(name) ? 'spread the lab over these engines of one swarm' : 'use these engines';
+    const use = STARTING.includes(name)
+      ? 'spread the lab over these engines of one swarm'
+      : 'use these engines';
     command.option('--engines <list>', `${use}: Docker contexts or URLs, with commas between`);
     command.hook('preAction', () => {
       const { engines, backend } = command.opts<{ engines?: string; backend?: string }>();

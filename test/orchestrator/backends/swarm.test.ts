@@ -97,7 +97,11 @@ describe('engines', () => {
         Swarm: { NodeID: name, LocalNodeState: 'active', ControlAvailable: name === 'b', ...swarm },
       }),
       listNodes: async () =>
-        Object.entries({ a: {}, b: {}, ...nodes }).map(([ID, node]) => ({ ID, Status: { State: 'ready' }, ...node })),
+        Object.entries({ a: {}, b: {}, ...nodes }).map(([ID, node]) => ({
+          ID,
+          Status: { State: 'ready' },
+          ...node,
+        })),
     };
     return { name, call: (_, work) => work(docker) };
   }
@@ -138,7 +142,9 @@ describe('engines', () => {
   });
 
   test('that do not answer end a run, which never falls back to sim', async () => {
-    expect(await catenet('run', 'scenarios/detour.yaml', '--engines', 'unix:///nonexistent/a.sock')).toMatchObject({
+    expect(
+      await catenet('run', 'scenarios/detour.yaml', '--engines', 'unix:///nonexistent/a.sock'),
+    ).toMatchObject({
       code: 3,
       stderr: expect.stringContaining('engine "unix:///nonexistent/a.sock" does not answer'),
     });

@@ -33,7 +33,9 @@ function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true } = {
         Id,
         Names: [`/${Id}`],
         State: 'running',
-        NetworkSettings: { Networks: Object.fromEntries([...names].map((name) => [name, { NetworkID: name }])) },
+        NetworkSettings: {
+          Networks: Object.fromEntries([...names].map((name) => [name, { NetworkID: name }])),
+        },
       })),
     listNetworks: async () => [...networks].map((name) => ({ Id: name, Name: name })),
     getContainer: (id) => ({
