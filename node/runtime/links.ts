@@ -71,7 +71,10 @@ export async function openLinks(
     },
   };
   // Bound by address, because Docker names a container's interfaces in no fixed order.
-  const sockets = await openSockets({ port, addresses, carriers, carrierOf }, intake);
+  const sockets = await openSockets(
+    { port, addresses, carriers, carrierOf, echoMs: node.timers.echoMs },
+    intake,
+  );
   const onceDrained = (then: () => void, turnsLeft = MAX_DRAIN_TURNS, seen = -1): void => {
     const before = arrivals;
     if (arrivals === seen || turnsLeft === 0) then();

@@ -1,6 +1,7 @@
 // The clock, the log and the sockets that a node and the monitor share.
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
+import { readSync } from 'node:fs';
 
 /** Asked of the kernel, which caps it. Datagrams that await a dead peer's ARP reply take up room here. */
 export const BUFFER_BYTES = 4 << 20;
@@ -28,4 +29,14 @@ export function sendUdp(socket: Socket, bytes: Buffer, address: string, port: nu
   if (port === 0 || socket.getSendQueueCount() >= MAX_SEND_QUEUE) return false;
   socket.send(bytes, port, address, () => undefined);
   return true;
+}
+
+/** Reads one datagram from a descriptor that does not block, and gives its length; undefined if none is waiting. */
+export function readIfAny(descriptor: number, into: Buffer): number | undefined {
+  try {
+    return readSync(descriptor, into, 0, into.length, null);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return undefined;
+    throw error;
+  }
 }

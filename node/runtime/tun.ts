@@ -1,10 +1,11 @@
 // A host's TUN device, by which its container's own kernel is on the catenet.
 import { execFileSync } from 'node:child_process';
-import { constants, openSync, readSync, writeSync } from 'node:fs';
+import { constants, openSync, writeSync } from 'node:fs';
 import { TUN_DEVICE, type InterfaceConfig } from '../config';
 import { netBytes, toAddress } from '../wire/address';
 import { MAX_DATAGRAM_BYTES } from '../wire/ip';
 import { loadLibc } from './libc';
+import { readIfAny } from './system';
 
 // From Linux's if_tun.h.
 const TUNSETIFF = 0x400454ca;
@@ -36,19 +37,11 @@ export function openTun(
   execFileSync('ip', ['-batch', '-'], { input: `${commands.join('\n')}\n`, timeout: DEADLINE_MS });
 
   const buffer = Buffer.alloc(MAX_DATAGRAM_BYTES);
-  const read = (): Buffer | undefined => {
-    try {
-      return Buffer.from(buffer.subarray(0, readSync(device, buffer)));
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return undefined;
-      throw error;
-    }
-  };
   libc.watch(device, () => {
     for (let count = 0; count < BATCH; count++) {
-      const bytes = read();
-      if (bytes === undefined) return;
-      onDatagram(bytes);
+      const length = readIfAny(device, buffer);
+      if (length === undefined) return;
+      onDatagram(Buffer.from(buffer.subarray(0, length)));
     }
   });
 

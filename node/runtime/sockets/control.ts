@@ -12,14 +12,13 @@ const FRAGMENT_OFFSET = 0x1fff;
 const NOT_ECHO = 0xf7;
 
 /** `own` is the node's address on the net. */
-export function isControl(bytes: Buffer, own: Address): boolean {
-  if (bytes.length < IP_HEADER_BYTES || netOf(bytes.readUInt32BE(AT.destination)) !== netOf(own))
-    return false;
+export function isControl(bytes: Buffer, own: Address, length = bytes.length): boolean {
+  if (length < IP_HEADER_BYTES || netOf(bytes.readUInt32BE(AT.destination)) !== netOf(own)) return false;
   const protocol = bytes[AT.protocol];
   if (protocol === PROTOCOL.ggp || protocol === PROTOCOL.egp || protocol === PROTOCOL.srip) return true;
   return (
     protocol === PROTOCOL.icmp &&
-    bytes.length >= AT.identifier + 2 &&
+    length >= AT.identifier + 2 &&
     bytes[AT.first] === PLAIN_HEADER &&
     (bytes.readUInt16BE(AT.fragment) & FRAGMENT_OFFSET) === 0 &&
     (bytes.readUInt8(AT.type) & NOT_ECHO) === 0 &&

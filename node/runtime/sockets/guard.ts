@@ -1,0 +1,120 @@
+// Keeps a socket of `node:dgram` from so much data that the echoes among it are late or lost.
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { MAX_DATAGRAM_BYTES } from '../../wire/ip';
+import { clockMs, readIfAny } from '../system';
+
+/** About what the kernel charges to a socket's buffer for a datagram, beyond its length. */
+const OVERHEAD_BYTES = 768;
+/** The kernel is asked each time that an eighth of the buffer has been read, or this much if that is less. */
+const MAX_UNSEEN_BYTES = 128 * 1024;
+/** An overload is over when nothing has been dropped for so long. */
+const CALM_MS = 1000;
+/** After so many, the answers to what was rescued can leave, and the node's other work has its turn. */
+const SHED_A_TURN = 512;
+/** Node reads so many datagrams in a turn of its loop, unless the socket runs empty. */
+const READS_A_TURN = 32;
+/** A shorter burst is never shed for the time that it takes. */
+const MIN_FULL_TURNS = 8;
+
+export interface Guarded {
+  readonly carrier: string;
+  readonly port: number;
+  readonly bufferBytes: number;
+  /** How long the socket may go without running empty. */
+  readonly patienceMs: number;
+  /** Keeps what it wants of a datagram that is about to be shed, and says whether it did. */
+  rescue(room: Buffer, length: number): boolean;
+  onDrops(datagrams: number): void;
+}
+
+/** After any drop by the kernel a whole buffer is left to read, so none goes uncounted. */
+export class Guard {
+  private unseenBytes = 0;
+  private drops = 0;
+  private calmMs = 0;
+  private reads = 0;
+  /** The turns in a row that have not emptied the socket, and when the first of them ended. */
+  private fullTurns = 0;
+  private fullSinceMs = 0;
+  private isCounting = false;
+  private isShedding = false;
+  private room: Buffer | undefined;
+  private inode: number | undefined;
+  private descriptor: number | undefined;
+  private readonly line: RegExp;
+
+  constructor(private readonly socket: Guarded) {
+    const address = Buffer.from(socket.carrier.split('.').map(Number)).reverse().toString('hex');
+    const local = `${address}:${socket.port.toString(16).padStart(4, '0')}`;
+    // After the local address come rx_queue, inode and drops, among others.
+    this.line = new RegExp(`: ${local} \\S+ \\S+ \\w+:(\\w+)(?: +\\S+){4} +(\\d+) .* (\\d+) *$`, 'im');
+  }
+
+  afterRead(length: number): void {
+    const { bufferBytes, patienceMs } = this.socket;
+    if (!this.isCounting) setImmediate(this.endTurn);
+    this.isCounting = true;
+    this.reads++;
+    this.unseenBytes += length + OVERHEAD_BYTES;
+    if (this.unseenBytes < Math.min(bufferBytes / 8, MAX_UNSEEN_BYTES)) return;
+    this.unseenBytes = 0;
+    const isOverflowing = this.look() > bufferBytes / 2 && clockMs() < this.calmMs;
+    const isLate = this.fullTurns >= MIN_FULL_TURNS && clockMs() - this.fullSinceMs > patienceMs;
+    if (!this.isShedding && (isOverflowing || isLate)) this.shed();
+  }
+
+  private readonly endTurn = (): void => {
+    this.isCounting = this.reads >= READS_A_TURN;
+    this.reads = 0;
+    if (!this.isCounting) return void (this.fullTurns = 0);
+    if (this.fullTurns++ === 0) this.fullSinceMs = clockMs();
+    setImmediate(this.endTurn);
+  };
+
+  /** Counts what the kernel has dropped, and gives the bytes that wait. Where the kernel does not say, there is no guard. */
+  private look(): number {
+    const [, queued, inode, drops] = this.line.exec(readSocketTable()) ?? [];
+    if (queued === undefined) return 0;
+    const dropped = (Number(drops) - this.drops) >>> 0;
+    [this.drops, this.inode] = [Number(drops), Number(inode)];
+    this.socket.onDrops(dropped);
+    if (dropped > 0) this.calmMs = clockMs() + CALM_MS;
+    return parseInt(queued, 16);
+  }
+
+  /** Reads past `node:dgram`, which takes as long to hand a datagram over as a sender does to send the next. */
+  private shed(): void {
+    const descriptor = (this.descriptor ??= this.inode && descriptorOf(this.inode));
+    if (!descriptor) return;
+    const room = (this.room ??= Buffer.allocUnsafe(MAX_DATAGRAM_BYTES));
+    let dropped = 0;
+    let length: number | undefined;
+    for (let count = 0; count < SHED_A_TURN; count++) {
+      length = readIfAny(descriptor, room);
+      if (length === undefined) break;
+      if (!this.socket.rescue(room, length)) dropped++;
+    }
+    this.socket.onDrops(dropped);
+    this.fullTurns = 0;
+    this.calmMs = clockMs() + CALM_MS;
+    this.isShedding = length !== undefined;
+    if (this.isShedding) setImmediate(() => this.shed());
+    else this.look();
+  }
+}
+
+function readSocketTable(): string {
+  try {
+    return readFileSync('/proc/net/udp', 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+function descriptorOf(inode: number): number | undefined {
+  const found = readdirSync('/proc/self/fd').find((name) => {
+    const stats = statSync(`/proc/self/fd/${name}`, { throwIfNoEntry: false });
+    return stats?.isSocket() && stats.ino === inode;
+  });
+  return found === undefined ? undefined : Number(found);
+}
