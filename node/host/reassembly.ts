@@ -6,6 +6,7 @@ export const MAX_REASSEMBLIES = 1024;
 export const MAX_REASSEMBLY_BYTES = 4 << 20;
 /** RFC 791's lower bound for the timer, in its seconds. Each fragment raises it to its own time to live. */
 const LEAST_SECONDS = 15;
+const NONE = Buffer.alloc(0);
 
 interface Buffering {
   data: Buffer;
@@ -40,10 +41,9 @@ export class Reassembly implements Timed {
     const end = start + payload.length;
     const key = `${source} ${destination} ${protocol} ${identification}`;
     const { secondMs } = this.context;
-    const none = Buffer.alloc(0);
     const held = this.buffers.get(key) ?? {
-      data: none,
-      filled: none,
+      data: NONE,
+      filled: NONE,
       blocks: 0,
       expiresMs: nowMs + LEAST_SECONDS * secondMs,
     };
@@ -100,7 +100,7 @@ export class Reassembly implements Timed {
     }
     payload.copy(held.data, start);
     for (let block = start / 8; block < end / 8; block++) {
-      held.blocks += 1 - held.filled.readUInt8(block);
+      if (held.filled[block] === 0) held.blocks++;
       held.filled[block] = 1;
     }
   }
@@ -114,6 +114,7 @@ export class Reassembly implements Timed {
 function whole(first: Datagram, payload: Buffer): Datagram | 'bad' {
   if (first.headerBytes + payload.length > MAX_DATAGRAM_BYTES) return 'bad';
   const options = first.bytes.subarray(IP_HEADER_BYTES, first.headerBytes);
-  const parsed = parseDatagram(emitDatagram({ ...first, options, payload, moreFragments: false }));
+  const { source, destination, protocol, ttl, identification, dontFragment, typeOfService } = first;
+  const parsed = parseDatagram(emitDatagram({ source, destination, protocol, ttl, identification, dontFragment, typeOfService, options, payload }));
   return parsed.ok ? parsed.value : 'bad';
 }

@@ -1,11 +1,13 @@
 import type { NodeConfig } from '../config';
 import { interfaceKey, neighborKey } from '../counters';
+import { VIRTUAL_ROUTER } from '../routing/routing';
 import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
 import { NO_IMPAIRMENT, type FaultsCommand } from '../wire/command';
 import { ACQUISITION } from '../wire/egp';
 import { HEADER_FAULTS } from '../wire/ip';
-import type { NodeEvent } from '../wire/report';
+import type { NodeEvent, RouteReport } from '../wire/report';
 import type { Trap } from '../wire/traps';
+import type { Route } from './sample';
 
 const EGP_REASONS: Readonly<Record<number, string>> = {
   [ACQUISITION.prohibited]: 'prohibited',
@@ -24,21 +26,36 @@ export const describeNode = ({ kind, name, interfaces }: NodeConfig): string =>
 
 /** Turns the numbers of a report into the topology's names. One that it lacks stays a number. */
 export class Directory {
+  /** These are by `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly nets: ReadonlyMap<Net, string>;
   private readonly stations: ReadonlyMap<Address, string>;
+  /** For each station, the next hops of a route that has no other. */
+  private readonly alone: ReadonlyMap<Address, readonly string[]>;
 
   constructor({ nets, stations }: Names) {
-    this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)), name]));
-    this.stations = new Map(Object.entries(stations).map(([address, name]) => [toAddress(address), name]));
+    this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)) | 0, name]));
+    this.stations = new Map(Object.entries(stations).map(([address, name]) => [toAddress(address) | 0, name]));
+    this.alone = new Map([...this.stations].map(([key, name]) => [key, [name]]));
   }
 
   /** The name of the net that an address lies on. */
   net(address: Address): string {
-    return this.nets.get(netOf(address)) ?? formatNet(netOf(address));
+    return this.nets.get(netOf(address) | 0) ?? formatNet(netOf(address));
   }
 
   station(address: Address): string {
-    return this.stations.get(address) ?? formatAddress(address);
+    return this.stations.get(address | 0) ?? formatAddress(address);
+  }
+
+  route({ distance, via }: RouteReport): Route {
+    const usual = via.length === 1 ? this.alone.get((via[0] ?? 0) | 0) : undefined;
+    return { distance, via: usual ?? via.map((hop) => (hop === VIRTUAL_ROUTER ? 'VR' : this.station(hop))) };
+  }
+
+  routes(reports: readonly RouteReport[]): Map<string, Route> {
+    const routes = new Map<string, Route>();
+    for (const report of reports) routes.set(this.net(report.net), this.route(report));
+    return routes;
   }
 
   interfaceKey(address: Address): string {

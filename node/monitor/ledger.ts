@@ -1,4 +1,4 @@
-import { VIRTUAL_ROUTER } from '../routing/routing';
+import { once } from '../once';
 import { sequenceDifference } from '../routing/sequence';
 import { MAX_EVENTS } from '../station';
 import type { TrapEntry } from '../wire/hmp-gateway';
@@ -10,19 +10,41 @@ import { LOST_TRAPS, NEVER_SAMPLED, type History, type Sample, type TrapRecord }
 /** Entries of a node's matrix, over all its runs. */
 const MAX_MATRIX = 1024;
 
+/** Putting names to these takes most of a sample's time, and so waits until they are read. */
+type Named = 'routes' | 'counters' | 'events';
+
 /** One node's account. A node forgets everything when it restarts; here, its totals never go back. */
 export class Ledger {
   private lastTrapMessage: number | undefined;
 
+  private latest: Omit<Sample, Named>;
+  private named: { readonly [K in Named]: () => Sample[K] };
+  private given: Sample | undefined;
+
   /** A monitor that restarts passes in the `sample` and `carried` that it had stored. */
   constructor(
     private readonly directory: Directory,
-    private latest: Sample = NEVER_SAMPLED,
+    stored: Sample = NEVER_SAMPLED,
     private earlier: History = NEVER_SAMPLED,
-  ) {}
+  ) {
+    this.latest = this.given = stored;
+    this.named = { routes: () => stored.routes, counters: () => stored.counters, events: () => stored.events };
+  }
 
   get sample(): Sample {
-    return this.latest;
+    const { routes, counters, events } = this.named;
+    return (this.given ??= {
+      ...this.latest,
+      get routes() {
+        return routes();
+      },
+      get counters() {
+        return counters();
+      },
+      get events() {
+        return events();
+      },
+    });
   }
 
   /** The totals of the node's earlier runs. */
@@ -33,25 +55,26 @@ export class Ledger {
   record(report: Report, sampledAt: number): void {
     const { directory } = this;
     const booted = this.latest.boots === 0 || report.bootId !== this.latest.bootId;
-    if (booted) this.earlier = this.latest;
-
-    const counters = new Map(this.earlier.counters);
-    const add = (prefix: string, list: CounterList): void => {
-      for (const { name, value } of list)
-        counters.set(prefix + name, (counters.get(prefix + name) ?? 0n) + value);
-    };
-    add('', report.counters);
-    const states = new Map<string, string>();
-    for (const { key, state, counters } of [
-      ...report.interfaces.map((each) => ({ ...each, key: directory.interfaceKey(each.address) })),
-      ...report.neighbors.map((each) => ({ ...each, key: directory.neighborKey(each.address) })),
-    ]) {
-      states.set(key, state);
-      add(`${key}.`, counters);
+    if (booted) {
+      const { counters, matrix, sources, sinks, events } = this.sample;
+      this.earlier = { counters, matrix, sources, sinks, events };
     }
+    const { earlier } = this;
+
+    const states = new Map<string, string>();
+    for (const { address, state } of report.interfaces) states.set(directory.interfaceKey(address), state);
+    for (const { address, state } of report.neighbors) states.set(directory.neighborKey(address), state);
     if (report.firstHop !== 0) states.set('firstHop', directory.station(report.firstHop));
 
-    const events = report.events.map((event) => ({ atMs: event.atMs, text: directory.describe(event) }));
+    this.named = {
+      routes: once(() => directory.routes(report.routes)),
+      counters: once(() => this.countersOf(report, earlier)),
+      events: once(() => {
+        const events = report.events.map((event) => ({ atMs: event.atMs, text: directory.describe(event) }));
+        return [...earlier.events, ...events].slice(-MAX_EVENTS);
+      }),
+    };
+    this.given = undefined;
     const ended = this.earlier.sources.map((source) => ({ ...source, finished: true }));
     this.latest = {
       state: 'up',
@@ -59,26 +82,15 @@ export class Ledger {
       bootId: report.bootId,
       sampledAt,
       clockMs: report.clockMs,
-      counters,
       matrix: this.matrixOf(report),
       traps: this.latest.traps,
       states,
-      routes: new Map(
-        report.routes.map(({ net, distance, via }) => [
-          directory.net(net),
-          {
-            distance,
-            via: via.map((address) => (address === VIRTUAL_ROUTER ? 'VR' : directory.station(address))),
-          },
-        ]),
-      ),
       pings: report.pings,
       echoes: report.echoes,
       marks: report.marks,
       traces: report.traces,
       sources: [...ended, ...report.sources],
       sinks: joinSinks(this.earlier.sinks, report.sinks),
-      events: [...this.earlier.events, ...events].slice(-MAX_EVENTS),
     };
     if (report.phase === 'stopping') this.markDown();
   }
@@ -111,21 +123,37 @@ export class Ledger {
     const traps = { ...this.latest.traps };
     for (const { kind, count } of records) traps[kind] = (traps[kind] ?? 0) + count;
     this.latest = { ...this.latest, traps };
+    this.given = undefined;
     return records;
   }
 
   /** A node that is gone keeps its counters, and has no routes or neighbors. */
   markDown(): void {
+    this.named = { ...this.named, routes: once(() => new Map()) };
+    this.given = undefined;
     this.latest = {
       ...this.latest,
       state: 'down',
-      routes: new Map(),
       states: new Map(),
       pings: [],
       echoes: [],
       marks: [],
       traces: [],
     };
+  }
+
+  private countersOf(report: Report, earlier: History): Sample['counters'] {
+    const counters = new Map(earlier.counters);
+    const add = (prefix: string, list: CounterList): void => {
+      for (const { name, value } of list) {
+        const key = prefix + name;
+        counters.set(key, (counters.get(key) ?? 0n) + value);
+      }
+    };
+    add('', report.counters);
+    for (const each of report.interfaces) add(`${this.directory.interfaceKey(each.address)}.`, each.counters);
+    for (const each of report.neighbors) add(`${this.directory.neighborKey(each.address)}.`, each.counters);
+    return counters;
   }
 
   private matrixOf({ matrix: pairs }: Report): Sample['matrix'] {

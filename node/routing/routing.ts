@@ -6,6 +6,7 @@ import type { Address, Net } from '../wire/address';
 import type { DistanceGroup } from '../wire/ggp';
 import type { Datagram } from '../wire/ip';
 import type { NodeEvent, RouteReport } from '../wire/report';
+import type { RouteTable } from './table';
 
 /** Bounds on a gateway's tables. As IEN 109 §10 advises, what does not fit is ignored. */
 export const MAX_NETS = 4096;
@@ -68,8 +69,8 @@ export interface Routing extends Timed {
   takesTurns?(net: Net): boolean;
   /** Reachable nets only. */
   routes(): RouteReport[];
-  /** One of `routes`, for a protocol that can find it without listing them. It is good until the next event. */
-  routeTo?(net: Net): Omit<RouteReport, 'net'> | undefined;
+  /** The same, for a protocol that has them ready. It is the same object for as long as no route changes. */
+  table?(): RouteTable;
   interfaceState(iface: number): string;
   neighborState(address: Address): string;
   /** Shown each datagram before the gateway routes it, and gives it as it is to go on. */

@@ -20,7 +20,11 @@ export function fragment(bytes: Buffer, mtu: number, identification?: number): B
     const end = payload.length - at <= room ? payload.length : at + (room & ~7);
     fragments.push(
       emitDatagram({
-        ...whole,
+        source: whole.source,
+        destination: whole.destination,
+        protocol: whole.protocol,
+        ttl: whole.ttl,
+        typeOfService: whole.typeOfService,
         identification: identification ?? whole.identification,
         options,
         payload: payload.subarray(at, end),

@@ -1,6 +1,7 @@
 // The messages of RFC 823 Appendix A.
+import { itemAt } from '../engine';
 import { netBytes, type Address, type Net } from './address';
-import { copyBytes, putU16, u16At, u8At } from './bytes';
+import { copyBytes, firstDifference, putU16, u16At, u8At } from './bytes';
 import { accept, reject, type Parsed } from './parsed';
 
 const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
@@ -9,6 +10,9 @@ for (const [kind, type] of Object.entries(GATEWAY_TYPE)) KINDS[type] = kind as G
 const SHORT_BYTES = 4;
 export const UPDATE_HEAD_BYTES = 6;
 const GROUP_HEAD_BYTES = 2;
+const MAX_NET_BYTES = 3;
+/** V8 keeps a typed array of this length in its own heap, which is far cheaper. */
+const SMALL_ARRAY_BYTES = 64;
 /** Both the groups of an update and the nets of a group are counted in one byte. */
 export const MAX_COUNT = 255;
 
@@ -41,25 +45,52 @@ export interface Probe {
 }
 export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
+const NO_GROUPS: readonly DistanceGroup[] = [];
+
+/**
+ * The latest update on one way between two neighbors. The next mostly begins with the same groups, which then need not be
+ * read or written again; and a group that is parsed to the same object tells the receiver that it has not changed.
+ */
+export class LastUpdate {
+  groups = NO_GROUPS;
+  /** Where each group ends. */
+  readonly ends: number[] = [];
+  /** They are good up to the last of those ends. */
+  bytes = new Uint8Array(0);
+
+  /** Where the first so many groups end. */
+  endOf(groups: number): number {
+    return groups === 0 ? UPDATE_HEAD_BYTES : (this.ends[groups - 1] ?? 0);
+  }
+
+  /** Gives `bytes`, with at least that length. */
+  reserve(length: number): Uint8Array {
+    if (length <= this.bytes.length) return this.bytes;
+    const longer = new Uint8Array(Math.max(length, 2 * this.bytes.length, SMALL_ARRAY_BYTES));
+    longer.set(this.bytes);
+    return (this.bytes = longer);
+  }
+}
+
 /** How one generation writes its messages. */
 export interface GgpCodec {
-  /** `earlier` is the sender's last update: a group that has not changed may be given as the same object. */
-  parse(bytes: Buffer, earlier?: readonly DistanceGroup[]): Parsed<Ggp>;
-  emit(message: Ggp): Buffer;
+  /** `last` is of the updates that have come from the same neighbor, or gone to it. It saves time, and no more. */
+  parse(bytes: Buffer, last?: LastUpdate): Parsed<Ggp>;
+  emit(message: Ggp, last?: LastUpdate): Buffer;
 }
 interface UpdateCodec {
   parse(bytes: Buffer): Parsed<RoutingUpdate>;
   emit(update: RoutingUpdate): Buffer;
 }
 
-export function parseGgp(bytes: Buffer, earlier?: readonly DistanceGroup[]): Parsed<Ggp> {
+export function parseGgp(bytes: Buffer, last?: LastUpdate): Parsed<Ggp> {
   if (bytes.length < SHORT_BYTES) return reject('truncated');
   const kind = KINDS[u8At(bytes, 0)];
   switch (kind) {
     case undefined:
       return reject('unknown-type');
     case 'update':
-      return parseUpdate(bytes, earlier);
+      return parseUpdate(bytes, last ?? new LastUpdate());
     case 'ack':
     case 'nak':
       return accept({ kind, sequenceNumber: u16At(bytes, 2) });
@@ -81,12 +112,19 @@ export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
   };
 }
 
-function parseUpdate(bytes: Buffer, earlier: readonly DistanceGroup[] = []): Parsed<RoutingUpdate> {
+function parseUpdate(bytes: Buffer, last: LastUpdate): Parsed<RoutingUpdate> {
   if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
-  const groups: DistanceGroup[] = [];
-  let at = UPDATE_HEAD_BYTES;
-  let next = 0;
-  for (let left = u8At(bytes, 5); left > 0; left--) {
+  const { groups: earlier, ends } = last;
+  const total = u8At(bytes, 5);
+  const sameUntil = firstDifference(bytes, last.bytes, UPDATE_HEAD_BYTES, last.endOf(earlier.length));
+  let next = Math.min(total, earlier.length);
+  while (next > 0 && last.endOf(next) > sameUntil) next--;
+  const groups = earlier.slice(0, next);
+  const start = last.endOf(next);
+  // If this one turns out to be malformed, nothing is remembered.
+  last.groups = NO_GROUPS;
+  let at = start;
+  while (groups.length < total) {
     if (at + GROUP_HEAD_BYTES > bytes.length) return reject('truncated');
     const distance = u8At(bytes, at++);
     const count = u8At(bytes, at++);
@@ -96,8 +134,8 @@ function parseUpdate(bytes: Buffer, earlier: readonly DistanceGroup[] = []): Par
       next++;
       const end = old.nets.length === count ? endOfSame(bytes, at, old.nets) : -1;
       if (end >= 0) {
+        ends[groups.length] = at = end;
         groups.push(old);
-        at = end;
         continue;
       }
     }
@@ -110,8 +148,12 @@ function parseUpdate(bytes: Buffer, earlier: readonly DistanceGroup[] = []): Par
       for (let byte = 0; byte < size; byte++) net |= u8At(bytes, at++) << (24 - 8 * byte);
       nets.push(net >>> 0);
     }
+    ends[groups.length] = at;
     groups.push({ distance, nets });
   }
+  const kept = last.reserve(at);
+  for (let byte = start; byte < at; byte++) kept[byte] = u8At(bytes, byte);
+  last.groups = groups;
   return accept({ kind: 'update', sequenceNumber: u16At(bytes, 2), needUpdate: bytes[4] !== 0, groups });
 }
 
@@ -130,10 +172,10 @@ function endOfSame(bytes: Buffer, start: number, nets: readonly Net[]): number {
 }
 
 /** The bytes are not to be altered: those of a probe are shared. */
-export function emitGgp(message: Ggp): Buffer {
+export function emitGgp(message: Ggp, last?: LastUpdate): Buffer {
   switch (message.kind) {
     case 'update':
-      return emitUpdate(message);
+      return emitUpdate(message, last ?? new LastUpdate());
     case 'ack':
     case 'nak': {
       const bytes = Buffer.allocUnsafe(SHORT_BYTES);
@@ -160,34 +202,39 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
   );
 }
 
-/** Room for the longest update, in which each is put together before its length is known. */
-const draft = new Uint8Array(UPDATE_HEAD_BYTES + MAX_COUNT * (GROUP_HEAD_BYTES + 3 * MAX_COUNT));
-
 /** Groups are split as by `splitGroups`, and those past the 255th are left out. */
-function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
-  let at = UPDATE_HEAD_BYTES;
-  let parts = 0;
-  for (const { distance, nets } of groups) {
-    for (let index = 0; index < nets.length && parts < MAX_COUNT; parts++) {
-      const end = Math.min(nets.length, index + MAX_COUNT);
-      draft[at++] = distance;
-      draft[at++] = end - index;
-      for (; index < end; index++) {
-        // What is written beyond the net's own length is written over next.
-        const net = (nets[index] ?? 0) | 0;
-        draft[at] = net >>> 24;
-        draft[at + 1] = net >>> 16;
-        draft[at + 2] = net >>> 8;
-        at += netBytes(net);
-      }
-    }
+function emitUpdate({ sequenceNumber, needUpdate, groups: whole }: RoutingUpdate, last: LastUpdate): Buffer {
+  const { groups: earlier, ends } = last;
+  let same = 0;
+  while (same < whole.length && same < earlier.length && whole[same] === earlier[same]) same++;
+  let groups = whole;
+  for (let index = same; index < whole.length && groups === whole; index++) {
+    const { length } = itemAt(whole, index).nets;
+    if (length === 0 || length > MAX_COUNT || index === MAX_COUNT) groups = splitGroups(whole).slice(0, MAX_COUNT);
   }
-  draft[0] = GATEWAY_TYPE.update;
-  putU16(draft, 2, sequenceNumber);
-  draft[4] = Number(needUpdate);
-  draft[5] = parts;
+  let at = last.endOf(same);
+  for (let index = same; index < groups.length; index++) {
+    const { distance, nets } = itemAt(groups, index);
+    const draft = last.reserve(at + GROUP_HEAD_BYTES + MAX_NET_BYTES * nets.length);
+    draft[at++] = distance;
+    draft[at++] = nets.length;
+    for (const net of nets) {
+      // What is written beyond the net's own length is written over next.
+      draft[at] = net >>> 24;
+      draft[at + 1] = net >>> 16;
+      draft[at + 2] = net >>> 8;
+      at += netBytes(net);
+    }
+    ends[index] = at;
+  }
+  last.groups = groups;
   const bytes = Buffer.allocUnsafe(at);
-  copyBytes(draft, at, bytes, 0);
+  copyBytes(last.reserve(at), at, bytes, 0);
+  bytes[0] = GATEWAY_TYPE.update;
+  bytes[1] = 0;
+  putU16(bytes, 2, sequenceNumber);
+  bytes[4] = Number(needUpdate);
+  bytes[5] = groups.length;
   return bytes;
 }
 

@@ -48,7 +48,13 @@ function checkDiameter(topology: Topology, gateways: Place): void {
     const fixed = (gateway: Gateway): number => fixedRoutesOf(topology).routeOf(gateway, net)?.distance ?? 0;
     return new Map(routing.map((gateway) => [gateway, distances.get(gateway) ?? fixed(gateway)]));
   };
+  const least = Math.min(...routing.map(({ infinity }) => infinity));
+  const quick = new Int16Array(topology.gateways.size);
   for (const net of topology.nets.values()) {
+    if (routing.length === topology.gateways.size) {
+      paths.search(net, quick, { bounded: false });
+      if (quick.every((distance) => distance < least)) continue;
+    }
     for (const [{ name, infinity }, distance] of distancesTo(net)) {
       if (distance < infinity) continue;
       const far = `net ${quote(net.name)} lies ${distance} hops from gateway ${quote(name)}`;

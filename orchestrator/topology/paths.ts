@@ -1,6 +1,7 @@
 // The oracle. It shares no code with the routing protocols, which it judges. Who may be whose neighbor, and what
 // one system offers another, are rules of the topology: it takes them as given, as the gateways' configurations do.
-import { isStatic, meet, Offers } from './systems';
+import { itemAt } from '../../node/engine';
+import { isExterior, isStatic, meet, Offers } from './systems';
 import {
   gatewaysBeside,
   gatewaysOn,
@@ -11,7 +12,7 @@ import {
   type Topology,
 } from './topology';
 
-/** The catenet as it is now. */
+/** The catenet as it is now. It does not change: a new fault makes a new one. */
 export interface Damage {
   /** Whether the node runs, and can both send and receive on the net. */
   works(node: string, net: string): boolean;
@@ -21,54 +22,135 @@ export interface Damage {
 
 export const UNDAMAGED: Damage = { works: () => true, parted: () => false };
 
+/** In place of a distance. */
+export const NO_PATH = -1;
+
+interface Searching {
+  /** Paths lead through non-routing gateways too, where `takesShortcut` allows. */
+  readonly shortcuts?: boolean;
+  /** False: they go on past infinity. */
+  readonly bounded?: boolean;
+}
+
+/** What no damage changes. A gateway's number is its place in the topology. */
+interface Layout {
+  readonly gateways: readonly Gateway[];
+  readonly numbers: ReadonlyMap<Gateway, number>;
+  /** By number: the ways to those that it may have as neighbors. */
+  readonly ways: readonly (readonly Adjacency[])[];
+  readonly attached: ReadonlyMap<Net, readonly Gateway[]>;
+  readonly offers: Offers;
+  /** Every gateway routes, and all in one system: each passes on all that it knows. */
+  readonly isPlain: boolean;
+}
+
+const layouts = new WeakMap<Topology, Layout>();
+
+function layOut(topology: Topology): Layout {
+  const gateways = [...topology.gateways.values()];
+  const waysFrom = (from: Gateway): Adjacency[] =>
+    gatewaysBeside(topology, from).filter(({ gateway }) =>
+      isStatic(from) || isStatic(gateway) ? knows(from, gateway) : meet(from, gateway),
+    );
+  return {
+    gateways,
+    numbers: new Map(gateways.map((gateway, number) => [gateway, number])),
+    ways: gateways.map(waysFrom),
+    attached: new Map([...topology.nets.values()].map((net) => [net, gatewaysOn(topology, net)])),
+    offers: new Offers(topology),
+    isPlain: gateways.every((gateway) => !isStatic(gateway) && !isExterior(gateway, itemAt(gateways, 0))),
+  };
+}
+
 export class ShortestPaths {
-  /** The gateways that each can send through, and those that can send through it. */
-  private readonly onward = new Map<Gateway, Adjacency[]>();
-  private readonly backward = new Map<Gateway, Gateway[]>();
-  private readonly offers: Offers;
+  private readonly layout: Layout;
+  /** By number: the ways that each gateway can send by, and the numbers of those that can send through it. */
+  private readonly onward: (readonly Adjacency[])[];
+  private readonly backward: number[][];
+  private readonly infinities: readonly number[];
+  /** The gateways that the latest search reached, nearest first. */
+  private readonly queue: number[];
+  private reached = 0;
 
   constructor(
-    private readonly topology: Topology,
+    topology: Topology,
     private readonly damage: Damage,
   ) {
-    this.offers = new Offers(topology);
-    for (const gateway of topology.gateways.values()) this.backward.set(gateway, []);
-    for (const from of topology.gateways.values()) {
-      const usable = ({ gateway, net }: Adjacency): boolean =>
-        (isStatic(from) || isStatic(gateway) ? knows(from, gateway) : meet(from, gateway)) &&
-        damage.works(from.name, net.name) &&
-        damage.works(gateway.name, net.name) &&
-        !damage.parted(from.name, gateway.name, net.name);
-      const ways = gatewaysBeside(topology, from).filter(usable);
-      this.onward.set(from, ways);
-      for (const { gateway } of ways) this.backward.get(gateway)?.push(from);
-    }
+    this.layout = layouts.get(topology) ?? layOut(topology);
+    layouts.set(topology, this.layout);
+    const { gateways, ways } = this.layout;
+    this.infinities = gateways.map(({ infinity }) => infinity);
+    this.queue = gateways.map(() => 0);
+    this.backward = gateways.map(() => []);
+    this.onward = gateways.map(({ name }, from) => {
+      const usable = itemAt(ways, from).filter(
+        ({ gateway, net }) =>
+          damage.works(name, net.name) &&
+          damage.works(gateway.name, net.name) &&
+          !damage.parted(name, gateway.name, net.name),
+      );
+      for (const { gateway } of usable) itemAt(this.backward, this.numberOf(gateway)).push(from);
+      return usable;
+    });
+  }
+
+  /** A gateway's place in the topology. */
+  numberOf(gateway: Gateway): number {
+    const number = this.layout.numbers.get(gateway);
+    if (number === undefined) throw new Error(`${JSON.stringify(gateway.name)} is of another topology`);
+    return number;
+  }
+
+  /** The working ways to a gateway's neighbors. */
+  waysFrom(from: Gateway): readonly Adjacency[] {
+    return itemAt(this.onward, this.numberOf(from));
   }
 
   /** The working ways by which the gateway could send toward that net. */
   waysOf(from: Gateway, toward: Net): Adjacency[] {
-    return (this.onward.get(from) ?? []).filter(({ gateway }) => this.offers.offers(gateway, from, toward));
+    return this.waysFrom(from).filter(({ gateway }) => this.layout.offers.offers(gateway, from, toward));
+  }
+
+  /** Those of `search`, nearest first. */
+  distancesTo(net: Net, options?: Searching): Map<Gateway, number> {
+    const { gateways } = this.layout;
+    const distances = new Int16Array(gateways.length);
+    this.search(net, distances, options);
+    const reached = this.queue.slice(0, this.reached);
+    return new Map(reached.map((number) => [itemAt(gateways, number), distances[number] ?? NO_PATH]));
   }
 
   /**
-   * Breadth first from the net, through routing gateways; with `shortcuts`, through non-routing ones too, where
-   * `takesShortcut` allows. A gateway at its own infinity, or beyond, has no route and passes none on.
+   * Fills in each gateway's distance from the net, by its number. It goes breadth first from the net, through routing
+   * gateways. A gateway at its own infinity, or beyond, has no route and passes none on.
    */
-  distancesTo(net: Net, { shortcuts = false, bounded = true } = {}): Map<Gateway, number> {
-    const counts = (gateway: Gateway): boolean => shortcuts || !isStatic(gateway);
-    const attached = gatewaysOn(this.topology, net).filter(
-      (gateway) => this.damage.works(gateway.name, net.name) && counts(gateway),
-    );
-    const distances = new Map(attached.map((gateway) => [gateway, 0]));
-    // A Map's iterator also visits what is added on the way, in order: it is the queue.
-    for (const [near, distance] of distances) {
-      for (const far of this.backward.get(near) ?? []) {
-        if (distances.has(far) || !counts(far) || (bounded && distance + 1 >= far.infinity)) continue;
-        if (isStatic(near) && !takesShortcut(far, distance)) continue;
-        if (this.offers.offers(near, far, net)) distances.set(far, distance + 1);
+  search(net: Net, distances: Int16Array, { shortcuts = false, bounded = true }: Searching = {}): void {
+    const { queue, backward, infinities } = this;
+    const { attached, isPlain } = this.layout;
+    let reached = 0;
+    distances.fill(NO_PATH);
+    for (const gateway of attached.get(net) ?? []) {
+      if (!this.damage.works(gateway.name, net.name) || (isStatic(gateway) && !shortcuts)) continue;
+      const number = (queue[reached++] = this.numberOf(gateway));
+      distances[number] = 0;
+    }
+    for (let next = 0; next < reached; next++) {
+      const near = queue[next] ?? 0;
+      const distance = distances[near] ?? 0;
+      for (const far of backward[near] ?? []) {
+        if (distances[far] !== NO_PATH || (bounded && distance + 1 >= (infinities[far] ?? 0))) continue;
+        if (!isPlain && !this.passesOn(near, far, net, distance, shortcuts)) continue;
+        distances[far] = distance + 1;
+        queue[reached++] = far;
       }
     }
-    return distances;
+    this.reached = reached;
+  }
+
+  private passesOn(from: number, to: number, net: Net, distance: number, shortcuts: boolean): boolean {
+    const [near, far] = [itemAt(this.layout.gateways, from), itemAt(this.layout.gateways, to)];
+    if (isStatic(far) && !shortcuts) return false;
+    return (!isStatic(near) || takesShortcut(far, distance)) && this.layout.offers.offers(near, far, net);
   }
 }
 

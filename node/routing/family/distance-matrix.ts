@@ -4,6 +4,7 @@ import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
 import type { RouteReport } from '../../wire/report';
 import { MAX_NETS, type KnownNet } from '../routing';
+import type { RouteTable } from '../table';
 import { KeptUpdate, UNTOLD } from './update';
 
 const NOWHERE: readonly Address[] = [];
@@ -62,6 +63,9 @@ export class DistanceMatrix {
   protected readonly infinity: number;
   /** The same entries, by a key that is a small integer: a net beyond class A is not, and is slow to look up. */
   private readonly byKey = new Map<number, Entry>();
+  /** The routes by column, as values that can be handed out. */
+  private readonly reports: (RouteReport | undefined)[] = [];
+  private snapshot: RouteTable | undefined;
   private rows: Row[] = [];
   private audiences: Audience[] = [];
 
@@ -114,11 +118,6 @@ export class DistanceMatrix {
     for (const entry of this.entries.values()) if (entry.via.includes(neighbor)) this.recompute(entry, nowMs);
   }
 
-  /** The update that the neighbor's row was last set from. */
-  groupsOf(neighbor: Address): readonly DistanceGroup[] | undefined {
-    return this.rowFor(neighbor)?.groups;
-  }
-
   /** With `prefers`, the turn goes round those that it picks, if it picks any. */
   nextHop(net: Net, prefers?: (neighbor: Address) => boolean): Address | 'attached' | undefined {
     const entry = this.byKey.get(net | 0);
@@ -132,16 +131,18 @@ export class DistanceMatrix {
     return (this.byKey.get(net | 0)?.via.length ?? 0) > 1;
   }
 
-  routeTo(net: Net): Readonly<Route> | undefined {
-    const entry = this.byKey.get(net | 0);
-    return entry && entry.distance < this.infinity ? entry : undefined;
+  table(): RouteTable {
+    if (this.snapshot) return this.snapshot;
+    const reports = this.reports.slice();
+    return (this.snapshot = {
+      // A net keeps its column for good.
+      get: (net) => reports[this.byKey.get(net | 0)?.column ?? reports.length],
+      list: () => reports.filter((report) => report !== undefined),
+    });
   }
 
   routes(): RouteReport[] {
-    const routes: RouteReport[] = [];
-    for (const { net, distance, via } of this.entries.values())
-      if (distance < this.infinity) routes.push({ net, distance, via });
-    return routes;
+    return this.table().list();
   }
 
   nets(): KnownNet[] {
@@ -179,8 +180,11 @@ export class DistanceMatrix {
     this.adopt(entry, this.shortest(entry));
   }
 
-  /** The one way to change a route, if updates are to be made by `updateFor`. */
+  /** The one way to change a route. */
   protected adopt(entry: Entry, { distance, via }: Route): void {
+    if (distance === entry.distance && isSame(via, entry.via)) return;
+    this.reports[entry.column] = distance < this.infinity ? { net: entry.net, distance, via } : undefined;
+    this.snapshot = undefined;
     entry.via = via;
     if (distance === entry.distance) return;
     entry.distance = distance;
@@ -284,10 +288,14 @@ export class DistanceMatrix {
       entry = { net, column, attached: false, distance: this.infinity, via: NOWHERE, turns: 0, was: UNTOUCHED };
       this.entries.set(net, entry);
       this.byKey.set(net | 0, entry);
+      this.reports.push(undefined);
     }
     return entry;
   }
 }
+
+const isSame = (these: readonly Address[], those: readonly Address[]): boolean =>
+  these === those || (these.length === those.length && these.every((hop, at) => hop === those[at]));
 
 const mayUse = (row: Row, routingOnly: boolean, admits?: (neighbor: Address) => boolean): boolean =>
   (row.routes || !routingOnly) && (admits === undefined || admits(row.neighbor));

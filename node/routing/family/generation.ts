@@ -1,12 +1,13 @@
 import { NON_ROUTING_RULES, type NonRoutingRule } from '../../config';
 import { itemAt } from '../../engine';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
-import type { DistanceGroup, Ggp, GgpCodec, RoutingUpdate } from '../../wire/ggp';
+import { LastUpdate, type DistanceGroup, type Ggp, type GgpCodec, type RoutingUpdate } from '../../wire/ggp';
 import { PROTOCOL, type Datagram } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { assumedRows } from '../non-routing';
 import { Polling, type PollingRules } from '../polling';
 import type { Interior, KnownNet, Routing, RoutingContext, RoutingProtocol } from '../routing';
+import type { RouteTable } from '../table';
 import { DistanceMatrix, type MatrixRules } from './distance-matrix';
 import { UpdateExchange, type ExchangeContext } from './exchange';
 
@@ -37,6 +38,8 @@ export class Generation implements Routing, Interior {
   private readonly assumed: ReadonlyMap<Address, readonly DistanceGroup[]>;
   /** Gateways of other systems, which speak EGP. */
   private readonly exterior: ReadonlySet<Address>;
+  /** Of the neighbors that are up, by `address | 0`, which is quicker to look up. */
+  private readonly lastUpdates = new Map<number, Record<'sent' | 'received', LastUpdate>>();
 
   constructor(
     protected readonly context: RoutingContext,
@@ -74,7 +77,7 @@ export class Generation implements Routing, Interior {
 
   receive(datagram: Datagram, iface: number, nowMs: number): boolean {
     const { codec } = this.traits;
-    const parsed = codec.parse(datagram.payload, this.matrix.groupsOf(datagram.source));
+    const parsed = codec.parse(datagram.payload, this.lastUpdates.get(datagram.source | 0)?.received);
     if (!parsed.ok) return false;
     const message = parsed.value;
     if (message.kind === 'echo') {
@@ -122,8 +125,8 @@ export class Generation implements Routing, Interior {
     return this.matrix.takesTurns(net);
   }
 
-  routeTo(net: Net): Omit<RouteReport, 'net'> | undefined {
-    return this.matrix.routeTo(net);
+  table(): RouteTable {
+    return this.matrix.table();
   }
 
   routes(): RouteReport[] {
@@ -196,8 +199,9 @@ export class Generation implements Routing, Interior {
 
   private send(to: Address, message: Ggp): void {
     if (!this.polling.isReady(to)) return;
-    if (message.kind === 'update') this.context.count(to, 'updatesSent');
-    this.transmit(to, this.traits.codec.emit(message));
+    const isUpdate = message.kind === 'update';
+    if (isUpdate) this.context.count(to, 'updatesSent');
+    this.transmit(to, this.traits.codec.emit(message, isUpdate ? this.lastUpdates.get(to | 0)?.sent : undefined));
   }
 
   private addNeighbor(address: Address): boolean {
@@ -229,8 +233,10 @@ export class Generation implements Routing, Interior {
   private onNeighbor(address: Address, isUp: boolean, nowMs: number): void {
     if (isUp) {
       this.exchange.open(address);
+      this.lastUpdates.set(address | 0, { sent: new LastUpdate(), received: new LastUpdate() });
     } else {
       this.exchange.close(address);
+      this.lastUpdates.delete(address | 0);
       this.matrix.dropRow(address, nowMs);
     }
     this.changed(nowMs);

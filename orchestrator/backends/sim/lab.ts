@@ -5,7 +5,7 @@ import type { Gateway } from '../../../node/gateway/gateway';
 import { Agent } from '../../../node/monitor/agent';
 import { describeNode, type Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
-import { MAX_TRAPS, type Samples, type TrapRecord } from '../../../node/monitor/sample';
+import { MAX_TRAPS, NEVER_SAMPLED, type Sample, type Samples, type TrapRecord } from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
 import { pluginLoader } from '../../../node/runtime/plugin';
 import { Station } from '../../../node/station';
@@ -19,6 +19,7 @@ import { lookUp, type Topology, type TopologyNode } from '../../topology/topolog
 import { MAX_LOG_LINES, type Lab, type Logs } from '../lab';
 import { nodeService } from '../docker/names';
 import { Blueprint } from './blueprint';
+import { Glancer } from './glance';
 import { Scheduler } from './scheduler';
 
 /** What a datagram takes to cross a net that has no `delay`: about that of a Docker bridge. */
@@ -43,6 +44,7 @@ interface Slot {
   /** Absent while the node is off. */
   station: Station | undefined;
   agent: Agent | undefined;
+  glancer: Glancer | undefined;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
   readonly wake: (deadline: number) => void;
@@ -68,6 +70,7 @@ export class SimLab implements Lab {
   private readonly blueprint: Blueprint;
   private readonly directory: Directory;
   private readonly kept = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
+  private glanced: Samples = new Map();
   private trapsSeen = 0;
   private yieldedMs = performance.now();
 
@@ -90,6 +93,7 @@ export class SimLab implements Lab {
         boots: 0,
         station: undefined,
         agent: undefined,
+        glancer: undefined,
         wakeMs: Infinity,
         wake: (deadline) => this.wake(slot, deadline),
       };
@@ -149,7 +153,7 @@ export class SimLab implements Lab {
     await this.freeze(nodes);
     await this.each(
       nodes,
-      (slot) => ([slot.station, slot.agent, slot.frozen] = [undefined, undefined, false]),
+      (slot) => ([slot.station, slot.agent, slot.glancer, slot.frozen] = [undefined, undefined, undefined, false]),
     );
   }
 
@@ -177,6 +181,15 @@ export class SimLab implements Lab {
   /** A look inside a running gateway, which is far cheaper than a sample. */
   gateway(node: string): Gateway | undefined {
     return lookUp(this.slots, node).station?.gateway;
+  }
+
+  /** Samples that hold only routes and neighbors' states. While those stay as they are, it is the same object. */
+  glance(gateways: readonly string[]): Samples {
+    const { glanced } = this;
+    const samples = gateways.map((name) => this.glanceOf(lookUp(this.slots, name)));
+    if (gateways.length !== glanced.size || gateways.some((name, at) => glanced.get(name) !== samples[at]))
+      this.glanced = new Map(gateways.map((name, at) => [name, itemAt(samples, at)]));
+    return this.glanced;
   }
 
   sampleNow(nodes: readonly string[]): Samples {
@@ -213,6 +226,12 @@ export class SimLab implements Lab {
     return Promise.resolve(
       new Map([...this.slots].map(([node, { log }]) => [nodeService(node), log.toArray().map(({ atMs, text }) => `${(atMs / 1000).toFixed(3)}s ${text()}\n`).join('')])),
     );
+  }
+
+  private glanceOf(slot: Slot): Sample {
+    const gateway = slot.station?.gateway;
+    if (gateway === undefined) return NEVER_SAMPLED;
+    return (slot.glancer ??= new Glancer(gateway, this.topology.nets, this.directory)).glance();
   }
 
   private each(nodes: readonly string[], work: (slot: Slot) => unknown): Promise<void> {

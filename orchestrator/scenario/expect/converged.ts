@@ -1,12 +1,15 @@
 import { neighborKey } from '../../../node/counters';
-import type { Sample, Samples } from '../../../node/monitor/sample';
+import { itemAt } from '../../../node/engine';
+import type { Route, Sample, Samples } from '../../../node/monitor/sample';
+import { once } from '../../../node/once';
 import { plural } from '../../input/words';
-import { ShortestPaths, takesShortcut, type Damage } from '../../topology/paths';
-import { isStatic } from '../../topology/systems';
+import { NO_PATH, ShortestPaths, takesShortcut, type Damage } from '../../topology/paths';
+import { isExterior, isStatic } from '../../topology/systems';
 import {
   gatewaysBeside,
   lookUp,
   sharedNets,
+  type Attachment,
   type Gateway,
   type Net,
   type Topology,
@@ -16,59 +19,183 @@ import { describeRoute, type Verdict } from './verdict';
 
 const MAX_SHOWN = 3;
 
-/** Compares the tables of the sampled gateways with the shortest paths of the catenet as it is now. */
-export function judgeConverged(topology: Topology, damage: Damage, samples: Samples): Verdict {
-  const paths = new ShortestPaths(topology, damage);
-  const gateways = [...samples]
-    .map(([name, sample]) => ({
-      gateway: lookUp(topology.gateways, name),
-      sample,
-    }))
-    .filter(({ gateway }) => !isStatic(gateway));
-  const beyond = [...topology.gateways.values()].some(isStatic)
-    ? new BeyondStatic(topology, damage, paths, samples)
-    : undefined;
-  const shown: string[] = [];
-  let wrong = 0;
-  let routes = 0;
-  for (const net of topology.nets.values()) {
-    const routed = paths.distancesTo(net);
-    const distances = beyond ? paths.distancesTo(net, { shortcuts: true }) : routed;
-    for (const { gateway, sample } of gateways) {
-      const isBeyond = beyond && !routed.has(gateway);
-      if (isBeyond ? sample.routes.has(net.name) : routed.has(gateway)) routes++;
-      const text = isBeyond && beyond.faultOf(gateway, net);
-      const fault = isBeyond
-        ? text && (() => text)
-        : findFault(topology, gateway, sample, net, paths, distances);
-      if (fault && ++wrong <= MAX_SHOWN) shown.push(`${gateway.name} -> ${net.name} ${fault()}`);
-    }
+/** A wrong route: the place of its net in the topology, and a way to say what is wrong, which is seldom needed. */
+interface Fault {
+  readonly at: number;
+  readonly describe: () => string;
+}
+
+/** What the routes should be under one damage. It is kept from one look to the next. */
+class Ideal {
+  readonly paths: ShortestPaths;
+  readonly nets: readonly Net[];
+  readonly hasStatic: boolean;
+  /** Where the last look found a wrong route, among its samples. The next will most likely find one there too. */
+  suspect = 0;
+  /** By the gateway's number, then the net's place; and the same with shortcuts. */
+  private readonly routed: Int16Array;
+  private readonly shortest: Int16Array;
+
+  constructor(
+    readonly topology: Topology,
+    readonly damage: Damage,
+  ) {
+    this.paths = new ShortestPaths(topology, damage);
+    this.nets = [...topology.nets.values()];
+    this.hasStatic = [...topology.gateways.values()].some(isStatic);
+    this.routed = this.search(false);
+    this.shortest = this.hasStatic ? this.search(true) : this.routed;
   }
-  const more = wrong > MAX_SHOWN ? `; and ${wrong - MAX_SHOWN} more` : '';
-  const right = `${plural(gateways.length, 'gateway')}, ${plural(routes, 'route')}, all shortest`;
+
+  /** Whether routing gateways alone lead from that gateway to that net. */
+  isRouted(gateway: number, at: number): boolean {
+    return this.routed[gateway * this.nets.length + at] !== NO_PATH;
+  }
+
+  distance(gateway: number, at: number): number {
+    return this.shortest[gateway * this.nets.length + at] ?? NO_PATH;
+  }
+
+  private search(shortcuts: boolean): Int16Array {
+    const { nets } = this;
+    const toOne = new Int16Array(this.topology.gateways.size);
+    const all = new Int16Array(toOne.length * nets.length);
+    nets.forEach((net, at) => {
+      this.paths.search(net, toOne, { shortcuts });
+      for (let gateway = 0; gateway < toOne.length; gateway++)
+        all[gateway * nets.length + at] = toOne[gateway] ?? NO_PATH;
+    });
+    return all;
+  }
+}
+
+const ideals = new WeakMap<Damage, Ideal>();
+
+/**
+ * Compares the tables of the sampled gateways with the shortest paths of the catenet as it is now. It stops at the first
+ * gateway that is wrong, and goes through the rest only if it is asked what it has seen.
+ */
+export function judgeConverged(topology: Topology, damage: Damage, samples: Samples): Verdict {
+  const known = ideals.get(damage);
+  const ideal = known?.topology === topology ? known : new Ideal(topology, damage);
+  ideals.set(damage, ideal);
+  const beyond = ideal.hasStatic ? new BeyondStatic(topology, damage, ideal.paths, samples) : undefined;
+  const gateways = [...samples.keys()]
+    .map((name) => lookUp(topology.gateways, name))
+    .filter((gateway) => !isStatic(gateway));
+  const check = (gateway: Gateway, onFault: (fault: Fault) => boolean): number =>
+    checkTable(ideal, beyond, gateway, lookUp(samples, gateway.name), onFault);
+
+  let [routes, isRight] = [0, true];
+  for (let turn = 0; turn < gateways.length && isRight; turn++) {
+    const place = (ideal.suspect + turn) % gateways.length;
+    routes += check(itemAt(gateways, place), () => (isRight = false));
+    if (!isRight) ideal.suspect = place;
+  }
+  if (!isRight) return unconverged(gateways, check);
   return {
-    passed: wrong === 0,
-    seen: wrong === 0 ? right : shown.join('; ') + more,
-    observed: { gateways: gateways.length, routes, wrong },
+    passed: true,
+    seen: `${plural(gateways.length, 'gateway')}, ${plural(routes, 'route')}, all shortest`,
+    observed: { gateways: gateways.length, routes, wrong: 0 },
   };
 }
 
-/** Undefined if the gateway's route is right; otherwise a way to say what is wrong, which is seldom needed. */
-function findFault(
-  topology: Topology,
+function unconverged(
+  gateways: readonly Gateway[],
+  check: (gateway: Gateway, onFault: (fault: Fault) => boolean) => number,
+): Verdict {
+  const account = once(() => {
+    let [routes, wrong] = [0, 0];
+    let shown: Fault[] = [];
+    for (const gateway of gateways) {
+      routes += check(gateway, (fault) => {
+        if (++wrong <= MAX_SHOWN || fault.at < itemAt(shown, MAX_SHOWN - 1).at)
+          shown = [...shown, fault].sort((a, b) => a.at - b.at).slice(0, MAX_SHOWN);
+        return true;
+      });
+    }
+    const more = wrong > MAX_SHOWN ? `; and ${wrong - MAX_SHOWN} more` : '';
+    const seen = shown.map(({ describe }) => describe()).join('; ') + more;
+    return { seen, observed: { gateways: gateways.length, routes, wrong } };
+  });
+  return {
+    passed: false,
+    get seen() {
+      return account().seen;
+    },
+    get observed() {
+      return account().observed;
+    },
+  };
+}
+
+/** Tells `onFault` of each wrong route, for as long as that gives true. Gives the number of routes that it judged. */
+function checkTable(
+  ideal: Ideal,
+  beyond: BeyondStatic | undefined,
   gateway: Gateway,
   sample: Sample,
-  net: Net,
-  paths: ShortestPaths,
-  distances: ReadonlyMap<Gateway, number>,
-): (() => string) | undefined {
+  onFault: (fault: Fault) => boolean,
+): number {
+  const { nets, paths } = ideal;
+  const own = paths.numberOf(gateway);
+  const hops = plainHops(paths, gateway, sample);
+  const isPlainlyRight = (held: Route | undefined, at: number): boolean => {
+    const distance = ideal.distance(own, at);
+    if (held === undefined) return distance === NO_PATH;
+    if (held.distance !== distance || held.via.length > 0 !== distance > 0) return false;
+    for (const name of held.via) {
+      const hop = hops.get(name);
+      if (hop === undefined || ideal.distance(hop, at) !== distance - 1) return false;
+    }
+    return true;
+  };
+  const table = sample.routes;
+  let routes = 0;
+  for (let at = 0; at < nets.length; at++) {
+    const net = itemAt(nets, at);
+    const held = table.get(net.name);
+    const isRouted = ideal.isRouted(own, at);
+    if (isRouted || (beyond && held)) routes++;
+    let fault: string | (() => string) | undefined;
+    if (beyond && !isRouted) fault = beyond.faultOf(gateway, net);
+    else if (!isPlainlyRight(held, at)) fault = findFault(ideal, gateway, sample, at);
+    if (!fault) continue;
+    const describe = (): string => `${gateway.name} -> ${net.name} ${typeof fault === 'string' ? fault : fault()}`;
+    if (!onFault({ at, describe })) break;
+  }
+  return routes;
+}
+
+/**
+ * The numbers of those neighbors, by name, through which any shortest route is right without more ado: they route, in the
+ * gateway's own system, and it takes them for up only where they are.
+ */
+function plainHops(paths: ShortestPaths, from: Gateway, { states }: Sample): Map<string, number> {
+  const ways = paths.waysFrom(from);
+  const hops = new Map<string, number>();
+  for (const { gateway } of ways) {
+    const isMistaken = ({ net }: Attachment): boolean =>
+      net.members.has(gateway.name) &&
+      !ways.some((way) => way.gateway === gateway && way.net === net) &&
+      states.get(neighborKey(gateway.name, net.name)) === 'up';
+    if (!isStatic(gateway) && !isExterior(from, gateway) && !from.attachments.some(isMistaken))
+      hops.set(gateway.name, paths.numberOf(gateway));
+  }
+  return hops;
+}
+
+/** Undefined if the gateway's route is right; otherwise a way to say what is wrong. */
+function findFault(ideal: Ideal, gateway: Gateway, sample: Sample, at: number): (() => string) | undefined {
+  const { topology, paths } = ideal;
+  const net = itemAt(ideal.nets, at);
   const held = sample.routes.get(net.name);
-  const distance = distances.get(gateway);
-  if (distance === undefined) return held && (() => `has ${describeRoute(held)}, should have no route`);
+  const distance = ideal.distance(paths.numberOf(gateway), at);
+  if (distance === NO_PATH) return held && (() => `has ${describeRoute(held)}, should have no route`);
 
   const nearer = paths
     .waysOf(gateway, net)
-    .filter((way) => distances.get(way.gateway) === distance - 1)
+    .filter((way) => distance > 0 && ideal.distance(paths.numberOf(way.gateway), at) === distance - 1)
     .filter((way) => !isStatic(way.gateway) || takesShortcut(gateway, distance - 1));
   // RFC 823 §4.4.5: a routing gateway is always preferred.
   const routing = nearer.filter((way) => !isStatic(way.gateway));
