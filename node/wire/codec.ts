@@ -7,25 +7,55 @@ interface Cursor {
   at: number;
 }
 
+/** The bytes of a message so far. They go into one buffer: a report has thousands of fields. */
+class Chunks {
+  bytes = Buffer.allocUnsafe(64);
+  length = 0;
+
+  /** Makes room for so many more, and gives their place. `bytes` may then be another buffer. */
+  extend(size: number): number {
+    const at = this.length;
+    this.length += size;
+    if (this.length > this.bytes.length) {
+      const larger = Buffer.allocUnsafe(2 * this.length);
+      this.bytes.copy(larger, 0, 0, at);
+      this.bytes = larger;
+    }
+    return at;
+  }
+
+  push(bytes: Buffer): void {
+    const at = this.extend(bytes.length);
+    this.bytes.set(bytes, at);
+  }
+}
+
 export interface Codec<T> {
   /** Throws a RangeError on bytes that do not fit the layout. */
   read(cursor: Cursor): T;
-  write(chunks: Buffer[], value: T): void;
+  write(chunks: Chunks, value: T): void;
 }
 export type ValueOf<C> = C extends Codec<infer T> ? T : never;
 
-export function take(cursor: Cursor, size: number): Buffer {
+/** Steps over so many bytes, and gives their place. */
+function skip(cursor: Cursor, size: number): number {
   if (cursor.at + size > cursor.bytes.length) throw new RangeError('truncated');
-  return cursor.bytes.subarray(cursor.at, (cursor.at += size));
+  return (cursor.at += size) - size;
 }
 
-function fixed<T>(size: number, get: (bytes: Buffer) => T, put: (bytes: Buffer, value: T) => void): Codec<T> {
+export const take = (cursor: Cursor, size: number): Buffer =>
+  cursor.bytes.subarray(skip(cursor, size), cursor.at);
+
+function fixed<T>(
+  size: number,
+  get: (bytes: Buffer, at: number) => T,
+  put: (bytes: Buffer, value: T, at: number) => void,
+): Codec<T> {
   return {
-    read: (cursor) => get(take(cursor, size)),
+    read: (cursor) => get(cursor.bytes, skip(cursor, size)),
     write(chunks, value) {
-      const bytes = Buffer.allocUnsafe(size);
-      put(bytes, value);
-      chunks.push(bytes);
+      const at = chunks.extend(size);
+      put(chunks.bytes, value, at);
     },
   };
 }
@@ -33,8 +63,8 @@ function fixed<T>(size: number, get: (bytes: Buffer) => T, put: (bytes: Buffer, 
 export const unsigned = (size: number): Codec<number> =>
   fixed(
     size,
-    (bytes) => bytes.readUIntBE(0, size),
-    (bytes, value) => bytes.writeUIntBE(value, 0, size),
+    (bytes, at) => bytes.readUIntBE(at, size),
+    (bytes, value, at) => bytes.writeUIntBE(value, at, size),
   );
 
 export const u8 = unsigned(1);
@@ -42,18 +72,18 @@ export const u16 = unsigned(2);
 export const u32 = unsigned(4);
 export const u64 = fixed<bigint>(
   8,
-  (bytes) => bytes.readBigUInt64BE(),
-  (bytes, value) => bytes.writeBigUInt64BE(value),
+  (bytes, at) => bytes.readBigUInt64BE(at),
+  (bytes, value, at) => bytes.writeBigUInt64BE(value, at),
 );
 export const f64 = fixed<number>(
   8,
-  (bytes) => bytes.readDoubleBE(),
-  (bytes, value) => bytes.writeDoubleBE(value),
+  (bytes, at) => bytes.readDoubleBE(at),
+  (bytes, value, at) => bytes.writeDoubleBE(value, at),
 );
 
 /** u8 length, then UTF-8. */
 export const text: Codec<string> = {
-  read: (cursor) => take(cursor, u8.read(cursor)).toString(),
+  read: (cursor) => cursor.bytes.toString('utf8', skip(cursor, u8.read(cursor)), cursor.at),
   write(chunks, value) {
     const bytes = Buffer.from(value);
     u8.write(chunks, bytes.length);
@@ -102,10 +132,16 @@ export const netNumber: Codec<Net> = {
   write: (chunks, net) => unsigned(netBytes(net)).write(chunks, net >>> (32 - 8 * netBytes(net))),
 };
 
+function readItems<T>(item: Codec<T>, length: number, cursor: Cursor): T[] {
+  const values: T[] = [];
+  while (values.length < length) values.push(item.read(cursor));
+  return values;
+}
+
 /** So many items, with no count before them. */
 export function repeat<T>(item: Codec<T>, length: number): Codec<readonly T[]> {
   return {
-    read: (cursor) => Array.from({ length }, () => item.read(cursor)),
+    read: (cursor) => readItems(item, length, cursor),
     write: (chunks, values) => values.forEach((value) => item.write(chunks, value)),
   };
 }
@@ -113,7 +149,7 @@ export function repeat<T>(item: Codec<T>, length: number): Codec<readonly T[]> {
 /** A count, then the items. */
 export function list<T>(item: Codec<T>, count: Codec<number> = u16): Codec<readonly T[]> {
   return {
-    read: (cursor) => repeat(item, count.read(cursor)).read(cursor),
+    read: (cursor) => readItems(item, count.read(cursor), cursor),
     write(chunks, values) {
       count.write(chunks, values.length);
       for (const value of values) item.write(chunks, value);
@@ -142,7 +178,11 @@ export function orElse<T>(codec: Codec<T>, absent: T): Codec<T> {
 export function struct<T>(fields: { [K in keyof T]: Codec<T[K]> }): Codec<Readonly<T>> {
   const names = Object.keys(fields) as (keyof T)[];
   return {
-    read: (cursor) => Object.fromEntries(names.map((name) => [name, fields[name].read(cursor)])) as T,
+    read(cursor) {
+      const value = {} as T;
+      for (const name of names) value[name] = fields[name].read(cursor);
+      return value;
+    },
     write: (chunks, value) => names.forEach((name) => fields[name].write(chunks, value[name])),
   };
 }
@@ -173,7 +213,7 @@ export function decode<T>(codec: Pick<Codec<T>, 'read'>, bytes: Buffer): Parsed<
 }
 
 export function encode<T>(codec: Codec<T>, value: T): Buffer {
-  const chunks: Buffer[] = [];
+  const chunks = new Chunks();
   codec.write(chunks, value);
-  return Buffer.concat(chunks);
+  return chunks.bytes.subarray(0, chunks.length);
 }
