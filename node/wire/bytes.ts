@@ -23,11 +23,3 @@ export function copyBytes(source: Uint8Array, length: number, target: Uint8Array
   if (length > SHORT_COPY) return target.set(length === source.length ? source : source.subarray(0, length), at);
   for (let byte = 0; byte < length; byte++) target[at + byte] = u8At(source, byte);
 }
-
-/** The first place from `start` on at which the two differ, or one has ended; `end` at most. */
-export function firstDifference(one: Uint8Array, other: Uint8Array, start: number, end: number): number {
-  const limit = Math.min(end, one.length, other.length);
-  let at = start;
-  while (at < limit && one[at] === other[at]) at++;
-  return at;
-}

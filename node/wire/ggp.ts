@@ -1,7 +1,8 @@
 // The messages of RFC 823 Appendix A.
 import { itemAt } from '../engine';
 import { netBytes, type Address, type Net } from './address';
-import { copyBytes, firstDifference, putU16, u16At, u8At } from './bytes';
+import { copyBytes, putU16, u16At, u8At } from './bytes';
+import { LastUpdate } from './last-update';
 import { accept, reject, type Parsed } from './parsed';
 
 const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
@@ -10,9 +11,6 @@ for (const [kind, type] of Object.entries(GATEWAY_TYPE)) KINDS[type] = kind as G
 const SHORT_BYTES = 4;
 export const UPDATE_HEAD_BYTES = 6;
 const GROUP_HEAD_BYTES = 2;
-const MAX_NET_BYTES = 3;
-/** V8 keeps a typed array of this length in its own heap, which is far cheaper. */
-const SMALL_ARRAY_BYTES = 64;
 /** Both the groups of an update and the nets of a group are counted in one byte. */
 export const MAX_COUNT = 255;
 
@@ -44,33 +42,6 @@ export interface Probe {
   readonly remainder?: Buffer;
 }
 export type Ggp = RoutingUpdate | Acknowledgment | Probe;
-
-const NO_GROUPS: readonly DistanceGroup[] = [];
-
-/**
- * The latest update on one way between two neighbors. The next mostly begins with the same groups, which then need not be
- * read or written again; and a group that is parsed to the same object tells the receiver that it has not changed.
- */
-export class LastUpdate {
-  groups = NO_GROUPS;
-  /** Where each group ends. */
-  readonly ends: number[] = [];
-  /** They are good up to the last of those ends. */
-  bytes = new Uint8Array(0);
-
-  /** Where the first so many groups end. */
-  endOf(groups: number): number {
-    return groups === 0 ? UPDATE_HEAD_BYTES : (this.ends[groups - 1] ?? 0);
-  }
-
-  /** Gives `bytes`, with at least that length. */
-  reserve(length: number): Uint8Array {
-    if (length <= this.bytes.length) return this.bytes;
-    const longer = new Uint8Array(Math.max(length, 2 * this.bytes.length, SMALL_ARRAY_BYTES));
-    longer.set(this.bytes);
-    return (this.bytes = longer);
-  }
-}
 
 /** How one generation writes its messages. */
 export interface GgpCodec {
@@ -112,63 +83,46 @@ export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
   };
 }
 
+/** A group that is as it was in the last update is given as the same object, which spares the receiver too. */
 function parseUpdate(bytes: Buffer, last: LastUpdate): Parsed<RoutingUpdate> {
   if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
-  const { groups: earlier, ends } = last;
+  const { groups: earlier, bytes: old, length } = last;
   const total = u8At(bytes, 5);
-  const sameUntil = firstDifference(bytes, last.bytes, UPDATE_HEAD_BYTES, last.endOf(earlier.length));
-  let next = Math.min(total, earlier.length);
-  while (next > 0 && last.endOf(next) > sameUntil) next--;
-  const groups = earlier.slice(0, next);
-  const start = last.endOf(next);
-  // If this one turns out to be malformed, nothing is remembered.
-  last.groups = NO_GROUPS;
+  const most = Math.min(length, bytes.length - UPDATE_HEAD_BYTES);
+  let [sameAtStart, sameAtEnd] = [0, 0];
+  while (sameAtStart < most && bytes[UPDATE_HEAD_BYTES + sameAtStart] === old[sameAtStart]) sameAtStart++;
+  while (sameAtEnd < most && bytes[bytes.length - 1 - sameAtEnd] === old[length - 1 - sameAtEnd]) sameAtEnd++;
+
+  let head = Math.min(total, earlier.length);
+  while (last.startOf(head) > sameAtStart) head--;
+  const groups = earlier.slice(0, head);
+  const sizes: number[] = [];
+  const start = UPDATE_HEAD_BYTES + last.startOf(head);
   let at = start;
-  while (groups.length < total) {
+  let tail = total - head;
+  for (; tail > 0; tail--) {
+    const left = bytes.length - at;
+    const from = earlier.length - tail;
+    if (left <= sameAtEnd && from >= head && last.startOf(from) === length - left) break;
+    const first = at;
     if (at + GROUP_HEAD_BYTES > bytes.length) return reject('truncated');
     const distance = u8At(bytes, at++);
-    const count = u8At(bytes, at++);
-    while (next < earlier.length && (earlier[next]?.distance ?? 0) < distance) next++;
-    const old = next < earlier.length ? earlier[next] : undefined;
-    if (old?.distance === distance) {
-      next++;
-      const end = old.nets.length === count ? endOfSame(bytes, at, old.nets) : -1;
-      if (end >= 0) {
-        ends[groups.length] = at = end;
-        groups.push(old);
-        continue;
-      }
-    }
-    const nets: Net[] = [];
-    while (nets.length < count) {
+    const nets = new Array<Net>(u8At(bytes, at++));
+    for (let index = 0; index < nets.length; index++) {
       const size = netBytes(u8At(bytes, at) << 24);
       if (size === 0) return reject('net-class');
       if (at + size > bytes.length) return reject('truncated');
       let net = 0;
       for (let byte = 0; byte < size; byte++) net |= u8At(bytes, at++) << (24 - 8 * byte);
-      nets.push(net >>> 0);
+      nets[index] = net >>> 0;
     }
-    ends[groups.length] = at;
     groups.push({ distance, nets });
+    sizes.push(at - first);
   }
-  const kept = last.reserve(at);
-  for (let byte = start; byte < at; byte++) kept[byte] = u8At(bytes, byte);
-  last.groups = groups;
-  return accept({ kind: 'update', sequenceNumber: u16At(bytes, 2), needUpdate: bytes[4] !== 0, groups });
-}
-
-/** Where the numbers of those nets end, if they are what follows `start`; or else -1. */
-function endOfSame(bytes: Buffer, start: number, nets: readonly Net[]): number {
-  let at = start;
-  for (let index = 0; index < nets.length; index++) {
-    const net = (nets[index] ?? 0) | 0;
-    const size = netBytes(net);
-    if (bytes[at] !== net >>> 24) return -1;
-    if (size > 1 && bytes[at + 1] !== ((net >>> 16) & 255)) return -1;
-    if (size > 2 && bytes[at + 2] !== ((net >>> 8) & 255)) return -1;
-    at += size;
-  }
-  return at;
+  const all = tail === 0 ? groups : groups.concat(earlier.slice(-tail));
+  last.replace(all, head, sizes, tail);
+  for (let byte = start; byte < at; byte++) last.bytes[byte - UPDATE_HEAD_BYTES] = u8At(bytes, byte);
+  return accept({ kind: 'update', sequenceNumber: u16At(bytes, 2), needUpdate: bytes[4] !== 0, groups: all });
 }
 
 /** The bytes are not to be altered: those of a probe are shared. */
@@ -203,33 +157,36 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
 }
 
 /** Groups are split as by `splitGroups`, and those past the 255th are left out. */
-function emitUpdate({ sequenceNumber, needUpdate, groups: whole }: RoutingUpdate, last: LastUpdate): Buffer {
-  const { groups: earlier, ends } = last;
-  let same = 0;
-  while (same < whole.length && same < earlier.length && whole[same] === earlier[same]) same++;
-  let groups = whole;
-  for (let index = same; index < whole.length && groups === whole; index++) {
-    const { length } = itemAt(whole, index).nets;
-    if (length === 0 || length > MAX_COUNT || index === MAX_COUNT) groups = splitGroups(whole).slice(0, MAX_COUNT);
+function emitUpdate(update: RoutingUpdate, last: LastUpdate): Buffer {
+  const { sequenceNumber, needUpdate, groups } = update;
+  const { groups: earlier } = last;
+  const most = Math.min(groups.length, earlier.length);
+  let [head, tail] = [0, 0];
+  while (head < most && groups[head] === earlier[head]) head++;
+  while (head + tail < most && groups[groups.length - 1 - tail] === earlier[earlier.length - 1 - tail]) tail++;
+
+  const sizes: number[] = [];
+  for (let index = head; index < groups.length - tail; index++) {
+    const { nets } = itemAt(groups, index);
+    if (nets.length === 0 || nets.length > MAX_COUNT || groups.length > MAX_COUNT)
+      return emitUpdate({ ...update, groups: splitGroups(groups).slice(0, MAX_COUNT) }, last);
+    let size = GROUP_HEAD_BYTES;
+    for (const net of nets) size += netBytes(net);
+    sizes.push(size);
   }
-  let at = last.endOf(same);
-  for (let index = same; index < groups.length; index++) {
+  last.replace(groups, head, sizes, tail);
+  const body = last.bytes;
+  for (let index = head, at = last.startOf(head); index < groups.length - tail; index++) {
     const { distance, nets } = itemAt(groups, index);
-    const draft = last.reserve(at + GROUP_HEAD_BYTES + MAX_NET_BYTES * nets.length);
-    draft[at++] = distance;
-    draft[at++] = nets.length;
+    body[at++] = distance;
+    body[at++] = nets.length;
     for (const net of nets) {
-      // What is written beyond the net's own length is written over next.
-      draft[at] = net >>> 24;
-      draft[at + 1] = net >>> 16;
-      draft[at + 2] = net >>> 8;
-      at += netBytes(net);
+      for (let byte = 0, size = netBytes(net); byte < size; byte++) body[at++] = net >>> (24 - 8 * byte);
     }
-    ends[index] = at;
   }
-  last.groups = groups;
-  const bytes = Buffer.allocUnsafe(at);
-  copyBytes(last.reserve(at), at, bytes, 0);
+
+  const bytes = Buffer.allocUnsafe(UPDATE_HEAD_BYTES + last.length);
+  copyBytes(body, last.length, bytes, UPDATE_HEAD_BYTES);
   bytes[0] = GATEWAY_TYPE.update;
   bytes[1] = 0;
   putU16(bytes, 2, sequenceNumber);

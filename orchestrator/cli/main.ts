@@ -7,6 +7,9 @@ import { EnvironmentError, EXIT, InputError, Interrupted } from '../errors';
 import { note } from './io';
 import { abortOnSignals } from './signals';
 
+// A simulator fills the usual 8 KB with a few datagrams, and each new pool is a call to malloc.
+Buffer.poolSize = 64 * 1024;
+
 function explain(error: unknown): number {
   // Commander has printed its own message.
   const { code, exitCode } = error as { code?: unknown; exitCode?: number };

@@ -1,31 +1,14 @@
 import type { NonRoutingRule } from '../../config';
-import { itemAt } from '../../engine';
 import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
 import type { RouteReport } from '../../wire/report';
-import { MAX_NETS, type KnownNet } from '../routing';
+import type { KnownNet } from '../routing';
 import type { RouteTable } from '../table';
+import { Entries, NOWHERE, type Entry, type Route } from './entries';
+import { Row } from './row';
 import { KeptUpdate, UNTOLD } from './update';
 
-const NOWHERE: readonly Address[] = [];
-const UNTOUCHED = -1;
-
-export interface Route {
-  /** MinD(I). */
-  distance: number;
-  via: readonly Address[];
-}
-
-export interface Entry extends Route {
-  readonly net: Net;
-  /** The net's place in each row. */
-  readonly column: number;
-  attached: boolean;
-  /** How many datagrams have been routed by it, which says whose turn it is. */
-  turns: number;
-  /** While a row is being replaced, its old distance in that row; otherwise UNTOUCHED. */
-  was: number;
-}
+export type { Entry };
 
 export interface MatrixRules {
   readonly infinity: number;
@@ -34,20 +17,6 @@ export interface MatrixRules {
   readonly rule: NonRoutingRule;
   /** All the neighbors on shortest routes are used in turn (IEN 109 §8), and not just one (RFC 823 §4.4.4). */
   readonly equalRoutes: boolean;
-}
-
-/** dm(I,J), for a neighbor that is up and has reported. */
-interface Row {
-  readonly neighbor: Address;
-  /** The next hops of each route that goes by it alone. */
-  readonly alone: readonly Address[];
-  readonly routes: boolean;
-  /** By column. One that is absent is infinity. */
-  readonly cells: number[];
-  /** The update that it stands for. */
-  groups: readonly DistanceGroup[];
-  /** Whether that names some net twice. */
-  repeats: boolean;
 }
 
 /** Whom updates are made for: a neighbor, or all alike. */
@@ -59,19 +28,16 @@ interface Audience {
 
 /** The distance matrix, the minimum distance vector and the routing table, which every generation keeps. */
 export class DistanceMatrix {
-  protected readonly entries = new Map<Net, Entry>();
+  protected readonly entries: Entries;
   protected readonly infinity: number;
-  /** The same entries, by a key that is a small integer: a net beyond class A is not, and is slow to look up. */
-  private readonly byKey = new Map<number, Entry>();
-  /** The routes by column, as values that can be handed out. */
-  private readonly reports: (RouteReport | undefined)[] = [];
-  private snapshot: RouteTable | undefined;
+  /** Of the neighbors that are up and have reported, in the order of their addresses. */
   private rows: Row[] = [];
   private audiences: Audience[] = [];
 
   constructor(private readonly rules: MatrixRules) {
     this.infinity = rules.infinity;
-    for (const net of rules.attachable) this.entryFor(net);
+    this.entries = new Entries(rules.infinity);
+    for (const net of rules.attachable) this.entries.admit(net);
   }
 
   setAttached(net: Net, attached: boolean, nowMs: number): void {
@@ -81,35 +47,18 @@ export class DistanceMatrix {
     this.recompute(entry, nowMs);
   }
 
-  /** True if the row differs from the neighbor's last. A group that is the very object of last time costs nothing. */
+  /** True if the row differs from the neighbor's last. */
   setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number): boolean {
-    const row = this.rowFor(neighbor) ?? this.addRow(neighbor);
-    const touched: Entry[] = [];
-    const fresh: DistanceGroup[] = [];
-    const old = row.groups;
-    let next = 0;
-    for (const group of groups) {
-      // A net that is named twice may be in a group that goes, and in one that stays.
-      const kept = row.repeats ? -1 : placeOf(group, old, next);
-      if (kept < 0) fresh.push(group);
-      else for (; next <= kept; next++) if (next < kept) this.erase(row, itemAt(old, next), touched);
-    }
-    for (; next < old.length; next++) this.erase(row, itemAt(old, next), touched);
-    row.groups = groups;
-    row.repeats = false;
-    for (const group of fresh) this.write(row, group, touched);
-
+    const changed = (this.rowFor(neighbor) ?? this.addRow(neighbor)).replace(groups);
     const audience = this.audienceOf(neighbor);
-    let changed = false;
-    for (const entry of touched) {
-      const { was, distance } = entry;
-      entry.was = UNTOUCHED;
-      if (this.cell(row, entry) === was) continue;
+    for (const column of changed) {
+      const entry = this.entries.at(column);
+      const { distance } = entry;
       this.recompute(entry, nowMs);
+      // If our own distance has changed, all have been told.
       if (audience && entry.distance === distance) this.tell(audience, entry);
-      changed = true;
     }
-    return changed;
+    return changed.length > 0;
   }
 
   dropRow(neighbor: Address, nowMs: number): void {
@@ -120,7 +69,7 @@ export class DistanceMatrix {
 
   /** With `prefers`, the turn goes round those that it picks, if it picks any. */
   nextHop(net: Net, prefers?: (neighbor: Address) => boolean): Address | 'attached' | undefined {
-    const entry = this.byKey.get(net | 0);
+    const entry = this.entries.get(net);
     if (entry === undefined) return undefined;
     if (entry.distance === 0) return 'attached';
     const via = prefers && entry.via.some(prefers) ? entry.via.filter(prefers) : entry.via;
@@ -128,17 +77,11 @@ export class DistanceMatrix {
   }
 
   takesTurns(net: Net): boolean {
-    return (this.byKey.get(net | 0)?.via.length ?? 0) > 1;
+    return (this.entries.get(net)?.via.length ?? 0) > 1;
   }
 
   table(): RouteTable {
-    if (this.snapshot) return this.snapshot;
-    const reports = this.reports.slice();
-    return (this.snapshot = {
-      // A net keeps its column for good.
-      get: (net) => reports[this.byKey.get(net | 0)?.column ?? reports.length],
-      list: () => reports.filter((report) => report !== undefined),
-    });
+    return this.entries.table();
   }
 
   routes(): RouteReport[] {
@@ -146,7 +89,7 @@ export class DistanceMatrix {
   }
 
   nets(): KnownNet[] {
-    return [...this.entries.values()].map(({ net, distance, via }) => ({
+    return this.entries.values().map(({ net, distance, via }) => ({
       net,
       distance: distance < this.infinity ? distance : undefined,
       via,
@@ -155,7 +98,7 @@ export class DistanceMatrix {
 
   rowOf(neighbor: Address): number[] {
     const row = this.rowFor(neighbor);
-    return [...this.entries.values()].map((entry) => this.cell(row, entry));
+    return this.entries.values().map((entry) => this.cell(row, entry));
   }
 
   /** The update for one neighbor. It is the same object for as long as it says the same. */
@@ -183,11 +126,9 @@ export class DistanceMatrix {
   /** The one way to change a route. */
   protected adopt(entry: Entry, { distance, via }: Route): void {
     if (distance === entry.distance && isSame(via, entry.via)) return;
-    this.reports[entry.column] = distance < this.infinity ? { net: entry.net, distance, via } : undefined;
-    this.snapshot = undefined;
-    entry.via = via;
-    if (distance === entry.distance) return;
-    entry.distance = distance;
+    const isAsFar = distance === entry.distance;
+    this.entries.set(entry, distance, via);
+    if (isAsFar) return;
     for (const audience of this.audiences) this.tell(audience, entry);
   }
 
@@ -227,36 +168,8 @@ export class DistanceMatrix {
     update.tell(net, column, distance < this.infinity && distance <= this.cell(row, entry) ? distance : UNTOLD);
   }
 
-  private erase(row: Row, { distance, nets }: DistanceGroup, touched: Entry[]): void {
-    if (distance >= this.infinity) return;
-    for (const net of nets) {
-      const entry = this.byKey.get(net | 0);
-      if (entry) this.setCell(row, entry, this.infinity, touched);
-    }
-  }
-
-  /** Of a net that is named twice, the lesser distance counts. */
-  private write(row: Row, { distance, nets }: DistanceGroup, touched: Entry[]): void {
-    for (const net of nets) {
-      const entry = this.entryFor(net);
-      if (entry === undefined || distance >= this.infinity) continue;
-      const cell = this.cell(row, entry);
-      if (cell < this.infinity) row.repeats = true;
-      if (distance < cell) this.setCell(row, entry, distance, touched);
-    }
-  }
-
-  private setCell(row: Row, entry: Entry, distance: number, touched: Entry[]): void {
-    if (entry.was === UNTOUCHED) {
-      entry.was = this.cell(row, entry);
-      touched.push(entry);
-    }
-    while (row.cells.length < entry.column) row.cells.push(this.infinity);
-    row.cells[entry.column] = distance;
-  }
-
   private cell(row: Row | undefined, { column }: Entry): number {
-    return row !== undefined && column < row.cells.length ? (row.cells[column] ?? 0) : this.infinity;
+    return row === undefined ? this.infinity : row.get(column);
   }
 
   private rowFor(neighbor: Address | undefined): Row | undefined {
@@ -269,28 +182,12 @@ export class DistanceMatrix {
     return undefined;
   }
 
-  /** The rows are kept in the order of their addresses. */
   private addRow(neighbor: Address): Row {
-    const routes = !this.rules.nonRouting.has(neighbor);
-    const row: Row = { neighbor, alone: [neighbor], routes, cells: [], groups: [], repeats: false };
+    const row = new Row(neighbor, !this.rules.nonRouting.has(neighbor), this.entries, this.infinity);
     this.rows.splice(this.rows.findLastIndex((other) => other.neighbor < neighbor) + 1, 0, row);
     const audience = this.audienceOf(neighbor);
     if (audience) audience.row = row;
     return row;
-  }
-
-  /** RFC 823 §4.4.6: a net first heard of starts at infinity. */
-  private entryFor(net: Net): Entry | undefined {
-    let entry = this.byKey.get(net | 0);
-    // Net 0 stands for every address beyond class C, and must never have a route.
-    if (entry === undefined && net !== 0 && this.entries.size < MAX_NETS) {
-      const column = this.entries.size;
-      entry = { net, column, attached: false, distance: this.infinity, via: NOWHERE, turns: 0, was: UNTOUCHED };
-      this.entries.set(net, entry);
-      this.byKey.set(net | 0, entry);
-      this.reports.push(undefined);
-    }
-    return entry;
   }
 }
 
@@ -299,12 +196,3 @@ const isSame = (these: readonly Address[], those: readonly Address[]): boolean =
 
 const mayUse = (row: Row, routingOnly: boolean, admits?: (neighbor: Address) => boolean): boolean =>
   (row.routes || !routingOnly) && (admits === undefined || admits(row.neighbor));
-
-/** Where that very group is among those from `start` on, if they are in order of distance; or else -1. */
-function placeOf(group: DistanceGroup, groups: readonly DistanceGroup[], start: number): number {
-  for (let at = start; at < groups.length; at++) {
-    if (groups[at] === group) return at;
-    if ((groups[at]?.distance ?? 0) > group.distance) break;
-  }
-  return -1;
-}

@@ -1,5 +1,5 @@
 import type { Timers } from '../../config';
-import type { Timed } from '../../engine';
+import { itemAt, type Timed } from '../../engine';
 import type { Address } from '../../wire/address';
 import type { Acknowledgment, DistanceGroup, RoutingUpdate } from '../../wire/ggp';
 import { nextSequenceNumber, sequenceDifference } from '../sequence';
@@ -154,18 +154,16 @@ export class UpdateExchange implements Timed {
   }
 }
 
+/** From the far end, where news mostly is. */
 function sameGroups(these: readonly DistanceGroup[], those: readonly DistanceGroup[]): boolean {
-  if (these === those) return true;
-  return (
-    these.length === those.length &&
-    these.every(({ distance, nets, next }, index) => {
-      const other = those[index];
-      return other === these[index] || (
-        other?.distance === distance &&
-        other.next?.join() === next?.join() &&
-        other.nets.length === nets.length &&
-        nets.every((net, at) => net === other.nets[at])
-      );
-    })
-  );
+  if (these.length !== those.length) return false;
+  for (let at = these.length - 1; at >= 0 && these !== those; at--)
+    if (these[at] !== those[at] && !sameGroup(itemAt(these, at), itemAt(those, at))) return false;
+  return true;
 }
+
+const sameGroup = ({ distance, nets, next }: DistanceGroup, other: DistanceGroup): boolean =>
+  other.distance === distance &&
+  other.nets.length === nets.length &&
+  other.next?.join() === next?.join() &&
+  nets.every((net, at) => net === other.nets[at]);

@@ -1,8 +1,9 @@
 import { NON_ROUTING_RULES, type NonRoutingRule } from '../../config';
 import { itemAt } from '../../engine';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
-import { LastUpdate, type DistanceGroup, type Ggp, type GgpCodec, type RoutingUpdate } from '../../wire/ggp';
+import type { DistanceGroup, Ggp, GgpCodec, RoutingUpdate } from '../../wire/ggp';
 import { PROTOCOL, type Datagram } from '../../wire/ip';
+import { LastUpdate } from '../../wire/last-update';
 import type { RouteReport } from '../../wire/report';
 import { assumedRows } from '../non-routing';
 import { Polling, type PollingRules } from '../polling';

@@ -1,9 +1,10 @@
 import { itemAt } from '../../engine';
 import type { Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
+import { Cells } from './cells';
 
 /** In place of a distance, for a net that the update leaves out. */
-export const UNTOLD = -1;
+export const UNTOLD = 255;
 
 interface Group {
   readonly distance: number;
@@ -17,7 +18,7 @@ interface Group {
  */
 export class KeptUpdate {
   /** What it says of each net, by the net's column. */
-  private readonly distances: number[] = [];
+  private readonly distances = new Cells(UNTOLD);
   /** In the order of their distances. None is empty. */
   private groups: Group[] = [];
   /** The groups as they were last given out. */
@@ -31,10 +32,9 @@ export class KeptUpdate {
   }
 
   tell(net: Net, column: number, distance: number): void {
-    while (this.distances.length <= column) this.distances.push(UNTOLD);
-    const before = itemAt(this.distances, column);
+    const before = this.distances.get(column);
     if (distance === before) return;
-    this.distances[column] = distance;
+    this.distances.set(column, distance);
     if (this.groups === this.given) this.groups = this.groups.slice();
     if (before !== UNTOLD) this.remove(net, before);
     if (distance !== UNTOLD) this.add(net, distance);
@@ -57,9 +57,9 @@ export class KeptUpdate {
     insertAt(nets, place, net);
   }
 
-  /** Where the group of that distance is, or would be. News is mostly of the farthest nets. */
+  /** Where the group of that distance is, or would be. Distances mostly run from zero without a gap. */
   private placeOf(distance: number): number {
-    let at = this.groups.length;
+    let at = Math.min(distance, this.groups.length);
     while (at > 0 && (this.groups[at - 1]?.distance ?? 0) >= distance) at--;
     return at;
   }
