@@ -39,7 +39,7 @@ export class Session {
     book: Book = newBook(topology),
   ) {
     this.keeper = new FaultKeeper(topology, lab, book, note);
-    this.samplingMs = samplingMs(topology);
+    this.samplingMs = Math.min(samplingMs(topology), lab.maxLookMs ?? Infinity);
     this.ownLossTimeoutMs = lossTimeoutMs(topology);
   }
 
