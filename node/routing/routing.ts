@@ -70,7 +70,7 @@ export interface Routing extends Timed {
   /** Reachable nets only. */
   routes(): RouteReport[];
   /** The same, for a protocol that has them ready. It is the same object for as long as no route changes. */
-  table?(): RouteTable;
+  snapshot?(): RouteTable;
   interfaceState(iface: number): string;
   neighborState(address: Address): string;
   /** Shown each datagram before the gateway routes it, and gives it as it is to go on. */

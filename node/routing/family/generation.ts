@@ -126,7 +126,7 @@ export class Generation implements Routing, Interior {
     return this.matrix.takesTurns(net);
   }
 
-  table(): RouteTable {
+  snapshot(): RouteTable {
     return this.matrix.table();
   }
 

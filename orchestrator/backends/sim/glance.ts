@@ -72,7 +72,7 @@ export class Glancer {
   glance(): Sample {
     const { gateway, directory } = this;
     const { routing } = gateway;
-    const table = routing.table?.() ?? tableOf(routing.routes(), this.routes?.table);
+    const table = routing.snapshot?.() ?? tableOf(routing.routes(), this.routes?.table);
     if (table !== this.routes?.table) this.routes = new NamedRoutes(table, this.nets, directory);
     let { states } = this.sample;
     if (this.haveNeighborsChanged()) {
