@@ -115,6 +115,18 @@ function whole(first: Datagram, payload: Buffer): Datagram | 'bad' {
   if (first.headerBytes + payload.length > MAX_DATAGRAM_BYTES) return 'bad';
   const options = first.bytes.subarray(IP_HEADER_BYTES, first.headerBytes);
   const { source, destination, protocol, ttl, identification, dontFragment, typeOfService } = first;
-  const parsed = parseDatagram(emitDatagram({ source, destination, protocol, ttl, identification, dontFragment, typeOfService, options, payload }));
+  const parsed = parseDatagram(
+    emitDatagram({
+      source,
+      destination,
+      protocol,
+      ttl,
+      identification,
+      dontFragment,
+      typeOfService,
+      options,
+      payload,
+    }),
+  );
   return parsed.ok ? parsed.value : 'bad';
 }

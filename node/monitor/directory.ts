@@ -34,7 +34,9 @@ export class Directory {
 
   constructor({ nets, stations }: Names) {
     this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)) | 0, name]));
-    this.stations = new Map(Object.entries(stations).map(([address, name]) => [toAddress(address) | 0, name]));
+    this.stations = new Map(
+      Object.entries(stations).map(([address, name]) => [toAddress(address) | 0, name]),
+    );
     this.alone = new Map([...this.stations].map(([key, name]) => [key, [name]]));
   }
 

@@ -28,7 +28,11 @@ export class Ledger {
     private earlier: History = NEVER_SAMPLED,
   ) {
     this.latest = this.given = stored;
-    this.named = { routes: () => stored.routes, counters: () => stored.counters, events: () => stored.events };
+    this.named = {
+      routes: () => stored.routes,
+      counters: () => stored.counters,
+      events: () => stored.events,
+    };
   }
 
   get sample(): Sample {

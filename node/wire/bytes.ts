@@ -20,6 +20,7 @@ const SHORT_COPY = 48;
 
 /** Copies the first `length` bytes of `source`. */
 export function copyBytes(source: Uint8Array, length: number, target: Uint8Array, at: number): void {
-  if (length > SHORT_COPY) return target.set(length === source.length ? source : source.subarray(0, length), at);
+  if (length > SHORT_COPY)
+    return target.set(length === source.length ? source : source.subarray(0, length), at);
   for (let byte = 0; byte < length; byte++) target[at + byte] = u8At(source, byte);
 }

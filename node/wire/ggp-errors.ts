@@ -13,7 +13,9 @@ export type GgpError = keyof typeof ERRORS;
 export const GGP_ERRORS = Object.keys(ERRORS) as GgpError[];
 
 export const isGgpError = ({ protocol, payload }: Datagram): boolean =>
-  protocol === PROTOCOL.ggp && (payload[0] ?? 0) >= ERRORS.netUnreachable[0] && (payload[0] ?? 0) <= ERRORS.redirect[0];
+  protocol === PROTOCOL.ggp &&
+  (payload[0] ?? 0) >= ERRORS.netUnreachable[0] &&
+  (payload[0] ?? 0) <= ERRORS.redirect[0];
 
 export interface GgpErrorMessage {
   readonly error: GgpError;

@@ -163,7 +163,8 @@ function emitUpdate(update: RoutingUpdate, last: LastUpdate): Buffer {
   const most = Math.min(groups.length, earlier.length);
   let [head, tail] = [0, 0];
   while (head < most && groups[head] === earlier[head]) head++;
-  while (head + tail < most && groups[groups.length - 1 - tail] === earlier[earlier.length - 1 - tail]) tail++;
+  while (head + tail < most && groups[groups.length - 1 - tail] === earlier[earlier.length - 1 - tail])
+    tail++;
 
   const sizes: number[] = [];
   for (let index = head; index < groups.length - tail; index++) {

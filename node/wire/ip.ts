@@ -79,7 +79,11 @@ export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   bytes[1] = datagram.typeOfService ?? 0;
   putU16(bytes, 2, totalBytes);
   putU16(bytes, 4, datagram.identification ?? 0);
-  putU16(bytes, 6, (dontFragment ? DONT_FRAGMENT : 0) | (moreFragments ? MORE_FRAGMENTS : 0) | fragmentOffset);
+  putU16(
+    bytes,
+    6,
+    (dontFragment ? DONT_FRAGMENT : 0) | (moreFragments ? MORE_FRAGMENTS : 0) | fragmentOffset,
+  );
   bytes[TTL_AT] = datagram.ttl ?? DEFAULT_TTL;
   bytes[9] = datagram.protocol;
   putU32(bytes, 12, datagram.source);

@@ -165,7 +165,11 @@ export class DistanceMatrix {
   /** An update names the nets to which we are as close as its neighbor is, or closer. */
   private tell({ update, row }: Audience, entry: Entry): void {
     const { net, column, distance } = entry;
-    update.tell(net, column, distance < this.infinity && distance <= this.cell(row, entry) ? distance : UNTOLD);
+    update.tell(
+      net,
+      column,
+      distance < this.infinity && distance <= this.cell(row, entry) ? distance : UNTOLD,
+    );
   }
 
   private cell(row: Row | undefined, { column }: Entry): number {

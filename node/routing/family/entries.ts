@@ -73,7 +73,8 @@ export class Entries {
     const at = Math.floor(entry.column / PAGE_ROUTES);
     let page = itemAt(this.pages, at);
     if (at < this.shared.length && page === this.shared[at]) page = this.pages[at] = page.slice();
-    page[entry.column % PAGE_ROUTES] = distance < this.infinity ? { net: entry.net, distance, via } : undefined;
+    page[entry.column % PAGE_ROUTES] =
+      distance < this.infinity ? { net: entry.net, distance, via } : undefined;
     this.snapshot = undefined;
   }
 
@@ -83,7 +84,9 @@ export class Entries {
     return (this.snapshot = {
       get: (net) => {
         const column = this.columnOf(net);
-        return column === NO_COLUMN ? undefined : pages[Math.floor(column / PAGE_ROUTES)]?.[column % PAGE_ROUTES];
+        return column === NO_COLUMN
+          ? undefined
+          : pages[Math.floor(column / PAGE_ROUTES)]?.[column % PAGE_ROUTES];
       },
       list: () => {
         const routes: RouteReport[] = [];

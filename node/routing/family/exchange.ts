@@ -56,7 +56,13 @@ export class UpdateExchange implements Timed {
   }
 
   open(neighbor: Address): void {
-    this.peers.set(neighbor, { neighbor, receiveSequenceNumber: undefined, groups: undefined, dueMs: Infinity, sinceMs: Infinity });
+    this.peers.set(neighbor, {
+      neighbor,
+      receiveSequenceNumber: undefined,
+      groups: undefined,
+      dueMs: Infinity,
+      sinceMs: Infinity,
+    });
     this.listed = [...this.peers.values()];
   }
 

@@ -202,7 +202,10 @@ export class Generation implements Routing, Interior {
     if (!this.polling.isReady(to)) return;
     const isUpdate = message.kind === 'update';
     if (isUpdate) this.context.count(to, 'updatesSent');
-    this.transmit(to, this.traits.codec.emit(message, isUpdate ? this.lastUpdates.get(to | 0)?.sent : undefined));
+    this.transmit(
+      to,
+      this.traits.codec.emit(message, isUpdate ? this.lastUpdates.get(to | 0)?.sent : undefined),
+    );
   }
 
   private addNeighbor(address: Address): boolean {

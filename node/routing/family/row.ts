@@ -59,7 +59,11 @@ export class Row extends Cells {
   }
 
   /** Erases the nets that have left a group, and gives those that have joined it. It is quickest if they ascend. */
-  private amend({ nets: old }: DistanceGroup, { distance, nets }: DistanceGroup, touched: number[]): DistanceGroup {
+  private amend(
+    { nets: old }: DistanceGroup,
+    { distance, nets }: DistanceGroup,
+    touched: number[],
+  ): DistanceGroup {
     const joined: Net[] = [];
     let next = 0;
     for (const net of nets) {

@@ -5,7 +5,13 @@ import type { Gateway } from '../../../node/gateway/gateway';
 import { Agent } from '../../../node/monitor/agent';
 import { describeNode, type Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
-import { MAX_TRAPS, NEVER_SAMPLED, type Sample, type Samples, type TrapRecord } from '../../../node/monitor/sample';
+import {
+  MAX_TRAPS,
+  NEVER_SAMPLED,
+  type Sample,
+  type Samples,
+  type TrapRecord,
+} from '../../../node/monitor/sample';
 import { seededRandom } from '../../../node/random';
 import { pluginLoader } from '../../../node/runtime/plugin';
 import { Station } from '../../../node/station';
@@ -153,7 +159,8 @@ export class SimLab implements Lab {
     await this.freeze(nodes);
     await this.each(
       nodes,
-      (slot) => ([slot.station, slot.agent, slot.glancer, slot.frozen] = [undefined, undefined, undefined, false]),
+      (slot) =>
+        ([slot.station, slot.agent, slot.glancer, slot.frozen] = [undefined, undefined, undefined, false]),
     );
   }
 
@@ -224,7 +231,15 @@ export class SimLab implements Lab {
 
   logs(): Promise<Logs> {
     return Promise.resolve(
-      new Map([...this.slots].map(([node, { log }]) => [nodeService(node), log.toArray().map(({ atMs, text }) => `${(atMs / 1000).toFixed(3)}s ${text()}\n`).join('')])),
+      new Map(
+        [...this.slots].map(([node, { log }]) => [
+          nodeService(node),
+          log
+            .toArray()
+            .map(({ atMs, text }) => `${(atMs / 1000).toFixed(3)}s ${text()}\n`)
+            .join(''),
+        ]),
+      ),
     );
   }
 

@@ -161,7 +161,8 @@ function checkTable(
     if (beyond && !isRouted) fault = beyond.faultOf(gateway, net);
     else if (!isPlainlyRight(held, at)) fault = findFault(ideal, gateway, sample, at);
     if (!fault) continue;
-    const describe = (): string => `${gateway.name} -> ${net.name} ${typeof fault === 'string' ? fault : fault()}`;
+    const describe = (): string =>
+      `${gateway.name} -> ${net.name} ${typeof fault === 'string' ? fault : fault()}`;
     if (!onFault({ at, describe })) break;
   }
   return routes;

@@ -1,0 +1,102 @@
+import { seededRandom } from '../../../node/random';
+import { DistanceMatrix } from '../../../node/routing/family/distance-matrix';
+import { emitGgp, parseGgp } from '../../../node/wire/ggp';
+import { LastUpdate } from '../../../node/wire/last-update';
+
+const INFINITY = 12;
+/** Of all three classes, and more than fit a matrix's first tables. */
+const NETS = Array.from(
+  { length: 90 },
+  (_, n) => [(n + 1) * 2 ** 24, 2 ** 31 + n * 2 ** 16, 0xc0000000 + n * 2 ** 8][n % 3],
+);
+
+/** Gives updates that each differ a little from the last. Some are out of order, or name a net twice. */
+function drifting(seed) {
+  const random = seededRandom(seed);
+  const below = (limit) => Math.floor(random() * limit);
+  let groups = [];
+  return () => {
+    groups = [...groups];
+    for (let edits = below(3); edits > 0; edits--) {
+      const at = below(groups.length + 1);
+      const nets = [...(groups[at]?.nets ?? []).filter(() => below(5) > 0), NETS[below(NETS.length)]];
+      if (below(4) > 0) nets.sort((a, b) => a - b);
+      if (below(4) === 0) groups.splice(at, 1 + below(2));
+      else if (below(2) === 0) groups.splice(at, 0, { distance: below(INFINITY + 2), nets: nets.slice(-1) });
+      else groups[at] = { distance: groups[at]?.distance ?? 0, nets };
+    }
+    if (below(4) > 0) groups.sort((a, b) => a.distance - b.distance);
+    return groups;
+  };
+}
+
+const text = (value) => JSON.stringify(value);
+
+test('remembering the last update changes neither the bytes sent nor what is read, of damaged ones too', () => {
+  const next = drifting('wire');
+  const random = seededRandom('damage');
+  const [sent, received] = [new LastUpdate(), new LastUpdate()];
+  const crowd = { distance: 3, nets: Array.from({ length: 300 }, (_, n) => 2 ** 31 + n * 2 ** 16) };
+  for (let sequenceNumber = 0; sequenceNumber < 2000; sequenceNumber++) {
+    const groups = sequenceNumber % 97 === 0 ? [crowd, { distance: 4, nets: [] }, ...next()] : next();
+    const update = { kind: 'update', sequenceNumber, needUpdate: false, groups };
+    let bytes = emitGgp(update, sent);
+    expect(bytes.toString('hex')).toBe(emitGgp(update).toString('hex'));
+    const at = Math.floor(random() * bytes.length);
+    if (random() < 0.1) bytes[at] ^= 1 << (at & 7);
+    else if (random() < 0.1) bytes = random() < 0.5 ? bytes.subarray(0, at) : Buffer.concat([bytes, bytes]);
+    expect(text(parseGgp(bytes, received))).toBe(text(parseGgp(bytes)));
+  }
+});
+
+test('after any series of updates, routes and updates are those that the latest rows alone give', () => {
+  const rules = {
+    infinity: INFINITY,
+    attachable: [],
+    nonRouting: new Set(),
+    rule: 'redundant',
+    equalRoutes: true,
+  };
+  const matrix = new DistanceMatrix(rules);
+  const neighbors = [1, 2, 3];
+  const sources = neighbors.map(drifting);
+  const rows = new Map();
+  const said = (neighbor, net) =>
+    Math.min(
+      INFINITY,
+      ...(rows.get(neighbor) ?? []).filter(({ nets }) => nets.includes(net)).map(({ distance }) => distance),
+    );
+  const handedOut = [];
+  for (let turn = 0; turn < 600; turn++) {
+    const from = neighbors[turn % 3];
+    const before = text(NETS.map((net) => said(from, net)));
+    if (turn % 50 === 49) {
+      rows.delete(from);
+      matrix.dropRow(from, 0);
+    } else {
+      rows.set(from, sources[turn % 3]());
+      expect(matrix.setRow(from, rows.get(from), 0)).toBe(
+        text(NETS.map((net) => said(from, net))) !== before,
+      );
+    }
+    const routes = NETS.toSorted((a, b) => a - b)
+      .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
+      .filter(({ distance }) => distance < INFINITY)
+      .map((route) => ({
+        ...route,
+        via: neighbors.filter((each) => said(each, route.net) + 1 === route.distance),
+      }));
+    expect(text(matrix.routes().toSorted((a, b) => a.net - b.net))).toBe(text(routes));
+
+    const to = neighbors[(turn >> 1) % 3];
+    const told = routes.filter(({ net, distance }) => distance <= said(to, net));
+    const groups = Array.from({ length: INFINITY }, (_, distance) => ({
+      distance,
+      nets: told.filter((route) => route.distance === distance).map(({ net }) => net),
+    })).filter(({ nets }) => nets.length > 0);
+    expect(text(matrix.updateFor(to))).toBe(text(groups));
+    handedOut.push([matrix.updateFor(to), matrix.table(), text([groups, matrix.routes()])]);
+  }
+  // Nothing that was handed out has changed since.
+  for (const [update, table, then] of handedOut) expect(text([update, table.list()])).toBe(then);
+});

@@ -1,0 +1,24 @@
+import { seededRandom } from '../../../node/random';
+import { Scheduler } from '../../../orchestrator/backends/sim/scheduler';
+
+test('timers and parcels run by their times, and those of one instant in the order in which they were scheduled', () => {
+  const random = seededRandom('scheduler');
+  const [planned, ran] = [[], []];
+  const run = (order) => {
+    ran.push({ atMs: scheduler.nowMs, order });
+    for (let more = 2; more > 0 && planned.length < 2000; more--) plan();
+  };
+  const scheduler = new Scheduler(2, run);
+  const plan = () => {
+    const [order, inMs] = [planned.length, Math.floor(random() * 9) - 1];
+    planned.push({ atMs: scheduler.nowMs + Math.max(0, inMs), order });
+    if (inMs === 2) scheduler.post(order);
+    else scheduler.at(scheduler.nowMs + inMs, () => run(order));
+  };
+  plan();
+  expect(scheduler.runUntil(1000, 10)).toBe(false);
+  expect(ran).toHaveLength(10);
+  expect(scheduler.runUntil(1000, Infinity)).toBe(true);
+  expect(ran).toEqual(planned.toSorted((a, b) => a.atMs - b.atMs));
+  expect(scheduler.nowMs).toBe(1000);
+});
