@@ -2,11 +2,12 @@
 import cytoscape from 'cytoscape';
 import type { Hop } from '../model';
 import { edgeId, graphOf, isLink, netId, nodeId, type Graph } from './graph';
-import { DISC, layOut, textWidth, type Spot } from './layout';
+import { layOut } from './layout';
 import { badgeImage, mapStyle } from './map-style';
 import type { Overlay } from './overlay';
 import { idOf, selectionOf, type Selection, type Tables } from './tables';
 import type { Palette } from './theme';
+import { DISC, textWidth, type Spot } from './tidy';
 
 const MARGIN = 24;
 const LARGEST_FIT = 1.7;
@@ -80,13 +81,16 @@ export class Drawing {
   arrange(usesPositions: boolean): void {
     const spots = layOut(this.graph, usesPositions);
     const links = this.cy.edges().filter((edge) => edge.data('text') !== '');
-    this.cy.nodes().positions((node) => spots.get(node.id()) ?? node.position());
+    this.cy.batch(() => {
+      for (const [id, { x, y, isLabelAbove }] of spots)
+        this.cy.getElementById(id).position({ x, y }).data({ isLabelAbove });
+    });
     // A name that is the two ends' says nothing new.
     links.forEach((link) => {
       const [a, b] = [link.source().position(), link.target().position()];
       const text = link.data('text') as string;
       const { members = [] } = this.tables.nets.get(link.data('net') as string) ?? {};
-      const fits = Math.abs(a.x - b.x) > textWidth(text) + DISC + 24 || Math.abs(a.y - b.y) > 2.2 * DISC;
+      const fits = Math.abs(a.x - b.x) > textWidth(text) + DISC + 24 || Math.abs(a.y - b.y) > 2.5 * DISC;
       const isObvious = text === members.join('_') || text.endsWith('…');
       link.data('isNamed', links.length <= MAX_NAMED_LINKS && fits && !isObvious);
     });

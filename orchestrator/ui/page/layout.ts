@@ -1,49 +1,28 @@
 // Where each vertex lies: where the topology says, or else by fCoSE. One topology always gives one picture.
 import cytoscape from 'cytoscape';
 import fcose, { type FcoseLayoutOptions } from 'cytoscape-fcose';
-import type { Graph, Vertex } from './graph';
+import type { Graph } from './graph';
+import { clutterOf, distance, extentOf, seatLeaves, tidy, type Spot, type Spots } from './tidy';
 
 cytoscape.use(fcose);
 
-export const DISC = 36;
-export const FONT_SIZE = 14;
-const EDGE_LENGTH = 120;
+const EDGE_LENGTH = 105;
 /** About the shape of the frame on a wide screen. */
 const ASPECT = 1.9;
 const MAX_STRETCH = 1.9;
-const GAP = 8;
 /** Several layouts are tried, and the clearest is kept. Together they place about so many vertices. */
 const TRIED_VERTICES = 400;
 const MAX_TRIES = 8;
-const MAX_PUSHES = 300;
 /** Beyond so many vertices, forces take too long, and fCoSE's first draft has to do. */
 const MAX_FORCED = 600;
-
-export interface Spot {
-  x: number;
-  y: number;
-}
-type Spots = Map<string, Spot>;
-
-/** Not measured, so that the picture does not depend on a machine's fonts. */
-export const textWidth = (text: string): number =>
-  [...text].reduce((sum, each) => sum + (/[a-z0-9 .-]/.test(each) ? 0.58 : each < '\u2e80' ? 0.72 : 1), 0) *
-  FONT_SIZE;
-
-/** With its label, whose middle lies `drop` below the vertex's. */
-function boxOf({ shape, text }: Vertex): { width: number; height: number; drop: number } {
-  return shape === 'hub'
-    ? { width: textWidth(text) + 20, height: 26, drop: 0 }
-    : { width: Math.max(DISC, textWidth(text)), height: DISC + 22, drop: 11 };
-}
 
 export function layOut(graph: Graph, usesPositions: boolean): Spots {
   const fixed = usesPositions ? givenSpots(graph) : new Map<string, Spot>();
   const count = graph.vertices.length;
-  if (fixed.size === count) return pushApart(graph, fixed);
+  if (fixed.size === count) return tidy(graph, fixed);
   const tries = Array.from({ length: Math.min(MAX_TRIES, Math.ceil(TRIED_VERTICES / count)) }, (_, seed) => {
     const spots = byForces(graph, fixed, seed);
-    return pushApart(graph, fixed.size > 0 ? spots : fitToFrame(spots));
+    return tidy(graph, seatLeaves(graph, tidy(graph, fixed.size > 0 ? spots : fitToFrame(spots)), fixed));
   });
   if (tries.length === 1) return tries[0] ?? fixed;
   return tries
@@ -52,7 +31,6 @@ export function layOut(graph: Graph, usesPositions: boolean): Spots {
 }
 
 const median = (values: number[]): number | undefined => values.sort((a, b) => a - b)[values.length >> 1];
-const distance = (a: Spot, b: Spot): number => Math.hypot(a.x - b.x, a.y - b.y);
 
 /** In any unit, with y upward, as latitude is. */
 function givenSpots({ vertices }: Graph): Spots {
@@ -82,7 +60,7 @@ function byForces({ vertices, edges }: Graph, fixed: Spots, seed: number): Spots
     packComponents: false,
     nodeRepulsion: 9000,
     // The spokes of a busy hub need room at their far ends.
-    idealEdgeLength: (edge: cytoscape.EdgeSingular) => 40 + 5 * Math.max(0, edge.target().degree(false) - 3),
+    idealEdgeLength: (edge: cytoscape.EdgeSingular) => 40 + 6 * Math.max(0, edge.target().degree(false) - 3),
     fixedNodeConstraint:
       fixed.size > 0 ? [...fixed].map(([nodeId, { x, y }]) => ({ nodeId, position: { x, y } })) : undefined,
   };
@@ -121,55 +99,8 @@ function fitToFrame(spots: Spots): Spots {
   return spots;
 }
 
-function extentOf(spots: readonly Spot[]): { width: number; height: number } {
-  const span = (values: number[]): number => Math.max(...values) - Math.min(...values) + DISC;
-  return { width: span(spots.map(({ x }) => x)), height: span(spots.map(({ y }) => y)) };
-}
-
-/** Moves vertices whose labels overlap, the shorter way. */
-function pushApart({ vertices }: Graph, spots: Spots): Spots {
-  const boxes = vertices.map((vertex) => ({
-    ...boxOf(vertex),
-    spot: spots.get(vertex.id) ?? { x: 0, y: 0 },
-  }));
-  const widest = Math.max(...boxes.map(({ width }) => width)) + GAP;
-  for (let round = 0, hasMoved = true; hasMoved && round < MAX_PUSHES; round++) {
-    hasMoved = false;
-    boxes.sort((a, b) => a.spot.x - b.spot.x);
-    for (const [index, a] of boxes.entries()) {
-      for (let next = index + 1, b; (b = boxes[next]) && b.spot.x - a.spot.x < widest; next++) {
-        const apart = { x: b.spot.x - a.spot.x, y: b.spot.y + b.drop - a.spot.y - a.drop };
-        const overlap = {
-          x: (a.width + b.width) / 2 + GAP - Math.abs(apart.x),
-          y: (a.height + b.height) / 2 + GAP - Math.abs(apart.y),
-        };
-        if (overlap.x <= 0 || overlap.y <= 0) continue;
-        const axis = overlap.x < overlap.y ? 'x' : 'y';
-        const push = (overlap[axis] / 2 + 1) * (Math.sign(apart[axis]) || 1);
-        a.spot[axis] -= push;
-        b.spot[axis] += push;
-        hasMoved = true;
-      }
-    }
-  }
-  return spots;
-}
-
-/** Edges that cross each other or a vertex, and how small the picture has to be drawn. */
-function costOf({ vertices, edges }: Graph, spots: Spots): number {
-  const at = (id: string): Spot => spots.get(id) ?? { x: 0, y: 0 };
-  const side = (a: Spot, b: Spot, c: Spot): number => (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
-  const cross = (a: Spot, b: Spot, c: Spot, d: Spot): boolean =>
-    side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0;
-  const lines = edges.slice(0, TRIED_VERTICES).map(({ source, target }) => [at(source), at(target)] as const);
-  let crossings = 0;
-  for (const [a, b] of lines) {
-    crossings += lines.filter(([c, d]) => cross(a, b, c, d)).length / 2;
-    crossings += vertices.filter(({ id }) => {
-      const spot = at(id);
-      return spot !== a && spot !== b && distance(a, spot) + distance(spot, b) < distance(a, b) + 6;
-    }).length;
-  }
+/** Its clutter, and how small it has to be drawn. */
+function costOf(graph: Graph, spots: Spots): number {
   const { width, height } = extentOf([...spots.values()]);
-  return crossings + Math.max(width / ASPECT, height) / 40;
+  return clutterOf(graph, spots) + Math.max(width / ASPECT, height) / 40;
 }

@@ -3,6 +3,7 @@ import './page.css';
 import { render } from 'preact';
 import type { PageData } from '../model';
 import { Comparison } from './comparison';
+import { Live } from './live';
 import { Report } from './report';
 import { Themed } from './theme';
 
@@ -12,6 +13,7 @@ render(
   <Themed>
     {data.kind === 'report' && <Report {...data} />}
     {data.kind === 'comparison' && <Comparison {...data} />}
+    {data.kind === 'live' && <Live {...data} />}
   </Themed>,
   document.body.appendChild(document.createElement('div')),
 );

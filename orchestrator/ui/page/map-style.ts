@@ -1,6 +1,6 @@
 import type cytoscape from 'cytoscape';
-import { DISC, FONT_SIZE } from './layout';
 import { FONT, type Palette } from './theme';
+import { DISC, FONT_SIZE } from './tidy';
 
 const SIGNS: Readonly<Record<string, string>> = {
   off: 'M12 12l12 12m0-12L12 24',
@@ -55,6 +55,7 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
       'border-color': colors.muted,
       'overlay-opacity': 0,
     },
+    'node[?isLabelAbove]': { 'text-valign': 'top', 'text-margin-y': -5 },
     'node[image]': { 'background-image': 'data(image)', 'background-fit': 'contain' },
     'node[shape="host"]': { shape: 'round-rectangle', width: 30, height: 24, 'background-color': colors.hub },
     'node[shape="hub"]': {

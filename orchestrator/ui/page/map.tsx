@@ -2,10 +2,10 @@ import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Hop } from '../model';
 import { Drawing } from './drawing';
-import type { Spot } from './layout';
 import { overlayOf } from './overlay';
 import type { Selection, Tables } from './tables';
 import { usePalette } from './theme';
+import type { Spot } from './tidy';
 
 /** What the user has picked, which the map and the inspector share. */
 export interface View {

@@ -64,7 +64,7 @@ export function useFilter(label: string): [VNode, (text: string) => boolean] {
     <input
       type="search"
       aria-label={label}
-      placeholder={label}
+      placeholder="Filter"
       value={query}
       onInput={({ currentTarget }) => setQuery(currentTarget.value)}
     />,
