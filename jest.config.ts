@@ -34,6 +34,7 @@ export default {
       displayName: 'unit',
       testMatch: ['<rootDir>/test/{node,orchestrator,decoders}/**/*.test.ts', '<rootDir>/examples/*.test.ts'],
     },
+    { ...common, displayName: 'pages', testMatch: ['<rootDir>/test/pages/**/*.test.ts'] },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
     { ...common, displayName: 'netem', testMatch: ['<rootDir>/test/netem/**/*.test.ts'] },
   ],

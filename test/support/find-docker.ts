@@ -24,7 +24,16 @@ export default function findDocker() {
   const noDecoders = works('sh', '-c', 'command -v tshark && command -v tcpdump')
     ? ''
     : 'tshark or tcpdump is not installed';
+  const browser = spawnSync('sh', ['-c', 'command -v chromium || command -v chromium-browser'], {
+    encoding: 'utf8',
+  }).stdout?.trim();
   Object.assign(process.env, {
+    CATENET_TEST_BROWSER: browser ?? '',
+    CATENET_TEST_BROWSER_LACK: settle(
+      'CATENET_REQUIRE_BROWSER',
+      'the tests of the pages',
+      browser ? '' : 'chromium is not on the PATH',
+    ),
     CATENET_TEST_DECODERS_LACK: settle(
       'CATENET_REQUIRE_DECODERS',
       'the checks by other decoders',

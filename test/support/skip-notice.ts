@@ -5,6 +5,7 @@ export default function skipNotice() {
     CATENET_TEST_LACK: docker,
     CATENET_TEST_NETEM_LACK: netem,
     CATENET_TEST_DECODERS_LACK: decoders,
+    CATENET_TEST_BROWSER_LACK: browser,
     CATENET_TEST_LOGS: logs,
   } = process.env;
   rmSync(logs, { recursive: true });
@@ -17,6 +18,9 @@ export default function skipNotice() {
       netem &&
       wanted('netem') &&
       `THE NETEM SUITE WAS SKIPPED: ${netem}.\n  The netem injector has NOT been tested.`,
+    browser &&
+      wanted('pages') &&
+      `THE BROWSER SUITE WAS SKIPPED: ${browser}.\n  The pages have NOT been tested.`,
     decoders && `THE DECODER SUITE WAS SKIPPED: ${decoders}.`,
   ].filter(Boolean);
   const rule = '!'.repeat(78);

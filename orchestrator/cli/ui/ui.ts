@@ -41,10 +41,12 @@ interface Opened {
 export async function ui(file: string | undefined, options: UiOptions): Promise<number> {
   const isSim = file !== undefined && options.lab === undefined;
   const unfit = (['protocol', 'seed', 'paused'] as const).find((key) => options[key] !== undefined);
-  if (unfit && !isSim) throw new InputError(`--${unfit} goes with a topology on sim, and not with a running lab`);
+  if (unfit && !isSim)
+    throw new InputError(`--${unfit} goes with a topology on sim, and not with a running lab`);
   const given = file === undefined ? undefined : read(file, options.protocol);
   const signal = abortOnSignals();
-  const { stage, setting } = given && isSim ? onSim(given, options, signal) : await onDocker(given, options, signal);
+  const { stage, setting } =
+    given && isSim ? onSim(given, options, signal) : await onDocker(given, options, signal);
 
   const { name } = stage.topology;
   const director = new Director(stage);
@@ -67,7 +69,8 @@ function read(path: string, flag: string | undefined): Given {
     const topology = readTopology(root, protocol);
     return { file: root.source.file, topology, source: sourceOfFile(root, topology, flag) };
   });
-  if (given === undefined || second) throw new InputError(`${path}: this folder holds several topologies; name one`);
+  if (given === undefined || second)
+    throw new InputError(`${path}: this folder holds several topologies; name one`);
   return given;
 }
 
@@ -87,7 +90,9 @@ async function onDocker(given: Given | undefined, { lab }: UiOptions, signal: Ab
     throw error;
   });
   if (given && !isDeepStrictEqual(addressesOf(given.topology), addressesOf(live.topology)))
-    throw new InputError(`${given.file}: its nodes and addresses are not those of lab ${quote(live.info.name)}`);
+    throw new InputError(
+      `${given.file}: its nodes and addresses are not those of lab ${quote(live.info.name)}`,
+    );
   const { topology, source } = given ?? { topology: live.topology, source: sourceOfLab(live.topology) };
   const remark = given
     ? undefined
@@ -97,4 +102,5 @@ async function onDocker(given: Given | undefined, { lab }: UiOptions, signal: Ab
   return { stage, setting: `docker · lab ${live.info.name}` };
 }
 
-const addressesOf = ({ nets }: Topology): unknown => new Map([...nets].map(([name, { members }]) => [name, members]));
+const addressesOf = ({ nets }: Topology): unknown =>
+  new Map([...nets].map(([name, { members }]) => [name, members]));

@@ -124,7 +124,8 @@ export class Director {
   }
 
   private queue<T>(work: () => Promise<T>): Promise<T> {
-    if (this.inTurn.pendingCount >= MAX_WAITING) throw new EnvironmentError('the lab is busy with earlier requests');
+    if (this.inTurn.pendingCount >= MAX_WAITING)
+      throw new EnvironmentError('the lab is busy with earlier requests');
     return this.inTurn(() => this.guarded(work));
   }
 

@@ -27,7 +27,8 @@ import type { Deed, Stage } from './stage';
 const FIRST_PING_ID = 0x8000;
 const TAP_PATIENCE_MS = 10_000;
 /** The protocols that keep RFC 823's distance matrix. */
-const hasMatrix = ({ protocol }: { protocol: string }): boolean => PROTOCOLS.get(protocol)?.hasInterior === true;
+const hasMatrix = ({ protocol }: { protocol: string }): boolean =>
+  PROTOCOLS.get(protocol)?.hasInterior === true;
 
 export class DockerStage implements Stage {
   readonly recorder: Recorder;
@@ -42,7 +43,7 @@ export class DockerStage implements Stage {
     private live: LiveLab,
     private readonly signal: AbortSignal,
   ) {
-    this.recorder = new Recorder(topology);
+    this.recorder = new Recorder(topology, 'live');
   }
 
   now(): number {
@@ -71,7 +72,10 @@ export class DockerStage implements Stage {
   ping(wanted: ExpectationOf<'ping'>): Promise<PingResult> {
     return this.attached(async (lab, book) => {
       const { info, topology } = this.live;
-      const session = new PingSession(topology, lab, undefined, { ...book, entries: book.entries.map(frozen) });
+      const session = new PingSession(topology, lab, undefined, {
+        ...book,
+        entries: book.entries.map(frozen),
+      });
       const tracer = new Tracer();
       tracer.begin((session.pingId = randomInt(FIRST_PING_ID, MAX_PING_ID)), topology.nets.keys());
       const feed = await Feed.open(redisUrlOf(info), info.name, tracer);

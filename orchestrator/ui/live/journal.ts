@@ -84,7 +84,12 @@ export class Journal {
     const steps = [...this.steps, ...(isCut ? [] : this.waitUntil(nowMs))];
     // Every scalar of a file is read as text, so none needs quotes to keep its type.
     const document = new Document(
-      { name: `${this.topology.name}-by-hand`, topology: source, seed: seed?.toString(), steps: steps.length > 0 ? steps : [{ wait: '0s' }] },
+      {
+        name: `${this.topology.name}-by-hand`,
+        topology: source,
+        seed: seed?.toString(),
+        steps: steps.length > 0 ? steps : [{ wait: '0s' }],
+      },
       { schema: 'failsafe', aliasDuplicateObjects: false },
     );
     visit(document, {
@@ -93,7 +98,11 @@ export class Journal {
         if (path.length >= (isSeq(path[3]) ? 6 : 7) && (isMap(node) || isSeq(node))) node.flow = true;
       },
     });
-    document.commentBefore = ['Saved from "catenet ui".', remark, isCut && `It ends after ${MAX_DEEDS} actions.`]
+    document.commentBefore = [
+      'Saved from "catenet ui".',
+      remark,
+      isCut && `It ends after ${MAX_DEEDS} actions.`,
+    ]
       .flatMap((line) => (line ? ` ${line}` : []))
       .join('\n');
     return document.toString({ lineWidth: 0 });

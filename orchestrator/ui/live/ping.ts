@@ -44,11 +44,14 @@ export class Tracer implements Listener {
     const icmp = protocol === PROTOCOL.icmp ? parseIcmp(payload) : undefined;
     const message = icmp?.ok ? icmp.value : undefined;
     if (message?.kind === 'echo' || message?.kind === 'echo-reply') {
-      if (message.identifier === this.id) this.hops.push({ from, to, net, leg: message.kind === 'echo' ? 'echo' : 'reply' });
+      if (message.identifier === this.id)
+        this.hops.push({ from, to, net, leg: message.kind === 'echo' ? 'echo' : 'reply' });
       return;
     }
     // The earlier generations complain in GGP.
-    const { error, quoted } = (message?.kind === 'error' ? message : isGgpError(datagram.value) && parseGgpError(datagram.value)) || {};
+    const { error, quoted } =
+      (message?.kind === 'error' ? message : isGgpError(datagram.value) && parseGgpError(datagram.value)) ||
+      {};
     if (!error || error === 'redirect' || !quoted) return;
     if (echoQuotedIn({ kind: 'error', error, quoted })?.identifier !== this.id) return;
     this.error ??= `${from} says ${error.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}`;
@@ -64,7 +67,10 @@ export class Tracer implements Listener {
     const { hops } = this;
     const last = hops.at(-1);
     const loss = last ? `the ${last.leg} was last seen at ${last.to}` : `nothing got beyond ${from}`;
-    const outcome = roundTripMs === undefined ? `no answer: ${this.error ?? loss}` : `answered in ${formatDuration(roundTripMs)}`;
+    const outcome =
+      roundTripMs === undefined
+        ? `no answer: ${this.error ?? loss}`
+        : `answered in ${formatDuration(roundTripMs)}`;
     this.nets.clear();
     return {
       from,
@@ -77,7 +83,10 @@ export class Tracer implements Listener {
 }
 
 /** As the step does it, so that a replay takes the same time. Undefined if there was no answer. */
-export async function roundTrip(wanted: ExpectationOf<'ping'>, session: Session): Promise<number | undefined> {
+export async function roundTrip(
+  wanted: ExpectationOf<'ping'>,
+  session: Session,
+): Promise<number | undefined> {
   if (!session.faults.isRunning(wanted.from)) throw new InputError(`${wanted.from} is not running`);
   const { observed } = await judgePing(wanted, session);
   return (observed as { rttMs?: { mean: number } | null }).rttMs?.mean;

@@ -94,7 +94,8 @@ export async function serve(page: Page, director: Director, port: number): Promi
 function checkSite({ headers: { host = '', origin }, socket }: IncomingMessage): void {
   const own = [ADDRESS, 'localhost'].map((name) => new URL(`http://${name}:${socket.localPort}`).host);
   if (!own.includes(host.toLowerCase())) throw new Refusal(403, `the Host has to be ${own.join(' or ')}`);
-  if (origin !== undefined && origin !== `http://${host}`) throw new Refusal(403, 'the Origin is another site');
+  if (origin !== undefined && origin !== `http://${host}`)
+    throw new Refusal(403, 'the Origin is another site');
 }
 
 function checkToken({ headers }: IncomingMessage, token: string): void {
@@ -107,7 +108,8 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    if ((bytes += chunk.length) > MAX_BODY_BYTES) throw new Refusal(413, `a request may have ${MAX_BODY_BYTES} bytes`);
+    if ((bytes += chunk.length) > MAX_BODY_BYTES)
+      throw new Refusal(413, `a request may have ${MAX_BODY_BYTES} bytes`);
     chunks.push(chunk);
   }
   try {

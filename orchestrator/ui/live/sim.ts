@@ -37,11 +37,15 @@ export class SimStage implements Stage {
   constructor(
     readonly topology: Topology,
     readonly journal: Journal,
-    { seed, isPaused, signal }: { readonly seed: number; readonly isPaused: boolean; readonly signal?: AbortSignal },
+    {
+      seed,
+      isPaused,
+      signal,
+    }: { readonly seed: number; readonly isPaused: boolean; readonly signal?: AbortSignal },
   ) {
     this.lab = new SimLab(topology, seed, signal, this.tracer);
     this.session = new PingSession(topology, this.lab);
-    this.recorder = new Recorder(topology);
+    this.recorder = new Recorder(topology, 'live');
     this.directory = new Directory(namesOf(topology));
     this.time = { clock: { isPaused, speed: 1 }, step: () => this.step() };
     this.look();
@@ -122,6 +126,10 @@ export class SimStage implements Stage {
     const { book } = this.session.keeper;
     this.recorder.takeFaults(this.now(), book);
     this.journal.takeFaults(this.now(), book);
-    return this.recorder.takeSamples(this.now(), this.lab.sampleNow([...this.topology.nodes.keys()]), (ms) => ms);
+    return this.recorder.takeSamples(
+      this.now(),
+      this.lab.sampleNow([...this.topology.nodes.keys()]),
+      (ms) => ms,
+    );
   }
 }

@@ -8,27 +8,32 @@ import type { Topology } from '../../topology/topology';
 
 /** A file's topology, with the whole path of each plug-in, and `protocol` in place of each routing one. */
 export function sourceOfFile(root: Place, { name, gateways }: Topology, protocol?: string): unknown {
-  const source = new Map([['name', name], ...structuredClone(root.value as Map<string, unknown>)]);
-  const entries = source.get('gateways') as Map<string, Map<string, unknown>>;
+  const source = new Map([['name', name], ...(root.value as Map<string, unknown>)]);
+  const entries = new Map(source.get('gateways') as Map<string, Map<string, unknown>>);
   const defaults = source.get('defaults');
   if (defaults instanceof Map) {
     const written: unknown = defaults.get('protocol');
     if (typeof written === 'string' && isPluginPath(written))
-      defaults.set('protocol', resolve(dirname(root.source.file), written));
+      source.set('defaults', new Map(defaults).set('protocol', resolve(dirname(root.source.file), written)));
   }
   for (const [gateway, entry] of entries) {
     const settled = gateways.get(gateway);
-    // Through a new map, as an alias lets gateways share one.
+    
     if (settled && (protocol !== undefined || settled.plugin))
       entries.set(gateway, new Map(entry).set('protocol', settled.plugin?.file ?? settled.protocol));
   }
-  return source;
+  return source.set('gateways', entries);
 }
 
 /** As much of a running lab's topology as its containers tell. */
 export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown {
-  const mapOf = <T>(items: ReadonlyMap<string, T>, entry: (item: T) => object | undefined): Map<string, object> =>
-    new Map([...items].flatMap(([key, item]) => [entry(item) ?? []].flat().map((each) => [key, each] as const)));
+  const mapOf = <T>(
+    items: ReadonlyMap<string, T>,
+    entry: (item: T) => object | undefined,
+  ): Map<string, object> =>
+    new Map(
+      [...items].flatMap(([key, item]) => [entry(item) ?? []].flat().map((each) => [key, each] as const)),
+    );
   const hosts = mapOf(nodes, ({ kind, attachments: [{ net, address }] }) =>
     kind === 'host' ? { net: net.name, address: formatAddress(address) } : undefined,
   );

@@ -32,18 +32,25 @@ function repeat(restMs: number, work: (isOver: () => boolean) => Promise<void>):
 
 /** Keeps `tables` up to date. The state has all the events so far. */
 export function useLiveState(tables: Tables, instance: string): LiveState {
-  const empty = useMemo(() => ({ instance, version: 0, endMs: 0, frames: [], points: [], pointMs: 1, events: [], notes: [] }), []);
+  const empty = useMemo(
+    () => ({ instance, version: 0, endMs: 0, frames: [], points: [], pointMs: 1, events: [], notes: [] }),
+    [],
+  );
   const [state, setState] = useState<LiveState>(empty);
   useEffect(() => {
     let last: LiveState = empty;
-    const look = ({ version, endMs, clock, trouble }: LiveState): string => JSON.stringify([version, endMs, clock, trouble]);
+    const look = ({ version, endMs, clock, trouble }: LiveState): string =>
+      JSON.stringify([version, endMs, clock, trouble]);
     return repeat(STATE_EVERY_MS, async () => {
       let next: LiveState;
       try {
         next = await ask<LiveState>(`state?since=${last.version}`);
-        if (next.instance !== instance) throw new Error('Another "catenet ui" has this port now: open the address that it printed.');
+        if (next.instance !== instance)
+          throw new Error('Another "catenet ui" has this port now: open the address that it printed.');
         for (const frame of next.frames) tables.apply(frame);
-        const events: readonly LogEntry[] = [...last.events, ...next.events].sort((a, b) => a.atMs - b.atMs).slice(-MAX_EVENTS);
+        const events: readonly LogEntry[] = [...last.events, ...next.events]
+          .sort((a, b) => a.atMs - b.atMs)
+          .slice(-MAX_EVENTS);
         next = { ...next, events };
       } catch (error) {
         next = { ...last, trouble: (error as Error).message };

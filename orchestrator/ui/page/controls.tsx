@@ -24,12 +24,16 @@ export function extrasOf(view: View, hands: Hands): Extras {
   return {
     ofNode: (node) => <NodeControls view={view} hands={hands} node={node} />,
     ofNet: (net) => <NetControls key={net.name} view={view} hands={hands} net={net} />,
-    ofFault: ({ name, text }) => <button aria-label={`Heal: ${text}`} onClick={() => hands.perform({ heal: name })}>Heal</button>,
+    ofFault: ({ name, text }) => (
+      <button aria-label={`Heal: ${text}`} onClick={() => hands.perform({ heal: name })}>
+        Heal
+      </button>
+    ),
     ofNeighbor({ name: node, protocol }, { name: peer, net }) {
       if (protocol !== 'srip' || tables.nodes.get(peer)?.protocol !== 'srip') return null;
-      const ceased = tables.faultsAt({ kind: 'net', name: net }).find(
-        ({ kind, nodes }) => kind === 'cease' && nodes.includes(node) && nodes.includes(peer),
-      );
+      const ceased = tables
+        .faultsAt({ kind: 'net', name: net })
+        .find(({ kind, nodes }) => kind === 'cease' && nodes.includes(node) && nodes.includes(peer));
       const step = ceased ? { heal: ceased.name } : { cease: { node, peer, net } };
       return <button onClick={() => hands.perform(step)}>{ceased ? 'Resume' : 'Cease'}</button>;
     },
@@ -47,13 +51,24 @@ function NodeControls({ view: { tables }, hands, node: { name } }: Props & { nod
   return (
     <>
       <div class="actions">
-        <button class={isRunning ? 'danger' : 'primary'} onClick={() => hands.perform({ [isRunning ? 'kill' : 'start']: name })}>
+        <button
+          class={isRunning ? 'danger' : 'primary'}
+          onClick={() => hands.perform({ [isRunning ? 'kill' : 'start']: name })}
+        >
           {isRunning ? 'Kill' : 'Start'}
         </button>
         {isRunning && to !== undefined && (
           <>
-            <button class="primary" onClick={() => hands.ping(name, to)}>Ping</button>
-            <select aria-label="Ping whom" value={to} onChange={({ currentTarget }) => pick(currentTarget.value)}>{options}</select>
+            <button class="primary" onClick={() => hands.ping(name, to)}>
+              Ping
+            </button>
+            <select
+              aria-label="Ping whom"
+              value={to}
+              onChange={({ currentTarget }) => pick(currentTarget.value)}
+            >
+              {options}
+            </select>
           </>
         )}
       </div>
@@ -64,11 +79,22 @@ function NodeControls({ view: { tables }, hands, node: { name } }: Props & { nod
 
 function Outcome({ to, text, isAnswered, hops }: PingResult): VNode {
   const way = (leg: Hop['leg']): string[] =>
-    hops.filter((hop) => hop.leg === leg).flatMap((hop, at, all) => (all[at - 1]?.to === hop.from ? hop.to : [hop.from, hop.to]));
+    hops
+      .filter((hop) => hop.leg === leg)
+      .flatMap((hop, at, all) => (all[at - 1]?.to === hop.from ? hop.to : [hop.from, hop.to]));
   return (
     <div class="outcome" role="status">
-      <p class={isAnswered ? 'good' : 'bad'}>Ping to {to}: {text}</p>
-      {(['echo', 'reply'] as const).map((leg) => way(leg).length > 0 && <p class="muted small">{leg}: {way(leg).join(' → ')}</p>)}
+      <p class={isAnswered ? 'good' : 'bad'}>
+        Ping to {to}: {text}
+      </p>
+      {(['echo', 'reply'] as const).map(
+        (leg) =>
+          way(leg).length > 0 && (
+            <p class="muted small">
+              {leg}: {way(leg).join(' → ')}
+            </p>
+          ),
+      )}
     </div>
   );
 }
@@ -81,7 +107,11 @@ const IMPAIRMENTS = [
   { key: 'rate', label: 'Rate', unit: 'kbit', first: '' },
 ] as const;
 
-function NetControls({ view: { tables }, hands, net: { name: net, members } }: Props & { net: NetView }): VNode {
+function NetControls({
+  view: { tables },
+  hands,
+  net: { name: net, members },
+}: Props & { net: NetView }): VNode {
   const [at, setAt] = useState('');
   const place = { net, node: at || undefined };
   const faults = tables.faultsAt({ kind: 'net', name: net });
@@ -97,16 +127,28 @@ function NetControls({ view: { tables }, hands, net: { name: net, members } }: P
   return (
     <>
       <div class="actions">
-        <button class="danger" onClick={() => hands.perform({ cut: place })}>Cut</button>
-        <button aria-disabled={faults.length === 0} onClick={() => faults.forEach(({ name }) => hands.perform({ heal: name }))}>Heal</button>
+        <button class="danger" onClick={() => hands.perform({ cut: place })}>
+          Cut
+        </button>
+        <button
+          aria-disabled={faults.length === 0}
+          onClick={() => faults.forEach(({ name }) => hands.perform({ heal: name }))}
+        >
+          Heal
+        </button>
         <select aria-label="Where" value={at} onChange={({ currentTarget }) => setAt(currentTarget.value)}>
           <option value="">the whole net</option>
-          {members.map((node) => <option value={node}>only at {node}</option>)}
+          {members.map((node) => (
+            <option value={node}>only at {node}</option>
+          ))}
         </select>
       </div>
       <form class="actions impair" onSubmit={impair}>
         {IMPAIRMENTS.map(({ key, label, unit, first }) => (
-          <label>{label}<input type="text" name={key} defaultValue={first} placeholder={unit} /></label>
+          <label>
+            {label}
+            <input type="text" name={key} defaultValue={first} placeholder={unit} />
+          </label>
         ))}
         <button>Impair</button>
       </form>
@@ -126,7 +168,10 @@ function Counters({ node }: { node: string }): VNode {
         empty={counters ? 'No counter fits.' : 'Reading…'}
         rows={rows.sort(([, a], [, b]) => Number(a === '0') - Number(b === '0'))}
         row={([name, count]) => (
-          <tr class={count === '0' ? 'muted' : ''}><td class="wide">{name}</td><td class="count">{count}</td></tr>
+          <tr class={count === '0' ? 'muted' : ''}>
+            <td class="wide">{name}</td>
+            <td class="count">{count}</td>
+          </tr>
         )}
       />
     </>

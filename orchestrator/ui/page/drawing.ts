@@ -7,7 +7,7 @@ import { badgeImage, mapStyle } from './map-style';
 import type { Overlay } from './overlay';
 import { idOf, selectionOf, type Selection, type Tables } from './tables';
 import type { Palette } from './theme';
-import { DISC, textWidth, type Spot } from './tidy';
+import { FONT_SIZE, textWidth, type Spot } from './tidy';
 
 const MARGIN = 24;
 const LARGEST_FIT = 1.7;
@@ -15,6 +15,9 @@ const LARGEST_FIT = 1.7;
 const MAX_NAMED_LINKS = 40;
 /** A thin line is hard to hit: a click so many pixels from it still counts. */
 const REACH = 14;
+/** From further away than this, lines would fade out. */
+const PLAIN_ZOOM = 0.7;
+const MAX_BOOST = 5;
 const HOP_MS = 450;
 const MAX_JOURNEY_MS = 9000;
 
@@ -25,6 +28,8 @@ export class Drawing {
   /** Until the user pans or zooms, the picture keeps filling its frame. */
   private isFitted = true;
   private chosen: Selection | undefined;
+private palette: Palette | undefined;
+private boost = 1;
 
   constructor(
     container: HTMLElement,
@@ -62,7 +67,14 @@ export class Drawing {
       container.classList.toggle('over', type === 'mouseover'),
     );
     this.cy.on('dragpan scrollzoom pinchzoom', () => (this.isFitted = false));
-    this.resizing = new ResizeObserver(() => {
+    this.cy.on('zoom', () => {
+// In whole numbers, as each change styles everything anew.
+const boost = Math.min(MAX_BOOST, Math.max(1, Math.round(PLAIN_ZOOM / this.cy.zoom())));
+if (boost === this.boost || this.palette === undefined) return;
+this.boost = boost;
+this.setPalette(this.palette);
+});
+this.resizing = new ResizeObserver(() => {
       this.cy.resize();
       if (this.isFitted) this.fit();
     });
@@ -75,22 +87,24 @@ export class Drawing {
   }
 
   setPalette(palette: Palette): void {
-    this.cy.style(mapStyle(palette));
+    this.palette = palette;
+this.cy.style(mapStyle(palette, this.boost));
   }
 
   arrange(usesPositions: boolean): void {
     const spots = layOut(this.graph, usesPositions);
     const links = this.cy.edges().filter((edge) => edge.data('text') !== '');
     this.cy.batch(() => {
-      for (const [id, { x, y, isLabelAbove }] of spots)
-        this.cy.getElementById(id).position({ x, y }).data({ isLabelAbove });
+      for (const [id, { x, y, side }] of spots) this.cy.getElementById(id).position({ x, y }).data({ side });
     });
-    // A name that is the two ends' says nothing new.
+    const boxes = this.cy.nodes().map((node) => node.boundingBox());
     links.forEach((link) => {
-      const [a, b] = [link.source().position(), link.target().position()];
+      const { x, y } = link.midpoint();
       const text = link.data('text') as string;
       const { members = [] } = this.tables.nets.get(link.data('net') as string) ?? {};
-      const fits = Math.abs(a.x - b.x) > textWidth(text) + DISC + 24 || Math.abs(a.y - b.y) > 2.5 * DISC;
+      const [across, down] = [textWidth(text) / 2, FONT_SIZE / 2];
+const fits = boxes.every(({ x1, x2, y1, y2 }) => x + across < x1 || x - across > x2 || y + down < y1 || y - down > y2);
+// A name that is the two ends' says nothing new.
       const isObvious = text === members.join('_') || text.endsWith('…');
       link.data('isNamed', links.length <= MAX_NAMED_LINKS && fits && !isObvious);
     });

@@ -28,7 +28,7 @@ export function plotsOf({ points, pointMs }: Series): Plot[] {
     label,
     color,
     look: 'line',
-    values: settled(points.map((point) => Math.max(0, of(point) - of(points[0] ?? point)))),
+    values: settled(points.map(of)),
   });
   const times = (label: string, color: keyof Palette, of: (point: Point) => number | undefined): Line => ({
     label,

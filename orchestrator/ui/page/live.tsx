@@ -12,14 +12,17 @@ import { seconds } from './parts';
 import { Tables } from './tables';
 import { ThemeButton } from './theme';
 
-/** The charts show the latest so many points. */
-const CHARTED_POINTS = 240;
+
 const KEEP_DOWNLOAD_MS = 60_000;
 
 const HINT = (
   <>
-    <p><strong>Click a link</strong> to cut, impair or heal it.</p>
-    <p><strong>Click a gateway</strong> to see its tables, to kill it, or to ping from it and watch the path.</p>
+    <p>
+      <strong>Click a link</strong> to cut, impair or heal it.
+    </p>
+    <p>
+      <strong>Click a gateway</strong> to see its tables, to kill it, or to ping from it and watch the path.
+    </p>
     <p>The number in a gateway is its distance to the green net, and the arrows are the next hops there.</p>
     <p class="small">Drag to move, and scroll to zoom. On the map, the arrow keys choose.</p>
   </>
@@ -39,7 +42,7 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
   const [pending, setPending] = useState(0);
   const [lastPing, setLastPing] = useState<PingResult | undefined>(undefined);
   const latestFirst = useMemo(() => state.events.toReversed(), [state.version]);
-  const series = useMemo(() => ({ ...state, points: state.points.slice(-CHARTED_POINTS) }), [state]);
+  
 
   const post = <T,>(path: string, body: object, then?: (answer: T) => void): void => {
     setRefusal('');
@@ -49,22 +52,34 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
       .finally(() => setPending((count) => count - 1));
   };
   const perform = (step: object): void => post('perform', step, () => setLastPing(undefined));
-  const extras = extrasOf(view, { perform, lastPing, ping: (from, to) => post('ping', { from, to }, setLastPing) });
+  const extras = extrasOf(view, {
+    perform,
+    lastPing,
+    ping: (from, to) => post('ping', { from, to }, setLastPing),
+  });
   const save = (): void => post<string>('scenario', {}, (text) => download(`${name}-by-hand.yaml`, text));
-  const watchOnly = token() ? '' : 'This page can only watch. To act, open the whole address that "catenet ui" printed.';
-  const notice = state.trouble ?? (refusal || watchOnly);
+  const watchOnly = token()
+    ? ''
+    : 'This page can only watch. To act, open the whole address that "catenet ui" printed.';
+  const notice = state.trouble ?? (refusal || watchOnly || state.notes.join(' '));
 
   return (
     <main class="live" aria-busy={pending > 0}>
       <header class="bar top">
         <h1>{name}</h1>
         <span class="grow muted">{setting}</span>
-        <span class="clock" role="timer">{seconds(state.endMs)}</span>
+        <span class="clock" role="timer">
+          {seconds(state.endMs)}
+        </span>
         {state.clock && <ClockControls clock={state.clock} post={post} />}
         <button onClick={save}>Save as scenario</button>
         <ThemeButton />
       </header>
-      {notice && <p class="card notice bad" role="alert">{notice}</p>}
+      {notice && (
+        <p class="card notice bad" role="alert">
+          {notice}
+        </p>
+      )}
       <div class="stage">
         <CatenetMap view={view} hops={lastPing?.hops} />
         <div class="side">
@@ -75,7 +90,7 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
         </div>
       </div>
       <div class="below">
-        <Charts series={series} startMs={series.points[0]?.atMs} endMs={state.endMs} />
+        <Charts series={state} startMs={state.points[0]?.atMs} endMs={state.endMs} />
         <Events events={latestFirst} />
       </div>
     </main>
@@ -92,10 +107,20 @@ function ClockControls({ clock, post }: { clock: Clock; post: (path: string, bod
   };
   return (
     <span class="group">
-      <button class="primary" onClick={() => set({ isPaused: !isPaused, speed })}>{isPaused ? 'Play' : 'Pause'}</button>
-      <button title="Run until a route or a neighbor changes" onClick={() => post('step', {})}>Step</button>
-      <select aria-label="Speed" value={speed} onChange={({ currentTarget }) => set({ isPaused, speed: Number(currentTarget.value) })}>
-        {SPEEDS.map((each) => <option value={each}>{each}× speed</option>)}
+      <button class="primary" onClick={() => set({ isPaused: !isPaused, speed })}>
+        {isPaused ? 'Play' : 'Pause'}
+      </button>
+      <button title="Run until a route or a neighbor changes" onClick={() => post('step', {})}>
+        Step
+      </button>
+      <select
+        aria-label="Speed"
+        value={speed}
+        onChange={({ currentTarget }) => set({ isPaused, speed: Number(currentTarget.value) })}
+      >
+        {SPEEDS.map((each) => (
+          <option value={each}>{each}× speed</option>
+        ))}
       </select>
     </span>
   );

@@ -1,4 +1,5 @@
 import type cytoscape from 'cytoscape';
+import { BUSY_HUB } from './layout';
 import { FONT, type Palette } from './theme';
 import { DISC, FONT_SIZE } from './tidy';
 
@@ -16,8 +17,8 @@ export function badgeImage(badge: string, color: string): string {
   return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
 
-/** Later rules win. */
-export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
+/** Later rules win. Lines, and what has to be found at a glance, are drawn `boost` times their size. */
+export function mapStyle(colors: Palette, boost: number): cytoscape.StylesheetJson {
   const line = (color: string): cytoscape.Css.Edge => ({
     'line-color': color,
     'source-arrow-color': color,
@@ -28,7 +29,8 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
     label,
     color,
     'font-weight': 'bold',
-    width: 3.5,
+    'font-size': FONT_SIZE * boost,
+width: 3.5 * boost,
     'z-index': 3,
   });
   const text = {
@@ -39,6 +41,7 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
     'text-background-padding': '2px',
     'text-background-shape': 'roundrectangle',
   } as const;
+  const beside = { 'text-valign': 'center', 'text-margin-y': 0 } as const;
   const rules: Record<string, cytoscape.Css.Node | cytoscape.Css.Edge> = {
     node: {
       ...text,
@@ -55,7 +58,9 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
       'border-color': colors.muted,
       'overlay-opacity': 0,
     },
-    'node[?isLabelAbove]': { 'text-valign': 'top', 'text-margin-y': -5 },
+    'node[side="above"]': { 'text-valign': 'top', 'text-margin-y': -5 },
+    'node[side="right"]': { ...beside, 'text-halign': 'right', 'text-margin-x': 6 },
+    'node[side="left"]': { ...beside, 'text-halign': 'left', 'text-margin-x': -6 },
     'node[image]': { 'background-image': 'data(image)', 'background-fit': 'contain' },
     'node[shape="host"]': { shape: 'round-rectangle', width: 30, height: 24, 'background-color': colors.hub },
     'node[shape="hub"]': {
@@ -70,6 +75,7 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
       'border-width': 1,
       'border-color': colors.wire,
     },
+    [`node[shape="hub"][[degree >= ${BUSY_HUB}]]`]: { padding: '22px', 'font-size': FONT_SIZE + 4 },
     'node[?isStatic]': { shape: 'round-hexagon', width: DISC + 4 },
     'node.routed': { 'border-color': colors.route },
     'node.unrouted': { 'border-color': colors.warn },
@@ -84,10 +90,9 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
     edge: {
       ...text,
       ...line(colors.wire),
-      width: 2,
-      'curve-style': 'bezier',
+      width: 2 * boost, 'curve-style': 'bezier',
       'control-point-step-size': 50,
-      'arrow-scale': 1.25,
+      'arrow-scale': 1.25 / Math.sqrt(boost),
       'font-size': FONT_SIZE - 1,
       'text-events': 'yes',
       'text-background-opacity': 1,
@@ -95,26 +100,26 @@ export function mapStyle(colors: Palette): cytoscape.StylesheetJson {
       'overlay-opacity': 0,
     },
     'edge[?isNamed], edge.chosen': { label: 'data(text)' },
-    'edge.forth, edge.back': { ...line(colors.route), width: 3, 'z-index': 2 },
+    'edge.forth, edge.back': { ...line(colors.route), width: 3 * boost, 'z-index': 2 },
     'edge.forth': { 'target-arrow-shape': 'triangle' },
     'edge.back': { 'source-arrow-shape': 'triangle' },
-    'edge.goal': { ...line(colors.goal), color: colors.goal, width: 6, 'font-weight': 'bold' },
-    'edge.looping': { ...line(colors.bad), width: 4 },
-    'edge.doubted': { ...line(colors.warn), 'line-style': 'dashed', 'line-dash-pattern': [7, 5] },
+    'edge.goal': { ...line(colors.goal), color: colors.goal, width: 6 * boost, 'font-weight': 'bold' },
+    'edge.looping': { ...line(colors.bad), width: 4 * boost }, 'edge.doubted': { ...line(colors.warn), 'line-style': 'dashed', 'line-dash-pattern': [7, 5] },
     'edge.impaired': broken(colors.odd, 'impaired'),
     'edge.ceased': broken(colors.bad, 'ceased'),
     'edge.cut': broken(colors.bad, 'cut'),
-    'edge.path': { 'underlay-color': colors.path, 'underlay-opacity': 0.45, 'underlay-padding': 8 },
-    'edge.chosen': { 'overlay-color': colors.text, 'overlay-opacity': 0.13, 'overlay-padding': 8 },
+    'edge.path': { 'underlay-color': colors.path, 'underlay-opacity': 0.45, 'underlay-padding': 8 * boost },
+    'edge.chosen': { 'overlay-color': colors.text, 'overlay-opacity': 0.13, 'overlay-padding': 8 * boost, 'font-size': FONT_SIZE * boost },
     'node.chosen': {
       'outline-color': colors.text,
       'outline-opacity': 0.3,
-      'outline-width': 6,
+      'outline-width': 6 * boost,
+'font-size': FONT_SIZE * boost,
+'z-index': 5,
       'font-weight': 'bold',
     },
     'node.datagram': {
-      width: 20,
-      height: 20,
+      width: 20 * boost, height: 20 * boost,
       'background-color': colors.path,
       'border-color': colors.text,
       'border-width': 2,

@@ -9,7 +9,7 @@ export const seconds = (ms: number): string => `${(ms / 1000).toFixed(3)}s`;
 
 export function Link({ onClick, children }: { onClick: () => void; children: ComponentChildren }): VNode {
   return (
-    <button class="link" onClick={onClick}>
+    <button class="link" title={typeof children === 'string' ? children : undefined} onClick={onClick}>
       {children}
     </button>
   );

@@ -8,11 +8,16 @@ const MAX_PUSHES = 300;
 /** Beyond so many edges, counting crossings takes too long. */
 const MAX_COUNTED_EDGES = 400;
 const SEATS_ROUND = 24;
+const LABEL_HEIGHT = 22;
+/** In order of preference. */
+const SIDES = { below: [0, 1], above: [0, -1], right: [1, 0], left: [-1, 0] } as const;
+type Side = keyof typeof SIDES;
 
 export interface Spot {
   x: number;
   y: number;
-  isLabelAbove?: boolean;
+  /** Of its label. */
+  side?: Side;
 }
 export type Spots = Map<string, Spot>;
 type Line = readonly [Spot, Spot];
@@ -21,7 +26,8 @@ interface Box {
   readonly spot: Spot;
   readonly width: number;
   readonly height: number;
-  /** How far its middle lies below the spot. */
+  /** How far its middle lies to the right of the spot, and below it. */
+  readonly shift: number;
   readonly drop: number;
 }
 
@@ -37,14 +43,35 @@ export function extentOf(spots: readonly Spot[]): { width: number; height: numbe
   return { width: span(spots.map(({ x }) => x)), height: span(spots.map(({ y }) => y)) };
 }
 
-/** With its label. */
-function boxOf({ shape, text }: Vertex, spot: Spot = { x: 0, y: 0 }): Box {
-  return shape === 'hub'
-    ? { spot, width: textWidth(text) + 20, height: 26, drop: 0 }
-    : { spot, width: Math.max(DISC, textWidth(text)), height: DISC + 22, drop: spot.isLabelAbove ? -11 : 11 };
+function labelOf({ text }: Vertex, spot: Spot): Box {
+  const width = textWidth(text);
+  const [x, y] = SIDES[spot.side ?? 'below'];
+  return {
+    spot,
+    width,
+    height: LABEL_HEIGHT,
+    shift: (x * (DISC + width + GAP)) / 2,
+    drop: (y * (DISC + LABEL_HEIGHT)) / 2,
+  };
 }
 
-const boxesOf = ({ vertices }: Graph, spots: Spots): Box[] => vertices.map((each) => boxOf(each, spots.get(each.id)));
+/** With its label. */
+function boxOf(vertex: Vertex, spot: Spot = { x: 0, y: 0 }): Box {
+  const { width, shift, drop } = labelOf(vertex, spot);
+  if (vertex.shape === 'hub') return { spot, width: width + 20, height: 26, shift: 0, drop: 0 };
+  return shift === 0
+    ? {
+        spot,
+        width: Math.max(DISC, width),
+        height: DISC + LABEL_HEIGHT,
+        shift,
+        drop: (Math.sign(drop) * LABEL_HEIGHT) / 2,
+      }
+    : { spot, width: DISC + width, height: DISC, shift: (Math.sign(shift) * width) / 2, drop };
+}
+
+const boxesOf = ({ vertices }: Graph, spots: Spots): Box[] =>
+  vertices.map((each) => boxOf(each, spots.get(each.id)));
 
 const linesOf = ({ edges }: Graph, spots: Spots): Line[] =>
   edges.flatMap(({ source, target }) => {
@@ -53,18 +80,30 @@ const linesOf = ({ edges }: Graph, spots: Spots): Line[] =>
   });
 
 const overlapOf = (a: Box, b: Box): Spot => ({
-  x: (a.width + b.width) / 2 + GAP - Math.abs(b.spot.x - a.spot.x),
+  x: (a.width + b.width) / 2 + GAP - Math.abs(b.spot.x + b.shift - a.spot.x - a.shift),
   y: (a.height + b.height) / 2 + GAP - Math.abs(b.spot.y + b.drop - a.spot.y - a.drop),
 });
 
-const side = (a: Spot, b: Spot, c: Spot): number => (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+function overlaps(a: Box, b: Box): boolean {
+  const { x, y } = overlapOf(a, b);
+  return x > 0 && y > 0;
+}
 
-const cross = ([a, b]: Line, [c, d]: Line): boolean => side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0;
+const turn = (a: Spot, b: Spot, c: Spot): number => (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+
+const cross = ([a, b]: Line, [c, d]: Line): boolean =>
+  turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0;
 
 /** A line that runs through a box crosses a diagonal of it. */
-function pierces(line: Line, { spot, width, height, drop }: Box): boolean {
-  const corner = (x: number, y: number): Spot => ({ x: spot.x + (x * width) / 2, y: spot.y + drop + (y * height) / 2 });
-  return !line.includes(spot) && (cross(line, [corner(-1, -1), corner(1, 1)]) || cross(line, [corner(-1, 1), corner(1, -1)]));
+function pierces(line: Line, { spot, width, height, shift, drop }: Box): boolean {
+  const corner = (x: number, y: number): Spot => ({
+    x: spot.x + shift + (x * width) / 2,
+    y: spot.y + drop + (y * height) / 2,
+  });
+  return (
+    !line.includes(spot) &&
+    (cross(line, [corner(-1, -1), corner(1, 1)]) || cross(line, [corner(-1, 1), corner(1, -1)]))
+  );
 }
 
 const count = <T>(items: readonly T[], test: (item: T) => boolean): number =>
@@ -73,7 +112,11 @@ const count = <T>(items: readonly T[], test: (item: T) => boolean): number =>
 /** How often an edge crosses another, or a vertex. */
 export function clutterOf(graph: Graph, spots: Spots): number {
   const [lines, boxes] = [linesOf(graph, spots).slice(0, MAX_COUNTED_EDGES), boxesOf(graph, spots)];
-  return lines.reduce((sum, line) => sum + count(lines, (other) => cross(line, other)) / 2 + count(boxes, (box) => pierces(line, box)), 0);
+  return lines.reduce(
+    (sum, line) =>
+      sum + count(lines, (other) => cross(line, other)) / 2 + count(boxes, (box) => pierces(line, box)),
+    0,
+  );
 }
 
 /** Moves each vertex of one edge, such as a host or a stub net, to the freest seat round its neighbor. */
@@ -92,16 +135,18 @@ export function seatLeaves(graph: Graph, spots: Spots, fixed: Spots): Spots {
     const costHere = (): number =>
       count(lines, (other) => cross(line, other) || pierces(other, box)) +
       count(others, (other) => pierces(line, other)) +
-      2 * count(others, (other) => Math.min(overlapOf(box, other).x, overlapOf(box, other).y) > 0) +
-      others.reduce((sum, other) => sum + (other.spot === parent ? 0 : (DISC / (distance(spot, other.spot) + DISC)) ** 2), 0) +
-      distance(spot, parent) / (6 * DISC);
+      2 * count(others, (other) => overlaps(box, other)) +
+      others.reduce(
+        (sum, other) => sum + (other.spot === parent ? 0 : (DISC / (distance(spot, other.spot) + DISC)) ** 2),
+        0,
+      );
     let best = { x: spot.x, y: spot.y, cost: Infinity };
-    for (const reach of [2 * DISC, 3 * DISC]) {
+    for (const reach of [1.8 * DISC, 2.8 * DISC]) {
       for (let seat = 0; seat < SEATS_ROUND; seat++) {
         const angle = (2 * Math.PI * seat) / SEATS_ROUND;
         spot.x = parent.x + (reach + box.width / 2) * Math.cos(angle);
         spot.y = parent.y + reach * Math.sin(angle);
-        const cost = costHere();
+        const cost = costHere() + reach / (6 * DISC);
         if (cost < best.cost) best = { x: spot.x, y: spot.y, cost };
       }
     }
@@ -110,17 +155,29 @@ export function seatLeaves(graph: Graph, spots: Spots, fixed: Spots): Spots {
   return spots;
 }
 
-/** Puts each label on the side that edges leave free, and moves apart the vertices that still overlap. */
-export function tidy(graph: Graph, spots: Spots): Spots {
-  const downward = new Map<Spot, number>();
-  for (const [a, b] of linesOf(graph, spots)) {
-    const slope = ((b.y - a.y) / (distance(a, b) || 1)) ** 3;
-    downward.set(a, (downward.get(a) ?? 0) + slope).set(b, (downward.get(b) ?? 0) - slope);
-  }
-  for (const [spot, slope] of downward) spot.isLabelAbove = slope > 0.05;
+function placeLabels(graph: Graph, spots: Spots): void {
+  const [lines, boxes] = [linesOf(graph, spots), boxesOf(graph, spots)];
+  graph.vertices.forEach((vertex, index) => {
+    const spot = spots.get(vertex.id);
+    if (spot === undefined || vertex.shape === 'hub') return;
+    const near = boxes.filter((other) => other.spot !== spot && distance(other.spot, spot) < 8 * DISC);
+    const passing = lines.filter((line) => lines.length <= MAX_COUNTED_EDGES || line.includes(spot));
+    const costs = (Object.keys(SIDES) as Side[]).map((side, rank) => {
+      const label = labelOf(vertex, { ...spot, side });
+      const cost =
+        count(passing, (line) => pierces(line, label)) + count(near, (other) => overlaps(label, other)) / 2;
+      return { side, cost: cost + rank / 10 };
+    });
+    spot.side = costs.reduce((best, each) => (each.cost < best.cost ? each : best)).side;
+    boxes[index] = boxOf(vertex, spot);
+  });
+}
 
+/** Puts each label on the side that is freest, and moves apart the vertices that still overlap. */
+export function tidy(graph: Graph, spots: Spots): Spots {
+  placeLabels(graph, spots);
   const boxes = boxesOf(graph, spots);
-  const widest = Math.max(...boxes.map(({ width }) => width)) + GAP;
+  const widest = 2 * Math.max(...boxes.map(({ width }) => width)) + GAP;
   for (let round = 0, hasMoved = true; hasMoved && round < MAX_PUSHES; round++) {
     hasMoved = false;
     boxes.sort((a, b) => a.spot.x - b.spot.x);
