@@ -41,6 +41,7 @@ function bundle(options) {
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', packages: 'external' });
 bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
+bundle({ entryPoints: ['node/runtime/monitor.ts'], outfile: 'dist/monitor.js' });
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
 bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', packages: 'external' });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));

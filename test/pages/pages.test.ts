@@ -206,7 +206,7 @@ const FLAGS = [
     await press('Impair');
     await sees('[role=alert]', 'loss');
     await page.getByLabel('Loss').fill('');
-    await page.getByLabel('Delay').fill('20');
+    await page.getByRole('textbox', { name: 'Delay' }).fill('20');
     await page.keyboard.press('Enter');
     await hasRow('Faults in force', 'impair ac: delay 20ms Heal');
     await press('Cut');
