@@ -19,7 +19,8 @@ function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true } = {
   const leave = (id, names) => {
     const done = (locks.get(id) ?? Promise.resolve()).then(async () => {
       const left = names.filter((name) => on.get(id)?.has(name));
-      for (const name of left) leaving.has(name) ? seen.clashes++ : leaving.add(name);
+      seen.clashes += left.filter((name) => leaving.has(name)).length;
+      for (const name of left) leaving.add(name);
       await takeTime();
       for (const name of left) [leaving, on.get(id)].forEach((set) => set.delete(name));
       return left.length;
