@@ -10,6 +10,7 @@ import { hostRootfs } from './rootfs';
 
 /** The hash of the code that an image was built from. */
 const CODE_LABEL = 'catenet.code';
+const BUNDLES = ['node.js', 'monitor.js'];
 const BUILD_DEADLINE_MS = 20 * 60_000;
 /** How Docker, apt and npm say that they could not reach a server. */
 const NO_REGISTRY =
@@ -23,14 +24,19 @@ export interface ImageOptions {
 
 interface Code {
   readonly dockerfile: Buffer;
-  readonly bundle: Buffer;
+  /** By their names in dist/. */
+  readonly bundles: ReadonlyMap<string, Buffer>;
   readonly hash: string;
 }
 
 function readCode(): Code {
   const dockerfile = readFileSync(packageFile('docker/Dockerfile'));
-  const bundle = readFileSync(packageFile('dist/node.js'));
-  return { dockerfile, bundle, hash: digest(dockerfile.toString() + bundle.toString()).toString('hex') };
+  const bundles = new Map(BUNDLES.map((name) => [name, readFileSync(packageFile(`dist/${name}`))]));
+  return {
+    dockerfile,
+    bundles,
+    hash: digest(Buffer.concat([dockerfile, ...bundles.values()])).toString('hex'),
+  };
 }
 
 const inspect = (engine: DockerEngine, image = IMAGE): Promise<Docker.ImageInspectInfo | undefined> =>
@@ -97,7 +103,7 @@ async function buildFromDockerfile(
   note(`building ${IMAGE} from docker/Dockerfile`);
   const context = pack();
   context.entry({ name: 'Dockerfile' }, code.dockerfile);
-  context.entry({ name: 'dist/node.js' }, code.bundle);
+  for (const [name, bundle] of code.bundles) context.entry({ name: `dist/${name}` }, bundle);
   context.finalize();
   const options = { t: IMAGE, labels: { [CODE_LABEL]: code.hash }, forcerm: true, abortSignal: signal };
   try {
@@ -118,7 +124,7 @@ async function importFromHost(
   { note, signal }: ImageOptions,
 ): Promise<void> {
   note(`building ${IMAGE} from this machine's own programs`);
-  const rootfs = Readable.from(hostRootfs(code.bundle));
+  const rootfs = Readable.from(hostRootfs(code.bundles));
   const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, `CMD ${JSON.stringify(PROGRAM)}`].join('\n');
   const options = { repo: IMAGE, changes, abortSignal: signal };
   const load = async (docker: Docker): Promise<void> =>

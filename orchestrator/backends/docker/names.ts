@@ -30,7 +30,7 @@ export const LABEL = {
 /** The role of the container that looks at the machine, and belongs to no lab of the user's. */
 export const PROBE_ROLE = 'probe';
 
-export const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+export const digest = (text: string | Buffer): Buffer => createHash('sha256').update(text).digest();
 
 /** The name itself where Docker takes it; otherwise what Docker takes of it, and a hash. */
 function slug(name: string): string {

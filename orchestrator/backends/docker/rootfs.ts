@@ -73,7 +73,7 @@ function nativeLibrary(): [string, string][] {
 }
 
 /** A tar of Node, the other programs, their libraries and the node program. */
-export function hostRootfs(bundle: Buffer): Pack {
+export function hostRootfs(bundles: ReadonlyMap<string, Buffer>): Pack {
   if (process.platform !== 'linux') {
     throw new EnvironmentError(
       "--from-host copies this machine's programs into the image, and so needs Linux",
@@ -104,7 +104,8 @@ export function hostRootfs(bundle: Buffer): Pack {
   for (const [name, path] of nativeLibrary()) tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
   tar.entry({ name: 'etc/nsswitch.conf' }, 'hosts: files\n');
   tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
-  tar.entry({ name: BUNDLE_PATH.slice(1) }, bundle);
+  for (const [name, bundle] of bundles)
+    tar.entry({ name: join(dirname(BUNDLE_PATH).slice(1), name) }, bundle);
   tar.finalize();
   return tar;
 }

@@ -8,7 +8,7 @@ const STARTING = ['run', 'up'];
 const TENDING = ['down', 'clean', 'image', 'doctor'];
 
 /** Adds `--engines` to every command that works on engines. Call it after those have been added. */
-export function addSwarmCommands(program: Command, _finish: Finish): void {
+export const addSwarmCommands: (program: Command, finish: Finish) => void = (program) => {
   for (const command of program.commands) {
     const name = command.name();
     const picksLab = name !== 'compose' && command.options.some(({ long }) => long === '--lab');
@@ -25,4 +25,4 @@ export function addSwarmCommands(program: Command, _finish: Finish): void {
       if (backend === 'auto') command.setOptionValue('backend', 'docker');
     });
   }
-}
+};
