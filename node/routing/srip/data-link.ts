@@ -52,6 +52,10 @@ export class DataLink implements Timed {
   private readonly early = new Map<number, Buffer>();
   /** Undefined until the other end has sent a SYN. */
   private nextToDeliver: number | undefined;
+  /** Since the last SYN. */
+  private delivered = 0;
+  /** Since when packets have come that are neither in turn nor repeats. */
+  private stuckMs = Infinity;
 
   constructor(
     private readonly context: DataLinkContext,
@@ -129,27 +133,36 @@ export class DataLink implements Timed {
     this.lastPushTaken = frame.sequenceNumber;
     if (!frame.syn) return this.context.deliver(frame.data, nowMs);
     this.early.clear();
-    this.nextToDeliver = 0;
+    this.nextToDeliver = this.delivered = 0;
+    this.stuckMs = Infinity;
     this.context.onSynchronized();
   }
 
   /** Without a SYN there is no answer, so that the sender gives up and synchronizes. */
   private onWindowFrame(frame: Frame, nowMs: number): void {
     if (this.nextToDeliver === undefined) return;
-    this.acknowledge(frame);
     const { sequenceNumber, data } = frame;
+    const behind = ahead(this.nextToDeliver, sequenceNumber);
+    if (behind > Math.min(WINDOW, this.delivered)) this.stuckMs = Math.min(this.stuckMs, nowMs);
+    // The sender would have filled the gap by now, or given up. So a stray SYN or acknowledgment has put the two ends
+    // out of step, and to go on acknowledging would hide that until the numbers come round.
+    if (behind > 0 && nowMs - this.stuckMs > (WINDOW_RETRANSMISSIONS + 2) * this.context.timeOutMs())
+      return void (this.nextToDeliver = undefined);
+    this.acknowledge(frame);
     if (ahead(sequenceNumber, this.nextToDeliver) >= WINDOW || this.early.has(sequenceNumber))
       return this.context.count('linkDuplicates');
     this.early.set(sequenceNumber, data);
     for (let next = this.early.get(this.nextToDeliver); next; next = this.early.get(this.nextToDeliver)) {
       this.early.delete(this.nextToDeliver);
       this.nextToDeliver = following(this.nextToDeliver);
+      this.delivered++;
+      this.stuckMs = Infinity;
       this.context.deliver(next, nowMs);
     }
   }
 
-  private acknowledge(frame: Frame): void {
-    this.context.transmit({ ...frame, ack: true, data: NOTHING });
+  private acknowledge({ sequenceNumber, push, syn }: Frame): void {
+    this.context.transmit({ sequenceNumber, push, syn, ack: true, data: NOTHING });
   }
 
   /** Sends whatever may go now, the push buffer's first. */
@@ -172,8 +185,8 @@ export class DataLink implements Timed {
     }
   }
 
-  private launch(fields: Omit<Frame, 'ack'>, nowMs: number): Outstanding {
-    const frame = { ...fields, ack: false };
+  private launch({ sequenceNumber, push, syn, data }: Omit<Frame, 'ack'>, nowMs: number): Outstanding {
+    const frame = { sequenceNumber, push, syn, ack: false, data };
     this.context.transmit(frame);
     return { frame, dueMs: nowMs + this.context.timeOutMs(), tries: 0 };
   }

@@ -204,6 +204,6 @@ export class SripNeighbor implements Timed {
   }
 
   private emit(message: Message): Buffer {
-    return emitPacket({ ...message, version: this.context.version });
+    return emitPacket({ version: this.context.version, ...message });
   }
 }

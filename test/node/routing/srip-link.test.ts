@@ -133,3 +133,12 @@ test('under random loss, what is delivered is what was sent, in order, many time
   }
   expect(longest).toBe(200);
 });
+
+test('a SYN that is repeated late does not leave the window acknowledging what it never delivers', () => {
+  const wire = Wire.synchronized().send(3).at(0);
+  wire.A.push('alive', Buffer.from('alive'), 0);
+  wire.at(0).B.receive({ sequenceNumber: 1, push: true, syn: true, ack: false, data: Buffer.alloc(0) }, 0);
+  for (wire.nowMs = 1000; wire.nowMs <= 9000; wire.nowMs += 1000) wire.send(1).at(wire.nowMs);
+  expect(wire.delivered.B).toEqual([...numbered(3), 'alive']);
+  expect(wire.at(20_000).lines.at(-1)).toBe('15s A gives up');
+});
