@@ -1,8 +1,8 @@
 // Runs one plan on the simulator, by the same steps and expectations as `run`.
 import { isOvertime, underOneLimit } from '../../node/runtime/plugin';
+import { SimLab } from '../backends/sim/lab';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
-import { GlancingLab } from './glancing';
 import type { Check } from './names';
 import { stepsOfPlan, type Plan, type Search } from './plan';
 
@@ -14,7 +14,7 @@ export interface Failure {
 }
 
 /** It times a plug-in's calls by the batch. If one takes too long, the run has to be made again to see which. */
-class HastyLab extends GlancingLab {
+class HastyLab extends SimLab {
   override sleepUntil(ms: number): Promise<void> {
     return underOneLimit(() => super.sleepUntil(ms));
   }
@@ -25,7 +25,7 @@ export async function tryPlan(
   plan: Plan,
   only?: Check,
   signal?: AbortSignal,
-  Lab = [...search.topology.gateways.values()].some(({ plugin }) => plugin) ? HastyLab : GlancingLab,
+  Lab = [...search.topology.gateways.values()].some(({ plugin }) => plugin) ? HastyLab : SimLab,
 ): Promise<Failure | undefined> {
   const { topology } = search;
   const steps = stepsOfPlan(search, plan, only);
@@ -43,7 +43,7 @@ export async function tryPlan(
     return undefined;
   } catch (error) {
     signal?.throwIfAborted();
-    if (Lab === HastyLab && isOvertime(error)) return tryPlan(search, plan, only, signal, GlancingLab);
+    if (Lab === HastyLab && isOvertime(error)) return tryPlan(search, plan, only, signal, SimLab);
     return { check: 'noThrow', line: 0, seen: error instanceof Error ? error.message : String(error) };
   }
 }

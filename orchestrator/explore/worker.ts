@@ -27,4 +27,6 @@ async function work({ search, shard, turns, counter }: Orders): Promise<void> {
   }
 }
 
+// Datagrams are cut from a pool, which is costly to replace.
+Buffer.poolSize = 64 * 1024;
 void work(workerData as Orders);

@@ -75,9 +75,10 @@ export const VECTORS = {
   keepsTheDead: broken('if (!isUp) heard.delete(address);', ''),
 };
 
-export const TRIANGLE = `
+/** A count to an `infinity` above 16 takes the sequence numbers round. */
+export const triangle = (infinity) => `
 name: triangle
-defaults: { infinity: 32 }
+defaults: { infinity: ${infinity} }
 nets: [ab, bc, ca, stub]
 gateways:
   a: { nets: [ab, ca] }

@@ -1,0 +1,7 @@
+# The triangle under SRIP, with a fifth as many tables as by default.
+defaults: { protocol: srip, infinity: 8, timers: { update: 500ms } }
+nets: [lan, one, two, stub]
+gateways:
+  a: { nets: [lan, one] }
+  b: { nets: [lan, two] }
+  c: { nets: [one, two, stub] }
