@@ -89,8 +89,10 @@ describeWithDocker('run --reuse', () => {
     expect(await catenetOk('logs', 'g1', '--lab', lab)).toContain('reset: gateway g1');
   });
 
-  test('is refused while another run has the lab, and takes over from one that was killed', async () => {
-    const first = launchCatenet(words(['cut: { net: wan }', 'wait: 1h']));
+  test('is refused while another run has the lab, and takes over from one that was killed, with none of its datagrams', async () => {
+    // g1's kernel keeps these for as long as it asks by ARP for `late`, which is off.
+    const queued = 'send: { from: g1, to: late, protocol: 254, interval: 10ms }';
+    const first = launchCatenet(words([queued, 'cut: { net: wan }', 'wait: 1h']));
     try {
       await eventually(() => expect(first.output.stdout).toContain('cut wan'));
       const second = await catenet(...words(['wait: 0s']));
@@ -99,9 +101,15 @@ describeWithDocker('run --reuse', () => {
       first.child.kill('SIGKILL');
       await first.done;
     }
-    const third = launchCatenet(words(['expect: { ping: { from: g1, to: g2, count: 1 } }', 'wait: 1h']));
+    const steps = [
+      'expect: { converged: true }',
+      'expect: { counter: { node: late, name: dropped.protocol, is: 0 } }, within: 0s',
+      'wait: 1h',
+    ];
+    const third = launchCatenet(words(steps, topology().replace('start: false', 'start: true')));
     try {
-      await eventually(() => expect(third.output.stdout).toMatch(/ok +expect ping/));
+      await eventually(() => expect(third.output.stdout).toMatch(/FAIL|expect counter/));
+      expect(third.output.stdout).toMatch(/ok +expect counter/);
     } finally {
       third.child.kill('SIGINT');
       await third.done;
