@@ -1,4 +1,5 @@
 // Makes a failing plan small, and if it can, sure to fail whatever the seed and the exact times.
+import { setImmediate } from 'node:timers/promises';
 import { lookUp, sharedNets } from '../topology/topology';
 import { harsher, shaken, simpler } from './edits';
 import type { Plan, Search } from './plan';
@@ -82,6 +83,8 @@ export class Shrinker {
     const key = JSON.stringify(plan);
     const known = this.known.get(key);
     if (known !== undefined || ++this.trials > MAX_TRIALS) return known ?? false;
+    // A short run never lets Node handle a signal.
+    await setImmediate();
     const { check, line } = this.failure;
     const failure = await tryPlan(this.search, plan, check, this.signal);
     const fails = failure?.check === check && failure.line === line;

@@ -57,8 +57,13 @@ export function scenarioText({ name, comment, topology, seed, steps, own }: Draf
   return document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true });
 }
 
-function inlined({ value, name, folder: from, override }: WrittenTopology, folder: string): Entries {
+/** With no `folder`, as for a download, a plug-in's path is absolute. */
+export function inlined(
+  { value, name, folder: from, override }: WrittenTopology,
+  folder: string | undefined,
+): Entries {
   const pathTo = (file: string): string => {
+    if (folder === undefined) return file;
     const path = relative(resolve(folder), file).replaceAll('\\', '/');
     return isAbsolute(path) || path.startsWith('../') ? path : `./${path}`;
   };

@@ -1,4 +1,5 @@
-import { z, type ZodType } from 'zod';
+import * as z from 'zod';
+import type { ZodType } from 'zod';
 import { LOST_TRAPS } from '../../node/monitor/sample';
 import type { Address } from '../../node/wire/address';
 import { MAX_FLOW_COUNT, MAX_PING_COUNT, MAX_SIZE, MIN_INTERVAL_MS } from '../../node/wire/command';

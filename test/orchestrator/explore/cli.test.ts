@@ -134,6 +134,13 @@ test('--time ends a search, though not before its first run', async () => {
   expect([code, runs > 0]).toEqual([0, true]);
 });
 
+test('Ctrl-C ends a search that has found nothing, with its tally', async () => {
+  const { child, output, done } = launchCatenet(['explore', DIAMOND, '--time', '1h', '--jobs', '1']);
+  await eventually(() => expect(output.stderr).toContain('exploring'));
+  child.kill('SIGINT');
+  expect(await done).toMatchObject({ code: 130, stdout: expect.stringContaining('interrupted: no failure') });
+});
+
 test('Ctrl-C ends it with what was found', async () => {
   const output = file('interrupted.yaml');
   const own = ['--invariants', 'noThrow', '--expect', 'counter: { node: g1, name: forwarded, is: "< 0" }'];
@@ -155,7 +162,6 @@ test('Ctrl-C ends it with what was found', async () => {
 test.each([
   [['--shard', '3/2'], 'I from 1 to N'],
   [['--invariants', 'noloop'], 'did you mean "noLoops"?'],
-  [['--output', DIAMOND], 'this command also uses that file'],
 ])('%j is refused', async (args, message) => {
   expect(await catenet('explore', DIAMOND, ...args)).toEqual({
     code: 2,

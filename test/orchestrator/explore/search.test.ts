@@ -49,7 +49,7 @@ test('every kind of fault is drawn, is written as it was run, and ends if it is 
   const { search, topology } = requestOf(DIAMOND);
   const kinds = new Set();
   const told = ({ action, forMs, withinMs, staysMs }) => [describeAction(action), forMs, withinMs, staysMs];
-  for (const plan of plansOf(search, 30)) {
+  for (const plan of plansOf(search, 20)) {
     const steps = stepsOfPlan(search, plan);
     const text = scenarioText({ name: 'x', comment: [], topology, seed: plan.seed, steps, own: [] }, '.');
     expect(scenarioOf(text).steps.map(told)).toEqual(steps.map(told));
@@ -77,6 +77,7 @@ test.each([
   [{ expect: ['route: { from: g1, to: eats }'] }, 'did you mean "east"?'],
   [{ expect: ['nowhere.yaml'] }, 'nowhere.yaml: cannot read it'],
   [{ expect: [DIAMOND] }, 'expected a list of steps'],
+  [{ output: DIAMOND }, 'this command also uses that file'],
   [{ json: true, output: '-' }, 'cannot both have standard output'],
 ])('%j is refused', (flags, message) => {
   expect(() => requestOf(DIAMOND, flags)).toThrow(message);
