@@ -76,7 +76,13 @@ export function zeroed<Names extends readonly string[]>(names: Names): Counters<
 }
 
 export function listed(counters: Readonly<Record<string, number>>): CounterList {
-  return Object.entries(counters).map(([name, value]) => ({ name, value: BigInt(value) }));
+  const list: CounterList[number][] = [];
+  for (const name in counters) {
+    // Most are zero, and a bigint is slow to make.
+    const value = counters[name];
+    list.push({ name, value: value ? BigInt(value) : 0n });
+  }
+  return list;
 }
 
 // An interface's or a neighbor's name: its field in `status`, and the prefix of its counters.

@@ -100,7 +100,10 @@ export class Endpoint implements Timed {
   private send(datagram: OwnDatagram): boolean {
     const { counters } = this.context;
     const { unsent } = counters;
-    this.context.output({ ...datagram, identification: this.nextIdentification() });
+    // Field by field: spreading objects of many shapes is slow.
+    const { source, destination, protocol, payload, ttl, dontFragment, options, urgent, onThisNet } = datagram;
+    const identification = this.nextIdentification();
+    this.context.output({ source, destination, protocol, payload, ttl, dontFragment, options, urgent, onThisNet, identification });
     return counters.unsent === unsent;
   }
 

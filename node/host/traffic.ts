@@ -17,7 +17,7 @@ export const MAX_FLOWS = 1000;
 const MAX_PINGS = 16;
 
 /** Without a source, the datagram takes the address of the interface that it leaves by. */
-export type OwnDatagram = Omit<OutgoingDatagram, 'source'> & {
+export type OwnDatagram = Omit<OutgoingDatagram, 'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'> & {
   readonly source?: Address;
   /** It goes ahead of the output queue. */
   readonly urgent?: boolean;
@@ -29,7 +29,8 @@ export type OwnDatagram = Omit<OutgoingDatagram, 'source'> & {
 export function addressed(datagram: OwnDatagram, own: Address): OutgoingDatagram {
   const { source = own, destination, onThisNet } = datagram;
   const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
-  return { ...datagram, source: source - net, destination: destination - net };
+  const { protocol, payload, ttl, identification, dontFragment, options } = datagram;
+  return { source: source - net, destination: destination - net, protocol, payload, ttl, identification, dontFragment, options };
 }
 
 /** The pings and flows that a node has been told to send, and the flows that it receives. */
@@ -122,12 +123,12 @@ export class Traffic implements Timed {
 
 function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
   const { id, to: destination, size, ttl, dontFragment, protocol, information } = command;
-  const header = { destination, ttl, dontFragment, options: Buffer.from(command.options) };
+  const options = command.options.length > 0 ? Buffer.from(command.options) : undefined;
   if (command.addressed.length > 0) {
     const payload = emitAid('source-addressed', emitFlow({ id, sequenceNumber }, size), command.addressed);
     return { destination, ttl, dontFragment: true, protocol: PROTOCOL.ggp, payload };
   }
-  if (!information) return { ...header, protocol, payload: emitFlow({ id, sequenceNumber }, size) };
+  if (!information) return { destination, ttl, dontFragment, options, protocol, payload: emitFlow({ id, sequenceNumber }, size) };
   const request = {
     kind: 'information',
     identifier: id,
@@ -135,9 +136,9 @@ function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
     data: Buffer.alloc(0),
   } as const;
   return {
-    ...header,
+    destination, ttl, dontFragment, options,
     protocol: PROTOCOL.icmp,
     payload: emitIcmp(request),
-    onThisNet: header.options.length === 0,
+    onThisNet: options === undefined,
   };
 }

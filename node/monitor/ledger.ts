@@ -1,4 +1,4 @@
-import { once } from '../once';
+import { once, withLazy } from '../lazy';
 import { sequenceDifference } from '../routing/sequence';
 import { MAX_EVENTS } from '../station';
 import type { TrapEntry } from '../wire/hmp-gateway';
@@ -27,28 +27,18 @@ export class Ledger {
     stored: Sample = NEVER_SAMPLED,
     private earlier: History = NEVER_SAMPLED,
   ) {
-    this.latest = this.given = stored;
+    const { routes, counters, events, ...rest } = stored;
+    this.latest = rest;
+    this.given = stored;
     this.named = {
-      routes: () => stored.routes,
-      counters: () => stored.counters,
-      events: () => stored.events,
+      routes: () => routes,
+      counters: () => counters,
+      events: () => events,
     };
   }
 
   get sample(): Sample {
-    const { routes, counters, events } = this.named;
-    return (this.given ??= {
-      ...this.latest,
-      get routes() {
-        return routes();
-      },
-      get counters() {
-        return counters();
-      },
-      get events() {
-        return events();
-      },
-    });
+    return (this.given ??= withLazy({ ...this.latest }, this.named));
   }
 
   /** The totals of the node's earlier runs. */

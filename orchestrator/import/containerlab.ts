@@ -1,5 +1,5 @@
 // containerlab's topology files: the nodes and the links, and nothing that they refer to.
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Place } from '../input/place';
 import { nameLike, text } from '../input/schema';
 import { noSuch, quote } from '../input/words';

@@ -1,5 +1,6 @@
 // What each building block accepts, as data. The editors' schemas and the API's types are made from it.
-import { z, type ZodType } from 'zod';
+import * as z from 'zod';
+import type { ZodType } from 'zod';
 
 export interface TextForm {
   readonly kind: 'text';

@@ -1,5 +1,6 @@
 // Building blocks for the schemas of both file types. They read `Value`s, and word their own errors.
-import { z, type ZodType } from 'zod';
+import * as z from 'zod';
+import type { ZodType } from 'zod';
 import { accepting, isOptional, type Form } from './form';
 import { MAX_PROBLEMS } from './place';
 import { commaInNumber, quote, suggest } from './words';

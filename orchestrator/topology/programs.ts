@@ -1,5 +1,5 @@
 // Hosts that run real programs, on their container's own kernel.
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatNet, toAddress } from '../../node/wire/address';
 import type { Place } from '../input/place';
 import { BadText, boolean, either, listOf, named, scalar } from '../input/schema';

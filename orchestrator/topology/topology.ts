@@ -85,7 +85,12 @@ export function lookUp<T>(table: ReadonlyMap<string, T>, name: string): T {
 }
 
 export function gatewaysOn(topology: Topology, net: Net): Gateway[] {
-  return [...net.members.keys()].flatMap((name) => topology.gateways.get(name) ?? []);
+  const gateways: Gateway[] = [];
+  for (const name of net.members.keys()) {
+    const gateway = topology.gateways.get(name);
+    if (gateway) gateways.push(gateway);
+  }
+  return gateways;
 }
 
 /** A gateway, and the net on which it is reached. */

@@ -1,7 +1,7 @@
 import { neighborKey } from '../../../node/counters';
 import { itemAt } from '../../../node/engine';
 import type { Route, Sample, Samples } from '../../../node/monitor/sample';
-import { once } from '../../../node/once';
+import { once, withLazy } from '../../../node/lazy';
 import { plural } from '../../input/words';
 import { NO_PATH, ShortestPaths, takesShortcut, type Damage } from '../../topology/paths';
 import { isExterior, isStatic } from '../../topology/systems';
@@ -118,15 +118,7 @@ function unconverged(
     const seen = shown.map(({ describe }) => describe()).join('; ') + more;
     return { seen, observed: { gateways: gateways.length, routes, wrong } };
   });
-  return {
-    passed: false,
-    get seen() {
-      return account().seen;
-    },
-    get observed() {
-      return account().observed;
-    },
-  };
+  return withLazy({ passed: false }, { seen: () => account().seen, observed: () => account().observed });
 }
 
 /** Tells `onFault` of each wrong route, for as long as that gives true. Gives the number of routes that it judged. */
