@@ -2,7 +2,10 @@ import type { Address } from '../wire/address';
 import { emitIcmp, type IcmpError, type IcmpErrorMessage } from '../wire/icmp';
 import { PROTOCOL, type Datagram, type OutgoingDatagram } from '../wire/ip';
 
-export interface Complaint extends Pick<OutgoingDatagram, 'source' | 'protocol' | 'payload' | 'dontFragment'> {
+export interface Complaint extends Pick<
+  OutgoingDatagram,
+  'source' | 'protocol' | 'payload' | 'dontFragment'
+> {
   /** It is sent whatever the rate. */
   readonly unlimited?: boolean;
 }

@@ -101,9 +101,21 @@ export class Endpoint implements Timed {
     const { counters } = this.context;
     const { unsent } = counters;
     // Field by field: spreading objects of many shapes is slow.
-    const { source, destination, protocol, payload, ttl, dontFragment, options, urgent, onThisNet } = datagram;
+    const { source, destination, protocol, payload, ttl, dontFragment, options, urgent, onThisNet } =
+      datagram;
     const identification = this.nextIdentification();
-    this.context.output({ source, destination, protocol, payload, ttl, dontFragment, options, urgent, onThisNet, identification });
+    this.context.output({
+      source,
+      destination,
+      protocol,
+      payload,
+      ttl,
+      dontFragment,
+      options,
+      urgent,
+      onThisNet,
+      identification,
+    });
     return counters.unsent === unsent;
   }
 

@@ -17,7 +17,10 @@ export const MAX_FLOWS = 1000;
 const MAX_PINGS = 16;
 
 /** Without a source, the datagram takes the address of the interface that it leaves by. */
-export type OwnDatagram = Omit<OutgoingDatagram, 'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'> & {
+export type OwnDatagram = Omit<
+  OutgoingDatagram,
+  'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
+> & {
   readonly source?: Address;
   /** It goes ahead of the output queue. */
   readonly urgent?: boolean;
@@ -30,7 +33,16 @@ export function addressed(datagram: OwnDatagram, own: Address): OutgoingDatagram
   const { source = own, destination, onThisNet } = datagram;
   const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
   const { protocol, payload, ttl, identification, dontFragment, options } = datagram;
-  return { source: source - net, destination: destination - net, protocol, payload, ttl, identification, dontFragment, options };
+  return {
+    source: source - net,
+    destination: destination - net,
+    protocol,
+    payload,
+    ttl,
+    identification,
+    dontFragment,
+    options,
+  };
 }
 
 /** The pings and flows that a node has been told to send, and the flows that it receives. */
@@ -128,7 +140,15 @@ function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
     const payload = emitAid('source-addressed', emitFlow({ id, sequenceNumber }, size), command.addressed);
     return { destination, ttl, dontFragment: true, protocol: PROTOCOL.ggp, payload };
   }
-  if (!information) return { destination, ttl, dontFragment, options, protocol, payload: emitFlow({ id, sequenceNumber }, size) };
+  if (!information)
+    return {
+      destination,
+      ttl,
+      dontFragment,
+      options,
+      protocol,
+      payload: emitFlow({ id, sequenceNumber }, size),
+    };
   const request = {
     kind: 'information',
     identifier: id,
@@ -136,7 +156,10 @@ function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
     data: Buffer.alloc(0),
   } as const;
   return {
-    destination, ttl, dontFragment, options,
+    destination,
+    ttl,
+    dontFragment,
+    options,
     protocol: PROTOCOL.icmp,
     payload: emitIcmp(request),
     onThisNet: options === undefined,

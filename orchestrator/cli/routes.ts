@@ -1,11 +1,13 @@
-import type { Samples } from '../../node/monitor/sample';
+import type { Sample, Samples } from '../../node/monitor/sample';
 import { settle } from '../backends/sim/settle';
 import { EXIT, InputError } from '../errors';
 import { toJson } from '../report/json';
 import { sorted, table } from '../report/table';
 import { loadTopology } from '../topology/load';
 import { protocolOfFlag } from '../topology/protocols';
+import { lookUp } from '../topology/topology';
 import { note, noteTopology, print } from './io';
+import { SimProgress } from './progress';
 
 interface RoutesOptions {
   readonly json?: boolean;
@@ -31,14 +33,22 @@ export async function routes(file: string | undefined, options: RoutesOptions): 
     return EXIT.passed;
   }
   noteTopology(topology);
-  const { samples, settled } = await settle(topology);
+  const progress = new SimProgress();
+  progress.begin('the routes have yet to settle');
+  const { samples, settled } = await settle(topology, (lab) => progress.watch(lab));
   printRoutes(samples, options);
   if (!settled) note('the routes did not settle: this is what the gateways held last');
   return settled ? EXIT.passed : EXIT.failed;
 }
 
 function printRoutes(samples: Samples, { json }: RoutesOptions): void {
-  const tables = sorted([...samples].map(([gateway, sample]) => [gateway, sorted(sample.routes)] as const));
+  // Collating is slow, and so is done once, and not for each gateway.
+  const nets = new Map<string, undefined>();
+  for (const { routes } of samples.values()) for (const net of routes.keys()) nets.set(net, undefined);
+  const order = [...sorted(nets).keys()];
+  const inOrder = ({ routes }: Sample): Sample['routes'] =>
+    new Map(order.filter((net) => routes.has(net)).map((net) => [net, lookUp(routes, net)]));
+  const tables = sorted([...samples].map(([gateway, sample]) => [gateway, inOrder(sample)] as const));
   if (json) return print(toJson(tables));
   const rows = [...tables].flatMap(([gateway, held]) =>
     [...held].map(([net, { distance, via }]) => [gateway, net, String(distance), via.join(',') || '-']),

@@ -69,6 +69,8 @@ export class SimLab implements Lab {
   tap: ((net: string, bytes: Buffer) => void) | undefined;
   /** Told of each node that has just done something. */
   onActivity: ((node: string) => void) | undefined;
+  /** Called some twenty times a second of real time, while the simulator is busy. */
+  onYield: (() => void) | undefined;
   private readonly scheduler = new Scheduler<Crossing>(CROSSING_MS, (crossing) => this.deliver(crossing));
   private readonly slots = new Map<string, Slot>();
   /** By `address | 0`, which is quicker to look up than an address beyond class A. */
@@ -120,6 +122,7 @@ export class SimLab implements Lab {
   async sleepUntil(ms: number): Promise<void> {
     do {
       if (performance.now() - this.yieldedMs > YIELD_EVERY_MS) {
+        this.onYield?.();
         await setImmediate();
         this.yieldedMs = performance.now();
       }

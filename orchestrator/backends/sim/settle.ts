@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { secondMsOf } from '../../../node/config';
-import type { Samples } from '../../../node/monitor/sample';
+import type { Sample, Samples } from '../../../node/monitor/sample';
 import { protocolOf } from '../../../node/routing/protocols';
 import { lossTimeoutMs } from '../../topology/timing';
 import type { Topology } from '../../topology/topology';
@@ -14,7 +14,10 @@ const EGP_QUIET_SECONDS = 250;
  * Runs the protocol from cold until no table changes for a while, and gives what the running gateways
  * hold then. The oracle has no part in it. `settled` is false if they were still changing at the limit.
  */
-export async function settle(topology: Topology): Promise<{ samples: Samples; settled: boolean }> {
+export async function settle(
+  topology: Topology,
+  watch?: (lab: SimLab) => void,
+): Promise<{ samples: Samples; settled: boolean }> {
   const gateways = [...topology.gateways.values()].filter(({ start }) => start);
   // Long enough for a neighbor to come up, and for its update to arrive on a second try.
   const waits = gateways.map((gateway) => {
@@ -29,17 +32,21 @@ export async function settle(topology: Topology): Promise<{ samples: Samples; se
     : 0;
   const periodMs = Math.max(0, ...waits) + exteriorMs + lossTimeoutMs(topology);
   const lab = new SimLab(topology, 1);
-  let before: unknown;
+  watch?.(lab);
+  const names = gateways.map(({ name }) => name);
+  const essence = ({ routes, states }: Sample): unknown => [
+    // What a virtual router makes up never settles.
+    [...routes].filter(([net]) => topology.nets.has(net)),
+    [...states].map(([key, state]) => [key, state === 'up']),
+  ];
+  const isSame = (now: Sample, then: Sample | undefined): boolean =>
+    now === then || (then !== undefined && isDeepStrictEqual(essence(now), essence(then)));
+  let before: Samples | undefined;
   for (let period = 1; ; period++) {
     await lab.sleepUntil(period * periodMs);
-    const samples = await lab.sample(gateways.map(({ name }) => name));
-    const tables = [...samples.values()].map(({ routes, states }) => [
-      // What a virtual router makes up never settles.
-      [...routes].filter(([net]) => topology.nets.has(net)),
-      [...states].map(([key, state]) => [key, state === 'up']),
-    ]);
-    const settled = isDeepStrictEqual(tables, before);
-    if (settled || period === MAX_PERIODS) return { samples, settled };
+    const tables = lab.glance(names);
+    const settled = [...tables].every(([name, table]) => isSame(table, before?.get(name)));
+    if (settled || period === MAX_PERIODS) return { samples: lab.sampleNow(names), settled };
     before = tables;
   }
 }

@@ -40,13 +40,22 @@ export function judgeNeighbor(
 
 type Tally = ExpectationOf<'counter' | 'trap' | 'icmp'>;
 
-function countOf(expectation: Tally, { counters, traps }: Sample): bigint {
-  if (expectation.kind === 'trap') return BigInt(traps[expectation.trap] ?? 0);
-  const patterns: readonly string[] =
-    expectation.kind === 'icmp' ? ICMP_TYPES[expectation.type] : [expectation.name];
+/** The sum, over the samples, of the counters whose names match any of the patterns. */
+export function sumCounters(samples: Iterable<Sample>, ...patterns: readonly string[]): bigint {
   let sum = 0n;
-  for (const [name, value] of counters) if (patterns.some((pattern) => matches(pattern, name))) sum += value;
+  for (const { counters } of samples) {
+    for (const [name, value] of counters)
+      if (value !== 0n && patterns.some((pattern) => matches(pattern, name))) sum += value;
+  }
   return sum;
+}
+
+function countOf(expectation: Tally, sample: Sample): bigint {
+  if (expectation.kind === 'trap') return BigInt(sample.traps[expectation.trap] ?? 0);
+  return sumCounters(
+    [sample],
+    ...(expectation.kind === 'icmp' ? ICMP_TYPES[expectation.type] : [expectation.name]),
+  );
 }
 
 /** `earlier` holds the samples that `since` names. */
