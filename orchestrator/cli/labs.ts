@@ -1,16 +1,12 @@
-// The commands that start and remove labs which stay, and build their image.
+// The commands that start and remove labs which stay, and build their image. `down` is spared loading what only `up` needs.
 import type { Injector } from '../../node/wire/command';
 import { DockerEngine } from '../backends/docker/engine';
 import { buildImage } from '../backends/docker/image';
 import { findPartOfLab, listLabs, removeLeftovers } from '../backends/docker/inventory';
-import { launch } from '../backends/docker/launch';
 import { IMAGE, LABEL } from '../backends/docker/names';
-import { prepare } from '../backends/docker/prepare';
 import { sweep } from '../backends/docker/sweep';
 import { EXIT } from '../errors';
 import { fateOf } from '../owner';
-import { loadTopology } from '../topology/load';
-import { describeTopology } from './check';
 import { note, noteTopology, print } from './io';
 import { abortOnSignals } from './signals';
 
@@ -20,6 +16,11 @@ export interface UpOptions {
 }
 
 export async function up(file: string, options: UpOptions): Promise<number> {
+  const [{ loadTopology }, { describeTopology }, { prepare }] = await Promise.all([
+    import('../topology/load.js'),
+    import('./check.js'),
+    import('../backends/docker/prepare.js'),
+  ]);
   const topology = loadTopology(file);
   noteTopology(topology);
   const name = options.lab ?? topology.name;
@@ -27,6 +28,7 @@ export async function up(file: string, options: UpOptions): Promise<number> {
   const engine = await DockerEngine.connect(signal);
   const injector = await prepare(engine, [topology], options.injector, { note, signal });
   note(`starting lab ${name}`);
+  const { launch } = await import('../backends/docker/launch.js');
   const launched = await launch({ engine, topology, name, seed: 1, injector, stays: true, signal });
   await launched.leave();
   print(`lab ${name} is up: ${describeTopology(topology)}; Redis at ${launched.redisUrl}\n`);

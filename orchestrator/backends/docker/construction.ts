@@ -36,6 +36,8 @@ export class Construction {
   private readonly networks: ReadonlyMap<string, NetworkPlan>;
   /** The id of each network, by its key: Docker 20.10 can let two that are created at once have one name. */
   private readonly ids = new Map<string, Promise<string>>();
+  /** An engine makes networks in turn, but in any order: the first node's might come last, while cores stood idle. */
+  private readonly inOrder: pLimit.Limit;
   /** All that has been begun. */
   private readonly works: Promise<unknown>[] = [];
   /** Aborted with the first failure, after which nothing more is begun. */
@@ -48,6 +50,7 @@ export class Construction {
     private readonly signal?: AbortSignal,
   ) {
     this.manager = engine;
+    this.inOrder = pLimit(2 * engine.all.length);
     this.networks = new Map(plan.networks.map((network) => [network.key, network]));
   }
 
@@ -118,7 +121,7 @@ export class Construction {
 
   /** Creates the network, if nothing has needed it before. */
   private idOf(key: string): Promise<string> {
-    const id = this.ids.get(key) ?? this.createNetwork(lookUp(this.networks, key));
+    const id = this.ids.get(key) ?? this.inOrder(() => this.createNetwork(lookUp(this.networks, key)));
     this.ids.set(key, id);
     return id;
   }
