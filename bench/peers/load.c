@@ -8,7 +8,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { BYTES = 100, BURST = 64, TTL = 64, MAX_WINDOW = 2048, MAX_DATAGRAMS = 20000000 };
+enum { BYTES = 100, BURST = 64, TTL = 64, MAX_WINDOW = 256, MAX_DATAGRAMS = 20000000 };
 static const double PATIENCE_SECONDS = 2;
 
 static double now(void) {

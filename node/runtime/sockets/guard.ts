@@ -13,14 +13,14 @@ const CALM_MS = 1000;
 const SHED_A_TURN = 512;
 /** Node reads so many datagrams in a turn of its loop, unless the socket runs empty. */
 const READS_A_TURN = 32;
-/** A shorter burst is never shed for the time that it takes. */
-const MIN_FULL_TURNS = 8;
+/** A shorter queue is never shed for the time that it takes. */
+const MIN_LATE_BYTES = 512 * 1024;
 
 export interface Guarded {
   readonly carrier: string;
   readonly port: number;
   readonly bufferBytes: number;
-  /** How long the socket may go without running empty. */
+  /** How long a datagram may wait in the socket. */
   readonly patienceMs: number;
   /** Keeps what it wants of a datagram that is about to be shed, and says whether it did. */
   rescue(room: Buffer, length: number): boolean;
@@ -33,9 +33,8 @@ export class Guard {
   private drops = 0;
   private calmMs = 0;
   private reads = 0;
-  /** The turns in a row that have not emptied the socket, and when the first of them ended. */
-  private fullTurns = 0;
-  private fullSinceMs = 0;
+  /** A place in a long queue: what is still to be read before it, and by when. */
+  private mark: { bytes: number; readonly dueMs: number } | undefined;
   private isCounting = false;
   private isShedding = false;
   private room: Buffer | undefined;
@@ -51,24 +50,32 @@ export class Guard {
   }
 
   afterRead(length: number): void {
-    const { bufferBytes, patienceMs } = this.socket;
+    const { bufferBytes } = this.socket;
     if (!this.isCounting) setImmediate(this.endTurn);
     this.isCounting = true;
     this.reads++;
     this.unseenBytes += length + OVERHEAD_BYTES;
     if (this.unseenBytes < Math.min(bufferBytes / 8, MAX_UNSEEN_BYTES)) return;
+    const queuedBytes = this.look();
+    const isLate = this.isLate(this.unseenBytes, queuedBytes);
+    const isOverflowing = queuedBytes > bufferBytes / 2 && clockMs() < this.calmMs;
     this.unseenBytes = 0;
-    const isOverflowing = this.look() > bufferBytes / 2 && clockMs() < this.calmMs;
-    const isLate = this.fullTurns >= MIN_FULL_TURNS && clockMs() - this.fullSinceMs > patienceMs;
     if (!this.isShedding && (isOverflowing || isLate)) this.shed();
   }
 
+  private isLate(readBytes: number, queuedBytes: number): boolean {
+    if (queuedBytes < MIN_LATE_BYTES) this.mark = undefined;
+    else if (this.mark && (this.mark.bytes -= readBytes) > 0) return clockMs() > this.mark.dueMs;
+    else this.mark = { bytes: queuedBytes, dueMs: clockMs() + this.socket.patienceMs };
+    return false;
+  }
+
+  /** The kernel is slow to deduct what has been read, so a mark could outlast its queue. */
   private readonly endTurn = (): void => {
     this.isCounting = this.reads >= READS_A_TURN;
     this.reads = 0;
-    if (!this.isCounting) return void (this.fullTurns = 0);
-    if (this.fullTurns++ === 0) this.fullSinceMs = clockMs();
-    setImmediate(this.endTurn);
+    if (this.isCounting) setImmediate(this.endTurn);
+    else this.mark = undefined;
   };
 
   /** Counts what the kernel has dropped, and gives the bytes that wait. Where the kernel does not say, there is no guard. */
@@ -95,7 +102,7 @@ export class Guard {
       if (!this.socket.rescue(room, length)) dropped++;
     }
     this.socket.onDrops(dropped);
-    this.fullTurns = 0;
+    this.mark = undefined;
     this.calmMs = clockMs() + CALM_MS;
     this.isShedding = length !== undefined;
     if (this.isShedding) setImmediate(() => this.shed());
