@@ -5,6 +5,7 @@ import { placeOfObject } from '../input/object';
 import type { Place } from '../input/place';
 import { fields, name as nodeName, text } from '../input/schema';
 import { matches } from '../input/words';
+import { sumCounters } from '../scenario/expect/tables';
 import { References } from '../scenario/references';
 import { stepsOf, type StepResult } from '../scenario/runner';
 import { STEP } from '../scenario/schema';
@@ -92,10 +93,7 @@ export class RunningLab implements Api.Lab {
     place.source.settle();
     const nodes = [...this.topology.nodes.keys()].filter((each) => matches(nodePattern, each));
     const samples = await this.inTurn(() => this.session.lab.sample(nodes));
-    const counts = [...samples.values()].flatMap(({ counters }) => [...counters]);
-    return Number(
-      counts.reduce((sum, [each, count]) => (matches(namePattern, each) ? sum + count : sum), 0n),
-    );
+    return Number(sumCounters(samples.values(), namePattern));
   }
 
   async counters(node: string): Promise<Record<string, number>> {

@@ -2,6 +2,7 @@ import type { NodeConfig } from '../../../node/config';
 import { Directory } from '../../../node/monitor/directory';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import type { Topology, TopologyNode } from '../../topology/topology';
+import { checkCapacity } from './capacity';
 
 /** What all the labs of one topology have in common. A search builds thousands. */
 export class Blueprint {
@@ -10,6 +11,7 @@ export class Blueprint {
   private readonly configs = new Map<TopologyNode, NodeConfig>();
 
   private constructor(private readonly topology: Topology) {
+    checkCapacity(topology);
     this.directory = new Directory(namesOf(topology));
   }
 

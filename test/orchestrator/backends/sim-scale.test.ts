@@ -1,0 +1,63 @@
+import { checkCapacity } from '../../../orchestrator/backends/sim/capacity';
+import { SimLab } from '../../../orchestrator/backends/sim/lab';
+import { SimProgress } from '../../../orchestrator/cli/progress';
+import { judgeConverged } from '../../../orchestrator/scenario/expect/converged';
+import { UNDAMAGED } from '../../../orchestrator/topology/paths';
+import { topologyOf } from '../../support/sim';
+
+/** Two gateways with three nets, and apart from them one with one: seven routes. */
+const ISLANDS = `
+name: islands
+nets: [a, b, c, d]
+gateways: { g1: { nets: [a, b] }, g2: { nets: [b, c] }, g3: { nets: [d] } }
+`;
+const GATEWAYS = ['g1', 'g2', 'g3'];
+
+afterEach(() => jest.restoreAllMocks());
+
+test('a catenet is refused only if the routes that it would really hold do not fit', () => {
+  const topology = topologyOf(ISLANDS);
+  checkCapacity(topology, 7 * 200);
+  expect(() => checkCapacity(topology, 7 * 200 - 1)).toThrow(
+    /islands would hold 7 routes.*--max-old-space-size=1024/,
+  );
+});
+
+test.each(['ggp', 'ien196', 'srip'])(
+  'under %s a glance agrees with a sample, and neither changes afterwards',
+  async (protocol) => {
+    const topology = topologyOf(`${ISLANDS}defaults: { protocol: ${protocol} }`);
+    const lab = new SimLab(topology, 1);
+    const [early, earlySample] = [lab.glance(GATEWAYS), lab.sampleNow(GATEWAYS)];
+    const verdict = judgeConverged(topology, UNDAMAGED, early);
+    const eager = { ...judgeConverged(topology, UNDAMAGED, lab.sampleNow(GATEWAYS)) };
+    await lab.sleepUntil(5000);
+    expect({ ...verdict }).toEqual({ ...eager, passed: false });
+    expect(earlySample.get('g1').counters.get('consumed')).toBe(0n);
+
+    const late = lab.glance(GATEWAYS);
+    expect(new Map(late.get('g1').routes)).toEqual(lab.sampleNow(['g1']).get('g1').routes);
+    expect(late.get('g1').routes.get('c')).toEqual({ distance: 1, via: ['g2'] });
+    await lab.sleepUntil(6000);
+    expect(lab.glance(GATEWAYS)).toBe(late);
+  },
+);
+
+test('work that has been silent for ten seconds says how far it has come', () => {
+  const clock = jest.spyOn(performance, 'now').mockReturnValue(0);
+  const lines = [];
+  const lab = { now: () => 61_500 };
+  const progress = new SimProgress({ isTTY: false, write: (line) => lines.push(line.trim()) });
+  progress.watch(lab);
+  const at = (ms) => {
+    clock.mockReturnValue(ms);
+    lab.onYield();
+  };
+  at(9000);
+  progress.begin('wait 1h');
+  at(18_000);
+  expect(lines).toEqual([]);
+  at(19_000);
+  at(20_000);
+  expect(lines).toEqual(['61.500s  ...   wait 1h']);
+});
