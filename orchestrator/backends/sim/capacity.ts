@@ -4,8 +4,8 @@ import { EnvironmentError } from '../../errors';
 import { isStatic, routingFrom } from '../../topology/systems';
 import type { Gateway, Topology } from '../../topology/topology';
 
-/** The least that one gateway's route to one net takes, with its share of the rows and updates. */
-const ROUTE_BYTES = 200;
+/** About what one gateway's route to one net takes, with its share of the rows and updates. */
+const ROUTE_BYTES = 300;
 const GB = 2 ** 30;
 
 /** Each running gateway comes to hold a route to every net of those that it is joined to. */
@@ -28,8 +28,8 @@ export function checkCapacity(topology: Topology, heapBytes = getHeapStatistics(
   const bytes = routes * ROUTE_BYTES;
   if (bytes <= heapBytes) return;
   throw new EnvironmentError(
-    `the gateways of ${topology.name} would hold ${routes.toLocaleString('en')} routes, which take ` +
-      `${(bytes / GB).toFixed(1)} GB or more to simulate, and Node may use ${(heapBytes / GB).toFixed(1)} GB; ` +
+    `the gateways of ${topology.name} would hold ${routes.toLocaleString('en')} routes, which take about ` +
+      `${(bytes / GB).toFixed(1)} GB to simulate, and Node may use ${(heapBytes / GB).toFixed(1)} GB; ` +
       `if the machine has the memory, set NODE_OPTIONS=--max-old-space-size=${1024 * Math.ceil((2 * bytes) / GB)}`,
   );
 }

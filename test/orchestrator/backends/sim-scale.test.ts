@@ -17,8 +17,8 @@ afterEach(() => jest.restoreAllMocks());
 
 test('a catenet is refused only if the routes that it would really hold do not fit', () => {
   const topology = topologyOf(ISLANDS);
-  checkCapacity(topology, 7 * 200);
-  expect(() => checkCapacity(topology, 7 * 200 - 1)).toThrow(
+  checkCapacity(topology, 7 * 300);
+  expect(() => checkCapacity(topology, 7 * 300 - 1)).toThrow(
     /islands would hold 7 routes.*--max-old-space-size=1024/,
   );
 });
