@@ -20,8 +20,8 @@ export function worst(...times: (number | undefined)[]): number | undefined {
 export class Gauges {
   private readonly flows = new Map<number, Followed>();
   private lostOfPings = 0;
-/** A lab may have dropped some before it was first read. */
-private droppedBefore: number | undefined;
+  /** A lab may have dropped some before it was first read. */
+  private droppedBefore: number | undefined;
 
   /** Call as soon as the flow has begun. */
   follow(flow: Flow, nowMs: number): void {
@@ -40,7 +40,7 @@ private droppedBefore: number | undefined;
       }
     }
     dropped -= this.droppedBefore ??= dropped;
-const roundTripMs = this.readPings(samples, before);
+    const roundTripMs = this.readPings(samples, before);
     const flows = this.readFlows(atMs, samples, timeOf);
     return { atMs, updates, dropped, lostOfPings: this.lostOfPings, roundTripMs, ...flows };
   }

@@ -59,7 +59,10 @@ export class Recorder {
   private endMs = 0;
 
   /** A live page wants the latest points and tables, and a report the whole run. */
- constructor(private readonly topology: Topology, private readonly purpose: 'report' | 'live' = 'report') {
+  constructor(
+    private readonly topology: Topology,
+    private readonly purpose: 'report' | 'live' = 'report',
+  ) {
     const { nodes, nets, gateways } = topology;
     const intervalMs = samplingMs(topology);
     const pairs = [...nets.values()].reduce((sum, { members }) => sum + members.size ** 2, 0);
@@ -139,7 +142,7 @@ export class Recorder {
     }
     this.points.add(this.gauges.read(roundMs(atMs), samples, this.samples, timeOf));
     if (this.purpose === 'live') this.points.items = this.points.items.slice(-LIMITS.points);
-else this.points.thinWhile(({ length }) => length > LIMITS.points);
+    else this.points.thinWhile(({ length }) => length > LIMITS.points);
     this.samples = samples;
     return this.addFrame(atMs, nodes);
   }
@@ -160,7 +163,8 @@ else this.points.thinWhile(({ length }) => length > LIMITS.points);
     return {
       version,
       endMs,
-      notes: this.purpose === 'live' ? this.notes : notes, frames: frames.items.filter((frame) => frame.version > since),
+      notes: this.purpose === 'live' ? this.notes : notes,
+      frames: frames.items.filter((frame) => frame.version > since),
       points: points.items,
       pointMs: points.spanMs,
       events: events

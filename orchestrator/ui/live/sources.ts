@@ -18,7 +18,7 @@ export function sourceOfFile(root: Place, { name, gateways }: Topology, protocol
   }
   for (const [gateway, entry] of entries) {
     const settled = gateways.get(gateway);
-    
+
     if (settled && (protocol !== undefined || settled.plugin))
       entries.set(gateway, new Map(entry).set('protocol', settled.plugin?.file ?? settled.protocol));
   }

@@ -28,8 +28,8 @@ export class Drawing {
   /** Until the user pans or zooms, the picture keeps filling its frame. */
   private isFitted = true;
   private chosen: Selection | undefined;
-private palette: Palette | undefined;
-private boost = 1;
+  private palette: Palette | undefined;
+  private boost = 1;
 
   constructor(
     container: HTMLElement,
@@ -68,13 +68,13 @@ private boost = 1;
     );
     this.cy.on('dragpan scrollzoom pinchzoom', () => (this.isFitted = false));
     this.cy.on('zoom', () => {
-// In whole numbers, as each change styles everything anew.
-const boost = Math.min(MAX_BOOST, Math.max(1, Math.round(PLAIN_ZOOM / this.cy.zoom())));
-if (boost === this.boost || this.palette === undefined) return;
-this.boost = boost;
-this.setPalette(this.palette);
-});
-this.resizing = new ResizeObserver(() => {
+      // In whole numbers, as each change styles everything anew.
+      const boost = Math.min(MAX_BOOST, Math.max(1, Math.round(PLAIN_ZOOM / this.cy.zoom())));
+      if (boost === this.boost || this.palette === undefined) return;
+      this.boost = boost;
+      this.setPalette(this.palette);
+    });
+    this.resizing = new ResizeObserver(() => {
       this.cy.resize();
       if (this.isFitted) this.fit();
     });
@@ -88,7 +88,7 @@ this.resizing = new ResizeObserver(() => {
 
   setPalette(palette: Palette): void {
     this.palette = palette;
-this.cy.style(mapStyle(palette, this.boost));
+    this.cy.style(mapStyle(palette, this.boost));
   }
 
   arrange(usesPositions: boolean): void {
@@ -103,8 +103,10 @@ this.cy.style(mapStyle(palette, this.boost));
       const text = link.data('text') as string;
       const { members = [] } = this.tables.nets.get(link.data('net') as string) ?? {};
       const [across, down] = [textWidth(text) / 2, FONT_SIZE / 2];
-const fits = boxes.every(({ x1, x2, y1, y2 }) => x + across < x1 || x - across > x2 || y + down < y1 || y - down > y2);
-// A name that is the two ends' says nothing new.
+      const fits = boxes.every(
+        ({ x1, x2, y1, y2 }) => x + across < x1 || x - across > x2 || y + down < y1 || y - down > y2,
+      );
+      // A name that is the two ends' says nothing new.
       const isObvious = text === members.join('_') || text.endsWith('…');
       link.data('isNamed', links.length <= MAX_NAMED_LINKS && fits && !isObvious);
     });
@@ -166,18 +168,18 @@ const fits = boxes.every(({ x1, x2, y1, y2 }) => x + across < x1 || x - across >
     const at = (id: string): Spot => ({ ...this.cy.getElementById(id).position() });
     const dot = this.cy.add({ data: { text: '' }, classes: 'datagram', position: at(nodeId(first.from)) });
     const hopMs = Math.min(HOP_MS, MAX_JOURNEY_MS / hops.length);
-    hops.forEach(({ to, net: name }, index) => {
+    const moves = hops.flatMap(({ to, net: name, leg }) => {
       const net = this.tables.nets.get(name);
       const stops = net && !isLink(net) ? [netId(name), nodeId(to)] : [nodeId(to)];
-      for (const stop of stops) {
-        const next = hops[index + 1];
-        const complete = (): void => {
-          if (stop === stops.at(-1)) void (next ? dot.data('text', next.leg) : dot.remove());
-        };
-        dot.animate({ position: at(stop) }, { duration: hopMs / stops.length, complete });
-      }
+      return stops.map((stop) => ({ stop, leg, duration: hopMs / stops.length }));
     });
-    dot.data('text', first.leg);
+    // One by one: an animation that is queued starts from where the dot was when it was queued.
+    const complete = (): void => {
+      const move = moves.shift();
+      if (move === undefined) return void dot.remove();
+      dot.data('text', move.leg).animate({ position: at(move.stop) }, { duration: move.duration, complete });
+    };
+    complete();
     return () => void dot.stop(true).remove();
   }
 

@@ -13,6 +13,7 @@ const RING = { gap: 56, step: 58 };
 const FEW = 20;
 /** More positions than this are drawn closer, and widened to the frame, so that their labels can be read. */
 const CROWD = 60;
+const CROWDED_EDGE_LENGTH = 68;
 const EDGE_LENGTH = 105;
 /** About the shape of the frame on a wide screen. */
 const ASPECT = 1.9;
@@ -49,11 +50,11 @@ function givenSpots({ vertices }: Graph): Spots {
   const unit = median(nearest.filter(Number.isFinite)) ?? 1;
   const [first = { x: 0, y: 0 }] = given;
   const isCrowd = given.length > CROWD;
-const scale = (isCrowd ? EDGE_LENGTH / 2 : EDGE_LENGTH) / unit;
-const place = (offset: number): number => Math.max(-1e5, Math.min(1e5, offset * scale || 0));
+  const scale = (isCrowd ? CROWDED_EDGE_LENGTH : EDGE_LENGTH) / unit;
+  const place = (offset: number): number => Math.max(-1e5, Math.min(1e5, offset * scale || 0));
   const spots = new Map(given.map(({ id, x, y }) => [id, { x: place(x - first.x), y: place(first.y - y) }]));
-if (isCrowd) widen([...spots.values()], 1);
-return spots;
+  if (isCrowd) widen([...spots.values()], 1);
+  return spots;
 }
 
 function byForces({ vertices, edges }: Graph, fixed: Spots, seed: number): Spots {

@@ -12,7 +12,6 @@ import { seconds } from './parts';
 import { Tables } from './tables';
 import { ThemeButton } from './theme';
 
-
 const KEEP_DOWNLOAD_MS = 60_000;
 
 const HINT = (
@@ -42,7 +41,6 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
   const [pending, setPending] = useState(0);
   const [lastPing, setLastPing] = useState<PingResult | undefined>(undefined);
   const latestFirst = useMemo(() => state.events.toReversed(), [state.version]);
-  
 
   const post = <T,>(path: string, body: object, then?: (answer: T) => void): void => {
     setRefusal('');

@@ -9,8 +9,8 @@ const MAX_PUSHES = 300;
 const MAX_COUNTED_EDGES = 400;
 const SEATS_ROUND = 24;
 const LABEL_HEIGHT = 22;
-/** In order of preference. */
-const SIDES = { below: [0, 1], above: [0, -1], right: [1, 0], left: [-1, 0] } as const;
+/** Where a label begins, from the middle of its disc, in order of preference. */
+const SIDES = { below: [0, 18], above: [0, -18], right: [22, 0], left: [-22, 0], corner: [14, -10] } as const;
 type Side = keyof typeof SIDES;
 
 export interface Spot {
@@ -46,28 +46,23 @@ export function extentOf(spots: readonly Spot[]): { width: number; height: numbe
 function labelOf({ text }: Vertex, spot: Spot): Box {
   const width = textWidth(text);
   const [x, y] = SIDES[spot.side ?? 'below'];
-  return {
-    spot,
-    width,
-    height: LABEL_HEIGHT,
-    shift: (x * (DISC + width + GAP)) / 2,
-    drop: (y * (DISC + LABEL_HEIGHT)) / 2,
-  };
+  const shift = x + (Math.sign(x) * width) / 2;
+  return { spot, width, height: LABEL_HEIGHT, shift, drop: y + (Math.sign(y) * LABEL_HEIGHT) / 2 };
 }
 
 /** With its label. */
 function boxOf(vertex: Vertex, spot: Spot = { x: 0, y: 0 }): Box {
-  const { width, shift, drop } = labelOf(vertex, spot);
-  if (vertex.shape === 'hub') return { spot, width: width + 20, height: 26, shift: 0, drop: 0 };
-  return shift === 0
-    ? {
-        spot,
-        width: Math.max(DISC, width),
-        height: DISC + LABEL_HEIGHT,
-        shift,
-        drop: (Math.sign(drop) * LABEL_HEIGHT) / 2,
-      }
-    : { spot, width: DISC + width, height: DISC, shift: (Math.sign(shift) * width) / 2, drop };
+  const label = labelOf(vertex, spot);
+  if (vertex.shape === 'hub') return { spot, width: label.width + 20, height: 26, shift: 0, drop: 0 };
+  const withDisc = (middle: number, size: number): [number, number] => {
+    const [from, to] = [Math.min(-DISC / 2, middle - size / 2), Math.max(DISC / 2, middle + size / 2)];
+    return [(from + to) / 2, to - from];
+  };
+  const [[shift, width], [drop, height]] = [
+    withDisc(label.shift, label.width),
+    withDisc(label.drop, label.height),
+  ];
+  return { spot, width, height, shift, drop };
 }
 
 const boxesOf = ({ vertices }: Graph, spots: Spots): Box[] =>
