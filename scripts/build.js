@@ -39,11 +39,16 @@ function bundle(options) {
   for (const { path, contents } of outputFiles) write(path, contents);
 }
 
-bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', packages: 'external' });
+// Every command needs these, and finding their files one by one would take a third of a short run.
+const AT_START = ['commander', 'denque', 'fastest-levenshtein', 'heap-js', 'picocolors', 'yaml', 'zod'];
+const late = Object.keys(require('../package.json').dependencies).filter((name) => !AT_START.includes(name));
+const quick = { external: ['catenet', ...late], mainFields: ['module', 'main'] };
+
+bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', ...quick });
 bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
 bundle({ entryPoints: ['node/runtime/monitor.ts'], outfile: 'dist/monitor.js' });
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
-bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', packages: 'external' });
+bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', ...quick });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));
 // A test in jest's sandbox cannot call import(), so what is loaded late is required.
 bundle({

@@ -11,7 +11,7 @@ import { readScenario, type Scenario } from '../scenario/load';
 import { whyDockerOnly } from '../scenario/needs';
 import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
-import { Mirror } from '../store/mirror';
+import type { Mirror } from '../store/mirror';
 import { protocolOfFlag } from '../topology/protocols';
 import type { Follower } from '../ui/follower';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
@@ -106,7 +106,9 @@ async function runOne(result: ScenarioResult, context: Context): Promise<void> {
   const { backend, redis, options, signal } = context;
   signal.throwIfAborted();
   const { topology } = result.scenario;
-  const mirror = redis && (await Mirror.open(redis, options.lab, topology, backend.name));
+  const mirror =
+    redis &&
+    (await (await import('../store/mirror.js')).Mirror.open(redis, options.lab, topology, backend.name));
   if (mirror && mirror.lab !== (options.lab ?? topology.name)) {
     note(`another run writes lab ${topology.name} to that Redis, so this one is ${mirror.lab} there`);
   }

@@ -67,7 +67,7 @@ function read(path: string, flag: string | undefined): Given {
   const protocol = flag === undefined ? undefined : protocolOfFlag('--protocol', flag);
   const [given, second] = readAll([path], ['topology'], (root) => {
     const topology = readTopology(root, protocol);
-    return { file: root.source.file, topology, source: sourceOfFile(root, topology, flag) };
+    return { file: root.source.file, topology, source: sourceOfFile(root, topology, protocol) };
   });
   if (given === undefined || second)
     throw new InputError(`${path}: this folder holds several topologies; name one`);

@@ -1,29 +1,18 @@
 // What a saved scenario has under `topology`. It is written out there, so that the file can be moved.
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { formatAddress, formatNet } from '../../../node/wire/address';
+import { inlined } from '../../explore/write';
 import type { Place } from '../../input/place';
 import { formatExactDuration, formatRate } from '../../input/quantity';
-import { isPluginPath } from '../../topology/schema';
+import type { ProtocolChoice } from '../../topology/protocols';
 import type { Topology } from '../../topology/topology';
 
-/** A file's topology, with the whole path of each plug-in, and `protocol` in place of each routing one. */
-export function sourceOfFile(root: Place, { name, gateways }: Topology, protocol?: string): unknown {
-  const source = new Map([['name', name], ...(root.value as Map<string, unknown>)]);
-  const entries = new Map(source.get('gateways') as Map<string, Map<string, unknown>>);
-  const defaults = source.get('defaults');
-  if (defaults instanceof Map) {
-    const written: unknown = defaults.get('protocol');
-    if (typeof written === 'string' && isPluginPath(written))
-      source.set('defaults', new Map(defaults).set('protocol', resolve(dirname(root.source.file), written)));
-  }
-  for (const [gateway, entry] of entries) {
-    const settled = gateways.get(gateway);
-
-    if (settled && (protocol !== undefined || settled.plugin))
-      entries.set(gateway, new Map(entry).set('protocol', settled.plugin?.file ?? settled.protocol));
-  }
-  return source.set('gateways', entries);
-}
+/** A file's topology. No one knows where a download will lie, so plug-ins go by their whole paths. */
+export const sourceOfFile = (
+  { value, source }: Place,
+  { name }: Topology,
+  override?: ProtocolChoice,
+): unknown => inlined({ value, name, folder: dirname(source.file), override }, undefined);
 
 /** As much of a running lab's topology as its containers tell. */
 export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown {

@@ -9,8 +9,17 @@ const MAX_EVENTS = 3000;
 
 export const token = (): string => location.hash.slice(1);
 
+let lastDeed: Promise<unknown> = Promise.resolve();
+
+/** Deeds go one after another, as two connections would keep no order. */
+export function tell<T>(path: string, body: object): Promise<T> {
+  const answer = lastDeed.then(() => ask<T>(path, body));
+  lastDeed = answer.catch(() => {});
+  return answer;
+}
+
 /** With a body, it is a deed, and carries the token. */
-export async function ask<T>(path: string, body?: unknown): Promise<T> {
+async function ask<T>(path: string, body?: unknown): Promise<T> {
   const deed = { method: 'POST', headers: { [TOKEN_HEADER]: token() }, body: JSON.stringify(body) };
   const response = await fetch(path, body === undefined ? {} : deed).catch(() => {
     throw new Error('"catenet ui" does not answer. What is shown is as it last was.');

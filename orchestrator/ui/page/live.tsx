@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { SPEEDS, type Clock, type LiveData, type PingResult } from '../model';
 import { Charts } from './chart';
-import { ask, token, useLiveState } from './client';
+import { tell, token, useLiveState } from './client';
 import { extrasOf } from './controls';
 import { Events } from './events';
 import { Faults, Inspector } from './inspector';
@@ -45,7 +45,7 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
   const post = <T,>(path: string, body: object, then?: (answer: T) => void): void => {
     setRefusal('');
     setPending((count) => count + 1);
-    void ask<T>(path, body)
+    void tell<T>(path, body)
       .then(then, ({ message }: Error) => setRefusal(message))
       .finally(() => setPending((count) => count - 1));
   };
