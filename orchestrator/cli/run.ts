@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { PluginError } from '../../node/routing/plugin/loaded';
 import { messageOf } from '../../node/runtime/system';
 import type { Logs } from '../backends/lab';
+import { SimLab } from '../backends/sim/lab';
 import { EnvironmentError, EXIT, InputError } from '../errors';
 
 import { printable } from '../report/failure';
@@ -18,6 +19,7 @@ import { chooseBackend, type Backend, type BackendOptions } from './backend';
 import type { Recorder, Recording, RecordingOptions } from './capture/recording';
 import { noteScenario, readAll } from './files';
 import { checkFolder, note, STANDARD_OUTPUT } from './io';
+import { SimProgress } from './progress';
 import { checkReports, openReports, type ReportFiles, type Reports } from './reports';
 import { saveLogs } from './saved-logs';
 import { abortOnSignals } from './signals';
@@ -162,11 +164,16 @@ async function runInLab(
   const { scenario, seed } = result;
   const pages = options.html === undefined ? undefined : await import('../report/html.js');
   let follower: Follower | undefined;
+  const progress = new SimProgress();
+  const onStepBegin = (text: string, startMs: number): void => {
+    live.stepBegin(text, startMs);
+    progress.begin(text);
+  };
   const observer: Observer = {
     onSession: (session) => (follower = pages && new pages.Follower(session)),
     onChange: () => follower?.expectChange(),
     // A trace would run into the line of a step in progress.
-    onStepBegin: options.trace ? undefined : (text, startMs) => live.stepBegin(text, startMs),
+    onStepBegin: options.trace ? undefined : onStepBegin,
     onStep(step: StepResult) {
       result.steps.push(step);
       live.step(step);
@@ -179,6 +186,7 @@ async function runInLab(
   };
   const { lab, close } = await backend.open(scenario.topology, seed, save, recording);
   live.begin(scenario, backend.name, seed);
+  if (lab instanceof SimLab && !options.trace) progress.watch(lab);
   recording?.begin(lab);
   const errors: unknown[] = [];
   const fail = (error: unknown): void => {

@@ -5,7 +5,7 @@ import { SimLab } from '../backends/sim/lab';
 import { nextDueMs, type Entry } from '../faults/book';
 import { isFault, REVIVALS } from '../faults/schema';
 import { roundMs } from '../input/quantity';
-import { matches } from '../input/words';
+import { sumCounters } from '../scenario/expect/tables';
 import type { Scenario } from '../scenario/load';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
@@ -102,10 +102,7 @@ export async function measure(
 const endsByItself = ({ fault, untilMs }: Entry): boolean =>
   untilMs !== undefined || (fault.kind === 'flap' && fault.times !== undefined);
 
-function total(samples: Samples, pattern: string): number {
-  const counters = [...samples.values()].flatMap((sample) => [...sample.counters]);
-  return counters.reduce((sum, [name, value]) => sum + (matches(pattern, name) ? Number(value) : 0), 0);
-}
+const total = (samples: Samples, pattern: string): number => Number(sumCounters(samples.values(), pattern));
 
 /** Ends the flows, and waits for what is on its way: that is not lost. */
 async function drainFlows(session: Session): Promise<Pick<Measurement, 'sent' | 'lost'>> {

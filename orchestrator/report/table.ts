@@ -8,7 +8,7 @@ export function table(
   right: readonly number[] = [],
 ): string {
   const align = head.map((_, column) => (right.includes(column) ? 'r' : 'l'));
-  return `${textTable([[...head], ...rows], { align, stringLength: stringWidth })}\n`;
+  return `${textTable([[...head], ...rows], { align, stringLength: (text) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text)) })}\n`;
 }
 
 const collator = new Intl.Collator('en', { numeric: true });
