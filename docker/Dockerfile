@@ -6,5 +6,5 @@ RUN apt-get update \
  && rm -rf /var/lib/apt/lists/*
 # The version in package-lock.json.
 RUN npm install --prefix /opt/catenet --ignore-scripts --no-audit --no-fund koffi@3.3.4
-COPY dist/node.js /opt/catenet/node.js
+COPY dist/node.js dist/monitor.js /opt/catenet/
 CMD ["node", "/opt/catenet/node.js"]
