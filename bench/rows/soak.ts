@@ -12,8 +12,8 @@ const SECONDS = 600;
 const SEED = 1;
 const FAULT_EVERY_S = 2;
 const SAMPLE_EVERY_MS = 2000;
-/** A heap that only breathes stays within this. */
-const MAX_GROWTH = 1.05;
+/** About 2 MB of a node. A heap that holds no more than before still moves by half of that, either way. */
+const MAX_GROWTH = 1.1;
 
 const TOPOLOGY = join(ROOT, 'compose/diamond/topology.yaml');
 const NETS = { g1: ['west', 'north'], g2: ['north', 'east'], g3: ['west', 'south'], g4: ['south', 'east'] };
