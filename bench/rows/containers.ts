@@ -28,21 +28,19 @@ const ring = (): object => ({
   gateways: Object.fromEntries(numbers.map((n) => [`g${n}`, { nets: [`n${n}`, `n${n - 1 || GATEWAYS}`] }])),
 });
 
-/** Whether each gateway has every net, at the distance that a ring gives. */
-async function isConverged(inside: Run): Promise<boolean> {
+/** A route that is not at the distance that a ring gives; undefined if every gateway has every net so. */
+async function wrongRoute(inside: Run): Promise<string | undefined> {
   const json = await inside(...CATENET, 'routes', '--lab', LAB, '--json');
-  const routes = JSON.parse(json) as Record<
-    string,
-    Record<string, { distance: number } | undefined> | undefined
-  >;
+  const routes = JSON.parse(json) as Record<string, Record<string, { distance: number }> | undefined>;
   const hops = (a: number, b: number): number => Math.min(Math.abs(a - b), GATEWAYS - Math.abs(a - b));
-  return numbers.every((from) =>
-    numbers.every(
-      (net) =>
-        routes[`g${from}`]?.[`n${net}`]?.distance ===
-        Math.min(hops(from, net), hops(from, (net % GATEWAYS) + 1)),
-    ),
-  );
+  for (const from of numbers) {
+    for (const net of numbers) {
+      const distance = routes[`g${from}`]?.[`n${net}`]?.distance;
+      if (distance !== Math.min(hops(from, net), hops(from, (net % GATEWAYS) + 1)))
+        return `g${from} has n${net} at distance ${distance ?? 'none'}`;
+    }
+  }
+  return undefined;
 }
 
 /** proc(5): the fields after the program's name, from the state on. */
@@ -87,12 +85,12 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
     await inside(...CATENET, 'image');
     const up = await time(`starting ${GATEWAYS} gateways`, () => inside(...CATENET, 'up', topology));
     const settled = await time('converging', async () => {
-      for (
-        const giveUpMs = performance.now() + CONVERGE_PATIENCE_S * 1000;
-        !(await isConverged(inside));
-        await sleep(2000)
-      )
-        if (performance.now() > giveUpMs) throw new Error(`not converged in ${CONVERGE_PATIENCE_S} s`);
+      for (const giveUpMs = performance.now() + CONVERGE_PATIENCE_S * 1000; ; await sleep(2000)) {
+        const wrong = await wrongRoute(inside);
+        if (wrong === undefined) return;
+        if (performance.now() > giveUpMs)
+          throw new Error(`not converged in ${CONVERGE_PATIENCE_S} s: ${wrong}`);
+      }
     });
     const containers = ['monitor', 'redis', ...numbers.map((n) => `g${n}`)].map(
       (name) => `catenet-${LAB}.${name}`,
@@ -108,8 +106,9 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
     const [monitor = NaN, redis = NaN, ...gateways] = pids.map(
       (pid, at) => (100 * (cpuSecondsOf(pid) - (before[at] ?? NaN))) / QUIET_S,
     );
+    const wrong = await wrongRoute(inside);
+    // After the routes, as reading a process's pages holds that process up.
     const megabytes = pids.slice(2).map(megabytesOf);
-    const holds = await isConverged(inside);
     const downs = await neighborDowns(inside, fromMs, toMs);
     const down = await time('removing them', () => inside(...CATENET, 'down', LAB));
 
@@ -118,9 +117,9 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
     return [
       {
         work: `ring of ${GATEWAYS} containers, GGP, echo ${ECHO}: false neighbor-downs in ${QUIET_S} s`,
-        ours: `${downs}${holds ? '' : ', not converged'} (up ${up}, converged ${settled} later, down ${down})`,
+        ours: `${downs}${wrong ? `, but then ${wrong}` : ''} (up ${up}, converged ${settled} later, down ${down})`,
         target: 'none',
-        met: downs === 0 && holds,
+        met: downs === 0 && wrong === undefined,
       },
       {
         work: 'the same: memory of a gateway and its shim (PSS)',
