@@ -44,7 +44,7 @@ test('remembering the last update changes neither the bytes sent nor what is rea
     expect(bytes.toString('hex')).toBe(emitGgp(update).toString('hex'));
     const at = Math.floor(random() * bytes.length);
     if (random() < 0.1) bytes[at] ^= 1 << (at & 7);
-    else if (random() < 0.1) bytes = random() < 0.5 ? bytes.subarray(0, at) : Buffer.concat([bytes, bytes]);
+    else if (random() > 0.9) bytes = random() < 0.5 ? bytes.subarray(0, at) : Buffer.concat([bytes, bytes]);
     expect(text(parseGgp(bytes, received))).toBe(text(parseGgp(bytes)));
   }
 });
