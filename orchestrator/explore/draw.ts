@@ -83,7 +83,7 @@ export class Planner {
     return [...struck].map(([net, node]) => {
       const isWhole = ![...net.members.keys()].some((member) => spared.has(member));
       return {
-        action: { kind: 'impair', net: net.name, node: isWhole ? undefined : node, loss } as Blow['action'],
+        action: { kind: 'impair', net: net.name, node: isWhole ? undefined : node, loss },
         forMs,
         gapMs: 0,
       };

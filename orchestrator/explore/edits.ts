@@ -55,7 +55,8 @@ function* simplerActions(action: Blow['action']): Generator<Blow['action']> {
   switch (action.kind) {
     case 'flap':
     case 'impair':
-      return yield cutAt(action);
+      yield cutAt(action);
+      return;
     case 'cut':
       if (action.node !== undefined) yield cutAt({ net: action.net });
       if (action.peer !== undefined) yield { ...action, peer: undefined };
@@ -63,7 +64,13 @@ function* simplerActions(action: Blow['action']): Generator<Blow['action']> {
       return;
     case 'pause':
     case 'restart':
-      return yield { kind: 'kill', nodes: action.nodes };
+      yield { kind: 'kill', nodes: action.nodes };
+      return;
+    case 'cease':
+    case 'down':
+    case 'kill':
+    case 'stop':
+      return;
     case 'partition':
       for (const node of action.groups.flat()) yield { kind: 'kill', nodes: [node] };
       for (const node of action.groups.flat()) {
