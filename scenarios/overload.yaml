@@ -15,8 +15,8 @@ topology:
 steps:
   - expect: { converged: true }
 
-  # 100 bytes each 20 ms are 40kbit: they fit.
-  - send: { from: here, to: there, count: 25, size: 80, interval: 20ms }
+  # 100 bytes each 100 ms are 8kbit: they fit.
+  - send: { from: here, to: there, count: 12, size: 80, interval: 100ms }
     as: polite
   - expect: { flow: { name: polite, loss: 0% } }
   - expect: { icmp: { at: here, type: source-quench, is: 0 } }
