@@ -1,5 +1,7 @@
 // The program in every container but Redis's.
+import { createRequire } from 'node:module';
 import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../container';
+import type * as Monitor from './monitor';
 import { runNode } from './node';
 import { probeMachine } from './probe';
 import { messageOf } from './system';
@@ -17,8 +19,8 @@ async function main(): Promise<void> {
   }
   if (config.role === 'node') return runNode(config);
   if (config.role === 'probe') return console.log(JSON.stringify(await probeMachine()));
-  // Loaded only here, so that a node does not pay for the Redis client.
-  const { runMonitor } = await import('./monitor.js');
+  // A bundle of its own, beside this one: only to read past the Redis client would cost a node a fifth of its start.
+  const { runMonitor } = createRequire(__filename)('./monitor.js') as typeof Monitor;
   return runMonitor(config);
 }
 
