@@ -41,7 +41,8 @@ function bundle(options) {
 
 // Every command needs these, and finding their files one by one would take a third of a short run.
 const AT_START = ['commander', 'denque', 'fastest-levenshtein', 'heap-js', 'picocolors', 'yaml', 'zod'];
-const late = Object.keys(require('../package.json').dependencies).filter((name) => !AT_START.includes(name));
+const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const late = Object.keys(dependencies).filter((name) => !AT_START.includes(name));
 const quick = { external: ['catenet', ...late], mainFields: ['module', 'main'] };
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', ...quick });

@@ -41,22 +41,18 @@ const FLAGS = [
   const hasRow = (name, row) => eventually(async () => expect(await rowsOf(name)).toContain(row));
   /** What Cytoscape has drawn, by id. */
   const drawn = () =>
-    page
-      .locator('.canvas')
-      .evaluate(({ _cyreg: { cy } }) =>
-        Object.fromEntries(
-          cy
-            .elements()
-            .map((each) => [
-              each.id(),
-              {
-                classes: each.classes(),
-                ...(each.isNode() ? each.renderedPosition() : each.renderedMidpoint()),
-                box: each.isNode() && each.boundingBox(),
-              },
-            ]),
-        ),
-      );
+    page.locator('.canvas').evaluate(({ _cyreg: { cy } }) =>
+      Object.fromEntries(
+        cy.elements().map((each) => [
+          each.id(),
+          {
+            classes: each.classes(),
+            ...(each.isNode() ? each.renderedPosition() : each.renderedMidpoint()),
+            box: each.isNode() && each.boundingBox(),
+          },
+        ]),
+      ),
+    );
   const click = async (id) => {
     const { x, y } = (await drawn())[id];
     await page.locator('.canvas').click({ position: { x, y } });
