@@ -1,12 +1,15 @@
-import { catenet } from '../support/cli';
+import { catenet, catenetOk } from '../support/cli';
 import { testConformance } from '../support/conformance';
+import { TOPOLOGY } from '../support/conformance-table';
 import { describeWithNetem, docker, testLabs } from '../support/docker';
+import { scenarioText, scratch } from '../support/files';
 
 const inC = (command, more = '') => `exec: { node: c, command: ${JSON.stringify(command)}, ${more} }`;
 
 // One lab serves all, as a container takes ten seconds to start under User-mode Linux, and our command five.
 describeWithNetem('on a kernel with netem', () => {
   const lab = testLabs()();
+  const file = scratch();
 
   // No injector is named: `auto` has to take netem.
   testConformance({
@@ -37,6 +40,21 @@ describeWithNetem('on a kernel with netem', () => {
         },
       ],
     ],
+  });
+
+  test('a reset takes the last scenario out of the kernel', async () => {
+    const look = 'tc qdisc show | grep -v noqueue';
+    const dirty = ['impair: { net: lan, node: c, delay: 1s }', 'cut: { net: lan, node: c }', inC(look)];
+    const files = [dirty, [inC(look, 'exit: 1')]].map((steps, at) =>
+      file(`${at}.yaml`, scenarioText(steps, TOPOLOGY)),
+    );
+    const { scenarios } = JSON.parse(
+      await catenetOk('run', ...files, '--reuse', '--lab', lab, '--json', '-'),
+    );
+    expect(scenarios.map(({ steps }) => steps.at(-1).observed.output)).toEqual([
+      expect.stringMatching(/netem.*clsact/s),
+      '',
+    ]);
   });
 
   test('a tc that claims success and changes nothing is found out', async () => {
