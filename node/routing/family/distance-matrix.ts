@@ -1,14 +1,16 @@
 import type { NonRoutingRule } from '../../config';
 import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
+import type { Revision } from '../../wire/last-update';
 import type { RouteReport } from '../../wire/report';
 import type { KnownNet } from '../routing';
 import type { RouteTable } from '../table';
-import { Entries, NOWHERE, type Entry, type Route } from './entries';
+import { Entries, NOWHERE, type Column, type Route } from './entries';
+import { NO_COLUMN } from './net-index';
 import { Row } from './row';
 import { KeptUpdate, UNTOLD } from './update';
 
-export type { Entry };
+export type { Column };
 
 export interface MatrixRules {
   readonly infinity: number;
@@ -33,30 +35,34 @@ export class DistanceMatrix {
   /** Of the neighbors that are up and have reported, in the order of their addresses. */
   private rows: Row[] = [];
   private audiences: Audience[] = [];
+  /** Of the attachable nets, which have the first columns. */
+  private readonly attached: boolean[];
+  /** How many datagrams each route with several hops has taken, which says whose turn it is. */
+  private readonly turns = new Map<Column, number>();
 
   constructor(private readonly rules: MatrixRules) {
     this.infinity = rules.infinity;
     this.entries = new Entries(rules.infinity);
     for (const net of rules.attachable) this.entries.admit(net);
+    this.attached = this.entries.columns().map(() => false);
   }
 
   setAttached(net: Net, attached: boolean, nowMs: number): void {
-    const entry = this.entries.get(net);
-    if (entry === undefined) throw new Error('not a net of this gateway');
-    entry.attached = attached;
-    this.recompute(entry, nowMs);
+    const column = this.entries.columnOf(net);
+    if (this.attached[column] === undefined) throw new Error('not a net of this gateway');
+    this.attached[column] = attached;
+    this.recompute(column, nowMs);
   }
 
-  /** True if the row differs from the neighbor's last. */
-  setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number): boolean {
-    const changed = (this.rowFor(neighbor) ?? this.addRow(neighbor)).replace(groups);
+  /** True if the row differs from the neighbor's last. `revision` saves time, and no more. */
+  setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number, revision?: Revision): boolean {
+    const changed = (this.rowFor(neighbor) ?? this.addRow(neighbor)).replace(groups, revision);
     const audience = this.audienceOf(neighbor);
     for (const column of changed) {
-      const entry = this.entries.at(column);
-      const { distance } = entry;
-      this.recompute(entry, nowMs);
+      const distance = this.entries.distanceAt(column);
+      this.recompute(column, nowMs);
       // If our own distance has changed, all have been told.
-      if (audience && entry.distance === distance) this.tell(audience, entry);
+      if (audience && this.entries.distanceAt(column) === distance) this.tell(audience, column, distance);
     }
     return changed.length > 0;
   }
@@ -64,20 +70,26 @@ export class DistanceMatrix {
   dropRow(neighbor: Address, nowMs: number): void {
     this.rows = this.rows.filter((row) => row.neighbor !== neighbor);
     this.audiences = this.audiences.filter((audience) => audience.neighbor !== neighbor);
-    for (const entry of this.entries.values()) if (entry.via.includes(neighbor)) this.recompute(entry, nowMs);
+    for (const column of this.entries.columns())
+      if (this.entries.viaAt(column).includes(neighbor)) this.recompute(column, nowMs);
   }
 
   /** With `prefers`, the turn goes round those that it picks, if it picks any. */
   nextHop(net: Net, prefers?: (neighbor: Address) => boolean): Address | 'attached' | undefined {
-    const entry = this.entries.get(net);
-    if (entry === undefined) return undefined;
-    if (entry.distance === 0) return 'attached';
-    const via = prefers && entry.via.some(prefers) ? entry.via.filter(prefers) : entry.via;
-    return via.length > 1 ? via[entry.turns++ % via.length] : via[0];
+    const column = this.entries.columnOf(net);
+    if (column === NO_COLUMN) return undefined;
+    if (this.entries.distanceAt(column) === 0) return 'attached';
+    const all = this.entries.viaAt(column);
+    const via = prefers && all.some(prefers) ? all.filter(prefers) : all;
+    if (via.length <= 1) return via[0];
+    const turn = this.turns.get(column) ?? 0;
+    this.turns.set(column, turn + 1);
+    return via[turn % via.length];
   }
 
   takesTurns(net: Net): boolean {
-    return (this.entries.get(net)?.via.length ?? 0) > 1;
+    const column = this.entries.columnOf(net);
+    return column !== NO_COLUMN && this.entries.viaAt(column).length > 1;
   }
 
   table(): RouteTable {
@@ -89,16 +101,17 @@ export class DistanceMatrix {
   }
 
   nets(): KnownNet[] {
-    return this.entries.values().map(({ net, distance, via }) => ({
-      net,
-      distance: distance < this.infinity ? distance : undefined,
-      via,
+    const { entries } = this;
+    return entries.columns().map((column) => ({
+      net: entries.netAt(column),
+      distance: entries.distanceAt(column) < this.infinity ? entries.distanceAt(column) : undefined,
+      via: entries.viaAt(column),
     }));
   }
 
   rowOf(neighbor: Address): number[] {
     const row = this.rowFor(neighbor);
-    return this.entries.values().map((entry) => this.cell(row, entry));
+    return this.entries.columns().map((column) => this.cell(row, column));
   }
 
   /** The update for one neighbor. It is the same object for as long as it says the same. */
@@ -107,72 +120,77 @@ export class DistanceMatrix {
     if (audience === undefined) {
       audience = { neighbor, update: new KeptUpdate(), row: this.rowFor(neighbor) };
       this.audiences.push(audience);
-      for (const entry of this.entries.values()) this.tell(audience, entry);
+      for (const column of this.entries.columns())
+        this.tell(audience, column, this.entries.distanceAt(column));
     }
     return audience.update.current();
   }
 
+  protected isAttached(column: Column): boolean {
+    return column < this.attached.length && this.attached[column] === true;
+  }
+
   /** Undefined for a neighbor that has no row. */
-  protected reportedBy(neighbor: Address, entry: Entry): number | undefined {
+  protected reportedBy(neighbor: Address, column: Column): number | undefined {
     const row = this.rowFor(neighbor);
-    return row && this.cell(row, entry);
+    return row && this.cell(row, column);
   }
 
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- a generation that holds routes back needs the time
-  protected recompute(entry: Entry, _nowMs: number): void {
-    this.adopt(entry, this.shortest(entry));
+  protected recompute(column: Column, _nowMs: number): void {
+    this.adopt(column, this.shortest(column));
   }
 
   /** The one way to change a route. */
-  protected adopt(entry: Entry, { distance, via }: Route): void {
-    if (distance === entry.distance && isSame(via, entry.via)) return;
-    const isAsFar = distance === entry.distance;
-    this.entries.set(entry, distance, via);
+  protected adopt(column: Column, { distance, via }: Route): void {
+    const isAsFar = distance === this.entries.distanceAt(column);
+    if (isAsFar && isSame(via, this.entries.viaAt(column))) return;
+    this.entries.set(column, distance, via);
     if (isAsFar) return;
-    for (const audience of this.audiences) this.tell(audience, entry);
+    for (const audience of this.audiences) this.tell(audience, column, distance);
   }
 
   /** The best route, through those neighbors that `admits` allows. */
-  protected shortest(entry: Entry, admits?: (neighbor: Address) => boolean): Route {
-    if (entry.attached) return { distance: 0, via: NOWHERE };
+  protected shortest(column: Column, admits?: (neighbor: Address) => boolean): Route {
+    if (this.isAttached(column)) return { distance: 0, via: NOWHERE };
     const { rule, equalRoutes } = this.rules;
     // IEN 109 §9: the first stage knows nothing of non-routing gateways.
-    let routingOnly = rule === 'two-stage' && this.least(entry, true, admits) < this.infinity;
-    const distance = this.least(entry, routingOnly, admits);
+    let routingOnly = rule === 'two-stage' && this.least(column, true, admits) < this.infinity;
+    const distance = this.least(column, routingOnly, admits);
     if (distance === this.infinity) return { distance, via: NOWHERE };
     // RFC 823 §4.4.5: a routing gateway wins a tie against one that is not.
     if (rule === 'redundant' && this.rules.nonRouting.size > 0)
-      routingOnly = this.least(entry, true, admits) === distance;
+      routingOnly = this.least(column, true, admits) === distance;
     let via = NOWHERE;
     for (const row of this.rows) {
-      if (1 + this.cell(row, entry) !== distance || !mayUse(row, routingOnly, admits)) continue;
+      if (1 + this.cell(row, column) !== distance || !mayUse(row, routingOnly, admits)) continue;
       // The RFC leaves other ties open: the current hop stays, or else the lowest address wins.
-      if (via === NOWHERE || (!equalRoutes && entry.via[0] === row.neighbor)) via = row.alone;
+      if (via === NOWHERE || (!equalRoutes && this.entries.viaAt(column)[0] === row.neighbor))
+        via = row.alone;
       else if (equalRoutes) via = [...via, row.neighbor];
     }
     return { distance, via };
   }
 
-  private least(entry: Entry, routingOnly: boolean, admits?: (neighbor: Address) => boolean): number {
+  private least(column: Column, routingOnly: boolean, admits?: (neighbor: Address) => boolean): number {
     let least = this.infinity;
     for (const row of this.rows) {
-      const distance = 1 + this.cell(row, entry);
+      const distance = 1 + this.cell(row, column);
       if (distance < least && mayUse(row, routingOnly, admits)) least = distance;
     }
     return least;
   }
 
   /** An update names the nets to which we are as close as its neighbor is, or closer. */
-  private tell({ update, row }: Audience, entry: Entry): void {
-    const { net, column, distance } = entry;
+  private tell({ update, row }: Audience, column: Column, distance: number): void {
     update.tell(
-      net,
+      this.entries.netAt(column),
       column,
-      distance < this.infinity && distance <= this.cell(row, entry) ? distance : UNTOLD,
+      distance < this.infinity && distance <= this.cell(row, column) ? distance : UNTOLD,
     );
   }
 
-  private cell(row: Row | undefined, { column }: Entry): number {
+  private cell(row: Row | undefined, column: Column): number {
     return row === undefined ? this.infinity : row.get(column);
   }
 

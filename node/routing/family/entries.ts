@@ -1,96 +1,92 @@
-import { itemAt } from '../../engine';
 import type { Address, Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
 import { MAX_NETS } from '../routing';
 import type { RouteTable } from '../table';
 import { NO_COLUMN, NetIndex } from './net-index';
+import { Paged } from './paged';
 
 export const NOWHERE: readonly Address[] = [];
-const PAGE_ROUTES = 32;
+
+/** A net's place in each row. */
+export type Column = number;
 
 export interface Route {
-  distance: number;
-  via: readonly Address[];
+  readonly distance: number;
+  readonly via: readonly Address[];
 }
 
-export interface Entry extends Route {
-  readonly net: Net;
-  /** The net's place in each row. */
-  readonly column: number;
-  attached: boolean;
-  /** How many datagrams have been routed by it, which says whose turn it is. */
-  turns: number;
-}
-
-type Page = (RouteReport | undefined)[];
-
-/** The nets that a gateway has heard of, in that order, with their routes. */
+/**
+ * The nets that a gateway has heard of, in that order, with their routes. No object is kept for a route: a simulator
+ * may hold a million, and would spend its time collecting them.
+ */
 export class Entries {
   private readonly index = new NetIndex();
-  private readonly all: Entry[] = [];
-  /** The routes again, as values to hand out. A snapshot shares these pages, and one is copied before it next changes. */
-  private readonly pages: Page[] = [];
-  private shared: readonly Page[] = [];
+  private readonly distances: Paged<number>;
+  private readonly vias = new Paged(NOWHERE);
   private snapshot: RouteTable | undefined;
 
-  constructor(private readonly infinity: number) {}
+  constructor(private readonly infinity: number) {
+    this.distances = new Paged(infinity);
+  }
 
-  values(): readonly Entry[] {
-    return this.all;
+  get size(): number {
+    return this.index.size;
+  }
+
+  columns(): Column[] {
+    return [...new Array<never>(this.size).keys()];
   }
 
   has(net: Net): boolean {
     return this.columnOf(net) !== NO_COLUMN;
   }
 
-  get(net: Net): Entry | undefined {
-    const column = this.columnOf(net);
-    return column === NO_COLUMN ? undefined : this.all[column];
-  }
-
-  at(column: number): Entry {
-    return itemAt(this.all, column);
-  }
-
-  columnOf(net: Net): number {
+  columnOf(net: Net): Column {
     return this.index.columnOf(net);
   }
 
-  /** As `columnOf`; and a net first heard of starts at infinity (RFC 823 §4.4.6), if there is room. */
-  admit(net: Net): number {
-    const known = this.columnOf(net);
-    // Net 0 stands for every address beyond class C, and must never have a route.
-    if (known !== NO_COLUMN || net === 0 || this.all.length === MAX_NETS) return known;
-    const column = this.index.add(net);
-    this.all.push({ net, column, attached: false, distance: this.infinity, via: NOWHERE, turns: 0 });
-    if (column % PAGE_ROUTES === 0) this.pages.push(new Array<undefined>(PAGE_ROUTES).fill(undefined));
-    return column;
+  netAt(column: Column): Net {
+    return this.index.netAt(column);
   }
 
-  set(entry: Entry, distance: number, via: readonly Address[]): void {
-    entry.distance = distance;
-    entry.via = via;
-    const at = Math.floor(entry.column / PAGE_ROUTES);
-    let page = itemAt(this.pages, at);
-    if (at < this.shared.length && page === this.shared[at]) page = this.pages[at] = page.slice();
-    page[entry.column % PAGE_ROUTES] =
-      distance < this.infinity ? { net: entry.net, distance, via } : undefined;
+  distanceAt(column: Column): number {
+    return this.distances.get(column);
+  }
+
+  viaAt(column: Column): readonly Address[] {
+    return this.vias.get(column);
+  }
+
+  /** As `columnOf`; and a net first heard of starts at infinity (RFC 823 §4.4.6), if there is room. */
+  admit(net: Net): Column {
+    const known = this.columnOf(net);
+    // Net 0 stands for every address beyond class C, and must never have a route.
+    return known !== NO_COLUMN || net === 0 || this.size === MAX_NETS ? known : this.index.add(net);
+  }
+
+  set(column: Column, distance: number, via: readonly Address[]): void {
+    this.distances.set(column, distance);
+    this.vias.set(column, via);
     this.snapshot = undefined;
   }
 
   table(): RouteTable {
     if (this.snapshot) return this.snapshot;
-    const pages = (this.shared = this.pages.slice());
+    const [distances, vias] = [this.distances.snapshot(), this.vias.snapshot()];
+    const routeAt = (column: Column): RouteReport | undefined => {
+      const distance = column === NO_COLUMN ? this.infinity : distances.get(column);
+      return distance < this.infinity
+        ? { net: this.netAt(column), distance, via: vias.get(column) }
+        : undefined;
+    };
     return (this.snapshot = {
-      get: (net) => {
-        const column = this.columnOf(net);
-        return column === NO_COLUMN
-          ? undefined
-          : pages[Math.floor(column / PAGE_ROUTES)]?.[column % PAGE_ROUTES];
-      },
+      get: (net) => routeAt(this.columnOf(net)),
       list: () => {
         const routes: RouteReport[] = [];
-        for (const page of pages) for (const route of page) if (route !== undefined) routes.push(route);
+        for (let column = 0; column < this.size; column++) {
+          const route = routeAt(column);
+          if (route !== undefined) routes.push(route);
+        }
         return routes;
       },
     });

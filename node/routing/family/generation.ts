@@ -219,9 +219,9 @@ export class Generation implements Routing, Interior {
       if (this.traits.trustsNewcomers) this.polling.assumeUp(source, nowMs);
     }
     this.context.count(source, 'updatesReceived');
-    if (this.exchange.onUpdate(source, update, nowMs) && this.matrix.setRow(source, update.groups, nowMs)) {
-      this.changed(nowMs);
-    }
+    if (!this.exchange.onUpdate(source, update, nowMs)) return;
+    const revision = this.lastUpdates.get(source | 0)?.received;
+    if (this.matrix.setRow(source, update.groups, nowMs, revision)) this.changed(nowMs);
   }
 
   private onInterface(address: Address, isUp: boolean, nowMs: number): void {

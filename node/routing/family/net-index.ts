@@ -13,7 +13,15 @@ export class NetIndex {
   private nets = new Uint32Array(FIRST_ROOM);
   /** One more than a column, or zero. At least half are zero. */
   private slots = new Uint16Array(2 * FIRST_ROOM);
-  private size = 0;
+  private count = 0;
+
+  get size(): number {
+    return this.count;
+  }
+
+  netAt(column: number): Net {
+    return this.nets[column] ?? 0;
+  }
 
   columnOf(net: Net): number {
     return (this.slots[this.slotOf(net)] ?? 0) - 1;
@@ -21,10 +29,10 @@ export class NetIndex {
 
   /** Gives the column of a net that is new. */
   add(net: Net): number {
-    if (this.size === this.nets.length) this.grow();
-    this.slots[this.slotOf(net)] = this.size + 1;
-    this.nets[this.size] = net;
-    return this.size++;
+    if (this.count === this.nets.length) this.grow();
+    this.slots[this.slotOf(net)] = this.count + 1;
+    this.nets[this.count] = net;
+    return this.count++;
   }
 
   /** The slot that has the net, or would. */
@@ -41,7 +49,7 @@ export class NetIndex {
     const { nets } = this;
     this.nets = new Uint32Array(2 * nets.length);
     this.slots = new Uint16Array(4 * nets.length);
-    this.size = 0;
+    this.count = 0;
     for (const net of nets) this.add(net);
   }
 }

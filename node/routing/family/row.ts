@@ -1,6 +1,7 @@
 import { itemAt } from '../../engine';
 import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
+import type { Revision } from '../../wire/last-update';
 import { MAX_NETS } from '../routing';
 import { Cells } from './cells';
 import type { Entries } from './entries';
@@ -30,22 +31,27 @@ export class Row extends Cells {
   }
 
   /** Takes a new update, and gives the columns that have changed. What it has in common with the last is not looked up. */
-  replace(groups: readonly DistanceGroup[]): number[] {
+  replace(groups: readonly DistanceGroup[], revision?: Revision): number[] {
     const touched: number[] = [];
     const news: DistanceGroup[] = [];
     const old = this.groups;
-    let next = 0;
+    const isKnown = revision?.groups === groups && revision.earlier === old && !this.repeats;
+    const head = isKnown ? revision.head : 0;
+    const tail = isKnown ? revision.tail : 0;
+    const end = old.length - tail;
+    let next = head;
     // Of a net that is named twice, one mention may go and the other stay.
-    if (this.repeats) while (next < old.length) this.erase(itemAt(old, next++), touched);
-    for (const group of groups) {
-      while (next < old.length && old[next] !== group && itemAt(old, next).distance < group.distance)
+    if (this.repeats) while (next < end) this.erase(itemAt(old, next++), touched);
+    for (let at = head; at < groups.length - tail; at++) {
+      const group = itemAt(groups, at);
+      while (next < end && old[next] !== group && itemAt(old, next).distance < group.distance)
         this.erase(itemAt(old, next++), touched);
-      const before = next < old.length ? old[next] : undefined;
+      const before = next < end ? old[next] : undefined;
       if (before === group) next++;
       else if (before?.distance !== group.distance) news.push(group);
       else news.push(this.amend(itemAt(old, next++), group, touched));
     }
-    while (next < old.length) this.erase(itemAt(old, next++), touched);
+    while (next < end) this.erase(itemAt(old, next++), touched);
 
     this.groups = groups;
     this.repeats = false;

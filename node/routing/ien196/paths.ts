@@ -1,6 +1,6 @@
 import { netOf, type Address, type Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
-import { DistanceMatrix, type Entry, type MatrixRules } from '../family/distance-matrix';
+import { DistanceMatrix, type Column, type MatrixRules } from '../family/distance-matrix';
 
 interface Reported {
   /** Its next hops to each net. */
@@ -54,13 +54,14 @@ export class PathMatrix extends DistanceMatrix {
       for (const address of addresses.values()) neighborAt.set(address, neighbor);
     for (const neighbor of this.reported.keys()) neighborAt.set(neighbor, neighbor);
 
+    const { entries } = this;
     const groups = new Map<string, { distance: number; next: readonly Address[]; nets: Net[] }>();
-    for (const entry of [...this.entries.values()].sort((a, b) => a.net - b.net)) {
+    for (const column of entries.columns().sort((a, b) => entries.netAt(a) - entries.netAt(b))) {
       this.adopt(
-        entry,
-        this.shortest(entry, (neighbor) => this.leadsOn(neighbor, entry, neighborAt)),
+        column,
+        this.shortest(column, (neighbor) => this.leadsOn(neighbor, column, neighborAt)),
       );
-      const { net, distance, via } = entry;
+      const [net, distance, via] = [entries.netAt(column), entries.distanceAt(column), entries.viaAt(column)];
       if (distance >= this.infinity) continue;
       // As in Figure 8, the "next" gateway to an attached net is the sender itself.
       const next = distance === 0 ? this.own.filter((address) => netOf(address) === net) : via;
@@ -76,11 +77,11 @@ export class PathMatrix extends DistanceMatrix {
   protected override recompute(): void {}
 
   /** Whether some path from that neighbor passes neither this gateway nor one that has lost the net, as far as we can see. */
-  private leadsOn(start: Address, entry: Entry, neighborAt: ReadonlyMap<Address, Address>): boolean {
+  private leadsOn(start: Address, column: Column, neighborAt: ReadonlyMap<Address, Address>): boolean {
     const reached = new Set([start]);
     for (const neighbor of reached) {
-      if ((this.reportedBy(neighbor, entry) ?? 0) >= this.infinity) continue;
-      const hops = this.reported.get(neighbor)?.next.get(entry.net) ?? [];
+      if ((this.reportedBy(neighbor, column) ?? 0) >= this.infinity) continue;
+      const hops = this.reported.get(neighbor)?.next.get(this.entries.netAt(column)) ?? [];
       // It is attached; or it is a non-routing or exterior gateway, whose row has no next hops.
       if (hops.length === 0) return true;
       for (const hop of hops.filter((each) => !this.own.includes(each))) {

@@ -1,14 +1,14 @@
 import type { Timed } from '../../engine';
 import type { Address } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
-import { DistanceMatrix, type Entry, type MatrixRules } from '../family/distance-matrix';
+import { DistanceMatrix, type Column, type MatrixRules } from '../family/distance-matrix';
 
 /**
  * The ARPANET's hold-down, which IEN 30 weighs under "The Decision Process" and rejects for the tailored update. A
  * route that has become worse is kept, and reported as it now is, until the time is up.
  */
 export class HoldDownMatrix extends DistanceMatrix implements Timed {
-  private readonly held = new Map<Entry, { readonly via: readonly Address[]; readonly untilMs: number }>();
+  private readonly held = new Map<Column, { readonly via: readonly Address[]; readonly untilMs: number }>();
 
   constructor(
     rules: MatrixRules,
@@ -23,10 +23,10 @@ export class HoldDownMatrix extends DistanceMatrix implements Timed {
   }
 
   onTime(nowMs: number): void {
-    for (const [entry, { untilMs }] of this.held) {
+    for (const [column, { untilMs }] of this.held) {
       if (nowMs < untilMs) continue;
-      this.held.delete(entry);
-      super.recompute(entry, nowMs);
+      this.held.delete(column);
+      super.recompute(column, nowMs);
     }
   }
 
@@ -36,12 +36,12 @@ export class HoldDownMatrix extends DistanceMatrix implements Timed {
     return first?.untilMs ?? Infinity;
   }
 
-  protected override recompute(entry: Entry, nowMs: number): void {
-    if (entry.attached) this.held.delete(entry);
-    const { via } = this.held.get(entry) ?? entry;
-    const kept = this.shortest(entry, (neighbor) => via.includes(neighbor));
-    if (kept.distance > entry.distance && !this.held.has(entry))
-      this.held.set(entry, { via, untilMs: nowMs + this.holdDownMs });
-    this.adopt(entry, this.held.has(entry) ? kept : this.shortest(entry));
+  protected override recompute(column: Column, nowMs: number): void {
+    if (this.isAttached(column)) this.held.delete(column);
+    const via = this.held.get(column)?.via ?? this.entries.viaAt(column);
+    const kept = this.shortest(column, (neighbor) => via.includes(neighbor));
+    if (kept.distance > this.entries.distanceAt(column) && !this.held.has(column))
+      this.held.set(column, { via, untilMs: nowMs + this.holdDownMs });
+    this.adopt(column, this.held.has(column) ? kept : this.shortest(column));
   }
 }

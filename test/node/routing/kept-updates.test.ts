@@ -67,6 +67,7 @@ test('after any series of updates, routes and updates are those that the latest 
       ...(rows.get(neighbor) ?? []).filter(({ nets }) => nets.includes(net)).map(({ distance }) => distance),
     );
   const handedOut = [];
+  const received = neighbors.map(() => new LastUpdate());
   for (let turn = 0; turn < 600; turn++) {
     const from = neighbors[turn % 3];
     const before = text(NETS.map((net) => said(from, net)));
@@ -74,10 +75,15 @@ test('after any series of updates, routes and updates are those that the latest 
       rows.delete(from);
       matrix.dropRow(from, 0);
     } else {
-      rows.set(from, sources[turn % 3]());
-      expect(matrix.setRow(from, rows.get(from), 0)).toBe(
-        text(NETS.map((net) => said(from, net))) !== before,
-      );
+      const last = received[turn % 3];
+      const read = () => {
+        rows.set(from, sources[turn % 3]());
+        const update = { kind: 'update', sequenceNumber: 0, needUpdate: false, groups: rows.get(from) };
+        return parseGgp(emitGgp(update), last).value.groups;
+      };
+      // An update may be read and then refused.
+      if (turn % 7 === 0) read();
+      expect(matrix.setRow(from, read(), 0, last)).toBe(text(NETS.map((net) => said(from, net))) !== before);
     }
     const routes = NETS.toSorted((a, b) => a - b)
       .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
