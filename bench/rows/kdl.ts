@@ -1,4 +1,4 @@
-// Kdl, the Topology Zoo's largest, converges from cold, loses a net, counts it to infinity and converges again.
+// Kdl, the Topology Zoo's largest, converges from cold, is cut and converges again.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { costOf } from '../cost';
@@ -7,6 +7,12 @@ import type { Bench, Row } from '../row';
 
 const GATEWAYS = 754;
 const MOST = { seconds: 10, megabytes: 1024 };
+const NET = 'rolla_union';
+/** A net that is cut whole is lost to all, which they learn by counting to infinity. */
+const CUTS = [
+  { work: 'one attachment', cut: { net: NET, node: 'rolla' }, lostRoutes: 0 },
+  { work: 'one whole net', cut: { net: NET }, lostRoutes: GATEWAYS },
+];
 
 export async function measure(bench: Bench): Promise<Row[]> {
   const data = process.env.CATENET_TEST_DATA;
@@ -15,22 +21,20 @@ export async function measure(bench: Bench): Promise<Row[]> {
     throw new Error("set CATENET_TEST_DATA to a folder that has the Internet Topology Zoo's Kdl.gml in zoo/");
   const topology = join(bench.folder, 'kdl.yaml');
   await run(...CATENET, 'import', file, '--output', topology);
-  bench.note(`${GATEWAYS} gateways on sim`);
   const converges = { expect: { converged: true }, within: '60s' };
-  const { seconds, megabytes, observed } = await costOf(bench, topology, [
-    converges,
-    { cut: { net: 'rolla_union' } },
-    converges,
-  ]);
-  const [before, , after] = observed;
-  if (after?.gateways !== GATEWAYS || after.routes !== (before?.routes ?? NaN) - GATEWAYS)
-    throw new Error(`each gateway should have lost one route: ${JSON.stringify(observed)}`);
-  return [
-    {
-      work: `Kdl, ${GATEWAYS} gateways: converge, cut, converge, sim`,
+  const rows: Row[] = [];
+  for (const { work, cut, lostRoutes } of CUTS) {
+    bench.note(`${GATEWAYS} gateways on sim, with ${work} cut`);
+    const { seconds, megabytes, observed } = await costOf(bench, topology, [converges, { cut }, converges]);
+    const [before, , after] = observed;
+    if (after?.gateways !== GATEWAYS || after.routes !== (before?.routes ?? NaN) - lostRoutes)
+      throw new Error(`${lostRoutes} routes should have been lost: ${JSON.stringify(observed)}`);
+    rows.push({
+      work: `Kdl, ${GATEWAYS} gateways: converge, cut ${work}, converge, sim`,
       ours: `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`,
       target: `at most ${MOST.seconds} s and 1 GB`,
       met: seconds <= MOST.seconds && megabytes <= MOST.megabytes,
-    },
-  ];
+    });
+  }
+  return rows;
 }
