@@ -61,7 +61,7 @@ export class Station implements Timed {
   private nowMs = 0;
 
   constructor(
-    private readonly config: NodeConfig,
+    readonly config: NodeConfig,
     private readonly platform: Platform,
   ) {
     const witness: Witness = (to, bytes, fate) => this.gateway?.routing.onFate?.(to, bytes, fate);

@@ -72,7 +72,7 @@ export async function openLinks(
   };
   // Bound by address, because Docker names a container's interfaces in no fixed order.
   const sockets = await openSockets(
-    { port, addresses, carriers, carrierOf, echoMs: node.timers.echoMs },
+    { port, addresses, carriers, carrierOf, echoMs: () => (served?.station.config ?? node).timers.echoMs },
     intake,
   );
   const onceDrained = (then: () => void, turnsLeft = MAX_DRAIN_TURNS, seen = -1): void => {

@@ -119,4 +119,24 @@ describeWithDocker('run --reuse', () => {
       ['0'],
     ]);
   });
+
+  test("lets no plug-in's failure into the next scenario", async () => {
+    const running = (name, code) =>
+      topology(`{ protocol: ${JSON.stringify(file(name, `export default ${code}`))} }`);
+    // It throws as g1 misses g2, which is about when the reset starts g2 again.
+    const frail = running(
+      'frail.js',
+      '() => ({ onNeighbor(_, isUp) { if (!isUp) throw new Error("alone"); } })',
+    );
+    const files = [
+      [['wait: 0s'], running('stillborn.js', '() => { throw new Error("at once"); }')],
+      [['expect: { neighbor: { from: g1, to: g2, state: up } }', 'kill: g2', 'wait: 500ms'], frail],
+      [['expect: { converged: true }'], topology()],
+    ].map(([steps, text], at) => file(`${at}.yaml`, scenarioText(steps, text)));
+    const { code, stdout } = await catenet('run', ...files, '--reuse', '--lab', lab, '--json', '-');
+    expect([code, JSON.parse(stdout).scenarios]).toMatchObject([
+      1,
+      [{ error: expect.stringContaining('at once') }, {}, { passed: true }],
+    ]);
+  });
 });

@@ -28,7 +28,7 @@ export async function openDgram(
         carrier: carrierOf(own),
         port,
         bufferBytes: socket.getRecvBufferSize(),
-        patienceMs: echoMs / 2,
+        patienceMs: () => echoMs() / 2,
         rescue,
         onDrops: (datagrams) => intake.drop(iface, datagrams),
       });

@@ -21,7 +21,7 @@ export interface Guarded {
   readonly port: number;
   readonly bufferBytes: number;
   /** How long a datagram may wait in the socket. */
-  readonly patienceMs: number;
+  readonly patienceMs: () => number;
   /** Keeps what it wants of a datagram that is about to be shed, and says whether it did. */
   rescue(room: Buffer, length: number): boolean;
   onDrops(datagrams: number): void;
@@ -66,7 +66,7 @@ export class Guard {
   private isLate(readBytes: number, queuedBytes: number): boolean {
     if (queuedBytes < MIN_LATE_BYTES) this.mark = undefined;
     else if (this.mark && (this.mark.bytes -= readBytes) > 0) return clockMs() > this.mark.dueMs;
-    else this.mark = { bytes: queuedBytes, dueMs: clockMs() + this.socket.patienceMs };
+    else this.mark = { bytes: queuedBytes, dueMs: clockMs() + this.socket.patienceMs() };
     return false;
   }
 

@@ -9,7 +9,7 @@ export interface Wiring {
   /** The address on a bridge of each station. */
   readonly carriers: ReadonlyMap<Address, string>;
   readonly carrierOf: (address: Address) => string;
-  readonly echoMs: number;
+  readonly echoMs: () => number;
 }
 
 /** Where sockets leave what arrives. */

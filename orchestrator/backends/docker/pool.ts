@@ -1,3 +1,4 @@
+import { PluginError } from '../../../node/routing/plugin/loaded';
 import { messageOf } from '../../../node/runtime/system';
 import type { Injector } from '../../../node/wire/command';
 import { InputError } from '../../errors';
@@ -95,8 +96,11 @@ export class LabPool {
       try {
         lab = await reset(held.tenancy, occupant, onFailure);
       } catch (error) {
-        // A plug-in that fails ends only its scenario. A clean-up that fails must not hide why.
-        await this.dismiss(key, signal.aborted).catch((second: unknown) => note(messageOf(second)));
+        // A plug-in that fails ends only its scenario, and a lab that stays is then the next one's.
+        const goesOn = this.stays && error instanceof PluginError && this.upcoming.includes(key);
+        const ending = goesOn ? held.tenancy.end() : this.dismiss(key, signal.aborted);
+        // A clean-up that fails must not hide why.
+        await ending.catch((second: unknown) => note(messageOf(second)));
         throw error;
       }
     } else {

@@ -46,7 +46,10 @@ export async function reset(
     await containers.unpause(paused.filter(isKept));
     signal?.throwIfAborted();
     await containers.start(wanted.filter((node) => !kept.includes(node)));
-    await silence(tenancy, wanted, signal);
+    for (let tries = 0; tries <= kept.length && !(await silence(tenancy, wanted, signal)); tries++) {
+      const [left] = await runningAndPaused(tenancy, topology);
+      await containers.start(wanted.filter((node) => !left.includes(node)));
+    }
     return await tenancy.begin(occupant, () => tell(tenancy, { kind: 'release', node: '' }, signal), resetMs);
   } catch (error) {
     if (error instanceof EnvironmentError || error instanceof PluginError)
@@ -80,8 +83,11 @@ function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?: Abort
   return tell(tenancy, { kind: 'hold', node: '', setup }, signal);
 }
 
-/** Gives the nodes their setups. One that has just been started may be slow to answer. */
-async function silence(tenancy: Tenancy, nodes: readonly string[], signal?: AbortSignal): Promise<void> {
+/**
+ * Gives the nodes their setups. One that has just been started may be slow to answer. False if the last scenario's
+ * plug-in has ended a node meanwhile, which is no fault of the next.
+ */
+async function silence(tenancy: Tenancy, nodes: readonly string[], signal?: AbortSignal): Promise<boolean> {
   const { containers } = tenancy;
   const giveUpMs = performance.now() + BOOT_PATIENCE_MS;
   for (let left = nodes; left.length > 0;) {
@@ -91,13 +97,17 @@ async function silence(tenancy: Tenancy, nodes: readonly string[], signal?: Abor
       left.map((node) => ({ kind: 'setup', node })),
       signal,
     );
-    if (left.length === 0) return;
+    if (left.length === 0) break;
     const services = [...left.map(nodeService), 'monitor'];
     const states = await containers.states();
     const isOff = services.some((service) => states.get(containers.nameOf(service)) !== 'running');
-    if (isOff || performance.now() - askedMs < REFUSAL_MS || performance.now() > giveUpMs)
-      throw await containers.explain(`the reset was not taken by ${left.join(', ')}`, services);
+    if (isOff || performance.now() - askedMs < REFUSAL_MS || performance.now() > giveUpMs) {
+      const error = await containers.explain(`the reset was not taken by ${left.join(', ')}`, services);
+      if (isOff && error instanceof PluginError) return false;
+      throw error;
+    }
   }
+  return true;
 }
 
 async function tell(tenancy: Tenancy, errand: Errand, signal?: AbortSignal): Promise<void> {
