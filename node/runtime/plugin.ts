@@ -61,6 +61,14 @@ function globalsFor(random: Random, log: (text: string) => void): Record<string,
       get: (real, key) => (key === 'now' ? clock : (Reflect.get(real, key) as unknown)),
     }),
     performance: { now: clock },
+    // In the simulator it would end the whole run, and with a code that may say "passed".
+    process: Object.create(process, {
+      exit: {
+        value: () => {
+          throw new Error('process.exit is not for a plug-in: throw an error instead');
+        },
+      },
+    }) as unknown,
     console: new Console(lines),
   };
 }

@@ -37,12 +37,15 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
     throw new InputError(
       `--html and --${options.json ? 'json' : 'csv'} cannot both write to standard output`,
     );
-  checkReports({ html });
   const names = options.protocols.split(',').map((name) => name.trim());
   const twice = names.find((name, index) => names.indexOf(name) !== index);
   if (twice !== undefined) throw new InputError(`--protocols: ${quote(twice)} is listed twice`);
   // All are read before the first is run.
   const scenarios = names.map((name) => [name, readUnder(file, name)] as const);
+  checkReports(
+    { html },
+    scenarios.map(([, { topology }]) => topology),
+  );
   const [[, { name: title, seed: own }]] = scenarios as [(typeof scenarios)[number]];
   const unfit = scenarios.map(([, scenario]) => whyDockerOnly(scenario)).find(Boolean);
   if (unfit) throw new InputError(`${unfit}; and compare runs on sim`);

@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../errors';
 import { jsonReport } from '../report/json';
 import type { ScenarioResult } from '../report/result';
+import { pluginFiles, type Topology } from '../topology/topology';
 import { looksLikeInput } from './files';
 import { checkOutput, STANDARD_OUTPUT, writeOutput } from './io';
 
@@ -18,7 +19,7 @@ export interface ReportFiles {
 }
 
 /** Refuses, before any work is done, a report that could not be written, or would take another file's place. */
-export function checkReports({ json, junit, html }: ReportFiles): void {
+export function checkReports({ json, junit, html }: ReportFiles, topologies: readonly Topology[]): void {
   const given = Object.entries({ json, junit, html }).flatMap(([key, file]) =>
     file === undefined ? [] : { flag: `--${key}`, file },
   );
@@ -32,7 +33,8 @@ export function checkReports({ json, junit, html }: ReportFiles): void {
     );
   }
   const files = given.map(({ file }) => file);
-  given.forEach(({ flag, file }, index) => checkOutput(flag, file, files.slice(0, index)));
+  const plugins = topologies.flatMap(pluginFiles);
+  given.forEach(({ flag, file }, index) => checkOutput(flag, file, [...plugins, ...files.slice(0, index)]));
 }
 
 export async function openReports(files: ReportFiles, results: readonly ScenarioResult[]): Promise<Reports> {

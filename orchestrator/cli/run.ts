@@ -216,5 +216,8 @@ function checkOptions(options: RunOptions, scenarios: readonly Scenario[]): void
   if (keep && backend === 'sim')
     throw new InputError('--keep needs docker: a simulated lab ends with its run');
   if (keep && scenarios.length > 1) throw new InputError('--keep takes one scenario');
-  checkReports(options);
+  checkReports(
+    options,
+    scenarios.map(({ topology }) => topology),
+  );
 }

@@ -63,14 +63,16 @@ const step = (action: Action, rest: Partial<StepEntry & PlannedStep> = {}): Plan
 const waits = (ms: number): PlannedStep[] =>
   ms > 0 ? [step({ kind: 'wait', ms: Number(ms.toFixed(3)) })] : [];
 
-/** With `only`, the steps judge nothing but that. */
+/** These can fail by what an earlier check has done, such as the echoes of `delivered`. */
+const CUMULATIVE: readonly Check[] = ['noThrow', 'conserved', 'expect'];
+
+/** With `only`, the steps judge no more than it takes to judge that. */
 export function stepsOfPlan(search: Search, plan: Plan, only?: Check): PlannedStep[] {
   return [
     ...waits(plan.startMs),
     ...plan.flows.map((flow) => step(sendOf(search, flow))),
     ...faultSteps(plan.blows),
-    // A node may have thrown during any of them.
-    ...judgingSteps(search, only === 'noThrow' ? undefined : only),
+    ...judgingSteps(search, only && CUMULATIVE.includes(only) ? undefined : only),
   ];
 }
 
@@ -121,7 +123,7 @@ function judgingSteps({ topology, timing, invariants, own }: Search, only: Check
   if (!converges && only !== 'noLoops') steps.push(...waits(timing.boundMs));
   if (judges('delivered')) steps.push(expect({ kind: 'delivered' }, { withinMs: timing.steadyMs }));
   if (judges('conserved')) steps.push(expect({ kind: 'conserved' }, { withinMs: 0 }));
-  return only === undefined || only === 'expect'
+  return only === undefined
     ? [...steps, ...own.map((each) => ({ ...each, check: 'expect' as const }))]
     : steps;
 }

@@ -1,5 +1,6 @@
 // Spreads a search's runs over threads. What it finds does not depend on how many there are.
 import { Worker } from 'node:worker_threads';
+import { PluginError } from '../../node/routing/plugin/loaded';
 import { EnvironmentError } from '../errors';
 import { packageFile } from '../package';
 import type { Search } from './plan';
@@ -59,7 +60,11 @@ export async function sweep(
         reject(isFull ? new EnvironmentError(`${where} ran out of memory`, { cause }) : cause);
       };
       signal.addEventListener('abort', end, { once: true });
-      for (const worker of workers) worker.on('message', onOutcome).on('error', onError);
+      let running = workers.length;
+      const onExit = (): void => {
+        if (--running === 0 && !isOver) reject(new PluginError(`run ${runOf(shard, next)} ended its thread`));
+      };
+      for (const worker of workers) worker.on('message', onOutcome).on('error', onError).on('exit', onExit);
     });
   } finally {
     await Promise.all(workers.map((worker) => worker.terminate()));

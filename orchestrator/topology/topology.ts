@@ -114,3 +114,7 @@ export function sharedNets(node: TopologyNode, other: string): Net[] {
 
 export const knows = (gateway: Gateway, other: Gateway): boolean =>
   gateway.neighbors?.has(other.name) ?? true;
+
+export const pluginFiles = ({ gateways }: Topology): string[] => [
+  ...new Set([...gateways.values()].flatMap(({ plugin }) => plugin?.file ?? [])),
+];

@@ -33,6 +33,8 @@ interface Tally {
   failed: number;
   /** Runs that a node ended by throwing, when that was not to count as a failure. */
   abandoned: number;
+  /** What ended the first of those. */
+  thrown?: string;
   tookMs: number;
   readonly byInvariant: Map<Check, number>;
   readonly failedRuns: number[];
@@ -45,7 +47,8 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   const signal = abortOnSignals();
   noteTopology(topology);
   note(`exploring ${topology.name} on sim: routes have ${formatDuration(timing.boundMs)} to converge`);
-  const { toShrink, ...tally } = await tallyRuns(request.search, flags, signal);
+  const { toShrink, thrown, ...tally } = await tallyRuns(request.search, flags, signal);
+  if (thrown !== undefined) note(thrown.split('\n').map(printable).join('\n'));
 
   const shrunk: Shrunk[] = [];
   for (const { run, failure } of toShrink) {
@@ -60,18 +63,19 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   }
 
   const { aborted: interrupted } = signal;
+  const isUnjudged = tally.runs > 0 && tally.abandoned === tally.runs;
   const head = {
     format: 1,
     topology: topology.name,
     seed,
     shard: flags.shard ?? WHOLE,
-    passed: tally.failed === 0,
+    passed: tally.failed === 0 && !isUnjudged,
   };
   const text = [summaryOf(tally, interrupted), ...findings.map(describeFinding)].join('\n\n');
   if (flags.json) print(toJson({ ...head, interrupted, boundMs: timing.boundMs, ...tally, findings }));
   else if (flags.output === STANDARD_OUTPUT) note(text);
   else print(`${text}\n`);
-  if (findings.length > 0) return EXIT.failed;
+  if (findings.length > 0 || isUnjudged) return EXIT.failed;
   signal.throwIfAborted();
   return EXIT.passed;
 }
@@ -98,6 +102,7 @@ async function tallyRuns(search: Search, flags: ExploreFlags, interrupt: AbortSi
     tally.runs++;
     if (failure?.check === 'noThrow' && !search.invariants.includes('noThrow')) {
       tally.abandoned++;
+      tally.thrown ??= `run ${run} is not judged: ${failure.seen}`;
     } else if (failure) {
       const count = (tally.byInvariant.get(failure.check) ?? 0) + 1;
       tally.byInvariant.set(failure.check, count);
@@ -124,7 +129,11 @@ function summaryOf(
   const kinds = [...byInvariant].map(([check, count]) => `${check} ${count}`).join(', ');
   return [
     `${plural(runs, 'run')} in ${formatDuration(tookMs)}${interrupted ? ', then interrupted' : ''}: `,
-    failed === 0 ? 'no failure' : `${failed} failed (${kinds})`,
+    runs > 0 && abandoned === runs
+      ? 'no verdict'
+      : failed === 0
+        ? 'no failure'
+        : `${failed} failed (${kinds})`,
     abandoned > 0 ? `; ${abandoned} not judged, as a node threw` : '',
   ].join('');
 }

@@ -19,7 +19,7 @@ import { whyDockerOnly } from '../../scenario/needs';
 import { STEP } from '../../scenario/schema';
 import { readTopology } from '../../topology/load';
 import { protocolOfFlag } from '../../topology/protocols';
-import type { Topology } from '../../topology/topology';
+import { pluginFiles, type Topology } from '../../topology/topology';
 import { checkOutput, note, STANDARD_OUTPUT } from '../io';
 
 const MAX_OWN_STEPS = 500;
@@ -87,8 +87,7 @@ export function readRequest(file: string, flags: ExploreFlags): Request {
     throw new InputError('--json and "-o -" cannot both have standard output');
   if (flags.keepGoing && output === STANDARD_OUTPUT)
     throw new InputError('--keep-going may write several scenarios, and "-o -" has room for one');
-  const plugins = [...topology.gateways.values()].flatMap(({ plugin }) => plugin?.file ?? []);
-  const inputs = [file, place.source.file, ...plugins, ...(flags.expect ?? [])];
+  const inputs = [file, place.source.file, ...pluginFiles(topology), ...(flags.expect ?? [])];
   checkOutput('-o', output ?? `${topology.name}-failure.yaml`, output === undefined ? [] : inputs);
   if (place !== root)
     note(`${file}: this is a scenario; its topology is explored, and its steps are left out`);

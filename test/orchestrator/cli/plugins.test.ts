@@ -160,3 +160,16 @@ test('the link-state example recovers from restarts, noticed or not, under loss 
     );
   }
 });
+
+test.each([
+  ['run', '--protocol', '--html'],
+  ['run', '--protocol', '--json'],
+  ['compare', '--protocols', '--html'],
+])('%s %s is not written over by %s', async (command, protocol, report) => {
+  const path = file('mine.js', 'export default () => ({});');
+  expect(await catenet(command, 'scenarios/detour.yaml', protocol, path, report, path)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('this command also uses that file'),
+  });
+  expect(readFileSync(path, 'utf8')).toBe('export default () => ({});');
+});

@@ -169,3 +169,31 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test('a search in which no run could be judged does not pass, and says why', async () => {
+  const plugin = file('boom.js', 'export default (g) => (g.after(100, () => process.exit(0)), {});');
+  const flags = ['--runs', '2', '--jobs', '1', '--protocol', plugin, '--invariants', 'converged'];
+  expect(await catenet('explore', DIAMOND, ...flags)).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('no verdict; 2 not judged'),
+    stderr: expect.stringContaining('process.exit is not for a plug-in'),
+  });
+});
+
+test('a plug-in that ends its thread ends the search', async () => {
+  const plugin = file(
+    'exit.js',
+    'export default (g) => (g.after(100, () => globalThis.process.exit(0)), {});',
+  );
+  expect(await catenet('explore', DIAMOND, '--jobs', '1', '--protocol', plugin)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('run 1 ended its thread'),
+  });
+});
+
+test("an expectation of one's own that the invariants' echoes break is written with them", async () => {
+  const own = ['--expect', 'icmp: { at: h1, type: echo-reply, is: 0 }', '-o', file('echoed.yaml')];
+  const { code, findings } = await explore(DIAMOND, '--spare', 'h1,h2', '--faults', 'restart', ...own);
+  expect([code, findings]).toMatchObject([1, [{ invariant: 'expect' }]]);
+  expect(await replay(file('echoed.yaml'))).toMatchObject({ passed: false });
+});
