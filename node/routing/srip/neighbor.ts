@@ -26,7 +26,9 @@ export interface NeighborContext {
   readonly firstPushNumber: number;
   timeOutMs(): number;
   transmit(frame: Frame): void;
-  onState(state: State, before: State): void;
+  onState(state: State): void;
+  /** What its last table said holds no more. */
+  onForgotten(): void;
   onTableSent(): void;
   onTable(entries: readonly TableEntry[]): void;
 }
@@ -154,7 +156,9 @@ export class SripNeighbor implements Timed {
           return this.push({ kind: 'refuse', sequenceNumber }, nowMs);
         }
         this.push({ kind: 'confirm', sequenceNumber }, nowMs);
-        // Also if it was up: it asks because it has restarted, and so has lost its end of the window.
+        // Also if it was up: it asks because it has restarted, and so has lost its end of the window. Its
+        // routes go too: if it cannot hear us, it asks for ever, and each request puts off the time-out that would end them.
+        this.context.onForgotten();
         return this.bringUp(nowMs);
       case 'confirm':
         return answers('request') ? this.bringUp(nowMs) : undefined;
@@ -190,7 +194,9 @@ export class SripNeighbor implements Timed {
     this.asked = undefined;
     this.tables.withdraw();
     this.link.reset();
-    if (state !== before) this.context.onState(state, before);
+    if (state === before) return;
+    this.context.onState(state);
+    if (before === 'up') this.context.onForgotten();
   }
 
   private ask(kind: Question, nowMs: number): void {

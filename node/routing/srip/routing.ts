@@ -160,10 +160,8 @@ class SripRouting implements Routing {
         neighbor.counters.linkAttempted++;
         context.send(address, emitFrame(frame));
       },
-      onState(state, before) {
-        context.note('neighbor', address, state);
-        if (before === 'up') table.merge(address, []);
-      },
+      onState: (state) => context.note('neighbor', address, state),
+      onForgotten: () => table.merge(address, []),
       onTableSent: () => context.count(address, 'updatesSent'),
       onTable(entries) {
         context.count(address, 'updatesReceived');

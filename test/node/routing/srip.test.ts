@@ -257,3 +257,9 @@ describe('the virtual router', () => {
       topology,
     ));
 });
+
+test('a restarted neighbor that cannot hear us, and so asks for ever, loses its routes', async () => {
+  const steps = [CONVERGED, 'kill: a, for: 49ms', 'cut: { node: b, net: wire, direction: out }'];
+  for (let seed = 1; seed <= 12; seed++)
+    await pass([...steps, 'expect: { unreachable: { from: b, to: left } }'], pair(), seed);
+});
