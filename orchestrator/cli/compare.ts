@@ -11,8 +11,9 @@ import { readScenario, type Scenario } from '../scenario/load';
 import { whyDockerOnly } from '../scenario/needs';
 import { MAX_SEED } from '../scenario/schema';
 import { protocolOfFlag } from '../topology/protocols';
+import { pluginFiles } from '../topology/topology';
 import type { History } from '../ui/model';
-import { note, print, STANDARD_OUTPUT, writeOutput } from './io';
+import { checkOutput, note, print, STANDARD_OUTPUT, writeOutput } from './io';
 import { checkReports } from './reports';
 import { abortOnSignals } from './signals';
 
@@ -37,15 +38,14 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
     throw new InputError(
       `--html and --${options.json ? 'json' : 'csv'} cannot both write to standard output`,
     );
+  checkReports({ html }, []);
   const names = options.protocols.split(',').map((name) => name.trim());
   const twice = names.find((name, index) => names.indexOf(name) !== index);
   if (twice !== undefined) throw new InputError(`--protocols: ${quote(twice)} is listed twice`);
   // All are read before the first is run.
   const scenarios = names.map((name) => [name, readUnder(file, name)] as const);
-  checkReports(
-    { html },
-    scenarios.map(([, { topology }]) => topology),
-  );
+  const plugins = scenarios.flatMap(([, { topology }]) => pluginFiles(topology));
+  if (html !== undefined) checkOutput('--html', html, plugins);
   const [[, { name: title, seed: own }]] = scenarios as [(typeof scenarios)[number]];
   const unfit = scenarios.map(([, scenario]) => whyDockerOnly(scenario)).find(Boolean);
   if (unfit) throw new InputError(`${unfit}; and compare runs on sim`);
