@@ -39,7 +39,8 @@ export class Reassembly implements Timed {
     const { source, destination, protocol, identification, payload, moreFragments } = fragment;
     const start = fragment.fragmentOffset * 8;
     const end = start + payload.length;
-    const key = `${source} ${destination} ${protocol} ${identification}`;
+    // Signed, as a number beyond 31 bits is slow to write out.
+    const key = `${source | 0} ${destination | 0} ${protocol} ${identification}`;
     const { secondMs } = this.context;
     const held = this.buffers.get(key) ?? {
       data: NONE,
@@ -99,9 +100,10 @@ export class Reassembly implements Timed {
       held.filled = Buffer.concat([held.filled], Math.ceil(size / 8));
     }
     payload.copy(held.data, start);
-    for (let block = start / 8; block < end / 8; block++) {
-      if (held.filled[block] === 0) held.blocks++;
-      held.filled[block] = 1;
+    const { filled } = held;
+    for (let block = start >> 3; 8 * block < end; block++) {
+      if (filled[block] === 0) held.blocks++;
+      filled[block] = 1;
     }
   }
 

@@ -1,6 +1,6 @@
 import type { GatewayConfig } from '../config';
 import { toAddress, type Address } from '../wire/address';
-import type { DistanceGroup } from '../wire/ggp';
+import type { DistanceGroup } from '../wire/claims';
 
 /** The rules whose rows are used like any other. The rest choose between rows, and need a distance matrix. */
 export const PLAIN_RULES = ['only-route', 'actual', 'tailored'] as const;

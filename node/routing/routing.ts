@@ -3,7 +3,7 @@ import type { Environment, Timed } from '../engine';
 import type { Complaints } from '../host/complaints';
 import type { Fate } from '../link/impairment';
 import type { Address, Net } from '../wire/address';
-import type { DistanceGroup } from '../wire/ggp';
+import type { DistanceGroup } from '../wire/claims';
 import type { Datagram } from '../wire/ip';
 import type { NodeEvent, RouteReport } from '../wire/report';
 import type { RouteTable } from './table';

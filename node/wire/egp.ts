@@ -2,7 +2,8 @@
 import { netBytes, netOf, type Address, type Net } from './address';
 import { checksum, seal } from './checksum';
 import { decode, encode, list, netNumber, struct, u16, u32, u8, unsigned, type Codec } from './codec';
-import { MAX_COUNT, splitGroups, type DistanceGroup } from './ggp';
+import type { DistanceGroup } from './claims';
+import { MAX_COUNT, splitGroups } from './ggp';
 import { reject, type Parsed } from './parsed';
 
 const VERSION = 2;

@@ -1,8 +1,7 @@
 // The messages of RFC 823 Appendix A.
-import { itemAt } from '../engine';
-import { netBytes, type Address, type Net } from './address';
-import { copyBytes, putU16, u16At, u8At } from './bytes';
-import { LastUpdate } from './last-update';
+import { netBytes, type Net } from './address';
+import { putU16, u16At, u8At } from './bytes';
+import { Claims, distanceIn, withRoom, type DistanceGroup, type Groups } from './claims';
 import { accept, reject, type Parsed } from './parsed';
 
 const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
@@ -10,7 +9,12 @@ const KINDS: (Ggp['kind'] | undefined)[] = Array.from({ length: 256 }, () => und
 for (const [kind, type] of Object.entries(GATEWAY_TYPE)) KINDS[type] = kind as Ggp['kind'];
 const SHORT_BYTES = 4;
 export const UPDATE_HEAD_BYTES = 6;
+const GROUPS_AT = 5;
 const GROUP_HEAD_BYTES = 2;
+/** The least first byte of a net number of two bytes, of three, and of none. */
+const CLASS_B = 128;
+const CLASS_C = 192;
+const BEYOND_CLASS_C = 224;
 /** Both the groups of an update and the nets of a group are counted in one byte. */
 export const MAX_COUNT = 255;
 
@@ -20,17 +24,11 @@ const ECHO = Buffer.of(GATEWAY_TYPE.echo, 0, 0, 0);
 const ECHO_REPLY = Buffer.of(GATEWAY_TYPE['echo-reply'], 0, 0, 0);
 const STATUS = Buffer.of(GATEWAY_TYPE.status, 0, 0, 0);
 
-export interface DistanceGroup {
-  readonly distance: number;
-  readonly nets: readonly Net[];
-  /** The sender's next hops to these nets, which only IEN 196's updates carry. */
-  readonly next?: readonly Address[];
-}
 export interface RoutingUpdate {
   readonly kind: 'update';
   readonly sequenceNumber: number;
   readonly needUpdate: boolean;
-  readonly groups: readonly DistanceGroup[];
+  readonly groups: Groups;
 }
 export interface Acknowledgment {
   readonly kind: 'ack' | 'nak';
@@ -45,23 +43,33 @@ export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
 /** How one generation writes its messages. */
 export interface GgpCodec {
-  /** `last` is of the updates that have come from the same neighbor, or gone to it. It saves time, and no more. */
-  parse(bytes: Buffer, last?: LastUpdate): Parsed<Ggp>;
-  emit(message: Ggp, last?: LastUpdate): Buffer;
+  /** The groups of an update hold until the next message is parsed. */
+  parse(bytes: Buffer): Parsed<Ggp>;
+  emit(message: Ggp): Buffer;
 }
 interface UpdateCodec {
   parse(bytes: Buffer): Parsed<RoutingUpdate>;
   emit(update: RoutingUpdate): Buffer;
 }
 
-export function parseGgp(bytes: Buffer, last?: LastUpdate): Parsed<Ggp> {
+export const RFC_823: GgpCodec = { parse: (bytes) => parseGgp(bytes, readClaims), emit: emitGgp };
+
+export function parseGgp(bytes: Buffer, read: (update: Buffer) => Parsed<Groups> = readGroups): Parsed<Ggp> {
   if (bytes.length < SHORT_BYTES) return reject('truncated');
   const kind = KINDS[u8At(bytes, 0)];
   switch (kind) {
     case undefined:
       return reject('unknown-type');
-    case 'update':
-      return parseUpdate(bytes, last ?? new LastUpdate());
+    case 'update': {
+      const groups = bytes.length < UPDATE_HEAD_BYTES ? reject('truncated') : read(bytes);
+      if (!groups.ok) return groups;
+      return accept({
+        kind,
+        sequenceNumber: u16At(bytes, 2),
+        needUpdate: bytes[4] !== 0,
+        groups: groups.value,
+      });
+    }
     case 'ack':
     case 'nak':
       return accept({ kind, sequenceNumber: u16At(bytes, 2) });
@@ -83,53 +91,57 @@ export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
   };
 }
 
-/** A group that is as it was in the last update is given as the same object, which spares the receiver too. */
-function parseUpdate(bytes: Buffer, last: LastUpdate): Parsed<RoutingUpdate> {
-  if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
-  const { groups: earlier, bytes: old, length } = last;
-  const total = u8At(bytes, 5);
-  const most = Math.min(length, bytes.length - UPDATE_HEAD_BYTES);
-  let [sameAtStart, sameAtEnd] = [0, 0];
-  while (sameAtStart < most && bytes[UPDATE_HEAD_BYTES + sameAtStart] === old[sameAtStart]) sameAtStart++;
-  while (sameAtEnd < most && bytes[bytes.length - 1 - sameAtEnd] === old[length - 1 - sameAtEnd]) sameAtEnd++;
+/** The groups just as they were sent. */
+function readGroups(update: Buffer): Parsed<DistanceGroup[]> {
+  const claims = readClaims(update);
+  if (!claims.ok) return claims;
+  const nets = [...claims.value].flatMap((group) => group.nets);
+  let at = UPDATE_HEAD_BYTES;
+  return accept(
+    Array.from({ length: u8At(update, GROUPS_AT) }, () => {
+      const group = { distance: u8At(update, at), nets: nets.splice(0, u8At(update, at + 1)) };
+      at += group.nets.reduce((sum, net) => sum + netBytes(net), GROUP_HEAD_BYTES);
+      return group;
+    }),
+  );
+}
 
-  let head = Math.min(total, earlier.length);
-  while (last.startOf(head) > sameAtStart) head--;
-  const groups = earlier.slice(0, head);
-  const sizes: number[] = [];
-  const start = UPDATE_HEAD_BYTES + last.startOf(head);
-  let at = start;
-  let tail = total - head;
-  for (; tail > 0; tail--) {
-    const left = bytes.length - at;
-    const from = earlier.length - tail;
-    if (left <= sameAtEnd && from >= head && last.startOf(from) === length - left) break;
-    const first = at;
-    if (at + GROUP_HEAD_BYTES > bytes.length) return reject('truncated');
-    const distance = u8At(bytes, at++);
-    const nets = new Array<Net>(u8At(bytes, at++));
-    for (let index = 0; index < nets.length; index++) {
-      const size = netBytes(u8At(bytes, at) << 24);
-      if (size === 0) return reject('net-class');
-      if (at + size > bytes.length) return reject('truncated');
-      let net = 0;
-      for (let byte = 0; byte < size; byte++) net |= u8At(bytes, at++) << (24 - 8 * byte);
-      nets[index] = net >>> 0;
+let lastRead = withRoom(undefined, 0);
+
+/** They hold until the next update is read. */
+function readClaims(update: Buffer): Parsed<Claims> {
+  const end = update.length;
+  const items = (lastRead = withRoom(lastRead, end));
+  let length = 0;
+  let at = UPDATE_HEAD_BYTES;
+  for (let groups = u8At(update, GROUPS_AT); groups > 0; groups--) {
+    if (at + GROUP_HEAD_BYTES > end) return reject('truncated');
+    const distance = u8At(update, at++) << 24;
+    for (let nets = u8At(update, at++); nets > 0; nets--) {
+      if (at >= end) return reject('truncated');
+      const first = u8At(update, at);
+      if (first >= BEYOND_CLASS_C) return reject('net-class');
+      let claim = distance | (first << 16);
+      if (first >= CLASS_B) {
+        if (++at >= end) return reject('truncated');
+        claim |= u8At(update, at) << 8;
+      }
+      if (first >= CLASS_C) {
+        if (++at >= end) return reject('truncated');
+        claim |= u8At(update, at);
+      }
+      at++;
+      items[length++] = claim;
     }
-    groups.push({ distance, nets });
-    sizes.push(at - first);
   }
-  const all = tail === 0 ? groups : groups.concat(earlier.slice(-tail));
-  last.replace(all, head, sizes, tail);
-  for (let byte = start; byte < at; byte++) last.bytes[byte - UPDATE_HEAD_BYTES] = u8At(bytes, byte);
-  return accept({ kind: 'update', sequenceNumber: u16At(bytes, 2), needUpdate: bytes[4] !== 0, groups: all });
+  return accept(new Claims(items, length));
 }
 
 /** The bytes are not to be altered: those of a probe are shared. */
-export function emitGgp(message: Ggp, last?: LastUpdate): Buffer {
+export function emitGgp(message: Ggp): Buffer {
   switch (message.kind) {
     case 'update':
-      return emitUpdate(message, last ?? new LastUpdate());
+      return emitUpdate(message);
     case 'ack':
     case 'nak': {
       const bytes = Buffer.allocUnsafe(SHORT_BYTES);
@@ -156,44 +168,36 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
   );
 }
 
+/** The most that the count of groups and the counts of their nets allow. */
+const draft = Buffer.allocUnsafeSlow(UPDATE_HEAD_BYTES + MAX_COUNT * (GROUP_HEAD_BYTES + 3 * MAX_COUNT));
+
 /** Groups are split as by `splitGroups`, and those past the 255th are left out. */
-function emitUpdate(update: RoutingUpdate, last: LastUpdate): Buffer {
-  const { sequenceNumber, needUpdate, groups } = update;
-  const { groups: earlier } = last;
-  const most = Math.min(groups.length, earlier.length);
-  let [head, tail] = [0, 0];
-  while (head < most && groups[head] === earlier[head]) head++;
-  while (head + tail < most && groups[groups.length - 1 - tail] === earlier[earlier.length - 1 - tail])
-    tail++;
-
-  const sizes: number[] = [];
-  for (let index = head; index < groups.length - tail; index++) {
-    const { nets } = itemAt(groups, index);
-    if (nets.length === 0 || nets.length > MAX_COUNT || groups.length > MAX_COUNT)
-      return emitUpdate({ ...update, groups: splitGroups(groups).slice(0, MAX_COUNT) }, last);
-    let size = GROUP_HEAD_BYTES;
-    for (const net of nets) size += netBytes(net);
-    sizes.push(size);
-  }
-  last.replace(groups, head, sizes, tail);
-  const body = last.bytes;
-  for (let index = head, at = last.startOf(head); index < groups.length - tail; index++) {
-    const { distance, nets } = itemAt(groups, index);
-    body[at++] = distance;
-    body[at++] = nets.length;
-    for (const net of nets) {
-      for (let byte = 0, size = netBytes(net); byte < size; byte++) body[at++] = net >>> (24 - 8 * byte);
+function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
+  const { items, length } = Claims.of(groups);
+  const bytes = draft;
+  let at = UPDATE_HEAD_BYTES;
+  let total = 0;
+  for (let next = 0; next < length && total < MAX_COUNT; total++) {
+    const [first, head] = [next, at];
+    const distance = distanceIn(items[first] ?? 0);
+    at += GROUP_HEAD_BYTES;
+    for (const end = Math.min(length, first + MAX_COUNT); next < end; next++) {
+      const claim = (items[next] ?? 0) | 0;
+      if (distanceIn(claim) !== distance) break;
+      const byte = (claim >> 16) & 255;
+      bytes[at++] = byte;
+      if (byte >= CLASS_B) bytes[at++] = claim >> 8;
+      if (byte >= CLASS_C) bytes[at++] = claim;
     }
+    bytes[head] = distance;
+    bytes[head + 1] = next - first;
   }
-
-  const bytes = Buffer.allocUnsafe(UPDATE_HEAD_BYTES + last.length);
-  copyBytes(body, last.length, bytes, UPDATE_HEAD_BYTES);
   bytes[0] = GATEWAY_TYPE.update;
   bytes[1] = 0;
   putU16(bytes, 2, sequenceNumber);
   bytes[4] = Number(needUpdate);
-  bytes[5] = groups.length;
-  return bytes;
+  bytes[GROUPS_AT] = total;
+  return Buffer.from(bytes.subarray(0, at));
 }
 
 /** The most groups and bytes that an update about these nets can take, at so many different distances. */

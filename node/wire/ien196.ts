@@ -30,7 +30,7 @@ export const IEN196 = withOwnUpdate(UPDATE_TYPE, {
       unused: 0,
       sequenceNumber,
       needUpdate,
-      groups: groups.map(({ distance, next = [], nets }) => ({ distance, next, nets })),
+      groups: Array.from(groups, ({ distance, next = [], nets }) => ({ distance, next, nets })),
     }),
 });
 

@@ -1,5 +1,5 @@
 // The distances of IEN 30 and IEN 109: a count N, then one byte for each of the nets numbered 1 to N.
-import type { DistanceGroup } from './ggp';
+import type { DistanceGroup, Groups } from './claims';
 import { accept, reject, type Parsed } from './parsed';
 
 /** 177 octal. */
@@ -18,7 +18,7 @@ export function parseDistances(bytes: Buffer): Parsed<DistanceGroup[]> {
 }
 
 /** N is the highest net named, if only as unreachable. A net beyond class A has no place, and is left out. */
-export function emitDistances(groups: readonly DistanceGroup[]): Buffer {
+export function emitDistances(groups: Groups): Buffer {
   const distances: (number | undefined)[] = [];
   for (const { distance, nets } of groups) {
     for (const net of nets) {

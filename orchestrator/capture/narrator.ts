@@ -5,7 +5,8 @@ import { decode } from '../../node/wire/codec';
 import { COMMAND } from '../../node/wire/command';
 import { parseEgp, UNREACHABLE } from '../../node/wire/egp';
 import { parseFlow } from '../../node/wire/flow';
-import { parseGgp, type DistanceGroup, type Ggp } from '../../node/wire/ggp';
+import type { DistanceGroup } from '../../node/wire/claims';
+import { parseGgp, type Ggp } from '../../node/wire/ggp';
 import { isGgpError, parseGgpError } from '../../node/wire/ggp-errors';
 import { COMMAND_SUBTYPE, MESSAGE_TYPE, parseHmp, parsePoll } from '../../node/wire/hmp';
 import { TRAPS } from '../../node/wire/hmp-gateway';
@@ -129,7 +130,7 @@ export class Narrator {
     if (!('sequenceNumber' in message)) return message.kind;
     const head = `${message.kind} #${message.sequenceNumber}`;
     if (message.kind !== 'update') return head;
-    return `${head}${message.needUpdate ? ' need-update' : ''}: ${this.distances(message.groups)}`;
+    return `${head}${message.needUpdate ? ' need-update' : ''}: ${this.distances([...message.groups])}`;
   }
 
   private distances(groups: readonly DistanceGroup[], infinity = Infinity): string {

@@ -10,7 +10,7 @@ import {
   type Egp,
   type EgpBody,
 } from '../../wire/egp';
-import type { DistanceGroup } from '../../wire/ggp';
+import type { DistanceGroup } from '../../wire/claims';
 import type { Datagram } from '../../wire/ip';
 import { MAX_NETS, type Interior, type RoutingContext } from '../routing';
 import { EgpNeighbor, type EgpState } from './neighbor';

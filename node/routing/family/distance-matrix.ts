@@ -1,7 +1,6 @@
 import type { NonRoutingRule } from '../../config';
 import type { Address, Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
-import type { Revision } from '../../wire/last-update';
+import type { Groups } from '../../wire/claims';
 import type { RouteReport } from '../../wire/report';
 import type { KnownNet } from '../routing';
 import type { RouteTable } from '../table';
@@ -54,9 +53,9 @@ export class DistanceMatrix {
     this.recompute(column, nowMs);
   }
 
-  /** True if the row differs from the neighbor's last. `revision` saves time, and no more. */
-  setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number, revision?: Revision): boolean {
-    const changed = (this.rowFor(neighbor) ?? this.addRow(neighbor)).replace(groups, revision);
+  /** True if the row differs from the neighbor's last. */
+  setRow(neighbor: Address, groups: Groups, nowMs: number): boolean {
+    const changed = (this.rowFor(neighbor) ?? this.addRow(neighbor)).replace(groups);
     const audience = this.audienceOf(neighbor);
     for (const column of changed) {
       const distance = this.entries.distanceAt(column);
@@ -114,8 +113,8 @@ export class DistanceMatrix {
     return this.entries.columns().map((column) => this.cell(row, column));
   }
 
-  /** The update for one neighbor. It is the same object for as long as it says the same. */
-  updateFor(neighbor: Address | undefined): readonly DistanceGroup[] {
+  /** The update for one neighbor. It holds until the next is asked for, which is the same object if it says the same. */
+  updateFor(neighbor: Address | undefined): Groups {
     let audience = this.audienceOf(neighbor);
     if (audience === undefined) {
       audience = { neighbor, update: new KeptUpdate(), row: this.rowFor(neighbor) };

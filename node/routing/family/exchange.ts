@@ -1,7 +1,8 @@
 import type { Timers } from '../../config';
 import { itemAt, type Timed } from '../../engine';
 import type { Address } from '../../wire/address';
-import type { Acknowledgment, DistanceGroup, RoutingUpdate } from '../../wire/ggp';
+import { Claims, type DistanceGroup, type Groups } from '../../wire/claims';
+import type { Acknowledgment, RoutingUpdate } from '../../wire/ggp';
 import { nextSequenceNumber, sequenceDifference } from '../sequence';
 
 export interface Peer {
@@ -9,7 +10,7 @@ export interface Peer {
   /** R; undefined until the first update since the neighbor came up. */
   receiveSequenceNumber: number | undefined;
   /** The most recent update made for it. */
-  groups: readonly DistanceGroup[] | undefined;
+  groups: Groups | undefined;
   /** When to send that again; Infinity once it is acknowledged. */
   dueMs: number;
   /** Since when that update has gone out under the present number. */
@@ -18,7 +19,7 @@ export interface Peer {
 
 export interface ExchangeContext {
   readonly timers: Pick<Timers, 'retransmitMs' | 'spacingMs'>;
-  groupsFor(neighbor: Address): readonly DistanceGroup[];
+  groupsFor(neighbor: Address): Groups;
   send(to: Address, message: RoutingUpdate | Acknowledgment): void;
   /** Called when new updates may be made, just before they are. */
   onCreate?(nowMs: number): void;
@@ -160,12 +161,11 @@ export class UpdateExchange implements Timed {
   }
 }
 
-/** From the far end, where news mostly is. */
-function sameGroups(these: readonly DistanceGroup[], those: readonly DistanceGroup[]): boolean {
-  if (these.length !== those.length) return false;
-  for (let at = these.length - 1; at >= 0 && these !== those; at--)
-    if (these[at] !== those[at] && !sameGroup(itemAt(these, at), itemAt(those, at))) return false;
-  return true;
+function sameGroups(these: Groups, those: Groups): boolean {
+  // The earlier claims no longer hold, and are another object only if they said something else.
+  if (these instanceof Claims) return these === those;
+  const [now, then] = [[...these], [...those]];
+  return now.length === then.length && now.every((group, at) => sameGroup(group, itemAt(then, at)));
 }
 
 const sameGroup = ({ distance, nets, next }: DistanceGroup, other: DistanceGroup): boolean =>

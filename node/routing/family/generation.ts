@@ -1,9 +1,9 @@
 import { NON_ROUTING_RULES, type NonRoutingRule } from '../../config';
 import { itemAt } from '../../engine';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
-import type { DistanceGroup, Ggp, GgpCodec, RoutingUpdate } from '../../wire/ggp';
+import type { DistanceGroup, Groups } from '../../wire/claims';
+import type { Ggp, GgpCodec, RoutingUpdate } from '../../wire/ggp';
 import { PROTOCOL, type Datagram } from '../../wire/ip';
-import { LastUpdate } from '../../wire/last-update';
 import type { RouteReport } from '../../wire/report';
 import { assumedRows } from '../non-routing';
 import { Polling, type PollingRules } from '../polling';
@@ -39,8 +39,6 @@ export class Generation implements Routing, Interior {
   private readonly assumed: ReadonlyMap<Address, readonly DistanceGroup[]>;
   /** Gateways of other systems, which speak EGP. */
   private readonly exterior: ReadonlySet<Address>;
-  /** Of the neighbors that are up, by `address | 0`, which is quicker to look up. */
-  private readonly lastUpdates = new Map<number, Record<'sent' | 'received', LastUpdate>>();
 
   constructor(
     protected readonly context: RoutingContext,
@@ -78,7 +76,7 @@ export class Generation implements Routing, Interior {
 
   receive(datagram: Datagram, iface: number, nowMs: number): boolean {
     const { codec } = this.traits;
-    const parsed = codec.parse(datagram.payload, this.lastUpdates.get(datagram.source | 0)?.received);
+    const parsed = codec.parse(datagram.payload);
     if (!parsed.ok) return false;
     const message = parsed.value;
     if (message.kind === 'echo') {
@@ -177,7 +175,7 @@ export class Generation implements Routing, Interior {
     return new UpdateExchange(context);
   }
 
-  protected updateFor(neighbor: Address): readonly DistanceGroup[] {
+  protected updateFor(neighbor: Address): Groups {
     return this.matrix.updateFor(neighbor);
   }
 
@@ -200,12 +198,8 @@ export class Generation implements Routing, Interior {
 
   private send(to: Address, message: Ggp): void {
     if (!this.polling.isReady(to)) return;
-    const isUpdate = message.kind === 'update';
-    if (isUpdate) this.context.count(to, 'updatesSent');
-    this.transmit(
-      to,
-      this.traits.codec.emit(message, isUpdate ? this.lastUpdates.get(to | 0)?.sent : undefined),
-    );
+    if (message.kind === 'update') this.context.count(to, 'updatesSent');
+    this.transmit(to, this.traits.codec.emit(message));
   }
 
   private addNeighbor(address: Address): boolean {
@@ -220,8 +214,7 @@ export class Generation implements Routing, Interior {
     }
     this.context.count(source, 'updatesReceived');
     if (!this.exchange.onUpdate(source, update, nowMs)) return;
-    const revision = this.lastUpdates.get(source | 0)?.received;
-    if (this.matrix.setRow(source, update.groups, nowMs, revision)) this.changed(nowMs);
+    if (this.matrix.setRow(source, update.groups, nowMs)) this.changed(nowMs);
   }
 
   private onInterface(address: Address, isUp: boolean, nowMs: number): void {
@@ -237,10 +230,8 @@ export class Generation implements Routing, Interior {
   private onNeighbor(address: Address, isUp: boolean, nowMs: number): void {
     if (isUp) {
       this.exchange.open(address);
-      this.lastUpdates.set(address | 0, { sent: new LastUpdate(), received: new LastUpdate() });
     } else {
       this.exchange.close(address);
-      this.lastUpdates.delete(address | 0);
       this.matrix.dropRow(address, nowMs);
     }
     this.changed(nowMs);

@@ -1,7 +1,5 @@
-import { itemAt } from '../../engine';
-import type { Address, Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
-import type { Revision } from '../../wire/last-update';
+import type { Address } from '../../wire/address';
+import { Claims, distanceIn, netIn, withRoom, type Claim, type Groups } from '../../wire/claims';
 import { MAX_NETS } from '../routing';
 import { Cells } from './cells';
 import type { Entries } from './entries';
@@ -16,7 +14,8 @@ export class Row extends Cells {
   /** The next hops of each route that goes by this neighbor alone. */
   readonly alone: readonly Address[];
   /** The update that it stands for, and whether that names some net twice. */
-  private groups: readonly DistanceGroup[] = [];
+  private claims = withRoom(undefined, 0);
+  private length = 0;
   private repeats = false;
 
   /** `routes` is false for a non-routing neighbor. */
@@ -31,31 +30,34 @@ export class Row extends Cells {
   }
 
   /** Takes a new update, and gives the columns that have changed. What it has in common with the last is not looked up. */
-  replace(groups: readonly DistanceGroup[], revision?: Revision): number[] {
+  replace(groups: Groups): number[] {
+    const { items, length } = Claims.of(groups);
+    const { claims: old, length: oldLength } = this;
     const touched: number[] = [];
-    const news: DistanceGroup[] = [];
-    const old = this.groups;
-    const isKnown = revision?.groups === groups && revision.earlier === old && !this.repeats;
-    const head = isKnown ? revision.head : 0;
-    const tail = isKnown ? revision.tail : 0;
-    const end = old.length - tail;
-    let next = head;
+    const news: Claim[] = [];
     // Of a net that is named twice, one mention may go and the other stay.
-    if (this.repeats) while (next < end) this.erase(itemAt(old, next++), touched);
-    for (let at = head; at < groups.length - tail; at++) {
-      const group = itemAt(groups, at);
-      while (next < end && old[next] !== group && itemAt(old, next).distance < group.distance)
-        this.erase(itemAt(old, next++), touched);
-      const before = next < end ? old[next] : undefined;
-      if (before === group) next++;
-      else if (before?.distance !== group.distance) news.push(group);
-      else news.push(this.amend(itemAt(old, next++), group, touched));
+    const most = this.repeats ? 0 : Math.min(length, oldLength);
+    let [head, tail] = [0, 0];
+    while (head < most && items[head] === old[head]) head++;
+    while (head + tail < most && items[length - 1 - tail] === old[oldLength - 1 - tail]) tail++;
+    const [end, oldEnd] = [length - tail, oldLength - tail];
+    let next = head;
+    if (this.repeats) while (next < oldEnd) this.forget(old[next++] ?? 0, touched);
+    // Any order gives the right row, and the ascending one the least work.
+    for (let at = head; at < end; at++) {
+      const claim = items[at] ?? 0;
+      while (next < oldEnd && (old[next] ?? 0) < claim) this.forget(old[next++] ?? 0, touched);
+      if (next < oldEnd && old[next] === claim) next++;
+      else news.push(claim);
     }
-    while (next < end) this.erase(itemAt(old, next++), touched);
+    while (next < oldEnd) this.forget(old[next++] ?? 0, touched);
 
-    this.groups = groups;
+    const kept = (this.claims = withRoom(old, length));
+    if (end !== oldEnd && tail > 0) kept.copyWithin(end, oldEnd, oldLength);
+    for (let at = head; at < end; at++) kept[at] = items[at] ?? 0;
+    this.length = length;
     this.repeats = false;
-    for (const group of news) this.write(group, touched);
+    for (const claim of news) this.write(claim, touched);
     let changed = 0;
     for (const column of touched) {
       if (former[column] !== this.get(column)) touched[changed++] = column;
@@ -64,41 +66,19 @@ export class Row extends Cells {
     return changed === touched.length ? touched : touched.slice(0, changed);
   }
 
-  /** Erases the nets that have left a group, and gives those that have joined it. It is quickest if they ascend. */
-  private amend(
-    { nets: old }: DistanceGroup,
-    { distance, nets }: DistanceGroup,
-    touched: number[],
-  ): DistanceGroup {
-    const joined: Net[] = [];
-    let next = 0;
-    for (const net of nets) {
-      while (next < old.length && (old[next] ?? 0) < net) this.forget(old[next++] ?? 0, distance, touched);
-      if (next < old.length && old[next] === net) next++;
-      else joined.push(net);
-    }
-    while (next < old.length) this.forget(old[next++] ?? 0, distance, touched);
-    return { distance, nets: joined };
-  }
-
-  private erase({ distance, nets }: DistanceGroup, touched: number[]): void {
-    for (const net of nets) this.forget(net, distance, touched);
-  }
-
-  private forget(net: Net, distance: number, touched: number[]): void {
-    const column = this.entries.columnOf(net);
-    if (column !== NO_COLUMN && distance < this.infinity) this.touch(column, this.infinity, touched);
+  private forget(claim: Claim, touched: number[]): void {
+    const column = this.entries.columnOf(netIn(claim));
+    if (column !== NO_COLUMN && distanceIn(claim) < this.infinity) this.touch(column, this.infinity, touched);
   }
 
   /** Of a net that is named twice, the lesser distance counts. */
-  private write({ distance, nets }: DistanceGroup, touched: number[]): void {
-    for (const net of nets) {
-      const column = this.entries.admit(net);
-      if (column === NO_COLUMN || distance >= this.infinity) continue;
-      const held = this.get(column);
-      if (held < this.infinity) this.repeats = true;
-      if (distance < held) this.touch(column, distance, touched);
-    }
+  private write(claim: Claim, touched: number[]): void {
+    const distance = distanceIn(claim);
+    const column = this.entries.admit(netIn(claim));
+    if (column === NO_COLUMN || distance >= this.infinity) return;
+    const held = this.get(column);
+    if (held < this.infinity) this.repeats = true;
+    if (distance < held) this.touch(column, distance, touched);
   }
 
   private touch(column: number, distance: number, touched: number[]): void {

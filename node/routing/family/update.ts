@@ -1,85 +1,71 @@
-import { itemAt } from '../../engine';
 import type { Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
+import { Claims, toClaim, withRoom, type Claim } from '../../wire/claims';
+import { MAX_NETS } from '../routing';
 import { Cells } from './cells';
 
 /** In place of a distance, for a net that the update leaves out. */
 export const UNTOLD = 255;
+/** Where claims are put in order. No more than two a net are left once those that come in pairs are gone. */
+const sorting = new Uint32Array(4 * MAX_NETS);
 
-interface Group {
-  readonly distance: number;
-  /** In ascending order. */
-  readonly nets: Net[];
-}
-
-/**
- * The update for one neighbor, kept from one sending to the next: of a thousand nets, few will have changed. What it
- * has given out is never altered, and what has not changed since is given out as the same object.
- */
+/** The update for one neighbor, kept from one sending to the next: of a thousand nets, few will have changed. */
 export class KeptUpdate {
   /** What it says of each net, by the net's column. */
   private readonly distances = new Cells(UNTOLD);
-  /** In the order of their distances. None is empty. */
-  private groups: Group[] = [];
-  /** The groups as they were last given out. */
-  private given: readonly Group[] = this.groups;
-  /** Those made since, which may still be altered. */
-  private fresh: Group[] = [];
+  /** In ascending order. */
+  private claims = new Claims(withRoom(undefined, 0), 0);
+  /** Each claim that has been made or withdrawn since `current`, as often as it has been. */
+  private toggled: Claim[] = [];
 
-  current(): readonly DistanceGroup[] {
-    if (this.given !== this.groups) this.fresh = [];
-    return (this.given = this.groups);
+  /** They hold until the next call, which gives the same object if nothing has changed. */
+  current(): Claims {
+    if (this.toggled.length === 0) return this.claims;
+    const changes = this.takeChanges();
+    if (changes > 0) this.claims = toggle(this.claims, changes);
+    return this.claims;
   }
 
   tell(net: Net, column: number, distance: number): void {
     const before = this.distances.get(column);
     if (distance === before) return;
     this.distances.set(column, distance);
-    if (this.groups === this.given) this.groups = this.groups.slice();
-    if (before !== UNTOLD) this.remove(net, before);
-    if (distance !== UNTOLD) this.add(net, distance);
+    if (this.toggled.length + 2 > sorting.length) this.toggled = [...sorting.subarray(0, this.takeChanges())];
+    if (before !== UNTOLD) this.toggled.push(toClaim(before, net));
+    if (distance !== UNTOLD) this.toggled.push(toClaim(distance, net));
   }
 
-  private remove(net: Net, distance: number): void {
-    const at = this.placeOf(distance);
-    if (itemAt(this.groups, at).nets.length === 1) return removeAt(this.groups, at);
-    const { nets } = this.alterable(at);
-    removeAt(nets, nets.indexOf(net));
-  }
-
-  private add(net: Net, distance: number): void {
-    const at = this.placeOf(distance);
-    if (at === this.groups.length || itemAt(this.groups, at).distance !== distance)
-      return insertAt(this.groups, at, { distance, nets: [net] });
-    const { nets } = this.alterable(at);
-    let place = nets.length;
-    while (place > 0 && (nets[place - 1] ?? 0) > net) place--;
-    insertAt(nets, place, net);
-  }
-
-  /** Where the group of that distance is, or would be. Distances mostly run from zero without a gap. */
-  private placeOf(distance: number): number {
-    let at = Math.min(distance, this.groups.length);
-    while (at > 0 && (this.groups[at - 1]?.distance ?? 0) >= distance) at--;
-    return at;
-  }
-
-  private alterable(at: number): Group {
-    const group = itemAt(this.groups, at);
-    if (this.fresh.includes(group)) return group;
-    const copy = { distance: group.distance, nets: group.nets.slice() };
-    this.fresh.push(copy);
-    return (this.groups[at] = copy);
+  /** Leaves in `sorting` those that were toggled an odd number of times, and counts them. */
+  private takeChanges(): number {
+    const { toggled } = this;
+    const { length } = toggled;
+    for (let at = 0; at < length; at++) sorting[at] = toggled.pop() ?? 0;
+    sorting.subarray(0, length).sort();
+    let changes = 0;
+    for (let at = 0; at < length; at++) {
+      if (changes > 0 && sorting[changes - 1] === sorting[at]) changes--;
+      else sorting[changes++] = sorting[at] ?? 0;
+    }
+    return changes;
   }
 }
 
-// `splice` makes an array of what it removes, and these mostly work at the end.
-function insertAt<T>(items: T[], at: number, item: T): void {
-  if (at === items.length) items.push(item);
-  else items.splice(at, 0, item);
-}
+const merged = new Uint32Array(MAX_NETS);
 
-function removeAt(items: unknown[], at: number): void {
-  if (at === items.length - 1) items.pop();
-  else items.splice(at, 1);
+/** Of the first `changes` in `sorting`, removes those that are among the claims, and adds the others. */
+function toggle({ items, length }: Claims, changes: number): Claims {
+  let first = length;
+  while (first > 0 && (items[first - 1] ?? 0) >= (sorting[0] ?? 0)) first--;
+  let count = 0;
+  let next = first;
+  for (let change = 0; change < changes; change++) {
+    const claim = sorting[change] ?? 0;
+    while (next < length && (items[next] ?? 0) < claim) merged[count++] = items[next++] ?? 0;
+    if (next < length && items[next] === claim) next++;
+    else merged[count++] = claim;
+  }
+  const total = first + count + length - next;
+  const room = withRoom(items, total);
+  if (first + count !== next) room.copyWithin(first + count, next, length);
+  for (let at = 0; at < count; at++) room[first + at] = merged[at] ?? 0;
+  return new Claims(room, total);
 }

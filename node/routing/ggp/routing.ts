@@ -1,10 +1,10 @@
 // The Gateway-to-Gateway Protocol of RFC 823 §4.4.
-import { emitGgp, largestUpdate, parseGgp } from '../../wire/ggp';
+import { largestUpdate, RFC_823 } from '../../wire/ggp';
 import { familyProtocol, Generation, type Traits } from '../family/generation';
 import type { RoutingProtocol } from '../routing';
 
 const TRAITS: Traits = {
-  codec: { parse: parseGgp, emit: emitGgp },
+  codec: RFC_823,
   nonRouting: 'redundant',
   // §4.4.4: one next hop a net.
   equalRoutes: false,

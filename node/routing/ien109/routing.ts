@@ -1,6 +1,6 @@
 // IEN 109, "How to Build a Gateway" (1979).
 import type { Address } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
+import type { Groups } from '../../wire/claims';
 import { IEN109, IEN109_HEAD_BYTES } from '../../wire/ien109';
 import { familyProtocol, Generation } from '../family/generation';
 import { distancesBytes, toHighestNet } from '../family/indexed';
@@ -24,7 +24,7 @@ class Ien109Routing extends Generation {
     });
   }
 
-  protected override updateFor(neighbor: Address): readonly DistanceGroup[] {
+  protected override updateFor(neighbor: Address): Groups {
     return toHighestNet(super.updateFor(neighbor), this.nets());
   }
 }

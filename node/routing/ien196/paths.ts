@@ -1,5 +1,5 @@
 import { netOf, type Address, type Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
+import type { DistanceGroup, Groups } from '../../wire/claims';
 import { DistanceMatrix, type Column, type MatrixRules } from '../family/distance-matrix';
 
 interface Reported {
@@ -21,7 +21,7 @@ export class PathMatrix extends DistanceMatrix {
     super(rules);
   }
 
-  override setRow(neighbor: Address, groups: readonly DistanceGroup[], nowMs: number): boolean {
+  override setRow(neighbor: Address, groups: Groups, nowMs: number): boolean {
     super.setRow(neighbor, groups, nowMs);
     const next = new Map<Net, readonly Address[]>();
     const addresses = new Map(this.reported.get(neighbor)?.addresses);

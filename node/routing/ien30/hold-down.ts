@@ -1,6 +1,6 @@
 import type { Timed } from '../../engine';
 import type { Address } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
+import type { Groups } from '../../wire/claims';
 import { DistanceMatrix, type Column, type MatrixRules } from '../family/distance-matrix';
 
 /**
@@ -18,7 +18,7 @@ export class HoldDownMatrix extends DistanceMatrix implements Timed {
   }
 
   /** Every neighbor is told the same: hold-down stands in for tailoring. */
-  override updateFor(): readonly DistanceGroup[] {
+  override updateFor(): Groups {
     return super.updateFor(undefined);
   }
 

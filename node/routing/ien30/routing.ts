@@ -2,7 +2,7 @@
 import { secondMsOf, type Timers } from '../../config';
 import { itemAt } from '../../engine';
 import { netOf, type Address, type Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/ggp';
+import type { Groups } from '../../wire/claims';
 import { advanceAid, emitProbe, IEN30, IEN30_HEAD_BYTES, probedBy, readAid } from '../../wire/ien30';
 import { isFragment, type Datagram } from '../../wire/ip';
 import type { DistanceMatrix, MatrixRules } from '../family/distance-matrix';
@@ -91,7 +91,7 @@ class Ien30Routing extends Generation {
     );
   }
 
-  protected override updateFor(neighbor: Address): readonly DistanceGroup[] {
+  protected override updateFor(neighbor: Address): Groups {
     return toHighestNet(super.updateFor(neighbor), this.nets());
   }
 

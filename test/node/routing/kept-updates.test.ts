@@ -1,7 +1,7 @@
 import { seededRandom } from '../../../node/random';
 import { DistanceMatrix } from '../../../node/routing/family/distance-matrix';
-import { emitGgp, parseGgp } from '../../../node/wire/ggp';
-import { LastUpdate } from '../../../node/wire/last-update';
+import { KeptUpdate, UNTOLD } from '../../../node/routing/family/update';
+import { emitGgp, parseGgp, RFC_823 } from '../../../node/wire/ggp';
 
 const INFINITY = 12;
 /** Of all three classes, and more than fit a matrix's first tables. */
@@ -32,21 +32,30 @@ function drifting(seed) {
 
 const text = (value) => JSON.stringify(value);
 
-test('remembering the last update changes neither the bytes sent nor what is read, of damaged ones too', () => {
+const pairs = (groups) => [...groups].flatMap(({ distance, nets }) => nets.map((net) => [distance, net]));
+
+test('an update is read as it was written, whatever came before it', () => {
   const next = drifting('wire');
-  const random = seededRandom('damage');
-  const [sent, received] = [new LastUpdate(), new LastUpdate()];
   const crowd = { distance: 3, nets: Array.from({ length: 300 }, (_, n) => 2 ** 31 + n * 2 ** 16) };
-  for (let sequenceNumber = 0; sequenceNumber < 2000; sequenceNumber++) {
-    const groups = sequenceNumber % 97 === 0 ? [crowd, { distance: 4, nets: [] }, ...next()] : next();
-    const update = { kind: 'update', sequenceNumber, needUpdate: false, groups };
-    let bytes = emitGgp(update, sent);
-    expect(bytes.toString('hex')).toBe(emitGgp(update).toString('hex'));
-    const at = Math.floor(random() * bytes.length);
-    if (random() < 0.1) bytes[at] ^= 1 << (at & 7);
-    else if (random() > 0.9) bytes = random() < 0.5 ? bytes.subarray(0, at) : Buffer.concat([bytes, bytes]);
-    expect(text(parseGgp(bytes, received))).toBe(text(parseGgp(bytes)));
+  for (let sequenceNumber = 0; sequenceNumber < 500; sequenceNumber++) {
+    const groups = sequenceNumber % 97 === 0 ? [crowd, { distance: 200, nets: [] }, ...next()] : next();
+    const bytes = emitGgp({ kind: 'update', sequenceNumber, needUpdate: false, groups });
+    for (const parse of [parseGgp, RFC_823.parse])
+      expect(text(pairs(parse(bytes).value.groups))).toBe(text(pairs(groups)));
   }
+});
+
+test('an update is another object only if it says something else, however often its nets have changed', () => {
+  const update = new KeptUpdate();
+  const [one, other] = [NETS[1], NETS[2]];
+  update.tell(one, 0, 200);
+  const first = update.current();
+  for (let turn = 0; turn < 20_000; turn++) update.tell(one, 0, [3, UNTOLD, 4, 200][turn % 4]);
+  expect(update.current()).toBe(first);
+  update.tell(other, 1, 4);
+  for (let turn = 0; turn < 20_003; turn++) update.tell(one, 0, [3, UNTOLD, 4, 200][turn % 4]);
+  expect(update.current()).not.toBe(first);
+  expect([...update.current()]).toEqual([{ distance: 4, nets: [one, other] }]);
 });
 
 test('after any series of updates, routes and updates are those that the latest rows alone give', () => {
@@ -67,7 +76,6 @@ test('after any series of updates, routes and updates are those that the latest 
       ...(rows.get(neighbor) ?? []).filter(({ nets }) => nets.includes(net)).map(({ distance }) => distance),
     );
   const handedOut = [];
-  const received = neighbors.map(() => new LastUpdate());
   for (let turn = 0; turn < 600; turn++) {
     const from = neighbors[turn % 3];
     const before = text(NETS.map((net) => said(from, net)));
@@ -75,15 +83,14 @@ test('after any series of updates, routes and updates are those that the latest 
       rows.delete(from);
       matrix.dropRow(from, 0);
     } else {
-      const last = received[turn % 3];
       const read = () => {
         rows.set(from, sources[turn % 3]());
         const update = { kind: 'update', sequenceNumber: 0, needUpdate: false, groups: rows.get(from) };
-        return parseGgp(emitGgp(update), last).value.groups;
+        return RFC_823.parse(emitGgp(update)).value.groups;
       };
       // An update may be read and then refused.
       if (turn % 7 === 0) read();
-      expect(matrix.setRow(from, read(), 0, last)).toBe(text(NETS.map((net) => said(from, net))) !== before);
+      expect(matrix.setRow(from, read(), 0)).toBe(text(NETS.map((net) => said(from, net))) !== before);
     }
     const routes = NETS.toSorted((a, b) => a - b)
       .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
@@ -100,9 +107,9 @@ test('after any series of updates, routes and updates are those that the latest 
       distance,
       nets: told.filter((route) => route.distance === distance).map(({ net }) => net),
     })).filter(({ nets }) => nets.length > 0);
-    expect(text(matrix.updateFor(to))).toBe(text(groups));
-    handedOut.push([matrix.updateFor(to), matrix.table(), text([groups, matrix.routes()])]);
+    expect(text([...matrix.updateFor(to)])).toBe(text(groups));
+    handedOut.push([matrix.table(), text(matrix.routes())]);
   }
-  // Nothing that was handed out has changed since.
-  for (const [update, table, then] of handedOut) expect(text([update, table.list()])).toBe(then);
+  // No table that was handed out has changed since.
+  for (const [table, then] of handedOut) expect(text(table.list())).toBe(then);
 });
