@@ -2,14 +2,15 @@ import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { loadTopology } from '../../orchestrator/topology/load';
 import { catenet, catenetOk, eventually } from '../support/cli';
-import { compose, describeWithDocker, docker, redisHash, remainsOf } from '../support/docker';
+import { composeBy, COMPOSES, describeWithDocker, docker, redisHash, remainsOf } from '../support/docker';
 import { LABS, ROOT, scratch } from '../support/files';
 import { ODD_NAMES } from '../support/names';
 
 const distances = (routes) =>
   Object.fromEntries(Object.entries(routes).map(([net, { distance }]) => [net, distance]));
 
-describeWithDocker('Compose, with no orchestrator', () => {
+describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
+  const compose = composeBy(program);
   const file = scratch();
 
   beforeAll(() => catenetOk('image'));

@@ -8,10 +8,15 @@ export const describeWithNetem = process.env.CATENET_TEST_NETEM_LACK ? describe.
 
 export const docker = (...args) => outputOf(launch('docker', args));
 
-export function compose(file, args, env?) {
-  const [command, ...words] = process.env.CATENET_TEST_COMPOSE.split(' ');
+/** Those of "docker-compose" and "docker compose" that are installed. */
+export const COMPOSES = process.env.CATENET_TEST_COMPOSE.split(',');
+
+export const composeBy = (program) => (file, args, env?) => {
+  const [command, ...words] = program.split(' ');
   return outputOf(launch(command, [...words, '-f', file, ...args], { env }));
-}
+};
+
+export const compose = composeBy(COMPOSES[0]);
 
 /** The ids of a lab's containers and networks, as Docker's own client lists them. */
 export async function remainsOf(lab) {

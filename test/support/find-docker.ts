@@ -14,9 +14,12 @@ function settle(variable, suites, lack) {
 
 export default function findDocker() {
   const noEngine = works('docker', 'version') ? '' : 'no Docker engine answers';
-  const compose = works('sh', '-c', 'command -v docker-compose')
-    ? 'docker-compose'
-    : works('docker', 'compose', 'version') && 'docker compose';
+  const compose = [
+    works('sh', '-c', 'command -v docker-compose') && 'docker-compose',
+    works('docker', 'compose', 'version') && 'docker compose',
+  ]
+    .filter(Boolean)
+    .join();
   const noCompose = compose ? '' : 'neither "docker compose" nor docker-compose is installed';
   // Asked of tc itself, in a network namespace that ends with it: the product's own answer is under test.
   const netem = ['--map-root-user', '--net', 'tc', ...'qdisc add dev lo root netem'.split(' ')];
@@ -41,7 +44,7 @@ export default function findDocker() {
     ),
     CATENET_TEST_LACK: settle('CATENET_REQUIRE_DOCKER', 'the container suites', noEngine || noCompose),
     CATENET_TEST_NETEM_LACK: settle('CATENET_REQUIRE_NETEM', 'the netem suite', noEngine || noNetem),
-    CATENET_TEST_COMPOSE: compose || '',
+    CATENET_TEST_COMPOSE: compose,
     CATENET_TEST_LOGS: mkdtempSync(join(tmpdir(), 'catenet-test-logs-')),
   });
 }
