@@ -43,7 +43,7 @@ export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
 /** How one generation writes its messages. */
 export interface GgpCodec {
-  /** The groups of an update hold until the next message is parsed. */
+  /** The groups of an update hold until any update is next parsed in this process, by `parseGgp` too. */
   parse(bytes: Buffer): Parsed<Ggp>;
   emit(message: Ggp): Buffer;
 }
@@ -171,7 +171,7 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
 /** The most that the count of groups and the counts of their nets allow. */
 const draft = Buffer.allocUnsafeSlow(UPDATE_HEAD_BYTES + MAX_COUNT * (GROUP_HEAD_BYTES + 3 * MAX_COUNT));
 
-/** Groups are split as by `splitGroups`, and those past the 255th are left out. */
+/** Adjacent groups of one distance are joined, then split as by `splitGroups`. Those past the 255th are left out. */
 function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
   const { items, length } = Claims.of(groups);
   const bytes = draft;
