@@ -25,7 +25,7 @@ const cells = ({ work, ours, peer, target, met }: Row): string[] => [
   peer ? `${peer.name}: ${peer.figure}` : '',
   peer?.ratio.toFixed(2) ?? '',
   target,
-  met ? 'met' : 'MISSED',
+  met === undefined ? '' : met ? 'met' : 'MISSED',
 ];
 
 async function bench(asked: readonly string[], { repeats }: { readonly repeats: number }): Promise<void> {
@@ -47,7 +47,7 @@ async function bench(asked: readonly string[], { repeats }: { readonly repeats: 
   }
   console.log(table([['work', 'catenet', 'peer', 'ratio', 'target', ''], ...rows.map(cells)]));
   if (failed) process.exitCode = EXIT.environment;
-  else if (rows.some(({ met }) => !met)) process.exitCode = EXIT.failed;
+  else if (rows.some(({ met }) => met === false)) process.exitCode = EXIT.failed;
 }
 
 const program = new Command('npm run bench --');

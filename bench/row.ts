@@ -5,7 +5,8 @@ export interface Row {
   readonly ours: string;
   readonly peer?: { readonly name: string; readonly figure: string; readonly ratio: number };
   readonly target: string;
-  readonly met: boolean;
+  /** Left out of a row that only informs. */
+  readonly met?: boolean;
 }
 
 export interface Bench {
@@ -21,4 +22,10 @@ export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
+}
+
+export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
+  const startMs = performance.now();
+  await work();
+  return (performance.now() - startMs) / 1000;
 }

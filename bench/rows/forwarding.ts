@@ -59,7 +59,7 @@ export function measure({ repeats, folder, note }: Bench): Promise<Row[]> {
       ours: format(rate),
       peer: { name: 'C relay', figure: format(peer), ratio: rate / peer },
       target: target === undefined ? 'none: the fallback' : `at least ${target}`,
-      met: rate / peer >= (target ?? 0),
+      met: target === undefined ? undefined : rate / peer >= target,
     };
   };
   return Promise.resolve([row('batched', TARGET), row('dgram')]);
