@@ -4,6 +4,8 @@ import type { Names } from './monitor/directory';
 
 export const CONFIG_VARIABLE = 'CATENET_CONFIG';
 export const CONFIG_FORMAT = 1;
+/** Tells a node that it is about to be removed. */
+export const UNPLUG_SIGNAL = 'SIGUSR2';
 
 export interface NodeContainer {
   readonly format: typeof CONFIG_FORMAT;

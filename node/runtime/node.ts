@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import type { RemoteInfo } from 'node:dgram';
-import type { NodeContainer } from '../container';
+import { UNPLUG_SIGNAL, type NodeContainer } from '../container';
 import { Agent } from '../monitor/agent';
 import { describeNode, Directory } from '../monitor/directory';
 import { seededRandom } from '../random';
@@ -18,6 +18,7 @@ import { complain } from './routine';
 import type { NodeSetup } from './setup';
 import { bindUdp, clockMs, log, sendUdp } from './system';
 import { openTun } from './tun';
+import { unplug } from './unplug';
 
 /** A node that has not been offered its faults by then starts without the monitor, and so without them. */
 const MONITOR_WAIT_MS = 15_000;
@@ -28,6 +29,7 @@ const HANDOVER_MS = 1500;
 export async function runNode(container: NodeContainer): Promise<void> {
   const { node, port, management, password } = container;
   keepHeapSmall();
+  process.on(UNPLUG_SIGNAL, () => unplug([management, ...Object.values(container.underlay)]));
   process.on('uncaughtException', (error) => {
     const isPlugins = error instanceof PluginError;
     console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
 import pLimit from 'p-limit';
+import { beginDepartures, unplugNodes } from './departures';
 import { allDone, CONCURRENCY, DockerError, inParallel, tolerate, type DockerEngine } from './engine';
 import { LABEL } from './names';
 import { progress } from './progress';
@@ -11,6 +12,8 @@ import { findManager } from './swarm';
 /** How long to wait for what another process is removing, and for a swarm to learn that a container is gone. */
 const REMOVAL_PATIENCE_MS = 30_000;
 const RETRY_MS = 100;
+/** One is being removed, and one waits. */
+const BRIDGES_AT_ONCE = 2;
 
 /** Removes all that carries the label with that value. What is stuck strands nothing else. */
 export async function sweep(engine: DockerEngine, label: string, value: string): Promise<void> {
@@ -35,60 +38,37 @@ const isSignpost = (network: NetworkInspectInfo): boolean =>
   !isOverlay(network) && network.Labels?.[LABEL.engines] !== undefined;
 
 /**
- * Removes one engine's containers and bridges. No two containers may leave a network at once (see `oneByOne`), so
- * each leaves a network only after all before it have. The order is that of their ids: it is the same in two
- * processes that remove one lab, and it scatters neighbors. All are on the management net, so each leaves that
- * first, which is quick, and lets the next begin.
+ * Removes one engine's containers and bridges, each as soon as it is free: an engine removes one bridge at a time,
+ * and that is the longest work. The order is that of the containers' ids, as it is in any other process that removes the lab.
  */
 async function clear({ engine, containers, networks }: Holding, onRemoved: () => void): Promise<void> {
-  /** For each network's id: settles when the containers so far have left it. */
-  const left = new Map<string, Promise<unknown>>();
-  const limit = pLimit(CONCURRENCY);
-  const hub = busiest(containers.flatMap(networksOf));
-  const removals = containers
-    .toSorted((a, b) => (a.Id < b.Id ? -1 : 1))
-    .map((container) => {
-      const ids = networksOf(container);
-      const before = Promise.all(ids.flatMap((id) => left.get(id) ?? []));
-      const hasLeftHub =
-        container.State === 'running' && ids.includes(hub)
-          ? Promise.resolve(left.get(hub)).then(() => disconnect(engine, hub, container))
-          : Promise.resolve(false);
-      const removal = Promise.all([before, hasLeftHub])
-        .then(() => limit(() => removeContainer(engine, container)))
-        .then(onRemoved);
-      const gone = removal.catch(() => {});
-      for (const id of ids)
-        left.set(id, id === hub ? hasLeftHub.then((has) => (has ? undefined : gone)) : gone);
-      return removal;
-    });
+  const inOrder = containers.toSorted((a, b) => (a.Id < b.Id ? -1 : 1));
+  await unplugNodes(engine, inOrder);
+  const departures = beginDepartures(engine, inOrder);
+  const [forContainers, forBridges] = [pLimit(CONCURRENCY), pLimit(BRIDGES_AT_ONCE)];
+  /** A container that is still on a network goes alone, after all departures. */
+  let alone: Promise<unknown> = Promise.all(departures.map(({ hasLeft }) => hasLeft));
+  const removals = new Map<ContainerInfo, Promise<void>>();
+  for (const container of inOrder) {
+    const before = alone;
+    const own = departures.filter((each) => each.container === container);
+    const isFree = Promise.all(own.map(({ hasLeft }) => hasLeft)).then((all) => all.every(Boolean));
+    const removal = isFree
+      .then((free) => (free ? undefined : before))
+      .then(() => forContainers(() => removeContainer(engine, container)))
+      .then(onRemoved);
+    removals.set(container, removal);
+    alone = Promise.allSettled([before, isFree.then((free) => (free ? undefined : removal))]);
+  }
   const bridges = networks
     .filter((network) => !isOverlay(network) && !isSignpost(network))
-    .map(async (network) => {
-      await left.get(network.Id);
-      await limit(() => removeNetwork(engine, network));
+    .map(async (bridge) => {
+      for (const { container, hasLeft } of departures.filter(({ network }) => network === bridge.Id))
+        if (!(await hasLeft)) await removals.get(container)?.catch(() => {});
+      await forBridges(() => removeNetwork(engine, bridge));
     });
-  await allDone([...removals, ...bridges]);
+  await allDone([...removals.values(), ...bridges]);
 }
-
-/** Their ids. Until a container has started, Docker has them only as the keys that it was given. */
-const networksOf = ({ NetworkSettings }: ContainerInfo): string[] =>
-  Object.entries(NetworkSettings?.Networks ?? {}).map(([key, { NetworkID }]) => NetworkID || key);
-
-function busiest(ids: readonly string[]): string {
-  const counts = new Map<string, number>();
-  for (const id of ids) counts.set(id, (counts.get(id) ?? 0) + 1);
-  return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0] ?? '';
-}
-
-/** False if it did not work. The container then leaves the network as it is removed. */
-const disconnect = (engine: DockerEngine, network: string, { Id }: ContainerInfo): Promise<boolean> =>
-  engine
-    .call('disconnect a container', (docker) => docker.getNetwork(network).disconnect({ Container: Id }))
-    .then(
-      () => true,
-      () => false,
-    );
 
 /** Where another process is removing it, this waits for that, and so keeps to the order. */
 function removeContainer(engine: DockerEngine, { Id, Names }: ContainerInfo): Promise<void> {

@@ -7,11 +7,11 @@ const HUB = 'catenet-lab.management';
 const refusal = (statusCode, message) => Object.assign(new Error(message), { statusCode });
 
 /** An engine with a ring on it, which notes when two containers leave a network at once. `turns` says how long a call takes. */
-function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true } = {}) {
+function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true, labels = {} } = {}) {
   const on = new Map(ids.map((id, at) => [id, new Set([HUB, `n${at}`, `n${(at + 1) % ids.length}`])]));
   const networks = new Set([...on.values()].flatMap((names) => [...names]));
   const [leaving, removing, locks] = [new Set(), new Set(), new Map()];
-  const seen = { clashes: 0, mostAtOnce: 0 };
+  const seen = { clashes: 0, mostAtOnce: 0, signalled: [] };
   const takeTime = async () => {
     for (let left = turns(); left > 0; left--) await setImmediate();
   };
@@ -34,12 +34,17 @@ function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true } = {
         Id,
         Names: [`/${Id}`],
         State: 'running',
+        Labels: { 'catenet.node': Id, ...labels[Id] },
         NetworkSettings: {
           Networks: Object.fromEntries([...names].map((name) => [name, { NetworkID: name }])),
         },
       })),
     listNetworks: async () => [...networks].map((name) => ({ Id: name, Name: name })),
     getContainer: (id) => ({
+      async kill() {
+        if (id === stuck) throw refusal(500, `${id} is stuck`);
+        seen.signalled.push(id);
+      },
       async remove() {
         if (id === stuck) throw refusal(500, `${id} is stuck`);
         if (!on.has(id)) throw refusal(404, 'no such container');
@@ -52,7 +57,8 @@ function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true } = {
     }),
     getNetwork: (name) => ({
       async disconnect({ Container }) {
-        if (!disconnects || (await leave(Container, [name])) === 0) throw refusal(500, 'not connected');
+        if (!disconnects || Container === stuck || (await leave(Container, [name])) === 0)
+          throw refusal(500, 'not connected');
       },
       async remove() {
         if ([...on.values()].some((names) => names.has(name))) throw refusal(403, 'has active endpoints');
@@ -83,7 +89,7 @@ test('no two containers leave a network at once, though two sweeps meet or none 
   );
 });
 
-test('containers that share only the management net are removed side by side', async () => {
+test('containers that have left their networks are removed side by side', async () => {
   const engine = ringEngine([...'adbecf']);
   await engine.sweep();
   expect(engine.seen.mostAtOnce).toBeGreaterThan(1);
@@ -92,5 +98,11 @@ test('containers that share only the management net are removed side by side', a
 test('a container that is stuck strands only itself and its nets', async () => {
   const engine = ringEngine([...'abcd'], { stuck: 'a' });
   await expect(engine.sweep()).rejects.toThrow('a is stuck');
-  expect(engine.remains()).toEqual(['a', 'n0', 'n1']);
+  expect(engine.remains()).toEqual(['a', HUB, 'n0', 'n1']);
+});
+
+test('nodes are told to unplug, but for those of a swarm', async () => {
+  const engine = ringEngine([...'abc'], { labels: { b: { 'catenet.engine': 'one' } } });
+  await engine.sweep();
+  expect([engine.seen.signalled, engine.remains()]).toEqual([['a', 'c'], []]);
 });
