@@ -19,12 +19,14 @@ const MAX_ERRORS = 5;
 export interface Plugin extends PluginConfig {
   /** Two gateways speak one protocol if this is the same. */
   readonly file: string;
+  /** That file, and all that it imports. */
+  readonly inputs: readonly string[];
 }
 
 /** `name` is a path from `folder`. Nothing of the plug-in is run. Throws BadText. */
 export function compilePlugin(name: string, folder: string): Plugin {
   const file = find(name, folder);
-  const { code, map } = bundleOf(name, file);
+  const { code, map, inputs } = bundleOf(name, file);
   // From its own folder, so that a compose file is the same wherever it was written.
   const sources = map.sources.map((source) => source.replaceAll('\\', '/'));
   const bundle = packBundle({ code, map: { ...map, sources } });
@@ -32,7 +34,7 @@ export function compilePlugin(name: string, folder: string): Plugin {
     throw new BadText(
       `plug-in ${quote(name)} packs into ${bundle.length} bytes; the limit is ${MAX_BUNDLE_BYTES}`,
     );
-  return { name, file, bundle };
+  return { name, file, inputs, bundle };
 }
 
 function find(name: string, folder: string): string {
@@ -48,7 +50,7 @@ function find(name: string, folder: string): string {
   throw new BadText(`cannot read the plug-in ${quote(name)}: ${trouble}`);
 }
 
-function bundleOf(name: string, file: string): { code: string; map: SourceMapPayload } {
+function bundleOf(name: string, file: string): { code: string; map: SourceMapPayload; inputs: string[] } {
   const folder = dirname(file);
   const outcome = bundleSources({
     stdin: {
@@ -82,7 +84,8 @@ function bundleOf(name: string, file: string): { code: string; map: SourceMapPay
   // A file that exports nothing at all passes for CommonJS.
   if (outcome.inputs[basename(file)]?.format === undefined)
     throw new BadText(`plug-in ${quote(name)} has no default export`);
-  return { code: outcome.code, map: JSON.parse(outcome.map) as SourceMapPayload };
+  const inputs = Object.keys(outcome.inputs).map((input) => resolve(folder, input));
+  return { code: outcome.code, map: JSON.parse(outcome.map) as SourceMapPayload, inputs };
 }
 
 function describe({ location, text, notes }: Message, folder: string): string {

@@ -116,5 +116,5 @@ export const knows = (gateway: Gateway, other: Gateway): boolean =>
   gateway.neighbors?.has(other.name) ?? true;
 
 export const pluginFiles = ({ gateways }: Topology): string[] => [
-  ...new Set([...gateways.values()].flatMap(({ plugin }) => plugin?.file ?? [])),
+  ...new Set([...gateways.values()].flatMap(({ plugin }) => plugin?.inputs ?? [])),
 ];

@@ -165,11 +165,27 @@ test.each([
   ['run', '--protocol', '--html'],
   ['run', '--protocol', '--json'],
   ['compare', '--protocols', '--html'],
-])('%s %s is not written over by %s', async (command, protocol, report) => {
+])('%s %s is not written over by %s, nor is what it imports', async (command, protocol, report) => {
+  const texts = {
+    'mine.js': "export { default } from './part.js';",
+    'part.js': 'export default () => ({});',
+  };
+  for (const [name, text] of Object.entries(texts)) file(name, text);
+  for (const [name, text] of Object.entries(texts)) {
+    expect(
+      await catenet(command, 'scenarios/detour.yaml', protocol, file('mine.js'), report, file(name)),
+    ).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('this command also uses that file'),
+    });
+    expect(readFileSync(file(name), 'utf8')).toBe(text);
+  }
+});
+
+test("compose does not write over its topology's plug-in", async () => {
   const path = file('mine.js', 'export default () => ({});');
-  expect(await catenet(command, 'scenarios/detour.yaml', protocol, path, report, path)).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('this command also uses that file'),
-  });
+  expect((await catenet('compose', file('t.yaml', pairOf(path)), '-o', path)).stderr).toContain(
+    'also uses that file',
+  );
   expect(readFileSync(path, 'utf8')).toBe('export default () => ({});');
 });
