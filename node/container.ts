@@ -4,8 +4,11 @@ import type { Names } from './monitor/directory';
 
 export const CONFIG_VARIABLE = 'CATENET_CONFIG';
 export const CONFIG_FORMAT = 1;
-/** Tells a node that it is about to be removed. */
-export const UNPLUG_SIGNAL = 'SIGUSR2';
+/**
+ * Tells a node that it is about to be removed. A process that does not know it ignores it, and "docker attach" does
+ * not pass it on, as it does SIGWINCH.
+ */
+export const UNPLUG_SIGNAL = 'SIGURG';
 
 export interface NodeContainer {
   readonly format: typeof CONFIG_FORMAT;

@@ -164,7 +164,7 @@ describeWithDocker('a lab that is being removed', () => {
   test('has nodes that do not end by themselves, whether they or Docker take their devices', async () => {
     await catenetOk('up', file('pair.yaml', PAIR), '--lab', lab);
     expect(await devicesOf('g1')).toHaveLength(3);
-    await docker('kill', '--signal=USR2', `catenet-${lab}.g1`);
+    await docker('kill', '--signal=URG', `catenet-${lab}.g1`);
     await eventually(async () => expect(await devicesOf('g1')).toEqual([]));
     for (const net of ['a', 'wan'])
       await docker('network', 'disconnect', `catenet-${lab}.net.${net}`, `catenet-${lab}.g1`);

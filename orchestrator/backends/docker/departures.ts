@@ -4,6 +4,10 @@ import pLimit from 'p-limit';
 import { UNPLUG_SIGNAL } from '../../../node/container';
 import { CONCURRENCY, inParallel, type DockerEngine } from './engine';
 import { LABEL } from './names';
+import type { Holding } from './survey';
+
+/** The signal only saves time, so a container that is stuck is not waited for. */
+const SIGNAL_DEADLINE_MS = 2000;
 
 export interface Departure {
   /** Its id. */
@@ -21,7 +25,11 @@ export function unplugNodes(engine: DockerEngine, containers: readonly Container
   );
   return inParallel(nodes, ({ Id }) =>
     engine
-      .call('signal a container', (docker) => docker.getContainer(Id).kill({ signal: UNPLUG_SIGNAL }))
+      .call(
+        'signal a container',
+        (docker) => docker.getContainer(Id).kill({ signal: UNPLUG_SIGNAL }),
+        SIGNAL_DEADLINE_MS,
+      )
       .catch(() => {}),
   );
 }
@@ -30,10 +38,11 @@ export function unplugNodes(engine: DockerEngine, containers: readonly Container
  * Empties a few networks at once, the largest first. No two containers may leave one at the same instant (see
  * `oneByOne`), so they leave it in the order given.
  */
-export function beginDepartures(engine: DockerEngine, containers: readonly ContainerInfo[]): Departure[] {
+export function beginDepartures({ engine, containers, networks }: Holding): Departure[] {
+  const ids = new Map(networks.map(({ Name, Id }) => [Name, Id]));
   const members = new Map<string, ContainerInfo[]>();
   for (const container of containers) {
-    for (const network of networksOf(container))
+    for (const network of networksOf(container, ids))
       members.set(network, [...(members.get(network) ?? []), container]);
   }
   const limit = pLimit(CONCURRENCY);
@@ -55,9 +64,11 @@ export function beginDepartures(engine: DockerEngine, containers: readonly Conta
     });
 }
 
-/** Their ids. Until a container has started, Docker has them only as the keys that it was given. */
-const networksOf = ({ NetworkSettings }: ContainerInfo): string[] =>
-  Object.entries(NetworkSettings?.Networks ?? {}).map(([key, { NetworkID }]) => NetworkID || key);
+/** Their ids. Until a container has started, Docker has them only as keys, which are ids or names. */
+const networksOf = ({ NetworkSettings }: ContainerInfo, ids: ReadonlyMap<string, string>): string[] =>
+  Object.entries(NetworkSettings?.Networks ?? {}).map(
+    ([key, { NetworkID }]) => NetworkID || (ids.get(key) ?? key),
+  );
 
 const disconnect = (engine: DockerEngine, network: string, { Id }: ContainerInfo): Promise<boolean> =>
   engine

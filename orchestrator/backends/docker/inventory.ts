@@ -90,6 +90,8 @@ export async function findLeftovers(engine: DockerEngine): Promise<Map<string, s
     ...networks,
   ])) {
     const { [LABEL.lab]: lab, [LABEL.instance]: instance, [LABEL.owner]: owner = '' } = Labels;
+    // A program's container also has the labels of its image, which may have been made from another run's container.
+    if (Labels[LABEL.role] === 'program') continue;
     if (lab && instance && fateOf(owner) === 'dead') leftovers.set(instance, lab);
   }
   return leftovers;

@@ -44,7 +44,7 @@ const isSignpost = (network: NetworkInspectInfo): boolean =>
 async function clear({ engine, containers, networks }: Holding, onRemoved: () => void): Promise<void> {
   const inOrder = containers.toSorted((a, b) => (a.Id < b.Id ? -1 : 1));
   await unplugNodes(engine, inOrder);
-  const departures = beginDepartures(engine, inOrder);
+  const departures = beginDepartures({ engine, containers: inOrder, networks });
   const [forContainers, forBridges] = [pLimit(CONCURRENCY), pLimit(BRIDGES_AT_ONCE)];
   /** A container that is still on a network goes alone, after all departures. */
   let alone: Promise<unknown> = Promise.all(departures.map(({ hasLeft }) => hasLeft));

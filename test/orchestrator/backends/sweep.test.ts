@@ -1,17 +1,22 @@
 import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { DockerError } from '../../../orchestrator/backends/docker/engine';
+import { findLeftovers } from '../../../orchestrator/backends/docker/inventory';
+import { thisOwner } from '../../../orchestrator/owner';
 import { sweep } from '../../../orchestrator/backends/docker/sweep';
 
 const HUB = 'catenet-lab.management';
 const refusal = (statusCode, message) => Object.assign(new Error(message), { statusCode });
 
 /** An engine with a ring on it, which notes when two containers leave a network at once. `turns` says how long a call takes. */
-function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true, labels = {} } = {}) {
+function ringEngine(
+  ids,
+  { turns = () => 1, stuck = '', disconnects = true, labels = {}, starting = '' } = {},
+) {
   const on = new Map(ids.map((id, at) => [id, new Set([HUB, `n${at}`, `n${(at + 1) % ids.length}`])]));
   const networks = new Set([...on.values()].flatMap((names) => [...names]));
   const [leaving, removing, locks] = [new Set(), new Set(), new Map()];
-  const seen = { clashes: 0, mostAtOnce: 0, signalled: [] };
+  const seen = { clashes: 0, mostAtOnce: 0, signalled: [], leaving: [] };
   const takeTime = async () => {
     for (let left = turns(); left > 0; left--) await setImmediate();
   };
@@ -36,10 +41,14 @@ function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true, labe
         State: 'running',
         Labels: { 'catenet.node': Id, ...labels[Id] },
         NetworkSettings: {
-          Networks: Object.fromEntries([...names].map((name) => [name, { NetworkID: name }])),
+          Networks: Object.fromEntries(
+            [...names].map((name) =>
+              Id === starting ? [`name of ${name}`, {}] : [name, { NetworkID: name }],
+            ),
+          ),
         },
       })),
-    listNetworks: async () => [...networks].map((name) => ({ Id: name, Name: name })),
+    listNetworks: async () => [...networks].map((name) => ({ Id: name, Name: `name of ${name}` })),
     getContainer: (id) => ({
       async kill() {
         if (id === stuck) throw refusal(500, `${id} is stuck`);
@@ -57,6 +66,7 @@ function ringEngine(ids, { turns = () => 1, stuck = '', disconnects = true, labe
     }),
     getNetwork: (name) => ({
       async disconnect({ Container }) {
+        seen.leaving.push([name, Container]);
         if (!disconnects || Container === stuck || (await leave(Container, [name])) === 0)
           throw refusal(500, 'not connected');
       },
@@ -105,4 +115,34 @@ test('nodes are told to unplug, but for those of a swarm', async () => {
   const engine = ringEngine([...'abc'], { labels: { b: { 'catenet.engine': 'one' } } });
   await engine.sweep();
   expect([engine.seen.signalled, engine.remains()]).toEqual([['a', 'c'], []]);
+});
+
+test('a container that was listed before its start takes its turn among the others', async () => {
+  const engine = ringEngine([...'abc'], { starting: 'b' });
+  const { leaving } = engine.seen;
+  await engine.sweep();
+  expect([engine.seen.clashes, engine.remains(), leaving.filter(([name]) => name === HUB)]).toEqual([
+    0,
+    [],
+    [
+      [HUB, 'a'],
+      [HUB, 'b'],
+      [HUB, 'c'],
+    ],
+  ]);
+});
+
+test("a dead owner in the labels of a program's image does not make its lab a leftover", async () => {
+  const owner = thisOwner().replace(String(process.pid), String(2 ** 22 + 1));
+  const leftoversWith = (role) => {
+    const Labels = {
+      'catenet.lab': 'l',
+      'catenet.instance': 'i',
+      'catenet.owner': owner,
+      'catenet.role': role,
+    };
+    const docker = { listContainers: async () => [{ Labels }], listNetworks: async () => [] };
+    return findLeftovers({ all: [{ call: (_, work) => work(docker) }] });
+  };
+  expect([(await leftoversWith('gateway')).size, (await leftoversWith('program')).size]).toEqual([1, 0]);
 });
