@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CATENET, run } from './engine';
-import { median, type Bench } from './row';
+import { median, secondsOf, type Bench } from './row';
 
 export interface Cost {
   readonly seconds: number;
@@ -33,22 +33,22 @@ export async function costOf(
   const [node = '', ...cli] = CATENET;
   const [seconds, megabytes]: [number[], number[]] = [[], []];
   while (seconds.length < repeats) {
-    const startMs = performance.now();
-    await run(
-      node,
-      '--require',
-      hook,
-      ...cli,
-      'run',
-      scenario,
-      '--backend',
-      'sim',
-      '--json',
-      report,
-      '--logs',
-      folder,
-    );
-    seconds.push((performance.now() - startMs) / 1000);
+    const command = (): Promise<string> =>
+      run(
+        node,
+        '--require',
+        hook,
+        ...cli,
+        'run',
+        scenario,
+        '--backend',
+        'sim',
+        '--json',
+        report,
+        '--logs',
+        folder,
+      );
+    seconds.push(await secondsOf(command));
     megabytes.push(Number(readFileSync(peak, 'utf8')) / 1024);
   }
   const { scenarios } = JSON.parse(readFileSync(report, 'utf8')) as Report;

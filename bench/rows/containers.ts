@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CATENET, withEngine, type Run } from '../engine';
-import { median, type Bench, type Row } from '../row';
+import { median, secondsOf, type Bench, type Row } from '../row';
 
 export const onRequest = true;
 
@@ -78,9 +78,7 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
   return withEngine(async (inside) => {
     const time = async (what: string, work: () => Promise<unknown>): Promise<string> => {
       note(what);
-      const startMs = performance.now();
-      await work();
-      return `${((performance.now() - startMs) / 1000).toFixed(0)} s`;
+      return `${(await secondsOf(work)).toFixed(0)} s`;
     };
     await inside(...CATENET, 'image');
     const up = await time(`starting ${GATEWAYS} gateways`, () => inside(...CATENET, 'up', topology));

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CATENET, ROOT, run, withEngine } from '../engine';
-import { median, type Bench, type Row } from '../row';
+import { median, secondsOf, type Bench, type Row } from '../row';
 
 const SIZES = [12, 50];
 const MOST = { sim: 0.1, docker: 1 };
@@ -54,11 +54,7 @@ export async function measure({ repeats, folder, note }: Bench): Promise<Row[]> 
   const time = async (what: string, command: () => Promise<unknown>): Promise<number> => {
     note(what);
     const seconds: number[] = [];
-    while (seconds.length < repeats) {
-      const startMs = performance.now();
-      await command();
-      seconds.push((performance.now() - startMs) / 1000);
-    }
+    while (seconds.length < repeats) seconds.push(await secondsOf(command));
     return median(seconds);
   };
   const rows: Row[] = [];

@@ -2,6 +2,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { readSync } from 'node:fs';
+import { networkInterfaces } from 'node:os';
 
 /** Asked of the kernel, which caps it. Datagrams that await a dead peer's ARP reply take up room here. */
 export const BUFFER_BYTES = 4 << 20;
@@ -40,3 +41,9 @@ export function readIfAny(descriptor: number, into: Buffer): number | undefined 
     throw error;
   }
 }
+
+/** The devices that have any of these addresses. Docker names a container's devices in no fixed order. */
+export const devicesWith = (addresses: readonly string[]): string[] =>
+  Object.entries(networkInterfaces())
+    .filter(([, all]) => all?.some(({ address }) => addresses.includes(address)))
+    .map(([device]) => device);

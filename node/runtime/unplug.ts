@@ -1,6 +1,6 @@
 // A node's last act, when its lab is being removed.
 import { spawnSync } from 'node:child_process';
-import { networkInterfaces } from 'node:os';
+import { devicesWith } from './system';
 
 const DEADLINE_MS = 5000;
 /** Any group of devices but the default one. */
@@ -12,9 +12,7 @@ const GROUP = 823;
  */
 export function unplug(addresses: readonly string[]): void {
   try {
-    const commands = Object.entries(networkInterfaces())
-      .filter(([, all]) => all?.some(({ address }) => addresses.includes(address)))
-      .map(([device]) => `link set dev ${device} group ${GROUP}\n`);
+    const commands = devicesWith(addresses).map((device) => `link set dev ${device} group ${GROUP}\n`);
     // Whatever this fails to delete, Docker will.
     const input = `${commands.join('')}link delete group ${GROUP}\n`;
     spawnSync('ip', ['-force', '-batch', '-'], { input, timeout: DEADLINE_MS });

@@ -1,8 +1,8 @@
-import { networkInterfaces } from 'node:os';
 import type { NodeConfig } from '../../config';
 import type { Address } from '../../wire/address';
 import type { FaultsCommand } from '../../wire/command';
 import { complain } from '../routine';
+import { devicesWith } from '../system';
 import { divide } from './division';
 import { Kernel, type DeviceFaults } from './kernel';
 
@@ -59,11 +59,8 @@ export class NetemInjector {
   }
 }
 
-/** Docker names a container's devices in no fixed order. */
 function deviceWith(address: string): string {
-  const found = Object.entries(networkInterfaces()).find(([, all]) =>
-    all?.some((each) => each.address === address),
-  );
-  if (found === undefined) throw new Error(`no device has the address ${address}`);
-  return found[0];
+  const [device] = devicesWith([address]);
+  if (device === undefined) throw new Error(`no device has the address ${address}`);
+  return device;
 }
