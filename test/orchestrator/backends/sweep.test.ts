@@ -11,7 +11,7 @@ const refusal = (statusCode, message) => Object.assign(new Error(message), { sta
 /** An engine with a ring on it, which notes when two containers leave a network at once. `turns` says how long a call takes. */
 function ringEngine(
   ids,
-  { turns = () => 1, stuck = '', disconnects = true, labels = {}, starting = '' } = {},
+  { turns = () => 1, stuck = '', clings = '', disconnects = true, labels = {}, starting = '' } = {},
 ) {
   const on = new Map(ids.map((id, at) => [id, new Set([HUB, `n${at}`, `n${(at + 1) % ids.length}`])]));
   const networks = new Set([...on.values()].flatMap((names) => [...names]));
@@ -67,7 +67,7 @@ function ringEngine(
     getNetwork: (name) => ({
       async disconnect({ Container }) {
         seen.leaving.push([name, Container]);
-        if (!disconnects || Container === stuck || (await leave(Container, [name])) === 0)
+        if (!disconnects || Container === clings || (await leave(Container, [name])) === 0)
           throw refusal(500, 'not connected');
       },
       async remove() {
@@ -105,8 +105,14 @@ test('containers that have left their networks are removed side by side', async 
   expect(engine.seen.mostAtOnce).toBeGreaterThan(1);
 });
 
-test('a container that is stuck strands only itself and its nets', async () => {
+test('a container that cannot be removed strands only itself', async () => {
   const engine = ringEngine([...'abcd'], { stuck: 'a' });
+  await expect(engine.sweep()).rejects.toThrow('a is stuck');
+  expect(engine.remains()).toEqual(['a']);
+});
+
+test('one that cannot be disconnected either strands only itself and its nets', async () => {
+  const engine = ringEngine([...'abcd'], { stuck: 'a', clings: 'a' });
   await expect(engine.sweep()).rejects.toThrow('a is stuck');
   expect(engine.remains()).toEqual(['a', HUB, 'n0', 'n1']);
 });
