@@ -1,5 +1,5 @@
 import type { Timed } from '../engine';
-import { emitDatagram, IP_HEADER_BYTES, MAX_DATAGRAM_BYTES, parseDatagram, type Datagram } from '../wire/ip';
+import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES, reassembled, type Datagram } from '../wire/ip';
 
 /** Past either bound, the datagram that has waited longest is given up. */
 export const MAX_REASSEMBLIES = 1024;
@@ -9,13 +9,14 @@ const LEAST_SECONDS = 15;
 const NONE = Buffer.alloc(0);
 
 interface Buffering {
+  /** While only the first fragment has come, this is its own payload, and no block is marked. */
   data: Buffer;
   /** RCVBT: a byte for each block of 8. */
   filled: Buffer;
   blocks: number;
   /** The fragment at offset zero, and the length that the last one gives. */
-  first?: Datagram;
-  length?: number;
+  first: Datagram | undefined;
+  length: number | undefined;
   expiresMs: number;
 }
 
@@ -36,40 +37,47 @@ export class Reassembly implements Timed {
 
   /** The whole datagram, if this fragment completes it. `bad` if it could be part of none. */
   add(fragment: Datagram, nowMs: number): Datagram | 'held' | 'bad' {
-    const { source, destination, protocol, identification, payload, moreFragments } = fragment;
+    const { payload, moreFragments } = fragment;
     const start = fragment.fragmentOffset * 8;
     const end = start + payload.length;
-    // Signed, as a number beyond 31 bits is slow to write out.
-    const key = `${source | 0} ${destination | 0} ${protocol} ${identification}`;
+    if (IP_HEADER_BYTES + end > MAX_DATAGRAM_BYTES) return 'bad';
+    const key = keyOf(fragment);
     const { secondMs } = this.context;
     const held = this.buffers.get(key) ?? {
       data: NONE,
       filled: NONE,
       blocks: 0,
+      first: undefined,
+      length: undefined,
       expiresMs: nowMs + LEAST_SECONDS * secondMs,
     };
+    if (held.data === held.first?.payload) {
+      // Most come as two fragments, in order, which are copied only once.
+      if (!moreFragments && start === held.data.length)
+        return this.complete(key, held, held.first, [held.data, payload]);
+      this.bytes -= held.data.length;
+      held.data = NONE;
+      this.store(held, 0, held.first.payload);
+    }
     const fits = moreFragments
       ? payload.length > 0 && payload.length % 8 === 0 && end < (held.length ?? Infinity)
       : end === (held.length ?? end) && !held.filled.includes(1, Math.ceil(end / 8));
-    if (!fits || IP_HEADER_BYTES + end > MAX_DATAGRAM_BYTES) return 'bad';
+    if (!fits) return 'bad';
 
     this.buffers.set(key, held);
-    this.store(held, start, payload);
+    if (start === 0 && moreFragments && held.data === NONE) {
+      held.data = payload;
+      this.bytes += end;
+    } else this.store(held, start, payload);
     if (start === 0) held.first = fragment;
     if (!moreFragments) held.length = end;
     held.expiresMs = Math.max(held.expiresMs, nowMs + fragment.ttl * secondMs);
     this.lookMs = Math.min(this.lookMs, held.expiresMs);
 
     const { first, length } = held;
-    if (first && length !== undefined && held.blocks === Math.ceil(length / 8)) {
-      this.forget(key, held);
-      return whole(first, held.data.subarray(0, length));
-    }
-    for (const [oldest, other] of this.buffers) {
-      if (this.buffers.size <= MAX_REASSEMBLIES && this.bytes <= MAX_REASSEMBLY_BYTES) break;
-      this.forget(oldest, other);
-      this.context.onGivenUp('evicted', other.first, nowMs);
-    }
+    if (first && length !== undefined && held.blocks === Math.ceil(length / 8))
+      return this.complete(key, held, first, [held.data.subarray(0, length)]);
+    if (this.isFull) this.evict(nowMs);
     return 'held';
   }
 
@@ -88,6 +96,23 @@ export class Reassembly implements Timed {
 
   nextDeadline(): number {
     return this.lookMs;
+  }
+
+  private get isFull(): boolean {
+    return this.buffers.size > MAX_REASSEMBLIES || this.bytes > MAX_REASSEMBLY_BYTES;
+  }
+
+  private evict(nowMs: number): void {
+    for (const [oldest, held] of this.buffers) {
+      if (!this.isFull) return;
+      this.forget(oldest, held);
+      this.context.onGivenUp('evicted', held.first, nowMs);
+    }
+  }
+
+  private complete(key: string, held: Buffering, first: Datagram, data: readonly Buffer[]): Datagram | 'bad' {
+    this.forget(key, held);
+    return reassembled(first, data) ?? 'bad';
   }
 
   private store(held: Buffering, start: number, payload: Buffer): void {
@@ -113,22 +138,13 @@ export class Reassembly implements Timed {
   }
 }
 
-function whole(first: Datagram, payload: Buffer): Datagram | 'bad' {
-  if (first.headerBytes + payload.length > MAX_DATAGRAM_BYTES) return 'bad';
-  const options = first.bytes.subarray(IP_HEADER_BYTES, first.headerBytes);
-  const { source, destination, protocol, ttl, identification, dontFragment, typeOfService } = first;
-  const parsed = parseDatagram(
-    emitDatagram({
-      source,
-      destination,
-      protocol,
-      ttl,
-      identification,
-      dontFragment,
-      typeOfService,
-      options,
-      payload,
-    }),
+/** RFC 791's BUFID, sixteen bits to a character. */
+const keyOf = ({ source, destination, protocol, identification }: Datagram): string =>
+  String.fromCharCode(
+    source >>> 16,
+    source & 0xffff,
+    destination >>> 16,
+    destination & 0xffff,
+    protocol,
+    identification,
   );
-  return parsed.ok ? parsed.value : 'bad';
-}

@@ -16,11 +16,17 @@ export function putU32(bytes: Uint8Array, at: number, value: number): void {
 }
 
 /** Up to this length, a loop is quicker than a call into the runtime. */
-const SHORT_COPY = 48;
+const SHORT_COPY = 64;
 
-/** Copies the first `length` bytes of `source`. */
-export function copyBytes(source: Uint8Array, length: number, target: Uint8Array, at: number): void {
-  if (length > SHORT_COPY)
-    return target.set(length === source.length ? source : source.subarray(0, length), at);
-  for (let byte = 0; byte < length; byte++) target[at + byte] = u8At(source, byte);
+/** Copies the bytes of `source` that lie between `from` and `to`. */
+export function copyRange(
+  source: Uint8Array,
+  from: number,
+  to: number,
+  target: Uint8Array,
+  at: number,
+): void {
+  if (to - from > SHORT_COPY)
+    return target.set(to - from === source.length ? source : source.subarray(from, to), at);
+  for (let byte = from; byte < to; byte++) target[at++] = u8At(source, byte);
 }

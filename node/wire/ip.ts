@@ -1,5 +1,5 @@
 import type { Address } from './address';
-import { copyBytes, putU16, putU32, u16At, u32At, u8At } from './bytes';
+import { copyRange, putU16, putU32, u16At, u32At, u8At } from './bytes';
 import { checksum, seal } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -89,7 +89,7 @@ export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   putU32(bytes, 12, datagram.source);
   putU32(bytes, 16, datagram.destination);
   if (options?.length) bytes.fill(0, IP_HEADER_BYTES, headerBytes).set(options, IP_HEADER_BYTES);
-  copyBytes(payload, payload.length, bytes, headerBytes);
+  copyRange(payload, 0, payload.length, bytes, headerBytes);
   return seal(bytes, CHECKSUM_AT, headerBytes);
 }
 
@@ -100,11 +100,32 @@ export function rebuildHeader(
   editOptions?: (header: Buffer) => void,
 ): Buffer {
   const bytes = Buffer.allocUnsafe(datagram.bytes.length);
-  copyBytes(datagram.bytes, bytes.length, bytes, 0);
+  copyRange(datagram.bytes, 0, bytes.length, bytes, 0);
   bytes[TTL_AT] = datagram.ttl - 1;
   putU32(bytes, 16, destination);
   editOptions?.(bytes);
   return seal(bytes, CHECKSUM_AT, datagram.headerBytes);
+}
+
+/** The datagram whose first fragment that is, with the data of all. Undefined if it would be too long. */
+export function reassembled(first: Datagram, data: readonly Buffer[]): Datagram | undefined {
+  const { headerBytes } = first;
+  const totalBytes = data.reduce((sum, { length }) => sum + length, headerBytes);
+  if (totalBytes > MAX_DATAGRAM_BYTES) return undefined;
+  const bytes = Buffer.allocUnsafe(totalBytes);
+  copyRange(first.bytes, 0, headerBytes, bytes, 0);
+  let at = headerBytes;
+  for (const part of data) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  putU16(bytes, 2, totalBytes);
+  putU16(bytes, 6, first.dontFragment ? DONT_FRAGMENT : 0);
+  // A gateway may have filled in their net.
+  putU32(bytes, 12, first.source);
+  putU32(bytes, 16, first.destination);
+  const parsed = parseDatagram(seal(bytes, CHECKSUM_AT, headerBytes));
+  return parsed.ok ? parsed.value : undefined;
 }
 
 export function isFragment(datagram: Datagram): boolean {
