@@ -3,7 +3,8 @@ import { netBytes, netOf, type Address, type Net } from './address';
 import { checksum, seal } from './checksum';
 import { decode, encode, list, netNumber, struct, u16, u32, u8, unsigned, type Codec } from './codec';
 import type { DistanceGroup } from './claims';
-import { MAX_COUNT, splitGroups } from './ggp';
+import { splitGroups } from './ggp';
+import { MAX_COUNT } from './packed';
 import { reject, type Parsed } from './parsed';
 
 const VERSION = 2;

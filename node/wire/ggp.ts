@@ -1,8 +1,10 @@
 // The messages of RFC 823 Appendix A.
 import { netBytes, type Net } from './address';
-import { putU16, u16At, u8At } from './bytes';
-import { Claims, distanceIn, withRoom, type DistanceGroup, type Groups } from './claims';
+import { copyRange, putU16, u16At, u8At } from './bytes';
+import type { DistanceGroup, Groups } from './claims';
+import { GROUP_HEAD_BYTES, MAX_COUNT, NO_GROUPS, pack, type Packed } from './packed';
 import { accept, reject, type Parsed } from './parsed';
+import { readRevision } from './revision';
 
 const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
 const KINDS: (Ggp['kind'] | undefined)[] = Array.from({ length: 256 }, () => undefined);
@@ -10,13 +12,6 @@ for (const [kind, type] of Object.entries(GATEWAY_TYPE)) KINDS[type] = kind as G
 const SHORT_BYTES = 4;
 export const UPDATE_HEAD_BYTES = 6;
 const GROUPS_AT = 5;
-const GROUP_HEAD_BYTES = 2;
-/** The least first byte of a net number of two bytes, of three, and of none. */
-const CLASS_B = 128;
-const CLASS_C = 192;
-const BEYOND_CLASS_C = 224;
-/** Both the groups of an update and the nets of a group are counted in one byte. */
-export const MAX_COUNT = 255;
 
 /** Our own probes never vary, and are most of all messages. */
 const NO_REMAINDER = Buffer.alloc(SHORT_BYTES - 1);
@@ -43,8 +38,11 @@ export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
 /** How one generation writes its messages. */
 export interface GgpCodec {
-  /** The groups of an update hold until any update is next parsed in this process, by `parseGgp` too. */
-  parse(bytes: Buffer): Parsed<Ggp>;
+  /**
+   * The groups of an update hold until this process next parses any update, by `parseGgp` too, or gives one to a row.
+   * `earlier` are those of the sender's last, which may save work.
+   */
+  parse(bytes: Buffer, earlier?: Packed): Parsed<Ggp>;
   emit(message: Ggp): Buffer;
 }
 interface UpdateCodec {
@@ -52,16 +50,28 @@ interface UpdateCodec {
   emit(update: RoutingUpdate): Buffer;
 }
 
-export const RFC_823: GgpCodec = { parse: (bytes) => parseGgp(bytes, readClaims), emit: emitGgp };
+export const RFC_823: GgpCodec = {
+  parse: (bytes, earlier = NO_GROUPS) => parseBeside(bytes, earlier),
+  emit: emitGgp,
+};
 
-export function parseGgp(bytes: Buffer, read: (update: Buffer) => Parsed<Groups> = readGroups): Parsed<Ggp> {
+/** An update's groups are an array, just as they were sent. */
+export function parseGgp(bytes: Buffer): Parsed<Ggp> {
+  const parsed = parseBeside(bytes, NO_GROUPS);
+  return parsed.ok && parsed.value.kind === 'update'
+    ? accept({ ...parsed.value, groups: [...parsed.value.groups] })
+    : parsed;
+}
+
+function parseBeside(bytes: Buffer, earlier: Packed): Parsed<Ggp> {
   if (bytes.length < SHORT_BYTES) return reject('truncated');
   const kind = KINDS[u8At(bytes, 0)];
   switch (kind) {
     case undefined:
       return reject('unknown-type');
     case 'update': {
-      const groups = bytes.length < UPDATE_HEAD_BYTES ? reject('truncated') : read(bytes);
+      if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
+      const groups = readRevision(bytes, UPDATE_HEAD_BYTES, u8At(bytes, GROUPS_AT), earlier);
       if (!groups.ok) return groups;
       return accept({
         kind,
@@ -89,52 +99,6 @@ export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
     },
     emit: (message) => (message.kind === 'update' ? update.emit(message) : emitGgp(message)),
   };
-}
-
-/** The groups just as they were sent. */
-function readGroups(update: Buffer): Parsed<DistanceGroup[]> {
-  const claims = readClaims(update);
-  if (!claims.ok) return claims;
-  const nets = [...claims.value].flatMap((group) => group.nets);
-  let at = UPDATE_HEAD_BYTES;
-  return accept(
-    Array.from({ length: u8At(update, GROUPS_AT) }, () => {
-      const group = { distance: u8At(update, at), nets: nets.splice(0, u8At(update, at + 1)) };
-      at += group.nets.reduce((sum, net) => sum + netBytes(net), GROUP_HEAD_BYTES);
-      return group;
-    }),
-  );
-}
-
-let lastRead = withRoom(undefined, 0);
-
-/** They hold until the next update is read. */
-function readClaims(update: Buffer): Parsed<Claims> {
-  const end = update.length;
-  const items = (lastRead = withRoom(lastRead, end));
-  let length = 0;
-  let at = UPDATE_HEAD_BYTES;
-  for (let groups = u8At(update, GROUPS_AT); groups > 0; groups--) {
-    if (at + GROUP_HEAD_BYTES > end) return reject('truncated');
-    const distance = u8At(update, at++) << 24;
-    for (let nets = u8At(update, at++); nets > 0; nets--) {
-      if (at >= end) return reject('truncated');
-      const first = u8At(update, at);
-      if (first >= BEYOND_CLASS_C) return reject('net-class');
-      let claim = distance | (first << 16);
-      if (first >= CLASS_B) {
-        if (++at >= end) return reject('truncated');
-        claim |= u8At(update, at) << 8;
-      }
-      if (first >= CLASS_C) {
-        if (++at >= end) return reject('truncated');
-        claim |= u8At(update, at);
-      }
-      at++;
-      items[length++] = claim;
-    }
-  }
-  return accept(new Claims(items, length));
 }
 
 /** The bytes are not to be altered: those of a probe are shared. */
@@ -168,36 +132,18 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
   );
 }
 
-/** The most that the count of groups and the counts of their nets allow. */
-const draft = Buffer.allocUnsafeSlow(UPDATE_HEAD_BYTES + MAX_COUNT * (GROUP_HEAD_BYTES + 3 * MAX_COUNT));
-
 /** Adjacent groups of one distance are joined, then split as by `splitGroups`. Those past the 255th are left out. */
 function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
-  const { items, length } = Claims.of(groups);
-  const bytes = draft;
-  let at = UPDATE_HEAD_BYTES;
-  let total = 0;
-  for (let next = 0; next < length && total < MAX_COUNT; total++) {
-    const [first, head] = [next, at];
-    const distance = distanceIn(items[first] ?? 0);
-    at += GROUP_HEAD_BYTES;
-    for (const end = Math.min(length, first + MAX_COUNT); next < end; next++) {
-      const claim = (items[next] ?? 0) | 0;
-      if (distanceIn(claim) !== distance) break;
-      const byte = (claim >> 16) & 255;
-      bytes[at++] = byte;
-      if (byte >= CLASS_B) bytes[at++] = claim >> 8;
-      if (byte >= CLASS_C) bytes[at++] = claim;
-    }
-    bytes[head] = distance;
-    bytes[head + 1] = next - first;
-  }
+  const packed = pack(groups);
+  const end = packed.endOf(MAX_COUNT);
+  const bytes = Buffer.allocUnsafe(UPDATE_HEAD_BYTES + end - packed.start);
   bytes[0] = GATEWAY_TYPE.update;
   bytes[1] = 0;
   putU16(bytes, 2, sequenceNumber);
   bytes[4] = Number(needUpdate);
-  bytes[GROUPS_AT] = total;
-  return Buffer.from(bytes.subarray(0, at));
+  bytes[GROUPS_AT] = Math.min(packed.count, MAX_COUNT);
+  copyRange(packed.bytes, packed.start, end, bytes, UPDATE_HEAD_BYTES);
+  return bytes;
 }
 
 /** The most groups and bytes that an update about these nets can take, at so many different distances. */

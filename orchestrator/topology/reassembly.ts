@@ -2,7 +2,8 @@
 import { itemAt } from '../../node/engine';
 import { protocolOf } from '../../node/routing/protocols';
 import { EGP_UPDATE_HEAD_BYTES } from '../../node/wire/egp';
-import { largestUpdate, MAX_COUNT, UPDATE_HEAD_BYTES } from '../../node/wire/ggp';
+import { largestUpdate, UPDATE_HEAD_BYTES } from '../../node/wire/ggp';
+import { MAX_COUNT } from '../../node/wire/packed';
 import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES } from '../../node/wire/ip';
 import type { Place } from '../input/place';
 import { plural, quote } from '../input/words';

@@ -1,6 +1,7 @@
 import type { NonRoutingRule } from '../../config';
 import type { Address, Net } from '../../wire/address';
 import type { Groups } from '../../wire/claims';
+import type { Packed } from '../../wire/packed';
 import type { RouteReport } from '../../wire/report';
 import type { KnownNet } from '../routing';
 import type { RouteTable } from '../table';
@@ -53,6 +54,11 @@ export class DistanceMatrix {
     this.recompute(column, nowMs);
   }
 
+  /** What the neighbor's next update is best read beside. */
+  earlierFrom(neighbor: Address): Packed | undefined {
+    return this.rowFor(neighbor)?.earlier;
+  }
+
   /** True if the row differs from the neighbor's last. */
   setRow(neighbor: Address, groups: Groups, nowMs: number): boolean {
     const changed = (this.rowFor(neighbor) ?? this.addRow(neighbor)).replace(groups);
@@ -67,6 +73,8 @@ export class DistanceMatrix {
   }
 
   dropRow(neighbor: Address, nowMs: number): void {
+    this.rowFor(neighbor)?.release();
+    this.audienceOf(neighbor)?.update.release();
     this.rows = this.rows.filter((row) => row.neighbor !== neighbor);
     this.audiences = this.audiences.filter((audience) => audience.neighbor !== neighbor);
     for (const column of this.entries.columns())
@@ -117,7 +125,7 @@ export class DistanceMatrix {
   updateFor(neighbor: Address | undefined): Groups {
     let audience = this.audienceOf(neighbor);
     if (audience === undefined) {
-      audience = { neighbor, update: new KeptUpdate(), row: this.rowFor(neighbor) };
+      audience = { neighbor, update: new KeptUpdate(this.entries.grid), row: this.rowFor(neighbor) };
       this.audiences.push(audience);
       for (const column of this.entries.columns())
         this.tell(audience, column, this.entries.distanceAt(column));

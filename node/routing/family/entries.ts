@@ -2,8 +2,9 @@ import type { Address, Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
 import { MAX_NETS } from '../routing';
 import type { RouteTable } from '../table';
+import { Cells, Grid } from './grid';
+import { Journal, type RouteColumns } from './journal';
 import { NO_COLUMN, NetIndex } from './net-index';
-import { Paged } from './paged';
 
 export const NOWHERE: readonly Address[] = [];
 
@@ -20,13 +21,19 @@ export interface Route {
  * may hold a million, and would spend its time collecting them.
  */
 export class Entries {
-  private readonly index = new NetIndex();
-  private readonly distances: Paged<number>;
-  private readonly vias = new Paged(NOWHERE);
+  /** It has room for whatever else is kept by column. */
+  readonly grid = new Grid();
+  private readonly index = new NetIndex(this.grid);
+  private readonly distances: Cells;
+  private readonly vias: (readonly Address[])[] = [];
   private snapshot: RouteTable | undefined;
+  /** For the sake of earlier snapshots. */
+  private journal: Journal | undefined;
+  /** How many columns the latest snapshot has. None has a later one, and so its changes need no note. */
+  private snapshotSize = 0;
 
   constructor(private readonly infinity: number) {
-    this.distances = new Paged(infinity);
+    this.distances = new Cells(this.grid, infinity);
   }
 
   get size(): number {
@@ -54,41 +61,60 @@ export class Entries {
   }
 
   viaAt(column: Column): readonly Address[] {
-    return this.vias.get(column);
+    return this.vias[column] ?? NOWHERE;
   }
 
   /** As `columnOf`; and a net first heard of starts at infinity (RFC 823 §4.4.6), if there is room. */
   admit(net: Net): Column {
     const known = this.columnOf(net);
     // Net 0 stands for every address beyond class C, and must never have a route.
-    return known !== NO_COLUMN || net === 0 || this.size === MAX_NETS ? known : this.index.add(net);
+    if (known !== NO_COLUMN || net === 0 || this.size === MAX_NETS) return known;
+    this.vias.push(NOWHERE);
+    return this.index.add(net);
   }
 
   set(column: Column, distance: number, via: readonly Address[]): void {
+    // So a snapshot holds on to no more than a few times its own size, however long it is kept.
+    if (this.journal && this.journal.length >= this.size) {
+      this.journal.close();
+      this.journal = undefined;
+    }
+    if (column < this.snapshotSize) this.journal?.note(column, this.distanceAt(column), this.viaAt(column));
     this.distances.set(column, distance);
-    this.vias.set(column, via);
+    this.vias[column] = via;
     this.snapshot = undefined;
   }
 
   table(): RouteTable {
     if (this.snapshot) return this.snapshot;
-    const [distances, vias] = [this.distances.snapshot(), this.vias.snapshot()];
+    const journal = (this.journal ??= new Journal(() => this.copy()));
+    const { length } = journal;
+    const size = (this.snapshotSize = this.size);
+    let past: RouteColumns | undefined;
     const routeAt = (column: Column): RouteReport | undefined => {
-      const distance = column === NO_COLUMN ? this.infinity : distances.get(column);
-      return distance < this.infinity
-        ? { net: this.netAt(column), distance, via: vias.get(column) }
-        : undefined;
+      if (column === NO_COLUMN || column >= size) return undefined;
+      if (this.snapshot !== table) past ??= journal.routesAt(length);
+      const distance = past ? (past.distances[column] ?? this.infinity) : this.distanceAt(column);
+      if (distance >= this.infinity) return undefined;
+      return { net: this.netAt(column), distance, via: past?.vias[column] ?? this.viaAt(column) };
     };
-    return (this.snapshot = {
+    const table: RouteTable = {
       get: (net) => routeAt(this.columnOf(net)),
       list: () => {
         const routes: RouteReport[] = [];
-        for (let column = 0; column < this.size; column++) {
+        for (let column = 0; column < size; column++) {
           const route = routeAt(column);
           if (route !== undefined) routes.push(route);
         }
         return routes;
       },
-    });
+    };
+    return (this.snapshot = table);
+  }
+
+  private copy(): RouteColumns {
+    const distances = new Uint8Array(this.size);
+    for (let column = 0; column < this.size; column++) distances[column] = this.distanceAt(column);
+    return { distances, vias: this.vias.slice() };
   }
 }

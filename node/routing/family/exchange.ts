@@ -1,8 +1,9 @@
 import type { Timers } from '../../config';
 import { itemAt, type Timed } from '../../engine';
 import type { Address } from '../../wire/address';
-import { Claims, type DistanceGroup, type Groups } from '../../wire/claims';
+import type { DistanceGroup, Groups } from '../../wire/claims';
 import type { Acknowledgment, RoutingUpdate } from '../../wire/ggp';
+import { Packed } from '../../wire/packed';
 import { nextSequenceNumber, sequenceDifference } from '../sequence';
 
 export interface Peer {
@@ -29,11 +30,10 @@ export interface ExchangeContext {
 
 /** RFC 823 §4.4.3, and IEN 109 §6: the reliable exchange of routing updates with the neighbors that are up. */
 export class UpdateExchange implements Timed {
-  protected readonly peers = new Map<Address, Peer>();
+  /** In the order in which they came up. They are few, and are gone through after every event. */
+  protected peers: readonly Peer[] = [];
   /** What answers an update that is out of date. */
   protected readonly refusal: Acknowledgment['kind'] = 'nak';
-  /** The peers again: they are gone through after every event, and an array is quicker at that. */
-  private listed: readonly Peer[] = [];
   private createdMs = -Infinity;
   private createMs = Infinity;
 
@@ -48,28 +48,28 @@ export class UpdateExchange implements Timed {
   }
 
   receiveSequenceNumber(neighbor: Address): number | undefined {
-    return this.peers.get(neighbor)?.receiveSequenceNumber;
+    return this.peerOf(neighbor)?.receiveSequenceNumber;
   }
 
   hasAcknowledged(neighbor: Address): boolean {
-    const peer = this.peers.get(neighbor);
+    const peer = this.peerOf(neighbor);
     return peer?.groups !== undefined && peer.dueMs === Infinity;
   }
 
   open(neighbor: Address): void {
-    this.peers.set(neighbor, {
-      neighbor,
-      receiveSequenceNumber: undefined,
-      groups: undefined,
-      dueMs: Infinity,
-      sinceMs: Infinity,
-    });
-    this.listed = [...this.peers.values()];
+    this.peers = this.peers
+      .filter((peer) => peer.neighbor !== neighbor)
+      .concat({
+        neighbor,
+        receiveSequenceNumber: undefined,
+        groups: undefined,
+        dueMs: Infinity,
+        sinceMs: Infinity,
+      });
   }
 
   close(neighbor: Address): void {
-    this.peers.delete(neighbor);
-    this.listed = [...this.peers.values()];
+    this.peers = this.peers.filter((peer) => peer.neighbor !== neighbor);
   }
 
   /**
@@ -82,7 +82,7 @@ export class UpdateExchange implements Timed {
 
   /** True if the update is accepted. One from a neighbor that is down gets no answer (§4.4.6). */
   onUpdate(neighbor: Address, { sequenceNumber, needUpdate }: RoutingUpdate, nowMs: number): boolean {
-    const peer = this.peers.get(neighbor);
+    const peer = this.peerOf(neighbor);
     if (peer === undefined) return false;
     const last = peer.receiveSequenceNumber ?? sequenceNumber;
     if (sequenceDifference(sequenceNumber, last) < 0) {
@@ -97,7 +97,7 @@ export class UpdateExchange implements Timed {
   }
 
   onAcknowledgment(neighbor: Address, { kind, sequenceNumber }: Acknowledgment, nowMs: number): void {
-    const peer = this.peers.get(neighbor);
+    const peer = this.peerOf(neighbor);
     if (peer === undefined) return;
     const difference = sequenceDifference(this.sendSequenceNumber, sequenceNumber);
     if (kind === 'ack' && difference === 0) {
@@ -109,7 +109,7 @@ export class UpdateExchange implements Timed {
 
   onTime(nowMs: number): void {
     if (nowMs >= this.createMs) this.create(nowMs);
-    for (const peer of this.listed) {
+    for (const peer of this.peers) {
       if (nowMs < peer.dueMs || peer.groups === undefined) continue;
       peer.dueMs = nowMs + this.context.timers.retransmitMs;
       this.context.send(peer.neighbor, {
@@ -123,14 +123,19 @@ export class UpdateExchange implements Timed {
 
   nextDeadline(): number {
     let deadline = this.createMs;
-    for (const { dueMs } of this.listed) deadline = Math.min(deadline, dueMs);
+    for (const { dueMs } of this.peers) deadline = Math.min(deadline, dueMs);
     return deadline;
+  }
+
+  protected peerOf(neighbor: Address): Peer | undefined {
+    for (const peer of this.peers) if (peer.neighbor === neighbor) return peer;
+    return undefined;
   }
 
   /** Every neighbor is sent its update again, under that number. */
   protected renumber(sequenceNumber: number, nowMs: number): void {
     this.sendSequenceNumber = sequenceNumber;
-    for (const peer of this.listed) this.resend(peer, nowMs);
+    for (const peer of this.peers) this.resend(peer, nowMs);
   }
 
   /** A neighbor whose first update is held back by `spacing` has nothing to be sent again. */
@@ -144,7 +149,7 @@ export class UpdateExchange implements Timed {
     this.context.onCreate?.(nowMs);
     let changed = false;
     const newcomers: Peer[] = [];
-    for (const peer of this.listed) {
+    for (const peer of this.peers) {
       const groups = this.context.groupsFor(peer.neighbor);
       if (peer.groups === undefined) newcomers.push(peer);
       else changed ||= !sameGroups(groups, peer.groups);
@@ -153,7 +158,7 @@ export class UpdateExchange implements Timed {
     if (!changed && newcomers.length === 0) return;
     this.createdMs = nowMs;
     // With no other neighbor, there is no telling whether the table is still what the old number stood for.
-    if (!changed && this.context.greetsAlone && newcomers.length < this.peers.size) {
+    if (!changed && this.context.greetsAlone && newcomers.length < this.peers.length) {
       for (const peer of newcomers) this.resend(peer, nowMs);
     } else {
       this.renumber(nextSequenceNumber(this.sendSequenceNumber), nowMs);
@@ -162,8 +167,8 @@ export class UpdateExchange implements Timed {
 }
 
 function sameGroups(these: Groups, those: Groups): boolean {
-  // The earlier claims no longer hold, and are another object only if they said something else.
-  if (these instanceof Claims) return these === those;
+  // The earlier groups no longer hold, and are another object only if they said something else.
+  if (these instanceof Packed) return these === those;
   const [now, then] = [[...these], [...those]];
   return now.length === then.length && now.every((group, at) => sameGroup(group, itemAt(then, at)));
 }

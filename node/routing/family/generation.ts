@@ -2,7 +2,7 @@ import { NON_ROUTING_RULES, type NonRoutingRule } from '../../config';
 import { itemAt } from '../../engine';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { DistanceGroup, Groups } from '../../wire/claims';
-import type { Ggp, GgpCodec, RoutingUpdate } from '../../wire/ggp';
+import { UPDATE_HEAD_BYTES, type Ggp, type GgpCodec, type RoutingUpdate } from '../../wire/ggp';
 import { PROTOCOL, type Datagram } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { assumedRows } from '../non-routing';
@@ -76,7 +76,12 @@ export class Generation implements Routing, Interior {
 
   receive(datagram: Datagram, iface: number, nowMs: number): boolean {
     const { codec } = this.traits;
-    const parsed = codec.parse(datagram.payload);
+    const { source, destination, payload } = datagram;
+    // Most messages are too short to be updates, and need no look at the matrix.
+    const parsed = codec.parse(
+      payload,
+      payload.length > UPDATE_HEAD_BYTES ? this.matrix.earlierFrom(source) : undefined,
+    );
     if (!parsed.ok) return false;
     const message = parsed.value;
     if (message.kind === 'echo') {
@@ -84,7 +89,6 @@ export class Generation implements Routing, Interior {
       return true;
     }
     // Only a probe comes from ourselves, and all else from a gateway that shares this net (RFC 823 §3.3).
-    const { source, destination } = datagram;
     const own = itemAt(this.context.addresses, iface);
     if (destination !== own || netOf(source) !== netOf(own)) return false;
     if ((source === own) !== (message.kind === 'status')) return false;

@@ -1,8 +1,10 @@
 import type { Address } from '../../wire/address';
-import { Claims, distanceIn, netIn, withRoom, type Claim, type Groups } from '../../wire/claims';
+import { distanceIn, netIn, toClaim, type Claim, type Groups } from '../../wire/claims';
+import { NO_GROUPS, pack, Packed } from '../../wire/packed';
+import { readRevision, Revision } from '../../wire/revision';
 import { MAX_NETS } from '../routing';
-import { Cells } from './cells';
 import type { Entries } from './entries';
+import { Cells } from './grid';
 import { NO_COLUMN } from './net-index';
 
 const UNTOUCHED = -1;
@@ -14,8 +16,7 @@ export class Row extends Cells {
   /** The next hops of each route that goes by this neighbor alone. */
   readonly alone: readonly Address[];
   /** The update that it stands for, and whether that names some net twice. */
-  private claims = withRoom(undefined, 0);
-  private length = 0;
+  private groups = Packed.empty();
   private repeats = false;
 
   /** `routes` is false for a non-routing neighbor. */
@@ -25,39 +26,40 @@ export class Row extends Cells {
     private readonly entries: Entries,
     private readonly infinity: number,
   ) {
-    super(infinity);
+    super(entries.grid, infinity);
     this.alone = [neighbor];
   }
 
-  /** Takes a new update, and gives the columns that have changed. What it has in common with the last is not looked up. */
-  replace(groups: Groups): number[] {
-    const { items, length } = Claims.of(groups);
-    const { claims: old, length: oldLength } = this;
-    const touched: number[] = [];
-    const news: Claim[] = [];
-    // Of a net that is named twice, one mention may go and the other stay.
-    const most = this.repeats ? 0 : Math.min(length, oldLength);
-    let [head, tail] = [0, 0];
-    while (head < most && items[head] === old[head]) head++;
-    while (head + tail < most && items[length - 1 - tail] === old[oldLength - 1 - tail]) tail++;
-    const [end, oldEnd] = [length - tail, oldLength - tail];
-    let next = head;
-    if (this.repeats) while (next < oldEnd) this.forget(old[next++] ?? 0, touched);
-    // Any order gives the right row, and the ascending one the least work.
-    for (let at = head; at < end; at++) {
-      const claim = items[at] ?? 0;
-      while (next < oldEnd && (old[next] ?? 0) < claim) this.forget(old[next++] ?? 0, touched);
-      if (next < oldEnd && old[next] === claim) next++;
-      else news.push(claim);
-    }
-    while (next < oldEnd) this.forget(old[next++] ?? 0, touched);
+  /** What the next update is best read beside. Of a net that is named twice, one mention may go and the other stay. */
+  get earlier(): Packed {
+    return this.repeats ? NO_GROUPS : this.groups;
+  }
 
-    const kept = (this.claims = withRoom(old, length));
-    if (end !== oldEnd && tail > 0) kept.copyWithin(end, oldEnd, oldLength);
-    for (let at = head; at < end; at++) kept[at] = items[at] ?? 0;
-    this.length = length;
+  /** Takes a new update, and gives the columns that have changed. What it has in common with the last is not looked up. */
+  replace(update: Groups): number[] {
+    const revision = revisionOf(update, this.earlier);
+    const { items: made, length: madeLength } = revision.made;
+    const { items: gone, length: goneLength } = revision.withdrawn;
+    const touched: number[] = [];
+    if (this.repeats) {
+      for (const { distance, nets } of this.groups)
+        for (const net of nets) this.forget(toClaim(distance, net), touched);
+    } else if (madeLength === 0 && goneLength === 0) return touched;
+    // The claims that are really new are gathered at the front of `made`.
+    let news = 0;
+    let next = 0;
+    // Any order gives the right row, and the ascending one the least work.
+    for (let at = 0; at < madeLength; at++) {
+      const claim = made[at] ?? 0;
+      while (next < goneLength && (gone[next] ?? 0) < claim) this.forget(gone[next++] ?? 0, touched);
+      if (next < goneLength && gone[next] === claim) next++;
+      else made[news++] = claim;
+    }
+    while (next < goneLength) this.forget(gone[next++] ?? 0, touched);
+
+    this.groups = revision.keptIn(this.groups);
     this.repeats = false;
-    for (const claim of news) this.write(claim, touched);
+    for (let at = 0; at < news; at++) this.write(made[at] ?? 0, touched);
     let changed = 0;
     for (const column of touched) {
       if (former[column] !== this.get(column)) touched[changed++] = column;
@@ -88,4 +90,12 @@ export class Row extends Cells {
     }
     this.set(column, distance);
   }
+}
+
+function revisionOf(update: Groups, earlier: Packed): Revision {
+  if (update instanceof Revision && update.earlier === earlier) return update;
+  const { bytes, start, end, count } = pack(update);
+  const read = readRevision(bytes.subarray(0, end), start, count, earlier);
+  if (!read.ok) throw new RangeError('a net beyond class C');
+  return read.value;
 }

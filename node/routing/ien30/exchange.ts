@@ -30,7 +30,7 @@ export class AckExchange extends UpdateExchange {
   }
 
   override onAcknowledgment(neighbor: Address, { sequenceNumber }: Acknowledgment, nowMs: number): void {
-    const peer = this.peers.get(neighbor);
+    const peer = this.peerOf(neighbor);
     if (peer?.groups === undefined) return;
     const difference = sequenceDifference(this.lastSequenceNumber, sequenceNumber);
     if (difference === 0) {
@@ -48,7 +48,7 @@ export class AckExchange extends UpdateExchange {
   }
 
   override onTime(nowMs: number): void {
-    for (const [neighbor, { dueMs, sinceMs }] of this.peers) {
+    for (const { neighbor, dueMs, sinceMs } of this.peers) {
       if (nowMs >= dueMs && nowMs - sinceMs >= this.context.patienceMs())
         this.context.onTimeOut(neighbor, nowMs);
     }

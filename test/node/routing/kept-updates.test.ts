@@ -1,5 +1,6 @@
 import { seededRandom } from '../../../node/random';
 import { DistanceMatrix } from '../../../node/routing/family/distance-matrix';
+import { Grid } from '../../../node/routing/family/grid';
 import { KeptUpdate, UNTOLD } from '../../../node/routing/family/update';
 import { emitGgp, parseGgp, RFC_823 } from '../../../node/wire/ggp';
 
@@ -46,7 +47,7 @@ test('an update is read as it was written, whatever came before it', () => {
 });
 
 test('an update is another object only if it says something else, however often its nets have changed', () => {
-  const update = new KeptUpdate();
+  const update = new KeptUpdate(new Grid());
   const [one, other] = [NETS[1], NETS[2]];
   update.tell(one, 0, 200);
   const first = update.current();

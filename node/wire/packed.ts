@@ -1,0 +1,129 @@
+// The groups of RFC 823's update, kept as they are sent: a distance, a count, and that many net numbers. A large
+// catenet sends hundreds of thousands of updates while it counts to infinity, each much like the last, and so most of
+// their bytes need only be copied.
+import { u8At } from './bytes';
+import { ClaimList, distanceIn, netIn, toClaim, type DistanceGroup, type Groups } from './claims';
+
+export const GROUP_HEAD_BYTES = 2;
+/** Both the groups of an update and the nets of a group are counted in one byte. */
+export const MAX_COUNT = 255;
+/** The least first byte of a net number of two bytes, of three, and of none. */
+const CLASS_B = 128;
+const CLASS_C = 192;
+const BEYOND_CLASS_C = 224;
+const FURTHEST = 255;
+/** V8 keeps a typed array of this length in its own heap, which is far cheaper. */
+const FIRST_ROOM = 64;
+
+/** Sound groups. Their bytes and sizes are only lent: whoever gives them out says for how long. */
+export class Packed implements Groups {
+  /** They are the `bytes` from `start` to `end`. With its size, a group can be stepped over unread. */
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly start: number,
+    readonly end: number,
+    readonly sizes: number[],
+    readonly count: number,
+  ) {}
+
+  static empty(): Packed {
+    return new Packed(new Uint8Array(FIRST_ROOM), 0, 0, [], 0);
+  }
+
+  /** Where the first `groups` end. */
+  endOf(groups: number): number {
+    if (groups >= this.count) return this.end;
+    return this.sizes.slice(0, groups).reduce((sum, size) => sum + size, this.start);
+  }
+
+  [Symbol.iterator](): Iterator<DistanceGroup> {
+    const groups: DistanceGroup[] = [];
+    for (let at = this.start, group = 0; group < this.count; at += this.sizes[group++] ?? 0) {
+      listed.length = 0;
+      readGroup(this.bytes, at, listed);
+      const nets: number[] = [];
+      for (let each = 0; each < listed.length; each++) nets.push(netIn(listed.items[each] ?? 0));
+      groups.push({ distance: u8At(this.bytes, at), nets });
+    }
+    return groups.values();
+  }
+}
+
+/** To read beside, and never to write in. */
+export const NO_GROUPS = Packed.empty();
+
+const listed = new ClaimList();
+
+/** These, or a longer copy of them. */
+export function withRoom(bytes: Uint8Array, length: number): Uint8Array {
+  if (length <= bytes.length) return bytes;
+  const longer = new Uint8Array(3 * length);
+  longer.set(bytes);
+  return longer;
+}
+
+/** Adds the claims of the group at `at` to `claims`, and gives where it ends. */
+export function readGroup(
+  bytes: Uint8Array,
+  at: number,
+  claims: ClaimList,
+): number | 'truncated' | 'net-class' {
+  const end = bytes.length;
+  if (at + GROUP_HEAD_BYTES > end) return 'truncated';
+  const distance = u8At(bytes, at++) << 24;
+  const last = claims.length + u8At(bytes, at++);
+  const items = claims.withRoom(MAX_COUNT);
+  for (let next = claims.length; next < last; next++) {
+    if (at >= end) return 'truncated';
+    const first = u8At(bytes, at++);
+    if (first >= BEYOND_CLASS_C) return 'net-class';
+    let claim = distance | (first << 16);
+    if (first >= CLASS_B) {
+      if (at + (first >= CLASS_C ? 2 : 1) > end) return 'truncated';
+      claim |= u8At(bytes, at++) << 8;
+      if (first >= CLASS_C) claim |= u8At(bytes, at++);
+    }
+    items[next] = claim;
+  }
+  claims.length = last;
+  return at;
+}
+
+let draft: Uint8Array = new Uint8Array(0);
+const draftSizes: number[] = [];
+
+/** Claims of one distance that follow each other share a group, while it has room. They hold until the next are packed. */
+export function packClaims({ items, length }: ClaimList): Packed {
+  const bytes = (draft = withRoom(draft, (GROUP_HEAD_BYTES + 3) * length));
+  let at = 0;
+  let count = 0;
+  for (let next = 0; next < length;) {
+    const first = next;
+    const head = at;
+    const distance = distanceIn(items[first] ?? 0);
+    at += GROUP_HEAD_BYTES;
+    for (const end = Math.min(length, first + MAX_COUNT); next < end; next++) {
+      const claim = (items[next] ?? 0) | 0;
+      if (distanceIn(claim) !== distance) break;
+      const byte = (claim >> 16) & 255;
+      bytes[at++] = byte;
+      if (byte >= CLASS_B) bytes[at++] = claim >> 8;
+      if (byte >= CLASS_C) bytes[at++] = claim;
+    }
+    bytes[head] = distance;
+    bytes[head + 1] = next - first;
+    draftSizes[count++] = at - head;
+  }
+  return new Packed(bytes, 0, at, draftSizes, count);
+}
+
+const unpacked = new ClaimList();
+
+/** As `packClaims`, for groups that are not packed already. */
+export function pack(groups: Groups): Packed {
+  if (groups instanceof Packed) return groups;
+  unpacked.length = 0;
+  for (const { distance, nets } of groups)
+    for (const net of nets) unpacked.push(toClaim(Math.min(distance, FURTHEST), net));
+  return packClaims(unpacked);
+}
