@@ -2,6 +2,7 @@ import type { Endpoint } from './host/endpoint';
 import type { Backlog, Queuing } from './link/queue';
 import type { Random } from './random';
 import type { PluginLoader } from './routing/plugin/loaded';
+import type { RouteTable } from './routing/table';
 import type { Address } from './wire/address';
 import type { TrapEntry } from './wire/hmp-gateway';
 import type { NodeEvent, Report } from './wire/report';
@@ -30,7 +31,12 @@ export interface Environment {
   readonly plugin: PluginLoader | undefined;
 }
 
-export type Tables = Pick<Report, 'counters' | 'interfaces' | 'neighbors' | 'routes' | 'firstHop' | 'matrix'>;
+export interface Tables extends Pick<
+  Report,
+  'counters' | 'interfaces' | 'neighbors' | 'firstHop' | 'matrix'
+> {
+  readonly routes: RouteTable;
+}
 
 /** A gateway or a host. */
 export interface Engine extends Timed {

@@ -4,11 +4,13 @@ import { itemAt, type Environment, type Tables, type Timed } from './engine';
 import type { FastPath } from './gateway/fast-path';
 import { Gateway } from './gateway/gateway';
 import { Host } from './host/host';
+import { once, withLazy } from './lazy';
 import type { Witness } from './link/impairment';
 import { Link } from './link/link';
 import type { Random } from './random';
 import type { PluginLoader } from './routing/plugin/loaded';
 import { protocolOf } from './routing/protocols';
+import { NO_ROUTES } from './routing/table';
 import type { Address } from './wire/address';
 import type { Command, FaultsCommand } from './wire/command';
 import type { TrapEntry } from './wire/hmp-gateway';
@@ -20,7 +22,7 @@ const NO_TABLES: Tables = {
   counters: [],
   interfaces: [],
   neighbors: [],
-  routes: [],
+  routes: NO_ROUTES,
   firstHop: 0,
   matrix: [],
 };
@@ -146,8 +148,8 @@ export class Station implements Timed {
   }
 
   report(nowMs: number): Report {
-    const tables = this.engine?.tables() ?? NO_TABLES;
-    return {
+    const { routes, ...tables } = this.engine?.tables() ?? NO_TABLES;
+    const report = {
       bootId: this.platform.bootId,
       phase: this.phase,
       clockMs: nowMs,
@@ -163,6 +165,8 @@ export class Station implements Timed {
       }),
       events: [...this.events],
     };
+    // A large catenet has a million routes, and most samples are taken for something else.
+    return withLazy(report, { routes: once(() => routes.list()) });
   }
 
   private get stopping(): boolean {

@@ -11,6 +11,7 @@ import {
   type RoutingContext,
   type RoutingProtocol,
 } from '../routing/routing';
+import { tableOf } from '../routing/table';
 import { countOwn } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
 import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../wire/ip';
@@ -162,6 +163,7 @@ export class Gateway implements Engine {
   tables(): Tables {
     const { pairs, lost } = this.statistics.totalMatrix;
     this.counters.matrixLost = lost;
+    const table = this.routing.snapshot?.() ?? tableOf(this.routing.routes());
     return {
       counters: listed(this.counters),
       interfaces: this.output.interfaces.map(({ index, address, counters }) => ({
@@ -174,7 +176,7 @@ export class Gateway implements Engine {
         state: this.neighborState(address),
         counters: listed({ ...counters, ...this.routing.countersOf?.(address) }),
       })),
-      routes: this.routing.routes(),
+      routes: table,
       firstHop: 0,
       matrix: pairs.map((pair) => ({ ...pair })),
     };
@@ -255,8 +257,10 @@ export class Gateway implements Engine {
         return true;
       },
       count: (address, counter) => {
-        const counters = output.neighbors.get(address);
-        if (counters) counters[counter]++;
+        const counters = output.countersOf(address);
+        // Each on its own line, as a counter is slow to find by a name that varies.
+        if (counters && counter === 'updatesSent') counters.updatesSent++;
+        else if (counters) counters.updatesReceived++;
       },
     };
   }

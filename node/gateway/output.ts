@@ -22,7 +22,9 @@ export interface Hop {
 export class Output {
   readonly interfaces: readonly Interface[];
   readonly neighbors = new Map<Address, Counters<typeof NEIGHBOR_COUNTERS>>();
+  /** These are by `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly byNet: ReadonlyMap<Net, Interface>;
+  private readonly byNeighbor = new Map<Address, Counters<typeof NEIGHBOR_COUNTERS>>();
 
   constructor(
     configs: readonly InterfaceConfig[],
@@ -35,11 +37,18 @@ export class Output {
       mtu,
       counters: zeroed(INTERFACE_COUNTERS),
     }));
-    this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address), iface]));
+    this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address) | 0, iface]));
   }
 
   addNeighbor(address: Address): void {
-    if (!this.neighbors.has(address)) this.neighbors.set(address, zeroed(NEIGHBOR_COUNTERS));
+    if (this.neighbors.has(address)) return;
+    const counters = zeroed(NEIGHBOR_COUNTERS);
+    this.neighbors.set(address, counters);
+    this.byNeighbor.set(address | 0, counters);
+  }
+
+  countersOf(neighbor: Address): Counters<typeof NEIGHBOR_COUNTERS> | undefined {
+    return this.byNeighbor.get(neighbor | 0);
   }
 
   isOwn(address: Address): boolean {
@@ -48,7 +57,7 @@ export class Output {
 
   /** The interface on that address's net. */
   interfaceTo(address: Address): Interface | undefined {
-    return this.byNet.get(netOf(address));
+    return this.byNet.get(netOf(address) | 0);
   }
 
   /** The hop to a station, if it is on an attached net. */
@@ -65,7 +74,7 @@ export class Output {
   forward(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
     const sent = this.send(hop, bytes, false, urgent);
     if (sent.outcome !== 'sent') return sent;
-    const neighbor = this.neighbors.get(hop.to);
+    const neighbor = this.countersOf(hop.to);
     if (neighbor) neighbor.forwarded++;
     else hop.iface.counters.toHosts++;
     return sent;
@@ -83,7 +92,7 @@ export class Output {
         ? sentWhole(bytes, this.environment.transmit(iface.index, to, bytes, urgent ? URGENT : IN_TURN))
         : this.sendFragments(iface, to, bytes, urgent, identify);
     countOutput(iface.counters, sent, own);
-    const neighbor = this.neighbors.get(to);
+    const neighbor = this.countersOf(to);
     if (neighbor) countOutput(neighbor, sent, own);
     if (sent.outcome === 'queue-full') this.onQueueFull(iface);
     return sent;

@@ -22,7 +22,9 @@ type End<T> = (minutes: number) => () => T;
 class Collection<T> implements Timed {
   minutes = 1;
   private report: (() => T) | undefined;
-  private running: { readonly endMs: number; readonly end: End<T> } | undefined;
+  /** Ends the interval that is running, if one is. */
+  private end: End<T> | undefined;
+  private endMs = Infinity;
   private sequenceNumber = 0;
 
   constructor(
@@ -39,26 +41,32 @@ class Collection<T> implements Timed {
   }
 
   get isOn(): boolean {
-    return this.running !== undefined;
+    return this.end !== undefined;
   }
 
   /** A change starts the interval afresh. */
   set(on: boolean, minutes: number, nowMs: number): void {
     if (on === this.isOn && minutes === this.minutes) return;
     this.minutes = minutes;
-    this.running = on ? { endMs: nowMs + minutes * this.minuteMs, end: this.begin() } : undefined;
-    if (!on) this.report = undefined;
+    if (on) return this.start(nowMs);
+    this.end = this.report = undefined;
+    this.endMs = Infinity;
   }
 
   onTime(nowMs: number): void {
-    if (this.running === undefined || nowMs < this.running.endMs) return;
+    if (nowMs < this.endMs || this.end === undefined) return;
     this.sequenceNumber = nextSequenceNumber(this.sequenceNumber);
-    this.report = this.running.end(this.minutes);
-    this.running = { endMs: nowMs + this.minutes * this.minuteMs, end: this.begin() };
+    this.report = this.end(this.minutes);
+    this.start(nowMs);
   }
 
   nextDeadline(): number {
-    return this.running?.endMs ?? Infinity;
+    return this.endMs;
+  }
+
+  private start(nowMs: number): void {
+    this.endMs = nowMs + this.minutes * this.minuteMs;
+    this.end = this.begin();
   }
 }
 

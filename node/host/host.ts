@@ -1,6 +1,7 @@
 import { secondMsOf, type HostConfig } from '../config';
 import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../counters';
 import type { Engine, Environment, Tables } from '../engine';
+import { NO_ROUTES } from '../routing/table';
 import { countOutput, countOwn, sendInPieces } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
 import { withNetFilledIn, type IcmpQuery } from '../wire/icmp';
@@ -93,7 +94,7 @@ export class Host implements Engine {
       counters: listed(this.counters),
       interfaces: [{ address: this.address, state: this.state, counters: listed(this.interfaceCounters) }],
       neighbors: [],
-      routes: [],
+      routes: NO_ROUTES,
       firstHop: this.firstHop.address ?? 0,
       matrix: [],
     };

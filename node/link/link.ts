@@ -23,10 +23,13 @@ export const takesTime = ({ delayMs = 0, bitsPerSecond }: InterfaceConfig): bool
 /** One node's attachment to a net. A datagram meets the net's own rate and delay, and then its impairment. */
 export class Link implements Timed {
   private readonly address: Address;
-  private readonly stations: ReadonlySet<Address>;
+  private readonly mtu: number;
+  /** By `address | 0`, which is quicker to look up than an address beyond class A. */
+  private readonly stations: ReadonlySet<number>;
   /** Absent until the net is first impaired, as most never are. */
   private impairer: Impairer | undefined;
-  private cuts: readonly LinkCut[] = [];
+  /** Absent while there is none. */
+  private cuts: readonly LinkCut[] | undefined;
   private up = true;
   /** Absent on a net without a rate, where nothing has to wait. */
   private readonly queue: OutputQueue | undefined;
@@ -40,7 +43,8 @@ export class Link implements Timed {
     private readonly witness?: Witness,
   ) {
     this.address = toAddress(config.address);
-    this.stations = new Set(Object.keys(config.stations).map(toAddress));
+    this.stations = new Set(Object.keys(config.stations).map((station) => toAddress(station) | 0));
+    this.mtu = config.mtu;
     if (takesTime(config)) this.inFlight = new Denque();
     const { bitsPerSecond, queue = DEFAULT_QUEUE } = config;
     if (bitsPerSecond !== undefined)
@@ -62,7 +66,8 @@ export class Link implements Timed {
 
   /** Takes the node's faults, of which this link keeps its own. */
   setFaults({ cuts, impairments, down, paused }: FaultsCommand): void {
-    this.cuts = cuts.filter(({ address }) => address === this.address);
+    const own = cuts.filter(({ address }) => address === this.address);
+    this.cuts = own.length > 0 ? own : undefined;
     const impairment = impairments.find(({ address }) => address === this.address);
     if (impairment) this.impairer ??= new Impairer(this.carry, this.random, this.witness);
     if (this.impairer) this.impairer.impairment = impairment;
@@ -79,16 +84,16 @@ export class Link implements Timed {
 
   /** Whether everything gets in and, if a station is named, whether what is sent to it goes straight to the carrier. */
   isClear(to?: Address): boolean {
-    if (!this.up || this.cuts.length > 0) return false;
+    if (!this.up || this.cuts) return false;
     if (to === undefined) return true;
-    return this.inFlight === undefined && (this.impairer?.isIdle ?? true) && this.stations.has(to);
+    return this.inFlight === undefined && (this.impairer?.isIdle ?? true) && this.stations.has(to | 0);
   }
 
   transmit(to: Address, bytes: Buffer, nowMs: number, queuing: Queuing = IN_TURN): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.
-    if (!this.stations.has(to)) return 'no-such-station';
-    if (bytes.length > this.config.mtu) return 'too-big';
+    if (!this.stations.has(to | 0)) return 'no-such-station';
+    if (bytes.length > this.mtu) return 'too-big';
     if (this.swallows(to, bytes)) return 'sent';
     // A node's probes to itself do not cross the net.
     if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
@@ -136,6 +141,7 @@ export class Link implements Timed {
   }
 
   private passes(way: 'in' | 'out', station: Address): boolean {
+    if (this.cuts === undefined) return this.up;
     for (const { direction, peer } of this.cuts)
       if ((direction === 'both' || direction === way) && (peer === 0 || peer === station)) return false;
     return this.up;

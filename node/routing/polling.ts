@@ -30,12 +30,12 @@ interface Polled {
 
 /** Finds out which of a gateway's interfaces and neighbors work (RFC 823 §4.4.1, §4.4.2), for any protocol. */
 export class Polling implements Timed {
-  /** By address, the interfaces first. */
+  /** The interfaces first. By `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly polled = new Map<Address, Polled>();
-  /** When each that is recovering will be up. */
-  private readonly recovering = new Map<Polled, number>();
+  /** When each that is recovering will be up. This and the next are absent until they are needed, as they seldom are. */
+  private recovering: Map<Polled, number> | undefined;
   /** The nets that have said that their interface is down. */
-  private readonly unready = new Set<Net>();
+  private unready: Set<Net> | undefined;
   private readonly timer: EchoTimer;
 
   constructor(
@@ -50,7 +50,7 @@ export class Polling implements Timed {
   }
 
   has(address: Address): boolean {
-    return this.polled.has(address);
+    return this.polled.has(address | 0);
   }
 
   /** It starts down. False if the gateway has room for no more. */
@@ -61,19 +61,19 @@ export class Polling implements Timed {
   }
 
   assumeUp(address: Address, nowMs: number): void {
-    const polled = this.polled.get(address);
+    const polled = this.polled.get(address | 0);
     polled?.connectivity.assumeUp();
     if (polled) this.enter(polled, 'up', nowMs);
   }
 
   /** It is known to be down, and has to come back as at start-up. */
   fail(address: Address, nowMs: number): void {
-    const polled = this.polled.get(address);
+    const polled = this.polled.get(address | 0);
     if (polled?.connectivity.fail()) this.enter(polled, 'down', nowMs);
   }
 
   stateOf(address: Address): PolledState {
-    return this.polled.get(address)?.state ?? 'down';
+    return this.polled.get(address | 0)?.state ?? 'down';
   }
 
   /** The state of the interface that an address is reached by. */
@@ -83,22 +83,22 @@ export class Polling implements Timed {
 
   /** Nothing is to be sent on a net that has said that its interface is down. */
   isReady(address: Address): boolean {
-    return this.unready.size === 0 || !this.unready.has(netOf(address));
+    return this.unready === undefined || !this.unready.has(netOf(address));
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {
     const net = netOf(itemAt(this.context.addresses, iface));
-    if (ready) return void this.unready.delete(net);
-    this.unready.add(net);
-    for (const address of this.polled.keys()) if (netOf(address) === net) this.fail(address, nowMs);
+    if (ready) return void this.unready?.delete(net);
+    (this.unready ??= new Set()).add(net);
+    for (const { address } of this.polled.values()) if (netOf(address) === net) this.fail(address, nowMs);
   }
 
   onReply(address: Address, nowMs: number): void {
-    const polled = this.polled.get(address);
+    const polled = this.polled.get(address | 0);
     if (!polled?.connectivity.onReply()) return;
     const waitMs = this.rules.recoveryMs?.(polled.kind, !polled.hasBeenUp) ?? 0;
     this.enter(polled, waitMs > 0 ? 'recovering' : 'up', nowMs);
-    if (waitMs > 0) this.recovering.set(polled, nowMs + waitMs);
+    if (waitMs > 0) (this.recovering ??= new Map()).set(polled, nowMs + waitMs);
   }
 
   onTime(nowMs: number): void {
@@ -108,24 +108,24 @@ export class Polling implements Timed {
         if (this.isReady(polled.address)) this.pollster.poll(polled.address, polled.kind);
       }
     }
-    if (this.recovering.size === 0) return;
+    if (this.recovering === undefined) return;
     for (const [polled, upMs] of this.recovering) if (nowMs >= upMs) this.enter(polled, 'up', nowMs);
   }
 
   nextDeadline(): number {
     const { deadline } = this.timer;
-    return this.recovering.size === 0 ? deadline : Math.min(deadline, ...this.recovering.values());
+    return this.recovering?.size ? Math.min(deadline, ...this.recovering.values()) : deadline;
   }
 
   private add(kind: Polled['kind'], address: Address, rule: Pick<Timers, 'down' | 'up'>): void {
     const connectivity = new Connectivity(rule);
-    this.polled.set(address, { kind, address, connectivity, state: 'down', hasBeenUp: false });
+    this.polled.set(address | 0, { kind, address, connectivity, state: 'down', hasBeenUp: false });
   }
 
   private enter(polled: Polled, state: PolledState, nowMs: number): void {
     const { kind, address, state: before } = polled;
     const isUp = state === 'up';
-    this.recovering.delete(polled);
+    this.recovering?.delete(polled);
     polled.state = state;
     polled.hasBeenUp ||= isUp;
     this.context.note(kind, address, state);

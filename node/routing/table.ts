@@ -27,3 +27,5 @@ export function tableOf(routes: RouteReport[], earlier?: RouteTable): RouteTable
     list: () => routes,
   };
 }
+
+export const NO_ROUTES = tableOf([]);

@@ -271,6 +271,7 @@ export class SimLab implements Lab {
   private boot(slot: Slot): void {
     const { node } = slot;
     const config = this.blueprint.configOf(node);
+    const addresses = node.attachments.map(({ address }) => address);
     this.log(slot, () => describeNode(config));
     slot.station = new Station(config, {
       log: (event) => this.log(slot, () => this.directory.describe(event)),
@@ -282,9 +283,8 @@ export class SimLab implements Lab {
       bootId: ++slot.boots,
       random: seededRandom(this.seed, node.name),
       carry: (iface, to, bytes) => {
-        const { address: from, net } = itemAt(node.attachments, iface);
-        this.tap?.(net.name, bytes);
-        this.scheduler.post({ from, to, bytes });
+        this.tap?.(itemAt(node.attachments, iface).net.name, bytes);
+        this.scheduler.post({ from: addresses[iface] ?? 0, to, bytes });
         return true;
       },
     });
