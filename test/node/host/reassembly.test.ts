@@ -78,6 +78,34 @@ test.each([
   expect(pieces.map(reassembly().add).at(-1)).toBe('bad');
 });
 
+test('two fragments in order give the datagram back, and all their room', () => {
+  const whole = datagram(
+    '10.0.0.1',
+    '10.0.0.2',
+    17,
+    Buffer.from(Array.from({ length: 60_001 }, (_, n) => n % 251)),
+    {
+      options: hex('01 0707 04 00000000'),
+    },
+  );
+  const [first, last] = fragment(whole, 50_000);
+  const { add, givenUp } = reassembly();
+  for (let turn = 0; turn < 100; turn++) {
+    expect(add(first)).toBe('held');
+    expect(add(last).bytes.equals(whole)).toBe(true);
+  }
+  expect(givenUp).toEqual([]);
+});
+
+test('a fragment that overlaps the first wins, and leaves the bytes that came as they were', () => {
+  const { add } = reassembly();
+  const first = piece(0, 24, true);
+  const overlap = piece(8, 8, true).fill(2, 20);
+  expect([first, overlap].map(add)).toEqual(['held', 'held']);
+  expect(add(piece(24, 1, false)).payload).toEqual(Buffer.alloc(25, 1).fill(2, 8, 16));
+  expect(first).toEqual(piece(0, 24, true));
+});
+
 test('memory is bounded, by count and by size', () => {
   const flood = (offset, count) => {
     const { add, givenUp } = reassembly();

@@ -59,58 +59,70 @@ test('an update is another object only if it says something else, however often 
   expect([...update.current()]).toEqual([{ distance: 4, nets: [one, other] }]);
 });
 
-test('after any series of updates, routes and updates are those that the latest rows alone give', () => {
-  const rules = {
-    infinity: INFINITY,
-    attachable: [],
-    nonRouting: new Set(),
-    rule: 'redundant',
-    equalRoutes: true,
-  };
-  const matrix = new DistanceMatrix(rules);
-  const neighbors = [1, 2, 3];
-  const sources = neighbors.map(drifting);
-  const rows = new Map();
-  const said = (neighbor, net) =>
-    Math.min(
-      INFINITY,
-      ...(rows.get(neighbor) ?? []).filter(({ nets }) => nets.includes(net)).map(({ distance }) => distance),
-    );
-  const handedOut = [];
-  for (let turn = 0; turn < 600; turn++) {
-    const from = neighbors[turn % 3];
-    const before = text(NETS.map((net) => said(from, net)));
-    if (turn % 50 === 49) {
-      rows.delete(from);
-      matrix.dropRow(from, 0);
-    } else {
-      const read = () => {
-        rows.set(from, sources[turn % 3]());
-        const update = { kind: 'update', sequenceNumber: 0, needUpdate: false, groups: rows.get(from) };
-        return RFC_823.parse(emitGgp(update)).value.groups;
-      };
-      // An update may be read and then refused.
-      if (turn % 7 === 0) read();
-      expect(matrix.setRow(from, read(), 0)).toBe(text(NETS.map((net) => said(from, net))) !== before);
-    }
-    const routes = NETS.toSorted((a, b) => a - b)
-      .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
-      .filter(({ distance }) => distance < INFINITY)
-      .map((route) => ({
-        ...route,
-        via: neighbors.filter((each) => said(each, route.net) + 1 === route.distance),
-      }));
-    expect(text(matrix.routes().toSorted((a, b) => a.net - b.net))).toBe(text(routes));
+// Nine neighbors are more than a matrix has room for at first.
+test.each([3, 9])(
+  'after any series of updates from %i neighbors, routes and updates are those that the latest rows alone give',
+  (count) => {
+    const rules = {
+      infinity: INFINITY,
+      attachable: [],
+      nonRouting: new Set(),
+      rule: 'redundant',
+      equalRoutes: true,
+    };
+    const matrix = new DistanceMatrix(rules);
+    const neighbors = Array.from({ length: count }, (_, n) => n + 1);
+    const sources = neighbors.map(drifting);
+    const rows = new Map();
+    const said = (neighbor, net) =>
+      Math.min(
+        INFINITY,
+        ...(rows.get(neighbor) ?? [])
+          .filter(({ nets }) => nets.includes(net))
+          .map(({ distance }) => distance),
+      );
+    const handedOut = [];
+    const expectUnchanged = ([table, then]) => {
+      expect(text(table.list())).toBe(text(then));
+      expect(text(NETS.map((net) => table.get(net)))).toBe(
+        text(NETS.map((net) => then.find((route) => route.net === net))),
+      );
+    };
+    for (let turn = 0; turn < 600; turn++) {
+      const from = neighbors[turn % count];
+      const before = text(NETS.map((net) => said(from, net)));
+      if (turn % 50 === 49) {
+        rows.delete(from);
+        matrix.dropRow(from, 0);
+      } else {
+        const read = () => {
+          rows.set(from, sources[turn % count]());
+          const update = { kind: 'update', sequenceNumber: 0, needUpdate: false, groups: rows.get(from) };
+          return RFC_823.parse(emitGgp(update), matrix.earlierFrom(from)).value.groups;
+        };
+        // An update may be read and then refused.
+        if (turn % 7 === 0) read();
+        expect(matrix.setRow(from, read(), 0)).toBe(text(NETS.map((net) => said(from, net))) !== before);
+      }
+      const routes = NETS.toSorted((a, b) => a - b)
+        .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
+        .filter(({ distance }) => distance < INFINITY)
+        .map((route) => ({
+          ...route,
+          via: neighbors.filter((each) => said(each, route.net) + 1 === route.distance),
+        }));
+      expect(text(matrix.routes().toSorted((a, b) => a.net - b.net))).toBe(text(routes));
 
-    const to = neighbors[(turn >> 1) % 3];
-    const told = routes.filter(({ net, distance }) => distance <= said(to, net));
-    const groups = Array.from({ length: INFINITY }, (_, distance) => ({
-      distance,
-      nets: told.filter((route) => route.distance === distance).map(({ net }) => net),
-    })).filter(({ nets }) => nets.length > 0);
-    expect(text([...matrix.updateFor(to)])).toBe(text(groups));
-    handedOut.push([matrix.table(), text(matrix.routes())]);
-  }
-  // No table that was handed out has changed since.
-  for (const [table, then] of handedOut) expect(text(table.list())).toBe(then);
-});
+      const to = neighbors[(turn >> 1) % count];
+      const told = routes.filter(({ net, distance }) => distance <= said(to, net));
+      const groups = Array.from({ length: INFINITY }, (_, distance) => ({
+        distance,
+        nets: told.filter((route) => route.distance === distance).map(({ net }) => net),
+      })).filter(({ nets }) => nets.length > 0);
+      expect(text([...matrix.updateFor(to)])).toBe(text(groups));
+      handedOut.push([matrix.table(), matrix.routes()]);
+      if (turn % 5 === 4) expectUnchanged(handedOut.at(-4));
+    }
+    handedOut.forEach(expectUnchanged);
+  },
+);
