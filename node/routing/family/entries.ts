@@ -29,7 +29,7 @@ export class Entries {
   private snapshot: RouteTable | undefined;
   /** For the sake of earlier snapshots. */
   private journal: Journal | undefined;
-  /** How many columns the latest snapshot has. None has a later one, and so its changes need no note. */
+  /** How many columns the latest snapshot has. Later columns are in no snapshot, so their changes need no note. */
   private snapshotSize = 0;
 
   constructor(private readonly infinity: number) {
@@ -74,7 +74,7 @@ export class Entries {
   }
 
   set(column: Column, distance: number, via: readonly Address[]): void {
-    // So a snapshot holds on to no more than a few times its own size, however long it is kept.
+    // So a snapshot holds on to no more than a few times the table's size, however long it is kept.
     if (this.journal && this.journal.length >= this.size) {
       this.journal.close();
       this.journal = undefined;

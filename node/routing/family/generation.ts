@@ -77,7 +77,7 @@ export class Generation implements Routing, Interior {
   receive(datagram: Datagram, iface: number, nowMs: number): boolean {
     const { codec } = this.traits;
     const { source, destination, payload } = datagram;
-    // Most messages are too short to be updates, and need no look at the matrix.
+    // Most messages are too short to have groups, and need no look at the matrix.
     const parsed = codec.parse(
       payload,
       payload.length > UPDATE_HEAD_BYTES ? this.matrix.earlierFrom(source) : undefined,

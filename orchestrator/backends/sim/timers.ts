@@ -59,7 +59,8 @@ export class Timers {
     const { numbers } = this;
     const action = this.actions[from];
     const at = NUMBERS * from;
-    if (action !== undefined) this.put(to, numbers[at] ?? 0, numbers[at + 1] ?? 0, numbers[at + 2] ?? 0, action);
+    if (action !== undefined)
+      this.put(to, numbers[at] ?? 0, numbers[at + 1] ?? 0, numbers[at + 2] ?? 0, action);
   }
 
   private put(at: number, atMs: number, order: number, askedMs: number, action: Action): void {

@@ -167,6 +167,16 @@ describe('routes (§4.4.4)', () => {
     expect(after(N2, 3, {})).toBeUndefined();
   });
 
+  test('a report keeps the routes of its instant, however late they are read', () => {
+    const bench = Bench.up();
+    say(bench, N1, update(1, { 26: 1 }));
+    const { report } = bench;
+    say(bench, N1, update(2, { 26: 5, 27: 1 }));
+    expect(routeTo({ report }, '26')).toBe(`2 via ${N1}`);
+    expect(routeTo({ report }, '27')).toBeUndefined();
+    expect(routeTo(bench, '26')).toBe(`6 via ${N1}`);
+  });
+
   test('a distance of `infinity` is no route', () => {
     const bench = Bench.up();
     say(bench, N1, update(1, { 26: 125, 27: 126, 28: 255 }));
