@@ -13,8 +13,6 @@ const common: Config = {
           esModuleInterop: true,
           isolatedModules: true,
           target: 'es2023',
-          // As scripts/build.js has it.
-          useDefineForClassFields: false,
         },
       },
     ],

@@ -27,10 +27,7 @@ function write(path, contents) {
  * @returns {void}
  */
 function bundle(options) {
-  // A field that starts out undefined hides its type from V8, which then boxes anew each number stored in it. This is
-  // not in tsconfig.json, where it would change the meaning of a plug-in that a user keeps in the checkout.
-  const tsconfigRaw = { compilerOptions: { strict: true, useDefineForClassFields: false } };
-  const common = { absWorkingDir: root, bundle: true, target: 'node20', tsconfigRaw };
+  const common = { absWorkingDir: root, bundle: true, target: 'node20' };
   const { outputFiles, metafile } = buildSync({
     ...common,
     ...options,
