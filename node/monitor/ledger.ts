@@ -96,20 +96,18 @@ export class Ledger {
     atMs: number,
     sequenceNumber?: number,
   ): TrapRecord[] {
-    const records = entries.flatMap((entry): TrapRecord[] => {
+    const records: TrapRecord[] = [];
+    for (const entry of entries) {
       const trap = fromEntry(entry);
-      return trap
-        ? [
-            {
-              node,
-              kind: trap.kind,
-              atMs,
-              count: entry.occurrences,
-              details: this.directory.describeTrap(trap),
-            },
-          ]
-        : [];
-    });
+      if (trap === undefined) continue;
+      records.push({
+        node,
+        kind: trap.kind,
+        atMs,
+        count: entry.occurrences,
+        details: this.directory.describeTrap(trap),
+      });
+    }
     const missed = sequenceDifference(sequenceNumber ?? 0, this.lastTrapMessage ?? sequenceNumber ?? 0) - 1;
     if (missed > 0 && sequenceNumber !== 1)
       records.unshift({ node, kind: LOST_TRAPS, atMs, count: missed, details: 'messages of traps' });

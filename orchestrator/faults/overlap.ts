@@ -4,7 +4,7 @@ import type { FaultOf } from './schema';
 /** The one impairment that several at one attachment add up to. The order in which they came does not matter. */
 export function combine(impairs: readonly FaultOf<'impair'>[]): Omit<Impairment, 'address'> {
   const values = (key: Exclude<keyof FaultOf<'impair'>, 'kind' | 'net' | 'node'>): number[] =>
-    impairs.flatMap((impair) => impair[key] || []);
+    impairs.map((impair) => impair[key] ?? 0).filter((value) => value > 0);
   const sum = (numbers: number[]): number => numbers.reduce((total, each) => total + each, 0);
   // Independent chances: a datagram is spared only if each spares it. Rounding must not turn 100% into less.
   const either = (percents: number[]): number =>

@@ -276,8 +276,8 @@ export class SimLab implements Lab {
     slot.station = new Station(config, {
       log: (event) => this.log(slot, () => this.directory.describe(event)),
       trap: (entries) => {
-        for (const record of slot.ledger.recordTraps(node.name, entries, this.now()))
-          this.kept.push({ ...record, id: String(++this.trapsSeen) });
+        for (const { kind, atMs, count, details } of slot.ledger.recordTraps(node.name, entries, this.now()))
+          this.kept.push({ node: node.name, kind, atMs, count, details, id: String(++this.trapsSeen) });
       },
       plugin: pluginLoader((text) => this.log(slot, () => text)),
       bootId: ++slot.boots,

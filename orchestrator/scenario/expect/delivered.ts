@@ -19,7 +19,6 @@ import { firstFew, type Verdict } from './verdict';
 
 /** A node remembers only so many pings, and all pairs would grow with the square of the catenet. */
 const MAX_PEERS = 8;
-const ECHO = { kind: 'ping', count: 1, intervalMs: 1, size: 8 } as const;
 
 /** The nodes that traffic runs between: the hosts or, with fewer than two of those, all. */
 export function endsOf({ nodes }: Topology): TopologyNode[] {
@@ -41,7 +40,15 @@ export async function judgeDelivered(session: Session): Promise<Verdict> {
       if (to === undefined || address === undefined) continue;
       const id = session.nextPingId();
       pings.push({ from: from.name, to: to.name, id });
-      await lab.command(from.name, { ...ECHO, id, to: address, timeoutMs });
+      await lab.command(from.name, {
+        kind: 'ping',
+        count: 1,
+        intervalMs: 1,
+        size: 8,
+        id,
+        to: address,
+        timeoutMs,
+      });
     }
   }
   // A look at once would be wasted.
