@@ -14,6 +14,9 @@ const EGP_REASONS: Readonly<Record<number, string>> = {
   [ACQUISITION.goingDown]: 'going down',
 };
 
+/** Bounds the names that are kept: a node may report any neighbor. */
+const MAX_OWNERS = 10_000;
+
 /** Names by dotted address. A net is listed under its address zero. */
 export interface Names {
   readonly nets: Readonly<Record<string, string>>;
@@ -31,6 +34,9 @@ export class Directory {
   private readonly stations: ReadonlyMap<Address, string>;
   /** For each station, the next hops of a route that has no other. */
   private readonly alone: ReadonlyMap<Address, readonly string[]>;
+
+  /** A name that is put together anew has to be hashed anew, which was most of the cost of a sample's counters. */
+  private readonly counterKeys = new Map<string, Map<string, string>>();
 
   constructor({ nets, stations }: Names) {
     this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)) | 0, name]));
@@ -58,6 +64,17 @@ export class Directory {
     const routes = new Map<string, Route>();
     for (const report of reports) routes.set(this.net(report.net), this.route(report));
     return routes;
+  }
+
+  /** The full name of a counter of that interface or neighbor; of the node itself, for ''. */
+  counterKey(owner: string, name: string): string {
+    if (owner === '') return name;
+    if (this.counterKeys.size > MAX_OWNERS) this.counterKeys.clear();
+    let keys = this.counterKeys.get(owner);
+    if (keys === undefined) this.counterKeys.set(owner, (keys = new Map<string, string>()));
+    let key = keys.get(name);
+    if (key === undefined) keys.set(name, (key = `${owner}.${name}`));
+    return key;
   }
 
   interfaceKey(address: Address): string {

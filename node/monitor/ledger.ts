@@ -11,7 +11,7 @@ import { LOST_TRAPS, NEVER_SAMPLED, type History, type Sample, type TrapRecord }
 const MAX_MATRIX = 1024;
 
 /** Putting names to these takes most of a sample's time, and so waits until they are read. */
-type Named = 'routes' | 'counters' | 'events';
+type Named = 'routes' | 'counters' | 'events' | 'matrix';
 
 /** One node's account. A node forgets everything when it restarts; here, its totals never go back. */
 export class Ledger {
@@ -27,13 +27,14 @@ export class Ledger {
     stored: Sample = NEVER_SAMPLED,
     private earlier: History = NEVER_SAMPLED,
   ) {
-    const { routes, counters, events, ...rest } = stored;
+    const { routes, counters, events, matrix, ...rest } = stored;
     this.latest = rest;
     this.given = stored;
     this.named = {
       routes: () => routes,
       counters: () => counters,
       events: () => events,
+      matrix: () => matrix,
     };
   }
 
@@ -63,6 +64,7 @@ export class Ledger {
     this.named = {
       routes: once(() => directory.routes(report.routes)),
       counters: once(() => this.countersOf(report, earlier)),
+      matrix: once(() => this.matrixOf(report, earlier)),
       events: once(() => {
         const events = report.events.map((event) => ({ atMs: event.atMs, text: directory.describe(event) }));
         return [...earlier.events, ...events].slice(-MAX_EVENTS);
@@ -76,7 +78,6 @@ export class Ledger {
       bootId: report.bootId,
       sampledAt,
       clockMs: report.clockMs,
-      matrix: this.matrixOf(report),
       traps: this.latest.traps,
       states,
       pings: report.pings,
@@ -136,21 +137,21 @@ export class Ledger {
 
   private countersOf(report: Report, earlier: History): Sample['counters'] {
     const counters = new Map(earlier.counters);
-    const add = (prefix: string, list: CounterList): void => {
+    const add = (owner: string, list: CounterList): void => {
       for (const { name, value } of list) {
-        const key = prefix + name;
+        const key = this.directory.counterKey(owner, name);
         counters.set(key, (counters.get(key) ?? 0n) + value);
       }
     };
     add('', report.counters);
-    for (const each of report.interfaces) add(`${this.directory.interfaceKey(each.address)}.`, each.counters);
-    for (const each of report.neighbors) add(`${this.directory.neighborKey(each.address)}.`, each.counters);
+    for (const each of report.interfaces) add(this.directory.interfaceKey(each.address), each.counters);
+    for (const each of report.neighbors) add(this.directory.neighborKey(each.address), each.counters);
     return counters;
   }
 
-  private matrixOf({ matrix: pairs }: Report): Sample['matrix'] {
-    if (pairs.length === 0) return this.earlier.matrix;
-    const matrix = new Map(this.earlier.matrix);
+  private matrixOf({ matrix: pairs }: Report, earlier: History): Sample['matrix'] {
+    if (pairs.length === 0) return earlier.matrix;
+    const matrix = new Map(earlier.matrix);
     const add = (from: number, to: number, protocol: number, count: number): void => {
       const key = `${this.directory.station(from)}>${this.directory.station(to)}/${protocol}`;
       if (count > 0 && (matrix.has(key) || matrix.size < MAX_MATRIX))

@@ -30,3 +30,6 @@ export function copyRange(
     return target.set(to - from === source.length ? source : source.subarray(from, to), at);
   for (let byte = from; byte < to; byte++) target[at++] = u8At(source, byte);
 }
+
+/** Looked up once: `Buffer` is a getter of the global object. */
+export const allocate: (length: number) => Buffer = Buffer.allocUnsafe.bind(Buffer);

@@ -1,6 +1,6 @@
 // The messages of RFC 823 Appendix A.
 import { netBytes, type Net } from './address';
-import { copyRange, putU16, u16At, u8At } from './bytes';
+import { allocate, copyRange, putU16, u16At, u8At } from './bytes';
 import type { DistanceGroup, Groups } from './claims';
 import { GROUP_HEAD_BYTES, MAX_COUNT, NO_GROUPS, pack, type Packed } from './packed';
 import { accept, reject, type Parsed } from './parsed';
@@ -108,7 +108,7 @@ export function emitGgp(message: Ggp): Buffer {
       return emitUpdate(message);
     case 'ack':
     case 'nak': {
-      const bytes = Buffer.allocUnsafe(SHORT_BYTES);
+      const bytes = allocate(SHORT_BYTES);
       bytes[0] = message.kind === 'ack' ? GATEWAY_TYPE.ack : GATEWAY_TYPE.nak;
       bytes[1] = 0;
       putU16(bytes, 2, message.sequenceNumber);
@@ -136,7 +136,7 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
 function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
   const packed = pack(groups);
   const end = packed.endOf(MAX_COUNT);
-  const bytes = Buffer.allocUnsafe(UPDATE_HEAD_BYTES + end - packed.start);
+  const bytes = allocate(UPDATE_HEAD_BYTES + end - packed.start);
   bytes[0] = GATEWAY_TYPE.update;
   bytes[1] = 0;
   putU16(bytes, 2, sequenceNumber);

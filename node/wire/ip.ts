@@ -1,5 +1,5 @@
 import type { Address } from './address';
-import { copyRange, putU16, putU32, u16At, u32At, u8At } from './bytes';
+import { allocate, copyRange, putU16, putU32, u16At, u32At, u8At } from './bytes';
 import { checksum, seal } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -74,7 +74,7 @@ export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   const headerBytes = IP_HEADER_BYTES + 4 * Math.ceil((options?.length ?? 0) / 4);
   const totalBytes = headerBytes + payload.length;
   if (totalBytes > MAX_DATAGRAM_BYTES) throw new RangeError(`a datagram of ${totalBytes} bytes`);
-  const bytes = Buffer.allocUnsafe(totalBytes);
+  const bytes = allocate(totalBytes);
   bytes[0] = 0x40 | (headerBytes / 4);
   bytes[1] = datagram.typeOfService ?? 0;
   putU16(bytes, 2, totalBytes);
@@ -99,7 +99,7 @@ export function rebuildHeader(
   destination = datagram.destination,
   editOptions?: (header: Buffer) => void,
 ): Buffer {
-  const bytes = Buffer.allocUnsafe(datagram.bytes.length);
+  const bytes = allocate(datagram.bytes.length);
   copyRange(datagram.bytes, 0, bytes.length, bytes, 0);
   bytes[TTL_AT] = datagram.ttl - 1;
   putU32(bytes, 16, destination);
@@ -112,7 +112,7 @@ export function reassembled(first: Datagram, data: readonly Buffer[]): Datagram 
   const { headerBytes } = first;
   const totalBytes = data.reduce((sum, { length }) => sum + length, headerBytes);
   if (totalBytes > MAX_DATAGRAM_BYTES) return undefined;
-  const bytes = Buffer.allocUnsafe(totalBytes);
+  const bytes = allocate(totalBytes);
   copyRange(first.bytes, 0, headerBytes, bytes, 0);
   let at = headerBytes;
   for (const part of data) {

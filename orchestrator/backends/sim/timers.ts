@@ -6,6 +6,7 @@ const NUMBERS = 3;
 
 /** A binary heap of timers. With an object for each, it would wait for memory at every comparison. */
 export class Timers {
+  /** Those past the last action's are left over. */
   private readonly numbers: number[] = [];
   private readonly actions: Action[] = [];
 
@@ -20,8 +21,7 @@ export class Timers {
   }
 
   add(atMs: number, order: number, askedMs: number, action: Action): void {
-    let at = this.actions.push(action) - 1;
-    this.numbers.push(atMs, order, askedMs);
+    let at = this.actions.length;
     for (; at > 0 && !this.precedes((at - 1) >> 1, atMs, order); at = (at - 1) >> 1)
       this.move((at - 1) >> 1, at);
     this.put(at, atMs, order, askedMs, action);
@@ -42,7 +42,6 @@ export class Timers {
     }
     this.move(last, at);
     actions.pop();
-    for (let each = 0; each < NUMBERS; each++) numbers.pop();
     first?.(askedMs);
   }
 
