@@ -144,7 +144,7 @@ export class FastPath {
     way.iface = iface.index;
     way.to = to | 0;
     way.mtu = iface.mtu;
-    way.neighbor = output.neighbors.get(to);
+    way.neighbor = output.countersOf(to);
     way.datagrams = way.bytes = 0;
     return way;
   }

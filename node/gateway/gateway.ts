@@ -11,7 +11,7 @@ import {
   type RoutingContext,
   type RoutingProtocol,
 } from '../routing/routing';
-import { tableOf } from '../routing/table';
+import { tableOf, type RouteTable } from '../routing/table';
 import { countOwn } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
 import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../wire/ip';
@@ -160,10 +160,14 @@ export class Gateway implements Engine {
     return this.routing.interior?.nets() ?? this.routing.routes();
   }
 
+  /** Given the table that it gave before, it gives the same object for as long as no route has changed. */
+  routeTable(earlier?: RouteTable): RouteTable {
+    return this.routing.snapshot?.() ?? tableOf(this.routing.routes(), earlier);
+  }
+
   tables(): Tables {
     const { pairs, lost } = this.statistics.totalMatrix;
     this.counters.matrixLost = lost;
-    const table = this.routing.snapshot?.() ?? tableOf(this.routing.routes());
     return {
       counters: listed(this.counters),
       interfaces: this.output.interfaces.map(({ index, address, counters }) => ({
@@ -176,7 +180,7 @@ export class Gateway implements Engine {
         state: this.neighborState(address),
         counters: listed({ ...counters, ...this.routing.countersOf?.(address) }),
       })),
-      routes: table,
+      routes: this.routeTable(),
       firstHop: 0,
       matrix: pairs.map((pair) => ({ ...pair })),
     };
@@ -258,9 +262,10 @@ export class Gateway implements Engine {
       },
       count: (address, counter) => {
         const counters = output.countersOf(address);
+        if (counters === undefined) return;
         // Each on its own line, as a counter is slow to find by a name that varies.
-        if (counters && counter === 'updatesSent') counters.updatesSent++;
-        else if (counters) counters.updatesReceived++;
+        if (counter === 'updatesSent') counters.updatesSent++;
+        else counters.updatesReceived++;
       },
     };
   }

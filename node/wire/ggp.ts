@@ -50,20 +50,17 @@ interface UpdateCodec {
   emit(update: RoutingUpdate): Buffer;
 }
 
-export const RFC_823: GgpCodec = {
-  parse: (bytes, earlier = NO_GROUPS) => parseBeside(bytes, earlier),
-  emit: emitGgp,
-};
+export const RFC_823: GgpCodec = { parse: parseBeside, emit: emitGgp };
 
 /** An update's groups are an array, just as they were sent. */
 export function parseGgp(bytes: Buffer): Parsed<Ggp> {
-  const parsed = parseBeside(bytes, NO_GROUPS);
+  const parsed = parseBeside(bytes);
   return parsed.ok && parsed.value.kind === 'update'
     ? accept({ ...parsed.value, groups: [...parsed.value.groups] })
     : parsed;
 }
 
-function parseBeside(bytes: Buffer, earlier: Packed): Parsed<Ggp> {
+function parseBeside(bytes: Buffer, earlier: Packed = NO_GROUPS): Parsed<Ggp> {
   if (bytes.length < SHORT_BYTES) return reject('truncated');
   const kind = KINDS[u8At(bytes, 0)];
   switch (kind) {

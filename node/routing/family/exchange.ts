@@ -57,15 +57,14 @@ export class UpdateExchange implements Timed {
   }
 
   open(neighbor: Address): void {
-    this.peers = this.peers
-      .filter((peer) => peer.neighbor !== neighbor)
-      .concat({
-        neighbor,
-        receiveSequenceNumber: undefined,
-        groups: undefined,
-        dueMs: Infinity,
-        sinceMs: Infinity,
-      });
+    this.close(neighbor);
+    this.peers = this.peers.concat({
+      neighbor,
+      receiveSequenceNumber: undefined,
+      groups: undefined,
+      dueMs: Infinity,
+      sinceMs: Infinity,
+    });
   }
 
   close(neighbor: Address): void {

@@ -51,20 +51,27 @@ export class KeptUpdate extends Cells {
   private takeChanges(): number {
     const { toggled, toggles: length } = this;
     this.toggles = 0;
-    for (let at = 0; at < length; at++) {
-      const claim = toggled[at] ?? 0;
-      let place = at;
-      if (length <= FEW)
-        for (; place > 0 && (sorting[place - 1] ?? 0) > claim; place--)
-          sorting[place] = sorting[place - 1] ?? 0;
-      sorting[place] = claim;
-    }
-    if (length > FEW) sorting.subarray(0, length).sort();
+    sort(toggled, length);
     let changes = 0;
     for (let at = 0; at < length; at++) {
       if (changes > 0 && sorting[changes - 1] === sorting[at]) changes--;
       else sorting[changes++] = sorting[at] ?? 0;
     }
     return changes;
+  }
+}
+
+/** Leaves the first `length` of these in `sorting`, in ascending order. */
+function sort(claims: readonly Claim[], length: number): void {
+  if (length > FEW) {
+    for (let at = 0; at < length; at++) sorting[at] = claims[at] ?? 0;
+    sorting.subarray(0, length).sort();
+    return;
+  }
+  for (let at = 0; at < length; at++) {
+    const claim = claims[at] ?? 0;
+    let place = at;
+    for (; place > 0 && (sorting[place - 1] ?? 0) > claim; place--) sorting[place] = sorting[place - 1] ?? 0;
+    sorting[place] = claim;
   }
 }

@@ -3,7 +3,7 @@
 import type { Gateway } from '../../../node/gateway/gateway';
 import type { Directory } from '../../../node/monitor/directory';
 import { NEVER_SAMPLED, type Route, type Sample } from '../../../node/monitor/sample';
-import { tableOf, type RouteTable } from '../../../node/routing/table';
+import type { RouteTable } from '../../../node/routing/table';
 import type { Topology } from '../../topology/topology';
 
 /** A table in the topology's names. */
@@ -71,8 +71,7 @@ export class Glancer {
   /** It has routes and neighbors' states, and no more. While those stay as they are, it is the same object. */
   glance(): Sample {
     const { gateway, directory } = this;
-    const { routing } = gateway;
-    const table = routing.snapshot?.() ?? tableOf(routing.routes(), this.routes?.table);
+    const table = gateway.routeTable(this.routes?.table);
     if (table !== this.routes?.table) this.routes = new NamedRoutes(table, this.nets, directory);
     let { states } = this.sample;
     if (this.haveNeighborsChanged()) {
