@@ -1,3 +1,4 @@
+import { Agenda } from '../agenda';
 import { secondMsOf, type GatewayConfig, type Timers } from '../config';
 import { GATEWAY_COUNTERS, listed, zeroed } from '../counters';
 import { itemAt, type Engine, type Environment, type Tables } from '../engine';
@@ -39,11 +40,13 @@ export class Gateway implements Engine {
   /** When each interface last went up or down, by its address. */
   readonly changedMs = new Map<Address, number>();
   private readonly counters = zeroed(GATEWAY_COUNTERS);
+  /** The deadlines of the endpoint, the statistics and the traps. */
+  private readonly agenda = new Agenda();
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
   private readonly identify = (): number => this.endpoint.nextIdentification();
   /** The time of the call in progress. */
-  private nowMs: number;
+  private nowMs = 0;
 
   constructor(
     readonly config: GatewayConfig,
@@ -51,17 +54,18 @@ export class Gateway implements Engine {
     readonly environment: Environment,
     readonly startMs: number,
   ) {
-    const { counters } = this;
+    const { counters, agenda } = this;
     const secondMs = secondMsOf(config.timers);
     this.nowMs = startMs;
     this.timers = { ...config.timers };
     this.nonRouting = new Set(config.nonRouting?.map(({ address }) => toAddress(address)));
-    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs);
+    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs, agenda.alarm());
     this.output = new Output(config.interfaces, environment, ({ address }) =>
       this.trap('queue-full', address),
     );
     this.endpoint = new Endpoint({
       counters,
+      agenda,
       reassemblySecondMs: config.reassembly ? secondMs : undefined,
       complaints: protocol.complaints,
       output: (datagram) => this.originate(datagram),
@@ -76,7 +80,7 @@ export class Gateway implements Engine {
         startMs,
       );
     }
-    const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, startMs));
+    const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, agenda, startMs));
     const { output, endpoint } = this;
     // That no redirect names one came with ICMP, in RFC 823 §4.4.5.
     const nonRouting = protocol.complaints ? new Set<Address>() : this.nonRouting;
@@ -121,6 +125,7 @@ export class Gateway implements Engine {
     this.nowMs = nowMs;
     this.routing.onTime(nowMs);
     this.exterior?.onTime(nowMs);
+    if (nowMs < this.agenda.earliestMs) return;
     this.endpoint.onTime(nowMs);
     this.statistics.onTime(nowMs);
     this.traps.onTime(nowMs);
@@ -130,9 +135,7 @@ export class Gateway implements Engine {
     return Math.min(
       this.routing.nextDeadline(),
       this.exterior?.nextDeadline() ?? Infinity,
-      this.endpoint.nextDeadline(),
-      this.statistics.nextDeadline(),
-      this.traps.nextDeadline(),
+      this.agenda.earliestMs,
     );
   }
 

@@ -1,5 +1,6 @@
+import type { Agenda, Alarm } from '../agenda';
 import type { Counters, GATEWAY_COUNTERS, INTERFACE_COUNTERS, NEIGHBOR_COUNTERS } from '../counters';
-import { itemAt, type Timed } from '../engine';
+import { itemAt } from '../engine';
 import { nextSequenceNumber } from '../routing/sequence';
 import type { Address } from '../wire/address';
 import { SOFTWARE_VERSION, type Matrix, type Throughput } from '../wire/hmp-gateway';
@@ -19,17 +20,17 @@ const CONTROL_PROTOCOLS: readonly number[] = [
 type End<T> = (minutes: number) => () => T;
 
 /** One kind of statistics, double-buffered as RFC 869 §4 has it. `begin` starts an interval. */
-class Collection<T> implements Timed {
+class Collection<T> {
   minutes = 1;
   private report: (() => T) | undefined;
   /** Ends the interval that is running, if one is. */
   private end: End<T> | undefined;
-  private endMs = Infinity;
   private sequenceNumber = 0;
 
   constructor(
     private readonly begin: () => End<T>,
     private readonly minuteMs: number,
+    private readonly due: Alarm,
     nowMs: number,
   ) {
     this.set(true, this.minutes, nowMs);
@@ -50,28 +51,24 @@ class Collection<T> implements Timed {
     this.minutes = minutes;
     if (on) return this.start(nowMs);
     this.end = this.report = undefined;
-    this.endMs = Infinity;
+    this.due.ms = Infinity;
   }
 
   onTime(nowMs: number): void {
-    if (nowMs < this.endMs || this.end === undefined) return;
+    if (nowMs < this.due.ms || this.end === undefined) return;
     this.sequenceNumber = nextSequenceNumber(this.sequenceNumber);
     this.report = this.end(this.minutes);
     this.start(nowMs);
   }
 
-  nextDeadline(): number {
-    return this.endMs;
-  }
-
   private start(nowMs: number): void {
-    this.endMs = nowMs + this.minutes * this.minuteMs;
+    this.due.ms = nowMs + this.minutes * this.minuteMs;
     this.end = this.begin();
   }
 }
 
 /** The two statistics of RFC 823 §4.2. */
-export class Statistics implements Timed {
+export class Statistics {
   readonly throughput: Collection<Throughput>;
   readonly matrix: Collection<Matrix>;
   /** Since the gateway started, whatever the parameters: for the monitor's totals. */
@@ -79,8 +76,19 @@ export class Statistics implements Timed {
   countsControlProtocols = true;
   private liveMatrix = new TrafficMatrix();
 
-  constructor(counters: Counters<typeof GATEWAY_COUNTERS>, output: Output, secondMs: number, nowMs: number) {
-    this.throughput = new Collection(() => beginThroughput(counters, output), 60 * secondMs, nowMs);
+  constructor(
+    counters: Counters<typeof GATEWAY_COUNTERS>,
+    output: Output,
+    secondMs: number,
+    agenda: Agenda,
+    nowMs: number,
+  ) {
+    this.throughput = new Collection(
+      () => beginThroughput(counters, output),
+      60 * secondMs,
+      agenda.alarm(),
+      nowMs,
+    );
     const beginMatrix = (): End<Matrix> => {
       const live = (this.liveMatrix = new TrafficMatrix());
       return (minutes) => () => {
@@ -88,7 +96,7 @@ export class Statistics implements Timed {
         return { version: SOFTWARE_VERSION, lost: live.lost, minutes, entries };
       };
     };
-    this.matrix = new Collection(beginMatrix, 60 * secondMs, nowMs);
+    this.matrix = new Collection(beginMatrix, 60 * secondMs, agenda.alarm(), nowMs);
   }
 
   onForwarded(source: Address, destination: Address, protocol: number, datagrams = 1): void {
@@ -100,10 +108,6 @@ export class Statistics implements Timed {
   onTime(nowMs: number): void {
     this.throughput.onTime(nowMs);
     this.matrix.onTime(nowMs);
-  }
-
-  nextDeadline(): number {
-    return Math.min(this.throughput.nextDeadline(), this.matrix.nextDeadline());
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Timed } from '../engine';
+import type { Alarm } from '../agenda';
 import type { TrapEntry } from '../wire/hmp-gateway';
 import { toEntry, type Trap } from '../wire/traps';
 
@@ -12,14 +12,14 @@ const MAX_OCCURRENCES = 0xffff;
 const keyOf = ({ kind, address, detail }: Trap): string => `${kind} ${address} ${detail}`;
 
 /** The traps that wait to be sent. Repeats of one share an entry. */
-export class TrapBuffer implements Timed {
+export class TrapBuffer {
   private readonly waiting = new Map<string, { trap: Trap; ticks: number; occurrences: number }>();
-  private dueMs = Infinity;
 
   constructor(
     private readonly send: (entries: readonly TrapEntry[]) => void,
     private readonly secondMs: number,
     private readonly startMs: number,
+    private readonly due: Alarm,
   ) {}
 
   raise(raised: Trap, nowMs: number): void {
@@ -34,7 +34,7 @@ export class TrapBuffer implements Timed {
     };
     this.waiting.set(key, entry);
     const nextMs = this.startMs + (Math.floor(seconds / BUFFER_SECONDS) + 1) * BUFFER_SECONDS * this.secondMs;
-    this.dueMs = Math.min(this.dueMs, nextMs);
+    this.due.ms = Math.min(this.due.ms, nextMs);
     if (++entry.occurrences === MAX_OCCURRENCES) this.flush();
   }
 
@@ -43,15 +43,11 @@ export class TrapBuffer implements Timed {
       toEntry(trap, ticks, occurrences),
     );
     this.waiting.clear();
-    this.dueMs = Infinity;
+    this.due.ms = Infinity;
     if (entries.length > 0) this.send(entries);
   }
 
   onTime(nowMs: number): void {
-    if (nowMs >= this.dueMs) this.flush();
-  }
-
-  nextDeadline(): number {
-    return this.dueMs;
+    if (nowMs >= this.due.ms) this.flush();
   }
 }

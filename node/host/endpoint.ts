@@ -1,5 +1,5 @@
+import type { Agenda } from '../agenda';
 import type { Counters, Drop, ENDPOINT_COUNTERS } from '../counters';
-import type { Timed } from '../engine';
 import { netOf, type Address } from '../wire/address';
 import { isGgpError, parseGgpError } from '../wire/ggp-errors';
 import {
@@ -21,6 +21,8 @@ export const POLL_IDENTIFIER = 0;
 
 export interface EndpointContext {
   readonly counters: Counters<typeof ENDPOINT_COUNTERS>;
+  /** It says when `onTime` is due. */
+  readonly agenda: Agenda;
   /** The length of a second of the specifications, if the node reassembles. */
   readonly reassemblySecondMs: number | undefined;
   output(datagram: OwnDatagram): void;
@@ -36,24 +38,28 @@ export interface EndpointContext {
 }
 
 /** The end of a datagram's journey, in a host or a gateway: reassembly, ICMP, pings and flows. */
-export class Endpoint implements Timed {
-  readonly traffic = new Traffic((datagram) => this.send(datagram));
+export class Endpoint {
+  readonly traffic: Traffic;
   private readonly reassembly: Reassembly | undefined;
   private readonly limit = new ComplaintLimit();
   private identification = 0;
 
   constructor(private readonly context: EndpointContext) {
-    const { reassemblySecondMs: secondMs, counters } = context;
+    const { reassemblySecondMs: secondMs, counters, agenda } = context;
+    this.traffic = new Traffic((datagram) => this.send(datagram), agenda.alarm());
     if (secondMs === undefined) return;
-    this.reassembly = new Reassembly({
-      secondMs,
-      onGivenUp: (why, first, nowMs) => {
-        counters[`reassembly.${why}`]++;
-        // RFC 792: without fragment zero, no time exceeded need be sent.
-        if (first && why === 'timedOut')
-          this.complain(first, 'reassemblyTimeExceeded', first.destination, nowMs);
+    this.reassembly = new Reassembly(
+      {
+        secondMs,
+        onGivenUp: (why, first, nowMs) => {
+          counters[`reassembly.${why}`]++;
+          // RFC 792: without fragment zero, no time exceeded need be sent.
+          if (first && why === 'timedOut')
+            this.complain(first, 'reassemblyTimeExceeded', first.destination, nowMs);
+        },
       },
-    });
+      agenda.alarm(),
+    );
   }
 
   /** Takes a datagram that is addressed to this node, and counts it as consumed or as dropped. */
@@ -91,10 +97,6 @@ export class Endpoint implements Timed {
   onTime(nowMs: number): void {
     this.reassembly?.onTime(nowMs);
     this.traffic.onTime(nowMs);
-  }
-
-  nextDeadline(): number {
-    return Math.min(this.reassembly?.nextDeadline() ?? Infinity, this.traffic.nextDeadline());
   }
 
   private send(datagram: OwnDatagram): boolean {

@@ -1,3 +1,4 @@
+import { Agenda } from '../agenda';
 import { secondMsOf, type HostConfig } from '../config';
 import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../counters';
 import type { Engine, Environment, Tables } from '../engine';
@@ -23,6 +24,7 @@ export class Host implements Engine {
   readonly endpoint: Endpoint;
   private readonly counters = zeroed(HOST_COUNTERS);
   private readonly interfaceCounters = zeroed(HOST_INTERFACE_COUNTERS);
+  private readonly agenda = new Agenda();
   private readonly address: Address;
   private readonly firstHop: FirstHop;
   /** A host does not probe its interface, and knows only what the net tells it. */
@@ -36,6 +38,7 @@ export class Host implements Engine {
     this.address = toAddress(config.interfaces[0].address);
     this.endpoint = new Endpoint({
       counters: this.counters,
+      agenda: this.agenda,
       reassemblySecondMs: secondMsOf(config.timers),
       answersEchoes: environment.toKernel === undefined,
       output: (datagram) => this.send(datagram),
@@ -86,7 +89,7 @@ export class Host implements Engine {
   }
 
   nextDeadline(): number {
-    return Math.min(this.firstHop.nextDeadline(), this.endpoint.nextDeadline());
+    return Math.min(this.firstHop.nextDeadline(), this.agenda.earliestMs);
   }
 
   tables(): Tables {

@@ -1,4 +1,4 @@
-import type { Timed } from '../engine';
+import type { Alarm } from '../agenda';
 import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES, reassembled, type Datagram } from '../wire/ip';
 
 /** Past either bound, the datagram that has waited longest is given up. */
@@ -27,13 +27,15 @@ export interface ReassemblyContext {
 }
 
 /** RFC 791 §3.2's reassembly. Where fragments overlap, the later one wins. */
-export class Reassembly implements Timed {
+export class Reassembly {
   private readonly buffers = new Map<string, Buffering>();
   private bytes = 0;
-  /** No later than the earliest timer. */
-  private lookMs = Infinity;
 
-  constructor(private readonly context: ReassemblyContext) {}
+  /** `look` is kept no later than the earliest timer. */
+  constructor(
+    private readonly context: ReassemblyContext,
+    private readonly look: Alarm,
+  ) {}
 
   /** The whole datagram, if this fragment completes it. `bad` if it could be part of none. */
   add(fragment: Datagram, nowMs: number): Datagram | 'held' | 'bad' {
@@ -72,7 +74,7 @@ export class Reassembly implements Timed {
     if (start === 0) held.first = fragment;
     if (!moreFragments) held.length = end;
     held.expiresMs = Math.max(held.expiresMs, nowMs + fragment.ttl * secondMs);
-    this.lookMs = Math.min(this.lookMs, held.expiresMs);
+    this.look.ms = Math.min(this.look.ms, held.expiresMs);
 
     const { first, length } = held;
     if (first && length !== undefined && held.blocks === Math.ceil(length / 8))
@@ -82,20 +84,16 @@ export class Reassembly implements Timed {
   }
 
   onTime(nowMs: number): void {
-    if (nowMs < this.lookMs) return;
-    this.lookMs = Infinity;
+    if (nowMs < this.look.ms) return;
+    this.look.ms = Infinity;
     for (const [key, held] of this.buffers) {
       if (nowMs < held.expiresMs) {
-        this.lookMs = Math.min(this.lookMs, held.expiresMs);
+        this.look.ms = Math.min(this.look.ms, held.expiresMs);
       } else {
         this.forget(key, held);
         this.context.onGivenUp('timedOut', held.first, nowMs);
       }
     }
-  }
-
-  nextDeadline(): number {
-    return this.lookMs;
   }
 
   private get isFull(): boolean {

@@ -1,4 +1,5 @@
-import { earliest, type Timed } from '../engine';
+import type { Alarm } from '../agenda';
+import { earliest } from '../engine';
 import { netOf, type Address } from '../wire/address';
 import type { Command, SendCommand } from '../wire/command';
 import { emitFlow, FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
@@ -46,17 +47,18 @@ export function addressed(datagram: OwnDatagram, own: Address): OutgoingDatagram
 }
 
 /** The pings and flows that a node has been told to send, and the flows that it receives. */
-export class Traffic implements Timed {
+export class Traffic {
   private readonly pings = new Map<number, Ping>();
   private readonly sources = new Map<number, FlowSource>();
   private readonly sinks = new Map<number, FlowSink>();
   private readonly echoes = new Echoes();
   private readonly traces = new Traces();
-  /** The earliest deadline of the pings and flows, which is asked for far more often than it changes. */
-  private dueMs = Infinity;
 
   /** `send` gives false if the datagram could not leave the node. */
-  constructor(private readonly send: (datagram: OwnDatagram) => boolean) {}
+  constructor(
+    private readonly send: (datagram: OwnDatagram) => boolean,
+    private readonly due: Alarm,
+  ) {}
 
   obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
     this.begin(command, nowMs);
@@ -107,14 +109,10 @@ export class Traffic implements Timed {
   }
 
   onTime(nowMs: number): void {
-    if (nowMs < this.dueMs) return;
+    if (nowMs < this.due.ms) return;
     for (const ping of this.pings.values()) ping.onTime(nowMs);
     for (const source of this.sources.values()) source.onTime(nowMs);
     this.review();
-  }
-
-  nextDeadline(): number {
-    return this.dueMs;
   }
 
   report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks' | 'traces'> {
@@ -129,7 +127,7 @@ export class Traffic implements Timed {
   }
 
   private review(): void {
-    this.dueMs = Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
+    this.due.ms = Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
   }
 }
 

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { Agenda } from '../../../node/agenda';
 import { MAX_REASSEMBLIES, MAX_REASSEMBLY_BYTES, Reassembly } from '../../../node/host/reassembly';
 import { fragment } from '../../../node/wire/fragment';
 import { parseDatagram } from '../../../node/wire/ip';
@@ -14,7 +15,10 @@ const piece = (offset, size, more, rest = {}) =>
 
 function reassembly() {
   const givenUp = [];
-  const made = new Reassembly({ secondMs: 1000, onGivenUp: (why) => givenUp.push(why) });
+  const made = new Reassembly(
+    { secondMs: 1000, onGivenUp: (why) => givenUp.push(why) },
+    new Agenda().alarm(),
+  );
   return { add: (bytes) => made.add(parse(bytes), 0), givenUp };
 }
 
