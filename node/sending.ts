@@ -16,22 +16,24 @@ export const sentWhole = ({ length }: Buffer, outcome: Outcome): Sent => ({
   fragmented: false,
 });
 
-/** RFC 823 §3.5. Once one fragment is dropped the rest are useless, and are not sent. */
-export function sendInPieces(
-  bytes: Buffer,
-  mtu: number,
-  transmit: (piece: Buffer, follows: boolean) => Outcome,
-  identify?: () => number,
-): Sent {
-  if (bytes.length <= mtu) return sentWhole(bytes, transmit(bytes, false));
-  const pieces = fragment(bytes, mtu, identify?.());
+/** `follows` is true of each piece but the first. */
+export type Transmit = (piece: Buffer, follows: boolean) => Outcome;
+
+/** RFC 823 §3.5. */
+export function sendInPieces(bytes: Buffer, mtu: number, transmit: Transmit): Sent {
+  const pieces = bytes.length > mtu ? fragment(bytes, mtu) : undefined;
+  return pieces ? sendFragments(pieces, transmit) : sentWhole(bytes, transmit(bytes, false));
+}
+
+/** Once one is dropped the rest are useless, and are not sent. */
+export function sendFragments(pieces: readonly Buffer[], transmit: Transmit): Sent {
   let taken = 0;
-  for (const piece of pieces ?? [bytes]) {
+  for (const piece of pieces) {
     const outcome = transmit(piece, taken > 0);
     if (outcome !== 'sent') return { outcome, bytes: taken, fragmented: taken > 0 };
     taken += piece.length;
   }
-  return { outcome: 'sent', bytes: taken, fragmented: pieces !== undefined };
+  return { outcome: 'sent', bytes: taken, fragmented: true };
 }
 
 export function countOutput(

@@ -2,12 +2,10 @@ import type { Counters, NEIGHBOR_COUNTERS } from '../counters';
 import { itemAt } from '../engine';
 import type { Routing } from '../routing/routing';
 import { netOf, type Address } from '../wire/address';
-import { IP_HEADER_BYTES, PROTOCOL } from '../wire/ip';
+import { IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL } from '../wire/ip';
 import type { Output } from './output';
 import type { Statistics } from './statistics';
 
-/** Version 4, and a header without options. */
-const PLAIN_HEADER = 0x45;
 const MORE_FRAGMENTS_OR_OFFSET = 0x3fff;
 /** One of time to live, in the word that it shares with the protocol. */
 const ONE_HOP = 0x100;

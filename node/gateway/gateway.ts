@@ -20,12 +20,10 @@ import type { NodeEvent } from '../wire/report';
 import { TRAP_KINDS, type TrapKind } from '../wire/traps';
 import { FastPath, type IsClear } from './fast-path';
 import { Forwarder } from './forwarder';
+import { Messenger } from './messenger';
 import { Output, type Hop } from './output';
 import { Statistics } from './statistics';
 import { TrapBuffer } from './traps';
-
-/** RFC 827 asks for a very small one: an EGP message crosses no gateway. */
-const EGP_TTL = 1;
 
 /** The gateway of RFC 823: its parts, and how they are joined. */
 export class Gateway implements Engine {
@@ -44,7 +42,7 @@ export class Gateway implements Engine {
   private readonly agenda = new Agenda();
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
-  private readonly identify = (): number => this.endpoint.nextIdentification();
+  private readonly messenger: Messenger;
   /** The time of the call in progress. */
   private nowMs = 0;
 
@@ -71,6 +69,7 @@ export class Gateway implements Engine {
       output: (datagram) => this.originate(datagram),
       takeOther: (datagram, iface, nowMs) => this.takeRouting(datagram, iface, nowMs),
     });
+    this.messenger = new Messenger(counters, this.output, () => this.endpoint.nextIdentification());
     const routing = (this.routing = protocol.create(this.routingContext(), startMs));
     if (config.exterior && routing.interior) {
       this.exterior = new EgpSpeaker(
@@ -93,6 +92,7 @@ export class Gateway implements Engine {
     this.nowMs = nowMs;
     const iface = itemAt(this.output.interfaces, index);
     iface.counters.bytesIn += bytes.length;
+    if (this.messenger.deliver(this.routing, iface, bytes, nowMs)) return;
     const parsed = parseDatagram(bytes);
     if (parsed.ok) return this.forwarder.take(parsed.value, iface, nowMs);
     iface.counters.ipErrors++;
@@ -209,26 +209,6 @@ export class Gateway implements Engine {
     );
   }
 
-  private sendRouting(
-    hop: Hop | undefined,
-    from: Address | undefined,
-    destination: Address,
-    protocol: number,
-    payload: Buffer,
-    dontFragment?: boolean,
-  ): void {
-    if (hop === undefined) return countOwn(this.counters, undefined);
-    const source = from ?? hop.iface.address;
-    const ttl = protocol === PROTOCOL.egp ? EGP_TTL : undefined;
-    const bytes = emitDatagram({ source, destination, protocol, payload, ttl, dontFragment });
-    const sent = this.output.originate(hop, bytes, true, this.identify);
-    countOwn(this.counters, sent);
-    // A probe of an interface crosses no net.
-    if (sent.outcome !== 'sent' || hop.to === hop.iface.address) return;
-    this.counters.routingMessages++;
-    this.counters.routingBytes += sent.bytes;
-  }
-
   private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
     this.environment.note(kind, address, state);
     if (kind === 'interface') this.changedMs.set(address, this.nowMs);
@@ -239,7 +219,7 @@ export class Gateway implements Engine {
 
   /** Without `protocol`, for the routing protocol's own. */
   private routingContext(protocol?: number): RoutingContext {
-    const { config, output } = this;
+    const { config, output, messenger } = this;
     return {
       config,
       addresses: output.interfaces.map(({ address }) => address),
@@ -248,7 +228,7 @@ export class Gateway implements Engine {
       plugin: this.environment.plugin,
       note: (...event) => this.note(...event),
       send: (to, payload, header) =>
-        this.sendRouting(
+        messenger.send(
           output.hopTo(to),
           undefined,
           header?.destination ?? to,
@@ -257,7 +237,7 @@ export class Gateway implements Engine {
           header?.dontFragment,
         ),
       reply: ({ source: destination, destination: source, protocol }, payload) =>
-        this.sendRouting(this.routeOwn(destination, source), source, destination, protocol, payload),
+        messenger.send(this.routeOwn(destination, source), source, destination, protocol, payload),
       addNeighbor: (address) => {
         if (output.neighbors.size >= MAX_NEIGHBORS && !output.neighbors.has(address)) return false;
         output.addNeighbor(address);

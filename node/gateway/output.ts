@@ -2,7 +2,7 @@ import type { InterfaceConfig } from '../config';
 import { INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, zeroed, type Counters } from '../counters';
 import type { Environment, Outcome } from '../engine';
 import { IN_TURN, URGENT } from '../link/queue';
-import { countOutput, sendInPieces, sentWhole, type Sent } from '../sending';
+import { countOutput, sendFragments, sendInPieces, sentWhole, type Sent, type Transmit } from '../sending';
 import { netOf, toAddress, type Address, type Net } from '../wire/address';
 
 export interface Interface {
@@ -16,7 +16,18 @@ export interface Interface {
 export interface Hop {
   readonly iface: Interface;
   readonly to: Address;
+  /** Undefined if the station is no neighbor. */
+  readonly neighbor: Counters<typeof NEIGHBOR_COUNTERS> | undefined;
+  /** The datagrams that it has been sent `BARE_PROBES` in, which are the same each time. */
+  readonly probes: (Buffer | undefined)[];
 }
+
+const hopOf = (iface: Interface, to: Address, neighbor?: Hop['neighbor']): Hop => ({
+  iface,
+  to,
+  neighbor,
+  probes: [],
+});
 
 /** A gateway's way out, which keeps the counters of each interface and neighbor (RFC 823 §4.2). */
 export class Output {
@@ -24,7 +35,8 @@ export class Output {
   readonly neighbors = new Map<Address, Counters<typeof NEIGHBOR_COUNTERS>>();
   /** These are by `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly byNet: ReadonlyMap<Net, Interface>;
-  private readonly byNeighbor = new Map<Address, Counters<typeof NEIGHBOR_COUNTERS>>();
+  /** To the neighbors, and to the gateway's own addresses. */
+  private readonly hops = new Map<Address, Hop>();
 
   constructor(
     configs: readonly InterfaceConfig[],
@@ -38,17 +50,19 @@ export class Output {
       counters: zeroed(INTERFACE_COUNTERS),
     }));
     this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address) | 0, iface]));
+    for (const iface of this.interfaces) this.hops.set(iface.address | 0, hopOf(iface, iface.address));
   }
 
   addNeighbor(address: Address): void {
     if (this.neighbors.has(address)) return;
     const counters = zeroed(NEIGHBOR_COUNTERS);
     this.neighbors.set(address, counters);
-    this.byNeighbor.set(address | 0, counters);
+    const iface = this.interfaceTo(address);
+    if (iface) this.hops.set(address | 0, hopOf(iface, address, counters));
   }
 
   countersOf(neighbor: Address): Counters<typeof NEIGHBOR_COUNTERS> | undefined {
-    return this.byNeighbor.get(neighbor | 0);
+    return this.hops.get(neighbor | 0)?.neighbor;
   }
 
   isOwn(address: Address): boolean {
@@ -62,51 +76,44 @@ export class Output {
 
   /** The hop to a station, if it is on an attached net. */
   hopTo(to: Address): Hop | undefined {
+    const known = this.hops.get(to | 0);
+    if (known) return known;
     const iface = this.interfaceTo(to);
-    return iface && { iface, to };
+    return iface && hopOf(iface, to);
   }
 
-  /** A routing message has no identification until it needs one, which `identify` then gives. */
-  originate(hop: Hop, bytes: Buffer, urgent = false, identify?: () => number): Sent {
-    return this.send(hop, bytes, true, urgent, identify);
+  originate(hop: Hop, bytes: Buffer, urgent = false): Sent {
+    return this.count(hop, this.send(hop, bytes, urgent), true);
+  }
+
+  /** They go ahead of the queue. */
+  originateFragments(hop: Hop, pieces: readonly Buffer[]): Sent {
+    return this.count(hop, sendFragments(pieces, this.transmitter(hop, true)), true);
   }
 
   forward(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
-    const sent = this.send(hop, bytes, false, urgent);
+    const sent = this.count(hop, this.send(hop, bytes, urgent), false);
     if (sent.outcome !== 'sent') return sent;
-    const neighbor = this.countersOf(hop.to);
-    if (neighbor) neighbor.forwarded++;
+    if (hop.neighbor) hop.neighbor.forwarded++;
     else hop.iface.counters.toHosts++;
     return sent;
   }
 
-  private send(
-    { iface, to }: Hop,
-    bytes: Buffer,
-    own: boolean,
-    urgent = false,
-    identify?: () => number,
-  ): Sent {
-    const sent =
-      bytes.length <= iface.mtu
-        ? sentWhole(bytes, this.environment.transmit(iface.index, to, bytes, urgent ? URGENT : IN_TURN))
-        : this.sendFragments(iface, to, bytes, urgent, identify);
+  private send(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
+    const { iface, to } = hop;
+    return bytes.length <= iface.mtu
+      ? sentWhole(bytes, this.environment.transmit(iface.index, to, bytes, urgent ? URGENT : IN_TURN))
+      : sendInPieces(bytes, iface.mtu, this.transmitter(hop, urgent));
+  }
+
+  private transmitter({ iface, to }: Hop, urgent: boolean): Transmit {
+    return (piece, follows) => this.environment.transmit(iface.index, to, piece, { urgent, follows });
+  }
+
+  private count({ iface, neighbor }: Hop, sent: Sent, own: boolean): Sent {
     countOutput(iface.counters, sent, own);
-    const neighbor = this.countersOf(to);
     if (neighbor) countOutput(neighbor, sent, own);
     if (sent.outcome === 'queue-full') this.onQueueFull(iface);
     return sent;
-  }
-
-  private sendFragments(
-    { index, mtu }: Interface,
-    to: Address,
-    bytes: Buffer,
-    urgent: boolean,
-    identify?: () => number,
-  ): Sent {
-    const transmit = (piece: Buffer, follows: boolean): Outcome =>
-      this.environment.transmit(index, to, piece, { urgent, follows });
-    return sendInPieces(bytes, mtu, transmit, identify);
   }
 }

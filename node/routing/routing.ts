@@ -15,6 +15,9 @@ export const MAX_NEIGHBORS = 255;
 /** The next hop of a route that SRIP's virtual router has made up. No station has this address. */
 export const VIRTUAL_ROUTER: Address = 0;
 
+/** What a protocol needs of a datagram. */
+export type Message = Pick<Datagram, 'source' | 'destination' | 'protocol' | 'payload'>;
+
 /** What a gateway offers its routing protocol. */
 export interface RoutingContext extends Pick<Environment, 'random' | 'plugin'> {
   readonly config: GatewayConfig;
@@ -24,10 +27,10 @@ export interface RoutingContext extends Pick<Environment, 'random' | 'plugin'> {
   readonly timers: Timers;
   /** Logs an event, and raises its trap. */
   note(kind: NodeEvent['kind'], address: Address, state: string, detail?: number): void;
-  /** Sends a message to a station on an attached net, whatever the routes say. */
+  /** Sends a message to a station on an attached net, whatever the routes say. The payload is not kept. */
   send(to: Address, payload: Buffer, header?: Partial<Pick<Datagram, 'destination' | 'dontFragment'>>): void;
   /** Answers a datagram, with its addresses reversed. */
-  reply(to: Datagram, payload: Buffer): void;
+  reply(to: Message, payload: Buffer): void;
   /** Gives a neighbor its counters; false if the gateway has room for no more. */
   addNeighbor(address: Address): boolean;
   count(neighbor: Address, counter: 'updatesSent' | 'updatesReceived'): void;
@@ -59,8 +62,8 @@ export interface Routing extends Timed {
   /** Undefined for one that exchanges nothing. */
   readonly ipProtocol: number | undefined;
   readonly interior?: Interior;
-  /** Takes a datagram of that protocol; false if it was malformed. */
-  receive(datagram: Datagram, iface: number, nowMs: number): boolean;
+  /** Takes a datagram of that protocol; false if it was malformed. The payload of one of RFC 823's holds only for the call. */
+  receive(message: Message, iface: number, nowMs: number): boolean;
   /** The net itself says that an interface has failed, or works again (RFC 823 §4.4.1). */
   setReady(iface: number, ready: boolean, nowMs: number): void;
   /** A neighbor to send through, `attached` to deliver directly, or undefined for no route. */

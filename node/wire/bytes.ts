@@ -16,7 +16,7 @@ export function putU32(bytes: Uint8Array, at: number, value: number): void {
 }
 
 /** Up to this length, a loop is quicker than a call into the runtime. */
-const SHORT_COPY = 64;
+export const SHORT_COPY = 64;
 
 /** Copies the bytes of `source` that lie between `from` and `to`. */
 export function copyRange(

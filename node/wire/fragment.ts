@@ -1,22 +1,31 @@
-import { emitDatagram, IP_HEADER_BYTES, MAX_DATAGRAM_BYTES, parseDatagram } from './ip';
+import {
+  emitDatagram,
+  IP_HEADER_BYTES,
+  MAX_DATAGRAM_BYTES,
+  parseDatagram,
+  type OutgoingDatagram,
+} from './ip';
 import { readOptions } from './options';
 
-/**
- * RFC 791 §3.2's procedure. The first fragment keeps all options, and the others those that are copied.
- * Undefined if the datagram may not, or cannot, be fragmented. `identification` replaces the datagram's own.
- */
-export function fragment(bytes: Buffer, mtu: number, identification?: number): Buffer[] | undefined {
+/** Undefined if the datagram may not, or cannot, be fragmented. */
+export function fragment(bytes: Buffer, mtu: number): Buffer[] | undefined {
   const parsed = parseDatagram(bytes);
   if (!parsed.ok || parsed.value.dontFragment) return undefined;
   const whole = parsed.value;
   const read = readOptions(whole);
-  const { payload, fragmentOffset } = whole;
-  if (read.problemAt !== undefined || fragmentOffset * 8 + payload.length > MAX_DATAGRAM_BYTES)
+  if (read.problemAt !== undefined || whole.fragmentOffset * 8 + whole.payload.length > MAX_DATAGRAM_BYTES)
     return undefined;
+  if (whole.headerBytes === IP_HEADER_BYTES) return emitFragments(whole, mtu);
+  const options = bytes.subarray(IP_HEADER_BYTES, whole.headerBytes);
+  return emitFragments({ ...whole, options }, mtu, Buffer.concat(read.copied));
+}
+
+/** RFC 791 §3.2's procedure. The first fragment keeps all options, and the others those that are `copied`. */
+export function emitFragments(whole: OutgoingDatagram, mtu: number, copied?: Buffer): Buffer[] {
+  const { payload, fragmentOffset = 0 } = whole;
   const fragments: Buffer[] = [];
-  let options = bytes.subarray(IP_HEADER_BYTES, whole.headerBytes);
-  for (let at = 0; at < payload.length; options = Buffer.concat(read.copied)) {
-    const room = mtu - IP_HEADER_BYTES - 4 * Math.ceil(options.length / 4);
+  for (let at = 0, { options } = whole; at < payload.length; options = copied) {
+    const room = mtu - IP_HEADER_BYTES - 4 * Math.ceil((options?.length ?? 0) / 4);
     const end = payload.length - at <= room ? payload.length : at + (room & ~7);
     fragments.push(
       emitDatagram({
@@ -25,7 +34,7 @@ export function fragment(bytes: Buffer, mtu: number, identification?: number): B
         protocol: whole.protocol,
         ttl: whole.ttl,
         typeOfService: whole.typeOfService,
-        identification: identification ?? whole.identification,
+        identification: whole.identification,
         options,
         payload: payload.subarray(at, end),
         fragmentOffset: fragmentOffset + at / 8,

@@ -2,6 +2,7 @@
 import { netBytes, type Net } from './address';
 import { allocate, copyRange, putU16, u16At, u8At } from './bytes';
 import type { DistanceGroup, Groups } from './claims';
+import { Lender } from './lender';
 import { GROUP_HEAD_BYTES, MAX_COUNT, NO_GROUPS, pack, type Packed } from './packed';
 import { accept, reject, type Parsed } from './parsed';
 import { readRevision } from './revision';
@@ -18,6 +19,11 @@ const NO_REMAINDER = Buffer.alloc(SHORT_BYTES - 1);
 const ECHO = Buffer.of(GATEWAY_TYPE.echo, 0, 0, 0);
 const ECHO_REPLY = Buffer.of(GATEWAY_TYPE['echo-reply'], 0, 0, 0);
 const STATUS = Buffer.of(GATEWAY_TYPE.status, 0, 0, 0);
+/** The very objects that are emitted for them. */
+export const BARE_PROBES: readonly Buffer[] = [ECHO, ECHO_REPLY, STATUS];
+
+/** Whether a message that starts with this byte is one of RFC 823's. */
+export const isGatewayType = (type: number): boolean => KINDS[type] !== undefined;
 
 export interface RoutingUpdate {
   readonly kind: 'update';
@@ -43,6 +49,7 @@ export interface GgpCodec {
    * `earlier` are those of the sender's last, which may save work.
    */
   parse(bytes: Buffer, earlier?: Packed): Parsed<Ggp>;
+  /** The bytes hold until this process next emits a message by any codec. */
   emit(message: Ggp): Buffer;
 }
 interface UpdateCodec {
@@ -50,7 +57,10 @@ interface UpdateCodec {
   emit(update: RoutingUpdate): Buffer;
 }
 
-export const RFC_823: GgpCodec = { parse: parseBeside, emit: emitGgp };
+const lender = new Lender();
+const lend = (length: number): Buffer => lender.lend(length);
+
+export const RFC_823: GgpCodec = { parse: parseBeside, emit: (message) => emitIn(lend, message) };
 
 /** An update's groups are an array, just as they were sent. */
 export function parseGgp(bytes: Buffer): Parsed<Ggp> {
@@ -99,13 +109,15 @@ export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
 }
 
 /** The bytes are not to be altered: those of a probe are shared. */
-export function emitGgp(message: Ggp): Buffer {
+export const emitGgp = (message: Ggp): Buffer => emitIn(allocate, message);
+
+function emitIn(room: (length: number) => Buffer, message: Ggp): Buffer {
   switch (message.kind) {
     case 'update':
-      return emitUpdate(message);
+      return emitUpdate(room, message);
     case 'ack':
     case 'nak': {
-      const bytes = allocate(SHORT_BYTES);
+      const bytes = room(SHORT_BYTES);
       bytes[0] = message.kind === 'ack' ? GATEWAY_TYPE.ack : GATEWAY_TYPE.nak;
       bytes[1] = 0;
       putU16(bytes, 2, message.sequenceNumber);
@@ -130,10 +142,13 @@ export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
 }
 
 /** Adjacent groups of one distance are joined, then split as by `splitGroups`. Those past the 255th are left out. */
-function emitUpdate({ sequenceNumber, needUpdate, groups }: RoutingUpdate): Buffer {
+function emitUpdate(
+  room: (length: number) => Buffer,
+  { sequenceNumber, needUpdate, groups }: RoutingUpdate,
+): Buffer {
   const packed = pack(groups);
   const end = packed.endOf(MAX_COUNT);
-  const bytes = allocate(UPDATE_HEAD_BYTES + end - packed.start);
+  const bytes = room(UPDATE_HEAD_BYTES + end - packed.start);
   bytes[0] = GATEWAY_TYPE.update;
   bytes[1] = 0;
   putU16(bytes, 2, sequenceNumber);

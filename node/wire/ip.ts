@@ -10,8 +10,13 @@ export const MAX_DATAGRAM_BYTES = 0xffff;
 /** RFC 823 names no initial time to live. The largest crosses any catenet that `infinity` allows. */
 export const DEFAULT_TTL = 255;
 
+/** Version 4, and a header without options. */
+export const PLAIN_HEADER = 0x45;
 const TTL_AT = 8;
+export const PROTOCOL_AT = 9;
 const CHECKSUM_AT = 10;
+export const SOURCE_AT = 12;
+export const DESTINATION_AT = 16;
 const DONT_FRAGMENT = 0x4000;
 const MORE_FRAGMENTS = 0x2000;
 const FRAGMENT_OFFSET = 0x1fff;
@@ -60,13 +65,25 @@ export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
     moreFragments: (flags & MORE_FRAGMENTS) !== 0,
     fragmentOffset: flags & FRAGMENT_OFFSET,
     ttl,
-    protocol: u8At(bytes, 9),
-    source: u32At(bytes, 12),
-    destination: u32At(bytes, 16),
+    protocol: u8At(bytes, PROTOCOL_AT),
+    source: u32At(bytes, SOURCE_AT),
+    destination: u32At(bytes, DESTINATION_AT),
     headerBytes,
     payload: bytes.subarray(headerBytes, totalBytes),
     bytes: totalBytes === bytes.length ? bytes : bytes.subarray(0, totalBytes),
   });
+}
+
+/** Whether it passes those checks, and is whole, with neither options nor padding. */
+export function isPlain(bytes: Buffer): boolean {
+  return (
+    bytes.length >= IP_HEADER_BYTES &&
+    bytes[0] === PLAIN_HEADER &&
+    u16At(bytes, 2) === bytes.length &&
+    (u16At(bytes, 6) & (MORE_FRAGMENTS | FRAGMENT_OFFSET)) === 0 &&
+    bytes[TTL_AT] !== 0 &&
+    checksum(bytes, IP_HEADER_BYTES) === 0
+  );
 }
 
 export function emitDatagram(datagram: OutgoingDatagram): Buffer {
@@ -85,9 +102,9 @@ export function emitDatagram(datagram: OutgoingDatagram): Buffer {
     (dontFragment ? DONT_FRAGMENT : 0) | (moreFragments ? MORE_FRAGMENTS : 0) | fragmentOffset,
   );
   bytes[TTL_AT] = datagram.ttl ?? DEFAULT_TTL;
-  bytes[9] = datagram.protocol;
-  putU32(bytes, 12, datagram.source);
-  putU32(bytes, 16, datagram.destination);
+  bytes[PROTOCOL_AT] = datagram.protocol;
+  putU32(bytes, SOURCE_AT, datagram.source);
+  putU32(bytes, DESTINATION_AT, datagram.destination);
   if (options?.length) bytes.fill(0, IP_HEADER_BYTES, headerBytes).set(options, IP_HEADER_BYTES);
   copyRange(payload, 0, payload.length, bytes, headerBytes);
   return seal(bytes, CHECKSUM_AT, headerBytes);
@@ -102,7 +119,7 @@ export function rebuildHeader(
   const bytes = allocate(datagram.bytes.length);
   copyRange(datagram.bytes, 0, bytes.length, bytes, 0);
   bytes[TTL_AT] = datagram.ttl - 1;
-  putU32(bytes, 16, destination);
+  putU32(bytes, DESTINATION_AT, destination);
   editOptions?.(bytes);
   return seal(bytes, CHECKSUM_AT, datagram.headerBytes);
 }
@@ -122,8 +139,8 @@ export function reassembled(first: Datagram, data: readonly Buffer[]): Datagram 
   putU16(bytes, 2, totalBytes);
   putU16(bytes, 6, first.dontFragment ? DONT_FRAGMENT : 0);
   // A gateway may have filled in their net.
-  putU32(bytes, 12, first.source);
-  putU32(bytes, 16, first.destination);
+  putU32(bytes, SOURCE_AT, first.source);
+  putU32(bytes, DESTINATION_AT, first.destination);
   const parsed = parseDatagram(seal(bytes, CHECKSUM_AT, headerBytes));
   return parsed.ok ? parsed.value : undefined;
 }

@@ -3,11 +3,11 @@ import { itemAt } from '../../engine';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { DistanceGroup, Groups } from '../../wire/claims';
 import { UPDATE_HEAD_BYTES, type Ggp, type GgpCodec, type RoutingUpdate } from '../../wire/ggp';
-import { PROTOCOL, type Datagram } from '../../wire/ip';
+import { PROTOCOL } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { assumedRows } from '../non-routing';
 import { Polling, type PollingRules } from '../polling';
-import type { Interior, KnownNet, Routing, RoutingContext, RoutingProtocol } from '../routing';
+import type { Interior, KnownNet, Message, Routing, RoutingContext, RoutingProtocol } from '../routing';
 import type { RouteTable } from '../table';
 import { DistanceMatrix, type MatrixRules } from './distance-matrix';
 import { UpdateExchange, type ExchangeContext } from './exchange';
@@ -74,7 +74,7 @@ export class Generation implements Routing, Interior {
     return this.exchange.lastSequenceNumber;
   }
 
-  receive(datagram: Datagram, iface: number, nowMs: number): boolean {
+  receive(datagram: Message, iface: number, nowMs: number): boolean {
     const { codec } = this.traits;
     const { source, destination, payload } = datagram;
     // Most messages are too short to have groups, and need no look at the matrix.
@@ -187,7 +187,7 @@ export class Generation implements Routing, Interior {
     this.send(address, { kind: kind === 'interface' ? 'status' : 'echo' });
   }
 
-  protected onReply({ source }: Datagram, nowMs: number): void {
+  protected onReply({ source }: Message, nowMs: number): void {
     this.polling.onReply(source, nowMs);
   }
 

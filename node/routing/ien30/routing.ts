@@ -9,7 +9,7 @@ import type { DistanceMatrix, MatrixRules } from '../family/distance-matrix';
 import type { ExchangeContext, UpdateExchange } from '../family/exchange';
 import { familyProtocol, Generation } from '../family/generation';
 import { distancesBytes, toHighestNet } from '../family/indexed';
-import type { RoutingContext, RoutingProtocol } from '../routing';
+import type { Message, RoutingContext, RoutingProtocol } from '../routing';
 import { inIen30 } from './complaints';
 import { AckExchange } from './exchange';
 import { HoldDownMatrix } from './hold-down';
@@ -101,7 +101,7 @@ class Ien30Routing extends Generation {
     this.context.send(address, emitProbe(address), { destination, dontFragment: true });
   }
 
-  protected override onReply({ source, payload }: Datagram, nowMs: number): void {
+  protected override onReply({ source, payload }: Message, nowMs: number): void {
     const through = probedBy(payload);
     if (through !== undefined && netOf(through) === netOf(source)) this.polling.onReply(through, nowMs);
   }

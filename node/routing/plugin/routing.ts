@@ -11,12 +11,12 @@ import {
 } from '../../wire/address';
 import { MAX_SIZE } from '../../wire/command';
 import { emitGgp, parseGgp } from '../../wire/ggp';
-import { PROTOCOL, type Datagram } from '../../wire/ip';
+import { PROTOCOL } from '../../wire/ip';
 import { emitPluginMessage, parsePluginMessage, PLUGIN_TYPE } from '../../wire/plugin';
 import type { RouteReport } from '../../wire/report';
 import { assumedRows, PLAIN_RULES } from '../non-routing';
 import { Polling } from '../polling';
-import type { Routing, RoutingContext, RoutingProtocol } from '../routing';
+import type { Message, Routing, RoutingContext, RoutingProtocol } from '../routing';
 import type { Gateway, Neighbor, Route, Router } from './api';
 import type { LoadedPlugin } from './loaded';
 import { readRoutes } from './table';
@@ -68,7 +68,7 @@ class PluginRouting implements Routing {
     for (const address of this.assumed.keys()) context.addNeighbor(address);
   }
 
-  receive(datagram: Datagram, iface: number, nowMs: number): boolean {
+  receive(datagram: Message, iface: number, nowMs: number): boolean {
     this.nowMs = nowMs;
     const { source, destination, payload } = datagram;
     const own = itemAt(this.context.addresses, iface);

@@ -4,13 +4,19 @@ import { earliest, itemAt } from '../../engine';
 import type { Fate } from '../../link/impairment';
 import { seededRandom } from '../../random';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
-import { IP_HEADER_BYTES, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
+import { IP_HEADER_BYTES, parseDatagram, PROTOCOL } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { emitFrame, LARGEST_FRAME_BYTES, parseFrame, SEQUENCE_NUMBERS } from '../../wire/srip';
 import { EchoTimer } from '../connectivity';
 import { assumedRows, PLAIN_RULES } from '../non-routing';
 import { Polling } from '../polling';
-import { VIRTUAL_ROUTER, type Routing, type RoutingContext, type RoutingProtocol } from '../routing';
+import {
+  VIRTUAL_ROUTER,
+  type Message,
+  type Routing,
+  type RoutingContext,
+  type RoutingProtocol,
+} from '../routing';
 import { SRIP_COUNTERS } from './counters';
 import { WINDOW } from './data-link';
 import { ROUTER_TIME_OUTS, SRIP_STATES, SripNeighbor } from './neighbor';
@@ -64,7 +70,7 @@ class SripRouting implements Routing {
     for (const address of this.assumed.keys()) context.addNeighbor(address);
   }
 
-  receive({ source, destination, payload }: Datagram, iface: number, nowMs: number): boolean {
+  receive({ source, destination, payload }: Message, iface: number, nowMs: number): boolean {
     const own = itemAt(this.context.addresses, iface);
     if (destination !== own || netOf(source) !== netOf(own)) return false;
     if (source === own) {
