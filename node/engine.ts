@@ -17,10 +17,16 @@ export interface Timed {
 /** What became of a datagram given to a net. One that a fault swallows was `sent`: faults are silent. */
 export type Outcome = 'sent' | 'down' | 'no-such-station' | 'too-big' | 'queue-full' | 'refused';
 
+/** An interface's way onto its net. */
+export interface Outlet {
+  transmit(to: Address, bytes: Buffer, queuing: Queuing): Outcome;
+  readonly backlog: Backlog;
+}
+
 /** All that an engine can do to the world. */
 export interface Environment {
-  transmit(iface: number, to: Address, bytes: Buffer, queuing: Queuing): Outcome;
-  backlog(iface: number): Backlog;
+  /** One an interface. */
+  readonly outlets: readonly Outlet[];
   /** Sends the monitor one HMP message of traps. */
   trap(entries: readonly TrapEntry[]): void;
   note(kind: NodeEvent['kind'], address: Address, state: string): void;

@@ -1,11 +1,11 @@
 import type { NodeConfig } from './config';
 import { listed, MANAGEMENT_COUNTERS, zeroed } from './counters';
-import { itemAt, type Environment, type Tables, type Timed } from './engine';
+import { earliest, itemAt, type Environment, type Tables, type Timed } from './engine';
 import type { FastPath } from './gateway/fast-path';
 import { Gateway } from './gateway/gateway';
 import { Host } from './host/host';
 import { once, withLazy } from './lazy';
-import type { Witness } from './link/impairment';
+import type { Carrier } from './link/impairment';
 import { Link } from './link/link';
 import type { Random } from './random';
 import type { PluginLoader } from './routing/plugin/loaded';
@@ -33,8 +33,8 @@ export const FAREWELL_MS = 2000;
 export interface Platform {
   readonly bootId: number;
   readonly random: Random;
-  /** Puts a datagram on a net; false if there is no room. */
-  carry(iface: number, to: Address, bytes: Buffer): boolean;
+  /** What puts datagrams on an interface's net. */
+  carrier(iface: number): Carrier;
   /** Takes over some of the faults, and gives back those left to the node; undefined if it could not. */
   offload?(faults: FaultsCommand): FaultsCommand | undefined;
   trap?(entries: readonly TrapEntry[]): void;
@@ -49,27 +49,27 @@ export interface Platform {
  * It waits until it has been told its faults, so that nothing leaks through a cut when it restarts.
  */
 export class Station implements Timed {
+  /** The time of the call in progress. */
+  nowMs = 0;
   readonly managementCounters = zeroed(MANAGEMENT_COUNTERS);
   private readonly links: readonly Link[];
-  /** Those of them that may hold datagrams, and so have timers. */
-  private holding: readonly Link[] = [];
+  /** Those of them that may hold datagrams, and so have timers; absent while none may. */
+  private holding: readonly Link[] | undefined;
   private readonly events: NodeEvent[] = [];
   private engine: Host | Gateway | undefined;
   private fast: FastPath | undefined;
   /** When a node that has been stopped falls silent, at the latest. */
   private goneMs: number | undefined;
   private paused = false;
-  /** The time of the call in progress. */
-  private nowMs = 0;
+  /** Whether every link admits everything. */
+  private isOpen = false;
 
   constructor(
     readonly config: NodeConfig,
     private readonly platform: Platform,
   ) {
-    const witness: Witness = (to, bytes, fate) => this.gateway?.routing.onFate?.(to, bytes, fate);
     this.links = config.interfaces.map(
-      (each, index) =>
-        new Link(each, (to, bytes) => platform.carry(index, to, bytes), platform.random, witness),
+      (each, iface) => new Link(each, platform.carrier(iface), platform.random, this),
     );
   }
 
@@ -105,7 +105,9 @@ export class Station implements Timed {
 
   /** Whether the node would take in what that station sends it now: the one point where every fault has been applied. */
   takes(iface: number, from: Address): boolean {
-    return this.engine !== undefined && !this.isSilent && itemAt(this.links, iface).admits(from);
+    return (
+      this.engine !== undefined && !this.isSilent && (this.isOpen || itemAt(this.links, iface).admits(from))
+    );
   }
 
   /** Takes bytes that the station at `from` put on an interface's net. */
@@ -129,14 +131,14 @@ export class Station implements Timed {
     this.nowMs = nowMs;
     if (this.isSilent) return;
     this.engine?.onTime(nowMs);
-    for (const link of this.holding) link.onTime(nowMs);
+    if (this.holding) for (const link of this.holding) link.onTime(nowMs);
   }
 
   nextDeadline(): number {
     if (this.isSilent || this.engine === undefined) return Infinity;
-    let deadline = Math.min(this.engine.nextDeadline(), this.goneMs ?? Infinity);
-    for (const link of this.holding) deadline = Math.min(deadline, link.nextDeadline());
-    return deadline;
+    const deadline = this.engine.nextDeadline();
+    if (this.goneMs === undefined && this.holding === undefined) return deadline;
+    return Math.min(deadline, this.goneMs ?? Infinity, earliest(this.holding ?? []));
   }
 
   /** Says its farewells, then falls silent, and keeps its tables for a last report. */
@@ -187,7 +189,9 @@ export class Station implements Timed {
       link.setFaults(faults);
       if (link.isUp !== wasUp) engine.setReady(iface, link.isUp, this.nowMs);
     });
-    this.holding = this.links.filter((link) => link.mayHold);
+    const holding = this.links.filter((link) => link.mayHold);
+    this.holding = holding.length > 0 ? holding : undefined;
+    this.isOpen = this.links.every((link) => link.isClear());
     this.gateway?.setCeased(faults.ceased, this.nowMs);
     return true;
   }
@@ -198,9 +202,7 @@ export class Station implements Timed {
       random: platform.random,
       plugin: platform.plugin,
       toKernel: platform.toKernel,
-      transmit: (iface, to, bytes, queuing) =>
-        itemAt(this.links, iface).transmit(to, bytes, this.nowMs, queuing),
-      backlog: (iface) => itemAt(this.links, iface).backlog,
+      outlets: this.links,
       trap: (entries) => platform.trap?.(entries),
       note: (kind, address, state) => {
         const event = { atMs: this.nowMs, kind, address, state };
@@ -208,8 +210,9 @@ export class Station implements Timed {
         platform.log?.(event);
       },
     };
-    return config.kind === 'host'
-      ? new Host(config, environment, this.nowMs)
-      : new Gateway(config, protocolOf(config), environment, this.nowMs);
+    if (config.kind === 'host') return new Host(config, environment, this.nowMs);
+    const gateway = new Gateway(config, protocolOf(config), environment, this.nowMs);
+    for (const link of this.links) link.witness = gateway.routing.onFate?.bind(gateway.routing);
+    return gateway;
   }
 }

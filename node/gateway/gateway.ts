@@ -49,7 +49,7 @@ export class Gateway implements Engine {
   constructor(
     readonly config: GatewayConfig,
     protocol: RoutingProtocol,
-    readonly environment: Environment,
+    private readonly environment: Environment,
     readonly startMs: number,
   ) {
     const { counters, agenda } = this;
@@ -58,7 +58,7 @@ export class Gateway implements Engine {
     this.timers = { ...config.timers };
     this.nonRouting = new Set(config.nonRouting?.map(({ address }) => toAddress(address)));
     this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs, agenda.alarm());
-    this.output = new Output(config.interfaces, environment, ({ address }) =>
+    this.output = new Output(config.interfaces, environment.outlets, ({ address }) =>
       this.trap('queue-full', address),
     );
     this.endpoint = new Endpoint({

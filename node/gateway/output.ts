@@ -1,6 +1,6 @@
 import type { InterfaceConfig } from '../config';
 import { INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, zeroed, type Counters } from '../counters';
-import type { Environment, Outcome } from '../engine';
+import { itemAt, type Outlet } from '../engine';
 import { IN_TURN, URGENT } from '../link/queue';
 import { countOutput, sendFragments, sendInPieces, sentWhole, type Sent, type Transmit } from '../sending';
 import { netOf, toAddress, type Address, type Net } from '../wire/address';
@@ -9,6 +9,7 @@ export interface Interface {
   readonly index: number;
   readonly address: Address;
   readonly mtu: number;
+  readonly outlet: Outlet;
   readonly counters: Counters<typeof INTERFACE_COUNTERS>;
 }
 
@@ -40,13 +41,14 @@ export class Output {
 
   constructor(
     configs: readonly InterfaceConfig[],
-    private readonly environment: Pick<Environment, 'transmit'>,
+    outlets: readonly Outlet[],
     private readonly onQueueFull: (iface: Interface) => void,
   ) {
     this.interfaces = configs.map(({ address, mtu }, index) => ({
       index,
       address: toAddress(address),
       mtu,
+      outlet: itemAt(outlets, index),
       counters: zeroed(INTERFACE_COUNTERS),
     }));
     this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address) | 0, iface]));
@@ -102,12 +104,12 @@ export class Output {
   private send(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
     const { iface, to } = hop;
     return bytes.length <= iface.mtu
-      ? sentWhole(bytes, this.environment.transmit(iface.index, to, bytes, urgent ? URGENT : IN_TURN))
+      ? sentWhole(bytes, iface.outlet.transmit(to, bytes, urgent ? URGENT : IN_TURN))
       : sendInPieces(bytes, iface.mtu, this.transmitter(hop, urgent));
   }
 
   private transmitter({ iface, to }: Hop, urgent: boolean): Transmit {
-    return (piece, follows) => this.environment.transmit(iface.index, to, piece, { urgent, follows });
+    return (piece, follows) => iface.outlet.transmit(to, piece, { urgent, follows });
   }
 
   private count({ iface, neighbor }: Hop, sent: Sent, own: boolean): Sent {

@@ -1,7 +1,7 @@
 import { Agenda } from '../agenda';
 import { secondMsOf, type HostConfig } from '../config';
 import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../counters';
-import type { Engine, Environment, Tables } from '../engine';
+import { itemAt, type Engine, type Environment, type Tables } from '../engine';
 import { NO_ROUTES } from '../routing/table';
 import { countOutput, countOwn, sendInPieces } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
@@ -137,7 +137,7 @@ export class Host implements Engine {
     const to = net === netOf(this.address) ? destination : this.firstHop.towards(net);
     if (to === undefined) return countOwn(this.counters, undefined);
     const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece, follows) =>
-      this.environment.transmit(0, to, piece, { urgent, follows }),
+      itemAt(this.environment.outlets, 0).transmit(to, piece, { urgent, follows }),
     );
     countOutput(this.interfaceCounters, sent, true);
     countOwn(this.counters, sent);

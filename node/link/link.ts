@@ -1,6 +1,6 @@
 import Denque from 'denque';
 import { DEFAULT_QUEUE, type InterfaceConfig } from '../config';
-import type { Outcome, Timed } from '../engine';
+import type { Outcome, Outlet, Timed } from '../engine';
 import type { Random } from '../random';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
@@ -21,11 +21,15 @@ export const takesTime = ({ delayMs = 0, bitsPerSecond }: InterfaceConfig): bool
   delayMs > 0 || bitsPerSecond !== undefined;
 
 /** One node's attachment to a net. A datagram meets the net's own rate and delay, and then its impairment. */
-export class Link implements Timed {
+export class Link implements Outlet, Timed {
+  /** For a routing protocol that has to know. It is to be set before any impairment. */
+  witness: Witness | undefined;
   private readonly address: Address;
   private readonly mtu: number;
   /** By `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly stations: ReadonlySet<number>;
+  /** The other station that was last sent to. On most nets there is only one. */
+  private usual = 0;
   /** Absent until the net is first impaired, as most never are. */
   private impairer: Impairer | undefined;
   /** Absent while there is none. */
@@ -40,10 +44,11 @@ export class Link implements Timed {
     private readonly config: InterfaceConfig,
     private readonly carry: Carrier,
     private readonly random: Random,
-    private readonly witness?: Witness,
+    private readonly clock: { readonly nowMs: number },
   ) {
     this.address = toAddress(config.address);
     this.stations = new Set(Object.keys(config.stations).map((station) => toAddress(station) | 0));
+    this.usual = this.address | 0;
     this.mtu = config.mtu;
     if (takesTime(config)) this.inFlight = new Denque();
     const { bitsPerSecond, queue = DEFAULT_QUEUE } = config;
@@ -89,18 +94,18 @@ export class Link implements Timed {
     return this.inFlight === undefined && (this.impairer?.isIdle ?? true) && this.stations.has(to | 0);
   }
 
-  transmit(to: Address, bytes: Buffer, nowMs: number, queuing: Queuing = IN_TURN): Outcome {
+  transmit(to: Address, bytes: Buffer, queuing: Queuing = IN_TURN): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender when it has no such address.
-    if (!this.stations.has(to | 0)) return 'no-such-station';
+    if (!this.reaches(to)) return 'no-such-station';
     if (bytes.length > this.mtu) return 'too-big';
     if (this.swallows(to, bytes)) return 'sent';
     // A node's probes to itself do not cross the net.
     if (to === this.address) return this.carry(to, bytes) ? 'sent' : 'refused';
-    if (this.inFlight === undefined) return this.release(to, bytes, nowMs) ? 'sent' : 'refused';
+    if (this.inFlight === undefined) return this.release(to, bytes) ? 'sent' : 'refused';
     if (this.inFlight.length >= MAX_IN_FLIGHT) return 'refused';
-    if (this.queue) return this.queue.offer(to, bytes, queuing, nowMs) ? 'sent' : 'queue-full';
-    this.fly(to, bytes, nowMs);
+    if (this.queue) return this.queue.offer(to, bytes, queuing, this.clock.nowMs) ? 'sent' : 'queue-full';
+    this.fly(to, bytes, this.clock.nowMs);
     return 'sent';
   }
 
@@ -109,7 +114,7 @@ export class Link implements Timed {
     const { inFlight } = this;
     for (let next = inFlight?.peekFront(); next && next.dueMs <= nowMs; next = inFlight?.peekFront()) {
       inFlight?.shift();
-      if (!this.swallows(next.to, next.bytes)) this.release(next.to, next.bytes, nowMs);
+      if (!this.swallows(next.to, next.bytes)) this.release(next.to, next.bytes);
     }
     this.impairer?.onTime(nowMs);
   }
@@ -122,13 +127,20 @@ export class Link implements Timed {
     );
   }
 
+  private reaches(to: Address): boolean {
+    if ((to | 0) === this.usual || to === this.address) return true;
+    if (!this.stations.has(to | 0)) return false;
+    this.usual = to | 0;
+    return true;
+  }
+
   private fly(to: Address, bytes: Buffer, leftMs: number): void {
     this.inFlight?.push({ dueMs: leftMs + (this.config.delayMs ?? 0), to, bytes });
   }
 
   /** False if the carrier had no room. */
-  private release(to: Address, bytes: Buffer, nowMs: number): boolean {
-    if (this.impairer) return this.impairer.send(to, bytes, nowMs);
+  private release(to: Address, bytes: Buffer): boolean {
+    if (this.impairer) return this.impairer.send(to, bytes, this.clock.nowMs);
     this.witness?.(to, bytes, 'sent');
     return this.carry(to, bytes);
   }

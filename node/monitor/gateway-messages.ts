@@ -67,7 +67,7 @@ const neighborsOf = (gateway: Gateway): Status['neighbors'] =>
   }));
 
 function statusOf(gateway: Gateway, nowMs: number): Status {
-  const { config, routing, statistics, environment, startMs } = gateway;
+  const { config, routing, statistics, startMs } = gateway;
   const minutesSince = (ms: number): number =>
     Math.floor((nowMs - ms) / (60 * secondMsOf(config.timers))) & 0xffff;
   const { interfaces } = gateway.output;
@@ -82,13 +82,13 @@ function statusOf(gateway: Gateway, nowMs: number): Status {
     updateSequenceNumber: routing.interior?.sendSequenceNumber ?? 0,
     accessTableVersion: 0,
     loadSharingTableVersion: 0,
-    bytesInUse: interfaces.reduce((total, { index }) => total + environment.backlog(index).bytes, 0),
+    bytesInUse: interfaces.reduce((total, { outlet }) => total + outlet.backlog.bytes, 0),
     bytesIdle: 0,
     bytesUnallocated: 0,
     pools: [],
-    interfaces: interfaces.map(({ index, address, mtu }) => ({
+    interfaces: interfaces.map(({ index, address, mtu, outlet }) => ({
       flags: routing.interfaceState(index) === 'up' ? INTERFACE_UP : 0,
-      queued: environment.backlog(index).datagrams,
+      queued: outlet.backlog.datagrams,
       minutesSinceChange: minutesSince(gateway.changedMs.get(address) ?? startMs),
       buffers: config.interfaces[index]?.queue ?? DEFAULT_QUEUE,
       bufferBytes: mtu,

@@ -55,7 +55,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
     return new Station(setup.node, {
       bootId: randomInt(2 ** 32),
       random: seededRandom(setup.seed, node.name),
-      carry: links.carry,
+      carrier: (iface) => (to, bytes) => links.carry(iface, to, bytes),
       offload(faults) {
         offered = true;
         const left = injector.offload(faults, setup.node);

@@ -84,12 +84,9 @@ export class GatewayMemory implements Memory {
       image.writeUInt32BE(address, at + index * bytes);
       return image.subarray(at + index * bytes + 4);
     };
-    for (const { index, address, mtu } of output.interfaces) {
+    for (const { index, address, mtu, outlet } of output.interfaces) {
       const rest = entry(TABLES.interfaces, index, address);
-      rest.set([
-        Number(routing.interfaceState(index) === 'up'),
-        Math.min(255, gateway.environment.backlog(index).datagrams),
-      ]);
+      rest.set([Number(routing.interfaceState(index) === 'up'), Math.min(255, outlet.backlog.datagrams)]);
       rest.writeUInt16LE(mtu, 2);
     }
     neighbors.forEach((address, index) => {

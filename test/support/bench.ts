@@ -54,7 +54,7 @@ export class Bench {
       bootId: 1,
       random: () => 0,
       trap: (entries) => this.traps.push(...entries),
-      carry: (iface, address, bytes) => this.carry(iface, formatAddress(address), bytes),
+      carrier: (iface) => (address, bytes) => this.carry(iface, formatAddress(address), bytes),
     });
     this.station.command(NO_FAULTS, 0);
   }

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import Denque from 'denque';
 import { itemAt } from '../../../node/engine';
 import type { Gateway } from '../../../node/gateway/gateway';
+import type { Carrier } from '../../../node/link/impairment';
 import { Agent } from '../../../node/monitor/agent';
 import { describeNode, type Directory } from '../../../node/monitor/directory';
 import { Ledger } from '../../../node/monitor/ledger';
@@ -21,7 +22,7 @@ import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
 import { MANAGEMENT_NET, MONITOR } from '../../../node/wire/tap';
 import type { Listener } from '../../capture/listener';
 import type { Book } from '../../faults/book';
-import { lookUp, type Topology, type TopologyNode } from '../../topology/topology';
+import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/topology';
 import { MAX_LOG_LINES, type Lab, type Logs } from '../lab';
 import { nodeService } from '../docker/names';
 import { Blueprint } from './blueprint';
@@ -56,10 +57,10 @@ interface Slot {
   readonly wake: (deadline: number) => void;
 }
 
-/** A datagram on its way across a net. */
+/** A datagram on its way across a net. The addresses are signed, as V8 would allocate a larger number. */
 interface Crossing {
-  readonly from: Address;
-  readonly to: Address;
+  readonly from: number;
+  readonly to: number;
   readonly bytes: Buffer;
 }
 
@@ -271,7 +272,6 @@ export class SimLab implements Lab {
   private boot(slot: Slot): void {
     const { node } = slot;
     const config = this.blueprint.configOf(node);
-    const addresses = node.attachments.map(({ address }) => address);
     this.log(slot, () => describeNode(config));
     slot.station = new Station(config, {
       log: (event) => this.log(slot, () => this.directory.describe(event)),
@@ -282,19 +282,25 @@ export class SimLab implements Lab {
       plugin: pluginLoader((text) => this.log(slot, () => text)),
       bootId: ++slot.boots,
       random: seededRandom(this.seed, node.name),
-      carry: (iface, to, bytes) => {
-        this.tap?.(itemAt(node.attachments, iface).net.name, bytes);
-        this.scheduler.post({ from: addresses[iface] ?? 0, to, bytes });
-        return true;
-      },
+      carrier: (iface) => this.carrierOf(itemAt(node.attachments, iface)),
     });
     this.giveFaults(slot);
   }
 
-  private deliver({ from, to, bytes }: Crossing): void {
-    const port = this.ports.get(to | 0);
+  private carrierOf({ net, address }: Attachment): Carrier {
+    const from = address | 0;
+    return (to, bytes) => {
+      this.tap?.(net.name, bytes);
+      this.scheduler.post({ from, to: to | 0, bytes });
+      return true;
+    };
+  }
+
+  private deliver({ from: sender, to, bytes }: Crossing): void {
+    const port = this.ports.get(to);
     if (port === undefined) throw new Error('a link carried a datagram to no station');
     const { slot, iface } = port;
+    const from = sender >>> 0;
     if (this.listener && slot.station?.takes(iface, from)) {
       const { net } = itemAt(slot.node.attachments, iface);
       this.show(net.name, this.directory.station(from), slot.node.name, bytes);

@@ -46,7 +46,7 @@ class Catenet {
       const station = new Station(nodeConfig(topology, node), {
         bootId: 1,
         random: seededRandom(1, name),
-        carry,
+        carrier: (iface) => (to, bytes) => carry(iface, to, bytes),
         trap,
       });
       node.attachments.forEach(({ address }, iface) => this.ports.set(address, [station, iface]));

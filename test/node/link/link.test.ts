@@ -5,12 +5,15 @@ const [SELF, A, B] = [0x0a000001, 0x0a000002, 0x0a000003];
 
 function link(more = {}) {
   const carried = [];
+  const clock = { nowMs: 0 };
   const stations = { '10.0.0.1': 'self', '10.0.0.2': 'a', '10.0.0.3': 'b' };
   const made = new Link(
     { net: 'n', address: '10.0.0.1', mtu: 1500, stations, ...more },
     (to) => carried.push(to) > 0,
+    () => 0,
+    clock,
   );
-  return { link: made, carried };
+  return { link: made, carried, clock };
 }
 
 test.each([
@@ -23,19 +26,20 @@ test.each([
 ])('the cut %j is silent, and lets out %j and in %j', (cut, out, admitted) => {
   const { link: cutLink, carried } = link();
   cutLink.setFaults({ ...NO_FAULTS, cuts: [{ address: SELF, ...cut }] });
-  for (const to of [SELF, A, B]) expect(cutLink.transmit(to, Buffer.alloc(20), 0)).toBe('sent');
+  for (const to of [SELF, A, B]) expect(cutLink.transmit(to, Buffer.alloc(20))).toBe('sent');
   expect(carried).toEqual(out);
   expect([SELF, A, B].filter((from) => cutLink.admits(from))).toEqual(admitted);
 });
 
 test('datagrams are clocked out one by one and then delayed; a probe is spared both', () => {
-  const { link: slow, carried } = link({ delayMs: 20, bitsPerSecond: 56_000 });
-  for (const to of [A, B, SELF]) slow.transmit(to, Buffer.alloc(700), 0);
+  const { link: slow, carried, clock } = link({ delayMs: 20, bitsPerSecond: 56_000 });
+  for (const to of [A, B, SELF]) slow.transmit(to, Buffer.alloc(700));
   const at = (ms) => {
     slow.onTime(ms);
     return [...carried];
   };
   expect([119, 120, 219, 220].map(at)).toEqual([[SELF], [SELF, A], [SELF, A], [SELF, A, B]]);
-  slow.transmit(A, Buffer.alloc(700), 1000);
+  clock.nowMs = 1000;
+  slow.transmit(A, Buffer.alloc(700));
   expect([1119, 1120].map((ms) => at(ms).length)).toEqual([3, 4]);
 });
