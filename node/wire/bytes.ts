@@ -17,6 +17,8 @@ export function putU32(bytes: Uint8Array, at: number, value: number): void {
 
 /** Up to this length, a loop is quicker than a call into the runtime. */
 export const SHORT_COPY = 64;
+/** The same, where the source is copied whole and needs no view. */
+const SHORT_WHOLE = 16;
 
 /** Copies the bytes of `source` that lie between `from` and `to`. */
 export function copyRange(
@@ -26,8 +28,8 @@ export function copyRange(
   target: Uint8Array,
   at: number,
 ): void {
-  if (to - from > SHORT_COPY)
-    return target.set(to - from === source.length ? source : source.subarray(from, to), at);
+  if (to - from > SHORT_WHOLE && to - from === source.length) return target.set(source, at);
+  if (to - from > SHORT_COPY) return target.set(source.subarray(from, to), at);
   for (let byte = from; byte < to; byte++) target[at++] = u8At(source, byte);
 }
 

@@ -1,7 +1,7 @@
 import { allocate } from './bytes';
 
 /** Up to this length, a Buffer costs more to make than to fill, and so is kept. */
-const KEPT_BYTES = 256;
+const KEPT_BYTES = 2048;
 /** More than any update that a gateway makes. */
 const ROOM_BYTES = 16 * 1024;
 

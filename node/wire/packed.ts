@@ -1,19 +1,18 @@
 // The groups of RFC 823's update, kept as they are sent: a distance, a count, and that many net numbers. A large
 // catenet sends hundreds of thousands of updates while it counts to infinity, each much like the last, and so most of
 // their bytes need only be copied.
+import { netBytes, type Net } from './address';
 import { u8At } from './bytes';
-import { ClaimList, distanceIn, netIn, toClaim, type DistanceGroup, type Groups } from './claims';
+import { ClaimList, distanceIn, toClaim, type DistanceGroup, type Groups } from './claims';
+import { BLOCK_BYTES, inBlocks } from './desk';
 
 export const GROUP_HEAD_BYTES = 2;
 /** Both the groups of an update and the nets of a group are counted in one byte. */
 export const MAX_COUNT = 255;
-/** The least first byte of a net number of two bytes, of three, and of none. */
+/** The least first byte of a net number of two bytes, and of three. */
 const CLASS_B = 128;
 const CLASS_C = 192;
-const BEYOND_CLASS_C = 224;
 const FURTHEST = 255;
-/** V8 keeps a typed array of this length in its own heap, which is far cheaper. */
-const FIRST_ROOM = 64;
 
 /** Sound groups. Their bytes and sizes are only lent: whoever gives them out says for how long. */
 export class Packed implements Groups {
@@ -27,7 +26,8 @@ export class Packed implements Groups {
   ) {}
 
   static empty(): Packed {
-    return new Packed(new Uint8Array(FIRST_ROOM), 0, 0, [], 0);
+    // V8 keeps a typed array of this length in its own heap, which is far cheaper.
+    return new Packed(new Uint8Array(BLOCK_BYTES), 0, 0, [], 0);
   }
 
   /** Where the first `groups` end. */
@@ -38,12 +38,17 @@ export class Packed implements Groups {
 
   [Symbol.iterator](): Iterator<DistanceGroup> {
     const groups: DistanceGroup[] = [];
-    for (let at = this.start, group = 0; group < this.count; at += this.sizes[group++] ?? 0) {
-      listed.length = 0;
-      readGroup(this.bytes, at, listed);
-      const nets: number[] = [];
-      for (let each = 0; each < listed.length; each++) nets.push(netIn(listed.items[each] ?? 0));
-      groups.push({ distance: u8At(this.bytes, at), nets });
+    const { bytes } = this;
+    for (let at = this.start; groups.length < this.count;) {
+      const distance = u8At(bytes, at++);
+      const nets: Net[] = [];
+      for (let left = u8At(bytes, at++); left > 0; left--) {
+        let net = u8At(bytes, at++) << 24;
+        for (let byte = 1, size = netBytes(net); byte < size; byte++)
+          net |= u8At(bytes, at++) << (24 - 8 * byte);
+        nets.push(net >>> 0);
+      }
+      groups.push({ distance, nets });
     }
     return groups.values();
   }
@@ -52,48 +57,22 @@ export class Packed implements Groups {
 /** To read beside, and never to write in. */
 export const NO_GROUPS = Packed.empty();
 
-const listed = new ClaimList();
-
-/** These, or a longer copy of them. */
+/** Whole blocks, enough for `length` bytes: these, or others that need not hold what these did. */
 export function withRoom(bytes: Uint8Array, length: number): Uint8Array {
   if (length <= bytes.length) return bytes;
-  const longer = new Uint8Array(3 * length);
-  longer.set(bytes);
-  return longer;
-}
-
-/** Adds the claims of the group at `at` to `claims`, and gives where it ends. */
-export function readGroup(
-  bytes: Uint8Array,
-  at: number,
-  claims: ClaimList,
-): number | 'truncated' | 'net-class' {
-  const end = bytes.length;
-  if (at + GROUP_HEAD_BYTES > end) return 'truncated';
-  const distance = u8At(bytes, at++) << 24;
-  const last = claims.length + u8At(bytes, at++);
-  const items = claims.withRoom(MAX_COUNT);
-  for (let next = claims.length; next < last; next++) {
-    if (at >= end) return 'truncated';
-    const first = u8At(bytes, at++);
-    if (first >= BEYOND_CLASS_C) return 'net-class';
-    let claim = distance | (first << 16);
-    if (first >= CLASS_B) {
-      if (at + (first >= CLASS_C ? 2 : 1) > end) return 'truncated';
-      claim |= u8At(bytes, at++) << 8;
-      if (first >= CLASS_C) claim |= u8At(bytes, at++);
-    }
-    items[next] = claim;
-  }
-  claims.length = last;
-  return at;
+  const blocks = inBlocks(length);
+  return new Uint8Array(
+    blocks <= bytes.buffer.byteLength ? bytes.buffer : new ArrayBuffer(3 * blocks),
+    0,
+    blocks,
+  );
 }
 
 let draft: Uint8Array = new Uint8Array(0);
 const draftSizes: number[] = [];
 
 /** Claims of one distance that follow each other share a group, while it has room. They hold until the next are packed. */
-export function packClaims({ items, length }: ClaimList): Packed {
+function packClaims({ items, length }: ClaimList): Packed {
   const bytes = (draft = withRoom(draft, (GROUP_HEAD_BYTES + 3) * length));
   let at = 0;
   let count = 0;

@@ -1,63 +1,75 @@
-// Edits packed groups in place: only those of a distance that changes are written again.
-import { copyRange, u8At } from './bytes';
-import { ClaimList, distanceIn } from './claims';
-import { packClaims, Packed, readGroup, withRoom } from './packed';
+// Edits packed groups: only those of a distance that changes are written again.
+import { u8At } from './bytes';
+import { distanceIn } from './claims';
+import { Desk, NO_NUMBER, numberAt, sizeOf } from './desk';
+import { GROUP_HEAD_BYTES, MAX_COUNT, Packed, withRoom } from './packed';
 
-const held = new ClaimList();
-const merged = new ClaimList();
+/** The most that one claim adds: a group, with a net of class C. */
+const CLAIM_BYTES = GROUP_HEAD_BYTES + 3;
+/** Beyond every distance. */
+const NO_DISTANCE = 256;
+
+/** It has the new groups, and behind them the old. */
+const desk = new Desk();
+const newSizes: number[] = [];
 
 /**
  * Of the first `changes` of `claims`, removes those that are among the groups, and adds the others. Both ascend. The
  * result takes over the room of `groups`, which no longer hold.
  */
 export function toggle(groups: Packed, claims: Uint32Array, changes: number): Packed {
-  const { sizes } = groups;
-  let { bytes, end } = groups;
-  let at = groups.start;
-  let group = 0;
-  for (let change = 0; change < changes;) {
-    const distance = distanceIn(claims[change] ?? 0);
-    while (at < end && u8At(bytes, at) < distance) at += sizes[group++] ?? 0;
-    let after = at;
-    let count = 0;
-    held.length = 0;
-    for (; after < end && u8At(bytes, after) === distance; after += sizes[group + count++] ?? 0)
-      readGroup(bytes, after, held);
-
-    const first = change;
-    while (change < changes && distanceIn(claims[change] ?? 0) === distance) change++;
-    const anew = packClaims(merge(claims, first, change));
-    const growth = at + anew.end - after;
-    bytes = withRoom(bytes, end + growth);
-    if (growth !== 0 && after < end) bytes.copyWithin(after + growth, after, end);
-    copyRange(anew.bytes, 0, anew.end, bytes, at);
-    end += growth;
-    resize(sizes, group, count, anew);
-  }
-  return new Packed(bytes, groups.start, end, sizes, sizes.length);
-}
-
-/** The claims that are either held or in that part of `claims`, and not both. */
-function merge(claims: Uint32Array, from: number, to: number): ClaimList {
-  const { items, length } = held;
-  merged.length = 0;
-  const room = merged.withRoom(length + to - from);
+  const { sizes, count: oldCount } = groups;
+  const oldAt = groups.end + CLAIM_BYTES * (changes + 1);
+  desk.reserve(oldAt + groups.bytes.length);
+  const { bytes, words } = desk;
+  bytes.set(groups.bytes, oldAt);
+  let from = oldAt + groups.start;
+  let to = 0;
+  let oldGroup = 0;
   let count = 0;
-  let next = 0;
-  for (let change = from; change < to; change++) {
-    const claim = claims[change] ?? 0;
-    while (next < length && (items[next] ?? 0) < claim) room[count++] = items[next++] ?? 0;
-    if (next < length && items[next] === claim) next++;
-    else room[count++] = claim;
-  }
-  while (next < length) room[count++] = items[next++] ?? 0;
-  merged.length = count;
-  return merged;
-}
+  for (let change = 0; ;) {
+    const distance = change < changes ? distanceIn(claims[change] ?? 0) : NO_DISTANCE;
+    const same = from;
+    while (oldGroup < oldCount && u8At(bytes, from) < distance)
+      from += newSizes[count++] = sizes[oldGroup++] ?? 0;
+    if (from > same) bytes.copyWithin(to, same, from);
+    to += from - same;
+    if (distance === NO_DISTANCE) break;
 
-/** Puts the sizes of `groups` in the place of `count` others. */
-function resize(sizes: number[], at: number, count: number, groups: Packed): void {
-  for (; count > groups.count; count--) sizes.splice(at, 1);
-  for (; count < groups.count; count++) sizes.splice(at, 0, 0);
-  for (let group = 0; group < count; group++) sizes[at + group] = groups.sizes[group] ?? 0;
+    // The nets of this distance that are either held or changed, and not both.
+    for (let left = 0, head = 0, written = MAX_COUNT; ;) {
+      if (left === 0 && oldGroup < oldCount && bytes[from] === distance) {
+        left = u8At(bytes, from + 1);
+        from += GROUP_HEAD_BYTES;
+        oldGroup++;
+      }
+      const held = left > 0 ? numberAt(words, from) : NO_NUMBER;
+      const claim = change < changes ? (claims[change] ?? 0) | 0 : 0;
+      const changed =
+        change < changes && distanceIn(claim) === distance ? claim & (NO_NUMBER - 1) : NO_NUMBER;
+      const number = Math.min(held, changed);
+      if (number === NO_NUMBER) break;
+      const size = sizeOf(number);
+      if (number === changed) change++;
+      if (number === held) {
+        from += size;
+        left--;
+        if (number === changed) continue;
+      }
+      if (written === MAX_COUNT) {
+        bytes[(head = to)] = distance;
+        to += GROUP_HEAD_BYTES;
+        written = 0;
+        count++;
+      }
+      words.setInt32(to, number << 8);
+      to += size;
+      bytes[head + 1] = ++written;
+      newSizes[count - 1] = to - head;
+    }
+  }
+  const room = withRoom(groups.bytes, to);
+  room.set(desk.start(to));
+  for (let group = 0; group < count; group++) sizes[group] = newSizes[group] ?? 0;
+  return new Packed(room, 0, to, sizes, count);
 }

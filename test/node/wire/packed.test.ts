@@ -62,14 +62,14 @@ test('an update is judged and read the same beside any earlier one, and the list
   expect(seen).toEqual(new Set(['sound', 'truncated', 'net-class']));
 });
 
-test('only the groups that differ are read', () => {
+test('only the claims that differ are listed', () => {
   const update = (...groups) => Buffer.of(12, 0, 0, 1, 0, groups.length, ...groups.flat());
   const before = update([0, 1, 10], [1, 2, 11, 12], [2, 1, 13], [4, 1, 14]);
   const earlier = RFC_823.parse(before).value.groups.keptIn(Packed.empty());
   const after = update([0, 1, 10], [1, 1, 11], [2, 1, 13], [3, 1, 12], [4, 1, 14]);
   const { made, withdrawn } = RFC_823.parse(after, earlier).value.groups;
-  expect(listed(made)).toEqual([0x010b0000, 0x030c0000]);
-  expect(listed(withdrawn)).toEqual([0x010b0000, 0x010c0000]);
+  expect(listed(made)).toEqual([0x030c0000]);
+  expect(listed(withdrawn)).toEqual([0x010c0000]);
 });
 
 const emit = (groups) => emitGgp({ kind: 'update', sequenceNumber: 1, needUpdate: false, groups });
