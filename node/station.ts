@@ -83,6 +83,11 @@ export class Station implements Timed {
     return this.engine ? 'running' : 'waiting';
   }
 
+  /** Those of `report`. */
+  get pings(): Report['pings'] {
+    return this.engine?.endpoint.traffic.reportPings() ?? [];
+  }
+
   /** Of a gateway at work, whose protocol allows it. It has to be settled before the station is called again. */
   get fastPath(): FastPath | undefined {
     if (this.paused || this.goneMs !== undefined) return undefined;

@@ -41,7 +41,6 @@ export class Forwarder {
   take(arrived: Datagram, from: Interface, nowMs: number): void {
     const { endpoint, routing } = this.context;
     const datagram = withNetFilledIn(routing.inspect?.(arrived, from.index) ?? arrived, netOf(from.address));
-    // Most of what a gateway receives: routing messages.
     if (datagram.headerBytes === IP_HEADER_BYTES && datagram.destination === from.address) {
       from.counters.forGateway++;
       return endpoint.receive(datagram, from.index, nowMs);
@@ -63,7 +62,8 @@ export class Forwarder {
     const route = options.problemAt === undefined ? options.route : undefined;
     const course = this.courseOf(datagram, route);
     const isOwn = output.isOwn(course.destination);
-    from.counters[isOwn ? 'forGateway' : 'toForward']++;
+    if (isOwn) from.counters.forGateway++;
+    else from.counters.toForward++;
     if (isOwn && options.problemAt === undefined) return endpoint.receive(datagram, from.index, nowMs);
 
     let drop = isOwn ? 'dropped.options' : this.forward(datagram, course, from, nowMs);

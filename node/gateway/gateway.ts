@@ -17,7 +17,7 @@ import { countOwn } from '../sending';
 import { netOf, toAddress, type Address } from '../wire/address';
 import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../wire/ip';
 import type { NodeEvent } from '../wire/report';
-import { TRAP_KINDS, type TrapKind } from '../wire/traps';
+import { trapFor, type TrapKind } from '../wire/traps';
 import { FastPath, type IsClear } from './fast-path';
 import { Forwarder } from './forwarder';
 import { Messenger } from './messenger';
@@ -212,8 +212,7 @@ export class Gateway implements Engine {
   private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
     this.environment.note(kind, address, state);
     if (kind === 'interface') this.changedMs.set(address, this.nowMs);
-    const name = `${kind}-${state}`;
-    const trap = TRAP_KINDS.find((each) => each === name);
+    const trap = trapFor(kind, state);
     if (trap) this.trap(trap, address, detail);
   }
 

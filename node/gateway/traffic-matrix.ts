@@ -17,19 +17,21 @@ export class TrafficMatrix {
   readonly pairs: Pair[] = [];
   /** Datagrams of pairs for which there was no room. */
   lost = 0;
-  /** By a number that is the same both ways, and that few pairs share. */
+  /** By the sum of the addresses, so that either one tells the other. */
   private readonly buckets = new Map<number, Pair[]>();
 
   count(source: Address, destination: Address, protocol: number, datagrams: number): void {
-    const key = (source + destination) * 256 + protocol;
+    const key = (source + destination) | 0;
     const bucket = this.buckets.get(key) ?? [];
     for (const pair of bucket) {
+      if (pair.protocol !== protocol) continue;
       if (pair.source === source) return void (pair.there += datagrams);
       if (pair.destination === source) return void (pair.back += datagrams);
     }
     if (this.pairs.length === MAX_PAIRS) return void (this.lost += datagrams);
     const pair = { source, destination, protocol, there: datagrams, back: 0 };
-    this.buckets.set(key, [...bucket, pair]);
+    if (bucket.length === 0) this.buckets.set(key, [pair]);
+    else bucket.push(pair);
     this.pairs.push(pair);
   }
 }

@@ -9,11 +9,15 @@ const TICKS_A_SECOND = 60;
 const MAX_DETAILED = 48;
 const MAX_OCCURRENCES = 0xffff;
 
-const keyOf = ({ kind, address, detail }: Trap): string => `${kind} ${address} ${detail}`;
+interface Waiting {
+  readonly trap: Trap;
+  readonly ticks: number;
+  occurrences: number;
+}
 
 /** The traps that wait to be sent. Repeats of one share an entry. */
 export class TrapBuffer {
-  private readonly waiting = new Map<string, { trap: Trap; ticks: number; occurrences: number }>();
+  private waiting: Waiting[] = [];
 
   constructor(
     private readonly send: (entries: readonly TrapEntry[]) => void,
@@ -23,31 +27,30 @@ export class TrapBuffer {
   ) {}
 
   raise(raised: Trap, nowMs: number): void {
-    const hasRoom = this.waiting.size < MAX_DETAILED || this.waiting.has(keyOf(raised));
+    const hasRoom = this.waiting.length < MAX_DETAILED || this.find(raised) !== undefined;
     const trap = hasRoom ? raised : { ...raised, address: 0, detail: 0 };
     const seconds = (nowMs - this.startMs) / this.secondMs;
-    const key = keyOf(trap);
-    const entry = this.waiting.get(key) ?? {
-      trap,
-      ticks: Math.floor(seconds * TICKS_A_SECOND),
-      occurrences: 0,
-    };
-    this.waiting.set(key, entry);
+    const entry = this.find(trap) ?? { trap, ticks: Math.floor(seconds * TICKS_A_SECOND), occurrences: 0 };
+    if (entry.occurrences === 0) this.waiting.push(entry);
     const nextMs = this.startMs + (Math.floor(seconds / BUFFER_SECONDS) + 1) * BUFFER_SECONDS * this.secondMs;
     this.due.ms = Math.min(this.due.ms, nextMs);
     if (++entry.occurrences === MAX_OCCURRENCES) this.flush();
   }
 
   flush(): void {
-    const entries = [...this.waiting.values()].map(({ trap, ticks, occurrences }) =>
-      toEntry(trap, ticks, occurrences),
-    );
-    this.waiting.clear();
+    const entries = this.waiting.map(({ trap, ticks, occurrences }) => toEntry(trap, ticks, occurrences));
+    this.waiting = [];
     this.due.ms = Infinity;
     if (entries.length > 0) this.send(entries);
   }
 
   onTime(nowMs: number): void {
     if (nowMs >= this.due.ms) this.flush();
+  }
+
+  private find({ kind, address, detail }: Trap): Waiting | undefined {
+    return this.waiting.find(
+      ({ trap }) => trap.address === address && trap.kind === kind && trap.detail === detail,
+    );
   }
 }

@@ -51,6 +51,7 @@ export class Ping implements Timed {
 
   report(): PingReport {
     const finished = this.pacer.finished && this.outstanding.size === 0;
-    return { id: this.command.id, sent: this.pacer.sent, finished, ...this.tally };
+    const { received, minMs, totalMs, maxMs } = this.tally;
+    return { id: this.command.id, sent: this.pacer.sent, finished, received, minMs, totalMs, maxMs };
   }
 }

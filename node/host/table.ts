@@ -3,8 +3,8 @@ export function obtain<Id, T>(table: Map<Id, T>, id: Id, limit: number, create: 
   let item = table.get(id);
   if (item === undefined) {
     table.set(id, (item = create()));
-    const [oldest] = table.keys();
-    if (table.size > limit && oldest !== undefined) table.delete(oldest);
+    const oldest = table.size > limit ? table.keys().next().value : undefined;
+    if (oldest !== undefined) table.delete(oldest);
   }
   return item;
 }

@@ -117,13 +117,17 @@ export class Traffic {
 
   report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks' | 'traces'> {
     return {
-      pings: [...this.pings.values()].map((ping) => ping.report()),
+      pings: this.reportPings(),
       sources: [...this.sources.values()].map((source) => source.report()),
       sinks: [...this.sinks.values()].map((sink) => sink.report()),
       echoes: this.echoes.report(),
       traces: this.traces.report(),
       marks: [...this.sinks.values()].flatMap((sink) => sink.markReport() ?? []),
     };
+  }
+
+  reportPings(): Report['pings'] {
+    return [...this.pings.values()].map((ping) => ping.report());
   }
 
   private review(): void {

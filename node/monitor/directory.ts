@@ -1,5 +1,6 @@
 import type { NodeConfig } from '../config';
 import { interfaceKey, neighborKey } from '../counters';
+import { obtain } from '../host/table';
 import { VIRTUAL_ROUTER } from '../routing/routing';
 import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
 import { NO_IMPAIRMENT, type FaultsCommand } from '../wire/command';
@@ -27,6 +28,20 @@ export interface Names {
 export const describeNode = ({ kind, name, interfaces }: NodeConfig): string =>
   `${kind} ${name} on ${interfaces.map(({ net, address }) => `${net} (${address})`).join(', ')}`;
 
+/** The names of an interface or a neighbor. They are kept, as one that is put together anew has to be hashed anew. */
+export class Keys {
+  private readonly counters = new Map<string, string>();
+
+  constructor(readonly own: string) {}
+
+  /** The full name of one of its counters. */
+  of(counter: string): string {
+    let key = this.counters.get(counter);
+    if (key === undefined) this.counters.set(counter, (key = `${this.own}.${counter}`));
+    return key;
+  }
+}
+
 /** Turns the numbers of a report into the topology's names. One that it lacks stays a number. */
 export class Directory {
   /** These are by `address | 0`, which is quicker to look up than an address beyond class A. */
@@ -34,9 +49,8 @@ export class Directory {
   private readonly stations: ReadonlyMap<Address, string>;
   /** For each station, the next hops of a route that has no other. */
   private readonly alone: ReadonlyMap<Address, readonly string[]>;
-
-  /** A name that is put together anew has to be hashed anew, which was most of the cost of a sample's counters. */
-  private readonly counterKeys = new Map<string, Map<string, string>>();
+  private readonly interfaces = new Map<Address, Keys>();
+  private readonly neighbors = new Map<Address, Keys>();
 
   constructor({ nets, stations }: Names) {
     this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)) | 0, name]));
@@ -66,23 +80,25 @@ export class Directory {
     return routes;
   }
 
-  /** The full name of a counter of that interface or neighbor; of the node itself, for ''. */
-  counterKey(owner: string, name: string): string {
-    if (owner === '') return name;
-    if (this.counterKeys.size > MAX_OWNERS) this.counterKeys.clear();
-    let keys = this.counterKeys.get(owner);
-    if (keys === undefined) this.counterKeys.set(owner, (keys = new Map<string, string>()));
-    let key = keys.get(name);
-    if (key === undefined) keys.set(name, (key = `${owner}.${name}`));
-    return key;
+  interfaceKeys(address: Address): Keys {
+    return obtain(this.interfaces, address | 0, MAX_OWNERS, () => new Keys(interfaceKey(this.net(address))));
+  }
+
+  neighborKeys(address: Address): Keys {
+    return obtain(
+      this.neighbors,
+      address | 0,
+      MAX_OWNERS,
+      () => new Keys(neighborKey(this.station(address), this.net(address))),
+    );
   }
 
   interfaceKey(address: Address): string {
-    return interfaceKey(this.net(address));
+    return this.interfaceKeys(address).own;
   }
 
   neighborKey(address: Address): string {
-    return neighborKey(this.station(address), this.net(address));
+    return this.neighborKeys(address).own;
   }
 
   describeTrap({ kind, address, detail }: Trap): string {

@@ -4,7 +4,7 @@ import { MAX_EVENTS } from '../station';
 import type { TrapEntry } from '../wire/hmp-gateway';
 import { fromEntry } from '../wire/traps';
 import type { CounterList, Report, SinkReport } from '../wire/report';
-import type { Directory } from './directory';
+import type { Directory, Keys } from './directory';
 import { LOST_TRAPS, NEVER_SAMPLED, type History, type Sample, type TrapRecord } from './sample';
 
 /** Entries of a node's matrix, over all its runs. */
@@ -17,7 +17,7 @@ type Named = 'routes' | 'counters' | 'events' | 'matrix';
 export class Ledger {
   private lastTrapMessage: number | undefined;
 
-  private latest: Omit<Sample, Named>;
+  private latest: { -readonly [K in Exclude<keyof Sample, Named>]: Sample[K] };
   private named: { readonly [K in Named]: () => Sample[K] };
   private given: Sample | undefined;
 
@@ -115,7 +115,7 @@ export class Ledger {
     this.lastTrapMessage = sequenceNumber;
     const traps = { ...this.latest.traps };
     for (const { kind, count } of records) traps[kind] = (traps[kind] ?? 0) + count;
-    this.latest = { ...this.latest, traps };
+    this.latest.traps = traps;
     this.given = undefined;
     return records;
   }
@@ -137,15 +137,16 @@ export class Ledger {
 
   private countersOf(report: Report, earlier: History): Sample['counters'] {
     const counters = new Map(earlier.counters);
-    const add = (owner: string, list: CounterList): void => {
+    const add = (list: CounterList, keys?: Keys): void => {
       for (const { name, value } of list) {
-        const key = this.directory.counterKey(owner, name);
-        counters.set(key, (counters.get(key) ?? 0n) + value);
+        const key = keys ? keys.of(name) : name;
+        const before = counters.get(key);
+        counters.set(key, before === undefined ? value : before + value);
       }
     };
-    add('', report.counters);
-    for (const each of report.interfaces) add(this.directory.interfaceKey(each.address), each.counters);
-    for (const each of report.neighbors) add(this.directory.neighborKey(each.address), each.counters);
+    add(report.counters);
+    for (const each of report.interfaces) add(each.counters, this.directory.interfaceKeys(each.address));
+    for (const each of report.neighbors) add(each.counters, this.directory.neighborKeys(each.address));
     return counters;
   }
 

@@ -63,7 +63,7 @@ export class Connectivity {
 /** Says when a round of echoes is due. */
 export class EchoTimer {
   private readonly firstMs: number;
-  private lastMs: number | undefined;
+  private lastMs = -Infinity;
 
   /** `phase`, from 0 to 1, delays the first round: nodes that start together do not poll in step. */
   constructor(
@@ -76,7 +76,7 @@ export class EchoTimer {
 
   /** The interval is read each time, as it can be changed in a running gateway. */
   get deadline(): number {
-    return this.lastMs === undefined ? this.firstMs : this.lastMs + this.timers.echoMs;
+    return this.lastMs === -Infinity ? this.firstMs : this.lastMs + this.timers.echoMs;
   }
 
   /** A late round puts off the next: catching up would count echoes as lost that had no time to return. */

@@ -1,13 +1,13 @@
-import { putU16, u16At, u8At } from './bytes';
+import { putU16 } from './bytes';
 
 /**
  * The Internet checksum (RFC 791 §3.1) of the first `length` bytes; an odd length is summed as if a zero
  * followed. Over intact bytes that include their checksum, it is zero.
  */
 export function checksum(bytes: Buffer, length: number = bytes.length): number {
-  let sum = 0;
-  for (let at = 0; at + 1 < length; at += 2) sum += u16At(bytes, at);
-  if (length % 2 === 1) sum += u8At(bytes, length - 1) << 8;
+  // Not by `u16At`, which has met other kinds of arrays, and so asks at each byte which this is.
+  let sum = length % 2 === 1 ? (bytes[length - 1] ?? 0) << 8 : 0;
+  for (let at = 1; at < length; at += 2) sum += ((bytes[at - 1] ?? 0) << 8) | (bytes[at] ?? 0);
   while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
   return ~sum & 0xffff;
 }

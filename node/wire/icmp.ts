@@ -1,5 +1,6 @@
 // The messages of RFC 792.
 import type { Address, Net } from './address';
+import { allocate, copyRange, putU16, u16At } from './bytes';
 import { checksum, seal } from './checksum';
 import { isGgpError } from './ggp-errors';
 import { PROTOCOL, type Datagram } from './ip';
@@ -47,11 +48,11 @@ export type Icmp = IcmpQuery | IcmpErrorMessage | { readonly kind: 'other' };
 export function parseIcmp(bytes: Buffer): Parsed<Icmp> {
   if (bytes.length < ICMP_HEADER_BYTES) return reject('truncated');
   if (checksum(bytes) !== 0) return reject('checksum');
-  const [type, code] = bytes;
+  const type = bytes[0];
+  const code = bytes[1];
   const data = bytes.subarray(ICMP_HEADER_BYTES);
   const kind = QUERIES.find((name) => QUERY_TYPE[name] === type);
-  if (kind)
-    return accept({ kind, identifier: bytes.readUInt16BE(4), sequenceNumber: bytes.readUInt16BE(6), data });
+  if (kind) return accept({ kind, identifier: u16At(bytes, 4), sequenceNumber: u16At(bytes, 6), data });
   const error = ICMP_ERRORS.find((name) => ERRORS[name][0] === type && ERRORS[name][1] === code);
   if (error === undefined) return accept({ kind: 'other' });
   if (error === 'redirect')
@@ -62,16 +63,18 @@ export function parseIcmp(bytes: Buffer): Parsed<Icmp> {
 }
 
 export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
-  const header = Buffer.alloc(ICMP_HEADER_BYTES);
+  const data = message.kind === 'error' ? message.quoted : message.data;
+  const bytes = allocate(ICMP_HEADER_BYTES + data.length);
   if (message.kind === 'error') {
-    header.set(ERRORS[message.error]);
-    header.writeUIntBE(message.detail ?? 0, 4, message.error === 'redirect' ? 4 : 1);
+    bytes.fill(0, 0, ICMP_HEADER_BYTES).set(ERRORS[message.error]);
+    bytes.writeUIntBE(message.detail ?? 0, 4, message.error === 'redirect' ? 4 : 1);
   } else {
-    header.writeUInt8(QUERY_TYPE[message.kind], 0);
-    header.writeUInt16BE(message.identifier, 4);
-    header.writeUInt16BE(message.sequenceNumber, 6);
+    putU16(bytes, 0, QUERY_TYPE[message.kind] << 8);
+    putU16(bytes, 4, message.identifier);
+    putU16(bytes, 6, message.sequenceNumber);
   }
-  return seal(Buffer.concat([header, message.kind === 'error' ? message.quoted : message.data]), 2);
+  copyRange(data, 0, data.length, bytes, ICMP_HEADER_BYTES);
+  return seal(bytes, 2);
 }
 
 /** The error about a datagram, or undefined where RFC 792 allows none: an error, or a later fragment. */

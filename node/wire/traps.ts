@@ -18,6 +18,12 @@ export const TRAP_KINDS = [
 ] as const;
 export type TrapKind = (typeof TRAP_KINDS)[number];
 
+const EVENTS = TRAP_KINDS.map((kind) => ({ kind, words: kind.split('-') }));
+
+/** The trap that is raised when an interface or a neighbor enters that state, if any is. */
+export const trapFor = (subject: string, state: string): TrapKind | undefined =>
+  EVENTS.find(({ words }) => words[1] === state && words[0] === subject)?.kind;
+
 export interface Trap {
   readonly kind: TrapKind;
   /** Of the interface or the neighbor; 0 for none. */

@@ -87,7 +87,8 @@ export class Effects implements Damage {
       for (const peer of site.ceased) ceased.push(lookUp(net.members, peer));
       if (site.isDown) down.push(address);
     }
-    return { ...NO_FAULTS, cuts, impairments, down, ceased, paused: this.stateOf(node) === 'paused' };
+    const paused = this.stateOf(node) === 'paused';
+    return { kind: 'faults', cuts, impairments, down, paused, injector: NO_FAULTS.injector, ceased };
   }
 
   private add({ fault, phase }: Entry): void {
@@ -117,6 +118,7 @@ export class Effects implements Damage {
   private addUpSlowness(): number {
     const worst = new Map<string, number>();
     for (const [net, { impairs }] of [...this.sites.values()].flatMap((nets) => [...nets])) {
+      if (impairs.length === 0) continue;
       const { delayMs, jitterMs, bitsPerSecond } = combine(impairs);
       const clockingMs = bitsPerSecond && (lookUp(this.topology.nets, net).mtu * 8000) / bitsPerSecond;
       worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Lab } from '../backends/lab';
 import type { Topology } from '../topology/topology';
 import { advance, dueMsOf, nameOf, nextDueMs, release, rewrite, type Book, type Entry } from './book';
@@ -106,7 +105,7 @@ export class FaultKeeper {
       nodes.filter((node) => from.includes(before.stateOf(node)) && after.stateOf(node) === to);
     const commands = nodes
       .map((node) => [node, after.commandFor(node)] as const)
-      .filter(([node, command]) => !isDeepStrictEqual(command, before.commandFor(node)));
+      .filter(([node, command]) => JSON.stringify(command) !== JSON.stringify(before.commandFor(node)));
 
     // Written down first: a fault that fails half-way can still be seen, and healed.
     await lab.keep(book, new Map(commands));

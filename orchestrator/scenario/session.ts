@@ -8,6 +8,7 @@ import { FaultKeeper } from '../faults/keeper';
 import { lossTimeoutMs, samplingMs } from '../topology/timing';
 import { lookUp, type Topology } from '../topology/topology';
 import type { Job } from './exec';
+import type { Judged } from './expect/glance';
 import type { ActionOf, Target } from './schema';
 import { sendCommand } from './sending';
 
@@ -27,6 +28,8 @@ export class Session {
   readonly allFlows: Flow[] = [];
   /** What the nodes held as each named step began. */
   readonly marks = new Map<string, Samples>();
+  /** The latest look at the tables. Most find them as the last did. */
+  judged: Judged | undefined;
   private readonly samplingMs: number;
   private readonly ownLossTimeoutMs: number;
 

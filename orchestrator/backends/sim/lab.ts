@@ -203,6 +203,11 @@ export class SimLab implements Lab {
     return this.glanced;
   }
 
+  pingsOf(node: string): Sample['pings'] {
+    const { station, frozen } = lookUp(this.slots, node);
+    return station && !frozen ? station.pings : [];
+  }
+
   sampleNow(nodes: readonly string[]): Samples {
     const samples = nodes.map((node) => {
       const { station, ledger, frozen } = lookUp(this.slots, node);

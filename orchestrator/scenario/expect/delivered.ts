@@ -14,7 +14,7 @@ import {
 } from '../../topology/topology';
 import type { Session } from '../session';
 import { Courses, hasStatic } from './courses';
-import { tablesOf } from './glance';
+import { pingsOf, tablesOf } from './glance';
 import { firstFew, type Verdict } from './verdict';
 
 /** A node remembers only so many pings, and all pairs would grow with the square of the catenet. */
@@ -55,8 +55,8 @@ export async function judgeDelivered(session: Session): Promise<Verdict> {
   await session.keeper.passUntil(lab.now() + samplingMs(topology));
   // The nodes' own time-outs end the pings, so this needs no deadline.
   return session.watch(Infinity, async () => {
-    const samples = await lab.sample([...new Set(pings.map(({ from }) => from))]);
-    const reports = pings.map(({ from, id }) => lookUp(samples, from).pings.find((each) => each.id === id));
+    const sent = await pingsOf(session, [...new Set(pings.map(({ from }) => from))]);
+    const reports = pings.map(({ from, id }) => lookUp(sent, from).find((each) => each.id === id));
     if (reports.some((report) => report?.finished === false)) return undefined;
     const lost = pings.filter((_, index) => !reports[index]?.received);
     return {
@@ -73,6 +73,7 @@ export async function judgeDelivered(session: Session): Promise<Verdict> {
 class Reach {
   private readonly courses: Courses;
   private readonly routed = new Map<Net, ReadonlyMap<Gateway, number>>();
+  private readonly working = new Map<Net, Gateway[]>();
   private readonly hasStatic: boolean;
 
   constructor(
@@ -122,7 +123,11 @@ class Reach {
   }
 
   private workingOn(net: Net): Gateway[] {
-    return gatewaysOn(this.topology, net).filter(({ name }) => this.damage.works(name, net.name));
+    const working =
+      this.working.get(net) ??
+      gatewaysOn(this.topology, net).filter(({ name }) => this.damage.works(name, net.name));
+    this.working.set(net, working);
+    return working;
   }
 
   private routes(gateway: Gateway, net: Net): boolean {

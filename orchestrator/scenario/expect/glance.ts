@@ -1,19 +1,27 @@
-// Looks that need nothing of the gateways but their routes and their neighbors' states.
-import type { Samples } from '../../../node/monitor/sample';
+// Looks that need nothing of the nodes but their routes and their neighbors' states, or their pings.
+import type { Sample, Samples } from '../../../node/monitor/sample';
 import type { Lab } from '../../backends/lab';
 import type { Damage } from '../../topology/paths';
 import type { Topology } from '../../topology/topology';
 import type { Session } from '../session';
 import type { Verdict } from './verdict';
 
-/** A lab that can give just those more cheaply than samples. While they stay as they are, it gives the same object. */
+/** A lab that can give just those more cheaply than samples. */
 export interface Glancing {
+  /** While they stay as they are, it gives the same object. */
   glance(gateways: readonly string[]): Samples;
+  /** As in a sample that is taken now. */
+  pingsOf(node: string): Sample['pings'];
 }
 
 export type Judge = (topology: Topology, damage: Damage, samples: Samples) => Verdict;
 
-const judged = new WeakMap<Samples, { judge: Judge; damage: Damage; verdict: Verdict }>();
+export interface Judged {
+  readonly judge: Judge;
+  readonly damage: Damage;
+  readonly samples: Samples;
+  readonly verdict: Verdict;
+}
 
 export async function tablesOf(session: Session): Promise<Samples> {
   const lab: Lab & Partial<Glancing> = session.lab;
@@ -21,12 +29,21 @@ export async function tablesOf(session: Session): Promise<Samples> {
   return lab.glance?.(gateways) ?? (await lab.sample(gateways));
 }
 
+export async function pingsOf(
+  session: Session,
+  nodes: readonly string[],
+): Promise<Map<string, Sample['pings']>> {
+  const lab: Lab & Partial<Glancing> = session.lab;
+  const samples = lab.pingsOf ? undefined : await lab.sample(nodes);
+  return new Map(nodes.map((node) => [node, lab.pingsOf?.(node) ?? samples?.get(node)?.pings ?? []]));
+}
+
 export async function judgeTables(judge: Judge, session: Session): Promise<Verdict> {
   const samples = await tablesOf(session);
   const { topology, faults: damage } = session;
-  const last = judged.get(samples);
-  if (last?.judge === judge && last.damage === damage) return last.verdict;
+  const last = session.judged;
+  if (last?.samples === samples && last.judge === judge && last.damage === damage) return last.verdict;
   const verdict = judge(topology, damage, samples);
-  judged.set(samples, { judge, damage, verdict });
+  session.judged = { judge, damage, samples, verdict };
   return verdict;
 }
