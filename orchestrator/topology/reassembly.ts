@@ -25,6 +25,17 @@ export function reassemblersOf(
   const crowds = new Map(nets.map(({ net, on }) => [net, on.length - 1]));
   const neighborsOf = ({ attachments }: Gateway): number =>
     attachments.reduce((sum, { net }) => sum + (crowds.get(net) ?? 0), 0);
+  // Each goes through all the nets, and most gateways ask the same.
+  const largestUpdates = [largestUpdate(numbers, infinity), largestUpdate(numbers, infinity + 1)];
+  const known = new Map<string, number>();
+  const largestOf = (gateway: Gateway): number => {
+    const neighbors = neighborsOf(gateway);
+    const key = `${gateway.plugin ? '' : gateway.protocol} ${neighbors}`;
+    const bytes =
+      known.get(key) ?? protocolOf(gateway).largestMessage({ nets: numbers, neighbors, infinity });
+    known.set(key, bytes);
+    return bytes;
+  };
   const gateways = new Set<string>();
   let why: string | undefined;
   for (const { net, on } of nets) {
@@ -32,10 +43,8 @@ export function reassemblersOf(
     if (routing.length < 2) continue;
     const hasEgp = routing.some(({ system }) => system !== routing[0]?.system);
     // EGP has a longer head, and one more distance: that of the unreachable.
-    const { groups, bytes } = largestUpdate(numbers, infinity + Number(hasEgp));
-    const sizes = routing.map((gateway) =>
-      protocolOf(gateway).largestMessage({ nets: numbers, neighbors: neighborsOf(gateway), infinity }),
-    );
+    const { groups, bytes } = itemAt(largestUpdates, Number(hasEgp));
+    const sizes = routing.map(largestOf);
     const exterior = hasEgp ? bytes + EGP_UPDATE_HEAD_BYTES - UPDATE_HEAD_BYTES : 0;
     const needed = IP_HEADER_BYTES + Math.max(exterior, ...sizes);
     if (needed > MAX_DATAGRAM_BYTES)
