@@ -57,10 +57,15 @@ interface Slot {
   readonly wake: (deadline: number) => void;
 }
 
-/** A datagram on its way across a net. The addresses are signed, as V8 would allocate a larger number. */
-interface Crossing {
-  readonly from: number;
-  readonly to: number;
+/** Where a net ends. */
+interface Port {
+  readonly slot: Slot;
+  readonly iface: number;
+}
+
+/** A datagram on its way across a net. */
+interface Crossing extends Port {
+  readonly from: Address;
   readonly bytes: Buffer;
 }
 
@@ -75,7 +80,7 @@ export class SimLab implements Lab {
   private readonly scheduler = new Scheduler<Crossing>(CROSSING_MS, (crossing) => this.deliver(crossing));
   private readonly slots = new Map<string, Slot>();
   /** By `address | 0`, which is quicker to look up than an address beyond class A. */
-  private readonly ports = new Map<number, { slot: Slot; iface: number }>();
+  private readonly ports = new Map<number, Port>();
   private readonly blueprint: Blueprint;
   private readonly directory: Directory;
   private readonly kept = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
@@ -293,19 +298,23 @@ export class SimLab implements Lab {
   }
 
   private carrierOf({ net, address }: Attachment): Carrier {
-    const from = address | 0;
+    // Most nets have two ends, and each look-up is a wait for memory.
+    let usual = 0;
+    let slot: Slot | undefined;
+    let iface = 0;
     return (to, bytes) => {
       this.tap?.(net.name, bytes);
-      this.scheduler.post({ from, to: to | 0, bytes });
+      if (slot === undefined || (to | 0) !== usual) {
+        const port = this.ports.get((usual = to | 0));
+        if (port === undefined) throw new Error('a link carried a datagram to no station');
+        ({ slot, iface } = port);
+      }
+      this.scheduler.post({ slot, iface, from: address, bytes });
       return true;
     };
   }
 
-  private deliver({ from: sender, to, bytes }: Crossing): void {
-    const port = this.ports.get(to);
-    if (port === undefined) throw new Error('a link carried a datagram to no station');
-    const { slot, iface } = port;
-    const from = sender >>> 0;
+  private deliver({ slot, iface, from, bytes }: Crossing): void {
     if (this.listener && slot.station?.takes(iface, from)) {
       const { net } = itemAt(slot.node.attachments, iface);
       this.show(net.name, this.directory.station(from), slot.node.name, bytes);
