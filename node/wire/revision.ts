@@ -2,15 +2,14 @@
 import { copyRange, u8At } from './bytes';
 import { ClaimList, type DistanceGroup, type Groups } from './claims';
 import { Desk, NO_NUMBER, numberAt, sizeOf } from './desk';
-import { GROUP_HEAD_BYTES, Packed, withRoom } from './packed';
+import { GROUP_HEAD_BYTES, keep, Packed, SIZE_BYTES } from './packed';
 import { accept, reject, type Parsed } from './parsed';
 
 const BEYOND_CLASS_C = 224 << 16;
 const NO_GROUP = -GROUP_HEAD_BYTES;
 
-/** It has the update, and behind it the earlier groups. */
+/** It has the update, then the sizes of its groups, then the earlier groups. */
 const desk = new Desk();
-const sizes: number[] = [];
 const made = new ClaimList();
 const withdrawn = new ClaimList();
 
@@ -26,11 +25,7 @@ export class Revision implements Groups {
 
   /** A lasting copy of the groups, in the room of `former`, which then no longer hold. */
   keptIn(former: Packed): Packed {
-    const { bytes, start, end, count } = this.groups;
-    const room = withRoom(former.bytes, end);
-    copyRange(bytes, 0, end, room, 0);
-    for (let group = 0; group < count; group++) former.sizes[group] = sizes[group] ?? 0;
-    return new Packed(room, start, end, former.sizes, count);
+    return keep(desk, this.groups, former);
   }
 
   [Symbol.iterator](): Iterator<DistanceGroup> {
@@ -45,40 +40,40 @@ export function readRevision(
   count: number,
   earlier: Packed,
 ): Parsed<Revision> {
-  const { sizes: oldSizes, count: oldCount } = earlier;
   const { length } = update;
-  const newSizes = sizes;
+  const oldStart = length + SIZE_BYTES * count;
   made.length = withdrawn.length = 0;
-  desk.reserve(length + earlier.bytes.length);
-  const { bytes } = desk;
+  desk.reserve(oldStart + earlier.bytes.length);
+  const { bytes, words } = desk;
   copyRange(update, 0, length, bytes, 0);
-  bytes.set(earlier.bytes, length);
-  const oldEnd = length + earlier.end;
+  bytes.set(earlier.bytes, oldStart);
+  const oldEnd = oldStart + earlier.end;
   let at = start;
-  let oldAt = length + earlier.start;
+  let oldAt = oldStart + earlier.start;
   let group = 0;
   let oldGroup = 0;
   for (;;) {
     const sameUntil = oldAt + commonLength(at, oldAt, Math.min(length - at, oldEnd - oldAt));
-    for (; group < count && oldGroup < oldCount; oldGroup++) {
-      const size = oldSizes[oldGroup] ?? 0;
+    for (; group < count && oldAt < oldEnd; oldGroup++) {
+      const size = words.getUint16(oldEnd + SIZE_BYTES * oldGroup);
       if (oldAt + size > sameUntil) break;
-      newSizes[group++] = size;
+      words.setUint16(length + SIZE_BYTES * group++, size);
       at += size;
       oldAt += size;
     }
-    if (group === count && oldGroup === oldCount) break;
+    if (group === count && oldAt === oldEnd) break;
     // Any order of groups gives the right claims, and the ascending one the fewest.
-    const order = group === count ? 1 : oldGroup === oldCount ? -1 : u8At(bytes, at) - u8At(bytes, oldAt);
+    const order = group === count ? 1 : oldAt === oldEnd ? -1 : words.getUint8(at) - words.getUint8(oldAt);
     const end = readBeside(order <= 0 ? at : NO_GROUP, length, order >= 0 ? oldAt : NO_GROUP);
     if (typeof end === 'string') return reject(end);
     if (order <= 0) {
-      newSizes[group++] = end - at;
+      words.setUint16(length + SIZE_BYTES * group++, end - at);
       at = end;
     }
-    if (order >= 0) oldAt += oldSizes[oldGroup++] ?? 0;
+    if (order >= 0) oldAt += words.getUint16(oldEnd + SIZE_BYTES * oldGroup++);
   }
-  return accept(new Revision(new Packed(update, start, at, newSizes, count), earlier));
+  if (at < length) bytes.copyWithin(at, length, oldStart);
+  return accept(new Revision(new Packed(bytes, start, at, count), earlier));
 }
 
 /** Lists how a new group differs from an old one of its distance, either of which may be missing. Gives where it ends. */
@@ -114,6 +109,11 @@ function readBeside(head: number, end: number, oldHead: number): number | 'trunc
 function commonLength(one: number, other: number, most: number): number {
   const { words } = desk;
   let length = 0;
+  // Doubles that are equal have the same bytes, unless they are zeros.
+  for (; length + 8 <= most; length += 8) {
+    const word = words.getFloat64(one + length, true);
+    if (word !== words.getFloat64(other + length, true) || word === 0) break;
+  }
   while (length + 4 <= most && words.getInt32(one + length, true) === words.getInt32(other + length, true))
     length += 4;
   while (length < most && words.getUint8(one + length) === words.getUint8(other + length)) length++;
