@@ -19,6 +19,9 @@ const NO_REMAINDER = Buffer.alloc(SHORT_BYTES - 1);
 const ECHO = Buffer.of(GATEWAY_TYPE.echo, 0, 0, 0);
 const ECHO_REPLY = Buffer.of(GATEWAY_TYPE['echo-reply'], 0, 0, 0);
 const STATUS = Buffer.of(GATEWAY_TYPE.status, 0, 0, 0);
+const AN_ECHO = accept<Probe>({ kind: 'echo', remainder: NO_REMAINDER });
+const AN_ECHO_REPLY = accept<Probe>({ kind: 'echo-reply', remainder: NO_REMAINDER });
+const A_STATUS = accept<Probe>({ kind: 'status', remainder: NO_REMAINDER });
 /** The very objects that are emitted for them. */
 export const BARE_PROBES: readonly Buffer[] = [ECHO, ECHO_REPLY, STATUS];
 
@@ -92,7 +95,8 @@ function parseBeside(bytes: Buffer, earlier: Packed = NO_GROUPS): Parsed<Ggp> {
       return accept({ kind, sequenceNumber: u16At(bytes, 2) });
     default: {
       const isBare = bytes.length === SHORT_BYTES && bytes[1] === 0 && u16At(bytes, 2) === 0;
-      return accept({ kind, remainder: isBare ? NO_REMAINDER : bytes.subarray(1) });
+      if (!isBare) return accept({ kind, remainder: bytes.subarray(1) });
+      return kind === 'echo' ? AN_ECHO : kind === 'status' ? A_STATUS : AN_ECHO_REPLY;
     }
   }
 }

@@ -37,11 +37,14 @@ export class DistanceMatrix {
   private audiences: Audience[] = [];
   /** Of the attachable nets, which have the first columns. */
   private readonly attached: boolean[];
+  /** Every neighbor routes, and a net has one next hop. */
+  private readonly isSimple: boolean;
   /** How many datagrams each route with several hops has taken, which says whose turn it is. */
   private readonly turns = new Map<Column, number>();
 
   constructor(private readonly rules: MatrixRules) {
     this.infinity = rules.infinity;
+    this.isSimple = rules.nonRouting.size === 0 && !rules.equalRoutes;
     this.entries = new Entries(rules.infinity);
     for (const net of rules.attachable) this.entries.admit(net);
     this.attached = this.entries.columns().map(() => false);
@@ -160,6 +163,7 @@ export class DistanceMatrix {
   /** The best route, through those neighbors that `admits` allows. */
   protected shortest(column: Column, admits?: (neighbor: Address) => boolean): Route {
     if (this.isAttached(column)) return { distance: 0, via: NOWHERE };
+    if (this.isSimple && admits === undefined) return this.nearest(column);
     const { rule, equalRoutes } = this.rules;
     // IEN 109 §9: the first stage knows nothing of non-routing gateways.
     let routingOnly = rule === 'two-stage' && this.least(column, true, admits) < this.infinity;
@@ -175,6 +179,23 @@ export class DistanceMatrix {
       if (via === NOWHERE || (!equalRoutes && this.entries.viaAt(column)[0] === row.neighbor))
         via = row.alone;
       else if (equalRoutes) via = [...via, row.neighbor];
+    }
+    return { distance, via };
+  }
+
+  /** As `shortest`, in one pass. */
+  private nearest(column: Column): Route {
+    let distance = this.infinity;
+    let via = NOWHERE;
+    for (const row of this.rows) {
+      const through = 1 + row.get(column);
+      if (
+        through < distance ||
+        (through === distance && row.alone === this.entries.viaAt(column) && via !== NOWHERE)
+      ) {
+        distance = through;
+        via = row.alone;
+      }
     }
     return { distance, via };
   }
