@@ -69,14 +69,13 @@ export class Messenger {
     const isUsual =
       protocol === PROTOCOL.ggp && source === address && destination === hop.to && !dontFragment;
     const probe = isUsual ? BARE_PROBES.indexOf(payload) : -1;
-    const sent =
-      probe >= 0
-        ? this.output.originate(
-            hop,
-            (hop.probes[probe] ??= emitDatagram({ source, destination, protocol, payload })),
-            true,
-          )
-        : this.emit(hop, source, destination, protocol, payload, dontFragment);
+    const kept =
+      probe < 0
+        ? undefined
+        : (hop.probes[probe] ??= emitDatagram({ source, destination, protocol, payload }));
+    const sent = kept
+      ? this.output.originate(hop, kept, true)
+      : this.emit(hop, source, destination, protocol, payload, dontFragment);
     countOwn(counters, sent);
     // A probe of an interface crosses no net.
     if (sent.outcome !== 'sent' || hop.to === address) return;

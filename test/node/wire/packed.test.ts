@@ -72,6 +72,12 @@ test('only the claims that differ are listed', () => {
   expect(listed(withdrawn)).toEqual([0x010c0000]);
 });
 
+test('bytes that differ only as zero and minus zero do are not taken for the same', () => {
+  const head = [12, 0, 0, 1, 0, 4, 0, 0, 0, 0, 0, 0, 0];
+  const earlier = RFC_823.parse(Buffer.of(...head, 0)).value.groups.keptIn(Packed.empty());
+  expect(RFC_823.parse(Buffer.of(...head, 128), earlier)).toEqual({ ok: false, reason: 'truncated' });
+});
+
 const emit = (groups) => emitGgp({ kind: 'update', sequenceNumber: 1, needUpdate: false, groups });
 
 test('groups that are edited in place split at 255 nets, and join again', () => {
