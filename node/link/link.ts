@@ -28,8 +28,8 @@ export class Link implements Outlet, Timed {
   private readonly mtu: number;
   /** By `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly stations: ReadonlySet<number>;
-  /** The other station that was last sent to. On most nets there is only one. */
-  private usual = 0;
+  /** A station that needs no looking up: the last other one that was sent to. Most nets have only one. */
+  private usual: number;
   /** Absent until the net is first impaired, as most never are. */
   private impairer: Impairer | undefined;
   /** Absent while there is none. */

@@ -1,4 +1,10 @@
-import { NO_FAULTS, type FaultsCommand, type Impairment, type LinkCut } from '../../node/wire/command';
+import {
+  NO_FAULTS,
+  NO_IMPAIRMENT,
+  type FaultsCommand,
+  type Impairment,
+  type LinkCut,
+} from '../../node/wire/command';
 import type { Damage } from '../topology/paths';
 import { lookUp, sharedNets, type Topology } from '../topology/topology';
 import type { Book, Entry } from './book';
@@ -118,8 +124,7 @@ export class Effects implements Damage {
   private addUpSlowness(): number {
     const worst = new Map<string, number>();
     for (const [net, { impairs }] of [...this.sites.values()].flatMap((nets) => [...nets])) {
-      if (impairs.length === 0) continue;
-      const { delayMs, jitterMs, bitsPerSecond } = combine(impairs);
+      const { delayMs, jitterMs, bitsPerSecond } = impairs.length > 0 ? combine(impairs) : NO_IMPAIRMENT;
       const clockingMs = bitsPerSecond && (lookUp(this.topology.nets, net).mtu * 8000) / bitsPerSecond;
       worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));
     }

@@ -113,8 +113,8 @@ export class SimLab implements Lab {
       };
       this.slots.set(node.name, slot);
       node.attachments.forEach(({ address }, iface) => this.ports.set(address | 0, { slot, iface }));
-      if (node.start) this.boot(slot);
     }
+    for (const slot of this.slots.values()) if (slot.node.start) this.boot(slot);
   }
 
   now(): number {
@@ -210,7 +210,7 @@ export class SimLab implements Lab {
 
   pingsOf(node: string): Sample['pings'] {
     const { station, frozen } = lookUp(this.slots, node);
-    return station && !frozen ? station.pings : [];
+    return station?.phase === 'running' && !frozen ? station.pings : [];
   }
 
   sampleNow(nodes: readonly string[]): Samples {

@@ -2,7 +2,7 @@
 import type { Sample, Samples } from '../../../node/monitor/sample';
 import type { Lab } from '../../backends/lab';
 import type { Damage } from '../../topology/paths';
-import type { Topology } from '../../topology/topology';
+import { lookUp, type Topology } from '../../topology/topology';
 import type { Session } from '../session';
 import type { Verdict } from './verdict';
 
@@ -34,8 +34,8 @@ export async function pingsOf(
   nodes: readonly string[],
 ): Promise<Map<string, Sample['pings']>> {
   const lab: Lab & Partial<Glancing> = session.lab;
-  const samples = lab.pingsOf ? undefined : await lab.sample(nodes);
-  return new Map(nodes.map((node) => [node, lab.pingsOf?.(node) ?? samples?.get(node)?.pings ?? []]));
+  const samples: Samples = lab.pingsOf ? new Map() : await lab.sample(nodes);
+  return new Map(nodes.map((node) => [node, lab.pingsOf?.(node) ?? lookUp(samples, node).pings]));
 }
 
 export async function judgeTables(judge: Judge, session: Session): Promise<Verdict> {
