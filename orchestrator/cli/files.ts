@@ -3,7 +3,8 @@ import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileTrouble, InputError } from '../errors';
 import type { Place } from '../input/place';
-import { readYaml } from '../input/yaml';
+import { readText } from '../input/text';
+import { parseYaml, readYaml } from '../input/yaml';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import { note, noteTopology } from './io';
 
@@ -78,11 +79,22 @@ export function readAll<T>(
   return results;
 }
 
+/** Each run finds the last one's report in its way, and reading a long one as YAML takes seconds. */
+function isJsonReport(text: string): boolean {
+  try {
+    return Object.keys(JSON.parse(text) as object).join() === 'format,passed,scenarios';
+  } catch {
+    return false;
+  }
+}
+
 /** Whether a file is, or by its name would be, one that users write. */
 export function looksLikeInput(file: string): boolean {
   if (YAML_FILE.test(file)) return true;
   try {
-    return statSync(file).isFile() && kindOf(readYaml(file)) !== undefined;
+    if (!statSync(file).isFile()) return false;
+    const text = readText(file);
+    return !isJsonReport(text) && kindOf(parseYaml(text, file)) !== undefined;
   } catch {
     return false; // It does not exist, or is nothing that could be run.
   }
