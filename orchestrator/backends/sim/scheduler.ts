@@ -1,11 +1,5 @@
+import Denque from 'denque';
 import { Timers, type Action } from './timers';
-
-interface Posted<Parcel> {
-  readonly atMs: number;
-  readonly order: number;
-  readonly parcel: Parcel;
-  next: Posted<Parcel> | undefined;
-}
 
 /**
  * Virtual time. Events of one instant run in the order in which they were scheduled.
@@ -14,8 +8,11 @@ interface Posted<Parcel> {
  * wait in a plain queue; only the rest need a heap.
  */
 export class Scheduler<Parcel> {
-  private first: Posted<Parcel> | undefined;
-  private last: Posted<Parcel> | undefined;
+  private readonly parcels = new Denque<{
+    readonly atMs: number;
+    readonly order: number;
+    readonly parcel: Parcel;
+  }>();
   private readonly timers = new Timers();
   private scheduled = 0;
   private timeMs = 0;
@@ -34,20 +31,16 @@ export class Scheduler<Parcel> {
   }
 
   post(parcel: Parcel): void {
-    const posted = { atMs: this.timeMs + this.transitMs, order: this.scheduled++, parcel, next: undefined };
-    if (this.first && this.last) this.last.next = posted;
-    else this.first = posted;
-    this.last = posted;
+    this.parcels.push({ atMs: this.timeMs + this.transitMs, order: this.scheduled++, parcel });
   }
 
   /** Runs the events up to `endMs`, but no more than `budget` of them. True if `endMs` was reached. */
   runUntil(endMs: number, budget: number): boolean {
     for (; ; budget--) {
-      const posted = this.first;
+      const posted = this.parcels.peekFront();
       if (posted && posted.atMs <= endMs && !this.timers.hasBefore(posted.atMs, posted.order)) {
         if (budget <= 0) return false;
-        this.first = posted.next;
-        posted.next = undefined;
+        this.parcels.shift();
         this.timeMs = posted.atMs;
         this.deliver(posted.parcel);
       } else if (this.timers.hasBefore(endMs, Infinity)) {
