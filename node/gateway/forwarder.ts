@@ -3,7 +3,7 @@ import type { Endpoint } from '../host/endpoint';
 import type { Routing } from '../routing/routing';
 import { netOf, type Address } from '../wire/address';
 import { withNetFilledIn, type IcmpError } from '../wire/icmp';
-import { IP_HEADER_BYTES, PROTOCOL, rebuildHeader, type Datagram } from '../wire/ip';
+import { PROTOCOL, rebuildHeader, type Datagram } from '../wire/ip';
 import { readOptions, type SourceRoute } from '../wire/options';
 import type { Hop, Interface, Output } from './output';
 
@@ -39,13 +39,8 @@ export class Forwarder {
   constructor(private readonly context: ForwarderContext) {}
 
   take(arrived: Datagram, from: Interface, nowMs: number): void {
-    const { endpoint, routing } = this.context;
-    const datagram = withNetFilledIn(routing.inspect?.(arrived, from.index) ?? arrived, netOf(from.address));
-    if (datagram.headerBytes === IP_HEADER_BYTES && datagram.destination === from.address) {
-      from.counters.forGateway++;
-      return endpoint.receive(datagram, from.index, nowMs);
-    }
-    this.steer(datagram, from, nowMs);
+    const inspected = this.context.routing.inspect?.(arrived, from.index) ?? arrived;
+    this.steer(withNetFilledIn(inspected, netOf(from.address)), from, nowMs);
   }
 
   /** §3.3. */
