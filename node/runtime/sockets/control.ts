@@ -3,9 +3,16 @@
 // function, and as a program for the kernel.
 import { POLL_IDENTIFIER } from '../../host/endpoint';
 import { netBytes, netOf, type Address } from '../../wire/address';
-import { IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL } from '../../wire/ip';
+import { DESTINATION_AT, IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL, PROTOCOL_AT } from '../../wire/ip';
 
-const AT = { first: 0, fragment: 6, protocol: 9, destination: 16, type: 20, identifier: 24 } as const;
+const AT = {
+  first: 0,
+  fragment: 6,
+  protocol: PROTOCOL_AT,
+  destination: DESTINATION_AT,
+  type: 20,
+  identifier: 24,
+} as const;
 const FRAGMENT_OFFSET = 0x1fff;
 /** The bits that are clear in the types of both an echo, 8, and its reply, 0. */
 const NOT_ECHO = 0xf7;
