@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { nextDueMs } from '../faults/book';
 import { FAULT_KINDS, isFault } from '../faults/schema';
 import { placeOfObject } from '../input/object';
 import type { Place } from '../input/place';
@@ -148,7 +147,7 @@ export class RunningLab implements Api.Lab {
   private attend(): void {
     const { keeper, lab } = this.session;
     const { ending } = this.parts;
-    const dueMs = nextDueMs(keeper.book);
+    const dueMs = keeper.nextDueMs;
     this.alarm.abort();
     if (this.backend === 'sim' || dueMs === Infinity || ending.signal.aborted) return;
     this.alarm = new AbortController();

@@ -9,6 +9,20 @@ export type Logs = ReadonlyMap<string, string>;
 /** Of a longer log, the last lines are kept. */
 export const MAX_LOG_LINES = 10_000;
 
+/** A time for which a process did not run, though it had timers due. */
+export interface Stall {
+  /** Undefined for the orchestrator. */
+  readonly node: string | undefined;
+  readonly ms: number;
+  readonly endMs: number;
+}
+
+export interface FailedProgram {
+  readonly host: string;
+  readonly exit: number;
+  readonly lastLines: string;
+}
+
 /** A running catenet, as a scenario sees it under either backend. A list of nodes may be empty. */
 export interface Lab {
   /** Where time is real: the longest that an expectation rests between two looks, however slow the timers. */
@@ -18,10 +32,24 @@ export interface Lab {
   /** The scenario time of a reading of the nodes' clock. */
   timeOf(clockMs: number): number;
   sleepUntil(ms: number): Promise<void>;
-  /** Stores the faults in force, and these nodes' new shares of them. A node is given its share when it starts. */
-  keep(book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void>;
+  /**
+   * Where time is virtual: as `sleepUntil`, but it ends with the first instant at which the routes of any of these
+   * gateways change, or the states of its neighbors.
+   */
+  sleepUntilChange?(gateways: readonly string[], ms: number): Promise<void>;
+  /**
+   * Stores the faults in force, and these nodes' new shares of them. A node is given its share when it starts. A lab
+   * that has no use for the whole book does not ask for it.
+   */
+  keep(book: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void>;
   /** Gives those of the nodes that run their share now; done when it has taken effect. */
   brief(nodes: readonly string[]): Promise<void>;
+  /** Where time is real: when each of these nodes applied a change of its faults, if it has since `sinceMs`. */
+  faultsAppliedAt?(nodes: readonly string[], sinceMs: number): Promise<number[]>;
+  /** Where time is real: the stalls that the samples so far have shown, and this process's own. Each is given once. */
+  takeStalls?(): Stall[];
+  /** Where there are programs: those that have ended unasked with an error. Each is given once. */
+  takeFailedPrograms?(): Promise<FailedProgram[]>;
   /** For a running node. */
   command(node: string, command: Command): Promise<void>;
   /** For nodes that are off; done when they run. */

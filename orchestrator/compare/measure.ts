@@ -2,7 +2,7 @@
 import type { Samples } from '../../node/monitor/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { SimLab } from '../backends/sim/lab';
-import { nextDueMs, type Entry } from '../faults/book';
+import type { Entry } from '../faults/book';
 import { isFault, REVIVALS } from '../faults/schema';
 import { roundMs } from '../input/quantity';
 import { sumCounters } from '../scenario/expect/tables';
@@ -65,7 +65,7 @@ export async function measure(
   const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
     currentLine = line;
     follower?.expectChange();
-    if (isFault(action)) lines.set(session.keeper.book.lastId + 1, line);
+    if (isFault(action)) lines.set(session.keeper.lastId + 1, line);
     if (isFault(action) || ['heal', ...REVIVALS].includes(action.kind)) meter.begin(text, line);
   });
   for await (const step of steps) {
@@ -73,7 +73,7 @@ export async function measure(
     follower?.onStep(step);
   }
   while (session.keeper.book.entries.some(endsByItself))
-    await session.keeper.passUntil(nextDueMs(session.keeper.book));
+    await session.keeper.passUntil(session.keeper.nextDueMs);
   const lastStepMs = lab.now();
   for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
     await session.keeper.passUntil(lastStepMs + echoes * echoMs);

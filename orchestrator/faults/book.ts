@@ -23,7 +23,7 @@ export interface Book {
   readonly ended: readonly string[];
 }
 
-const MAX_ENDED = 100;
+export const MAX_ENDED = 100;
 
 export function newBook({ nodes }: Topology): Book {
   const unstarted = [...nodes.values()].filter(({ start }) => !start).map(({ name }) => name);
@@ -36,9 +36,6 @@ export const nameOf = ({ name, fault, id }: Entry): string => name ?? `${fault.k
 /** When the entry next changes by itself. */
 export const dueMsOf = ({ untilMs = Infinity, phase }: Entry): number =>
   Math.min(untilMs, phase?.turnsMs ?? Infinity);
-
-export const nextDueMs = ({ entries }: Book): number =>
-  entries.reduce((earliest, entry) => Math.min(earliest, dueMsOf(entry)), Infinity);
 
 /** Replaces each entry with what `edit` makes of it; undefined ends it. */
 export function rewrite(book: Book, edit: (entry: Entry) => Entry | undefined): Book {

@@ -1,35 +1,73 @@
 import type { Lab } from '../backends/lab';
 import type { Topology } from '../topology/topology';
-import { advance, dueMsOf, nameOf, nextDueMs, release, rewrite, type Book, type Entry } from './book';
+import { advance, dueMsOf, type Book, type Entry } from './book';
 import { describeFault } from './describe';
 import { Effects, type NodeState } from './effects';
 import type { Fault, REVIVALS } from './schema';
+import { FaultState } from './state';
 
 /** About what a container takes to stop and start. The simulator keeps to it, so that neighbors see the same. */
 const RESTART_MS = 1500;
+
+/** A timed fault, or one phase of a flap, that has ended; and for how long it really was in force. */
+export interface TimedFault {
+  readonly text: string;
+  readonly askedMs: number;
+  readonly lastedMs: number;
+  readonly endMs: number;
+  /** It ended by starting a node, which in containers always takes time. */
+  readonly isRestart: boolean;
+}
+
+/** When a change took effect: at the first of its nodes, and at the last. */
+interface Applied {
+  readonly firstMs: number;
+  readonly lastMs: number;
+}
 
 /** Keeps a lab true to a book of faults, as they come and go and as time passes. */
 export class FaultKeeper {
   /** Until when a datagram may be held by an impairment that has healed. */
   heldUntilMs = -Infinity;
+  /** When the latest change of any kind took effect. */
+  changedMs = -Infinity;
+  /** When a fault last came into force: by a step, or by the turn of a flap. */
+  injectedMs = -Infinity;
+  onTimedFault: ((fault: TimedFault) => void) | undefined;
+  /** Told of nodes just before they are killed or stopped. */
+  onHalt: ((nodes: readonly string[], how: 'kill' | 'stop') => void) | undefined;
+  private readonly state: FaultState;
   private current: Effects;
+  /** By id: when each timed fault took effect, and when its present phase did. */
+  private readonly began = new Map<number, { readonly fault: Applied; readonly phase: Applied }>();
 
-  /** The lab is as `kept` says. `note` is told of what happens by itself. */
+  /** The lab is as `book` says. `note` is told of what happens by itself. */
   constructor(
     private readonly topology: Topology,
     private readonly lab: Lab,
-    private kept: Book,
+    book: Book,
     private readonly note: (text: string, entry?: Entry) => void = () => {},
   ) {
-    this.current = new Effects(topology, kept);
+    this.state = new FaultState(topology, book);
+    this.current = new Effects(topology, this.state.sums);
   }
 
   get book(): Book {
-    return this.kept;
+    return this.state.book;
+  }
+
+  get lastId(): number {
+    return this.state.lastId;
   }
 
   get effects(): Effects {
     return this.current;
+  }
+
+  /** When a fault next heals or turns by itself. */
+  get nextDueMs(): number {
+    const { firstDue } = this.state;
+    return firstDue ? dueMsOf(firstDue) : Infinity;
   }
 
   /** Lets time pass. Faults heal and flap on the way: between samples, and never during one. */
@@ -37,82 +75,128 @@ export class FaultKeeper {
     // Fixed here, or a flap that is quicker than the lab would never let this end.
     const endMs = Math.max(ms, this.lab.now());
     for (;;) {
-      const dueMs = nextDueMs(this.kept);
+      const dueMs = this.nextDueMs;
       await this.lab.sleepUntil(Math.min(endMs, dueMs));
       if (dueMs > endMs) return;
-      await this.change(
-        rewrite(this.kept, (entry) => (dueMsOf(entry) > dueMs ? entry : this.advance(entry))),
-      );
+      await this.advanceTo(dueMs);
     }
   }
 
   /** Undefined if there was nothing to do: each node that it would pause is off. */
   async inject(given: Fault, name?: string, forMs?: number): Promise<Entry | undefined> {
-    let [book, fault] = [this.kept, given];
+    const { state, lab } = this;
+    let fault = given;
     if (fault.kind === 'pause') {
       fault = { ...fault, nodes: fault.nodes.filter((node) => this.current.stateOf(node) !== 'off') };
       if (fault.nodes.length === 0) return undefined;
     } else if ('nodes' in fault) {
-      book = release(book, fault.nodes, 'pause');
+      state.release(fault.nodes, 'pause');
     }
-    const phase =
-      fault.kind === 'flap' ? { isDown: true, cuts: 1, turnsMs: this.lab.now() + fault.down } : undefined;
-    const timed = (): Entry => {
-      const untilMs = forMs === undefined ? undefined : this.lab.now() + forMs;
-      return { id: book.lastId + 1, name, fault, phase, untilMs };
-    };
-    const withIt = (entry: Entry): Book => ({ ...book, lastId: entry.id, entries: [...book.entries, entry] });
-    await this.change(withIt(timed()), fault.kind === 'stop' ? 'stop' : 'kill');
+    const id = state.lastId + 1;
+    const timedFrom = (ms: number): Entry => ({
+      id,
+      name,
+      fault,
+      phase: fault.kind === 'flap' ? { isDown: true, cuts: 1, turnsMs: ms + fault.down } : undefined,
+      untilMs: forMs === undefined ? undefined : ms + forMs,
+    });
+    state.put(timedFrom(lab.now()));
+    const applied = await this.apply(fault.kind === 'stop' ? 'stop' : 'kill');
+    this.injectedMs = applied.lastMs;
     // Its time runs from when it is in force.
-    const entry = timed();
-    if (forMs !== undefined) await this.lab.keep((this.kept = withIt(entry)), new Map());
+    const entry = timedFrom(applied.lastMs);
+    if (dueMsOf(entry) === Infinity) return entry;
+    this.began.set(id, { fault: applied, phase: applied });
+    state.put(entry);
+    await lab.keep(() => state.book, new Map());
     return entry;
   }
 
   /** A fault that is gone already is no error. */
-  heal(name: string): Promise<void> {
-    return this.change(
-      rewrite(this.kept, (entry) => (name === 'all' || nameOf(entry) === name ? undefined : entry)),
-    );
+  async heal(name: string): Promise<void> {
+    this.state.heal(name);
+    await this.apply();
   }
 
   /** `start` lifts whatever keeps the nodes from running, and `resume` only a pause. */
   async revive(how: (typeof REVIVALS)[number], nodes: readonly string[]): Promise<void> {
-    if (how === 'restart') {
-      const backMs = this.lab.now() + RESTART_MS;
-      await this.inject({ kind: 'stop', nodes: [...nodes] });
-      await this.passUntil(backMs);
-      this.note(`${nodes.join(', ')} back from the restart`);
+    if (how === 'restart') return this.restart(nodes);
+    this.state.release(nodes, how === 'resume' ? 'pause' : 'all');
+    await this.apply();
+  }
+
+  private async restart(nodes: readonly string[]): Promise<void> {
+    const backMs = this.lab.now() + RESTART_MS;
+    await this.inject({ kind: 'stop', nodes: [...nodes] });
+    const offMs = this.injectedMs;
+    await this.passUntil(backMs);
+    this.note(`${nodes.join(', ')} back from the restart`);
+    await this.revive('start', nodes);
+    const [text, endMs] = [`restart ${nodes.join(', ')}`, this.changedMs];
+    this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - offMs, endMs, isRestart: true });
+  }
+
+  /** Heals or turns all that is due at that time, as one change. */
+  private async advanceTo(dueMs: number): Promise<void> {
+    const { state } = this;
+    const turns: { entry: Entry; next: Entry | undefined; text: string }[] = [];
+    for (let entry = state.firstDue; entry && dueMsOf(entry) <= dueMs; entry = state.firstDue) {
+      const next = advance(entry, this.lab.now());
+      const [text = ''] = describeFault(entry.fault).split(': ');
+      this.note(`${text} ${next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`}`, entry);
+      turns.push({ entry, next, text });
+      if (next) state.put(next);
+      else state.end(entry);
     }
-    await this.change(release(this.kept, nodes, how === 'resume' ? 'pause' : 'all'));
+    const applied = await this.apply();
+    for (const { entry, next, text } of turns) {
+      if (next?.phase?.isDown) this.injectedMs = applied.lastMs;
+      const began = this.began.get(entry.id);
+      if (began === undefined) continue;
+      if (next) this.began.set(entry.id, { ...began, phase: applied });
+      else this.began.delete(entry.id);
+      const { fault, phase } = entry;
+      const isTurn = fault.kind === 'flap' && phase?.turnsMs === dueMs;
+      this.onTimedFault?.({
+        text: isTurn ? `a ${phase.isDown ? 'cut' : 'rest'} of ${text}` : text,
+        askedMs: isTurn ? fault[phase.isDown ? 'down' : 'up'] : dueMs - began.fault.lastMs,
+        lastedMs: applied.lastMs - began[isTurn ? 'phase' : 'fault'].firstMs,
+        endMs: applied.lastMs,
+        isRestart: fault.kind === 'kill' || fault.kind === 'stop',
+      });
+    }
   }
 
-  private advance(entry: Entry): Entry | undefined {
-    const next = advance(entry, this.lab.now());
-    const turn = next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`;
-    this.note(`${describeFault(entry.fault).split(': ')[0]} ${turn}`, entry);
-    return next;
-  }
-
-  private async change(book: Book, halting: 'kill' | 'stop' = 'kill'): Promise<void> {
-    const { lab, current: before } = this;
-    const after = new Effects(this.topology, book);
-    [this.kept, this.current] = [book, after];
+  /** Brings the lab in line with the state. */
+  private async apply(halting: 'kill' | 'stop' = 'kill'): Promise<Applied> {
+    const { lab, state, current: before } = this;
+    const after = (this.current = new Effects(this.topology, state.sums));
     if (after.slownessMs < before.slownessMs)
       this.heldUntilMs = Math.max(this.heldUntilMs, lab.now() + before.slownessMs);
-    const nodes = [...new Set([...before.affected, ...after.affected])];
+    const nodes = state.sums.takeChanged();
     const going = (from: readonly NodeState[], to: NodeState): string[] =>
       nodes.filter((node) => from.includes(before.stateOf(node)) && after.stateOf(node) === to);
-    const commands = nodes
-      .map((node) => [node, after.commandFor(node)] as const)
-      .filter(([node, command]) => JSON.stringify(command) !== JSON.stringify(before.commandFor(node)));
+    const commands = new Map(
+      nodes
+        .map((node) => [node, after.commandFor(node)] as const)
+        .filter(([node, command]) => JSON.stringify(command) !== JSON.stringify(before.commandFor(node))),
+    );
+    const [halted, started] = [going(['running', 'paused'], 'off'), going(['off'], 'running')];
 
+    const beganMs = lab.now();
     // Written down first: a fault that fails half-way can still be seen, and healed.
-    await lab.keep(book, new Map(commands));
-    await lab.halt(going(['running', 'paused'], 'off'), halting);
+    await lab.keep(() => state.book, commands);
+    this.onHalt?.(halted, halting);
+    await lab.halt(halted, halting);
     await lab.thaw(going(['paused'], 'running'));
-    await lab.brief(commands.map(([node]) => node));
+    await lab.brief([...commands.keys()]);
     await lab.freeze(going(['running'], 'paused'));
-    await lab.start(going(['off'], 'running'));
+    await lab.start(started);
+
+    const touched = [...new Set([...commands.keys(), ...halted, ...started])];
+    const times = (await lab.faultsAppliedAt?.(touched, beganMs)) ?? [];
+    if (times.length === 0) times.push(lab.now());
+    this.changedMs = Math.max(...times);
+    return { firstMs: Math.min(...times), lastMs: this.changedMs };
   }
 }

@@ -65,7 +65,7 @@ export async function attach<T>(
       const changed = [...new Set([...before.affected, ...after.affected])].filter(
         (node) => injector !== record?.injector || before.stateOf(node) !== after.stateOf(node),
       );
-      await lab.keep(book, new Map(changed.map((node) => [node, after.commandFor(node)])));
+      await lab.keep(() => book, new Map(changed.map((node) => [node, after.commandFor(node)])));
       await lab.brief(changed);
     }
     return await work(lab, book);

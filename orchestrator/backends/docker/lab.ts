@@ -90,9 +90,9 @@ export class DockerLab implements Lab, Executor {
     signal.throwIfAborted();
   }
 
-  keep(book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+  keep(bookOf: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
     const { redis, name, injector } = this.parts;
-    this.book = book;
+    const book = (this.book = bookOf());
     return writeRecord(redis, name, { book, injector, originMs: this.origin.engineMs }, faults);
   }
 

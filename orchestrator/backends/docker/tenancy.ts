@@ -88,7 +88,7 @@ export class Tenancy {
     }
     await this.lab.supervise();
     await this.lab.setOrigin();
-    await this.lab.keep(newBook(topology), new Map());
+    await this.lab.keep(() => newBook(topology), new Map());
     return this.lab;
   }
 

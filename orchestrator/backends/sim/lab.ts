@@ -52,6 +52,10 @@ interface Slot {
   station: Station | undefined;
   agent: Agent | undefined;
   glancer: Glancer | undefined;
+  /** The latest glance, until the node next does something. */
+  glanced: Sample | undefined;
+  /** While a change of its tables is awaited: what they were. */
+  watched: Sample | undefined;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
   readonly wake: (deadline: number) => void;
@@ -108,6 +112,8 @@ export class SimLab implements Lab {
         station: undefined,
         agent: undefined,
         glancer: undefined,
+        glanced: undefined,
+        watched: undefined,
         wakeMs: Infinity,
         wake: (deadline) => this.wake(slot, deadline),
       };
@@ -138,7 +144,17 @@ export class SimLab implements Lab {
     } while (!this.scheduler.runUntil(ms, EVENTS_A_BATCH));
   }
 
-  keep(_book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+  async sleepUntilChange(gateways: readonly string[], ms: number): Promise<void> {
+    const slots = gateways.map((name) => lookUp(this.slots, name));
+    for (const slot of slots) slot.watched = this.glanceOf(slot);
+    try {
+      await this.sleepUntil(ms);
+    } finally {
+      for (const slot of slots) slot.watched = undefined;
+    }
+  }
+
+  keep(_book: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
     return this.each([...faults.keys()], (slot) => (slot.faults = lookUp(faults, slot.node.name)));
   }
 
@@ -260,7 +276,8 @@ export class SimLab implements Lab {
   private glanceOf(slot: Slot): Sample {
     const gateway = slot.station?.gateway;
     if (gateway === undefined) return NEVER_SAMPLED;
-    return (slot.glancer ??= new Glancer(gateway, this.topology.nets, this.directory)).glance();
+    slot.glancer ??= new Glancer(gateway, this.topology.nets, this.directory);
+    return (slot.glanced ??= slot.glancer.glance());
   }
 
   private each(nodes: readonly string[], work: (slot: Slot) => unknown): Promise<void> {
@@ -334,6 +351,11 @@ export class SimLab implements Lab {
 
   private arm(slot: Slot): void {
     this.onActivity?.(slot.node.name);
+    slot.glanced = undefined;
+    if (slot.watched && this.glanceOf(slot) !== slot.watched) {
+      slot.watched = undefined;
+      this.scheduler.stopAfterThisInstant();
+    }
     const deadline = slot.station?.nextDeadline() ?? Infinity;
     if (deadline >= slot.wakeMs) return;
     slot.wakeMs = deadline;

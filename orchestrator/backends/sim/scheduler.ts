@@ -16,6 +16,7 @@ export class Scheduler<Parcel> {
   private readonly timers = new Timers();
   private scheduled = 0;
   private timeMs = 0;
+  private stopMs = Infinity;
 
   constructor(
     private readonly transitMs: number,
@@ -34,9 +35,15 @@ export class Scheduler<Parcel> {
     this.parcels.push({ atMs: this.timeMs + this.transitMs, order: this.scheduled++, parcel });
   }
 
-  /** Runs the events up to `endMs`, but no more than `budget` of them. True if `endMs` was reached. */
-  runUntil(endMs: number, budget: number): boolean {
+  /** For an event: the run in progress ends early, when no more events are due at this time. */
+  stopAfterThisInstant(): void {
+    this.stopMs = this.timeMs;
+  }
+
+  /** Runs the events up to `untilMs`, but no more than `budget` of them. True if the run has reached its end. */
+  runUntil(untilMs: number, budget: number): boolean {
     for (; ; budget--) {
+      const endMs = Math.min(untilMs, this.stopMs);
       const posted = this.parcels.peekFront();
       if (posted && posted.atMs <= endMs && !this.timers.hasBefore(posted.atMs, posted.order)) {
         if (budget <= 0) return false;
@@ -49,6 +56,7 @@ export class Scheduler<Parcel> {
         this.timers.runFirst();
       } else {
         this.timeMs = Math.max(this.timeMs, endMs);
+        this.stopMs = Infinity;
         return true;
       }
     }
