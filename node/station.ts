@@ -14,7 +14,7 @@ import { NO_ROUTES } from './routing/table';
 import type { Address } from './wire/address';
 import type { Command, FaultsCommand } from './wire/command';
 import type { TrapEntry } from './wire/hmp-gateway';
-import type { NodeEvent, Report } from './wire/report';
+import { NO_TIMING, type NodeEvent, type Report } from './wire/report';
 
 /** How many of its latest events a node reports. */
 export const MAX_EVENTS = 16;
@@ -39,6 +39,7 @@ export interface Platform {
   offload?(faults: FaultsCommand): FaultsCommand | undefined;
   trap?(entries: readonly TrapEntry[]): void;
   log?(event: NodeEvent): void;
+  timing?(): Report['timing'];
   readonly plugin?: PluginLoader;
   readonly toKernel?: Environment['toKernel'];
 }
@@ -104,6 +105,7 @@ export class Station implements Timed {
     this.nowMs = nowMs;
     if (this.goneMs !== undefined) return false;
     if (command.kind === 'faults') return this.setFaults(command);
+    if (command.kind === 'silence') return (this.paused = true);
     this.engine?.endpoint.traffic.obey(command, nowMs);
     return this.engine !== undefined;
   }
@@ -171,6 +173,7 @@ export class Station implements Timed {
         traces: [],
       }),
       events: [...this.events],
+      timing: this.platform.timing?.() ?? NO_TIMING,
     };
     // A large catenet has a million routes, and most samples are taken for something else.
     return withLazy(report, { routes: once(() => routes.list()) });

@@ -17,6 +17,8 @@ import { emitTrace, Traces } from './traces';
 export const MAX_FLOWS = 1000;
 const MAX_PINGS = 16;
 
+type TrafficCommand = Exclude<Command, { kind: 'faults' | 'silence' }>;
+
 /** Without a source, the datagram takes the address of the interface that it leaves by. */
 export type OwnDatagram = Omit<
   OutgoingDatagram,
@@ -60,12 +62,12 @@ export class Traffic {
     private readonly due: Alarm,
   ) {}
 
-  obey(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
+  obey(command: TrafficCommand, nowMs: number): void {
     this.begin(command, nowMs);
     this.review();
   }
 
-  private begin(command: Exclude<Command, { kind: 'faults' }>, nowMs: number): void {
+  private begin(command: TrafficCommand, nowMs: number): void {
     if (command.kind === 'mark') return this.sinks.get(command.id)?.mark();
     if (command.kind === 'hush') return this.sources.forEach((source) => source.end());
     if (command.kind === 'trace') {

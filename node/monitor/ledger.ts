@@ -3,9 +3,9 @@ import { sequenceDifference } from '../routing/sequence';
 import { MAX_EVENTS } from '../station';
 import type { TrapEntry } from '../wire/hmp-gateway';
 import { fromEntry } from '../wire/traps';
-import type { CounterList, Report, SinkReport } from '../wire/report';
+import type { ChangeReport, CounterList, Report, SinkReport } from '../wire/report';
 import type { Directory, Keys } from './directory';
-import { LOST_TRAPS, NEVER_SAMPLED, type History, type Sample, type TrapRecord } from './sample';
+import { LOST_TRAPS, NEVER_SAMPLED, routeKey, type History, type Sample, type TrapRecord } from './sample';
 
 /** Entries of a node's matrix, over all its runs. */
 const MAX_MATRIX = 1024;
@@ -84,6 +84,10 @@ export class Ledger {
       echoes: report.echoes,
       marks: report.marks,
       traces: report.traces,
+      timing: {
+        ...report.timing,
+        changes: report.timing.changes.map((change) => ({ key: this.keyOf(change), atMs: change.atMs })),
+      },
       sources: [...ended, ...report.sources],
       sinks: joinSinks(this.earlier.sinks, report.sinks),
     };
@@ -133,6 +137,13 @@ export class Ledger {
       marks: [],
       traces: [],
     };
+  }
+
+  private keyOf({ kind, address }: ChangeReport): string {
+    const { directory } = this;
+    if (kind === 'route') return routeKey(directory.net(address));
+    if (kind === 'neighbor') return directory.neighborKey(address);
+    return kind === 'interface' ? directory.interfaceKey(address) : kind;
   }
 
   private countersOf(report: Report, earlier: History): Sample['counters'] {

@@ -1,10 +1,12 @@
-import type {
-  EchoReport,
-  MarkReport,
-  PingReport,
-  SinkReport,
-  SourceReport,
-  TraceReport,
+import {
+  NO_TIMING,
+  type EchoReport,
+  type MarkReport,
+  type PingReport,
+  type SinkReport,
+  type SourceReport,
+  type TimingReport,
+  type TraceReport,
 } from '../wire/report';
 
 export interface Route {
@@ -32,6 +34,14 @@ export interface TrapRecord {
 export const LOST_TRAPS = 'lost';
 /** How many a lab keeps. */
 export const MAX_TRAPS = 1000;
+
+/** When things happened in a node that runs in real time, by its clock. */
+export interface Timing extends Omit<TimingReport, 'changes'> {
+  /** The latest change of each entry of `states`, by its key, and of each route, by `routeKey`. */
+  readonly changes: readonly { readonly key: string; readonly atMs: number }[];
+}
+
+export const routeKey = (net: string): string => `route.${net}`;
 
 /** What outlives a restart of the node. */
 export interface History {
@@ -61,6 +71,7 @@ export interface Sample extends History {
   readonly echoes: readonly EchoReport[];
   readonly marks: readonly MarkReport[];
   readonly traces: readonly TraceReport[];
+  readonly timing: Timing;
 }
 
 export type Samples = ReadonlyMap<string, Sample>;
@@ -83,6 +94,7 @@ export const NEVER_SAMPLED: Sample = {
   sources: [],
   sinks: [],
   events: [],
+  timing: NO_TIMING,
 };
 
 /** Twice an echo interval, so that a late poll still keeps to once; and at least each second. */

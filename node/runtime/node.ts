@@ -17,6 +17,7 @@ import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
 import { complain } from './routine';
 import type { NodeSetup } from './setup';
 import { bindUdp, clockMs, log, sendUdp } from './system';
+import { Timekeeper } from './timekeeper';
 import { openTun } from './tun';
 import { unplug } from './unplug';
 
@@ -50,6 +51,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       : undefined;
   const injector = new NetemInjector(links.carrierOf);
   let offered = false;
+  let timekeeper = new Timekeeper(node.timers.echoMs);
   const stationFor = (setup: NodeSetup): Station => {
     let described = directory.describeFaults(NO_FAULTS);
     return new Station(setup.node, {
@@ -60,14 +62,20 @@ export async function runNode(container: NodeContainer): Promise<void> {
         offered = true;
         const left = injector.offload(faults, setup.node);
         const text = directory.describeFaults(faults);
-        if (left && text !== described) log((described = text));
+        if (!left || text === described) return left;
+        log((described = text));
+        timekeeper.onFaults();
         return left;
       },
       trap(entries) {
         const message = agent.trapDatagram(entries);
         if (message) sendUdp(hmp, message.bytes, formatAddress(message.to), port);
       },
-      log: (event) => log(directory.describe(event)),
+      log(event) {
+        log(directory.describe(event));
+        timekeeper.onEvent(event);
+      },
+      timing: () => timekeeper.report(),
       plugin: pluginLoader(log),
       toKernel: tun?.write,
     });
@@ -77,6 +85,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   let timerMs = Infinity;
   const arm = (): void => {
+    timekeeper.observe(station);
     const deadline = station.nextDeadline();
     if (deadline >= timerMs) return;
     clearTimeout(timer);
@@ -106,6 +115,8 @@ export async function runNode(container: NodeContainer): Promise<void> {
       // A station that has never run has left nothing.
       if (station.phase !== 'waiting') clearLeftovers();
       station = fresh;
+      timekeeper.end();
+      timekeeper = new Timekeeper(setup.node.timers.echoMs);
     } catch (error) {
       complain(error);
       return false;

@@ -17,7 +17,7 @@ const FORMAT = 1;
 const HEARTBEAT_TTL_MS = 3000;
 
 /** The `monitor` key's value. It changes when the lab's own workings do, so that no other version drives them. */
-const WORKINGS = 'running 3';
+const WORKINGS = 'running 4';
 
 export interface Meta {
   readonly topology: string;
@@ -28,7 +28,7 @@ export interface Meta {
 type Hash = Record<string, string>;
 type Traffic = Pick<
   Sample,
-  'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events'
+  'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events' | 'timing'
 >;
 const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried'] as const;
 type NodeKey = (typeof NODE_KEYS)[number];
@@ -120,6 +120,7 @@ export class RedisStore {
       sources,
       sinks,
       events,
+      timing,
     } = sample;
     const { transaction, done } = (this.batch ??= this.newBatch());
     const before = this.written.get(node);
@@ -140,7 +141,7 @@ export class RedisStore {
     put('matrix', sample.matrix);
     const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
     put('status', [...Object.entries(status), ...sample.states]);
-    put('traffic', Object.entries({ traps, pings, echoes, marks, traces, sources, sinks, events }));
+    put('traffic', Object.entries({ traps, pings, echoes, marks, traces, sources, sinks, events, timing }));
     if (carried && boots > 1) {
       const [counters, matrix] = [carried.counters, carried.matrix].map((totals) =>
         [...totals].map(([name, value]) => [name, String(value)]),

@@ -90,6 +90,8 @@ export const COMMAND = union({
   trace: struct({ id: u32, to: u32, room: u8 }),
   /** Ends all of the node's flows. */
   hush: struct({}),
+  /** The node is about to be killed. It does nothing more, as if paused, unless it is given its faults again. */
+  silence: struct({}),
 });
 
 export type Command = ValueOf<typeof COMMAND>;

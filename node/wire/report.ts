@@ -1,5 +1,5 @@
 // Our extension of HMP: all that a node holds, at one instant. docs/hmp.md gives the layout.
-import { f64, flag, list, oneOf, struct, text, u16, u32, u64, u8, type ValueOf } from './codec';
+import { f64, flag, list, oneOf, orElse, struct, text, u16, u32, u64, u8, type ValueOf } from './codec';
 
 const counters = list(struct({ name: text, value: u64 }));
 const peer = struct({ address: u32, state: text, counters });
@@ -38,6 +38,22 @@ const event = struct({
   state: text,
 });
 
+/** The latest change of a route, whose `address` is its net, or the latest event of that kind and address. */
+const change = struct({ kind: oneOf('interface', 'neighbor', 'firstHop', 'route'), address: u32, atMs: f64 });
+/** A time for which the node's process did not run. */
+const stall = struct({ endMs: f64, ms: f64 });
+const timing = struct({
+  /** When it last took new faults, started, or fell silent. */
+  faultsMs: f64,
+  /** Whatever `changes` leaves out has not changed since this time. */
+  olderMs: f64,
+  changes: list(change),
+  stalls: list(stall),
+});
+
+/** In the simulator, which needs none. */
+export const NO_TIMING = { faultsMs: 0, olderMs: 0, changes: [], stalls: [] } as const;
+
 export const REPORT = struct({
   /** Differs from one run of the node to the next, so that a restart shows however short it was. */
   bootId: u32,
@@ -58,6 +74,7 @@ export const REPORT = struct({
   /** The host traffic matrix since the node started. */
   matrix: list(struct({ source: u32, destination: u32, protocol: u8, there: f64, back: f64 })),
   traces: list(trace),
+  timing: orElse(timing, NO_TIMING),
 });
 
 export type Report = ValueOf<typeof REPORT>;
@@ -70,3 +87,6 @@ export type EchoReport = ValueOf<typeof echo>;
 export type MarkReport = ValueOf<typeof mark>;
 export type TraceReport = ValueOf<typeof trace>;
 export type NodeEvent = ValueOf<typeof event>;
+export type ChangeReport = ValueOf<typeof change>;
+export type StallReport = ValueOf<typeof stall>;
+export type TimingReport = ValueOf<typeof timing>;

@@ -4,7 +4,7 @@ import { placeOfObject } from '../input/object';
 import type { Place } from '../input/place';
 import { fields, name as nodeName, text } from '../input/schema';
 import { matches } from '../input/words';
-import { sumCounters } from '../scenario/expect/tables';
+import { sumCounters } from '../scenario/expect/tally';
 import { References } from '../scenario/references';
 import { stepsOf, type StepResult } from '../scenario/runner';
 import { STEP } from '../scenario/schema';

@@ -5,7 +5,7 @@ import { SimLab } from '../backends/sim/lab';
 import type { Entry } from '../faults/book';
 import { isFault, REVIVALS } from '../faults/schema';
 import { roundMs } from '../input/quantity';
-import { sumCounters } from '../scenario/expect/tables';
+import { sumCounters } from '../scenario/expect/tally';
 import type { Scenario } from '../scenario/load';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';

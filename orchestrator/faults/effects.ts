@@ -13,6 +13,8 @@ export class Effects implements Damage {
   readonly slownessMs: number;
   /** The fewest datagrams that any impairment lets wait. */
   readonly lowestLimit: number = Infinity;
+  /** The lowest `rate` of any impairment, in bits a second. */
+  readonly lowestRate: number = Infinity;
   private readonly nodes: ReadonlyMap<string, NodeFaults>;
 
   constructor(
@@ -28,6 +30,7 @@ export class Effects implements Damage {
         const clockingMs = bitsPerSecond && (lookUp(topology.nets, net).mtu * 8000) / bitsPerSecond;
         worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));
         this.lowestLimit = Math.min(this.lowestLimit, limit);
+        this.lowestRate = Math.min(this.lowestRate, bitsPerSecond || Infinity);
       }
     }
     this.slownessMs = [...worst.values()].reduce((total, ms) => total + ms, 0);

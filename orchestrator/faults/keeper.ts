@@ -15,8 +15,7 @@ export interface TimedFault {
   readonly askedMs: number;
   readonly lastedMs: number;
   readonly endMs: number;
-  /** It ended by starting a node, which in containers always takes time. */
-  readonly isRestart: boolean;
+  readonly kind: Fault['kind'] | 'restart';
 }
 
 /** When a change took effect: at the first of its nodes, and at the last. */
@@ -31,8 +30,10 @@ export class FaultKeeper {
   heldUntilMs = -Infinity;
   /** When the latest change of any kind took effect. */
   changedMs = -Infinity;
-  /** When a fault last came into force: by a step, or by the turn of a flap. */
+  /** When the latest fault that was injected took effect. */
   injectedMs = -Infinity;
+  /** How long the lab has taken to make changes, in all. */
+  busyMs = 0;
   onTimedFault: ((fault: TimedFault) => void) | undefined;
   /** Told of nodes just before they are killed or stopped. */
   onHalt: ((nodes: readonly string[], how: 'kill' | 'stop') => void) | undefined;
@@ -133,7 +134,7 @@ export class FaultKeeper {
     this.note(`${nodes.join(', ')} back from the restart`);
     await this.revive('start', nodes);
     const [text, endMs] = [`restart ${nodes.join(', ')}`, this.changedMs];
-    this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - offMs, endMs, isRestart: true });
+    this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - offMs, endMs, kind: 'restart' });
   }
 
   /** Heals or turns all that is due at that time, as one change. */
@@ -143,14 +144,16 @@ export class FaultKeeper {
     for (let entry = state.firstDue; entry && dueMsOf(entry) <= dueMs; entry = state.firstDue) {
       const next = advance(entry, this.lab.now());
       const [text = ''] = describeFault(entry.fault).split(': ');
-      this.note(`${text} ${next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`}`, entry);
+      this.note(
+        `${text} ${next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`}`,
+        entry,
+      );
       turns.push({ entry, next, text });
       if (next) state.put(next);
       else state.end(entry);
     }
     const applied = await this.apply();
     for (const { entry, next, text } of turns) {
-      if (next?.phase?.isDown) this.injectedMs = applied.lastMs;
       const began = this.began.get(entry.id);
       if (began === undefined) continue;
       if (next) this.began.set(entry.id, { ...began, phase: applied });
@@ -162,7 +165,7 @@ export class FaultKeeper {
         askedMs: isTurn ? fault[phase.isDown ? 'down' : 'up'] : dueMs - began.fault.lastMs,
         lastedMs: applied.lastMs - began[isTurn ? 'phase' : 'fault'].firstMs,
         endMs: applied.lastMs,
-        isRestart: fault.kind === 'kill' || fault.kind === 'stop',
+        kind: fault.kind,
       });
     }
   }
@@ -197,6 +200,7 @@ export class FaultKeeper {
     const times = (await lab.faultsAppliedAt?.(touched, beganMs)) ?? [];
     if (times.length === 0) times.push(lab.now());
     this.changedMs = Math.max(...times);
+    this.busyMs += lab.now() - beganMs;
     return { firstMs: Math.min(...times), lastMs: this.changedMs };
   }
 }

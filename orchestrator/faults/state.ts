@@ -13,7 +13,9 @@ export class FaultState {
   private readonly idsByName = new Map<string, number>();
   /** For each node, the ids of the entries that keep it paused, and of those that keep it off. */
   private readonly holds: Record<Hold, Map<string, Set<number>>> = { pause: new Map(), halt: new Map() };
-  private readonly timed = new Aggregate<Entry>((one, other) => (dueMsOf(other) < dueMsOf(one) ? other : one));
+  private readonly timed = new Aggregate<Entry>((one, other) =>
+    dueMsOf(other) < dueMsOf(one) ? other : one,
+  );
   private readonly unstarted: Set<string>;
   private readonly ended: string[];
   private written: Book | undefined;

@@ -92,7 +92,9 @@ export class FaultSums {
         const nets = sharedNets(lookUp(this.topology.nodes, fault.node), fault.peer)
           .map(({ name }) => name)
           .filter((name) => name === (fault.net ?? name));
-        return [[fault.node, { sites: new Map(nets.map((net) => [net, { ceased: new Set([fault.peer]) }])) }]];
+        return [
+          [fault.node, { sites: new Map(nets.map((net) => [net, { ceased: new Set([fault.peer]) }])) }],
+        ];
       }
       case 'down':
         return this.atSites(fault, { isDown: true });

@@ -27,6 +27,20 @@ export function meets(value: Amount, { limits }: Bound): boolean {
   return limits.every(([comparison, limit]) => COMPARISONS[comparison](value, limit));
 }
 
+/** Whether all values from `least` to `most` meet the bound, or all miss it. */
+export function isUniform(bound: Bound, least: Amount, most: Amount): boolean {
+  const isMet = meets(least, bound);
+  const limits = bound.limits.map(([, limit]) => limit).filter((limit) => limit > least && limit < most);
+  return [...limits, most].every((value) => meets(value, bound) === isMet);
+}
+
+/** For an amount that is still growing. */
+export const meetsFromThereOn = (value: Amount, bound: Bound): boolean =>
+  meets(value, bound) && isUniform(bound, value, Infinity);
+
+export const largestLimit = ({ limits }: Bound): number =>
+  Math.max(...limits.map(([, limit]) => Number(limit)));
+
 function bound(
   read: (text: string) => Amount,
   amount: Pick<TextForm, 'pattern' | 'isOnlyString'>,

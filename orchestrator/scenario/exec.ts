@@ -1,107 +1,119 @@
-// The `exec` step: a real command on a node, and what it has to come to.
-import type { Lab } from '../backends/lab';
-import { InputError } from '../errors';
+// The `exec` step, and the `finished` that waits for one in the background.
 import { formatDuration } from '../input/quantity';
 import { quote } from '../input/words';
-import { meets } from './bound';
-import type { Judgement } from './expect/expect';
-import { notRunning, type Verdict } from './expect/verdict';
+import type { Delay } from './delays';
+import { notRunning, toJudgement, type Judgement, type Verdict } from './expect/verdict';
+import { Job } from './job';
+import type { Step } from './load';
 import type { ActionOf } from './schema';
 import type { Session } from './session';
 
-/** What a command writes beyond this is not looked at. */
-export const MAX_OUTPUT_BYTES = 1 << 20;
-const REPORTED_CHARACTERS = 4096;
-const SHOWN_CHARACTERS = 80;
+/** A start that takes Docker this long is a delay, also where earlier attempts have failed. */
+const SLOW_START_MS = 1000;
 
-export const NO_PROCESSES = 'the simulator has no kernel and no processes';
-
-export interface Outcome {
-  /** Null if it had not ended in time. */
-  readonly exit: number | null;
-  /** Standard output and standard error, together. */
-  readonly output: string;
+export function describeWanted({ exit, output }: ActionOf<'exec'>, withinMs?: number): string {
+  return [
+    `exit ${exit.text}`,
+    ...output.map((text) => `${quote(text)} in its output`),
+    ...(withinMs ? [`within ${formatDuration(withinMs)}`] : []),
+  ].join(', ');
 }
 
-/** A lab that can run commands. */
-export interface Executor {
-  exec(node: string, command: readonly string[], timeoutMs: number, onStarted: () => void): Promise<Outcome>;
+export async function exec(
+  action: ActionOf<'exec'>,
+  step: Step,
+  session: Session,
+): Promise<Judgement | void> {
+  const expected = describeWanted(action, step.withinMs);
+  if (action.background) {
+    if (!session.faults.isRunning(action.node)) return toJudgement(notRunning(action.node), expected);
+    return session.addJob(step, await Job.start(action, session));
+  }
+  // No command ends in no time, so `within: 0s` asks for one attempt, as it asks an expectation for one look.
+  const attempts = new Attempts(
+    action,
+    session,
+    step.withinMs ? session.originMs + step.withinMs : undefined,
+  );
+  try {
+    const verdict = await attempts.judge(0);
+    if (!verdict.passed) {
+      await session.excuse(async (slackMs) => (await attempts.judge(slackMs)).passed, attempts.ownDelays());
+      if (!step.withinMs) session.delays.throwIfOverranSince(session.judgedMs);
+    }
+    return toJudgement(verdict, expected);
+  } finally {
+    attempts.abandon();
+  }
 }
 
-const isExecutor = (lab: Lab): lab is Lab & Executor => 'exec' in lab;
+export async function awaitFinished(
+  job: Job,
+  withinMs: number | undefined,
+  session: Session,
+): Promise<Judgement> {
+  const deadlineMs = session.originMs + (withinMs ?? Infinity);
+  const verdict = await job.judge(deadlineMs, 0);
+  if (!verdict.passed)
+    await session.excuse(
+      async (slackMs) => (await job.judge(deadlineMs, slackMs)).passed,
+      ownStalls(session),
+    );
+  return toJudgement(verdict, describeWanted(job.step, withinMs));
+}
 
-/** A command that has been started. */
-export class Job {
-  /** Settles when its process exists, or never will. */
-  readonly started: Promise<void>;
-  private ended: { outcome: Outcome } | { error: unknown } | undefined;
+/** The end of a command is timed by the orchestrator, which may have been slow to see it. */
+const ownStalls = ({ delays, judgedMs }: Session): Delay[] =>
+  delays.since(judgedMs).filter(({ kind }) => kind === 'orchestrator');
+
+/** Runs a command until it passes or the deadline comes; without a deadline, once. */
+class Attempts {
+  private job: Job | undefined;
+  private count = 0;
+  /** Of the latest attempt that came to an end. It says more than one that the deadline cut short. */
+  private failure: Verdict | undefined;
 
   constructor(
     private readonly step: ActionOf<'exec'>,
-    lab: Lab,
-  ) {
-    if (!isExecutor(lab)) throw new InputError(`"exec" needs docker: ${NO_PROCESSES}`);
-    this.started = new Promise((resolve) => {
-      void lab
-        .exec(step.node, step.command, step.timeout, resolve)
-        .then(
-          (outcome) => (this.ended = { outcome }),
-          (error: unknown) => (this.ended = { error }),
-        )
-        .finally(resolve);
-    });
+    private readonly session: Session,
+    private readonly deadlineMs: number | undefined,
+  ) {}
+
+  /** Called again with more slack, it goes on from where it was. */
+  async judge(slackMs: number): Promise<Verdict> {
+    const { step, session, deadlineMs } = this;
+    const { lab } = session;
+    const endMs = (deadlineMs ?? -Infinity) + slackMs;
+    for (;;) {
+      const beganMs = lab.now();
+      if (this.job === undefined && session.faults.isRunning(step.node)) {
+        this.job = await Job.start(step, session);
+        this.count++;
+      }
+      const verdict = (await this.job?.judge(deadlineMs ?? Infinity, slackMs)) ?? notRunning(step.node);
+      if (verdict.passed) return verdict;
+      if (lab.now() >= endMs) return verdict.observed.exit === null ? (this.failure ?? verdict) : verdict;
+      this.failure = verdict;
+      await session.keeper.passUntil(Math.min(beganMs + session.samplingMs, endMs));
+      if (lab.now() >= endMs) return verdict;
+      this.abandon();
+    }
   }
 
-  /** Waits until it has ended, or `endMs`. Faults heal and flap meanwhile. */
-  async judge(session: Session, endMs = Infinity): Promise<Judgement> {
-    // Before any fault that is due can pause its container.
-    await this.started;
-    const verdict = await session.watch(endMs, (last) => {
-      const { ended } = this;
-      if (ended && 'error' in ended) throw ended.error;
-      const running = { passed: false, seen: 'it is still running', observed: { exit: null } };
-      return Promise.resolve(ended ? judgeOutcome(this.step, ended.outcome) : last ? running : undefined);
-    });
-    return { ...verdict, expected: describeWanted(this.step) };
+  /** Besides those of the nodes and the faults. */
+  ownDelays(): Delay[] {
+    const { job, session } = this;
+    const stalls = ownStalls(session);
+    if (job === undefined || this.deadlineMs === undefined || !session.isRealTime) return stalls;
+    // The first attempt may also have waited for a fault to be confirmed.
+    const ms = job.startUpMs + (this.count === 1 ? job.launchedMs - session.originMs : 0);
+    const text = `Docker took ${formatDuration(Math.round(ms))} to start the command`;
+    const isDelay = this.count === 1 || ms >= SLOW_START_MS;
+    return isDelay ? [...stalls, { kind: 'orchestrator', ms, endMs: session.lab.now(), text }] : stalls;
   }
-}
 
-/** With `withinMs`, the command is run again until it passes. One that is under way then is finished. */
-export async function exec(
-  step: ActionOf<'exec'>,
-  { name, withinMs = 0 }: { readonly name?: string; readonly withinMs?: number },
-  session: Session,
-): Promise<Judgement | void> {
-  const { lab, faults } = session;
-  const off = { ...notRunning(step.node), expected: describeWanted(step) };
-  if (step.background) {
-    if (!faults.isRunning(step.node)) return off;
-    const job = new Job(step, lab);
-    await job.started;
-    return void (name !== undefined && session.jobs.set(name, job));
+  abandon(): void {
+    this.job?.abandon();
+    this.job = undefined;
   }
-  const endMs = lab.now() + withinMs;
-  return session.watch(endMs, async () => {
-    const judgement = session.faults.isRunning(step.node) ? await new Job(step, lab).judge(session) : off;
-    return judgement.passed || lab.now() >= endMs ? judgement : undefined;
-  });
-}
-
-function describeWanted({ exit, output }: ActionOf<'exec'>): string {
-  return [`exit ${exit.text}`, ...output.map((text) => `${quote(text)} in its output`)].join(', ');
-}
-
-function judgeOutcome(step: ActionOf<'exec'>, { exit, output }: Outcome): Verdict {
-  const missing = step.output.find((text) => !output.includes(text));
-  const last = output.trimEnd().split('\n').at(-1)?.slice(-SHOWN_CHARACTERS) ?? '';
-  const seen = [
-    exit === null ? `not ended after ${formatDuration(step.timeout)}` : `exit ${exit}`,
-    ...(missing === undefined ? [] : [`no ${quote(missing)}`]),
-    last === '' ? 'no output' : `last line ${quote(last)}`,
-  ];
-  return {
-    passed: exit !== null && meets(exit, step.exit) && missing === undefined,
-    seen: seen.join(', '),
-    observed: { exit, output: output.slice(-REPORTED_CHARACTERS) },
-  };
 }

@@ -1,6 +1,6 @@
 import { quote } from '../input/words';
 import { tunHosts } from '../topology/programs';
-import { NO_PROCESSES } from './exec';
+import { NO_PROCESSES } from './job';
 import type { Scenario } from './load';
 
 /** Why only containers can run it; undefined if the simulator can too. */

@@ -4,9 +4,9 @@ import { isFault } from '../faults/schema';
 import { roundMs } from '../input/quantity';
 import { depositTimers, XnetClient } from '../management/xnet';
 import { describeAction } from './describe';
-import { exec } from './exec';
-import { expect, type Judgement } from './expect/expect';
-import { notRunning } from './expect/verdict';
+import { describeWanted, exec } from './exec';
+import { expect } from './expect/expect';
+import { notRunning, toJudgement, type Judgement } from './expect/verdict';
 import type { Scenario, Step } from './load';
 import { Session } from './session';
 
@@ -32,6 +32,8 @@ export interface Observer {
   onStep(result: StepResult): void;
   /** Called with every node's sample after each step. */
   onSamples?(samples: Samples): Promise<void>;
+  /** Told of something that does not fail the scenario, but makes its pass worth less. */
+  onWarning?(text: string): void;
 }
 
 /** Runs the steps until one fails; true if none did. */
@@ -43,18 +45,61 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
   };
   const session = new Session(scenario.topology, lab, note);
   observer.onSession?.(session);
+  const { file } = scenario;
+  const warnOf = (result: StepResult): void => {
+    if (result.warning !== undefined)
+      observer.onWarning?.(`${file}:${result.line}: ${describeWarning(result)}`);
+  };
+  const report = async (result: StepResult): Promise<void> => {
+    observer.onStep(result.passed ? result : { ...result, events: await lastEvents(session, log) });
+    warnOf(result);
+  };
+  const finish = async (passed: boolean): Promise<boolean> => {
+    for (const warning of await programWarnings(session)) observer.onWarning?.(`${file}: ${warning}`);
+    return passed;
+  };
   for await (const result of stepsOf(scenario, session, (text, startMs, { action }) => {
     observer.onStepBegin?.(text, startMs);
     if (action.kind !== 'expect' && action.kind !== 'wait') note(text);
   })) {
-    observer.onStep(result.passed ? result : { ...result, events: await lastEvents(session, log) });
+    await report(result);
     if (observer.onSamples) await observer.onSamples(await session.sampleAll());
-    if (!result.passed) return false;
+    if (!result.passed) return finish(false);
   }
-  // Throws if a node has died unasked, which no step may have noticed.
+  // Throws if a node has died unasked, or has stalled, which no step may have noticed.
   const samples = await session.sampleAll();
+  session.delays.throwIfDecisive();
   await observer.onSamples?.(samples);
-  return true;
+  const background = await judgeBackground(session);
+  for (const result of background) {
+    if (result.passed) warnOf(result);
+    else await report(result);
+  }
+  return finish(background.every(({ passed }) => passed));
+}
+
+export const describeWarning = ({ text, warning }: StepResult): string => `${text}: ${warning}`;
+
+/** Of the programs that have failed since this was last asked. */
+export async function programWarnings({ lab }: Session): Promise<string[]> {
+  return ((await lab.takeFailedPrograms?.()) ?? []).map(({ host, exit, lastLines }) => {
+    const lines =
+      lastLines === '' ? ', and wrote nothing' : `; its last lines:\n${lastLines.replace(/^/gm, '  ')}`;
+    return `the program of ${host} ended unasked with exit code ${exit}${lines}`;
+  });
+}
+
+/** The commands in the background that have ended by themselves, and that no step has waited for. */
+export async function judgeBackground(session: Session): Promise<StepResult[]> {
+  const results: StepResult[] = [];
+  for (const [job, { line }] of session.jobs) {
+    const verdict = job.isJudged ? undefined : await job.judgeIfEndedByItself();
+    if (verdict === undefined) continue;
+    const text = `${describeAction(job.step)} in the background`;
+    const judgement = toJudgement(verdict, describeWanted(job.step));
+    results.push({ line, text, startMs: roundMs(session.lab.now()), tookMs: 0, ...judgement });
+  }
+  return results;
 }
 
 /** Performs each step in turn, whatever became of the last. */
@@ -74,9 +119,13 @@ export async function* stepsOf(
     if (step.name !== undefined && marked.has(step.name))
       session.marks.set(step.name, await session.sampleAll());
     const text = describeAction(step.action);
-    const startMs = lab.now();
+    const startMs = (session.stepMs = lab.now());
     onBegin(text, startMs, step);
-    const judgement = await perform(step, session);
+    const judgement = await perform(step, session).finally(() => {
+      if (!isFault(step.action)) session.faultMs = undefined;
+    });
+    session.delays.throwIfDecisive();
+    if (judgement) session.judgedMs = lab.now();
     const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
     yield { line: step.line, text, passed: judgement?.passed ?? true, ...times, ...judgement };
   }
@@ -84,7 +133,11 @@ export async function* stepsOf(
 
 async function perform(step: Step, session: Session): Promise<Judgement | void> {
   const { action, name } = step;
-  if (isFault(action)) return void (await session.keeper.inject(action, name, step.forMs));
+  if (isFault(action)) {
+    const entry = await session.keeper.inject(action, name, step.forMs);
+    session.faultMs = entry && session.keeper.injectedMs;
+    return;
+  }
   switch (action.kind) {
     case 'wait':
       return session.keeper.passUntil(session.lab.now() + action.ms);
@@ -100,9 +153,10 @@ async function perform(step: Step, session: Session): Promise<Judgement | void> 
     case 'exec':
       return exec(action, step, session);
     case 'deposit':
-      if (session.faults.isRunning(action.node))
-        return depositTimers(new XnetClient(session.lab, action.node), action);
-      return { ...notRunning(action.node), expected: `${action.node} is running` };
+      if (!session.faults.isRunning(action.node))
+        return { ...notRunning(action.node), expected: `${action.node} is running` };
+      await depositTimers(new XnetClient(session.lab, action.node), action);
+      return session.delays.detection.deposit(action.node, action);
     case 'expect':
       return expect(action.expectation, step, session);
   }

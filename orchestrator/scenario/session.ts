@@ -5,16 +5,18 @@ import type { Lab } from '../backends/lab';
 import { newBook, type Book, type Entry } from '../faults/book';
 import type { Effects } from '../faults/effects';
 import { FaultKeeper } from '../faults/keeper';
-import { lossTimeoutMs, samplingMs } from '../topology/timing';
+import { crossingMs, LOSS_PATIENCE_MS, queuingMs, samplingMs } from '../topology/timing';
 import { lookUp, type Topology } from '../topology/topology';
-import type { Job } from './exec';
-import type { Judged } from './expect/glance';
+import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
+import type { Job } from './job';
+import type { Step } from './load';
 import type { ActionOf, Target } from './schema';
 import { sendCommand } from './sending';
 
 export interface Flow {
   readonly id: number;
   readonly send: ActionOf<'send'>;
+  readonly startMs: number;
 }
 
 /** A scenario's hold on a lab: its faults, its flows and its time. */
@@ -22,17 +24,24 @@ export class Session {
   readonly keeper: FaultKeeper;
   /** By the name of their step. */
   readonly flows = new Map<string, Flow>();
-  /** The commands in the background, likewise. */
-  readonly jobs = new Map<string, Job>();
-  /** Named or not. */
+  /** The commands in the background, with their steps; and those that are named, by name. */
+  readonly jobs = new Map<Job, Step>();
+  readonly namedJobs = new Map<string, Job>();
+  /** The flows, named or not. */
   readonly allFlows: Flow[] = [];
   /** What the nodes held as each named step began. */
   readonly marks = new Map<string, Samples>();
-  /** The latest look at the tables. Most find them as the last did. */
-  judged: Judged | undefined;
-  private readonly samplingMs: number;
-  private readonly ownLossTimeoutMs: number;
-
+  readonly delays: Delays;
+  readonly samplingMs: number;
+  readonly isRealTime: boolean;
+  /** When the step before this one took effect, if that was a fault. */
+  faultMs: number | undefined;
+  /** When this step began. */
+  stepMs = 0;
+  /** When the last step that had a verdict ended. */
+  judgedMs = 0;
+  private readonly crossingMs: number;
+  private queuingMs = 0;
   private lastPingId = 0;
 
   constructor(
@@ -42,17 +51,33 @@ export class Session {
     book: Book = newBook(topology),
   ) {
     this.keeper = new FaultKeeper(topology, lab, book, note);
+    this.delays = new Delays(topology, lab);
+    this.keeper.onTimedFault = (fault) => this.delays.onTimedFault(fault);
+    this.keeper.onHalt = (nodes, how) => {
+      for (const job of this.jobs.keys()) if (nodes.includes(job.step.node)) job.onHalt(how);
+    };
+    this.isRealTime = lab.maxLookMs !== undefined;
     this.samplingMs = Math.min(samplingMs(topology), lab.maxLookMs ?? Infinity);
-    this.ownLossTimeoutMs = lossTimeoutMs(topology);
+    this.crossingMs = crossingMs(topology);
   }
 
   get faults(): Effects {
     return this.keeper.effects;
   }
 
+  /** From when this step's time counts. */
+  get originMs(): number {
+    return this.faultMs ?? this.stepMs;
+  }
+
+  /** The longest that a datagram which is sent now, and its answer, can take. */
+  get roundTripMs(): number {
+    return LATENCY_MS + this.thereAndBackMs;
+  }
+
   /** How long to wait for a datagram that is sent now, or its answer, before taking it for lost. */
   get lossTimeoutMs(): number {
-    return this.ownLossTimeoutMs + 2 * this.faults.slownessMs;
+    return LOSS_PATIENCE_MS + this.thereAndBackMs;
   }
 
   /** Whether an impairment may be holding datagrams back. */
@@ -80,9 +105,42 @@ export class Session {
 
   async send(send: ActionOf<'send'>, name: string | undefined): Promise<void> {
     const id = this.allFlows.length + 1;
-    this.allFlows.push({ id, send });
-    if (name !== undefined) this.flows.set(name, { id, send });
+    const flow = { id, send, startMs: this.lab.now() };
+    this.allFlows.push(flow);
+    if (name !== undefined) this.flows.set(name, flow);
+    this.queuingMs = queuingMs(
+      this.topology,
+      this.allFlows.map((each) => each.send),
+    );
     await this.lab.command(send.from, sendCommand(id, send, this));
+  }
+
+  addJob(step: Step, job: Job): void {
+    this.jobs.set(job, step);
+    if (step.name !== undefined) this.namedJobs.set(step.name, job);
+  }
+
+  /** The delays in the network since the last verdict. A `restart` delays nothing that follows it, as that waits. */
+  recentDelays(): Delay[] {
+    return this.delays
+      .since(this.judgedMs)
+      .filter(({ kind, fault }) => kind !== 'orchestrator' && fault?.kind !== 'restart');
+  }
+
+  /**
+   * For a step that has failed: throws SlowMachine if that was the machine's doing. `passesWith` says whether the step
+   * passes when it is allowed as much more time as the recent delays, and `more`, have cost.
+   */
+  async excuse(
+    passesWith: (slackMs: number) => Promise<boolean>,
+    more: readonly Delay[] = [],
+  ): Promise<void> {
+    if (!this.isRealTime) return;
+    await this.sampleAll();
+    this.delays.throwIfDecisive();
+    const delays = [...this.recentDelays(), ...more];
+    const slackMs = lagMs(delays);
+    if (slackMs >= LATENCY_MS && (await passesWith(slackMs))) throw new SlowMachine(describeDelays(delays));
   }
 
   nextPingId(): number {
@@ -102,5 +160,9 @@ export class Session {
 
   sampleAll(): Promise<Samples> {
     return this.lab.sample([...this.topology.nodes.keys()]);
+  }
+
+  private get thereAndBackMs(): number {
+    return 2 * (this.crossingMs + this.faults.slownessMs + this.queuingMs);
   }
 }

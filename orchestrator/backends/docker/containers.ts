@@ -7,7 +7,7 @@ import { LABEL, dockerName, nodeService } from './names';
 
 /** How long `stop` waits before it kills. */
 const STOP_SECONDS = 5;
-const LAST_WORDS = 10;
+export const LAST_WORDS = 10;
 /** A swarm now and then loses a request to join an overlay, and says so after 20 s. */
 const ATTACH_ATTEMPTS = 3;
 const NOT_ATTACHED = /attaching to network failed|could not attach to network/i;

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../../node/monitor/sample';
 import type { Errand } from '../../../node/runtime/mailbox';
+import { StallMeter } from '../../../node/runtime/stall-meter';
 import type { Command, FaultsCommand, Injector } from '../../../node/wire/command';
 import type { Book } from '../../faults/book';
-import type { Executor, Outcome } from '../../scenario/exec';
+import type { Execution, Executor } from '../../scenario/job';
 import type { RedisConnection } from '../../store/connection';
 import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
-import type { Lab, Logs } from '../lab';
+import type { FailedProgram, Lab, Logs, Stall } from '../lab';
 import type { Containers } from './containers';
 import { logsSince } from './logs';
 import { nodeService, servicesOf } from './names';
@@ -18,6 +19,11 @@ import { Vigil } from './vigil';
 /** How long a running node may go without a sample, and a new one without its first. */
 const SAMPLE_PATIENCE_MS = 10_000;
 export const BOOT_PATIENCE_MS = 60_000;
+
+/** How far a node's clock may be from this process's idea of it: a swarm's engines agree within 100 ms. */
+const CLOCK_ERROR_MS = 150;
+const CLOCK_READINGS = 3;
+const STALL_PERIOD_MS = 50;
 
 export interface LabParts {
   readonly name: string;
@@ -45,6 +51,15 @@ export class DockerLab implements Lab, Executor {
   private readonly frozen: Set<string>;
   /** The run of each node that was last sampled. */
   private readonly bootIds = new Map<string, number>();
+  /** When the last stall of each node that has been seen ended, by its clock. */
+  private readonly stalledUntil = new Map<string, number>();
+  /** Each ends at a reading of the engine's clock. */
+  private readonly stalls: Stall[] = [];
+  private readonly stallMeter = new StallMeter(
+    STALL_PERIOD_MS,
+    () => performance.now(),
+    ({ ms }) => this.stalls.push({ node: undefined, ms, endMs: this.origin.engineMs + this.now() }),
+  );
   private readonly vigil: Vigil;
   private readonly programs: Programs;
   private readonly detached = new AbortController();
@@ -70,8 +85,14 @@ export class DockerLab implements Lab, Executor {
 
   /** Sets time zero: to that reading of the engine's clock, or to now. */
   async setOrigin(engineMs?: number): Promise<void> {
-    const nowMs = await this.parts.redis.withStore(this.parts.name, (store) => store.clockMs());
-    this.origin = { localMs: performance.now() - (nowMs - (engineMs ?? nowMs)), engineMs: engineMs ?? nowMs };
+    // An answer that comes late makes the engine's clock seem behind, so the best of a few is taken.
+    let [nowMs, aheadMs] = [0, -Infinity];
+    for (let reading = 0; reading < CLOCK_READINGS; reading++) {
+      nowMs = await this.parts.redis.withStore(this.parts.name, (store) => store.clockMs());
+      aheadMs = Math.max(aheadMs, nowMs - performance.now());
+    }
+    this.origin = { localMs: (engineMs ?? nowMs) - aheadMs, engineMs: engineMs ?? nowMs };
+    this.stalls.length = 0;
   }
 
   now(): number {
@@ -103,6 +124,24 @@ export class DockerLab implements Lab, Executor {
     return this.post(errands, 'the faults were not taken by');
   }
 
+  async faultsAppliedAt(nodes: readonly string[], sinceMs: number): Promise<number[]> {
+    if (nodes.length === 0) return [];
+    const samples = await this.sample(nodes);
+    return [...samples.values()]
+      .map(({ timing }) => this.timeOf(timing.faultsMs))
+      .filter((ms) => ms >= sinceMs - CLOCK_ERROR_MS && ms <= this.now() + CLOCK_ERROR_MS)
+      .map((ms) => Math.max(ms, sinceMs));
+  }
+
+  takeStalls(): Stall[] {
+    this.stallMeter.check();
+    return this.stalls.splice(0).map((stall) => ({ ...stall, endMs: this.timeOf(stall.endMs) }));
+  }
+
+  takeFailedPrograms(): Promise<FailedProgram[]> {
+    return this.programs.takeFailed();
+  }
+
   command(node: string, command: Command): Promise<void> {
     return this.post([{ kind: 'command', node, command }], 'a command was not acknowledged by');
   }
@@ -120,6 +159,13 @@ export class DockerLab implements Lab, Executor {
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
     if (nodes.length === 0) return;
+    // Docker takes a while to kill a container, and cannot say just when it did. So the node falls silent first.
+    const silenced = how === 'kill' ? nodes.filter((node) => this.running.has(node)) : [];
+    await this.post(
+      silenced.map((node): Errand => ({ kind: 'command', node, command: { kind: 'silence' } })),
+      'a command was not acknowledged by',
+    );
+    await this.programs.release(nodes);
     // Their last counters. A node that is stopped also hands over those that it counts after this.
     await this.sample(nodes);
     // A frozen process cannot hear that it is to stop. Thawed, it is still silent.
@@ -167,13 +213,9 @@ export class DockerLab implements Lab, Executor {
     return answer === 'silent' ? undefined : answer;
   }
 
-  exec(node: string, command: readonly string[], timeoutMs: number, onStarted: () => void): Promise<Outcome> {
+  exec(node: string, command: readonly string[]): Execution {
     this.isTampered ||= !this.programs.has(node);
-    // Not AbortSignal.timeout, which AbortSignal.any lets the garbage collector take.
-    const late = new AbortController();
-    const timer = setTimeout(() => late.abort(), timeoutMs);
-    const signal = AbortSignal.any([late.signal, this.vigil.signal, this.detached.signal]);
-    return this.programs.exec(node, command, signal, onStarted).finally(() => clearTimeout(timer));
+    return this.programs.exec(node, command, AbortSignal.any([this.vigil.signal, this.detached.signal]));
   }
 
   traps(after?: string): ReturnType<Lab['traps']> {
@@ -189,6 +231,7 @@ export class DockerLab implements Lab, Executor {
   /** Lets go of the lab, and leaves it running. */
   detach(): void {
     this.vigil.end();
+    this.stallMeter.end();
     this.detached.abort();
     this.parts.redis.close();
   }
@@ -216,7 +259,11 @@ export class DockerLab implements Lab, Executor {
     );
     if ('stale' in result)
       throw await this.explainSilence(`no sample in ${patienceMs / 1000}s from`, result.stale);
-    for (const [node, { bootId }] of result.samples) {
+    for (const [node, { bootId, timing }] of result.samples) {
+      for (const stall of timing.stalls.filter(({ endMs }) => endMs > (this.stalledUntil.get(node) ?? 0))) {
+        this.stalls.push({ node, ...stall });
+        this.stalledUntil.set(node, stall.endMs);
+      }
       if (!this.running.has(node)) continue;
       if ((this.bootIds.get(node) ?? bootId) !== bootId) {
         throw await containers.explain(`${node} restarted unasked`, [nodeService(node)]);

@@ -1,17 +1,21 @@
-import { PassThrough, Writable } from 'node:stream';
-import { MAX_OUTPUT_BYTES, type Outcome } from '../../scenario/exec';
+import type { Execution } from '../../scenario/job';
 import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
-import type { Containers } from './containers';
-import { DockerError, inParallel, oneByOne, tolerate } from './engine';
+import type { FailedProgram } from '../lab';
+import { LAST_WORDS, readLog, type Containers } from './containers';
+import { inParallel, oneByOne, tolerate } from './engine';
+import { execute } from './execution';
 import { IMAGE, nodeService, programService } from './names';
-import { execIn } from './streams';
 
 /** How long `stop` waits before it kills. */
 const STOP_SECONDS = 2;
 
 /** The containers of hosts' own programs, which share their hosts' fate. A program may also end by itself. */
 export class Programs {
+  /** The hosts whose programs were started here, and have neither been seen to end nor been asked to. */
+  private readonly expected = new Set<string>();
+  private readonly failed: FailedProgram[] = [];
+
   constructor(
     private readonly topology: Topology,
     private readonly containers: Containers,
@@ -28,6 +32,18 @@ export class Programs {
         .holding(name)
         .call(`start ${name}`, (docker) => docker.getContainer(name).start()),
     );
+    for (const node of nodes) if (this.has(node)) this.expected.add(node);
+  }
+
+  /** These hosts' programs are about to be ended. One that has ended already did so by itself. */
+  async release(nodes: readonly string[]): Promise<void> {
+    await this.noteEnded(nodes.filter((node) => this.expected.has(node)));
+    for (const node of nodes) this.expected.delete(node);
+  }
+
+  async takeFailed(): Promise<FailedProgram[]> {
+    await this.noteEnded([...this.expected]);
+    return this.failed.splice(0);
   }
 
   /** Replaces every program's container with a new one, not started, so that its files are fresh too. */
@@ -80,39 +96,26 @@ export class Programs {
   }
 
   /** Runs a command in the node's program, or else in the node's own container. */
-  async exec(
-    node: string,
-    command: readonly string[],
-    signal: AbortSignal,
-    onStarted: () => void,
-  ): Promise<Outcome> {
+  exec(node: string, command: readonly string[], signal: AbortSignal): Execution {
     const [program] = this.namesOf([node]);
-    const chunks: Buffer[] = [];
-    let room = MAX_OUTPUT_BYTES;
-    const output = new Writable({
-      write(chunk: Buffer, _encoding, done) {
-        if (room > 0) chunks.push(chunk.subarray(0, room));
-        room -= chunk.length;
-        done();
-      },
-    });
-    const streams = { stdin: new PassThrough().end(), stdout: output, stderr: output, signal, onStarted };
+    const container = program ?? this.containers.nameOf(nodeService(node));
+    const whenGone = program && `the program of ${node} has ended`;
+    return execute(this.containers.engine, container, command, { signal, whenGone });
+  }
+
+  private noteEnded(hosts: readonly string[]): Promise<void> {
     const { engine } = this.containers;
-    try {
-      const exit = await execIn(
-        engine,
-        program ?? this.containers.nameOf(nodeService(node)),
-        command,
-        streams,
-      );
-      return { exit, output: Buffer.concat(chunks).toString() };
-    } catch (error) {
-      if (signal.aborted) return { exit: null, output: Buffer.concat(chunks).toString() };
-      if (!(program && error instanceof DockerError && error.status === 409)) throw error;
-      throw await this.containers.explain(`the program of ${node} has ended, so nothing can be run in it`, [
-        programService(node),
-      ]);
-    }
+    return inParallel(hosts, async (host) => {
+      const name = this.containers.nameOf(programService(host));
+      const { State } = await engine
+        .holding(name)
+        .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+      if (State.Running) return;
+      this.expected.delete(host);
+      if (State.ExitCode === 0) return;
+      const log = await readLog(engine, name, LAST_WORDS).catch(tolerate(404, 409, 501));
+      this.failed.push({ host, exit: State.ExitCode, lastLines: log?.trimEnd() ?? '' });
+    });
   }
 
   private namesOf(nodes: readonly string[]): string[] {

@@ -19,6 +19,8 @@ export interface ExecOptions {
   readonly signal?: AbortSignal;
   /** Called once its process exists. A container that is paused before that cannot be frozen, or even removed. */
   readonly onStarted?: () => void;
+  /** Called when it has ended, which may be before the last of its output. `pid` is 0 if Docker knows of no process. */
+  readonly onEnded?: (pid: number) => void;
 }
 
 /** Runs a command to its end, however long it takes, and gives its exit code. The engine has to go on answering. */
@@ -26,7 +28,7 @@ export async function execIn(
   through: DockerEngine,
   container: string,
   command: readonly string[],
-  { stdin, terminal, signal, onStarted, ...outputs }: ExecOptions,
+  { stdin, terminal, signal, onStarted, onEnded, ...outputs }: ExecOptions,
 ): Promise<number> {
   const engine = through.holding(container);
   const doing = `run ${command[0]} in ${container}`;
@@ -70,11 +72,15 @@ export async function execIn(
       await sleep(LOOK_EVERY_MS / 10);
     }
     onStarted?.();
-    for (;;) {
+    for (let hasEnded = false; ;) {
       const isClosed = await Promise.race([closed, sleep(LOOK_EVERY_MS, false)]);
-      const { Running, ExitCode } = await engine.call(doing, () => exec.inspect());
-      const isQuiet = !stream.isPaused() && performance.now() - heardMs > QUIET_MS;
-      if (!Running && ExitCode !== null && (isClosed || isQuiet || signal?.aborted)) return ExitCode;
+      const { Running, ExitCode, Pid } = await engine.call(doing, () => exec.inspect());
+      if (!Running && ExitCode !== null) {
+        if (!hasEnded) onEnded?.(Pid);
+        hasEnded = true;
+        const isQuiet = !stream.isPaused() && performance.now() - heardMs > QUIET_MS;
+        if (isClosed || isQuiet || signal?.aborted) return ExitCode;
+      }
       signal?.throwIfAborted();
       if (isClosed) await sleep(LOOK_EVERY_MS / 10);
     }

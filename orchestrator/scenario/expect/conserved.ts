@@ -1,6 +1,6 @@
 import type { Sample, Samples } from '../../../node/monitor/sample';
 import { plural } from '../../input/words';
-import { firstFew, type Verdict } from './verdict';
+import { emptyCheck, firstFew, type Verdict } from './verdict';
 
 const CAME_IN = /^if\..*\.(toForward|forGateway|forHost)$/;
 /** What is misaddressed never counts as having come for the host. */
@@ -28,5 +28,6 @@ export function judgeConserved(samples: Samples): Verdict {
     passed: faults.length === 0,
     seen: firstFew(faults) || `${plural(Number(datagrams), 'datagram')}, all accounted for`,
     observed: { datagrams, wrong: faults.length },
+    warning: datagrams === 0n ? emptyCheck('0 datagrams') : undefined,
   };
 }

@@ -5,17 +5,16 @@ import { lookUp } from '../../topology/topology';
 import { meets } from '../bound';
 import type { ExpectationOf } from '../schema';
 import type { Session } from '../session';
-import { notRunning, type Verdict } from './verdict';
+import type { Verdict } from './verdict';
 
 export const EXAMINED_TIMERS = ['echo', 'retransmit', 'spacing'] as const;
 
-/** Reads a gateway's memory by XNET. */
+/** Reads a running gateway's memory by XNET. */
 export function judgeExamine(
   expectation: ExpectationOf<'examine'>,
-  { lab, topology, faults }: Session,
+  { lab, topology }: Session,
 ): Promise<Verdict> {
   const { node, route, distance } = expectation;
-  if (!faults.isRunning(node)) return Promise.resolve(notRunning(node));
   const client = new XnetClient(lab, node);
   return client.debugging(async () => {
     const observed: Record<string, number | null> = {};

@@ -1,124 +1,123 @@
 import { formatDuration } from '../../input/quantity';
-import { matches } from '../../input/words';
 import { slowestEchoMs } from '../../topology/timing';
 import { lookUp } from '../../topology/topology';
+import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../delays';
 import { describeWanted } from '../describe';
+import { awaitFinished } from '../exec';
 import type { Expectation, StepEntry } from '../schema';
 import type { Session } from '../session';
-import { judgeAdapted } from './adapted';
-import { judgeConserved } from './conserved';
-import { judgeConverged } from './converged';
-import { judgeDelivered } from './delivered';
-import { judgeExamine } from './examine';
+import type { Condition } from './condition';
+import { conditionOf, type Watched } from './conditions';
 import { judgeFlow } from './flow';
-import { judgeTables, type Judge } from './glance';
-import { judgeNoLoops } from './loops';
-import { judgePing } from './ping';
-import { judgeTally, judgeNeighbor, judgeRoute } from './tables';
-import { judgeTrace } from './trace';
-import { notRunning, type Verdict } from './verdict';
+import { holds, stays, within, type Outcome, type Span } from './timing';
+import { toJudgement, type Judgement, type Verdict } from './verdict';
 
 /** The defaults, in echo intervals. */
 const WITHIN_ECHOES = 40;
 const NO_LOOPS_ECHOES = 8;
 
-export interface Judgement extends Verdict {
-  /** What had to be so, in words. */
-  readonly expected: string;
-}
+type Times = Pick<StepEntry, 'withinMs' | 'holdsMs' | 'staysMs'>;
 
 /** Looks until the expectation is true (`within`) or false (`holds`), or its time is up. */
-export async function expect(
-  expectation: Expectation,
-  { withinMs, holdsMs, staysMs }: Pick<StepEntry, 'withinMs' | 'holdsMs' | 'staysMs'>,
-  session: Session,
-): Promise<Judgement> {
+export async function expect(expectation: Expectation, times: Times, session: Session): Promise<Judgement> {
+  const { withinMs, holdsMs, staysMs } = times;
   if (expectation.kind === 'finished')
-    return lookUp(session.jobs, expectation.job).judge(session, session.lab.now() + (withinMs ?? Infinity));
+    return awaitFinished(lookUp(session.namedJobs, expectation.job), withinMs, session);
   const echoMs = slowestEchoMs(session.topology);
   const wanted = describeWanted(expectation);
-  if (expectation.kind === 'flow') {
-    const verdict = await judgeFlow(expectation, session, { withinMs, defaultMs: WITHIN_ECHOES * echoMs });
-    return { ...verdict, expected: wanted };
-  }
-  if (staysMs !== undefined) {
-    const spanMs = withinMs ?? WITHIN_ECHOES * echoMs;
-    const verdict = await lookUntilSteady(expectation, session, spanMs, staysMs);
-    const times = `within ${formatDuration(spanMs)} and then for ${formatDuration(staysMs)}`;
-    return { ...verdict, expected: `${wanted}, ${times}` };
-  }
-  const holds = holdsMs !== undefined || (withinMs === undefined && expectation.kind === 'noLoops');
-  const spanMs = holdsMs ?? withinMs ?? (holds ? NO_LOOPS_ECHOES : WITHIN_ECHOES) * echoMs;
-  const endMs = session.lab.now() + spanMs;
-  const verdict = await session.watch(endMs, async (last) => {
-    const verdict = await look(expectation, session);
-    // A trace or a series of pings takes time. One that is under way is finished, but none starts after the end.
-    const over =
-      last || (['ping', 'trace', 'delivered'].includes(expectation.kind) && session.lab.now() >= endMs);
-    return over || verdict.passed !== holds ? verdict : undefined;
-  });
-  return { ...verdict, expected: `${wanted}, ${holds ? 'throughout' : 'within'} ${formatDuration(spanMs)}` };
+  if (expectation.kind === 'flow')
+    return toJudgement(
+      await judgeFlow(expectation, session, { withinMs, defaultMs: WITHIN_ECHOES * echoMs }),
+      wanted,
+    );
+
+  const isHeld =
+    holdsMs !== undefined || (expectation.kind === 'noLoops' && (withinMs ?? staysMs) === undefined);
+  const lengthMs = holdsMs ?? withinMs ?? (isHeld ? NO_LOOPS_ECHOES : WITHIN_ECHOES) * echoMs;
+  const span = { startMs: session.originMs, lengthMs, isOwn: session.faultMs === undefined };
+  const watch = new Watch(expectation, session, span);
+  const verdict = describeSampling(await (isHeld ? watch.throughout() : watch.awaited(staysMs)));
+  const then = staysMs === undefined ? '' : ` and then for ${formatDuration(staysMs)}`;
+  return toJudgement(
+    verdict,
+    `${wanted}, ${isHeld ? 'throughout' : 'within'} ${formatDuration(lengthMs)}${then}`,
+  );
 }
 
-const judgeLoops: Judge = ({ nets }, _damage, samples) => judgeNoLoops(nets.keys(), samples);
-
-type Watched = Exclude<Expectation, { kind: 'flow' | 'finished' }>;
-
-/** A look that is false starts the count afresh, for as long as `withinMs` lasts. */
-function lookUntilSteady(
-  expectation: Watched,
-  session: Session,
-  withinMs: number,
-  staysMs: number,
-): Promise<Verdict> {
-  const { lab } = session;
-  const endMs = lab.now() + withinMs;
-  let trueMs: number | undefined;
-  let wrong: Verdict | undefined;
-  return session.watch(Infinity, async () => {
-    const startMs = lab.now();
-    const verdict = await look(expectation, session);
-    if (!verdict.passed) [trueMs, wrong] = [undefined, verdict];
-    else if (startMs <= endMs || !wrong) trueMs ??= startMs;
-    if (trueMs === undefined) return startMs >= endMs ? wrong : undefined;
-    return startMs - trueMs >= staysMs ? verdict : undefined;
-  });
+function describeSampling({ verdict, samplingMs }: Outcome): Verdict {
+  if (samplingMs === undefined) return verdict;
+  const seen = `${verdict.seen} (sampled every ${formatDuration(samplingMs)})`;
+  return { ...verdict, seen, observed: { ...verdict.observed, samplingMs } };
 }
 
-async function look(expectation: Watched, session: Session): Promise<Verdict> {
-  const { topology, faults, lab } = session;
-  switch (expectation.kind) {
-    case 'converged':
-      return judgeTables(expectation.excuse ? judgeAdapted : judgeConverged, session);
-    case 'delivered':
-      return judgeDelivered(session);
-    case 'conserved':
-      return judgeConserved(await session.sampleAll());
-    case 'noLoops':
-      return judgeTables(judgeLoops, session);
-    case 'route':
-    case 'unreachable':
-    case 'neighbor': {
-      const { from } = expectation;
-      if (!faults.isRunning(from)) return notRunning(from);
-      const sample = lookUp(await lab.sample([from]), from);
-      return expectation.kind === 'neighbor'
-        ? judgeNeighbor(expectation, lookUp(topology.gateways, from), sample)
-        : judgeRoute(expectation, sample);
-    }
-    case 'ping':
-      return judgePing(expectation, session);
-    case 'trace':
-      return judgeTrace(expectation, session);
-    case 'examine':
-      return judgeExamine(expectation, session);
-    case 'counter':
-    case 'trap':
-    case 'icmp': {
-      const { since } = expectation;
-      const node = expectation.kind === 'icmp' ? expectation.at : expectation.node;
-      const samples = await lab.sample([...topology.nodes.keys()].filter((name) => matches(node, name)));
-      return judgeTally(expectation, samples, since === undefined ? undefined : lookUp(session.marks, since));
-    }
+/**
+ * Judges one expectation. Where the machine has delayed things, it goes on looking for as long as the delays were: an
+ * outcome that then turns out otherwise is theirs, and not the network's.
+ */
+class Watch {
+  private readonly condition: Condition;
+
+  constructor(
+    private readonly expectation: Watched,
+    private readonly session: Session,
+    private readonly span: Span,
+  ) {
+    this.condition = conditionOf(expectation, session);
+  }
+
+  async awaited(staysMs: number | undefined): Promise<Outcome> {
+    const { condition, session, span } = this;
+    const judge = (over: Span): Promise<Outcome> =>
+      staysMs === undefined ? within(condition, over, session) : stays(condition, over, staysMs, session);
+    const outcome = await judge(span);
+    if (outcome.verdict.passed) return staysMs === undefined ? outcome : this.confirmHeld(outcome);
+    const longer = (slackMs: number): Span => ({ ...span, lengthMs: span.lengthMs + slackMs, isOwn: false });
+    await session.excuse(async (slackMs) => (await judge(longer(slackMs))).verdict.passed);
+    this.throwIfBeganLate(outcome, span.startMs);
+    if (this.isTally) session.delays.throwIfOverranSince(0);
+    return outcome;
+  }
+
+  async throughout(): Promise<Outcome> {
+    const { condition, session, span } = this;
+    const outcome = await holds(condition, span, session);
+    if (outcome.verdict.passed) return this.confirmHeld(outcome);
+    await session.excuse(async (slackMs) => {
+      if (slackMs >= (outcome.verdict.excessMs ?? Infinity)) return true;
+      // The network may not yet have been where the step expected to find it.
+      const start = { startMs: span.startMs, lengthMs: slackMs, isOwn: false };
+      return (
+        outcome.beganMs <= span.startMs + slackMs && (await within(condition, start, session)).verdict.passed
+      );
+    });
+    this.throwIfBeganLate(outcome, outcome.endMs);
+    if (!outcome.isDated) session.delays.throwIfOverranSince(this.isTally ? 0 : session.judgedMs);
+    return outcome;
+  }
+
+  private get isTally(): boolean {
+    return 'is' in this.expectation;
+  }
+
+  /** A fault that healed late may have kept the condition true to the end. */
+  private async confirmHeld(outcome: Outcome): Promise<Outcome> {
+    const { condition, session } = this;
+    const overruns = session.recentDelays().filter(({ kind }) => kind === 'overrun');
+    const lengthMs = totalMs(overruns);
+    if (lengthMs < LATENCY_MS) return outcome;
+    const further = await holds(condition, { startMs: outcome.endMs, lengthMs, isOwn: false }, session);
+    if (further.verdict.passed) return outcome;
+    throw new SlowMachine(describeDelays(overruns));
+  }
+
+  /** A step that a stall of the orchestrator put off may have failed by a change that it should never have seen. */
+  private throwIfBeganLate({ isDated, sinceMs }: Outcome, lastNeededMs: number): void {
+    const { session, span } = this;
+    if (!isDated || !span.isOwn) return;
+    const stall = session.delays
+      .since(span.startMs - LATENCY_MS)
+      .find(({ kind, ms, endMs }) => kind === 'orchestrator' && endMs - ms < span.startMs);
+    if (stall && sinceMs > lastNeededMs - stall.ms && sinceMs <= lastNeededMs)
+      throw new SlowMachine(stall.text);
   }
 }

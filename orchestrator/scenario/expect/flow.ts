@@ -1,150 +1,196 @@
-import type { MarkReport } from '../../../node/wire/report';
+// The `flow` expectation: when a flow can be judged, and what is then counted.
 import { formatDuration, roundMs } from '../../input/quantity';
 import { lookUp } from '../../topology/topology';
-import { meets } from '../bound';
-import { ownerOf } from '../references';
+import { largestLimit, meets, meetsFromThereOn } from '../bound';
+import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../delays';
 import type { ExpectationOf } from '../schema';
 import type { Flow, Session } from '../session';
-import { formatPercent, lossPercent, type Verdict } from './verdict';
+import { awaitOvertaken, observe, type Progress } from './flow-progress';
+import { sumCounters } from './tally';
+import { emptyCheck, formatPercent, lossPercent, type Verdict } from './verdict';
 
-/** What both ends know of a flow at one time. */
-interface Progress {
-  readonly sent: number;
-  /** Whether the sender has sent its last, or has died or is paused for good. */
-  readonly ended: boolean;
-  readonly received: number;
-  readonly duplicated: number;
-  readonly reordered: number;
-  /** One more than the highest sequence number that has arrived. */
-  readonly reached: number;
-  /** The longest gap that an arrival has closed. */
-  readonly closedGapMs: number;
-  /** The time since the last arrival. */
-  readonly silenceMs: number;
-  readonly mark?: MarkReport;
+/** What a flow has come to. */
+interface Totals extends Pick<Progress, 'sent' | 'received' | 'duplicated' | 'reordered'> {
+  readonly outageMs: number;
+  /** Whether the flow has yet to come back from its last gap, which may then be of any length. */
+  readonly isOpen: boolean;
+  /** When all that is counted had happened. */
+  readonly completeMs: number;
+  readonly remark?: string;
+  /** Time was up before a flow with a `count` had been sent. */
+  readonly unsent?: string;
 }
 
 /** Waits until the flow can be judged, and judges it once. A flow with a `count` is awaited to its end. */
 export async function judgeFlow(
   expectation: ExpectationOf<'flow'>,
   session: Session,
-  limits: { readonly withinMs: number | undefined; readonly defaultMs: number },
+  { withinMs, defaultMs }: { readonly withinMs: number | undefined; readonly defaultMs: number },
 ): Promise<Verdict> {
   const flow = lookUp(session.flows, expectation.name);
   const { count, interval } = flow.send;
-  const endMs = session.lab.now() + (limits.withinMs ?? (count === undefined ? limits.defaultMs : Infinity));
+  // Long enough for the next datagram to arrive, and for a gap that is within its bound to close.
+  const neededMs =
+    interval + session.lossTimeoutMs + (expectation.outage ? largestLimit(expectation.outage) : 0);
+  const endMs =
+    session.originMs + (withinMs ?? (count === undefined ? Math.max(defaultMs, neededMs) : Infinity));
+  const totals = await awaitTotals(expectation, flow, session, endMs);
+  const verdict = judgeTotals(expectation, totals);
+  if (!session.isRealTime) return verdict;
+
+  if (!verdict.passed)
+    await session.excuse(async (slackMs) =>
+      meetsBounds(expectation, await awaitTotals(expectation, flow, session, endMs + slackMs)),
+    );
+  else if (totals.completeMs > endMs + LATENCY_MS && (withinMs !== 0 || session.faultMs !== undefined))
+    throw new SlowMachine(
+      `the orchestrator saw the flow only ${formatDuration(Math.round(session.lab.now() - endMs))} after time was up`,
+    );
+  await throwIfDelaysDecided(expectation, flow, totals, session);
+  return verdict;
+}
+
+function awaitTotals(
+  expectation: ExpectationOf<'flow'>,
+  flow: Flow,
+  session: Session,
+  endMs: number,
+): Promise<Totals> {
+  const { count, interval } = flow.send;
+  const { lab } = session;
+  const overdueMs = 2 * interval + (session.isRealTime ? LATENCY_MS : 0);
   let sentBefore: number | undefined;
   let quiet: { received: number; sinceMs: number } | undefined;
 
-  return session.watch(endMs, async (last) => {
+  return session.watch(endMs, async (last): Promise<Totals | undefined> => {
     const progress = await observe(flow, session);
     const { sent, received, reached, closedGapMs, silenceMs } = progress;
-    const judge = (counted: number, openGapMs: number): Verdict =>
-      judgeTotals(expectation, { ...progress, sent: counted }, Math.max(closedGapMs, openGapMs));
+    const totals = (counted: number, lastGapMs: number, isOpen: boolean): Totals => ({
+      ...progress,
+      sent: counted,
+      outageMs: Math.max(closedGapMs, lastGapMs),
+      isOpen: isOpen || received === 0,
+      completeMs:
+        count === undefined ? Math.min(lab.now(), session.originMs + closedGapMs) : lab.now() - silenceMs,
+    });
+    /** Whether nothing has arrived that was sent after the latest fault. */
+    const isUntried = session.keeper.injectedMs >= flow.startMs + (reached - 1) * interval;
     sentBefore ??= sent;
 
     if (progress.ended) {
-      if (quiet?.received !== received) quiet = { received, sinceMs: session.lab.now() };
+      if (quiet?.received !== received) quiet = { received, sinceMs: lab.now() };
       // A copy can come later than all the originals.
       const isWhole = received >= sent && !(expectation.duplicated && session.isHolding);
-      const drained = isWhole || session.lab.now() >= session.lostAtMs(quiet.sinceMs);
+      const drained = isWhole || lab.now() >= session.lostAtMs(quiet.sinceMs);
       if (!drained && !last) return undefined;
-      // A flow that was to go on for ever is out for as long as its sender is gone.
-      if (count === undefined) return judge(sent, silenceMs);
-      // What a sender that died never sent is lost too.
       const fate = session.faults.stateOf(flow.send.from) === 'paused' ? 'was paused' : 'died';
-      const verdict = judge(count, (count - reached) * interval);
-      return sent === count
-        ? verdict
-        : { ...verdict, seen: `${verdict.seen}; the sender ${fate} after ${sent}` };
+      const remark = `the sender ${fate} after ${sent}`;
+      // A flow that was to go on for ever is out for as long as its sender is gone.
+      if (count === undefined) return { ...totals(sent, silenceMs, true), remark };
+      // What a sender that died never sent is lost too.
+      const tailMs = (count - reached) * interval;
+      if (sent < count) return { ...totals(count, tailMs, true), remark };
+      // A lossy net may take the last datagrams by chance, as it has taken others.
+      const isUsual = !isUntried && roundMs(tailMs) <= roundMs(Math.max(closedGapMs, interval));
+      return totals(count, tailMs, reached < count && !isUsual);
     }
+    const isFlowing = !isUntried && silenceMs <= overdueMs;
     if (count !== undefined) {
-      const seen = `the flow had sent only ${sent} of ${count} when time was up`;
-      return last ? { ...judge(sent, silenceMs), passed: false, seen } : undefined;
+      const unsent = `the flow had sent only ${sent} of ${count} when time was up`;
+      return last ? { ...totals(sent, silenceMs, !isFlowing), unsent } : undefined;
     }
     // Datagrams after the highest that has arrived may still be on their way, and are not counted.
     if (reached > sentBefore) {
-      const settled =
-        (progress.reordered > 0 || session.isHolding) &&
-        received < reached &&
-        (await awaitOvertaken(flow, session));
-      return settled ? judgeTotals(expectation, settled, settled.closedGapMs) : judge(reached, silenceMs);
+      if (expectation.outage && !isFlowing && !last) return undefined;
+      const isOpen = silenceMs > Math.max(closedGapMs, overdueMs);
+      const mayBeOvertaken = (progress.reordered > 0 || session.isHolding) && received < reached;
+      const settled = mayBeOvertaken && (await awaitOvertaken(flow, session));
+      if (!settled) return totals(isOpen && expectation.outage ? sent : reached, silenceMs, isOpen);
+      return {
+        ...totals(reached, 0, isOpen),
+        ...settled,
+        outageMs: Math.max(settled.closedGapMs, silenceMs),
+      };
     }
-    return last ? judge(sent, silenceMs) : undefined;
+    return last ? totals(isFlowing ? reached : sent, silenceMs, !isFlowing) : undefined;
   });
 }
 
-/**
- * Where datagrams overtake each other, some before the highest may be on their way too. This waits for those, and
- * counts none that came after it. Undefined if the receiver went away meanwhile.
- */
-async function awaitOvertaken(flow: Flow, session: Session): Promise<Progress | undefined> {
-  const receiver = ownerOf(session.topology, flow.send.to)?.name;
-  if (receiver === undefined || !session.faults.isRunning(receiver)) return undefined;
-  await session.lab.command(receiver, { kind: 'mark', id: flow.id });
-  const { settled } = await session.watch(session.lostAtMs(session.lab.now()), async (last) => {
-    const progress = await observe(flow, session);
-    const { mark } = progress;
-    const settled = mark && { ...progress, sent: mark.reached, received: progress.received - mark.beyond };
-    return last || !settled || settled.received >= settled.sent ? { settled } : undefined;
-  });
-  return settled;
-}
-
-async function observe({ id, send }: Flow, session: Session): Promise<Progress> {
-  const receiver = ownerOf(session.topology, send.to)?.name;
-  const samples = await session.lab.sample(receiver === undefined ? [send.from] : [send.from, receiver]);
-  const source = lookUp(samples, send.from).sources.find((each) => each.id === id);
-  const atReceiver = receiver === undefined ? undefined : samples.get(receiver);
-  const sink = atReceiver?.sinks.find((each) => each.id === id);
-  const reached = sink ? sink.highest + 1 : 0;
-  // The two ends are not sampled at the very same instant.
-  const sent = Math.max(source?.sent ?? 0, reached);
-  const { faults } = session;
-  const ended = (source?.finished ?? true) || !(faults.isRunning(send.from) || faults.willResume(send.from));
-  if (!sink || !atReceiver || receiver === undefined) {
-    const nothing = { received: 0, duplicated: 0, reordered: 0, closedGapMs: 0 };
-    return { sent, ended, reached, ...nothing, silenceMs: sent * send.interval };
-  }
-  const { received, duplicated, reordered, lowest, longestGapMs, lastAtMs } = sink;
-  const { lab } = session;
-  const seenUntilMs = faults.isRunning(receiver) ? lab.timeOf(atReceiver.clockMs) : lab.now();
-  return {
-    sent,
-    ended,
-    reached,
-    received,
-    duplicated,
-    reordered,
-    // What was lost before the first arrival is a gap too.
-    closedGapMs: Math.max(longestGapMs, lowest * send.interval),
-    silenceMs: seenUntilMs - lab.timeOf(lastAtMs),
-    mark: atReceiver.marks.find((each) => each.id === id),
-  };
-}
-
-function judgeTotals(expectation: ExpectationOf<'flow'>, progress: Progress, gapMs: number): Verdict {
-  const { sent, received, duplicated, reordered } = progress;
-  const outageMs = roundMs(gapMs);
-  const percent = lossPercent(sent, received);
+function meetsBounds(expectation: ExpectationOf<'flow'>, totals: Totals): boolean {
+  const { sent, received, duplicated, reordered, isOpen, unsent } = totals;
+  const { outage } = expectation;
   const checks = [
-    [percent, expectation.loss],
-    [outageMs, expectation.outage],
+    [lossPercent(sent, received), expectation.loss],
     [received, expectation.received],
     [duplicated, expectation.duplicated],
     [reordered, expectation.reordered],
   ] as const;
   const results = checks.flatMap(([value, bound]) => (bound ? [meets(value, bound)] : []));
+  if (outage) results.push((isOpen ? meetsFromThereOn : meets)(roundMs(totals.outageMs), outage));
+  return unsent === undefined && (results.length === 0 ? received > 0 : results.every(Boolean));
+}
+
+function judgeTotals(expectation: ExpectationOf<'flow'>, totals: Totals): Verdict {
+  const { sent, received, duplicated, reordered, isOpen, remark, unsent } = totals;
+  const outageMs = roundMs(totals.outageMs);
+  const percent = lossPercent(sent, received);
   const seen = [
     `${received} of ${sent} received`,
     `loss ${formatPercent(percent)}`,
-    `outage ${formatDuration(outageMs)}`,
+    `outage ${formatDuration(outageMs)}${isOpen && expectation.outage ? ' and still open' : ''}`,
     ...(duplicated > 0 || expectation.duplicated ? [`${duplicated} duplicated`] : []),
     ...(reordered > 0 || expectation.reordered ? [`${reordered} reordered`] : []),
-  ];
+  ].join(', ');
+  const isAboutArrivals = expectation.loss ?? expectation.received ?? expectation.outage;
   return {
-    passed: results.length === 0 ? received > 0 : results.every(Boolean),
-    seen: seen.join(', '),
-    observed: { sent, received, duplicated, reordered, lossPercent: percent, outageMs },
+    passed: meetsBounds(expectation, totals),
+    seen: unsent ?? (remark === undefined ? seen : `${seen}; ${remark}`),
+    observed: {
+      sent,
+      received,
+      duplicated,
+      reordered,
+      lossPercent: percent,
+      outageMs,
+      ...(isOpen && { open: true }),
+    },
+    warning: received === 0 && (sent === 0 || !isAboutArrivals) ? emptyCheck('0 datagrams') : undefined,
   };
+}
+
+/** Takes what the machine may have added out of the totals. The verdict stands if it is then the same. */
+async function throwIfDelaysDecided(
+  expectation: ExpectationOf<'flow'>,
+  { startMs, send: { interval } }: Flow,
+  totals: Totals,
+  session: Session,
+): Promise<void> {
+  const passed = meetsBounds(expectation, totals);
+  const delays = session.delays.since(startMs);
+  // A flow that came back before a fault was due to end has not felt its overrun.
+  const overruns = delays.filter(({ fault, ms }) => {
+    if (fault === undefined || (passed && ms < LATENCY_MS)) return false;
+    return fault.kind === 'impair' ? !passed : totals.outageMs >= fault.askedMs;
+  });
+  const stalls = passed ? [] : delays.filter(({ kind }) => kind === 'node');
+  const unread = passed ? 0 : Number(sumCounters((await session.sampleAll()).values(), 'if.*.droppedInput'));
+  if (overruns.length + stalls.length + unread === 0) return;
+
+  const longest = (some: typeof delays): number => some.reduce((most, { ms }) => Math.max(most, ms), 0);
+  const shortestMs = Math.max(
+    Math.min(interval, totals.outageMs),
+    totals.outageMs - longest(overruns) - longest(stalls),
+  );
+  const most = Math.min(totals.sent, totals.received + Math.ceil(totalMs(overruns) / interval) + unread);
+  const outages = [shortestMs, totals.outageMs];
+  // A range of `outage` may lie wholly between those two.
+  const limitMs = expectation.outage && largestLimit(expectation.outage);
+  if (limitMs !== undefined && limitMs > shortestMs && limitMs < totals.outageMs) outages.push(limitMs);
+  const differs = (outageMs: number): boolean =>
+    [totals.received, most].some(
+      (received) => meetsBounds(expectation, { ...totals, outageMs, received }) !== passed,
+    );
+  if (!outages.some(differs)) return;
+  const dropped = unread > 0 ? [`nodes could not read ${unread} datagrams in time`] : [];
+  throw new SlowMachine([describeDelays([...overruns, ...stalls]), ...dropped].filter(Boolean).join('; '));
 }

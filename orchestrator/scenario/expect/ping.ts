@@ -1,24 +1,39 @@
 import type { PingReport } from '../../../node/wire/report';
 import { formatDuration, roundMs } from '../../input/quantity';
 import { lookUp } from '../../topology/topology';
-import { meets } from '../bound';
+import { largestLimit, meets } from '../bound';
 import type { ExpectationOf } from '../schema';
 import type { Session } from '../session';
+import { pingsOf } from './glance';
+import { over, type Series } from './probes';
 import { formatPercent, lossPercent, notRunning, type Verdict } from './verdict';
+
+/** Begins one series of echoes. */
+export async function startPing(expectation: ExpectationOf<'ping'>, session: Session): Promise<Series> {
+  const { from, to, count, interval: intervalMs, size } = expectation;
+  const { lab } = session;
+  if (!session.faults.isRunning(from)) return over(notRunning(from));
+  const id = session.nextPingId();
+  const shape = { count, intervalMs, size, timeoutMs: session.lossTimeoutMs };
+  await lab.command(from, { kind: 'ping', id, to: session.addressOf(to), ...shape });
+  const beganMs = lab.now();
+  let received = 0;
+  return {
+    async poll() {
+      const ping = lookUp(await pingsOf(session, [from]), from).find((each) => each.id === id);
+      if (ping === undefined)
+        return { passed: false, seen: `${from} restarted during the ping`, observed: {} };
+      ({ received } = ping);
+      return ping.finished ? judgeSeries(expectation, ping) : undefined;
+    },
+    isOverdue: () => lab.now() >= beganMs + received * intervalMs + session.roundTripMs,
+  };
+}
 
 /** Sends one series of echoes, and judges it when it has finished. */
 export async function judgePing(expectation: ExpectationOf<'ping'>, session: Session): Promise<Verdict> {
-  const { from, to, count, interval: intervalMs, size } = expectation;
-  if (!session.faults.isRunning(from)) return notRunning(from);
-  const id = session.nextPingId();
-  const shape = { count, intervalMs, size, timeoutMs: session.lossTimeoutMs };
-  await session.lab.command(from, { kind: 'ping', id, to: session.addressOf(to), ...shape });
-  // The node's own time-out ends the series, so this needs no deadline.
-  return session.watch(Infinity, async () => {
-    const ping = lookUp(await session.lab.sample([from]), from).pings.find((each) => each.id === id);
-    if (ping === undefined) return { passed: false, seen: `${from} restarted during the ping`, observed: {} };
-    return ping.finished ? judgeSeries(expectation, ping) : undefined;
-  });
+  const series = await startPing(expectation, session);
+  return session.watch(Infinity, () => series.poll());
 }
 
 export function judgeSeries(
@@ -32,9 +47,11 @@ export function judgeSeries(
       ? null
       : { min: roundMs(ping.minMs), mean: roundMs(ping.totalMs / received), max: roundMs(ping.maxMs) };
   const timing = rttMs ? `, rtt ${formatDuration(rttMs.mean)}` : '';
+  const excessMs = rtt && rttMs && meets(percent, loss) ? rttMs.mean - largestLimit(rtt) : -1;
   return {
     passed: meets(percent, loss) && (rtt === undefined || (rttMs !== null && meets(rttMs.mean, rtt))),
     seen: `${received} of ${sent} answered, loss ${formatPercent(percent)}${timing}`,
     observed: { sent, received, rttMs },
+    excessMs: excessMs >= 0 ? excessMs : undefined,
   };
 }

@@ -1,10 +1,8 @@
 // The expectations that read one entry of a node's tables.
 import { neighborKey } from '../../../node/counters';
-import { NEVER_SAMPLED, type Sample, type Samples } from '../../../node/monitor/sample';
-import { matches } from '../../input/words';
+import type { Sample } from '../../../node/monitor/sample';
 import { sharedNets, type Gateway } from '../../topology/topology';
 import { meets } from '../bound';
-import { ICMP_TYPES } from '../icmp-types';
 import type { ExpectationOf } from '../schema';
 import { describeRoute, type Verdict } from './verdict';
 
@@ -35,37 +33,5 @@ export function judgeNeighbor(
     passed: state === 'down' ? agreeing === states.length : agreeing > 0,
     seen: states.map(([name, each]) => `${each} on ${name}`).join(', '),
     observed: { states: Object.fromEntries(states) },
-  };
-}
-
-type Tally = ExpectationOf<'counter' | 'trap' | 'icmp'>;
-
-/** The sum, over the samples, of the counters whose names match any of the patterns. */
-export function sumCounters(samples: Iterable<Sample>, ...patterns: readonly string[]): bigint {
-  let sum = 0n;
-  for (const { counters } of samples) {
-    for (const [name, value] of counters)
-      if (value !== 0n && patterns.some((pattern) => matches(pattern, name))) sum += value;
-  }
-  return sum;
-}
-
-function countOf(expectation: Tally, sample: Sample): bigint {
-  if (expectation.kind === 'trap') return BigInt(sample.traps[expectation.trap] ?? 0);
-  return sumCounters(
-    [sample],
-    ...(expectation.kind === 'icmp' ? ICMP_TYPES[expectation.type] : [expectation.name]),
-  );
-}
-
-/** `earlier` holds the samples that `since` names. */
-export function judgeTally(expectation: Tally, now: Samples, earlier?: Samples): Verdict {
-  let value = 0n;
-  for (const [node, sample] of now)
-    value += countOf(expectation, sample) - countOf(expectation, earlier?.get(node) ?? NEVER_SAMPLED);
-  return {
-    passed: meets(value, expectation.is),
-    seen: `${value}${expectation.since ? ` since ${expectation.since}` : ''}`,
-    observed: { value },
   };
 }

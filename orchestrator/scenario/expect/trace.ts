@@ -5,6 +5,7 @@ import { lookUp, type Topology } from '../../topology/topology';
 import { formatTarget, ownerOf } from '../references';
 import type { ExpectationOf } from '../schema';
 import type { Session } from '../session';
+import { over, type Series } from './probes';
 import { describePath, notRunning, type Verdict } from './verdict';
 
 /** A trace's own head and id. */
@@ -16,18 +17,20 @@ function roomIn({ nets, gateways }: Topology): number {
   return Math.min(MAX_TRACED, gateways.size, Math.floor((mtu - IP_HEADER_BYTES - HEAD_BYTES) / 4));
 }
 
-/** Sends one of IEN 30's trace messages, and reads it where it ends. */
-export async function judgeTrace(
+/** Sends one of IEN 30's trace messages, to be read where it ends. */
+export async function startTrace(
   { from, to, path }: ExpectationOf<'trace'>,
   session: Session,
-): Promise<Verdict> {
+): Promise<Series> {
   const { topology, lab, faults } = session;
   const receiver = ownerOf(topology, to)?.name ?? formatTarget(to);
   const off = [from, receiver].find((node) => !faults.isRunning(node));
-  if (off !== undefined) return notRunning(off);
+  if (off !== undefined) return over(notRunning(off));
   const id = session.nextPingId();
   await lab.command(from, { kind: 'trace', id, to: session.addressOf(to), room: roomIn(topology) });
-  return session.watch(session.lostAtMs(lab.now()), async (last): Promise<Verdict | undefined> => {
+  const [overdueMs, lostMs] = [lab.now() + session.roundTripMs, session.lostAtMs(lab.now())];
+  const poll = async (): Promise<Verdict | undefined> => {
+    const last = lab.now() >= lostMs;
     const trace = lookUp(await lab.sample([receiver]), receiver).traces.find((each) => each.id === id);
     if (trace === undefined)
       return last
@@ -37,5 +40,6 @@ export async function judgeTrace(
     const seen = trace.addresses.map((address) => ownerOf(topology, address)?.name ?? formatAddress(address));
     const passed = path === undefined || path.join() === seen.join();
     return { passed, seen: describePath(seen), observed: { path: seen, addresses } };
-  });
+  };
+  return { poll, isOverdue: () => lab.now() >= overdueMs };
 }

@@ -7,7 +7,25 @@ export interface Verdict {
   readonly seen: string;
   /** The same as data, for the JSON report. */
   readonly observed: Readonly<Record<string, unknown>>;
+  /** Why a pass is worth less than it seems. */
+  readonly warning?: string;
+  /** The gateways at which a table has to change before the verdict can, where only some matter. */
+  readonly witnesses?: readonly string[];
+  /** Of a failure by a time that was too long: by how much. */
+  readonly excessMs?: number;
 }
+
+/** A step's verdict, as it is reported. */
+export interface Judgement extends Pick<Verdict, 'passed' | 'seen' | 'observed' | 'warning'> {
+  /** What had to be so, in words. */
+  readonly expected: string;
+}
+
+export function toJudgement({ passed, seen, observed, warning }: Verdict, expected: string): Judgement {
+  return { passed, seen, observed, expected, ...(passed && warning !== undefined && { warning }) };
+}
+
+export const emptyCheck = (nothing: string): string => `this check is empty: it passed on ${nothing}`;
 
 export const notRunning = (node: string): Verdict => ({
   passed: false,
