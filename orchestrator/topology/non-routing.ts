@@ -1,7 +1,7 @@
 // What is fixed in advance about non-routing gateways: their own tables, and what the others assume of them.
 import { quote } from '../input/words';
-import { isStatic, meet, Offers, routingFrom } from './systems';
-import { gatewaysBeside, gatewaysOn, knows, type Gateway, type Net, type Topology } from './topology';
+import { isStatic, mayUse, Offers, routingFrom } from './systems';
+import { gatewaysBeside, gatewaysOn, type Gateway, type Net, type Topology } from './topology';
 
 export interface FixedRoute {
   readonly distance: number;
@@ -76,8 +76,7 @@ export class FixedRoutes {
   }
 
   private canSend(from: Gateway, through: Gateway, net: Net): boolean {
-    if (isStatic(from) || isStatic(through)) return knows(from, through);
-    return meet(from, through) && this.offers.offers(through, from, net);
+    return mayUse(from, through) && this.offers.offers(through, from, net);
   }
 }
 

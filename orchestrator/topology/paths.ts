@@ -1,16 +1,9 @@
-// The oracle. It shares no code with the routing protocols, which it judges. Who may be whose neighbor, and what
-// one system offers another, are rules of the topology: it takes them as given, as the gateways' configurations do.
+// The oracle. It shares no code with what it judges: neither with the routing protocols, nor with the rules that the
+// gateways' configurations are made from.
 import { itemAt } from '../../node/engine';
-import { isExterior, isStatic, meet, Offers } from './systems';
-import {
-  gatewaysBeside,
-  gatewaysOn,
-  knows,
-  type Adjacency,
-  type Gateway,
-  type Net,
-  type Topology,
-} from './topology';
+import { expectedNeighbors, isRouting } from './expected-neighbors';
+import { ExpectedOffers } from './expected-offers';
+import type { Adjacency, Gateway, Net, Topology } from './topology';
 
 /** The catenet as it is now. It does not change: a new fault makes a new one. */
 export interface Damage {
@@ -39,7 +32,7 @@ interface Layout {
   /** By number: the ways to those that it may have as neighbors. */
   readonly ways: readonly (readonly Adjacency[])[];
   readonly attached: ReadonlyMap<Net, readonly Gateway[]>;
-  readonly offers: Offers;
+  readonly offers: ExpectedOffers;
   /** Every gateway routes, and all in one system: each passes on all that it knows. */
   readonly isPlain: boolean;
 }
@@ -48,17 +41,14 @@ const layouts = new WeakMap<Topology, Layout>();
 
 function layOut(topology: Topology): Layout {
   const gateways = [...topology.gateways.values()];
-  const waysFrom = (from: Gateway): Adjacency[] =>
-    gatewaysBeside(topology, from).filter(({ gateway }) =>
-      isStatic(from) || isStatic(gateway) ? knows(from, gateway) : meet(from, gateway),
-    );
+  const graph = expectedNeighbors(topology);
   return {
     gateways,
     numbers: new Map(gateways.map((gateway, number) => [gateway, number])),
-    ways: gateways.map(waysFrom),
-    attached: new Map([...topology.nets.values()].map((net) => [net, gatewaysOn(topology, net)])),
-    offers: new Offers(topology),
-    isPlain: gateways.every((gateway) => !isStatic(gateway) && !isExterior(gateway, itemAt(gateways, 0))),
+    ways: [...graph.ways.values()],
+    attached: graph.attached,
+    offers: new ExpectedOffers(graph),
+    isPlain: gateways.every((gateway) => isRouting(gateway) && gateway.system === itemAt(gateways, 0).system),
   };
 }
 
@@ -108,7 +98,7 @@ export class ShortestPaths {
 
   /** The working ways by which the gateway could send toward that net. */
   waysOf(from: Gateway, toward: Net): Adjacency[] {
-    return this.waysFrom(from).filter(({ gateway }) => this.layout.offers.offers(gateway, from, toward));
+    return this.waysFrom(from).filter(({ gateway }) => this.layout.offers.isOffered(gateway, from, toward));
   }
 
   /** Those of `search`, nearest first. */
@@ -130,7 +120,7 @@ export class ShortestPaths {
     let reached = 0;
     distances.fill(NO_PATH);
     for (const gateway of attached.get(net) ?? []) {
-      if (!this.damage.works(gateway.name, net.name) || (isStatic(gateway) && !shortcuts)) continue;
+      if (!this.damage.works(gateway.name, net.name) || (!isRouting(gateway) && !shortcuts)) continue;
       const number = (queue[reached++] = this.numberOf(gateway));
       distances[number] = 0;
     }
@@ -149,13 +139,14 @@ export class ShortestPaths {
 
   private passesOn(from: number, to: number, net: Net, distance: number, shortcuts: boolean): boolean {
     const [near, far] = [itemAt(this.layout.gateways, from), itemAt(this.layout.gateways, to)];
-    if (isStatic(far) && !shortcuts) return false;
-    return (!isStatic(near) || takesShortcut(far, distance)) && this.layout.offers.offers(near, far, net);
+    if (!isRouting(far) && !shortcuts) return false;
+    return (isRouting(near) || takesShortcut(far, distance)) && this.layout.offers.isOffered(near, far, net);
   }
 }
 
 /** Whether a gateway uses a non-routing neighbor at that distance from a net which routing gateways also lead to. */
 export function takesShortcut(gateway: Gateway, distance: number): boolean {
-  if (isStatic(gateway) || gateway.nonRouting === 'actual' || gateway.nonRouting === 'tailored') return true;
+  if (!isRouting(gateway) || gateway.nonRouting === 'actual' || gateway.nonRouting === 'tailored')
+    return true;
   return gateway.nonRouting === 'redundant' && distance === 0;
 }

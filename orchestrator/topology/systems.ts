@@ -2,7 +2,6 @@
 import { STATIC } from '../../node/routing/protocols';
 import {
   gatewaysBeside,
-  gatewaysOn,
   knows,
   sharedNets,
   type Adjacency,
@@ -28,39 +27,48 @@ export function meet(one: Gateway, other: Gateway): boolean {
   );
 }
 
+/** Whether a gateway may send through another on one of its nets. */
+export const mayUse = (from: Gateway, through: Gateway): boolean =>
+  isStatic(from) || isStatic(through) ? knows(from, through) : meet(from, through);
+
 /** The gateways of one system that are joined to each other. A system that is in two pieces counts as two. */
 type Domain = Set<Gateway>;
 
 /**
  * EGP cannot detect loops, so a system offers another only the nets that it reaches without passing through that
- * one: those of its own gateways, and of the systems behind it. A third system that the other meets on the very
- * net that the two share is not behind it.
+ * one: those of its own gateways, of the systems behind it, and beyond their non-routing neighbors. A third system
+ * that the other meets on the very net that the two share is not behind it.
  */
 export class Offers {
   private readonly domains = new Map<Gateway, Domain>();
   /** By the gateway that offers, then the one that is offered to. */
-  private readonly behind = new Map<Gateway, Map<Gateway, ReadonlySet<Gateway>>>();
+  private readonly offered = new Map<Gateway, Map<Gateway, ReadonlySet<Net>>>();
+  private readonly hasStatic: boolean;
 
-  constructor(private readonly topology: Topology) {}
-
-  /** For neighbors. A net that only non-routing gateways are on counts as that of the routing gateways beside them. */
-  offers(from: Gateway, to: Gateway, net: Net): boolean {
-    if (!isExterior(from, to)) return true;
-    const behind = this.behindOf(from, to);
-    const near = new Set(gatewaysOn(this.topology, net));
-    for (const gateway of near) {
-      if (behind.has(gateway)) return true;
-      if (isStatic(gateway))
-        for (const beside of gatewaysBeside(this.topology, gateway)) near.add(beside.gateway);
-    }
-    return false;
+  constructor(private readonly topology: Topology) {
+    this.hasStatic = [...topology.gateways.values()].some(isStatic);
   }
 
-  private behindOf(from: Gateway, to: Gateway): ReadonlySet<Gateway> {
-    const known = this.behind.get(from) ?? new Map<Gateway, ReadonlySet<Gateway>>();
-    const reached = known.get(to) ?? this.reachedWithout(from, to);
-    this.behind.set(from, known.set(to, reached));
-    return reached;
+  /** For neighbors. */
+  offers(from: Gateway, to: Gateway, net: Net): boolean {
+    if (!isExterior(from, to)) return true;
+    const known = this.offered.get(from) ?? new Map<Gateway, ReadonlySet<Net>>();
+    const nets = known.get(to) ?? this.netsBehind(from, to);
+    this.offered.set(from, known.set(to, nets));
+    return nets.has(net);
+  }
+
+  private netsBehind(from: Gateway, to: Gateway): Set<Net> {
+    const behind = this.reachedWithout(from, to);
+    if (this.hasStatic) {
+      // A way through a non-routing gateway counts until it comes back to where routing gateways lead as well.
+      const side = routingFrom(this.topology, from);
+      for (const member of behind) {
+        for (const { gateway } of gatewaysBeside(this.topology, member))
+          if (!side.has(gateway) && mayUse(member, gateway)) behind.add(gateway);
+      }
+    }
+    return new Set([...behind].flatMap(({ attachments }) => attachments.map(({ net }) => net)));
   }
 
   private reachedWithout(from: Gateway, to: Gateway): Set<Gateway> {

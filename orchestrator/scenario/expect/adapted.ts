@@ -1,7 +1,7 @@
 // `converged`, for a catenet whose static gateways are not to be blamed for what they cannot know.
 import type { Samples } from '../../../node/monitor/sample';
+import { isRouting } from '../../topology/expected-neighbors';
 import type { Damage } from '../../topology/paths';
-import { isStatic } from '../../topology/systems';
 import { lookUp, type Gateway, type Net, type Topology } from '../../topology/topology';
 import { BeyondStatic } from './beyond-static';
 import { judgeConverged } from './converged';
@@ -15,7 +15,7 @@ export function judgeAdapted(topology: Topology, damage: Damage, samples: Sample
   const beyond = new BeyondStatic(topology, damage, courses.paths, samples);
   const gateways = [...samples.keys()]
     .map((name) => lookUp(topology.gateways, name))
-    .filter((each) => !isStatic(each));
+    .filter((each) => isRouting(each));
 
   const faultOf = (gateway: Gateway, net: Net, distance: number | undefined): string | undefined => {
     const held = samples.get(gateway.name)?.routes.get(net.name);

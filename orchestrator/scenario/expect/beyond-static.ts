@@ -1,7 +1,7 @@
 // Judges a route to a net that, as the catenet is now, only a non-routing gateway could lead to.
 import type { Samples } from '../../../node/monitor/sample';
+import { isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, UNDAMAGED, type Damage } from '../../topology/paths';
-import { isStatic } from '../../topology/systems';
 import { lookUp, type Gateway, type Net, type Topology } from '../../topology/topology';
 
 /** Where following the tables ends, and the gateways on the way: the one that it broke at too. */
@@ -26,7 +26,7 @@ export class BeyondStatic {
   faultOf(gateway: Gateway, net: Net): string | undefined {
     const { end, path } = this.walk(gateway, net);
     if (end === 'arrives') return undefined;
-    const meetsStatic = path.some(isStatic);
+    const meetsStatic = !path.every(isRouting);
     if (end === 'breaks' && meetsStatic) return undefined;
     const names = path.map(({ name }) => name).join(' -> ');
     const way = this.workingWay(gateway, net);
@@ -43,7 +43,7 @@ export class BeyondStatic {
     const routed = this.undamaged.distancesTo(net);
     for (const member of side) {
       for (const { gateway } of this.paths.waysOf(member, net)) {
-        if (!isStatic(gateway)) side.add(gateway);
+        if (isRouting(gateway)) side.add(gateway);
         else if (!routed.has(member) || (net.members.has(gateway.name) && member.nonRouting !== 'only-route'))
           exits.push(gateway);
       }
@@ -52,7 +52,7 @@ export class BeyondStatic {
     const wholeSide = new Set(side);
     for (const member of wholeSide) {
       for (const { gateway } of this.undamaged.waysOf(member, net))
-        if (!isStatic(gateway)) wholeSide.add(gateway);
+        if (isRouting(gateway)) wholeSide.add(gateway);
     }
     return exits.find((exit) => {
       const { end, path } = this.walk(exit, net);

@@ -3,8 +3,8 @@ import { itemAt } from '../../../node/engine';
 import type { Route, Sample, Samples } from '../../../node/monitor/sample';
 import { once, withLazy } from '../../../node/lazy';
 import { plural } from '../../input/words';
+import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
 import { NO_PATH, ShortestPaths, takesShortcut, type Damage } from '../../topology/paths';
-import { isExterior, isStatic } from '../../topology/systems';
 import {
   gatewaysBeside,
   lookUp,
@@ -42,7 +42,7 @@ class Ideal {
   ) {
     this.paths = new ShortestPaths(topology, damage);
     this.nets = [...topology.nets.values()];
-    this.hasStatic = [...topology.gateways.values()].some(isStatic);
+    this.hasStatic = ![...topology.gateways.values()].every(isRouting);
     this.routed = this.search(false);
     this.shortest = this.hasStatic ? this.search(true) : this.routed;
   }
@@ -82,7 +82,7 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
   const beyond = ideal.hasStatic ? new BeyondStatic(topology, damage, ideal.paths, samples) : undefined;
   const gateways = [...samples.keys()]
     .map((name) => lookUp(topology.gateways, name))
-    .filter((gateway) => !isStatic(gateway));
+    .filter((gateway) => isRouting(gateway));
   const check = (gateway: Gateway, onFault: (fault: Fault) => boolean): number =>
     checkTable(ideal, beyond, gateway, lookUp(samples, gateway.name), onFault);
 
@@ -172,7 +172,7 @@ function plainHops(paths: ShortestPaths, from: Gateway, { states }: Sample): Map
       net.members.has(gateway.name) &&
       !ways.some((way) => way.gateway === gateway && way.net === net) &&
       states.get(neighborKey(gateway.name, net.name)) === 'up';
-    if (!isStatic(gateway) && !isExterior(from, gateway) && !from.attachments.some(isMistaken))
+    if (isRouting(gateway) && !crossesSystems(from, gateway) && !from.attachments.some(isMistaken))
       hops.set(gateway.name, paths.numberOf(gateway));
   }
   return hops;
@@ -189,9 +189,9 @@ function findFault(ideal: Ideal, gateway: Gateway, sample: Sample, at: number): 
   const nearer = paths
     .waysOf(gateway, net)
     .filter((way) => distance > 0 && ideal.distance(paths.numberOf(way.gateway), at) === distance - 1)
-    .filter((way) => !isStatic(way.gateway) || takesShortcut(gateway, distance - 1));
+    .filter((way) => isRouting(way.gateway) || takesShortcut(gateway, distance - 1));
   // RFC 823 §4.4.5: a routing gateway is always preferred.
-  const routing = nearer.filter((way) => !isStatic(way.gateway));
+  const routing = nearer.filter((way) => isRouting(way.gateway));
   const ways = gateway.nonRouting === 'redundant' && routing.length > 0 ? routing : nearer;
   const via = [...new Set(ways.map((way) => way.gateway.name))];
   const right =
@@ -201,14 +201,14 @@ function findFault(ideal: Ideal, gateway: Gateway, sample: Sample, at: number): 
   if (!right) {
     return () => {
       const unpolled = gatewaysBeside(topology, gateway).some(
-        (way) => isStatic(way.gateway) && held?.via.includes(way.gateway.name),
+        (way) => !isRouting(way.gateway) && held?.via.includes(way.gateway.name),
       );
       return `has ${describeRoute(held)}${unpolled ? ' (non-routing: no one polls it)' : ''}, should have ${describeRoute({ distance, via })}`;
     };
   }
 
   // A route names its next hop, and not the net. Of two nets to that hop, the broken one has to be given up.
-  for (const hop of ways.some((way) => isStatic(way.gateway)) ? [] : held.via) {
+  for (const hop of ways.some((way) => !isRouting(way.gateway)) ? [] : held.via) {
     const broken = sharedNets(gateway, hop).find(
       (shared) =>
         sample.states.get(neighborKey(hop, shared.name)) === 'up' &&

@@ -1,6 +1,6 @@
 import type { Samples } from '../../../node/monitor/sample';
+import { isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, type Damage } from '../../topology/paths';
-import { isStatic } from '../../topology/systems';
 import { sharedNets, type Adjacency, type Gateway, type Net, type Topology } from '../../topology/topology';
 
 /** What the tables would do with a datagram, over all of the equal routes. */
@@ -9,7 +9,7 @@ export interface Course {
   readonly meetsStatic: boolean;
 }
 
-export const hasStatic = ({ gateways }: Topology): boolean => [...gateways.values()].some(isStatic);
+export const hasStatic = ({ gateways }: Topology): boolean => ![...gateways.values()].every(isRouting);
 
 /** Follows the sampled tables through the catenet as it is now. */
 export class Courses {
@@ -22,7 +22,9 @@ export class Courses {
     private readonly samples: Samples,
   ) {
     this.paths = new ShortestPaths(topology, damage);
-    this.statics = new Set([...topology.gateways.values()].filter(isStatic).map(({ name }) => name));
+    this.statics = new Set(
+      [...topology.gateways.values()].filter((gateway) => !isRouting(gateway)).map(({ name }) => name),
+    );
   }
 
   /** The working ways that the gateway's route takes. */
@@ -33,7 +35,7 @@ export class Courses {
 
   of(start: Gateway, net: Net): Course {
     const { statics } = this;
-    let meetsStatic = isStatic(start);
+    let meetsStatic = !isRouting(start);
     const known = new Map<Gateway, boolean>();
     const arrivesFrom = (at: Gateway): boolean => {
       const earlier = known.get(at);
@@ -48,7 +50,7 @@ export class Courses {
       // No one polls a static gateway, so of two nets to it, the broken one may well be in use.
       const isSound = (hop: string): boolean =>
         arriving.filter(({ gateway }) => gateway.name === hop).length >=
-        (statics.has(hop) || isStatic(at) ? sharedNets(at, hop).length : 1);
+        (statics.has(hop) || !isRouting(at) ? sharedNets(at, hop).length : 1);
       const arrives = via.length === 0 ? this.damage.works(at.name, net.name) : via.every(isSound);
       known.set(at, arrives);
       return arrives;
