@@ -13,12 +13,15 @@ interface Reported {
 export class PathMatrix extends DistanceMatrix {
   private readonly reported = new Map<Address, Reported>();
   private update: DistanceGroup[] = [];
+  /** Non-routing neighbors whose assumed rows leave out nets that they do lead to, and so tell of no loss. */
+  private readonly partlyKnown: ReadonlySet<Address>;
 
   constructor(
     rules: MatrixRules,
     private readonly own: readonly Address[],
   ) {
     super(rules);
+    this.partlyKnown = ['only-route', 'redundant'].includes(rules.rule) ? rules.nonRouting : new Set();
   }
 
   override setRow(neighbor: Address, groups: Groups, nowMs: number): boolean {
@@ -86,7 +89,7 @@ export class PathMatrix extends DistanceMatrix {
       if (hops.length === 0) return true;
       for (const hop of hops.filter((each) => !this.own.includes(each))) {
         const known = neighborAt.get(hop);
-        if (known === undefined) return true;
+        if (known === undefined || this.partlyKnown.has(known)) return true;
         reached.add(known);
       }
     }
