@@ -18,9 +18,12 @@ export const UNDAMAGED: Damage = { works: () => true, parted: () => false };
 /** In place of a distance. */
 export const NO_PATH = -1;
 
+/** Whether a gateway would send through that neighbor. */
+export type HopTest = (from: Gateway, through: Gateway) => boolean;
+
 interface Searching {
-  /** Paths lead through non-routing gateways too, where `takesShortcut` allows. */
-  readonly shortcuts?: boolean;
+  /** With this, paths lead through non-routing gateways too, by the hops that it allows. */
+  readonly takes?: HopTest;
   /** False: they go on past infinity. */
   readonly bounded?: boolean;
 }
@@ -114,13 +117,13 @@ export class ShortestPaths {
    * Fills in each gateway's distance from the net, by its number. It goes breadth first from the net, through routing
    * gateways. A gateway at its own infinity, or beyond, has no route and passes none on.
    */
-  search(net: Net, distances: Int16Array, { shortcuts = false, bounded = true }: Searching = {}): void {
+  search(net: Net, distances: Int16Array, { takes, bounded = true }: Searching = {}): void {
     const { queue, backward, infinities } = this;
     const { attached, isPlain } = this.layout;
     let reached = 0;
     distances.fill(NO_PATH);
     for (const gateway of attached.get(net) ?? []) {
-      if (!this.damage.works(gateway.name, net.name) || (!isRouting(gateway) && !shortcuts)) continue;
+      if (!this.damage.works(gateway.name, net.name) || (!isRouting(gateway) && !takes)) continue;
       const number = (queue[reached++] = this.numberOf(gateway));
       distances[number] = 0;
     }
@@ -129,7 +132,7 @@ export class ShortestPaths {
       const distance = distances[near] ?? 0;
       for (const far of backward[near] ?? []) {
         if (distances[far] !== NO_PATH || (bounded && distance + 1 >= (infinities[far] ?? 0))) continue;
-        if (!isPlain && !this.passesOn(near, far, net, distance, shortcuts)) continue;
+        if (!isPlain && !this.passesOn(near, far, net, takes)) continue;
         distances[far] = distance + 1;
         queue[reached++] = far;
       }
@@ -137,16 +140,8 @@ export class ShortestPaths {
     this.reached = reached;
   }
 
-  private passesOn(from: number, to: number, net: Net, distance: number, shortcuts: boolean): boolean {
+  private passesOn(from: number, to: number, net: Net, takes: HopTest | undefined): boolean {
     const [near, far] = [itemAt(this.layout.gateways, from), itemAt(this.layout.gateways, to)];
-    if (!isRouting(far) && !shortcuts) return false;
-    return (isRouting(near) || takesShortcut(far, distance)) && this.layout.offers.isOffered(near, far, net);
+    return (takes ? takes(far, near) : isRouting(far)) && this.layout.offers.isOffered(near, far, net);
   }
-}
-
-/** Whether a gateway uses a non-routing neighbor at that distance from a net which routing gateways also lead to. */
-export function takesShortcut(gateway: Gateway, distance: number): boolean {
-  if (!isRouting(gateway) || gateway.nonRouting === 'actual' || gateway.nonRouting === 'tailored')
-    return true;
-  return gateway.nonRouting === 'redundant' && distance === 0;
 }

@@ -4,7 +4,7 @@ import type { Route, Sample, Samples } from '../../../node/monitor/sample';
 import { once, withLazy } from '../../../node/lazy';
 import { plural } from '../../input/words';
 import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
-import { NO_PATH, ShortestPaths, takesShortcut, type Damage } from '../../topology/paths';
+import { NO_PATH, ShortestPaths, type Damage } from '../../topology/paths';
 import {
   gatewaysBeside,
   lookUp,
@@ -15,6 +15,7 @@ import {
   type Topology,
 } from '../../topology/topology';
 import { BeyondStatic } from './beyond-static';
+import { dependsOnTables, StaticHops } from './static-hops';
 import { describeRoute, type Verdict } from './verdict';
 
 const MAX_SHOWN = 3;
@@ -32,9 +33,10 @@ class Ideal {
   readonly hasStatic: boolean;
   /** Where the last look found a wrong route, among its samples. The next will most likely find one there too. */
   suspect = 0;
-  /** By the gateway's number, then the net's place; and the same with shortcuts. */
+  /** By the gateway's number, then the net's place. */
   private readonly routed: Int16Array;
-  private readonly shortest: Int16Array;
+  /** Kept if no gateway's shortcuts depend on the tables. */
+  private shortest: Shortest | undefined;
 
   constructor(
     readonly topology: Topology,
@@ -43,8 +45,7 @@ class Ideal {
     this.paths = new ShortestPaths(topology, damage);
     this.nets = [...topology.nets.values()];
     this.hasStatic = ![...topology.gateways.values()].every(isRouting);
-    this.routed = this.search(false);
-    this.shortest = this.hasStatic ? this.search(true) : this.routed;
+    this.routed = this.search();
   }
 
   /** Whether routing gateways alone lead from that gateway to that net. */
@@ -52,20 +53,44 @@ class Ideal {
     return this.routed[gateway * this.nets.length + at] !== NO_PATH;
   }
 
-  distance(gateway: number, at: number): number {
-    return this.shortest[gateway * this.nets.length + at] ?? NO_PATH;
+  shortestFor(samples: Samples): Shortest {
+    if (this.shortest) return this.shortest;
+    const { topology, paths, nets } = this;
+    const byTables = this.hasStatic && [...topology.gateways.values()].some(dependsOnTables);
+    const hops = this.hasStatic ? new StaticHops(topology, paths, byTables ? samples : new Map()) : undefined;
+    const shortest = new Shortest(nets.length, hops ? this.search(hops) : this.routed, hops);
+    if (!byTables) this.shortest = shortest;
+    return shortest;
   }
 
-  private search(shortcuts: boolean): Int16Array {
+  private search(hops?: StaticHops): Int16Array {
     const { nets } = this;
     const toOne = new Int16Array(this.topology.gateways.size);
     const all = new Int16Array(toOne.length * nets.length);
     nets.forEach((net, at) => {
-      this.paths.search(net, toOne, { shortcuts });
+      this.paths.search(net, toOne, { takes: hops?.toward(net) });
       for (let gateway = 0; gateway < toOne.length; gateway++)
         all[gateway * nets.length + at] = toOne[gateway] ?? NO_PATH;
     });
     return all;
+  }
+}
+
+/** The shortest paths, with those shortcuts through non-routing gateways that the rules take. */
+class Shortest {
+  constructor(
+    private readonly netCount: number,
+    /** By the gateway's number, then the net's place. */
+    private readonly distances: Int16Array,
+    private readonly hops: StaticHops | undefined,
+  ) {}
+
+  distance(gateway: number, at: number): number {
+    return this.distances[gateway * this.netCount + at] ?? NO_PATH;
+  }
+
+  takes(from: Gateway, through: Gateway, net: Net): boolean {
+    return this.hops?.toward(net)(from, through) ?? true;
   }
 }
 
@@ -80,11 +105,12 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
   const ideal = known?.topology === topology ? known : new Ideal(topology, damage);
   ideals.set(damage, ideal);
   const beyond = ideal.hasStatic ? new BeyondStatic(topology, damage, ideal.paths, samples) : undefined;
+  const shortest = ideal.shortestFor(samples);
   const gateways = [...samples.keys()]
     .map((name) => lookUp(topology.gateways, name))
     .filter((gateway) => isRouting(gateway));
   const check = (gateway: Gateway, onFault: (fault: Fault) => boolean): number =>
-    checkTable(ideal, beyond, gateway, lookUp(samples, gateway.name), onFault);
+    checkTable(ideal, shortest, beyond, gateway, lookUp(samples, gateway.name), onFault);
 
   let [routes, isRight] = [0, true];
   for (let turn = 0; turn < gateways.length && isRight; turn++) {
@@ -124,6 +150,7 @@ function unconverged(
 /** Tells `onFault` of each wrong route, for as long as that gives true. Gives the number of routes that it judged. */
 function checkTable(
   ideal: Ideal,
+  shortest: Shortest,
   beyond: BeyondStatic | undefined,
   gateway: Gateway,
   sample: Sample,
@@ -133,12 +160,12 @@ function checkTable(
   const own = paths.numberOf(gateway);
   const hops = plainHops(paths, gateway, sample);
   const isPlainlyRight = (held: Route | undefined, at: number): boolean => {
-    const distance = ideal.distance(own, at);
+    const distance = shortest.distance(own, at);
     if (held === undefined) return distance === NO_PATH;
     if (held.distance !== distance || held.via.length > 0 !== distance > 0) return false;
     for (const name of held.via) {
       const hop = hops.get(name);
-      if (hop === undefined || ideal.distance(hop, at) !== distance - 1) return false;
+      if (hop === undefined || shortest.distance(hop, at) !== distance - 1) return false;
     }
     return true;
   };
@@ -151,7 +178,7 @@ function checkTable(
     if (isRouted || (beyond && held)) routes++;
     let fault: string | (() => string) | undefined;
     if (beyond && !isRouted) fault = beyond.faultOf(gateway, net);
-    else if (!isPlainlyRight(held, at)) fault = findFault(ideal, gateway, sample, at);
+    else if (!isPlainlyRight(held, at)) fault = findFault(ideal, shortest, gateway, sample, at);
     if (!fault) continue;
     const describe = (): string =>
       `${gateway.name} -> ${net.name} ${typeof fault === 'string' ? fault : fault()}`;
@@ -179,17 +206,23 @@ function plainHops(paths: ShortestPaths, from: Gateway, { states }: Sample): Map
 }
 
 /** Undefined if the gateway's route is right; otherwise a way to say what is wrong. */
-function findFault(ideal: Ideal, gateway: Gateway, sample: Sample, at: number): (() => string) | undefined {
+function findFault(
+  ideal: Ideal,
+  shortest: Shortest,
+  gateway: Gateway,
+  sample: Sample,
+  at: number,
+): (() => string) | undefined {
   const { topology, paths } = ideal;
   const net = itemAt(ideal.nets, at);
   const held = sample.routes.get(net.name);
-  const distance = ideal.distance(paths.numberOf(gateway), at);
+  const distance = shortest.distance(paths.numberOf(gateway), at);
   if (distance === NO_PATH) return held && (() => `has ${describeRoute(held)}, should have no route`);
 
   const nearer = paths
     .waysOf(gateway, net)
-    .filter((way) => distance > 0 && ideal.distance(paths.numberOf(way.gateway), at) === distance - 1)
-    .filter((way) => isRouting(way.gateway) || takesShortcut(gateway, distance - 1));
+    .filter((way) => distance > 0 && shortest.distance(paths.numberOf(way.gateway), at) === distance - 1)
+    .filter((way) => shortest.takes(gateway, way.gateway, net));
   // RFC 823 §4.4.5: a routing gateway is always preferred.
   const routing = nearer.filter((way) => isRouting(way.gateway));
   const ways = gateway.nonRouting === 'redundant' && routing.length > 0 ? routing : nearer;
@@ -208,7 +241,7 @@ function findFault(ideal: Ideal, gateway: Gateway, sample: Sample, at: number): 
   }
 
   // A route names its next hop, and not the net. Of two nets to that hop, the broken one has to be given up.
-  for (const hop of ways.some((way) => !isRouting(way.gateway)) ? [] : held.via) {
+  for (const hop of held.via) {
     const broken = sharedNets(gateway, hop).find(
       (shared) =>
         sample.states.get(neighborKey(hop, shared.name)) === 'up' &&
