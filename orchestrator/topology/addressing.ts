@@ -50,7 +50,7 @@ export function assignAddresses(drafts: readonly NetDraft[]): Map<string, Net> {
   );
 }
 
-const hostCount = (net: number): number => 256 ** (4 - netBytes(net));
+export const hostCount = (net: number): number => 256 ** (4 - netBytes(net));
 
 function assignMembers({ name, members, place }: NetDraft, number: number): Map<string, Address> {
   const net = `net ${quote(name)} (${formatNet(number)})`;

@@ -8,7 +8,8 @@ import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './addressing';
 import { checkAdjacent } from './adjacency';
 import { checkRoutable, checkSize } from './limits';
-import { checkClearOfUnderlay, programOf } from './programs';
+import { nonRoutingNotes } from './non-routing-notes';
+import { checkBroadcastAddresses, checkClearOfUnderlay, programOf } from './programs';
 import { Protocols, type ProtocolChoice } from './protocols';
 import { reassemblersOf } from './reassembly';
 import {
@@ -91,12 +92,13 @@ export function readTopology(place: Place, protocol?: ProtocolChoice): Topology 
   checkAcquaintances(draft, entry, place);
   const placeOfNet = (net: string): Place => lookUp(drafts, net).place;
   checkClearOfUnderlay(draft, placeOfNet);
-  const notes = protocols.check(draft, placeOfNet);
+  const notes = [...checkBroadcastAddresses(draft, drafts), ...protocols.check(draft, placeOfNet)];
   place.source.settle();
   const topology = withReassembly({ ...draft, notes }, entry, place, placeOfNet);
   checkRoutable(topology, place.at('gateways'));
   place.source.settle();
-  return topology;
+  const risks = nonRoutingNotes(topology);
+  return risks.length === 0 ? topology : { ...topology, notes: [...topology.notes, ...risks] };
 }
 
 /** A gateway that names no system is in system 1. One that has a name gets the highest number that is free. */

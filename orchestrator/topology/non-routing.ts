@@ -1,5 +1,4 @@
 // What is fixed in advance about non-routing gateways: their own tables, and what the others assume of them.
-import { quote } from '../input/words';
 import { isStatic, mayUse, Offers, routingFrom } from './systems';
 import { gatewaysBeside, gatewaysOn, type Gateway, type Net, type Topology } from './topology';
 
@@ -56,6 +55,19 @@ export class FixedRoutes {
     });
   }
 
+  /** The first routing gateway on the fixed path from `start` whose rule takes a longer way, through routing gateways. */
+  avoiderOn(start: Gateway, net: Net): Gateway | undefined {
+    for (let at = start, route = this.routeOf(at, net); route?.next; route = this.routeOf(at, net)) {
+      const { gateway: next } = route.next;
+      const takesIt =
+        ['actual', 'tailored'].includes(at.nonRouting) ||
+        (at.nonRouting === 'redundant' && route.distance === 1);
+      if (!isStatic(at) && isStatic(next) && !takesIt && this.routed.get(net)?.has(at)) return at;
+      at = next;
+    }
+    return undefined;
+  }
+
   /** Hop by hop outward from the net. Of two equal ways, one through a routing gateway is taken. */
   private spread(net: Net, withStatic: boolean): Map<Gateway, FixedRoute> {
     const counts = (gateway: Gateway): boolean => withStatic || !isStatic(gateway);
@@ -78,23 +90,4 @@ export class FixedRoutes {
   private canSend(from: Gateway, through: Gateway, net: Net): boolean {
     return mayUse(from, through) && this.offers.offers(through, from, net);
   }
-}
-
-/** The first stage prefers any routing neighbor's offer, even one that began as the gateway's own. */
-export function twoStageNote(topology: Topology): string[] {
-  const routingBeside = (gateway: Gateway): Gateway[] =>
-    gatewaysBeside(topology, gateway).flatMap((way) => (isStatic(way.gateway) ? [] : way.gateway));
-  const exits = [...topology.gateways.values()].filter(isStatic);
-  for (const exit of exits) {
-    const beside = new Set(routingBeside(exit));
-    const own = [...beside].find(({ nonRouting }) => nonRouting === 'two-stage');
-    if (own === undefined) continue;
-    const side = [...routingFrom(topology, own)];
-    const hasCycle = side.flatMap(routingBeside).length >= 2 * side.length;
-    const hasRival = side.some((each) => each !== own && beside.has(each));
-    if (!hasCycle && !hasRival && !(side.length > 1 && side.some(({ holdDownMs }) => holdDownMs))) continue;
-    const risk = `under "two-stage", ${quote(own.name)} may hear its own route through ${quote(exit.name)} back, prefer that, and never settle`;
-    return [`${risk}; "nonRouting: only-route" avoids this`];
-  }
-  return [];
 }

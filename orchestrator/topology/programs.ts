@@ -1,10 +1,11 @@
 // Hosts that run real programs, on their container's own kernel.
 import * as z from 'zod';
-import { formatNet, toAddress } from '../../node/wire/address';
+import { formatAddress, formatNet, toAddress } from '../../node/wire/address';
 import type { Place } from '../input/place';
 import { BadText, boolean, either, listOf, named, scalar } from '../input/schema';
 import { quote } from '../input/words';
-import type { Host, Topology } from './topology';
+import { hostCount, type NetDraft } from './addressing';
+import { lookUp, type Host, type Topology } from './topology';
 
 const MAX_WORD_BYTES = 100_000;
 /** The range that containers' own addresses come from, 198.18.0.0/15. */
@@ -67,4 +68,27 @@ export function checkClearOfUnderlay(topology: Topology, placeOfNet: (net: strin
       .at('number')
       .report(`${lies}, so the kernel of ${quote(host?.name ?? '')} could not reach it`);
   }
+}
+
+/**
+ * A kernel takes its own net's last address for the broadcast address, and connects to no node there. Kernels on
+ * other nets do. Reports a kernel that has that address beside another. Gives a note for any other such node, as a
+ * kernel need not address it: the host, and not its kernel, sends to the first hop.
+ */
+export function checkBroadcastAddresses(topology: Topology, drafts: ReadonlyMap<string, NetDraft>): string[] {
+  const kernels = tunHosts(topology);
+  const notes: string[] = [];
+  for (const net of new Set(kernels.map(({ attachments }) => attachments[0].net))) {
+    const broadcast = net.number + hostCount(net.number) - 1;
+    const holder = lookUp(drafts, net.name).members.find(({ node }) => net.members.get(node) === broadcast);
+    const other = kernels.find(({ name }) => name !== holder?.node && net.members.has(name));
+    if (holder === undefined || other === undefined) continue;
+    const has = `${quote(holder.node)} ${holder.address === undefined ? 'is assigned' : 'has'} ${formatAddress(broadcast)}`;
+    const problem = `${has}, the broadcast address of net ${quote(net.name)}, so the kernel of ${quote(other.name)} cannot reach it`;
+    const remedy =
+      holder.address === undefined ? 'give the net a class A or B "number"' : 'give it another address';
+    if (kernels.some(({ name }) => name === holder.node)) holder.place.report(`${problem}; ${remedy}`);
+    else notes.push(`${problem}; ${remedy}`);
+  }
+  return notes;
 }

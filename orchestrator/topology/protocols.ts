@@ -9,7 +9,6 @@ import { InputError } from '../errors';
 import type { Place } from '../input/place';
 import { BadText } from '../input/schema';
 import { quote } from '../input/words';
-import { twoStageNote } from './non-routing';
 import { compilePlugin, type Plugin } from './plugin';
 import { isPluginPath, readProtocol, type TopologyEntry } from './schema';
 import { isExterior, isStatic, meet } from './systems';
@@ -100,7 +99,7 @@ export class Protocols {
         if (note) notes.add(note);
       }
     }
-    return [...notes, ...twoStageNote(topology), ...this.idleKeys(topology)];
+    return [...notes, ...this.idleKeys(topology)];
   }
 
   private choiceOf(written: string, place: Place): ProtocolChoice {

@@ -1,0 +1,69 @@
+// The oracle has rules of its own, so a mistake in those that configure the gateways does not pass.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expectedNeighbors } from '../../../orchestrator/topology/expected-neighbors';
+import { ExpectedOffers } from '../../../orchestrator/topology/expected-offers';
+import { mayUse, Offers } from '../../../orchestrator/topology/systems';
+import { gatewaysBeside } from '../../../orchestrator/topology/topology';
+import { ROOT } from '../../support/files';
+import { mixedCatenets } from '../../support/mixed-catenets';
+import { pass, simulate, topologyOf } from '../../support/sim';
+
+const SETTLED = ['wait: 20s', 'expect: { converged: true }, within: 10s'];
+
+afterEach(() => jest.restoreAllMocks());
+
+describe('`converged` fails if the gateways are configured to offer', () => {
+  test('too little', async () => {
+    const line = `{ nets: [A, ab, bc, C], gateways: { a: { nets: [A, ab] }, b: { nets: [ab, bc], system: 2 },
+      c: { nets: [bc, C], system: 3 } } }`;
+    await pass(SETTLED, line);
+    jest.spyOn(Offers.prototype, 'offers').mockImplementation((from, _to, net) => net.members.has(from.name));
+    const { last } = await simulate(SETTLED, line);
+    expect(last.passed).toBe(false);
+    expect(last.seen).toContain('a -> C has no route, should have distance 2 via b');
+  });
+
+  test('too much', async () => {
+    const bridged = `{ nets: [A, B, inner, west, east], gateways: { a: { nets: [A, inner, west] },
+      b: { nets: [B, inner, east] }, foreign: { nets: [west, east], system: 2 } } }`;
+    const steps = ['cut: { net: inner }', ...SETTLED];
+    await pass(steps, bridged);
+    jest.spyOn(Offers.prototype, 'offers').mockReturnValue(true);
+    const { last } = await simulate(steps, bridged);
+    expect(last.passed).toBe(false);
+    expect(last.seen).toContain('a -> B has distance 2 via foreign, should have no route');
+  });
+});
+
+test.each([
+  ...['paths', 'expected-neighbors', 'expected-offers'].map((name) => `topology/${name}.ts`),
+  ...['converged', 'adapted', 'beyond-static', 'courses', 'static-hops'].map(
+    (name) => `scenario/expect/${name}.ts`,
+  ),
+])('%s imports none of the rules that configure the gateways', (file) =>
+  expect(readFileSync(join(ROOT, 'orchestrator', file), 'utf8')).not.toMatch(
+    /from '.*\/(systems|non-routing|configs)'|import [^;]*\bknows\b/,
+  ),
+);
+
+test('the oracle and the configurations agree on every neighbor and every offer', () => {
+  const property = fc.property(mixedCatenets, (text) => {
+    const topology = topologyOf(text);
+    const graph = expectedNeighbors(topology);
+    const [expected, configured] = [new ExpectedOffers(graph), new Offers(topology)];
+    const nets = [...topology.nets.values()];
+    const names = (ways) => ways.map(({ gateway, net }) => `${gateway.name} on ${net.name}`);
+    for (const [listener, ways] of graph.ways) {
+      const usable = gatewaysBeside(topology, listener).filter(({ gateway }) => mayUse(listener, gateway));
+      expect(names(ways)).toEqual(names(usable));
+      for (const { gateway } of ways) {
+        expect(nets.map((net) => expected.isOffered(gateway, listener, net))).toEqual(
+          nets.map((net) => configured.offers(gateway, listener, net)),
+        );
+      }
+    }
+  });
+  fc.assert(property, { seed: 827, numRuns: 200 });
+});
