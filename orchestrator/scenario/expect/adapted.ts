@@ -8,7 +8,7 @@ import { judgeConverged } from './converged';
 import { Courses, hasStatic } from './courses';
 import { describeRoute, firstFew, type Verdict } from './verdict';
 
-/** A route that leads through a static gateway is excused. Any other has to be the shortest without them. */
+/** A route that leads through a static gateway is excused from there on. Any other has to be the shortest without them. */
 export function judgeAdapted(topology: Topology, damage: Damage, samples: Samples): Verdict {
   if (!hasStatic(topology)) return judgeConverged(topology, damage, samples);
   const courses = new Courses(topology, damage, samples);
@@ -20,7 +20,7 @@ export function judgeAdapted(topology: Topology, damage: Damage, samples: Sample
   const faultOf = (gateway: Gateway, net: Net, distance: number | undefined): string | undefined => {
     const held = samples.get(gateway.name)?.routes.get(net.name);
     const { arrives, meetsStatic } = courses.of(gateway, net);
-    if (meetsStatic) return undefined;
+    if (meetsStatic) return beyond.faultBeforeStatic(gateway, net);
     if (distance === undefined) return beyond.faultOf(gateway, net);
     if (held?.distance !== distance) return `has ${describeRoute(held)}, should have distance ${distance}`;
     return arrives ? undefined : `has ${describeRoute(held)}, which does not lead there`;

@@ -14,6 +14,8 @@ interface Walk {
   readonly path: readonly Gateway[];
 }
 
+const describe = (path: readonly Gateway[]): string => path.map(({ name }) => name).join(' -> ');
+
 export class BeyondStatic {
   private readonly undamaged: Undamaged;
 
@@ -34,12 +36,18 @@ export class BeyondStatic {
     if (end === 'arrives') return undefined;
     const meetsStatic = !path.every(isRouting);
     if (end === 'breaks' && meetsStatic) return undefined;
-    const names = path.map(({ name }) => name).join(' -> ');
+    const names = describe(path);
     const way = this.workingWay(gateway, net);
     if (way) return `${end} at ${names}, and ${way.name} leads there`;
     return meetsStatic || !this.samples.get(gateway.name)?.routes.has(net.name)
       ? undefined
       : `${end} at ${names}, should have no route`;
+  }
+
+  /** What is wrong with any of the equal routes before it comes to a non-routing gateway. */
+  faultBeforeStatic(gateway: Gateway, net: Net): string | undefined {
+    const { end, path } = this.walk(gateway, net, isRouting);
+    return end === 'arrives' ? undefined : `${end} at ${describe(path)}`;
   }
 
   /** A non-routing gateway that the routing gateways round this one know to lead to the net, and that does. */

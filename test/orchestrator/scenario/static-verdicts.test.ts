@@ -1,5 +1,6 @@
 // What `converged` and `check` make of catenets with non-routing gateways.
 import fc from 'fast-check';
+import { judgeAdapted } from '../../../orchestrator/scenario/expect/adapted';
 import { judgeConverged } from '../../../orchestrator/scenario/expect/converged';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { mixedCatenets } from '../../support/mixed-catenets';
@@ -93,16 +94,15 @@ describe('`converged` fails', () => {
     expect(last.seen).toContain('r1 -> far goes via s, and still takes it for up on edge');
   });
 
-  test('where the second of two equal routes beyond a static gateway loops', async () => {
+  test('where the second of two equal routes beyond a static gateway loops, even with `excuse: static`', async () => {
     const text = catenet('protocol: ien196', { a: 'edge lan', b: 'lan', s: `edge far, ${STATIC}` });
     const { sample } = await pass([CONVERGED], text);
     const samples = new Map();
     for (const name of ['a', 'b', 's']) samples.set(name, await sample(name));
     const routes = new Map(samples.get('a').routes).set('far', { distance: 1, via: ['s', 'b'] });
     samples.set('a', { ...samples.get('a'), routes });
-    expect(judgeConverged(topologyOf(text), UNDAMAGED, samples).seen).toContain(
-      'a -> far loops at a -> b -> a',
-    );
+    for (const judge of [judgeConverged, judgeAdapted])
+      expect(judge(topologyOf(text), UNDAMAGED, samples).seen).toContain('a -> far loops at a -> b -> a');
   });
 });
 
