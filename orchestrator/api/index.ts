@@ -1,7 +1,7 @@
 // The package's entry point.
 import { fileURLToPath } from 'node:url';
 import { placeOfObject } from '../input/object';
-import { fields, integer, oneOf, text } from '../input/schema';
+import { boolean, fields, integer, oneOf, text } from '../input/schema';
 import { MAX_SEED } from '../scenario/schema';
 import { loadTopology, readTopology } from '../topology/load';
 import { protocolOfFlag } from '../topology/protocols';
@@ -14,6 +14,7 @@ const OPTIONS = fields({
   seed: integer(0, MAX_SEED).default(1),
   injector: oneOf('injector', ['auto', 'netem', 'link']).default('auto'),
   protocol: text.optional(),
+  strict: boolean.default(false),
 });
 
 const isUrl = (value: unknown): value is URL => Object.prototype.toString.call(value) === '[object URL]';
@@ -23,7 +24,7 @@ export const startLab: typeof Api.startLab = async (given, options = {}) => {
   const log = hasLog ? options.log : (): void => {};
   const place = placeOfObject('options', hasLog ? { ...options, log: undefined } : options);
   if (place.has('log')) place.at('log').fail('expected a function');
-  const { protocol, ...settings } = place.require(OPTIONS);
+  const { protocol, strict, ...settings } = place.require(OPTIONS);
   if (settings.injector === 'netem' && settings.backend === 'sim')
     place.at('injector').fail('netem needs docker: the simulator has no kernel');
   const choice = protocol === undefined ? undefined : protocolOfFlag('options.protocol', protocol);
@@ -35,5 +36,5 @@ export const startLab: typeof Api.startLab = async (given, options = {}) => {
   for (const note of topology.notes) log(`topology ${topology.name}: ${note}`);
   const ending = new AbortController();
   const opened = await openLab(topology, { ...settings, note: log, signal: ending.signal });
-  return new RunningLab(topology, opened, { seed: settings.seed, log, ending });
+  return new RunningLab(topology, opened, { seed: settings.seed, strict, log, ending });
 };

@@ -4,8 +4,10 @@ import { placeOfObject } from '../input/object';
 import type { Place } from '../input/place';
 import { fields, name as nodeName, text } from '../input/schema';
 import { matches } from '../input/words';
+import { LATENCY_MS } from '../scenario/delays';
 import { sumCounters } from '../scenario/expect/tally';
 import { References } from '../scenario/references';
+import { describeWarning, judgeBackground, programWarnings } from '../scenario/review';
 import { stepsOf, type StepResult } from '../scenario/runner';
 import { STEP } from '../scenario/schema';
 import { Session } from '../scenario/session';
@@ -20,6 +22,7 @@ const COUNTER = fields({ node: text, name: text });
 
 interface Parts {
   readonly seed: number;
+  readonly strict: boolean;
   readonly log: (line: string) => void;
   /** Its signal is the lab's. */
   readonly ending: AbortController;
@@ -31,7 +34,10 @@ class ExpectationError extends Error {
   readonly seen: StepResult['seen'];
   readonly observed: StepResult['observed'];
 
-  constructor({ text, expected, seen, observed }: StepResult, where: string) {
+  constructor(
+    { text, expected, seen, observed }: Pick<StepResult, 'text' | 'expected' | 'seen' | 'observed'>,
+    where: string,
+  ) {
     super(`${text}\n  expected: ${expected}\n  seen:     ${seen}\n  ${where}`);
     [this.expected, this.seen, this.observed] = [expected, seen, observed];
   }
@@ -41,11 +47,16 @@ class ExpectationError extends Error {
 export class RunningLab implements Api.Lab {
   readonly backend: Api.Lab['backend'];
   readonly name: string;
+  readonly warnings: string[] = [];
   private readonly session: Session;
   private readonly reader: StepReader;
   private readonly references: References;
   /** Settles when every call so far has. It never rejects. */
   private idle: Promise<unknown> = Promise.resolve();
+  /** How many of the program's calls have yet to settle. */
+  private calls = 0;
+  /** When the last step ended. */
+  private steppedMs = 0;
   private alarm = new AbortController();
   private disposal: Promise<void> | undefined;
 
@@ -91,7 +102,7 @@ export class RunningLab implements Api.Lab {
     this.references.counter(nodePattern, namePattern, place);
     place.source.settle();
     const nodes = [...this.topology.nodes.keys()].filter((each) => matches(nodePattern, each));
-    const samples = await this.inTurn(() => this.session.lab.sample(nodes));
+    const samples = await this.call(() => this.session.lab.sample(nodes));
     return Number(sumCounters(samples.values(), namePattern));
   }
 
@@ -99,15 +110,14 @@ export class RunningLab implements Api.Lab {
     const place = placeOfObject('counters', node);
     const found = this.references.node(place.require(nodeName), place);
     if (found === undefined) throw place.source.error();
-    const { counters } = lookUp(await this.inTurn(() => this.session.lab.sample([found.name])), found.name);
+    const { counters } = lookUp(await this.call(() => this.session.lab.sample([found.name])), found.name);
     const names = [...new Set([...counterNames(this.topology, found), ...counters.keys()])].sort();
     return Object.fromEntries(names.map((name) => [name, Number(counters.get(name) ?? 0)]));
   }
 
   dispose(): Promise<void> {
-    this.parts.ending.abort(new Error(`lab ${this.name} has been disposed of`));
-    this.alarm.abort();
-    return (this.disposal ??= this.idle.then(() => this.opened.close()));
+    // Only the first caller is told of a failure.
+    return this.disposal?.catch(() => {}) ?? (this.disposal = this.end());
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -118,20 +128,78 @@ export class RunningLab implements Api.Lab {
     const { session, topology } = this;
     const { seed, log } = this.parts;
     const step = this.reader.read(place);
-    const result = await this.inTurn(async () => {
+    const { result, warnings } = await this.call(async () => {
+      const { lab } = session;
+      // Time that the program has let pass since a fault is not taken from a step that names no deadline.
+      if (step.withinMs === undefined && lab.now() - this.steppedMs > LATENCY_MS) session.faultMs = undefined;
       // The runner marks a step only if it sees a later one with `since`, and those are yet to come.
       if (step.name !== undefined) {
-        await session.keeper.passUntil(session.lab.now());
+        await session.keeper.passUntil(lab.now());
         session.marks.set(step.name, await session.sampleAll());
       }
       const scenario = { name: this.name, file: place.source.file, topology, seed, steps: [step] };
-      for await (const each of stepsOf(scenario, session, (text) => log(text))) return each;
+      for await (const result of stepsOf(scenario, session, (text) => log(text))) {
+        // Any verdict may be the last, so each is checked as the end of a scenario is.
+        const isVerdict = result.seen !== undefined;
+        if (isVerdict && session.isRealTime) await session.sampleAllOnTime();
+        const warnings = isVerdict ? await this.collectWarnings([result]) : [];
+        this.steppedMs = lab.now();
+        return { result, warnings };
+      }
       throw new Error('the runner gave no result for a step');
     });
     // Thrown here, outside the queue, so that its stack leads to the caller's line.
-    if (!result.passed) throw new ExpectationError(result, `on ${this.backend}, with seed ${seed}`);
+    this.throwIfFailed([result], warnings);
     const { text, startMs, tookMs, observed } = result;
     return { text, startMs, tookMs, observed };
+  }
+
+  private async end(): Promise<void> {
+    const review = async (): Promise<[StepResult[], string[]]> => {
+      const results = await judgeBackground(this.session);
+      return [results, await this.collectWarnings(results)];
+    };
+    // A lab that is broken off, or has failed, has nothing more to judge, and is still to be removed.
+    const reviewed = this.calls > 0 ? undefined : await this.inTurn(review).catch(() => undefined);
+    this.parts.ending.abort(this.disposedError());
+    this.alarm.abort();
+    await this.idle;
+    await this.opened.close();
+    if (reviewed) this.throwIfFailed(...reviewed);
+  }
+
+  private async collectWarnings(results: readonly StepResult[]): Promise<string[]> {
+    const ofSteps = results.filter(({ warning }) => warning !== undefined).map(describeWarning);
+    const warnings = [...ofSteps, ...(await programWarnings(this.session))];
+    this.warnings.push(...warnings);
+    for (const warning of warnings) this.parts.log(`warning: ${warning}`);
+    return warnings;
+  }
+
+  private throwIfFailed(results: readonly StepResult[], warnings: readonly string[]): void {
+    const { seed, strict } = this.parts;
+    const where = `on ${this.backend}, with seed ${seed}`;
+    const failed = results.find(({ passed }) => !passed);
+    if (failed) throw new ExpectationError(failed, [where, ...warnings].join('\n  warning: '));
+    if (strict && warnings.length > 0)
+      throw new ExpectationError(
+        { text: 'strict', expected: 'no warning', seen: warnings.join('\n') },
+        where,
+      );
+  }
+
+  private disposedError(): Error {
+    return new Error(`lab ${this.name} has been disposed of`);
+  }
+
+  private async call<T>(work: () => Promise<T>): Promise<T> {
+    if (this.disposal) throw this.disposedError();
+    this.calls++;
+    try {
+      return await this.inTurn(work);
+    } finally {
+      this.calls--;
+    }
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {

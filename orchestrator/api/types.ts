@@ -10,8 +10,10 @@ export interface LabOptions {
   readonly injector?: 'auto' | 'netem' | 'link';
   /** Takes the place of every protocol in the topology but `static`: a name, or the path of a plug-in. */
   readonly protocol?: string;
-  /** Given each note that the command would print, and each step as it begins. */
+  /** Given each note and warning that the command would print, and each step as it begins. */
   readonly log?: (line: string) => void;
+  /** A warning rejects the call that drew it, as under `run --strict`. */
+  readonly strict?: boolean;
 }
 
 export interface StepResult {
@@ -29,6 +31,8 @@ export interface Lab extends AsyncDisposable {
   readonly backend: 'sim' | 'docker';
   /** On `docker`, what the command's `--lab` takes. */
   readonly name: string;
+  /** What has made a pass worth less so far, such as an empty check or a program that has failed. */
+  readonly warnings: readonly string[];
   /** Done when the fault is in force. */
   inject(fault: Fault): Promise<StepResult>;
   /** Undoes the fault that was named so by `as`, or with `all` every fault. */
@@ -44,7 +48,10 @@ export interface Lab extends AsyncDisposable {
   counter(node: string, name: string): Promise<number>;
   /** Every counter of one node, by name. */
   counters(node: string): Promise<Record<string, number>>;
-  /** Breaks off any call that is under way, and removes the lab. It may be called again. */
+  /**
+   * Breaks off any call that is under way, and removes the lab. It then rejects if a background command that no step
+   * waited for has failed. It may be called again.
+   */
   dispose(): Promise<void>;
 }
 

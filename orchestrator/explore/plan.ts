@@ -66,13 +66,41 @@ const waits = (ms: number): PlannedStep[] =>
 /** These can fail by what an earlier check has done, such as the echoes of `delivered`. */
 const CUMULATIVE: readonly Check[] = ['noThrow', 'conserved', 'expect'];
 
-/** With `only`, the steps judge no more than it takes to judge that. */
-export function stepsOfPlan(search: Search, plan: Plan, only?: Check): PlannedStep[] {
+/**
+ * Those of the user's steps whose `within` counts from the last fault. Each is judged in a run of its own. An expectation
+ * that follows another kind of step, or has `since`, depends on the steps before it, and stays behind them.
+ */
+export function timedSteps({ own }: Search): Step[] {
+  const firstOther = own.findIndex(({ action }) => action.kind !== 'expect');
+  return own
+    .slice(0, firstOther < 0 ? undefined : firstOther)
+    .filter(
+      ({ action, withinMs }) =>
+        withinMs !== undefined &&
+        action.kind === 'expect' &&
+        !('since' in action.expectation && action.expectation.since !== undefined),
+    );
+}
+
+/** One thing that can fail. `line` tells the user's steps apart. */
+export interface Target {
+  readonly check: Check;
+  readonly line: number;
+}
+
+/** With `only`, the steps judge no more than it takes to judge that. Without it, they judge all but `timedSteps`. */
+export function stepsOfPlan(search: Search, plan: Plan, only?: Target): PlannedStep[] {
+  const start = [...waits(plan.startMs), ...plan.flows.map((flow) => step(sendOf(search, flow)))];
+  const faults = faultSteps(plan.blows);
+  const timed = timedSteps(search).find(({ line }) => line === only?.line);
+  if (timed) {
+    const last = faults.findLastIndex(({ action }) => action.kind !== 'wait');
+    return [...start, ...faults.slice(0, last + 1), { ...timed, check: 'expect' }];
+  }
   return [
-    ...waits(plan.startMs),
-    ...plan.flows.map((flow) => step(sendOf(search, flow))),
-    ...faultSteps(plan.blows),
-    ...judgingSteps(search, only && CUMULATIVE.includes(only) ? undefined : only),
+    ...start,
+    ...faults,
+    ...judgingSteps(search, only && !CUMULATIVE.includes(only.check) ? only.check : undefined),
   ];
 }
 
@@ -106,7 +134,8 @@ function faultSteps(blows: readonly Blow[]): PlannedStep[] {
   });
 }
 
-function judgingSteps({ topology, timing, invariants, own }: Search, only: Check | undefined): PlannedStep[] {
+function judgingSteps(search: Search, only: Check | undefined): PlannedStep[] {
+  const { topology, timing, invariants } = search;
   const judges = (check: Invariant): boolean => (only ? only === check : invariants.includes(check));
   const expect = (expectation: Expectation & { kind: Invariant }, times: Partial<StepEntry>): PlannedStep =>
     step({ kind: 'expect', expectation }, { ...times, check: expectation.kind });
@@ -123,7 +152,14 @@ function judgingSteps({ topology, timing, invariants, own }: Search, only: Check
   if (!converges && only !== 'noLoops') steps.push(...waits(timing.boundMs));
   if (judges('delivered')) steps.push(expect({ kind: 'delivered' }, { withinMs: timing.steadyMs }));
   if (judges('conserved')) steps.push(expect({ kind: 'conserved' }, { withinMs: 0 }));
-  return only === undefined
-    ? [...steps, ...own.map((each) => ({ ...each, check: 'expect' as const }))]
-    : steps;
+  return only === undefined ? [...steps, ...untimedSteps(search)] : steps;
+}
+
+function untimedSteps(search: Search): PlannedStep[] {
+  const timed = timedSteps(search);
+  return search.own.flatMap((each): PlannedStep | [] => {
+    if (!timed.includes(each)) return { ...each, check: 'expect' };
+    // A later `since` may name it.
+    return each.name === undefined ? [] : step({ kind: 'wait', ms: 0 }, { name: each.name });
+  });
 }

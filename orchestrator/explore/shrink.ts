@@ -86,7 +86,7 @@ export class Shrinker {
     // A short run never lets Node handle a signal.
     await setImmediate();
     const { check, line } = this.failure;
-    const failure = await tryPlan(this.search, plan, check, this.signal);
+    const failure = await tryPlan(this.search, plan, this.failure, this.signal);
     const fails = failure?.check === check && failure.line === line;
     this.known.set(key, fails);
     return fails;

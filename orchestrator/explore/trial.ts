@@ -3,13 +3,9 @@ import { isOvertime, underOneLimit } from '../../node/runtime/plugin';
 import { SimLab } from '../backends/sim/lab';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
-import type { Check } from './names';
-import { stepsOfPlan, type Plan, type Search } from './plan';
+import { stepsOfPlan, timedSteps, type Plan, type Search, type Target } from './plan';
 
-export interface Failure {
-  readonly check: Check;
-  /** Which of the user's steps it was, if one of theirs. */
-  readonly line: number;
+export interface Failure extends Target {
   readonly seen: string;
 }
 
@@ -23,7 +19,7 @@ class HastyLab extends SimLab {
 export async function tryPlan(
   search: Search,
   plan: Plan,
-  only?: Check,
+  only?: Target,
   signal?: AbortSignal,
   Lab = [...search.topology.gateways.values()].some(({ plugin }) => plugin) ? HastyLab : SimLab,
 ): Promise<Failure | undefined> {
@@ -44,13 +40,21 @@ export async function tryPlan(
   } catch (error) {
     signal?.throwIfAborted();
     if (Lab === HastyLab && isOvertime(error)) return tryPlan(search, plan, only, signal, SimLab);
-    return { check: 'noThrow', line: 0, seen: error instanceof Error ? error.message : String(error) };
+    return {
+      check: 'noThrow',
+      line: only?.line ?? 0,
+      seen: error instanceof Error ? error.message : String(error),
+    };
   }
 }
 
-/** As `tryPlan`; and routes that are wrong because they loop are reported as the loop, which says more. */
+/** Judges all that a search asks. Routes that are wrong because they loop are reported as the loop, which says more. */
 export async function judgePlan(search: Search, plan: Plan): Promise<Failure | undefined> {
+  for (const { line } of timedSteps(search)) {
+    const missed = await tryPlan(search, plan, { check: 'expect', line });
+    if (missed) return missed;
+  }
   const failure = await tryPlan(search, plan);
   if (failure?.check !== 'converged' || !search.invariants.includes('noLoops')) return failure;
-  return (await tryPlan(search, plan, 'noLoops')) ?? failure;
+  return (await tryPlan(search, plan, { check: 'noLoops', line: 0 })) ?? failure;
 }

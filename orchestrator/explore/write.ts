@@ -36,12 +36,11 @@ export interface Draft {
 export function scenarioText({ name, comment, topology, seed, steps, own }: Draft, folder: string): string {
   // Every scalar is text here, as it is to the reader: 128.10 and 010 stay what they were.
   const document = new Document(undefined, { schema: 'failsafe', aliasDuplicateObjects: false });
-  const theirs = [...own];
   document.contents = document.createNode({
     name,
     topology: inlined(topology, folder),
     seed: String(seed),
-    steps: steps.map((step) => (step.check === 'expect' ? theirs.shift() : writtenStep(step))),
+    steps: steps.map((step) => (step.check === 'expect' ? own[step.line - 1] : writtenStep(step))),
   });
   // A line for each net, node and step.
   visit(document, {
@@ -97,9 +96,10 @@ const duration = (ms: number | undefined): string | undefined =>
 const percent = (value: number | undefined): string | undefined =>
   value === undefined ? undefined : `${value}%`;
 
-function writtenStep({ action, forMs, withinMs, staysMs }: PlannedStep): unknown {
+function writtenStep({ action, name, forMs, withinMs, staysMs }: PlannedStep): unknown {
   return {
     [action.kind]: writtenAction(action),
+    as: name,
     for: duration(forMs),
     within: duration(withinMs),
     stays: duration(staysMs),

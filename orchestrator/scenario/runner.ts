@@ -4,10 +4,11 @@ import { isFault } from '../faults/schema';
 import { roundMs } from '../input/quantity';
 import { depositTimers, XnetClient } from '../management/xnet';
 import { describeAction } from './describe';
-import { describeWanted, exec } from './exec';
+import { exec } from './exec';
 import { expect } from './expect/expect';
-import { notRunning, toJudgement, type Judgement } from './expect/verdict';
+import { notRunning, type Judgement } from './expect/verdict';
 import type { Scenario, Step } from './load';
+import { describeWarning, judgeBackground, programWarnings } from './review';
 import { Session } from './session';
 
 /** How many events a failure shows. */
@@ -67,8 +68,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
     if (!result.passed) return finish(false);
   }
   // Throws if a node has died unasked, or has stalled, which no step may have noticed.
-  const samples = await session.sampleAll();
-  session.delays.throwIfDecisive();
+  const samples = await session.sampleAllOnTime();
   await observer.onSamples?.(samples);
   const background = await judgeBackground(session);
   for (const result of background) {
@@ -76,30 +76,6 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
     else await report(result);
   }
   return finish(background.every(({ passed }) => passed));
-}
-
-export const describeWarning = ({ text, warning }: StepResult): string => `${text}: ${warning}`;
-
-/** Of the programs that have failed since this was last asked. */
-export async function programWarnings({ lab }: Session): Promise<string[]> {
-  return ((await lab.takeFailedPrograms?.()) ?? []).map(({ host, exit, lastLines }) => {
-    const lines =
-      lastLines === '' ? ', and wrote nothing' : `; its last lines:\n${lastLines.replace(/^/gm, '  ')}`;
-    return `the program of ${host} ended unasked with exit code ${exit}${lines}`;
-  });
-}
-
-/** The commands in the background that have ended by themselves, and that no step has waited for. */
-export async function judgeBackground(session: Session): Promise<StepResult[]> {
-  const results: StepResult[] = [];
-  for (const [job, { line }] of session.jobs) {
-    const verdict = job.isJudged ? undefined : await job.judgeIfEndedByItself();
-    if (verdict === undefined) continue;
-    const text = `${describeAction(job.step)} in the background`;
-    const judgement = toJudgement(verdict, describeWanted(job.step));
-    results.push({ line, text, startMs: roundMs(session.lab.now()), tookMs: 0, ...judgement });
-  }
-  return results;
 }
 
 /** Performs each step in turn, whatever became of the last. */

@@ -136,8 +136,7 @@ export class Session {
     more: readonly Delay[] = [],
   ): Promise<void> {
     if (!this.isRealTime) return;
-    await this.sampleAll();
-    this.delays.throwIfDecisive();
+    await this.sampleAllOnTime();
     const delays = [...this.recentDelays(), ...more];
     const slackMs = lagMs(delays);
     if (slackMs >= LATENCY_MS && (await passesWith(slackMs))) throw new SlowMachine(describeDelays(delays));
@@ -160,6 +159,13 @@ export class Session {
 
   sampleAll(): Promise<Samples> {
     return this.lab.sample([...this.topology.nodes.keys()]);
+  }
+
+  /** As `sampleAll`, but it throws if any node has stalled for too long. */
+  async sampleAllOnTime(): Promise<Samples> {
+    const samples = await this.sampleAll();
+    this.delays.throwIfDecisive();
+    return samples;
   }
 
   private get thereAndBackMs(): number {

@@ -72,7 +72,7 @@ export function checkClearOfUnderlay(topology: Topology, placeOfNet: (net: strin
 
 /**
  * A kernel takes its own net's last address for the broadcast address, and connects to no node there. Kernels on
- * other nets do. Reports a kernel that has that address beside another. Gives a note for any other such node, as a
+ * other nets do. Reports a kernel that has that address. Gives a note for any other such node, as a
  * kernel need not address it: the host, and not its kernel, sends to the first hop.
  */
 export function checkBroadcastAddresses(topology: Topology, drafts: ReadonlyMap<string, NetDraft>): string[] {
@@ -82,9 +82,12 @@ export function checkBroadcastAddresses(topology: Topology, drafts: ReadonlyMap<
     const broadcast = net.number + hostCount(net.number) - 1;
     const holder = lookUp(drafts, net.name).members.find(({ node }) => net.members.get(node) === broadcast);
     const other = kernels.find(({ name }) => name !== holder?.node && net.members.has(name));
-    if (holder === undefined || other === undefined) continue;
+    if (holder === undefined) continue;
     const has = `${quote(holder.node)} ${holder.address === undefined ? 'is assigned' : 'has'} ${formatAddress(broadcast)}`;
-    const problem = `${has}, the broadcast address of net ${quote(net.name)}, so the kernel of ${quote(other.name)} cannot reach it`;
+    const result = other
+      ? `so the kernel of ${quote(other.name)} cannot reach it`
+      : 'which Linux gives no host';
+    const problem = `${has}, the broadcast address of net ${quote(net.name)}, ${result}`;
     const remedy =
       holder.address === undefined ? 'give the net a class A or B "number"' : 'give it another address';
     if (kernels.some(({ name }) => name === holder.node)) holder.place.report(`${problem}; ${remedy}`);

@@ -99,7 +99,7 @@ export async function writeFinding(
     `Found by catenet explore in run ${run} of seed ${search.seed}, and shrunk from ${plural(faultsDrawn, 'fault')}.`,
     describeSureness({ shaken, timingBound }),
   ];
-  const steps = stepsOfPlan(search, plan, failure.check);
+  const steps = stepsOfPlan(search, plan, failure);
   const draft = {
     name: `${topology.name}: ${failure.check}`,
     comment,

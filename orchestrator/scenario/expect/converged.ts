@@ -33,6 +33,8 @@ class Ideal {
   readonly hasStatic: boolean;
   /** Where the last look found a wrong route, among its samples. The next will most likely find one there too. */
   suspect = 0;
+  /** The tables that were found right, with how many routes each has. Without static gateways, that depends on no other. */
+  readonly right = new WeakMap<Sample, number>();
   /** By the gateway's number, then the net's place. */
   private readonly routed: Int16Array;
   /** Kept if no gateway's shortcuts depend on the tables. */
@@ -112,13 +114,20 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
   const check = (gateway: Gateway, onFault: (fault: Fault) => boolean): number =>
     checkTable(ideal, shortest, beyond, gateway, lookUp(samples, gateway.name), onFault);
 
-  let [routes, isRight] = [0, true];
-  for (let turn = 0; turn < gateways.length && isRight; turn++) {
+  let routes = 0;
+  for (let turn = 0; turn < gateways.length; turn++) {
     const place = (ideal.suspect + turn) % gateways.length;
-    routes += check(itemAt(gateways, place), () => (isRight = false));
-    if (!isRight) ideal.suspect = place;
+    const gateway = itemAt(gateways, place);
+    const sample = lookUp(samples, gateway.name);
+    let isRight = true;
+    const judged = ideal.right.get(sample) ?? check(gateway, () => (isRight = false));
+    if (!isRight) {
+      ideal.suspect = place;
+      return unconverged(gateways, check, ideal.hasStatic ? undefined : [gateway.name]);
+    }
+    if (!ideal.hasStatic) ideal.right.set(sample, judged);
+    routes += judged;
   }
-  if (!isRight) return unconverged(gateways, check);
   return {
     passed: true,
     seen: `${plural(gateways.length, 'gateway')}, ${plural(routes, 'route')}, all shortest`,
@@ -129,6 +138,7 @@ export function judgeConverged(topology: Topology, damage: Damage, samples: Samp
 function unconverged(
   gateways: readonly Gateway[],
   check: (gateway: Gateway, onFault: (fault: Fault) => boolean) => number,
+  witnesses: readonly string[] | undefined,
 ): Verdict {
   const account = once(() => {
     let [routes, wrong] = [0, 0];
@@ -144,7 +154,10 @@ function unconverged(
     const seen = shown.map(({ describe }) => describe()).join('; ') + more;
     return { seen, observed: { gateways: gateways.length, routes, wrong } };
   });
-  return withLazy({ passed: false }, { seen: () => account().seen, observed: () => account().observed });
+  return withLazy(
+    { passed: false, witnesses },
+    { seen: () => account().seen, observed: () => account().observed },
+  );
 }
 
 /** Tells `onFault` of each wrong route, for as long as that gives true. Gives the number of routes that it judged. */
