@@ -17,6 +17,11 @@ test.each([
   ),
 );
 
+test('so is one that is alone on its net', () =>
+  expect(() => withHosts('192.0.2', 'last: { net: lan, address: 192.0.2.255, tun: true }')).toThrow(
+    'the broadcast address of net "lan", which Linux gives no host',
+  ));
+
 test('so is one that is assigned that address, as the last of 255 nodes', () => {
   const others = Array.from({ length: 252 }, (_, index) => `h${index}: { net: lan }`);
   expect(() => withHosts('192.0.2', `${PEER}, ${others.join(', ')}, last: { net: lan, tun: true }`)).toThrow(
@@ -34,7 +39,7 @@ test('a gateway or a simulated host there draws a note, as the kernel may never 
 });
 
 test.each([
-  ['192.0.2', 'last: { net: lan, address: 192.0.2.255, tun: true }, peer: { net: far, tun: true }'],
+  ['192.0.2', 'last: { net: lan, address: 192.0.2.255 }, peer: { net: far, tun: true }'],
   ['192.0.2', 'last: { net: lan, address: 192.0.2.255 }, peer: { net: lan }'],
   ['192.0.2', `zero: { net: lan, address: 192.0.2.0, tun: true }, ${PEER}`],
   ['128.10', `middle: { net: lan, address: 128.10.0.255, tun: true }, ${PEER}`],
