@@ -1,12 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
 import { sendCommand, type Exchange } from '../monitor/polls';
 import type { FaultsCommand } from '../wire/command';
 
 /** Sees to it that each run of one node holds its latest faults. */
 export class Briefing {
-  /** The run of the node that was last seen, and whether that has its faults. */
+  /** The run of the node that was last seen. */
   private bootId: number | undefined;
-  private given = false;
+  /** The faults that this run has acknowledged; undefined if it has to be given them again. */
+  private held: FaultsCommand | undefined;
   private queue: Promise<unknown> = Promise.resolve();
+  private queued = 0;
 
   constructor(
     private readonly exchange: Exchange,
@@ -15,19 +18,34 @@ export class Briefing {
   ) {}
 
   isOwedTo(bootId: number): boolean {
-    return !this.given || bootId !== this.bootId;
+    return this.held === undefined || bootId !== this.bootId;
+  }
+
+  /**
+   * True if the node holds other faults than these, and so is owed them from now on. While the lab is leased, only
+   * the holder ends a pause: a paused node that it is stopping has to stay silent.
+   */
+  markIfOutdated(stored: FaultsCommand, isLeased: boolean): boolean {
+    const { held } = this;
+    if (held === undefined || this.queued > 0 || isDeepStrictEqual(held, stored)) return false;
+    if (isLeased && held.paused && !stored.paused) return false;
+    this.held = undefined;
+    return true;
   }
 
   /** True if the node has taken them. One at a time, so that older faults never arrive after newer ones. */
   give(bootId?: number): Promise<boolean> {
+    this.queued++;
     const attempt = this.queue.then(async () => {
       this.bootId = bootId ?? this.bootId;
-      let given = false;
+      let taken: FaultsCommand | undefined;
       try {
         const faults = await this.readFaults();
-        return (given = faults !== undefined && (await sendCommand(this.exchange, faults)));
+        if (faults !== undefined && (await sendCommand(this.exchange, faults))) taken = faults;
+        return taken !== undefined;
       } finally {
-        this.given = given;
+        this.held = taken;
+        this.queued--;
       }
     });
     this.queue = attempt.catch(() => {});

@@ -7,15 +7,17 @@ import { labKey } from './store';
 
 /**
  * A command for a node, word that its faults in Redis have changed, or a message in hexadecimal for it to answer.
- * `taps`, `hold` and `release` are for the monitor itself, and name no node.
+ * `taps`, `sync`, `hold` and `release` are for the monitor itself, and name no node. At `sync` it copies the faults.
  *
  * A reset is a `hold`, at which the monitor forgets all; a `setup` for each node, which silences it; and a `release`.
+ * A `hold` is refused if its sender no longer has the `lease` when it arrives.
  */
 export type Errand = { readonly node: string } & (
   | { readonly kind: 'command'; readonly command: Command }
   | { readonly kind: 'brief' }
   | { readonly kind: 'taps' }
-  | { readonly kind: 'hold'; readonly setup: Setup }
+  | { readonly kind: 'sync' }
+  | { readonly kind: 'hold'; readonly setup: Setup; readonly lease?: string }
   | { readonly kind: 'setup' }
   | { readonly kind: 'release' }
   | { readonly kind: 'ask'; readonly protocol: number; readonly payload: string }

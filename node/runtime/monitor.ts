@@ -6,7 +6,7 @@ import { FaultStore } from './fault-store';
 import { keepHeapSmall } from './heap';
 import { ask, HmpClient, type Onlooker } from './hmp-client';
 import { Mailbox, type Letter } from './mailbox';
-import { createRedis } from './redis';
+import { createRedis, type ClientOptions } from './redis';
 import { complain, Routine } from './routine';
 import { readSetup, safeguardSetup, writeSetup, type NodeSetup, type Setup } from './setup';
 import { labKey, RedisStore } from './store';
@@ -20,7 +20,11 @@ const HEARTBEAT_MS = 500;
 export async function runMonitor(config: MonitorContainer): Promise<void> {
   keepHeapSmall();
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
-  const [redis, blocking] = await Promise.all([connect(config.redis), connect(config.redis)]);
+  // Redis still runs a blocking read that the client has given up, and the letter that it pops would be lost.
+  const [redis, blocking] = await Promise.all([
+    connect(config.redis),
+    connect(config.redis, { commandTimeout: undefined }),
+  ]);
   const taps = new Taps(redis, config);
   const onlooker: Onlooker = (...datagram) => taps.onManagement(...datagram);
   /** Undefined while a reset holds the lab. */
@@ -44,7 +48,11 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const faults = new FaultStore(redis, config.lab);
   const directory = new Directory(config.names);
   let startedAt = new Date().toISOString();
-  redis.on('close', () => store.forgetWritten());
+  redis.on('close', () => {
+    store.forgetWritten();
+    // With no deadline, a blocking read would wait for ever on a Redis that has vanished without closing it.
+    if (blocking.status === 'ready') blocking.disconnect(true);
+  });
   let setup = await readSetup(redis, config.lab);
 
   /** A node that has it already is left as it is. */
@@ -85,22 +93,36 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
     await writeMeta();
   };
 
+  const readLease = (): Promise<string | null> => redis.get(labKey(config.lab, 'lease'));
+
   const heartbeat = new Routine(HEARTBEAT_MS, async () => {
     // Before the beat, which tells the orchestrator that the faults and the setup in Redis are whole.
-    await faults.safeguard();
+    const [lease] = await Promise.all([readLease(), faults.safeguard()]);
+    // Whoever has changed the faults may have been interrupted before it had the nodes briefed.
+    watch?.converge((node) => faults.copiedShareOf(node), lease !== null);
     if (setup) await safeguardSetup(redis, config.lab, setup);
     await writeMeta();
     await store.beat();
     // A run that dies in the middle of a reset must not leave the lab silent.
-    if (watch === undefined && (await redis.exists(labKey(config.lab, 'lease'))) === 0) release();
+    if (watch === undefined && (await readLease()) === null) release();
   });
 
   const deliver = async (letter: Letter): Promise<void> => {
-    if (letter.kind === 'taps' || letter.kind === 'hold' || letter.kind === 'release') {
-      if (letter.kind === 'hold') await hold(letter.setup);
-      else if (letter.kind === 'release') release();
-      else await taps.catchUp();
-      return mailbox.sign(letter, true);
+    switch (letter.kind) {
+      case 'hold':
+        if (letter.lease !== undefined && letter.lease !== (await readLease()))
+          return mailbox.sign(letter, false);
+        await hold(letter.setup);
+        return mailbox.sign(letter, true);
+      case 'release':
+        release();
+        return mailbox.sign(letter, true);
+      case 'taps':
+        await taps.catchUp();
+        return mailbox.sign(letter, true);
+      case 'sync':
+        await faults.safeguard();
+        return mailbox.sign(letter, true);
     }
     const [exchange, address] = [exchanges.get(letter.node), addresses.get(letter.node)];
     if (exchange === undefined || address === undefined) return mailbox.sign(letter, false);
@@ -146,8 +168,8 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
 }
 
 /** Redis may start after the monitor, or restart under it: the client keeps trying. */
-function connect(url: string): Promise<Redis> {
-  const redis = createRedis(url).on('error', complain);
+function connect(url: string, options?: ClientOptions): Promise<Redis> {
+  const redis = createRedis(url, options).on('error', complain);
   redis.connect().catch(complain);
   return new Promise((resolve) => redis.once('ready', () => resolve(redis)));
 }

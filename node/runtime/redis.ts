@@ -4,11 +4,13 @@ import { Redis, type ChainableCommander, type RedisOptions } from 'ioredis';
 export const REDIS_DEADLINE_MS = 5000;
 const RECONNECT_MS = 100;
 
+export type ClientOptions = Pick<RedisOptions, 'retryStrategy' | 'commandTimeout'>;
+
 /**
  * A client that is not connected yet. Unlike ioredis's default, it never holds a command back while it
  * has no connection: the command fails, and the caller decides.
  */
-export function createRedis(url: string, options: Pick<RedisOptions, 'retryStrategy'> = {}): Redis {
+export function createRedis(url: string, options: ClientOptions = {}): Redis {
   return new Redis(url, {
     lazyConnect: true,
     enableOfflineQueue: false,

@@ -67,6 +67,12 @@ export class Watch {
     return (await this.briefings.get(node)?.give()) ?? false;
   }
 
+  /** Has each node that holds other faults than the stored ones given them, as soon as it answers a poll. */
+  converge(storedFaultsOf: (node: string) => FaultsCommand, isLeased: boolean): void {
+    for (const [node, briefing] of this.briefings)
+      if (briefing.markIfOutdated(storedFaultsOf(node), isLeased)) this.hurry(node);
+  }
+
   async takeTraps(node: string, { body, sequenceNumber }: Hmp): Promise<void> {
     const traps = decode(TRAPS, body);
     if (!traps.ok) return;

@@ -1,8 +1,8 @@
 import { DockerEngine } from '../backends/docker/engine';
 import { findPartOfLab, listLabs, type LabInfo } from '../backends/docker/inventory';
-import { readRecord } from '../backends/docker/record';
+import { readRecord, reconcileRecord } from '../backends/docker/record';
 import { EnvironmentError, EXIT } from '../errors';
-import { nameOf, reconcile, type Entry } from '../faults/book';
+import { dueMsOf, nameOf, type Entry } from '../faults/book';
 import { describeFault } from '../faults/describe';
 import { formatDuration } from '../input/quantity';
 import { fateOf } from '../owner';
@@ -10,6 +10,9 @@ import { toJson } from '../report/json';
 import { sorted, table } from '../report/table';
 import { RedisConnection } from '../store/connection';
 import { note, print } from './io';
+
+/** A fault that is this late in ending or turning has lost its process in the background. */
+const OVERDUE_MS = 5000;
 
 interface ListedFault {
   readonly name: string;
@@ -92,10 +95,14 @@ async function readFaults({
     ]);
     if (record === undefined && monitor === 'absent')
       throw new EnvironmentError('its monitor has written nothing yet');
+    if (monitor === 'absent')
+      note(`warning: the monitor of lab ${name} is silent, so its nodes may not hold the stored faults yet`);
     if (record === undefined) return { injector: null, faults: [] };
     const nodesIn = (wanted?: string): string[] =>
       containers.flatMap(({ node, state }) => ((wanted ?? state) === state ? (node ?? []) : []));
-    const { entries } = reconcile(record.book, nodesIn(), nodesIn('running'), nodesIn('paused'));
+    const { entries } = reconcileRecord(record, nodesIn(), nodesIn('running'), nodesIn('paused')).book;
+    for (const entry of entries.filter((each) => record.originMs + dueMsOf(each) + OVERDUE_MS < clockMs))
+      note(`warning: ${nameOf(entry)} of lab ${name} is overdue; the next "fault" or "heal" sees to it`);
     const faults = entries.map((entry) => ({
       name: nameOf(entry),
       kind: entry.fault.kind,

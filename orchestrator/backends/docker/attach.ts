@@ -1,9 +1,9 @@
 // Takes hold of a lab that another process started: `up`, `run` or Compose.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Injector } from '../../../node/wire/command';
+import type { FaultsCommand, Injector } from '../../../node/wire/command';
 import { EnvironmentError, InputError } from '../../errors';
-import { newBook, reconcile, type Book } from '../../faults/book';
-import { Effects } from '../../faults/effects';
+import { newBook, type Book } from '../../faults/book';
+import { Effects, type NodeState } from '../../faults/effects';
 import { quote } from '../../input/words';
 import { fateOf } from '../../owner';
 import { RedisConnection } from '../../store/connection';
@@ -11,10 +11,13 @@ import { Lease, type Purpose } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
 import { Containers } from './containers';
 import type { DockerEngine } from './engine';
+import { FaultTransaction, type BeforeWrite } from './fault-transaction';
 import { redisUrlOf, type LabInfo } from './inventory';
-import { DockerLab } from './lab';
+import { DockerLab, type LabParts } from './lab';
+import { LeasedContainers } from './leased-containers';
 import { nodeService } from './names';
-import { readRecord } from './record';
+import { readRecord, reconcileRecord } from './record';
+import { repairContainers, toNodeState } from './repair';
 
 /** For a monitor that is starting, or filling a Redis that has restarted. */
 const MONITOR_PATIENCE_MS = 5000;
@@ -26,19 +29,24 @@ export interface AttachOptions {
   readonly engine: DockerEngine;
   readonly info: LabInfo;
   readonly topology: Topology;
-  /** For work that changes the faults, and so has the lab to itself. Given the lab's injector, it says which to use. */
+  /** For work that changes the faults, and so has the lab to itself. Given the lab's injector, it says which to use from `begin` on. */
   readonly changing?: (injector: Injector | undefined) => Promise<Injector | undefined>;
+  readonly beforeWrite?: BeforeWrite;
   readonly signal?: AbortSignal;
   /** Ends only the wait for another command. */
   readonly whileWaiting?: AbortSignal;
 }
 
-/** `work` is given the lab's faults, put right for whatever has been done to its containers by hand. */
+/**
+ * `work` is given the lab's faults, put right for whatever has been done to its containers by hand. Work that is
+ * `changing` them first has the containers repaired that an interrupted command has left. What it changes after
+ * it has called `begin` is undone unless it succeeds.
+ */
 export async function attach<T>(
   options: AttachOptions,
-  work: (lab: DockerLab, book: Book) => Promise<T>,
+  work: (lab: DockerLab, book: Book, begin: () => Promise<void>) => Promise<T>,
 ): Promise<T> {
-  const { engine, info, topology, changing, signal } = options;
+  const { engine, info, topology, changing, beforeWrite, signal } = options;
   const { name } = info;
   const redis = await RedisConnection.open(redisUrlOf(info));
   let lease: Lease | undefined;
@@ -49,31 +57,94 @@ export async function attach<T>(
     await awaitMonitor(redis, name);
     if (changing) lease = await awaitLease(redis, name, 'command', options.whileWaiting);
     const record = await readRecord(redis, name);
-    const containers = new Containers(engine, name);
+    const containers = lease ? new LeasedContainers(engine, name, lease) : new Containers(engine, name);
     const states = await containers.states();
-    const inState = (state: string): string[] =>
-      [...topology.nodes.keys()].filter((node) => states.get(containers.nameOf(nodeService(node))) === state);
-    const [running, frozen] = [inState('running'), inState('paused')];
-    const recorded = record?.book ?? newBook(topology);
-    const book = reconcile(recorded, [...topology.nodes.keys()], running, frozen);
+    const nodes = [...topology.nodes.keys()];
+    const recorded = record ?? { book: newBook(topology) };
+    const before = new Effects(topology, recorded.book);
+    const changingNodes = (lease && record?.changingNodes) ?? [];
+    const actual = (node: string): NodeState => toNodeState(states.get(containers.nameOf(nodeService(node))));
+    // The containers of these nodes follow the book. For all others, the book follows the containers.
+    const wanted = (node: string): NodeState =>
+      changingNodes.includes(node) ? before.stateOf(node) : actual(node);
+    const byState = (stateOf: typeof actual): [running: string[], frozen: string[]] => [
+      nodes.filter((node) => stateOf(node) === 'running'),
+      nodes.filter((node) => stateOf(node) === 'paused'),
+    ];
+    const { book, manualPauses } = reconcileRecord(recorded, nodes, ...byState(wanted));
     const injector = changing ? await changing(record?.injector) : record?.injector;
-    lab = new DockerLab({ name, topology, containers, redis, injector, running, frozen, signal });
+    const transaction =
+      lease &&
+      new FaultTransaction({
+        redis,
+        lab: name,
+        lease,
+        topology,
+        book,
+        manualPauses,
+        changingNodes,
+        injector: record?.injector,
+        beforeWrite,
+      });
+    const writeFaults: LabParts['writeFaults'] = (...change) =>
+      transaction?.write(...change) ?? refuseChange();
+    const [running, frozen] = byState(actual);
+    lab = new DockerLab({
+      name,
+      topology,
+      containers,
+      redis,
+      injector,
+      writeFaults,
+      running,
+      frozen,
+      signal,
+    });
     await lab.setOrigin(record?.originMs);
-    if (changing) {
-      // What the nodes were last told has to fit too, or a node that starts again could still be paused.
-      const [before, after] = [new Effects(topology, recorded), new Effects(topology, book)];
-      const changed = [...new Set([...before.affected, ...after.affected])].filter(
-        (node) => injector !== record?.injector || before.stateOf(node) !== after.stateOf(node),
-      );
-      await lab.keep(() => book, new Map(changed.map((node) => [node, after.commandFor(node)])));
-      await lab.brief(changed);
+    if (transaction === undefined) return await work(lab, book, refuseChange);
+
+    const attached = lab;
+    const after = new Effects(topology, book);
+    // What the nodes were last told has to fit too, or a node that starts again could still be paused.
+    const changed = nodes.filter((node) => before.stateOf(node) !== after.stateOf(node));
+    await lab.keep(book, sharesOf(after, changed));
+    if (changingNodes.length > 0) {
+      try {
+        await repairContainers(lab, containers, topology, after, changingNodes);
+      } finally {
+        // Also after a failure, unless that was the monitor's: a node that cannot start must not fail every later command.
+        if ((await containers.states()).get(containers.nameOf('monitor')) === 'running') {
+          transaction.forgetChangingNodes();
+          await lab.keep(book, new Map());
+        }
+      }
     }
-    return await work(lab, book);
+    await lab.brief(changed);
+    const result = await work(lab, book, async () => {
+      transaction.begin();
+      if (injector !== record?.injector) await rewriteShares(attached, topology, attached.book ?? book);
+    });
+    await transaction.commit();
+    return result;
   } finally {
     await lease?.release();
     lab?.detach();
     redis.close();
   }
+}
+
+const refuseChange = (): Promise<never> =>
+  Promise.reject(new Error('faults are changed only under the lease'));
+
+const sharesOf = (effects: Effects, nodes: readonly string[]): Map<string, FaultsCommand> =>
+  new Map(nodes.map((node) => [node, effects.commandFor(node)]));
+
+/** Moves every fault in force to the lab's injector. */
+async function rewriteShares(lab: DockerLab, topology: Topology, book: Book): Promise<void> {
+  const effects = new Effects(topology, book);
+  const shares = sharesOf(effects, effects.affected);
+  await lab.keep(book, shares);
+  await lab.brief([...shares.keys()]);
 }
 
 export const inOtherHands = (lab: string): InputError =>

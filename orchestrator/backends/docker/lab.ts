@@ -13,7 +13,7 @@ import type { Containers } from './containers';
 import { logsSince } from './logs';
 import { nodeService, servicesOf } from './names';
 import { Programs } from './programs';
-import { writeRecord } from './record';
+import type { FaultRecord } from './record';
 import { Vigil } from './vigil';
 
 /** How long a running node may go without a sample, and a new one without its first. */
@@ -32,6 +32,8 @@ export interface LabParts {
   /** The lab's from now on. */
   readonly redis: RedisConnection;
   readonly injector: Injector | undefined;
+  /** Stores the faults, under the lab's lease. */
+  readonly writeFaults: (record: FaultRecord, shares: ReadonlyMap<string, FaultsCommand>) => Promise<void>;
   readonly running: readonly string[];
   readonly frozen: readonly string[];
   /** When it was reset, on the engine's clock. What was logged before is another scenario's. */
@@ -111,10 +113,10 @@ export class DockerLab implements Lab, Executor {
     signal.throwIfAborted();
   }
 
-  keep(bookOf: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
-    const { redis, name, injector } = this.parts;
-    const book = (this.book = bookOf());
-    return writeRecord(redis, name, { book, injector, originMs: this.origin.engineMs }, faults);
+  keep(book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+    const { writeFaults, injector } = this.parts;
+    this.book = book;
+    return writeFaults({ book, injector, originMs: this.origin.engineMs }, faults);
   }
 
   brief(nodes: readonly string[]): Promise<void> {

@@ -72,7 +72,7 @@ async function runningAndPaused({ containers }: Tenancy, { nodes }: Topology): P
   return [inState('running'), inState('paused')];
 }
 
-function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?: AbortSignal): Promise<void> {
+async function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?: AbortSignal): Promise<void> {
   const setup: Setup = {
     id: randomInt(2 ** 32),
     topology: topology.name,
@@ -80,7 +80,9 @@ function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?: Abort
     sampleIntervalMs: samplingMs(topology),
     nodes: [...topology.nodes.values()].map((node) => nodeConfig(topology, node)),
   };
-  return tell(tenancy, { kind: 'hold', node: '', setup }, signal);
+  // A run that was suspended since its last scenario may have lost the lab.
+  await tenancy.lease.renew();
+  await tell(tenancy, { kind: 'hold', node: '', setup, lease: tenancy.lease.value }, signal);
 }
 
 /**

@@ -8,6 +8,7 @@ import type { Topology } from '../../topology/topology';
 import { awaitLease } from './attach';
 import type { Containers } from './containers';
 import { DockerLab } from './lab';
+import { writeRecord } from './record';
 
 export interface Capture {
   /** It is shown the lab's datagrams, from a scenario's first until its end. */
@@ -37,7 +38,7 @@ export class Tenancy {
     readonly containers: Containers,
     readonly redisUrl: string,
     readonly redis: RedisConnection,
-    private readonly lease: Lease,
+    readonly lease: Lease,
   ) {}
 
   /** Refused while another run has the lab. `redis` is the tenancy's from now on. */
@@ -62,7 +63,7 @@ export class Tenancy {
     startNodes: () => Promise<void>,
     resetMs?: number,
   ): Promise<DockerLab> {
-    const { name, containers, redisUrl } = this;
+    const { name, containers, redisUrl, lease } = this;
     try {
       if (capture)
         this.capturing = { feed: await Feed.open(redisUrl, name, capture.listener), note: capture.note };
@@ -75,6 +76,8 @@ export class Tenancy {
         containers,
         redis,
         injector,
+        writeFaults: (record, shares) =>
+          writeRecord(redis, name, lease, { record, shares, changingNodes: [], needsCommit: false }),
         running,
         frozen: [],
         resetMs,

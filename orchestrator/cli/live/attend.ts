@@ -1,8 +1,11 @@
 // A fault with `for`, or a flap, goes on after its command has ended. A process in the background sees to it.
+// That process also repairs the containers that its command has left half-changed, by failing or being killed.
 import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { attach } from '../../backends/docker/attach';
+import { PluginError } from '../../../node/routing/plugin/loaded';
+import { attach, awaitMonitor } from '../../backends/docker/attach';
 import { DockerEngine } from '../../backends/docker/engine';
+import type { BeforeWrite } from '../../backends/docker/fault-transaction';
 import { findLab, redisUrlOf } from '../../backends/docker/inventory';
 import { readRecord } from '../../backends/docker/record';
 import { EnvironmentError, EXIT } from '../../errors';
@@ -10,23 +13,52 @@ import { dueMsOf, type Entry } from '../../faults/book';
 import { FaultKeeper } from '../../faults/keeper';
 import { packageFile } from '../../package';
 import { RedisConnection } from '../../store/connection';
+import { Lease } from '../../store/lease';
 import { findLive, type LiveLab } from './lab';
 
 /** It looks this often whether its faults, or the lab, are gone. */
 const LOOK_EVERY_MS = 1000;
 /** It takes hold of the lab this long before a change is due, so as to make it on time. */
 const EARLY_MS = 100;
-/** It gives up after so many rounds of trouble running. The next `fault` or `heal` then does what is overdue. */
+/** While a command is changing the lab, it looks this often what that has left to do. */
+const BUSY_LOOK_EVERY_MS = 300;
+/**
+ * It gives up after so many rounds running in which the engine is silent or the whole lab is stopped. The next `fault`
+ * or `heal` then does what is overdue.
+ */
 const MAX_TROUBLES = 60;
 
-export function attendLater(lab: string, entries: readonly Entry[]): void {
-  const ids = entries.filter((entry) => dueMsOf(entry) < Infinity).map(({ id }) => String(id));
-  if (ids.length === 0) return;
+/** `attend` takes at least one id, and no fault has this one. */
+const NO_FAULT_ID = '0';
+
+const timedIds = (entries: readonly Entry[]): string[] =>
+  entries.filter((entry) => dueMsOf(entry) < Infinity).map(({ id }) => String(id));
+
+function spawnAttend(lab: string, ids: readonly string[]): void {
   const words = [packageFile('dist/cli.js'), 'attend', `--lab=${lab}`, ...ids];
   spawn(process.execPath, words, { detached: true, stdio: 'ignore', windowsHide: true }).unref();
 }
 
-/** Ends when these faults have, or the lab. */
+export function attendLater(lab: string, entries: readonly Entry[]): void {
+  const ids = timedIds(entries);
+  if (ids.length > 0) spawnAttend(lab, ids);
+}
+
+/** Starts the process before the write that needs it, so that it is there however the command ends. */
+export function attendWhenNeeded(lab: string): BeforeWrite {
+  /** Faults up to this id have a process already. A command's first write holds only those of earlier commands. */
+  let lastId: number | undefined;
+  let isStarted = false;
+  return (book, changingNodes) => {
+    const ids = timedIds(book.entries.filter(({ id }) => id > (lastId ?? book.lastId)));
+    ({ lastId } = book);
+    if (ids.length === 0 && (isStarted || changingNodes.length === 0)) return;
+    isStarted = true;
+    spawnAttend(lab, ids.length > 0 ? ids : [NO_FAULT_ID]);
+  };
+}
+
+/** Ends when these faults have and no container needs a repair, or with the lab. */
 export async function attend(ids: readonly string[], { lab }: { readonly lab: string }): Promise<number> {
   let live: LiveLab | undefined;
   for (let troubles = 0; troubles < MAX_TROUBLES;) {
@@ -35,13 +67,13 @@ export async function attend(ids: readonly string[], { lab }: { readonly lab: st
       // Afresh, as a Redis that restarts has another port.
       const engine = await DockerEngine.connect();
       live = { ...live, engine, info: await findLab(engine, lab) };
+      if (live.info.containers.some(({ state }) => state === 'running' || state === 'paused')) troubles = 0;
       const waitMs = await timeToNext(live, ids);
       if (waitMs === Infinity) break;
       if (waitMs > EARLY_MS) await sleep(Math.min(waitMs - EARLY_MS, LOOK_EVERY_MS));
       else await catchUp(live);
-      troubles = 0;
     } catch (error) {
-      if (!(error instanceof EnvironmentError)) throw error;
+      if (!(error instanceof EnvironmentError || error instanceof PluginError)) throw error;
       troubles++;
       await sleep(LOOK_EVERY_MS);
     }
@@ -52,10 +84,16 @@ export async function attend(ids: readonly string[], { lab }: { readonly lab: st
 async function timeToNext({ info }: LiveLab, ids: readonly string[]): Promise<number> {
   const redis = await RedisConnection.open(redisUrlOf(info));
   try {
+    // In this order: a monitor beats only once it has put the faults back, and a command writes only under the lease.
+    await awaitMonitor(redis, info.name);
+    const isBusy = (await Lease.purposeOf(redis, info.name)) === 'command';
     const record = await readRecord(redis, info.name);
-    if (record === undefined) throw new EnvironmentError('the monitor has yet to put the faults back');
+    const latestMs = isBusy ? BUSY_LOOK_EVERY_MS : Infinity;
+    if (record === undefined) return latestMs;
+    if (!isBusy && record.changingNodes.length > 0) return 0;
     const dueMs = Math.min(...record.book.entries.filter(({ id }) => ids.includes(String(id))).map(dueMsOf));
-    return record.originMs + dueMs - (await redis.withStore(info.name, (store) => store.clockMs()));
+    const clockMs = await redis.withStore(info.name, (store) => store.clockMs());
+    return Math.min(latestMs, record.originMs + dueMs - clockMs);
   } finally {
     redis.close();
   }

@@ -17,7 +17,7 @@ import { References } from '../../scenario/references';
 import type { ActionOf } from '../../scenario/schema';
 import { note, print } from '../io';
 import { abortOnSignals } from '../signals';
-import { attendLater } from './attend';
+import { attendWhenNeeded } from './attend';
 import { findLive, type LiveLab } from './lab';
 
 /** What is due sooner than a process in the background could start, the command does itself. */
@@ -50,36 +50,26 @@ export async function fault(
     const settled = asked === 'auto' ? current !== undefined || 'nodes' in step : asked === current;
     return settled ? current : chooseInjector(asked, await probeMachine(live.engine), note);
   };
-  await change(live, choose, async (keeper, nowMs) => {
+  await change(live, choose, async (keeper, nowMs, begin) => {
     if (!isFault(step)) {
       checkStartable(step, live);
+      await begin();
       await keeper.revive(step.kind, step.nodes);
-      return print(`${describeAction(step)}: done\n`);
+      return [`${describeAction(step)}: done`];
     }
     if (keeper.book.entries.some(({ name }) => name !== undefined && name === options.as)) {
       throw new InputError(`--as: a fault named ${quote(options.as ?? '')} is in force`);
     }
-    let { lastId } = keeper.book;
-    const attend = (): void => {
-      attendLater(
-        live.info.name,
-        keeper.book.entries.filter(({ id }) => id > lastId),
-      );
-      ({ lastId } = keeper.book);
-    };
-    try {
-      const entry = await keeper.inject(step, options.as, options.for);
-      if (entry === undefined) return note('nothing is paused: a node that is off stays off');
-      const time = options.for === undefined ? '' : `, for ${formatExactDuration(options.for)}`;
-      print(`${nameOf(entry)}: ${describeFault(entry.fault)}${time}\n`);
-      if (entry.phase === undefined && dueMsOf(entry) < nowMs() + SOON_MS)
-        return await keeper.passUntil(dueMsOf(entry));
-      attend();
-      if (dueMsOf(entry) < nowMs() + SOON_MS) await keeper.passUntil(nowMs() + SOON_MS);
-    } finally {
-      // Also one that failed half-way: it is on record, and may yet take effect.
-      attend();
+    await begin();
+    const entry = await keeper.inject(step, options.as, options.for);
+    if (entry === undefined) {
+      note('nothing is paused: a node that is off stays off');
+      return [];
     }
+    const [dueMs, soonMs] = [dueMsOf(entry), nowMs() + SOON_MS];
+    if (dueMs < soonMs) await keeper.passUntil(entry.phase === undefined ? dueMs : soonMs);
+    const time = options.for === undefined ? '' : `, for ${formatExactDuration(options.for)}`;
+    return [`${nameOf(entry)}: ${describeFault(entry.fault)}${time}`];
   });
   return EXIT.passed;
 }
@@ -96,26 +86,34 @@ export async function heal(names: readonly string[], options: { readonly lab?: s
     }
     if (wanted.includes('all') && entries.length === 0) note('no fault is in force');
     for (const name of wanted) await keeper.heal(name);
-    for (const entry of entries.filter((each) => wanted.includes('all') || wanted.includes(nameOf(each)))) {
-      print(`${nameOf(entry)} is healed: ${describeFault(entry.fault)}\n`);
-    }
+    return entries
+      .filter((entry) => wanted.includes('all') || wanted.includes(nameOf(entry)))
+      .map((entry) => `${nameOf(entry)} is healed: ${describeFault(entry.fault)}`);
   });
   return EXIT.passed;
 }
 
-/** A change that has begun is finished, whatever signal comes, so that the lab and its record agree. */
+/**
+ * A change that has begun is finished, whatever signal comes, so that the lab and its record agree. If `work` fails, what it
+ * has changed since `begin` is undone. The lines that it gives are printed once the change is committed.
+ */
 async function change(
   live: LiveLab,
   changing: (injector: Injector | undefined) => Promise<Injector | undefined>,
-  work: (keeper: FaultKeeper, nowMs: () => number) => Promise<void>,
+  work: (keeper: FaultKeeper, nowMs: () => number, begin: () => Promise<void>) => Promise<string[]>,
 ): Promise<void> {
   const signal = abortOnSignals();
-  await attach({ ...live, changing, whileWaiting: signal }, async (lab, book) => {
-    signal.throwIfAborted();
-    const keeper = new FaultKeeper(live.topology, lab, book);
-    await keeper.passUntil(lab.now());
-    await work(keeper, () => lab.now());
-  });
+  const beforeWrite = attendWhenNeeded(live.info.name);
+  const lines = await attach(
+    { ...live, changing, beforeWrite, whileWaiting: signal },
+    async (lab, book, begin) => {
+      signal.throwIfAborted();
+      const keeper = new FaultKeeper(live.topology, lab, book);
+      await keeper.passUntil(lab.now());
+      return work(keeper, () => lab.now(), begin);
+    },
+  );
+  for (const line of lines) print(`${line}\n`);
 }
 
 function readStep(

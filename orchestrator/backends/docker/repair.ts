@@ -1,0 +1,44 @@
+import type { Effects, NodeState } from '../../faults/effects';
+import type { Topology } from '../../topology/topology';
+import type { Lab } from '../lab';
+import type { Containers } from './containers';
+import { nodeService, programService } from './names';
+import { Programs } from './programs';
+
+/** The state of a node or a program whose container has this state in Docker. */
+export const toNodeState = (state: string | undefined): NodeState =>
+  state === 'running' || state === 'paused' ? state : 'off';
+
+/**
+ * Brings the containers of these nodes to the states that the faults ask for, from wherever an interrupted command
+ * has left them. That may be between a host and its program.
+ */
+export async function repairContainers(
+  lab: Lab,
+  containers: Containers,
+  topology: Topology,
+  wanted: Effects,
+  nodes: readonly string[],
+): Promise<void> {
+  const programs = new Programs(topology, containers);
+  const states = await containers.states();
+  const stateOf = (service: string): NodeState => toNodeState(states.get(containers.nameOf(service)));
+  const nodeState = (node: string): NodeState => stateOf(nodeService(node));
+  const programState = (node: string): NodeState =>
+    programs.has(node) ? stateOf(programService(node)) : nodeState(node);
+  const wantedIn = (state: NodeState): string[] => nodes.filter((node) => wanted.stateOf(node) === state);
+
+  const [off, running] = [wantedIn('off'), wantedIn('running')];
+  const toFreeze = wantedIn('paused').filter((node) => nodeState(node) !== 'paused');
+  const toHalt = off.filter((node) => nodeState(node) !== 'off');
+  const toStart = [...running, ...toFreeze].filter((node) =>
+    [nodeState(node), programState(node)].includes('off'),
+  );
+  await lab.halt(toHalt, 'kill');
+  await programs.halt(off, 'kill');
+  await programs.freeze(running, 'unpause');
+  await lab.thaw(running);
+  await lab.brief(nodes);
+  await lab.start(toStart);
+  await lab.freeze(toFreeze);
+}
