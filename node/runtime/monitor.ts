@@ -108,21 +108,19 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   });
 
   const deliver = async (letter: Letter): Promise<void> => {
-    switch (letter.kind) {
-      case 'hold':
-        if (letter.lease !== undefined && letter.lease !== (await readLease()))
-          return mailbox.sign(letter, false);
-        await hold(letter.setup);
-        return mailbox.sign(letter, true);
-      case 'release':
-        release();
-        return mailbox.sign(letter, true);
-      case 'taps':
-        await taps.catchUp();
-        return mailbox.sign(letter, true);
-      case 'sync':
-        await faults.safeguard();
-        return mailbox.sign(letter, true);
+    if (letter.kind === 'hold' && letter.lease !== undefined && letter.lease !== (await readLease()))
+      return mailbox.sign(letter, false);
+    if (
+      letter.kind === 'taps' ||
+      letter.kind === 'sync' ||
+      letter.kind === 'hold' ||
+      letter.kind === 'release'
+    ) {
+      if (letter.kind === 'hold') await hold(letter.setup);
+      else if (letter.kind === 'release') release();
+      else if (letter.kind === 'sync') await faults.safeguard();
+      else await taps.catchUp();
+      return mailbox.sign(letter, true);
     }
     const [exchange, address] = [exchanges.get(letter.node), addresses.get(letter.node)];
     if (exchange === undefined || address === undefined) return mailbox.sign(letter, false);
