@@ -53,6 +53,15 @@ describeWithDocker('run --reuse', () => {
   const inspect = (format, ...services) =>
     docker('inspect', '--format', format, ...services.map((service) => `catenet-${lab}.${service}`));
   const startTimes = () => inspect('{{.State.StartedAt}}', 'g1', 'monitor', 'redis');
+  /** Has g1 forget its ARP entries, and repeat an unanswered request only after so long. */
+  const setArpRetry = (ms) =>
+    docker(
+      'exec',
+      `catenet-${lab}.g1`,
+      'sh',
+      '-ec',
+      `cd /sys/class/net; for dev in eth*; do ip ntable change name arp_cache dev $dev retrans ${ms}; done; ip neighbor flush all`,
+    );
   let built;
 
   test('builds a lab when none stands, and leaves it, even after a failure', async () => {
@@ -90,7 +99,9 @@ describeWithDocker('run --reuse', () => {
   });
 
   test('is refused while another run has the lab, and takes over from one that was killed, with none of its datagrams', async () => {
-    // g1's kernel keeps these for as long as it asks by ARP for `late`, which is off.
+    // g1's kernel keeps these for as long as it asks by ARP for `late`, which is off. As g1 does not ask again, they
+    // would leave when `late` has begun and asks for g1, and not at some moment of the reset, when `late` ignores them.
+    await setArpRetry(600_000);
     const queued = 'send: { from: g1, to: late, protocol: 254, interval: 10ms }';
     const first = launchCatenet(words([queued, 'cut: { net: wan }', 'wait: 1h']));
     try {
@@ -113,6 +124,7 @@ describeWithDocker('run --reuse', () => {
     } finally {
       third.child.kill('SIGINT');
       await third.done;
+      await setArpRetry(1000);
     }
     expect([await startTimes(), await redisCli(lab, 'exists', `catenet:${lab}:lease`)]).toEqual([
       built,
