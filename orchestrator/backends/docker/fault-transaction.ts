@@ -69,8 +69,8 @@ export class FaultTransaction {
     const isCommitted = await redis
       .withFaults(lab, (store) => store.commit(lease.value))
       .catch((error: unknown) => {
-        const advice = 'it may have stored the change first; "catenet ps" shows what is in force';
-        throw new EnvironmentError(`${messageOf(error)}; ${advice}`, { cause: error });
+        const advice = 'Redis may have stored the change first; "catenet ps" shows what is in force';
+        throw new EnvironmentError(`${messageOf(error)}\n${advice}`, { cause: error });
       });
     if (!isCommitted) throw lease.lostError();
     // A restart of Redis would bring back the monitor's copy from before the commit. The change has been made, so
