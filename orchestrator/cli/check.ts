@@ -1,10 +1,12 @@
 import { EXIT } from '../errors';
 import { plural } from '../input/words';
+import { describeWarning } from '../report/failure';
+import { warningsOf } from '../report/warnings';
 import { readScenario } from '../scenario/load';
 import { readTopology } from '../topology/load';
 import type { Topology } from '../topology/topology';
-import { noteScenario, readAll } from './files';
-import { noteTopology, print } from './io';
+import { readAll } from './files';
+import { note, noteTopology, print } from './io';
 
 export function describeTopology({ gateways, nodes, nets }: Topology): string {
   const hosts = nodes.size - gateways.size;
@@ -22,7 +24,8 @@ export function check(paths: readonly string[]): number {
     const scenario = readScenario(root);
     const steps = plural(scenario.steps.length, 'step');
     print(`${file}: ok: a scenario of ${steps} on ${describeTopology(scenario.topology)}\n`);
-    noteScenario(scenario);
+    noteTopology(scenario.topology);
+    for (const warning of warningsOf(scenario)) note(describeWarning(warning));
   });
   return EXIT.passed;
 }

@@ -5,8 +5,6 @@ import { fileTrouble, InputError } from '../errors';
 import type { Place } from '../input/place';
 import { readText } from '../input/text';
 import { parseYaml, readYaml } from '../input/yaml';
-import { hasExpectation, type Scenario } from '../scenario/load';
-import { note, noteTopology } from './io';
 
 export type FileKind = 'topology' | 'scenario';
 
@@ -98,10 +96,4 @@ export function looksLikeInput(file: string): boolean {
   } catch {
     return false; // It does not exist, or is nothing that could be run.
   }
-}
-
-export function noteScenario(scenario: Scenario): void {
-  noteTopology(scenario.topology);
-  if (!hasExpectation(scenario))
-    note(`${scenario.file}: this scenario has no expectation, so it checks nothing`);
 }

@@ -76,6 +76,7 @@ export function createProgram(finish: Finish): Command {
     .addOption(injectorOption())
     .option('--seed <n>', "use this seed instead of the scenario's", seed)
     .option(...USE_PROTOCOL)
+    .option('--strict', 'a scenario with a warning fails')
     .option('--json <file>', 'write a JSON report; - for standard output')
     .option('--junit <file>', 'write a JUnit XML report; - for standard output')
     .option('--redis <url>', 'copy counters, routes and status to this Redis after each step', redisUrl)

@@ -8,6 +8,7 @@ import { EnvironmentError, EXIT, InputError } from '../errors';
 import { printable } from '../report/failure';
 import { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
+import { warningsOf } from '../report/warnings';
 import { readScenario, type Scenario } from '../scenario/load';
 import { whyDockerOnly } from '../scenario/needs';
 import { runSteps, type Observer, type StepResult } from '../scenario/runner';
@@ -17,8 +18,8 @@ import { protocolOfFlag } from '../topology/protocols';
 import type { Follower } from '../ui/follower';
 import { chooseBackend, type Backend, type BackendOptions } from './backend';
 import type { Recorder, Recording, RecordingOptions } from './capture/recording';
-import { noteScenario, readAll } from './files';
-import { checkFolder, note, STANDARD_OUTPUT } from './io';
+import { readAll } from './files';
+import { checkFolder, note, noteTopology, STANDARD_OUTPUT } from './io';
 import { SimProgress } from './progress';
 import { checkReports, openReports, type ReportFiles, type Reports } from './reports';
 import { saveLogs } from './saved-logs';
@@ -29,6 +30,7 @@ export interface RunOptions extends BackendOptions, RecordingOptions, ReportFile
   readonly protocol?: string;
   readonly redis?: string;
   readonly logs?: string;
+  readonly strict?: boolean;
 }
 
 export async function run(paths: readonly string[], options: RunOptions): Promise<number> {
@@ -38,7 +40,7 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
   checkOptions(options, scenarios);
   const dockerOnly = scenarios.flatMap((scenario) => whyDockerOnly(scenario) ?? []).join('\n');
   if (options.backend === 'sim' && dockerOnly) throw new InputError(dockerOnly);
-  scenarios.forEach(noteScenario);
+  for (const { topology } of scenarios) noteTopology(topology);
   const signal = abortOnSignals();
   const files = [options.json, options.junit, options.html].flatMap((file) => file ?? []);
   const out = files.includes(STANDARD_OUTPUT) ? process.stderr : process.stdout;
@@ -55,8 +57,10 @@ export async function run(paths: readonly string[], options: RunOptions): Promis
     backend: options.backend === 'sim' ? 'sim' : 'docker',
     injector: options.injector === 'netem' ? 'netem' : 'link',
     seed: options.seed ?? scenario.seed,
+    strict: options.strict ?? false,
     passed: false,
     steps: [],
+    warnings: warningsOf(scenario),
     error: 'not run',
   }));
   const reports = await openReports(options, results);
@@ -179,6 +183,10 @@ async function runInLab(
       live.step(step);
       follower?.onStep(step);
     },
+    onWarning(text: string) {
+      result.warnings.push(text);
+      live.warning(text);
+    },
     onSamples: mirror && ((samples) => mirror.write(samples, lab)),
   };
   const save = async (logs: () => Promise<Logs>): Promise<void> => {
@@ -186,6 +194,7 @@ async function runInLab(
   };
   const { lab, close } = await backend.open(scenario.topology, seed, save, recording);
   live.begin(scenario, backend.name, seed);
+  for (const warning of result.warnings) live.warning(warning);
   if (lab instanceof SimLab && !options.trace) progress.watch(lab);
   recording?.begin(lab);
   const errors: unknown[] = [];
@@ -195,7 +204,10 @@ async function runInLab(
     result.error = errors.map(messageOf).join('\n');
   };
   result.error = undefined;
-  await runSteps(scenario, lab, observer).then((passed) => (result.passed = passed), fail);
+  await runSteps(scenario, lab, observer).then(
+    (passed) => (result.passed = passed && !(result.strict && result.warnings.length > 0)),
+    fail,
+  );
   live.end(result);
   const report = async (): Promise<void> => {
     if (follower) result.replay = pages?.packReplay(scenario, await follower.end());

@@ -1,10 +1,15 @@
+import { plural } from '../input/words';
 import type { StepResult } from '../scenario/runner';
 import type { ScenarioResult } from './result';
 
 export const formatClock = (ms: number): string => `${(ms / 1000).toFixed(3)}s`.padStart(9);
 
-/** Keeps a user's text from steering the terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, '\ufffd');
+/** Keeps a user's text from steering the terminal, and from holding what XML forbids. */
+export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd');
+
+/** Likewise, for a text of several lines. */
+export const printableLines = (text: string): string =>
+  text.replaceAll('\t', ' ').split(/\r?\n/).map(printable).join('\n');
 
 const shellWord = (text: string): string =>
   /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
@@ -13,8 +18,29 @@ export const verdictOf = ({ passed, error }: ScenarioResult): 'PASS' | 'FAIL' | 
   passed ? 'PASS' : error === undefined ? 'FAIL' : 'ERROR';
 
 /** The command that runs it again. */
-export const commandOf = ({ scenario, backend, injector, seed }: ScenarioResult): string =>
-  `catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}${scenario.protocol ? ` --protocol ${shellWord(scenario.protocol)}` : ''}${backend === 'sim' ? '' : ` --injector ${injector}`}`;
+export function commandOf({ scenario, backend, injector, seed, strict }: ScenarioResult): string {
+  return [
+    `catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}`,
+    scenario.protocol && `--protocol ${shellWord(scenario.protocol)}`,
+    backend !== 'sim' && `--injector ${injector}`,
+    strict && '--strict',
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+export const failedSteps = ({ steps }: ScenarioResult): StepResult[] => steps.filter(({ passed }) => !passed);
+
+/** Why it failed, if its warnings are the only reason. */
+export function strictFailureOf(result: ScenarioResult): string | undefined {
+  const { strict, warnings } = result;
+  if (!strict || warnings.length === 0) return undefined;
+  if (verdictOf(result) !== 'FAIL' || failedSteps(result).length > 0) return undefined;
+  return `${plural(warnings.length, 'warning')}, and --strict allows none`;
+}
+
+export const describeWarning = (text: string): string =>
+  `warning: ${printableLines(text.trimEnd()).replaceAll('\n', '\n  ')}`;
 
 /** The account of a failed step: where, what was expected, what was seen, and what led to it. */
 export function describeFailure(result: ScenarioResult, step: StepResult): string {

@@ -9,7 +9,14 @@ import { renderPage } from '../ui/html';
 import type { History, Replay, ScenarioView, Series } from '../ui/model';
 import { pictureOf } from '../ui/picture';
 import { comparisonFigures, comparisonTable } from './comparison';
-import { commandOf, describeFailure, verdictOf } from './failure';
+import {
+  commandOf,
+  describeFailure,
+  describeWarning,
+  failedSteps,
+  strictFailureOf,
+  verdictOf,
+} from './failure';
 import type { ScenarioResult } from './result';
 
 export { Follower } from '../ui/follower';
@@ -28,8 +35,9 @@ export function htmlReport(results: readonly ScenarioResult[]): string {
       ? `${verdictOf(only)} ${only.scenario.name}`
       : `${passed === results.length ? 'PASS' : 'FAIL'} ${passed} of ${results.length} scenarios passed`;
   const summary = results.flatMap((result) => [
-    `${verdictOf(result)} ${result.scenario.name}`,
-    ...result.steps.filter((step) => !step.passed).map((step) => describeFailure(result, step)),
+    [`${verdictOf(result)} ${result.scenario.name}`, strictFailureOf(result)].filter(Boolean).join(': '),
+    ...failedSteps(result).map((step) => describeFailure(result, step)),
+    ...result.warnings.map(describeWarning),
     ...(result.error === undefined ? [] : [result.error]),
   ]);
   return renderPage(title, summary.join('\n'), { kind: 'report', scenarios: results.map(viewOf) }).html;
@@ -56,7 +64,7 @@ export function htmlComparison(
 }
 
 function viewOf(result: ScenarioResult): ScenarioView {
-  const { scenario, backend, injector, seed, error, steps, replay } = result;
+  const { scenario, backend, injector, seed, error, warnings, steps, replay } = result;
   return {
     name: scenario.name,
     file: scenario.file,
@@ -65,6 +73,8 @@ function viewOf(result: ScenarioResult): ScenarioView {
       .join(' · '),
     verdict: verdictOf(result),
     error,
+    warnings,
+    strictFailure: strictFailureOf(result),
     command: commandOf(result),
     steps: steps.map(({ line, text, passed, startMs, tookMs, expected, seen }) => ({
       line,
@@ -74,7 +84,7 @@ function viewOf(result: ScenarioResult): ScenarioView {
       expected,
       seen,
     })),
-    stepsNotRun: scenario.steps.length - steps.length,
+    stepsNotRun: Math.max(0, scenario.steps.length - steps.length),
     toward: netOfInterest(result),
     replay,
   };

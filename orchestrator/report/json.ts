@@ -15,7 +15,7 @@ export function jsonReport(results: readonly ScenarioResult[]): string {
   return toJson({
     format: 1,
     passed: results.every(({ passed }) => passed),
-    scenarios: results.map(({ scenario, backend, injector, seed, passed, error, logs, steps }) => ({
+    scenarios: results.map(({ scenario, backend, injector, seed, passed, error, logs, warnings, steps }) => ({
       name: scenario.name,
       file: scenario.file,
       backend,
@@ -25,6 +25,7 @@ export function jsonReport(results: readonly ScenarioResult[]): string {
       passed,
       error,
       logs,
+      warnings,
       steps: steps.map(({ line, text, passed, startMs, tookMs, expected, seen, observed, events }) => ({
         line,
         text,

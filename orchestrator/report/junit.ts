@@ -1,43 +1,80 @@
-import junit from 'junit-report-builder';
+import junit, { type TestCase, type TestSuite } from 'junit-report-builder';
 import { describeAction } from '../scenario/describe';
-import { describeFailure, printable } from './failure';
+import type { StepResult } from '../scenario/runner';
+import {
+  commandOf,
+  describeFailure,
+  describeWarning,
+  printable,
+  printableLines,
+  strictFailureOf,
+} from './failure';
 import type { ScenarioResult } from './result';
+
+const seconds = (ms: number): number => Math.round(ms) / 1000;
+
+/** For the body of an element. The library escapes only the first `]]>` of a CDATA section, so this escapes the others. */
+function body(text: string): string {
+  let count = 0;
+  return text.replaceAll(']]>', (end) => (count++ === 0 ? end : ']]]]><![CDATA[>'));
+}
 
 /** A suite for each scenario, and a case for each step; those that were not reached are skipped. */
 export function junitReport(results: readonly ScenarioResult[]): string {
   const builder = junit.newBuilder();
-  for (const result of results) {
-    const { scenario, steps, error } = result;
-    const name = printable(scenario.name);
-    const last = steps.at(-1);
-    const suite = builder
-      .testSuite()
-      .name(name)
-      .time(last ? Math.round(last.startMs + last.tookMs) / 1000 : 0);
-    for (const key of ['backend', 'injector', 'seed'] as const) suite.property(key, String(result[key]));
-    if (result.logs !== undefined) suite.property('logs', printable(result.logs));
-    scenario.steps.forEach(({ line, action }, index) => {
-      const test = suite
-        .testCase()
-        .className(name)
-        .name(`line ${line}: ${describeAction(action)}`);
-      test.file(printable(scenario.file));
-      const step = steps[index];
-      if (step === undefined) test.skipped();
-      else test.time(Math.round(step.tookMs) / 1000);
-      if (step?.passed === false) {
-        test
-          .failure(`expected ${step.expected}; seen ${step.seen}`)
-          .stacktrace(describeFailure(result, step));
-      }
-    });
-    if (error === undefined) continue;
-    const lines = error.split('\n').map(printable);
-    suite
-      .testCase()
-      .className(name)
-      .name('the lab')
-      .error(lines[0], undefined, lines.length > 1 ? lines.join('\n') : undefined);
-  }
+  for (const result of results) fillSuite(builder.testSuite(), result);
   return `${builder.build()}\n`;
+}
+
+function fillSuite(suite: TestSuite, result: ScenarioResult): void {
+  const { scenario, steps, error, warnings } = result;
+  const name = printable(scenario.name);
+  const addCase = (title: string): TestCase => suite.testCase().className(name).name(printable(title));
+  const addStep = (title: string, step: StepResult | undefined): TestCase => {
+    const test = addCase(title).file(printable(scenario.file));
+    if (step === undefined) return test.skipped();
+    test.time(seconds(step.tookMs));
+    if (step.passed) return test;
+    return test
+      .failure(printable(`expected ${step.expected}; seen ${step.seen}`))
+      .stacktrace(body(describeFailure(result, step)));
+  };
+
+  suite.name(name).time(seconds(Math.max(0, ...steps.map(({ startMs, tookMs }) => startMs + tookMs))));
+  for (const key of ['backend', 'injector', 'seed'] as const) suite.property(key, String(result[key]));
+  if (result.logs !== undefined) suite.property('logs', printable(result.logs));
+  for (const warning of warnings) suite.property('warning', printableLines(warning));
+
+  const cases = scenario.steps.map(({ line, action }, index) =>
+    addStep(`line ${line}: ${describeAction(action)}`, steps[index]),
+  );
+  // The step that started the command has a case of that name already.
+  for (const step of steps.slice(scenario.steps.length))
+    addStep(`line ${step.line}: ${step.text} (its outcome)`, step);
+  for (const [index, texts] of warningsByStep(result)) cases[index]?.standardError(body(texts.join('\n')));
+
+  const strictFailure = strictFailureOf(result);
+  if (strictFailure !== undefined) {
+    const lines = [...warnings.map(describeWarning), `run it again: ${printable(commandOf(result))}`];
+    addCase('no warnings')
+      .failure(strictFailure)
+      .stacktrace(body(lines.join('\n')));
+  }
+  if (error !== undefined) setError(addCase('the lab'), error);
+}
+
+/** By the index of the step whose line they name. The first step takes those that name none. */
+function warningsByStep({ scenario, warnings }: ScenarioResult): Map<number, string[]> {
+  const byStep = new Map<number, string[]>();
+  for (const warning of warnings) {
+    const named = scenario.steps.findIndex(({ line }) => warning.startsWith(`${scenario.file}:${line}:`));
+    const index = Math.max(0, named);
+    byStep.set(index, [...(byStep.get(index) ?? []), describeWarning(warning)]);
+  }
+  return byStep;
+}
+
+function setError(test: TestCase, error: string): void {
+  const text = printableLines(error);
+  test.error(text.split('\n')[0], undefined, text.includes('\n') ? body(text) : undefined);
 }

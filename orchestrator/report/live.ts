@@ -2,10 +2,21 @@ import { createColors } from 'picocolors';
 import { plural } from '../input/words';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
-import { describeFailure, formatClock, printable, verdictOf } from './failure';
+import {
+  commandOf,
+  describeFailure,
+  describeWarning,
+  failedSteps,
+  formatClock,
+  printable,
+  strictFailureOf,
+  verdictOf,
+} from './failure';
 import type { ScenarioResult } from './result';
 
 const ERASE_LINE = '\r\x1b[K';
+
+const withWarnings = (count: number): string => (count > 0 ? `, with ${plural(count, 'warning')}` : '');
 
 /** Prints a run as it goes, a line a step. */
 export class LiveReport {
@@ -13,7 +24,10 @@ export class LiveReport {
   /** Whether a step in progress is on the terminal's last line. */
   private pending = false;
 
-  constructor(private readonly out: NodeJS.WriteStream) {
+  constructor(
+    private readonly out: NodeJS.WriteStream,
+    private readonly notes: NodeJS.WritableStream = process.stderr,
+  ) {
     this.colors = createColors(out.isTTY === true && out.hasColors());
   }
 
@@ -26,31 +40,42 @@ export class LiveReport {
   stepBegin(text: string, startMs: number): void {
     if (!this.out.isTTY) return;
     // Cut to one line, or it could not be erased.
-    this.out.write(`${formatClock(startMs)}  ...   ${text}`.slice(0, Math.max(20, this.out.columns / 2)));
+    this.out.write(
+      `${formatClock(startMs)}  ...   ${printable(text)}`.slice(0, Math.max(20, this.out.columns / 2)),
+    );
     this.pending = true;
   }
 
   /** The time shown is when the step ended. */
   step({ text, passed, seen, startMs, tookMs }: StepResult): void {
     const { green, red, dim } = this.colors;
-    const mark = seen === undefined ? '    ' : passed ? green('ok  ') : red('FAIL');
+    const mark = !passed ? red('FAIL') : seen === undefined ? '    ' : green('ok  ');
     this.print(
-      `${dim(formatClock(startMs + tookMs))}  ${mark}  ${printable(text)}${seen ? `: ${seen}` : ''}`,
+      `${dim(formatClock(startMs + tookMs))}  ${mark}  ${printable(text)}${seen ? `: ${printable(seen)}` : ''}`,
     );
+  }
+
+  warning(text: string): void {
+    if (this.pending) this.out.write(ERASE_LINE);
+    this.pending = false;
+    this.notes.write(`${describeWarning(text)}\n`);
   }
 
   end(result: ScenarioResult): void {
     const { green, red } = this.colors;
-    const { scenario, steps, passed } = result;
+    const { scenario, steps, passed, warnings } = result;
     const name = printable(scenario.name);
-    const failed = steps.find((step) => !step.passed);
-    if (failed) this.print(`\n${describeFailure(result, failed)}\n`);
+    const failures = failedSteps(result).map((step) => describeFailure(result, step));
+    if (failures.length > 0) this.print(`\n${failures.join('\n\n')}\n`);
+    const strictFailure = strictFailureOf(result);
     if (passed) {
       const judged = steps.filter(({ seen }) => seen !== undefined).length;
       const summary = hasExpectation(scenario)
-        ? `${plural(judged, 'expectation')} met`
+        ? `${plural(judged, 'expectation')} met${withWarnings(warnings.length)}`
         : 'it has no expectation';
       this.print(`${green('PASS')} ${name}: ${summary}`);
+    } else if (strictFailure !== undefined) {
+      this.print(`${red('FAIL')} ${name}: ${strictFailure}\n  run it again: ${printable(commandOf(result))}`);
     } else {
       this.print(`${red(verdictOf(result))} ${name}`);
     }
@@ -58,7 +83,9 @@ export class LiveReport {
 
   summary(results: readonly ScenarioResult[]): void {
     if (results.length < 2) return;
-    this.print(`\n${results.filter(({ passed }) => passed).length} of ${results.length} scenarios passed`);
+    const passed = results.filter((result) => result.passed).length;
+    const warnings = results.reduce((sum, result) => sum + result.warnings.length, 0);
+    this.print(`\n${passed} of ${results.length} scenarios passed${withWarnings(warnings)}`);
   }
 
   private print(text: string): void {

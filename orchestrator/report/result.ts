@@ -9,9 +9,16 @@ export interface ScenarioResult {
   backend: BackendName;
   injector: Injector;
   readonly seed: number;
+  /** Whether a warning fails it. */
+  readonly strict: boolean;
   passed: boolean;
-  /** Those that ran, up to the one that failed. */
+  /**
+   * Those that ran, up to the one that failed. After all of the scenario's own steps, there is one more for each
+   * background `exec` that failed and that no step waited for.
+   */
   readonly steps: StepResult[];
+  /** Each names its place, and may have several lines. */
+  readonly warnings: string[];
   /** Why it could not be run to a verdict. */
   error?: string;
   /** The folder that holds its nodes' logs, if it did not pass. */

@@ -108,6 +108,9 @@ export interface ScenarioView {
   readonly setting: string;
   readonly verdict: 'PASS' | 'FAIL' | 'ERROR';
   readonly error?: string;
+  readonly warnings: readonly string[];
+  /** Why it failed, if its warnings are the only reason. */
+  readonly strictFailure?: string;
   readonly command: string;
   readonly steps: readonly StepView[];
   readonly stepsNotRun: number;

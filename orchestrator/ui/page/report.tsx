@@ -17,6 +17,8 @@ async function unpack(packed: string): Promise<Replay> {
   return (await new Response(stream).json()) as Replay;
 }
 
+const countOf = ({ length }: readonly string[]): string => `${length} warning${length === 1 ? '' : 's'}`;
+
 const Verdict = ({ verdict }: { verdict: string }): VNode => (
   <strong class={`verdict ${verdict === 'PASS' ? 'passed' : 'failed'}`}>{verdict}</strong>
 );
@@ -37,12 +39,14 @@ export function Report({ scenarios }: ReportData): VNode {
         <span class="grow muted">{scenario && `${scenario.file} · ${scenario.setting}`}</span>
         <ThemeButton />
       </header>
-      {scenario && <Failure scenario={scenario} />}
+      {scenario && <Failures scenario={scenario} />}
+      {scenario && <Warnings warnings={scenario.warnings} />}
       {!isOne && (
         <nav aria-label="Scenarios">
-          {scenarios.map(({ name, verdict }, index) => (
+          {scenarios.map(({ name, verdict, warnings }, index) => (
             <button aria-pressed={index === shown} onClick={() => show(index)}>
-              <strong class={verdict === 'PASS' ? 'good' : 'bad'}>{verdict}</strong> {name}
+              <strong class={verdict === 'PASS' ? 'good' : 'bad'}>{verdict}</strong>{' '}
+              {warnings.length > 0 && <span class="tag warn">{countOf(warnings)}</span>} {name}
             </button>
           ))}
         </nav>
@@ -52,17 +56,11 @@ export function Report({ scenarios }: ReportData): VNode {
   );
 }
 
-function Failure({
-  scenario: { name, file, steps, error, command },
-}: {
-  scenario: ScenarioView;
-}): VNode | null {
-  const step = steps.find(({ passed }) => !passed);
-  if (step === undefined && error === undefined) return null;
-  const facts = { Expected: step?.expected, Seen: step?.seen, Error: error };
-  return (
+function Failures({ scenario }: { scenario: ScenarioView }): VNode {
+  const { name, file, steps, error, strictFailure, command } = scenario;
+  const card = (title: string, facts: Record<string, string | undefined>): VNode => (
     <section class="card failure" aria-label="Failure">
-      <h2>{step ? `${file}:${step.line}: ${step.text}` : `${name} did not come to a verdict`}</h2>
+      <h2>{title}</h2>
       <dl>
         {Object.entries(facts).map(
           ([term, text]) => text !== undefined && [<dt>{term}</dt>, <dd>{text}</dd>],
@@ -72,6 +70,31 @@ function Failure({
           <code>{command}</code>
         </dd>
       </dl>
+    </section>
+  );
+  return (
+    <>
+      {steps
+        .filter(({ passed }) => !passed)
+        .map(({ line, text, expected, seen }) =>
+          card(`${file}:${line}: ${text}`, { Expected: expected, Seen: seen }),
+        )}
+      {strictFailure !== undefined && card(`${name} has ${strictFailure}`, {})}
+      {error !== undefined && card(`${name} did not come to a verdict`, { Error: error })}
+    </>
+  );
+}
+
+function Warnings({ warnings }: { warnings: readonly string[] }): VNode | null {
+  if (warnings.length === 0) return null;
+  return (
+    <section class="card warnings" aria-label="Warnings">
+      <h2 class="warn">{countOf(warnings)}</h2>
+      <ul tabIndex={0}>
+        {warnings.map((text) => (
+          <li>{text}</li>
+        ))}
+      </ul>
     </section>
   );
 }
@@ -141,7 +164,7 @@ function Player({ scenario, picture, history }: Replay & { scenario: ScenarioVie
                   <Link onClick={() => seek(step.endMs)}>{seconds(step.endMs)}</Link>
                 </td>
                 <td class={step.passed ? 'good' : 'bad'}>
-                  {step.seen === undefined ? '' : step.passed ? 'ok' : 'FAIL'}
+                  {!step.passed ? 'FAIL' : step.seen === undefined ? '' : 'ok'}
                 </td>
                 <td class="wide">
                   {step.text}
