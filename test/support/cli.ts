@@ -48,3 +48,10 @@ export async function eventually(check, patienceMs = 90_000) {
     }
   }
 }
+
+/** Runs catenet as on a full disk: no file grows beyond so many blocks of 512 bytes. `stdout` is a file to print to. */
+export function catenetOnFullDisk(blocks: number, args: string[], stdout?: string) {
+  const script = `ulimit -f ${blocks} && exec "$@"${stdout === undefined ? '' : ' > "$STDOUT"'}`;
+  const command = [process.execPath, join(ROOT, 'dist/cli.js'), ...args];
+  return launch('sh', ['-c', script, 'sh', ...command], { env: { STDOUT: stdout } }).done;
+}

@@ -1,0 +1,86 @@
+// Keeps two runs from writing into one folder. The lock is a folder that holds one file, which names its owner.
+// Renaming a folder succeeds only onto nothing or onto an empty one, so of several runs exactly one gets the lock,
+// also when they all find that of a dead run.
+import { randomUUID } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fateOf, thisOwner } from '../owner';
+import { codeOf } from './error-code';
+import { makeFolder, removeIfEmpty } from './folders';
+
+const LOCK_NAME = '.catenet-lock';
+/** Each attempt after the first follows the end of another owner. Beyond these, the folder counts as in use. */
+const MAX_ATTEMPTS = 5;
+
+export const lockPathOf = (folder: string): string => join(folder, LOCK_NAME);
+
+/** The folders that one writer holds. */
+export class FolderLocks {
+  private readonly held: { readonly folder: string; readonly id: string; readonly isNew: boolean }[] = [];
+
+  /** Makes the folder if need be. False if a process holds it that is not known to be dead, such as this one. */
+  take(folder: string): boolean {
+    const isNew = !existsSync(folder);
+    const id = lockFolder(folder);
+    if (id !== undefined) this.held.push({ folder, id, isNew });
+    return id !== undefined;
+  }
+
+  /** Also removes each folder that `take` made and that is still empty. */
+  release(): void {
+    for (const { folder, id, isNew } of this.held.splice(0).reverse()) {
+      try {
+        removeOwner(lockPathOf(folder), id);
+        if (isNew) removeIfEmpty(folder);
+      } catch {
+        // A lock that stays is taken over once this process has ended.
+      }
+    }
+  }
+}
+
+/** Gives the name of the owner's file. */
+function lockFolder(folder: string): string | undefined {
+  const lock = lockPathOf(folder);
+  const id = randomUUID();
+  const draft = `${lock}-${id}`;
+  makeFolder(folder);
+  mkdirSync(draft);
+  try {
+    writeFileSync(join(draft, id), thisOwner());
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      if (tryRename(draft, lock)) return id;
+      if (!removeIfDead(lock)) break;
+    }
+    return undefined;
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+}
+
+function tryRename(draft: string, lock: string): boolean {
+  try {
+    renameSync(draft, lock);
+    return true;
+  } catch (error) {
+    if (['ENOTEMPTY', 'EEXIST'].includes(codeOf(error)) || existsSync(lock)) return false;
+    throw error;
+  }
+}
+
+/** False if its owner may be alive. */
+function removeIfDead(lock: string): boolean {
+  try {
+    const [id] = readdirSync(lock);
+    if (id !== undefined && fateOf(readFileSync(join(lock, id), 'utf8')) !== 'dead') return false;
+    removeOwner(lock, id);
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw error;
+  }
+  return true;
+}
+
+function removeOwner(lock: string, id: string | undefined): void {
+  if (id !== undefined) rmSync(join(lock, id), { force: true });
+  removeIfEmpty(lock);
+}
