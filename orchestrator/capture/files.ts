@@ -1,9 +1,10 @@
-import { appendFileSync, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { appendFileSync, statSync, truncateSync } from 'node:fs';
 import type { Crossing } from '../../node/wire/tap';
 import { EnvironmentError, fileTrouble } from '../errors';
-import { lookUp, type Topology } from '../topology/topology';
-import { fileOf } from './file-names';
+import { replaceFile } from '../output/replace-file';
+import type { Scenario } from '../scenario/load';
+import { lookUp } from '../topology/topology';
+import { fileOf, folderNameOf } from './file-names';
 import { fileHeader, namesBlock, packetBlock, statisticsBlock } from './pcapng';
 
 /** Blocks are held until there are so many bytes in all, or for so long. */
@@ -16,14 +17,14 @@ interface NetFile {
   missed: number;
 }
 
-/** Level by level, because Node's `recursive` never returns where a folder cannot be made for ENOENT. */
-export function makeFolder(folder: string): void {
-  if (existsSync(folder)) return;
-  if (dirname(folder) !== folder) makeFolder(dirname(folder));
+/** A write that fails is undone, so that the file still ends with a whole block. */
+function appendWhole(path: string, blocks: Buffer): void {
+  const before = statSync(path);
   try {
-    mkdirSync(folder);
+    appendFileSync(path, blocks);
   } catch (error) {
-    if (!existsSync(folder)) throw error;
+    if (before.isFile()) truncateSync(path, before.size);
+    throw error;
   }
 }
 
@@ -40,16 +41,15 @@ export class CaptureFiles {
   private lastMs = 0;
   private trouble: Error | undefined;
 
-  constructor(folder: string, topology: Topology, nets: Iterable<string>) {
+  constructor(folder: string, { name, topology }: Scenario, nets: Iterable<string>) {
     const names = namesBlock(topology);
     const made = new Set<string>();
-    this.attempt(folder, () => makeFolder(folder));
     for (const net of nets) {
       this.attempt(fileOf(folder, net), () => {
         let path = fileOf(folder, net);
         // Where case is ignored, nets `a` and `A` would share a file.
         for (let next = 2; made.has(identityOf(path) ?? ''); next++) path = fileOf(folder, net, next);
-        writeFileSync(path, fileHeader(net, names));
+        replaceFile(path, fileHeader(net, names, folderNameOf(name)), { sync: false });
         made.add(identityOf(path) ?? path);
         this.files.set(net, { path, held: [], missed: 0 });
       });
@@ -82,11 +82,11 @@ export class CaptureFiles {
     this.heldBytes = 0;
     for (const { path, held } of this.files.values()) {
       const blocks = held.splice(0);
-      if (blocks.length > 0) this.attempt(path, () => appendFileSync(path, Buffer.concat(blocks)));
+      if (blocks.length > 0) this.attempt(path, () => appendWhole(path, Buffer.concat(blocks)));
     }
   }
 
-  /** Nothing is written after a failure, as it could follow half a block. */
+  /** Nothing is written after a failure, as it would follow a gap. */
   private attempt(path: string, work: () => void): void {
     try {
       if (this.trouble === undefined) work();

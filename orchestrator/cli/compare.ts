@@ -13,9 +13,9 @@ import { MAX_SEED } from '../scenario/schema';
 import { protocolOfFlag } from '../topology/protocols';
 import { pluginFiles } from '../topology/topology';
 import type { History } from '../ui/model';
-import { checkOutput, note, print, STANDARD_OUTPUT, writeOutput } from './io';
-import { checkReports } from './reports';
-import { abortOnSignals } from './signals';
+import { note, print, STANDARD_OUTPUT, writeOutput } from './io';
+import { NOT_FINISHED, ReportFiles } from './report-files';
+import { abortOnSignals, throwIfInterrupted } from './signals';
 
 export interface CompareOptions {
   readonly protocols: string;
@@ -29,6 +29,18 @@ export interface CompareOptions {
 }
 
 export async function compare(file: string, options: CompareOptions): Promise<number> {
+  const reports = await ReportFiles.open({ html: options.html }, [file]);
+  reports.begin();
+  try {
+    await compareProtocols(file, options, reports);
+  } catch (error) {
+    reports.fail(error);
+    throw error;
+  }
+  return EXIT.passed;
+}
+
+async function compareProtocols(file: string, options: CompareOptions, reports: ReportFiles): Promise<void> {
   if (options.backend === 'docker') {
     const why = 'it looks at every table between any two events, which only the simulator allows';
     throw new InputError(`compare runs on sim: ${why}; "run --protocol" takes either backend`);
@@ -38,14 +50,14 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
     throw new InputError(
       `--html and --${options.json ? 'json' : 'csv'} cannot both write to standard output`,
     );
-  checkReports({ html }, []);
+  reports.check();
   const names = options.protocols.split(',').map((name) => name.trim());
   const twice = names.find((name, index) => names.indexOf(name) !== index);
   if (twice !== undefined) throw new InputError(`--protocols: ${quote(twice)} is listed twice`);
   // All are read before the first is run.
   const scenarios = names.map((name) => [name, readUnder(file, name)] as const);
-  const plugins = scenarios.flatMap(([, { topology }]) => pluginFiles(topology));
-  if (html !== undefined) checkOutput('--html', html, plugins);
+  reports.spare(scenarios.flatMap(([, { topology }]) => pluginFiles(topology)));
+  reports.save([], NOT_FINISHED);
   const [[, { name: title, seed: own }]] = scenarios as [(typeof scenarios)[number]];
   const unfit = scenarios.map(([, scenario]) => whyDockerOnly(scenario)).find(Boolean);
   if (unfit) throw new InputError(`${unfit}; and compare runs on sim`);
@@ -65,6 +77,7 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
       const isCharted = html !== undefined && runs.length === 0;
       const onHistory = isCharted ? (history: History) => histories.push(history) : undefined;
       runs.push(await measure(scenario, seed, { resolutionMs: options.resolution, signal, onHistory }));
+      await throwIfInterrupted(signal);
     }
     summaries.push(summarize(protocol, runs));
     const failed = new Set(runs.flatMap((run) => run.failed));
@@ -75,7 +88,6 @@ export async function compare(file: string, options: CompareOptions): Promise<nu
   else if (html !== STANDARD_OUTPUT)
     print(options.csv ? comparisonCsv(summaries) : comparisonTable(summaries));
   if (html !== undefined) writeOutput(html, htmlComparison(title, seeds, summaries, histories));
-  return EXIT.passed;
 }
 
 function readUnder(file: string, name: string): Scenario {

@@ -3,18 +3,10 @@ import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileTrouble, InputError } from '../errors';
 import type { Place } from '../input/place';
-import { readText } from '../input/text';
-import { parseYaml, readYaml } from '../input/yaml';
-
-export type FileKind = 'topology' | 'scenario';
-
-const YAML_FILE = /\.ya?ml$/i;
-
-function kindOf(root: Place): FileKind | 'compose' | undefined {
-  if (root.has('steps') || root.has('topology')) return 'scenario';
-  if (root.has('gateways') || root.has('nets')) return 'topology';
-  return root.has('services') ? 'compose' : undefined;
-}
+import { readYaml } from '../input/yaml';
+import { printable } from '../report/failure';
+import { JSON_FILE, judgeJsonFile, kindOf, YAML_FILE, type FileKind } from './file-kinds';
+import { note } from './io';
 
 /** Follows links, and enters no folder twice. */
 function filesIn(folder: string, entered = new Set<string>()): string[] {
@@ -27,7 +19,7 @@ function filesIn(folder: string, entered = new Set<string>()): string[] {
       .flatMap((entry) => {
         const path = join(folder, entry.name);
         if (isFolder(path)) return filesIn(path, entered);
-        return YAML_FILE.test(entry.name) ? [path] : [];
+        return YAML_FILE.test(entry.name) || JSON_FILE.test(entry.name) ? [path] : [];
       });
   } catch (error) {
     throw error instanceof InputError
@@ -44,8 +36,18 @@ function isFolder(path: string): boolean {
   }
 }
 
+/** Says so if it skips a file that may have been meant. */
+function isWanted(file: string, wanted: readonly FileKind[]): boolean {
+  if (YAML_FILE.test(file)) return true;
+  // Where one topology is looked for, its copy in JSON would make the folder ambiguous.
+  if (!wanted.includes('scenario')) return false;
+  const { isWanted, doubt } = judgeJsonFile(file, wanted);
+  if (doubt !== undefined) note(printable(`${file}: skipped: ${doubt}`));
+  return isWanted;
+}
+
 /**
- * Reads each file, and the YAML files of the `wanted` kinds in each folder. A file of no known kind is read
+ * Reads each file, and the files of the `wanted` kinds in each folder. A YAML file of no known kind is read
  * as the first of them, so that a misspelt one is never passed over. Throws the problems of all together.
  */
 export function readAll<T>(
@@ -58,7 +60,7 @@ export function readAll<T>(
   for (const path of paths) {
     const folder = isFolder(path);
     let found = 0;
-    for (const file of folder ? filesIn(path) : [path]) {
+    for (const file of folder ? filesIn(path).filter((each) => isWanted(each, wanted)) : [path]) {
       try {
         const root = readYaml(file);
         const kind = kindOf(root) ?? wanted[0];
@@ -75,25 +77,4 @@ export function readAll<T>(
   }
   if (problems.size > 0) throw new InputError([...problems].join('\n'));
   return results;
-}
-
-/** Each run finds the last one's report in its way, and reading a long one as YAML takes seconds. */
-function isJsonReport(text: string): boolean {
-  try {
-    return Object.keys(JSON.parse(text) as object).join() === 'format,passed,scenarios';
-  } catch {
-    return false;
-  }
-}
-
-/** Whether a file is, or by its name would be, one that users write. */
-export function looksLikeInput(file: string): boolean {
-  if (YAML_FILE.test(file)) return true;
-  try {
-    if (!statSync(file).isFile()) return false;
-    const text = readText(file);
-    return !isJsonReport(text) && kindOf(parseYaml(text, file)) !== undefined;
-  } catch {
-    return false; // It does not exist, or is nothing that could be run.
-  }
 }

@@ -1,4 +1,4 @@
-import { lstatSync, readFileSync } from 'node:fs';
+import { lstatSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { EXIT, InputError } from '../errors';
 import { packageFile } from '../package';
@@ -11,7 +11,7 @@ const FILES = {
   'workflow.yml': '.github/workflows/catenet.yml',
 };
 
-/** Writes all of the files or, if one of them is in the way, none. */
+/** Writes all of the files or, if one of them is in the way or cannot be written, none. */
 export function init(folder: string): number {
   checkFolder('init', folder);
   const files = Object.entries(FILES).map(([template, place]) => ({ template, path: join(folder, place) }));
@@ -22,10 +22,17 @@ export function init(folder: string): number {
     const lines = taken.map(({ path }) => `${path}: it exists already\n`);
     throw new InputError(`${lines.join('')}nothing was written: move that away, or name another folder`);
   }
-  for (const { template, path } of files) {
-    writeOutput(path, readFileSync(packageFile(`templates/${template}`), 'utf8'));
-    print(`${path}\n`);
+  const written: string[] = [];
+  try {
+    for (const { template, path } of files) {
+      writeOutput(path, readFileSync(packageFile(`templates/${template}`), 'utf8'));
+      written.push(path);
+    }
+  } catch (error) {
+    for (const path of written) rmSync(path, { force: true });
+    throw error;
   }
+  for (const path of written) print(`${path}\n`);
   note(`next${folder === '.' ? '' : `, in ${folder}`}: npx catenet run scenarios --html report.html`);
   if (!dependsOnCatenet(folder))
     note('the CI job needs catenet in package.json: "npm install --save-dev" its tarball or git URL there');

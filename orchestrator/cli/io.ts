@@ -1,9 +1,11 @@
 // The command's dealings with its terminal and the files that it writes.
 import { randomUUID } from 'node:crypto';
-import { accessSync, constants, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { EnvironmentError, fileTrouble, InputError } from '../errors';
+import { isReplaceable, replaceFile } from '../output/replace-file';
 import type { Topology } from '../topology/topology';
+import { abortOnSignals } from './signals';
 
 export const STANDARD_OUTPUT = '-';
 
@@ -15,7 +17,7 @@ export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-function isSameFile(one: string, other: string): boolean {
+export function isSameFile(one: string, other: string): boolean {
   if (!existsSync(one) || !existsSync(other)) return resolve(one) === resolve(other);
   const [a, b] = [statSync(one), statSync(other)];
   return a.isFile() && a.ino === b.ino && a.dev === b.dev;
@@ -36,7 +38,7 @@ export function checkFolder(flag: string, folder: string): void {
   if (trouble) throw new InputError(`${flag} ${folder}: cannot write there: ${trouble}`);
 }
 
-function writingTrouble(file: string): string | undefined {
+export function writingTrouble(file: string): string | undefined {
   let nearest = resolve(file);
   while (!existsSync(nearest)) nearest = dirname(nearest);
   const [exists, isFolder] = [nearest === resolve(file), statSync(nearest).isDirectory()];
@@ -50,11 +52,13 @@ function writingTrouble(file: string): string | undefined {
   }
 }
 
+/** Writes it whole, or throws and leaves a file as it was. */
 export function writeOutput(file: string, text: string): void {
   if (file === STANDARD_OUTPUT) return print(text);
+  // A signal that ended the process at once would leave the temporary file behind.
+  if (isReplaceable(file)) abortOnSignals();
   try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, text);
+    replaceFile(file, text);
   } catch (error) {
     throw new EnvironmentError(`${file}: cannot write it: ${fileTrouble(error)}`, { cause: error });
   }

@@ -6,6 +6,7 @@ import { PluginError } from '../../node/routing/plugin/loaded';
 import { EnvironmentError, EXIT, InputError, Interrupted } from '../errors';
 import { note } from './io';
 import { abortOnSignals } from './signals';
+import { watchStandardStreams } from './standard-streams';
 
 // A simulator fills the usual 8 KB with a few datagrams, and each new pool is a call to malloc.
 Buffer.poolSize = 64 * 1024;
@@ -28,24 +29,31 @@ function explain(error: unknown): number {
 }
 
 async function main(): Promise<void> {
-  // Before any library is loaded: a run has to write its reports, however early it is interrupted.
-  if (process.argv[2] === 'run') abortOnSignals();
-  const streams = [process.stdout, process.stderr];
+  const args = process.argv.slice(2);
+  // Before any library is loaded: these have to write their reports, however early they are interrupted.
+  if (args[0] === 'run' || args[0] === 'compare') abortOnSignals();
+  const flush = watchStandardStreams();
   let code: number = EXIT.passed;
-  let lost = false;
-  // A reader that has gone, as `head` does, must not end the process before it has cleaned up.
-  for (const stream of streams) {
-    stream.on('error', (error: NodeJS.ErrnoException) => (lost ||= error.code !== 'EPIPE'));
-  }
+  let hasStarted = false;
   try {
     const { createProgram } = await import('./program.js');
-    await createProgram((result) => (code = result)).parseAsync();
+    const program = createProgram((result) => (code = result));
+    for (const command of program.commands) command.hook('preAction', () => void (hasStarted = true));
+    await program.parseAsync();
   } catch (error) {
     code = explain(error);
+    if (!hasStarted && code !== EXIT.passed)
+      await (await import('./usage-error.js')).reportUsageError(args, error);
   }
-  await Promise.all(streams.map((stream) => new Promise((flushed) => stream.write('', flushed))));
+  const trouble = await flush();
+  // A command that ends with this code has given its own reason.
+  if (trouble !== undefined && code !== EXIT.environment) {
+    note(`catenet: ${trouble}`);
+    await flush();
+    if (code === EXIT.passed) code = EXIT.environment;
+  }
   // Explicit, because a call to an engine that never answers would hold the process open.
-  process.exit(lost && code === EXIT.passed ? EXIT.environment : code);
+  process.exit(code);
 }
 
 void main();

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Interrupted } from '../errors';
 
 let controller: AbortController | undefined;
@@ -11,4 +12,12 @@ export function abortOnSignals(): AbortSignal {
     }
   }
   return controller.signal;
+}
+
+/** Throws if a signal has come. Node handles signals only in its event loop, to which a short simulation never returns. */
+export async function throwIfInterrupted(signal: AbortSignal): Promise<void> {
+  // The first may run before the loop next polls for signals; the second cannot.
+  await setImmediate();
+  await setImmediate();
+  signal.throwIfAborted();
 }

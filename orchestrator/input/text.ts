@@ -17,18 +17,30 @@ export class UnreadableFile extends InputError {
 
 /** A file's text, in whichever encoding it was saved, with `\n` for every line end. */
 export function readText(file: string): string {
-  return decodeText(readBounded(file), file);
+  const bytes = readStart(file, MAX_FILE_BYTES + 1);
+  if (bytes.length > MAX_FILE_BYTES)
+    throw new InputError(`${file}:1:1: the file is larger than the limit of 16 MB`);
+  return decodeText(bytes, file);
 }
 
-/** Reads rather than asks for the size, because a pipe or a device has none. */
-function readBounded(file: string): Buffer {
+/** Enough of a file's text to tell what it is, also if `readText` would refuse its size or its encoding. */
+export function peekText(file: string): string {
+  const bytes = readStart(file, MAX_FILE_BYTES);
+  try {
+    return decodeText(bytes, file);
+  } catch {
+    return bytes.toString('latin1').replaceAll('\0', '');
+  }
+}
+
+/** Up to so many bytes. Reads rather than asks for the size, because a pipe or a device has none. */
+export function readStart(file: string, maxBytes: number): Buffer {
   const chunks: Buffer[] = [];
-  let total = 0;
   let descriptor: number | undefined;
   try {
     descriptor = openSync(file, 'r');
-    for (let size = -1; size !== 0 && total <= MAX_FILE_BYTES; total += size) {
-      const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+    for (let size = -1, total = 0; size !== 0 && total < maxBytes; total += size) {
+      const chunk = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, maxBytes - total));
       size = readSync(descriptor, chunk);
       chunks.push(chunk.subarray(0, size));
     }
@@ -37,6 +49,5 @@ function readBounded(file: string): Buffer {
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
-  if (total > MAX_FILE_BYTES) throw new InputError(`${file}:1:1: the file is larger than the limit of 16 MB`);
   return Buffer.concat(chunks);
 }

@@ -5,7 +5,7 @@ import { roundMs } from '../input/quantity';
 import type { Scenario } from '../scenario/load';
 import { ownerOf } from '../scenario/references';
 import type { Action } from '../scenario/schema';
-import { renderPage } from '../ui/html';
+import { renderPage, renderTextPage } from '../ui/html';
 import type { History, Replay, ScenarioView, Series } from '../ui/model';
 import { pictureOf } from '../ui/picture';
 import { comparisonFigures, comparisonTable } from './comparison';
@@ -27,20 +27,27 @@ export function packReplay({ topology }: Scenario, history: History): string {
   );
 }
 
-export function htmlReport(results: readonly ScenarioResult[]): string {
+/** Without scenarios, the page has only `runError`. */
+export function htmlReport(results: readonly ScenarioResult[], runError?: string): string {
+  const [first] = results;
+  if (first === undefined) return renderTextPage('ERROR: catenet did not come to a result', runError ?? '');
   const passed = results.filter((result) => result.passed).length;
-  const [only] = results;
-  const title =
-    only && results.length === 1
-      ? `${verdictOf(only)} ${only.scenario.name}`
-      : `${passed === results.length ? 'PASS' : 'FAIL'} ${passed} of ${results.length} scenarios passed`;
+  const isOne = results.length === 1;
+  const verdict = isOne ? verdictOf(first) : passed === results.length ? 'PASS' : 'FAIL';
+  const subject = isOne ? first.scenario.name : `${passed} of ${results.length} scenarios passed`;
+  const title = `${runError === undefined ? verdict : 'ERROR'} ${subject}`;
   const summary = results.flatMap((result) => [
     [`${verdictOf(result)} ${result.scenario.name}`, strictFailureOf(result)].filter(Boolean).join(': '),
     ...failedSteps(result).map((step) => describeFailure(result, step)),
     ...result.warnings.map(describeWarning),
     ...(result.error === undefined ? [] : [result.error]),
   ]);
-  return renderPage(title, summary.join('\n'), { kind: 'report', scenarios: results.map(viewOf) }).html;
+  if (runError !== undefined) summary.unshift(`ERROR ${runError}`);
+  return renderPage(title, summary.join('\n'), {
+    kind: 'report',
+    error: runError,
+    scenarios: results.map(viewOf),
+  }).html;
 }
 
 export function htmlComparison(

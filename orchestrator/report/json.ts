@@ -11,10 +11,12 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, replace, 2).replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')}\n`;
 }
 
-export function jsonReport(results: readonly ScenarioResult[]): string {
+/** `runError` is what ended the run, if no scenario's error says so. */
+export function jsonReport(results: readonly ScenarioResult[], runError?: string): string {
   return toJson({
     format: 1,
-    passed: results.every(({ passed }) => passed),
+    passed: runError === undefined && results.every(({ passed }) => passed),
+    error: runError,
     scenarios: results.map(({ scenario, backend, injector, seed, passed, error, logs, warnings, steps }) => ({
       name: scenario.name,
       file: scenario.file,

@@ -20,9 +20,11 @@ function body(text: string): string {
 }
 
 /** A suite for each scenario, and a case for each step; those that were not reached are skipped. */
-export function junitReport(results: readonly ScenarioResult[]): string {
+export function junitReport(results: readonly ScenarioResult[], runError?: string): string {
   const builder = junit.newBuilder();
   for (const result of results) fillSuite(builder.testSuite(), result);
+  if (runError !== undefined)
+    setError(builder.testSuite().name('catenet').testCase().className('catenet').name('the run'), runError);
   return `${builder.build()}\n`;
 }
 

@@ -50,3 +50,21 @@ The rest of this page needs JavaScript.</pre>
 `;
   return { html, policy };
 }
+
+/** A page with no script, which is small enough for a disk that is nearly full. */
+export function renderTextPage(title: string, text: string): string {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'">
+<meta name="color-scheme" content="light dark">
+<title>${escapeHtml(title)}</title>
+</head>
+<body>
+<h1>${escapeHtml(title)}</h1>
+<pre id="summary">${escapeHtml(text)}</pre>
+</body>
+</html>
+`;
+}

@@ -122,6 +122,8 @@ export interface ScenarioView {
 
 export interface ReportData {
   readonly kind: 'report';
+  /** What ended the run, if no scenario's error says so. */
+  readonly error?: string;
   readonly scenarios: readonly ScenarioView[];
 }
 

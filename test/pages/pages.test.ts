@@ -86,6 +86,18 @@ const FLAGS = [
     expect(seen).toEqual([]);
   });
 
+  test('a report shows the warnings, and says when --strict fails a scenario for them', async () => {
+    const idle = file(`${HOSTILE.replace('/', '')}.yaml`, scenarioText(['wait: 1s'], TRIANGLE));
+    expect((await catenet('run', '--backend=sim', idle, '--strict', '--html', file('w.html'))).code).toBe(1);
+    await openFile('w.html');
+    await sees('h1', /^FAIL/);
+    await sees(
+      '.failure',
+      /has 1 warning, and --strict allows none\s+Run it again\s+catenet run .* --strict$/,
+    );
+    await sees('.warnings li', `${idle}: this scenario has no expectation`);
+  });
+
   test('a report leads with the failure, and replays the run', async () => {
     const steps = [
       'wait: 3s',

@@ -9,7 +9,7 @@ import { Feed } from '../../capture/feed';
 import { CaptureStream } from '../../capture/stream';
 import { EnvironmentError, EXIT, fileTrouble, InputError } from '../../errors';
 import { noSuch, plural, quote } from '../../input/words';
-import { looksLikeInput } from '../files';
+import { inputLikenessOf } from '../file-kinds';
 import { checkOutput, note, STANDARD_OUTPUT } from '../io';
 import { findLive, type LiveLab } from '../live/lab';
 import { abortOnSignals } from '../signals';
@@ -31,8 +31,8 @@ export async function capture(name: string | undefined, options: CaptureOptions)
   if (output === STANDARD_OUTPUT && process.stdout.isTTY) {
     throw new InputError('a capture is not text: pipe it to "wireshark -k -i -", or give -o FILE');
   }
-  if (looksLikeInput(output))
-    throw new InputError(`--output ${output}: that looks like a scenario or topology`);
+  const likeness = inputLikenessOf(output);
+  if (likeness) throw new InputError(`--output ${output}: that looks like ${likeness}`);
   checkOutput('--output', output, []);
   const signal = abortOnSignals();
   const live = await findLive(options.lab, signal);

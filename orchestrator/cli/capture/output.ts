@@ -4,8 +4,8 @@ import { Socket } from 'node:net';
 import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { makeFolder } from '../../capture/files';
 import { fileTrouble, InputError } from '../../errors';
+import { makeFolder } from '../../output/folders';
 import { note, STANDARD_OUTPUT } from '../io';
 
 const LOOK_EVERY_MS = 100;

@@ -1,17 +1,15 @@
 // What `run --pcap` and `run --trace` do.
 import type { Writable } from 'node:stream';
-import { itemAt } from '../../../node/engine';
 import { MANAGEMENT_NET, type Crossing } from '../../../node/wire/tap';
 import type { Lab } from '../../backends/lab';
-import { fileOf, foldersOf } from '../../capture/file-names';
-import { CaptureFiles, makeFolder } from '../../capture/files';
+import { CaptureFiles } from '../../capture/files';
 import type { Listener } from '../../capture/listener';
 import { Trace } from '../../capture/trace';
-import { fileTrouble, InputError } from '../../errors';
+import { InputError } from '../../errors';
 import { plural } from '../../input/words';
 import type { Scenario } from '../../scenario/load';
-import type { Topology } from '../../topology/topology';
-import { checkFolder, checkOutput, note, STANDARD_OUTPUT } from '../io';
+import { note, STANDARD_OUTPUT } from '../io';
+import { PcapFolder } from './pcap-folder';
 
 export interface RecordingOptions {
   readonly pcap?: string;
@@ -19,10 +17,15 @@ export interface RecordingOptions {
   readonly management?: boolean;
 }
 
-/** Starts the recording of a scenario. */
-export type Recorder = (scenario: Scenario) => Recording;
+export interface Recorder {
+  /** To be called before the first scenario, once the run is sure to start. */
+  begin(): void;
+  /** Starts the recording of a scenario. */
+  record(scenario: Scenario): Recording;
+  close(): void;
+}
 
-/** Refuses a folder that cannot hold every file, or in which one would be one of `reports`. The trace goes to `out`. */
+/** No capture may be one of `reports`. The trace goes to `out`. */
 export function prepareRecorder(
   { pcap, trace, management }: RecordingOptions,
   scenarios: readonly Scenario[],
@@ -36,27 +39,18 @@ export function prepareRecorder(
     ...topology.nets.keys(),
     ...(management ? [MANAGEMENT_NET] : []),
   ];
-  let folders: string[] = [];
-  if (pcap !== undefined) {
-    checkFolder('--pcap', pcap);
-    const names = scenarios.map(({ name }) => name);
-    folders = foldersOf(pcap, names);
-    scenarios.forEach((scenario, index) => {
-      for (const net of netsOf(scenario)) checkOutput('--pcap', fileOf(itemAt(folders, index), net), reports);
-    });
-    try {
-      makeFolder(pcap);
-    } catch (error) {
-      throw new InputError(`--pcap ${pcap}: cannot write there: ${fileTrouble(error)}`, { cause: error });
-    }
-  }
-  return (scenario) =>
-    new Recording(
-      scenario.topology,
-      new Set(netsOf(scenario)),
-      folders[scenarios.indexOf(scenario)],
-      trace ? new Trace(out, scenario.topology, signal) : undefined,
-    );
+  const folder = pcap === undefined ? undefined : new PcapFolder(pcap, scenarios, netsOf, reports);
+  return {
+    begin: () => folder?.clear(),
+    record: (scenario) =>
+      new Recording(
+        scenario,
+        new Set(netsOf(scenario)),
+        folder?.folderOf(scenario),
+        trace ? new Trace(out, scenario.topology, signal) : undefined,
+      ),
+    close: () => folder?.close(),
+  };
 }
 
 /** The files and the trace of one scenario. */
@@ -66,12 +60,12 @@ export class Recording implements Listener {
   private missed = 0;
 
   constructor(
-    topology: Topology,
+    scenario: Scenario,
     readonly nets: ReadonlySet<string>,
     private readonly folder: string | undefined,
     private readonly trace: Trace | undefined,
   ) {
-    this.files = folder === undefined ? undefined : new CaptureFiles(folder, topology, nets);
+    this.files = folder === undefined ? undefined : new CaptureFiles(folder, scenario, nets);
   }
 
   /** To be called when the lab runs, and so has a time zero. */

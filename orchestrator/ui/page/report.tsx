@@ -23,30 +23,49 @@ const Verdict = ({ verdict }: { verdict: string }): VNode => (
   <strong class={`verdict ${verdict === 'PASS' ? 'passed' : 'failed'}`}>{verdict}</strong>
 );
 
-export function Report({ scenarios }: ReportData): VNode {
+export function Report({ scenarios, error }: ReportData): VNode {
   const firstFailed = scenarios.findIndex(({ verdict }) => verdict !== 'PASS');
   const [shown, show] = useState(Math.max(0, firstFailed));
   const scenario = scenarios[shown];
   const passed = scenarios.filter(({ verdict }) => verdict === 'PASS').length;
   const isOne = scenarios.length === 1;
+  const overall = isOne && scenario ? scenario.verdict : firstFailed < 0 ? 'PASS' : 'FAIL';
   return (
     <main class="report">
       <header class="bar top">
         <h1>
-          <Verdict verdict={isOne && scenario ? scenario.verdict : firstFailed < 0 ? 'PASS' : 'FAIL'} />{' '}
+          <Verdict verdict={error === undefined ? overall : 'ERROR'} />{' '}
           {isOne ? scenario?.name : `${passed} of ${scenarios.length} scenarios passed`}
         </h1>
         <span class="grow muted">{scenario && `${scenario.file} · ${scenario.setting}`}</span>
         <ThemeButton />
       </header>
+      {error !== undefined && (
+        <section class="card failure" aria-label="Error">
+          <h2>The run ended with an error</h2>
+          <dl>
+            <dt>Error</dt>
+            <dd>{error}</dd>
+          </dl>
+        </section>
+      )}
       {scenario && <Failures scenario={scenario} />}
       {scenario && <Warnings warnings={scenario.warnings} />}
       {!isOne && (
         <nav aria-label="Scenarios">
           {scenarios.map(({ name, verdict, warnings }, index) => (
-            <button aria-pressed={index === shown} onClick={() => show(index)}>
+            <button
+              aria-pressed={index === shown}
+              title={warnings.length > 0 ? countOf(warnings) : undefined}
+              onClick={() => show(index)}
+            >
               <strong class={verdict === 'PASS' ? 'good' : 'bad'}>{verdict}</strong>{' '}
-              {warnings.length > 0 && <span class="tag warn">{countOf(warnings)}</span>} {name}
+              {warnings.length > 0 && (
+                <span class="tag warn" aria-hidden>
+                  {countOf(warnings)}
+                </span>
+              )}{' '}
+              {name}
             </button>
           ))}
         </nav>

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { eventually, launchCatenet, outputOf } from '../../support/cli';
@@ -88,7 +88,10 @@ describe('run', () => {
       stdout: '',
       stderr: `${bad}:3:13: no node "g0"; did you mean "g1"?\n`,
     });
-    expect(existsSync(file('none.json'))).toBe(false);
+    expect(JSON.parse(readFileSync(file('none.json'), 'utf8'))).toMatchObject({
+      passed: false,
+      scenarios: [],
+    });
   });
 
   test('a scenario with no expectation says so', async () => {

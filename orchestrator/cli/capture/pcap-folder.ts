@@ -1,0 +1,106 @@
+// The folder of `run --pcap`, which one run has to itself.
+import { existsSync, rmSync } from 'node:fs';
+import { itemAt } from '../../../node/engine';
+import { earlierCaptures } from '../../capture/earlier-runs';
+import { fileOf, folderNameOf, foldersOf } from '../../capture/file-names';
+import { fileHeader, namesBlock } from '../../capture/pcapng';
+import { EnvironmentError, fileTrouble, InputError } from '../../errors';
+import { plural } from '../../input/words';
+import { FolderLocks, lockPathOf } from '../../output/folder-lock';
+import { removeIfEmpty } from '../../output/folders';
+import { isReplaceable, replaceFile } from '../../output/replace-file';
+import type { Scenario } from '../../scenario/load';
+import { checkFolder, checkOutput, note } from '../io';
+
+export class PcapFolder {
+  private readonly folders: ReadonlyMap<Scenario, string>;
+  private readonly locks = new FolderLocks();
+
+  /** Refuses a folder that cannot hold every file, that another run writes in, or in which a file would be one of `reports`. */
+  constructor(
+    private readonly parent: string,
+    scenarios: readonly Scenario[],
+    private readonly netsOf: (scenario: Scenario) => readonly string[],
+    reports: readonly string[],
+  ) {
+    checkFolder('--pcap', parent);
+    const folders = foldersOf(
+      parent,
+      scenarios.map(({ name }) => name),
+    );
+    this.folders = new Map(scenarios.map((scenario, index) => [scenario, itemAt(folders, index)]));
+    for (const file of this.allFiles()) checkOutput('--pcap', file, reports);
+    try {
+      for (const folder of new Set([parent, ...folders])) this.lock(folder);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  folderOf(scenario: Scenario): string | undefined {
+    return this.folders.get(scenario);
+  }
+
+  /** Leaves nothing of an earlier run, so that the folder holds no mix wherever this run is broken off. */
+  clear(): void {
+    try {
+      this.removeOthers();
+      for (const [scenario, folder] of this.folders) {
+        const names = namesBlock(scenario.topology);
+        for (const net of this.netsOf(scenario)) {
+          const file = fileOf(folder, net);
+          // Emptied and not removed, so that a link stays a link and a file keeps its mode.
+          if (existsSync(file) && isReplaceable(file))
+            replaceFile(file, fileHeader(net, names, folderNameOf(scenario.name)), { sync: false });
+        }
+      }
+    } catch (cause) {
+      throw new EnvironmentError(
+        `${this.parent}: cannot replace the earlier captures: ${fileTrouble(cause)}`,
+        { cause },
+      );
+    }
+  }
+
+  close(): void {
+    this.locks.release();
+  }
+
+  private allFiles(): string[] {
+    return [...this.folders].flatMap(([scenario, folder]) =>
+      this.netsOf(scenario).map((net) => fileOf(folder, net)),
+    );
+  }
+
+  private lock(folder: string): void {
+    try {
+      if (this.locks.take(folder)) return;
+    } catch (cause) {
+      throw new InputError(`--pcap ${folder}: cannot write there: ${fileTrouble(cause)}`, { cause });
+    }
+    const remedy = `name another folder, or remove ${lockPathOf(folder)} if that run is dead`;
+    throw new InputError(`--pcap ${folder}: another run is writing there; ${remedy}`);
+  }
+
+  /** Removes the earlier captures that no file of this run replaces. */
+  private removeOthers(): void {
+    const ownFiles = new Set(this.allFiles());
+    const ownFolders = new Set([this.parent, ...this.folders.values()]);
+    let removed = 0;
+    for (const [folder, files] of earlierCaptures(this.parent, ownFolders)) {
+      const others = files.filter((file) => !ownFiles.has(file));
+      const lock = new FolderLocks();
+      // A run may be under way whose `--pcap` names that folder itself.
+      if (!ownFolders.has(folder) && !lock.take(folder)) continue;
+      try {
+        for (const file of others) rmSync(file, { force: true });
+      } finally {
+        lock.release();
+      }
+      removed += others.length;
+      if (!ownFolders.has(folder)) removeIfEmpty(folder);
+    }
+    if (removed > 0) note(`removed ${plural(removed, 'capture')} of an earlier run from ${this.parent}`);
+  }
+}

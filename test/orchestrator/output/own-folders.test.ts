@@ -1,0 +1,98 @@
+// Two runs never write into one capture or log folder, and a later run leaves no mix.
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { catenet, eventually, launchCatenet } from '../../support/cli';
+import { scenarioText, scratch } from '../../support/files';
+import { packetsOf } from '../../support/pcapng';
+
+const file = scratch();
+const run = (...args: string[]) => catenet('run', '--backend=sim', ...args);
+const listing = (folder: string): string[] =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
+const ENDLESS = Array<string>(99).fill('wait: 168h');
+const FAILS = ['expect: { converged: true }, within: 0s'];
+
+/** Two gateways on one net, which all have that name in theirs. */
+const scenario = (name: string, net: string, steps = ['wait: 1s']): string =>
+  file(
+    `${name}.yaml`,
+    scenarioText(
+      steps,
+      `{ nets: [${net}], gateways: { ${net}1: { nets: [${net}] }, ${net}2: { nets: [${net}] } } }`,
+    ),
+  );
+
+/** Does the work while a run is in its scenario "endless", and then ends that run by the signal. */
+async function during(args: string[], signal: NodeJS.Signals, work: () => Promise<void>): Promise<void> {
+  const { child, output, done } = launchCatenet(['run', '--backend=sim', ...args]);
+  try {
+    await eventually(() => expect(output.stdout).toContain('endless (sim'));
+    await work();
+  } finally {
+    child.kill(signal);
+    await done;
+  }
+}
+
+describe('--pcap', () => {
+  test('a folder in use is refused, and that of a dead run is taken over', async () => {
+    const [out, short] = [file('shared'), scenario('short', 'b')];
+    await during([scenario('endless', 'a', ENDLESS), short, '--pcap', out], 'SIGKILL', async () => {
+      for (const folder of [out, join(out, 'endless')]) {
+        expect(await run(short, '--pcap', folder)).toMatchObject({
+          code: 2,
+          stderr: expect.stringContaining(`--pcap ${folder}: another run is writing there`),
+        });
+      }
+    });
+    expect((await run(short, '--pcap', out)).code).toBe(0);
+    expect(listing(out).filter((name) => !name.startsWith('short'))).toEqual(['b.pcapng']);
+  });
+
+  test("a later run removes an earlier run's captures, and nothing else", async () => {
+    const out = file('reused');
+    const [one, two] = [scenario('one', 'a'), scenario('two', 'b')];
+    await run(one, two, two, '--pcap', out);
+    cpSync(join(out, 'one'), join(out, 'saved'), { recursive: true });
+    cpSync(join(out, 'one/a.pcapng'), join(out, 'before.pcapng'));
+    writeFileSync(join(out, 'other.pcapng'), 'not a capture');
+    const users = ['before.pcapng', 'other.pcapng', 'saved', 'saved/a.pcapng'];
+    expect((await run(one, '--pcap', out)).stderr).toContain('removed 3 captures of an earlier run');
+    expect(listing(out)).toEqual(['a.pcapng', ...users]);
+    await run(two, '--pcap', out);
+    expect(listing(out)).toEqual(['b.pcapng', ...users]);
+  });
+
+  test('a scenario that is never reached keeps no datagrams of an earlier run', async () => {
+    const args = [scenario('endless', 'a'), scenario('last', 'b'), '--pcap', file('cut')];
+    await run(...args);
+    expect(packetsOf(file('cut/last/b.pcapng'))).not.toEqual([]);
+    scenario('endless', 'a', ENDLESS);
+    await during(args, 'SIGINT', async () => expect(packetsOf(file('cut/last/b.pcapng'))).toEqual([]));
+    expect(listing(file('cut'))).toEqual(['endless', 'endless/a.pcapng', 'last', 'last/b.pcapng']);
+  });
+});
+
+describe('logs', () => {
+  const failing = (net: string): string => scenario('fails', net, FAILS);
+  async function foldersOf(...args: string[]): Promise<string[]> {
+    const { stdout } = await run(...args, '--logs', file('logs'), '--json', '-');
+    return JSON.parse(stdout).scenarios.map(({ logs }) => logs);
+  }
+
+  test("a later run has the same folder, and none of the earlier run's logs", async () => {
+    const [folder] = await foldersOf(failing('a'));
+    expect(await foldersOf(failing('b'))).toEqual([folder]);
+    expect(listing(folder)).toEqual(['b1.log', 'b2.log']);
+    expect(readFileSync(join(folder, 'b1.log'), 'utf8')).toContain('gateway b1');
+  });
+
+  test('two scenarios of one run, two protocols, and two runs at once each have their own', async () => {
+    const path = failing('a');
+    const folders = [...(await foldersOf(path, path)), ...(await foldersOf(path, '--protocol=srip'))];
+    expect(new Set(folders).size).toBe(3);
+    await during([path, scenario('endless', 'a', ENDLESS), '--logs', file('logs')], 'SIGINT', async () =>
+      expect(await foldersOf(path)).toEqual([folders[1]]),
+    );
+  });
+});
