@@ -33,10 +33,17 @@ export class Briefing {
     return true;
   }
 
-  /** True if the node has taken them. One at a time, so that older faults never arrive after newer ones. */
+  /** True if the node has fallen silent. It then counts as paused, and so is given its faults when the lease ends. */
+  silence(): Promise<boolean> {
+    return this.inTurn(() => {
+      this.held &&= { ...this.held, paused: true };
+      return sendCommand(this.exchange, { kind: 'silence' });
+    });
+  }
+
+  /** True if the node has taken them. */
   give(bootId?: number): Promise<boolean> {
-    this.queued++;
-    const attempt = this.queue.then(async () => {
+    return this.inTurn(async () => {
       this.bootId = bootId ?? this.bootId;
       let taken: FaultsCommand | undefined;
       try {
@@ -45,9 +52,14 @@ export class Briefing {
         return taken !== undefined;
       } finally {
         this.held = taken;
-        this.queued--;
       }
     });
+  }
+
+  /** One at a time, so that older faults never arrive after newer ones. */
+  private inTurn(send: () => Promise<boolean>): Promise<boolean> {
+    this.queued++;
+    const attempt = this.queue.then(send).finally(() => this.queued--);
     this.queue = attempt.catch(() => {});
     return attempt;
   }

@@ -11,10 +11,13 @@ import { labKey } from './store';
  *
  * A reset is a `hold`, at which the monitor forgets all; a `setup` for each node, which silences it; and a `release`.
  * A `hold` is refused if its sender no longer has the `lease` when it arrives.
+ *
+ * A `silence` comes before a kill. It holds only while the lab is leased, so a kill that is broken off leaves no trace.
  */
 export type Errand = { readonly node: string } & (
   | { readonly kind: 'command'; readonly command: Command }
   | { readonly kind: 'brief' }
+  | { readonly kind: 'silence' }
   | { readonly kind: 'taps' }
   | { readonly kind: 'sync' }
   | { readonly kind: 'hold'; readonly setup: Setup; readonly lease?: string }

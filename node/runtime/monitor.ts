@@ -130,6 +130,8 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
       case 'brief':
         heartbeat.hurry();
         return mailbox.sign(letter, await watch?.brief(letter.node));
+      case 'silence':
+        return mailbox.sign(letter, (await readLease()) !== null && (await watch?.silence(letter.node)));
       case 'command':
         return mailbox.sign(letter, await sendCommand(exchange, letter.command));
       case 'ask':

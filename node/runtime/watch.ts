@@ -67,6 +67,11 @@ export class Watch {
     return (await this.briefings.get(node)?.give()) ?? false;
   }
 
+  /** True if the node has fallen silent. */
+  async silence(node: string): Promise<boolean> {
+    return (await this.briefings.get(node)?.silence()) ?? false;
+  }
+
   /** Has each node that holds other faults than the stored ones given them, as soon as it answers a poll. */
   converge(storedFaultsOf: (node: string) => FaultsCommand, isLeased: boolean): void {
     for (const [node, briefing] of this.briefings)

@@ -107,7 +107,7 @@ export async function attach<T>(
     const after = new Effects(topology, book);
     // What the nodes were last told has to fit too, or a node that starts again could still be paused.
     const changed = nodes.filter((node) => before.stateOf(node) !== after.stateOf(node));
-    await lab.keep(book, sharesOf(after, changed));
+    await lab.keep(() => book, sharesOf(after, changed));
     if (changingNodes.length > 0) {
       try {
         await repairContainers(lab, containers, topology, after, changingNodes);
@@ -115,7 +115,7 @@ export async function attach<T>(
         // Also after a failure, unless that was the monitor's: a node that cannot start must not fail every later command.
         if ((await containers.states()).get(containers.nameOf('monitor')) === 'running') {
           transaction.forgetChangingNodes();
-          await lab.keep(book, new Map());
+          await lab.keep(() => book, new Map());
         }
       }
     }
@@ -143,7 +143,7 @@ const sharesOf = (effects: Effects, nodes: readonly string[]): Map<string, Fault
 async function rewriteShares(lab: DockerLab, topology: Topology, book: Book): Promise<void> {
   const effects = new Effects(topology, book);
   const shares = sharesOf(effects, effects.affected);
-  await lab.keep(book, shares);
+  await lab.keep(() => book, shares);
   await lab.brief([...shares.keys()]);
 }
 

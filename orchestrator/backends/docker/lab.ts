@@ -113,9 +113,9 @@ export class DockerLab implements Lab, Executor {
     signal.throwIfAborted();
   }
 
-  keep(book: Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+  keep(bookOf: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
     const { writeFaults, injector } = this.parts;
-    this.book = book;
+    const book = (this.book = bookOf());
     return writeFaults({ book, injector, originMs: this.origin.engineMs }, faults);
   }
 
@@ -164,7 +164,7 @@ export class DockerLab implements Lab, Executor {
     // Docker takes a while to kill a container, and cannot say just when it did. So the node falls silent first.
     const silenced = how === 'kill' ? nodes.filter((node) => this.running.has(node)) : [];
     await this.post(
-      silenced.map((node): Errand => ({ kind: 'command', node, command: { kind: 'silence' } })),
+      silenced.map((node): Errand => ({ kind: 'silence', node })),
       'a command was not acknowledged by',
     );
     await this.programs.release(nodes);

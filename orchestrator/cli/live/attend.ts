@@ -28,9 +28,6 @@ const BUSY_LOOK_EVERY_MS = 300;
  */
 const MAX_TROUBLES = 60;
 
-/** `attend` takes at least one id, and no fault has this one. */
-const NO_FAULT_ID = '0';
-
 const timedIds = (entries: readonly Entry[]): string[] =>
   entries.filter((entry) => dueMsOf(entry) < Infinity).map(({ id }) => String(id));
 
@@ -54,7 +51,7 @@ export function attendWhenNeeded(lab: string): BeforeWrite {
     ({ lastId } = book);
     if (ids.length === 0 && (isStarted || changingNodes.length === 0)) return;
     isStarted = true;
-    spawnAttend(lab, ids.length > 0 ? ids : [NO_FAULT_ID]);
+    spawnAttend(lab, ids);
   };
 }
 

@@ -82,7 +82,7 @@ export function addLiveCommands(program: Command, finish: Finish): void {
 
   program
     .command('attend', { hidden: true })
-    .argument('<id...>')
+    .argument('[id...]')
     .requiredOption('--lab <name>')
     .action(async (ids: string[], options: { lab: string }) =>
       finish(await (await import('./attend.js')).attend(ids, options)),

@@ -86,6 +86,7 @@ describe('neighbors', () => {
         state('a', 'b', 'ceasing'),
         'heal: nap',
         state('b', 'a', 'ceased'),
+        state('a', 'b', 'ceased'),
         'restart: b',
         state('b', 'a', 'refused'),
         'restart: a',

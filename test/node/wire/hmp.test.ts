@@ -48,6 +48,12 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
     marks: [{ id: 3, reached: 1, beyond: 2 }],
     traces: [{ id: 7, addresses: [0x0a000001] }],
     matrix: [{ source: 1, destination: 2, protocol: 3, there: 1, back: 2 }],
+    timing: {
+      faultsMs: 1,
+      olderMs: 2,
+      changes: [{ kind: 'route', address: 0x80090000, atMs: 1 }],
+      stalls: [{ endMs: 2, ms: 1 }],
+    },
   };
   const bytes =
     hex(`00000007 01 3ff0000000000000  0001 01 6e fffffffffffffffe  0001 0a000001 02 7570 0000  0000
@@ -55,10 +61,17 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
     0001 0009 05 7265706c79 0a000002 4000000000000000  0001 00000003 3ff0000000000000 4000000000000000
     0001 00000001 00000002 03 3ff0000000000000 4000000000000000
     0001 00000007 0001 0a000001`);
-  expect(encode(REPORT, report)).toEqual(bytes);
-  expect(decode(REPORT, bytes).value).toEqual(report);
-  for (let length = 0; length < bytes.length; length++)
-    expect(decode(REPORT, bytes.subarray(0, length)).ok).toBe(false);
+  const timing = hex(`3ff0000000000000 4000000000000000  0001 03 80090000 3ff0000000000000
+    0001 4000000000000000 3ff0000000000000`);
+  const whole = Buffer.concat([bytes, timing]);
+  expect(encode(REPORT, report)).toEqual(whole);
+  expect(decode(REPORT, whole).value).toEqual(report);
+  expect(decode(REPORT, bytes).value).toEqual({
+    ...report,
+    timing: { faultsMs: 0, olderMs: 0, changes: [], stalls: [] },
+  });
+  for (let length = 0; length < whole.length; length++)
+    expect(decode(REPORT, whole.subarray(0, length)).ok).toBe(length === bytes.length);
 });
 
 test('a command has the documented layout, and may end after its cuts', () => {

@@ -22,7 +22,7 @@ const plansOf = (search, count) =>
 
 test('shards, and threads, together make exactly the runs of one', async () => {
   const { search } = requestOf(file('pair.yaml', PAIR), {
-    expect: ['{ expect: { counter: { node: g1, name: routingBytes, is: 0 } }, within: 0s }'],
+    expect: ['{ expect: { counter: { node: g1, name: routingBytes, is: 0 } }, holds: 0s }'],
   });
   const outcomes = async (shard, jobs) => {
     const all = [];
