@@ -61,6 +61,11 @@ export class FaultKeeper {
     return this.state.lastId;
   }
 
+  /** How many faults are in force. */
+  get count(): number {
+    return this.state.count;
+  }
+
   get effects(): Effects {
     return this.current;
   }

@@ -43,6 +43,10 @@ export class FaultState {
     return this.highestId;
   }
 
+  get count(): number {
+    return this.entries.size;
+  }
+
   /** The entry that will be the first to change by itself. */
   get firstDue(): Entry | undefined {
     return this.timed.total;

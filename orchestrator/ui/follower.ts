@@ -10,6 +10,8 @@ import { Recorder } from './recorder';
 
 /** The time to the next look is this share of the time since the last change. */
 const BACK_OFF = 1 / 16;
+/** With more faults in force, their changes wait for the next look: taking each would cost a pass over them all. */
+const MANY_FAULTS = 100;
 
 export class Follower {
   private readonly recorder: Recorder;
@@ -36,9 +38,11 @@ export class Follower {
   expectChange(): void {
     queueMicrotask(() => {
       const { lab, keeper } = this.session;
-      if (this.hasEnded || !this.recorder.takeFaults(lab.now(), keeper.book)) return;
+      const areMany = keeper.count > MANY_FAULTS;
+      if (this.hasEnded || !(areMany || this.recorder.takeFaults(lab.now(), keeper.book))) return;
       this.changedMs = lab.now();
-      this.plan(Math.max(lab.now(), this.lookedMs + this.finestMs));
+      const restMs = Math.max(this.finestMs, areMany ? this.recorder.spans.frameMs : 0);
+      this.plan(Math.max(lab.now(), this.lookedMs + restMs));
     });
   }
 

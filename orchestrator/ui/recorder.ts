@@ -97,8 +97,10 @@ export class Recorder {
     [this.book, this.effects] = [book, new Effects(this.topology, book)];
     const faults = book.entries.map((entry) => faultViewOf(this.topology, entry));
     const isNew = JSON.stringify(faults) !== JSON.stringify(this.faults);
+    const gone = new Map(this.faults.map((fault) => [fault.name, fault]));
     for (const { name, text, isResting, nodes } of faults) {
-      const before = this.faults.find((each) => each.name === name);
+      const before = gone.get(name);
+      gone.delete(name);
       if (before === undefined) this.log(atMs, 'fault', text);
       else if (before.isResting !== isResting)
         this.log(
@@ -108,8 +110,7 @@ export class Recorder {
         );
       else if (before.nodes.length > nodes.length) this.log(atMs, 'heal', `${before.text} is now ${text}`);
     }
-    for (const { name, text } of this.faults)
-      if (!faults.some((each) => each.name === name)) this.log(atMs, 'heal', `healed: ${text}`);
+    for (const { text } of gone.values()) this.log(atMs, 'heal', `healed: ${text}`);
     this.faults = faults;
 
     const nodes: Frame['nodes'] = {};

@@ -4,6 +4,7 @@ import { launchCatenet } from './cli';
 import { table, TOPOLOGY } from './conformance-table';
 import { scenarioText, scratch } from './files';
 
+const MAX_RUNS = 3;
 const RESET = ['heal: all', 'expect: { converged: true }'];
 
 /** Small socket buffers outlast no hiccup. And under User-mode Linux, with its one CPU, each system call is dear. */
@@ -30,7 +31,7 @@ function faultOf({ steps, check }, ran, error) {
  * Runs the whole table in one lab, through the command, and makes a test of each row.
  *
  * In containers it measures real time, and no bound holds while a machine stands still: User-mode Linux does so for
- * seconds when its host's disk is busy. So there a row that is out of bounds is named, and measured once more.
+ * seconds when its host's disk is busy. The rows that a run has missed are repeated only if that run itself says so.
  */
 export function testConformance({ backend, injector, timeoutMs, flags = [], moreRows = [] }) {
   const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
@@ -43,23 +44,25 @@ export function testConformance({ backend, injector, timeoutMs, flags = [], more
   }));
   let report;
 
+  /** True if the run reports a slow machine. */
   async function measure(some) {
     const steps = some.flatMap((row) => row.steps);
     const path = file('conformance.yaml', scenarioText(steps, TOPOLOGY));
     const args = ['run', path, '--backend', backend, ...flags, '--json', '-', '--logs', file('logs')];
-    const { stdout, stderr } = await launchCatenet(args).done;
+    const { code, stdout, stderr } = await launchCatenet(args).done;
     if (stdout === '') throw new Error(stderr);
     [report] = JSON.parse(stdout).scenarios;
     for (const row of some) row.fault = faultOf(row, report.steps.splice(0, row.steps.length), report.error);
+    return code === 3 && report.error.startsWith('this machine was too slow');
   }
 
   beforeAll(async () => {
-    await measure(rows);
-    const missed = rows.filter(({ fault }) => fault);
-    if (backend === 'sim' || missed.length === 0) return;
-    const names = missed.map(({ name }) => name).join('; ');
-    process.stderr.write(`MEASURED AGAIN, by ${injector}: ${names}\n${missed[0].fault.message}\n`);
-    await measure(missed);
+    for (let run = 1, some = rows; (await measure(some)) && run < MAX_RUNS; run++) {
+      // A stall that shows only at the end leaves no row missed, and yet the run has no verdict.
+      const missed = some.filter(({ fault }) => fault);
+      some = missed.length > 0 ? missed : some;
+      process.stderr.write(`${report.error}\nRepeating ${some.length} rows, by ${injector}.\n`);
+    }
   }, timeoutMs);
 
   test(`the table runs to its end, by ${injector}`, () => {

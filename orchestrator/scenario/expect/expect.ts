@@ -34,7 +34,11 @@ export async function expect(expectation: Expectation, times: Times, session: Se
   const isHeld =
     holdsMs !== undefined || (expectation.kind === 'noLoops' && (withinMs ?? staysMs) === undefined);
   const lengthMs = holdsMs ?? withinMs ?? (isHeld ? NO_LOOPS_ECHOES : WITHIN_ECHOES) * echoMs;
-  const span = { startMs: session.originMs, lengthMs, isOwn: session.faultMs === undefined };
+  const span: Span = {
+    startMs: session.originMs,
+    lengthMs,
+    kind: session.faultMs === undefined ? 'own' : 'fixed',
+  };
   const watch = new Watch(expectation, session, span);
   const verdict = describeSampling(await (isHeld ? watch.throughout() : watch.awaited(staysMs)));
   const then = staysMs === undefined ? '' : ` and then for ${formatDuration(staysMs)}`;
@@ -71,7 +75,11 @@ class Watch {
       staysMs === undefined ? within(condition, over, session) : stays(condition, over, staysMs, session);
     const outcome = await judge(span);
     if (outcome.verdict.passed) return staysMs === undefined ? outcome : this.confirmHeld(outcome);
-    const longer = (slackMs: number): Span => ({ ...span, lengthMs: span.lengthMs + slackMs, isOwn: false });
+    const longer = (slackMs: number): Span => ({
+      ...span,
+      lengthMs: span.lengthMs + slackMs,
+      kind: 'extended',
+    });
     await session.excuse(async (slackMs) => (await judge(longer(slackMs))).verdict.passed);
     this.throwIfBeganLate(outcome, span.startMs);
     if (this.isTally) session.delays.throwIfOverranSince(0);
@@ -85,7 +93,7 @@ class Watch {
     await session.excuse(async (slackMs) => {
       if (slackMs >= (outcome.verdict.excessMs ?? Infinity)) return true;
       // The network may not yet have been where the step expected to find it.
-      const start = { startMs: span.startMs, lengthMs: slackMs, isOwn: false };
+      const start: Span = { startMs: span.startMs, lengthMs: slackMs, kind: 'extended' };
       return (
         outcome.beganMs <= span.startMs + slackMs && (await within(condition, start, session)).verdict.passed
       );
@@ -105,7 +113,7 @@ class Watch {
     const overruns = session.recentDelays().filter(({ kind }) => kind === 'overrun');
     const lengthMs = totalMs(overruns);
     if (lengthMs < LATENCY_MS) return outcome;
-    const further = await holds(condition, { startMs: outcome.endMs, lengthMs, isOwn: false }, session);
+    const further = await holds(condition, { startMs: outcome.endMs, lengthMs, kind: 'fixed' }, session);
     if (further.verdict.passed) return outcome;
     throw new SlowMachine(describeDelays(overruns));
   }
@@ -113,7 +121,7 @@ class Watch {
   /** A step that a stall of the orchestrator put off may have failed by a change that it should never have seen. */
   private throwIfBeganLate({ isDated, sinceMs }: Outcome, lastNeededMs: number): void {
     const { session, span } = this;
-    if (!isDated || !span.isOwn) return;
+    if (!isDated || span.kind !== 'own') return;
     const stall = session.delays
       .since(span.startMs - LATENCY_MS)
       .find(({ kind, ms, endMs }) => kind === 'orchestrator' && endMs - ms < span.startMs);

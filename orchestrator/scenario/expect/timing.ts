@@ -1,7 +1,7 @@
 // What `within`, `holds` and `stays` ask of a condition. In real time a look can come late, and then counts only for
 // the time that it is known to speak for.
 import { formatDuration } from '../../input/quantity';
-import { describeDelays, SlowMachine } from '../delays';
+import { describeDelays, LATENCY_MS, SlowMachine } from '../delays';
 import type { Session } from '../session';
 import type { Condition, Look } from './condition';
 
@@ -11,8 +11,11 @@ const MAX_UNSEEN_MS = 1000;
 export interface Span {
   readonly startMs: number;
   readonly lengthMs: number;
-  /** True where the span begins with the step, whose first look is then in time whenever it comes. */
-  readonly isOwn: boolean;
+  /**
+   * `own`: it begins with the step, whose first look is then in time whenever it comes. `fixed`: it began before, as with a
+   * fault. `extended`: the step has failed, and this asks whether more time would have helped.
+   */
+  readonly kind: 'own' | 'fixed' | 'extended';
 }
 
 export interface Outcome extends Look {
@@ -64,13 +67,16 @@ class Coverage {
 export async function within(condition: Condition, span: Span, session: Session): Promise<Outcome> {
   const endMs = span.startMs + span.lengthMs;
   const coverage = new Coverage(session);
-  for (let isTrusted = span.isOwn; ; isTrusted = false) {
+  for (let isFirst = true; ; isFirst = false) {
     const look = await condition.look(endMs, true);
     const { verdict, sinceMs } = look;
-    if (verdict.passed && (isTrusted || sinceMs <= endMs)) return { ...look, endMs };
+    if (verdict.passed && (sinceMs <= endMs || (isFirst && span.kind === 'own'))) return { ...look, endMs };
     coverage.add(look, endMs);
-    if (verdict.passed && !look.isDated) throw coverage.tooLate(endMs);
-    if (verdict.passed || look.untilMs >= endMs) coverage.throwIfPatchy();
+    if (span.kind !== 'extended' && (verdict.passed || look.untilMs >= endMs)) {
+      const isWhollyUnseen = isFirst && span.kind === 'fixed' && sinceMs > endMs + LATENCY_MS;
+      if (isWhollyUnseen || (verdict.passed && !look.isDated)) throw coverage.tooLate(endMs);
+      coverage.throwIfPatchy();
+    }
     if (verdict.passed) {
       const seen = `${verdict.seen}, but only after ${formatDuration(sinceMs - span.startMs)}`;
       return { ...look, endMs, verdict: { ...verdict, passed: false, seen } };
@@ -83,14 +89,15 @@ export async function within(condition: Condition, span: Span, session: Session)
 /** Passes if the condition is true throughout the span. */
 export async function holds(condition: Condition, span: Span, session: Session): Promise<Outcome> {
   const coverage = new Coverage(session);
-  let look = await condition.look(span.isOwn ? Infinity : span.startMs + span.lengthMs, false);
+  const isOwn = span.kind === 'own';
   let endMs = span.startMs + span.lengthMs;
+  let look = await condition.look(isOwn ? Infinity : endMs, false);
   if (!look.verdict.passed) {
-    if (span.isOwn || look.sinceMs <= endMs) return { ...look, endMs };
+    if (isOwn || look.sinceMs <= endMs) return { ...look, endMs };
     throw coverage.tooLate(endMs);
   }
   // What happened while a fault was being confirmed counts only as far back as the first look can speak.
-  if (!span.isOwn) endMs = Math.max(span.startMs, Math.min(look.sinceMs, look.beganMs)) + span.lengthMs;
+  if (!isOwn) endMs = Math.max(span.startMs, Math.min(look.sinceMs, look.beganMs)) + span.lengthMs;
   coverage.add(look, endMs);
   while (look.untilMs < endMs) {
     await condition.rest(look, endMs);
@@ -116,10 +123,10 @@ export async function stays(
   for (let rest = span; ;) {
     const became = await within(condition, rest, session);
     if (!became.verdict.passed) return became;
-    const held = await holds(condition, { startMs: became.beganMs, lengthMs: staysMs, isOwn: true }, session);
+    const held = await holds(condition, { startMs: became.beganMs, lengthMs: staysMs, kind: 'own' }, session);
     if (held.verdict.passed) return held;
     if (held.untilMs >= endMs) return { ...held, endMs };
     await condition.rest(held, endMs);
-    rest = { ...span, isOwn: false };
+    rest = span.kind === 'own' ? { ...span, kind: 'fixed' } : span;
   }
 }

@@ -8,19 +8,28 @@ import { scenarioOf, topologyOf } from '../../support/sim';
 
 const file = scratch();
 
-/** How the step judges: the commands are played by `outcomes`, one each. The container suite runs real ones. */
+/**
+ * How the step judges: the commands are played by `outcomes`, one each, and end after their `ms`. One that has no outcome
+ * runs for ever. The container suite runs real ones.
+ */
 async function judged(steps, ...outcomes) {
   const scenario = scenarioOf(scenarioText(steps));
   const lab = new SimLab(scenario.topology, 1);
   const commands = [];
-  lab.exec = (node, command, _timeoutMs, onStarted) => {
-    onStarted();
+  lab.exec = (node, command) => {
     commands.push([node, ...command]);
-    return outcomes.length > 0 ? Promise.resolve(outcomes.shift()) : new Promise(() => {});
+    const { ms = 0, output = '', ...given } = outcomes.shift() ?? { exit: null };
+    const outcome = new Promise((resolve) => {
+      if (given.exit === null && !given.notStarted) return;
+      if (ms > 0) lab.at(lab.now() + ms, () => resolve(given));
+      else resolve(given);
+    });
+    return { started: Promise.resolve(), ended: outcome, outcome, output: () => output, abandon() {} };
   };
-  const results = [];
-  await runSteps(scenario, lab, { onStep: (step) => results.push(step) });
-  return { ...results.at(-1), commands };
+  const [results, warnings] = [[], []];
+  const observer = { onStep: (step) => results.push(step), onWarning: (text) => warnings.push(text) };
+  const verdict = await runSteps(scenario, lab, observer);
+  return { ...results.at(-1), commands, verdict, warnings };
 }
 
 const exec = (more = '') => `exec: { node: h1, command: "echo $x", ${more} }`;
@@ -53,6 +62,77 @@ test('a command in the background is judged when it is waited for, and a dead no
   });
   expect(await judged(steps)).toMatchObject({ passed: false, seen: 'it is still running', tookMs: 1000 });
   expect(await judged(['kill: h1', exec()])).toMatchObject({ seen: 'h1 is not running', commands: [] });
+});
+
+describe('`within` is a deadline', () => {
+  test.each([
+    [4000, false, 'it is still running, no output'],
+    [900, true, 'exit 0, no output'],
+  ])('a command that takes %d ms', async (ms, passed, seen) =>
+    expect(await judged([`${exec()}, within: 1s`], { exit: 0, ms })).toMatchObject({
+      passed,
+      seen,
+      tookMs: 1000,
+    }),
+  );
+
+  test('an attempt that the deadline cuts short does not hide why the others failed', async () =>
+    expect(await judged([`${exec()}, within: 1s`], { exit: 1, output: 'refused' })).toMatchObject({
+      passed: false,
+      seen: 'exit 1, last line "refused"',
+    }));
+
+  test('`within: 0s` runs it once', async () =>
+    expect(await judged([`${exec()}, within: 0s`], { exit: 0, ms: 200 })).toMatchObject({ passed: true }));
+});
+
+test('a command that could not start meets no bound', async () =>
+  expect(await judged([exec('exit: "!= 0"')], { exit: 126, notStarted: 'no such\nfile' })).toMatchObject({
+    passed: false,
+    seen: 'it could not start: no such file',
+    observed: { started: false },
+  }));
+
+test.each([
+  ['exit: "!= 0"', { exit: 127, output: 'sh: 1: redis-clii: not found\n' }, 1],
+  ['', { exit: 0, output: 'bash: line 1: crul: command not found\n0\n' }, 1],
+  ['exit: "!= 0"', { exit: 127 }, 1],
+  ['exit: "!= 0"', { exit: 1, output: 'key: not found\n' }, 0],
+])('a pass of exec { %s } by %j draws %d warning', async (more, outcome, count) => {
+  const { verdict, warnings } = await judged([exec(more)], outcome);
+  expect([verdict, warnings]).toEqual([true, Array(count).fill(expect.stringContaining('was not found'))]);
+});
+
+describe('a background command that nothing waits for', () => {
+  const background = (more = '') => exec(`background: true, ${more}`);
+
+  test.each([
+    ['its exit', [background(), 'wait: 1s'], { exit: 7 }],
+    ['its output', [background('output: good'), 'wait: 1s'], { exit: 0 }],
+    ['its exit, after its timeout', [background('timeout: 1s'), 'wait: 3s'], { exit: 7, ms: 2000 }],
+    ['its exit, before its node was killed', [background(), 'wait: 1s', 'kill: h1'], { exit: 137 }],
+    [
+      'its exit, while another node was killed',
+      [background(), 'kill: h2', 'wait: 1s'],
+      { exit: 137, ms: 10 },
+    ],
+  ])('fails the scenario if it missed %s', async (_, steps, outcome) =>
+    expect(await judged(steps, outcome)).toMatchObject({
+      verdict: false,
+      passed: false,
+      line: 3,
+      text: 'exec on h1 "echo $x" in the background',
+    }),
+  );
+
+  test.each([
+    ['ended as it should', [background('exit: 7'), 'wait: 1s'], { exit: 7 }],
+    ['still runs', [background('timeout: 1s'), 'wait: 3s'], { exit: null }],
+    ['was killed with its node', [background(), 'kill: h1', 'wait: 1s'], { exit: 137, ms: 10 }],
+    ['ended as its node restarted', [background(), 'restart: h1'], { exit: 1, ms: 10 }],
+  ])('does not if it %s', async (_, steps, outcome) =>
+    expect(await judged(steps, outcome)).toMatchObject({ verdict: true, passed: true }),
+  );
 });
 
 test.each([

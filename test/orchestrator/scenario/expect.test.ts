@@ -167,7 +167,7 @@ test('counters sum over *, count from `since`, and outlive their node', async ()
 describe('flow', () => {
   const send = (more = '') => `send: { from: h1, to: h2, interval: 10ms ${more} }, as: f`;
   const observe = async (...steps) =>
-    (await simulate([CONVERGED, ...steps, 'expect: { flow: { name: f, outage: "< 1h" } }'], SLOW)).last;
+    (await simulate([CONVERGED, ...steps, 'expect: { flow: { name: f, outage: "< 5s" } }'], SLOW)).last;
 
   test('what is still on its way is not lost', async () => {
     expect((await observe(send(), 'wait: 1s')).observed).toMatchObject({ lossPercent: 0, outageMs: 10 });
