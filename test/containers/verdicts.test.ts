@@ -1,5 +1,5 @@
 // The verdicts that depend on real processes and real time.
-import { startLab } from '../../dist';
+import { startLab } from 'catenet';
 import { catenet, eventually, launchCatenet } from '../support/cli';
 import { describeWithDocker, docker, PAIR, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';

@@ -36,12 +36,15 @@ export function probeCondition(session: Session, start: () => Promise<Series>): 
     const pending = new Set([await begin(endMs)]);
     // A lost probe takes long to be given up. So that this costs no pass, a last series begins at the deadline.
     let lastChanceMs = isAwaited && beganMs < endMs ? endMs : Infinity;
-    for (let latest: Look | undefined; ;) {
+    let latest: Look | undefined;
+    for (let dueMs = lab.now(); ;) {
       const polledMs = lab.now();
+      // A series that a late poll finds finished may have been so for long.
+      const untilMs = Math.min(polledMs, dueMs + LATENCY_MS);
       for (const each of pending) {
         const verdict = await each.series.poll();
         if (verdict === undefined) continue;
-        latest = { verdict, beganMs, sinceMs: each.sinceMs, untilMs: polledMs, isDated: false };
+        latest = { verdict, beganMs, sinceMs: each.sinceMs, untilMs, isDated: false };
         if (verdict.passed) return latest;
         pending.delete(each);
       }
@@ -54,7 +57,8 @@ export function probeCondition(session: Session, start: () => Promise<Series>): 
         session.samplingMs,
         ...[...pending].map(({ series }) => series.pollMs ?? Infinity),
       );
-      await session.keeper.passUntil(Math.min(polledMs + restMs, lastChanceMs));
+      dueMs = Math.min(polledMs + restMs, lastChanceMs);
+      await session.keeper.passUntil(dueMs);
     }
   };
   return sampled(session, look);

@@ -30,20 +30,24 @@ class Coverage {
   private readonly beganMs: number;
   private unseenMs = 0;
   private seenMs: number;
-  private busyMs: number;
+  /** The keeper's `busyMs` before the last look, and after it. */
+  private busyMs: readonly [number, number];
 
   constructor(private readonly session: Session) {
     this.longestGapMs = session.samplingMs;
     this.beganMs = this.seenMs = session.lab.now();
-    this.busyMs = session.keeper.busyMs;
+    this.busyMs = [session.keeper.busyMs, session.keeper.busyMs];
   }
 
   add({ beganMs, sinceMs, untilMs }: Look, endMs: number): void {
     const { busyMs } = this.session.keeper;
     this.longestGapMs = Math.max(this.longestGapMs, beganMs - this.seenMs);
     // No look is taken while a timed fault heals, which for a container takes a second on any machine.
-    this.unseenMs = Math.max(this.unseenMs, Math.min(sinceMs, endMs) - this.seenMs - (busyMs - this.busyMs));
-    [this.seenMs, this.busyMs] = [untilMs, busyMs];
+    this.unseenMs = Math.max(
+      this.unseenMs,
+      Math.min(sinceMs, endMs) - this.seenMs - (busyMs - this.busyMs[0]),
+    );
+    [this.seenMs, this.busyMs] = [untilMs, [this.busyMs[1], busyMs]];
   }
 
   throwIfPatchy(): void {

@@ -60,7 +60,11 @@ test('a command in the background is judged when it is waited for, and a dead no
     text: 'expect finished job',
     passed: false,
   });
-  expect(await judged(steps)).toMatchObject({ passed: false, seen: 'it is still running', tookMs: 1000 });
+  expect(await judged(steps)).toMatchObject({
+    passed: false,
+    seen: 'it is still running, no output',
+    tookMs: 1000,
+  });
   expect(await judged(['kill: h1', exec()])).toMatchObject({ seen: 'h1 is not running', commands: [] });
 });
 

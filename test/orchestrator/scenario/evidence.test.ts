@@ -1,0 +1,271 @@
+// A pass needs evidence, and a network that is right does not fail for want of a look.
+import { startLab } from '../../../orchestrator/api/index';
+import { SimLab } from '../../../orchestrator/backends/sim/lab';
+import { Aggregate } from '../../../orchestrator/faults/aggregate';
+import { newBook } from '../../../orchestrator/faults/book';
+import { FaultKeeper } from '../../../orchestrator/faults/keeper';
+import { FaultState } from '../../../orchestrator/faults/state';
+import { catenet } from '../../support/cli';
+import { DIAMOND, scratch } from '../../support/files';
+import { pass, simulate, topologyOf } from '../../support/sim';
+
+const CONVERGED = 'expect: { converged: true }';
+const line = (mid = '{}', hosts = 'h1: { net: west }, h2: { net: east }') =>
+  `{ nets: { west: {}, mid: ${mid}, east: {} }, gateways: { g1: { nets: [west, mid] }, g2: { nets: [mid, east] } }, hosts: { ${hosts} } }`;
+const last = async (steps, topology = line(), seed?) => {
+  const run = await simulate([CONVERGED, ...steps], topology, seed);
+  expect(run.steps).toHaveLength(steps.length + 1);
+  return run.last;
+};
+const file = scratch();
+
+test.each([
+  ['flow-dead-for-good', 1, 1],
+  ['flow-bound-above-default', 1, 1],
+  ['flow-never-arrived', 1, 1],
+  ['flow-sender-restarted', 1, 1],
+  ['holds-misses-loop', 1, 1],
+  ['late-look', 1, 1],
+  ['all-dead', 0, 1],
+  ['delivered-cut', 0, 1],
+  ['delivered-own-burst', 0, 0],
+  ['busy-cut-for', 0, 0],
+  ['frozen-gateway', 0, 0],
+])('%s exits %d, and %d under --strict', async (name, code, strictCode) => {
+  const run = (...flags) =>
+    catenet('run', `test/cases/${name}.yaml`, '--backend', 'sim', '--json', '-', ...flags);
+  const [plain, strict] = [await run(), await run('--strict')];
+  expect([plain.code, strict.code]).toEqual([code, strictCode]);
+  const { warnings } = JSON.parse(plain.stdout).scenarios[0];
+  expect(warnings.length > 0).toBe(code !== strictCode);
+});
+
+describe('routes on sim', () => {
+  test('`tookMs` is the time of the change, as the gateway logged it', async () => {
+    const { last, sample } = await pass([
+      CONVERGED,
+      'cut: { net: north }',
+      'expect: { neighbor: { from: g1, to: g2, state: down } }',
+    ]);
+    const { atMs } = (await sample('g1')).events.find(({ text }) => text === 'neighbor g2 on north is down');
+    expect(last.startMs + last.tookMs).toBeCloseTo(atMs, 2);
+  });
+
+  // The net is lost for one echo interval at most, and g1 hears of both changes between two samples.
+  const blink = ['wait: 1s', 'down: { node: g2, net: east }, for: 1ms'];
+  const quick = line().replace('{', '{ defaults: { timers: { up: 1/1 } },');
+
+  test('`holds` sees a short lapse, `within` a short truth, and `stays` starts afresh', async () => {
+    const route = 'expect: { route: { from: g1, to: east } }';
+    expect(await last([...blink, `${route}, holds: 2s`], quick)).toMatchObject({
+      passed: false,
+      tookMs: 0.1,
+    });
+    const gone = await last([...blink, 'expect: { unreachable: { from: g1, to: east } }'], quick);
+    expect(gone).toMatchObject({ passed: true, tookMs: 0.1 });
+    const back = await last([...blink, 'wait: 1ms', route], quick);
+    const steady = await last([...blink, `${route}, stays: 1s`], quick);
+    expect(steady.tookMs).toBeCloseTo(1 + back.tookMs + 1000, 2);
+  });
+});
+
+test('`holds` fails by a count that was passed between two samples', async () =>
+  expect(
+    await last([
+      'send: { from: h1, to: h2, count: 9, interval: 1ms }',
+      'expect: { counter: { node: g2, name: forwarded, is: "!= 5" } }, holds: 1s',
+    ]),
+  ).toMatchObject({ passed: false, seen: 'each count from 0 to 9' }));
+
+describe('an outage', () => {
+  const send = (more = '') => `send: { from: h1, to: h2, interval: 10ms ${more} }, as: f`;
+  const outage = (bound, more = '') => `expect: { flow: { name: f, outage: "${bound}" } } ${more}`;
+  const CUT = 'cut: { net: mid }';
+
+  test.each([
+    ['that is open when `within` ends', [send(), 'wait: 1s', CUT, outage('< 3s', ', within: 1s')]],
+    ['that has only just begun', [send(), 'wait: 1s', CUT, outage('< 3s', ', within: 0s')]],
+    ['after a longer one', [send(), `${CUT}, for: 2s`, 'wait: 4s', CUT, outage('< 5s', ', within: 1s')]],
+    ['at the end of a counted flow', [send(', count: 100'), 'wait: 900ms', CUT, outage('< 3s')]],
+    [
+      'of a counted flow whose sender died',
+      [send(', count: 100'), 'wait: 900ms', 'kill: h1', outage('< 3s')],
+    ],
+    ['whose sender is paused for good', [send(), 'wait: 1s', 'pause: h1', outage('< 3s')]],
+    ['whose receiver died', [send(), 'wait: 1s', 'kill: h2', outage('1s..20s')]],
+  ])('%s meets no upper bound', async (_, steps) =>
+    expect(await last(steps)).toMatchObject({ passed: false, observed: { open: true } }),
+  );
+
+  test.each([
+    [
+      'closes after the default `within`, but within its bound',
+      [send(), 'wait: 1s', `${CUT}, for: 12s`, outage('< 15s')],
+    ],
+    ['is open, and meets a lower bound', [send(), 'wait: 1s', CUT, outage('> 15s')]],
+    ['is only the interval, at one look', [send(), 'wait: 1s', outage('< 20ms', ', within: 0s')]],
+    [
+      'is only the interval, though that is long',
+      ['send: { from: h1, to: h2, interval: 30s }, as: f', outage('< 31s')],
+    ],
+    ['ended when its sender resumed', [send(), 'wait: 1s', 'pause: h1, for: 1s', outage('< 3s')]],
+  ])('that %s passes', async (_, steps) => expect(await last(steps)).toMatchObject({ passed: true }));
+
+  test('a last datagram that is lost by chance leaves no gap open', async () => {
+    const steps = ['impair: { net: east, node: g2, loss: 20% }', send(', count: 100'), outage('< 1s')];
+    let lostLast = 0;
+    for (let seed = 1; seed <= 20; seed++) {
+      const { sample } = await pass([CONVERGED, ...steps], line(), seed);
+      if ((await sample('h2')).sinks[0].highest < 99) lostLast++;
+    }
+    expect(lostLast).toBeGreaterThan(0);
+  });
+
+  test('bounds that no arrival has tested draw a warning', async () =>
+    expect(
+      await last([CUT, send(', count: 5'), 'expect: { flow: { name: f, duplicated: 0 } }']),
+    ).toMatchObject({
+      passed: true,
+      warning: expect.stringContaining('0 datagrams'),
+    }));
+});
+
+describe('probes', () => {
+  test.each(['ping: { from: h1, to: h2, count: 1 }', 'delivered: true'])(
+    'waiting for one that was lost costs %s no pass, and a repair after the deadline gains none',
+    async (expectation) => {
+      // Too short for routing to notice, and unknown to the judge of `delivered`.
+      const lossy = (ms) => `impair: { net: mid, loss: 99.999% }, for: ${ms}ms`;
+      expect((await last([lossy(300), `expect: { ${expectation} }, within: 400ms`])).passed).toBe(true);
+      expect((await last([lossy(450), `expect: { ${expectation} }, within: 400ms`])).passed).toBe(false);
+    },
+  );
+
+  test('an echo that waits behind a flow is not taken for lost', async () => {
+    const flood = ['send: { from: h1, to: h2, count: 60, size: 480, interval: 1ms }', 'wait: 100ms'];
+    const { observed } = await last(
+      [...flood, 'expect: { ping: { from: h1, to: h2, count: 1 } }, within: 0s'],
+      line('{ rate: 56kbit }'),
+    );
+    expect(observed.rttMs.min).toBeGreaterThan(4000);
+  });
+
+  const hosts = (count) =>
+    Array.from({ length: count }, (_, at) => `h${at}: { net: ${at % 2 ? 'east' : 'west'} }`).join(', ');
+
+  test.each([
+    ['a queue of one', '{ rate: 64kbit, queue: 1 }', []],
+    ['a slow net', '{ rate: 2400bit, mtu: 68 }', []],
+    ["an impairment's limit", '{}', ['impair: { net: mid, delay: 20ms, limit: 8 }']],
+  ])('`delivered` passes through %s, and overflows nothing', async (_, mid, faults) => {
+    const dropped = 'expect: { counter: { node: "*", name: "if.*.droppedQueue", is: 0 } }, within: 0s';
+    const topology = line(mid, hosts(10)).replace('{', '{ defaults: { timers: { echo: 2s } },');
+    await pass(
+      [CONVERGED, 'wait: 5s', ...faults, 'expect: { delivered: true }, within: 0s', dropped],
+      topology,
+    );
+  });
+
+  test('`delivered` asks every pair of 20 hosts, and says so where it cannot', async () => {
+    const ask = (count) => last(['expect: { delivered: true }'], line('{}', hosts(count)));
+    expect(await ask(20)).toEqual(expect.not.objectContaining({ warning: expect.anything() }));
+    expect((await ask(20)).observed.pairs).toBe(190);
+    expect(await ask(70)).toMatchObject({ passed: true, warning: expect.stringContaining('only 560 pairs') });
+  });
+
+  test('`delivered` does not blame a pair that a flap parts while its echo is on the way', () =>
+    pass(
+      [
+        CONVERGED,
+        'flap: { net: mid, down: 1ms, up: 150ms, times: 2 }',
+        'wait: 100ms',
+        'expect: { delivered: true }, holds: 0s',
+      ],
+      line('{ delay: 50.5ms }'),
+    ));
+});
+
+describe('startLab', () => {
+  test('lists warnings, and rejects on them if it is strict', async () => {
+    await using lab = await startLab(DIAMOND, { backend: 'sim' });
+    await using strict = await startLab(DIAMOND, { backend: 'sim', strict: true });
+    for (const each of [lab, strict]) await each.inject({ kill: ['g1', 'g2', 'g3', 'g4'] });
+    await lab.expect({ converged: true });
+    expect(lab.warnings).toEqual([expect.stringContaining('0 gateways')]);
+    await expect(strict.expect({ converged: true })).rejects.toThrow('0 gateways');
+  });
+});
+
+describe("explore's own expectations", () => {
+  const explore = (...steps) =>
+    catenet(
+      ...[
+        'explore',
+        DIAMOND,
+        '--max-faults',
+        '1',
+        '--faults',
+        'kill',
+        '--spare',
+        'h1,h2',
+        '--runs',
+        '12',
+        '--jobs',
+        '1',
+      ],
+      ...['-o', file('found.yaml'), ...steps.flatMap((step) => ['--expect', `{ ${step} }`])],
+    );
+
+  test('a `within` counts from the last fault, and the file that is written fails alike', async () => {
+    expect((await explore(`${CONVERGED}, within: 20s`)).code).toBe(0);
+    const { code, stdout } = await explore(
+      `${CONVERGED}, within: 20s, as: first`,
+      `${CONVERGED}, within: 1ms`,
+    );
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/fails "expect".*within 1ms/s)]);
+    const replay = await catenet('run', file('found.yaml'), '--backend', 'sim');
+    expect([replay.code, replay.stdout]).toEqual([
+      1,
+      expect.stringMatching(/kill g\d\n.*FAIL {2}expect converged/),
+    ]);
+  });
+
+  test('one without is judged last, and its `since` may name one with', async () => {
+    const later = 'expect: { counter: { node: "*", name: forwarded, is: 99999, since: first } }';
+    expect((await explore(`${CONVERGED}, within: 20s, as: first`, later)).code).toBe(1);
+    expect((await catenet('run', file('found.yaml'), '--backend', 'sim')).stdout).toMatch(
+      /FAIL {2}expect counter/,
+    );
+  });
+});
+
+test('a change costs little more with 2,000 faults in force than with 200', async () => {
+  const topology = topologyOf(line());
+  const additionsFor = async (count) => {
+    const [sums, books] = [
+      jest.spyOn(Aggregate.prototype, 'set'),
+      jest.spyOn(FaultState.prototype, 'book', 'get'),
+    ];
+    const keeper = new FaultKeeper(topology, new SimLab(topology, 1), newBook(topology));
+    for (let at = 0; at < count; at++)
+      await keeper.inject({ kind: 'impair', net: 'mid', delay: 0.001 }, undefined, 1 + at);
+    expect(keeper.effects.slownessMs).toBeCloseTo(count / 1000);
+    await keeper.passUntil(count);
+    expect([keeper.count, books.mock.calls.length]).toEqual([0, 0]);
+    const { length } = sums.mock.calls;
+    jest.restoreAllMocks();
+    return length;
+  };
+  expect(await additionsFor(2000)).toBe(10 * (await additionsFor(200)));
+});
+
+test('an aggregate adds its values in order, with a few additions a change', () => {
+  let additions = 0;
+  const text = new Aggregate((one, other) => (additions++, one + other));
+  for (let key = 0; key < 1024; key++) text.set(key, 'ab'[key % 2]);
+  additions = 0;
+  text.set(0, undefined);
+  text.set(1023, 'z');
+  expect(text.total).toBe(`b${'ab'.repeat(510)}az`);
+  expect(additions).toBeLessThanOrEqual(20);
+});
