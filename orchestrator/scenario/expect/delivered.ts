@@ -114,7 +114,8 @@ class Probes implements Series {
 
   async poll(): Promise<Verdict | undefined> {
     const { session } = this;
-    if (session.faults !== this.faults) await this.noteParted();
+    // A probe that was lost before the faults changed is not excused by that.
+    if (session.faults !== this.faults && session.keeper.changedMs <= this.overdueMs) await this.noteParted();
     const awaited = this.batch.filter(({ id }) => !this.parted.has(id));
     const sent = await pingsOf(session, [...new Set(awaited.map(({ from }) => from.name))]);
     const reports = awaited.map(({ from, id }) => lookUp(sent, from.name).find((each) => each.id === id));
@@ -125,7 +126,7 @@ class Probes implements Series {
     return undefined;
   }
 
-  isOverdue(): boolean {
+  isFailing(): boolean {
     return this.session.lab.now() >= this.overdueMs;
   }
 

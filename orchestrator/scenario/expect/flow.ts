@@ -19,6 +19,8 @@ interface Totals extends Pick<Progress, 'sent' | 'received' | 'duplicated' | 're
   readonly remark?: string;
   /** Time was up before a flow with a `count` had been sent. */
   readonly unsent?: string;
+  /** Time was up after the flow had ended, but before its missing datagrams could be taken for lost. */
+  readonly isDraining?: boolean;
 }
 
 /** Waits until the flow can be judged, and judges it once. A flow with a `count` is awaited to its end. */
@@ -50,7 +52,19 @@ export async function judgeFlow(
   return verdict;
 }
 
-function awaitTotals(
+/** Datagrams that are still on their way when time is up do not count as arrived. Nor may they help a pass as lost. */
+async function awaitTotals(
+  expectation: ExpectationOf<'flow'>,
+  flow: Flow,
+  session: Session,
+  endMs: number,
+): Promise<Totals> {
+  const inTime = await totalsBy(expectation, flow, session, endMs);
+  if (!inTime.isDraining || !meetsBounds(expectation, inTime)) return inTime;
+  return { ...(await totalsBy(expectation, flow, session, Infinity)), completeMs: inTime.completeMs };
+}
+
+function totalsBy(
   expectation: ExpectationOf<'flow'>,
   flow: Flow,
   session: Session,
@@ -83,16 +97,19 @@ function awaitTotals(
       const isWhole = received >= sent && !(expectation.duplicated && session.isHolding);
       const drained = isWhole || lab.now() >= session.lostAtMs(quiet.sinceMs);
       if (!drained && !last) return undefined;
+      const isDraining = !drained;
       const fate = session.faults.stateOf(flow.send.from) === 'paused' ? 'was paused' : 'died';
       const remark = `the sender ${fate} after ${sent}`;
       // A flow that was to go on for ever is out for as long as its sender is gone.
-      if (count === undefined) return { ...totals(sent, silenceMs, true), remark };
+      const goneMs = received > 0 ? silenceMs : lab.now() - flow.startMs;
+      if (count === undefined) return { ...totals(sent, goneMs, true), remark, isDraining };
       // What a sender that died never sent is lost too.
       const tailMs = (count - reached) * interval;
-      if (sent < count) return { ...totals(count, tailMs, true), remark };
+      if (sent < count) return { ...totals(count, tailMs, true), remark, isDraining };
       // A lossy net may take the last datagrams by chance, as it has taken others.
       const isUsual = !isUntried && roundMs(tailMs) <= roundMs(Math.max(closedGapMs, interval));
-      return totals(count, tailMs, reached < count && !isUsual);
+      const hurried = isDraining ? 'time was up while more may have been on their way' : undefined;
+      return { ...totals(count, tailMs, reached < count && !isUsual), remark: hurried, isDraining };
     }
     const isFlowing = !isUntried && silenceMs <= overdueMs;
     if (count !== undefined) {

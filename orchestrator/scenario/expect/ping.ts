@@ -1,7 +1,7 @@
 import type { PingReport } from '../../../node/wire/report';
 import { formatDuration, roundMs } from '../../input/quantity';
 import { lookUp } from '../../topology/topology';
-import { largestLimit, meets } from '../bound';
+import { isUniform, largestLimit, meets } from '../bound';
 import type { ExpectationOf } from '../schema';
 import type { Session } from '../session';
 import { pingsOf } from './glance';
@@ -26,7 +26,12 @@ export async function startPing(expectation: ExpectationOf<'ping'>, session: Ses
       ({ received } = ping);
       return ping.finished ? judgeSeries(expectation, ping) : undefined;
     },
-    isOverdue: () => lab.now() >= beganMs + received * intervalMs + session.roundTripMs,
+    isFailing() {
+      const due = Math.floor((lab.now() - beganMs - session.roundTripMs) / intervalMs) + 1;
+      const leastLost = Math.max(0, Math.min(due, count) - received);
+      const [least, most] = [lossPercent(count, count - leastLost), lossPercent(count, received)];
+      return !meets(least, expectation.loss) && isUniform(expectation.loss, least, most);
+    },
   };
 }
 

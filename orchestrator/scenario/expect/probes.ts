@@ -2,15 +2,15 @@
 import { LATENCY_MS } from '../delays';
 import type { Session } from '../session';
 import { sampled, type Condition, type Look } from './condition';
-import { lastChangeMs } from './routing';
+import { lastChangeMs, watchForChange } from './routing';
 import type { Verdict } from './verdict';
 
 /** Probes on their way. */
 export interface Series {
   /** Undefined until it is over. The senders' own time-outs end it. */
   poll(): Promise<Verdict | undefined>;
-  /** Whether, at the last poll, a probe had gone unanswered for longer than a round trip can take. */
-  isOverdue(): boolean;
+  /** Whether, by the last poll, it will fail unless a probe is answered later than a round trip can take. */
+  isFailing(): boolean;
   /** If it is to be polled more often than once a sample interval. */
   readonly pollMs?: number;
 }
@@ -18,48 +18,85 @@ export interface Series {
 /** A series that could not begin. */
 export const over = (verdict: Verdict): Series => ({
   poll: () => Promise.resolve(verdict),
-  isOverdue: () => false,
+  isFailing: () => false,
 });
 
+interface Attempt extends Pick<Look, 'beganMs' | 'sinceMs'> {
+  readonly series: Series;
+}
+
+const OVERDUE: Verdict = { passed: false, seen: 'an answer is overdue', observed: {} };
+
 export function probeCondition(session: Session, start: () => Promise<Series>): Condition {
-  const { lab } = session;
+  const prober = new Prober(session, start);
+  return sampled(session, (endMs, isAwaited) => prober.look(endMs, isAwaited));
+}
 
-  /** A series that begins late speaks for the time since the tables and the faults last changed. */
-  const begin = async (endMs: number): Promise<{ series: Series; sinceMs: number }> => {
-    let sinceMs = lab.now() - (session.isRealTime ? LATENCY_MS : 0);
-    if (sinceMs > endMs && session.isRealTime) sinceMs = lastChangeMs(session, await session.sampleAll());
-    return { series: await start(), sinceMs };
-  };
+/**
+ * Sends one series for each look. A lost probe takes long to be given up. So that this costs no pass, a last series
+ * begins at the deadline of `within`, beside one that is failing or that began in a catenet which has changed since.
+ */
+class Prober {
+  private deadlineMs = -Infinity;
+  /** A last series that began during `stays`. After a lapse, the next look takes it up. */
+  private spare: Attempt | undefined;
 
-  const look = async (endMs: number, isAwaited: boolean): Promise<Look> => {
-    const beganMs = lab.now();
-    const pending = new Set([await begin(endMs)]);
-    // A lost probe takes long to be given up. So that this costs no pass, a last series begins at the deadline.
-    let lastChanceMs = isAwaited && beganMs < endMs ? endMs : Infinity;
-    let latest: Look | undefined;
+  constructor(
+    private readonly session: Session,
+    private readonly start: () => Promise<Series>,
+  ) {}
+
+  async look(endMs: number, isAwaited: boolean): Promise<Look> {
+    const { lab, keeper, samplingMs } = this.session;
+    if (isAwaited) this.deadlineMs = endMs;
+    const first = this.spare ?? (await this.begin(endMs));
+    this.spare = undefined;
+    const hasChanged = watchForChange(this.session);
+    const pending = new Set([first]);
+    let lastChanceMs = first.beganMs < this.deadlineMs ? this.deadlineMs : Infinity;
+    let last: Attempt | undefined;
+
     for (let dueMs = lab.now(); ;) {
       const polledMs = lab.now();
       // A series that a late poll finds finished may have been so for long.
       const untilMs = Math.min(polledMs, dueMs + LATENCY_MS);
+      const lookOf = ({ beganMs, sinceMs }: Attempt, verdict: Verdict): Look => ({
+        verdict,
+        beganMs,
+        sinceMs,
+        untilMs,
+        isDated: false,
+      });
+      const isSpare = !isAwaited && last !== undefined;
       for (const each of pending) {
-        const verdict = await each.series.poll();
+        const verdict =
+          (await each.series.poll()) ?? (isSpare && each.series.isFailing() ? OVERDUE : undefined);
         if (verdict === undefined) continue;
-        latest = { verdict, beganMs, sinceMs: each.sinceMs, untilMs, isDated: false };
-        if (verdict.passed) return latest;
+        if (isSpare && !verdict.passed) {
+          this.spare = last;
+          return { ...lookOf(each, verdict), untilMs: each.beganMs };
+        }
         pending.delete(each);
+        if (verdict.passed || pending.size === 0) return lookOf(each, verdict);
       }
       if (polledMs >= lastChanceMs) {
         lastChanceMs = Infinity;
-        if ([...pending].every(({ series }) => series.isOverdue())) pending.add(await begin(endMs));
+        if (first.series.isFailing() || (await hasChanged())) last = await this.begin(this.deadlineMs);
+        if (last && isAwaited) pending.add(last);
       }
-      if (latest && pending.size === 0) return latest;
-      const restMs = Math.min(
-        session.samplingMs,
-        ...[...pending].map(({ series }) => series.pollMs ?? Infinity),
-      );
-      dueMs = Math.min(polledMs + restMs, lastChanceMs);
-      await session.keeper.passUntil(dueMs);
+      const restMs = Math.min(samplingMs, ...[...pending].map(({ series }) => series.pollMs ?? Infinity));
+      // A series is shown each turn of a timed fault.
+      dueMs = Math.min(polledMs + restMs, lastChanceMs, keeper.nextDueMs);
+      await keeper.passUntil(dueMs);
     }
-  };
-  return sampled(session, look);
+  }
+
+  /** A series that begins late speaks for the time since the tables and the faults last changed. */
+  private async begin(endMs: number): Promise<Attempt> {
+    const { session } = this;
+    const beganMs = session.lab.now();
+    let sinceMs = beganMs - (session.isRealTime ? LATENCY_MS : 0);
+    if (sinceMs > endMs && session.isRealTime) sinceMs = lastChangeMs(session, await session.sampleAll());
+    return { series: await this.start(), beganMs, sinceMs };
+  }
 }

@@ -37,6 +37,20 @@ export function routingCondition(
   };
 }
 
+/** Gives a way to ask whether the faults or any gateway's tables have changed from now on. */
+export function watchForChange(session: Session): () => Promise<boolean> {
+  const { lab, faults, topology } = session;
+  const beganMs = lab.now();
+  if (session.isRealTime) return async () => lastChangeMs(session, await session.sampleAll()) > beganMs;
+  const gateways = session.running(topology.gateways.keys());
+  const before = tablesOf(session, gateways);
+  return async () => {
+    if (session.faults !== faults) return true;
+    const [earlier, now] = [await before, await tablesOf(session, gateways)];
+    return gateways.some((name) => earlier.get(name) !== now.get(name));
+  };
+}
+
 /** When those entries of these nodes' tables last changed, or their faults did. Without `keys`: any entry, or any fault. */
 export function lastChangeMs({ lab, keeper }: Session, samples: Samples, keys?: readonly string[]): number {
   let clockMs = -Infinity;

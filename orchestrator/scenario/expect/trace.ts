@@ -41,5 +41,5 @@ export async function startTrace(
     const passed = path === undefined || path.join() === seen.join();
     return { passed, seen: describePath(seen), observed: { path: seen, addresses } };
   };
-  return { poll, isOverdue: () => lab.now() >= overdueMs };
+  return { poll, isFailing: () => lab.now() >= overdueMs };
 }

@@ -130,6 +130,24 @@ describe('an outage', () => {
     }));
 });
 
+describe('a flow', () => {
+  const send = (keys) => `send: { from: h1, to: h2, ${keys} }, as: f`;
+
+  test.each([
+    ['loss: "> 0%"', false],
+    ['loss: 0%', false],
+    ['loss: "<= 100%"', true],
+  ])('whose datagram is on its way when time is up: %s is %s', async (bound, passed) => {
+    const steps = [send('count: 1'), `expect: { flow: { name: f, ${bound} } }, within: 10ms`];
+    expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(passed);
+  });
+
+  test('whose sender died before anything arrived has been out since it began', async () => {
+    const steps = ['cut: { net: mid }', send('interval: 50ms'), 'kill: h1', 'wait: 2s'];
+    expect((await last([...steps, 'expect: { flow: { name: f, outage: "> 2s" } }'])).passed).toBe(true);
+  });
+});
+
 describe('probes', () => {
   test.each(['ping: { from: h1, to: h2, count: 1 }', 'delivered: true'])(
     'waiting for one that was lost costs %s no pass, and a repair after the deadline gains none',
@@ -140,6 +158,38 @@ describe('probes', () => {
       expect((await last([lossy(450), `expect: { ${expectation} }, within: 400ms`])).passed).toBe(false);
     },
   );
+
+  test('`stays` counts from the series that passed, and not from an earlier one that was lost', async () => {
+    const steps = [
+      'cut: { net: mid }, for: 100ms',
+      'expect: { ping: { from: h1, to: h2 } }, within: 500ms, stays: 1s',
+    ];
+    const { passed, tookMs } = await last(steps);
+    expect(passed).toBe(true);
+    expect(tookMs).toBeGreaterThanOrEqual(1500);
+  });
+
+  test('a lapse of `stays` that is found only after the deadline costs no pass', async () => {
+    const flap = 'flap: { net: mid, down: 100ms, up: 400ms, times: 2 }';
+    const stays = (ms) => `expect: { ping: { from: h1, to: h2 } }, within: ${ms}ms, stays: 2s`;
+    expect((await last([flap, 'wait: 200ms', stays(600)])).passed).toBe(true);
+    expect((await last([flap, 'wait: 200ms', stays(350)])).passed).toBe(false);
+  });
+
+  test('a repair within one long round trip of the deadline counts', async () => {
+    const steps = ['cut: { net: mid }, for: 50ms', 'expect: { ping: { from: h1, to: h2 } }, within: 100ms'];
+    expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(true);
+  });
+
+  test('an echo that was lost is not excused by a cut that comes later', async () => {
+    const steps = [
+      'flap: { net: west, down: 100ms, up: 600ms }',
+      'wait: 200ms',
+      'impair: { net: mid, loss: 99.999% }, for: 50ms',
+      'expect: { delivered: true }, holds: 0s',
+    ];
+    expect((await last(steps)).passed).toBe(false);
+  });
 
   test('an echo that waits behind a flow is not taken for lost', async () => {
     const flood = ['send: { from: h1, to: h2, count: 60, size: 480, interval: 1ms }', 'wait: 100ms'];
