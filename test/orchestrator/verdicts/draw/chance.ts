@@ -1,0 +1,24 @@
+import { seededRandom } from '../../../../node/random';
+
+/** Seeded choices. */
+export function chanceOf(...seed) {
+  const random = seededRandom(...seed);
+  const integer = (lowest, highest) => lowest + Math.floor(random() * (highest - lowest + 1));
+  const pick = (items) => items[integer(0, items.length - 1)];
+  const percent = (share) => random() * 100 < share;
+  return {
+    integer,
+    pick,
+    percent,
+    /** Those keys in that share of the draws, and else none. To be spread into a map. */
+    sometimes: (share, keys) => (percent(share) ? keys : {}),
+    /** Picks from `{ choice: weight }`. */
+    weighted: (weights) => pick(Object.entries(weights).flatMap(([key, weight]) => Array(weight).fill(key))),
+    shuffle: (items) =>
+      items
+        .map((item) => [random(), item])
+        .sort(([a], [b]) => a - b)
+        .map(([, item]) => item),
+    duration: (choicesMs) => `${pick(choicesMs)}ms`,
+  };
+}

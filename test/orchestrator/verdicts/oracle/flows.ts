@@ -1,0 +1,192 @@
+// Judges `flow`, by "Flows" in docs/scenario.md. Where the manual leaves a figure open, the oracle has a range for it.
+import { allOf, EPSILON, meetsRange } from './bound';
+import { Sender } from './sender';
+import { SAMPLING_MS } from './timing';
+
+const exactly = (value) => [value, value];
+const longerOf = (a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])];
+const hasHeldDatagrams = ({ faults }) => faults.some(({ delay, rate }) => delay ?? rate);
+
+/** The first arrival of each datagram, in order, with the gap before it. */
+function firstArrivals(arrivals) {
+  const seen = new Set();
+  return arrivals
+    .filter(({ sequenceNumber }) => !seen.has(sequenceNumber) && seen.add(sequenceNumber))
+    .map((each, at, all) => ({ ...each, gapMs: at === 0 ? 0 : each.atMs - all[at - 1].atMs }));
+}
+
+/** Of copies in the order of their arrival. */
+function countsOf(copies) {
+  const numbers = firstArrivals(copies).map(({ sequenceNumber }) => sequenceNumber);
+  const isOvertaken = (number, at) => numbers.slice(0, at).some((earlier) => earlier > number);
+  return {
+    received: numbers.length,
+    duplicated: copies.length - numbers.length,
+    reordered: numbers.filter(isOvertaken).length,
+  };
+}
+
+/** The counts, as ranges from what they were at that time to what they were when the step ended. */
+function countsSince({ copies }, sinceMs) {
+  const [earlier, last] = [
+    countsOf(copies.filter(({ atMs }) => atMs <= sinceMs + EPSILON)),
+    countsOf(copies),
+  ];
+  return Object.fromEntries(Object.keys(last).map((key) => [key, [earlier[key], last[key]]]));
+}
+
+/** What had happened to a flow when the step ended. */
+function observe({ arrivals, timeline, flows, index, endMs }, name) {
+  const { id, send, intervalMs, startMs, faultsBefore } = flows.get(name);
+  const sender = new Sender(timeline, send, intervalMs, startMs, faultsBefore);
+  const ever = arrivals.filter((each) => each.flow === id);
+  const copies = ever.filter((each) => each.step <= index);
+  const firsts = firstArrivals(copies);
+  const numbers = firsts.map(({ sequenceNumber }) => sequenceNumber);
+  return {
+    sender,
+    copies,
+    firsts,
+    sent: sender.sentBy(endMs),
+    lowest: Math.min(...numbers),
+    highest: Math.max(-1, ...numbers),
+    longestGapMs: Math.max(0, ...firsts.map(({ gapMs }) => gapMs)),
+    silenceMs: endMs - (firsts.at(-1)?.atMs ?? startMs),
+    /** Those that arrived only after the step. */
+    late: firstArrivals(ever).slice(firsts.length),
+  };
+}
+
+/** The longest gap before the last arrival. That at the start may be reckoned in datagrams or in time. */
+function closedOutage({ sender, firsts, lowest, longestGapMs }) {
+  if (firsts.length === 0) return exactly(0);
+  const { intervalMs, startMs } = sender;
+  const waitedMs = firsts[0].atMs - startMs;
+  const [least, most] = [
+    Math.min(lowest * intervalMs, waitedMs),
+    Math.max(lowest * intervalMs, waitedMs) + intervalMs,
+  ];
+  return longerOf(exactly(longestGapMs), [least, most]);
+}
+
+/** An open gap meets a bound only if every length from that which it has reached does. */
+function meetsOutage(bound, [low, high], isOpen) {
+  const whenOpen = [low, high].map((ms) => meetsRange(bound, ms, Infinity) === true);
+  const answers = new Set([
+    ...(isOpen === false ? [] : whenOpen),
+    ...(isOpen ? [] : [meetsRange(bound, low, high)]),
+  ]);
+  return answers.size === 1 ? [...answers][0] : undefined;
+}
+
+/** Whether the loss of a counted flow's last datagrams leaves a gap open. One by chance does not. */
+function isEndOpen({ lastInjectedMs }, { sender, firsts, lowest }, lostAtEnd) {
+  const gapsOfAtLeast = (intervals) =>
+    firsts.filter(({ gapMs }) => gapMs >= intervals * sender.intervalMs - EPSILON);
+  if (gapsOfAtLeast(lostAtEnd + 1).some(({ atMs, gapMs }) => lastInjectedMs < atMs - gapMs)) return false;
+  // The manual does not say how the lengths are reckoned, nor from when no fault may have been injected.
+  const mayBeChance = gapsOfAtLeast(lostAtEnd).length > 0 || lowest >= lostAtEnd;
+  return mayBeChance && lastInjectedMs <= firsts.at(-1).atMs ? undefined : true;
+}
+
+function measureCounted({ timeline, timing, step, endMs, passed }, flow) {
+  const { sender, firsts, highest, silenceMs, late } = flow;
+  const { count, intervalMs } = sender;
+  const lastSentMs = sender.sentMs(count - 1);
+  if (step.within && lastSentMs !== Infinity && lastSentMs > timing.deadlineMs + EPSILON)
+    return { ruling: { passes: false, endMs: timing.deadlineMs } };
+
+  const lostAtEnd = count - 1 - highest;
+  const endGapMs =
+    lostAtEnd === 0
+      ? exactly(0)
+      : [Math.min(lostAtEnd * intervalMs, silenceMs), Math.max((lostAtEnd + 1) * intervalMs, silenceMs)];
+  const isCutShort = step.within && endMs >= timing.deadlineMs - EPSILON;
+  const hasNothingToWaitFor = firsts.length === count && !hasHeldDatagrams(timeline);
+  return {
+    ...countsSince(flow, endMs),
+    loss: exactly((100 * (count - firsts.length)) / count),
+    outage: longerOf(closedOutage(flow), endGapMs),
+    isOpen:
+      firsts.length === 0 ||
+      sender.hasFailedBy(endMs) ||
+      (lostAtEnd > 0 && isEndOpen(timeline, flow, lostAtEnd)),
+    ruling: {
+      earliestEndMs: lastSentMs === Infinity ? undefined : lastSentMs,
+      latestEndMs: hasNothingToWaitFor
+        ? Math.max(timing.startMs, firsts.at(-1).atMs + SAMPLING_MS)
+        : undefined,
+      // Only a failure may rest on what was still on its way when time was up.
+      problem:
+        late.length > 0 && (passed || !isCutShort)
+          ? 'a datagram that was taken for lost arrived later'
+          : undefined,
+    },
+  };
+}
+
+/** Whether a flow without a count has stopped arriving. */
+function hasStopped({ lastInjectedMs }, flow, hasFreshArrival) {
+  const { sender, firsts, silenceMs } = flow;
+  const hasComeBack = firsts.some(
+    ({ sequenceNumber }) => sender.sentMs(sequenceNumber) > lastInjectedMs + EPSILON,
+  );
+  if (hasComeBack && silenceMs <= 2 * sender.intervalMs) return false;
+  if (firsts.length === 0 && silenceMs <= 2 * sender.intervalMs) return undefined;
+  const [low, high] = closedOutage(flow);
+  if (!hasFreshArrival || silenceMs > high) return true;
+  return silenceMs < low ? false : undefined;
+}
+
+/** The manual does not say which datagrams of a flow without a count are counted. Those sent before the step are. */
+function lossRange({ firsts, sent, highest, late }, sentBefore, isStoppedAtDeadline) {
+  const arrivedOfFirst = (count, list) => list.filter(({ sequenceNumber }) => sequenceNumber < count).length;
+  const lostOfFirst = (count) => count - arrivedOfFirst(count, firsts) - arrivedOfFirst(count, late);
+  const fewestCounted = Math.min(sentBefore, highest + 1);
+  const leastLost = lostOfFirst(isStoppedAtDeadline ? sent : fewestCounted);
+  const mostLost = isStoppedAtDeadline === false ? lostOfFirst(sent) : sent - firsts.length;
+  return [(100 * leastLost) / sent, Math.min(100, (100 * mostLost) / Math.max(1, fewestCounted))];
+}
+
+function measureEndless({ timeline, timing, step, endMs }, flow) {
+  const { sender, firsts, silenceMs } = flow;
+  const sentBefore = sender.sentBy(timing.startMs);
+  const fresh = firsts.find(({ sequenceNumber }) => sequenceNumber >= sentBefore);
+  const hasFailed = sender.hasFailedBy(endMs);
+  const isStopped = hasFailed || hasStopped(timeline, flow, fresh !== undefined);
+  const isOpen = firsts.length === 0 || isStopped;
+  const slackMs = isOpen === false ? 0 : sender.intervalMs;
+  const dueMs = Math.min(fresh?.atMs ?? Infinity, timing.deadlineMs);
+  const mayAwaitOvertaken = hasHeldDatagrams(timeline) || countsOf(flow.copies).reordered > 0;
+  const hasNothingToWaitFor = fresh && !hasFailed && !step.expect.flow.outage && !mayAwaitOvertaken;
+  return {
+    // What arrives while the overtaken are waited for may be left out.
+    ...countsSince(flow, mayAwaitOvertaken ? Math.max(dueMs, timing.startMs) : endMs),
+    loss: lossRange(flow, sentBefore, endMs >= timing.deadlineMs - EPSILON && isStopped),
+    outage: longerOf(closedOutage(flow), [isOpen ? silenceMs - slackMs : 0, silenceMs + slackMs]),
+    isOpen,
+    ruling: {
+      earliestEndMs: hasFailed ? undefined : dueMs,
+      latestEndMs: hasNothingToWaitFor ? Math.max(timing.startMs, fresh.atMs) + SAMPLING_MS : undefined,
+    },
+  };
+}
+
+export function judgeFlow(context, _kind, { name, outage, ...bounds }) {
+  const flow = observe(context, name);
+  const measure = flow.sender.count === Infinity ? measureEndless : measureCounted;
+  const { ruling, isOpen, ...ranges } = measure(context, flow);
+  if (ruling.passes === false) return ruling;
+  const received = flow.firsts.length;
+  const answers = Object.entries(bounds).map(([key, bound]) => meetsRange(bound, ...ranges[key]));
+  if (outage !== undefined) answers.push(meetsOutage(outage, ranges.outage, isOpen));
+  if (answers.length === 0) answers.push(received > 0);
+
+  const saysNothingOfArrivals = [outage, bounds.loss, bounds.received].every((bound) => bound === undefined);
+  return {
+    ...ruling,
+    passes: allOf(answers),
+    warns: received > 0 ? false : saysNothingOfArrivals || undefined,
+    measured: { ...ranges, isOpen },
+  };
+}

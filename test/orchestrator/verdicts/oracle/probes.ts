@@ -1,0 +1,136 @@
+// Judges `ping` and `delivered`, from the echoes that nodes were told to send and the replies that reached them.
+// A pass needs evidence in the record. A failure is wrong if there is such evidence, or if the network was right.
+import { EPSILON, meets, msOf } from './bound';
+import { Links } from './links';
+import { areJoined, pairsToAsk, surelyReach, wasNetworkRight } from './reach';
+import { SAMPLING_MS } from './timing';
+
+/** No drawn net keeps a lone echo and its answer waiting for longer. */
+const QUEUING_MS = 100;
+
+/** The step's series of echoes, each with the replies that came before the step ended. */
+function seriesOf({ pings, arrivals, network, index }) {
+  const replies = arrivals.filter((each) => each.icmp === 'echo-reply' && each.step === index);
+  return pings
+    .filter((ping) => ping.step === index)
+    .map(({ atMs, from, to, id, count, intervalMs }) => {
+      const own = replies.filter((reply) => reply.node === from && reply.id === id);
+      const roundTripsMs = Array.from({ length: count }, (_, number) => {
+        const reply = own.find(({ sequenceNumber }) => sequenceNumber === number);
+        return reply ? [reply.atMs - atMs - number * intervalMs] : [];
+      }).flat();
+      return {
+        atMs,
+        from,
+        to: network.attachmentAt(to).node,
+        count,
+        roundTripsMs,
+        lastReplyMs: own.at(-1)?.atMs,
+      };
+    });
+}
+
+const isAnswered = ({ count, roundTripsMs }) => roundTripsMs.length === count;
+const hasToLast = ({ holds, staysMs }) => holds || staysMs > 0;
+/** The last moment at which the evidence for a pass may begin. */
+const lastChanceMs = ({ holds, startMs, deadlineMs }) => (holds ? startMs : deadlineMs);
+
+function isInTime({ timing, endMs }, atMs) {
+  const { startMs, staysMs } = timing;
+  return atMs >= startMs - EPSILON && atMs <= Math.min(lastChanceMs(timing), endMs - staysMs) + EPSILON;
+}
+
+const wasRightAtLastChance = (context) =>
+  wasNetworkRight(context, Math.min(lastChanceMs(context.timing), context.endMs), context.endMs);
+
+function rulingOf({ timing }, hasEvidence, hasToPass) {
+  const passes = hasToPass || (hasEvidence ? undefined : false);
+  // A `within` does not fail before its deadline, nor a `holds` pass before it.
+  return { passes, hasEvidence, earliestEndMs: timing.holds === passes ? timing.deadlineMs : undefined };
+}
+
+function meetsPing({ loss = '0%', rtt }, { count, roundTripsMs }) {
+  if (!meets(loss, (100 * (count - roundTripsMs.length)) / count)) return false;
+  const meanMs = roundTripsMs.reduce((sum, ms) => sum + ms, 0) / roundTripsMs.length;
+  return rtt === undefined || (roundTripsMs.length > 0 && meets(rtt, meanMs));
+}
+
+function problemWithPings({ timing, endMs }, keys, series) {
+  if (
+    series.some(({ from, to, count }) => from !== keys.from || to !== keys.to || count !== (keys.count ?? 3))
+  )
+    return 'the echoes are not those that the step asks for';
+  const isFollowedLate = (each, at) =>
+    isAnswered(each) && (series[at + 1]?.atMs ?? endMs) > each.lastReplyMs + SAMPLING_MS + EPSILON;
+  return timing.holds && series.some(isFollowedLate)
+    ? 'more than a sample interval passed between series'
+    : undefined;
+}
+
+export function judgePing(context, _kind, keys) {
+  const { timing, timeline, network, endMs } = context;
+  const series = seriesOf(context);
+  const hasEvidence = series.some((first, at) => {
+    const needed = hasToLast(timing) ? series.slice(at) : [first];
+    return isInTime(context, first.atMs) && needed.every((each) => meetsPing(keys, each));
+  });
+  const senderRan = [timing.startMs, ...timeline.changesBetween(timing.startMs, endMs)].every((atMs) =>
+    timeline.isRunning(keys.from, atMs),
+  );
+  const asksOnlyForAnswers = keys.loss === undefined && keys.rtt === undefined;
+  const wasRight =
+    asksOnlyForAnswers &&
+    surelyReach(new Links(network, timeline, endMs), keys.from, keys.to) &&
+    wasRightAtLastChance(context);
+  return {
+    ...rulingOf(context, hasEvidence, wasRight || (hasEvidence && senderRan)),
+    warns: false,
+    problem: problemWithPings(context, keys, series),
+  };
+}
+
+/** Whether a fault took the way of an echo before its answer could be back. */
+function wasPartedOnItsWay({ network, timeline }, { atMs, from, to }) {
+  const delays = [...Object.values(network.topology.nets), ...timeline.faults].flatMap(
+    ({ delay, jitter }) => [delay, jitter],
+  );
+  const longestTripMs = QUEUING_MS + 2 * delays.reduce((sum, delay) => sum + (msOf(delay) ?? 0), 0);
+  return [atMs, ...timeline.changesBetween(atMs, atMs + longestTripMs)].some(
+    (changeMs) => !surelyReach(new Links(network, timeline, changeMs), from, to),
+  );
+}
+
+export function judgeDelivered(context) {
+  const { timing, timeline, network, flows, endMs, queueDrops } = context;
+  const echoes = seriesOf(context);
+  const changes = timeline.changesBetween(timing.startMs, endMs);
+  const isBetween = (pair, { from, to }) => pair.includes(from) && pair.includes(to);
+  const isAnsweredOrParted = (echo) => isAnswered(echo) || wasPartedOnItsWay(context, echo);
+  const isShownFrom = (fromMs) => {
+    const since = echoes.filter(({ atMs }) => atMs >= fromMs - EPSILON);
+    if (hasToLast(timing) && !since.every(isAnsweredOrParted)) return false;
+    return pairsToAsk(context, fromMs).every((pair) =>
+      since.some((echo) => isBetween(pair, echo) && isAnsweredOrParted(echo)),
+    );
+  };
+  const moments = [timing.startMs, ...changes, ...echoes.map(({ atMs }) => atMs)];
+  // A series of no echoes leaves no trace, and may have begun at any moment.
+  moments.push(timing.deadlineMs, endMs - timing.staysMs);
+  const hasEvidence = moments.some((atMs) => isInTime(context, atMs) && isShownFrom(atMs));
+
+  const links = new Links(network, timeline, timing.startMs);
+  let problem;
+  if (queueDrops > 0 && flows.size === 0 && !network.hasQueueOfOne)
+    problem = 'its own probes overflowed a queue';
+  if (changes.length === 0 && echoes.some(({ from, to }) => !areJoined(links, from, to)))
+    problem = 'it asked a pair that has no way';
+  return {
+    ...rulingOf(
+      context,
+      hasEvidence,
+      wasRightAtLastChance(context) || (hasEvidence && echoes.every(isAnswered)),
+    ),
+    warns: echoes.length === 0 || (changes.length === 0 ? false : undefined),
+    problem,
+  };
+}
