@@ -1,4 +1,5 @@
 // Runs one drawn case, and holds the runner's results against the oracle's rulings.
+import { inspect } from 'node:util';
 import { stringify } from 'yaml';
 import { moveNearLimit } from './draw/near-limit';
 import { drawScenario } from './draw/scenario';
@@ -8,6 +9,7 @@ import { recordRun } from './record';
 
 /** Reports give times in whole microseconds. */
 const ROUNDING_MS = 0.0005;
+const ONE_LINE = { depth: null, breakLength: Infinity, compact: true };
 
 /** Undefined if they agree. */
 function differenceOf(ruling, { result, startMs }) {
@@ -50,8 +52,8 @@ export async function compareScenario(scenario) {
     if (difference === undefined) continue;
     const text = [
       `seed ${scenario.seed}, last step, ${ruling.kind}: ${difference}`,
-      `runner: ${JSON.stringify(run.result)}`,
-      `oracle: ${JSON.stringify(ruling)}`,
+      `runner: ${inspect(run.result, ONE_LINE)}`,
+      `oracle: ${inspect(ruling, ONE_LINE)}`,
       yamlOf({ ...scenario, steps: scenario.steps.slice(0, ruling.index + 1) }),
     ].join('\n');
     return { rulings, disagreement: text };
