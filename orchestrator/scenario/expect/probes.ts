@@ -55,6 +55,7 @@ class Prober {
     const pending = new Set([first]);
     let lastChanceMs = first.beganMs < this.deadlineMs ? this.deadlineMs : Infinity;
     let last: Attempt | undefined;
+    let failure: Look | undefined;
 
     for (let dueMs = lab.now(); ;) {
       const polledMs = lab.now();
@@ -67,23 +68,24 @@ class Prober {
         untilMs,
         isDated: false,
       });
-      const isSpare = !isAwaited && last !== undefined;
       for (const each of pending) {
-        const verdict =
-          (await each.series.poll()) ?? (isSpare && each.series.isFailing() ? OVERDUE : undefined);
+        const verdict = await each.series.poll();
         if (verdict === undefined) continue;
-        if (isSpare && !verdict.passed) {
-          this.spare = last;
-          return { ...lookOf(each, verdict), untilMs: each.beganMs };
-        }
+        if (verdict.passed) return lookOf(each, verdict);
+        failure = lookOf(each, verdict);
         pending.delete(each);
-        if (verdict.passed || pending.size === 0) return lookOf(each, verdict);
       }
+      const isFailing = failure !== undefined || first.series.isFailing();
       if (polledMs >= lastChanceMs) {
         lastChanceMs = Infinity;
-        if (first.series.isFailing() || (await hasChanged())) last = await this.begin(this.deadlineMs);
+        if (isFailing || (await hasChanged())) last = await this.begin(this.deadlineMs);
         if (last && isAwaited) pending.add(last);
       }
+      if (last && !isAwaited && isFailing) {
+        this.spare = last;
+        return { ...(failure ?? lookOf(first, OVERDUE)), untilMs: first.beganMs };
+      }
+      if (failure && pending.size === 0) return failure;
       const restMs = Math.min(samplingMs, ...[...pending].map(({ series }) => series.pollMs ?? Infinity));
       // A series is shown each turn of a timed fault.
       dueMs = Math.min(polledMs + restMs, lastChanceMs, keeper.nextDueMs);

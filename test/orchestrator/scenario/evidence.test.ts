@@ -176,6 +176,14 @@ describe('probes', () => {
     expect((await last([flap, 'wait: 200ms', stays(350)])).passed).toBe(false);
   });
 
+  test('a series that is given up just at the deadline leaves a last one', async () => {
+    const steps = [
+      'cut: { net: mid }, for: 50ms',
+      'expect: { ping: { from: h1, to: h2, count: 1 } }, within: 1125ms',
+    ];
+    expect((await last(steps)).passed).toBe(true);
+  });
+
   test('a repair within one long round trip of the deadline counts', async () => {
     const steps = ['cut: { net: mid }, for: 50ms', 'expect: { ping: { from: h1, to: h2 } }, within: 100ms'];
     expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(true);

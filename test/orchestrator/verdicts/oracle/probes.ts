@@ -32,6 +32,13 @@ function seriesOf({ pings, arrivals, network, index }) {
 
 const isAnswered = ({ count, roundTripsMs }) => roundTripsMs.length === count;
 const hasToLast = ({ holds, staysMs }) => holds || staysMs > 0;
+
+/** Without a last series that began at the deadline beside another. That counts only if the other fails. */
+function withoutSpare(series, { deadlineMs }) {
+  const hasSpare = series.some(({ atMs, lastReplyMs }) => atMs < deadlineMs && lastReplyMs > deadlineMs);
+  return series.filter(({ atMs }) => !hasSpare || Math.abs(atMs - deadlineMs) > EPSILON);
+}
+
 /** The last moment at which the evidence for a pass may begin. */
 const lastChanceMs = ({ holds, startMs, deadlineMs }) => (holds ? startMs : deadlineMs);
 
@@ -71,7 +78,7 @@ export function judgePing(context, _kind, keys) {
   const { timing, timeline, network, endMs } = context;
   const series = seriesOf(context);
   const hasEvidence = series.some((first, at) => {
-    const needed = hasToLast(timing) ? series.slice(at) : [first];
+    const needed = hasToLast(timing) ? withoutSpare(series.slice(at), timing) : [first];
     return isInTime(context, first.atMs) && needed.every((each) => meetsPing(keys, each));
   });
   const senderRan = [timing.startMs, ...timeline.changesBetween(timing.startMs, endMs)].every((atMs) =>
@@ -108,7 +115,7 @@ export function judgeDelivered(context) {
   const isAnsweredOrParted = (echo) => isAnswered(echo) || wasPartedOnItsWay(context, echo);
   const isShownFrom = (fromMs) => {
     const since = echoes.filter(({ atMs }) => atMs >= fromMs - EPSILON);
-    if (hasToLast(timing) && !since.every(isAnsweredOrParted)) return false;
+    if (hasToLast(timing) && !withoutSpare(since, timing).every(isAnsweredOrParted)) return false;
     return pairsToAsk(context, fromMs).every((pair) =>
       since.some((echo) => isBetween(pair, echo) && isAnsweredOrParted(echo)),
     );
@@ -120,7 +127,9 @@ export function judgeDelivered(context) {
 
   const links = new Links(network, timeline, timing.startMs);
   let problem;
-  if (queueDrops > 0 && flows.size === 0 && !network.hasQueueOfOne)
+  // A lone echo cannot be made gentler, though its copies may overflow a queue.
+  const wasBurst = echoes.some(({ atMs }, at) => atMs === echoes[at - 1]?.atMs);
+  if (queueDrops > 0 && flows.size === 0 && wasBurst && !network.hasQueueOfOne)
     problem = 'its own probes overflowed a queue';
   if (changes.length === 0 && echoes.some(({ from, to }) => !areJoined(links, from, to)))
     problem = 'it asked a pair that has no way';
