@@ -17,15 +17,12 @@ function stemOf(name: string): string {
 export const fileOf = (folder: string, net: string, attempt = 1): string =>
   join(folder, `${stemOf(net)}${attempt > 1 ? `.${attempt}` : ''}.pcapng`);
 
-/** What a scenario's folder is called, unless an earlier scenario has that name too. */
-export const folderNameOf = (scenario: string): string => stemOf(nameLike(scenario) || '-');
-
 /** The folder of each scenario, by their names. A single one has `parent` to itself. */
 export function foldersOf(parent: string, scenarios: readonly string[]): string[] {
   if (scenarios.length === 1) return [parent];
   const uses = new Map<string, number>();
   return scenarios.map((name) => {
-    const stem = folderNameOf(name);
+    const stem = stemOf(nameLike(name) || '-');
     const use = (uses.get(stem.toLowerCase()) ?? 0) + 1;
     uses.set(stem.toLowerCase(), use);
     return join(parent, use > 1 ? `${stem}.${use}` : stem);

@@ -2,9 +2,8 @@ import { appendFileSync, statSync, truncateSync } from 'node:fs';
 import type { Crossing } from '../../node/wire/tap';
 import { EnvironmentError, fileTrouble } from '../errors';
 import { replaceFile } from '../output/replace-file';
-import type { Scenario } from '../scenario/load';
-import { lookUp } from '../topology/topology';
-import { fileOf, folderNameOf } from './file-names';
+import { lookUp, type Topology } from '../topology/topology';
+import { fileOf } from './file-names';
 import { fileHeader, namesBlock, packetBlock, statisticsBlock } from './pcapng';
 
 /** Blocks are held until there are so many bytes in all, or for so long. */
@@ -41,7 +40,7 @@ export class CaptureFiles {
   private lastMs = 0;
   private trouble: Error | undefined;
 
-  constructor(folder: string, { name, topology }: Scenario, nets: Iterable<string>) {
+  constructor(folder: string, topology: Topology, nets: Iterable<string>) {
     const names = namesBlock(topology);
     const made = new Set<string>();
     for (const net of nets) {
@@ -49,7 +48,7 @@ export class CaptureFiles {
         let path = fileOf(folder, net);
         // Where case is ignored, nets `a` and `A` would share a file.
         for (let next = 2; made.has(identityOf(path) ?? ''); next++) path = fileOf(folder, net, next);
-        replaceFile(path, fileHeader(net, names, folderNameOf(name)), { sync: false });
+        replaceFile(path, fileHeader(net, names), { sync: false });
         made.add(identityOf(path) ?? path);
         this.files.set(net, { path, held: [], missed: 0 });
       });

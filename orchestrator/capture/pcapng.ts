@@ -11,11 +11,7 @@ const UNKNOWN = 0xffff_ffff;
 /** A packet begins with its IP header. */
 const LINKTYPE_RAW = 101;
 const SNAP_BYTES = 0xffff;
-const OPTION = { comment: 1, application: 4, interfaceName: 2, dropped: 5 } as const;
-const APPLICATION = 'catenet';
-const SCENARIO_COMMENT = 'scenario ';
-/** Where the options of a section block and of an interface block begin. */
-const OPTIONS_AT = { section: 24, interface: 16 } as const;
+const OPTION = { application: 4, interfaceName: 2, dropped: 5 } as const;
 const IPV4_RECORD = 1;
 /** Ends a list of options, or of name records. */
 const END = Buffer.alloc(4);
@@ -53,12 +49,11 @@ export function namesBlock({ nodes }: Topology): Buffer {
 }
 
 /** What a file begins with. It holds nothing of the machine or the hour, so that a seed gives the same bytes. */
-export function fileHeader(net: string, names: Buffer, scenario?: string): Buffer {
+export function fileHeader(net: string, names: Buffer): Buffer {
   return Buffer.concat([
     block(BLOCK.section, [
       words(BYTE_ORDER_MAGIC, VERSION, UNKNOWN, UNKNOWN),
-      ...option(OPTION.application, Buffer.from(APPLICATION)),
-      ...(scenario === undefined ? [] : option(OPTION.comment, Buffer.from(SCENARIO_COMMENT + scenario))),
+      ...option(OPTION.application, Buffer.from('catenet')),
       END,
     ]),
     block(BLOCK.interface, [
@@ -68,30 +63,6 @@ export function fileHeader(net: string, names: Buffer, scenario?: string): Buffe
     ]),
     names,
   ]);
-}
-
-/** The options of the block that begins the bytes, as text. */
-function optionsOf(bytes: Buffer, start: number): Map<number, string> {
-  const options = new Map<number, string>();
-  for (let at = start; at + 4 <= bytes.length && bytes.readUInt16LE(at) !== 0;) {
-    const value = bytes.subarray(at + 4, at + 4 + bytes.readUInt16LE(at + 2));
-    options.set(bytes.readUInt16LE(at), value.toString());
-    at += 4 + value.length + padding(value).length;
-  }
-  return options;
-}
-
-/** What `fileHeader` was given. Undefined for any other file, and for one without a scenario. */
-export function parseFileHeader(bytes: Buffer): { net: string; scenario: string } | undefined {
-  if (bytes.length < OPTIONS_AT.section || bytes.readUInt32LE(0) !== BLOCK.section) return undefined;
-  const section = optionsOf(bytes, OPTIONS_AT.section);
-  const comment = section.get(OPTION.comment);
-  if (section.get(OPTION.application) !== APPLICATION || !comment?.startsWith(SCENARIO_COMMENT))
-    return undefined;
-  const net = optionsOf(bytes.subarray(bytes.readUInt32LE(4)), OPTIONS_AT.interface).get(
-    OPTION.interfaceName,
-  );
-  return net === undefined ? undefined : { net, scenario: comment.slice(SCENARIO_COMMENT.length) };
 }
 
 export const packetBlock = ({ clockMs, bytes }: Crossing): Buffer =>

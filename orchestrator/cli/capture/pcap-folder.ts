@@ -1,16 +1,13 @@
 // The folder of `run --pcap`, which one run has to itself.
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { itemAt } from '../../../node/engine';
-import { earlierCaptures } from '../../capture/earlier-runs';
-import { fileOf, folderNameOf, foldersOf } from '../../capture/file-names';
+import { fileOf, foldersOf } from '../../capture/file-names';
 import { fileHeader, namesBlock } from '../../capture/pcapng';
 import { EnvironmentError, fileTrouble, InputError } from '../../errors';
-import { plural } from '../../input/words';
 import { FolderLocks, lockPathOf } from '../../output/folder-lock';
-import { removeIfEmpty } from '../../output/folders';
 import { isReplaceable, replaceFile } from '../../output/replace-file';
 import type { Scenario } from '../../scenario/load';
-import { checkFolder, checkOutput, note } from '../io';
+import { checkFolder, checkOutput } from '../io';
 
 export class PcapFolder {
   private readonly folders: ReadonlyMap<Scenario, string>;
@@ -42,17 +39,16 @@ export class PcapFolder {
     return this.folders.get(scenario);
   }
 
-  /** Leaves nothing of an earlier run, so that the folder holds no mix wherever this run is broken off. */
+  /** Empties the files that this run will write, so that none holds an earlier run's datagrams if this one is broken off. */
   clear(): void {
     try {
-      this.removeOthers();
       for (const [scenario, folder] of this.folders) {
         const names = namesBlock(scenario.topology);
         for (const net of this.netsOf(scenario)) {
           const file = fileOf(folder, net);
           // Emptied and not removed, so that a link stays a link and a file keeps its mode.
           if (existsSync(file) && isReplaceable(file))
-            replaceFile(file, fileHeader(net, names, folderNameOf(scenario.name)), { sync: false });
+            replaceFile(file, fileHeader(net, names), { sync: false });
         }
       }
     } catch (cause) {
@@ -81,26 +77,5 @@ export class PcapFolder {
     }
     const remedy = `name another folder, or remove ${lockPathOf(folder)} if that run is dead`;
     throw new InputError(`--pcap ${folder}: another run is writing there; ${remedy}`);
-  }
-
-  /** Removes the earlier captures that no file of this run replaces. */
-  private removeOthers(): void {
-    const ownFiles = new Set(this.allFiles());
-    const ownFolders = new Set([this.parent, ...this.folders.values()]);
-    let removed = 0;
-    for (const [folder, files] of earlierCaptures(this.parent, ownFolders)) {
-      const others = files.filter((file) => !ownFiles.has(file));
-      const lock = new FolderLocks();
-      // A run may be under way whose `--pcap` names that folder itself.
-      if (!ownFolders.has(folder) && !lock.take(folder)) continue;
-      try {
-        for (const file of others) rmSync(file, { force: true });
-      } finally {
-        lock.release();
-      }
-      removed += others.length;
-      if (!ownFolders.has(folder)) removeIfEmpty(folder);
-    }
-    if (removed > 0) note(`removed ${plural(removed, 'capture')} of an earlier run from ${this.parent}`);
   }
 }

@@ -65,7 +65,7 @@ export class Recording implements Listener {
     private readonly folder: string | undefined,
     private readonly trace: Trace | undefined,
   ) {
-    this.files = folder === undefined ? undefined : new CaptureFiles(folder, scenario, nets);
+    this.files = folder === undefined ? undefined : new CaptureFiles(folder, scenario.topology, nets);
   }
 
   /** To be called when the lab runs, and so has a time zero. */

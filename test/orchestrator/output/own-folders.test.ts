@@ -1,5 +1,5 @@
-// Two runs never write into one capture or log folder, and a later run leaves no mix.
-import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+// Two runs never write into one capture or log folder.
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { scenarioText, scratch } from '../../support/files';
@@ -46,21 +46,15 @@ describe('--pcap', () => {
       }
     });
     expect((await run(short, '--pcap', out)).code).toBe(0);
-    expect(listing(out).filter((name) => !name.startsWith('short'))).toEqual(['b.pcapng']);
+    expect(listing(out).filter((name) => !/^(short|endless)/.test(name))).toEqual(['b.pcapng']);
   });
 
-  test("a later run removes an earlier run's captures, and nothing else", async () => {
+  test("a later run keeps the captures of an earlier run's other scenarios", async () => {
     const out = file('reused');
-    const [one, two] = [scenario('one', 'a'), scenario('two', 'b')];
-    await run(one, two, two, '--pcap', out);
-    cpSync(join(out, 'one'), join(out, 'saved'), { recursive: true });
-    cpSync(join(out, 'one/a.pcapng'), join(out, 'before.pcapng'));
-    writeFileSync(join(out, 'other.pcapng'), 'not a capture');
-    const users = ['before.pcapng', 'other.pcapng', 'saved', 'saved/a.pcapng'];
-    expect((await run(one, '--pcap', out)).stderr).toContain('removed 3 captures of an earlier run');
-    expect(listing(out)).toEqual(['a.pcapng', ...users]);
-    await run(two, '--pcap', out);
-    expect(listing(out)).toEqual(['b.pcapng', ...users]);
+    await run(scenario('one', 'a'), scenario('two', 'b'), '--pcap', out);
+    await run(scenario('three', 'a'), scenario('four', 'b'), '--pcap', out);
+    for (const name of ['one/a', 'two/b', 'three/a', 'four/b'])
+      expect(packetsOf(join(out, `${name}.pcapng`))).not.toEqual([]);
   });
 
   test('a scenario that is never reached keeps no datagrams of an earlier run', async () => {
