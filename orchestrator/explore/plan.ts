@@ -67,19 +67,25 @@ const waits = (ms: number): PlannedStep[] =>
 const CUMULATIVE: readonly Check[] = ['noThrow', 'conserved', 'expect'];
 
 /**
- * Those of the user's steps whose `within` counts from the last fault. Each is judged in a run of its own. An expectation
- * that follows another kind of step, or has `since`, depends on the steps before it, and stays behind them.
+ * Those of the user's steps whose `within` counts from the last fault. Each is judged in a run of its own. One that depends on
+ * the user's earlier steps stays behind them: it follows a change that they make, or is about what they count or send.
  */
 export function timedSteps({ own }: Search): Step[] {
-  const firstOther = own.findIndex(({ action }) => action.kind !== 'expect');
-  return own
-    .slice(0, firstOther < 0 ? undefined : firstOther)
-    .filter(
-      ({ action, withinMs }) =>
-        withinMs !== undefined &&
-        action.kind === 'expect' &&
-        !('since' in action.expectation && action.expectation.since !== undefined),
-    );
+  const timed: Step[] = [];
+  let followsOthers = false;
+  for (const each of own) {
+    const { action, withinMs } = each;
+    if (action.kind === 'expect') {
+      const { expectation } = action;
+      const isCount = 'is' in expectation;
+      const depends = isCount
+        ? followsOthers || expectation.since !== undefined
+        : expectation.kind === 'flow';
+      if (withinMs !== undefined && !depends) timed.push(each);
+    } else if (action.kind === 'send' || action.kind === 'wait') followsOthers = true;
+    else break;
+  }
+  return timed;
 }
 
 /** One thing that can fail. `line` tells the user's steps apart. */

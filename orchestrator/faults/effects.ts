@@ -15,6 +15,8 @@ export class Effects implements Damage {
   readonly lowestLimit: number = Infinity;
   /** The lowest `rate` of any impairment, in bits a second. */
   readonly lowestRate: number = Infinity;
+  /** The highest chance, from 0 to 1, that a path over every net loses a packet at random. Losses of 100% are left out. */
+  readonly lossChance: number;
   private readonly nodes: ReadonlyMap<string, NodeFaults>;
 
   constructor(
@@ -23,10 +25,15 @@ export class Effects implements Damage {
   ) {
     this.nodes = (faults instanceof FaultSums ? faults : new FaultSums(topology, faults)).snapshot();
     const worst = new Map<string, number>();
+    const spared = new Map<string, number>();
     for (const { sites = [] } of this.nodes.values()) {
       for (const [net, { impairment }] of sites) {
         if (impairment === undefined) continue;
-        const { delayMs, jitterMs, bitsPerSecond, limit } = combine([impairment]);
+        const { delayMs, jitterMs, bitsPerSecond, limit, lossPercent, corruptPercent } = combine([
+          impairment,
+        ]);
+        const share = (1 - lossPercent / 100) * (1 - corruptPercent / 100);
+        if (share > 0) spared.set(net, Math.min(spared.get(net) ?? 1, share));
         const clockingMs = bitsPerSecond && (lookUp(topology.nets, net).mtu * 8000) / bitsPerSecond;
         worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));
         this.lowestLimit = Math.min(this.lowestLimit, limit);
@@ -34,6 +41,7 @@ export class Effects implements Damage {
       }
     }
     this.slownessMs = [...worst.values()].reduce((total, ms) => total + ms, 0);
+    this.lossChance = 1 - [...spared.values()].reduce((total, share) => total * share, 1);
   }
 
   /** Every node that is not just running, free of faults. */

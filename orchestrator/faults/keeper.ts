@@ -35,6 +35,8 @@ export class FaultKeeper {
   /** How long the lab has taken to make changes, in all. */
   busyMs = 0;
   onTimedFault: ((fault: TimedFault) => void) | undefined;
+  /** Told when a change has taken effect, with the faults as they were before it. */
+  onChange: ((before: Effects, isInjection: boolean) => void) | undefined;
   /** Told of nodes just before they are killed or stopped. */
   onHalt: ((nodes: readonly string[], how: 'kill' | 'stop') => void) | undefined;
   private readonly state: FaultState;
@@ -107,7 +109,7 @@ export class FaultKeeper {
       untilMs: forMs === undefined ? undefined : ms + forMs,
     });
     state.put(timedFrom(lab.now()));
-    const applied = await this.apply(fault.kind === 'stop' ? 'stop' : 'kill');
+    const applied = await this.apply(fault);
     this.injectedMs = applied.lastMs;
     // Its time runs from when it is in force.
     const entry = timedFrom(applied.lastMs);
@@ -176,7 +178,8 @@ export class FaultKeeper {
   }
 
   /** Brings the lab in line with the state. */
-  private async apply(halting: 'kill' | 'stop' = 'kill'): Promise<Applied> {
+  private async apply(injected?: Fault): Promise<Applied> {
+    const halting = injected?.kind === 'stop' ? 'stop' : 'kill';
     const { lab, state, current: before } = this;
     const after = (this.current = new Effects(this.topology, state.sums));
     if (after.slownessMs < before.slownessMs)
@@ -206,6 +209,7 @@ export class FaultKeeper {
     if (times.length === 0) times.push(lab.now());
     this.changedMs = Math.max(...times);
     this.busyMs += lab.now() - beganMs;
+    this.onChange?.(before, injected !== undefined);
     return { firstMs: Math.min(...times), lastMs: this.changedMs };
   }
 }

@@ -8,6 +8,7 @@ import { FaultKeeper } from '../faults/keeper';
 import { crossingMs, LOSS_PATIENCE_MS, queuingMs, samplingMs } from '../topology/timing';
 import { lookUp, type Topology } from '../topology/topology';
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
+import { Exposure } from './exposure';
 import type { Job } from './job';
 import type { Step } from './load';
 import type { ActionOf, Target } from './schema';
@@ -17,6 +18,7 @@ export interface Flow {
   readonly id: number;
   readonly send: ActionOf<'send'>;
   readonly startMs: number;
+  readonly exposure: Exposure;
 }
 
 /** A scenario's hold on a lab: its faults, its flows and its time. */
@@ -53,6 +55,9 @@ export class Session {
     this.keeper = new FaultKeeper(topology, lab, book, note);
     this.delays = new Delays(topology, lab);
     this.keeper.onTimedFault = (fault) => this.delays.onTimedFault(fault);
+    this.keeper.onChange = (before, isInjection) => {
+      for (const { exposure } of this.flows.values()) exposure.onChange(before, isInjection);
+    };
     this.keeper.onHalt = (nodes, how) => {
       for (const job of this.jobs.keys()) if (nodes.includes(job.step.node)) job.onHalt(how);
     };
@@ -85,6 +90,11 @@ export class Session {
     return this.faults.slownessMs > 0 || this.lab.now() < this.keeper.heldUntilMs;
   }
 
+  /** Whether the scenario's flows may fill a queue. */
+  get mayOverload(): boolean {
+    return this.queuingMs > 0 || this.faults.lowestRate < Infinity;
+  }
+
   /** When to give up on what was sent before `sinceMs`, which an impairment may hold though it has healed. */
   lostAtMs(sinceMs: number): number {
     return Math.max(sinceMs, this.keeper.heldUntilMs) + this.lossTimeoutMs;
@@ -105,7 +115,7 @@ export class Session {
 
   async send(send: ActionOf<'send'>, name: string | undefined): Promise<void> {
     const id = this.allFlows.length + 1;
-    const flow = { id, send, startMs: this.lab.now() };
+    const flow = { id, send, startMs: this.lab.now(), exposure: new Exposure(send, this) };
     this.allFlows.push(flow);
     if (name !== undefined) this.flows.set(name, flow);
     this.queuingMs = queuingMs(

@@ -8,6 +8,7 @@ import { Trace } from '../../capture/trace';
 import { InputError } from '../../errors';
 import { plural } from '../../input/words';
 import type { Scenario } from '../../scenario/load';
+import type { Topology } from '../../topology/topology';
 import { note, STANDARD_OUTPUT } from '../io';
 import { PcapFolder } from './pcap-folder';
 
@@ -44,7 +45,7 @@ export function prepareRecorder(
     begin: () => folder?.clear(),
     record: (scenario) =>
       new Recording(
-        scenario,
+        scenario.topology,
         new Set(netsOf(scenario)),
         folder?.folderOf(scenario),
         trace ? new Trace(out, scenario.topology, signal) : undefined,
@@ -60,12 +61,12 @@ export class Recording implements Listener {
   private missed = 0;
 
   constructor(
-    scenario: Scenario,
+    topology: Topology,
     readonly nets: ReadonlySet<string>,
     private readonly folder: string | undefined,
     private readonly trace: Trace | undefined,
   ) {
-    this.files = folder === undefined ? undefined : new CaptureFiles(folder, scenario.topology, nets);
+    this.files = folder === undefined ? undefined : new CaptureFiles(folder, topology, nets);
   }
 
   /** To be called when the lab runs, and so has a time zero. */

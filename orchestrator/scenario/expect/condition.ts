@@ -8,6 +8,8 @@ export interface Look {
   /** The verdict is known to have been the same from `sinceMs` to `untilMs`. */
   readonly sinceMs: number;
   readonly untilMs: number;
+  /** Of a series of probes, which asks nothing new while it waits for their answers. */
+  readonly lastProbeMs?: number;
   /** Whether a node saw a change at `sinceMs`. If not, nothing is known of the time before it. */
   readonly isDated: boolean;
 }

@@ -19,8 +19,11 @@ interface Totals extends Pick<Progress, 'sent' | 'received' | 'duplicated' | 're
   readonly remark?: string;
   /** Time was up before a flow with a `count` had been sent. */
   readonly unsent?: string;
-  /** Time was up after the flow had ended, but before its missing datagrams could be taken for lost. */
-  readonly isDraining?: boolean;
+  /** Time was up while missing datagrams may have been on their way. By then they have arrived, or are lost. */
+  readonly drainedMs?: number;
+  /** The flow still arrives, but only with datagrams that were sent before the latest fault. */
+  readonly isUndecided?: boolean;
+  readonly warning?: string;
 }
 
 /** Waits until the flow can be judged, and judges it once. A flow with a `count` is awaited to its end. */
@@ -59,9 +62,14 @@ async function awaitTotals(
   session: Session,
   endMs: number,
 ): Promise<Totals> {
-  const inTime = await totalsBy(expectation, flow, session, endMs);
-  if (!inTime.isDraining || !meetsBounds(expectation, inTime)) return inTime;
-  return { ...(await totalsBy(expectation, flow, session, Infinity)), completeMs: inTime.completeMs };
+  const { lab, keeper, samplingMs } = session;
+  let inTime = await totalsBy(expectation, flow, session, endMs);
+  for (const lostMs = session.lostAtMs(lab.now()); inTime.isUndecided && lab.now() < lostMs;) {
+    await keeper.passUntil(lab.now() + samplingMs);
+    inTime = await totalsBy(expectation, flow, session, lab.now());
+  }
+  if (inTime.drainedMs === undefined || !meetsBounds(expectation, inTime)) return inTime;
+  return { ...(await totalsBy(expectation, flow, session, inTime.drainedMs)), completeMs: inTime.completeMs };
 }
 
 function totalsBy(
@@ -88,7 +96,7 @@ function totalsBy(
         count === undefined ? Math.min(lab.now(), session.originMs + closedGapMs) : lab.now() - silenceMs,
     });
     /** Whether nothing has arrived that was sent after the latest fault. */
-    const isUntried = session.keeper.injectedMs >= flow.startMs + (reached - 1) * interval;
+    const isUntried = flow.exposure.injectedMs >= flow.startMs + (reached - 1) * interval;
     sentBefore ??= sent;
 
     if (progress.ended) {
@@ -97,19 +105,19 @@ function totalsBy(
       const isWhole = received >= sent && !(expectation.duplicated && session.isHolding);
       const drained = isWhole || lab.now() >= session.lostAtMs(quiet.sinceMs);
       if (!drained && !last) return undefined;
-      const isDraining = !drained;
+      const drainedMs = drained ? undefined : Infinity;
       const fate = session.faults.stateOf(flow.send.from) === 'paused' ? 'was paused' : 'died';
       const remark = `the sender ${fate} after ${sent}`;
       // A flow that was to go on for ever is out for as long as its sender is gone.
       const goneMs = received > 0 ? silenceMs : lab.now() - flow.startMs;
-      if (count === undefined) return { ...totals(sent, goneMs, true), remark, isDraining };
+      const warning = `${remark}, and the bounds cover only those`;
+      if (count === undefined) return { ...totals(sent, goneMs, true), remark, drainedMs, warning };
       // What a sender that died never sent is lost too.
       const tailMs = (count - reached) * interval;
-      if (sent < count) return { ...totals(count, tailMs, true), remark, isDraining };
-      // A lossy net may take the last datagrams by chance, as it has taken others.
-      const isUsual = !isUntried && roundMs(tailMs) <= roundMs(Math.max(closedGapMs, interval));
-      const hurried = isDraining ? 'time was up while more may have been on their way' : undefined;
-      return { ...totals(count, tailMs, reached < count && !isUsual), remark: hurried, isDraining };
+      if (sent < count) return { ...totals(count, tailMs, true), remark, drainedMs };
+      const isChance = !isUntried && flow.exposure.isChance(count - reached, 1 - received / reached);
+      const hurried = drained ? undefined : 'time was up while more may have been on their way';
+      return { ...totals(count, tailMs, reached < count && !isChance), remark: hurried, drainedMs };
     }
     const isFlowing = !isUntried && silenceMs <= overdueMs;
     if (count !== undefined) {
@@ -129,7 +137,14 @@ function totalsBy(
         outageMs: Math.max(settled.closedGapMs, silenceMs),
       };
     }
-    return last ? totals(isFlowing ? reached : sent, silenceMs, !isFlowing) : undefined;
+    if (!last) return undefined;
+    const isPaused = !session.faults.isRunning(flow.send.from);
+    return {
+      ...totals(isFlowing ? reached : sent, silenceMs, !isFlowing),
+      isUndecided: isUntried && received > 0 && silenceMs <= overdueMs,
+      drainedMs: !isFlowing && session.isHolding ? session.lostAtMs(lab.now()) : undefined,
+      warning: isPaused ? `the sender is paused after ${sent}, and the bounds cover only those` : undefined,
+    };
   });
 }
 
@@ -171,7 +186,12 @@ function judgeTotals(expectation: ExpectationOf<'flow'>, totals: Totals): Verdic
       outageMs,
       ...(isOpen && { open: true }),
     },
-    warning: received === 0 && (sent === 0 || !isAboutArrivals) ? emptyCheck('0 datagrams') : undefined,
+    warning:
+      received === 0 && (sent === 0 || !isAboutArrivals)
+        ? emptyCheck('0 datagrams')
+        : expectation.outage
+          ? undefined
+          : totals.warning,
   };
 }
 

@@ -17,8 +17,10 @@ export async function startPing(expectation: ExpectationOf<'ping'>, session: Ses
   const shape = { count, intervalMs, size, timeoutMs: session.lossTimeoutMs };
   await lab.command(from, { kind: 'ping', id, to: session.addressOf(to), ...shape });
   const beganMs = lab.now();
+  const sentMs = beganMs + (count - 1) * intervalMs;
   let received = 0;
   return {
+    last: { sentMs, dueMs: sentMs + session.roundTripMs },
     async poll() {
       const ping = lookUp(await pingsOf(session, [from]), from).find((each) => each.id === id);
       if (ping === undefined)

@@ -1,4 +1,6 @@
 // Conditions that are found out by sending something: pings and traces. A series counts from when it begins.
+import { itemAt } from '../../../node/engine';
+import { LOSS_PATIENCE_MS } from '../../topology/timing';
 import { LATENCY_MS } from '../delays';
 import type { Session } from '../session';
 import { sampled, type Condition, type Look } from './condition';
@@ -13,6 +15,8 @@ export interface Series {
   isFailing(): boolean;
   /** If it is to be polled more often than once a sample interval. */
   readonly pollMs?: number;
+  /** Of a series that sends for a while, and may pass with probes unanswered: when it sends its last, and when that should be answered. */
+  readonly last?: { readonly sentMs: number; readonly dueMs: number };
 }
 
 /** A series that could not begin. */
@@ -23,82 +27,133 @@ export const over = (verdict: Verdict): Series => ({
 
 interface Attempt extends Pick<Look, 'beganMs' | 'sinceMs'> {
   readonly series: Series;
+  readonly hasChanged: () => Promise<boolean>;
+  /** Once it is over. */
+  outcome?: Look;
 }
 
 const OVERDUE: Verdict = { passed: false, seen: 'an answer is overdue', observed: {} };
+/** A node remembers 16 pings, so about half as many may wait at once for their lost probes. */
+const MIN_SPACING_MS = LOSS_PATIENCE_MS / 8;
 
 export function probeCondition(session: Session, start: () => Promise<Series>): Condition {
   const prober = new Prober(session, start);
-  return sampled(session, (endMs, isAwaited) => prober.look(endMs, isAwaited));
+  return sampled(session, (endMs, isAwaited) => (isAwaited ? prober.awaitPass(endMs) : prober.next(endMs)));
 }
 
 /**
- * Sends one series for each look. A lost probe takes long to be given up. So that this costs no pass, a last series
- * begins at the deadline of `within`, beside one that is failing or that began in a catenet which has changed since.
+ * A lost probe takes long to be given up, so series may overlap. While a condition has to hold, the next begins when the
+ * answers of the one before it are due. At the deadline of `within`, a last one begins beside one that is failing, or that began
+ * in a catenet which has changed since.
  */
 class Prober {
+  /** The series whose outcome no look has given yet, oldest first. */
+  private attempts: Attempt[] = [];
   private deadlineMs = -Infinity;
-  /** A last series that began during `stays`. After a lapse, the next look takes it up. */
-  private spare: Attempt | undefined;
+  private hasLastChance = false;
 
   constructor(
     private readonly session: Session,
     private readonly start: () => Promise<Series>,
   ) {}
 
-  async look(endMs: number, isAwaited: boolean): Promise<Look> {
-    const { lab, keeper, samplingMs } = this.session;
-    if (isAwaited) this.deadlineMs = endMs;
-    const first = this.spare ?? (await this.begin(endMs));
-    this.spare = undefined;
-    const hasChanged = watchForChange(this.session);
-    const pending = new Set([first]);
-    let lastChanceMs = first.beganMs < this.deadlineMs ? this.deadlineMs : Infinity;
-    let last: Attempt | undefined;
-    let failure: Look | undefined;
+  /** The first pass among the series that began in time, or else the last failure. */
+  async awaitPass(deadlineMs: number): Promise<Look> {
+    if (deadlineMs !== this.deadlineMs) [this.deadlineMs, this.hasLastChance] = [deadlineMs, true];
+    if (!this.attempts.some(({ sinceMs }) => sinceMs <= deadlineMs)) await this.beginAfresh(deadlineMs);
+    return this.watch(-Infinity, () => {
+      const inTime = this.attempts.filter(({ sinceMs }, at) => at === 0 || sinceMs <= deadlineMs);
+      const isOver = inTime.every(({ outcome }) => outcome);
+      const found =
+        inTime.find(({ outcome }) => outcome?.verdict.passed) ?? (isOver ? inTime.at(-1) : undefined);
+      if (found) this.attempts.splice(0, this.attempts.indexOf(found) + 1);
+      return found?.outcome;
+    });
+  }
 
+  /** The outcome of the oldest series, of a condition that has to hold until `endMs`. */
+  async next(endMs: number): Promise<Look> {
+    if (this.attempts.length === 0) await this.beginAfresh(endMs);
+    return this.watch(endMs, () => {
+      const [oldest, following] = [itemAt(this.attempts, 0), this.attempts[1]];
+      const canBeginAgain = following !== undefined && following.sinceMs <= this.deadlineMs;
+      const isGivenUp = canBeginAgain && oldest.series.isFailing();
+      const outcome = oldest.outcome ?? (isGivenUp ? lookOf(oldest, OVERDUE, oldest.beganMs) : undefined);
+      if (outcome === undefined) return undefined;
+      this.attempts.shift();
+      if (!outcome.verdict.passed) return canBeginAgain ? { ...outcome, untilMs: oldest.beganMs } : outcome;
+      const dueMs = (following && oldest.series.last?.dueMs) ?? Infinity;
+      return { ...outcome, untilMs: Math.min(outcome.untilMs, dueMs) };
+    });
+  }
+
+  /** Polls the series, and begins further ones up to `heldUntilMs`, until there is a result. */
+  private async watch(heldUntilMs: number, result: () => Look | undefined): Promise<Look> {
+    const { lab, keeper, samplingMs } = this.session;
     for (let dueMs = lab.now(); ;) {
       const polledMs = lab.now();
       // A series that a late poll finds finished may have been so for long.
-      const untilMs = Math.min(polledMs, dueMs + LATENCY_MS);
-      const lookOf = ({ beganMs, sinceMs }: Attempt, verdict: Verdict): Look => ({
-        verdict,
-        beganMs,
-        sinceMs,
-        untilMs,
-        isDated: false,
-      });
-      for (const each of pending) {
-        const verdict = await each.series.poll();
-        if (verdict === undefined) continue;
-        if (verdict.passed) return lookOf(each, verdict);
-        failure = lookOf(each, verdict);
-        pending.delete(each);
-      }
-      const isFailing = failure !== undefined || first.series.isFailing();
-      if (polledMs >= lastChanceMs) {
-        lastChanceMs = Infinity;
-        if (isFailing || (await hasChanged())) last = await this.begin(this.deadlineMs);
-        if (last && isAwaited) pending.add(last);
-      }
-      if (last && !isAwaited && isFailing) {
-        this.spare = last;
-        return { ...(failure ?? lookOf(first, OVERDUE)), untilMs: first.beganMs };
-      }
-      if (failure && pending.size === 0) return failure;
-      const restMs = Math.min(samplingMs, ...[...pending].map(({ series }) => series.pollMs ?? Infinity));
+      await this.poll(Math.min(polledMs, dueMs + LATENCY_MS));
+      if (polledMs >= this.lastChanceMs) await this.takeLastChance();
+      if (polledMs >= this.nextSeriesMs(heldUntilMs)) await this.begin(heldUntilMs);
+      const look = result();
+      if (look) return look;
+      const restMs = Math.min(samplingMs, ...this.attempts.map(({ series }) => series.pollMs ?? Infinity));
       // A series is shown each turn of a timed fault.
-      dueMs = Math.min(polledMs + restMs, lastChanceMs, keeper.nextDueMs);
+      dueMs = Math.min(
+        polledMs + restMs,
+        this.lastChanceMs,
+        this.nextSeriesMs(heldUntilMs),
+        keeper.nextDueMs,
+      );
       await keeper.passUntil(dueMs);
     }
   }
 
+  private async poll(untilMs: number): Promise<void> {
+    for (const each of this.attempts.filter(({ outcome }) => !outcome)) {
+      const verdict = await each.series.poll();
+      if (verdict) each.outcome = lookOf(each, verdict, untilMs);
+    }
+  }
+
+  private get lastChanceMs(): number {
+    return this.hasLastChance ? this.deadlineMs : Infinity;
+  }
+
+  private async takeLastChance(): Promise<void> {
+    this.hasLastChance = false;
+    const { outcome, series, hasChanged } = itemAt(this.attempts, this.attempts.length - 1);
+    const mayFail = outcome ? !outcome.verdict.passed : series.isFailing() || (await hasChanged());
+    if (mayFail) await this.begin(this.deadlineMs);
+  }
+
+  /** When to begin a further series, while an earlier one waits to give up its lost probes. */
+  private nextSeriesMs(heldUntilMs: number): number {
+    const { outcome, series, beganMs } = itemAt(this.attempts, this.attempts.length - 1);
+    if (series.last === undefined || this.attempts.every((each) => each.outcome)) return Infinity;
+    const answeredMs = Math.min(series.last.dueMs, outcome?.untilMs ?? Infinity);
+    if (answeredMs >= heldUntilMs) return Infinity;
+    const spacingMs = Math.max(this.session.samplingMs, MIN_SPACING_MS);
+    return Math.min(Math.max(answeredMs, beganMs + spacingMs), heldUntilMs);
+  }
+
+  private async beginAfresh(endMs: number): Promise<void> {
+    this.attempts = [];
+    this.hasLastChance &&= this.session.lab.now() < this.deadlineMs;
+    await this.begin(endMs);
+  }
+
   /** A series that begins late speaks for the time since the tables and the faults last changed. */
-  private async begin(endMs: number): Promise<Attempt> {
+  private async begin(endMs: number): Promise<void> {
     const { session } = this;
     const beganMs = session.lab.now();
     let sinceMs = beganMs - (session.isRealTime ? LATENCY_MS : 0);
     if (sinceMs > endMs && session.isRealTime) sinceMs = lastChangeMs(session, await session.sampleAll());
-    return { series: await this.start(), beganMs, sinceMs };
+    this.attempts.push({ series: await this.start(), beganMs, sinceMs, hasChanged: watchForChange(session) });
   }
+}
+
+function lookOf({ series, beganMs, sinceMs }: Attempt, verdict: Verdict, untilMs: number): Look {
+  return { verdict, beganMs, sinceMs, untilMs, lastProbeMs: series.last?.sentMs ?? beganMs, isDated: false };
 }

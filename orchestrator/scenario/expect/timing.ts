@@ -30,18 +30,20 @@ class Coverage {
   private readonly beganMs: number;
   private unseenMs = 0;
   private seenMs: number;
+  private askedMs: number;
   /** The keeper's `busyMs` before the last look, and after it. */
   private busyMs: readonly [number, number];
 
   constructor(private readonly session: Session) {
     this.longestGapMs = session.samplingMs;
-    this.beganMs = this.seenMs = session.lab.now();
+    this.beganMs = this.seenMs = this.askedMs = session.lab.now();
     this.busyMs = [session.keeper.busyMs, session.keeper.busyMs];
   }
 
-  add({ beganMs, sinceMs, untilMs }: Look, endMs: number): void {
+  add({ beganMs, sinceMs, untilMs, lastProbeMs }: Look, endMs: number): void {
     const { busyMs } = this.session.keeper;
-    this.longestGapMs = Math.max(this.longestGapMs, beganMs - this.seenMs);
+    this.longestGapMs = Math.max(this.longestGapMs, beganMs - this.askedMs);
+    this.askedMs = lastProbeMs ?? untilMs;
     // No look is taken while a timed fault heals, which for a container takes a second on any machine.
     this.unseenMs = Math.max(
       this.unseenMs,
@@ -95,7 +97,7 @@ export async function holds(condition: Condition, span: Span, session: Session):
   const coverage = new Coverage(session);
   const isOwn = span.kind === 'own';
   let endMs = span.startMs + span.lengthMs;
-  let look = await condition.look(isOwn ? Infinity : endMs, false);
+  let look = await condition.look(endMs, false);
   if (!look.verdict.passed) {
     if (isOwn || look.sinceMs <= endMs) return { ...look, endMs };
     throw coverage.tooLate(endMs);

@@ -88,6 +88,26 @@ describe('an outage', () => {
     ['after a longer one', [send(), `${CUT}, for: 2s`, 'wait: 4s', CUT, outage('< 5s', ', within: 1s')]],
     ['at the end of a counted flow', [send(', count: 100'), 'wait: 900ms', CUT, outage('< 3s')]],
     [
+      'that a fault brings about only later, after a longer one',
+      [
+        send(', count: 600'),
+        'cut: { node: h2, net: east }, for: 2s',
+        'wait: 3500ms',
+        'impair: { node: g2, net: mid, loss: 100% }',
+        outage('< 3s'),
+      ],
+    ],
+    [
+      'that is too long for chance',
+      [
+        'impair: { net: east, loss: 5% }',
+        send(', count: 200'),
+        'wait: 500ms',
+        'impair: { node: g2, net: mid, loss: 100% }',
+        outage('< 3s'),
+      ],
+    ],
+    [
       'of a counted flow whose sender died',
       [send(', count: 100'), 'wait: 900ms', 'kill: h1', outage('< 3s')],
     ],
@@ -112,7 +132,9 @@ describe('an outage', () => {
   ])('that %s passes', async (_, steps) => expect(await last(steps)).toMatchObject({ passed: true }));
 
   test('a last datagram that is lost by chance leaves no gap open', async () => {
-    const steps = ['impair: { net: east, node: g2, loss: 20% }', send(', count: 100'), outage('< 1s')];
+    const lossy = ['impair: { net: east, node: g2, loss: 20% }', send(', count: 100')];
+    // A fault after the flow's end changes nothing.
+    const steps = [...lossy, outage('< 1s'), CUT, outage('< 1s')];
     let lostLast = 0;
     for (let seed = 1; seed <= 20; seed++) {
       const { sample } = await pass([CONVERGED, ...steps], line(), seed);
@@ -139,6 +161,30 @@ describe('a flow', () => {
     ['loss: "<= 100%"', true],
   ])('whose datagram is on its way when time is up: %s is %s', async (bound, passed) => {
     const steps = [send('count: 1'), `expect: { flow: { name: f, ${bound} } }, within: 10ms`];
+    expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(passed);
+  });
+
+  test.each(['kill: h1', 'restart: h1', 'pause: h1, for: 60s'])(
+    'that passes by its loss alone after %s draws a warning',
+    async (fault) =>
+      expect(
+        await last([send('interval: 10ms'), 'wait: 1s', fault, 'expect: { flow: { name: f, loss: 0% } }']),
+      ).toMatchObject({
+        passed: true,
+        warning: expect.stringMatching(/the sender .* after 101/),
+      }),
+  );
+
+  test.each([
+    ['off its path', 'impair: { net: west, node: g1, duplicate: 1% }', true],
+    ['on its path', 'cut: { net: west }', false],
+  ])('is waited for after a fault %s', async (_, fault, passed) => {
+    const steps = [
+      send('interval: 10ms'),
+      'wait: 1s',
+      fault,
+      'expect: { flow: { name: f, loss: 0% } }, within: 50ms',
+    ];
     expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(passed);
   });
 
@@ -182,6 +228,17 @@ describe('probes', () => {
       'expect: { ping: { from: h1, to: h2, count: 1 } }, within: 1125ms',
     ];
     expect((await last(steps)).passed).toBe(true);
+  });
+
+  test.each([
+    [300, false],
+    [1500, true],
+  ])('`holds` goes on probing while it waits for lost echoes: a cut of %dms', async (ms, passed) => {
+    const steps = [
+      `cut: { node: h2, net: east }, for: ${ms}ms`,
+      'expect: { ping: { from: h1, to: h2, loss: 100% } }, holds: 1s',
+    ];
+    expect((await last(steps)).passed).toBe(passed);
   });
 
   test('a repair within one long round trip of the deadline counts', async () => {
@@ -286,6 +343,12 @@ describe("explore's own expectations", () => {
       1,
       expect.stringMatching(/kill g\d\n.*FAIL {2}expect converged/),
     ]);
+  });
+
+  test('a `within` counts from the last fault also after a `send`', async () => {
+    const steps = file('steps.yaml', `- send: { from: h1, to: h2 }\n- { ${CONVERGED}, within: 1ms }\n`);
+    const flags = ['--runs', '12', '--jobs', '1', '-o', file('found.yaml'), '--expect', steps];
+    expect((await catenet('explore', DIAMOND, ...flags)).code).toBe(1);
   });
 
   test('one without is judged last, and its `since` may name one with', async () => {

@@ -3,6 +3,8 @@ import { allOf, EPSILON, meetsRange } from './bound';
 import { Sender } from './sender';
 import { SAMPLING_MS } from './timing';
 
+const MIN_CHANCE = 1e-4;
+
 const exactly = (value) => [value, value];
 const longerOf = (a, b) => [Math.max(a[0], b[0]), Math.max(a[1], b[1])];
 const hasHeldDatagrams = ({ faults }) => faults.some(({ delay, rate }) => delay ?? rate);
@@ -80,16 +82,24 @@ function meetsOutage(bound, [low, high], isOpen) {
 }
 
 /** Whether the loss of a counted flow's last datagrams leaves a gap open. One by chance does not. */
-function isEndOpen({ lastInjectedMs }, { sender, firsts, lowest }, lostAtEnd) {
-  const gapsOfAtLeast = (intervals) =>
-    firsts.filter(({ gapMs }) => gapMs >= intervals * sender.intervalMs - EPSILON);
-  if (gapsOfAtLeast(lostAtEnd + 1).some(({ atMs, gapMs }) => lastInjectedMs < atMs - gapMs)) return false;
-  // The manual does not say how the lengths are reckoned, nor from when no fault may have been injected.
-  const mayBeChance = gapsOfAtLeast(lostAtEnd).length > 0 || lowest >= lostAtEnd;
-  return mayBeChance && lastInjectedMs <= firsts.at(-1).atMs ? undefined : true;
+function isEndOpen({ timeline, network }, { sender, highest }, lostAtEnd) {
+  const [arrivedMs, lastMs] = [sender.sentMs(highest), sender.sentMs(sender.count - 1)];
+  if (timeline.faults.some(({ fromMs }) => fromMs >= arrivedMs && fromMs <= lastMs)) return true;
+  const lossOf = ({ loss = '0%', corrupt = '0%' }) => ((parseFloat(loss) + parseFloat(corrupt)) % 100) / 100;
+  const likely = timeline.faultsAt(lastMs).some((fault) => lossOf(fault) ** lostAtEnd >= MIN_CHANCE);
+  // The manual does not say how long after its last datagram a flow can still meet a fault.
+  if (
+    likely &&
+    timeline.lastInjectedMs < arrivedMs &&
+    timeline.changesBetween(arrivedMs, lastMs).length === 0
+  )
+    return false;
+  const hasRate = [...Object.values(network.topology.nets), ...timeline.faults].some(({ rate }) => rate);
+  return hasRate || timeline.faults.some((fault) => lossOf(fault) > 0) ? undefined : true;
 }
 
-function measureCounted({ timeline, timing, step, endMs, passed }, flow) {
+function measureCounted(context, flow) {
+  const { timeline, timing, step, endMs, result } = context;
   const { sender, firsts, highest, silenceMs, late } = flow;
   const { count, intervalMs } = sender;
   const lastSentMs = sender.sentMs(count - 1);
@@ -110,7 +120,7 @@ function measureCounted({ timeline, timing, step, endMs, passed }, flow) {
     isOpen:
       firsts.length === 0 ||
       sender.hasFailedBy(endMs) ||
-      (lostAtEnd > 0 && isEndOpen(timeline, flow, lostAtEnd)),
+      (lostAtEnd > 0 && isEndOpen(context, flow, lostAtEnd)),
     ruling: {
       earliestEndMs: lastSentMs === Infinity ? undefined : lastSentMs,
       latestEndMs: hasNothingToWaitFor
@@ -118,7 +128,7 @@ function measureCounted({ timeline, timing, step, endMs, passed }, flow) {
         : undefined,
       // Only a failure may rest on what was still on its way when time was up.
       problem:
-        late.length > 0 && (passed || !isCutShort)
+        late.length > 0 && (result.passed || !isCutShort)
           ? 'a datagram that was taken for lost arrived later'
           : undefined,
     },
@@ -172,6 +182,13 @@ function measureEndless({ timeline, timing, step, endMs }, flow) {
   };
 }
 
+function coversOnlyPart({ timeline, endMs }, { sender }, outage) {
+  if (sender.count < Infinity || outage !== undefined) return false;
+  if (sender.hasFailedBy(endMs)) return true;
+  // A sender that was paused a moment ago may have been in time with what the step waits for.
+  return timeline.isRunning(sender.from, endMs) ? false : undefined;
+}
+
 export function judgeFlow(context, _kind, { name, outage, ...bounds }) {
   const flow = observe(context, name);
   const measure = flow.sender.count === Infinity ? measureEndless : measureCounted;
@@ -186,7 +203,7 @@ export function judgeFlow(context, _kind, { name, outage, ...bounds }) {
   return {
     ...ruling,
     passes: allOf(answers),
-    warns: received > 0 ? false : saysNothingOfArrivals || undefined,
+    warns: received > 0 ? coversOnlyPart(context, flow, outage) : saysNothingOfArrivals || undefined,
     measured: { ...ranges, isOpen },
   };
 }

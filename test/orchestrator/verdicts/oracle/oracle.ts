@@ -66,7 +66,7 @@ export function judgeScenario({ topology, steps }, record) {
       timing,
       endMs,
       queueDrops,
-      passed: result.passed,
+      result,
     };
     return { kind, holds: timing.holds, ...JUDGES[kind](context, kind, keys) };
   }

@@ -7,6 +7,16 @@ import { SAMPLING_MS } from './timing';
 
 /** No drawn net keeps a lone echo and its answer waiting for longer. */
 const QUEUING_MS = 100;
+/** Every drawn rate is in kbit, which is bits a millisecond. */
+const MTU_BITS = 8 * 1500;
+
+/** Twice across every net. */
+function longestTripMs({ network, timeline }) {
+  const crossingMs = ({ delay, jitter, rate }) =>
+    (msOf(delay) ?? 0) + (msOf(jitter) ?? 0) + (rate ? MTU_BITS / parseFloat(rate) : 0);
+  const causes = [...Object.values(network.topology.nets), ...timeline.faults];
+  return QUEUING_MS + 2 * causes.reduce((sum, each) => sum + crossingMs(each), 0);
+}
 
 /** The step's series of echoes, each with the replies that came before the step ended. */
 function seriesOf({ pings, arrivals, network, index }) {
@@ -62,16 +72,20 @@ function meetsPing({ loss = '0%', rtt }, { count, roundTripsMs }) {
   return rtt === undefined || (roundTripsMs.length > 0 && meets(rtt, meanMs));
 }
 
-function problemWithPings({ timing, endMs }, keys, series) {
+function problemWithPings(context, keys, series) {
+  const { timing, result } = context;
   if (
     series.some(({ from, to, count }) => from !== keys.from || to !== keys.to || count !== (keys.count ?? 3))
   )
     return 'the echoes are not those that the step asks for';
-  const isFollowedLate = (each, at) =>
-    isAnswered(each) && (series[at + 1]?.atMs ?? endMs) > each.lastReplyMs + SAMPLING_MS + EPSILON;
-  return timing.holds && series.some(isFollowedLate)
-    ? 'more than a sample interval passed between series'
-    : undefined;
+  if (!timing.holds || !result.passed) return undefined;
+  const gapsMs = series.map(
+    ({ atMs, count }, at) =>
+      (series[at + 1]?.atMs ?? timing.deadlineMs) - atMs - (count - 1) * (msOf(keys.interval) ?? 100),
+  );
+  if (Math.max(...gapsMs) > SAMPLING_MS + longestTripMs(context)) return 'it did not probe all the time';
+  const isUnderstated = gapsMs.slice(0, -1).some((ms) => ms > result.observed.samplingMs + 1);
+  return isUnderstated ? 'more time passed between series than it says' : undefined;
 }
 
 export function judgePing(context, _kind, keys) {
@@ -97,12 +111,9 @@ export function judgePing(context, _kind, keys) {
 }
 
 /** Whether a fault took the way of an echo before its answer could be back. */
-function wasPartedOnItsWay({ network, timeline }, { atMs, from, to }) {
-  const delays = [...Object.values(network.topology.nets), ...timeline.faults].flatMap(
-    ({ delay, jitter }) => [delay, jitter],
-  );
-  const longestTripMs = QUEUING_MS + 2 * delays.reduce((sum, delay) => sum + (msOf(delay) ?? 0), 0);
-  return [atMs, ...timeline.changesBetween(atMs, atMs + longestTripMs)].some(
+function wasPartedOnItsWay(context, { atMs, from, to }) {
+  const { network, timeline } = context;
+  return [atMs, ...timeline.changesBetween(atMs, atMs + longestTripMs(context))].some(
     (changeMs) => !surelyReach(new Links(network, timeline, changeMs), from, to),
   );
 }

@@ -9,7 +9,7 @@ export class Sender {
       .filter((each) => timeline.faultsOfNode(from).includes(each));
     this.pauses = faults.filter(({ kind }) => kind === 'pause');
     this.diedMs = faults.find(({ kind }) => kind !== 'pause')?.fromMs ?? Infinity;
-    Object.assign(this, { count, intervalMs, startMs });
+    Object.assign(this, { from, count, intervalMs, startMs });
   }
 
   /** Infinity if it is never sent. What is due at the instant of a fault is sent before it. */
