@@ -71,6 +71,16 @@ describeWithDocker('a lab whose faults are interrupted', () => {
     await isWhole();
   });
 
+  test('a node that an interrupted `fault kill` has silenced speaks again', async () => {
+    await upsetFault(
+      ['kill', 'g1', 'g2'],
+      () => status('g1', { state: 'down' }),
+      ({ child }) => child.kill('SIGKILL'),
+    ).finally(resumeG2);
+    await isWhole();
+    await status('g1', { state: 'up', boots: '1' });
+  });
+
   test('a node that an interrupted `fault` has stopped is started again', async () => {
     const { child, done } = launchCatenet(['fault', 'restart', 'g2', '--lab', lab]);
     await eventually(async () => expect(await logOf('g2')).toContain('stopping'));
