@@ -1,6 +1,12 @@
 import { catenet, catenetJson, catenetOk, eventually, launchCatenet } from '../support/cli';
-import { describeWithDocker, docker, PAIR, redisCli, redisHash, testLabs } from '../support/docker';
+import { describeWithDocker, docker, redisCli, redisHash, testLabs } from '../support/docker';
 import { scratch } from '../support/files';
+
+// Only a neighbor can tell that a node has fallen silent, and g2 is stopped at the time.
+const PAIR_AND_WITNESS = `
+nets: [a, wan, b]
+gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] }, witness: { nets: [wan] } }
+`;
 
 describeWithDocker('a lab whose faults are interrupted', () => {
   const file = scratch();
@@ -30,7 +36,7 @@ describeWithDocker('a lab whose faults are interrupted', () => {
   const logOf = (node) => docker('logs', container(node));
 
   beforeAll(async () => {
-    await ok('up', file('pair.yaml', PAIR), '--injector', 'link');
+    await ok('up', file('lab.yaml', PAIR_AND_WITNESS), '--injector', 'link');
     await isWhole();
   });
 
@@ -72,12 +78,14 @@ describeWithDocker('a lab whose faults are interrupted', () => {
   });
 
   test('a node that an interrupted `fault kill` has silenced speaks again', async () => {
+    await status('witness', { 'neighbor.g1.wan': 'up' });
     await upsetFault(
       ['kill', 'g1', 'g2'],
-      () => status('g1', { state: 'down' }),
+      () => status('witness', { 'neighbor.g1.wan': 'down' }),
       ({ child }) => child.kill('SIGKILL'),
     ).finally(resumeG2);
     await isWhole();
+    await status('witness', { 'neighbor.g1.wan': 'up' });
     await status('g1', { state: 'up', boots: '1' });
   });
 
