@@ -1,4 +1,4 @@
-// A scenario as an ordinary jest test: see docs/api.md. CATENET_BACKEND=docker runs it in containers.
+// A scenario as an ordinary jest test: see docs/reference/api.md. CATENET_BACKEND=docker runs it in containers.
 /// <reference types="jest" />
 import { startLab, type LabOptions, type Topology } from 'catenet';
 

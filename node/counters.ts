@@ -1,4 +1,4 @@
-// The name of every counter. docs/redis.md says what each one counts.
+// The name of every counter. docs/reference/redis.md says what each one counts.
 
 import { GGP_ERRORS } from './wire/ggp-errors';
 import { ICMP_ERRORS } from './wire/icmp';

@@ -1,4 +1,4 @@
-// A lab's samples in Redis. docs/redis.md describes each key.
+// A lab's samples in Redis. docs/reference/redis.md describes each key.
 import { setImmediate } from 'node:timers/promises';
 import type { ChainableCommander, Redis } from 'ioredis';
 import {

@@ -5,7 +5,7 @@ import { parseDatagram, PROTOCOL } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
 export const SYSTEM_TYPE_GATEWAY = 4;
-/** `report` is our extension; see docs/hmp.md. */
+/** `report` is our extension; see docs/reference/hmp.md. */
 export const MESSAGE_TYPE = {
   trap: 1,
   status: 2,

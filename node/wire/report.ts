@@ -1,4 +1,4 @@
-// Our extension of HMP: all that a node holds, at one instant. docs/hmp.md gives the layout.
+// Our extension of HMP: all that a node holds, at one instant. docs/reference/hmp.md gives the layout.
 import { f64, flag, list, oneOf, orElse, struct, text, u16, u32, u64, u8, type ValueOf } from './codec';
 
 const counters = list(struct({ name: text, value: u64 }));

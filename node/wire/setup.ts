@@ -1,4 +1,4 @@
-// A node's new configuration, in parts, as the data of HMP control polls. docs/hmp.md gives the layout.
+// A node's new configuration, in parts, as the data of HMP control polls. docs/reference/hmp.md gives the layout.
 import { decode, encode, struct, u32, type ValueOf } from './codec';
 import { accept, reject, type Parsed } from './parsed';
 

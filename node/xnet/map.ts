@@ -1,4 +1,4 @@
-// The memory map of a gateway's process. docs/xnet.md draws it. Numbers are low byte first; addresses are in net order.
+// The memory map of a gateway's process. docs/reference/xnet.md draws it. Numbers are low byte first; addresses are in net order.
 
 export const GATEWAY_PROCESS = 1;
 export const MEMORY_BYTES = 0x10000;

@@ -1,4 +1,4 @@
-// What one system should offer another, by the rule in docs/egp.md. The gateways are configured by `Offers`, which
+// What one system should offer another, by the rule in docs/reference/egp.md. The gateways are configured by `Offers`, which
 // walks forward from the gateway that offers. The oracle must not repeat its mistakes, and so works differently:
 // it splits the catenet into connected groups, and looks back from the net.
 import { crossesSystems, isRouting, type NeighborGraph } from './expected-neighbors';

@@ -25,5 +25,5 @@ export default function skipNotice() {
   ].filter(Boolean);
   const rule = '!'.repeat(78);
   if (notices.length > 0)
-    console.error(`\n${rule}\n  ${notices.join('\n  ')}\n  See docs/testing.md.\n${rule}\n`);
+    console.error(`\n${rule}\n  ${notices.join('\n  ')}\n  See docs/reference/testing.md.\n${rule}\n`);
 }

@@ -1,4 +1,4 @@
-// Which hops to and from non-routing gateways a shortest path may take, by the rules in docs/protocols.md.
+// Which hops to and from non-routing gateways a shortest path may take, by the rules in docs/reference/protocols.md.
 import type { Route, Samples } from '../../../node/monitor/sample';
 import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, UNDAMAGED, type HopTest } from '../../topology/paths';

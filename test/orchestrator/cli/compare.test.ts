@@ -78,7 +78,7 @@ describe('the figures, where they can be worked out by hand', () => {
 });
 
 test("the manual's comparison is what its command prints", async () => {
-  const page = readFileSync(join(ROOT, 'docs/protocols.md'), 'utf8');
+  const page = readFileSync(join(ROOT, 'docs/reference/protocols.md'), 'utf8');
   const [, command, table] = /npx catenet (compare .*)\n```\n\n```\n([^`]*)```/.exec(page);
   expect(await catenetOk(...command.split(' '))).toBe(table);
 });

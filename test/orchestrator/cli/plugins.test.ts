@@ -10,7 +10,7 @@ const pairOf = (path) =>
 const running = (code, name = 'p.js') => simulate(['wait: 1s'], pairOf(file(name, code)));
 
 test("the tutorial's first plug-in type-checks against the package, and does what the page says", async () => {
-  const [, code] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/plugins.md'), 'utf8'));
+  const [, code] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/reference/plugins.md'), 'utf8'));
   const path = file('near.ts', code);
   file('node_modules/.keep', '');
   symlinkSync(ROOT, file('node_modules/catenet'));

@@ -1,4 +1,4 @@
-// Judges `flow`, by "Flows" in docs/scenario.md. Where the manual leaves a figure open, the oracle has a range for it.
+// Judges `flow`, by "Flows" in docs/reference/scenario.md. Where the manual leaves a figure open, the oracle has a range for it.
 import { allOf, EPSILON, meetsRange } from './bound';
 import { Sender } from './sender';
 import { SAMPLING_MS } from './timing';

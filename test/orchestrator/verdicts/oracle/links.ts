@@ -1,6 +1,6 @@
 const CUTS = ['cut', 'flap', 'down'];
 
-/** What works at one moment, and the shortest paths over it. See "What `converged` makes of them" in docs/faults.md. */
+/** What works at one moment, and the shortest paths over it. See "What `converged` makes of them" in docs/reference/faults.md. */
 export class Links {
   constructor(network, timeline, atMs) {
     this.network = network;

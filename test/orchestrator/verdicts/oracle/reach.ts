@@ -1,4 +1,4 @@
-// Which nodes can reach each other, by "Delivered" in docs/scenario.md, and when a probe between them has to be answered.
+// Which nodes can reach each other, by "Delivered" in docs/reference/scenario.md, and when a probe between them has to be answered.
 import { Links } from './links';
 import { isConverged, routeInstants, Snapshot } from './routes';
 

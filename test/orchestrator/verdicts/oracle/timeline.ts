@@ -1,4 +1,4 @@
-// Which faults are in force at each moment, by docs/faults.md.
+// Which faults are in force at each moment, by docs/reference/faults.md.
 import { EPSILON, msOf } from './bound';
 
 const RESTART_MS = 1500;

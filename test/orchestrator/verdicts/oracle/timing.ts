@@ -1,4 +1,4 @@
-// `within`, `stays` and `holds`, by docs/scenario.md, for a condition whose every change is known.
+// `within`, `stays` and `holds`, by docs/reference/scenario.md, for a condition whose every change is known.
 import { EPSILON, msOf } from './bound';
 
 export const ECHO_MS = 250;
