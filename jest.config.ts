@@ -32,7 +32,7 @@ export default {
     {
       ...common,
       displayName: 'unit',
-      testMatch: ['<rootDir>/test/{node,orchestrator,decoders}/**/*.test.ts', '<rootDir>/examples/*.test.ts'],
+      testMatch: ['<rootDir>/test/{node,orchestrator,decoders,docs}/**/*.test.ts', '<rootDir>/examples/*.test.ts'],
     },
     { ...common, displayName: 'pages', testMatch: ['<rootDir>/test/pages/**/*.test.ts'] },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
