@@ -2,8 +2,8 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-const noOrchestrator = { group: ['**/orchestrator/**'], message: 'node/ runs without the orchestrator.' };
-const replay = 'The engine has to replay from a seed: I/O, clocks and chance belong in node/runtime.';
+const replay =
+  'A simulated run has to repeat exactly: I/O, clocks and random numbers belong in node/platform or node/runtime.';
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -22,17 +22,10 @@ export default defineConfig(
     },
   },
   {
-    files: ['node/runtime/**'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [noOrchestrator] }] },
-  },
-  {
     files: ['node/**'],
-    ignores: ['node/runtime/**'],
+    ignores: ['node/{platform,runtime}/**'],
     rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [noOrchestrator, { group: ['node:*', 'ioredis', '**/runtime/**'], message: replay }] },
-      ],
+      'no-restricted-imports': ['error', { patterns: [{ group: ['node:*', 'ioredis'], message: replay }] }],
       'no-restricted-globals': [
         'error',
         ...['Date', 'performance', 'process', 'setTimeout', 'setInterval', 'setImmediate'].map((name) => ({
@@ -45,7 +38,7 @@ export default defineConfig(
   },
   {
     // Plain CommonJS, because these run before anything is installed or built. tsc checks their names.
-    files: ['scripts/*.js'],
+    files: ['scripts/*.js', '*.cjs'],
     rules: { '@typescript-eslint/no-require-imports': 'off', 'no-undef': 'off' },
   },
 );

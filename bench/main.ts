@@ -1,12 +1,12 @@
 // `npm run bench -- [--repeats N] [NAME...]`: measures each row beside its peer, and prints the ratios.
+import { Command } from 'commander';
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { Command } from 'commander';
 import table from 'text-table';
-import { messageOf } from '../node/runtime/system';
+import { messageOf } from '../node/platform/system';
+import { EXIT } from '../orchestrator/base/errors';
 import { argument } from '../orchestrator/cli/options';
-import { EXIT } from '../orchestrator/errors';
 import { readInteger } from '../orchestrator/input/schema';
 import type { Bench, Row } from './row';
 

@@ -61,7 +61,7 @@ bundle({
 
 const page = buildSync({
   absWorkingDir: root,
-  entryPoints: ['orchestrator/ui/page/main.tsx'],
+  entryPoints: ['orchestrator/web/main.tsx'],
   outfile: 'dist/page.js',
   bundle: true,
   minify: true,
@@ -79,9 +79,11 @@ for (const { path, text } of page.outputFiles)
 write(join(root, 'dist/NOTICES.txt'), Buffer.from(notices(root, inputs)));
 
 // These hold only types, and import only from each other.
-const typings = ['node/routing/plugin/api.ts', 'orchestrator/api/shapes.ts', 'orchestrator/api/types.ts'].map(
-  (path) => readFileSync(join(root, path), 'utf8').replace(/^(\/\/|import type ).*\r?\n/gm, ''),
-);
+const typings = [
+  'node/protocols/common/plugin-api.ts',
+  'orchestrator/api/shapes.ts',
+  'orchestrator/api/types.ts',
+].map((path) => readFileSync(join(root, path), 'utf8').replace(/^(\/\/|import type ).*\r?\n/gm, ''));
 write(
   join(root, 'dist/index.d.ts'),
   Buffer.from(['/// <reference lib="esnext.disposable" />\n', ...typings].join('')),

@@ -1,6 +1,6 @@
 // `explore` on Abilene with its default settings: the whole command, on one thread.
 import { spawnSync } from 'node:child_process';
-import { packageFile } from '../../orchestrator/package';
+import { packageFile } from '../../orchestrator/base/package';
 import { median, type Bench, type Row } from '../row';
 
 const RUNS = 1000;

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { seededRandom } from '../../node/random';
+import { seededRandom } from '../../node/base/random';
 import { CATENET, ROOT, withEngine, type Run } from '../engine';
 import { median, type Bench, type Row } from '../row';
 

@@ -1,6 +1,6 @@
 // A ring of 12 is started and removed, beside Compose on the file that catenet writes for it, on one engine.
 import { join } from 'node:path';
-import { messageOf } from '../../node/runtime/system';
+import { messageOf } from '../../node/platform/system';
 import { CATENET, ROOT, withEngine, type Run } from '../engine';
 import { median, secondsOf, type Bench, type Row } from '../row';
 

@@ -1,6 +1,6 @@
 import { Heap } from 'heap-js';
-import type { Timed } from '../engine';
-import type { Random } from '../random';
+import type { Random } from '../base/random';
+import type { Timed } from '../base/time';
 import type { Address } from '../wire/address';
 import { NO_IMPAIRMENT, type Impairment } from '../wire/command';
 
@@ -9,7 +9,7 @@ export type Carrier = (to: Address, bytes: Buffer) => boolean;
 
 export type Fate = 'sent' | 'corrupted' | 'dropped';
 /** Is told what becomes of each datagram, as it leaves the node. */
-export type Witness = (to: Address, bytes: Buffer, fate: Fate) => void;
+export type FateListener = (to: Address, bytes: Buffer, fate: Fate) => void;
 
 interface Held {
   readonly dueMs: number;
@@ -29,7 +29,7 @@ export class Impairer implements Timed {
   constructor(
     private readonly carry: Carrier,
     private readonly random: Random,
-    private readonly witness?: Witness,
+    private readonly witness?: FateListener,
   ) {}
 
   get isIdle(): boolean {

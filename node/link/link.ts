@@ -1,10 +1,11 @@
 import Denque from 'denque';
-import { DEFAULT_QUEUE, type InterfaceConfig } from '../config';
-import type { Outcome, Outlet, Timed } from '../engine';
-import type { Random } from '../random';
+import { DEFAULT_QUEUE, type InterfaceConfig } from '../base/config';
+import type { Random } from '../base/random';
+import type { Timed } from '../base/time';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
-import { Impairer, type Carrier, type Witness } from './impairment';
+import { Impairer, type Carrier, type FateListener } from './impairment';
+import type { Outcome, Outlet } from './outlet';
 import { IN_TURN, OutputQueue, type Backlog, type Queuing } from './queue';
 
 /** Datagrams that one node may have on their way through a net's `delay`; one more is refused. */
@@ -23,7 +24,7 @@ export const takesTime = ({ delayMs = 0, bitsPerSecond }: InterfaceConfig): bool
 /** One node's attachment to a net. A datagram meets the net's own rate and delay, and then its impairment. */
 export class Link implements Outlet, Timed {
   /** For a routing protocol that has to know. It is to be set before any impairment. */
-  witness: Witness | undefined;
+  witness: FateListener | undefined;
   private readonly address: Address;
   private readonly mtu: number;
   /** By `address | 0`, which is quicker to look up than an address beyond class A. */

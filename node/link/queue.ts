@@ -1,5 +1,5 @@
 import Denque from 'denque';
-import type { Timed } from '../engine';
+import type { Timed } from '../base/time';
 import type { Address } from '../wire/address';
 
 /** However short the queue, routing messages have this much room. */

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { sendCommand, type Exchange } from '../monitor/polls';
+import { sendCommand, type Exchange } from '../management/polls';
 import type { FaultsCommand } from '../wire/command';
 
 /** Sees to it that each run of one node holds its latest faults. */

@@ -1,12 +1,12 @@
 import type { Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Exchange } from '../monitor/polls';
-import { nextSequenceNumber } from '../routing/sequence';
+import { nextSequenceNumber } from '../base/sequence';
+import type { Exchange } from '../management/polls';
+import { bindUdp, sendUdp } from '../platform/system';
 import { toAddress } from '../wire/address';
 import { emitPoll, MESSAGE_TYPE, parseHmpDatagram, PASSWORD, type Hmp } from '../wire/hmp';
 import { emitDatagram, parseDatagram, PROTOCOL } from '../wire/ip';
-import { bindUdp, sendUdp } from './system';
 
 /** RFC 869 leaves reliability to the monitor, and names no figures. */
 const REPEAT_MS = 100;

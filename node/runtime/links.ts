@@ -1,13 +1,13 @@
 // A node's sockets on its nets, and the way of datagrams between them and its station.
-import type { NodeContainer } from '../container';
-import type { Directory } from '../monitor/directory';
-import type { Station } from '../station';
+import type { Station } from '../kinds/station';
+import type { NameDirectory } from '../management/directory';
+import type { NodeContainer } from '../platform/container-config';
+import { readSocketsChoice, SOCKETS_VARIABLE } from '../platform/sockets-choice';
+import { clockMs, log, messageOf } from '../platform/system';
 import { toAddress, type Address } from '../wire/address';
 import { BatchedSockets } from './sockets/batched';
-import { readSocketsChoice, SOCKETS_VARIABLE } from './sockets/choice';
 import { openDgram } from './sockets/dgram';
 import type { Intake, Sockets, Wiring } from './sockets/sockets';
-import { clockMs, log, messageOf } from './system';
 import { serveTaps } from './tap-server';
 
 export interface Links {
@@ -42,7 +42,7 @@ async function openSockets(wiring: Wiring, intake: Intake): Promise<Sockets> {
 
 export async function openLinks(
   { node, port, management, underlay }: NodeContainer,
-  directory: Directory,
+  directory: NameDirectory,
 ): Promise<Links> {
   const carriers = new Map(Object.entries(underlay).map(([address, udp]) => [toAddress(address), udp]));
   const carrierOf = (address: Address): string => {

@@ -1,10 +1,10 @@
 // The program in every container but Redis's.
 import { createRequire } from 'node:module';
-import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../container';
+import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../platform/container-config';
+import { messageOf } from '../platform/system';
 import type * as Monitor from './monitor';
 import { runNode } from './node';
 import { probeMachine } from './probe';
-import { messageOf } from './system';
 
 async function main(): Promise<void> {
   const json = process.env[CONFIG_VARIABLE];

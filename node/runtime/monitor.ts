@@ -1,16 +1,16 @@
 import type { Redis } from 'ioredis';
-import type { MonitorContainer } from '../container';
-import { Directory } from '../monitor/directory';
-import { sendCommand, sendSetup, type Exchange } from '../monitor/polls';
-import { FaultStore } from './fault-store';
+import { NameDirectory } from '../management/directory';
+import { sendCommand, sendSetup, type Exchange } from '../management/polls';
+import type { MonitorContainer } from '../platform/container-config';
+import { createRedis, type ClientOptions } from '../platform/redis/client';
+import { FaultStore } from '../platform/redis/fault-store';
+import { RequestQueue, type Envelope } from '../platform/redis/request-queue';
+import { labKey, SampleStore } from '../platform/redis/sample-store';
+import { readSetup, safeguardSetup, writeSetup, type NodeSetup, type Setup } from '../platform/redis/setup';
+import { bindUdp, log } from '../platform/system';
 import { keepHeapSmall } from './heap';
 import { ask, HmpClient, type Onlooker } from './hmp-client';
-import { Mailbox, type Letter } from './mailbox';
-import { createRedis, type ClientOptions } from './redis';
-import { complain, Routine } from './routine';
-import { readSetup, safeguardSetup, writeSetup, type NodeSetup, type Setup } from './setup';
-import { labKey, RedisStore } from './store';
-import { bindUdp, log } from './system';
+import { logError, Routine } from './routine';
 import { Taps } from './taps';
 import { Watch } from './watch';
 
@@ -34,7 +34,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
     config.password,
     (address, message) => {
       const node = config.nodes[address];
-      if (node !== undefined) watch?.takeTraps(node, message).catch(complain);
+      if (node !== undefined) watch?.takeTraps(node, message).catch(logError);
     },
     onlooker,
   );
@@ -42,11 +42,11 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const exchanges = new Map(
     Object.entries(config.nodes).map(([address, node]) => [node, client.exchangeWith(address, config.port)]),
   );
-  const store = new RedisStore(redis, config.lab);
-  const mailbox = new Mailbox(redis, config.lab);
-  const inbox = new Mailbox(blocking, config.lab);
+  const store = new SampleStore(redis, config.lab);
+  const mailbox = new RequestQueue(redis, config.lab);
+  const inbox = new RequestQueue(blocking, config.lab);
   const faults = new FaultStore(redis, config.lab);
-  const directory = new Directory(config.names);
+  const directory = new NameDirectory(config.names);
   let startedAt = new Date().toISOString();
   redis.on('close', () => {
     store.forgetWritten();
@@ -107,7 +107,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
     if (watch === undefined && (await readLease()) === null) release();
   });
 
-  const deliver = async (letter: Letter): Promise<void> => {
+  const deliver = async (letter: Envelope): Promise<void> => {
     if (letter.kind === 'hold' && letter.lease !== undefined && letter.lease !== (await readLease()))
       return mailbox.sign(letter, false);
     if (
@@ -151,7 +151,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const postman = new Routine(0, async () => {
     const letter = await inbox.take();
     if (letter && letter.kind !== 'sample') {
-      deliver(letter).catch(complain);
+      deliver(letter).catch(logError);
     } else if (letter) {
       // Samples are stamped in whole milliseconds, and have to be later than the request to count.
       setTimeout(() => letter.nodes.forEach((node) => watch?.hurry(node)), 2);
@@ -162,14 +162,14 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
 
   log(`monitoring ${exchanges.size} nodes of lab ${config.lab}`);
   // A capture of the management net is to hold the first poll.
-  await taps.review().catch(complain);
+  await taps.review().catch(logError);
   release();
   await Promise.all([heartbeat, postman, tapper].map((routine) => routine.run()));
 }
 
 /** Redis may start after the monitor, or restart under it: the client keeps trying. */
 function connect(url: string, options?: ClientOptions): Promise<Redis> {
-  const redis = createRedis(url, options).on('error', complain);
-  redis.connect().catch(complain);
+  const redis = createRedis(url, options).on('error', logError);
+  redis.connect().catch(logError);
   return new Promise((resolve) => redis.once('ready', () => resolve(redis)));
 }

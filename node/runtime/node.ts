@@ -1,11 +1,15 @@
 import { randomInt } from 'node:crypto';
 import type { RemoteInfo } from 'node:dgram';
-import { UNPLUG_SIGNAL, type NodeContainer } from '../container';
-import { Agent } from '../monitor/agent';
-import { describeNode, Directory } from '../monitor/directory';
-import { seededRandom } from '../random';
-import { PluginError } from '../routing/plugin/loaded';
-import { FAREWELL_MS, Station } from '../station';
+import { seededRandom } from '../base/random';
+import { FAREWELL_MS, Station } from '../kinds/station';
+import { Agent } from '../management/agent';
+import { describeNode, NameDirectory } from '../management/directory';
+import { UNPLUG_SIGNAL, type NodeContainer } from '../platform/container-config';
+import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from '../platform/plugin-loader';
+import type { NodeSetup } from '../platform/redis/setup';
+import { bindUdp, clockMs, log, sendUdp } from '../platform/system';
+import { openTun } from '../platform/tun';
+import { PluginError } from '../protocols/common/loaded-plugin';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
 import { SetupReceiver } from '../wire/setup';
@@ -13,12 +17,8 @@ import { keepHeapSmall } from './heap';
 import { clearLeftovers } from './leftovers';
 import { openLinks } from './links';
 import { NetemInjector } from './netem/injector';
-import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from './plugin';
-import { complain } from './routine';
-import type { NodeSetup } from './setup';
-import { bindUdp, clockMs, log, sendUdp } from './system';
+import { logError } from './routine';
 import { Timekeeper } from './timekeeper';
-import { openTun } from './tun';
 import { unplug } from './unplug';
 
 /** A node that has not been offered its faults by then starts without the monitor, and so without them. */
@@ -36,7 +36,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
     console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);
     process.exit(isPlugins ? PLUGIN_EXIT_CODE : 1);
   });
-  const directory = new Directory({
+  const directory = new NameDirectory({
     nets: Object.fromEntries(node.interfaces.map(({ address, net }) => [address, net])),
     stations: Object.fromEntries(node.interfaces.flatMap(({ stations }) => Object.entries(stations))),
   });
@@ -118,7 +118,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       timekeeper.end();
       timekeeper = new Timekeeper(setup.node.timers.echoMs);
     } catch (error) {
-      complain(error);
+      logError(error);
       return false;
     }
     agent = new Agent(station, toAddress(management), password, setups);

@@ -1,11 +1,11 @@
 // Looks at the engine's machine from inside a container, which is right also where that is a virtual machine.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import type { MachineFacts } from '../container';
+import type { MachineFacts } from '../platform/container-config';
+import { bindUdp, messageOf } from '../platform/system';
 import { NO_IMPAIRMENT } from '../wire/command';
 import { Kernel } from './netem/kernel';
 import { ALL } from './netem/tc';
-import { bindUdp, messageOf } from './system';
 
 const DEADLINE_MS = 10_000;
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { clockMs, log, messageOf } from './system';
+import { clockMs, log, messageOf } from '../platform/system';
 
 const RETRY_MS = 100;
 const COMPLAIN_EVERY_MS = 10_000;
@@ -28,7 +28,7 @@ export class Routine {
       try {
         await this.job();
       } catch (error) {
-        complain(error);
+        logError(error);
         await sleep(RETRY_MS);
       }
       if (!this.hurried && intervalMs > 0) await this.restUntil(nextMs);
@@ -60,7 +60,7 @@ export class Routine {
 /** When each trouble was last logged: one that lasts would otherwise fill the log. */
 const complaints = new Map<string, number>();
 
-export function complain(error: unknown): void {
+export function logError(error: unknown): void {
   const message = messageOf(error);
   for (const [old, atMs] of complaints) if (clockMs() - atMs > COMPLAIN_EVERY_MS) complaints.delete(old);
   if (complaints.has(message)) return;

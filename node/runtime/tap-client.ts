@@ -3,7 +3,7 @@ import type { Address } from '../wire/address';
 import { encode, u32 } from '../wire/codec';
 import { parseRecords } from '../wire/tap';
 
-const CONNECT_PATIENCE_MS = 3000;
+const CONNECT_TIMEOUT_MS = 3000;
 
 /** The monitor's end of the tap on one interface of one node. */
 export class TapClient {
@@ -14,7 +14,7 @@ export class TapClient {
   /** `pass` is given whole records. Nothing more is read until it is done, so a backlog stays with the node. */
   constructor(host: string, port: number, address: Address, pass: (records: Buffer) => Promise<void>) {
     const socket = (this.socket = connect({ host, port, noDelay: true }));
-    setTimeout(() => socket.connecting && socket.destroy(), CONNECT_PATIENCE_MS).unref();
+    setTimeout(() => socket.connecting && socket.destroy(), CONNECT_TIMEOUT_MS).unref();
     socket.write(encode(u32, address));
     // It fails whenever its node is off or dies, which is ordinary: `isOpen` tells.
     void this.read(pass)

@@ -2,9 +2,9 @@
 // address. Each byte that it sends after that asks for a mark. The tap lasts as long as the connection.
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
+import { log } from '../platform/system';
 import type { Address } from '../wire/address';
-import { emitRecord, type Crossing } from '../wire/tap';
-import { log } from './system';
+import { emitRecord, type CapturedPacket } from '../wire/tap';
 
 const ADDRESS_BYTES = 4;
 /** Beyond so many unread bytes, datagrams are counted instead of copied. */
@@ -18,7 +18,7 @@ export class Tap {
   }
 
   /** Never waits. */
-  copy(crossing: Crossing): void {
+  copy(crossing: CapturedPacket): void {
     const { socket } = this;
     if (socket.writableLength > MAX_BACKLOG_BYTES) return void this.missed++;
     // One write for all that arrives in this turn of the loop.

@@ -1,20 +1,18 @@
 // The monitor's side of a capture. Whoever wants a net subscribes to its channel in Redis; while anyone does, the
 // monitor taps every interface on that net and publishes what it gets.
 import type { Redis } from 'ioredis';
-import type { MonitorContainer } from '../container';
-import { Directory } from '../monitor/directory';
+import { NameDirectory } from '../management/directory';
+import type { MonitorContainer } from '../platform/container-config';
+import { captureChannel } from '../platform/redis/sample-store';
+import { clockMs } from '../platform/system';
 import { toAddress, type Address } from '../wire/address';
 import { emitRecord, MANAGEMENT_NET, MONITOR } from '../wire/tap';
-import { complain } from './routine';
-import { labKey } from './store';
-import { clockMs } from './system';
+import { logError } from './routine';
 import { TapClient } from './tap-client';
 
 /** How long a node's start waits for its taps, and a capture's start or end for a node. */
-const START_PATIENCE_MS = 3000;
-const CATCH_UP_PATIENCE_MS = 1000;
-
-export const captureChannel = (lab: string, net: string): string => labKey(lab, 'capture', net);
+const START_TIMEOUT_MS = 3000;
+const CATCH_UP_TIMEOUT_MS = 1000;
 
 /** An interface of a node. */
 interface Point {
@@ -33,7 +31,7 @@ export class Taps {
     private readonly redis: Redis,
     private readonly config: MonitorContainer,
   ) {
-    const directory = new Directory(config.names);
+    const directory = new NameDirectory(config.names);
     const hosts = new Map(Object.entries(config.nodes).map(([host, node]) => [node, host]));
     this.points = Object.entries(config.names.stations).flatMap(([dotted, node]) => {
       const [address, host] = [toAddress(dotted), hosts.get(node)];
@@ -66,8 +64,8 @@ export class Taps {
       points.map(async (point) => {
         const { client } = point;
         // It may have been made to an earlier run of the node, or be waiting to try again.
-        if (client?.isConnected && ((await client.catchUp(START_PATIENCE_MS)) || client.isOpen)) return;
-        await this.open(point).catchUp(START_PATIENCE_MS);
+        if (client?.isConnected && ((await client.catchUp(START_TIMEOUT_MS)) || client.isOpen)) return;
+        await this.open(point).catchUp(START_TIMEOUT_MS);
       }),
     );
   }
@@ -75,7 +73,7 @@ export class Taps {
   /** Done when the taps that are wanted are in place, and all that they have copied is published. */
   async catchUp(): Promise<void> {
     await this.review();
-    await Promise.all(this.points.flatMap(({ client }) => client?.catchUp(CATCH_UP_PATIENCE_MS) ?? []));
+    await Promise.all(this.points.flatMap(({ client }) => client?.catchUp(CATCH_UP_TIMEOUT_MS) ?? []));
   }
 
   /** Takes a datagram that the monitor has sent to the node at that address, or had from it. */
@@ -95,6 +93,6 @@ export class Taps {
   }
 
   private async publish(channel: string, records: Buffer): Promise<void> {
-    await this.redis.publish(channel, records).catch(complain);
+    await this.redis.publish(channel, records).catch(logError);
   }
 }

@@ -1,10 +1,10 @@
 // When things happened in a node, by its own clock. With these times, a verdict need not depend on when it is sampled.
 import { isDeepStrictEqual } from 'node:util';
-import { NO_ROUTES, type RouteTable } from '../routing/table';
-import type { Station } from '../station';
+import type { Station } from '../kinds/station';
+import { StallMeter } from '../platform/stall-meter';
+import { clockMs } from '../platform/system';
+import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { ChangeReport, NodeEvent, StallReport, TimingReport } from '../wire/report';
-import { StallMeter } from './stall-meter';
-import { clockMs } from './system';
 
 /** Changes that are older, or beyond so many, are reported only by the time of the latest of them. */
 const RECENT_MS = 10_000;

@@ -1,6 +1,6 @@
 // A node's last act, when its lab is being removed.
 import { spawnSync } from 'node:child_process';
-import { devicesWith } from './system';
+import { devicesWith } from '../platform/system';
 
 const DEADLINE_MS = 5000;
 /** Any group of devices but the default one. */

@@ -1,14 +1,14 @@
-import type { Directory } from '../monitor/directory';
-import { Ledger } from '../monitor/ledger';
-import { fetchReport, type Exchange } from '../monitor/polls';
+import type { NameDirectory } from '../management/directory';
+import { SampleAccumulator } from '../management/ledger';
+import { fetchReport, type Exchange } from '../management/polls';
+import type { SampleStore } from '../platform/redis/sample-store';
+import { log } from '../platform/system';
 import { decode } from '../wire/codec';
 import type { FaultsCommand } from '../wire/command';
 import type { Hmp } from '../wire/hmp';
 import { TRAPS } from '../wire/hmp-gateway';
 import { Briefing } from './briefing';
 import { Routine } from './routine';
-import type { RedisStore } from './store';
-import { log } from './system';
 
 /** A report grows with the lab, so a large lab is sampled less often unasked: so long for each of its nodes. */
 const MS_A_NODE = 10;
@@ -19,8 +19,8 @@ const MAX_AT_ONCE = 25;
 
 export interface WatchParts {
   readonly exchanges: ReadonlyMap<string, Exchange>;
-  readonly store: RedisStore;
-  readonly directory: Directory;
+  readonly store: SampleStore;
+  readonly directory: NameDirectory;
   readonly sampleIntervalMs: number;
   /** Sees to what a node needs before its faults start it; false if that failed. */
   readonly prepare: (node: string, exchange: Exchange) => Promise<boolean>;
@@ -30,7 +30,7 @@ export interface WatchParts {
 /** The monitor's dealings with the nodes from one reset to the next. Once ended, it sends and writes nothing. */
 export class Watch {
   private ended = false;
-  private readonly ledgers = new Map<string, Ledger>();
+  private readonly ledgers = new Map<string, SampleAccumulator>();
   private readonly briefings = new Map<string, Briefing>();
   private readonly samplers = new Map<string, Routine>();
 
@@ -104,13 +104,14 @@ export class Watch {
     await this.parts.store.write(node, ledger.sample, ledger.carried);
   }
 
-  private async ledgerOf(node: string): Promise<Ledger> {
+  private async ledgerOf(node: string): Promise<SampleAccumulator> {
     const { store, directory } = this.parts;
     if (!this.ledgers.has(node)) {
       const [samples, carried] = await Promise.all([store.read([node]), store.readCarried(node)]);
       // A trap and a sample may both have come here meanwhile.
-      if (!this.ledgers.has(node)) this.ledgers.set(node, new Ledger(directory, samples.get(node), carried));
+      if (!this.ledgers.has(node))
+        this.ledgers.set(node, new SampleAccumulator(directory, samples.get(node), carried));
     }
-    return this.ledgers.get(node) as Ledger;
+    return this.ledgers.get(node) as SampleAccumulator;
   }
 }

@@ -13,7 +13,7 @@ export function checksum(bytes: Buffer, length: number = bytes.length): number {
 }
 
 /** Fills in the checksum field at `offset`. */
-export function seal(bytes: Buffer, offset: number, length: number = bytes.length): Buffer {
+export function writeChecksum(bytes: Buffer, offset: number, length: number = bytes.length): Buffer {
   putU16(bytes, offset, 0);
   putU16(bytes, offset, checksum(bytes, length));
   return bytes;

@@ -1,5 +1,5 @@
 // A flow's datagram, which is ours: u16 checksum, u16 flow, u32 sequence number from 0, then zeros up to its size.
-import { checksum, seal } from './checksum';
+import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
 export const FLOW_HEADER_BYTES = 8;
@@ -20,5 +20,5 @@ export function emitFlow({ id, sequenceNumber }: FlowDatagram, size: number): Bu
   bytes.writeUInt16BE(id, 2);
   bytes.writeUInt32BE(sequenceNumber, 4);
   // The zeros add nothing to the sum.
-  return seal(bytes, 0, FLOW_HEADER_BYTES);
+  return writeChecksum(bytes, 0, FLOW_HEADER_BYTES);
 }

@@ -1,6 +1,6 @@
 // The Host Monitoring Protocol's header, poll and error (RFC 869 §5 and §6).
 import type { Address } from './address';
-import { checksum, seal } from './checksum';
+import { checksum, writeChecksum } from './checksum';
 import { parseDatagram, PROTOCOL } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -79,7 +79,7 @@ export function emitHmp(message: Hmp): Buffer {
   header.set([message.systemType, message.messageType, message.port, message.more ? MORE : 0]);
   header.writeUInt16BE(message.sequenceNumber, 4);
   header.writeUInt16BE(message.passwordOrReturned, 6);
-  return seal(Buffer.concat([header, message.body]), 8);
+  return writeChecksum(Buffer.concat([header, message.body]), 8);
 }
 
 export function parsePoll(body: Buffer): Parsed<Poll> {

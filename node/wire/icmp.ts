@@ -1,7 +1,7 @@
 // The messages of RFC 792.
 import type { Address, Net } from './address';
 import { allocate, copyRange, putU16, u16At } from './bytes';
-import { checksum, seal } from './checksum';
+import { checksum, writeChecksum } from './checksum';
 import { isGgpError } from './ggp-errors';
 import { PROTOCOL, type Datagram } from './ip';
 import { accept, reject, type Parsed } from './parsed';
@@ -74,7 +74,7 @@ export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
     putU16(bytes, 6, message.sequenceNumber);
   }
   copyRange(data, 0, data.length, bytes, ICMP_HEADER_BYTES);
-  return seal(bytes, 2);
+  return writeChecksum(bytes, 2);
 }
 
 /** The error about a datagram, or undefined where RFC 792 allows none: an error, or a later fragment. */

@@ -1,6 +1,6 @@
 import type { Address } from './address';
 import { allocate, copyRange, putU16, putU32, u16At, u32At, u8At } from './bytes';
-import { checksum, seal } from './checksum';
+import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
 /** RFC 820's numbers. Flows and SRIP take the two that RFC 3692 sets aside for experiments. */
@@ -107,7 +107,7 @@ export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   putU32(bytes, DESTINATION_AT, datagram.destination);
   if (options?.length) bytes.fill(0, IP_HEADER_BYTES, headerBytes).set(options, IP_HEADER_BYTES);
   copyRange(payload, 0, payload.length, bytes, headerBytes);
-  return seal(bytes, CHECKSUM_AT, headerBytes);
+  return writeChecksum(bytes, CHECKSUM_AT, headerBytes);
 }
 
 /** RFC 823 §3.6: a copy with one less to live and a new checksum. A source route changes the rest. */
@@ -121,7 +121,7 @@ export function rebuildHeader(
   bytes[TTL_AT] = datagram.ttl - 1;
   putU32(bytes, DESTINATION_AT, destination);
   editOptions?.(bytes);
-  return seal(bytes, CHECKSUM_AT, datagram.headerBytes);
+  return writeChecksum(bytes, CHECKSUM_AT, datagram.headerBytes);
 }
 
 /** The datagram whose first fragment that is, with the data of all. Undefined if it would be too long. */
@@ -141,7 +141,7 @@ export function reassembled(first: Datagram, data: readonly Buffer[]): Datagram 
   // A gateway may have filled in their net.
   putU32(bytes, SOURCE_AT, first.source);
   putU32(bytes, DESTINATION_AT, first.destination);
-  const parsed = parseDatagram(seal(bytes, CHECKSUM_AT, headerBytes));
+  const parsed = parseDatagram(writeChecksum(bytes, CHECKSUM_AT, headerBytes));
   return parsed.ok ? parsed.value : undefined;
 }
 

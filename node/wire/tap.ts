@@ -25,7 +25,7 @@ const RECORD = union({
 });
 
 export type TapRecord = ValueOf<typeof RECORD>;
-export type Crossing = Omit<Extract<TapRecord, { kind: 'datagram' }>, 'kind'>;
+export type CapturedPacket = Omit<Extract<TapRecord, { kind: 'datagram' }>, 'kind'>;
 
 export function emitRecord(record: TapRecord): Buffer {
   const body = encode(RECORD, record);

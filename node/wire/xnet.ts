@@ -1,5 +1,5 @@
 // The Cross-Net Debugger's packet (IEN 158). Its sequence number and arguments are in the PDP-11's order, low byte first.
-import { checksum, seal } from './checksum';
+import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
 /** The six of RFC 823 §4.1. */
@@ -52,5 +52,5 @@ export function emitXnet(packet: Xnet): Buffer {
   );
   header.writeUInt16LE(packet.address, 8);
   header.writeUInt16LE(packet.count, 10);
-  return seal(Buffer.concat([header, packet.data]), 4);
+  return writeChecksum(Buffer.concat([header, packet.data]), 4);
 }

@@ -2,10 +2,10 @@
 import type { Injector } from '../../node/wire/command';
 import { chooseEngine } from '../backends/choose';
 import type { DockerEngine } from '../backends/docker/engine';
-import type { BackendName, Lab } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
-import { InputError } from '../errors';
-import { passingName } from '../input/schema';
+import { InputError } from '../base/errors';
+import { temporaryName } from '../input/schema';
+import type { BackendName, Lab } from '../lab/lab';
 import { whyDockerOnly } from '../scenario/needs';
 import type { Topology } from '../topology/topology';
 
@@ -59,7 +59,7 @@ async function onDocker(
   const { launch } = await import('../backends/docker/launch.js');
   note(`backend: docker (${why})`);
   const injector = await prepare(engine, [topology], settings.injector, { note, signal });
-  const name = passingName(topology.name);
+  const name = temporaryName(topology.name);
   note(`starting lab ${name}`);
   const launched = await launch({ engine, topology, name, seed, injector, stays: false, signal });
   return { backend: 'docker', name, lab: launched.lab, close: launched.remove };

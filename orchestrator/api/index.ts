@@ -1,6 +1,6 @@
 // The package's entry point.
 import { fileURLToPath } from 'node:url';
-import { placeOfObject } from '../input/object';
+import { locationOfObject } from '../input/object';
 import { boolean, fields, integer, oneOf, text } from '../input/schema';
 import { MAX_SEED } from '../scenario/schema';
 import { loadTopology, readTopology } from '../topology/load';
@@ -22,7 +22,7 @@ const isUrl = (value: unknown): value is URL => Object.prototype.toString.call(v
 export const startLab: typeof Api.startLab = async (given, options = {}) => {
   const hasLog = typeof options?.log === 'function';
   const log = hasLog ? options.log : (): void => {};
-  const place = placeOfObject('options', hasLog ? { ...options, log: undefined } : options);
+  const place = locationOfObject('options', hasLog ? { ...options, log: undefined } : options);
   if (place.has('log')) place.at('log').fail('expected a function');
   const { protocol, strict, ...settings } = place.require(OPTIONS);
   if (settings.injector === 'netem' && settings.backend === 'sim')
@@ -32,7 +32,7 @@ export const startLab: typeof Api.startLab = async (given, options = {}) => {
   const topology =
     typeof source === 'string'
       ? loadTopology(source, choice)
-      : readTopology(placeOfObject('topology', source), choice);
+      : readTopology(locationOfObject('topology', source), choice);
   for (const note of topology.notes) log(`topology ${topology.name}: ${note}`);
   const ending = new AbortController();
   const opened = await openLab(topology, { ...settings, note: log, signal: ending.signal });

@@ -1,17 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { matches } from '../base/wording';
 import { FAULT_KINDS, isFault } from '../faults/schema';
-import { placeOfObject } from '../input/object';
-import type { Place } from '../input/place';
+import { locationOfObject } from '../input/object';
 import { fields, name as nodeName, text } from '../input/schema';
-import { matches } from '../input/words';
+import type { SourceLocation } from '../input/source-location';
 import { LATENCY_MS } from '../scenario/delays';
-import { sumCounters } from '../scenario/expect/tally';
-import { References } from '../scenario/references';
+import { sumCounters } from '../scenario/expectations/tally';
 import { describeWarning, judgeBackground, programWarnings } from '../scenario/review';
 import { stepsOf, type StepResult } from '../scenario/runner';
 import { STEP } from '../scenario/schema';
 import { Session } from '../scenario/session';
 import { counterNames } from '../topology/counter-names';
+import { References } from '../topology/references';
 import { lookUp, type Topology } from '../topology/topology';
 import type { Opened } from './backend';
 import type { Expectation, Fault, Step } from './shapes';
@@ -72,14 +72,14 @@ export class RunningLab implements Api.Lab {
   }
 
   async inject(fault: Fault): Promise<Api.StepResult> {
-    const place = placeOfObject('fault', fault);
+    const place = locationOfObject('fault', fault);
     if (!isFault(place.require(STEP).action))
       place.fail(`expected a fault: one of ${FAULT_KINDS.join(', ')}; step() takes any other step`);
     return await this.perform(place);
   }
 
   async heal(name: string): Promise<Api.StepResult> {
-    return await this.perform(placeOfObject('step', { heal: name ?? null }));
+    return await this.perform(locationOfObject('step', { heal: name ?? null }));
   }
 
   async expect(
@@ -87,27 +87,27 @@ export class RunningLab implements Api.Lab {
     options?: Pick<Step, 'within' | 'holds' | 'stays' | 'as'>,
   ): Promise<Api.StepResult> {
     if (options !== undefined && typeof options !== 'object')
-      placeOfObject('options', options).fail("expected an object, such as { within: '5s' }");
-    return await this.perform(placeOfObject('step', { ...options, expect: expectation ?? null }));
+      locationOfObject('options', options).fail("expected an object, such as { within: '5s' }");
+    return await this.perform(locationOfObject('step', { ...options, expect: expectation ?? null }));
   }
 
   async step(step: Step): Promise<Api.StepResult> {
-    return await this.perform(placeOfObject('step', step));
+    return await this.perform(locationOfObject('step', step));
   }
 
   async counter(node: string, name: string): Promise<number> {
-    const place = placeOfObject('counter', { node, name });
+    const place = locationOfObject('counter', { node, name });
     const wanted = place.require(COUNTER);
     const [nodePattern, namePattern] = [wanted.node.normalize(), wanted.name.normalize()];
     this.references.counter(nodePattern, namePattern, place);
-    place.source.settle();
+    place.source.throwIfInvalid();
     const nodes = [...this.topology.nodes.keys()].filter((each) => matches(nodePattern, each));
     const samples = await this.call(() => this.session.lab.sample(nodes));
     return Number(sumCounters(samples.values(), namePattern));
   }
 
   async counters(node: string): Promise<Record<string, number>> {
-    const place = placeOfObject('counters', node);
+    const place = locationOfObject('counters', node);
     const found = this.references.node(place.require(nodeName), place);
     if (found === undefined) throw place.source.error();
     const { counters } = lookUp(await this.call(() => this.session.lab.sample([found.name])), found.name);
@@ -124,7 +124,7 @@ export class RunningLab implements Api.Lab {
     return this.dispose();
   }
 
-  private async perform(place: Place): Promise<Api.StepResult> {
+  private async perform(place: SourceLocation): Promise<Api.StepResult> {
     const { session, topology } = this;
     const { seed, log } = this.parts;
     const step = this.reader.read(place);
@@ -134,7 +134,7 @@ export class RunningLab implements Api.Lab {
       if (step.withinMs === undefined && lab.now() - this.steppedMs > LATENCY_MS) session.faultMs = undefined;
       // The runner marks a step only if it sees a later one with `since`, and those are yet to come.
       if (step.name !== undefined) {
-        await session.keeper.passUntil(lab.now());
+        await session.faultController.waitUntil(lab.now());
         session.marks.set(step.name, await session.sampleAll());
       }
       const scenario = { name: this.name, file: place.source.file, topology, seed, steps: [step] };
@@ -213,15 +213,18 @@ export class RunningLab implements Api.Lab {
 
   /** Real time passes between calls too, and a fault with `for`, or a flap, has to keep to it. */
   private attend(): void {
-    const { keeper, lab } = this.session;
+    const { faultController, lab } = this.session;
     const { ending } = this.parts;
-    const dueMs = keeper.nextDueMs;
+    const dueMs = faultController.nextDueMs;
     this.alarm.abort();
     if (this.backend === 'sim' || dueMs === Infinity || ending.signal.aborted) return;
     this.alarm = new AbortController();
     void sleep(Math.max(0, dueMs - lab.now()), undefined, { signal: this.alarm.signal, ref: false }).then(
       // No caller waits for this, so the next is told of its trouble.
-      () => this.inTurn(() => keeper.passUntil(lab.now())).catch((error: unknown) => ending.abort(error)),
+      () =>
+        this.inTurn(() => faultController.waitUntil(lab.now())).catch((error: unknown) =>
+          ending.abort(error),
+        ),
       () => {},
     );
   }

@@ -1,4 +1,4 @@
-import type { Place } from '../input/place';
+import type { SourceLocation } from '../input/source-location';
 import { StepChecker } from '../scenario/check';
 import type { Step } from '../scenario/load';
 import { STEP, type StepEntry } from '../scenario/schema';
@@ -6,7 +6,7 @@ import type { Topology } from '../topology/topology';
 
 /** Reads steps as they come, each checked as if it followed the accepted ones in a file. */
 export class StepReader {
-  private readonly accepted: (readonly [StepEntry, Place])[] = [];
+  private readonly accepted: (readonly [StepEntry, SourceLocation])[] = [];
   private checker: StepChecker;
 
   constructor(private readonly topology: Topology) {
@@ -14,11 +14,11 @@ export class StepReader {
   }
 
   /** Throws InputError. */
-  read(place: Place): Step {
+  read(place: SourceLocation): Step {
     const step = place.require(STEP);
     try {
       this.checker.check(step, place);
-      place.source.settle();
+      place.source.throwIfInvalid();
     } catch (error) {
       // The checker has noted the name of a step that will never run.
       this.checker = new StepChecker(this.topology);

@@ -1,9 +1,9 @@
 // Docker or the simulator. Docker's libraries are loaded only if it may be used.
-import { EnvironmentError } from '../errors';
+import { EnvironmentError } from '../base/errors';
+import type { BackendName } from '../lab/lab';
 import type { DockerEngine } from './docker/engine';
-import type { BackendName } from './lab';
 
-export interface Wish {
+export interface BackendRequest {
   readonly backend: BackendName | 'auto';
   /** Whether another option rules the simulator out. */
   readonly needsDocker: boolean;
@@ -15,7 +15,7 @@ export interface Wish {
 
 /** Without an engine, it is the simulator. */
 export async function chooseEngine(
-  { backend, needsDocker, askForSim, asAsked }: Wish,
+  { backend, needsDocker, askForSim, asAsked }: BackendRequest,
   signal: AbortSignal,
 ): Promise<{ engine?: DockerEngine; why: string }> {
   if (backend === 'sim') return { why: asAsked };

@@ -1,15 +1,15 @@
-import { captureChannel } from '../../node/runtime/taps';
+import { captureChannel } from '../../node/platform/redis/sample-store';
 import { parseRecords } from '../../node/wire/tap';
-import { EnvironmentError } from '../errors';
+import { EnvironmentError } from '../base/errors';
+import type { PacketListener } from '../lab/packet-listener';
 import { RedisConnection } from '../store/connection';
-import type { Listener } from './listener';
 import { HOLD_MS, Sorter } from './sorter';
 
 /** How long the end of a capture waits for the copies that are still on their way. */
 const LAST_COPIES_MS = 2000;
 
 /** The datagrams of a lab in containers, as its monitor publishes them. The nodes copy them while this is open. */
-export class Feed {
+export class CaptureFeed {
   /** Settles if Redis ends the connection: it has stopped, or too much was left unread. */
   readonly broken: Promise<void>;
   private isBroken = false;
@@ -21,17 +21,17 @@ export class Feed {
     private readonly url: string,
     private readonly lab: string,
     private readonly subscriber: RedisConnection,
-    private readonly listener: Listener,
+    private readonly listener: PacketListener,
   ) {
     this.broken = new Promise((resolve) => (this.onBroken = resolve));
-    this.sorter = new Sorter((net, crossing) => listener.hear(net, crossing));
+    this.sorter = new Sorter((net, crossing) => listener.onPacket(net, crossing));
     // Through setImmediate, so that after a pause of this process what waits in the socket is sorted in first.
     const release = (): void => void setImmediate(() => this.sorter.release(performance.now()));
     this.timer = setInterval(release, HOLD_MS / 5).unref();
   }
 
-  static async open(url: string, lab: string, listener: Listener): Promise<Feed> {
-    const feed = new Feed(url, lab, await RedisConnection.open(url), listener);
+  static async open(url: string, lab: string, listener: PacketListener): Promise<CaptureFeed> {
+    const feed = new CaptureFeed(url, lab, await RedisConnection.open(url), listener);
     try {
       await feed.subscribe();
     } catch (error) {
@@ -45,7 +45,7 @@ export class Feed {
   async catchUp(signal: AbortSignal): Promise<boolean> {
     const redis = await RedisConnection.open(this.url);
     try {
-      const isDone = await redis.withMailbox(this.lab, (mailbox) => mailbox.catchUpTaps(signal));
+      const isDone = await redis.withRequestQueue(this.lab, (queue) => queue.catchUpTaps(signal));
       // Its answer comes after all that was published.
       await this.subscriber.withClient((client) => client.ping());
       return isDone;
@@ -85,7 +85,7 @@ export class Feed {
         if (net === undefined || this.isBroken) return;
         for (const record of parseRecords(message).records) {
           if (record.kind === 'datagram') this.sorter.add(net, record, performance.now());
-          if (record.kind === 'missed') this.listener.miss(net, record.count);
+          if (record.kind === 'missed') this.listener.onMissed(net, record.count);
         }
       });
       await client.subscribe(...nets.keys());

@@ -1,6 +1,6 @@
 import { appendFileSync, statSync, truncateSync } from 'node:fs';
-import type { Crossing } from '../../node/wire/tap';
-import { EnvironmentError, fileTrouble } from '../errors';
+import type { CapturedPacket } from '../../node/wire/tap';
+import { describeFileError, EnvironmentError } from '../base/errors';
 import { replaceFile } from '../output/replace-file';
 import { lookUp, type Topology } from '../topology/topology';
 import { fileOf } from './file-names';
@@ -57,7 +57,7 @@ export class CaptureFiles {
     this.timer = setInterval(() => this.write(), WRITE_EVERY_MS).unref();
   }
 
-  add(net: string, crossing: Crossing): void {
+  add(net: string, crossing: CapturedPacket): void {
     const block = packetBlock(crossing);
     this.lastMs = crossing.clockMs;
     lookUp(this.files, net).held.push(block);
@@ -90,7 +90,7 @@ export class CaptureFiles {
     try {
       if (this.trouble === undefined) work();
     } catch (error) {
-      this.trouble = new EnvironmentError(`${path}: cannot write it: ${fileTrouble(error)}`, {
+      this.trouble = new EnvironmentError(`${path}: cannot write it: ${describeFileError(error)}`, {
         cause: error,
       });
     }

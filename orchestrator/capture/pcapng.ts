@@ -1,6 +1,6 @@
 // The blocks of the pcapng format (draft-ietf-opsawg-pcapng), little-endian, with one interface.
 import { encode, u32 } from '../../node/wire/codec';
-import type { Crossing } from '../../node/wire/tap';
+import type { CapturedPacket } from '../../node/wire/tap';
 import type { Topology } from '../topology/topology';
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, names: 4, statistics: 5, packet: 6 } as const;
@@ -65,7 +65,7 @@ export function fileHeader(net: string, names: Buffer): Buffer {
   ]);
 }
 
-export const packetBlock = ({ clockMs, bytes }: Crossing): Buffer =>
+export const packetBlock = ({ clockMs, bytes }: CapturedPacket): Buffer =>
   block(BLOCK.packet, [words(0, ...timestamp(clockMs), bytes.length, bytes.length), bytes, padding(bytes)]);
 
 /** Says how many datagrams the capture has missed since it began. */

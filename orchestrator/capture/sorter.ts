@@ -1,5 +1,5 @@
 import { Heap } from 'heap-js';
-import type { Crossing } from '../../node/wire/tap';
+import type { CapturedPacket } from '../../node/wire/tap';
 
 /** How long a copy waits for earlier ones from other nodes, and how many bytes of them may wait. */
 export const HOLD_MS = 250;
@@ -7,7 +7,7 @@ const MAX_HELD_BYTES = 16 << 20;
 
 interface Held {
   readonly net: string;
-  readonly crossing: Crossing;
+  readonly crossing: CapturedPacket;
   readonly order: number;
   readonly cameMs: number;
 }
@@ -20,9 +20,9 @@ export class Sorter {
   private taken = 0;
   private heldBytes = 0;
 
-  constructor(private readonly pass: (net: string, crossing: Crossing) => void) {}
+  constructor(private readonly pass: (net: string, crossing: CapturedPacket) => void) {}
 
-  add(net: string, crossing: Crossing, nowMs: number): void {
+  add(net: string, crossing: CapturedPacket, nowMs: number): void {
     this.held.push({ net, crossing, order: this.taken++, cameMs: nowMs });
     this.heldBytes += crossing.bytes.length;
     if (this.heldBytes > MAX_HELD_BYTES) this.release(nowMs);

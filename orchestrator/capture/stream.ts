@@ -1,14 +1,14 @@
 import type { Writable } from 'node:stream';
-import type { Crossing } from '../../node/wire/tap';
+import type { CapturedPacket } from '../../node/wire/tap';
+import type { PacketListener } from '../lab/packet-listener';
 import type { Topology } from '../topology/topology';
-import type { Listener } from './listener';
 import { fileHeader, namesBlock, packetBlock, statisticsBlock } from './pcapng';
 
 /** Beyond so many unread bytes, datagrams are counted instead of written. */
 export const MAX_UNREAD_BYTES = 8 << 20;
 
 /** One net as pcapng, written as it comes for a reader that may be slow. */
-export class CaptureStream implements Listener {
+export class CaptureStream implements PacketListener {
   readonly nets: ReadonlySet<string>;
   written = 0;
   missed = 0;
@@ -23,14 +23,14 @@ export class CaptureStream implements Listener {
     out.write(fileHeader(net, namesBlock(topology)));
   }
 
-  hear(_net: string, crossing: Crossing): void {
+  onPacket(_net: string, crossing: CapturedPacket): void {
     if (this.out.writableLength > MAX_UNREAD_BYTES) return void this.missed++;
     this.out.write(packetBlock(crossing));
     this.written++;
     this.wasQuiet = false;
   }
 
-  miss(_net: string, count: number): void {
+  onMissed(_net: string, count: number): void {
     this.missed += count;
   }
 

@@ -1,10 +1,10 @@
 import type { Writable } from 'node:stream';
-import { Directory } from '../../node/monitor/directory';
-import { MANAGEMENT_NET, type Crossing } from '../../node/wire/tap';
-import { formatClock } from '../report/failure';
+import { NameDirectory } from '../../node/management/directory';
+import { MANAGEMENT_NET, type CapturedPacket } from '../../node/wire/tap';
+import { formatClock } from '../base/wording';
 import { namesOf } from '../topology/configs';
 import type { Topology } from '../topology/topology';
-import { Narrator } from './narrator';
+import { PacketFormatter } from './packet-formatter';
 
 /** With so much unread the simulator waits. Containers cannot, and beyond the larger figure lines are left out. */
 const WAIT_BYTES = 1 << 20;
@@ -16,7 +16,7 @@ const MAX_EARLY_LINES = 100_000;
 export class Trace {
   /** Lines that were left out, because no one read them. */
   skipped = 0;
-  private readonly narrator: Narrator;
+  private readonly formatter: PacketFormatter;
   private readonly early: { readonly clockMs: number; readonly text: string }[] = [];
   private timeOf: ((clockMs: number) => number) | undefined;
   private readerHasGone = false;
@@ -27,7 +27,7 @@ export class Trace {
     topology: Topology,
     private readonly signal: AbortSignal,
   ) {
-    this.narrator = new Narrator(new Directory(namesOf(topology)), topology);
+    this.formatter = new PacketFormatter(new NameDirectory(namesOf(topology)), topology);
     out.on('error', this.onError);
   }
 
@@ -37,10 +37,10 @@ export class Trace {
     for (const { clockMs, text } of this.early.splice(0)) this.print(timeOf(clockMs), text);
   }
 
-  add(net: string, crossing: Crossing): void {
+  add(net: string, crossing: CapturedPacket): void {
     if (this.readerHasGone) return;
     const { clockMs, from, to } = crossing;
-    const text = `${net}: ${from} > ${to}: ${this.narrator.tell(crossing, net !== MANAGEMENT_NET)}`;
+    const text = `${net}: ${from} > ${to}: ${this.formatter.tell(crossing, net !== MANAGEMENT_NET)}`;
     if (this.timeOf) this.print(this.timeOf(clockMs), text);
     else if (this.early.push({ clockMs, text }) >= MAX_EARLY_LINES) this.beginAtFirst();
   }

@@ -2,9 +2,9 @@
 import type { Injector } from '../../node/wire/command';
 import { chooseEngine } from '../backends/choose';
 import type { DockerEngine } from '../backends/docker/engine';
-import type { BackendName, Lab, Logs } from '../backends/lab';
 import { SimLab } from '../backends/sim/lab';
-import type { Listener } from '../capture/listener';
+import type { BackendName, Lab, Logs } from '../lab/lab';
+import type { PacketListener } from '../lab/packet-listener';
 import type { Topology } from '../topology/topology';
 import { note } from './io';
 
@@ -31,7 +31,7 @@ export interface Backend {
     topology: Topology,
     seed: number,
     onFailure: (logs: () => Promise<Logs>) => Promise<void>,
-    listener?: Listener,
+    listener?: PacketListener,
   ): Promise<OpenLab>;
   /** To be called when the last scenario is over, however that ended. */
   finish?(interrupted: boolean): Promise<void>;

@@ -1,5 +1,5 @@
-import { EXIT } from '../errors';
-import { plural } from '../input/words';
+import { EXIT } from '../base/errors';
+import { plural } from '../base/wording';
 import { describeWarning } from '../report/failure';
 import { warningsOf } from '../report/warnings';
 import { readScenario } from '../scenario/load';

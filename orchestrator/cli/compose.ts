@@ -1,5 +1,5 @@
 import { composeFile } from '../backends/docker/compose';
-import { EXIT } from '../errors';
+import { EXIT } from '../base/errors';
 import { loadTopology } from '../topology/load';
 import { pluginFiles } from '../topology/topology';
 import { checkOutput, noteTopology, STANDARD_OUTPUT, writeOutput } from './io';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Samples } from '../../node/monitor/sample';
-import { EXIT, InputError } from '../errors';
-import { matches, noSuch } from '../input/words';
+import type { Samples } from '../../node/management/sample';
+import { EXIT, InputError } from '../base/errors';
+import { matches, noSuch } from '../base/wording';
 import {
   countersCsv,
   countersJsonLine,

@@ -1,7 +1,12 @@
 // What works here, and how to get the rest. It changes nothing.
 import { spawnSync } from 'node:child_process';
-import { CONFIG_FORMAT, CONFIG_VARIABLE, type MachineFacts, type ProbeContainer } from '../../node/container';
-import { BUFFER_BYTES } from '../../node/runtime/system';
+import {
+  CONFIG_FORMAT,
+  CONFIG_VARIABLE,
+  type MachineFacts,
+  type ProbeContainer,
+} from '../../node/platform/container-config';
+import { BUFFER_BYTES } from '../../node/platform/system';
 import {
   BRIDGE_PORTS,
   BYTES_A_CONTAINER,
@@ -17,8 +22,8 @@ import { imageState } from '../backends/docker/image';
 import { findLeftovers } from '../backends/docker/inventory';
 import { NETEM_ADVICE, probeMachine, TUN_ADVICE } from '../backends/docker/machine';
 import { IMAGE } from '../backends/docker/names';
-import { EnvironmentError, EXIT } from '../errors';
-import { packageFile } from '../package';
+import { EnvironmentError, EXIT } from '../base/errors';
+import { packageFile } from '../base/package';
 import { toJson } from '../report/json';
 import { table } from '../report/table';
 import { loadTopology } from '../topology/load';

@@ -1,8 +1,8 @@
 // Tells from a file's name and content what it is: a scenario, a topology, a plug-in, a report, or none of these.
 import { existsSync, statSync } from 'node:fs';
-import { fileTrouble } from '../errors';
+import { describeFileError } from '../base/errors';
 import { findKeys } from '../input/keys';
-import type { Place } from '../input/place';
+import type { SourceLocation } from '../input/source-location';
 import { peekText, readStart, UnreadableFile } from '../input/text';
 import { parseYaml } from '../input/yaml';
 
@@ -22,7 +22,7 @@ const REPORT_START =
   /^(\{\s*"format": ?1,\s*"passed"|<\?xml[^>]*>\s*<testsuites|<!doctype html>[^]*content="default-src 'none')/;
 const REPORT_START_BYTES = 256;
 
-export function kindOf(root: Place): FileKind | 'compose' | undefined {
+export function kindOf(root: SourceLocation): FileKind | 'compose' | undefined {
   if (KEYS.scenario.some((key) => root.has(key))) return 'scenario';
   if (KEYS.topology.some((key) => root.has(key))) return 'topology';
   return root.has('services') ? 'compose' : undefined;
@@ -50,7 +50,7 @@ export function judgeJsonFile(
     if (!statSync(file).isFile()) return { isWanted: false };
     text = peekText(file);
   } catch (error) {
-    const trouble = error instanceof UnreadableFile ? error.trouble : fileTrouble(error);
+    const trouble = error instanceof UnreadableFile ? error.trouble : describeFileError(error);
     return { isWanted: false, doubt: `cannot read it: ${trouble}` };
   }
   const { top, anywhere } = findKeys(text, [...ALL_KEYS, 'format', 'passed']);

@@ -1,10 +1,10 @@
 // From the paths on a command line to validated topologies and scenarios.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileTrouble, InputError } from '../errors';
-import type { Place } from '../input/place';
+import { describeFileError, InputError } from '../base/errors';
+import { printable } from '../base/wording';
+import type { SourceLocation } from '../input/source-location';
 import { readYaml } from '../input/yaml';
-import { printable } from '../report/failure';
 import { JSON_FILE, judgeJsonFile, kindOf, YAML_FILE, type FileKind } from './file-kinds';
 import { note } from './io';
 
@@ -24,7 +24,7 @@ function filesIn(folder: string, entered = new Set<string>()): string[] {
   } catch (error) {
     throw error instanceof InputError
       ? error
-      : new InputError(`${folder}: cannot read it: ${fileTrouble(error)}`);
+      : new InputError(`${folder}: cannot read it: ${describeFileError(error)}`);
   }
 }
 
@@ -53,7 +53,7 @@ function isWanted(file: string, wanted: readonly FileKind[]): boolean {
 export function readAll<T>(
   paths: readonly string[],
   wanted: readonly [FileKind, ...FileKind[]],
-  read: (root: Place, kind: FileKind) => T,
+  read: (root: SourceLocation, kind: FileKind) => T,
 ): T[] {
   const results: T[] = [];
   const problems = new Set<string>();

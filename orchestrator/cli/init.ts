@@ -1,7 +1,7 @@
 import { lstatSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { EXIT, InputError } from '../errors';
-import { packageFile } from '../package';
+import { EXIT, InputError } from '../base/errors';
+import { packageFile } from '../base/package';
 import { checkFolder, checkOutput, note, print, writeOutput } from './io';
 
 /** Each template, and its place in the user's project. */

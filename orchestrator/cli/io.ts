@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { EnvironmentError, fileTrouble, InputError } from '../errors';
+import { describeFileError, EnvironmentError, InputError } from '../base/errors';
 import { isReplaceable, replaceFile } from '../output/replace-file';
 import type { Topology } from '../topology/topology';
 import { abortOnSignals } from './signals';
@@ -48,7 +48,7 @@ export function writingTrouble(file: string): string | undefined {
     accessSync(nearest, constants.W_OK);
     return undefined;
   } catch (error) {
-    return fileTrouble(error);
+    return describeFileError(error);
   }
 }
 
@@ -60,7 +60,7 @@ export function writeOutput(file: string, text: string): void {
   try {
     replaceFile(file, text);
   } catch (error) {
-    throw new EnvironmentError(`${file}: cannot write it: ${fileTrouble(error)}`, { cause: error });
+    throw new EnvironmentError(`${file}: cannot write it: ${describeFileError(error)}`, { cause: error });
   }
 }
 

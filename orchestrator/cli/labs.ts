@@ -5,8 +5,8 @@ import { buildImage } from '../backends/docker/image';
 import { findPartOfLab, listLabs, removeLeftovers } from '../backends/docker/inventory';
 import { IMAGE, LABEL } from '../backends/docker/names';
 import { sweep } from '../backends/docker/sweep';
-import { EXIT } from '../errors';
-import { fateOf } from '../owner';
+import { EXIT } from '../base/errors';
+import { ownerStatus } from '../base/owner';
 import { note, noteTopology, print } from './io';
 import { abortOnSignals } from './signals';
 
@@ -58,7 +58,7 @@ export async function clean(): Promise<number> {
   await removeLeftovers(engine, onRemoved, signal);
   if (removed === 0) note('no dead run has left anything');
   for (const { name, owner } of (await listLabs(engine)).values()) {
-    if (owner === undefined || fateOf(owner) !== 'unknown') continue;
+    if (owner === undefined || ownerStatus(owner) !== 'unknown') continue;
     note(
       `lab ${name} belongs to a run in another container or on another machine; if that is dead, use "catenet down ${name}"`,
     );

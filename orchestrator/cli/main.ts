@@ -2,8 +2,8 @@
 import { constants } from 'node:os';
 import { inspect } from 'node:util';
 
-import { PluginError } from '../../node/routing/plugin/loaded';
-import { EnvironmentError, EXIT, InputError, Interrupted } from '../errors';
+import { PluginError } from '../../node/protocols/common/loaded-plugin';
+import { EnvironmentError, EXIT, InputError, Interrupted } from '../base/errors';
 import { note } from './io';
 import { abortOnSignals } from './signals';
 import { watchStandardStreams } from './standard-streams';

@@ -1,13 +1,14 @@
 // The commands and their flags. Each command's code is loaded when it is asked for, to keep start-up short.
 import { Command, Option } from 'commander';
-import { InputError } from '../errors';
+import { InputError } from '../base/errors';
+import { packageVersion } from '../base/package';
 import { readDuration } from '../input/quantity';
 import { readInteger } from '../input/schema';
-import { packageVersion } from '../package';
 import { MAX_SEED } from '../scenario/schema';
 import { addCaptureCommands } from './capture/commands';
 import type { CompareOptions } from './compare';
 import type { CountersOptions } from './counters';
+import { addExploreCommands } from './explore/commands';
 import { addImportCommands } from './import/commands';
 import type { UpOptions } from './labs';
 import { addLiveCommands } from './live/commands';
@@ -21,11 +22,10 @@ import {
   type Finish,
   type Options,
 } from './options';
+import { addReuseCommands } from './reuse/commands';
 import type { RunOptions } from './run';
 import { addSwarmCommands } from './swarm/commands';
-import { addReuseCommands } from './reuse/commands';
 import { addUiCommands } from './ui/commands';
-import { addExploreCommands } from './explore/commands';
 
 const MAX_SEEDS = 1000;
 const seed = argument((text) => readInteger(text, 0, MAX_SEED));

@@ -1,5 +1,5 @@
 import type { SimLab } from '../backends/sim/lab';
-import { formatClock, printable } from '../report/failure';
+import { formatClock, printable } from '../base/wording';
 
 /** How long work may be silent, in real time. A log is told less often than someone who is waiting. */
 const SILENCE_MS = { terminal: 2000, log: 10_000 };

@@ -1,11 +1,11 @@
 import { DockerEngine } from '../backends/docker/engine';
 import { findPartOfLab, listLabs, type LabInfo } from '../backends/docker/inventory';
 import { readRecord, reconcileRecord } from '../backends/docker/record';
-import { EnvironmentError, EXIT } from '../errors';
-import { dueMsOf, nameOf, type Entry } from '../faults/book';
+import { EnvironmentError, EXIT } from '../base/errors';
+import { ownerStatus } from '../base/owner';
+import { dueMsOf, faultName, type ActiveFault } from '../faults/active-faults';
 import { describeFault } from '../faults/describe';
 import { formatDuration } from '../input/quantity';
-import { fateOf } from '../owner';
 import { toJson } from '../report/json';
 import { sorted, table } from '../report/table';
 import { RedisConnection } from '../store/connection';
@@ -16,7 +16,7 @@ const OVERDUE_MS = 5000;
 
 interface ListedFault {
   readonly name: string;
-  readonly kind: Entry['fault']['kind'];
+  readonly kind: ActiveFault['fault']['kind'];
   readonly text: string;
   /** Until its `for` is over. */
   readonly leftMs: number | null;
@@ -71,7 +71,7 @@ export async function ps(options: { readonly lab?: string; readonly json?: boole
   }
   for (const { name, owner, unseen } of found) {
     if (unseen) note(`warning: ${unseen.message}`);
-    if (owner && fateOf(owner) === 'dead')
+    if (owner && ownerStatus(owner) === 'dead')
       note(`lab ${name} was left by a dead run; "catenet clean" removes it`);
   }
   return EXIT.passed;
@@ -102,9 +102,9 @@ async function readFaults({
       containers.flatMap(({ node, state }) => ((wanted ?? state) === state ? (node ?? []) : []));
     const { entries } = reconcileRecord(record, nodesIn(), nodesIn('running'), nodesIn('paused')).book;
     for (const entry of entries.filter((each) => record.originMs + dueMsOf(each) + OVERDUE_MS < clockMs))
-      note(`warning: ${nameOf(entry)} of lab ${name} is overdue; the next "fault" or "heal" sees to it`);
+      note(`warning: ${faultName(entry)} of lab ${name} is overdue; the next "fault" or "heal" sees to it`);
     const faults = entries.map((entry) => ({
-      name: nameOf(entry),
+      name: faultName(entry),
       kind: entry.fault.kind,
       text: describeFault(entry.fault),
       leftMs:

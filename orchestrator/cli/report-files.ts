@@ -1,7 +1,7 @@
 // The report files of one command. However the command ends, none of them is left describing an earlier run.
 import { closeSync, constants, openSync, statSync } from 'node:fs';
-import { messageOf } from '../../node/runtime/system';
-import { fileTrouble, InputError } from '../errors';
+import { messageOf } from '../../node/platform/system';
+import { describeFileError, InputError } from '../base/errors';
 import { codeOf } from '../output/error-code';
 import { discardFile, isReplaceable } from '../output/replace-file';
 import { jsonReport } from '../report/json';
@@ -145,7 +145,9 @@ function writeError({ file, render }: Report, message: string): void {
     try {
       discardFile(file);
     } catch (second) {
-      note(`${file}: this is not the report of this run, and it cannot be removed: ${fileTrouble(second)}`);
+      note(
+        `${file}: this is not the report of this run, and it cannot be removed: ${describeFileError(second)}`,
+      );
     }
   }
 }

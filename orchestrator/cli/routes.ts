@@ -1,6 +1,6 @@
-import type { Sample, Samples } from '../../node/monitor/sample';
-import { settle } from '../backends/sim/settle';
-import { EXIT, InputError } from '../errors';
+import type { Sample, Samples } from '../../node/management/sample';
+import { converge } from '../backends/sim/converge';
+import { EXIT, InputError } from '../base/errors';
 import { toJson } from '../report/json';
 import { sorted, table } from '../report/table';
 import { loadTopology } from '../topology/load';
@@ -35,7 +35,7 @@ export async function routes(file: string | undefined, options: RoutesOptions): 
   noteTopology(topology);
   const progress = new SimProgress();
   progress.begin('the routes have yet to settle');
-  const { samples, settled } = await settle(topology, (lab) => progress.watch(lab));
+  const { samples, settled } = await converge(topology, (lab) => progress.watch(lab));
   printRoutes(samples, options);
   if (!settled) note('the routes did not settle: this is what the gateways held last');
   return settled ? EXIT.passed : EXIT.failed;

@@ -1,16 +1,16 @@
 // Runs one scenario of `run` in its lab, and fills in its result.
-import { PluginError } from '../../node/routing/plugin/loaded';
-import { messageOf } from '../../node/runtime/system';
-import type { Logs } from '../backends/lab';
+import { messageOf } from '../../node/platform/system';
+import { PluginError } from '../../node/protocols/common/loaded-plugin';
 import { SimLab } from '../backends/sim/lab';
-import { EnvironmentError } from '../errors';
-import { printableLines } from '../report/failure';
+import { EnvironmentError } from '../base/errors';
+import { printableLines } from '../base/wording';
+import type { Logs } from '../lab/lab';
+import type { Sampler } from '../recording/sampler';
 import type { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
 import { runSteps, type Observer, type StepResult } from '../scenario/runner';
 import type { RedisConnection } from '../store/connection';
 import type { Mirror } from '../store/mirror';
-import type { Follower } from '../ui/follower';
 import type { Backend } from './backend';
 import type { Recorder, Recording } from './capture/recording';
 import { note } from './io';
@@ -92,21 +92,21 @@ async function runInLab(
 ): Promise<void> {
   const { scenario, seed } = result;
   const pages = options.html === undefined ? undefined : await import('../report/html.js');
-  let follower: Follower | undefined;
+  let sampler: Sampler | undefined;
   const progress = new SimProgress();
   const onStepBegin = (text: string, startMs: number): void => {
     live.stepBegin(text, startMs);
     progress.begin(text);
   };
   const observer: Observer = {
-    onSession: (session) => (follower = pages && new pages.Follower(session)),
-    onChange: () => follower?.expectChange(),
+    onSession: (session) => (sampler = pages && new pages.Sampler(session)),
+    onChange: () => sampler?.expectChange(),
     // A trace would run into the line of a step in progress.
     onStepBegin: options.trace ? undefined : onStepBegin,
     onStep(step: StepResult) {
       result.steps.push(step);
       live.step(step);
-      follower?.onStep(step);
+      sampler?.onStep(step);
     },
     onWarning(text: string) {
       result.warnings.push(text);
@@ -136,7 +136,7 @@ async function runInLab(
   await runSteps(scenario, lab, observer).then(conclude, fail);
   live.end(result);
   const report = async (): Promise<void> => {
-    if (follower) result.replay = pages?.packReplay(scenario, await follower.end());
+    if (sampler) result.replay = pages?.packReplay(scenario, await sampler.end());
     saveReports();
   };
   await report().catch(fail);

@@ -1,6 +1,6 @@
 // `catenet run`: reads the scenarios, runs each in turn, and writes the reports however that ends.
-import { messageOf } from '../../node/runtime/system';
-import { EnvironmentError, EXIT, InputError } from '../errors';
+import { messageOf } from '../../node/platform/system';
+import { EnvironmentError, EXIT, InputError } from '../base/errors';
 import { LiveReport } from '../report/live';
 import type { ScenarioResult } from '../report/result';
 import { warningsOf } from '../report/warnings';

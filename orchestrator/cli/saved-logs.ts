@@ -3,9 +3,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Logs } from '../backends/lab';
-import { fileTrouble } from '../errors';
+import { describeFileError } from '../base/errors';
 import { nameLike } from '../input/schema';
+import type { Logs } from '../lab/lab';
 import { FolderLocks } from '../output/folder-lock';
 import { replaceFile } from '../output/replace-file';
 import type { ScenarioResult } from '../report/result';
@@ -44,11 +44,11 @@ export class LogFolders {
       try {
         return this.write(this.parent, result, logs);
       } catch (error) {
-        note(`${this.parent}: cannot write there: ${fileTrouble(error)}`);
+        note(`${this.parent}: cannot write there: ${describeFileError(error)}`);
         return this.write(join(tmpdir(), DEFAULT_LOGS), result, logs);
       }
     } catch (error) {
-      note(`the nodes' logs could not be saved: ${fileTrouble(error)}`);
+      note(`the nodes' logs could not be saved: ${describeFileError(error)}`);
       return undefined;
     }
   }

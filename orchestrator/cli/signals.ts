@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { Interrupted } from '../errors';
+import { Interrupted } from '../base/errors';
 
 let controller: AbortController | undefined;
 

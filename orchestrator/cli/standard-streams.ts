@@ -1,6 +1,6 @@
 // Makes sure that a failure to write standard output or standard error is noticed.
 import { fstatSync, writeFileSync } from 'node:fs';
-import { fileTrouble } from '../errors';
+import { describeFileError } from '../base/errors';
 
 type StandardStream = NodeJS.WriteStream & { readonly fd: number };
 
@@ -24,7 +24,7 @@ export function watchStandardStreams(): () => Promise<string | undefined> {
   for (const [name, stream] of Object.entries(streams)) {
     // A reader that has gone, as `head` does, must not end the process before it has cleaned up.
     const onError = (error: NodeJS.ErrnoException): void => {
-      if (error.code !== 'EPIPE') trouble ??= `${name}: cannot write it: ${fileTrouble(error)}`;
+      if (error.code !== 'EPIPE') trouble ??= `${name}: cannot write it: ${describeFileError(error)}`;
     };
     stream.on('error', onError);
     if (fstatSync(stream.fd).isFile()) writeWholeChunks(stream, onError);

@@ -1,8 +1,8 @@
-import type { Samples } from '../../node/monitor/sample';
+import type { Samples } from '../../node/management/sample';
 import { DockerEngine } from '../backends/docker/engine';
 import { findLab, redisUrlOf } from '../backends/docker/inventory';
-import { EnvironmentError, InputError } from '../errors';
-import { quote } from '../input/words';
+import { EnvironmentError, InputError } from '../base/errors';
+import { quote } from '../base/wording';
 import { RedisConnection } from '../store/connection';
 import { note } from './io';
 

@@ -1,18 +1,18 @@
 // One run of a scenario on the simulator, for its figures and not its verdict.
-import type { Samples } from '../../node/monitor/sample';
+import type { Samples } from '../../node/management/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { SimLab } from '../backends/sim/lab';
-import type { Entry } from '../faults/book';
-import { isFault, REVIVALS } from '../faults/schema';
+import type { ActiveFault } from '../faults/active-faults';
+import { isFault, RESTORE_STEPS } from '../faults/schema';
 import { roundMs } from '../input/quantity';
-import { sumCounters } from '../scenario/expect/tally';
+import type { History } from '../recording/model';
+import { Sampler } from '../recording/sampler';
+import { sumCounters } from '../scenario/expectations/tally';
 import type { Scenario } from '../scenario/load';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
 import { slowestEchoMs } from '../topology/timing';
 import { lookUp } from '../topology/topology';
-import { Follower } from '../ui/follower';
-import type { History } from '../ui/model';
 import { Meter, type Change } from './meter';
 
 /** Once the last fault has ended, a run goes on until the tables have been right for so many echo intervals, or to the limit. */
@@ -55,33 +55,33 @@ export async function measure(
   let currentLine = 0;
   const session = new Session(topology, lab, (text, entry) => {
     meter.begin(text, entry ? lines.get(entry.id) : currentLine);
-    follower?.expectChange();
+    sampler?.expectChange();
   });
-  const follower: Follower | undefined = onHistory && new Follower(session);
+  const sampler: Sampler | undefined = onHistory && new Sampler(session);
   const meter: Meter = new Meter(lab, session, resolutionMs ?? echoMs / LOOKS_AN_ECHO);
   meter.begin('start');
 
   const failed: number[] = [];
   const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
     currentLine = line;
-    follower?.expectChange();
-    if (isFault(action)) lines.set(session.keeper.lastId + 1, line);
-    if (isFault(action) || ['heal', ...REVIVALS].includes(action.kind)) meter.begin(text, line);
+    sampler?.expectChange();
+    if (isFault(action)) lines.set(session.faultController.lastId + 1, line);
+    if (isFault(action) || ['heal', ...RESTORE_STEPS].includes(action.kind)) meter.begin(text, line);
   });
   for await (const step of steps) {
     if (!step.passed) failed.push(step.line);
-    follower?.onStep(step);
+    sampler?.onStep(step);
   }
-  while (session.keeper.book.entries.some(endsByItself))
-    await session.keeper.passUntil(session.keeper.nextDueMs);
+  while (session.faultController.snapshot.entries.some(endsByItself))
+    await session.faultController.waitUntil(session.faultController.nextDueMs);
   const lastStepMs = lab.now();
   for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
-    await session.keeper.passUntil(lastStepMs + echoes * echoMs);
+    await session.faultController.waitUntil(lastStepMs + echoes * echoMs);
     if (Math.min(echoes * echoMs, meter.rightForMs ?? 0) >= STEADY_ECHOES * echoMs) break;
   }
   meter.close();
   lab.onActivity = undefined;
-  if (follower) onHistory?.(await follower.end());
+  if (sampler) onHistory?.(await sampler.end());
 
   const samples = await session.sampleAll();
   const figures = {
@@ -99,7 +99,7 @@ export async function measure(
   return { ...figures, ...(await drainFlows(session)), failed };
 }
 
-const endsByItself = ({ fault, untilMs }: Entry): boolean =>
+const endsByItself = ({ fault, untilMs }: ActiveFault): boolean =>
   untilMs !== undefined || (fault.kind === 'flap' && fault.times !== undefined);
 
 const total = (samples: Samples, pattern: string): number => Number(sumCounters(samples.values(), pattern));

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Sample } from '../../node/monitor/sample';
+import type { Sample } from '../../node/management/sample';
 import type { SimLab } from '../backends/sim/lab';
-import { judgeConverged } from '../scenario/expect/converged';
-import { judgeNoLoops } from '../scenario/expect/loops';
+import { judgeConverged } from '../scenario/expectations/converged';
+import { judgeNoLoops } from '../scenario/expectations/loops';
 import type { Session } from '../scenario/session';
 
 /** Something that happened to the catenet, and what came of it. */

@@ -1,10 +1,10 @@
 // Draws a run's plan from the search's seed and the run's number, and from nothing else.
-import { itemAt } from '../../node/engine';
-import { seededRandom, type Random } from '../../node/random';
-import { endsOf } from '../scenario/expect/delivered';
-import { gatewaysBeside, type Gateway, type Net, type TopologyNode } from '../topology/topology';
+import { itemAt } from '../../node/base/arrays';
+import { seededRandom, type Random } from '../../node/base/random';
+import { endsOf } from '../scenario/expectations/delivered';
+import { adjacentGateways, type Gateway, type Net, type TopologyNode } from '../topology/topology';
 import type { FaultChoice } from './names';
-import type { Blow, Flow, Plan, Search } from './plan';
+import type { Flow, Plan, PlannedFault, Search } from './plan';
 
 const FLOWS = 2;
 const SMALL_BYTES = 32;
@@ -44,7 +44,7 @@ export class Planner {
     );
     this.ends = endsOf(topology).filter(({ start }) => start);
     this.joined = [...topology.gateways.values()].filter((gateway) =>
-      gatewaysBeside(topology, gateway).some(
+      adjacentGateways(topology, gateway).some(
         (way) => ![gateway, way.gateway, way.net].some(({ name }) => spared.has(name)),
       ),
     );
@@ -71,7 +71,7 @@ export class Planner {
   }
 
   /** Loss on several nets, for as long as the other faults take. One loss by itself seldom meets an update that matters. */
-  private storm(blows: readonly Blow[]): Blow[] {
+  private storm(blows: readonly PlannedFault[]): PlannedFault[] {
     const { timing, spared } = this.search;
     const forMs = blows
       .slice(0, -1)
@@ -96,7 +96,7 @@ export class Planner {
     return { from: from.name, to: to.name, size: this.chance(0.1) ? this.largeBytes : SMALL_BYTES };
   }
 
-  private blow(): Blow | [] {
+  private blow(): PlannedFault | [] {
     const gapMs = this.chance(0.25) ? 0 : this.span();
     for (let tries = 0; tries < PARTITION_TRIES; tries++) {
       const struck = this.strike(this.pick(this.kinds));
@@ -105,7 +105,7 @@ export class Planner {
     return [];
   }
 
-  private strike(kind: FaultChoice): Omit<Blow, 'gapMs'> | undefined {
+  private strike(kind: FaultChoice): Omit<PlannedFault, 'gapMs'> | undefined {
     const forMs = this.span();
     const perhapsFor = this.chance(0.5) ? forMs : undefined;
     switch (kind) {
@@ -125,7 +125,7 @@ export class Planner {
         const delay = Math.ceil(this.random() * this.search.timing.echoMs);
         const what = kind === 'loss' ? { loss: this.pick(LOSSES) } : { delay, jitter: delay, duplicate: 30 };
         return {
-          action: { kind: 'impair', net, node, ...what } as Blow['action'],
+          action: { kind: 'impair', net, node, ...what } as PlannedFault['action'],
           forMs: forMs + this.span(),
         };
       }
@@ -173,12 +173,12 @@ export class Planner {
     const region = new Set([this.pick(this.joined)]);
     const size = 1 + this.below(Math.floor(topology.gateways.size / 2));
     for (const member of region) {
-      for (const { gateway } of gatewaysBeside(topology, member))
+      for (const { gateway } of adjacentGateways(topology, member))
         if (region.size < size && this.chance(0.7)) region.add(gateway);
     }
     const [inner, outer] = [new Set<string>(), new Set<string>()];
     for (const member of region) {
-      for (const { gateway, net } of gatewaysBeside(topology, member)) {
+      for (const { gateway, net } of adjacentGateways(topology, member)) {
         if (region.has(gateway)) continue;
         if ([member, gateway, net].some(({ name }) => spared.has(name))) return undefined;
         inner.add(member.name);

@@ -1,12 +1,12 @@
 // The plans that lie one change away from a plan.
-import { seededRandom } from '../../node/random';
-import type { Blow, Plan } from './plan';
+import { seededRandom } from '../../node/base/random';
+import type { Plan, PlannedFault } from './plan';
 import type { Timing } from './timing';
 
 /** What containers add, at most: to any step, to a kill, and to a start. */
 const LAG_MS = { step: 40, kill: 500, start: 1000 };
 
-const withBlow = (plan: Plan, index: number, blow: Blow): Plan => ({
+const withBlow = (plan: Plan, index: number, blow: PlannedFault): Plan => ({
   ...plan,
   blows: plan.blows.with(index, blow),
 });
@@ -32,7 +32,7 @@ export function* simpler(plan: Plan, timing: Timing): Generator<Plan> {
       yield withBlow(plan, index, each);
 }
 
-function* simplerBlows(blow: Blow, isLast: boolean, timing: Timing): Generator<Blow> {
+function* simplerBlows(blow: PlannedFault, isLast: boolean, timing: Timing): Generator<PlannedFault> {
   const { action, forMs, gapMs } = blow;
   const mayStay = ['cut', 'down', 'partition', 'kill'].includes(action.kind);
   if (mayStay && forMs !== undefined) yield { ...blow, forMs: undefined };
@@ -43,7 +43,15 @@ function* simplerBlows(blow: Blow, isLast: boolean, timing: Timing): Generator<B
   for (const ms of isLast ? [] : rounder(gapMs, timing)) yield { ...blow, gapMs: ms };
 }
 
-const cutAt = ({ net, node, peer }: { net: string; node?: string; peer?: string }): Blow['action'] => ({
+const cutAt = ({
+  net,
+  node,
+  peer,
+}: {
+  net: string;
+  node?: string;
+  peer?: string;
+}): PlannedFault['action'] => ({
   kind: 'cut',
   net,
   node,
@@ -51,7 +59,7 @@ const cutAt = ({ net, node, peer }: { net: string; node?: string; peer?: string 
   direction: 'both',
 });
 
-function* simplerActions(action: Blow['action']): Generator<Blow['action']> {
+function* simplerActions(action: PlannedFault['action']): Generator<PlannedFault['action']> {
   switch (action.kind) {
     case 'flap':
     case 'impair':
@@ -103,7 +111,7 @@ export function* harsher(plan: Plan, { echoMs, calmMs }: Timing): Generator<Plan
     if (action.kind === 'impair')
       yield withBlow(plan, index, { action: cutAt(action), forMs: echoMs, gapMs: 0 });
     for (const loss of action.kind === 'impair' && action.loss ? [30, 50, 70] : [])
-      yield withBlow(plan, index, { ...blow, action: { ...action, loss } as Blow['action'] });
+      yield withBlow(plan, index, { ...blow, action: { ...action, loss } as PlannedFault['action'] });
   }
 }
 

@@ -1,7 +1,7 @@
 // One run of a search as plain data, and the scenario steps that it comes to.
 import { PROTOCOL } from '../../node/wire/ip';
 import type { Fault } from '../faults/schema';
-import { hasStatic } from '../scenario/expect/courses';
+import { hasStatic } from '../scenario/expectations/courses';
 import type { Step } from '../scenario/load';
 import type { Action, Expectation, StepEntry } from '../scenario/schema';
 import type { Topology } from '../topology/topology';
@@ -22,7 +22,7 @@ export interface Search {
   readonly own: readonly Step[];
 }
 
-export interface Blow {
+export interface PlannedFault {
   readonly action: Fault | { readonly kind: 'restart'; readonly nodes: string[] };
   /** Absent if it stays. */
   readonly forMs?: number;
@@ -42,7 +42,7 @@ export interface Plan {
   /** The wait before the traffic and the first fault. */
   readonly startMs: number;
   readonly flows: readonly Flow[];
-  readonly blows: readonly Blow[];
+  readonly blows: readonly PlannedFault[];
 }
 
 export interface PlannedStep extends Step {
@@ -129,7 +129,7 @@ function sendOf({ topology, timing }: Search, flow: Flow): Action {
 }
 
 /** They end with a wait for all that passes by itself. */
-function faultSteps(blows: readonly Blow[]): PlannedStep[] {
+function faultSteps(blows: readonly PlannedFault[]): PlannedStep[] {
   let pendingMs = 0;
   return blows.flatMap(({ action, forMs, gapMs }, index) => {
     const heldMs = action.kind === 'impair' ? (action.delay ?? 0) + (action.jitter ?? 0) : 0;

@@ -1,8 +1,8 @@
 // Spreads a search's runs over threads. What it finds does not depend on how many there are.
 import { Worker } from 'node:worker_threads';
-import { PluginError } from '../../node/routing/plugin/loaded';
-import { EnvironmentError } from '../errors';
-import { packageFile } from '../package';
+import { PluginError } from '../../node/protocols/common/loaded-plugin';
+import { EnvironmentError } from '../base/errors';
+import { packageFile } from '../base/package';
 import type { Search } from './plan';
 import { runOf, type Shard } from './share';
 import type { Failure } from './trial';

@@ -1,8 +1,8 @@
 // How long a catenet may take, by its timers.
-import { secondMsOf } from '../../node/config';
-import { holdMsOf } from '../../node/routing/ien196/routing';
-import { protocolOf } from '../../node/routing/protocols';
-import { updateMsOf } from '../../node/routing/srip/routing';
+import { scaledSecondMs } from '../../node/base/config';
+import { protocolOf } from '../../node/protocols';
+import { holdMsOf } from '../../node/protocols/ien196/routing';
+import { updateMsOf } from '../../node/protocols/srip/routing';
 import { isStatic } from '../topology/systems';
 import { slowestEchoMs } from '../topology/timing';
 import type { Gateway, Topology } from '../topology/topology';
@@ -35,7 +35,7 @@ export function timingOf(topology: Topology): Timing {
   const routing = [...topology.gateways.values()].filter((gateway) => !isStatic(gateway));
   const most = (of: (gateway: Gateway) => number): number => Math.max(0, ...routing.map(of));
   const hasEgp = new Set(routing.map(({ system }) => system)).size > 1;
-  const egpSecondMs = hasEgp ? most(({ timers }) => secondMsOf(timers)) : 0;
+  const egpSecondMs = hasEgp ? most(({ timers }) => scaledSecondMs(timers)) : 0;
   const crossings = [...topology.nets.values()].map(
     ({ delayMs = 0, mtu, bitsPerSecond = Infinity }) => delayMs + (mtu * 8000) / bitsPerSecond,
   );
@@ -45,15 +45,15 @@ export function timingOf(topology: Topology): Timing {
     ...[...topology.nodes.values()].map(({ timers }) => Math.max(timers.down.of, timers.up.of)),
   );
   const noticeMs = polls * echoMs + most(({ timers }) => timers.retransmitMs);
-  const patienceMs =
-    most((each) => protocolOf(each).patienceMs?.(each) ?? 0) + EGP_RETURN_SECONDS * egpSecondMs;
+  const timeoutMs =
+    most((each) => protocolOf(each).longestDelayMs?.(each) ?? 0) + EGP_RETURN_SECONDS * egpSecondMs;
   const infinity = most((each) => each.infinity);
   const longest = Math.min(routing.length, infinity);
   const inEchoes = (ms: number): number => Number((Math.ceil(ms / echoMs) * echoMs).toFixed(3));
   return {
     echoMs,
-    calmMs: inEchoes(noticeMs + patienceMs + longest * hopMs),
-    boundMs: inEchoes(3 * (noticeMs + patienceMs) + (infinity + longest) * hopMs),
+    calmMs: inEchoes(noticeMs + timeoutMs + longest * hopMs),
+    boundMs: inEchoes(3 * (noticeMs + timeoutMs) + (infinity + longest) * hopMs),
     steadyMs: inEchoes(noticeMs + hopMs),
   };
 }

@@ -1,5 +1,5 @@
 // Runs one plan on the simulator, by the same steps and expectations as `run`.
-import { isOvertime, underOneLimit } from '../../node/runtime/plugin';
+import { isOvertime, underOneLimit } from '../../node/platform/plugin-loader';
 import { SimLab } from '../backends/sim/lab';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';

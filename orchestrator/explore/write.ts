@@ -1,9 +1,9 @@
 // A plan as the text of a scenario file that needs nothing beside it but its plug-ins.
 import { isAbsolute, relative, resolve } from 'node:path';
 import { Document, isCollection, isMap, visit } from 'yaml';
-import { STATIC } from '../../node/routing/protocols';
-import type { Value } from '../input/place';
+import { STATIC } from '../../node/protocols';
 import { formatExactDuration } from '../input/quantity';
+import type { Value } from '../input/source-location';
 import type { Action, Expectation } from '../scenario/schema';
 import type { ProtocolChoice } from '../topology/protocols';
 import { isPluginPath } from '../topology/schema';

@@ -1,11 +1,11 @@
-import type { Place } from '../input/place';
-import { quote } from '../input/words';
-import type { References } from '../scenario/references';
+import { quote } from '../base/wording';
+import type { SourceLocation } from '../input/source-location';
 import { checkAdjacent } from '../topology/adjacency';
+import type { References } from '../topology/references';
 import { IMPAIRMENT_KEYS, type Fault, type FaultOf } from './schema';
 
 /** Reports whatever keeps a fault from making sense in its topology. */
-export function checkFault(fault: Fault, references: References, place: Place): void {
+export function checkFault(fault: Fault, references: References, place: SourceLocation): void {
   if ('nodes' in fault) return references.nodes(fault.nodes, place);
   if (fault.kind === 'partition') return checkPartition(fault, references, place);
   if (fault.kind === 'cease') return checkCease(fault, references, place);
@@ -26,7 +26,7 @@ export function checkFault(fault: Fault, references: References, place: Place): 
   }
 }
 
-function checkCease(cease: FaultOf<'cease'>, references: References, place: Place): void {
+function checkCease(cease: FaultOf<'cease'>, references: References, place: SourceLocation): void {
   const net = cease.net === undefined ? undefined : references.net(cease.net, place.at('net'));
   const [node, peer] = (['node', 'peer'] as const).map((key) => {
     const gateway = references.speaker(cease[key], 'srip', 'can cease to be a neighbor', place.at(key));
@@ -36,7 +36,7 @@ function checkCease(cease: FaultOf<'cease'>, references: References, place: Plac
   if (node && peer) checkAdjacent(node, peer.name, place.at('peer'));
 }
 
-function checkImpair(impair: FaultOf<'impair'>, place: Place): void {
+function checkImpair(impair: FaultOf<'impair'>, place: SourceLocation): void {
   if (IMPAIRMENT_KEYS.every((key) => impair[key] === undefined)) {
     place.report(`"impair" needs at least one of ${IMPAIRMENT_KEYS.join(', ')}`);
   } else if (impair.reorder && !impair.delay) {
@@ -44,7 +44,11 @@ function checkImpair(impair: FaultOf<'impair'>, place: Place): void {
   }
 }
 
-function checkPartition({ groups }: FaultOf<'partition'>, references: References, place: Place): void {
+function checkPartition(
+  { groups }: FaultOf<'partition'>,
+  references: References,
+  place: SourceLocation,
+): void {
   if (groups.length < 2)
     return place.report('a partition needs two groups or more, as in [[g1, g3], [g2, g4]]');
   const named = new Set<string>();

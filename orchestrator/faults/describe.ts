@@ -1,5 +1,5 @@
+import { plural } from '../base/wording';
 import { formatExactDuration, formatRate } from '../input/quantity';
-import { plural } from '../input/words';
 import { IMPAIRMENT_KEYS, type Fault, type FaultOf } from './schema';
 
 export function describeFault(fault: Fault): string {

@@ -1,16 +1,16 @@
 import { NO_FAULTS, type FaultsCommand, type Impairment, type LinkCut } from '../../node/wire/command';
-import type { Damage } from '../topology/paths';
+import type { Failures } from '../topology/paths';
 import { lookUp, type Topology } from '../topology/topology';
-import type { Book } from './book';
+import type { FaultSnapshot } from './active-faults';
 import { combine } from './overlap';
 import { EVERYONE, FaultSums, type NodeFaults, type Site } from './sums';
 
 export type NodeState = 'running' | 'paused' | 'off';
 
 /** What the faults of one moment come to, at each node. */
-export class Effects implements Damage {
+export class FaultEffects implements Failures {
   /** The most that impairments add to a path which crosses every net, not counting queues. */
-  readonly slownessMs: number;
+  readonly addedDelayMs: number;
   /** The fewest datagrams that any impairment lets wait. */
   readonly lowestLimit: number = Infinity;
   /** The lowest `rate` of any impairment, in bits a second. */
@@ -21,7 +21,7 @@ export class Effects implements Damage {
 
   constructor(
     private readonly topology: Topology,
-    faults: Book | FaultSums,
+    faults: FaultSnapshot | FaultSums,
   ) {
     this.nodes = (faults instanceof FaultSums ? faults : new FaultSums(topology, faults)).snapshot();
     const worst = new Map<string, number>();
@@ -40,7 +40,7 @@ export class Effects implements Damage {
         this.lowestRate = Math.min(this.lowestRate, bitsPerSecond || Infinity);
       }
     }
-    this.slownessMs = [...worst.values()].reduce((total, ms) => total + ms, 0);
+    this.addedDelayMs = [...worst.values()].reduce((total, ms) => total + ms, 0);
     this.lossChance = 1 - [...spared.values()].reduce((total, share) => total * share, 1);
   }
 
@@ -63,19 +63,19 @@ export class Effects implements Damage {
     return this.stateOf(node) === 'paused' && !this.nodes.get(node)?.isPausedForGood;
   }
 
-  works(node: string, net: string): boolean {
+  isAttached(node: string, net: string): boolean {
     const site = this.at(node, net);
     return this.isRunning(node) && !site?.isDown && !site?.cuts?.has(EVERYONE);
   }
 
-  parted(node: string, other: string, net: string): boolean {
+  areSeparated(node: string, other: string, net: string): boolean {
     const severs = (site: Site | undefined, peer: string): boolean =>
       site?.cuts?.has(peer) === true || site?.ceased?.has(peer) === true || losesAll(site);
     return severs(this.at(node, net), other) || severs(this.at(other, net), node);
   }
 
   /** Whether anything at all is cut off from the node's attachment. */
-  touches(node: string, net: string): boolean {
+  isPartlyCut(node: string, net: string): boolean {
     const site = this.at(node, net);
     if (site?.isDown || site?.cuts || losesAll(site)) return true;
     return [...this.nodes.values()].some(({ sites }) => sites?.get(net)?.cuts?.has(node));

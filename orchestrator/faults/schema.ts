@@ -58,6 +58,6 @@ export type FaultOf<Kind extends Fault['kind']> = Extract<Fault, { kind: Kind }>
 
 export const FAULT_KINDS = Object.keys(FAULTS) as Fault['kind'][];
 /** The steps that make nodes run again. */
-export const REVIVALS = ['resume', 'start', 'restart'] as const;
+export const RESTORE_STEPS = ['resume', 'start', 'restart'] as const;
 export const isFault = (action: { readonly kind: string }): action is Fault =>
   Object.hasOwn(FAULTS, action.kind);

@@ -1,6 +1,6 @@
 import type { Topology } from '../topology/topology';
+import { dueMsOf, faultName, MAX_ENDED, type ActiveFault, type FaultSnapshot } from './active-faults';
 import { Aggregate } from './aggregate';
-import { dueMsOf, MAX_ENDED, nameOf, type Book, type Entry } from './book';
 import { FaultSums } from './sums';
 
 type Hold = 'pause' | 'halt';
@@ -9,18 +9,18 @@ type Hold = 'pause' | 'halt';
 export class FaultState {
   readonly sums: FaultSums;
   private highestId: number;
-  private readonly entries = new Map<number, Entry>();
+  private readonly entries = new Map<number, ActiveFault>();
   private readonly idsByName = new Map<string, number>();
   /** For each node, the ids of the entries that keep it paused, and of those that keep it off. */
   private readonly holds: Record<Hold, Map<string, Set<number>>> = { pause: new Map(), halt: new Map() };
-  private readonly timed = new Aggregate<Entry>((one, other) =>
+  private readonly timed = new Aggregate<ActiveFault>((one, other) =>
     dueMsOf(other) < dueMsOf(one) ? other : one,
   );
   private readonly unstarted: Set<string>;
   private readonly ended: string[];
-  private written: Book | undefined;
+  private written: FaultSnapshot | undefined;
 
-  constructor(topology: Topology, book: Book) {
+  constructor(topology: Topology, book: FaultSnapshot) {
     this.sums = new FaultSums(topology, book);
     this.highestId = book.lastId;
     this.unstarted = new Set(book.unstarted);
@@ -30,7 +30,7 @@ export class FaultState {
   }
 
   /** The same object for as long as nothing changes. Making it takes a pass over all the faults. */
-  get book(): Book {
+  get snapshot(): FaultSnapshot {
     return (this.written ??= {
       entries: [...this.entries.values()],
       unstarted: [...this.unstarted],
@@ -48,12 +48,12 @@ export class FaultState {
   }
 
   /** The entry that will be the first to change by itself. */
-  get firstDue(): Entry | undefined {
+  get firstDue(): ActiveFault | undefined {
     return this.timed.total;
   }
 
   /** Adds an entry, or replaces the one of its id. */
-  put(entry: Entry): void {
+  put(entry: ActiveFault): void {
     const before = this.entries.get(entry.id);
     this.sums.replace(before, entry);
     if (before) for (const ids of this.holdsOf(before)) ids.delete(before.id);
@@ -62,13 +62,13 @@ export class FaultState {
     this.written = undefined;
   }
 
-  end(entry: Entry): void {
+  end(entry: ActiveFault): void {
     this.sums.replace(entry, undefined);
     for (const ids of this.holdsOf(entry)) ids.delete(entry.id);
     this.entries.delete(entry.id);
-    this.idsByName.delete(nameOf(entry));
+    this.idsByName.delete(faultName(entry));
     this.timed.set(entry.id, undefined);
-    if (this.ended.push(nameOf(entry)) > MAX_ENDED) this.ended.shift();
+    if (this.ended.push(faultName(entry)) > MAX_ENDED) this.ended.shift();
     this.written = undefined;
   }
 
@@ -96,14 +96,14 @@ export class FaultState {
     }
   }
 
-  private index(entry: Entry): void {
+  private index(entry: ActiveFault): void {
     this.entries.set(entry.id, entry);
-    this.idsByName.set(nameOf(entry), entry.id);
+    this.idsByName.set(faultName(entry), entry.id);
     this.timed.set(entry.id, dueMsOf(entry) < Infinity ? entry : undefined);
     for (const ids of this.holdsOf(entry)) ids.add(entry.id);
   }
 
-  private holdsOf({ fault }: Entry): Set<number>[] {
+  private holdsOf({ fault }: ActiveFault): Set<number>[] {
     if (!('nodes' in fault)) return [];
     const hold = this.holds[fault.kind === 'pause' ? 'pause' : 'halt'];
     return fault.nodes.map((node) => {
@@ -113,7 +113,7 @@ export class FaultState {
     });
   }
 
-  private withIds(ids: Iterable<number | undefined>): Entry[] {
+  private withIds(ids: Iterable<number | undefined>): ActiveFault[] {
     return [...ids].flatMap((id) => (id === undefined ? [] : (this.entries.get(id) ?? [])));
   }
 }

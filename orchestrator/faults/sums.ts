@@ -1,8 +1,8 @@
 // Adds up the faults in force at each node, as they come and go.
 import type { LinkCut } from '../../node/wire/command';
 import { lookUp, sharedNets, type Topology } from '../topology/topology';
+import type { ActiveFault, FaultSnapshot } from './active-faults';
 import { Aggregate } from './aggregate';
-import type { Book, Entry } from './book';
 import { addImpairments, type ImpairmentValues } from './overlap';
 import type { Fault, FaultOf } from './schema';
 
@@ -38,7 +38,7 @@ export class FaultSums {
 
   constructor(
     private readonly topology: Topology,
-    { entries, unstarted }: Book,
+    { entries, unstarted }: FaultSnapshot,
   ) {
     for (const entry of entries) this.replace(undefined, entry);
     for (const node of unstarted) this.set(node, UNSTARTED, { isOff: true });
@@ -57,7 +57,7 @@ export class FaultSums {
     return changed;
   }
 
-  replace(before: Entry | undefined, after: Entry | undefined): void {
+  replace(before: ActiveFault | undefined, after: ActiveFault | undefined): void {
     if (before) for (const [node] of this.partsOf(before)) this.set(node, before.id, undefined);
     if (after) for (const [node, part] of this.partsOf(after)) this.set(node, after.id, part);
   }
@@ -75,7 +75,7 @@ export class FaultSums {
     this.changed.add(node);
   }
 
-  private partsOf({ fault, phase, untilMs }: Entry): [string, NodeFaults][] {
+  private partsOf({ fault, phase, untilMs }: ActiveFault): [string, NodeFaults][] {
     switch (fault.kind) {
       case 'kill':
       case 'stop':

@@ -1,6 +1,6 @@
-import { InputError } from '../errors';
+import { InputError } from '../base/errors';
+import { withHosts, type TopologyDraft } from '../import/draft';
 import { joined } from '../import/names';
-import { withHosts, type Sketch } from '../import/sketch';
 import { writeTopology, type Written } from '../import/write';
 import { SHAPES, type Drawing, type ShapeName } from './shapes';
 
@@ -22,7 +22,7 @@ export function generateTopology(shape: ShapeName, count: number, options: Gener
   return writeTopology(options.hosts ? withHosts(sketch, (name) => `h${name.slice(1)}`) : sketch, refuse);
 }
 
-function sketchOf(name: string, { points, links }: Drawing): Sketch {
+function sketchOf(name: string, { points, links }: Drawing): TopologyDraft {
   const nameOf = (index: number): string => `g${index + 1}`;
   const gateways = points.map((position, index) => ({
     name: nameOf(index),

@@ -1,6 +1,6 @@
 // The graphs that `generate` makes. Gateways are numbered from 0 here, and neighbors lie about 100 apart.
-import { seededRandom } from '../../node/random';
-import type { Point } from '../import/sketch';
+import { seededRandom } from '../../node/base/random';
+import type { Point } from '../import/draft';
 
 const SPACING = 100;
 /** How many of a random graph's gateways get a second link, and so close a cycle. */

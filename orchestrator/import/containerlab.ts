@@ -1,8 +1,8 @@
 // containerlab's topology files: the nodes and the links, and nothing that they refer to.
 import * as z from 'zod';
-import type { Place } from '../input/place';
+import { noSuch, quote } from '../base/wording';
 import { nameLike, text } from '../input/schema';
-import { noSuch, quote } from '../input/words';
+import type { SourceLocation } from '../input/source-location';
 import { parseYaml } from '../input/yaml';
 import type { Graph, GraphEdge, GraphNode } from './graph';
 import type { Origin } from './origin';
@@ -30,7 +30,7 @@ export function readContainerlab(origin: Origin): Graph {
   const declared = topology.at('nodes');
   const ids = declared.require(z.map(z.string(), z.unknown(), 'expected a map of nodes'));
   // `Place` keeps its offset to itself, so problems that are found later are reported at the start of the line.
-  const offsetOf = ({ line }: Place): number => origin.lines.lineStarts[line - 1] ?? 0;
+  const offsetOf = ({ line }: SourceLocation): number => origin.lines.lineStarts[line - 1] ?? 0;
   const nodes = [...ids.keys()].map((id): GraphNode => ({
     id,
     name: nameLike(id) || 'node',
@@ -53,7 +53,7 @@ export function readContainerlab(origin: Origin): Graph {
   return { title: typeof title === 'string' ? title : undefined, nodes, edges };
 }
 
-function coordinatesIn(labels: Place): Map<string, string> {
+function coordinatesIn(labels: SourceLocation): Map<string, string> {
   return new Map(
     Object.entries(COORDINATES).flatMap(([key, label]): [string, string][] => {
       const { value } = labels.at(label);
@@ -62,7 +62,7 @@ function coordinatesIn(labels: Place): Map<string, string> {
   );
 }
 
-function itemsOf(list: Place, what: string): Place[] {
+function itemsOf(list: SourceLocation, what: string): SourceLocation[] {
   const { value } = list;
   if (value === '' || value === '~' || value === 'null') return [];
   if (!Array.isArray(value)) list.fail(`expected a list of ${what}`);
@@ -70,7 +70,7 @@ function itemsOf(list: Place, what: string): Place[] {
 }
 
 /** The types `host`, `mgmt-net`, `macvlan`, `vxlan` and `dummy` have a single `endpoint`. */
-function endsOf(link: Place): Place[] {
+function endsOf(link: SourceLocation): SourceLocation[] {
   if (link.has('endpoint')) return [link.at('endpoint')];
   if (!link.has('endpoints')) link.fail('a link needs "endpoints", as in endpoints: ["r1:eth1", "r2:eth1"]');
   const ends = itemsOf(link.at('endpoints'), 'endpoints');
@@ -78,7 +78,7 @@ function endsOf(link: Place): Place[] {
   return ends;
 }
 
-function nodeOf(end: Place): string {
+function nodeOf(end: SourceLocation): string {
   if (end.has('node')) return end.at('node').require(text).normalize();
   const { value } = end;
   const expected = 'expected "node:interface", or a map with "node"';

@@ -1,7 +1,7 @@
 // Where a graph's nodes lie, and how long a signal takes between them.
+import type { Point } from './draft';
 import type { GraphNode } from './graph';
 import type { Origin } from './origin';
-import type { Point } from './sketch';
 
 const EARTH_RADIUS_KM = 6371;
 /** Light in glass fiber. */

@@ -1,5 +1,5 @@
 // GML (Himsolt, "GML: A portable Graph File Format"): keys, each with a number, a string or a list of more keys.
-import { quote } from '../input/words';
+import { quote } from '../base/wording';
 import { decodeEntities } from './entities';
 import { labelIn, type Graph, type GraphEdge, type GraphNode } from './graph';
 import { MAX_DEPTH, MAX_PARTS, TOO_DEEP } from './limits';

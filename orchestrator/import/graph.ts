@@ -1,9 +1,9 @@
 // What GML, GraphML and containerlab files have in common, and how that becomes a catenet.
-import { noSuch, quote } from '../input/words';
+import { noSuch, quote } from '../base/wording';
 import { coordinatesOf, delayMsAmong } from './coordinates';
+import type { NetDraft, Point, TopologyDraft } from './draft';
 import { distinctlyNamed, joined, slug } from './names';
 import type { Origin } from './origin';
-import type { NetSketch, Point, Sketch } from './sketch';
 
 /** By key, in lower case. */
 export type Attributes = ReadonlyMap<string, string>;
@@ -39,7 +39,7 @@ export const labelIn = (attributes: Attributes): string | undefined =>
 
 const called = (node: GraphNode): string => labelIn(node.attributes) ?? node.id;
 
-export function sketchGraph(graph: Graph, origin: Origin, delays: boolean): Omit<Sketch, 'name'> {
+export function sketchGraph(graph: Graph, origin: Origin, delays: boolean): Omit<TopologyDraft, 'name'> {
   const links = linksOf(graph, origin);
   if (links.length === 0) origin.fail(0, 'no edge joins two nodes, so there would be no net');
   const linked = new Set(links.flatMap(({ nodes }) => nodes));
@@ -58,7 +58,7 @@ export function sketchGraph(graph: Graph, origin: Origin, delays: boolean): Omit
   const membersOf = ({ nodes }: Link): { name: string; position?: Point; nets: Map<string, undefined> }[] =>
     nodes.flatMap((node) => gateways.get(node) ?? []);
   const nets = distinctlyNamed(links, (link) => joined(membersOf(link).map(({ name }) => name))).map(
-    ([link, name]): NetSketch => {
+    ([link, name]): NetDraft => {
       const members = membersOf(link);
       for (const member of members) member.nets.set(name, undefined);
       const delayMs = delays && onEarth ? delayMsAmong(members.map(({ position }) => position)) : undefined;
@@ -96,7 +96,7 @@ function linksOf({ nodes, edges }: Graph, origin: Origin): Link[] {
       );
     else byId.set(node.id, node);
   }
-  origin.settle();
+  origin.throwIfInvalid();
   const ranks = new Map(nodes.map((node, rank) => [node, rank]));
   const byRank = (a?: GraphNode, b?: GraphNode): number =>
     ((a && ranks.get(a)) ?? -1) - ((b && ranks.get(b)) ?? -1);

@@ -1,5 +1,5 @@
 // GraphML, with yEd's way of giving labels and places.
-import { quote } from '../input/words';
+import { quote } from '../base/wording';
 import { labelIn, type Attributes, type Graph, type GraphEdge, type GraphNode } from './graph';
 import type { Origin } from './origin';
 import { readXml, type XmlElement } from './xml';

@@ -1,12 +1,12 @@
 // The DoD Internet Host Table (RFC 810, and RFC 952 after it): `KEYWORD : addresses : names : ... :`.
 import { formatAddress, formatNet, netOf, parseAddress, type Address } from '../../node/wire/address';
+import { plural, quote, suggest } from '../base/wording';
 import { BadText } from '../input/schema';
-import { plural, quote, suggest } from '../input/words';
 import { readAddress } from '../topology/schema';
+import type { GatewayDraft, TopologyDraft } from './draft';
 import { MAX_PARTS } from './limits';
 import { distinctlyNamed, slug } from './names';
 import type { Origin } from './origin';
-import type { GatewaySketch, Sketch } from './sketch';
 
 const KEYWORDS = ['NET', 'GATEWAY', 'HOST', 'DOMAIN'];
 export const ENTRY_START = /^[ \t]*(NET|GATEWAY|HOST|DOMAIN)[ \t]*:[ \t]*\d/im;
@@ -31,13 +31,13 @@ interface Listed {
   readonly isStatic: boolean;
 }
 
-export function readHostTable(origin: Origin, allRouting: boolean): Omit<Sketch, 'name'> {
+export function readHostTable(origin: Origin, allRouting: boolean): Omit<TopologyDraft, 'name'> {
   const entries = entriesOf(origin);
   const listed = (keyword: string): Listed[] =>
     entries.filter((entry) => entry.keyword === keyword).map((entry) => readEntry(entry, origin));
   const netLabels = netLabelsOf(listed('NET'), origin);
   const gateways = attach(listed('GATEWAY'), origin);
-  origin.settle();
+  origin.throwIfInvalid();
   if (gateways.length === 0) origin.fail(0, 'this host table has no GATEWAY entry');
 
   const used = new Set(gateways.flatMap(({ addresses }) => [...addresses.keys()]));
@@ -54,7 +54,7 @@ export function readHostTable(origin: Origin, allRouting: boolean): Omit<Sketch,
   return {
     nets: nets.map(([number, name]) => ({ name, number, label: netLabels.get(number) })),
     gateways: distinctlyNamed(gateways, ({ label }) => slug(label) || 'gateway').map(
-      ([{ label, isStatic, addresses }, name]): GatewaySketch => ({
+      ([{ label, isStatic, addresses }, name]): GatewayDraft => ({
         name,
         label,
         isStatic: isStatic && !allRouting,

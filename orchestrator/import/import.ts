@@ -1,5 +1,6 @@
 import { parse } from 'node:path';
 import { readContainerlab } from './containerlab';
+import { withHosts, type TopologyDraft } from './draft';
 import { formatOf } from './format';
 import { readGml } from './gml';
 import { sketchGraph } from './graph';
@@ -7,7 +8,6 @@ import { readGraphml } from './graphml';
 import { readHostTable } from './host-table';
 import { slug } from './names';
 import { Origin } from './origin';
-import { withHosts, type Sketch } from './sketch';
 import { writeTopology, type Written } from './write';
 
 export interface ImportOptions {
@@ -32,7 +32,7 @@ export function importTopology(
   return { ...written, notes: origin.notes };
 }
 
-function sketchOf(origin: Origin, { delays = false, allRouting = false }: ImportOptions): Sketch {
+function sketchOf(origin: Origin, { delays = false, allRouting = false }: ImportOptions): TopologyDraft {
   const format = formatOf(origin);
   const stem = slug(parse(origin.file).name.replace(/\.clab$/i, '')) || 'catenet';
   if (format === 'host-table') {

@@ -1,5 +1,5 @@
 // Chooses `infinity` for a catenet that is too wide for the default.
-import type { Sketch } from './sketch';
+import type { TopologyDraft } from './draft';
 
 const DEFAULT_INFINITY = 127;
 /** Up to here, an update about the most nets that a catenet can have still fits GGP's 255 distance groups. */
@@ -7,7 +7,7 @@ const ALWAYS_FITS = 238;
 const MAX_INFINITY = 255;
 
 /** Leaves room, where it can, for a fault to double the longest path, as a cut in a ring does. */
-export function infinityFor(sketch: Sketch): number | undefined {
+export function infinityFor(sketch: TopologyDraft): number | undefined {
   const least = longestDistance(sketch) + 1;
   const roomy = Math.min(2 * least, sketch.gateways.length, ALWAYS_FITS);
   const infinity = Math.min(Math.max(least, roomy), MAX_INFINITY);
@@ -15,7 +15,7 @@ export function infinityFor(sketch: Sketch): number | undefined {
 }
 
 /** From any gateway to any net that it can reach. An attached net is at 0. */
-function longestDistance({ nets, gateways }: Sketch): number {
+function longestDistance({ nets, gateways }: TopologyDraft): number {
   // Nets and gateways are both vertices here, so a hop is two steps.
   const vertices = new Map(nets.map(({ name }, vertex) => [name, vertex]));
   const beside: number[][] = nets.map(() => []);

@@ -1,5 +1,5 @@
-import { Source } from '../input/place';
-import { plural, quote } from '../input/words';
+import { plural, quote } from '../base/wording';
+import { Source } from '../input/source-location';
 
 const MAX_EXAMPLES = 5;
 

@@ -1,14 +1,14 @@
 // A sketch as a topology file, which has passed the same checks as `catenet check` makes.
 import { Document } from 'yaml';
-import { MAX_NETS } from '../../node/routing/routing';
+import { MAX_NETS } from '../../node/protocols/common/routing';
 import { formatAddress, formatNet } from '../../node/wire/address';
-import { InputError } from '../errors';
+import { InputError } from '../base/errors';
 import { MAX_FILE_BYTES } from '../input/text';
 import { parseYaml } from '../input/yaml';
 import { readTopology } from '../topology/load';
 import type { Topology } from '../topology/topology';
+import type { TopologyDraft } from './draft';
 import { infinityFor } from './infinity';
-import type { Sketch } from './sketch';
 
 /** Bounds the search for the longest path. A catenet of two gateways to a net has an eighth as many. */
 const MAX_ATTACHMENTS = 16 * MAX_NETS;
@@ -20,7 +20,7 @@ export interface Written {
 }
 
 /** `refuse` is told why, if the sketch is beyond a catenet's limits. */
-export function writeTopology(sketch: Sketch, refuse: (cause: string) => never): Written {
+export function writeTopology(sketch: TopologyDraft, refuse: (cause: string) => never): Written {
   const attachments = sketch.gateways.reduce((sum, { nets }) => sum + nets.size, 0);
   if (sketch.nets.length > MAX_NETS)
     refuse(`${sketch.nets.length} nets are more than the limit of ${MAX_NETS}`);
@@ -37,7 +37,7 @@ export function writeTopology(sketch: Sketch, refuse: (cause: string) => never):
   }
 }
 
-function toYaml({ name, nets, gateways, hosts }: Sketch, infinity: number | undefined): string {
+function toYaml({ name, nets, gateways, hosts }: TopologyDraft, infinity: number | undefined): string {
   // `compat` quotes `no` and `1_000` too, which older readers of YAML would not take for text.
   const document = new Document(undefined, { compat: 'yaml-1.1', aliasDuplicateObjects: false });
   const inline = (value: unknown): unknown => document.createNode(value, { flow: true });

@@ -1,6 +1,6 @@
 // XML as a tree of elements with their places. It has no DTD, so nothing expands and nothing else is read.
 import { XMLParser, XMLValidator, type XMLMetaData } from 'fast-xml-parser';
-import { quote } from '../input/words';
+import { quote } from '../base/wording';
 import { decodeEntities } from './entities';
 import { MAX_DEPTH, MAX_PARTS, TOO_DEEP } from './limits';
 import type { Origin } from './origin';

@@ -1,10 +1,10 @@
 // Runs esbuild on a user's sources, which it would take for UTF-8 whatever they are.
+import type * as Esbuild from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import type * as Esbuild from 'esbuild';
-import { packageFile } from '../package';
+import { packageFile } from '../base/package';
 import { isPlainUtf8 } from './encoding';
 
 const MAX_OUTCOME_BYTES = 256 << 20;

@@ -1,6 +1,6 @@
 // From a file's bytes to its text. What could be read in two ways is refused, and never guessed at.
 import { isUtf8 } from 'node:buffer';
-import { InputError } from '../errors';
+import { InputError } from '../base/errors';
 
 type Wide = 'utf-16le' | 'utf-16be';
 

@@ -1,8 +1,8 @@
 // Lets a command's flags stand for a step's keys, so that one schema reads and checks both.
-import { Place, Source, type Located } from './place';
+import { Source, SourceLocation, type Located } from './source-location';
 
 /** Text, a list of words, or a flag's value by its key. */
-export type Given = string | readonly Given[] | { readonly [key: string]: Given | undefined };
+export type FlagValue = string | readonly FlagValue[] | { readonly [key: string]: FlagValue | undefined };
 
 /** Its places are numbers of labels, and it speaks of flags where a file's messages speak of keys. */
 class FlagSource extends Source {
@@ -21,13 +21,17 @@ class FlagSource extends Source {
 }
 
 /** A problem is reported at its flag or, for the keys in `words` and anything else, at `command`. */
-export function placeOfFlags(command: string, given: Given, words: readonly string[] = []): Place {
+export function locationOfFlags(
+  command: string,
+  given: FlagValue,
+  words: readonly string[] = [],
+): SourceLocation {
   const source = new FlagSource(command);
-  const locate = (value: Given, label: string): Located => {
+  const locate = (value: FlagValue, label: string): Located => {
     const offset = source.labels.push(label) - 1;
     if (typeof value === 'string') return { value, offset };
     if (Array.isArray(value)) {
-      const items = (value as readonly Given[]).map((item) => locate(item, label));
+      const items = (value as readonly FlagValue[]).map((item) => locate(item, label));
       return { value: items.map((item) => item.value), offset, children: new Map(items.entries()) };
     }
     const entries = Object.entries(value).flatMap(([key, each]) =>
@@ -39,5 +43,5 @@ export function placeOfFlags(command: string, given: Given, words: readonly stri
       children: new Map(entries),
     };
   };
-  return new Place(source, locate(given, command));
+  return new SourceLocation(source, locate(given, command));
 }

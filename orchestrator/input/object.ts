@@ -1,8 +1,8 @@
 // Lets a program's values stand for a file's, so that one schema reads and checks both.
 import { types } from 'node:util';
-import { InputError } from '../errors';
-import { Place, Source, type Located } from './place';
-import { quote } from './words';
+import { InputError } from '../base/errors';
+import { quote } from '../base/wording';
+import { Source, SourceLocation, type Located } from './source-location';
 import { MAX_DEPTH, MAX_VALUES } from './yaml';
 
 /** The keys whose values are dotted bytes: as numbers, 128.10 and 128.1 are one. */
@@ -26,7 +26,7 @@ const isPlain = (value: unknown): value is object =>
   Object.prototype.toString.call(value) === '[object Object]';
 
 /** A problem is reported at its path from `root`. A key whose value is undefined is absent. */
-export function placeOfObject(root: string, given: unknown): Place {
+export function locationOfObject(root: string, given: unknown): SourceLocation {
   const source = new ObjectSource(root);
   const locate = (value: unknown, path: readonly string[]): Located => {
     const offset = source.paths.push(path.join('.')) - 1;
@@ -56,5 +56,5 @@ export function placeOfObject(root: string, given: unknown): Place {
     }
     return { value: new Map([...children].map(([key, each]) => [key, each.value])), offset, children };
   };
-  return new Place(source, locate(given, [root]));
+  return new SourceLocation(source, locate(given, [root]));
 }

@@ -1,9 +1,9 @@
 // Durations, rates and percentages. Each needs its unit.
 import type { ZodType } from 'zod';
-import { MAX_TIMER_MS } from '../../node/config';
+import { MAX_TIMER_MS } from '../../node/base/config';
+import { commaInNumber, quote, suggest } from '../base/wording';
 import type { TextForm } from './form';
 import { BadText, scalar } from './schema';
-import { commaInNumber, quote, suggest } from './words';
 
 interface Dimension {
   readonly what: string;

@@ -1,8 +1,8 @@
 // The program dist/recode.js: builds as esbuild would, from sources in any encoding that `readText` knows.
 // It is a process of its own because esbuild's synchronous calls take no loader. Options in, outcome out, as JSON.
-import { readFileSync } from 'node:fs';
 import { build, type BuildFailure, type BuildOptions, type Plugin } from 'esbuild';
-import { InputError } from '../errors';
+import { readFileSync } from 'node:fs';
+import { InputError } from '../base/errors';
 import { outcomeOf, type Outcome } from './bundler';
 import { decodeText, isPlainUtf8 } from './encoding';
 

@@ -1,9 +1,9 @@
 // Building blocks for the schemas of both file types. They read `Value`s, and word their own errors.
-import * as z from 'zod';
 import type { ZodType } from 'zod';
+import * as z from 'zod';
+import { commaInNumber, quote, suggest } from '../base/wording';
 import { accepting, isOptional, type Form } from './form';
-import { MAX_PROBLEMS } from './place';
-import { commaInNumber, quote, suggest } from './words';
+import { MAX_PROBLEMS } from './source-location';
 
 /** Thrown by a reader of text, to say what is wrong with it. */
 export class BadText extends Error {}
@@ -90,7 +90,7 @@ export function nameLike(text: string, suffix = ''): string {
 }
 
 /** The name with a random suffix, for a lab that has to differ from all others. */
-export const passingName = (text: string): string => nameLike(text, `-${crypto.randomUUID().slice(0, 6)}`);
+export const temporaryName = (text: string): string => nameLike(text, `-${crypto.randomUUID().slice(0, 6)}`);
 
 export const name = scalar('a name', readName, {
   kind: 'text',
@@ -145,7 +145,7 @@ export function oneOf<const T extends string>(what: string, values: readonly T[]
 }
 
 /** Lets a key stand without a value. */
-export function orNothing<T>(schema: ZodType<T>): ZodType<T | undefined> {
+export function orEmpty<T>(schema: ZodType<T>): ZodType<T | undefined> {
   return accepting({ kind: 'orNothing', item: schema }).transform((value, context) =>
     isNothing(value) ? undefined : descend(schema, value, context, []),
   );

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { fileTrouble, InputError } from '../errors';
+import { describeFileError, InputError } from '../base/errors';
 import { decodeText } from './encoding';
 
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -45,7 +45,7 @@ export function readStart(file: string, maxBytes: number): Buffer {
       chunks.push(chunk.subarray(0, size));
     }
   } catch (error) {
-    throw new UnreadableFile(file, fileTrouble(error));
+    throw new UnreadableFile(file, describeFileError(error));
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

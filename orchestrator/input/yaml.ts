@@ -3,17 +3,17 @@ import {
   isAlias,
   isMap,
   isScalar,
-  Lexer,
   isSeq,
+  Lexer,
   Parser,
   visit,
   type CST,
   type ParsedNode,
   type YAMLError,
 } from 'yaml';
-import { Place, Source, type Located, type Value } from './place';
+import { quote } from '../base/wording';
+import { Source, SourceLocation, type Located, type Value } from './source-location';
 import { readText } from './text';
-import { quote } from './words';
 
 export const MAX_DEPTH = 32;
 /** Words, punctuation and spaces. Parsing takes time and memory by their number, not by the file's size. */
@@ -59,12 +59,12 @@ class Anchors {
   }
 }
 
-export function readYaml(file: string): Place {
+export function readYaml(file: string): SourceLocation {
   return parseYaml(readText(file), file);
 }
 
 /** One YAML or JSON document. */
-export function parseYaml(text: string, file: string): Place {
+export function parseYaml(text: string, file: string): SourceLocation {
   const source: Source = new Source(file);
   // The failsafe schema keeps scalars as text: `128.10` is not `128.1`, and `no` is not false.
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
@@ -77,8 +77,8 @@ export function parseYaml(text: string, file: string): Place {
   if (!document?.contents || isBlank(document.contents)) source.fail(0, 'the file is empty');
   refuseMergeBomb(document.contents, source);
   const root = locate(document.contents, source, new Anchors(source));
-  source.settle();
-  return new Place(source, withoutSchemaKey(root));
+  source.throwIfInvalid();
+  return new SourceLocation(source, withoutSchemaKey(root));
 }
 
 /** `$schema` tells an editor where the file's schema is. Nothing here reads what it names. */

@@ -1,11 +1,11 @@
 // Polls for the messages of RFC 869 Appendix C.
 import { randomInt } from 'node:crypto';
-import { nextSequenceNumber } from '../../node/routing/sequence';
+import { nextSequenceNumber } from '../../node/base/sequence';
 import { decode, type Codec } from '../../node/wire/codec';
 import { emitPoll, MESSAGE_TYPE, parseHmp, type Hmp, type Poll } from '../../node/wire/hmp';
 import { PROTOCOL } from '../../node/wire/ip';
-import type { Lab } from '../backends/lab';
-import { EnvironmentError } from '../errors';
+import { EnvironmentError } from '../base/errors';
+import type { Lab } from '../lab/lab';
 
 /** RFC 869 §6.2, from code 1. */
 const ERRORS = [
@@ -33,7 +33,7 @@ export class HmpPoller {
   private sequenceNumber = randomInt(0x10000);
 
   constructor(
-    private readonly lab: Pick<Lab, 'ask'>,
+    private readonly lab: Pick<Lab, 'request'>,
     private readonly node: string,
     private readonly password: number,
   ) {}
@@ -60,7 +60,7 @@ export class HmpPoller {
 
   async poll(poll: Poll): Promise<Hmp> {
     this.sequenceNumber = nextSequenceNumber(this.sequenceNumber);
-    const bytes = await this.lab.ask(
+    const bytes = await this.lab.request(
       this.node,
       PROTOCOL.hmp,
       emitPoll(poll, this.sequenceNumber, this.password),

@@ -1,14 +1,14 @@
 // The debugging host's side of XNET.
 import { randomInt } from 'node:crypto';
-import type { Ratio } from '../../node/config';
-import { nextSequenceNumber } from '../../node/routing/sequence';
+import type { Ratio } from '../../node/base/config';
+import { nextSequenceNumber } from '../../node/base/sequence';
+import { FIELDS, GATEWAY_PROCESS, TABLES, type Field } from '../../node/management/xnet/map';
 import type { Address } from '../../node/wire/address';
 import { PROTOCOL } from '../../node/wire/ip';
 import { emitXnet, MAX_XNET_DATA, OPCODE, parseXnet, type Xnet } from '../../node/wire/xnet';
-import { FIELDS, GATEWAY_PROCESS, TABLES, type Field } from '../../node/xnet/map';
 
-import type { Lab } from '../backends/lab';
-import { EnvironmentError } from '../errors';
+import { EnvironmentError } from '../base/errors';
+import type { Lab } from '../lab/lab';
 import { DEPOSITS } from '../topology/schema';
 
 /** The gateway has answered "cannot". */
@@ -39,7 +39,7 @@ export class XnetClient {
   private sequenceNumber = 0xffff;
 
   constructor(
-    private readonly lab: Pick<Lab, 'ask'>,
+    private readonly lab: Pick<Lab, 'request'>,
     private readonly node: string,
     private readonly process = GATEWAY_PROCESS,
   ) {}
@@ -54,7 +54,7 @@ export class XnetClient {
     const sequenceNumber = (this.sequenceNumber = nextSequenceNumber(this.sequenceNumber));
     const flags = { cannot: false, acknowledged: false, opcode: OPCODE[operation] };
     const packet = emitXnet({ port, sequenceNumber, process, ...flags, address, count, data });
-    const answer = parseXnet((await this.lab.ask(this.node, PROTOCOL.xnet, packet)) ?? Buffer.alloc(0));
+    const answer = parseXnet((await this.lab.request(this.node, PROTOCOL.xnet, packet)) ?? Buffer.alloc(0));
     if (!answer.ok) throw new EnvironmentError(`${this.node} does not answer XNET`);
     if (answer.value.cannot)
       throw new Cannot(

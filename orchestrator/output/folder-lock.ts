@@ -4,7 +4,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fateOf, thisOwner } from '../owner';
+import { ownerStatus, thisOwner } from '../base/owner';
 import { codeOf } from './error-code';
 import { makeFolder, removeIfEmpty } from './folders';
 
@@ -72,7 +72,7 @@ function tryRename(draft: string, lock: string): boolean {
 function removeIfDead(lock: string): boolean {
   try {
     const [id] = readdirSync(lock);
-    if (id !== undefined && fateOf(readFileSync(join(lock, id), 'utf8')) !== 'dead') return false;
+    if (id !== undefined && ownerStatus(readFileSync(join(lock, id), 'utf8')) !== 'dead') return false;
     removeOwner(lock, id);
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw error;

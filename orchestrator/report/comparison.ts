@@ -1,7 +1,7 @@
 // A comparison of protocols, as a table and as CSV.
+import { printable } from '../base/wording';
 import { FIGURES, labelOf, type Convergence, type Spread, type Summary } from '../compare/summary';
-import type { Figure } from '../ui/model';
-import { printable } from './failure';
+import type { Figure } from '../recording/model';
 import { table } from './table';
 
 type Cell = Figure['cells'][number];

@@ -1,15 +1,6 @@
-import { plural } from '../input/words';
+import { formatClock, plural, printable, printableLines } from '../base/wording';
 import type { StepResult } from '../scenario/runner';
 import type { ScenarioResult } from './result';
-
-export const formatClock = (ms: number): string => `${(ms / 1000).toFixed(3)}s`.padStart(9);
-
-/** Keeps a user's text from steering the terminal, and from holding what XML forbids. */
-export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd');
-
-/** Likewise, for a text of several lines. */
-export const printableLines = (text: string): string =>
-  text.replaceAll('\t', ' ').split(/\r?\n/).map(printable).join('\n');
 
 const shellWord = (text: string): string =>
   /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;

@@ -2,12 +2,11 @@
 import { gzipSync } from 'node:zlib';
 import type { Summary } from '../compare/summary';
 import { roundMs } from '../input/quantity';
+import type { History, Replay, ScenarioView, Series } from '../recording/model';
+import { pictureOf } from '../recording/picture';
 import type { Scenario } from '../scenario/load';
-import { ownerOf } from '../scenario/references';
 import type { Action } from '../scenario/schema';
-import { renderPage, renderTextPage } from '../ui/html';
-import type { History, Replay, ScenarioView, Series } from '../ui/model';
-import { pictureOf } from '../ui/picture';
+import { ownerOf } from '../topology/references';
 import { comparisonFigures, comparisonTable } from './comparison';
 import {
   commandOf,
@@ -17,9 +16,10 @@ import {
   strictFailureOf,
   verdictOf,
 } from './failure';
+import { renderPage, renderTextPage } from './page';
 import type { ScenarioResult } from './result';
 
-export { Follower } from '../ui/follower';
+export { Sampler } from '../recording/sampler';
 
 export function packReplay({ topology }: Scenario, history: History): string {
   return gzipSync(JSON.stringify({ picture: pictureOf(topology), history } satisfies Replay)).toString(

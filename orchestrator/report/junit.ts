@@ -1,14 +1,8 @@
 import junit, { type TestCase, type TestSuite } from 'junit-report-builder';
+import { printable, printableLines } from '../base/wording';
 import { describeAction } from '../scenario/describe';
 import type { StepResult } from '../scenario/runner';
-import {
-  commandOf,
-  describeFailure,
-  describeWarning,
-  printable,
-  printableLines,
-  strictFailureOf,
-} from './failure';
+import { commandOf, describeFailure, describeWarning, strictFailureOf } from './failure';
 import type { ScenarioResult } from './result';
 
 const seconds = (ms: number): number => Math.round(ms) / 1000;

@@ -1,5 +1,5 @@
 import { createColors } from 'picocolors';
-import { plural } from '../input/words';
+import { formatClock, plural, printable } from '../base/wording';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
 import {
@@ -7,8 +7,6 @@ import {
   describeFailure,
   describeWarning,
   failedSteps,
-  formatClock,
-  printable,
   strictFailureOf,
   verdictOf,
 } from './failure';

@@ -1,5 +1,5 @@
 import type { Injector } from '../../node/wire/command';
-import type { BackendName } from '../backends/lab';
+import type { BackendName } from '../lab/lab';
 import type { Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
 

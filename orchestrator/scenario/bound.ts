@@ -1,8 +1,8 @@
 import type { ZodType } from 'zod';
+import { commaInNumber, quote } from '../base/wording';
 import type { TextForm } from '../input/form';
 import { DURATION_FORM, PERCENT_FORM, readDuration, readPercent } from '../input/quantity';
 import { BadText, scalar } from '../input/schema';
-import { commaInNumber, quote } from '../input/words';
 
 /** Counts are bigints, so that a 64-bit counter is compared exactly. */
 type Amount = number | bigint;

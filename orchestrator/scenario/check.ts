@@ -1,18 +1,18 @@
-import { MAX_FLOWS } from '../../node/host/traffic';
-import { EGP_STATES } from '../../node/routing/egp/neighbor';
-import { protocolOf } from '../../node/routing/protocols';
+import { MAX_FLOWS } from '../../node/ip/traffic';
+import { protocolOf } from '../../node/protocols';
+import { EGP_STATES } from '../../node/protocols/egp/neighbor';
 import { PROTOCOL } from '../../node/wire/ip';
 import { emitSourceRoute, MAX_OPTION_BYTES } from '../../node/wire/options';
+import { noSuch, quote } from '../base/wording';
 import { checkFault } from '../faults/check';
 import { FAULT_KINDS, isFault } from '../faults/schema';
-import type { Place } from '../input/place';
-import { noSuch, quote } from '../input/words';
+import type { SourceLocation } from '../input/source-location';
 import { checkAdjacent } from '../topology/adjacency';
+import { ownerOf, References } from '../topology/references';
 import { DEPOSITS } from '../topology/schema';
 import { isExterior } from '../topology/systems';
 import { sharedNets, type Gateway, type Topology } from '../topology/topology';
-import { EXAMINED_TIMERS } from './expect/examine';
-import { ownerOf, References } from './references';
+import { EXAMINED_TIMERS } from './expectations/examine';
 import type { Action, ActionOf, Expectation, ExpectationOf, StepEntry } from './schema';
 
 type Role = 'fault' | 'send' | 'background exec' | 'step';
@@ -36,7 +36,7 @@ export class StepChecker {
     this.references = new References(topology);
   }
 
-  check(step: StepEntry | undefined, place: Place): void {
+  check(step: StepEntry | undefined, place: SourceLocation): void {
     if (step) {
       const { action } = step;
       if (action.kind === 'send' && (action.information || action.protocol !== PROTOCOL.flow))
@@ -52,7 +52,7 @@ export class StepChecker {
     else this.named.set(name, { role: step && roleOf(step.action), line: place.line });
   }
 
-  private checkModifiers({ action }: StepEntry, place: Place): void {
+  private checkModifiers({ action }: StepEntry, place: SourceLocation): void {
     const refuse = (key: string, reason: string): void => {
       if (place.has(key)) place.at(key).key.report(`"${key}" ${reason}`);
     };
@@ -73,7 +73,7 @@ export class StepChecker {
     }
   }
 
-  private checkAction(action: Action, place: Place): void {
+  private checkAction(action: Action, place: SourceLocation): void {
     if (isFault(action)) return checkFault(action, this.references, place);
     switch (action.kind) {
       case 'wait':
@@ -99,7 +99,7 @@ export class StepChecker {
     }
   }
 
-  private checkSend(send: ActionOf<'send'>, place: Place): void {
+  private checkSend(send: ActionOf<'send'>, place: SourceLocation): void {
     const { route = [], options = [], strict } = send;
     this.references.ends(send, place);
     route.forEach((stop, index) => {
@@ -127,7 +127,7 @@ export class StepChecker {
     }
   }
 
-  private checkSourceAddressed({ route = [] }: ActionOf<'send'>, place: Place): void {
+  private checkSourceAddressed({ route = [] }: ActionOf<'send'>, place: SourceLocation): void {
     if (route.length === 0) place.at('sourceAddressed').key.report('"sourceAddressed" needs a "route"');
     route.forEach((stop, index) => {
       const owner = ownerOf(this.topology, stop);
@@ -147,7 +147,7 @@ export class StepChecker {
         .key.report(`"${key}" does not go with "sourceAddressed", whose messages have a fixed header`);
   }
 
-  private checkTrace(trace: ExpectationOf<'trace'>, place: Place): void {
+  private checkTrace(trace: ExpectationOf<'trace'>, place: SourceLocation): void {
     const { references, topology } = this;
     references.ends(trace, place);
     if (typeof trace.to !== 'string' && !ownerOf(topology, trace.to))
@@ -159,7 +159,7 @@ export class StepChecker {
     );
   }
 
-  private checkExpectation(expectation: Expectation, place: Place): void {
+  private checkExpectation(expectation: Expectation, place: SourceLocation): void {
     const { references } = this;
     if ('since' in expectation && expectation.since !== undefined)
       this.checkEarlier('step', expectation.since, place.at('since'));
@@ -224,12 +224,12 @@ export class StepChecker {
     }
   }
 
-  private checkNeighbor(from: Gateway | undefined, name: string, place: Place): void {
+  private checkNeighbor(from: Gateway | undefined, name: string, place: SourceLocation): void {
     const other = this.references.gateway(name, place);
     if (from && other) checkAdjacent(from, name, place);
   }
 
-  private checkEarlier(wanted: Role, name: string, place: Place): void {
+  private checkEarlier(wanted: Role, name: string, place: SourceLocation): void {
     const fits = ({ role = wanted }: { role?: Role }): boolean => wanted === 'step' || role === wanted;
     const earlier = this.named.get(name);
     if (earlier === undefined) {

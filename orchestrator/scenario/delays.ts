@@ -1,8 +1,8 @@
 // What a slow machine did to a run in real time, and whether a verdict can stand in spite of it.
-import type { Lab } from '../backends/lab';
-import { EnvironmentError } from '../errors';
-import type { TimedFault } from '../faults/keeper';
+import { EnvironmentError } from '../base/errors';
 import { formatDuration } from '../input/quantity';
+import type { TimedFault } from '../lab/fault-controller';
+import type { Lab } from '../lab/lab';
 import { Detection } from '../topology/detection';
 import type { Topology } from '../topology/topology';
 

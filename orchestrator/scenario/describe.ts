@@ -1,12 +1,12 @@
 // Steps and expectations in words, for the terminal and the reports.
+import { quote } from '../base/wording';
 import { describeFault } from '../faults/describe';
 import { isFault } from '../faults/schema';
 import { formatDuration } from '../input/quantity';
-import { quote } from '../input/words';
+import { formatTarget } from '../topology/references';
 import { DEPOSITS } from '../topology/schema';
 import type { Bound } from './bound';
-import { describePath } from './expect/verdict';
-import { formatTarget } from './references';
+import { describePath } from './expectations/verdict';
 import type { Action, Expectation } from './schema';
 
 export function describeAction(action: Action): string {

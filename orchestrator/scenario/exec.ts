@@ -1,8 +1,8 @@
 // The `exec` step, and the `finished` that waits for one in the background.
+import { quote } from '../base/wording';
 import { formatDuration } from '../input/quantity';
-import { quote } from '../input/words';
 import type { Delay } from './delays';
-import { notRunning, toJudgement, type Judgement, type Verdict } from './expect/verdict';
+import { notRunning, toJudgement, type Judgement, type Verdict } from './expectations/verdict';
 import { Job } from './job';
 import type { Step } from './load';
 import type { ActionOf } from './schema';
@@ -94,7 +94,7 @@ class Attempts {
       if (verdict.passed) return verdict;
       if (lab.now() >= endMs) return verdict.observed.exit === null ? (this.failure ?? verdict) : verdict;
       this.failure = verdict;
-      await session.keeper.passUntil(Math.min(beganMs + session.samplingMs, endMs));
+      await session.faultController.waitUntil(Math.min(beganMs + session.samplingMs, endMs));
       if (lab.now() >= endMs) return verdict;
       this.abandon();
     }

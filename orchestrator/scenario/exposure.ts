@@ -1,6 +1,6 @@
 // The faults that a flow has met. They tell the loss of its last datagrams by chance from an outage that has not ended.
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
-import type { Effects } from '../faults/effects';
+import type { FaultEffects } from '../faults/effects';
 import type { ActionOf } from './schema';
 import type { Session } from './session';
 
@@ -25,9 +25,9 @@ export class Exposure {
     this.mayOverload = session.mayOverload;
   }
 
-  onChange(before: Effects, isInjection: boolean): void {
-    const { keeper, faults, roundTripMs, mayOverload } = this.session;
-    const { changedMs } = keeper;
+  onChange(before: FaultEffects, isInjection: boolean): void {
+    const { faultController, faults, roundTripMs, mayOverload } = this.session;
+    const { changedMs } = faultController;
     // A sender that was paused catches up now.
     if (before.stateOf(this.send.from) === 'paused' && this.injectedMs > -Infinity)
       this.lastSentMs = Math.max(this.lastSentMs, changedMs);

@@ -1,5 +1,5 @@
 // The names that a scenario gives to ICMP messages, and to the GGP messages that came before them; and the counters that each stands for.
-import type { ENDPOINT_COUNTERS } from '../../node/counters';
+import type { ENDPOINT_COUNTERS } from '../../node/ip/counters';
 
 const UNREACHABLE = {
   'net-unreachable': ['icmp.netUnreachable', 'ggp.netUnreachable'],

@@ -1,10 +1,11 @@
 // One run of a real command on a node, and whether it came to what its step asks.
-import type { Lab } from '../backends/lab';
-import { InputError } from '../errors';
+import { InputError } from '../base/errors';
+import { quote } from '../base/wording';
 import { formatDuration } from '../input/quantity';
-import { quote } from '../input/words';
+import { type ExecOutcome, type Execution, type Executor } from '../lab/execution';
+import type { Lab } from '../lab/lab';
 import { meets } from './bound';
-import type { Verdict } from './expect/verdict';
+import type { Verdict } from './expectations/verdict';
 import type { ActionOf } from './schema';
 import type { Session } from './session';
 
@@ -17,31 +18,6 @@ const NOT_FOUND_EXIT = 127;
 const SIGNALLED = 128;
 
 export const NO_PROCESSES = 'the simulator has no kernel and no processes';
-
-export interface Outcome {
-  /** Null if there is none. */
-  readonly exit: number | null;
-  /** Why the command could not start, if it could not. `exit` is then not its own. */
-  readonly notStarted?: string;
-}
-
-export interface Execution {
-  /** Settles when its process exists, or never will. */
-  readonly started: Promise<void>;
-  /** Settles when its process is gone. */
-  readonly ended: Promise<void>;
-  /** Settles when its output is whole too. */
-  readonly outcome: Promise<Outcome>;
-  /** Standard output and standard error so far, together. */
-  output(): string;
-  /** No one will ask about it again. It may go on running. */
-  abandon(): void;
-}
-
-/** A lab that can run commands. */
-export interface Executor {
-  exec(node: string, command: readonly string[]): Execution;
-}
 
 const isExecutor = (lab: Lab): lab is Lab & Executor => 'exec' in lab;
 
@@ -99,7 +75,7 @@ export class Job {
   async judge(deadlineMs: number, slackMs: number): Promise<Verdict> {
     const timeoutAtMs = this.startedMs + this.step.timeout;
     const endMs = Math.min(deadlineMs, timeoutAtMs) + slackMs;
-    await this.session.watch(endMs, (last) => Promise.resolve(this.hasEnded || last || undefined));
+    await this.session.pollUntil(endMs, (last) => Promise.resolve(this.hasEnded || last || undefined));
     this.isJudged = true;
     if (this.endedMs <= endMs) return this.verdictOn(await this.execution.outcome);
     const late =
@@ -124,7 +100,7 @@ export class Job {
     return this.verdictOn(outcome);
   }
 
-  private verdictOn({ exit, notStarted }: Outcome, ending = `exit ${exit}`): Verdict {
+  private verdictOn({ exit, notStarted }: ExecOutcome, ending = `exit ${exit}`): Verdict {
     const output = this.execution.output();
     const observed = { exit, output: output.slice(-REPORTED_CHARACTERS) };
     if (notStarted !== undefined) {

@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, join, parse } from 'node:path';
-import type { Place } from '../input/place';
+import { quote } from '../base/wording';
 import { text } from '../input/schema';
+import type { SourceLocation } from '../input/source-location';
 import { UnreadableFile } from '../input/text';
-import { quote } from '../input/words';
 import { readYaml } from '../input/yaml';
 import { readTopology } from '../topology/load';
 import type { ProtocolChoice } from '../topology/protocols';
@@ -30,13 +30,13 @@ export const hasExpectation = ({ steps }: Scenario): boolean =>
   steps.some(({ action }) => action.kind === 'expect' || (action.kind === 'exec' && !action.background));
 
 /** Validates a scenario whole, and throws all the problems that it finds. */
-export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {
+export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): Scenario {
   const { file } = root.source;
   const entry = root.require(SCENARIO);
   if (entry.steps.length > MAX_STEPS) {
     root.at('steps').key.fail(`${entry.steps.length} steps are more than the limit of ${MAX_STEPS}`);
   }
-  const topology = readTopology(placeOfTopology(root.at('topology')), protocol);
+  const topology = readTopology(locationOfTopology(root.at('topology')), protocol);
   const checker = new StepChecker(topology);
   const steps = entry.steps.flatMap((_, index) => {
     const place = root.at('steps', index);
@@ -44,7 +44,7 @@ export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {
     checker.check(step, place);
     return step ? [{ ...step, line: place.line }] : [];
   });
-  root.source.settle();
+  root.source.throwIfInvalid();
   return {
     name: entry.name ?? parse(file).name,
     file,
@@ -56,7 +56,7 @@ export function readScenario(root: Place, protocol?: ProtocolChoice): Scenario {
 }
 
 /** A scenario's `topology`: the value itself, or the file that it names. */
-export function placeOfTopology(place: Place): Place {
+export function locationOfTopology(place: SourceLocation): SourceLocation {
   if (typeof place.value !== 'string') return place;
   const path = place.require(text);
   try {

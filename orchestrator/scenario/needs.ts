@@ -1,4 +1,4 @@
-import { quote } from '../input/words';
+import { quote } from '../base/wording';
 import { tunHosts } from '../topology/programs';
 import { NO_PROCESSES } from './job';
 import type { Scenario } from './load';

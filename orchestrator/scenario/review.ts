@@ -2,7 +2,7 @@
 import { roundMs } from '../input/quantity';
 import { describeAction } from './describe';
 import { describeWanted } from './exec';
-import { toJudgement } from './expect/verdict';
+import { toJudgement } from './expectations/verdict';
 import type { StepResult } from './runner';
 import type { Session } from './session';
 

@@ -1,12 +1,12 @@
-import type { LoggedEvent, Samples } from '../../node/monitor/sample';
-import type { Lab } from '../backends/lab';
+import type { LoggedEvent, Samples } from '../../node/management/sample';
 import { isFault } from '../faults/schema';
 import { roundMs } from '../input/quantity';
+import type { Lab } from '../lab/lab';
 import { depositTimers, XnetClient } from '../management/xnet';
 import { describeAction } from './describe';
 import { exec } from './exec';
-import { expect } from './expect/expect';
-import { notRunning, type Judgement } from './expect/verdict';
+import { expect } from './expectations/expect';
+import { notRunning, type Judgement } from './expectations/verdict';
 import type { Scenario, Step } from './load';
 import { describeWarning, judgeBackground, programWarnings } from './review';
 import { Session } from './session';
@@ -91,7 +91,7 @@ export async function* stepsOf(
     ),
   );
   for (const step of steps) {
-    await session.keeper.passUntil(lab.now());
+    await session.faultController.waitUntil(lab.now());
     if (step.name !== undefined && marked.has(step.name))
       session.marks.set(step.name, await session.sampleAll());
     const text = describeAction(step.action);
@@ -110,19 +110,19 @@ export async function* stepsOf(
 async function perform(step: Step, session: Session): Promise<Judgement | void> {
   const { action, name } = step;
   if (isFault(action)) {
-    const entry = await session.keeper.inject(action, name, step.forMs);
-    session.faultMs = entry && session.keeper.injectedMs;
+    const entry = await session.faultController.inject(action, name, step.forMs);
+    session.faultMs = entry && session.faultController.injectedMs;
     return;
   }
   switch (action.kind) {
     case 'wait':
-      return session.keeper.passUntil(session.lab.now() + action.ms);
+      return session.faultController.waitUntil(session.lab.now() + action.ms);
     case 'resume':
     case 'start':
     case 'restart':
-      return session.keeper.revive(action.kind, action.nodes);
+      return session.faultController.restoreNodes(action.kind, action.nodes);
     case 'heal':
-      return session.keeper.heal(action.fault);
+      return session.faultController.heal(action.fault);
     case 'send':
       if (session.faults.isRunning(action.from)) return session.send(action, name);
       return { ...notRunning(action.from), expected: `${action.from} is running` };

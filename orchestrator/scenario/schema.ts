@@ -1,7 +1,6 @@
-import * as z from 'zod';
 import type { ZodType } from 'zod';
-import { LOST_TRAPS } from '../../node/monitor/sample';
-import type { Address } from '../../node/wire/address';
+import * as z from 'zod';
+import { LOST_TRAPS } from '../../node/management/sample';
 import { MAX_FLOW_COUNT, MAX_PING_COUNT, MAX_SIZE, MIN_INTERVAL_MS } from '../../node/wire/command';
 import { FLOW_HEADER_BYTES } from '../../node/wire/flow';
 import { DEFAULT_TTL, PROTOCOL } from '../../node/wire/ip';
@@ -24,6 +23,7 @@ import {
   type Tagged,
 } from '../input/schema';
 import { commandWords, word } from '../topology/programs';
+import { type Target } from '../topology/references';
 import { DEPOSITS, readAddress } from '../topology/schema';
 import { countBound, durationBound, percentBound } from './bound';
 import { ICMP_TYPES } from './icmp-types';
@@ -32,8 +32,6 @@ export const MAX_SEED = 0xffff_ffff;
 const DEFAULT_INTERVAL_MS = 100;
 const DEFAULT_TIMEOUT_MS = 60_000;
 
-/** A node's name, or an address. No name has a dot, so the two cannot be confused. */
-export type Target = string | Address;
 export const target = scalar<Target>('a node or an address', (value) =>
   /^\d+\.[\d.]*$/.test(value) ? readAddress(value) : readName(value),
 );

@@ -2,8 +2,8 @@
 
 import { MAX_FLOW_COUNT, type SendCommand } from '../../node/wire/command';
 import { emitSourceRoute } from '../../node/wire/options';
+import { ownerOf } from '../topology/references';
 import { lookUp, sharedNets } from '../topology/topology';
-import { ownerOf } from './references';
 import type { ActionOf } from './schema';
 import type { Session } from './session';
 
@@ -27,7 +27,7 @@ export function sendCommand(id: number, send: ActionOf<'send'>, session: Session
     if (route.length === 0 || before === undefined || typeof stop !== 'string')
       return session.addressOf(stop);
     const shared = sharedNets(before, stop).find(
-      ({ name }) => !faults.touches(stop, name) && !faults.touches(before.name, name),
+      ({ name }) => !faults.isPartlyCut(stop, name) && !faults.isPartlyCut(before.name, name),
     );
     return shared ? lookUp(shared.members, stop) : session.addressOf(stop);
   });

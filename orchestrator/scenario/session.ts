@@ -1,17 +1,18 @@
-import type { Samples } from '../../node/monitor/sample';
+import type { Samples } from '../../node/management/sample';
 import type { Address } from '../../node/wire/address';
 import { MAX_PING_ID } from '../../node/wire/command';
-import type { Lab } from '../backends/lab';
-import { newBook, type Book, type Entry } from '../faults/book';
-import type { Effects } from '../faults/effects';
-import { FaultKeeper } from '../faults/keeper';
-import { crossingMs, LOSS_PATIENCE_MS, queuingMs, samplingMs } from '../topology/timing';
+import { initialFaults, type ActiveFault, type FaultSnapshot } from '../faults/active-faults';
+import type { FaultEffects } from '../faults/effects';
+import { FaultController } from '../lab/fault-controller';
+import type { Lab } from '../lab/lab';
+import type { Target } from '../topology/references';
+import { crossingMs, LOSS_TIMEOUT_MS, queuingMs, samplingMs } from '../topology/timing';
 import { lookUp, type Topology } from '../topology/topology';
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
 import { Exposure } from './exposure';
 import type { Job } from './job';
 import type { Step } from './load';
-import type { ActionOf, Target } from './schema';
+import type { ActionOf } from './schema';
 import { sendCommand } from './sending';
 
 export interface Flow {
@@ -23,7 +24,7 @@ export interface Flow {
 
 /** A scenario's hold on a lab: its faults, its flows and its time. */
 export class Session {
-  readonly keeper: FaultKeeper;
+  readonly faultController: FaultController;
   /** By the name of their step. */
   readonly flows = new Map<string, Flow>();
   /** The commands in the background, with their steps; and those that are named, by name. */
@@ -49,25 +50,25 @@ export class Session {
   constructor(
     readonly topology: Topology,
     readonly lab: Lab,
-    note?: (text: string, entry?: Entry) => void,
-    book: Book = newBook(topology),
+    note?: (text: string, entry?: ActiveFault) => void,
+    book: FaultSnapshot = initialFaults(topology),
   ) {
-    this.keeper = new FaultKeeper(topology, lab, book, note);
+    this.faultController = new FaultController(topology, lab, book, note);
     this.delays = new Delays(topology, lab);
-    this.keeper.onTimedFault = (fault) => this.delays.onTimedFault(fault);
-    this.keeper.onChange = (before, isInjection) => {
+    this.faultController.onTimedFault = (fault) => this.delays.onTimedFault(fault);
+    this.faultController.onChange = (before, isInjection) => {
       for (const { exposure } of this.flows.values()) exposure.onChange(before, isInjection);
     };
-    this.keeper.onHalt = (nodes, how) => {
+    this.faultController.onHalt = (nodes, how) => {
       for (const job of this.jobs.keys()) if (nodes.includes(job.step.node)) job.onHalt(how);
     };
-    this.isRealTime = lab.maxLookMs !== undefined;
-    this.samplingMs = Math.min(samplingMs(topology), lab.maxLookMs ?? Infinity);
+    this.isRealTime = lab.maxSampleIntervalMs !== undefined;
+    this.samplingMs = Math.min(samplingMs(topology), lab.maxSampleIntervalMs ?? Infinity);
     this.crossingMs = crossingMs(topology);
   }
 
-  get faults(): Effects {
-    return this.keeper.effects;
+  get faults(): FaultEffects {
+    return this.faultController.effects;
   }
 
   /** From when this step's time counts. */
@@ -82,12 +83,12 @@ export class Session {
 
   /** How long to wait for a datagram that is sent now, or its answer, before taking it for lost. */
   get lossTimeoutMs(): number {
-    return LOSS_PATIENCE_MS + this.thereAndBackMs;
+    return LOSS_TIMEOUT_MS + this.thereAndBackMs;
   }
 
   /** Whether an impairment may be holding datagrams back. */
   get isHolding(): boolean {
-    return this.faults.slownessMs > 0 || this.lab.now() < this.keeper.heldUntilMs;
+    return this.faults.addedDelayMs > 0 || this.lab.now() < this.faultController.delayedUntilMs;
   }
 
   /** Whether the scenario's flows may fill a queue. */
@@ -97,19 +98,19 @@ export class Session {
 
   /** When to give up on what was sent before `sinceMs`, which an impairment may hold though it has healed. */
   lostAtMs(sinceMs: number): number {
-    return Math.max(sinceMs, this.keeper.heldUntilMs) + this.lossTimeoutMs;
+    return Math.max(sinceMs, this.faultController.delayedUntilMs) + this.lossTimeoutMs;
   }
 
   /**
    * Calls `look` once a sample interval, and at `endMs`, until it gives a result. It is told when its
    * look is the last, and has to give one then.
    */
-  async watch<T>(endMs: number, look: (last: boolean) => Promise<T | undefined>): Promise<T> {
+  async pollUntil<T>(endMs: number, look: (last: boolean) => Promise<T | undefined>): Promise<T> {
     for (;;) {
       const startMs = this.lab.now();
       const result = await look(startMs >= endMs);
       if (result !== undefined) return result;
-      await this.keeper.passUntil(Math.min(startMs + this.samplingMs, endMs));
+      await this.faultController.waitUntil(Math.min(startMs + this.samplingMs, endMs));
     }
   }
 
@@ -160,7 +161,8 @@ export class Session {
   addressOf(target: Target): Address {
     if (typeof target !== 'string') return target;
     const { attachments } = lookUp(this.topology.nodes, target);
-    return (attachments.find(({ net }) => !this.faults.touches(target, net.name)) ?? attachments[0]).address;
+    return (attachments.find(({ net }) => !this.faults.isPartlyCut(target, net.name)) ?? attachments[0])
+      .address;
   }
 
   running(nodes: Iterable<string>): string[] {
@@ -179,6 +181,6 @@ export class Session {
   }
 
   private get thereAndBackMs(): number {
-    return 2 * (this.crossingMs + this.faults.slownessMs + this.queuingMs);
+    return 2 * (this.crossingMs + this.faults.addedDelayMs + this.queuingMs);
   }
 }

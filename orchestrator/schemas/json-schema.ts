@@ -1,8 +1,8 @@
 // From the zod schemas to JSON Schema, draft 7, which is the newest that every editor knows.
 // The reader takes each scalar as text. An editor has made numbers, booleans and nulls of some.
-import * as z from 'zod';
 import type { ZodType } from 'zod';
-import { PROTOCOLS } from '../../node/routing/protocols';
+import * as z from 'zod';
+import { PROTOCOLS } from '../../node/protocols';
 import { formOf, isOptional, type Form, type TextForm } from '../input/form';
 import { DURATION_FORM } from '../input/quantity';
 import { name } from '../input/schema';

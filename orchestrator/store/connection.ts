@@ -1,10 +1,10 @@
 import type { Redis } from 'ioredis';
-import { FaultStore } from '../../node/runtime/fault-store';
-import { Mailbox } from '../../node/runtime/mailbox';
-import { createRedis, REDIS_DEADLINE_MS } from '../../node/runtime/redis';
-import { RedisStore } from '../../node/runtime/store';
-import { messageOf } from '../../node/runtime/system';
-import { EnvironmentError } from '../errors';
+import { createRedis, REDIS_DEADLINE_MS } from '../../node/platform/redis/client';
+import { FaultStore } from '../../node/platform/redis/fault-store';
+import { RequestQueue } from '../../node/platform/redis/request-queue';
+import { SampleStore } from '../../node/platform/redis/sample-store';
+import { messageOf } from '../../node/platform/system';
+import { EnvironmentError } from '../base/errors';
 
 /** The orchestrator's connection to a Redis. Whatever goes wrong with it is an EnvironmentError. */
 export class RedisConnection {
@@ -34,12 +34,12 @@ export class RedisConnection {
     return connection;
   }
 
-  withStore<T>(lab: string, work: (store: RedisStore) => Promise<T>): Promise<T> {
-    return this.guard(() => work(new RedisStore(this.redis, lab)));
+  withStore<T>(lab: string, work: (store: SampleStore) => Promise<T>): Promise<T> {
+    return this.guard(() => work(new SampleStore(this.redis, lab)));
   }
 
-  withMailbox<T>(lab: string, work: (mailbox: Mailbox) => Promise<T>): Promise<T> {
-    return this.guard(() => work(new Mailbox(this.redis, lab)));
+  withRequestQueue<T>(lab: string, work: (queue: RequestQueue) => Promise<T>): Promise<T> {
+    return this.guard(() => work(new RequestQueue(this.redis, lab)));
   }
 
   withFaults<T>(lab: string, work: (store: FaultStore) => Promise<T>): Promise<T> {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Samples } from '../../node/monitor/sample';
+import type { Samples } from '../../node/management/sample';
 
 const READ_EVERY_MS = 10;
 
@@ -22,13 +22,13 @@ export async function freshSamples(
   nodes: readonly string[],
   options: {
     readonly running: ReadonlySet<string>;
-    readonly patienceMs: number;
+    readonly timeoutMs: number;
     readonly signal?: AbortSignal;
   },
 ): Promise<{ samples: Samples } | { stale: string[] }> {
   const beganMs = await source.clockMs();
   await source.request(nodes);
-  const giveUpMs = performance.now() + options.patienceMs;
+  const giveUpMs = performance.now() + options.timeoutMs;
   const running = nodes.filter((node) => options.running.has(node));
   for (let stale = running; ;) {
     const stamps = await source.sampledAt(stale);

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { WRITER } from '../../node/runtime/fault-store';
-import { REDIS_DEADLINE_MS } from '../../node/runtime/redis';
-import { labKey } from '../../node/runtime/store';
-import { EnvironmentError } from '../errors';
-import { quote } from '../input/words';
-import { fateOf, thisOwner } from '../owner';
+import { REDIS_DEADLINE_MS } from '../../node/platform/redis/client';
+import { WRITER } from '../../node/platform/redis/fault-store';
+import { labKey } from '../../node/platform/redis/sample-store';
+import { EnvironmentError } from '../base/errors';
+import { ownerStatus, thisOwner } from '../base/owner';
+import { quote } from '../base/wording';
 import type { RedisConnection } from './connection';
 
 /** A run holds its lab to the end, and a command such as `fault` for a moment. */
@@ -60,7 +60,7 @@ export class Lease {
     return connection.withClient(async (redis) => {
       await redis.watch(key);
       const holder = parseHolder(await redis.get(key));
-      if (holder && fateOf(holder.owner) !== 'dead') {
+      if (holder && ownerStatus(holder.owner) !== 'dead') {
         await redis.unwatch();
         return holder.purpose;
       }

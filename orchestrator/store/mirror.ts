@@ -1,8 +1,8 @@
-import type { Samples } from '../../node/monitor/sample';
-import type { BackendName, Lab } from '../backends/lab';
-import { InputError } from '../errors';
-import { passingName } from '../input/schema';
-import { quote } from '../input/words';
+import type { Samples } from '../../node/management/sample';
+import { InputError } from '../base/errors';
+import { quote } from '../base/wording';
+import { temporaryName } from '../input/schema';
+import type { BackendName, Lab } from '../lab/lab';
 import type { Topology } from '../topology/topology';
 import type { RedisConnection } from './connection';
 import { Lease } from './lease';
@@ -31,7 +31,7 @@ export class Mirror {
       throw taken('a running lab');
     let lease = await Lease.take(connection, lab, 'run');
     if (!(lease instanceof Lease) && given === undefined)
-      lease = await Lease.take(connection, (lab = passingName(lab)), 'run');
+      lease = await Lease.take(connection, (lab = temporaryName(lab)), 'run');
     if (!(lease instanceof Lease)) throw taken('another run of a lab');
     const meta = { topology: topology.name, backend, startedAt: new Date().toISOString() };
     await connection.withStore(lab, async (store) => {

@@ -1,7 +1,7 @@
 // Gives every net a number and every attachment an address, the same on every run.
 import { formatAddress, formatNet, netBytes, netOf, type Address } from '../../node/wire/address';
-import type { Place } from '../input/place';
-import { quote } from '../input/words';
+import { quote } from '../base/wording';
+import type { SourceLocation } from '../input/source-location';
 import type { NetEntry } from './schema';
 import type { Net } from './topology';
 
@@ -10,8 +10,8 @@ const DEFAULT_MTU = 1500;
 export interface NetDraft {
   readonly name: string;
   readonly entry: NetEntry;
-  readonly place: Place;
-  readonly members: { readonly node: string; readonly address?: Address; readonly place: Place }[];
+  readonly place: SourceLocation;
+  readonly members: { readonly node: string; readonly address?: Address; readonly place: SourceLocation }[];
 }
 
 export function assignAddresses(drafts: readonly NetDraft[]): Map<string, Net> {

@@ -1,12 +1,12 @@
 // What each node, and the monitor, is told about the topology.
-import type { ExteriorConfig, GatewayConfig, InterfaceConfig, NodeConfig } from '../../node/config';
-import type { Names } from '../../node/monitor/directory';
-import { protocolOf } from '../../node/routing/protocols';
+import type { ExteriorConfig, GatewayConfig, InterfaceConfig, NodeConfig } from '../../node/base/config';
+import type { Names } from '../../node/management/directory';
+import { protocolOf } from '../../node/protocols';
 import { formatAddress } from '../../node/wire/address';
 import { FixedRoutes } from './non-routing';
 import { isExterior, isStatic, Offers } from './systems';
 import {
-  gatewaysBeside,
+  adjacentGateways,
   knows,
   lookUp,
   type Attachment,
@@ -41,7 +41,7 @@ function interfaceConfig({ net, address }: Attachment): InterfaceConfig {
 }
 
 export function nodeConfig(topology: Topology, node: TopologyNode): NodeConfig {
-  const beside = gatewaysBeside(topology, node).map(({ gateway, net }) => ({
+  const beside = adjacentGateways(topology, node).map(({ gateway, net }) => ({
     gateway,
     address: addressOn(net, gateway),
   }));

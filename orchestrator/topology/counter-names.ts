@@ -7,9 +7,9 @@ import {
   MANAGEMENT_COUNTERS,
   NEIGHBOR_COUNTERS,
   neighborKey,
-} from '../../node/counters';
-import { protocolOf } from '../../node/routing/protocols';
-import { gatewaysBeside, type Topology, type TopologyNode } from './topology';
+} from '../../node/ip/counters';
+import { protocolOf } from '../../node/protocols';
+import { adjacentGateways, type Topology, type TopologyNode } from './topology';
 
 /** Every counter that the node could have, those of neighbors that it has yet to meet included. */
 export function counterNames(topology: Topology, node: TopologyNode): string[] {
@@ -19,7 +19,7 @@ export function counterNames(topology: Topology, node: TopologyNode): string[] {
   if (node.kind === 'host') {
     return [...HOST_COUNTERS, ...MANAGEMENT_COUNTERS, ...under(interfaces, HOST_INTERFACE_COUNTERS)];
   }
-  const neighbors = gatewaysBeside(topology, node).map(({ gateway, net }) =>
+  const neighbors = adjacentGateways(topology, node).map(({ gateway, net }) =>
     neighborKey(gateway.name, net.name),
   );
   return [

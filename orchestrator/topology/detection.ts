@@ -1,5 +1,5 @@
 // How soon a node that falls silent is declared down, by the timers of those that poll it.
-import type { Timers } from '../../node/config';
+import type { Timers } from '../../node/base/config';
 import { gatewaysOn, lookUp, type Topology, type TopologyNode } from './topology';
 
 export interface DetectionTimes {

@@ -1,6 +1,6 @@
 // Who may send through whom, as the oracle reads it from the topology's own keys. The gateways' configurations are
 // made by other code, so a mistake in either shows as a difference between the two.
-import { STATIC } from '../../node/routing/protocols';
+import { STATIC } from '../../node/protocols';
 import type { Adjacency, Gateway, Net, Topology } from './topology';
 
 export const isRouting = ({ protocol }: Gateway): boolean => protocol !== STATIC;

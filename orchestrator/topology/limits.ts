@@ -1,7 +1,7 @@
 // Refuses a catenet that the gateways could not route.
-import { MAX_NEIGHBORS, MAX_NETS } from '../../node/routing/routing';
-import type { Place } from '../input/place';
-import { quote } from '../input/words';
+import { MAX_NEIGHBORS, MAX_NETS } from '../../node/protocols/common/routing';
+import { quote } from '../base/wording';
+import type { SourceLocation } from '../input/source-location';
 import type { NetDraft } from './addressing';
 import { fixedRoutesOf } from './configs';
 import { ShortestPaths, UNDAMAGED } from './paths';
@@ -12,7 +12,7 @@ const MAX_NODES = 4096;
 const MAX_NODES_ON_NET = 1000;
 const MAX_INTERFACES = 255;
 
-export function checkSize(nets: ReadonlyMap<string, NetDraft>, nodes: number, root: Place): void {
+export function checkSize(nets: ReadonlyMap<string, NetDraft>, nodes: number, root: SourceLocation): void {
   if (nets.size > MAX_NETS)
     root.at('nets').key.fail(`${nets.size} nets are more than the limit of ${MAX_NETS}`);
   if (nodes > MAX_NODES)
@@ -24,7 +24,7 @@ export function checkSize(nets: ReadonlyMap<string, NetDraft>, nodes: number, ro
   }
 }
 
-export function checkRoutable(topology: Topology, gateways: Place): void {
+export function checkRoutable(topology: Topology, gateways: SourceLocation): void {
   const crowds = new Map([...topology.nets].map(([name, net]) => [name, gatewaysOn(topology, net).length]));
   for (const { name, attachments } of topology.gateways.values()) {
     const neighbors = attachments.reduce((sum, { net }) => sum + lookUp(crowds, net.name) - 1, 0);
@@ -37,7 +37,7 @@ export function checkRoutable(topology: Topology, gateways: Place): void {
   checkDiameter(topology, gateways);
 }
 
-function checkDiameter(topology: Topology, gateways: Place): void {
+function checkDiameter(topology: Topology, gateways: SourceLocation): void {
   // No path passes a gateway twice.
   if ([...topology.gateways.values()].every(({ infinity }) => infinity >= topology.gateways.size)) return;
   const paths = new ShortestPaths(topology, UNDAMAGED);

@@ -1,9 +1,9 @@
 import { basename, dirname, parse, resolve } from 'node:path';
-import type { Timers } from '../../node/config';
+import type { Timers } from '../../node/base/config';
 import type { Address } from '../../node/wire/address';
-import type { Place } from '../input/place';
+import { noSuch, quote } from '../base/wording';
 import { nameLike } from '../input/schema';
-import { noSuch, quote } from '../input/words';
+import type { SourceLocation } from '../input/source-location';
 import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './addressing';
 import { checkAdjacent } from './adjacency';
@@ -32,13 +32,13 @@ export function loadTopology(file: string, protocol?: ProtocolChoice): Topology 
 }
 
 /** Reads a whole file, or the topology inside a scenario. Throws all the problems that it finds. */
-export function readTopology(place: Place, protocol?: ProtocolChoice): Topology {
+export function readTopology(place: SourceLocation, protocol?: ProtocolChoice): Topology {
   const entry = place.require(TOPOLOGY);
   const { defaults = {}, hosts: hostEntries = new Map<string, never>() } = entry;
   const drafts = declareNets(entry, place);
   checkSize(drafts, entry.gateways.size + hostEntries.size, place);
   const nets = assignAddresses([...drafts.values()]);
-  place.source.settle();
+  place.source.throwIfInvalid();
 
   const attach = (node: string, name: string): Attachment => {
     const net = lookUp(nets, name);
@@ -90,13 +90,13 @@ export function readTopology(place: Place, protocol?: ProtocolChoice): Topology 
   const name = entry.name ?? nameFromPath(place.source.file);
   const draft = { name, nets, nodes, gateways, hmpPassword: entry.hmpPassword, notes: [] };
   checkAcquaintances(draft, entry, place);
-  const placeOfNet = (net: string): Place => lookUp(drafts, net).place;
+  const placeOfNet = (net: string): SourceLocation => lookUp(drafts, net).place;
   checkClearOfUnderlay(draft, placeOfNet);
   const notes = [...checkBroadcastAddresses(draft, drafts), ...protocols.check(draft, placeOfNet)];
-  place.source.settle();
+  place.source.throwIfInvalid();
   const topology = withReassembly({ ...draft, notes }, entry, place, placeOfNet);
   checkRoutable(topology, place.at('gateways'));
-  place.source.settle();
+  place.source.throwIfInvalid();
   const risks = nonRoutingNotes(topology);
   return risks.length === 0 ? topology : { ...topology, notes: [...topology.notes, ...risks] };
 }
@@ -118,10 +118,10 @@ function systemNumbers(
 function withReassembly(
   topology: Topology,
   { gateways: entries, defaults }: TopologyEntry,
-  root: Place,
-  placeOfNet: (net: string) => Place,
+  root: SourceLocation,
+  placeOfNet: (net: string) => SourceLocation,
 ): Topology {
-  const refusedAt = (gateway: string): Place | undefined => {
+  const refusedAt = (gateway: string): SourceLocation | undefined => {
     const own = lookUp(entries, gateway).reassembly;
     if ((own ?? defaults?.reassembly) !== false) return undefined;
     return (own === false ? root.at('gateways', gateway) : root.at('defaults')).at('reassembly');
@@ -142,24 +142,28 @@ function withReassembly(
 }
 
 /** The entries of a map, or of a list of names, each with its place. */
-function entriesOf<T>(written: string[] | Map<string, T>, absent: T, place: Place): [string, T, Place][] {
+function entriesOf<T>(
+  written: string[] | Map<string, T>,
+  absent: T,
+  place: SourceLocation,
+): [string, T, SourceLocation][] {
   if (!Array.isArray(written)) return [...written].map(([name, value]) => [name, value, place.at(name)]);
   const seen = new Set<string>();
-  return written.flatMap((name, index): [string, T, Place][] => {
+  return written.flatMap((name, index): [string, T, SourceLocation][] => {
     if (!seen.has(name)) return seen.add(name) && [[name, absent, place.at(index)]];
     place.at(index).report(`net ${quote(name)} is listed twice`);
     return [];
   });
 }
 
-function declareNets({ nets, gateways, hosts }: TopologyEntry, root: Place): Map<string, NetDraft> {
+function declareNets({ nets, gateways, hosts }: TopologyEntry, root: SourceLocation): Map<string, NetDraft> {
   const drafts = new Map<string, NetDraft>();
   for (const [name, entry, place] of entriesOf<NetEntry>(nets, {}, root.at('nets'))) {
     drafts.set(name, { name, entry, place, members: [] });
     if (entry.queue !== undefined && entry.rate === undefined)
       place.at('queue').key.report('"queue" needs a "rate", without which nothing waits');
   }
-  const join = (net: string, named: Place, member: NetDraft['members'][number]): void => {
+  const join = (net: string, named: SourceLocation, member: NetDraft['members'][number]): void => {
     const draft = drafts.get(net);
     if (draft) draft.members.push(member);
     else named.report(noSuch('net', net, drafts.keys()));
@@ -180,8 +184,12 @@ function declareNets({ nets, gateways, hosts }: TopologyEntry, root: Place): Map
 }
 
 /** A gateway's `neighbors`, and a host's `gateway`, must be gateways that it shares a net with. */
-function checkAcquaintances(topology: Topology, { gateways, hosts }: TopologyEntry, root: Place): void {
-  const check = (node: string, other: string, place: Place): void => {
+function checkAcquaintances(
+  topology: Topology,
+  { gateways, hosts }: TopologyEntry,
+  root: SourceLocation,
+): void {
+  const check = (node: string, other: string, place: SourceLocation): void => {
     if (topology.gateways.has(other)) checkAdjacent(lookUp(topology.nodes, node), other, place);
     else place.report(noSuch('gateway', other, topology.gateways.keys()));
   };

@@ -1,9 +1,9 @@
 // Says where the `nonRouting` rules may keep even an undamaged catenet from converging.
-import { quote } from '../input/words';
+import { quote } from '../base/wording';
 import { fixedRoutesOf } from './configs';
 import { ShortestPaths, UNDAMAGED, type HopTest } from './paths';
 import { isStatic, meet, routingFrom } from './systems';
-import { gatewaysBeside, knows, type Gateway, type Net, type Topology } from './topology';
+import { adjacentGateways, knows, type Gateway, type Net, type Topology } from './topology';
 
 /** A route that `own` assumes through its non-routing neighbor `exit`. */
 interface AssumedRoute {
@@ -36,7 +36,7 @@ function twoStageNote(topology: Topology): string[] {
 function unstableRoute(topology: Topology, side: readonly Gateway[]): AssumedRoute | undefined {
   const routes = side.flatMap((own) => assumedRoutes(topology, own));
   const linkEnds = side.flatMap((member) =>
-    gatewaysBeside(topology, member).filter(({ gateway }) => !isStatic(gateway) && meet(member, gateway)),
+    adjacentGateways(topology, member).filter(({ gateway }) => !isStatic(gateway) && meet(member, gateway)),
   );
   const hasCycle = linkEnds.length >= 2 * side.length;
   // Updates under hold-down are not tailored, so any neighbor sends a route back.
@@ -91,7 +91,7 @@ function infinityNote(topology: Topology): string[] {
 }
 
 function assumedRoutes(topology: Topology, own: Gateway): AssumedRoute[] {
-  return gatewaysBeside(topology, own)
+  return adjacentGateways(topology, own)
     .filter(({ gateway }) => isStatic(gateway) && knows(own, gateway))
     .flatMap(({ gateway: exit }) =>
       fixedRoutesOf(topology)

@@ -1,6 +1,6 @@
 // What is fixed in advance about non-routing gateways: their own tables, and what the others assume of them.
 import { isStatic, mayUse, Offers, routingFrom } from './systems';
-import { gatewaysBeside, gatewaysOn, type Gateway, type Net, type Topology } from './topology';
+import { adjacentGateways, gatewaysOn, type Gateway, type Net, type Topology } from './topology';
 
 export interface FixedRoute {
   readonly distance: number;
@@ -76,7 +76,7 @@ export class FixedRoutes {
     for (let distance = 1; frontier.length > 0; distance++) {
       const reached: Gateway[] = [];
       for (const near of frontier.toSorted((a, b) => Number(isStatic(a)) - Number(isStatic(b)))) {
-        for (const { gateway: far, net: shared } of gatewaysBeside(this.topology, near)) {
+        for (const { gateway: far, net: shared } of adjacentGateways(this.topology, near)) {
           if (routes.has(far) || !counts(far) || !this.canSend(far, near, net)) continue;
           routes.set(far, { distance, next: { gateway: near, net: shared } });
           reached.push(far);

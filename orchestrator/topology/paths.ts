@@ -1,19 +1,19 @@
 // The oracle. It shares no code with what it judges: neither with the routing protocols, nor with the rules that the
 // gateways' configurations are made from.
-import { itemAt } from '../../node/engine';
+import { itemAt } from '../../node/base/arrays';
 import { expectedNeighbors, isRouting } from './expected-neighbors';
 import { ExpectedOffers } from './expected-offers';
 import type { Adjacency, Gateway, Net, Topology } from './topology';
 
 /** The catenet as it is now. It does not change: a new fault makes a new one. */
-export interface Damage {
+export interface Failures {
   /** Whether the node runs, and can both send and receive on the net. */
-  works(node: string, net: string): boolean;
+  isAttached(node: string, net: string): boolean;
   /** Whether these two in particular are cut off from each other there. */
-  parted(node: string, other: string, net: string): boolean;
+  areSeparated(node: string, other: string, net: string): boolean;
 }
 
-export const UNDAMAGED: Damage = { works: () => true, parted: () => false };
+export const UNDAMAGED: Failures = { isAttached: () => true, areSeparated: () => false };
 
 /** In place of a distance. */
 export const NO_PATH = -1;
@@ -67,7 +67,7 @@ export class ShortestPaths {
 
   constructor(
     topology: Topology,
-    private readonly damage: Damage,
+    private readonly damage: Failures,
   ) {
     this.layout = layouts.get(topology) ?? layOut(topology);
     layouts.set(topology, this.layout);
@@ -78,9 +78,9 @@ export class ShortestPaths {
     this.onward = gateways.map(({ name }, from) => {
       const usable = itemAt(ways, from).filter(
         ({ gateway, net }) =>
-          damage.works(name, net.name) &&
-          damage.works(gateway.name, net.name) &&
-          !damage.parted(name, gateway.name, net.name),
+          damage.isAttached(name, net.name) &&
+          damage.isAttached(gateway.name, net.name) &&
+          !damage.areSeparated(name, gateway.name, net.name),
       );
       for (const { gateway } of usable) itemAt(this.backward, this.numberOf(gateway)).push(from);
       return usable;
@@ -123,7 +123,7 @@ export class ShortestPaths {
     let reached = 0;
     distances.fill(NO_PATH);
     for (const gateway of attached.get(net) ?? []) {
-      if (!this.damage.works(gateway.name, net.name) || (!isRouting(gateway) && !takes)) continue;
+      if (!this.damage.isAttached(gateway.name, net.name) || (!isRouting(gateway) && !takes)) continue;
       const number = (queue[reached++] = this.numberOf(gateway));
       distances[number] = 0;
     }

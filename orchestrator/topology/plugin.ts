@@ -1,15 +1,15 @@
 // Compiles a user's protocol, with all that it imports, into one piece that both backends can run.
+import type { Message } from 'esbuild';
 import { realpathSync, statSync } from 'node:fs';
 import type { SourceMapPayload } from 'node:module';
 import { basename, dirname, relative, resolve } from 'node:path';
-import type { Message } from 'esbuild';
-import type { PluginConfig } from '../../node/config';
-import { packBundle } from '../../node/runtime/plugin';
-import { fileTrouble } from '../errors';
+import type { PluginConfig } from '../../node/base/config';
+import { packBundle } from '../../node/platform/plugin-loader';
+import { describeFileError } from '../base/errors';
+import { packageFile } from '../base/package';
+import { quote } from '../base/wording';
 import { bundleSources } from '../input/bundler';
 import { BadText } from '../input/schema';
-import { quote } from '../input/words';
-import { packageFile } from '../package';
 
 /** Compressed. It has to fit a container's configuration. */
 const MAX_BUNDLE_BYTES = 96 * 1024;
@@ -45,7 +45,7 @@ function find(name: string, folder: string): string {
     if (stats.isFile() && stats.size <= MAX_SOURCE_BYTES) return file;
     trouble = stats.isFile() ? `it is over ${MAX_SOURCE_BYTES} bytes` : 'it is no file';
   } catch (error) {
-    trouble = fileTrouble(error);
+    trouble = describeFileError(error);
   }
   throw new BadText(`cannot read the plug-in ${quote(name)}: ${trouble}`);
 }

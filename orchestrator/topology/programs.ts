@@ -1,9 +1,9 @@
 // Hosts that run real programs, on their container's own kernel.
 import * as z from 'zod';
 import { formatAddress, formatNet, toAddress } from '../../node/wire/address';
-import type { Place } from '../input/place';
+import { quote } from '../base/wording';
 import { BadText, boolean, either, listOf, named, scalar } from '../input/schema';
-import { quote } from '../input/words';
+import type { SourceLocation } from '../input/source-location';
 import { hostCount, type NetDraft } from './addressing';
 import { lookUp, type Host, type Topology } from './topology';
 
@@ -44,7 +44,7 @@ export interface Program {
 
 export function programOf(
   { tun, image, command, env }: z.output<z.ZodObject<typeof PROGRAM_KEYS>>,
-  place: Place,
+  place: SourceLocation,
 ): Pick<Host, 'tun' | 'program'> {
   if (image === undefined && command === undefined) {
     if (env) place.at('env').key.report('"env" needs an "image" or a "command"');
@@ -59,7 +59,7 @@ export const tunHosts = ({ nodes }: Topology): Host[] =>
   [...nodes.values()].filter((node): node is Host => node.kind === 'host' && node.tun === true);
 
 /** A kernel would send a datagram for such a net onto Docker's own bridges. */
-export function checkClearOfUnderlay(topology: Topology, placeOfNet: (net: string) => Place): void {
+export function checkClearOfUnderlay(topology: Topology, placeOfNet: (net: string) => SourceLocation): void {
   const [host] = tunHosts(topology);
   for (const { name, number } of host ? topology.nets.values() : []) {
     if (number >>> 17 !== UNDERLAY) continue;

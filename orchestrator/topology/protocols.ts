@@ -1,18 +1,18 @@
 // Settles which protocol each gateway runs, and says what does not go together.
 import { dirname } from 'node:path';
-import { secondMsOf, type Timers } from '../../node/config';
-import { protocolOf, STATIC } from '../../node/routing/protocols';
-import { DEFAULT_VERSION } from '../../node/routing/srip/routing';
+import { scaledSecondMs, type Timers } from '../../node/base/config';
+import { protocolOf, STATIC } from '../../node/protocols';
+import { DEFAULT_VERSION } from '../../node/protocols/srip/routing';
 import { formatNet, netBytes } from '../../node/wire/address';
 import { INDEXED_INFINITY } from '../../node/wire/indexed';
-import { InputError } from '../errors';
-import type { Place } from '../input/place';
+import { InputError } from '../base/errors';
+import { quote } from '../base/wording';
 import { BadText } from '../input/schema';
-import { quote } from '../input/words';
+import type { SourceLocation } from '../input/source-location';
 import { compilePlugin, type Plugin } from './plugin';
 import { isPluginPath, readProtocol, type TopologyEntry } from './schema';
 import { isExterior, isStatic, meet } from './systems';
-import { gatewaysBeside, knows, lookUp, type Gateway, type Topology } from './topology';
+import { adjacentGateways, knows, lookUp, type Gateway, type Topology } from './topology';
 import { invents, virtualRouterOf } from './virtual-router';
 
 /** IEN 30 gives hold-down no length. */
@@ -59,7 +59,7 @@ export class Protocols {
   /** `override` takes the place of every protocol in the file but `static`. */
   constructor(
     private readonly entry: TopologyEntry,
-    private readonly root: Place,
+    private readonly root: SourceLocation,
     private readonly override: ProtocolChoice | undefined,
   ) {}
 
@@ -74,14 +74,14 @@ export class Protocols {
     return {
       ...choice,
       nonRouting: own.nonRouting ?? defaults?.nonRouting ?? rule,
-      holdDownMs: holdDown === true ? HOLD_DOWN_SECONDS * secondMsOf(timers) : holdDown || undefined,
+      holdDownMs: holdDown === true ? HOLD_DOWN_SECONDS * scaledSecondMs(timers) : holdDown || undefined,
       version: isSrip ? (own.version ?? defaults?.version ?? DEFAULT_VERSION) : undefined,
       virtualRouter: isSrip && virtualRouter ? virtualRouterOf(virtualRouter, timers) : undefined,
     };
   }
 
   /** Reports what cannot run, and gives notes on what can, though perhaps not as was meant. */
-  check(topology: Topology, placeOfNet: (net: string) => Place): string[] {
+  check(topology: Topology, placeOfNet: (net: string) => SourceLocation): string[] {
     const gateways = [...topology.gateways.values()];
     const indexed = gateways.find((gateway) => protocolOf(gateway).isIndexed);
     for (const { name, number } of indexed ? topology.nets.values() : []) {
@@ -93,7 +93,7 @@ export class Protocols {
     const notes = new Set<string>();
     for (const gateway of gateways) {
       this.checkGateway(topology, gateway);
-      for (const { gateway: other, net } of gatewaysBeside(topology, gateway)) {
+      for (const { gateway: other, net } of adjacentGateways(topology, gateway)) {
         if (isStatic(gateway) || isStatic(other) || gateway.name < other.name) continue;
         const note = this.checkPair(gateway, other, net.name);
         if (note) notes.add(note);
@@ -102,7 +102,7 @@ export class Protocols {
     return [...notes, ...this.idleKeys(topology)];
   }
 
-  private choiceOf(written: string, place: Place): ProtocolChoice {
+  private choiceOf(written: string, place: SourceLocation): ProtocolChoice {
     if (this.override && written !== STATIC) return this.override;
     try {
       const choice = this.chosen.get(written) ?? choose(written, dirname(place.source.file));
@@ -115,7 +115,7 @@ export class Protocols {
   }
 
   /** Where the value that holds for a gateway was written. */
-  private placeOf(gateway: string, key: string): Place {
+  private placeOf(gateway: string, key: string): SourceLocation {
     const [own, defaults] = [this.root.at('gateways', gateway), this.root.at('defaults')];
     if (own.has(key)) return own.at(key);
     return this.root.has('defaults') && defaults.has(key) ? defaults.at(key) : own.key;

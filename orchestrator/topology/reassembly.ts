@@ -1,12 +1,12 @@
 // RFC 823's gateways do not reassemble. They have to, where a routing update is too long for a net.
-import { itemAt } from '../../node/engine';
-import { protocolOf } from '../../node/routing/protocols';
-import { EGP_UPDATE_HEAD_BYTES } from '../../node/wire/egp';
+import { itemAt } from '../../node/base/arrays';
+import { protocolOf } from '../../node/protocols';
+import { EGP_UPDATE_HEAD_BYTES } from '../../node/protocols/egp/codec';
 import { largestUpdate, UPDATE_HEAD_BYTES } from '../../node/wire/ggp';
-import { MAX_COUNT } from '../../node/wire/packed';
 import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES } from '../../node/wire/ip';
-import type { Place } from '../input/place';
-import { plural, quote } from '../input/words';
+import { MAX_COUNT } from '../../node/wire/packed';
+import { plural, quote } from '../base/wording';
+import type { SourceLocation } from '../input/source-location';
 import { isStatic } from './systems';
 import { gatewaysOn, type Gateway, type Topology } from './topology';
 
@@ -16,8 +16,8 @@ import { gatewaysOn, type Gateway, type Topology } from './topology';
  */
 export function reassemblersOf(
   topology: Topology,
-  refusedAt: (gateway: string) => Place | undefined,
-  placeOfNet: (net: string) => Place,
+  refusedAt: (gateway: string) => SourceLocation | undefined,
+  placeOfNet: (net: string) => SourceLocation,
 ): { gateways: Set<string>; note: string | undefined } {
   const nets = [...topology.nets.values()].map((net) => ({ net, on: gatewaysOn(topology, net) }));
   const numbers = nets.filter(({ on }) => on.length > 0).map(({ net }) => net.number);

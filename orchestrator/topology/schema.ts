@@ -1,9 +1,16 @@
 import type { z } from 'zod';
-import { MAX_ECHO_WINDOW, MIN_TIMER_MS, NON_ROUTING_RULES, type Ratio, type Timers } from '../../node/config';
-import { PROTOCOLS } from '../../node/routing/protocols';
+import {
+  MAX_ECHO_WINDOW,
+  MIN_TIMER_MS,
+  NON_ROUTING_RULES,
+  type Ratio,
+  type Timers,
+} from '../../node/base/config';
+import { PROTOCOLS } from '../../node/protocols';
+import { MAX_VERSION } from '../../node/protocols/srip/codec';
 import { formatNet, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { MAX_MTU } from '../../node/wire/command';
-import { MAX_VERSION } from '../../node/wire/srip';
+import { noSuch, quote } from '../base/wording';
 import { duration, rate, readDuration } from '../input/quantity';
 import {
   BadText,
@@ -16,12 +23,11 @@ import {
   name,
   named,
   oneOf,
-  orNothing,
+  orEmpty,
   readInteger,
   readName,
   scalar,
 } from '../input/schema';
-import { noSuch, quote } from '../input/words';
 import { PROGRAM_KEYS } from './programs';
 import { VIRTUAL_ROUTER } from './virtual-router';
 
@@ -142,7 +148,7 @@ export type NetEntry = z.output<typeof net>;
 const gateway = fields({
   nets: either<string[] | Map<string, Address | undefined>>('a list of nets, or a map from net to address', {
     list: listOf(name),
-    map: named(orNothing(address)),
+    map: named(orEmpty(address)),
   }),
   neighbors: listOf(name).optional(),
   refuse: listOf(name).optional(),

@@ -1,7 +1,7 @@
 // Autonomous systems, and which gateway can learn a route from which.
-import { STATIC } from '../../node/routing/protocols';
+import { STATIC } from '../../node/protocols';
 import {
-  gatewaysBeside,
+  adjacentGateways,
   knows,
   sharedNets,
   type Adjacency,
@@ -64,7 +64,7 @@ export class Offers {
       // A way through a non-routing gateway counts until it comes back to where routing gateways lead as well.
       const side = routingFrom(this.topology, from);
       for (const member of behind) {
-        for (const { gateway } of gatewaysBeside(this.topology, member))
+        for (const { gateway } of adjacentGateways(this.topology, member))
           if (!side.has(gateway) && mayUse(member, gateway)) behind.add(gateway);
       }
     }
@@ -96,7 +96,7 @@ export function routingFrom(
 ): Set<Gateway> {
   const reached = new Set([start]);
   for (const member of reached) {
-    for (const way of gatewaysBeside(topology, member)) {
+    for (const way of adjacentGateways(topology, member)) {
       if (!isStatic(way.gateway) && meet(member, way.gateway) && passes(way)) reached.add(way.gateway);
     }
   }

@@ -1,11 +1,11 @@
 // The waits that follow from a topology's timers and nets.
-import { DEFAULT_QUEUE } from '../../node/config';
-import { sampleIntervalMs } from '../../node/monitor/sample';
+import { DEFAULT_QUEUE } from '../../node/base/config';
+import { sampleIntervalMs } from '../../node/management/sample';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
 import type { Topology } from './topology';
 
 /** Allowed for the machine's own slowness, whatever the nets. */
-export const LOSS_PATIENCE_MS = 1000;
+export const LOSS_TIMEOUT_MS = 1000;
 
 const echoes = (topology: Topology): number[] =>
   [...topology.nodes.values()].map(({ timers }) => timers.echoMs);
@@ -45,4 +45,4 @@ export function queuingMs(
 }
 
 /** How long to wait for a datagram, or its answer, before taking it for lost: twice across every net. */
-export const lossTimeoutMs = (topology: Topology): number => LOSS_PATIENCE_MS + 2 * crossingMs(topology);
+export const lossTimeoutMs = (topology: Topology): number => LOSS_TIMEOUT_MS + 2 * crossingMs(topology);

@@ -1,4 +1,4 @@
-import type { NonRoutingRule, Timers, VirtualRouterConfig } from '../../node/config';
+import type { NonRoutingRule, Timers, VirtualRouterConfig } from '../../node/base/config';
 import type { Address, Net as NetNumber } from '../../node/wire/address';
 import type { Plugin } from './plugin';
 import type { Program } from './programs';
@@ -100,7 +100,7 @@ export interface Adjacency {
 }
 
 /** Every other gateway on each of a node's nets. One that shares two nets with it comes twice. */
-export function gatewaysBeside(topology: Topology, node: TopologyNode): Adjacency[] {
+export function adjacentGateways(topology: Topology, node: TopologyNode): Adjacency[] {
   return node.attachments.flatMap(({ net }) =>
     gatewaysOn(topology, net)
       .filter((gateway) => gateway !== node)

@@ -1,6 +1,6 @@
 // SRIP's virtual router, as a topology gives it.
 import type { z } from 'zod';
-import { MIN_TIMER_MS, type Timers, type VirtualRouterConfig } from '../../node/config';
+import { MIN_TIMER_MS, type Timers, type VirtualRouterConfig } from '../../node/base/config';
 import { formatAddress, netBytes, parseAddress, toAddress, type Net } from '../../node/wire/address';
 import { duration } from '../input/quantity';
 import { BadText, fields, integer, readInteger, scalar } from '../input/schema';

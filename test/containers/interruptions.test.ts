@@ -62,7 +62,7 @@ describeWithDocker('a lab whose faults are interrupted', () => {
       return catenet('fault', 'impair', '--net', 'a', '--loss', '1%', '--lab', lab);
     });
     expect(code).toBe(3);
-    // The monitor reads its mailbox in order, so it has passed the failed command's letters after this.
+    // The monitor reads its queue in order, so it has passed the failed command's letters after this.
     await ok('ping', 'g1', 'g2', '--count', '1');
     expect((await logOf('g1')).slice(before.length)).not.toContain('loss');
     expect(await faults()).toEqual([]);

@@ -1,7 +1,7 @@
 // What the simulator puts on its nets, read by decoders that we did not write.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { seal } from '../../node/wire/checksum';
+import { writeChecksum } from '../../node/wire/checksum';
 import { SimLab } from '../../orchestrator/backends/sim/lab';
 import { readYaml } from '../../orchestrator/input/yaml';
 import { readScenario } from '../../orchestrator/scenario/load';
@@ -166,7 +166,7 @@ describeWithDecoders('tcpdump', () => {
       .map(({ bytes }) => {
         const longer = Buffer.concat([bytes], Math.max(bytes.length, 36));
         longer.writeUInt16BE(longer.length, 2);
-        return { bytes: seal(longer, 10, 20) };
+        return { bytes: writeChecksum(longer, 10, 20) };
       });
     const said = new Set(tcpdump(padded).flatMap((line) => /EGPv2, length \d+ ?(.*)/.exec(line)?.[1] ?? []));
     expect([...said]).toEqual(

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { fateOf, thisOwner } from '../../orchestrator/owner';
+import { ownerStatus, thisOwner } from '../../orchestrator/base/owner';
 
 const like = (changes) => JSON.stringify({ ...JSON.parse(thisOwner()), ...changes });
 const { pid: ended } = spawnSync(process.execPath, ['--version']);
@@ -19,5 +19,5 @@ test.each([
       ]
     : []),
 ])('the fate of %s', (_, owner, fate) => {
-  expect(fateOf(owner)).toBe(fate);
+  expect(ownerStatus(owner)).toBe(fate);
 });

@@ -1,4 +1,4 @@
-import { Station } from '../../node/station';
+import { Station } from '../../node/kinds/station';
 import { formatAddress, toAddress } from '../../node/wire/address';
 import { NO_FAULTS } from '../../node/wire/command';
 import { emitGgp, parseGgp } from '../../node/wire/ggp';

@@ -36,8 +36,8 @@ export const catenetOk = (...args) => outputOf(launchCatenet(args));
 export const catenetJson = async (...args) => JSON.parse(await catenetOk(...args, '--json'));
 
 /** Repeats a check until it stops throwing. One that starts programs rests as long as it ran, to leave the lab a core. */
-export async function eventually(check, patienceMs = 90_000) {
-  const giveUpMs = Date.now() + patienceMs;
+export async function eventually(check, timeoutMs = 90_000) {
+  const giveUpMs = Date.now() + timeoutMs;
   for (;;) {
     const startMs = Date.now();
     try {

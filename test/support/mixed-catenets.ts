@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { NON_ROUTING_RULES } from '../../node/config';
+import { NON_ROUTING_RULES } from '../../node/base/config';
 
 const NETS = ['n0', 'n1', 'n2', 'n3', 'n4', 'n5', 'n6'];
 const SYSTEMS = 3;

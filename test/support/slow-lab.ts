@@ -10,7 +10,7 @@ import { scenarioOf } from './sim';
  * `stalls`: what the nodes report, which has no effect on them here.
  */
 class SlowLab extends SimLab {
-  maxLookMs = 125;
+  maxSampleIntervalMs = 125;
   sleepUntilChange = undefined;
   glance = undefined;
   changes = new Map();

@@ -1,5 +1,5 @@
 // Which of a node's faults the kernel applies under the netem injector, and which stay with the node.
-import type { InterfaceConfig } from '../../config';
+import type { InterfaceConfig } from '../../base/config';
 import { takesTime } from '../../link/link';
 import { toAddress, type Address } from '../../wire/address';
 import { NO_IMPAIRMENT, type FaultsCommand, type Impairment } from '../../wire/command';

@@ -1,8 +1,8 @@
-import type { NodeConfig } from '../../config';
+import type { NodeConfig } from '../../base/config';
+import { devicesWith } from '../../platform/system';
 import type { Address } from '../../wire/address';
 import type { FaultsCommand } from '../../wire/command';
-import { complain } from '../routine';
-import { devicesWith } from '../system';
+import { logError } from '../routine';
 import { divide } from './division';
 import { Kernel, type DeviceFaults } from './kernel';
 
@@ -40,7 +40,7 @@ export class NetemInjector {
       this.apply(kernel, faults.paused);
       return left;
     } catch (error) {
-      complain(error);
+      logError(error);
       return undefined;
     }
   }
@@ -53,7 +53,7 @@ export class NetemInjector {
       try {
         this.apply(wanted, discard);
       } catch (error) {
-        complain(error);
+        logError(error);
       }
     }, DRAIN_CHECK_MS);
   }

@@ -1,9 +1,9 @@
 // Sockets that read and send many datagrams in a call. Each interface has two: one for data, and one for what
 // `control.ts` picks out, so that the one is never lost for the other's sake.
 import Denque from 'denque';
-import { itemAt } from '../../engine';
+import { itemAt } from '../../base/arrays';
+import { MAX_SEND_QUEUE } from '../../platform/system';
 import type { Address } from '../../wire/address';
-import { MAX_SEND_QUEUE } from '../system';
 import { controlProgram, isControl } from './control';
 import { BATCH, Linux, Messages, SLOT_BYTES, wordOf } from './linux';
 import type { Intake, Sockets, Wiring } from './sockets';

@@ -1,7 +1,7 @@
 // Tells the datagrams by which neighbors judge each other from data, which an overload may drop. They are the routing
 // protocols' messages and hosts' polls, addressed to the net that they are on. The one rule is here twice: as a
 // function, and as a program for the kernel.
-import { POLL_IDENTIFIER } from '../../host/endpoint';
+import { POLL_IDENTIFIER } from '../../ip/endpoint';
 import { netBytes, netOf, type Address } from '../../wire/address';
 import { DESTINATION_AT, IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL, PROTOCOL_AT } from '../../wire/ip';
 

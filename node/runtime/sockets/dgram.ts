@@ -1,8 +1,8 @@
 // Sockets of `node:dgram`, which work wherever Node does. Data shares its socket with echoes, so that under an
 // overload it has to be shed faster than it comes.
-import { itemAt } from '../../engine';
+import { itemAt } from '../../base/arrays';
+import { bindUdp, sendUdp } from '../../platform/system';
 import { SOURCE_AT } from '../../wire/ip';
-import { bindUdp, sendUdp } from '../system';
 import { isControl } from './control';
 import { Guard } from './guard';
 import type { Intake, Sockets, Wiring } from './sockets';

@@ -1,7 +1,7 @@
 // Keeps a socket of `node:dgram` from so much data that the echoes among it are late or lost.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { clockMs, readIfAny } from '../../platform/system';
 import { MAX_DATAGRAM_BYTES } from '../../wire/ip';
-import { clockMs, readIfAny } from '../system';
 
 /** About what the kernel charges to a socket's buffer for a datagram, beyond its length. */
 const OVERHEAD_BYTES = 768;

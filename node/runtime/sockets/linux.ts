@@ -1,8 +1,8 @@
 // Linux's UDP calls and their structures, which are laid out alike on x64 and arm64.
 import { closeSync } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
-import { loadLibc, type Libc } from '../libc';
-import { BUFFER_BYTES } from '../system';
+import { loadLibc, type Libc } from '../../platform/libc';
+import { BUFFER_BYTES } from '../../platform/system';
 import { INSTRUCTION_BYTES } from './control';
 
 /** The most datagrams in one call. */

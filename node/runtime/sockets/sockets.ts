@@ -1,5 +1,5 @@
 // What the two kinds of socket have in common.
-import type { FastPath } from '../../gateway/fast-path';
+import type { FastPath } from '../../kinds/gateway/fast-path';
 import type { Address } from '../../wire/address';
 
 export interface Wiring {

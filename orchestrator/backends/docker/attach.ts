@@ -1,11 +1,11 @@
 // Takes hold of a lab that another process started: `up`, `run` or Compose.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FaultsCommand, Injector } from '../../../node/wire/command';
-import { EnvironmentError, InputError } from '../../errors';
-import { newBook, type Book } from '../../faults/book';
-import { Effects, type NodeState } from '../../faults/effects';
-import { quote } from '../../input/words';
-import { fateOf } from '../../owner';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { ownerStatus } from '../../base/owner';
+import { quote } from '../../base/wording';
+import { initialFaults, type FaultSnapshot } from '../../faults/active-faults';
+import { FaultEffects, type NodeState } from '../../faults/effects';
 import { RedisConnection } from '../../store/connection';
 import { Lease, type Purpose } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
@@ -20,9 +20,9 @@ import { readRecord, reconcileRecord } from './record';
 import { repairContainers, toNodeState } from './repair';
 
 /** For a monitor that is starting, or filling a Redis that has restarted. */
-const MONITOR_PATIENCE_MS = 5000;
+const MONITOR_TIMEOUT_MS = 5000;
 /** For another command that is changing the lab. */
-const LEASE_PATIENCE_MS = 30_000;
+const LEASE_TIMEOUT_MS = 30_000;
 const RETRY_MS = 50;
 
 export interface AttachOptions {
@@ -44,7 +44,7 @@ export interface AttachOptions {
  */
 export async function attach<T>(
   options: AttachOptions,
-  work: (lab: DockerLab, book: Book, begin: () => Promise<void>) => Promise<T>,
+  work: (lab: DockerLab, book: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
 ): Promise<T> {
   const { engine, info, topology, changing, beforeWrite, signal } = options;
   const { name } = info;
@@ -53,15 +53,15 @@ export async function attach<T>(
   let lab: DockerLab | undefined;
   try {
     // A run that is suspended lets its lease run out.
-    if (changing && info.owner && fateOf(info.owner) === 'alive') throw inOtherHands(name);
+    if (changing && info.owner && ownerStatus(info.owner) === 'alive') throw inOtherHands(name);
     await awaitMonitor(redis, name);
     if (changing) lease = await awaitLease(redis, name, 'command', options.whileWaiting);
     const record = await readRecord(redis, name);
     const containers = lease ? new LeasedContainers(engine, name, lease) : new Containers(engine, name);
     const states = await containers.states();
     const nodes = [...topology.nodes.keys()];
-    const recorded = record ?? { book: newBook(topology) };
-    const before = new Effects(topology, recorded.book);
+    const recorded = record ?? { book: initialFaults(topology) };
+    const before = new FaultEffects(topology, recorded.book);
     const changingNodes = (lease && record?.changingNodes) ?? [];
     const actual = (node: string): NodeState => toNodeState(states.get(containers.nameOf(nodeService(node))));
     // The containers of these nodes follow the book. For all others, the book follows the containers.
@@ -104,10 +104,10 @@ export async function attach<T>(
     if (transaction === undefined) return await work(lab, book, refuseChange);
 
     const attached = lab;
-    const after = new Effects(topology, book);
+    const after = new FaultEffects(topology, book);
     // What the nodes were last told has to fit too, or a node that starts again could still be paused.
     const changed = nodes.filter((node) => before.stateOf(node) !== after.stateOf(node));
-    await lab.keep(() => book, sharesOf(after, changed));
+    await lab.saveFaults(() => book, sharesOf(after, changed));
     if (changingNodes.length > 0) {
       try {
         await repairContainers(lab, containers, topology, after, changingNodes);
@@ -115,11 +115,11 @@ export async function attach<T>(
         // Also after a failure, unless that was the monitor's: a node that cannot start must not fail every later command.
         if ((await containers.states()).get(containers.nameOf('monitor')) === 'running') {
           transaction.forgetChangingNodes();
-          await lab.keep(() => book, new Map());
+          await lab.saveFaults(() => book, new Map());
         }
       }
     }
-    await lab.brief(changed);
+    await lab.applyFaults(changed);
     const result = await work(lab, book, async () => {
       transaction.begin();
       if (injector !== record?.injector) await rewriteShares(attached, topology, attached.book ?? book);
@@ -136,22 +136,22 @@ export async function attach<T>(
 const refuseChange = (): Promise<never> =>
   Promise.reject(new Error('faults are changed only under the lease'));
 
-const sharesOf = (effects: Effects, nodes: readonly string[]): Map<string, FaultsCommand> =>
+const sharesOf = (effects: FaultEffects, nodes: readonly string[]): Map<string, FaultsCommand> =>
   new Map(nodes.map((node) => [node, effects.commandFor(node)]));
 
 /** Moves every fault in force to the lab's injector. */
-async function rewriteShares(lab: DockerLab, topology: Topology, book: Book): Promise<void> {
-  const effects = new Effects(topology, book);
+async function rewriteShares(lab: DockerLab, topology: Topology, book: FaultSnapshot): Promise<void> {
+  const effects = new FaultEffects(topology, book);
   const shares = sharesOf(effects, effects.affected);
-  await lab.keep(() => book, shares);
-  await lab.brief([...shares.keys()]);
+  await lab.saveFaults(() => book, shares);
+  await lab.applyFaults([...shares.keys()]);
 }
 
 export const inOtherHands = (lab: string): InputError =>
   new InputError(`lab ${quote(lab)} is in the hands of a "run" or "up" that has not ended`);
 
 export async function awaitMonitor(redis: RedisConnection, lab: string): Promise<void> {
-  const giveUpMs = performance.now() + MONITOR_PATIENCE_MS;
+  const giveUpMs = performance.now() + MONITOR_TIMEOUT_MS;
   for (;;) {
     const monitor = await redis.withStore(lab, (store) => store.monitor());
     if (monitor === 'running') return;
@@ -171,7 +171,7 @@ export async function awaitLease(
   purpose: Purpose,
   signal: AbortSignal | undefined,
 ): Promise<Lease> {
-  const giveUpMs = performance.now() + LEASE_PATIENCE_MS;
+  const giveUpMs = performance.now() + LEASE_TIMEOUT_MS;
   for (;;) {
     const lease = await Lease.take(redis, lab, purpose);
     if (lease instanceof Lease) return lease;

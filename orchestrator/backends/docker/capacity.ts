@@ -1,7 +1,7 @@
 // Whether the engine's machine can hold a lab.
-import type { MachineFacts } from '../../../node/container';
-import { EnvironmentError } from '../../errors';
-import { quote } from '../../input/words';
+import type { MachineFacts } from '../../../node/platform/container-config';
+import { EnvironmentError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import { gatewaysOn, type Topology } from '../../topology/topology';
 
 /** BR_MAX_PORTS, less one that Linux keeps. */

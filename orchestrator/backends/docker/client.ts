@@ -1,7 +1,7 @@
 // Makes dockerode's clients.
-import { createRequire } from 'node:module';
 import type Docker from 'dockerode';
-import { packageFile } from '../../package';
+import { createRequire } from 'node:module';
+import { packageFile } from '../../base/package';
 
 type Callable = (...args: unknown[]) => unknown;
 

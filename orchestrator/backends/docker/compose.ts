@@ -1,5 +1,5 @@
 import { Document, visit } from 'yaml';
-import { TUN_DEVICE } from '../../../node/config';
+import { TUN_DEVICE } from '../../../node/base/config';
 import type { Topology } from '../../topology/topology';
 import { IMAGE, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';

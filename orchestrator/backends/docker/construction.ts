@@ -1,7 +1,7 @@
 // Creates a plan's networks and containers on their engines, each as soon as what it needs is there.
 import type { ContainerCreateOptions, HostConfig } from 'dockerode';
 import pLimit from 'p-limit';
-import { itemAt } from '../../../node/engine';
+import { itemAt } from '../../../node/base/arrays';
 import { lookUp } from '../../topology/topology';
 import { startContainer } from './containers';
 import { allDone, CONCURRENCY, type DockerEngine } from './engine';

@@ -1,9 +1,9 @@
-import { PluginError } from '../../../node/routing/plugin/loaded';
-import { PLUGIN_EXIT_CODE, PLUGIN_FAILED } from '../../../node/runtime/plugin';
-import { EnvironmentError } from '../../errors';
-import { MAX_LOG_LINES, type Logs } from '../lab';
+import { PLUGIN_EXIT_CODE, PLUGIN_FAILED } from '../../../node/platform/plugin-loader';
+import { PluginError } from '../../../node/protocols/common/loaded-plugin';
+import { EnvironmentError } from '../../base/errors';
+import { MAX_LOG_LINES, type Logs } from '../../lab/lab';
 import { DockerError, inParallel, oneByOne, tolerate, type DockerEngine } from './engine';
-import { LABEL, dockerName, nodeService } from './names';
+import { dockerName, LABEL, nodeService } from './names';
 
 /** How long `stop` waits before it kills. */
 const STOP_SECONDS = 5;

@@ -1,7 +1,7 @@
 // Takes one engine's containers off their networks, in an order that is safe.
 import type { ContainerInfo } from 'dockerode';
 import pLimit from 'p-limit';
-import { UNPLUG_SIGNAL } from '../../../node/container';
+import { UNPLUG_SIGNAL } from '../../../node/platform/container-config';
 import { CONCURRENCY, inParallel, type DockerEngine } from './engine';
 import { LABEL } from './names';
 import type { Holding } from './survey';

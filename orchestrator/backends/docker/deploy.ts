@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../../node/runtime/system';
-import { EnvironmentError, InputError } from '../../errors';
-import { plural, quote } from '../../input/words';
-import { thisOwner } from '../../owner';
+import { messageOf } from '../../../node/platform/system';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { thisOwner } from '../../base/owner';
+import { plural, quote } from '../../base/wording';
 import type { Topology } from '../../topology/topology';
 import { Construction } from './construction';
 import { DockerError, type DockerEngine } from './engine';
@@ -17,7 +17,7 @@ import { sweep } from './sweep';
 /** Another run may take a subnet between our looking and our asking. */
 const SUBNET_ATTEMPTS = 5;
 /** How long a clean-up waits for an engine that is restarting. */
-const RESTART_PATIENCE_MS = 8000;
+const RESTART_TIMEOUT_MS = 8000;
 const RETRY_MS = 250;
 
 /** One attempt at a lab, which owns what it creates. */
@@ -65,7 +65,7 @@ export class Deployment {
 
   async remove(): Promise<void> {
     await this.construction?.abandon();
-    for (const giveUpMs = performance.now() + RESTART_PATIENCE_MS; ; await sleep(RETRY_MS)) {
+    for (const giveUpMs = performance.now() + RESTART_TIMEOUT_MS; ; await sleep(RETRY_MS)) {
       try {
         return await sweep(this.engine, LABEL.instance, this.instance);
       } catch (error) {

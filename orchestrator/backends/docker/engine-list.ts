@@ -1,6 +1,6 @@
 // The engines that a user names, for a lab that spans machines.
-import { InputError } from '../../errors';
-import { quote } from '../../input/words';
+import { InputError } from '../../base/errors';
+import { quote } from '../../base/wording';
 
 /** `--engines` sets it, so that a process in the background finds them too. */
 export const ENGINES_VARIABLE = 'CATENET_ENGINES';

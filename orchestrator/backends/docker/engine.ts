@@ -1,13 +1,13 @@
+import type Docker from 'dockerode';
 import { availableParallelism, networkInterfaces } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { aborted } from 'node:util';
-import type Docker from 'dockerode';
 import pLimit from 'p-limit';
-import { itemAt } from '../../../node/engine';
-import { messageOf } from '../../../node/runtime/system';
-import { EnvironmentError } from '../../errors';
-import { quote } from '../../input/words';
+import { itemAt } from '../../../node/base/arrays';
+import { messageOf } from '../../../node/platform/system';
+import { EnvironmentError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import { newClient } from './client';
 import { defaultEndpoint, namedEndpoint, type Endpoint } from './endpoint';
 import { namedEngines } from './engine-list';

@@ -1,6 +1,6 @@
 // A scenario's command in a container: when it starts and ends, and what it writes.
 import { PassThrough, Writable } from 'node:stream';
-import type { Execution, Outcome } from '../../scenario/job';
+import type { ExecOutcome, Execution } from '../../lab/execution';
 import { DockerError, type DockerEngine } from './engine';
 import { execIn } from './streams';
 
@@ -35,7 +35,7 @@ export function execute(
   const [started, ended] = [deferred(), deferred()];
   let hadProcess = true;
 
-  const run = async (): Promise<Outcome> => {
+  const run = async (): Promise<ExecOutcome> => {
     try {
       const exit = await execIn(engine, container, command, {
         stdin: new PassThrough().end(),

@@ -1,15 +1,15 @@
-import { messageOf } from '../../../node/runtime/system';
+import { messageOf } from '../../../node/platform/system';
 import type { FaultsCommand, Injector } from '../../../node/wire/command';
-import { EnvironmentError } from '../../errors';
-import type { Book } from '../../faults/book';
-import { Effects } from '../../faults/effects';
+import { EnvironmentError } from '../../base/errors';
+import type { FaultSnapshot } from '../../faults/active-faults';
+import { FaultEffects } from '../../faults/effects';
 import type { RedisConnection } from '../../store/connection';
 import type { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
 import { writeRecord, type FaultRecord } from './record';
 
 /** Called before each write, with the nodes whose containers will have to be repaired if no commit follows. */
-export type BeforeWrite = (book: Book, changingNodes: readonly string[]) => void;
+export type BeforeWrite = (book: FaultSnapshot, changingNodes: readonly string[]) => void;
 
 export interface TransactionParts {
   readonly redis: RedisConnection;
@@ -17,7 +17,7 @@ export interface TransactionParts {
   readonly lease: Lease;
   readonly topology: Topology;
   /** The book and the injector that the transaction starts from. */
-  readonly book: Book;
+  readonly book: FaultSnapshot;
   readonly injector: Injector | undefined;
   readonly manualPauses: readonly number[];
   /** Those that an interrupted command has left. */
@@ -28,12 +28,12 @@ export interface TransactionParts {
 /** The writes of one command to a lab's faults. Until `begin`, each is final, and none changes the injector. */
 export class FaultTransaction {
   private readonly changingNodes: Set<string>;
-  private effects: Effects;
+  private effects: FaultEffects;
   private hasBegun = false;
 
   constructor(private readonly parts: TransactionParts) {
     this.changingNodes = new Set(parts.changingNodes);
-    this.effects = new Effects(parts.topology, parts.book);
+    this.effects = new FaultEffects(parts.topology, parts.book);
   }
 
   /** What is written from now on is undone unless it is committed. */
@@ -45,7 +45,7 @@ export class FaultTransaction {
     const { redis, lab, lease, topology, manualPauses, beforeWrite } = this.parts;
     const { book } = record;
     const { injector } = this.hasBegun ? record : this.parts;
-    const [before, after] = [this.effects, new Effects(topology, book)];
+    const [before, after] = [this.effects, new FaultEffects(topology, book)];
     this.effects = after;
     for (const node of [...before.affected, ...after.affected])
       if (before.stateOf(node) !== after.stateOf(node)) this.changingNodes.add(node);
@@ -75,18 +75,18 @@ export class FaultTransaction {
     if (!isCommitted) throw lease.lostError();
     // A restart of Redis would bring back the monitor's copy from before the commit. The change has been made, so
     // trouble from here on is no failure of it.
-    await redis.withMailbox(lab, (mailbox) => mailbox.post([{ kind: 'sync', node: '' }])).catch(() => {});
+    await redis.withRequestQueue(lab, (queue) => queue.post([{ kind: 'sync', node: '' }])).catch(() => {});
   }
 
   /** A node that was paused by hand is not told to be silent, or it would stay so when it is unpaused by hand. */
-  private manuallyPausedShares(book: Book): (readonly [string, FaultsCommand])[] {
+  private manuallyPausedShares(book: FaultSnapshot): (readonly [string, FaultsCommand])[] {
     const { topology, manualPauses } = this.parts;
     const nodes = book.entries.flatMap(({ id, fault }) =>
       fault.kind === 'pause' && manualPauses.includes(id) ? fault.nodes : [],
     );
     if (nodes.length === 0) return [];
     const entries = book.entries.filter(({ id }) => !manualPauses.includes(id));
-    const effects = new Effects(topology, { ...book, entries });
+    const effects = new FaultEffects(topology, { ...book, entries });
     return nodes.map((node) => [node, effects.commandFor(node)]);
   }
 }

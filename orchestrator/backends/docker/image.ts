@@ -1,9 +1,9 @@
+import type Docker from 'dockerode';
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
-import type Docker from 'dockerode';
 import { pack } from 'tar-stream';
-import { packageFile } from '../../package';
+import { packageFile } from '../../base/package';
 import { DockerError, tolerate, type DockerEngine } from './engine';
 import { digest, IMAGE, PROGRAM } from './names';
 import { hostRootfs } from './rootfs';

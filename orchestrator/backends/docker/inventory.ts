@@ -1,7 +1,7 @@
 // Finds and removes labs by their labels. Docker keeps the list, so this works on any lab, whoever started it.
-import { EnvironmentError, InputError } from '../../errors';
-import { noSuch, quote } from '../../input/words';
-import { fateOf } from '../../owner';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { ownerStatus } from '../../base/owner';
+import { noSuch, quote } from '../../base/wording';
 import { oneByOne, type DockerEngine } from './engine';
 import { LABEL, PROBE_ROLE, REDIS_PORT } from './names';
 import { listOn, survey } from './survey';
@@ -92,7 +92,7 @@ export async function findLeftovers(engine: DockerEngine): Promise<Map<string, s
     const { [LABEL.lab]: lab, [LABEL.instance]: instance, [LABEL.owner]: owner = '' } = Labels;
     // A program's container also has the labels of its image, which may have been made from another run's container.
     if (Labels[LABEL.role] === 'program') continue;
-    if (lab && instance && fateOf(owner) === 'dead') leftovers.set(instance, lab);
+    if (lab && instance && ownerStatus(owner) === 'dead') leftovers.set(instance, lab);
   }
   return leftovers;
 }

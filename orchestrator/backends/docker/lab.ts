@@ -1,24 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Samples } from '../../../node/monitor/sample';
-import type { Errand } from '../../../node/runtime/mailbox';
-import { StallMeter } from '../../../node/runtime/stall-meter';
+import type { Samples } from '../../../node/management/sample';
+import type { MonitorRequest } from '../../../node/platform/redis/request-queue';
+import { StallMeter } from '../../../node/platform/stall-meter';
 import type { Command, FaultsCommand, Injector } from '../../../node/wire/command';
-import type { Book } from '../../faults/book';
-import type { Execution, Executor } from '../../scenario/job';
+import type { FaultSnapshot } from '../../faults/active-faults';
+import type { Execution, Executor } from '../../lab/execution';
+import type { FailedProgram, Lab, Logs, Stall } from '../../lab/lab';
 import type { RedisConnection } from '../../store/connection';
 import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
-import type { FailedProgram, Lab, Logs, Stall } from '../lab';
 import type { Containers } from './containers';
 import { logsSince } from './logs';
 import { nodeService, servicesOf } from './names';
 import { Programs } from './programs';
 import type { FaultRecord } from './record';
-import { Vigil } from './vigil';
+import { Watchdog } from './watchdog';
 
 /** How long a running node may go without a sample, and a new one without its first. */
-const SAMPLE_PATIENCE_MS = 10_000;
-export const BOOT_PATIENCE_MS = 60_000;
+const SAMPLE_TIMEOUT_MS = 10_000;
+export const BOOT_TIMEOUT_MS = 60_000;
 
 /** How far a node's clock may be from this process's idea of it: a swarm's engines agree within 100 ms. */
 const CLOCK_ERROR_MS = 150;
@@ -44,9 +44,9 @@ export interface LabParts {
 /** A catenet in containers. All that it knows of the nodes, it reads from the lab's Redis. */
 export class DockerLab implements Lab, Executor {
   /** As under the fast timers. */
-  readonly maxLookMs = 125;
+  readonly maxSampleIntervalMs = 125;
   /** The faults, as last stored. */
-  book: Book | undefined;
+  book: FaultSnapshot | undefined;
   /** Whether a command has run in a node's own container, where it may have changed what no reset undoes. */
   isTampered = false;
   private readonly running: Set<string>;
@@ -62,7 +62,7 @@ export class DockerLab implements Lab, Executor {
     () => performance.now(),
     ({ ms }) => this.stalls.push({ node: undefined, ms, endMs: this.origin.engineMs + this.now() }),
   );
-  private readonly vigil: Vigil;
+  private readonly watchdog: Watchdog;
   private readonly programs: Programs;
   private readonly detached = new AbortController();
   /** Scenario time zero, on this process's clock and on the engine's. */
@@ -75,13 +75,13 @@ export class DockerLab implements Lab, Executor {
     const beats = (): Promise<boolean> =>
       redis.withStore(name, async (store) => (await store.monitor()) !== 'absent');
     this.programs = new Programs(parts.topology, containers);
-    this.vigil = new Vigil(containers, beats, signal);
+    this.watchdog = new Watchdog(containers, beats, signal);
   }
 
   /** For a lab that is this process's alone: a node that dies, now or later, is an error. Done when all have run. */
   async supervise(): Promise<void> {
-    this.vigil.expect(this.running, 'running');
-    await this.awaitSamples([...this.running], BOOT_PATIENCE_MS);
+    this.watchdog.expect(this.running, 'running');
+    await this.awaitSamples([...this.running], BOOT_TIMEOUT_MS);
     await this.programs.start([...this.running]);
   }
 
@@ -106,24 +106,24 @@ export class DockerLab implements Lab, Executor {
   }
 
   async sleepUntil(ms: number): Promise<void> {
-    const { signal } = this.vigil;
+    const { signal } = this.watchdog;
     // A timer may fire a little early. One that is aborted rejects with less than the signal's reason.
     while (this.now() < ms && !signal.aborted)
       await sleep(ms - this.now(), undefined, { signal }).catch(() => {});
     signal.throwIfAborted();
   }
 
-  keep(bookOf: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+  saveFaults(bookOf: () => FaultSnapshot, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
     const { writeFaults, injector } = this.parts;
     const book = (this.book = bookOf());
     return writeFaults({ book, injector, originMs: this.origin.engineMs }, faults);
   }
 
-  brief(nodes: readonly string[]): Promise<void> {
-    const errands = nodes
+  applyFaults(nodes: readonly string[]): Promise<void> {
+    const requests = nodes
       .filter((node) => this.running.has(node))
-      .map((node): Errand => ({ kind: 'brief', node }));
-    return this.post(errands, 'the faults were not taken by');
+      .map((node): MonitorRequest => ({ kind: 'brief', node }));
+    return this.post(requests, 'the faults were not taken by');
   }
 
   async faultsAppliedAt(nodes: readonly string[], sinceMs: number): Promise<number[]> {
@@ -153,7 +153,7 @@ export class DockerLab implements Lab, Executor {
     await this.parts.containers.start(nodes);
     for (const node of nodes) this.bootIds.delete(node);
     this.settle(nodes, 'running');
-    await this.awaitSamples(nodes, BOOT_PATIENCE_MS);
+    await this.awaitSamples(nodes, BOOT_TIMEOUT_MS);
     // One that still runs is on the network of its host's last life.
     await this.programs.halt(nodes, 'kill');
     await this.programs.start(nodes);
@@ -164,14 +164,14 @@ export class DockerLab implements Lab, Executor {
     // Docker takes a while to kill a container, and cannot say just when it did. So the node falls silent first.
     const silenced = how === 'kill' ? nodes.filter((node) => this.running.has(node)) : [];
     await this.post(
-      silenced.map((node): Errand => ({ kind: 'silence', node })),
+      silenced.map((node): MonitorRequest => ({ kind: 'silence', node })),
       'a command was not acknowledged by',
     );
     await this.programs.release(nodes);
     // Their last counters. A node that is stopped also hands over those that it counts after this.
     await this.sample(nodes);
     // A frozen process cannot hear that it is to stop. Thawed, it is still silent.
-    if (how === 'stop') await this.thaw(nodes);
+    if (how === 'stop') await this.resume(nodes);
     this.settle(nodes, undefined);
     // A program that is stopped still has a network to say its farewells on. One that crashes says none.
     if (how === 'stop') await this.programs.halt(nodes, how);
@@ -179,7 +179,7 @@ export class DockerLab implements Lab, Executor {
     if (how === 'kill') await this.programs.halt(nodes, how);
   }
 
-  async freeze(nodes: readonly string[]): Promise<void> {
+  async pause(nodes: readonly string[]): Promise<void> {
     if (nodes.length === 0) return;
     await this.sample(nodes);
     this.settle(nodes, undefined);
@@ -188,7 +188,7 @@ export class DockerLab implements Lab, Executor {
     this.settle(nodes, 'paused');
   }
 
-  async thaw(all: readonly string[]): Promise<void> {
+  async resume(all: readonly string[]): Promise<void> {
     const nodes = all.filter((node) => this.frozen.has(node));
     this.settle(nodes, undefined);
     await this.parts.containers.unpause(nodes);
@@ -197,17 +197,17 @@ export class DockerLab implements Lab, Executor {
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
-    return this.awaitSamples(nodes, SAMPLE_PATIENCE_MS);
+    return this.awaitSamples(nodes, SAMPLE_TIMEOUT_MS);
   }
 
-  latest(nodes: readonly string[]): Promise<Samples> {
+  storedSamples(nodes: readonly string[]): Promise<Samples> {
     return this.parts.redis.withStore(this.parts.name, (store) => store.read(nodes));
   }
 
-  async ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
-    const { signal } = this.vigil;
-    const answer = await this.parts.redis.withMailbox(this.parts.name, (mailbox) =>
-      mailbox.ask(node, protocol, payload, signal),
+  async request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
+    const { signal } = this.watchdog;
+    const answer = await this.parts.redis.withRequestQueue(this.parts.name, (queue) =>
+      queue.ask(node, protocol, payload, signal),
     );
     signal.throwIfAborted();
     if (answer === undefined)
@@ -217,7 +217,7 @@ export class DockerLab implements Lab, Executor {
 
   exec(node: string, command: readonly string[]): Execution {
     this.isTampered ||= !this.programs.has(node);
-    return this.programs.exec(node, command, AbortSignal.any([this.vigil.signal, this.detached.signal]));
+    return this.programs.exec(node, command, AbortSignal.any([this.watchdog.signal, this.detached.signal]));
   }
 
   traps(after?: string): ReturnType<Lab['traps']> {
@@ -232,7 +232,7 @@ export class DockerLab implements Lab, Executor {
 
   /** Lets go of the lab, and leaves it running. */
   detach(): void {
-    this.vigil.end();
+    this.watchdog.end();
     this.stallMeter.end();
     this.detached.abort();
     this.parts.redis.close();
@@ -244,23 +244,23 @@ export class DockerLab implements Lab, Executor {
       this.running[state === 'running' ? 'add' : 'delete'](node);
       this.frozen[state === 'paused' ? 'add' : 'delete'](node);
     }
-    this.vigil.expect(nodes, state);
+    this.watchdog.expect(nodes, state);
   }
 
-  private async awaitSamples(nodes: readonly string[], patienceMs: number): Promise<Samples> {
+  private async awaitSamples(nodes: readonly string[], timeoutMs: number): Promise<Samples> {
     const { name, redis, containers } = this.parts;
     const result = await freshSamples(
       {
         clockMs: () => redis.withStore(name, (store) => store.clockMs()),
-        request: (some) => redis.withMailbox(name, (mailbox) => mailbox.nudge(some)),
+        request: (some) => redis.withRequestQueue(name, (queue) => queue.nudge(some)),
         sampledAt: (some) => redis.withStore(name, (store) => store.sampledAt(some)),
         read: (some) => redis.withStore(name, (store) => store.read(some)),
       },
       nodes,
-      { running: this.running, patienceMs, signal: this.vigil.signal },
+      { running: this.running, timeoutMs, signal: this.watchdog.signal },
     );
     if ('stale' in result)
-      throw await this.explainSilence(`no sample in ${patienceMs / 1000}s from`, result.stale);
+      throw await this.explainSilence(`no sample in ${timeoutMs / 1000}s from`, result.stale);
     for (const [node, { bootId, timing }] of result.samples) {
       for (const stall of timing.stalls.filter(({ endMs }) => endMs > (this.stalledUntil.get(node) ?? 0))) {
         this.stalls.push({ node, ...stall });
@@ -275,11 +275,11 @@ export class DockerLab implements Lab, Executor {
     return result.samples;
   }
 
-  private async post(errands: readonly Errand[], trouble: string): Promise<void> {
-    if (errands.length === 0) return;
-    const { signal } = this.vigil;
-    const failed = await this.parts.redis.withMailbox(this.parts.name, (mailbox) =>
-      mailbox.post(errands, signal),
+  private async post(requests: readonly MonitorRequest[], trouble: string): Promise<void> {
+    if (requests.length === 0) return;
+    const { signal } = this.watchdog;
+    const failed = await this.parts.redis.withRequestQueue(this.parts.name, (queue) =>
+      queue.post(requests, signal),
     );
     signal.throwIfAborted();
     if (failed.length > 0) throw await this.explainSilence(trouble, failed);

@@ -1,20 +1,20 @@
 // From a topology to a lab that runs, and back to nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PluginError } from '../../../node/routing/plugin/loaded';
-import { messageOf } from '../../../node/runtime/system';
-import { EnvironmentError } from '../../errors';
+import { messageOf } from '../../../node/platform/system';
+import { PluginError } from '../../../node/protocols/common/loaded-plugin';
+import { EnvironmentError } from '../../base/errors';
+import type { Logs } from '../../lab/lab';
 import { RedisConnection } from '../../store/connection';
-import type { Logs } from '../lab';
 import { Containers } from './containers';
 import { Deployment } from './deploy';
 import { LOCAL_ONLY } from './endpoint';
 import type { DockerEngine } from './engine';
 import { findLab } from './inventory';
 import type { DockerLab } from './lab';
+import { LabHandle, type Occupant } from './lab-handle';
 import { servicesOf } from './names';
-import { Tenancy, type Occupant } from './tenancy';
 
-const CONNECT_PATIENCE_MS = 10_000;
+const CONNECT_TIMEOUT_MS = 10_000;
 const CONNECT_EVERY_MS = 100;
 
 export interface LaunchOptions extends Occupant {
@@ -29,7 +29,7 @@ export interface LaunchOptions extends Occupant {
 export interface Launched {
   readonly lab: DockerLab;
   readonly redisUrl: string;
-  readonly tenancy: Tenancy;
+  readonly handle: LabHandle;
   /** Leaves it running, for other commands to act on. */
   readonly leave: () => Promise<void>;
   readonly remove: () => Promise<void>;
@@ -40,7 +40,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
   const { engine, topology, name, seed, stays, signal } = options;
   const deployment = new Deployment(engine, name, stays, signal);
   const containers = new Containers(engine, name);
-  let held: Tenancy | undefined;
+  let held: LabHandle | undefined;
   const remove = async (): Promise<void> => {
     try {
       await held?.leave();
@@ -54,9 +54,9 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     if (redisUrl === undefined) throw await containers.explain("the lab's Redis did not start", ['redis']);
     const redis = await connectPatiently(redisUrl, signal);
     // Before the monitor runs, from when another run could reuse the lab.
-    const tenancy = (held = await Tenancy.take(name, containers, redisUrl, redis, signal));
-    const lab = await tenancy.begin(options, () => deployment.startMonitor());
-    return { lab, redisUrl, tenancy, leave: () => tenancy.leave(), remove };
+    const handle = (held = await LabHandle.take(name, containers, redisUrl, redis, signal));
+    const lab = await handle.begin(options, () => deployment.startMonitor());
+    return { lab, redisUrl, handle, leave: () => handle.leave(), remove };
   } catch (error) {
     if (error instanceof EnvironmentError || error instanceof PluginError)
       await options.onFailure?.(() => containers.logs(servicesOf(topology)));
@@ -69,7 +69,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
 
 /** Docker accepts connections on a published port before Redis listens behind it. */
 async function connectPatiently(url: string, signal: AbortSignal | undefined): Promise<RedisConnection> {
-  const giveUpMs = performance.now() + CONNECT_PATIENCE_MS;
+  const giveUpMs = performance.now() + CONNECT_TIMEOUT_MS;
   for (;;) {
     signal?.throwIfAborted();
     try {

@@ -1,4 +1,4 @@
-import type { Logs } from '../lab';
+import type { Logs } from '../../lab/lab';
 
 const STAMP = /^\d{4}-\d\d-\d\dT[\d:.]+Z(?= )/gm;
 

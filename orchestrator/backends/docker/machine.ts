@@ -5,10 +5,10 @@ import {
   CONFIG_VARIABLE,
   type MachineFacts,
   type ProbeContainer,
-} from '../../../node/container';
+} from '../../../node/platform/container-config';
 import type { Injector } from '../../../node/wire/command';
-import { EnvironmentError } from '../../errors';
-import { thisOwner } from '../../owner';
+import { EnvironmentError } from '../../base/errors';
+import { thisOwner } from '../../base/owner';
 import { readLog } from './containers';
 import { DockerError, tolerate, type DockerEngine } from './engine';
 import { dockerName, IMAGE, LABEL, PROBE_ROLE, PROGRAM, TUN } from './names';

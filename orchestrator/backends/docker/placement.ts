@@ -1,6 +1,6 @@
 // Shares a topology's nodes out among engines, evenly, and so that few nets span two.
-import { itemAt } from '../../../node/engine';
-import { seededRandom, type Random } from '../../../node/random';
+import { itemAt } from '../../../node/base/arrays';
+import { seededRandom, type Random } from '../../../node/base/random';
 import { lookUp, type Topology } from '../../topology/topology';
 
 /** Each node's engine, as an index. */

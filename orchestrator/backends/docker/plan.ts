@@ -1,10 +1,14 @@
 // A lab's containers and networks as data, from which both the orchestrator and compose files are made.
-import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../../../node/container';
-import { readSocketsChoice, SOCKETS_VARIABLE } from '../../../node/runtime/sockets/choice';
-import { messageOf } from '../../../node/runtime/system';
+import {
+  CONFIG_FORMAT,
+  CONFIG_VARIABLE,
+  type ContainerConfig,
+} from '../../../node/platform/container-config';
+import { readSocketsChoice, SOCKETS_VARIABLE } from '../../../node/platform/sockets-choice';
+import { messageOf } from '../../../node/platform/system';
 import { formatAddress } from '../../../node/wire/address';
-import { InputError } from '../../errors';
-import { quote } from '../../input/words';
+import { InputError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { tunHosts } from '../../topology/programs';
 import { samplingMs } from '../../topology/timing';

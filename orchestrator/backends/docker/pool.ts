@@ -1,20 +1,20 @@
-import { PluginError } from '../../../node/routing/plugin/loaded';
-import { messageOf } from '../../../node/runtime/system';
+import { messageOf } from '../../../node/platform/system';
+import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import type { Injector } from '../../../node/wire/command';
-import { InputError } from '../../errors';
-import type { Entry } from '../../faults/book';
-import { passingName } from '../../input/schema';
-import { quote } from '../../input/words';
+import { InputError } from '../../base/errors';
+import { quote } from '../../base/wording';
+import type { ActiveFault } from '../../faults/active-faults';
+import { temporaryName } from '../../input/schema';
+import type { Logs } from '../../lab/lab';
 import { tunHosts } from '../../topology/programs';
 import { lookUp, type Topology } from '../../topology/topology';
-import type { Logs } from '../lab';
 import { oneByOne, type DockerEngine } from './engine';
 import type { DockerLab } from './lab';
+import type { Capture, LabHandle } from './lab-handle';
 import { launch } from './launch';
 import { prepare } from './prepare';
 import { park, reset } from './reset';
 import { takeStanding } from './standing';
-import type { Capture, Tenancy } from './tenancy';
 import { differenceOf, wiringKey, wiringOf } from './wiring';
 
 /** The labs that wait for a later scenario, while another lab runs, have at most so many nodes together. */
@@ -28,11 +28,11 @@ export interface PoolOptions {
   readonly note: (text: string) => void;
   readonly signal: AbortSignal;
   /** Is given the faults of each lab that is left standing. */
-  readonly onLeft: (lab: string, faults: readonly Entry[]) => void;
+  readonly onLeft: (lab: string, faults: readonly ActiveFault[]) => void;
 }
 
 interface Held {
-  readonly tenancy: Tenancy;
+  readonly handle: LabHandle;
   /** Absent for a lab that this run has not built, and so never removes. */
   readonly remove?: () => Promise<void>;
   /** Its last scenario, until it is parked. */
@@ -68,7 +68,7 @@ export class LabPool {
         if (before !== this.injector)
           options.note(`lab ${name} changes from injector ${before} to ${this.injector}`);
     } catch (error) {
-      await oneByOne(this.held.values(), ({ tenancy }) => tenancy.leave());
+      await oneByOne(this.held.values(), ({ handle }) => handle.leave());
       throw error;
     }
     return this.injector;
@@ -91,30 +91,30 @@ export class LabPool {
     let held = this.held.get(key);
     let lab: DockerLab;
     if (held) {
-      note(`resetting lab ${held.tenancy.name}`);
+      note(`resetting lab ${held.handle.name}`);
       held.last = undefined;
       try {
-        lab = await reset(held.tenancy, occupant, onFailure);
+        lab = await reset(held.handle, occupant, onFailure);
       } catch (error) {
         // A plug-in that fails ends only its scenario, and a lab that stays is then the next one's.
         const goesOn = this.stays && error instanceof PluginError && this.upcoming.includes(key);
-        const ending = goesOn ? held.tenancy.end() : this.dismiss(key, signal.aborted);
+        const ending = goesOn ? held.handle.end() : this.dismiss(key, signal.aborted);
         // A clean-up that fails must not hide why.
         await ending.catch((second: unknown) => note(messageOf(second)));
         throw error;
       }
     } else {
       const { stays } = this;
-      const name = options.lab ?? (stays ? topology.name : passingName(topology.name));
+      const name = options.lab ?? (stays ? topology.name : temporaryName(topology.name));
       note(`starting lab ${name}`);
       const launched = await launch({ ...occupant, engine, name, stays, onFailure });
-      this.held.set(key, (held = { tenancy: launched.tenancy, remove: launched.remove }));
+      this.held.set(key, (held = { handle: launched.handle, remove: launched.remove }));
       ({ lab } = launched);
     }
     held.last = { topology, lab };
-    const { tenancy } = held;
+    const { handle } = held;
     const close = (interrupted: boolean): Promise<void> =>
-      !interrupted && this.isWanted(key, lab) ? tenancy.end() : this.dismiss(key, interrupted);
+      !interrupted && this.isWanted(key, lab) ? handle.end() : this.dismiss(key, interrupted);
     return { lab, close };
   }
 
@@ -149,7 +149,7 @@ export class LabPool {
     for (const [name, topology] of firsts) {
       const standing = await takeStanding(this.engine, name, topology, this.options);
       if (standing === undefined) continue;
-      this.held.set(name, { tenancy: standing.tenancy });
+      this.held.set(name, { handle: standing.handle });
       injectors.set(name, standing.injector);
     }
     return injectors;
@@ -182,20 +182,20 @@ export class LabPool {
       if (other === key || held.last === undefined) continue;
       const { topology } = held.last;
       held.last = undefined;
-      await park(held.tenancy, topology, this.options.signal);
+      await park(held.handle, topology, this.options.signal);
     }
   }
 
   private async dismiss(key: string, interrupted: boolean): Promise<void> {
     const { note, reuse, keep, onLeft } = this.options;
-    const { tenancy, remove, last } = lookUp(this.held, key);
-    const { name, redisUrl } = tenancy;
+    const { handle, remove, last } = lookUp(this.held, key);
+    const { name, redisUrl } = handle;
     this.held.delete(key);
     if (remove && !reuse && (interrupted || !keep)) {
       note(`removing lab ${name}`);
       return remove();
     }
-    await tenancy.leave();
+    await handle.leave();
     onLeft(name, last?.lab.book?.entries ?? []);
     note(`lab ${name} stays up, with Redis at ${redisUrl}; remove it with "catenet down ${name}"`);
   }

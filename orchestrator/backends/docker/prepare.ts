@@ -1,9 +1,9 @@
-import type { MachineFacts } from '../../../node/container';
-import { itemAt } from '../../../node/engine';
-import { messageOf } from '../../../node/runtime/system';
+import { itemAt } from '../../../node/base/arrays';
+import type { MachineFacts } from '../../../node/platform/container-config';
+import { messageOf } from '../../../node/platform/system';
 import type { Injector } from '../../../node/wire/command';
-import { EnvironmentError } from '../../errors';
-import { quote } from '../../input/words';
+import { EnvironmentError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
 import { checkCapacity } from './capacity';

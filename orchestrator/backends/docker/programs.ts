@@ -1,7 +1,7 @@
-import type { Execution } from '../../scenario/job';
+import type { Execution } from '../../lab/execution';
+import type { FailedProgram } from '../../lab/lab';
 import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
-import type { FailedProgram } from '../lab';
 import { LAST_WORDS, readLog, type Containers } from './containers';
 import { inParallel, oneByOne, tolerate } from './engine';
 import { execute } from './execution';

@@ -1,11 +1,15 @@
 // A running lab's topology, read back from what its containers were told, and from its last reset. Compose leaves no other trace of it.
-import type { NodeConfig } from '../../../node/config';
-import { CONFIG_VARIABLE, type ContainerConfig, type MonitorContainer } from '../../../node/container';
-import { readSetup, type Setup } from '../../../node/runtime/setup';
+import type { NodeConfig } from '../../../node/base/config';
+import {
+  CONFIG_VARIABLE,
+  type ContainerConfig,
+  type MonitorContainer,
+} from '../../../node/platform/container-config';
+import { readSetup, type Setup } from '../../../node/platform/redis/setup';
 import { netOf, toAddress } from '../../../node/wire/address';
 import { MAX_MTU } from '../../../node/wire/command';
-import { EnvironmentError } from '../../errors';
-import { quote } from '../../input/words';
+import { EnvironmentError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import { RedisConnection } from '../../store/connection';
 import { TIMER_PRESETS } from '../../topology/schema';
 import {

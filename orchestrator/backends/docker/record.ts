@@ -1,12 +1,12 @@
 // What a lab's Redis holds of its faults, for whichever process acts on the lab next.
-import type { FaultWrite } from '../../../node/runtime/fault-store';
+import type { FaultWrite } from '../../../node/platform/redis/fault-store';
 import type { Injector } from '../../../node/wire/command';
-import { reconcile, rewrite, type Book } from '../../faults/book';
+import { mapFaults, reconcileWithNodes, type FaultSnapshot } from '../../faults/active-faults';
 import type { RedisConnection } from '../../store/connection';
 import type { Lease } from '../../store/lease';
 
 export interface FaultRecord {
-  readonly book: Book;
+  readonly book: FaultSnapshot;
   /** Absent until one has been chosen: Compose starts a lab without. */
   readonly injector: Injector | undefined;
   /** Time zero of the book, on the engine's clock. */
@@ -48,14 +48,14 @@ export function reconcileRecord(
   nodes: readonly string[],
   running: readonly string[],
   frozen: readonly string[],
-): { book: Book; manualPauses: number[] } {
-  const resumed = rewrite(recorded, (entry) => {
+): { book: FaultSnapshot; manualPauses: number[] } {
+  const resumed = mapFaults(recorded, (entry) => {
     const { id, fault } = entry;
     if (fault.kind !== 'pause' || !manualPauses.includes(id)) return entry;
     const held = fault.nodes.filter((node) => frozen.includes(node));
     return held.length === 0 ? undefined : { ...entry, fault: { ...fault, nodes: held } };
   });
-  const book = reconcile(resumed, nodes, running, frozen);
+  const book = reconcileWithNodes(resumed, nodes, running, frozen);
   const ids = book.entries.map(({ id }) => id);
   return { book, manualPauses: ids.filter((id) => id > recorded.lastId || manualPauses.includes(id)) };
 }

@@ -1,6 +1,6 @@
-import type { Effects, NodeState } from '../../faults/effects';
+import type { FaultEffects, NodeState } from '../../faults/effects';
+import type { Lab } from '../../lab/lab';
 import type { Topology } from '../../topology/topology';
-import type { Lab } from '../lab';
 import type { Containers } from './containers';
 import { nodeService, programService } from './names';
 import { Programs } from './programs';
@@ -17,7 +17,7 @@ export async function repairContainers(
   lab: Lab,
   containers: Containers,
   topology: Topology,
-  wanted: Effects,
+  wanted: FaultEffects,
   nodes: readonly string[],
 ): Promise<void> {
   const programs = new Programs(topology, containers);
@@ -37,8 +37,8 @@ export async function repairContainers(
   await lab.halt(toHalt, 'kill');
   await programs.halt(off, 'kill');
   await programs.freeze(running, 'unpause');
-  await lab.thaw(running);
-  await lab.brief(nodes);
+  await lab.resume(running);
+  await lab.applyFaults(nodes);
   await lab.start(toStart);
-  await lab.freeze(toFreeze);
+  await lab.pause(toFreeze);
 }

@@ -1,19 +1,19 @@
 // Makes a lab that stands as good as new, for any topology of its wiring.
 import { randomInt } from 'node:crypto';
-import type { Errand } from '../../../node/runtime/mailbox';
-import type { Setup } from '../../../node/runtime/setup';
-import { PluginError } from '../../../node/routing/plugin/loaded';
-import { EnvironmentError } from '../../errors';
+import type { MonitorRequest } from '../../../node/platform/redis/request-queue';
+import type { Setup } from '../../../node/platform/redis/setup';
+import { PluginError } from '../../../node/protocols/common/loaded-plugin';
+import { EnvironmentError } from '../../base/errors';
+import type { Logs } from '../../lab/lab';
 import { nodeConfig } from '../../topology/configs';
 import { tunHosts } from '../../topology/programs';
 import { samplingMs } from '../../topology/timing';
 import type { Topology } from '../../topology/topology';
-import type { Logs } from '../lab';
-import { BOOT_PATIENCE_MS, type DockerLab } from './lab';
+import { BOOT_TIMEOUT_MS, type DockerLab } from './lab';
+import { startingNodes, type LabHandle, type Occupant } from './lab-handle';
 import { logsSince } from './logs';
 import { nodeService, servicesOf } from './names';
 import { Programs } from './programs';
-import { startingNodes, type Occupant, type Tenancy } from './tenancy';
 
 /** The monitor tries a silent node for much longer than this. A failure that comes sooner is the node's own refusal. */
 const REFUSAL_MS = 1000;
@@ -23,19 +23,19 @@ const REFUSAL_MS = 1000;
  * Only the containers of hosts with `tun` are restarted: their kernel is the host, and holds its connections.
  */
 export async function reset(
-  tenancy: Tenancy,
+  handle: LabHandle,
   occupant: Occupant,
   onFailure?: (logs: () => Promise<Logs>) => Promise<void>,
 ): Promise<DockerLab> {
-  const { containers, redis, name } = tenancy;
+  const { containers, redis, name } = handle;
   const { topology, seed, signal } = occupant;
   const resetMs = await redis.withStore(name, (store) => store.clockMs());
   try {
     // First, or a node that is started here would be given the last scenario's plug-in and faults.
-    await hold(tenancy, topology, seed, signal);
+    await hold(handle, topology, seed, signal);
     const wanted = startingNodes(topology);
     const fresh = tunHosts(topology).map((host) => host.name);
-    const [running, paused] = await runningAndPaused(tenancy, topology);
+    const [running, paused] = await runningAndPaused(handle, topology);
     const isKept = (node: string): boolean => wanted.includes(node) && !fresh.includes(node);
     const kept = [...running, ...paused].filter(isKept);
     await new Programs(topology, containers).renew();
@@ -46,11 +46,11 @@ export async function reset(
     await containers.unpause(paused.filter(isKept));
     signal?.throwIfAborted();
     await containers.start(wanted.filter((node) => !kept.includes(node)));
-    for (let tries = 0; tries <= kept.length && !(await silence(tenancy, wanted, signal)); tries++) {
-      const [left] = await runningAndPaused(tenancy, topology);
+    for (let tries = 0; tries <= kept.length && !(await silence(handle, wanted, signal)); tries++) {
+      const [left] = await runningAndPaused(handle, topology);
       await containers.start(wanted.filter((node) => !left.includes(node)));
     }
-    return await tenancy.begin(occupant, () => tell(tenancy, { kind: 'release', node: '' }, signal), resetMs);
+    return await handle.begin(occupant, () => tell(handle, { kind: 'release', node: '' }, signal), resetMs);
   } catch (error) {
     if (error instanceof EnvironmentError || error instanceof PluginError)
       await onFailure?.(async () => logsSince(await containers.logs(servicesOf(topology)), resetMs));
@@ -59,20 +59,28 @@ export async function reset(
 }
 
 /** For a lab that is to wait for its next reset: it then takes no processor time from the lab that runs meanwhile. */
-export async function park(tenancy: Tenancy, topology: Topology, signal?: AbortSignal): Promise<void> {
-  await hold(tenancy, topology, 0, signal);
-  const [running] = await runningAndPaused(tenancy, topology);
-  await silence(tenancy, running, signal);
+export async function park(handle: LabHandle, topology: Topology, signal?: AbortSignal): Promise<void> {
+  await hold(handle, topology, 0, signal);
+  const [running] = await runningAndPaused(handle, topology);
+  await silence(handle, running, signal);
 }
 
-async function runningAndPaused({ containers }: Tenancy, { nodes }: Topology): Promise<[string[], string[]]> {
+async function runningAndPaused(
+  { containers }: LabHandle,
+  { nodes }: Topology,
+): Promise<[string[], string[]]> {
   const states = await containers.states();
   const inState = (state: string): string[] =>
     [...nodes.keys()].filter((node) => states.get(containers.nameOf(nodeService(node))) === state);
   return [inState('running'), inState('paused')];
 }
 
-async function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?: AbortSignal): Promise<void> {
+async function hold(
+  handle: LabHandle,
+  topology: Topology,
+  seed: number,
+  signal?: AbortSignal,
+): Promise<void> {
   const setup: Setup = {
     id: randomInt(2 ** 32),
     topology: topology.name,
@@ -81,21 +89,21 @@ async function hold(tenancy: Tenancy, topology: Topology, seed: number, signal?:
     nodes: [...topology.nodes.values()].map((node) => nodeConfig(topology, node)),
   };
   // A run that was suspended since its last scenario may have lost the lab.
-  await tenancy.lease.renew();
-  await tell(tenancy, { kind: 'hold', node: '', setup, lease: tenancy.lease.value }, signal);
+  await handle.lease.renew();
+  await tell(handle, { kind: 'hold', node: '', setup, lease: handle.lease.value }, signal);
 }
 
 /**
  * Gives the nodes their setups. One that has just been started may be slow to answer. False if the last scenario's
  * plug-in has ended a node meanwhile, which is no fault of the next.
  */
-async function silence(tenancy: Tenancy, nodes: readonly string[], signal?: AbortSignal): Promise<boolean> {
-  const { containers } = tenancy;
-  const giveUpMs = performance.now() + BOOT_PATIENCE_MS;
+async function silence(handle: LabHandle, nodes: readonly string[], signal?: AbortSignal): Promise<boolean> {
+  const { containers } = handle;
+  const giveUpMs = performance.now() + BOOT_TIMEOUT_MS;
   for (let left = nodes; left.length > 0;) {
     const askedMs = performance.now();
     left = await post(
-      tenancy,
+      handle,
       left.map((node) => ({ kind: 'setup', node })),
       signal,
     );
@@ -112,17 +120,17 @@ async function silence(tenancy: Tenancy, nodes: readonly string[], signal?: Abor
   return true;
 }
 
-async function tell(tenancy: Tenancy, errand: Errand, signal?: AbortSignal): Promise<void> {
-  if ((await post(tenancy, [errand], signal)).length > 0)
-    throw await tenancy.containers.explain('the reset was not taken by the monitor', ['monitor']);
+async function tell(handle: LabHandle, errand: MonitorRequest, signal?: AbortSignal): Promise<void> {
+  if ((await post(handle, [errand], signal)).length > 0)
+    throw await handle.containers.explain('the reset was not taken by the monitor', ['monitor']);
 }
 
 async function post(
-  { redis, name }: Tenancy,
-  errands: readonly Errand[],
+  { redis, name }: LabHandle,
+  requests: readonly MonitorRequest[],
   signal?: AbortSignal,
 ): Promise<string[]> {
-  const failed = await redis.withMailbox(name, (mailbox) => mailbox.post(errands, signal));
+  const failed = await redis.withRequestQueue(name, (queue) => queue.post(requests, signal));
   signal?.throwIfAborted();
   return failed;
 }

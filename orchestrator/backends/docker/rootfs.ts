@@ -4,8 +4,8 @@ import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, dirname, join } from 'node:path';
 import { pack, type Pack } from 'tar-stream';
-import { EnvironmentError } from '../../errors';
-import { packageFile } from '../../package';
+import { EnvironmentError } from '../../base/errors';
+import { packageFile } from '../../base/package';
 import { BUNDLE_PATH } from './names';
 
 /** Each program, and the Debian package that has it. */

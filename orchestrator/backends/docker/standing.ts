@@ -1,8 +1,8 @@
 // Whether a lab that another process has left can be reused. One that cannot is refused, and left as it is.
 import type { Injector } from '../../../node/wire/command';
-import { EnvironmentError, InputError } from '../../errors';
-import { quote } from '../../input/words';
-import { fateOf } from '../../owner';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { ownerStatus } from '../../base/owner';
+import { quote } from '../../base/wording';
 import { RedisConnection } from '../../store/connection';
 import type { Topology } from '../../topology/topology';
 import { awaitMonitor, inOtherHands } from './attach';
@@ -10,14 +10,14 @@ import { Containers } from './containers';
 import type { DockerEngine } from './engine';
 import { ensureImage, type ImageOptions } from './image';
 import { listLabs, type LabInfo } from './inventory';
+import { LabHandle } from './lab-handle';
 import { IMAGE } from './names';
 import { readTold, type Told } from './reconstruct';
 import { readRecord } from './record';
-import { Tenancy } from './tenancy';
 import { differenceOf, nodePart, wiringOf, wiringOfLab } from './wiring';
 
 export interface Standing {
-  readonly tenancy: Tenancy;
+  readonly handle: LabHandle;
   /** Undefined for a lab from Compose that has had no fault. */
   readonly injector: Injector | undefined;
 }
@@ -33,7 +33,7 @@ export async function takeStanding(
   options: ImageOptions,
 ): Promise<Standing | undefined> {
   const info = (await listLabs(engine, name)).get(name);
-  if (info === undefined || (info.owner && fateOf(info.owner) === 'dead')) return undefined;
+  if (info === undefined || (info.owner && ownerStatus(info.owner) === 'dead')) return undefined;
   if (info.owner) throw inOtherHands(name);
   if (info.unseen) throw info.unseen;
   const { redisUrl, containers } = info;
@@ -48,12 +48,12 @@ export async function takeStanding(
   checkWiring(info, told, topology, options.note);
   await checkImage(engine, name, told, options);
   const redis = await RedisConnection.open(redisUrl);
-  const tenancy = await Tenancy.take(name, new Containers(engine, name), redisUrl, redis, options.signal);
+  const handle = await LabHandle.take(name, new Containers(engine, name), redisUrl, redis, options.signal);
   try {
     await awaitMonitor(redis, name);
-    return { tenancy, injector: (await readRecord(redis, name))?.injector };
+    return { handle, injector: (await readRecord(redis, name))?.injector };
   } catch (error) {
-    await tenancy.leave();
+    await handle.leave();
     throw error;
   }
 }

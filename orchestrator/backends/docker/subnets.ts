@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { endianness, networkInterfaces } from 'node:os';
 import { formatAddress, parseAddress, toAddress } from '../../../node/wire/address';
-import { EnvironmentError } from '../../errors';
+import { EnvironmentError } from '../../base/errors';
 import { digest } from './names';
 
 /** 198.18.0.0/15, which RFC 2544 sets aside for testing. */

@@ -1,7 +1,7 @@
 // Lists what carries a label, on every engine that a lab may be on.
 import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
-import { EnvironmentError } from '../../errors';
-import { quote } from '../../input/words';
+import { EnvironmentError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import type { DockerEngine } from './engine';
 import { LABEL } from './names';
 

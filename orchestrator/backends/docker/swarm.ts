@@ -1,6 +1,6 @@
 // Whether several engines can hold one lab.
-import { EnvironmentError } from '../../errors';
-import { quote } from '../../input/words';
+import { EnvironmentError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import type { DockerEngine } from './engine';
 
 /** A node's clock times its events, its captures and the end of an outage, so this is what those may be wrong by. */

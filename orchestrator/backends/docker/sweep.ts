@@ -1,6 +1,6 @@
 // Removes what carries a label, as fast as is safe.
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { beginDepartures, unplugNodes } from './departures';
 import { allDone, CONCURRENCY, DockerError, inParallel, tolerate, type DockerEngine } from './engine';
@@ -10,7 +10,7 @@ import { survey, type Holding } from './survey';
 import { findManager } from './swarm';
 
 /** How long to wait for what another process is removing, and for a swarm to learn that a container is gone. */
-const REMOVAL_PATIENCE_MS = 30_000;
+const REMOVAL_TIMEOUT_MS = 30_000;
 const RETRY_MS = 100;
 /** One is being removed, and one waits. */
 const BRIDGES_AT_ONCE = 2;
@@ -100,7 +100,7 @@ async function patiently(
   mayPass: (error: DockerError) => boolean,
   work: () => Promise<unknown>,
 ): Promise<void> {
-  for (const giveUpMs = performance.now() + REMOVAL_PATIENCE_MS; ; await sleep(RETRY_MS)) {
+  for (const giveUpMs = performance.now() + REMOVAL_TIMEOUT_MS; ; await sleep(RETRY_MS)) {
     try {
       return void (await work());
     } catch (error) {

@@ -1,9 +1,9 @@
 // What is built into a lab's containers and networks. A reset can change anything else.
-import type { NodeConfig } from '../../../node/config';
-import { Directory, type Names } from '../../../node/monitor/directory';
+import type { NodeConfig } from '../../../node/base/config';
+import { NameDirectory, type Names } from '../../../node/management/directory';
 import { toAddress } from '../../../node/wire/address';
 import { PASSWORD } from '../../../node/wire/hmp';
-import { quote } from '../../input/words';
+import { quote } from '../../base/wording';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
@@ -31,7 +31,7 @@ function describe(
         : '';
     wiring.set(nodePart(node.name), `a ${node.kind}${extra} on ${nets}`);
   }
-  const directory = new Directory(names);
+  const directory = new NameDirectory(names);
   for (const [zero, net] of Object.entries(names.nets)) wiring.set(`the number of net ${quote(net)}`, zero);
   for (const [address, node] of Object.entries(names.stations))
     wiring.set(`the address of ${quote(node)} on ${quote(directory.net(toAddress(address)))}`, address);

@@ -1,5 +1,5 @@
-import type { NodeConfig } from '../../../node/config';
-import { Directory } from '../../../node/monitor/directory';
+import type { NodeConfig } from '../../../node/base/config';
+import { NameDirectory } from '../../../node/management/directory';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import type { Topology, TopologyNode } from '../../topology/topology';
 import { checkCapacity } from './capacity';
@@ -7,12 +7,12 @@ import { checkCapacity } from './capacity';
 /** What all the labs of one topology have in common. A search builds thousands. */
 export class Blueprint {
   private static readonly known = new WeakMap<Topology, Blueprint>();
-  readonly directory: Directory;
+  readonly directory: NameDirectory;
   private readonly configs = new Map<TopologyNode, NodeConfig>();
 
   private constructor(private readonly topology: Topology) {
     checkCapacity(topology);
-    this.directory = new Directory(namesOf(topology));
+    this.directory = new NameDirectory(namesOf(topology));
   }
 
   static of(topology: Topology): Blueprint {

@@ -1,6 +1,6 @@
 // Refuses a catenet whose routes would not fit in Node's heap, which ends a process without a word of why.
 import { getHeapStatistics } from 'node:v8';
-import { EnvironmentError } from '../../errors';
+import { EnvironmentError } from '../../base/errors';
 import { isStatic, routingFrom } from '../../topology/systems';
 import type { Gateway, Topology } from '../../topology/topology';
 

@@ -1,9 +1,9 @@
 // A look at gateways' routes and neighbors that costs next to nothing until it is read. A catenet of 750 gateways has
 // 680,000 routes, and to see that it has not converged one of them is enough.
-import type { Gateway } from '../../../node/gateway/gateway';
-import type { Directory } from '../../../node/monitor/directory';
-import { NEVER_SAMPLED, type Route, type Sample } from '../../../node/monitor/sample';
-import type { RouteTable } from '../../../node/routing/table';
+import type { Gateway } from '../../../node/kinds/gateway/gateway';
+import type { NameDirectory } from '../../../node/management/directory';
+import { NEVER_SAMPLED, type Route, type Sample } from '../../../node/management/sample';
+import type { RouteTable } from '../../../node/protocols/common/route-table';
 import type { Topology } from '../../topology/topology';
 
 /** A table in the topology's names. */
@@ -13,7 +13,7 @@ class NamedRoutes implements ReadonlyMap<string, Route> {
   constructor(
     readonly table: RouteTable,
     private readonly nets: Topology['nets'],
-    private readonly directory: Directory,
+    private readonly directory: NameDirectory,
   ) {}
 
   get(name: string): Route | undefined {
@@ -65,7 +65,7 @@ export class Glancer {
   constructor(
     private readonly gateway: Gateway,
     private readonly nets: Topology['nets'],
-    private readonly directory: Directory,
+    private readonly directory: NameDirectory,
   ) {}
 
   /** It has routes and neighbors' states, and no more. While those stay as they are, it is the same object. */

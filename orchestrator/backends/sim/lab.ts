@@ -1,29 +1,29 @@
-import { setImmediate } from 'node:timers/promises';
 import Denque from 'denque';
-import { itemAt } from '../../../node/engine';
-import type { Gateway } from '../../../node/gateway/gateway';
+import { setImmediate } from 'node:timers/promises';
+import { itemAt } from '../../../node/base/arrays';
+import { seededRandom } from '../../../node/base/random';
+import type { Gateway } from '../../../node/kinds/gateway/gateway';
+import { Station } from '../../../node/kinds/station';
 import type { Carrier } from '../../../node/link/impairment';
-import { Agent } from '../../../node/monitor/agent';
-import { describeNode, type Directory } from '../../../node/monitor/directory';
-import { Ledger } from '../../../node/monitor/ledger';
+import { Agent } from '../../../node/management/agent';
+import { describeNode, type NameDirectory } from '../../../node/management/directory';
+import { SampleAccumulator } from '../../../node/management/ledger';
 import {
   MAX_TRAPS,
   NEVER_SAMPLED,
   type Sample,
   type Samples,
   type TrapRecord,
-} from '../../../node/monitor/sample';
-import { seededRandom } from '../../../node/random';
-import { pluginLoader } from '../../../node/runtime/plugin';
-import { Station } from '../../../node/station';
+} from '../../../node/management/sample';
+import { pluginLoader } from '../../../node/platform/plugin-loader';
 import { toAddress, type Address } from '../../../node/wire/address';
 import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/command';
 import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
 import { MANAGEMENT_NET, MONITOR } from '../../../node/wire/tap';
-import type { Listener } from '../../capture/listener';
-import type { Book } from '../../faults/book';
+import type { FaultSnapshot } from '../../faults/active-faults';
+import { MAX_LOG_LINES, type Lab, type Logs } from '../../lab/lab';
+import type { PacketListener } from '../../lab/packet-listener';
 import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/topology';
-import { MAX_LOG_LINES, type Lab, type Logs } from '../lab';
 import { nodeService } from '../docker/names';
 import { Blueprint } from './blueprint';
 import { Glancer } from './glance';
@@ -41,7 +41,7 @@ const MONITOR_ADDRESS = toAddress('198.18.0.1');
 
 interface Slot {
   readonly node: TopologyNode;
-  readonly ledger: Ledger;
+  readonly ledger: SampleAccumulator;
   readonly management: Address;
   faults: FaultsCommand;
   /** A line is worded only when it is read, as few are. */
@@ -86,7 +86,7 @@ export class SimLab implements Lab {
   /** By `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly ports = new Map<number, Port>();
   private readonly blueprint: Blueprint;
-  private readonly directory: Directory;
+  private readonly directory: NameDirectory;
   private readonly kept = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
   private glanced: Samples = new Map();
   private trapsSeen = 0;
@@ -96,14 +96,14 @@ export class SimLab implements Lab {
     private readonly topology: Topology,
     private readonly seed: number,
     private readonly signal?: AbortSignal,
-    private readonly listener?: Listener,
+    private readonly listener?: PacketListener,
   ) {
     this.blueprint = Blueprint.of(topology);
     this.directory = this.blueprint.directory;
     for (const node of topology.nodes.values()) {
       const slot: Slot = {
         node,
-        ledger: new Ledger(this.directory),
+        ledger: new SampleAccumulator(this.directory),
         management: MONITOR_ADDRESS + 1 + this.slots.size,
         faults: NO_FAULTS,
         log: new Denque([], { capacity: MAX_LOG_LINES }),
@@ -138,7 +138,7 @@ export class SimLab implements Lab {
         await setImmediate();
         this.yieldedMs = performance.now();
       }
-      const room = this.listener?.room?.();
+      const room = this.listener?.whenReady?.();
       if (room) await room;
       this.signal?.throwIfAborted();
     } while (!this.scheduler.runUntil(ms, EVENTS_A_BATCH));
@@ -154,11 +154,11 @@ export class SimLab implements Lab {
     }
   }
 
-  keep(_book: () => Book, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+  saveFaults(_book: () => FaultSnapshot, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
     return this.each([...faults.keys()], (slot) => (slot.faults = lookUp(faults, slot.node.name)));
   }
 
-  brief(nodes: readonly string[]): Promise<void> {
+  applyFaults(nodes: readonly string[]): Promise<void> {
     return this.each(nodes, (slot) => this.giveFaults(slot));
   }
 
@@ -181,7 +181,7 @@ export class SimLab implements Lab {
       const isLeaving = (node: string): boolean => lookUp(this.slots, node).station?.phase === 'running';
       while (nodes.some(isLeaving)) await this.sleepUntil(this.now() + LEAVING_LOOK_MS);
     }
-    await this.freeze(nodes);
+    await this.pause(nodes);
     await this.each(
       nodes,
       (slot) =>
@@ -189,7 +189,7 @@ export class SimLab implements Lab {
     );
   }
 
-  async freeze(nodes: readonly string[]): Promise<void> {
+  async pause(nodes: readonly string[]): Promise<void> {
     await this.sample(nodes);
     await this.each(nodes, (slot) => {
       slot.frozen = true;
@@ -197,7 +197,7 @@ export class SimLab implements Lab {
     });
   }
 
-  thaw(nodes: readonly string[]): Promise<void> {
+  resume(nodes: readonly string[]): Promise<void> {
     return this.each(nodes, (slot) => (slot.frozen = false));
   }
 
@@ -238,7 +238,7 @@ export class SimLab implements Lab {
     return new Map(samples);
   }
 
-  ask(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
+  request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
     const slot = lookUp(this.slots, node);
     slot.agent ??= slot.station && new Agent(slot.station, slot.management, this.topology.hmpPassword);
     const question = emitDatagram({
@@ -341,7 +341,7 @@ export class SimLab implements Lab {
   }
 
   private show(net: string, from: string, to: string, bytes: Buffer): void {
-    if (this.listener?.nets.has(net)) this.listener.hear(net, { clockMs: this.now(), from, to, bytes });
+    if (this.listener?.nets.has(net)) this.listener.onPacket(net, { clockMs: this.now(), from, to, bytes });
   }
 
   private tell(slot: Slot, command: Command): void {

@@ -5,19 +5,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MANAGEMENT_NET } from '../../../node/wire/tap';
 import { attach } from '../../backends/docker/attach';
 import { redisUrlOf } from '../../backends/docker/inventory';
-import { Feed } from '../../capture/feed';
+import { describeFileError, EnvironmentError, EXIT, InputError } from '../../base/errors';
+import { noSuch, plural, quote } from '../../base/wording';
+import { CaptureFeed } from '../../capture/feed';
 import { CaptureStream } from '../../capture/stream';
-import { EnvironmentError, EXIT, fileTrouble, InputError } from '../../errors';
-import { noSuch, plural, quote } from '../../input/words';
 import { inputLikenessOf } from '../file-kinds';
 import { checkOutput, note, STANDARD_OUTPUT } from '../io';
-import { findLive, type LiveLab } from '../live/lab';
+import { findLive, type FoundLab } from '../live/lab';
 import { abortOnSignals } from '../signals';
 import { openOutput } from './output';
 
 const PROBE_EVERY_MS = 1000;
 /** How long the end waits for a reader to take what is left. */
-const READER_PATIENCE_MS = 3000;
+const READER_TIMEOUT_MS = 3000;
 
 export interface CaptureOptions {
   readonly lab?: string;
@@ -59,7 +59,9 @@ export async function capture(name: string | undefined, options: CaptureOptions)
   const isRead = await flush(out, failed);
   if (trouble && trouble.code !== 'EPIPE' && trouble.code !== 'ECONNRESET') {
     const where = output === STANDARD_OUTPUT ? 'standard output' : output;
-    throw new EnvironmentError(`${where}: cannot write it: ${fileTrouble(trouble)}`, { cause: trouble });
+    throw new EnvironmentError(`${where}: cannot write it: ${describeFileError(trouble)}`, {
+      cause: trouble,
+    });
   }
   note(
     `${plural(stream.written, 'datagram')} captured${stream.missed > 0 ? `, ${stream.missed} missed` : ''}`,
@@ -71,12 +73,12 @@ export async function capture(name: string | undefined, options: CaptureOptions)
 
 /** Done at a signal, when the output fails, or when the lab's Redis lets go. */
 async function follow(
-  { info }: LiveLab,
+  { info }: FoundLab,
   stream: CaptureStream,
   failed: Promise<void>,
   signal: AbortSignal,
 ): Promise<void> {
-  const feed = await Feed.open(redisUrlOf(info), info.name, stream);
+  const feed = await CaptureFeed.open(redisUrlOf(info), info.name, stream);
   const timer = setInterval(() => stream.probe(), PROBE_EVERY_MS);
   try {
     const isTapped = await feed.catchUp(signal);
@@ -103,5 +105,5 @@ async function follow(
 /** False if the reader has stopped reading. */
 function flush(out: Writable, failed: Promise<void>): Promise<boolean> {
   const written = new Promise<void>((resolve) => out.write('', (error) => error || resolve()));
-  return Promise.race([Promise.race([written, failed]).then(() => true), sleep(READER_PATIENCE_MS, false)]);
+  return Promise.race([Promise.race([written, failed]).then(() => true), sleep(READER_TIMEOUT_MS, false)]);
 }

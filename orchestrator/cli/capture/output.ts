@@ -4,7 +4,7 @@ import { Socket } from 'node:net';
 import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileTrouble, InputError } from '../../errors';
+import { describeFileError, InputError } from '../../base/errors';
 import { makeFolder } from '../../output/folders';
 import { note, STANDARD_OUTPUT } from '../io';
 
@@ -18,7 +18,7 @@ export async function openOutput(file: string, signal: AbortSignal): Promise<Wri
     return createWriteStream(file, { fd: openSync(file, 'w') });
   } catch (error) {
     signal.throwIfAborted();
-    throw new InputError(`--output ${file}: cannot write it: ${fileTrouble(error)}`, { cause: error });
+    throw new InputError(`--output ${file}: cannot write it: ${describeFileError(error)}`, { cause: error });
   }
 }
 

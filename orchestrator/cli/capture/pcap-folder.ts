@@ -1,9 +1,9 @@
 // The folder of `run --pcap`, which one run has to itself.
 import { existsSync } from 'node:fs';
-import { itemAt } from '../../../node/engine';
+import { itemAt } from '../../../node/base/arrays';
+import { describeFileError, EnvironmentError, InputError } from '../../base/errors';
 import { fileOf, foldersOf } from '../../capture/file-names';
 import { fileHeader, namesBlock } from '../../capture/pcapng';
-import { EnvironmentError, fileTrouble, InputError } from '../../errors';
 import { FolderLocks, lockPathOf } from '../../output/folder-lock';
 import { isReplaceable, replaceFile } from '../../output/replace-file';
 import type { Scenario } from '../../scenario/load';
@@ -53,7 +53,7 @@ export class PcapFolder {
       }
     } catch (cause) {
       throw new EnvironmentError(
-        `${this.parent}: cannot replace the earlier captures: ${fileTrouble(cause)}`,
+        `${this.parent}: cannot replace the earlier captures: ${describeFileError(cause)}`,
         { cause },
       );
     }
@@ -73,7 +73,7 @@ export class PcapFolder {
     try {
       if (this.locks.take(folder)) return;
     } catch (cause) {
-      throw new InputError(`--pcap ${folder}: cannot write there: ${fileTrouble(cause)}`, { cause });
+      throw new InputError(`--pcap ${folder}: cannot write there: ${describeFileError(cause)}`, { cause });
     }
     const remedy = `name another folder, or remove ${lockPathOf(folder)} if that run is dead`;
     throw new InputError(`--pcap ${folder}: another run is writing there; ${remedy}`);

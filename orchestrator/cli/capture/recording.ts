@@ -1,12 +1,12 @@
 // What `run --pcap` and `run --trace` do.
 import type { Writable } from 'node:stream';
-import { MANAGEMENT_NET, type Crossing } from '../../../node/wire/tap';
-import type { Lab } from '../../backends/lab';
+import { MANAGEMENT_NET, type CapturedPacket } from '../../../node/wire/tap';
+import { InputError } from '../../base/errors';
+import { plural } from '../../base/wording';
 import { CaptureFiles } from '../../capture/files';
-import type { Listener } from '../../capture/listener';
 import { Trace } from '../../capture/trace';
-import { InputError } from '../../errors';
-import { plural } from '../../input/words';
+import type { Lab } from '../../lab/lab';
+import type { PacketListener } from '../../lab/packet-listener';
 import type { Scenario } from '../../scenario/load';
 import type { Topology } from '../../topology/topology';
 import { note, STANDARD_OUTPUT } from '../io';
@@ -55,7 +55,7 @@ export function prepareRecorder(
 }
 
 /** The files and the trace of one scenario. */
-export class Recording implements Listener {
+export class Recording implements PacketListener {
   private readonly files: CaptureFiles | undefined;
   private heard = 0;
   private missed = 0;
@@ -74,18 +74,18 @@ export class Recording implements Listener {
     this.trace?.begin((clockMs) => lab.timeOf(clockMs));
   }
 
-  hear(net: string, crossing: Crossing): void {
+  onPacket(net: string, crossing: CapturedPacket): void {
     this.heard++;
     this.files?.add(net, crossing);
     this.trace?.add(net, crossing);
   }
 
-  miss(net: string, count: number): void {
+  onMissed(net: string, count: number): void {
     this.missed += count;
     this.files?.miss(net, count);
   }
 
-  room(): Promise<void> | undefined {
+  whenReady(): Promise<void> | undefined {
     return this.trace?.room();
   }
 

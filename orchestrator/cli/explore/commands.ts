@@ -1,10 +1,10 @@
 // The flags of `explore`. Its code is loaded when it is asked for, to keep start-up short.
 import { Option, type Command } from 'commander';
+import { noSuch, quote } from '../../base/wording';
 import { DEFAULT_FAULTS, FAULT_CHOICES, INVARIANTS } from '../../explore/names';
 import { MAX_RUNS, type Shard } from '../../explore/share';
 import { readDuration } from '../../input/quantity';
 import { BadText, readInteger } from '../../input/schema';
-import { noSuch, quote } from '../../input/words';
 import { MAX_SEED } from '../../scenario/schema';
 import { argument, AS_JSON, type Finish } from '../options';
 import type { ExploreFlags } from './flags';

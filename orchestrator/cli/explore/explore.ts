@@ -1,13 +1,12 @@
 import { availableParallelism } from 'node:os';
-import { EXIT } from '../../errors';
+import { EXIT } from '../../base/errors';
+import { plural, printable } from '../../base/wording';
 import type { Check } from '../../explore/names';
 import type { Search } from '../../explore/plan';
 import { MAX_RUNS, turnsOf } from '../../explore/share';
 import { sweep } from '../../explore/sweep';
 import type { Failure } from '../../explore/trial';
 import { formatDuration } from '../../input/quantity';
-import { plural } from '../../input/words';
-import { printable } from '../../report/failure';
 import { toJson } from '../../report/json';
 import { note, noteTopology, print, STANDARD_OUTPUT } from '../io';
 import { abortOnSignals } from '../signals';

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, format, parse } from 'node:path';
 import { SimLab } from '../../backends/sim/lab';
+import { plural } from '../../base/wording';
 import { Planner } from '../../explore/draw';
 import type { Check } from '../../explore/names';
 import { stepsOfPlan, type Plan } from '../../explore/plan';
@@ -9,7 +10,6 @@ import { SHAKES, Shrinker } from '../../explore/shrink';
 import type { Failure } from '../../explore/trial';
 import { scenarioText } from '../../explore/write';
 import { formatExactDuration } from '../../input/quantity';
-import { plural } from '../../input/words';
 import { parseYaml } from '../../input/yaml';
 import { describeAction } from '../../scenario/describe';
 import { readScenario } from '../../scenario/load';

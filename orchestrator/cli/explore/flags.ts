@@ -1,20 +1,20 @@
 // From the command line to a search. All that can be refused is refused here.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../../errors';
+import { MAX_TIMER_MS } from '../../../node/base/config';
+import { InputError } from '../../base/errors';
+import { noSuch } from '../../base/wording';
 import { Planner } from '../../explore/draw';
 import type { FaultChoice, Invariant } from '../../explore/names';
 import type { Search } from '../../explore/plan';
 import type { Shard } from '../../explore/share';
 import { timingOf } from '../../explore/timing';
 import type { WrittenTopology } from '../../explore/write';
-import type { Place, Value } from '../../input/place';
-import { placeOfObject } from '../../input/object';
-import { noSuch } from '../../input/words';
+import { locationOfObject } from '../../input/object';
+import type { SourceLocation, Value } from '../../input/source-location';
 import { parseYaml, readYaml } from '../../input/yaml';
-import { MAX_TIMER_MS } from '../../../node/config';
 import { StepChecker } from '../../scenario/check';
-import { placeOfTopology, type Step } from '../../scenario/load';
+import { locationOfTopology, type Step } from '../../scenario/load';
 import { whyDockerOnly } from '../../scenario/needs';
 import { STEP } from '../../scenario/schema';
 import { readTopology } from '../../topology/load';
@@ -52,7 +52,7 @@ export interface Request {
 export function readRequest(file: string, flags: ExploreFlags): Request {
   const override = flags.protocol === undefined ? undefined : protocolOfFlag('--protocol', flags.protocol);
   const root = readYaml(file);
-  const place = root.has('topology') ? placeOfTopology(root.at('topology')) : root;
+  const place = root.has('topology') ? locationOfTopology(root.at('topology')) : root;
   const topology = readTopology(place, override);
   const unfit = whyDockerOnly({ file, topology, steps: [] });
   if (unfit) throw new InputError(`${unfit}; and explore runs on sim`);
@@ -99,10 +99,10 @@ export function readRequest(file: string, flags: ExploreFlags): Request {
 }
 
 /** An expectation or a whole step on the command line, or a file with a list of steps. */
-function placesOfSteps(text: string): Place[] {
+function placesOfSteps(text: string): SourceLocation[] {
   if (!existsSync(text) && /: |^\{/.test(text)) {
     const place = parseYaml(text, '--expect');
-    return [place.has('expect') ? place : placeOfObject('--expect', { expect: place.value })];
+    return [place.has('expect') ? place : locationOfObject('--expect', { expect: place.value })];
   }
   const root = readYaml(text);
   const list = root.has('steps') ? root.at('steps') : root;
@@ -111,7 +111,7 @@ function placesOfSteps(text: string): Place[] {
   return list.value.map((_, index) => list.at(index));
 }
 
-function readOwn(places: readonly Place[], topology: Topology): Step[] {
+function readOwn(places: readonly SourceLocation[], topology: Topology): Step[] {
   if (places.length > MAX_OWN_STEPS)
     throw new InputError(`--expect: ${places.length} steps are more than the limit of ${MAX_OWN_STEPS}`);
   const checker = new StepChecker(topology);
@@ -119,7 +119,7 @@ function readOwn(places: readonly Place[], topology: Topology): Step[] {
     const step = place.require(STEP);
     if (step.action.kind === 'exec') place.fail('"exec" needs docker, and explore runs on sim');
     checker.check(step, place);
-    place.source.settle();
+    place.source.throwIfInvalid();
     // Lines of several files could coincide, and a failure is told from another by this.
     return { ...step, line: index + 1 };
   });

@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress';
-import { plural } from '../../input/words';
+import { plural } from '../../base/wording';
 
 /** Where there is no terminal to redraw a bar on, a line is written this often. */
 const LINE_EVERY_MS = 10_000;

@@ -1,4 +1,4 @@
-import { EXIT } from '../../errors';
+import { EXIT } from '../../base/errors';
 import type { Written } from '../../import/write';
 import { describeTopology } from '../check';
 import { note, noteTopology, STANDARD_OUTPUT, writeOutput } from '../io';

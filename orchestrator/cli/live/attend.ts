@@ -2,19 +2,19 @@
 // That process also repairs the containers that its command has left half-changed, by failing or being killed.
 import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PluginError } from '../../../node/routing/plugin/loaded';
+import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import { attach, awaitMonitor } from '../../backends/docker/attach';
 import { DockerEngine } from '../../backends/docker/engine';
 import type { BeforeWrite } from '../../backends/docker/fault-transaction';
 import { findLab, redisUrlOf } from '../../backends/docker/inventory';
 import { readRecord } from '../../backends/docker/record';
-import { EnvironmentError, EXIT } from '../../errors';
-import { dueMsOf, type Entry } from '../../faults/book';
-import { FaultKeeper } from '../../faults/keeper';
-import { packageFile } from '../../package';
+import { EnvironmentError, EXIT } from '../../base/errors';
+import { packageFile } from '../../base/package';
+import { dueMsOf, type ActiveFault } from '../../faults/active-faults';
+import { FaultController } from '../../lab/fault-controller';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
-import { findLive, type LiveLab } from './lab';
+import { findLive, type FoundLab } from './lab';
 
 /** It looks this often whether its faults, or the lab, are gone. */
 const LOOK_EVERY_MS = 1000;
@@ -28,7 +28,7 @@ const BUSY_LOOK_EVERY_MS = 300;
  */
 const MAX_TROUBLES = 60;
 
-const timedIds = (entries: readonly Entry[]): string[] =>
+const timedIds = (entries: readonly ActiveFault[]): string[] =>
   entries.filter((entry) => dueMsOf(entry) < Infinity).map(({ id }) => String(id));
 
 function spawnAttend(lab: string, ids: readonly string[]): void {
@@ -36,7 +36,7 @@ function spawnAttend(lab: string, ids: readonly string[]): void {
   spawn(process.execPath, words, { detached: true, stdio: 'ignore', windowsHide: true }).unref();
 }
 
-export function attendLater(lab: string, entries: readonly Entry[]): void {
+export function attendLater(lab: string, entries: readonly ActiveFault[]): void {
   const ids = timedIds(entries);
   if (ids.length > 0) spawnAttend(lab, ids);
 }
@@ -57,7 +57,7 @@ export function attendWhenNeeded(lab: string): BeforeWrite {
 
 /** Ends when these faults have and no container needs a repair, or with the lab. */
 export async function attend(ids: readonly string[], { lab }: { readonly lab: string }): Promise<number> {
-  let live: LiveLab | undefined;
+  let live: FoundLab | undefined;
   for (let troubles = 0; troubles < MAX_TROUBLES;) {
     try {
       live ??= await findLive(lab);
@@ -78,7 +78,7 @@ export async function attend(ids: readonly string[], { lab }: { readonly lab: st
   return EXIT.passed;
 }
 
-async function timeToNext({ info }: LiveLab, ids: readonly string[]): Promise<number> {
+async function timeToNext({ info }: FoundLab, ids: readonly string[]): Promise<number> {
   const redis = await RedisConnection.open(redisUrlOf(info));
   try {
     // In this order: a monitor beats only once it has put the faults back, and a command writes only under the lease.
@@ -96,8 +96,8 @@ async function timeToNext({ info }: LiveLab, ids: readonly string[]): Promise<nu
   }
 }
 
-function catchUp(live: LiveLab): Promise<void> {
+function catchUp(live: FoundLab): Promise<void> {
   return attach({ ...live, changing: (injector) => Promise.resolve(injector) }, (lab, book) =>
-    new FaultKeeper(live.topology, lab, book).passUntil(lab.now() + EARLY_MS),
+    new FaultController(live.topology, lab, book).waitUntil(lab.now() + EARLY_MS),
   );
 }

@@ -1,7 +1,7 @@
 // The commands that act on a running lab, and their flags.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { InputError } from '../../errors';
-import { FAULT_KINDS, REVIVALS } from '../../faults/schema';
+import { InputError } from '../../base/errors';
+import { FAULT_KINDS, RESTORE_STEPS } from '../../faults/schema';
 import { readDuration } from '../../input/quantity';
 import { readInteger, readName } from '../../input/schema';
 import { argument, AS_JSON, injectorOption, PICK_LAB, type Finish, type Options } from '../options';
@@ -53,7 +53,7 @@ export function addLiveCommands(program: Command, finish: Finish): void {
   const fault = program
     .command('fault')
     .description('inject a fault into a running lab')
-    .argument('<kind>', [...FAULT_KINDS, ...REVIVALS].join(', '))
+    .argument('<kind>', [...FAULT_KINDS, ...RESTORE_STEPS].join(', '))
     .argument(
       '[nodes...]',
       'the nodes to kill, stop, pause, resume, start or restart; or the groups of a partition',

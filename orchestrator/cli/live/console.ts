@@ -6,8 +6,8 @@ import { readLog } from '../../backends/docker/containers';
 import { DockerEngine } from '../../backends/docker/engine';
 import { findLab, type LabContainer, type LabInfo } from '../../backends/docker/inventory';
 import { execIn, followLog } from '../../backends/docker/streams';
-import { EnvironmentError, EXIT, InputError } from '../../errors';
-import { noSuch } from '../../input/words';
+import { EnvironmentError, EXIT, InputError } from '../../base/errors';
+import { noSuch } from '../../base/wording';
 import { sorted } from '../../report/table';
 import { print, readerGone } from '../io';
 

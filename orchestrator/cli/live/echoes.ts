@@ -3,12 +3,12 @@ import { randomInt } from 'node:crypto';
 import { formatAddress, type Address } from '../../../node/wire/address';
 import type { EchoReport } from '../../../node/wire/report';
 import { attach } from '../../backends/docker/attach';
-import type { Place } from '../../input/place';
 import { roundMs } from '../../input/quantity';
+import type { SourceLocation } from '../../input/source-location';
 import { toJson } from '../../report/json';
-import { ownerOf, References } from '../../scenario/references';
-import type { Target } from '../../scenario/schema';
 import { Session } from '../../scenario/session';
+import type { Target } from '../../topology/references';
+import { ownerOf, References } from '../../topology/references';
 import { lookUp } from '../../topology/topology';
 import { note, print } from '../io';
 import { findLive } from './lab';
@@ -81,13 +81,13 @@ export class Echoer {
 /** Checks the two ends. False without the work, and with a note, if the sender is not running. */
 export async function withEchoer(
   { lab, json }: { readonly lab?: string | undefined; readonly json?: boolean | undefined },
-  ends: { readonly from: string; readonly to: Target; readonly place: Place },
+  ends: { readonly from: string; readonly to: Target; readonly place: SourceLocation },
   signal: AbortSignal,
   work: (echoer: Echoer) => Promise<boolean>,
 ): Promise<boolean> {
   const live = await findLive(lab, signal);
   new References(live.topology).ends(ends, ends.place);
-  ends.place.source.settle();
+  ends.place.source.throwIfInvalid();
   return attach({ ...live, signal }, async (attached, book) => {
     const session = new Session(live.topology, attached, undefined, book);
     if (session.faults.isRunning(ends.from)) return work(new Echoer(session, ends.from, ends.to));

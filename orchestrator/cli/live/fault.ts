@@ -2,23 +2,23 @@
 import type { Injector } from '../../../node/wire/command';
 import { attach } from '../../backends/docker/attach';
 import { chooseInjector, probeMachine } from '../../backends/docker/machine';
-import { EXIT, InputError } from '../../errors';
-import { dueMsOf, nameOf } from '../../faults/book';
+import { EXIT, InputError } from '../../base/errors';
+import { noSuch, quote } from '../../base/wording';
+import { dueMsOf, faultName } from '../../faults/active-faults';
 import { checkFault } from '../../faults/check';
 import { describeFault } from '../../faults/describe';
-import { FaultKeeper } from '../../faults/keeper';
-import { FAULT_KINDS, FAULTS, isFault, nodes, REVIVALS, type Fault } from '../../faults/schema';
-import { placeOfFlags, type Given } from '../../input/flags';
-import type { Place } from '../../input/place';
+import { FAULT_KINDS, FAULTS, isFault, nodes, RESTORE_STEPS, type Fault } from '../../faults/schema';
+import { locationOfFlags, type FlagValue } from '../../input/flags';
 import { formatExactDuration } from '../../input/quantity';
-import { noSuch, quote } from '../../input/words';
+import type { SourceLocation } from '../../input/source-location';
+import { FaultController } from '../../lab/fault-controller';
 import { describeAction } from '../../scenario/describe';
-import { References } from '../../scenario/references';
 import type { ActionOf } from '../../scenario/schema';
+import { References } from '../../topology/references';
 import { note, print } from '../io';
 import { abortOnSignals } from '../signals';
 import { attendWhenNeeded } from './attend';
-import { findLive, type LiveLab } from './lab';
+import { findLive, type FoundLab } from './lab';
 
 /** What is due sooner than a process in the background could start, the command does itself. */
 const SOON_MS = 1000;
@@ -30,7 +30,7 @@ export interface FaultOptions {
   readonly injector: Injector | 'auto';
 }
 
-type Step = Fault | ActionOf<(typeof REVIVALS)[number]>;
+type Step = Fault | ActionOf<(typeof RESTORE_STEPS)[number]>;
 
 export async function fault(
   kind: string,
@@ -43,52 +43,52 @@ export async function fault(
   const references = new References(live.topology);
   if (isFault(step)) checkFault(step, references, place);
   else references.nodes(step.nodes, place);
-  place.source.settle();
+  place.source.throwIfInvalid();
 
   const choose = async (current: Injector | undefined): Promise<Injector | undefined> => {
     const { injector: asked } = options;
     const settled = asked === 'auto' ? current !== undefined || 'nodes' in step : asked === current;
     return settled ? current : chooseInjector(asked, await probeMachine(live.engine), note);
   };
-  await change(live, choose, async (keeper, nowMs, begin) => {
+  await change(live, choose, async (faultController, nowMs, begin) => {
     if (!isFault(step)) {
       checkStartable(step, live);
       await begin();
-      await keeper.revive(step.kind, step.nodes);
+      await faultController.restoreNodes(step.kind, step.nodes);
       return [`${describeAction(step)}: done`];
     }
-    if (keeper.book.entries.some(({ name }) => name !== undefined && name === options.as)) {
+    if (faultController.snapshot.entries.some(({ name }) => name !== undefined && name === options.as)) {
       throw new InputError(`--as: a fault named ${quote(options.as ?? '')} is in force`);
     }
     await begin();
-    const entry = await keeper.inject(step, options.as, options.for);
+    const entry = await faultController.inject(step, options.as, options.for);
     if (entry === undefined) {
       note('nothing is paused: a node that is off stays off');
       return [];
     }
     const [dueMs, soonMs] = [dueMsOf(entry), nowMs() + SOON_MS];
-    if (dueMs < soonMs) await keeper.passUntil(entry.phase === undefined ? dueMs : soonMs);
+    if (dueMs < soonMs) await faultController.waitUntil(entry.phase === undefined ? dueMs : soonMs);
     const time = options.for === undefined ? '' : `, for ${formatExactDuration(options.for)}`;
-    return [`${nameOf(entry)}: ${describeFault(entry.fault)}${time}`];
+    return [`${faultName(entry)}: ${describeFault(entry.fault)}${time}`];
   });
   return EXIT.passed;
 }
 
 export async function heal(names: readonly string[], options: { readonly lab?: string }): Promise<number> {
   const keep = (injector: Injector | undefined): Promise<Injector | undefined> => Promise.resolve(injector);
-  await change(await findLive(options.lab), keep, async (keeper) => {
+  await change(await findLive(options.lab), keep, async (faultController) => {
     const wanted = names.map((name) => name.normalize());
-    const { entries, ended } = keeper.book;
-    const inForce = entries.map(nameOf);
+    const { entries, ended } = faultController.snapshot;
+    const inForce = entries.map(faultName);
     for (const name of wanted.filter((each) => each !== 'all' && !inForce.includes(each))) {
       if (!ended.includes(name)) throw new InputError(noSuch('fault', name, inForce));
       note(`${name} has ended already`);
     }
     if (wanted.includes('all') && entries.length === 0) note('no fault is in force');
-    for (const name of wanted) await keeper.heal(name);
+    for (const name of wanted) await faultController.heal(name);
     return entries
-      .filter((entry) => wanted.includes('all') || wanted.includes(nameOf(entry)))
-      .map((entry) => `${nameOf(entry)} is healed: ${describeFault(entry.fault)}`);
+      .filter((entry) => wanted.includes('all') || wanted.includes(faultName(entry)))
+      .map((entry) => `${faultName(entry)} is healed: ${describeFault(entry.fault)}`);
   });
   return EXIT.passed;
 }
@@ -98,9 +98,13 @@ export async function heal(names: readonly string[], options: { readonly lab?: s
  * has changed since `begin` is undone. The lines that it gives are printed once the change is committed.
  */
 async function change(
-  live: LiveLab,
+  live: FoundLab,
   changing: (injector: Injector | undefined) => Promise<Injector | undefined>,
-  work: (keeper: FaultKeeper, nowMs: () => number, begin: () => Promise<void>) => Promise<string[]>,
+  work: (
+    faultController: FaultController,
+    nowMs: () => number,
+    begin: () => Promise<void>,
+  ) => Promise<string[]>,
 ): Promise<void> {
   const signal = abortOnSignals();
   const beforeWrite = attendWhenNeeded(live.info.name);
@@ -108,9 +112,9 @@ async function change(
     { ...live, changing, beforeWrite, whileWaiting: signal },
     async (lab, book, begin) => {
       signal.throwIfAborted();
-      const keeper = new FaultKeeper(live.topology, lab, book);
-      await keeper.passUntil(lab.now());
-      return work(keeper, () => lab.now(), begin);
+      const faultController = new FaultController(live.topology, lab, book);
+      await faultController.waitUntil(lab.now());
+      return work(faultController, () => lab.now(), begin);
     },
   );
   for (const line of lines) print(`${line}\n`);
@@ -121,9 +125,9 @@ function readStep(
   words: readonly string[],
   keys: Readonly<Record<string, string | undefined>>,
   options: FaultOptions,
-): { step: Step; place: Place } {
-  const known = [...FAULT_KINDS, ...REVIVALS].find((each) => each === kind);
-  if (known === undefined) throw new InputError(noSuch('fault', kind, [...FAULT_KINDS, ...REVIVALS]));
+): { step: Step; place: SourceLocation } {
+  const known = [...FAULT_KINDS, ...RESTORE_STEPS].find((each) => each === kind);
+  if (known === undefined) throw new InputError(noSuch('fault', kind, [...FAULT_KINDS, ...RESTORE_STEPS]));
   const command = `fault ${kind}`;
   const schema = FAULTS[known as Fault['kind']] ?? nodes;
   const refuse = (flags: readonly string[]): void => {
@@ -136,7 +140,7 @@ function readStep(
   if (options.as === 'all')
     throw new InputError('--as: "all" cannot name a fault: "heal all" heals every one');
 
-  let value: Given = keys;
+  let value: FlagValue = keys;
   if (schema === nodes || known === 'partition') {
     refuse(given(keys));
     const groups = words.map((word) => word.split(','));
@@ -153,11 +157,11 @@ function readStep(
       `${command}: ${quote(words[0])} needs a flag, as in "${command} --node g1 --net north"`,
     );
   }
-  const place = placeOfFlags(command, value);
+  const place = locationOfFlags(command, value);
   return { step: { kind: known, ...place.require<object>(schema) } as Step, place };
 }
 
-function checkStartable({ kind, nodes: named }: Exclude<Step, Fault>, { info }: LiveLab): void {
+function checkStartable({ kind, nodes: named }: Exclude<Step, Fault>, { info }: FoundLab): void {
   const missing = named.find((node) => !info.containers.some((container) => container.node === node));
   if (kind === 'resume' || missing === undefined) return;
   throw new InputError(

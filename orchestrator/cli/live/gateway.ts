@@ -1,9 +1,9 @@
-import { Directory } from '../../../node/monitor/directory';
+import { NameDirectory } from '../../../node/management/directory';
 import { attach } from '../../backends/docker/attach';
-import type { Lab } from '../../backends/lab';
-import { EnvironmentError, InputError } from '../../errors';
-import { Effects } from '../../faults/effects';
-import { noSuch, quote } from '../../input/words';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { noSuch, quote } from '../../base/wording';
+import { FaultEffects } from '../../faults/effects';
+import type { Lab } from '../../lab/lab';
 import { namesOf } from '../../topology/configs';
 import type { Gateway, Topology } from '../../topology/topology';
 import { findLive } from './lab';
@@ -12,7 +12,7 @@ export interface LiveGateway {
   readonly lab: Lab;
   readonly topology: Topology;
   readonly gateway: Gateway;
-  readonly directory: Directory;
+  readonly directory: NameDirectory;
   /** Throws unless the gateway can answer. */
   readonly mustRun: () => void;
 }
@@ -31,9 +31,9 @@ export async function withGateway<T>(
   if (gateway === undefined) throw new InputError(noSuch('gateway', name, topology.gateways.keys()));
   return attach(live, (lab, book) => {
     const mustRun = (): void => {
-      if (!new Effects(topology, book).isRunning(gateway.name))
+      if (!new FaultEffects(topology, book).isRunning(gateway.name))
         throw new EnvironmentError(`${name} is not running`);
     };
-    return work({ lab, topology, gateway, directory: new Directory(namesOf(topology)), mustRun });
+    return work({ lab, topology, gateway, directory: new NameDirectory(namesOf(topology)), mustRun });
   });
 }

@@ -1,5 +1,5 @@
 // `hmp`: polls a gateway for one of RFC 869's messages, and prints it.
-import { secondMsOf } from '../../../node/config';
+import { scaledSecondMs } from '../../../node/base/config';
 import { formatAddress } from '../../../node/wire/address';
 import { encode, type Codec } from '../../../node/wire/codec';
 import { HMP_ERROR, MESSAGE_TYPE, PASSWORD } from '../../../node/wire/hmp';
@@ -14,8 +14,8 @@ import {
   STATUS_FLAG,
   THROUGHPUT,
 } from '../../../node/wire/hmp-gateway';
-import { EXIT, InputError } from '../../errors';
-import { noSuch } from '../../input/words';
+import { EXIT, InputError } from '../../base/errors';
+import { noSuch } from '../../base/wording';
 import { HmpPoller, Refused } from '../../management/hmp';
 import { toJson } from '../../report/json';
 import { describeMessage, type Message } from '../../report/message';
@@ -24,7 +24,7 @@ import { withGateway, type LiveGateway } from './gateway';
 
 const MESSAGES = ['status', 'throughput', 'matrix', 'traps', 'routing'] as const;
 /** A first interval that ends within this is waited for. */
-const INTERVAL_PATIENCE_MS = 5000;
+const INTERVAL_TIMEOUT_MS = 5000;
 const RETRY_MS = 200;
 
 export interface HmpOptions {
@@ -97,7 +97,7 @@ async function fetchStatistics<T>(
   kind: 'throughput' | 'matrix',
   codec: Codec<T>,
 ): Promise<{ sequenceNumber: number; parts: [T, ...T[]] }> {
-  for (const giveUpMs = lab.now() + INTERVAL_PATIENCE_MS; ; await lab.sleepUntil(lab.now() + RETRY_MS)) {
+  for (const giveUpMs = lab.now() + INTERVAL_TIMEOUT_MS; ; await lab.sleepUntil(lab.now() + RETRY_MS)) {
     try {
       return await poller.fetch(codec, MESSAGE_TYPE[kind]);
     } catch (error) {
@@ -106,7 +106,7 @@ async function fetchStatistics<T>(
       const valueOf = (wanted: number): number => values.find(({ number }) => number === wanted)?.value ?? 0;
       if (valueOf(PARAMETER.collect) === 0)
         throw new Refused(`${error.message}; it is not collecting, which "--collect on" starts`);
-      const seconds = (valueOf(PARAMETER.minutes) * 60 * secondMsOf(gateway.timers)) / 1000;
+      const seconds = (valueOf(PARAMETER.minutes) * 60 * scaledSecondMs(gateway.timers)) / 1000;
       if (lab.now() > giveUpMs)
         throw new Refused(`${error.message}; its first interval, of ${Math.round(seconds)}s, has not ended`);
     }

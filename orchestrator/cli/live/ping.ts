@@ -1,13 +1,13 @@
-import { MAX_ECHOES } from '../../../node/host/echoes';
+import { MAX_ECHOES } from '../../../node/ip/echoes';
 import { formatAddress } from '../../../node/wire/address';
 import { DEFAULT_TTL } from '../../../node/wire/ip';
-import { EXIT, Interrupted } from '../../errors';
-import { placeOfFlags } from '../../input/flags';
+import { EXIT, Interrupted } from '../../base/errors';
+import { locationOfFlags } from '../../input/flags';
 import { formatDuration } from '../../input/quantity';
 import { toJson } from '../../report/json';
-import { judgeSeries } from '../../scenario/expect/ping';
-import { formatTarget } from '../../scenario/references';
+import { judgeSeries } from '../../scenario/expectations/ping';
 import { PING, type ExpectationOf } from '../../scenario/schema';
+import { formatTarget } from '../../topology/references';
 import { print, readerGone } from '../io';
 import { abortOnSignals } from '../signals';
 import { describeFrom, describeOutcome, withEchoer, type Answer, type Echoer } from './echoes';
@@ -22,7 +22,7 @@ type PingOptions = { readonly lab?: string; readonly json?: boolean } & Partial<
 
 /** One series of a `ping` expectation, with a line for each echo. */
 export async function ping(from: string, to: string, { lab, json, ...keys }: PingOptions): Promise<number> {
-  const place = placeOfFlags('ping', { from, to, ...keys }, ['from', 'to']);
+  const place = locationOfFlags('ping', { from, to, ...keys }, ['from', 'to']);
   const wanted: ExpectationOf<'ping'> = { kind: 'ping', ...place.require(PING) };
   const signal = abortOnSignals();
   const say = json ? (): void => {} : print;

@@ -1,11 +1,11 @@
 import { formatAddress } from '../../../node/wire/address';
-import { EXIT } from '../../errors';
-import { placeOfFlags } from '../../input/flags';
+import { EXIT } from '../../base/errors';
+import { locationOfFlags } from '../../input/flags';
 import { formatDuration } from '../../input/quantity';
 import { fields, integer, name } from '../../input/schema';
 import { toJson } from '../../report/json';
-import { formatTarget } from '../../scenario/references';
 import { target } from '../../scenario/schema';
+import { formatTarget } from '../../topology/references';
 import { print } from '../io';
 import { abortOnSignals } from '../signals';
 import { describeFrom, describeOutcome, withEchoer, type Answer, type Echoer } from './echoes';
@@ -22,7 +22,7 @@ export async function traceroute(
   to: string,
   { lab, json, hops: most }: { readonly lab?: string; readonly json?: boolean; readonly hops?: string },
 ): Promise<number> {
-  const place = placeOfFlags('traceroute', { from, to, hops: most }, ['from', 'to']);
+  const place = locationOfFlags('traceroute', { from, to, hops: most }, ['from', 'to']);
   const trace = place.require(TRACE);
   const say = json ? (): void => {} : print;
   const ends = { ...trace, place };

@@ -1,15 +1,21 @@
 // `xnet`: examines and deposits in a running gateway, by address or by the names of its memory map.
+import {
+  FIELDS,
+  MEMORY_BYTES,
+  NEIGHBOR_FLAG,
+  NEIGHBOR_KINDS,
+  TABLES,
+} from '../../../node/management/xnet/map';
 import { formatAddress } from '../../../node/wire/address';
-import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES } from '../../../node/xnet/map';
-import { EXIT, InputError } from '../../errors';
-import { placeOfFlags } from '../../input/flags';
+import { EXIT, InputError } from '../../base/errors';
+import { noSuch, quote } from '../../base/wording';
+import { locationOfFlags } from '../../input/flags';
 import { formatExactDuration } from '../../input/quantity';
 import { fields, hexBytes, integer } from '../../input/schema';
-import { noSuch, quote } from '../../input/words';
 import { bytesOf, Cannot, XnetClient } from '../../management/xnet';
 import { toJson } from '../../report/json';
 import { describeMessage, type Message } from '../../report/message';
-import { xnetIsOff } from '../../scenario/references';
+import { xnetIsOff } from '../../topology/references';
 import { DEPOSITS } from '../../topology/schema';
 import { note, print } from '../io';
 import { withGateway, type LiveGateway } from './gateway';
@@ -74,7 +80,7 @@ function jobOf(given: string, [what, argument, ...more]: readonly string[], proc
 }
 
 function byAddress(operation: 'examine' | 'deposit', at: number, argument = '2'): Job {
-  const place = placeOfFlags(`xnet ${operation}`, argument);
+  const place = locationOfFlags(`xnet ${operation}`, argument);
   const data = operation === 'deposit' ? Buffer.from(place.require(hexBytes)) : undefined;
   const bytes = data?.length ?? place.require(integer(1, MEMORY_BYTES));
   if (at + bytes > MEMORY_BYTES)
@@ -94,7 +100,7 @@ function deposit(what: string, value: string | undefined): Job {
   if (!Object.hasOwn(DEPOSITS, what)) throw new InputError(noSuch('parameter', what, Object.keys(DEPOSITS)));
   const name = what as keyof typeof DEPOSITS;
   const read =
-    placeOfFlags(`xnet deposit ${name}`, { [name]: value }, [name]).require(fields(DEPOSITS))[name] ?? 0;
+    locationOfFlags(`xnet deposit ${name}`, { [name]: value }, [name]).require(fields(DEPOSITS))[name] ?? 0;
   return async (client, live) => {
     await client.deposit(FIELDS[name].at, bytesOf(FIELDS[name], read));
     return examine(name, undefined)(client, live);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { ENGINES_VARIABLE, readEngines } from '../../backends/docker/engine-list';
-import { InputError } from '../../errors';
+import { InputError } from '../../base/errors';
 import type { Finish } from '../options';
 
 const STARTING = ['run', 'up'];

@@ -1,19 +1,18 @@
 // `catenet ui`: the live page.
 import { isDeepStrictEqual } from 'node:util';
-import { EnvironmentError, EXIT, InputError } from '../../errors';
-import { quote } from '../../input/words';
-import { printable } from '../../report/failure';
+import { EnvironmentError, EXIT, InputError } from '../../base/errors';
+import { printable, quote } from '../../base/wording';
+import { pictureOf } from '../../recording/picture';
+import { renderPage } from '../../report/page';
 import { readTopology } from '../../topology/load';
 import { protocolOfFlag } from '../../topology/protocols';
 import type { Topology } from '../../topology/topology';
-import { renderPage } from '../../ui/html';
-import { Director } from '../../ui/live/director';
-import { Journal } from '../../ui/live/journal';
-import { serve } from '../../ui/live/server';
-import { SimStage } from '../../ui/live/sim';
-import { sourceOfFile, sourceOfLab } from '../../ui/live/sources';
-import type { Stage } from '../../ui/live/stage';
-import { pictureOf } from '../../ui/picture';
+import { Journal } from '../../ui/journal';
+import { LiveController } from '../../ui/live-controller';
+import type { LiveLab } from '../../ui/live-lab';
+import { serve } from '../../ui/server';
+import { SimStage } from '../../ui/sim';
+import { sourceOfFile, sourceOfLab } from '../../ui/sources';
 import { readAll } from '../files';
 import { note, noteTopology, print } from '../io';
 import { abortOnSignals } from '../signals';
@@ -34,7 +33,7 @@ interface Given {
 }
 
 interface Opened {
-  readonly stage: Stage;
+  readonly stage: LiveLab;
   readonly setting: string;
 }
 
@@ -49,7 +48,7 @@ export async function ui(file: string | undefined, options: UiOptions): Promise<
     given && isSim ? onSim(given, options, signal) : await onDocker(given, options, signal);
 
   const { name } = stage.topology;
-  const director = new Director(stage);
+  const director = new LiveController(stage);
   const data = { name, setting, instance: director.instance, picture: pictureOf(stage.topology) };
   const page = renderPage(`${name}: catenet`, `${name}, live`, { kind: 'live', ...data });
   const server = await serve(page, director, options.port ?? 0);
@@ -83,7 +82,7 @@ function onSim({ topology, source }: Given, options: UiOptions, signal: AbortSig
 
 async function onDocker(given: Given | undefined, { lab }: UiOptions, signal: AbortSignal): Promise<Opened> {
   const { findLive } = await import('../live/lab.js');
-  const { DockerStage } = await import('../../ui/live/docker.js');
+  const { DockerStage } = await import('../../ui/docker.js');
   const live = await findLive(lab, signal).catch((error: unknown) => {
     if (lab === undefined && (error instanceof InputError || error instanceof EnvironmentError))
       error.message += '\n"catenet ui TOPOLOGY" shows a topology on sim, with no lab';

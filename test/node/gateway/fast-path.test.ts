@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { seededRandom } from '../../../node/random';
-import { Station } from '../../../node/station';
+import { seededRandom } from '../../../node/base/random';
+import { Station } from '../../../node/kinds/station';
 import { toAddress } from '../../../node/wire/address';
 import { NO_FAULTS, NO_IMPAIRMENT } from '../../../node/wire/command';
 import { emitDatagram } from '../../../node/wire/ip';

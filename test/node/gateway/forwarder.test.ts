@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { formatAddress, toAddress } from '../../../node/wire/address';
-import { seal } from '../../../node/wire/checksum';
+import { writeChecksum } from '../../../node/wire/checksum';
 import { emitIcmp } from '../../../node/wire/icmp';
 import { emitSourceRoute } from '../../../node/wire/options';
 import { Bench, BENCH, datagram, ggp, hex, net } from '../../support/bench';
@@ -231,7 +231,7 @@ test('datagrams are conserved: each that came in was forwarded, consumed, or cou
         0,
         (bytes.length < 40 && bytes[0] !== 0x45) || bytes.length < 20
           ? bytes
-          : seal(Buffer.from(bytes), 10, Math.min(bytes.length, Math.max(12, (bytes[0] & 15) * 4))),
+          : writeChecksum(Buffer.from(bytes), 10, Math.min(bytes.length, Math.max(12, (bytes[0] & 15) * 4))),
       );
     }),
   );

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { Agent } from '../../../node/monitor/agent';
-import { MAX_NEIGHBORS, MAX_NETS } from '../../../node/routing/routing';
-import { seal } from '../../../node/wire/checksum';
+import { Agent } from '../../../node/management/agent';
+import { MAX_NEIGHBORS, MAX_NETS } from '../../../node/protocols/common/routing';
+import { writeChecksum } from '../../../node/wire/checksum';
 import { encode } from '../../../node/wire/codec';
 import { emitPoll, PASSWORD } from '../../../node/wire/hmp';
 import { REPORT } from '../../../node/wire/report';
@@ -59,7 +59,7 @@ describe.each([
           source,
           destination,
           protocol,
-          protocol === 1 && rest.length > 2 ? seal(payload, 2) : payload,
+          protocol === 1 && rest.length > 2 ? writeChecksum(payload, 2) : payload,
         );
       });
     const moved = bench.moved(() => fc.sample(sound, RUNS).forEach((input) => bench.give(0, input)));

@@ -1,5 +1,5 @@
 import { formatAddress } from '../../../node/wire/address';
-import { seal } from '../../../node/wire/checksum';
+import { writeChecksum } from '../../../node/wire/checksum';
 import { emitIcmp } from '../../../node/wire/icmp';
 import { Bench, BENCH, datagram, ggp, hex, net } from '../../support/bench';
 
@@ -9,7 +9,7 @@ const ECHO = { kind: 'echo', identifier: 7, sequenceNumber: 9, data: DATA };
 
 function withFlags(bytes, flags) {
   bytes.writeUInt16BE(flags, 6);
-  return seal(bytes, 10, 20);
+  return writeChecksum(bytes, 10, 20);
 }
 
 function routeVia(bench, iface, neighbor, own, number) {
@@ -45,7 +45,7 @@ describe('forwarding (RFC 823 §3.3, §3.6)', () => {
   });
 
   test('options pass through untouched', () => {
-    const bytes = seal(hex('4600 001a 0000 0000 0911 0000 0a000009 80090009 01010100 abcd'), 10, 24);
+    const bytes = writeChecksum(hex('4600 001a 0000 0000 0911 0000 0a000009 80090009 01010100 abcd'), 10, 24);
     const [{ ip }] = bench.give(0, bytes);
     expect([ip.ttl, ip.bytes.subarray(20)]).toEqual([8, hex('01010100 abcd')]);
   });

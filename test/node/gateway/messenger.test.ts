@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { seal } from '../../../node/wire/checksum';
+import { writeChecksum } from '../../../node/wire/checksum';
 import { Bench, BENCH, datagram, ggp, hex, net } from '../../support/bench';
 import { mutated } from '../../support/mutation';
 
@@ -32,7 +32,9 @@ test.each(['ggp', 'ien109', 'ien196'])(
       datagram(source, '10.0.0.1', 3, hex('08 000000'), { ttl: 0 }),
       Buffer.concat([ggp(source, '10.0.0.1', { kind: 'echo' }), hex('00')]),
     ]);
-    const resealed = mutated(samples).map((bytes) => (bytes.length < 20 ? bytes : seal(bytes, 10, 20)));
+    const resealed = mutated(samples).map((bytes) =>
+      bytes.length < 20 ? bytes : writeChecksum(bytes, 10, 20),
+    );
     const arrivals = fc.array(fc.oneof(mutated(samples), resealed), { minLength: 30, maxLength: 30 });
     const ways = { true: 0, false: 0 };
     const property = fc.property(arrivals, (all) => {

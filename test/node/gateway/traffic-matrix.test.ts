@@ -1,4 +1,4 @@
-import { TrafficMatrix } from '../../../node/gateway/traffic-matrix';
+import { TrafficMatrix } from '../../../node/kinds/gateway/traffic-matrix';
 
 test('pairs are kept apart by protocol, and where their addresses have the same sum', () => {
   const matrix = new TrafficMatrix();

@@ -1,4 +1,4 @@
-import { FlowSink } from '../../../node/host/flow';
+import { FlowSink } from '../../../node/ip/flow';
 import { Bench, datagram, hex } from '../../support/bench';
 import { scenarioText } from '../../support/files';
 import { pass, scenarioOf } from '../../support/sim';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { Agenda } from '../../../node/agenda';
-import { MAX_REASSEMBLIES, MAX_REASSEMBLY_BYTES, Reassembly } from '../../../node/host/reassembly';
+import { AlarmSet } from '../../../node/base/alarms';
+import { MAX_REASSEMBLIES, MAX_REASSEMBLY_BYTES, Reassembly } from '../../../node/ip/reassembly';
 import { fragment } from '../../../node/wire/fragment';
 import { parseDatagram } from '../../../node/wire/ip';
 import { Bench, datagram, hex } from '../../support/bench';
@@ -17,7 +17,7 @@ function reassembly() {
   const givenUp = [];
   const made = new Reassembly(
     { secondMs: 1000, onGivenUp: (why) => givenUp.push(why) },
-    new Agenda().alarm(),
+    new AlarmSet().alarm(),
   );
   return { add: (bytes) => made.add(parse(bytes), 0), givenUp };
 }

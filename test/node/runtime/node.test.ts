@@ -1,10 +1,10 @@
+import fc from 'fast-check';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import fc from 'fast-check';
-import { fetchReport, sendCommand } from '../../../node/monitor/polls';
+import { fetchReport, sendCommand } from '../../../node/management/polls';
+import { bindUdp } from '../../../node/platform/system';
 import { HmpClient } from '../../../node/runtime/hmp-client';
-import { bindUdp } from '../../../node/runtime/system';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { nodeConfig } from '../../../orchestrator/topology/configs';
 import { eventually, launch } from '../../support/cli';

@@ -1,10 +1,10 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { fetchReport, sendCommand } from '../../../node/monitor/polls';
+import { fetchReport, sendCommand } from '../../../node/management/polls';
+import { bindUdp } from '../../../node/platform/system';
 import { HmpClient } from '../../../node/runtime/hmp-client';
 import { isControl } from '../../../node/runtime/sockets/control';
-import { bindUdp } from '../../../node/runtime/system';
 import { toAddress } from '../../../node/wire/address';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { emitIcmp } from '../../../node/wire/icmp';

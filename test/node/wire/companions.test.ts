@@ -1,7 +1,7 @@
 // EGP, XNET and the gateway's HMP messages, against bytes that were worked out from their specifications.
+import { emitEgp, parseEgp } from '../../../node/protocols/egp/codec';
 import { toAddress } from '../../../node/wire/address';
 import { decode, encode } from '../../../node/wire/codec';
-import { emitEgp, parseEgp } from '../../../node/wire/egp';
 import { MATRIX, ROUTING, STATUS, THROUGHPUT, TRAPS } from '../../../node/wire/hmp-gateway';
 import { emitXnet, parseXnet } from '../../../node/wire/xnet';
 import { hex, net } from '../../support/bench';

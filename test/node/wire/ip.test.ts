@@ -1,5 +1,5 @@
 import { formatNet, netOf, parseAddress, toAddress } from '../../../node/wire/address';
-import { checksum, seal } from '../../../node/wire/checksum';
+import { checksum, writeChecksum } from '../../../node/wire/checksum';
 import { emitIcmp, errorAbout, parseIcmp } from '../../../node/wire/icmp';
 import { parseDatagram, rebuildHeader } from '../../../node/wire/ip';
 import { datagram, hex } from '../../support/bench';
@@ -10,7 +10,7 @@ const BYTES = hex('4500 0018 1234 4000 4011 9e95 0a000001 80090002 deadbeef');
 function altered(at, ...values) {
   const bytes = Buffer.from(BYTES);
   bytes.set(values, at);
-  return seal(bytes, 10, 20);
+  return writeChecksum(bytes, 10, 20);
 }
 
 test("the checksum of RFC 1071's example, and of an odd length", () => {

@@ -1,9 +1,13 @@
 // Every parser is fed random and mutated bytes. Checksums are put right, so that the bytes get past them.
 import fc from 'fast-check';
-import { seal } from '../../../node/wire/checksum';
+import { emitEgp, parseEgp } from '../../../node/protocols/egp/codec';
+import { IEN109 } from '../../../node/protocols/ien109/codec';
+import { IEN196 } from '../../../node/protocols/ien196/codec';
+import { parsePluginMessage } from '../../../node/protocols/plugin/codec';
+import { emitFrame, parseFrame, parsePacket } from '../../../node/protocols/srip/codec';
+import { writeChecksum } from '../../../node/wire/checksum';
 import { decode, encode } from '../../../node/wire/codec';
 import { COMMAND, NO_FAULTS } from '../../../node/wire/command';
-import { emitEgp, parseEgp } from '../../../node/wire/egp';
 import { emitFlow, parseFlow } from '../../../node/wire/flow';
 import { fragment } from '../../../node/wire/fragment';
 import { emitGgp, parseGgp } from '../../../node/wire/ggp';
@@ -11,14 +15,10 @@ import { parseGgpError } from '../../../node/wire/ggp-errors';
 import { emitPoll, parseHmp, parsePoll } from '../../../node/wire/hmp';
 import { MATRIX, PARAMETERS, ROUTING, STATUS, THROUGHPUT, TRAPS } from '../../../node/wire/hmp-gateway';
 import { destinationQuotedIn, echoQuotedIn, emitIcmp, parseIcmp } from '../../../node/wire/icmp';
-import { IEN109 } from '../../../node/wire/ien109';
-import { IEN196 } from '../../../node/wire/ien196';
 import { IEN30, readAid } from '../../../node/wire/ien30';
 import { parseDatagram } from '../../../node/wire/ip';
 import { emitSourceRoute, readOptions } from '../../../node/wire/options';
-import { parsePluginMessage } from '../../../node/wire/plugin';
 import { REPORT } from '../../../node/wire/report';
-import { emitFrame, parseFrame, parsePacket } from '../../../node/wire/srip';
 import { emitXnet, parseXnet } from '../../../node/wire/xnet';
 import { Bench, datagram, hex, net } from '../../support/bench';
 import { mutated, randomBytes } from '../../support/mutation';
@@ -28,7 +28,7 @@ const routed = datagram('10.0.0.9', '10.0.0.1', 1, Buffer.alloc(100, 8), {
   options: emitSourceRoute([1, 2], false),
 });
 const sealed = (offset, parse) => (bytes) =>
-  parse(bytes.length < offset + 2 ? bytes : seal(Buffer.from(bytes), offset));
+  parse(bytes.length < offset + 2 ? bytes : writeChecksum(Buffer.from(bytes), offset));
 const body = (codec, sample) => [(bytes) => decode(codec, bytes), sample];
 
 const orRefusal = (parse) => (payload) => {
@@ -38,7 +38,7 @@ const orRefusal = (parse) => (payload) => {
 
 function parseWithOptions(given) {
   const length = ((given[0] ?? 0) & 15) * 4;
-  const bytes = length < 12 || length > given.length ? given : seal(Buffer.from(given), 10, length);
+  const bytes = length < 12 || length > given.length ? given : writeChecksum(Buffer.from(given), 10, length);
   const parsed = parseDatagram(bytes);
   return parsed.ok
     ? { ok: true, value: [readOptions(parsed.value).problemAt, fragment(bytes, 68)?.length] }

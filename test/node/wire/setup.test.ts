@@ -1,5 +1,5 @@
-import { Agent, PART_BYTES } from '../../../node/monitor/agent';
-import { sendSetup } from '../../../node/monitor/polls';
+import { Agent, PART_BYTES } from '../../../node/management/agent';
+import { sendSetup } from '../../../node/management/polls';
 import { emitPoll, parseHmpDatagram, PASSWORD } from '../../../node/wire/hmp';
 import { emitDatagram, PROTOCOL } from '../../../node/wire/ip';
 import { MAX_SETUP_BYTES, parseSetupPart, SetupReceiver } from '../../../node/wire/setup';

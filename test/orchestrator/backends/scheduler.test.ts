@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../node/random';
+import { seededRandom } from '../../../node/base/random';
 import { Scheduler } from '../../../orchestrator/backends/sim/scheduler';
 
 test('timers and parcels run by their times, and those of one instant in the order in which they were scheduled', () => {

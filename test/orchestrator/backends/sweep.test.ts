@@ -1,9 +1,9 @@
-import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
+import { setImmediate } from 'node:timers/promises';
 import { DockerError } from '../../../orchestrator/backends/docker/engine';
 import { findLeftovers } from '../../../orchestrator/backends/docker/inventory';
-import { thisOwner } from '../../../orchestrator/owner';
 import { sweep } from '../../../orchestrator/backends/docker/sweep';
+import { thisOwner } from '../../../orchestrator/base/owner';
 
 const HUB = 'catenet-lab.management';
 const refusal = (statusCode, message) => Object.assign(new Error(message), { statusCode });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { newBook } from '../../../orchestrator/faults/book';
-import { FaultKeeper } from '../../../orchestrator/faults/keeper';
-import { combine } from '../../../orchestrator/faults/overlap';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
+import { initialFaults } from '../../../orchestrator/faults/active-faults';
+import { combine } from '../../../orchestrator/faults/overlap';
+import { FaultController } from '../../../orchestrator/lab/fault-controller';
 import { scenarioText } from '../../support/files';
 import { scenarioOf } from '../../support/sim';
 
@@ -56,11 +56,11 @@ test('after any faults are healed, each node is as if only the others had been i
   );
   async function outcome(chosen) {
     const lab = new SimLab(topology, 1);
-    const keeper = new FaultKeeper(topology, lab, newBook(topology));
-    for (const [index, [{ action }]] of chosen.entries()) await keeper.inject(action, `f${index}`);
-    for (const [index, [, healed]] of chosen.entries()) if (healed) await keeper.heal(`f${index}`);
+    const faultController = new FaultController(topology, lab, initialFaults(topology));
+    for (const [index, [{ action }]] of chosen.entries()) await faultController.inject(action, `f${index}`);
+    for (const [index, [, healed]] of chosen.entries()) if (healed) await faultController.heal(`f${index}`);
     const samples = await lab.sample([...topology.nodes.keys()]);
-    return [...samples].map(([node, { state }]) => [state, keeper.effects.commandFor(node)]);
+    return [...samples].map(([node, { state }]) => [state, faultController.effects.commandFor(node)]);
   }
   const faults = fc.array(fc.tuple(fc.constantFrom(...steps), fc.boolean()));
   const property = fc.asyncProperty(faults, async (chosen) => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { settle } from '../../../orchestrator/backends/sim/settle';
+import { converge } from '../../../orchestrator/backends/sim/converge';
 import { readText } from '../../../orchestrator/input/text';
 import { ROOT } from '../../support/files';
 import { distancesFrom, imported } from './support';
@@ -11,7 +11,7 @@ const read = (name, options?) => imported(readText(join(DATA, name)), options);
 const stored = (lab) => parse(readFileSync(join(ROOT, 'compose', lab, 'topology.yaml'), 'utf8'));
 
 async function expectShortestPaths({ topology, file }) {
-  const { samples } = await settle(topology);
+  const { samples } = await converge(topology);
   for (const name of Object.keys(file.gateways)) {
     const held = [...samples.get(name).routes].map(([net, { distance }]) => [net, distance]);
     expect(Object.fromEntries(held)).toEqual(Object.fromEntries(distancesFrom(file, name)));

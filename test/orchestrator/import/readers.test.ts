@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { InputError } from '../../../orchestrator/errors';
+import { InputError } from '../../../orchestrator/base/errors';
 import { importTopology } from '../../../orchestrator/import/import';
 import { graphml, imported, membersOf, refusal } from './support';
 

@@ -1,6 +1,6 @@
-import { importTopology } from '../../../orchestrator/import/import';
-import { InputError } from '../../../orchestrator/errors';
 import { parse } from 'yaml';
+import { InputError } from '../../../orchestrator/base/errors';
+import { importTopology } from '../../../orchestrator/import/import';
 
 /** `file` is the printed text as an ordinary YAML reader sees it. */
 export function imported(text, options?) {

@@ -1,6 +1,6 @@
 import { truncateSync } from 'node:fs';
+import { matches } from '../../../orchestrator/base/wording';
 import { MAX_FILE_BYTES } from '../../../orchestrator/input/text';
-import { matches } from '../../../orchestrator/input/words';
 import { parseYaml, readYaml } from '../../../orchestrator/input/yaml';
 import { scratch } from '../../support/files';
 

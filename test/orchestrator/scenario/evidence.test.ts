@@ -1,10 +1,10 @@
 // A pass needs evidence, and a network that is right does not fail for want of a look.
 import { startLab } from '../../../orchestrator/api/index';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
+import { initialFaults } from '../../../orchestrator/faults/active-faults';
 import { Aggregate } from '../../../orchestrator/faults/aggregate';
-import { newBook } from '../../../orchestrator/faults/book';
-import { FaultKeeper } from '../../../orchestrator/faults/keeper';
 import { FaultState } from '../../../orchestrator/faults/state';
+import { FaultController } from '../../../orchestrator/lab/fault-controller';
 import { catenet } from '../../support/cli';
 import { DIAMOND, scratch } from '../../support/files';
 import { pass, simulate, topologyOf } from '../../support/sim';
@@ -367,12 +367,12 @@ test('a change costs little more with 2,000 faults in force than with 200', asyn
       jest.spyOn(Aggregate.prototype, 'set'),
       jest.spyOn(FaultState.prototype, 'book', 'get'),
     ];
-    const keeper = new FaultKeeper(topology, new SimLab(topology, 1), newBook(topology));
+    const faultController = new FaultController(topology, new SimLab(topology, 1), initialFaults(topology));
     for (let at = 0; at < count; at++)
-      await keeper.inject({ kind: 'impair', net: 'mid', delay: 0.001 }, undefined, 1 + at);
-    expect(keeper.effects.slownessMs).toBeCloseTo(count / 1000);
-    await keeper.passUntil(count);
-    expect([keeper.count, books.mock.calls.length]).toEqual([0, 0]);
+      await faultController.inject({ kind: 'impair', net: 'mid', delay: 0.001 }, undefined, 1 + at);
+    expect(faultController.effects.addedDelayMs).toBeCloseTo(count / 1000);
+    await faultController.waitUntil(count);
+    expect([faultController.count, books.mock.calls.length]).toEqual([0, 0]);
     const { length } = sums.mock.calls;
     jest.restoreAllMocks();
     return length;

@@ -1,5 +1,5 @@
-import { NEVER_SAMPLED } from '../../../node/monitor/sample';
-import { judgeConverged } from '../../../orchestrator/scenario/expect/converged';
+import { NEVER_SAMPLED } from '../../../node/management/sample';
+import { judgeConverged } from '../../../orchestrator/scenario/expectations/converged';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { FAILING, LOOPING } from '../../support/failing';
 import { pass, simulate, topologyOf } from '../../support/sim';

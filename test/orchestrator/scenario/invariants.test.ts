@@ -1,4 +1,4 @@
-import { Gateway } from '../../../node/gateway/gateway';
+import { Gateway } from '../../../node/kinds/gateway/gateway';
 import { scenarioText } from '../../support/files';
 import { pass, scenarioOf, simulate } from '../../support/sim';
 

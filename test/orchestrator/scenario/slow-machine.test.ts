@@ -1,5 +1,5 @@
 // Verdicts in real time, with each delay staged exactly. The steps begin at 2 s, and GGP takes 750 to 1,000 ms to notice a crash.
-import { StallMeter } from '../../../node/runtime/stall-meter';
+import { StallMeter } from '../../../node/platform/stall-meter';
 import { runSlowly } from '../../support/slow-lab';
 
 const via = (gateway) => `expect: { route: { from: g1, to: east, via: ${gateway} } }`;

@@ -1,7 +1,7 @@
 // What `converged` and `check` make of catenets with non-routing gateways.
 import fc from 'fast-check';
-import { judgeAdapted } from '../../../orchestrator/scenario/expect/adapted';
-import { judgeConverged } from '../../../orchestrator/scenario/expect/converged';
+import { judgeAdapted } from '../../../orchestrator/scenario/expectations/adapted';
+import { judgeConverged } from '../../../orchestrator/scenario/expectations/converged';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { mixedCatenets } from '../../support/mixed-catenets';
 import { pass, simulate, topologyOf } from '../../support/sim';

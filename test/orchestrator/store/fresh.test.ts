@@ -1,4 +1,4 @@
-import { NEVER_SAMPLED } from '../../../node/monitor/sample';
+import { NEVER_SAMPLED } from '../../../node/management/sample';
 import { freshSamples } from '../../../orchestrator/store/fresh';
 
 /** A store whose clock reads 1000, and whose samples of `g` are these in turn, the last for ever. */
@@ -23,12 +23,12 @@ test('a sample from before the call is never given out', async () => {
     { sampledAt: 1100, state: 'down' },
     { sampledAt: 1200 },
   );
-  const { samples } = await freshSamples(source, ['g', 'dead'], { running, patienceMs: 60_000 });
+  const { samples } = await freshSamples(source, ['g', 'dead'], { running, timeoutMs: 60_000 });
   expect([...samples.values()].map(({ sampledAt }) => sampledAt)).toEqual([1200, 0]);
 });
 
 test('a running node that has only old samples is named, and one that is off is not', async () => {
-  expect(await freshSamples(store({ sampledAt: 900 }), ['g', 'dead'], { running, patienceMs: 0 })).toEqual({
+  expect(await freshSamples(store({ sampledAt: 900 }), ['g', 'dead'], { running, timeoutMs: 0 })).toEqual({
     stale: ['g'],
   });
 });

@@ -1,5 +1,5 @@
-import { FaultStore } from '../../../node/runtime/fault-store';
-import { createRedis } from '../../../node/runtime/redis';
+import { createRedis } from '../../../node/platform/redis/client';
+import { FaultStore } from '../../../node/platform/redis/fault-store';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { RedisConnection } from '../../../orchestrator/store/connection';
 import { Lease } from '../../../orchestrator/store/lease';

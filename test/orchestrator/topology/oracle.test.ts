@@ -1,11 +1,11 @@
 // The oracle has rules of its own, so a mistake in those that configure the gateways does not pass.
+import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { expectedNeighbors } from '../../../orchestrator/topology/expected-neighbors';
 import { ExpectedOffers } from '../../../orchestrator/topology/expected-offers';
 import { mayUse, Offers } from '../../../orchestrator/topology/systems';
-import { gatewaysBeside } from '../../../orchestrator/topology/topology';
+import { adjacentGateways } from '../../../orchestrator/topology/topology';
 import { ROOT } from '../../support/files';
 import { mixedCatenets } from '../../support/mixed-catenets';
 import { pass, simulate, topologyOf } from '../../support/sim';
@@ -56,7 +56,7 @@ test('the oracle and the configurations agree on every neighbor and every offer'
     const nets = [...topology.nets.values()];
     const names = (ways) => ways.map(({ gateway, net }) => `${gateway.name} on ${net.name}`);
     for (const [listener, ways] of graph.ways) {
-      const usable = gatewaysBeside(topology, listener).filter(({ gateway }) => mayUse(listener, gateway));
+      const usable = adjacentGateways(topology, listener).filter(({ gateway }) => mayUse(listener, gateway));
       expect(names(ways)).toEqual(names(usable));
       for (const { gateway } of ways) {
         expect(nets.map((net) => expected.isOffered(gateway, listener, net))).toEqual(

@@ -1,8 +1,8 @@
 import { request } from 'node:http';
 import { parseYaml } from '../../../orchestrator/input/yaml';
 import { loadTopology } from '../../../orchestrator/topology/load';
-import { Journal } from '../../../orchestrator/ui/live/journal';
-import { sourceOfFile, sourceOfLab } from '../../../orchestrator/ui/live/sources';
+import { Journal } from '../../../orchestrator/ui/journal';
+import { sourceOfFile, sourceOfLab } from '../../../orchestrator/ui/sources';
 import { catenet, eventually } from '../../support/cli';
 import { DIAMOND, LINK_STATE, scenarioText, scratch } from '../../support/files';
 import { testUis } from '../../support/pages';

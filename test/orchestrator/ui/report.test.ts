@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { NEVER_SAMPLED } from '../../../node/monitor/sample';
-import { LIMITS, Recorder } from '../../../orchestrator/ui/recorder';
+import { NEVER_SAMPLED } from '../../../node/management/sample';
+import { LIMITS, Recorder } from '../../../orchestrator/recording/recorder';
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { PAIR } from '../../support/docker';
 import { scenarioText, scratch } from '../../support/files';

@@ -52,9 +52,9 @@ export async function recordRun(yaml) {
 
   const lab = new RecordingLab(topology, seed, undefined, {
     nets: new Set(topology.nets.keys()),
-    hear: (_net, { clockMs, to, bytes }) =>
+    onPacket: (_net, { clockMs, to, bytes }) =>
       record.datagrams.push({ atMs: clockMs, step, node: to, ...readDatagram(bytes) }),
-    miss() {},
+    onMissed() {},
   });
   lab.onCommand = (from, command) => {
     const list = { ping: record.pings, send: record.flows }[command.kind];
@@ -86,8 +86,8 @@ export async function recordRun(yaml) {
     // Later steps may be about its flow.
     if (!result.passed && scenario.steps[step].action.kind === 'send') break;
   }
-  await session.keeper.passUntil(lab.now());
+  await session.faultController.waitUntil(lab.now());
   step++;
-  await session.keeper.passUntil(lab.now() + AFTER_LAST_STEP_MS);
+  await session.faultController.waitUntil(lab.now() + AFTER_LAST_STEP_MS);
   return record;
 }

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../../node/random';
+import { seededRandom } from '../../../../node/base/random';
 
 /** Seeded choices. */
 export function chanceOf(...seed) {

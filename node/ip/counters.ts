@@ -1,0 +1,90 @@
+// The name of every counter. docs/reference/redis.md says what each one counts.
+
+import { GGP_ERRORS } from '../wire/ggp-errors';
+import { ICMP_ERRORS } from '../wire/icmp';
+import type { CounterList } from '../wire/report';
+
+export const MANAGEMENT_COUNTERS = ['hmpErrors'] as const;
+export const ENDPOINT_COUNTERS = [
+  'consumed',
+  'fragmented',
+  'dropped.malformed',
+  'dropped.protocol',
+  'dropped.fragment',
+  'dropped.options',
+  'dropped.sourceRoute',
+  'reassembly.done',
+  'reassembly.timedOut',
+  'reassembly.evicted',
+  'unsent',
+  'ownDropped',
+  'echoes.requests',
+  'echoes.replies',
+  ...ICMP_ERRORS.map((error) => `icmp.${error}` as const),
+  'icmp.informationRequest',
+  'icmp.informationReply',
+  'icmp.other',
+  'icmpLimited',
+  ...GGP_ERRORS.map((error) => `ggp.${error}` as const),
+] as const;
+export const HOST_COUNTERS = ['dropped.misaddressed', 'tun.in', 'tun.out', ...ENDPOINT_COUNTERS] as const;
+export const GATEWAY_COUNTERS = [
+  'forwarded',
+  'dropped.netUnreachable',
+  'dropped.hostUnreachable',
+  'dropped.ttl',
+  'dropped.tooBig',
+  'matrixLost',
+  'routingMessages',
+  'routingBytes',
+  ...ENDPOINT_COUNTERS,
+] as const;
+
+export type Drop<Names extends readonly string[]> = Extract<Names[number], `dropped.${string}`>;
+
+export const OUTPUT_COUNTERS = ['originated', 'droppedFlow', 'droppedQueue', 'bytesOut'] as const;
+export const HOST_INTERFACE_COUNTERS = [
+  'ipErrors',
+  'forHost',
+  'bytesIn',
+  ...OUTPUT_COUNTERS,
+  'droppedInput',
+] as const;
+/** RFC 823 §4.2, per interface. */
+export const INTERFACE_COUNTERS = [
+  'ipErrors',
+  'forGateway',
+  'toForward',
+  'looped',
+  'bytesIn',
+  'toHosts',
+  ...OUTPUT_COUNTERS,
+  'droppedInput',
+] as const;
+/** RFC 823 §4.2, per neighbor. */
+export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded', ...OUTPUT_COUNTERS] as const;
+
+/** Doubles, which are exact up to 2^53 in one run of a node. Reports and totals have 64 bits. */
+export type Counters<Names extends readonly string[]> = Record<Names[number], number>;
+
+const blanks = new WeakMap<readonly string[], object>();
+
+export function zeroed<Names extends readonly string[]>(names: Names): Counters<Names> {
+  // Copying an object is far quicker than building one.
+  if (!blanks.has(names)) blanks.set(names, Object.fromEntries(names.map((name) => [name, 0])));
+  return { ...blanks.get(names) } as Counters<Names>;
+}
+
+export function listed(counters: Readonly<Record<string, number>>): CounterList {
+  const list: CounterList[number][] = [];
+  for (const name in counters) {
+    // Most are zero, and a bigint is slow to make.
+    const value = counters[name];
+    list.push({ name, value: value ? BigInt(value) : 0n });
+  }
+  return list;
+}
+
+// An interface's or a neighbor's name: its field in `status`, and the prefix of its counters.
+export const interfaceKey = (net: string): string => `if.${net}`;
+export const neighborKey = (gateway: string, net: string): string => `neighbor.${gateway}.${net}`;

@@ -1,0 +1,255 @@
+import { AlarmSet } from '../../base/alarms';
+import { itemAt } from '../../base/arrays';
+import { scaledSecondMs, type GatewayConfig, type Timers } from '../../base/config';
+import { GATEWAY_COUNTERS, listed, zeroed } from '../../ip/counters';
+import { Endpoint } from '../../ip/endpoint';
+import { countOwn } from '../../ip/output';
+import { addressed, type OwnDatagram } from '../../ip/traffic';
+import { routeTableOf, type RouteTable } from '../../protocols/common/route-table';
+import {
+  MAX_NEIGHBORS,
+  type KnownNet,
+  type Protocol,
+  type Routing,
+  type RoutingContext,
+} from '../../protocols/common/routing';
+import { EgpSpeaker } from '../../protocols/egp/speaker';
+import { netOf, toAddress, type Address } from '../../wire/address';
+import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
+import type { NodeEvent } from '../../wire/report';
+import { trapFor, type TrapKind } from '../../wire/traps';
+import { type Environment, type ProtocolCore, type Tables } from '../common/core';
+import { FastPath, type IsClear } from './fast-path';
+import { Forwarder } from './forwarder';
+import { Messenger } from './messenger';
+import { Output, type Hop } from './output';
+import { Statistics } from './statistics';
+import { TrapBuffer } from './traps';
+
+/** The gateway of RFC 823: its parts, and how they are joined. */
+export class Gateway implements ProtocolCore {
+  readonly endpoint: Endpoint;
+  readonly output: Output;
+  readonly routing: Routing;
+  readonly statistics: Statistics;
+  readonly exterior: EgpSpeaker | undefined;
+  /** The parameters as they are now: XNET can change them. */
+  readonly timers: { -readonly [K in keyof Timers]: Timers[K] };
+  readonly nonRouting: ReadonlySet<Address>;
+  /** When each interface last went up or down, by its address. */
+  readonly changedMs = new Map<Address, number>();
+  private readonly counters = zeroed(GATEWAY_COUNTERS);
+  /** The deadlines of the endpoint, the statistics and the traps. */
+  private readonly alarms = new AlarmSet();
+  private readonly forwarder: Forwarder;
+  private readonly traps: TrapBuffer;
+  private readonly messenger: Messenger;
+  /** The time of the call in progress. */
+  private nowMs = 0;
+
+  constructor(
+    readonly config: GatewayConfig,
+    protocol: Protocol,
+    private readonly environment: Environment,
+    readonly startMs: number,
+  ) {
+    const { counters, alarms } = this;
+    const secondMs = scaledSecondMs(config.timers);
+    this.nowMs = startMs;
+    this.timers = { ...config.timers };
+    this.nonRouting = new Set(config.nonRouting?.map(({ address }) => toAddress(address)));
+    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs, alarms.alarm());
+    this.output = new Output(config.interfaces, environment.outlets, ({ address }) =>
+      this.trap('queue-full', address),
+    );
+    this.endpoint = new Endpoint({
+      counters,
+      alarms,
+      reassemblySecondMs: config.reassembly ? secondMs : undefined,
+      complaints: protocol.errorFormat,
+      output: (datagram) => this.originate(datagram),
+      takeOther: (datagram, iface, nowMs) => this.takeRouting(datagram, iface, nowMs),
+    });
+    this.messenger = new Messenger(counters, this.output, () => this.endpoint.nextIdentification());
+    const routing = (this.routing = protocol.create(this.routingContext(), startMs));
+    if (config.exterior && routing.interior) {
+      this.exterior = new EgpSpeaker(
+        config.exterior,
+        routing.interior,
+        this.routingContext(PROTOCOL.egp),
+        startMs,
+      );
+    }
+    const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, alarms, startMs));
+    const { output, endpoint } = this;
+    // That no redirect names one came with ICMP, in RFC 823 §4.4.5.
+    const nonRouting = protocol.errorFormat ? new Set<Address>() : this.nonRouting;
+    const onForwarded = statistics.onForwarded.bind(statistics);
+    this.forwarder = new Forwarder({ counters, output, endpoint, routing, nonRouting, onForwarded });
+    this.trap('started', 0);
+  }
+
+  receive(index: number, bytes: Buffer, nowMs: number): void {
+    this.nowMs = nowMs;
+    const iface = itemAt(this.output.interfaces, index);
+    iface.counters.bytesIn += bytes.length;
+    if (this.messenger.deliver(this.routing, iface, bytes, nowMs)) return;
+    const parsed = parseDatagram(bytes);
+    if (parsed.ok) return this.forwarder.take(parsed.value, iface, nowMs);
+    iface.counters.ipErrors++;
+    this.trap('ip-error', iface.address, HEADER_FAULTS.indexOf(parsed.reason) + 1);
+  }
+
+  dropInput(iface: number, datagrams: number): void {
+    itemAt(this.output.interfaces, iface).counters.droppedInput += datagrams;
+  }
+
+  /** Undefined under a protocol that has to see each datagram, and under a plug-in, whose routes may take turns. */
+  openFastPath(isClear: IsClear): FastPath | undefined {
+    const { counters, output, routing, statistics } = this;
+    if (routing.inspect || this.config.plugin) return undefined;
+    return new FastPath({ counters, output, routing, statistics, isClear });
+  }
+
+  setReady(iface: number, ready: boolean, nowMs: number): void {
+    this.nowMs = nowMs;
+    this.routing.setReady(iface, ready, nowMs);
+    if (!ready) this.exterior?.onInterfaceFailed(netOf(itemAt(this.output.interfaces, iface).address), nowMs);
+  }
+
+  setCeased(neighbors: readonly Address[], nowMs: number): void {
+    this.nowMs = nowMs;
+    this.routing.setCeased?.(neighbors, nowMs);
+  }
+
+  onTime(nowMs: number): void {
+    this.nowMs = nowMs;
+    this.routing.onTime(nowMs);
+    this.exterior?.onTime(nowMs);
+    if (nowMs < this.alarms.earliestMs) return;
+    this.endpoint.onTime(nowMs);
+    this.statistics.onTime(nowMs);
+    this.traps.onTime(nowMs);
+  }
+
+  nextDeadline(): number {
+    return Math.min(
+      this.routing.nextDeadline(),
+      this.exterior?.nextDeadline() ?? Infinity,
+      this.alarms.earliestMs,
+    );
+  }
+
+  /** §4.5, Gateway Going Down. GGP has no farewell. */
+  leave(nowMs: number): void {
+    this.nowMs = nowMs;
+    this.exterior?.leave(nowMs);
+    this.traps.flush();
+  }
+
+  get hasLeft(): boolean {
+    return this.exterior?.hasLeft ?? true;
+  }
+
+  trap(kind: TrapKind, address: Address, detail = 0, nowMs = this.nowMs): void {
+    this.traps.raise({ kind, address, detail }, nowMs);
+  }
+
+  neighborState(address: Address): string {
+    return this.exterior?.stateOf(address) ?? this.routing.neighborState(address);
+  }
+
+  /** With those that are unreachable, if the protocol remembers them. */
+  knownNets(): KnownNet[] {
+    return this.routing.interior?.nets() ?? this.routing.routes();
+  }
+
+  /** Given the table that it gave before, it gives the same object for as long as no route has changed. */
+  routeTable(earlier?: RouteTable): RouteTable {
+    return this.routing.snapshot?.() ?? routeTableOf(this.routing.routes(), earlier);
+  }
+
+  tables(): Tables {
+    const { pairs, lost } = this.statistics.totalMatrix;
+    this.counters.matrixLost = lost;
+    return {
+      counters: listed(this.counters),
+      interfaces: this.output.interfaces.map(({ index, address, counters }) => ({
+        address,
+        state: this.routing.interfaceState(index),
+        counters: listed(counters),
+      })),
+      neighbors: [...this.output.neighbors].map(([address, counters]) => ({
+        address,
+        state: this.neighborState(address),
+        counters: listed({ ...counters, ...this.routing.countersOf?.(address) }),
+      })),
+      routes: this.routeTable(),
+      firstHop: 0,
+      matrix: pairs.map((pair) => ({ ...pair })),
+    };
+  }
+
+  private takeRouting(datagram: Datagram, iface: number, nowMs: number): boolean | undefined {
+    if (datagram.protocol === this.routing.ipProtocol) return this.routing.receive(datagram, iface, nowMs);
+    return datagram.protocol === PROTOCOL.egp ? this.exterior?.receive(datagram, iface, nowMs) : undefined;
+  }
+
+  /** An answer to a station on the net of the address it used goes straight back, even before any route. */
+  private routeOwn(destination: Address, source: Address | undefined): Hop | undefined {
+    const local = source !== undefined && netOf(source) === netOf(destination);
+    return local ? this.output.hopTo(destination) : this.forwarder.route(destination);
+  }
+
+  private originate(datagram: OwnDatagram): void {
+    const hop = this.routeOwn(datagram.destination, datagram.source);
+    countOwn(
+      this.counters,
+      hop &&
+        this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address)), datagram.urgent),
+    );
+  }
+
+  private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
+    this.environment.note(kind, address, state);
+    if (kind === 'interface') this.changedMs.set(address, this.nowMs);
+    const trap = trapFor(kind, state);
+    if (trap) this.trap(trap, address, detail);
+  }
+
+  /** Without `protocol`, for the routing protocol's own. */
+  private routingContext(protocol?: number): RoutingContext {
+    const { config, output, messenger } = this;
+    return {
+      config,
+      addresses: output.interfaces.map(({ address }) => address),
+      timers: this.timers,
+      random: this.environment.random,
+      plugin: this.environment.plugin,
+      note: (...event) => this.note(...event),
+      send: (to, payload, header) =>
+        messenger.send(
+          output.hopTo(to),
+          undefined,
+          header?.destination ?? to,
+          protocol ?? this.routing.ipProtocol ?? 0,
+          payload,
+          header?.dontFragment,
+        ),
+      reply: ({ source: destination, destination: source, protocol }, payload) =>
+        messenger.send(this.routeOwn(destination, source), source, destination, protocol, payload),
+      addNeighbor: (address) => {
+        if (output.neighbors.size >= MAX_NEIGHBORS && !output.neighbors.has(address)) return false;
+        output.addNeighbor(address);
+        return true;
+      },
+      count: (address, counter) => {
+        const counters = output.countersOf(address);
+        if (counters === undefined) return;
+        // Each on its own line, as a counter is slow to find by a name that varies.
+        if (counter === 'updatesSent') counters.updatesSent++;
+        else counters.updatesReceived++;
+      },
+    };
+  }
+}

@@ -1,0 +1,146 @@
+import { AlarmSet } from '../../base/alarms';
+import { itemAt } from '../../base/arrays';
+import { scaledSecondMs, type HostConfig } from '../../base/config';
+import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../../ip/counters';
+import { Endpoint, POLL_IDENTIFIER } from '../../ip/endpoint';
+import { countOutput, countOwn, sendInPieces } from '../../ip/output';
+import { addressed, type OwnDatagram } from '../../ip/traffic';
+import { NO_ROUTES } from '../../protocols/common/route-table';
+import { netOf, toAddress, type Address } from '../../wire/address';
+import { withNetFilledIn, type IcmpQuery } from '../../wire/icmp';
+import { emitDatagram, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
+import { readOptions } from '../../wire/options';
+import { type Environment, type ProtocolCore, type Tables } from '../common/core';
+import { FirstHop } from './first-hop';
+
+const GATEWAY_POLL: IcmpQuery = {
+  kind: 'echo',
+  identifier: POLL_IDENTIFIER,
+  sequenceNumber: 0,
+  data: Buffer.alloc(0),
+};
+
+/** An end system with one interface. */
+export class Host implements ProtocolCore {
+  readonly endpoint: Endpoint;
+  private readonly counters = zeroed(HOST_COUNTERS);
+  private readonly interfaceCounters = zeroed(HOST_INTERFACE_COUNTERS);
+  private readonly alarms = new AlarmSet();
+  private readonly address: Address;
+  private readonly firstHop: FirstHop;
+  /** A host does not probe its interface, and knows only what the net tells it. */
+  private state: 'up' | 'down' = 'up';
+
+  constructor(
+    private readonly config: HostConfig,
+    private readonly environment: Environment,
+    nowMs: number,
+  ) {
+    this.address = toAddress(config.interfaces[0].address);
+    this.endpoint = new Endpoint({
+      counters: this.counters,
+      alarms: this.alarms,
+      reassemblySecondMs: scaledSecondMs(config.timers),
+      answersEchoes: environment.toKernel === undefined,
+      output: (datagram) => this.send(datagram),
+      onPollReply: (source) => this.firstHop.onReply(source),
+      onRedirect: (destination, from, to) => {
+        if (config.redirects !== false) this.firstHop.redirect(netOf(destination), from, to);
+      },
+    });
+    const poll = (gateway: Address): void => this.endpoint.sendQuery(gateway, GATEWAY_POLL);
+    this.firstHop = new FirstHop(config, environment, poll, nowMs);
+  }
+
+  receive(iface: number, bytes: Buffer, nowMs: number): void {
+    this.interfaceCounters.bytesIn += bytes.length;
+    const parsed = parseDatagram(bytes);
+    const datagram = parsed.ok && withNetFilledIn(parsed.value, netOf(this.address));
+    if (!datagram) {
+      this.interfaceCounters.ipErrors++;
+    } else if (datagram.destination !== this.address) {
+      this.counters['dropped.misaddressed']++;
+    } else {
+      this.interfaceCounters.forHost++;
+      if (!this.isKernelsAlone(datagram) && this.passesOptions(datagram, nowMs))
+        this.endpoint.receive(datagram, iface, nowMs);
+    }
+  }
+
+  /** Linux also speaks IPv6 on any device that is up, which is no business of a catenet's. */
+  fromKernel(bytes: Buffer): void {
+    const parsed = parseDatagram(bytes);
+    if (!parsed.ok) return;
+    this.counters['tun.out']++;
+    this.transmit(parsed.value.destination, parsed.value.bytes);
+  }
+
+  dropInput(_iface: number, datagrams: number): void {
+    this.interfaceCounters.droppedInput += datagrams;
+  }
+
+  setReady(_iface: number, ready: boolean): void {
+    this.state = ready ? 'up' : 'down';
+    this.environment.note('interface', this.address, this.state);
+  }
+
+  onTime(nowMs: number): void {
+    this.firstHop.onTime(nowMs);
+    this.endpoint.onTime(nowMs);
+  }
+
+  nextDeadline(): number {
+    return Math.min(this.firstHop.nextDeadline(), this.alarms.earliestMs);
+  }
+
+  tables(): Tables {
+    return {
+      counters: listed(this.counters),
+      interfaces: [{ address: this.address, state: this.state, counters: listed(this.interfaceCounters) }],
+      neighbors: [],
+      routes: NO_ROUTES,
+      firstHop: this.firstHop.address ?? 0,
+      matrix: [],
+    };
+  }
+
+  /** Hands the kernel all but the testbed's own protocols. ICMP is for both: the host has redirects and pings of its own. */
+  private isKernelsAlone({ protocol, bytes }: Datagram): boolean {
+    const { toKernel } = this.environment;
+    if (toKernel === undefined || protocol === PROTOCOL.flow || protocol === PROTOCOL.ggp) return false;
+    toKernel(bytes);
+    this.counters['tun.in']++;
+    if (protocol === PROTOCOL.icmp) return false;
+    this.counters.consumed++;
+    return true;
+  }
+
+  private passesOptions(datagram: Datagram, nowMs: number): boolean {
+    const options = readOptions(datagram);
+    if (options.problemAt !== undefined) {
+      this.counters['dropped.options']++;
+      this.endpoint.sendIcmpError(datagram, 'parameterProblem', this.address, nowMs, options.problemAt);
+      return false;
+    }
+    if (options.route?.nextAt === undefined) return true;
+    // A host forwards nothing.
+    this.counters['dropped.sourceRoute']++;
+    this.endpoint.sendIcmpError(datagram, 'sourceRouteFailed', this.address, nowMs);
+    return false;
+  }
+
+  private send(datagram: OwnDatagram): void {
+    this.transmit(datagram.destination, emitDatagram(addressed(datagram, this.address)), datagram.urgent);
+  }
+
+  private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {
+    const net = netOf(destination);
+    const to = net === netOf(this.address) ? destination : this.firstHop.towards(net);
+    if (to === undefined) return countOwn(this.counters, undefined);
+    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece, follows) =>
+      itemAt(this.environment.outlets, 0).transmit(to, piece, { urgent, follows }),
+    );
+    countOutput(this.interfaceCounters, sent, true);
+    countOwn(this.counters, sent);
+  }
+}

@@ -1,0 +1,114 @@
+import { MAX_ECHO_WINDOW, MAX_TIMER_MS, MIN_TIMER_MS, type Ratio } from '../../base/config';
+import type { Gateway } from '../../kinds/gateway/gateway';
+import { SOFTWARE_VERSION } from '../../wire/hmp-gateway';
+import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES, WRITABLE, type Field } from './map';
+
+/** A process's address space. The range has been checked. */
+export interface Memory {
+  read(address: number, count: number): Buffer;
+  /** False, with nothing changed, if it cannot be done. */
+  write(address: number, data: Buffer, nowMs: number): boolean;
+}
+
+/** That of a created process: it holds what is deposited, and nothing ever runs it. */
+export function blankMemory(): Memory {
+  const bytes = Buffer.alloc(MEMORY_BYTES);
+  return {
+    read: (address, count) => bytes.subarray(address, address + count),
+    write: (address, data) => data.copy(bytes, address) === data.length,
+  };
+}
+
+const TIMERS = { echo: 'echoMs', retransmit: 'retransmitMs', spacing: 'spacingMs' } as const;
+
+/** A view of the gateway's real tables and parameters. */
+export class GatewayMemory implements Memory {
+  private window = 0;
+
+  constructor(private readonly gateway: Gateway) {}
+
+  read(address: number, count: number): Buffer {
+    return this.image().subarray(address, address + count);
+  }
+
+  write(address: number, data: Buffer, nowMs: number): boolean {
+    const end = address + data.length;
+    if (address < WRITABLE.from || end > WRITABLE.to) return false;
+    const image = this.image();
+    data.copy(image, address);
+    const touches = ({ at, bytes }: Field): boolean => at < end && address < at + bytes;
+    const timers = { ...this.gateway.timers };
+    for (const name of Object.keys(TIMERS) as (keyof typeof TIMERS)[]) {
+      if (!touches(FIELDS[name])) continue;
+      const ms = (timers[TIMERS[name]] = image.readUInt32LE(FIELDS[name].at));
+      if (ms < MIN_TIMER_MS[name] || ms > MAX_TIMER_MS) return false;
+    }
+    for (const name of ['down', 'up'] as const) {
+      const ratio: Ratio = {
+        count: image.readUInt8(FIELDS[name].at),
+        of: image.readUInt8(FIELDS[name].at + 1),
+      };
+      if (ratio.count < 1 || ratio.count > ratio.of || ratio.of > MAX_ECHO_WINDOW) return false;
+      timers[name] = ratio;
+    }
+    Object.assign(this.gateway.timers, timers);
+    this.window = image.readUInt16LE(FIELDS.window.at);
+    if (address < FIELDS.window.at) this.gateway.trap('deposit', 0, address, nowMs);
+    return true;
+  }
+
+  private image(): Buffer {
+    const { gateway } = this;
+    const { timers, routing, output, config } = gateway;
+    const image = Buffer.alloc(MEMORY_BYTES);
+    const nets = gateway.knownNets();
+    const neighbors = [...output.neighbors.keys()];
+    const values: Record<keyof typeof FIELDS, number> = {
+      version: SOFTWARE_VERSION,
+      echo: timers.echoMs,
+      retransmit: timers.retransmitMs,
+      spacing: timers.spacingMs,
+      down: timers.down.count + 256 * timers.down.of,
+      up: timers.up.count + 256 * timers.up.of,
+      window: this.window,
+      infinity: config.infinity,
+      sequence: routing.interior?.sendSequenceNumber ?? 0,
+      interfaceCount: output.interfaces.length,
+      neighborCount: neighbors.length,
+      netCount: nets.length,
+    };
+    for (const [name, { at, bytes }] of Object.entries(FIELDS)) {
+      image.writeUIntLE(Math.round(values[name as keyof typeof FIELDS]), at, bytes);
+    }
+    const entry = ({ at, bytes }: Field, index: number, address: number): Buffer => {
+      image.writeUInt32BE(address, at + index * bytes);
+      return image.subarray(at + index * bytes + 4);
+    };
+    for (const { index, address, mtu, outlet } of output.interfaces) {
+      const rest = entry(TABLES.interfaces, index, address);
+      rest.set([Number(routing.interfaceState(index) === 'up'), Math.min(255, outlet.backlog.datagrams)]);
+      rest.writeUInt16LE(mtu, 2);
+    }
+    neighbors.forEach((address, index) => {
+      const rest = entry(TABLES.neighbors, index, address);
+      const kind = gateway.nonRouting.has(address)
+        ? 'non-routing'
+        : gateway.exterior?.stateOf(address)
+          ? 'exterior'
+          : 'routing';
+      const flags =
+        (gateway.neighborState(address) === 'up' ? NEIGHBOR_FLAG.up : 0) |
+        (routing.interior?.hasAcknowledged(address) ? NEIGHBOR_FLAG.acknowledged : 0);
+      rest.set([flags, NEIGHBOR_KINDS.indexOf(kind)]);
+      rest.writeUInt16LE(routing.interior?.receiveSequenceNumber(address) ?? 0, 2);
+    });
+    nets.forEach(({ net, distance = config.infinity, via: [via = 0] }, index) => {
+      const rest = entry(TABLES.routes, index, net);
+      rest.writeUInt32BE(via, 0);
+      rest.writeUInt16LE(distance, 4);
+    });
+    const shown = neighbors[this.window];
+    if (shown !== undefined) image.set(routing.interior?.rowOf(shown) ?? [], TABLES.row.at);
+    return image;
+  }
+}

@@ -1,0 +1,285 @@
+// A lab's samples in Redis. docs/reference/redis.md describes each key.
+import type { ChainableCommander, Redis } from 'ioredis';
+import { setImmediate } from 'node:timers/promises';
+import {
+  MAX_TRAPS,
+  NEVER_SAMPLED,
+  type History,
+  type Route,
+  type Sample,
+  type Samples,
+  type TrapRecord,
+} from '../../management/sample';
+import { execute } from './client';
+
+const FORMAT = 1;
+/** The `monitor` key vanishes this long after the monitor last renewed it. */
+const HEARTBEAT_TTL_MS = 3000;
+
+/** The `monitor` key's value. It changes when the lab's own workings do, so that no other version drives them. */
+const WORKINGS = 'running 4';
+
+export interface Meta {
+  readonly topology: string;
+  readonly backend: 'sim' | 'docker';
+  readonly startedAt: string;
+}
+
+type Hash = Record<string, string>;
+type Traffic = Pick<
+  Sample,
+  'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events' | 'timing'
+>;
+const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried'] as const;
+type NodeKey = (typeof NODE_KEYS)[number];
+
+type Fields = ReadonlyMap<string, string>;
+interface Written {
+  readonly hashes: Map<NodeKey, Fields>;
+  /** Samples since the last that was written whole. */
+  readonly age: number;
+}
+interface Batch {
+  readonly transaction: ChainableCommander;
+  readonly done: Promise<unknown>;
+}
+/** So that a key which someone has changed or deleted is put right. */
+const WHOLE_EVERY = 32;
+
+/** A lab's name holds no colon, so no two labs share a key. */
+export const labKey = (lab: string, ...parts: readonly string[]): string =>
+  ['catenet', lab, ...parts].join(':');
+
+export class SampleStore {
+  /** What each hash of a node holds, as far as this store knows. */
+  private readonly written = new Map<string, Written>();
+  private batch: Batch | undefined;
+
+  constructor(
+    private readonly redis: Redis,
+    private readonly lab: string,
+  ) {}
+
+  /** Redis's clock, which in a lab is also the monitor's, though not always this machine's. */
+  async clockMs(): Promise<number> {
+    const [seconds, microseconds] = await this.redis.time();
+    return Number(seconds) * 1000 + Number(microseconds) / 1000;
+  }
+
+  async writeMeta({ topology, backend, startedAt }: Meta, nodes: readonly string[]): Promise<void> {
+    await execute(
+      this.redis
+        .multi()
+        .hset(this.key('meta'), { format: FORMAT, topology, backend })
+        .hsetnx(this.key('meta'), 'startedAt', startedAt)
+        .sadd(this.key('nodes'), [...nodes]),
+    );
+  }
+
+  async beat(): Promise<void> {
+    await this.redis.set(this.key('monitor'), WORKINGS, 'PX', HEARTBEAT_TTL_MS);
+  }
+
+  async monitor(): Promise<'running' | 'other-version' | 'absent'> {
+    const workings = await this.redis.get(this.key('monitor'));
+    if (workings === null) return 'absent';
+    return workings === WORKINGS ? 'running' : 'other-version';
+  }
+
+  async nodes(): Promise<string[]> {
+    return this.redis.smembers(this.key('nodes'));
+  }
+
+  /** Removes the samples that an earlier run stored under this lab's name. */
+  async clear(): Promise<void> {
+    // Or a sample that is on its way would come after.
+    await this.batch?.done;
+    this.forgetWritten();
+    const keys = (await this.nodes()).flatMap((node) => NODE_KEYS.map((kind) => this.key(kind, node)));
+    await this.redis.del([this.key('meta'), this.key('nodes'), this.key('traps'), ...keys]);
+  }
+
+  /** For when Redis may have lost its keys: the next sample of each node is written whole. */
+  forgetWritten(): void {
+    this.written.clear();
+  }
+
+  /** One transaction, so that a reader never sees half of a sample. Of most samples, only what has changed is sent. */
+  async write(node: string, sample: Sample, carried?: History): Promise<void> {
+    const {
+      state,
+      boots,
+      bootId,
+      sampledAt,
+      clockMs,
+      traps,
+      pings,
+      echoes,
+      marks,
+      traces,
+      sources,
+      sinks,
+      events,
+      timing,
+    } = sample;
+    const { transaction, done } = (this.batch ??= this.newBatch());
+    const before = this.written.get(node);
+    const written: Written = { hashes: new Map(), age: ((before?.age ?? -1) + 1) % WHOLE_EVERY };
+    this.written.set(node, written);
+    const put = (kind: NodeKey, fields: Iterable<[string, unknown]>): void => {
+      const hash = toFields(fields);
+      written.hashes.set(kind, hash);
+      changeHash(
+        transaction,
+        this.key(kind, node),
+        written.age > 0 ? before?.hashes.get(kind) : undefined,
+        hash,
+      );
+    };
+    put('counters', sample.counters);
+    put('routes', sample.routes);
+    put('matrix', sample.matrix);
+    const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
+    put('status', [...Object.entries(status), ...sample.states]);
+    put('traffic', Object.entries({ traps, pings, echoes, marks, traces, sources, sinks, events, timing }));
+    if (carried && boots > 1) {
+      const [counters, matrix] = [carried.counters, carried.matrix].map((totals) =>
+        [...totals].map(([name, value]) => [name, String(value)]),
+      );
+      const { sources, sinks, events } = carried;
+      put('carried', Object.entries({ counters, matrix, sources, sinks, events }));
+    }
+    await done.catch((error: unknown) => {
+      this.written.delete(node);
+      throw error;
+    });
+  }
+
+  /** For each node that is up, when it was last sampled. This costs far less than its sample. */
+  async sampledAt(nodes: readonly string[]): Promise<Map<string, number>> {
+    const transaction = this.redis.multi();
+    for (const node of nodes) transaction.hmget(this.key('status', node), 'state', 'sampledAt');
+    const answers = (await execute(transaction)) as (string | null)[][];
+    return new Map(
+      nodes.flatMap((node, at) => (answers[at]?.[0] === 'up' ? [[node, Number(answers[at][1])]] : [])),
+    );
+  }
+
+  async read(nodes: readonly string[]): Promise<Samples> {
+    const kinds = ['status', 'counters', 'routes', 'traffic', 'matrix'];
+    const transaction = this.redis.multi();
+    for (const node of nodes) for (const kind of kinds) transaction.hgetall(this.key(kind, node));
+    const hashes = (await execute(transaction)) as Hash[];
+    return new Map(nodes.map((node) => [node, toSample(hashes.splice(0, kinds.length))]));
+  }
+
+  async readCarried(node: string): Promise<History> {
+    const {
+      counters = '[]',
+      matrix = '[]',
+      ...traffic
+    } = await this.redis.hgetall(this.key('carried', node));
+    const totals = (json: string): Map<string, bigint> => toCounters(JSON.parse(json) as [string, string][]);
+    return { ...NEVER_SAMPLED, ...toTraffic(traffic), counters: totals(counters), matrix: totals(matrix) };
+  }
+
+  async addTraps(records: readonly TrapRecord[]): Promise<void> {
+    const transaction = this.redis.multi();
+    for (const { node, kind, atMs, count, details } of records) {
+      const fields = Object.entries({ node, kind, time: Math.floor(atMs), count, details }).flat();
+      transaction.xadd(this.key('traps'), 'MAXLEN', MAX_TRAPS, '*', ...fields);
+    }
+    await execute(transaction);
+  }
+
+  /** Those after that id, oldest first. */
+  async traps(after = '0-0'): Promise<(TrapRecord & { id: string })[]> {
+    const entries = (await this.redis.xrange(this.key('traps'), after, '+')).filter(([id]) => id !== after);
+    return entries.map(([id, fields]) => {
+      const field = (name: string): string =>
+        fields.find((_, at) => at % 2 === 1 && fields[at - 1] === name) ?? '';
+      return {
+        id,
+        node: field('node'),
+        kind: field('kind'),
+        atMs: Number(field('time')),
+        count: Number(field('count')),
+        details: field('details'),
+      };
+    });
+  }
+
+  /** The samples of one turn of the event loop go together, since a call costs more than what it carries. */
+  private newBatch(): Batch {
+    const transaction = this.redis.multi();
+    const done = setImmediate().then(() => {
+      this.batch = undefined;
+      return execute(transaction);
+    });
+    return { transaction, done };
+  }
+
+  private key(...parts: readonly string[]): string {
+    return labKey(this.lab, ...parts);
+  }
+}
+
+/** Numbers and text are stored as they read, and anything else as JSON. */
+function toFields(values: Iterable<[string, unknown]>): Fields {
+  const fields = new Map<string, string>();
+  for (const [name, value] of values)
+    fields.set(
+      name,
+      typeof value === 'object' ? JSON.stringify(value) : (value as string | number | bigint).toString(),
+    );
+  return fields;
+}
+
+/** Without `before`, whatever the hash holds is replaced. */
+function changeHash(
+  transaction: ChainableCommander,
+  key: string,
+  before: Fields | undefined,
+  after: Fields,
+): void {
+  const [gone, changed]: [string[], string[]] = [[], []];
+  for (const name of before?.keys() ?? []) if (!after.has(name)) gone.push(name);
+  for (const [name, value] of after) if (before?.get(name) !== value) changed.push(name, value);
+  if (before === undefined) transaction.del(key);
+  if (gone.length > 0) transaction.hdel(key, ...gone);
+  if (changed.length > 0) transaction.hset(key, ...changed);
+}
+
+function toSample([
+  status = {},
+  counters = {},
+  routes = {},
+  traffic = {},
+  matrix = {},
+]: readonly Hash[]): Sample {
+  const { state, boots, bootId, sampledAt, clockMs, ...states } = status;
+  if (state === undefined) return NEVER_SAMPLED;
+  return {
+    ...NEVER_SAMPLED,
+    ...toTraffic(traffic),
+    state: state === 'up' ? 'up' : 'down',
+    boots: Number(boots),
+    bootId: Number(bootId),
+    sampledAt: Number(sampledAt),
+    clockMs: Number(clockMs),
+    states: new Map(Object.entries(states)),
+    counters: toCounters(Object.entries(counters)),
+    matrix: toCounters(Object.entries(matrix)),
+    routes: new Map(Object.entries(routes).map(([net, route]) => [net, JSON.parse(route) as Route])),
+  };
+}
+
+function toCounters(entries: readonly [string, string][]): Map<string, bigint> {
+  return new Map(entries.map(([name, value]) => [name, BigInt(value)]));
+}
+
+function toTraffic(hash: Hash): Partial<Traffic> {
+  return Object.fromEntries(Object.entries(hash).map(([name, json]) => [name, JSON.parse(json) as unknown]));
+}
+
+export const captureChannel = (lab: string, net: string): string => labKey(lab, 'capture', net);

@@ -1,0 +1,173 @@
+import { itemAt } from '../../base/arrays';
+import { scaledSecondMs, type ExteriorConfig, type ExteriorNeighbor } from '../../base/config';
+import { earliest, type Timed } from '../../base/time';
+import { netOf, toAddress, type Address, type Net } from '../../wire/address';
+import type { DistanceGroup } from '../../wire/claims';
+import type { Datagram } from '../../wire/ip';
+import { MAX_NETS, type InteriorTables, type RoutingContext } from '../common/routing';
+import { EGP_ERROR, emitEgp, isEgpError, parseEgp, UNREACHABLE, type Egp, type EgpBody } from './codec';
+import { EgpNeighbor, type EgpState } from './neighbor';
+
+interface Peer {
+  readonly neighbor: EgpNeighbor;
+  readonly system: number;
+  readonly withheld: ReadonlySet<Net>;
+  /** Each net's distance in its last update. */
+  reported: ReadonlyMap<Net, number>;
+  /** Our last update, as text. */
+  told: string;
+}
+
+/** RFC 823 §4.5: a gateway's exterior neighbors. What they reach goes into the interior protocol's table. */
+export class EgpSpeaker implements Timed {
+  private readonly peers = new Map<Address, Peer>();
+  /** Of the stations on our nets: a gateway on two of them has one name. */
+  private readonly names: ReadonlyMap<Address, string>;
+  /** When to see whether a neighbor should hear of a change in the table. */
+  private lookMs = Infinity;
+
+  constructor(
+    private readonly config: ExteriorConfig,
+    private readonly interior: InteriorTables,
+    private readonly context: RoutingContext,
+    nowMs: number,
+  ) {
+    const stations = context.config.interfaces.flatMap((each) => Object.entries(each.stations));
+    this.names = new Map(stations.map(([address, name]) => [toAddress(address), name]));
+    // A moment's wait lets one change settle, as only one unsolicited update is allowed.
+    interior.onChange((atMs) => (this.lookMs = Math.min(this.lookMs, atMs + context.timers.spacingMs)));
+    for (const each of config.neighbors) {
+      const { neighbor } = this.addPeer(toAddress(each.address), each);
+      if (each.role === 'ask') neighbor.startAt(nowMs + context.random() * context.timers.echoMs);
+    }
+  }
+
+  get hasLeft(): boolean {
+    return [...this.peers.values()].every(({ neighbor }) => neighbor.state === 'idle');
+  }
+
+  stateOf(address: Address): EgpState | undefined {
+    return this.peers.get(address)?.neighbor.state;
+  }
+
+  leave(nowMs: number): void {
+    for (const { neighbor } of this.peers.values()) neighbor.leave(nowMs);
+  }
+
+  onInterfaceFailed(net: Net, nowMs: number): void {
+    for (const [address, { neighbor }] of this.peers) if (netOf(address) === net) neighbor.fail(nowMs);
+  }
+
+  /** False unless it is a sound message, from an exterior gateway on the net that it came by. */
+  receive({ source, destination, payload }: Datagram, iface: number, nowMs: number): boolean {
+    const peer = this.peers.get(source);
+    if (
+      !peer ||
+      destination !== itemAt(this.context.addresses, iface) ||
+      netOf(source) !== netOf(destination)
+    )
+      return false;
+    const parsed = parseEgp(payload);
+    if (parsed.ok && parsed.value.system === peer.system) {
+      if (parsed.value.kind === 'update') this.context.count(source, 'updatesReceived');
+      peer.neighbor.receive(parsed.value, payload, nowMs);
+      return true;
+    }
+    const reason = parsed.ok ? 'header' : parsed.reason;
+    if (reason !== 'version' && reason !== 'checksum' && !isEgpError(payload)) {
+      peer.neighbor.complain(reason === 'header' ? EGP_ERROR.badHeader : EGP_ERROR.badBody, payload);
+    }
+    return false;
+  }
+
+  onTime(nowMs: number): void {
+    for (const { neighbor } of this.peers.values()) neighbor.onTime(nowMs);
+    if (nowMs < this.lookMs) return;
+    this.lookMs = Infinity;
+    for (const [address, peer] of this.peers) {
+      if (JSON.stringify(this.groupsFor(address, peer)) !== peer.told) peer.neighbor.volunteer();
+    }
+  }
+
+  nextDeadline(): number {
+    return Math.min(this.lookMs, earliest([...this.peers.values()].map(({ neighbor }) => neighbor)));
+  }
+
+  private addPeer(address: Address, { system, role, withheld }: ExteriorNeighbor): Peer {
+    const { context, config, interior } = this;
+    const net = netOf(address);
+    const neighbor = new EgpNeighbor({
+      net,
+      refused: role === 'refuse',
+      secondMs: scaledSecondMs(context.timers),
+      send(message, status, sequenceNumber) {
+        if (message.kind === 'update') context.count(address, 'updatesSent');
+        context.send(address, emitEgp({ ...message, status, sequenceNumber, system: config.system }));
+      },
+      update: (): EgpBody => {
+        const groups = this.groupsFor(address, peer);
+        peer.told = JSON.stringify(groups);
+        const own = context.addresses.find((each) => netOf(each) === net) ?? 0;
+        return { kind: 'update', net, interior: [{ address: own, groups }], exterior: [] };
+      },
+      onUpdate: (update, nowMs) => interior.setExterior(address, rowOf(address, update, peer), nowMs),
+      onEvent(event, nowMs, status) {
+        context.note('neighbor', address, event, status);
+        if (event !== 'down') return;
+        peer.reported = new Map();
+        interior.setExterior(address, undefined, nowMs);
+      },
+    });
+    const peer: Peer = {
+      neighbor,
+      system,
+      withheld: new Set(withheld.map(toAddress)),
+      reported: new Map(),
+      told: '',
+    };
+    this.peers.set(address, peer);
+    context.addNeighbor(address);
+    return peer;
+  }
+
+  /** A net that is lost, or that we reach through this very gateway on any net, is listed as unreachable. */
+  private groupsFor(address: Address, { withheld }: Peer): DistanceGroup[] {
+    const known = this.interior.nets().filter(({ net }) => !withheld.has(net));
+    return grouped(
+      known.map(({ net, distance, via }) => [
+        net,
+        via.some((hop) => this.names.get(hop) === this.names.get(address))
+          ? UNREACHABLE
+          : (distance ?? UNREACHABLE),
+      ]),
+    );
+  }
+}
+
+/** RFC 827: a net is unreachable at distance 255, or when two updates running have left it out. */
+function rowOf(
+  address: Address,
+  { interior, exterior }: Extract<Egp, { kind: 'update' }>,
+  peer: Peer,
+): DistanceGroup[] {
+  const reported = new Map<Net, number>();
+  for (const block of [...interior, ...exterior]) {
+    // What another gateway on the net reaches, we send through this neighbor all the same: one hop more.
+    const extra = block.address === address ? 0 : 1;
+    for (const { distance, nets } of block.groups) {
+      for (const net of nets) {
+        if (reported.size < MAX_NETS)
+          reported.set(net, Math.min(distance + extra, reported.get(net) ?? UNREACHABLE));
+      }
+    }
+  }
+  const row = grouped([...new Map([...peer.reported, ...reported])]);
+  peer.reported = reported;
+  return row.filter(({ distance }) => distance < UNREACHABLE);
+}
+
+function grouped(distances: readonly (readonly [Net, number])[]): DistanceGroup[] {
+  const byDistance: Net[][] = [];
+  for (const [net, distance] of distances) (byDistance[distance] ??= []).push(net);
+  return byDistance.flatMap((nets, distance) => ({ distance, nets: nets.sort((a, b) => a - b) }));
+}

@@ -1,0 +1,203 @@
+// Runs a user's protocol. Its gateway polls as RFC 823's does, so that the plug-in is left with routing alone.
+import { itemAt } from '../../base/arrays';
+import {
+  formatAddress,
+  formatNet,
+  netOf,
+  parseAddress,
+  toAddress,
+  type Address,
+  type Net,
+} from '../../wire/address';
+import { MAX_SIZE } from '../../wire/command';
+import { emitGgp, parseGgp } from '../../wire/ggp';
+import { PROTOCOL } from '../../wire/ip';
+import type { RouteReport } from '../../wire/report';
+import type { LoadedPlugin } from '../common/loaded-plugin';
+import { assumedRows, PLAIN_RULES } from '../common/non-routing';
+import type { Gateway, Neighbor, Route, Router } from '../common/plugin-api';
+import { Polling } from '../common/polling';
+import type { Message, Protocol, Routing, RoutingContext } from '../common/routing';
+import { emitPluginMessage, parsePluginMessage, PLUGIN_TYPE } from './codec';
+import { readRoutes } from './table';
+import { PluginTimers } from './timers';
+
+class PluginRouting implements Routing {
+  readonly ipProtocol = PROTOCOL.ggp;
+  private readonly polling: Polling;
+  private readonly assumed: ReturnType<typeof assumedRows>;
+  private readonly neighbors = new Map<Address, Neighbor>();
+  private readonly timers = new PluginTimers();
+  private readonly turns = new Map<Net, number>();
+  private readonly call: LoadedPlugin['call'];
+  private table = new Map<Net, RouteReport>();
+  /** Undefined until the first wake-up: the rest of the gateway has to stand before a plug-in may send. */
+  private router: Router | undefined;
+  private readonly start: () => Router;
+
+  constructor(
+    private readonly context: RoutingContext,
+    private nowMs: number,
+  ) {
+    const { config, plugin: load, random } = context;
+    if (!config.plugin || !load) throw new Error('this gateway has no plug-in to load');
+    const { protocol, call } = load(config.plugin, config.name, random);
+    this.call = call;
+    this.start = () => {
+      const router = protocol(this.view());
+      if (typeof router === 'object' && router !== null) return router;
+      throw new TypeError(
+        'its default export has to return an object, with any of onNet, onNeighbor and onMessage',
+      );
+    };
+    this.assumed = assumedRows(config);
+    this.polling = new Polling(
+      context,
+      {
+        poll: (address, kind) =>
+          context.send(address, emitGgp({ kind: kind === 'interface' ? 'status' : 'echo' })),
+        onInterface: (address, isUp) => call(() => this.router?.onNet?.(formatNet(netOf(address)), isUp)),
+        onNeighbor: (address, isUp) => {
+          const neighbor = this.neighbors.get(address);
+          if (neighbor) call(() => this.router?.onNeighbor?.(neighbor, isUp));
+        },
+      },
+      nowMs,
+    );
+    for (const address of config.neighbors) this.addNeighbor(toAddress(address));
+    for (const address of this.assumed.keys()) context.addNeighbor(address);
+  }
+
+  receive(datagram: Message, iface: number, nowMs: number): boolean {
+    this.nowMs = nowMs;
+    const { source, destination, payload } = datagram;
+    const own = itemAt(this.context.addresses, iface);
+    if (destination !== own || netOf(source) !== netOf(own)) return false;
+    if (payload[0] === PLUGIN_TYPE) return this.onMessage(source, payload);
+    const parsed = parseGgp(payload);
+    if (!parsed.ok) return false;
+    const message = parsed.value;
+    if (message.kind === 'echo') {
+      if (!this.polling.has(source) && this.addNeighbor(source)) this.context.note('neighbor', source, 'new');
+      this.context.reply(datagram, emitGgp({ ...message, kind: 'echo-reply' }));
+      return true;
+    }
+    if (message.kind !== (source === own ? 'status' : 'echo-reply')) return false;
+    this.polling.onReply(source, nowMs);
+    return true;
+  }
+
+  setReady(iface: number, ready: boolean, nowMs: number): void {
+    this.nowMs = nowMs;
+    this.polling.setReady(iface, ready, nowMs);
+  }
+
+  onTime(nowMs: number): void {
+    this.nowMs = nowMs;
+    this.router ??= this.call(this.start);
+    this.polling.onTime(nowMs);
+    for (const action of this.timers.due(nowMs)) this.call(action);
+  }
+
+  nextDeadline(): number {
+    return this.router ? Math.min(this.polling.nextDeadline(), this.timers.deadline) : this.nowMs;
+  }
+
+  nextHop(net: Net): Address | 'attached' | undefined {
+    if (this.polling.stateToward(net) === 'up') return 'attached';
+    const via = this.table.get(net)?.via;
+    if (via === undefined || via.length === 1) return via?.[0];
+    const turn = this.turns.get(net) ?? 0;
+    this.turns.set(net, turn + 1);
+    return via[turn % via.length];
+  }
+
+  routes(): RouteReport[] {
+    const attached = this.attached().map((net) => [net, { net, distance: 0, via: [] }] as const);
+    return [...new Map<Net, RouteReport>([...this.table, ...attached]).values()];
+  }
+
+  interfaceState(iface: number): string {
+    return this.polling.stateOf(itemAt(this.context.addresses, iface));
+  }
+
+  neighborState(address: Address): string {
+    return this.assumed.has(address) ? this.polling.stateToward(address) : this.polling.stateOf(address);
+  }
+
+  private attached(): Net[] {
+    return this.context.addresses.filter((address) => this.polling.stateOf(address) === 'up').map(netOf);
+  }
+
+  private addNeighbor(address: Address): boolean {
+    const dotted = formatAddress(address);
+    const name = this.context.config.interfaces.find(({ stations }) => dotted in stations)?.stations[dotted];
+    if (name === undefined || this.assumed.has(address) || !this.polling.addNeighbor(address)) return false;
+    this.neighbors.set(address, Object.freeze({ name, address: dotted, net: formatNet(netOf(address)) }));
+    return true;
+  }
+
+  private onMessage(source: Address, payload: Buffer): boolean {
+    const message = parsePluginMessage(payload);
+    const neighbor = this.neighbors.get(source);
+    if (!message.ok || neighbor === undefined) return message.ok;
+    this.context.count(source, 'updatesReceived');
+    // A copy, as the simulator hands the same bytes over again when it duplicates.
+    if (this.polling.stateOf(source) === 'up')
+      this.call(() => this.router?.onMessage?.(neighbor, new Uint8Array(message.value)));
+    return true;
+  }
+
+  private send(neighbor: string, message: Uint8Array): void {
+    const to = parseAddress(neighbor) ?? 0;
+    if (!this.neighbors.has(to))
+      throw new TypeError(`send: ${JSON.stringify(neighbor)} is no neighbor's address`);
+    if (!ArrayBuffer.isView(message) || message.byteLength > MAX_SIZE)
+      throw new TypeError(`send: a message is a Uint8Array of at most ${MAX_SIZE} bytes`);
+    if (!this.polling.isReady(to)) return;
+    this.context.count(to, 'updatesSent');
+    this.context.send(to, emitPluginMessage(message));
+  }
+
+  private assumedRoutes(): Route[] {
+    return [...this.assumed]
+      .filter(([address]) => this.polling.stateToward(address) === 'up')
+      .flatMap(([address, groups]) =>
+        groups.flatMap(({ distance, nets }) =>
+          nets.map((net) => ({ net: formatNet(net), distance: distance + 1, via: [formatAddress(address)] })),
+        ),
+      );
+  }
+
+  private view(): Gateway {
+    const { config, timers, random } = this.context;
+    const isNeighbor = (address: Address): boolean =>
+      this.neighbors.has(address) || this.assumed.has(address);
+    return {
+      name: config.name,
+      infinity: config.infinity,
+      get timers() {
+        return { echoMs: timers.echoMs, retransmitMs: timers.retransmitMs, spacingMs: timers.spacingMs };
+      },
+      nets: () => this.attached().map(formatNet),
+      neighbors: () =>
+        [...this.neighbors].flatMap(([at, each]) => (this.polling.stateOf(at) === 'up' ? each : [])),
+      assumedRoutes: () => this.assumedRoutes(),
+      setRoutes: (routes) => void (this.table = readRoutes(routes, config.infinity, isNeighbor)),
+      send: (neighbor, message) => this.send(neighbor, message),
+      after: (delayMs, action) => this.timers.set(this.nowMs, delayMs, action),
+      now: () => this.nowMs,
+      random,
+    };
+  }
+}
+
+export const PLUGIN: Protocol = {
+  neighborStates: ['up', 'down'],
+  nonRouting: PLAIN_RULES,
+  // There is no telling, so its gateways always reassemble.
+  largestMessage: () => 0,
+  // A guess, for `catenet routes`: a protocol that waits longer will seem to have settled.
+  longestDelayMs: ({ timers }) => 8 * timers.echoMs,
+  create: (context, nowMs) => new PluginRouting(context, nowMs),
+};

@@ -1,0 +1,205 @@
+// The "Simple Routing Information Protocol" of Cheng and Chan (Carnegie Mellon University, 1999).
+import { itemAt } from '../../base/arrays';
+import { scaledSecondMs, type Timers } from '../../base/config';
+import { seededRandom } from '../../base/random';
+import { earliest } from '../../base/time';
+import type { Fate } from '../../link/impairment';
+import { netOf, toAddress, type Address, type Net } from '../../wire/address';
+import { IP_HEADER_BYTES, parseDatagram, PROTOCOL } from '../../wire/ip';
+import type { RouteReport } from '../../wire/report';
+import { EchoTimer } from '../common/connectivity';
+import { assumedRows, PLAIN_RULES } from '../common/non-routing';
+import { Polling } from '../common/polling';
+import {
+  VIRTUAL_ROUTER,
+  type Message,
+  type Protocol,
+  type Routing,
+  type RoutingContext,
+} from '../common/routing';
+import { emitFrame, LARGEST_FRAME_BYTES, parseFrame, SEQUENCE_NUMBERS } from './codec';
+import { SRIP_COUNTERS } from './counters';
+import { WINDOW } from './data-link';
+import { ROUTER_TIME_OUTS, SRIP_STATES, SripNeighbor } from './neighbor';
+import { RoutingTable } from './table';
+import { VirtualRouter } from './virtual-router';
+
+export const DEFAULT_VERSION = 1;
+/** The report leaves the update interval to the user. */
+const UPDATE_SECONDS = 6;
+/** The report has no probe of an interface. Ours is an empty packet to its own address. */
+const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, data: Buffer.alloc(0) });
+
+export const updateMsOf = (timers: Timers): number =>
+  timers.updateMs ?? UPDATE_SECONDS * scaledSecondMs(timers);
+
+class SripRouting implements Routing {
+  readonly ipProtocol = PROTOCOL.srip;
+  private readonly neighbors = new Map<Address, SripNeighbor>();
+  private readonly assumed: ReturnType<typeof assumedRows>;
+  private readonly table: RoutingTable;
+  private readonly polling: Polling;
+  private readonly virtualRouter: VirtualRouter | undefined;
+  private readonly helloTimer: EchoTimer;
+  private updateMs: number;
+
+  constructor(
+    private readonly context: RoutingContext,
+    nowMs: number,
+  ) {
+    const { config, addresses, timers, random } = context;
+    // Drawn first, so that the virtual router's series depends on nothing but the seed.
+    const virtualRandom = seededRandom(random());
+    this.assumed = assumedRows(config);
+    this.table = new RoutingTable(config.infinity, addresses.map(netOf));
+    const pollster = {
+      poll: (address: Address) => context.send(address, PROBE),
+      onInterface: this.onInterface.bind(this),
+      onNeighbor: () => undefined,
+    };
+    this.polling = new Polling(context, pollster, nowMs);
+    this.helloTimer = new EchoTimer(timers, nowMs, random());
+    this.updateMs = nowMs + random() * updateMsOf(timers);
+    this.virtualRouter =
+      config.virtualRouter &&
+      new VirtualRouter(
+        config.virtualRouter,
+        virtualRandom,
+        (entries) => this.table.merge(VIRTUAL_ROUTER, entries),
+        nowMs,
+      );
+    for (const address of config.neighbors) this.addNeighbor(toAddress(address), true);
+    for (const address of this.assumed.keys()) context.addNeighbor(address);
+  }
+
+  receive({ source, destination, payload }: Message, iface: number, nowMs: number): boolean {
+    const own = itemAt(this.context.addresses, iface);
+    if (destination !== own || netOf(source) !== netOf(own)) return false;
+    if (source === own) {
+      if (payload.equals(PROBE)) this.polling.onReply(own, nowMs);
+      return payload.equals(PROBE);
+    }
+    // One that is not on the list needs a data link too, to be refused over.
+    if (!this.neighbors.has(source) && !this.assumed.has(source) && parseFrame(payload).ok)
+      this.addNeighbor(source, false);
+    return this.neighbors.get(source)?.receive(payload, nowMs) ?? false;
+  }
+
+  setReady(iface: number, ready: boolean, nowMs: number): void {
+    this.polling.setReady(iface, ready, nowMs);
+    for (const [address, neighbor] of this.neighbors)
+      if (!this.polling.isReady(address)) neighbor.onSilence();
+  }
+
+  setCeased(ceased: readonly Address[], nowMs: number): void {
+    for (const [address, neighbor] of this.neighbors) neighbor.setCeased(ceased.includes(address), nowMs);
+  }
+
+  onTime(nowMs: number): void {
+    const { table, neighbors } = this;
+    this.polling.onTime(nowMs);
+    this.virtualRouter?.onTime(nowMs);
+    for (const neighbor of neighbors.values()) neighbor.onTime(nowMs);
+    if (this.helloTimer.fires(nowMs)) for (const neighbor of neighbors.values()) neighbor.hello(nowMs);
+    if (nowMs < this.updateMs) return;
+    this.updateMs = nowMs + updateMsOf(this.context.timers);
+    this.mergeAssumed();
+    for (const [address, neighbor] of neighbors) neighbor.update(() => table.entriesFor(address), nowMs);
+  }
+
+  nextDeadline(): number {
+    const own = Math.min(
+      this.helloTimer.deadline,
+      this.updateMs,
+      this.virtualRouter?.nextDeadline() ?? Infinity,
+    );
+    return Math.min(own, this.polling.nextDeadline(), earliest(this.neighbors.values()));
+  }
+
+  /** There is nothing behind the virtual router to send a datagram to. */
+  nextHop(net: Net): Address | 'attached' | undefined {
+    const hop = this.table.nextHop(net);
+    return hop === VIRTUAL_ROUTER ? undefined : hop;
+  }
+
+  routes(): RouteReport[] {
+    return this.table.routes();
+  }
+
+  interfaceState(iface: number): string {
+    return this.polling.stateOf(itemAt(this.context.addresses, iface));
+  }
+
+  neighborState(address: Address): string {
+    return this.neighbors.get(address)?.state ?? this.polling.stateToward(address);
+  }
+
+  countersOf(neighbor: Address): Readonly<Record<string, number>> | undefined {
+    return this.neighbors.get(neighbor)?.counters;
+  }
+
+  /** The report's garbler is `impair`. */
+  onFate(to: Address, bytes: Buffer, fate: Fate): void {
+    const counters = this.neighbors.get(to)?.counters;
+    const parsed = counters && parseDatagram(bytes);
+    if (!counters || !parsed?.ok) return;
+    const { protocol, source, fragmentOffset } = parsed.value;
+    if (protocol !== this.ipProtocol || fragmentOffset > 0 || !this.context.addresses.includes(source))
+      return;
+    counters[fate === 'dropped' ? 'linkDropped' : 'linkSent']++;
+    if (fate === 'corrupted') counters.linkCorrupted++;
+  }
+
+  private addNeighbor(address: Address, isListed: boolean): void {
+    const { context, table } = this;
+    if (!context.addNeighbor(address)) return;
+    const { version = DEFAULT_VERSION, interfaces } = context.config;
+    const { delayMs = 0, bitsPerSecond = Infinity } =
+      interfaces.find((each) => netOf(toAddress(each.address)) === netOf(address)) ?? {};
+    // The net's own time, each way, behind a full window. Or nothing could answer in time across a satellite.
+    const crossingMs = delayMs + (WINDOW * (IP_HEADER_BYTES + LARGEST_FRAME_BYTES) * 8000) / bitsPerSecond;
+    const neighbor: SripNeighbor = new SripNeighbor({
+      version,
+      isListed,
+      firstPushNumber: Math.floor(context.random() * SEQUENCE_NUMBERS),
+      timeOutMs: () => context.timers.retransmitMs + 2 * crossingMs,
+      transmit: (frame) => {
+        if (!this.polling.isReady(address)) return;
+        neighbor.counters.linkAttempted++;
+        context.send(address, emitFrame(frame));
+      },
+      onState: (state) => context.note('neighbor', address, state),
+      onForgotten: () => table.merge(address, []),
+      onTableSent: () => context.count(address, 'updatesSent'),
+      onTable(entries) {
+        context.count(address, 'updatesReceived');
+        table.merge(address, entries);
+      },
+    });
+    this.neighbors.set(address, neighbor);
+  }
+
+  private onInterface(address: Address, isUp: boolean): void {
+    this.table.setAttached(netOf(address), isUp);
+    this.mergeAssumed();
+  }
+
+  private mergeAssumed(): void {
+    for (const [address, groups] of this.assumed) {
+      const row = this.polling.stateToward(address) === 'up' ? groups : [];
+      const entries = row.flatMap(({ distance: hops, nets }) =>
+        nets.map((destination) => ({ destination, hops })),
+      );
+      this.table.merge(address, entries);
+    }
+  }
+}
+
+export const SRIP: Protocol = {
+  neighborStates: SRIP_STATES,
+  neighborCounters: SRIP_COUNTERS,
+  nonRouting: PLAIN_RULES,
+  largestMessage: () => LARGEST_FRAME_BYTES,
+  longestDelayMs: ({ timers }) => updateMsOf(timers) + ROUTER_TIME_OUTS * timers.retransmitMs,
+  create: (context, nowMs) => new SripRouting(context, nowMs),
+};

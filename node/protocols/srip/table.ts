@@ -1,0 +1,68 @@
+import { netOf, type Address, type Net } from '../../wire/address';
+import type { RouteReport } from '../../wire/report';
+import { MAX_NETS } from '../common/routing';
+import type { TableEntry } from './codec';
+
+interface Route {
+  readonly hops: number;
+  /** Undefined for an attached net. */
+  readonly nextHop: Address | undefined;
+}
+
+/** Destination, hops and next hop. Unlike GGP, it remembers no route but the one in use. */
+export class RoutingTable {
+  private readonly byNet = new Map<Net, Route>();
+
+  constructor(
+    private readonly infinity: number,
+    attachable: readonly Net[],
+  ) {
+    for (const net of attachable) this.byNet.set(net, { hops: infinity, nextHop: undefined });
+  }
+
+  setAttached(net: Net, attached: boolean): void {
+    this.set(net, attached ? 0 : this.infinity, undefined);
+  }
+
+  /** The distance vector algorithm: a shorter way is taken, and so is whatever the next hop itself now says. */
+  merge(from: Address, entries: readonly Omit<TableEntry, 'nextHop'>[]): void {
+    const offered = new Map(entries.map(({ destination, hops }) => [netOf(destination), hops + 1]));
+    for (const [net, { nextHop }] of this.byNet) {
+      if (nextHop === from) this.set(net, offered.get(net) ?? this.infinity, from);
+    }
+    for (const [net, hops] of offered) {
+      const hasRoom = this.byNet.has(net) || this.byNet.size < MAX_NETS;
+      if (net !== 0 && hasRoom && hops < (this.byNet.get(net)?.hops ?? this.infinity))
+        this.set(net, hops, from);
+    }
+  }
+
+  /** Split horizon with poison reverse: what we reach through a neighbor is unreachable to it. */
+  entriesFor(neighbor: Address): TableEntry[] {
+    return [...this.byNet].map(([destination, { hops, nextHop }]) => ({
+      destination,
+      // The largest byte, which is infinity whatever the neighbor's own is.
+      hops: nextHop === neighbor || hops >= this.infinity ? 0xff : hops,
+      nextHop: nextHop ?? 0,
+    }));
+  }
+
+  nextHop(net: Net): Address | 'attached' | undefined {
+    const route = this.byNet.get(net);
+    return route && route.hops < this.infinity ? (route.nextHop ?? 'attached') : undefined;
+  }
+
+  routes(): RouteReport[] {
+    return [...this.byNet]
+      .filter(([, { hops }]) => hops < this.infinity)
+      .map(([net, { hops, nextHop }]) => ({
+        net,
+        distance: hops,
+        via: nextHop === undefined ? [] : [nextHop],
+      }));
+  }
+
+  private set(net: Net, offered: number, nextHop: Address | undefined): void {
+    this.byNet.set(net, { hops: Math.min(offered, this.infinity), nextHop });
+  }
+}

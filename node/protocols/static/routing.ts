@@ -1,0 +1,72 @@
+import { itemAt } from '../../base/arrays';
+import { NON_ROUTING_RULES } from '../../base/config';
+import { netOf, toAddress, type Address, type Net } from '../../wire/address';
+import type { RouteReport } from '../../wire/report';
+import type { Protocol, Routing, RoutingContext } from '../common/routing';
+
+export const NON_ROUTING: Protocol = {
+  neighborStates: ['up', 'down'],
+  nonRouting: ['only-route', ...NON_ROUTING_RULES],
+  largestMessage: () => 0,
+  create: (context) => new StaticRouting(context),
+};
+
+/** A non-routing gateway (RFC 823 §4.4.5): a fixed table, and no word to anyone. */
+class StaticRouting implements Routing {
+  readonly ipProtocol = undefined;
+  private readonly table: ReadonlyMap<Net, RouteReport>;
+  /** The nets that have said that their interface is down. */
+  private readonly unready = new Set<Net>();
+
+  constructor(private readonly context: RoutingContext) {
+    const { addresses, config } = context;
+    const routes = [
+      ...addresses.map((address) => ({ net: netOf(address), distance: 0, via: [] })),
+      ...(config.table ?? []).map(([net, distance, via]) => ({
+        net: toAddress(net),
+        distance,
+        via: [toAddress(via)],
+      })),
+    ];
+    this.table = new Map(routes.map((route) => [route.net, route]));
+    for (const address of config.neighbors) context.addNeighbor(toAddress(address));
+  }
+
+  setReady(iface: number, ready: boolean): void {
+    const address = itemAt(this.context.addresses, iface);
+    this.unready[ready ? 'delete' : 'add'](netOf(address));
+    this.context.note('interface', address, ready ? 'up' : 'down');
+  }
+
+  nextHop(net: Net): Address | 'attached' | undefined {
+    const route = this.table.get(net);
+    return route && this.isUsable(route) ? (route.via[0] ?? 'attached') : undefined;
+  }
+
+  routes(): RouteReport[] {
+    return [...this.table.values()].filter((route) => this.isUsable(route));
+  }
+
+  interfaceState(iface: number): string {
+    return this.neighborState(itemAt(this.context.addresses, iface));
+  }
+
+  /** No one is polled: a neighbor is taken to be up for as long as the interface is. */
+  neighborState(address: Address): string {
+    return this.unready.has(netOf(address)) ? 'down' : 'up';
+  }
+
+  receive(): boolean {
+    return false;
+  }
+
+  onTime(): void {}
+
+  nextDeadline(): number {
+    return Infinity;
+  }
+
+  private isUsable({ net, via }: RouteReport): boolean {
+    return !this.unready.has(netOf(via[0] ?? net));
+  }
+}

@@ -1,0 +1,27 @@
+export const EXIT = { passed: 0, failed: 1, badInput: 2, environment: 3 } as const;
+
+/** The user's files or flags are wrong. The message names the place and the cause. */
+export class InputError extends Error {}
+
+/** Docker, Redis or this machine let us down. */
+export class EnvironmentError extends Error {}
+
+export class Interrupted extends Error {
+  constructor(readonly signal: NodeJS.Signals) {
+    super(`interrupted by ${signal}`);
+  }
+}
+
+const SYSTEM_ERRORS: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file or folder',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'part of its path is not a folder',
+  EEXIST: 'part of its path is not a folder',
+  EACCES: 'permission denied',
+};
+
+/** What went wrong with a file, in words. */
+export function describeFileError(error: unknown): string {
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return SYSTEM_ERRORS[code] ?? message;
+}

@@ -1,0 +1,48 @@
+// A topology on its way to being written. Every reader and generator ends in one.
+import type { Address } from '../../node/wire/address';
+import { Names } from './names';
+
+export type Point = readonly [x: number, y: number];
+
+export interface NetDraft {
+  readonly name: string;
+  readonly label?: string;
+  readonly number?: number;
+  readonly delayMs?: number;
+}
+
+export interface GatewayDraft {
+  readonly name: string;
+  readonly label?: string;
+  readonly position?: Point;
+  readonly isStatic?: boolean;
+  /** With its address on each, where that is known. */
+  readonly nets: ReadonlyMap<string, Address | undefined>;
+}
+
+export interface TopologyDraft {
+  readonly name: string;
+  readonly nets: readonly NetDraft[];
+  readonly gateways: readonly GatewayDraft[];
+  readonly hosts?: readonly { readonly name: string; readonly net: string }[];
+}
+
+/** Gives each gateway a stub net with one host on it. */
+export function withHosts(sketch: TopologyDraft, hostOf?: (gateway: string) => string): TopologyDraft {
+  const netNames = new Names(sketch.nets.map(({ name }) => name));
+  const nodeNames = new Names(sketch.gateways.map(({ name }) => name));
+  const stubs = sketch.gateways.map((gateway) => ({
+    gateway,
+    net: netNames.take(gateway.name, '-lan'),
+    name: hostOf ? nodeNames.take(hostOf(gateway.name)) : nodeNames.take(gateway.name, '-host'),
+  }));
+  return {
+    name: sketch.name,
+    nets: [...sketch.nets, ...stubs.map(({ net }) => ({ name: net }))],
+    gateways: stubs.map(({ gateway, net }) => ({
+      ...gateway,
+      nets: new Map([...gateway.nets, [net, undefined]]),
+    })),
+    hosts: stubs.map(({ name, net }) => ({ name, net })),
+  };
+}

@@ -1,0 +1,128 @@
+import { seededRandom } from '../../../node/base/random';
+import { DistanceMatrix } from '../../../node/protocols/distance-vector/distance-matrix';
+import { Grid } from '../../../node/protocols/distance-vector/grid';
+import { KeptUpdate, UNTOLD } from '../../../node/protocols/distance-vector/update';
+import { emitGgp, parseGgp, RFC_823 } from '../../../node/wire/ggp';
+
+const INFINITY = 12;
+/** Of all three classes, and more than fit a matrix's first tables. */
+const NETS = Array.from(
+  { length: 90 },
+  (_, n) => [(n + 1) * 2 ** 24, 2 ** 31 + n * 2 ** 16, 0xc0000000 + n * 2 ** 8][n % 3],
+);
+
+/** Gives updates that each differ a little from the last. Some are out of order, or name a net twice. */
+function drifting(seed) {
+  const random = seededRandom(seed);
+  const below = (limit) => Math.floor(random() * limit);
+  let groups = [];
+  return () => {
+    groups = [...groups];
+    for (let edits = below(3); edits > 0; edits--) {
+      const at = below(groups.length + 1);
+      const nets = [...(groups[at]?.nets ?? []).filter(() => below(5) > 0), NETS[below(NETS.length)]];
+      if (below(4) > 0) nets.sort((a, b) => a - b);
+      if (below(4) === 0) groups.splice(at, 1 + below(2));
+      else if (below(2) === 0) groups.splice(at, 0, { distance: below(INFINITY + 2), nets: nets.slice(-1) });
+      else groups[at] = { distance: groups[at]?.distance ?? 0, nets };
+    }
+    if (below(4) > 0) groups.sort((a, b) => a.distance - b.distance);
+    return groups;
+  };
+}
+
+const text = (value) => JSON.stringify(value);
+
+const pairs = (groups) => [...groups].flatMap(({ distance, nets }) => nets.map((net) => [distance, net]));
+
+test('an update is read as it was written, whatever came before it', () => {
+  const next = drifting('wire');
+  const crowd = { distance: 3, nets: Array.from({ length: 300 }, (_, n) => 2 ** 31 + n * 2 ** 16) };
+  for (let sequenceNumber = 0; sequenceNumber < 500; sequenceNumber++) {
+    const groups = sequenceNumber % 97 === 0 ? [crowd, { distance: 200, nets: [] }, ...next()] : next();
+    const bytes = emitGgp({ kind: 'update', sequenceNumber, needUpdate: false, groups });
+    for (const parse of [parseGgp, RFC_823.parse])
+      expect(text(pairs(parse(bytes).value.groups))).toBe(text(pairs(groups)));
+  }
+});
+
+test('an update is another object only if it says something else, however often its nets have changed', () => {
+  const update = new KeptUpdate(new Grid());
+  const [one, other] = [NETS[1], NETS[2]];
+  update.tell(one, 0, 200);
+  const first = update.current();
+  for (let turn = 0; turn < 20_000; turn++) update.tell(one, 0, [3, UNTOLD, 4, 200][turn % 4]);
+  expect(update.current()).toBe(first);
+  update.tell(other, 1, 4);
+  for (let turn = 0; turn < 20_003; turn++) update.tell(one, 0, [3, UNTOLD, 4, 200][turn % 4]);
+  expect(update.current()).not.toBe(first);
+  expect([...update.current()]).toEqual([{ distance: 4, nets: [one, other] }]);
+});
+
+// Nine neighbors are more than a matrix has room for at first.
+test.each([3, 9])(
+  'after any series of updates from %i neighbors, routes and updates are those that the latest rows alone give',
+  (count) => {
+    const rules = {
+      infinity: INFINITY,
+      attachable: [],
+      nonRouting: new Set(),
+      rule: 'redundant',
+      equalRoutes: true,
+    };
+    const matrix = new DistanceMatrix(rules);
+    const neighbors = Array.from({ length: count }, (_, n) => n + 1);
+    const sources = neighbors.map(drifting);
+    const rows = new Map();
+    const said = (neighbor, net) =>
+      Math.min(
+        INFINITY,
+        ...(rows.get(neighbor) ?? [])
+          .filter(({ nets }) => nets.includes(net))
+          .map(({ distance }) => distance),
+      );
+    const handedOut = [];
+    const expectUnchanged = ([table, then]) => {
+      expect(text(table.list())).toBe(text(then));
+      expect(text(NETS.map((net) => table.get(net)))).toBe(
+        text(NETS.map((net) => then.find((route) => route.net === net))),
+      );
+    };
+    for (let turn = 0; turn < 600; turn++) {
+      const from = neighbors[turn % count];
+      const before = text(NETS.map((net) => said(from, net)));
+      if (turn % 50 === 49) {
+        rows.delete(from);
+        matrix.dropRow(from, 0);
+      } else {
+        const read = () => {
+          rows.set(from, sources[turn % count]());
+          const update = { kind: 'update', sequenceNumber: 0, needUpdate: false, groups: rows.get(from) };
+          return RFC_823.parse(emitGgp(update), matrix.earlierFrom(from)).value.groups;
+        };
+        // An update may be read and then refused.
+        if (turn % 7 === 0) read();
+        expect(matrix.setRow(from, read(), 0)).toBe(text(NETS.map((net) => said(from, net))) !== before);
+      }
+      const routes = NETS.toSorted((a, b) => a - b)
+        .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
+        .filter(({ distance }) => distance < INFINITY)
+        .map((route) => ({
+          ...route,
+          via: neighbors.filter((each) => said(each, route.net) + 1 === route.distance),
+        }));
+      expect(text(matrix.routes().toSorted((a, b) => a.net - b.net))).toBe(text(routes));
+
+      const to = neighbors[(turn >> 1) % count];
+      const told = routes.filter(({ net, distance }) => distance <= said(to, net));
+      const groups = Array.from({ length: INFINITY }, (_, distance) => ({
+        distance,
+        nets: told.filter((route) => route.distance === distance).map(({ net }) => net),
+      })).filter(({ nets }) => nets.length > 0);
+      expect(text([...matrix.updateFor(to)])).toBe(text(groups));
+      handedOut.push([matrix.table(), matrix.routes()]);
+      if (turn % 5 === 4) expectUnchanged(handedOut.at(-4));
+    }
+    handedOut.forEach(expectUnchanged);
+  },
+);
