@@ -6,7 +6,7 @@ import { basename, join } from 'node:path';
 import table from 'text-table';
 import { messageOf } from '../node/platform/system';
 import { EXIT } from '../orchestrator/base/errors';
-import { argument } from '../orchestrator/cli/options';
+import { argument } from '../orchestrator/cli/common/options';
 import { readInteger } from '../orchestrator/input/schema';
 import type { Bench, Row } from './row';
 

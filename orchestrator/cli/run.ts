@@ -51,7 +51,7 @@ function readScenarios(paths: readonly string[], options: RunOptions, reports: R
   const { keep, backend, injector, logs } = options;
   const protocol =
     options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
-  const scenarios = readAll(paths, ['scenario'], (root) => readScenario(root, protocol));
+  const scenarios = readAll(paths, ['scenario'], (root) => readScenario(root, protocol), note);
   reports.spare(scenarios.flatMap(({ topology }) => pluginFiles(topology)));
   reports.check();
   if (injector === 'netem' && backend === 'sim')

@@ -1,0 +1,34 @@
+// The flags that several commands have in common.
+import { InvalidArgumentError, Option } from 'commander';
+import { INJECTORS } from '../../../node/wire/command';
+import { BadText, readName } from '../../input/schema';
+
+/** Receives the exit code of the command that ran. */
+export type Finish = (code: number) => void;
+export type Options = { lab?: string; json?: boolean };
+
+/** Makes a parser for Commander from a function that reads a value in a file, so that flags and files have one syntax. */
+export function argument<T>(read: (text: string) => T): (text: string) => T {
+  return (text) => {
+    try {
+      return read(text);
+    } catch (error) {
+      throw error instanceof BadText ? new InvalidArgumentError(error.message) : error;
+    }
+  };
+}
+
+export const labName = argument(readName);
+
+export const NAME_LAB = ['--lab <name>', "the lab's name (default: the topology's)", labName] as const;
+export const PICK_LAB = ['--lab <name>', 'the running lab (default: the only one)', labName] as const;
+export const AS_JSON = ['--json', 'print JSON'] as const;
+
+export const USE_PROTOCOL = [
+  '--protocol <protocol>',
+  'every routing gateway runs this: a name, or the path of a plug-in',
+] as const;
+
+export const injectorOption = (
+  description = 'what applies the faults; auto takes netem if the kernel has it',
+): Option => new Option('--injector <injector>', description).choices(['auto', ...INJECTORS]).default('auto');
