@@ -1,5 +1,5 @@
-# For "catenet compare": IEN 196's Figure 7 loses a stub, and then a gateway that a flow passes through. The waits are
-# fixed, so that every protocol runs for the same time.
+# A scenario for "catenet compare". The network of IEN 196's Figure 7 loses a stub net, and then a gateway that carries
+# a flow. The waits have fixed lengths, so that every protocol runs for the same time.
 name: comparison
 topology: ../compose/ien196/topology.yaml
 steps:

@@ -1,5 +1,5 @@
-# Linux's own ping, traceroute and TCP across gateways that fragment at 576 bytes. Its kernel is the judge of their
-# IP and ICMP. This needs the docker backend.
+# Runs Linux's own ping, traceroute and TCP across gateways that fragment at 576 bytes. This checks that a real kernel
+# accepts the gateways' IP and ICMP. It needs the docker backend.
 name: linux-tools
 topology:
   defaults: { infinity: 8 }
@@ -17,7 +17,7 @@ topology:
     alice: { net: west, tun: true }
     bob:
       net: east
-      # Answers each connection with the SHA-256 of what it was sent.
+      # This server answers each connection with the SHA-256 of the data that it received.
       command:
         - node
         - -e
@@ -52,5 +52,5 @@ steps:
     within: 60s
   - cut: { net: direct }
   - expect: { finished: transfer }
-  # It was in mid-transfer: much of it went the other way.
+  # Check that the cut came in the middle of the transfer: much of the data must have taken the detour through g3.
   - expect: { counter: { node: g3, name: forwarded, is: "> 1000" } }

@@ -1,4 +1,4 @@
-# A Redis client and server on two hosts, through a partition. This needs the docker backend.
+# A Redis client and a Redis server run on two hosts, and a partition separates them. This needs the docker backend.
 name: redis-partition
 topology:
   nets: [office, wan, datacenter]
@@ -7,7 +7,7 @@ topology:
     g2: { nets: [wan, datacenter] }
   hosts:
     client: { net: office, tun: true }
-    # catenet's own image has Redis. "image: redis:7" does as well.
+    # catenet's own image includes Redis. You could also use "image: redis:7".
     server: { net: datacenter, image: catenet:local, command: [redis-server, --protected-mode, "no", --save, ""] }
 steps:
   - exec: { node: client, command: redis-cli -h server set year 1982, output: OK }
@@ -23,7 +23,7 @@ steps:
   - expect: { converged: true }
   - exec: { node: client, command: redis-cli -h server incr year, output: "1983" }
 
-  # The program dies with its host, and starts again with it.
+  # Killing the host also kills its program, and starting the host starts the program again.
   - kill: server
   - start: server
   - exec: { node: client, command: redis-cli -h server incr year, output: "1\n" }

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../node_modules/catenet/schemas/scenario.schema.json
 #
-# The short way is cut under a call, which has to go on by the long way.
+# The short path is cut during a call. The call must continue over the long path.
 name: failover
 topology: ../topology.yaml
 steps:

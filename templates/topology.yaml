@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=node_modules/catenet/schemas/topology.schema.json
 #
-# A short way from west to east, and a long one.
+# There are two paths from west to east: a short one and a long one.
 #
 #   h1 -- west -- g1 ------- direct ------- g2 -- east -- h2
 #                  \                       /

@@ -1,5 +1,5 @@
-# Runs the scenarios in containers, and searches for failures that nobody thought of.
-# package.json has to list catenet as a dependency.
+# This job runs the scenarios in containers, and then tries random faults to find failures that the scenarios miss.
+# Your package.json must list catenet as a dependency.
 name: catenet
 on: [push, pull_request]
 jobs:

@@ -1,9 +1,9 @@
 -- Wireshark dissectors for the protocols of catenet: the generations of GGP, EGP, HMP, XNET, SRIP and flows.
 -- Load it with `-X lua_script:catenet.lua`, or copy it to the folder of personal Lua plugins.
--- It uses no bit operators, which differ between the versions of Lua that Wireshark has had.
+-- This file uses no bit operators, because they differ between the Lua versions that Wireshark releases include.
 
 local IP_HEADER_BYTES = 20
--- The Info column names so many items of a list.
+-- The Info column shows at most this many items of a list.
 local MAX_LISTED = 12
 
 local function bits(value, shift, width)
@@ -20,9 +20,10 @@ local function name_in(names, value)
 end
 
 ---------------------------------------------------------------------------------------------------------------
--- Reading
+-- Reading fields
 
--- Reads fields in turn, and adds them to a tree. Where the message cannot be read further, it throws a table.
+-- A Reader reads the fields of a message in order, and adds them to a Wireshark tree. If the rest of the message
+-- cannot be read, it raises an error whose value is a table that names the expert info to show.
 local Reader = {}
 Reader.__index = Reader
 
@@ -41,7 +42,7 @@ function Reader:take(size)
   return range
 end
 
--- The field's value, and its item.
+-- Reads an unsigned integer. Returns its value and its tree item.
 function Reader:uint(key, size)
   local range = self:take(size)
   return range:uint(), self.tree:add(self.fields[key], range)
@@ -53,7 +54,7 @@ function Reader:uint_le(key, size)
   return range:le_uint()
 end
 
--- One byte or word that holds several fields.
+-- Reads one byte or word that contains several bit fields.
 function Reader:packed(size, ...)
   local range = self:take(size)
   for _, key in ipairs({ ... }) do self.tree:add(self.fields[key], range) end
@@ -66,7 +67,7 @@ function Reader:address(key)
   return table.concat({ range:raw():byte(1, 4) }, ".")
 end
 
--- Adds an address that the message holds only part of.
+-- Adds an address of which the message contains only some bytes. `bytes` is padded with zeros to four bytes.
 function Reader:implied(key, range, bytes)
   for at = #bytes + 1, 4 do bytes[at] = 0 end
   local dotted = table.concat(bytes, ".")
@@ -79,7 +80,7 @@ local function net_bytes(first)
   return first < 128 and 1 or first < 192 and 2 or 3
 end
 
--- A bare net number: one, two or three bytes, by its class.
+-- Reads a net number without a host part. It has one, two or three bytes, depending on its class.
 function Reader:net(key)
   local range = self:take(net_bytes(self:peek(0, 1):uint()))
   local bytes = { range:raw():byte(1, -1) }
@@ -93,7 +94,7 @@ function Reader:rest(key)
   if size > 0 then self.tree:add(self.fields[key], self:take(size)) end
 end
 
--- Puts what `read` reads in a subtree, which is named by what it returns.
+-- Calls `read`, and puts the fields that it reads in a subtree. The text that `read` returns is added to the title.
 function Reader:group(title, read)
   local outer, start = self.tree, self.at
   self.tree = outer:add(self:peek(0, 1), title)
@@ -112,7 +113,7 @@ function Reader:groups(count, title, read)
   return texts
 end
 
--- Fields of one size.
+-- Reads several unsigned integers of the same size.
 function Reader:each(size, ...)
   for _, key in ipairs({ ... }) do self:uint(key, size) end
 end
@@ -121,7 +122,8 @@ function Reader:say(text)
   self.info = self.info .. text
 end
 
--- Whether all of the message is here: not so if the capture cut it short, or it is a quotation or a fragment.
+-- Returns whether the message is complete. It is not if the capture truncated it, if it is quoted in an error
+-- message, or if it is a fragment.
 function Reader:is_whole()
   return not self.partial and self.tvb:len() == self.tvb:reported_len()
 end
@@ -134,7 +136,7 @@ function Reader:verdict(item, is_good)
   self.warning = " [bad checksum]"
 end
 
--- The Internet checksum, over the message from `start` to its end.
+-- Reads the Internet checksum, and verifies it over the bytes from `start` to the end of the message.
 function Reader:checksum(start)
   local _, item = self:uint("checksum", 2)
   if not self:is_whole() then return end
@@ -146,7 +148,7 @@ function Reader:checksum(start)
   self:verdict(item, sum > 0 and sum % 0xffff == 0)
 end
 
--- A distance, a count, and that many nets, as GGP and EGP have them.
+-- Reads the distance groups of a GGP or EGP update. Each has a distance, a count, and that many net numbers.
 function Reader:distance_groups(count)
   return self:groups(count, "Distance group", function()
     local distance, nets = self:uint("distance", 1), {}
@@ -156,7 +158,7 @@ function Reader:distance_groups(count)
 end
 
 ---------------------------------------------------------------------------------------------------------------
--- Declaring
+-- Declaring fields and protocols
 
 local function number(size)
   return function(label, names, mask)
@@ -180,7 +182,7 @@ local function plain(kind)
 end
 local ipv4, bytes, text = plain("ipv4"), plain("bytes"), plain("string")
 
--- Registers a protocol. Each field's filter is the protocol's name, a dot, and its key.
+-- Registers a protocol. The display filter of each field is the protocol's name, a dot, and the field's key.
 local function protocol(name, title, ip_protocol, declared, read)
   local proto = Proto(name, title)
   local fields, all = {}, {}
@@ -205,7 +207,7 @@ local function protocol(name, title, ip_protocol, declared, read)
     local reader = setmetatable({
       tvb = tvb, at = 0, tree = tree, top = tree, fields = fields, experts = experts,
       column = name:upper(), info = "", warning = "",
-      -- A first fragment comes here when Wireshark is told not to reassemble.
+      -- Wireshark passes a first fragment to the dissector when IP reassembly is turned off.
       quoted = pinfo.in_error_pkt, partial = pinfo.in_error_pkt or pinfo.fragmented,
     }, Reader)
     local ok, trouble = pcall(read, reader)
@@ -256,7 +258,7 @@ local UNREACHABLES = { [0] = "net", [1] = "host" }
 local INDEXED_INFINITY = 127
 local ggp = {}
 
--- Names the generation, of a message whose format only one of them has.
+-- Labels a message with its GGP generation. It is called for formats that only one generation uses.
 local function generation(r, name)
   r.top:add(r.fields.generation, name):set_generated()
   if name ~= "rfc823" then r.column = "GGP/" .. name end
@@ -292,7 +294,8 @@ ggp[12] = function(r)
   r:say(": " .. listed(r:distance_groups((r:uint("group_count", 1)))))
 end
 
--- IEN 30 has its count where IEN 109 has need-update, which is 0 or 1. The count has to fit the length.
+-- IEN 30 and IEN 109 both use type 1 for updates. The fifth byte is the net count in IEN 30, and need-update (0 or 1)
+-- in IEN 109. So the update is IEN 30's if that byte is above 1, or if it matches the length of the message.
 ggp[1] = function(r)
   sequenced(r)
   local fifth = r:peek(0, 1):uint()
@@ -331,7 +334,8 @@ local function unreachable_code(r)
   r:say(" (" .. (UNREACHABLES[code] or code) .. ")")
 end
 
--- IEN 109 quotes the datagram's header. IEN 30 quotes nothing, and so is shorter than any header.
+-- An IEN 109 error message quotes the IP header of the original datagram. An IEN 30 error message quotes nothing,
+-- so it can be recognized by being shorter than an IP header.
 local function complaint(r, kind)
   if r.tvb:reported_len() < IP_HEADER_BYTES and not r.quoted then
     generation(r, "ien30")
@@ -509,7 +513,7 @@ local PARAMETERS = { "collect", "minutes", "control protocols" }
 local POLL, CONTROL, COMMAND_SUBTYPE, GATEWAY_SYSTEM, TRAP_WORDS = 100, 102, 128, 4, 11
 local hmp = {}
 
--- A count, a bitmap in which the first is 0x80 of the first byte, then the addresses.
+-- Reads a count, a bitmap of up/down states, and the addresses. The first address has bit 0x80 of the first byte.
 local function up_and_down(r, title, key)
   local count = r:uint("count", 1)
   if count == 0 then return end
@@ -701,7 +705,7 @@ protocol("hmp", "Host Monitoring Protocol", 20, {
   if kind ~= POLL and kind ~= 1 then r:say(" poll=" .. returned) end
   if more then r:say(" more") end
   r:checksum()
-  -- Only the poll and the error are the same for every type of system.
+  -- Only the poll and the error message have the same format for every system type.
   if hmp[kind] and (system == GATEWAY_SYSTEM or kind >= POLL) then hmp[kind](r) end
   r:rest("data")
 end)
@@ -749,7 +753,7 @@ local SRIP_TYPES = {
 }
 local TABLE_HEADER, TABLE_ENTRY = 8, 9
 
--- The exclusive or of every two nibbles.
+-- A lookup table with the XOR of every pair of 4-bit values.
 local NIBBLE_XOR = {}
 for a = 0, 15 do
   for b = 0, 15 do

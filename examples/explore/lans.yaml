@@ -1,4 +1,4 @@
-# Hosts with a choice of gateways, two nets between one pair, and a narrow, slow net.
+# This topology has hosts with several gateways, two gateways that share two nets, and a net with a small MTU and a delay.
 defaults: { infinity: 16 }
 nets:
   west: {}

@@ -1,4 +1,4 @@
-# The triangle under SRIP, with a fifth as many tables as by default.
+# The topology of triangle.yaml, running SRIP. It sends its tables five times less often than by default.
 defaults: { protocol: srip, infinity: 8, timers: { update: 500ms } }
 nets: [lan, one, two, stub]
 gateways:

@@ -1,4 +1,4 @@
-# One non-routing gateway is the only way to two nets, and another is a shortcut.
+# One non-routing gateway is the only path to two nets. Another non-routing gateway is a shortcut.
 defaults: { infinity: 16, nonRouting: only-route }
 nets: [core, left, right, far, beyond, side]
 gateways:

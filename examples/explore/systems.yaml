@@ -1,4 +1,4 @@
-# Two systems that EGP joins by two doors.
+# Two autonomous systems that exchange routes by EGP. System 2 has two gateways on the border net.
 defaults: { infinity: 8 }
 nets: [core, border, campus, lab]
 gateways:

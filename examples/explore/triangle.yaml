@@ -1,4 +1,4 @@
-# A cycle of three, and a stub net to count to infinity.
+# Three gateways form a cycle. When the stub net is lost, they count its distance to infinity.
 defaults: { infinity: 8 }
 nets: [lan, one, two, stub]
 gateways:

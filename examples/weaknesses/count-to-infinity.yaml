@@ -1,5 +1,6 @@
-# A cycle passes a lost net round until its distance is `infinity`, and datagrams can loop meanwhile. Only ien196 sees
-# through a cycle as short as this one. The bound that explore derives allows for the count; this scenario does not.
+# Gateways in a cycle pass the route to a lost net to each other until its distance reaches `infinity`. Datagrams can
+# loop meanwhile. Only ien196 detects the loop in a cycle as short as this one. The time limit that "catenet explore"
+# computes allows for the counting, but the limit in this scenario does not.
 # Seen: via a
 topology:
   nets: { stub: {}, ab: { delay: 400ms }, bc: {}, ca: {} }

@@ -1,5 +1,6 @@
-# Every GGP generation. Gateway a knows no one, and learns of b from b's update. It restarts too quickly for b to see it
-# down, so b has nothing new to say, and a stays alone. A container takes longer to restart, and so may pass.
+# This affects every GGP generation. Gateway a starts with no neighbors, and learns of b from b's update. Then a
+# restarts so quickly that b never declares it down. So b has no change to report, and a stays isolated. A container
+# takes longer to restart, so this scenario may pass on the docker backend.
 # Seen: a -> right has no route
 topology:
   nets: [left, mid, right]

@@ -1,5 +1,5 @@
-# Every protocol. A route leads to a net, and not to a host. Gateway a still reaches lan, and so keeps handing it
-# datagrams for h, which only b can now reach.
+# This affects every protocol. A route leads to a net, not to a host. Gateway a is still attached to lan, so it keeps
+# sending the datagrams for h onto lan, although only b can reach h after the fault.
 # Seen: 0 of 3 answered
 topology:
   nets: [lan, back]

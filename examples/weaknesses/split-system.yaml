@@ -1,5 +1,5 @@
-# EGP. A system offers another none of that one's own nets, so the halves of a system do not find each other through
-# a foreign one, though it has a working way to both.
+# This affects EGP. A system never advertises to another system that system's own nets. So when a system is split, its
+# halves do not find each other through a second system, although that has a working path to both.
 # Seen: no route
 topology:
   defaults: { infinity: 8 }

@@ -1,5 +1,5 @@
-# Any protocol that uses a non-routing gateway where another way exists. No one polls s, so a keeps sending to it when
-# it is dead, though b and c lead to the same net.
+# This affects any protocol that uses a non-routing gateway although another path exists. No gateway polls s. So
+# gateway a keeps sending to s after s has died, although b and c lead to the same net.
 # Seen: 0 of 3 answered
 topology:
   nets: [near, far, mid]

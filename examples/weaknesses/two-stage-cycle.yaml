@@ -1,5 +1,6 @@
-# ien109 and ien30, under their own rule for non-routing gateways. The route through s comes back to a round the cycle,
-# and a prefers that to s itself. It counts to infinity, falls back on s, and begins again.
+# This affects ien109 and ien30 with their default rule for non-routing gateways, two-stage. The route through s
+# travels around the cycle and returns to gateway a, which prefers it to the direct route through s. Gateway a then
+# counts to infinity, returns to s, and the process repeats.
 # Seen: -> far
 topology:
   defaults: { protocol: ien109, infinity: 16 }

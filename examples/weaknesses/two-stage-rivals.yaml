@@ -1,5 +1,6 @@
-# ien109 and ien30, under their own rule for non-routing gateways. If the first updates of a and b cross, each defers
-# to the other, both fall back on s, and so on for ever. It needs no fault, and depends on the seed.
+# This affects ien109 and ien30 with their default rule for non-routing gateways, two-stage. If the first updates of
+# gateways a and b cross in transit, each gateway chooses the other's route. Then both return to s, and this repeats
+# forever. No fault is needed. Whether it happens depends on the seed.
 # Seen: toward far: a -> b -> a
 topology:
   defaults: { protocol: ien109, infinity: 16 }
