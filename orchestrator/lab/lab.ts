@@ -1,17 +1,19 @@
-import type { Samples, TrapRecord } from '../../node/management/sample';
+import type { Sample, Samples, TrapRecord } from '../../node/management/sample';
 import type { Command, FaultsCommand } from '../../node/wire/command';
 import type { FaultSnapshot } from '../faults/active-faults';
+import type { Capabilities } from './capabilities';
+import type { Executor } from './execution';
 
 export type BackendName = 'sim' | 'docker';
 
-/** Each log's text, by a name that is fit for a file. */
+/** The text of each log, by a name that can be used as a file name. */
 export type Logs = ReadonlyMap<string, string>;
-/** Of a longer log, the last lines are kept. */
+/** A longer log is cut to its last lines. */
 export const MAX_LOG_LINES = 10_000;
 
-/** A time for which a process did not run, though it had timers due. */
+/** A period in which a process did not run, although it had timers due. */
 export interface Stall {
-  /** Undefined for the orchestrator. */
+  /** Undefined if the orchestrator itself stalled. */
   readonly node: string | undefined;
   readonly ms: number;
   readonly endMs: number;
@@ -23,49 +25,72 @@ export interface FailedProgram {
   readonly lastLines: string;
 }
 
-/** A running catenet, as a scenario sees it under either backend. A list of nodes may be empty. */
+/** A running catenet, on any backend. Every method accepts an empty list of nodes. */
 export interface Lab {
-  /** Where time is real: the longest that an expectation rests between two looks, however slow the timers. */
+  readonly capabilities: Capabilities;
+  /** With a real clock: the longest time between two samples of an expectation, however slow the protocol timers are. */
   readonly maxSampleIntervalMs?: number;
-  /** Scenario time in milliseconds, from the moment that every node was running. */
+  /** The scenario time in milliseconds. It is zero at the moment when every node was running. */
   now(): number;
-  /** The scenario time of a reading of the nodes' clock. */
+  /** Converts a reading of the nodes' clock to scenario time. */
   timeOf(clockMs: number): number;
   sleepUntil(ms: number): Promise<void>;
   /**
-   * Where time is virtual: as `sleepUntil`, but it ends with the first instant at which the routes of any of these
-   * gateways change, or the states of its neighbors.
+   * With a virtual clock: like `sleepUntil`, but it returns early, at the first instant when the routes or the neighbor
+   * states of any of these gateways change.
    */
   sleepUntilChange?(gateways: readonly string[], ms: number): Promise<void>;
   /**
-   * Stores the faults in force, and these nodes' new shares of them. A node is given its share when it starts. A lab
-   * that has no use for the whole book does not ask for it.
+   * Stores the active faults, and the new fault command of each node in `commands`. A node receives its stored command
+   * whenever it starts. `snapshot` is a function because it is expensive, and not every lab needs it.
    */
-  saveFaults(book: () => FaultSnapshot, faults: ReadonlyMap<string, FaultsCommand>): Promise<void>;
-  /** Gives those of the nodes that run their share now; done when it has taken effect. */
+  saveFaults(snapshot: () => FaultSnapshot, commands: ReadonlyMap<string, FaultsCommand>): Promise<void>;
+  /** Sends each of these nodes its stored fault command, if the node is running. Resolves when the faults are in effect. */
   applyFaults(nodes: readonly string[]): Promise<void>;
-  /** Where time is real: when each of these nodes applied a change of its faults, if it has since `sinceMs`. */
+  /** With a real clock: the times at which these nodes last changed their faults. Times before `sinceMs` are left out. */
   faultsAppliedAt?(nodes: readonly string[], sinceMs: number): Promise<number[]>;
-  /** Where time is real: the stalls that the samples so far have shown, and this process's own. Each is given once. */
+  /** With a real clock: the stalls of the nodes and of this process that were detected since the last call. */
   takeStalls?(): Stall[];
-  /** Where there are programs: those that have ended unasked with an error. Each is given once. */
+  /** With real programs: the programs that have exited by themselves with an error since the last call. */
   takeFailedPrograms?(): Promise<FailedProgram[]>;
-  /** For a running node. */
+  /** Sends a command to a running node. */
   command(node: string, command: Command): Promise<void>;
-  /** For nodes that are off; done when they run. */
+  /** Starts nodes that are off. Resolves when they run. */
   start(nodes: readonly string[]): Promise<void>;
-  /** For nodes that run or are frozen; done when they are gone. */
+  /** Ends nodes that are running or paused. Resolves when they have ended. */
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
-  /** For nodes that have been briefed to pause. They take no command and give no sample until they are thawed. */
+  /** Pauses nodes whose fault command already silences them. They take no commands and give no samples until `resume`. */
   pause(nodes: readonly string[]): Promise<void>;
   resume(nodes: readonly string[]): Promise<void>;
-  /** Of a running node, a sample taken after this call began. Of any other, its last. */
+  /** For a running node, a sample that was taken after this call began. For any other node, its last sample. */
   sample(nodes: readonly string[]): Promise<Samples>;
-  /** In containers: the samples that the monitor last stored. No node is asked or waited for. */
+  /** With a real clock: the latest samples that the lab already has. It neither asks a node nor waits for one. */
   storedSamples?(nodes: readonly string[]): Promise<Samples>;
-  /** Sends a running node a message of HMP or XNET on the management net. Undefined if it gives no answer. */
+  /** Sends an HMP or XNET message to a running node over the management net. Undefined if the node does not answer. */
   request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined>;
-  /** The traps that are kept, from after the one of that id. */
+  /** The stored traps that follow the trap with the id `after`. */
   traps(after?: string): Promise<(TrapRecord & { readonly id: string })[]>;
   logs(): Promise<Logs>;
 }
+
+/** What a lab with the capability `virtualClock` also has. */
+export interface VirtualClock {
+  /** Called about twenty times per real second while the simulation is busy. */
+  onYield: (() => void) | undefined;
+  /** Runs an action at that virtual time, between the events of the nodes. */
+  at(ms: number, action: () => void): void;
+  /** The synchronous form of `Lab.sample`, for use in such an action. */
+  sampleNow(nodes: readonly string[]): Samples;
+}
+
+/** What a lab with the capability `routeSnapshots` also has. */
+export interface RouteSnapshots {
+  /** Samples that contain only routes and neighbor states. The same object is returned until one of those changes. */
+  routeSnapshot(gateways: readonly string[]): Samples;
+  /** The pings that a sample of the node would contain now. */
+  pingsOf(node: string): Sample['pings'];
+}
+
+export const hasVirtualClock = (lab: Lab): lab is Lab & VirtualClock => lab.capabilities.virtualClock;
+export const hasRouteSnapshots = (lab: Lab): lab is Lab & RouteSnapshots => lab.capabilities.routeSnapshots;
+export const canExec = (lab: Lab): lab is Lab & Executor => lab.capabilities.realPrograms;

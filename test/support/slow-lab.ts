@@ -1,3 +1,4 @@
+import { SIM_CAPABILITIES } from '../../orchestrator/backends/sim/capabilities';
 import { SimLab } from '../../orchestrator/backends/sim/lab';
 import { runSteps } from '../../orchestrator/scenario/runner';
 import { scenarioText } from './files';
@@ -10,6 +11,7 @@ import { scenarioOf } from './sim';
  * `stalls`: what the nodes report, which has no effect on them here.
  */
 class SlowLab extends SimLab {
+  capabilities = { ...SIM_CAPABILITIES, virtualClock: false, routeSnapshots: false };
   maxSampleIntervalMs = 125;
   sleepUntilChange = undefined;
   glance = undefined;

@@ -63,12 +63,20 @@ export class DockerEngine {
   ) {}
 
   /** To the engines that the user has named, or else to the one of DOCKER_HOST, or to the local one. */
-  static async connect(signal?: AbortSignal): Promise<DockerEngine> {
-    const names = namedEngines() ?? [undefined];
-    const engines = await Promise.all(names.map((name) => DockerEngine.open(name, signal)));
+  static async connect(
+    signal?: AbortSignal,
+    names: readonly string[] | undefined = namedEngines(),
+  ): Promise<DockerEngine> {
+    const engines = await Promise.all((names ?? [undefined]).map((name) => DockerEngine.open(name, signal)));
     const first = (await nearest(engines)) ?? itemAt(engines, 0);
     first.all.push(...engines.filter((engine) => engine !== first));
     return first;
+  }
+
+  /** A new connection to the same engines. */
+  reconnect(signal?: AbortSignal): Promise<DockerEngine> {
+    const names = this.all.flatMap(({ name }) => name ?? []);
+    return DockerEngine.connect(signal, names.length > 0 ? names : undefined);
   }
 
   private static async open(name: string | undefined, signal?: AbortSignal): Promise<DockerEngine> {

@@ -3,13 +3,13 @@ import type { FaultsCommand, Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../base/errors';
 import type { FaultSnapshot } from '../../faults/active-faults';
 import { FaultEffects } from '../../faults/effects';
+import type { BeforeWrite } from '../../lab/backend';
 import type { RedisConnection } from '../../store/connection';
 import type { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
 import { writeRecord, type FaultRecord } from './record';
 
-/** Called before each write, with the nodes whose containers will have to be repaired if no commit follows. */
-export type BeforeWrite = (book: FaultSnapshot, changingNodes: readonly string[]) => void;
+export type { BeforeWrite } from '../../lab/backend'; // SHIM
 
 export interface TransactionParts {
   readonly redis: RedisConnection;

@@ -9,6 +9,7 @@ import type { FailedProgram, Lab, Logs, Stall } from '../../lab/lab';
 import type { RedisConnection } from '../../store/connection';
 import { freshSamples } from '../../store/fresh';
 import type { Topology } from '../../topology/topology';
+import { DOCKER_CAPABILITIES } from './capabilities';
 import type { Containers } from './containers';
 import { logsSince } from './logs';
 import { nodeService, servicesOf } from './names';
@@ -43,6 +44,7 @@ export interface LabParts {
 
 /** A catenet in containers. All that it knows of the nodes, it reads from the lab's Redis. */
 export class DockerLab implements Lab, Executor {
+  readonly capabilities = DOCKER_CAPABILITIES;
   /** As under the fast timers. */
   readonly maxSampleIntervalMs = 125;
   /** The faults, as last stored. */

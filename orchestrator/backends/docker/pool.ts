@@ -80,7 +80,7 @@ export class LabPool {
     seed: number,
     onFailure: (logs: () => Promise<Logs>) => Promise<void>,
     capture: Capture | undefined,
-  ): Promise<{ lab: DockerLab; close: (interrupted: boolean) => Promise<void> }> {
+  ): Promise<{ name: string; lab: DockerLab; close: (interrupted: boolean) => Promise<void> }> {
     const { engine, injector, options } = this;
     const { note, signal } = options;
     const key = this.keyOf(topology);
@@ -115,7 +115,7 @@ export class LabPool {
     const { handle } = held;
     const close = (interrupted: boolean): Promise<void> =>
       !interrupted && this.isWanted(key, lab) ? handle.end() : this.dismiss(key, interrupted);
-    return { lab, close };
+    return { name: handle.name, lab, close };
   }
 
   /** Lets go of the labs whose later scenarios were never run. */

@@ -21,11 +21,12 @@ import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/
 import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
 import { MANAGEMENT_NET, MONITOR } from '../../../node/wire/tap';
 import type { FaultSnapshot } from '../../faults/active-faults';
-import { MAX_LOG_LINES, type Lab, type Logs } from '../../lab/lab';
+import { MAX_LOG_LINES, type Lab, type Logs, type RouteSnapshots, type VirtualClock } from '../../lab/lab';
 import type { PacketListener } from '../../lab/packet-listener';
 import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/topology';
 import { nodeService } from '../docker/names';
 import { Blueprint } from './blueprint';
+import { SIM_CAPABILITIES } from './capabilities';
 import { Glancer } from './glance';
 import { Scheduler } from './scheduler';
 
@@ -74,7 +75,8 @@ interface Crossing extends Port {
 }
 
 /** All of a catenet's engines in one process, in virtual time. */
-export class SimLab implements Lab {
+export class SimLab implements Lab, VirtualClock, RouteSnapshots {
+  readonly capabilities = SIM_CAPABILITIES;
   /** Shown each datagram as it crosses a net. */
   tap: ((net: string, bytes: Buffer) => void) | undefined;
   /** Told of each node that has just done something. */
@@ -217,6 +219,10 @@ export class SimLab implements Lab {
 
   /** Samples that hold only routes and neighbors' states. While those stay as they are, it is the same object. */
   glance(gateways: readonly string[]): Samples {
+    return this.routeSnapshot(gateways);
+  }
+
+  routeSnapshot(gateways: readonly string[]): Samples {
     const { glanced } = this;
     const samples = gateways.map((name) => this.glanceOf(lookUp(this.slots, name)));
     if (gateways.length !== glanced.size || gateways.some((name, at) => glanced.get(name) !== samples[at]))

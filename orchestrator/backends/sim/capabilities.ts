@@ -1,0 +1,10 @@
+import type { Capabilities } from '../../lab/capabilities';
+
+export const SIM_CAPABILITIES: Capabilities = {
+  virtualClock: true,
+  routeSnapshots: true,
+  realPrograms: false,
+  kernelInjector: false,
+  persistentLabs: false,
+  multipleMachines: false,
+};

@@ -1,0 +1,115 @@
+// The interface of a backend. backends/index.ts lists the implementations.
+import type { Injector } from '../../node/wire/command';
+import { EnvironmentError } from '../base/errors';
+import type { ActiveFault, FaultSnapshot } from '../faults/active-faults';
+import type { Topology } from '../topology/topology';
+import type { Capabilities, Capability } from './capabilities';
+import type { Lab, Logs } from './lab';
+import type { PacketListener } from './packet-listener';
+
+/** The facts about a backend that are known without connecting to it. */
+export interface BackendInfo<Name extends string = string> {
+  readonly name: Name;
+  readonly capabilities: Capabilities;
+}
+
+export interface Backend<Name extends string = string> extends BackendInfo<Name> {
+  /** Why the backend lacks a capability, for error messages. */
+  readonly limitations: Readonly<Partial<Record<Capability, string>>>;
+  /** Why `auto` chose this backend, if a successful `connect` is the reason. */
+  readonly whyAvailable?: string;
+  /** Throws `BackendUnavailable` if this machine cannot run the backend. Load large libraries only here. */
+  connect(options: ConnectOptions): Promise<BackendConnection>;
+}
+
+/** This machine cannot run a backend, so `auto` may try the next one. */
+export class BackendUnavailable extends EnvironmentError {
+  constructor(
+    message: string,
+    /** What the user can do about it, such as "start one". */
+    readonly remedy: string,
+    /** True if the user's settings select this backend, so that `auto` must not take another. */
+    readonly isRequired: boolean,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export interface ConnectOptions {
+  /** Receives progress messages and warnings. */
+  readonly note: (text: string) => void;
+  readonly signal: AbortSignal;
+  /** The Docker engines to spread a lab over. The default is the list in CATENET_ENGINES. */
+  readonly engines?: readonly string[];
+}
+
+export interface BackendConnection {
+  /** Checks that the topologies can run here, and chooses the injector. */
+  prepare(topologies: readonly Topology[], options: PrepareOptions): Promise<LabProvider>;
+  /** With `persistentLabs`: finds the running lab of that name or, without a name, the only one. */
+  attach?(name: string | undefined): Promise<RunningLab>;
+}
+
+export interface PrepareOptions {
+  readonly injector: Injector | 'auto';
+  /** The lab's name. The default is derived from the topology's name. */
+  readonly lab?: string;
+  /** Leave the lab running at the end. */
+  readonly keep?: boolean;
+  /** Use a lab that is already running, if there is one, and leave it running at the end. */
+  readonly reuse?: boolean;
+  /** Called for each lab that is left running, so that the caller can keep its fault timers going. */
+  readonly onLeftRunning?: (lab: string, faults: readonly ActiveFault[]) => void;
+}
+
+/** Provides the labs of one run. */
+export interface LabProvider {
+  readonly injector: Injector;
+  /** Call this once for each prepared topology, in the same order. */
+  open(topology: Topology, options: OpenOptions): Promise<OpenLab>;
+  /** Call this when the run is over, however it ended. */
+  finish(interrupted: boolean): Promise<void>;
+}
+
+export interface OpenOptions {
+  readonly seed: number;
+  /** Receives the lab's datagrams until the lab is closed. */
+  readonly listener?: PacketListener;
+  /** Called if the lab does not start, while its logs can still be read. */
+  readonly onFailure?: (readLogs: () => Promise<Logs>) => Promise<void>;
+}
+
+export interface OpenLab {
+  readonly name: string;
+  readonly lab: Lab;
+  /** Call this when the scenario is over. */
+  readonly close: (interrupted: boolean) => Promise<void>;
+}
+
+/** A lab that another process started. It is in use only during each call, so other commands can use it in between. */
+export interface RunningLab {
+  readonly name: string;
+  readonly topology: Topology;
+  /** Runs `work`, which may sample nodes and send traffic, but must not change the faults. */
+  observe<T>(work: (lab: Lab, faults: FaultSnapshot) => Promise<T>, signal?: AbortSignal): Promise<T>;
+  /**
+   * Runs `work` while no other command can change the faults. If `work` fails, the changes that it made after calling
+   * `begin` are rolled back.
+   */
+  change<T>(
+    work: (lab: Lab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
+    options?: ChangeOptions,
+  ): Promise<T>;
+}
+
+/** Called before each write of the faults, with the nodes that will need a repair if no commit follows. */
+export type BeforeWrite = (faults: FaultSnapshot, changingNodes: readonly string[]) => void;
+
+export interface ChangeOptions {
+  /** The injector to use from `begin` on. `auto` chooses one only if the lab has none yet. The default changes nothing. */
+  readonly injector?: Injector | 'auto';
+  readonly beforeWrite?: BeforeWrite;
+  /** Aborts only the wait for another command. A change that has begun is always finished. */
+  readonly waitSignal?: AbortSignal;
+}

@@ -1,0 +1,30 @@
+// What a backend can do, and what a run requires. Code outside a backend tests these, never the backend's name.
+
+export interface Capabilities {
+  /** Time is simulated, so a run repeats exactly with the same seed. Otherwise time is real. */
+  readonly virtualClock: boolean;
+  /** The lab can show routes and ping results without the cost of a full sample. */
+  readonly routeSnapshots: boolean;
+  /** A host can be a real Linux system that runs a program, and `exec` can run commands on a node. */
+  readonly realPrograms: boolean;
+  /** The kernel can inject faults (netem). Otherwise only the `link` injector exists. */
+  readonly kernelInjector: boolean;
+  /** A lab can go on running after the process that started it has ended. */
+  readonly persistentLabs: boolean;
+  /** A lab can be spread over several machines. */
+  readonly multipleMachines: boolean;
+}
+
+export type Capability = keyof Capabilities;
+
+/** A capability that a step, a host or an option needs. */
+export interface Requirement {
+  readonly capability: Capability;
+  /** What needs it, worded so that " needs docker" can follow: `--keep`, or `ring.yaml:9: "exec"`. */
+  readonly subject: string;
+}
+
+export const unmetRequirements = (
+  capabilities: Capabilities,
+  requirements: readonly Requirement[],
+): Requirement[] => requirements.filter(({ capability }) => !capabilities[capability]);
