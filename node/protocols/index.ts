@@ -1,16 +1,19 @@
+// The list of routing protocols. docs/reference/architecture.md says how to add one.
 import type { GatewayConfig } from '../base/config';
-import type { Protocol } from './common/routing';
+import type { Protocol } from './common/protocol';
+import { EGP } from './egp';
 import { GGP } from './ggp/routing';
 import { IEN_109 } from './ien109/routing';
 import { IEN_196 } from './ien196/routing';
 import { IEN_30 } from './ien30/routing';
-import { PLUGIN } from './plugin/routing';
-import { SRIP } from './srip/routing';
-import { NON_ROUTING } from './static/routing';
+import { PLUGIN } from './plugin';
+import { SRIP } from './srip';
+import { NON_ROUTING } from './static';
 
+/** The protocol name of a non-routing gateway. */
 export const STATIC = 'static';
 
-/** By the name that a topology gives as `protocol`. */
+/** The protocols by the name that a topology gives as `protocol`. */
 export const PROTOCOLS: ReadonlyMap<string, Protocol> = new Map([
   ['ggp', GGP],
   ['ien109', IEN_109],
@@ -19,6 +22,18 @@ export const PROTOCOLS: ReadonlyMap<string, Protocol> = new Map([
   ['srip', SRIP],
   [STATIC, NON_ROUTING],
 ]);
+
+/** Every source of routing messages: the named protocols, the plug-in adapter and EGP. */
+export const WIRE_PROTOCOLS: readonly Pick<Protocol, 'ipProtocol' | 'packetText'>[] = [
+  ...PROTOCOLS.values(),
+  PLUGIN,
+  EGP,
+];
+
+/** The IP protocol numbers that routing messages use. */
+export const ROUTING_IP_PROTOCOLS: readonly number[] = [
+  ...new Set(WIRE_PROTOCOLS.flatMap(({ ipProtocol }) => ipProtocol ?? [])),
+];
 
 export function protocolOf({ protocol: name, plugin }: Pick<GatewayConfig, 'protocol' | 'plugin'>): Protocol {
   const protocol = plugin ? PLUGIN : PROTOCOLS.get(name);

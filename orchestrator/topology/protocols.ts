@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { scaledSecondMs, type Timers } from '../../node/base/config';
 import { protocolOf, STATIC } from '../../node/protocols';
-import { DEFAULT_VERSION } from '../../node/protocols/srip/routing';
+import { DEFAULT_VERSION } from '../../node/protocols/srip/config';
 import { formatNet, netBytes } from '../../node/wire/address';
 import { INDEXED_INFINITY } from '../../node/wire/indexed';
 import { InputError } from '../base/errors';

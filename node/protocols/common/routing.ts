@@ -1,45 +1,51 @@
-import type { GatewayConfig, NonRoutingRule, Timers } from '../../base/config';
+// The interface between a running gateway and its routing protocol.
+import type { GatewayConfig, Timers } from '../../base/config';
+import type { Random } from '../../base/random';
 import type { Timed } from '../../base/time';
-import type { ErrorFormat } from '../../ip/error-messages';
-import type { Environment } from '../../kinds/common/core';
 import type { Fate } from '../../link/impairment';
 import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/claims';
 import type { Datagram } from '../../wire/ip';
 import type { NodeEvent, RouteReport } from '../../wire/report';
+import type { PluginLoader } from './loaded-plugin';
 import type { RouteTable } from './route-table';
 
-/** Bounds on a gateway's tables. As IEN 109 §10 advises, what does not fit is ignored. */
+export type { Protocol } from './protocol'; // SHIM
+
+/** The limits of a gateway's tables. As IEN 109 §10 advises, an entry that does not fit is ignored. */
 export const MAX_NETS = 4096;
 export const MAX_NEIGHBORS = 255;
 
-/** The next hop of a route that SRIP's virtual router has made up. No station has this address. */
+/** The next hop of a route that SRIP's virtual router has generated. No node has this address. */
 export const VIRTUAL_ROUTER: Address = 0;
 
-/** What a protocol needs of a datagram. */
+/** The fields of a datagram that a routing protocol reads. */
 export type Message = Pick<Datagram, 'source' | 'destination' | 'protocol' | 'payload'>;
 
-/** What a gateway offers its routing protocol. */
-export interface RoutingContext extends Pick<Environment, 'random' | 'plugin'> {
+/** The services that a gateway provides to its routing protocol. */
+export interface RoutingContext {
   readonly config: GatewayConfig;
-  /** The gateway's own addresses, one an interface. */
+  /** The gateway's own addresses, one for each interface. */
   readonly addresses: readonly Address[];
-  /** These can change while the gateway runs. */
+  /** The current timers. XNET can change them while the gateway runs. */
   readonly timers: Timers;
-  /** Logs an event, and raises its trap. */
+  readonly random: Random;
+  /** Loads a user's protocol. */
+  readonly plugin: PluginLoader | undefined;
+  /** Logs a change of state, and raises the trap for it. */
   note(kind: NodeEvent['kind'], address: Address, state: string, detail?: number): void;
-  /** Sends a message to a station on an attached net, whatever the routes say. The payload is not kept. */
+  /** Sends a message directly to a node on an attached net, without a route lookup. The payload is copied. */
   send(to: Address, payload: Buffer, header?: Partial<Pick<Datagram, 'destination' | 'dontFragment'>>): void;
-  /** Answers a datagram, with its addresses reversed. */
+  /** Answers a datagram, with its source and destination swapped. */
   reply(to: Message, payload: Buffer): void;
-  /** Gives a neighbor its counters; false if the gateway has room for no more. */
+  /** Creates the counters of a neighbor. Returns false if the gateway already has `MAX_NEIGHBORS`. */
   addNeighbor(address: Address): boolean;
   count(neighbor: Address, counter: 'updatesSent' | 'updatesReceived'): void;
 }
 
 export interface KnownNet {
   readonly net: Net;
-  /** Undefined while it is unreachable. */
+  /** Undefined while the net is unreachable. */
   readonly distance: number | undefined;
   readonly via: readonly Address[];
 }
@@ -49,67 +55,40 @@ export interface InteriorTables {
   readonly sendSequenceNumber: number;
   receiveSequenceNumber(neighbor: Address): number | undefined;
   hasAcknowledged(neighbor: Address): boolean;
-  /** Every net ever heard of, in the order in which they were. */
+  /** Every net that the gateway has ever learned, in the order in which it learned them. */
   nets(): KnownNet[];
   /** The neighbor's row of the distance matrix, in the order of `nets`. */
   rowOf(neighbor: Address): readonly number[];
-  /** What an exterior neighbor reaches; undefined when it is down. */
+  /** Sets the distances that an exterior neighbor reports. `groups` is undefined when that neighbor is down. */
   setExterior(neighbor: Address, groups: readonly DistanceGroup[] | undefined, nowMs: number): void;
   onChange(listener: (nowMs: number) => void): void;
 }
 
-/** A routing protocol: it keeps the table, and the gateway forwards by it. */
+/** A running routing protocol. It maintains the routing table, which the gateway uses to forward. */
 export interface Routing extends Timed {
-  /** Undefined for one that exchanges nothing. */
+  /** Undefined for a protocol that sends no messages. */
   readonly ipProtocol: number | undefined;
   readonly interior?: InteriorTables;
-  /** Takes a datagram of that protocol; false if it was malformed. The payload of one of RFC 823's holds only for the call. */
+  /** Handles a datagram of that IP protocol. Returns false if it was malformed. */
   receive(message: Message, iface: number, nowMs: number): boolean;
-  /** The net itself says that an interface has failed, or works again (RFC 823 §4.4.1). */
+  /** The net reports that an interface has failed, or that it works again (RFC 823 §4.4.1). */
   setReady(iface: number, ready: boolean, nowMs: number): void;
-  /** A neighbor to send through, `attached` to deliver directly, or undefined for no route. */
+  /** Returns the neighbor to send through, `attached` to deliver directly, or undefined if there is no route. */
   nextHop(net: Net, source?: Address): Address | 'attached' | undefined;
-  /** Whether `nextHop` has several answers for this net, which it gives in turn. Asking this takes no turn. */
+  /** Whether `nextHop` rotates among several next hops for this net. This call does not advance the rotation. */
   isMultipath?(net: Net): boolean;
-  /** Reachable nets only. */
+  /** The routes to all reachable nets. */
   routes(): RouteReport[];
-  /** The same, for a protocol that has them ready. It is the same object for as long as no route changes. */
+  /** The same routes as a table, for a protocol that caches one. It returns the same object until a route changes. */
   snapshot?(): RouteTable;
   interfaceState(iface: number): string;
   neighborState(address: Address): string;
-  /** Shown each datagram before the gateway routes it, and gives it as it is to go on. */
+  /** Is called with each datagram before the gateway routes it, and returns the datagram to route. */
   inspect?(datagram: Datagram, iface: number): Datagram;
-  /** The neighbors that it is to have nothing to do with, from now on. */
+  /** Sets the neighbors with which this gateway has ceased (the `cease` fault). */
   setCeased?(neighbors: readonly Address[], nowMs: number): void;
-  /** What an impairment has made of a datagram that the gateway sent. */
+  /** Reports what an impairment did to a datagram that the gateway sent. */
   onFate?(to: Address, bytes: Buffer, fate: Fate): void;
-  /** Those that the protocol lists as `neighborCounters`. */
+  /** The values of the counters that the protocol declares in `neighborCounters`. */
   countersOf?(neighbor: Address): Readonly<Record<string, number>> | undefined;
-}
-
-/** What bounds the size of a gateway's messages. */
-export interface NetworkSize {
-  readonly nets: readonly Net[];
-  readonly neighbors: number;
-  readonly infinity: number;
-}
-
-export interface Protocol {
-  /** The states that a scenario may expect of a neighbor. */
-  readonly neighborStates: readonly string[];
-  readonly neighborCounters?: readonly string[];
-  /** The rules that it can follow for non-routing neighbors, its own first. */
-  readonly nonRouting: readonly [NonRoutingRule, ...NonRoutingRule[]];
-  /** Its updates have a place for each class A net, and for no other. */
-  readonly isIndexed?: boolean;
-  /** Its messages carry Don't Fragment. */
-  readonly isUnfragmented?: boolean;
-  /** Whether it has an `Interior`, and so can take routes from EGP. */
-  readonly hasInterior?: boolean;
-  readonly errorFormat?: ErrorFormat;
-  /** In bytes, without the IP header. */
-  largestMessage(extent: NetworkSize): number;
-  /** The longest that its own timers can hold a change back. */
-  longestDelayMs?(config: Pick<GatewayConfig, 'timers' | 'holdDownMs'>): number;
-  create(context: RoutingContext, nowMs: number): Routing;
 }

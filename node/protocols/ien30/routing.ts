@@ -119,6 +119,7 @@ export const IEN_30: Protocol = {
   isUnfragmented: true,
   errorFormat: ien30ErrorFormat,
   largestMessage: ({ nets }) => IEN30_HEAD_BYTES + distancesBytes(nets),
-  longestDelayMs: ({ timers, holdDownMs = 0 }) => recoveryMsOf(timers) + holdDownMs,
+  longestDelayMs: ({ timers, holdDownMs = 0 }: { timers: Timers; holdDownMs?: number }) =>
+    recoveryMsOf(timers) + holdDownMs,
   create: (context, nowMs) => new Ien30Routing(context, nowMs),
 };

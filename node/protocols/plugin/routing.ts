@@ -14,15 +14,15 @@ import { emitGgp, parseGgp } from '../../wire/ggp';
 import { PROTOCOL } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import type { LoadedPlugin } from '../common/loaded-plugin';
-import { assumedRows, PLAIN_RULES } from '../common/non-routing';
+import { assumedRows } from '../common/non-routing';
 import type { Gateway, Neighbor, Route, Router } from '../common/plugin-api';
 import { Polling } from '../common/polling';
-import type { Message, Protocol, Routing, RoutingContext } from '../common/routing';
+import type { Message, Routing, RoutingContext } from '../common/routing';
 import { emitPluginMessage, parsePluginMessage, PLUGIN_TYPE } from './codec';
 import { readRoutes } from './table';
 import { PluginTimers } from './timers';
 
-class PluginRouting implements Routing {
+export class PluginRouting implements Routing {
   readonly ipProtocol = PROTOCOL.ggp;
   private readonly polling: Polling;
   private readonly assumed: ReturnType<typeof assumedRows>;
@@ -191,13 +191,3 @@ class PluginRouting implements Routing {
     };
   }
 }
-
-export const PLUGIN: Protocol = {
-  neighborStates: ['up', 'down'],
-  nonRouting: PLAIN_RULES,
-  // There is no telling, so its gateways always reassemble.
-  largestMessage: () => 0,
-  // A guess, for `catenet routes`: a protocol that waits longer will seem to have settled.
-  longestDelayMs: ({ timers }) => 8 * timers.echoMs,
-  create: (context, nowMs) => new PluginRouting(context, nowMs),
-};

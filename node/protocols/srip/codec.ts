@@ -58,6 +58,8 @@ const ENTRY = struct({ destination: u32, hops: u8, nextHop: u32 });
 const ENTRY_BYTES = 9;
 export const ENTRIES_A_PACKET = 10;
 export const MAX_VERSION = 15;
+/** The hop count of an unreachable net. It is the largest byte, so it is infinity for every receiver. */
+export const UNREACHABLE = 255;
 export const LARGEST_FRAME_BYTES = FRAME_HEAD_BYTES + PACKET_HEAD_BYTES + ENTRIES_A_PACKET * ENTRY_BYTES;
 
 export type TableEntry = ValueOf<typeof ENTRY>;

@@ -4,13 +4,11 @@ import { emitPacket, parseFrame, parsePacket, type Frame, type Message, type Tab
 import { SRIP_COUNTERS } from './counters';
 import { DataLink } from './data-link';
 import { TableExchange } from './exchange';
+import { ROUTER_TIME_OUTS } from './timing';
 
 /** The report's UNKNOWN is `requesting`, VALID is `up` or `down`, and INVALID is `refused` or `ceased`. */
 export const SRIP_STATES = ['up', 'down', 'requesting', 'refused', 'ceasing', 'ceased'] as const;
 type State = (typeof SRIP_STATES)[number];
-
-/** The router's time-outs are "about 4-5 times longer" than the data link's. */
-export const ROUTER_TIME_OUTS = 5;
 
 export interface NeighborContext {
   readonly version: number;

@@ -1,6 +1,4 @@
-// The "Simple Routing Information Protocol" of Cheng and Chan (Carnegie Mellon University, 1999).
 import { itemAt } from '../../base/arrays';
-import { scaledSecondMs, type Timers } from '../../base/config';
 import { seededRandom } from '../../base/random';
 import { earliest } from '../../base/time';
 import type { Fate } from '../../link/impairment';
@@ -8,32 +6,23 @@ import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import { IP_HEADER_BYTES, parseDatagram, PROTOCOL } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { EchoTimer } from '../common/connectivity';
-import { assumedRows, PLAIN_RULES } from '../common/non-routing';
+import { assumedRows } from '../common/non-routing';
 import { Polling } from '../common/polling';
-import {
-  VIRTUAL_ROUTER,
-  type Message,
-  type Protocol,
-  type Routing,
-  type RoutingContext,
-} from '../common/routing';
+import { VIRTUAL_ROUTER, type Message, type Routing, type RoutingContext } from '../common/routing';
 import { emitFrame, LARGEST_FRAME_BYTES, parseFrame, SEQUENCE_NUMBERS } from './codec';
-import { SRIP_COUNTERS } from './counters';
+import { DEFAULT_VERSION, type SripConfig } from './config';
 import { WINDOW } from './data-link';
-import { ROUTER_TIME_OUTS, SRIP_STATES, SripNeighbor } from './neighbor';
+import { SripNeighbor } from './neighbor';
 import { RoutingTable } from './table';
+import { updateMsOf } from './timing';
 import { VirtualRouter } from './virtual-router';
 
-export const DEFAULT_VERSION = 1;
-/** The report leaves the update interval to the user. */
-const UPDATE_SECONDS = 6;
 /** The report has no probe of an interface. Ours is an empty packet to its own address. */
 const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, data: Buffer.alloc(0) });
 
-export const updateMsOf = (timers: Timers): number =>
-  timers.updateMs ?? UPDATE_SECONDS * scaledSecondMs(timers);
+export { updateMsOf } from './timing'; // SHIM
 
-class SripRouting implements Routing {
+export class SripRouting implements Routing {
   readonly ipProtocol = PROTOCOL.srip;
   private readonly neighbors = new Map<Address, SripNeighbor>();
   private readonly assumed: ReturnType<typeof assumedRows>;
@@ -60,10 +49,11 @@ class SripRouting implements Routing {
     this.polling = new Polling(context, pollster, nowMs);
     this.helloTimer = new EchoTimer(timers, nowMs, random());
     this.updateMs = nowMs + random() * updateMsOf(timers);
+    const { virtualRouter }: SripConfig = config;
     this.virtualRouter =
-      config.virtualRouter &&
+      virtualRouter &&
       new VirtualRouter(
-        config.virtualRouter,
+        virtualRouter,
         virtualRandom,
         (entries) => this.table.merge(VIRTUAL_ROUTER, entries),
         nowMs,
@@ -153,7 +143,7 @@ class SripRouting implements Routing {
   private addNeighbor(address: Address, isListed: boolean): void {
     const { context, table } = this;
     if (!context.addNeighbor(address)) return;
-    const { version = DEFAULT_VERSION, interfaces } = context.config;
+    const { version = DEFAULT_VERSION, interfaces }: SripConfig = context.config;
     const { delayMs = 0, bitsPerSecond = Infinity } =
       interfaces.find((each) => netOf(toAddress(each.address)) === netOf(address)) ?? {};
     // The net's own time, each way, behind a full window. Or nothing could answer in time across a satellite.
@@ -194,12 +184,3 @@ class SripRouting implements Routing {
     }
   }
 }
-
-export const SRIP: Protocol = {
-  neighborStates: SRIP_STATES,
-  neighborCounters: SRIP_COUNTERS,
-  nonRouting: PLAIN_RULES,
-  largestMessage: () => LARGEST_FRAME_BYTES,
-  longestDelayMs: ({ timers }) => updateMsOf(timers) + ROUTER_TIME_OUTS * timers.retransmitMs,
-  create: (context, nowMs) => new SripRouting(context, nowMs),
-};

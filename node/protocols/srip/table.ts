@@ -1,7 +1,7 @@
 import { netOf, type Address, type Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
 import { MAX_NETS } from '../common/routing';
-import type { TableEntry } from './codec';
+import { UNREACHABLE, type TableEntry } from './codec';
 
 interface Route {
   readonly hops: number;
@@ -41,8 +41,7 @@ export class RoutingTable {
   entriesFor(neighbor: Address): TableEntry[] {
     return [...this.byNet].map(([destination, { hops, nextHop }]) => ({
       destination,
-      // The largest byte, which is infinity whatever the neighbor's own is.
-      hops: nextHop === neighbor || hops >= this.infinity ? 0xff : hops,
+      hops: nextHop === neighbor || hops >= this.infinity ? UNREACHABLE : hops,
       nextHop: nextHop ?? 0,
     }));
   }

@@ -1,9 +1,9 @@
 import { itemAt } from '../../base/arrays';
-import type { VirtualRouterConfig } from '../../base/config';
 import type { Random } from '../../base/random';
 import { type Timed } from '../../base/time';
 import { toAddress, type Net } from '../../wire/address';
 import type { TableEntry } from './codec';
+import type { VirtualRouterConfig } from './config';
 
 const CLASS_C_ADDRESSES = 256;
 

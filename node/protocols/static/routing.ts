@@ -1,18 +1,10 @@
 import { itemAt } from '../../base/arrays';
-import { NON_ROUTING_RULES } from '../../base/config';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
-import type { Protocol, Routing, RoutingContext } from '../common/routing';
-
-export const NON_ROUTING: Protocol = {
-  neighborStates: ['up', 'down'],
-  nonRouting: ['only-route', ...NON_ROUTING_RULES],
-  largestMessage: () => 0,
-  create: (context) => new StaticRouting(context),
-};
+import type { Routing, RoutingContext } from '../common/routing';
 
 /** A non-routing gateway (RFC 823 §4.4.5): a fixed table, and no word to anyone. */
-class StaticRouting implements Routing {
+export class StaticRouting implements Routing {
   readonly ipProtocol = undefined;
   private readonly table: ReadonlyMap<Net, RouteReport>;
   /** The nets that have said that their interface is down. */
