@@ -6,6 +6,7 @@ import {
   type Backend,
   type BackendConnection,
   type ConnectOptions,
+  type RunningLab,
 } from '../lab/backend';
 import { unmetRequirements, type Requirement } from '../lab/capabilities';
 import { dockerBackend } from './docker/backend';
@@ -72,6 +73,14 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
     ...(wanted === 'auto' ? BACKENDS.flatMap((backend) => describeUnmet(backend, requirements)) : []),
   ];
   throw new EnvironmentError(lines.join('\n'), { cause: failures[0] });
+}
+
+/** Finds the running lab of that name or, without a name, the only one. */
+export async function attachLab(name: string | undefined, options: ConnectOptions): Promise<RunningLab> {
+  const backend = BACKENDS.find(({ capabilities }) => capabilities.persistentLabs);
+  const lab = await (await backend?.connect(options))?.attach?.(name);
+  if (lab === undefined) throw new Error('no backend can attach to a running lab');
+  return lab;
 }
 
 function describeUnmet(backend: Backend, requirements: readonly Requirement[]): string[] {

@@ -91,6 +91,19 @@ export interface OpenLab {
 export interface RunningLab {
   readonly name: string;
   readonly topology: Topology;
+  /** True if no part of the lab was running when it was found. */
+  readonly isStopped: boolean;
+  /** Finds the same lab again. Use it after an error, because a restarted part of the lab may have a new address. */
+  reconnect(signal?: AbortSignal): Promise<RunningLab>;
+  /** Throws an InputError if one of these nodes cannot be started. */
+  checkStartable(nodes: readonly string[]): void;
+  /**
+   * The time until `change` has work to do: a timer of one of the faults with these ids is due, or an interrupted
+   * command has left nodes that need a repair. Infinity if there will be no such work.
+   */
+  msUntilFaultWork(ids: readonly string[]): Promise<number>;
+  /** Starts to pass the lab's datagrams to the listener. */
+  openCapture(listener: PacketListener): Promise<LabCapture>;
   /** Runs `work`, which may sample nodes and send traffic, but must not change the faults. */
   observe<T>(work: (lab: Lab, faults: FaultSnapshot) => Promise<T>, signal?: AbortSignal): Promise<T>;
   /**
@@ -101,6 +114,17 @@ export interface RunningLab {
     work: (lab: Lab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
     options?: ChangeOptions,
   ): Promise<T>;
+}
+
+export interface LabCapture {
+  /** Resolves if the connection to the lab is lost. */
+  readonly broken: Promise<void>;
+  /** Waits until the nodes are capturing and their datagrams so far have arrived. False if the lab did not confirm that. */
+  catchUp(signal: AbortSignal): Promise<boolean>;
+  /** Waits for the last datagrams, and ends the capture. False if some may be missing. */
+  close(): Promise<boolean>;
+  /** Ends the capture at once. */
+  drop(): void;
 }
 
 /** Called before each write of the faults, with the nodes that will need a repair if no commit follows. */

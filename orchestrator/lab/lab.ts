@@ -25,6 +25,12 @@ export interface FailedProgram {
   readonly lastLines: string;
 }
 
+/** A gateway's distance matrix (RFC 823 §4.4). Each row has one distance for each net; null means unreachable. */
+export interface DistanceMatrix {
+  readonly nets: readonly string[];
+  readonly rows: readonly { readonly neighbor: string; readonly distances: readonly (number | null)[] }[];
+}
+
 /** A running catenet, on any backend. Every method accepts an empty list of nodes. */
 export interface Lab {
   readonly capabilities: Capabilities;
@@ -68,6 +74,8 @@ export interface Lab {
   storedSamples?(nodes: readonly string[]): Promise<Samples>;
   /** Sends an HMP or XNET message to a running node over the management net. Undefined if the node does not answer. */
   request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined>;
+  /** Where the gateways run in this process: reads the matrix directly. Undefined if the gateway is off or has none. */
+  distanceMatrix?(gateway: string): DistanceMatrix | undefined;
   /** The stored traps that follow the trap with the id `after`. */
   traps(after?: string): Promise<(TrapRecord & { readonly id: string })[]>;
   logs(): Promise<Logs>;

@@ -1,13 +1,23 @@
 import type { Injector } from '../../../node/wire/command';
-import type { FaultSnapshot } from '../../faults/active-faults';
-import type { ChangeOptions, RunningLab } from '../../lab/backend';
+import { InputError } from '../../base/errors';
+import { quote } from '../../base/wording';
+import { CaptureFeed } from '../../capture/feed';
+import { dueMsOf, type FaultSnapshot } from '../../faults/active-faults';
+import type { ChangeOptions, LabCapture, RunningLab } from '../../lab/backend';
+import type { PacketListener } from '../../lab/packet-listener';
+import { RedisConnection } from '../../store/connection';
+import { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
-import { attach } from './attach';
+import { attach, awaitMonitor } from './attach';
 import type { DockerEngine } from './engine';
 import { findLab, redisUrlOf, type LabInfo } from './inventory';
 import type { DockerLab } from './lab';
 import { chooseInjector, probeMachine } from './machine';
 import { topologyOf } from './reconstruct';
+import { readRecord } from './record';
+
+/** While another command is changing the lab, it may yet leave work behind. So ask again after this time. */
+const RECHECK_WHILE_BUSY_MS = 300;
 
 /** A lab in containers that another process started: `up`, `run --keep` or Compose. */
 export class RunningDockerLab implements RunningLab {
@@ -40,6 +50,44 @@ export class RunningDockerLab implements RunningLab {
   async reconnect(signal?: AbortSignal): Promise<RunningDockerLab> {
     const engine = await this.engine.reconnect(signal);
     return new RunningDockerLab(engine, await findLab(engine, this.name), this.topology, this.note);
+  }
+
+  get isStopped(): boolean {
+    return !this.info.containers.some(({ state }) => state === 'running' || state === 'paused');
+  }
+
+  checkStartable(nodes: readonly string[]): void {
+    const missing = nodes.find((node) => !this.info.containers.some((container) => container.node === node));
+    if (missing === undefined) return;
+    throw new InputError(
+      `${quote(missing)} has no container; Compose makes it with "docker compose up -d ${missing}"`,
+    );
+  }
+
+  async msUntilFaultWork(ids: readonly string[]): Promise<number> {
+    const { name } = this;
+    const redis = await RedisConnection.open(this.redisUrl);
+    try {
+      // The order of these reads matters. The monitor sends its heartbeat only after it has restored the faults in
+      // Redis, and a command writes the faults only while it has the lease.
+      await awaitMonitor(redis, name);
+      const isBusy = (await Lease.purposeOf(redis, name)) === 'command';
+      const record = await readRecord(redis, name);
+      const latestMs = isBusy ? RECHECK_WHILE_BUSY_MS : Infinity;
+      if (record === undefined) return latestMs;
+      if (!isBusy && record.changingNodes.length > 0) return 0;
+      const dueMs = Math.min(
+        ...record.book.entries.filter(({ id }) => ids.includes(String(id))).map(dueMsOf),
+      );
+      const clockMs = await redis.withStore(name, (store) => store.clockMs());
+      return Math.min(latestMs, record.originMs + dueMs - clockMs);
+    } finally {
+      redis.close();
+    }
+  }
+
+  openCapture(listener: PacketListener): Promise<LabCapture> {
+    return CaptureFeed.open(this.redisUrl, this.name, listener);
   }
 
   observe<T>(work: (lab: DockerLab, faults: FaultSnapshot) => Promise<T>, signal?: AbortSignal): Promise<T> {

@@ -21,7 +21,14 @@ import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/
 import { emitDatagram, parseDatagram } from '../../../node/wire/ip';
 import { MANAGEMENT_NET, MONITOR } from '../../../node/wire/tap';
 import type { FaultSnapshot } from '../../faults/active-faults';
-import { MAX_LOG_LINES, type Lab, type Logs, type RouteSnapshots, type VirtualClock } from '../../lab/lab';
+import {
+  MAX_LOG_LINES,
+  type DistanceMatrix,
+  type Lab,
+  type Logs,
+  type RouteSnapshots,
+  type VirtualClock,
+} from '../../lab/lab';
 import type { PacketListener } from '../../lab/packet-listener';
 import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/topology';
 import { nodeService } from '../docker/names';
@@ -228,6 +235,20 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
     if (gateways.length !== glanced.size || gateways.some((name, at) => glanced.get(name) !== samples[at]))
       this.glanced = new Map(gateways.map((name, at) => [name, itemAt(samples, at)]));
     return this.glanced;
+  }
+
+  distanceMatrix(name: string): DistanceMatrix | undefined {
+    const gateway = this.gateway(name);
+    const interior = gateway?.routing.interior;
+    if (!gateway || !interior) return undefined;
+    const { infinity } = lookUp(this.topology.gateways, name);
+    return {
+      nets: interior.nets().map(({ net }) => this.directory.net(net)),
+      rows: [...gateway.output.neighbors.keys()].map((address) => ({
+        neighbor: this.directory.station(address),
+        distances: interior.rowOf(address).map((distance) => (distance < infinity ? distance : null)),
+      })),
+    };
   }
 
   pingsOf(node: string): Sample['pings'] {
