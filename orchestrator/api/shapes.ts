@@ -178,12 +178,12 @@ export interface Step {
   readonly wait?: string;
   /** Silently loses everything: on a net, on one node's attachment, or between two nodes. */
   readonly cut?: {
-    /** A net's name. */
-    readonly net: string | number;
     /** A node's name. */
     readonly node?: string | number;
     /** The node at the other end. */
     readonly peer?: string | number;
+    /** A net's name. */
+    readonly net: string | number;
     /** Makes the cut one-way, as "node" sees it. */
     readonly direction?: "in" | "out" | "both";
   };
@@ -196,10 +196,10 @@ export interface Step {
   };
   /** Impairs each datagram that is sent onto a net, by "node" alone if that is given. */
   readonly impair?: {
-    /** A net's name. */
-    readonly net: string | number;
     /** A node's name. */
     readonly node?: string | number;
+    /** A net's name. */
+    readonly net: string | number;
     /** The delay, one way. */
     readonly delay?: string;
     /** The delay varies evenly by up to this, either way. */
@@ -221,12 +221,12 @@ export interface Step {
   readonly partition?: ReadonlyArray<string | number | ReadonlyArray<string | number>>;
   /** A repeated cut, in the background. */
   readonly flap?: {
-    /** A net's name. */
-    readonly net: string | number;
     /** A node's name. */
     readonly node?: string | number;
     /** The node at the other end. */
     readonly peer?: string | number;
+    /** A net's name. */
+    readonly net: string | number;
     /** Makes the cut one-way, as "node" sees it. */
     readonly direction?: "in" | "out" | "both";
     /** How long each cut lasts. */

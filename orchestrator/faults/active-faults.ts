@@ -1,99 +1,105 @@
-// The record of the faults in force. It is plain JSON, so that a lab which stays can keep it in its Redis.
+// The faults that are active at one moment. A running lab stores these values in Redis as JSON, so their keys are fixed.
 import type { Topology } from '../topology/topology';
-import type { Fault } from './schema';
+import { kindOf, nodesOf, type Fault } from './registry';
 
-/** Each fault is kept apart, so that healing one leaves the others as they were. */
+/** Each injected fault has its own entry, so that healing one fault leaves the others as they were. */
 export interface ActiveFault {
   readonly id: number;
+  /** The name that the user gave it with `as`. */
   readonly name?: string;
-  /** Of one that names nodes, `nodes` are those that it still holds. */
+  /** For `kill`, `stop` and `pause`, `nodes` lists only the nodes that have not been started or resumed since. */
   readonly fault: Fault;
   /** When it heals by itself. */
   readonly untilMs?: number;
-  /** Of a flap: whether it is cutting now, how many cuts it has begun, and when it turns. */
+  /** For a fault that repeats: whether it is down now, how many times it has gone down, and when it next switches. */
   readonly phase?: { readonly isDown: boolean; readonly cuts: number; readonly turnsMs: number };
 }
 
 export interface FaultSnapshot {
   readonly entries: readonly ActiveFault[];
-  /** Nodes that are off though no fault keeps them so. Only `start` starts them. */
+  /** Nodes that are off without a fault, such as those with `start: false`. `heal` does not start them; `start` does. */
   readonly unstarted: readonly string[];
   readonly lastId: number;
-  /** The names of the latest faults that have ended. */
+  /** The names of the faults that ended most recently. */
   readonly ended: readonly string[];
 }
 
 export const MAX_ENDED = 100;
+
+/** The two ways in which a fault can keep a node from running. */
+export type Outage = 'paused' | 'off';
+
+export const outageOf = (fault: Fault): Outage => (fault.kind === 'pause' ? 'paused' : 'off');
 
 export function initialFaults({ nodes }: Topology): FaultSnapshot {
   const unstarted = [...nodes.values()].filter(({ start }) => !start).map(({ name }) => name);
   return { entries: [], unstarted, lastId: 0, ended: [] };
 }
 
-/** A fault that the user did not name has a dot in its name, which none of theirs has. */
+/** A generated name has a dot in it. A user's name cannot have one, so the two never collide. */
 export const faultName = ({ name, fault, id }: ActiveFault): string => name ?? `${fault.kind}.${id}`;
 
-/** When the entry next changes by itself. */
+/** When the fault next changes by itself; Infinity if it never does. */
 export const dueMsOf = ({ untilMs = Infinity, phase }: ActiveFault): number =>
   Math.min(untilMs, phase?.turnsMs ?? Infinity);
 
-/** Replaces each entry with what `edit` makes of it; undefined ends it. */
+/** The fault after its due time, which is `nowMs` or a little earlier. Undefined if the fault ends at that time. */
+export function advance(active: ActiveFault, nowMs: number): ActiveFault | undefined {
+  const { fault, phase, untilMs = Infinity } = active;
+  const cycle = kindOf(fault).cycle?.(fault);
+  if (cycle === undefined || phase === undefined || untilMs <= phase.turnsMs) return undefined;
+  // The next phase is counted from now, so that a phase which begins late still has its whole length.
+  if (!phase.isDown)
+    return { ...active, phase: { isDown: true, cuts: phase.cuts + 1, turnsMs: nowMs + cycle.downMs } };
+  if (phase.cuts === cycle.times) return undefined;
+  return { ...active, phase: { ...phase, isDown: false, turnsMs: nowMs + cycle.upMs } };
+}
+
+/** Takes nodes out of a `kill`, `stop` or `pause`. Undefined if no node is left, which ends the fault. */
+export function withoutNodes(active: ActiveFault, removed: ReadonlySet<string>): ActiveFault | undefined {
+  const { fault } = active;
+  if (!('nodes' in fault)) return active;
+  const nodes = fault.nodes.filter((node) => !removed.has(node));
+  return nodes.length === 0 ? undefined : { ...active, fault: { ...fault, nodes } };
+}
+
+/** Replaces each fault with the result of `edit`. A result of undefined ends the fault. */
 export function mapFaults(
-  book: FaultSnapshot,
-  edit: (entry: ActiveFault) => ActiveFault | undefined,
+  snapshot: FaultSnapshot,
+  edit: (active: ActiveFault) => ActiveFault | undefined,
 ): FaultSnapshot {
-  const ended = [...book.ended];
-  const entries = book.entries.flatMap((entry) => {
-    const edited = edit(entry);
-    if (edited === undefined) ended.push(faultName(entry));
+  const ended = [...snapshot.ended];
+  const entries = snapshot.entries.flatMap((active) => {
+    const edited = edit(active);
+    if (edited === undefined) ended.push(faultName(active));
     return edited ?? [];
   });
-  return { ...book, entries, ended: ended.slice(-MAX_ENDED) };
+  return { ...snapshot, entries, ended: ended.slice(-MAX_ENDED) };
 }
 
-/** Lets go of these nodes: from a pause, from what keeps them off, or both. A fault that then holds none has ended. */
-export function releaseNodes(
-  book: FaultSnapshot,
-  nodes: readonly string[],
-  from: 'pause' | 'halt' | 'all',
-): FaultSnapshot {
-  const released = new Set(nodes);
-  const unstarted = book.unstarted.filter((node) => from === 'pause' || !released.has(node));
-  return mapFaults({ ...book, unstarted }, (entry) => {
-    const { fault } = entry;
-    if (!('nodes' in fault) || (from !== 'all' && (from === 'pause') !== (fault.kind === 'pause')))
-      return entry;
-    const held = fault.nodes.filter((node) => !released.has(node));
-    return held.length === 0 ? undefined : { ...entry, fault: { ...fault, nodes: held } };
-  });
-}
-
-/** The book as it has to be, given which nodes' containers run and which are frozen: a user may have seen to that. */
+/**
+ * Corrects the stored faults by the real state of the nodes, because a user may have started, stopped or paused a
+ * container with Docker's own commands.
+ */
 export function reconcileWithNodes(
-  recorded: FaultSnapshot,
+  stored: FaultSnapshot,
   nodes: readonly string[],
   running: readonly string[],
-  frozen: readonly string[],
+  paused: readonly string[],
 ): FaultSnapshot {
-  const alive = new Set([...running, ...frozen]);
+  const alive = new Set([...running, ...paused]);
   const off = nodes.filter((node) => !alive.has(node));
-  const book = releaseNodes(releaseNodes(recorded, [...alive], 'halt'), off, 'pause');
-  const held = new Set(book.entries.flatMap(({ fault }) => ('nodes' in fault ? fault.nodes : [])));
-  const unstarted = off.filter((node) => !held.has(node) || book.unstarted.includes(node));
-  const paused = frozen.filter((node) => !held.has(node));
-  if (paused.length === 0) return { ...book, unstarted };
-  const entry: ActiveFault = { id: book.lastId + 1, fault: { kind: 'pause', nodes: paused } };
-  return { ...book, unstarted, lastId: entry.id, entries: [...book.entries, entry] };
-}
+  const endOutage = (faults: FaultSnapshot, outage: Outage, endedFor: ReadonlySet<string>): FaultSnapshot =>
+    mapFaults(faults, (active) =>
+      outageOf(active.fault) === outage ? withoutNodes(active, endedFor) : active,
+    );
+  // A node that is alive is no longer killed or stopped, and a node that is off is no longer paused.
+  const snapshot = endOutage(endOutage(stored, 'off', alive), 'paused', new Set(off));
 
-/** What an entry becomes at its due time, which is `nowMs` or a little earlier. */
-export function advance(entry: ActiveFault, nowMs: number): ActiveFault | undefined {
-  const { fault, phase, untilMs = Infinity } = entry;
-  if (fault.kind !== 'flap' || phase === undefined || untilMs <= phase.turnsMs) return undefined;
-  // Counted from now: a phase that begins late still has its whole length.
-  if (!phase.isDown)
-    return { ...entry, phase: { isDown: true, cuts: phase.cuts + 1, turnsMs: nowMs + fault.down } };
-  return phase.cuts === fault.times
-    ? undefined
-    : { ...entry, phase: { ...phase, isDown: false, turnsMs: nowMs + fault.up } };
+  const underFault = new Set(snapshot.entries.flatMap(({ fault }) => nodesOf(fault)));
+  const unstarted = off.filter((node) => !underFault.has(node) || stored.unstarted.includes(node));
+  const pausedByHand = paused.filter((node) => !underFault.has(node));
+  if (pausedByHand.length === 0) return { ...snapshot, unstarted };
+  const pause: ActiveFault = { id: snapshot.lastId + 1, fault: { kind: 'pause', nodes: pausedByHand } };
+  return { ...snapshot, unstarted, lastId: pause.id, entries: [...snapshot.entries, pause] };
 }

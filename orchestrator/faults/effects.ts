@@ -2,49 +2,50 @@ import { NO_FAULTS, type FaultsCommand, type Impairment, type LinkCut } from '..
 import type { Failures } from '../topology/paths';
 import { lookUp, type Topology } from '../topology/topology';
 import type { FaultSnapshot } from './active-faults';
-import { combine } from './overlap';
-import { EVERYONE, FaultSums, type NodeFaults, type Site } from './sums';
+import { totalImpairment } from './common/impairment';
+import { ALL_PEERS, type AttachmentFaults, type NodeFaults } from './common/node-faults';
+import { NodeTotals } from './node-totals';
 
 export type NodeState = 'running' | 'paused' | 'off';
 
-/** What the faults of one moment come to, at each node. */
+/** The effect of the active faults on each node, at one moment. It does not change when the faults do. */
 export class FaultEffects implements Failures {
-  /** The most that impairments add to a path which crosses every net, not counting queues. */
+  /** The longest delay that impairments can add to a path, if it crosses every net. Time in queues is not counted. */
   readonly addedDelayMs: number;
-  /** The fewest datagrams that any impairment lets wait. */
+  /** The lowest `limit` of any impairment, in datagrams. */
   readonly lowestLimit: number = Infinity;
   /** The lowest `rate` of any impairment, in bits a second. */
   readonly lowestRate: number = Infinity;
-  /** The highest chance, from 0 to 1, that a path over every net loses a packet at random. Losses of 100% are left out. */
+  /** The highest probability, from 0 to 1, that a path over every net loses a datagram at random. Losses of 100% are left out. */
   readonly lossChance: number;
   private readonly nodes: ReadonlyMap<string, NodeFaults>;
 
   constructor(
     private readonly topology: Topology,
-    faults: FaultSnapshot | FaultSums,
+    faults: FaultSnapshot | NodeTotals,
   ) {
-    this.nodes = (faults instanceof FaultSums ? faults : new FaultSums(topology, faults)).snapshot();
-    const worst = new Map<string, number>();
-    const spared = new Map<string, number>();
-    for (const { sites = [] } of this.nodes.values()) {
-      for (const [net, { impairment }] of sites) {
+    this.nodes = (faults instanceof NodeTotals ? faults : new NodeTotals(topology, faults)).copy();
+    const delayByNet = new Map<string, number>();
+    const deliveryByNet = new Map<string, number>();
+    for (const { attachments = [] } of this.nodes.values()) {
+      for (const [net, { impairment }] of attachments) {
         if (impairment === undefined) continue;
-        const { delayMs, jitterMs, bitsPerSecond, limit, lossPercent, corruptPercent } = combine([
+        const { delayMs, jitterMs, bitsPerSecond, limit, lossPercent, corruptPercent } = totalImpairment([
           impairment,
         ]);
-        const share = (1 - lossPercent / 100) * (1 - corruptPercent / 100);
-        if (share > 0) spared.set(net, Math.min(spared.get(net) ?? 1, share));
-        const clockingMs = bitsPerSecond && (lookUp(topology.nets, net).mtu * 8000) / bitsPerSecond;
-        worst.set(net, Math.max(worst.get(net) ?? 0, delayMs + jitterMs + clockingMs));
+        const delivery = (1 - lossPercent / 100) * (1 - corruptPercent / 100);
+        if (delivery > 0) deliveryByNet.set(net, Math.min(deliveryByNet.get(net) ?? 1, delivery));
+        const serializationMs = bitsPerSecond && (lookUp(topology.nets, net).mtu * 8000) / bitsPerSecond;
+        delayByNet.set(net, Math.max(delayByNet.get(net) ?? 0, delayMs + jitterMs + serializationMs));
         this.lowestLimit = Math.min(this.lowestLimit, limit);
         this.lowestRate = Math.min(this.lowestRate, bitsPerSecond || Infinity);
       }
     }
-    this.addedDelayMs = [...worst.values()].reduce((total, ms) => total + ms, 0);
-    this.lossChance = 1 - [...spared.values()].reduce((total, share) => total * share, 1);
+    this.addedDelayMs = [...delayByNet.values()].reduce((total, ms) => total + ms, 0);
+    this.lossChance = 1 - [...deliveryByNet.values()].reduce((total, delivery) => total * delivery, 1);
   }
 
-  /** Every node that is not just running, free of faults. */
+  /** The nodes that have a fault, or that were never started. */
   get affected(): string[] {
     return [...this.nodes.keys()];
   }
@@ -58,50 +59,52 @@ export class FaultEffects implements Failures {
     return this.stateOf(node) === 'running';
   }
 
-  /** Whether it is paused, and will resume by itself. */
+  /** Whether the node is paused, and will resume by itself. */
   willResume(node: string): boolean {
-    return this.stateOf(node) === 'paused' && !this.nodes.get(node)?.isPausedForGood;
+    return this.stateOf(node) === 'paused' && !this.nodes.get(node)?.isPausedIndefinitely;
   }
 
+  /** Whether the node runs, and its attachment to the net is neither down nor cut. */
   isAttached(node: string, net: string): boolean {
-    const site = this.at(node, net);
-    return this.isRunning(node) && !site?.isDown && !site?.cuts?.has(EVERYONE);
+    const faults = this.faultsAt(node, net);
+    return this.isRunning(node) && !faults?.isDown && !faults?.cuts?.has(ALL_PEERS);
   }
 
+  /** Whether a fault blocks traffic between the two nodes on that net, in at least one direction. */
   areSeparated(node: string, other: string, net: string): boolean {
-    const severs = (site: Site | undefined, peer: string): boolean =>
-      site?.cuts?.has(peer) === true || site?.ceased?.has(peer) === true || losesAll(site);
-    return severs(this.at(node, net), other) || severs(this.at(other, net), node);
+    const blocks = (faults: AttachmentFaults | undefined, peer: string): boolean =>
+      faults?.cuts?.has(peer) === true || faults?.ceased?.has(peer) === true || losesAll(faults);
+    return blocks(this.faultsAt(node, net), other) || blocks(this.faultsAt(other, net), node);
   }
 
-  /** Whether anything at all is cut off from the node's attachment. */
+  /** Whether any fault blocks traffic to or from the node on that net, even for one peer or one direction. */
   isPartlyCut(node: string, net: string): boolean {
-    const site = this.at(node, net);
-    if (site?.isDown || site?.cuts || losesAll(site)) return true;
-    return [...this.nodes.values()].some(({ sites }) => sites?.get(net)?.cuts?.has(node));
+    const faults = this.faultsAt(node, net);
+    if (faults?.isDown || faults?.cuts || losesAll(faults)) return true;
+    return [...this.nodes.values()].some(({ attachments }) => attachments?.get(net)?.cuts?.has(node));
   }
 
-  /** All that the node has to do about the faults. The lab puts in its injector. */
+  /** The command that tells the node all of its faults. The lab fills in its own injector. */
   commandFor(node: string): FaultsCommand {
     const [cuts, impairments, down, ceased]: [LinkCut[], Impairment[], number[], number[]] = [[], [], [], []];
     for (const { net, address } of lookUp(this.topology.nodes, node).attachments) {
-      const site = this.at(node, net.name);
-      if (site === undefined) continue;
-      for (const [peer, direction] of site.cuts ?? []) {
-        cuts.push({ address, direction, peer: peer === EVERYONE ? 0 : lookUp(net.members, peer) });
+      const faults = this.faultsAt(node, net.name);
+      if (faults === undefined) continue;
+      for (const [peer, direction] of faults.cuts ?? []) {
+        cuts.push({ address, direction, peer: peer === ALL_PEERS ? 0 : lookUp(net.members, peer) });
       }
-      if (site.impairment) impairments.push({ address, ...combine([site.impairment]) });
-      for (const peer of site.ceased ?? []) ceased.push(lookUp(net.members, peer));
-      if (site.isDown) down.push(address);
+      if (faults.impairment) impairments.push({ address, ...totalImpairment([faults.impairment]) });
+      for (const peer of faults.ceased ?? []) ceased.push(lookUp(net.members, peer));
+      if (faults.isDown) down.push(address);
     }
     const paused = this.stateOf(node) === 'paused';
     return { kind: 'faults', cuts, impairments, down, paused, injector: NO_FAULTS.injector, ceased };
   }
 
-  private at(node: string, net: string): Site | undefined {
-    return this.nodes.get(node)?.sites?.get(net);
+  private faultsAt(node: string, net: string): AttachmentFaults | undefined {
+    return this.nodes.get(node)?.attachments?.get(net);
   }
 }
 
-const losesAll = (site: Site | undefined): boolean =>
-  site?.impairment?.loss === 100 || site?.impairment?.corrupt === 100;
+const losesAll = (faults: AttachmentFaults | undefined): boolean =>
+  faults?.impairment?.loss === 100 || faults?.impairment?.corrupt === 100;

@@ -1,38 +1,50 @@
 import type { Topology } from '../topology/topology';
-import { dueMsOf, faultName, MAX_ENDED, type ActiveFault, type FaultSnapshot } from './active-faults';
-import { Aggregate } from './aggregate';
-import { FaultSums } from './sums';
+import {
+  dueMsOf,
+  faultName,
+  MAX_ENDED,
+  outageOf,
+  withoutNodes,
+  type ActiveFault,
+  type FaultSnapshot,
+  type Outage,
+} from './active-faults';
+import { NodeTotals } from './node-totals';
+import { nodesOf } from './registry';
+import { SumTree } from './sum-tree';
 
-type Hold = 'pause' | 'halt';
-
-/** The faults in force, indexed so that one change costs the same however many there are. */
+/** The active faults. They are indexed, so that a change costs about the same however many faults there are. */
 export class FaultState {
-  readonly sums: FaultSums;
+  readonly totals: NodeTotals;
   private highestId: number;
-  private readonly entries = new Map<number, ActiveFault>();
+  private readonly byId = new Map<number, ActiveFault>();
   private readonly idsByName = new Map<string, number>();
-  /** For each node, the ids of the entries that keep it paused, and of those that keep it off. */
-  private readonly holds: Record<Hold, Map<string, Set<number>>> = { pause: new Map(), halt: new Map() };
-  private readonly timed = new Aggregate<ActiveFault>((one, other) =>
+  /** For each node, the ids of the faults that keep it paused, and of the faults that keep it off. */
+  private readonly idsByNode: Record<Outage, Map<string, Set<number>>> = {
+    paused: new Map(),
+    off: new Map(),
+  };
+  /** The "sum" of two timed faults is the one that is due first. */
+  private readonly timed = new SumTree<ActiveFault>((one, other) =>
     dueMsOf(other) < dueMsOf(one) ? other : one,
   );
   private readonly unstarted: Set<string>;
   private readonly ended: string[];
-  private written: FaultSnapshot | undefined;
+  private cachedSnapshot: FaultSnapshot | undefined;
 
-  constructor(topology: Topology, book: FaultSnapshot) {
-    this.sums = new FaultSums(topology, book);
-    this.highestId = book.lastId;
-    this.unstarted = new Set(book.unstarted);
-    this.ended = [...book.ended];
-    for (const entry of book.entries) this.index(entry);
-    this.written = book;
+  constructor(topology: Topology, snapshot: FaultSnapshot) {
+    this.totals = new NodeTotals(topology, snapshot);
+    this.highestId = snapshot.lastId;
+    this.unstarted = new Set(snapshot.unstarted);
+    this.ended = [...snapshot.ended];
+    for (const active of snapshot.entries) this.index(active);
+    this.cachedSnapshot = snapshot;
   }
 
-  /** The same object for as long as nothing changes. Making it takes a pass over all the faults. */
+  /** It is the same object until something changes. Building a new one takes a pass over all the faults. */
   get snapshot(): FaultSnapshot {
-    return (this.written ??= {
-      entries: [...this.entries.values()],
+    return (this.cachedSnapshot ??= {
+      entries: [...this.byId.values()],
       unstarted: [...this.unstarted],
       lastId: this.highestId,
       ended: [...this.ended],
@@ -44,76 +56,85 @@ export class FaultState {
   }
 
   get count(): number {
-    return this.entries.size;
+    return this.byId.size;
   }
 
-  /** The entry that will be the first to change by itself. */
+  /** The fault that will be the first to change by itself. */
   get firstDue(): ActiveFault | undefined {
     return this.timed.total;
   }
 
-  /** Adds an entry, or replaces the one of its id. */
-  put(entry: ActiveFault): void {
-    const before = this.entries.get(entry.id);
-    this.sums.replace(before, entry);
-    if (before) for (const ids of this.holdsOf(before)) ids.delete(before.id);
-    this.index(entry);
-    this.highestId = Math.max(this.highestId, entry.id);
-    this.written = undefined;
+  /** Adds a fault, or replaces the fault that has the same id. */
+  put(active: ActiveFault): void {
+    const before = this.byId.get(active.id);
+    this.totals.replace(before, active);
+    if (before) for (const ids of this.nodeIndexesOf(before)) ids.delete(before.id);
+    this.index(active);
+    this.highestId = Math.max(this.highestId, active.id);
+    this.cachedSnapshot = undefined;
   }
 
-  end(entry: ActiveFault): void {
-    this.sums.replace(entry, undefined);
-    for (const ids of this.holdsOf(entry)) ids.delete(entry.id);
-    this.entries.delete(entry.id);
-    this.idsByName.delete(faultName(entry));
-    this.timed.set(entry.id, undefined);
-    if (this.ended.push(faultName(entry)) > MAX_ENDED) this.ended.shift();
-    this.written = undefined;
+  end(active: ActiveFault): void {
+    this.totals.replace(active, undefined);
+    for (const ids of this.nodeIndexesOf(active)) ids.delete(active.id);
+    this.byId.delete(active.id);
+    this.idsByName.delete(faultName(active));
+    this.timed.set(active.id, undefined);
+    if (this.ended.push(faultName(active)) > MAX_ENDED) this.ended.shift();
+    this.cachedSnapshot = undefined;
   }
 
-  /** Ends the fault of that name, if it is in force, or with `all` every one. */
+  /** Ends the fault of that name, if it is active. The name `all` ends every fault. */
   heal(name: string): void {
-    const ids = name === 'all' ? this.entries.keys() : [this.idsByName.get(name)];
-    for (const entry of this.withIds(ids)) this.end(entry);
+    const ids = name === 'all' ? this.byId.keys() : [this.idsByName.get(name)];
+    for (const active of this.withIds(ids)) this.end(active);
   }
 
-  /** Lets go of these nodes: from a pause, from what keeps them off, or both. A fault that then holds none has ended. */
-  release(nodes: readonly string[], from: Hold | 'all'): void {
-    const holds = from === 'all' ? Object.values(this.holds) : [this.holds[from]];
-    const ids = new Set(holds.flatMap((hold) => nodes.flatMap((node) => [...(hold.get(node) ?? [])])));
-    const released = new Set(nodes);
-    for (const entry of this.withIds([...ids].sort((a, b) => a - b))) {
-      if (!('nodes' in entry.fault)) continue;
-      const held = entry.fault.nodes.filter((node) => !released.has(node));
-      if (held.length === 0) this.end(entry);
-      else this.put({ ...entry, fault: { ...entry.fault, nodes: held } });
-    }
-    for (const node of from === 'pause' ? [] : nodes) {
+  /** Takes the nodes out of every `pause`. A fault that has no node left ends. */
+  resumeNodes(nodes: readonly string[]): void {
+    this.endOutages(nodes, ['paused']);
+  }
+
+  /** Takes the nodes out of every `pause`, `kill` and `stop`, and starts those that were never started. */
+  startNodes(nodes: readonly string[]): void {
+    this.endOutages(nodes, ['paused', 'off']);
+    for (const node of nodes) {
       if (!this.unstarted.delete(node)) continue;
-      this.sums.markStarted(node);
-      this.written = undefined;
+      this.totals.markStarted(node);
+      this.cachedSnapshot = undefined;
     }
   }
 
-  private index(entry: ActiveFault): void {
-    this.entries.set(entry.id, entry);
-    this.idsByName.set(faultName(entry), entry.id);
-    this.timed.set(entry.id, dueMsOf(entry) < Infinity ? entry : undefined);
-    for (const ids of this.holdsOf(entry)) ids.add(entry.id);
+  private endOutages(nodes: readonly string[], outages: readonly Outage[]): void {
+    const ids = new Set(
+      outages.flatMap((outage) => nodes.flatMap((node) => [...(this.idsByNode[outage].get(node) ?? [])])),
+    );
+    const removed = new Set(nodes);
+    for (const active of this.withIds([...ids].sort((a, b) => a - b))) {
+      const remaining = withoutNodes(active, removed);
+      if (remaining) this.put(remaining);
+      else this.end(active);
+    }
   }
 
-  private holdsOf({ fault }: ActiveFault): Set<number>[] {
-    if (!('nodes' in fault)) return [];
-    const hold = this.holds[fault.kind === 'pause' ? 'pause' : 'halt'];
-    return fault.nodes.map((node) => {
-      const ids = hold.get(node) ?? new Set();
-      hold.set(node, ids);
+  private index(active: ActiveFault): void {
+    this.byId.set(active.id, active);
+    this.idsByName.set(faultName(active), active.id);
+    this.timed.set(active.id, dueMsOf(active) < Infinity ? active : undefined);
+    for (const ids of this.nodeIndexesOf(active)) ids.add(active.id);
+  }
+
+  /** The sets in `idsByNode` to which this fault belongs. */
+  private nodeIndexesOf({ fault }: ActiveFault): Set<number>[] {
+    const byNode = this.idsByNode[outageOf(fault)];
+    return nodesOf(fault).map((node) => {
+      const ids = byNode.get(node) ?? new Set();
+      byNode.set(node, ids);
       return ids;
     });
   }
 
   private withIds(ids: Iterable<number | undefined>): ActiveFault[] {
-    return [...ids].flatMap((id) => (id === undefined ? [] : (this.entries.get(id) ?? [])));
+    return [...ids].flatMap((id) => (id === undefined ? [] : (this.byId.get(id) ?? [])));
   }
 }

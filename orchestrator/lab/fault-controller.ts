@@ -1,58 +1,62 @@
 import { advance, dueMsOf, type ActiveFault, type FaultSnapshot } from '../faults/active-faults';
-import { describeFault } from '../faults/describe';
 import { FaultEffects, type NodeState } from '../faults/effects';
-import type { Fault, RESTORE_STEPS } from '../faults/schema';
+import { describeFault, kindOf, nodesOf, type Fault, type RestoreStep } from '../faults/registry';
 import { FaultState } from '../faults/state';
 import type { Topology } from '../topology/topology';
 import type { Lab } from './lab';
 
-/** About what a container takes to stop and start. The simulator keeps to it, so that neighbors see the same. */
+/** About the time that a container needs to stop and start. Every backend waits this long, so neighbors see the same. */
 const RESTART_MS = 1500;
 
-/** A timed fault, or one phase of a flap, that has ended; and for how long it really was in force. */
+/** A timed fault, a phase of a flap, or a restart that has ended, with the time that it really lasted. */
 export interface TimedFault {
   readonly text: string;
   readonly askedMs: number;
   readonly lastedMs: number;
   readonly endMs: number;
   readonly kind: Fault['kind'] | 'restart';
+  /** As in `FaultKind`. */
+  readonly degradesOnly?: boolean;
 }
 
 /** When a change took effect: at the first of its nodes, and at the last. */
-interface Applied {
+interface ChangeTimes {
   readonly firstMs: number;
   readonly lastMs: number;
 }
 
-/** Keeps a lab true to a book of faults, as they come and go and as time passes. */
+/** Injects and heals faults in a lab, and runs their timers. */
 export class FaultController {
-  /** Until when a datagram may be held by an impairment that has healed. */
+  /** Until this time, a datagram may still be delayed by an impairment that has healed. */
   delayedUntilMs = -Infinity;
   /** When the latest change of any kind took effect. */
   changedMs = -Infinity;
-  /** When the latest fault that was injected took effect. */
+  /** When the latest injected fault took effect. */
   injectedMs = -Infinity;
-  /** How long the lab has taken to make changes, in all. */
+  /** The total time that the lab has needed to make changes. */
   busyMs = 0;
   onTimedFault: ((fault: TimedFault) => void) | undefined;
-  /** Told when a change has taken effect, with the faults as they were before it. */
+  /** Called when a change has taken effect, with the effects from before the change. */
   onChange: ((before: FaultEffects, isInjection: boolean) => void) | undefined;
-  /** Told of nodes just before they are killed or stopped. */
+  /** Called just before nodes are killed or stopped. */
   onHalt: ((nodes: readonly string[], how: 'kill' | 'stop') => void) | undefined;
   private readonly state: FaultState;
-  private current: FaultEffects;
-  /** By id: when each timed fault took effect, and when its present phase did. */
-  private readonly began = new Map<number, { readonly fault: Applied; readonly phase: Applied }>();
+  private currentEffects: FaultEffects;
+  /** For each timed fault, by id: when it took effect, and when its current phase did. */
+  private readonly startTimes = new Map<
+    number,
+    { readonly fault: ChangeTimes; readonly phase: ChangeTimes }
+  >();
 
-  /** The lab is as `book` says. `note` is told of what happens by itself. */
+  /** `snapshot` has the faults that are already active in the lab. `note` is called when a timer changes a fault. */
   constructor(
     private readonly topology: Topology,
     private readonly lab: Lab,
-    book: FaultSnapshot,
-    private readonly note: (text: string, entry?: ActiveFault) => void = () => {},
+    snapshot: FaultSnapshot,
+    private readonly note: (text: string, active?: ActiveFault) => void = () => {},
   ) {
-    this.state = new FaultState(topology, book);
-    this.current = new FaultEffects(topology, this.state.sums);
+    this.state = new FaultState(topology, snapshot);
+    this.currentEffects = new FaultEffects(topology, this.state.totals);
   }
 
   get snapshot(): FaultSnapshot {
@@ -63,149 +67,158 @@ export class FaultController {
     return this.state.lastId;
   }
 
-  /** How many faults are in force. */
+  /** The number of active faults. */
   get count(): number {
     return this.state.count;
   }
 
   get effects(): FaultEffects {
-    return this.current;
+    return this.currentEffects;
   }
 
-  /** When a fault next heals or turns by itself. */
+  /** When a fault next heals or changes its phase by itself. */
   get nextDueMs(): number {
     const { firstDue } = this.state;
     return firstDue ? dueMsOf(firstDue) : Infinity;
   }
 
-  /** Lets time pass. Faults heal and flap on the way: between samples, and never during one. */
+  /** Waits, and runs the fault timers meanwhile. They run only here, so no fault changes while a sample is taken. */
   async waitUntil(ms: number): Promise<void> {
-    // Fixed here, or a flap that is quicker than the lab would never let this end.
+    // The end is fixed now. Otherwise a flap that switches faster than the lab can follow would keep this loop going.
     const endMs = Math.max(ms, this.lab.now());
     for (;;) {
       const dueMs = this.nextDueMs;
       await this.lab.sleepUntil(Math.min(endMs, dueMs));
       if (dueMs > endMs) return;
-      await this.advanceTo(dueMs);
+      await this.runTimers(dueMs);
     }
   }
 
-  /** Undefined if there was nothing to do: each node that it would pause is off. */
-  async inject(given: Fault, name?: string, forMs?: number): Promise<ActiveFault | undefined> {
+  /** Returns undefined for a `pause` whose nodes are all off, since there is then nothing to do. */
+  async inject(requested: Fault, name?: string, forMs?: number): Promise<ActiveFault | undefined> {
     const { state, lab } = this;
-    let fault = given;
+    let fault = requested;
     if (fault.kind === 'pause') {
-      fault = { ...fault, nodes: fault.nodes.filter((node) => this.current.stateOf(node) !== 'off') };
+      fault = { ...fault, nodes: fault.nodes.filter((node) => this.effects.stateOf(node) !== 'off') };
       if (fault.nodes.length === 0) return undefined;
-    } else if ('nodes' in fault) {
-      state.release(fault.nodes, 'pause');
+    } else {
+      // A node that is killed or stopped is no longer paused.
+      state.resumeNodes(nodesOf(fault));
     }
     const id = state.lastId + 1;
-    const timedFrom = (ms: number): ActiveFault => ({
+    const cycle = kindOf(fault).cycle?.(fault);
+    const startingAt = (ms: number): ActiveFault => ({
       id,
       name,
       fault,
-      phase: fault.kind === 'flap' ? { isDown: true, cuts: 1, turnsMs: ms + fault.down } : undefined,
+      phase: cycle && { isDown: true, cuts: 1, turnsMs: ms + cycle.downMs },
       untilMs: forMs === undefined ? undefined : ms + forMs,
     });
-    state.put(timedFrom(lab.now()));
-    const applied = await this.apply(fault);
-    this.injectedMs = applied.lastMs;
-    // Its time runs from when it is in force.
-    const entry = timedFrom(applied.lastMs);
-    if (dueMsOf(entry) === Infinity) return entry;
-    this.began.set(id, { fault: applied, phase: applied });
-    state.put(entry);
+    state.put(startingAt(lab.now()));
+    const times = await this.apply(fault);
+    this.injectedMs = times.lastMs;
+    // The fault's timers count from when it took effect, which is known only now.
+    const active = startingAt(times.lastMs);
+    if (dueMsOf(active) === Infinity) return active;
+    this.startTimes.set(id, { fault: times, phase: times });
+    state.put(active);
     await lab.saveFaults(() => state.snapshot, new Map());
-    return entry;
+    return active;
   }
 
-  /** A fault that is gone already is no error. */
+  /** It is no error if the fault has already ended. */
   async heal(name: string): Promise<void> {
     this.state.heal(name);
     await this.apply();
   }
 
-  /** `start` lifts whatever keeps the nodes from running, and `resume` only a pause. */
-  async restoreNodes(how: (typeof RESTORE_STEPS)[number], nodes: readonly string[]): Promise<void> {
+  /** `start` ends whatever keeps the nodes from running. `resume` ends only a pause. */
+  async restoreNodes(how: RestoreStep['kind'], nodes: readonly string[]): Promise<void> {
     if (how === 'restart') return this.restart(nodes);
-    this.state.release(nodes, how === 'resume' ? 'pause' : 'all');
+    if (how === 'resume') this.state.resumeNodes(nodes);
+    else this.state.startNodes(nodes);
     await this.apply();
   }
 
   private async restart(nodes: readonly string[]): Promise<void> {
-    const backMs = this.lab.now() + RESTART_MS;
+    const startAtMs = this.lab.now() + RESTART_MS;
     await this.inject({ kind: 'stop', nodes: [...nodes] });
-    const offMs = this.injectedMs;
-    await this.waitUntil(backMs);
+    const stoppedMs = this.injectedMs;
+    await this.waitUntil(startAtMs);
     this.note(`${nodes.join(', ')} back from the restart`);
     await this.restoreNodes('start', nodes);
     const [text, endMs] = [`restart ${nodes.join(', ')}`, this.changedMs];
-    this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - offMs, endMs, kind: 'restart' });
+    this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - stoppedMs, endMs, kind: 'restart' });
   }
 
-  /** Heals or turns all that is due at that time, as one change. */
-  private async advanceTo(dueMs: number): Promise<void> {
+  /** Heals or switches every fault that is due at that time, as one change to the lab. */
+  private async runTimers(dueMs: number): Promise<void> {
     const { state } = this;
-    const turns: { entry: ActiveFault; next: ActiveFault | undefined; text: string }[] = [];
-    for (let entry = state.firstDue; entry && dueMsOf(entry) <= dueMs; entry = state.firstDue) {
-      const next = advance(entry, this.lab.now());
-      const [text = ''] = describeFault(entry.fault).split(': ');
-      this.note(
-        `${text} ${next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`}`,
-        entry,
-      );
-      turns.push({ entry, next, text });
+    const changes: { before: ActiveFault; hasEnded: boolean }[] = [];
+    for (let due = state.firstDue; due && dueMsOf(due) <= dueMs; due = state.firstDue) {
+      const next = advance(due, this.lab.now());
+      const event = next === undefined ? 'heals' : `is ${next.phase?.isDown ? 'down' : 'up'}`;
+      this.note(`${shortDescription(due.fault)} ${event}`, due);
+      changes.push({ before: due, hasEnded: next === undefined });
       if (next) state.put(next);
-      else state.end(entry);
+      else state.end(due);
     }
-    const applied = await this.apply();
-    for (const { entry, next, text } of turns) {
-      const began = this.began.get(entry.id);
-      if (began === undefined) continue;
-      if (next) this.began.set(entry.id, { ...began, phase: applied });
-      else this.began.delete(entry.id);
-      const { fault, phase } = entry;
-      const isTurn = fault.kind === 'flap' && phase?.turnsMs === dueMs;
-      this.onTimedFault?.({
-        text: isTurn ? `a ${phase.isDown ? 'cut' : 'rest'} of ${text}` : text,
-        askedMs: isTurn ? fault[phase.isDown ? 'down' : 'up'] : dueMs - began.fault.lastMs,
-        lastedMs: applied.lastMs - began[isTurn ? 'phase' : 'fault'].firstMs,
-        endMs: applied.lastMs,
-        kind: fault.kind,
-      });
+    const times = await this.apply();
+    for (const { before, hasEnded } of changes) {
+      this.reportDuration(before, dueMs, times.lastMs);
+      const started = this.startTimes.get(before.id);
+      if (started && !hasEnded) this.startTimes.set(before.id, { ...started, phase: times });
+      else this.startTimes.delete(before.id);
     }
   }
 
-  /** Brings the lab in line with the state. */
-  private async apply(injected?: Fault): Promise<Applied> {
-    const halting = injected?.kind === 'stop' ? 'stop' : 'kill';
-    const { lab, state, current: before } = this;
-    const after = (this.current = new FaultEffects(this.topology, state.sums));
+  /** Reports how long a fault, or its phase, really lasted. That is unknown if another process injected the fault. */
+  private reportDuration({ id, fault, phase }: ActiveFault, dueMs: number, endMs: number): void {
+    const started = this.startTimes.get(id);
+    if (started === undefined) return;
+    const kind = kindOf(fault);
+    const cycle = kind.cycle?.(fault);
+    const text = shortDescription(fault);
+    const duration =
+      cycle && phase?.turnsMs === dueMs
+        ? {
+            text: `${phase.isDown ? 'a down' : 'an up'} phase of ${text}`,
+            askedMs: phase.isDown ? cycle.downMs : cycle.upMs,
+            lastedMs: endMs - started.phase.firstMs,
+          }
+        : { text, askedMs: dueMs - started.fault.lastMs, lastedMs: endMs - started.fault.firstMs };
+    this.onTimedFault?.({ ...duration, endMs, kind: fault.kind, degradesOnly: kind.degradesOnly });
+  }
+
+  /** Makes the lab match the state. */
+  private async apply(injected?: Fault): Promise<ChangeTimes> {
+    const { lab, state, currentEffects: before } = this;
+    const after = (this.currentEffects = new FaultEffects(this.topology, state.totals));
     if (after.addedDelayMs < before.addedDelayMs)
       this.delayedUntilMs = Math.max(this.delayedUntilMs, lab.now() + before.addedDelayMs);
-    const nodes = state.sums.takeChanged();
-    const going = (from: readonly NodeState[], to: NodeState): string[] =>
+    const nodes = state.totals.takeChanged();
+    const changing = (from: readonly NodeState[], to: NodeState): string[] =>
       nodes.filter((node) => from.includes(before.stateOf(node)) && after.stateOf(node) === to);
     const commands = new Map(
       nodes
         .map((node) => [node, after.commandFor(node)] as const)
         .filter(([node, command]) => JSON.stringify(command) !== JSON.stringify(before.commandFor(node))),
     );
-    const [halted, started] = [going(['running', 'paused'], 'off'), going(['off'], 'running')];
+    const [halted, started] = [changing(['running', 'paused'], 'off'), changing(['off'], 'running')];
+    const howToHalt = injected?.kind === 'stop' ? 'stop' : 'kill';
 
     const beganMs = lab.now();
-    // Written down first: a fault that fails half-way can still be seen, and healed.
+    // The faults are saved first, so that a fault which fails half-way can still be listed and healed.
     await lab.saveFaults(() => state.snapshot, commands);
-    this.onHalt?.(halted, halting);
-    await lab.halt(halted, halting);
-    await lab.resume(going(['paused'], 'running'));
+    this.onHalt?.(halted, howToHalt);
+    await lab.halt(halted, howToHalt);
+    await lab.resume(changing(['paused'], 'running'));
     await lab.applyFaults([...commands.keys()]);
-    await lab.pause(going(['running'], 'paused'));
+    await lab.pause(changing(['running'], 'paused'));
     await lab.start(started);
 
-    const touched = [...new Set([...commands.keys(), ...halted, ...started])];
-    const times = (await lab.faultsAppliedAt?.(touched, beganMs)) ?? [];
+    const affected = [...new Set([...commands.keys(), ...halted, ...started])];
+    const times = (await lab.faultsAppliedAt?.(affected, beganMs)) ?? [];
     if (times.length === 0) times.push(lab.now());
     this.changedMs = Math.max(...times);
     this.busyMs += lab.now() - beganMs;
@@ -213,3 +226,6 @@ export class FaultController {
     return { firstMs: Math.min(...times), lastMs: this.changedMs };
   }
 }
+
+/** The description without the details after its colon, such as "flap north". */
+const shortDescription = (fault: Fault): string => describeFault(fault).replace(/: .*/s, '');

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { initialFaults } from '../../../orchestrator/faults/active-faults';
-import { combine } from '../../../orchestrator/faults/overlap';
+import { totalImpairment } from '../../../orchestrator/faults/common/impairment';
 import { FaultController } from '../../../orchestrator/lab/fault-controller';
 import { scenarioText } from '../../support/files';
 import { scenarioOf } from '../../support/sim';
@@ -18,7 +18,7 @@ test('times add, chances are independent, and the lowest rate and limit rule', (
     limit: 500_000,
   };
   const other = { delay: 60, jitter: 0, loss: 10, corrupt: 33.3, duplicate: 50, rate: 0 };
-  expect(combine([one, other])).toEqual({
+  expect(totalImpairment([one, other])).toEqual({
     delayMs: 100,
     jitterMs: 5,
     lossPercent: 19,
@@ -28,12 +28,12 @@ test('times add, chances are independent, and the lowest rate and limit rule', (
     bitsPerSecond: 56_000,
     limit: 500_000,
   });
-  expect(combine([one, { rate: 9600, limit: 3 }])).toMatchObject({ bitsPerSecond: 9600, limit: 3 });
+  expect(totalImpairment([one, { rate: 9600, limit: 3 }])).toMatchObject({ bitsPerSecond: 9600, limit: 3 });
 });
 
 test('sums stop at what netem can hold', () => {
   const most = { delay: 240_000, jitter: 2000 };
-  expect(combine([most, most])).toMatchObject({ delayMs: 240_000, jitterMs: 2000 });
+  expect(totalImpairment([most, most])).toMatchObject({ delayMs: 240_000, jitterMs: 2000 });
 });
 
 test('after any faults are healed, each node is as if only the others had been injected', async () => {

@@ -2,7 +2,7 @@
 import { startLab } from '../../../orchestrator/api/index';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { initialFaults } from '../../../orchestrator/faults/active-faults';
-import { Aggregate } from '../../../orchestrator/faults/aggregate';
+import { SumTree } from '../../../orchestrator/faults/sum-tree';
 import { FaultState } from '../../../orchestrator/faults/state';
 import { FaultController } from '../../../orchestrator/lab/fault-controller';
 import { catenet } from '../../support/cli';
@@ -364,8 +364,8 @@ test('a change costs little more with 2,000 faults in force than with 200', asyn
   const topology = topologyOf(line());
   const additionsFor = async (count) => {
     const [sums, books] = [
-      jest.spyOn(Aggregate.prototype, 'set'),
-      jest.spyOn(FaultState.prototype, 'book', 'get'),
+      jest.spyOn(SumTree.prototype, 'set'),
+      jest.spyOn(FaultState.prototype, 'snapshot', 'get'),
     ];
     const faultController = new FaultController(topology, new SimLab(topology, 1), initialFaults(topology));
     for (let at = 0; at < count; at++)
@@ -382,7 +382,7 @@ test('a change costs little more with 2,000 faults in force than with 200', asyn
 
 test('an aggregate adds its values in order, with a few additions a change', () => {
   let additions = 0;
-  const text = new Aggregate((one, other) => (additions++, one + other));
+  const text = new SumTree((one, other) => (additions++, one + other));
   for (let key = 0; key < 1024; key++) text.set(key, 'ab'[key % 2]);
   additions = 0;
   text.set(0, undefined);

@@ -65,7 +65,7 @@ test.each([
   ['cut: { net: ^nort }', 'no net "nort"; did you mean "north"?'],
   ['cut: { net: east, node: ^g1 }', '"g1" is not on net "east"; it is on west, north'],
   ['cut: { net: east, ^peer: g2 }', '"peer" needs "node", the other end'],
-  ['cut: { net: east, ^direction: in }', '"direction" needs "node", whose in or out it is'],
+  ['cut: { net: east, ^direction: in }', '"direction" needs "node", because in and out are seen from a node'],
   ['heal: ^x', 'no earlier fault named "x"; a step is named with "as"'],
   ['send: { from: h1, to: ^h1 }', '"h1" is at both ends'],
   ['send: { from: h1, to: ^10.0.0 }', 'expected an address, such as 10.0.0.7; found "10.0.0"'],

@@ -1,10 +1,10 @@
 /**
- * The sum of values that come, change and go one at a time. They are the leaves of a binary tree, so a change costs
- * a few additions however many values there are. They are added in the order in which their keys first came.
+ * The sum of values that are added, changed and removed one at a time. The values are the leaves of a binary tree, so
+ * a change costs only a few additions. They are summed in the order in which their keys were first set.
  */
-export class Aggregate<T> {
+export class SumTree<T> {
   private readonly positions = new Map<number, number>();
-  /** The leaves first, then the sums of each two, and so on up to the total. */
+  /** The first level has the leaves. Each further level has the sums of pairs from the level below. */
   private levels: (T | undefined)[][] = [[]];
 
   constructor(private readonly add: (earlier: T, later: T) => T) {}
@@ -14,7 +14,7 @@ export class Aggregate<T> {
     return this.levels.at(-1)?.[0];
   }
 
-  /** Undefined removes the key's value. */
+  /** A value of undefined removes the key's value. */
   set(key: number, value: T | undefined): void {
     let position = this.positions.get(key) ?? this.positions.size;
     this.positions.set(key, position);

@@ -1,0 +1,42 @@
+// For the faults that name a net, and perhaps one node on it. Without a node, they act on every attachment to the net.
+import type { SourceLocation } from '../../input/source-location';
+import type { References } from '../../topology/references';
+import { lookUp, type Net, type Topology } from '../../topology/topology';
+import type { FaultTargets } from './fault-kind';
+import type { AttachmentFaults, NodeFaults } from './node-faults';
+
+interface NetAndNode {
+  readonly net: string;
+  readonly node?: string;
+}
+
+/** Reports an unknown net, and a node that is not on the net. Returns the net if it exists. */
+export function checkAttachment(
+  { net: netName, node }: NetAndNode,
+  references: References,
+  location: SourceLocation,
+): Net | undefined {
+  const net = references.net(netName, location.at('net'));
+  if (node !== undefined) references.member(node, net, location.at('node'));
+  return net;
+}
+
+export const describeAttachment = ({ net, node }: NetAndNode): string =>
+  node === undefined ? net : `${node} on ${net}`;
+
+const affectedNodes = ({ net, node }: NetAndNode, topology: Topology): string[] =>
+  node === undefined ? [...lookUp(topology.nets, net).members.keys()] : [node];
+
+export const attachmentTargets = (args: NetAndNode, topology: Topology): FaultTargets => ({
+  nodes: [],
+  attachments: affectedNodes(args, topology).map((node) => [node, args.net]),
+});
+
+export function attachmentEffects(
+  args: NetAndNode,
+  topology: Topology,
+  faults: AttachmentFaults,
+): [string, NodeFaults][] {
+  const nodeFaults = { attachments: new Map([[args.net, faults]]) };
+  return affectedNodes(args, topology).map((node) => [node, nodeFaults]);
+}

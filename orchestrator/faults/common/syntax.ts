@@ -1,0 +1,63 @@
+// The two ways to write a fault's value: a map of keys, or a list of nodes.
+import type { output, ZodObject, ZodType } from 'zod';
+import { InputError } from '../../base/errors';
+import { either, fields, listOf, name } from '../../input/schema';
+import type { FaultSyntax, KeyHelp } from './fault-kind';
+
+export interface Key<Schema extends ZodType> extends KeyHelp {
+  readonly schema: Schema;
+  /** The value as a user writes it, or undefined to leave the key out. Without it, the value is written as it is. */
+  write?(value: NonNullable<output<Schema>>): string | undefined;
+}
+
+export function key<Schema extends ZodType>(
+  schema: Schema,
+  placeholder: string,
+  help: string,
+  write?: Key<Schema>['write'],
+): Key<Schema> {
+  return { schema, placeholder, help, write };
+}
+
+type Keys = Readonly<Record<string, Key<ZodType>>>;
+type Shape<K extends Keys> = { [Name in keyof K]: K[Name]['schema'] };
+
+/** Each key that has a value, with that value as a user writes it. */
+export function writeKeys(keys: Keys, args: Readonly<Record<string, unknown>>): [string, string][] {
+  return Object.entries(keys).flatMap(([keyName, { write = String }]): [string, string][] => {
+    const value = args[keyName] ?? undefined;
+    const text = value === undefined ? undefined : write(value);
+    return text === undefined ? [] : [[keyName, text]];
+  });
+}
+
+/** `refusals` explains keys that a user may well try, and that this fault does not take. */
+export function mapSyntax<K extends Keys>(
+  keys: K,
+  refusals?: Readonly<Record<string, string>>,
+): FaultSyntax<output<ZodObject<Shape<K>>>> {
+  const shape = Object.fromEntries(
+    Object.entries(keys).map(([keyName, { schema, help }]) => [keyName, schema.describe(help)]),
+  );
+  return {
+    schema: fields(shape as Shape<K>, refusals),
+    keys,
+    toYaml: (args) => Object.fromEntries(writeKeys(keys, args)),
+  };
+}
+
+export const nodeList = either('a node or a list of nodes', {
+  text: name.transform((node) => [node]),
+  list: listOf(name).refine((list) => list.length > 0, 'the list names no node'),
+});
+
+/** For the faults that act on whole nodes, and for the steps that make those nodes run again. */
+export const NODES_SYNTAX: FaultSyntax<{ nodes: string[] }> = {
+  schema: nodeList.transform((nodes) => ({ nodes })),
+  keys: {},
+  readWords(words, command) {
+    if (words.length === 0) throw new InputError(`${command}: name a node, as in "${command} g1"`);
+    return words.flatMap((word) => word.split(','));
+  },
+  toYaml: ({ nodes }) => (nodes.length === 1 ? (nodes[0] ?? nodes) : nodes),
+};
