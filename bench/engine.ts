@@ -1,4 +1,4 @@
-// Programs for the benchmark: on this machine, or beside a Docker engine of their own.
+// Runs programs for the benchmark: on this machine, or in the namespaces of a private Docker engine.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -6,8 +6,10 @@ import { createInterface } from 'node:readline';
 
 export const ROOT = join(__dirname, '..');
 export const CATENET = [process.execPath, join(ROOT, 'dist/cli.js')];
+/** Debian's own Python, which finds the modules that apt installs. */
+export const PYTHON = '/usr/bin/python3';
 
-/** Gives the standard output of a program that has to succeed. */
+/** Runs a program that has to succeed, and returns its standard output. */
 export type Run = (...command: string[]) => Promise<string>;
 
 export const run: Run = (program = '', ...words) =>
@@ -20,9 +22,9 @@ export const run: Run = (program = '', ...words) =>
     });
   });
 
-/** `work` is given a way to run programs beside the engine, which goes afterwards with all that it holds. */
+/** Starts a private engine, and gives `work` a function that runs programs beside it. Then it removes the engine. */
 export async function withEngine<T>(work: (inside: Run) => Promise<T>): Promise<T> {
-  // It ends with its input, and so also if this process is killed.
+  // This process keeps the engine alive until its input closes, which also happens if the benchmark is killed.
   const holder = spawn(
     join(ROOT, 'scripts/private-engine'),
     ['sh', '-c', 'echo $$ "$DOCKER_HOST"; exec cat'],

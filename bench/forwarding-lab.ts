@@ -112,7 +112,7 @@ async function startGateway(): Promise<Exchange> {
   const gateway = start([process.execPath, join(__dirname, '../dist/node.js')], env);
   gateway.stdout.resume();
   const exchange = new HmpClient(await bindUdp(MONITOR, PORT)).exchangeWith(MANAGEMENT, PORT);
-  for (const giveUpMs = Date.now() + START_MS; Date.now() < giveUpMs && gateway.exitCode === null;) {
+  for (const deadlineMs = Date.now() + START_MS; Date.now() < deadlineMs && gateway.exitCode === null;) {
     const report = await fetchReport(exchange);
     if (report?.phase === 'waiting') await sendCommand(exchange, NO_FAULTS);
     if (report?.routes.length === topology.nets.size) return exchange;
@@ -134,7 +134,7 @@ async function measureGateway(): Promise<Load> {
     forwarded: valueOf(report?.counters, 'forwarded'),
     toForward: valueOf(from, 'toForward'),
     toHosts: valueOf(to, 'toHosts'),
-    // The interface's probes go out and come back, and so cancel out, but for one that is on its way.
+    // The interface's probes go out and come back, so they cancel out, except for one that may be in flight.
     bytes: Math.round((valueOf(to, 'bytesOut') - valueOf(to, 'bytesIn')) / DATAGRAM_BYTES),
     matrix: report?.matrix[0]?.there,
   };

@@ -1,4 +1,4 @@
-// `idle-lab.ts TOPOLOGY LAB`: what Docker alone takes over a lab. It makes the calls of `up` and `down` with
+// `idle-lab.ts TOPOLOGY LAB`: the time that Docker itself needs for a lab. It makes the calls of `up` and `down` with
 // `sleep` in each container, probes nothing and waits for nothing, and prints the seconds of each half as JSON.
 import { Construction } from '../orchestrator/backends/docker/construction';
 import { DockerEngine } from '../orchestrator/backends/docker/engine';

@@ -12,7 +12,7 @@ import type { Bench, Row } from './row';
 
 interface Rows {
   readonly measure: (bench: Bench) => Promise<Row[]>;
-  /** Set on what takes so long that it runs only when it is named. */
+  /** True for a benchmark that takes so long that it runs only when it is named. */
   readonly onRequest?: boolean;
 }
 
@@ -55,7 +55,7 @@ void program
   .addArgument(program.createArgument('[name...]', 'only these').choices(names))
   .option(
     '--repeats <n>',
-    'runs of each, of which the median counts',
+    'how often to run each measurement; the median is reported',
     argument((text) => readInteger(text, 1, 99)),
     3,
   )

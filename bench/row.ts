@@ -1,16 +1,16 @@
-/** One line of the benchmark's table. Each file in `rows/` exports a `measure` that gives some. */
+/** One line of the benchmark's table. Each file in `rows/` exports a function `measure` that returns such rows. */
 export interface Row {
   readonly work: string;
   /** Our figure, with its unit. */
   readonly ours: string;
   readonly peer?: { readonly name: string; readonly figure: string; readonly ratio: number };
   readonly target: string;
-  /** Left out of a row that only informs. */
+  /** Undefined for a row that has no target. */
   readonly met?: boolean;
 }
 
 export interface Bench {
-  /** How often to repeat a measurement, of which the median counts. */
+  /** How often to repeat a measurement; the median is reported. */
   readonly repeats: number;
   /** An empty folder, removed afterwards. */
   readonly folder: string;

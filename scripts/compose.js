@@ -1,4 +1,4 @@
-// Writes compose/*/compose.yaml again from the topology beside it.
+// Regenerates each compose/*/compose.yaml from the topology beside it.
 const { execFileSync } = require('node:child_process');
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');

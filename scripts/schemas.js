@@ -1,4 +1,4 @@
-// Writes the editors' JSON Schemas, and the types that the API takes, again from the zod schemas.
+// Regenerates the JSON Schemas for editors, and the types that the API takes, from the zod schemas.
 const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 

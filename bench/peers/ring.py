@@ -11,8 +11,8 @@ from pathlib import Path
 
 from mininet.net import Mininet
 
-PATIENCE_S = 120
-# A router speaks each second, and is given up three seconds after it was last heard.
+TIMEOUT_S = 120
+# A router sends an update each second, and counts as down three seconds after its last one.
 BIRD = """
 router id %d;
 protocol device {}
@@ -33,16 +33,16 @@ table ip cut {
 """
 
 
-def wait_for(what, is_so):
-    give_up = time.monotonic() + PATIENCE_S
-    while not is_so():
-        if time.monotonic() > give_up:
-            sys.exit(f"the ring has not {what} in {PATIENCE_S} s")
+def wait_for(what, condition):
+    deadline = time.monotonic() + TIMEOUT_S
+    while not condition():
+        if time.monotonic() > deadline:
+            sys.exit(f"the ring has not {what} in {TIMEOUT_S} s")
         time.sleep(0.02)
 
 
 def nets_known(router):
-    """Read from /proc, so that looking costs the routers no processor time."""
+    """Read from /proc, so that polling costs the routers no processor time."""
     lines = Path(f"/proc/{router.pid}/net/route").read_text().splitlines()[1:]
     return len({line.split()[1] for line in lines})
 

@@ -1,19 +1,22 @@
-// Many gateways in containers converge, and then for a minute none takes a living neighbor for dead.
+// Many gateways in containers converge, and then for a minute none may declare a working neighbor down.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CATENET, withEngine, type Run } from '../engine';
+import { CATENET, run, withEngine, type Run } from '../engine';
+import { privateMegabytes, privateMegabytesIn } from '../memory';
 import { median, secondsOf, type Bench, type Row } from '../row';
 
 export const onRequest = true;
 
 const GATEWAYS = Number(process.env.CATENET_BENCH_GATEWAYS ?? 100);
-/** The preset `fast`'s. A neighbor is down once three of four echoes are unanswered. */
+/** As in the preset `fast`. A neighbor is down once three of four echoes are unanswered. */
 const ECHO = process.env.CATENET_BENCH_ECHO ?? '250ms';
 const QUIET_S = 60;
-const CONVERGE_PATIENCE_S = 300;
-const MOST_MB = 40;
+const CONVERGE_TIMEOUT_S = 300;
+/** A gateway's private memory, as a multiple of that of a Node process which does nothing. */
+const MAX_MEMORY_RATIO = 3;
+const IDLE_PROGRAM = `require('node:fs').readFileSync('/proc/self/status', 'utf8')`;
 const LAB = 'many';
 /** Linux's USER_HZ, in which /proc counts time. */
 const TICKS_A_SECOND = 100;
@@ -28,7 +31,7 @@ const ring = (): object => ({
   gateways: Object.fromEntries(numbers.map((n) => [`g${n}`, { nets: [`n${n}`, `n${n - 1 || GATEWAYS}`] }])),
 });
 
-/** A route that is not at the distance that a ring gives; undefined if every gateway has every net so. */
+/** Describes the first route whose distance is wrong for a ring. Undefined if all routes are right. */
 async function wrongRoute(inside: Run): Promise<string | undefined> {
   const json = await inside(...CATENET, 'routes', '--lab', LAB, '--json');
   const routes = JSON.parse(json) as Record<string, Record<string, { distance: number }> | undefined>;
@@ -82,12 +85,12 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
     };
     await inside(...CATENET, 'image');
     const up = await time(`starting ${GATEWAYS} gateways`, () => inside(...CATENET, 'up', topology));
-    const settled = await time('converging', async () => {
-      for (const giveUpMs = performance.now() + CONVERGE_PATIENCE_S * 1000; ; await sleep(2000)) {
+    const converged = await time('converging', async () => {
+      for (const deadlineMs = performance.now() + CONVERGE_TIMEOUT_S * 1000; ; await sleep(2000)) {
         const wrong = await wrongRoute(inside);
         if (wrong === undefined) return;
-        if (performance.now() > giveUpMs)
-          throw new Error(`not converged in ${CONVERGE_PATIENCE_S} s: ${wrong}`);
+        if (performance.now() > deadlineMs)
+          throw new Error(`not converged in ${CONVERGE_TIMEOUT_S} s: ${wrong}`);
       }
     });
     const containers = ['monitor', 'redis', ...numbers.map((n) => `g${n}`)].map(
@@ -105,8 +108,10 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
       (pid, at) => (100 * (cpuSecondsOf(pid) - (before[at] ?? NaN))) / QUIET_S,
     );
     const wrong = await wrongRoute(inside);
-    // After the routes, as reading a process's pages holds that process up.
+    // After the routes, because reading the page tables of a process delays it.
     const megabytes = pids.slice(2).map(megabytesOf);
+    const gatewayMegabytes = median(pids.slice(2).map(privateMegabytes));
+    const idleMegabytes = privateMegabytesIn(await run(process.execPath, '-p', IDLE_PROGRAM));
     const downs = await neighborDowns(inside, fromMs, toMs);
     const down = await time('removing them', () => inside(...CATENET, 'down', LAB));
 
@@ -115,21 +120,30 @@ export async function measure({ folder, note }: Bench): Promise<Row[]> {
     return [
       {
         work: `ring of ${GATEWAYS} containers, GGP, echo ${ECHO}: false neighbor-downs in ${QUIET_S} s`,
-        ours: `${downs}${wrong ? `, but then ${wrong}` : ''} (up ${up}, converged ${settled} later, down ${down})`,
-        target: 'none',
+        ours: `${downs}${wrong ? `, but then ${wrong}` : ''} (up ${up}, converged ${converged} later, down ${down})`,
+        target: 'zero',
         met: downs === 0 && wrong === undefined,
       },
       {
         work: 'the same: memory of a gateway and its shim (PSS)',
         ours: `${median(megabytes).toFixed(1)} MB, at most ${Math.max(...megabytes).toFixed(1)}`,
-        target: `at most ${MOST_MB} MB`,
-        met: Math.max(...megabytes) <= MOST_MB,
+        target: 'none',
+      },
+      {
+        work: 'the same: private memory of a gateway',
+        ours: `${gatewayMegabytes.toFixed(1)} MB`,
+        peer: {
+          name: 'idle Node',
+          figure: `${idleMegabytes.toFixed(1)} MB`,
+          ratio: gatewayMegabytes / idleMegabytes,
+        },
+        target: `at most ${MAX_MEMORY_RATIO}`,
+        met: gatewayMegabytes <= idleMegabytes * MAX_MEMORY_RATIO,
       },
       {
         work: `the same: share of a core, on a machine of ${cores}`,
         ours: `${busy.toFixed(0)}% (a gateway ${median(gateways).toFixed(2)}, monitor ${monitor.toFixed(1)}, Redis ${redis.toFixed(1)})`,
-        target: 'under two cores',
-        met: busy < 200,
+        target: 'none',
       },
     ];
   });

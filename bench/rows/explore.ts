@@ -1,30 +1,40 @@
 // `explore` on Abilene with its default settings: the whole command, on one thread.
-import { spawnSync } from 'node:child_process';
-import { packageFile } from '../../orchestrator/base/package';
-import { median, type Bench, type Row } from '../row';
+import { join } from 'node:path';
+import { itemAt } from '../../node/base/arrays';
+import { loadTopology } from '../../orchestrator/topology/load';
+import { CATENET, ROOT, run } from '../engine';
+import { attachmentsOf, measureNetworkx } from '../networkx';
+import { median, secondsOf, type Bench, type Row } from '../row';
 
+const ABILENE = join(ROOT, 'compose/abilene/topology.yaml');
 const RUNS = 1000;
-const TARGET = 100;
+const MAX_RATIO = 20;
 
-function runsASecond(folder: string): number {
-  const args = ['explore', packageFile('compose/abilene/topology.yaml'), '--jobs', '1', '--json'];
-  const startMs = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, [packageFile('dist/cli.js'), ...args], {
-    cwd: folder,
-    encoding: 'utf8',
-  });
-  const tookMs = performance.now() - startMs;
-  if (status !== 0) throw new Error(`explore ended with ${status}:\n${stdout}${stderr}`);
-  const { runs } = JSON.parse(stdout) as { runs: number };
+async function explore(folder: string): Promise<void> {
+  const finding = join(folder, 'found.yaml');
+  const output = await run(...CATENET, 'explore', ABILENE, '--jobs', '1', '--json', '--output', finding);
+  const { runs } = JSON.parse(output) as { runs: number };
   if (runs !== RUNS) throw new Error(`explore made ${runs} runs, and ${RUNS} were expected`);
-  return (1000 * runs) / tookMs;
 }
 
-export function measure({ repeats, folder, note }: Bench): Promise<Row[]> {
-  note(`${RUNS} runs on Abilene`);
-  const rate = median(Array.from({ length: repeats }, () => runsASecond(folder)));
-  const ours = `${rate.toFixed(0)} runs/s`;
-  return Promise.resolve([
-    { work: 'explore on Abilene, one thread', ours, target: `${TARGET} runs/s`, met: rate >= TARGET },
-  ]);
+export async function measure(bench: Bench): Promise<Row[]> {
+  bench.note(`${RUNS} runs on Abilene`);
+  const times: number[] = [];
+  while (times.length < bench.repeats) times.push(await secondsOf(() => explore(bench.folder)));
+  const seconds = median(times);
+
+  const topology = loadTopology(ABILENE);
+  const attachments = attachmentsOf(topology);
+  const cases = Array.from({ length: RUNS }, (_, index) => [itemAt(attachments, index % attachments.length)]);
+  const peer = await measureNetworkx(bench, topology, cases);
+  const ratio = seconds / peer.seconds;
+  return [
+    {
+      work: `explore on Abilene, ${RUNS} runs on one thread`,
+      ours: `${seconds.toFixed(2)} s, ${(RUNS / seconds).toFixed(0)} runs/s`,
+      peer: { name: 'NetworkX', figure: `${peer.seconds.toFixed(2)} s`, ratio },
+      target: `at most ${MAX_RATIO}`,
+      met: ratio <= MAX_RATIO,
+    },
+  ];
 }

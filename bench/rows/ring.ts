@@ -1,15 +1,13 @@
-// A ring starts, converges, is cut, repairs itself and is finished with: the whole command, beside Mininet with BIRD.
+// A ring starts, converges, is cut, repairs itself and is removed. The whole command is timed, beside Mininet with BIRD.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CATENET, ROOT, run, withEngine } from '../engine';
+import { CATENET, PYTHON, ROOT, run, withEngine } from '../engine';
 import { median, secondsOf, type Bench, type Row } from '../row';
 
 const SIZES = [12, 50];
-const MOST = { sim: 0.1, docker: 1 };
-/** As the peer's RIP: a message each second, a neighbor believed at its first, and given up 3 s after its last. */
+const MAX_RATIO = { sim: 0.1, docker: 1 };
+/** As in the peer's RIP: a message each second; a neighbor is up after its first message, and down 3 s after its last. */
 const TIMERS = { echo: '1s', up: '1/1', down: '2/2' };
-/** Debian's own, which has its Mininet. */
-const PYTHON = '/usr/bin/python3';
 
 /** Writes the ring and its scenario. Net `nK` joins gateway `gK` to the next. */
 function writeRing(folder: string, size: number): { topology: string; scenario: string } {
@@ -61,7 +59,7 @@ export async function measure({ repeats, folder, note }: Bench): Promise<Row[]> 
   for (const size of SIZES) {
     const { topology, scenario } = writeRing(folder, size);
     const ours = [...CATENET, 'run', scenario, '--logs', folder, '--backend'];
-    // Before the lab stands, which would take processor time from them.
+    // These two run before the Docker lab is started, because that lab would take processor time from them.
     const peer = await time(`${size} routers under Mininet`, () =>
       run('unshare', '--net', PYTHON, join(ROOT, 'bench/peers/ring.py'), String(size), folder),
     );
@@ -72,8 +70,8 @@ export async function measure({ repeats, folder, note }: Bench): Promise<Row[]> 
       return time(`${size} gateways on docker`, () => inside(...ours, 'docker', '--reuse'));
     });
     for (const [how, seconds, most] of [
-      ['sim', sim, MOST.sim],
-      ['docker --reuse', docker, MOST.docker],
+      ['sim', sim, MAX_RATIO.sim],
+      ['docker --reuse', docker, MAX_RATIO.docker],
     ] as const) {
       rows.push({
         work: `ring of ${size}, cut found in 3 s, ${how}`,

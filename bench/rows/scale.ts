@@ -1,4 +1,4 @@
-// Time and memory on the simulator at ten times the size, beside how much more the job itself is.
+// Time and memory on the simulator at ten times the size, compared with how much larger the job itself is.
 import { join } from 'node:path';
 import { costOf, type Cost } from '../cost';
 import { CATENET, ROOT, run } from '../engine';
@@ -7,7 +7,7 @@ import type { Bench, Row } from '../row';
 const GATEWAYS = 30;
 const STEPS = 1000;
 const MINUTES = 10;
-/** For noise, and for caches that the larger job does not fit. */
+/** Allows for noise, and for processor caches that the larger job does not fit in. */
 const SLACK = 1.5;
 const ABILENE = join(ROOT, 'compose/abilene/topology.yaml');
 const CONVERGES = { expect: { converged: true }, within: '60s' };
@@ -78,7 +78,7 @@ export async function measure(bench: Bench): Promise<Row[]> {
   const growth = (step: number, key: string): number =>
     (many.observed.at(step)?.[key] ?? NaN) / (few.observed.at(step)?.[key] ?? NaN);
   return [
-    // The protocol has so many more bytes to send, and so many more routes to keep.
+    // Time may grow with the bytes that the protocol sends, and memory with the routes that it stores.
     ...rowsOf(work, few, many, { time: growth(-1, 'value'), memory: growth(0, 'routes') }),
     // Each step's result is kept for the report.
     ...rowsOf(...(await both('steps', STEPS, bySteps)), { time: 10, memory: 10 }),

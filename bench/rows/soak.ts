@@ -1,9 +1,10 @@
 // Ten minutes of random faults under traffic, in containers: does any process keep growing?
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { seededRandom } from '../../node/base/random';
 import { CATENET, ROOT, withEngine, type Run } from '../engine';
+import { privateMegabytes } from '../memory';
 import { median, type Bench, type Row } from '../row';
 
 export const onRequest = true;
@@ -12,13 +13,13 @@ const SECONDS = 600;
 const SEED = 1;
 const FAULT_EVERY_S = 2;
 const SAMPLE_EVERY_MS = 2000;
-/** About 2 MB of a node. A heap that holds no more than before still moves by half of that, either way. */
+/** About 2 MB of a node. The size of a heap varies by half of that, up or down, even without a leak. */
 const MAX_GROWTH = 1.1;
 
 const TOPOLOGY = join(ROOT, 'compose/diamond/topology.yaml');
 const NETS = { g1: ['west', 'north'], g2: ['north', 'east'], g3: ['west', 'south'], g4: ['south', 'east'] };
 /** The only nodes that are killed. The others run throughout, so that a leak in them adds up. */
-const MORTAL = ['g2', 'g3'];
+const KILLABLE = ['g2', 'g3'];
 const WATCHED = ['g1', 'g4', 'h1', 'h2', 'monitor', 'redis'];
 
 function steps(): object[] {
@@ -42,7 +43,7 @@ function steps(): object[] {
         ],
       },
       { pause: node },
-      { [pick(['kill', 'stop'])]: pick(MORTAL) },
+      { [pick(['kill', 'stop'])]: pick(KILLABLE) },
     ]);
   };
   const faults = Array.from({ length: SECONDS / FAULT_EVERY_S }, () => [
@@ -63,14 +64,6 @@ function steps(): object[] {
   ];
 }
 
-/** What the process has of its own, in memory or swapped out. Its program's pages are shared, and come and go. */
-function megabytesOf(pid: string): number {
-  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
-  const kilobytes = (field: string): number =>
-    Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(status)?.[1]);
-  return (kilobytes('RssAnon') + kilobytes('VmSwap')) / 1024;
-}
-
 async function soak(inside: Run, { folder, note }: Bench): Promise<number[][]> {
   const file = join(folder, 'soak.yaml');
   writeFileSync(file, JSON.stringify({ topology: TOPOLOGY, seed: SEED, steps: steps() }));
@@ -84,7 +77,7 @@ async function soak(inside: Run, { folder, note }: Bench): Promise<number[][]> {
     () => true,
   );
   while (!(await Promise.race([ended, sleep(SAMPLE_EVERY_MS, false)]))) {
-    const seconds = (samples.push(pids.map(megabytesOf)) * SAMPLE_EVERY_MS) / 1000;
+    const seconds = (samples.push(pids.map(privateMegabytes)) * SAMPLE_EVERY_MS) / 1000;
     const figures = samples.at(-1)?.map((megabytes, at) => `${WATCHED[at]} ${megabytes.toFixed(1)}`);
     if (seconds % 60 === 0) note(`minute ${seconds / 60}, in MB: ${figures?.join(', ')}`);
   }
@@ -95,7 +88,7 @@ export async function measure(bench: Bench): Promise<Row[]> {
   const samples = await withEngine((inside) => soak(inside, bench));
   return WATCHED.map((name, at) => {
     const series = samples.map((sample) => sample[at] ?? NaN);
-    // The first third is left to the compiler and the heap, to settle in.
+    // The first third is ignored, because the compiler and the heap are still warming up.
     const third = Math.floor(series.length / 3);
     const [middle, late] = [median(series.slice(third, -third)), median(series.slice(-third))];
     return {

@@ -7,8 +7,8 @@ import { median, secondsOf, type Bench, type Row } from '../row';
 const SIZE = 12;
 /** With the monitor and Redis. */
 const CONTAINERS = SIZE + 2;
-const MOST = 0.6;
-/** How often a round is begun, if Compose's `down` makes Docker 20.10 keep a network. */
+const MAX_RATIO = 0.6;
+/** How often a round is tried. After Compose's `down`, Docker 20.10 sometimes refuses to remove a network. */
 const ATTEMPTS = 3;
 const IDLE_LAB = [
   process.execPath,
@@ -29,7 +29,7 @@ interface Contestant {
   readonly times: Times[];
 }
 
-/** Those that are installed. The target is set against the first. */
+/** The Compose programs that are installed. The target compares catenet with the first. */
 async function findComposes(inside: Run): Promise<string[][]> {
   const found: string[][] = [];
   for (const command of [['docker-compose'], ['docker', 'compose']])
@@ -46,12 +46,12 @@ async function check(inside: Run, lab: string, wanted: number, ...listing: strin
 
 /**
  * When its clock stops, `catenet up` has a sample of every node in Redis, while Compose has only started the
- * containers' processes. What Compose's nodes still have to do is charged to nobody.
+ * containers' processes. The time that Compose's nodes still need to start is not counted.
  */
 async function upAndDown(inside: Run, lab: string, start: string[], remove: string[]): Promise<Times> {
   const up = await secondsOf(() => inside(...start));
   await check(inside, lab, CONTAINERS, 'ps');
-  // Across the ring, so that both are taken down at work.
+  // A ping across the ring shows that the lab has converged, so that every contestant removes a working lab.
   const ping = [...CATENET, 'ping', 'g1', `g${SIZE / 2 + 1}`, '--lab', lab, '--count'];
   await inside(...ping, '3').catch(() => inside(...ping, '10'));
   return { up, down: await secondsOf(() => inside(...remove)) };
@@ -121,7 +121,11 @@ export function measure({ repeats, folder, note }: Bench): Promise<Row[]> {
     }
     const work = `ring of ${SIZE}, up (ours: all sampled; peer: only started) and down`;
     return [
-      { ...beside(work, ours, peer), target: `at most ${MOST}`, met: total(ours) / total(peer) <= MOST },
+      {
+        ...beside(work, ours, peer),
+        target: `at most ${MAX_RATIO}`,
+        met: total(ours) / total(peer) <= MAX_RATIO,
+      },
       ...others.map((other) => beside('the same', ours, other)),
       beside('our calls to Docker alone, with idle containers', idle, peer),
     ];
