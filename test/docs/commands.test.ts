@@ -29,8 +29,12 @@ describe('the README and the tutorial', () => {
   );
 
   test('every code block is a file, a text, or commands that this test or the container test runs', () => {
-    const openings = pages.flatMap(tokensOf).flatMap(({ type, lang }) => (type === 'code' ? [lang ?? ''] : []));
-    expect(openings.filter((opening) => !/^(text|sh|sh needs=docker|\w+ file=\S+)$/.test(opening))).toEqual([]);
+    const openings = pages
+      .flatMap(tokensOf)
+      .flatMap(({ type, lang }) => (type === 'code' ? [lang ?? ''] : []));
+    expect(openings.filter((opening) => !/^(text|sh|sh needs=docker|\w+ file=\S+)$/.test(opening))).toEqual(
+      [],
+    );
   });
 
   test('every exception in NOT_RUN is still needed', () => {
@@ -49,7 +53,9 @@ describe('the guides', () => {
     );
 
   // The guide to plug-ins tells the reader to save this block of the reference.
-  beforeAll(() => file('near.ts', tokensOf('docs/reference/plugins.md').find(({ lang }) => lang === 'ts').text));
+  beforeAll(() =>
+    file('near.ts', tokensOf('docs/reference/plugins.md').find(({ lang }) => lang === 'ts').text),
+  );
 
   test.each(pagesIn('docs/guides').filter((page) => checkedExamples(page).length > 0))(
     '%s shows the real output of its commands',

@@ -31,7 +31,8 @@ export function examplesOf(page) {
 /** Matches the whole output of a shell block against the text that the page shows. */
 export function outputPattern(shown) {
   const escape = (text) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  const linePattern = (line) => (line === '...' ? '(?:.*\\n)*?' : `${line.split('...').map(escape).join('.*')}\\n`);
+  const linePattern = (line) =>
+    line === '...' ? '(?:.*\\n)*?' : `${line.split('...').map(escape).join('.*')}\\n`;
   return new RegExp(`^${shown.split('\n').map(linePattern).join('')}$`);
 }
 
