@@ -1,4 +1,4 @@
-import type { AlarmSet } from '../base/alarms';
+import { AlarmSet } from '../base/alarms';
 import { netOf, type Address } from '../wire/address';
 import { isGgpError, parseGgpError } from '../wire/ggp-errors';
 import {
@@ -22,7 +22,7 @@ export const POLL_IDENTIFIER = 0;
 export interface EndpointContext {
   readonly counters: Counters<typeof ENDPOINT_COUNTERS>;
   /** It says when `onTime` is due. */
-  readonly alarms: AlarmSet;
+  readonly alarms?: AlarmSet;
   /** The length of a second of the specifications, if the node reassembles. */
   readonly reassemblySecondMs: number | undefined;
   output(datagram: OwnDatagram): void;
@@ -43,9 +43,11 @@ export class Endpoint {
   private readonly reassembly: Reassembly | undefined;
   private readonly limit = new ErrorRateLimit();
   private identification = 0;
+  private readonly alarms: AlarmSet;
 
   constructor(private readonly context: EndpointContext) {
-    const { reassemblySecondMs: secondMs, counters, alarms } = context;
+    const { reassemblySecondMs: secondMs, counters, alarms = new AlarmSet() } = context;
+    this.alarms = alarms;
     this.traffic = new Traffic((datagram) => this.send(datagram), alarms.alarm());
     if (secondMs === undefined) return;
     this.reassembly = new Reassembly(
@@ -92,6 +94,10 @@ export class Endpoint {
   /** Never zero, which stands for none. */
   nextIdentification(): number {
     return (this.identification = (this.identification % 0xffff) + 1);
+  }
+
+  nextDeadline(): number {
+    return this.alarms.earliestMs;
   }
 
   onTime(nowMs: number): void {

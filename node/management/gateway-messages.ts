@@ -1,6 +1,6 @@
 // What a gateway says in the messages of RFC 869 Appendix C.
 import { DEFAULT_QUEUE, scaledSecondMs } from '../base/config';
-import type { Gateway } from '../kinds/gateway/gateway';
+import type { ManagedGateway } from './common/managed-node';
 import { decode, encode } from '../wire/codec';
 import { HMP_ERROR, MESSAGE_TYPE, type Poll } from '../wire/hmp';
 import {
@@ -27,7 +27,7 @@ const MAX_HOPS = 127;
 /** One of HMP_ERROR, or the bodies of an answer's parts. Statistics bring their interval's sequence number. */
 export type Reply = number | { readonly parts: readonly Buffer[]; readonly sequenceNumber?: number };
 
-export function replyOf(gateway: Gateway, poll: Poll, nowMs: number): Reply {
+export function replyOf(gateway: ManagedGateway, poll: Poll, nowMs: number): Reply {
   const { statistics } = gateway;
   if (poll.wanted === MESSAGE_TYPE.parameters || poll.wanted === MESSAGE_TYPE.control)
     return parameters(gateway, poll, nowMs);
@@ -60,13 +60,13 @@ const inParts = <T>(items: readonly T[], size: number): T[][] =>
     items.slice(part * size, (part + 1) * size),
   );
 
-const neighborsOf = (gateway: Gateway): Status['neighbors'] =>
+const neighborsOf = (gateway: ManagedGateway): Status['neighbors'] =>
   [...gateway.output.neighbors.keys()].map((address) => ({
     address,
     up: gateway.neighborState(address) === 'up',
   }));
 
-function statusOf(gateway: Gateway, nowMs: number): Status {
+function statusOf(gateway: ManagedGateway, nowMs: number): Status {
   const { config, routing, statistics, startMs } = gateway;
   const minutesSince = (ms: number): number =>
     Math.floor((nowMs - ms) / (60 * scaledSecondMs(config.timers))) & 0xffff;
@@ -98,7 +98,7 @@ function statusOf(gateway: Gateway, nowMs: number): Status {
   };
 }
 
-function routingParts(gateway: Gateway): Buffer[] {
+function routingParts(gateway: ManagedGateway): Buffer[] {
   const { routing, output } = gateway;
   const neighbors = neighborsOf(gateway);
   const interfaces = output.interfaces.map(({ index, address }) => ({
@@ -116,7 +116,7 @@ function routingParts(gateway: Gateway): Buffer[] {
 }
 
 /** Reads a group of parameters or, by a control poll, sets some: all of them, or none. */
-function parameters({ statistics }: Gateway, { wanted, subtype, data }: Poll, nowMs: number): Reply {
+function parameters({ statistics }: ManagedGateway, { wanted, subtype, data }: Poll, nowMs: number): Reply {
   const isMatrix = subtype === PARAMETER_GROUP.matrix;
   if (!isMatrix && subtype !== PARAMETER_GROUP.throughput) return HMP_ERROR.badSubtype;
   const collection = isMatrix ? statistics.matrix : statistics.throughput;

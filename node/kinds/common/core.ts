@@ -1,27 +1,32 @@
 import type { Random } from '../../base/random';
-import { type Timed } from '../../base/time';
+import type { Timed } from '../../base/time';
 import type { Endpoint } from '../../ip/endpoint';
-import { type Outlet } from '../../link/outlet';
+import type { FateListener } from '../../link/impairment';
+import type { Outlet } from '../../link/outlet';
+import type { ManagedGateway } from '../../management/common/managed-node';
 import type { PluginLoader } from '../../protocols/common/loaded-plugin';
 import type { RouteTable } from '../../protocols/common/route-table';
 import type { Address } from '../../wire/address';
 import type { TrapEntry } from '../../wire/hmp-gateway';
 import type { NodeEvent, Report } from '../../wire/report';
+import type { ForwardingFastPath, IsClear } from './fast-path';
 
-/** All that an engine can do to the world. */
+/** The services that a station provides to its protocol core. The core has no other access to the outside. */
 export interface Environment {
-  /** One an interface. */
+  /** One for each interface. */
   readonly outlets: readonly Outlet[];
-  /** Sends the monitor one HMP message of traps. */
+  /** Sends one HMP trap message to the monitor. */
   trap(entries: readonly TrapEntry[]): void;
+  /** Logs a change of state. */
   note(kind: NodeEvent['kind'], address: Address, state: string): void;
-  /** Hands a datagram to a host's own kernel, if it has one on the catenet. */
+  /** Passes a datagram to the container's own kernel. It is present only for a host with a TUN device. */
   readonly toKernel?: (bytes: Buffer) => void;
   readonly random: Random;
-  /** Loads a user's protocol afresh. */
+  /** Loads a new instance of a user's protocol. */
   readonly plugin: PluginLoader | undefined;
 }
 
+/** The part of a node's report that comes from its protocol core. */
 export interface Tables extends Pick<
   Report,
   'counters' | 'interfaces' | 'neighbors' | 'firstHop' | 'matrix'
@@ -29,11 +34,33 @@ export interface Tables extends Pick<
   readonly routes: RouteTable;
 }
 
-/** A gateway or a host. */
+/**
+ * The protocol logic of a node, without sockets or a clock: bytes and the time come in, and effects go out through
+ * its `Environment`. A kind of node leaves out the optional members that do not apply to it.
+ */
 export interface ProtocolCore extends Timed {
   readonly endpoint: Endpoint;
   receive(iface: number, bytes: Buffer, nowMs: number): void;
-  /** The net itself says that an interface has failed, or works again. */
+  /** Counts datagrams that arrived but were dropped before the node could read them. */
+  dropInput(iface: number, datagrams: number): void;
+  /** The net reports that an interface has failed, or that it works again. */
   setReady(iface: number, ready: boolean, nowMs: number): void;
   tables(): Tables;
+
+  /** Returns `earlier` itself if no route has changed since that table was returned. */
+  routeTable?(earlier?: RouteTable): RouteTable;
+  /** Gives HMP and XNET access to the tables of an RFC 823 gateway. */
+  asGateway?(): ManagedGateway;
+  /** Returns undefined if every datagram has to go through `receive`. */
+  openFastPath?(isClear: IsClear): ForwardingFastPath | undefined;
+  /** Is called for each datagram that the node sends, with what the link's impairment did to it. */
+  readonly onFate?: FateListener;
+  /** Sets the neighbors with which the node has ceased (the `cease` fault). */
+  setCeased?(neighbors: readonly Address[], nowMs: number): void;
+  /** Sends a datagram that the container's own kernel has written to the TUN device. */
+  fromKernel?(bytes: Buffer): void;
+  /** Starts a graceful shutdown. */
+  leave?(nowMs: number): void;
+  /** False while a graceful shutdown still waits for the neighbors' acknowledgments. */
+  readonly hasLeft?: boolean;
 }

@@ -1,5 +1,5 @@
 import { MAX_ECHO_WINDOW, MAX_TIMER_MS, MIN_TIMER_MS, type Ratio } from '../../base/config';
-import type { Gateway } from '../../kinds/gateway/gateway';
+import type { ManagedGateway } from '../common/managed-node';
 import { SOFTWARE_VERSION } from '../../wire/hmp-gateway';
 import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES, WRITABLE, type Field } from './map';
 
@@ -25,7 +25,7 @@ const TIMERS = { echo: 'echoMs', retransmit: 'retransmitMs', spacing: 'spacingMs
 export class GatewayMemory implements Memory {
   private window = 0;
 
-  constructor(private readonly gateway: Gateway) {}
+  constructor(private readonly gateway: ManagedGateway) {}
 
   read(address: number, count: number): Buffer {
     return this.image().subarray(address, address + count);
