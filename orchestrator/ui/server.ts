@@ -1,20 +1,21 @@
-// Serves the live page to this machine's own browser, and to no other site that it has open.
+// Serves the live page to a browser on this machine. Requests from other sites that the browser has open are refused.
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { messageOf } from '../../node/platform/system';
+import type { LiveController } from '../app/live/page/controller';
 import { EnvironmentError, InputError } from '../base/errors';
 import { TOKEN_HEADER } from '../recording/model';
-import type { Page } from '../report/page';
-import type { LiveController } from './live-controller';
+import { pictureOf } from '../recording/picture';
+import { renderPage } from '../report/page';
 
 const ADDRESS = '127.0.0.1';
-export const MAX_BODY_BYTES = 16_384;
+const MAX_BODY_BYTES = 16_384;
 const MAX_CONNECTIONS = 128;
 const REQUEST_TIMEOUT_MS = 10_000;
 
-class Refusal extends Error {
+class HttpError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -23,39 +24,43 @@ class Refusal extends Error {
   }
 }
 
-export interface Served {
-  /** With the token as its fragment, which a browser sends to no one. */
+export interface LiveServer {
+  /** The page's address. The token is in the fragment, because a browser never sends the fragment to a server. */
   readonly url: string;
   close(): void;
 }
 
-/** Port 0 takes a free one. */
-export async function serve(page: Page, director: LiveController, port: number): Promise<Served> {
+/** With port 0, the system chooses a free port. */
+export async function serveLivePage(controller: LiveController, port: number): Promise<LiveServer> {
+  const { topology, setting, instance } = controller;
+  const { name } = topology;
+  const data = { name, setting, instance, picture: pictureOf(topology) };
+  const page = renderPage(`${name}: catenet`, `${name}, live`, { kind: 'live', ...data });
   const token = randomBytes(16).toString('hex');
-  const reads = new Map<string, (query: URLSearchParams) => unknown>([
-    ['/state', (query) => director.state(Number(query.get('since')) || 0)],
-    ['/counters', (query) => director.counters(query.get('node') ?? '')],
-    ['/matrix', (query) => director.matrix(query.get('node') ?? '')],
+  const getRoutes = new Map<string, (query: URLSearchParams) => unknown>([
+    ['/state', (query) => controller.state(Number(query.get('since')) || 0)],
+    ['/counters', (query) => controller.counters(query.get('node') ?? '')],
+    ['/matrix', (query) => controller.matrix(query.get('node') ?? '')],
   ]);
-  const deeds = new Map<string, (body: unknown) => unknown>([
-    ['/perform', (body) => director.perform(body)],
-    ['/ping', (body) => director.ping(body)],
-    ['/clock', (body) => director.setClock(body)],
-    ['/step', () => director.step()],
-    // It changes nothing, but may name the user's files.
-    ['/scenario', () => director.scenario()],
+  const postRoutes = new Map<string, (body: unknown) => unknown>([
+    ['/perform', (body) => controller.perform(body)],
+    ['/ping', (body) => controller.ping(body)],
+    ['/clock', (body) => controller.setClock(body)],
+    ['/step', () => controller.step()],
+    // This route changes nothing, but it needs the token because the scenario may contain the paths of the user's files.
+    ['/scenario', () => controller.scenario()],
   ]);
 
-  const answer = async (request: IncomingMessage): Promise<[type: string, body: string]> => {
-    checkSite(request);
+  const handle = async (request: IncomingMessage): Promise<[type: string, body: string]> => {
+    checkHostAndOrigin(request);
     const [path = '', query] = (request.url ?? '').split('?');
-    const [read, deed] = [reads.get(path), deeds.get(path)];
-    const method = deed ? 'POST' : 'GET';
-    if (path !== '/' && !read && !deed) throw new Refusal(404, 'there is no such page');
-    if (request.method !== method) throw new Refusal(405, `this takes ${method}`);
+    const [get, post] = [getRoutes.get(path), postRoutes.get(path)];
+    const method = post ? 'POST' : 'GET';
+    if (path !== '/' && !get && !post) throw new HttpError(404, 'there is no such page');
+    if (request.method !== method) throw new HttpError(405, `this path accepts only ${method}`);
     if (path === '/') return ['text/html', page.html];
-    if (deed) checkToken(request, token);
-    const result: unknown = await (deed ? deed(await readJson(request)) : read?.(new URLSearchParams(query)));
+    if (post) checkToken(request, token);
+    const result: unknown = await (post ? post(await readJson(request)) : get?.(new URLSearchParams(query)));
     return ['application/json', JSON.stringify(result ?? null)];
   };
   const send = (response: ServerResponse, status: number, type: string, body: string): void => {
@@ -65,16 +70,16 @@ export async function serve(page: Page, director: LiveController, port: number):
       'x-content-type-options': 'nosniff',
       'cross-origin-resource-policy': 'same-origin',
       'cache-control': 'no-store',
-      // The rest of a body that was refused is not waited for.
+      // If the request was refused before its body had arrived, close the connection instead of waiting for the rest.
       ...(response.req.complete ? {} : { connection: 'close' }),
     });
     response.end(body);
   };
   const server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, (request, response) => {
-    answer(request).then(
+    handle(request).then(
       ([type, body]) => send(response, 200, type, body),
       (error: unknown) => {
-        const status = error instanceof Refusal ? error.status : error instanceof InputError ? 400 : 503;
+        const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 503;
         send(response, status, 'text/plain', messageOf(error));
       },
     );
@@ -90,18 +95,18 @@ export async function serve(page: Page, director: LiveController, port: number):
   };
 }
 
-/** Another site can point its own name at this address, or have a browser post to it. */
-function checkSite({ headers: { host = '', origin }, socket }: IncomingMessage): void {
+/** Another site could point its own DNS name at this address (DNS rebinding), or make the browser post to this address. */
+function checkHostAndOrigin({ headers: { host = '', origin }, socket }: IncomingMessage): void {
   const own = [ADDRESS, 'localhost'].map((name) => new URL(`http://${name}:${socket.localPort}`).host);
-  if (!own.includes(host.toLowerCase())) throw new Refusal(403, `the Host has to be ${own.join(' or ')}`);
+  if (!own.includes(host.toLowerCase())) throw new HttpError(403, `the Host has to be ${own.join(' or ')}`);
   if (origin !== undefined && origin !== `http://${host}`)
-    throw new Refusal(403, 'the Origin is another site');
+    throw new HttpError(403, 'the Origin is another site');
 }
 
 function checkToken({ headers }: IncomingMessage, token: string): void {
   const given = Buffer.from(String(headers[TOKEN_HEADER] ?? ''));
   if (given.length !== token.length || !timingSafeEqual(given, Buffer.from(token)))
-    throw new Refusal(403, 'this needs the token: open the whole address that "catenet ui" printed');
+    throw new HttpError(403, 'this needs the token: open the whole address that "catenet ui" printed');
 }
 
 async function readJson(request: IncomingMessage): Promise<unknown> {
@@ -109,12 +114,12 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   let bytes = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
     if ((bytes += chunk.length) > MAX_BODY_BYTES)
-      throw new Refusal(413, `a request may have ${MAX_BODY_BYTES} bytes`);
+      throw new HttpError(413, `a request may have at most ${MAX_BODY_BYTES} bytes`);
     chunks.push(chunk);
   }
   try {
     return JSON.parse(Buffer.concat(chunks).toString() || 'null');
   } catch {
-    throw new Refusal(400, 'the body is not JSON');
+    throw new HttpError(400, 'the body is not JSON');
   }
 }

@@ -63,7 +63,7 @@ describeWithDocker('the pages of a lab in containers', () => {
     await catenetOk('heal', 'all', '--lab', lab);
     await eventually(async () => expect(await faults()).toEqual([]));
     await ui.until(0, 'route.b', '1 g2');
-    await expect(ui.post('step')).rejects.toThrow('400 containers keep real time');
+    await expect(ui.post('step')).rejects.toThrow('400 this lab runs in real time');
   });
 
   test('ui follows a ping, reads the distance matrix, kills, and saves it all', async () => {

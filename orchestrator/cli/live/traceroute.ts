@@ -1,4 +1,5 @@
-import { formatAddress } from '../../../node/wire/address';
+import type { EchoResult } from '../../app/live/echo-sender';
+import { traceroute as traceRoute } from '../../app/live/traceroute';
 import { EXIT } from '../../base/errors';
 import { locationOfFlags } from '../../input/flags';
 import { formatDuration } from '../../input/quantity';
@@ -6,65 +7,47 @@ import { fields, integer, name } from '../../input/schema';
 import { toJson } from '../../report/json';
 import { target } from '../../scenario/schema';
 import { formatTarget } from '../../topology/references';
-import { print } from '../io';
-import { abortOnSignals } from '../signals';
-import { describeFrom, describeOutcome, withEchoer, type Answer, type Echoer } from './echoes';
+import { note, print } from '../common/io';
+import { abortOnSignals } from '../common/signals';
+import { describeOutcome, describeResponder, reportNotRunning } from './echo-output';
+import type { LabFlags } from './flags';
 
-const ECHOES_A_HOP = 3;
-/** It gives up after so many hops running that no one answered. */
-const MAX_SILENT_HOPS = 3;
-const LOOK_EVERY_MS = 10;
+const REQUEST = fields({ from: name, to: target, hops: integer(1, 255).default(64) });
 
-const TRACE = fields({ from: name, to: target, hops: integer(1, 255).default(64) });
+export interface TracerouteFlags extends LabFlags {
+  readonly hops?: string;
+}
 
-export async function traceroute(
-  from: string,
-  to: string,
-  { lab, json, hops: most }: { readonly lab?: string; readonly json?: boolean; readonly hops?: string },
-): Promise<number> {
-  const place = locationOfFlags('traceroute', { from, to, hops: most }, ['from', 'to']);
-  const trace = place.require(TRACE);
-  const say = json ? (): void => {} : print;
-  const ends = { ...trace, place };
-
-  const reached = await withEchoer({ lab, json }, ends, abortOnSignals(), async (echoer) => {
-    say(`traceroute ${trace.from} -> ${formatTarget(trace.to)} (${formatAddress(echoer.address)})\n`);
-    const hops: Answer[][] = [];
-    const isSilent = (answers: readonly Answer[]): boolean =>
-      answers.every(({ outcome }) => outcome === 'lost');
-    const goesOn = ({ outcome }: Answer): boolean => outcome === 'lost' || outcome === 'timeExceeded';
-    do {
-      const answers = await probe(echoer, hops.length + 1);
-      say(`${String(hops.push(answers)).padStart(2)}  ${describeHop(answers)}\n`);
-      if (!answers.every(goesOn)) break;
-    } while (
-      hops.length < trace.hops &&
-      hops.slice(-MAX_SILENT_HOPS).filter(isSilent).length < MAX_SILENT_HOPS
-    );
-    const arrived = hops.flat().some(({ outcome }) => outcome === 'reply');
-    if (json) print(toJson({ reached: arrived, hops }));
-    return arrived;
+export async function traceroute(from: string, to: string, { lab, engines, json, hops }: TracerouteFlags): Promise<number> {
+  const location = locationOfFlags('traceroute', { from, to, hops }, ['from', 'to']);
+  const request = location.require(REQUEST);
+  const printText = json ? (): void => {} : print;
+  const trace = await traceRoute(request, {
+    lab,
+    engines,
+    note,
+    signal: abortOnSignals(),
+    location,
+    onStart: (address) => printText(`traceroute ${request.from} -> ${formatTarget(request.to)} (${address})\n`),
+    onHop: (ttl, results) => printText(`${String(ttl).padStart(2)}  ${describeHop(results)}\n`),
   });
-  return reached ? EXIT.passed : EXIT.failed;
+  if (trace === undefined) reportNotRunning(request.from, json);
+  else if (json) print(toJson(trace));
+  return trace?.reached ? EXIT.passed : EXIT.failed;
 }
 
-async function probe(echoer: Echoer, ttl: number): Promise<Answer[]> {
-  const { lab } = echoer.session;
-  const answers: Answer[] = [];
-  for (let index = 0; index < ECHOES_A_HOP; index++)
-    await echoer.send(0, ttl, (answer) => (answers[index] = answer));
-  for (await echoer.collect(); echoer.outstanding > 0; await echoer.collect())
-    await lab.sleepUntil(lab.now() + LOOK_EVERY_MS);
-  return answers;
-}
-
-function describeHop(answers: readonly Answer[]): string {
+/** Like the Unix traceroute, this names a responder only when it differs from the previous responder. */
+function describeHop(results: readonly EchoResult[]): string {
   const words: string[] = [];
-  let last = '';
-  for (const answer of answers) {
-    if (answer.from && describeFrom(answer) !== last) words.push((last = describeFrom(answer)));
-    words.push(answer.rttMs === undefined ? '*' : formatDuration(answer.rttMs));
+  let lastResponder = '';
+  for (const result of results) {
+    if (result.from && describeResponder(result) !== lastResponder) {
+      lastResponder = describeResponder(result);
+      words.push(lastResponder);
+    }
+    words.push(result.rttMs === undefined ? '*' : formatDuration(result.rttMs));
   }
-  const trouble = answers.find(({ outcome }) => !['reply', 'timeExceeded', 'lost'].includes(outcome));
-  return [...words, ...(trouble ? [describeOutcome(trouble)] : [])].join('  ');
+  const error = results.find(({ outcome }) => !['reply', 'timeExceeded', 'lost'].includes(outcome));
+  if (error) words.push(describeOutcome(error));
+  return words.join('  ');
 }

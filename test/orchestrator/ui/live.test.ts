@@ -1,8 +1,8 @@
 import { request } from 'node:http';
 import { parseYaml } from '../../../orchestrator/input/yaml';
 import { loadTopology } from '../../../orchestrator/topology/load';
-import { Journal } from '../../../orchestrator/ui/journal';
-import { sourceOfFile, sourceOfLab } from '../../../orchestrator/ui/sources';
+import { Journal } from '../../../orchestrator/app/live/page/journal';
+import { sourceOfFile, sourceOfLab } from '../../../orchestrator/app/live/page/topology-source';
 import { catenet, eventually } from '../../support/cli';
 import { DIAMOND, LINK_STATE, scenarioText, scratch } from '../../support/files';
 import { testUis } from '../../support/pages';
@@ -46,7 +46,7 @@ describe('the server', () => {
       { path, 'x-catenet-token': '' },
       403,
     ]),
-    ['a deed by GET', { method: 'GET' }, 405],
+    ['an action by GET', { method: 'GET' }, 405],
     ['an unknown path', { method: 'GET', path: 'package.json' }, 404],
     ['a long body', { body: `{"kill":"g1"}${' '.repeat(17_000)}` }, 413],
     ['a body that is not JSON', { body: '{' }, 400],
@@ -139,7 +139,7 @@ test('the clock runs when it is let, and Ctrl-C ends the command well', async ()
 describe('a saved scenario', () => {
   const saved = (topology, source, entries = []) => {
     const journal = new Journal(topology, { source });
-    journal.takeFaults(5, { entries, unstarted: [], lastId: 0, ended: [] });
+    journal.recordFaults(5, { entries, unstarted: [], lastId: 0, ended: [] });
     return scenarioOf(journal.scenario(5));
   };
 

@@ -1,20 +1,20 @@
-// What a saved scenario has under `topology`. It is written out there, so that the file can be moved.
+// Builds the value of a saved scenario's `topology` key. It is the whole topology and not a path, so the file can be moved.
 import { dirname } from 'node:path';
-import { formatAddress, formatNet } from '../../node/wire/address';
-import { inlined } from '../explore/write';
-import { formatExactDuration, formatRate } from '../input/quantity';
-import type { SourceLocation } from '../input/source-location';
-import type { ProtocolChoice } from '../topology/protocols';
-import type { Topology } from '../topology/topology';
+import { formatAddress, formatNet } from '../../../../node/wire/address';
+import { inlined } from '../../../explore/write';
+import { formatExactDuration, formatRate } from '../../../input/quantity';
+import type { SourceLocation } from '../../../input/source-location';
+import type { ProtocolChoice } from '../../../topology/protocols';
+import type { Topology } from '../../../topology/topology';
 
-/** A file's topology. No one knows where a download will lie, so plug-ins go by their whole paths. */
+/** The topology of a file. The folder that the browser will save the scenario in is unknown, so plug-ins get absolute paths. */
 export const sourceOfFile = (
   { value, source }: SourceLocation,
   { name }: Topology,
   override?: ProtocolChoice,
 ): unknown => inlined({ value, name, folder: dirname(source.file), override }, undefined);
 
-/** As much of a running lab's topology as its containers tell. */
+/** The nets, addresses, protocols and timers of a running lab. */
 export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown {
   const mapOf = <T>(
     items: ReadonlyMap<string, T>,

@@ -1,0 +1,17 @@
+import { describeTopology } from '../../app/common/describe-topology';
+import { bringLabUp, type UpOptions } from '../../app/live/docker/up';
+import { EXIT } from '../../base/errors';
+import { loadTopology } from '../../topology/load';
+import { note, noteTopology, print } from '../common/io';
+import { abortOnSignals } from '../common/signals';
+import type { LabFlags } from './flags';
+
+export type UpFlags = LabFlags & Pick<UpOptions, 'injector'>;
+
+export async function up(file: string, flags: UpFlags): Promise<number> {
+  const topology = loadTopology(file);
+  noteTopology(topology);
+  const { name, redisUrl } = await bringLabUp(topology, { ...flags, note, signal: abortOnSignals() });
+  print(`lab ${name} is up: ${describeTopology(topology)}; Redis at ${redisUrl}\n`);
+  return EXIT.passed;
+}
