@@ -1,5 +1,5 @@
 // `catenet ui`: serves the live page until Ctrl-C.
-import { openLivePage, type SimulationOptions } from '../../app/live/page/open';
+import { openLivePage, readLivePageFile, type SimulationOptions } from '../../app/live/page/open';
 import { EXIT } from '../../base/errors';
 import { printable } from '../../base/wording';
 import { serveLivePage } from '../../ui/server';
@@ -11,7 +11,8 @@ export interface UiFlags extends LabFlags, SimulationOptions {
   readonly port?: number;
 }
 
-export async function ui(file: string | undefined, flags: UiFlags): Promise<number> {
+export async function ui(path: string | undefined, flags: UiFlags): Promise<number> {
+  const file = readLivePageFile(path, flags);
   const signal = abortOnSignals();
   const onFaultChange = (line: string): void => print(`${line}\n`);
   const controller = await openLivePage(file, { ...flags, note, signal, onFaultChange });

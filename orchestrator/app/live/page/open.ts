@@ -30,23 +30,22 @@ export interface LivePageOptions extends LabOptions, SimulationOptions, RealTime
   readonly signal: AbortSignal;
 }
 
-interface TopologyFile {
+export interface TopologyFile {
   readonly path: string;
   readonly topology: Topology;
   /** What a saved scenario has under `topology`. */
   readonly source: unknown;
 }
 
-/** With a file and no lab's name, starts a simulation. Otherwise attaches to a running lab. */
-export function openLivePage(path: string | undefined, options: LivePageOptions): Promise<LiveController> {
-  if (path !== undefined && options.lab === undefined) return simulate(readTopologyFile(path, options), options);
+/** Checks that the options fit together, and reads the topology file if there is one. */
+export function readLivePageFile(
+  path: string | undefined,
+  options: SimulationOptions & Pick<LabOptions, 'lab'>,
+): TopologyFile | undefined {
   const misplaced = (['protocol', 'seed', 'paused'] as const).find((key) => options[key] !== undefined);
-  if (misplaced)
+  if (misplaced && (path === undefined || options.lab !== undefined))
     throw new InputError(`--${misplaced} goes with a topology on sim, and not with a running lab`);
-  return attach(path === undefined ? undefined : readTopologyFile(path, options), options);
-}
-
-function readTopologyFile(path: string, options: LivePageOptions): TopologyFile {
+  if (path === undefined) return undefined;
   const protocol = options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
   const [first, second] = readAll([path], ['topology'], (root) => {
     const topology = readTopology(root, protocol);
@@ -55,6 +54,11 @@ function readTopologyFile(path: string, options: LivePageOptions): TopologyFile 
   if (first === undefined || second)
     throw new InputError(`${path}: this folder contains several topologies; name one`);
   return first;
+}
+
+/** With a file and no lab's name, starts a simulation. Otherwise attaches to a running lab. */
+export function openLivePage(file: TopologyFile | undefined, options: LivePageOptions): Promise<LiveController> {
+  return file && options.lab === undefined ? simulate(file, options) : attach(file, options);
 }
 
 async function simulate({ topology, source }: TopologyFile, options: LivePageOptions): Promise<LiveController> {
@@ -85,7 +89,7 @@ async function attach(file: TopologyFile | undefined, options: LivePageOptions):
     : 'The topology was read from the running lab, and has only its nets, addresses, protocols and timers.';
   const lab = new RealTimeLab(topology, new Journal(topology, { source, remark }), running, options);
   await lab.update();
-  return new LiveController(lab, `${running.backend} · lab ${running.name}`);
+  return new LiveController(lab, `docker · lab ${running.name}`);
 }
 
 const addressesOf = ({ nets }: Topology): unknown =>
