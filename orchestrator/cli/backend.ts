@@ -52,8 +52,13 @@ async function dockerBackend(
   signal: AbortSignal,
 ): Promise<Backend> {
   const { LabPool } = await import('../backends/docker/pool.js');
-  const { attendLater } = await import('./live/attend.js');
-  const pool = new LabPool(engine, { ...options, note, signal, onLeft: attendLater });
+  const { startFaultTimers } = await import('../app/live/faults/timers.js');
+  const pool = new LabPool(engine, {
+    ...options,
+    note,
+    signal,
+    onLeft: (lab, faults) => startFaultTimers({ lab }, faults),
+  });
   return {
     name: 'docker',
     prepare: (topologies) => pool.prepare(topologies),

@@ -1,27 +1,16 @@
 // The commands and their flags. Each command's code is loaded when it is asked for, to keep start-up short.
 import { Command, Option } from 'commander';
-import { InputError } from '../base/errors';
 import { packageVersion } from '../base/package';
 import { readDuration } from '../input/quantity';
 import { readInteger } from '../input/schema';
 import { MAX_SEED } from '../scenario/schema';
 import { addCaptureCommands } from './capture/commands';
+import { redisUrl } from './common/options';
 import type { CompareOptions } from './compare';
-import type { CountersOptions } from './counters';
 import { addExploreCommands } from './explore/commands';
 import { addImportCommands } from './import/commands';
-import type { UpOptions } from './labs';
-import { addLiveCommands } from './live/commands';
-import {
-  argument,
-  AS_JSON,
-  injectorOption,
-  labName,
-  NAME_LAB,
-  PICK_LAB,
-  type Finish,
-  type Options,
-} from './options';
+import { addLabToolCommands, addLiveCommands, addUiCommand } from './live/commands';
+import { argument, AS_JSON, injectorOption, labName, PICK_LAB, type Finish, type Options } from './options';
 import { addReuseCommands } from './reuse/commands';
 import type { RunOptions } from './run';
 import { addSwarmCommands } from './swarm/commands';
@@ -34,18 +23,6 @@ const USE_PROTOCOL = [
   '--protocol <protocol>',
   'every routing gateway runs this: a name, or the path of a plug-in',
 ] as const;
-
-/** Not through `argument`: Commander would repeat the URL, which may hold a password. */
-function redisUrl(text: string): string {
-  try {
-    const { protocol, hostname, pathname, username, password } = new URL(text);
-    decodeURIComponent(username + password);
-    if (/^rediss?:$/.test(protocol) && hostname !== '' && /^(\/\d*)?$/.test(pathname)) return text;
-  } catch (error) {
-    if (error instanceof URIError) throw new InputError('--redis: write a % in the user or password as %25');
-  }
-  throw new InputError('--redis: expected a URL, such as redis://127.0.0.1:6379 or redis://:password@host/0');
-}
 
 export function createProgram(finish: Finish): Command {
   const program = new Command('catenet')
@@ -132,90 +109,13 @@ export function createProgram(finish: Finish): Command {
       finish(await (await import('./compare.js')).compare(file, options)),
     );
 
-  program
-    .command('up')
-    .description('start a lab in containers, and leave it running')
-    .argument('<topology>')
-    .option(...NAME_LAB)
-    .addOption(injectorOption())
-    .action(async (file: string, options: UpOptions) =>
-      finish(await (await import('./labs.js')).up(file, options)),
-    );
-
-  program
-    .command('down')
-    .description("remove a lab's containers and networks")
-    .argument('<lab>', "the lab's name", labName)
-    .action(async (name: string) => finish(await (await import('./labs.js')).down(name)));
-
-  program
-    .command('ps')
-    .description('list the labs, their containers and their faults')
-    .option('--lab <name>', 'only this lab', labName)
-    .option(...AS_JSON)
-    .action(async (options: Options) => finish(await (await import('./ps.js')).ps(options)));
-
   addLiveCommands(program, finish);
-  addCaptureCommands(program, finish);
+  addCaptureCommands(program);
   addImportCommands(program, finish);
-
-  program
-    .command('compose')
-    .description("print a topology's compose.yaml")
-    .argument('<topology>')
-    .option('-o, --output <file>', 'write it to this file')
-    .option(...NAME_LAB)
-    .action(async (file: string, options: Options) =>
-      finish((await import('./compose.js')).compose(file, options)),
-    );
-
-  program
-    .command('counters')
-    .description("print a lab's counters from Redis")
-    .argument('[node]', 'a name, in which * stands for anything', '*')
-    .argument('[counter]', 'likewise', '*')
-    .option(...PICK_LAB)
-    .option('--redis <url>', 'read what "run --redis" left there', redisUrl)
-    .option(...AS_JSON)
-    .addOption(new Option('--csv', 'print CSV').conflicts('json'))
-    .addOption(
-      new Option('--prometheus', "print Prometheus's text format").conflicts(['json', 'csv', 'watch']),
-    )
-    .option('--watch', 'print them again and again, until Ctrl-C')
-    .addOption(
-      new Option('--every <duration>', 'the time between two, for --watch')
-        .argParser(argument((text) => readDuration(text, 10)))
-        .default(1000, '1s')
-        .implies({ watch: true }),
-    )
-    .action(async (node: string, name: string, options: CountersOptions) =>
-      finish(await (await import('./counters.js')).counters(node, name, options)),
-    );
-
-  program
-    .command('image')
-    .description('build the image that labs run')
-    .option('--from-host', "make it from this Linux machine's own programs, with no registry")
-    .action(async (options: { fromHost?: boolean }) =>
-      finish(await (await import('./labs.js')).image(options)),
-    );
-
-  program
-    .command('doctor')
-    .description('say what works here, and how to get the rest')
-    .argument('[topology]', 'also say whether this one fits the machine')
-    .option(...AS_JSON)
-    .action(async (file: string | undefined, options: Options) =>
-      finish(await (await import('./doctor.js')).doctor(file, options)),
-    );
-
-  program
-    .command('clean')
-    .description('remove the labs that dead runs have left')
-    .action(async () => finish(await (await import('./labs.js')).clean()));
-
+  addLabToolCommands(program, finish);
   addExploreCommands(program, finish);
-  addUiCommands(program, finish);
+  addUiCommand(program, finish);
+  addUiCommands(program);
   addReuseCommands(program, finish);
   addSwarmCommands(program, finish);
   return program;

@@ -24,7 +24,9 @@ export async function routes(file: string | undefined, options: RoutesOptions): 
     options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
   const topology = file === undefined ? undefined : loadTopology(file, protocol);
   if (topology === undefined || options.lab !== undefined) {
-    const samples = await (await import('./stored.js')).withStored(options, (read) => read());
+    const samples = await (
+      await import('../app/live/stored-samples.js')
+    ).withStoredSamples({ ...options, note }, (read) => read());
     // Only a gateway counts what it forwards.
     printRoutes(
       new Map([...samples].filter(([, each]) => each.state === 'up' && each.counters.has('forwarded'))),

@@ -108,7 +108,9 @@ async function fetchStatistics<T>(
       const [values] = (await poller.fetch(PARAMETERS, MESSAGE_TYPE.parameters, PARAMETER_GROUP[kind])).parts;
       const valueOf = (wanted: number): number => values.find(({ number }) => number === wanted)?.value ?? 0;
       if (valueOf(PARAMETER.collect) === 0)
-        throw new Refused(`${error.message}; it is not collecting statistics: start that with "--collect on"`);
+        throw new Refused(
+          `${error.message}; it is not collecting statistics: start that with "--collect on"`,
+        );
       const seconds = (valueOf(PARAMETER.minutes) * 60 * scaledSecondMs(gateway.timers)) / 1000;
       if (lab.now() > deadlineMs)
         throw new Refused(`${error.message}; its first interval, of ${Math.round(seconds)}s, has not ended`);

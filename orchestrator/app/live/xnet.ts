@@ -31,8 +31,7 @@ type MemoryRequest =
   | { readonly kind: 'row'; readonly neighbor: string };
 
 export type XnetRequest =
-  | MemoryRequest
-  | { readonly kind: 'control'; readonly operation: keyof typeof CONTROL_OPCODES };
+  MemoryRequest | { readonly kind: 'control'; readonly operation: keyof typeof CONTROL_OPCODES };
 
 export const formatMemoryAddress = (address: number): string => `0x${address.toString(16).padStart(4, '0')}`;
 

@@ -1,6 +1,7 @@
 // The flags that several commands have in common.
 import { InvalidArgumentError, Option } from 'commander';
 import { INJECTORS } from '../../../node/wire/command';
+import { InputError } from '../../base/errors';
 import { BadText, readName } from '../../input/schema';
 
 /** Receives the exit code of the command that ran. */
@@ -19,6 +20,18 @@ export function argument<T>(read: (text: string) => T): (text: string) => T {
 }
 
 export const labName = argument(readName);
+
+/** It throws InputError, because Commander's own message would repeat the URL, which may contain a password. */
+export function redisUrl(text: string): string {
+  try {
+    const { protocol, hostname, pathname, username, password } = new URL(text);
+    decodeURIComponent(username + password);
+    if (/^rediss?:$/.test(protocol) && hostname !== '' && /^(\/\d*)?$/.test(pathname)) return text;
+  } catch (error) {
+    if (error instanceof URIError) throw new InputError('--redis: write a % in the user or password as %25');
+  }
+  throw new InputError('--redis: expected a URL, such as redis://127.0.0.1:6379 or redis://:password@host/0');
+}
 
 export const NAME_LAB = ['--lab <name>', "the lab's name (default: the topology's)", labName] as const;
 export const PICK_LAB = ['--lab <name>', 'the running lab (default: the only one)', labName] as const;

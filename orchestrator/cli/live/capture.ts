@@ -27,7 +27,9 @@ export async function capture(net: string | undefined, flags: CaptureFlags): Pro
   const { written, missed, isReaderStalled, writeError } = await captureNet(net, options);
   if (writeError) {
     const where = output === STANDARD_OUTPUT ? 'standard output' : output;
-    throw new EnvironmentError(`${where}: cannot write it: ${describeFileError(writeError)}`, { cause: writeError });
+    throw new EnvironmentError(`${where}: cannot write it: ${describeFileError(writeError)}`, {
+      cause: writeError,
+    });
   }
   note(`${plural(written, 'datagram')} captured${missed > 0 ? `, ${missed} missed` : ''}`);
   // A normal exit waits until standard output has been read, which would never happen.

@@ -7,7 +7,16 @@ import { readDuration } from '../../input/quantity';
 import { readInteger, readName } from '../../input/schema';
 import { MAX_SEED } from '../../scenario/schema';
 import { note } from '../common/io';
-import { argument, AS_JSON, injectorOption, labName, NAME_LAB, PICK_LAB, redisUrl, type Finish } from '../common/options';
+import {
+  argument,
+  AS_JSON,
+  injectorOption,
+  labName,
+  NAME_LAB,
+  PICK_LAB,
+  redisUrl,
+  type Finish,
+} from '../common/options';
 import type { CaptureFlags } from './capture';
 import type { ComposeFlags } from './compose';
 import type { CountersFlags } from './counters';
@@ -67,7 +76,9 @@ function addLifecycleCommands(program: Command, finish: Finish): void {
     .command('down')
     .description("remove a lab's containers and networks")
     .argument('<lab>', "the lab's name", labName)
-    .action(async (name: string, flags: LabFlags) => finish(await (await import('./remove.js')).down(name, flags)));
+    .action(async (name: string, flags: LabFlags) =>
+      finish(await (await import('./remove.js')).down(name, flags)),
+    );
 
   program
     .command('ps')
@@ -82,10 +93,14 @@ function addFaultCommands(program: Command, finish: Finish): void {
     .command('fault')
     .description('inject a fault into a running lab')
     .argument('<kind>', [...FAULT_NAMES, ...RESTORE_STEPS].join(', '))
-    .argument('[nodes...]', 'the nodes to kill, stop, pause, resume, start or restart; or the groups of a partition');
+    .argument(
+      '[nodes...]',
+      'the nodes to kill, stop, pause, resume, start or restart; or the groups of a partition',
+    );
   // These values stay text here. The schema of the fault's kind reads them later.
   const keyFlags = faultFlags();
-  for (const [key, { placeholder, help }] of keyFlags) fault.option(`--${key} <${placeholder}>`, help, refuseRepeat);
+  for (const [key, { placeholder, help }] of keyFlags)
+    fault.option(`--${key} <${placeholder}>`, help, refuseRepeat);
   fault
     .option('--as <name>', 'a name for the fault, to use with "heal"', argument(readName))
     .option('--for <duration>', 'heal the fault automatically after this time', argument(readDuration))
@@ -102,7 +117,9 @@ function addFaultCommands(program: Command, finish: Finish): void {
     .description('undo faults in a running lab')
     .argument('<fault...>', 'names that "ps" lists, or "all"')
     .option(...PICK_LAB)
-    .action(async (names: string[], flags: LabFlags) => finish(await (await import('./fault.js')).heal(names, flags)));
+    .action(async (names: string[], flags: LabFlags) =>
+      finish(await (await import('./fault.js')).heal(names, flags)),
+    );
 
   // The background process that runs fault timers. catenet starts it by itself.
   program
@@ -158,7 +175,9 @@ function addManagementCommands(program: Command, finish: Finish): void {
       'throughput, matrix: set the collection interval; a minute is four echo intervals',
       integerIn(1, 0xffff),
     )
-    .addOption(onOrOff('--control-protocols <state>', 'matrix: whether to count control protocols such as ICMP'))
+    .addOption(
+      onOrOff('--control-protocols <state>', 'matrix: whether to count control protocols such as ICMP'),
+    )
     .action(async (gateway: string, message: string, flags: HmpFlags) =>
       finish(await (await import('./hmp.js')).hmp(gateway, message, flags)),
     );
@@ -197,7 +216,9 @@ function addInspectionCommands(program: Command, finish: Finish): void {
     .option(...PICK_LAB)
     .option('-f, --follow', 'print new lines until the containers stop')
     .option('--tail <n>', 'print only the last n lines of each log', integerIn(0, 2 ** 31 - 1))
-    .action(async (nodes: string[], flags: LogsFlags) => finish(await (await import('./logs.js')).logs(nodes, flags)));
+    .action(async (nodes: string[], flags: LogsFlags) =>
+      finish(await (await import('./logs.js')).logs(nodes, flags)),
+    );
 
   program
     .command('capture')
@@ -220,7 +241,9 @@ export function addLabToolCommands(program: Command, finish: Finish): void {
     .argument('<topology>')
     .option('-o, --output <file>', 'write it to this file')
     .option(...NAME_LAB)
-    .action(async (file: string, flags: ComposeFlags) => finish((await import('./compose.js')).compose(file, flags)));
+    .action(async (file: string, flags: ComposeFlags) =>
+      finish((await import('./compose.js')).compose(file, flags)),
+    );
 
   program
     .command('counters')
@@ -231,7 +254,9 @@ export function addLabToolCommands(program: Command, finish: Finish): void {
     .option('--redis <url>', 'read the counters that "run --redis" wrote to this Redis', redisUrl)
     .option(...AS_JSON)
     .addOption(new Option('--csv', 'print CSV').conflicts('json'))
-    .addOption(new Option('--prometheus', "print Prometheus's text format").conflicts(['json', 'csv', 'watch']))
+    .addOption(
+      new Option('--prometheus', "print Prometheus's text format").conflicts(['json', 'csv', 'watch']),
+    )
     .option('--watch', 'print the counters repeatedly, until Ctrl-C')
     .addOption(
       new Option('--every <duration>', 'the interval of --watch')
@@ -268,12 +293,20 @@ export function addUiCommand(program: Command, finish: Finish): void {
   program
     .command('ui')
     .description('serve a live web page that shows a topology on sim, or a running lab')
-    .argument('[topology]', "the topology to simulate; with --lab, the source of the lab's labels and positions")
+    .argument(
+      '[topology]',
+      "the topology to simulate; with --lab, the source of the lab's labels and positions",
+    )
     .option('--lab <name>', 'the running lab (default, without a topology: the only one)', labName)
     .option('--port <n>', 'the port on 127.0.0.1 (default: any free port)', integerIn(0, 0xffff))
-    .option('--protocol <protocol>', 'on sim, the protocol of every routing gateway: a name, or the path of a plug-in')
+    .option(
+      '--protocol <protocol>',
+      'on sim, the protocol of every routing gateway: a name, or the path of a plug-in',
+    )
     .option('--seed <n>', "the simulator's seed (default: 1)", integerIn(0, MAX_SEED))
     .option('--paused', 'on sim, start with the clock stopped')
     .addHelpText('after', '\nExample: catenet ui compose/abilene/topology.yaml')
-    .action(async (file: string | undefined, flags: UiFlags) => finish(await (await import('./ui.js')).ui(file, flags)));
+    .action(async (file: string | undefined, flags: UiFlags) =>
+      finish(await (await import('./ui.js')).ui(file, flags)),
+    );
 }

@@ -24,7 +24,11 @@ export interface CountersFlags extends LabFlags {
   readonly every: number;
 }
 
-export async function counters(nodePattern: string, namePattern: string, flags: CountersFlags): Promise<number> {
+export async function counters(
+  nodePattern: string,
+  namePattern: string,
+  flags: CountersFlags,
+): Promise<number> {
   let isOutputOpen = true;
   void outputClosed().then(() => (isOutputOpen = false));
   await withStoredSamples({ ...flags, note }, async (read, lab) => {

@@ -9,7 +9,11 @@ import type { LabFlags } from './flags';
 
 export async function doctor(file: string | undefined, { json, engines }: LabFlags): Promise<number> {
   const topology = file === undefined ? undefined : loadTopology(file);
-  const { findings, isTooLarge } = await diagnoseMachine(topology, { engines, note, signal: abortOnSignals() });
+  const { findings, isTooLarge } = await diagnoseMachine(topology, {
+    engines,
+    note,
+    signal: abortOnSignals(),
+  });
   const rows = findings.flatMap(({ check, state, detail, remedy }) => [
     [check, state, detail],
     ...(remedy ? [['', '', `remedy: ${remedy}`]] : []),

@@ -16,7 +16,10 @@ export async function exec(node: string, words: readonly string[], flags: LabFla
   if (terminal) stdin.setRawMode(true);
   try {
     const brokenPipe = outputClosed().then(() => 128 + constants.signals.SIGPIPE);
-    return await Promise.race([container.exec(command, { stdin: input, stdout, stderr, terminal }), brokenPipe]);
+    return await Promise.race([
+      container.exec(command, { stdin: input, stdout, stderr, terminal }),
+      brokenPipe,
+    ]);
   } finally {
     if (terminal) stdin.setRawMode(false);
   }

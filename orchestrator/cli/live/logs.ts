@@ -11,7 +11,8 @@ export interface LogsFlags extends LabFlags {
 export async function logs(nodes: readonly string[], flags: LogsFlags): Promise<number> {
   const options = { ...flags, note };
   const format = ({ node, text }: LogLine): string => (nodes.length === 1 ? text : `${node} | ${text}`);
-  if (flags.follow) await Promise.race([followLogs(nodes, options, (line) => print(format(line))), outputClosed()]);
+  if (flags.follow)
+    await Promise.race([followLogs(nodes, options, (line) => print(format(line))), outputClosed()]);
   else print((await readLogs(nodes, options)).map(format).join(''));
   return EXIT.passed;
 }

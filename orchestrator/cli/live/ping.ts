@@ -13,7 +13,11 @@ import type { LabFlags } from './flags';
 /** The other flags are the keys of a `ping` expectation, and its schema reads them. */
 export type PingFlags = LabFlags & Partial<Record<'count' | 'interval' | 'size' | 'loss' | 'rtt', string>>;
 
-export async function ping(from: string, to: string, { lab, engines, json, ...keys }: PingFlags): Promise<number> {
+export async function ping(
+  from: string,
+  to: string,
+  { lab, engines, json, ...keys }: PingFlags,
+): Promise<number> {
   const location = locationOfFlags('ping', { from, to, ...keys }, ['from', 'to']);
   const series: ExpectationOf<'ping'> = { kind: 'ping', ...location.require(PING) };
   const signal = abortOnSignals();
@@ -26,7 +30,9 @@ export async function ping(from: string, to: string, { lab, engines, json, ...ke
     location,
     until: outputClosed(),
     onStart: (address) =>
-      printText(`ping ${series.from} -> ${formatTarget(series.to)} (${address}), ${series.size} data bytes\n`),
+      printText(
+        `ping ${series.from} -> ${formatTarget(series.to)} (${address}), ${series.size} data bytes\n`,
+      ),
     onEcho: (echo) => printText(`${describeEcho(echo)}\n`),
   });
   if (summary === undefined) {

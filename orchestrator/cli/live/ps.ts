@@ -24,13 +24,21 @@ function containerTable(labs: readonly ListedLab[]): string {
       return [lab, node, role, state, name, ...(showsEngines ? [engine] : []), url];
     });
   });
-  return table(['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', ...(showsEngines ? ['ENGINE'] : []), 'URL'], rows);
+  return table(
+    ['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', ...(showsEngines ? ['ENGINE'] : []), 'URL'],
+    rows,
+  );
 }
 
 /** Empty if no lab has a fault. */
 function faultTable(labs: readonly ListedLab[]): string {
   const rows = labs.flatMap(({ name: lab, faults }) =>
-    (faults ?? []).map(({ name, text, leftMs }) => [lab, name, leftMs === null ? '-' : formatDuration(leftMs), text]),
+    (faults ?? []).map(({ name, text, leftMs }) => [
+      lab,
+      name,
+      leftMs === null ? '-' : formatDuration(leftMs),
+      text,
+    ]),
   );
   return rows.length > 0 ? `\n${table(['LAB', 'FAULT', 'LEFT', 'WHAT'], rows)}` : '';
 }

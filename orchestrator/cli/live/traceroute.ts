@@ -18,7 +18,11 @@ export interface TracerouteFlags extends LabFlags {
   readonly hops?: string;
 }
 
-export async function traceroute(from: string, to: string, { lab, engines, json, hops }: TracerouteFlags): Promise<number> {
+export async function traceroute(
+  from: string,
+  to: string,
+  { lab, engines, json, hops }: TracerouteFlags,
+): Promise<number> {
   const location = locationOfFlags('traceroute', { from, to, hops }, ['from', 'to']);
   const request = location.require(REQUEST);
   const printText = json ? (): void => {} : print;
@@ -28,7 +32,8 @@ export async function traceroute(from: string, to: string, { lab, engines, json,
     note,
     signal: abortOnSignals(),
     location,
-    onStart: (address) => printText(`traceroute ${request.from} -> ${formatTarget(request.to)} (${address})\n`),
+    onStart: (address) =>
+      printText(`traceroute ${request.from} -> ${formatTarget(request.to)} (${address})\n`),
     onHop: (ttl, results) => printText(`${String(ttl).padStart(2)}  ${describeHop(results)}\n`),
   });
   if (trace === undefined) reportNotRunning(request.from, json);

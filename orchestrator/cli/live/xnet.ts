@@ -20,7 +20,12 @@ export interface XnetFlags extends LabFlags {
   readonly process?: number;
 }
 
-export async function xnet(gateway: string, operation: string, words: readonly string[], flags: XnetFlags): Promise<number> {
+export async function xnet(
+  gateway: string,
+  operation: string,
+  words: readonly string[],
+  flags: XnetFlags,
+): Promise<number> {
   const request = readRequest(operation, words, flags.process ?? GATEWAY_PROCESS);
   try {
     const answer = await sendXnetRequest(gateway, request, { ...flags, note });
@@ -28,7 +33,8 @@ export async function xnet(gateway: string, operation: string, words: readonly s
     return EXIT.passed;
   } catch (error) {
     if (!(error instanceof Cannot)) throw error;
-    const causes = 'the process does not exist, there is no room for another, or the address or value is not allowed';
+    const causes =
+      'the process does not exist, there is no room for another, or the address or value is not allowed';
     note(`${error.message}: ${causes}`);
     return EXIT.failed;
   }
@@ -48,7 +54,9 @@ function readRequest(word: string, words: readonly string[], process: number): X
   if (/^(0x[\da-f]+|\d+)$/i.test(target)) return readAddressRequest(operation, Number(target), argument);
   if (process !== GATEWAY_PROCESS)
     throw new InputError(`only process ${GATEWAY_PROCESS} has names in its memory; give an address`);
-  return operation === 'examine' ? readExamineRequest(target, argument) : readDepositRequest(target, argument);
+  return operation === 'examine'
+    ? readExamineRequest(target, argument)
+    : readDepositRequest(target, argument);
 }
 
 /** The argument of `examine` is a number of bytes, and the argument of `deposit` is the bytes in hexadecimal. */

@@ -21,7 +21,9 @@ export const addSwarmCommands: (program: Command, finish: Finish) => void = (pro
       const { engines, backend } = command.opts<{ engines?: string; backend?: string }>();
       if (engines === undefined) return;
       if (backend === 'sim') throw new InputError('--engines is for containers, and --backend sim has none');
-      process.env[ENGINES_VARIABLE] = readEngines(engines, '--engines').join();
+      const names = readEngines(engines, '--engines');
+      process.env[ENGINES_VARIABLE] = names.join();
+      command.setOptionValue('engines', names);
       if (backend === 'auto') command.setOptionValue('backend', 'docker');
     });
   }

@@ -48,7 +48,10 @@ const BUFFER_ADVICE = `for fast flows, run "sudo sysctl -w net.core.rmem_max=${B
 const ENGINE_ADVICE =
   'install and start Docker, join its "docker" group, or set DOCKER_HOST to its socket; until then, --backend sim works';
 
-export async function diagnoseMachine(topology: Topology | undefined, options: EngineOptions): Promise<Diagnosis> {
+export async function diagnoseMachine(
+  topology: Topology | undefined,
+  options: EngineOptions,
+): Promise<Diagnosis> {
   const findings: Finding[] = [];
   let facts: MachineFacts | undefined;
   try {

@@ -1,11 +1,6 @@
 // Lists the labs in containers, with their containers and active faults.
 import { DockerEngine } from '../../../backends/docker/engine';
-import {
-  findPartOfLab,
-  listLabs,
-  type LabContainer,
-  type LabInfo,
-} from '../../../backends/docker/inventory';
+import { findPartOfLab, listLabs, type LabContainer, type LabInfo } from '../../../backends/docker/inventory';
 import { readRecord, reconcileRecord } from '../../../backends/docker/record';
 import { EnvironmentError } from '../../../base/errors';
 import { ownerStatus } from '../../../base/owner';
@@ -80,7 +75,9 @@ async function readFaults(
     if (record === undefined && monitor === 'absent')
       throw new EnvironmentError('its monitor has written nothing yet');
     if (monitor === 'absent')
-      note(`warning: the monitor of lab ${name} is silent, so the nodes may not have applied these faults yet`);
+      note(
+        `warning: the monitor of lab ${name} is silent, so the nodes may not have applied these faults yet`,
+      );
     if (record === undefined) return { injector: null, faults: [] };
 
     const nodesInState = (wanted?: string): string[] =>
@@ -88,7 +85,9 @@ async function readFaults(
     const { book } = reconcileRecord(record, nodesInState(), nodesInState('running'), nodesInState('paused'));
     const labTimeMs = clockMs - record.originMs;
     for (const entry of book.entries.filter((each) => dueMsOf(each) + OVERDUE_MS < labTimeMs))
-      note(`warning: ${faultName(entry)} of lab ${name} is overdue; the next "fault" or "heal" runs its timer`);
+      note(
+        `warning: ${faultName(entry)} of lab ${name} is overdue; the next "fault" or "heal" runs its timer`,
+      );
     const faults = book.entries.map((entry) => ({
       name: faultName(entry),
       kind: entry.fault.kind,

@@ -131,7 +131,9 @@ export class LiveController {
 
   private requireClockControl(): ClockControl {
     if (this.lab.clockControl) return this.lab.clockControl;
-    throw new InputError('this lab runs in real time; "catenet ui TOPOLOGY" can pause, step and change speed');
+    throw new InputError(
+      'this lab runs in real time; "catenet ui TOPOLOGY" can pause, step and change speed',
+    );
   }
 
   private enqueue<T>(work: () => Promise<T>): Promise<T> {

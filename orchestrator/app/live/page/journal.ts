@@ -58,7 +58,8 @@ export class Journal {
         continue;
       }
       const nodes = nodesOf(entry.fault).filter((node) => !nodesOf(current.fault).includes(node));
-      if (nodes.length > 0) add(faultToYaml({ kind: entry.fault.kind === 'pause' ? 'resume' : 'start', nodes }));
+      if (nodes.length > 0)
+        add(faultToYaml({ kind: entry.fault.kind === 'pause' ? 'resume' : 'start', nodes }));
     }
     // These nodes are off without a fault: the topology does not start them, or someone stopped them with Docker's commands.
     const started = before.unstarted.filter((node) => !after.unstarted.includes(node));

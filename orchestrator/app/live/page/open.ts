@@ -46,7 +46,8 @@ export function readLivePageFile(
   if (misplaced && (path === undefined || options.lab !== undefined))
     throw new InputError(`--${misplaced} goes with a topology on sim, and not with a running lab`);
   if (path === undefined) return undefined;
-  const protocol = options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
+  const protocol =
+    options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
   const [first, second] = readAll([path], ['topology'], (root) => {
     const topology = readTopology(root, protocol);
     return { path: root.source.file, topology, source: sourceOfFile(root, topology, protocol) };
@@ -57,11 +58,17 @@ export function readLivePageFile(
 }
 
 /** With a file and no lab's name, starts a simulation. Otherwise attaches to a running lab. */
-export function openLivePage(file: TopologyFile | undefined, options: LivePageOptions): Promise<LiveController> {
+export function openLivePage(
+  file: TopologyFile | undefined,
+  options: LivePageOptions,
+): Promise<LiveController> {
   return file && options.lab === undefined ? simulate(file, options) : attach(file, options);
 }
 
-async function simulate({ topology, source }: TopologyFile, options: LivePageOptions): Promise<LiveController> {
+async function simulate(
+  { topology, source }: TopologyFile,
+  options: LivePageOptions,
+): Promise<LiveController> {
   const { seed = 1, paused = false, protocol, note, signal } = options;
   for (const line of topologyNotes(topology)) note(line);
   const requirements = [{ capability: 'virtualClock', subject: 'ui' }] as const;
