@@ -3,7 +3,7 @@ export const EXIT = { passed: 0, failed: 1, badInput: 2, environment: 3 } as con
 /** The user's files or flags are wrong. The message names the place and the cause. */
 export class InputError extends Error {}
 
-/** Docker, Redis or this machine let us down. */
+/** Docker, Redis or this machine failed, so there is no verdict on the network. */
 export class EnvironmentError extends Error {}
 
 export class Interrupted extends Error {
@@ -20,7 +20,7 @@ const SYSTEM_ERRORS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
 };
 
-/** What went wrong with a file, in words. */
+/** Describes an error of the file system for the user. */
 export function describeFileError(error: unknown): string {
   const { code = '', message } = error as NodeJS.ErrnoException;
   return SYSTEM_ERRORS[code] ?? message;

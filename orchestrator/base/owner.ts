@@ -1,11 +1,11 @@
-// Names this process so that another can tell, later, whether it has died.
+// Identifies this process as the owner of a lab or a lock, so that another process can tell later whether it has died.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 
 interface Owner {
   readonly host: string;
   readonly pid: number;
-  /** These three are Linux's, and empty elsewhere. With them, a process id that is used again misleads no one. */
+  /** These three exist only on Linux, and are empty elsewhere. They show whether a process id has been reused. */
   readonly boot: string;
   readonly namespace: string;
   readonly since: string;
@@ -19,7 +19,7 @@ function orEmpty(read: () => string): string {
   }
 }
 
-/** proc(5): the fields after the program's name, which may itself hold spaces and brackets. */
+/** proc(5): the fields after the program's name, which may itself contain spaces and brackets. */
 function statusOf(pid: number | 'self'): { state?: string; since?: string } {
   const stat = orEmpty(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');

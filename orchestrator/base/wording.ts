@@ -1,4 +1,4 @@
-// Wording that error messages share.
+// Helpers for the text of messages.
 import { distance } from 'fastest-levenshtein';
 
 const MAX_QUOTED = 80;
@@ -14,7 +14,7 @@ export const commaInNumber = (text: string): string =>
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-/** `; did you mean "x"?` if a name is near, else the choices if they are few, else nothing. */
+/** `; did you mean "x"?` if a candidate is similar. Otherwise the list of candidates if it is short, or else nothing. */
 export function suggest(word: string, candidates: Iterable<string>): string {
   const names = [...candidates];
   let best: string | undefined;
@@ -47,9 +47,9 @@ export function matches(pattern: string, text: string): boolean {
 
 export const formatClock = (ms: number): string => `${(ms / 1000).toFixed(3)}s`.padStart(9);
 
-/** Keeps a user's text from steering the terminal, and from holding what XML forbids. */
+/** Replaces control characters, which could act on the terminal and which XML forbids. */
 export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, '\ufffd');
 
-/** Likewise, for a text of several lines. */
+/** Like `printable`, but keeps line breaks. */
 export const printableLines = (text: string): string =>
   text.replaceAll('\t', ' ').split(/\r?\n/).map(printable).join('\n');

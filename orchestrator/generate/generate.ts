@@ -16,13 +16,14 @@ export function generateTopology(shape: ShapeName, count: number, options: Gener
   const refuse = (cause: string): never => {
     throw new InputError(`generate ${shape} ${count}: ${cause}`);
   };
-  const { least, most, draw } = SHAPES[shape];
-  if (count < least || count > most) refuse(`this shape takes from ${least} to ${most} gateways`);
-  const sketch = sketchOf(`${shape}-${count}`, draw(count, options.seed ?? DEFAULT_SEED));
-  return writeTopology(options.hosts ? withHosts(sketch, (name) => `h${name.slice(1)}`) : sketch, refuse);
+  const { minGateways, maxGateways, draw } = SHAPES[shape];
+  if (count < minGateways || count > maxGateways)
+    refuse(`this shape takes from ${minGateways} to ${maxGateways} gateways`);
+  const draft = draftOf(`${shape}-${count}`, draw(count, options.seed ?? DEFAULT_SEED));
+  return writeTopology(options.hosts ? withHosts(draft, (name) => `h${name.slice(1)}`) : draft, refuse);
 }
 
-function sketchOf(name: string, { points, links }: Drawing): TopologyDraft {
+function draftOf(name: string, { points, links }: Drawing): TopologyDraft {
   const nameOf = (index: number): string => `g${index + 1}`;
   const gateways = points.map((position, index) => ({
     name: nameOf(index),

@@ -14,9 +14,9 @@ export interface Drawing {
 }
 
 interface Shape {
-  readonly least: number;
-  /** At or near the limits on a catenet's nets, neighbors and distances. */
-  readonly most: number;
+  readonly minGateways: number;
+  /** Larger shapes would exceed the limits on a catenet's nets, neighbors and distances. */
+  readonly maxGateways: number;
   draw(count: number, seed: number): Drawing;
 }
 
@@ -46,8 +46,8 @@ function grid(count: number): Drawing {
   };
 }
 
-/** Each gateway falls on a free spot and is joined to the nearest earlier one, which keeps the whole connected. */
-function scatter(count: number, seed: number): Drawing {
+/** Each gateway gets a random free position and a link to the nearest earlier gateway, so the graph is connected. */
+function randomGraph(count: number, seed: number): Drawing {
   const random = seededRandom('generate', seed);
   const side = 2 * Math.ceil(Math.sqrt(count));
   const free = upTo(side * side);
@@ -68,33 +68,33 @@ function scatter(count: number, seed: number): Drawing {
 
 export const SHAPES = {
   ring: {
-    least: 3,
-    most: 500,
+    minGateways: 3,
+    maxGateways: 500,
     draw: (count) => ({ points: circle(count), links: [...chain(count), [0, count - 1]] }),
   },
   line: {
-    least: 2,
-    most: 256,
+    minGateways: 2,
+    maxGateways: 256,
     draw: (count) => ({ points: upTo(count).map((index) => [index * SPACING, 0]), links: chain(count) }),
   },
   star: {
-    least: 2,
-    most: 256,
+    minGateways: 2,
+    maxGateways: 256,
     draw: (count) => ({
       points: [[0, 0], ...circle(count - 1)],
       links: upTo(count - 1).map((index) => [0, index + 1]),
     }),
   },
   mesh: {
-    least: 2,
-    most: 91,
+    minGateways: 2,
+    maxGateways: 91,
     draw: (count) => ({
       points: circle(count),
       links: upTo(count).flatMap((far) => upTo(far).map((near): Link => [near, far])),
     }),
   },
-  grid: { least: 2, most: 2048, draw: grid },
-  random: { least: 2, most: 2048, draw: scatter },
+  grid: { minGateways: 2, maxGateways: 2048, draw: grid },
+  random: { minGateways: 2, maxGateways: 2048, draw: randomGraph },
 } as const satisfies Record<string, Shape>;
 
 export type ShapeName = keyof typeof SHAPES;

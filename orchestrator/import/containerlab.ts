@@ -1,16 +1,16 @@
-// containerlab's topology files: the nodes and the links, and nothing that they refer to.
+// containerlab's topology files: only the nodes and the links are read, and no file that they refer to.
 import * as z from 'zod';
 import { noSuch, quote } from '../base/wording';
 import { nameLike, text } from '../input/schema';
 import type { SourceLocation } from '../input/source-location';
 import { parseYaml } from '../input/yaml';
 import type { Graph, GraphEdge, GraphNode } from './graph';
-import type { Origin } from './origin';
+import type { ImportedFile } from './imported-file';
 
-/** What a brief link can name instead of a node. */
+/** Endpoints outside the lab, which a link in containerlab's "brief format" can name instead of a node. */
 const OUTSIDE = ['host', 'mgmt-net', 'macvlan'];
 
-/** The labels in which containerlab's editor keeps a node's place. */
+/** The labels in which containerlab's editor stores a node's position. */
 const COORDINATES = {
   x: 'graph-posX',
   y: 'graph-posY',
@@ -18,8 +18,8 @@ const COORDINATES = {
   longitude: 'graph-geoCoordinateLng',
 };
 
-export function readContainerlab(origin: Origin): Graph {
-  const root = parseYaml(origin.text, origin.file);
+export function readContainerlab(input: ImportedFile): Graph {
+  const root = parseYaml(input.text, input.file);
   if (root.has('gateways') || root.has('steps'))
     root.fail(
       `this is already a catenet ${root.has('steps') ? 'scenario' : 'topology'}, and needs no import`,
@@ -29,8 +29,8 @@ export function readContainerlab(origin: Origin): Graph {
     topology.fail('a containerlab file has "nodes" under "topology", and this has none');
   const declared = topology.at('nodes');
   const ids = declared.require(z.map(z.string(), z.unknown(), 'expected a map of nodes'));
-  // `Place` keeps its offset to itself, so problems that are found later are reported at the start of the line.
-  const offsetOf = ({ line }: SourceLocation): number => origin.lines.lineStarts[line - 1] ?? 0;
+  // A `SourceLocation` does not expose its offset, so problems that are found later are reported at the start of the line.
+  const offsetOf = ({ line }: SourceLocation): number => input.lines.lineStarts[line - 1] ?? 0;
   const nodes = [...ids.keys()].map((id): GraphNode => ({
     id,
     name: nameLike(id) || 'node',
@@ -41,14 +41,18 @@ export function readContainerlab(origin: Origin): Graph {
   const edges: GraphEdge[] = [];
   const outward: string[] = [];
   for (const link of topology.has('links') ? itemsOf(topology.at('links'), 'links') : []) {
-    const ends = endsOf(link).map((place) => ({ place, id: nodeOf(place), offset: offsetOf(place) }));
-    for (const { id, place } of ends)
-      if (!ids.has(id) && !OUTSIDE.includes(id)) place.fail(noSuch('node', id, ids.keys()));
+    const ends = endsOf(link).map((location) => ({
+      location,
+      id: nodeOf(location),
+      offset: offsetOf(location),
+    }));
+    for (const { id, location } of ends)
+      if (!ids.has(id) && !OUTSIDE.includes(id)) location.fail(noSuch('node', id, ids.keys()));
     const inside = ends.filter(({ id }) => ids.has(id));
     if (inside.length === 2) edges.push({ ends: inside });
     else outward.push(ends.map(({ id }) => id).join(' to '));
   }
-  origin.noteAll(outward, 'link', (links) => `left out ${links} with no second node in the lab`);
+  input.noteAll(outward, 'link', (links) => `left out ${links} with no second node in the lab`);
   const { value: title } = root.at('name');
   return { title: typeof title === 'string' ? title : undefined, nodes, edges };
 }

@@ -1,59 +1,66 @@
-// Where a graph's nodes lie, and how long a signal takes between them.
+// The positions of a graph's nodes, and the propagation delay between them.
 import type { Point } from './draft';
 import type { GraphNode } from './graph';
-import type { Origin } from './origin';
+import type { ImportedFile } from './imported-file';
 
 const EARTH_RADIUS_KM = 6371;
-/** Light in glass fiber. */
+/** The speed of light in glass fiber. */
 const KM_PER_MS = 200;
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 interface Axis {
   readonly keys: readonly string[];
-  readonly most: number;
+  readonly max: number;
 }
 
 // Some maps count longitude from 0 to 360.
 const EARTH: readonly Axis[] = [
-  { keys: ['longitude', 'lon', 'lng', 'long'], most: 360 },
-  { keys: ['latitude', 'lat'], most: 90 },
+  { keys: ['longitude', 'lon', 'lng', 'long'], max: 360 },
+  { keys: ['latitude', 'lat'], max: 90 },
 ];
 const DRAWING: readonly Axis[] = [
-  { keys: ['x'], most: Number.MAX_VALUE },
-  { keys: ['y'], most: Number.MAX_VALUE },
+  { keys: ['x'], max: Number.MAX_VALUE },
+  { keys: ['y'], max: Number.MAX_VALUE },
 ];
 
 /** Longitude and latitude if any node has them, or else the drawing's x and y: one picture cannot mix the two. */
 export function coordinatesOf(
   nodes: readonly GraphNode[],
-  origin: Origin,
+  input: ImportedFile,
 ): { points: Map<GraphNode, Point>; onEarth: boolean } {
-  const earth = pointsOn(EARTH, nodes, origin);
+  const earth = pointsOn(EARTH, nodes, input);
   const onEarth = earth.size > 0;
-  return { points: onEarth ? earth : pointsOn(DRAWING, nodes, origin), onEarth };
+  return { points: onEarth ? earth : pointsOn(DRAWING, nodes, input), onEarth };
 }
 
-function pointsOn(axes: readonly Axis[], nodes: readonly GraphNode[], origin: Origin): Map<GraphNode, Point> {
+function pointsOn(
+  axes: readonly Axis[],
+  nodes: readonly GraphNode[],
+  input: ImportedFile,
+): Map<GraphNode, Point> {
   const points = new Map<GraphNode, Point>();
   const unusable: string[] = [];
   for (const node of nodes) {
     const texts = axes.map(
       ({ keys }) => keys.map((key) => node.attributes.get(key)?.trim()).find(Boolean) ?? '',
     );
-    const [x, y] = axes.map(({ most }, at) => {
+    const [x, y] = axes.map(({ max }, at) => {
       const text = texts[at] ?? '';
-      return NUMBER.test(text) && Math.abs(Number(text)) <= most ? Number(text) : undefined;
+      return NUMBER.test(text) && Math.abs(Number(text)) <= max ? Number(text) : undefined;
     });
     if (x !== undefined && y !== undefined) points.set(node, [x, y]);
-    else if (texts.some(Boolean))
-      unusable.push(`[${texts.join(', ')}] on line ${origin.lineOf(node.offset)}`);
+    else if (texts.some(Boolean)) unusable.push(`[${texts.join(', ')}] on line ${input.lineOf(node.offset)}`);
   }
-  origin.noteAll(unusable, 'position', (counted) => `left out ${counted}, not being two numbers in range`);
+  input.noteAll(
+    unusable,
+    'position',
+    (counted) => `left out ${counted}, because a position needs two numbers in range`,
+  );
   return points;
 }
 
-/** One way, along the great circle from the first point to the farthest. Unknown if any point is. */
+/** The one-way delay along the great circle from the first point to the farthest. Undefined if any point is unknown. */
 export function delayMsAmong([first, ...others]: readonly (Point | undefined)[]): number | undefined {
   let km = 0;
   for (const other of others) {

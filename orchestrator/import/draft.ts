@@ -1,4 +1,4 @@
-// A topology on its way to being written. Every reader and generator ends in one.
+// A topology that has not been checked or written yet. Every reader and generator produces one.
 import type { Address } from '../../node/wire/address';
 import { Names } from './names';
 
@@ -16,7 +16,7 @@ export interface GatewayDraft {
   readonly label?: string;
   readonly position?: Point;
   readonly isStatic?: boolean;
-  /** With its address on each, where that is known. */
+  /** The gateway's nets, with its address on each if that is known. */
   readonly nets: ReadonlyMap<string, Address | undefined>;
 }
 
@@ -28,17 +28,17 @@ export interface TopologyDraft {
 }
 
 /** Gives each gateway a stub net with one host on it. */
-export function withHosts(sketch: TopologyDraft, hostOf?: (gateway: string) => string): TopologyDraft {
-  const netNames = new Names(sketch.nets.map(({ name }) => name));
-  const nodeNames = new Names(sketch.gateways.map(({ name }) => name));
-  const stubs = sketch.gateways.map((gateway) => ({
+export function withHosts(draft: TopologyDraft, hostOf?: (gateway: string) => string): TopologyDraft {
+  const netNames = new Names(draft.nets.map(({ name }) => name));
+  const nodeNames = new Names(draft.gateways.map(({ name }) => name));
+  const stubs = draft.gateways.map((gateway) => ({
     gateway,
     net: netNames.take(gateway.name, '-lan'),
     name: hostOf ? nodeNames.take(hostOf(gateway.name)) : nodeNames.take(gateway.name, '-host'),
   }));
   return {
-    name: sketch.name,
-    nets: [...sketch.nets, ...stubs.map(({ net }) => ({ name: net }))],
+    name: draft.name,
+    nets: [...draft.nets, ...stubs.map(({ net }) => ({ name: net }))],
     gateways: stubs.map(({ gateway, net }) => ({
       ...gateway,
       nets: new Map([...gateway.nets, [net, undefined]]),

@@ -1,11 +1,11 @@
 import { extname } from 'node:path';
 import { ENTRY_START } from './host-table';
-import type { Origin } from './origin';
+import type { ImportedFile } from './imported-file';
 
 export type Format = 'gml' | 'graphml' | 'containerlab' | 'host-table';
 
 /** In the order in which they are tried. */
-const SIGNS: readonly (readonly [Format, RegExp])[] = [
+const SIGNATURES: readonly (readonly [Format, RegExp])[] = [
   ['graphml', /^\s*</],
   ['containerlab', /^["']?(topology|gateways)["']?[ \t]*:/m],
   ['gml', /\bgraph\s*\[/i],
@@ -20,12 +20,12 @@ const EXTENSIONS = new Map<string, Format>([
   ['.yaml', 'containerlab'],
 ]);
 
-/** By the content. The file's name only decides whose error a broken file gets. */
-export function formatOf(origin: Origin): Format {
-  if (origin.text.trim() === '') origin.fail(0, 'the file is empty');
+/** The content decides. The extension is used only for a broken file, to choose the reader that reports the error. */
+export function formatOf(input: ImportedFile): Format {
+  if (input.text.trim() === '') input.fail(0, 'the file is empty');
   return (
-    SIGNS.find(([, sign]) => sign.test(origin.text))?.[0] ??
-    EXTENSIONS.get(extname(origin.file).toLowerCase()) ??
-    origin.fail(0, 'this is not GML, GraphML, a containerlab topology or an RFC 810 host table')
+    SIGNATURES.find(([, signature]) => signature.test(input.text))?.[0] ??
+    EXTENSIONS.get(extname(input.file).toLowerCase()) ??
+    input.fail(0, 'this is not GML, GraphML, a containerlab topology or an RFC 810 host table')
   );
 }

@@ -6,7 +6,7 @@ import { readAddress } from '../topology/schema';
 import type { GatewayDraft, TopologyDraft } from './draft';
 import { MAX_PARTS } from './limits';
 import { distinctlyNamed, slug } from './names';
-import type { Origin } from './origin';
+import type { ImportedFile } from './imported-file';
 
 const KEYWORDS = ['NET', 'GATEWAY', 'HOST', 'DOMAIN'];
 export const ENTRY_START = /^[ \t]*(NET|GATEWAY|HOST|DOMAIN)[ \t]*:[ \t]*\d/im;
@@ -21,30 +21,30 @@ interface Word {
 interface Entry {
   readonly keyword: string;
   readonly offset: number;
-  /** Those after the keyword, each a list of what commas separate. */
+  /** The fields after the keyword. Each is a list of the words that commas separate. */
   readonly fields: Word[][];
 }
 
-interface Listed {
+interface NamedEntry {
   readonly label: string;
   readonly addresses: readonly Word[];
   readonly isStatic: boolean;
 }
 
-export function readHostTable(origin: Origin, allRouting: boolean): Omit<TopologyDraft, 'name'> {
-  const entries = entriesOf(origin);
-  const listed = (keyword: string): Listed[] =>
-    entries.filter((entry) => entry.keyword === keyword).map((entry) => readEntry(entry, origin));
-  const netLabels = netLabelsOf(listed('NET'), origin);
-  const gateways = attach(listed('GATEWAY'), origin);
-  origin.throwIfInvalid();
-  if (gateways.length === 0) origin.fail(0, 'this host table has no GATEWAY entry');
+export function readHostTable(input: ImportedFile, allRouting: boolean): Omit<TopologyDraft, 'name'> {
+  const entries = entriesOf(input);
+  const listed = (keyword: string): NamedEntry[] =>
+    entries.filter((entry) => entry.keyword === keyword).map((entry) => readEntry(entry, input));
+  const netLabels = netLabelsOf(listed('NET'), input);
+  const gateways = attach(listed('GATEWAY'), input);
+  input.throwIfInvalid();
+  if (gateways.length === 0) input.fail(0, 'this host table has no GATEWAY entry');
 
   const used = new Set(gateways.flatMap(({ addresses }) => [...addresses.keys()]));
   const unused = [...netLabels].filter(([number]) => !used.has(number)).map(([, label]) => label);
-  origin.noteAll(unused, 'net', (nets) => `left out ${nets} without a gateway`);
+  input.noteAll(unused, 'net', (nets) => `left out ${nets} without a gateway`);
   const hosts = entries.filter(({ keyword }) => keyword === 'HOST').length;
-  if (hosts > 0) origin.note(`left out the table's ${plural(hosts, 'host')}`);
+  if (hosts > 0) input.note(`left out the table's ${plural(hosts, 'host')}`);
 
   const nets = distinctlyNamed(
     [...used].sort((a, b) => a - b),
@@ -64,13 +64,13 @@ export function readHostTable(origin: Origin, allRouting: boolean): Omit<Topolog
   };
 }
 
-function netLabelsOf(nets: readonly Listed[], origin: Origin): Map<number, string> {
+function netLabelsOf(nets: readonly NamedEntry[], input: ImportedFile): Map<number, string> {
   const labels = new Map<number, string>();
   for (const { label, addresses } of nets) {
     for (const { text, offset } of addresses) {
       const number = parseAddress(text);
       if (number === undefined)
-        origin.report(offset, `expected a net, such as 10.0.0.0; found ${quote(text)}`);
+        input.report(offset, `expected a net, such as 10.0.0.0; found ${quote(text)}`);
       else if (!labels.has(number)) labels.set(number, label);
     }
   }
@@ -79,22 +79,22 @@ function netLabelsOf(nets: readonly Listed[], origin: Origin): Map<number, strin
 
 /** Gives each gateway its first address on each net, by the net's number. */
 function attach(
-  gateways: readonly Listed[],
-  origin: Origin,
+  gateways: readonly NamedEntry[],
+  input: ImportedFile,
 ): { label: string; isStatic: boolean; addresses: Map<number, Address> }[] {
   const owners = new Map<Address, Word>();
-  const seconds: string[] = [];
+  const secondAddresses: string[] = [];
   const attached = gateways.map((gateway) => {
     const addresses = new Map<number, Address>();
     for (const word of gateway.addresses) {
-      const address = addressOf(word, origin);
+      const address = addressOf(word, input);
       const owner = owners.get(address);
       if (addresses.has(netOf(address))) {
-        seconds.push(`${gateway.label} ${formatAddress(address)}`);
+        secondAddresses.push(`${gateway.label} ${formatAddress(address)}`);
       } else if (owner) {
-        origin.report(
+        input.report(
           word.offset,
-          `the gateway on line ${origin.lineOf(owner.offset)} has the address ${word.text} too`,
+          `the gateway on line ${input.lineOf(owner.offset)} has the address ${word.text} too`,
         );
       } else {
         owners.set(address, word);
@@ -103,53 +103,53 @@ function attach(
     }
     return { ...gateway, addresses };
   });
-  origin.noteAll(
-    seconds,
+  input.noteAll(
+    secondAddresses,
     'attachment',
     (counted) => `left out ${counted}, as a gateway's second address on one net`,
   );
   return attached;
 }
 
-function addressOf({ text, offset }: Word, origin: Origin): Address {
+function addressOf({ text, offset }: Word, input: ImportedFile): Address {
   try {
     return readAddress(text);
   } catch (error) {
     if (!(error instanceof BadText)) throw error;
-    return origin.fail(offset, error.message);
+    return input.fail(offset, error.message);
   }
 }
 
-function readEntry({ keyword, offset, fields }: Entry, origin: Origin): Listed {
+function readEntry({ keyword, offset, fields }: Entry, input: ImportedFile): NamedEntry {
   const [addresses = [], [name] = [], ...others] = fields;
   if (addresses.length === 0 || !name)
-    origin.fail(offset, `expected an address and a name, as in "${keyword} : 10.0.0.0 : NAME :"`);
+    input.fail(offset, `expected an address and a name, as in "${keyword} : 10.0.0.0 : NAME :"`);
   // Without this, an entry that was cut short would lose its protocols unnoticed.
-  if (fields.at(-1)?.length !== 0) origin.fail(offset, 'this entry does not end with a colon');
-  // RFC 810 gained a field for the machine's type after it was first printed, so the protocols' place varies.
+  if (fields.at(-1)?.length !== 0) input.fail(offset, 'this entry does not end with a colon');
+  // RFC 810 gained a field for the machine's type after it was first printed, so the position of the protocols' field varies.
   const isStatic = others.flat().some(({ text }) => NON_ROUTING.includes(text.toUpperCase()));
   return { label: name.text, addresses, isStatic };
 }
 
 /** `;` begins a comment, and a line that begins with a blank continues the entry before it. */
-function entriesOf(origin: Origin): Entry[] {
+function entriesOf(input: ImportedFile): Entry[] {
   const entries: Entry[] = [];
   let count = 0;
-  for (const { 0: whole, index: start } of origin.text.matchAll(/[^\n\f]+/g)) {
+  for (const { 0: whole, index: start } of input.text.matchAll(/[^\n\f]+/g)) {
     // Old systems ended a file with Control-Z.
     const line = (whole.split(';', 1)[0] ?? '').replaceAll('\x1a', ' ');
     let entry = /^\s/.test(line) && !ENTRY_START.test(line) ? entries.at(-1) : undefined;
     for (const { 0: text, index } of line.matchAll(/:|[^\s:,]+/g)) {
       const offset = start + index;
-      if (++count > MAX_PARTS) origin.fail(offset, `the file has more than ${MAX_PARTS} words and colons`);
+      if (++count > MAX_PARTS) input.fail(offset, `the file has more than ${MAX_PARTS} words and colons`);
       if (entry === undefined) {
         if (!KEYWORDS.includes(text.toUpperCase()))
-          origin.fail(offset, `no host table entry begins with ${quote(text)}${suggest(text, KEYWORDS)}`);
+          input.fail(offset, `no host table entry begins with ${quote(text)}${suggest(text, KEYWORDS)}`);
         entries.push((entry = { keyword: text.toUpperCase(), offset, fields: [] }));
       } else if (text === ':') {
         entry.fields.push([]);
       } else {
-        (entry.fields.at(-1) ?? origin.fail(offset, `expected a colon after ${entry.keyword}`)).push({
+        (entry.fields.at(-1) ?? input.fail(offset, `expected a colon after ${entry.keyword}`)).push({
           text,
           offset,
         });

@@ -3,11 +3,11 @@ import { readContainerlab } from './containerlab';
 import { withHosts, type TopologyDraft } from './draft';
 import { formatOf } from './format';
 import { readGml } from './gml';
-import { sketchGraph } from './graph';
+import { draftFromGraph } from './graph';
 import { readGraphml } from './graphml';
 import { readHostTable } from './host-table';
 import { slug } from './names';
-import { Origin } from './origin';
+import { ImportedFile } from './imported-file';
 import { writeTopology, type Written } from './write';
 
 export interface ImportOptions {
@@ -24,21 +24,24 @@ export function importTopology(
   file: string,
   options: ImportOptions = {},
 ): Written & { notes: readonly string[] } {
-  const origin = new Origin(file, text);
-  const sketch = sketchOf(origin, options);
-  const written = writeTopology(options.hosts ? withHosts(sketch) : sketch, (cause) =>
-    origin.fail(0, `this cannot be a catenet: ${cause}`),
+  const input = new ImportedFile(file, text);
+  const draft = readDraft(input, options);
+  const written = writeTopology(options.hosts ? withHosts(draft) : draft, (cause) =>
+    input.fail(0, `this cannot be a catenet: ${cause}`),
   );
-  return { ...written, notes: origin.notes };
+  return { ...written, notes: input.notes };
 }
 
-function sketchOf(origin: Origin, { delays = false, allRouting = false }: ImportOptions): TopologyDraft {
-  const format = formatOf(origin);
-  const stem = slug(parse(origin.file).name.replace(/\.clab$/i, '')) || 'catenet';
+function readDraft(
+  input: ImportedFile,
+  { delays = false, allRouting = false }: ImportOptions,
+): TopologyDraft {
+  const format = formatOf(input);
+  const stem = slug(parse(input.file).name.replace(/\.clab$/i, '')) || 'catenet';
   if (format === 'host-table') {
-    if (delays) origin.note('no delays: a host table has no coordinates');
-    return { name: stem, ...readHostTable(origin, allRouting) };
+    if (delays) input.note('no delays: a host table has no coordinates');
+    return { name: stem, ...readHostTable(input, allRouting) };
   }
-  const graph = GRAPH_READERS[format](origin);
-  return { name: slug(graph.title ?? '') || stem, ...sketchGraph(graph, origin, delays) };
+  const graph = GRAPH_READERS[format](input);
+  return { name: slug(graph.title ?? '') || stem, ...draftFromGraph(graph, input, delays) };
 }

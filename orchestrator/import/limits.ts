@@ -1,4 +1,4 @@
-// Bounds on the work that an imported file can ask for. YAML has its own.
+// Limits on the size of an imported file. YAML files have their own limits.
 
 /** A yEd group inside a group takes two levels. */
 export const MAX_DEPTH = 64;

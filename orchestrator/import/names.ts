@@ -1,10 +1,10 @@
 // From free text to names that are valid, distinct and easy to type.
 import { nameLike } from '../input/schema';
 
-/** Two of these, and the `_` between them, fit in a name. */
+/** Two parts of this length, and the `_` between them, fit in a name. */
 const HALF_A_NAME = 31;
-/** Far more than a name holds. Normalizing a long run of accents takes quadratic time. */
-const MAX_CONSIDERED = 1000;
+/** Only this many characters are used, which is far more than a name can have. Normalizing a long run of accents takes quadratic time. */
+const MAX_INPUT_LENGTH = 1000;
 
 /** The Latin letters that Unicode does not take apart into a plain letter and an accent. */
 const SPELLINGS: Readonly<Record<string, string>> = {
@@ -25,7 +25,7 @@ const trimmed = (name: string): string => name.replace(/^-+|-+$/g, '');
 /** `São Paulo` gives `sao-paulo`. Other scripts keep their letters. Empty if there is no letter or digit. */
 export function slug(text: string): string {
   const plain = text
-    .slice(0, MAX_CONSIDERED)
+    .slice(0, MAX_INPUT_LENGTH)
     .normalize('NFKD')
     .toLowerCase()
     .replace(/(?<=[a-z])\p{M}+|['’]/gu, '')
@@ -41,7 +41,7 @@ export function joined(gateways: readonly string[]): string {
   return nameLike(gateways.map((name) => trimmed([...name].slice(0, HALF_A_NAME).join(''))).join('_'));
 }
 
-/** One name space. A name that is taken gets `-2`, `-3` and so on. */
+/** A set of unique names. A name that is taken gets `-2`, `-3` and so on. */
 export class Names {
   private readonly taken: Set<string>;
   private readonly counts = new Map<string, number>();
@@ -51,19 +51,22 @@ export class Names {
   }
 
   take(stem: string, suffix = ''): string {
-    const wish = nameLike(stem, suffix);
-    let [name, count] = [wish, this.counts.get(wish) ?? 1];
+    const preferred = nameLike(stem, suffix);
+    let [name, count] = [preferred, this.counts.get(preferred) ?? 1];
     while (this.taken.has(name)) name = nameLike(stem, `${suffix}-${++count}`);
-    this.counts.set(wish, count);
+    this.counts.set(preferred, count);
     this.taken.add(name);
     return name;
   }
 }
 
-/** Pairs each item with a name of its own. The first to wish for a name gets it, even if that ends in `-2`. */
-export function distinctlyNamed<T>(items: readonly T[], wishOf: (item: T) => string): [T, string][] {
-  const wishes = items.map((item): [T, string] => [item, nameLike(wishOf(item))]);
-  const open = new Set(wishes.map(([, wish]) => wish));
-  const names = new Names(open);
-  return wishes.map(([item, wish]) => [item, open.delete(wish) ? wish : names.take(wish)]);
+/** Gives each item a unique name. The first item that prefers a name gets it, even if that name ends in `-2`. */
+export function distinctlyNamed<T>(items: readonly T[], preferredName: (item: T) => string): [T, string][] {
+  const preferences = items.map((item): [T, string] => [item, nameLike(preferredName(item))]);
+  const available = new Set(preferences.map(([, preferred]) => preferred));
+  const names = new Names(available);
+  return preferences.map(([item, preferred]) => [
+    item,
+    available.delete(preferred) ? preferred : names.take(preferred),
+  ]);
 }

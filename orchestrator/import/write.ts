@@ -1,4 +1,4 @@
-// A sketch as a topology file, which has passed the same checks as `catenet check` makes.
+// Writes a draft as the text of a topology file, and checks that text as `catenet check` does.
 import { Document } from 'yaml';
 import { MAX_NETS } from '../../node/protocols/common/routing';
 import { formatAddress, formatNet } from '../../node/wire/address';
@@ -15,24 +15,24 @@ const MAX_ATTACHMENTS = 16 * MAX_NETS;
 
 export interface Written {
   readonly text: string;
-  /** The text, as it reads back. */
+  /** The result of reading the text again. */
   readonly topology: Topology;
 }
 
-/** `refuse` is told why, if the sketch is beyond a catenet's limits. */
-export function writeTopology(sketch: TopologyDraft, refuse: (cause: string) => never): Written {
-  const attachments = sketch.gateways.reduce((sum, { nets }) => sum + nets.size, 0);
-  if (sketch.nets.length > MAX_NETS)
-    refuse(`${sketch.nets.length} nets are more than the limit of ${MAX_NETS}`);
+/** If the draft exceeds a limit of catenet, `refuse` is called with the reason. */
+export function writeTopology(draft: TopologyDraft, refuse: (cause: string) => never): Written {
+  const attachments = draft.gateways.reduce((sum, { nets }) => sum + nets.size, 0);
+  if (draft.nets.length > MAX_NETS)
+    refuse(`${draft.nets.length} nets are more than the limit of ${MAX_NETS}`);
   if (attachments > MAX_ATTACHMENTS)
     refuse(`${attachments} attachments to nets are more than the limit of ${MAX_ATTACHMENTS}`);
-  const text = toYaml(sketch, infinityFor(sketch));
+  const text = toYaml(draft, infinityFor(draft));
   if (Buffer.byteLength(text) > MAX_FILE_BYTES) refuse('its topology file would be too large to read');
   try {
     return { text, topology: readTopology(parseYaml(text, '')) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    // The place, and the advice to lower a key, are about a file that the user never sees.
+    // The line and column, and the advice to lower a key, are about a file that the user never sees.
     return refuse(error.message.replace(/^:\d+:\d+: |(\n|; lower )[^]*/g, ''));
   }
 }

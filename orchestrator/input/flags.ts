@@ -1,10 +1,10 @@
-// Lets a command's flags stand for a step's keys, so that one schema reads and checks both.
+// Presents a command's flags as if they were the keys of a step, so that one schema reads and checks both.
 import { Source, SourceLocation, type Located } from './source-location';
 
 /** Text, a list of words, or a flag's value by its key. */
 export type FlagValue = string | readonly FlagValue[] | { readonly [key: string]: FlagValue | undefined };
 
-/** Its places are numbers of labels, and it speaks of flags where a file's messages speak of keys. */
+/** An offset here is an index into `labels`. Messages about keys are reworded to be about flags. */
 class FlagSource extends Source {
   readonly labels: string[] = [];
 

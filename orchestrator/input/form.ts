@@ -1,4 +1,4 @@
-// What each building block accepts, as data. The editors' schemas and the API's types are made from it.
+// Describes, as data, what each building block of schema.ts accepts. The JSON Schemas and the API's types are made from it.
 import * as z from 'zod';
 import type { ZodType } from 'zod';
 
@@ -6,9 +6,9 @@ export interface TextForm {
   readonly kind: 'text';
   /** As an error message would say it: "a duration". */
   readonly expected: string;
-  /** For the whole text. It may let through what the reader refuses, but never the reverse. */
+  /** Matches the whole text. It may accept text that the reader refuses, but never the reverse. */
   readonly pattern?: string;
-  /** Whether what YAML takes for a number or a boolean is never right. */
+  /** True if a YAML number or boolean is never a valid value. */
   readonly isOnlyString?: boolean;
   readonly examples?: readonly string[];
 }
@@ -24,7 +24,7 @@ export type Form =
 
 const FORMS = new WeakMap<z.core.$ZodType, Form>();
 
-/** The first stage of a block. The form is kept on it, as `refine` and `transform` copy every later one. */
+/** The first stage of a building block. The form is attached to this stage, because `refine` and `transform` copy the later stages. */
 export function accepting(form: Form): z.ZodUnknown {
   const input = z.unknown();
   FORMS.set(input, form);

@@ -1,12 +1,12 @@
 // Finds the keys of a JSON or YAML text that may be broken, cut short or very long.
 
 export interface Keys {
-  /** Those outside all brackets but the outermost. */
+  /** The keys that are inside at most one pair of brackets. */
   readonly top: ReadonlySet<string>;
   readonly anywhere: ReadonlySet<string>;
 }
 
-/** Which of the `wanted` words stand before a colon. A string ends with its line, so a missing quote spoils no other. */
+/** Finds the `wanted` words that are followed by a colon. A string ends with its line, so a missing quote affects only that line. */
 export function findKeys(text: string, wanted: readonly string[]): Keys {
   const keys = { top: new Set<string>(), anywhere: new Set<string>() };
   if (!wanted.some((key) => text.includes(key))) return keys;

@@ -1,14 +1,14 @@
-// Lets a program's values stand for a file's, so that one schema reads and checks both.
+// Presents a JavaScript value as if it had been read from a file, so that one schema reads and checks both.
 import { types } from 'node:util';
 import { InputError } from '../base/errors';
 import { quote } from '../base/wording';
 import { Source, SourceLocation, type Located } from './source-location';
 import { MAX_DEPTH, MAX_VALUES } from './yaml';
 
-/** The keys whose values are dotted bytes: as numbers, 128.10 and 128.1 are one. */
+/** The keys whose values are dotted bytes: as JavaScript numbers, 128.10 and 128.1 would be equal. */
 const DOTTED = ['number', 'domain'];
 
-/** Its places are numbers of paths, such as `cut.net`. */
+/** An offset here is an index into `paths`, which are like `cut.net`. */
 class ObjectSource extends Source {
   readonly paths: string[] = [];
 
@@ -21,7 +21,7 @@ class ObjectSource extends Source {
   }
 }
 
-/** Also of an object from another realm, as each test file of jest's is. */
+/** This also works for an object from another JavaScript realm. jest runs each test file in its own realm. */
 const isPlain = (value: unknown): value is object =>
   Object.prototype.toString.call(value) === '[object Object]';
 
@@ -31,7 +31,7 @@ export function locationOfObject(root: string, given: unknown): SourceLocation {
   const locate = (value: unknown, path: readonly string[]): Located => {
     const offset = source.paths.push(path.join('.')) - 1;
     if (path.length > MAX_DEPTH + 1) source.fail(offset, `nested more than ${MAX_DEPTH} levels deep`);
-    if (offset > MAX_VALUES) throw new InputError(`${root}: this holds more than ${MAX_VALUES} values`);
+    if (offset > MAX_VALUES) throw new InputError(`${root}: this has more than ${MAX_VALUES} values`);
     if (value === null || value === undefined) return { value: '', offset };
     if (typeof value === 'number' && value % 1 > 0 && DOTTED.includes(path.at(-1) ?? ''))
       source.fail(offset, `write this in quotes: as a number, ${value} cannot be told from ${value}0`);

@@ -25,10 +25,10 @@ const TIME = dimension('a duration', 's', {
   h: 3_600_000,
 });
 const RATE = dimension('a rate', 'kbit', { bit: 1, kbit: 1e3, mbit: 1e6, gbit: 1e9 });
-const SHARE = dimension('a percentage', '%', { '%': 1 });
+const PERCENTAGE = dimension('a percentage', '%', { '%': 1 });
 
 const NUMBER = String.raw`\d{1,15}(?:\.\d{1,15})?|\.\d{1,15}`;
-/** Any space may stand before the unit: word processors put a no-break one there. */
+/** Any space may come before the unit: word processors put a no-break one there. */
 const QUANTITY = new RegExp(String.raw`^(${NUMBER})\s*([a-zµμ%/]*)$`, 'i');
 /** tc reads `kbps` as kilobytes a second, and nearly everyone else as kilobits. */
 const BITS_OR_BYTES = /^([kmg]?)b(?:ps|\/s)?$/i;
@@ -46,7 +46,7 @@ function formOf({ what, units }: Dimension, examples: readonly string[]): TextFo
 }
 
 export const DURATION_FORM = formOf(TIME, ['250ms', '2s']);
-export const PERCENT_FORM = formOf(SHARE, ['5%']);
+export const PERCENT_FORM = formOf(PERCENTAGE, ['5%']);
 const RATE_FORM = formOf(RATE, ['56kbit', '10mbit']);
 
 function readQuantity(text: string, { what, example, units }: Dimension): number {
@@ -72,25 +72,25 @@ function readQuantity(text: string, { what, example, units }: Dimension): number
   return Number((Number(number) * scale).toPrecision(15));
 }
 
-export function readDuration(text: string, leastMs = 0, mostMs = MAX_TIMER_MS): number {
+export function readDuration(text: string, minMs = 0, maxMs = MAX_TIMER_MS): number {
   const ms = readQuantity(text, TIME);
-  if (ms < leastMs) throw new BadText(`${text} is too short; the least is ${leastMs}ms`);
-  const most = mostMs === MAX_TIMER_MS ? '168h' : formatDuration(mostMs);
-  if (ms > mostMs) throw new BadText(`${text} is too long; the most is ${most}`);
+  if (ms < minMs) throw new BadText(`${text} is too short; the least is ${minMs}ms`);
+  const max = maxMs === MAX_TIMER_MS ? '168h' : formatDuration(maxMs);
+  if (ms > maxMs) throw new BadText(`${text} is too long; the most is ${max}`);
   return ms;
 }
 
 export function readPercent(text: string): number {
-  const percent = readQuantity(text, SHARE);
+  const percent = readQuantity(text, PERCENTAGE);
   if (percent > 100) throw new BadText(`${text} is more than 100%`);
   return percent;
 }
 
 /** In milliseconds. */
-export const duration = (leastMs?: number, mostMs?: number): ZodType<number> =>
-  scalar(TIME.what, (text) => readDuration(text, leastMs, mostMs), DURATION_FORM);
+export const duration = (minMs?: number, maxMs?: number): ZodType<number> =>
+  scalar(TIME.what, (text) => readDuration(text, minMs, maxMs), DURATION_FORM);
 
-export const percent = scalar(SHARE.what, readPercent, PERCENT_FORM);
+export const percent = scalar(PERCENTAGE.what, readPercent, PERCENT_FORM);
 
 /** In bits a second. */
 export const rate = scalar(
@@ -103,15 +103,15 @@ export const rate = scalar(
   RATE_FORM,
 );
 
-/** In bits a second. As for tc, zero stands for no limit. */
-export const rateOrZero = (least: number, most: number): ZodType<number> =>
+/** In bits a second. As in tc, zero means no limit. */
+export const rateOrZero = (min: number, max: number): ZodType<number> =>
   scalar(
     RATE.what,
     (text) => {
       const bitsPerSecond = readQuantity(text, RATE);
-      if (bitsPerSecond === 0 || (bitsPerSecond >= least && bitsPerSecond <= most)) return bitsPerSecond;
+      if (bitsPerSecond === 0 || (bitsPerSecond >= min && bitsPerSecond <= max)) return bitsPerSecond;
       throw new BadText(
-        `this rate must be from ${formatRate(least)} to ${formatRate(most)}, or 0bit for no limit`,
+        `this rate must be from ${formatRate(min)} to ${formatRate(max)}, or 0bit for no limit`,
       );
     },
     RATE_FORM,

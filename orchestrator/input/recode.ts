@@ -1,9 +1,9 @@
 // The program dist/recode.js: builds as esbuild would, from sources in any encoding that `readText` knows.
-// It is a process of its own because esbuild's synchronous calls take no loader. Options in, outcome out, as JSON.
+// It is a process of its own because esbuild's synchronous calls take no plugins. It reads the options and writes the result as JSON.
 import { build, type BuildFailure, type BuildOptions, type Plugin } from 'esbuild';
 import { readFileSync } from 'node:fs';
 import { InputError } from '../base/errors';
-import { outcomeOf, type Outcome } from './bundler';
+import { toBundleResult, type BundleResult } from './bundler';
 import { decodeText, isPlainUtf8 } from './encoding';
 
 const decoding: Plugin = {
@@ -22,8 +22,8 @@ const decoding: Plugin = {
 
 const options = JSON.parse(readFileSync(0, 'utf8')) as BuildOptions;
 void build({ ...options, plugins: [decoding] })
-  .then(outcomeOf, ({ errors }: BuildFailure): Outcome => ({
-    // One of ours has its place in its text.
+  .then(toBundleResult, ({ errors }: BuildFailure): BundleResult => ({
+    // An error from the plugin above already has the file and line in its text.
     errors: errors.map((error) => (error.pluginName ? { ...error, location: null } : error)),
   }))
-  .then((outcome) => process.stdout.write(JSON.stringify(outcome)));
+  .then((result) => process.stdout.write(JSON.stringify(result)));

@@ -1,4 +1,4 @@
-// Building blocks for the schemas of both file types. They read `Value`s, and word their own errors.
+// Building blocks for the schemas of both file types. They read `Value`s, and write their own error messages.
 import type { ZodType } from 'zod';
 import * as z from 'zod';
 import { commaInNumber, quote, suggest } from '../base/wording';
@@ -11,7 +11,7 @@ export class BadText extends Error {}
 type Context = z.core.$RefinementCtx;
 type Shape = Readonly<Record<string, ZodType>>;
 
-/** What one of the table's schemas gives, with its key as `kind`. */
+/** The union of the outputs of the table's schemas, each with its key in the table as `kind`. */
 export type Tagged<Table extends Shape> = {
   [K in keyof Table]: Readonly<{ kind: K } & z.output<Table[K]>>;
 }[keyof Table];
@@ -25,32 +25,32 @@ function describe(value: unknown): string {
   return Array.isArray(value) ? 'a list' : 'a map';
 }
 
-function complain(context: Context, message: string, path: PropertyKey[] = [], atKey = false): never {
+function addProblem(context: Context, message: string, path: PropertyKey[] = [], atKey = false): never {
   context.addIssue({ code: 'custom', message, path, params: { atKey } });
   return z.NEVER;
 }
 
-/** The user is shown so many problems and no more, so a file full of them is not read to its end. */
-const hasEnough = (context: Context): boolean => context.issues.length > MAX_PROBLEMS;
+/** Only a limited number of problems is shown, so reading stops when there are enough. */
+const hasEnoughProblems = (context: Context): boolean => context.issues.length > MAX_PROBLEMS;
 
 /** Reads a part with its own schema, and passes its problems up. */
-function descend<T>(
+function readPart<T>(
   schema: ZodType<T>,
   value: unknown,
   context: Context,
   path: PropertyKey[],
   atKey = false,
 ): T {
-  if (hasEnough(context)) return z.NEVER;
+  if (hasEnoughProblems(context)) return z.NEVER;
   const result = schema.safeParse(value);
   for (const issue of result.error?.issues ?? []) {
     const inner = issue.code === 'custom' && issue.params?.atKey === true;
-    complain(context, issue.message, [...path, ...issue.path], atKey || inner);
+    addProblem(context, issue.message, [...path, ...issue.path], atKey || inner);
   }
   return result.data as T;
 }
 
-/** A scalar, which `read` converts, or rejects by throwing BadText. `form` tells editors more of it. */
+/** A scalar, which `read` converts, or rejects by throwing BadText. `form` describes it for editors. */
 export function scalar<T>(
   expected: string,
   read: (text: string) => T,
@@ -58,13 +58,13 @@ export function scalar<T>(
 ): ZodType<T> {
   return accepting(form).transform((value, context) => {
     if (typeof value !== 'string' || value === '') {
-      return complain(context, `expected ${expected}, found ${describe(value)}`);
+      return addProblem(context, `expected ${expected}, found ${describe(value)}`);
     }
     try {
       return read(value.trim());
     } catch (error) {
       if (!(error instanceof BadText)) throw error;
-      return complain(context, error.message || `expected ${expected}, found ${describe(value)}`);
+      return addProblem(context, error.message || `expected ${expected}, found ${describe(value)}`);
     }
   });
 }
@@ -83,7 +83,7 @@ export function readName(written: string): string {
   return value;
 }
 
-/** As much of the text as makes a name, and leaves room for the suffix. */
+/** Turns any text into a valid name that ends with the suffix. The text is shortened if necessary. */
 export function nameLike(text: string, suffix = ''): string {
   const characters = [...text.normalize().split(NOT_IN_A_NAME).join('-')];
   return characters.slice(0, MAX_NAME_LENGTH - suffix.length).join('') + suffix;
@@ -95,7 +95,7 @@ export const temporaryName = (text: string): string => nameLike(text, `-${crypto
 export const name = scalar('a name', readName, {
   kind: 'text',
   expected: 'a name',
-  // Of ASCII only, as not every editor knows Unicode's classes.
+  // The pattern excludes only ASCII characters, because not every editor knows Unicode's character classes.
   pattern: `[^ -,./:-@\\[-^\`{-~]{1,${2 * MAX_NAME_LENGTH}}`,
 });
 
@@ -144,17 +144,17 @@ export function oneOf<const T extends string>(what: string, values: readonly T[]
   );
 }
 
-/** Lets a key stand without a value. */
+/** Allows a key without a value. */
 export function orEmpty<T>(schema: ZodType<T>): ZodType<T | undefined> {
   return accepting({ kind: 'orNothing', item: schema }).transform((value, context) =>
-    isNothing(value) ? undefined : descend(schema, value, context, []),
+    isNothing(value) ? undefined : readPart(schema, value, context, []),
   );
 }
 
 export function listOf<T>(item: ZodType<T>): ZodType<T[]> {
   return accepting({ kind: 'list', item }).transform((value, context) => {
-    if (!Array.isArray(value)) return complain(context, `expected a list, found ${describe(value)}`);
-    return value.map((each, index) => descend(item, each, context, [index]));
+    if (!Array.isArray(value)) return addProblem(context, `expected a list, found ${describe(value)}`);
+    return value.map((each, index) => readPart(item, each, context, [index]));
   });
 }
 
@@ -165,7 +165,7 @@ function readMap<T>(
   return accepting(form).transform((value, context) => {
     if (isNothing(value)) return read(new Map(), context);
     if (value instanceof Map) return read(value as Map<string, unknown>, context);
-    return complain(context, `expected a map of keys, found ${describe(value)}`);
+    return addProblem(context, `expected a map of keys, found ${describe(value)}`);
   });
 }
 
@@ -176,8 +176,8 @@ export function named<T>(item: ZodType<T>): ZodType<Map<string, T>> {
     (map, context) =>
       new Map(
         [...map].map(([key, value]) => [
-          descend(nameAsKey, key, context, [key], true),
-          descend(item, value, context, [key]),
+          readPart(nameAsKey, key, context, [key], true),
+          readPart(item, value, context, [key]),
         ]),
       ),
   );
@@ -209,37 +209,37 @@ export function fields<S extends Shape>(
   const keys = Object.keys(shape);
   return readMap({ kind: 'fields', shape }, (map, context) => {
     const split = splitByComma(map, keys);
-    if (split) return complain(context, commaInNumber(split.text), [split.key]);
+    if (split) return addProblem(context, commaInNumber(split.text), [split.key]);
     const unknown = [...map.keys()].filter((key) => !keys.includes(key)).slice(0, MAX_PROBLEMS + 1);
     const hints = unknown.map((key) => {
       const message = Object.hasOwn(refusals, key)
         ? `${quote(key)} ${refusals[key]}`
         : `unknown key ${quote(key)}${suggest(key, keys)}`;
-      complain(context, message, [key], true);
+      addProblem(context, message, [key], true);
       return message;
     });
     const result: Record<string, unknown> = {};
     for (const [key, schema] of Object.entries(shape)) {
       if (map.has(key)) {
-        result[key] = descend(schema, map.get(key), context, [key]);
+        result[key] = readPart(schema, map.get(key), context, [key]);
       } else if (isOptional(schema)) {
         result[key] = schema.parse(undefined);
       } else if (!hints.some((hint) => hint.endsWith(`${quote(key)}?`))) {
-        complain(context, `missing key ${quote(key)}`);
+        addProblem(context, `missing key ${quote(key)}`);
       }
     }
     return result as z.output<z.ZodObject<S>>;
   });
 }
 
-/** Chooses by the value's form, so that an error speaks of the form that the user wrote. */
+/** Chooses a schema by the value's type, so that an error is about the form that the user wrote. */
 export function either<T>(
   expected: string,
   forms: Partial<Record<'text' | 'list' | 'map', ZodType<T>>>,
 ): ZodType<T> {
   return accepting({ kind: 'either', options: Object.values(forms) }).transform((value, context) => {
     const schema = forms[typeof value === 'string' ? 'text' : Array.isArray(value) ? 'list' : 'map'];
-    if (schema) return descend(schema, value, context, []);
-    return complain(context, `expected ${expected}, found ${describe(value)}`);
+    if (schema) return readPart(schema, value, context, []);
+    return addProblem(context, `expected ${expected}, found ${describe(value)}`);
   });
 }

@@ -7,7 +7,7 @@ export const MAX_PROBLEMS = 20;
 /** Every scalar is text, as written: the schemas give it a type. */
 export type Value = string | readonly Value[] | ReadonlyMap<string, Value>;
 
-/** A value, with where it and its parts stand in the file. */
+/** A value, with its offset in the file and the offsets of its parts. */
 export interface Located {
   readonly value: Value;
   readonly offset: number;
@@ -33,7 +33,7 @@ export class Source {
     this.problems.set(`${this.where(offset)}: ${message}`, offset);
   }
 
-  /** Reports a problem that leaves no way to go on. */
+  /** Reports a problem after which reading cannot continue, and throws. */
   fail(offset: number, message: string): never {
     this.report(offset, message);
     throw this.error();
@@ -65,7 +65,7 @@ export class SourceLocation {
     return this.source.lines.linePos(this.located.offset).line;
   }
 
-  /** The key that this value stands under, if it has one. */
+  /** The location of this value's key, if it has one. */
   get key(): SourceLocation {
     return new SourceLocation(this.source, {
       ...this.located,
@@ -100,13 +100,13 @@ export class SourceLocation {
   read<T>(schema: ZodType<T>): T | undefined {
     const result = schema.safeParse(this.value);
     for (const issue of result.error?.issues ?? []) {
-      const place = this.at(...issue.path);
-      (issue.code === 'custom' && issue.params?.atKey ? place.key : place).report(issue.message);
+      const location = this.at(...issue.path);
+      (issue.code === 'custom' && issue.params?.atKey ? location.key : location).report(issue.message);
     }
     return result.data;
   }
 
-  /** As `read`, where nothing can be checked further without the value. */
+  /** Like `read`, but throws if the value does not fit. For a value without which nothing else can be checked. */
   require<T>(schema: ZodType<T>): T {
     const value = this.read(schema);
     if (value === undefined) throw this.source.error();

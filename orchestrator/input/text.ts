@@ -5,7 +5,7 @@ import { decodeText } from './encoding';
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
 
-/** The file could not be opened or read; whoever named it can say where. */
+/** The file could not be opened or read; the caller can add where the file was named. */
 export class UnreadableFile extends InputError {
   constructor(
     file: string,
@@ -23,7 +23,7 @@ export function readText(file: string): string {
   return decodeText(bytes, file);
 }
 
-/** Enough of a file's text to tell what it is, also if `readText` would refuse its size or its encoding. */
+/** Enough of a file's text to tell what kind of file it is, even if `readText` would refuse its size or its encoding. */
 export function peekText(file: string): string {
   const bytes = readStart(file, MAX_FILE_BYTES);
   try {
@@ -33,7 +33,7 @@ export function peekText(file: string): string {
   }
 }
 
-/** Up to so many bytes. Reads rather than asks for the size, because a pipe or a device has none. */
+/** Reads up to `maxBytes`. It does not ask for the file's size, because a pipe or a device has none. */
 export function readStart(file: string, maxBytes: number): Buffer {
   const chunks: Buffer[] = [];
   let descriptor: number | undefined;

@@ -20,7 +20,7 @@ export const MAX_DEPTH = 32;
 const MAX_TOKENS = 1_000_000;
 /** After aliases are expanded. */
 export const MAX_VALUES = 1_000_000;
-/** What all aliases together may stand for. Counted as they are met, so that a bomb is refused before it costs time. */
+/** The limit on what all aliases together expand to. It is checked at each alias, so a YAML bomb is refused quickly. */
 const MAX_ALIASED = { values: 2 * MAX_VALUES, characters: 64_000_000 };
 const TOO_MUCH_ALIASED = `the aliases up to here stand for more than ${MAX_VALUES} values`;
 const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
@@ -32,7 +32,7 @@ interface Measured extends Located {
   readonly depth: number;
 }
 
-/** A file's anchors, and how much its aliases have stood for so far. */
+/** A file's anchors, and how much its aliases have expanded to so far. */
 class Anchors {
   private readonly named = new Map<string, Measured>();
   private values = 0;
@@ -70,10 +70,10 @@ export function parseYaml(text: string, file: string): SourceLocation {
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
   const [document, ...others] = composer.compose(tokens(text, source));
   const [error] = document?.errors ?? [];
-  // Only the first: the others are nearly always its echoes.
+  // Only the first error is reported. The others are nearly always caused by it.
   if (error) source.fail(error.pos[0], explain(error, text));
   const second = others.find(({ contents }) => contents && !isBlank(contents));
-  if (second) source.fail(second.range[0], 'a second YAML document begins here; a file holds one');
+  if (second) source.fail(second.range[0], 'a second YAML document begins here; a file may have only one');
   if (!document?.contents || isBlank(document.contents)) source.fail(0, 'the file is empty');
   refuseMergeBomb(document.contents, source);
   const root = locate(document.contents, source, new Anchors(source));
@@ -104,7 +104,7 @@ function* tokens(text: string, source: Source): Generator<CST.Token> {
   yield* parser.end();
 }
 
-/** A merge copies keys, which takes far longer than counting them. This counts the least that will be copied. */
+/** A merge copies keys, which takes far longer than counting them. This counts a lower bound on the keys that will be copied. */
 function refuseMergeBomb(root: ParsedNode, source: Source): void {
   const keysOf = new Map<string, number>();
   let copied = 0;
@@ -156,7 +156,7 @@ function locate(node: ParsedNode, source: Source, anchors: Anchors): Measured {
       characters += child.characters;
       depth = Math.max(depth, child.depth + 1);
     }
-    if (size > MAX_VALUES) source.fail(offset, `this holds more than ${MAX_VALUES} values, aliases expanded`);
+    if (size > MAX_VALUES) source.fail(offset, `this has more than ${MAX_VALUES} values, aliases expanded`);
     if (depth > MAX_DEPTH) source.fail(offset, TOO_DEEP);
     const value = isMap(node) ? valuesOf(children) : Array.from(children.values(), (child) => child.value);
     located = { value, offset, children, size, characters, depth };
@@ -193,7 +193,7 @@ function locatePairs(
   return merge(children, source);
 }
 
-/** Replaces YAML's merge key with the keys of the map, or maps, that it names. Keys that are there stay. */
+/** Replaces YAML's merge key with the keys of the map, or maps, that it names. The map's own keys take precedence. */
 function merge(children: Map<string, Measured>, source: Source): Map<string, Measured> {
   const merged = children.get('<<');
   if (merged === undefined) return children;

@@ -1,6 +1,6 @@
-// Keeps two runs from writing into one folder. The lock is a folder that holds one file, which names its owner.
-// Renaming a folder succeeds only onto nothing or onto an empty one, so of several runs exactly one gets the lock,
-// also when they all find that of a dead run.
+// Prevents two runs from writing into one folder. The lock is a subfolder with one file, which identifies its owner.
+// A run takes the lock by renaming a prepared folder to the lock's name. That succeeds only if the target is missing or
+// empty, so exactly one of several runs gets the lock, even if they all find the lock of a crashed run.
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,16 +9,16 @@ import { codeOf } from './error-code';
 import { makeFolder, removeIfEmpty } from './folders';
 
 const LOCK_NAME = '.catenet-lock';
-/** Each attempt after the first follows the end of another owner. Beyond these, the folder counts as in use. */
+/** A further attempt is made only after another owner has ended. After this many, the folder counts as in use. */
 const MAX_ATTEMPTS = 5;
 
 export const lockPathOf = (folder: string): string => join(folder, LOCK_NAME);
 
-/** The folders that one writer holds. */
+/** The folders that one writer has locked. */
 export class FolderLocks {
   private readonly held: { readonly folder: string; readonly id: string; readonly isNew: boolean }[] = [];
 
-  /** Makes the folder if need be. False if a process holds it that is not known to be dead, such as this one. */
+  /** Creates the folder if necessary. Returns false if it is locked by a process that may be alive, including this one. */
   take(folder: string): boolean {
     const isNew = !existsSync(folder);
     const id = lockFolder(folder);
@@ -33,13 +33,13 @@ export class FolderLocks {
         removeOwner(lockPathOf(folder), id);
         if (isNew) removeIfEmpty(folder);
       } catch {
-        // A lock that stays is taken over once this process has ended.
+        // If the lock cannot be removed, another run takes it over after this process has ended.
       }
     }
   }
 }
 
-/** Gives the name of the owner's file. */
+/** Returns the name of the owner's file, or undefined if the folder is in use. */
 function lockFolder(folder: string): string | undefined {
   const lock = lockPathOf(folder);
   const id = randomUUID();
@@ -68,7 +68,7 @@ function tryRename(draft: string, lock: string): boolean {
   }
 }
 
-/** False if its owner may be alive. */
+/** Returns false if the lock's owner may be alive. */
 function removeIfDead(lock: string): boolean {
   try {
     const [id] = readdirSync(lock);

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf } from './error-code';
 
-/** Level by level, because Node's `recursive` never returns where a folder cannot be made for ENOENT. */
+/** Creates one level at a time. Node's option `recursive` loops for ever where mkdir fails with ENOENT, as in /proc. */
 export function makeFolder(folder: string): void {
   if (existsSync(folder)) return;
   if (dirname(folder) !== folder) makeFolder(dirname(folder));
@@ -13,7 +13,7 @@ export function makeFolder(folder: string): void {
   }
 }
 
-/** Leaves a folder that holds anything, and a link to a folder. */
+/** Does nothing to a folder that is not empty, or to a link to a folder. */
 export function removeIfEmpty(folder: string): void {
   try {
     rmdirSync(folder);

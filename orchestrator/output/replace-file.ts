@@ -1,5 +1,5 @@
-// Writes a file whole, or leaves it as it was. write-file-atomic does not fit: it takes a short write, which is how
-// a disk fills up, for a whole one.
+// Writes a file whole, or leaves it as it was. The library write-file-atomic is not used, because it
+// treats a short write as complete, and a full disk causes short writes.
 import { randomUUID } from 'node:crypto';
 import {
   accessSync,
@@ -26,9 +26,9 @@ import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { codeOf } from './error-code';
 import { makeFolder } from './folders';
 
-/** As Linux has it. Opening a longer chain reports the loop. */
+/** Linux's limit on a chain of symbolic links. Opening a longer chain fails with ELOOP. */
 const MAX_LINKS = 40;
-/** Where /dev/stdout and its like lead: the names there stand for open descriptors. */
+/** The folders that /dev/stdout and similar links lead to. The names in them are open file descriptors. */
 const DESCRIPTOR_FOLDER = /^\/(dev|proc\/.+)\/fd$/;
 /** The file cannot be renamed over: its folder is not writable, it has another owner, or it is mounted by itself. */
 const NO_RENAME = ['EACCES', 'EPERM', 'EROFS', 'EBUSY', 'EXDEV', 'EINVAL'];
@@ -49,18 +49,18 @@ function regularFileOf(file: string): string | undefined {
   return undefined;
 }
 
-/** Whether a second write takes the place of the first. The reader of a pipe or a device would get both. */
+/** Whether a second write replaces the first. The reader of a pipe or a device would get both. */
 export function isReplaceable(file: string): boolean {
   try {
     return regularFileOf(file) !== undefined;
   } catch {
-    return false; // Writing it says what is wrong.
+    return false; // The attempt to write it will report the problem.
   }
 }
 
 /**
  * A link stays a link, and the file keeps its mode and owner. A pipe or a device is simply written. With `sync`, the
- * content is on the disk before the old file is given up.
+ * content is on the disk before it replaces the old file.
  */
 export function replaceFile(file: string, content: string | Buffer, { sync = true } = {}): void {
   makeFolder(dirname(file));

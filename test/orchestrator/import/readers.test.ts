@@ -96,6 +96,12 @@ test.each([
   });
 });
 
+test('GraphML may have a bare "&", the entities of HTML, and "--" in a comment', () => {
+  const nodes = '<!-- a -- b --><node id="AT&T"/><node id="Plze&ncaron; &amp;lt;"/>';
+  const { file } = imported(graphml(`${nodes}<edge source="AT&amp;T" target="Plzeň &amp;lt;"/>`));
+  expect(Object.values(file.gateways).map(({ label }) => label)).toEqual(['AT&T', 'Plzeň &lt;']);
+});
+
 test('a GraphML hyperedge is one net', () => {
   const each = (tag) => ['a', 'b', 'c'].map((id) => `<${tag}="${id}"/>`).join('');
   const { topology } = imported(graphml(`${each('node id')}<hyperedge>${each('endpoint node')}</hyperedge>`));
@@ -160,14 +166,15 @@ test.each([
   ['1:39: no node "9"', 'graph [ node [ id 1 ] edge [ source 1 target 9 ] ]'],
   ['1:199: nested more than 64 levels', `graph [${'a ['.repeat(100_000)}`],
   ['1:193: nested more than 64 levels', '<a>'.repeat(100_000)],
-  ['1:2000001: the file has more than 500000 elements', '<a/>'.repeat(500_001)],
+  ['1:2000001: the file has more than 500000 elements', `<a >${'<a/>'.repeat(500_000)}`],
   [
     '1:1: a DOCTYPE or entity declaration is refused',
     '<!DOCTYPE g [<!ENTITY x SYSTEM "other.txt">]><graphml>&x;</graphml>',
   ],
-  ['3:1: not valid XML: "&x;" names no character', graphml('<node id="&x;"/>')],
-  ['4:1: not valid XML: Expected closing tag', graphml('<node id="a">')],
+  ['3:11: not valid XML: "&x;" names no character', graphml('<node id="&x;"/>')],
+  ['4:1: not valid XML: expected the closing tag of the <node> on line 3', graphml('<node id="a">')],
   ['2:1: not valid XML: the file ends before this element', '<graphml>\n<graph>'],
+  ['3:23: not valid XML: No whitespace between', graphml('<node id="a/><node i="b"/>')],
   ['1:1: this XML is not GraphML: its root is "gexf"', '<gexf/>'],
   ['3:1: this <edge> has no "target"', graphml('<edge source="a"/>')],
   ['3:1: a <locator> points to another file', graphml('<locator href="other.graphml"/>')],

@@ -3,8 +3,8 @@ import { Source } from '../input/source-location';
 
 const MAX_EXAMPLES = 5;
 
-/** The file that is being imported: its text, its problems, and what the user should be told of it. */
-export class Origin extends Source {
+/** The file that is being imported: its text, its problems, and the notes for the user. */
+export class ImportedFile extends Source {
   readonly notes: string[] = [];
 
   constructor(
@@ -24,11 +24,11 @@ export class Origin extends Source {
     this.notes.push(`${this.file}: ${text}`);
   }
 
-  /** One note for all cases of a kind, if there are any: `left out 2 self-loops: "a", "b"`. */
-  noteAll(cases: readonly string[], noun: string, say: (counted: string) => string): void {
+  /** Adds one note for all cases of a kind, if there are any, such as `left out 2 self-loops: "a", "b"`. */
+  noteAll(cases: readonly string[], noun: string, describe: (counted: string) => string): void {
     if (cases.length === 0) return;
     const more = cases.length > MAX_EXAMPLES ? ` and ${cases.length - MAX_EXAMPLES} more` : '';
     const examples = cases.slice(0, MAX_EXAMPLES).map(quote).join(', ');
-    this.note(`${say(plural(cases.length, noun))}: ${examples}${more}`);
+    this.note(`${describe(plural(cases.length, noun))}: ${examples}${more}`);
   }
 }
