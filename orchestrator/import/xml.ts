@@ -58,7 +58,7 @@ export function readXml(input: ImportedFile): XmlElement {
       attributes: new Map(
         Object.entries(attributes as Record<string, string>).map(([key, value]) => [
           withoutPrefix(key),
-          value,
+          restoreAmpersands(value),
         ]),
       ),
       children: [],
