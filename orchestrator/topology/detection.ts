@@ -1,42 +1,33 @@
-// How soon a node that falls silent is declared down, by the timers of those that poll it.
+// How soon a node that stops answering is declared down. That depends on the timers of the nodes that poll it.
 import type { Timers } from '../../node/base/config';
-import { gatewaysOn, lookUp, type Topology, type TopologyNode } from './topology';
-
-export interface DetectionTimes {
-  readonly echoMs: number;
-  /** The shortest silence in which enough echoes can go unanswered. */
-  readonly noticeMs: number;
-  /** The time over which unanswered echoes are counted. */
-  readonly windowMs: number;
-}
-
-type PollingTimers = Pick<Timers, 'echoMs' | 'down'>;
+import { lookUp, type Topology, type TopologyNode } from './common/topology';
+import { kindOf } from './kinds';
+import type { DetectionTimes, PollingTimers } from './kinds/kind';
 
 export class Detection {
-  /** The timers that XNET has changed. */
+  /** The timers that XNET has changed, by gateway. */
   private readonly deposited = new Map<string, PollingTimers>();
 
   constructor(private readonly topology: Topology) {}
 
+  /** The times of the node that notices a failure soonest. */
   get quickest(): DetectionTimes {
     return this.quickestOf([...this.topology.nodes.values()]);
   }
 
-  /** A node that no other polls goes by its own timers. */
+  /** How soon the failure of this node is noticed. For a node that no other node polls, its own timers are used. */
   of(name: string): DetectionTimes {
     const { topology } = this;
     const node = lookUp(topology.nodes, name);
     const pollers = (node.kind === 'gateway' ? node.attachments : []).flatMap(({ net }) =>
       [...net.members.keys()]
         .map((member) => lookUp(topology.nodes, member))
-        // A host polls only where it has a choice of gateways.
-        .filter(
-          (other) => other !== node && (other.kind === 'gateway' || gatewaysOn(topology, net).length > 1),
-        ),
+        .filter((other) => other !== node && kindOf(other).pollsGatewaysOn(topology, net)),
     );
     return this.quickestOf(pollers.length > 0 ? pollers : [node]);
   }
 
+  /** Records that XNET has changed a gateway's timers. */
   deposit(name: string, { echo, down }: { readonly echo?: number; readonly down?: Timers['down'] }): void {
     const timers = this.timersOf(lookUp(this.topology.nodes, name));
     this.deposited.set(name, { echoMs: echo ?? timers.echoMs, down: down ?? timers.down });
@@ -48,8 +39,7 @@ export class Detection {
 
   private quickestOf(nodes: readonly TopologyNode[]): DetectionTimes {
     return nodes
-      .map((node) => this.timersOf(node))
-      .map(({ echoMs, down }) => ({ echoMs, noticeMs: down.count * echoMs, windowMs: down.of * echoMs }))
+      .map((node) => kindOf(node).detectionTimes(this.timersOf(node)))
       .reduce((one, other) => (other.noticeMs < one.noticeMs ? other : one));
   }
 }

@@ -1,12 +1,12 @@
-// Refuses a catenet that the gateways could not route.
+// Rejects a catenet that is too large for the gateways to route.
 import { MAX_NEIGHBORS, MAX_NETS } from '../../node/protocols/common/routing';
 import { quote } from '../base/wording';
 import type { SourceLocation } from '../input/source-location';
-import type { NetDraft } from './addressing';
-import { fixedRoutesOf } from './configs';
+import type { NetDraft } from './common/addressing';
+import { fixedRoutesOf } from './routing/non-routing';
 import { ShortestPaths, UNDAMAGED } from './paths';
-import { isStatic } from './systems';
-import { gatewaysOn, lookUp, type Gateway, type Net, type Topology } from './topology';
+import { isStatic } from './routing/systems';
+import { gatewaysOn, lookUp, type Gateway, type Net, type Topology } from './common/topology';
 
 const MAX_NODES = 4096;
 const MAX_NODES_ON_NET = 1000;
@@ -17,17 +17,19 @@ export function checkSize(nets: ReadonlyMap<string, NetDraft>, nodes: number, ro
     root.at('nets').key.fail(`${nets.size} nets are more than the limit of ${MAX_NETS}`);
   if (nodes > MAX_NODES)
     root.at('gateways').key.fail(`${nodes} nodes are more than the limit of ${MAX_NODES}`);
-  for (const { name, members, place } of nets.values()) {
+  for (const { name, members, location } of nets.values()) {
     if (members.length > MAX_NODES_ON_NET) {
-      place.key.fail(`net ${quote(name)} has ${members.length} nodes; the limit is ${MAX_NODES_ON_NET}`);
+      location.key.fail(`net ${quote(name)} has ${members.length} nodes; the limit is ${MAX_NODES_ON_NET}`);
     }
   }
 }
 
 export function checkRoutable(topology: Topology, gateways: SourceLocation): void {
-  const crowds = new Map([...topology.nets].map(([name, net]) => [name, gatewaysOn(topology, net).length]));
+  const gatewayCounts = new Map(
+    [...topology.nets].map(([name, net]) => [name, gatewaysOn(topology, net).length]),
+  );
   for (const { name, attachments } of topology.gateways.values()) {
-    const neighbors = attachments.reduce((sum, { net }) => sum + lookUp(crowds, net.name) - 1, 0);
+    const neighbors = attachments.reduce((sum, { net }) => sum + lookUp(gatewayCounts, net.name) - 1, 0);
     if (attachments.length > MAX_INTERFACES || neighbors > MAX_NEIGHBORS) {
       const has = `gateway ${quote(name)} has ${attachments.length} nets and ${neighbors} neighbors`;
       gateways.at(name).key.fail(`${has}; the limits are ${MAX_INTERFACES} and ${MAX_NEIGHBORS}`);
@@ -37,8 +39,9 @@ export function checkRoutable(topology: Topology, gateways: SourceLocation): voi
   checkDiameter(topology, gateways);
 }
 
+/** Each gateway's `infinity` has to be greater than its distance to every net. */
 function checkDiameter(topology: Topology, gateways: SourceLocation): void {
-  // No path passes a gateway twice.
+  // No path passes a gateway twice, so no distance reaches the number of gateways.
   if ([...topology.gateways.values()].every(({ infinity }) => infinity >= topology.gateways.size)) return;
   const paths = new ShortestPaths(topology, UNDAMAGED);
   const routing = [...topology.gateways.values()].filter((gateway) => !isStatic(gateway));
@@ -48,19 +51,20 @@ function checkDiameter(topology: Topology, gateways: SourceLocation): void {
     const fixed = (gateway: Gateway): number => fixedRoutesOf(topology).routeOf(gateway, net)?.distance ?? 0;
     return new Map(routing.map((gateway) => [gateway, distances.get(gateway) ?? fixed(gateway)]));
   };
-  const least = Math.min(...routing.map(({ infinity }) => infinity));
-  const quick = new Int16Array(topology.gateways.size);
+  const smallestInfinity = Math.min(...routing.map(({ infinity }) => infinity));
+  const buffer = new Int16Array(topology.gateways.size);
   for (const net of topology.nets.values()) {
+    // In a large topology, searching into one buffer is much faster than building a map for each net.
     if (routing.length === topology.gateways.size) {
-      paths.search(net, quick, { bounded: false });
-      if (quick.every((distance) => distance < least)) continue;
+      paths.search(net, buffer, { bounded: false });
+      if (buffer.every((distance) => distance < smallestInfinity)) continue;
     }
     for (const [{ name, infinity }, distance] of distancesTo(net)) {
       if (distance < infinity) continue;
-      const far = `net ${quote(net.name)} lies ${distance} hops from gateway ${quote(name)}`;
+      const problem = `net ${quote(net.name)} lies ${distance} hops from gateway ${quote(name)}`;
       gateways
         .at(name)
-        .key.fail(`${far}, and "infinity" is ${infinity}; it must exceed every distance (255 at most)`);
+        .key.fail(`${problem}, and "infinity" is ${infinity}; it must exceed every distance (255 at most)`);
     }
   }
 }

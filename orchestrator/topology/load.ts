@@ -1,232 +1,126 @@
+// Reads and validates a topology: first its nets and addresses, then each node by its kind, and then the whole.
 import { basename, dirname, parse, resolve } from 'node:path';
-import type { Timers } from '../../node/base/config';
-import type { Address } from '../../node/wire/address';
 import { noSuch, quote } from '../base/wording';
 import { nameLike } from '../input/schema';
 import type { SourceLocation } from '../input/source-location';
 import { readYaml } from '../input/yaml';
-import { assignAddresses, type NetDraft } from './addressing';
-import { checkAdjacent } from './adjacency';
+import { assignAddresses, type NetDraft } from './common/addressing';
+import { listedNets, type NetEntry } from './common/fields';
+import { lookUp, type Gateway, type Net, type Topology, type TopologyNode } from './common/topology';
+import { kindOfEntry, NODE_KINDS } from './kinds';
+import type { NodeKind, ReadContext } from './kinds/kind';
 import { checkRoutable, checkSize } from './limits';
 import { nonRoutingNotes } from './non-routing-notes';
-import { checkBroadcastAddresses, checkClearOfUnderlay, programOf } from './programs';
-import { Protocols, type ProtocolChoice } from './protocols';
-import { reassemblersOf } from './reassembly';
-import {
-  MAX_SYSTEM,
-  TIMER_PRESETS,
-  TOPOLOGY,
-  type NetEntry,
-  type TimersEntry,
-  type TopologyEntry,
-} from './schema';
-import { isExterior } from './systems';
-import { lookUp, type Attachment, type Gateway, type Host, type Topology } from './topology';
+import type { ProtocolChoice } from './protocols/choice';
+import { withReassembly } from './routing/reassembly';
+import { applyTimers, TIMER_PRESETS } from './routing/timers';
+import { TOPOLOGY, type TopologyEntry } from './schema';
 
-const DEFAULT_INFINITY = 127;
-
-export function loadTopology(file: string, protocol?: ProtocolChoice): Topology {
-  const place = readYaml(file);
-  if (place.has('steps')) place.at('steps').key.fail('this is a scenario, and a topology is needed here');
-  return readTopology(place, protocol);
+/** A node as the file gives it. */
+interface WrittenNode {
+  readonly name: string;
+  readonly kind: NodeKind;
+  readonly entry: object;
 }
 
-/** Reads a whole file, or the topology inside a scenario. Throws all the problems that it finds. */
-export function readTopology(place: SourceLocation, protocol?: ProtocolChoice): Topology {
-  const entry = place.require(TOPOLOGY);
-  const { defaults = {}, hosts: hostEntries = new Map<string, never>() } = entry;
-  const drafts = declareNets(entry, place);
-  checkSize(drafts, entry.gateways.size + hostEntries.size, place);
-  const nets = assignAddresses([...drafts.values()]);
-  place.source.throwIfInvalid();
+/** `protocol` replaces every protocol in the file except `static`. */
+export function loadTopology(file: string, protocol?: ProtocolChoice): Topology {
+  const root = readYaml(file);
+  if (root.has('steps')) root.at('steps').key.fail('this is a scenario, and a topology is needed here');
+  return readTopology(root, protocol);
+}
 
-  const attach = (node: string, name: string): Attachment => {
-    const net = lookUp(nets, name);
-    return { net, address: lookUp(net.members, node) };
-  };
-  const timers = overlay(TIMER_PRESETS.fast, defaults.timers);
-  const numberOf = systemNumbers([defaults, ...entry.gateways.values()].map(({ system }) => system));
-  const protocols = new Protocols(entry, place, protocol);
-  const gateways = new Map<string, Gateway>();
-  for (const [name, each] of entry.gateways) {
-    const [first = '', ...others] = Array.isArray(each.nets) ? each.nets : each.nets.keys();
-    const own = overlay(timers, each.timers);
-    const settled = protocols.settle(name, own);
-    gateways.set(name, {
-      kind: 'gateway',
-      name,
-      attachments: [attach(name, first), ...others.map((net) => attach(name, net))],
-      ...settled,
-      infinity: each.infinity ?? defaults.infinity ?? DEFAULT_INFINITY,
-      timers: own,
-      neighbors: each.neighbors && new Set(each.neighbors),
-      system: numberOf(each.system ?? defaults.system),
-      refuse: new Set(each.refuse),
-      reassembly: each.reassembly ?? defaults.reassembly ?? settled.plugin !== undefined,
-      xnet: each.xnet ?? defaults.xnet ?? false,
-      start: each.start,
-      label: each.label,
-      position: each.position,
-    });
-  }
-  const hosts = [...hostEntries].map(
-    ([name, { net, gateway, redirects, label, position, ...rest }]): [string, Host] => [
-      name,
-      {
-        kind: 'host',
-        name,
-        attachments: [attach(name, net)],
-        gateway,
-        redirects,
-        ...programOf(rest, place.at('hosts', name)),
-        timers,
-        start: true,
-        label,
-        position,
-      },
-    ],
+/** Reads a whole file, or the topology inside a scenario. Throws one error with all the problems that it has found. */
+export function readTopology(root: SourceLocation, protocol?: ProtocolChoice): Topology {
+  const file = root.require(TOPOLOGY);
+  const written = writtenNodes(file, root);
+  const drafts = draftNets(file, written, root);
+  checkSize(drafts, file.gateways.size + (file.hosts?.size ?? 0), root);
+  const nets = assignAddresses([...drafts.values()]);
+  root.source.throwIfInvalid();
+
+  const nodes = readNodes(written, readContext(file, nets, root, protocol));
+  const gateways = new Map(
+    [...nodes].filter((pair): pair is [string, Gateway] => pair[1].kind === 'gateway'),
   );
-  const nodes = new Map<string, Gateway | Host>([...gateways, ...hosts]);
-  const name = entry.name ?? nameFromPath(place.source.file);
-  const draft = { name, nets, nodes, gateways, hmpPassword: entry.hmpPassword, notes: [] };
-  checkAcquaintances(draft, entry, place);
-  const placeOfNet = (net: string): SourceLocation => lookUp(drafts, net).place;
-  checkClearOfUnderlay(draft, placeOfNet);
-  const notes = [...checkBroadcastAddresses(draft, drafts), ...protocols.check(draft, placeOfNet)];
-  place.source.throwIfInvalid();
-  const topology = withReassembly({ ...draft, notes }, entry, place, placeOfNet);
-  checkRoutable(topology, place.at('gateways'));
-  place.source.throwIfInvalid();
+  const name = file.name ?? nameFromPath(root.source.file);
+  const unchecked = { name, nets, nodes, gateways, hmpPassword: file.hmpPassword, notes: [] };
+  const notes = NODE_KINDS.flatMap((kind) =>
+    kind.check(entriesOf(kind, written), { topology: unchecked, root, drafts }),
+  );
+  root.source.throwIfInvalid();
+
+  const topology = withReassembly({ ...unchecked, notes }, root, drafts);
+  checkRoutable(topology, root.at('gateways'));
+  root.source.throwIfInvalid();
   const risks = nonRoutingNotes(topology);
   return risks.length === 0 ? topology : { ...topology, notes: [...topology.notes, ...risks] };
 }
 
-/** A gateway that names no system is in system 1. One that has a name gets the highest number that is free. */
-function systemNumbers(
-  written: readonly (number | string | undefined)[],
-): (system: number | string | undefined) => number {
-  const numbers = new Map<string, number>();
-  let next = MAX_SYSTEM;
-  for (const system of written) {
-    if (typeof system !== 'string' || numbers.has(system)) continue;
-    while (written.includes(next)) next--;
-    numbers.set(system, next--);
-  }
-  return (system = 1) => (typeof system === 'string' ? lookUp(numbers, system) : system);
-}
-
-function withReassembly(
-  topology: Topology,
-  { gateways: entries, defaults }: TopologyEntry,
-  root: SourceLocation,
-  placeOfNet: (net: string) => SourceLocation,
-): Topology {
-  const refusedAt = (gateway: string): SourceLocation | undefined => {
-    const own = lookUp(entries, gateway).reassembly;
-    if ((own ?? defaults?.reassembly) !== false) return undefined;
-    return (own === false ? root.at('gateways', gateway) : root.at('defaults')).at('reassembly');
-  };
-  const { gateways: needed, note } = reassemblersOf(topology, refusedAt, placeOfNet);
-  const gateways = new Map(
-    [...topology.gateways].map(([name, gateway]) => [
-      name,
-      needed.has(name) ? { ...gateway, reassembly: true } : gateway,
-    ]),
-  );
-  return {
-    ...topology,
-    gateways,
-    nodes: new Map([...topology.nodes, ...gateways]),
-    notes: [...topology.notes, ...(note === undefined ? [] : [note])],
-  };
-}
-
-/** The entries of a map, or of a list of names, each with its place. */
-function entriesOf<T>(
-  written: string[] | Map<string, T>,
-  absent: T,
-  place: SourceLocation,
-): [string, T, SourceLocation][] {
-  if (!Array.isArray(written)) return [...written].map(([name, value]) => [name, value, place.at(name)]);
-  const seen = new Set<string>();
-  return written.flatMap((name, index): [string, T, SourceLocation][] => {
-    if (!seen.has(name)) return seen.add(name) && [[name, absent, place.at(index)]];
-    place.at(index).report(`net ${quote(name)} is listed twice`);
-    return [];
-  });
-}
-
-function declareNets({ nets, gateways, hosts }: TopologyEntry, root: SourceLocation): Map<string, NetDraft> {
-  const drafts = new Map<string, NetDraft>();
-  for (const [name, entry, place] of entriesOf<NetEntry>(nets, {}, root.at('nets'))) {
-    drafts.set(name, { name, entry, place, members: [] });
-    if (entry.queue !== undefined && entry.rate === undefined)
-      place.at('queue').key.report('"queue" needs a "rate", without which nothing waits');
-  }
-  const join = (net: string, named: SourceLocation, member: NetDraft['members'][number]): void => {
-    const draft = drafts.get(net);
-    if (draft) draft.members.push(member);
-    else named.report(noSuch('net', net, drafts.keys()));
-  };
+/** The gateways and then the hosts, in the file's order. */
+function writtenNodes({ gateways, hosts }: TopologyEntry, root: SourceLocation): WrittenNode[] {
   if (gateways.size === 0) root.at('gateways').key.report('a topology needs at least one gateway');
-  for (const [node, gateway] of gateways) {
-    const listed = root.at('gateways', node, 'nets');
-    const attachments = entriesOf<Address | undefined>(gateway.nets, undefined, listed);
-    if (attachments.length === 0) listed.report(`gateway ${quote(node)} needs at least one net`);
-    for (const [net, address, place] of attachments) join(net, place.key, { node, address, place });
+  const nodes = [...gateways].map(([name, entry]) => ({ name, entry, kind: kindOfEntry('gateways', entry) }));
+  for (const [name, entry] of hosts ?? []) {
+    if (gateways.has(name))
+      root.at('hosts', name).key.report(`${quote(name)} is already the name of a gateway`);
+    else nodes.push({ name, entry, kind: kindOfEntry('hosts', entry) });
   }
-  for (const [node, { net, address }] of hosts ?? []) {
-    const place = root.at('hosts', node);
-    if (gateways.has(node)) place.key.report(`${quote(node)} is already the name of a gateway`);
-    else join(net, place.at('net'), { node, address, place: place.at('address') });
+  return nodes;
+}
+
+const entriesOf = (kind: NodeKind, nodes: readonly WrittenNode[]): Map<string, object> =>
+  new Map(nodes.filter((node) => node.kind === kind).map(({ name, entry }) => [name, entry]));
+
+/** Collects the nets, each with the nodes that attach to it. */
+function draftNets(
+  file: TopologyEntry,
+  nodes: readonly WrittenNode[],
+  root: SourceLocation,
+): Map<string, NetDraft> {
+  const drafts = new Map<string, NetDraft>();
+  for (const [name, entry, location] of listedNets<NetEntry>(file.nets, {}, root.at('nets'))) {
+    drafts.set(name, { name, entry, location, members: [] });
+    if (entry.queue !== undefined && entry.rate === undefined)
+      location.at('queue').key.report('"queue" needs a "rate", without which nothing waits');
+  }
+  for (const { name, kind, entry } of nodes) {
+    const attachments = kind.attachments(name, entry, root.at(kind.section, name));
+    for (const { net, netLocation, address, addressLocation } of attachments) {
+      const draft = drafts.get(net);
+      if (draft) draft.members.push({ node: name, address, location: addressLocation });
+      else netLocation.report(noSuch('net', net, drafts.keys()));
+    }
   }
   return drafts;
 }
 
-/** A gateway's `neighbors`, and a host's `gateway`, must be gateways that it shares a net with. */
-function checkAcquaintances(
-  topology: Topology,
-  { gateways, hosts }: TopologyEntry,
+function readContext(
+  { defaults = {} }: TopologyEntry,
+  nets: ReadonlyMap<string, Net>,
   root: SourceLocation,
-): void {
-  const check = (node: string, other: string, place: SourceLocation): void => {
-    if (topology.gateways.has(other)) checkAdjacent(lookUp(topology.nodes, node), other, place);
-    else place.report(noSuch('gateway', other, topology.gateways.keys()));
-  };
-  for (const [node, { neighbors = [], refuse = [] }] of gateways) {
-    refuse.forEach((other, index) => {
-      const place = root.at('gateways', node, 'refuse', index);
-      const refused = topology.gateways.get(other);
-      if (refused && !isExterior(lookUp(topology.gateways, node), refused)) {
-        place.report(
-          `only EGP can refuse a neighbor, and ${quote(other)} is no routing gateway of another system`,
-        );
-      } else {
-        check(node, other, place);
-      }
-    });
-    neighbors.forEach((other, index) => check(node, other, root.at('gateways', node, 'neighbors', index)));
-  }
-  for (const [node, { gateway }] of hosts ?? []) {
-    if (gateway !== undefined) check(node, gateway, root.at('hosts', node, 'gateway'));
-  }
-}
-
-function overlay(inherited: Timers, entry: TimersEntry = {}): Timers {
-  const base: Timers = entry.preset ? TIMER_PRESETS[entry.preset] : inherited;
+  protocolOverride: ProtocolChoice | undefined,
+): ReadContext {
   return {
-    echoMs: entry.echo ?? base.echoMs,
-    retransmitMs: entry.retransmit ?? base.retransmitMs,
-    spacingMs: entry.spacing ?? base.spacingMs,
-    down: entry.down ?? base.down,
-    up: entry.up ?? base.up,
-    recoveryMs: entry.recovery ?? base.recoveryMs,
-    holdMs: entry.hold ?? base.holdMs,
-    updateMs: entry.update ?? base.updateMs,
+    root,
+    defaults,
+    timers: applyTimers(TIMER_PRESETS.fast, defaults.timers),
+    protocolOverride,
+    attachmentOf(node, name) {
+      const net = lookUp(nets, name);
+      return { net, address: lookUp(net.members, node) };
+    },
   };
 }
 
-/** `ring.yaml` and `ring/topology.yaml` are both `ring`. */
+/** Each kind reads its own nodes. The result is in the file's order again. */
+function readNodes(written: readonly WrittenNode[], context: ReadContext): Map<string, TopologyNode> {
+  const nodes = NODE_KINDS.flatMap((kind) => kind.read(entriesOf(kind, written), context));
+  const byName = new Map(nodes.map((node) => [node.name, node]));
+  return new Map(written.map(({ name }) => [name, lookUp(byName, name)]));
+}
+
+/** `ring.yaml` and `ring/topology.yaml` are both named `ring`. */
 function nameFromPath(file: string): string {
   const stem = parse(file).name;
   return nameLike(stem === 'topology' ? basename(dirname(resolve(file))) : stem) || 'catenet';

@@ -1,65 +1,68 @@
-// The oracle. It shares no code with what it judges: neither with the routing protocols, nor with the rules that the
-// gateways' configurations are made from.
+// Computes the routes that the gateways should have. This code is used to judge them, so it shares no code with the
+// routing protocols, nor with the rules in routing/ from which the gateways' configurations are made.
 import { itemAt } from '../../node/base/arrays';
 import { expectedNeighbors, isRouting } from './expected-neighbors';
-import { ExpectedOffers } from './expected-offers';
-import type { Adjacency, Gateway, Net, Topology } from './topology';
+import { ExpectedAdvertisements } from './expected-advertisements';
+import type { Adjacency, Gateway, Net, Topology } from './common/topology';
 
-/** The catenet as it is now. It does not change: a new fault makes a new one. */
+/** What has failed at one moment. The object never changes: each new fault makes a new object. */
 export interface Failures {
   /** Whether the node runs, and can both send and receive on the net. */
   isAttached(node: string, net: string): boolean;
-  /** Whether these two in particular are cut off from each other there. */
+  /** Whether a fault separates these two nodes from each other on the net. */
   areSeparated(node: string, other: string, net: string): boolean;
 }
 
 export const UNDAMAGED: Failures = { isAttached: () => true, areSeparated: () => false };
 
-/** In place of a distance. */
+/** The distance of a gateway that has no path. */
 export const NO_PATH = -1;
 
 /** Whether a gateway would send through that neighbor. */
 export type HopTest = (from: Gateway, through: Gateway) => boolean;
 
-interface Searching {
-  /** With this, paths lead through non-routing gateways too, by the hops that it allows. */
+interface SearchOptions {
+  /** If this is given, paths also lead through non-routing gateways, by the hops that it allows. */
   readonly takes?: HopTest;
-  /** False: they go on past infinity. */
+  /** If false, paths may be as long as `infinity`, or longer. */
   readonly bounded?: boolean;
 }
 
-/** What no damage changes. A gateway's number is its place in the topology. */
+/** The facts that no failure changes. A gateway's number is its index in the topology. */
 interface Layout {
   readonly gateways: readonly Gateway[];
   readonly numbers: ReadonlyMap<Gateway, number>;
-  /** By number: the ways to those that it may have as neighbors. */
-  readonly ways: readonly (readonly Adjacency[])[];
+  /** The possible next hops of each gateway, by its number. */
+  readonly adjacencies: readonly (readonly Adjacency[])[];
   readonly attached: ReadonlyMap<Net, readonly Gateway[]>;
-  readonly offers: ExpectedOffers;
-  /** Every gateway routes, and all in one system: each passes on all that it knows. */
-  readonly isPlain: boolean;
+  readonly advertisements: ExpectedAdvertisements;
+  /** All gateways route and are in one system, so each advertises all of its routes. */
+  readonly isSingleSystem: boolean;
 }
 
 const layouts = new WeakMap<Topology, Layout>();
 
-function layOut(topology: Topology): Layout {
+function layoutOf(topology: Topology): Layout {
   const gateways = [...topology.gateways.values()];
   const graph = expectedNeighbors(topology);
   return {
     gateways,
     numbers: new Map(gateways.map((gateway, number) => [gateway, number])),
-    ways: [...graph.ways.values()],
+    adjacencies: [...graph.adjacencies.values()],
     attached: graph.attached,
-    offers: new ExpectedOffers(graph),
-    isPlain: gateways.every((gateway) => isRouting(gateway) && gateway.system === itemAt(gateways, 0).system),
+    advertisements: new ExpectedAdvertisements(graph),
+    isSingleSystem: gateways.every(
+      (gateway) => isRouting(gateway) && gateway.system === itemAt(gateways, 0).system,
+    ),
   };
 }
 
 export class ShortestPaths {
   private readonly layout: Layout;
-  /** By number: the ways that each gateway can send by, and the numbers of those that can send through it. */
-  private readonly onward: (readonly Adjacency[])[];
-  private readonly backward: number[][];
+  /** The next hops that each gateway can still use, by its number. */
+  private readonly nextHops: (readonly Adjacency[])[];
+  /** The reverse: the numbers of the gateways that can send through each gateway. */
+  private readonly senders: number[][];
   private readonly infinities: readonly number[];
   /** The gateways that the latest search reached, nearest first. */
   private readonly queue: number[];
@@ -67,45 +70,47 @@ export class ShortestPaths {
 
   constructor(
     topology: Topology,
-    private readonly damage: Failures,
+    private readonly failures: Failures,
   ) {
-    this.layout = layouts.get(topology) ?? layOut(topology);
+    this.layout = layouts.get(topology) ?? layoutOf(topology);
     layouts.set(topology, this.layout);
-    const { gateways, ways } = this.layout;
+    const { gateways, adjacencies } = this.layout;
     this.infinities = gateways.map(({ infinity }) => infinity);
     this.queue = gateways.map(() => 0);
-    this.backward = gateways.map(() => []);
-    this.onward = gateways.map(({ name }, from) => {
-      const usable = itemAt(ways, from).filter(
+    this.senders = gateways.map(() => []);
+    this.nextHops = gateways.map(({ name }, from) => {
+      const usable = itemAt(adjacencies, from).filter(
         ({ gateway, net }) =>
-          damage.isAttached(name, net.name) &&
-          damage.isAttached(gateway.name, net.name) &&
-          !damage.areSeparated(name, gateway.name, net.name),
+          failures.isAttached(name, net.name) &&
+          failures.isAttached(gateway.name, net.name) &&
+          !failures.areSeparated(name, gateway.name, net.name),
       );
-      for (const { gateway } of usable) itemAt(this.backward, this.numberOf(gateway)).push(from);
+      for (const { gateway } of usable) itemAt(this.senders, this.numberOf(gateway)).push(from);
       return usable;
     });
   }
 
-  /** A gateway's place in the topology. */
+  /** A gateway's index in the topology. */
   numberOf(gateway: Gateway): number {
     const number = this.layout.numbers.get(gateway);
     if (number === undefined) throw new Error(`${JSON.stringify(gateway.name)} is of another topology`);
     return number;
   }
 
-  /** The working ways to a gateway's neighbors. */
+  /** The neighbors that a gateway can still send through. */
   waysFrom(from: Gateway): readonly Adjacency[] {
-    return itemAt(this.onward, this.numberOf(from));
+    return itemAt(this.nextHops, this.numberOf(from));
   }
 
-  /** The working ways by which the gateway could send toward that net. */
+  /** The neighbors that a gateway can still send through, and that may advertise that net to it. */
   waysOf(from: Gateway, toward: Net): Adjacency[] {
-    return this.waysFrom(from).filter(({ gateway }) => this.layout.offers.isOffered(gateway, from, toward));
+    return this.waysFrom(from).filter(({ gateway }) =>
+      this.layout.advertisements.isAdvertised(gateway, from, toward),
+    );
   }
 
-  /** Those of `search`, nearest first. */
-  distancesTo(net: Net, options?: Searching): Map<Gateway, number> {
+  /** The result of `search` as a map, with the nearest gateway first. */
+  distancesTo(net: Net, options?: SearchOptions): Map<Gateway, number> {
     const { gateways } = this.layout;
     const distances = new Int16Array(gateways.length);
     this.search(net, distances, options);
@@ -114,25 +119,25 @@ export class ShortestPaths {
   }
 
   /**
-   * Fills in each gateway's distance from the net, by its number. It goes breadth first from the net, through routing
-   * gateways. A gateway at its own infinity, or beyond, has no route and passes none on.
+   * Fills in each gateway's distance from the net, by its number. The search is breadth first, through routing
+   * gateways. A gateway whose distance would reach its own `infinity` has no route, and so advertises none.
    */
-  search(net: Net, distances: Int16Array, { takes, bounded = true }: Searching = {}): void {
-    const { queue, backward, infinities } = this;
-    const { attached, isPlain } = this.layout;
+  search(net: Net, distances: Int16Array, { takes, bounded = true }: SearchOptions = {}): void {
+    const { queue, senders, infinities } = this;
+    const { attached, isSingleSystem } = this.layout;
     let reached = 0;
     distances.fill(NO_PATH);
     for (const gateway of attached.get(net) ?? []) {
-      if (!this.damage.isAttached(gateway.name, net.name) || (!isRouting(gateway) && !takes)) continue;
+      if (!this.failures.isAttached(gateway.name, net.name) || (!isRouting(gateway) && !takes)) continue;
       const number = (queue[reached++] = this.numberOf(gateway));
       distances[number] = 0;
     }
     for (let next = 0; next < reached; next++) {
       const near = queue[next] ?? 0;
       const distance = distances[near] ?? 0;
-      for (const far of backward[near] ?? []) {
+      for (const far of senders[near] ?? []) {
         if (distances[far] !== NO_PATH || (bounded && distance + 1 >= (infinities[far] ?? 0))) continue;
-        if (!isPlain && !this.passesOn(near, far, net, takes)) continue;
+        if (!isSingleSystem && !this.canLearnFrom(far, near, net, takes)) continue;
         distances[far] = distance + 1;
         queue[reached++] = far;
       }
@@ -140,8 +145,10 @@ export class ShortestPaths {
     this.reached = reached;
   }
 
-  private passesOn(from: number, to: number, net: Net, takes: HopTest | undefined): boolean {
-    const [near, far] = [itemAt(this.layout.gateways, from), itemAt(this.layout.gateways, to)];
-    return (takes ? takes(far, near) : isRouting(far)) && this.layout.offers.isOffered(near, far, net);
+  private canLearnFrom(listener: number, speaker: number, net: Net, takes: HopTest | undefined): boolean {
+    const [near, far] = [itemAt(this.layout.gateways, speaker), itemAt(this.layout.gateways, listener)];
+    return (
+      (takes ? takes(far, near) : isRouting(far)) && this.layout.advertisements.isAdvertised(near, far, net)
+    );
   }
 }

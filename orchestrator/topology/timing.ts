@@ -1,27 +1,40 @@
-// The waits that follow from a topology's timers and nets.
+// The waiting times that follow from a topology's timers and nets.
 import { DEFAULT_QUEUE } from '../../node/base/config';
 import { sampleIntervalMs } from '../../node/management/sample';
+import { protocolOf } from '../../node/protocols';
+import type { ProtocolDelays } from '../../node/protocols/common/protocol';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
-import type { Topology } from './topology';
+import type { Gateway, Topology } from './common/topology';
 
-/** Allowed for the machine's own slowness, whatever the nets. */
+/** The part of the loss timeout that allows for a slow machine. It does not depend on the nets. */
 export const LOSS_TIMEOUT_MS = 1000;
 
-const echoes = (topology: Topology): number[] =>
+const echoIntervals = (topology: Topology): number[] =>
   [...topology.nodes.values()].map(({ timers }) => timers.echoMs);
 
-/** Defaults are counted in the echo intervals of the slowest node. */
-export const slowestEchoMs = (topology: Topology): number => Math.max(...echoes(topology));
+/** The echo interval of the slowest node. Default times, such as that of `within`, are multiples of it. */
+export const slowestEchoMs = (topology: Topology): number => Math.max(...echoIntervals(topology));
 
-export const samplingMs = (topology: Topology): number => sampleIntervalMs(Math.min(...echoes(topology)));
+export const samplingMs = (topology: Topology): number =>
+  sampleIntervalMs(Math.min(...echoIntervals(topology)));
 
-/** The time to cross every net. */
+/** How long the gateway's routing protocol can delay a change. */
+export function protocolDelays(gateway: Gateway): ProtocolDelays {
+  const protocol = protocolOf(gateway);
+  const config = { ...gateway.options, timers: gateway.timers };
+  return {
+    hopDelayMs: protocol.hopDelayMs?.(config) ?? gateway.timers.spacingMs,
+    longestDelayMs: protocol.longestDelayMs?.(config) ?? 0,
+  };
+}
+
+/** The time that a datagram of the largest size needs to cross every net once. */
 export function crossingMs(topology: Topology): number {
-  let acrossMs = 0;
+  let totalMs = 0;
   for (const { delayMs = 0, mtu, bitsPerSecond = Infinity } of topology.nets.values()) {
-    acrossMs += delayMs + (mtu * 8000) / bitsPerSecond;
+    totalMs += delayMs + (mtu * 8000) / bitsPerSecond;
   }
-  return acrossMs;
+  return totalMs;
 }
 
 /** The longest wait in the queue of any net that these flows together could overload. */
@@ -29,20 +42,20 @@ export function queuingMs(
   topology: Topology,
   flows: readonly { readonly size: number; readonly interval: number; readonly count?: number }[],
 ): number {
-  let [offered, largest, datagrams] = [0, 0, 0];
+  let [offeredBitsPerSecond, largestBits, datagrams] = [0, 0, 0];
   for (const { size, interval, count = Infinity } of flows) {
     const bits = 8 * (IP_HEADER_BYTES + size);
-    offered += (bits * 1000) / interval;
-    largest = Math.max(largest, bits);
+    offeredBitsPerSecond += (bits * 1000) / interval;
+    largestBits = Math.max(largestBits, bits);
     datagrams += count;
   }
   let longestMs = 0;
   for (const { bitsPerSecond = Infinity, queue = DEFAULT_QUEUE } of topology.nets.values()) {
-    if (offered > bitsPerSecond)
-      longestMs = Math.max(longestMs, (Math.min(queue, datagrams) * largest * 1000) / bitsPerSecond);
+    if (offeredBitsPerSecond > bitsPerSecond)
+      longestMs = Math.max(longestMs, (Math.min(queue, datagrams) * largestBits * 1000) / bitsPerSecond);
   }
   return longestMs;
 }
 
-/** How long to wait for a datagram, or its answer, before taking it for lost: twice across every net. */
+/** How long to wait for a datagram, or its answer, before it counts as lost. It may cross every net twice. */
 export const lossTimeoutMs = (topology: Topology): number => LOSS_TIMEOUT_MS + 2 * crossingMs(topology);

@@ -1,6 +1,6 @@
 // Catenets with non-routing gateways, and with several autonomous systems.
 import fc from 'fast-check';
-import { Offers } from '../../../orchestrator/topology/systems';
+import { Advertisements } from '../../../orchestrator/topology/routing/systems';
 import { pass, simulate, topologyOf } from '../../support/sim';
 
 const CONVERGED = 'expect: { converged: true }';
@@ -127,7 +127,7 @@ describe('what one system offers another', () => {
     const topology = topologyOf(text);
     const [one, other] = [from, to].map((name) => topology.gateways.get(name));
     return [...topology.nets.values()]
-      .filter((net) => new Offers(topology).offers(one, other, net))
+      .filter((net) => new Advertisements(topology).advertises(one, other, net))
       .map(({ name }) => name)
       .join(' ');
   };

@@ -1,5 +1,5 @@
 import { gunzipSync } from 'node:zlib';
-import { compilePlugin } from '../../../orchestrator/topology/plugin';
+import { compilePlugin } from '../../../orchestrator/topology/protocols/compile-plugin';
 import { scratch } from '../../support/files';
 
 const file = scratch();

@@ -1,11 +1,11 @@
 // The oracle has rules of its own, so a mistake in those that configure the gateways does not pass.
 import fc from 'fast-check';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expectedNeighbors } from '../../../orchestrator/topology/expected-neighbors';
-import { ExpectedOffers } from '../../../orchestrator/topology/expected-offers';
-import { mayUse, Offers } from '../../../orchestrator/topology/systems';
-import { adjacentGateways } from '../../../orchestrator/topology/topology';
+import { ExpectedAdvertisements } from '../../../orchestrator/topology/expected-advertisements';
+import { canSendThrough, Advertisements } from '../../../orchestrator/topology/routing/systems';
+import { adjacentGateways } from '../../../orchestrator/topology/common/topology';
 import { ROOT } from '../../support/files';
 import { mixedCatenets } from '../../support/mixed-catenets';
 import { pass, simulate, topologyOf } from '../../support/sim';
@@ -19,7 +19,9 @@ describe('`converged` fails if the gateways are configured to offer', () => {
     const line = `{ nets: [A, ab, bc, C], gateways: { a: { nets: [A, ab] }, b: { nets: [ab, bc], system: 2 },
       c: { nets: [bc, C], system: 3 } } }`;
     await pass(SETTLED, line);
-    jest.spyOn(Offers.prototype, 'offers').mockImplementation((from, _to, net) => net.members.has(from.name));
+    jest
+      .spyOn(Advertisements.prototype, 'advertises')
+      .mockImplementation((from, _to, net) => net.members.has(from.name));
     const { last } = await simulate(SETTLED, line);
     expect(last.passed).toBe(false);
     expect(last.seen).toContain('a -> C has no route, should have distance 2 via b');
@@ -30,37 +32,43 @@ describe('`converged` fails if the gateways are configured to offer', () => {
       b: { nets: [B, inner, east] }, foreign: { nets: [west, east], system: 2 } } }`;
     const steps = ['cut: { net: inner }', ...SETTLED];
     await pass(steps, bridged);
-    jest.spyOn(Offers.prototype, 'offers').mockReturnValue(true);
+    jest.spyOn(Advertisements.prototype, 'advertises').mockReturnValue(true);
     const { last } = await simulate(steps, bridged);
     expect(last.passed).toBe(false);
     expect(last.seen).toContain('a -> B has distance 2 via foreign, should have no route');
   });
 });
 
+const sourceOf = (file) => readFileSync(join(ROOT, 'orchestrator', file), 'utf8');
+// The files of the expectations that work with the expected paths or neighbors.
+const JUDGES = readdirSync(join(ROOT, 'orchestrator/scenario'), { recursive: true })
+  .map((file) => `scenario/${file}`)
+  .filter((file) => file.endsWith('.ts') && /topology\/(paths|expected-)/.test(sourceOf(file)));
+
+test('the expectations use the expected paths', () => expect(JUDGES.length).toBeGreaterThanOrEqual(5));
+
 test.each([
-  ...['paths', 'expected-neighbors', 'expected-offers'].map((name) => `topology/${name}.ts`),
-  ...['converged', 'adapted', 'beyond-static', 'courses', 'static-hops'].map(
-    (name) => `scenario/expect/${name}.ts`,
-  ),
+  ...['paths', 'expected-neighbors', 'expected-advertisements'].map((name) => `topology/${name}.ts`),
+  ...JUDGES,
 ])('%s imports none of the rules that configure the gateways', (file) =>
-  expect(readFileSync(join(ROOT, 'orchestrator', file), 'utf8')).not.toMatch(
-    /from '.*\/(systems|non-routing|configs)'|import [^;]*\bknows\b/,
-  ),
+  expect(sourceOf(file)).not.toMatch(/from '(\.|.*\/topology)\/(routing\/|kinds|systems|configs)/),
 );
 
 test('the oracle and the configurations agree on every neighbor and every offer', () => {
   const property = fc.property(mixedCatenets, (text) => {
     const topology = topologyOf(text);
     const graph = expectedNeighbors(topology);
-    const [expected, configured] = [new ExpectedOffers(graph), new Offers(topology)];
+    const [expected, configured] = [new ExpectedAdvertisements(graph), new Advertisements(topology)];
     const nets = [...topology.nets.values()];
     const names = (ways) => ways.map(({ gateway, net }) => `${gateway.name} on ${net.name}`);
-    for (const [listener, ways] of graph.ways) {
-      const usable = adjacentGateways(topology, listener).filter(({ gateway }) => mayUse(listener, gateway));
+    for (const [listener, ways] of graph.adjacencies) {
+      const usable = adjacentGateways(topology, listener).filter(({ gateway }) =>
+        canSendThrough(listener, gateway),
+      );
       expect(names(ways)).toEqual(names(usable));
       for (const { gateway } of ways) {
-        expect(nets.map((net) => expected.isOffered(gateway, listener, net))).toEqual(
-          nets.map((net) => configured.offers(gateway, listener, net)),
+        expect(nets.map((net) => expected.isAdvertised(gateway, listener, net))).toEqual(
+          nets.map((net) => configured.advertises(gateway, listener, net)),
         );
       }
     }

@@ -1,33 +1,26 @@
-// Compiles a user's protocol, with all that it imports, into one piece that both backends can run.
+// Compiles a user's protocol, with all that it imports, into one bundle that every backend can run.
 import type { Message } from 'esbuild';
 import { realpathSync, statSync } from 'node:fs';
 import type { SourceMapPayload } from 'node:module';
 import { basename, dirname, relative, resolve } from 'node:path';
-import type { PluginConfig } from '../../node/base/config';
-import { packBundle } from '../../node/platform/plugin-loader';
-import { describeFileError } from '../base/errors';
-import { packageFile } from '../base/package';
-import { quote } from '../base/wording';
-import { bundleSources } from '../input/bundler';
-import { BadText } from '../input/schema';
+import { packBundle } from '../../../node/platform/plugin-loader';
+import { describeFileError } from '../../base/errors';
+import { packageFile } from '../../base/package';
+import { quote } from '../../base/wording';
+import { bundleSources } from '../../input/bundler';
+import { BadText } from '../../input/schema';
+import type { Plugin } from '../common/topology';
 
-/** Compressed. It has to fit a container's configuration. */
+/** The limit for the compressed bundle, which has to fit into a container's configuration. */
 const MAX_BUNDLE_BYTES = 96 * 1024;
 const MAX_SOURCE_BYTES = 16 << 20;
 const MAX_ERRORS = 5;
 
-export interface Plugin extends PluginConfig {
-  /** Two gateways speak one protocol if this is the same. */
-  readonly file: string;
-  /** That file, and all that it imports. */
-  readonly inputs: readonly string[];
-}
-
-/** `name` is a path from `folder`. Nothing of the plug-in is run. Throws BadText. */
+/** `name` is a path relative to `folder`. None of the plug-in's code is run. Throws BadText. */
 export function compilePlugin(name: string, folder: string): Plugin {
-  const file = find(name, folder);
+  const file = findFile(name, folder);
   const { code, map, inputs } = bundleOf(name, file);
-  // From its own folder, so that a compose file is the same wherever it was written.
+  // The paths are relative to the plug-in's folder and use slashes, so that a compose file is the same on every machine.
   const sources = map.sources.map((source) => source.replaceAll('\\', '/'));
   const bundle = packBundle({ code, map: { ...map, sources } });
   if (bundle.length > MAX_BUNDLE_BYTES)
@@ -37,17 +30,17 @@ export function compilePlugin(name: string, folder: string): Plugin {
   return { name, file, inputs, bundle };
 }
 
-function find(name: string, folder: string): string {
-  let trouble: string;
+function findFile(name: string, folder: string): string {
+  let problem: string;
   try {
     const file = realpathSync(resolve(folder, name));
     const stats = statSync(file);
     if (stats.isFile() && stats.size <= MAX_SOURCE_BYTES) return file;
-    trouble = stats.isFile() ? `it is over ${MAX_SOURCE_BYTES} bytes` : 'it is no file';
+    problem = stats.isFile() ? `it is over ${MAX_SOURCE_BYTES} bytes` : 'it is no file';
   } catch (error) {
-    trouble = describeFileError(error);
+    problem = describeFileError(error);
   }
-  throw new BadText(`cannot read the plug-in ${quote(name)}: ${trouble}`);
+  throw new BadText(`cannot read the plug-in ${quote(name)}: ${problem}`);
 }
 
 function bundleOf(name: string, file: string): { code: string; map: SourceMapPayload; inputs: string[] } {
@@ -59,14 +52,14 @@ function bundleOf(name: string, file: string): { code: string; map: SourceMapPay
       sourcefile: '(entry)',
     },
     absWorkingDir: folder,
-    // A plug-in takes only types from the package, whose code would bring it the whole orchestrator.
+    // A plug-in may import only types from this package. Its code would pull the whole orchestrator into the bundle.
     alias: { catenet: packageFile('dist/types-only.js') },
-    // Not "node", whose modules would bring it clocks and sockets.
+    // The platform is not "node", because Node's modules would give the plug-in real clocks and sockets.
     platform: 'neutral',
     mainFields: ['module', 'main'],
     format: 'cjs',
     target: 'node20',
-    // So that the plug-in's own `Promise` can refuse them.
+    // These features are compiled to calls of `Promise`, which the plug-in loader replaces by a class that refuses them.
     supported: {
       'async-await': false,
       'async-generator': false,
@@ -81,7 +74,7 @@ function bundleOf(name: string, file: string): { code: string; map: SourceMapPay
     const lines = outcome.errors.slice(0, MAX_ERRORS).map((error) => describe(error, folder));
     throw new BadText(`plug-in ${quote(name)} does not compile:\n  ${lines.join('\n  ')}`);
   }
-  // A file that exports nothing at all passes for CommonJS.
+  // esbuild treats a file without any export as CommonJS, and so reports no error for it.
   if (outcome.inputs[basename(file)]?.format === undefined)
     throw new BadText(`plug-in ${quote(name)} has no default export`);
   const inputs = Object.keys(outcome.inputs).map((input) => resolve(folder, input));
@@ -92,7 +85,7 @@ function describe({ location, text, notes }: Message, folder: string): string {
   if (location === null) return text;
   if (location.file === '(entry)')
     return text.startsWith('No matching export') ? 'it has no default export' : text;
-  const isNodes = notes.some((each) => each.text.includes('built into node'));
+  const isNodeModule = notes.some((each) => each.text.includes('built into node'));
   const place = `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}`;
-  return `${place}: ${text}${isNodes ? "; a plug-in cannot use Node's own modules" : ''}`;
+  return `${place}: ${text}${isNodeModule ? "; a plug-in cannot use Node's own modules" : ''}`;
 }

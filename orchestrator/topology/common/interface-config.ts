@@ -1,0 +1,18 @@
+// The part of a node's configuration that describes its nets. A configuration has dotted addresses.
+import type { InterfaceConfig } from '../../../node/base/config';
+import { formatAddress } from '../../../node/wire/address';
+import { lookUp, type Adjacency, type Attachment, type Net } from './topology';
+
+/** The address and the name of each node on a net. */
+export const stationsOf = (net: Net): [address: string, name: string][] =>
+  [...net.members].map(([name, address]) => [formatAddress(address), name]);
+
+/** The address at which a neighboring gateway is reached. */
+export const addressOf = ({ gateway, net }: Adjacency): string =>
+  formatAddress(lookUp(net.members, gateway.name));
+
+export function interfaceConfig({ net, address }: Attachment): InterfaceConfig {
+  const { name, mtu, delayMs, bitsPerSecond, queue } = net;
+  const stations = Object.fromEntries(stationsOf(net));
+  return { net: name, address: formatAddress(address), mtu, delayMs, bitsPerSecond, queue, stations };
+}

@@ -1,0 +1,4 @@
+import { MAX_COUNT } from '../../../node/wire/packed';
+import type { ProtocolDefinition } from './definition';
+
+export const GGP: ProtocolDefinition = { name: 'ggp', maxDistanceGroups: MAX_COUNT };

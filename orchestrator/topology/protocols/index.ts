@@ -1,0 +1,54 @@
+// The list of the protocols' definitions, and the questions that the rest of the orchestrator asks about a protocol.
+// A protocol that has no options and no features, such as `static` or a plug-in, needs no definition.
+import { PROTOCOLS, STATIC } from '../../../node/protocols';
+import type { Net } from '../../../node/wire/address';
+import type { Keys } from '../common/fields';
+import type { Gateway } from '../common/topology';
+import type { NetRange, ProtocolDefinition, ProtocolFeature } from './definition';
+import { GGP } from './ggp';
+import { IEN_109 } from './ien109';
+import { IEN_196 } from './ien196';
+import { IEN_30 } from './ien30';
+import { SRIP } from './srip';
+
+export { protocolOfFlag, type ProtocolChoice } from './choice'; // SHIM
+
+export const PROTOCOL_DEFINITIONS: readonly ProtocolDefinition[] = [GGP, IEN_109, IEN_30, IEN_196, SRIP];
+
+/** The names of the built-in protocols that exchange routes. */
+export const ROUTING_PROTOCOLS: readonly string[] = [...PROTOCOLS.keys()].filter((name) => name !== STATIC);
+
+/** The three places in a topology where a protocol can have keys of its own. */
+export type KeyGroup = 'keys' | 'gatewayKeys' | 'timers';
+
+/** The keys of all protocols in one of those places. */
+export const protocolKeys = (group: KeyGroup): Keys =>
+  Object.fromEntries(PROTOCOL_DEFINITIONS.flatMap((definition) => Object.entries(definition[group] ?? {})));
+
+type Speaker = Pick<Gateway, 'protocol' | 'options'>;
+
+export const definitionOf = ({ protocol }: Speaker): ProtocolDefinition | undefined =>
+  PROTOCOL_DEFINITIONS.find(({ name }) => name === protocol);
+
+export const supports = (gateway: Speaker, feature: ProtocolFeature): boolean =>
+  definitionOf(gateway)?.features?.includes(feature) ?? false;
+
+export const protocolsWith = (feature: ProtocolFeature): string[] =>
+  PROTOCOL_DEFINITIONS.filter(({ features }) => features?.includes(feature)).map(({ name }) => name);
+
+export const versionOf = (gateway: Speaker): number | undefined =>
+  definitionOf(gateway)?.versionOf?.(gateway.options ?? {});
+
+export const sendsUntailoredUpdates = (gateway: Speaker): boolean =>
+  definitionOf(gateway)?.sendsUntailoredUpdates?.(gateway.options ?? {}) ?? false;
+
+const virtualNetsOf = (gateway: Speaker): NetRange | undefined =>
+  definitionOf(gateway)?.virtualNets?.(gateway.options ?? {});
+
+export const hasVirtualRouter = (gateway: Speaker): boolean => virtualNetsOf(gateway) !== undefined;
+
+/** Whether the gateway has a virtual router that can generate this net. */
+export function generatesNet(gateway: Speaker, net: Net): boolean {
+  const range = virtualNetsOf(gateway);
+  return range !== undefined && net >= range.first && net <= range.last;
+}

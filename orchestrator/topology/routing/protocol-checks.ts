@@ -1,0 +1,112 @@
+// Checks that each gateway's protocol suits its settings, its nets and its neighbors.
+import { protocolOf } from '../../../node/protocols';
+import { formatNet, netBytes } from '../../../node/wire/address';
+import { INDEXED_INFINITY } from '../../../node/wire/indexed';
+import { quote } from '../../base/wording';
+import type { SourceLocation } from '../../input/source-location';
+import type { NetDraft } from '../common/addressing';
+import { adjacentGateways, lookUp, type Gateway, type Topology } from '../common/topology';
+import { definitionOf, PROTOCOL_DEFINITIONS, protocolKeys, versionOf } from '../protocols';
+import { locationOfKey } from './keys';
+import { becomeNeighbors, isExterior, isStatic, knows } from './systems';
+
+/** Reports what cannot run. Returns notes about what can run, but perhaps not as the user intended. */
+export function checkProtocols(
+  topology: Topology,
+  root: SourceLocation,
+  nets: ReadonlyMap<string, NetDraft>,
+): string[] {
+  checkNetClasses(topology, nets);
+  const notes = new Set<string>();
+  for (const gateway of topology.gateways.values()) {
+    checkGateway(topology, gateway, root);
+    for (const { gateway: other, net } of adjacentGateways(topology, gateway)) {
+      if (isStatic(gateway) || isStatic(other) || gateway.name < other.name) continue;
+      const note = checkPair(gateway, other, net.name, root);
+      if (note) notes.add(note);
+    }
+  }
+  return [...notes, ...unusedKeyNotes(topology, root)];
+}
+
+function checkNetClasses(topology: Topology, nets: ReadonlyMap<string, NetDraft>): void {
+  const indexed = [...topology.gateways.values()].find((gateway) => protocolOf(gateway).isIndexed);
+  if (indexed === undefined) return;
+  for (const { name, number } of topology.nets.values()) {
+    if (netBytes(number) === 1) continue;
+    const problem = `net ${quote(name)} (${formatNet(number)}) is of class ${'ABC'.charAt(netBytes(number) - 1)}`;
+    const reason = `an update of ${indexed.protocol} is indexed by net number, so only class A nets fit (1 to 126)`;
+    lookUp(nets, name).location.at('number').report(`${problem}, and ${reason}`);
+  }
+}
+
+function checkGateway(topology: Topology, gateway: Gateway, root: SourceLocation): void {
+  const { name, protocol, nonRouting, infinity, options = {} } = gateway;
+  const { nonRouting: rules, isIndexed } = protocolOf(gateway);
+  const locationOf = (key: string): SourceLocation => locationOfKey(root, name, key);
+  if (!rules.includes(nonRouting)) {
+    const reason = `${quote(nonRouting)} chooses between the rows of a distance matrix, which ${protocol} does not keep`;
+    locationOf('nonRouting').report(`${reason}; choose from ${rules.join(', ')}`);
+  }
+  if (isIndexed && infinity > INDEXED_INFINITY)
+    locationOf('infinity').report(
+      `${protocol} writes infinity as ${INDEXED_INFINITY}, and can have no greater`,
+    );
+  definitionOf(gateway)?.checkOptions?.(options, { topology, gateway, locationOf });
+}
+
+/** Checks two routing gateways on one net. Returns a note if they can run, but will never become neighbors. */
+function checkPair(one: Gateway, other: Gateway, net: string, root: SourceLocation): string | undefined {
+  if (!knows(one, other) && !knows(other, one)) return undefined;
+  const pair = `gateways ${quote(other.name)} and ${quote(one.name)}`;
+  const withoutEgp = [one, other].find((gateway) => !protocolOf(gateway).hasInterior);
+  if (isExterior(one, other)) {
+    if (withoutEgp) {
+      const reason = `EGP takes its routes from a GGP generation's table, which ${withoutEgp.protocol} does not keep`;
+      locationOfKey(root, withoutEgp.name, 'protocol').report(
+        `${pair} are of different systems, and ${reason}`,
+      );
+    }
+  } else if ((one.plugin?.file ?? one.protocol) !== (other.plugin?.file ?? other.protocol)) {
+    const problem = `are neighbors on net ${quote(net)}, and speak ${other.protocol} and ${one.protocol}`;
+    const useEgp = withoutEgp ? '' : 'put them in different "system"s to have EGP join them, ';
+    const remedies = `give both one protocol, ${useEgp}or keep them apart with "neighbors"`;
+    const reported = root.at('gateways', one.name).has('protocol') ? one : other;
+    locationOfKey(root, reported.name, 'protocol').report(
+      `${pair} ${problem}, which cannot read each other's updates; ${remedies}`,
+    );
+  } else if (!becomeNeighbors(one, other)) {
+    return versionOf(one) === versionOf(other)
+      ? `${pair} will not be neighbors: under ${one.protocol}, each has to have the other in its "neighbors"`
+      : `${pair} will refuse each other: they run versions ${versionOf(other)} and ${versionOf(one)} of ${one.protocol}`;
+  }
+  return undefined;
+}
+
+/** Each key that belongs to some protocols only, with its path from the gateway and the names of those protocols. */
+const PROTOCOL_SPECIFIC_KEYS = (['keys', 'gatewayKeys', 'timers'] as const).flatMap((group) =>
+  Object.keys(protocolKeys(group)).map((key) => ({
+    path: group === 'timers' ? ['timers', key] : [key],
+    protocols: PROTOCOL_DEFINITIONS.filter((definition) => definition[group]?.[key]).map(({ name }) => name),
+  })),
+);
+
+/** Returns a note for each key that is written where no gateway runs a protocol that uses it. */
+function unusedKeyNotes(topology: Topology, root: SourceLocation): string[] {
+  const notesAt = (location: SourceLocation, gateways: readonly Gateway[], where: string): string[] =>
+    PROTOCOL_SPECIFIC_KEYS.filter(
+      ({ path, protocols }) =>
+        path.every((key, depth) => location.at(...path.slice(0, depth)).has(key)) &&
+        !gateways.some(({ protocol }) => protocols.includes(protocol)),
+    ).map(
+      ({ path, protocols }) =>
+        `"${path.at(-1)}" ${where} has no effect: it belongs to ${protocols.join(', ')}`,
+    );
+  const all = [...topology.gateways.values()];
+  return [
+    ...(root.has('defaults') ? notesAt(root.at('defaults'), all, 'under "defaults"') : []),
+    ...all.flatMap((gateway) =>
+      notesAt(root.at('gateways', gateway.name), [gateway], `on ${quote(gateway.name)}`),
+    ),
+  ];
+}
