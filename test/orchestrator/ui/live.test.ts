@@ -129,6 +129,17 @@ test('what is done by hand is saved as a scenario that replays to the same count
   }
 });
 
+test('the page can inject any kind of fault, such as a flap or a partition', async () => {
+  const other = await startUi(DIAMOND, '--paused');
+  await other.post('perform', { flap: { net: 'north', down: '1s', up: '2s' } });
+  await other.post('perform', { partition: [['g1'], ['g2', 'g3']] });
+  const { steps } = scenarioOf(await other.post('scenario'));
+  expect(steps.map(({ action }) => action)).toMatchObject([
+    { kind: 'flap', net: 'north', down: 1000, up: 2000 },
+    { kind: 'partition', groups: [['g1'], ['g2', 'g3']] },
+  ]);
+});
+
 test('the clock runs when it is let, and Ctrl-C ends the command well', async () => {
   const { endMs } = await ui.get('state');
   await ui.post('clock', { isPaused: false, speed: 60 });
