@@ -1,12 +1,13 @@
+// The charts of a recording, drawn with uPlot.
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import type { Series } from '../recording/model';
-import { highestOf, plotsOf, type Line, type Plot } from './lines';
+import { highestOf, plotsOf, type Line, type Plot } from './plots';
 import { FONT, usePalette, type Palette } from './theme';
 
-/** The pointer names a fault whose mark is so many pixels away. */
-const REACH = 6;
+/** When the pointer is within this many pixels of a fault's mark, the caption shows that fault. */
+const MARK_HOVER_PIXELS = 6;
 
 interface Props {
   readonly series: Series;
@@ -17,7 +18,7 @@ interface Props {
   readonly onSeek?: (atMs: number) => void;
 }
 
-const brief = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
+const compactNumber = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
 export function Charts(props: Props): VNode {
   const plots = useMemo(() => plotsOf(props.series), [props.series]);
@@ -30,14 +31,15 @@ export function Charts(props: Props): VNode {
   );
 }
 
-function seriesOf({ color, look }: Line, palette: Palette): uPlot.Series {
+function seriesOf({ color, style }: Line, palette: Palette): uPlot.Series {
   const stroke = palette[color];
-  if (look === 'dots') return { stroke, paths: () => null, points: { show: true, size: 5, fill: stroke } };
-  const steps = look === 'steps' ? { paths: uPlot.paths.stepped?.({ align: -1 }), fill: `${stroke}33` } : {};
+  if (style === 'dots') return { stroke, paths: () => null, points: { show: true, size: 5, fill: stroke } };
+  const steps = style === 'steps' ? { paths: uPlot.paths.stepped?.({ align: -1 }), fill: `${stroke}33` } : {};
   return { stroke, width: 2, points: { show: false }, ...steps };
 }
 
-function drawRule(chart: uPlot, atMs: number, color: string, isMark: boolean): void {
+/** Draws a vertical line: dashed with a triangle for a fault's mark, and solid for the current time. */
+function drawVerticalLine(chart: uPlot, atMs: number, color: string, isMark: boolean): void {
   const { ctx, bbox } = chart;
   const [x, unit] = [Math.round(chart.valToPos(atMs / 1000, 'x', true)), devicePixelRatio];
   if (x < bbox.left - 1 || x > bbox.left + bbox.width + 1) return;
@@ -49,7 +51,7 @@ function drawRule(chart: uPlot, atMs: number, color: string, isMark: boolean): v
   ctx.restore();
 }
 
-/** `highest` lets charts that stand side by side share a scale. */
+/** `highest` sets the top of the y axis, so that several charts can have the same scale. */
 export function Chart(props: Props & { plot: Plot; highest?: number }): VNode {
   const { plot, series, endMs, atMs } = props;
   const palette = usePalette();
@@ -59,9 +61,10 @@ export function Chart(props: Props & { plot: Plot; highest?: number }): VNode {
     () => series.events.filter(({ kind }) => kind === 'fault' || kind === 'heal'),
     [series],
   );
+  // uPlot's callbacks are created once. They read the current props through this reference.
   const latest = useRef({ ...props, marks });
   latest.current = { ...props, marks };
-  const [reading, setReading] = useState('');
+  const [cursorText, setCursorText] = useState('');
   const labels = plot.lines.map(({ label }) => label).join();
 
   useLayoutEffect(() => {
@@ -77,18 +80,18 @@ export function Chart(props: Props & { plot: Plot; highest?: number }): VNode {
       width: element.clientWidth,
       height: element.clientHeight,
     });
-    const read = (self: uPlot): string => {
+    const textAtCursor = (self: uPlot): string => {
       const { idx, left = -1 } = self.cursor;
       if (typeof idx !== 'number' || left < 0) return '';
-      const near = latest.current.marks.find(
-        (each) => Math.abs(self.valToPos(each.atMs / 1000, 'x') - left) < REACH,
+      const nearMark = latest.current.marks.find(
+        (each) => Math.abs(self.valToPos(each.atMs / 1000, 'x') - left) < MARK_HOVER_PIXELS,
       );
       const values = latest.current.plot.lines.flatMap(({ label, values: { [idx]: value } }) =>
-        typeof value === 'number' ? `${brief.format(value)} ${label}` : [],
+        typeof value === 'number' ? `${compactNumber.format(value)} ${label}` : [],
       );
-      return near?.text ?? `${self.data[0][idx]?.toFixed(2)}s: ${values.join('; ') || 'nothing'}`;
+      return nearMark?.text ?? `${self.data[0][idx]?.toFixed(2)}s: ${values.join('; ') || 'nothing'}`;
     };
-    const made = new uPlot(
+    const instance = new uPlot(
       {
         ...size(),
         padding: [10, 14, 0, 0],
@@ -103,17 +106,28 @@ export function Chart(props: Props & { plot: Plot; highest?: number }): VNode {
         },
         axes: [
           { ...axis, size: 24, space: 60, values: (_, ticks) => ticks.map((tick) => `${tick}s`) },
-          { ...axis, size: 44, space: 24, values: (_, ticks) => ticks.map((tick) => brief.format(tick)) },
+          {
+            ...axis,
+            size: 44,
+            space: 24,
+            values: (_, ticks) => ticks.map((tick) => compactNumber.format(tick)),
+          },
         ],
-        // uPlot draws no axes without a line.
+        // uPlot draws no axes unless there is at least one line, so an empty chart gets an empty line.
         series: [{}, ...(plot.lines.length > 0 ? plot.lines.map((line) => seriesOf(line, palette)) : [{}])],
         hooks: {
-          setCursor: [(self) => setReading(read(self))],
+          setCursor: [(self) => setCursorText(textAtCursor(self))],
           draw: [
             (self) => {
               for (const mark of latest.current.marks)
-                drawRule(self, mark.atMs, mark.kind === 'fault' ? palette.bad : palette.goal, true);
-              if (latest.current.atMs !== undefined) drawRule(self, latest.current.atMs, palette.text, false);
+                drawVerticalLine(
+                  self,
+                  mark.atMs,
+                  mark.kind === 'fault' ? palette.bad : palette.destination,
+                  true,
+                );
+              if (latest.current.atMs !== undefined)
+                drawVerticalLine(self, latest.current.atMs, palette.text, false);
             },
           ],
         },
@@ -121,15 +135,15 @@ export function Chart(props: Props & { plot: Plot; highest?: number }): VNode {
       undefined,
       element,
     );
-    made.over.addEventListener('click', ({ offsetX }) =>
-      latest.current.onSeek?.(1000 * made.posToVal(offsetX, 'x')),
+    instance.over.addEventListener('click', ({ offsetX }) =>
+      latest.current.onSeek?.(1000 * instance.posToVal(offsetX, 'x')),
     );
-    const resizing = new ResizeObserver(() => made.setSize(size()));
-    resizing.observe(element);
-    chart.current = made;
+    const resizeObserver = new ResizeObserver(() => instance.setSize(size()));
+    resizeObserver.observe(element);
+    chart.current = instance;
     return () => {
-      resizing.disconnect();
-      made.destroy();
+      resizeObserver.disconnect();
+      instance.destroy();
     };
   }, [palette, labels]);
 
@@ -139,13 +153,13 @@ export function Chart(props: Props & { plot: Plot; highest?: number }): VNode {
     chart.current?.setData([times, ...lines]);
   }, [palette, labels, plot, endMs, atMs]);
 
-  const summary = plot.lines.length > 0 ? `at most ${brief.format(highestOf(plot))}` : plot.empty;
+  const summary = plot.lines.length > 0 ? `at most ${compactNumber.format(highestOf(plot))}` : plot.empty;
   return (
     <figure class="card chart">
       <figcaption>
         <h2>{plot.title}</h2>
         <span class="muted small">
-          {reading ||
+          {cursorText ||
             (plot.lines.length === 0
               ? plot.empty
               : plot.lines.map(({ label, color }) => (

@@ -1,46 +1,54 @@
-// The live page's dealings with its server.
+// The live page's requests to its server.
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { TOKEN_HEADER, type LiveState, type LogEntry } from '../recording/model';
-import type { Tables } from './tables';
+import type { NetworkState } from './network-state';
 
-const STATE_EVERY_MS = 120;
-const DETAIL_EVERY_MS = 500;
+const STATE_POLL_MS = 120;
+const DETAIL_POLL_MS = 500;
 const MAX_EVENTS = 3000;
 
+/** The secret that allows a page to change the lab. It is the fragment of the address that `catenet ui` prints. */
 export const token = (): string => location.hash.slice(1);
 
-let lastDeed: Promise<unknown> = Promise.resolve();
+let lastAction: Promise<unknown> = Promise.resolve();
 
-/** Deeds go one after another, as two connections would keep no order. */
-export function tell<T>(path: string, body: object): Promise<T> {
-  const answer = lastDeed.then(() => ask<T>(path, body));
-  lastDeed = answer.catch(() => {});
+/** Sends an action after all earlier ones have been answered. Parallel requests could reach the server in any order. */
+export function postAction<T>(path: string, body: object): Promise<T> {
+  const answer = lastAction.then(() =>
+    fetchJson<T>(path, { method: 'POST', headers: { [TOKEN_HEADER]: token() }, body: JSON.stringify(body) }),
+  );
+  lastAction = answer.catch(() => {});
   return answer;
 }
 
-/** With a body, it is a deed, and carries the token. */
-async function ask<T>(path: string, body?: unknown): Promise<T> {
-  const deed = { method: 'POST', headers: { [TOKEN_HEADER]: token() }, body: JSON.stringify(body) };
-  const response = await fetch(path, body === undefined ? {} : deed).catch(() => {
-    throw new Error('"catenet ui" does not answer. What is shown is as it last was.');
+async function fetchJson<T>(path: string, options?: RequestInit): Promise<T> {
+  const response = await fetch(path, options).catch(() => {
+    throw new Error('"catenet ui" does not answer. The page shows the last known state.');
   });
   if (!response.ok) throw new Error(await response.text());
   return (await response.json()) as T;
 }
 
-/** Does the work again and again, resting between. Gives the function that ends it. */
-function repeat(restMs: number, work: (isOver: () => boolean) => Promise<void>): () => void {
-  let isOver = false;
-  const round = async (): Promise<void> => {
-    await work(() => isOver);
-    setTimeout(() => isOver || void round(), restMs);
+/** Calls `work` repeatedly, with a pause after each call. Returns a function that stops the polling. */
+function poll(pauseMs: number, work: (isStopped: () => boolean) => Promise<void>): () => void {
+  let isStopped = false;
+  const pollOnce = async (): Promise<void> => {
+    if (isStopped) return;
+    await work(() => isStopped);
+    setTimeout(() => void pollOnce(), pauseMs);
   };
-  void round();
-  return () => void (isOver = true);
+  void pollOnce();
+  return () => {
+    isStopped = true;
+  };
 }
 
-/** Keeps `tables` up to date. The state has all the events so far. */
-export function useLiveState(tables: Tables, instance: string): LiveState {
+/** The page is rendered again only when this text changes. */
+const renderKey = ({ version, endMs, clock, trouble }: LiveState): string =>
+  JSON.stringify([version, endMs, clock, trouble]);
+
+/** Polls the server, and applies the new frames to `network`. The result has the earlier events too, up to `MAX_EVENTS`. */
+export function useLiveState(network: NetworkState, instance: string): LiveState {
   const empty = useMemo(
     () => ({ instance, version: 0, endMs: 0, frames: [], points: [], pointMs: 1, events: [], notes: [] }),
     [],
@@ -48,15 +56,13 @@ export function useLiveState(tables: Tables, instance: string): LiveState {
   const [state, setState] = useState<LiveState>(empty);
   useEffect(() => {
     let last: LiveState = empty;
-    const look = ({ version, endMs, clock, trouble }: LiveState): string =>
-      JSON.stringify([version, endMs, clock, trouble]);
-    return repeat(STATE_EVERY_MS, async () => {
+    return poll(STATE_POLL_MS, async () => {
       let next: LiveState;
       try {
-        next = await ask<LiveState>(`state?since=${last.version}`);
+        next = await fetchJson<LiveState>(`state?since=${last.version}`);
         if (next.instance !== instance)
           throw new Error('Another "catenet ui" has this port now: open the address that it printed.');
-        for (const frame of next.frames) tables.apply(frame);
+        for (const frame of next.frames) network.apply(frame);
         const events: readonly LogEntry[] = [...last.events, ...next.events]
           .sort((a, b) => a.atMs - b.atMs)
           .slice(-MAX_EVENTS);
@@ -64,21 +70,23 @@ export function useLiveState(tables: Tables, instance: string): LiveState {
       } catch (error) {
         next = { ...last, trouble: (error as Error).message };
       }
-      if (look(next) !== look(last)) setState((last = next));
+      if (renderKey(next) === renderKey(last)) return;
+      last = next;
+      setState(next);
     });
   }, []);
   return state;
 }
 
-/** Undefined until the first answer. */
-export function useDetail<T>(what: 'counters' | 'matrix', node: string): T | undefined {
+/** Polls a node's counters or distance matrix. The result is undefined until the first answer arrives. */
+export function useDetail<T>(path: 'counters' | 'matrix', node: string): T | undefined {
   const [detail, setDetail] = useState<{ node: string; value: T } | undefined>(undefined);
   useEffect(
     () =>
-      repeat(DETAIL_EVERY_MS, async (isOver) => {
-        // Trouble is told once, with the state.
-        const value = await ask<T>(`${what}?node=${encodeURIComponent(node)}`).catch(() => undefined);
-        if (value !== undefined && !isOver()) setDetail({ node, value });
+      poll(DETAIL_POLL_MS, async (isStopped) => {
+        // Errors are ignored here, because `useLiveState` already shows them.
+        const value = await fetchJson<T>(`${path}?node=${encodeURIComponent(node)}`).catch(() => undefined);
+        if (value !== undefined && !isStopped()) setDetail({ node, value });
       }),
     [node],
   );

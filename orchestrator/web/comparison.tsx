@@ -3,12 +3,12 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { ComparisonData, Figure } from '../recording/model';
 import { Chart } from './chart';
-import { highestOf, plotsOf } from './lines';
+import { highestOf, plotsOf } from './plots';
 import { ThemeButton } from './theme';
 
 function FigureRow({ label, cells }: Figure): VNode {
   const highest = Math.max(...cells.map(({ spread }) => spread?.max ?? 0));
-  const share = (value: number): string => `${(100 * value) / (highest || 1)}%`;
+  const barWidth = (value: number): string => `${(100 * value) / (highest || 1)}%`;
   return (
     <tr>
       <th scope="row">{label}</th>
@@ -17,9 +17,9 @@ function FigureRow({ label, cells }: Figure): VNode {
           <span class={text === 'never' ? 'bad' : ''}>{text}</span>
           {spread && (
             <div class="meter">
-              <i style={{ width: share(spread.mean) }} />
+              <i style={{ width: barWidth(spread.mean) }} />
               {spread.max > spread.min && (
-                <b style={{ left: share(spread.min), width: share(spread.max - spread.min) }} />
+                <b style={{ left: barWidth(spread.min), width: barWidth(spread.max - spread.min) }} />
               )}
             </div>
           )}
@@ -44,7 +44,9 @@ export function Comparison({ name, seeds, figures, protocols }: ComparisonData):
       <section class="card">
         <div class="bar">
           <h2>Means</h2>
-          <span class="muted small">Shorter is better. A whisker spans the best run and the worst.</span>
+          <span class="muted small">
+            Shorter is better. The thin line goes from the best run to the worst run.
+          </span>
         </div>
         <div class="scroll" role="region" aria-label="Means" tabIndex={0}>
           <table class="figures">
@@ -65,8 +67,8 @@ export function Comparison({ name, seeds, figures, protocols }: ComparisonData):
         </div>
       </section>
       <p class="muted">
-        The run of seed {seeds[0]}, on common scales. Red marks are faults, and green ones healings: point at
-        one for its name.
+        The charts show the run with seed {seeds[0]}, and use the same scales for all protocols. Red marks are
+        faults, and green marks are repairs. Point at a mark to see its name.
       </p>
       {protocols.map(({ name: protocol, series }, row) => (
         <section class="run" aria-label={protocol}>

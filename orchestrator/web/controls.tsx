@@ -1,14 +1,14 @@
-// What the live page adds to the inspector: the ways to act on a lab.
+// The buttons, forms and tabs that the live page adds to the inspector.
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { Hop, Matrix, NetView, NodeView, PingResult } from '../recording/model';
 import { useDetail } from './client';
-import { DistanceMatrix, type Extras } from './inspector';
+import { DistanceMatrix, type LiveControls } from './inspector';
 import type { View } from './map';
-import { Table, useFilter } from './parts';
+import { Table, useFilter } from './widgets';
 
-export interface Hands {
-  /** Takes a step as a scenario writes it. */
+export interface LabActions {
+  /** Performs one step, which is written as in a scenario: `{ cut: { net: 'north' } }`. */
   readonly perform: (step: object) => void;
   readonly ping: (from: string, to: string) => void;
   readonly lastPing: PingResult | undefined;
@@ -16,72 +16,72 @@ export interface Hands {
 
 interface Props {
   readonly view: View;
-  readonly hands: Hands;
+  readonly actions: LabActions;
 }
 
-export function extrasOf(view: View, hands: Hands): Extras {
-  const { tables } = view;
+export function liveControlsOf(view: View, actions: LabActions): LiveControls {
+  const { network } = view;
   return {
-    ofNode: (node) => <NodeControls view={view} hands={hands} node={node} />,
-    ofNet: (net) => <NetControls key={net.name} view={view} hands={hands} net={net} />,
-    ofFault: ({ name, text }) => (
-      <button aria-label={`Heal: ${text}`} onClick={() => hands.perform({ heal: name })}>
+    forNode: (node) => <NodeControls view={view} actions={actions} node={node} />,
+    forNet: (net) => <NetControls key={net.name} view={view} actions={actions} net={net} />,
+    forFault: ({ name, text }) => (
+      <button aria-label={`Heal: ${text}`} onClick={() => actions.perform({ heal: name })}>
         Heal
       </button>
     ),
-    ofNeighbor({ name: node, protocol }, { name: peer, net }) {
-      if (protocol !== 'srip' || tables.nodes.get(peer)?.protocol !== 'srip') return null;
-      const ceased = tables
+    forNeighbor({ name: node, canCease }, { name: peer, net }) {
+      if (!canCease || !network.nodes.get(peer)?.canCease) return null;
+      const ceased = network
         .faultsAt({ kind: 'net', name: net })
         .find(({ kind, nodes }) => kind === 'cease' && nodes.includes(node) && nodes.includes(peer));
       const step = ceased ? { heal: ceased.name } : { cease: { node, peer, net } };
-      return <button onClick={() => hands.perform(step)}>{ceased ? 'Resume' : 'Cease'}</button>;
+      return <button onClick={() => actions.perform(step)}>{ceased ? 'Resume' : 'Cease'}</button>;
     },
     counters: ({ name }) => <Counters node={name} />,
     matrix: ({ name }) => <LiveMatrix view={view} node={name} />,
   };
 }
 
-function NodeControls({ view: { tables }, hands, node: { name } }: Props & { node: NodeView }): VNode {
-  const others = useMemo(() => [...tables.nodes.keys()].filter((each) => each !== name), [name]);
+function NodeControls({ view: { network }, actions, node: { name } }: Props & { node: NodeView }): VNode {
+  const others = useMemo(() => [...network.nodes.keys()].filter((each) => each !== name), [name]);
   const options = useMemo(() => others.map((each) => <option>{each}</option>), [name]);
-  const [picked, pick] = useState('');
+  const [picked, setPicked] = useState('');
   const to = others.includes(picked) ? picked : others.at(-1);
-  const isRunning = tables.runOf(name) === 'running';
+  const isRunning = network.runStateOf(name) === 'running';
   return (
     <>
       <div class="actions">
         <button
           class={isRunning ? 'danger' : 'primary'}
-          onClick={() => hands.perform({ [isRunning ? 'kill' : 'start']: name })}
+          onClick={() => actions.perform({ [isRunning ? 'kill' : 'start']: name })}
         >
           {isRunning ? 'Kill' : 'Start'}
         </button>
         {isRunning && to !== undefined && (
           <>
-            <button class="primary" onClick={() => hands.ping(name, to)}>
+            <button class="primary" onClick={() => actions.ping(name, to)}>
               Ping
             </button>
             <select
               aria-label="Ping whom"
               value={to}
-              onChange={({ currentTarget }) => pick(currentTarget.value)}
+              onChange={({ currentTarget }) => setPicked(currentTarget.value)}
             >
               {options}
             </select>
           </>
         )}
       </div>
-      {hands.lastPing?.from === name && <Outcome {...hands.lastPing} />}
+      {actions.lastPing?.from === name && <PingOutcome {...actions.lastPing} />}
     </>
   );
 }
 
-function Outcome({ to, text, isAnswered, hops }: PingResult): VNode {
-  const way = (leg: Hop['leg']): string[] =>
+function PingOutcome({ to, text, isAnswered, hops }: PingResult): VNode {
+  const pathOf = (leg: Hop['leg']): string[] =>
     hops
       .filter((hop) => hop.leg === leg)
-      .flatMap((hop, at, all) => (all[at - 1]?.to === hop.from ? hop.to : [hop.from, hop.to]));
+      .flatMap((hop, index, all) => (all[index - 1]?.to === hop.from ? hop.to : [hop.from, hop.to]));
   return (
     <div class="outcome" role="status">
       <p class={isAnswered ? 'good' : 'bad'}>
@@ -89,9 +89,9 @@ function Outcome({ to, text, isAnswered, hops }: PingResult): VNode {
       </p>
       {(['echo', 'reply'] as const).map(
         (leg) =>
-          way(leg).length > 0 && (
+          pathOf(leg).length > 0 && (
             <p class="muted small">
-              {leg}: {way(leg).join(' → ')}
+              {leg}: {pathOf(leg).join(' → ')}
             </p>
           ),
       )}
@@ -99,22 +99,22 @@ function Outcome({ to, text, isAnswered, hops }: PingResult): VNode {
   );
 }
 
-/** A bare number is taken in the usual unit. */
+/** The fields of the form. If the user enters a number without a unit, `unit` is added to it. */
 const IMPAIRMENTS = [
-  { key: 'delay', label: 'Delay', unit: 'ms', first: '100ms' },
-  { key: 'jitter', label: 'Jitter', unit: 'ms', first: '' },
-  { key: 'loss', label: 'Loss', unit: '%', first: '' },
-  { key: 'rate', label: 'Rate', unit: 'kbit', first: '' },
+  { key: 'delay', label: 'Delay', unit: 'ms', initial: '100ms' },
+  { key: 'jitter', label: 'Jitter', unit: 'ms', initial: '' },
+  { key: 'loss', label: 'Loss', unit: '%', initial: '' },
+  { key: 'rate', label: 'Rate', unit: 'kbit', initial: '' },
 ] as const;
 
 function NetControls({
-  view: { tables },
-  hands,
+  view: { network },
+  actions,
   net: { name: net, members },
 }: Props & { net: NetView }): VNode {
-  const [at, setAt] = useState('');
-  const place = { net, node: at || undefined };
-  const faults = tables.faultsAt({ kind: 'net', name: net });
+  const [onlyAt, setOnlyAt] = useState('');
+  const target = { net, node: onlyAt || undefined };
+  const faults = network.faultsAt({ kind: 'net', name: net });
   const impair = (event: SubmitEvent): void => {
     event.preventDefault();
     const form = new FormData(event.currentTarget as HTMLFormElement);
@@ -122,21 +122,25 @@ function NetControls({
       const text = (form.get(key) as string).trim();
       return text ? [[key, /^[\d.]+$/.test(text) ? text + unit : text] as const] : [];
     });
-    hands.perform({ impair: { ...place, ...Object.fromEntries(values) } });
+    actions.perform({ impair: { ...target, ...Object.fromEntries(values) } });
   };
   return (
     <>
       <div class="actions">
-        <button class="danger" onClick={() => hands.perform({ cut: place })}>
+        <button class="danger" onClick={() => actions.perform({ cut: target })}>
           Cut
         </button>
         <button
           aria-disabled={faults.length === 0}
-          onClick={() => faults.forEach(({ name }) => hands.perform({ heal: name }))}
+          onClick={() => faults.forEach(({ name }) => actions.perform({ heal: name }))}
         >
           Heal
         </button>
-        <select aria-label="Where" value={at} onChange={({ currentTarget }) => setAt(currentTarget.value)}>
+        <select
+          aria-label="Where"
+          value={onlyAt}
+          onChange={({ currentTarget }) => setOnlyAt(currentTarget.value)}
+        >
           <option value="">the whole net</option>
           {members.map((node) => (
             <option value={node}>only at {node}</option>
@@ -144,10 +148,10 @@ function NetControls({
         </select>
       </div>
       <form class="actions impair" onSubmit={impair}>
-        {IMPAIRMENTS.map(({ key, label, unit, first }) => (
+        {IMPAIRMENTS.map(({ key, label, unit, initial }) => (
           <label>
             {label}
-            <input type="text" name={key} defaultValue={first} placeholder={unit} />
+            <input type="text" name={key} defaultValue={initial} placeholder={unit} />
           </label>
         ))}
         <button>Impair</button>
@@ -158,14 +162,14 @@ function NetControls({
 
 function Counters({ node }: { node: string }): VNode {
   const counters = useDetail<[string, string][]>('counters', node);
-  const [box, fits] = useFilter('Filter the counters');
-  const rows = (counters ?? []).filter(([name]) => fits(name));
+  const [filterBox, matches] = useFilter('Filter the counters');
+  const rows = (counters ?? []).filter(([name]) => matches(name));
   return (
     <>
-      {box}
+      {filterBox}
       <Table
         label="Counters"
-        empty={counters ? 'No counter fits.' : 'Reading…'}
+        empty={counters ? 'No counter matches.' : 'Loading…'}
         rows={rows.sort(([, a], [, b]) => Number(a === '0') - Number(b === '0'))}
         row={([name, count]) => (
           <tr class={count === '0' ? 'muted' : ''}>
@@ -180,6 +184,6 @@ function Counters({ node }: { node: string }): VNode {
 
 function LiveMatrix({ view, node }: { view: View; node: string }): VNode {
   const matrix = useDetail<Matrix | null>('matrix', node);
-  if (matrix === undefined) return <p class="muted">Reading…</p>;
+  if (matrix === undefined) return <p class="muted">Loading…</p>;
   return <DistanceMatrix view={view} node={node} matrix={matrix ?? undefined} />;
 }

@@ -1,7 +1,8 @@
+// The list of events, with its filters.
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { LogEntry } from '../recording/model';
-import { Link, seconds, Table, useFilter } from './parts';
+import { Link, seconds, Table, useFilter } from './widgets';
 
 const KINDS: Readonly<Record<string, readonly LogEntry['kind'][]>> = {
   All: ['fault', 'heal', 'step', 'node'],
@@ -19,13 +20,13 @@ interface Props {
 }
 
 export function Events({ events, atMs = Infinity, onSeek }: Props): VNode {
-  const [box, fits] = useFilter('Filter the events');
+  const [filterBox, matches] = useFilter('Filter the events');
   const [kind, setKind] = useState('All');
   return (
     <section class="card events">
       <div class="bar">
         <h2 class="grow">Events</h2>
-        {box}
+        {filterBox}
         <select
           aria-label="Kind of event"
           value={kind}
@@ -38,8 +39,8 @@ export function Events({ events, atMs = Infinity, onSeek }: Props): VNode {
       </div>
       <Table
         label="Events"
-        empty="No event fits."
-        rows={events.filter((event) => KINDS[kind]?.includes(event.kind) && fits(event.text))}
+        empty="No event matches."
+        rows={events.filter((event) => KINDS[kind]?.includes(event.kind) && matches(event.text))}
         row={(event) => (
           <tr key={event.version} class={event.atMs > atMs ? 'later' : ''}>
             <td class="time">

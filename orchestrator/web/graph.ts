@@ -1,8 +1,9 @@
-// A net of two stations is drawn as a link between them. Any other is a hub, with a spoke to each station.
-import type { NetView, Picture } from '../recording/model';
-import { idOf } from './tables';
+// Converts a topology to the graph that the map draws. A net with exactly two nodes becomes a link between them.
+// Any other net becomes a hub, with an edge (a spoke) to each of its nodes.
+import type { NetView, TopologyView } from '../recording/model';
+import { idOf } from './network-state';
 
-const MAX_LABEL = 24;
+const MAX_LABEL_LENGTH = 24;
 
 export interface Vertex {
   readonly id: string;
@@ -29,25 +30,27 @@ export const nodeId = (name: string): string => idOf({ kind: 'node', name });
 export const netId = (name: string): string => idOf({ kind: 'net', name });
 export const isLink = ({ members }: NetView): boolean => members.length === 2;
 
-/** The edge by which a node is on a net. */
+/** The id of the edge that attaches a node to a net. */
 export const edgeId = (net: NetView, node: string): string =>
   isLink(net) ? netId(net.name) : `${netId(net.name)} ${node}`;
 
-function textOf({ name, label }: { readonly name: string; readonly label?: string }): string {
-  const letters = [...(label?.replace(/\s+/g, ' ').trim() || name)];
-  return letters.length > MAX_LABEL ? `${letters.slice(0, MAX_LABEL - 1).join('')}…` : letters.join('');
+function labelOf({ name, label }: { readonly name: string; readonly label?: string }): string {
+  const characters = [...(label?.replace(/\s+/g, ' ').trim() || name)];
+  return characters.length > MAX_LABEL_LENGTH
+    ? `${characters.slice(0, MAX_LABEL_LENGTH - 1).join('')}…`
+    : characters.join('');
 }
 
-export function graphOf({ nodes, nets }: Picture): Graph {
+export function graphOf({ nodes, nets }: TopologyView): Graph {
   const vertices = nodes.map((node): Vertex => ({
     id: nodeId(node.name),
     shape: node.protocol === undefined ? 'host' : 'gateway',
-    text: textOf(node),
+    text: labelOf(node),
     position: node.position,
   }));
   const edges: Edge[] = [];
   for (const net of nets) {
-    const [id, text, ends] = [netId(net.name), textOf(net), net.members.map(nodeId)];
+    const [id, text, ends] = [netId(net.name), labelOf(net), net.members.map(nodeId)];
     if (isLink(net)) {
       edges.push({ id, source: ends[0] ?? '', target: ends[1] ?? '', net: net.name, text });
       continue;

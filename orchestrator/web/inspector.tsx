@@ -1,32 +1,32 @@
-// The panel beside the map: all that is known of the chosen node or net.
+// The panels beside the map: the details of the selected node or net, and the active faults.
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { FaultView, Matrix, NetView, NodeView } from '../recording/model';
 import type { View } from './map';
-import { Link, State, Table, useFilter } from './parts';
-import { idOf, selectionOf, type Neighbor } from './tables';
+import { Link, State, Table, useFilter } from './widgets';
+import { idOf, selectionOf, type Neighbor } from './network-state';
 
-/** What the live page adds. */
-export interface Extras {
-  readonly ofNode: (node: NodeView) => ComponentChildren;
-  readonly ofNet: (net: NetView) => ComponentChildren;
-  readonly ofNeighbor: (node: NodeView, neighbor: Neighbor) => ComponentChildren;
-  readonly ofFault: (fault: FaultView) => ComponentChildren;
+/** The parts of the inspector that only the live page has. Each function renders one part. */
+export interface LiveControls {
+  readonly forNode: (node: NodeView) => ComponentChildren;
+  readonly forNet: (net: NetView) => ComponentChildren;
+  readonly forNeighbor: (node: NodeView, neighbor: Neighbor) => ComponentChildren;
+  readonly forFault: (fault: FaultView) => ComponentChildren;
   readonly counters: (node: NodeView) => ComponentChildren;
   readonly matrix: (node: NodeView) => ComponentChildren;
 }
 
 interface Props {
   readonly view: View;
-  readonly extras?: Extras;
+  readonly controls?: LiveControls;
 }
 
-export function Inspector({ view, extras, hint }: Props & { hint: ComponentChildren }): VNode {
-  const { tables, chosen, choose } = view;
-  const node = chosen?.kind === 'node' ? tables.nodes.get(chosen.name) : undefined;
-  const net = chosen?.kind === 'net' ? tables.nets.get(chosen.name) : undefined;
+export function Inspector({ view, controls, hint }: Props & { hint: ComponentChildren }): VNode {
+  const { network, selected, select } = view;
+  const node = selected?.kind === 'node' ? network.nodes.get(selected.name) : undefined;
+  const net = selected?.kind === 'net' ? network.nets.get(selected.name) : undefined;
   const groups = useMemo(() => {
-    const { nodes, nets } = tables.picture;
+    const { nodes, nets } = network.topology;
     const group = (label: string, kind: 'node' | 'net', items: readonly { name: string }[]): VNode | false =>
       items.length > 0 && (
         <optgroup label={label}>
@@ -55,39 +55,39 @@ export function Inspector({ view, extras, hint }: Props & { hint: ComponentChild
         <select
           class="grow"
           aria-label="Node or net"
-          value={chosen ? idOf(chosen) : ''}
-          onChange={({ currentTarget }) => choose(selectionOf(currentTarget.value))}
+          value={selected ? idOf(selected) : ''}
+          onChange={({ currentTarget }) => select(selectionOf(currentTarget.value))}
         >
           <option value="">Choose a node or a net…</option>
           {groups}
         </select>
       </div>
-      {node && <NodePanel view={view} extras={extras} node={node} />}
-      {net && <NetPanel view={view} extras={extras} net={net} />}
+      {node && <NodePanel view={view} controls={controls} node={node} />}
+      {net && <NetPanel view={view} controls={controls} net={net} />}
       {!node && !net && <div class="hint">{hint}</div>}
     </section>
   );
 }
 
 export function Faults({
-  view: { tables },
-  extras,
+  view: { network },
+  controls,
   children,
 }: Props & { children?: ComponentChildren }): VNode {
   return (
     <section class="card faults">
       <div class="bar">
-        <h2 class="grow">Faults in force</h2>
+        <h2 class="grow">Active faults</h2>
         {children}
       </div>
       <Table
-        label="Faults in force"
+        label="Active faults"
         empty="None."
-        rows={tables.faults}
+        rows={network.faults}
         row={(fault) => (
           <tr key={fault.name}>
-            <td class={`wide ${fault.kind === 'impair' ? 'odd' : 'bad'}`}>{fault.text}</td>
-            <td>{extras?.ofFault(fault)}</td>
+            <td class={`wide ${fault.degradesOnly ? 'degraded' : 'bad'}`}>{fault.text}</td>
+            <td>{controls?.forFault(fault)}</td>
           </tr>
         )}
       />
@@ -96,31 +96,31 @@ export function Faults({
 }
 
 const NodeLink = ({ view, name }: { view: View; name: string }): VNode =>
-  view.tables.nodes.has(name) ? (
-    <Link onClick={() => view.choose({ kind: 'node', name })}>{name}</Link>
+  view.network.nodes.has(name) ? (
+    <Link onClick={() => view.select({ kind: 'node', name })}>{name}</Link>
   ) : (
     <span>{name}</span>
   );
 
 const NetLink = ({ view, name }: { view: View; name: string }): VNode => (
-  <Link onClick={() => view.choose({ kind: 'net', name })}>{name}</Link>
+  <Link onClick={() => view.select({ kind: 'net', name })}>{name}</Link>
 );
 
-function NodePanel({ view, extras, node }: Props & { node: NodeView }): VNode {
-  const { tables } = view;
+function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode {
+  const { network } = view;
   const { name, label, protocol, attachments } = node;
-  const [picked, pick] = useState('Routes');
-  const firstHop = tables.get(name, 'firstHop');
+  const [pickedTab, setPickedTab] = useState('Routes');
+  const firstHop = network.get(name, 'firstHop');
   const tabs: Record<string, () => ComponentChildren> = {
     ...(protocol && {
       Routes: () => <Routes view={view} node={name} />,
-      Matrix: () => extras?.matrix(node) ?? <DistanceMatrix view={view} node={name} />,
+      Matrix: () => controls?.matrix(node) ?? <DistanceMatrix view={view} node={name} />,
       Neighbors: () => (
         <Table
           label="Neighbors"
           head={['Neighbor', 'On', 'State', '']}
           empty="It has no neighbors."
-          rows={tables.neighbors(name)}
+          rows={network.neighbors(name)}
           row={(neighbor) => (
             <tr>
               <td>
@@ -132,7 +132,7 @@ function NodePanel({ view, extras, node }: Props & { node: NodeView }): VNode {
               <td>
                 <State state={neighbor.state} />
               </td>
-              <td>{extras?.ofNeighbor(node, neighbor)}</td>
+              <td>{controls?.forNeighbor(node, neighbor)}</td>
             </tr>
           )}
         />
@@ -151,28 +151,28 @@ function NodePanel({ view, extras, node }: Props & { node: NodeView }): VNode {
             </td>
             <td>{address}</td>
             <td>
-              <State state={tables.get(name, `if.${net}`) ?? tables.runOf(name)} />
+              <State state={network.get(name, `if.${net}`) ?? network.runStateOf(name)} />
             </td>
           </tr>
         )}
       />
     ),
-    ...(extras && { Counters: () => extras.counters(node) }),
+    ...(controls && { Counters: () => controls.counters(node) }),
   };
-  const tab = picked in tabs ? picked : 'Nets';
+  const tab = pickedTab in tabs ? pickedTab : 'Nets';
   return (
     <>
       <header>
         <h2>{label ?? name}</h2>
-        <State state={tables.runOf(name)} />
+        <State state={network.runStateOf(name)} />
         <span class="muted">
           {protocol ? `${protocol} gateway` : `host${firstHop ? `, first hop ${firstHop}` : ''}`}
         </span>
       </header>
-      {extras?.ofNode(node)}
+      {controls?.forNode(node)}
       <div class="tabs">
         {Object.keys(tabs).map((each) => (
-          <button aria-pressed={each === tab} onClick={() => pick(each)}>
+          <button aria-pressed={each === tab} onClick={() => setPickedTab(each)}>
             {each}
           </button>
         ))}
@@ -182,8 +182,8 @@ function NodePanel({ view, extras, node }: Props & { node: NodeView }): VNode {
   );
 }
 
-function NetPanel({ view, extras, net }: Props & { net: NetView }): VNode {
-  const { tables, toward, setToward } = view;
+function NetPanel({ view, controls, net }: Props & { net: NetView }): VNode {
+  const { network, toward, setToward } = view;
   return (
     <>
       <header>
@@ -197,20 +197,20 @@ function NetPanel({ view, extras, net }: Props & { net: NetView }): VNode {
           Show the routes toward it
         </button>
       </div>
-      {extras?.ofNet(net)}
+      {controls?.forNet(net)}
       <Table
-        label="Stations"
-        head={['Station', 'Address', 'Interface']}
-        empty="No station is on it."
+        label="Nodes"
+        head={['Node', 'Address', 'Interface']}
+        empty="No node is on this net."
         rows={net.members}
         row={(name) => (
           <tr>
             <td>
               <NodeLink view={view} name={name} />
             </td>
-            <td>{tables.nodes.get(name)?.attachments.find((each) => each.net === net.name)?.address}</td>
+            <td>{network.nodes.get(name)?.attachments.find((each) => each.net === net.name)?.address}</td>
             <td>
-              <State state={tables.get(name, `if.${net.name}`) ?? tables.runOf(name)} />
+              <State state={network.get(name, `if.${net.name}`) ?? network.runStateOf(name)} />
             </td>
           </tr>
         )}
@@ -219,32 +219,32 @@ function NetPanel({ view, extras, net }: Props & { net: NetView }): VNode {
   );
 }
 
-/** The nets that a search box leaves. A long list has the chosen net first. */
-function useNets(nets: readonly string[], { toward }: View): [VNode | false, string[]] {
-  const [box, fits] = useFilter('Filter the nets');
+/** A search filterBox, and the nets that match it, with the destination net first. A short list gets no filterBox and keeps its order. */
+function useNetFilter(nets: readonly string[], { toward }: View): [VNode | false, string[]] {
+  const [filterBox, matches] = useFilter('Filter the nets');
   if (nets.length <= 20) return [false, [...nets]];
-  return [box, nets.filter(fits).sort((a, b) => Number(b === toward) - Number(a === toward))];
+  return [filterBox, nets.filter(matches).sort((a, b) => Number(b === toward) - Number(a === toward))];
 }
 
-const TowardLink = ({ view, net }: { view: View; net: string }): VNode =>
-  view.tables.nets.has(net) ? <Link onClick={() => view.setToward(net)}>{net}</Link> : <span>{net}</span>;
+const DestinationLink = ({ view, net }: { view: View; net: string }): VNode =>
+  view.network.nets.has(net) ? <Link onClick={() => view.setToward(net)}>{net}</Link> : <span>{net}</span>;
 
 function Routes({ view, node }: { view: View; node: string }): VNode {
-  const [box, nets] = useNets(view.tables.netsKnownTo(node), view);
+  const [filterBox, nets] = useNetFilter(view.network.netsKnownTo(node), view);
   return (
     <>
-      {box}
+      {filterBox}
       <Table
         label="Routes"
         head={['Net', 'Distance', 'Via']}
-        empty="No net fits."
+        empty="No net matches."
         rows={nets}
         row={(net) => {
-          const route = view.tables.route(node, net);
+          const route = view.network.route(node, net);
           return (
             <tr class={net === view.toward ? 'current' : ''}>
               <td>
-                <TowardLink view={view} net={net} />
+                <DestinationLink view={view} net={net} />
               </td>
               <td class={route ? '' : 'warn'}>{route?.distance ?? '∞'}</td>
               <td class={route?.via.length ? '' : 'muted'}>
@@ -258,34 +258,34 @@ function Routes({ view, node }: { view: View; node: string }): VNode {
   );
 }
 
-/** Without the gateway's own `matrix`, the neighbors' tables stand in for it. */
+/** If the gateway's own `matrix` is not available, this shows the distances from the neighbors' routing tables instead. */
 export function DistanceMatrix({ view, node, matrix }: { view: View; node: string; matrix?: Matrix }): VNode {
-  const { tables } = view;
-  const [box, nets] = useNets(matrix?.nets ?? tables.netsKnownTo(node), view);
+  const { network } = view;
+  const [filterBox, nets] = useNetFilter(matrix?.nets ?? network.netsKnownTo(node), view);
   const neighbors = matrix?.rows.map(({ neighbor }) => neighbor) ?? [
-    ...new Set(tables.neighbors(node).map(({ name }) => name)),
+    ...new Set(network.neighbors(node).map(({ name }) => name)),
   ];
   return (
     <>
       <p class="muted small">
         {matrix
-          ? 'What each neighbor last reported, as this gateway holds it.'
-          : "Each neighbor's own distance, from its table: it may not have reported that here."}{' '}
+          ? 'The distances that each neighbor last reported to this gateway.'
+          : "The distances in each neighbor's own routing table. The neighbor may not have reported them to this gateway yet."}{' '}
         Next hops are marked.
       </p>
-      {box}
+      {filterBox}
       <Table
         label="Distance matrix"
         head={['Net', 'Own', ...neighbors]}
         empty="It knows no net."
         rows={nets}
         row={(net) => {
-          const own = tables.route(node, net);
+          const own = network.route(node, net);
           const column = matrix?.nets.indexOf(net) ?? 0;
           return (
             <tr class={net === view.toward ? 'current' : ''}>
               <td>
-                <TowardLink view={view} net={net} />
+                <DestinationLink view={view} net={net} />
               </td>
               <td>
                 <strong>{own?.distance ?? '∞'}</strong>
@@ -293,7 +293,7 @@ export function DistanceMatrix({ view, node, matrix }: { view: View; node: strin
               {neighbors.map((neighbor, index) => {
                 const distance = matrix
                   ? matrix.rows[index]?.distances[column]
-                  : tables.route(neighbor, net)?.distance;
+                  : network.route(neighbor, net)?.distance;
                 return (
                   <td>{own?.via.includes(neighbor) ? <mark>{distance ?? '∞'}</mark> : (distance ?? '∞')}</td>
                 );

@@ -3,16 +3,17 @@ import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { SPEEDS, type Clock, type LiveData, type PingResult } from '../recording/model';
 import { Charts } from './chart';
-import { tell, token, useLiveState } from './client';
-import { extrasOf } from './controls';
+import { postAction, token, useLiveState } from './client';
+import { liveControlsOf } from './controls';
 import { Events } from './events';
 import { Faults, Inspector } from './inspector';
 import { CatenetMap, useView } from './map';
-import { seconds } from './parts';
-import { Tables } from './tables';
+import { seconds } from './widgets';
+import { NetworkState } from './network-state';
 import { ThemeButton } from './theme';
 
-const KEEP_DOWNLOAD_MS = 60_000;
+/** The browser has this long to start a download, before the download's data is freed. */
+const DOWNLOAD_LIFETIME_MS = 60_000;
 
 const HINT = (
   <>
@@ -22,44 +23,47 @@ const HINT = (
     <p>
       <strong>Click a gateway</strong> to see its tables, to kill it, or to ping from it and watch the path.
     </p>
-    <p>The number in a gateway is its distance to the green net, and the arrows are the next hops there.</p>
-    <p class="small">Drag to move, and scroll to zoom. On the map, the arrow keys choose.</p>
+    <p>
+      The number in a gateway is its distance to the green net, and the arrows show its next hops toward that
+      net.
+    </p>
+    <p class="small">Drag to move, and scroll to zoom. On the map, the arrow keys select a node or a net.</p>
   </>
 );
 
 function download(name: string, text: string): void {
   const href = URL.createObjectURL(new Blob([text], { type: 'application/yaml' }));
   Object.assign(document.createElement('a'), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEEP_DOWNLOAD_MS);
+  setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_LIFETIME_MS);
 }
 
 export function Live({ name, setting, instance, picture }: LiveData): VNode {
-  const tables = useMemo(() => new Tables(picture), []);
-  const view = useView(tables, undefined);
-  const state = useLiveState(tables, instance);
-  const [refusal, setRefusal] = useState('');
+  const network = useMemo(() => new NetworkState(picture), []);
+  const view = useView(network, undefined);
+  const state = useLiveState(network, instance);
+  const [actionError, setActionError] = useState('');
   const [pending, setPending] = useState(0);
   const [lastPing, setLastPing] = useState<PingResult | undefined>(undefined);
   const latestFirst = useMemo(() => state.events.toReversed(), [state.version]);
 
   const post = <T,>(path: string, body: object, then?: (answer: T) => void): void => {
-    setRefusal('');
+    setActionError('');
     setPending((count) => count + 1);
-    void tell<T>(path, body)
-      .then(then, ({ message }: Error) => setRefusal(message))
+    void postAction<T>(path, body)
+      .then(then, ({ message }: Error) => setActionError(message))
       .finally(() => setPending((count) => count - 1));
   };
   const perform = (step: object): void => post('perform', step, () => setLastPing(undefined));
-  const extras = extrasOf(view, {
+  const controls = liveControlsOf(view, {
     perform,
     lastPing,
     ping: (from, to) => post('ping', { from, to }, setLastPing),
   });
   const save = (): void => post<string>('scenario', {}, (text) => download(`${name}-by-hand.yaml`, text));
-  const watchOnly = token()
+  const readOnlyNotice = token()
     ? ''
     : 'This page can only watch. To act, open the whole address that "catenet ui" printed.';
-  const notice = state.trouble ?? (refusal || watchOnly || state.notes.join(' '));
+  const notice = state.trouble ?? (actionError || readOnlyNotice || state.notes.join(' '));
 
   return (
     <main class="live" aria-busy={pending > 0}>
@@ -78,12 +82,12 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
           {notice}
         </p>
       )}
-      <div class="stage">
+      <div class="workspace">
         <CatenetMap view={view} hops={lastPing?.hops} />
         <div class="side">
-          <Inspector view={view} extras={extras} hint={HINT} />
-          <Faults view={view} extras={extras}>
-            {tables.faults.length > 1 && <button onClick={() => perform({ heal: 'all' })}>Heal all</button>}
+          <Inspector view={view} controls={controls} hint={HINT} />
+          <Faults view={view} controls={controls}>
+            {network.faults.length > 1 && <button onClick={() => perform({ heal: 'all' })}>Heal all</button>}
           </Faults>
         </div>
       </div>
@@ -96,11 +100,11 @@ export function Live({ name, setting, instance, picture }: LiveData): VNode {
 }
 
 function ClockControls({ clock, post }: { clock: Clock; post: (path: string, body: object) => void }): VNode {
-  // Shown at once, and not only when the server has said so.
-  const [{ isPaused, speed }, show] = useState(clock);
-  useEffect(() => show(clock), [clock.isPaused, clock.speed]);
+  // A local copy of the clock, so that the controls show a change before the server has confirmed it.
+  const [{ isPaused, speed }, setShownClock] = useState(clock);
+  useEffect(() => setShownClock(clock), [clock.isPaused, clock.speed]);
   const set = (next: Clock): void => {
-    if (token()) show(next);
+    if (token()) setShownClock(next);
     post('clock', next);
   };
   return (

@@ -1,3 +1,4 @@
+// The entry point of the browser's code. It reads the data that is embedded in the HTML, and renders the matching page.
 import { render } from 'preact';
 import 'uplot/dist/uPlot.min.css';
 import type { PageData } from '../recording/model';

@@ -1,36 +1,38 @@
+// The Cytoscape styles of the map. overlay.ts decides which classes each element has.
 import type cytoscape from 'cytoscape';
-import { BUSY_HUB } from './layout';
+import { LARGE_HUB } from './layout';
 import { FONT, type Palette } from './theme';
-import { DISC, FONT_SIZE } from './tidy';
+import { NODE_DIAMETER, FONT_SIZE } from './declutter';
 
-const SIGNS: Readonly<Record<string, string>> = {
+/** SVG paths for the symbols of a node that is not running. */
+const STATE_SYMBOLS: Readonly<Record<string, string>> = {
   off: 'M12 12l12 12m0-12L12 24',
   paused: 'M14.5 11v14m7-14v14',
 };
 
-/** A node has one label, so what stands inside its disc is a picture. `badge` is a distance, or how it is not running. */
+/** Cytoscape allows one label for each node, so the badge inside a node's circle is an image. `badge` is a distance, `off` or `paused`. */
 export function badgeImage(badge: string, color: string): string {
-  const mark = SIGNS[badge]
-    ? `<path d="${SIGNS[badge]}" stroke="${color}" stroke-width="3.5" stroke-linecap="round"/>`
+  const mark = STATE_SYMBOLS[badge]
+    ? `<path d="${STATE_SYMBOLS[badge]}" stroke="${color}" stroke-width="3.5" stroke-linecap="round"/>`
     : `<text x="18" y="18" dy=".35em" text-anchor="middle" font-family='${FONT}' font-weight="700" font-size="${badge.length > 2 ? 14 : 18}" fill="${color}">${badge}</text>`;
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="144" height="144" viewBox="0 0 36 36">${mark}</svg>`;
   return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
 
-/** Later rules win. Lines, and what has to be found at a glance, are drawn `boost` times their size. */
-export function mapStyle(colors: Palette, boost: number): cytoscape.StylesheetJson {
+/** Later rules override earlier ones. Lines and highlights are drawn `scale` times their size, to stay visible when zoomed out. */
+export function mapStyle(colors: Palette, scale: number): cytoscape.StylesheetJson {
   const line = (color: string): cytoscape.Css.Edge => ({
     'line-color': color,
     'source-arrow-color': color,
     'target-arrow-color': color,
   });
-  const broken = (color: string, label: string): cytoscape.Css.Edge => ({
+  const faultStyle = (color: string, label: string): cytoscape.Css.Edge => ({
     ...line(color),
     label,
     color,
     'font-weight': 'bold',
-    'font-size': FONT_SIZE * boost,
-    width: 3.5 * boost,
+    'font-size': FONT_SIZE * scale,
+    width: 3.5 * scale,
     'z-index': 3,
   });
   const text = {
@@ -51,8 +53,8 @@ export function mapStyle(colors: Palette, boost: number): cytoscape.StylesheetJs
       'text-valign': 'bottom',
       'text-margin-y': 5,
       'text-events': 'yes',
-      width: DISC,
-      height: DISC,
+      width: NODE_DIAMETER,
+      height: NODE_DIAMETER,
       'background-color': colors.card,
       'border-width': 2.5,
       'border-color': colors.muted,
@@ -82,59 +84,64 @@ export function mapStyle(colors: Palette, boost: number): cytoscape.StylesheetJs
       'border-width': 1,
       'border-color': colors.wire,
     },
-    [`node[shape="hub"][[degree >= ${BUSY_HUB}]]`]: { padding: '22px', 'font-size': FONT_SIZE + 4 },
-    'node[?isStatic]': { shape: 'round-hexagon', width: DISC + 4 },
+    [`node[shape="hub"][[degree >= ${LARGE_HUB}]]`]: { padding: '22px', 'font-size': FONT_SIZE + 4 },
+    'node[?isStatic]': { shape: 'round-hexagon', width: NODE_DIAMETER + 4 },
     'node.routed': { 'border-color': colors.route },
     'node.unrouted': { 'border-color': colors.warn },
     'node.looping': { 'border-color': colors.bad, 'border-width': 4 },
     'node.off, node.paused': { 'border-color': colors.bad, 'border-style': 'dashed', color: colors.muted },
-    'node.goal': {
-      'background-color': colors.goal,
-      'border-color': colors.goal,
+    'node.destination': {
+      'background-color': colors.destination,
+      'border-color': colors.destination,
       color: colors.card,
       'font-weight': 'bold',
     },
     edge: {
       ...text,
       ...line(colors.wire),
-      width: 2 * boost,
+      width: 2 * scale,
       'curve-style': 'bezier',
       'control-point-step-size': 50,
-      'arrow-scale': 1.25 / Math.sqrt(boost),
+      'arrow-scale': 1.25 / Math.sqrt(scale),
       'font-size': FONT_SIZE - 1,
       'text-events': 'yes',
       'text-background-opacity': 1,
       color: colors.muted,
       'overlay-opacity': 0,
     },
-    'edge[?isNamed], edge.chosen': { label: 'data(text)' },
-    'edge.forth, edge.back': { ...line(colors.route), width: 3 * boost, 'z-index': 2 },
-    'edge.forth': { 'target-arrow-shape': 'triangle' },
-    'edge.back': { 'source-arrow-shape': 'triangle' },
-    'edge.goal': { ...line(colors.goal), color: colors.goal, width: 6 * boost, 'font-weight': 'bold' },
-    'edge.looping': { ...line(colors.bad), width: 4 * boost },
-    'edge.doubted': { ...line(colors.warn), 'line-style': 'dashed', 'line-dash-pattern': [7, 5] },
-    'edge.impaired': broken(colors.odd, 'impaired'),
-    'edge.ceased': broken(colors.bad, 'ceased'),
-    'edge.cut': broken(colors.bad, 'cut'),
-    'edge.path': { 'underlay-color': colors.path, 'underlay-opacity': 0.45, 'underlay-padding': 8 * boost },
-    'edge.chosen': {
+    'edge[?isNamed], edge.selected': { label: 'data(text)' },
+    'edge.forward, edge.backward': { ...line(colors.route), width: 3 * scale, 'z-index': 2 },
+    'edge.forward': { 'target-arrow-shape': 'triangle' },
+    'edge.backward': { 'source-arrow-shape': 'triangle' },
+    'edge.destination': {
+      ...line(colors.destination),
+      color: colors.destination,
+      width: 6 * scale,
+      'font-weight': 'bold',
+    },
+    'edge.looping': { ...line(colors.bad), width: 4 * scale },
+    'edge.believed-down': { ...line(colors.warn), 'line-style': 'dashed', 'line-dash-pattern': [7, 5] },
+    'edge.impaired': faultStyle(colors.degraded, 'impaired'),
+    'edge.ceased': faultStyle(colors.bad, 'ceased'),
+    'edge.cut': faultStyle(colors.bad, 'cut'),
+    'edge.path': { 'underlay-color': colors.path, 'underlay-opacity': 0.45, 'underlay-padding': 8 * scale },
+    'edge.selected': {
       'overlay-color': colors.text,
       'overlay-opacity': 0.13,
-      'overlay-padding': 8 * boost,
-      'font-size': FONT_SIZE * boost,
+      'overlay-padding': 8 * scale,
+      'font-size': FONT_SIZE * scale,
     },
-    'node.chosen': {
+    'node.selected': {
       'outline-color': colors.text,
       'outline-opacity': 0.3,
-      'outline-width': 6 * boost,
-      'font-size': FONT_SIZE * boost,
+      'outline-width': 6 * scale,
+      'font-size': FONT_SIZE * scale,
       'z-index': 5,
       'font-weight': 'bold',
     },
     'node.datagram': {
-      width: 20 * boost,
-      height: 20 * boost,
+      width: 20 * scale,
+      height: 20 * scale,
       'background-color': colors.path,
       'border-color': colors.text,
       'border-width': 2,

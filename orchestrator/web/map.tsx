@@ -1,30 +1,32 @@
+// The map, with its toolbar and its legend.
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Hop } from '../recording/model';
-import { Drawing } from './drawing';
+import { MapCanvas } from './map-canvas';
 import { overlayOf } from './overlay';
-import type { Selection, Tables } from './tables';
+import type { Selection, NetworkState } from './network-state';
 import { usePalette } from './theme';
-import type { Spot } from './tidy';
+import type { Position } from './declutter';
 
-/** What the user has picked, which the map and the inspector share. */
+/** The state that the map and the inspector have in common: the network, and what the user has selected. */
 export interface View {
-  readonly tables: Tables;
+  readonly network: NetworkState;
+  /** The destination net whose routes the map shows. */
   readonly toward: string | undefined;
-  readonly chosen: Selection | undefined;
+  readonly selected: Selection | undefined;
   readonly setToward: (net: string | undefined) => void;
-  readonly choose: (selection: Selection | undefined) => void;
+  readonly select: (selection: Selection | undefined) => void;
 }
 
-export function useView(tables: Tables, firstToward: string | undefined): View {
-  const [toward, setToward] = useState(firstToward ?? tables.picture.nets.at(-1)?.name);
-  const [chosen, choose] = useState<Selection | undefined>(undefined);
-  return { tables, toward, chosen, setToward, choose };
+export function useView(network: NetworkState, firstToward: string | undefined): View {
+  const [toward, setToward] = useState(firstToward ?? network.topology.nets.at(-1)?.name);
+  const [selected, select] = useState<Selection | undefined>(undefined);
+  return { network, toward, selected, setToward, select };
 }
 
 const ZOOM_STEP = 1.4;
 const NO_HOPS: readonly Hop[] = [];
-const WAYS: Readonly<Record<string, Spot>> = {
+const DIRECTIONS: Readonly<Record<string, Position>> = {
   ArrowLeft: { x: -1, y: 0 },
   ArrowRight: { x: 1, y: 0 },
   ArrowUp: { x: 0, y: -1 },
@@ -32,44 +34,44 @@ const WAYS: Readonly<Record<string, Spot>> = {
 };
 const LEGEND = [
   ['route', 'next hop'],
-  ['goal', 'chosen net'],
-  ['warn dashed', 'held to be down'],
+  ['destination', 'destination net'],
+  ['warn dashed', 'believed to be down'],
   ['bad', 'cut, or a loop'],
-  ['odd', 'impaired'],
+  ['degraded', 'impaired'],
 ] as const;
 
 export function CatenetMap({ view, hops = NO_HOPS }: { view: View; hops?: readonly Hop[] }): VNode {
-  const { tables, toward, chosen, choose, setToward } = view;
-  const { nodes, nets } = tables.picture;
+  const { network, toward, selected, select, setToward } = view;
+  const { nodes, nets } = network.topology;
   const palette = usePalette();
   const container = useRef<HTMLDivElement>(null);
-  const drawing = useRef<Drawing | null>(null);
+  const mapCanvas = useRef<MapCanvas | null>(null);
   const hasPositions = [...nodes, ...nets].some(({ position }) => position);
   const [usesPositions, setUsesPositions] = useState(hasPositions);
-  const overlay = useMemo(() => overlayOf(tables, toward), [tables.revision, toward]);
+  const overlay = useMemo(() => overlayOf(network, toward), [network.revision, toward]);
   const options = useMemo(() => nets.map(({ name }) => <option value={name}>{name}</option>), []);
 
   useLayoutEffect(() => {
-    if (container.current) drawing.current = new Drawing(container.current, tables, choose);
-    return () => drawing.current?.destroy();
+    if (container.current) mapCanvas.current = new MapCanvas(container.current, network, select);
+    return () => mapCanvas.current?.destroy();
   }, []);
-  useLayoutEffect(() => drawing.current?.setPalette(palette), [palette]);
-  useLayoutEffect(() => drawing.current?.arrange(usesPositions), [usesPositions]);
+  useLayoutEffect(() => mapCanvas.current?.setPalette(palette), [palette]);
+  useLayoutEffect(() => mapCanvas.current?.arrange(usesPositions), [usesPositions]);
   useLayoutEffect(
-    () => drawing.current?.show(overlay, palette, chosen, hops),
-    [overlay, palette, chosen, hops],
+    () => mapCanvas.current?.show(overlay, palette, selected, hops),
+    [overlay, palette, selected, hops],
   );
-  useEffect(() => drawing.current?.animate(hops), [hops]);
+  useEffect(() => mapCanvas.current?.animate(hops), [hops]);
 
-  const zoom = (factor: number): void => drawing.current?.zoom(factor);
+  const zoom = (factor: number): void => mapCanvas.current?.zoom(factor);
   const onKeyDown = (event: KeyboardEvent): void => {
     const { key } = event;
-    const way = WAYS[key];
+    const direction = DIRECTIONS[key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (way) choose(drawing.current?.next(way));
+    if (direction) select(mapCanvas.current?.nearestInDirection(direction));
     else if (key === '+' || key === '=' || key === '-') zoom(key === '-' ? 1 / ZOOM_STEP : ZOOM_STEP);
-    else if (key === '0') drawing.current?.fit();
-    else if (key === 'Escape') choose(undefined);
+    else if (key === '0') mapCanvas.current?.fit();
+    else if (key === 'Escape') select(undefined);
     else return;
     event.preventDefault();
   };
@@ -108,7 +110,7 @@ export function CatenetMap({ view, hops = NO_HOPS }: { view: View; hops?: readon
           <button aria-label="Zoom in" onClick={() => zoom(ZOOM_STEP)}>
             +
           </button>
-          <button onClick={() => drawing.current?.fit()}>Fit</button>
+          <button onClick={() => mapCanvas.current?.fit()}>Fit</button>
         </span>
       </div>
       <div
@@ -116,7 +118,7 @@ export function CatenetMap({ view, hops = NO_HOPS }: { view: View; hops?: readon
         ref={container}
         tabIndex={0}
         role="application"
-        aria-label="The catenet. Arrow keys choose a node or a net; plus, minus and zero zoom."
+        aria-label="The catenet. Arrow keys select a node or a net; plus, minus and zero zoom."
         onKeyDown={onKeyDown}
         onPointerDown={() => container.current?.focus({ preventScroll: true })}
       />

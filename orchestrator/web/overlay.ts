@@ -1,42 +1,44 @@
-// What the map shows of a moment: each element's classes, and the text on it.
-import type { NetView } from '../recording/model';
+// Computes what the map shows for one moment: the style classes of each element, and the badge of each node.
+import type { FaultView, NetView } from '../recording/model';
 import { edgeId, isLink, netId, nodeId } from './graph';
-import type { Tables } from './tables';
+import type { NetworkState } from './network-state';
 
 export interface Overlay {
   readonly classes: ReadonlyMap<string, ReadonlySet<string>>;
-  /** Inside a node's disc. */
+  /** The text inside each node's circle. */
   readonly badges: ReadonlyMap<string, string>;
+  /** How many of the `running` gateways have a route to the destination net. */
   readonly routed: number;
   readonly running: number;
-  /** The gateways that a datagram for the net would go round. */
+  /** The gateways that are part of a forwarding loop for the destination net. */
   readonly looping: readonly string[];
 }
 
-type Mark = (id: string, name: string) => void;
+/** Adds a style class to the element with that id. */
+type Mark = (id: string, className: string) => void;
 
-/** Whether a datagram that goes from `node` onto the net, or off it to `node`, runs with the edge or against it. */
-function arrowOf(net: NetView, node: string, way: 'onto' | 'off'): string {
+/** The class of the arrow for a datagram that `node` sends onto the net, or receives from it. `forward` is the edge's own direction. */
+function arrowOf(net: NetView, node: string, role: 'sends' | 'receives'): string {
   const isSource = !isLink(net) || net.members[0] === node;
-  return isSource === (way === 'onto') ? 'forth' : 'back';
+  return isSource === (role === 'sends') ? 'forward' : 'backward';
 }
 
-export function overlayOf(tables: Tables, toward: string | undefined): Overlay {
+export function overlayOf(network: NetworkState, toward: string | undefined): Overlay {
   const classes = new Map<string, Set<string>>();
   const mark: Mark = (id, name) => classes.set(id, (classes.get(id) ?? new Set<string>()).add(name));
   const badges = new Map<string, string>();
-  for (const net of tables.nets.values()) markDoubts(tables, net, mark);
-  markFaults(tables, mark);
+  for (const net of network.nets.values()) markBelievedDown(network, net, mark);
+  markFaults(network, mark);
 
   const hops = new Map<string, readonly string[]>();
   let running = 0;
-  for (const { name, protocol } of tables.nodes.values()) {
-    const run = tables.runOf(name);
-    if (run !== 'running') {
-      mark(nodeId(name), run);
-      badges.set(nodeId(name), run);
+  for (const { name, protocol } of network.nodes.values()) {
+    const runState = network.runStateOf(name);
+    if (runState !== 'running') {
+      mark(nodeId(name), runState);
+      badges.set(nodeId(name), runState);
     } else if (protocol !== undefined && toward !== undefined) {
-      const route = tables.route(name, toward);
+      const route = network.route(name, toward);
       running++;
       badges.set(nodeId(name), route ? String(route.distance) : '∞');
       mark(nodeId(name), route ? 'routed' : 'unrouted');
@@ -44,62 +46,73 @@ export function overlayOf(tables: Tables, toward: string | undefined): Overlay {
     }
   }
   const looping = loopsIn(hops);
-  if (toward !== undefined) markRoutes(tables, toward, hops, looping, mark);
+  if (toward !== undefined) markRoutes(network, toward, hops, looping, mark);
   return { classes, badges, routed: hops.size, running, looping: [...looping] };
 }
 
-/** Where gateways hold an interface or a neighbor to be down. One that all have lost is marked, and not all of them. */
-function markDoubts(tables: Tables, net: NetView, mark: Mark): void {
-  const doubts = (node: string, other: string): boolean =>
-    (tables.neighborState(node, other, net.name) ?? 'up') !== 'up';
-  const polling = net.members.filter(
-    (node) => !['static', undefined].includes(tables.nodes.get(node)?.protocol),
+/**
+ * Marks the edges where a gateway believes that an interface or a neighbor is down. If all gateways on a net have lost
+ * the same node, only the edge of that node is marked.
+ */
+function markBelievedDown(network: NetworkState, net: NetView, mark: Mark): void {
+  const believesDown = (node: string, other: string): boolean =>
+    (network.neighborState(node, other, net.name) ?? 'up') !== 'up';
+  const routingGateways = net.members.filter(
+    (node) => !['static', undefined].includes(network.nodes.get(node)?.protocol),
   );
   const isLost = (node: string): boolean => {
-    const holders = polling.filter((other) => tables.neighborState(other, node, net.name) !== undefined);
-    const isDown = (tables.get(node, `if.${net.name}`) ?? 'up') !== 'up';
-    return isDown || (holders.length > 0 && holders.every((other) => doubts(other, node)));
+    const observers = routingGateways.filter(
+      (other) => network.neighborState(other, node, net.name) !== undefined,
+    );
+    const isDown = (network.get(node, `if.${net.name}`) ?? 'up') !== 'up';
+    return isDown || (observers.length > 0 && observers.every((other) => believesDown(other, node)));
   };
   const others = net.members.filter((node) => !isLost(node));
   for (const node of net.members) {
-    if (!others.includes(node) || others.some((other) => doubts(node, other)))
-      mark(edgeId(net, node), 'doubted');
+    if (!others.includes(node) || others.some((other) => believesDown(node, other)))
+      mark(edgeId(net, node), 'believed-down');
   }
 }
 
-function markFaults(tables: Tables, mark: Mark): void {
-  for (const { kind, sites, isResting } of tables.faults) {
-    for (const [node, name] of isResting ? [] : sites) {
-      const net = tables.nets.get(name);
-      if (net) mark(edgeId(net, node), kind === 'impair' ? 'impaired' : kind === 'cease' ? 'ceased' : 'cut');
+/** A fault is drawn as a cut unless it only degrades traffic. `cease` has its own label, because the gateway itself ends the connection. */
+function faultClassOf({ kind, degradesOnly }: FaultView): string {
+  if (degradesOnly) return 'impaired';
+  return kind === 'cease' ? 'ceased' : 'cut';
+}
+
+function markFaults(network: NetworkState, mark: Mark): void {
+  for (const fault of network.faults) {
+    for (const [node, name] of fault.isResting ? [] : fault.sites) {
+      const net = network.nets.get(name);
+      if (net) mark(edgeId(net, node), faultClassOf(fault));
     }
   }
 }
 
 function markRoutes(
-  tables: Tables,
+  network: NetworkState,
   toward: string,
   hops: ReadonlyMap<string, readonly string[]>,
   looping: ReadonlySet<string>,
   mark: Mark,
 ): void {
-  const goal = tables.nets.get(toward);
-  mark(netId(toward), 'goal');
+  const destination = network.nets.get(toward);
+  mark(netId(toward), 'destination');
   for (const [node, via] of hops) {
     if (looping.has(node)) mark(nodeId(node), 'looping');
-    if (via.length === 0 && goal && !isLink(goal)) mark(edgeId(goal, node), 'forth');
+    if (via.length === 0 && destination && !isLink(destination)) mark(edgeId(destination, node), 'forward');
     for (const hop of via) {
-      const shared = (tables.nodes.get(node)?.attachments ?? [])
-        .flatMap(({ net }) => tables.nets.get(net) ?? [])
+      const shared = (network.nodes.get(node)?.attachments ?? [])
+        .flatMap(({ net }) => network.nets.get(net) ?? [])
         .filter(({ members }) => members.includes(hop));
-      // A route names its next hop, and not the net.
-      const net = shared.find(({ name }) => tables.neighborState(node, hop, name) === 'up') ?? shared[0];
+      // A route names its next hop, but not the net to it. If the two nodes share several nets, prefer one on which the neighbor is up.
+      const net = shared.find(({ name }) => network.neighborState(node, hop, name) === 'up') ?? shared[0];
       if (net === undefined) continue;
-      for (const [end, way] of [
-        [node, 'onto'],
-        [hop, 'off'],
+      for (const [end, role] of [
+        [node, 'sends'],
+        [hop, 'receives'],
       ] as const) {
-        mark(edgeId(net, end), arrowOf(net, end, way));
+        mark(edgeId(net, end), arrowOf(net, end, role));
         if (looping.has(node) && looping.has(hop)) mark(edgeId(net, end), 'looping');
       }
     }

@@ -6,9 +6,9 @@ import { Charts } from './chart';
 import { Events } from './events';
 import { Faults, Inspector } from './inspector';
 import { CatenetMap, useView } from './map';
-import { Link, seconds, Table } from './parts';
+import { Link, seconds, Table } from './widgets';
 import { Slider } from './slider';
-import { Tables } from './tables';
+import { NetworkState } from './network-state';
 import { ThemeButton } from './theme';
 
 async function unpack(packed: string): Promise<Replay> {
@@ -17,7 +17,7 @@ async function unpack(packed: string): Promise<Replay> {
   return (await new Response(stream).json()) as Replay;
 }
 
-const countOf = ({ length }: readonly string[]): string => `${length} warning${length === 1 ? '' : 's'}`;
+const warningCount = ({ length }: readonly string[]): string => `${length} warning${length === 1 ? '' : 's'}`;
 
 const Verdict = ({ verdict }: { verdict: string }): VNode => (
   <strong class={`verdict ${verdict === 'PASS' ? 'passed' : 'failed'}`}>{verdict}</strong>
@@ -25,7 +25,7 @@ const Verdict = ({ verdict }: { verdict: string }): VNode => (
 
 export function Report({ scenarios, error }: ReportData): VNode {
   const firstFailed = scenarios.findIndex(({ verdict }) => verdict !== 'PASS');
-  const [shown, show] = useState(Math.max(0, firstFailed));
+  const [shown, setShown] = useState(Math.max(0, firstFailed));
   const scenario = scenarios[shown];
   const passed = scenarios.filter(({ verdict }) => verdict === 'PASS').length;
   const isOne = scenarios.length === 1;
@@ -56,13 +56,13 @@ export function Report({ scenarios, error }: ReportData): VNode {
           {scenarios.map(({ name, verdict, warnings }, index) => (
             <button
               aria-pressed={index === shown}
-              title={warnings.length > 0 ? countOf(warnings) : undefined}
-              onClick={() => show(index)}
+              title={warnings.length > 0 ? warningCount(warnings) : undefined}
+              onClick={() => setShown(index)}
             >
               <strong class={verdict === 'PASS' ? 'good' : 'bad'}>{verdict}</strong>{' '}
               {warnings.length > 0 && (
                 <span class="tag warn" aria-hidden>
-                  {countOf(warnings)}
+                  {warningCount(warnings)}
                 </span>
               )}{' '}
               {name}
@@ -70,7 +70,7 @@ export function Report({ scenarios, error }: ReportData): VNode {
           ))}
         </nav>
       )}
-      {scenario && <Unpacked key={shown} scenario={scenario} />}
+      {scenario && <ReplayLoader key={shown} scenario={scenario} />}
     </main>
   );
 }
@@ -84,10 +84,14 @@ function Failures({ scenario }: { scenario: ScenarioView }): VNode {
         {Object.entries(facts).map(
           ([term, text]) => text !== undefined && [<dt>{term}</dt>, <dd>{text}</dd>],
         )}
-        <dt>Run it again</dt>
-        <dd>
-          <code>{command}</code>
-        </dd>
+        {command !== undefined && (
+          <>
+            <dt>Run it again</dt>
+            <dd>
+              <code>{command}</code>
+            </dd>
+          </>
+        )}
       </dl>
     </section>
   );
@@ -108,7 +112,7 @@ function Warnings({ warnings }: { warnings: readonly string[] }): VNode | null {
   if (warnings.length === 0) return null;
   return (
     <section class="card warnings" aria-label="Warnings">
-      <h2 class="warn">{countOf(warnings)}</h2>
+      <h2 class="warn">{warningCount(warnings)}</h2>
       <ul tabIndex={0}>
         {warnings.map((text) => (
           <li>{text}</li>
@@ -118,9 +122,9 @@ function Warnings({ warnings }: { warnings: readonly string[] }): VNode | null {
   );
 }
 
-function Unpacked({ scenario }: { scenario: ScenarioView }): VNode {
+function ReplayLoader({ scenario }: { scenario: ScenarioView }): VNode {
   const [replay, setReplay] = useState<Replay | string>(
-    scenario.replay ? 'Unpacking the replay…' : 'Nothing was recorded of this scenario.',
+    scenario.replay ? 'Unpacking the replay…' : 'This scenario has no recording.',
   );
   useEffect(() => {
     if (scenario.replay)
@@ -136,22 +140,22 @@ function Unpacked({ scenario }: { scenario: ScenarioView }): VNode {
 function Player({ scenario, picture, history }: Replay & { scenario: ScenarioView }): VNode {
   const { endMs, frames, events, notes } = history;
   const { steps, stepsNotRun } = scenario;
-  const tables = useMemo(() => new Tables(picture), []);
-  const view = useView(tables, scenario.toward);
+  const network = useMemo(() => new NetworkState(picture), []);
+  const view = useView(network, scenario.toward);
   const [atMs, setAtMs] = useState(endMs);
   const seek = (ms: number): void => setAtMs(Math.max(0, Math.min(endMs, ms)));
-  tables.seek(frames, atMs);
+  network.seek(frames, atMs);
   const current = steps.findLast((step) => step.endMs <= atMs);
   return (
     <>
-      <div class="stage">
+      <div class="workspace">
         <CatenetMap view={view} />
         <div class="side">
           <Inspector
             view={view}
             hint={
               <>
-                <p>Drag the slider to replay the run. Red marks are faults, and green ones healings.</p>
+                <p>Drag the slider to replay the run. Red marks are faults, and green marks are repairs.</p>
                 <p>
                   Click a gateway for its routes and neighbors at that moment, or a net for the routes toward
                   it.

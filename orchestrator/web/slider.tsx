@@ -1,7 +1,8 @@
+// The time slider of a replay, with its buttons and its marks for faults.
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { History } from '../recording/model';
-import { seconds } from './parts';
+import { seconds } from './widgets';
 
 /** Playing shows the whole run in about this time. */
 const PLAY_MS = 15_000;
@@ -26,11 +27,16 @@ export function Slider({ history: { frames, events, endMs }, atMs, onSeek }: Pro
     if (!isPlaying && atMs >= endMs) onSeek(0);
     setPlaying(!isPlaying);
   };
-  const back = (): void => onSeek(frames.findLast((frame) => frame.atMs < atMs)?.atMs ?? 0);
-  const forth = (): void => onSeek(frames.find((frame) => frame.atMs > atMs)?.atMs ?? endMs);
-  // The slider's own step is a millisecond, which no one would see.
+  const toPreviousChange = (): void => onSeek(frames.findLast((frame) => frame.atMs < atMs)?.atMs ?? 0);
+  const toNextChange = (): void => onSeek(frames.find((frame) => frame.atMs > atMs)?.atMs ?? endMs);
+  // The arrow keys jump to the previous or next change. The slider's own step of one millisecond would be too small to notice.
   const onKeyDown = (event: KeyboardEvent): void => {
-    const move = { ArrowLeft: back, ArrowDown: back, ArrowRight: forth, ArrowUp: forth }[event.key];
+    const move = {
+      ArrowLeft: toPreviousChange,
+      ArrowDown: toPreviousChange,
+      ArrowRight: toNextChange,
+      ArrowUp: toNextChange,
+    }[event.key];
     if (move) event.preventDefault();
     move?.();
   };
@@ -55,10 +61,10 @@ export function Slider({ history: { frames, events, endMs }, atMs, onSeek }: Pro
         {isPlaying ? 'Pause' : 'Play'}
       </button>
       <span class="group">
-        <button aria-label="Previous change" title="Previous change" onClick={back}>
+        <button aria-label="Previous change" title="Previous change" onClick={toPreviousChange}>
           ‹
         </button>
-        <button aria-label="Next change" title="Next change" onClick={forth}>
+        <button aria-label="Next change" title="Next change" onClick={toNextChange}>
           ›
         </button>
       </span>

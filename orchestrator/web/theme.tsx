@@ -1,3 +1,4 @@
+// The light and dark themes.
 import { createContext, type ComponentChildren, type VNode } from 'preact';
 import { useContext, useEffect, useMemo, useState } from 'preact/hooks';
 
@@ -9,10 +10,10 @@ const COLORS = [
   'card',
   'hub',
   'route',
-  'goal',
+  'destination',
   'bad',
   'warn',
-  'odd',
+  'degraded',
   'path',
 ] as const;
 

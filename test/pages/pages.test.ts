@@ -121,13 +121,13 @@ const FLAGS = [
     await click('node a');
     await sees('.inspector h2', HOSTILE);
     await hasRow('Routes', 'far 2 b');
-    expect((await drawn())['net ac'].classes).toEqual(['doubted', 'cut']);
+    expect((await drawn())['net ac'].classes).toEqual(['believed-down', 'cut']);
     await page.getByLabel('Time').fill('2999');
     await hasRow('Routes', 'far 1 c');
-    expect((await drawn())['net ac'].classes).toEqual(['forth']);
+    expect((await drawn())['net ac'].classes).toEqual(['forward']);
     await page.keyboard.press('ArrowRight');
     await sees('.slider .clock', '3.000s');
-    await hasRow('Faults in force', 'cut ac');
+    await hasRow('Active faults', 'cut ac');
 
     await page.getByLabel('Filter the events').fill('CUT');
     await eventually(async () => expect(await rowsOf('Events')).toEqual(['3.000s cut ac']));
@@ -216,7 +216,7 @@ const FLAGS = [
     await page.getByLabel('Loss').fill('');
     await page.getByRole('textbox', { name: 'Delay' }).fill('20');
     await page.keyboard.press('Enter');
-    await hasRow('Faults in force', 'impair ac: delay 20ms Heal');
+    await hasRow('Active faults', 'impair ac: delay 20ms Heal');
     await press('Cut');
     await isDrawn('net ac', 'cut');
 

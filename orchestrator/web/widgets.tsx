@@ -1,9 +1,9 @@
-// Small parts that every page uses.
+// Small components that all pages use.
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 
-/** Longer lists are shown so many rows at a time, which keeps a large lab quick. */
-const ROWS_AT_ONCE = 200;
+/** A table shows only this many rows at first, so that the page stays fast for a large lab. */
+const INITIAL_ROWS = 200;
 
 export const seconds = (ms: number): string => `${(ms / 1000).toFixed(3)}s`;
 
@@ -28,7 +28,7 @@ interface TableProps<T> {
 }
 
 export function Table<T>({ label, head, rows, row, empty }: TableProps<T>): VNode {
-  const [shown, setShown] = useState(ROWS_AT_ONCE);
+  const [shown, setShown] = useState(INITIAL_ROWS);
   return (
     <div class="scroll" role="region" aria-label={label} tabIndex={0}>
       {rows.length === 0 ? (
@@ -56,7 +56,7 @@ export function Table<T>({ label, head, rows, row, empty }: TableProps<T>): VNod
   );
 }
 
-/** A search box, and the test of a text against all the words in it. */
+/** Returns a search box, and a function that tells whether a text contains all the words in the box. */
 export function useFilter(label: string): [VNode, (text: string) => boolean] {
   const [query, setQuery] = useState('');
   const words = query.toLowerCase().split(/\s+/);

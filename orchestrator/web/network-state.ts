@@ -5,7 +5,7 @@ import {
   type Frame,
   type NetView,
   type NodeView,
-  type Picture,
+  type TopologyView,
 } from '../recording/model';
 
 export interface Route {
@@ -19,7 +19,7 @@ export interface Neighbor {
   readonly state: string;
 }
 
-/** Nodes and nets have a name space each. */
+/** A node or a net. The kind is needed because a node and a net can have the same name. */
 export interface Selection {
   readonly kind: 'node' | 'net';
   readonly name: string;
@@ -32,25 +32,27 @@ export function selectionOf(id: string): Selection | undefined {
   return (kind === 'node' || kind === 'net') && name ? { kind, name } : undefined;
 }
 
-/** A catenet at one moment: what the frames so far add up to. */
-export class Tables {
+/** The state of a catenet at one moment, which is built by applying the frames of a recording in order. */
+export class NetworkState {
   readonly nodes: ReadonlyMap<string, NodeView>;
   readonly nets: ReadonlyMap<string, NetView>;
   faults: readonly FaultView[] = [];
-  /** Grows with each change, for those who draw it. */
+  /** Increases with each change, so that components know when to draw again. */
   revision = 0;
-  private readonly tables: ReadonlyMap<string, Map<string, string>>;
+  /** The state of each node, with the keys that `Changes` describes. */
+  private readonly nodeStates: ReadonlyMap<string, Map<string, string>>;
+  /** How many frames `seek` has applied. */
   private applied = 0;
 
-  constructor(readonly picture: Picture) {
-    this.nodes = new Map(picture.nodes.map((node) => [node.name, node]));
-    this.nets = new Map(picture.nets.map((net) => [net.name, net]));
-    this.tables = new Map(picture.nodes.map(({ name }) => [name, new Map()]));
+  constructor(readonly topology: TopologyView) {
+    this.nodes = new Map(topology.nodes.map((node) => [node.name, node]));
+    this.nets = new Map(topology.nets.map((net) => [net.name, net]));
+    this.nodeStates = new Map(topology.nodes.map(({ name }) => [name, new Map()]));
   }
 
   apply({ nodes, faults }: Frame): void {
     for (const [index, changes] of Object.entries(nodes)) {
-      const table = this.tables.get(this.picture.nodes[Number(index)]?.name ?? '');
+      const table = this.nodeStates.get(this.topology.nodes[Number(index)]?.name ?? '');
       for (const [key, value] of Object.entries(changes)) {
         if (value === '') table?.delete(key);
         else table?.set(key, value);
@@ -60,21 +62,25 @@ export class Tables {
     this.revision++;
   }
 
-  /** Goes to that time of a whole recording. */
+  /** Moves to that time in a complete recording. To move backward, it starts again from the first frame. */
   seek(frames: readonly Frame[], atMs: number): void {
     if ((frames[this.applied - 1]?.atMs ?? 0) > atMs) {
-      for (const table of this.tables.values()) table.clear();
+      for (const table of this.nodeStates.values()) table.clear();
       [this.applied, this.faults] = [0, []];
       this.revision++;
     }
-    for (let next; (next = frames[this.applied]) && next.atMs <= atMs; this.applied++) this.apply(next);
+    for (const frame of frames.slice(this.applied)) {
+      if (frame.atMs > atMs) break;
+      this.apply(frame);
+      this.applied++;
+    }
   }
 
   get(node: string, key: string): string | undefined {
-    return this.tables.get(node)?.get(key);
+    return this.nodeStates.get(node)?.get(key);
   }
 
-  runOf(node: string): string {
+  runStateOf(node: string): string {
     return this.get(node, RUN_KEY) ?? 'running';
   }
 
@@ -83,9 +89,9 @@ export class Tables {
     return distance === undefined ? undefined : { distance: Number(distance), via };
   }
 
-  /** The topology's nets, and then those that only this gateway's routes name. */
+  /** The topology's nets, followed by any other nets to which this gateway has a route. */
   netsKnownTo(node: string): string[] {
-    const routed = [...(this.tables.get(node)?.keys() ?? [])]
+    const routed = [...(this.nodeStates.get(node)?.keys() ?? [])]
       .filter((key) => key.startsWith(ROUTE_PREFIX))
       .map((key) => key.slice(ROUTE_PREFIX.length));
     return [...new Set([...this.nets.keys(), ...routed])];
