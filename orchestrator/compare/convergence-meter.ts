@@ -5,28 +5,31 @@ import { judgeConverged } from '../scenario/expectations/converged';
 import { judgeNoLoops } from '../scenario/expectations/loops';
 import type { Session } from '../scenario/session';
 
-/** Something that happened to the catenet, and what came of it. */
+/** A change to the catenet (its start, a fault or a repair), and how long the routes needed to converge after it. */
 export interface Change {
-  /** Of the step that caused it; undefined for the start. */
+  /** The line of the step that caused the change. Undefined for the start. */
   readonly line?: number;
   readonly text: string;
-  /** Until the tables were right, and stayed so up to the next change. Null if they were not right by then. */
+  /** The time until the routes were correct and stayed correct up to the next change. Null if they were still wrong then. */
   convergeMs: number | null;
 }
 
-/** Follows a simulated catenet's tables from change to change, by the oracles of `converged` and `noLoops`. */
-export class Meter {
+/** Measures convergence times and loops in a simulation, with the same checks as the expectations `converged` and `noLoops`. */
+export class ConvergenceMeter {
   readonly changes: Change[] = [];
-  /** The time for which some net had a forwarding loop. */
+  /** The total time during which the routes to at least one net had a forwarding loop. */
   loopingMs = 0;
-  /** Changes of one instant are measured as one. */
-  private open: { readonly atMs: number; readonly changes: Change[] } = { atMs: 0, changes: [] };
-  private readonly active = new Set<string>();
+  /** The changes that are being measured now. Changes that happen at the same instant get the same result. */
+  private current: { readonly atMs: number; readonly changes: Change[] } = { atMs: 0, changes: [] };
+  /** The gateways that have handled an event since the last sample. Only their tables can have changed. */
+  private readonly activeGateways = new Set<string>();
+  /** Each gateway's state, routes and neighbors at the last sample, for comparison. */
   private readonly tables = new Map<string, unknown>();
   private readonly samples = new Map<string, Sample>();
-  private judged: { readonly atMs: number; readonly faults: unknown; readonly loops: boolean } | undefined;
-  private rightSinceMs: number | undefined;
-  private lookMs: number | undefined;
+  private lastCheck:
+    { readonly atMs: number; readonly faults: unknown; readonly hasLoop: boolean } | undefined;
+  private convergedSinceMs: number | undefined;
+  private isSampleScheduled = false;
 
   constructor(
     private readonly lab: SimLab,
@@ -34,63 +37,67 @@ export class Meter {
     private readonly resolutionMs: number,
   ) {
     lab.onActivity = (node) => {
-      if (session.topology.gateways.has(node)) this.active.add(node);
-      this.lookSoon();
+      if (session.topology.gateways.has(node)) this.activeGateways.add(node);
+      this.scheduleSample();
     };
   }
 
-  /** For how long the tables have been right. */
-  get rightForMs(): number | undefined {
-    return this.rightSinceMs === undefined ? undefined : this.lab.now() - this.rightSinceMs;
+  /** For how long the routes have been correct. Undefined if they are wrong. */
+  get convergedForMs(): number | undefined {
+    return this.convergedSinceMs === undefined ? undefined : this.lab.now() - this.convergedSinceMs;
   }
 
-  /** Call just before the change is made. */
-  begin(text: string, line?: number): void {
+  /** Call this just before the change is made. */
+  beginChange(text: string, line?: number): void {
     const atMs = this.lab.now();
-    if (atMs > this.open.atMs) {
-      this.close();
-      this.open = { atMs, changes: [] };
+    if (atMs > this.current.atMs) {
+      this.endChanges();
+      this.current = { atMs, changes: [] };
     }
     const change = { line, text, convergeMs: null };
     this.changes.push(change);
-    this.open.changes.push(change);
-    this.lab.at(atMs, () => this.look());
+    this.current.changes.push(change);
+    this.lab.at(atMs, () => this.checkRoutes());
   }
 
-  /** Settles the latest changes, by the tables as they are now. */
-  close(): void {
-    this.look();
-    const { rightSinceMs, open } = this;
-    for (const change of open.changes)
-      change.convergeMs = rightSinceMs === undefined ? null : Math.max(0, rightSinceMs - open.atMs);
+  /** Sets the convergence time of the latest changes, from the current state of the routes. */
+  endChanges(): void {
+    this.checkRoutes();
+    const { convergedSinceMs, current } = this;
+    for (const change of current.changes)
+      change.convergeMs =
+        convergedSinceMs === undefined ? null : Math.max(0, convergedSinceMs - current.atMs);
   }
 
-  private lookSoon(): void {
-    if (this.lookMs !== undefined) return;
-    this.lookMs = this.lab.now() + this.resolutionMs;
-    this.lab.at(this.lookMs, () => {
-      this.lookMs = undefined;
-      this.look();
+  private scheduleSample(): void {
+    if (this.isSampleScheduled) return;
+    this.isSampleScheduled = true;
+    this.lab.at(this.lab.now() + this.resolutionMs, () => {
+      this.isSampleScheduled = false;
+      this.checkRoutes();
     });
   }
 
-  private look(): void {
-    const { lab, judged } = this;
+  private checkRoutes(): void {
+    const { lab, lastCheck } = this;
     const { topology, faults } = this.session;
     const atMs = lab.now();
-    if (judged?.loops) this.loopingMs += atMs - judged.atMs;
-    const isSameCatenet = judged?.faults === faults;
-    const changed = [...(isSameCatenet ? this.active : topology.gateways.keys())].filter((node) =>
+    if (lastCheck?.hasLoop) this.loopingMs += atMs - lastCheck.atMs;
+    const hasSameFaults = lastCheck?.faults === faults;
+    const changed = [...(hasSameFaults ? this.activeGateways : topology.gateways.keys())].filter((node) =>
       this.hasChanged(node),
     );
-    this.active.clear();
-    if (isSameCatenet && changed.length === 0) return void (this.judged = { ...judged, atMs });
+    this.activeGateways.clear();
+    if (hasSameFaults && changed.length === 0) {
+      this.lastCheck = { ...lastCheck, atMs };
+      return;
+    }
 
     for (const [node, sample] of lab.sampleNow(changed)) this.samples.set(node, sample);
     const running = new Map([...this.samples].filter(([node]) => faults.isRunning(node)));
-    const isRight = judgeConverged(topology, faults, running).passed;
-    this.rightSinceMs = isRight ? (this.rightSinceMs ?? atMs) : undefined;
-    this.judged = { atMs, faults, loops: !judgeNoLoops(topology.nets.keys(), running).passed };
+    const isConverged = judgeConverged(topology, faults, running).passed;
+    this.convergedSinceMs = isConverged ? (this.convergedSinceMs ?? atMs) : undefined;
+    this.lastCheck = { atMs, faults, hasLoop: !judgeNoLoops(topology.nets.keys(), running).passed };
   }
 
   private hasChanged(node: string): boolean {

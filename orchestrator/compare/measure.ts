@@ -1,9 +1,9 @@
-// One run of a scenario on the simulator, for its figures and not its verdict.
+// Runs a scenario once on the simulator and measures it. A step that fails is counted, and does not stop the run.
 import type { Samples } from '../../node/management/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { SimLab } from '../backends/sim/lab';
 import type { ActiveFault } from '../faults/active-faults';
-import { isFault, RESTORE_STEPS } from '../faults/schema';
+import { isFault, kindOf, RESTORE_STEPS } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { History } from '../recording/model';
 import { Sampler } from '../recording/sampler';
@@ -13,12 +13,14 @@ import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
 import { slowestEchoMs } from '../topology/timing';
 import { lookUp } from '../topology/topology';
-import { Meter, type Change } from './meter';
+import { ConvergenceMeter, type Change } from './convergence-meter';
 
-/** Once the last fault has ended, a run goes on until the tables have been right for so many echo intervals, or to the limit. */
-const STEADY_ECHOES = 4;
+/** After the last fault has ended, a run continues until the routes have been correct for this many echo intervals. */
+const STABLE_ECHOES = 4;
+/** If the routes do not converge, the run ends after this many echo intervals. */
 const MAX_TAIL_ECHOES = 240;
-const LOOKS_AN_ECHO = 250;
+/** Sets the default resolution of the measured times. */
+const SAMPLES_PER_ECHO = 250;
 
 export interface Measurement {
   readonly seed: number;
@@ -27,7 +29,7 @@ export interface Measurement {
   readonly updates: number;
   readonly messages: number;
   readonly bytes: number;
-  /** Datagrams of the scenario's flows. */
+  /** `sent` and `lost` count the datagrams of the scenario's flows. */
   readonly sent: number;
   readonly lost: number;
   readonly loopingMs: number;
@@ -38,7 +40,7 @@ export interface Measurement {
 interface MeasureOptions {
   readonly resolutionMs?: number;
   readonly signal?: AbortSignal;
-  /** With it, the run is also recorded for charts. */
+  /** If this is given, the run is also recorded for the charts, and it receives the recording. */
   readonly onHistory?: (history: History) => void;
 }
 
@@ -50,23 +52,27 @@ export async function measure(
   const { topology } = scenario;
   const echoMs = slowestEchoMs(topology);
   const lab = new SimLab(topology, seed, signal);
-  /** The line of each fault's step, by its id. */
+  /** The line of the step that injected each fault, by the fault's id. */
   const lines = new Map<number, number>();
   let currentLine = 0;
   const session = new Session(topology, lab, (text, entry) => {
-    meter.begin(text, entry ? lines.get(entry.id) : currentLine);
+    meter.beginChange(text, entry ? lines.get(entry.id) : currentLine);
     sampler?.expectChange();
   });
   const sampler: Sampler | undefined = onHistory && new Sampler(session);
-  const meter: Meter = new Meter(lab, session, resolutionMs ?? echoMs / LOOKS_AN_ECHO);
-  meter.begin('start');
+  const meter: ConvergenceMeter = new ConvergenceMeter(
+    lab,
+    session,
+    resolutionMs ?? echoMs / SAMPLES_PER_ECHO,
+  );
+  meter.beginChange('start');
 
   const failed: number[] = [];
   const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
     currentLine = line;
     sampler?.expectChange();
     if (isFault(action)) lines.set(session.faultController.lastId + 1, line);
-    if (isFault(action) || ['heal', ...RESTORE_STEPS].includes(action.kind)) meter.begin(text, line);
+    if (isFault(action) || ['heal', ...RESTORE_STEPS].includes(action.kind)) meter.beginChange(text, line);
   });
   for await (const step of steps) {
     if (!step.passed) failed.push(step.line);
@@ -77,9 +83,9 @@ export async function measure(
   const lastStepMs = lab.now();
   for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
     await session.faultController.waitUntil(lastStepMs + echoes * echoMs);
-    if (Math.min(echoes * echoMs, meter.rightForMs ?? 0) >= STEADY_ECHOES * echoMs) break;
+    if (Math.min(echoes * echoMs, meter.convergedForMs ?? 0) >= STABLE_ECHOES * echoMs) break;
   }
-  meter.close();
+  meter.endChanges();
   lab.onActivity = undefined;
   if (sampler) onHistory?.(await sampler.end());
 
@@ -100,18 +106,18 @@ export async function measure(
 }
 
 const endsByItself = ({ fault, untilMs }: ActiveFault): boolean =>
-  untilMs !== undefined || (fault.kind === 'flap' && fault.times !== undefined);
+  untilMs !== undefined || kindOf(fault).cycle?.(fault).times !== undefined;
 
 const total = (samples: Samples, pattern: string): number => Number(sumCounters(samples.values(), pattern));
 
-/** Ends the flows, and waits for what is on its way: that is not lost. */
+/** Stops the flows and counts their datagrams. It waits for the datagrams in transit, so that they do not count as lost. */
 async function drainFlows(session: Session): Promise<Pick<Measurement, 'sent' | 'lost'>> {
   const { lab } = session;
   const flows = session.allFlows.filter(({ send }) => send.protocol === PROTOCOL.flow && !send.information);
   if (flows.length === 0) return { sent: 0, lost: 0 };
   for (const node of session.running(flows.map(({ send }) => send.from)))
     await lab.command(node, { kind: 'hush' });
-  const tally = async (): Promise<{ sent: number; lost: number }> => {
+  const countDatagrams = async (): Promise<{ sent: number; lost: number }> => {
     const samples = await session.sampleAll();
     const sinks = [...samples.values()].flatMap((sample) => sample.sinks);
     let [sent, received] = [0, 0];
@@ -121,9 +127,9 @@ async function drainFlows(session: Session): Promise<Pick<Measurement, 'sent' | 
     }
     return { sent, lost: Math.max(0, sent - received) };
   };
-  for (let before = await tally(); ;) {
+  for (let before = await countDatagrams(); ;) {
     await lab.sleepUntil(session.lostAtMs(lab.now()));
-    const after = await tally();
+    const after = await countDatagrams();
     if (after.lost >= before.lost) return after;
     before = after;
   }

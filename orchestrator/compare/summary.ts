@@ -1,4 +1,4 @@
-// From each protocol's runs to the rows of one table.
+// Summarizes the runs of one protocol: the mean, minimum and maximum of each figure.
 import type { Measurement } from './measure';
 
 export interface Spread {
@@ -10,10 +10,11 @@ export interface Spread {
 export interface Convergence {
   readonly line: number | null;
   readonly text: string;
-  /** Over the times that the tables came right; null if they never did. */
+  /** Covers only the cases in which the routes converged. Null if they never did. */
   readonly convergeMs: Spread | null;
-  /** How often it happened, over all runs, and how often the tables were not right before the next change. */
+  /** How often this change happened, in all runs together. */
   readonly times: number;
+  /** How often the routes had not converged when the next change came. */
   readonly unconverged: number;
 }
 
@@ -22,7 +23,7 @@ export const FIGURES = ['durationMs', 'updates', 'messages', 'bytes', 'sent', 'l
 export interface Summary extends Readonly<Record<(typeof FIGURES)[number], Spread>> {
   readonly protocol: string;
   readonly changes: readonly Convergence[];
-  /** How many runs had a step fail. */
+  /** The number of runs in which at least one step failed. */
   readonly failedRuns: number;
   readonly runs: readonly Measurement[];
 }
@@ -39,9 +40,9 @@ export const labelOf = ({ line, text }: { line?: number | null; text: string }):
 export function summarize(protocol: string, runs: readonly Measurement[]): Summary {
   const byLabel = new Map<string, { line: number | null; text: string; times: (number | null)[] }>();
   for (const { line = null, text, convergeMs } of runs.flatMap(({ changes }) => changes)) {
-    const seen = byLabel.get(labelOf({ line, text })) ?? { line, text, times: [] };
-    byLabel.set(labelOf(seen), seen);
-    seen.times.push(convergeMs);
+    const group = byLabel.get(labelOf({ line, text })) ?? { line, text, times: [] };
+    byLabel.set(labelOf(group), group);
+    group.times.push(convergeMs);
   }
   const changes = [...byLabel.values()].map(({ line, text, times }) => {
     const converged = times.filter((ms) => ms !== null);

@@ -1,8 +1,8 @@
-// What a search can be told to choose among.
+// The values of `explore --invariants` and `explore --faults`.
 
 export const INVARIANTS = ['converged', 'noLoops', 'delivered', 'conserved', 'noThrow'] as const;
 export type Invariant = (typeof INVARIANTS)[number];
-/** `expect` stands for the user's own steps. */
+/** What a run can fail: an invariant, or `expect`, which means one of the user's own steps. */
 export type Check = Invariant | 'expect';
 
 export const DEFAULT_FAULTS = [

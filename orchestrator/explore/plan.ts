@@ -1,32 +1,34 @@
-// One run of a search as plain data, and the scenario steps that it comes to.
+// A plan describes one run of a search as plain data. This file also turns a plan into the steps of a scenario.
 import { PROTOCOL } from '../../node/wire/ip';
-import type { Fault } from '../faults/schema';
+import type { Fault, RestoreStep } from '../faults/registry';
 import { hasStatic } from '../scenario/expectations/courses';
 import type { Step } from '../scenario/load';
 import type { Action, Expectation, StepEntry } from '../scenario/schema';
 import type { Topology } from '../topology/topology';
-import type { Check, FaultChoice, Invariant } from './names';
+import type { Check, FaultChoice, Invariant } from './choices';
 import type { Timing } from './timing';
 
-/** What is searched, and for what. It is cloned into each worker. */
+/** The settings of a search. They are plain data, because each worker thread gets a copy. */
 export interface Search {
   readonly topology: Topology;
   readonly timing: Timing;
   readonly seed: number;
   readonly faults: readonly FaultChoice[];
   readonly maxFaults: number;
-  /** Nodes and nets that no fault touches. */
+  /** The nodes and nets that no fault may touch (`--spare`). */
   readonly spared: ReadonlySet<string>;
   readonly invariants: readonly Invariant[];
-  /** The user's steps, which follow the invariants. */
+  /** The user's steps (`--expect`). They run after the invariants have been checked. */
   readonly own: readonly Step[];
 }
 
+export type PlannedAction = Fault | RestoreStep;
+
 export interface PlannedFault {
-  readonly action: Fault | { readonly kind: 'restart'; readonly nodes: string[] };
-  /** Absent if it stays. */
+  readonly action: PlannedAction;
+  /** How long the fault lasts. Undefined if it is never healed. */
   readonly forMs?: number;
-  /** The wait before the next. */
+  /** The time between this fault and the next one. */
   readonly gapMs: number;
 }
 
@@ -37,16 +39,16 @@ export interface Flow {
 }
 
 export interface Plan {
-  /** The scenario's. */
+  /** The seed of the simulation. */
   readonly seed: number;
-  /** The wait before the traffic and the first fault. */
+  /** When the flows start and the first fault is injected. */
   readonly startMs: number;
   readonly flows: readonly Flow[];
   readonly blows: readonly PlannedFault[];
 }
 
 export interface PlannedStep extends Step {
-  /** What its failure would be a failure of. */
+  /** The check that has failed if this step fails. */
   readonly check?: Check;
 }
 
@@ -60,43 +62,45 @@ const step = (action: Action, rest: Partial<StepEntry & PlannedStep> = {}): Plan
   ...rest,
 });
 
+/** A `wait` step, or no step if the time is zero. */
 const waits = (ms: number): PlannedStep[] =>
   ms > 0 ? [step({ kind: 'wait', ms: Number(ms.toFixed(3)) })] : [];
 
-/** These can fail by what an earlier check has done, such as the echoes of `delivered`. */
-const CUMULATIVE: readonly Check[] = ['noThrow', 'conserved', 'expect'];
+/** Earlier checks can make these checks fail, for example through the pings that `delivered` sends. So they never run alone. */
+const AFFECTED_BY_EARLIER_CHECKS: readonly Check[] = ['noThrow', 'conserved', 'expect'];
 
 /**
- * Those of the user's steps whose `within` counts from the last fault. Each is judged in a run of its own. One that depends on
- * the user's earlier steps stays behind them: it follows a change that they make, or is about what they count or send.
+ * The user's steps whose `within` counts from the last fault. Each of them is checked in a separate simulation.
+ * A step is not among them if it depends on the user's earlier steps: if it follows a step that changes the catenet,
+ * or if it checks what those steps count or send.
  */
-export function timedSteps({ own }: Search): Step[] {
+export function timedSteps(search: Search): Step[] {
   const timed: Step[] = [];
   let followsOthers = false;
-  for (const each of own) {
+  for (const each of search.own) {
     const { action, withinMs } = each;
     if (action.kind === 'expect') {
       const { expectation } = action;
       const isCount = 'is' in expectation;
-      const depends = isCount
+      const dependsOnEarlierSteps = isCount
         ? followsOthers || expectation.since !== undefined
         : expectation.kind === 'flow';
-      if (withinMs !== undefined && !depends) timed.push(each);
+      if (withinMs !== undefined && !dependsOnEarlierSteps) timed.push(each);
     } else if (action.kind === 'send' || action.kind === 'wait') followsOthers = true;
     else break;
   }
   return timed;
 }
 
-/** One thing that can fail. `line` tells the user's steps apart. */
-export interface Target {
+/** Identifies one check. `line` distinguishes the user's steps from each other. */
+export interface CheckId {
   readonly check: Check;
   readonly line: number;
 }
 
-/** With `only`, the steps judge no more than it takes to judge that. Without it, they judge all but `timedSteps`. */
-export function stepsOfPlan(search: Search, plan: Plan, only?: Target): PlannedStep[] {
-  const start = [...waits(plan.startMs), ...plan.flows.map((flow) => step(sendOf(search, flow)))];
+/** With `only`, the steps check as little as possible besides that check. Without it, they check everything except the `timedSteps`. */
+export function stepsOfPlan(search: Search, plan: Plan, only?: CheckId): PlannedStep[] {
+  const start = [...waits(plan.startMs), ...plan.flows.map((flow) => step(sendAction(search, flow)))];
   const faults = faultSteps(plan.blows);
   const timed = timedSteps(search).find(({ line }) => line === only?.line);
   if (timed) {
@@ -106,17 +110,17 @@ export function stepsOfPlan(search: Search, plan: Plan, only?: Target): PlannedS
   return [
     ...start,
     ...faults,
-    ...judgingSteps(search, only && !CUMULATIVE.includes(only.check) ? only.check : undefined),
+    ...checkSteps(search, only && !AFFECTED_BY_EARLIER_CHECKS.includes(only.check) ? only.check : undefined),
   ];
 }
 
-function sendOf({ topology, timing }: Search, flow: Flow): Action {
+function sendAction({ topology, timing }: Search, flow: Flow): Action {
   return {
     kind: 'send',
     ...flow,
     count: undefined,
     interval: timing.echoMs,
-    // Enough for any path, and yet a datagram in a loop is soon spent.
+    // This TTL is enough for any path, and small enough that a datagram in a loop expires soon.
     ttl: Math.min(255, topology.gateways.size + 2),
     dontFragment: false,
     route: undefined,
@@ -128,44 +132,50 @@ function sendOf({ topology, timing }: Search, flow: Flow): Action {
   };
 }
 
-/** They end with a wait for all that passes by itself. */
-function faultSteps(blows: readonly PlannedFault[]): PlannedStep[] {
+/** The last step waits until every temporary fault has ended, and every datagram that a fault delayed has arrived. */
+function faultSteps(faults: readonly PlannedFault[]): PlannedStep[] {
   let pendingMs = 0;
-  return blows.flatMap(({ action, forMs, gapMs }, index) => {
-    const heldMs = action.kind === 'impair' ? (action.delay ?? 0) + (action.jitter ?? 0) : 0;
-    pendingMs = Math.max(pendingMs, (forMs ?? 0) + heldMs);
-    const waitMs = index === blows.length - 1 ? pendingMs : gapMs;
+  return faults.flatMap(({ action, forMs, gapMs }, index) => {
+    const addedDelayMs = action.kind === 'impair' ? (action.delay ?? 0) + (action.jitter ?? 0) : 0;
+    pendingMs = Math.max(pendingMs, (forMs ?? 0) + addedDelayMs);
+    const waitMs = index === faults.length - 1 ? pendingMs : gapMs;
     pendingMs -= waitMs;
     return [step(action, { forMs }), ...waits(waitMs)];
   });
 }
 
-function judgingSteps(search: Search, only: Check | undefined): PlannedStep[] {
+function checkSteps(search: Search, only: Check | undefined): PlannedStep[] {
   const { topology, timing, invariants } = search;
-  const judges = (check: Invariant): boolean => (only ? only === check : invariants.includes(check));
+  const isChecked = (check: Invariant): boolean => (only ? only === check : invariants.includes(check));
   const expect = (expectation: Expectation & { kind: Invariant }, times: Partial<StepEntry>): PlannedStep =>
     step({ kind: 'expect', expectation }, { ...times, check: expectation.kind });
-  const settles = { withinMs: timing.boundMs, staysMs: timing.steadyMs };
-  const isMixed = hasStatic(topology);
-  // The later checks are made of a catenet that has settled, also when they are made alone.
-  const converges = invariants.includes('converged') && only !== 'noLoops';
-  const steps = converges
-    ? [expect({ kind: 'converged', excuse: isMixed ? 'static' : undefined }, settles)]
+  const convergenceTimes = { withinMs: timing.boundMs, staysMs: timing.stableMs };
+  const hasStaticGateway = hasStatic(topology);
+  // The later checks need a converged catenet, so the `converged` step stays even if only one of them is asked for.
+  const checksConvergence = invariants.includes('converged') && only !== 'noLoops';
+  const steps = checksConvergence
+    ? [expect({ kind: 'converged', excuse: hasStaticGateway ? 'static' : undefined }, convergenceTimes)]
     : [];
-  // Where every route is a shortest path, and stays so, one look is enough.
-  if (judges('noLoops'))
-    steps.push(expect({ kind: 'noLoops' }, converges && !isMixed ? { withinMs: 0 } : settles));
-  if (!converges && only !== 'noLoops') steps.push(...waits(timing.boundMs));
-  if (judges('delivered')) steps.push(expect({ kind: 'delivered' }, { withinMs: timing.steadyMs }));
-  if (judges('conserved')) steps.push(expect({ kind: 'conserved' }, { withinMs: 0 }));
+  // If `converged` has shown that every route is a shortest path and stays so, one sample is enough to rule out loops.
+  if (isChecked('noLoops'))
+    steps.push(
+      expect(
+        { kind: 'noLoops' },
+        checksConvergence && !hasStaticGateway ? { withinMs: 0 } : convergenceTimes,
+      ),
+    );
+  if (!checksConvergence && only !== 'noLoops') steps.push(...waits(timing.boundMs));
+  if (isChecked('delivered')) steps.push(expect({ kind: 'delivered' }, { withinMs: timing.stableMs }));
+  if (isChecked('conserved')) steps.push(expect({ kind: 'conserved' }, { withinMs: 0 }));
   return only === undefined ? [...steps, ...untimedSteps(search)] : steps;
 }
 
+/** The user's steps, without the `timedSteps`. */
 function untimedSteps(search: Search): PlannedStep[] {
   const timed = timedSteps(search);
   return search.own.flatMap((each): PlannedStep | [] => {
     if (!timed.includes(each)) return { ...each, check: 'expect' };
-    // A later `since` may name it.
+    // A later step's `since` may refer to this step's name, so an empty step keeps the name.
     return each.name === undefined ? [] : step({ kind: 'wait', ms: 0 }, { name: each.name });
   });
 }

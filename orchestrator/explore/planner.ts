@@ -1,159 +1,165 @@
-// Draws a run's plan from the search's seed and the run's number, and from nothing else.
+// Generates the random plan of each run. A plan depends only on the search's seed and the run's number.
+// Users rely on that to repeat a run, so a change in the order or the number of random draws is visible to them.
 import { itemAt } from '../../node/base/arrays';
 import { seededRandom, type Random } from '../../node/base/random';
 import { endsOf } from '../scenario/expectations/delivered';
 import { adjacentGateways, type Gateway, type Net, type TopologyNode } from '../topology/topology';
-import type { FaultChoice } from './names';
+import type { FaultChoice } from './choices';
 import type { Flow, Plan, PlannedFault, Search } from './plan';
 
 const FLOWS = 2;
 const SMALL_BYTES = 32;
 const MAX_SEED = 1_000_000;
-/** The share of runs whose first fault comes while the catenet is still starting. */
-const COLD = 0.15;
-/** The share of runs whose faults come amid loss, which is too light to take most neighbors down. */
-const STORMY = 0.25;
-const STORM_NETS = 6;
-const STORM_LOSSES = [10, 20, 30];
-const LOSSES = [20, 50, 70, 90];
-/** So many draws of a partition may touch what is spared, before another fault is taken instead. */
-const PARTITION_TRIES = 8;
+/** The probability that a run's first fault comes while the catenet is still starting. */
+const EARLY_START_PROBABILITY = 0.15;
+/** The probability that a run has background loss. That loss is too light to take most neighbors down. */
+const BACKGROUND_LOSS_PROBABILITY = 0.25;
+const MAX_BACKGROUND_LOSS_NETS = 6;
+const BACKGROUND_LOSS_PERCENTS = [10, 20, 30];
+const LOSS_PERCENTS = [20, 50, 70, 90];
+/** A random partition is unusable if it touches an excluded node or net. After this many tries, the plan has one fault less. */
+const MAX_TRIES_PER_FAULT = 8;
+const NODE_FAULTS: readonly FaultChoice[] = ['kill', 'restart', 'pause'];
 
-interface Site {
+interface Attachment {
   readonly node: string;
   readonly net: Net;
 }
 
 export class Planner {
-  /** The chosen faults that have something to strike here. */
+  /** The kinds of fault that the user chose, and that have at least one possible target in this topology. */
   readonly kinds: readonly FaultChoice[];
   private readonly nodes: readonly TopologyNode[];
-  private readonly sites: readonly Site[];
-  private readonly ends: readonly TopologyNode[];
-  /** Those with another gateway beside them. */
-  private readonly joined: readonly Gateway[];
-  /** A size that has to be fragmented somewhere, unless that could congest a net. */
+  private readonly attachments: readonly Attachment[];
+  /** The nodes that can send and receive a flow. */
+  private readonly endpoints: readonly TopologyNode[];
+  /** The gateways that can be partitioned from an adjacent gateway. */
+  private readonly partitionable: readonly Gateway[];
+  /** A datagram size that must be fragmented on some net. It is small if any net has a rate limit, to avoid congestion. */
   private readonly largeBytes: number;
   private random: Random = seededRandom();
 
   constructor(private readonly search: Search) {
-    const { topology, spared, faults } = search;
-    this.nodes = [...topology.nodes.values()].filter(({ name }) => !spared.has(name));
-    this.sites = this.nodes.flatMap(({ name, attachments }) =>
-      attachments.flatMap(({ net }) => (spared.has(net.name) ? [] : { node: name, net })),
+    const { topology, faults } = search;
+    this.nodes = [...topology.nodes.values()].filter(({ name }) => !this.isExcluded(name));
+    this.attachments = this.nodes.flatMap(({ name, attachments }) =>
+      attachments.flatMap(({ net }) => (this.isExcluded(net.name) ? [] : { node: name, net })),
     );
-    this.ends = endsOf(topology).filter(({ start }) => start);
-    this.joined = [...topology.gateways.values()].filter((gateway) =>
+    this.endpoints = endsOf(topology).filter(({ start }) => start);
+    this.partitionable = [...topology.gateways.values()].filter((gateway) =>
       adjacentGateways(topology, gateway).some(
-        (way) => ![gateway, way.gateway, way.net].some(({ name }) => spared.has(name)),
+        (adjacent) => !this.isExcluded(gateway.name, adjacent.gateway.name, adjacent.net.name),
       ),
     );
     const nets = [...topology.nets.values()];
-    const isSlow = nets.some(({ bitsPerSecond }) => bitsPerSecond !== undefined);
-    this.largeBytes = isSlow ? SMALL_BYTES : Math.min(...nets.map(({ mtu }) => mtu));
+    const hasRateLimit = nets.some(({ bitsPerSecond }) => bitsPerSecond !== undefined);
+    this.largeBytes = hasRateLimit ? SMALL_BYTES : Math.min(...nets.map(({ mtu }) => mtu));
     this.kinds = faults.filter((kind) => {
-      if (kind === 'partition') return this.joined.length > 0;
-      return (['kill', 'restart', 'pause'].includes(kind) ? this.nodes : this.sites).length > 0;
+      if (kind === 'partition') return this.partitionable.length > 0;
+      return (NODE_FAULTS.includes(kind) ? this.nodes : this.attachments).length > 0;
     });
   }
 
   planOf(run: number): Plan {
     const { timing, seed, maxFaults } = this.search;
     this.random = seededRandom(seed, 'run', run);
-    const blows = Array.from({ length: 1 + this.below(maxFaults) }, () => this.blow()).flat();
-    const isStormy = this.kinds.includes('loss') && this.chance(STORMY);
+    const faults = Array.from(
+      { length: 1 + this.integerBelow(maxFaults) },
+      () => this.randomFault() ?? [],
+    ).flat();
+    const hasBackgroundLoss = this.kinds.includes('loss') && this.chance(BACKGROUND_LOSS_PROBABILITY);
     return {
-      seed: 1 + this.below(MAX_SEED),
-      startMs: this.chance(COLD) ? Math.round(this.random() * timing.calmMs) : timing.calmMs,
-      flows: this.ends.length < 2 ? [] : Array.from({ length: FLOWS }, () => this.flow()),
-      blows: isStormy ? [...this.storm(blows), ...blows] : blows,
+      seed: 1 + this.integerBelow(MAX_SEED),
+      startMs: this.chance(EARLY_START_PROBABILITY)
+        ? Math.round(this.random() * timing.convergenceMs)
+        : timing.convergenceMs,
+      flows: this.endpoints.length < 2 ? [] : Array.from({ length: FLOWS }, () => this.randomFlow()),
+      blows: hasBackgroundLoss ? [...this.backgroundLoss(faults), ...faults] : faults,
     };
   }
 
-  /** Loss on several nets, for as long as the other faults take. One loss by itself seldom meets an update that matters. */
-  private storm(blows: readonly PlannedFault[]): PlannedFault[] {
-    const { timing, spared } = this.search;
-    const forMs = blows
+  /** Loss on several nets, which lasts as long as the other faults. Loss on a single net seldom drops an important update. */
+  private backgroundLoss(faults: readonly PlannedFault[]): PlannedFault[] {
+    const { timing } = this.search;
+    const forMs = faults
       .slice(0, -1)
-      .reduce((total, { gapMs }) => total + gapMs, timing.calmMs + timing.echoMs);
-    const loss = this.pick(STORM_LOSSES);
-    const struck = new Map(
-      Array.from({ length: STORM_NETS }, () => this.pick(this.sites)).map((site) => [site.net, site.node]),
-    );
-    return [...struck].map(([net, node]) => {
-      const isWhole = ![...net.members.keys()].some((member) => spared.has(member));
+      .reduce((total, { gapMs }) => total + gapMs, timing.convergenceMs + timing.echoMs);
+    const loss = this.pick(BACKGROUND_LOSS_PERCENTS);
+    const attachments = Array.from({ length: MAX_BACKGROUND_LOSS_NETS }, () => this.pick(this.attachments));
+    const nodeByNet = new Map(attachments.map(({ net, node }) => [net, node]));
+    return [...nodeByNet].map(([net, node]) => {
+      const isWholeNet = ![...net.members.keys()].some((member) => this.isExcluded(member));
       return {
-        action: { kind: 'impair', net: net.name, node: isWhole ? undefined : node, loss },
+        action: { kind: 'impair', net: net.name, node: isWholeNet ? undefined : node, loss },
         forMs,
         gapMs: 0,
       };
     });
   }
 
-  private flow(): Flow {
-    const from = this.pick(this.ends);
-    const to = this.pick(this.ends.filter((end) => end !== from));
+  private randomFlow(): Flow {
+    const from = this.pick(this.endpoints);
+    const to = this.pick(this.endpoints.filter((endpoint) => endpoint !== from));
     return { from: from.name, to: to.name, size: this.chance(0.1) ? this.largeBytes : SMALL_BYTES };
   }
 
-  private blow(): PlannedFault | [] {
-    const gapMs = this.chance(0.25) ? 0 : this.span();
-    for (let tries = 0; tries < PARTITION_TRIES; tries++) {
-      const struck = this.strike(this.pick(this.kinds));
-      if (struck) return { ...struck, gapMs };
+  private randomFault(): PlannedFault | undefined {
+    const gapMs = this.chance(0.25) ? 0 : this.randomDuration();
+    for (let tries = 0; tries < MAX_TRIES_PER_FAULT; tries++) {
+      const fault = this.randomFaultOfKind(this.pick(this.kinds));
+      if (fault) return { ...fault, gapMs };
     }
-    return [];
+    return undefined;
   }
 
-  private strike(kind: FaultChoice): Omit<PlannedFault, 'gapMs'> | undefined {
-    const forMs = this.span();
-    const perhapsFor = this.chance(0.5) ? forMs : undefined;
+  private randomFaultOfKind(kind: FaultChoice): Omit<PlannedFault, 'gapMs'> | undefined {
+    const forMs = this.randomDuration();
+    // Half of the faults that can be permanent are permanent.
+    const optionalForMs = this.chance(0.5) ? forMs : undefined;
     switch (kind) {
       case 'cut':
-        return { action: { kind, ...this.place(true), direction: 'both' }, forMs: perhapsFor };
+        return { action: { kind, ...this.randomNetTarget(), direction: 'both' }, forMs: optionalForMs };
       case 'one-way': {
         const direction = this.pick(['in', 'out'] as const);
-        return { action: { kind: 'cut', ...this.place(false), direction }, forMs: perhapsFor };
+        const target = this.randomNetTarget({ allowWholeNet: false });
+        return { action: { kind: 'cut', ...target, direction }, forMs: optionalForMs };
       }
       case 'down': {
-        const { node, net } = this.pick(this.sites);
-        return { action: { kind, node, net: net.name }, forMs: perhapsFor };
+        const { node, net } = this.pick(this.attachments);
+        return { action: { kind, node, net: net.name }, forMs: optionalForMs };
       }
       case 'loss':
       case 'disorder': {
-        const { net, node } = this.place(true);
+        const { net, node } = this.randomNetTarget();
         const delay = Math.ceil(this.random() * this.search.timing.echoMs);
-        const what = kind === 'loss' ? { loss: this.pick(LOSSES) } : { delay, jitter: delay, duplicate: 30 };
-        return {
-          action: { kind: 'impair', net, node, ...what } as PlannedFault['action'],
-          forMs: forMs + this.span(),
-        };
+        const impairment =
+          kind === 'loss' ? { loss: this.pick(LOSS_PERCENTS) } : { delay, jitter: delay, duplicate: 30 };
+        return { action: { kind: 'impair', net, node, ...impairment }, forMs: forMs + this.randomDuration() };
       }
       case 'flap': {
-        const [down, up] = [forMs, this.span()];
-        const action = { kind, ...this.place(true), direction: 'both', down, up, times: undefined } as const;
-        return { action, forMs: (1 + this.below(2)) * (down + up) + down };
+        const [down, up] = [forMs, this.randomDuration()];
+        const action = { kind, ...this.randomNetTarget(), direction: 'both', down, up } as const;
+        return { action, forMs: (1 + this.integerBelow(2)) * (down + up) + down };
       }
       case 'partition': {
-        const groups = this.groups();
-        return groups && { action: { kind, groups }, forMs: perhapsFor };
+        const groups = this.randomPartition();
+        return groups && { action: { kind, groups }, forMs: optionalForMs };
       }
       case 'kill':
-        return { action: { kind, nodes: [this.node()] }, forMs: perhapsFor };
+        return { action: { kind, nodes: [this.randomNode()] }, forMs: optionalForMs };
       case 'restart':
-        return { action: { kind, nodes: [this.node()] } };
+        return { action: { kind, nodes: [this.randomNode()] } };
       case 'pause':
-        return { action: { kind, nodes: [this.node()] }, forMs };
+        return { action: { kind, nodes: [this.randomNode()] }, forMs };
     }
   }
 
-  /** A whole net, one attachment to it, or the way between two of its nodes. */
-  private place(mayBeWhole: boolean): { net: string; node: string | undefined; peer: string | undefined } {
-    const { node, net } = this.pick(this.sites);
+  /** A whole net, one node's attachment to a net, or the traffic between two nodes on a net. */
+  private randomNetTarget({ allowWholeNet = true } = {}): { net: string; node?: string; peer?: string } {
+    const { node, net } = this.pick(this.attachments);
     const members = [...net.members.keys()];
-    const peers = members.filter((peer) => peer !== node && !this.search.spared.has(peer));
-    if (mayBeWhole && peers.length === members.length - 1 && this.chance(0.35))
-      return { net: net.name, node: undefined, peer: undefined };
+    const peers = members.filter((peer) => peer !== node && !this.isExcluded(peer));
+    if (allowWholeNet && peers.length === members.length - 1 && this.chance(0.35)) return { net: net.name };
     return {
       net: net.name,
       node,
@@ -161,48 +167,56 @@ export class Planner {
     };
   }
 
-  /** A host is struck less often, as little depends on it. */
-  private node(): string {
+  /** A host is picked less often than a gateway, because little depends on a host. */
+  private randomNode(): string {
     const node = this.pick(this.nodes);
     return (node.kind === 'host' ? this.pick(this.nodes) : node).name;
   }
 
-  /** The two sides of the border of a region, which is grown from one gateway. */
-  private groups(): string[][] | undefined {
-    const { topology, spared } = this.search;
-    const region = new Set([this.pick(this.joined)]);
-    const size = 1 + this.below(Math.floor(topology.gateways.size / 2));
+  /**
+   * Grows a random region from one gateway, and returns the gateways on the two sides of its border.
+   * Returns undefined if the region has no border, or if the border touches an excluded node or net.
+   */
+  private randomPartition(): string[][] | undefined {
+    const { topology } = this.search;
+    const region = new Set([this.pick(this.partitionable)]);
+    const size = 1 + this.integerBelow(Math.floor(topology.gateways.size / 2));
     for (const member of region) {
       for (const { gateway } of adjacentGateways(topology, member))
         if (region.size < size && this.chance(0.7)) region.add(gateway);
     }
-    const [inner, outer] = [new Set<string>(), new Set<string>()];
+    const [inside, outside] = [new Set<string>(), new Set<string>()];
     for (const member of region) {
       for (const { gateway, net } of adjacentGateways(topology, member)) {
         if (region.has(gateway)) continue;
-        if ([member, gateway, net].some(({ name }) => spared.has(name))) return undefined;
-        inner.add(member.name);
-        outer.add(gateway.name);
+        if (this.isExcluded(member.name, gateway.name, net.name)) return undefined;
+        inside.add(member.name);
+        outside.add(gateway.name);
       }
     }
-    return outer.size > 0 ? [[...inner], [...outer]] : undefined;
+    return outside.size > 0 ? [[...inside], [...outside]] : undefined;
   }
 
-  /** Too short to be noticed, about as long as that takes, or long enough for all to have heard. */
-  private span(): number {
-    const { echoMs, steadyMs, calmMs } = this.search.timing;
-    return Math.ceil((1 - this.random()) * this.pick([echoMs, steadyMs, steadyMs, calmMs]));
+  /** A time on one of three scales: too short for a fault to be detected, about the detection time, or long enough to converge. */
+  private randomDuration(): number {
+    const { echoMs, stableMs, convergenceMs } = this.search.timing;
+    return Math.ceil((1 - this.random()) * this.pick([echoMs, stableMs, stableMs, convergenceMs]));
   }
 
-  private chance(share: number): boolean {
-    return this.random() < share;
+  /** Whether the user has excluded any of these nodes or nets from faults. */
+  private isExcluded(...names: string[]): boolean {
+    return names.some((name) => this.search.spared.has(name));
   }
 
-  private below(count: number): number {
-    return Math.floor(this.random() * count);
+  private chance(probability: number): boolean {
+    return this.random() < probability;
+  }
+
+  private integerBelow(limit: number): number {
+    return Math.floor(this.random() * limit);
   }
 
   private pick<T>(items: readonly T[]): T {
-    return itemAt(items, this.below(items.length));
+    return itemAt(items, this.integerBelow(items.length));
   }
 }

@@ -1,7 +1,8 @@
-// A plan as the text of a scenario file that needs nothing beside it but its plug-ins.
+// Writes a plan as a scenario file. The file includes its topology, so it needs no other file except plug-ins.
 import { isAbsolute, relative, resolve } from 'node:path';
 import { Document, isCollection, isMap, visit } from 'yaml';
 import { STATIC } from '../../node/protocols';
+import { faultToYaml, isFault } from '../faults/registry';
 import { formatExactDuration } from '../input/quantity';
 import type { Value } from '../input/source-location';
 import type { Action, Expectation } from '../scenario/schema';
@@ -17,12 +18,13 @@ const entriesOf = (value: Value | undefined): Entries =>
 export interface WrittenTopology {
   readonly value: Value;
   readonly name: string;
-  /** What its plug-ins' paths start from. */
+  /** The folder to which the paths of its plug-ins are relative. */
   readonly folder: string;
+  /** The protocol that `--protocol` chose. */
   readonly override: ProtocolChoice | undefined;
 }
 
-export interface Draft {
+export interface ScenarioDraft {
   readonly name: string;
   readonly comment: readonly string[];
   readonly topology: WrittenTopology;
@@ -32,22 +34,23 @@ export interface Draft {
   readonly own: readonly Value[];
 }
 
-/** For a file in `folder`. */
-export function scenarioText({ name, comment, topology, seed, steps, own }: Draft, folder: string): string {
-  // Every scalar is text here, as it is to the reader: 128.10 and 010 stay what they were.
+/** `folder` is where the file will be written. The paths of plug-ins are made relative to it. */
+export function scenarioText(draft: ScenarioDraft, folder: string): string {
+  const { name, comment, topology, seed, steps } = draft;
+  // The failsafe schema treats every scalar as text, as catenet's YAML reader does. So 128.10 and 010 are written unchanged.
   const document = new Document(undefined, { schema: 'failsafe', aliasDuplicateObjects: false });
   document.contents = document.createNode({
     name,
-    topology: inlined(topology, folder),
+    topology: inlineTopology(topology, folder),
     seed: String(seed),
-    steps: steps.map((step) => (step.check === 'expect' ? own[step.line - 1] : writtenStep(step))),
+    steps: steps.map((step) => (step.check === 'expect' ? draft.own[step.line - 1] : stepToYaml(step))),
   });
-  // A line for each net, node and step.
+  // Use flow style for the inner collections, so that each net, node and step takes one line.
   visit(document, {
     Collection(_, node, path) {
       const depth = path.filter((each) => isCollection(each)).length;
-      const holdsMaps = isMap(node) && node.items.some(({ value }) => isMap(value));
-      node.flow = depth > 2 || (depth === 2 && !holdsMaps && path[1] !== undefined && isMap(path.at(-2)));
+      const containsMaps = isMap(node) && node.items.some(({ value }) => isMap(value));
+      node.flow = depth > 2 || (depth === 2 && !containsMaps && path[1] !== undefined && isMap(path.at(-2)));
     },
   });
   document.commentBefore = comment
@@ -56,8 +59,11 @@ export function scenarioText({ name, comment, topology, seed, steps, own }: Draf
   return document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true });
 }
 
-/** With no `folder`, as for a download, a plug-in's path is absolute. */
-export function inlined(
+/**
+ * The topology as the value of a scenario's `topology` key, for a file in `folder`. If the folder is not known,
+ * as for a download, the paths of plug-ins are absolute.
+ */
+export function inlineTopology(
   { value, name, folder: from, override }: WrittenTopology,
   folder: string | undefined,
 ): Entries {
@@ -67,19 +73,20 @@ export function inlined(
     return isAbsolute(path) || path.startsWith('../') ? path : `./${path}`;
   };
   const chosen = override && (override.plugin ? pathTo(resolve(override.protocol)) : override.protocol);
-  const moved = (entry: Value | undefined, otherwise?: string): Entries => {
+  /** A gateway's entry, or the defaults, with `--protocol` applied and a plug-in's path adjusted. */
+  const withProtocol = (entry: Value | undefined, fallback?: string): Entries => {
     const written = entriesOf(entry).get('protocol');
-    const own = typeof written === 'string' ? written.trim() : otherwise;
-    if (own === undefined || own === STATIC) return entriesOf(entry);
+    const protocol = typeof written === 'string' ? written.trim() : fallback;
+    if (protocol === undefined || protocol === STATIC) return entriesOf(entry);
     return new Map([
       ...entriesOf(entry),
-      ['protocol', chosen ?? (isPluginPath(own) ? pathTo(resolve(from, own)) : own)],
+      ['protocol', chosen ?? (isPluginPath(protocol) ? pathTo(resolve(from, protocol)) : protocol)],
     ]);
   };
   const root = entriesOf(value);
-  const defaults = moved(root.get('defaults'), chosen);
+  const defaults = withProtocol(root.get('defaults'), chosen);
   const gateways = new Map(
-    [...entriesOf(root.get('gateways'))].map(([gateway, entry]) => [gateway, moved(entry)]),
+    [...entriesOf(root.get('gateways'))].map(([gateway, entry]) => [gateway, withProtocol(entry)]),
   );
   const first: [string, Value][] =
     defaults.size > 0
@@ -88,17 +95,16 @@ export function inlined(
           ['defaults', defaults],
         ]
       : [['name', name]];
+  // A Map orders a key by its first entry and takes the value from its last, so `first` appears twice.
   return new Map([...first, ...root, ...first, ['gateways', gateways]]);
 }
 
 const duration = (ms: number | undefined): string | undefined =>
   ms === undefined ? undefined : formatExactDuration(ms);
-const percent = (value: number | undefined): string | undefined =>
-  value === undefined ? undefined : `${value}%`;
 
-function writtenStep({ action, name, forMs, withinMs, staysMs }: PlannedStep): unknown {
+function stepToYaml({ action, name, forMs, withinMs, staysMs }: PlannedStep): unknown {
   return {
-    [action.kind]: writtenAction(action),
+    ...actionToYaml(action),
     as: name,
     for: duration(forMs),
     within: duration(withinMs),
@@ -106,44 +112,16 @@ function writtenStep({ action, name, forMs, withinMs, staysMs }: PlannedStep): u
   };
 }
 
-/** Of the steps that a plan can have. */
-function writtenAction(action: Action): unknown {
-  if ('nodes' in action) return action.nodes.length === 1 ? action.nodes[0] : action.nodes;
-  switch (action.kind) {
-    case 'wait':
-      return duration(action.ms);
-    case 'down':
-      return { node: action.node, net: action.net };
-    case 'cut':
-    case 'flap': {
-      const { node, peer, net, direction } = action;
-      const phases = action.kind === 'flap' ? { down: duration(action.down), up: duration(action.up) } : {};
-      return { node, peer, net, direction: direction === 'both' ? undefined : direction, ...phases };
-    }
-    case 'impair': {
-      const { node, net, loss, duplicate, delay, jitter } = action;
-      return {
-        node,
-        net,
-        loss: percent(loss),
-        duplicate: percent(duplicate),
-        delay: duration(delay),
-        jitter: duration(jitter),
-      };
-    }
-    case 'partition':
-      return action.groups;
-    case 'send': {
-      const { from, to, interval, size, ttl } = action;
-      return { from, to, interval: duration(interval), size: String(size), ttl: String(ttl) };
-    }
-    case 'expect':
-      return writtenExpectation(action.expectation);
-    default:
-      throw new Error(`a plan has no "${action.kind}"`);
-  }
+/** Handles only the steps that `stepsOfPlan` creates. */
+function actionToYaml(action: Action): Record<string, unknown> {
+  if (isFault(action) || action.kind === 'restart') return faultToYaml(action);
+  if (action.kind === 'wait') return { wait: duration(action.ms) };
+  if (action.kind === 'expect') return { expect: invariantToYaml(action.expectation) };
+  if (action.kind !== 'send') throw new Error(`a plan cannot have a "${action.kind}" step`);
+  const { from, to, interval, size, ttl } = action;
+  return { send: { from, to, interval: duration(interval), size: String(size), ttl: String(ttl) } };
 }
 
-const writtenExpectation = (expectation: Expectation): unknown => ({
+const invariantToYaml = (expectation: Expectation): unknown => ({
   [expectation.kind]: 'excuse' in expectation && expectation.excuse ? { excuse: expectation.excuse } : 'true',
 });

@@ -1,25 +1,27 @@
-// Makes a failing plan small, and if it can, sure to fail whatever the seed and the exact times.
+// Makes a failing plan small. It also tries to make the plan fail reliably, whatever the seed and the exact times are.
 import { setImmediate } from 'node:timers/promises';
 import { lookUp, sharedNets } from '../topology/topology';
-import { harsher, shaken, simpler } from './edits';
+import { moreSeverePlans, REPEATS, simplerPlans, withTimingJitter } from './variants';
 import type { Plan, Search } from './plan';
 import { tryPlan, type Failure } from './trial';
 
-/** A plan is tried so many times over, each with another seed and other small delays. */
-export const SHAKES = 8;
-/** A simpler plan that passes is given so many other seeds, as dropping a fault changes all chances after it. */
-const RESEEDS = 2;
-const HARDENING_ROUNDS = 3;
-/** Past so many trials, the plan is taken as it is. */
+/** A simpler plan that passes is tried with this many other seeds, because removing a fault changes every random event after it. */
+const EXTRA_SEEDS = 2;
+/** How many times the shrinker looks for a more severe plan that fails more reliably. */
+const MAX_SEVERITY_ROUNDS = 3;
+/** After this many simulations, the plan is accepted as it is. */
 const MAX_TRIALS = 2000;
 
+export { REPEATS as SHAKES } from './variants'; // SHIM
+
 export class Shrinker {
-  /** How many of the shakes `plan` fails in; undefined until that is known. */
+  /** In how many of the `REPEATS` the final plan fails. Undefined until `shrink` has finished. */
   sureness: number | undefined;
   private trials = 0;
-  private readonly known = new Map<string, boolean>();
+  /** Whether each plan that has been tried fails, by the plan's JSON. */
+  private readonly results = new Map<string, boolean>();
 
-  /** `plan` is always one that fails, so the work may be broken off at any time. */
+  /** `plan` is a failing plan at every moment, so it is still usable if the signal interrupts the shrinking. */
   constructor(
     private readonly search: Search,
     public plan: Plan,
@@ -31,78 +33,79 @@ export class Shrinker {
     const original = this.plan;
     await this.simplify(0);
     const small = this.plan;
-    let sureness = await this.measure(small);
-    // Simplifying may have walked into a race that the original did not need.
-    if (sureness < SHAKES && (await this.measure(original, SHAKES)) === SHAKES)
-      [this.plan, sureness] = [original, SHAKES];
-    for (let round = 0; round < HARDENING_ROUNDS && sureness < SHAKES; round++) {
-      const before = sureness;
-      for (const candidate of harsher(this.plan, this.search.timing)) {
-        if (!this.isSound(candidate)) continue;
-        const measured = await this.measure(candidate, sureness + 1);
-        const failing = measured > sureness && (await this.reseeded(candidate, SHAKES));
-        if (failing) [this.plan, sureness] = [failing, measured];
-        if (sureness === SHAKES) break;
+    let failures = await this.countFailures(small);
+    // The simplified plan may depend on a race, although the original plan did not.
+    if (failures < REPEATS && (await this.countFailures(original, REPEATS)) === REPEATS)
+      [this.plan, failures] = [original, REPEATS];
+    for (let round = 0; round < MAX_SEVERITY_ROUNDS && failures < REPEATS; round++) {
+      const before = failures;
+      for (const candidate of moreSeverePlans(this.plan, this.search.timing)) {
+        if (!this.isAllowed(candidate)) continue;
+        const measured = await this.countFailures(candidate, failures + 1);
+        const failing = measured > failures && (await this.withFailingSeed(candidate, REPEATS));
+        if (failing) [this.plan, failures] = [failing, measured];
+        if (failures === REPEATS) break;
       }
-      if (sureness === before) break;
+      if (failures === before) break;
     }
-    if (this.plan !== small) await this.simplify(sureness);
+    if (this.plan !== small) await this.simplify(failures);
     this.trials = 0;
-    this.sureness = await this.measure(this.plan);
+    this.sureness = await this.countFailures(this.plan);
   }
 
-  /** Takes simpler plans for as long as one fails, and does so in `least` of the shakes. */
-  private async simplify(least: number): Promise<void> {
+  /** Replaces the plan with a simpler one, for as long as there is one that fails, and fails in at least `minFailures` repeats. */
+  private async simplify(minFailures: number): Promise<void> {
     for (let isSmaller = true; isSmaller;) {
       isSmaller = false;
-      for (const candidate of simpler(this.plan, this.search.timing)) {
-        const failing = this.isSound(candidate) && (await this.reseeded(candidate, RESEEDS));
-        if (!failing || (least > 0 && (await this.measure(failing, least)) < least)) continue;
+      for (const candidate of simplerPlans(this.plan, this.search.timing)) {
+        const failing = this.isAllowed(candidate) && (await this.withFailingSeed(candidate, EXTRA_SEEDS));
+        if (!failing || (minFailures > 0 && (await this.countFailures(failing, minFailures)) < minFailures))
+          continue;
         [this.plan, isSmaller] = [failing, true];
         break;
       }
     }
   }
 
-  /** The plan, under the first seed with which it fails. */
-  private async reseeded(plan: Plan, more: number): Promise<Plan | undefined> {
-    for (let seed = plan.seed; seed <= plan.seed + more; seed++)
+  /** The plan with the first seed that makes it fail. Undefined if it passes with its own seed and with the `extraSeeds` after it. */
+  private async withFailingSeed(plan: Plan, extraSeeds: number): Promise<Plan | undefined> {
+    for (let seed = plan.seed; seed <= plan.seed + extraSeeds; seed++)
       if (await this.fails({ ...plan, seed })) return { ...plan, seed };
     return undefined;
   }
 
-  /** It gives up once `needed` is out of reach. */
-  private async measure(plan: Plan, needed = 0): Promise<number> {
+  /** In how many of the repeats the plan fails. It stops counting as soon as the count can no longer reach `needed`. */
+  private async countFailures(plan: Plan, needed = 0): Promise<number> {
     let failed = 0;
-    for (let shake = 1; shake <= SHAKES && failed + SHAKES - shake + 1 >= needed; shake++)
-      if (await this.fails(shaken(plan, shake))) failed++;
+    for (let repeat = 1; repeat <= REPEATS && failed + REPEATS - repeat + 1 >= needed; repeat++)
+      if (await this.fails(withTimingJitter(plan, repeat))) failed++;
     return failed;
   }
 
   private async fails(plan: Plan): Promise<boolean> {
     const key = JSON.stringify(plan);
-    const known = this.known.get(key);
+    const known = this.results.get(key);
     if (known !== undefined || ++this.trials > MAX_TRIALS) return known ?? false;
-    // A short run never lets Node handle a signal.
+    // A short simulation never returns to the event loop, so without this Node could not handle Ctrl-C.
     await setImmediate();
     const { check, line } = this.failure;
     const failure = await tryPlan(this.search, plan, this.failure, this.signal);
     const fails = failure?.check === check && failure.line === line;
-    this.known.set(key, fails);
+    this.results.set(key, fails);
     return fails;
   }
 
-  /** Whether a scenario would accept it, and it keeps to the faults that were chosen and off what is spared. */
-  private isSound({ blows }: Plan): boolean {
-    const { topology, spared, faults } = this.search;
-    return blows.every(({ action }) => {
+  /** Whether the plan is a valid scenario, uses only the kinds of fault that the user chose, and touches nothing that is excluded. */
+  private isAllowed(plan: Plan): boolean {
+    const { topology, faults } = this.search;
+    return plan.blows.every(({ action }) => {
       if (action.kind === 'kill') return faults.includes('kill');
       if (action.kind === 'cut') {
         const members =
           action.node === undefined ? [...lookUp(topology.nets, action.net).members.keys()] : [];
         return (
           faults.includes(action.direction === 'both' ? 'cut' : 'one-way') &&
-          !members.some((node) => spared.has(node))
+          !members.some((node) => this.search.spared.has(node))
         );
       }
       if (action.kind !== 'partition') return true;

@@ -1,4 +1,4 @@
-// How long a catenet may take, by its timers.
+// Estimates, from a topology's timers, how long its routes can take to converge.
 import { scaledSecondMs } from '../../node/base/config';
 import { protocolOf } from '../../node/protocols';
 import { holdMsOf } from '../../node/protocols/ien196/routing';
@@ -13,13 +13,14 @@ const EGP_POLL_SECONDS = 122;
 const EGP_RETURN_SECONDS = 400;
 
 export interface Timing {
+  /** The echo interval of the slowest node. The other times are multiples of it. */
   readonly echoMs: number;
-  /** Enough for a cold start, or for one fault to be noticed and its news to spread. */
-  readonly calmMs: number;
-  /** Routes have to be right so long after the last fault, even if they count to infinity first. */
+  /** Long enough for a cold start, or for one fault to be detected and the routing updates to reach every gateway. */
+  readonly convergenceMs: number;
+  /** The deadline: routes must be correct this long after the last fault, even if they count to infinity first. */
   readonly boundMs: number;
-  /** Routes that have been right for so long have outlasted whatever was pending. */
-  readonly steadyMs: number;
+  /** If routes stay correct for this long, no pending timer or message can still change them. */
+  readonly stableMs: number;
 }
 
 /** The longest that a gateway's protocol holds news back at each hop. */
@@ -33,27 +34,30 @@ function paceOf({ protocol, plugin, timers, holdDownMs = 0 }: Gateway): number {
 export function timingOf(topology: Topology): Timing {
   const echoMs = slowestEchoMs(topology);
   const routing = [...topology.gateways.values()].filter((gateway) => !isStatic(gateway));
-  const most = (of: (gateway: Gateway) => number): number => Math.max(0, ...routing.map(of));
+  const maxOverGateways = (valueOf: (gateway: Gateway) => number): number =>
+    Math.max(0, ...routing.map(valueOf));
   const hasEgp = new Set(routing.map(({ system }) => system)).size > 1;
-  const egpSecondMs = hasEgp ? most(({ timers }) => scaledSecondMs(timers)) : 0;
-  const crossings = [...topology.nets.values()].map(
+  const egpSecondMs = hasEgp ? maxOverGateways(({ timers }) => scaledSecondMs(timers)) : 0;
+  const crossingTimesMs = [...topology.nets.values()].map(
     ({ delayMs = 0, mtu, bitsPerSecond = Infinity }) => delayMs + (mtu * 8000) / bitsPerSecond,
   );
-  // There and back: an update may wait for an acknowledgment.
-  const hopMs = Math.max(most(paceOf), EGP_POLL_SECONDS * egpSecondMs) + 2 * Math.max(...crossings);
-  const polls = Math.max(
+  // A net is crossed twice at each hop, because an update may have to wait for an acknowledgment.
+  const hopMs =
+    Math.max(maxOverGateways(paceOf), EGP_POLL_SECONDS * egpSecondMs) + 2 * Math.max(...crossingTimesMs);
+  const echoesToDetect = Math.max(
     ...[...topology.nodes.values()].map(({ timers }) => Math.max(timers.down.of, timers.up.of)),
   );
-  const noticeMs = polls * echoMs + most(({ timers }) => timers.retransmitMs);
+  const detectionMs = echoesToDetect * echoMs + maxOverGateways(({ timers }) => timers.retransmitMs);
   const timeoutMs =
-    most((each) => protocolOf(each).longestDelayMs?.(each) ?? 0) + EGP_RETURN_SECONDS * egpSecondMs;
-  const infinity = most((each) => each.infinity);
-  const longest = Math.min(routing.length, infinity);
-  const inEchoes = (ms: number): number => Number((Math.ceil(ms / echoMs) * echoMs).toFixed(3));
+    maxOverGateways((each) => protocolOf(each).longestDelayMs?.(each) ?? 0) +
+    EGP_RETURN_SECONDS * egpSecondMs;
+  const infinity = maxOverGateways((each) => each.infinity);
+  const longestPath = Math.min(routing.length, infinity);
+  const roundUpToEchoes = (ms: number): number => Number((Math.ceil(ms / echoMs) * echoMs).toFixed(3));
   return {
     echoMs,
-    calmMs: inEchoes(noticeMs + timeoutMs + longest * hopMs),
-    boundMs: inEchoes(3 * (noticeMs + timeoutMs) + (infinity + longest) * hopMs),
-    steadyMs: inEchoes(noticeMs + hopMs),
+    convergenceMs: roundUpToEchoes(detectionMs + timeoutMs + longestPath * hopMs),
+    boundMs: roundUpToEchoes(3 * (detectionMs + timeoutMs) + (infinity + longestPath) * hopMs),
+    stableMs: roundUpToEchoes(detectionMs + hopMs),
   };
 }

@@ -1,27 +1,31 @@
-// Runs one plan on the simulator, by the same steps and expectations as `run`.
+// Runs one plan on the simulator, with the same code for steps and expectations that `catenet run` uses.
 import { isOvertime, underOneLimit } from '../../node/platform/plugin-loader';
 import { SimLab } from '../backends/sim/lab';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
-import { stepsOfPlan, timedSteps, type Plan, type Search, type Target } from './plan';
+import { stepsOfPlan, timedSteps, type Plan, type Search, type CheckId } from './plan';
 
-export interface Failure extends Target {
+export interface Failure extends CheckId {
   readonly seen: string;
 }
 
-/** It times a plug-in's calls by the batch. If one takes too long, the run has to be made again to see which. */
-class HastyLab extends SimLab {
+/**
+ * Applies one time limit to a whole batch of calls into plug-ins, because a limit for each call is slow.
+ * If a batch exceeds the limit, the run is repeated on a plain `SimLab` to find out which call was too slow.
+ */
+class BatchTimeoutLab extends SimLab {
   override sleepUntil(ms: number): Promise<void> {
     return underOneLimit(() => super.sleepUntil(ms));
   }
 }
 
+/** Returns the first check that fails, or undefined if the plan passes. See `stepsOfPlan` for `only`. */
 export async function tryPlan(
   search: Search,
   plan: Plan,
-  only?: Target,
+  only?: CheckId,
   signal?: AbortSignal,
-  Lab = [...search.topology.gateways.values()].some(({ plugin }) => plugin) ? HastyLab : SimLab,
+  Lab = [...search.topology.gateways.values()].some(({ plugin }) => plugin) ? BatchTimeoutLab : SimLab,
 ): Promise<Failure | undefined> {
   const { topology } = search;
   const steps = stepsOfPlan(search, plan, only);
@@ -39,7 +43,7 @@ export async function tryPlan(
     return undefined;
   } catch (error) {
     signal?.throwIfAborted();
-    if (Lab === HastyLab && isOvertime(error)) return tryPlan(search, plan, only, signal, SimLab);
+    if (Lab === BatchTimeoutLab && isOvertime(error)) return tryPlan(search, plan, only, signal, SimLab);
     return {
       check: 'noThrow',
       line: only?.line ?? 0,
@@ -48,11 +52,11 @@ export async function tryPlan(
   }
 }
 
-/** Judges all that a search asks. Routes that are wrong because they loop are reported as the loop, which says more. */
-export async function judgePlan(search: Search, plan: Plan): Promise<Failure | undefined> {
+/** Makes all the checks of the search. If routes fail to converge because they loop, it reports the loop, which is more informative. */
+export async function checkPlan(search: Search, plan: Plan): Promise<Failure | undefined> {
   for (const { line } of timedSteps(search)) {
-    const missed = await tryPlan(search, plan, { check: 'expect', line });
-    if (missed) return missed;
+    const timedFailure = await tryPlan(search, plan, { check: 'expect', line });
+    if (timedFailure) return timedFailure;
   }
   const failure = await tryPlan(search, plan);
   if (failure?.check !== 'converged' || !search.invariants.includes('noLoops')) return failure;

@@ -1,133 +1,121 @@
-// The plans that lie one change away from a plan.
+// Variants of a plan, for the shrinker to try: simpler plans, more severe plans, and plans with slightly different times.
 import { seededRandom } from '../../node/base/random';
-import type { Plan, PlannedFault } from './plan';
+import type { Plan, PlannedAction, PlannedFault } from './plan';
 import type { Timing } from './timing';
 
-/** What containers add, at most: to any step, to a kill, and to a start. */
-const LAG_MS = { step: 40, kill: 500, start: 1000 };
+/** To measure how reliably a plan fails, it is repeated this many times, each time with another seed and other small delays. */
+export const REPEATS = 8;
+/** The longest delays that containers add: to any step, to killing a node, and to starting one. */
+const MAX_CONTAINER_DELAY_MS = { step: 40, kill: 500, start: 1000 };
+/** A plan may leave these faults in place. It always heals the others before it checks the invariants. */
+const MAY_BE_PERMANENT: readonly PlannedAction['kind'][] = ['cut', 'down', 'partition', 'kill'];
 
-const withBlow = (plan: Plan, index: number, blow: PlannedFault): Plan => ({
-  ...plan,
-  blows: plan.blows.with(index, blow),
-});
+const withFaults = (plan: Plan, faults: readonly PlannedFault[]): Plan => ({ ...plan, blows: faults });
 
-/** Each is simpler than the plan, so taking one after another comes to an end. The greatest gains come first. */
-export function* simpler(plan: Plan, timing: Timing): Generator<Plan> {
-  const { blows, flows } = plan;
-  if (flows.length > 0) yield { ...plan, flows: [] };
-  if (blows.length > 0) yield { ...plan, blows: [] };
-  for (const blow of blows.length > 2 ? blows : []) yield { ...plan, blows: [blow] };
-  for (const [index, { gapMs }] of blows.length > 1 ? blows.entries() : []) {
-    const rest = { ...plan, blows: blows.toSpliced(index, 1) };
-    yield rest;
-    // Or with the later ones at their old times.
-    const before = blows[index - 1];
-    if (before && gapMs > 0 && index < blows.length - 1)
-      yield withBlow(rest, index - 1, { ...before, gapMs: before.gapMs + gapMs });
-  }
-  for (const flow of flows.length > 1 ? flows : []) yield { ...plan, flows: [flow] };
-  if (plan.startMs !== timing.calmMs) yield { ...plan, startMs: timing.calmMs };
-  for (const [index, blow] of blows.entries())
-    for (const each of simplerBlows(blow, index === blows.length - 1, timing))
-      yield withBlow(plan, index, each);
+const replaceFault = (plan: Plan, index: number, fault: PlannedFault): Plan =>
+  withFaults(plan, plan.blows.with(index, fault));
+
+/** A cut in both directions at the same place. */
+function cutAt({ net, node, peer }: { net: string; node?: string; peer?: string }): PlannedAction {
+  return { kind: 'cut', net, node, peer, direction: 'both' };
 }
 
-function* simplerBlows(blow: PlannedFault, isLast: boolean, timing: Timing): Generator<PlannedFault> {
-  const { action, forMs, gapMs } = blow;
-  const mayStay = ['cut', 'down', 'partition', 'kill'].includes(action.kind);
-  if (mayStay && forMs !== undefined) yield { ...blow, forMs: undefined };
-  for (const each of simplerActions(action)) yield { ...blow, action: each };
-  if (action.kind === 'flap') yield { ...blow, action: cutAt(action), forMs: action.down };
-  for (const ms of forMs === undefined ? [] : rounder(forMs, timing))
-    if (ms > 0) yield { ...blow, forMs: ms };
-  for (const ms of isLast ? [] : rounder(gapMs, timing)) yield { ...blow, gapMs: ms };
+/** Every result is strictly simpler than the plan, so repeated simplification ends. The largest simplifications come first. */
+export function* simplerPlans(plan: Plan, timing: Timing): Generator<Plan> {
+  const faults = plan.blows;
+  if (plan.flows.length > 0) yield { ...plan, flows: [] };
+  if (faults.length > 0) yield withFaults(plan, []);
+  if (faults.length > 2) for (const fault of faults) yield withFaults(plan, [fault]);
+  if (faults.length > 1) for (const index of faults.keys()) yield* withoutFault(plan, index);
+  if (plan.flows.length > 1) for (const flow of plan.flows) yield { ...plan, flows: [flow] };
+  if (plan.startMs !== timing.convergenceMs) yield { ...plan, startMs: timing.convergenceMs };
+  for (const [index, fault] of faults.entries())
+    for (const simpler of simplerFaults(fault, index === faults.length - 1, timing))
+      yield replaceFault(plan, index, simpler);
 }
 
-const cutAt = ({
-  net,
-  node,
-  peer,
-}: {
-  net: string;
-  node?: string;
-  peer?: string;
-}): PlannedFault['action'] => ({
-  kind: 'cut',
-  net,
-  node,
-  peer,
-  direction: 'both',
-});
+/** In the first result, the later faults move forward in time. In the second, they keep their times. */
+function* withoutFault(plan: Plan, index: number): Generator<Plan> {
+  const shorter = withFaults(plan, plan.blows.toSpliced(index, 1));
+  yield shorter;
+  const [previous, removed, next] = [plan.blows[index - 1], plan.blows[index], plan.blows[index + 1]];
+  if (previous && removed && next && removed.gapMs > 0)
+    yield replaceFault(shorter, index - 1, { ...previous, gapMs: previous.gapMs + removed.gapMs });
+}
 
-function* simplerActions(action: PlannedFault['action']): Generator<PlannedFault['action']> {
-  switch (action.kind) {
-    case 'flap':
-    case 'impair':
-      yield cutAt(action);
-      return;
-    case 'cut':
-      if (action.node !== undefined) yield cutAt({ net: action.net });
-      if (action.peer !== undefined) yield { ...action, peer: undefined };
-      if (action.direction !== 'both') yield cutAt(action);
-      return;
-    case 'pause':
-    case 'restart':
-      yield { kind: 'kill', nodes: action.nodes };
-      return;
-    case 'cease':
-    case 'down':
-    case 'kill':
-    case 'stop':
-      return;
-    case 'partition':
-      for (const node of action.groups.flat()) yield { kind: 'kill', nodes: [node] };
-      for (const node of action.groups.flat()) {
-        const groups = action.groups.map((group) => group.filter((each) => each !== node));
-        if (groups.every((group) => group.length > 0)) yield { ...action, groups };
-      }
+function* simplerFaults(fault: PlannedFault, isLast: boolean, timing: Timing): Generator<PlannedFault> {
+  const { action, forMs, gapMs } = fault;
+  if (MAY_BE_PERMANENT.includes(action.kind) && forMs !== undefined) yield { ...fault, forMs: undefined };
+  for (const simpler of simplerActions(action)) yield { ...fault, action: simpler };
+  if (action.kind === 'flap') yield { ...fault, action: cutAt(action), forMs: action.down };
+  if (forMs !== undefined)
+    for (const ms of rounderTimes(forMs, timing)) if (ms > 0) yield { ...fault, forMs: ms };
+  if (!isLast) for (const ms of rounderTimes(gapMs, timing)) yield { ...fault, gapMs: ms };
+}
+
+/** A kind of fault that is not listed here has no simpler form. */
+function* simplerActions(action: PlannedAction): Generator<PlannedAction> {
+  if (action.kind === 'flap' || action.kind === 'impair') {
+    yield cutAt(action);
+  } else if (action.kind === 'cut') {
+    if (action.node !== undefined) yield cutAt({ net: action.net });
+    if (action.peer !== undefined) yield { ...action, peer: undefined };
+    if (action.direction !== 'both') yield cutAt(action);
+  } else if (action.kind === 'pause' || action.kind === 'restart') {
+    yield { kind: 'kill', nodes: action.nodes };
+  } else if (action.kind === 'partition') {
+    for (const node of action.groups.flat()) yield { kind: 'kill', nodes: [node] };
+    for (const node of action.groups.flat()) {
+      const groups = action.groups.map((group) => group.filter((each) => each !== node));
+      if (groups.every((group) => group.length > 0)) yield { ...action, groups };
+    }
   }
 }
 
-/** The times that read better than this one, the best first. */
-function rounder(ms: number, { echoMs, calmMs }: Timing): number[] {
+/** Times that are easier to read than `ms`, the best first: zero, the convergence time, and whole echo intervals. */
+function rounderTimes(ms: number, { echoMs, convergenceMs }: Timing): number[] {
   const [lower, upper] = [Math.floor(ms / echoMs) * echoMs, Math.ceil(ms / echoMs) * echoMs];
   if (ms === 0) return [];
-  if (ms === calmMs) return [0];
-  return ms === lower || ms === upper ? [0, calmMs] : [...new Set([0, calmMs, upper, lower])];
+  if (ms === convergenceMs) return [0];
+  return ms === lower || ms === upper ? [0, convergenceMs] : [...new Set([0, convergenceMs, upper, lower])];
 }
 
-/** Plans whose faults bite harder or at other times, and which may so fail more surely. */
-export function* harsher(plan: Plan, { echoMs, calmMs }: Timing): Generator<Plan> {
-  for (const [index, blow] of plan.blows.entries()) {
-    const { action, forMs, gapMs } = blow;
-    const times = (ms: number): Set<number> => new Set([2 * ms, Math.ceil(ms / 2), ms + echoMs, 2 * calmMs]);
-    for (const ms of forMs === undefined ? [] : times(forMs))
-      yield withBlow(plan, index, { ...blow, forMs: ms });
-    for (const ms of index < plan.blows.length - 1 ? times(gapMs) : [])
-      yield withBlow(plan, index, { ...blow, gapMs: ms });
+/** Plans in which one fault is more severe or has other times. Such a plan may fail more reliably. */
+export function* moreSeverePlans(plan: Plan, { echoMs, convergenceMs }: Timing): Generator<Plan> {
+  const otherTimes = (ms: number): Set<number> =>
+    new Set([2 * ms, Math.ceil(ms / 2), ms + echoMs, 2 * convergenceMs]);
+  for (const [index, fault] of plan.blows.entries()) {
+    const { action, forMs, gapMs } = fault;
+    const planWith = (replacement: PlannedFault): Plan => replaceFault(plan, index, replacement);
+    if (forMs !== undefined) for (const ms of otherTimes(forMs)) yield planWith({ ...fault, forMs: ms });
+    if (index < plan.blows.length - 1)
+      for (const ms of otherTimes(gapMs)) yield planWith({ ...fault, gapMs: ms });
     if (action.kind === 'kill' && forMs !== undefined)
-      yield withBlow(plan, index, { action: { kind: 'restart', nodes: action.nodes }, gapMs });
-    // A cut that is too short to be noticed loses for certain what a loss only may.
-    if (action.kind === 'impair')
-      yield withBlow(plan, index, { action: cutAt(action), forMs: echoMs, gapMs: 0 });
-    for (const loss of action.kind === 'impair' && action.loss ? [30, 50, 70] : [])
-      yield withBlow(plan, index, { ...blow, action: { ...action, loss } as PlannedFault['action'] });
+      yield planWith({ action: { kind: 'restart', nodes: action.nodes }, gapMs });
+    if (action.kind === 'impair') {
+      // Random loss drops a message only sometimes. A cut that is too short to be detected drops it every time.
+      yield planWith({ action: cutAt(action), forMs: echoMs, gapMs: 0 });
+      if (action.loss)
+        for (const loss of [30, 50, 70]) yield planWith({ ...fault, action: { ...action, loss } });
+    }
   }
 }
 
-/** The plan as containers might run it: with another seed, and with each step a little late. */
-export function shaken(plan: Plan, shake: number): Plan {
-  const random = seededRandom('shake', shake);
-  const lag = (mostMs: number): number => Math.round(mostMs * (0.5 + random() / 2));
+/** The plan as containers might run it: with another seed, and with each step a little late. Each `repeat` gives other delays. */
+export function withTimingJitter(plan: Plan, repeat: number): Plan {
+  // The label 'shake' is part of the seed. Another label would change what existing searches report.
+  const random = seededRandom('shake', repeat);
+  const delayUpTo = (maxMs: number): number => Math.round(maxMs * (0.5 + random() / 2));
+  const { step, kill, start } = MAX_CONTAINER_DELAY_MS;
   return {
     ...plan,
-    seed: plan.seed + shake,
-    // Containers start one after another, and the first have been running for a while.
-    startMs: plan.startMs + Math.round(random() * LAG_MS.start),
+    seed: plan.seed + repeat,
+    // Containers start one after another, so some nodes have already been running for a while at time zero.
+    startMs: plan.startMs + Math.round(random() * start),
     blows: plan.blows.map(({ action, forMs, gapMs }) => ({
       action,
-      forMs: forMs && forMs + lag(action.kind === 'kill' ? LAG_MS.start : LAG_MS.step),
-      gapMs: gapMs + lag(action.kind === 'kill' ? LAG_MS.kill : LAG_MS.step),
+      forMs: forMs && forMs + delayUpTo(action.kind === 'kill' ? start : step),
+      gapMs: gapMs + delayUpTo(action.kind === 'kill' ? kill : step),
     })),
   };
 }

@@ -1,70 +1,74 @@
-// Spreads a search's runs over threads. What it finds does not depend on how many there are.
+// Spreads the runs of a search over worker threads. The results do not depend on the number of threads.
 import { Worker } from 'node:worker_threads';
 import { PluginError } from '../../node/protocols/common/loaded-plugin';
 import { EnvironmentError } from '../base/errors';
 import { packageFile } from '../base/package';
 import type { Search } from './plan';
-import { runOf, type Shard } from './share';
+import { runNumberOf, type Shard } from './shard';
 import type { Failure } from './trial';
-import type { Orders, Outcome } from './worker';
+import type { WorkerInput, WorkerResult } from './worker';
 
-/** The simulator makes much short-lived garbage, and collects it far less often with this much room. */
-const YOUNG_MB = 64;
+/** The simulator creates many short-lived objects. With a young generation of this size, V8 collects garbage far less often. */
+const YOUNG_GENERATION_MB = 64;
 
-export interface Sweep {
+export interface PoolOptions {
   readonly shard: Shard;
+  /** How many runs the shard makes. */
   readonly turns: number;
+  /** The number of threads. */
   readonly jobs: number;
-  /** Ends it at once, and the runs under way count for nothing. */
+  /** Stops all threads at once. Runs that are still in progress are not reported. */
   readonly signal: AbortSignal;
-  /** Told of each run, in the order of their numbers. False ends the sweep. */
+  /** Called for each run, in the order of the run numbers. Return false to stop the search. */
   readonly onRun: (run: number, failure: Failure | undefined) => boolean;
 }
 
-export async function sweep(
+export async function runInWorkers(
   search: Search,
-  { shard, turns: count, jobs, signal, onRun }: Sweep,
+  { shard, turns: count, jobs, signal, onRun }: PoolOptions,
 ): Promise<void> {
   if (count === 0 || signal.aborted) return;
-  const workerData: Orders = {
+  const workerData: WorkerInput = {
     search,
     shard,
-    turns: count,
-    counter: new Int32Array(new SharedArrayBuffer(4)),
+    runCount: count,
+    nextPosition: new Int32Array(new SharedArrayBuffer(4)),
   };
-  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_MB };
+  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
   const workers = Array.from(
     { length: Math.min(jobs, count) },
     () => new Worker(packageFile('dist/explore.js'), { workerData, resourceLimits }),
   );
-  const early = new Map<number, Failure | undefined>();
+  // Threads finish their runs in any order. A result waits here until all earlier results have been reported.
+  const unreported = new Map<number, Failure | undefined>();
   let next = 0;
-  let isOver = false;
+  let isDone = false;
   try {
     await new Promise<void>((resolve, reject) => {
       const end = (): void => {
-        isOver = true;
+        isDone = true;
         resolve();
       };
-      const onOutcome = ({ turn, failure }: Outcome): void => {
-        early.set(turn, failure);
-        while (!isOver && early.has(next)) {
-          const goesOn = onRun(runOf(shard, next), early.get(next));
-          early.delete(next++);
-          if (!goesOn || next === count) end();
+      const onResult = ({ position, failure }: WorkerResult): void => {
+        unreported.set(position, failure);
+        while (!isDone && unreported.has(next)) {
+          const shouldContinue = onRun(runNumberOf(shard, next), unreported.get(next));
+          unreported.delete(next++);
+          if (!shouldContinue || next === count) end();
         }
       };
       const onError = (cause: NodeJS.ErrnoException): void => {
-        const isFull = cause.code === 'ERR_WORKER_OUT_OF_MEMORY';
-        const where = `run ${runOf(shard, next)}, or one soon after,`;
-        reject(isFull ? new EnvironmentError(`${where} ran out of memory`, { cause }) : cause);
+        const isOutOfMemory = cause.code === 'ERR_WORKER_OUT_OF_MEMORY';
+        const where = `run ${runNumberOf(shard, next)}, or one soon after,`;
+        reject(isOutOfMemory ? new EnvironmentError(`${where} ran out of memory`, { cause }) : cause);
       };
       signal.addEventListener('abort', end, { once: true });
       let running = workers.length;
       const onExit = (): void => {
-        if (--running === 0 && !isOver) reject(new PluginError(`run ${runOf(shard, next)} ended its thread`));
+        if (--running === 0 && !isDone)
+          reject(new PluginError(`run ${runNumberOf(shard, next)} ended its thread`));
       };
-      for (const worker of workers) worker.on('message', onOutcome).on('error', onError).on('exit', onExit);
+      for (const worker of workers) worker.on('message', onResult).on('error', onError).on('exit', onExit);
     });
   } finally {
     await Promise.all(workers.map((worker) => worker.terminate()));

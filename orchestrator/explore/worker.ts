@@ -1,32 +1,32 @@
-// The program dist/explore.js: a thread that takes runs until there are none left.
+// The worker thread of `explore`, which is bundled as dist/explore.js. It makes one run after another until none is left.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Planner } from './draw';
+import { Planner } from './planner';
 import type { Search } from './plan';
-import { runOf, type Shard } from './share';
-import { judgePlan, type Failure } from './trial';
+import { runNumberOf, type Shard } from './shard';
+import { checkPlan, type Failure } from './trial';
 
-export interface Orders {
+export interface WorkerInput {
   readonly search: Search;
   readonly shard: Shard;
-  readonly turns: number;
-  /** The next turn that no thread has taken, in memory that all share. */
-  readonly counter: Int32Array;
+  readonly runCount: number;
+  /** The position, within the shard, of the next run that no thread has claimed. It is in shared memory. */
+  readonly nextPosition: Int32Array;
 }
 
-export interface Outcome {
-  readonly turn: number;
+export interface WorkerResult {
+  readonly position: number;
   readonly failure: Failure | undefined;
 }
 
-async function work({ search, shard, turns, counter }: Orders): Promise<void> {
+async function work({ search, shard, runCount, nextPosition }: WorkerInput): Promise<void> {
   const planner = new Planner(search);
-  const take = (): number => Atomics.add(counter, 0, 1);
-  for (let turn = take(); turn < turns; turn = take()) {
-    const failure = await judgePlan(search, planner.planOf(runOf(shard, turn)));
-    parentPort?.postMessage({ turn, failure } satisfies Outcome);
+  const claimRun = (): number => Atomics.add(nextPosition, 0, 1);
+  for (let position = claimRun(); position < runCount; position = claimRun()) {
+    const failure = await checkPlan(search, planner.planOf(runNumberOf(shard, position)));
+    parentPort?.postMessage({ position, failure } satisfies WorkerResult);
   }
 }
 
 // Datagrams are cut from a pool, which is costly to replace.
 Buffer.poolSize = 64 * 1024;
-void work(workerData as Orders);
+void work(workerData as WorkerInput);

@@ -1,36 +1,40 @@
-// The figures of the charts, from samples alone: no datagram is sent to measure them.
+// Computes the points of the charts from the nodes' samples. It sends no datagrams of its own.
 import type { Samples } from '../../node/management/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { roundMs } from '../input/quantity';
 import type { Flow } from '../scenario/session';
 import type { Point } from './model';
 
-interface Followed extends Flow {
-  /** When its first datagram was due, or a little later. */
+interface TrackedFlow extends Flow {
+  /** An estimate of when the first datagram was sent. It may be slightly late. */
   startMs: number;
+  /** The one-way delay of the latest datagram that arrived. */
   delayMs: number;
+  /** The highest sequence number that has arrived. */
   highest: number;
 }
 
-export function worst(...times: (number | undefined)[]): number | undefined {
+/** The longest of the times that are defined. */
+export function longestOf(...times: (number | undefined)[]): number | undefined {
   const known = times.filter((ms) => ms !== undefined);
   return known.length > 0 ? roundMs(Math.max(...known)) : undefined;
 }
 
-export class Gauges {
-  private readonly flows = new Map<number, Followed>();
+export class ChartMetrics {
+  private readonly flows = new Map<number, TrackedFlow>();
   private lostOfPings = 0;
-  /** A lab may have dropped some before it was first read. */
+  /** The number of drops at the first sample. A lab that was already running may have dropped datagrams before that. */
   private droppedBefore: number | undefined;
 
-  /** Call as soon as the flow has begun. */
+  /** Includes a flow in the charts. Call this as soon as the flow has started. */
   follow(flow: Flow, nowMs: number): void {
     const { id, send } = flow;
     if (this.flows.has(id) || send.protocol !== PROTOCOL.flow || send.information) return;
     this.flows.set(id, { ...flow, startMs: nowMs, delayMs: 0, highest: -1 });
   }
 
-  read(atMs: number, samples: Samples, before: Samples, timeOf: (clockMs: number) => number): Point {
+  /** `before` has the previous samples. `timeOf` converts the nodes' clock to the time scale of `atMs`. */
+  pointAt(atMs: number, samples: Samples, before: Samples, timeOf: (clockMs: number) => number): Point {
     let [updates, dropped] = [0, 0];
     for (const { counters } of samples.values()) {
       for (const [name, count] of counters) {
@@ -49,19 +53,20 @@ export class Gauges {
     let roundTripMs: number | undefined;
     for (const [node, { pings, bootId }] of samples) {
       const last = before.get(node);
-      // A node that is paused shows no pings, and has them again afterwards.
+      // The sample of a paused node has no pings. They reappear when it resumes, and must not be counted again.
       if (last === undefined || (last.state === 'down' && last.bootId === bootId)) continue;
       for (const ping of pings) {
         const earlier = last.bootId === bootId ? last.pings.find(({ id }) => id === ping.id) : undefined;
         const answers = ping.received - (earlier?.received ?? 0);
-        if (answers > 0) roundTripMs = worst(roundTripMs, (ping.totalMs - (earlier?.totalMs ?? 0)) / answers);
+        if (answers > 0)
+          roundTripMs = longestOf(roundTripMs, (ping.totalMs - (earlier?.totalMs ?? 0)) / answers);
         if (ping.finished && !earlier?.finished) this.lostOfPings += ping.sent - ping.received;
       }
     }
     return roundTripMs;
   }
 
-  /** A flow keeps to its schedule, so the number of the latest arrival says when that was sent. */
+  /** A flow sends at fixed intervals, so the sequence number of a datagram tells when it was sent. */
   private readFlows(
     atMs: number,
     samples: Samples,
@@ -76,16 +81,16 @@ export class Gauges {
       const { interval, from } = flow.send;
       const { sink, sample } = sinks.get(flow.id) ?? {};
       if (sink && sink.highest > flow.highest) {
-        const sinceDueMs = timeOf(sink.lastAtMs) - sink.highest * interval;
-        flow.startMs = Math.min(flow.startMs, sinceDueMs);
-        [flow.highest, flow.delayMs] = [sink.highest, sinceDueMs - flow.startMs];
-        flowDelayMs = worst(flowDelayMs, flow.delayMs);
+        const impliedStartMs = timeOf(sink.lastAtMs) - sink.highest * interval;
+        flow.startMs = Math.min(flow.startMs, impliedStartMs);
+        [flow.highest, flow.delayMs] = [sink.highest, impliedStartMs - flow.startMs];
+        flowDelayMs = longestOf(flowDelayMs, flow.delayMs);
       }
-      // What is still on its way is not lost.
-      const seenMs = sample?.state === 'up' ? timeOf(sample.clockMs) : atMs;
-      const due = Math.floor((seenMs - flow.delayMs - flow.startMs) / interval);
+      // Datagrams that may still be in transit do not count as lost.
+      const sampledAtMs = sample?.state === 'up' ? timeOf(sample.clockMs) : atMs;
+      const expectedArrivals = Math.floor((sampledAtMs - flow.delayMs - flow.startMs) / interval);
       const source = samples.get(from)?.sources.find(({ id }) => id === flow.id);
-      const sent = Math.max(flow.highest + 1, Math.min(source?.sent ?? 0, due));
+      const sent = Math.max(flow.highest + 1, Math.min(source?.sent ?? 0, expectedArrivals));
       lostOfFlows += Math.max(0, sent - (sink?.received ?? 0));
     }
     return { lostOfFlows, flowDelayMs };

@@ -1,26 +1,29 @@
-/** Items in order of time, at most one to a span. When they are too many, the span doubles, and neighbors merge. */
-export class Thinned<T extends { readonly atMs: number }> {
+/** Items in order of time, with at most one item in each time bucket. Items that fall into the same bucket are merged. */
+export class DownsampledSeries<T extends { readonly atMs: number }> {
   items: T[] = [];
 
   constructor(
-    public spanMs: number,
-    /** It may use up `earlier`. */
+    public bucketMs: number,
+    /** It may modify `earlier`, which is not used afterwards. */
     private readonly merge: (earlier: T, later: T) => T,
   ) {}
 
   add(item: T): void {
     const last = this.items.at(-1);
-    if (last && Math.ceil(last.atMs / this.spanMs) === Math.ceil(item.atMs / this.spanMs))
+    if (last && Math.ceil(last.atMs / this.bucketMs) === Math.ceil(item.atMs / this.bucketMs))
       this.items[this.items.length - 1] = this.merge(last, item);
     else this.items.push(item);
   }
 
-  /** The item of time zero stays apart, so two may be left that are still too many. */
-  thinWhile(isTooMany: (items: readonly T[]) => boolean): void {
-    while (this.items.length > 2 && isTooMany(this.items)) {
+  /**
+   * Doubles the length of the buckets until the series is small enough. It stops at two items even if they are still
+   * too large, because the item at time zero has a bucket of its own and can never be merged.
+   */
+  downsampleWhile(isTooLarge: (items: readonly T[]) => boolean): void {
+    while (this.items.length > 2 && isTooLarge(this.items)) {
       const { items } = this;
       this.items = [];
-      this.spanMs *= 2;
+      this.bucketMs *= 2;
       for (const item of items) this.add(item);
     }
   }

@@ -1,25 +1,27 @@
-// What the pages are given, as JSON. The browser's code shares this file, so it imports nothing.
+// The JSON data that the HTML reports and the live page receive. The browser's code uses this file too, so it imports nothing.
 
-interface Drawn {
+interface MapItem {
   readonly name: string;
   readonly label?: string;
   readonly position?: { readonly x: number; readonly y: number };
 }
 
-export interface NodeView extends Drawn {
+export interface NodeView extends MapItem {
   /** Absent for a host. */
   readonly protocol?: string;
+  /** True if the gateway's protocol supports the `cease` fault. */
+  readonly canCease?: boolean;
   readonly attachments: readonly { readonly net: string; readonly address: string }[];
 }
 
-export interface NetView extends Drawn {
+export interface NetView extends MapItem {
   readonly number: string;
-  /** Its MTU, delay and rate, in words. */
+  /** The net's MTU, delay and rate, as text. */
   readonly traits: string;
   readonly members: readonly string[];
 }
 
-export interface Picture {
+export interface TopologyView {
   readonly nodes: readonly NodeView[];
   readonly nets: readonly NetView[];
 }
@@ -28,32 +30,37 @@ export interface FaultView {
   readonly name: string;
   readonly kind: string;
   readonly text: string;
-  /** The nodes that it keeps from running, or parts from others. */
+  /** The nodes that the fault acts on as a whole, such as the nodes that it stops. */
   readonly nodes: readonly string[];
-  /** The attachments that it is at, as node and net. */
+  /** The attachments that the fault acts on, each as a node and a net. */
   readonly sites: readonly (readonly [string, string])[];
-  /** Of a flap, between two cuts. */
+  /** True if the fault only makes traffic slower or less reliable. */
+  readonly degradesOnly?: boolean;
+  /** True while a repeating fault, such as `flap`, is between two outages. */
   readonly isResting?: boolean;
 }
 
 /**
- * A node's table has these keys: `run` (`off` or `paused`), `route.<net>` (the distance, then the next hops, with
- * spaces between), and those of a sample's `states`. An empty value removes its key.
+ * The changed entries of one node's state. An empty value removes the entry. The keys are:
+ * - `run`: `off` or `paused`;
+ * - `route.<net>`: the distance and then the next hops, separated by spaces;
+ * - the keys of a sample's `states`.
  */
 export type Changes = Record<string, string>;
 export const RUN_KEY = 'run';
 export const ROUTE_PREFIX = 'route.';
 
+/** The changes at one moment. Applying all frames up to a time gives the state of the catenet at that time. */
 export interface Frame {
   readonly atMs: number;
   readonly version: number;
-  /** By the node's index in the picture. */
+  /** By the node's index in `TopologyView.nodes`. */
   readonly nodes: Record<number, Changes>;
-  /** All that are in force, if they have changed. */
+  /** All active faults. Absent if they are the same as in the previous frame. */
   readonly faults?: readonly FaultView[];
 }
 
-/** The counts are totals so far. A time is the worst since the point before, if any was measured. */
+/** One point of the charts. The counts are running totals. Each delay is the longest that was measured since the previous point. */
 export interface Point {
   readonly atMs: number;
   readonly updates: number;
@@ -73,7 +80,7 @@ export interface LogEntry {
 
 export interface Series {
   readonly points: readonly Point[];
-  /** Points lie about this far apart. */
+  /** The approximate time between two points. */
   readonly pointMs: number;
   readonly events: readonly LogEntry[];
 }
@@ -82,7 +89,7 @@ export interface History extends Series {
   readonly version: number;
   readonly endMs: number;
   readonly frames: readonly Frame[];
-  /** What has been left out, and why. */
+  /** Tells the reader what the recording leaves out, and why. */
   readonly notes: readonly string[];
 }
 
@@ -97,21 +104,22 @@ export interface StepView {
 
 /** The large part of a scenario's report, which is unpacked only when it is shown. */
 export interface Replay {
-  readonly picture: Picture;
+  readonly picture: TopologyView;
   readonly history: History;
 }
 
 export interface ScenarioView {
   readonly name: string;
   readonly file: string;
-  /** Its backend, seed and so on, in words. */
+  /** The backend, the seed and the other settings of the run, as text. */
   readonly setting: string;
   readonly verdict: 'PASS' | 'FAIL' | 'ERROR';
   readonly error?: string;
   readonly warnings: readonly string[];
-  /** Why it failed, if its warnings are the only reason. */
+  /** Why the scenario failed, if it failed only because `--strict` allows no warnings. */
   readonly strictFailure?: string;
-  readonly command: string;
+  /** The command that repeats the run. Absent if the scenario has no file. */
+  readonly command?: string;
   readonly steps: readonly StepView[];
   readonly stepsNotRun: number;
   /** The net whose routes are shown first. */
@@ -122,14 +130,15 @@ export interface ScenarioView {
 
 export interface ReportData {
   readonly kind: 'report';
-  /** What ended the run, if no scenario's error says so. */
+  /** The error that ended the run, unless it is already the error of a scenario. */
   readonly error?: string;
   readonly scenarios: readonly ScenarioView[];
 }
 
+/** One row of the table that compares protocols. */
 export interface Figure {
   readonly label: string;
-  /** One a protocol. */
+  /** One cell for each protocol. */
   readonly cells: readonly {
     readonly text: string;
     readonly spread?: { readonly mean: number; readonly min: number; readonly max: number };
@@ -141,7 +150,7 @@ export interface ComparisonData {
   readonly name: string;
   readonly seeds: readonly number[];
   readonly figures: readonly Figure[];
-  /** The series are of the first seed. */
+  /** Each series comes from the run with the first seed. */
   readonly protocols: readonly { readonly name: string; readonly series: Series }[];
 }
 
@@ -149,9 +158,9 @@ export interface LiveData {
   readonly kind: 'live';
   readonly name: string;
   readonly setting: string;
-  /** Differs from one start of the server to the next. */
+  /** Identifies this start of the server, so that a page can tell when another server has taken over the port. */
   readonly instance: string;
-  readonly picture: Picture;
+  readonly picture: TopologyView;
 }
 
 export type PageData = ReportData | ComparisonData | LiveData;
@@ -164,16 +173,16 @@ export interface Clock {
   readonly speed: number;
 }
 
-/** Its frames and events are those after the version that was asked from. */
+/** The answer to `GET state?since=VERSION`. It has only the frames and events that are newer than that version. */
 export interface LiveState extends History {
   readonly instance: string;
-  /** Absent for containers, which keep real time. */
+  /** Absent if the lab runs in real time. */
   readonly clock?: Clock;
-  /** Why the lab cannot be seen, or go on. */
+  /** Why the lab cannot be observed, or cannot continue. */
   readonly trouble?: string;
 }
 
-/** RFC 823's distance matrix: what each neighbor last reported of each net. Null is infinity. */
+/** The distance matrix of RFC 823: the distance that each neighbor last reported for each net. Null means infinity. */
 export interface Matrix {
   readonly nets: readonly string[];
   readonly rows: readonly { readonly neighbor: string; readonly distances: readonly (number | null)[] }[];
@@ -191,6 +200,6 @@ export interface PingResult {
   readonly to: string;
   readonly isAnswered: boolean;
   readonly text: string;
-  /** As they were seen on the nets. */
+  /** The hops that were captured on the nets. */
   readonly hops: readonly Hop[];
 }

@@ -1,4 +1,4 @@
-// Keeps what a catenet went through, as changes, in bounded room.
+// Records the history of a catenet as a series of changes. Its memory is bounded: a long history gets a coarser resolution.
 import Denque from 'denque';
 import { NEVER_SAMPLED, type Route, type Sample, type Samples } from '../../node/management/sample';
 import { plural } from '../base/wording';
@@ -7,7 +7,7 @@ import { FaultEffects } from '../faults/effects';
 import { formatDuration, roundMs } from '../input/quantity';
 import { samplingMs } from '../topology/timing';
 import type { Topology } from '../topology/topology';
-import { Gauges, worst } from './gauges';
+import { ChartMetrics, longestOf } from './chart-metrics';
 import {
   ROUTE_PREFIX,
   RUN_KEY,
@@ -18,66 +18,72 @@ import {
   type LogEntry,
   type Point,
 } from './model';
-import { faultViewOf } from './picture';
-import { Thinned } from './thinned';
+import { faultViewOf } from './views';
+import { DownsampledSeries } from './downsampled-series';
 
 export const LIMITS = {
   frames: 2000,
   changes: 400_000,
   points: 600,
-  /** Of the nodes', and as many of the faults and steps. The latest are kept. */
+  /** Applies once to the nodes' events, and once to the events of faults and steps. The oldest events are dropped. */
   events: 3000,
-  /** Gateways times nets. */
+  /** Routes are not recorded if the number of gateways times the number of nets is larger than this. */
   routes: 250_000,
 } as const;
-/** Tables of so many entries are looked at once a sampling interval at most, and smaller ones more often. */
-const ENTRIES_A_SAMPLING = 40_000;
-const MOST_LOOKS_A_SAMPLING = 25;
-/** A neighbor costs a sample about as much as so many routes. */
+/** Limits the cost of recording: about this many table entries are read per sampling interval. So small labs are sampled more often. */
+const ENTRIES_PER_INTERVAL = 40_000;
+const MAX_SAMPLES_PER_INTERVAL = 25;
+/** Sampling one neighbor costs about as much as sampling this many routes. */
 const NEIGHBOR_WEIGHT = 8;
 
 export class Recorder {
-  readonly gauges = new Gauges();
-  /** The least time between two looks that is worth its cost. */
+  readonly gauges = new ChartMetrics();
+  /** The shortest time between two samples. It grows with the size of the lab. */
   readonly finestMs: number;
-  private readonly frames = new Thinned<Frame>(1, mergeFrames);
-  private readonly points: Thinned<Point>;
-  private readonly ownEvents = new Denque<LogEntry>([], { capacity: LIMITS.events });
+  private readonly frames = new DownsampledSeries<Frame>(1, mergeFrames);
+  private readonly points: DownsampledSeries<Point>;
+  private readonly faultAndStepEvents = new Denque<LogEntry>([], { capacity: LIMITS.events });
   private readonly nodeEvents = new Denque<LogEntry>([], { capacity: LIMITS.events });
-  private readonly indexes: ReadonlyMap<string, number>;
+  private readonly nodeIndexes: ReadonlyMap<string, number>;
   private readonly hasRoutes: boolean;
   private readonly notes: string[] = [];
   private samples: Samples = new Map();
-  private book: FaultSnapshot | undefined;
+  private faultSnapshot: FaultSnapshot | undefined;
   private effects: FaultEffects;
   private faults: readonly FaultView[] = [];
-  private readonly runs = new Map<string, string>();
+  private readonly nodeStates = new Map<string, string>();
+  /** Increases with each frame and each event, so that the live page can ask for only the new ones. */
   private version = 0;
-  private events = 0;
-  /** No fewer than the frames hold. */
-  private changes = 0;
+  private eventCount = 0;
+  /** An upper bound on the number of changes in all frames. Merging frames can make the real number smaller. */
+  private changeCount = 0;
   private endMs = 0;
 
-  /** A live page wants the latest points and tables, and a report the whole run. */
+  /** When there are too many chart points, a recording for a report merges them, and one for the live page drops the oldest. */
   constructor(
     private readonly topology: Topology,
     private readonly purpose: 'report' | 'live' = 'report',
   ) {
     const { nodes, nets, gateways } = topology;
     const intervalMs = samplingMs(topology);
-    const pairs = [...nets.values()].reduce((sum, { members }) => sum + members.size ** 2, 0);
-    const entries = gateways.size * nets.size + NEIGHBOR_WEIGHT * pairs;
-    this.finestMs = Math.ceil(intervalMs * Math.max(1 / MOST_LOOKS_A_SAMPLING, entries / ENTRIES_A_SAMPLING));
-    this.points = new Thinned(Math.max(intervalMs, this.finestMs), mergePoints);
-    this.indexes = new Map([...nodes.keys()].map((name, index) => [name, index]));
+    const neighborPairs = [...nets.values()].reduce((sum, { members }) => sum + members.size ** 2, 0);
+    const entries = gateways.size * nets.size + NEIGHBOR_WEIGHT * neighborPairs;
+    this.finestMs = Math.ceil(
+      intervalMs * Math.max(1 / MAX_SAMPLES_PER_INTERVAL, entries / ENTRIES_PER_INTERVAL),
+    );
+    this.points = new DownsampledSeries(Math.max(intervalMs, this.finestMs), mergePoints);
+    this.nodeIndexes = new Map([...nodes.keys()].map((name, index) => [name, index]));
     this.effects = new FaultEffects(topology, initialFaults(topology));
     this.hasRoutes = gateways.size * nets.size <= LIMITS.routes;
-    if (!this.hasRoutes) this.note(`Routes are left out: gateways times nets is over ${LIMITS.routes}.`);
+    if (!this.hasRoutes)
+      this.note(
+        `Routes are left out: the number of gateways times the number of nets is over ${LIMITS.routes}.`,
+      );
   }
 
-  /** Changes that lie closer than these would be merged. */
-  get spans(): { readonly frameMs: number; readonly pointMs: number } {
-    return { frameMs: this.frames.spanMs, pointMs: this.points.spanMs };
+  /** The current resolution of the frames and of the chart points. Changes that are closer together are merged. */
+  get resolution(): { readonly frameMs: number; readonly pointMs: number } {
+    return { frameMs: this.frames.bucketMs, pointMs: this.points.bucketMs };
   }
 
   note(text: string): void {
@@ -86,52 +92,40 @@ export class Recorder {
 
   log(atMs: number, kind: LogEntry['kind'], text: string): void {
     const entry = { atMs: roundMs(Math.max(0, atMs)), version: ++this.version, kind, text };
-    (kind === 'node' ? this.nodeEvents : this.ownEvents).push(entry);
-    this.events++;
+    (kind === 'node' ? this.nodeEvents : this.faultAndStepEvents).push(entry);
+    this.eventCount++;
   }
 
-  /** True if the faults have changed. */
-  takeFaults(atMs: number, book: FaultSnapshot): boolean {
-    if (book === this.book) return false;
-    const isFirst = this.book === undefined;
-    [this.book, this.effects] = [book, new FaultEffects(this.topology, book)];
-    const faults = book.entries.map((entry) => faultViewOf(this.topology, entry));
-    const isNew = JSON.stringify(faults) !== JSON.stringify(this.faults);
-    const gone = new Map(this.faults.map((fault) => [fault.name, fault]));
-    for (const { name, text, isResting, nodes } of faults) {
-      const before = gone.get(name);
-      gone.delete(name);
-      if (before === undefined) this.log(atMs, 'fault', text);
-      else if (before.isResting !== isResting)
-        this.log(
-          atMs,
-          isResting ? 'heal' : 'fault',
-          `${text.split(': ')[0]} is ${isResting ? 'up' : 'down'}`,
-        );
-      else if (before.nodes.length > nodes.length) this.log(atMs, 'heal', `${before.text} is now ${text}`);
-    }
-    for (const { text } of gone.values()) this.log(atMs, 'heal', `healed: ${text}`);
+  /** Records the active faults, and returns whether they have changed. */
+  takeFaults(atMs: number, faultSnapshot: FaultSnapshot): boolean {
+    if (faultSnapshot === this.faultSnapshot) return false;
+    const isFirst = this.faultSnapshot === undefined;
+    [this.faultSnapshot, this.effects] = [faultSnapshot, new FaultEffects(this.topology, faultSnapshot)];
+    const faults = faultSnapshot.entries.map((entry) => faultViewOf(this.topology, entry));
+    const haveFaultsChanged = JSON.stringify(faults) !== JSON.stringify(this.faults);
+    this.logFaultChanges(atMs, faults);
     this.faults = faults;
 
     const nodes: Frame['nodes'] = {};
-    for (const [node, index] of this.indexes) {
+    for (const [node, index] of this.nodeIndexes) {
       const state = this.effects.stateOf(node);
-      if (state === (this.runs.get(node) ?? 'running')) continue;
-      this.runs.set(node, state);
+      if (state === (this.nodeStates.get(node) ?? 'running')) continue;
+      this.nodeStates.set(node, state);
       nodes[index] = { [RUN_KEY]: state === 'running' ? '' : state };
-      if (!isNew && !isFirst) this.log(atMs, state === 'running' ? 'heal' : 'fault', `${node} is ${state}`);
+      if (!haveFaultsChanged && !isFirst)
+        this.log(atMs, state === 'running' ? 'heal' : 'fault', `${node} is ${state}`);
     }
-    return this.addFrame(atMs, nodes, isNew ? faults : undefined);
+    return this.addFrame(atMs, nodes, haveFaultsChanged ? faults : undefined);
   }
 
-  /** True if a table has changed. `timeOf` turns the nodes' clock into the time of `atMs`. */
-  takeSamples(atMs: number, taken: Samples, timeOf: (clockMs: number) => number): boolean {
-    const samples = new Map(taken);
+  /** Records the samples, and returns whether any table has changed. `timeOf` converts the nodes' clock to the time scale of `atMs`. */
+  takeSamples(atMs: number, newSamples: Samples, timeOf: (clockMs: number) => number): boolean {
+    const samples = new Map(newSamples);
     const nodes: Frame['nodes'] = {};
-    for (const [node, index] of this.indexes) {
+    for (const [node, index] of this.nodeIndexes) {
       const before = this.samples.get(node) ?? NEVER_SAMPLED;
-      let sample = taken.get(node) ?? before;
-      // The monitor takes a while to miss it.
+      let sample = newSamples.get(node) ?? before;
+      // The monitor needs some time to notice that a node has stopped, and reports its old tables until then.
       if (!this.effects.isRunning(node)) sample = { ...sample, routes: new Map(), states: new Map() };
       samples.set(node, sample);
       const changes = changesOf(before, sample, this.hasRoutes);
@@ -141,9 +135,9 @@ export class Recorder {
           this.log(timeOf(clockMs), 'node', `${node}: ${text}`);
       }
     }
-    this.points.add(this.gauges.read(roundMs(atMs), samples, this.samples, timeOf));
+    this.points.add(this.gauges.pointAt(roundMs(atMs), samples, this.samples, timeOf));
     if (this.purpose === 'live') this.points.items = this.points.items.slice(-LIMITS.points);
-    else this.points.thinWhile(({ length }) => length > LIMITS.points);
+    else this.points.downsampleWhile(({ length }) => length > LIMITS.points);
     this.samples = samples;
     return this.addFrame(atMs, nodes);
   }
@@ -152,47 +146,68 @@ export class Recorder {
     return this.samples.get(node) ?? NEVER_SAMPLED;
   }
 
-  /** With the frames and events that came after that version. */
+  /** The history, with only the frames and events that are newer than the version `since`. */
   history(since = 0): History {
     const { version, endMs, frames, points } = this;
-    const events = [...this.ownEvents.toArray(), ...this.nodeEvents.toArray()];
+    const events = [...this.faultAndStepEvents.toArray(), ...this.nodeEvents.toArray()];
     const notes = [...this.notes];
-    if (frames.spanMs > 1)
-      notes.push(`To bound the size, changes within ${formatDuration(frames.spanMs)} are shown as one.`);
-    if (this.events > events.length)
-      notes.push(`${plural(this.events - events.length, 'earlier event')} left out.`);
+    if (frames.bucketMs > 1)
+      notes.push(`To bound the size, changes within ${formatDuration(frames.bucketMs)} are shown as one.`);
+    if (this.eventCount > events.length)
+      notes.push(`${plural(this.eventCount - events.length, 'earlier event')} left out.`);
     return {
       version,
       endMs,
       notes: this.purpose === 'live' ? this.notes : notes,
       frames: frames.items.filter((frame) => frame.version > since),
       points: points.items,
-      pointMs: points.spanMs,
+      pointMs: points.bucketMs,
       events: events
         .filter((event) => event.version > since)
         .sort((a, b) => a.atMs - b.atMs || a.version - b.version),
     };
   }
 
+  /** Logs each difference between these faults and the faults that were recorded last. */
+  private logFaultChanges(atMs: number, faults: readonly FaultView[]): void {
+    const ended = new Map(this.faults.map((fault) => [fault.name, fault]));
+    for (const { name, text, isResting, nodes } of faults) {
+      const before = ended.get(name);
+      ended.delete(name);
+      if (before === undefined) {
+        this.log(atMs, 'fault', text);
+      } else if (before.isResting !== isResting) {
+        const [subject] = text.split(': ');
+        this.log(atMs, isResting ? 'heal' : 'fault', `${subject} is ${isResting ? 'up' : 'down'}`);
+      } else if (before.nodes.length > nodes.length) {
+        this.log(atMs, 'heal', `${before.text} is now ${text}`);
+      }
+    }
+    for (const { text } of ended.values()) this.log(atMs, 'heal', `healed: ${text}`);
+  }
+
+  /** Returns false, and adds nothing, if the frame would be empty. */
   private addFrame(atMs: number, nodes: Frame['nodes'], faults?: readonly FaultView[]): boolean {
     this.endMs = Math.max(this.endMs, roundMs(atMs));
     const frame = { atMs: this.endMs, version: this.version + 1, nodes, faults };
     const size = sizeOf(frame);
     if (size === 0) return false;
     this.version++;
-    this.changes += size;
+    this.changeCount += size;
     this.frames.add(frame);
-    this.frames.thinWhile((frames) => {
-      if (this.changes > LIMITS.changes) this.changes = frames.reduce((sum, each) => sum + sizeOf(each), 0);
-      return frames.length > LIMITS.frames || this.changes > LIMITS.changes;
+    this.frames.downsampleWhile((frames) => {
+      if (this.changeCount > LIMITS.changes)
+        this.changeCount = frames.reduce((sum, each) => sum + sizeOf(each), 0);
+      return frames.length > LIMITS.frames || this.changeCount > LIMITS.changes;
     });
     return true;
   }
 }
 
+/** The number of changes in a frame, as counted for `LIMITS.changes`. */
 const sizeOf = ({ nodes, faults }: Frame): number =>
   Object.values(nodes).reduce((sum, changes) => sum + Object.keys(changes).length, 0) +
-  (faults?.reduce((sum, { sites, nodes: held }) => sum + sites.length + held.length, 1) ?? 0);
+  (faults?.reduce((sum, fault) => sum + fault.sites.length + fault.nodes.length, 1) ?? 0);
 
 function mergeFrames(earlier: Frame, later: Frame): Frame {
   const { nodes } = earlier;
@@ -203,8 +218,8 @@ function mergeFrames(earlier: Frame, later: Frame): Frame {
 
 const mergePoints = (earlier: Point, later: Point): Point => ({
   ...later,
-  flowDelayMs: worst(earlier.flowDelayMs, later.flowDelayMs),
-  roundTripMs: worst(earlier.roundTripMs, later.roundTripMs),
+  flowDelayMs: longestOf(earlier.flowDelayMs, later.flowDelayMs),
+  roundTripMs: longestOf(earlier.roundTripMs, later.roundTripMs),
 });
 
 const isSameRoute = (one: Route | undefined, { distance, via }: Route): boolean =>

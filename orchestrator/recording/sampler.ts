@@ -1,27 +1,28 @@
-// Records a scenario as it runs. It only reads, so the run is the same with it and without.
+// Samples a lab while a scenario runs, and passes the samples to a `Recorder`. It only reads, so it does not change the run.
 import type { Samples } from '../../node/management/sample';
 import { messageOf } from '../../node/platform/system';
-import { SimLab } from '../backends/sim/lab';
+import { hasVirtualClock } from '../lab/lab';
 import type { StepResult } from '../scenario/runner';
 import type { Session } from '../scenario/session';
 import { samplingMs } from '../topology/timing';
 import type { History } from './model';
 import { Recorder } from './recorder';
 
-/** The time to the next look is this share of the time since the last change. */
-const BACK_OFF = 1 / 16;
-/** With more faults in force, their changes wait for the next look: taking each would cost a pass over them all. */
+/** Sampling slows down while nothing changes: the time to the next sample is this fraction of the time since the last change. */
+const BACKOFF_FRACTION = 1 / 16;
+/** With more active faults than this, their changes are recorded only at the next sample, because each recording reads all faults. */
 const MANY_FAULTS = 100;
 
 export class Sampler {
   private readonly recorder: Recorder;
   private readonly nodes: readonly string[];
-  private readonly finestMs: number;
-  private changedMs = 0;
-  private lookedMs = -1;
-  /** Counts the looks that were planned. Only the latest is taken. */
-  private planned = 0;
+  private readonly minIntervalMs: number;
+  private lastChangeMs = 0;
+  private lastSampleMs = -1;
+  /** Identifies the sample that was scheduled last. An action on the virtual clock cannot be canceled, so older ones do nothing. */
+  private lastScheduledId = 0;
   private timer: NodeJS.Timeout | undefined;
+  /** With a real clock, samples are read asynchronously. This chain keeps them in order. */
   private reading: Promise<void> = Promise.resolve();
   private hasEnded = false;
 
@@ -29,21 +30,21 @@ export class Sampler {
     const { topology, lab } = session;
     this.recorder = new Recorder(topology);
     this.nodes = [...topology.nodes.keys()];
-    // Containers are read as the monitor has sampled them.
-    this.finestMs = Math.max(this.recorder.finestMs, lab instanceof SimLab ? 0 : samplingMs(topology));
-    this.look();
+    // A lab with a real clock stores new samples once per sampling interval, so reading them more often gains nothing.
+    this.minIntervalMs = Math.max(this.recorder.finestMs, hasVirtualClock(lab) ? 0 : samplingMs(topology));
+    this.sample();
   }
 
-  /** Call just before the faults may change. */
+  /** Call this just before the faults may change. The change is recorded right after it has been made. */
   expectChange(): void {
     queueMicrotask(() => {
       const { lab, faultController } = this.session;
-      const areMany = faultController.count > MANY_FAULTS;
-      if (this.hasEnded || !(areMany || this.recorder.takeFaults(lab.now(), faultController.snapshot)))
+      const hasManyFaults = faultController.count > MANY_FAULTS;
+      if (this.hasEnded || !(hasManyFaults || this.recorder.takeFaults(lab.now(), faultController.snapshot)))
         return;
-      this.changedMs = lab.now();
-      const restMs = Math.max(this.finestMs, areMany ? this.recorder.spans.frameMs : 0);
-      this.plan(Math.max(lab.now(), this.lookedMs + restMs));
+      this.lastChangeMs = lab.now();
+      const waitMs = Math.max(this.minIntervalMs, hasManyFaults ? this.recorder.resolution.frameMs : 0);
+      this.scheduleSample(Math.max(lab.now(), this.lastSampleMs + waitMs));
     });
   }
 
@@ -53,59 +54,61 @@ export class Sampler {
     if (flow) this.recorder.gauges.follow(flow, lab.now());
     if (seen === undefined) return;
     this.recorder.log(lab.now(), 'step', `${passed ? 'ok' : 'FAIL'} ${text}: ${seen}`);
-    // So that the replay shows what the step saw.
-    if (lab.now() > this.lookedMs) this.look();
+    // Take a sample now, so that the replay shows the state that the step saw.
+    if (lab.now() > this.lastSampleMs) this.sample();
   }
 
   async end(): Promise<History> {
-    this.look();
+    this.sample();
     this.hasEnded = true;
     clearTimeout(this.timer);
     await this.reading;
     return this.recorder.history();
   }
 
-  private look(): void {
+  private sample(): void {
     const { lab } = this.session;
     if (this.hasEnded) return;
-    this.lookedMs = lab.now();
-    if (lab instanceof SimLab) {
+    this.lastSampleMs = lab.now();
+    if (hasVirtualClock(lab)) {
       try {
-        this.take(lab.sampleNow(this.nodes));
+        this.record(lab.sampleNow(this.nodes));
       } catch (error) {
-        this.giveUp(error);
+        this.endWithError(error);
       }
     } else {
       this.reading = this.reading
-        .then(async () => this.take((await lab.storedSamples?.(this.nodes)) ?? new Map()))
-        .catch((error: unknown) => this.giveUp(error));
+        .then(async () => this.record((await lab.storedSamples?.(this.nodes)) ?? new Map()))
+        .catch((error: unknown) => this.endWithError(error));
     }
   }
 
-  private take(samples: Samples): void {
+  private record(samples: Samples): void {
     const { recorder, session } = this;
     const { lab } = session;
     const nowMs = lab.now();
     const hasNewFaults = recorder.takeFaults(nowMs, session.faultController.snapshot);
     if (recorder.takeSamples(nowMs, samples, (clockMs) => lab.timeOf(clockMs)) || hasNewFaults)
-      this.changedMs = nowMs;
-    const { frameMs, pointMs } = recorder.spans;
-    const restMs = Math.max(this.finestMs, frameMs, (nowMs - this.changedMs) * BACK_OFF);
-    // Each point of the charts is taken at the end of its span.
-    this.plan(Math.min(nowMs + restMs, (Math.floor(nowMs / pointMs + 1e-9) + 1) * pointMs));
+      this.lastChangeMs = nowMs;
+    const { frameMs, pointMs } = recorder.resolution;
+    const waitMs = Math.max(this.minIntervalMs, frameMs, (nowMs - this.lastChangeMs) * BACKOFF_FRACTION);
+    // Also take a sample at the end of the current time bucket, so that the charts get a point for it.
+    this.scheduleSample(Math.min(nowMs + waitMs, (Math.floor(nowMs / pointMs + 1e-9) + 1) * pointMs));
   }
 
-  private plan(atMs: number): void {
+  private scheduleSample(atMs: number): void {
     const { lab } = this.session;
-    const planned = ++this.planned;
-    const look = (): void => void (planned === this.planned && this.look());
+    const id = ++this.lastScheduledId;
+    const sampleIfLatest = (): void => {
+      if (id === this.lastScheduledId) this.sample();
+    };
     clearTimeout(this.timer);
-    if (lab instanceof SimLab) lab.at(atMs, look);
-    else if (!this.hasEnded) this.timer = setTimeout(look, atMs - lab.now()).unref();
+    if (hasVirtualClock(lab)) lab.at(atMs, sampleIfLatest);
+    else if (!this.hasEnded) this.timer = setTimeout(sampleIfLatest, atMs - lab.now()).unref();
   }
 
-  /** Whether the trouble matters is for the run to find. */
-  private giveUp(error: unknown): void {
+  /** An error ends only the recording. If the lab is really broken, the scenario's own steps will report that. */
+  private endWithError(error: unknown): void {
     this.hasEnded = true;
     this.recorder.note(`The recording ended early: ${messageOf(error)}`);
   }

@@ -1,19 +1,19 @@
-// A topology and its faults, as the pages draw them.
+// Converts a topology and its faults to the data that the pages draw.
 import { formatAddress, formatNet } from '../../node/wire/address';
 import { faultName, type ActiveFault } from '../faults/active-faults';
-import { describeFault } from '../faults/describe';
-import type { Fault } from '../faults/schema';
+import { describeFault, kindOf } from '../faults/registry';
 import { formatDuration, formatRate } from '../input/quantity';
-import { lookUp, sharedNets, type Topology } from '../topology/topology';
-import type { FaultView, Picture } from './model';
+import type { Topology } from '../topology/topology';
+import type { FaultView, TopologyView } from './model';
 
-export function pictureOf({ nodes, nets }: Topology): Picture {
+export function topologyViewOf({ nodes, nets }: Topology): TopologyView {
   return {
     nodes: [...nodes.values()].map((node) => ({
       name: node.name,
       label: node.label,
       position: node.position,
       protocol: node.kind === 'gateway' ? node.protocol : undefined,
+      canCease: (node.kind === 'gateway' && node.protocol === 'srip') || undefined,
       attachments: node.attachments.map(({ net, address }) => ({
         net: net.name,
         address: formatAddress(address),
@@ -34,35 +34,17 @@ export function pictureOf({ nodes, nets }: Topology): Picture {
   };
 }
 
-export function faultViewOf(topology: Topology, entry: ActiveFault): FaultView {
-  const { fault, phase } = entry;
+export function faultViewOf(topology: Topology, active: ActiveFault): FaultView {
+  const { fault, phase } = active;
+  const kind = kindOf(fault);
+  const { nodes, attachments } = kind.targets(fault, topology);
   return {
-    name: faultName(entry),
+    name: faultName(active),
     kind: fault.kind,
     text: describeFault(fault),
-    nodes: 'nodes' in fault ? fault.nodes : fault.kind === 'cease' ? [fault.node, fault.peer] : [],
-    sites: sitesOf(topology, fault),
+    nodes,
+    sites: attachments,
+    degradesOnly: kind.degradesOnly,
     isResting: phase && !phase.isDown,
   };
-}
-
-function sitesOf({ nodes, nets }: Topology, fault: Fault): [string, string][] {
-  if ('nodes' in fault) return [];
-  if (fault.kind === 'partition') {
-    return fault.groups.flatMap((group) => {
-      const others = fault.groups.filter((each) => each !== group).flat();
-      return group.flatMap((node) =>
-        lookUp(nodes, node)
-          .attachments.filter(({ net }) => others.some((other) => net.members.has(other)))
-          .map(({ net }): [string, string] => [node, net.name]),
-      );
-    });
-  }
-  if (fault.kind === 'cease') {
-    return sharedNets(lookUp(nodes, fault.node), fault.peer)
-      .filter(({ name }) => name === (fault.net ?? name))
-      .map(({ name }) => [fault.node, name]);
-  }
-  const at = fault.node === undefined ? [...lookUp(nets, fault.net).members.keys()] : [fault.node];
-  return at.map((node) => [node, fault.net]);
 }

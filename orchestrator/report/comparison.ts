@@ -1,4 +1,4 @@
-// A comparison of protocols, as a table and as CSV.
+// Formats a comparison of protocols as a table and as CSV.
 import { printable } from '../base/wording';
 import { FIGURES, labelOf, type Convergence, type Spread, type Summary } from '../compare/summary';
 import type { Figure } from '../recording/model';
@@ -7,14 +7,14 @@ import { table } from './table';
 type Cell = Figure['cells'][number];
 
 const seconds = (spread: Spread): Cell => ({ text: `${(spread.mean / 1000).toFixed(2)}s`, spread });
-const whole = (spread: Spread): Cell => ({ text: spread.mean.toFixed(0), spread });
+const integer = (spread: Spread): Cell => ({ text: spread.mean.toFixed(0), spread });
 
 function describeConvergence(change: Convergence | undefined): Cell {
   if (change === undefined) return { text: '-' };
   const { convergeMs, times, unconverged } = change;
   if (convergeMs === null) return { text: 'never' };
-  const share = unconverged > 0 ? ` (${times - unconverged}/${times})` : '';
-  return { text: seconds(convergeMs).text + share, spread: convergeMs };
+  const convergedFraction = unconverged > 0 ? ` (${times - unconverged}/${times})` : '';
+  return { text: seconds(convergeMs).text + convergedFraction, spread: convergeMs };
 }
 
 export function comparisonFigures(summaries: readonly Summary[]): Figure[] {
@@ -29,18 +29,18 @@ export function comparisonFigures(summaries: readonly Summary[]): Figure[] {
         describeConvergence(changes.find((change) => labelOf(change) === label)),
       ),
     ),
-    row('routing updates', ({ updates }) => whole(updates)),
-    row('routing messages', ({ messages }) => whole(messages)),
-    row('routing bytes', ({ bytes }) => whole(bytes)),
-    row('datagrams sent', ({ sent }) => whole(sent)),
-    row('datagrams lost', ({ lost }) => whole(lost)),
+    row('routing updates', ({ updates }) => integer(updates)),
+    row('routing messages', ({ messages }) => integer(messages)),
+    row('routing bytes', ({ bytes }) => integer(bytes)),
+    row('datagrams sent', ({ sent }) => integer(sent)),
+    row('datagrams lost', ({ lost }) => integer(lost)),
     row('time looping', ({ loopingMs }) => seconds(loopingMs)),
     row('length of the run', ({ durationMs }) => seconds(durationMs)),
     row('runs in which a step failed', ({ failedRuns, runs }) => ({ text: `${failedRuns}/${runs.length}` })),
   ];
 }
 
-/** A column a protocol, of means. */
+/** A table of the mean values, with one column for each protocol. */
 export function comparisonTable(summaries: readonly Summary[]): string {
   const rows = comparisonFigures(summaries).map(({ label, cells }) => [
     label,
@@ -54,13 +54,13 @@ export function comparisonTable(summaries: readonly Summary[]): string {
   );
 }
 
-/** RFC 4180. A cell that a spreadsheet would take for a formula is marked as text. */
+/** Quotes a cell by RFC 4180. If a spreadsheet would treat the cell as a formula, a leading apostrophe marks it as text. */
 function csvCell(value: string | number | null | undefined): string {
   const text = typeof value === 'string' ? value.replace(/^[=+@\t\r-]/, "'$&") : String(value ?? '');
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** A line for each figure of each run. */
+/** One line for each figure of each run. */
 export function comparisonCsv(summaries: readonly Summary[]): string {
   const rows = summaries.flatMap(({ protocol, runs }) =>
     runs.flatMap((run) => [

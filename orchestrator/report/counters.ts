@@ -1,8 +1,8 @@
-// Counters as text, in each of the forms that `catenet counters` has.
+// The output formats of `catenet counters`.
 import { toJson } from './json';
 import { table } from './table';
 
-/** By node, then name. */
+/** The values by the node's name, and then by the counter's name. */
 export type CounterValues = ReadonlyMap<string, ReadonlyMap<string, bigint>>;
 
 const rowsOf = (values: CounterValues): string[][] =>
@@ -13,10 +13,10 @@ const rowsOf = (values: CounterValues): string[][] =>
 export const countersTable = (values: CounterValues): string =>
   table(['NODE', 'COUNTER', 'VALUE'], rowsOf(values), [2]);
 
-/** On one line, for a stream of them. */
+/** JSON on a single line, so that repeated output forms a JSON Lines stream. */
 export const countersJsonLine = (values: CounterValues): string => `${toJson(values).replace(/\n */g, '')}\n`;
 
-/** No name holds a comma, a quote or a line break, so nothing needs quoting. With `at`, that is the first column. */
+/** No name can contain a comma, a quote or a line break, so nothing needs quoting. If the time `at` is given, it is the first column. */
 export function countersCsv(
   values: CounterValues,
   { at, head = true }: { at?: string; head?: boolean } = {},
@@ -25,23 +25,24 @@ export function countersCsv(
   return [...(head ? [`${at === undefined ? '' : 'time,'}node,counter,value`] : []), ...lines, ''].join('\n');
 }
 
-const snake = (text: string): string =>
-  text.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`).replaceAll('.', '_');
+const snakeCase = (text: string): string =>
+  text.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`).replaceAll('.', '_');
 
-/** What varies from lab to lab in a counter's name becomes a label. */
+/** The variable parts of a counter's name, such as a net or a neighbor, become labels of the metric. */
 function metricOf(counter: string): { name: string; labels: Record<string, string> } {
-  const [, net, ofInterface] = /^if\.(.+)\.(\w+)$/.exec(counter) ?? [];
-  if (net && ofInterface) return { name: `interface_${snake(ofInterface)}`, labels: { net } };
-  // A neighbor that has no name goes by its address.
-  const [, neighbor, on, ofNeighbor] = /^neighbor\.((?:\d+\.){3}\d+|[^.]+)\.(.+)\.(\w+)$/.exec(counter) ?? [];
-  if (neighbor && on && ofNeighbor)
-    return { name: `neighbor_${snake(ofNeighbor)}`, labels: { neighbor, net: on } };
+  const [, net, interfaceCounter] = /^if\.(.+)\.(\w+)$/.exec(counter) ?? [];
+  if (net && interfaceCounter) return { name: `interface_${snakeCase(interfaceCounter)}`, labels: { net } };
+  // A neighbor that has no name is identified by its address.
+  const [, neighbor, neighborNet, neighborCounter] =
+    /^neighbor\.((?:\d+\.){3}\d+|[^.]+)\.(.+)\.(\w+)$/.exec(counter) ?? [];
+  if (neighbor && neighborNet && neighborCounter)
+    return { name: `neighbor_${snakeCase(neighborCounter)}`, labels: { neighbor, net: neighborNet } };
   const [, group, which] = /^(dropped|icmp|ggp)\.(\w+)$/.exec(counter) ?? [];
   if (group && which) return { name: group, labels: { [group === 'dropped' ? 'reason' : 'type']: which } };
-  return { name: snake(counter), labels: {} };
+  return { name: snakeCase(counter), labels: {} };
 }
 
-/** Prometheus's text format, in which the lines of one metric stand together. */
+/** The text format of Prometheus. It requires all lines of one metric to be adjacent. */
 export function countersPrometheus(lab: string, values: CounterValues): string {
   const metrics = new Map<string, string[]>();
   for (const [node, counters] of values) {

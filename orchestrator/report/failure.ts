@@ -1,28 +1,37 @@
+// The texts about failures and warnings that the terminal, JUnit and HTML reports have in common.
 import { formatClock, plural, printable, printableLines } from '../base/wording';
 import type { StepResult } from '../scenario/runner';
-import type { ScenarioResult } from './result';
+import { hasInjectorChoice, type ScenarioResult } from './result';
 
-const shellWord = (text: string): string =>
+const shellQuote = (text: string): string =>
   /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 
 export const verdictOf = ({ passed, error }: ScenarioResult): 'PASS' | 'FAIL' | 'ERROR' =>
   passed ? 'PASS' : error === undefined ? 'FAIL' : 'ERROR';
 
-/** The command that runs it again. */
-export function commandOf({ scenario, backend, injector, seed, strict }: ScenarioResult): string {
+/** The command that repeats the run. Undefined if the scenario has no file. */
+export function commandOf(result: ScenarioResult): string | undefined {
+  const { scenario, backend, injector, seed, strict } = result;
+  if (result.isFromObject) return undefined;
   return [
-    `catenet run ${shellWord(scenario.file)} --backend ${backend} --seed ${seed}`,
-    scenario.protocol && `--protocol ${shellWord(scenario.protocol)}`,
-    backend !== 'sim' && `--injector ${injector}`,
+    `catenet run ${shellQuote(scenario.file)} --backend ${backend} --seed ${seed}`,
+    scenario.protocol && `--protocol ${shellQuote(scenario.protocol)}`,
+    hasInjectorChoice(result) && `--injector ${injector}`,
     strict && '--strict',
   ]
     .filter(Boolean)
     .join(' ');
 }
 
+/** The line that tells how to repeat the run, or no line if there is no such command. */
+export function rerunHint(result: ScenarioResult, indent = ''): string[] {
+  const command = commandOf(result);
+  return command === undefined ? [] : [`${indent}run it again: ${printable(command)}`];
+}
+
 export const failedSteps = ({ steps }: ScenarioResult): StepResult[] => steps.filter(({ passed }) => !passed);
 
-/** Why it failed, if its warnings are the only reason. */
+/** Why the scenario failed, if it failed only because `--strict` allows no warnings. */
 export function strictFailureOf(result: ScenarioResult): string | undefined {
   const { strict, warnings } = result;
   if (!strict || warnings.length === 0) return undefined;
@@ -33,7 +42,7 @@ export function strictFailureOf(result: ScenarioResult): string | undefined {
 export const describeWarning = (text: string): string =>
   `warning: ${printableLines(text.trimEnd()).replaceAll('\n', '\n  ')}`;
 
-/** The account of a failed step: where, what was expected, what was seen, and what led to it. */
+/** Describes a failed step: its place in the file, what was expected, what was seen, and the last events before it. */
 export function describeFailure(result: ScenarioResult, step: StepResult): string {
   const events = (step.events ?? []).map(({ atMs, text }) => `  ${formatClock(atMs)}  ${text}`);
   return [
@@ -41,8 +50,8 @@ export function describeFailure(result: ScenarioResult, step: StepResult): strin
     `  expected: ${step.expected}`,
     `  seen:     ${step.seen}`,
     ...(events.length > 0 ? ['  last events:', ...events] : []),
-    `  run it again: ${commandOf(result)}`,
   ]
     .map(printable)
+    .concat(rerunHint(result, '  '))
     .join('\n');
 }

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import type { Summary } from '../compare/summary';
 import { roundMs } from '../input/quantity';
 import type { History, Replay, ScenarioView, Series } from '../recording/model';
-import { pictureOf } from '../recording/picture';
+import { topologyViewOf } from '../recording/views';
 import type { Scenario } from '../scenario/load';
 import type { Action } from '../scenario/schema';
 import { ownerOf } from '../topology/references';
@@ -17,17 +17,18 @@ import {
   verdictOf,
 } from './failure';
 import { renderPage, renderTextPage } from './page';
-import type { ScenarioResult } from './result';
+import { hasInjectorChoice, type ScenarioResult } from './result';
 
 export { Sampler } from '../recording/sampler';
 
+/** Compresses a scenario's recording into the text that the page embeds. */
 export function packReplay({ topology }: Scenario, history: History): string {
-  return gzipSync(JSON.stringify({ picture: pictureOf(topology), history } satisfies Replay)).toString(
+  return gzipSync(JSON.stringify({ picture: topologyViewOf(topology), history } satisfies Replay)).toString(
     'base64',
   );
 }
 
-/** Without scenarios, the page has only `runError`. */
+/** `runError` is an error that ended the whole run. If there are no results, the page shows only that error. */
 export function htmlReport(results: readonly ScenarioResult[], runError?: string): string {
   const [first] = results;
   if (first === undefined) return renderTextPage('ERROR: catenet did not come to a result', runError ?? '');
@@ -46,7 +47,7 @@ export function htmlReport(results: readonly ScenarioResult[], runError?: string
   return renderPage(title, summary.join('\n'), {
     kind: 'report',
     error: runError,
-    scenarios: results.map(viewOf),
+    scenarios: results.map(scenarioViewOf),
   }).html;
 }
 
@@ -70,12 +71,12 @@ export function htmlComparison(
   }).html;
 }
 
-function viewOf(result: ScenarioResult): ScenarioView {
+function scenarioViewOf(result: ScenarioResult): ScenarioView {
   const { scenario, backend, injector, seed, error, warnings, steps, replay } = result;
   return {
     name: scenario.name,
     file: scenario.file,
-    setting: [backend, backend === 'docker' && `injector ${injector}`, `seed ${seed}`, scenario.protocol]
+    setting: [backend, hasInjectorChoice(result) && `injector ${injector}`, `seed ${seed}`, scenario.protocol]
       .filter(Boolean)
       .join(' · '),
     verdict: verdictOf(result),
@@ -92,13 +93,13 @@ function viewOf(result: ScenarioResult): ScenarioView {
       seen,
     })),
     stepsNotRun: Math.max(0, scenario.steps.length - steps.length),
-    toward: netOfInterest(result),
+    toward: firstNetToShow(result),
     replay,
   };
 }
 
-/** The net that the failed step speaks of; or else the first that any step does. */
-function netOfInterest({
+/** The net whose routes the page shows first: the net that the failed step is about, or else the first net that any step is about. */
+function firstNetToShow({
   scenario: { topology, steps },
   steps: results,
 }: ScenarioResult): string | undefined {

@@ -1,8 +1,8 @@
 import type { ScenarioResult } from './result';
 
-/** As JSON.stringify with an indent, but it writes a Map as an object and a bigint with all its digits. */
+/** Like an indented `JSON.stringify`, but it writes a Map as an object, and a bigint as a number with all its digits. */
 export function toJson(value: unknown): string {
-  // No user's text can hold this mark: it is made anew for each call.
+  // A bigint is first written as a marked string, and its quotes are removed afterwards. The mark is random, so no input contains it.
   const mark = crypto.randomUUID();
   const replace = (_key: string, each: unknown): unknown => {
     if (typeof each === 'bigint') return `${mark}${each}`;
@@ -11,7 +11,7 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, replace, 2).replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')}\n`;
 }
 
-/** `runError` is what ended the run, if no scenario's error says so. */
+/** The report of `run --json`. `runError` is the error that ended the run, unless it is already the error of a scenario. */
 export function jsonReport(results: readonly ScenarioResult[], runError?: string): string {
   return toJson({
     format: 1,

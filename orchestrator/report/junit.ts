@@ -1,19 +1,20 @@
+// The report of `run --junit`.
 import junit, { type TestCase, type TestSuite } from 'junit-report-builder';
 import { printable, printableLines } from '../base/wording';
 import { describeAction } from '../scenario/describe';
 import type { StepResult } from '../scenario/runner';
-import { commandOf, describeFailure, describeWarning, strictFailureOf } from './failure';
+import { describeFailure, describeWarning, rerunHint, strictFailureOf } from './failure';
 import type { ScenarioResult } from './result';
 
 const seconds = (ms: number): number => Math.round(ms) / 1000;
 
-/** For the body of an element. The library escapes only the first `]]>` of a CDATA section, so this escapes the others. */
-function body(text: string): string {
+/** Prepares the text of an element. The library escapes only the first `]]>` of a CDATA section, so this escapes the others. */
+function escapeCdata(text: string): string {
   let count = 0;
   return text.replaceAll(']]>', (end) => (count++ === 0 ? end : ']]]]><![CDATA[>'));
 }
 
-/** A suite for each scenario, and a case for each step; those that were not reached are skipped. */
+/** Each scenario is a test suite, and each step is a test case. Steps that were not reached are marked as skipped. */
 export function junitReport(results: readonly ScenarioResult[], runError?: string): string {
   const builder = junit.newBuilder();
   for (const result of results) fillSuite(builder.testSuite(), result);
@@ -33,7 +34,7 @@ function fillSuite(suite: TestSuite, result: ScenarioResult): void {
     if (step.passed) return test;
     return test
       .failure(printable(`expected ${step.expected}; seen ${step.seen}`))
-      .stacktrace(body(describeFailure(result, step)));
+      .stacktrace(escapeCdata(describeFailure(result, step)));
   };
 
   suite.name(name).time(seconds(Math.max(0, ...steps.map(({ startMs, tookMs }) => startMs + tookMs))));
@@ -44,22 +45,23 @@ function fillSuite(suite: TestSuite, result: ScenarioResult): void {
   const cases = scenario.steps.map(({ line, action }, index) =>
     addStep(`line ${line}: ${describeAction(action)}`, steps[index]),
   );
-  // The step that started the command has a case of that name already.
+  // These are background commands that failed. The suffix distinguishes each from the step that started it.
   for (const step of steps.slice(scenario.steps.length))
     addStep(`line ${step.line}: ${step.text} (its outcome)`, step);
-  for (const [index, texts] of warningsByStep(result)) cases[index]?.standardError(body(texts.join('\n')));
+  for (const [index, texts] of warningsByStep(result))
+    cases[index]?.standardError(escapeCdata(texts.join('\n')));
 
   const strictFailure = strictFailureOf(result);
   if (strictFailure !== undefined) {
-    const lines = [...warnings.map(describeWarning), `run it again: ${printable(commandOf(result))}`];
+    const lines = [...warnings.map(describeWarning), ...rerunHint(result)];
     addCase('no warnings')
       .failure(strictFailure)
-      .stacktrace(body(lines.join('\n')));
+      .stacktrace(escapeCdata(lines.join('\n')));
   }
   if (error !== undefined) setError(addCase('the lab'), error);
 }
 
-/** By the index of the step whose line they name. The first step takes those that name none. */
+/** Groups the warnings by the index of the step whose line they name. Warnings without a line go to the first step. */
 function warningsByStep({ scenario, warnings }: ScenarioResult): Map<number, string[]> {
   const byStep = new Map<number, string[]>();
   for (const warning of warnings) {
@@ -72,5 +74,5 @@ function warningsByStep({ scenario, warnings }: ScenarioResult): Map<number, str
 
 function setError(test: TestCase, error: string): void {
   const text = printableLines(error);
-  test.error(text.split('\n')[0], undefined, text.includes('\n') ? body(text) : undefined);
+  test.error(text.split('\n')[0], undefined, text.includes('\n') ? escapeCdata(text) : undefined);
 }

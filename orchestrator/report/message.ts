@@ -1,29 +1,30 @@
+// Formats a decoded HMP or XNET message for the terminal.
 import { table } from './table';
 
-type Plain = string | number | null;
-/** Single values and tables, by name. */
-export type Message = Readonly<Record<string, Plain | readonly Readonly<Record<string, Plain>>[]>>;
+type Scalar = string | number | null;
+/** The fields of a message, by name. Each field is a single value or a table. */
+export type Message = Readonly<Record<string, Scalar | readonly Readonly<Record<string, Scalar>>[]>>;
 
-const show = (value: Plain): string => (value === null || value === '' ? '-' : String(value));
+const formatValue = (value: Scalar): string => (value === null || value === '' ? '-' : String(value));
 
-/** The single values a line each, then each table. */
+/** Prints one line for each single value, and then the tables. */
 export function describeMessage(message: Message): string {
   const lines: string[] = [];
   const tables: string[] = [];
   for (const [name, value] of Object.entries(message)) {
     if (value === null || typeof value !== 'object') {
-      lines.push(`${name}: ${show(value)}\n`);
+      lines.push(`${name}: ${formatValue(value)}\n`);
     } else if (value[0] === undefined) {
       tables.push(`no ${name}\n`);
     } else {
-      const numeric = Object.values(value[0]).flatMap((cell, column) =>
+      const numericColumns = Object.values(value[0]).flatMap((cell, column) =>
         typeof cell === 'number' ? column : [],
       );
       tables.push(
         table(
           Object.keys(value[0]),
-          value.map((row) => Object.values(row).map(show)),
-          numeric,
+          value.map((row) => Object.values(row).map(formatValue)),
+          numericColumns,
         ),
       );
     }

@@ -1,10 +1,10 @@
-// The one HTML file of every page: its data, its styles and its script.
+// Builds a page as one self-contained HTML file, with its data, its styles and its script.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { packageFile } from '../base/package';
 import type { PageData } from '../recording/model';
 
-/** Cytoscape adds a style sheet, which the policy would refuse, unless there is one of this id. */
+/** Cytoscape adds its own style sheet unless an element has this id. The Content Security Policy would block that style sheet. */
 const STYLE_ID = '__________cytoscape_stylesheet';
 
 const escapeHtml = (text: string): string => text.replace(/[&<>"]/g, (each) => `&#${each.charCodeAt(0)};`);
@@ -13,11 +13,11 @@ const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(
 
 export interface Page {
   readonly html: string;
-  /** Its Content Security Policy, which the HTML also states. */
+  /** The Content Security Policy, for an HTTP header. The HTML contains the same policy. */
   readonly policy: string;
 }
 
-/** `summary` is for a reader that runs no script. */
+/** `summary` is the text that is shown if the browser runs no JavaScript. */
 export function renderPage(title: string, summary: string, data: PageData): Page {
   const [script, style] = ['js', 'css'].map((kind) => readFileSync(packageFile(`dist/page.${kind}`), 'utf8'));
   const policy = [
@@ -51,7 +51,7 @@ The rest of this page needs JavaScript.</pre>
   return { html, policy };
 }
 
-/** A page with no script, which is small enough for a disk that is nearly full. */
+/** A page without a script. It is small, so it can be written even if the disk is nearly full. */
 export function renderTextPage(title: string, text: string): string {
   return `<!doctype html>
 <html lang="en">

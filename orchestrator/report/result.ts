@@ -1,28 +1,36 @@
 import type { Injector } from '../../node/wire/command';
-import type { BackendName } from '../lab/lab';
+import type { Capabilities } from '../lab/capabilities';
 import type { Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
 
-/** Filled in as the scenario runs. */
+/** The result of one scenario. It is updated while the scenario runs. */
 export interface ScenarioResult {
   readonly scenario: Scenario;
-  backend: BackendName;
+  /** True if a program passed the scenario as an object. There is then no file, and no command that repeats the run. */
+  readonly isFromObject?: boolean;
+  /** The backend's name and capabilities. */
+  backend: string;
+  capabilities?: Capabilities;
   injector: Injector;
   readonly seed: number;
-  /** Whether a warning fails it. */
+  /** Whether a warning makes the scenario fail. */
   readonly strict: boolean;
   passed: boolean;
   /**
-   * Those that ran, up to the one that failed. After all of the scenario's own steps, there is one more for each
+   * The steps that ran, up to the one that failed. After the scenario's own steps, there is one more entry for each
    * background `exec` that failed and that no step waited for.
    */
   readonly steps: StepResult[];
-  /** Each names its place, and may have several lines. */
+  /** Each warning starts with its place in the file, and may have several lines. */
   readonly warnings: string[];
-  /** Why it could not be run to a verdict. */
+  /** The error that prevented a verdict. */
   error?: string;
-  /** The folder that holds its nodes' logs, if it did not pass. */
+  /** The folder with the nodes' logs, if the scenario did not pass. */
   logs?: string;
-  /** What `--html` has recorded of it, packed. */
+  /** The recording for `--html`, as `packReplay` returns it. */
   replay?: string;
 }
+
+/** Reports mention the injector only if the backend has more than one. */
+export const hasInjectorChoice = ({ capabilities, backend }: ScenarioResult): boolean =>
+  capabilities?.kernelInjector ?? backend !== 'sim';

@@ -1,19 +1,19 @@
 import stringWidth from 'string-width';
 import textTable from 'text-table';
 
-/** Plain columns, which grep and awk can read. `right` lists those that hold numbers. */
+/** A table without borders, which grep and awk can read. `rightAligned` lists the indexes of the columns with numbers. */
 export function table(
   head: readonly string[],
   rows: readonly string[][],
-  right: readonly number[] = [],
+  rightAligned: readonly number[] = [],
 ): string {
-  const align = head.map((_, column) => (right.includes(column) ? 'r' : 'l'));
+  const align = head.map((_, column) => (rightAligned.includes(column) ? 'r' : 'l'));
   return `${textTable([[...head], ...rows], { align, stringLength: (text) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text)) })}\n`;
 }
 
 const collator = new Intl.Collator('en', { numeric: true });
 
-/** A table's entries by name, with g2 before g10. */
+/** Sorts entries by name in natural order, so that g2 comes before g10. */
 export function sorted<T>(entries: Iterable<readonly [string, T]>): Map<string, T> {
   return new Map([...entries].sort(([a], [b]) => collator.compare(a, b)));
 }

@@ -3,7 +3,7 @@ import { formatClock, plural, printable } from '../base/wording';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
 import {
-  commandOf,
+  rerunHint,
   describeFailure,
   describeWarning,
   failedSteps,
@@ -16,17 +16,25 @@ const ERASE_LINE = '\r\x1b[K';
 
 const withWarnings = (count: number): string => (count > 0 ? `, with ${plural(count, 'warning')}` : '');
 
-/** Prints a run as it goes, a line a step. */
-export class LiveReport {
+/** The part of a stream such as `process.stdout` that the report uses. */
+export interface TextOutput {
+  write(text: string): unknown;
+  readonly isTTY?: boolean;
+  readonly columns?: number;
+  hasColors?(): boolean;
+}
+
+/** Prints the progress of a run, with one line for each step. Warnings go to `notes`, and everything else to `out`. */
+export class TerminalReport {
   private readonly colors: ReturnType<typeof createColors>;
-  /** Whether a step in progress is on the terminal's last line. */
-  private pending = false;
+  /** Whether the terminal's last line shows a step in progress. That line is erased before anything else is printed. */
+  private hasProgressLine = false;
 
   constructor(
-    private readonly out: NodeJS.WriteStream,
-    private readonly notes: NodeJS.WritableStream = process.stderr,
+    private readonly out: TextOutput,
+    private readonly notes: TextOutput = process.stderr,
   ) {
-    this.colors = createColors(out.isTTY === true && out.hasColors());
+    this.colors = createColors(out.isTTY === true && out.hasColors?.() === true);
   }
 
   begin({ name, protocol }: Scenario, backend: string, seed: number): void {
@@ -37,11 +45,11 @@ export class LiveReport {
 
   stepBegin(text: string, startMs: number): void {
     if (!this.out.isTTY) return;
-    // Cut to one line, or it could not be erased.
+    // The text must not wrap, because only one line can be erased. A character can be two columns wide.
     this.out.write(
-      `${formatClock(startMs)}  ...   ${printable(text)}`.slice(0, Math.max(20, this.out.columns / 2)),
+      `${formatClock(startMs)}  ...   ${printable(text)}`.slice(0, Math.max(20, (this.out.columns ?? 0) / 2)),
     );
-    this.pending = true;
+    this.hasProgressLine = true;
   }
 
   /** The time shown is when the step ended. */
@@ -54,8 +62,8 @@ export class LiveReport {
   }
 
   warning(text: string): void {
-    if (this.pending) this.out.write(ERASE_LINE);
-    this.pending = false;
+    if (this.hasProgressLine) this.out.write(ERASE_LINE);
+    this.hasProgressLine = false;
     this.notes.write(`${describeWarning(text)}\n`);
   }
 
@@ -67,13 +75,13 @@ export class LiveReport {
     if (failures.length > 0) this.print(`\n${failures.join('\n\n')}\n`);
     const strictFailure = strictFailureOf(result);
     if (passed) {
-      const judged = steps.filter(({ seen }) => seen !== undefined).length;
+      const expectations = steps.filter(({ seen }) => seen !== undefined).length;
       const summary = hasExpectation(scenario)
-        ? `${plural(judged, 'expectation')} met${withWarnings(warnings.length)}`
+        ? `${plural(expectations, 'expectation')} met${withWarnings(warnings.length)}`
         : 'it has no expectation';
       this.print(`${green('PASS')} ${name}: ${summary}`);
     } else if (strictFailure !== undefined) {
-      this.print(`${red('FAIL')} ${name}: ${strictFailure}\n  run it again: ${printable(commandOf(result))}`);
+      this.print([`${red('FAIL')} ${name}: ${strictFailure}`, ...rerunHint(result, '  ')].join('\n'));
     } else {
       this.print(`${red(verdictOf(result))} ${name}`);
     }
@@ -87,7 +95,7 @@ export class LiveReport {
   }
 
   private print(text: string): void {
-    this.out.write(`${this.pending ? ERASE_LINE : ''}${text}\n`);
-    this.pending = false;
+    this.out.write(`${this.hasProgressLine ? ERASE_LINE : ''}${text}\n`);
+    this.hasProgressLine = false;
   }
 }

@@ -1,6 +1,6 @@
 import { hasExpectation, type Scenario } from '../scenario/load';
 
-/** The warnings that a scenario's file gives cause for, before it is run. */
+/** The warnings that can be found by reading a scenario, without running it. */
 export const warningsOf = (scenario: Scenario): string[] =>
   hasExpectation(scenario)
     ? []

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readRequest } from '../../../orchestrator/cli/explore/flags';
-import { Planner } from '../../../orchestrator/explore/draw';
-import { FAULT_CHOICES, INVARIANTS } from '../../../orchestrator/explore/names';
+import { Planner } from '../../../orchestrator/explore/planner';
+import { FAULT_CHOICES, INVARIANTS } from '../../../orchestrator/explore/choices';
 import { stepsOfPlan } from '../../../orchestrator/explore/plan';
-import { turnsOf } from '../../../orchestrator/explore/share';
-import { sweep } from '../../../orchestrator/explore/sweep';
-import { scenarioText } from '../../../orchestrator/explore/write';
+import { runCountOf } from '../../../orchestrator/explore/shard';
+import { runInWorkers } from '../../../orchestrator/explore/worker-pool';
+import { scenarioText } from '../../../orchestrator/explore/scenario-text';
 import { readYaml } from '../../../orchestrator/input/yaml';
 import { describeAction } from '../../../orchestrator/scenario/describe';
 import { readScenario } from '../../../orchestrator/scenario/load';
@@ -27,9 +27,9 @@ test('shards, and threads, together make exactly the runs of one', async () => {
   const outcomes = async (shard, jobs) => {
     const all = [];
     const onRun = (run, failure) => all.push([run, failure?.seen]) > 0;
-    await sweep(search, {
+    await runInWorkers(search, {
       shard,
-      turns: turnsOf(shard, 15),
+      turns: runCountOf(shard, 15),
       jobs,
       signal: new AbortController().signal,
       onRun,
@@ -42,17 +42,22 @@ test('shards, and threads, together make exactly the runs of one', async () => {
   expect(new Set(whole.map(([, seen]) => seen)).size).toBeGreaterThan(10);
   const halves = [...(await outcomes({ index: 1, of: 2 }, 1)), ...(await outcomes({ index: 2, of: 2 }, 1))];
   expect(halves.sort(([a], [b]) => a - b)).toEqual(whole);
-  expect(turnsOf({ index: 4, of: 4 }, 3)).toBe(0);
+  expect(runCountOf({ index: 4, of: 4 }, 3)).toBe(0);
 });
 
 test('every kind of fault is drawn, is written as it was run, and ends if it is to pass', () => {
   const { search, topology } = requestOf(DIAMOND);
   const kinds = new Set();
-  const told = ({ action, forMs, withinMs, staysMs }) => [describeAction(action), forMs, withinMs, staysMs];
+  const summaryOf = ({ action, forMs, withinMs, staysMs }) => [
+    describeAction(action),
+    forMs,
+    withinMs,
+    staysMs,
+  ];
   for (const plan of plansOf(search, 20)) {
     const steps = stepsOfPlan(search, plan);
     const text = scenarioText({ name: 'x', comment: [], topology, seed: plan.seed, steps, own: [] }, '.');
-    expect(scenarioOf(text).steps.map(told)).toEqual(steps.map(told));
+    expect(scenarioOf(text).steps.map(summaryOf)).toEqual(steps.map(summaryOf));
     let [nowMs, endMs] = [0, 0];
     for (const { action, forMs } of steps) {
       kinds.add(action.kind);

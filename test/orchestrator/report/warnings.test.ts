@@ -5,7 +5,7 @@ import { parseYaml } from '../../../orchestrator/input/yaml';
 import { htmlReport } from '../../../orchestrator/report/html';
 import { jsonReport } from '../../../orchestrator/report/json';
 import { junitReport } from '../../../orchestrator/report/junit';
-import { LiveReport } from '../../../orchestrator/report/live';
+import { TerminalReport } from '../../../orchestrator/report/terminal';
 import type { ScenarioResult } from '../../../orchestrator/report/result';
 import { readScenario } from '../../../orchestrator/scenario/load';
 import type { StepResult } from '../../../orchestrator/scenario/runner';
@@ -48,7 +48,7 @@ const pageOf = (result: ScenarioResult) => dataOf(file('page.html', htmlReport([
 function terminalOf(result: ScenarioResult): string {
   let text = '';
   const out = { write: (more: string) => (text += more) } as unknown as NodeJS.WriteStream;
-  const live = new LiveReport(out, out);
+  const live = new TerminalReport(out, out);
   for (const warning of result.warnings) live.warning(warning);
   live.end(result);
   return text;

@@ -1,0 +1,1 @@
+export { runInWorkers as sweep } from './worker-pool'; // SHIM

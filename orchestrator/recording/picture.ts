@@ -1,0 +1,1 @@
+export { topologyViewOf as pictureOf } from './views'; // SHIM

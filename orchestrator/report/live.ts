@@ -1,0 +1,1 @@
+export { TerminalReport as LiveReport } from './terminal'; // SHIM
