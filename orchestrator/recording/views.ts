@@ -3,6 +3,7 @@ import { formatAddress, formatNet } from '../../node/wire/address';
 import { faultName, type ActiveFault } from '../faults/active-faults';
 import { describeFault, kindOf } from '../faults/registry';
 import { formatDuration, formatRate } from '../input/quantity';
+import { supports } from '../topology/protocols';
 import type { Topology } from '../topology/topology';
 import type { FaultView, TopologyView } from './model';
 
@@ -13,7 +14,7 @@ export function topologyViewOf({ nodes, nets }: Topology): TopologyView {
       label: node.label,
       position: node.position,
       protocol: node.kind === 'gateway' ? node.protocol : undefined,
-      canCease: (node.kind === 'gateway' && node.protocol === 'srip') || undefined,
+      canCease: (node.kind === 'gateway' && supports(node, 'cease')) || undefined,
       attachments: node.attachments.map(({ net, address }) => ({
         net: net.name,
         address: formatAddress(address),
