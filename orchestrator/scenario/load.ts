@@ -1,3 +1,4 @@
+// Reads and validates a scenario file.
 import { dirname, isAbsolute, join, parse } from 'node:path';
 import { quote } from '../base/wording';
 import { text } from '../input/schema';
@@ -9,6 +10,7 @@ import type { ProtocolChoice } from '../topology/protocols';
 import type { Topology } from '../topology/topology';
 import { StepChecker } from './check';
 import { SCENARIO, STEP, type StepEntry } from './schema';
+import { stepKindOf } from './steps';
 
 const MAX_STEPS = 10_000;
 
@@ -21,15 +23,16 @@ export interface Scenario {
   readonly file: string;
   readonly topology: Topology;
   readonly seed: number;
-  /** The one that the command line put in place of the topology's. */
+  /** The protocol that the user chose to replace the topology's protocols, if any. */
   readonly protocol?: string;
   readonly steps: readonly Step[];
 }
 
+/** Whether any step tests something. */
 export const hasExpectation = ({ steps }: Scenario): boolean =>
-  steps.some(({ action }) => action.kind === 'expect' || (action.kind === 'exec' && !action.background));
+  steps.some(({ action }) => stepKindOf(action).isAssertion?.(action));
 
-/** Validates a scenario whole, and throws all the problems that it finds. */
+/** Validates the whole scenario. Throws one InputError that lists all the problems that were found. */
 export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): Scenario {
   const { file } = root.source;
   const entry = root.require(SCENARIO);
@@ -39,10 +42,10 @@ export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): S
   const topology = readTopology(locationOfTopology(root.at('topology')), protocol);
   const checker = new StepChecker(topology);
   const steps = entry.steps.flatMap((_, index) => {
-    const place = root.at('steps', index);
-    const step = place.read(STEP);
-    checker.check(step, place);
-    return step ? [{ ...step, line: place.line }] : [];
+    const location = root.at('steps', index);
+    const step = location.read(STEP);
+    checker.check(step, location);
+    return step ? [{ ...step, line: location.line }] : [];
   });
   root.source.throwIfInvalid();
   return {
@@ -55,17 +58,17 @@ export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): S
   };
 }
 
-/** A scenario's `topology`: the value itself, or the file that it names. */
-export function locationOfTopology(place: SourceLocation): SourceLocation {
-  if (typeof place.value !== 'string') return place;
-  const path = place.require(text);
+/** Takes the value of a scenario's `topology` key. If it is a path, returns the root of that file, and otherwise the value. */
+export function locationOfTopology(location: SourceLocation): SourceLocation {
+  if (typeof location.value !== 'string') return location;
+  const path = location.require(text);
   try {
-    const root = readYaml(isAbsolute(path) ? path : join(dirname(place.source.file), path));
+    const root = readYaml(isAbsolute(path) ? path : join(dirname(location.source.file), path));
     if (root.has('steps')) root.at('steps').key.fail('this is a scenario, and a topology is needed here');
     return root;
   } catch (error) {
     if (error instanceof UnreadableFile)
-      place.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);
+      location.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);
     throw error;
   }
 }

@@ -1,16 +1,7 @@
-import { quote } from '../base/wording';
-import { tunHosts } from '../topology/programs';
-import { NO_PROCESSES } from './job';
-import type { Scenario } from './load';
+// OBSOLETE: use requirementsOf() in requirements.ts. This file is deleted once nothing imports it.
+import { requirementsOf } from './requirements';
 
-/** Why only containers can run it; undefined if the simulator can too. */
-export function whyDockerOnly({
-  file,
-  topology,
-  steps,
-}: Pick<Scenario, 'file' | 'topology' | 'steps'>): string | undefined {
-  const [host] = tunHosts(topology);
-  if (host) return `${file}: host ${quote(host.name)} is a real Linux, which needs docker: ${NO_PROCESSES}`;
-  const step = steps.find(({ action }) => action.kind === 'exec');
-  return step && `${file}:${step.line}: "exec" needs docker: ${NO_PROCESSES}`;
+export function whyDockerOnly(scenario: Parameters<typeof requirementsOf>[0]): string | undefined {
+  const [first] = requirementsOf(scenario);
+  return first && `${first.subject} needs docker: the simulator has no kernel and no processes`;
 }

@@ -1,149 +1,122 @@
+// Runs the steps of a scenario on a lab.
 import type { LoggedEvent, Samples } from '../../node/management/sample';
-import { isFault } from '../faults/schema';
+import { isFault } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { Lab } from '../lab/lab';
-import { depositTimers, XnetClient } from '../management/xnet';
-import { describeAction } from './describe';
-import { exec } from './exec';
-import { expect } from './expectations/expect';
-import { notRunning, type Judgement } from './expectations/verdict';
+import { Session } from './common/session';
+import { describeWarning, type StepResult } from './common/verdict';
+import { judgeBackground, programWarnings } from './final-checks';
 import type { Scenario, Step } from './load';
-import { describeWarning, judgeBackground, programWarnings } from './review';
-import { Session } from './session';
+import { describeAction, stepKindOf } from './steps';
 
-/** How many events a failure shows. */
+/** How many events are shown with a failed step. */
 const LAST_EVENTS = 12;
-
-export interface StepResult extends Partial<Judgement> {
-  readonly line: number;
-  readonly text: string;
-  readonly passed: boolean;
-  readonly startMs: number;
-  readonly tookMs: number;
-  /** Of a step that failed: what happened last, in scenario time. */
-  readonly events?: readonly LoggedEvent[];
-}
 
 export interface Observer {
   /** Called before the first step. */
   onSession?(session: Session): void;
-  /** Called just before a step, or the passing of time, does something to the lab. */
+  /** Called just before a step or a timed fault changes something in the lab. */
   onChange?(): void;
   onStepBegin?(text: string, startMs: number): void;
   onStep(result: StepResult): void;
-  /** Called with every node's sample after each step. */
+  /** Called after each step, with a sample of every node. */
   onSamples?(samples: Samples): Promise<void>;
-  /** Told of something that does not fail the scenario, but makes its pass worth less. */
+  /** Called for something that does not fail the scenario, but means that a pass proves less. */
   onWarning?(text: string): void;
 }
 
-/** Runs the steps until one fails; true if none did. */
+type OnStepBegin = (text: string, startMs: number, step: Step) => void;
+
+/** Runs the steps until one fails. Returns true if none failed. */
 export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer): Promise<boolean> {
-  const log: LoggedEvent[] = [];
-  const note = (text: string): void => {
-    if (log.push({ atMs: lab.now(), text }) > LAST_EVENTS) log.shift();
+  const changes: LoggedEvent[] = [];
+  const logChange = (text: string): void => {
+    if (changes.push({ atMs: lab.now(), text }) > LAST_EVENTS) changes.shift();
     observer.onChange?.();
   };
-  const session = new Session(scenario.topology, lab, note);
+  const session = new Session(scenario.topology, lab, logChange);
   observer.onSession?.(session);
   const { file } = scenario;
-  const warnOf = (result: StepResult): void => {
+  const reportWarning = (result: StepResult): void => {
     if (result.warning !== undefined)
       observer.onWarning?.(`${file}:${result.line}: ${describeWarning(result)}`);
   };
   const report = async (result: StepResult): Promise<void> => {
-    observer.onStep(result.passed ? result : { ...result, events: await lastEvents(session, log) });
-    warnOf(result);
+    observer.onStep(result.passed ? result : { ...result, events: await lastEvents(session, changes) });
+    reportWarning(result);
   };
   const finish = async (passed: boolean): Promise<boolean> => {
     for (const warning of await programWarnings(session)) observer.onWarning?.(`${file}: ${warning}`);
     return passed;
   };
-  for await (const result of stepsOf(scenario, session, (text, startMs, { action }) => {
+  const onBegin: OnStepBegin = (text, startMs, { action }) => {
     observer.onStepBegin?.(text, startMs);
-    if (action.kind !== 'expect' && action.kind !== 'wait') note(text);
-  })) {
+    if (stepKindOf(action).changes !== 'nothing') logChange(text);
+  };
+  for await (const result of stepsOf(scenario, session, onBegin)) {
     await report(result);
     if (observer.onSamples) await observer.onSamples(await session.sampleAll());
     if (!result.passed) return finish(false);
   }
-  // Throws if a node has died unasked, or has stalled, which no step may have noticed.
+  // This throws if a node has crashed or stalled, which the steps may not have noticed.
   const samples = await session.sampleAllOnTime();
   await observer.onSamples?.(samples);
   const background = await judgeBackground(session);
   for (const result of background) {
-    if (result.passed) warnOf(result);
+    if (result.passed) reportWarning(result);
     else await report(result);
   }
   return finish(background.every(({ passed }) => passed));
 }
 
-/** Performs each step in turn, whatever became of the last. */
+/** Runs the steps in order and yields each result. It goes on after a failed step, unless the caller stops. */
 export async function* stepsOf(
-  { steps }: Scenario,
+  { steps }: Pick<Scenario, 'steps'> & Partial<Scenario>,
   session: Session,
-  onBegin: (text: string, startMs: number, step: Step) => void,
+  onBegin?: OnStepBegin,
 ): AsyncGenerator<StepResult> {
+  const countedSince = new Set(steps.map(({ action }) => stepKindOf(action).countsSince?.(action)));
+  for (const step of steps) yield await runStep(step, session, onBegin, countedSince.has(step.name));
+}
+
+/**
+ * Runs one step. If the step has a name, the counters are first saved for a later `since`. That costs a sample of every node,
+ * so a caller that knows that no step will need them passes false as `savesCounters`.
+ */
+export async function runStep(
+  step: Step,
+  session: Session,
+  onBegin?: OnStepBegin,
+  savesCounters = true,
+): Promise<StepResult> {
   const { lab } = session;
-  const marked = new Set(
-    steps.map(({ action }) =>
-      action.kind === 'expect' && 'since' in action.expectation ? action.expectation.since : undefined,
-    ),
-  );
-  for (const step of steps) {
-    await session.faultController.waitUntil(lab.now());
-    if (step.name !== undefined && marked.has(step.name))
-      session.marks.set(step.name, await session.sampleAll());
-    const text = describeAction(step.action);
-    const startMs = (session.stepMs = lab.now());
-    onBegin(text, startMs, step);
-    const judgement = await perform(step, session).finally(() => {
-      if (!isFault(step.action)) session.faultMs = undefined;
+  const { action, name, line } = step;
+  // This applies any timed fault that is already due.
+  await session.faultController.waitUntil(lab.now());
+  if (name !== undefined && savesCounters) session.marks.set(name, await session.sampleAll());
+  const text = describeAction(action);
+  const startMs = (session.stepStartMs = lab.now());
+  onBegin?.(text, startMs, step);
+  const verdict = await stepKindOf(action)
+    .run(action, session, { ...step, text })
+    .finally(() => {
+      // Only the step that directly follows a fault counts its time from that fault.
+      if (!isFault(action)) session.faultMs = undefined;
     });
-    session.delays.throwIfDecisive();
-    if (judgement) session.judgedMs = lab.now();
-    const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
-    yield { line: step.line, text, passed: judgement?.passed ?? true, ...times, ...judgement };
-  }
+  session.delays.throwIfRunIsInvalid();
+  if (verdict) session.lastVerdictMs = lab.now();
+  const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
+  return { line, text, passed: verdict?.passed ?? true, ...times, ...verdict };
 }
 
-async function perform(step: Step, session: Session): Promise<Judgement | void> {
-  const { action, name } = step;
-  if (isFault(action)) {
-    const entry = await session.faultController.inject(action, name, step.forMs);
-    session.faultMs = entry && session.faultController.injectedMs;
-    return;
-  }
-  switch (action.kind) {
-    case 'wait':
-      return session.faultController.waitUntil(session.lab.now() + action.ms);
-    case 'resume':
-    case 'start':
-    case 'restart':
-      return session.faultController.restoreNodes(action.kind, action.nodes);
-    case 'heal':
-      return session.faultController.heal(action.fault);
-    case 'send':
-      if (session.faults.isRunning(action.from)) return session.send(action, name);
-      return { ...notRunning(action.from), expected: `${action.from} is running` };
-    case 'exec':
-      return exec(action, step, session);
-    case 'deposit':
-      if (!session.faults.isRunning(action.node))
-        return { ...notRunning(action.node), expected: `${action.node} is running` };
-      await depositTimers(new XnetClient(session.lab, action.node), action);
-      return session.delays.detection.deposit(action.node, action);
-    case 'expect':
-      return expect(action.expectation, step, session);
-  }
-}
-
-async function lastEvents(session: Session, own: readonly LoggedEvent[]): Promise<LoggedEvent[]> {
-  const ofNodes = [...(await session.sampleAll())].flatMap(([node, { events }]) =>
+/** Merges the scenario's own changes with the events that the nodes have logged, and returns the latest. */
+async function lastEvents(session: Session, changes: readonly LoggedEvent[]): Promise<LoggedEvent[]> {
+  const nodeEvents = [...(await session.sampleAll())].flatMap(([node, { events }]) =>
     events.map(({ atMs, text }) => ({ atMs: session.lab.timeOf(atMs), text: `${node}: ${text}` })),
   );
-  return [...own, ...ofNodes]
+  return [...changes, ...nodeEvents]
     .sort((a, b) => a.atMs - b.atMs)
     .slice(-LAST_EVENTS)
     .map(({ atMs, text }) => ({ atMs: roundMs(atMs), text }));
 }
+export type { StepResult } from './common/verdict'; // SHIM

@@ -1,33 +1,50 @@
 import type { Sample, Samples } from '../../../node/management/sample';
 import { plural } from '../../base/wording';
-import { emptyCheck, firstFew, type Verdict } from './verdict';
+import { sampledCondition } from '../common/condition';
+import { onlyTrue } from '../common/fields';
+import type { ConditionKind } from '../common/kinds';
+import { emptyCheckWarning, listProblems, type Verdict } from '../common/verdict';
 
-const CAME_IN = /^if\..*\.(toForward|forGateway|forHost)$/;
-/** What is misaddressed never counts as having come for the host. */
-const WENT = /^(forwarded|consumed|dropped\.(?!misaddressed).*|if\..*\.(droppedQueue|droppedFlow))$/;
+const RECEIVED_COUNTERS = /^if\..*\.(toForward|forGateway|forHost)$/;
+/** `dropped.misaddressed` is left out, because such a datagram was never counted as received for the host. */
+const HANDLED_COUNTERS =
+  /^(forwarded|consumed|dropped\.(?!misaddressed).*|if\..*\.(droppedQueue|droppedFlow))$/;
 
-function balanceOf({ counters }: Sample): { came: bigint; went: bigint } {
-  let [came, went] = [0n, -(counters.get('ownDropped') ?? 0n)];
-  for (const [name, value] of counters) {
-    if (value === 0n) continue;
-    if (CAME_IN.test(name)) came += value;
-    else if (WENT.test(name)) went += value;
-  }
-  return { came, went };
-}
+export const conserved: ConditionKind<object> = {
+  help: 'Every datagram that a node received was forwarded, consumed, or counted as dropped.',
+  schema: onlyTrue,
+  expected: () => 'every datagram is accounted for',
+  condition: (_args, session) =>
+    sampledCondition(session, async () => {
+      const beganMs = session.lab.now();
+      const verdict = judgeConserved(await session.sampleAll());
+      // A datagram that is missing from the counters stays missing, so even a late sample covers all earlier times.
+      return { verdict, beganMs, sinceMs: -Infinity, untilMs: beganMs, hasChangeTime: false };
+    }),
+};
 
-/** Each datagram that a node took in has been forwarded, consumed, or counted as dropped. */
-export function judgeConserved(samples: Samples): Verdict {
+function judgeConserved(samples: Samples): Verdict {
   let datagrams = 0n;
-  const faults = [...samples].flatMap(([node, sample]) => {
-    const { came, went } = balanceOf(sample);
-    datagrams += came;
-    return came === went ? [] : `${node} took in ${came} and accounts for ${went}`;
+  const problems = [...samples].flatMap(([node, sample]) => {
+    const { received, handled } = totalsOf(sample);
+    datagrams += received;
+    return received === handled ? [] : `${node} took in ${received} and accounts for ${handled}`;
   });
   return {
-    passed: faults.length === 0,
-    seen: firstFew(faults) || `${plural(Number(datagrams), 'datagram')}, all accounted for`,
-    observed: { datagrams, wrong: faults.length },
-    warning: datagrams === 0n ? emptyCheck('0 datagrams') : undefined,
+    passed: problems.length === 0,
+    seen: listProblems(problems) || `${plural(Number(datagrams), 'datagram')}, all accounted for`,
+    observed: { datagrams, wrong: problems.length },
+    warning: datagrams === 0n ? emptyCheckWarning('0 datagrams') : undefined,
   };
+}
+
+function totalsOf({ counters }: Sample): { received: bigint; handled: bigint } {
+  // The drop counters include the node's own datagrams, which it never received.
+  let [received, handled] = [0n, -(counters.get('ownDropped') ?? 0n)];
+  for (const [name, value] of counters) {
+    if (value === 0n) continue;
+    if (RECEIVED_COUNTERS.test(name)) received += value;
+    else if (HANDLED_COUNTERS.test(name)) handled += value;
+  }
+  return { received, handled };
 }

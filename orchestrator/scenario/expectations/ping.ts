@@ -1,58 +1,84 @@
+import type * as z from 'zod';
+import { MAX_PING_COUNT, MAX_SIZE } from '../../../node/wire/command';
 import type { PingReport } from '../../../node/wire/report';
 import { formatDuration, roundMs } from '../../input/quantity';
+import { fields, integer } from '../../input/schema';
+import { formatTarget } from '../../topology/references';
 import { lookUp } from '../../topology/topology';
-import { isUniform, largestLimit, meets } from '../bound';
-import type { ExpectationOf } from '../schema';
-import type { Session } from '../session';
-import { pingsOf } from './glance';
-import { over, type Series } from './probes';
-import { formatPercent, lossPercent, notRunning, type Verdict } from './verdict';
+import { describeBounds, durationBound, isUniform, largestLimit, meets, percentBound } from '../common/bound';
+import { ENDPOINTS, interval, netOfTarget } from '../common/fields';
+import type { ConditionKind } from '../common/kinds';
+import type { Session } from '../common/session';
+import { formatPercent, lossPercent, notRunning, type Verdict } from '../common/verdict';
+import { endedSeries, probeCondition, type ProbeSeries } from '../judging/probes';
+import { pingsOf } from '../judging/snapshots';
 
-/** Begins one series of echoes. */
-export async function startPing(expectation: ExpectationOf<'ping'>, session: Session): Promise<Series> {
-  const { from, to, count, interval: intervalMs, size } = expectation;
+export const PING = fields({
+  ...ENDPOINTS,
+  count: integer(1, MAX_PING_COUNT).default(3).describe('The number of echoes.'),
+  interval,
+  size: integer(0, MAX_SIZE).default(56).describe('The number of data bytes in each echo.'),
+  loss: percentBound
+    .default(percentBound.parse('0%'))
+    .describe('A bound on the percentage of echoes that are lost. The default is 0%.'),
+  rtt: durationBound.optional().describe('A bound on the mean round-trip time.'),
+});
+type Args = z.output<typeof PING>;
+
+export const ping: ConditionKind<Args> = {
+  help: 'A series of ICMP echoes meets the bounds on loss and round-trip time.',
+  schema: PING,
+  check: (args, { references, location }) => references.ends(args, location),
+  describe: ({ from, to }) => `${from} -> ${formatTarget(to)}`,
+  destinationNet: netOfTarget,
+  expected: ({ loss, rtt }) => describeBounds({ loss, rtt }),
+  condition: (args, session) => probeCondition(session, () => startPing(args, session)),
+};
+
+/** Starts one series of echoes. */
+async function startPing(args: Args, session: Session): Promise<ProbeSeries> {
+  const { from, to, count, interval: intervalMs, size } = args;
   const { lab } = session;
-  if (!session.faults.isRunning(from)) return over(notRunning(from));
+  if (!session.faults.isRunning(from)) return endedSeries(notRunning(from));
   const id = session.nextPingId();
-  const shape = { count, intervalMs, size, timeoutMs: session.lossTimeoutMs };
-  await lab.command(from, { kind: 'ping', id, to: session.addressOf(to), ...shape });
+  const settings = { count, intervalMs, size, timeoutMs: session.lossTimeoutMs };
+  await lab.command(from, { kind: 'ping', id, to: session.addressOf(to), ...settings });
   const beganMs = lab.now();
   const sentMs = beganMs + (count - 1) * intervalMs;
   let received = 0;
   return {
-    last: { sentMs, dueMs: sentMs + session.roundTripMs },
+    lastProbe: { sentMs, dueMs: sentMs + session.roundTripMs },
     async poll() {
-      const ping = lookUp(await pingsOf(session, [from]), from).find((each) => each.id === id);
-      if (ping === undefined)
+      const report = lookUp(await pingsOf(session, [from]), from).find((each) => each.id === id);
+      if (report === undefined)
         return { passed: false, seen: `${from} restarted during the ping`, observed: {} };
-      ({ received } = ping);
-      return ping.finished ? judgeSeries(expectation, ping) : undefined;
+      ({ received } = report);
+      return report.finished ? judgeSeries(args, report) : undefined;
     },
     isFailing() {
+      // The final loss lies between the echoes that are already overdue and all that are still unanswered.
       const due = Math.floor((lab.now() - beganMs - session.roundTripMs) / intervalMs) + 1;
       const leastLost = Math.max(0, Math.min(due, count) - received);
       const [least, most] = [lossPercent(count, count - leastLost), lossPercent(count, received)];
-      return !meets(least, expectation.loss) && isUniform(expectation.loss, least, most);
+      return !meets(least, args.loss) && isUniform(args.loss, least, most);
     },
   };
 }
 
 /** Sends one series of echoes, and judges it when it has finished. */
-export async function judgePing(expectation: ExpectationOf<'ping'>, session: Session): Promise<Verdict> {
-  const series = await startPing(expectation, session);
+export async function judgePing(args: Args, session: Session): Promise<Verdict> {
+  const series = await startPing(args, session);
   return session.pollUntil(Infinity, () => series.poll());
 }
 
-export function judgeSeries(
-  { loss, rtt }: ExpectationOf<'ping'>,
-  ping: Omit<PingReport, 'id' | 'finished'>,
-): Verdict {
-  const { sent, received } = ping;
+/** Compares a finished series of echoes with the bounds. */
+export function judgeSeries({ loss, rtt }: Args, report: Omit<PingReport, 'id' | 'finished'>): Verdict {
+  const { sent, received } = report;
   const percent = lossPercent(sent, received);
   const rttMs =
     received === 0
       ? null
-      : { min: roundMs(ping.minMs), mean: roundMs(ping.totalMs / received), max: roundMs(ping.maxMs) };
+      : { min: roundMs(report.minMs), mean: roundMs(report.totalMs / received), max: roundMs(report.maxMs) };
   const timing = rttMs ? `, rtt ${formatDuration(rttMs.mean)}` : '';
   const excessMs = rtt && rttMs && meets(percent, loss) ? rttMs.mean - largestLimit(rtt) : -1;
   return {

@@ -1,43 +1,71 @@
+import type * as z from 'zod';
 import { MAX_TRACED } from '../../../node/ip/traces';
 import { formatAddress } from '../../../node/wire/address';
 import { IP_HEADER_BYTES } from '../../../node/wire/ip';
+import { fields, listOf, name } from '../../input/schema';
 import { formatTarget, ownerOf } from '../../topology/references';
 import { lookUp, type Topology } from '../../topology/topology';
-import type { ExpectationOf } from '../schema';
-import type { Session } from '../session';
-import { over, type Series } from './probes';
-import { describePath, notRunning, type Verdict } from './verdict';
+import { ENDPOINTS } from '../common/fields';
+import type { ConditionKind } from '../common/kinds';
+import type { Session } from '../common/session';
+import { notRunning, type Verdict } from '../common/verdict';
+import { endedSeries, probeCondition, type ProbeSeries } from '../judging/probes';
 
-/** A trace's own head and id. */
-const HEAD_BYTES = 8;
+/** The bytes of a trace message before its list of addresses: its header and its id. */
+const HEADER_BYTES = 8;
 
-/** As many addresses as cross every net, since the message may not be fragmented. */
-function roomIn({ nets, gateways }: Topology): number {
+const schema = fields({
+  ...ENDPOINTS,
+  path: listOf(name).optional().describe('The gateways that the message has to pass, in order.'),
+});
+type Args = z.output<typeof schema>;
+
+export const trace: ConditionKind<Args> = {
+  help: 'An IEN 30 trace message arrives at its destination.',
+  schema,
+  check(args, { topology, references, location }) {
+    references.ends(args, location);
+    if (typeof args.to !== 'string' && !ownerOf(topology, args.to))
+      location.at('to').report('no node has this address, and a trace is read where it ends');
+    if (![...topology.gateways.values()].some(({ protocol }) => protocol === 'ien30'))
+      return location.key.report('only a gateway of ien30 writes its address in a trace, and none runs it');
+    args.path?.forEach((gateway, index) =>
+      references.speaker(gateway, 'ien30', 'writes its address in a trace', location.at('path', index)),
+    );
+  },
+  describe: ({ from, to }) => `${from} -> ${formatTarget(to)}`,
+  expected: ({ path }) => (path ? describePath(path) : 'it arrives'),
+  condition: (args, session) => probeCondition(session, () => startTrace(args, session)),
+};
+
+const describePath = (gateways: readonly string[]): string => `by ${gateways.join(', ') || 'no gateway'}`;
+
+/** A trace message must not be fragmented, so it has room only for as many addresses as fit the smallest MTU. */
+function maxAddresses({ nets, gateways }: Topology): number {
   const mtu = Math.min(...[...nets.values()].map((net) => net.mtu));
-  return Math.min(MAX_TRACED, gateways.size, Math.floor((mtu - IP_HEADER_BYTES - HEAD_BYTES) / 4));
+  return Math.min(MAX_TRACED, gateways.size, Math.floor((mtu - IP_HEADER_BYTES - HEADER_BYTES) / 4));
 }
 
-/** Sends one of IEN 30's trace messages, to be read where it ends. */
-export async function startTrace(
-  { from, to, path }: ExpectationOf<'trace'>,
-  session: Session,
-): Promise<Series> {
+/** Sends one trace message. The path is read from the node that receives it. */
+async function startTrace({ from, to, path }: Args, session: Session): Promise<ProbeSeries> {
   const { topology, lab, faults } = session;
   const receiver = ownerOf(topology, to)?.name ?? formatTarget(to);
-  const off = [from, receiver].find((node) => !faults.isRunning(node));
-  if (off !== undefined) return over(notRunning(off));
+  const stopped = [from, receiver].find((node) => !faults.isRunning(node));
+  if (stopped !== undefined) return endedSeries(notRunning(stopped));
   const id = session.nextPingId();
-  await lab.command(from, { kind: 'trace', id, to: session.addressOf(to), room: roomIn(topology) });
+  await lab.command(from, { kind: 'trace', id, to: session.addressOf(to), room: maxAddresses(topology) });
   const [overdueMs, lostMs] = [lab.now() + session.roundTripMs, session.lostAtMs(lab.now())];
   const poll = async (): Promise<Verdict | undefined> => {
-    const last = lab.now() >= lostMs;
-    const trace = lookUp(await lab.sample([receiver]), receiver).traces.find((each) => each.id === id);
-    if (trace === undefined)
-      return last
+    const isLast = lab.now() >= lostMs;
+    const arrived = lookUp(await lab.sample([receiver]), receiver).traces.find((each) => each.id === id);
+    if (arrived === undefined)
+      return isLast
         ? { passed: false, seen: 'it did not arrive', observed: { path: null, addresses: null } }
         : undefined;
-    const addresses = trace.addresses.map(formatAddress);
-    const seen = trace.addresses.map((address) => ownerOf(topology, address)?.name ?? formatAddress(address));
+    const addresses = arrived.addresses.map(formatAddress);
+    const seen = arrived.addresses.map(
+      (address) => ownerOf(topology, address)?.name ?? formatAddress(address),
+    );
     const passed = path === undefined || path.join() === seen.join();
     return { passed, seen: describePath(seen), observed: { path: seen, addresses } };
   };

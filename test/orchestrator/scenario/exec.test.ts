@@ -15,6 +15,7 @@ const file = scratch();
 async function judged(steps, ...outcomes) {
   const scenario = scenarioOf(scenarioText(steps));
   const lab = new SimLab(scenario.topology, 1);
+  lab.capabilities = { ...lab.capabilities, realPrograms: true };
   const commands = [];
   lab.exec = (node, command) => {
     commands.push([node, ...command]);

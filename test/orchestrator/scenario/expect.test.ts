@@ -1,5 +1,5 @@
 import { NEVER_SAMPLED } from '../../../node/management/sample';
-import { judgeConverged } from '../../../orchestrator/scenario/expectations/converged';
+import { judgeConverged } from '../../../orchestrator/scenario/oracles/convergence';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { FAILING, LOOPING } from '../../support/failing';
 import { pass, simulate, topologyOf } from '../../support/sim';
@@ -91,7 +91,7 @@ describe('converged', () => {
     const twin = '{ nets: [x, y, far], gateways: { a: { nets: [x, y] }, b: { nets: [x, y, far] } } }';
     const cut = 'cut: { net: x, node: a, peer: b }';
     expect((await fail([cut, `${CONVERGED}, within: 0s`], twin)).seen).toBe(
-      'a -> far goes via b, and still takes it for up on x',
+      'a -> far goes via b, and still believes that it is up on x',
     );
     const neighbor = (more) => `expect: { neighbor: { from: a, to: b, ${more} } }, within: 0s`;
     await pass([CONVERGED, cut, CONVERGED, neighbor('state: up'), neighbor('state: down, net: x')], twin);

@@ -1,7 +1,7 @@
 // What `converged` and `check` make of catenets with non-routing gateways.
 import fc from 'fast-check';
-import { judgeAdapted } from '../../../orchestrator/scenario/expectations/adapted';
-import { judgeConverged } from '../../../orchestrator/scenario/expectations/converged';
+import { judgeConvergedExcusingStatic } from '../../../orchestrator/scenario/oracles/convergence-with-static';
+import { judgeConverged } from '../../../orchestrator/scenario/oracles/convergence';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { mixedCatenets } from '../../support/mixed-catenets';
 import { pass, simulate, topologyOf } from '../../support/sim';
@@ -91,7 +91,7 @@ describe('`converged` fails', () => {
     });
     const { last } = await simulate([CONVERGED, 'cut: { node: s, net: edge }', CONVERGED], topology);
     expect(last.passed).toBe(false);
-    expect(last.seen).toContain('r1 -> far goes via s, and still takes it for up on edge');
+    expect(last.seen).toContain('r1 -> far goes via s, and still believes that it is up on edge');
   });
 
   test('where the second of two equal routes beyond a static gateway loops, even with `excuse: static`', async () => {
@@ -101,7 +101,7 @@ describe('`converged` fails', () => {
     for (const name of ['a', 'b', 's']) samples.set(name, await sample(name));
     const routes = new Map(samples.get('a').routes).set('far', { distance: 1, via: ['s', 'b'] });
     samples.set('a', { ...samples.get('a'), routes });
-    for (const judge of [judgeConverged, judgeAdapted])
+    for (const judge of [judgeConverged, judgeConvergedExcusingStatic])
       expect(judge(topologyOf(text), UNDAMAGED, samples).seen).toContain('a -> far loops at a -> b -> a');
   });
 });

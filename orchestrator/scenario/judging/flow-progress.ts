@@ -1,51 +1,53 @@
-// Reads a flow at its two ends.
+// Reads the state of a flow from its sender and its receiver.
 import type { MarkReport } from '../../../node/wire/report';
 import { ownerOf } from '../../topology/references';
 import { lookUp } from '../../topology/topology';
-import type { Flow, Session } from '../session';
+import type { Flow } from '../common/flow';
+import type { Session } from '../common/session';
 
-/** What both ends know of a flow at one time. */
-export interface Progress {
+/** What the sender and the receiver report about a flow at one time. */
+export interface FlowProgress {
   readonly sent: number;
-  /** Whether the sender has sent its last, or has died or is paused for good. */
+  /** Whether the sender has sent its last datagram, is off, or is paused with no time set for it to resume. */
   readonly ended: boolean;
   readonly received: number;
   readonly duplicated: number;
   readonly reordered: number;
   /** One more than the highest sequence number that has arrived. */
   readonly reached: number;
-  /** The longest gap that an arrival has closed. */
+  /** The longest gap in the arrivals that has ended. */
   readonly closedGapMs: number;
   /** The time since the last arrival. */
   readonly silenceMs: number;
+  /** The receiver's answer to the `mark` command: what had arrived by then, and how many later datagrams came since. */
   readonly mark?: MarkReport;
 }
 
 /**
- * Where datagrams overtake each other, some before the highest may be on their way too. This waits for those, and
- * counts none that came after it. Undefined if the receiver went away meanwhile.
+ * When datagrams are reordered, some that were sent before the highest one received may still be in transit. This waits for
+ * them, and does not count datagrams that were sent later. Returns undefined if the receiver stops running meanwhile.
  */
-export async function awaitOvertaken(flow: Flow, session: Session): Promise<Progress | undefined> {
+export async function awaitReordered(flow: Flow, session: Session): Promise<FlowProgress | undefined> {
   const receiver = ownerOf(session.topology, flow.send.to)?.name;
   if (receiver === undefined || !session.faults.isRunning(receiver)) return undefined;
   await session.lab.command(receiver, { kind: 'mark', id: flow.id });
-  const { settled } = await session.pollUntil(session.lostAtMs(session.lab.now()), async (last) => {
-    const progress = await observe(flow, session);
+  const { upToMark } = await session.pollUntil(session.lostAtMs(session.lab.now()), async (isLast) => {
+    const progress = await readProgress(flow, session);
     const { mark } = progress;
-    const settled = mark && { ...progress, sent: mark.reached, received: progress.received - mark.beyond };
-    return last || !settled || settled.received >= settled.sent ? { settled } : undefined;
+    const upToMark = mark && { ...progress, sent: mark.reached, received: progress.received - mark.beyond };
+    return isLast || !upToMark || upToMark.received >= upToMark.sent ? { upToMark } : undefined;
   });
-  return settled;
+  return upToMark;
 }
 
-export async function observe({ id, send }: Flow, session: Session): Promise<Progress> {
+export async function readProgress({ id, send }: Flow, session: Session): Promise<FlowProgress> {
   const receiver = ownerOf(session.topology, send.to)?.name;
   const samples = await session.lab.sample(receiver === undefined ? [send.from] : [send.from, receiver]);
   const source = lookUp(samples, send.from).sources.find((each) => each.id === id);
   const atReceiver = receiver === undefined ? undefined : samples.get(receiver);
   const sink = atReceiver?.sinks.find((each) => each.id === id);
   const reached = sink ? sink.highest + 1 : 0;
-  // The two ends are not sampled at the very same instant.
+  // The two nodes are not sampled at the same instant, so the receiver may be ahead of the sender.
   const sent = Math.max(source?.sent ?? 0, reached);
   const { faults } = session;
   const ended = (source?.finished ?? true) || !(faults.isRunning(send.from) || faults.willResume(send.from));
@@ -63,7 +65,7 @@ export async function observe({ id, send }: Flow, session: Session): Promise<Pro
     received,
     duplicated,
     reordered,
-    // What was lost before the first arrival is a gap too.
+    // Datagrams that were lost before the first arrival count as a gap too.
     closedGapMs: Math.max(longestGapMs, lowest * send.interval),
     silenceMs: seenUntilMs - lab.timeOf(lastAtMs),
     mark: atReceiver.marks.find((each) => each.id === id),

@@ -1,8 +1,9 @@
+// Bounds on numbers, as a scenario writes them: `3`, `> 0`, `<= 5%` or `70ms..95ms`.
 import type { ZodType } from 'zod';
-import { commaInNumber, quote } from '../base/wording';
-import type { TextForm } from '../input/form';
-import { DURATION_FORM, PERCENT_FORM, readDuration, readPercent } from '../input/quantity';
-import { BadText, scalar } from '../input/schema';
+import { commaInNumber, quote } from '../../base/wording';
+import type { TextForm } from '../../input/form';
+import { DURATION_FORM, PERCENT_FORM, readDuration, readPercent } from '../../input/quantity';
+import { BadText, scalar } from '../../input/schema';
 
 /** Counts are bigints, so that a 64-bit counter is compared exactly. */
 type Amount = number | bigint;
@@ -17,8 +18,8 @@ const COMPARISONS = {
 };
 type Comparison = keyof typeof COMPARISONS;
 
-/** `3`, `> 0`, `<= 5%` or `70ms..95ms`. */
 export interface Bound {
+  /** The bound as the user wrote it. */
   readonly text: string;
   readonly limits: readonly (readonly [Comparison, Amount])[];
 }
@@ -27,15 +28,15 @@ export function meets(value: Amount, { limits }: Bound): boolean {
   return limits.every(([comparison, limit]) => COMPARISONS[comparison](value, limit));
 }
 
-/** Whether all values from `least` to `most` meet the bound, or all miss it. */
+/** Whether the values from `least` to `most` all give the same result: all meet the bound, or none does. */
 export function isUniform(bound: Bound, least: Amount, most: Amount): boolean {
   const isMet = meets(least, bound);
   const limits = bound.limits.map(([, limit]) => limit).filter((limit) => limit > least && limit < most);
   return [...limits, most].every((value) => meets(value, bound) === isMet);
 }
 
-/** For an amount that is still growing. */
-export const meetsFromThereOn = (value: Amount, bound: Bound): boolean =>
+/** Whether the value and every larger value meet the bound. This judges an amount that is still growing. */
+export const meetsFromHereUp = (value: Amount, bound: Bound): boolean =>
   meets(value, bound) && isUniform(bound, value, Infinity);
 
 export const largestLimit = ({ limits }: Bound): number =>
@@ -82,3 +83,9 @@ export const countBound = bound(
 );
 export const percentBound = bound(readPercent, PERCENT_FORM, ['0%', '<= 5%']);
 export const durationBound = bound(readDuration, DURATION_FORM, ['< 3s', '70ms..95ms']);
+
+/** Lists the bounds that are given, each after its name: "loss 0%, rtt < 3s". */
+export const describeBounds = (bounds: Readonly<Record<string, Bound | undefined>>): string =>
+  Object.entries(bounds)
+    .flatMap(([name, each]) => (each ? `${name} ${each.text}` : []))
+    .join(', ');

@@ -1,0 +1,88 @@
+// A flow that a `send` step has started, and the faults that it has met.
+import { IP_HEADER_BYTES } from '../../../node/wire/ip';
+import type { FaultEffects } from '../../faults/effects';
+import type { FaultController } from '../../lab/fault-controller';
+import type { Lab } from '../../lab/lab';
+import type { Target } from '../../topology/references';
+import type { Topology } from '../../topology/topology';
+
+/** A run of consecutive losses that is less probable than this is not accepted as random loss. */
+const MIN_PROBABILITY = 1e-4;
+
+/** The keys of a `send` step that are needed to judge its flow. */
+export interface FlowSpec {
+  readonly from: string;
+  readonly to: Target;
+  /** Undefined if the flow runs until the scenario ends. */
+  readonly count?: number;
+  /** In milliseconds. */
+  readonly interval: number;
+  readonly size: number;
+  readonly protocol: number;
+  readonly information: boolean;
+}
+
+export interface Flow {
+  readonly id: number;
+  readonly send: FlowSpec;
+  readonly startMs: number;
+  readonly faultHistory: FlowFaultHistory;
+}
+
+/** The part of a Session that a FlowFaultHistory reads. */
+interface FlowSession {
+  readonly topology: Topology;
+  readonly lab: Lab;
+  readonly faultController: FaultController;
+  readonly faults: FaultEffects;
+  readonly roundTripMs: number;
+  readonly mayOverload: boolean;
+}
+
+/**
+ * Tracks the faults that a flow's datagrams may have met. If the last datagrams of a flow are missing, this decides
+ * whether they were lost at random or in an outage that has not ended.
+ */
+export class FlowFaultHistory {
+  /** When the latest fault that a datagram of the flow may have met was injected. */
+  lastInjectionMs = -Infinity;
+  private lastSentMs: number;
+  /** The `lossChance` of the faults that the flow's latest datagrams have met. */
+  private lossChance: number;
+  private mayOverload: boolean;
+
+  /** Create it at the moment when the flow starts. */
+  constructor(
+    private readonly send: FlowSpec,
+    private readonly session: FlowSession,
+  ) {
+    this.lastSentMs = session.lab.now() + ((send.count ?? Infinity) - 1) * send.interval;
+    this.lossChance = session.faults.lossChance;
+    this.mayOverload = session.mayOverload;
+  }
+
+  onFaultsChanged(before: FaultEffects, isInjection: boolean): void {
+    const { faultController, faults, roundTripMs, mayOverload } = this.session;
+    const { changedMs } = faultController;
+    // A sender that was paused sends its overdue datagrams when it resumes, so the flow may end later than planned.
+    if (before.stateOf(this.send.from) === 'paused' && this.lastInjectionMs > -Infinity)
+      this.lastSentMs = Math.max(this.lastSentMs, changedMs);
+    if (changedMs > this.lastSentMs + roundTripMs) return;
+    if (isInjection) this.lastInjectionMs = changedMs;
+    this.lossChance = Math.max(faults.lossChance, before.lossChance);
+    this.mayOverload ||= mayOverload;
+  }
+
+  /**
+   * Whether an impairment or a full queue may have dropped `lost` consecutive datagrams at random. `earlierLossRatio` is the
+   * fraction of the flow that was lost before them.
+   */
+  mayBeRandomLoss(lost: number, earlierLossRatio: number): boolean {
+    const { topology, mayOverload } = this.session;
+    const mtu = Math.min(...[...topology.nets.values()].map((net) => net.mtu));
+    const fragments = Math.ceil(this.send.size / (mtu - IP_HEADER_BYTES));
+    const byImpairment = 1 - (1 - this.lossChance) ** fragments;
+    const byOverload = this.mayOverload || mayOverload ? earlierLossRatio : 0;
+    return Math.max(byImpairment, byOverload) ** lost >= MIN_PROBABILITY;
+  }
+}

@@ -1,0 +1,195 @@
+import type { Samples } from '../../../node/management/sample';
+import type { Address } from '../../../node/wire/address';
+import { MAX_PING_ID } from '../../../node/wire/command';
+import { initialFaults, type ActiveFault, type FaultSnapshot } from '../../faults/active-faults';
+import type { FaultEffects } from '../../faults/effects';
+import { FaultController } from '../../lab/fault-controller';
+import type { Lab } from '../../lab/lab';
+import type { Target } from '../../topology/references';
+import { crossingMs, LOSS_TIMEOUT_MS, queuingMs, samplingMs } from '../../topology/timing';
+import { lookUp, type Topology } from '../../topology/topology';
+import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
+import { FlowFaultHistory, type Flow, type FlowSpec } from './flow';
+import type { Job } from './job';
+
+/** A command that runs in the background, with the line and the text of the step that started it. */
+export interface BackgroundJob {
+  readonly job: Job;
+  readonly line: number;
+  readonly text: string;
+}
+
+/** The state that the steps of one scenario share: the lab, the active faults, the flows, the jobs and the timing. */
+export class Session {
+  readonly faultController: FaultController;
+  readonly allFlows: Flow[] = [];
+  /** The flows whose steps have a name, by that name. */
+  readonly namedFlows = new Map<string, Flow>();
+  readonly backgroundJobs: BackgroundJob[] = [];
+  /** The background jobs whose steps have a name, by that name. */
+  readonly namedJobs = new Map<string, Job>();
+  /** The samples of all nodes at the start of a named step, by that name. `since` counts from them. */
+  readonly marks = new Map<string, Samples>();
+  readonly delays: Delays;
+  /** The time between two samples of a condition. */
+  readonly samplingMs: number;
+  readonly isRealTime: boolean;
+  /** If the previous step was a fault: when that fault took effect. */
+  faultMs: number | undefined;
+  /** When the current step began. */
+  stepStartMs = 0;
+  /** When the latest step that had a verdict ended. */
+  lastVerdictMs = 0;
+  private readonly crossingMs: number;
+  private queuingMs = 0;
+  private lastPingId = 0;
+
+  /** `onEvent` is called when a fault heals or flaps by itself. `activeFaults` are the faults that the lab already has. */
+  constructor(
+    readonly topology: Topology,
+    readonly lab: Lab,
+    onEvent?: (text: string, fault?: ActiveFault) => void,
+    activeFaults: FaultSnapshot = initialFaults(topology),
+  ) {
+    this.isRealTime = !lab.capabilities.virtualClock;
+    this.faultController = new FaultController(topology, lab, activeFaults, onEvent);
+    this.delays = new Delays(topology, lab);
+    this.faultController.onTimedFault = (fault) => this.delays.onTimedFault(fault);
+    this.faultController.onChange = (before, isInjection) => {
+      for (const { faultHistory } of this.namedFlows.values())
+        faultHistory.onFaultsChanged(before, isInjection);
+    };
+    this.faultController.onHalt = (nodes, how) => {
+      for (const { job } of this.backgroundJobs) if (nodes.includes(job.spec.node)) job.onHalt(how);
+    };
+    this.samplingMs = Math.min(samplingMs(topology), lab.maxSampleIntervalMs ?? Infinity);
+    this.crossingMs = crossingMs(topology);
+  }
+
+  get faults(): FaultEffects {
+    return this.faultController.effects;
+  }
+
+  /** The time from which the current step's `within` or `holds` counts: the fault just before it, or else its own start. */
+  get originMs(): number {
+    return this.faultMs ?? this.stepStartMs;
+  }
+
+  /** The longest time that a datagram sent now and its answer can take together. */
+  get roundTripMs(): number {
+    return LATENCY_MS + this.networkRoundTripMs;
+  }
+
+  /** How long to wait for a datagram sent now, or for its answer, before counting it as lost. */
+  get lossTimeoutMs(): number {
+    return LOSS_TIMEOUT_MS + this.networkRoundTripMs;
+  }
+
+  /** Whether an impairment may still be delaying datagrams. That can be so for a while after it has healed. */
+  get mayHaveDelayedDatagrams(): boolean {
+    return this.faults.addedDelayMs > 0 || this.lab.now() < this.faultController.delayedUntilMs;
+  }
+
+  /** Whether the scenario's flows may fill a queue. */
+  get mayOverload(): boolean {
+    return this.queuingMs > 0 || this.faults.lowestRate < Infinity;
+  }
+
+  /** When a datagram sent before `sentMs` counts as lost. This allows for the delay of an impairment that has healed. */
+  lostAtMs(sentMs: number): number {
+    return Math.max(sentMs, this.faultController.delayedUntilMs) + this.lossTimeoutMs;
+  }
+
+  /**
+   * Calls `poll` once per sampling interval, and at `endMs`, until it returns a result. It has to return one when `isLast`
+   * is true.
+   */
+  async pollUntil<T>(endMs: number, poll: (isLast: boolean) => Promise<T | undefined>): Promise<T> {
+    for (;;) {
+      const startMs = this.lab.now();
+      const result = await poll(startMs >= endMs);
+      if (result !== undefined) return result;
+      await this.faultController.waitUntil(Math.min(startMs + this.samplingMs, endMs));
+    }
+  }
+
+  /** Records a flow that is about to start. */
+  addFlow(send: FlowSpec, name: string | undefined): Flow {
+    const id = this.allFlows.length + 1;
+    const flow = { id, send, startMs: this.lab.now(), faultHistory: new FlowFaultHistory(send, this) };
+    this.allFlows.push(flow);
+    if (name !== undefined) this.namedFlows.set(name, flow);
+    this.queuingMs = queuingMs(
+      this.topology,
+      this.allFlows.map((each) => each.send),
+    );
+    return flow;
+  }
+
+  addBackgroundJob(background: BackgroundJob, name: string | undefined): void {
+    this.backgroundJobs.push(background);
+    if (name !== undefined) this.namedJobs.set(name, background.job);
+  }
+
+  /**
+   * The delays of nodes and faults since the last verdict. A slow `restart` is left out: the next step starts only after it
+   * has finished, and so loses no time.
+   */
+  recentNetworkDelays(): Delay[] {
+    return this.delays
+      .since(this.lastVerdictMs)
+      .filter(({ kind, fault }) => kind !== 'orchestrator' && fault?.kind !== 'restart');
+  }
+
+  /** The stalls of this process since the last verdict. */
+  recentOrchestratorDelays(): Delay[] {
+    return this.delays.since(this.lastVerdictMs).filter(({ kind }) => kind === 'orchestrator');
+  }
+
+  /**
+   * Call this when a step has failed. It throws SlowMachine if the machine's delays caused the failure. `passesWith` judges
+   * the step again with `slackMs` of extra time, which is what the recent network delays and `otherDelays` have cost.
+   */
+  async throwIfDelaysCausedFailure(
+    passesWith: (slackMs: number) => Promise<boolean>,
+    otherDelays: readonly Delay[] = [],
+  ): Promise<void> {
+    if (!this.isRealTime) return;
+    await this.sampleAllOnTime();
+    const delays = [...this.recentNetworkDelays(), ...otherDelays];
+    const slackMs = lagMs(delays);
+    if (slackMs >= LATENCY_MS && (await passesWith(slackMs))) throw new SlowMachine(describeDelays(delays));
+  }
+
+  nextPingId(): number {
+    return (this.lastPingId = (this.lastPingId % MAX_PING_ID) + 1);
+  }
+
+  /** A gateway has several addresses. This returns the first that no cut affects, if there is such an address. */
+  addressOf(target: Target): Address {
+    if (typeof target !== 'string') return target;
+    const { attachments } = lookUp(this.topology.nodes, target);
+    return (attachments.find(({ net }) => !this.faults.isPartlyCut(target, net.name)) ?? attachments[0])
+      .address;
+  }
+
+  /** Filters the nodes down to the running ones, without duplicates. */
+  running(nodes: Iterable<string>): string[] {
+    return [...new Set(nodes)].filter((node) => this.faults.isRunning(node));
+  }
+
+  sampleAll(): Promise<Samples> {
+    return this.lab.sample([...this.topology.nodes.keys()]);
+  }
+
+  /** Like `sampleAll`, but throws SlowMachine if the samples show that a node has stalled for too long. */
+  async sampleAllOnTime(): Promise<Samples> {
+    const samples = await this.sampleAll();
+    this.delays.throwIfRunIsInvalid();
+    return samples;
+  }
+
+  private get networkRoundTripMs(): number {
+    return 2 * (this.crossingMs + this.faults.addedDelayMs + this.queuingMs);
+  }
+}

@@ -1,0 +1,90 @@
+// Conditions on the routes and neighbors of gateways. A lab with a virtual clock stops at every change. With a real clock
+// the tables are sampled, and each node reports when they last changed.
+import type { Sample, Samples } from '../../../node/management/sample';
+import { lookUp } from '../../topology/topology';
+import { sampledCondition, type Condition, type Observation } from '../common/condition';
+import type { Session } from '../common/session';
+import { notRunning, type Verdict } from '../common/verdict';
+import { routeSnapshot } from './snapshots';
+
+/** The entries of one gateway's tables that a condition reads. */
+interface TableEntries {
+  readonly gateway: string;
+  /** The keys under which a sample's `timing` lists the changes of these entries. */
+  readonly keys: readonly string[];
+}
+
+/** A condition on some entries of one gateway's tables. It is false while the gateway is not running. */
+export function gatewayCondition(
+  session: Session,
+  entries: TableEntries,
+  judge: (sample: Sample) => Verdict | Promise<Verdict>,
+): Condition {
+  const { gateway } = entries;
+  return routingCondition(
+    session,
+    (tables) => (tables.has(gateway) ? judge(lookUp(tables, gateway)) : notRunning(gateway)),
+    entries,
+  );
+}
+
+/** `judge` receives the tables of all running gateways or, with `entries`, only of that gateway if it is running. */
+export function routingCondition(
+  session: Session,
+  judge: (tables: Samples) => Verdict | Promise<Verdict>,
+  entries?: TableEntries,
+): Condition {
+  const { lab, faultController, topology } = session;
+  const gateways = (): string[] => session.running(entries ? [entries.gateway] : topology.gateways.keys());
+  const observe = async (): Promise<Observation> => {
+    const beganMs = lab.now();
+    const tables = await routeSnapshot(session, gateways());
+    const sinceMs = session.isRealTime ? lastChangeMs(session, tables, entries?.keys) : beganMs;
+    return { verdict: await judge(tables), beganMs, sinceMs, untilMs: beganMs, hasChangeTime: true };
+  };
+  if (lab.sleepUntilChange === undefined) return sampledCondition(session, observe);
+  return {
+    seesEveryChange: true,
+    observe,
+    async waitForNext({ verdict }, endMs) {
+      await lab.sleepUntilChange?.(
+        verdict.decidingGateways ?? gateways(),
+        Math.min(endMs, faultController.nextDueMs),
+      );
+      // This applies any timed fault that is due now.
+      await faultController.waitUntil(lab.now());
+    },
+  };
+}
+
+/** Returns a function that says whether the faults or the tables of any gateway have changed since this call. */
+export function watchForChange(session: Session): () => Promise<boolean> {
+  const { lab, faults, topology } = session;
+  const beganMs = lab.now();
+  if (session.isRealTime) return async () => lastChangeMs(session, await session.sampleAll()) > beganMs;
+  const gateways = session.running(topology.gateways.keys());
+  const before = routeSnapshot(session, gateways);
+  return async () => {
+    if (session.faults !== faults) return true;
+    const [earlier, now] = [await before, await routeSnapshot(session, gateways)];
+    return gateways.some((name) => earlier.get(name) !== now.get(name));
+  };
+}
+
+/**
+ * When the table entries with these keys, or the faults, last changed at the sampled nodes. Without `keys`, every entry
+ * counts, and so does a change of the faults at any node.
+ */
+export function lastChangeMs(
+  { lab, faultController }: Session,
+  samples: Samples,
+  keys?: readonly string[],
+): number {
+  let clockMs = -Infinity;
+  for (const { timing } of samples.values()) {
+    clockMs = Math.max(clockMs, timing.olderMs, timing.faultsMs);
+    for (const { key, atMs } of timing.changes)
+      if (keys?.includes(key) ?? true) clockMs = Math.max(clockMs, atMs);
+  }
+  return Math.max(lab.timeOf(clockMs), keys ? -Infinity : faultController.changedMs);
+}

@@ -1,0 +1,96 @@
+// Decides which nodes must be able to exchange datagrams, given the present failures.
+import type { Samples } from '../../../node/management/sample';
+import type { Address } from '../../../node/wire/address';
+import type { Failures } from '../../topology/paths';
+import {
+  gatewaysOn,
+  type Gateway,
+  type Net,
+  type Topology,
+  type TopologyNode,
+} from '../../topology/topology';
+import { RouteTracer } from './route-tracer';
+import { hasStaticGateway } from './static-hops';
+
+/** The nodes between which test traffic is sent: the hosts, or all nodes if there are fewer than two hosts. */
+export function trafficEndpoints({ nodes }: Topology): TopologyNode[] {
+  const hosts = [...nodes.values()].filter(({ kind }) => kind === 'host');
+  return hosts.length > 1 ? hosts : [...nodes.values()];
+}
+
+/** The answers come from the topology. The routing tables decide only for routes that pass a static gateway. */
+export class Reachability {
+  private readonly tracer: RouteTracer;
+  private readonly distancesByNet = new Map<Net, ReadonlyMap<Gateway, number>>();
+  private readonly attachedByNet = new Map<Net, Gateway[]>();
+  private readonly hasStaticGateway: boolean;
+
+  constructor(
+    private readonly topology: Topology,
+    private readonly failures: Failures,
+    samples: Samples,
+  ) {
+    this.tracer = new RouteTracer(topology, failures, samples);
+    this.hasStaticGateway = hasStaticGateway(topology);
+  }
+
+  /** An address of `to` that must answer an echo from `from`. Undefined if there is none. */
+  addressFor(from: TopologyNode, to: TopologyNode): Address | undefined {
+    return to.attachments.find(
+      ({ net }) =>
+        this.reaches(from, to, net) &&
+        this.sourceNets(from, net).every((back) => this.reaches(to, from, back)),
+    )?.address;
+  }
+
+  /** The nets on which a datagram may leave the node. Its source address is on that net, so the reply goes there. */
+  private sourceNets(from: TopologyNode, toward: Net): Net[] {
+    if (from.kind === 'host') return [from.attachments[0].net];
+    if (toward.members.has(from.name) && this.failures.isAttached(from.name, toward.name)) return [toward];
+    return this.tracer.workingNextHops(from, toward).map(({ net }) => net);
+  }
+
+  /** Whether a datagram from `from` must arrive at the address that `to` has on `net`. */
+  private reaches(from: TopologyNode, to: TopologyNode, net: Net): boolean {
+    const { failures } = this;
+    if (!this.hearsAllGateways(to, net)) return false;
+    if (from.kind === 'gateway') return this.hasRoute(from, net);
+    const [{ net: ownNet }] = from.attachments;
+    if (ownNet === net)
+      return failures.isAttached(from.name, net.name) && !failures.areSeparated(from.name, to.name, net.name);
+    // A host goes on using any gateway that answers its echoes, so each gateway on its net needs a route.
+    const gateways = this.attachedGateways(ownNet);
+    return (
+      this.hearsAllGateways(from, ownNet) &&
+      gateways.length > 0 &&
+      gateways.every((each) => this.hasRoute(each, net))
+    );
+  }
+
+  /** Routes lead to nets, not to nodes. If a net is split, a correct route may lead to the part that the node is not in. */
+  private hearsAllGateways({ name }: TopologyNode, net: Net): boolean {
+    const { failures } = this;
+    return (
+      failures.isAttached(name, net.name) &&
+      this.attachedGateways(net).every(
+        (other) => other.name === name || !failures.areSeparated(name, other.name, net.name),
+      )
+    );
+  }
+
+  private attachedGateways(net: Net): Gateway[] {
+    const attached =
+      this.attachedByNet.get(net) ??
+      gatewaysOn(this.topology, net).filter(({ name }) => this.failures.isAttached(name, net.name));
+    this.attachedByNet.set(net, attached);
+    return attached;
+  }
+
+  private hasRoute(gateway: Gateway, net: Net): boolean {
+    const traced = this.hasStaticGateway ? this.tracer.trace(gateway, net) : undefined;
+    if (traced?.passesStatic) return traced.arrives;
+    const distances = this.distancesByNet.get(net) ?? this.tracer.paths.distancesTo(net);
+    this.distancesByNet.set(net, distances);
+    return distances.has(gateway);
+  }
+}

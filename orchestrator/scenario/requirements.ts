@@ -1,0 +1,28 @@
+// Lists the capabilities that a scenario needs from its backend.
+import { quote } from '../base/wording';
+import type { Requirement } from '../lab/capabilities';
+import { tunHosts } from '../topology/programs';
+import type { Scenario } from './load';
+import { stepKindOf, type Action } from './steps';
+
+/** Each subject starts with `prefix`, which can give the step's file and line. */
+export function requirementsOfAction(action: Action, prefix = ''): Requirement[] {
+  const capabilities = stepKindOf(action).requires?.(action) ?? [];
+  return capabilities.map((capability) => ({ capability, subject: `${prefix}"${action.kind}"` }));
+}
+
+/** One requirement for each capability. It names the first host or step that needs the capability. */
+export function requirementsOf({
+  file,
+  topology,
+  steps,
+}: Pick<Scenario, 'file' | 'topology' | 'steps'>): Requirement[] {
+  const all = [
+    ...tunHosts(topology).map(({ name }): Requirement => ({
+      capability: 'realPrograms',
+      subject: `${file}: host ${quote(name)} is a real Linux, which`,
+    })),
+    ...steps.flatMap(({ action, line }) => requirementsOfAction(action, `${file}:${line}: `)),
+  ];
+  return all.filter((each) => each === all.find(({ capability }) => capability === each.capability));
+}

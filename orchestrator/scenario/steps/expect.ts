@@ -1,0 +1,47 @@
+// The `expect` step. It passes everything on to the kind of expectation that it contains.
+import { fields } from '../../input/schema';
+import { fieldsOfKinds, onlyKind, refuseKey } from '../common/fields';
+import type { StepKind } from '../common/kinds';
+import { expectationKindOf, EXPECTATIONS, type Expectation } from '../expectations';
+import { judgeCondition } from '../judging/judge-condition';
+
+const TIMING_KEYS = ['within', 'holds', 'stays'] as const;
+const MISPLACED_KEYS = Object.fromEntries(
+  TIMING_KEYS.map((key) => [key, 'belongs beside "expect", not inside it']),
+);
+
+export const expect: StepKind<{ expectation: Expectation }> = {
+  help: 'One thing that has to be true.',
+  schema: fields(fieldsOfKinds(EXPECTATIONS), MISPLACED_KEYS).transform((map, context) => ({
+    expectation: onlyKind('an expectation', EXPECTATIONS, map, context),
+  })),
+  changes: 'nothing',
+  timingKeys: TIMING_KEYS,
+  isAssertion: () => true,
+  check({ expectation }, context) {
+    const { location, stepLocation } = context;
+    const kind = expectationKindOf(expectation);
+    const judgedOnce = 'judgeOnce' in kind && `cannot go with "${expectation.kind}", which is judged once`;
+    if (judgedOnce) refuseKey(stepLocation, 'stays', judgedOnce);
+    else if (stepLocation.has('holds'))
+      refuseKey(stepLocation, 'stays', 'goes with "within", and not with "holds"');
+    if (stepLocation.has('within'))
+      refuseKey(stepLocation, 'holds', 'cannot go with "within": write two steps');
+    else if (judgedOnce) refuseKey(stepLocation, 'holds', judgedOnce);
+    kind.check?.(expectation, { ...context, location: location.at(expectation.kind) });
+  },
+  describe({ expectation }) {
+    const details = expectationKindOf(expectation).describe?.(expectation);
+    return details === undefined ? expectation.kind : `${expectation.kind} ${details}`;
+  },
+  requires: ({ expectation }) => expectationKindOf(expectation).requires?.(expectation) ?? [],
+  countsSince: ({ expectation }) => expectationKindOf(expectation).countsSince?.(expectation),
+  destinationNet: ({ expectation }, topology) =>
+    expectationKindOf(expectation).destinationNet?.(expectation, topology),
+  run({ expectation }, session, step) {
+    const kind = expectationKindOf(expectation);
+    return 'judgeOnce' in kind
+      ? kind.judgeOnce(expectation, session, step.withinMs)
+      : judgeCondition(kind, expectation, session, step);
+  },
+};
