@@ -2,10 +2,10 @@
 import type { GatewayConfig } from '../base/config';
 import type { Protocol } from './common/protocol';
 import { EGP } from './egp';
-import { GGP } from './ggp/routing';
-import { IEN_109 } from './ien109/routing';
-import { IEN_196 } from './ien196/routing';
-import { IEN_30 } from './ien30/routing';
+import { GGP } from './ggp';
+import { IEN_109 } from './ien109';
+import { IEN_196 } from './ien196';
+import { IEN_30 } from './ien30';
 import { PLUGIN } from './plugin';
 import { SRIP } from './srip';
 import { NON_ROUTING } from './static';

@@ -1,171 +1,216 @@
-// The messages of RFC 823 Appendix A.
-import { netBytes, type Net } from './address';
-import { allocate, copyRange, putU16, u16At, u8At } from './bytes';
-import type { DistanceGroup, Groups } from './claims';
-import { Lender } from './lender';
-import { GROUP_HEAD_BYTES, MAX_COUNT, NO_GROUPS, pack, type Packed } from './packed';
+// The GGP message formats of RFC 823 Appendix A.
+import { netBytes, type Address, type Net } from './address';
+import { putU16, u16At, u8At } from './bytes';
 import { accept, reject, type Parsed } from './parsed';
-import { readRevision } from './revision';
 
-const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
-const KINDS: (Ggp['kind'] | undefined)[] = Array.from({ length: 256 }, () => undefined);
-for (const [kind, type] of Object.entries(GATEWAY_TYPE)) KINDS[type] = kind as Ggp['kind'];
-const SHORT_BYTES = 4;
+/** The first byte of each message. */
+export const GATEWAY_TYPE = { 'echo-reply': 0, ack: 2, echo: 8, status: 9, nak: 10, update: 12 } as const;
+/** The length of an acknowledgment, an echo or a status message. No message is shorter. */
+const SHORT_MESSAGE_BYTES = 4;
+/** Gateway type, an unused byte, sequence number, need-update and n-distances. */
 export const UPDATE_HEAD_BYTES = 6;
-const GROUPS_AT = 5;
+/** The distance, and the number of nets. */
+const GROUP_HEAD_BYTES = 2;
+/** The most groups in an update, and the most nets in a group: each is counted in one byte. */
+export const MAX_GROUP_COUNT = 255;
 
-/** Our own probes never vary, and are most of all messages. */
-const NO_REMAINDER = Buffer.alloc(SHORT_BYTES - 1);
-const ECHO = Buffer.of(GATEWAY_TYPE.echo, 0, 0, 0);
-const ECHO_REPLY = Buffer.of(GATEWAY_TYPE['echo-reply'], 0, 0, 0);
-const STATUS = Buffer.of(GATEWAY_TYPE.status, 0, 0, 0);
-const AN_ECHO = accept<Probe>({ kind: 'echo', remainder: NO_REMAINDER });
-const AN_ECHO_REPLY = accept<Probe>({ kind: 'echo-reply', remainder: NO_REMAINDER });
-const A_STATUS = accept<Probe>({ kind: 'status', remainder: NO_REMAINDER });
-/** The very objects that are emitted for them. */
-export const BARE_PROBES: readonly Buffer[] = [ECHO, ECHO_REPLY, STATUS];
+/** The nets that the sender of a routing update reaches at one distance. */
+export interface DistanceGroup {
+  readonly distance: number;
+  readonly nets: readonly Net[];
+  /** The sender's next hops to these nets. Only IEN 196's updates carry them. */
+  readonly next?: readonly Address[];
+}
 
-/** Whether a message that starts with this byte is one of RFC 823's. */
-export const isGatewayType = (type: number): boolean => KINDS[type] !== undefined;
-
-export interface RoutingUpdate {
+export interface RoutingUpdate<Groups = readonly DistanceGroup[]> {
   readonly kind: 'update';
   readonly sequenceNumber: number;
+  /** The sender asks for a routing update in return. */
   readonly needUpdate: boolean;
   readonly groups: Groups;
 }
+
 export interface Acknowledgment {
   readonly kind: 'ack' | 'nak';
   readonly sequenceNumber: number;
 }
+
+/** An echo tests a neighbor. A status message, which a gateway sends to itself, tests an interface. */
 export interface Probe {
   readonly kind: 'echo' | 'echo-reply' | 'status';
-  /** What follows the type: three zeros in our own, returned unchanged in a reply. */
+  /** The bytes after the type, which a reply returns unchanged. The default is three zeros. */
   readonly remainder?: Buffer;
 }
-export type Ggp = RoutingUpdate | Acknowledgment | Probe;
 
-/** How one generation writes its messages. */
-export interface GgpCodec {
-  /**
-   * The groups of an update hold until this process next parses any update, by `parseGgp` too, or gives one to a row.
-   * `earlier` are those of the sender's last, which may save work.
-   */
-  parse(bytes: Buffer, earlier?: Packed): Parsed<Ggp>;
-  /** The bytes hold until this process next emits a message by any codec. */
-  emit(message: Ggp): Buffer;
-}
-interface UpdateCodec {
-  parse(bytes: Buffer): Parsed<RoutingUpdate>;
-  emit(update: RoutingUpdate): Buffer;
-}
+export type Ggp<Groups = readonly DistanceGroup[]> = RoutingUpdate<Groups> | Acknowledgment | Probe;
 
-const lender = new Lender();
-const lend = (length: number): Buffer => lender.lend(length);
-
-export const RFC_823: GgpCodec = { parse: parseBeside, emit: (message) => emitIn(lend, message) };
-
-/** An update's groups are an array, just as they were sent. */
+/** Bytes after the end of the message are ignored. */
 export function parseGgp(bytes: Buffer): Parsed<Ggp> {
-  const parsed = parseBeside(bytes);
-  return parsed.ok && parsed.value.kind === 'update'
-    ? accept({ ...parsed.value, groups: [...parsed.value.groups] })
-    : parsed;
+  if (bytes.length < SHORT_MESSAGE_BYTES) return reject('truncated');
+  switch (bytes[0]) {
+    case GATEWAY_TYPE.update:
+      return parseUpdate(bytes, parseGroups);
+    case GATEWAY_TYPE.ack:
+      return accept({ kind: 'ack', sequenceNumber: u16At(bytes, 2) });
+    case GATEWAY_TYPE.nak:
+      return accept({ kind: 'nak', sequenceNumber: u16At(bytes, 2) });
+    case GATEWAY_TYPE.echo:
+      return accept({ kind: 'echo', remainder: bytes.subarray(1) });
+    case GATEWAY_TYPE['echo-reply']:
+      return accept({ kind: 'echo-reply', remainder: bytes.subarray(1) });
+    case GATEWAY_TYPE.status:
+      return accept({ kind: 'status', remainder: bytes.subarray(1) });
+    default:
+      return reject('unknown-type');
+  }
 }
 
-function parseBeside(bytes: Buffer, earlier: Packed = NO_GROUPS): Parsed<Ggp> {
-  if (bytes.length < SHORT_BYTES) return reject('truncated');
-  const kind = KINDS[u8At(bytes, 0)];
-  switch (kind) {
-    case undefined:
-      return reject('unknown-type');
+/** In an update, groups after the 255th do not fit the format and are left out. */
+export function emitGgp(message: Ggp): Buffer {
+  switch (message.kind) {
     case 'update': {
-      if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
-      const groups = readRevision(bytes, UPDATE_HEAD_BYTES, u8At(bytes, GROUPS_AT), earlier);
-      if (!groups.ok) return groups;
-      return accept({
-        kind,
-        sequenceNumber: u16At(bytes, 2),
-        needUpdate: bytes[4] !== 0,
-        groups: groups.value,
-      });
+      const groups = splitGroups(message.groups).slice(0, MAX_GROUP_COUNT);
+      return emitUpdate(message, groups.length, encodeGroups(groups).bytes);
     }
     case 'ack':
     case 'nak':
-      return accept({ kind, sequenceNumber: u16At(bytes, 2) });
-    default: {
-      const isBare = bytes.length === SHORT_BYTES && bytes[1] === 0 && u16At(bytes, 2) === 0;
-      if (!isBare) return accept({ kind, remainder: bytes.subarray(1) });
-      return kind === 'echo' ? AN_ECHO : kind === 'status' ? A_STATUS : AN_ECHO_REPLY;
-    }
+      return Buffer.from([
+        GATEWAY_TYPE[message.kind],
+        0,
+        message.sequenceNumber >> 8,
+        message.sequenceNumber,
+      ]);
+    case 'echo':
+    case 'echo-reply':
+    case 'status':
+      return emitProbe(message);
   }
 }
 
-/** For a generation that has RFC 823's probes and acknowledgments, and an update of its own. */
-export function withOwnUpdate(type: number, update: UpdateCodec): GgpCodec {
-  return {
-    parse(bytes) {
-      if (bytes[0] === type) return update.parse(bytes);
-      return bytes[0] === GATEWAY_TYPE.update ? reject('unknown-type') : parseGgp(bytes);
-    },
-    emit: (message) => (message.kind === 'update' ? update.emit(message) : emitGgp(message)),
-  };
+function emitProbe({ kind, remainder }: Probe): Buffer {
+  if (remainder === undefined) return Buffer.from([GATEWAY_TYPE[kind], 0, 0, 0]);
+  const bytes = Buffer.allocUnsafe(1 + remainder.length);
+  bytes[0] = GATEWAY_TYPE[kind];
+  bytes.set(remainder, 1);
+  return bytes;
 }
 
-/** The bytes are not to be altered: those of a probe are shared. */
-export const emitGgp = (message: Ggp): Buffer => emitIn(allocate, message);
-
-function emitIn(room: (length: number) => Buffer, message: Ggp): Buffer {
-  switch (message.kind) {
-    case 'update':
-      return emitUpdate(room, message);
-    case 'ack':
-    case 'nak': {
-      const bytes = room(SHORT_BYTES);
-      bytes[0] = message.kind === 'ack' ? GATEWAY_TYPE.ack : GATEWAY_TYPE.nak;
-      bytes[1] = 0;
-      putU16(bytes, 2, message.sequenceNumber);
-      return bytes;
-    }
-    default: {
-      const { kind, remainder = NO_REMAINDER } = message;
-      if (remainder !== NO_REMAINDER) return Buffer.concat([Buffer.of(GATEWAY_TYPE[kind]), remainder]);
-      return kind === 'echo' ? ECHO : kind === 'status' ? STATUS : ECHO_REPLY;
-    }
-  }
+/** `parse` is given the bytes after the head, and the number of groups in them. */
+export function parseUpdate<Groups>(
+  bytes: Buffer,
+  parse: (bytes: Buffer, count: number) => Parsed<Groups>,
+): Parsed<RoutingUpdate<Groups>> {
+  if (bytes.length < UPDATE_HEAD_BYTES) return reject('truncated');
+  const groups = parse(bytes.subarray(UPDATE_HEAD_BYTES), u8At(bytes, 5));
+  if (!groups.ok) return groups;
+  return accept({
+    kind: 'update',
+    sequenceNumber: u16At(bytes, 2),
+    needUpdate: bytes[4] !== 0,
+    groups: groups.value,
+  });
 }
 
-/** A group of more than 255 nets goes as several of one distance. */
-export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
-  return groups.flatMap(({ distance, nets }) =>
-    Array.from({ length: Math.ceil(nets.length / MAX_COUNT) }, (_, part) => ({
-      distance,
-      nets: nets.slice(part * MAX_COUNT, (part + 1) * MAX_COUNT),
-    })),
-  );
-}
-
-/** Adjacent groups of one distance are joined, then split as by `splitGroups`. Those past the 255th are left out. */
-function emitUpdate(
-  room: (length: number) => Buffer,
-  { sequenceNumber, needUpdate, groups }: RoutingUpdate,
+/** `groups` are the bytes of `count` distance groups. */
+export function emitUpdate(
+  { sequenceNumber, needUpdate }: RoutingUpdate<unknown>,
+  count: number,
+  groups: Buffer,
 ): Buffer {
-  const packed = pack(groups);
-  const end = packed.endOf(MAX_COUNT);
-  const bytes = room(UPDATE_HEAD_BYTES + end - packed.start);
+  const bytes = Buffer.allocUnsafe(UPDATE_HEAD_BYTES + groups.length);
   bytes[0] = GATEWAY_TYPE.update;
   bytes[1] = 0;
   putU16(bytes, 2, sequenceNumber);
   bytes[4] = Number(needUpdate);
-  bytes[GROUPS_AT] = Math.min(packed.count, MAX_COUNT);
-  copyRange(packed.bytes, packed.start, end, bytes, UPDATE_HEAD_BYTES);
+  bytes[5] = count;
+  bytes.set(groups, UPDATE_HEAD_BYTES);
   return bytes;
 }
 
-/** The most groups and bytes that an update about these nets can take, at so many different distances. */
+function parseGroups(bytes: Buffer, count: number): Parsed<DistanceGroup[]> {
+  const checked = measureGroups(bytes, count);
+  return checked.ok ? accept(decodeGroups(bytes, 0, count)) : checked;
+}
+
+/** A net number has 1, 2 or 3 bytes, by its class, which the first byte shows. Returns 0 beyond class C. */
+const netBytesAt = (bytes: Buffer, at: number): number => netBytes(u8At(bytes, at) << 24);
+
+/** Checks that `bytes` start with `count` valid groups. Returns the offset of each, and then the end of the last. */
+export function measureGroups(bytes: Buffer, count: number): Parsed<number[]> {
+  const offsets = [0];
+  for (let at = 0; offsets.length <= count; offsets.push(at)) {
+    at += GROUP_HEAD_BYTES;
+    for (let nets = u8At(bytes, at - 1); nets > 0; nets--) {
+      const size = netBytesAt(bytes, at);
+      if (size === 0) return reject('net-class');
+      at += size;
+    }
+    if (at > bytes.length) return reject('truncated');
+  }
+  return accept(offsets);
+}
+
+/** Decodes `count` groups from the offset `at`. They have to be valid. */
+export function decodeGroups(bytes: Buffer, at: number, count: number): DistanceGroup[] {
+  const groups: DistanceGroup[] = [];
+  while (groups.length < count) {
+    const distance = u8At(bytes, at++);
+    const nets = new Array<Net>(u8At(bytes, at++));
+    for (let index = 0; index < nets.length; index++) {
+      const size = netBytesAt(bytes, at);
+      let net = u8At(bytes, at++) << 24;
+      if (size > 1) net |= u8At(bytes, at++) << 16;
+      if (size > 2) net |= u8At(bytes, at++) << 8;
+      nets[index] = net >>> 0;
+    }
+    groups.push({ distance, nets });
+  }
+  return groups;
+}
+
+/** Encodes the groups, split as by `splitGroups`. The offsets are those that `measureGroups` would return. */
+export function encodeGroups(unsplit: readonly DistanceGroup[]): { bytes: Buffer; offsets: number[] } {
+  const groups = splitGroups(unsplit);
+  const offsets = [0];
+  let length = 0;
+  for (const { nets } of groups) offsets.push((length += GROUP_HEAD_BYTES + netNumberBytes(nets)));
+  const bytes = Buffer.allocUnsafe(length);
+  let at = 0;
+  for (const { distance, nets } of groups) {
+    bytes[at++] = distance;
+    bytes[at++] = nets.length;
+    for (const net of nets) {
+      const size = netBytes(net);
+      bytes[at++] = net >>> 24;
+      if (size > 1) bytes[at++] = net >>> 16;
+      if (size > 2) bytes[at++] = net >>> 8;
+    }
+  }
+  return { bytes, offsets };
+}
+
+function netNumberBytes(nets: readonly Net[]): number {
+  let sum = 0;
+  for (const net of nets) sum += netBytes(net);
+  return sum;
+}
+
+/** Splits each group of more than 255 nets into several groups of the same distance, and drops empty groups. */
+export function splitGroups(groups: readonly DistanceGroup[]): DistanceGroup[] {
+  const parts: DistanceGroup[] = [];
+  for (const group of groups) {
+    const { distance, nets } = group;
+    for (let at = 0; at < nets.length; at += MAX_GROUP_COUNT)
+      parts.push(
+        nets.length <= MAX_GROUP_COUNT ? group : { distance, nets: nets.slice(at, at + MAX_GROUP_COUNT) },
+      );
+  }
+  return parts;
+}
+
+/** The most groups and bytes that an update can need for these nets, if they are at `distances` different distances. */
 export function largestUpdate(nets: readonly Net[], distances: number): { groups: number; bytes: number } {
   const unsplit = Math.min(nets.length, distances);
-  const groups = unsplit + Math.floor((nets.length - unsplit) / MAX_COUNT);
-  const numbers = nets.reduce((sum, net) => sum + netBytes(net), 0);
-  return { groups, bytes: UPDATE_HEAD_BYTES + groups * GROUP_HEAD_BYTES + numbers };
+  const groups = unsplit + Math.floor((nets.length - unsplit) / MAX_GROUP_COUNT);
+  return { groups, bytes: UPDATE_HEAD_BYTES + groups * GROUP_HEAD_BYTES + netNumberBytes(nets) };
 }

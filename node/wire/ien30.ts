@@ -1,82 +1,47 @@
-// The messages of IEN 30. Its figures are lost: the fields are in the order of its text, and spaced as IEN 109's.
+// The "Debugging Aids" of IEN 30: a trace records the gateways on its path, and a source-addressed message follows a
+// given path. The paper's figures are lost, so we put the fields in the order of its text and give them the sizes of
+// IEN 109.
 import type { Address } from './address';
-import { emitGgp, parseGgp, type GgpCodec } from './ggp';
-import { emitDistances, parseDistances } from './indexed';
 import { emitDatagram, IP_HEADER_BYTES, PROTOCOL, type Datagram } from './ip';
-import { accept, reject } from './parsed';
 
-/** The paper gives a probe no format. Ours has the type of IEN 109's. */
-const TYPE = { update: 1, ack: 2, trace: 6, 'source-addressed': 7, probe: 9 } as const;
-/** Type, unused, and a sequence number or an address pointer. */
-export const IEN30_HEAD_BYTES = 4;
+const TYPE = { trace: 6, 'source-addressed': 7 } as const;
+/** Type, an unused byte, and the address pointer. The pointer counts from the start of the IP header. */
+const HEAD_BYTES = 4;
 const ADDRESS_BYTES = 4;
 
-export const IEN30: GgpCodec = {
-  parse(bytes) {
-    if (bytes[0] === TYPE.ack || bytes[0] === TYPE.probe) return parseGgp(bytes);
-    if (bytes[0] !== TYPE.update) return reject('unknown-type');
-    const groups = parseDistances(bytes.subarray(IEN30_HEAD_BYTES));
-    if (!groups.ok) return groups;
-    const sequenceNumber = bytes.readUInt16BE(2);
-    return accept({ kind: 'update', sequenceNumber, needUpdate: false, groups: groups.value });
-  },
-  emit(message) {
-    if (message.kind !== 'update') return emitGgp(message);
-    const { sequenceNumber, groups } = message;
-    return Buffer.concat([
-      Buffer.of(TYPE.update, 0, sequenceNumber >> 8, sequenceNumber),
-      emitDistances(groups),
-    ]);
-  },
-};
-
-function emitAddresses(addresses: readonly Address[]): Buffer {
-  const bytes = Buffer.alloc(ADDRESS_BYTES * addresses.length);
-  addresses.forEach((address, index) => bytes.writeUInt32BE(address, ADDRESS_BYTES * index));
-  return bytes;
-}
-
-/** A probe comes back from its own sender's address, and so has to say which neighbor it was handed to. */
-export const emitProbe = (through: Address): Buffer =>
-  Buffer.concat([Buffer.of(TYPE.probe, 0, 0, 0), emitAddresses([through])]);
-
-export const probedBy = (bytes: Buffer): Address | undefined =>
-  bytes[0] === TYPE.probe && bytes.length >= IEN30_HEAD_BYTES + ADDRESS_BYTES
-    ? bytes.readUInt32BE(IEN30_HEAD_BYTES)
-    : undefined;
-
-/** A trace or a source-addressed message. */
 export interface DebuggingAid {
   readonly kind: 'trace' | 'source-addressed';
-  /** Where in the payload the pointer points; undefined once it is beyond the last address. */
+  /** The offset in the payload of the next address. Undefined once the pointer is beyond the last address. */
   readonly nextAt: number | undefined;
-  /** All that lies between the pointer field and where it points: the sender's data, then the addresses passed. */
+  /** The bytes between the head and the next address: the sender's data, and then the addresses already passed. */
   readonly passed: Buffer;
 }
 
-/** The addresses come last, as only the packet's end ends them. For a header without options. */
+/** The addresses come last, because only the end of the packet ends their list. Assumes an IP header without options. */
 export function emitAid(kind: DebuggingAid['kind'], data: Buffer, addresses: readonly Address[]): Buffer {
-  const pointer = IP_HEADER_BYTES + IEN30_HEAD_BYTES + data.length;
-  return Buffer.concat([Buffer.of(TYPE[kind], 0, pointer >> 8, pointer), data, emitAddresses(addresses)]);
+  const pointer = IP_HEADER_BYTES + HEAD_BYTES + data.length;
+  const list = Buffer.alloc(ADDRESS_BYTES * addresses.length);
+  addresses.forEach((address, index) => list.writeUInt32BE(address, ADDRESS_BYTES * index));
+  return Buffer.concat([Buffer.of(TYPE[kind], 0, pointer >> 8, pointer), data, list]);
 }
 
-/** Undefined for any other datagram, and where the pointer points into a header. */
+/** Returns undefined if the datagram is not a debugging aid, or if its pointer points into a header. */
 export function readAid({
   protocol,
   payload,
   headerBytes,
   fragmentOffset,
 }: Datagram): DebuggingAid | undefined {
-  if (protocol !== PROTOCOL.ggp || fragmentOffset > 0 || payload.length < IEN30_HEAD_BYTES) return undefined;
+  if (protocol !== PROTOCOL.ggp || fragmentOffset > 0 || payload.length < HEAD_BYTES) return undefined;
   if (payload[0] !== TYPE.trace && payload[0] !== TYPE['source-addressed']) return undefined;
   const kind = payload[0] === TYPE.trace ? 'trace' : 'source-addressed';
   const at = payload.readUInt16BE(2) - headerBytes;
-  if (at < IEN30_HEAD_BYTES) return undefined;
+  if (at < HEAD_BYTES) return undefined;
   const nextAt = at + ADDRESS_BYTES <= payload.length ? at : undefined;
-  return { kind, nextAt, passed: payload.subarray(IEN30_HEAD_BYTES, at) };
+  return { kind, nextAt, passed: payload.subarray(HEAD_BYTES, at) };
 }
 
-/** A copy whose pointer has moved past one address. `stamp` is stored there first. */
+/** Returns a copy whose pointer has moved past one address. If `stamp` is given, it replaces that address. */
 export function advanceAid(datagram: Datagram, destination: Address, stamp?: Address): Datagram {
   const { headerBytes } = datagram;
   const options = datagram.bytes.subarray(IP_HEADER_BYTES, headerBytes);
@@ -86,3 +51,5 @@ export function advanceAid(datagram: Datagram, destination: Address, stamp?: Add
   bytes.writeUInt16BE(pointer + ADDRESS_BYTES, headerBytes + 2);
   return { ...datagram, destination, bytes, payload: bytes.subarray(headerBytes) };
 }
+
+export { IEN30, parseProbe as probedBy } from '../protocols/ien30/codec'; // SHIM

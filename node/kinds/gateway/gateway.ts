@@ -21,8 +21,8 @@ import { trapFor, type TrapKind } from '../../wire/traps';
 import { type Environment, type ProtocolCore, type Tables } from '../common/core';
 import { FastPath, type IsClear } from './fast-path';
 import { Forwarder } from './forwarder';
-import { Messenger } from './messenger';
 import { Output, type Hop } from './output';
+import { RoutingOutput } from './routing-output';
 import { Statistics } from './statistics';
 import { TrapBuffer } from './traps';
 
@@ -43,7 +43,7 @@ export class Gateway implements ProtocolCore {
   private readonly alarms = new AlarmSet();
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
-  private readonly messenger: Messenger;
+  private readonly routingOutput: RoutingOutput;
   /** The time of the call in progress. */
   private nowMs = 0;
 
@@ -70,7 +70,7 @@ export class Gateway implements ProtocolCore {
       output: (datagram) => this.originate(datagram),
       takeOther: (datagram, iface, nowMs) => this.takeRouting(datagram, iface, nowMs),
     });
-    this.messenger = new Messenger(counters, this.output, () => this.endpoint.nextIdentification());
+    this.routingOutput = new RoutingOutput(counters, this.output, () => this.endpoint.nextIdentification());
     const routing = (this.routing = protocol.create(this.routingContext(), startMs));
     if (config.exterior && routing.interior) {
       this.exterior = new EgpSpeaker(
@@ -93,7 +93,6 @@ export class Gateway implements ProtocolCore {
     this.nowMs = nowMs;
     const iface = itemAt(this.output.interfaces, index);
     iface.counters.bytesIn += bytes.length;
-    if (this.messenger.deliver(this.routing, iface, bytes, nowMs)) return;
     const parsed = parseDatagram(bytes);
     if (parsed.ok) return this.forwarder.take(parsed.value, iface, nowMs);
     iface.counters.ipErrors++;
@@ -219,7 +218,7 @@ export class Gateway implements ProtocolCore {
 
   /** Without `protocol`, for the routing protocol's own. */
   private routingContext(protocol?: number): RoutingContext {
-    const { config, output, messenger } = this;
+    const { config, output, routingOutput } = this;
     return {
       config,
       addresses: output.interfaces.map(({ address }) => address),
@@ -227,17 +226,18 @@ export class Gateway implements ProtocolCore {
       random: this.environment.random,
       plugin: this.environment.plugin,
       note: (...event) => this.note(...event),
-      send: (to, payload, header) =>
-        messenger.send(
-          output.hopTo(to),
-          undefined,
-          header?.destination ?? to,
-          protocol ?? this.routing.ipProtocol ?? 0,
+      send: (to, payload, header) => {
+        const hop = output.hopTo(to);
+        routingOutput.send(hop, {
+          source: hop?.iface.address ?? 0,
+          destination: header?.destination ?? to,
+          protocol: protocol ?? this.routing.ipProtocol ?? 0,
           payload,
-          header?.dontFragment,
-        ),
+          dontFragment: header?.dontFragment,
+        });
+      },
       reply: ({ source: destination, destination: source, protocol }, payload) =>
-        messenger.send(this.routeOwn(destination, source), source, destination, protocol, payload),
+        routingOutput.send(this.routeOwn(destination, source), { source, destination, protocol, payload }),
       addNeighbor: (address) => {
         if (output.neighbors.size >= MAX_NEIGHBORS && !output.neighbors.has(address)) return false;
         output.addNeighbor(address);
@@ -245,10 +245,7 @@ export class Gateway implements ProtocolCore {
       },
       count: (address, counter) => {
         const counters = output.countersOf(address);
-        if (counters === undefined) return;
-        // Each on its own line, as a counter is slow to find by a name that varies.
-        if (counter === 'updatesSent') counters.updatesSent++;
-        else counters.updatesReceived++;
+        if (counters) counters[counter]++;
       },
     };
   }

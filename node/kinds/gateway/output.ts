@@ -1,14 +1,7 @@
 import { itemAt } from '../../base/arrays';
 import type { InterfaceConfig } from '../../base/config';
 import { INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, zeroed, type Counters } from '../../ip/counters';
-import {
-  countOutput,
-  sendFragments,
-  sendInPieces,
-  sentWhole,
-  type Sent,
-  type Transmit,
-} from '../../ip/output';
+import { countOutput, sendInPieces, sentWhole, type Sent, type Transmit } from '../../ip/output';
 import { type Outlet } from '../../link/outlet';
 import { IN_TURN, URGENT } from '../../link/queue';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
@@ -27,22 +20,12 @@ export interface Hop {
   readonly to: Address;
   /** Undefined if the station is no neighbor. */
   readonly neighbor: Counters<typeof NEIGHBOR_COUNTERS> | undefined;
-  /** The datagrams that it has been sent `BARE_PROBES` in, which are the same each time. */
-  readonly probes: (Buffer | undefined)[];
 }
-
-const hopOf = (iface: Interface, to: Address, neighbor?: Hop['neighbor']): Hop => ({
-  iface,
-  to,
-  neighbor,
-  probes: [],
-});
 
 /** A gateway's way out, which keeps the counters of each interface and neighbor (RFC 823 §4.2). */
 export class Output {
   readonly interfaces: readonly Interface[];
   readonly neighbors = new Map<Address, Counters<typeof NEIGHBOR_COUNTERS>>();
-  /** These are by `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly byNet: ReadonlyMap<Net, Interface>;
   /** To the neighbors, and to the gateway's own addresses. */
   private readonly hops = new Map<Address, Hop>();
@@ -59,8 +42,9 @@ export class Output {
       outlet: itemAt(outlets, index),
       counters: zeroed(INTERFACE_COUNTERS),
     }));
-    this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address) | 0, iface]));
-    for (const iface of this.interfaces) this.hops.set(iface.address | 0, hopOf(iface, iface.address));
+    this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address), iface]));
+    for (const iface of this.interfaces)
+      this.hops.set(iface.address, { iface, to: iface.address, neighbor: undefined });
   }
 
   addNeighbor(address: Address): void {
@@ -68,11 +52,11 @@ export class Output {
     const counters = zeroed(NEIGHBOR_COUNTERS);
     this.neighbors.set(address, counters);
     const iface = this.interfaceTo(address);
-    if (iface) this.hops.set(address | 0, hopOf(iface, address, counters));
+    if (iface) this.hops.set(address, { iface, to: address, neighbor: counters });
   }
 
   countersOf(neighbor: Address): Counters<typeof NEIGHBOR_COUNTERS> | undefined {
-    return this.hops.get(neighbor | 0)?.neighbor;
+    return this.hops.get(neighbor)?.neighbor;
   }
 
   isOwn(address: Address): boolean {
@@ -81,24 +65,19 @@ export class Output {
 
   /** The interface on that address's net. */
   interfaceTo(address: Address): Interface | undefined {
-    return this.byNet.get(netOf(address) | 0);
+    return this.byNet.get(netOf(address));
   }
 
   /** The hop to a station, if it is on an attached net. */
   hopTo(to: Address): Hop | undefined {
-    const known = this.hops.get(to | 0);
+    const known = this.hops.get(to);
     if (known) return known;
     const iface = this.interfaceTo(to);
-    return iface && hopOf(iface, to);
+    return iface && { iface, to, neighbor: undefined };
   }
 
   originate(hop: Hop, bytes: Buffer, urgent = false): Sent {
     return this.count(hop, this.send(hop, bytes, urgent), true);
-  }
-
-  /** They go ahead of the queue. */
-  originateFragments(hop: Hop, pieces: readonly Buffer[]): Sent {
-    return this.count(hop, sendFragments(pieces, this.transmitter(hop, true)), true);
   }
 
   forward(hop: Hop, bytes: Buffer, urgent: boolean): Sent {

@@ -1,20 +1,24 @@
-// The Gateway-to-Gateway Protocol of RFC 823 §4.4.
-import { largestUpdate, RFC_823 } from '../../wire/ggp';
-import type { Protocol } from '../common/routing';
-import { familyProtocol, Generation, type Traits } from '../distance-vector/generation';
+// RFC 823 §4.4 is what ../distance-vector implements, so this generation overrides nothing.
+import type { RoutingContext } from '../common/routing';
+import { UpdateExchange } from '../distance-vector/exchange';
+import { RouteComputation } from '../distance-vector/route-computation';
+import { DistanceVectorRouting } from '../distance-vector/routing';
+import { RFC_823 } from './codec';
 
-const TRAITS: Traits = {
-  codec: RFC_823,
-  nonRouting: 'redundant',
-  // §4.4.4: one next hop a net.
-  equalRoutes: false,
-  // §4.4.6: a new neighbor starts down, and is heard once echoes have brought it up.
-  trustsNewcomers: false,
-};
+/** §4.4.5. */
+export const NON_ROUTING_RULE = 'redundant';
 
-export const GGP: Protocol = {
-  ...familyProtocol(TRAITS.nonRouting),
-  neighborStates: ['up', 'down'],
-  largestMessage: ({ nets, infinity }) => largestUpdate(nets, infinity).bytes,
-  create: (context, nowMs) => new Generation(context, nowMs, TRAITS),
-};
+export class GgpRouting extends DistanceVectorRouting {
+  constructor(context: RoutingContext, nowMs: number) {
+    super(context, nowMs, {
+      codec: RFC_823,
+      nonRoutingRule: NON_ROUTING_RULE,
+      // §4.4.4: a route has one next hop.
+      multipath: false,
+      // §4.4.6: a new neighbor is down, and its updates are ignored, until it has answered enough echoes.
+      newNeighborStartsUp: false,
+      createComputation: (rules) => new RouteComputation(rules),
+      createExchange: (exchangeContext) => new UpdateExchange(exchangeContext),
+    });
+  }
+}

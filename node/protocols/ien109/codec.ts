@@ -1,10 +1,13 @@
 // The messages between gateways of IEN 109 §13. Only the update differs from RFC 823's.
-import { withOwnUpdate } from '../../wire/ggp';
-import { emitDistances, parseDistances } from '../../wire/indexed';
 import { accept } from '../../wire/parsed';
+import { withOwnUpdate } from '../distance-vector/codec';
+import { emitDistances, parseDistances } from '../distance-vector/indexed';
 
 const UPDATE_TYPE = 1;
-/** Type, unused, sequence number, and need-update. The scan is damaged: that bit gets a byte, as in RFC 823. */
+/**
+ * Type, an unused byte, sequence number and need-update. Our scan of the paper is damaged at this point, so we give
+ * need-update a whole byte, as RFC 823 does.
+ */
 export const IEN109_HEAD_BYTES = 5;
 
 export const IEN109 = withOwnUpdate(UPDATE_TYPE, {

@@ -1,40 +1,33 @@
-// IEN 109, "How to Build a Gateway" (1979).
+// Where IEN 109 differs from RFC 823.
 import type { Address } from '../../wire/address';
-import type { Groups } from '../../wire/claims';
-import type { Protocol, RoutingContext } from '../common/routing';
-import { familyProtocol, Generation } from '../distance-vector/generation';
-import { distancesBytes, toHighestNet } from '../distance-vector/indexed';
-import { IEN109, IEN109_HEAD_BYTES } from './codec';
-import { ien109ErrorFormat } from './error-messages';
-import { neighborRules, recoveryMsOf } from './neighbor';
+import type { RoutingContext } from '../common/routing';
+import type { Groups } from '../distance-vector/distance-groups';
+import { UpdateExchange } from '../distance-vector/exchange';
+import { padToHighestNet } from '../distance-vector/indexed';
+import { RouteComputation } from '../distance-vector/route-computation';
+import { DistanceVectorRouting } from '../distance-vector/routing';
+import { IEN109 } from './codec';
+import { pollingRules } from './timing';
 
 /** §9. */
-const NON_ROUTING = 'two-stage';
+export const NON_ROUTING_RULE = 'two-stage';
 
-class Ien109Routing extends Generation {
+export class Ien109Routing extends DistanceVectorRouting {
   constructor(context: RoutingContext, nowMs: number) {
     super(context, nowMs, {
       codec: IEN109,
-      polling: neighborRules(context.timers),
-      nonRouting: NON_ROUTING,
-      // §8.
-      equalRoutes: true,
+      polling: pollingRules(context.timers),
+      nonRoutingRule: NON_ROUTING_RULE,
+      // §8: routes of equal length are used in rotation.
+      multipath: true,
       // §10.
-      trustsNewcomers: true,
+      newNeighborStartsUp: true,
+      createComputation: (rules) => new RouteComputation(rules),
+      createExchange: (exchangeContext) => new UpdateExchange(exchangeContext),
     });
   }
 
   protected override updateFor(neighbor: Address): Groups {
-    return toHighestNet(super.updateFor(neighbor), this.nets());
+    return padToHighestNet(super.updateFor(neighbor), this.nets());
   }
 }
-
-export const IEN_109: Protocol = {
-  ...familyProtocol(NON_ROUTING),
-  neighborStates: ['up', 'down', 'recovering'],
-  isIndexed: true,
-  errorFormat: ien109ErrorFormat,
-  largestMessage: ({ nets }) => IEN109_HEAD_BYTES + distancesBytes(nets),
-  longestDelayMs: ({ timers }) => recoveryMsOf(timers),
-  create: (context, nowMs) => new Ien109Routing(context, nowMs),
-};

@@ -1,10 +1,10 @@
-// IEN 196 gives its update no format, so this one is ours. Its other messages are IEN 109's.
+// IEN 196 defines no format for its update, so this format is our own. Its other messages are those of IEN 109.
 import { netBytes, type Net } from '../../wire/address';
 import { decode, encode, flag, list, netNumber, struct, u16, u32, u8 } from '../../wire/codec';
-import { withOwnUpdate } from '../../wire/ggp';
 import { accept } from '../../wire/parsed';
+import { withOwnUpdate } from '../distance-vector/codec';
 
-/** The first type that no generation uses. */
+/** The first gateway type that no other generation uses. */
 const UPDATE_TYPE = 13;
 const HEAD_BYTES = 7;
 const GROUP_HEAD_BYTES = 4;
@@ -34,10 +34,10 @@ export const IEN196 = withOwnUpdate(UPDATE_TYPE, {
     }),
 });
 
-/** The most bytes that an update about these nets can take, from a gateway with so many neighbors. */
+/** The most bytes that an update about these nets can need, given the numbers of neighbors and of different distances. */
 export function largestIen196Update(nets: readonly Net[], neighbors: number, distances: number): number {
-  // A group for each set of next hops at each distance. An attached net has one of its own.
+  // There can be a group for each set of next hops at each distance, and one for each attached net.
   const groups = Math.min(nets.length, (2 ** neighbors - 1) * distances + Math.min(nets.length, 255));
-  const numbers = nets.reduce((sum, net) => sum + netBytes(net), 0);
-  return HEAD_BYTES + groups * (GROUP_HEAD_BYTES + 4 * Math.max(1, neighbors)) + numbers;
+  const netNumberBytes = nets.reduce((sum, net) => sum + netBytes(net), 0);
+  return HEAD_BYTES + groups * (GROUP_HEAD_BYTES + 4 * Math.max(1, neighbors)) + netNumberBytes;
 }

@@ -1,67 +1,37 @@
-// IEN 196, "Issues Involving Non-Routing Gateways" (1981): IEN 109, with the updates of its §II.
-import { scaledSecondMs, type Timers } from '../../base/config';
-import type { Protocol, RoutingContext } from '../common/routing';
-import type { MatrixRules } from '../distance-vector/distance-matrix';
-import { UpdateExchange, type ExchangeContext } from '../distance-vector/exchange';
-import { familyProtocol, Generation } from '../distance-vector/generation';
-import { ien109ErrorFormat } from '../ien109/error-messages';
-import { neighborRules, recoveryMsOf } from '../ien109/neighbor';
-import { IEN196, largestIen196Update } from './codec';
-import { PathMatrix } from './paths';
+// IEN 196's gateway is that of IEN 109, with the updates and rules of IEN 196 §II.
+import type { RoutingContext } from '../common/routing';
+import { DistanceVectorRouting } from '../distance-vector/routing';
+import { pollingRules } from '../ien109/timing';
+import { IEN196 } from './codec';
+import { HoldTimerExchange } from './exchange';
+import { PathCheckingComputation } from './route-computation';
+import { holdMsOf } from './timing';
+
+export { holdMsOf } from './timing'; // SHIM
 
 /** §I.C. */
-const NON_ROUTING = 'only-route';
-/** Rule B gives its timer no length. */
-const HOLD_SECONDS = 3;
+export const NON_ROUTING_RULE = 'only-route';
 
-export const holdMsOf = (timers: Timers): number =>
-  Math.max(timers.spacingMs, timers.holdMs ?? HOLD_SECONDS * scaledSecondMs(timers));
-
-class Ien196Routing extends Generation {
-  declare protected readonly matrix: PathMatrix;
-
+export class Ien196Routing extends DistanceVectorRouting<PathCheckingComputation> {
   constructor(context: RoutingContext, nowMs: number) {
     super(context, nowMs, {
       codec: IEN196,
-      polling: neighborRules(context.timers),
-      nonRouting: NON_ROUTING,
-      equalRoutes: true,
-      trustsNewcomers: true,
+      polling: pollingRules(context.timers),
+      nonRoutingRule: NON_ROUTING_RULE,
+      multipath: true,
+      newNeighborStartsUp: true,
+      createComputation: (rules) => new PathCheckingComputation(rules, context.addresses),
+      createExchange: (exchangeContext) =>
+        new HoldTimerExchange({
+          ...exchangeContext,
+          holdMs: () => holdMsOf(context.timers),
+          recomputeRoutes: (atMs) => this.recomputeRoutes(atMs),
+        }),
     });
   }
 
-  protected override createMatrix(rules: MatrixRules): PathMatrix {
-    return new PathMatrix(rules, this.context.addresses);
-  }
-
-  /** Rule B: after it has sent an update, a gateway neither recomputes nor sends another until the timer ends. */
-  protected override createExchange(context: ExchangeContext): UpdateExchange {
-    const { timers } = this.context;
-    return new UpdateExchange({
-      ...context,
-      timers: {
-        get retransmitMs() {
-          return timers.retransmitMs;
-        },
-        get spacingMs() {
-          return holdMsOf(timers);
-        },
-      },
-      onCreate: (nowMs) => {
-        this.matrix.recomputeAll();
-        this.listener?.(nowMs);
-      },
-      // It "transmits updates only when its routing table changes".
-      greetsAlone: true,
-    });
+  private recomputeRoutes(nowMs: number): void {
+    this.computation.recomputeAll();
+    this.changeListener?.(nowMs);
   }
 }
-
-export const IEN_196: Protocol = {
-  ...familyProtocol(NON_ROUTING),
-  neighborStates: ['up', 'down', 'recovering'],
-  errorFormat: ien109ErrorFormat,
-  largestMessage: ({ nets, neighbors, infinity }) => largestIen196Update(nets, neighbors, infinity),
-  longestDelayMs: ({ timers }) => recoveryMsOf(timers) + holdMsOf(timers),
-  create: (context, nowMs) => new Ien196Routing(context, nowMs),
-};

@@ -1,47 +1,53 @@
+// The ARPANET's hold-down. IEN 30 considers it under "The Decision Process", and chooses tailored updates instead.
 import type { Timed } from '../../base/time';
 import type { Address } from '../../wire/address';
-import type { Groups } from '../../wire/claims';
-import { DistanceMatrix, type Column, type MatrixRules } from '../distance-vector/distance-matrix';
+import type { NetIndex } from '../distance-vector/known-nets';
+import { RouteComputation, type RouteRules } from '../distance-vector/route-computation';
 
-/**
- * The ARPANET's hold-down, which IEN 30 weighs under "The Decision Process" and rejects for the tailored update. A
- * route that has become worse is kept, and reported as it now is, until the time is up.
- */
-export class HoldDownMatrix extends DistanceMatrix implements Timed {
-  private readonly held = new Map<Column, { readonly via: readonly Address[]; readonly untilMs: number }>();
+interface HoldDown {
+  /** The next hops that the route had when it became worse. */
+  readonly via: readonly Address[];
+  readonly untilMs: number;
+}
+
+/** When a route becomes worse, the gateway keeps its next hops and reports the worse distance for `holdDownMs`. */
+export class HoldDownComputation extends RouteComputation implements Timed {
+  /** In the order in which they began, which is also the order in which they end. */
+  private readonly holdDowns = new Map<NetIndex, HoldDown>();
 
   constructor(
-    rules: MatrixRules,
+    rules: RouteRules,
     private readonly holdDownMs: number,
   ) {
     super(rules);
   }
 
-  /** Every neighbor is told the same: hold-down stands in for tailoring. */
-  override updateFor(): Groups {
-    return super.updateFor(undefined);
-  }
-
   onTime(nowMs: number): void {
-    for (const [column, { untilMs }] of this.held) {
+    for (const [index, { untilMs }] of this.holdDowns) {
       if (nowMs < untilMs) continue;
-      this.held.delete(column);
-      super.recompute(column, nowMs);
+      this.holdDowns.delete(index);
+      super.recompute(index, nowMs);
     }
   }
 
-  /** They end in the order in which they began. */
   nextDeadline(): number {
-    const [first] = this.held.values();
+    const [first] = this.holdDowns.values();
     return first?.untilMs ?? Infinity;
   }
 
-  protected override recompute(column: Column, nowMs: number): void {
-    if (this.isAttached(column)) this.held.delete(column);
-    const via = this.held.get(column)?.via ?? this.entries.viaAt(column);
-    const kept = this.shortest(column, (neighbor) => via.includes(neighbor));
-    if (kept.distance > this.entries.distanceAt(column) && !this.held.has(column))
-      this.held.set(column, { via, untilMs: nowMs + this.holdDownMs });
-    this.adopt(column, this.held.has(column) ? kept : this.shortest(column));
+  protected override recompute(index: NetIndex, nowMs: number): void {
+    const { holdDowns, matrix, table } = this;
+    if (this.attached.has(index)) holdDowns.delete(index);
+    const via = holdDowns.get(index)?.via ?? table.nextHopsTo(index);
+    const currentRows = matrix.rows.filter(({ neighbor }) => via.includes(neighbor));
+    const current = this.shortestRoute(index, currentRows);
+    if (current.distance > table.minimumDistance(index) && !holdDowns.has(index))
+      holdDowns.set(index, { via, untilMs: nowMs + this.holdDownMs });
+    this.setRoute(index, holdDowns.has(index) ? current : this.shortestRoute(index, matrix.rows));
+  }
+
+  /** Hold-down replaces tailoring: every neighbor is sent every reachable net, as if it had no route of its own. */
+  protected override distanceForTailoring(): number {
+    return this.rules.infinity;
   }
 }

@@ -1,125 +1,102 @@
-// IEN 30, "Gateway Routing, An Implementation Specification" (1978).
+// Where IEN 30 differs from RFC 823. The "steps" are those of the paper's implementation specification.
 import { itemAt } from '../../base/arrays';
-import { scaledSecondMs, type Timers } from '../../base/config';
 import { netOf, type Address, type Net } from '../../wire/address';
-import type { Groups } from '../../wire/claims';
-import { advanceAid, emitProbe, IEN30, IEN30_HEAD_BYTES, probedBy, readAid } from '../../wire/ien30';
+import { advanceAid, readAid } from '../../wire/ien30';
 import { isFragment, type Datagram } from '../../wire/ip';
-import type { Message, Protocol, RoutingContext } from '../common/routing';
-import type { DistanceMatrix, MatrixRules } from '../distance-vector/distance-matrix';
-import type { ExchangeContext, UpdateExchange } from '../distance-vector/exchange';
-import { familyProtocol, Generation } from '../distance-vector/generation';
-import { distancesBytes, toHighestNet } from '../distance-vector/indexed';
-import { ien30ErrorFormat } from './error-messages';
-import { AckExchange } from './exchange';
-import { HoldDownMatrix } from './hold-down';
+import type { Message, RoutingContext } from '../common/routing';
+import type { Groups } from '../distance-vector/distance-groups';
+import { padToHighestNet } from '../distance-vector/indexed';
+import { RouteComputation } from '../distance-vector/route-computation';
+import { DistanceVectorRouting } from '../distance-vector/routing';
+import { emitProbe, IEN30, parseProbe } from './codec';
+import { Ien30Exchange } from './exchange';
+import { HoldDownComputation } from './hold-down';
+import { recoveryMsOf, retransmitTimeoutMsOf, type Ien30Config } from './timing';
 
 /** Step 17. */
-const NON_ROUTING = 'two-stage';
-/** "List of Timeout Values", 1. */
-const RECOVERY_SECONDS = 30;
-const LEAST_RETRANSMISSIONS = 4;
+export const NON_ROUTING_RULE = 'two-stage';
 
-const recoveryMsOf = (timers: Timers): number =>
-  timers.recoveryMs ?? RECOVERY_SECONDS * scaledSecondMs(timers);
-
-/** The paper leaves this time-out to the implementation. Ours outlasts the neighbor's own wait to take us for up. */
-const timeOutMsOf = (timers: Timers): number =>
-  (timers.up.of + 1) * timers.echoMs + recoveryMsOf(timers) + LEAST_RETRANSMISSIONS * timers.retransmitMs;
-
-class Ien30Routing extends Generation {
+export class Ien30Routing extends DistanceVectorRouting {
   constructor(context: RoutingContext, nowMs: number) {
+    const { holdDownMs }: Ien30Config = context.config;
     super(context, nowMs, {
       codec: IEN30,
-      // Step 15: at start-up an interface has not recovered from anything.
       polling: {
+        // Step 15. An interface that comes up for the first time has not failed, so it needs no recovery time.
         recoveryMs: (kind, isFirst) => (kind === 'interface' && isFirst ? 0 : recoveryMsOf(context.timers)),
       },
-      nonRouting: NON_ROUTING,
+      nonRoutingRule: NON_ROUTING_RULE,
       // Step 11.
-      equalRoutes: true,
+      multipath: true,
       // Step 16.
-      trustsNewcomers: true,
+      newNeighborStartsUp: true,
+      createComputation: (rules) =>
+        holdDownMs === undefined ? new RouteComputation(rules) : new HoldDownComputation(rules, holdDownMs),
+      createExchange: (exchangeContext) =>
+        new Ien30Exchange(
+          {
+            ...exchangeContext,
+            timeoutMs: () => retransmitTimeoutMsOf(context.timers),
+            onTimeout: (neighbor, atMs) => this.polling.fail(neighbor, atMs),
+          },
+          // Rule 8: the first sequence number is random.
+          Math.floor(context.random() * 2 ** 16),
+        ),
     });
   }
 
-  /** "Debugging Aids". Each gateway on the way stamps a trace; only the one addressed reads a route's next address. */
+  /**
+   * "Debugging Aids". Every gateway on the path writes its address into a trace. A source-addressed message is changed
+   * only by the gateway that it is addressed to, which makes the next address in the list its destination.
+   */
   inspect(arrived: Datagram, iface: number): Datagram {
     const { addresses } = this.context;
     let datagram = arrived;
-    for (
-      let aid = readAid(datagram);
-      aid?.nextAt !== undefined && !isFragment(datagram);
-      aid = readAid(datagram)
-    ) {
+    let aid = readAid(datagram);
+    while (aid?.nextAt !== undefined && !isFragment(datagram)) {
       if (aid.kind === 'trace') return advanceAid(datagram, datagram.destination, itemAt(addresses, iface));
       if (!addresses.includes(datagram.destination)) break;
       datagram = advanceAid(datagram, datagram.payload.readUInt32BE(aid.nextAt));
+      aid = readAid(datagram);
     }
     return datagram;
   }
 
-  /** Step 12: a next hop on the source's own net comes first, and the source is then sent to it. */
+  /** Step 12: a next hop on the source's own net is preferred. The source is then redirected to it. */
   override nextHop(net: Net, source?: Address): Address | 'attached' | undefined {
-    return this.matrix.nextHop(net, (hop) => netOf(hop) === netOf(source ?? 0));
+    return this.computation.table.chooseNextHop(net, (hop) => netOf(hop) === netOf(source ?? 0));
   }
 
   override onTime(nowMs: number): void {
-    if (this.matrix instanceof HoldDownMatrix && nowMs >= this.matrix.nextDeadline()) {
-      this.matrix.onTime(nowMs);
-      this.changed(nowMs);
+    if (this.computation instanceof HoldDownComputation && nowMs >= this.computation.nextDeadline()) {
+      this.computation.onTime(nowMs);
+      this.onTablesChange(nowMs);
     }
     super.onTime(nowMs);
   }
 
   override nextDeadline(): number {
-    const heldMs = this.matrix instanceof HoldDownMatrix ? this.matrix.nextDeadline() : Infinity;
-    return Math.min(super.nextDeadline(), heldMs);
-  }
-
-  protected override createMatrix(rules: MatrixRules): DistanceMatrix {
-    const { holdDownMs } = this.context.config;
-    return holdDownMs === undefined ? super.createMatrix(rules) : new HoldDownMatrix(rules, holdDownMs);
-  }
-
-  protected override createExchange(context: ExchangeContext): UpdateExchange {
-    const patienceMs = (): number => timeOutMsOf(this.context.timers);
-    const onTimeOut = (neighbor: Address, nowMs: number): void => this.polling.fail(neighbor, nowMs);
-    // Rule 8: the first sequence number is random.
-    return new AckExchange(
-      { ...context, patienceMs, onTimeOut },
-      Math.floor(this.context.random() * 2 ** 16),
-    );
+    const { computation } = this;
+    const holdDownEndMs = computation instanceof HoldDownComputation ? computation.nextDeadline() : Infinity;
+    return Math.min(super.nextDeadline(), holdDownEndMs);
   }
 
   protected override updateFor(neighbor: Address): Groups {
-    return toHighestNet(super.updateFor(neighbor), this.nets());
+    return padToHighestNet(super.updateFor(neighbor), this.nets());
   }
 
-  /** Step 4: the neighbor is handed a datagram "with itself as the internet destination", and has to forward it. */
+  /** Step 4: the gateway sends the neighbor a datagram "with itself as the internet destination", to be forwarded back. */
   protected override poll(address: Address): void {
     const destination = this.context.addresses.find((own) => netOf(own) === netOf(address));
     this.context.send(address, emitProbe(address), { destination, dontFragment: true });
   }
 
-  protected override onReply({ source, payload }: Message, nowMs: number): void {
-    const through = probedBy(payload);
-    if (through !== undefined && netOf(through) === netOf(source)) this.polling.onReply(through, nowMs);
+  protected override onPollReply({ source, payload }: Message, nowMs: number): void {
+    const probed = parseProbe(payload);
+    if (probed !== undefined && netOf(probed) === netOf(source)) this.polling.onReply(probed, nowMs);
   }
 
   protected override transmit(to: Address, payload: Buffer): void {
     this.context.send(to, payload, { dontFragment: true });
   }
 }
-
-export const IEN_30: Protocol = {
-  ...familyProtocol(NON_ROUTING),
-  neighborStates: ['up', 'down', 'recovering'],
-  isIndexed: true,
-  isUnfragmented: true,
-  errorFormat: ien30ErrorFormat,
-  largestMessage: ({ nets }) => IEN30_HEAD_BYTES + distancesBytes(nets),
-  longestDelayMs: ({ timers, holdDownMs = 0 }: { timers: Timers; holdDownMs?: number }) =>
-    recoveryMsOf(timers) + holdDownMs,
-  create: (context, nowMs) => new Ien30Routing(context, nowMs),
-};
