@@ -1,8 +1,8 @@
-// What gateways told hosts before ICMP: gateway types 3, 4 and 5 of IEN 109 §13 and of IEN 30.
+// The error messages that gateways sent to hosts before ICMP: gateway types 3, 4 and 5 of IEN 109 §13 and of IEN 30.
 import type { Address } from './address';
 import { IP_HEADER_BYTES, PROTOCOL, type Datagram } from './ip';
 
-/** Type and code. */
+/** The gateway type and the code of each error. */
 const ERRORS = {
   netUnreachable: [3, 0],
   hostUnreachable: [3, 1],
@@ -21,13 +21,13 @@ export interface GgpErrorMessage {
   readonly error: GgpError;
   /** The gateway that a redirect names. */
   readonly gateway: Address | undefined;
-  /** Where the datagram that it is about was going. */
+  /** The destination of the datagram that caused the error. */
   readonly destination: Address;
-  /** That datagram's header and first 64 bits. IEN 30 quotes nothing, and does not say who sent a redirect. */
+  /** That datagram's header and first 64 bits. Undefined in IEN 30's format, which also does not name the sender. */
   readonly quoted: Buffer | undefined;
 }
 
-/** Type, code and two unused bytes; a redirect's gateway; the quotation. */
+/** The fields are: type, code, two unused bytes, the gateway (only in a redirect), and the quoted datagram. */
 export function emitIen109Error(error: GgpError, quoted: Buffer, gateway: Address): Buffer {
   const head = Buffer.alloc(error === 'redirect' ? 8 : 4);
   head.set(ERRORS[error]);
@@ -35,7 +35,7 @@ export function emitIen109Error(error: GgpError, quoted: Buffer, gateway: Addres
   return Buffer.concat([head, quoted]);
 }
 
-/** Type, the datagram's protocol, a gateway's address, and the code of an unreachable. */
+/** The fields are: type, the datagram's protocol, a gateway's address, and the code (only in an unreachable message). */
 export function emitIen30Error(error: GgpError, protocol: number, gateway: Address): Buffer {
   const [type, code] = ERRORS[error];
   const bytes = Buffer.of(type, protocol, 0, 0, 0, 0, ...(type === ERRORS.netUnreachable[0] ? [code] : []));
@@ -43,15 +43,15 @@ export function emitIen30Error(error: GgpError, protocol: number, gateway: Addre
   return bytes;
 }
 
-/** The two formats share their types, and are told apart by length. Undefined if it is neither. */
+/** The two formats use the same types, and IEN 30's is the shorter. Returns undefined if the message fits neither. */
 export function parseGgpError({ source, payload }: Datagram): GgpErrorMessage | undefined {
   const [type] = payload;
-  const isShort = payload.length < IP_HEADER_BYTES;
-  const code = type === ERRORS.netUnreachable[0] ? payload[isShort ? 6 : 1] : 0;
+  const isIen30 = payload.length < IP_HEADER_BYTES;
+  const code = type === ERRORS.netUnreachable[0] ? payload[isIen30 ? 6 : 1] : 0;
   const error = GGP_ERRORS.find((each) => ERRORS[each][0] === type && ERRORS[each][1] === code);
   if (error === undefined || payload.length < 6) return undefined;
-  const gateway = error === 'redirect' ? payload.readUInt32BE(isShort ? 2 : 4) : undefined;
-  if (isShort) return { error, gateway, destination: source, quoted: undefined };
+  const gateway = error === 'redirect' ? payload.readUInt32BE(isIen30 ? 2 : 4) : undefined;
+  if (isIen30) return { error, gateway, destination: source, quoted: undefined };
   const quoted = payload.subarray(error === 'redirect' ? 8 : 4);
   return quoted.length < IP_HEADER_BYTES
     ? undefined

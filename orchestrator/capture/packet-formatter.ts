@@ -126,7 +126,7 @@ export class PacketFormatter {
     return told(codec ? protocol : 'ggp', parsed, (message) => this.ggpMessage(message));
   }
 
-  private ggpMessage(message: Ggp): string {
+  private ggpMessage(message: Ggp<Iterable<DistanceGroup>>): string {
     if (!('sequenceNumber' in message)) return message.kind;
     const head = `${message.kind} #${message.sequenceNumber}`;
     if (message.kind !== 'update') return head;

@@ -1,19 +1,26 @@
 import { itemAt } from '../../base/arrays';
-import type { Counters, NEIGHBOR_COUNTERS } from '../../ip/counters';
 import type { Routing } from '../../protocols/common/routing';
 import { netOf, type Address } from '../../wire/address';
 import { IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL } from '../../wire/ip';
-import type { Output } from './output';
+import type { Exit, ForwardingFastPath, IsClear } from '../common/fast-path';
+import type { NeighborCounters, Output } from './output';
 import type { Statistics } from './statistics';
 
+/** The offsets of the fields in the IP header. */
+const FIELD = {
+  totalLength: 2,
+  flags: 6,
+  ttl: 8,
+  protocol: 9,
+  checksum: 10,
+  source: 12,
+  destination: 16,
+} as const;
 const MORE_FRAGMENTS_OR_OFFSET = 0x3fff;
-/** One of time to live, in the word that it shares with the protocol. */
+/** A time to live of 1, in the 16-bit word that it shares with the protocol. */
 const ONE_HOP = 0x100;
-/** Past so many ways, those there are get settled and forgotten. */
-const MAX_WAYS = 16;
-
-/** Whether the link does nothing to a datagram from any station or, if `to` is given, to one for that station. */
-export type IsClear = (iface: number, to?: Address) => boolean;
+/** When the flow cache reaches this size, its counters are flushed and it is cleared. */
+const MAX_FLOWS = 16;
 
 export interface FastPathContext {
   readonly counters: { forwarded: number };
@@ -23,127 +30,130 @@ export interface FastPathContext {
   readonly isClear: IsClear;
 }
 
-/** Where a datagram is to be sent. The address is signed, as V8 would allocate a larger number. */
-export interface Exit {
-  readonly iface: number;
-  readonly to: number;
-}
-
-/** How the datagrams of one interface, pair and protocol go on, and those not yet counted. Addresses are signed. */
-class Way implements Exit {
-  from = 0;
-  source = 0;
-  destination = 0;
+/** The route of one flow: the datagrams that have the same input interface, source, destination and protocol. */
+class FlowCacheEntry implements Exit {
+  inputIface = 0;
+  source: Address = 0;
+  destination: Address = 0;
   protocol = 0;
   iface = 0;
-  to = 0;
+  to: Address = 0;
   mtu = 0;
-  neighbor: Counters<typeof NEIGHBOR_COUNTERS> | undefined;
+  neighbor: NeighborCounters | undefined;
+  /** The datagrams that have been forwarded but not yet added to the gateway's counters, and their bytes. */
   datagrams = 0;
   bytes = 0;
 }
 
-const fold = (sum: number): number => {
+/** Adds the carries of a sum back into its low 16 bits, as the internet checksum requires. */
+function foldCarries(sum: number): number {
   const once = (sum & 0xffff) + (sum >> 16);
   return (once & 0xffff) + (once >> 16);
-};
+}
 
 /**
- * Forwards ordinary datagrams where they lie, without allocating, to the same bytes and counts as `Forwarder`.
+ * Forwards ordinary datagrams in place, in the socket's receive buffer. The resulting bytes and counters are the same as
+ * with `Forwarder`.
  *
- * It knows a route only from one `settle` to the next, and nothing else may be asked of the gateway in between:
- * so there is no cache to keep true.
+ * The flow cache lasts for one batch of datagrams, and the caller makes no other call into the gateway during a batch.
+ * So no route can change while it is cached, and the cache needs no invalidation.
  */
-export class FastPath {
-  private readonly ways = Array.from({ length: MAX_WAYS }, () => new Way());
-  private used = 0;
+export class FastPath implements ForwardingFastPath {
+  /** The first `flowCount` entries are in use. The objects are reused. */
+  private readonly flows = Array.from({ length: MAX_FLOWS }, () => new FlowCacheEntry());
+  private flowCount = 0;
 
   constructor(private readonly context: FastPathContext) {}
 
-  /** Rewrites the header of a datagram that the caller must then send. Undefined, with nothing changed, for any that is unusual. */
-  take(from: number, view: DataView, at: number, length: number): Exit | undefined {
+  take(inputIface: number, view: DataView, at: number, length: number): Exit | undefined {
     if (length < IP_HEADER_BYTES || view.getUint8(at) !== PLAIN_HEADER) return undefined;
-    if (view.getUint16(at + 2) !== length || view.getUint16(at + 6) & MORE_FRAGMENTS_OR_OFFSET)
-      return undefined;
-    const ttl = view.getUint8(at + 8);
+    if (view.getUint16(at + FIELD.totalLength) !== length) return undefined;
+    if (view.getUint16(at + FIELD.flags) & MORE_FRAGMENTS_OR_OFFSET) return undefined;
+    const ttl = view.getUint8(at + FIELD.ttl);
     let sum = 0;
     for (let word = 0; word < IP_HEADER_BYTES; word += 2) sum += view.getUint16(at + word);
-    if (ttl < 2 || fold(sum) !== 0xffff) return undefined;
-    const way = this.wayOf(from, view.getInt32(at + 12), view.getInt32(at + 16), view.getUint8(at + 9));
-    if (way === undefined || length > way.mtu) return undefined;
-    view.setUint8(at + 8, ttl - 1);
-    view.setUint16(at + 10, ~fold(sum - view.getUint16(at + 10) - ONE_HOP));
-    way.datagrams++;
-    way.bytes += length;
-    return way;
+    if (ttl < 2 || foldCarries(sum) !== 0xffff) return undefined;
+    const flow = this.flowOf(inputIface, view, at);
+    if (flow === undefined || length > flow.mtu) return undefined;
+    view.setUint8(at + FIELD.ttl, ttl - 1);
+    view.setUint16(at + FIELD.checksum, ~foldCarries(sum - view.getUint16(at + FIELD.checksum) - ONE_HOP));
+    flow.datagrams++;
+    flow.bytes += length;
+    return flow;
   }
 
-  /** Counts what has been taken, and forgets the routes. */
+  /** Adds the flows' counts to the gateway's counters, and clears the flow cache. */
   settle(): void {
     const { counters, output, statistics } = this.context;
-    for (let index = 0; index < this.used; index++) {
-      const { from, iface, neighbor, source, destination, protocol, datagrams, bytes } = itemAt(
-        this.ways,
-        index,
-      );
+    for (let index = 0; index < this.flowCount; index++) {
+      const flow = itemAt(this.flows, index);
+      const { neighbor, datagrams, bytes } = flow;
       if (datagrams === 0) continue;
-      const arrived = itemAt(output.interfaces, from).counters;
-      const left = itemAt(output.interfaces, iface).counters;
-      arrived.bytesIn += bytes;
-      arrived.toForward += datagrams;
-      left.bytesOut += bytes;
+      const inputCounters = itemAt(output.interfaces, flow.inputIface).counters;
+      const outputCounters = itemAt(output.interfaces, flow.iface).counters;
+      inputCounters.bytesIn += bytes;
+      inputCounters.toForward += datagrams;
+      outputCounters.bytesOut += bytes;
       if (neighbor) {
         neighbor.bytesOut += bytes;
         neighbor.forwarded += datagrams;
       } else {
-        left.toHosts += datagrams;
+        outputCounters.toHosts += datagrams;
       }
       counters.forwarded += datagrams;
-      statistics.onForwarded(source >>> 0, destination >>> 0, protocol, datagrams);
+      statistics.onForwarded(flow.source, flow.destination, flow.protocol, datagrams);
     }
-    this.used = 0;
+    this.flowCount = 0;
   }
 
-  private wayOf(from: number, source: number, destination: number, protocol: number): Way | undefined {
-    for (let index = this.used - 1; index >= 0; index--) {
-      const way = itemAt(this.ways, index);
+  private flowOf(inputIface: number, view: DataView, at: number): FlowCacheEntry | undefined {
+    const source = view.getUint32(at + FIELD.source);
+    const destination = view.getUint32(at + FIELD.destination);
+    const protocol = view.getUint8(at + FIELD.protocol);
+    for (let index = this.flowCount - 1; index >= 0; index--) {
+      const flow = itemAt(this.flows, index);
       if (
-        way.destination === destination &&
-        way.source === source &&
-        way.protocol === protocol &&
-        way.from === from
+        flow.destination === destination &&
+        flow.source === source &&
+        flow.protocol === protocol &&
+        flow.inputIface === inputIface
       )
-        return way;
+        return flow;
     }
-    return this.open(from, source, destination, protocol);
+    return this.addFlow(inputIface, source, destination, protocol);
   }
 
-  private open(from: number, source: number, destination: number, protocol: number): Way | undefined {
+  /** Returns undefined if the flow needs the general path. */
+  private addFlow(
+    inputIface: number,
+    source: Address,
+    destination: Address,
+    protocol: number,
+  ): FlowCacheEntry | undefined {
     const { output, routing, isClear } = this.context;
-    // Probes and a protocol's own messages have rules of their own, and so has an address that leaves out its net.
+    // Probes and routing messages have special rules. So has an address with net number 0, which means "this net".
     if (protocol === PROTOCOL.ggp || protocol === routing.ipProtocol) return undefined;
     if (source >>> 24 === 0 || destination >>> 24 === 0) return undefined;
-    const address = destination >>> 0;
-    const net = netOf(address);
-    if (output.isOwn(address) || !isClear(from) || routing.isMultipath?.(net)) return undefined;
-    const next = routing.nextHop(net, source >>> 0);
-    if (next === undefined) return undefined;
-    const to = next === 'attached' ? address : next;
+    const net = netOf(destination);
+    if (output.isOwn(destination) || !isClear(inputIface) || routing.isMultipath?.(net)) return undefined;
+    const nextHop = routing.nextHop(net, source);
+    if (nextHop === undefined) return undefined;
+    const to = nextHop === 'attached' ? destination : nextHop;
     const iface = output.interfaceTo(to);
-    // One that goes back the way it came may call for a redirect.
-    if (iface === undefined || iface.index === from || !isClear(iface.index, to)) return undefined;
+    // A datagram that leaves by its input interface may need a redirect.
+    if (iface === undefined || iface.index === inputIface || !isClear(iface.index, to)) return undefined;
 
-    if (this.used === MAX_WAYS) this.settle();
-    const way = itemAt(this.ways, this.used++);
-    way.from = from;
-    way.source = source;
-    way.destination = destination;
-    way.protocol = protocol;
-    way.iface = iface.index;
-    way.to = to | 0;
-    way.mtu = iface.mtu;
-    way.neighbor = output.countersOf(to);
-    way.datagrams = way.bytes = 0;
-    return way;
+    if (this.flowCount === MAX_FLOWS) this.settle();
+    const flow = itemAt(this.flows, this.flowCount++);
+    flow.inputIface = inputIface;
+    flow.source = source;
+    flow.destination = destination;
+    flow.protocol = protocol;
+    flow.iface = iface.index;
+    flow.to = to;
+    flow.mtu = iface.mtu;
+    flow.neighbor = output.countersOf(to);
+    flow.datagrams = flow.bytes = 0;
+    return flow;
   }
 }

@@ -7,7 +7,7 @@ import { PROTOCOL, rebuildHeader, type Datagram } from '../../wire/ip';
 import { readOptions, type SourceRoute } from '../../wire/options';
 import type { Hop, Interface, Output } from './output';
 
-/** Why a datagram is not forwarded: its counter, and what its source is told. */
+/** For each reason to drop a datagram, the name of its counter and the error that is sent to the source. */
 const DROPS = {
   'dropped.netUnreachable': 'netUnreachable',
   'dropped.hostUnreachable': 'hostUnreachable',
@@ -22,28 +22,29 @@ export interface ForwarderContext {
   readonly output: Output;
   readonly endpoint: Endpoint;
   readonly routing: Pick<Routing, 'nextHop' | 'inspect'>;
-  /** The gateways that no redirect names. */
+  /** The non-routing gateways, which a redirect must not name. */
   readonly nonRouting: ReadonlySet<Address>;
   onForwarded(source: Address, destination: Address, protocol: number): void;
 }
 
-/** Where a datagram goes next, and the places in its source route that this gateway takes addresses from. */
-interface Course {
+/** A datagram's destination after its source route, if it has one, has been applied. */
+interface Target {
   readonly destination: Address;
   readonly route?: SourceRoute;
-  readonly taken: readonly number[];
+  /** The offsets in the header of the source route's addresses that this gateway has used. */
+  readonly usedOffsets: readonly number[];
 }
 
-/** The path of a datagram whose header has passed its checks (RFC 823 §3.2 to §3.7). */
+/** Delivers or forwards a datagram whose header has passed its checks (RFC 823 §3.2 to §3.7). */
 export class Forwarder {
   constructor(private readonly context: ForwarderContext) {}
 
-  take(arrived: Datagram, from: Interface, nowMs: number): void {
+  receive(arrived: Datagram, from: Interface, nowMs: number): void {
     const inspected = this.context.routing.inspect?.(arrived, from.index) ?? arrived;
-    this.steer(withNetFilledIn(inspected, netOf(from.address)), from, nowMs);
+    this.deliverOrForward(withNetFilledIn(inspected, netOf(from.address)), from, nowMs);
   }
 
-  /** §3.3. */
+  /** §3.3: looks up the next hop. Returns undefined if there is no route. */
   route(destination: Address, source?: Address): Hop | undefined {
     const next = this.context.routing.nextHop(netOf(destination), source);
     return next === undefined
@@ -51,18 +52,18 @@ export class Forwarder {
       : this.context.output.hopTo(next === 'attached' ? destination : next);
   }
 
-  private steer(datagram: Datagram, from: Interface, nowMs: number): void {
+  private deliverOrForward(datagram: Datagram, from: Interface, nowMs: number): void {
     const { output, endpoint, counters } = this.context;
     const options = readOptions(datagram);
     const route = options.problemAt === undefined ? options.route : undefined;
-    const course = this.courseOf(datagram, route);
-    const isOwn = output.isOwn(course.destination);
+    const target = this.applySourceRoute(datagram, route);
+    const isOwn = output.isOwn(target.destination);
     if (isOwn) from.counters.forGateway++;
     else from.counters.toForward++;
     if (isOwn && options.problemAt === undefined) return endpoint.receive(datagram, from.index, nowMs);
 
-    let drop = isOwn ? 'dropped.options' : this.forward(datagram, course, from, nowMs);
-    // A bad option stops a datagram that is passing through only if it has to be fragmented.
+    let drop = isOwn ? 'dropped.options' : this.forward(datagram, target, from, nowMs);
+    // A datagram in transit is dropped for a bad option only if it has to be fragmented.
     if (drop === 'dropped.tooBig' && !datagram.dontFragment && options.problemAt !== undefined)
       drop = 'dropped.options';
     if (drop === undefined) return;
@@ -76,43 +77,45 @@ export class Forwarder {
     );
   }
 
-  /** RFC 791 §3.1: while the destination is this gateway and the route is not used up, its next address takes over. */
-  private courseOf({ destination: first, bytes }: Datagram, route: SourceRoute | undefined): Course {
+  /** RFC 791 §3.1: while the destination is this gateway, the next address of the source route replaces it. */
+  private applySourceRoute({ destination: first, bytes }: Datagram, route: SourceRoute | undefined): Target {
     let destination = first;
-    const taken: number[] = [];
+    const usedOffsets: number[] = [];
     if (route?.nextAt !== undefined) {
       const endAt = route.pointerAt - 2 + bytes.readUInt8(route.pointerAt - 1);
       for (let at = route.nextAt; at < endAt && this.context.output.isOwn(destination); at += 4) {
         destination = bytes.readUInt32BE(at);
-        taken.push(at);
+        usedOffsets.push(at);
       }
     }
-    return { destination, route, taken };
+    return { destination, route, usedOffsets };
   }
 
+  /** Returns the reason if the datagram has to be dropped. `Output` itself counts a drop at a full queue. */
   private forward(
     datagram: Datagram,
-    course: Course,
+    target: Target,
     from: Interface,
     nowMs: number,
   ): keyof typeof DROPS | undefined {
     const { output, endpoint, counters } = this.context;
-    const { destination, route, taken } = course;
-    // A neighbor's probe (IEN 30, step 4) goes straight back: before there is any route, and ahead of the queue.
+    const { destination, route, usedOffsets } = target;
+    // A neighbor's probe (IEN 30, step 4) is sent straight back. It needs no route, and goes ahead of the queue.
     const isProbe =
       datagram.protocol === PROTOCOL.ggp &&
       destination === datagram.source &&
       netOf(destination) === netOf(from.address);
     const hop = isProbe ? output.hopTo(destination) : this.route(destination, datagram.source);
-    // A strict route names every gateway, and leads from each straight to the next.
-    if (route?.strict && (taken.length === 0 || hop?.to !== destination)) return 'dropped.sourceRoute';
+    // A strict source route has to name this gateway, and its next address has to be the next hop.
+    if (route?.strict && (usedOffsets.length === 0 || hop?.to !== destination)) return 'dropped.sourceRoute';
     if (hop === undefined) return 'dropped.netUnreachable';
     // RFC 791 §3.2: a datagram is destroyed where its time to live would become zero.
     if (datagram.ttl === 1) return 'dropped.ttl';
 
     const bytes = rebuildHeader(datagram, destination, (header) => {
-      for (const at of taken) header.writeUInt32BE(hop.iface.address, at);
-      if (route) header.writeUInt8(header.readUInt8(route.pointerAt) + 4 * taken.length, route.pointerAt);
+      for (const at of usedOffsets) header.writeUInt32BE(hop.iface.address, at);
+      if (route)
+        header.writeUInt8(header.readUInt8(route.pointerAt) + 4 * usedOffsets.length, route.pointerAt);
     });
     const { outcome, fragmented } = output.forward(hop, bytes, isProbe);
     if (fragmented) counters.fragmented++;
@@ -125,13 +128,13 @@ export class Forwarder {
     this.context.onForwarded(datagram.source, destination, datagram.protocol);
     if (hop.iface !== from) return undefined;
     from.counters.looped++;
-    if (route === undefined && this.deservesRedirect(datagram, hop))
+    if (route === undefined && this.needsRedirect(datagram, hop))
       endpoint.sendIcmpError(datagram, 'redirect', from.address, nowMs, hop.to);
     return undefined;
   }
 
-  /** §3.4 and §4.4.5. Only a host is told, and only of a gateway: one that routes. */
-  private deservesRedirect({ source, destination }: Datagram, { to }: Hop): boolean {
+  /** §3.4 and §4.4.5: a redirect is sent only to a host, and only if the better next hop is a routing gateway. */
+  private needsRedirect({ source, destination }: Datagram, { to }: Hop): boolean {
     const { output, nonRouting } = this.context;
     return (
       netOf(source) === netOf(to) &&

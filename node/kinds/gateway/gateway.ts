@@ -1,15 +1,16 @@
-import { AlarmSet } from '../../base/alarms';
 import { itemAt } from '../../base/arrays';
 import { scaledSecondMs, type GatewayConfig, type Timers } from '../../base/config';
 import { GATEWAY_COUNTERS, listed, zeroed } from '../../ip/counters';
 import { Endpoint } from '../../ip/endpoint';
 import { countOwn } from '../../ip/output';
 import { addressed, type OwnDatagram } from '../../ip/traffic';
+import type { FateListener } from '../../link/impairment';
+import type { ManagedGateway } from '../../management/common/managed-node';
+import type { Protocol } from '../../protocols/common/protocol';
 import { routeTableOf, type RouteTable } from '../../protocols/common/route-table';
 import {
   MAX_NEIGHBORS,
   type KnownNet,
-  type Protocol,
   type Routing,
   type RoutingContext,
 } from '../../protocols/common/routing';
@@ -19,28 +20,28 @@ import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } f
 import type { NodeEvent } from '../../wire/report';
 import { trapFor, type TrapKind } from '../../wire/traps';
 import { type Environment, type ProtocolCore, type Tables } from '../common/core';
-import { FastPath, type IsClear } from './fast-path';
+import type { IsClear } from '../common/fast-path';
+import { FastPath } from './fast-path';
 import { Forwarder } from './forwarder';
 import { Output, type Hop } from './output';
 import { RoutingOutput } from './routing-output';
 import { Statistics } from './statistics';
 import { TrapBuffer } from './traps';
 
-/** The gateway of RFC 823: its parts, and how they are joined. */
-export class Gateway implements ProtocolCore {
+/** The gateway of RFC 823. This class creates its parts and connects them. */
+export class Gateway implements ProtocolCore, ManagedGateway {
   readonly endpoint: Endpoint;
   readonly output: Output;
   readonly routing: Routing;
   readonly statistics: Statistics;
   readonly exterior: EgpSpeaker | undefined;
-  /** The parameters as they are now: XNET can change them. */
+  /** The current timers. XNET can change them. */
   readonly timers: { -readonly [K in keyof Timers]: Timers[K] };
   readonly nonRouting: ReadonlySet<Address>;
   /** When each interface last went up or down, by its address. */
   readonly changedMs = new Map<Address, number>();
+  readonly onFate: FateListener | undefined;
   private readonly counters = zeroed(GATEWAY_COUNTERS);
-  /** The deadlines of the endpoint, the statistics and the traps. */
-  private readonly alarms = new AlarmSet();
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
   private readonly routingOutput: RoutingOutput;
@@ -53,25 +54,25 @@ export class Gateway implements ProtocolCore {
     private readonly environment: Environment,
     readonly startMs: number,
   ) {
-    const { counters, alarms } = this;
+    const { counters } = this;
     const secondMs = scaledSecondMs(config.timers);
     this.nowMs = startMs;
     this.timers = { ...config.timers };
     this.nonRouting = new Set(config.nonRouting?.map(({ address }) => toAddress(address)));
-    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs, alarms.alarm());
+    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs);
     this.output = new Output(config.interfaces, environment.outlets, ({ address }) =>
       this.trap('queue-full', address),
     );
     this.endpoint = new Endpoint({
       counters,
-      alarms,
       reassemblySecondMs: config.reassembly ? secondMs : undefined,
       complaints: protocol.errorFormat,
       output: (datagram) => this.originate(datagram),
-      takeOther: (datagram, iface, nowMs) => this.takeRouting(datagram, iface, nowMs),
+      takeOther: (datagram, iface, nowMs) => this.receiveRoutingMessage(datagram, iface, nowMs),
     });
     this.routingOutput = new RoutingOutput(counters, this.output, () => this.endpoint.nextIdentification());
     const routing = (this.routing = protocol.create(this.routingContext(), startMs));
+    this.onFate = routing.onFate?.bind(routing);
     if (config.exterior && routing.interior) {
       this.exterior = new EgpSpeaker(
         config.exterior,
@@ -80,9 +81,9 @@ export class Gateway implements ProtocolCore {
         startMs,
       );
     }
-    const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, alarms, startMs));
+    const statistics = (this.statistics = new Statistics(counters, this.output, secondMs, startMs));
     const { output, endpoint } = this;
-    // That no redirect names one came with ICMP, in RFC 823 §4.4.5.
+    // RFC 823 §4.4.5: no redirect names a non-routing gateway. The generations before ICMP do not have that rule.
     const nonRouting = protocol.errorFormat ? new Set<Address>() : this.nonRouting;
     const onForwarded = statistics.onForwarded.bind(statistics);
     this.forwarder = new Forwarder({ counters, output, endpoint, routing, nonRouting, onForwarded });
@@ -94,7 +95,7 @@ export class Gateway implements ProtocolCore {
     const iface = itemAt(this.output.interfaces, index);
     iface.counters.bytesIn += bytes.length;
     const parsed = parseDatagram(bytes);
-    if (parsed.ok) return this.forwarder.take(parsed.value, iface, nowMs);
+    if (parsed.ok) return this.forwarder.receive(parsed.value, iface, nowMs);
     iface.counters.ipErrors++;
     this.trap('ip-error', iface.address, HEADER_FAULTS.indexOf(parsed.reason) + 1);
   }
@@ -103,7 +104,11 @@ export class Gateway implements ProtocolCore {
     itemAt(this.output.interfaces, iface).counters.droppedInput += datagrams;
   }
 
-  /** Undefined under a protocol that has to see each datagram, and under a plug-in, whose routes may take turns. */
+  asGateway(): ManagedGateway {
+    return this;
+  }
+
+  /** There is no fast path if the protocol has to see each datagram, nor for a plug-in, which may rotate its next hops. */
   openFastPath(isClear: IsClear): FastPath | undefined {
     const { counters, output, routing, statistics } = this;
     if (routing.inspect || this.config.plugin) return undefined;
@@ -125,7 +130,6 @@ export class Gateway implements ProtocolCore {
     this.nowMs = nowMs;
     this.routing.onTime(nowMs);
     this.exterior?.onTime(nowMs);
-    if (nowMs < this.alarms.earliestMs) return;
     this.endpoint.onTime(nowMs);
     this.statistics.onTime(nowMs);
     this.traps.onTime(nowMs);
@@ -135,11 +139,13 @@ export class Gateway implements ProtocolCore {
     return Math.min(
       this.routing.nextDeadline(),
       this.exterior?.nextDeadline() ?? Infinity,
-      this.alarms.earliestMs,
+      this.endpoint.nextDeadline(),
+      this.statistics.nextDeadline(),
+      this.traps.nextDeadline(),
     );
   }
 
-  /** §4.5, Gateway Going Down. GGP has no farewell. */
+  /** RFC 823 §4.5: EGP tells its neighbors that the gateway is going down. GGP has no such message. */
   leave(nowMs: number): void {
     this.nowMs = nowMs;
     this.exterior?.leave(nowMs);
@@ -158,12 +164,10 @@ export class Gateway implements ProtocolCore {
     return this.exterior?.stateOf(address) ?? this.routing.neighborState(address);
   }
 
-  /** With those that are unreachable, if the protocol remembers them. */
   knownNets(): KnownNet[] {
     return this.routing.interior?.nets() ?? this.routing.routes();
   }
 
-  /** Given the table that it gave before, it gives the same object for as long as no route has changed. */
   routeTable(earlier?: RouteTable): RouteTable {
     return this.routing.snapshot?.() ?? routeTableOf(this.routing.routes(), earlier);
   }
@@ -189,12 +193,13 @@ export class Gateway implements ProtocolCore {
     };
   }
 
-  private takeRouting(datagram: Datagram, iface: number, nowMs: number): boolean | undefined {
+  /** Returns whether the message was valid, or undefined if the gateway does not run its protocol. */
+  private receiveRoutingMessage(datagram: Datagram, iface: number, nowMs: number): boolean | undefined {
     if (datagram.protocol === this.routing.ipProtocol) return this.routing.receive(datagram, iface, nowMs);
     return datagram.protocol === PROTOCOL.egp ? this.exterior?.receive(datagram, iface, nowMs) : undefined;
   }
 
-  /** An answer to a station on the net of the address it used goes straight back, even before any route. */
+  /** Routes a datagram of the gateway's own. If both addresses are on one net, it is sent directly and needs no route. */
   private routeOwn(destination: Address, source: Address | undefined): Hop | undefined {
     const local = source !== undefined && netOf(source) === netOf(destination);
     return local ? this.output.hopTo(destination) : this.forwarder.route(destination);
@@ -202,11 +207,10 @@ export class Gateway implements ProtocolCore {
 
   private originate(datagram: OwnDatagram): void {
     const hop = this.routeOwn(datagram.destination, datagram.source);
-    countOwn(
-      this.counters,
+    const sent =
       hop &&
-        this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address)), datagram.urgent),
-    );
+      this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address)), datagram.urgent);
+    countOwn(this.counters, sent);
   }
 
   private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
@@ -216,7 +220,7 @@ export class Gateway implements ProtocolCore {
     if (trap) this.trap(trap, address, detail);
   }
 
-  /** Without `protocol`, for the routing protocol's own. */
+  /** `protocol` is the IP protocol number of the messages that are sent. The default is the routing protocol's. */
   private routingContext(protocol?: number): RoutingContext {
     const { config, output, routingOutput } = this;
     return {

@@ -6,6 +6,8 @@ import { type Outlet } from '../../link/outlet';
 import { IN_TURN, URGENT } from '../../link/queue';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 
+export type NeighborCounters = Counters<typeof NEIGHBOR_COUNTERS>;
+
 export interface Interface {
   readonly index: number;
   readonly address: Address;
@@ -14,21 +16,19 @@ export interface Interface {
   readonly counters: Counters<typeof INTERFACE_COUNTERS>;
 }
 
-/** The result of routing (RFC 823 §3.3): an interface, and the local net's destination address. */
+/** The result of routing (RFC 823 §3.3): the output interface, and the next hop's address on its net. */
 export interface Hop {
   readonly iface: Interface;
   readonly to: Address;
-  /** Undefined if the station is no neighbor. */
-  readonly neighbor: Counters<typeof NEIGHBOR_COUNTERS> | undefined;
+  /** Undefined if the next hop is not a neighbor gateway. */
+  readonly neighbor: NeighborCounters | undefined;
 }
 
-/** A gateway's way out, which keeps the counters of each interface and neighbor (RFC 823 §4.2). */
+/** Sends a gateway's datagrams, and maintains the counters of each interface and neighbor (RFC 823 §4.2). */
 export class Output {
   readonly interfaces: readonly Interface[];
-  readonly neighbors = new Map<Address, Counters<typeof NEIGHBOR_COUNTERS>>();
-  private readonly byNet: ReadonlyMap<Net, Interface>;
-  /** To the neighbors, and to the gateway's own addresses. */
-  private readonly hops = new Map<Address, Hop>();
+  readonly neighbors = new Map<Address, NeighborCounters>();
+  private readonly interfaceByNet: ReadonlyMap<Net, Interface>;
 
   constructor(
     configs: readonly InterfaceConfig[],
@@ -42,21 +42,15 @@ export class Output {
       outlet: itemAt(outlets, index),
       counters: zeroed(INTERFACE_COUNTERS),
     }));
-    this.byNet = new Map(this.interfaces.map((iface) => [netOf(iface.address), iface]));
-    for (const iface of this.interfaces)
-      this.hops.set(iface.address, { iface, to: iface.address, neighbor: undefined });
+    this.interfaceByNet = new Map(this.interfaces.map((iface) => [netOf(iface.address), iface]));
   }
 
   addNeighbor(address: Address): void {
-    if (this.neighbors.has(address)) return;
-    const counters = zeroed(NEIGHBOR_COUNTERS);
-    this.neighbors.set(address, counters);
-    const iface = this.interfaceTo(address);
-    if (iface) this.hops.set(address, { iface, to: address, neighbor: counters });
+    if (!this.neighbors.has(address)) this.neighbors.set(address, zeroed(NEIGHBOR_COUNTERS));
   }
 
-  countersOf(neighbor: Address): Counters<typeof NEIGHBOR_COUNTERS> | undefined {
-    return this.hops.get(neighbor)?.neighbor;
+  countersOf(neighbor: Address): NeighborCounters | undefined {
+    return this.neighbors.get(neighbor);
   }
 
   isOwn(address: Address): boolean {
@@ -65,17 +59,16 @@ export class Output {
 
   /** The interface on that address's net. */
   interfaceTo(address: Address): Interface | undefined {
-    return this.byNet.get(netOf(address));
+    return this.interfaceByNet.get(netOf(address));
   }
 
-  /** The hop to a station, if it is on an attached net. */
+  /** Returns undefined if the address is not on an attached net. */
   hopTo(to: Address): Hop | undefined {
-    const known = this.hops.get(to);
-    if (known) return known;
     const iface = this.interfaceTo(to);
-    return iface && { iface, to, neighbor: undefined };
+    return iface && { iface, to, neighbor: this.countersOf(to) };
   }
 
+  /** Sends a datagram of the gateway's own. An urgent datagram goes ahead of the queue. */
   originate(hop: Hop, bytes: Buffer, urgent = false): Sent {
     return this.count(hop, this.send(hop, bytes, urgent), true);
   }

@@ -1,4 +1,3 @@
-import type { Alarm, AlarmSet } from '../../base/alarms';
 import { itemAt } from '../../base/arrays';
 import { nextSequenceNumber } from '../../base/sequence';
 import type { Counters, GATEWAY_COUNTERS, INTERFACE_COUNTERS, NEIGHBOR_COUNTERS } from '../../ip/counters';
@@ -16,115 +15,109 @@ const CONTROL_PROTOCOLS: readonly number[] = [
   PROTOCOL.hmp,
 ];
 
-/** Ends an interval, and gives what writes its report: few are ever asked for. */
-type End<T> = (minutes: number) => () => T;
+/** Ends an interval. It returns a function that builds the report, because few reports are ever requested. */
+type EndInterval<T> = (minutes: number) => () => T;
 
-/** One kind of statistics, double-buffered as RFC 869 §4 has it. `begin` starts an interval. */
+/** One kind of statistics. As in RFC 869 §4, the last complete interval is saved while the next is being collected. */
 class Collection<T> {
   minutes = 1;
+  /** When the current interval ends. */
+  dueMs = Infinity;
   private report: (() => T) | undefined;
-  /** Ends the interval that is running, if one is. */
-  private end: End<T> | undefined;
+  /** Undefined while the collection is switched off. */
+  private endInterval: EndInterval<T> | undefined;
   private sequenceNumber = 0;
 
   constructor(
-    private readonly begin: () => End<T>,
+    private readonly beginInterval: () => EndInterval<T>,
     private readonly minuteMs: number,
-    private readonly due: Alarm,
     nowMs: number,
   ) {
     this.set(true, this.minutes, nowMs);
   }
 
-  /** The last whole interval's. Its sequence number advances with the intervals. */
+  /** The report of the last complete interval. The sequence number counts the intervals. */
   get saved(): { readonly sequenceNumber: number; readonly report: T } | undefined {
     return this.report && { sequenceNumber: this.sequenceNumber, report: this.report() };
   }
 
   get isOn(): boolean {
-    return this.end !== undefined;
+    return this.endInterval !== undefined;
   }
 
-  /** A change starts the interval afresh. */
+  /** Changing either parameter restarts the current interval. */
   set(on: boolean, minutes: number, nowMs: number): void {
     if (on === this.isOn && minutes === this.minutes) return;
     this.minutes = minutes;
     if (on) return this.start(nowMs);
-    this.end = this.report = undefined;
-    this.due.ms = Infinity;
+    this.endInterval = this.report = undefined;
+    this.dueMs = Infinity;
   }
 
   onTime(nowMs: number): void {
-    if (nowMs < this.due.ms || this.end === undefined) return;
+    if (nowMs < this.dueMs || this.endInterval === undefined) return;
     this.sequenceNumber = nextSequenceNumber(this.sequenceNumber);
-    this.report = this.end(this.minutes);
+    this.report = this.endInterval(this.minutes);
     this.start(nowMs);
   }
 
   private start(nowMs: number): void {
-    this.due.ms = nowMs + this.minutes * this.minuteMs;
-    this.end = this.begin();
+    this.dueMs = nowMs + this.minutes * this.minuteMs;
+    this.endInterval = this.beginInterval();
   }
 }
 
-/** The two statistics of RFC 823 §4.2. */
+/** The two kinds of statistics of RFC 823 §4.2: throughput, and the host traffic matrix. */
 export class Statistics {
   readonly throughput: Collection<Throughput>;
   readonly matrix: Collection<Matrix>;
-  /** Since the gateway started, whatever the parameters: for the monitor's totals. */
+  /** All traffic since the gateway started, for the monitor's totals. HMP's parameters do not affect it. */
   readonly totalMatrix = new TrafficMatrix();
   countsControlProtocols = true;
-  private liveMatrix = new TrafficMatrix();
+  private intervalMatrix = new TrafficMatrix();
 
-  constructor(
-    counters: Counters<typeof GATEWAY_COUNTERS>,
-    output: Output,
-    secondMs: number,
-    alarms: AlarmSet,
-    nowMs: number,
-  ) {
-    this.throughput = new Collection(
-      () => beginThroughput(counters, output),
-      60 * secondMs,
-      alarms.alarm(),
-      nowMs,
-    );
-    const beginMatrix = (): End<Matrix> => {
-      const live = (this.liveMatrix = new TrafficMatrix());
+  constructor(counters: Counters<typeof GATEWAY_COUNTERS>, output: Output, secondMs: number, nowMs: number) {
+    this.throughput = new Collection(() => beginThroughput(counters, output), 60 * secondMs, nowMs);
+    const beginMatrix = (): EndInterval<Matrix> => {
+      const matrix = (this.intervalMatrix = new TrafficMatrix());
       return (minutes) => () => {
-        const entries = live.pairs.map((pair) => ({ ...pair, unused: 0 }));
-        return { version: SOFTWARE_VERSION, lost: live.lost, minutes, entries };
+        const entries = matrix.pairs.map((pair) => ({ ...pair, unused: 0 }));
+        return { version: SOFTWARE_VERSION, lost: matrix.lost, minutes, entries };
       };
     };
-    this.matrix = new Collection(beginMatrix, 60 * secondMs, alarms.alarm(), nowMs);
+    this.matrix = new Collection(beginMatrix, 60 * secondMs, nowMs);
   }
 
   onForwarded(source: Address, destination: Address, protocol: number, datagrams = 1): void {
     this.totalMatrix.count(source, destination, protocol, datagrams);
     if (this.countsControlProtocols || !CONTROL_PROTOCOLS.includes(protocol))
-      this.liveMatrix.count(source, destination, protocol, datagrams);
+      this.intervalMatrix.count(source, destination, protocol, datagrams);
   }
 
   onTime(nowMs: number): void {
     this.throughput.onTime(nowMs);
     this.matrix.onTime(nowMs);
   }
+
+  nextDeadline(): number {
+    return Math.min(this.throughput.dueMs, this.matrix.dueMs);
+  }
 }
 
 interface Snapshot {
   readonly totals: Pick<Throughput, 'hostUnreachable' | 'netUnreachable'>;
   readonly interfaces: readonly Counters<typeof INTERFACE_COUNTERS>[];
-  /** In the order in which they were added; none is ever removed. */
+  /** In the order in which the neighbors were added. None is ever removed, so an index identifies a neighbor. */
   readonly neighbors: readonly (readonly [Address, Counters<typeof NEIGHBOR_COUNTERS>])[];
 }
 
-function growth<T extends Record<string, number>>(before: T | undefined, after: T): T {
-  const grown = Object.entries(after).map(([name, value]) => [name, value - (before?.[name] ?? 0)]);
-  return Object.fromEntries(grown) as T;
+function increase<T extends Record<string, number>>(before: T | undefined, after: T): T {
+  const increases = Object.entries(after).map(([name, value]) => [name, value - (before?.[name] ?? 0)]);
+  return Object.fromEntries(increases) as T;
 }
 
-/** The gateway's own counters never go back, so an interval's are their growth. */
-function beginThroughput(totals: Counters<typeof GATEWAY_COUNTERS>, output: Output): End<Throughput> {
+/** The gateway's counters are never reset, so an interval's figures are the increase of those counters. */
+function beginThroughput(totals: Counters<typeof GATEWAY_COUNTERS>, output: Output): EndInterval<Throughput> {
   const snapshot = (): Snapshot => ({
     totals: {
       hostUnreachable: totals['dropped.hostUnreachable'],
@@ -139,14 +132,14 @@ function beginThroughput(totals: Counters<typeof GATEWAY_COUNTERS>, output: Outp
     return () => ({
       version: SOFTWARE_VERSION,
       minutes,
-      ...growth(before.totals, after.totals),
+      ...increase(before.totals, after.totals),
       interfaces: output.interfaces.map(({ address, index }) => ({
         address,
-        ...growth(before.interfaces[index], itemAt(after.interfaces, index)),
+        ...increase(before.interfaces[index], itemAt(after.interfaces, index)),
       })),
       neighbors: after.neighbors.map(([address, counters], index) => ({
         address,
-        ...growth(before.neighbors[index]?.[1], counters),
+        ...increase(before.neighbors[index]?.[1], counters),
       })),
     });
   };

@@ -1,27 +1,29 @@
 import type { Address } from '../../wire/address';
 
-/** Pairs of addresses, with a protocol, that a table has room for. */
+/** The most entries in a matrix. */
 const MAX_PAIRS = 256;
 
-/** Its source is the sender of the first datagram seen. */
+/** The traffic of one protocol between two hosts. `source` is the sender of the first datagram. */
 export interface Pair {
   readonly source: Address;
   readonly destination: Address;
   readonly protocol: number;
+  /** The datagrams from `source` to `destination`. */
   there: number;
+  /** The datagrams in the other direction. */
   back: number;
 }
 
 /** The Host Traffic Matrix (RFC 823 §4.2). */
 export class TrafficMatrix {
   readonly pairs: Pair[] = [];
-  /** Datagrams of pairs for which there was no room. */
+  /** The datagrams that were not counted because the matrix was full. */
   lost = 0;
-  /** By the sum of the addresses, so that either one tells the other. */
+  /** The key is the sum of the two addresses, which is the same in both directions. One address then identifies a pair. */
   private readonly buckets = new Map<number, Pair[]>();
 
   count(source: Address, destination: Address, protocol: number, datagrams: number): void {
-    const key = (source + destination) | 0;
+    const key = source + destination;
     const bucket = this.buckets.get(key) ?? [];
     for (const pair of bucket) {
       if (pair.protocol !== protocol) continue;
