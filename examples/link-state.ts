@@ -1,5 +1,5 @@
-// The link-state routing that IEN 30 weighs under "Comparison of Routing Algorithms", and turns down as too costly.
-// Each gateway reports only its own connectivity. All reports go to all gateways, which each work out the shortest paths.
+// The link-state routing that IEN 30 discusses under "Comparison of Routing Algorithms", and rejects as too costly.
+// Each gateway reports only its own connectivity. All reports are flooded to all gateways, and each computes the shortest paths.
 import type { Address, Gateway, Neighbor, Net, Protocol, Route, Router } from 'catenet';
 
 /** One gateway's connectivity. */
@@ -17,12 +17,12 @@ type Message =
   | { readonly acknowledges: string; readonly sequence: number; readonly sentAll: boolean };
 
 class LinkState implements Router {
-  /** The newest report of each gateway, this one too. */
+  /** The newest report of each gateway, including this gateway. */
   private readonly reports = new Map<string, Report>();
-  /** For each neighbor that is up, whose reports it has yet to acknowledge. */
-  private readonly owed = new Map<Address, Set<string>>();
-  /** The neighbors that have yet to be asked for all that they hold. The request rides on our own report. */
-  private readonly unasked = new Set<Address>();
+  /** For each neighbor that is up, the names of the gateways whose reports it has not acknowledged yet. */
+  private readonly unacknowledged = new Map<Address, Set<string>>();
+  /** The neighbors that we still have to ask for all of their reports. The request is sent with our own report. */
+  private readonly notYetAsked = new Set<Address>();
 
   constructor(private readonly gateway: Gateway) {
     this.retransmit();
@@ -33,10 +33,10 @@ class LinkState implements Router {
   }
 
   onNeighbor({ address }: Neighbor, isUp: boolean): void {
-    this.owed.delete(address);
+    this.unacknowledged.delete(address);
     if (isUp) {
-      this.owed.set(address, new Set());
-      this.unasked.add(address);
+      this.unacknowledged.set(address, new Set());
+      this.notYetAsked.add(address);
     }
     this.originate();
   }
@@ -46,33 +46,34 @@ class LinkState implements Router {
     if ('report' in message) {
       const { report, wantsAll } = message;
       this.send(address, { acknowledges: report.gateway, sequence: report.sequence, sentAll: wantsAll });
-      this.consider(report, address);
-      if (wantsAll) for (const name of this.reports.keys()) this.owe(address, name, false);
+      this.onReport(report, address);
+      if (wantsAll) for (const name of this.reports.keys()) this.sendReport(address, name, false);
     } else {
       const { acknowledges, sequence, sentAll } = message;
-      if (sentAll) this.unasked.delete(address);
-      const isAsking = acknowledges === this.gateway.name && this.unasked.has(address);
+      if (sentAll) this.notYetAsked.delete(address);
+      const isAsking = acknowledges === this.gateway.name && this.notYetAsked.has(address);
       if (this.reports.get(acknowledges)?.sequence === sequence && !isAsking)
-        this.owed.get(address)?.delete(acknowledges);
+        this.unacknowledged.get(address)?.delete(acknowledges);
     }
   }
 
-  private consider(report: Report, from: Address): void {
+  private onReport(report: Report, from: Address): void {
     const known = this.reports.get(report.gateway);
-    if (known && report.sequence < known.sequence) return this.owe(from, known.gateway);
+    if (known && report.sequence < known.sequence) return this.sendReport(from, known.gateway);
     if (JSON.stringify(report) === JSON.stringify(known)) return;
-    // A report of ours from before a restart: the next has to outnumber it.
+    // This is our own report from before a restart. Our next report needs a higher sequence number.
     if (report.gateway === this.gateway.name) return this.originate(report.sequence);
-    // Two reports under one number, from before and after a restart: all keep the same one, until its maker sees it.
+    // Two reports from before and after a restart can have the same number. All gateways choose the same one of them,
+    // until the gateway that made them sees it and sends a newer report.
     if (known?.sequence === report.sequence && JSON.stringify(report) < JSON.stringify(known)) {
-      return this.owe(from, known.gateway);
+      return this.sendReport(from, known.gateway);
     }
-    this.adopt(report, from);
+    this.install(report, from);
   }
 
   private originate(after = this.reports.get(this.gateway.name)?.sequence ?? 0): void {
     const { gateway } = this;
-    this.adopt({
+    this.install({
       gateway: gateway.name,
       sequence: after + 1,
       neighbors: gateway.neighbors().map(({ name }) => name),
@@ -83,27 +84,27 @@ class LinkState implements Router {
     });
   }
 
-  /** Keeps a report, floods it on, and routes by it. */
-  private adopt(report: Report, from?: Address): void {
+  /** Stores a report, floods it to the other neighbors, and recomputes the routes. */
+  private install(report: Report, from?: Address): void {
     this.reports.set(report.gateway, report);
-    for (const [address, names] of this.owed) {
+    for (const [address, names] of this.unacknowledged) {
       if (address === from) names.delete(report.gateway);
-      else this.owe(address, report.gateway);
+      else this.sendReport(address, report.gateway);
     }
     this.gateway.setRoutes([...this.gateway.assumedRoutes(), ...this.shortestPaths()]);
   }
 
-  /** Breadth first, which gives what the paper's squaring of the matrix does. A link counts if both ends report it. */
+  /** A breadth-first search, with the same result as IEN 30's matrix squaring. A link counts if both ends report it. */
   private *shortestPaths(): Generator<Route> {
     const { gateway, reports } = this;
     const reached = new Map([[gateway.name, { hops: 0, via: new Set<Address>() }]]);
     for (const [near, { hops, via }] of reached) {
       for (const far of reports.get(near)?.neighbors ?? []) {
         if (!reports.get(far)?.neighbors.includes(near)) continue;
-        const way = reached.get(far) ?? { hops: hops + 1, via: new Set<Address>() };
-        reached.set(far, way);
+        const path = reached.get(far) ?? { hops: hops + 1, via: new Set<Address>() };
+        reached.set(far, path);
         const direct = gateway.neighbors().flatMap(({ name, address }) => (name === far ? address : []));
-        if (way.hops === hops + 1) for (const hop of hops === 0 ? direct : via) way.via.add(hop);
+        if (path.hops === hops + 1) for (const hop of hops === 0 ? direct : via) path.via.add(hop);
       }
       if (hops === 0) continue;
       for (const [net, distance] of reports.get(near)?.nets ?? []) {
@@ -112,16 +113,17 @@ class LinkState implements Router {
     }
   }
 
-  /** Sends a neighbor one gateway's report, now and until it is acknowledged. */
-  private owe(address: Address, name: string, mayAsk = true): void {
+  /** Sends a neighbor one gateway's report. It is retransmitted until it is acknowledged. */
+  private sendReport(address: Address, name: string, mayAsk = true): void {
     const report = this.reports.get(name);
-    const wantsAll = mayAsk && name === this.gateway.name && this.unasked.has(address);
-    this.owed.get(address)?.add(name);
+    const wantsAll = mayAsk && name === this.gateway.name && this.notYetAsked.has(address);
+    this.unacknowledged.get(address)?.add(name);
     if (report) this.send(address, { report, wantsAll });
   }
 
   private retransmit(): void {
-    for (const [address, names] of this.owed) for (const name of names) this.owe(address, name);
+    for (const [address, names] of this.unacknowledged)
+      for (const name of names) this.sendReport(address, name);
     this.gateway.after(this.gateway.timers.retransmitMs, () => this.retransmit());
   }
 

@@ -5,12 +5,12 @@ import type { PacketListener } from '../lab/packet-listener';
 import { RedisConnection } from '../store/connection';
 import { HOLD_MS, Sorter } from './sorter';
 
-/** How long the end of a capture waits for the copies that are still on their way. */
-const LAST_COPIES_MS = 2000;
+/** How long the end of a capture waits for the captured packets that are still in transit. */
+const CLOSE_TIMEOUT_MS = 2000;
 
-/** The datagrams of a lab in containers, as its monitor publishes them. The nodes copy them while this is open. */
+/** Receives the packets that the monitor of a container lab publishes. The nodes capture only while a feed is open. */
 export class CaptureFeed {
-  /** Settles if Redis ends the connection: it has stopped, or too much was left unread. */
+  /** Resolves if Redis closes the connection, because it has stopped or because too much data was left unread. */
   readonly broken: Promise<void>;
   private isBroken = false;
   private onBroken = (): void => {};
@@ -24,8 +24,8 @@ export class CaptureFeed {
     private readonly listener: PacketListener,
   ) {
     this.broken = new Promise((resolve) => (this.onBroken = resolve));
-    this.sorter = new Sorter((net, crossing) => listener.onPacket(net, crossing));
-    // Through setImmediate, so that after a pause of this process what waits in the socket is sorted in first.
+    this.sorter = new Sorter((net, packet) => listener.onPacket(net, packet));
+    // After a pause of this process, setImmediate lets the packets that wait in the socket reach the sorter first.
     const release = (): void => void setImmediate(() => this.sorter.release(performance.now()));
     this.timer = setInterval(release, HOLD_MS / 5).unref();
   }
@@ -41,12 +41,12 @@ export class CaptureFeed {
     return feed;
   }
 
-  /** Done when the taps are in place, and what they have copied has come. False if the monitor did not see to it. */
+  /** Waits until the nodes capture, and all captured packets have arrived. Returns false if the monitor does not confirm. */
   async catchUp(signal: AbortSignal): Promise<boolean> {
     const redis = await RedisConnection.open(this.url);
     try {
       const isDone = await redis.withRequestQueue(this.lab, (queue) => queue.catchUpTaps(signal));
-      // Its answer comes after all that was published.
+      // The answer to the ping arrives after everything that was published before it.
       await this.subscriber.withClient((client) => client.ping());
       return isDone;
     } finally {
@@ -54,10 +54,10 @@ export class CaptureFeed {
     }
   }
 
-  /** Shows the listener the last datagrams. False if some may never have come. */
+  /** Gives the listener the last packets, and closes the feed. Returns false if some packets may be missing. */
   async close(): Promise<boolean> {
     try {
-      return !this.isBroken && (await this.catchUp(AbortSignal.timeout(LAST_COPIES_MS)));
+      return !this.isBroken && (await this.catchUp(AbortSignal.timeout(CLOSE_TIMEOUT_MS)));
     } catch (error) {
       if (error instanceof EnvironmentError) return false;
       throw error;
@@ -66,7 +66,7 @@ export class CaptureFeed {
     }
   }
 
-  /** Ends at once, with what has come. */
+  /** Closes the feed at once. The listener still gets the packets that have already arrived. */
   drop(): void {
     clearInterval(this.timer);
     this.subscriber.close();

@@ -2,17 +2,17 @@ import { appendFileSync, statSync, truncateSync } from 'node:fs';
 import type { CapturedPacket } from '../../node/wire/tap';
 import { describeFileError, EnvironmentError } from '../base/errors';
 import { replaceFile } from '../output/replace-file';
-import { lookUp, type Topology } from '../topology/topology';
+import { lookUp, type Topology } from '../topology/common/topology';
 import { fileOf } from './file-names';
 import { fileHeader, namesBlock, packetBlock, statisticsBlock } from './pcapng';
 
-/** Blocks are held until there are so many bytes in all, or for so long. */
-const MAX_HELD_BYTES = 1 << 20;
+/** Blocks are written when this many bytes are buffered in total, or after this time. */
+const MAX_BUFFERED_BYTES = 1 << 20;
 const WRITE_EVERY_MS = 250;
 
 interface NetFile {
   readonly path: string;
-  readonly held: Buffer[];
+  readonly buffered: Buffer[];
   missed: number;
 }
 
@@ -32,38 +32,39 @@ function identityOf(path: string): string | undefined {
   return stats?.isFile() && stats.ino !== 0n ? `${stats.dev} ${stats.ino}` : undefined;
 }
 
-/** A pcapng file for each net. They grow by whole blocks, and none is kept open: a catenet may have thousands. */
+/** A pcapng file for each net. They grow by whole blocks, and none is kept open, because a catenet may have thousands of nets. */
 export class CaptureFiles {
   private readonly files = new Map<string, NetFile>();
   private readonly timer: NodeJS.Timeout;
-  private heldBytes = 0;
+  private bufferedBytes = 0;
   private lastMs = 0;
-  private trouble: Error | undefined;
+  private failure: Error | undefined;
 
   constructor(folder: string, topology: Topology, nets: Iterable<string>) {
     const names = namesBlock(topology);
-    const made = new Set<string>();
+    const created = new Set<string>();
     for (const net of nets) {
-      this.attempt(fileOf(folder, net), () => {
+      this.tryWrite(fileOf(folder, net), () => {
         let path = fileOf(folder, net);
-        // Where case is ignored, nets `a` and `A` would share a file.
-        for (let next = 2; made.has(identityOf(path) ?? ''); next++) path = fileOf(folder, net, next);
+        // On a file system that ignores case, nets `a` and `A` would share a file.
+        for (let next = 2; created.has(identityOf(path) ?? ''); next++) path = fileOf(folder, net, next);
         replaceFile(path, fileHeader(net, names), { sync: false });
-        made.add(identityOf(path) ?? path);
-        this.files.set(net, { path, held: [], missed: 0 });
+        created.add(identityOf(path) ?? path);
+        this.files.set(net, { path, buffered: [], missed: 0 });
       });
     }
-    if (this.trouble) throw this.trouble;
+    if (this.failure) throw this.failure;
     this.timer = setInterval(() => this.write(), WRITE_EVERY_MS).unref();
   }
 
-  add(net: string, crossing: CapturedPacket): void {
-    const block = packetBlock(crossing);
-    this.lastMs = crossing.clockMs;
-    lookUp(this.files, net).held.push(block);
-    if ((this.heldBytes += block.length) > MAX_HELD_BYTES) this.write();
+  add(net: string, packet: CapturedPacket): void {
+    const block = packetBlock(packet);
+    this.lastMs = packet.clockMs;
+    lookUp(this.files, net).buffered.push(block);
+    if ((this.bufferedBytes += block.length) > MAX_BUFFERED_BYTES) this.write();
   }
 
+  /** Records that packets crossed the net without being captured. */
   miss(net: string, count: number): void {
     lookUp(this.files, net).missed += count;
   }
@@ -71,26 +72,26 @@ export class CaptureFiles {
   /** Throws if anything could not be written. */
   close(): void {
     clearInterval(this.timer);
-    for (const { held, missed } of this.files.values())
-      if (missed > 0) held.push(statisticsBlock(this.lastMs, missed));
+    for (const { buffered, missed } of this.files.values())
+      if (missed > 0) buffered.push(statisticsBlock(this.lastMs, missed));
     this.write();
-    if (this.trouble) throw this.trouble;
+    if (this.failure) throw this.failure;
   }
 
   private write(): void {
-    this.heldBytes = 0;
-    for (const { path, held } of this.files.values()) {
-      const blocks = held.splice(0);
-      if (blocks.length > 0) this.attempt(path, () => appendWhole(path, Buffer.concat(blocks)));
+    this.bufferedBytes = 0;
+    for (const { path, buffered } of this.files.values()) {
+      const blocks = buffered.splice(0);
+      if (blocks.length > 0) this.tryWrite(path, () => appendWhole(path, Buffer.concat(blocks)));
     }
   }
 
-  /** Nothing is written after a failure, as it would follow a gap. */
-  private attempt(path: string, work: () => void): void {
+  /** Nothing is written after a failure, because the file would then have a gap. */
+  private tryWrite(path: string, work: () => void): void {
     try {
-      if (this.trouble === undefined) work();
+      if (this.failure === undefined) work();
     } catch (error) {
-      this.trouble = new EnvironmentError(`${path}: cannot write it: ${describeFileError(error)}`, {
+      this.failure = new EnvironmentError(`${path}: cannot write it: ${describeFileError(error)}`, {
         cause: error,
       });
     }

@@ -46,7 +46,7 @@ export class PacketFormatter {
   ) {}
 
   /** With `isRouted`, the header's own source and destination are told where they are not the two ends of this hop. */
-  tell({ from, to, bytes }: Omit<CapturedPacket, 'clockMs'>, isRouted: boolean): string {
+  format({ from, to, bytes }: Omit<CapturedPacket, 'clockMs'>, isRouted: boolean): string {
     const parsed = parseDatagram(bytes);
     if (!parsed.ok) return `ip damaged (${parsed.reason}), ${plural(bytes.length, 'byte')}`;
     const datagram = parsed.value;

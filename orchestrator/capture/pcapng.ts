@@ -1,7 +1,7 @@
 // The blocks of the pcapng format (draft-ietf-opsawg-pcapng), little-endian, with one interface.
 import { encode, u32 } from '../../node/wire/codec';
 import type { CapturedPacket } from '../../node/wire/tap';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, names: 4, statistics: 5, packet: 6 } as const;
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
@@ -35,7 +35,7 @@ function block(type: number, parts: readonly Buffer[]): Buffer {
 }
 
 const halves = (value: number): [high: number, low: number] => [Math.floor(value / 2 ** 32), value % 2 ** 32];
-/** In microseconds, the format's default. */
+/** A timestamp is in microseconds, which is the format's default. */
 const timestamp = (clockMs: number): number[] => halves(Math.round(clockMs * 1000));
 
 /** The nodes' names by address, for Wireshark's name resolution. It is the same for every net of a topology. */
@@ -48,7 +48,7 @@ export function namesBlock({ nodes }: Topology): Buffer {
   return block(BLOCK.names, [...records, END]);
 }
 
-/** What a file begins with. It holds nothing of the machine or the hour, so that a seed gives the same bytes. */
+/** The start of a file. It says nothing about the machine or the time, so that the same seed gives the same bytes. */
 export function fileHeader(net: string, names: Buffer): Buffer {
   return Buffer.concat([
     block(BLOCK.section, [

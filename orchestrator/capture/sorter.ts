@@ -1,40 +1,40 @@
 import { Heap } from 'heap-js';
 import type { CapturedPacket } from '../../node/wire/tap';
 
-/** How long a copy waits for earlier ones from other nodes, and how many bytes of them may wait. */
+/** How long a packet waits for earlier packets from other nodes, and how many bytes may wait in total. */
 export const HOLD_MS = 250;
-const MAX_HELD_BYTES = 16 << 20;
+const MAX_QUEUED_BYTES = 16 << 20;
 
-interface Held {
+interface QueuedPacket {
   readonly net: string;
-  readonly crossing: CapturedPacket;
+  readonly packet: CapturedPacket;
   readonly order: number;
-  readonly cameMs: number;
+  readonly arrivedMs: number;
 }
 
-/** Puts the copies that come from many nodes in the order of their times. One that is too late is passed as it is. */
+/** Sorts the packets that many nodes have captured by time. A packet that arrives too late is passed on out of order. */
 export class Sorter {
-  private readonly held = new Heap<Held>(
-    (a, b) => a.crossing.clockMs - b.crossing.clockMs || a.order - b.order,
+  private readonly queue = new Heap<QueuedPacket>(
+    (a, b) => a.packet.clockMs - b.packet.clockMs || a.order - b.order,
   );
-  private taken = 0;
-  private heldBytes = 0;
+  private added = 0;
+  private queuedBytes = 0;
 
-  constructor(private readonly pass: (net: string, crossing: CapturedPacket) => void) {}
+  constructor(private readonly onPacket: (net: string, packet: CapturedPacket) => void) {}
 
-  add(net: string, crossing: CapturedPacket, nowMs: number): void {
-    this.held.push({ net, crossing, order: this.taken++, cameMs: nowMs });
-    this.heldBytes += crossing.bytes.length;
-    if (this.heldBytes > MAX_HELD_BYTES) this.release(nowMs);
+  add(net: string, packet: CapturedPacket, nowMs: number): void {
+    this.queue.push({ net, packet, order: this.added++, arrivedMs: nowMs });
+    this.queuedBytes += packet.bytes.length;
+    if (this.queuedBytes > MAX_QUEUED_BYTES) this.release(nowMs);
   }
 
-  /** Passes on those that have waited long enough; at `Infinity`, all. */
+  /** Passes on the packets that have waited long enough. With `Infinity`, it passes on all of them. */
   release(nowMs: number): void {
-    for (let next = this.held.peek(); next; next = this.held.peek()) {
-      if (nowMs - next.cameMs < HOLD_MS && this.heldBytes <= MAX_HELD_BYTES) return;
-      this.held.pop();
-      this.heldBytes -= next.crossing.bytes.length;
-      this.pass(next.net, next.crossing);
+    for (let next = this.queue.peek(); next; next = this.queue.peek()) {
+      if (nowMs - next.arrivedMs < HOLD_MS && this.queuedBytes <= MAX_QUEUED_BYTES) return;
+      this.queue.pop();
+      this.queuedBytes -= next.packet.bytes.length;
+      this.onPacket(next.net, next.packet);
     }
   }
 }

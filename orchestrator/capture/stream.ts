@@ -1,13 +1,13 @@
 import type { Writable } from 'node:stream';
 import type { CapturedPacket } from '../../node/wire/tap';
 import type { PacketListener } from '../lab/packet-listener';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import { fileHeader, namesBlock, packetBlock, statisticsBlock } from './pcapng';
 
-/** Beyond so many unread bytes, datagrams are counted instead of written. */
+/** While the reader has more than this many bytes unread, packets are counted as missed instead of written. */
 export const MAX_UNREAD_BYTES = 8 << 20;
 
-/** One net as pcapng, written as it comes for a reader that may be slow. */
+/** Writes the packets of one net as a live pcapng stream, for a reader that may be slow. */
 export class CaptureStream implements PacketListener {
   readonly nets: ReadonlySet<string>;
   written = 0;
@@ -23,9 +23,9 @@ export class CaptureStream implements PacketListener {
     out.write(fileHeader(net, namesBlock(topology)));
   }
 
-  onPacket(_net: string, crossing: CapturedPacket): void {
+  onPacket(_net: string, packet: CapturedPacket): void {
     if (this.out.writableLength > MAX_UNREAD_BYTES) return void this.missed++;
-    this.out.write(packetBlock(crossing));
+    this.out.write(packetBlock(packet));
     this.written++;
     this.wasQuiet = false;
   }
@@ -34,7 +34,7 @@ export class CaptureStream implements PacketListener {
     this.missed += count;
   }
 
-  /** To be called now and then: only a write shows that the reader of a pipe has gone, and a cut net gives none. */
+  /** Call this periodically. Only a write shows that a pipe's reader has gone, and a cut net has no packets to write. */
   probe(): void {
     if (this.wasQuiet && this.out.writableLength === 0) this.writeStatistics();
     this.wasQuiet = true;

@@ -3,18 +3,19 @@ import { NameDirectory } from '../../node/management/directory';
 import { MANAGEMENT_NET, type CapturedPacket } from '../../node/wire/tap';
 import { formatClock } from '../base/wording';
 import { namesOf } from '../topology/configs';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import { PacketFormatter } from './packet-formatter';
 
-/** With so much unread the simulator waits. Containers cannot, and beyond the larger figure lines are left out. */
+/** The simulator waits while this much output is unread. */
 const WAIT_BYTES = 1 << 20;
+/** Containers cannot wait, so lines are skipped while more than this is unread. */
 const MAX_UNREAD_BYTES = 32 << 20;
-/** Lines that wait for a lab to start, and so for its time zero. With more, the first of them is taken as zero. */
+/** Lines are buffered until the lab has started and its time zero is known. At this limit, the first line becomes zero. */
 const MAX_EARLY_LINES = 100_000;
 
 /** Prints a line for each datagram. */
 export class Trace {
-  /** Lines that were left out, because no one read them. */
+  /** The number of lines that were skipped because the reader was too slow. */
   skipped = 0;
   private readonly formatter: PacketFormatter;
   private readonly early: { readonly clockMs: number; readonly text: string }[] = [];
@@ -31,20 +32,21 @@ export class Trace {
     out.on('error', this.onError);
   }
 
-  /** Says how a reading of the nodes' clock is made scenario time. */
+  /** Starts printing. `timeOf` converts a reading of the nodes' clock to scenario time. */
   begin(timeOf: (clockMs: number) => number): void {
     this.timeOf = timeOf;
     for (const { clockMs, text } of this.early.splice(0)) this.print(timeOf(clockMs), text);
   }
 
-  add(net: string, crossing: CapturedPacket): void {
+  add(net: string, packet: CapturedPacket): void {
     if (this.readerHasGone) return;
-    const { clockMs, from, to } = crossing;
-    const text = `${net}: ${from} > ${to}: ${this.formatter.tell(crossing, net !== MANAGEMENT_NET)}`;
+    const { clockMs, from, to } = packet;
+    const text = `${net}: ${from} > ${to}: ${this.formatter.format(packet, net !== MANAGEMENT_NET)}`;
     if (this.timeOf) this.print(this.timeOf(clockMs), text);
     else if (this.early.push({ clockMs, text }) >= MAX_EARLY_LINES) this.beginAtFirst();
   }
 
+  /** Returns a promise that resolves when the reader has caught up, or undefined if there is no need to wait. */
   room(): Promise<void> | undefined {
     const { out, signal } = this;
     if (this.readerHasGone || signal.aborted || out.writableLength < WAIT_BYTES) return undefined;

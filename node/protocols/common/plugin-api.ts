@@ -1,12 +1,12 @@
-// The types that a routing protocol of your own is written against.
-// This file imports nothing, as the build ships it whole.
+// The types for writing your own routing protocol.
+// This file imports nothing, because the build copies it into the package unchanged.
 
-/** Dotted, as in `10.0.0.1`. */
+/** A dotted address, as in `10.0.0.1`. */
 export type Address = string;
 /** A net's number, as in `10`, `128.10` or `192.5.2`. */
 export type Net = string;
 
-/** Another gateway on one of this gateway's nets. One that shares two nets with it is two neighbors. */
+/** Another gateway on one of this gateway's nets. A gateway that shares two nets with it counts as two neighbors. */
 export interface Neighbor {
   readonly name: string;
   readonly address: Address;
@@ -15,9 +15,9 @@ export interface Neighbor {
 
 export interface Route {
   readonly net: Net;
-  /** How many gateways lie on the way: a whole number, from 1. */
+  /** The number of further gateways on the path: a whole number, at least 1. */
   readonly distance: number;
-  /** The neighbors to send through, by address. Several are used in turn. */
+  /** The addresses of the next hops. If there are several, the gateway rotates among them. */
   readonly via: readonly Address[];
 }
 
@@ -27,29 +27,29 @@ export interface Gateway {
   /** The distance that means unreachable. */
   readonly infinity: number;
   readonly timers: { readonly echoMs: number; readonly retransmitMs: number; readonly spacingMs: number };
-  /** The attached nets whose interfaces work now. The gateway has the routes to these. */
+  /** The attached nets whose interfaces work now. The gateway adds the routes to these nets itself. */
   nets(): Net[];
   /** The neighbors that are up now. */
   neighbors(): Neighbor[];
-  /** What is assumed to lie behind the `static` gateways on those nets, which never speak. */
+  /** The routes that are assumed through the `static` gateways on those nets, which send no routing messages. */
   assumedRoutes(): Route[];
-  /** Replaces all routes but those to attached nets. Of two to one net, the shorter counts. */
+  /** Replaces all routes except those to attached nets. If two routes lead to one net, the shorter is used. */
   setRoutes(routes: Iterable<Route>): void;
-  /** Sends up to 65,000 bytes in one datagram, which may be lost, repeated or overtaken. */
+  /** Sends up to 65,000 bytes in one datagram, which may be lost, duplicated or reordered. */
   send(neighbor: Address, message: Uint8Array): void;
-  /** Calls `action` once, after at least 1 ms. Gives a function that cancels it. */
+  /** Calls `action` once, after at least 1 ms. Returns a function that cancels the call. */
   after(delayMs: number, action: () => void): () => void;
-  /** Milliseconds, from no particular time. */
+  /** The time in milliseconds, counted from an arbitrary start. */
   now(): number;
-  /** From 0 up to 1, by the scenario's seed. */
+  /** A random number, at least 0 and less than 1. The scenario's seed determines the sequence. */
   random(): number;
 }
 
-/** What a protocol is told. None of these may be `async`. */
+/** The events that a protocol receives. None of these methods may be `async`. */
 export interface Router {
   onNet?(net: Net, isUp: boolean): void;
   onNeighbor?(neighbor: Neighbor, isUp: boolean): void;
-  /** Only ever from a neighbor that is up, and only what has passed a checksum. */
+  /** Is called only for a message with a correct checksum, from a neighbor that is up. */
   onMessage?(from: Neighbor, message: Uint8Array): void;
 }
 

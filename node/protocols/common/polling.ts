@@ -8,9 +8,9 @@ import type { RoutingContext } from './routing';
 export type PolledState = 'up' | 'down' | 'recovering';
 
 export interface PollingRules {
-  /** By default, RFC 823's K of N. */
+  /** The rule that decides when a neighbor is down or up. The default is RFC 823's K out of N. */
   readonly neighbor?: Pick<Timers, 'down' | 'up'>;
-  /** How long what answers again has to go on answering before it is up. `isFirst`: it has never been up. */
+  /** How long a target has to keep answering before it is up. `isFirst` is true if it has never been up. */
   recoveryMs?(kind: 'interface' | 'neighbor', isFirst: boolean): number;
 }
 
@@ -21,7 +21,8 @@ export interface PollingContext {
   onNeighbor(address: Address, isUp: boolean, nowMs: number): void;
 }
 
-interface Polled {
+/** An interface or a neighbor that is polled. */
+interface Target {
   readonly kind: 'interface' | 'neighbor';
   readonly address: Address;
   readonly connectivity: Connectivity;
@@ -31,30 +32,30 @@ interface Polled {
 
 /** Finds out which of a gateway's interfaces and neighbors work (RFC 823 §4.4.1, §4.4.2), for any protocol. */
 export class Polling implements Timed {
-  /** The interfaces first. By `address | 0`, which is quicker to look up than an address beyond class A. */
-  private readonly polled = new Map<Address, Polled>();
-  /** When each that is recovering will be up. This and the next are absent until they are needed, as they seldom are. */
-  private recovering: Map<Polled, number> | undefined;
-  /** The nets that have said that their interface is down. */
-  private unready: Set<Net> | undefined;
+  /** The interfaces, followed by the neighbors. */
+  private readonly targets = new Map<Address, Target>();
+  /** The time at which each recovering target will be up. */
+  private readonly recovering = new Map<Target, number>();
+  /** The nets that have reported that their interface is down. */
+  private readonly downNets = new Set<Net>();
   private readonly timer: EchoTimer;
 
   constructor(
     private readonly context: RoutingContext,
-    private readonly pollster: PollingContext,
+    private readonly listener: PollingContext,
     nowMs: number,
     private readonly rules: PollingRules = {},
   ) {
-    // No specification gives a rule for judging the probes of an interface: we take RFC 823's for neighbors.
+    // No specification gives a rule for judging the probes of an interface, so we use RFC 823's rule for neighbors.
     for (const address of context.addresses) this.add('interface', address, context.timers);
     this.timer = new EchoTimer(context.timers, nowMs, context.random());
   }
 
   has(address: Address): boolean {
-    return this.polled.has(address | 0);
+    return this.targets.has(address);
   }
 
-  /** It starts down. False if the gateway has room for no more. */
+  /** A new neighbor is down at first. Returns false if the gateway's neighbor table is full. */
   addNeighbor(address: Address): boolean {
     if (!this.context.addNeighbor(address)) return false;
     this.add('neighbor', address, this.rules.neighbor ?? this.context.timers);
@@ -62,75 +63,74 @@ export class Polling implements Timed {
   }
 
   assumeUp(address: Address, nowMs: number): void {
-    const polled = this.polled.get(address | 0);
-    polled?.connectivity.assumeUp();
-    if (polled) this.enter(polled, 'up', nowMs);
+    const target = this.targets.get(address);
+    target?.connectivity.assumeUp();
+    if (target) this.setState(target, 'up', nowMs);
   }
 
-  /** It is known to be down, and has to come back as at start-up. */
+  /** Marks a target as down at once. It then has to come up in the same way as at start-up. */
   fail(address: Address, nowMs: number): void {
-    const polled = this.polled.get(address | 0);
-    if (polled?.connectivity.fail()) this.enter(polled, 'down', nowMs);
+    const target = this.targets.get(address);
+    if (target?.connectivity.fail()) this.setState(target, 'down', nowMs);
   }
 
   stateOf(address: Address): PolledState {
-    return this.polled.get(address | 0)?.state ?? 'down';
+    return this.targets.get(address)?.state ?? 'down';
   }
 
-  /** The state of the interface that an address is reached by. */
+  /** The state of the interface through which an address is reached. */
   stateToward(address: Address): PolledState {
     return this.stateOf(this.context.addresses.find((own) => netOf(own) === netOf(address)) ?? 0);
   }
 
-  /** Nothing is to be sent on a net that has said that its interface is down. */
+  /** False if the address is on a net that has reported its interface down. Nothing may be sent on such a net. */
   isReady(address: Address): boolean {
-    return this.unready === undefined || !this.unready.has(netOf(address));
+    return !this.downNets.has(netOf(address));
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {
     const net = netOf(itemAt(this.context.addresses, iface));
-    if (ready) return void this.unready?.delete(net);
-    (this.unready ??= new Set()).add(net);
-    for (const { address } of this.polled.values()) if (netOf(address) === net) this.fail(address, nowMs);
+    if (ready) return void this.downNets.delete(net);
+    this.downNets.add(net);
+    for (const { address } of this.targets.values()) if (netOf(address) === net) this.fail(address, nowMs);
   }
 
   onReply(address: Address, nowMs: number): void {
-    const polled = this.polled.get(address | 0);
-    if (!polled?.connectivity.onReply()) return;
-    const waitMs = this.rules.recoveryMs?.(polled.kind, !polled.hasBeenUp) ?? 0;
-    this.enter(polled, waitMs > 0 ? 'recovering' : 'up', nowMs);
-    if (waitMs > 0) (this.recovering ??= new Map()).set(polled, nowMs + waitMs);
+    const target = this.targets.get(address);
+    if (!target?.connectivity.onReply()) return;
+    const waitMs = this.rules.recoveryMs?.(target.kind, !target.hasBeenUp) ?? 0;
+    this.setState(target, waitMs > 0 ? 'recovering' : 'up', nowMs);
+    if (waitMs > 0) this.recovering.set(target, nowMs + waitMs);
   }
 
   onTime(nowMs: number): void {
     if (this.timer.fires(nowMs)) {
-      for (const polled of this.polled.values()) {
-        if (polled.connectivity.onEcho()) this.enter(polled, 'down', nowMs);
-        if (this.isReady(polled.address)) this.pollster.poll(polled.address, polled.kind);
+      for (const target of this.targets.values()) {
+        if (target.connectivity.onEcho()) this.setState(target, 'down', nowMs);
+        if (this.isReady(target.address)) this.listener.poll(target.address, target.kind);
       }
     }
-    if (this.recovering === undefined) return;
-    for (const [polled, upMs] of this.recovering) if (nowMs >= upMs) this.enter(polled, 'up', nowMs);
+    for (const [target, upMs] of this.recovering) if (nowMs >= upMs) this.setState(target, 'up', nowMs);
   }
 
   nextDeadline(): number {
     const { deadline } = this.timer;
-    return this.recovering?.size ? Math.min(deadline, ...this.recovering.values()) : deadline;
+    return this.recovering.size > 0 ? Math.min(deadline, ...this.recovering.values()) : deadline;
   }
 
-  private add(kind: Polled['kind'], address: Address, rule: Pick<Timers, 'down' | 'up'>): void {
+  private add(kind: Target['kind'], address: Address, rule: Pick<Timers, 'down' | 'up'>): void {
     const connectivity = new Connectivity(rule);
-    this.polled.set(address | 0, { kind, address, connectivity, state: 'down', hasBeenUp: false });
+    this.targets.set(address, { kind, address, connectivity, state: 'down', hasBeenUp: false });
   }
 
-  private enter(polled: Polled, state: PolledState, nowMs: number): void {
-    const { kind, address, state: before } = polled;
+  private setState(target: Target, state: PolledState, nowMs: number): void {
+    const { kind, address, state: before } = target;
     const isUp = state === 'up';
-    this.recovering?.delete(polled);
-    polled.state = state;
-    polled.hasBeenUp ||= isUp;
+    this.recovering.delete(target);
+    target.state = state;
+    target.hasBeenUp ||= isUp;
     this.context.note(kind, address, state);
     if (isUp !== (before === 'up'))
-      this.pollster[kind === 'interface' ? 'onInterface' : 'onNeighbor'](address, isUp, nowMs);
+      this.listener[kind === 'interface' ? 'onInterface' : 'onNeighbor'](address, isUp, nowMs);
   }
 }

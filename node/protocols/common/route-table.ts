@@ -4,11 +4,11 @@ import type { RouteReport } from '../../wire/report';
 /** A gateway's routes at one instant. It never changes. */
 export interface RouteTable {
   get(net: Net): RouteReport | undefined;
-  /** Reachable nets only. */
+  /** The routes to all reachable nets. */
   list(): RouteReport[];
 }
 
-/** For a protocol that keeps no such table itself. It gives `earlier` if that holds the same routes. */
+/** Makes a table for a protocol that does not cache one. Returns `earlier` if that table has the same routes. */
 export function routeTableOf(routes: RouteReport[], earlier?: RouteTable): RouteTable {
   const before = earlier?.list();
   const isSame = ({ net, distance, via }: RouteReport, at: number): boolean => {

@@ -24,7 +24,7 @@ const QUOTED_BYTES = 12;
 /** An update's header, its counts and source net, and the head of one gateway's block at its longest. */
 export const EGP_UPDATE_HEAD_BYTES = 20;
 
-/** Type and code. */
+/** The type and the code of each message. */
 const KINDS = {
   update: [1, 0],
   poll: [2, 0],
@@ -39,12 +39,12 @@ const KINDS = {
 } as const;
 type Kind = keyof typeof KINDS;
 
-/** The status of messages of type 3. */
+/** The values of the status field in neighbor acquisition messages (type 3). */
 export const ACQUISITION = { unspecified: 0, active: 1, prohibited: 4, goingDown: 5 } as const;
-/** The status of the others. */
+/** The values of the status field in all other messages. */
 export const REACHABILITY = { indeterminate: 0, up: 1, down: 2, unsolicited: 0x80 } as const;
 export const EGP_ERROR = { badHeader: 1, badBody: 2, unknownNet: 3, polledTooFast: 4 } as const;
-/** RFC 827's, which RFC 904 leaves unsaid. */
+/** The distance of an unreachable net. It comes from RFC 827, because RFC 904 does not give one. */
 export const UNREACHABLE = 255;
 
 export interface GatewayBlock {
@@ -94,7 +94,7 @@ const UPDATE: Codec<Omit<Extract<EgpBody, { kind: 'update' }>, 'kind'>> = {
   },
 };
 
-/** The reasons `version` and `checksum` draw no error message; `header` and any other do. Trailing bytes are ignored. */
+/** A rejection for `version` or `checksum` must not be answered by an error message. Any other is. Trailing bytes are ignored. */
 export function parseEgp(bytes: Buffer): Parsed<Egp> {
   if (bytes[0] !== VERSION) return reject('version');
   if (bytes.length < HEADER_BYTES || checksum(bytes) !== 0) return reject('checksum');

@@ -12,19 +12,19 @@ interface Peer {
   readonly neighbor: EgpNeighbor;
   readonly system: number;
   readonly withheld: ReadonlySet<Net>;
-  /** Each net's distance in its last update. */
+  /** Each net's distance in the neighbor's last update. */
   reported: ReadonlyMap<Net, number>;
-  /** Our last update, as text. */
-  told: string;
+  /** The distance groups of our last update, as JSON for comparison. */
+  lastSent: string;
 }
 
-/** RFC 823 §4.5: a gateway's exterior neighbors. What they reach goes into the interior protocol's table. */
+/** RFC 823 §4.5: a gateway's exterior neighbors. The routes that they report go into the interior protocol's table. */
 export class EgpSpeaker implements Timed {
   private readonly peers = new Map<Address, Peer>();
-  /** Of the stations on our nets: a gateway on two of them has one name. */
+  /** The names of the nodes on our nets. They show when two addresses belong to the same gateway. */
   private readonly names: ReadonlyMap<Address, string>;
-  /** When to see whether a neighbor should hear of a change in the table. */
-  private lookMs = Infinity;
+  /** When to check whether a change in the table calls for an unsolicited update. */
+  private checkChangesMs = Infinity;
 
   constructor(
     private readonly config: ExteriorConfig,
@@ -34,8 +34,10 @@ export class EgpSpeaker implements Timed {
   ) {
     const stations = context.config.interfaces.flatMap((each) => Object.entries(each.stations));
     this.names = new Map(stations.map(([address, name]) => [toAddress(address), name]));
-    // A moment's wait lets one change settle, as only one unsolicited update is allowed.
-    interior.onChange((atMs) => (this.lookMs = Math.min(this.lookMs, atMs + context.timers.spacingMs)));
+    // Only one unsolicited update is allowed between polls, so wait briefly for the change to be complete.
+    interior.onChange(
+      (atMs) => (this.checkChangesMs = Math.min(this.checkChangesMs, atMs + context.timers.spacingMs)),
+    );
     for (const each of config.neighbors) {
       const { neighbor } = this.addPeer(toAddress(each.address), each);
       if (each.role === 'ask') neighbor.startAt(nowMs + context.random() * context.timers.echoMs);
@@ -58,7 +60,7 @@ export class EgpSpeaker implements Timed {
     for (const [address, { neighbor }] of this.peers) if (netOf(address) === net) neighbor.fail(nowMs);
   }
 
-  /** False unless it is a sound message, from an exterior gateway on the net that it came by. */
+  /** Returns false unless the message is valid, and comes from an exterior gateway on the net on which it arrived. */
   receive({ source, destination, payload }: Datagram, iface: number, nowMs: number): boolean {
     const peer = this.peers.get(source);
     if (
@@ -75,22 +77,23 @@ export class EgpSpeaker implements Timed {
     }
     const reason = parsed.ok ? 'header' : parsed.reason;
     if (reason !== 'version' && reason !== 'checksum' && !isEgpError(payload)) {
-      peer.neighbor.complain(reason === 'header' ? EGP_ERROR.badHeader : EGP_ERROR.badBody, payload);
+      peer.neighbor.sendError(reason === 'header' ? EGP_ERROR.badHeader : EGP_ERROR.badBody, payload);
     }
     return false;
   }
 
   onTime(nowMs: number): void {
     for (const { neighbor } of this.peers.values()) neighbor.onTime(nowMs);
-    if (nowMs < this.lookMs) return;
-    this.lookMs = Infinity;
+    if (nowMs < this.checkChangesMs) return;
+    this.checkChangesMs = Infinity;
     for (const [address, peer] of this.peers) {
-      if (JSON.stringify(this.groupsFor(address, peer)) !== peer.told) peer.neighbor.volunteer();
+      if (JSON.stringify(this.groupsFor(address, peer)) !== peer.lastSent)
+        peer.neighbor.sendUnsolicitedUpdate();
     }
   }
 
   nextDeadline(): number {
-    return Math.min(this.lookMs, earliest([...this.peers.values()].map(({ neighbor }) => neighbor)));
+    return Math.min(this.checkChangesMs, earliest([...this.peers.values()].map(({ neighbor }) => neighbor)));
   }
 
   private addPeer(address: Address, { system, role, withheld }: ExteriorNeighbor): Peer {
@@ -106,7 +109,7 @@ export class EgpSpeaker implements Timed {
       },
       update: (): EgpBody => {
         const groups = this.groupsFor(address, peer);
-        peer.told = JSON.stringify(groups);
+        peer.lastSent = JSON.stringify(groups);
         const own = context.addresses.find((each) => netOf(each) === net) ?? 0;
         return { kind: 'update', net, interior: [{ address: own, groups }], exterior: [] };
       },
@@ -123,17 +126,17 @@ export class EgpSpeaker implements Timed {
       system,
       withheld: new Set(withheld.map(toAddress)),
       reported: new Map(),
-      told: '',
+      lastSent: '',
     };
     this.peers.set(address, peer);
     context.addNeighbor(address);
     return peer;
   }
 
-  /** A net that is lost, or that we reach through this very gateway on any net, is listed as unreachable. */
+  /** A net that we cannot reach, or that we reach through this same gateway on any net, is listed as unreachable. */
   private groupsFor(address: Address, { withheld }: Peer): DistanceGroup[] {
     const known = this.interior.nets().filter(({ net }) => !withheld.has(net));
-    return grouped(
+    return groupByDistance(
       known.map(({ net, distance, via }) => [
         net,
         via.some((hop) => this.names.get(hop) === this.names.get(address))
@@ -144,7 +147,7 @@ export class EgpSpeaker implements Timed {
   }
 }
 
-/** RFC 827: a net is unreachable at distance 255, or when two updates running have left it out. */
+/** RFC 827: a net is unreachable at distance 255, or when two consecutive updates have left it out. */
 function rowOf(
   address: Address,
   { interior, exterior }: Extract<Egp, { kind: 'update' }>,
@@ -152,7 +155,7 @@ function rowOf(
 ): DistanceGroup[] {
   const reported = new Map<Net, number>();
   for (const block of [...interior, ...exterior]) {
-    // What another gateway on the net reaches, we send through this neighbor all the same: one hop more.
+    // The update may list another gateway's nets. We still send through this neighbor, which adds one hop.
     const extra = block.address === address ? 0 : 1;
     for (const { distance, nets } of block.groups) {
       for (const net of nets) {
@@ -161,12 +164,12 @@ function rowOf(
       }
     }
   }
-  const row = grouped([...new Map([...peer.reported, ...reported])]);
+  const row = groupByDistance([...new Map([...peer.reported, ...reported])]);
   peer.reported = reported;
   return row.filter(({ distance }) => distance < UNREACHABLE);
 }
 
-function grouped(distances: readonly (readonly [Net, number])[]): DistanceGroup[] {
+function groupByDistance(distances: readonly (readonly [Net, number])[]): DistanceGroup[] {
   const byDistance: Net[][] = [];
   for (const [net, distance] of distances) (byDistance[distance] ??= []).push(net);
   return byDistance.flatMap((nets, distance) => ({ distance, nets: nets.sort((a, b) => a - b) }));

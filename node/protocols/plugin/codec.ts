@@ -1,4 +1,4 @@
-// A plug-in's message, which is ours: a gateway type, an unused byte, a checksum, and the plug-in's own bytes.
+// The format of a plug-in's message is our own: a GGP gateway type, an unused byte, a checksum, and the plug-in's own bytes.
 import { checksum, writeChecksum } from '../../wire/checksum';
 import { accept, reject, type Parsed } from '../../wire/parsed';
 

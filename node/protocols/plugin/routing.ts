@@ -1,4 +1,4 @@
-// Runs a user's protocol. Its gateway polls as RFC 823's does, so that the plug-in is left with routing alone.
+// Runs a user's protocol. The gateway polls its interfaces and neighbors as in RFC 823, so the plug-in only has to route.
 import { itemAt } from '../../base/arrays';
 import {
   formatAddress,
@@ -28,10 +28,11 @@ export class PluginRouting implements Routing {
   private readonly assumed: ReturnType<typeof assumedRows>;
   private readonly neighbors = new Map<Address, Neighbor>();
   private readonly timers = new PluginTimers();
-  private readonly turns = new Map<Net, number>();
+  /** For each net with several next hops, how many datagrams have been routed to it. */
+  private readonly rotation = new Map<Net, number>();
   private readonly call: LoadedPlugin['call'];
   private table = new Map<Net, RouteReport>();
-  /** Undefined until the first wake-up: the rest of the gateway has to stand before a plug-in may send. */
+  /** Undefined until the first `onTime`, because the gateway has to be fully constructed before a plug-in may send. */
   private router: Router | undefined;
   private readonly start: () => Router;
 
@@ -44,7 +45,7 @@ export class PluginRouting implements Routing {
     const { protocol, call } = load(config.plugin, config.name, random);
     this.call = call;
     this.start = () => {
-      const router = protocol(this.view());
+      const router = protocol(this.createApi());
       if (typeof router === 'object' && router !== null) return router;
       throw new TypeError(
         'its default export has to return an object, with any of onNet, onNeighbor and onMessage',
@@ -107,9 +108,9 @@ export class PluginRouting implements Routing {
     if (this.polling.stateToward(net) === 'up') return 'attached';
     const via = this.table.get(net)?.via;
     if (via === undefined || via.length === 1) return via?.[0];
-    const turn = this.turns.get(net) ?? 0;
-    this.turns.set(net, turn + 1);
-    return via[turn % via.length];
+    const count = this.rotation.get(net) ?? 0;
+    this.rotation.set(net, count + 1);
+    return via[count % via.length];
   }
 
   routes(): RouteReport[] {
@@ -142,7 +143,7 @@ export class PluginRouting implements Routing {
     const neighbor = this.neighbors.get(source);
     if (!message.ok || neighbor === undefined) return message.ok;
     this.context.count(source, 'updatesReceived');
-    // A copy, as the simulator hands the same bytes over again when it duplicates.
+    // The plug-in gets a copy, because the simulator delivers the same buffer again when it duplicates a datagram.
     if (this.polling.stateOf(source) === 'up')
       this.call(() => this.router?.onMessage?.(neighbor, new Uint8Array(message.value)));
     return true;
@@ -169,7 +170,8 @@ export class PluginRouting implements Routing {
       );
   }
 
-  private view(): Gateway {
+  /** The object through which the plug-in uses its gateway. */
+  private createApi(): Gateway {
     const { config, timers, random } = this.context;
     const isNeighbor = (address: Address): boolean =>
       this.neighbors.has(address) || this.assumed.has(address);

@@ -3,7 +3,7 @@ import type { RouteReport } from '../../wire/report';
 import type { Route } from '../common/plugin-api';
 import { MAX_NETS } from '../common/routing';
 
-/** Checks the routes that a plug-in gives, and throws what is wrong with one into the plug-in's own stack. */
+/** Checks the routes that a plug-in sets. A bad route throws a TypeError, whose stack trace shows the plug-in's call. */
 export function readRoutes(
   routes: Iterable<Route>,
   infinity: number,

@@ -1,4 +1,4 @@
-// The two packets of the SRIP report. It names their fields, and its figures are lost: the order is that of its text.
+// The two packet formats of SRIP. The report's figures are lost, so the fields are in the order in which its text names them.
 import { buf as crc32 } from 'crc-32';
 import { decode, encode, repeat, struct, u16, u32, u8, type ValueOf } from '../../wire/codec';
 import { accept, reject, type Parsed } from '../../wire/parsed';
@@ -8,7 +8,7 @@ export const FRAME_HEAD_BYTES = 6;
 export const SEQUENCE_NUMBERS = 32;
 const CHECK_AT = 2;
 
-/** A DLPacket. */
+/** A frame of the data link, which the report calls a DLPacket. */
 export interface Frame {
   readonly sequenceNumber: number;
   readonly push: boolean;
@@ -17,8 +17,8 @@ export interface Frame {
   readonly data: Buffer;
 }
 
-/** Of all but its own four bytes. */
-const checkOf = (frame: Buffer): number =>
+/** The frame check sequence covers the whole frame except its own four bytes. */
+const crcOf = (frame: Buffer): number =>
   crc32(frame.subarray(FRAME_HEAD_BYTES), crc32(frame.subarray(0, CHECK_AT))) >>> 0;
 
 export function emitFrame({ sequenceNumber, push, syn, ack, data }: Frame): Buffer {
@@ -26,19 +26,19 @@ export function emitFrame({ sequenceNumber, push, syn, ack, data }: Frame): Buff
   frame.writeUInt8((sequenceNumber << 3) | (Number(push) << 2) | (Number(syn) << 1) | Number(ack), 0);
   frame.writeUInt8(data.length, 1);
   data.copy(frame, FRAME_HEAD_BYTES);
-  frame.writeUInt32BE(checkOf(frame), CHECK_AT);
+  frame.writeUInt32BE(crcOf(frame), CHECK_AT);
   return frame;
 }
 
 export function parseFrame(bytes: Buffer): Parsed<Frame> {
   if (bytes.length !== FRAME_HEAD_BYTES + (bytes[1] ?? 0)) return reject('length');
-  if (bytes.readUInt32BE(CHECK_AT) !== checkOf(bytes)) return reject('checksum');
+  if (bytes.readUInt32BE(CHECK_AT) !== crcOf(bytes)) return reject('checksum');
   const first = bytes.readUInt8(0);
   const flags = { push: (first & 4) !== 0, syn: (first & 2) !== 0, ack: (first & 1) !== 0 };
   return accept({ sequenceNumber: first >> 3, ...flags, data: bytes.subarray(FRAME_HEAD_BYTES) });
 }
 
-/** The report numbers no types. Ours is the place here, from 1, in the order in which it lists them. */
+/** The report gives the types no numbers. We number them from 1, in the order in which it lists them. */
 const TYPES = [
   'request',
   'confirm',
@@ -56,11 +56,11 @@ const TYPES = [
 const PACKET_HEAD_BYTES = 2;
 const ENTRY = struct({ destination: u32, hops: u8, nextHop: u32 });
 const ENTRY_BYTES = 9;
-export const ENTRIES_A_PACKET = 10;
+export const ENTRIES_PER_PACKET = 10;
 export const MAX_VERSION = 15;
 /** The hop count of an unreachable net. It is the largest byte, so it is infinity for every receiver. */
 export const UNREACHABLE = 255;
-export const LARGEST_FRAME_BYTES = FRAME_HEAD_BYTES + PACKET_HEAD_BYTES + ENTRIES_A_PACKET * ENTRY_BYTES;
+export const LARGEST_FRAME_BYTES = FRAME_HEAD_BYTES + PACKET_HEAD_BYTES + ENTRIES_PER_PACKET * ENTRY_BYTES;
 
 export type TableEntry = ValueOf<typeof ENTRY>;
 export type Message = { readonly sequenceNumber: number } & (
@@ -68,7 +68,7 @@ export type Message = { readonly sequenceNumber: number } & (
   | { readonly kind: 'table-header'; readonly size: number }
   | { readonly kind: 'table-entry'; readonly entries: readonly TableEntry[] }
 );
-/** A RouterPacket. */
+/** The content of a frame, which the report calls a RouterPacket. */
 export type Packet = Message & { readonly version: number };
 
 export function emitPacket(packet: Packet): Buffer {

@@ -1,4 +1,4 @@
-/** For each neighbor. The first six are the report's Statistics dialog. */
+/** The counters that SRIP adds for each neighbor. The first six are those of the report's Statistics dialog. */
 export const SRIP_COUNTERS = [
   'linkAttempted',
   'linkCorrupted',

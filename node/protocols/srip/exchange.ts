@@ -1,14 +1,14 @@
 import type { Timed } from '../../base/time';
 import { MAX_NETS } from '../common/routing';
-import { ENTRIES_A_PACKET, type Message, type TableEntry } from './codec';
+import { ENTRIES_PER_PACKET, type Message, type TableEntry } from './codec';
 
 export interface TableContext {
-  /** How long the router waits for the other's next word. */
-  patienceMs(): number;
-  /** Through the sliding window. */
+  /** How long the router waits for the neighbor's next message. */
+  timeoutMs(): number;
+  /** Sends a message through the sliding window. */
   send(message: Message, nowMs: number): void;
   onSent(): void;
-  /** Only ever a whole table. */
+  /** Is called only with a complete table. */
   onTable(entries: readonly TableEntry[]): void;
   onDiscarded(): void;
 }
@@ -19,12 +19,12 @@ interface Table {
   dueMs: number;
 }
 
-/** "Sending Routing Table" and "Receiving Routing Table", with one neighbor. */
+/** The report's "Sending Routing Table" and "Receiving Routing Table", for one neighbor. */
 export class TableExchange implements Timed {
-  /** The copy whose header awaits its TBL_ACK. */
+  /** The copy of our table whose header has been sent, but not yet answered by a TBL_ACK. */
   private outgoing: Table | undefined;
   private incoming: (Table & { readonly size: number }) | undefined;
-  private offers = 0;
+  private tablesOffered = 0;
 
   constructor(private readonly context: TableContext) {}
 
@@ -32,14 +32,14 @@ export class TableExchange implements Timed {
     return this.outgoing !== undefined;
   }
 
-  /** Each copy has a number of its own, so that a packet which is long overtaken cannot pass for part of a later one. */
+  /** Sends the header of a table. Each table has its own number, so a delayed packet is not mistaken for part of a later one. */
   offer(entries: TableEntry[], nowMs: number): void {
-    const sequenceNumber = ++this.offers & 0xff;
-    this.outgoing = { sequenceNumber, entries, dueMs: nowMs + this.context.patienceMs() };
+    const sequenceNumber = ++this.tablesOffered & 0xff;
+    this.outgoing = { sequenceNumber, entries, dueMs: nowMs + this.context.timeoutMs() };
     this.context.send({ kind: 'table-header', sequenceNumber, size: entries.length }, nowMs);
   }
 
-  /** No TBL_ACK is to be expected any more. */
+  /** Stops waiting for the TBL_ACK. */
   withdraw(): void {
     this.outgoing = undefined;
   }
@@ -47,7 +47,7 @@ export class TableExchange implements Timed {
   receive(message: Message, nowMs: number): void {
     const { context, incoming } = this;
     const { sequenceNumber } = message;
-    const dueMs = nowMs + context.patienceMs();
+    const dueMs = nowMs + context.timeoutMs();
     if (message.kind === 'table-ack') return this.onAcknowledgment(sequenceNumber, nowMs);
     if (message.kind === 'table-header') {
       this.discard();
@@ -81,8 +81,8 @@ export class TableExchange implements Timed {
     const { context, outgoing } = this;
     if (outgoing?.sequenceNumber !== sequenceNumber) return;
     this.withdraw();
-    for (let at = 0; at < outgoing.entries.length; at += ENTRIES_A_PACKET) {
-      const entries = outgoing.entries.slice(at, at + ENTRIES_A_PACKET);
+    for (let at = 0; at < outgoing.entries.length; at += ENTRIES_PER_PACKET) {
+      const entries = outgoing.entries.slice(at, at + ENTRIES_PER_PACKET);
       context.send({ kind: 'table-entry', sequenceNumber, entries }, nowMs);
     }
     context.send({ kind: 'table-over', sequenceNumber }, nowMs);

@@ -8,7 +8,7 @@ import { SRIP_COUNTERS } from './counters';
 import { SRIP_STATES } from './neighbor';
 import { SripRouting } from './routing';
 import { describeSrip } from './text';
-import { ROUTER_TIME_OUTS, updateMsOf } from './timing';
+import { ROUTER_TIMEOUT_FACTOR, updateMsOf } from './timing';
 
 export const SRIP: Protocol = {
   ipProtocol: PROTOCOL.srip,
@@ -19,6 +19,6 @@ export const SRIP: Protocol = {
   countsImpairments: true,
   largestMessage: () => LARGEST_FRAME_BYTES,
   hopDelayMs: ({ timers }) => updateMsOf(timers),
-  longestDelayMs: ({ timers }) => updateMsOf(timers) + ROUTER_TIME_OUTS * timers.retransmitMs,
+  longestDelayMs: ({ timers }) => updateMsOf(timers) + ROUTER_TIMEOUT_FACTOR * timers.retransmitMs,
   create: (context, nowMs) => new SripRouting(context, nowMs),
 };

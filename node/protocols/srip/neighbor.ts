@@ -4,7 +4,7 @@ import { emitPacket, parseFrame, parsePacket, type Frame, type Message, type Tab
 import { SRIP_COUNTERS } from './counters';
 import { DataLink } from './data-link';
 import { TableExchange } from './exchange';
-import { ROUTER_TIME_OUTS } from './timing';
+import { ROUTER_TIMEOUT_FACTOR } from './timing';
 
 /** The report's UNKNOWN is `requesting`, VALID is `up` or `down`, and INVALID is `refused` or `ceased`. */
 export const SRIP_STATES = ['up', 'down', 'requesting', 'refused', 'ceasing', 'ceased'] as const;
@@ -12,41 +12,41 @@ type State = (typeof SRIP_STATES)[number];
 
 export interface NeighborContext {
   readonly version: number;
-  /** Whether it is on this router's own list of neighbors. */
+  /** Whether the neighbor is on this router's own list of neighbors. */
   readonly isListed: boolean;
   readonly firstPushNumber: number;
-  timeOutMs(): number;
+  timeoutMs(): number;
   transmit(frame: Frame): void;
   onState(state: State): void;
-  /** What its last table said holds no more. */
-  onForgotten(): void;
+  /** The routes in the neighbor's last table are no longer valid. */
+  onRoutesLost(): void;
   onTableSent(): void;
   onTable(entries: readonly TableEntry[]): void;
 }
 
-type Question = 'request' | 'cease' | 'alive-query';
+type QueryKind = 'request' | 'cease' | 'alive-query';
 
-/** All that a router has to do with one other: acquisition, alive messages, and tables, over a data link. */
+/** A router's relation with one neighbor: acquisition, alive messages and table exchange, all over one data link. */
 export class SripNeighbor implements Timed {
   readonly counters = zeroed(SRIP_COUNTERS);
   private readonly link: DataLink;
   private readonly tables: TableExchange;
   private current: State;
-  /** Whether this router's own administrator has ceased with it. */
+  /** Whether this router's own administrator has ceased the relation. */
   private isCeased = false;
-  /** What awaits its answer, which returns its sequence number: one that comes too late is dropped. */
-  private asked:
-    { readonly kind: Question; readonly sequenceNumber: number; readonly dueMs: number } | undefined;
-  private questions = 0;
-  /** The end of the last table that was sent. */
-  private lastOver: Buffer = Buffer.alloc(0);
+  /** The query that awaits an answer. The answer repeats its sequence number, and a late answer is dropped. */
+  private pendingQuery:
+    { readonly kind: QueryKind; readonly sequenceNumber: number; readonly dueMs: number } | undefined;
+  private queriesSent = 0;
+  /** The `table-over` packet of the last table that was sent. */
+  private lastTableOver: Buffer = Buffer.alloc(0);
 
   constructor(private readonly context: NeighborContext) {
     this.current = context.isListed ? 'requesting' : 'refused';
     const { counters } = this;
     this.link = new DataLink(
       {
-        timeOutMs: () => context.timeOutMs(),
+        timeoutMs: () => context.timeoutMs(),
         transmit: (frame) => context.transmit(frame),
         deliver: (data, nowMs) => this.onPacket(data, nowMs),
         onGivenUp: () => this.onSilence(),
@@ -56,10 +56,10 @@ export class SripNeighbor implements Timed {
       context.firstPushNumber,
     );
     this.tables = new TableExchange({
-      patienceMs: () => this.patienceMs,
+      timeoutMs: () => this.routerTimeoutMs,
       send: (message, nowMs) => {
         const data = this.emit(message);
-        if (message.kind === 'table-over') this.lastOver = data;
+        if (message.kind === 'table-over') this.lastTableOver = data;
         this.link.send(data, nowMs);
       },
       onSent: () => context.onTableSent(),
@@ -75,7 +75,7 @@ export class SripNeighbor implements Timed {
     return this.current;
   }
 
-  /** False if it fails its check. */
+  /** Returns false if the frame is damaged. */
   receive(bytes: Buffer, nowMs: number): boolean {
     this.counters.linkReceived++;
     const frame = parseFrame(bytes);
@@ -85,51 +85,51 @@ export class SripNeighbor implements Timed {
     return true;
   }
 
-  /** Once a hello interval: asks whatever its state calls for, unless the last question is still open. */
+  /** Is called once in each hello interval. Sends the query for the current state, unless a query is still pending. */
   hello(nowMs: number): void {
-    if (this.asked) return;
-    if (this.current === 'requesting') this.ask('request', nowMs);
-    else if (this.current === 'ceasing') this.ask('cease', nowMs);
-    else if (this.isValid) this.ask('alive-query', nowMs);
+    if (this.pendingQuery) return;
+    if (this.current === 'requesting') this.sendQuery('request', nowMs);
+    else if (this.current === 'ceasing') this.sendQuery('cease', nowMs);
+    else if (this.isValid) this.sendQuery('alive-query', nowMs);
   }
 
-  /** Once an update interval. A table that is still on its way is not followed by another. */
+  /** Is called once in each update interval. Sends the table, unless the previous table is still being sent. */
   update(entries: () => TableEntry[], nowMs: number): void {
-    if (this.current === 'up' && !this.tables.isOffering && !this.link.holds(this.lastOver))
+    if (this.current === 'up' && !this.tables.isOffering && !this.link.isPending(this.lastTableOver))
       this.tables.offer(entries(), nowMs);
   }
 
   setCeased(isCeased: boolean, nowMs: number): void {
     if (isCeased === this.isCeased || !this.context.isListed) return;
     this.isCeased = isCeased;
-    this.enter(isCeased ? 'ceasing' : 'requesting');
+    this.setState(isCeased ? 'ceasing' : 'requesting');
     this.hello(nowMs);
   }
 
-  /** It has not answered, or cannot. */
+  /** The neighbor has not answered, or its net is down. */
   onSilence(): void {
-    if (this.current === 'up') this.enter('down');
+    if (this.current === 'up') this.setState('down');
   }
 
   onTime(nowMs: number): void {
     this.link.onTime(nowMs);
     this.tables.onTime(nowMs);
-    if (this.asked === undefined || nowMs < this.asked.dueMs) return;
-    this.asked = undefined;
+    if (this.pendingQuery === undefined || nowMs < this.pendingQuery.dueMs) return;
+    this.pendingQuery = undefined;
     this.onSilence();
     this.hello(nowMs);
   }
 
   nextDeadline(): number {
-    return Math.min(earliest([this.link, this.tables]), this.asked?.dueMs ?? Infinity);
+    return Math.min(earliest([this.link, this.tables]), this.pendingQuery?.dueMs ?? Infinity);
   }
 
   private get isValid(): boolean {
     return this.current === 'up' || this.current === 'down';
   }
 
-  private get patienceMs(): number {
-    return ROUTER_TIME_OUTS * this.context.timeOutMs();
+  private get routerTimeoutMs(): number {
+    return ROUTER_TIMEOUT_FACTOR * this.context.timeoutMs();
   }
 
   private onPacket(data: Buffer, nowMs: number): void {
@@ -137,62 +137,64 @@ export class SripNeighbor implements Timed {
     if (!parsed.ok) return;
     const packet = parsed.value;
     const { sequenceNumber } = packet;
-    const answers = (kind: Question): boolean =>
-      this.asked?.kind === kind && this.asked.sequenceNumber === sequenceNumber;
-    const agrees = packet.version === this.context.version;
+    const answers = (kind: QueryKind): boolean =>
+      this.pendingQuery?.kind === kind && this.pendingQuery.sequenceNumber === sequenceNumber;
+    const hasSameVersion = packet.version === this.context.version;
     switch (packet.kind) {
       case 'request':
-        if (!agrees || !this.context.isListed || this.isCeased) {
-          if (!this.isCeased && this.current === 'ceased') this.enter('refused');
+        if (!hasSameVersion || !this.context.isListed || this.isCeased) {
+          if (!this.isCeased && this.current === 'ceased') this.setState('refused');
           return this.push({ kind: 'refuse', sequenceNumber }, nowMs);
         }
         this.push({ kind: 'confirm', sequenceNumber }, nowMs);
-        // Also if it was up: it asks because it has restarted, and so has lost its end of the window. Its
-        // routes go too: if it cannot hear us, it asks for ever, and each request puts off the time-out that would end them.
-        this.context.onForgotten();
+        // A neighbor that was up sends a request because it has restarted, so the window has to be synchronized again.
+        // Its routes are removed too. If it cannot hear us, it repeats the request forever, and each request would
+        // postpone the timeout that removes them.
+        this.context.onRoutesLost();
         return this.bringUp(nowMs);
       case 'confirm':
         return answers('request') ? this.bringUp(nowMs) : undefined;
       case 'refuse':
-        if (answers('alive-query')) return this.enter('requesting');
-        return answers('request') ? this.enter('refused') : undefined;
+        if (answers('alive-query')) return this.setState('requesting');
+        return answers('request') ? this.setState('refused') : undefined;
       case 'cease':
         this.push({ kind: 'cease-confirm', sequenceNumber }, nowMs);
-        return this.enter('ceased');
+        return this.setState('ceased');
       case 'cease-confirm':
-        return answers('cease') ? this.enter('ceased') : undefined;
+        return answers('cease') ? this.setState('ceased') : undefined;
       case 'alive-query':
-        // Or a cease that was overtaken by the next request would part the two for good.
+        // The refusal makes the neighbor send a new request. Without it, a delayed cease that arrives after the next
+        // request would separate the two routers permanently.
         return this.push({ kind: this.isValid ? 'alive-ack' : 'refuse', sequenceNumber }, nowMs);
       case 'alive-ack':
         if (!answers('alive-query')) return;
-        this.asked = undefined;
+        this.pendingQuery = undefined;
         return this.current === 'down' ? this.bringUp(nowMs) : undefined;
       default:
-        if (agrees && this.current === 'up') this.tables.receive(packet, nowMs);
+        if (hasSameVersion && this.current === 'up') this.tables.receive(packet, nowMs);
     }
   }
 
   private bringUp(nowMs: number): void {
-    this.enter('up');
+    this.setState('up');
     this.link.synchronize(nowMs);
   }
 
-  /** Whatever was asked or being sent in the state before is over. */
-  private enter(state: State): void {
+  /** Also cancels the pending query, and everything that was being sent through the window. */
+  private setState(state: State): void {
     const before = this.current;
     this.current = state;
-    this.asked = undefined;
+    this.pendingQuery = undefined;
     this.tables.withdraw();
     this.link.reset();
     if (state === before) return;
     this.context.onState(state);
-    if (before === 'up') this.context.onForgotten();
+    if (before === 'up') this.context.onRoutesLost();
   }
 
-  private ask(kind: Question, nowMs: number): void {
-    const sequenceNumber = ++this.questions & 0xff;
-    this.asked = { kind, sequenceNumber, dueMs: nowMs + this.patienceMs };
+  private sendQuery(kind: QueryKind, nowMs: number): void {
+    const sequenceNumber = ++this.queriesSent & 0xff;
+    this.pendingQuery = { kind, sequenceNumber, dueMs: nowMs + this.routerTimeoutMs };
     this.push({ kind, sequenceNumber }, nowMs);
   }
 

@@ -17,7 +17,7 @@ import { RoutingTable } from './table';
 import { updateMsOf } from './timing';
 import { VirtualRouter } from './virtual-router';
 
-/** The report has no probe of an interface. Ours is an empty packet to its own address. */
+/** The report has no probe of an interface. Ours is an empty frame to the interface's own address. */
 const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, data: Buffer.alloc(0) });
 
 export { updateMsOf } from './timing'; // SHIM
@@ -30,25 +30,25 @@ export class SripRouting implements Routing {
   private readonly polling: Polling;
   private readonly virtualRouter: VirtualRouter | undefined;
   private readonly helloTimer: EchoTimer;
-  private updateMs: number;
+  private nextUpdateMs: number;
 
   constructor(
     private readonly context: RoutingContext,
     nowMs: number,
   ) {
     const { config, addresses, timers, random } = context;
-    // Drawn first, so that the virtual router's series depends on nothing but the seed.
+    // This number is drawn first, so that the virtual router's sequence depends only on the seed.
     const virtualRandom = seededRandom(random());
     this.assumed = assumedRows(config);
     this.table = new RoutingTable(config.infinity, addresses.map(netOf));
-    const pollster = {
+    const listener = {
       poll: (address: Address) => context.send(address, PROBE),
       onInterface: this.onInterface.bind(this),
       onNeighbor: () => undefined,
     };
-    this.polling = new Polling(context, pollster, nowMs);
+    this.polling = new Polling(context, listener, nowMs);
     this.helloTimer = new EchoTimer(timers, nowMs, random());
-    this.updateMs = nowMs + random() * updateMsOf(timers);
+    this.nextUpdateMs = nowMs + random() * updateMsOf(timers);
     const { virtualRouter }: SripConfig = config;
     this.virtualRouter =
       virtualRouter &&
@@ -69,7 +69,7 @@ export class SripRouting implements Routing {
       if (payload.equals(PROBE)) this.polling.onReply(own, nowMs);
       return payload.equals(PROBE);
     }
-    // One that is not on the list needs a data link too, to be refused over.
+    // A router that is not on the list needs a data link too, because the refusal is sent over it.
     if (!this.neighbors.has(source) && !this.assumed.has(source) && parseFrame(payload).ok)
       this.addNeighbor(source, false);
     return this.neighbors.get(source)?.receive(payload, nowMs) ?? false;
@@ -91,8 +91,8 @@ export class SripRouting implements Routing {
     this.virtualRouter?.onTime(nowMs);
     for (const neighbor of neighbors.values()) neighbor.onTime(nowMs);
     if (this.helloTimer.fires(nowMs)) for (const neighbor of neighbors.values()) neighbor.hello(nowMs);
-    if (nowMs < this.updateMs) return;
-    this.updateMs = nowMs + updateMsOf(this.context.timers);
+    if (nowMs < this.nextUpdateMs) return;
+    this.nextUpdateMs = nowMs + updateMsOf(this.context.timers);
     this.mergeAssumed();
     for (const [address, neighbor] of neighbors) neighbor.update(() => table.entriesFor(address), nowMs);
   }
@@ -100,13 +100,13 @@ export class SripRouting implements Routing {
   nextDeadline(): number {
     const own = Math.min(
       this.helloTimer.deadline,
-      this.updateMs,
+      this.nextUpdateMs,
       this.virtualRouter?.nextDeadline() ?? Infinity,
     );
     return Math.min(own, this.polling.nextDeadline(), earliest(this.neighbors.values()));
   }
 
-  /** There is nothing behind the virtual router to send a datagram to. */
+  /** The nets behind the virtual router do not exist, so a datagram for them has no route. */
   nextHop(net: Net): Address | 'attached' | undefined {
     const hop = this.table.nextHop(net);
     return hop === VIRTUAL_ROUTER ? undefined : hop;
@@ -128,7 +128,7 @@ export class SripRouting implements Routing {
     return this.neighbors.get(neighbor)?.counters;
   }
 
-  /** The report's garbler is `impair`. */
+  /** Counts what the report's "garbler" does to frames. In catenet, the `impair` fault is the garbler. */
   onFate(to: Address, bytes: Buffer, fate: Fate): void {
     const counters = this.neighbors.get(to)?.counters;
     const parsed = counters && parseDatagram(bytes);
@@ -146,20 +146,20 @@ export class SripRouting implements Routing {
     const { version = DEFAULT_VERSION, interfaces }: SripConfig = context.config;
     const { delayMs = 0, bitsPerSecond = Infinity } =
       interfaces.find((each) => netOf(toAddress(each.address)) === netOf(address)) ?? {};
-    // The net's own time, each way, behind a full window. Or nothing could answer in time across a satellite.
+    // The time to cross the net behind a full window. Without it, every frame on a satellite net would time out.
     const crossingMs = delayMs + (WINDOW * (IP_HEADER_BYTES + LARGEST_FRAME_BYTES) * 8000) / bitsPerSecond;
     const neighbor: SripNeighbor = new SripNeighbor({
       version,
       isListed,
       firstPushNumber: Math.floor(context.random() * SEQUENCE_NUMBERS),
-      timeOutMs: () => context.timers.retransmitMs + 2 * crossingMs,
+      timeoutMs: () => context.timers.retransmitMs + 2 * crossingMs,
       transmit: (frame) => {
         if (!this.polling.isReady(address)) return;
         neighbor.counters.linkAttempted++;
         context.send(address, emitFrame(frame));
       },
       onState: (state) => context.note('neighbor', address, state),
-      onForgotten: () => table.merge(address, []),
+      onRoutesLost: () => table.merge(address, []),
       onTableSent: () => context.count(address, 'updatesSent'),
       onTable(entries) {
         context.count(address, 'updatesReceived');

@@ -9,7 +9,7 @@ interface Route {
   readonly nextHop: Address | undefined;
 }
 
-/** Destination, hops and next hop. Unlike GGP, it remembers no route but the one in use. */
+/** The hop count and next hop for each destination. Unlike GGP, SRIP stores only the route that is in use. */
 export class RoutingTable {
   private readonly byNet = new Map<Net, Route>();
 
@@ -24,7 +24,7 @@ export class RoutingTable {
     this.set(net, attached ? 0 : this.infinity, undefined);
   }
 
-  /** The distance vector algorithm: a shorter way is taken, and so is whatever the next hop itself now says. */
+  /** The distance vector algorithm: a shorter route is accepted, and so is any distance from the current next hop. */
   merge(from: Address, entries: readonly Omit<TableEntry, 'nextHop'>[]): void {
     const offered = new Map(entries.map(({ destination, hops }) => [netOf(destination), hops + 1]));
     for (const [net, { nextHop }] of this.byNet) {
@@ -37,7 +37,7 @@ export class RoutingTable {
     }
   }
 
-  /** Split horizon with poison reverse: what we reach through a neighbor is unreachable to it. */
+  /** Split horizon with poison reverse: a net that we reach through a neighbor is advertised to it as unreachable. */
   entriesFor(neighbor: Address): TableEntry[] {
     return [...this.byNet].map(([destination, { hops, nextHop }]) => ({
       destination,

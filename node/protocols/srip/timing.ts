@@ -9,7 +9,7 @@ interface SripTimers extends Timers {
 const UPDATE_SECONDS = 6;
 
 /** The router's timeouts are "about 4-5 times longer" than the data link's. */
-export const ROUTER_TIME_OUTS = 5;
+export const ROUTER_TIMEOUT_FACTOR = 5;
 
 export const updateMsOf = (timers: SripTimers): number =>
   timers.updateMs ?? UPDATE_SECONDS * scaledSecondMs(timers);

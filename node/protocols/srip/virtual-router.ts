@@ -7,7 +7,7 @@ import type { VirtualRouterConfig } from './config';
 
 const CLASS_C_ADDRESSES = 256;
 
-/** Makes up a changing catenet behind the router, whose table it hands over as a neighbor would. */
+/** Simulates a changing catenet behind the router, and gives the router a table of it as a neighbor would. */
 export class VirtualRouter implements Timed {
   private readonly unused: Net[];
   private readonly entries: { readonly destination: Net; hops: number }[] = [];
@@ -24,19 +24,19 @@ export class VirtualRouter implements Timed {
     this.dueMs = { add: nowMs + addMs, edit: nowMs + editMs, update: nowMs + updateMs };
   }
 
-  /** One at a time and each at its own due time, so that a seed gives one series however late the wake-ups are. */
+  /** Runs the events in the order of their due times, so that a seed gives the same sequence even if this call is late. */
   onTime(nowMs: number): void {
     const { dueMs, config, unused, entries } = this;
     for (let next = this.nextDeadline(); next <= nowMs; next = this.nextDeadline()) {
       if (next === dueMs.add) {
         entries.push({
-          destination: itemAt(unused.splice(this.below(unused.length), 1), 0),
-          hops: this.hops(),
+          destination: itemAt(unused.splice(this.randomBelow(unused.length), 1), 0),
+          hops: this.randomHops(),
         });
         dueMs.add = unused.length > 0 ? next + config.addMs : Infinity;
       } else if (next === dueMs.edit) {
-        const entry = entries[this.below(entries.length)];
-        if (entry) entry.hops = this.hops();
+        const entry = entries[this.randomBelow(entries.length)];
+        if (entry) entry.hops = this.randomHops();
         dueMs.edit += config.editMs;
       } else {
         this.onTable(entries);
@@ -49,12 +49,12 @@ export class VirtualRouter implements Timed {
     return Math.min(this.dueMs.add, this.dueMs.edit, this.dueMs.update);
   }
 
-  private hops(): number {
+  private randomHops(): number {
     const { minHops, maxHops } = this.config;
-    return minHops + this.below(maxHops - minHops + 1);
+    return minHops + this.randomBelow(maxHops - minHops + 1);
   }
 
-  private below(limit: number): number {
+  private randomBelow(limit: number): number {
     return Math.floor(this.random() * limit);
   }
 }

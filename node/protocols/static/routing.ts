@@ -3,12 +3,12 @@ import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
 import type { Routing, RoutingContext } from '../common/routing';
 
-/** A non-routing gateway (RFC 823 §4.4.5): a fixed table, and no word to anyone. */
+/** A non-routing gateway (RFC 823 §4.4.5). It has a fixed table, and sends no routing messages. */
 export class StaticRouting implements Routing {
   readonly ipProtocol = undefined;
   private readonly table: ReadonlyMap<Net, RouteReport>;
-  /** The nets that have said that their interface is down. */
-  private readonly unready = new Set<Net>();
+  /** The nets that have reported that their interface is down. */
+  private readonly downNets = new Set<Net>();
 
   constructor(private readonly context: RoutingContext) {
     const { addresses, config } = context;
@@ -26,7 +26,7 @@ export class StaticRouting implements Routing {
 
   setReady(iface: number, ready: boolean): void {
     const address = itemAt(this.context.addresses, iface);
-    this.unready[ready ? 'delete' : 'add'](netOf(address));
+    this.downNets[ready ? 'delete' : 'add'](netOf(address));
     this.context.note('interface', address, ready ? 'up' : 'down');
   }
 
@@ -43,9 +43,9 @@ export class StaticRouting implements Routing {
     return this.neighborState(itemAt(this.context.addresses, iface));
   }
 
-  /** No one is polled: a neighbor is taken to be up for as long as the interface is. */
+  /** Neighbors are not polled. A neighbor counts as up whenever the interface toward it is up. */
   neighborState(address: Address): string {
-    return this.unready.has(netOf(address)) ? 'down' : 'up';
+    return this.downNets.has(netOf(address)) ? 'down' : 'up';
   }
 
   receive(): boolean {
@@ -59,6 +59,6 @@ export class StaticRouting implements Routing {
   }
 
   private isUsable({ net, via }: RouteReport): boolean {
-    return !this.unready.has(netOf(via[0] ?? net));
+    return !this.downNets.has(netOf(via[0] ?? net));
   }
 }

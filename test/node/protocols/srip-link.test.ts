@@ -16,7 +16,7 @@ class Wire {
     const end = (name, other) =>
       new DataLink(
         {
-          timeOutMs: () => 1000,
+          timeoutMs: () => 1000,
           transmit: (frame) => this.inFlight.push({ name, other, frame }),
           deliver: (data) => this.delivered[name].push(data.toString()),
           onGivenUp: () => this.lines.push(`${this.nowMs / 1000}s ${name} gives up`),
