@@ -4,14 +4,15 @@ import { inspect } from 'node:util';
 
 import { PluginError } from '../../node/protocols/common/loaded-plugin';
 import { EnvironmentError, EXIT, InputError, Interrupted } from '../base/errors';
-import { note } from './io';
-import { abortOnSignals } from './signals';
+import { note } from './common/io';
+import { abortOnSignals } from './common/signals';
 import { watchStandardStreams } from './standard-streams';
 
-// A simulator fills the usual 8 KB with a few datagrams, and each new pool is a call to malloc.
+// The simulator fills Node's default pool of 8 KB with a few datagrams, and each new pool costs a call to malloc.
 Buffer.poolSize = 64 * 1024;
 
-function explain(error: unknown): number {
+/** Prints the error, and returns the exit code for it. */
+function reportError(error: unknown): number {
   // Commander has printed its own message.
   const { code, exitCode } = error as { code?: unknown; exitCode?: number };
   if (String(code).startsWith('commander.')) return exitCode === 0 ? EXIT.passed : EXIT.badInput;
@@ -30,7 +31,7 @@ function explain(error: unknown): number {
 
 async function main(): Promise<void> {
   const args = process.argv.slice(2);
-  // Before any library is loaded: these have to write their reports, however early they are interrupted.
+  // These commands must write their reports however early they are interrupted, so this comes before loading libraries.
   if (args[0] === 'run' || args[0] === 'compare') abortOnSignals();
   const flush = watchStandardStreams();
   let code: number = EXIT.passed;
@@ -41,18 +42,18 @@ async function main(): Promise<void> {
     for (const command of program.commands) command.hook('preAction', () => void (hasStarted = true));
     await program.parseAsync();
   } catch (error) {
-    code = explain(error);
+    code = reportError(error);
     if (!hasStarted && code !== EXIT.passed)
       await (await import('./usage-error.js')).reportUsageError(args, error);
   }
-  const trouble = await flush();
-  // A command that ends with this code has given its own reason.
-  if (trouble !== undefined && code !== EXIT.environment) {
-    note(`catenet: ${trouble}`);
+  const writeError = await flush();
+  // A command that ends with EXIT.environment has already printed its reason.
+  if (writeError !== undefined && code !== EXIT.environment) {
+    note(`catenet: ${writeError}`);
     await flush();
     if (code === EXIT.passed) code = EXIT.environment;
   }
-  // Explicit, because a call to an engine that never answers would hold the process open.
+  // Without this, a request to a Docker engine that never answers would prevent the process from ending.
   process.exit(code);
 }
 

@@ -1,10 +1,10 @@
-// Makes sure that a failure to write standard output or standard error is noticed.
+// Detects a failure to write to standard output or standard error.
 import { fstatSync, writeFileSync } from 'node:fs';
 import { describeFileError } from '../base/errors';
 
 type StandardStream = NodeJS.WriteStream & { readonly fd: number };
 
-/** Node's stream for a file writes each chunk once, and drops in silence what the disk did not take. */
+/** When a stream is redirected to a file, Node ignores a partial write, so a full disk would lose output silently. */
 function writeWholeChunks(stream: StandardStream, onError: (error: Error) => void): void {
   stream._write = (chunk: Buffer, _encoding, done): void => {
     try {
@@ -17,20 +17,20 @@ function writeWholeChunks(stream: StandardStream, onError: (error: Error) => voi
   };
 }
 
-/** Gives a function that waits for all to be written, and then says what was lost, if anything was. */
+/** Returns a function that waits until all output is written, and then returns the message of the first write error. */
 export function watchStandardStreams(): () => Promise<string | undefined> {
   const streams = { 'standard output': process.stdout, 'standard error': process.stderr };
-  let trouble: string | undefined;
+  let firstError: string | undefined;
   for (const [name, stream] of Object.entries(streams)) {
-    // A reader that has gone, as `head` does, must not end the process before it has cleaned up.
+    // EPIPE means that the reader has closed the pipe, as `head` does. That is no error, and the command must still clean up.
     const onError = (error: NodeJS.ErrnoException): void => {
-      if (error.code !== 'EPIPE') trouble ??= `${name}: cannot write it: ${describeFileError(error)}`;
+      if (error.code !== 'EPIPE') firstError ??= `${name}: cannot write it: ${describeFileError(error)}`;
     };
     stream.on('error', onError);
     if (fstatSync(stream.fd).isFile()) writeWholeChunks(stream, onError);
   }
   return async () => {
     await Promise.all(Object.values(streams).map((stream) => new Promise((done) => stream.write('', done))));
-    return trouble;
+    return firstError;
   };
 }

@@ -4,6 +4,7 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { describeFileError, EnvironmentError, InputError } from '../../base/errors';
 import { replaceFile } from '../../output/replace-file';
+import type { Caller } from './caller';
 
 /** The file name that means standard output. */
 export const STANDARD_OUTPUT = '-';
@@ -54,4 +55,10 @@ export function writeOutputFile(file: string, text: string): void {
   } catch (error) {
     throw new EnvironmentError(`${file}: cannot write it: ${describeFileError(error)}`, { cause: error });
   }
+}
+
+/** Like `writeOutputFile`, but the text of the file `-` goes to the caller. */
+export function writeOutput(file: string, text: string, { print }: Caller): void {
+  if (file === STANDARD_OUTPUT) print?.(text);
+  else writeOutputFile(file, text);
 }

@@ -1,8 +1,10 @@
 // The flags that several commands have in common.
 import { InvalidArgumentError, Option } from 'commander';
 import { INJECTORS } from '../../../node/wire/command';
+import { BACKEND_NAMES } from '../../app/common/backends';
 import { InputError } from '../../base/errors';
-import { BadText, readName } from '../../input/schema';
+import { BadText, readInteger, readName } from '../../input/schema';
+import { MAX_SEED } from '../../scenario/schema';
 
 /** Receives the exit code of the command that ran. */
 export type Finish = (code: number) => void;
@@ -20,6 +22,11 @@ export function argument<T>(read: (text: string) => T): (text: string) => T {
 }
 
 export const labName = argument(readName);
+
+export const wholeNumber = (min: number, max: number): ((text: string) => number) =>
+  argument((text) => readInteger(text, min, max));
+
+export const seedNumber = wholeNumber(0, MAX_SEED);
 
 /** It throws InputError, because Commander's own message would repeat the URL, which may contain a password. */
 export function redisUrl(text: string): string {
@@ -41,6 +48,9 @@ export const USE_PROTOCOL = [
   '--protocol <protocol>',
   'every routing gateway runs this: a name, or the path of a plug-in',
 ] as const;
+
+export const backendOption = (description?: string): Option =>
+  new Option('--backend <backend>', description).choices(['auto', ...BACKEND_NAMES]);
 
 export const injectorOption = (
   description = 'what applies the faults; auto takes netem if the kernel has it',

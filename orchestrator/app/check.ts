@@ -1,0 +1,30 @@
+// Validates topologies and scenarios without starting anything.
+import { warningsOf } from '../report/warnings';
+import { readScenario, type Scenario } from '../scenario/load';
+import { readTopology } from '../topology/load';
+import type { Topology } from '../topology/topology';
+import type { Caller } from './common/caller';
+import { readAll } from './common/input-files';
+
+export interface ValidFile {
+  readonly file: string;
+  readonly topology: Topology;
+  /** Undefined if the file is a topology. */
+  readonly scenario?: Scenario;
+  readonly warnings: readonly string[];
+}
+
+/** Calls `onValid` for each valid file, and then throws one InputError with the problems of all the others. */
+export function checkFiles(paths: readonly string[], caller: Caller, onValid: (file: ValidFile) => void): void {
+  readAll(
+    paths,
+    ['topology', 'scenario'],
+    (root, kind) => {
+      const { file } = root.source;
+      if (kind === 'topology') return onValid({ file, topology: readTopology(root), warnings: [] });
+      const scenario = readScenario(root);
+      onValid({ file, topology: scenario.topology, scenario, warnings: warningsOf(scenario) });
+    },
+    caller.note,
+  );
+}

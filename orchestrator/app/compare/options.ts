@@ -1,0 +1,23 @@
+// The options of a comparison, with their limits and defaults. This file is loaded at start-up, for the help text.
+import { ROUTING_PROTOCOLS } from '../../topology/protocols';
+import type { BackendName } from '../common/backends';
+
+export const DEFAULT_PROTOCOLS: readonly string[] = ROUTING_PROTOCOLS;
+export const DEFAULT_SEEDS = 5;
+export const MAX_SEEDS = 1000;
+export const MIN_RESOLUTION_MS = 0.001;
+
+export interface CompareOptions {
+  /** Names of protocols, or paths of plug-ins. */
+  readonly protocols: readonly string[];
+  /** The number of runs for each protocol. */
+  readonly seeds: number;
+  /** The first seed. The default is the scenario's. */
+  readonly seed?: number;
+  /** The shortest time between two samples of the routing tables, in milliseconds. */
+  readonly resolution?: number;
+  /** Only checked, so that a user who names a backend with a real clock gets an explanation. */
+  readonly backend?: BackendName | 'auto';
+  /** The file for a page of charts. */
+  readonly html?: string;
+}

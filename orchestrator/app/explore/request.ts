@@ -1,0 +1,110 @@
+// Reads the input and the options of a search. Every mistake in them is reported here, before the first run.
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { MAX_TIMER_MS } from '../../../node/base/config';
+import { InputError } from '../../base/errors';
+import { noSuch } from '../../base/wording';
+import { Planner } from '../../explore/draw';
+import type { Search } from '../../explore/plan';
+import { timingOf } from '../../explore/timing';
+import type { WrittenTopology } from '../../explore/write';
+import { locationOfObject } from '../../input/object';
+import type { SourceLocation, Value } from '../../input/source-location';
+import { parseYaml, readYaml } from '../../input/yaml';
+import { StepChecker } from '../../scenario/check';
+import { locationOfTopology, type Step } from '../../scenario/load';
+import { requirementsOf } from '../../scenario/needs';
+import { STEP } from '../../scenario/schema';
+import { readTopology } from '../../topology/load';
+import { pluginFiles, type Topology } from '../../topology/topology';
+import { checkSimulatorMeets } from '../common/backends';
+import type { Caller } from '../common/caller';
+import { isPath, readInput, readProtocolOption, type Input } from '../common/inputs';
+import { checkOutput } from '../common/output-files';
+import type { ExploreOptions } from './options';
+
+const MAX_OWN_STEPS = 500;
+
+/** A validated search, with the parts of its input that are copied into the scenarios that it writes. */
+export interface ExploreRequest {
+  readonly options: ExploreOptions;
+  readonly search: Search;
+  readonly topology: WrittenTopology;
+  /** The user's own steps, as they were written. */
+  readonly own: readonly Value[];
+}
+
+/** `input` is a topology, or a scenario whose topology is used. */
+export function readRequest(input: Input, options: ExploreOptions, caller: Caller): ExploreRequest {
+  const { optionName } = caller;
+  const { seed, faults, maxFaults, invariants, output, expect = [] } = options;
+  const override = readProtocolOption(options.protocol, caller);
+  const root = readInput(input);
+  const { file } = root.source;
+  const location = root.has('topology') ? locationOfTopology(root.at('topology')) : root;
+  const topology = readTopology(location, override);
+  checkSimulatorMeets(requirementsOf({ file, topology, steps: [] }), 'explore');
+
+  const spared = readSpared(options.spare ?? [], topology, optionName('spare'));
+  const stepLocations = expect.flatMap((each) => locateSteps(each, optionName('expect')));
+  const timing = timingOf(topology);
+  if (timing.boundMs > MAX_TIMER_MS) {
+    const why = 'with these timers, routes may take over a week to converge, which no scenario can wait for';
+    throw new InputError(`${file}: ${why}`);
+  }
+  const own = readOwnSteps(stepLocations, topology, optionName('expect'));
+  const search = { topology, timing, seed, faults, maxFaults, spared, invariants, own };
+  if (new Planner(search).kinds.length === 0) {
+    const target = spared.size > 0 ? 'node or net that is not spared' : 'node or net';
+    throw new InputError(`${optionName('faults')}: ${faults.join(', ')} can be applied to no ${target}`);
+  }
+
+  if (output !== undefined) {
+    const sources = [root, location].map(({ source }) => source.file);
+    checkOutput(optionName('output'), output, [...sources, ...pluginFiles(topology), ...expect.filter(isPath)]);
+  } else if (options.writeScenarios) {
+    checkOutput(optionName('output'), `${topology.name}-failure.yaml`, []);
+  }
+  if (location !== root) caller.note(`${file}: this is a scenario; its topology is explored, and its steps are left out`);
+  return {
+    options,
+    search,
+    topology: { value: location.value, name: topology.name, folder: dirname(location.source.file), override },
+    own: stepLocations.map(({ value }) => value),
+  };
+}
+
+function readSpared(spare: readonly string[], { nodes, nets }: Topology, option: string): Set<string> {
+  const names = [...nodes.keys(), ...nets.keys()];
+  const unknown = spare.find((name) => !names.includes(name));
+  if (unknown !== undefined) throw new InputError(`${option}: ${noSuch('node or net', unknown, names)}`);
+  return new Set(spare);
+}
+
+/** Returns the steps of one value of the option `expect`. */
+function locateSteps(input: Input, option: string): SourceLocation[] {
+  const asStep = (location: SourceLocation): SourceLocation =>
+    location.has('expect') ? location : locationOfObject(option, { expect: location.value });
+  if (!isPath(input)) return [asStep(input)];
+  const isYamlText = !existsSync(input) && /: |^\{/.test(input);
+  if (isYamlText) return [asStep(parseYaml(input, option))];
+  const root = readYaml(input);
+  const list = root.has('steps') ? root.at('steps') : root;
+  if (!Array.isArray(list.value) || list.value.length === 0)
+    return list.fail('expected a list of steps, such as "- expect: ..."');
+  return list.value.map((_, index) => list.at(index));
+}
+
+function readOwnSteps(locations: readonly SourceLocation[], topology: Topology, option: string): Step[] {
+  if (locations.length > MAX_OWN_STEPS)
+    throw new InputError(`${option}: ${locations.length} steps are more than the limit of ${MAX_OWN_STEPS}`);
+  const checker = new StepChecker(topology);
+  return locations.map((location, index) => {
+    const step = location.require(STEP);
+    checkSimulatorMeets(requirementsOf({ file: location.source.file, topology, steps: [{ ...step, line: location.line }] }), 'explore');
+    checker.check(step, location);
+    location.source.throwIfInvalid();
+    // Failures are distinguished by `line`. Steps from different files could have the same line, so they are numbered.
+    return { ...step, line: index + 1 };
+  });
+}

@@ -1,0 +1,51 @@
+// Gets the gateways' routing tables, from a simulation of a topology or from a running lab.
+import type { Samples } from '../../node/management/sample';
+import { converge } from '../backends/sim/converge';
+import { InputError } from '../base/errors';
+import type { Lab } from '../lab/lab';
+import { loadTopology } from '../topology/load';
+import type { Caller } from './common/caller';
+import { topologyNotes } from './common/describe-topology';
+import { readProtocolOption } from './common/inputs';
+
+export interface RoutesOptions {
+  readonly protocol?: string;
+  /** The running lab. It is used, and not the topology, if both are given. */
+  readonly lab?: string;
+  readonly engines?: readonly string[];
+}
+
+export interface RoutesCaller extends Caller {
+  /** Called with the simulated lab before it runs. */
+  readonly onLab?: (lab: Lab) => void;
+}
+
+export interface Routes {
+  /** A sample of each running gateway. */
+  readonly samples: Samples;
+  /** True if the simulation reached its time limit while the routes were still changing. */
+  readonly stillChanging: boolean;
+}
+
+/** Without a file, it reads the only running lab. */
+export async function getRoutes(file: string | undefined, options: RoutesOptions, caller: RoutesCaller): Promise<Routes> {
+  const { note, optionName } = caller;
+  if (options.protocol !== undefined && (file === undefined || options.lab !== undefined)) {
+    const why = 'the protocol of a running lab cannot be changed';
+    throw new InputError(`${optionName('protocol')} needs a topology, and no ${optionName('lab')}: ${why}`);
+  }
+  const protocol = readProtocolOption(options.protocol, caller);
+  const topology = file === undefined ? undefined : loadTopology(file, protocol);
+  if (topology === undefined || options.lab !== undefined)
+    return { samples: await sampleRunningGateways(options, caller), stillChanging: false };
+  for (const line of topologyNotes(topology)) note(line);
+  const { samples, settled } = await converge(topology, caller.onLab);
+  return { samples, stillChanging: !settled };
+}
+
+async function sampleRunningGateways({ lab, engines }: RoutesOptions, { note }: Caller): Promise<Samples> {
+  const { withStoredSamples } = await import('./live/stored-samples.js');
+  const samples = await withStoredSamples({ lab, engines, note }, (read) => read());
+  // Only a gateway has the counter `forwarded`.
+  return new Map([...samples].filter(([, { state, counters }]) => state === 'up' && counters.has('forwarded')));
+}
