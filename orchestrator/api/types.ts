@@ -1,18 +1,18 @@
-// The API as its users see it. The build ships this whole, after what it imports.
+// The package's public types. scripts/build.js copies this file into dist/index.d.ts, so it may import only from shapes.ts.
 import type { Expectation, Fault, Step, Topology } from './shapes';
 
 export interface LabOptions {
-  /** `auto`, the default, takes `docker` if an engine answers, and else `sim`. */
+  /** `auto`, the default, takes `docker` if a Docker engine is available, and otherwise `sim`. */
   readonly backend?: 'auto' | 'sim' | 'docker';
-  /** As a scenario's; 1 by default. */
+  /** The seed of all random choices, like a scenario's `seed`. The default is 1. */
   readonly seed?: number;
   /** How faults are applied in containers; `auto` by default. */
   readonly injector?: 'auto' | 'netem' | 'link';
-  /** Takes the place of every protocol in the topology but `static`: a name, or the path of a plug-in. */
+  /** Replaces every protocol in the topology except `static`: a name, or the path of a plug-in. */
   readonly protocol?: string;
-  /** Given each note and warning that the command would print, and each step as it begins. */
+  /** Receives each note and warning that the command would print, and each step as it begins. */
   readonly log?: (line: string) => void;
-  /** A warning rejects the call that drew it, as under `run --strict`. */
+  /** A call that causes a warning rejects, as with `run --strict`. */
   readonly strict?: boolean;
 }
 
@@ -29,13 +29,13 @@ export interface StepResult {
 /** A running catenet. Calls are carried out one at a time, in the order in which they were made. */
 export interface Lab extends AsyncDisposable {
   readonly backend: 'sim' | 'docker';
-  /** On `docker`, what the command's `--lab` takes. */
+  /** On `docker`, the name to give to a command's `--lab`. */
   readonly name: string;
-  /** What has made a pass worth less so far, such as an empty check or a program that has failed. */
+  /** The warnings so far, for example about a check that had nothing to check, or a program that has failed. */
   readonly warnings: readonly string[];
-  /** Done when the fault is in force. */
+  /** Resolves when the fault is in effect. */
   inject(fault: Fault): Promise<StepResult>;
-  /** Undoes the fault that was named so by `as`, or with `all` every fault. */
+  /** Ends the fault that was given this name with `as`. The name `all` ends every fault. */
   heal(name: string): Promise<StepResult>;
   /** Rejects, with what was expected and what was seen, if it is not met. */
   expect(
@@ -44,19 +44,301 @@ export interface Lab extends AsyncDisposable {
   ): Promise<StepResult>;
   /** Any step that a scenario can have. */
   step(step: Step): Promise<StepResult>;
-  /** A counter's value now. `*` in either argument matches anything, and sums. */
+  /** A counter's value now. `*` in either argument matches anything, and the matching counters are summed. */
   counter(node: string, name: string): Promise<number>;
   /** Every counter of one node, by name. */
   counters(node: string): Promise<Record<string, number>>;
   /**
-   * Breaks off any call that is under way, and removes the lab. It then rejects if a background command that no step
+   * Interrupts any call that is in progress, and removes the lab. It then rejects if a background command that no step
    * waited for has failed. It may be called again.
    */
   dispose(): Promise<void>;
 }
 
-/** Starts a topology, given as a path, a file URL or an object. Done when every node runs, converged or not. */
+/** Starts a topology, given as a path, a file URL or an object. Resolves when every node runs, even if the routes have not converged. */
 export declare function startLab(
   topology: string | { readonly href: string } | Topology,
   options?: LabOptions,
 ): Promise<Lab>;
+
+/** A scenario as an object, with the keys of a scenario file. Paths in it are relative to the working directory. */
+export interface Scenario {
+  readonly name?: string;
+  /** The path of a topology file, or the topology itself. */
+  readonly topology: string | Topology;
+  readonly seed?: number;
+  readonly steps: readonly Step[];
+}
+
+export interface RunOptions {
+  /** `auto`, the default, takes `docker` if a Docker engine is available, and otherwise `sim`. */
+  readonly backend?: LabOptions['backend'];
+  /** Replaces the scenario's seed. */
+  readonly seed?: number;
+  /** Replaces every protocol in the topology except `static`: a name, or the path of a plug-in. */
+  readonly protocol?: string;
+  /** How faults are applied in containers; `auto` by default. */
+  readonly injector?: LabOptions['injector'];
+  /** A scenario with a warning does not pass. */
+  readonly strict?: boolean;
+  /** The file for a JSON report. */
+  readonly json?: string;
+  /** The file for a JUnit XML report. */
+  readonly junit?: string;
+  /** The file for a page that replays the run. */
+  readonly html?: string;
+  /** The folder for the packet captures, which are one pcapng file for each net. */
+  readonly pcap?: string;
+  /** The folder in which the nodes' logs are saved if the scenario does not pass. Without it, they are not saved. */
+  readonly logs?: string;
+  /** Receives what the command would print. A message may have several lines. */
+  readonly log?: (line: string) => void;
+  /** Ends the run early. The lab is removed, the reports are written, and the call rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+export interface StepReport extends StepResult {
+  /** The step's line in the file. If the scenario is an object, it is the step's position in `steps`, from 1. */
+  readonly line: number;
+  readonly passed: boolean;
+  /** Only a step that checks something has `expected` and `seen`. */
+  readonly expected?: string;
+  readonly seen?: string;
+  /** For a step that failed: the last events in the lab. */
+  readonly events?: readonly { readonly atMs: number; readonly text: string }[];
+}
+
+/** One entry of `scenarios` in the report of `run --json`. */
+export interface ScenarioReport {
+  readonly name: string;
+  /** `scenario` if the scenario is an object. */
+  readonly file: string;
+  readonly backend: Lab['backend'];
+  readonly injector: 'netem' | 'link';
+  readonly seed: number;
+  /** Present if the option `protocol` was given. */
+  readonly protocol?: string;
+  readonly passed: boolean;
+  /** Present if a plug-in threw an error, which fails the scenario. */
+  readonly error?: string;
+  /** The folder with the nodes' logs, if they were saved. */
+  readonly logs?: string;
+  readonly warnings: readonly string[];
+  /** The steps that ran. A scenario stops at the first step that fails. */
+  readonly steps: readonly StepReport[];
+}
+
+/**
+ * Runs one scenario, given as a path, a file URL or an object, like `catenet run`. It resolves whether the scenario passes
+ * or fails, so check `passed`. It rejects if the input is bad, or if the run could not reach a verdict.
+ */
+export declare function runScenario(
+  scenario: string | { readonly href: string } | Scenario,
+  options?: RunOptions,
+): Promise<ScenarioReport>;
+
+export type ExploreInvariant = 'converged' | 'noLoops' | 'delivered' | 'conserved' | 'noThrow';
+export type ExploreFault = 'cut' | 'one-way' | 'down' | 'loss' | 'flap' | 'partition' | 'kill' | 'restart' | 'pause' | 'disorder';
+
+export interface ExploreOptions {
+  /** The number of runs, of all shards together. The default is 1000, or no limit if `time` is given. */
+  readonly runs?: number;
+  /** The time limit of the search, such as `30s`. */
+  readonly time?: string;
+  /** The seed from which the random runs are derived. The default is 1. */
+  readonly seed?: number;
+  /** `2/4` makes only the second of every four runs. */
+  readonly shard?: string;
+  /** The number of threads. The default is one for each core. */
+  readonly jobs?: number;
+  /** The file for the scenario of the first finding. Further files get a number. Without it, no file is written. */
+  readonly output?: string;
+  /** Replaces every protocol in the topology except `static`: a name, or the path of a plug-in. */
+  readonly protocol?: string;
+  /** The default is all. */
+  readonly invariants?: 'all' | readonly ExploreInvariant[];
+  /** Your own checks. Each is an expectation, a step with `expect`, or the path of a file of steps. */
+  readonly expect?: readonly (Expectation | (Step & { readonly expect: Expectation }) | string)[];
+  /** The default is all except `disorder`. */
+  readonly faults?: 'all' | readonly ExploreFault[];
+  /** The largest number of faults in one run. The default is 4. */
+  readonly maxFaults?: number;
+  /** The nodes and nets that get no faults. */
+  readonly spare?: readonly string[];
+  /** Continue after the first failure. */
+  readonly keepGoing?: boolean;
+  /** With `keepGoing`, how many failures of each invariant are shrunk. The default is 3. */
+  readonly shrink?: number;
+  /** Receives the notes that the command would print. */
+  readonly log?: (line: string) => void;
+  /** Ends the search early. The call then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** A failure, shrunk to as few faults as possible. */
+export interface ExploreFinding {
+  /** `expect` stands for your own checks. */
+  readonly invariant: ExploreInvariant | 'expect';
+  readonly run: number;
+  /** The text of a scenario file that repeats the failure. */
+  readonly yaml: string;
+  /** The file that has this text, if the option `output` was given. */
+  readonly file?: string;
+  /** The faults that remain after shrinking, in words. */
+  readonly faults: readonly string[];
+  /** The number of faults before shrinking. */
+  readonly faultsDrawn: number;
+  readonly expected: string;
+  readonly seen: string;
+  /** How many repeats with other seeds and slightly different times fail too. */
+  readonly shaken: { readonly failed: number; readonly of: number };
+  /** True if some of those repeats pass, so that the scenario may pass on `docker`. */
+  readonly timingBound: boolean;
+  /** The other runs that were shrunk to the same kinds of fault. */
+  readonly alike: readonly number[];
+}
+
+/** The report of `explore --json`. */
+export interface ExploreReport {
+  readonly format: 1;
+  /** The topology's name. */
+  readonly topology: string;
+  readonly seed: number;
+  readonly shard: { readonly index: number; readonly of: number };
+  /** False if a run failed, or if every run was abandoned. */
+  readonly passed: boolean;
+  /** Always false here, because an aborted call rejects. */
+  readonly interrupted: boolean;
+  /** The time that the routes had to converge. */
+  readonly boundMs: number;
+  readonly runs: number;
+  readonly failed: number;
+  /** Runs that have no verdict, because a node threw an error and `noThrow` is not one of the invariants. */
+  readonly abandoned: number;
+  /** The real time that the runs took. */
+  readonly tookMs: number;
+  /** The number of failed runs for each invariant. */
+  readonly byInvariant: Readonly<Partial<Record<ExploreFinding['invariant'], number>>>;
+  /** The numbers of the first 1000 failed runs. */
+  readonly failedRuns: readonly number[];
+  readonly findings: readonly ExploreFinding[];
+}
+
+/**
+ * Searches on `sim` for faults that break an invariant, like `catenet explore`. Of a scenario, only the topology is used.
+ * It resolves whether or not it finds a failure, so check `passed`.
+ */
+export declare function explore(
+  topology: string | { readonly href: string } | Topology | Scenario,
+  options?: ExploreOptions,
+): Promise<ExploreReport>;
+
+export interface CompareOptions {
+  /** Names of protocols, or paths of plug-ins. The default is every built-in routing protocol. */
+  readonly protocols?: readonly string[];
+  /** The number of runs for each protocol. The default is 5. */
+  readonly seeds?: number;
+  /** The first seed. The default is the scenario's. */
+  readonly seed?: number;
+  /** The shortest time between two samples of the routing tables, such as `1ms`. The default is the echo interval / 250. */
+  readonly resolution?: string;
+  /** The file for a page of charts. */
+  readonly html?: string;
+  /** Receives the notes that the command would print. */
+  readonly log?: (line: string) => void;
+  /** Ends the comparison early. The call then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** What is measured in each run. */
+export interface CompareFigures<T> {
+  /** The virtual time that the run took. */
+  readonly durationMs: T;
+  /** Routing updates sent. */
+  readonly updates: T;
+  /** Routing messages of all kinds sent. */
+  readonly messages: T;
+  /** The size of those messages. */
+  readonly bytes: T;
+  /** Datagrams that the scenario's flows sent. */
+  readonly sent: T;
+  /** How many of those did not arrive. */
+  readonly lost: T;
+  /** The time during which some net had a forwarding loop. */
+  readonly loopingMs: T;
+}
+
+export interface CompareSpread {
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+}
+
+export interface CompareRun extends CompareFigures<number> {
+  readonly seed: number;
+  /** `convergeMs` is null if the routes had not converged by the next change. The start has no `line`. */
+  readonly changes: readonly { readonly line?: number; readonly text: string; readonly convergeMs: number | null }[];
+  /** The lines of the steps that failed. */
+  readonly failed: readonly number[];
+}
+
+export interface CompareSummary extends CompareFigures<CompareSpread> {
+  readonly protocol: string;
+  /** The start, and each fault or repair. */
+  readonly changes: readonly {
+    /** Null for the start. */
+    readonly line: number | null;
+    readonly text: string;
+    /** Null if the routes never converged after this change. */
+    readonly convergeMs: CompareSpread | null;
+    /** How often the change happened, in all runs together. */
+    readonly times: number;
+    /** How often the routes had not converged by the next change. */
+    readonly unconverged: number;
+  }[];
+  /** The number of runs in which a step failed. */
+  readonly failedRuns: number;
+  readonly runs: readonly CompareRun[];
+}
+
+/** The report of `compare --json`. */
+export interface CompareReport {
+  readonly format: 1;
+  /** The scenario's name. */
+  readonly scenario: string;
+  readonly file: string;
+  readonly seeds: readonly number[];
+  readonly protocols: readonly CompareSummary[];
+}
+
+/** Runs one scenario on `sim` under each of several protocols, and measures what each costs, like `catenet compare`. */
+export declare function compare(
+  scenario: string | { readonly href: string } | Scenario,
+  options?: CompareOptions,
+): Promise<CompareReport>;
+
+export interface ImportOptions {
+  /** Give each gateway a stub net with a host on it. */
+  readonly hosts?: boolean;
+  /** Give each net the delay of light in fiber, from the latitude and longitude of its ends. */
+  readonly delays?: boolean;
+  /** Give a host table's non-routing gateways a routing protocol too. */
+  readonly allRouting?: boolean;
+  /** Also write the YAML text to this file. */
+  readonly output?: string;
+}
+
+export interface ImportResult {
+  /** The text that `catenet import` prints. */
+  readonly yaml: string;
+  /** The same topology as an object, for `startLab`, `explore` or a scenario's `topology`. */
+  readonly topology: Topology;
+  /** What the conversion has left out or guessed. The command prints these on standard error. */
+  readonly notes: readonly string[];
+}
+
+/** Converts a GML, GraphML or containerlab file, or an RFC 810 host table, like `catenet import`. */
+export declare function importTopology(
+  file: string | { readonly href: string },
+  options?: ImportOptions,
+): Promise<ImportResult>;

@@ -1,0 +1,88 @@
+// Reads the arguments of the exported functions. A mistake is reported with its path, such as `options.seed`.
+import { fileURLToPath } from 'node:url';
+import type { ZodType } from 'zod';
+import { INJECTORS } from '../../node/wire/command';
+import { BACKEND_NAMES } from '../app/common/backends';
+import type { Caller } from '../app/common/caller';
+import type { Input } from '../app/common/inputs';
+import { STANDARD_OUTPUT } from '../app/common/output-files';
+import { writeErrorReports, type ReportFormat } from '../app/common/report-files';
+import { InputError } from '../base/errors';
+import { locationOfObject } from '../input/object';
+import { BadText, boolean, integer, oneOf, scalar, text } from '../input/schema';
+import { MAX_SEED } from '../scenario/schema';
+
+export const SEED = integer(0, MAX_SEED);
+
+/** The path of a file or a folder to write. */
+export const OUTPUT_PATH = scalar('a path', (path) => {
+  if (path === STANDARD_OUTPUT) throw new BadText('expected a path; only the command writes to standard output');
+  return path;
+});
+
+/** The options that `startLab` and `runScenario` have in common. */
+export const LAB_OPTIONS = {
+  backend: oneOf('backend', ['auto', ...BACKEND_NAMES]).default('auto'),
+  injector: oneOf('injector', ['auto', ...INJECTORS]).default('auto'),
+  protocol: text.optional(),
+  strict: boolean.default(false),
+};
+
+/** Each jest test file has its own global classes, so `instanceof` would not recognize its objects. */
+const isA = (className: string, value: unknown): boolean =>
+  Object.prototype.toString.call(value) === `[object ${className}]`;
+
+/** Converts a file URL to a path, and returns any other value unchanged. */
+export const urlToPath = (value: unknown): unknown => (isA('URL', value) ? fileURLToPath(value as URL) : value);
+
+/** Reads an argument that is a path, a file URL or an object. `name` is the argument's name, for messages. */
+export function inputOf(name: string, given: unknown): Input {
+  const value = urlToPath(given);
+  return typeof value === 'string' ? value : locationOfObject(name, value);
+}
+
+const optionName: Caller['optionName'] = (option, value) =>
+  value === undefined ? `options.${option}` : `options.${option}: ${value}`;
+
+/** Validates the options. `log` and `signal` are not plain data, so they are checked here and not by the schema. */
+export function readOptions<T>(
+  given: unknown,
+  schema: ZodType<T>,
+  { hasSignal = true } = {},
+): { options: T; caller: Caller & { readonly signal: AbortSignal } } {
+  const isObject = isA('Object', given);
+  const { log, signal, ...data } = (isObject ? given : {}) as Record<string, unknown>;
+  if (log !== undefined && typeof log !== 'function') throw new InputError('options.log: expected a function');
+  if (hasSignal && signal !== undefined && !isA('AbortSignal', signal))
+    throw new InputError('options.signal: expected an AbortSignal');
+  // If the function takes no signal, the schema reports that key as unknown.
+  const unchecked = hasSignal || signal === undefined ? data : { ...data, signal: '' };
+  return {
+    options: locationOfObject('options', isObject ? unchecked : given).require(schema),
+    caller: {
+      note: (log as Caller['note'] | undefined) ?? ((): void => {}),
+      optionName,
+      signal: (signal as AbortSignal | undefined) ?? new AbortController().signal,
+    },
+  };
+}
+
+/**
+ * Calls `read`, which reads a function's arguments. If that throws, the requested reports get the error, as they do when
+ * the command refuses a flag. Otherwise they would still show the result of an earlier run.
+ */
+export async function withErrorReports<T>(
+  formats: readonly ReportFormat[],
+  input: unknown,
+  options: Readonly<Partial<Record<ReportFormat, unknown>>> | null,
+  read: () => T,
+): Promise<T> {
+  try {
+    return read();
+  } catch (error) {
+    const names = formats.map((format) => [format, OUTPUT_PATH.safeParse(options?.[format]).data] as const);
+    const inputs = typeof input === 'string' ? [input] : [];
+    await writeErrorReports(Object.fromEntries(names), inputs, error, { note: () => {}, optionName });
+    throw error;
+  }
+}

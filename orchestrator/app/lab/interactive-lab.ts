@@ -1,0 +1,160 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Samples } from '../../../node/management/sample';
+import type { SourceLocation } from '../../input/source-location';
+import type { OpenLab } from '../../lab/backend';
+import { LATENCY_MS } from '../../scenario/delays';
+import { describeWarning, judgeBackground, programWarnings } from '../../scenario/review';
+import { stepsOf, type StepResult } from '../../scenario/runner';
+import { Session } from '../../scenario/session';
+import type { Topology } from '../../topology/topology';
+import type { BackendName } from '../common/backends';
+import { StepReader } from './step-reader';
+
+export interface LabSettings {
+  readonly backend: BackendName;
+  readonly seed: number;
+  /** Receives each step as it begins, and each warning. */
+  readonly note: (text: string) => void;
+  /** The lab was opened with this controller's signal, so aborting it ends whatever the lab is doing. */
+  readonly controller: AbortController;
+}
+
+export interface StepOutcome {
+  readonly result: StepResult;
+  /** The warnings that are new with this step. */
+  readonly warnings: readonly string[];
+}
+
+export interface FinalOutcome {
+  /** The results of the background commands that have failed, and that no step waited for. */
+  readonly results: readonly StepResult[];
+  readonly warnings: readonly string[];
+}
+
+/** Runs a scenario whose steps come one at a time from a program. Calls are queued, and run in the order they were made. */
+export class InteractiveLab {
+  /** All the warnings so far. */
+  readonly warnings: string[] = [];
+  private readonly session: Session;
+  private readonly reader: StepReader;
+  /** Resolves when all the queued work is done. It never rejects. */
+  private queue: Promise<unknown> = Promise.resolve();
+  /** The number of the program's calls that are queued or running. */
+  private pendingCalls = 0;
+  private lastStepEndMs = 0;
+  /** Cancels the wait for the next timed change of a fault. */
+  private faultTimer = new AbortController();
+  private disposal: Promise<FinalOutcome | undefined> | undefined;
+
+  constructor(
+    readonly topology: Topology,
+    private readonly opened: OpenLab,
+    readonly settings: LabSettings,
+  ) {
+    this.session = new Session(topology, opened.lab, (line) => settings.note(line));
+    this.reader = new StepReader(topology);
+  }
+
+  get name(): string {
+    return this.opened.name;
+  }
+
+  /** Validates a step and runs it. A step that fails is returned, not thrown. */
+  async runStep(location: SourceLocation): Promise<StepOutcome> {
+    const { session, topology } = this;
+    const { seed, note } = this.settings;
+    const step = this.reader.read(location);
+    return await this.call(async () => {
+      const { lab } = session;
+      // The default `within` counts from a preceding fault, unless the program has let time pass since that fault.
+      if (step.withinMs === undefined && lab.now() - this.lastStepEndMs > LATENCY_MS) session.faultMs = undefined;
+      // The runner samples the nodes before a named step only if a later step refers to it with `since`. Here the later
+      // steps are not known yet, so this is done for every named step.
+      if (step.name !== undefined) {
+        await session.faultController.waitUntil(lab.now());
+        session.marks.set(step.name, await session.sampleAll());
+      }
+      const scenario = { name: this.name, file: location.source.file, topology, seed, steps: [step] };
+      for await (const result of stepsOf(scenario, session, (text) => note(text))) {
+        // Any verdict may be the last one, so each gets the checks that are made at the end of a scenario.
+        const isVerdict = result.seen !== undefined;
+        if (isVerdict && session.isRealTime) await session.sampleAllOnTime();
+        const warnings = isVerdict ? await this.collectWarnings([result]) : [];
+        this.lastStepEndMs = lab.now();
+        return { result, warnings };
+      }
+      throw new Error('the runner gave no result for a step');
+    });
+  }
+
+  sample(nodes: readonly string[]): Promise<Samples> {
+    return this.call(() => this.session.lab.sample(nodes));
+  }
+
+  /** Ends the pending calls and removes the lab. Only the first caller gets the outcome or the error. */
+  dispose(): Promise<FinalOutcome | undefined> {
+    const nothing = (): undefined => undefined;
+    return this.disposal?.then(nothing, nothing) ?? (this.disposal = this.close());
+  }
+
+  private async close(): Promise<FinalOutcome | undefined> {
+    const finalChecks = async (): Promise<FinalOutcome> => {
+      const results = await judgeBackground(this.session);
+      return { results, warnings: await this.collectWarnings(results) };
+    };
+    // The final checks are skipped if a call is being interrupted or the lab has failed. The lab is removed in any case.
+    const outcome = this.pendingCalls > 0 ? undefined : await this.enqueue(finalChecks).catch(() => undefined);
+    this.settings.controller.abort(this.disposedError());
+    this.faultTimer.abort();
+    await this.queue;
+    await this.opened.close(false);
+    return outcome;
+  }
+
+  private async collectWarnings(results: readonly StepResult[]): Promise<string[]> {
+    const stepWarnings = results.filter(({ warning }) => warning !== undefined).map(describeWarning);
+    const warnings = [...stepWarnings, ...(await programWarnings(this.session))];
+    this.warnings.push(...warnings);
+    for (const warning of warnings) this.settings.note(`warning: ${warning}`);
+    return warnings;
+  }
+
+  private disposedError(): Error {
+    return new Error(`lab ${this.name} has been disposed of`);
+  }
+
+  /** Queues work that the program has asked for. */
+  private async call<T>(work: () => Promise<T>): Promise<T> {
+    if (this.disposal) throw this.disposedError();
+    this.pendingCalls++;
+    try {
+      return await this.enqueue(work);
+    } finally {
+      this.pendingCalls--;
+    }
+  }
+
+  private enqueue<T>(work: () => Promise<T>): Promise<T> {
+    const done = this.queue.then(() => {
+      this.settings.controller.signal.throwIfAborted();
+      return work();
+    });
+    this.queue = done.catch(() => {}).then(() => this.scheduleFaultTimer());
+    return done;
+  }
+
+  /** Real time also passes between calls. A flap, or a fault with `for`, must change on time even then. */
+  private scheduleFaultTimer(): void {
+    const { faultController, lab } = this.session;
+    const { controller } = this.settings;
+    const dueMs = faultController.nextDueMs;
+    this.faultTimer.abort();
+    if (lab.capabilities.virtualClock || dueMs === Infinity || controller.signal.aborted) return;
+    this.faultTimer = new AbortController();
+    // No caller waits for this work. If it fails, the lab is aborted, so that the next call throws the error.
+    const applyDueChanges = (): Promise<void> =>
+      this.enqueue(() => faultController.waitUntil(lab.now())).catch((error: unknown) => controller.abort(error));
+    const delayMs = Math.max(0, dueMs - lab.now());
+    void sleep(delayMs, undefined, { signal: this.faultTimer.signal, ref: false }).then(applyDueChanges, () => {});
+  }
+}
