@@ -6,7 +6,7 @@ import { BACKEND_NAMES } from '../app/common/backends';
 import type { Caller } from '../app/common/caller';
 import type { Input } from '../app/common/inputs';
 import { STANDARD_OUTPUT } from '../app/common/output-files';
-import { writeErrorReports, type ReportFormat } from '../app/common/report-files';
+import { REPORT_FORMATS, writeErrorReports, type ReportFormat } from '../app/common/report-files';
 import { InputError } from '../base/errors';
 import { locationOfObject } from '../input/object';
 import { BadText, boolean, integer, oneOf, scalar, text } from '../input/schema';
@@ -19,6 +19,8 @@ export const OUTPUT_PATH = scalar('a path', (path) => {
   if (path === STANDARD_OUTPUT) throw new BadText('expected a path; only the command writes to standard output');
   return path;
 });
+
+const OUTPUT_OPTIONS = [...REPORT_FORMATS, 'pcap', 'logs', 'output'];
 
 /** The options that `startLab` and `runScenario` have in common. */
 export const LAB_OPTIONS = {
@@ -41,30 +43,43 @@ export function inputOf(name: string, given: unknown): Input {
   return typeof value === 'string' ? value : locationOfObject(name, value);
 }
 
+const ignore = (): void => {};
+
 const optionName: Caller['optionName'] = (option, value) =>
   value === undefined ? `options.${option}` : `options.${option}: ${value}`;
 
-/** Validates the options. `log` and `signal` are not plain data, so they are checked here and not by the schema. */
-export function readOptions<T>(
-  given: unknown,
-  schema: ZodType<T>,
-  { hasSignal = true } = {},
-): { options: T; caller: Caller & { readonly signal: AbortSignal } } {
-  const isObject = isA('Object', given);
-  const { log, signal, ...data } = (isObject ? given : {}) as Record<string, unknown>;
-  if (log !== undefined && typeof log !== 'function') throw new InputError('options.log: expected a function');
-  if (hasSignal && signal !== undefined && !isA('AbortSignal', signal))
-    throw new InputError('options.signal: expected an AbortSignal');
-  // If the function takes no signal, the schema reports that key as unknown.
-  const unchecked = hasSignal || signal === undefined ? data : { ...data, signal: '' };
-  return {
-    options: locationOfObject('options', isObject ? unchecked : given).require(schema),
-    caller: {
-      note: (log as Caller['note'] | undefined) ?? ((): void => {}),
-      optionName,
-      signal: (signal as AbortSignal | undefined) ?? new AbortController().signal,
-    },
-  };
+/** Validates options that are plain data. */
+export function readDataOptions<T>(given: unknown, schema: ZodType<T>): T {
+  const location = locationOfObject('options', given);
+  const options = location.require(schema);
+  // The schemas read every scalar as text, so `json: true` would otherwise write a file that is named "true".
+  for (const [key, value] of Object.entries(given ?? {})) {
+    if (OUTPUT_OPTIONS.includes(key) && value !== undefined && typeof value !== 'string')
+      location.at(key).fail('expected a path');
+  }
+  return options;
+}
+
+/** Like `readDataOptions`, but it also accepts the option `log`. */
+export function readOptionsWithLog<T>(given: unknown, schema: ZodType<T>): { options: T; caller: Caller } {
+  const [log = ignore, rest] = takeOption(given, 'log');
+  if (typeof log !== 'function') throw new InputError('options.log: expected a function');
+  return { options: readDataOptions(rest, schema), caller: { note: log as Caller['note'], optionName } };
+}
+
+/** Like `readDataOptions`, but it also accepts the options `log` and `signal`. */
+export function readOptions<T>(given: unknown, schema: ZodType<T>): { options: T; caller: Caller & { readonly signal: AbortSignal } } {
+  const [signal = new AbortController().signal, rest] = takeOption(given, 'signal');
+  if (!isA('AbortSignal', signal)) throw new InputError('options.signal: expected an AbortSignal');
+  const { options, caller } = readOptionsWithLog(rest, schema);
+  return { options, caller: { ...caller, signal: signal as AbortSignal } };
+}
+
+/** Returns one option, and the options without it. If `given` is not an object, the schema reports that later. */
+function takeOption(given: unknown, key: string): [value: unknown, rest: unknown] {
+  if (!isA('Object', given)) return [undefined, given];
+  const { [key]: value, ...rest } = given as Record<string, unknown>;
+  return [value, rest];
 }
 
 /**
@@ -82,7 +97,7 @@ export async function withErrorReports<T>(
   } catch (error) {
     const names = formats.map((format) => [format, OUTPUT_PATH.safeParse(options?.[format]).data] as const);
     const inputs = typeof input === 'string' ? [input] : [];
-    await writeErrorReports(Object.fromEntries(names), inputs, error, { note: () => {}, optionName });
+    await writeErrorReports(Object.fromEntries(names), inputs, error, { note: ignore, optionName });
     throw error;
   }
 }

@@ -19,5 +19,6 @@ export const compare: typeof Api.compare = async (scenario, given = {}) => {
     ...readOptions(given, OPTIONS),
     input: inputOf('scenario', scenario),
   }));
-  return asPlainJson<Api.CompareReport>(await compareProtocols(input, options, caller));
+  const report: Api.CompareReport = await compareProtocols(input, options, caller);
+  return asPlainJson(report) as Api.CompareReport;
 };

@@ -25,10 +25,10 @@ const OPTIONS = fields({
   jobs: integer(1, EXPLORE_LIMITS.jobs).optional(),
   output: OUTPUT_PATH.optional(),
   protocol: text.optional(),
-  invariants: someOf('invariant', INVARIANTS).default(EXPLORE_DEFAULTS.invariants),
+  invariants: someOf<Api.ExploreInvariant>('invariant', INVARIANTS).default(EXPLORE_DEFAULTS.invariants),
   // The items are validated later, against the topology.
   expect: listOf(z.unknown()).optional(),
-  faults: someOf('fault', FAULT_CHOICES).default(EXPLORE_DEFAULTS.faults),
+  faults: someOf<Api.ExploreFault>('fault', FAULT_CHOICES).default(EXPLORE_DEFAULTS.faults),
   maxFaults: integer(1, EXPLORE_LIMITS.maxFaults).default(EXPLORE_DEFAULTS.maxFaults),
   spare: listOf(name).optional(),
   keepGoing: boolean.default(false),
@@ -47,5 +47,5 @@ export const explore: typeof Api.explore = async (topology, given = {}) => {
   const { report, scenarios } = await runExploration(request, caller);
   caller.signal.throwIfAborted();
   const findings = report.findings.map((finding, index) => ({ ...finding, yaml: scenarios[index] }));
-  return asPlainJson<Api.ExploreReport>({ ...report, findings });
+  return asPlainJson({ ...report, findings }) as Api.ExploreReport;
 };

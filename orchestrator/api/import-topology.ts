@@ -2,9 +2,8 @@ import { parse } from 'yaml';
 import { checkOutput, writeOutputFile } from '../app/common/output-files';
 import { importFile } from '../app/import';
 import { InputError } from '../base/errors';
-import { locationOfObject } from '../input/object';
 import { boolean, fields } from '../input/schema';
-import { OUTPUT_PATH, urlToPath } from './arguments';
+import { OUTPUT_PATH, readDataOptions, urlToPath } from './arguments';
 import type { Topology } from './shapes';
 import type * as Api from './types';
 
@@ -17,7 +16,7 @@ const OPTIONS = fields({
 
 export const importTopology: typeof Api.importTopology = (file, given = {}) =>
   new Promise((resolve) => {
-    const { output, ...options } = locationOfObject('options', given).require(OPTIONS);
+    const { output, ...options } = readDataOptions(given, OPTIONS);
     const path = urlToPath(file);
     if (typeof path !== 'string') throw new InputError('file: expected a path or a file URL');
     if (output !== undefined) checkOutput('options.output', output, [path]);

@@ -12,7 +12,7 @@ import { STEP } from '../scenario/schema';
 import { counterNames } from '../topology/counter-names';
 import { References } from '../topology/references';
 import { lookUp } from '../topology/topology';
-import { inputOf, LAB_OPTIONS, readOptions, SEED } from './arguments';
+import { inputOf, LAB_OPTIONS, readOptionsWithLog, SEED } from './arguments';
 import type { Expectation, Fault, Step } from './shapes';
 import type * as Api from './types';
 
@@ -20,7 +20,7 @@ const OPTIONS = fields({ ...LAB_OPTIONS, seed: SEED.default(1) });
 const COUNTER = fields({ node: text, name: text });
 
 export const startLab: typeof Api.startLab = async (topology, given = {}) => {
-  const { options, caller } = readOptions(given, OPTIONS, { hasSignal: false });
+  const { options, caller } = readOptionsWithLog(given, OPTIONS);
   return new Lab(await startInteractiveLab(inputOf('topology', topology), options, caller), options.strict);
 };
 

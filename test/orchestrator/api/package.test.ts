@@ -1,5 +1,5 @@
-import { copyFileSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { launch } from '../../support/cli';
 import { DIAMOND, ROOT, scratch } from '../../support/files';
@@ -27,6 +27,40 @@ test.each([
   });
 });
 
+const FUNCTIONS = '{ compare, explore, importTopology, runScenario, startLab }';
+
+test.each([
+  ['all.mjs', `import ${FUNCTIONS} from 'catenet';`],
+  ['all.cjs', `const ${FUNCTIONS} = require('catenet');`],
+])('in %s, the other functions print nothing, write nothing, and leave the process as it was', async (name, head) => {
+  const graph = file('pair.gml', 'graph [ node [ id 0 label "a" ] node [ id 1 label "b" ] edge [ source 0 target 1 ] ]');
+  const code = `${head}
+    (async () => {
+      const environment = JSON.stringify(process.env);
+      const { topology } = await importTopology(${JSON.stringify(graph)}, { hosts: true });
+      await (await startLab(topology, { backend: 'sim' })).dispose();
+      const scenario = { topology, steps: [{ expect: { converged: true }, within: '1ms' }] };
+      const run = await runScenario(scenario, { backend: 'sim' });
+      const search = await explore(topology, { jobs: 1, expect: [{ counter: { node: 'a', name: 'routingBytes', is: 0 } }] });
+      const comparison = await compare(scenario, { seeds: 1, protocols: ['ggp'] });
+      const signals = process.eventNames().filter((name) => /^SIG/.test(String(name)));
+      const isSame = environment === JSON.stringify(process.env);
+      console.log(run.passed, search.findings.length, comparison.protocols[0].failedRuns, signals, isSame);
+    })();`;
+  const cwd = dirname(file(`in ${name}/.keep`, ''));
+  expect(await launch(process.execPath, [file(name, code)], { cwd }).done).toEqual({
+    code: 0,
+    stdout: 'false 1 1 [] true\n',
+    stderr: '',
+  });
+  expect(readdirSync(cwd)).toEqual(['.keep']);
+});
+
+test('the typings declare exactly the functions that the bundle exports', () => {
+  const declared = readFileSync(join(ROOT, 'dist/index.d.ts'), 'utf8').match(/(?<=^export declare function )\w+/gm);
+  expect(Object.keys(jest.requireActual('catenet')).sort()).toEqual(declared.sort());
+});
+
 test("the bundle has no import(), which jest's sandbox refuses", () => {
   expect(readFileSync(join(ROOT, 'dist/index.js'), 'utf8').match(/\bimport\(/g)).toBeNull();
 });
@@ -35,12 +69,18 @@ test('the typings stand alone, and know the keys', () => {
   copyFileSync(join(ROOT, 'dist/index.d.ts'), file('alone.d.ts'));
   const path = file(
     'use.ts',
-    `import { startLab, type Protocol } from './alone';
+    `import { compare, explore, importTopology, runScenario, startLab, type Protocol } from './alone';
     export const protocol: Protocol = () => ({});
     export async function use() {
       await using lab = await startLab('t.yaml');
       await lab.inject({ cut: { net: 'a' }, for: '1s' });
       await lab.inject({ cut: { net: 'a', direction: 'up' } });
+      const { topology } = await importTopology('a.gml', { delays: true });
+      const { signal } = new AbortController();
+      const { steps } = await runScenario({ topology, steps: [{ wait: '1s' }] }, { seed: 2, signal });
+      const { findings } = await explore(topology, { faults: ['cut'], expect: [{ converged: true }] });
+      const { protocols } = await compare('s.yaml', { protocols: ['ggp'] });
+      return [steps[0].passed, findings[0].yaml, protocols[0].lost.mean];
     }`,
   );
   const program = ts.createProgram([path], {

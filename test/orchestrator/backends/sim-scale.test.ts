@@ -1,6 +1,6 @@
 import { checkCapacity } from '../../../orchestrator/backends/sim/capacity';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
-import { SimProgress } from '../../../orchestrator/cli/progress';
+import { SimProgress } from '../../../orchestrator/cli/common/sim-progress';
 import { judgeConverged } from '../../../orchestrator/scenario/expectations/converged';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { topologyOf } from '../../support/sim';

@@ -1,6 +1,6 @@
 // Which files of a folder are run, and a folder of many short scenarios.
 import { readFileSync, symlinkSync } from 'node:fs';
-import { Throttle } from '../../../orchestrator/cli/throttle';
+import { Throttle } from '../../../orchestrator/app/run/throttle';
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { DIAMOND, ROOT, scenarioText, scratch } from '../../support/files';
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readRequest } from '../../../orchestrator/cli/explore/flags';
+import { readRequest } from '../../../orchestrator/app/explore/request';
+import { COMMAND_LINE } from '../../../orchestrator/cli/common/caller';
 import { Planner } from '../../../orchestrator/explore/planner';
 import { FAULT_CHOICES, INVARIANTS } from '../../../orchestrator/explore/choices';
 import { stepsOfPlan } from '../../../orchestrator/explore/plan';
@@ -16,7 +17,7 @@ import { scenarioOf, simulateScenario } from '../../support/sim';
 
 const file = scratch();
 const FLAGS = { seed: 1, faults: FAULT_CHOICES, invariants: INVARIANTS, maxFaults: 4, shrink: 1 };
-const requestOf = (path, flags?) => readRequest(path, { ...FLAGS, ...flags });
+const requestOf = (path, flags?) => readRequest(path, { ...FLAGS, ...flags }, COMMAND_LINE);
 const plansOf = (search, count) =>
   Array.from({ length: count }, (_, run) => new Planner(search).planOf(run + 1));
 
