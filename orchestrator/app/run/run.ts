@@ -131,7 +131,7 @@ async function runAll(
 
 /** In a lab that is left running, a background process takes over the flaps and the faults that have `for`. */
 async function loadFaultTimers({ engines }: RunOptions): Promise<PrepareOptions['onLeftRunning']> {
-  const { startFaultTimers } = await import('../live/fault-timers.js');
+  const { startFaultTimers } = await import('../live/faults/timers.js');
   return (lab, faults) => startFaultTimers({ lab, engines }, faults);
 }
 
