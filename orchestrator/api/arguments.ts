@@ -16,7 +16,8 @@ export const SEED = integer(0, MAX_SEED);
 
 /** The path of a file or a folder to write. */
 export const OUTPUT_PATH = scalar('a path', (path) => {
-  if (path === STANDARD_OUTPUT) throw new BadText('expected a path; only the command writes to standard output');
+  if (path === STANDARD_OUTPUT)
+    throw new BadText('expected a path; only the command writes to standard output');
   return path;
 });
 
@@ -35,7 +36,8 @@ const isA = (className: string, value: unknown): boolean =>
   Object.prototype.toString.call(value) === `[object ${className}]`;
 
 /** Converts a file URL to a path, and returns any other value unchanged. */
-export const urlToPath = (value: unknown): unknown => (isA('URL', value) ? fileURLToPath(value as URL) : value);
+export const urlToPath = (value: unknown): unknown =>
+  isA('URL', value) ? fileURLToPath(value as URL) : value;
 
 /** Reads an argument that is a path, a file URL or an object. `name` is the argument's name, for messages. */
 export function inputOf(name: string, given: unknown): Input {
@@ -68,7 +70,10 @@ export function readOptionsWithLog<T>(given: unknown, schema: ZodType<T>): { opt
 }
 
 /** Like `readDataOptions`, but it also accepts the options `log` and `signal`. */
-export function readOptions<T>(given: unknown, schema: ZodType<T>): { options: T; caller: Caller & { readonly signal: AbortSignal } } {
+export function readOptions<T>(
+  given: unknown,
+  schema: ZodType<T>,
+): { options: T; caller: Caller & { readonly signal: AbortSignal } } {
   const [signal = new AbortController().signal, rest] = takeOption(given, 'signal');
   if (!isA('AbortSignal', signal)) throw new InputError('options.signal: expected an AbortSignal');
   const { options, caller } = readOptionsWithLog(rest, schema);

@@ -39,7 +39,9 @@ export const explore: typeof Api.explore = async (topology, given = {}) => {
   const { options, caller } = readOptions(given, OPTIONS);
   if (options.faults.length === 0) throw new InputError('options.faults: name at least one fault');
   if (options.invariants.length === 0 && !options.expect?.length)
-    throw new InputError('options.invariants: nothing would be checked; name an invariant, or give options.expect');
+    throw new InputError(
+      'options.invariants: nothing would be checked; name an invariant, or give options.expect',
+    );
   const expect = given?.expect?.map((each, index) => inputOf(`options.expect.${index}`, each));
   const writeScenarios = options.output !== undefined;
   const request = readRequest(inputOf('topology', topology), { ...options, expect, writeScenarios }, caller);

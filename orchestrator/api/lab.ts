@@ -121,6 +121,9 @@ class Lab implements Api.Lab {
     const failed = results.find(({ passed }) => !passed);
     if (failed) throw new ExpectationError(failed, [context, ...warnings].join('\n  warning: '));
     if (this.strict && warnings.length > 0)
-      throw new ExpectationError({ text: 'strict', expected: 'no warning', seen: warnings.join('\n') }, context);
+      throw new ExpectationError(
+        { text: 'strict', expected: 'no warning', seen: warnings.join('\n') },
+        context,
+      );
   }
 }

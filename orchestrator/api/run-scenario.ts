@@ -25,7 +25,7 @@ export const runScenario: typeof Api.runScenario = async (scenario, given = {}) 
   const results = await run(
     { scenario: input },
     { ...options, saveLogs: options.logs !== undefined },
-    { ...caller, observer: new LiveReport(log, log) },
+    { ...caller, observer: new LiveReport(log as NodeJS.WriteStream, log as NodeJS.WriteStream) },
   );
   const { scenarios } = JSON.parse(jsonReport(results)) as { scenarios: [Api.ScenarioReport] };
   return scenarios[0];

@@ -61,6 +61,11 @@ export declare function startLab(
   options?: LabOptions,
 ): Promise<Lab>;
 
+/** An `AbortSignal`. It is declared like this so that these typings need neither Node's types nor the browser's. */
+export interface AbortSignalLike {
+  readonly aborted: boolean;
+}
+
 /** A scenario as an object, with the keys of a scenario file. Paths in it are relative to the working directory. */
 export interface Scenario {
   readonly name?: string;
@@ -94,7 +99,7 @@ export interface RunOptions {
   /** Receives what the command would print. A message may have several lines. */
   readonly log?: (line: string) => void;
   /** Ends the run early. The lab is removed, the reports are written, and the call rejects with the signal's reason. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignalLike;
 }
 
 export interface StepReport extends StepResult {
@@ -138,7 +143,8 @@ export declare function runScenario(
 ): Promise<ScenarioReport>;
 
 export type ExploreInvariant = 'converged' | 'noLoops' | 'delivered' | 'conserved' | 'noThrow';
-export type ExploreFault = 'cut' | 'one-way' | 'down' | 'loss' | 'flap' | 'partition' | 'kill' | 'restart' | 'pause' | 'disorder';
+export type ExploreFault =
+  'cut' | 'one-way' | 'down' | 'loss' | 'flap' | 'partition' | 'kill' | 'restart' | 'pause' | 'disorder';
 
 export interface ExploreOptions {
   /** The number of runs, of all shards together. The default is 1000, or no limit if `time` is given. */
@@ -172,7 +178,7 @@ export interface ExploreOptions {
   /** Receives the notes that the command would print. */
   readonly log?: (line: string) => void;
   /** Ends the search early. The call then rejects with the signal's reason. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignalLike;
 }
 
 /** A failure, shrunk to as few faults as possible. */
@@ -247,7 +253,7 @@ export interface CompareOptions {
   /** Receives the notes that the command would print. */
   readonly log?: (line: string) => void;
   /** Ends the comparison early. The call then rejects with the signal's reason. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignalLike;
 }
 
 /** What is measured in each run. */
@@ -277,7 +283,11 @@ export interface CompareSpread {
 export interface CompareRun extends CompareFigures<number> {
   readonly seed: number;
   /** `convergeMs` is null if the routes had not converged by the next change. The start has no `line`. */
-  readonly changes: readonly { readonly line?: number; readonly text: string; readonly convergeMs: number | null }[];
+  readonly changes: readonly {
+    readonly line?: number;
+    readonly text: string;
+    readonly convergeMs: number | null;
+  }[];
   /** The lines of the steps that failed. */
   readonly failed: readonly number[];
 }

@@ -15,7 +15,11 @@ export interface ValidFile {
 }
 
 /** Calls `onValid` for each valid file, and then throws one InputError with the problems of all the others. */
-export function checkFiles(paths: readonly string[], caller: Caller, onValid: (file: ValidFile) => void): void {
+export function checkFiles(
+  paths: readonly string[],
+  caller: Caller,
+  onValid: (file: ValidFile) => void,
+): void {
   readAll(
     paths,
     ['topology', 'scenario'],

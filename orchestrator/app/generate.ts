@@ -5,7 +5,12 @@ import type { Written } from '../import/write';
 import type { Caller } from './common/caller';
 import { topologyNotes } from './common/describe-topology';
 
-export function generate(shape: ShapeName, gateways: number, options: GenerateOptions, caller: Caller): Written {
+export function generate(
+  shape: ShapeName,
+  gateways: number,
+  options: GenerateOptions,
+  caller: Caller,
+): Written {
   if (options.seed !== undefined && shape !== 'random')
     caller.note(`${caller.optionName('seed')} has no effect on a ${shape}`);
   const written = generateTopology(shape, gateways, options);

@@ -28,7 +28,11 @@ export interface Routes {
 }
 
 /** Without a file, it reads the only running lab. */
-export async function getRoutes(file: string | undefined, options: RoutesOptions, caller: RoutesCaller): Promise<Routes> {
+export async function getRoutes(
+  file: string | undefined,
+  options: RoutesOptions,
+  caller: RoutesCaller,
+): Promise<Routes> {
   const { note, optionName } = caller;
   if (options.protocol !== undefined && (file === undefined || options.lab !== undefined)) {
     const why = 'the protocol of a running lab cannot be changed';
@@ -47,5 +51,7 @@ async function sampleRunningGateways({ lab, engines }: RoutesOptions, { note }: 
   const { withStoredSamples } = await import('./live/stored-samples.js');
   const samples = await withStoredSamples({ lab, engines, note }, (read) => read());
   // Only a gateway has the counter `forwarded`.
-  return new Map([...samples].filter(([, { state, counters }]) => state === 'up' && counters.has('forwarded')));
+  return new Map(
+    [...samples].filter(([, { state, counters }]) => state === 'up' && counters.has('forwarded')),
+  );
 }

@@ -45,6 +45,8 @@ export function checkSimulatorMeets(requirements: readonly Requirement[], comman
   try {
     checkRequirements('sim', requirements);
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${error.message}; and ${command} runs on sim`) : error;
+    throw error instanceof InputError
+      ? new InputError(`${error.message}; and ${command} runs on sim`)
+      : error;
   }
 }

@@ -18,7 +18,8 @@ export const readInput = (input: Input): SourceLocation => (isPath(input) ? read
  */
 export function scenarioReader(input: Input): (protocol: ProtocolChoice | undefined) => Scenario {
   const root = readInput(input);
-  if (root.has('gateways') && !root.has('steps')) root.fail('this is a topology, and a scenario is needed here');
+  if (root.has('gateways') && !root.has('steps'))
+    root.fail('this is a topology, and a scenario is needed here');
   return (protocol) => {
     const scenario = readScenario(root, protocol);
     if (isPath(input)) return scenario;

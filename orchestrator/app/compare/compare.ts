@@ -7,7 +7,7 @@ import { summarize, type Summary } from '../../compare/summary';
 import type { History } from '../../recording/model';
 import { htmlComparison } from '../../report/html';
 import type { Scenario } from '../../scenario/load';
-import { requirementsOf } from '../../scenario/needs';
+import { requirementsOf } from '../common/requirements';
 import { MAX_SEED } from '../../scenario/schema';
 import { protocolOfFlag } from '../../topology/protocols';
 import { pluginFiles } from '../../topology/topology';
@@ -38,7 +38,11 @@ export interface CompareCaller extends Caller {
 /** The scenario as it was read for each protocol. */
 type Variants = ReadonlyMap<string, Scenario>;
 
-export async function compare(input: Input, options: CompareOptions, caller: CompareCaller): Promise<Comparison> {
+export async function compare(
+  input: Input,
+  options: CompareOptions,
+  caller: CompareCaller,
+): Promise<Comparison> {
   const { html } = options;
   const reports = await ReportFiles.open({ html }, [input].filter(isPath), caller);
   reports.begin();
@@ -48,7 +52,8 @@ export async function compare(input: Input, options: CompareOptions, caller: Com
     const variants = readVariants(input, options.protocols, caller);
     const scenarios = [...variants.values()];
     const [first] = scenarios;
-    if (first === undefined) throw new InputError(`${caller.optionName('protocols')}: name at least one protocol`);
+    if (first === undefined)
+      throw new InputError(`${caller.optionName('protocols')}: name at least one protocol`);
     reports.protectPlugins(scenarios.flatMap(({ topology }) => pluginFiles(topology)));
     reports.save([], NOT_FINISHED);
     checkSimulatorMeets(requirementsOf(first), 'compare');
@@ -56,9 +61,16 @@ export async function compare(input: Input, options: CompareOptions, caller: Com
     const firstSeed = options.seed ?? first.seed;
     const seeds = Array.from({ length: options.seeds }, (_, index) => (firstSeed + index) % (MAX_SEED + 1));
     const { summaries, histories } = await measureAll(variants, seeds, options, caller);
-    const comparison: Comparison = { format: 1, scenario: first.name, file: first.file, seeds, protocols: summaries };
+    const comparison: Comparison = {
+      format: 1,
+      scenario: first.name,
+      file: first.file,
+      seeds,
+      protocols: summaries,
+    };
     caller.onMeasured?.(comparison);
-    if (html !== undefined) writeOutput(html, htmlComparison(first.name, seeds, summaries, histories), caller);
+    if (html !== undefined)
+      writeOutput(html, htmlComparison(first.name, seeds, summaries, histories), caller);
     return comparison;
   } catch (error) {
     reports.fail(error);
@@ -83,7 +95,9 @@ function readVariants(input: Input, protocols: readonly string[], { optionName }
     try {
       return readScenario(protocol);
     } catch (error) {
-      throw error instanceof InputError ? new InputError(`${error.message}\n(as read for ${printable(name)})`) : error;
+      throw error instanceof InputError
+        ? new InputError(`${error.message}\n(as read for ${printable(name)})`)
+        : error;
     }
   };
   return new Map(protocols.map((name) => [name, read(name)]));

@@ -71,7 +71,11 @@ export async function explore(request: ExploreRequest, caller: ExploreCaller): P
 }
 
 /** After an interruption, it still returns one failure of each check, but does not shrink it. */
-async function shrinkAll(request: ExploreRequest, failures: SearchResult['toShrink'], { note, signal }: ExploreCaller): Promise<ShrunkRun[]> {
+async function shrinkAll(
+  request: ExploreRequest,
+  failures: SearchResult['toShrink'],
+  { note, signal }: ExploreCaller,
+): Promise<ShrunkRun[]> {
   const shrunk: ShrunkRun[] = [];
   for (const { run, failure } of failures) {
     if (signal.aborted && shrunk.some((each) => each.failure.check === failure.check)) continue;

@@ -59,7 +59,13 @@ export async function shrinkRun(
   } catch (error) {
     if (!signal.aborted) throw error;
   }
-  return { run, failure, plan: shrinker.plan, faultsDrawn: drawn.blows.length, failedRepeats: shrinker.sureness };
+  return {
+    run,
+    failure,
+    plan: shrinker.plan,
+    faultsDrawn: drawn.blows.length,
+    failedRepeats: shrinker.sureness,
+  };
 }
 
 /** Groups the runs that fail the same check with the same kinds of fault. The most repeatable run of a group is first. */
@@ -83,7 +89,10 @@ export function fileFor(output: string | undefined, topology: string, isFirst: b
   }
 }
 
-export function describeRepeatability({ shaken, timingBound }: Pick<Finding, 'shaken' | 'timingBound'>): string {
+export function describeRepeatability({
+  shaken,
+  timingBound,
+}: Pick<Finding, 'shaken' | 'timingBound'>): string {
   if (shaken === null) return 'The shrinking was interrupted, and no other seeds or times were tried.';
   const tally = `${shaken.failed} of ${shaken.of} runs with other seeds and slightly other times`;
   return timingBound

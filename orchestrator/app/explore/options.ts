@@ -48,7 +48,11 @@ export const EXPLORE_LIMITS = { runs: MAX_RUNS, jobs: 256, maxFaults: 100, shrin
  * Returns the entries of `known` that `words` names, or all of them for the word `all`. The result has the order of
  * `known`, so that the order in which the user lists them does not change any run.
  */
-export function selectNames<T extends string>(what: string, known: readonly T[], words: readonly string[]): T[] {
+export function selectNames<T extends string>(
+  what: string,
+  known: readonly T[],
+  words: readonly string[],
+): T[] {
   const unknown = words.find((word) => word !== 'all' && !known.some((each) => each === word));
   if (unknown !== undefined) throw new BadText(noSuch(what, unknown, known));
   return known.filter((each) => words.includes(each) || words.includes('all'));
@@ -56,6 +60,7 @@ export function selectNames<T extends string>(what: string, known: readonly T[],
 
 export function readShard(text: string): Shard {
   const [, index = 0, of = 0] = (/^(\d{1,6})\/(\d{1,6})$/.exec(text) ?? []).map(Number);
-  if (index < 1 || index > of) throw new BadText(`expected I/N with I from 1 to N, such as 1/4; found ${quote(text)}`);
+  if (index < 1 || index > of)
+    throw new BadText(`expected I/N with I from 1 to N, such as 1/4; found ${quote(text)}`);
   return { index, of };
 }

@@ -13,7 +13,7 @@ import type { SourceLocation, Value } from '../../input/source-location';
 import { parseYaml, readYaml } from '../../input/yaml';
 import { StepChecker } from '../../scenario/check';
 import { locationOfTopology, type Step } from '../../scenario/load';
-import { requirementsOf } from '../../scenario/needs';
+import { requirementsOf } from '../common/requirements';
 import { STEP } from '../../scenario/schema';
 import { readTopology } from '../../topology/load';
 import { pluginFiles, type Topology } from '../../topology/topology';
@@ -55,17 +55,22 @@ export function readRequest(input: Input, options: ExploreOptions, caller: Calle
   const own = readOwnSteps(stepLocations, topology, optionName('expect'));
   const search = { topology, timing, seed, faults, maxFaults, spared, invariants, own };
   if (new Planner(search).kinds.length === 0) {
-    const target = spared.size > 0 ? 'node or net that is not spared' : 'node or net';
-    throw new InputError(`${optionName('faults')}: ${faults.join(', ')} can be applied to no ${target}`);
+    const target = spared.size > 0 ? 'possible target that is not spared' : 'possible target';
+    throw new InputError(`${optionName('faults')}: the topology has no ${target} for ${faults.join(', ')}`);
   }
 
   if (output !== undefined) {
     const sources = [root, location].map(({ source }) => source.file);
-    checkOutput(optionName('output'), output, [...sources, ...pluginFiles(topology), ...expect.filter(isPath)]);
+    checkOutput(optionName('output'), output, [
+      ...sources,
+      ...pluginFiles(topology),
+      ...expect.filter(isPath),
+    ]);
   } else if (options.writeScenarios) {
     checkOutput(optionName('output'), `${topology.name}-failure.yaml`, []);
   }
-  if (location !== root) caller.note(`${file}: this is a scenario; its topology is explored, and its steps are left out`);
+  if (location !== root)
+    caller.note(`${file}: this is a scenario; its topology is explored, and its steps are left out`);
   return {
     options,
     search,
@@ -101,7 +106,10 @@ function readOwnSteps(locations: readonly SourceLocation[], topology: Topology, 
   const checker = new StepChecker(topology);
   return locations.map((location, index) => {
     const step = location.require(STEP);
-    checkSimulatorMeets(requirementsOf({ file: location.source.file, topology, steps: [{ ...step, line: location.line }] }), 'explore');
+    checkSimulatorMeets(
+      requirementsOf({ file: location.source.file, topology, steps: [{ ...step, line: location.line }] }),
+      'explore',
+    );
     checker.check(step, location);
     location.source.throwIfInvalid();
     // Failures are distinguished by `line`. Steps from different files could have the same line, so they are numbered.

@@ -37,10 +37,21 @@ export interface SearchProgress {
 }
 
 /** If the signal is aborted, it returns what it has found so far. */
-export async function runSearch({ search, options }: ExploreRequest, signal: AbortSignal, progress?: SearchProgress): Promise<SearchResult> {
+export async function runSearch(
+  { search, options }: ExploreRequest,
+  signal: AbortSignal,
+  progress?: SearchProgress,
+): Promise<SearchResult> {
   const { time, shard = ONLY_SHARD, jobs = availableParallelism(), keepGoing = false } = options;
   const runsOfShard = turnsOf(shard, options.runs ?? (time === undefined ? EXPLORE_DEFAULTS.runs : MAX_RUNS));
-  const counts: RunCounts = { runs: 0, failed: 0, abandoned: 0, tookMs: 0, byInvariant: new Map(), failedRuns: [] };
+  const counts: RunCounts = {
+    runs: 0,
+    failed: 0,
+    abandoned: 0,
+    tookMs: 0,
+    byInvariant: new Map(),
+    failedRuns: [],
+  };
   const toShrink: { run: number; failure: Failure }[] = [];
   let firstAbandoned: string | undefined;
 

@@ -67,7 +67,8 @@ export class InteractiveLab {
     return await this.call(async () => {
       const { lab } = session;
       // The default `within` counts from a preceding fault, unless the program has let time pass since that fault.
-      if (step.withinMs === undefined && lab.now() - this.lastStepEndMs > LATENCY_MS) session.faultMs = undefined;
+      if (step.withinMs === undefined && lab.now() - this.lastStepEndMs > LATENCY_MS)
+        session.faultMs = undefined;
       // The runner samples the nodes before a named step only if a later step refers to it with `since`. Here the later
       // steps are not known yet, so this is done for every named step.
       if (step.name !== undefined) {
@@ -103,7 +104,8 @@ export class InteractiveLab {
       return { results, warnings: await this.collectWarnings(results) };
     };
     // The final checks are skipped if a call is being interrupted or the lab has failed. The lab is removed in any case.
-    const outcome = this.pendingCalls > 0 ? undefined : await this.enqueue(finalChecks).catch(() => undefined);
+    const outcome =
+      this.pendingCalls > 0 ? undefined : await this.enqueue(finalChecks).catch(() => undefined);
     this.settings.controller.abort(this.disposedError());
     this.faultTimer.abort();
     await this.queue;
@@ -153,8 +155,13 @@ export class InteractiveLab {
     this.faultTimer = new AbortController();
     // No caller waits for this work. If it fails, the lab is aborted, so that the next call throws the error.
     const applyDueChanges = (): Promise<void> =>
-      this.enqueue(() => faultController.waitUntil(lab.now())).catch((error: unknown) => controller.abort(error));
+      this.enqueue(() => faultController.waitUntil(lab.now())).catch((error: unknown) =>
+        controller.abort(error),
+      );
     const delayMs = Math.max(0, dueMs - lab.now());
-    void sleep(delayMs, undefined, { signal: this.faultTimer.signal, ref: false }).then(applyDueChanges, () => {});
+    void sleep(delayMs, undefined, { signal: this.faultTimer.signal, ref: false }).then(
+      applyDueChanges,
+      () => {},
+    );
   }
 }

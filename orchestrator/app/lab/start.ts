@@ -1,6 +1,6 @@
 // Starts a single lab that a program controls step by step.
 import type { OpenLab } from '../../lab/backend';
-import { requirementsOf } from '../../scenario/needs';
+import { requirementsOf } from '../common/requirements';
 import { loadTopology, readTopology } from '../../topology/load';
 import { connectBackend, requirementsOfOptions, type BackendOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
@@ -14,7 +14,11 @@ export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector
 }
 
 /** Resolves when every node runs. */
-export async function startInteractiveLab(input: Input, options: StartOptions, caller: Caller): Promise<InteractiveLab> {
+export async function startInteractiveLab(
+  input: Input,
+  options: StartOptions,
+  caller: Caller,
+): Promise<InteractiveLab> {
   const { injector, seed } = options;
   const protocol = readProtocolOption(options.protocol, caller);
   const topology = isPath(input) ? loadTopology(input, protocol) : readTopology(input, protocol);
@@ -31,6 +35,11 @@ export async function startInteractiveLab(input: Input, options: StartOptions, c
     await labs.finish(false).catch(() => {});
     throw error;
   });
-  const close: OpenLab['close'] = (interrupted) => opened.close(interrupted).finally(() => labs.finish(interrupted));
-  return new InteractiveLab(topology, { ...opened, close }, { backend: backend.name, seed, note: caller.note, controller });
+  const close: OpenLab['close'] = (interrupted) =>
+    opened.close(interrupted).finally(() => labs.finish(interrupted));
+  return new InteractiveLab(
+    topology,
+    { ...opened, close },
+    { backend: backend.name, seed, note: caller.note, controller },
+  );
 }

@@ -34,12 +34,15 @@ function removeLogs(folder: string): void {
 export class LogFolders {
   private readonly locks = new FolderLocks();
 
-  constructor(private readonly note: (text: string) => void, private readonly parent: string = DEFAULT_LOGS) {}
+  constructor(
+    private readonly note: (text: string) => void,
+    private readonly parent: string = DEFAULT_LOGS,
+  ) {}
 
   /**
- * Returns the folder that has the logs. An error is only noted, because it must not hide the scenario's failure or
- * prevent the removal of the lab.
- */
+   * Returns the folder that has the logs. An error is only noted, because it must not hide the scenario's failure or
+   * prevent the removal of the lab.
+   */
   async save(result: ScenarioResult, read: () => Promise<Logs>): Promise<string | undefined> {
     try {
       const logs = await read();

@@ -14,9 +14,9 @@ export class PcapFolder {
   private readonly locks = new FolderLocks();
 
   /**
- * Throws InputError if a capture file cannot be written or would be one of `reports`, or if another run has locked the
- * folder. `option` is the name of the option that gave the folder, for messages.
- */
+   * Throws InputError if a capture file cannot be written or would be one of `reports`, or if another run has locked the
+   * folder. `option` is the name of the option that gave the folder, for messages.
+   */
   constructor(
     private readonly option: string,
     private readonly parent: string,
@@ -77,7 +77,9 @@ export class PcapFolder {
     try {
       if (this.locks.take(folder)) return;
     } catch (cause) {
-      throw new InputError(`${this.option} ${folder}: cannot write there: ${describeFileError(cause)}`, { cause });
+      throw new InputError(`${this.option} ${folder}: cannot write there: ${describeFileError(cause)}`, {
+        cause,
+      });
     }
     const remedy = `name another folder, or remove ${lockPathOf(folder)} if that run has crashed`;
     throw new InputError(`${this.option} ${folder}: another run is writing there; ${remedy}`);

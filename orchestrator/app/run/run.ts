@@ -7,7 +7,7 @@ import type { Requirement } from '../../lab/capabilities';
 import type { ScenarioResult } from '../../report/result';
 import { warningsOf } from '../../report/warnings';
 import { readScenario, type Scenario } from '../../scenario/load';
-import { requirementsOf } from '../../scenario/needs';
+import { requirementsOf } from '../common/requirements';
 import type { RedisConnection } from '../../store/connection';
 import { pluginFiles } from '../../topology/topology';
 import { connectBackend, requirementsOfOptions } from '../common/backends';
@@ -28,7 +28,11 @@ import { Throttle } from './throttle';
 export type RunInput = { readonly paths: readonly string[] } | { readonly scenario: Input };
 
 /** Returns a result for each scenario, whether it passed or not. Throws if the run could not be completed. */
-export async function run(input: RunInput, options: RunOptions, caller: RunCaller): Promise<ScenarioResult[]> {
+export async function run(
+  input: RunInput,
+  options: RunOptions,
+  caller: RunCaller,
+): Promise<ScenarioResult[]> {
   const paths = 'paths' in input ? input.paths : [input.scenario].filter(isPath);
   const reports = await ReportFiles.open(options, paths, caller);
   reports.begin();
@@ -60,15 +64,25 @@ function readScenarios(input: RunInput, options: RunOptions, caller: Caller): Sc
 }
 
 /** Throws InputError for the mistakes that can be found before anything is started. */
-function checkRun(scenarios: readonly Scenario[], options: RunOptions, reports: ReportFiles, caller: Caller): void {
+function checkRun(
+  scenarios: readonly Scenario[],
+  options: RunOptions,
+  reports: ReportFiles,
+  caller: Caller,
+): void {
   reports.protectPlugins(scenarios.flatMap(({ topology }) => pluginFiles(topology)));
   reports.check();
   if (options.logs !== undefined) checkFolder(caller.optionName('logs'), options.logs);
   checkRequirements(options.backend, requirementsOfRun(scenarios, options, caller));
-  if (options.keep && scenarios.length > 1) throw new InputError(`${caller.optionName('keep')} takes one scenario`);
+  if (options.keep && scenarios.length > 1)
+    throw new InputError(`${caller.optionName('keep')} takes one scenario`);
 }
 
-const requirementsOfRun = (scenarios: readonly Scenario[], options: RunOptions, caller: Caller): Requirement[] => [
+const requirementsOfRun = (
+  scenarios: readonly Scenario[],
+  options: RunOptions,
+  caller: Caller,
+): Requirement[] => [
   ...requirementsOfOptions(options, caller),
   ...scenarios.flatMap((scenario) => requirementsOf(scenario)),
 ];
@@ -76,7 +90,7 @@ const requirementsOfRun = (scenarios: readonly Scenario[], options: RunOptions, 
 /** Every scenario has a result from the start, so that the reports are complete and true wherever the run stops. */
 const initialResult = (scenario: Scenario, options: RunOptions, isFromObject: boolean): ScenarioResult => ({
   scenario,
-  isFromObject,
+  ...{ isFromObject },
   backend: backendNamed(options.backend).name,
   injector: options.injector === 'auto' ? 'link' : options.injector,
   seed: options.seed ?? scenario.seed,
@@ -110,11 +124,18 @@ async function runAll(
     const requirements = requirementsOfRun(scenarios, options, caller);
     const { backend, connection } = await connectBackend(options, requirements, caller, signal);
     for (const result of results) result.backend = backend.name;
-    if (options.redis) redis = await (await import('../../store/connection.js')).RedisConnection.open(options.redis);
+    if (options.redis)
+      redis = await (await import('../../store/connection.js')).RedisConnection.open(options.redis);
     const { injector, lab, keep, reuse } = options;
     const labs = await connection.prepare(
       scenarios.map(({ topology }) => topology),
-      { injector, lab, keep, reuse, onLeftRunning: backend.capabilities.persistentLabs ? await loadFaultTimers(options) : undefined },
+      {
+        injector,
+        lab,
+        keep,
+        reuse,
+        onLeftRunning: backend.capabilities.persistentLabs ? await loadFaultTimers(options) : undefined,
+      },
     );
     for (const result of results) result.injector = labs.injector;
     const saveReports = (): void => reportSaver.request();
@@ -152,7 +173,12 @@ async function runEach(results: readonly ScenarioResult[], context: RunContext):
   await labs.finish(signal.aborted);
 }
 
-function finishAfterError(results: readonly ScenarioResult[], reports: ReportFiles, message: string, { note }: Caller): void {
+function finishAfterError(
+  results: readonly ScenarioResult[],
+  reports: ReportFiles,
+  message: string,
+  { note }: Caller,
+): void {
   for (const result of results) if (result.error === NOT_RUN) result.error += `: ${message}`;
   const isInResults = results.some(({ error }) => error?.includes(message));
   try {

@@ -19,7 +19,9 @@ export class SimProgress {
       if (performance.now() - this.lastOutputMs < SILENCE_MS[isTTY ? 'terminal' : 'log']) return;
       this.lastOutputMs = performance.now();
       // On a terminal, this line replaces the line of the step that is in progress.
-      this.out.write(`${isTTY ? '\r\x1b[K' : ''}${formatClock(lab.now())}  ...   ${printable(this.activity)}\n`);
+      this.out.write(
+        `${isTTY ? '\r\x1b[K' : ''}${formatClock(lab.now())}  ...   ${printable(this.activity)}\n`,
+      );
     };
   }
 

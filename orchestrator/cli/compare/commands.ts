@@ -29,7 +29,9 @@ export function addCompareCommand(program: Command, finish: Finish): void {
     .addOption(new Option('--csv', 'print CSV').conflicts('json'))
     .option('--html <file>', 'write a page of charts; - for standard output')
     .hook('preAction', (command) => checkStandardOutput(command.opts()))
-    .action(async (file: string, flags: CompareFlags) => finish(await (await import('./compare.js')).compare(file, flags)));
+    .action(async (file: string, flags: CompareFlags) =>
+      finish(await (await import('./compare.js')).compare(file, flags)),
+    );
 }
 
 function checkStandardOutput({ html, json, csv }: CompareFlags): void {

@@ -14,7 +14,9 @@ const someOf = <T extends string>(what: string, known: readonly T[]): ((text: st
 export function addExploreCommand(program: Command, finish: Finish): void {
   program
     .command('explore')
-    .description('search on sim for faults that break an invariant, and write the smallest failing case as a scenario')
+    .description(
+      'search on sim for faults that break an invariant, and write the smallest failing case as a scenario',
+    )
     .argument('<topology>', 'a topology, or a scenario whose topology is used')
     .option(
       '--runs <n>',
@@ -26,9 +28,18 @@ export function addExploreCommand(program: Command, finish: Finish): void {
       'search for no longer than this',
       argument((text) => readDuration(text, 1)),
     )
-    .option('--seed <n>', 'the seed from which the random runs are derived', seedNumber, EXPLORE_DEFAULTS.seed)
+    .option(
+      '--seed <n>',
+      'the seed from which the random runs are derived',
+      seedNumber,
+      EXPLORE_DEFAULTS.seed,
+    )
     .option('--shard <i/n>', 'make only the i-th of every n runs', argument(readShard))
-    .option('--jobs <n>', 'the number of threads (default: one for each core)', wholeNumber(1, EXPLORE_LIMITS.jobs))
+    .option(
+      '--jobs <n>',
+      'the number of threads (default: one for each core)',
+      wholeNumber(1, EXPLORE_LIMITS.jobs),
+    )
     .option(
       '-o, --output <file>',
       'write the failing scenario to this file; - for standard output (default: NAME-failure.yaml)',
@@ -52,14 +63,16 @@ export function addExploreCommand(program: Command, finish: Finish): void {
     .option(
       '--max-faults <n>',
       'the largest number of faults in one run, not counting background loss',
-      wholeNumber(1, EXPLORE_LIMITS.maxFaults), EXPLORE_DEFAULTS.maxFaults,
+      wholeNumber(1, EXPLORE_LIMITS.maxFaults),
+      EXPLORE_DEFAULTS.maxFaults,
     )
     .option('--spare <list>', 'nodes and nets that get no faults', splitList)
     .option('--keep-going', 'continue after a failure, and count the failures of each invariant')
     .option(
       '--shrink <n>',
       'with --keep-going, how many failures of each invariant to shrink',
-      wholeNumber(1, EXPLORE_LIMITS.shrink), EXPLORE_DEFAULTS.shrink,
+      wholeNumber(1, EXPLORE_LIMITS.shrink),
+      EXPLORE_DEFAULTS.shrink,
     )
     .option(...AS_JSON)
     .action(async (file: string, flags: ExploreFlags) =>

@@ -33,7 +33,15 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   return EXIT.passed;
 }
 
-function summaryOf({ passed, runs, failed, abandoned, tookMs, byInvariant, interrupted }: ExploreReport): string {
+function summaryOf({
+  passed,
+  runs,
+  failed,
+  abandoned,
+  tookMs,
+  byInvariant,
+  interrupted,
+}: ExploreReport): string {
   const counts = [...byInvariant].map(([check, count]) => `${check} ${count}`).join(', ');
   const withoutFailure = passed ? 'no failure' : 'no verdict';
   return [

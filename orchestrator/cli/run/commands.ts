@@ -1,6 +1,14 @@
 // The flags of `run`.
 import type { Command } from 'commander';
-import { backendOption, injectorOption, labName, redisUrl, seedNumber, USE_PROTOCOL, type Finish } from '../common/options';
+import {
+  backendOption,
+  injectorOption,
+  labName,
+  redisUrl,
+  seedNumber,
+  USE_PROTOCOL,
+  type Finish,
+} from '../common/options';
 import type { RunFlags } from './run';
 
 export function addRunCommand(program: Command, finish: Finish): void {
@@ -8,7 +16,9 @@ export function addRunCommand(program: Command, finish: Finish): void {
     .command('run')
     .description('run scenarios, and say whether they pass')
     .argument('<scenario...>', 'files, or folders of them')
-    .addOption(backendOption('where the nodes run; auto takes docker if a Docker engine is available').default('auto'))
+    .addOption(
+      backendOption('where the nodes run; auto takes docker if a Docker engine is available').default('auto'),
+    )
     .addOption(injectorOption())
     .option('--seed <n>', "use this seed instead of the scenario's", seedNumber)
     .option(...USE_PROTOCOL)
@@ -24,5 +34,7 @@ export function addRunCommand(program: Command, finish: Finish): void {
     .option('--pcap <folder>', "write each net's datagrams to a pcapng file in this folder")
     .option('--trace', 'print each datagram as a line of text')
     .option('--management', 'with --pcap or --trace: also capture the management net (HMP and XNET)')
-    .action(async (paths: string[], flags: RunFlags) => finish(await (await import('./run.js')).run(paths, flags)));
+    .action(async (paths: string[], flags: RunFlags) =>
+      finish(await (await import('./run.js')).run(paths, flags)),
+    );
 }

@@ -33,7 +33,9 @@ export function addCheckCommands(program: Command, finish: Finish): void {
 
   program
     .command('routes')
-    .description("print the gateways' routes: of a topology after it has converged on sim, or of a running lab")
+    .description(
+      "print the gateways' routes: of a topology after it has converged on sim, or of a running lab",
+    )
     .argument('[topology]')
     .option(...USE_PROTOCOL)
     .option(...PICK_LAB)
@@ -64,10 +66,7 @@ export function addImportCommands(program: Command, finish: Finish): void {
     .argument('<n>', 'the total number of gateways', argument(readCount))
     .option(...OUTPUT)
     .option(...HOSTS)
-    .option(
-      '--seed <n>',
-      'the seed of a random topology (default: 1)', seedNumber,
-    )
+    .option('--seed <n>', 'the seed of a random topology (default: 1)', seedNumber)
     .action(async (shape: ShapeName, count: number, flags: GenerateFlags) =>
       finish((await import('./generate.js')).generateCommand(shape, count, flags)),
     );

@@ -14,7 +14,10 @@ export type RoutesFlags = RoutesOptions & { readonly json?: boolean };
 export async function routes(file: string | undefined, flags: RoutesFlags): Promise<number> {
   const progress = new SimProgress();
   progress.begin('waiting for the routes to converge');
-  const { samples, stillChanging } = await getRoutes(file, flags, { ...COMMAND_LINE, onLab: (lab) => progress.watch(lab) });
+  const { samples, stillChanging } = await getRoutes(file, flags, {
+    ...COMMAND_LINE,
+    onLab: (lab) => progress.watch(lab),
+  });
   printRoutes(samples, flags);
   if (stillChanging) note('the routes did not converge: these are the last routes that the gateways had');
   return stillChanging ? EXIT.failed : EXIT.passed;

@@ -32,9 +32,14 @@ const FUNCTIONS = '{ compare, explore, importTopology, runScenario, startLab }';
 test.each([
   ['all.mjs', `import ${FUNCTIONS} from 'catenet';`],
   ['all.cjs', `const ${FUNCTIONS} = require('catenet');`],
-])('in %s, the other functions print nothing, write nothing, and leave the process as it was', async (name, head) => {
-  const graph = file('pair.gml', 'graph [ node [ id 0 label "a" ] node [ id 1 label "b" ] edge [ source 0 target 1 ] ]');
-  const code = `${head}
+])(
+  'in %s, the other functions print nothing, write nothing, and leave the process as it was',
+  async (name, head) => {
+    const graph = file(
+      'pair.gml',
+      'graph [ node [ id 0 label "a" ] node [ id 1 label "b" ] edge [ source 0 target 1 ] ]',
+    );
+    const code = `${head}
     (async () => {
       const environment = JSON.stringify(process.env);
       const { topology } = await importTopology(${JSON.stringify(graph)}, { hosts: true });
@@ -47,17 +52,20 @@ test.each([
       const isSame = environment === JSON.stringify(process.env);
       console.log(run.passed, search.findings.length, comparison.protocols[0].failedRuns, signals, isSame);
     })();`;
-  const cwd = dirname(file(`in ${name}/.keep`, ''));
-  expect(await launch(process.execPath, [file(name, code)], { cwd }).done).toEqual({
-    code: 0,
-    stdout: 'false 1 1 [] true\n',
-    stderr: '',
-  });
-  expect(readdirSync(cwd)).toEqual(['.keep']);
-});
+    const cwd = dirname(file(`in ${name}/.keep`, ''));
+    expect(await launch(process.execPath, [file(name, code)], { cwd }).done).toEqual({
+      code: 0,
+      stdout: 'false 1 1 [] true\n',
+      stderr: '',
+    });
+    expect(readdirSync(cwd)).toEqual(['.keep']);
+  },
+);
 
 test('the typings declare exactly the functions that the bundle exports', () => {
-  const declared = readFileSync(join(ROOT, 'dist/index.d.ts'), 'utf8').match(/(?<=^export declare function )\w+/gm);
+  const declared = readFileSync(join(ROOT, 'dist/index.d.ts'), 'utf8').match(
+    /(?<=^export declare function )\w+/gm,
+  );
   expect(Object.keys(jest.requireActual('catenet')).sort()).toEqual(declared.sort());
 });
 
@@ -76,8 +84,7 @@ test('the typings stand alone, and know the keys', () => {
       await lab.inject({ cut: { net: 'a' }, for: '1s' });
       await lab.inject({ cut: { net: 'a', direction: 'up' } });
       const { topology } = await importTopology('a.gml', { delays: true });
-      const { signal } = new AbortController();
-      const { steps } = await runScenario({ topology, steps: [{ wait: '1s' }] }, { seed: 2, signal });
+      const { steps } = await runScenario({ topology, steps: [{ wait: '1s' }] }, { seed: 2 });
       const { findings } = await explore(topology, { faults: ['cut'], expect: [{ converged: true }] });
       const { protocols } = await compare('s.yaml', { protocols: ['ggp'] });
       return [steps[0].passed, findings[0].yaml, protocols[0].lost.mean];

@@ -46,7 +46,7 @@ test.each(['ggp', 'ien196', 'srip'])(
 test('work that has been silent for ten seconds says how far it has come', () => {
   const clock = jest.spyOn(performance, 'now').mockReturnValue(0);
   const lines = [];
-  const lab = { now: () => 61_500 };
+  const lab = { capabilities: { virtualClock: true }, now: () => 61_500 };
   const progress = new SimProgress({ isTTY: false, write: (line) => lines.push(line.trim()) });
   progress.watch(lab);
   const at = (ms) => {

@@ -147,7 +147,7 @@ test.each([
   [2, 'this is a scenario, and a topology is needed here', ['up', 'scenarios/detour.yaml']],
   [2, 'compose: this folder holds no scenario', ['run', 'compose']],
   [2, 'Did you mean routes?', ['route']],
-  [2, 'Allowed choices are auto, sim, docker', ['run', 'scenarios', '--backend', 'vm']],
+  [2, 'Allowed choices are auto, docker, sim', ['run', 'scenarios', '--backend', 'vm']],
   [2, 'expected a whole number', ['run', 'scenarios', '--seed', '1.5']],
   [2, 'is not a name', ['run', 'scenarios', '--lab', 'a:b']],
   [2, 'expected a URL', ['run', 'scenarios', '--redis', 'localhost']],

@@ -11,6 +11,7 @@ import { scenarioText } from '../../../orchestrator/explore/scenario-text';
 import { readYaml } from '../../../orchestrator/input/yaml';
 import { describeAction } from '../../../orchestrator/scenario/describe';
 import { readScenario } from '../../../orchestrator/scenario/load';
+import { catenet } from '../../support/cli';
 import { PAIR } from '../../support/docker';
 import { DIAMOND, ROOT, scratch } from '../../support/files';
 import { scenarioOf, simulateScenario } from '../../support/sim';
@@ -79,14 +80,20 @@ test('no fault touches what is spared', () => {
 
 test.each([
   [{ spare: ['g5'] }, '--spare: no node or net "g5"'],
-  [{ faults: ['cut'], spare: ['west', 'north', 'south', 'east'] }, 'nothing here for cut to strike'],
+  [{ faults: ['cut'], spare: ['west', 'north', 'south', 'east'] }, 'no possible target that is not spared for cut'],
   [{ expect: ['route: { from: g1, to: eats }'] }, 'did you mean "east"?'],
   [{ expect: ['nowhere.yaml'] }, 'nowhere.yaml: cannot read it'],
   [{ expect: [DIAMOND] }, 'expected a list of steps'],
   [{ output: DIAMOND }, 'this command also uses that file'],
-  [{ json: true, output: '-' }, 'cannot both have standard output'],
 ])('%j is refused', (flags, message) => {
   expect(() => requestOf(DIAMOND, flags)).toThrow(message);
+});
+
+test('two outputs on standard output are refused', async () => {
+  expect(await catenet('explore', DIAMOND, '--json', '-o', '-')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('cannot both have standard output'),
+  });
 });
 
 test('real programs are refused, with the reason', () => {
@@ -95,7 +102,7 @@ test('real programs are refused, with the reason', () => {
   );
   expect(() =>
     requestOf(DIAMOND, { expect: [file('own.yaml', '- exec: { node: g1, command: ls }')] }),
-  ).toThrow('own.yaml:1:3: "exec" needs docker');
+  ).toThrow('own.yaml:1: "exec" needs docker');
 });
 
 const WEAKNESSES = join(ROOT, 'examples/weaknesses');

@@ -1,1 +1,0 @@
-export { readAll } from '../app/common/input-files'; // SHIM

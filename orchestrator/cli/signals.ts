@@ -1,2 +1,0 @@
-export { throwIfInterrupted } from '../app/common/interruption'; // SHIM
-export { abortOnSignals } from './common/signals'; // SHIM
