@@ -3,7 +3,7 @@ import { explore as runExploration } from '../app/explore/explore';
 import { EXPLORE_DEFAULTS, EXPLORE_LIMITS, readShard, selectNames } from '../app/explore/options';
 import { readRequest } from '../app/explore/request';
 import { InputError } from '../base/errors';
-import { FAULT_CHOICES, INVARIANTS } from '../explore/names';
+import { FAULT_CHOICES, INVARIANTS } from '../explore/choices';
 import { duration } from '../input/quantity';
 import { boolean, either, fields, integer, listOf, name, oneOf, scalar, text } from '../input/schema';
 import { inputOf, OUTPUT_PATH, readOptions, SEED } from './arguments';

@@ -2,7 +2,7 @@ import { REPORT_FORMATS } from '../app/common/report-files';
 import { run } from '../app/run/run';
 import { fields } from '../input/schema';
 import { jsonReport } from '../report/json';
-import { LiveReport } from '../report/live';
+import { TerminalReport } from '../report/terminal';
 import { inputOf, LAB_OPTIONS, OUTPUT_PATH, readOptions, SEED, withErrorReports } from './arguments';
 import type * as Api from './types';
 
@@ -25,7 +25,7 @@ export const runScenario: typeof Api.runScenario = async (scenario, given = {}) 
   const results = await run(
     { scenario: input },
     { ...options, saveLogs: options.logs !== undefined },
-    { ...caller, observer: new LiveReport(log as NodeJS.WriteStream, log as NodeJS.WriteStream) },
+    { ...caller, observer: new TerminalReport(log, log) },
   );
   const { scenarios } = JSON.parse(jsonReport(results)) as { scenarios: [Api.ScenarioReport] };
   return scenarios[0];

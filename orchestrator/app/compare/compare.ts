@@ -7,7 +7,7 @@ import { summarize, type Summary } from '../../compare/summary';
 import type { History } from '../../recording/model';
 import { htmlComparison } from '../../report/html';
 import type { Scenario } from '../../scenario/load';
-import { requirementsOf } from '../common/requirements';
+import { requirementsOf } from '../../scenario/requirements';
 import { MAX_SEED } from '../../scenario/schema';
 import { protocolOfFlag } from '../../topology/protocols';
 import { pluginFiles } from '../../topology/topology';

@@ -1,7 +1,8 @@
 // The options of a comparison, with their limits and defaults. This file is loaded at start-up, for the help text.
+import { ROUTING_PROTOCOLS } from '../../topology/protocols';
 import type { BackendName } from '../common/backends';
 
-export const DEFAULT_PROTOCOLS: readonly string[] = ['ggp', 'ien109', 'ien30', 'ien196', 'srip'];
+export const DEFAULT_PROTOCOLS: readonly string[] = ROUTING_PROTOCOLS;
 export const DEFAULT_SEEDS = 5;
 export const MAX_SEEDS = 1000;
 export const MIN_RESOLUTION_MS = 0.001;

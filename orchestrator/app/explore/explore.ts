@@ -1,6 +1,6 @@
 // Searches in the simulator for faults that break an invariant, and shrinks each failure to a small scenario.
 import { printable } from '../../base/wording';
-import type { Shard } from '../../explore/share';
+import type { Shard } from '../../explore/shard';
 import { formatDuration } from '../../input/quantity';
 import type { Caller } from '../common/caller';
 import { topologyNotes } from '../common/describe-topology';

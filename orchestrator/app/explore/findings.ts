@@ -3,15 +3,16 @@ import { existsSync } from 'node:fs';
 import { dirname, format, parse } from 'node:path';
 import { SimLab } from '../../backends/sim/lab';
 import { plural } from '../../base/wording';
-import { Planner } from '../../explore/draw';
-import type { Check } from '../../explore/names';
+import { Planner } from '../../explore/planner';
+import type { Check } from '../../explore/choices';
 import { stepsOfPlan, type Plan } from '../../explore/plan';
-import { SHAKES, Shrinker } from '../../explore/shrink';
+import { Shrinker } from '../../explore/shrink';
+import { REPEATS } from '../../explore/variants';
 import type { Failure } from '../../explore/trial';
-import { scenarioText } from '../../explore/write';
+import { scenarioText } from '../../explore/scenario-text';
 import { formatExactDuration } from '../../input/quantity';
 import { parseYaml } from '../../input/yaml';
-import { describeAction } from '../../scenario/describe';
+import { describeAction } from '../../scenario/steps';
 import { readScenario } from '../../scenario/load';
 import { runSteps, type StepResult } from '../../scenario/runner';
 import { STANDARD_OUTPUT } from '../common/output-files';
@@ -24,7 +25,7 @@ export interface ShrunkRun {
   /** The number of faults before shrinking. */
   readonly faultsDrawn: number;
   /**
-   * The plan is repeated `SHAKES` times, with other seeds and slightly different times. This is how many of those
+   * The plan is repeated `REPEATS` times, with other seeds and slightly different times. This is how many of those
    * repeats fail. It is undefined if the shrinking was interrupted.
    */
   readonly failedRepeats: number | undefined;
@@ -109,7 +110,7 @@ export async function buildFinding(
 ): Promise<{ finding: Finding; text: string }> {
   const { search, topology, own } = request;
   const { run, failure, plan, faultsDrawn, failedRepeats } = shrunk;
-  const shaken = failedRepeats === undefined ? null : { failed: failedRepeats, of: SHAKES };
+  const shaken = failedRepeats === undefined ? null : { failed: failedRepeats, of: REPEATS };
   const timingBound = shaken && shaken.failed < shaken.of;
   const comment = [
     `Found by catenet explore in run ${run} of seed ${search.seed}, and shrunk from ${plural(faultsDrawn, 'fault')}.`,

@@ -1,7 +1,7 @@
 // The options of a search, with their limits and defaults. This file is loaded at start-up, for the help text.
 import { noSuch, quote } from '../../base/wording';
-import { DEFAULT_FAULTS, INVARIANTS, type FaultChoice, type Invariant } from '../../explore/names';
-import { MAX_RUNS, type Shard } from '../../explore/share';
+import { DEFAULT_FAULTS, INVARIANTS, type FaultChoice, type Invariant } from '../../explore/choices';
+import { MAX_RUNS, type Shard } from '../../explore/shard';
 import { BadText } from '../../input/schema';
 import type { Input } from '../common/inputs';
 

@@ -4,16 +4,16 @@ import { dirname } from 'node:path';
 import { MAX_TIMER_MS } from '../../../node/base/config';
 import { InputError } from '../../base/errors';
 import { noSuch } from '../../base/wording';
-import { Planner } from '../../explore/draw';
+import { Planner } from '../../explore/planner';
 import type { Search } from '../../explore/plan';
 import { timingOf } from '../../explore/timing';
-import type { WrittenTopology } from '../../explore/write';
+import type { WrittenTopology } from '../../explore/scenario-text';
 import { locationOfObject } from '../../input/object';
 import type { SourceLocation, Value } from '../../input/source-location';
 import { parseYaml, readYaml } from '../../input/yaml';
 import { StepChecker } from '../../scenario/check';
 import { locationOfTopology, type Step } from '../../scenario/load';
-import { requirementsOf } from '../common/requirements';
+import { requirementsOf, requirementsOfAction } from '../../scenario/requirements';
 import { STEP } from '../../scenario/schema';
 import { readTopology } from '../../topology/load';
 import { pluginFiles, type Topology } from '../../topology/topology';
@@ -107,7 +107,7 @@ function readOwnSteps(locations: readonly SourceLocation[], topology: Topology, 
   return locations.map((location, index) => {
     const step = location.require(STEP);
     checkSimulatorMeets(
-      requirementsOf({ file: location.source.file, topology, steps: [{ ...step, line: location.line }] }),
+      requirementsOfAction(step.action, `${location.source.file}:${location.line}: `),
       'explore',
     );
     checker.check(step, location);

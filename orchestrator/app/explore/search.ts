@@ -1,8 +1,8 @@
 // Makes the random runs of a search, and counts their outcomes.
 import { availableParallelism } from 'node:os';
-import type { Check } from '../../explore/names';
-import { MAX_RUNS, turnsOf, type Shard } from '../../explore/share';
-import { sweep } from '../../explore/sweep';
+import type { Check } from '../../explore/choices';
+import { MAX_RUNS, runCountOf, type Shard } from '../../explore/shard';
+import { runInWorkers } from '../../explore/worker-pool';
 import type { Failure } from '../../explore/trial';
 import { EXPLORE_DEFAULTS } from './options';
 import type { ExploreRequest } from './request';
@@ -43,7 +43,10 @@ export async function runSearch(
   progress?: SearchProgress,
 ): Promise<SearchResult> {
   const { time, shard = ONLY_SHARD, jobs = availableParallelism(), keepGoing = false } = options;
-  const runsOfShard = turnsOf(shard, options.runs ?? (time === undefined ? EXPLORE_DEFAULTS.runs : MAX_RUNS));
+  const runsOfShard = runCountOf(
+    shard,
+    options.runs ?? (time === undefined ? EXPLORE_DEFAULTS.runs : MAX_RUNS),
+  );
   const counts: RunCounts = {
     runs: 0,
     failed: 0,
@@ -82,7 +85,7 @@ export async function runSearch(
   const startMs = performance.now();
   progress?.start(runsOfShard, time);
   try {
-    await sweep(search, { shard, turns: runsOfShard, jobs, signal: stopper.signal, onRun });
+    await runInWorkers(search, { shard, turns: runsOfShard, jobs, signal: stopper.signal, onRun });
   } finally {
     signal.removeEventListener('abort', stop);
     clearTimeout(timer);

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../../node/management/sample';
+import { checkRequirements, type BackendName } from '../../backends';
 import type { SourceLocation } from '../../input/source-location';
 import type { OpenLab } from '../../lab/backend';
 import { LATENCY_MS } from '../../scenario/delays';
 import { describeWarning, judgeBackground, programWarnings } from '../../scenario/review';
-import { stepsOf, type StepResult } from '../../scenario/runner';
+import { requirementsOfAction } from '../../scenario/requirements';
+import { runStep, type StepResult } from '../../scenario/runner';
 import { Session } from '../../scenario/session';
 import type { Topology } from '../../topology/topology';
-import type { BackendName } from '../common/backends';
 import { StepReader } from './step-reader';
 
 export interface LabSettings {
@@ -61,30 +62,21 @@ export class InteractiveLab {
 
   /** Validates a step and runs it. A step that fails is returned, not thrown. */
   async runStep(location: SourceLocation): Promise<StepOutcome> {
-    const { session, topology } = this;
-    const { seed, note } = this.settings;
+    const { session } = this;
     const step = this.reader.read(location);
+    checkRequirements(this.settings.backend, requirementsOfAction(step.action));
     return await this.call(async () => {
       const { lab } = session;
       // The default `within` counts from a preceding fault, unless the program has let time pass since that fault.
       if (step.withinMs === undefined && lab.now() - this.lastStepEndMs > LATENCY_MS)
         session.faultMs = undefined;
-      // The runner samples the nodes before a named step only if a later step refers to it with `since`. Here the later
-      // steps are not known yet, so this is done for every named step.
-      if (step.name !== undefined) {
-        await session.faultController.waitUntil(lab.now());
-        session.marks.set(step.name, await session.sampleAll());
-      }
-      const scenario = { name: this.name, file: location.source.file, topology, seed, steps: [step] };
-      for await (const result of stepsOf(scenario, session, (text) => note(text))) {
-        // Any verdict may be the last one, so each gets the checks that are made at the end of a scenario.
-        const isVerdict = result.seen !== undefined;
-        if (isVerdict && session.isRealTime) await session.sampleAllOnTime();
-        const warnings = isVerdict ? await this.collectWarnings([result]) : [];
-        this.lastStepEndMs = lab.now();
-        return { result, warnings };
-      }
-      throw new Error('the runner gave no result for a step');
+      const result = await runStep(step, session, (text) => this.settings.note(text));
+      // Any verdict may be the last one, so each gets the checks that are made at the end of a scenario.
+      const isVerdict = result.seen !== undefined;
+      if (isVerdict && session.isRealTime) await session.sampleAllOnTime();
+      const warnings = isVerdict ? await this.collectWarnings([result]) : [];
+      this.lastStepEndMs = lab.now();
+      return { result, warnings };
     });
   }
 

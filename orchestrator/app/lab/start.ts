@@ -1,6 +1,6 @@
 // Starts a single lab that a program controls step by step.
 import type { OpenLab } from '../../lab/backend';
-import { requirementsOf } from '../common/requirements';
+import { requirementsOf } from '../../scenario/requirements';
 import { loadTopology, readTopology } from '../../topology/load';
 import { connectBackend, requirementsOfOptions, type BackendOptions } from '../common/backends';
 import type { Caller } from '../common/caller';

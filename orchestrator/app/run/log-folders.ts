@@ -3,7 +3,6 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { backendNamed } from '../../backends';
 import { describeFileError } from '../../base/errors';
 import { nameLike } from '../../input/schema';
 import type { Logs } from '../../lab/lab';
@@ -20,9 +19,9 @@ const MAX_ATTEMPTS = 1000;
  * With a virtual clock a run repeats exactly, and so does its report, which contains this name. The name then depends
  * only on the file, the seed, the protocol and `attempt`. With a real clock, each run gets a new random name.
  */
-function folderName({ scenario, backend, seed }: ScenarioResult, attempt: number): string {
+function folderName({ scenario, capabilities, seed }: ScenarioResult, attempt: number): string {
   const parts = [resolve(scenario.file), seed, scenario.protocol ?? [], attempt > 1 ? attempt : []];
-  const identity = backendNamed(backend).capabilities.virtualClock ? parts.flat().join(' ') : randomUUID();
+  const identity = capabilities?.virtualClock ? parts.flat().join(' ') : randomUUID();
   return nameLike(scenario.name, `-${createHash('sha256').update(identity).digest('hex').slice(0, 6)}`);
 }
 

@@ -6,10 +6,12 @@ import { printableLines } from '../../base/wording';
 import type { LabProvider } from '../../lab/backend';
 import type { Logs } from '../../lab/lab';
 import type { Sampler } from '../../recording/sampler';
+import type { packReplay } from '../../report/html';
 import type { ScenarioResult } from '../../report/result';
 import { runSteps, type Observer } from '../../scenario/runner';
 import type { RedisConnection } from '../../store/connection';
 import type { Mirror } from '../../store/mirror';
+import type { BackendName } from '../common/backends';
 import type { RunCapture, ScenarioCapture } from './capture';
 import type { LogFolders } from './log-folders';
 import type { RunCaller, RunOptions } from './options';
@@ -20,6 +22,7 @@ const NOT_FINISHED = 'not finished';
 
 /** What all the scenarios of a run use. */
 export interface RunContext {
+  readonly backend: BackendName;
   readonly labs: LabProvider;
   /** Requests an update of the report files. */
   readonly saveReports: () => void;
@@ -49,8 +52,8 @@ export async function runScenario(result: ScenarioResult, context: RunContext): 
 
 /** The mirror copies the nodes' samples to the user's Redis. */
 async function openMirror(
-  { scenario: { topology }, backend }: ScenarioResult,
-  { redis, options, caller }: RunContext,
+  { scenario: { topology } }: ScenarioResult,
+  { backend, redis, options, caller }: RunContext,
 ): Promise<Mirror | undefined> {
   if (redis === undefined) return undefined;
   const { Mirror } = await import('../../store/mirror.js');
@@ -86,6 +89,13 @@ async function withCapture(
   }
 }
 
+/** Only the HTML report needs this code, so it is loaded late. */
+async function loadReplayCode(): Promise<{ Sampler: typeof Sampler; packReplay: typeof packReplay }> {
+  const { Sampler } = await import('../../recording/sampler.js');
+  const { packReplay } = await import('../../report/html.js');
+  return { Sampler, packReplay };
+}
+
 /** Opens the lab, runs the steps, and closes the lab. The result is updated after each step. */
 async function runInLab(
   result: ScenarioResult,
@@ -95,11 +105,11 @@ async function runInLab(
 ): Promise<void> {
   const { scenario, seed } = result;
   const { observer, signal } = caller;
-  const html = options.html === undefined ? undefined : await import('../../report/html.js');
+  const replay = options.html === undefined ? undefined : await loadReplayCode();
   /** Records the run for the replay in the HTML report. */
   let sampler: Sampler | undefined;
   const stepObserver: Observer = {
-    onSession: (session) => (sampler = html && new html.Sampler(session)),
+    onSession: (session) => (sampler = replay && new replay.Sampler(session)),
     onChange: () => sampler?.expectChange(),
     onStepBegin: caller.onStepBegin,
     onStep(step) {
@@ -127,7 +137,7 @@ async function runInLab(
     result.error = undefined;
   };
   const updateReports = async (): Promise<void> => {
-    if (sampler) result.replay = html?.packReplay(scenario, await sampler.end());
+    if (sampler) result.replay = replay?.packReplay(scenario, await sampler.end());
     saveReports();
   };
 

@@ -7,7 +7,7 @@ import type { Requirement } from '../../lab/capabilities';
 import type { ScenarioResult } from '../../report/result';
 import { warningsOf } from '../../report/warnings';
 import { readScenario, type Scenario } from '../../scenario/load';
-import { requirementsOf } from '../common/requirements';
+import { requirementsOf } from '../../scenario/requirements';
 import type { RedisConnection } from '../../store/connection';
 import { pluginFiles } from '../../topology/topology';
 import { connectBackend, requirementsOfOptions } from '../common/backends';
@@ -90,8 +90,9 @@ const requirementsOfRun = (
 /** Every scenario has a result from the start, so that the reports are complete and true wherever the run stops. */
 const initialResult = (scenario: Scenario, options: RunOptions, isFromObject: boolean): ScenarioResult => ({
   scenario,
-  ...{ isFromObject },
+  isFromObject,
   backend: backendNamed(options.backend).name,
+  capabilities: backendNamed(options.backend).capabilities,
   injector: options.injector === 'auto' ? 'link' : options.injector,
   seed: options.seed ?? scenario.seed,
   strict: options.strict ?? false,
@@ -123,7 +124,8 @@ async function runAll(
     await throwIfInterrupted(signal);
     const requirements = requirementsOfRun(scenarios, options, caller);
     const { backend, connection } = await connectBackend(options, requirements, caller, signal);
-    for (const result of results) result.backend = backend.name;
+    for (const result of results)
+      [result.backend, result.capabilities] = [backend.name, backend.capabilities];
     if (options.redis)
       redis = await (await import('../../store/connection.js')).RedisConnection.open(options.redis);
     const { injector, lab, keep, reuse } = options;
@@ -139,7 +141,16 @@ async function runAll(
     );
     for (const result of results) result.injector = labs.injector;
     const saveReports = (): void => reportSaver.request();
-    await runEach(results, { labs, saveReports, logFolders, redis, capture, options, caller });
+    await runEach(results, {
+      backend: backend.name,
+      labs,
+      saveReports,
+      logFolders,
+      redis,
+      capture,
+      options,
+      caller,
+    });
     await throwIfInterrupted(signal);
     caller.observer.summary(results);
   } finally {

@@ -1,7 +1,7 @@
 // The flags of `explore`.
 import { Option, type Command } from 'commander';
 import { EXPLORE_DEFAULTS, EXPLORE_LIMITS, readShard, selectNames } from '../../app/explore/options';
-import { FAULT_CHOICES, INVARIANTS } from '../../explore/names';
+import { FAULT_CHOICES, INVARIANTS } from '../../explore/choices';
 import { readDuration } from '../../input/quantity';
 import { argument, AS_JSON, seedNumber, USE_PROTOCOL, wholeNumber, type Finish } from '../common/options';
 import type { ExploreFlags } from './explore';

@@ -4,7 +4,7 @@ import { REPORT_FORMATS } from '../../app/common/report-files';
 import type { RunOptions } from '../../app/run/options';
 import { run as runScenarios } from '../../app/run/run';
 import { EXIT } from '../../base/errors';
-import { LiveReport } from '../../report/live';
+import { TerminalReport } from '../../report/terminal';
 import { COMMAND_LINE } from '../common/caller';
 import { abortOnSignals } from '../common/signals';
 import { SimProgress } from '../common/sim-progress';
@@ -14,7 +14,7 @@ export type RunFlags = Omit<RunOptions, 'trace' | 'saveLogs'> & { readonly trace
 export async function run(paths: readonly string[], flags: RunFlags): Promise<number> {
   const isStdoutTaken = REPORT_FORMATS.some((format) => flags[format] === STANDARD_OUTPUT);
   const out = isStdoutTaken ? process.stderr : process.stdout;
-  const report = new LiveReport(out, process.stderr);
+  const report = new TerminalReport(out, process.stderr);
   const progress = new SimProgress();
   const results = await runScenarios(
     { paths },

@@ -152,7 +152,9 @@ describe('compare', () => {
 
   test('has the defaults of the command, and takes an object', async () => {
     const text = scenarioText(
-['wait: 2s', 'cut: { net: b }', 'wait: 2s'], '{ nets: [a, b, c], gateways: { g1: { nets: [a, b] }, g2: { nets: [b, c] } } }');
+      ['wait: 2s', 'cut: { net: b }', 'wait: 2s'],
+      '{ nets: [a, b, c], gateways: { g1: { nets: [a, b] }, g2: { nets: [b, c] } } }',
+    );
     const path = file('short.yaml', text);
     const report = await compare(path);
     expect(report).toStrictEqual(await jsonOf('compare', path, '--json'));

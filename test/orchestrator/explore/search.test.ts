@@ -80,7 +80,10 @@ test('no fault touches what is spared', () => {
 
 test.each([
   [{ spare: ['g5'] }, '--spare: no node or net "g5"'],
-  [{ faults: ['cut'], spare: ['west', 'north', 'south', 'east'] }, 'no possible target that is not spared for cut'],
+  [
+    { faults: ['cut'], spare: ['west', 'north', 'south', 'east'] },
+    'no possible target that is not spared for cut',
+  ],
   [{ expect: ['route: { from: g1, to: eats }'] }, 'did you mean "east"?'],
   [{ expect: ['nowhere.yaml'] }, 'nowhere.yaml: cannot read it'],
   [{ expect: [DIAMOND] }, 'expected a list of steps'],
