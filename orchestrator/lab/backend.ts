@@ -89,6 +89,8 @@ export interface OpenLab {
 
 /** A lab that another process started. It is in use only during each call, so other commands can use it in between. */
 export interface RunningLab {
+  /** The name of its backend. */
+  readonly backend: string;
   readonly name: string;
   readonly topology: Topology;
   /** True if no part of the lab was running when it was found. */

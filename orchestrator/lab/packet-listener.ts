@@ -1,12 +1,15 @@
 import type { CapturedPacket } from '../../node/wire/tap';
 
-/** Whatever is shown a lab's datagrams. It must not throw, as it is called from the midst of the lab's own work. */
+/** Receives a lab's datagrams. Its methods must not throw, because the lab calls them in the middle of its own work. */
 export interface PacketListener {
-  /** The nets that it wants, among which may be `MANAGEMENT_NET`. */
+  /** The nets to capture, which may include `MANAGEMENT_NET`. */
   readonly nets: ReadonlySet<string>;
-  onPacket(net: string, crossing: CapturedPacket): void;
-  /** So many datagrams crossed that it will not be shown. */
+  onPacket(net: string, packet: CapturedPacket): void;
+  /** Reports how many datagrams crossed the net but could not be captured. */
   onMissed(net: string, count: number): void;
-  /** Settles when it has room for more; undefined if it has now. Only the simulator can wait for that. */
+  /**
+   * Resolves when the listener can take more datagrams. Undefined if it can now. Only a lab with a virtual clock waits
+   * for it.
+   */
   whenReady?(): Promise<void> | undefined;
 }

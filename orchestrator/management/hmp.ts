@@ -1,4 +1,4 @@
-// Polls for the messages of RFC 869 Appendix C.
+// The polling side of HMP, for the messages of RFC 869 Appendix C.
 import { randomInt } from 'node:crypto';
 import { nextSequenceNumber } from '../../node/base/sequence';
 import { decode, type Codec } from '../../node/wire/codec';
@@ -7,7 +7,7 @@ import { PROTOCOL } from '../../node/wire/ip';
 import { EnvironmentError } from '../base/errors';
 import type { Lab } from '../lab/lab';
 
-/** RFC 869 §6.2, from code 1. */
+/** The meanings of the error codes, starting with code 1 (RFC 869 §6.2). */
 const ERRORS = [
   'no reason given',
   'bad message type',
@@ -19,8 +19,8 @@ const ERRORS = [
 ];
 const MAX_PARTS = 64;
 
-/** The node has answered with an error, or with the silence that a wrong password draws. */
-export class Refused extends Error {
+/** The node has answered with an error, or has not answered at all, which is its response to a wrong password. */
+export class HmpRefusedError extends Error {
   constructor(
     message: string,
     readonly code?: number,
@@ -28,6 +28,8 @@ export class Refused extends Error {
     super(message);
   }
 }
+
+export { HmpRefusedError as Refused } from './hmp'; // SHIM
 
 export class HmpPoller {
   private sequenceNumber = randomInt(0x10000);
@@ -38,10 +40,10 @@ export class HmpPoller {
     private readonly password: number,
   ) {}
 
-  /** Every part of the answer, and its sequence number. */
+  /** Polls for one type of message. Returns every part of the answer, and the answer's sequence number. */
   async fetch<T>(
     codec: Codec<T>,
-    wanted: number,
+    messageType: number,
     subtype = 0,
   ): Promise<{ sequenceNumber: number; parts: [T, ...T[]] }> {
     const read = ({ body }: Hmp): T => {
@@ -50,7 +52,7 @@ export class HmpPoller {
         throw new EnvironmentError(`${this.node} sent a message that cannot be read: ${value.reason}`);
       return value.value;
     };
-    const poll = { wanted, subtype, data: Buffer.alloc(0) };
+    const poll = { wanted: messageType, subtype, data: Buffer.alloc(0) };
     let answer = await this.poll(poll);
     const fetched = { sequenceNumber: answer.sequenceNumber, parts: [read(answer)] as [T, ...T[]] };
     while (answer.more && fetched.parts.length < MAX_PARTS)
@@ -66,9 +68,10 @@ export class HmpPoller {
       emitPoll(poll, this.sequenceNumber, this.password),
     );
     const answer = parseHmp(bytes ?? Buffer.alloc(0));
-    if (!answer.ok) throw new Refused(`${this.node} does not answer a poll with password ${this.password}`);
+    if (!answer.ok)
+      throw new HmpRefusedError(`${this.node} does not answer a poll with password ${this.password}`);
     if (answer.value.messageType !== MESSAGE_TYPE.error) return answer.value;
     const code = answer.value.body.readUInt16BE(0);
-    throw new Refused(`${this.node} answers error ${code}: ${ERRORS[code - 1] ?? 'unknown'}`, code);
+    throw new HmpRefusedError(`${this.node} answers error ${code}: ${ERRORS[code - 1] ?? 'unknown'}`, code);
   }
 }

@@ -6,13 +6,13 @@ import { FIELDS, GATEWAY_PROCESS, TABLES, type Field } from '../../node/manageme
 import type { Address } from '../../node/wire/address';
 import { PROTOCOL } from '../../node/wire/ip';
 import { emitXnet, MAX_XNET_DATA, OPCODE, parseXnet, type Xnet } from '../../node/wire/xnet';
-
 import { EnvironmentError } from '../base/errors';
 import type { Lab } from '../lab/lab';
 import { DEPOSITS } from '../topology/schema';
 
-/** The gateway has answered "cannot". */
-export class Cannot extends Error {}
+/** The gateway has answered with XNET's "cannot" flag. */
+export class XnetRefusedError extends Error {}
+export { XnetRefusedError as Cannot } from './xnet'; // SHIM
 
 export interface RouteEntry {
   readonly at: number;
@@ -22,7 +22,7 @@ export interface RouteEntry {
   readonly distance: number | undefined;
 }
 
-/** A parameter's value as it lies in memory. */
+/** Encodes a parameter's value as it is stored in the gateway's memory. */
 export function bytesOf(field: Field, value: number | Ratio): Buffer {
   const bytes = Buffer.alloc(field.bytes);
   if (typeof value === 'number') bytes.writeUIntLE(Math.round(value), 0, field.bytes);
@@ -30,10 +30,12 @@ export function bytesOf(field: Field, value: number | Ratio): Buffer {
   return bytes;
 }
 
-/** Not from a seed: a port only has to differ from those of other runs, and decides nothing. */
+/**
+ * The first port is random, not seeded: a port only has to differ from those of other sessions, and affects no result.
+ */
 let lastPort = randomInt(0x10000);
 
-/** One debugging run. */
+/** One XNET debugging session with a gateway. */
 export class XnetClient {
   private readonly port = (lastPort = nextSequenceNumber(lastPort));
   private sequenceNumber = 0xffff;
@@ -57,36 +59,38 @@ export class XnetClient {
     const answer = parseXnet((await this.lab.request(this.node, PROTOCOL.xnet, packet)) ?? Buffer.alloc(0));
     if (!answer.ok) throw new EnvironmentError(`${this.node} does not answer XNET`);
     if (answer.value.cannot)
-      throw new Cannot(
+      throw new XnetRefusedError(
         `${this.node} cannot ${operation.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`)}`,
       );
     return answer.value;
   }
 
-  /** Holds the process for as long as the work takes. */
+  /** Puts the gateway's process under the debugger while the work runs. */
   async debugging<T>(work: () => Promise<T>): Promise<T> {
     await this.send('debug');
     try {
       return await work();
     } finally {
       await this.send('endDebug').catch((error: unknown) => {
-        if (!(error instanceof Cannot)) throw error;
+        if (!(error instanceof XnetRefusedError)) throw error;
       });
     }
   }
 
   async examine({ at, bytes }: Field): Promise<Buffer> {
     const parts: Buffer[] = [];
-    for (let done = 0; done < bytes; done += MAX_XNET_DATA) {
-      parts.push((await this.held('examine', at + done, Math.min(MAX_XNET_DATA, bytes - done))).data);
+    for (let offset = 0; offset < bytes; offset += MAX_XNET_DATA) {
+      parts.push(
+        (await this.sendWhileDebugging('examine', at + offset, Math.min(MAX_XNET_DATA, bytes - offset))).data,
+      );
     }
     return Buffer.concat(parts);
   }
 
   async deposit(at: number, data: Buffer): Promise<void> {
-    for (let done = 0; done < data.length; done += MAX_XNET_DATA) {
-      const part = data.subarray(done, done + MAX_XNET_DATA);
-      await this.held('deposit', at + done, part.length, part);
+    for (let offset = 0; offset < data.length; offset += MAX_XNET_DATA) {
+      const part = data.subarray(offset, offset + MAX_XNET_DATA);
+      await this.sendWhileDebugging('deposit', at + offset, part.length, part);
     }
   }
 
@@ -94,7 +98,7 @@ export class XnetClient {
     return (await this.examine(field)).readUIntLE(0, field.bytes);
   }
 
-  /** Each entry of a table, with its address. */
+  /** Reads each entry of a table, with its memory address. */
   async table({ at, bytes }: Field, count: Field): Promise<{ at: number; entry: Buffer }[]> {
     const length = await this.number(count);
     const all = await this.examine({ at, bytes: length * bytes });
@@ -117,10 +121,13 @@ export class XnetClient {
     });
   }
 
-  /** Every command comes from the monitor's address, so another's End Debug can have let the process go. */
-  private held(...request: Parameters<XnetClient['send']>): Promise<Xnet> {
+  /**
+   * Sends a request that needs the process to be under the debugger. All catenet commands send from the monitor's
+   * address, so another command's End Debug may have released the process. In that case it sends Debug and tries again.
+   */
+  private sendWhileDebugging(...request: Parameters<XnetClient['send']>): Promise<Xnet> {
     return this.send(...request).catch(async (error: unknown) => {
-      if (!(error instanceof Cannot)) throw error;
+      if (!(error instanceof XnetRefusedError)) throw error;
       await this.send('debug');
       return this.send(...request);
     });

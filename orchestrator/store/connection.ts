@@ -6,10 +6,10 @@ import { SampleStore } from '../../node/platform/redis/sample-store';
 import { messageOf } from '../../node/platform/system';
 import { EnvironmentError } from '../base/errors';
 
-/** The orchestrator's connection to a Redis. Whatever goes wrong with it is an EnvironmentError. */
+/** The orchestrator's connection to a Redis. Every failure is reported as an EnvironmentError. */
 export class RedisConnection {
   private readonly redis: Redis;
-  /** ioredis gives the cause of a lost connection as an event, and rejects commands with less. */
+  /** ioredis reports the cause of a lost connection in an event. The errors of its commands say less. */
   private cause: Error | undefined;
 
   private constructor(private readonly url: string) {
@@ -24,7 +24,7 @@ export class RedisConnection {
     try {
       await connection.guard(async () => {
         await connection.redis.connect();
-        // A database number that the server refuses is only reported, and database 0 used instead.
+        // If the server refuses the database number, ioredis only emits an error, and goes on with database 0.
         if (connection.cause) throw connection.cause;
       });
     } catch (error) {
@@ -58,12 +58,12 @@ export class RedisConnection {
     try {
       return await work();
     } catch (error) {
-      // A Redis that is silent is given up, or each later call would wait as long again.
+      // Close the connection to a Redis that does not answer, or every later call would wait for the timeout too.
       if (messageOf(error) === 'Command timed out') {
         this.cause ??= new Error(`no answer in ${REDIS_DEADLINE_MS / 1000}s`);
         this.close();
       }
-      // Only the host is named: the URL may hold a password.
+      // Name only the host, because the URL may contain a password.
       const reason = this.cause?.message || (this.cause as NodeJS.ErrnoException)?.code || messageOf(error);
       throw new EnvironmentError(`Redis at ${new URL(this.url).host}: ${reason}`, { cause: error });
     }

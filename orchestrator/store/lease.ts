@@ -8,19 +8,20 @@ import { ownerStatus, thisOwner } from '../base/owner';
 import { quote } from '../base/wording';
 import type { RedisConnection } from './connection';
 
-/** A run holds its lab to the end, and a command such as `fault` for a moment. */
+/** A run has the lease until it ends. A command such as `fault` has it only for a moment. */
 export type Purpose = 'run' | 'command';
 
 /**
- * What a holder that vanishes unseen makes others wait. A command's lease runs out before the command gives up on a
- * silent Redis, so Redis refuses the writes that it finds in its socket afterwards.
+ * How long other processes have to wait if the holder disappears unnoticed. A command's lease expires before the
+ * command gives up on a Redis that does not answer. So if Redis recovers, it refuses the writes that are still in its
+ * socket.
  */
 const TTL_MS: Readonly<Record<Purpose, number>> = { run: 10_000, command: REDIS_DEADLINE_MS - 1000 };
 const RENEW_MS = 500;
 
 /**
- * KEYS: the lease and the faults. ARGV: the holder, its time to live, and its purpose. A run that was suspended gets
- * its lease back, unless another process has written the faults meanwhile.
+ * KEYS are the lease and the faults. ARGV are the holder, the time to live and the purpose. A run that was suspended
+ * gets its lease back, unless another process has written the faults meanwhile.
  */
 const RENEW = `
   local holder = redis.call('GET', KEYS[1])
@@ -39,9 +40,12 @@ interface Holder {
 
 const parseHolder = (json: string | null): Holder | null => JSON.parse(json ?? 'null') as Holder | null;
 
-/** The sole right to change a lab's keys. */
+/** The exclusive right to change a lab's keys in Redis. */
 export class Lease {
-  /** A Redis that fails here fails the holder's own work too, which reports it; and the lease then runs out. */
+  /**
+   * Errors of the renewal are ignored. If Redis fails, the holder's own work fails too and reports it, and the lease
+   * expires.
+   */
   private readonly timer = setInterval(() => void this.renew().catch(() => {}), RENEW_MS).unref();
   private renewedMs = performance.now();
 
@@ -49,11 +53,13 @@ export class Lease {
     private readonly connection: RedisConnection,
     private readonly lab: string,
     private readonly purpose: Purpose,
-    /** What the key holds for as long as the lease is this process's. */
+    /** The value of the Redis key while this process has the lease. */
     readonly value: string,
   ) {}
 
-  /** The lease, or what another process holds it for. One whose holder has died is taken over. */
+  /**
+   * Returns the lease or, if another process has it, that process's purpose. The lease of a dead process is taken over.
+   */
   static take(connection: RedisConnection, lab: string, purpose: Purpose): Promise<Lease | Purpose> {
     const key = labKey(lab, 'lease');
     const value = JSON.stringify({ purpose, owner: thisOwner(), token: randomUUID() } satisfies Holder);
@@ -69,12 +75,12 @@ export class Lease {
     });
   }
 
-  /** What the lab's lease is held for; undefined if it is free. */
+  /** The purpose of the process that has the lab's lease. Undefined if the lease is free. */
   static async purposeOf(connection: RedisConnection, lab: string): Promise<Purpose | undefined> {
     return parseHolder(await connection.withClient((redis) => redis.get(labKey(lab, 'lease'))))?.purpose;
   }
 
-  /** Throws if the lease is no longer this process's. */
+  /** Throws if this process has lost the lease. */
   async renew(): Promise<void> {
     const { lab, purpose, value } = this;
     const keys = [labKey(lab, 'lease'), labKey(lab, 'faults')];
@@ -86,11 +92,13 @@ export class Lease {
   }
 
   lostError(): EnvironmentError {
-    const cause = `this process or Redis stood still for over ${TTL_MS[this.purpose] / 1000}s`;
+    const cause = `this process or Redis did not run for over ${TTL_MS[this.purpose] / 1000}s`;
     return new EnvironmentError(`the lease on lab ${quote(this.lab)} has run out: ${cause}`);
   }
 
-  /** A command that cannot reach Redis waits until its lease has run out, which undoes what it has not committed. */
+  /**
+   * If a command cannot reach Redis, it waits until its lease has expired, which rolls back its uncommitted changes.
+   */
   async release(): Promise<void> {
     clearInterval(this.timer);
     try {

@@ -7,7 +7,7 @@ import type { Topology } from '../topology/topology';
 import type { RedisConnection } from './connection';
 import { Lease } from './lease';
 
-/** `run --redis`: a run's keys in the user's own Redis. */
+/** Implements `run --redis`: copies a run's samples and traps to the user's own Redis. */
 export class Mirror {
   private lastTrap: string | undefined;
 
@@ -17,22 +17,25 @@ export class Mirror {
     readonly lab: string,
   ) {}
 
-  /** Replaces what an earlier run left. Beside a run that is still going, it takes another name, unless one was given. */
+  /**
+   * Replaces the keys of an earlier run. If that run is still going, this one takes another name, unless the user gave
+   * the name.
+   */
   static async open(
     connection: RedisConnection,
-    given: string | undefined,
+    requestedName: string | undefined,
     topology: Topology,
     backend: BackendName,
   ): Promise<Mirror> {
-    let lab = given ?? topology.name;
-    const taken = (by: string): InputError =>
+    let lab = requestedName ?? topology.name;
+    const nameTakenError = (by: string): InputError =>
       new InputError(`--redis: ${by} named ${quote(lab)} writes to that Redis; give another with --lab`);
     if ((await connection.withStore(lab, (store) => store.monitor())) !== 'absent')
-      throw taken('a running lab');
+      throw nameTakenError('a running lab');
     let lease = await Lease.take(connection, lab, 'run');
-    if (!(lease instanceof Lease) && given === undefined)
+    if (!(lease instanceof Lease) && requestedName === undefined)
       lease = await Lease.take(connection, (lab = temporaryName(lab)), 'run');
-    if (!(lease instanceof Lease)) throw taken('another run of a lab');
+    if (!(lease instanceof Lease)) throw nameTakenError('another run of a lab');
     const meta = { topology: topology.name, backend, startedAt: new Date().toISOString() };
     await connection.withStore(lab, async (store) => {
       await store.clear();

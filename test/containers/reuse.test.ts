@@ -107,7 +107,7 @@ describeWithDocker('run --reuse', () => {
     try {
       await eventually(() => expect(first.output.stdout).toContain('cut wan'));
       const second = await catenet(...words(['wait: 0s']));
-      expect([second.code, second.stderr]).toEqual([2, expect.stringContaining('in the hands of')]);
+      expect([second.code, second.stderr]).toEqual([2, expect.stringContaining('is in use by')]);
     } finally {
       first.child.kill('SIGKILL');
       await first.done;

@@ -74,23 +74,23 @@ describeWithDocker('a run in trouble', () => {
     });
   });
 
-  test('a node that dies unasked ends even a wait, with its last words and all logs saved', async () => {
+  test('a node that dies unexpectedly ends even a wait, with its last words and all logs saved', async () => {
     const end = await whenConverged('kill', 'g2', { step: WAITING });
     expect(end).toMatchObject({
       code: 3,
       remains: [],
-      error: expect.stringMatching(/^g2 died unasked: .*g2 exited with code 137\n.* gateway g2 on wan/),
+      error: expect.stringMatching(/^g2 died unexpectedly: .*g2 exited with code 137\n.* gateway g2 on wan/),
       stderr: expect.stringContaining(`logs are in ${end.logs}`),
     });
     expect(readdirSync(end.logs)).toEqual(['g2.log', 'monitor.log', 'redis.log']);
     expect(readFileSync(join(end.logs, 'g2.log'), 'utf8')).toMatch(/Z gateway g2 on wan/);
   });
 
-  test('a node that is restarted unasked', async () => {
+  test('a node that is restarted unexpectedly', async () => {
     expect(await whenConverged('restart', 'g2')).toMatchObject({
       code: 3,
       remains: [],
-      error: expect.stringMatching(/^g2 (died|restarted) unasked/),
+      error: expect.stringMatching(/^g2 (died|restarted) unexpectedly/),
     });
   });
 

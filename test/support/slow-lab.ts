@@ -14,7 +14,6 @@ class SlowLab extends SimLab {
   capabilities = { ...SIM_CAPABILITIES, virtualClock: false, routeSnapshots: false };
   maxSampleIntervalMs = 125;
   sleepUntilChange = undefined;
-  glance = undefined;
   changes = new Map();
   appliedMs = 0;
 

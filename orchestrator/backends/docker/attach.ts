@@ -1,94 +1,63 @@
-// Takes hold of a lab that another process started: `up`, `run` or Compose.
-import { setTimeout as sleep } from 'node:timers/promises';
+// Works on a lab that another process started: `up`, `run --keep` or Compose.
+//
+// The user may have killed or paused containers directly, so the recorded faults are first adjusted to the real states
+// of the containers.
 import type { FaultsCommand, Injector } from '../../../node/wire/command';
-import { EnvironmentError, InputError } from '../../base/errors';
 import { ownerStatus } from '../../base/owner';
-import { quote } from '../../base/wording';
 import { initialFaults, type FaultSnapshot } from '../../faults/active-faults';
 import { FaultEffects, type NodeState } from '../../faults/effects';
+import type { BeforeWrite } from '../../lab/backend';
 import { RedisConnection } from '../../store/connection';
-import { Lease, type Purpose } from '../../store/lease';
+import type { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
-import { Containers } from './containers';
-import type { DockerEngine } from './engine';
-import { FaultTransaction, type BeforeWrite } from './fault-transaction';
-import { redisUrlOf, type LabInfo } from './inventory';
-import { DockerLab, type LabParts } from './lab';
-import { LeasedContainers } from './leased-containers';
-import { nodeService } from './names';
-import { readRecord, reconcileRecord } from './record';
-import { repairContainers, toNodeState } from './repair';
+import { acquireLease, awaitMonitor, labInUseError } from './access';
+import type { DockerEngine } from './engine/engine';
+import { Containers } from './lab/containers';
+import { readRecord, reconcileRecord } from './lab/fault-record';
+import { FaultTransaction } from './lab/fault-transaction';
+import { DockerLab } from './lab/lab';
+import { LeasedContainers } from './lab/leased-containers';
+import { repairContainers, toNodeState } from './lab/repair';
+import { nodeService } from './plan/names';
+import { redisUrlOf, type LabInfo } from './resources/inventory';
 
-/** For a monitor that is starting, or filling a Redis that has restarted. */
-const MONITOR_TIMEOUT_MS = 5000;
-/** For another command that is changing the lab. */
-const LEASE_TIMEOUT_MS = 30_000;
-const RETRY_MS = 50;
-
-export interface AttachOptions {
+export interface AttachTarget {
   readonly engine: DockerEngine;
   readonly info: LabInfo;
   readonly topology: Topology;
-  /** For work that changes the faults, and so has the lab to itself. Given the lab's injector, it says which to use from `begin` on. */
-  readonly changing?: (injector: Injector | undefined) => Promise<Injector | undefined>;
-  readonly beforeWrite?: BeforeWrite;
-  readonly signal?: AbortSignal;
-  /** Ends only the wait for another command. */
-  readonly whileWaiting?: AbortSignal;
 }
 
-/**
- * `work` is given the lab's faults, put right for whatever has been done to its containers by hand. Work that is
- * `changing` them first has the containers repaired that an interrupted command has left. What it changes after
- * it has called `begin` is undone unless it succeeds.
- */
-export async function attach<T>(
-  options: AttachOptions,
-  work: (lab: DockerLab, book: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
+export interface ChangeLabOptions {
+  /** Receives the lab's current injector, and returns the injector to use from `begin` on. */
+  readonly chooseInjector: (current: Injector | undefined) => Promise<Injector | undefined>;
+  readonly beforeWrite: BeforeWrite | undefined;
+  readonly waitSignal: AbortSignal | undefined;
+}
+
+/** Implements `RunningLab.observe`. */
+export async function observeLab<T>(
+  { engine, info, topology }: AttachTarget,
+  work: (lab: DockerLab, faults: FaultSnapshot) => Promise<T>,
+  signal: AbortSignal | undefined,
 ): Promise<T> {
-  const { engine, info, topology, changing, beforeWrite, signal } = options;
   const { name } = info;
   const redis = await RedisConnection.open(redisUrlOf(info));
-  let lease: Lease | undefined;
   let lab: DockerLab | undefined;
   try {
-    // A run that is suspended lets its lease run out.
-    if (changing && info.owner && ownerStatus(info.owner) === 'alive') throw inOtherHands(name);
     await awaitMonitor(redis, name);
-    if (changing) lease = await awaitLease(redis, name, 'command', options.whileWaiting);
     const record = await readRecord(redis, name);
-    const containers = lease ? new LeasedContainers(engine, name, lease) : new Containers(engine, name);
-    const states = await containers.states();
+    const containers = new Containers(engine, name);
     const nodes = [...topology.nodes.keys()];
-    const recorded = record ?? { book: initialFaults(topology) };
-    const before = new FaultEffects(topology, recorded.book);
-    const changingNodes = (lease && record?.changingNodes) ?? [];
-    const actual = (node: string): NodeState => toNodeState(states.get(containers.nameOf(nodeService(node))));
-    // The containers of these nodes follow the book. For all others, the book follows the containers.
-    const wanted = (node: string): NodeState =>
-      changingNodes.includes(node) ? before.stateOf(node) : actual(node);
-    const byState = (stateOf: typeof actual): [running: string[], frozen: string[]] => [
-      nodes.filter((node) => stateOf(node) === 'running'),
-      nodes.filter((node) => stateOf(node) === 'paused'),
-    ];
-    const { book, manualPauses } = reconcileRecord(recorded, nodes, ...byState(wanted));
-    const injector = changing ? await changing(record?.injector) : record?.injector;
-    const transaction =
-      lease &&
-      new FaultTransaction({
-        redis,
-        lab: name,
-        lease,
-        topology,
-        book,
-        manualPauses,
-        changingNodes,
-        injector: record?.injector,
-        beforeWrite,
-      });
-    const writeFaults: LabParts['writeFaults'] = (...change) =>
-      transaction?.write(...change) ?? refuseChange();
-    const [running, frozen] = byState(actual);
+    const { running, paused } = groupByState(nodes, await readNodeStates(containers));
+    const { book: faults } = reconcileRecord(
+      record ?? { book: initialFaults(topology) },
+      nodes,
+      running,
+      paused,
+    );
+    const writeFaults = (): Promise<never> =>
+      Promise.reject(new Error('faults are changed only under the lease'));
+    const injector = record?.injector;
     lab = new DockerLab({
       name,
       topology,
@@ -97,88 +66,119 @@ export async function attach<T>(
       injector,
       writeFaults,
       running,
-      frozen,
+      paused,
       signal,
     });
     await lab.setOrigin(record?.originMs);
-    if (transaction === undefined) return await work(lab, book, refuseChange);
-
-    const attached = lab;
-    const after = new FaultEffects(topology, book);
-    // What the nodes were last told has to fit too, or a node that starts again could still be paused.
-    const changed = nodes.filter((node) => before.stateOf(node) !== after.stateOf(node));
-    await lab.saveFaults(() => book, sharesOf(after, changed));
-    if (changingNodes.length > 0) {
-      try {
-        await repairContainers(lab, containers, topology, after, changingNodes);
-      } finally {
-        // Also after a failure, unless that was the monitor's: a node that cannot start must not fail every later command.
-        if ((await containers.states()).get(containers.nameOf('monitor')) === 'running') {
-          transaction.forgetChangingNodes();
-          await lab.saveFaults(() => book, new Map());
-        }
-      }
-    }
-    await lab.applyFaults(changed);
-    const result = await work(lab, book, async () => {
-      transaction.begin();
-      if (injector !== record?.injector) await rewriteShares(attached, topology, attached.book ?? book);
-    });
-    await transaction.commit();
-    return result;
+    return await work(lab, faults);
   } finally {
-    await lease?.release();
     lab?.detach();
     redis.close();
   }
 }
 
-const refuseChange = (): Promise<never> =>
-  Promise.reject(new Error('faults are changed only under the lease'));
+/** Implements `RunningLab.change`. Before `work`, it repairs the containers that an interrupted command has left. */
+export async function changeLab<T>(
+  { engine, info, topology }: AttachTarget,
+  work: (lab: DockerLab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
+  { chooseInjector, beforeWrite, waitSignal }: ChangeLabOptions,
+): Promise<T> {
+  const { name } = info;
+  const redis = await RedisConnection.open(redisUrlOf(info));
+  let lease: Lease | undefined;
+  let attached: DockerLab | undefined;
+  try {
+    // The lease alone does not protect a run: it expires while the run's process is suspended.
+    if (info.owner && ownerStatus(info.owner) === 'alive') throw labInUseError(name);
+    await awaitMonitor(redis, name);
+    lease = await acquireLease(redis, name, 'command', waitSignal);
+    const record = await readRecord(redis, name);
+    const containers = new LeasedContainers(engine, name, lease);
+    const actualState = await readNodeStates(containers);
+    const nodes = [...topology.nodes.keys()];
+    const recorded = record ?? { book: initialFaults(topology) };
+    const before = new FaultEffects(topology, recorded.book);
+    // For a node that an interrupted command was changing, the record is right, and the container has to be repaired.
+    // For any other node the container is right, and the record has to be adjusted.
+    const changingNodes = record?.changingNodes ?? [];
+    const wanted = groupByState(nodes, (node) =>
+      changingNodes.includes(node) ? before.stateOf(node) : actualState(node),
+    );
+    const { book: faults, manualPauses } = reconcileRecord(recorded, nodes, wanted.running, wanted.paused);
+    const injector = await chooseInjector(record?.injector);
+    const transaction = new FaultTransaction({
+      redis,
+      lab: name,
+      lease,
+      topology,
+      faults,
+      manualPauses,
+      changingNodes,
+      injector: record?.injector,
+      beforeWrite,
+    });
+    const lab = (attached = new DockerLab({
+      name,
+      topology,
+      containers,
+      redis,
+      injector,
+      writeFaults: (next, commands) => transaction.write(next, commands),
+      ...groupByState(nodes, actualState),
+    }));
+    await lab.setOrigin(record?.originMs);
 
-const sharesOf = (effects: FaultEffects, nodes: readonly string[]): Map<string, FaultsCommand> =>
+    const after = new FaultEffects(topology, faults);
+    // Adjust the nodes' stored fault commands too, or a node that starts again could still be paused.
+    const adjusted = nodes.filter((node) => before.stateOf(node) !== after.stateOf(node));
+    await lab.saveFaults(() => faults, commandsFor(after, adjusted));
+    if (changingNodes.length > 0) {
+      try {
+        await repairContainers(lab, containers, topology, after, changingNodes);
+      } finally {
+        // The repair is not tried again after a failure, or a node that cannot start would fail every later command.
+        // The exception is a failure because the monitor is not running.
+        if ((await containers.states()).get(containers.nameOf('monitor')) === 'running') {
+          transaction.forgetChangingNodes();
+          await lab.saveFaults(() => faults, new Map());
+        }
+      }
+    }
+    await lab.applyFaults(adjusted);
+
+    const result = await work(lab, faults, async () => {
+      transaction.begin();
+      if (injector !== record?.injector) await reapplyFaults(lab, topology, lab.savedFaults ?? faults);
+    });
+    await transaction.commit();
+    return result;
+  } finally {
+    await lease?.release();
+    attached?.detach();
+    redis.close();
+  }
+}
+
+async function readNodeStates(containers: Containers): Promise<(node: string) => NodeState> {
+  const states = await containers.states();
+  return (node) => toNodeState(states.get(containers.nameOf(nodeService(node))));
+}
+
+const groupByState = (
+  nodes: readonly string[],
+  stateOf: (node: string) => NodeState,
+): { running: string[]; paused: string[] } => ({
+  running: nodes.filter((node) => stateOf(node) === 'running'),
+  paused: nodes.filter((node) => stateOf(node) === 'paused'),
+});
+
+const commandsFor = (effects: FaultEffects, nodes: readonly string[]): Map<string, FaultsCommand> =>
   new Map(nodes.map((node) => [node, effects.commandFor(node)]));
 
-/** Moves every fault in force to the lab's injector. */
-async function rewriteShares(lab: DockerLab, topology: Topology, book: FaultSnapshot): Promise<void> {
-  const effects = new FaultEffects(topology, book);
-  const shares = sharesOf(effects, effects.affected);
-  await lab.saveFaults(() => book, shares);
-  await lab.applyFaults([...shares.keys()]);
-}
-
-export const inOtherHands = (lab: string): InputError =>
-  new InputError(`lab ${quote(lab)} is in the hands of a "run" or "up" that has not ended`);
-
-export async function awaitMonitor(redis: RedisConnection, lab: string): Promise<void> {
-  const giveUpMs = performance.now() + MONITOR_TIMEOUT_MS;
-  for (;;) {
-    const monitor = await redis.withStore(lab, (store) => store.monitor());
-    if (monitor === 'running') return;
-    if (monitor === 'other-version') {
-      const remedy = `run "catenet down ${lab}" and "catenet image", and start it again`;
-      throw new EnvironmentError(`lab ${quote(lab)} runs another version of catenet; ${remedy}`);
-    }
-    if (performance.now() > giveUpMs)
-      throw new EnvironmentError(`the monitor of lab ${quote(lab)} is not running`);
-    await sleep(RETRY_MS);
-  }
-}
-
-export async function awaitLease(
-  redis: RedisConnection,
-  lab: string,
-  purpose: Purpose,
-  signal: AbortSignal | undefined,
-): Promise<Lease> {
-  const giveUpMs = performance.now() + LEASE_TIMEOUT_MS;
-  for (;;) {
-    const lease = await Lease.take(redis, lab, purpose);
-    if (lease instanceof Lease) return lease;
-    if (lease === 'run') throw inOtherHands(lab);
-    if (performance.now() > giveUpMs)
-      throw new EnvironmentError(`another command is still changing lab ${quote(lab)}`);
-    await sleep(RETRY_MS);
-    signal?.throwIfAborted();
-  }
+/** Moves every active fault to the lab's new injector. */
+async function reapplyFaults(lab: DockerLab, topology: Topology, faults: FaultSnapshot): Promise<void> {
+  const effects = new FaultEffects(topology, faults);
+  const commands = commandsFor(effects, effects.affected);
+  await lab.saveFaults(() => faults, commands);
+  await lab.applyFaults([...commands.keys()]);
 }

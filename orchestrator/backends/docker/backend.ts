@@ -6,8 +6,8 @@ import {
   type BackendConnection,
   type ConnectOptions,
 } from '../../lab/backend';
-import { DOCKER_CAPABILITIES } from './capabilities';
-import { namedEngines } from './engine-list';
+import { namedEngines } from './engine/engine-list';
+import { DOCKER_CAPABILITIES } from './lab/capabilities';
 
 export const dockerBackend: Backend<'docker'> = {
   name: 'docker',
@@ -22,7 +22,7 @@ async function connect({
   signal,
   engines = namedEngines(),
 }: ConnectOptions): Promise<BackendConnection> {
-  const { DockerEngine } = await import('./engine.js');
+  const { DockerEngine } = await import('./engine/engine.js');
   const engine = await DockerEngine.connect(signal, engines).catch((error: unknown) => {
     if (!(error instanceof EnvironmentError)) throw error;
     throw new BackendUnavailable(error.message, 'start one', engines !== undefined, { cause: error });
@@ -30,14 +30,9 @@ async function connect({
   return {
     async prepare(topologies, options) {
       const { LabPool } = await import('./pool.js');
-      const { onLeftRunning: onLeft = (): void => {} } = options;
-      const pool = new LabPool(engine, { ...options, note, signal, onLeft });
-      return {
-        injector: await pool.prepare(topologies),
-        open: (topology, { seed, listener, onFailure = async (): Promise<void> => {} }) =>
-          pool.open(topology, seed, onFailure, listener && { listener, note }),
-        finish: (interrupted) => pool.finish(interrupted),
-      };
+      const pool = new LabPool(engine, { ...options, note, signal });
+      await pool.prepare(topologies);
+      return pool;
     },
     async attach(name) {
       const { RunningDockerLab } = await import('./running-lab.js');

@@ -1,10 +1,1 @@
-import type { Capabilities } from '../../lab/capabilities';
-
-export const DOCKER_CAPABILITIES: Capabilities = {
-  virtualClock: false,
-  routeSnapshots: false,
-  realPrograms: true,
-  kernelInjector: true,
-  persistentLabs: true,
-  multipleMachines: true,
-};
+export { DOCKER_CAPABILITIES } from './lab/capabilities'; // SHIM

@@ -5,19 +5,19 @@ import type { PacketListener } from '../../lab/packet-listener';
 import { RedisConnection } from '../../store/connection';
 import type { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
-import { awaitLease } from './attach';
-import type { Containers } from './containers';
-import { DockerLab } from './lab';
-import { writeRecord } from './record';
+import { acquireLease } from './access';
+import type { Containers } from './lab/containers';
+import { writeRecord } from './lab/fault-record';
+import { DockerLab } from './lab/lab';
 
 export interface Capture {
-  /** It is shown the lab's datagrams, from a scenario's first until its end. */
+  /** Receives the lab's datagrams, from the start of a scenario to its end. */
   readonly listener: PacketListener;
   readonly note: (text: string) => void;
 }
 
-/** What one scenario asks of a lab. */
-export interface Occupant {
+/** What a lab needs in order to run one scenario. */
+export interface ScenarioSettings {
   readonly topology: Topology;
   readonly seed: number;
   readonly injector: Injector;
@@ -28,7 +28,7 @@ export interface Occupant {
 export const startingNodes = ({ nodes }: Topology): string[] =>
   [...nodes.values()].filter(({ start }) => start).map(({ name }) => name);
 
-/** This process's sole hold on a lab, for one scenario after another. */
+/** This process's exclusive use of a lab, for one scenario after another. */
 export class LabHandle {
   private lab: DockerLab | undefined;
   private capturing: { readonly feed: CaptureFeed; readonly note: Capture['note'] } | undefined;
@@ -41,8 +41,8 @@ export class LabHandle {
     readonly lease: Lease,
   ) {}
 
-  /** Refused while another run has the lab. `redis` is the handle's from now on. */
-  static async take(
+  /** Throws if another run is using the lab. The handle takes over the connection `redis`. */
+  static async acquire(
     name: string,
     containers: Containers,
     redisUrl: string,
@@ -50,16 +50,19 @@ export class LabHandle {
     signal?: AbortSignal,
   ): Promise<LabHandle> {
     try {
-      return new LabHandle(name, containers, redisUrl, redis, await awaitLease(redis, name, 'run', signal));
+      return new LabHandle(name, containers, redisUrl, redis, await acquireLease(redis, name, 'run', signal));
     } catch (error) {
       redis.close();
       throw error;
     }
   }
 
-  /** `startNodes` has the monitor give its word, without which no node sends anything. Done when all have been sampled. */
-  async begin(
-    { topology, injector, signal, capture }: Occupant,
+  /**
+   * `startNodes` makes the monitor release the nodes, which send nothing until then. Resolves when every node has been
+   * sampled.
+   */
+  async beginScenario(
+    { topology, injector, signal, capture }: ScenarioSettings,
     startNodes: () => Promise<void>,
     resetMs?: number,
   ): Promise<DockerLab> {
@@ -79,15 +82,20 @@ export class LabHandle {
         containers,
         redis,
         injector,
-        writeFaults: (record, shares) =>
-          writeRecord(redis, name, lease, { record, shares, changingNodes: [], needsCommit: false }),
+        writeFaults: (record, commands) =>
+          writeRecord(redis, name, lease, {
+            record,
+            shares: commands,
+            changingNodes: [],
+            needsCommit: false,
+          }),
         running,
-        frozen: [],
+        paused: [],
         resetMs,
         signal,
       });
     } catch (error) {
-      // There may be no monitor to wait for.
+      // Do not wait for the last datagrams, because the monitor may not be running.
       this.capturing?.feed.drop();
       this.capturing = undefined;
       throw error;
@@ -98,8 +106,8 @@ export class LabHandle {
     return this.lab;
   }
 
-  /** Ends the scenario, if one has begun, and keeps the lab. */
-  async end(): Promise<void> {
+  /** Ends the scenario, if one has begun. This process still has the lab afterwards. */
+  async endScenario(): Promise<void> {
     const { lab, capturing } = this;
     this.lab = this.capturing = undefined;
     lab?.detach();
@@ -107,10 +115,10 @@ export class LabHandle {
       capturing?.note("warning: the lab's monitor or Redis has failed, so the capture may end early");
   }
 
-  /** Leaves the lab running, for other commands to act on. */
-  async leave(): Promise<void> {
+  /** Gives up the lab, and leaves it running for other commands. */
+  async release(): Promise<void> {
     try {
-      await this.end();
+      await this.endScenario();
     } finally {
       await this.lease.release();
       this.redis.close();

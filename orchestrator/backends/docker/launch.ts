@@ -1,28 +1,28 @@
-// From a topology to a lab that runs, and back to nothing.
+// Creates and starts a new lab.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../node/platform/system';
 import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import { EnvironmentError } from '../../base/errors';
 import type { Logs } from '../../lab/lab';
 import { RedisConnection } from '../../store/connection';
-import { Containers } from './containers';
-import { Deployment } from './deploy';
-import { LOCAL_ONLY } from './endpoint';
-import type { DockerEngine } from './engine';
-import { findLab } from './inventory';
-import type { DockerLab } from './lab';
-import { LabHandle, type Occupant } from './lab-handle';
-import { servicesOf } from './names';
+import { LOCAL_ONLY } from './engine/endpoint';
+import type { DockerEngine } from './engine/engine';
+import { LabHandle, type ScenarioSettings } from './lab-handle';
+import { Containers } from './lab/containers';
+import type { DockerLab } from './lab/lab';
+import { servicesOf } from './plan/names';
+import { Deployment } from './resources/deployment';
+import { findLab } from './resources/inventory';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const CONNECT_EVERY_MS = 100;
 
-export interface LaunchOptions extends Occupant {
+export interface LaunchOptions extends ScenarioSettings {
   readonly engine: DockerEngine;
   readonly name: string;
-  /** Whether the lab is meant to outlive this process. If not, `clean` may remove it once the process is dead. */
+  /** True if the lab is meant to outlive this process. Otherwise `clean` may remove it once the process is dead. */
   readonly stays: boolean;
-  /** Given the logs of a lab that did not start, before it is removed. */
+  /** Called if the lab does not start, before it is removed, so that its logs can be saved. */
   readonly onFailure?: (logs: () => Promise<Logs>) => Promise<void>;
 }
 
@@ -30,20 +30,20 @@ export interface Launched {
   readonly lab: DockerLab;
   readonly redisUrl: string;
   readonly handle: LabHandle;
-  /** Leaves it running, for other commands to act on. */
+  /** Leaves the lab running for other commands. */
   readonly leave: () => Promise<void>;
   readonly remove: () => Promise<void>;
 }
 
-/** Done when every node runs and has been sampled. A failure leaves nothing behind. */
+/** Resolves when every node runs and has been sampled. After a failure, everything that was created is removed. */
 export async function launch(options: LaunchOptions): Promise<Launched> {
   const { engine, topology, name, seed, stays, signal } = options;
   const deployment = new Deployment(engine, name, stays, signal);
   const containers = new Containers(engine, name);
-  let held: LabHandle | undefined;
+  let acquired: LabHandle | undefined;
   const remove = async (): Promise<void> => {
     try {
-      await held?.leave();
+      await acquired?.release();
     } finally {
       await deployment.remove();
     }
@@ -51,12 +51,12 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
   try {
     await deployment.create(topology, seed);
     const { redisUrl } = await findLab(engine, name);
-    if (redisUrl === undefined) throw await containers.explain("the lab's Redis did not start", ['redis']);
-    const redis = await connectPatiently(redisUrl, signal);
-    // Before the monitor runs, from when another run could reuse the lab.
-    const handle = (held = await LabHandle.take(name, containers, redisUrl, redis, signal));
-    const lab = await handle.begin(options, () => deployment.startMonitor());
-    return { lab, redisUrl, handle, leave: () => handle.leave(), remove };
+    if (redisUrl === undefined) throw await containers.diagnose("the lab's Redis did not start", ['redis']);
+    const redis = await connectWithRetries(redisUrl, signal);
+    // Acquire the lab before the monitor starts, because from then on another run could reuse it.
+    const handle = (acquired = await LabHandle.acquire(name, containers, redisUrl, redis, signal));
+    const lab = await handle.beginScenario(options, () => deployment.startMonitor());
+    return { lab, redisUrl, handle, leave: () => handle.release(), remove };
   } catch (error) {
     if (error instanceof EnvironmentError || error instanceof PluginError)
       await options.onFailure?.(() => containers.logs(servicesOf(topology)));
@@ -68,7 +68,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
 }
 
 /** Docker accepts connections on a published port before Redis listens behind it. */
-async function connectPatiently(url: string, signal: AbortSignal | undefined): Promise<RedisConnection> {
+async function connectWithRetries(url: string, signal: AbortSignal | undefined): Promise<RedisConnection> {
   const giveUpMs = performance.now() + CONNECT_TIMEOUT_MS;
   for (;;) {
     signal?.throwIfAborted();

@@ -6,23 +6,27 @@ import { EnvironmentError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
-import { checkCapacity } from './capacity';
-import { LOCAL_ONLY } from './endpoint';
-import { allDone, type DockerEngine } from './engine';
-import { ensureImage, pullIfMissing, type ImageOptions } from './image';
-import { removeLeftovers } from './inventory';
-import { chooseInjector, probeMachine, TUN_ADVICE } from './machine';
-import { placeNodes, type Placement } from './placement';
-import { planLab } from './plan';
-import { Subnets } from './subnets';
-import { checkSwarm } from './swarm';
+import { waitForAll } from './engine/concurrency';
+import { LOCAL_ONLY } from './engine/endpoint';
+import { type DockerEngine } from './engine/engine';
+import { checkSwarm } from './engine/swarm';
+import { ensureImage, pullIfMissing, type ImageOptions } from './image/image';
+import { chooseInjector, probeMachine, TUN_ADVICE } from './image/probe';
+import { checkCapacity } from './plan/capacity';
+import { placeNodes, type Placement } from './plan/placement';
+import { planLab } from './plan/plan';
+import { Subnets } from './plan/subnets';
+import { removeLeftovers } from './resources/inventory';
 
-interface Placed {
+interface PlacedTopology {
   readonly topology: Topology;
   readonly placement: Placement;
 }
 
-/** All that comes before the first lab of a command: it ends with the injector, or with why no lab may start. */
+/**
+ * The checks and preparations before a command starts its first lab. Returns the injector, or throws if no lab can
+ * start.
+ */
 export async function prepare(
   engine: DockerEngine,
   topologies: readonly Topology[],
@@ -35,34 +39,34 @@ export async function prepare(
     throw new EnvironmentError(`${where}: ${LOCAL_ONLY}`);
   }
   engine.note = note;
-  // Planning refuses what no machine could hold.
+  // Planning throws for a topology that is too large for any machine.
   for (const topology of topologies) planLab(topology, topology.name, 1, Subnets.avoiding([]));
   if (all.length > 1) await checkSwarm(all, note);
   await removeLeftovers(engine, (lab) => note(`removed lab ${lab}, which a dead run left`), signal).catch(
     (error: unknown) => {
-      // They are in nobody's way, unless they have the name that this lab is to have.
-      if (!(error instanceof EnvironmentError) || engine.isSilent) throw error;
+      // Leftover labs do no harm, unless one has the name of the new lab, which is reported later.
+      if (!(error instanceof EnvironmentError) || engine.isUnresponsive) throw error;
       note(`warning: ${messageOf(error)}`);
     },
   );
   const labs = topologies.map((topology) => ({ topology, placement: placeNodes(topology, all.length) }));
-  const surveys = all.map((_, index) => prepareOne(all, index, labs, { note, signal }));
-  await allDone(surveys);
-  // All nodes have one injector.
-  const facts = await Promise.all(surveys);
+  const preparations = all.map((_, index) => prepareEngine(all, index, labs, { note, signal }));
+  await waitForAll(preparations);
+  // All nodes use the same injector, so netem is used only if every machine has it.
+  const facts = await Promise.all(preparations);
   return chooseInjector(injector, facts.find(({ noNetem }) => noNetem) ?? itemAt(facts, 0), note);
 }
 
-/** Gives one engine its images, and sees that it can hold its share of each lab. */
-async function prepareOne(
+/** Builds or pulls the images on one engine, and checks that its machine can run its part of each lab. */
+async function prepareEngine(
   all: readonly DockerEngine[],
   index: number,
-  labs: readonly Placed[],
+  labs: readonly PlacedTopology[],
   { note, signal }: ImageOptions,
 ): Promise<MachineFacts> {
   const engine = itemAt(all, index);
-  const on = all.length > 1 ? `engine ${engine.name}: ` : '';
-  const options = { note: (text: string) => note(on + text), signal };
+  const prefix = all.length > 1 ? `engine ${engine.name}: ` : '';
+  const options = { note: (text: string) => note(prefix + text), signal };
   await ensureImage(engine, options);
   signal?.throwIfAborted();
   const hosts = labs.flatMap(({ topology, placement }) =>
@@ -72,14 +76,14 @@ async function prepareOne(
   signal?.throwIfAborted();
   if (hosts[0] && facts.noTun)
     throw new EnvironmentError(
-      `${on}host ${quote(hosts[0].name)} needs a TUN device (${facts.noTun}); ${TUN_ADVICE}`,
+      `${prefix}host ${quote(hosts[0].name)} needs a TUN device (${facts.noTun}); ${TUN_ADVICE}`,
     );
   for (const image of new Set(hosts.flatMap(({ program }) => program?.image ?? [])))
     await pullIfMissing(engine, image, options);
   for (const { topology, placement } of labs) {
     const has = (node: string): boolean => placement.get(node) === index;
-    const share = { engine: engine.name ?? '', has, isFirst: index === 0 };
-    checkCapacity(topology, facts, note, all.length > 1 ? share : undefined);
+    const load = { engine: engine.name ?? '', has, isFirst: index === 0 };
+    checkCapacity(topology, facts, note, all.length > 1 ? load : undefined);
   }
-  return { ...facts, noNetem: facts.noNetem && on + facts.noNetem };
+  return { ...facts, noNetem: facts.noNetem && prefix + facts.noNetem };
 }

@@ -1,7 +1,6 @@
-// Makes a lab that stands as good as new, for any topology of its wiring.
+// Resets a running lab to its initial state, for any topology with the same wiring.
 import { randomInt } from 'node:crypto';
 import type { MonitorRequest } from '../../../node/platform/redis/request-queue';
-import type { Setup } from '../../../node/platform/redis/setup';
 import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import { EnvironmentError } from '../../base/errors';
 import type { Logs } from '../../lab/lab';
@@ -9,36 +8,41 @@ import { nodeConfig } from '../../topology/configs';
 import { tunHosts } from '../../topology/programs';
 import { samplingMs } from '../../topology/timing';
 import type { Topology } from '../../topology/topology';
-import { BOOT_TIMEOUT_MS, type DockerLab } from './lab';
-import { startingNodes, type LabHandle, type Occupant } from './lab-handle';
-import { logsSince } from './logs';
-import { nodeService, servicesOf } from './names';
-import { Programs } from './programs';
+import { logsSince } from './engine/logs';
+import { startingNodes, type LabHandle, type ScenarioSettings } from './lab-handle';
+import { BOOT_TIMEOUT_MS, type DockerLab } from './lab/lab';
+import { Programs } from './lab/programs';
+import { nodeService, servicesOf } from './plan/names';
+import { toStoredTopology, type LabSetup } from './plan/stored-topology';
 
-/** The monitor tries a silent node for much longer than this. A failure that comes sooner is the node's own refusal. */
+/**
+ * The monitor retries a silent node for much longer than this. So a failure that comes sooner means that the node
+ * refused.
+ */
 const REFUSAL_MS = 1000;
 
 /**
- * No node begins again until every one has dropped its old engine, so nothing that those sent is ever taken in.
- * Only the containers of hosts with `tun` are restarted: their kernel is the host, and holds its connections.
+ * No node starts again until every node has dropped its old state, so no datagram of the previous scenario is ever
+ * received. Only the containers of hosts with `tun` are restarted, because their kernel is the host, and has open
+ * connections.
  */
 export async function reset(
   handle: LabHandle,
-  occupant: Occupant,
+  settings: ScenarioSettings,
   onFailure?: (logs: () => Promise<Logs>) => Promise<void>,
 ): Promise<DockerLab> {
   const { containers, redis, name } = handle;
-  const { topology, seed, signal } = occupant;
+  const { topology, seed, signal } = settings;
   const resetMs = await redis.withStore(name, (store) => store.clockMs());
   try {
-    // First, or a node that is started here would be given the last scenario's plug-in and faults.
-    await hold(handle, topology, seed, signal);
+    // This comes first. Otherwise a node that is started below would get the previous scenario's plug-in and faults.
+    await sendSetupToMonitor(handle, topology, seed, signal);
     const wanted = startingNodes(topology);
-    const fresh = tunHosts(topology).map((host) => host.name);
+    const tunHostNames = tunHosts(topology).map((host) => host.name);
     const [running, paused] = await runningAndPaused(handle, topology);
-    const isKept = (node: string): boolean => wanted.includes(node) && !fresh.includes(node);
+    const isKept = (node: string): boolean => wanted.includes(node) && !tunHostNames.includes(node);
     const kept = [...running, ...paused].filter(isKept);
-    await new Programs(topology, containers).renew();
+    await new Programs(topology, containers).recreate();
     await containers.halt(
       [...running, ...paused].filter((node) => !isKept(node)),
       'kill',
@@ -46,11 +50,15 @@ export async function reset(
     await containers.unpause(paused.filter(isKept));
     signal?.throwIfAborted();
     await containers.start(wanted.filter((node) => !kept.includes(node)));
-    for (let tries = 0; tries <= kept.length && !(await silence(handle, wanted, signal)); tries++) {
-      const [left] = await runningAndPaused(handle, topology);
-      await containers.start(wanted.filter((node) => !left.includes(node)));
+    for (let tries = 0; tries <= kept.length && !(await sendSetupToNodes(handle, wanted, signal)); tries++) {
+      const [stillRunning] = await runningAndPaused(handle, topology);
+      await containers.start(wanted.filter((node) => !stillRunning.includes(node)));
     }
-    return await handle.begin(occupant, () => tell(handle, { kind: 'release', node: '' }, signal), resetMs);
+    return await handle.beginScenario(
+      settings,
+      () => requestFromMonitor(handle, { kind: 'release', node: '' }, signal),
+      resetMs,
+    );
   } catch (error) {
     if (error instanceof EnvironmentError || error instanceof PluginError)
       await onFailure?.(async () => logsSince(await containers.logs(servicesOf(topology)), resetMs));
@@ -58,11 +66,13 @@ export async function reset(
   }
 }
 
-/** For a lab that is to wait for its next reset: it then takes no processor time from the lab that runs meanwhile. */
-export async function park(handle: LabHandle, topology: Topology, signal?: AbortSignal): Promise<void> {
-  await hold(handle, topology, 0, signal);
+/**
+ * Silences a lab that waits for its next reset, so that it takes no processor time from the lab that runs meanwhile.
+ */
+export async function makeIdle(handle: LabHandle, topology: Topology, signal?: AbortSignal): Promise<void> {
+  await sendSetupToMonitor(handle, topology, 0, signal);
   const [running] = await runningAndPaused(handle, topology);
-  await silence(handle, running, signal);
+  await sendSetupToNodes(handle, running, signal);
 }
 
 async function runningAndPaused(
@@ -75,44 +85,54 @@ async function runningAndPaused(
   return [inState('running'), inState('paused')];
 }
 
-async function hold(
+/** Gives the monitor the new setup, and makes it hold the nodes back until it gets a `release` request. */
+async function sendSetupToMonitor(
   handle: LabHandle,
   topology: Topology,
   seed: number,
   signal?: AbortSignal,
 ): Promise<void> {
-  const setup: Setup = {
+  const setup: LabSetup = {
     id: randomInt(2 ** 32),
     topology: topology.name,
     seed,
     sampleIntervalMs: samplingMs(topology),
     nodes: [...topology.nodes.values()].map((node) => nodeConfig(topology, node)),
+    resolvedTopology: toStoredTopology(topology),
   };
-  // A run that was suspended since its last scenario may have lost the lab.
+  // If this process was suspended since its last scenario, it may have lost the lease.
   await handle.lease.renew();
-  await tell(handle, { kind: 'hold', node: '', setup, lease: handle.lease.value }, signal);
+  await requestFromMonitor(handle, { kind: 'hold', node: '', setup, lease: handle.lease.value }, signal);
 }
 
 /**
- * Gives the nodes their setups. One that has just been started may be slow to answer. False if the last scenario's
- * plug-in has ended a node meanwhile, which is no fault of the next.
+ * Sends each node its new setup, which silences it until the monitor releases it. A node that has just started may be
+ * slow to answer. Returns false if the previous scenario's plug-in has crashed a node meanwhile, which must not fail
+ * the next scenario.
  */
-async function silence(handle: LabHandle, nodes: readonly string[], signal?: AbortSignal): Promise<boolean> {
+async function sendSetupToNodes(
+  handle: LabHandle,
+  nodes: readonly string[],
+  signal?: AbortSignal,
+): Promise<boolean> {
   const { containers } = handle;
   const giveUpMs = performance.now() + BOOT_TIMEOUT_MS;
-  for (let left = nodes; left.length > 0;) {
+  for (let pending = nodes; pending.length > 0;) {
     const askedMs = performance.now();
-    left = await post(
+    pending = await post(
       handle,
-      left.map((node) => ({ kind: 'setup', node })),
+      pending.map((node) => ({ kind: 'setup', node })),
       signal,
     );
-    if (left.length === 0) break;
-    const services = [...left.map(nodeService), 'monitor'];
+    if (pending.length === 0) break;
+    const services = [...pending.map(nodeService), 'monitor'];
     const states = await containers.states();
     const isOff = services.some((service) => states.get(containers.nameOf(service)) !== 'running');
     if (isOff || performance.now() - askedMs < REFUSAL_MS || performance.now() > giveUpMs) {
-      const error = await containers.explain(`the reset was not taken by ${left.join(', ')}`, services);
+      const error = await containers.diagnose(
+        `the reset was not acknowledged by ${pending.join(', ')}`,
+        services,
+      );
       if (isOff && error instanceof PluginError) return false;
       throw error;
     }
@@ -120,9 +140,13 @@ async function silence(handle: LabHandle, nodes: readonly string[], signal?: Abo
   return true;
 }
 
-async function tell(handle: LabHandle, errand: MonitorRequest, signal?: AbortSignal): Promise<void> {
-  if ((await post(handle, [errand], signal)).length > 0)
-    throw await handle.containers.explain('the reset was not taken by the monitor', ['monitor']);
+async function requestFromMonitor(
+  handle: LabHandle,
+  request: MonitorRequest,
+  signal?: AbortSignal,
+): Promise<void> {
+  if ((await post(handle, [request], signal)).length > 0)
+    throw await handle.containers.diagnose('the reset was not acknowledged by the monitor', ['monitor']);
 }
 
 async function post(

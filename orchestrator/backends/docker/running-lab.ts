@@ -8,19 +8,22 @@ import type { PacketListener } from '../../lab/packet-listener';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/topology';
-import { attach, awaitMonitor } from './attach';
-import type { DockerEngine } from './engine';
-import { findLab, redisUrlOf, type LabInfo } from './inventory';
-import type { DockerLab } from './lab';
-import { chooseInjector, probeMachine } from './machine';
-import { topologyOf } from './reconstruct';
-import { readRecord } from './record';
+import { awaitMonitor } from './access';
+import { changeLab, observeLab } from './attach';
+import type { DockerEngine } from './engine/engine';
+import { chooseInjector, probeMachine } from './image/probe';
+import { readRecord } from './lab/fault-record';
+import type { DockerLab } from './lab/lab';
+import { readTopology } from './read-topology';
+import { findLab, redisUrlOf, type LabInfo } from './resources/inventory';
 
-/** While another command is changing the lab, it may yet leave work behind. So ask again after this time. */
+/** A command that is changing the lab may be interrupted and leave work behind, so check again after this time. */
 const RECHECK_WHILE_BUSY_MS = 300;
 
 /** A lab in containers that another process started: `up`, `run --keep` or Compose. */
 export class RunningDockerLab implements RunningLab {
+  readonly backend = 'docker';
+
   private constructor(
     readonly engine: DockerEngine,
     readonly info: LabInfo,
@@ -35,7 +38,7 @@ export class RunningDockerLab implements RunningLab {
     note: (text: string) => void = () => {},
   ): Promise<RunningDockerLab> {
     const info = await findLab(engine, name);
-    return new RunningDockerLab(engine, info, await topologyOf(engine, info), note);
+    return new RunningDockerLab(engine, info, await readTopology(engine, info), note);
   }
 
   get name(): string {
@@ -91,19 +94,17 @@ export class RunningDockerLab implements RunningLab {
   }
 
   observe<T>(work: (lab: DockerLab, faults: FaultSnapshot) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    const { engine, info, topology } = this;
-    return attach({ engine, info, topology, signal }, work);
+    return observeLab(this, work, signal);
   }
 
   change<T>(
     work: (lab: DockerLab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
     { injector, beforeWrite, waitSignal }: ChangeOptions = {},
   ): Promise<T> {
-    const { engine, info, topology } = this;
-    const changing = async (current: Injector | undefined): Promise<Injector | undefined> =>
+    const choose = async (current: Injector | undefined): Promise<Injector | undefined> =>
       injector === undefined || injector === current || (injector === 'auto' && current !== undefined)
         ? current
-        : chooseInjector(injector, await probeMachine(engine), this.note);
-    return attach({ engine, info, topology, changing, beforeWrite, whileWaiting: waitSignal }, work);
+        : chooseInjector(injector, await probeMachine(this.engine), this.note);
+    return changeLab(this, work, { chooseInjector: choose, beforeWrite, waitSignal });
   }
 }

@@ -1,4 +1,4 @@
-// What is built into a lab's containers and networks. A reset can change anything else.
+// A lab's wiring is what is fixed when its containers and networks are created. A reset can change everything else.
 import type { NodeConfig } from '../../../node/base/config';
 import { NameDirectory, type Names } from '../../../node/management/directory';
 import { toAddress } from '../../../node/wire/address';
@@ -7,10 +7,10 @@ import { quote } from '../../base/wording';
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { tunHosts } from '../../topology/programs';
 import type { Topology } from '../../topology/topology';
-import type { LabInfo } from './inventory';
-import type { Told } from './reconstruct';
+import type { ContainerConfigs } from './container-configs';
+import type { LabInfo } from './resources/inventory';
 
-/** Each part of a lab, and what it is, both in words. */
+/** Maps the name of each part of a lab to its description. Both are text for error messages. */
 export type Wiring = ReadonlyMap<string, string>;
 
 export const nodePart = (node: string): string => `node ${quote(node)}`;
@@ -44,8 +44,8 @@ export function wiringOf(topology: Topology): Wiring {
   return describe(nodes, namesOf(topology), programs, topology.hmpPassword);
 }
 
-/** It lacks the part of a node that has no container. */
-export function wiringOfLab({ containers }: LabInfo, { monitor, nodes }: Told): Wiring {
+/** The wiring of a running lab. A node that has no container is missing from it. */
+export function wiringOfLab({ containers }: LabInfo, { monitor, nodes }: ContainerConfigs): Wiring {
   return describe(
     nodes,
     monitor.names,
@@ -54,10 +54,10 @@ export function wiringOfLab({ containers }: LabInfo, { monitor, nodes }: Told): 
   );
 }
 
-/** The same for two topologies just when one lab can serve both. */
+/** Two topologies have the same key exactly if one lab can serve both. */
 export const wiringKey = (topology: Topology): string => JSON.stringify([...wiringOf(topology)].sort());
 
-/** The first difference, in words; undefined if there is none. */
+/** Describes the first difference. Undefined if there is none. */
 export function differenceOf(lab: Wiring, wanted: Wiring): string | undefined {
   const part = [...wanted.keys(), ...lab.keys()].find((each) => lab.get(each) !== wanted.get(each));
   return (

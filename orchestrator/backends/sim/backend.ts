@@ -1,6 +1,5 @@
 import type { Backend, LabProvider } from '../../lab/backend';
 import { SIM_CAPABILITIES } from './capabilities';
-import { SimLab } from './lab';
 
 export const simBackend: Backend<'sim'> = {
   name: 'sim',
@@ -11,17 +10,21 @@ export const simBackend: Backend<'sim'> = {
     persistentLabs: 'a simulated lab ends with its run',
     multipleMachines: 'the simulator runs in one process',
   },
-  connect: ({ signal }) => Promise.resolve({ prepare: () => Promise.resolve(labProvider(signal)) }),
+  connect: ({ signal }) => Promise.resolve({ prepare: () => labProvider(signal) }),
 };
 
 /** Every simulated lab is new and needs no clean-up, so `reuse` has no effect. */
-const labProvider = (signal: AbortSignal): LabProvider => ({
-  injector: 'link',
-  open: (topology, { seed, listener }) =>
-    Promise.resolve({
-      name: topology.name,
-      lab: new SimLab(topology, seed, signal, listener),
-      close: () => Promise.resolve(),
-    }),
-  finish: () => Promise.resolve(),
-});
+async function labProvider(signal: AbortSignal): Promise<LabProvider> {
+  // Every command loads the list of backends, but many do not need the simulator.
+  const { SimLab } = await import('./lab.js');
+  return {
+    injector: 'link',
+    open: (topology, { seed, listener }) =>
+      Promise.resolve({
+        name: topology.name,
+        lab: new SimLab(topology, seed, signal, listener),
+        close: () => Promise.resolve(),
+      }),
+    finish: () => Promise.resolve(),
+  };
+}

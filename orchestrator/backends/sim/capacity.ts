@@ -1,23 +1,27 @@
-// Refuses a catenet whose routes would not fit in Node's heap, which ends a process without a word of why.
+// Refuses a catenet whose routes would not fit in Node's heap, because running out of heap crashes without a useful
+// message.
 import { getHeapStatistics } from 'node:v8';
 import { EnvironmentError } from '../../base/errors';
 import { isStatic, routingFrom } from '../../topology/systems';
 import type { Gateway, Topology } from '../../topology/topology';
 
-/** About what one gateway's route to one net takes, with its share of the rows and updates. */
+/**
+ * The approximate memory for one gateway's route to one net, including its part of the distance matrix and the updates.
+ */
 const ROUTE_BYTES = 300;
 const GB = 2 ** 30;
 
-/** Each running gateway comes to hold a route to every net of those that it is joined to. */
+/** Each running gateway learns a route to every net of the gateways that it is connected to. */
 function countRoutes(topology: Topology): number {
   const counted = new Set<Gateway>();
   let routes = 0;
   for (const gateway of topology.gateways.values()) {
     if (counted.has(gateway) || isStatic(gateway) || !gateway.start) continue;
-    const joined = [...routingFrom(topology, gateway, (way) => way.gateway.start)];
-    for (const member of joined) counted.add(member);
+    const connected = [...routingFrom(topology, gateway, (adjacency) => adjacency.gateway.start)];
+    for (const member of connected) counted.add(member);
     routes +=
-      joined.length * new Set(joined.flatMap(({ attachments }) => attachments.map(({ net }) => net))).size;
+      connected.length *
+      new Set(connected.flatMap(({ attachments }) => attachments.map(({ net }) => net))).size;
   }
   return routes;
 }
@@ -28,7 +32,7 @@ export function checkCapacity(topology: Topology, heapBytes = getHeapStatistics(
   const bytes = routes * ROUTE_BYTES;
   if (bytes <= heapBytes) return;
   throw new EnvironmentError(
-    `the gateways of ${topology.name} would hold ${routes.toLocaleString('en')} routes, which take about ` +
+    `the gateways of ${topology.name} would have ${routes.toLocaleString('en')} routes, which take about ` +
       `${(bytes / GB).toFixed(1)} GB to simulate, and Node may use ${(heapBytes / GB).toFixed(1)} GB; ` +
       `if the machine has the memory, set NODE_OPTIONS=--max-old-space-size=${1024 * Math.ceil((2 * bytes) / GB)}`,
   );

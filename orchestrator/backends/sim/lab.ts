@@ -2,11 +2,10 @@ import Denque from 'denque';
 import { setImmediate } from 'node:timers/promises';
 import { itemAt } from '../../../node/base/arrays';
 import { seededRandom } from '../../../node/base/random';
-import type { Gateway } from '../../../node/kinds/gateway/gateway';
 import { Station } from '../../../node/kinds/station';
 import type { Carrier } from '../../../node/link/impairment';
 import { Agent } from '../../../node/management/agent';
-import { describeNode, type NameDirectory } from '../../../node/management/directory';
+import { describeNode, NameDirectory } from '../../../node/management/directory';
 import { SampleAccumulator } from '../../../node/management/ledger';
 import {
   MAX_TRAPS,
@@ -29,76 +28,75 @@ import {
   type RouteSnapshots,
   type VirtualClock,
 } from '../../lab/lab';
+import { nodeLogName } from '../../lab/log-names';
 import type { PacketListener } from '../../lab/packet-listener';
+import { namesOf, nodeConfig } from '../../topology/configs';
 import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/topology';
-import { nodeService } from '../docker/names';
-import { Blueprint } from './blueprint';
 import { SIM_CAPABILITIES } from './capabilities';
-import { Glancer } from './glance';
+import { checkCapacity } from './capacity';
+import { RouteSnapshotter } from './route-snapshot';
 import { Scheduler } from './scheduler';
 
-/** What a datagram takes to cross a net that has no `delay`: about that of a Docker bridge. */
+/** The time that a datagram takes to cross a net that has no `delay`. It is about that of a Docker bridge. */
 const CROSSING_MS = 0.1;
-/** The simulator lets Node handle signals this often, in real time. */
+/** The simulator yields to Node's event loop at this interval of real time, so that signals are handled. */
 const YIELD_EVERY_MS = 50;
-const EVENTS_A_BATCH = 1000;
-/** How often a node that has been stopped is looked at, until it has said its farewells. */
-const LEAVING_LOOK_MS = 1;
-/** On the management net, which shows only in captures. The nodes' addresses follow it. */
+const EVENTS_PER_BATCH = 1000;
+/** How often to check whether a stopping node has finished sending its last messages. */
+const STOP_POLL_MS = 1;
+/**
+ * The monitor's address on the management net, which is visible only in captures. The nodes have the following
+ * addresses.
+ */
 const MONITOR_ADDRESS = toAddress('198.18.0.1');
 
-interface Slot {
-  readonly node: TopologyNode;
-  readonly ledger: SampleAccumulator;
+interface SimNode {
+  readonly definition: TopologyNode;
+  readonly accumulator: SampleAccumulator;
   readonly management: Address;
   faults: FaultsCommand;
-  /** A line is worded only when it is read, as few are. */
+  /** A line's text is formatted only when the log is read, which is rare. */
   readonly log: Denque<{ readonly atMs: number; readonly text: () => string }>;
-  frozen: boolean;
-  boots: number;
-  /** Absent while the node is off. */
+  isPaused: boolean;
+  bootCount: number;
+  /** Undefined while the node is off. */
   station: Station | undefined;
   agent: Agent | undefined;
-  glancer: Glancer | undefined;
-  /** The latest glance, until the node next does something. */
-  glanced: Sample | undefined;
-  /** While a change of its tables is awaited: what they were. */
-  watched: Sample | undefined;
+  snapshotter: RouteSnapshotter | undefined;
+  /** During `sleepUntilChange`: the route snapshot from when the sleep began. */
+  watchedSnapshot: Sample | undefined;
   /** The earliest wake-up that is scheduled. */
   wakeMs: number;
-  readonly wake: (deadline: number) => void;
 }
 
-/** Where a net ends. */
+/** A node's interface on a net. */
 interface Port {
-  readonly slot: Slot;
+  readonly simNode: SimNode;
   readonly iface: number;
 }
 
 /** A datagram on its way across a net. */
-interface Crossing extends Port {
+interface Crossing {
+  readonly port: Port;
   readonly from: Address;
   readonly bytes: Buffer;
 }
 
-/** All of a catenet's engines in one process, in virtual time. */
+/** Runs all the nodes of a catenet in one process, in virtual time. */
 export class SimLab implements Lab, VirtualClock, RouteSnapshots {
   readonly capabilities = SIM_CAPABILITIES;
-  /** Shown each datagram as it crosses a net. */
+  /** Called with each datagram that is sent onto a net. */
   tap: ((net: string, bytes: Buffer) => void) | undefined;
-  /** Told of each node that has just done something. */
+  /** Called whenever a node has handled an event. */
   onActivity: ((node: string) => void) | undefined;
-  /** Called some twenty times a second of real time, while the simulator is busy. */
   onYield: (() => void) | undefined;
   private readonly scheduler = new Scheduler<Crossing>(CROSSING_MS, (crossing) => this.deliver(crossing));
-  private readonly slots = new Map<string, Slot>();
-  /** By `address | 0`, which is quicker to look up than an address beyond class A. */
-  private readonly ports = new Map<number, Port>();
-  private readonly blueprint: Blueprint;
+  private readonly simNodes = new Map<string, SimNode>();
+  private readonly ports = new Map<Address, Port>();
   private readonly directory: NameDirectory;
-  private readonly kept = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
-  private glanced: Samples = new Map();
-  private trapsSeen = 0;
+  private readonly storedTraps = new Denque<TrapRecord & { id: string }>([], { capacity: MAX_TRAPS });
+  private lastRouteSnapshot: Samples = new Map();
+  private trapCount = 0;
   private yieldedMs = performance.now();
 
   constructor(
@@ -107,29 +105,27 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
     private readonly signal?: AbortSignal,
     private readonly listener?: PacketListener,
   ) {
-    this.blueprint = Blueprint.of(topology);
-    this.directory = this.blueprint.directory;
+    checkCapacity(topology);
+    this.directory = new NameDirectory(namesOf(topology));
     for (const node of topology.nodes.values()) {
-      const slot: Slot = {
-        node,
-        ledger: new SampleAccumulator(this.directory),
-        management: MONITOR_ADDRESS + 1 + this.slots.size,
+      const simNode: SimNode = {
+        definition: node,
+        accumulator: new SampleAccumulator(this.directory),
+        management: MONITOR_ADDRESS + 1 + this.simNodes.size,
         faults: NO_FAULTS,
         log: new Denque([], { capacity: MAX_LOG_LINES }),
-        frozen: false,
-        boots: 0,
+        isPaused: false,
+        bootCount: 0,
         station: undefined,
         agent: undefined,
-        glancer: undefined,
-        glanced: undefined,
-        watched: undefined,
+        snapshotter: undefined,
+        watchedSnapshot: undefined,
         wakeMs: Infinity,
-        wake: (deadline) => this.wake(slot, deadline),
       };
-      this.slots.set(node.name, slot);
-      node.attachments.forEach(({ address }, iface) => this.ports.set(address | 0, { slot, iface }));
+      this.simNodes.set(node.name, simNode);
+      node.attachments.forEach(({ address }, iface) => this.ports.set(address, { simNode, iface }));
     }
-    for (const slot of this.slots.values()) if (slot.node.start) this.boot(slot);
+    for (const simNode of this.simNodes.values()) if (simNode.definition.start) this.boot(simNode);
   }
 
   now(): number {
@@ -147,94 +143,90 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
         await setImmediate();
         this.yieldedMs = performance.now();
       }
-      const room = this.listener?.whenReady?.();
-      if (room) await room;
+      const ready = this.listener?.whenReady?.();
+      if (ready) await ready;
       this.signal?.throwIfAborted();
-    } while (!this.scheduler.runUntil(ms, EVENTS_A_BATCH));
+    } while (!this.scheduler.runUntil(ms, EVENTS_PER_BATCH));
   }
 
   async sleepUntilChange(gateways: readonly string[], ms: number): Promise<void> {
-    const slots = gateways.map((name) => lookUp(this.slots, name));
-    for (const slot of slots) slot.watched = this.glanceOf(slot);
+    const simNodes = gateways.map((name) => lookUp(this.simNodes, name));
+    for (const simNode of simNodes) simNode.watchedSnapshot = this.snapshotOf(simNode);
     try {
       await this.sleepUntil(ms);
     } finally {
-      for (const slot of slots) slot.watched = undefined;
+      for (const simNode of simNodes) simNode.watchedSnapshot = undefined;
     }
   }
 
-  saveFaults(_book: () => FaultSnapshot, faults: ReadonlyMap<string, FaultsCommand>): Promise<void> {
-    return this.each([...faults.keys()], (slot) => (slot.faults = lookUp(faults, slot.node.name)));
+  saveFaults(_snapshot: () => FaultSnapshot, commands: ReadonlyMap<string, FaultsCommand>): Promise<void> {
+    return this.forEach(
+      [...commands.keys()],
+      (simNode) => (simNode.faults = lookUp(commands, simNode.definition.name)),
+    );
   }
 
   applyFaults(nodes: readonly string[]): Promise<void> {
-    return this.each(nodes, (slot) => this.giveFaults(slot));
+    return this.forEach(nodes, (simNode) => this.sendFaults(simNode));
   }
 
   command(node: string, command: Command): Promise<void> {
-    this.tell(lookUp(this.slots, node), command);
+    this.sendCommand(lookUp(this.simNodes, node), command);
     return Promise.resolve();
   }
 
   start(nodes: readonly string[]): Promise<void> {
-    return this.each(nodes, (slot) => this.boot(slot));
+    return this.forEach(nodes, (simNode) => this.boot(simNode));
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
     if (how === 'stop') {
-      await this.each(nodes, (slot) => {
-        this.log(slot, () => 'stopping');
-        slot.station?.stop(this.now());
-        this.arm(slot);
+      await this.forEach(nodes, (simNode) => {
+        this.log(simNode, () => 'stopping');
+        simNode.station?.stop(this.now());
+        this.afterEvent(simNode);
       });
-      const isLeaving = (node: string): boolean => lookUp(this.slots, node).station?.phase === 'running';
-      while (nodes.some(isLeaving)) await this.sleepUntil(this.now() + LEAVING_LOOK_MS);
+      const isStopping = (node: string): boolean => lookUp(this.simNodes, node).station?.phase === 'running';
+      while (nodes.some(isStopping)) await this.sleepUntil(this.now() + STOP_POLL_MS);
     }
     await this.pause(nodes);
-    await this.each(
-      nodes,
-      (slot) =>
-        ([slot.station, slot.agent, slot.glancer, slot.frozen] = [undefined, undefined, undefined, false]),
-    );
+    await this.forEach(nodes, (simNode) => {
+      simNode.station = simNode.agent = simNode.snapshotter = undefined;
+      simNode.isPaused = false;
+    });
   }
 
   async pause(nodes: readonly string[]): Promise<void> {
     await this.sample(nodes);
-    await this.each(nodes, (slot) => {
-      slot.frozen = true;
-      slot.ledger.markDown();
+    await this.forEach(nodes, (simNode) => {
+      simNode.isPaused = true;
+      simNode.accumulator.markDown();
     });
   }
 
   resume(nodes: readonly string[]): Promise<void> {
-    return this.each(nodes, (slot) => (slot.frozen = false));
+    return this.forEach(nodes, (simNode) => (simNode.isPaused = false));
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
     return Promise.resolve(this.sampleNow(nodes));
   }
 
-  /** Runs an action at that virtual time, between the nodes' own. */
   at(ms: number, action: () => void): void {
-    this.scheduler.at(ms, () => action());
+    this.scheduler.at(ms, action);
   }
 
-  /** A look inside a running gateway, which is far cheaper than a sample. */
-  gateway(node: string): Gateway | undefined {
-    return lookUp(this.slots, node).station?.gateway;
-  }
-
-  /** Samples that hold only routes and neighbors' states. While those stay as they are, it is the same object. */
-  glance(gateways: readonly string[]): Samples {
-    return this.routeSnapshot(gateways);
+  /** Direct access to a running gateway, which is much cheaper than a sample. */
+  gateway(node: string): Station['gateway'] {
+    return lookUp(this.simNodes, node).station?.gateway;
   }
 
   routeSnapshot(gateways: readonly string[]): Samples {
-    const { glanced } = this;
-    const samples = gateways.map((name) => this.glanceOf(lookUp(this.slots, name)));
-    if (gateways.length !== glanced.size || gateways.some((name, at) => glanced.get(name) !== samples[at]))
-      this.glanced = new Map(gateways.map((name, at) => [name, itemAt(samples, at)]));
-    return this.glanced;
+    const last = this.lastRouteSnapshot;
+    const samples = gateways.map((name) => this.snapshotOf(lookUp(this.simNodes, name)));
+    if (gateways.length !== last.size || gateways.some((name, at) => last.get(name) !== samples[at]))
+      this.lastRouteSnapshot = new Map(gateways.map((name, at) => [name, itemAt(samples, at)]));
+    return this.lastRouteSnapshot;
   }
 
   distanceMatrix(name: string): DistanceMatrix | undefined {
@@ -252,45 +244,46 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
   }
 
   pingsOf(node: string): Sample['pings'] {
-    const { station, frozen } = lookUp(this.slots, node);
-    return station?.phase === 'running' && !frozen ? station.pings : [];
+    const { station, isPaused } = lookUp(this.simNodes, node);
+    return station?.phase === 'running' && !isPaused ? station.pings : [];
   }
 
   sampleNow(nodes: readonly string[]): Samples {
     const samples = nodes.map((node) => {
-      const { station, ledger, frozen } = lookUp(this.slots, node);
-      if (station && !frozen) ledger.record(station.report(this.now()), this.now());
-      return [node, ledger.sample] as const;
+      const { station, accumulator, isPaused } = lookUp(this.simNodes, node);
+      if (station && !isPaused) accumulator.record(station.report(this.now()), this.now());
+      return [node, accumulator.sample] as const;
     });
     return new Map(samples);
   }
 
   request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
-    const slot = lookUp(this.slots, node);
-    slot.agent ??= slot.station && new Agent(slot.station, slot.management, this.topology.hmpPassword);
-    const question = emitDatagram({
+    const simNode = lookUp(this.simNodes, node);
+    simNode.agent ??=
+      simNode.station && new Agent(simNode.station, simNode.management, this.topology.hmpPassword);
+    const datagram = emitDatagram({
       source: MONITOR_ADDRESS,
-      destination: slot.management,
+      destination: simNode.management,
       protocol,
       payload,
     });
-    this.show(MANAGEMENT_NET, MONITOR, node, question);
-    const answer = slot.agent?.answer(question, this.now());
-    if (answer) this.show(MANAGEMENT_NET, node, MONITOR, answer);
-    this.arm(slot);
+    this.notifyListener(MANAGEMENT_NET, MONITOR, node, datagram);
+    const answer = simNode.agent?.answer(datagram, this.now());
+    if (answer) this.notifyListener(MANAGEMENT_NET, node, MONITOR, answer);
+    this.afterEvent(simNode);
     const parsed = answer && parseDatagram(answer);
     return Promise.resolve(parsed?.ok ? parsed.value.payload : undefined);
   }
 
   traps(after = '0'): ReturnType<Lab['traps']> {
-    return Promise.resolve(this.kept.toArray().filter(({ id }) => Number(id) > Number(after)));
+    return Promise.resolve(this.storedTraps.toArray().filter(({ id }) => Number(id) > Number(after)));
   }
 
   logs(): Promise<Logs> {
     return Promise.resolve(
       new Map(
-        [...this.slots].map(([node, { log }]) => [
-          nodeService(node),
+        [...this.simNodes].map(([node, { log }]) => [
+          nodeLogName(node),
           log
             .toArray()
             .map(({ atMs, text }) => `${(atMs / 1000).toFixed(3)}s ${text()}\n`)
@@ -300,99 +293,95 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
     );
   }
 
-  private glanceOf(slot: Slot): Sample {
-    const gateway = slot.station?.gateway;
+  private snapshotOf(simNode: SimNode): Sample {
+    const gateway = simNode.station?.gateway;
     if (gateway === undefined) return NEVER_SAMPLED;
-    slot.glancer ??= new Glancer(gateway, this.topology.nets, this.directory);
-    return (slot.glanced ??= slot.glancer.glance());
+    simNode.snapshotter ??= new RouteSnapshotter(gateway, this.topology.nets, this.directory);
+    return simNode.snapshotter.take();
   }
 
-  private each(nodes: readonly string[], work: (slot: Slot) => unknown): Promise<void> {
-    for (const node of nodes) work(lookUp(this.slots, node));
+  private forEach(nodes: readonly string[], work: (simNode: SimNode) => unknown): Promise<void> {
+    for (const node of nodes) work(lookUp(this.simNodes, node));
     return Promise.resolve();
   }
 
-  private log(slot: Slot, text: () => string): void {
-    slot.log.push({ atMs: this.now(), text });
+  private log(simNode: SimNode, text: () => string): void {
+    simNode.log.push({ atMs: this.now(), text });
   }
 
-  private giveFaults(slot: Slot): void {
-    if (slot.station === undefined || slot.frozen) return;
-    const { faults } = slot;
-    if (faults !== NO_FAULTS) this.log(slot, () => this.directory.describeFaults(faults));
-    this.tell(slot, faults);
+  private sendFaults(simNode: SimNode): void {
+    if (simNode.station === undefined || simNode.isPaused) return;
+    const { faults } = simNode;
+    if (faults !== NO_FAULTS) this.log(simNode, () => this.directory.describeFaults(faults));
+    this.sendCommand(simNode, faults);
   }
 
-  private boot(slot: Slot): void {
-    const { node } = slot;
-    const config = this.blueprint.configOf(node);
-    this.log(slot, () => describeNode(config));
-    slot.station = new Station(config, {
-      log: (event) => this.log(slot, () => this.directory.describe(event)),
+  private boot(simNode: SimNode): void {
+    const { definition: node } = simNode;
+    const config = nodeConfig(this.topology, node);
+    this.log(simNode, () => describeNode(config));
+    simNode.station = new Station(config, {
+      log: (event) => this.log(simNode, () => this.directory.describe(event)),
       trap: (entries) => {
-        for (const { kind, atMs, count, details } of slot.ledger.recordTraps(node.name, entries, this.now()))
-          this.kept.push({ node: node.name, kind, atMs, count, details, id: String(++this.trapsSeen) });
+        const traps = simNode.accumulator.recordTraps(node.name, entries, this.now());
+        for (const { kind, atMs, count, details } of traps) {
+          const id = String(++this.trapCount);
+          this.storedTraps.push({ node: node.name, kind, atMs, count, details, id });
+        }
       },
-      plugin: pluginLoader((text) => this.log(slot, () => text)),
-      bootId: ++slot.boots,
+      plugin: pluginLoader((text) => this.log(simNode, () => text)),
+      bootId: ++simNode.bootCount,
       random: seededRandom(this.seed, node.name),
       carrier: (iface) => this.carrierOf(itemAt(node.attachments, iface)),
     });
-    this.giveFaults(slot);
+    this.sendFaults(simNode);
   }
 
   private carrierOf({ net, address }: Attachment): Carrier {
-    // Most nets have two ends, and each look-up is a wait for memory.
-    let usual = 0;
-    let slot: Slot | undefined;
-    let iface = 0;
     return (to, bytes) => {
       this.tap?.(net.name, bytes);
-      if (slot === undefined || (to | 0) !== usual) {
-        const port = this.ports.get((usual = to | 0));
-        if (port === undefined) throw new Error('a link carried a datagram to no station');
-        ({ slot, iface } = port);
-      }
-      this.scheduler.post({ slot, iface, from: address, bytes });
+      const port = this.ports.get(to);
+      if (port === undefined) throw new Error('a link carried a datagram to no station');
+      this.scheduler.send({ port, from: address, bytes });
       return true;
     };
   }
 
-  private deliver({ slot, iface, from, bytes }: Crossing): void {
-    if (this.listener && slot.station?.takes(iface, from)) {
-      const { net } = itemAt(slot.node.attachments, iface);
-      this.show(net.name, this.directory.station(from), slot.node.name, bytes);
+  private deliver({ port: { simNode, iface }, from, bytes }: Crossing): void {
+    if (this.listener && simNode.station?.takes(iface, from)) {
+      const { net } = itemAt(simNode.definition.attachments, iface);
+      this.notifyListener(net.name, this.directory.station(from), simNode.definition.name, bytes);
     }
-    slot.station?.receive(iface, from, bytes, this.now());
-    this.arm(slot);
+    simNode.station?.receive(iface, from, bytes, this.now());
+    this.afterEvent(simNode);
   }
 
-  private show(net: string, from: string, to: string, bytes: Buffer): void {
+  private notifyListener(net: string, from: string, to: string, bytes: Buffer): void {
     if (this.listener?.nets.has(net)) this.listener.onPacket(net, { clockMs: this.now(), from, to, bytes });
   }
 
-  private tell(slot: Slot, command: Command): void {
-    slot.station?.command(command, this.now());
-    this.arm(slot);
+  private sendCommand(simNode: SimNode, command: Command): void {
+    simNode.station?.command(command, this.now());
+    this.afterEvent(simNode);
   }
 
-  private arm(slot: Slot): void {
-    this.onActivity?.(slot.node.name);
-    slot.glanced = undefined;
-    if (slot.watched && this.glanceOf(slot) !== slot.watched) {
-      slot.watched = undefined;
+  /** Call this after every event that a node handles. It notifies the watchers, and schedules the node's next timer. */
+  private afterEvent(simNode: SimNode): void {
+    this.onActivity?.(simNode.definition.name);
+    if (simNode.watchedSnapshot && this.snapshotOf(simNode) !== simNode.watchedSnapshot) {
+      simNode.watchedSnapshot = undefined;
       this.scheduler.stopAfterThisInstant();
     }
-    const deadline = slot.station?.nextDeadline() ?? Infinity;
-    if (deadline >= slot.wakeMs) return;
-    slot.wakeMs = deadline;
-    this.scheduler.at(deadline, slot.wake);
+    const deadline = simNode.station?.nextDeadline() ?? Infinity;
+    if (deadline >= simNode.wakeMs) return;
+    simNode.wakeMs = deadline;
+    this.scheduler.at(deadline, () => this.wake(simNode, deadline));
   }
 
-  private wake(slot: Slot, deadline: number): void {
-    if (slot.wakeMs !== deadline) return; // An earlier wake-up took its place.
-    slot.wakeMs = Infinity;
-    slot.station?.onTime(this.now());
-    this.arm(slot);
+  private wake(simNode: SimNode, deadline: number): void {
+    if (simNode.wakeMs !== deadline) return; // An earlier wake-up has replaced this one.
+    simNode.wakeMs = Infinity;
+    simNode.station?.onTime(this.now());
+    this.afterEvent(simNode);
   }
 }

@@ -1,63 +1,70 @@
 import Denque from 'denque';
-import { Timers, type Action } from './timers';
+import { Heap } from 'heap-js';
+
+interface Scheduled {
+  readonly atMs: number;
+  /** Breaks ties between events of the same instant. */
+  readonly order: number;
+}
+
+const compare = (a: Scheduled, b: Scheduled): number => a.atMs - b.atMs || a.order - b.order;
 
 /**
- * Virtual time. Events of one instant run in the order in which they were scheduled.
+ * The virtual clock and its events. Events of the same instant run in the order in which they were scheduled.
  *
- * Most events are parcels, which all take equally long. They fall due in the order in which they were posted, and so
- * wait in a plain queue; only the rest need a heap.
+ * Most events are deliveries of a message, which all take the same time. They become due in the order in which they were
+ * sent, so a plain queue is enough for them. Only timers need a heap.
  */
-export class Scheduler<Parcel> {
-  private readonly parcels = new Denque<{
-    readonly atMs: number;
-    readonly order: number;
-    readonly parcel: Parcel;
-  }>();
-  private readonly timers = new Timers();
-  private scheduled = 0;
+export class Scheduler<Message> {
+  private readonly deliveries = new Denque<Scheduled & { readonly message: Message }>();
+  private readonly timers = new Heap<Scheduled & { readonly action: () => void }>(compare);
+  private nextOrder = 0;
   private timeMs = 0;
   private stopMs = Infinity;
 
   constructor(
     private readonly transitMs: number,
-    private readonly deliver: (parcel: Parcel) => void,
+    private readonly deliver: (message: Message) => void,
   ) {}
 
   get nowMs(): number {
     return this.timeMs;
   }
 
-  at(atMs: number, action: Action): void {
-    this.timers.add(Math.max(atMs, this.timeMs), this.scheduled++, atMs, action);
+  /** A time in the past means now. */
+  at(atMs: number, action: () => void): void {
+    this.timers.push({ atMs: Math.max(atMs, this.timeMs), order: this.nextOrder++, action });
   }
 
-  post(parcel: Parcel): void {
-    this.parcels.push({ atMs: this.timeMs + this.transitMs, order: this.scheduled++, parcel });
+  /** Delivers the message after `transitMs`. */
+  send(message: Message): void {
+    this.deliveries.push({ atMs: this.timeMs + this.transitMs, order: this.nextOrder++, message });
   }
 
-  /** For an event: the run in progress ends early, when no more events are due at this time. */
+  /** Makes the current `runUntil` end early, once no more events are due at the present time. */
   stopAfterThisInstant(): void {
     this.stopMs = this.timeMs;
   }
 
-  /** Runs the events up to `untilMs`, but no more than `budget` of them. True if the run has reached its end. */
+  /** Runs the events up to `untilMs`, but at most `budget` of them. Returns false if the budget ran out first. */
   runUntil(untilMs: number, budget: number): boolean {
     for (; ; budget--) {
       const endMs = Math.min(untilMs, this.stopMs);
-      const posted = this.parcels.peekFront();
-      if (posted && posted.atMs <= endMs && !this.timers.hasBefore(posted.atMs, posted.order)) {
-        if (budget <= 0) return false;
-        this.parcels.shift();
-        this.timeMs = posted.atMs;
-        this.deliver(posted.parcel);
-      } else if (this.timers.hasBefore(endMs, Infinity)) {
-        if (budget <= 0) return false;
-        this.timeMs = this.timers.firstMs;
-        this.timers.runFirst();
-      } else {
+      const delivery = this.deliveries.peekFront();
+      const timer = this.timers.peek();
+      const next = delivery && !(timer && compare(timer, delivery) < 0) ? delivery : timer;
+      if (next === undefined || next.atMs > endMs) {
         this.timeMs = Math.max(this.timeMs, endMs);
         this.stopMs = Infinity;
         return true;
+      }
+      if (budget <= 0) return false;
+      this.timeMs = next.atMs;
+      if (next === delivery) {
+        this.deliveries.shift();
+        this.deliver(delivery.message);
+      } else {
+        this.timers.pop()?.action();
       }
     }
   }

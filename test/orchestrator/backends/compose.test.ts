@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { composeFile } from '../../../orchestrator/backends/docker/compose';
-import { formatBlock, parseBlock, Subnets } from '../../../orchestrator/backends/docker/subnets';
+import { composeFile } from '../../../orchestrator/backends/docker/plan/compose';
+import { formatBlock, parseBlock, Subnets } from '../../../orchestrator/backends/docker/plan/subnets';
 import { loadTopology } from '../../../orchestrator/topology/load';
 import { LABS, ROOT } from '../../support/files';
 import { ODD_NAMES } from '../../support/names';

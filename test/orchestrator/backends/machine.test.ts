@@ -1,6 +1,6 @@
-import { checkCapacity, neighborEntries } from '../../../orchestrator/backends/docker/capacity';
-import { remoteHost } from '../../../orchestrator/backends/docker/endpoint';
-import { chooseInjector } from '../../../orchestrator/backends/docker/machine';
+import { remoteHost } from '../../../orchestrator/backends/docker/engine/endpoint';
+import { chooseInjector } from '../../../orchestrator/backends/docker/image/probe';
+import { checkCapacity, neighborEntries } from '../../../orchestrator/backends/docker/plan/capacity';
 import { topologyOf } from '../../support/sim';
 
 const GIB = 2 ** 30;

@@ -1,7 +1,7 @@
 import { seededRandom } from '../../../node/base/random';
 import { Scheduler } from '../../../orchestrator/backends/sim/scheduler';
 
-test('timers and parcels run by their times, and those of one instant in the order in which they were scheduled', () => {
+test('timers and messages run by their times, and those of one instant in the order in which they were scheduled', () => {
   const random = seededRandom('scheduler');
   const [planned, ran] = [[], []];
   const run = (order) => {
@@ -12,7 +12,7 @@ test('timers and parcels run by their times, and those of one instant in the ord
   const plan = () => {
     const [order, inMs] = [planned.length, Math.floor(random() * 9) - 1];
     planned.push({ atMs: scheduler.nowMs + Math.max(0, inMs), order });
-    if (inMs === 2) scheduler.post(order);
+    if (inMs === 2) scheduler.send(order);
     else scheduler.at(scheduler.nowMs + inMs, () => run(order));
   };
   plan();

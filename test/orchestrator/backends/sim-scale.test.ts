@@ -15,11 +15,11 @@ const GATEWAYS = ['g1', 'g2', 'g3'];
 
 afterEach(() => jest.restoreAllMocks());
 
-test('a catenet is refused only if the routes that it would really hold do not fit', () => {
+test('a catenet is refused only if the routes that it would really have do not fit', () => {
   const topology = topologyOf(ISLANDS);
   checkCapacity(topology, 7 * 300);
   expect(() => checkCapacity(topology, 7 * 300 - 1)).toThrow(
-    /islands would hold 7 routes.*--max-old-space-size=1024/,
+    /islands would have 7 routes.*--max-old-space-size=1024/,
   );
 });
 
@@ -28,18 +28,18 @@ test.each(['ggp', 'ien196', 'srip'])(
   async (protocol) => {
     const topology = topologyOf(`${ISLANDS}defaults: { protocol: ${protocol} }`);
     const lab = new SimLab(topology, 1);
-    const [early, earlySample] = [lab.glance(GATEWAYS), lab.sampleNow(GATEWAYS)];
+    const [early, earlySample] = [lab.routeSnapshot(GATEWAYS), lab.sampleNow(GATEWAYS)];
     const verdict = judgeConverged(topology, UNDAMAGED, early);
     const eager = { ...judgeConverged(topology, UNDAMAGED, lab.sampleNow(GATEWAYS)) };
     await lab.sleepUntil(5000);
     expect({ ...verdict }).toEqual({ ...eager, passed: false });
     expect(earlySample.get('g1').counters.get('consumed')).toBe(0n);
 
-    const late = lab.glance(GATEWAYS);
+    const late = lab.routeSnapshot(GATEWAYS);
     expect(new Map(late.get('g1').routes)).toEqual(lab.sampleNow(['g1']).get('g1').routes);
     expect(late.get('g1').routes.get('c')).toEqual({ distance: 1, via: ['g2'] });
     await lab.sleepUntil(6000);
-    expect(lab.glance(GATEWAYS)).toBe(late);
+    expect(lab.routeSnapshot(GATEWAYS)).toBe(late);
   },
 );
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
-import { neighborEntries } from '../../../orchestrator/backends/docker/capacity';
-import { readEngines } from '../../../orchestrator/backends/docker/engine-list';
-import { placeNodes } from '../../../orchestrator/backends/docker/placement';
-import { planLab } from '../../../orchestrator/backends/docker/plan';
-import { parseBlock, Subnets } from '../../../orchestrator/backends/docker/subnets';
-import { checkSwarm } from '../../../orchestrator/backends/docker/swarm';
+import { readEngines } from '../../../orchestrator/backends/docker/engine/engine-list';
+import { checkSwarm } from '../../../orchestrator/backends/docker/engine/swarm';
+import { neighborEntries } from '../../../orchestrator/backends/docker/plan/capacity';
+import { placeNodes } from '../../../orchestrator/backends/docker/plan/placement';
+import { planLab } from '../../../orchestrator/backends/docker/plan/plan';
+import { parseBlock, Subnets } from '../../../orchestrator/backends/docker/plan/subnets';
 import { catenet } from '../../support/cli';
 import { topologyOf } from '../../support/sim';
 
@@ -132,11 +132,11 @@ describe('engines', () => {
   });
 
   test.each([
-    ['a,', /^--engines: "" is no engine/],
-    ['a,--help', /"--help" is no engine/],
-    ['a,http://b', /"http:\/\/b" is no engine/],
+    ['a,', /^--engines: "" is not an engine/],
+    ['a,--help', /"--help" is not an engine/],
+    ['a,http://b', /"http:\/\/b" is not an engine/],
     ['a,b,a', /"a" is named twice/],
-    ['ssh://me:secret@far', /^--engines: a URL may not hold a password; use a key$/],
+    ['ssh://me:secret@far', /^--engines: a URL must not contain a password; use a key$/],
   ])('are not named by %s', (text, said) => {
     expect(() => readEngines(text, '--engines')).toThrow(said);
   });

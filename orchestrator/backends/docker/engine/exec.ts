@@ -1,0 +1,98 @@
+// Runs a command in a container, and streams its input and output.
+import type { Duplex, Readable, Writable } from 'node:stream';
+import { finished } from 'node:stream/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { WriteStream } from 'node:tty';
+import type { DockerEngine } from './engine';
+
+const POLL_INTERVAL_MS = 250;
+/**
+ * How long to wait for more output after the command has ended. A child of the command can keep the stream open
+ * forever.
+ */
+const QUIET_MS = 500;
+
+export interface ExecOptions {
+  readonly stdin: Readable;
+  readonly stdout: Writable;
+  readonly stderr: Writable;
+  /** Gives the command a terminal, whose size follows the size of this one. */
+  readonly terminal?: WriteStream;
+  /** Ends the wait. Docker has no way to end the command. */
+  readonly signal?: AbortSignal;
+  /**
+   * Called when the command's process exists. A container that is paused before then cannot be frozen, or even removed.
+   */
+  readonly onStarted?: () => void;
+  /**
+   * Called when the command has ended, which may be before its last output. `pid` is 0 if Docker knows of no process.
+   */
+  readonly onEnded?: (pid: number) => void;
+}
+
+/** Runs a command and returns its exit code. The command has no deadline, but the engine has to keep answering. */
+export async function execIn(
+  mainEngine: DockerEngine,
+  container: string,
+  command: readonly string[],
+  { stdin, terminal, signal, onStarted, onEnded, ...outputs }: ExecOptions,
+): Promise<number> {
+  const engine = mainEngine.engineOf(container);
+  const doing = `run ${command[0]} in ${container}`;
+  const Tty = terminal !== undefined;
+  const attached = { AttachStdin: true, AttachStdout: true, AttachStderr: true };
+  // Engines before API 1.42 ignore this option, so the size is also sent just after the start.
+  const size = terminal && { ConsoleSize: [terminal.rows, terminal.columns] as [number, number] };
+  const exec = await engine.call(doing, (docker) =>
+    docker.getContainer(container).exec({ Cmd: [...command], Tty, ...attached, ...size }),
+  );
+  const stream: Duplex = await engine.call(doing, () => exec.start({ hijack: true, stdin: true, Tty }));
+  let lastOutputMs = performance.now();
+  const closed = finished(stream, { writable: false }).then(
+    () => true,
+    () => true,
+  );
+  if (Tty) stream.pipe(outputs.stdout, { end: false });
+  else engine.demultiplex(stream, outputs.stdout, outputs.stderr);
+  // dockerode's demultiplexer ignores back-pressure, so pause the stream while an output is full.
+  stream.on('data', () => {
+    lastOutputMs = performance.now();
+    const full = [outputs.stdout, outputs.stderr].find(({ writableNeedDrain }) => writableNeedDrain);
+    if (Tty || full === undefined) return;
+    stream.pause();
+    full.once('drain', () => stream.resume());
+  });
+  stream.on('resume', () => (lastOutputMs = performance.now()));
+  stdin.pipe(stream);
+  // Resizing fails if the command has already ended, which does not matter.
+  const resize = (): void =>
+    void (
+      terminal &&
+      engine.call(doing, () => exec.resize({ h: terminal.rows, w: terminal.columns })).catch(() => {})
+    );
+  terminal?.on('resize', resize);
+  resize();
+  try {
+    while (onStarted && !signal?.aborted) {
+      const { Pid, ExitCode } = await engine.call(doing, () => exec.inspect());
+      if (Pid > 0 || ExitCode !== null) break;
+      await sleep(POLL_INTERVAL_MS / 10);
+    }
+    onStarted?.();
+    for (let hasEnded = false; ;) {
+      const isClosed = await Promise.race([closed, sleep(POLL_INTERVAL_MS, false)]);
+      const { Running, ExitCode, Pid } = await engine.call(doing, () => exec.inspect());
+      if (!Running && ExitCode !== null) {
+        if (!hasEnded) onEnded?.(Pid);
+        hasEnded = true;
+        const isQuiet = !stream.isPaused() && performance.now() - lastOutputMs > QUIET_MS;
+        if (isClosed || isQuiet || signal?.aborted) return ExitCode;
+      }
+      signal?.throwIfAborted();
+      if (isClosed) await sleep(POLL_INTERVAL_MS / 10);
+    }
+  } finally {
+    stdin.unpipe(stream);
+    stream.destroy();
+  }
+}

@@ -1,0 +1,10 @@
+import type { Capabilities } from '../../../lab/capabilities';
+
+export const DOCKER_CAPABILITIES: Capabilities = {
+  virtualClock: false,
+  routeSnapshots: false,
+  realPrograms: true,
+  kernelInjector: true,
+  persistentLabs: true,
+  multipleMachines: true,
+};

@@ -1,0 +1,82 @@
+// Runs the command of an `exec` step in a container, and collects its output.
+import { PassThrough, Writable } from 'node:stream';
+import type { ExecOutcome, Execution } from '../../../lab/execution';
+import { type DockerEngine } from '../engine/engine';
+import { DockerError } from '../engine/errors';
+import { execIn } from '../engine/exec';
+
+/** Output beyond this size is discarded. */
+const MAX_OUTPUT_BYTES = 1 << 20;
+/**
+ * What the container runtime prints, as if it were the command's output, if the program is missing or cannot be run.
+ */
+const NOT_STARTED = /OCI runtime|executable file .*not found/;
+
+interface Options {
+  readonly signal: AbortSignal;
+  /**
+   * For a container that may have exited by itself: the reason to report if the command cannot start because of that.
+   */
+  readonly reasonIfExited: string | undefined;
+}
+
+export function execute(
+  engine: DockerEngine,
+  container: string,
+  command: readonly string[],
+  { signal, reasonIfExited }: Options,
+): Execution {
+  const chunks: Buffer[] = [];
+  let bytesLeft = MAX_OUTPUT_BYTES;
+  const sink = new Writable({
+    write(chunk: Buffer, _encoding, done) {
+      if (bytesLeft > 0) chunks.push(chunk.subarray(0, bytesLeft));
+      bytesLeft -= chunk.length;
+      done();
+    },
+  });
+  const output = (): string => Buffer.concat(chunks).toString();
+  const abandoned = new AbortController();
+  const [started, ended] = [deferred(), deferred()];
+  let hadProcess = true;
+
+  const run = async (): Promise<ExecOutcome> => {
+    try {
+      const exit = await execIn(engine, container, command, {
+        stdin: new PassThrough().end(),
+        stdout: sink,
+        stderr: sink,
+        signal: AbortSignal.any([signal, abandoned.signal]),
+        onStarted: started.resolve,
+        onEnded(pid) {
+          hadProcess = pid > 0;
+          ended.resolve();
+        },
+      });
+      return hadProcess || !NOT_STARTED.test(output()) ? { exit } : { exit, notStarted: output().trim() };
+    } catch (error) {
+      if (!(error instanceof DockerError)) throw error;
+      if (reasonIfExited && (error.status === 409 || /not running/.test(error.message)))
+        return { exit: null, notStarted: reasonIfExited };
+      if (NOT_STARTED.test(error.message)) return { exit: null, notStarted: error.message };
+      throw error;
+    } finally {
+      started.resolve();
+      ended.resolve();
+    }
+  };
+  const outcome = run();
+  return {
+    started: started.promise,
+    ended: ended.promise,
+    outcome,
+    output,
+    abandon: () => abandoned.abort(),
+  };
+}
+
+function deferred(): { promise: Promise<void>; resolve: () => void } {
+  let resolve = (): void => {};
+  const promise = new Promise<void>((given) => (resolve = given));
+  return { promise, resolve };
+}

@@ -1,0 +1,139 @@
+import type { Execution } from '../../../lab/execution';
+import type { FailedProgram } from '../../../lab/lab';
+import { tunHosts } from '../../../topology/programs';
+import type { Topology } from '../../../topology/topology';
+import { inParallel, oneByOne } from '../engine/concurrency';
+import { ignoreStatus } from '../engine/errors';
+import { readLog } from '../engine/logs';
+import { IMAGE, nodeService, programService } from '../plan/names';
+import { LOG_TAIL_LINES, type Containers } from './containers';
+import { execute } from './execution';
+
+/** How long `stop` waits before it kills the program. */
+const STOP_SECONDS = 2;
+
+/**
+ * The containers of the hosts' own programs. A program is started, paused and ended with its host, and may also exit by
+ * itself.
+ */
+export class Programs {
+  /** The hosts whose programs should be running: they were started here, and have neither exited nor been asked to. */
+  private readonly expected = new Set<string>();
+  private readonly failed: FailedProgram[] = [];
+
+  constructor(
+    private readonly topology: Topology,
+    private readonly containers: Containers,
+  ) {}
+
+  has(node: string): boolean {
+    return this.namesOf([node]).length > 0;
+  }
+
+  /** Starts the programs of hosts that have just started. */
+  async start(nodes: readonly string[]): Promise<void> {
+    await inParallel(this.namesOf(nodes), (name) =>
+      this.containers.engine
+        .engineOf(name)
+        .call(`start ${name}`, (docker) => docker.getContainer(name).start()),
+    );
+    for (const node of nodes) if (this.has(node)) this.expected.add(node);
+  }
+
+  /**
+   * Call this before ending these hosts' programs. A program that has already exited is recorded as having exited by
+   * itself.
+   */
+  async expectEnd(nodes: readonly string[]): Promise<void> {
+    await this.recordExits(nodes.filter((node) => this.expected.has(node)));
+    for (const node of nodes) this.expected.delete(node);
+  }
+
+  async takeFailed(): Promise<FailedProgram[]> {
+    await this.recordExits([...this.expected]);
+    return this.failed.splice(0);
+  }
+
+  /**
+   * Replaces every program's container with a new one that is not started, so that the program's files are reset too.
+   */
+  recreate(): Promise<void> {
+    return oneByOne(tunHosts(this.topology), async ({ name: host, program }) => {
+      if (program === undefined) return;
+      const name = this.containers.nameOf(programService(host));
+      await this.containers.engine.engineOf(name).call(`renew ${name}`, async (docker) => {
+        const old = docker.getContainer(name);
+        const { Config, HostConfig } = await old.inspect();
+        await old.remove({ force: true, v: true });
+        await docker.createContainer({
+          name,
+          Image: program.image ?? IMAGE,
+          Cmd: program.command && [...program.command],
+          Env: [...program.env].map(([variable, value]) => `${variable}=${value}`),
+          Labels: Config.Labels,
+          HostConfig,
+        });
+      });
+    });
+  }
+
+  /** Statuses 304 and 409 mean that the program has already exited. */
+  halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
+    return oneByOne(this.namesOf(nodes), (name) =>
+      this.containers.engine
+        .engineOf(name)
+        .call(`${how} ${name}`, async (docker) => {
+          const container = docker.getContainer(name);
+          await (how === 'kill' ? container.kill() : container.stop({ t: STOP_SECONDS }));
+          await container.wait();
+        })
+        .catch(ignoreStatus(304, 409)),
+    );
+  }
+
+  /**
+   * Docker's refusal is ignored if there was nothing to change: the program has exited, or the user has unpaused it.
+   */
+  freeze(nodes: readonly string[], verb: 'pause' | 'unpause'): Promise<void> {
+    const { engine } = this.containers;
+    return inParallel(this.namesOf(nodes), (name) =>
+      engine
+        .engineOf(name)
+        .call(`${verb} ${name}`, (docker) => docker.getContainer(name)[verb]())
+        .catch(async (error: unknown) => {
+          if ((await this.containers.states()).get(name) === (verb === 'pause' ? 'running' : 'paused'))
+            throw error;
+        }),
+    );
+  }
+
+  /** Runs a command in the node's program, or else in the node's own container. */
+  exec(node: string, command: readonly string[], signal: AbortSignal): Execution {
+    const [program] = this.namesOf([node]);
+    const container = program ?? this.containers.nameOf(nodeService(node));
+    const reasonIfExited = program && `the program of ${node} has ended`;
+    return execute(this.containers.engine, container, command, { signal, reasonIfExited });
+  }
+
+  private recordExits(hosts: readonly string[]): Promise<void> {
+    const { engine } = this.containers;
+    return inParallel(hosts, async (host) => {
+      const name = this.containers.nameOf(programService(host));
+      const { State } = await engine
+        .engineOf(name)
+        .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+      if (State.Running) return;
+      this.expected.delete(host);
+      if (State.ExitCode === 0) return;
+      const log = await readLog(engine, name, LOG_TAIL_LINES).catch(ignoreStatus(404, 409, 501));
+      this.failed.push({ host, exit: State.ExitCode, lastLines: log?.trimEnd() ?? '' });
+    });
+  }
+
+  private namesOf(nodes: readonly string[]): string[] {
+    return nodes.flatMap((name) => {
+      const node = this.topology.nodes.get(name);
+      return node?.kind === 'host' && node.program ? this.containers.nameOf(programService(name)) : [];
+    });
+  }
+}

@@ -1,0 +1,44 @@
+import type { FaultEffects, NodeState } from '../../../faults/effects';
+import type { Lab } from '../../../lab/lab';
+import type { Topology } from '../../../topology/topology';
+import { nodeService, programService } from '../plan/names';
+import type { Containers } from './containers';
+import { Programs } from './programs';
+
+/** Converts the Docker state of a container to the state of its node or program. */
+export const toNodeState = (state: string | undefined): NodeState =>
+  state === 'running' || state === 'paused' ? state : 'off';
+
+/**
+ * Brings these nodes' containers to the states that the faults require. An interrupted command may have left them in
+ * any state, even with a host changed and its program not yet changed.
+ */
+export async function repairContainers(
+  lab: Lab,
+  containers: Containers,
+  topology: Topology,
+  wanted: FaultEffects,
+  nodes: readonly string[],
+): Promise<void> {
+  const programs = new Programs(topology, containers);
+  const states = await containers.states();
+  const stateOf = (service: string): NodeState => toNodeState(states.get(containers.nameOf(service)));
+  const nodeState = (node: string): NodeState => stateOf(nodeService(node));
+  const programState = (node: string): NodeState =>
+    programs.has(node) ? stateOf(programService(node)) : nodeState(node);
+  const wantedIn = (state: NodeState): string[] => nodes.filter((node) => wanted.stateOf(node) === state);
+
+  const [off, running] = [wantedIn('off'), wantedIn('running')];
+  const toPause = wantedIn('paused').filter((node) => nodeState(node) !== 'paused');
+  const toHalt = off.filter((node) => nodeState(node) !== 'off');
+  const toStart = [...running, ...toPause].filter((node) =>
+    [nodeState(node), programState(node)].includes('off'),
+  );
+  await lab.halt(toHalt, 'kill');
+  await programs.halt(off, 'kill');
+  await programs.freeze(running, 'unpause');
+  await lab.resume(running);
+  await lab.applyFaults(nodes);
+  await lab.start(toStart);
+  await lab.pause(toPause);
+}

@@ -1,0 +1,269 @@
+// Describes a lab's containers and networks as data. Both the orchestrator and the compose files work from this plan.
+import {
+  CONFIG_FORMAT,
+  CONFIG_VARIABLE,
+  type ContainerConfig,
+} from '../../../../node/platform/container-config';
+import { readSocketsChoice, SOCKETS_VARIABLE } from '../../../../node/platform/sockets-choice';
+import { messageOf } from '../../../../node/platform/system';
+import { formatAddress } from '../../../../node/wire/address';
+import { InputError } from '../../../base/errors';
+import { quote } from '../../../base/wording';
+import { namesOf, nodeConfig } from '../../../topology/configs';
+import { tunHosts } from '../../../topology/programs';
+import { samplingMs } from '../../../topology/timing';
+import { lookUp, type Net, type Topology } from '../../../topology/topology';
+import { BRIDGE_PORTS, MAX_NODES } from './capacity';
+import {
+  ACCESS,
+  dockerName,
+  IMAGE,
+  LABEL,
+  MANAGEMENT,
+  netKey,
+  nodeService,
+  overlayName,
+  PROGRAM,
+  programService,
+  REDIS_PORT,
+} from './names';
+import type { Placement } from './placement';
+import { topologyVariables } from './stored-topology';
+import { addressIn, formatBlock, upperHalf, type Subnets } from './subnets';
+import { tunHostPlan, type TunHostPlan } from './tun-host';
+
+const UDP_PORT = 8230;
+/**
+ * The IP and UDP headers around each datagram. Without room for them, the kernel would fragment a datagram of the net's
+ * full MTU.
+ */
+const TUNNEL_BYTES = 28;
+/** Docker subtracts the VXLAN headers from the MTU that an overlay is given. */
+const VXLAN_BYTES = 50;
+/**
+ * A node waits for the monitor before it starts. In a lab of more than FEW_NODES, it waits this long per node of the
+ * lab.
+ */
+const MONITOR_WAIT_PER_NODE_MS = 3000;
+const FEW_NODES = 12;
+
+/** Linux limits an environment variable to 128 KiB. */
+const MAX_CONFIG_BYTES = 127 * 1024;
+
+const REDIS = ['redis-server', '--save', '', '--protected-mode', 'no', '--loglevel', 'warning'];
+
+type Labels = Readonly<Record<string, string>>;
+
+export interface NetworkPlan {
+  readonly key: string;
+  readonly name: string;
+  readonly subnet: string;
+  /**
+   * The indexes of the engines that have containers on the network. With one engine it is a bridge, and otherwise an
+   * overlay.
+   */
+  readonly engines: readonly number[];
+  /** For an overlay: the range from which the swarm takes its own addresses, one for each engine. */
+  readonly range?: string;
+  readonly internal: boolean;
+  readonly options: Labels;
+  readonly labels: Labels;
+}
+
+export interface ContainerPlan {
+  readonly service: string;
+  readonly name: string;
+  readonly role: 'gateway' | 'host' | 'program' | 'monitor' | 'redis';
+  readonly image: string;
+  /** The index of its engine. */
+  readonly engine: number;
+  readonly node?: string;
+  readonly start: boolean;
+  /** Undefined to run the image's default command. */
+  readonly command: readonly string[] | undefined;
+  readonly environment: Labels;
+  readonly capabilities: readonly string[];
+  /** Pairs of a network's key and the container's address on that network. */
+  readonly networks: readonly (readonly [string, string])[];
+  readonly labels: Labels;
+  readonly tunHost?: TunHostPlan;
+  /** For a program: the container of its host, whose network namespace it uses. */
+  readonly hostContainer?: Pick<ContainerPlan, 'service' | 'name'>;
+}
+
+export interface Plan {
+  readonly networks: readonly NetworkPlan[];
+  readonly containers: readonly ContainerPlan[];
+}
+
+/** Redis, the monitor and any node that is not in `placement` go on the first engine. */
+export function planLab(
+  topology: Topology,
+  lab: string,
+  seed: number,
+  subnets: Subnets,
+  placement: Placement = new Map(),
+): Plan {
+  if (topology.nodes.size > MAX_NODES) {
+    throw tooLarge(
+      topology,
+      `it has more than ${MAX_NODES} nodes, and no setting gives a Linux bridge over ${BRIDGE_PORTS} ports`,
+    );
+  }
+  const networks: NetworkPlan[] = [];
+  const engineOf = (node: string): number => placement.get(node) ?? 0;
+  /**
+   * `members` has the engine of each container on the network. Returns a function that gives the nth container's
+   * address.
+   */
+  const addNetwork = (
+    key: string,
+    members: readonly number[],
+    internal: boolean,
+    mtu?: number,
+  ): ((index: number) => string) => {
+    const engines = [...new Set(members)];
+    const spans = engines.length > 1;
+    const block = subnets.take(members.length, spans ? 2 : 1);
+    const range = spans ? formatBlock(upperHalf(block)) : undefined;
+    const headers = TUNNEL_BYTES + (spans ? VXLAN_BYTES : 0);
+    const options: Labels =
+      mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + headers) };
+    const labels = { [LABEL.lab]: lab };
+    const name = (spans ? overlayName : dockerName)(lab, key);
+    networks.push({ key, name, subnet: formatBlock(block), engines, range, internal, options, labels });
+    return (index) => addressIn(block, index);
+  };
+  const container = (
+    plan: Pick<ContainerPlan, 'service' | 'role' | 'networks'> & Partial<ContainerPlan>,
+    config?: ContainerConfig,
+  ): ContainerPlan => {
+    const json = JSON.stringify(config ?? null);
+    if (Buffer.byteLength(json) > MAX_CONFIG_BYTES) {
+      throw tooLarge(topology, `the configuration of ${plan.service} is over ${MAX_CONFIG_BYTES} bytes`);
+    }
+    return {
+      name: dockerName(lab, plan.service),
+      start: true,
+      image: IMAGE,
+      engine: 0,
+      command: PROGRAM,
+      environment: {
+        ...(config && { [CONFIG_VARIABLE]: json }),
+        ...(config?.role === 'node' && socketsSetting()),
+        ...(config?.role === 'monitor' && topologyVariables(topology)),
+      },
+      capabilities: [],
+      labels: {
+        [LABEL.lab]: lab,
+        [LABEL.role]: plan.role,
+        ...(plan.node ? { [LABEL.node]: plan.node } : {}),
+      },
+      ...plan,
+    };
+  };
+
+  const management = addNetwork(MANAGEMENT, [0, 0, ...[...topology.nodes.keys()].map(engineOf)], true);
+  // An internal network cannot publish a port, so Redis also has an ordinary network of its own.
+  const access = addNetwork(ACCESS, [0], false);
+  const [redisAddress, monitorAddress] = [management(0), management(1)];
+  const managementAddresses = new Map(
+    [...topology.nodes.keys()].map((node, index) => [node, management(index + 2)]),
+  );
+  const underlayAddresses = new Map<string, ReadonlyMap<string, string>>();
+  for (const { name, members, mtu } of topology.nets.values()) {
+    if (members.size === 0) continue;
+    const address = addNetwork(netKey(name), [...members.keys()].map(engineOf), true, mtu);
+    underlayAddresses.set(name, new Map([...members.keys()].map((node, index) => [node, address(index)])));
+  }
+  const underlayAddress = (net: Net, node: string): string =>
+    lookUp(lookUp(underlayAddresses, net.name), node);
+  const common = { format: CONFIG_FORMAT, port: UDP_PORT, password: topology.hmpPassword } as const;
+
+  const nodes = [...topology.nodes.values()].map((node) => {
+    const nets = node.attachments.map(({ net }) => net);
+    const underlay = nets.flatMap((net) =>
+      [...net.members].map(
+        ([member, address]) => [formatAddress(address), underlayAddress(net, member)] as const,
+      ),
+    );
+    return container(
+      {
+        service: nodeService(node.name),
+        role: node.kind,
+        node: node.name,
+        engine: engineOf(node.name),
+        start: node.start,
+        capabilities: ['NET_ADMIN'],
+        tunHost: node.kind === 'host' && node.tun ? tunHostPlan(topology) : undefined,
+        networks: [
+          [MANAGEMENT, lookUp(managementAddresses, node.name)],
+          ...nets.map((net) => [netKey(net.name), underlayAddress(net, node.name)] as const),
+        ],
+      },
+      {
+        ...common,
+        role: 'node',
+        seed,
+        management: lookUp(managementAddresses, node.name),
+        node: nodeConfig(topology, node),
+        underlay: Object.fromEntries(underlay),
+        monitorWaitMs:
+          topology.nodes.size > FEW_NODES ? topology.nodes.size * MONITOR_WAIT_PER_NODE_MS : undefined,
+      },
+    );
+  });
+  const programs = tunHosts(topology).flatMap(({ name, program }) => {
+    if (program === undefined) return [];
+    const service = nodeService(name);
+    return container({
+      service: programService(name),
+      role: 'program',
+      engine: engineOf(name),
+      image: program.image ?? IMAGE,
+      command: program.command,
+      environment: Object.fromEntries(program.env),
+      labels: { [LABEL.lab]: lab, [LABEL.role]: 'program', [LABEL.host]: name },
+      networks: [],
+      hostContainer: { service, name: dockerName(lab, service) },
+    });
+  });
+  const redis = container({
+    service: 'redis',
+    role: 'redis',
+    command: REDIS,
+    networks: [
+      [ACCESS, access(0)],
+      [MANAGEMENT, redisAddress],
+    ],
+  });
+  const monitor = container(
+    { service: 'monitor', role: 'monitor', networks: [[MANAGEMENT, monitorAddress]] },
+    {
+      ...common,
+      role: 'monitor',
+      lab,
+      topology: topology.name,
+      redis: `redis://${redisAddress}:${REDIS_PORT}`,
+      management: monitorAddress,
+      sampleIntervalMs: samplingMs(topology),
+      nodes: Object.fromEntries([...managementAddresses].map(([node, address]) => [address, node])),
+      names: namesOf(topology),
+    },
+  );
+  return { networks, containers: [redis, ...nodes, monitor, ...programs] };
+}
+
+/** Passes the user's CATENET_SOCKETS setting on to each node. */
+function socketsSetting(): Labels {
+  try {
+    const choice = readSocketsChoice(process.env[SOCKETS_VARIABLE]);
+    return choice === 'auto' ? {} : { [SOCKETS_VARIABLE]: choice };
+  } catch (error) {
+    throw new InputError(messageOf(error), { cause: error });
+  }
+}
+
+function tooLarge({ name }: Topology, reason: string): InputError {
+  return new InputError(`topology ${quote(name)} is too large for containers: ${reason}; use --backend sim`);
+}
