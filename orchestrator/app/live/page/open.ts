@@ -96,7 +96,7 @@ async function attach(file: TopologyFile | undefined, options: LivePageOptions):
     : 'The topology was read from the running lab, and has only its nets, addresses, protocols and timers.';
   const lab = new RealTimeLab(topology, new Journal(topology, { source, remark }), running, options);
   await lab.update();
-  return new LiveController(lab, `docker · lab ${running.name}`);
+  return new LiveController(lab, `${running.backend} · lab ${running.name}`);
 }
 
 const addressesOf = ({ nets }: Topology): unknown =>
