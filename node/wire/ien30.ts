@@ -51,5 +51,3 @@ export function advanceAid(datagram: Datagram, destination: Address, stamp?: Add
   bytes.writeUInt16BE(pointer + ADDRESS_BYTES, headerBytes + 2);
   return { ...datagram, destination, bytes, payload: bytes.subarray(headerBytes) };
 }
-
-export { IEN30, parseProbe as probedBy } from '../protocols/ien30/codec'; // SHIM

@@ -1,6 +1,6 @@
 import type { GatewayConfig } from '../../base/config';
 import { toAddress, type Address } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/claims';
+import type { DistanceGroup } from '../../wire/ggp';
 
 /** Under these rules, an assumed update is used like a real one. The other rules need a distance matrix to choose from. */
 export const PLAIN_RULES = ['only-route', 'actual', 'tailored'] as const;

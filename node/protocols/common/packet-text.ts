@@ -1,6 +1,6 @@
 // How a protocol describes its messages in a trace, and the phrases that several protocols share.
 import type { Address } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/claims';
+import type { DistanceGroup } from '../../wire/ggp';
 import type { Datagram } from '../../wire/ip';
 import type { Parsed } from '../../wire/parsed';
 

@@ -4,13 +4,11 @@ import type { Random } from '../../base/random';
 import type { Timed } from '../../base/time';
 import type { Fate } from '../../link/impairment';
 import type { Address, Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/claims';
+import type { DistanceGroup } from '../../wire/ggp';
 import type { Datagram } from '../../wire/ip';
 import type { NodeEvent, RouteReport } from '../../wire/report';
 import type { PluginLoader } from './loaded-plugin';
 import type { RouteTable } from './route-table';
-
-export type { Protocol } from './protocol'; // SHIM
 
 /** The limits of a gateway's tables. As IEN 109 §10 advises, an entry that does not fit is ignored. */
 export const MAX_NETS = 4096;

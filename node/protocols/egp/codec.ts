@@ -1,7 +1,6 @@
 // The messages of the Exterior Gateway Protocol, version 2 (RFC 904 Appendix A).
 import { netBytes, netOf, type Address, type Net } from '../../wire/address';
 import { checksum, writeChecksum } from '../../wire/checksum';
-import type { DistanceGroup } from '../../wire/claims';
 import {
   decode,
   encode,
@@ -14,8 +13,7 @@ import {
   unsigned,
   type Codec,
 } from '../../wire/codec';
-import { splitGroups } from '../../wire/ggp';
-import { MAX_COUNT } from '../../wire/packed';
+import { MAX_GROUP_COUNT, splitGroups, type DistanceGroup } from '../../wire/ggp';
 import { reject, type Parsed } from '../../wire/parsed';
 
 const VERSION = 2;
@@ -89,7 +87,7 @@ const UPDATE: Codec<Omit<Extract<EgpBody, { kind: 'update' }>, 'kind'>> = {
     UPDATE_HEAD.write(chunks, { interior: interior.length, exterior: exterior.length, net });
     for (const { address, groups } of [...interior, ...exterior]) {
       unsigned(4 - netBytes(net)).write(chunks, address - net);
-      GROUPS.write(chunks, splitGroups(groups).slice(0, MAX_COUNT));
+      GROUPS.write(chunks, splitGroups(groups).slice(0, MAX_GROUP_COUNT));
     }
   },
 };

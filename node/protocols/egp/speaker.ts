@@ -2,7 +2,7 @@ import { itemAt } from '../../base/arrays';
 import { scaledSecondMs, type ExteriorConfig, type ExteriorNeighbor } from '../../base/config';
 import { earliest, type Timed } from '../../base/time';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
-import type { DistanceGroup } from '../../wire/claims';
+import type { DistanceGroup } from '../../wire/ggp';
 import type { Datagram } from '../../wire/ip';
 import { MAX_NETS, type InteriorTables, type RoutingContext } from '../common/routing';
 import { EGP_ERROR, emitEgp, isEgpError, parseEgp, UNREACHABLE, type Egp, type EgpBody } from './codec';

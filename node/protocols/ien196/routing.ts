@@ -7,8 +7,6 @@ import { HoldTimerExchange } from './exchange';
 import { PathCheckingComputation } from './route-computation';
 import { holdMsOf } from './timing';
 
-export { holdMsOf } from './timing'; // SHIM
-
 /** §I.C. */
 export const NON_ROUTING_RULE = 'only-route';
 

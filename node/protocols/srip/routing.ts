@@ -20,8 +20,6 @@ import { VirtualRouter } from './virtual-router';
 /** The report has no probe of an interface. Ours is an empty frame to the interface's own address. */
 const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, data: Buffer.alloc(0) });
 
-export { updateMsOf } from './timing'; // SHIM
-
 export class SripRouting implements Routing {
   readonly ipProtocol = PROTOCOL.srip;
   private readonly neighbors = new Map<Address, SripNeighbor>();

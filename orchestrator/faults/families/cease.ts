@@ -15,7 +15,12 @@ export const cease = defineFault({
   check(args, references, location) {
     const net = args.net === undefined ? undefined : references.net(args.net, location.at('net'));
     const [node, peer] = (['node', 'peer'] as const).map((end) => {
-      const gateway = references.speaker(args[end], 'srip', 'can cease to be a neighbor', location.at(end));
+      const gateway = references.gatewayWith(
+        args[end],
+        'cease',
+        'can cease to be a neighbor',
+        location.at(end),
+      );
       if (gateway) references.member(gateway.name, net, location.at(end));
       return gateway;
     });

@@ -1,4 +1,4 @@
-import { MAX_COUNT } from '../../../node/wire/packed';
+import { MAX_GROUP_COUNT } from '../../../node/wire/ggp';
 import type { ProtocolDefinition } from './definition';
 
-export const GGP: ProtocolDefinition = { name: 'ggp', maxDistanceGroups: MAX_COUNT };
+export const GGP: ProtocolDefinition = { name: 'ggp', maxDistanceGroups: MAX_GROUP_COUNT };

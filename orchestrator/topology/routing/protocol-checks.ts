@@ -1,7 +1,7 @@
 // Checks that each gateway's protocol suits its settings, its nets and its neighbors.
 import { protocolOf } from '../../../node/protocols';
 import { formatNet, netBytes } from '../../../node/wire/address';
-import { INDEXED_INFINITY } from '../../../node/wire/indexed';
+import { INDEXED_INFINITY } from '../../../node/protocols/distance-vector/indexed';
 import { quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import type { NetDraft } from '../common/addressing';

@@ -2,9 +2,8 @@
 import { itemAt } from '../../../node/base/arrays';
 import { protocolOf } from '../../../node/protocols';
 import { EGP_UPDATE_HEAD_BYTES } from '../../../node/protocols/egp/codec';
-import { largestUpdate, UPDATE_HEAD_BYTES } from '../../../node/wire/ggp';
+import { largestUpdate, MAX_GROUP_COUNT, UPDATE_HEAD_BYTES } from '../../../node/wire/ggp';
 import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES } from '../../../node/wire/ip';
-import { MAX_COUNT } from '../../../node/wire/packed';
 import { plural, quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import type { NetDraft } from '../common/addressing';
@@ -65,7 +64,7 @@ function whyFragmented(
   if (needed > MAX_DATAGRAM_BYTES)
     location.key.fail(`a routing update here could need ${needed} bytes, which no datagram holds`);
   const maxGroups = Math.min(
-    hasEgp ? MAX_COUNT : Infinity,
+    hasEgp ? MAX_GROUP_COUNT : Infinity,
     ...routing.map((gateway) => definitionOf(gateway)?.maxDistanceGroups ?? Infinity),
   );
   if (groups > maxGroups)

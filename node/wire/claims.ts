@@ -1,1 +1,0 @@
-export type { DistanceGroup } from './ggp'; // SHIM

@@ -1,1 +1,0 @@
-export { INDEXED_INFINITY } from '../protocols/distance-vector/indexed'; // SHIM

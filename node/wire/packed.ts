@@ -1,1 +1,0 @@
-export { MAX_GROUP_COUNT as MAX_COUNT } from './ggp'; // SHIM
