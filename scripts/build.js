@@ -51,7 +51,7 @@ bundle({ entryPoints: ['node/runtime/monitor.ts'], outfile: 'dist/monitor.js' })
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
 bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', ...quick });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));
-// A test in jest's sandbox cannot call import(), so what is loaded late is required.
+// Code in jest's sandbox cannot call import(), so in this bundle each import() becomes a require().
 bundle({
   entryPoints: ['orchestrator/api/index.ts'],
   outfile: 'dist/index.js',
@@ -78,7 +78,7 @@ for (const { path, text } of page.outputFiles)
 
 write(join(root, 'dist/NOTICES.txt'), Buffer.from(notices(root, inputs)));
 
-// These hold only types, and import only from each other.
+// dist/index.d.ts is these files joined together. They contain only types, and import only from each other.
 const typings = [
   'node/protocols/common/plugin-api.ts',
   'orchestrator/api/shapes.ts',

@@ -14,13 +14,12 @@ const OPTIONS = fields({
   output: OUTPUT_PATH.optional(),
 });
 
-export const importTopology: typeof Api.importTopology = (file, given = {}) =>
-  new Promise((resolve) => {
-    const { output, ...options } = readDataOptions(given, OPTIONS);
-    const path = urlToPath(file);
-    if (typeof path !== 'string') throw new InputError('file: expected a path or a file URL');
-    if (output !== undefined) checkOutput('options.output', output, [path]);
-    const { text, notes } = importFile(path, options);
-    if (output !== undefined) writeOutputFile(output, text);
-    resolve({ yaml: text, topology: parse(text) as Topology, notes });
-  });
+export function importTopology(file: unknown, given: Api.ImportOptions = {}): Api.ImportResult {
+  const { output, ...options } = readDataOptions(given, OPTIONS);
+  const path = urlToPath(file);
+  if (typeof path !== 'string') throw new InputError('file: expected a path or a file URL');
+  if (output !== undefined) checkOutput('options.output', output, [path]);
+  const { text, notes } = importFile(path, options);
+  if (output !== undefined) writeOutputFile(output, text);
+  return { yaml: text, topology: parse(text) as Topology, notes };
+}

@@ -63,6 +63,13 @@ describe('the guides', () => {
   );
 });
 
+describe('the reference of the API', () => {
+  const file = scratchClone();
+
+  test('shows the real output of its programs', () =>
+    runExamples(examplesOf('docs/reference/api.md'), file, withoutDocker(file)));
+});
+
 test.each([
   ['a\nb', 'a\nb\n', true],
   ['a', 'a\nb\n', false],
