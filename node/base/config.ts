@@ -1,5 +1,7 @@
-// What a node is told at start. It is plain JSON, with dotted addresses, because compose files hold it.
+// The configuration that a node receives when it starts. It is plain JSON with dotted addresses, because it is stored
+// in compose files.
 
+/** `count` out of `of`, as in "3 of the last 4 echoes". */
 export interface Ratio {
   readonly count: number;
   readonly of: number;
@@ -9,9 +11,9 @@ export interface Timers {
   readonly echoMs: number;
   readonly retransmitMs: number;
   readonly spacingMs: number;
-  /** K of N echoes unanswered. */
+  /** A neighbor goes down when K of the last N echoes were not answered. */
   readonly down: Ratio;
-  /** J of M echoes answered. */
+  /** A neighbor comes up when J of the last M echoes were answered. */
   readonly up: Ratio;
   /** Each of these belongs to some protocols only, which know its default. */
   readonly recoveryMs?: number;
@@ -19,12 +21,15 @@ export interface Timers {
   readonly updateMs?: number;
 }
 
-/** What a topology or a deposit may set. */
+/** The limits of the timers that a topology or an XNET deposit may set. */
 export const MIN_TIMER_MS = { echo: 10, retransmit: 1, spacing: 0 } as const;
 export const MAX_TIMER_MS = 168 * 3_600_000;
 export const MAX_ECHO_WINDOW = 64;
 
-/** Every other timer of a specification keeps its ratio to RFC 823's 15 s between echoes. */
+/**
+ * The length of one second of the specifications. RFC 823 sends an echo every 15 s, and every other timer of a
+ * specification keeps its ratio to that interval.
+ */
 export const scaledSecondMs = ({ echoMs }: Timers): number => echoMs / 15;
 
 export interface InterfaceConfig {
@@ -33,27 +38,30 @@ export interface InterfaceConfig {
   readonly mtu: number;
   readonly delayMs?: number;
   readonly bitsPerSecond?: number;
-  /** The length of the output queue, on a net with a rate. */
+  /** The length of the output queue. Only a net with a rate has a queue. */
   readonly queue?: number;
-  /** The name of every node on the net, this one too, by address. */
+  /** The name of every node on the net, including this one, by address. */
   readonly stations: Readonly<Record<string, string>>;
 }
 
 export const DEFAULT_QUEUE = 100;
 
-/** A neighbor that does not route, and the update that is assumed of it: each net's address zero, and its distance. */
+/**
+ * A neighbor that sends no routing updates. `nets` is the update that is assumed for it: the address zero of each net,
+ * and its distance.
+ */
 export interface NonRoutingConfig {
   readonly address: string;
   readonly nets: readonly (readonly [string, number])[];
 }
 
-/** A gateway of another system, on a net of this one. */
+/** A gateway of another autonomous system that is attached to one of this gateway's nets. */
 export interface ExteriorNeighbor {
   readonly address: string;
   readonly system: number;
-  /** This gateway asks it to be its neighbor, or waits to be asked, or refuses. */
+  /** Whether this gateway sends the acquisition request, waits for the neighbor's request, or refuses it. */
   readonly role: 'ask' | 'accept' | 'refuse';
-  /** The nets that are not offered to it. */
+  /** The nets that are not advertised to this neighbor. */
   readonly withheld: readonly string[];
 }
 
@@ -79,9 +87,9 @@ export interface VirtualRouterConfig {
 }
 
 export interface PluginConfig {
-  /** Its path, as the user wrote it. */
+  /** The path of the plug-in, as the user wrote it. */
   readonly name: string;
-  /** Its code and source map, as `node/platform/plugin-loader.ts` packs them. */
+  /** The code and the source map, packed by `packBundle` in node/platform/plugin-loader.ts. */
   readonly bundle: string;
 }
 
@@ -94,9 +102,9 @@ export interface GatewayConfig {
   readonly interfaces: readonly InterfaceConfig[];
   readonly neighbors: readonly string[];
   readonly nonRouting?: readonly NonRoutingConfig[];
-  /** Absent for the protocol's own. */
+  /** Absent to use the protocol's default rule. */
   readonly nonRoutingRule?: NonRoutingRule;
-  /** A non-routing gateway's own routes: net, distance and next hop. */
+  /** The static routes of a non-routing gateway: net, distance and next hop. */
   readonly table?: readonly (readonly [string, number, string])[];
   readonly exterior?: ExteriorConfig;
   readonly reassembly?: boolean;
@@ -116,13 +124,16 @@ export interface HostConfig {
   readonly name: string;
   readonly timers: Timers;
   readonly interfaces: readonly [InterfaceConfig];
-  /** The gateways on its net, the first hop first. */
+  /** The gateways on the host's net. The first one is the initial first hop. */
   readonly gateways: readonly string[];
-  /** Those of them that it uses only while no other answers: the non-routing ones, unless it was given one. */
+  /**
+   * The gateways that the host uses only while no other gateway answers. These are the non-routing gateways, except one
+   * that the topology names as the host's gateway.
+   */
   readonly standby?: readonly string[];
-  /** False for a host that ignores them. */
+  /** False if the host ignores redirects. */
   readonly redirects?: boolean;
-  /** Its container's kernel has its address, on a TUN device. */
+  /** True if the container's kernel has the host's address, on a TUN device. */
   readonly tun?: boolean;
 }
 

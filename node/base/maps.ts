@@ -1,4 +1,7 @@
-/** The table's item of that id, created if there is none. Past `limit`, a new one pushes out the oldest. */
+/**
+ * Returns the item with that id, and creates it if there is none. If the table then exceeds `limit`, the oldest item is
+ * removed.
+ */
 export function getOrCreate<Id, T>(table: Map<Id, T>, id: Id, limit: number, create: () => T): T {
   let item = table.get(id);
   if (item === undefined) {

@@ -1,7 +1,7 @@
-/** Gives numbers in [0, 1). */
+/** Returns numbers in [0, 1). */
 export type Random = () => number;
 
-/** Mulberry32, seeded by the FNV-1a hash of its arguments: each node draws from a stream of its own. */
+/** The Mulberry32 generator, seeded by the FNV-1a hash of the arguments, so that each node has its own sequence. */
 export function seededRandom(...seed: readonly (string | number)[]): Random {
   let state = 0x811c9dc5;
   for (const byte of Buffer.from(seed.join('/'))) state = Math.imul(state ^ byte, 0x01000193);

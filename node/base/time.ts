@@ -1,7 +1,7 @@
-/** Something with timers and no clock. Waking it early is harmless. */
+/** An object that has timers but no clock. Calling `onTime` before the deadline is harmless. */
 export interface Timed {
   onTime(nowMs: number): void;
-  /** When `onTime` is next due; Infinity for never. */
+  /** When `onTime` has to be called next, or Infinity if no timer is running. */
   nextDeadline(): number;
 }
 

@@ -1,5 +1,4 @@
 // The name of every counter. docs/reference/redis.md says what each one counts.
-
 import { GGP_ERRORS } from '../wire/ggp-errors';
 import { ICMP_ERRORS } from '../wire/icmp';
 import type { CounterList } from '../wire/report';
@@ -40,6 +39,7 @@ export const GATEWAY_COUNTERS = [
   ...ENDPOINT_COUNTERS,
 ] as const;
 
+/** The counters among `Names` that count dropped datagrams. */
 export type Drop<Names extends readonly string[]> = Extract<Names[number], `dropped.${string}`>;
 
 export const OUTPUT_COUNTERS = ['originated', 'droppedFlow', 'droppedQueue', 'bytesOut'] as const;
@@ -64,27 +64,19 @@ export const INTERFACE_COUNTERS = [
 /** RFC 823 §4.2, per neighbor. */
 export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded', ...OUTPUT_COUNTERS] as const;
 
-/** Doubles, which are exact up to 2^53 in one run of a node. Reports and totals have 64 bits. */
+/** Counters are doubles, which are exact up to 2^53 within one run of a node. Reports and totals use 64 bits. */
 export type Counters<Names extends readonly string[]> = Record<Names[number], number>;
 
-const blanks = new WeakMap<readonly string[], object>();
-
+/** Creates the named counters, all at zero. */
 export function zeroed<Names extends readonly string[]>(names: Names): Counters<Names> {
-  // Copying an object is far quicker than building one.
-  if (!blanks.has(names)) blanks.set(names, Object.fromEntries(names.map((name) => [name, 0])));
-  return { ...blanks.get(names) } as Counters<Names>;
+  return Object.fromEntries(names.map((name) => [name, 0])) as Counters<Names>;
 }
 
+/** Converts counters to the list that a report contains. */
 export function listed(counters: Readonly<Record<string, number>>): CounterList {
-  const list: CounterList[number][] = [];
-  for (const name in counters) {
-    // Most are zero, and a bigint is slow to make.
-    const value = counters[name];
-    list.push({ name, value: value ? BigInt(value) : 0n });
-  }
-  return list;
+  return Object.entries(counters).map(([name, value]) => ({ name, value: BigInt(value) }));
 }
 
-// An interface's or a neighbor's name: its field in `status`, and the prefix of its counters.
+// The key of an interface or a neighbor. It is the field in a sample's `status`, and the prefix of its counters' names.
 export const interfaceKey = (net: string): string => `if.${net}`;
 export const neighborKey = (gateway: string, net: string): string => `neighbor.${gateway}.${net}`;

@@ -1,4 +1,4 @@
-import { AlarmSet } from '../base/alarms';
+import type { Timed } from '../base/time';
 import { netOf, type Address } from '../wire/address';
 import { isGgpError, parseGgpError } from '../wire/ggp-errors';
 import {
@@ -16,88 +16,76 @@ import { ErrorRateLimit, icmpErrorFormat, type ErrorFormat } from './error-messa
 import { Reassembly } from './reassembly';
 import { Traffic, type OwnDatagram } from './traffic';
 
-/** A host's polls of its gateways have this identifier, and no ping has. */
+/** The ICMP identifier of the echoes with which a host polls its gateways. No ping uses it. */
 export const POLL_IDENTIFIER = 0;
 
 export interface EndpointContext {
   readonly counters: Counters<typeof ENDPOINT_COUNTERS>;
-  /** It says when `onTime` is due. */
-  readonly alarms?: AlarmSet;
-  /** The length of a second of the specifications, if the node reassembles. */
+  /** The length of one second of the specifications. Undefined if the node does not reassemble fragments. */
   readonly reassemblySecondMs: number | undefined;
   output(datagram: OwnDatagram): void;
-  /** The node's other protocols: true if the datagram was sound, and undefined if it is of none of them. */
+  /**
+   * Handles the node's other protocols. Returns true if the datagram was valid, false if it was malformed, and
+   * undefined if the node does not have that protocol.
+   */
   takeOther?(datagram: Datagram, iface: number, nowMs: number): boolean | undefined;
-  /** False where a real kernel does. */
+  /** False if a real kernel answers echo requests instead. */
   readonly answersEchoes?: boolean;
   onPollReply?(source: Address): void;
-  /** `from` is undefined where the message does not say who sent it. */
+  /** `from` is undefined if the message does not say which gateway sent it. */
   onRedirect?(destination: Address, from: Address | undefined, to: Address): void;
-  /** How the node words its errors, if not in ICMP. */
+  /** The format of the node's error messages. The default is ICMP. */
   readonly complaints?: ErrorFormat;
 }
 
-/** The end of a datagram's journey, in a host or a gateway: reassembly, ICMP, pings and flows. */
-export class Endpoint {
+/** Handles the datagrams that are addressed to a node, and those that it originates: reassembly, ICMP, pings and flows. */
+export class Endpoint implements Timed {
   readonly traffic: Traffic;
   private readonly reassembly: Reassembly | undefined;
-  private readonly limit = new ErrorRateLimit();
+  private readonly errorRateLimit = new ErrorRateLimit();
   private identification = 0;
-  private readonly alarms: AlarmSet;
 
   constructor(private readonly context: EndpointContext) {
-    const { reassemblySecondMs: secondMs, counters, alarms = new AlarmSet() } = context;
-    this.alarms = alarms;
-    this.traffic = new Traffic((datagram) => this.send(datagram), alarms.alarm());
+    const { reassemblySecondMs: secondMs, counters } = context;
+    this.traffic = new Traffic((datagram) => this.send(datagram));
     if (secondMs === undefined) return;
-    this.reassembly = new Reassembly(
-      {
-        secondMs,
-        onGivenUp: (why, first, nowMs) => {
-          counters[`reassembly.${why}`]++;
-          // RFC 792: without fragment zero, no time exceeded need be sent.
-          if (first && why === 'timedOut')
-            this.sendIcmpError(first, 'reassemblyTimeExceeded', first.destination, nowMs);
-        },
+    this.reassembly = new Reassembly({
+      secondMs,
+      onGivenUp: (reason, first, nowMs) => {
+        counters[`reassembly.${reason}`]++;
+        // RFC 792: if fragment zero has not arrived, no time exceeded message needs to be sent.
+        if (first && reason === 'timedOut')
+          this.sendIcmpError(first, 'reassemblyTimeExceeded', first.destination, nowMs);
       },
-      alarms.alarm(),
-    );
+    });
   }
 
-  /** Takes a datagram that is addressed to this node, and counts it as consumed or as dropped. */
+  /** Handles a datagram that is addressed to this node, and counts it as consumed or as dropped. */
   receive(datagram: Datagram, iface: number, nowMs: number): void {
-    const { counters } = this.context;
-    const fate = this.take(datagram, iface, nowMs);
-    // The usual case has its own line, as a counter is slow to find by a name that varies.
-    if (fate === 'consumed') counters.consumed++;
-    else counters[fate]++;
+    this.context.counters[this.handle(datagram, iface, nowMs)]++;
   }
 
-  /** Tells a datagram's source what became of it, where RFC 792 and the limit allow. */
+  /** Sends an error message to the source of a datagram, if RFC 792 and the rate limit allow it. */
   sendIcmpError(about: Datagram, error: IcmpError, source: Address, nowMs: number, detail?: number): void {
-    // This code says that Don't Fragment was set, so it may be sent only if it was.
+    // This code means "fragmentation needed and Don't Fragment set", so it may be sent only if that flag was set.
     if (error === 'fragmentationNeeded' && !about.dontFragment) return;
     const message = errorAbout(about, error, detail);
-    const complaint = message && (this.context.complaints ?? icmpErrorFormat)(message, about, source);
-    if (complaint === undefined) return;
-    if (complaint.unlimited || this.limit.allows(error, nowMs))
-      this.send({ ...complaint, destination: about.source });
+    const report = message && (this.context.complaints ?? icmpErrorFormat)(message, about, source);
+    if (report === undefined) return;
+    if (report.unlimited || this.errorRateLimit.allows(error, nowMs))
+      this.send({ ...report, destination: about.source });
     else this.context.counters.icmpLimited++;
   }
 
   sendQuery(destination: Address, query: IcmpQuery, source?: Address): void {
-    // Or an overload would have a host give up a gateway that works.
+    // Polls skip the output queue. Otherwise an overload would make a host give up a working gateway.
     const urgent = query.identifier === POLL_IDENTIFIER;
     this.send({ source, destination, urgent, protocol: PROTOCOL.icmp, payload: emitIcmp(query) });
   }
 
-  /** Never zero, which stands for none. */
+  /** Never returns zero, which means that a datagram has no identification. */
   nextIdentification(): number {
     return (this.identification = (this.identification % 0xffff) + 1);
-  }
-
-  nextDeadline(): number {
-    return this.alarms.earliestMs;
   }
 
   onTime(nowMs: number): void {
@@ -105,47 +93,42 @@ export class Endpoint {
     this.traffic.onTime(nowMs);
   }
 
+  nextDeadline(): number {
+    return Math.min(this.reassembly?.nextDeadline() ?? Infinity, this.traffic.nextDeadline());
+  }
+
+  /** Returns false if the datagram could not leave the node. */
   private send(datagram: OwnDatagram): boolean {
     const { counters } = this.context;
     const { unsent } = counters;
-    // Field by field: spreading objects of many shapes is slow.
-    const { source, destination, protocol, payload, ttl, dontFragment, options, urgent, onThisNet } =
-      datagram;
-    const identification = this.nextIdentification();
-    this.context.output({
-      source,
-      destination,
-      protocol,
-      payload,
-      ttl,
-      dontFragment,
-      options,
-      urgent,
-      onThisNet,
-      identification,
-    });
+    this.context.output({ ...datagram, identification: this.nextIdentification() });
     return counters.unsent === unsent;
   }
 
-  private take(arrived: Datagram, iface: number, nowMs: number): 'consumed' | Drop<typeof ENDPOINT_COUNTERS> {
+  /** Returns the name of the counter that the datagram belongs to. */
+  private handle(
+    arrived: Datagram,
+    iface: number,
+    nowMs: number,
+  ): 'consumed' | Drop<typeof ENDPOINT_COUNTERS> {
     const datagram = isFragment(arrived) ? (this.reassembly?.add(arrived, nowMs) ?? 'bad') : arrived;
     if (datagram === 'bad') return 'dropped.fragment';
-    if (datagram === 'held') return 'consumed';
+    if (datagram === 'incomplete') return 'consumed';
     if (datagram !== arrived) this.context.counters['reassembly.done']++;
-    let sound: boolean | undefined;
+    let isValid: boolean | undefined;
     const aid = readAid(datagram);
-    if (datagram.protocol === PROTOCOL.icmp) sound = this.takeIcmp(datagram, nowMs);
+    if (datagram.protocol === PROTOCOL.icmp) isValid = this.handleIcmp(datagram, nowMs);
     else if (datagram.protocol === PROTOCOL.flow)
-      sound = this.traffic.onFlowDatagram(datagram.payload, nowMs);
-    else if (aid) sound = this.traffic.onAid(aid, nowMs);
-    else if (isGgpError(datagram)) sound = this.takeGgpError(datagram, nowMs);
-    else sound = this.context.takeOther?.(datagram, iface, nowMs);
-    if (sound !== undefined) return sound ? 'consumed' : 'dropped.malformed';
+      isValid = this.traffic.onFlowDatagram(datagram.payload, nowMs);
+    else if (aid) isValid = this.traffic.onDebuggingAid(aid, nowMs);
+    else if (isGgpError(datagram)) isValid = this.handleGgpError(datagram, nowMs);
+    else isValid = this.context.takeOther?.(datagram, iface, nowMs);
+    if (isValid !== undefined) return isValid ? 'consumed' : 'dropped.malformed';
     this.sendIcmpError(datagram, 'protocolUnreachable', datagram.destination, nowMs);
     return 'dropped.protocol';
   }
 
-  private takeGgpError(datagram: Datagram, nowMs: number): boolean {
+  private handleGgpError(datagram: Datagram, nowMs: number): boolean {
     const message = parseGgpError(datagram);
     if (message === undefined) return false;
     const { error, gateway, destination, quoted } = message;
@@ -155,7 +138,7 @@ export class Endpoint {
     return true;
   }
 
-  private takeIcmp({ source, destination, payload }: Datagram, nowMs: number): boolean {
+  private handleIcmp({ source, destination, payload }: Datagram, nowMs: number): boolean {
     const parsed = parseIcmp(payload);
     if (!parsed.ok) return false;
     const { context } = this;
@@ -183,7 +166,7 @@ export class Endpoint {
         break;
       case 'error':
         context.counters[`icmp.${message.error}`]++;
-        // A redirected datagram has still been forwarded.
+        // A redirect is not a failure: the gateway has still forwarded the datagram.
         if (message.error !== 'redirect') this.traffic.onAnswer(message, source, nowMs);
         else if (netOf(source) === netOf(destination))
           context.onRedirect?.(destinationQuotedIn(message) ?? 0, source, message.detail ?? 0);

@@ -6,11 +6,14 @@ export interface ErrorReport extends Pick<
   OutgoingDatagram,
   'source' | 'protocol' | 'payload' | 'dontFragment'
 > {
-  /** It is sent whatever the rate. */
+  /** If true, the rate limit does not apply to this message. */
   readonly unlimited?: boolean;
 }
 
-/** Words an error about a datagram that came in at the address `own`. Undefined where there are no words for it. */
+/**
+ * Builds the message that reports an error about a datagram which arrived at the address `own`. Returns undefined if
+ * the format has no message for that error.
+ */
 export type ErrorFormat = (
   message: IcmpErrorMessage,
   about: Datagram,
@@ -23,18 +26,21 @@ export const icmpErrorFormat: ErrorFormat = (message, _about, source) => ({
   payload: emitIcmp(message),
 });
 
-/** RFC 792 sets no rate. Each kind of error has its own allowance, so that a flood of one hides no other. */
+/**
+ * RFC 792 sets no rate limit. Each kind of error has its own token bucket, so that a flood of one does not hide
+ * another.
+ */
 const ICMP_BURST = 100;
-const ICMP_A_SECOND = 100;
+const ICMP_PER_SECOND = 100;
 
-/** Limits the errors that a node sends. */
+/** Limits the rate of the error messages that a node sends. */
 export class ErrorRateLimit {
   private readonly buckets = new Map<IcmpError, { tokens: number; atMs: number }>();
 
   allows(error: IcmpError, nowMs: number): boolean {
     const { tokens, atMs } = this.buckets.get(error) ?? { tokens: ICMP_BURST, atMs: nowMs };
-    const now = Math.min(ICMP_BURST, tokens + ((nowMs - atMs) * ICMP_A_SECOND) / 1000);
-    this.buckets.set(error, { tokens: now >= 1 ? now - 1 : now, atMs: nowMs });
-    return now >= 1;
+    const available = Math.min(ICMP_BURST, tokens + ((nowMs - atMs) * ICMP_PER_SECOND) / 1000);
+    this.buckets.set(error, { tokens: available >= 1 ? available - 1 : available, atMs: nowMs });
+    return available >= 1;
   }
 }

@@ -1,14 +1,17 @@
+import { getOrCreate } from '../base/maps';
 import type { Timed } from '../base/time';
 import type { SendCommand } from '../wire/command';
-
-import { getOrCreate } from '../base/maps';
 import type { MarkReport, SinkReport, SourceReport } from '../wire/report';
 import { Pacer } from './pacer';
 
-/** A sink has a bit for each of the last four million numbers: more than the longest delay holds of the fastest flow. */
+/**
+ * To detect duplicates, a sink stores one bit for each of the last four million sequence numbers. That is more than the
+ * fastest flow sends during the longest delay.
+ */
 const PAGE_BITS = 4096;
 const MAX_PAGES = 1024;
 
+/** The sending end of a flow. */
 export class FlowSource implements Timed {
   private readonly pacer: Pacer;
 
@@ -37,46 +40,50 @@ export class FlowSource implements Timed {
   }
 }
 
+/**
+ * The receiving end of a flow. It counts received, duplicated and reordered datagrams, and measures the gaps between
+ * them.
+ */
 export class FlowSink {
   private readonly seen = new Map<number, Buffer>();
-  private readonly tally: { -readonly [K in keyof SinkReport]: number };
-
+  private readonly stats: { -readonly [K in keyof SinkReport]: number };
   private marked: { reached: number; beyond: number } | undefined;
 
   constructor(id: number, first: number, nowMs: number) {
     const counts = { received: 0, duplicated: 0, reordered: 0, longestGapMs: 0 };
-    this.tally = { id, ...counts, lowest: first, highest: first, firstAtMs: nowMs, lastAtMs: nowMs };
+    this.stats = { id, ...counts, lowest: first, highest: first, firstAtMs: nowMs, lastAtMs: nowMs };
   }
 
   onDatagram(sequenceNumber: number, nowMs: number): void {
-    const { tally } = this;
+    const { stats } = this;
     const page = getOrCreate(this.seen, Math.floor(sequenceNumber / PAGE_BITS), MAX_PAGES, () =>
       Buffer.alloc(PAGE_BITS / 8),
     );
     const [at, bit] = [(sequenceNumber % PAGE_BITS) >> 3, 1 << (sequenceNumber & 7)];
     if (page.readUInt8(at) & bit) {
-      tally.duplicated++;
+      stats.duplicated++;
       return;
     }
     page.writeUInt8(page.readUInt8(at) | bit, at);
-    tally.received++;
+    stats.received++;
     if (this.marked && sequenceNumber >= this.marked.reached) this.marked.beyond++;
-    if (sequenceNumber < tally.highest) tally.reordered++;
-    tally.lowest = Math.min(tally.lowest, sequenceNumber);
-    tally.highest = Math.max(tally.highest, sequenceNumber);
-    tally.longestGapMs = Math.max(tally.longestGapMs, nowMs - tally.lastAtMs);
-    tally.lastAtMs = nowMs;
+    if (sequenceNumber < stats.highest) stats.reordered++;
+    stats.lowest = Math.min(stats.lowest, sequenceNumber);
+    stats.highest = Math.max(stats.highest, sequenceNumber);
+    stats.longestGapMs = Math.max(stats.longestGapMs, nowMs - stats.lastAtMs);
+    stats.lastAtMs = nowMs;
   }
 
+  /** Starts a separate count of the datagrams numbered above the highest received so far. */
   mark(): void {
-    this.marked = { reached: this.tally.highest + 1, beyond: 0 };
+    this.marked = { reached: this.stats.highest + 1, beyond: 0 };
   }
 
   markReport(): MarkReport | undefined {
-    return this.marked && { id: this.tally.id, ...this.marked };
+    return this.marked && { id: this.stats.id, ...this.marked };
   }
 
   report(): SinkReport {
-    return { ...this.tally };
+    return { ...this.stats };
   }
 }

@@ -1,11 +1,11 @@
-// How a host or a gateway puts a datagram on a net, and counts it.
+// How a host or a gateway sends a datagram onto a net, and counts it.
 import type { Outcome } from '../link/outlet';
 import { fragment } from '../wire/fragment';
 import type { Counters, OUTPUT_COUNTERS } from './counters';
 
 export interface Sent {
   readonly outcome: Outcome;
-  /** What the net took, which of a datagram that was dropped may be its first fragments. */
+  /** The bytes that the net accepted. If the datagram was dropped, these may still be its first fragments. */
   readonly bytes: number;
   readonly fragmented: boolean;
 }
@@ -16,26 +16,27 @@ export const sentWhole = ({ length }: Buffer, outcome: Outcome): Sent => ({
   fragmented: false,
 });
 
-/** `follows` is true of each piece but the first. */
-export type Transmit = (piece: Buffer, follows: boolean) => Outcome;
+/** `follows` is true for every fragment except the first. */
+export type Transmit = (datagram: Buffer, follows: boolean) => Outcome;
 
-/** RFC 823 §3.5. */
+/** Sends a datagram, in fragments if it is larger than the MTU (RFC 823 §3.5). */
 export function sendInPieces(bytes: Buffer, mtu: number, transmit: Transmit): Sent {
-  const pieces = bytes.length > mtu ? fragment(bytes, mtu) : undefined;
-  return pieces ? sendFragments(pieces, transmit) : sentWhole(bytes, transmit(bytes, false));
+  const fragments = bytes.length > mtu ? fragment(bytes, mtu) : undefined;
+  return fragments ? sendFragments(fragments, transmit) : sentWhole(bytes, transmit(bytes, false));
 }
 
-/** Once one is dropped the rest are useless, and are not sent. */
-export function sendFragments(pieces: readonly Buffer[], transmit: Transmit): Sent {
-  let taken = 0;
-  for (const piece of pieces) {
-    const outcome = transmit(piece, taken > 0);
-    if (outcome !== 'sent') return { outcome, bytes: taken, fragmented: taken > 0 };
-    taken += piece.length;
+/** After one fragment is dropped, the remaining ones are useless and are not sent. */
+function sendFragments(fragments: readonly Buffer[], transmit: Transmit): Sent {
+  let acceptedBytes = 0;
+  for (const datagram of fragments) {
+    const outcome = transmit(datagram, acceptedBytes > 0);
+    if (outcome !== 'sent') return { outcome, bytes: acceptedBytes, fragmented: acceptedBytes > 0 };
+    acceptedBytes += datagram.length;
   }
-  return { outcome: 'sent', bytes: taken, fragmented: true };
+  return { outcome: 'sent', bytes: acceptedBytes, fragmented: true };
 }
 
+/** Updates the output counters of an interface or a neighbor. `own` is true if this node originated the datagram. */
 export function countOutput(
   counters: Counters<typeof OUTPUT_COUNTERS>,
   { outcome, bytes }: Sent,
@@ -47,7 +48,7 @@ export function countOutput(
   else if (outcome === 'sent' && own) counters.originated++;
 }
 
-/** Counts, among a node's totals, what became of a datagram of its own. */
+/** Updates the node's totals for a datagram that it originated. `sent` is undefined if there was no route. */
 export function countOwn(
   totals: Record<'unsent' | 'ownDropped' | 'fragmented', number>,
   sent: Sent | undefined,

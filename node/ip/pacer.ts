@@ -1,7 +1,7 @@
-/** A late sender catches up by at most this many datagrams at a time, so that its node stays responsive. */
+/** A sender that is late catches up by at most this many datagrams at a time, so that its node stays responsive. */
 const MAX_BURST = 100;
 
-/** Numbers `count` datagrams, one each interval. */
+/** Schedules `count` numbered datagrams, one in each interval. */
 export class Pacer {
   private next = 0;
 

@@ -4,12 +4,12 @@ import type { IcmpQuery } from '../wire/icmp';
 import type { PingReport } from '../wire/report';
 import { Pacer } from './pacer';
 
-/** One series of ICMP echoes. It is finished when all are answered, or `timeoutMs` after the last. */
+/** One series of ICMP echoes. It is finished when all are answered, or `timeoutMs` after the last one was sent. */
 export class Ping implements Timed {
   private readonly pacer: Pacer;
   /** When each unanswered echo was sent. */
   private readonly outstanding = new Map<number, number>();
-  private readonly tally = { received: 0, minMs: 0, totalMs: 0, maxMs: 0 };
+  private readonly stats = { received: 0, minMs: 0, totalMs: 0, maxMs: 0 };
   private giveUpMs = Infinity;
 
   constructor(
@@ -24,12 +24,12 @@ export class Ping implements Timed {
     const sentMs = this.outstanding.get(sequenceNumber);
     if (sentMs === undefined) return;
     this.outstanding.delete(sequenceNumber);
-    const { tally } = this;
+    const { stats } = this;
     const rttMs = nowMs - sentMs;
-    tally.minMs = tally.received === 0 ? rttMs : Math.min(tally.minMs, rttMs);
-    tally.maxMs = Math.max(tally.maxMs, rttMs);
-    tally.totalMs += rttMs;
-    tally.received++;
+    stats.minMs = stats.received === 0 ? rttMs : Math.min(stats.minMs, rttMs);
+    stats.maxMs = Math.max(stats.maxMs, rttMs);
+    stats.totalMs += rttMs;
+    stats.received++;
   }
 
   onTime(nowMs: number): void {
@@ -51,7 +51,7 @@ export class Ping implements Timed {
 
   report(): PingReport {
     const finished = this.pacer.finished && this.outstanding.size === 0;
-    const { received, minMs, totalMs, maxMs } = this.tally;
+    const { received, minMs, totalMs, maxMs } = this.stats;
     return { id: this.command.id, sent: this.pacer.sent, finished, received, minMs, totalMs, maxMs };
   }
 }

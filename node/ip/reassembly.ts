@@ -1,99 +1,92 @@
-import type { Alarm } from '../base/alarms';
+import type { Timed } from '../base/time';
 import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES, reassembled, type Datagram } from '../wire/ip';
 
-/** Past either bound, the datagram that has waited longest is given up. */
+/** When either limit is exceeded, the datagram that has waited longest is dropped. */
 export const MAX_REASSEMBLIES = 1024;
 export const MAX_REASSEMBLY_BYTES = 4 << 20;
-/** RFC 791's lower bound for the timer, in its seconds. Each fragment raises it to its own time to live. */
-const LEAST_SECONDS = 15;
-const NONE = Buffer.alloc(0);
+/** RFC 791's lower bound for the reassembly timer. Each fragment raises the timer to its own time to live. */
+const MIN_TIMER_SECONDS = 15;
 
-interface Buffering {
-  /** While only the first fragment has come, this is its own payload, and no block is marked. */
+interface PartialDatagram {
   data: Buffer;
-  /** RCVBT: a byte for each block of 8. */
+  /** RFC 791's RCVBT, with one byte for each block of 8 data bytes. */
   filled: Buffer;
+  /** The number of blocks that have arrived. */
   blocks: number;
-  /** The fragment at offset zero, and the length that the last one gives. */
+  /** The fragment at offset zero, once it has arrived. */
   first: Datagram | undefined;
+  /** The total data length, once the last fragment has arrived. */
   length: number | undefined;
   expiresMs: number;
 }
 
 export interface ReassemblyContext {
   readonly secondMs: number;
-  /** `first` is its fragment zero, if that had come. */
-  onGivenUp(why: 'timedOut' | 'evicted', first: Datagram | undefined, nowMs: number): void;
+  /** Is called when an incomplete datagram is dropped. `first` is its fragment zero, if that had arrived. */
+  onGivenUp(reason: 'timedOut' | 'evicted', first: Datagram | undefined, nowMs: number): void;
 }
 
-/** RFC 791 §3.2's reassembly. Where fragments overlap, the later one wins. */
-export class Reassembly {
-  private readonly buffers = new Map<string, Buffering>();
+/** The reassembly procedure of RFC 791 §3.2. Where fragments overlap, the later one wins. */
+export class Reassembly implements Timed {
+  private readonly buffers = new Map<string, PartialDatagram>();
   private bytes = 0;
+  /** No timer expires before this time. */
+  private checkMs = Infinity;
 
-  /** `look` is kept no later than the earliest timer. */
-  constructor(
-    private readonly context: ReassemblyContext,
-    private readonly look: Alarm,
-  ) {}
+  constructor(private readonly context: ReassemblyContext) {}
 
-  /** The whole datagram, if this fragment completes it. `bad` if it could be part of none. */
-  add(fragment: Datagram, nowMs: number): Datagram | 'held' | 'bad' {
+  /** Returns the whole datagram if this fragment completes it, and `bad` if the fragment cannot be part of a valid datagram. */
+  add(fragment: Datagram, nowMs: number): Datagram | 'incomplete' | 'bad' {
     const { payload, moreFragments } = fragment;
     const start = fragment.fragmentOffset * 8;
     const end = start + payload.length;
     if (IP_HEADER_BYTES + end > MAX_DATAGRAM_BYTES) return 'bad';
     const key = keyOf(fragment);
     const { secondMs } = this.context;
-    const held = this.buffers.get(key) ?? {
-      data: NONE,
-      filled: NONE,
+    const partial = this.buffers.get(key) ?? {
+      data: Buffer.alloc(0),
+      filled: Buffer.alloc(0),
       blocks: 0,
       first: undefined,
       length: undefined,
-      expiresMs: nowMs + LEAST_SECONDS * secondMs,
+      expiresMs: nowMs + MIN_TIMER_SECONDS * secondMs,
     };
-    if (held.data === held.first?.payload) {
-      // Most come as two fragments, in order, which are copied only once.
-      if (!moreFragments && start === held.data.length)
-        return this.complete(key, held, held.first, [held.data, payload]);
-      this.bytes -= held.data.length;
-      held.data = NONE;
-      this.store(held, 0, held.first.payload);
-    }
     const fits = moreFragments
-      ? payload.length > 0 && payload.length % 8 === 0 && end < (held.length ?? Infinity)
-      : end === (held.length ?? end) && !held.filled.includes(1, Math.ceil(end / 8));
+      ? payload.length > 0 && payload.length % 8 === 0 && end < (partial.length ?? Infinity)
+      : end === (partial.length ?? end) && !partial.filled.includes(1, Math.ceil(end / 8));
     if (!fits) return 'bad';
 
-    this.buffers.set(key, held);
-    if (start === 0 && moreFragments && held.data === NONE) {
-      held.data = payload;
-      this.bytes += end;
-    } else this.store(held, start, payload);
-    if (start === 0) held.first = fragment;
-    if (!moreFragments) held.length = end;
-    held.expiresMs = Math.max(held.expiresMs, nowMs + fragment.ttl * secondMs);
-    this.look.ms = Math.min(this.look.ms, held.expiresMs);
+    this.buffers.set(key, partial);
+    this.store(partial, start, payload);
+    if (start === 0) partial.first = fragment;
+    if (!moreFragments) partial.length = end;
+    partial.expiresMs = Math.max(partial.expiresMs, nowMs + fragment.ttl * secondMs);
+    this.checkMs = Math.min(this.checkMs, partial.expiresMs);
 
-    const { first, length } = held;
-    if (first && length !== undefined && held.blocks === Math.ceil(length / 8))
-      return this.complete(key, held, first, [held.data.subarray(0, length)]);
+    const { first, length } = partial;
+    if (first && length !== undefined && partial.blocks === Math.ceil(length / 8)) {
+      this.remove(key, partial);
+      return reassembled(first, partial.data.subarray(0, length)) ?? 'bad';
+    }
     if (this.isFull) this.evict(nowMs);
-    return 'held';
+    return 'incomplete';
   }
 
   onTime(nowMs: number): void {
-    if (nowMs < this.look.ms) return;
-    this.look.ms = Infinity;
-    for (const [key, held] of this.buffers) {
-      if (nowMs < held.expiresMs) {
-        this.look.ms = Math.min(this.look.ms, held.expiresMs);
+    if (nowMs < this.checkMs) return;
+    this.checkMs = Infinity;
+    for (const [key, partial] of this.buffers) {
+      if (nowMs < partial.expiresMs) {
+        this.checkMs = Math.min(this.checkMs, partial.expiresMs);
       } else {
-        this.forget(key, held);
-        this.context.onGivenUp('timedOut', held.first, nowMs);
+        this.remove(key, partial);
+        this.context.onGivenUp('timedOut', partial.first, nowMs);
       }
     }
+  }
+
+  nextDeadline(): number {
+    return this.checkMs;
   }
 
   private get isFull(): boolean {
@@ -101,48 +94,36 @@ export class Reassembly {
   }
 
   private evict(nowMs: number): void {
-    for (const [oldest, held] of this.buffers) {
+    for (const [oldest, partial] of this.buffers) {
       if (!this.isFull) return;
-      this.forget(oldest, held);
-      this.context.onGivenUp('evicted', held.first, nowMs);
+      this.remove(oldest, partial);
+      this.context.onGivenUp('evicted', partial.first, nowMs);
     }
   }
 
-  private complete(key: string, held: Buffering, first: Datagram, data: readonly Buffer[]): Datagram | 'bad' {
-    this.forget(key, held);
-    return reassembled(first, data) ?? 'bad';
-  }
-
-  private store(held: Buffering, start: number, payload: Buffer): void {
+  private store(partial: PartialDatagram, start: number, payload: Buffer): void {
     const end = start + payload.length;
-    if (end > held.data.length) {
-      // Doubling, so that many small fragments do not copy the whole each time.
-      const size = Math.min(Math.max(end, 2 * held.data.length), MAX_DATAGRAM_BYTES);
-      this.bytes += size - held.data.length;
-      held.data = Buffer.concat([held.data], size);
-      held.filled = Buffer.concat([held.filled], Math.ceil(size / 8));
+    if (end > partial.data.length) {
+      // The buffer doubles, so that many small fragments do not cause a copy each.
+      const size = Math.min(Math.max(end, 2 * partial.data.length), MAX_DATAGRAM_BYTES);
+      this.bytes += size - partial.data.length;
+      partial.data = Buffer.concat([partial.data], size);
+      partial.filled = Buffer.concat([partial.filled], Math.ceil(size / 8));
     }
-    payload.copy(held.data, start);
-    const { filled } = held;
+    payload.copy(partial.data, start);
+    const { filled } = partial;
     for (let block = start >> 3; 8 * block < end; block++) {
-      if (filled[block] === 0) held.blocks++;
+      if (filled[block] === 0) partial.blocks++;
       filled[block] = 1;
     }
   }
 
-  private forget(key: string, held: Buffering): void {
+  private remove(key: string, partial: PartialDatagram): void {
     this.buffers.delete(key);
-    this.bytes -= held.data.length;
+    this.bytes -= partial.data.length;
   }
 }
 
-/** RFC 791's BUFID, sixteen bits to a character. */
+/** RFC 791's BUFID, which identifies the fragments of one datagram. */
 const keyOf = ({ source, destination, protocol, identification }: Datagram): string =>
-  String.fromCharCode(
-    source >>> 16,
-    source & 0xffff,
-    destination >>> 16,
-    destination & 0xffff,
-    protocol,
-    identification,
-  );
+  `${source} ${destination} ${protocol} ${identification}`;

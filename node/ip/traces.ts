@@ -1,10 +1,10 @@
-// The two ends of IEN 30's trace messages. Ours carry a u32 id before their addresses.
+// Sends and receives IEN 30's trace messages. In this project they carry a u32 id before the addresses.
 import { getOrCreate } from '../base/maps';
 import { emitAid, type DebuggingAid } from '../wire/ien30';
 import type { TraceReport } from '../wire/report';
 
 const ID_BYTES = 4;
-/** How many a node remembers. One more pushes out the oldest. */
+/** How many traces a node remembers. A further one replaces the oldest. */
 const MAX_TRACES = 16;
 export const MAX_TRACED = 255;
 
@@ -14,12 +14,12 @@ export function emitTrace(id: number, room: number): Buffer {
   return emitAid('trace', data, Array<number>(room).fill(0));
 }
 
-/** The traces that have ended at a node. */
+/** The trace messages that have arrived at a node. */
 export class Traces {
   private readonly arrived = new Map<number, TraceReport>();
 
-  /** False if it is damaged. */
-  take({ passed }: DebuggingAid): boolean {
+  /** Returns false if the message is malformed. */
+  add({ passed }: DebuggingAid): boolean {
     const length = (passed.length - ID_BYTES) / 4;
     if (!Number.isInteger(length) || length < 0 || length > MAX_TRACED) return false;
     const id = passed.readUInt32BE(0);

@@ -1,6 +1,5 @@
-import type { Alarm } from '../base/alarms';
 import { getOrCreate } from '../base/maps';
-import { earliest } from '../base/time';
+import { earliest, type Timed } from '../base/time';
 import { netOf, type Address } from '../wire/address';
 import type { Command, SendCommand } from '../wire/command';
 import { emitFlow, FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
@@ -13,91 +12,83 @@ import { FlowSink, FlowSource } from './flow';
 import { Ping } from './ping';
 import { emitTrace, Traces } from './traces';
 
-/** How many of each a node remembers. One more pushes out the oldest. */
+/** How many flows and series of pings a node remembers. A further one replaces the oldest. */
 export const MAX_FLOWS = 1000;
 const MAX_PINGS = 16;
 
 type TrafficCommand = Exclude<Command, { kind: 'faults' | 'silence' }>;
 
-/** Without a source, the datagram takes the address of the interface that it leaves by. */
+/** A datagram that the node originates. Without a `source`, it gets the address of the outgoing interface. */
 export type OwnDatagram = Omit<
   OutgoingDatagram,
   'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
 > & {
   readonly source?: Address;
-  /** It goes ahead of the output queue. */
+  /** The datagram goes into the urgent output queue. */
   readonly urgent?: boolean;
-  /** For an information request: its addresses leave out the net, if that is the one that it is sent on. */
+  /** For an information request: if the destination is on the outgoing net, both addresses get zero as their net. */
   readonly onThisNet?: boolean;
 };
 
-/** The datagram as it leaves by the interface of that address. */
+/** Fills in the addresses of a datagram that leaves through the interface with the address `own`. */
 export function addressed(datagram: OwnDatagram, own: Address): OutgoingDatagram {
   const { source = own, destination, onThisNet } = datagram;
   const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
-  const { protocol, payload, ttl, identification, dontFragment, options } = datagram;
-  return {
-    source: source - net,
-    destination: destination - net,
-    protocol,
-    payload,
-    ttl,
-    identification,
-    dontFragment,
-    options,
-  };
+  return { ...datagram, source: source - net, destination: destination - net };
 }
 
-/** The pings and flows that a node has been told to send, and the flows that it receives. */
-export class Traffic {
+/** The pings and flows that a node has been commanded to send, and the flows that it receives. */
+export class Traffic implements Timed {
   private readonly pings = new Map<number, Ping>();
   private readonly sources = new Map<number, FlowSource>();
   private readonly sinks = new Map<number, FlowSink>();
   private readonly echoes = new Echoes();
   private readonly traces = new Traces();
+  private dueMs = Infinity;
 
-  /** `send` gives false if the datagram could not leave the node. */
-  constructor(
-    private readonly send: (datagram: OwnDatagram) => boolean,
-    private readonly due: Alarm,
-  ) {}
+  /** `send` returns false if the datagram could not leave the node. */
+  constructor(private readonly send: (datagram: OwnDatagram) => boolean) {}
 
-  obey(command: TrafficCommand, nowMs: number): void {
-    this.begin(command, nowMs);
-    this.review();
+  execute(command: TrafficCommand, nowMs: number): void {
+    switch (command.kind) {
+      case 'mark':
+        this.sinks.get(command.id)?.mark();
+        break;
+      case 'hush':
+        for (const source of this.sources.values()) source.end();
+        break;
+      case 'trace': {
+        const payload = emitTrace(command.id, command.room);
+        this.send({ destination: command.to, protocol: PROTOCOL.ggp, dontFragment: true, payload });
+        break;
+      }
+      case 'send': {
+        const send = (sequenceNumber: number): boolean => this.send(datagramOf(command, sequenceNumber));
+        getOrCreate(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
+        break;
+      }
+      case 'echo':
+        this.echoes.start(command.id, command.size, this.echoSender(command.to, command.ttl), nowMs);
+        break;
+      case 'ping':
+        getOrCreate(
+          this.pings,
+          command.id,
+          MAX_PINGS,
+          () => new Ping(command, this.echoSender(command.to), nowMs),
+        );
+    }
+    this.updateDeadline();
   }
 
-  private begin(command: TrafficCommand, nowMs: number): void {
-    if (command.kind === 'mark') return this.sinks.get(command.id)?.mark();
-    if (command.kind === 'hush') return this.sources.forEach((source) => source.end());
-    if (command.kind === 'trace') {
-      const payload = emitTrace(command.id, command.room);
-      return void this.send({ destination: command.to, protocol: PROTOCOL.ggp, dontFragment: true, payload });
-    }
-    if (command.kind === 'send') {
-      const send = (sequenceNumber: number): void => void this.send(datagramOf(command, sequenceNumber));
-      return void getOrCreate(
-        this.sources,
-        command.id,
-        MAX_FLOWS,
-        () => new FlowSource(command, send, nowMs),
-      );
-    }
-    const ttl = command.kind === 'echo' ? command.ttl : undefined;
-    const send = (echo: IcmpQuery): boolean =>
-      this.send({ destination: command.to, ttl, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
-    if (command.kind === 'echo') this.echoes.start(command.id, command.size, send, nowMs);
-    else getOrCreate(this.pings, command.id, MAX_PINGS, () => new Ping(command, send, nowMs));
-  }
-
-  /** Takes an echo reply, or an error that says why there will be none. */
+  /** Handles an echo reply, or an error message that says why there will be no reply. */
   onAnswer(answer: IcmpQuery | IcmpErrorMessage, from: Address, nowMs: number): void {
     if (answer.kind !== 'error') this.pings.get(answer.identifier)?.onReply(answer.sequenceNumber, nowMs);
     this.echoes.onAnswer(answer, from, nowMs);
-    this.review();
+    this.updateDeadline();
   }
 
-  /** False if it is damaged. */
+  /** Returns false if the payload is damaged. */
   onFlowDatagram(payload: Buffer, nowMs: number): boolean {
     const parsed = parseFlow(payload);
     if (!parsed.ok) return false;
@@ -109,17 +100,21 @@ export class Traffic {
     return true;
   }
 
-  /** Takes a trace or a source-addressed message that has come to its end; false if it is damaged. */
-  onAid(aid: DebuggingAid, nowMs: number): boolean {
-    if (aid.kind === 'trace') return this.traces.take(aid);
+  /** Handles a trace or a source-addressed message that has reached its destination. Returns false if it is damaged. */
+  onDebuggingAid(aid: DebuggingAid, nowMs: number): boolean {
+    if (aid.kind === 'trace') return this.traces.add(aid);
     return aid.nextAt === undefined && this.onFlowDatagram(aid.passed.subarray(0, FLOW_HEADER_BYTES), nowMs);
   }
 
   onTime(nowMs: number): void {
-    if (nowMs < this.due.ms) return;
+    if (nowMs < this.dueMs) return;
     for (const ping of this.pings.values()) ping.onTime(nowMs);
     for (const source of this.sources.values()) source.onTime(nowMs);
-    this.review();
+    this.updateDeadline();
+  }
+
+  nextDeadline(): number {
+    return this.dueMs;
   }
 
   report(): Pick<Report, 'pings' | 'sources' | 'sinks' | 'echoes' | 'marks' | 'traces'> {
@@ -137,8 +132,12 @@ export class Traffic {
     return [...this.pings.values()].map((ping) => ping.report());
   }
 
-  private review(): void {
-    this.due.ms = Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
+  private echoSender(destination: Address, ttl?: number): (echo: IcmpQuery) => boolean {
+    return (echo) => this.send({ destination, ttl, protocol: PROTOCOL.icmp, payload: emitIcmp(echo) });
+  }
+
+  private updateDeadline(): void {
+    this.dueMs = Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
   }
 }
 

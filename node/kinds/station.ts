@@ -1,25 +1,21 @@
 import { itemAt } from '../base/arrays';
 import type { NodeConfig } from '../base/config';
-import { once, withLazy } from '../base/lazy';
 import type { Random } from '../base/random';
 import { earliest, type Timed } from '../base/time';
 import { listed, MANAGEMENT_COUNTERS, zeroed } from '../ip/counters';
 import type { Carrier } from '../link/impairment';
 import { Link } from '../link/link';
-import { protocolOf } from '../protocols';
+import type { ManagedGateway, ManagedNode } from '../management/common/managed-node';
 import type { PluginLoader } from '../protocols/common/loaded-plugin';
-import { NO_ROUTES } from '../protocols/common/route-table';
+import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { Address } from '../wire/address';
 import type { Command, FaultsCommand } from '../wire/command';
 import type { TrapEntry } from '../wire/hmp-gateway';
-import { NO_TIMING, type NodeEvent, type Report } from '../wire/report';
-import { type Environment, type Tables } from './common/core';
-import type { FastPath } from './gateway/fast-path';
-import { Gateway } from './gateway/gateway';
-import { Host } from './host/host';
+import { MAX_EVENTS, NO_TIMING, type NodeEvent, type Report } from '../wire/report';
+import type { Environment, ProtocolCore, Tables } from './common/core';
+import type { ForwardingFastPath } from './common/fast-path';
+import { kindOf } from './index';
 
-/** How many of its latest events a node reports. */
-export const MAX_EVENTS = 16;
 const NO_TABLES: Tables = {
   counters: [],
   interfaces: [],
@@ -28,16 +24,16 @@ const NO_TABLES: Tables = {
   firstHop: 0,
   matrix: [],
 };
-/** How long a gateway that is stopped waits for its exterior neighbors to acknowledge that it is going down. */
-export const FAREWELL_MS = 2000;
+/** How long a stopped gateway waits for its exterior neighbors to acknowledge that it is going down. */
+export const SHUTDOWN_TIMEOUT_MS = 2000;
 
-/** What a backend gives one run of a node. */
+/** The services that a backend provides to one run of a node. */
 export interface Platform {
   readonly bootId: number;
   readonly random: Random;
-  /** What puts datagrams on an interface's net. */
+  /** Returns the function that puts datagrams onto the net of an interface. */
   carrier(iface: number): Carrier;
-  /** Takes over some of the faults, and gives back those left to the node; undefined if it could not. */
+  /** Applies some of the faults outside the node, and returns the remaining ones. Returns undefined if that failed. */
   offload?(faults: FaultsCommand): FaultsCommand | undefined;
   trap?(entries: readonly TrapEntry[]): void;
   log?(event: NodeEvent): void;
@@ -47,25 +43,24 @@ export interface Platform {
 }
 
 /**
- * A whole node, the same under both backends: an engine behind its links.
+ * A whole node, which is the same on every backend: a protocol core and its links.
  *
- * It waits until it has been told its faults, so that nothing leaks through a cut when it restarts.
+ * The core starts only when the node has received its faults, so that nothing leaks through a cut after a restart.
  */
-export class Station implements Timed {
+export class Station implements Timed, ManagedNode {
   /** The time of the call in progress. */
   nowMs = 0;
   readonly managementCounters = zeroed(MANAGEMENT_COUNTERS);
   private readonly links: readonly Link[];
-  /** Those of them that may hold datagrams, and so have timers; absent while none may. */
-  private holding: readonly Link[] | undefined;
+  /** The links that may have delayed datagrams. */
+  private timedLinks: readonly Link[] = [];
   private readonly events: NodeEvent[] = [];
-  private engine: Host | Gateway | undefined;
-  private fast: FastPath | undefined;
-  /** When a node that has been stopped falls silent, at the latest. */
-  private goneMs: number | undefined;
+  /** Undefined until the node has received its faults. */
+  private core: ProtocolCore | undefined;
+  private openedFastPath: ForwardingFastPath | undefined;
+  /** Set when the node is stopped: the time at which its graceful shutdown ends at the latest. */
+  private shutdownDeadlineMs: number | undefined;
   private paused = false;
-  /** Whether every link admits everything. */
-  private isOpen = false;
 
   constructor(
     readonly config: NodeConfig,
@@ -76,97 +71,100 @@ export class Station implements Timed {
     );
   }
 
-  /** Undefined for a host, and before the node has been told its faults. */
-  get gateway(): Gateway | undefined {
-    return this.engine instanceof Gateway ? this.engine : undefined;
+  /** Undefined if the node is not an RFC 823 gateway, or has not received its faults yet. */
+  get gateway(): ManagedGateway | undefined {
+    return this.core?.asGateway?.();
   }
 
   get phase(): Report['phase'] {
-    if (this.stopping) return 'stopping';
-    return this.engine ? 'running' : 'waiting';
+    if (this.hasStopped) return 'stopping';
+    return this.core ? 'running' : 'waiting';
   }
 
-  /** Those of `report`. */
+  /** The `pings` of `report`, without the cost of a whole report. */
   get pings(): Report['pings'] {
-    return this.engine?.endpoint.traffic.reportPings() ?? [];
+    return this.core?.endpoint.traffic.reportPings() ?? [];
   }
 
-  /** Of a gateway at work, whose protocol allows it. It has to be settled before the station is called again. */
-  get fastPath(): FastPath | undefined {
-    if (this.paused || this.goneMs !== undefined) return undefined;
-    return (this.fast ??= this.gateway?.openFastPath((iface, to) => itemAt(this.links, iface).isClear(to)));
+  /** Defined for a running node whose protocol allows it. Flush its counters before any other call to the station. */
+  get fastPath(): ForwardingFastPath | undefined {
+    if (this.paused || this.shutdownDeadlineMs !== undefined) return undefined;
+    return (this.openedFastPath ??= this.core?.openFastPath?.((iface, to) =>
+      itemAt(this.links, iface).isClear(to),
+    ));
   }
 
-  /** A paused node keeps its state, runs no timer, and loses whatever is sent to it. */
+  /** A paused node retains its state, runs no timers, and drops everything that is sent to it. */
   get isPaused(): boolean {
     return this.paused;
   }
 
-  /** False if the node is in no state to obey. */
+  /** Returns `earlier` itself if no route has changed since that table was returned. */
+  routeTable(earlier?: RouteTable): RouteTable {
+    return this.core?.routeTable?.(earlier) ?? NO_ROUTES;
+  }
+
+  /** Returns false if the node cannot carry out the command in its current phase. */
   command(command: Command, nowMs: number): boolean {
     this.nowMs = nowMs;
-    if (this.goneMs !== undefined) return false;
+    if (this.shutdownDeadlineMs !== undefined) return false;
     if (command.kind === 'faults') return this.setFaults(command);
     if (command.kind === 'silence') return (this.paused = true);
-    this.engine?.endpoint.traffic.obey(command, nowMs);
-    return this.engine !== undefined;
+    this.core?.endpoint.traffic.execute(command, nowMs);
+    return this.core !== undefined;
   }
 
-  /** Whether the node would take in what that station sends it now: the one point where every fault has been applied. */
+  /** Whether the node would accept a datagram from that address now. At this point, every fault has been applied. */
   takes(iface: number, from: Address): boolean {
-    return (
-      this.engine !== undefined && !this.isSilent && (this.isOpen || itemAt(this.links, iface).admits(from))
-    );
+    return this.core !== undefined && !this.isSilent && itemAt(this.links, iface).admits(from);
   }
 
-  /** Takes bytes that the station at `from` put on an interface's net. */
+  /** Handles bytes that the node with the address `from` has sent onto an interface's net. */
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
-    if (this.takes(iface, from)) this.engine?.receive(iface, bytes, nowMs);
+    if (this.takes(iface, from)) this.core?.receive(iface, bytes, nowMs);
   }
 
-  /** Counts datagrams that arrived and could not be read in time. A node that would have lost them anyway does not. */
+  /** Counts datagrams that arrived but could not be read in time. A paused or stopped node does not count them. */
   dropInput(iface: number, datagrams: number): void {
-    if (!this.isSilent) this.engine?.dropInput(iface, datagrams);
+    if (!this.isSilent) this.core?.dropInput(iface, datagrams);
   }
 
-  /** Takes a datagram that a host's own kernel is sending. */
+  /** Handles a datagram that the container's own kernel sends. */
   fromKernel(bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
-    if (!this.isSilent && this.engine instanceof Host) this.engine.fromKernel(bytes);
+    if (!this.isSilent) this.core?.fromKernel?.(bytes);
   }
 
   onTime(nowMs: number): void {
     this.nowMs = nowMs;
     if (this.isSilent) return;
-    this.engine?.onTime(nowMs);
-    if (this.holding) for (const link of this.holding) link.onTime(nowMs);
+    this.core?.onTime(nowMs);
+    for (const link of this.timedLinks) link.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    if (this.isSilent || this.engine === undefined) return Infinity;
-    const deadline = this.engine.nextDeadline();
-    if (this.goneMs === undefined && this.holding === undefined) return deadline;
-    return Math.min(deadline, this.goneMs ?? Infinity, earliest(this.holding ?? []));
+    if (this.isSilent || this.core === undefined) return Infinity;
+    return Math.min(this.core.nextDeadline(), this.shutdownDeadlineMs ?? Infinity, earliest(this.timedLinks));
   }
 
-  /** Says its farewells, then falls silent, and keeps its tables for a last report. */
+  /** Shuts the node down gracefully. It then sends nothing more, but retains its tables for a last report. */
   stop(nowMs: number): void {
-    if (this.goneMs !== undefined) return;
+    if (this.shutdownDeadlineMs !== undefined) return;
     this.nowMs = nowMs;
-    this.goneMs = this.paused ? nowMs : nowMs + FAREWELL_MS;
-    if (!this.paused) this.gateway?.leave(nowMs);
+    this.shutdownDeadlineMs = this.paused ? nowMs : nowMs + SHUTDOWN_TIMEOUT_MS;
+    if (!this.paused) this.core?.leave?.(nowMs);
   }
 
   report(nowMs: number): Report {
-    const { routes, ...tables } = this.engine?.tables() ?? NO_TABLES;
-    const report = {
+    const { routes, ...tables } = this.core?.tables() ?? NO_TABLES;
+    return {
       bootId: this.platform.bootId,
       phase: this.phase,
       clockMs: nowMs,
       ...tables,
       counters: [...tables.counters, ...listed(this.managementCounters)],
-      ...(this.engine?.endpoint.traffic.report() ?? {
+      ...(this.core?.endpoint.traffic.report() ?? {
         pings: [],
         sources: [],
         sinks: [],
@@ -176,37 +174,40 @@ export class Station implements Timed {
       }),
       events: [...this.events],
       timing: this.platform.timing?.() ?? NO_TIMING,
+      // The list is built only if it is read. The simulator takes many samples whose routes nobody reads.
+      get routes() {
+        return routes.list();
+      },
     };
-    // A large catenet has a million routes, and most samples are taken for something else.
-    return withLazy(report, { routes: once(() => routes.list()) });
   }
 
-  private get stopping(): boolean {
-    return this.goneMs !== undefined && (this.nowMs >= this.goneMs || (this.gateway?.hasLeft ?? true));
+  private get hasStopped(): boolean {
+    return (
+      this.shutdownDeadlineMs !== undefined &&
+      (this.nowMs >= this.shutdownDeadlineMs || (this.core?.hasLeft ?? true))
+    );
   }
 
   private get isSilent(): boolean {
-    return this.stopping || this.paused;
+    return this.hasStopped || this.paused;
   }
 
   private setFaults(all: FaultsCommand): boolean {
     const faults = this.platform.offload ? this.platform.offload(all) : all;
     if (faults === undefined) return false;
     this.paused = faults.paused;
-    const engine = (this.engine ??= this.boot());
+    const core = (this.core ??= this.boot());
     this.links.forEach((link, iface) => {
       const wasUp = link.isUp;
       link.setFaults(faults);
-      if (link.isUp !== wasUp) engine.setReady(iface, link.isUp, this.nowMs);
+      if (link.isUp !== wasUp) core.setReady(iface, link.isUp, this.nowMs);
     });
-    const holding = this.links.filter((link) => link.mayHold);
-    this.holding = holding.length > 0 ? holding : undefined;
-    this.isOpen = this.links.every((link) => link.isClear());
-    this.gateway?.setCeased(faults.ceased, this.nowMs);
+    this.timedLinks = this.links.filter((link) => link.hasTimers);
+    core.setCeased?.(faults.ceased, this.nowMs);
     return true;
   }
 
-  private boot(): Host | Gateway {
+  private boot(): ProtocolCore {
     const { config, platform } = this;
     const environment: Environment = {
       random: platform.random,
@@ -220,9 +221,8 @@ export class Station implements Timed {
         platform.log?.(event);
       },
     };
-    if (config.kind === 'host') return new Host(config, environment, this.nowMs);
-    const gateway = new Gateway(config, protocolOf(config), environment, this.nowMs);
-    for (const link of this.links) link.witness = gateway.routing.onFate?.bind(gateway.routing);
-    return gateway;
+    const core = kindOf(config).createCore(config, environment, this.nowMs);
+    for (const link of this.links) link.onFate = core.onFate;
+    return core;
   }
 }

@@ -1,10 +1,12 @@
 import type { Address } from '../wire/address';
 import type { Backlog, Queuing } from './queue';
 
-/** What became of a datagram given to a net. One that a fault swallows was `sent`: faults are silent. */
+/**
+ * The result of sending a datagram onto a net. Faults are silent, so a datagram that a fault drops counts as `sent`.
+ */
 export type Outcome = 'sent' | 'down' | 'no-such-station' | 'too-big' | 'queue-full' | 'refused';
 
-/** An interface's way onto its net. */
+/** The sending side of an interface. */
 export interface Outlet {
   transmit(to: Address, bytes: Buffer, queuing: Queuing): Outcome;
   readonly backlog: Backlog;

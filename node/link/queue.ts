@@ -2,18 +2,20 @@ import Denque from 'denque';
 import type { Timed } from '../base/time';
 import type { Address } from '../wire/address';
 
-/** However short the queue, routing messages have this much room. */
-const MIN_URGENT = 100;
+/** The urgent queue has at least this length, even if the configured queue is shorter. */
+const MIN_URGENT_LENGTH = 100;
 
-interface Waiting {
+interface QueuedDatagram {
   readonly to: Address;
   readonly bytes: Buffer;
 }
 
 export interface Queuing {
-  /** It waits in the line that goes first. */
+  /** The datagram goes into the urgent queue, which is served first. */
   readonly urgent?: boolean;
-  /** It is a further fragment of a datagram that has just been admitted, and so is admitted too. */
+  /**
+   * The datagram is a later fragment of one that has just been accepted, so it is accepted even if the queue is full.
+   */
   readonly follows?: boolean;
 }
 
@@ -28,13 +30,13 @@ export interface Backlog {
 /**
  * An interface's output queue (RFC 823 §3.7), drained at the net's rate.
  *
- * Routing messages and hosts' polls wait in a line of their own, which goes first. The RFC has no such line; without it, an
- * overload would also take the neighbors down.
+ * Routing messages and hosts' polls wait in a separate urgent queue, which is served first. The RFC has no such queue.
+ * Without it, an overload would also take the neighbors down.
  */
 export class OutputQueue implements Timed {
-  private readonly lines = { urgent: new Denque<Waiting>(), plain: new Denque<Waiting>() };
-  /** The one that is being clocked out. It still has its place in its line. */
-  private current: { readonly line: Denque<Waiting>; readonly leavesMs: number } | undefined;
+  private readonly queues = { urgent: new Denque<QueuedDatagram>(), plain: new Denque<QueuedDatagram>() };
+  /** The transmission in progress. Its datagram stays at the front of its queue until it has left. */
+  private current: { readonly queue: Denque<QueuedDatagram>; readonly leavesMs: number } | undefined;
   private bytes = 0;
 
   constructor(
@@ -44,34 +46,35 @@ export class OutputQueue implements Timed {
   ) {}
 
   get backlog(): Backlog {
-    return { datagrams: this.lines.urgent.length + this.lines.plain.length, bytes: this.bytes };
+    return { datagrams: this.queues.urgent.length + this.queues.plain.length, bytes: this.bytes };
   }
 
-  /** False if its line is full. */
-  offer(to: Address, bytes: Buffer, { urgent, follows }: Queuing, nowMs: number): boolean {
+  /** Returns false if the datagram's queue is full. */
+  enqueue(to: Address, bytes: Buffer, { urgent, follows }: Queuing, nowMs: number): boolean {
     this.onTime(nowMs);
-    const line = this.lines[urgent ? 'urgent' : 'plain'];
-    if (!follows && line.length >= (urgent ? Math.max(this.limit, MIN_URGENT) : this.limit)) return false;
-    line.push({ to, bytes });
+    const queue = this.queues[urgent ? 'urgent' : 'plain'];
+    if (!follows && queue.length >= (urgent ? Math.max(this.limit, MIN_URGENT_LENGTH) : this.limit))
+      return false;
+    queue.push({ to, bytes });
     this.bytes += bytes.length;
-    if (this.current === undefined) this.begin(nowMs);
+    if (this.current === undefined) this.startNext(nowMs);
     return true;
   }
 
   clear(): void {
-    for (const line of Object.values(this.lines)) line.clear();
+    for (const queue of Object.values(this.queues)) queue.clear();
     [this.current, this.bytes] = [undefined, 0];
   }
 
   onTime(nowMs: number): void {
     while (this.current && this.current.leavesMs <= nowMs) {
-      const { line, leavesMs } = this.current;
-      const left = line.shift();
-      // From when the last one left, and not from now: a late timer must not slow the net.
-      this.begin(leavesMs);
-      if (left === undefined) continue;
-      this.bytes -= left.bytes.length;
-      this.onLeave(left.to, left.bytes, leavesMs);
+      const { queue, leavesMs } = this.current;
+      const sent = queue.shift();
+      // The next transmission starts when this one ended, not at `nowMs`, so that a late timer does not slow the net.
+      this.startNext(leavesMs);
+      if (sent === undefined) continue;
+      this.bytes -= sent.bytes.length;
+      this.onLeave(sent.to, sent.bytes, leavesMs);
     }
   }
 
@@ -79,9 +82,9 @@ export class OutputQueue implements Timed {
     return this.current?.leavesMs ?? Infinity;
   }
 
-  private begin(atMs: number): void {
-    const line = this.lines.urgent.isEmpty() ? this.lines.plain : this.lines.urgent;
-    const next = line.peekFront();
-    this.current = next && { line, leavesMs: atMs + (next.bytes.length * 8000) / this.bitsPerSecond };
+  private startNext(atMs: number): void {
+    const queue = this.queues.urgent.isEmpty() ? this.queues.plain : this.queues.urgent;
+    const next = queue.peekFront();
+    this.current = next && { queue, leavesMs: atMs + (next.bytes.length * 8000) / this.bitsPerSecond };
   }
 }

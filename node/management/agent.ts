@@ -1,6 +1,5 @@
 import { itemAt } from '../base/arrays';
 import { nextSequenceNumber } from '../base/sequence';
-import type { Station } from '../kinds/station';
 import type { Address } from '../wire/address';
 import { decode, encode, u32 } from '../wire/codec';
 import { COMMAND } from '../wire/command';
@@ -22,61 +21,66 @@ import { emitDatagram, parseDatagram, PROTOCOL } from '../wire/ip';
 import { REPORT } from '../wire/report';
 import { parseSetupPart, SETUP_SUBTYPE, type SetupReceiver } from '../wire/setup';
 import { emitXnet, parseXnet } from '../wire/xnet';
+import type { ManagedNode } from './common/managed-node';
 import { replyOf } from './gateway-messages';
 import { Debugger } from './xnet/debugger';
 import { GatewayMemory } from './xnet/memory';
 
-/** With its headers, a part fits one Ethernet frame. */
+/** The maximum size of one part of a report or a setup. With its headers, a part fits in one Ethernet frame. */
 export const PART_BYTES = 1400;
 
-/** How long a poll counts as a repeat: a little longer than the monitor keeps trying. */
+/**
+ * For this long, a poll with the same sequence number counts as a repeat. It is a little longer than the monitor
+ * retries.
+ */
 const REPEAT_WINDOW_MS = 2000;
 
 interface Snapshot {
-  /** The poll that it was taken for. */
+  /** The sequence number of the poll for which the snapshot was taken. */
   readonly pollNumber: number;
   readonly atMs: number;
   readonly sequenceNumber: number;
   readonly bytes: Buffer;
+  /** Whether the node had already stopped, so that this is its last report. */
   readonly final: boolean;
 }
 
 type Answer = Pick<Hmp, 'messageType' | 'sequenceNumber' | 'more' | 'body'>;
 
-/** An answer in several parts, of which each new poll of the same type gets the next. */
-interface Series {
+/** An answer in several parts. Each new poll of the same type gets the next part. */
+interface MultipartAnswer {
   readonly wanted: number;
   readonly pollNumber: number;
   readonly atMs: number;
   readonly sequenceNumber: number;
-  /** The one last sent comes first. */
+  /** The part that was sent last, followed by the parts that remain. */
   readonly parts: readonly Buffer[];
 }
 
-/** A node's side of the management net: it answers HMP polls and, if that is turned on, XNET. */
+/** A node's management agent. It answers HMP polls, and XNET requests if XNET is enabled. */
 export class Agent {
   /** RFC 869 §5.2: one sequence number for each type of message. */
   private readonly sequenceNumbers = new Map<number, number>();
   private snapshot: Snapshot | undefined;
-  private series: Series | undefined;
+  private multipart: MultipartAnswer | undefined;
   private debugger: Debugger | undefined;
-  private handedOver = false;
+  private finalReportSent = false;
   private monitorAddress: Address | undefined;
 
   constructor(
-    private readonly station: Station,
+    private readonly node: ManagedNode,
     private readonly address: Address,
     private readonly password = PASSWORD,
-    /** Absent where a node cannot be reset. */
+    /** Absent if the node cannot be reset, as in the simulator. */
     private readonly setups?: SetupReceiver,
   ) {}
 
-  /** Whether the monitor has asked for every part of a report made after the node was stopped. */
-  get hasHandedOver(): boolean {
-    return this.handedOver;
+  /** Whether the monitor has fetched every part of a report that was taken after the node stopped. */
+  get hasSentFinalReport(): boolean {
+    return this.finalReportSent;
   }
 
-  /** The datagram to send back. A damaged poll or a wrong password is counted and gets none. */
+  /** Returns the datagram to send back. A damaged poll or a wrong password is counted, and gets no answer. */
   answer(bytes: Buffer, nowMs: number): Buffer | undefined {
     const parsed = parseDatagram(bytes);
     if (parsed.ok) {
@@ -88,13 +92,16 @@ export class Agent {
       if (answer)
         return emitDatagram({ source: this.address, destination: source, protocol, payload: answer });
     }
-    this.station.managementCounters.hmpErrors++;
+    this.node.managementCounters.hmpErrors++;
     return undefined;
   }
 
-  /** Traps go to whoever has last sent a command or asked for a report: the monitor. Undefined before that. */
+  /**
+   * Builds a trap message for the monitor, which is the last address that sent a command or asked for a report. Returns
+   * undefined until there is such an address.
+   */
   trapDatagram(entries: readonly TrapEntry[]): { to: Address; bytes: Buffer } | undefined {
-    const answer = this.whole(MESSAGE_TYPE.trap, encode(TRAPS, { version: SOFTWARE_VERSION, entries }));
+    const answer = this.singlePart(MESSAGE_TYPE.trap, encode(TRAPS, { version: SOFTWARE_VERSION, entries }));
     const to = this.monitorAddress;
     if (to === undefined) return undefined;
     const payload = emitHmp({ systemType: SYSTEM_TYPE_GATEWAY, port: 0, passwordOrReturned: 0, ...answer });
@@ -120,7 +127,7 @@ export class Agent {
   }
 
   private answerXnet(source: Address, payload: Buffer, nowMs: number): Buffer | undefined {
-    const { gateway } = this.station;
+    const { gateway } = this.node;
     const packet = parseXnet(payload);
     if (!gateway?.config.xnet || !packet.ok) return undefined;
     const answer = (this.debugger ??= new Debugger(new GatewayMemory(gateway))).answer(
@@ -142,28 +149,33 @@ export class Agent {
     if (!isCommand) return this.reportPart(poll, sequenceNumber, nowMs);
     const command = decode(COMMAND, poll.data);
     if (!command.ok) return this.error(HMP_ERROR.malformedData, poll);
-    if (!this.station.command(command.value, nowMs)) return this.error(HMP_ERROR.unspecified, poll);
-    return this.whole(MESSAGE_TYPE.control, Buffer.alloc(0));
+    if (!this.node.command(command.value, nowMs)) return this.error(HMP_ERROR.unspecified, poll);
+    return this.singlePart(MESSAGE_TYPE.control, Buffer.alloc(0));
   }
 
   private setupPart(setups: SetupReceiver, poll: Poll): Answer {
     const part = parseSetupPart(poll.data);
     if (!part.ok) return this.error(HMP_ERROR.malformedData, poll);
-    const held = setups.receive(part.value);
-    if (held === undefined) return this.error(HMP_ERROR.unspecified, poll);
-    return this.whole(MESSAGE_TYPE.control, encode(u32, held));
+    const receivedBytes = setups.receive(part.value);
+    if (receivedBytes === undefined) return this.error(HMP_ERROR.unspecified, poll);
+    return this.singlePart(MESSAGE_TYPE.control, encode(u32, receivedBytes));
   }
 
-  /** RFC 869 gives More no procedure. Ours: a new poll gets the next part, and a repeated one the same again. */
+  /**
+   * RFC 869 defines no procedure for the More flag. In this project, a new poll gets the next part, and a repeated poll
+   * gets the same part again.
+   */
   private gatewayMessage(poll: Poll, pollNumber: number, nowMs: number): Answer {
-    const { gateway } = this.station;
+    const { gateway } = this.node;
     const { wanted } = poll;
     if (gateway === undefined)
       return this.error(wanted === MESSAGE_TYPE.control ? HMP_ERROR.badSubtype : HMP_ERROR.badType, poll);
     const last =
-      this.series?.wanted === wanted && nowMs - this.series.atMs < REPEAT_WINDOW_MS ? this.series : undefined;
+      this.multipart?.wanted === wanted && nowMs - this.multipart.atMs < REPEAT_WINDOW_MS
+        ? this.multipart
+        : undefined;
     if (last && (last.pollNumber === pollNumber || last.parts.length > 1)) {
-      this.series = {
+      this.multipart = {
         ...last,
         pollNumber,
         atMs: nowMs,
@@ -172,28 +184,28 @@ export class Agent {
     } else {
       const reply = replyOf(gateway, poll, nowMs);
       if (typeof reply === 'number') return this.error(reply, poll);
-      this.series = {
+      this.multipart = {
         wanted,
         pollNumber,
         atMs: nowMs,
         parts: reply.parts,
-        sequenceNumber: reply.sequenceNumber ?? this.advance(wanted),
+        sequenceNumber: reply.sequenceNumber ?? this.nextSequenceNumberOf(wanted),
       };
     }
-    const { sequenceNumber, parts } = this.series;
+    const { sequenceNumber, parts } = this.multipart;
     return { messageType: wanted, sequenceNumber, more: parts.length > 1, body: itemAt(parts, 0) };
   }
 
   /**
-   * Part 0 takes a snapshot and the others continue it, so that a report shows one instant. A repeated
-   * poll gets the same part again: a new snapshot would spoil the report for a monitor that was only slow.
+   * A poll for part 0 takes a snapshot, and the other parts come from that snapshot, so a report shows one instant.
+   * A repeated poll for part 0 takes no new snapshot. That would invalidate the report for a monitor that was only slow.
    */
   private reportPart(poll: Poll, pollNumber: number, nowMs: number): Answer {
     const repeated =
       this.snapshot?.pollNumber === pollNumber && nowMs - this.snapshot.atMs < REPEAT_WINDOW_MS;
     if (poll.subtype === 0 && !repeated) {
-      const report = this.station.report(nowMs);
-      const sequenceNumber = this.advance(MESSAGE_TYPE.report);
+      const report = this.node.report(nowMs);
+      const sequenceNumber = this.nextSequenceNumberOf(MESSAGE_TYPE.report);
       this.snapshot = {
         pollNumber,
         atMs: nowMs,
@@ -206,21 +218,21 @@ export class Agent {
     if (!this.snapshot || start >= this.snapshot.bytes.length) return this.error(HMP_ERROR.badSubtype, poll);
     const { sequenceNumber, bytes, final } = this.snapshot;
     const more = start + PART_BYTES < bytes.length;
-    this.handedOver ||= final && !more;
+    this.finalReportSent ||= final && !more;
     const body = bytes.subarray(start, start + PART_BYTES);
     return { messageType: MESSAGE_TYPE.report, sequenceNumber, more, body };
   }
 
   private error(code: number, poll: Poll): Answer {
-    this.station.managementCounters.hmpErrors++;
-    return this.whole(MESSAGE_TYPE.error, emitErrorBody(code, poll));
+    this.node.managementCounters.hmpErrors++;
+    return this.singlePart(MESSAGE_TYPE.error, emitErrorBody(code, poll));
   }
 
-  private whole(messageType: number, body: Buffer): Answer {
-    return { messageType, sequenceNumber: this.advance(messageType), more: false, body };
+  private singlePart(messageType: number, body: Buffer): Answer {
+    return { messageType, sequenceNumber: this.nextSequenceNumberOf(messageType), more: false, body };
   }
 
-  private advance(messageType: number): number {
+  private nextSequenceNumberOf(messageType: number): number {
     const next = nextSequenceNumber(this.sequenceNumbers.get(messageType) ?? 0);
     this.sequenceNumbers.set(messageType, next);
     return next;

@@ -1,5 +1,4 @@
 import type { NodeConfig } from '../base/config';
-import { getOrCreate } from '../base/maps';
 import { interfaceKey, neighborKey } from '../ip/counters';
 import { VIRTUAL_ROUTER } from '../protocols/common/routing';
 import { ACQUISITION } from '../protocols/egp/codec';
@@ -15,10 +14,7 @@ const EGP_REASONS: Readonly<Record<number, string>> = {
   [ACQUISITION.goingDown]: 'going down',
 };
 
-/** Bounds the names that are kept: a node may report any neighbor. */
-const MAX_OWNERS = 10_000;
-
-/** Names by dotted address. A net is listed under its address zero. */
+/** The topology's names, by dotted address. A net is listed under its address zero. */
 export interface Names {
   readonly nets: Readonly<Record<string, string>>;
   readonly stations: Readonly<Record<string, string>>;
@@ -28,50 +24,28 @@ export interface Names {
 export const describeNode = ({ kind, name, interfaces }: NodeConfig): string =>
   `${kind} ${name} on ${interfaces.map(({ net, address }) => `${net} (${address})`).join(', ')}`;
 
-/** The names of an interface or a neighbor. They are kept, as one that is put together anew has to be hashed anew. */
-export class Keys {
-  private readonly counters = new Map<string, string>();
-
-  constructor(readonly own: string) {}
-
-  /** The full name of one of its counters. */
-  of(counter: string): string {
-    let key = this.counters.get(counter);
-    if (key === undefined) this.counters.set(counter, (key = `${this.own}.${counter}`));
-    return key;
-  }
-}
-
-/** Turns the numbers of a report into the topology's names. One that it lacks stays a number. */
+/** Translates the addresses in a report into the topology's names. An address without a name is shown as a number. */
 export class NameDirectory {
-  /** These are by `address | 0`, which is quicker to look up than an address beyond class A. */
   private readonly nets: ReadonlyMap<Net, string>;
   private readonly stations: ReadonlyMap<Address, string>;
-  /** For each station, the next hops of a route that has no other. */
-  private readonly alone: ReadonlyMap<Address, readonly string[]>;
-  private readonly interfaces = new Map<Address, Keys>();
-  private readonly neighbors = new Map<Address, Keys>();
 
   constructor({ nets, stations }: Names) {
-    this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)) | 0, name]));
-    this.stations = new Map(
-      Object.entries(stations).map(([address, name]) => [toAddress(address) | 0, name]),
-    );
-    this.alone = new Map([...this.stations].map(([key, name]) => [key, [name]]));
+    this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)), name]));
+    this.stations = new Map(Object.entries(stations).map(([address, name]) => [toAddress(address), name]));
   }
 
-  /** The name of the net that an address lies on. */
+  /** The name of the net that an address belongs to. */
   net(address: Address): string {
-    return this.nets.get(netOf(address) | 0) ?? formatNet(netOf(address));
+    return this.nets.get(netOf(address)) ?? formatNet(netOf(address));
   }
 
+  /** The name of the node that has this address. */
   station(address: Address): string {
-    return this.stations.get(address | 0) ?? formatAddress(address);
+    return this.stations.get(address) ?? formatAddress(address);
   }
 
   route({ distance, via }: RouteReport): Route {
-    const usual = via.length === 1 ? this.alone.get((via[0] ?? 0) | 0) : undefined;
-    return { distance, via: usual ?? via.map((hop) => (hop === VIRTUAL_ROUTER ? 'VR' : this.station(hop))) };
+    return { distance, via: via.map((hop) => (hop === VIRTUAL_ROUTER ? 'VR' : this.station(hop))) };
   }
 
   routes(reports: readonly RouteReport[]): Map<string, Route> {
@@ -80,30 +54,12 @@ export class NameDirectory {
     return routes;
   }
 
-  interfaceKeys(address: Address): Keys {
-    return getOrCreate(
-      this.interfaces,
-      address | 0,
-      MAX_OWNERS,
-      () => new Keys(interfaceKey(this.net(address))),
-    );
-  }
-
-  neighborKeys(address: Address): Keys {
-    return getOrCreate(
-      this.neighbors,
-      address | 0,
-      MAX_OWNERS,
-      () => new Keys(neighborKey(this.station(address), this.net(address))),
-    );
-  }
-
   interfaceKey(address: Address): string {
-    return this.interfaceKeys(address).own;
+    return interfaceKey(this.net(address));
   }
 
   neighborKey(address: Address): string {
-    return this.neighborKeys(address).own;
+    return neighborKey(this.station(address), this.net(address));
   }
 
   describeTrap({ kind, address, detail }: Trap): string {
@@ -114,7 +70,7 @@ export class NameDirectory {
     return why ? `${where}: ${why}` : where;
   }
 
-  /** A line for the node's log. */
+  /** Describes the faults in one line, for the node's log. */
   describeFaults({ cuts, impairments, down, paused, injector, ceased }: FaultsCommand): string {
     const parts = [
       ...cuts.map(

@@ -1,6 +1,5 @@
-// What a gateway says in the messages of RFC 869 Appendix C.
+// Builds a gateway's answers to the polls of RFC 869 Appendix C.
 import { DEFAULT_QUEUE, scaledSecondMs } from '../base/config';
-import type { ManagedGateway } from './common/managed-node';
 import { decode, encode } from '../wire/codec';
 import { HMP_ERROR, MESSAGE_TYPE, type Poll } from '../wire/hmp';
 import {
@@ -17,14 +16,18 @@ import {
   UNREACHABLE_HOPS,
   type Status,
 } from '../wire/hmp-gateway';
+import type { ManagedGateway } from './common/managed-node';
 
-/** As many as fit a datagram of 576 bytes; and as many routes as a byte can count. */
-const PAIRS_A_PART = 29;
-const ROUTES_A_PART = 255;
-/** Hops are a signed byte. */
+/** The number of matrix entries that fit in a datagram of 576 bytes. */
+const PAIRS_PER_PART = 29;
+/** The count of routes is one byte. */
+const ROUTES_PER_PART = 255;
+/** The hop count is a signed byte. */
 const MAX_HOPS = 127;
 
-/** One of HMP_ERROR, or the bodies of an answer's parts. Statistics bring their interval's sequence number. */
+/**
+ * An HMP_ERROR code, or the bodies of the answer's parts. Statistics also give the sequence number of their interval.
+ */
 export type Reply = number | { readonly parts: readonly Buffer[]; readonly sequenceNumber?: number };
 
 export function replyOf(gateway: ManagedGateway, poll: Poll, nowMs: number): Reply {
@@ -44,7 +47,7 @@ export function replyOf(gateway: ManagedGateway, poll: Poll, nowMs: number): Rep
       case MESSAGE_TYPE.matrix: {
         const { saved } = statistics.matrix;
         if (saved === undefined) return HMP_ERROR.unspecified;
-        const parts = inParts(saved.report.entries, PAIRS_A_PART);
+        const parts = splitIntoParts(saved.report.entries, PAIRS_PER_PART);
         return { ...saved, parts: parts.map((entries) => encode(MATRIX, { ...saved.report, entries })) };
       }
       default:
@@ -55,7 +58,7 @@ export function replyOf(gateway: ManagedGateway, poll: Poll, nowMs: number): Rep
   return answer !== HMP_ERROR.badType && poll.subtype !== 0 ? HMP_ERROR.badSubtype : answer;
 }
 
-const inParts = <T>(items: readonly T[], size: number): T[][] =>
+const splitIntoParts = <T>(items: readonly T[], size: number): T[][] =>
   Array.from({ length: Math.max(1, Math.ceil(items.length / size)) }, (_, part) =>
     items.slice(part * size, (part + 1) * size),
   );
@@ -110,12 +113,12 @@ function routingParts(gateway: ManagedGateway): Buffer[] {
     hops: distance === undefined ? UNREACHABLE_HOPS : Math.min(distance, MAX_HOPS),
     neighbor: neighbors.findIndex(({ address }) => address === via) + 1,
   }));
-  return inParts(routes, ROUTES_A_PART).map((some) =>
-    encode(ROUTING, { version: SOFTWARE_VERSION, interfaces, neighbors, routes: some }),
+  return splitIntoParts(routes, ROUTES_PER_PART).map((part) =>
+    encode(ROUTING, { version: SOFTWARE_VERSION, interfaces, neighbors, routes: part }),
   );
 }
 
-/** Reads a group of parameters or, by a control poll, sets some: all of them, or none. */
+/** Reads a group of parameters. A control poll sets parameters instead, and changes none if any of them is invalid. */
 function parameters({ statistics }: ManagedGateway, { wanted, subtype, data }: Poll, nowMs: number): Reply {
   const isMatrix = subtype === PARAMETER_GROUP.matrix;
   if (!isMatrix && subtype !== PARAMETER_GROUP.throughput) return HMP_ERROR.badSubtype;
@@ -135,9 +138,9 @@ function parameters({ statistics }: ManagedGateway, { wanted, subtype, data }: P
       ],
     };
   }
-  const given = decode(PARAMETERS, data);
-  if (!given.ok || given.value.length === 0) return HMP_ERROR.malformedData;
-  for (const { number, value } of given.value) {
+  const requested = decode(PARAMETERS, data);
+  if (!requested.ok || requested.value.length === 0) return HMP_ERROR.malformedData;
+  for (const { number, value } of requested.value) {
     if (!values.has(number)) return HMP_ERROR.unknownParameter;
     if (number === PARAMETER.minutes ? value === 0 : value > 1) return HMP_ERROR.badValue;
     values.set(number, value);

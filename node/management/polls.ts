@@ -8,10 +8,10 @@ import { PART_BYTES } from './agent';
 
 const MAX_PARTS = 256;
 
-/** Polls one node, and gives its answer, or undefined if none came. */
+/** Sends one poll to a node. Returns the answer, or undefined if there was none. */
 export type Exchange = (poll: Poll) => Promise<Hmp | undefined>;
 
-/** Undefined unless every part arrived, and all belong to one snapshot. */
+/** Returns undefined unless every part arrived and all parts belong to the same snapshot. */
 export async function fetchReport(exchange: Exchange): Promise<Report | undefined> {
   const parts: Hmp[] = [];
   do {
@@ -28,20 +28,23 @@ export async function fetchReport(exchange: Exchange): Promise<Report | undefine
   return report.ok ? report.value : undefined;
 }
 
-/** True if the node runs by this setup now, or did already. Each answer says which part it needs next. */
-export async function sendSetup(exchange: Exchange, id: number, whole: Buffer): Promise<boolean> {
-  for (let offset = 0; offset < whole.length;) {
-    const bytes = whole.subarray(offset, offset + PART_BYTES);
-    const data = emitSetupPart({ id, total: whole.length, offset, bytes });
+/**
+ * Returns true if the node has applied this setup, now or earlier. Each answer gives the offset of the next part to
+ * send.
+ */
+export async function sendSetup(exchange: Exchange, id: number, setup: Buffer): Promise<boolean> {
+  for (let offset = 0; offset < setup.length;) {
+    const bytes = setup.subarray(offset, offset + PART_BYTES);
+    const data = emitSetupPart({ id, total: setup.length, offset, bytes });
     const answer = await exchange({ wanted: MESSAGE_TYPE.control, subtype: SETUP_SUBTYPE, data });
-    const held = answer?.messageType === MESSAGE_TYPE.control ? decode(u32, answer.body) : undefined;
-    if (!held?.ok || held.value <= offset) return false;
-    offset = held.value;
+    const received = answer?.messageType === MESSAGE_TYPE.control ? decode(u32, answer.body) : undefined;
+    if (!received?.ok || received.value <= offset) return false;
+    offset = received.value;
   }
   return true;
 }
 
-/** True if the node acknowledged it. */
+/** Returns true if the node acknowledged the command. */
 export async function sendCommand(exchange: Exchange, command: Command): Promise<boolean> {
   const data = encode(COMMAND, command);
   const answer = await exchange({ wanted: MESSAGE_TYPE.control, subtype: COMMAND_SUBTYPE, data });

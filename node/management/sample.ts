@@ -19,7 +19,7 @@ export interface LoggedEvent {
   readonly text: string;
 }
 
-/** A trap as the monitor keeps it. */
+/** A trap as the monitor stores it. */
 export interface TrapRecord {
   readonly node: string;
   /** One of TRAP_KINDS, or LOST_TRAPS. */
@@ -30,20 +30,23 @@ export interface TrapRecord {
   readonly details: string;
 }
 
-/** The monitor's own kind: a gap in the sequence numbers shows that so many messages of traps were lost. */
+/**
+ * A kind of trap that the monitor itself records, when a gap in the sequence numbers shows that trap messages were
+ * lost.
+ */
 export const LOST_TRAPS = 'lost';
-/** How many a lab keeps. */
+/** How many traps a lab stores. */
 export const MAX_TRAPS = 1000;
 
-/** When things happened in a node that runs in real time, by its clock. */
+/** When things happened in a node that runs in real time. The times are from the node's own clock. */
 export interface Timing extends Omit<TimingReport, 'changes'> {
-  /** The latest change of each entry of `states`, by its key, and of each route, by `routeKey`. */
+  /** The latest change of each entry of `states`, under the same key, and of each route, under `routeKey`. */
   readonly changes: readonly { readonly key: string; readonly atMs: number }[];
 }
 
 export const routeKey = (net: string): string => `route.${net}`;
 
-/** What outlives a restart of the node. */
+/** The part of a sample that accumulates across restarts of the node. */
 export interface History {
   readonly counters: ReadonlyMap<string, bigint>;
   /** Datagrams forwarded, by `<source>><destination>/<protocol>`. */
@@ -53,17 +56,17 @@ export interface History {
   readonly events: readonly LoggedEvent[];
 }
 
-/** What is known of one node, in the topology's names. Expectations read nothing else of it. */
+/** Everything that is known about one node, with the topology's names. Expectations read nothing else about a node. */
 export interface Sample extends History {
   readonly state: 'up' | 'down';
   readonly boots: number;
   readonly bootId: number;
-  /** When the poll was sent: the node was seen no earlier than this. */
+  /** When the poll was sent. The sample shows the node at this time or later. */
   readonly sampledAt: number;
-  /** The node's own clock, which also stamps its flows and events. */
+  /** The node's own clock, which also gives the times in its flows and events. */
   readonly clockMs: number;
   readonly routes: ReadonlyMap<string, Route>;
-  /** `if.<net>` and `neighbor.<gateway>.<net>` to a state; a host's `firstHop` to a gateway. */
+  /** The state of each `if.<net>` and `neighbor.<gateway>.<net>`. For a host, `firstHop` is the name of its gateway. */
   readonly states: ReadonlyMap<string, string>;
   /** How many traps of each kind the monitor has received. */
   readonly traps: Readonly<Record<string, number>>;
@@ -97,5 +100,8 @@ export const NEVER_SAMPLED: Sample = {
   timing: NO_TIMING,
 };
 
-/** Twice an echo interval, so that a late poll still keeps to once; and at least each second. */
+/**
+ * A node is sampled twice per echo interval, so that a late poll still leaves one sample per interval, and at least
+ * once a second.
+ */
 export const sampleIntervalMs = (echoMs: number): number => Math.min(echoMs / 2, 1000);

@@ -1,14 +1,10 @@
-// What a container is told at start. Users keep compose files that hold it, hence the format number.
+// The configuration that a container receives when it starts. It has a format number, because users store compose files
+// that contain it.
 import type { NodeConfig } from '../base/config';
 import type { Names } from '../management/directory';
 
 export const CONFIG_VARIABLE = 'CATENET_CONFIG';
 export const CONFIG_FORMAT = 1;
-/**
- * Tells a node that it is about to be removed. A process that does not know it ignores it, and "docker attach" does
- * not pass it on, as it does SIGWINCH.
- */
-export const UNPLUG_SIGNAL = 'SIGURG';
 
 export interface NodeContainer {
   readonly format: typeof CONFIG_FORMAT;
@@ -19,11 +15,11 @@ export interface NodeContainer {
   readonly port: number;
   /** The container's address on the management net. */
   readonly management: string;
-  /** Of HMP; absent for the default. */
+  /** The HMP password. Absent to use the default. */
   readonly password?: number;
-  /** For each catenet address on the node's nets, the container address that its UDP goes to. */
+  /** For each catenet address on the node's nets, the container address that carries its UDP datagrams. */
   readonly underlay: Readonly<Record<string, string>>;
-  /** How long it waits for the monitor before it starts without; absent for the default. */
+  /** How long the node waits for the monitor before it starts without it. Absent to use the default. */
   readonly monitorWaitMs?: number;
 }
 
@@ -42,19 +38,20 @@ export interface MonitorContainer {
   readonly names: Names;
 }
 
-/** A container that prints its `MachineFacts` as JSON, and ends. */
+/** A container that prints its `MachineFacts` as JSON and exits. */
 export interface ProbeContainer {
   readonly format: typeof CONFIG_FORMAT;
   readonly role: 'probe';
 }
 
 export interface MachineFacts {
-  /** Why netem cannot be used; absent if it can. */
+  /** The reason why netem cannot be used. Absent if it can. */
   readonly noNetem?: string;
+  /** The same for TUN devices. */
   readonly noTun?: string;
-  /** The kernel's table of ARP entries; absent if it could not be read. */
+  /** The size of the kernel's ARP table. Absent if it could not be read. */
   readonly neighbors?: { readonly limit: number; readonly used: number };
-  /** What a node's socket is granted, for datagrams that it has yet to read. */
+  /** The size of the receive buffer that the kernel grants to a node's socket. */
   readonly socketBytes: number;
   readonly memory: { readonly totalBytes: number; readonly availableBytes: number };
 }

@@ -4,30 +4,23 @@ import { createRequire } from 'node:module';
 
 export interface Libc {
   readonly declare: (prototype: string) => (...args: unknown[]) => number;
-  /** Of the latest call. */
+  /** The error number of the latest call. */
   readonly errno: () => number;
   readonly addressOf: (memory: ArrayBuffer) => bigint;
-  /** Calls `onReady` in each turn of the event loop in which the descriptor can be read or, while that is asked for, written. */
+  /**
+   * Calls `onReady` in each iteration of the event loop in which the descriptor is readable. The returned function
+   * turns on or off the calls for when it is writable.
+   */
   readonly watch: (descriptor: number, onReady: () => void) => (alsoWritable: boolean) => void;
 }
 
-/** A handle that is collected stops watching. */
+/** A handle that is garbage-collected stops polling, so all handles are stored here. */
 const handles: Koffi.node.PollHandle[] = [];
 
-/** It is native, and so lies beside the bundle and not in it. */
-function loadKoffi(): typeof Koffi {
-  const load = createRequire(__filename);
-  try {
-    // The package's own search for this file would add a tenth to the time that a node takes to start.
-    return load(`@koromix/koffi-linux-${process.arch}/linux_${process.arch}/koffi.node`) as typeof Koffi;
-  } catch {
-    return load('koffi') as typeof Koffi;
-  }
-}
-
-/** Throws where there is no koffi, or no glibc. */
+/** Throws if koffi or glibc is not available. */
 export function loadLibc(): Libc {
-  const koffi = loadKoffi();
+  // koffi is a native module, so it is installed next to the bundle instead of being part of it.
+  const koffi = createRequire(__filename)('koffi') as typeof Koffi;
   const library = koffi.load('libc.so.6');
   return {
     declare: (prototype) => library.func(prototype) as (...args: unknown[]) => number,
@@ -35,11 +28,11 @@ export function loadLibc(): Libc {
     addressOf: (memory) => koffi.address(memory),
     watch(descriptor, onReady) {
       let writable = false;
-      // koffi calls with libuv's status, whatever its typings say, and would lose an exception.
+      // Despite its typings, koffi passes libuv's status to the callback. It would also swallow an exception.
       const callback = (status: unknown): void => {
         try {
           onReady();
-          // libuv stops watching at an error, which the read has now cleared.
+          // libuv stops polling after an error. The read has cleared the error, so polling can start again.
           if (status !== 0) handle.start({ readable: true, writable }, callback);
         } catch (error) {
           setImmediate(() => {

@@ -1,4 +1,5 @@
-// Evaluates a user's protocol, for both backends. It is no sandbox: a plug-in is a program, and is trusted as one.
+// Loads and runs a user's protocol, on every backend. This is not a sandbox: a plug-in is trusted like any other
+// program.
 import { Console } from 'node:console';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { Writable } from 'node:stream';
@@ -9,36 +10,42 @@ import type { Random } from '../base/random';
 import { PluginError, type PluginLoader } from '../protocols/common/loaded-plugin';
 import type { Protocol } from '../protocols/common/plugin-api';
 
-/** A container whose plug-in has failed ends with this code, and with the error after this line of its log. */
+/** When a plug-in fails, its container exits with this code. In the log, the error follows the line PLUGIN_FAILED. */
 export const PLUGIN_EXIT_CODE = 70;
 export const PLUGIN_FAILED = 'the plug-in has failed:';
 
-/** The longest that one call may take. The simulator could not even be interrupted in one that never ends. */
+/**
+ * The time limit of one call into a plug-in. Without it, an endless loop would make the simulator impossible to
+ * interrupt.
+ */
 const CALL_LIMIT_MS = 5000;
 const FILE = 'catenet-plug-in';
 const MAX_MESSAGE = 2000;
 
 export interface Bundle {
-  /** CommonJS that requires nothing. */
+  /** CommonJS code that does not require any module. */
   readonly code: string;
   readonly map: SourceMapPayload;
 }
 
-/** In Base64, which needs no escaping in a compose file. */
+/** The result is Base64, which needs no escaping in a compose file. */
 export const packBundle = (bundle: Bundle): string => gzipSync(JSON.stringify(bundle)).toString('base64');
 
 const unpackBundle = (text: string): Bundle =>
   JSON.parse(gunzipSync(Buffer.from(text, 'base64')).toString()) as Bundle;
 
-/** What stands in for the globals that would break replay, or write into a report on standard output. */
+/**
+ * Replacements for the globals that would make a run impossible to replay, or would write into a report on standard
+ * output.
+ */
 function globalsFor(random: Random, log: (text: string) => void): Record<string, unknown> {
-  // Not an arrow, so that it can be called with `new` too.
+  // This is not an arrow function, so that it can also be called with `new`.
   const refused = (name: string, instead: string): (() => never) =>
     function () {
       throw new Error(`${name} would not replay from a seed: use ${instead}`);
     };
-  const later = ['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'];
-  // Async functions are compiled to promises, and so end here too.
+  const timerFunctions = ['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'];
+  // The bundler compiles async functions to promises, so they are refused here too.
   const promise = refused('a promise, or an async function,', 'gateway.after');
   const clock = refused('the real time', 'gateway.now');
   const lines = new Writable({
@@ -48,7 +55,7 @@ function globalsFor(random: Random, log: (text: string) => void): Record<string,
     },
   });
   return {
-    ...Object.fromEntries(later.map((name) => [name, refused(name, 'gateway.after')])),
+    ...Object.fromEntries(timerFunctions.map((name) => [name, refused(name, 'gateway.after')])),
     Promise: class extends Promise<never> {
       constructor() {
         super(promise());
@@ -61,7 +68,7 @@ function globalsFor(random: Random, log: (text: string) => void): Record<string,
       get: (real, key) => (key === 'now' ? clock : (Reflect.get(real, key) as unknown)),
     }),
     performance: { now: clock },
-    // In the simulator it would end the whole run, and with a code that may say "passed".
+    // In the simulator, `process.exit` would end the whole run, possibly with the exit code for "passed".
     process: Object.create(process, {
       exit: {
         value: () => {
@@ -73,16 +80,16 @@ function globalsFor(random: Random, log: (text: string) => void): Record<string,
   };
 }
 
-/** The error, and those frames of its stack that are the plug-in's, at their places in its own source. */
+/** Formats the error with the plug-in's own stack frames, mapped to positions in the plug-in's source. */
 function describe(error: unknown, { map }: Bundle): string {
   const sources = new SourceMap(map);
   const isError = types.isNativeError(error);
   const frames = (isError ? (error.stack ?? '') : '').split('\n').flatMap((line) => {
-    const [place, row, column] = new RegExp(`${FILE}:(\\d+):(\\d+)`).exec(line) ?? [];
+    const [position, row, column] = new RegExp(`${FILE}:(\\d+):(\\d+)`).exec(line) ?? [];
     const entry = sources.findEntry(Number(row) - 1, Number(column) - 1);
-    if (!place || !/^\s+at /.test(line) || !('originalSource' in entry)) return [];
+    if (!position || !/^\s+at /.test(line) || !('originalSource' in entry)) return [];
     return line.replace(
-      place,
+      position,
       () => `${entry.originalSource}:${entry.originalLine + 1}:${entry.originalColumn + 1}`,
     );
   });
@@ -91,10 +98,10 @@ function describe(error: unknown, { map }: Bundle): string {
 
 let watchdog: { readonly script: Script; readonly context: { action?: () => unknown } } | undefined;
 
-let isWatched = false;
+let isUnderLimit = false;
 
 function withinLimit<T>(action: () => T): T {
-  if (isWatched) return action();
+  if (isUnderLimit) return action();
   watchdog ??= { script: new Script('action()'), context: createContext({}) };
   watchdog.context.action = action;
   return watchdog.script.runInContext(watchdog.context, {
@@ -107,21 +114,21 @@ export const isOvertime = (error: unknown): boolean =>
   (error as { code?: unknown } | null)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
 
 /**
- * Puts all the calls that `work` makes before it returns under one limit, as each limit costs a thread. An error
- * that `isOvertime` then blames no one call, and leaves the work broken off anywhere.
+ * Runs `work` under one time limit for all the plug-in calls that it makes, because each limit costs a thread.
+ * If the limit is exceeded (see `isOvertime`), no single call is to blame, and the work may have stopped at any point.
  */
 export function underOneLimit<T>(work: () => T): T {
   try {
     return withinLimit(() => {
-      isWatched = true;
+      isUnderLimit = true;
       return work();
     });
   } finally {
-    isWatched = false;
+    isUnderLimit = false;
   }
 }
 
-/** The last that was loaded. Each gateway evaluates it afresh, but need not compile it again. */
+/** The plug-in that was loaded last. Each gateway evaluates it again, but it is compiled only once. */
 let compiled:
   | { readonly packed: string; readonly bundle: Bundle; evaluate?: ReturnType<typeof compileFunction> }
   | undefined;
@@ -146,7 +153,7 @@ export function pluginLoader(log: (text: string) => void): PluginLoader {
       const scope = { module, exports: module.exports, ...globalsFor(random, log) };
       own.evaluate ??= compileFunction(bundle.code, Object.keys(scope), { filename: FILE });
       Reflect.apply(own.evaluate, undefined, Object.values(scope));
-      // A CommonJS file that was compiled from a module has its default one level down.
+      // If an ES module was compiled to CommonJS before bundling, its default export is nested one level deeper.
       const exported = module.exports.default as { default?: unknown } | undefined;
       const found = [exported, exported?.default].find((each) => typeof each === 'function');
       if (found === undefined) throw new TypeError('its default export is not a function');

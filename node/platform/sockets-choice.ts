@@ -1,11 +1,11 @@
-// How a user chooses what a node's sockets are made of. The orchestrator passes the variable on to its containers.
+// The environment variable that selects a node's kind of sockets. The orchestrator passes it on to its containers.
 
 export const SOCKETS_VARIABLE = 'CATENET_SOCKETS';
-/** `auto` is `batched` where that works, and else `dgram`. */
+/** `auto` means `batched` where that works, and `dgram` elsewhere. */
 const CHOICES = ['auto', 'batched', 'dgram'] as const;
 export type SocketsChoice = (typeof CHOICES)[number];
 
-/** Throws, in words for the user, if the variable has a value that is none of these. */
+/** Throws an error for the user if the value is not one of the choices. */
 export function readSocketsChoice(text: string | undefined): SocketsChoice {
   const choice = CHOICES.find((each) => each === (text || 'auto'));
   if (choice) return choice;

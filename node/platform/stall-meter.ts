@@ -1,14 +1,14 @@
 import type { StallReport } from '../wire/report';
 
-/** A timer that fires less late than this is ordinary. */
+/** It is normal for a timer to fire late by less than this. */
 const MIN_LATE_MS = 25;
 
-/** Notices when this process has not run for a while, by how late a timer of its own fires. */
+/** Detects that this process has not run for a while, by measuring how late its own timer fires. */
 export class StallMeter {
   private ranMs: number;
   private readonly timer: NodeJS.Timeout;
 
-  /** A stall is measured from when the process last ran, so it may seem up to `periodMs` longer than it was. */
+  /** A stall is measured from the last `check`, so it may appear up to `periodMs` longer than it was. */
   constructor(
     private readonly periodMs: number,
     private readonly clock: () => number,
@@ -18,7 +18,7 @@ export class StallMeter {
     this.timer = setInterval(() => this.check(), periodMs).unref();
   }
 
-  /** The process runs now. Each such call makes the measure finer. */
+  /** Records that the process is running now. More frequent calls make the measurement more precise. */
   check(nowMs = this.clock()): void {
     const ms = nowMs - this.ranMs;
     this.ranMs = nowMs;

@@ -1,15 +1,18 @@
-// The clock, the log and the sockets that a node and the monitor share.
+// The clock, the log and the socket helpers that both a node and the monitor use.
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { readSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 
-/** Asked of the kernel, which caps it. Datagrams that await a dead peer's ARP reply take up room here. */
+/**
+ * The requested size of a socket's buffers, which the kernel may reduce. Datagrams that wait for a dead peer's ARP
+ * reply use up this space.
+ */
 export const BUFFER_BYTES = 4 << 20;
-/** Datagrams that a node may hold for a socket whose buffer is full. */
+/** The maximum number of datagrams that a node queues for a socket whose buffer is full. */
 export const MAX_SEND_QUEUE = 1000;
 
-/** Milliseconds since 1970, which never go back while the process runs. */
+/** Milliseconds since 1970. The value never decreases while the process runs. */
 export const clockMs = (): number => performance.timeOrigin + performance.now();
 
 export function log(text: string): void {
@@ -24,15 +27,15 @@ export async function bindUdp(address: string, port: number): Promise<Socket> {
   return socket.on('error', (error) => log(`socket ${address}: ${error.message}`));
 }
 
-/** False if the socket has no room. A send that the kernel rejects is a lost datagram, and no more. */
+/** Returns false if the socket's queue is full. A datagram that the kernel rejects is simply lost. */
 export function sendUdp(socket: Socket, bytes: Buffer, address: string, port: number): boolean {
-  // Port 0 can be the source of a stray datagram, and sending to it throws.
+  // A stray datagram can come from port 0, and sending to that port would throw.
   if (port === 0 || socket.getSendQueueCount() >= MAX_SEND_QUEUE) return false;
   socket.send(bytes, port, address, () => undefined);
   return true;
 }
 
-/** Reads one datagram from a descriptor that does not block, and gives its length; undefined if none is waiting. */
+/** Reads one datagram from a non-blocking descriptor. Returns its length, or undefined if none is waiting. */
 export function readIfAny(descriptor: number, into: Buffer): number | undefined {
   try {
     return readSync(descriptor, into, 0, into.length, null);
@@ -42,8 +45,9 @@ export function readIfAny(descriptor: number, into: Buffer): number | undefined 
   }
 }
 
-/** The devices that have any of these addresses. Docker names a container's devices in no fixed order. */
-export const devicesWith = (addresses: readonly string[]): string[] =>
-  Object.entries(networkInterfaces())
-    .filter(([, all]) => all?.some(({ address }) => addresses.includes(address)))
-    .map(([device]) => device);
+/** Finds a network device by its address, because Docker names a container's devices in no fixed order. */
+export function deviceWith(address: string): string {
+  for (const [device, addresses] of Object.entries(networkInterfaces()))
+    if (addresses?.some((each) => each.address === address)) return device;
+  throw new Error(`no device has the address ${address}`);
+}

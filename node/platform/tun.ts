@@ -1,4 +1,4 @@
-// A host's TUN device, by which its container's own kernel is on the catenet.
+// A host's TUN device, which connects the container's own kernel to the catenet.
 import { execFileSync } from 'node:child_process';
 import { constants, openSync, writeSync } from 'node:fs';
 import { TUN_DEVICE, type InterfaceConfig } from '../base/config';
@@ -12,11 +12,11 @@ const TUNSETIFF = 0x400454ca;
 const IFF_TUN_NO_PI = 0x1001;
 const IFREQ_BYTES = 40;
 const IFNAMSIZ = 16;
-/** So many datagrams are read in one turn of the event loop, and then the node's other work has its own. */
+/** At most this many datagrams are read in one iteration of the event loop, so that the node's other work can run. */
 const BATCH = 64;
 const DEADLINE_MS = 10_000;
 
-/** Creates the device, with the host's address and the default route. `onDatagram` is given what the kernel sends. */
+/** Creates the device, with the host's address and the default route. `onDatagram` receives what the kernel sends. */
 export function openTun(
   { address, mtu }: InterfaceConfig,
   onDatagram: (bytes: Buffer) => void,
@@ -28,7 +28,7 @@ export function openTun(
   const request = Buffer.alloc(IFREQ_BYTES);
   request.write(TUN_DEVICE);
   request.writeUInt16LE(IFF_TUN_NO_PI, IFNAMSIZ);
-  if (ioctl(device, TUNSETIFF, request) !== 0) throw new Error('the kernel would not make a TUN device');
+  if (ioctl(device, TUNSETIFF, request) !== 0) throw new Error('the kernel refused to create a TUN device');
   const commands = [
     `link set ${TUN_DEVICE} mtu ${mtu} up`,
     `address add ${address}/${8 * netBytes(toAddress(address))} dev ${TUN_DEVICE}`,
@@ -50,7 +50,7 @@ export function openTun(
       try {
         writeSync(device, bytes);
       } catch {
-        // Someone has set the device down, or the kernel has no room: a lost datagram, and no more.
+        // Someone has set the device down, or the kernel's queue is full. The datagram is simply lost.
       }
     },
   };

@@ -1,4 +1,4 @@
-// A node's sockets on its nets, and the way of datagrams between them and its station.
+// Opens a node's sockets on its nets, and passes datagrams between the sockets and the station.
 import type { Station } from '../kinds/station';
 import type { NameDirectory } from '../management/directory';
 import type { NodeContainer } from '../platform/container-config';
@@ -7,36 +7,36 @@ import { clockMs, log, messageOf } from '../platform/system';
 import { toAddress, type Address } from '../wire/address';
 import { BatchedSockets } from './sockets/batched';
 import { openDgram } from './sockets/dgram';
-import type { Intake, Sockets, Wiring } from './sockets/sockets';
+import type { SocketListener, SocketOptions, Sockets } from './sockets/sockets';
 import { serveTaps } from './tap-server';
 
 export interface Links {
-  /** The address on a bridge of the station that has this one on the catenet. */
+  /** Returns the container address that carries the UDP datagrams for a catenet address. */
   readonly carrierOf: (address: Address) => string;
   readonly carry: (iface: number, to: Address, bytes: Buffer) => boolean;
-  /** From now on, what arrives goes to this station and to no earlier one. `after` follows each batch of deliveries. */
+  /** Delivers all further datagrams to this station instead of the previous one. `after` is called after each batch. */
   serve(station: Station, after: () => void): void;
-  /** Calls `then` once nothing more waits in the sockets. */
+  /** Calls `then` once no datagram is waiting in the sockets. */
   onceDrained(then: () => void): void;
 }
 
-/** Either kind reads at least 32 datagrams of a socket in each turn of the event loop. */
-const MAX_DRAIN_TURNS = 1000;
+/** Both kinds of socket read at least 32 waiting datagrams in each iteration of the event loop. */
+const MAX_DRAIN_ITERATIONS = 1000;
 
-async function openSockets(wiring: Wiring, intake: Intake): Promise<Sockets> {
+async function openSockets(options: SocketOptions, listener: SocketListener): Promise<Sockets> {
   const choice = readSocketsChoice(process.env[SOCKETS_VARIABLE]);
   if (choice === 'dgram') {
     log(`sockets: node:dgram, as ${SOCKETS_VARIABLE} asks`);
-    return openDgram(wiring, intake);
+    return openDgram(options, listener);
   }
   try {
-    return new BatchedSockets(wiring, intake);
+    return new BatchedSockets(options, listener);
   } catch (error) {
-    const reason = `batched sockets cannot be had: ${messageOf(error).split('\n')[0]}`;
+    const reason = `batched sockets are not available: ${messageOf(error).split('\n')[0]}`;
     if (choice === 'batched')
       throw new Error(`${SOCKETS_VARIABLE} is batched, but ${reason}`, { cause: error });
     log(`sockets: node:dgram, as ${reason}`);
-    return openDgram(wiring, intake);
+    return openDgram(options, listener);
   }
 }
 
@@ -54,8 +54,8 @@ export async function openLinks(
   const { taps } = await serveTaps(management, port, addresses);
 
   let served: { station: Station; after: () => void } | undefined;
-  let arrivals = 0;
-  const intake: Intake = {
+  let batches = 0;
+  const listener: SocketListener = {
     receive(iface, from, bytes) {
       if (served === undefined) return;
       const [nowMs, tap] = [clockMs(), taps[iface]];
@@ -65,21 +65,21 @@ export async function openLinks(
     },
     drop: (iface, datagrams) => served?.station.dropInput(iface, datagrams),
     fastPath: (iface) => (taps[iface] ? undefined : served?.station.fastPath),
-    done() {
-      arrivals++;
+    onBatchEnd() {
+      batches++;
       served?.after();
     },
   };
-  // Bound by address, because Docker names a container's interfaces in no fixed order.
+  // Sockets are bound by address, because Docker names a container's interfaces in no fixed order.
   const sockets = await openSockets(
     { port, addresses, carriers, carrierOf, echoMs: () => (served?.station.config ?? node).timers.echoMs },
-    intake,
+    listener,
   );
-  const onceDrained = (then: () => void, turnsLeft = MAX_DRAIN_TURNS, seen = -1): void => {
-    const before = arrivals;
-    if (arrivals === seen || turnsLeft === 0) then();
-    // Twice, so that the sockets are polled in between.
-    else setImmediate(() => setImmediate(onceDrained, then, turnsLeft - 1, before));
+  const onceDrained = (then: () => void, iterationsLeft = MAX_DRAIN_ITERATIONS, seen = -1): void => {
+    const before = batches;
+    if (batches === seen || iterationsLeft === 0) then();
+    // Two nested calls ensure that the event loop polls the sockets in between.
+    else setImmediate(() => setImmediate(onceDrained, then, iterationsLeft - 1, before));
   };
   return {
     carrierOf,

@@ -1,4 +1,4 @@
-// The program in every container but Redis's.
+// The program that runs in every container of a lab except Redis's.
 import { createRequire } from 'node:module';
 import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../platform/container-config';
 import { messageOf } from '../platform/system';
@@ -19,7 +19,8 @@ async function main(): Promise<void> {
   }
   if (config.role === 'node') return runNode(config);
   if (config.role === 'probe') return console.log(JSON.stringify(await probeMachine()));
-  // A bundle of its own, beside this one: only to read past the Redis client would cost a node a fifth of its start.
+  // The monitor is a separate bundle. Merely parsing the Redis client would add a fifth to the start time of every
+  // node.
   const { runMonitor } = createRequire(__filename)('./monitor.js') as typeof Monitor;
   return runMonitor(config);
 }

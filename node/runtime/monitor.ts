@@ -4,74 +4,88 @@ import { sendCommand, sendSetup, type Exchange } from '../management/polls';
 import type { MonitorContainer } from '../platform/container-config';
 import { createRedis, type ClientOptions } from '../platform/redis/client';
 import { FaultStore } from '../platform/redis/fault-store';
-import { RequestQueue, type Envelope } from '../platform/redis/request-queue';
-import { labKey, SampleStore } from '../platform/redis/sample-store';
-import { readSetup, safeguardSetup, writeSetup, type NodeSetup, type Setup } from '../platform/redis/setup';
+import { labKey } from '../platform/redis/keys';
+import {
+  RequestQueue,
+  type MonitorRequest,
+  type NodeRequest,
+  type RequestResult,
+} from '../platform/redis/request-queue';
+import { SampleStore } from '../platform/redis/sample-store';
+import {
+  readSetup,
+  restoreSetupIfMissing,
+  writeSetup,
+  type NodeSetup,
+  type Setup,
+} from '../platform/redis/setup';
 import { bindUdp, log } from '../platform/system';
+import { logError } from './common/log-error';
 import { keepHeapSmall } from './heap';
-import { ask, HmpClient, type Onlooker } from './hmp-client';
-import { logError, Routine } from './routine';
-import { Taps } from './taps';
-import { Watch } from './watch';
+import { HmpClient, sendRawRequest, type DatagramObserver } from './hmp-client';
+import { NodePoller } from './node-poller';
+import { PeriodicTask } from './periodic-task';
+import { TapManager } from './tap-manager';
 
 const HEARTBEAT_MS = 500;
 
-/** The operations centre: polls every node by HMP, writes Redis, and passes commands on. */
+/** The lab's monitoring center. It polls every node by HMP, writes the samples to Redis, and forwards commands. */
 export async function runMonitor(config: MonitorContainer): Promise<void> {
   keepHeapSmall();
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => process.exit(0));
-  // Redis still runs a blocking read that the client has given up, and the letter that it pops would be lost.
+  // The blocking connection has no timeout. Redis would still run a blocking read that the client had given up, and the
+  // request that it popped would be lost.
   const [redis, blocking] = await Promise.all([
     connect(config.redis),
     connect(config.redis, { commandTimeout: undefined }),
   ]);
-  const taps = new Taps(redis, config);
-  const onlooker: Onlooker = (...datagram) => taps.onManagement(...datagram);
-  /** Undefined while a reset holds the lab. */
-  let watch: Watch | undefined;
+  const taps = new TapManager(redis, config);
+  const observer: DatagramObserver = (...datagram) => taps.onManagement(...datagram);
+  /** Undefined while the lab is being reset. */
+  let poller: NodePoller | undefined;
   const client = new HmpClient(
     await bindUdp(config.management, config.port),
     config.password,
     (address, message) => {
       const node = config.nodes[address];
-      if (node !== undefined) watch?.takeTraps(node, message).catch(logError);
+      if (node !== undefined) poller?.recordTraps(node, message).catch(logError);
     },
-    onlooker,
+    observer,
   );
   const addresses = new Map(Object.entries(config.nodes).map(([address, node]) => [node, address]));
   const exchanges = new Map(
     Object.entries(config.nodes).map(([address, node]) => [node, client.exchangeWith(address, config.port)]),
   );
   const store = new SampleStore(redis, config.lab);
-  const mailbox = new RequestQueue(redis, config.lab);
-  const inbox = new RequestQueue(blocking, config.lab);
+  const replies = new RequestQueue(redis, config.lab);
+  const requests = new RequestQueue(blocking, config.lab);
   const faults = new FaultStore(redis, config.lab);
   const directory = new NameDirectory(config.names);
   let startedAt = new Date().toISOString();
   redis.on('close', () => {
-    store.forgetWritten();
-    // With no deadline, a blocking read would wait for ever on a Redis that has vanished without closing it.
+    store.clearWriteCache();
+    // Without a timeout, a blocking read would wait forever on a Redis that vanished without closing the connection.
     if (blocking.status === 'ready') blocking.disconnect(true);
   });
   let setup = await readSetup(redis, config.lab);
 
-  /** A node that has it already is left as it is. */
-  const giveSetup = async (name: string, exchange: Exchange): Promise<boolean> => {
+  /** Sends a node its setup from the latest reset. A node that already has this setup ignores it. */
+  const deliverSetup = async (name: string, exchange: Exchange): Promise<boolean> => {
     if (setup === undefined) return true;
     const node = setup.nodes.find((each) => each.name === name);
     if (node === undefined) return false;
     const json = JSON.stringify({ seed: setup.seed, node } satisfies NodeSetup);
     return sendSetup(exchange, setup.id, Buffer.from(json));
   };
-  const release = (): void => {
-    watch ??= new Watch({
+  const startPolling = (): void => {
+    poller ??= new NodePoller({
       exchanges,
       store,
       directory,
       sampleIntervalMs: (setup ?? config).sampleIntervalMs,
-      // Its faults are what starts a node, so its setup and its taps come first.
+      // A node starts when it receives its faults, so it must have its setup and its taps before that.
       async prepare(node, exchange) {
-        if (!(await giveSetup(node, exchange))) return false;
+        if (!(await deliverSetup(node, exchange))) return false;
         await taps.prepare(node);
         return true;
       },
@@ -82,10 +96,11 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
     store.writeMeta({ topology: (setup ?? config).topology, backend: 'docker', startedAt }, [
       ...exchanges.keys(),
     ]);
-  const hold = async (next: Setup): Promise<void> => {
-    watch?.end();
-    watch = undefined;
-    client.abandon();
+  /** Starts a reset: stops polling, and deletes everything that is stored about the previous scenario. */
+  const beginReset = async (next: Setup): Promise<void> => {
+    poller?.end();
+    poller = undefined;
+    client.cancelAll();
     taps.close();
     [setup, startedAt] = [next, new Date().toISOString()];
     log(`lab ${config.lab} is reset`);
@@ -95,79 +110,81 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
 
   const readLease = (): Promise<string | null> => redis.get(labKey(config.lab, 'lease'));
 
-  const heartbeat = new Routine(HEARTBEAT_MS, async () => {
-    // Before the beat, which tells the orchestrator that the faults and the setup in Redis are whole.
+  const heartbeat = new PeriodicTask(HEARTBEAT_MS, async () => {
+    // This must come before the heartbeat, which tells the orchestrator that the faults and the setup in Redis are
+    // complete.
     const [lease] = await Promise.all([readLease(), faults.safeguard()]);
-    // Whoever has changed the faults may have been interrupted before it had the nodes briefed.
-    watch?.converge((node) => faults.copiedShareOf(node), lease !== null);
-    if (setup) await safeguardSetup(redis, config.lab, setup);
+    // The process that changed the faults may have been interrupted before it asked for them to be delivered.
+    poller?.redeliverOutdatedFaults((node) => faults.backedUpFaultsOf(node), lease !== null);
+    if (setup) await restoreSetupIfMissing(redis, config.lab, setup);
     await writeMeta();
-    await store.beat();
-    // A run that dies in the middle of a reset must not leave the lab silent.
-    if (watch === undefined && (await readLease()) === null) release();
+    await store.writeHeartbeat();
+    // A run that dies in the middle of a reset must not leave the nodes silent forever.
+    if (poller === undefined && (await readLease()) === null) startPolling();
   });
 
-  const deliver = async (letter: Envelope): Promise<void> => {
-    if (letter.kind === 'hold' && letter.lease !== undefined && letter.lease !== (await readLease()))
-      return mailbox.sign(letter, false);
-    if (
-      letter.kind === 'taps' ||
-      letter.kind === 'sync' ||
-      letter.kind === 'hold' ||
-      letter.kind === 'release'
-    ) {
-      if (letter.kind === 'hold') await hold(letter.setup);
-      else if (letter.kind === 'release') release();
-      else if (letter.kind === 'sync') await faults.safeguard();
-      else await taps.catchUp();
-      return mailbox.sign(letter, true);
-    }
-    const [exchange, address] = [exchanges.get(letter.node), addresses.get(letter.node)];
-    if (exchange === undefined || address === undefined) return mailbox.sign(letter, false);
-    switch (letter.kind) {
+  const handleForNode = async (request: NodeRequest): Promise<RequestResult> => {
+    const [exchange, address] = [exchanges.get(request.node), addresses.get(request.node)];
+    if (exchange === undefined || address === undefined) return false;
+    switch (request.kind) {
       case 'setup':
-        return mailbox.sign(letter, await giveSetup(letter.node, exchange));
+        return deliverSetup(request.node, exchange);
       case 'brief':
-        heartbeat.hurry();
-        return mailbox.sign(letter, await watch?.brief(letter.node));
+        heartbeat.runNow();
+        return poller?.deliverFaults(request.node);
       case 'silence':
-        return mailbox.sign(letter, (await readLease()) !== null && (await watch?.silence(letter.node)));
+        return (await readLease()) !== null && poller?.silence(request.node);
       case 'command':
-        return mailbox.sign(letter, await sendCommand(exchange, letter.command));
-      case 'ask':
-        return mailbox.sign(
-          letter,
-          await ask(
-            config.management,
-            address,
-            config.port,
-            letter.protocol,
-            Buffer.from(letter.payload, 'hex'),
-            onlooker,
-          ),
-        );
+        return sendCommand(exchange, request.command);
+      case 'ask': {
+        const payload = Buffer.from(request.payload, 'hex');
+        return sendRawRequest(config.management, address, config.port, request.protocol, payload, observer);
+      }
     }
   };
-  const postman = new Routine(0, async () => {
-    const letter = await inbox.take();
-    if (letter && letter.kind !== 'sample') {
-      deliver(letter).catch(logError);
-    } else if (letter) {
-      // Samples are stamped in whole milliseconds, and have to be later than the request to count.
-      setTimeout(() => letter.nodes.forEach((node) => watch?.hurry(node)), 2);
+  const handle = async (request: MonitorRequest): Promise<RequestResult> => {
+    switch (request.kind) {
+      case 'hold':
+        if (request.lease !== undefined && request.lease !== (await readLease())) return false;
+        await beginReset(request.setup);
+        return true;
+      case 'release':
+        startPolling();
+        return true;
+      case 'sync':
+        await faults.safeguard();
+        return true;
+      case 'taps':
+        await taps.catchUp();
+        return true;
+      default:
+        return handleForNode(request);
+    }
+  };
+  const requestReader = new PeriodicTask(0, async () => {
+    const request = await requests.pop();
+    if (request === undefined) return;
+    if (request.kind === 'sample') {
+      // A sample's time is in whole milliseconds, and has to be later than the request to count as fresh.
+      setTimeout(() => request.nodes.forEach((node) => poller?.sampleNow(node)), 2);
+    } else {
+      // The reader does not wait, so that a node which does not answer delays no other request.
+      handle(request)
+        .then((result) => replies.reply(request, result))
+        .catch(logError);
     }
   });
 
-  const tapper = new Routine(HEARTBEAT_MS, async () => watch && taps.review());
+  const tapUpdater = new PeriodicTask(HEARTBEAT_MS, async () => poller && taps.update());
 
   log(`monitoring ${exchanges.size} nodes of lab ${config.lab}`);
-  // A capture of the management net is to hold the first poll.
-  await taps.review().catch(logError);
-  release();
-  await Promise.all([heartbeat, postman, tapper].map((routine) => routine.run()));
+  // The taps open before polling starts, so that a capture of the management net contains the first poll.
+  await taps.update().catch(logError);
+  startPolling();
+  await Promise.all([heartbeat, requestReader, tapUpdater].map((task) => task.run()));
 }
 
-/** Redis may start after the monitor, or restart under it: the client keeps trying. */
+/** Redis may start after the monitor, or restart while it runs, so the client retries without limit. */
 function connect(url: string, options?: ClientOptions): Promise<Redis> {
   const redis = createRedis(url, options).on('error', logError);
   redis.connect().catch(logError);

@@ -1,10 +1,11 @@
 import { randomInt } from 'node:crypto';
 import type { RemoteInfo } from 'node:dgram';
 import { seededRandom } from '../base/random';
-import { FAREWELL_MS, Station } from '../kinds/station';
+import { kindOf } from '../kinds';
+import { SHUTDOWN_TIMEOUT_MS, Station } from '../kinds/station';
 import { Agent } from '../management/agent';
 import { describeNode, NameDirectory } from '../management/directory';
-import { UNPLUG_SIGNAL, type NodeContainer } from '../platform/container-config';
+import type { NodeContainer } from '../platform/container-config';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from '../platform/plugin-loader';
 import type { NodeSetup } from '../platform/redis/setup';
 import { bindUdp, clockMs, log, sendUdp } from '../platform/system';
@@ -13,28 +14,26 @@ import { PluginError } from '../protocols/common/loaded-plugin';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
 import { SetupReceiver } from '../wire/setup';
+import { logError } from './common/log-error';
+import { cleanUpContainer } from './container-cleanup';
 import { keepHeapSmall } from './heap';
-import { clearLeftovers } from './leftovers';
 import { openLinks } from './links';
 import { NetemInjector } from './netem/injector';
-import { logError } from './routine';
-import { Timekeeper } from './timekeeper';
-import { unplug } from './unplug';
+import { TimingRecorder } from './timing-recorder';
 
-/** A node that has not been offered its faults by then starts without the monitor, and so without them. */
+/** A node that has not been sent its faults by then starts without the monitor, and with no faults. */
 const MONITOR_WAIT_MS = 15_000;
-/** How long a stopped node waits for the monitor to take its last counters: over one sample interval. */
-const HANDOVER_MS = 1500;
+/** How long a stopped node waits for the monitor to fetch its last report. It is longer than one sample interval. */
+const FINAL_REPORT_WAIT_MS = 1500;
 
-/** Runs a gateway or a host on real sockets, with one real timer. */
+/** Runs a node on real sockets, with one real timer. */
 export async function runNode(container: NodeContainer): Promise<void> {
   const { node, port, management, password } = container;
   keepHeapSmall();
-  process.on(UNPLUG_SIGNAL, () => unplug([management, ...Object.values(container.underlay)]));
   process.on('uncaughtException', (error) => {
-    const isPlugins = error instanceof PluginError;
-    console.error(isPlugins ? `${PLUGIN_FAILED}\n${error.message}` : error);
-    process.exit(isPlugins ? PLUGIN_EXIT_CODE : 1);
+    const isPluginError = error instanceof PluginError;
+    console.error(isPluginError ? `${PLUGIN_FAILED}\n${error.message}` : error);
+    process.exit(isPluginError ? PLUGIN_EXIT_CODE : 1);
   });
   const directory = new NameDirectory({
     nets: Object.fromEntries(node.interfaces.map(({ address, net }) => [address, net])),
@@ -42,30 +41,30 @@ export async function runNode(container: NodeContainer): Promise<void> {
   });
 
   const links = await openLinks(container, directory);
+  const tunInterface = kindOf(node).tunInterface?.(node);
   const tun =
-    node.kind === 'host' && node.tun
-      ? openTun(node.interfaces[0], (bytes) => {
-          station.fromKernel(bytes, clockMs());
-          arm();
-        })
-      : undefined;
+    tunInterface &&
+    openTun(tunInterface, (bytes) => {
+      station.fromKernel(bytes, clockMs());
+      scheduleTimer();
+    });
   const injector = new NetemInjector(links.carrierOf);
-  let offered = false;
-  let timekeeper = new Timekeeper(node.timers.echoMs);
+  let monitorHasContacted = false;
+  let timingRecorder = new TimingRecorder(node.timers.echoMs);
   const stationFor = (setup: NodeSetup): Station => {
-    let described = directory.describeFaults(NO_FAULTS);
+    let loggedFaults = directory.describeFaults(NO_FAULTS);
     return new Station(setup.node, {
       bootId: randomInt(2 ** 32),
       random: seededRandom(setup.seed, node.name),
       carrier: (iface) => (to, bytes) => links.carry(iface, to, bytes),
       offload(faults) {
-        offered = true;
-        const left = injector.offload(faults, setup.node);
+        monitorHasContacted = true;
+        const remaining = injector.offload(faults, setup.node);
         const text = directory.describeFaults(faults);
-        if (!left || text === described) return left;
-        log((described = text));
-        timekeeper.onFaults();
-        return left;
+        if (!remaining || text === loggedFaults) return remaining;
+        log((loggedFaults = text));
+        timingRecorder.onFaults();
+        return remaining;
       },
       trap(entries) {
         const message = agent.trapDatagram(entries);
@@ -73,9 +72,9 @@ export async function runNode(container: NodeContainer): Promise<void> {
       },
       log(event) {
         log(directory.describe(event));
-        timekeeper.onEvent(event);
+        timingRecorder.onEvent(event);
       },
-      timing: () => timekeeper.report(),
+      timing: () => timingRecorder.report(),
       plugin: pluginLoader(log),
       toKernel: tun?.write,
     });
@@ -84,27 +83,31 @@ export async function runNode(container: NodeContainer): Promise<void> {
 
   let timer: NodeJS.Timeout | undefined;
   let timerMs = Infinity;
-  const arm = (): void => {
-    timekeeper.observe(station);
+  /** Records what has changed, and sets the timer for the station's next deadline. */
+  const scheduleTimer = (): void => {
+    timingRecorder.observe(station);
     const deadline = station.nextDeadline();
     if (deadline >= timerMs) return;
     clearTimeout(timer);
     timerMs = deadline;
-    // Through setImmediate, so that replies already in a socket are read before their echoes are judged.
+    // setImmediate lets the node read the replies that are waiting in a socket before it counts their echoes as lost.
     timer = setTimeout(() => setImmediate(wake), Math.max(0, Math.ceil(deadline - clockMs())));
   };
   const wake = (): void => {
     clearTimeout(timer);
     timerMs = Infinity;
     station.onTime(clockMs());
-    arm();
+    scheduleTimer();
   };
 
-  links.serve(station, arm);
+  links.serve(station, scheduleTimer);
 
   let isStopping = false;
   let isReset = false;
-  /** The new station is silent until it is given its faults, by when every other node has dropped its old one. */
+  /**
+   * Replaces the station. The new one is silent until it receives its faults, and by then every other node has replaced
+   * its station too.
+   */
   const reset = (json: Buffer): boolean => {
     if (isStopping) return false;
     try {
@@ -112,18 +115,18 @@ export async function runNode(container: NodeContainer): Promise<void> {
       if (describeNode(setup.node) !== describeNode(node)) throw new Error('a setup is for another node');
       const fresh = stationFor(setup);
       injector.clear();
-      // A station that has never run has left nothing.
-      if (station.phase !== 'waiting') clearLeftovers();
+      // A station that has never run has left nothing to clean up.
+      if (station.phase !== 'waiting') cleanUpContainer();
       station = fresh;
-      timekeeper.end();
-      timekeeper = new Timekeeper(setup.node.timers.echoMs);
+      timingRecorder.end();
+      timingRecorder = new TimingRecorder(setup.node.timers.echoMs);
     } catch (error) {
       logError(error);
       return false;
     }
     agent = new Agent(station, toAddress(management), password, setups);
-    links.serve(station, arm);
-    offered = isReset = true;
+    links.serve(station, scheduleTimer);
+    monitorHasContacted = isReset = true;
     log(`reset: ${describeNode(node)}`);
     return true;
   };
@@ -133,12 +136,12 @@ export async function runNode(container: NodeContainer): Promise<void> {
   const answerPoll = (bytes: Buffer, from: RemoteInfo): void => {
     const answer = agent.answer(bytes, clockMs());
     if (answer) sendUdp(hmp, answer, from.address, from.port);
-    // A moment's grace lets the answer leave.
-    if (agent.hasHandedOver) setTimeout(() => process.exit(0), 10);
-    arm();
+    // The short delay lets the answer leave.
+    if (agent.hasSentFinalReport) setTimeout(() => process.exit(0), 10);
+    scheduleTimer();
   };
-  // The kernel has kept what came while the container was frozen. That is read, and lost, before the node resumes.
-  // So is what was sent before a reset, before the node begins again.
+  // The kernel has queued the datagrams that arrived while the container was paused. They are read and dropped before
+  // the node resumes. In the same way, datagrams from before a reset are dropped before the node starts again.
   hmp.on('message', (bytes, from) =>
     station.isPaused || (isReset && station.phase === 'waiting')
       ? links.onceDrained(() => answerPoll(bytes, from))
@@ -146,10 +149,10 @@ export async function runNode(container: NodeContainer): Promise<void> {
   );
 
   setTimeout(() => {
-    if (offered || station.phase !== 'waiting') return;
-    log('no word from the monitor: starting without it');
+    if (monitorHasContacted || station.phase !== 'waiting') return;
+    log('the monitor has not contacted this node: starting without it');
     station.command(NO_FAULTS, clockMs());
-    arm();
+    scheduleTimer();
   }, container.monitorWaitMs ?? MONITOR_WAIT_MS);
 
   for (const signal of ['SIGTERM', 'SIGINT']) {
@@ -157,8 +160,11 @@ export async function runNode(container: NodeContainer): Promise<void> {
       log('stopping');
       isStopping = true;
       station.stop(clockMs());
-      arm();
-      setTimeout(() => process.exit(0), HANDOVER_MS + (station.phase === 'stopping' ? 0 : FAREWELL_MS));
+      scheduleTimer();
+      setTimeout(
+        () => process.exit(0),
+        FINAL_REPORT_WAIT_MS + (station.phase === 'stopping' ? 0 : SHUTDOWN_TIMEOUT_MS),
+      );
     });
   }
   log(describeNode(node));

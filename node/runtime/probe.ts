@@ -1,11 +1,11 @@
-// Looks at the engine's machine from inside a container, which is right also where that is a virtual machine.
+// Examines the Docker engine's machine from inside a container. This also works if that machine is a virtual one.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { MachineFacts } from '../platform/container-config';
 import { bindUdp, messageOf } from '../platform/system';
 import { NO_IMPAIRMENT } from '../wire/command';
-import { Kernel } from './netem/kernel';
 import { ALL } from './netem/tc';
+import { TrafficControl } from './netem/traffic-control';
 
 const DEADLINE_MS = 10_000;
 
@@ -14,7 +14,7 @@ const ip = (...words: string[]): { stdout: string | null; stderr: string | null;
 
 export async function probeMachine(): Promise<MachineFacts> {
   const socket = await bindUdp('0.0.0.0', 0);
-  // Linux reports double, for its own bookkeeping.
+  // Linux reports twice the usable size, to allow for its own overhead.
   const socketBytes = socket.getRecvBufferSize() / 2;
   socket.close();
   return {
@@ -26,13 +26,13 @@ export async function probeMachine(): Promise<MachineFacts> {
   };
 }
 
-/** Asks for all that the injector ever does, and reads it back. */
+/** Tries every feature that the injector uses. Returns the error message, or undefined if all of them work. */
 function tryNetem(): string | undefined {
-  const shares = { lossPercent: 1, duplicatePercent: 2, reorderPercent: 3 };
-  const shape = { ...NO_IMPAIRMENT, ...shares, delayMs: 20, jitterMs: 10, bitsPerSecond: 56_000 };
-  const kernel = new Kernel();
+  const percentages = { lossPercent: 1, duplicatePercent: 2, reorderPercent: 3 };
+  const shape = { ...NO_IMPAIRMENT, ...percentages, delayMs: 20, jitterMs: 10, bitsPerSecond: 56_000 };
+  const kernel = new TrafficControl();
   try {
-    // netem first, so that a kernel which lacks several things is said to lack that.
+    // netem is tried first, so that the message names it if the kernel lacks several features.
     kernel.apply(new Map([['lo', { shape, drops: { ingress: [], egress: [] } }]]));
     kernel.apply(new Map([['lo', { shape, drops: { ingress: [ALL], egress: ['127.0.0.2'] } }]]));
     return undefined;
@@ -46,7 +46,7 @@ function tryTun(): string | undefined {
   return status === 0 ? undefined : (stderr?.trim() ?? 'ip did not run');
 }
 
-/** One table serves every container. Its settings are not in a container's /proc/sys, but netlink gives them. */
+/** All containers share one ARP table. Its settings are not in a container's /proc/sys, but netlink reports them. */
 function readNeighbors(): MachineFacts['neighbors'] {
   const { stdout } = ip('-statistics', 'ntable', 'show', 'name', 'arp_cache');
   const [limit, used] = ['thresh3', 'entries'].map(

@@ -8,18 +8,18 @@ const CONNECT_TIMEOUT_MS = 3000;
 /** The monitor's end of the tap on one interface of one node. */
 export class TapClient {
   private readonly socket: Socket;
-  /** Those who wait for a mark, in the order in which they asked. */
+  /** The callers that are waiting for a mark, in the order of their requests. */
   private readonly waiting: ((marked: boolean) => void)[] = [];
 
-  /** `pass` is given whole records. Nothing more is read until it is done, so a backlog stays with the node. */
-  constructor(host: string, port: number, address: Address, pass: (records: Buffer) => Promise<void>) {
+  /** `publish` receives complete records. Nothing more is read until it resolves, so any backlog stays in the node. */
+  constructor(host: string, port: number, address: Address, publish: (records: Buffer) => Promise<void>) {
     const socket = (this.socket = connect({ host, port, noDelay: true }));
     setTimeout(() => socket.connecting && socket.destroy(), CONNECT_TIMEOUT_MS).unref();
     socket.write(encode(u32, address));
-    // It fails whenever its node is off or dies, which is ordinary: `isOpen` tells.
-    void this.read(pass)
+    // The connection fails whenever the node is off or dies. That is normal, and `isOpen` shows it.
+    void this.read(publish)
       .catch(() => {})
-      .finally(() => this.waiting.splice(0).forEach((settle) => settle(false)));
+      .finally(() => this.waiting.splice(0).forEach((resolve) => resolve(false)));
   }
 
   get isOpen(): boolean {
@@ -30,13 +30,16 @@ export class TapClient {
     return this.isOpen && !this.socket.connecting;
   }
 
-  /** True when the node copies, and all that it had copied has been passed on. A frozen node does not answer. */
-  catchUp(patienceMs: number): Promise<boolean> {
+  /**
+   * Resolves to true once the node is copying datagrams and all its copies so far have been published. A paused
+   * container does not answer, so the result is then false.
+   */
+  catchUp(timeoutMs: number): Promise<boolean> {
     if (!this.isOpen) return Promise.resolve(false);
     this.socket.write(Buffer.of(0));
     return new Promise((resolve) => {
       this.waiting.push(resolve);
-      setTimeout(resolve, patienceMs, false).unref();
+      setTimeout(resolve, timeoutMs, false).unref();
     });
   }
 
@@ -44,13 +47,13 @@ export class TapClient {
     this.socket.destroy();
   }
 
-  private async read(pass: (records: Buffer) => Promise<void>): Promise<void> {
+  private async read(publish: (records: Buffer) => Promise<void>): Promise<void> {
     let rest = Buffer.alloc(0);
     for await (const chunk of this.socket) {
       const bytes = Buffer.concat([rest, chunk as Buffer]);
       const { records, used } = parseRecords(bytes);
       rest = bytes.subarray(used);
-      if (used > 0) await pass(bytes.subarray(0, used));
+      if (used > 0) await publish(bytes.subarray(0, used));
       for (const { kind } of records) if (kind === 'mark') this.waiting.shift()?.(true);
     }
   }

@@ -1,5 +1,5 @@
-// A node's side of a capture. The monitor connects by TCP on the management net, and names an interface by its
-// address. Each byte that it sends after that asks for a mark. The tap lasts as long as the connection.
+// The node's side of a capture. The monitor connects by TCP on the management net, and sends the address of an
+// interface. Each further byte that it sends is a request for a mark. The tap lasts as long as the connection.
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { log } from '../platform/system';
@@ -7,7 +7,7 @@ import type { Address } from '../wire/address';
 import { emitRecord, type CapturedPacket } from '../wire/tap';
 
 const ADDRESS_BYTES = 4;
-/** Beyond so many unread bytes, datagrams are counted instead of copied. */
+/** While more than this many bytes are waiting to be sent, datagrams are counted instead of copied. */
 export const MAX_BACKLOG_BYTES = 1 << 20;
 
 export class Tap {
@@ -17,16 +17,16 @@ export class Tap {
     socket.on('drain', () => this.reportMissed());
   }
 
-  /** Never waits. */
-  copy(crossing: CapturedPacket): void {
+  /** Sends the monitor a copy of a datagram. This never blocks. */
+  copy(packet: CapturedPacket): void {
     const { socket } = this;
     if (socket.writableLength > MAX_BACKLOG_BYTES) return void this.missed++;
-    // One write for all that arrives in this turn of the loop.
+    // Everything that arrives in one iteration of the event loop goes into one write.
     if (socket.writableCorked === 0) {
       socket.cork();
       setImmediate(() => socket.uncork());
     }
-    socket.write(emitRecord({ kind: 'datagram', ...crossing }));
+    socket.write(emitRecord({ kind: 'datagram', ...packet }));
   }
 
   mark(): void {
@@ -41,7 +41,7 @@ export class Tap {
 }
 
 export interface TapServer {
-  /** By interface; undefined while no one captures its net. */
+  /** One entry for each interface. It is undefined while nobody captures that interface's net. */
   readonly taps: readonly (Tap | undefined)[];
   readonly close: () => void;
 }
@@ -55,7 +55,7 @@ export async function serveTaps(
   const server = createServer({ noDelay: true }, (socket) => {
     const tap = new Tap(socket);
     let iface = -1;
-    // An error closes it, and the monitor connects again.
+    // An error closes the socket, and the monitor then connects again.
     socket.on('error', () => {});
     socket.on('close', () => taps[iface] === tap && (taps[iface] = undefined));
     socket.on('readable', () => {

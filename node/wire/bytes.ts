@@ -1,4 +1,5 @@
-// Big-endian fields, at places that the caller has checked. Buffer's own methods check again, at thrice the cost.
+// Reads and writes big-endian fields at offsets that the caller has already checked. Buffer's own methods would check
+// them again, and take three times as long.
 
 export const u8At = (bytes: Uint8Array, at: number): number => bytes[at] ?? 0;
 export const u16At = (bytes: Uint8Array, at: number): number => (u8At(bytes, at) << 8) | u8At(bytes, at + 1);
@@ -14,24 +15,3 @@ export function putU32(bytes: Uint8Array, at: number, value: number): void {
   putU16(bytes, at, value >>> 16);
   putU16(bytes, at + 2, value & 0xffff);
 }
-
-/** Up to this length, a loop is quicker than a call into the runtime. */
-export const SHORT_COPY = 64;
-/** The same, where the source is copied whole and needs no view. */
-const SHORT_WHOLE = 16;
-
-/** Copies the bytes of `source` that lie between `from` and `to`. */
-export function copyRange(
-  source: Uint8Array,
-  from: number,
-  to: number,
-  target: Uint8Array,
-  at: number,
-): void {
-  if (to - from > SHORT_WHOLE && to - from === source.length) return target.set(source, at);
-  if (to - from > SHORT_COPY) return target.set(source.subarray(from, to), at);
-  for (let byte = from; byte < to; byte++) target[at++] = u8At(source, byte);
-}
-
-/** Looked up once: `Buffer` is a getter of the global object. */
-export const allocate: (length: number) => Buffer = Buffer.allocUnsafe.bind(Buffer);

@@ -1,11 +1,10 @@
 import { putU16 } from './bytes';
 
 /**
- * The Internet checksum (RFC 791 §3.1) of the first `length` bytes; an odd length is summed as if a zero
- * followed. Over intact bytes that include their checksum, it is zero.
+ * The Internet checksum (RFC 791 §3.1) of the first `length` bytes. An odd length is padded with a zero byte.
+ * The result is zero for undamaged bytes that include their own checksum.
  */
 export function checksum(bytes: Buffer, length: number = bytes.length): number {
-  // Not by `u16At`, which has met other kinds of arrays, and so asks at each byte which this is.
   let sum = length % 2 === 1 ? (bytes[length - 1] ?? 0) << 8 : 0;
   for (let at = 1; at < length; at += 2) sum += ((bytes[at - 1] ?? 0) << 8) | (bytes[at] ?? 0);
   while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);

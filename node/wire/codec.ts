@@ -1,4 +1,4 @@
-// Declares a binary layout once, for both directions. Everything is big-endian and unpadded.
+// Codecs that declare a binary layout once, for both reading and writing. All fields are big-endian, without padding.
 import { netBytes, type Net } from './address';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -7,12 +7,12 @@ interface Cursor {
   at: number;
 }
 
-/** The bytes of a message so far. They go into one buffer: a report has thousands of fields. */
-class Chunks {
+/** A buffer that grows while a message is written. A report has thousands of fields, so they share one buffer. */
+class ByteWriter {
   bytes = Buffer.allocUnsafe(64);
   length = 0;
 
-  /** Makes room for so many more, and gives their place. `bytes` may then be another buffer. */
+  /** Reserves `size` more bytes and returns their offset. This may replace `bytes` with a larger buffer. */
   extend(size: number): number {
     const at = this.length;
     this.length += size;
@@ -33,11 +33,11 @@ class Chunks {
 export interface Codec<T> {
   /** Throws a RangeError on bytes that do not fit the layout. */
   read(cursor: Cursor): T;
-  write(chunks: Chunks, value: T): void;
+  write(writer: ByteWriter, value: T): void;
 }
 export type ValueOf<C> = C extends Codec<infer T> ? T : never;
 
-/** Steps over so many bytes, and gives their place. */
+/** Advances the cursor by `size` bytes, and returns the offset at which they start. */
 function skip(cursor: Cursor, size: number): number {
   if (cursor.at + size > cursor.bytes.length) throw new RangeError('truncated');
   return (cursor.at += size) - size;
@@ -53,9 +53,9 @@ function fixed<T>(
 ): Codec<T> {
   return {
     read: (cursor) => get(cursor.bytes, skip(cursor, size)),
-    write(chunks, value) {
-      const at = chunks.extend(size);
-      put(chunks.bytes, value, at);
+    write(writer, value) {
+      const at = writer.extend(size);
+      put(writer.bytes, value, at);
     },
   };
 }
@@ -81,17 +81,17 @@ export const f64 = fixed<number>(
   (bytes, value, at) => bytes.writeDoubleBE(value, at),
 );
 
-/** u8 length, then UTF-8. */
+/** A u8 length, followed by UTF-8. */
 export const text: Codec<string> = {
   read: (cursor) => cursor.bytes.toString('utf8', skip(cursor, u8.read(cursor)), cursor.at),
-  write(chunks, value) {
+  write(writer, value) {
     const bytes = Buffer.from(value);
-    u8.write(chunks, bytes.length);
-    chunks.push(bytes);
+    u8.write(writer, bytes.length);
+    writer.push(bytes);
   },
 };
 
-/** u8: the value's place among `values`. */
+/** A u8 that is the index of the value in `values`. */
 export function oneOf<const T>(...values: T[]): Codec<T> {
   return {
     read(cursor) {
@@ -99,37 +99,38 @@ export function oneOf<const T>(...values: T[]): Codec<T> {
       if (value === undefined) throw new RangeError('unknown-value');
       return value;
     },
-    write: (chunks, value) => u8.write(chunks, values.indexOf(value)),
+    write: (writer, value) => u8.write(writer, values.indexOf(value)),
   };
 }
 
 export const flag = oneOf<boolean>(false, true);
 
-export function between(codec: Codec<number>, least: number, most: number): Codec<number> {
+/** Rejects a value outside the range when it is read. */
+export function between(codec: Codec<number>, min: number, max: number): Codec<number> {
   return {
     ...codec,
     read(cursor) {
       const value = codec.read(cursor);
-      if (!(value >= least && value <= most)) throw new RangeError('out-of-range');
+      if (!(value >= min && value <= max)) throw new RangeError('out-of-range');
       return value;
     },
   };
 }
 
-/** A value above `most` is written as `most`. */
-export const clamped = (codec: Codec<number>, most: number): Codec<number> => ({
+/** Writes `max` in place of any larger value. */
+export const clamped = (codec: Codec<number>, max: number): Codec<number> => ({
   ...codec,
-  write: (chunks, value) => codec.write(chunks, Math.min(value, most)),
+  write: (writer, value) => codec.write(writer, Math.min(value, max)),
 });
 
-/** A bare net number: one, two or three bytes, by its class. */
+/** A net number without a host part: one, two or three bytes, depending on its class. */
 export const netNumber: Codec<Net> = {
   read(cursor) {
     const size = netBytes((cursor.bytes[cursor.at] ?? 0) << 24);
     if (size === 0) throw new RangeError('net-class');
     return (unsigned(size).read(cursor) << (32 - 8 * size)) >>> 0;
   },
-  write: (chunks, net) => unsigned(netBytes(net)).write(chunks, net >>> (32 - 8 * netBytes(net))),
+  write: (writer, net) => unsigned(netBytes(net)).write(writer, net >>> (32 - 8 * netBytes(net))),
 };
 
 function readItems<T>(item: Codec<T>, length: number, cursor: Cursor): T[] {
@@ -138,26 +139,26 @@ function readItems<T>(item: Codec<T>, length: number, cursor: Cursor): T[] {
   return values;
 }
 
-/** So many items, with no count before them. */
+/** A fixed number of items, without a count before them. */
 export function repeat<T>(item: Codec<T>, length: number): Codec<readonly T[]> {
   return {
     read: (cursor) => readItems(item, length, cursor),
-    write: (chunks, values) => values.forEach((value) => item.write(chunks, value)),
+    write: (writer, values) => values.forEach((value) => item.write(writer, value)),
   };
 }
 
-/** A count, then the items. */
+/** A count, followed by the items. */
 export function list<T>(item: Codec<T>, count: Codec<number> = u16): Codec<readonly T[]> {
   return {
     read: (cursor) => readItems(item, count.read(cursor), cursor),
-    write(chunks, values) {
-      count.write(chunks, values.length);
-      for (const value of values) item.write(chunks, value);
+    write(writer, values) {
+      count.write(writer, values.length);
+      for (const value of values) item.write(writer, value);
     },
   };
 }
 
-/** Items up to the end of the message, but for one byte of padding. */
+/** Items up to the end of the message. One byte of padding may remain. */
 export function rest<T>(item: Codec<T>): Codec<readonly T[]> {
   return {
     ...repeat(item, 0),
@@ -169,7 +170,7 @@ export function rest<T>(item: Codec<T>): Codec<readonly T[]> {
   };
 }
 
-/** For the last fields of a message: where the bytes end before it, it has this value. */
+/** An optional field at the end of a message. If the message ends before the field, it has the value `absent`. */
 export function orElse<T>(codec: Codec<T>, absent: T): Codec<T> {
   return { ...codec, read: (cursor) => (cursor.at < cursor.bytes.length ? codec.read(cursor) : absent) };
 }
@@ -183,11 +184,11 @@ export function struct<T>(fields: { [K in keyof T]: Codec<T[K]> }): Codec<Readon
       for (const name of names) value[name] = fields[name].read(cursor);
       return value;
     },
-    write: (chunks, value) => names.forEach((name) => fields[name].write(chunks, value[name])),
+    write: (writer, value) => names.forEach((name) => fields[name].write(writer, value[name])),
   };
 }
 
-/** u8: the place of the value's `kind` among the variants; then that variant. */
+/** A u8 that is the index of the value's `kind` among the variants, followed by that variant. */
 export function union<T>(variants: { [K in keyof T]: Codec<T[K]> }): Codec<Tagged<T>> {
   const tag = oneOf(...(Object.keys(variants) as (keyof T)[]));
   return {
@@ -195,9 +196,9 @@ export function union<T>(variants: { [K in keyof T]: Codec<T[K]> }): Codec<Tagge
       const kind = tag.read(cursor);
       return { kind, ...variants[kind].read(cursor) };
     },
-    write(chunks, value) {
-      tag.write(chunks, value.kind);
-      variants[value.kind].write(chunks, value);
+    write(writer, value) {
+      tag.write(writer, value.kind);
+      variants[value.kind].write(writer, value);
     },
   };
 }
@@ -213,7 +214,7 @@ export function decode<T>(codec: Pick<Codec<T>, 'read'>, bytes: Buffer): Parsed<
 }
 
 export function encode<T>(codec: Codec<T>, value: T): Buffer {
-  const chunks = new Chunks();
-  codec.write(chunks, value);
-  return chunks.bytes.subarray(0, chunks.length);
+  const writer = new ByteWriter();
+  codec.write(writer, value);
+  return writer.bytes.subarray(0, writer.length);
 }

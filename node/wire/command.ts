@@ -1,4 +1,5 @@
-// What the orchestrator tells a node, as the data of an HMP control poll. Each is harmless when repeated.
+// The commands that the orchestrator sends to a node, as the data of an HMP control poll. Repeating a command is
+// harmless.
 import { between, f64, flag, list, oneOf, orElse, struct, u16, u32, u8, union, type ValueOf } from './codec';
 import { PROTOCOL } from './ip';
 import { MAX_OPTION_BYTES } from './options';
@@ -6,11 +7,11 @@ import { MAX_OPTION_BYTES } from './options';
 export const MAX_MTU = 9000;
 export const MIN_INTERVAL_MS = 0.1;
 export const MAX_PING_COUNT = 10_000;
-/** One more is the identifier of single echoes. */
+/** The next identifier, 0xffff, is reserved for single echoes. */
 export const MAX_PING_ID = 0xfffe;
 export const MAX_FLOW_COUNT = 0xffff_ffff;
 
-/** netem keeps a delay in 32 bits of 64 ns, and a jitter in 31 bits of 1 ns. */
+/** netem stores a delay as 32 bits in units of 64 ns, and a jitter as 31 bits in units of 1 ns. */
 export const MAX_DELAY_MS = 240_000;
 export const MAX_JITTER_MS = 2000;
 export const MAX_LIMIT = 1_000_000;
@@ -19,21 +20,23 @@ export const INJECTORS = ['link', 'netem'] as const;
 
 const percent = between(f64, 0, 100);
 const flowId = between(u32, 0, 0xffff);
-/** The most that a ping or a flow may carry: with any options and ICMP's header, it still makes a datagram. */
+/**
+ * The largest payload of a ping or a flow. It still fits in a datagram together with IP options and the ICMP header.
+ */
 export const MAX_SIZE = 65_000;
 const size = between(u16, 0, MAX_SIZE);
 const durationMs = between(f64, MIN_INTERVAL_MS, Number.MAX_SAFE_INTEGER);
 
 const cut = struct({
-  /** The interface, by its address. */
+  /** The address of the interface. */
   address: u32,
   direction: oneOf('both', 'in', 'out'),
-  /** The one station that is cut off; 0 for all, the node itself included. */
+  /** The address of the one node that is cut off. 0 means every address, including the node's own. */
   peer: u32,
 });
 
 const impairment = struct({
-  /** The interface, by its address. */
+  /** The address of the interface. */
   address: u32,
   delayMs: between(f64, 0, MAX_DELAY_MS),
   jitterMs: between(f64, 0, MAX_JITTER_MS),
@@ -41,22 +44,22 @@ const impairment = struct({
   corruptPercent: percent,
   duplicatePercent: percent,
   reorderPercent: percent,
-  /** Whole bytes a second, as netem has it; 0 for no limit. */
+  /** Always a whole number of bytes per second, as netem stores it. 0 means no limit. */
   bitsPerSecond: between(f64, 0, MAX_BITS_PER_SECOND),
   limit: between(u32, 1, MAX_LIMIT),
 });
 
 export const COMMAND = union({
-  /** Replaces all of the node's faults. The first one also starts its engine. */
+  /** Replaces all of the node's faults. The first such command also starts the node's protocol core. */
   faults: struct({
     cuts: list(cut),
     /** At most one for each interface. */
     impairments: orElse(list(impairment), []),
-    /** The interfaces that are down, by their addresses. */
+    /** The addresses of the interfaces that are down. */
     down: orElse(list(u32), []),
     paused: orElse(flag, false),
     injector: orElse(oneOf(...INJECTORS), 'link'),
-    /** The neighbors that it is to have ceased with, by their addresses. */
+    /** The addresses of the neighbors with which the node has ceased. */
     ceased: orElse(list(u32), []),
   }),
   ping: struct({
@@ -76,21 +79,23 @@ export const COMMAND = union({
     ttl: between(u8, 1, 255),
     dontFragment: flag,
     protocol: orElse(u8, PROTOCOL.flow),
-    /** The header's options, a source route among them. `to` is then that route's first address. */
+    /** The IP options, which may include a source route. In that case `to` is the first address of the route. */
     options: orElse(list(u8, between(u8, 0, MAX_OPTION_BYTES)), []),
-    /** ICMP information requests are sent instead. */
+    /** If true, the flow consists of ICMP information requests. */
     information: orElse(flag, false),
-    /** The addresses after `to` of a flow that goes in IEN 30's source-addressed messages. */
+    /** For a flow that is sent in IEN 30's source-addressed messages: the addresses that follow `to`. */
     addressed: orElse(list(u32, u8), []),
   }),
   echo: struct({ id: u16, to: u32, size, ttl: between(u8, 1, 255) }),
-  /** Has a flow's receiver count apart whatever is numbered above all that it has had so far. */
+  /**
+   * Makes the receiver of a flow count separately the datagrams numbered above the highest that it has received so far.
+   */
   mark: struct({ id: flowId }),
-  /** Sends one of IEN 30's trace messages, with room for so many addresses. */
+  /** Sends an IEN 30 trace message with space for `room` addresses. */
   trace: struct({ id: u32, to: u32, room: u8 }),
   /** Ends all of the node's flows. */
   hush: struct({}),
-  /** The node is about to be killed. It does nothing more, as if paused, unless it is given its faults again. */
+  /** The node is about to be killed. It behaves as if it were paused, until it receives another `faults` command. */
   silence: struct({}),
 });
 
@@ -112,7 +117,7 @@ export const NO_FAULTS: FaultsCommand = {
   ceased: [],
 };
 
-/** Its limit is far above netem's own 1,000, which would lose traffic silently under a long delay. */
+/** The `limit` is far above netem's default of 1,000, which would silently drop traffic under a long delay. */
 export const NO_IMPAIRMENT: Omit<Impairment, 'address'> = {
   delayMs: 0,
   jitterMs: 0,

@@ -1,4 +1,5 @@
-// A flow's datagram, which is ours: u16 checksum, u16 flow, u32 sequence number from 0, then zeros up to its size.
+// The payload of a flow's datagram. The format is this project's own: u16 checksum, u16 flow id, u32 sequence number
+// starting at 0, and zeros up to the requested size.
 import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -19,6 +20,6 @@ export function emitFlow({ id, sequenceNumber }: FlowDatagram, size: number): Bu
   const bytes = Buffer.alloc(Math.max(size, FLOW_HEADER_BYTES));
   bytes.writeUInt16BE(id, 2);
   bytes.writeUInt32BE(sequenceNumber, 4);
-  // The zeros add nothing to the sum.
+  // The zeros after the header do not change the checksum.
   return writeChecksum(bytes, 0, FLOW_HEADER_BYTES);
 }

@@ -7,7 +7,7 @@ import {
 } from './ip';
 import { readOptions } from './options';
 
-/** Undefined if the datagram may not, or cannot, be fragmented. */
+/** Splits a datagram into fragments. Returns undefined if Don't Fragment is set or the datagram is malformed. */
 export function fragment(bytes: Buffer, mtu: number): Buffer[] | undefined {
   const parsed = parseDatagram(bytes);
   if (!parsed.ok || parsed.value.dontFragment) return undefined;
@@ -20,13 +20,16 @@ export function fragment(bytes: Buffer, mtu: number): Buffer[] | undefined {
   return emitFragments({ ...whole, options }, mtu, Buffer.concat(read.copied));
 }
 
-/** RFC 791 §3.2's procedure. The first fragment keeps all options, and the others those that are `copied`. */
-export function emitFragments(whole: OutgoingDatagram, mtu: number, copied?: Buffer): Buffer[] {
+/**
+ * The fragmentation procedure of RFC 791 §3.2. The first fragment has all options, and the others only the `copied`
+ * ones.
+ */
+function emitFragments(whole: OutgoingDatagram, mtu: number, copied?: Buffer): Buffer[] {
   const { payload, fragmentOffset = 0 } = whole;
   const fragments: Buffer[] = [];
   for (let at = 0, { options } = whole; at < payload.length; options = copied) {
-    const room = mtu - IP_HEADER_BYTES - 4 * Math.ceil((options?.length ?? 0) / 4);
-    const end = payload.length - at <= room ? payload.length : at + (room & ~7);
+    const maxDataBytes = mtu - IP_HEADER_BYTES - 4 * Math.ceil((options?.length ?? 0) / 4);
+    const end = payload.length - at <= maxDataBytes ? payload.length : at + (maxDataBytes & ~7);
     fragments.push(
       emitDatagram({
         source: whole.source,

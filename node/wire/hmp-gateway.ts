@@ -17,20 +17,22 @@ import {
 
 /** The release of the gateway software that RFC 823 §4.4 describes. */
 export const SOFTWARE_VERSION = 1003;
-/** Of a status message. */
+/** The flags of a status message. */
 export const STATUS_FLAG = { throughput: 0x4000, matrix: 0x2000, egp: 0x0200 } as const;
 export const INTERFACE_UP = 0x80;
 /** The subtypes of the polls that read and set parameters. */
 export const PARAMETER_GROUP = { throughput: 3, matrix: 4 } as const;
 export const PARAMETER = { collect: 1, minutes: 2, controlProtocols: 3 } as const;
-/** In a routing message. */
+/** The hop count of an unreachable net in a routing message. */
 export const UNREACHABLE_HOPS = 0xff;
 
-// A count that does not fit stays at the top, and so means "at least".
+// A count that does not fit is written as the field's maximum, which therefore means "at least this many".
 const [count8, count16, count32] = [clamped(u8, 0xff), clamped(u16, 0xffff), clamped(u32, 0xffff_ffff)];
 
-/** u8 count, a bitmap in which the first is 0x80 of the first byte, then the addresses. */
-const upAndDown: Codec<readonly { readonly address: Address; readonly up: boolean }[]> = {
+/**
+ * A u8 count, a bitmap of the entries that are up, and their addresses. The first entry is bit 0x80 of the first byte.
+ */
+const addressStates: Codec<readonly { readonly address: Address; readonly up: boolean }[]> = {
   read(cursor) {
     const length = u8.read(cursor);
     const bitmap = take(cursor, Math.ceil(length / 8));
@@ -39,25 +41,25 @@ const upAndDown: Codec<readonly { readonly address: Address; readonly up: boolea
       up: (bitmap.readUInt8(at >> 3) & (0x80 >> (at & 7))) !== 0,
     }));
   },
-  write(chunks, values) {
+  write(writer, values) {
     const bitmap = Buffer.alloc(Math.ceil(values.length / 8));
     values.forEach(
       ({ up }, at) => up && bitmap.writeUInt8(bitmap.readUInt8(at >> 3) | (0x80 >> (at & 7)), at >> 3),
     );
-    u8.write(chunks, values.length);
-    chunks.push(bitmap);
-    for (const { address } of values) u32.write(chunks, address);
+    u8.write(writer, values.length);
+    writer.push(bitmap);
+    for (const { address } of values) u32.write(writer, address);
   },
 };
 
 const TRAP_WORDS = 11;
 const trapFields = struct({ ticks: u16, id: u16, process: u16, registers: repeat(u16, 7), occurrences: u16 });
-/** Its size in words comes first, so that a longer one can be stepped over. */
+/** An entry starts with its size in words, so that a reader can skip the extra words of a longer entry. */
 const trapEntry: typeof trapFields = {
   read: (cursor) => trapFields.read({ bytes: take(cursor, 2 * u16.read(cursor)), at: 0 }),
-  write(chunks, value) {
-    u16.write(chunks, TRAP_WORDS);
-    trapFields.write(chunks, value);
+  write(writer, value) {
+    u16.write(writer, TRAP_WORDS);
+    trapFields.write(writer, value);
   },
 };
 export const TRAPS = struct({ version: u16, entries: rest(trapEntry) });
@@ -85,7 +87,7 @@ export const STATUS = struct({
     }),
     u8,
   ),
-  neighbors: upAndDown,
+  neighbors: addressStates,
 });
 
 const interfaceBlock = struct({
@@ -112,7 +114,7 @@ const neighborBlock = struct({
   droppedQueue: count16,
   bytesOut: count32,
 });
-const throughputHead = struct({
+const throughputHeader = struct({
   version: u16,
   minutes: u16,
   interfaces: u16,
@@ -120,26 +122,26 @@ const throughputHead = struct({
   hostUnreachable: count16,
   netUnreachable: count16,
 });
-export type Throughput = Omit<ValueOf<typeof throughputHead>, 'interfaces' | 'neighbors'> & {
+export type Throughput = Omit<ValueOf<typeof throughputHeader>, 'interfaces' | 'neighbors'> & {
   readonly interfaces: readonly ValueOf<typeof interfaceBlock>[];
   readonly neighbors: readonly ValueOf<typeof neighborBlock>[];
 };
 
-/** Both counts stand in the head, before either list. */
+/** The header contains the lengths of both lists. */
 export const THROUGHPUT: Codec<Throughput> = {
   read(cursor) {
-    const head = throughputHead.read(cursor);
-    const interfaces = repeat(interfaceBlock, head.interfaces).read(cursor);
-    return { ...head, interfaces, neighbors: repeat(neighborBlock, head.neighbors).read(cursor) };
+    const header = throughputHeader.read(cursor);
+    const interfaces = repeat(interfaceBlock, header.interfaces).read(cursor);
+    return { ...header, interfaces, neighbors: repeat(neighborBlock, header.neighbors).read(cursor) };
   },
-  write(chunks, value) {
-    throughputHead.write(chunks, {
+  write(writer, value) {
+    throughputHeader.write(writer, {
       ...value,
       interfaces: value.interfaces.length,
       neighbors: value.neighbors.length,
     });
-    for (const block of value.interfaces) interfaceBlock.write(chunks, block);
-    for (const block of value.neighbors) neighborBlock.write(chunks, block);
+    for (const block of value.interfaces) interfaceBlock.write(writer, block);
+    for (const block of value.neighbors) neighborBlock.write(writer, block);
   },
 };
 
@@ -154,9 +156,9 @@ export const MATRIX = struct({
 
 export const ROUTING = struct({
   version: u16,
-  interfaces: upAndDown,
-  neighbors: upAndDown,
-  /** `neighbor` counts from 1, and is 0 unless there are hops. */
+  interfaces: addressStates,
+  neighbors: addressStates,
+  /** `neighbor` is an index into `neighbors` that starts at 1. It is 0 for an attached or unreachable net. */
   routes: list(struct({ net: netNumber, hops: u8, neighbor: u8 }), u8),
 });
 

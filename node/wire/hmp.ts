@@ -5,7 +5,7 @@ import { parseDatagram, PROTOCOL } from './ip';
 import { accept, reject, type Parsed } from './parsed';
 
 export const SYSTEM_TYPE_GATEWAY = 4;
-/** `report` is our extension; see docs/reference/hmp.md. */
+/** `report` is this project's extension; see docs/reference/hmp.md. */
 export const MESSAGE_TYPE = {
   trap: 1,
   status: 2,
@@ -18,7 +18,7 @@ export const MESSAGE_TYPE = {
   control: 102,
   report: 128,
 } as const;
-/** The subtype of a control poll whose data is one of our commands. */
+/** The subtype of a control poll whose data is a command from command.ts. */
 export const COMMAND_SUBTYPE = 128;
 export const HMP_ERROR = {
   unspecified: 1,
@@ -28,7 +28,10 @@ export const HMP_ERROR = {
   badValue: 5,
   malformedData: 6,
 } as const;
-/** The default. It travels in clear and guards against strays only; the management net is what keeps others out. */
+/**
+ * The default password. It is sent in clear text and only protects against stray datagrams. The isolation of the
+ * management net is what keeps other senders out.
+ */
 export const PASSWORD = 823;
 
 const HEADER_BYTES = 10;
@@ -46,6 +49,7 @@ export interface Hmp {
 }
 
 export interface Poll {
+  /** The message type that the poll asks for. */
   readonly wanted: number;
   readonly subtype: number;
   readonly data: Buffer;
@@ -65,7 +69,7 @@ export function parseHmp(bytes: Buffer): Parsed<Hmp> {
   });
 }
 
-/** An HMP message inside its IP datagram. */
+/** Parses an IP datagram and the HMP message in it. */
 export function parseHmpDatagram(bytes: Buffer): Parsed<{ source: Address; message: Hmp }> {
   const datagram = parseDatagram(bytes);
   if (!datagram.ok) return datagram;

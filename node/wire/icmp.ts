@@ -1,6 +1,6 @@
 // The messages of RFC 792.
 import type { Address, Net } from './address';
-import { allocate, copyRange, putU16, u16At } from './bytes';
+import { putU16, u16At } from './bytes';
 import { checksum, writeChecksum } from './checksum';
 import { isGgpError } from './ggp-errors';
 import { PROTOCOL, type Datagram } from './ip';
@@ -9,11 +9,11 @@ import { accept, reject, type Parsed } from './parsed';
 const ICMP_HEADER_BYTES = 8;
 const QUERY_TYPE = { echo: 8, 'echo-reply': 0, information: 15, 'information-reply': 16 } as const;
 const QUERIES = Object.keys(QUERY_TYPE) as (keyof typeof QUERY_TYPE)[];
-/** Unreachable, source quench, redirect, time exceeded, parameter problem. */
+/** Destination unreachable, source quench, redirect, time exceeded and parameter problem. */
 const ERROR_TYPES = [3, 4, 5, 11, 12];
 const QUOTED_DATA_BYTES = 8;
 
-/** Type and code. */
+/** The ICMP type and code of each error. */
 const ERRORS = {
   netUnreachable: [3, 0],
   hostUnreachable: [3, 1],
@@ -41,6 +41,7 @@ export interface IcmpErrorMessage {
   readonly error: IcmpError;
   /** A redirect's gateway, or a parameter problem's pointer. */
   readonly detail?: number;
+  /** The header and the first data bytes of the datagram that caused the error. */
   readonly quoted: Buffer;
 }
 export type Icmp = IcmpQuery | IcmpErrorMessage | { readonly kind: 'other' };
@@ -64,7 +65,7 @@ export function parseIcmp(bytes: Buffer): Parsed<Icmp> {
 
 export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
   const data = message.kind === 'error' ? message.quoted : message.data;
-  const bytes = allocate(ICMP_HEADER_BYTES + data.length);
+  const bytes = Buffer.allocUnsafe(ICMP_HEADER_BYTES + data.length);
   if (message.kind === 'error') {
     bytes.fill(0, 0, ICMP_HEADER_BYTES).set(ERRORS[message.error]);
     bytes.writeUIntBE(message.detail ?? 0, 4, message.error === 'redirect' ? 4 : 1);
@@ -73,11 +74,14 @@ export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
     putU16(bytes, 4, message.identifier);
     putU16(bytes, 6, message.sequenceNumber);
   }
-  copyRange(data, 0, data.length, bytes, ICMP_HEADER_BYTES);
+  bytes.set(data, ICMP_HEADER_BYTES);
   return writeChecksum(bytes, 2);
 }
 
-/** The error about a datagram, or undefined where RFC 792 allows none: an error, or a later fragment. */
+/**
+ * Builds the error message about a datagram. Returns undefined where RFC 792 forbids one: if the datagram is itself an
+ * error message, or is not the first fragment.
+ */
 export function errorAbout(
   datagram: Datagram,
   error: IcmpError,
@@ -94,11 +98,11 @@ export function errorAbout(
   };
 }
 
-/** Where the datagram that an error is about was going. */
+/** The destination of the datagram that caused the error. */
 export const destinationQuotedIn = ({ quoted }: IcmpErrorMessage): Address | undefined =>
   quoted.length < 20 ? undefined : quoted.readUInt32BE(16);
 
-/** Which echo an error is about, if it is about one. */
+/** Identifies the echo request that caused the error. Returns undefined if another kind of datagram caused it. */
 export function echoQuotedIn({
   quoted,
 }: IcmpErrorMessage): Pick<IcmpQuery, 'identifier' | 'sequenceNumber'> | undefined {
@@ -108,7 +112,10 @@ export function echoQuotedIn({
   return { identifier: echo.readUInt16BE(4), sequenceNumber: echo.readUInt16BE(6) };
 }
 
-/** An information request may leave the net out of its addresses, to mean the one that it is sent on. */
+/**
+ * An information request may have zero as the net of its addresses, which means the net that it is sent on. This fills
+ * in that net.
+ */
 export function withNetFilledIn(datagram: Datagram, net: Net): Datagram {
   const { source, destination, protocol, payload } = datagram;
   if (protocol !== PROTOCOL.icmp || payload[0] !== QUERY_TYPE.information) return datagram;

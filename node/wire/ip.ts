@@ -1,16 +1,16 @@
 import type { Address } from './address';
-import { allocate, copyRange, putU16, putU32, u16At, u32At, u8At } from './bytes';
+import { putU16, putU32, u16At, u32At, u8At } from './bytes';
 import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
-/** RFC 820's numbers. Flows and SRIP take the two that RFC 3692 sets aside for experiments. */
+/** The protocol numbers of RFC 820. Flows and SRIP use the two numbers that RFC 3692 reserves for experiments. */
 export const PROTOCOL = { icmp: 1, ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253, srip: 254 } as const;
 export const IP_HEADER_BYTES = 20;
 export const MAX_DATAGRAM_BYTES = 0xffff;
-/** RFC 823 names no initial time to live. The largest crosses any catenet that `infinity` allows. */
+/** RFC 823 names no initial time to live. The maximum is enough to cross any catenet that `infinity` allows. */
 export const DEFAULT_TTL = 255;
 
-/** Version 4, and a header without options. */
+/** The first byte of a version 4 header without options. */
 export const PLAIN_HEADER = 0x45;
 const TTL_AT = 8;
 export const PROTOCOL_AT = 9;
@@ -33,7 +33,7 @@ export interface OutgoingDatagram {
   /** In units of 8 bytes. */
   readonly fragmentOffset?: number;
   readonly typeOfService?: number;
-  /** They are padded with zeros, the first of which ends the list. */
+  /** The options are padded with zeros. The first zero is the End of Option List. */
   readonly options?: Buffer;
 }
 
@@ -46,7 +46,7 @@ export interface Datagram extends Required<Omit<OutgoingDatagram, 'options'>> {
 export const HEADER_FAULTS = ['version', 'header-length', 'message-length', 'checksum', 'ttl'] as const;
 export type HeaderFault = (typeof HEADER_FAULTS)[number];
 
-/** Applies the five checks of RFC 823 §3.2, in its order. */
+/** Applies the five header checks of RFC 823 §3.2, in the order given there. */
 export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
   const first = bytes[0] ?? 0;
   if (first >> 4 !== 4) return reject('version');
@@ -74,24 +74,12 @@ export function parseDatagram(bytes: Buffer): Parsed<Datagram, HeaderFault> {
   });
 }
 
-/** Whether it passes those checks, and is whole, with neither options nor padding. */
-export function isPlain(bytes: Buffer): boolean {
-  return (
-    bytes.length >= IP_HEADER_BYTES &&
-    bytes[0] === PLAIN_HEADER &&
-    u16At(bytes, 2) === bytes.length &&
-    (u16At(bytes, 6) & (MORE_FRAGMENTS | FRAGMENT_OFFSET)) === 0 &&
-    bytes[TTL_AT] !== 0 &&
-    checksum(bytes, IP_HEADER_BYTES) === 0
-  );
-}
-
 export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   const { options, payload, dontFragment, moreFragments, fragmentOffset = 0 } = datagram;
   const headerBytes = IP_HEADER_BYTES + 4 * Math.ceil((options?.length ?? 0) / 4);
   const totalBytes = headerBytes + payload.length;
   if (totalBytes > MAX_DATAGRAM_BYTES) throw new RangeError(`a datagram of ${totalBytes} bytes`);
-  const bytes = allocate(totalBytes);
+  const bytes = Buffer.allocUnsafe(totalBytes);
   bytes[0] = 0x40 | (headerBytes / 4);
   bytes[1] = datagram.typeOfService ?? 0;
   putU16(bytes, 2, totalBytes);
@@ -106,39 +94,35 @@ export function emitDatagram(datagram: OutgoingDatagram): Buffer {
   putU32(bytes, SOURCE_AT, datagram.source);
   putU32(bytes, DESTINATION_AT, datagram.destination);
   if (options?.length) bytes.fill(0, IP_HEADER_BYTES, headerBytes).set(options, IP_HEADER_BYTES);
-  copyRange(payload, 0, payload.length, bytes, headerBytes);
+  bytes.set(payload, headerBytes);
   return writeChecksum(bytes, CHECKSUM_AT, headerBytes);
 }
 
-/** RFC 823 §3.6: a copy with one less to live and a new checksum. A source route changes the rest. */
+/**
+ * RFC 823 §3.6: returns a copy with a decremented time to live and a new checksum. For a source route, the caller also
+ * gives a new destination and edits the options.
+ */
 export function rebuildHeader(
   datagram: Datagram,
   destination = datagram.destination,
   editOptions?: (header: Buffer) => void,
 ): Buffer {
-  const bytes = allocate(datagram.bytes.length);
-  copyRange(datagram.bytes, 0, bytes.length, bytes, 0);
+  const bytes = Buffer.from(datagram.bytes);
   bytes[TTL_AT] = datagram.ttl - 1;
   putU32(bytes, DESTINATION_AT, destination);
   editOptions?.(bytes);
   return writeChecksum(bytes, CHECKSUM_AT, datagram.headerBytes);
 }
 
-/** The datagram whose first fragment that is, with the data of all. Undefined if it would be too long. */
-export function reassembled(first: Datagram, data: readonly Buffer[]): Datagram | undefined {
+/** Joins the header of the first fragment and the data of all fragments. Returns undefined if the result is too long. */
+export function reassembled(first: Datagram, data: Buffer): Datagram | undefined {
   const { headerBytes } = first;
-  const totalBytes = data.reduce((sum, { length }) => sum + length, headerBytes);
+  const totalBytes = headerBytes + data.length;
   if (totalBytes > MAX_DATAGRAM_BYTES) return undefined;
-  const bytes = allocate(totalBytes);
-  copyRange(first.bytes, 0, headerBytes, bytes, 0);
-  let at = headerBytes;
-  for (const part of data) {
-    bytes.set(part, at);
-    at += part.length;
-  }
+  const bytes = Buffer.concat([first.bytes.subarray(0, headerBytes), data]);
   putU16(bytes, 2, totalBytes);
   putU16(bytes, 6, first.dontFragment ? DONT_FRAGMENT : 0);
-  // A gateway may have filled in their net.
+  // A gateway may have filled in the net of these addresses; see `withNetFilledIn`.
   putU32(bytes, SOURCE_AT, first.source);
   putU32(bytes, DESTINATION_AT, first.destination);
   const parsed = parseDatagram(writeChecksum(bytes, CHECKSUM_AT, headerBytes));

@@ -3,7 +3,7 @@ import type { Address } from './address';
 import { IP_HEADER_BYTES, type Datagram } from './ip';
 
 export const MAX_OPTION_BYTES = 40;
-/** As many as fit after a source route's type, length and pointer. */
+/** The number of addresses that fit after a source route's type, length and pointer. */
 export const MAX_ROUTE_ADDRESSES = 9;
 
 const TYPE = { end: 0, nop: 1, loose: 131, strict: 137 } as const;
@@ -12,25 +12,25 @@ const FIRST_POINTER = 4;
 
 export interface SourceRoute {
   readonly strict: boolean;
-  /** Where in the header the option's pointer is. */
+  /** The offset of the option's pointer in the header. */
   readonly pointerAt: number;
-  /** Where in the header the next address is; undefined when the route is used up. */
+  /** The offset of the next address in the header. Undefined when no address is left. */
   readonly nextAt: number | undefined;
 }
 
-/** `problemAt` is the byte of the header that is wrong, for a parameter problem's pointer. */
+/** `problemAt` is the offset of the invalid byte in the header. It becomes the pointer of an ICMP parameter problem. */
 export type Options =
   | { readonly problemAt: number }
   | {
       readonly problemAt?: undefined;
       readonly route?: SourceRoute;
-      /** Those that every fragment carries. */
+      /** The options that are copied into every fragment. */
       readonly copied: readonly Buffer[];
     };
 
 const NONE: Options = { copied: [] };
 
-/** An option that the gateway does not know is stepped over by its length. */
+/** Parses the options of a header. An unknown option is skipped by its length. */
 export function readOptions({ bytes, headerBytes }: Datagram): Options {
   if (headerBytes === IP_HEADER_BYTES) return NONE;
   const copied: Buffer[] = [];
@@ -57,7 +57,9 @@ export function readOptions({ bytes, headerBytes }: Datagram): Options {
   return { route, copied };
 }
 
-/** The addresses that follow the header's own destination. A NOP before the option aligns them. */
+/**
+ * Builds a source route from the addresses that follow the header's destination. A NOP before the option aligns them.
+ */
 export function emitSourceRoute(addresses: readonly Address[], strict: boolean): Buffer {
   const bytes = Buffer.alloc(4 + 4 * addresses.length);
   bytes.set([TYPE.nop, strict ? TYPE.strict : TYPE.loose, bytes.length - 1, FIRST_POINTER]);

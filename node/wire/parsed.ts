@@ -1,4 +1,4 @@
-/** Malformed bytes are ordinary input: a parser gives a reason and never throws. */
+/** Malformed bytes are ordinary input, so a parser returns a reason and never throws. */
 export type Parsed<T, Reason extends string = string> =
   { readonly ok: true; readonly value: T } | { readonly ok: false; readonly reason: Reason };
 

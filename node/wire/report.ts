@@ -1,4 +1,4 @@
-// Our extension of HMP: all that a node holds, at one instant. docs/reference/hmp.md gives the layout.
+// This project's extension of HMP: the whole state of a node at one instant. docs/reference/hmp.md gives the layout.
 import { f64, flag, list, oneOf, orElse, struct, text, u16, u32, u64, u8, type ValueOf } from './codec';
 
 const counters = list(struct({ name: text, value: u64 }));
@@ -27,7 +27,7 @@ const sink = struct({
 });
 /** `outcome` is `waiting`, `unsent`, `reply`, or the name of an ICMP error. */
 const echo = struct({ id: u16, outcome: text, from: u32, rttMs: f64 });
-/** How many datagrams of a flow have arrived that are numbered `reached` or higher. */
+/** `beyond` counts the received datagrams of a flow whose sequence number is `reached` or higher. */
 const mark = struct({ id: u32, reached: f64, beyond: f64 });
 /** A trace message that has arrived, and the addresses in it. */
 const trace = struct({ id: u32, addresses: list(u32) });
@@ -38,24 +38,29 @@ const event = struct({
   state: text,
 });
 
-/** The latest change of a route, whose `address` is its net, or the latest event of that kind and address. */
+/**
+ * The time of the latest change of an interface, a neighbor, a first hop or a route. For a route, `address` is the net.
+ */
 const change = struct({ kind: oneOf('interface', 'neighbor', 'firstHop', 'route'), address: u32, atMs: f64 });
-/** A time for which the node's process did not run. */
+/** A period during which the node's process did not run. */
 const stall = struct({ endMs: f64, ms: f64 });
 const timing = struct({
-  /** When it last took new faults, started, or fell silent. */
+  /** When the node last received new faults, started, or was silenced. */
   faultsMs: f64,
-  /** Whatever `changes` leaves out has not changed since this time. */
+  /** Anything that is not listed in `changes` has not changed since this time. */
   olderMs: f64,
   changes: list(change),
   stalls: list(stall),
 });
 
-/** In the simulator, which needs none. */
+/** How many of its latest events a node reports. */
+export const MAX_EVENTS = 16;
+
+/** The timing of a node in the simulator, which does not need any. */
 export const NO_TIMING = { faultsMs: 0, olderMs: 0, changes: [], stalls: [] } as const;
 
 export const REPORT = struct({
-  /** Differs from one run of the node to the next, so that a restart shows however short it was. */
+  /** Differs from one run of the node to the next, so that even a very short restart is detected. */
   bootId: u32,
   phase: oneOf('waiting', 'running', 'stopping'),
   clockMs: f64,
@@ -63,7 +68,7 @@ export const REPORT = struct({
   interfaces: list(peer),
   neighbors: list(peer),
   routes: list(route),
-  /** A host's gateway; 0 for none. */
+  /** The gateway that a host uses, or 0 if there is none. */
   firstHop: u32,
   pings: list(ping),
   sources: list(source),

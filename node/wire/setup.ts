@@ -1,4 +1,5 @@
-// A node's new configuration, in parts, as the data of HMP control polls. docs/reference/hmp.md gives the layout.
+// A setup is a node's new configuration. It is sent in parts, as the data of HMP control polls. docs/reference/hmp.md
+// gives the layout.
 import { decode, encode, struct, u32, type ValueOf } from './codec';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -21,24 +22,24 @@ export function parseSetupPart(data: Buffer): Parsed<SetupPart> {
   return accept({ ...header.value, bytes: data.subarray(HEADER_BYTES, HEADER_BYTES + total - offset) });
 }
 
-/** Puts the parts together. A part that is repeated or out of turn changes nothing. */
+/** Joins the parts of a setup. A part that is repeated or out of order changes nothing. */
 export class SetupReceiver {
-  private takenId: number | undefined;
+  private appliedId: number | undefined;
   private partial: { readonly id: number; readonly bytes: Buffer } | undefined;
 
-  /** `take` is given each whole setup once, and says whether the node now runs by it. */
-  constructor(private readonly take: (bytes: Buffer) => boolean) {}
+  /** `apply` is called once with each complete setup, and returns whether the node accepted it. */
+  constructor(private readonly apply: (bytes: Buffer) => boolean) {}
 
-  /** How many of its bytes the node has; undefined if it is whole and was refused. */
+  /** Returns how many bytes of the setup the node has, or undefined if the setup is complete and was refused. */
   receive({ id, total, offset, bytes }: SetupPart): number | undefined {
-    if (id === this.takenId) return total;
-    const held = this.partial?.id === id ? this.partial.bytes : Buffer.alloc(0);
-    if (offset !== held.length) return held.length;
-    const joined = Buffer.concat([held, bytes]);
+    if (id === this.appliedId) return total;
+    const received = this.partial?.id === id ? this.partial.bytes : Buffer.alloc(0);
+    if (offset !== received.length) return received.length;
+    const joined = Buffer.concat([received, bytes]);
     this.partial = joined.length < total ? { id, bytes: joined } : undefined;
     if (this.partial) return joined.length;
-    if (!this.take(joined)) return undefined;
-    this.takenId = id;
+    if (!this.apply(joined)) return undefined;
+    this.appliedId = id;
     return total;
   }
 }

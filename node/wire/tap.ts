@@ -1,26 +1,30 @@
-// What a tap reports, which is ours: records, each after its length. They go from a node to the monitor, and on to Redis.
+// The records that a capture tap produces, each preceded by its length. The format is this project's own. A node sends
+// the records to the monitor, which publishes them in Redis.
 import { decode, encode, f64, struct, take, text, u16, u32, union, type Codec, type ValueOf } from './codec';
 
-/** The management net and the monitor, where a net or a node is named. No name of a user's has a dot. */
+/**
+ * The names of the management net and the monitor in a capture. A user's names cannot contain a dot, so they never
+ * clash.
+ */
 export const MANAGEMENT_NET = 'catenet.management';
 export const MONITOR = 'catenet.monitor';
 
 const LENGTH_BYTES = 4;
 
-const counted: Codec<Buffer> = {
+const lengthPrefixed: Codec<Buffer> = {
   read: (cursor) => take(cursor, u16.read(cursor)),
-  write(chunks, bytes) {
-    u16.write(chunks, bytes.length);
-    chunks.push(bytes);
+  write(writer, bytes) {
+    u16.write(writer, bytes.length);
+    writer.push(bytes);
   },
 };
 
 const RECORD = union({
-  /** `from` handed it to `to`, whatever the addresses in its header. */
-  datagram: struct({ clockMs: f64, from: text, to: text, bytes: counted }),
-  /** So many datagrams were not copied, because the copies were not being read. */
+  /** The node `from` passed the datagram to the node `to`. The addresses in its header may be those of other nodes. */
+  datagram: struct({ clockMs: f64, from: text, to: text, bytes: lengthPrefixed }),
+  /** This many datagrams were not copied, because the monitor was not reading the copies fast enough. */
   missed: struct({ count: u32 }),
-  /** Answers the monitor: all that came before its question has been reported. */
+  /** The answer to the monitor's request for a mark: everything before the request has been reported. */
   mark: struct({}),
 });
 
@@ -32,7 +36,9 @@ export function emitRecord(record: TapRecord): Buffer {
   return Buffer.concat([encode(u32, body.length), body]);
 }
 
-/** The whole records at the front of the bytes, and how many bytes they take. One that is malformed is skipped. */
+/**
+ * Parses the complete records at the start of the bytes. `used` is their total length. A malformed record is skipped.
+ */
 export function parseRecords(bytes: Buffer): { records: TapRecord[]; used: number } {
   const records: TapRecord[] = [];
   let used = 0;

@@ -1,8 +1,8 @@
-// RFC 869 lists no trap ids or registers. These are ours: R0 and R1 hold an address, and R2 a detail.
+// RFC 869 defines no trap ids or register contents. In this project, R0 and R1 contain an address, and R2 a detail.
 import type { Address } from './address';
 import type { TrapEntry } from './hmp-gateway';
 
-/** A trap's id is its place here, from 1. */
+/** A trap's id is its position in this list, starting at 1. */
 export const TRAP_KINDS = [
   'started',
   'ip-error',
@@ -18,21 +18,23 @@ export const TRAP_KINDS = [
 ] as const;
 export type TrapKind = (typeof TRAP_KINDS)[number];
 
-const EVENTS = TRAP_KINDS.map((kind) => ({ kind, words: kind.split('-') }));
-
-/** The trap that is raised when an interface or a neighbor enters that state, if any is. */
-export const trapFor = (subject: string, state: string): TrapKind | undefined =>
-  EVENTS.find(({ words }) => words[1] === state && words[0] === subject)?.kind;
+/** The trap that is raised when an interface or a neighbor enters that state, if there is one. */
+export function trapFor(subject: string, state: string): TrapKind | undefined {
+  const name = `${subject}-${state}`;
+  return TRAP_KINDS.find((kind) => kind === name);
+}
 
 export interface Trap {
   readonly kind: TrapKind;
-  /** Of the interface or the neighbor; 0 for none. */
+  /** The address of the interface or the neighbor, or 0 if there is none. */
   readonly address: Address;
-  /** The header check that failed, from 1; EGP's status; or the address of a deposit. */
+  /**
+   * The number of the failed header check (starting at 1), the EGP status, or the memory address of an XNET deposit.
+   */
   readonly detail: number;
 }
 
-/** There is one process. */
+/** A gateway has only one process. */
 const PROCESS = 1;
 
 export function toEntry({ kind, address, detail }: Trap, ticks: number, occurrences: number): TrapEntry {
@@ -46,7 +48,7 @@ export function toEntry({ kind, address, detail }: Trap, ticks: number, occurren
   };
 }
 
-/** Undefined for an id that is not ours. */
+/** Returns undefined for an unknown trap id. */
 export function fromEntry({ id, registers: [high = 0, low = 0, detail = 0] }: TrapEntry): Trap | undefined {
   const kind = TRAP_KINDS[id - 1];
   return kind && { kind, address: high * 0x10000 + low, detail };

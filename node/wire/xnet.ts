@@ -1,10 +1,11 @@
-// The Cross-Net Debugger's packet (IEN 158). Its sequence number and arguments are in the PDP-11's order, low byte first.
+// The packet of the Cross-Net Debugger (IEN 158). The sequence number and the arguments are in the PDP-11's byte order,
+// low byte first.
 import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
-/** The six of RFC 823 §4.1. */
+/** The six operations that RFC 823 §4.1 lists. */
 export const OPCODE = { nop: 0, debug: 1, endDebug: 2, deposit: 4, examine: 6, createProcess: 12 } as const;
-/** The most data in one packet: with its headers it fits 576 bytes. */
+/** The maximum data in one packet, so that the datagram fits in 576 bytes. */
 export const MAX_XNET_DATA = 512;
 
 const HEADER_BYTES = 12;

@@ -6,8 +6,8 @@ import { toAddress, type Address, type Net } from '../../wire/address';
 import type { Environment } from '../common/core';
 
 /**
- * A host's choice of gateway. RFC 823 does not say how a host learns that its gateway has died. Ours poll
- * each gateway on their net by the gateways' own K of N rule, and stay with one for as long as it answers.
+ * A host's choice of gateway. RFC 823 does not say how a host learns that its gateway has failed. In this project, a
+ * host polls each gateway on its net with the gateways' own K of N rule, and uses one for as long as it answers.
  */
 export class FirstHop implements Timed {
   private current: Address | undefined;
@@ -15,16 +15,16 @@ export class FirstHop implements Timed {
   private readonly standby: ReadonlySet<Address>;
   /** The gateway that a redirect has named for each net. */
   private readonly redirected = new Map<Net, Address>();
-  /** Absent when there is no other gateway to move to. */
+  /** Absent if the net has no other gateway to switch to. */
   private readonly timer: EchoTimer | undefined;
 
   constructor(
-    { gateways: listed, standby, timers }: HostConfig,
+    { gateways: addresses, standby, timers }: HostConfig,
     private readonly environment: Pick<Environment, 'note' | 'random'>,
     private readonly poll: (gateway: Address) => void,
     nowMs: number,
   ) {
-    const gateways = listed.map(toAddress);
+    const gateways = addresses.map(toAddress);
     this.standby = new Set(standby?.map(toAddress));
     this.current = gateways[0];
     this.gateways = new Map(
@@ -37,13 +37,16 @@ export class FirstHop implements Timed {
     return this.current;
   }
 
-  towards(net: Net): Address | undefined {
+  gatewayFor(net: Net): Address | undefined {
     return this.redirected.get(net) ?? this.current;
   }
 
-  /** Believed only from the gateway in use for that net, if it says who sent it, and only of one that answers the polls. */
+  /**
+   * Accepts a redirect only if the new gateway answers the polls. If the message says who sent it, the sender must also
+   * be the gateway currently used for that net.
+   */
   redirect(net: Net, from: Address | undefined, to: Address): void {
-    if (net === 0 || (from !== undefined && from !== this.towards(net)) || !this.gateways.get(to)?.isUp)
+    if (net === 0 || (from !== undefined && from !== this.gatewayFor(net)) || !this.gateways.get(to)?.isUp)
       return;
     if (this.redirected.size >= MAX_NETS) this.redirected.clear();
     this.redirected.set(net, to);
@@ -56,7 +59,7 @@ export class FirstHop implements Timed {
   onTime(nowMs: number): void {
     if (!this.timer?.fires(nowMs)) return;
     for (const [address, connectivity] of this.gateways) {
-      if (connectivity.onEcho()) this.forget(address);
+      if (connectivity.onEcho()) this.removeRedirectsTo(address);
       this.poll(address);
     }
     this.choose();
@@ -66,16 +69,16 @@ export class FirstHop implements Timed {
     return this.timer?.deadline ?? Infinity;
   }
 
-  private forget(dead: Address): void {
-    for (const [net, gateway] of this.redirected) if (gateway === dead) this.redirected.delete(net);
+  private removeRedirectsTo(failed: Address): void {
+    for (const [net, gateway] of this.redirected) if (gateway === failed) this.redirected.delete(net);
   }
 
   private choose(): void {
-    const living = [...this.gateways].filter(([, { isUp }]) => isUp).map(([address]) => address);
-    const preferred = living.filter((address) => !this.standby.has(address));
-    const choice = preferred.length > 0 ? preferred : living;
-    const [first] = choice;
-    if (first === undefined || choice.some((address) => address === this.current)) return;
+    const reachable = [...this.gateways].filter(([, { isUp }]) => isUp).map(([address]) => address);
+    const preferred = reachable.filter((address) => !this.standby.has(address));
+    const candidates = preferred.length > 0 ? preferred : reachable;
+    const [first] = candidates;
+    if (first === undefined || candidates.some((address) => address === this.current)) return;
     this.current = first;
     this.environment.note('firstHop', first, 'chosen');
   }

@@ -1,4 +1,3 @@
-import { AlarmSet } from '../../base/alarms';
 import { itemAt } from '../../base/arrays';
 import { scaledSecondMs, type HostConfig } from '../../base/config';
 import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../../ip/counters';
@@ -25,10 +24,9 @@ export class Host implements ProtocolCore {
   readonly endpoint: Endpoint;
   private readonly counters = zeroed(HOST_COUNTERS);
   private readonly interfaceCounters = zeroed(HOST_INTERFACE_COUNTERS);
-  private readonly alarms = new AlarmSet();
   private readonly address: Address;
   private readonly firstHop: FirstHop;
-  /** A host does not probe its interface, and knows only what the net tells it. */
+  /** A host does not probe its interface. It knows only the state that the net reports. */
   private state: 'up' | 'down' = 'up';
 
   constructor(
@@ -39,7 +37,6 @@ export class Host implements ProtocolCore {
     this.address = toAddress(config.interfaces[0].address);
     this.endpoint = new Endpoint({
       counters: this.counters,
-      alarms: this.alarms,
       reassemblySecondMs: scaledSecondMs(config.timers),
       answersEchoes: environment.toKernel === undefined,
       output: (datagram) => this.send(datagram),
@@ -62,12 +59,12 @@ export class Host implements ProtocolCore {
       this.counters['dropped.misaddressed']++;
     } else {
       this.interfaceCounters.forHost++;
-      if (!this.isKernelsAlone(datagram) && this.passesOptions(datagram, nowMs))
+      if (!this.deliverToKernel(datagram) && this.checkOptions(datagram, nowMs))
         this.endpoint.receive(datagram, iface, nowMs);
     }
   }
 
-  /** Linux also speaks IPv6 on any device that is up, which is no business of a catenet's. */
+  /** Ignores anything that is not IPv4. Linux also sends IPv6 on every device that is up. */
   fromKernel(bytes: Buffer): void {
     const parsed = parseDatagram(bytes);
     if (!parsed.ok) return;
@@ -90,7 +87,7 @@ export class Host implements ProtocolCore {
   }
 
   nextDeadline(): number {
-    return Math.min(this.firstHop.nextDeadline(), this.alarms.earliestMs);
+    return Math.min(this.firstHop.nextDeadline(), this.endpoint.nextDeadline());
   }
 
   tables(): Tables {
@@ -104,8 +101,12 @@ export class Host implements ProtocolCore {
     };
   }
 
-  /** Hands the kernel all but the testbed's own protocols. ICMP is for both: the host has redirects and pings of its own. */
-  private isKernelsAlone({ protocol, bytes }: Datagram): boolean {
+  /**
+   * Passes a datagram to the container's kernel, unless it belongs to one of the testbed's own protocols. Returns true
+   * if the host itself has nothing more to do with it. ICMP goes to both, because the host has its own redirects and
+   * pings.
+   */
+  private deliverToKernel({ protocol, bytes }: Datagram): boolean {
     const { toKernel } = this.environment;
     if (toKernel === undefined || protocol === PROTOCOL.flow || protocol === PROTOCOL.ggp) return false;
     toKernel(bytes);
@@ -115,7 +116,8 @@ export class Host implements ProtocolCore {
     return true;
   }
 
-  private passesOptions(datagram: Datagram, nowMs: number): boolean {
+  /** Returns false if the datagram was dropped because of its options. */
+  private checkOptions(datagram: Datagram, nowMs: number): boolean {
     const options = readOptions(datagram);
     if (options.problemAt !== undefined) {
       this.counters['dropped.options']++;
@@ -123,7 +125,7 @@ export class Host implements ProtocolCore {
       return false;
     }
     if (options.route?.nextAt === undefined) return true;
-    // A host forwards nothing.
+    // The source route has further addresses, but a host does not forward.
     this.counters['dropped.sourceRoute']++;
     this.endpoint.sendIcmpError(datagram, 'sourceRouteFailed', this.address, nowMs);
     return false;
@@ -135,10 +137,10 @@ export class Host implements ProtocolCore {
 
   private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {
     const net = netOf(destination);
-    const to = net === netOf(this.address) ? destination : this.firstHop.towards(net);
+    const to = net === netOf(this.address) ? destination : this.firstHop.gatewayFor(net);
     if (to === undefined) return countOwn(this.counters, undefined);
-    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (piece, follows) =>
-      itemAt(this.environment.outlets, 0).transmit(to, piece, { urgent, follows }),
+    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (fragment, follows) =>
+      itemAt(this.environment.outlets, 0).transmit(to, fragment, { urgent, follows }),
     );
     countOutput(this.interfaceCounters, sent, true);
     countOwn(this.counters, sent);

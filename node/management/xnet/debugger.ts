@@ -4,27 +4,29 @@ import { MAX_XNET_DATA, OPCODE, type Xnet } from '../../wire/xnet';
 import { GATEWAY_PROCESS, MEMORY_BYTES } from './map';
 import { blankMemory, type Memory } from './memory';
 
-/** The gateway's own among them. */
+/** Includes the gateway's own process. */
 const MAX_PROCESSES = 8;
-/** Answers that are kept, for a packet that comes again. */
-const MAX_REMEMBERED = 64;
+/** The number of answers that are stored in case a request is repeated. */
+const MAX_STORED_ANSWERS = 64;
 
 interface Process {
   readonly memory: Memory;
-  /** The host that is debugging it. */
-  holder: Address | undefined;
+  /** The host that is debugging the process. */
+  debuggedBy: Address | undefined;
 }
 
-/** The target's side of XNET: the six operations of RFC 823 §4.1. The gateway goes on running while it is held. */
+/**
+ * The target's side of XNET, with the six operations of RFC 823 §4.1. The gateway keeps running while it is debugged.
+ */
 export class Debugger {
   private readonly processes: Map<number, Process>;
   private readonly answers = new Map<string, Xnet>();
 
   constructor(memory: Memory) {
-    this.processes = new Map([[GATEWAY_PROCESS, { memory, holder: undefined }]]);
+    this.processes = new Map([[GATEWAY_PROCESS, { memory, debuggedBy: undefined }]]);
   }
 
-  /** Undefined for a stray acknowledgment. */
+  /** Returns undefined if the packet is itself an answer. */
   answer(source: Address, packet: Xnet, nowMs: number): Xnet | undefined {
     if (packet.acknowledged || packet.cannot) return undefined;
     const run = (): Xnet => {
@@ -37,17 +39,18 @@ export class Debugger {
         ...result,
       };
     };
-    // What only reads is done again. The rest is done once.
+    // A repeated request that only reads is performed again. Any other request is performed once, and its answer is
+    // reused.
     if (packet.opcode === OPCODE.examine || packet.opcode === OPCODE.nop) return run();
     return getOrCreate(
       this.answers,
       `${source} ${packet.port} ${packet.sequenceNumber}`,
-      MAX_REMEMBERED,
+      MAX_STORED_ANSWERS,
       run,
     );
   }
 
-  /** What the acknowledgment adds to the packet's own header; undefined for "cannot". */
+  /** Returns the fields in which the acknowledgment differs from the request, or undefined to answer "cannot". */
   private perform(
     source: Address,
     { opcode, process: id, address, count, data }: Xnet,
@@ -57,18 +60,18 @@ export class Debugger {
     if (opcode === OPCODE.createProcess) {
       if (this.processes.size === MAX_PROCESSES) return undefined;
       const process = this.processes.size + 1;
-      this.processes.set(process, { memory: blankMemory(), holder: source });
+      this.processes.set(process, { memory: blankMemory(), debuggedBy: source });
       return { process };
     }
     const process = this.processes.get(id);
-    if (process && opcode === OPCODE.debug) process.holder ??= source;
-    if (process?.holder !== source) return undefined;
+    if (process && opcode === OPCODE.debug) process.debuggedBy ??= source;
+    if (process?.debuggedBy !== source) return undefined;
     const isInRange = count <= MAX_XNET_DATA && address + count <= MEMORY_BYTES;
     switch (opcode) {
       case OPCODE.debug:
         return {};
       case OPCODE.endDebug:
-        process.holder = undefined;
+        process.debuggedBy = undefined;
         return {};
       case OPCODE.examine:
         return isInRange ? { data: process.memory.read(address, count) } : undefined;

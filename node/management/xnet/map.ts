@@ -1,4 +1,5 @@
-// The memory map of a gateway's process. docs/reference/xnet.md draws it. Numbers are low byte first; addresses are in net order.
+// The memory map of a gateway's process, as shown in docs/reference/xnet.md. Numbers are stored low byte first, and
+// addresses in network byte order.
 
 export const GATEWAY_PROCESS = 1;
 export const MEMORY_BYTES = 0x10000;
@@ -17,7 +18,7 @@ export const FIELDS = {
   down: { at: 0x0e, bytes: 2 },
   /** J, then M. */
   up: { at: 0x10, bytes: 2 },
-  /** Which neighbor's row of the distance matrix is shown, from 0. */
+  /** The index, starting at 0, of the neighbor whose row of the distance matrix is shown. */
   window: { at: 0x12, bytes: 2 },
   infinity: { at: 0x14, bytes: 2 },
   sequence: { at: 0x16, bytes: 2 },
@@ -26,10 +27,10 @@ export const FIELDS = {
   netCount: { at: 0x1c, bytes: 2 },
 } as const satisfies Record<string, Field>;
 
-/** From `echo` to `window`. All else can only be read. */
+/** The fields from `echo` to `window` can be written. Everything else is read-only. */
 export const WRITABLE = { from: FIELDS.echo.at, to: FIELDS.infinity.at } as const;
 
-/** `bytes` is that of one entry. */
+/** `bytes` is the size of one entry. */
 export const TABLES = {
   /** Address; u8 up; u8 queued; u16 MTU. */
   interfaces: { at: 0x0100, bytes: 8 },

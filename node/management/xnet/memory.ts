@@ -1,16 +1,16 @@
 import { MAX_ECHO_WINDOW, MAX_TIMER_MS, MIN_TIMER_MS, type Ratio } from '../../base/config';
-import type { ManagedGateway } from '../common/managed-node';
 import { SOFTWARE_VERSION } from '../../wire/hmp-gateway';
+import type { ManagedGateway } from '../common/managed-node';
 import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES, WRITABLE, type Field } from './map';
 
-/** A process's address space. The range has been checked. */
+/** The address space of a process. The caller has checked the address range. */
 export interface Memory {
   read(address: number, count: number): Buffer;
-  /** False, with nothing changed, if it cannot be done. */
+  /** Returns false, and changes nothing, if the write is not allowed. */
   write(address: number, data: Buffer, nowMs: number): boolean;
 }
 
-/** That of a created process: it holds what is deposited, and nothing ever runs it. */
+/** The memory of a process that XNET has created. It stores what is deposited, but nothing ever runs it. */
 export function blankMemory(): Memory {
   const bytes = Buffer.alloc(MEMORY_BYTES);
   return {
@@ -21,7 +21,7 @@ export function blankMemory(): Memory {
 
 const TIMERS = { echo: 'echoMs', retransmit: 'retransmitMs', spacing: 'spacingMs' } as const;
 
-/** A view of the gateway's real tables and parameters. */
+/** Presents the gateway's real tables and parameters as memory, in the layout of map.ts. */
 export class GatewayMemory implements Memory {
   private window = 0;
 

@@ -7,8 +7,8 @@ const RECONNECT_MS = 100;
 export type ClientOptions = Pick<RedisOptions, 'retryStrategy' | 'commandTimeout'>;
 
 /**
- * A client that is not connected yet. Unlike ioredis's default, it never holds a command back while it
- * has no connection: the command fails, and the caller decides.
+ * Creates a client that is not connected yet. By default, ioredis queues commands while it has no connection.
+ * This client fails them instead, and the caller decides what to do.
  */
 export function createRedis(url: string, options: ClientOptions = {}): Redis {
   return new Redis(url, {

@@ -1,20 +1,20 @@
 import type { Redis } from 'ioredis';
 import { NO_FAULTS, type FaultsCommand } from '../../wire/command';
-import { labKey } from './sample-store';
+import { labKey } from './keys';
 
-// Beside a field for each node, the hash has these. No node's name holds a dot.
+// The hash has one field for each node, and also the following fields. A node's name cannot contain a dot.
 /** The orchestrator's record of all the faults. */
 const RECORD = '.record';
 /** The lease under which the hash was last written. */
 export const WRITER = '.writer';
-/** While a change is not committed: the record and the nodes' fields from before it. */
+/** While a change is not committed: the record and the nodes' fields as they were before the change. */
 const UNDO = '.undo';
-/** The nodes whose containers may not be as the record says, since a change to them has not ended. */
+/** The nodes whose containers may differ from the record, because a change to them has not finished. */
 const CHANGING = '.changing';
 
 /**
- * Begins every script, so that no reader ever sees a change whose writer has lost the lease before committing it.
- * KEYS are the hash and the lease.
+ * The start of every script. It undoes a change whose writer lost the lease before committing, so no reader ever sees
+ * such a change. KEYS are the hash and the lease.
  */
 const ROLL_BACK = `
   local faults, lease = KEYS[1], redis.call('GET', KEYS[2])
@@ -35,7 +35,7 @@ const READ = `${ROLL_BACK}
 const READ_ALL = `${ROLL_BACK}
   return redis.call('HGETALL', faults)`;
 
-/** ARGV: the lease, whether to keep what undoes the write, and then fields and values. */
+/** ARGV contains the lease, whether to store the undo data, and then pairs of fields and values. */
 const WRITE = `${ROLL_BACK}
   if lease ~= ARGV[1] then return 0 end
   if ARGV[2] == 'true' and redis.call('HEXISTS', faults, '${UNDO}') == 0 then
@@ -53,8 +53,11 @@ const COMMIT = `${ROLL_BACK}
 
 export interface FaultWrite {
   readonly record: unknown;
+  /** The faults of each node. */
   readonly shares: ReadonlyMap<string, FaultsCommand>;
-  /** The nodes whose containers are to be started, halted, paused or resumed. Listed until the commit. */
+  /**
+   * The nodes whose containers are about to be started, halted, paused or resumed. They stay listed until the commit.
+   */
   readonly changingNodes: readonly string[];
   /** Whether the write is undone if the lease ends before the commit. */
   readonly needsCommit: boolean;
@@ -66,16 +69,16 @@ export interface StoredFaults {
   readonly changingNodes: readonly string[];
 }
 
-const parseShare = (json: string | null | undefined): FaultsCommand =>
+const parseNodeFaults = (json: string | null | undefined): FaultsCommand =>
   json ? (JSON.parse(json) as FaultsCommand) : NO_FAULTS;
 
-/** A lab's faults in Redis: each node's share, and the orchestrator's record of them all. */
+/** A lab's faults in Redis: the faults of each node, and the orchestrator's record of all of them. */
 export class FaultStore {
   private readonly key: string;
   private readonly leaseKey: string;
-  /** What `safeguard` last read. */
-  private copy = new Map<string, string>();
-  private clearings = 0;
+  /** The monitor's copy of the hash, as it was last read. */
+  private backup = new Map<string, string>();
+  private clearCount = 0;
 
   constructor(
     private readonly redis: Redis,
@@ -86,8 +89,8 @@ export class FaultStore {
   }
 
   /**
-   * False, with nothing written, unless `lease` is the lab's lease when Redis runs the write. A Redis that was paused
-   * runs it long after the sender has given up.
+   * Returns false, and writes nothing, unless `lease` is the lab's lease at the moment when Redis runs the write.
+   * This matters because a paused Redis may run the write long after the sender has given up.
    */
   async write(lease: string, { record, shares, changingNodes, needsCommit }: FaultWrite): Promise<boolean> {
     const fields = [[RECORD, record] as const, [CHANGING, changingNodes] as const, ...shares];
@@ -95,7 +98,7 @@ export class FaultStore {
     return (await this.run(WRITE, [lease, String(needsCommit), ...pairs])) === 1;
   }
 
-  /** Makes the writes under that lease final. False if the lease has ended. */
+  /** Makes the writes under that lease final. Returns false if the lease has ended. */
   async commit(lease: string): Promise<boolean> {
     return (await this.run(COMMIT, [lease])) === 1;
   }
@@ -109,35 +112,40 @@ export class FaultStore {
   }
 
   async shareOf(node: string): Promise<FaultsCommand> {
-    const [share, record] = await this.readFields(node, RECORD);
-    if (record) return parseShare(share);
-    // Redis may have restarted.
+    const [nodeFaults, record] = await this.readFields(node, RECORD);
+    if (record) return parseNodeFaults(nodeFaults);
+    // There is no record, so Redis may have restarted.
     await this.safeguard();
-    return this.copiedShareOf(node);
+    return this.backedUpFaultsOf(node);
   }
 
-  /** The node's share as `safeguard` last read it. */
-  copiedShareOf(node: string): FaultsCommand {
-    return parseShare(this.copy.get(node));
+  /** The node's faults in the monitor's copy of the hash. */
+  backedUpFaultsOf(node: string): FaultsCommand {
+    return parseNodeFaults(this.backup.get(node));
   }
 
   async clear(): Promise<void> {
-    this.copy = new Map();
-    this.clearings++;
+    this.backup = new Map();
+    this.clearCount++;
     await this.redis.del(this.key);
   }
 
-  /** For the monitor. A lab's Redis keeps nothing on disk: this copies the faults, and puts them back if it has restarted. */
+  /**
+   * The monitor calls this, because a lab's Redis stores nothing on disk. It copies the faults from Redis, or writes
+   * the copy back if Redis has restarted and lost them.
+   */
   async safeguard(): Promise<void> {
-    const { clearings } = this;
+    const { clearCount } = this;
     const pairs = (await this.run(READ_ALL, [])) as string[];
-    // What was read before a reset must not be put back after it.
-    if (clearings !== this.clearings) return;
+    // Faults that were read before a reset must not be restored after it.
+    if (clearCount !== this.clearCount) return;
     if (pairs.length > 0) {
-      this.copy = new Map(pairs.flatMap((field, at) => (at % 2 === 0 ? [[field, pairs[at + 1] ?? '']] : [])));
-    } else if (this.copy.size > 0) {
-      await this.redis.hset(this.key, this.copy);
-      // Read again, which undoes a change that was not committed when it was copied.
+      this.backup = new Map(
+        pairs.flatMap((field, at) => (at % 2 === 0 ? [[field, pairs[at + 1] ?? '']] : [])),
+      );
+    } else if (this.backup.size > 0) {
+      await this.redis.hset(this.key, this.backup);
+      // Reading again undoes a change that had not been committed when it was copied.
       await this.safeguard();
     }
   }

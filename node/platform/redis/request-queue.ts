@@ -2,46 +2,61 @@ import type { Redis } from 'ioredis';
 import { randomUUID } from 'node:crypto';
 import type { Command } from '../../wire/command';
 import { execute } from './client';
-import { labKey } from './sample-store';
+import { labKey } from './keys';
 import type { Setup } from './setup';
 
-/**
- * A command for a node, word that its faults in Redis have changed, or a message in hexadecimal for it to answer.
- * `taps`, `sync`, `hold` and `release` are for the monitor itself, and name no node. At `sync` it copies the faults.
- *
- * A reset is a `hold`, at which the monitor forgets all; a `setup` for each node, which silences it; and a `release`.
- * A `hold` is refused if its sender no longer has the `lease` when it arrives.
- *
- * A `silence` comes before a kill. It holds only while the lab is leased, so a kill that is broken off leaves no trace.
- */
-export type MonitorRequest = { readonly node: string } & (
+// The values of `kind` are stored in Redis, where a lab that is already running reads them. Do not change their spelling.
+
+/** A request that the monitor carries out on one node. */
+export type NodeRequest = { readonly node: string } & (
   | { readonly kind: 'command'; readonly command: Command }
+  /** The node's faults in Redis have changed: send them to the node. */
   | { readonly kind: 'brief' }
+  /** Silence the node before it is killed. This lasts only while the lab is leased, so an interrupted kill has no effect. */
   | { readonly kind: 'silence' }
-  | { readonly kind: 'taps' }
-  | { readonly kind: 'sync' }
-  | { readonly kind: 'hold'; readonly setup: Setup; readonly lease?: string }
+  /** The second step of a reset: send the node its new setup. The node is then silent until it receives its faults. */
   | { readonly kind: 'setup' }
-  | { readonly kind: 'release' }
+  /** Send the node a message, given in hexadecimal, and return its answer. */
   | { readonly kind: 'ask'; readonly protocol: number; readonly payload: string }
 );
+
+/** A request for the monitor itself. Its `node` is empty. */
+type LabRequest = { readonly node: string } &
+  /** Open the wanted taps, and publish everything that they have copied. */
+  (
+    | { readonly kind: 'taps' }
+    /** Update the monitor's copy of the faults. */
+    | { readonly kind: 'sync' }
+    /** The first step of a reset: stop polling and delete all state. It is refused if the sender has lost the `lease`. */
+    | { readonly kind: 'hold'; readonly setup: Setup; readonly lease?: string }
+    /** The last step of a reset: start polling again. */
+    | { readonly kind: 'release' }
+  );
+
+export type MonitorRequest = NodeRequest | LabRequest;
+
+/** A request with the id under which the monitor stores its reply. */
 export type Envelope = MonitorRequest & { readonly id: string };
 
-/** Asks for these nodes to be sampled now, ahead of their turn. */
-interface Nudge {
+/** Whether a request succeeded, or the node's answer to an `ask`. Undefined counts as a failure. */
+export type RequestResult = boolean | Buffer | undefined;
+
+/** Asks the monitor to sample these nodes now, ahead of their schedule. It gets no reply. */
+interface SampleRequest {
   readonly kind: 'sample';
   readonly nodes: readonly string[];
 }
 
-/** A blocking read ends well before the client's own deadline, as other calls wait behind it. */
+/** A blocking read must end well before the client's own deadline, because other calls wait behind it. */
 const BLOCK_SECONDS = 1;
-/** A little longer than the monitor keeps trying. */
-const RECEIPT_TIMEOUT_MS = 8000;
-const RECEIPT_TTL_MS = 60_000;
+/** A little longer than the monitor retries a poll. */
+const REPLY_TIMEOUT_MS = 8000;
+const REPLY_TTL_MS = 60_000;
 
 /**
- * The way from the orchestrator to the nodes. Only Redis has a published port, so commands are left
- * there, and the monitor passes them on by HMP.
+ * Carries requests from the orchestrator to the monitor. Only Redis has a published port, so the orchestrator pushes
+ * its requests onto a list there, and the monitor forwards them to the nodes by HMP. The monitor writes each reply to
+ * a key named `receipt`.
  */
 export class RequestQueue {
   constructor(
@@ -49,43 +64,44 @@ export class RequestQueue {
     private readonly lab: string,
   ) {}
 
-  /** Has the monitor run the errands, and gives the names of the nodes that did not acknowledge theirs. */
-  async post(errands: readonly MonitorRequest[], signal?: AbortSignal): Promise<string[]> {
-    const letters = errands.map((errand): Envelope => ({ ...errand, id: randomUUID() }));
+  /** Has the monitor carry out the requests. Returns the names of the nodes whose requests were not acknowledged. */
+  async post(requests: readonly MonitorRequest[], signal?: AbortSignal): Promise<string[]> {
+    const envelopes = requests.map((request): Envelope => ({ ...request, id: randomUUID() }));
     const transaction = this.redis.multi();
-    for (const letter of letters) transaction.rpush(labKey(this.lab, 'commands'), JSON.stringify(letter));
+    for (const envelope of envelopes)
+      transaction.rpush(labKey(this.lab, 'commands'), JSON.stringify(envelope));
     await execute(transaction);
     const failed: string[] = [];
-    for (const [index, { id, node }] of letters.entries()) {
-      const receipt = await this.receipt(id, signal);
-      // The monitor is gone: waiting as long again for each of the others would tell no more.
-      if (receipt === undefined) return [...failed, ...letters.slice(index).map((letter) => letter.node)];
-      if (receipt !== 'done') failed.push(node);
+    for (const [index, { id, node }] of envelopes.entries()) {
+      const reply = await this.waitForReply(id, signal);
+      // The monitor is gone, so there is no point in waiting for each of the remaining replies.
+      if (reply === undefined) return [...failed, ...envelopes.slice(index).map((envelope) => envelope.node)];
+      if (reply !== 'done') failed.push(node);
     }
     return failed;
   }
 
-  /** The node's answer: `silent` if it gave none, and undefined if the monitor gave no receipt. */
+  /** Returns the node's answer, `silent` if the node did not answer, or undefined if the monitor did not reply. */
   async ask(
     node: string,
     protocol: number,
     payload: Buffer,
     signal?: AbortSignal,
   ): Promise<Buffer | 'silent' | undefined> {
-    const letter: Envelope = {
+    const envelope: Envelope = {
       kind: 'ask',
       id: randomUUID(),
       node,
       protocol,
       payload: payload.toString('hex'),
     };
-    await this.redis.rpush(labKey(this.lab, 'commands'), JSON.stringify(letter));
-    const receipt = await this.receipt(letter.id, signal);
-    if (receipt === undefined) return undefined;
-    return receipt === 'failed' ? 'silent' : Buffer.from(receipt, 'hex');
+    await this.redis.rpush(labKey(this.lab, 'commands'), JSON.stringify(envelope));
+    const reply = await this.waitForReply(envelope.id, signal);
+    if (reply === undefined) return undefined;
+    return reply === 'failed' ? 'silent' : Buffer.from(reply, 'hex');
   }
 
-  /** True when the monitor has the taps that are wanted in place, and has published all that they have copied. */
+  /** Returns true once the monitor has opened the wanted taps and has published everything that they have copied. */
   async catchUpTaps(signal?: AbortSignal): Promise<boolean> {
     return (await this.post([{ kind: 'taps', node: '' }], signal)).length === 0;
   }
@@ -93,24 +109,24 @@ export class RequestQueue {
   async nudge(nodes: readonly string[]): Promise<void> {
     await this.redis.rpush(
       labKey(this.lab, 'commands'),
-      JSON.stringify({ kind: 'sample', nodes } satisfies Nudge),
+      JSON.stringify({ kind: 'sample', nodes } satisfies SampleRequest),
     );
   }
 
-  /** The next letter, or undefined after a second without one. Blocks its connection meanwhile. */
-  async take(): Promise<Envelope | Nudge | undefined> {
+  /** Returns the next request, or undefined after a second without one. It blocks the connection while it waits. */
+  async pop(): Promise<Envelope | SampleRequest | undefined> {
     const popped = await this.redis.blpop(labKey(this.lab, 'commands'), BLOCK_SECONDS);
-    return popped ? (JSON.parse(popped[1]) as Envelope | Nudge) : undefined;
+    return popped ? (JSON.parse(popped[1]) as Envelope | SampleRequest) : undefined;
   }
 
-  async sign({ id }: Envelope, result: boolean | Buffer | undefined): Promise<void> {
+  async reply({ id }: Envelope, result: RequestResult): Promise<void> {
     const key = labKey(this.lab, 'receipt', id);
-    const receipt = Buffer.isBuffer(result) ? result.toString('hex') : result ? 'done' : 'failed';
-    await execute(this.redis.multi().rpush(key, receipt).pexpire(key, RECEIPT_TTL_MS));
+    const reply = Buffer.isBuffer(result) ? result.toString('hex') : result ? 'done' : 'failed';
+    await execute(this.redis.multi().rpush(key, reply).pexpire(key, REPLY_TTL_MS));
   }
 
-  private async receipt(id: string, signal: AbortSignal | undefined): Promise<string | undefined> {
-    const giveUpMs = performance.now() + RECEIPT_TIMEOUT_MS;
+  private async waitForReply(id: string, signal: AbortSignal | undefined): Promise<string | undefined> {
+    const giveUpMs = performance.now() + REPLY_TIMEOUT_MS;
     while (performance.now() < giveUpMs && !signal?.aborted) {
       const popped = await this.redis.blpop(labKey(this.lab, 'receipt', id), BLOCK_SECONDS);
       if (popped) return popped[1];

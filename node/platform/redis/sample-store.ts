@@ -11,17 +11,24 @@ import {
   type TrapRecord,
 } from '../../management/sample';
 import { execute } from './client';
+import { labKey } from './keys';
+
+export { captureChannel, labKey } from './keys'; // SHIM
 
 const FORMAT = 1;
-/** The `monitor` key vanishes this long after the monitor last renewed it. */
+/** The `monitor` key expires this long after the monitor last renewed it. */
 const HEARTBEAT_TTL_MS = 3000;
 
-/** The `monitor` key's value. It changes when the lab's own workings do, so that no other version drives them. */
-const WORKINGS = 'running 4';
+/**
+ * The value of the `monitor` key. It changes whenever the orchestrator and the containers communicate differently, so
+ * that an incompatible version does not control the lab.
+ */
+const MONITOR_VERSION = 'running 4';
 
 export interface Meta {
   readonly topology: string;
-  readonly backend: 'sim' | 'docker';
+  /** The name of the backend. */
+  readonly backend: string;
   readonly startedAt: string;
 }
 
@@ -36,22 +43,18 @@ type NodeKey = (typeof NODE_KEYS)[number];
 type Fields = ReadonlyMap<string, string>;
 interface Written {
   readonly hashes: Map<NodeKey, Fields>;
-  /** Samples since the last that was written whole. */
+  /** The number of samples since the last one that was written in full. */
   readonly age: number;
 }
 interface Batch {
   readonly transaction: ChainableCommander;
   readonly done: Promise<unknown>;
 }
-/** So that a key which someone has changed or deleted is put right. */
-const WHOLE_EVERY = 32;
-
-/** A lab's name holds no colon, so no two labs share a key. */
-export const labKey = (lab: string, ...parts: readonly string[]): string =>
-  ['catenet', lab, ...parts].join(':');
+/** One in this many samples is written in full, which repairs a key that someone has changed or deleted. */
+const FULL_WRITE_EVERY = 32;
 
 export class SampleStore {
-  /** What each hash of a node holds, as far as this store knows. */
+  /** The contents of each node's hashes, as this store last wrote them. */
   private readonly written = new Map<string, Written>();
   private batch: Batch | undefined;
 
@@ -60,7 +63,7 @@ export class SampleStore {
     private readonly lab: string,
   ) {}
 
-  /** Redis's clock, which in a lab is also the monitor's, though not always this machine's. */
+  /** Redis's clock. In a lab it is also the monitor's clock, but it may differ from this machine's. */
   async clockMs(): Promise<number> {
     const [seconds, microseconds] = await this.redis.time();
     return Number(seconds) * 1000 + Number(microseconds) / 1000;
@@ -76,14 +79,14 @@ export class SampleStore {
     );
   }
 
-  async beat(): Promise<void> {
-    await this.redis.set(this.key('monitor'), WORKINGS, 'PX', HEARTBEAT_TTL_MS);
+  async writeHeartbeat(): Promise<void> {
+    await this.redis.set(this.key('monitor'), MONITOR_VERSION, 'PX', HEARTBEAT_TTL_MS);
   }
 
   async monitor(): Promise<'running' | 'other-version' | 'absent'> {
-    const workings = await this.redis.get(this.key('monitor'));
-    if (workings === null) return 'absent';
-    return workings === WORKINGS ? 'running' : 'other-version';
+    const version = await this.redis.get(this.key('monitor'));
+    if (version === null) return 'absent';
+    return version === MONITOR_VERSION ? 'running' : 'other-version';
   }
 
   async nodes(): Promise<string[]> {
@@ -92,19 +95,22 @@ export class SampleStore {
 
   /** Removes the samples that an earlier run stored under this lab's name. */
   async clear(): Promise<void> {
-    // Or a sample that is on its way would come after.
+    // A sample that is still being written would otherwise arrive after the deletion.
     await this.batch?.done;
-    this.forgetWritten();
+    this.clearWriteCache();
     const keys = (await this.nodes()).flatMap((node) => NODE_KEYS.map((kind) => this.key(kind, node)));
     await this.redis.del([this.key('meta'), this.key('nodes'), this.key('traps'), ...keys]);
   }
 
-  /** For when Redis may have lost its keys: the next sample of each node is written whole. */
-  forgetWritten(): void {
+  /** Call this when Redis may have lost its keys. The next sample of each node is then written in full. */
+  clearWriteCache(): void {
     this.written.clear();
   }
 
-  /** One transaction, so that a reader never sees half of a sample. Of most samples, only what has changed is sent. */
+  /**
+   * Writes a sample in one transaction, so that a reader never sees half of it. Usually only the changed fields are
+   * sent.
+   */
   async write(node: string, sample: Sample, carried?: History): Promise<void> {
     const {
       state,
@@ -124,7 +130,7 @@ export class SampleStore {
     } = sample;
     const { transaction, done } = (this.batch ??= this.newBatch());
     const before = this.written.get(node);
-    const written: Written = { hashes: new Map(), age: ((before?.age ?? -1) + 1) % WHOLE_EVERY };
+    const written: Written = { hashes: new Map(), age: ((before?.age ?? -1) + 1) % FULL_WRITE_EVERY };
     this.written.set(node, written);
     const put = (kind: NodeKey, fields: Iterable<[string, unknown]>): void => {
       const hash = toFields(fields);
@@ -155,7 +161,7 @@ export class SampleStore {
     });
   }
 
-  /** For each node that is up, when it was last sampled. This costs far less than its sample. */
+  /** Returns the time of the latest sample of each node that is up. This is much cheaper than reading the samples. */
   async sampledAt(nodes: readonly string[]): Promise<Map<string, number>> {
     const transaction = this.redis.multi();
     for (const node of nodes) transaction.hmget(this.key('status', node), 'state', 'sampledAt');
@@ -173,6 +179,7 @@ export class SampleStore {
     return new Map(nodes.map((node) => [node, toSample(hashes.splice(0, kinds.length))]));
   }
 
+  /** Reads the totals of the node's earlier runs. */
   async readCarried(node: string): Promise<History> {
     const {
       counters = '[]',
@@ -192,7 +199,7 @@ export class SampleStore {
     await execute(transaction);
   }
 
-  /** Those after that id, oldest first. */
+  /** Returns the traps after that stream id, oldest first. */
   async traps(after = '0-0'): Promise<(TrapRecord & { id: string })[]> {
     const entries = (await this.redis.xrange(this.key('traps'), after, '+')).filter(([id]) => id !== after);
     return entries.map(([id, fields]) => {
@@ -209,7 +216,9 @@ export class SampleStore {
     });
   }
 
-  /** The samples of one turn of the event loop go together, since a call costs more than what it carries. */
+  /**
+   * The samples of one iteration of the event loop share a transaction, because a round trip costs more than its data.
+   */
   private newBatch(): Batch {
     const transaction = this.redis.multi();
     const done = setImmediate().then(() => {
@@ -224,7 +233,7 @@ export class SampleStore {
   }
 }
 
-/** Numbers and text are stored as they read, and anything else as JSON. */
+/** Numbers and strings are stored as plain text, and anything else as JSON. */
 function toFields(values: Iterable<[string, unknown]>): Fields {
   const fields = new Map<string, string>();
   for (const [name, value] of values)
@@ -235,18 +244,18 @@ function toFields(values: Iterable<[string, unknown]>): Fields {
   return fields;
 }
 
-/** Without `before`, whatever the hash holds is replaced. */
+/** Adds the commands that change a hash from `before` to `after`. Without `before`, the whole hash is replaced. */
 function changeHash(
   transaction: ChainableCommander,
   key: string,
   before: Fields | undefined,
   after: Fields,
 ): void {
-  const [gone, changed]: [string[], string[]] = [[], []];
-  for (const name of before?.keys() ?? []) if (!after.has(name)) gone.push(name);
+  const [removed, changed]: [string[], string[]] = [[], []];
+  for (const name of before?.keys() ?? []) if (!after.has(name)) removed.push(name);
   for (const [name, value] of after) if (before?.get(name) !== value) changed.push(name, value);
   if (before === undefined) transaction.del(key);
-  if (gone.length > 0) transaction.hdel(key, ...gone);
+  if (removed.length > 0) transaction.hdel(key, ...removed);
   if (changed.length > 0) transaction.hset(key, ...changed);
 }
 
@@ -281,5 +290,3 @@ function toCounters(entries: readonly [string, string][]): Map<string, bigint> {
 function toTraffic(hash: Hash): Partial<Traffic> {
   return Object.fromEntries(Object.entries(hash).map(([name, json]) => [name, JSON.parse(json) as unknown]));
 }
-
-export const captureChannel = (lab: string, net: string): string => labKey(lab, 'capture', net);

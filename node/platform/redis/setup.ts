@@ -1,7 +1,8 @@
-// What a reset gives a lab in place of what its containers were told at start. The wiring is no part of it.
+// A setup is the configuration that a reset gives to a running lab. It replaces the configuration that the containers
+// were started with, but cannot change how they are connected.
 import type { Redis } from 'ioredis';
 import type { NodeConfig } from '../../base/config';
-import { labKey } from './sample-store';
+import { labKey } from './keys';
 
 export interface NodeSetup {
   readonly seed: number;
@@ -17,7 +18,7 @@ export interface Setup {
   readonly nodes: readonly NodeConfig[];
 }
 
-/** Undefined for a lab that has never been reset. */
+/** Returns undefined if the lab has never been reset. */
 export async function readSetup(redis: Redis, lab: string): Promise<Setup | undefined> {
   const json = await redis.get(labKey(lab, 'setup'));
   return json === null ? undefined : (JSON.parse(json) as Setup);
@@ -27,8 +28,8 @@ export async function writeSetup(redis: Redis, lab: string, setup: Setup): Promi
   await redis.set(labKey(lab, 'setup'), JSON.stringify(setup));
 }
 
-/** A lab's Redis keeps nothing on disk: this puts the setup back if it has restarted. */
-export async function safeguardSetup(redis: Redis, lab: string, setup: Setup): Promise<void> {
+/** A lab's Redis stores nothing on disk. This writes the setup again if Redis has restarted and lost it. */
+export async function restoreSetupIfMissing(redis: Redis, lab: string, setup: Setup): Promise<void> {
   const key = labKey(lab, 'setup');
   if ((await redis.exists(key)) === 0) await redis.set(key, JSON.stringify(setup), 'NX');
 }

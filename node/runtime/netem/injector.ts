@@ -1,44 +1,50 @@
 import type { NodeConfig } from '../../base/config';
-import { devicesWith } from '../../platform/system';
+import { kindOf } from '../../kinds';
+import { deviceWith } from '../../platform/system';
 import type { Address } from '../../wire/address';
 import type { FaultsCommand } from '../../wire/command';
-import { logError } from '../routine';
-import { divide } from './division';
-import { Kernel, type DeviceFaults } from './kernel';
+import { logError } from '../common/log-error';
+import { splitFaults } from './fault-split';
+import { TrafficControl, type DeviceFaults } from './traffic-control';
 
-/** How often a healed netem is looked at, until it has delivered all that it held and can be removed. */
+/**
+ * After a heal, a netem qdisc is checked at this interval, and removed once it has delivered all its queued datagrams.
+ */
 const DRAIN_CHECK_MS = 1000;
 
-/** The `netem` injector, inside a node. */
+/** The `netem` injector, which applies a node's faults with the kernel's traffic control. */
 export class NetemInjector {
-  private readonly kernel = new Kernel();
+  private readonly kernel = new TrafficControl();
   private drainTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly carrierOf: (address: Address) => string) {}
 
-  /** Takes every fault out of the kernel, with the datagrams that it holds. Throws if it cannot. */
+  /** Removes every fault from the kernel, and discards the queued datagrams. Throws if that fails. */
   clear(): void {
     this.apply(new Map(), true);
   }
 
-  /** Gives the kernel its share of the faults, and returns the node's; undefined, with a log line, if it failed. */
+  /**
+   * Applies the kernel's part of the faults, and returns the node's part. On failure, it logs the error and returns
+   * undefined.
+   */
   offload(faults: FaultsCommand, node: NodeConfig): FaultsCommand | undefined {
     const { carrierOf } = this;
     try {
-      const { kernel, node: left } =
+      const { kernel, node: remaining } =
         faults.injector === 'netem'
-          ? divide(
+          ? splitFaults(
               faults,
               node.interfaces,
               {
                 carrierOf,
                 deviceOf: (address) => deviceWith(carrierOf(address)),
               },
-              node.kind === 'gateway' && node.protocol === 'srip',
+              kindOf(node).countsImpairments?.(node),
             )
           : { kernel: new Map<string, DeviceFaults>(), node: faults };
       this.apply(kernel, faults.paused);
-      return left;
+      return remaining;
     } catch (error) {
       logError(error);
       return undefined;
@@ -57,10 +63,4 @@ export class NetemInjector {
       }
     }, DRAIN_CHECK_MS);
   }
-}
-
-function deviceWith(address: string): string {
-  const [device] = devicesWith([address]);
-  if (device === undefined) throw new Error(`no device has the address ${address}`);
-  return device;
 }

@@ -1,30 +1,33 @@
-// The `tc` program: what we ask of it, and what it says that the kernel holds.
+// Builds `tc` commands, runs them, and parses the kernel state that `tc` reports.
 import { spawnSync } from 'node:child_process';
 import { NO_IMPAIRMENT, type Impairment } from '../../wire/command';
 
 const DEADLINE_MS = 5000;
-/** The Ethernet, IP and UDP headers round a datagram, which its rate must not count. */
+/** The Ethernet, IP and UDP headers around a datagram. They must not count against its rate. */
 const CARRIER_BYTES = 42;
 const PRIO = '1:';
 const NETEM = '2:';
-/** The band that IP goes to. ARP takes the other: delayed or lost, it would add a fault of its own. */
+/** The band for IP packets. ARP uses the other band, because delayed or lost ARP would be an additional fault. */
 const NETEM_BAND = '1:2';
-/** The handle of a filter for every address. Others are the low bits of theirs, which are never these. */
+/**
+ * The handle of a filter that matches every address. Other handles come from the low 24 bits of an address, and are
+ * smaller.
+ */
 const ALL_HANDLE = 0x2000000;
 
-/** All that netem does for us. Its `corrupt` is left out. */
+/** The parameters of a netem qdisc. netem's `corrupt` is not used. */
 export type Shape = Omit<Impairment, 'address' | 'corruptPercent'>;
 export type Hook = 'ingress' | 'egress';
 export const HOOKS: readonly Hook[] = ['ingress', 'egress'];
-/** Stands for every address in a drop. */
+/** In a list of dropped addresses, this means every address. */
 export const ALL = 'all';
 
-/** What the kernel holds for one device. */
+/** The traffic control state of one device. */
 export interface DeviceState {
   readonly shape: Shape | undefined;
-  /** Datagrams that netem still holds. */
-  readonly held: number;
-  /** The addresses whose datagrams are dropped; undefined while the device has no hooks. */
+  /** The number of datagrams in netem's queue. */
+  readonly queued: number;
+  /** The addresses whose datagrams are dropped. Undefined while the device has no clsact qdisc. */
   readonly drops: Readonly<Record<Hook, readonly string[]>> | undefined;
 }
 
@@ -51,7 +54,7 @@ interface FilterJson {
   };
 }
 
-/** Runs the commands in one process, which stops at the first that fails. No word of theirs is a user's. */
+/** Runs the commands in one process, which stops at the first failure. The commands contain no text from the user. */
 function runTc(commands: readonly string[]): string {
   const { stdout, stderr, status, error } = spawnSync('tc', ['-json', '-statistics', '-batch', '-'], {
     input: `${commands.join('\n')}\n`,
@@ -62,20 +65,20 @@ function runTc(commands: readonly string[]): string {
   });
   if (status === 0) return stdout;
   if (status === null) throw new Error(`tc did not run: ${error?.message ?? 'it was killed'}`);
-  const [said = '', line] = stderr.split(/Command failed -:(\d+)/);
+  const [message = '', line] = stderr.split(/Command failed -:(\d+)/);
   const part = /\b(prio|netem|clsact|flower)\b/.exec(commands[Number(line) - 1] ?? '')?.[0] ?? 'a command';
-  throw new Error(`tc refuses ${part}: ${said.replace(/\s+/g, ' ').trim()}`);
+  throw new Error(`tc refuses ${part}: ${message.replace(/\s+/g, ' ').trim()}`);
 }
 
 export const addNetem = (device: string, shape: Shape): string[] => [
   `qdisc replace dev ${device} root handle ${PRIO} prio bands 2 priomap${' 0'.repeat(16)}`,
-  `qdisc replace dev ${device} parent ${NETEM_BAND} handle ${NETEM} ${netemWords(shape)}`,
+  `qdisc replace dev ${device} parent ${NETEM_BAND} handle ${NETEM} ${netemArguments(shape)}`,
   `filter replace dev ${device} parent ${PRIO} protocol ip pref 1 handle 1 flower classid ${NETEM_BAND}`,
 ];
 
-/** What netem holds stays in it. */
+/** The datagrams in netem's queue stay there. */
 export const changeNetem = (device: string, shape: Shape): string =>
-  `qdisc change dev ${device} parent ${NETEM_BAND} handle ${NETEM} ${netemWords(shape)}`;
+  `qdisc change dev ${device} parent ${NETEM_BAND} handle ${NETEM} ${netemArguments(shape)}`;
 
 export const removeNetem = (device: string): string => `qdisc delete dev ${device} root`;
 
@@ -90,29 +93,29 @@ export function dropCommand(verb: 'add' | 'delete', device: string, hook: Hook, 
   return `${filter}${address === ALL ? '' : ` ${hook === 'ingress' ? 'src_ip' : 'dst_ip'} ${address}`} action drop`;
 }
 
-/** Every parameter is stated, zeros too: the kernel keeps the old value of some that are left out. */
-function netemWords(shape: Shape): string {
+/** States every parameter, including zeros, because the kernel retains the old value of some that are left out. */
+function netemArguments(shape: Shape): string {
   const time = (ms: number): string => `${Math.round(ms * 1000)}us`;
-  const share = (percent: number): string => `${percent.toFixed(8)}%`;
-  // Without a delay, tc refuses to reorder, and does not show a jitter.
-  const leastMs = shape.jitterMs > 0 || shape.reorderPercent > 0 ? 0.001 : 0;
+  const percentage = (percent: number): string => `${percent.toFixed(8)}%`;
+  // Without a delay, tc refuses to reorder, and does not report the jitter.
+  const minDelayMs = shape.jitterMs > 0 || shape.reorderPercent > 0 ? 0.001 : 0;
   return [
-    `netem limit ${shape.limit} delay ${time(Math.max(shape.delayMs, leastMs))} ${time(shape.jitterMs)}`,
-    `loss ${share(shape.lossPercent)} duplicate ${share(shape.duplicatePercent)}`,
-    `reorder ${share(shape.reorderPercent)} rate ${shape.bitsPerSecond}bit -${CARRIER_BYTES}`,
+    `netem limit ${shape.limit} delay ${time(Math.max(shape.delayMs, minDelayMs))} ${time(shape.jitterMs)}`,
+    `loss ${percentage(shape.lossPercent)} duplicate ${percentage(shape.duplicatePercent)}`,
+    `reorder ${percentage(shape.reorderPercent)} rate ${shape.bitsPerSecond}bit -${CARRIER_BYTES}`,
   ].join(' ');
 }
 
-/** Makes the changes, then reads these devices back. */
+/** Makes the changes, and then reads the state of these devices. */
 export function changeAndRead(
   changes: readonly string[],
   devices: readonly string[],
 ): Map<string, DeviceState> {
-  const questions = (device: string): string[] => [
+  const showCommands = (device: string): string[] => [
     `qdisc show dev ${device}`,
     ...[`parent ${PRIO}`, ...HOOKS].map((where) => `filter show dev ${device} ${where}`),
   ];
-  const answers = runTc([...changes, ...devices.flatMap(questions)])
+  const answers = runTc([...changes, ...devices.flatMap(showCommands)])
     .split('\n')
     .filter((line) => line.startsWith('['))
     .map((line) => JSON.parse(line) as unknown);
@@ -125,7 +128,7 @@ export function changeAndRead(
       const drops = qdiscs.some(({ kind }) => kind === 'clsact')
         ? { ingress: droppedBy(ingress), egress: droppedBy(egress) }
         : undefined;
-      return [device, { shape: netem && shapeOf(netem), held: netem?.qlen ?? 0, drops }];
+      return [device, { shape: netem && shapeOf(netem), queued: netem?.qlen ?? 0, drops }];
     }),
   );
 }
@@ -138,7 +141,7 @@ function droppedBy(filters: readonly FilterJson[]): string[] {
   );
 }
 
-/** tc answers in seconds, fractions of one, and bytes a second. */
+/** tc reports seconds, fractions of 1, and bytes per second. */
 function shapeOf({ options = {} }: QdiscJson): Shape {
   return {
     delayMs: (options.delay?.delay ?? 0) * 1000,
@@ -151,9 +154,9 @@ function shapeOf({ options = {} }: QdiscJson): Shape {
   };
 }
 
-/** Equal but for tc's rounding: to six digits, to whole microseconds twice, and to 32 bits of chance. */
-export function isSameShape(wanted: Shape, held: Shape): boolean {
-  return (Object.keys(held) as (keyof Shape)[]).every(
-    (key) => Math.abs(wanted[key] - held[key]) <= 1e-5 * wanted[key] + (key.endsWith('Ms') ? 0.0021 : 1e-7),
+/** Compares two shapes, allowing for tc's rounding: to six digits, twice to whole microseconds, and to a 32-bit probability. */
+export function isSameShape(wanted: Shape, actual: Shape): boolean {
+  return (Object.keys(actual) as (keyof Shape)[]).every(
+    (key) => Math.abs(wanted[key] - actual[key]) <= 1e-5 * wanted[key] + (key.endsWith('Ms') ? 0.0021 : 1e-7),
   );
 }

@@ -1,17 +1,20 @@
-// Sockets that read and send many datagrams in a call. Each interface has two: one for data, and one for what
-// `control.ts` picks out, so that the one is never lost for the other's sake.
+// Sockets that read and send many datagrams in one system call. Each interface has two: one for data, and one for the
+// control datagrams that control.ts selects. So an overload of data never causes the loss of a control datagram.
 import Denque from 'denque';
 import { itemAt } from '../../base/arrays';
 import { MAX_SEND_QUEUE } from '../../platform/system';
 import type { Address } from '../../wire/address';
 import { controlProgram, isControl } from './control';
-import { BATCH, Linux, Messages, SLOT_BYTES, wordOf } from './linux';
-import type { Intake, Sockets, Wiring } from './sockets';
+import { addressWord, BATCH, LinuxUdp, MessageHeaders, SLOT_BYTES } from './linux';
+import type { SocketListener, SocketOptions, Sockets } from './sockets';
 
-/** After so many batches from one socket, the other sockets and the timers have their turn. */
-const BATCHES_A_TURN = 4;
+/** Reading from one socket pauses after this many batches, so that the other sockets and the timers can run. */
+const BATCHES_PER_ITERATION = 4;
 
-/** The slots that every socket reads into, and that the fast path sends from. */
+/**
+ * The memory that every socket reads into, and that the fast path sends from. It has one slot for each datagram of a
+ * batch.
+ */
 class Slots {
   readonly memory = new ArrayBuffer(BATCH * SLOT_BYTES);
   readonly view = new DataView(this.memory);
@@ -24,14 +27,15 @@ class Slots {
   }
 }
 
-/** One socket. What it is given to send leaves in that order. */
+/** One socket. Datagrams leave in the order in which they were passed to it. */
 class Socket {
   private readonly watchWritable: (wanted: boolean) => void;
-  /** What the kernel had no room for. */
+  /** The datagrams that did not fit in the kernel's send buffer. */
   private readonly backlog = new Denque<{ readonly bytes: Buffer; readonly peer: number }>();
-  /** The next `sendmmsg`, which few sockets ever make, and the slot of each datagram in it. */
-  private outbox: Messages | undefined;
-  private readonly posted: number[] = [];
+  /** The headers of the next `sendmmsg` call. They are created on first use, because most sockets never need them. */
+  private sendHeaders: MessageHeaders | undefined;
+  /** The slot of each datagram in that call. */
+  private readonly batchSlots: number[] = [];
   private count = 0;
   private drops = 0;
 
@@ -41,54 +45,55 @@ class Socket {
     readonly iface: number,
   ) {
     this.watchWritable = owner.linux.libc.watch(descriptor, () => {
-      if (this.isBehind) this.catchUp();
+      if (this.hasBacklog) this.sendBacklog();
       owner.read(this);
     });
   }
 
-  get isBehind(): boolean {
+  get hasBacklog(): boolean {
     return !this.backlog.isEmpty();
   }
 
-  /** Sends a slot's datagram at the next `flush`, which has to come before the slots are read into again. */
-  post(slot: number, length: number, peer: number): void {
-    (this.outbox ??= this.owner.createMessages()).set(this.count, slot, length, peer);
-    this.posted[this.count++] = slot;
+  /** Sends the datagram in a slot at the next `flush`, which must happen before the next read overwrites the slots. */
+  addToBatch(slot: number, length: number, peer: number): void {
+    (this.sendHeaders ??= this.owner.createHeaders()).set(this.count, slot, length, peer);
+    this.batchSlots[this.count++] = slot;
   }
 
   flush(): void {
-    const { outbox, count, owner } = this;
-    if (outbox === undefined || count === 0) return;
+    const { sendHeaders, count, owner } = this;
+    if (sendHeaders === undefined || count === 0) return;
     this.count = 0;
-    const gone = this.isBehind ? 0 : owner.linux.sendAll(this.descriptor, outbox, count);
-    for (let index = gone; index < count; index++)
-      this.keep(owner.copyOf(itemAt(this.posted, index)), outbox.peerOf(index));
+    const handled = this.hasBacklog ? 0 : owner.linux.sendAll(this.descriptor, sendHeaders, count);
+    for (let index = handled; index < count; index++)
+      this.addToBacklog(owner.copyOf(itemAt(this.batchSlots, index)), sendHeaders.peerOf(index));
   }
 
   send(bytes: Buffer, peer: number): boolean {
     this.flush();
     if (this.backlog.length >= MAX_SEND_QUEUE) return false;
-    if (this.isBehind || !this.owner.linux.send(this.descriptor, bytes, peer)) this.keep(bytes, peer);
+    if (this.hasBacklog || !this.owner.linux.send(this.descriptor, bytes, peer))
+      this.addToBacklog(bytes, peer);
     return true;
   }
 
   clear(): void {
-    if (this.isBehind) this.watchWritable(false);
+    if (this.hasBacklog) this.watchWritable(false);
     this.backlog.clear();
   }
 
-  /** Those that the kernel has dropped since it was last asked. */
+  /** Returns how many datagrams the kernel has dropped since the previous call. */
   takeDrops(): number {
     const before = this.drops;
     this.drops = this.owner.linux.dropsAt(this.descriptor);
     return (this.drops - before) >>> 0;
   }
 
-  private keep(bytes: Buffer, peer: number): void {
+  private addToBacklog(bytes: Buffer, peer: number): void {
     if (this.backlog.push({ bytes, peer }) === 1) this.watchWritable(true);
   }
 
-  private catchUp(): void {
+  private sendBacklog(): void {
     for (let next = this.backlog.peekFront(); next; next = this.backlog.peekFront()) {
       if (!this.owner.linux.send(this.descriptor, next.bytes, next.peer)) return;
       this.backlog.shift();
@@ -97,32 +102,32 @@ class Socket {
   }
 }
 
-const isBehind = (socket: Socket): boolean => socket.isBehind;
+const hasBacklog = (socket: Socket): boolean => socket.hasBacklog;
 
-/** The constructor throws, and leaves nothing open, where this machine cannot have them. */
+/** If this machine does not support batched sockets, the constructor throws and leaves nothing open. */
 export class BatchedSockets implements Sockets {
-  readonly linux: Linux;
+  readonly linux: LinuxUdp;
   private readonly slots = new Slots();
-  private readonly inbox: Messages;
-  /** By interface. */
+  private readonly receiveHeaders: MessageHeaders;
+  /** One socket of each kind for each interface. */
   private readonly data: readonly Socket[];
   private readonly control: readonly Socket[];
-  /** Between a station's address, signed, and its carrier's word. */
-  private readonly peers = new Map<number, number>();
+  /** For each catenet address, the UDP address as a `sockaddr_in` word. `senders` is the reverse. */
+  private readonly peers = new Map<Address, number>();
   private readonly senders = new Map<number, Address>();
 
   constructor(
-    private readonly wiring: Wiring,
-    private readonly intake: Intake,
+    private readonly options: SocketOptions,
+    private readonly listener: SocketListener,
   ) {
-    const linux = (this.linux = new Linux(wiring.port));
-    this.inbox = this.createMessages();
-    for (const [address, carrier] of wiring.carriers) {
-      this.peers.set(address | 0, wordOf(carrier));
-      this.senders.set(wordOf(carrier), address);
+    const linux = (this.linux = new LinuxUdp(options.port));
+    this.receiveHeaders = this.createHeaders();
+    for (const [address, carrier] of options.carriers) {
+      this.peers.set(address, addressWord(carrier));
+      this.senders.set(addressWord(carrier), address);
     }
     try {
-      const pairs = wiring.addresses.map((own) => linux.openPair(this.peerOf(own | 0), controlProgram(own)));
+      const pairs = options.addresses.map((own) => linux.openPair(this.peerOf(own), controlProgram(own)));
       this.data = pairs.map(([data], iface) => new Socket(this, data, iface));
       this.control = pairs.map(([, control], iface) => new Socket(this, control, iface));
     } catch (error) {
@@ -132,55 +137,55 @@ export class BatchedSockets implements Sockets {
   }
 
   readonly send = (iface: number, to: Address, bytes: Buffer): boolean => {
-    const sockets = isControl(bytes, itemAt(this.wiring.addresses, iface)) ? this.control : this.data;
-    return itemAt(sockets, iface).send(bytes, this.peerOf(to | 0));
+    const sockets = isControl(bytes, itemAt(this.options.addresses, iface)) ? this.control : this.data;
+    return itemAt(sockets, iface).send(bytes, this.peerOf(to));
   };
 
   clear(): void {
     for (const socket of [...this.data, ...this.control]) socket.clear();
   }
 
-  createMessages(): Messages {
-    return new Messages(this.linux.libc, this.slots.memory, this.wiring.port);
+  createHeaders(): MessageHeaders {
+    return new MessageHeaders(this.linux.libc, this.slots.memory, this.options.port);
   }
 
-  /** Of a datagram in the batch at hand. */
+  /** Copies a datagram of the current batch. */
   copyOf(slot: number): Buffer {
-    return this.slots.copy(slot, this.inbox.lengthOf(slot));
+    return this.slots.copy(slot, this.receiveHeaders.lengthOf(slot));
   }
 
   read(socket: Socket): void {
     let total = 0;
-    for (let count = BATCH; count === BATCH && total < BATCHES_A_TURN * BATCH; total += count) {
-      count = this.linux.receive(socket.descriptor, this.inbox);
+    for (let count = BATCH; count === BATCH && total < BATCHES_PER_ITERATION * BATCH; total += count) {
+      count = this.linux.receive(socket.descriptor, this.receiveHeaders);
       this.dispatch(socket.iface, count);
     }
-    // A socket that held only one was not full.
-    if (total > 1) this.intake.drop(socket.iface, socket.takeDrops());
-    this.intake.done();
+    // A socket that contained only one datagram was not full, and so cannot have dropped any.
+    if (total > 1) this.listener.drop(socket.iface, socket.takeDrops());
+    this.listener.onBatchEnd();
   }
 
   private dispatch(iface: number, count: number): void {
-    const { inbox, intake, data } = this;
+    const { receiveHeaders, listener, data } = this;
     const { view } = this.slots;
-    // Only the general path can hear that a socket has no room.
-    const fast = data.some(isBehind) ? undefined : intake.fastPath(iface);
+    // Only the general path can count a datagram that a full socket refuses.
+    const fast = data.some(hasBacklog) ? undefined : listener.fastPath(iface);
     for (let slot = 0; slot < count; slot++) {
-      const length = inbox.lengthOf(slot);
+      const length = receiveHeaders.lengthOf(slot);
       const exit = fast?.take(iface, view, slot * SLOT_BYTES, length);
       if (exit) {
-        itemAt(data, exit.iface).post(slot, length, this.peerOf(exit.to));
+        itemAt(data, exit.iface).addToBatch(slot, length, this.peerOf(exit.to));
       } else {
         fast?.settle();
-        intake.receive(iface, this.senders.get(inbox.peerOf(slot)) ?? 0, this.copyOf(slot));
+        listener.receive(iface, this.senders.get(receiveHeaders.peerOf(slot)) ?? 0, this.copyOf(slot));
       }
     }
     fast?.settle();
     for (const socket of data) socket.flush();
   }
 
-  private peerOf(signed: number): number {
-    // `carrierOf` throws for an address that it lacks.
-    return this.peers.get(signed) ?? wordOf(this.wiring.carrierOf(signed >>> 0));
+  private peerOf(address: Address): number {
+    // `carrierOf` throws for an unknown address.
+    return this.peers.get(address) ?? addressWord(this.options.carrierOf(address));
   }
 }

@@ -1,7 +1,8 @@
-// Tells the datagrams by which neighbors judge each other from data, which an overload may drop. They are the routing
-// protocols' messages and hosts' polls, addressed to the net that they are on. The one rule is here twice: as a
-// function, and as a program for the kernel.
+// Distinguishes control datagrams from data, which an overload may drop. Control datagrams are those by which neighbors
+// judge whether the other is up: routing messages and hosts' polls, addressed to the net that they are on. The rule is
+// written twice: as a function, and as a BPF program for the kernel.
 import { POLL_IDENTIFIER } from '../../ip/endpoint';
+import { ROUTING_IP_PROTOCOLS } from '../../protocols';
 import { netBytes, netOf, type Address } from '../../wire/address';
 import { DESTINATION_AT, IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL, PROTOCOL_AT } from '../../wire/ip';
 
@@ -14,14 +15,14 @@ const AT = {
   identifier: 24,
 } as const;
 const FRAGMENT_OFFSET = 0x1fff;
-/** The bits that are clear in the types of both an echo, 8, and its reply, 0. */
+/** The bits that are zero in the ICMP types of both an echo (8) and an echo reply (0). */
 const NOT_ECHO = 0xf7;
 
 /** `own` is the node's address on the net. */
 export function isControl(bytes: Buffer, own: Address, length = bytes.length): boolean {
   if (length < IP_HEADER_BYTES || netOf(bytes.readUInt32BE(AT.destination)) !== netOf(own)) return false;
-  const protocol = bytes[AT.protocol];
-  if (protocol === PROTOCOL.ggp || protocol === PROTOCOL.egp || protocol === PROTOCOL.srip) return true;
+  const protocol = bytes.readUInt8(AT.protocol);
+  if (ROUTING_IP_PROTOCOLS.includes(protocol)) return true;
   return (
     protocol === PROTOCOL.icmp &&
     length >= AT.identifier + 2 &&
@@ -45,19 +46,23 @@ const OP = {
 export const INSTRUCTION_BYTES = 8;
 
 type Verdict = 'data' | 'control';
-/** An operation, its operand, and the verdicts if a test holds and if it does not. Without one, the program goes on. */
+/**
+ * An operation, its operand, and the verdicts if its test is true and if it is false. Without a verdict, the program
+ * continues with the next instruction.
+ */
 type Instruction = readonly [number, number, Verdict?, Verdict?];
 
-/** `isControl` in classic BPF, over a UDP payload: it returns 1 or 0. A load past the end returns 0. */
+/**
+ * `isControl` as a classic BPF program over a UDP payload. It returns 1 for control and 0 for data. A load past the end
+ * returns 0.
+ */
 export function controlProgram(own: Address): ArrayBuffer {
   const tests: Instruction[] = [
     [OP.word, AT.destination],
     [OP.and, (-1 << (32 - 8 * netBytes(own))) >>> 0],
     [OP.equals, netOf(own), undefined, 'data'],
     [OP.byte, AT.protocol],
-    [OP.equals, PROTOCOL.ggp, 'control'],
-    [OP.equals, PROTOCOL.egp, 'control'],
-    [OP.equals, PROTOCOL.srip, 'control'],
+    ...ROUTING_IP_PROTOCOLS.map((protocol): Instruction => [OP.equals, protocol, 'control']),
     [OP.equals, PROTOCOL.icmp, undefined, 'data'],
     [OP.byte, AT.first],
     [OP.equals, PLAIN_HEADER, undefined, 'data'],
@@ -70,13 +75,13 @@ export function controlProgram(own: Address): ArrayBuffer {
   ];
   const program: Instruction[] = [...tests, [OP.return, 0], [OP.return, 1]];
   const view = new DataView(new ArrayBuffer(program.length * INSTRUCTION_BYTES));
-  program.forEach(([operation, operand, ifSo, ifNot], index) => {
+  program.forEach(([operation, operand, ifTrue, ifFalse], index) => {
     const skipTo = (verdict?: Verdict): number =>
       verdict ? tests.length + Number(verdict === 'control') - index - 1 : 0;
     const at = index * INSTRUCTION_BYTES;
     view.setUint16(at, operation, true);
-    view.setUint8(at + 2, skipTo(ifSo));
-    view.setUint8(at + 3, skipTo(ifNot));
+    view.setUint8(at + 2, skipTo(ifTrue));
+    view.setUint8(at + 3, skipTo(ifFalse));
     view.setUint32(at + 4, operand, true);
   });
   return view.buffer;

@@ -1,13 +1,16 @@
-// Linux's UDP calls and their structures, which are laid out alike on x64 and arm64.
+// Linux's UDP system calls and their structures, which have the same layout on x64 and arm64.
 import { closeSync } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
 import { loadLibc, type Libc } from '../../platform/libc';
 import { BUFFER_BYTES } from '../../platform/system';
 import { INSTRUCTION_BYTES } from './control';
 
-/** The most datagrams in one call. */
+/** The maximum number of datagrams in one system call. */
 export const BATCH = 64;
-/** Room for any UDP payload, of which only what is written takes memory. No power of two, or the slots would share cache lines. */
+/**
+ * Large enough for any UDP payload. Only the pages that are written use memory. The size is not a power of two, because
+ * the slots would then compete for the same cache lines.
+ */
 export const SLOT_BYTES = 0x10000 + 192;
 
 // From socket.h, sock_diag.h and errno.h.
@@ -18,7 +21,7 @@ const SO = { SNDBUF: 7, RCVBUF: 8, REUSEPORT: 15, ATTACH_REUSEPORT_CBPF: 51, MEM
 const SK_MEMINFO_DROPS = 8;
 const EAGAIN = 11;
 
-/** Sizes and places, in words of 32 bits, in `mmsghdr`, `iovec` and `sockaddr_in`. */
+/** Sizes and offsets in `mmsghdr`, `iovec` and `sockaddr_in`, in 32-bit words. */
 const HEADER = { words: 16, name: 0, nameBytes: 2, vector: 4, vectors: 6, length: 14 } as const;
 const VECTOR = { words: 4, base: 0, length: 2 } as const;
 const NAME = { words: 4, family: 0, address: 1 } as const;
@@ -26,14 +29,15 @@ const VECTORS_AT = BATCH * HEADER.words;
 const NAMES_AT = VECTORS_AT + BATCH * VECTOR.words;
 const WORDS = NAMES_AT + BATCH * NAME.words;
 
-/** An address on a bridge, as the word that a `sockaddr_in` holds. */
-export const wordOf = (carrier: string): number => Buffer.from(carrier.split('.').map(Number)).readInt32LE();
+/** Converts a dotted UDP address to the 32-bit word in a `sockaddr_in`. */
+export const addressWord = (carrier: string): number =>
+  Buffer.from(carrier.split('.').map(Number)).readInt32LE();
 const familyAndPort = (port: number): number => AF_INET | ((port >> 8) << 16) | (port << 24);
 
-/** The headers of one call. Each points at the slot of its own number until `set` says otherwise. */
-export class Messages {
+/** The message headers of one `recvmmsg` or `sendmmsg` call. Header n points to slot n until `set` changes it. */
+export class MessageHeaders {
   readonly words = new Int32Array(WORDS);
-  /** The address of each slot, as two words. */
+  /** The memory address of each slot, as two words. */
   private readonly slots = new Int32Array(2 * BATCH);
 
   constructor({ addressOf }: Libc, memory: ArrayBuffer, port: number) {
@@ -55,7 +59,7 @@ export class Messages {
     }
   }
 
-  /** Of a datagram that was received. */
+  /** The length of a received datagram. */
   lengthOf(index: number): number {
     return this.words[index * HEADER.words + HEADER.length] ?? 0;
   }
@@ -64,7 +68,7 @@ export class Messages {
     return this.words[NAMES_AT + index * NAME.words + NAME.address] ?? 0;
   }
 
-  /** Makes one the sending of a slot's datagram to a peer. */
+  /** Prepares a header to send the datagram in a slot to a peer. */
   set(index: number, slot: number, length: number, peer: number): void {
     const { words, slots } = this;
     const vector = VECTORS_AT + index * VECTOR.words;
@@ -74,7 +78,7 @@ export class Messages {
     words[NAMES_AT + index * NAME.words + NAME.address] = peer;
   }
 
-  /** The headers from that one on. */
+  /** The headers from that index on. */
   from(index: number): Int32Array {
     return index === 0 ? this.words : this.words.subarray(index * HEADER.words);
   }
@@ -91,8 +95,8 @@ const PROTOTYPES = {
 } as const;
 type Call = keyof typeof PROTOTYPES;
 
-/** Sockets on one port, by their descriptors. The constructor throws where the calls cannot be had. */
-export class Linux {
+/** System calls on UDP sockets that share one port. The constructor throws if the calls are not available. */
+export class LinuxUdp {
   readonly libc: Libc;
   private readonly calls: Record<Call, (...args: unknown[]) => number>;
   private readonly opened: number[] = [];
@@ -109,7 +113,10 @@ export class Linux {
     this.name[NAME.family] = familyAndPort(port);
   }
 
-  /** Two sockets on one address. The kernel gives each datagram to the one whose number the program returns. */
+  /**
+   * Opens two sockets on one address. The kernel delivers each datagram to the socket whose index the BPF program
+   * returns.
+   */
   openPair(address: number, program: ArrayBuffer): readonly [number, number] {
     const pair = [this.open(address), this.open(address)] as const;
     const filter = BigUint64Array.of(
@@ -117,11 +124,11 @@ export class Linux {
       this.libc.addressOf(program),
     );
     const [first] = pair;
-    this.must('setsockopt', first, SOL_SOCKET, SO.ATTACH_REUSEPORT_CBPF, filter, filter.byteLength);
-    // A sandbox may refuse any of these, and now is the time to learn that.
-    this.must('recvmmsg', first, null, 0, 0, null);
-    this.must('sendmmsg', first, null, 0, 0);
-    this.must('getsockopt', first, SOL_SOCKET, SO.MEMINFO, this.memoryInfo, this.memoryInfoBytes);
+    this.callOrThrow('setsockopt', first, SOL_SOCKET, SO.ATTACH_REUSEPORT_CBPF, filter, filter.byteLength);
+    // A sandbox may forbid any of these calls. Trying them here lets the node fall back to `node:dgram`.
+    this.callOrThrow('recvmmsg', first, null, 0, 0, null);
+    this.callOrThrow('sendmmsg', first, null, 0, 0);
+    this.callOrThrow('getsockopt', first, SOL_SOCKET, SO.MEMINFO, this.memoryInfo, this.memoryInfoBytes);
     return pair;
   }
 
@@ -129,23 +136,23 @@ export class Linux {
     for (const socket of this.opened.splice(0)) closeSync(socket);
   }
 
-  /** How many it has read. */
-  receive(socket: number, into: Messages): number {
+  /** Returns the number of datagrams that were read. */
+  receive(socket: number, into: MessageHeaders): number {
     return Math.max(0, this.calls.recvmmsg(socket, into.words, BATCH, 0, null));
   }
 
-  /** How many of them are gone, sent or rejected, before the socket had no more room. */
-  sendAll(socket: number, messages: Messages, count: number): number {
-    let gone = 0;
-    while (gone < count) {
-      const sent = this.calls.sendmmsg(socket, messages.from(gone), count - gone, 0);
+  /** Returns how many datagrams the kernel sent or rejected before the socket's buffer was full. */
+  sendAll(socket: number, messages: MessageHeaders, count: number): number {
+    let handled = 0;
+    while (handled < count) {
+      const sent = this.calls.sendmmsg(socket, messages.from(handled), count - handled, 0);
       if (sent < 0 && this.libc.errno() === EAGAIN) break;
-      gone += Math.max(1, sent);
+      handled += Math.max(1, sent);
     }
-    return gone;
+    return handled;
   }
 
-  /** False if the socket has no room. */
+  /** Returns false if the socket's buffer is full. */
   send(socket: number, bytes: Buffer, peer: number): boolean {
     const { name } = this;
     name[NAME.address] = peer;
@@ -153,26 +160,26 @@ export class Linux {
     return sent >= 0 || this.libc.errno() !== EAGAIN;
   }
 
-  /** The datagrams that the kernel has dropped at the socket, as a signed word that wraps. */
+  /** The number of datagrams that the kernel has dropped at the socket, as a signed 32-bit number that wraps around. */
   dropsAt(socket: number): number {
     this.calls.getsockopt(socket, SOL_SOCKET, SO.MEMINFO, this.memoryInfo, this.memoryInfoBytes);
     return this.memoryInfo[SK_MEMINFO_DROPS] ?? 0;
   }
 
   private open(address: number): number {
-    const socket = this.must('socket', AF_INET, SOCK_DGRAM_NONBLOCK_CLOEXEC, 0);
+    const socket = this.callOrThrow('socket', AF_INET, SOCK_DGRAM_NONBLOCK_CLOEXEC, 0);
     this.opened.push(socket);
     const set = (option: number, value: number): number =>
-      this.must('setsockopt', socket, SOL_SOCKET, option, Int32Array.of(value), 4);
+      this.callOrThrow('setsockopt', socket, SOL_SOCKET, option, Int32Array.of(value), 4);
     set(SO.REUSEPORT, 1);
     set(SO.RCVBUF, BUFFER_BYTES);
     set(SO.SNDBUF, BUFFER_BYTES);
     this.name[NAME.address] = address;
-    this.must('bind', socket, this.name, this.name.byteLength);
+    this.callOrThrow('bind', socket, this.name, this.name.byteLength);
     return socket;
   }
 
-  private must(call: Call, ...args: unknown[]): number {
+  private callOrThrow(call: Call, ...args: unknown[]): number {
     const result = this.calls[call](...args);
     if (result < 0) throw new Error(`${call} fails with ${getSystemErrorName(-this.libc.errno())}`);
     return result;

@@ -1,32 +1,32 @@
-// What the two kinds of socket have in common.
-import type { FastPath } from '../../kinds/gateway/fast-path';
+// The interfaces that the batched sockets and the `node:dgram` sockets have in common.
+import type { ForwardingFastPath } from '../../kinds/common/fast-path';
 import type { Address } from '../../wire/address';
 
-export interface Wiring {
+export interface SocketOptions {
   readonly port: number;
   /** The node's own address on each of its nets. */
   readonly addresses: readonly Address[];
-  /** The address on a bridge of each station. */
+  /** For each catenet address on those nets, the container address that carries its UDP datagrams. */
   readonly carriers: ReadonlyMap<Address, string>;
   readonly carrierOf: (address: Address) => string;
   readonly echoMs: () => number;
 }
 
-/** Where sockets leave what arrives. */
-export interface Intake {
-  /** `from` is 0 for a sender that is no station. The bytes are the taker's to keep. */
+/** Receives what arrives at the sockets. */
+export interface SocketListener {
+  /** `from` is 0 if the sender is not a known node. The listener may retain the bytes. */
   receive(iface: number, from: Address, bytes: Buffer): void;
-  /** So many arrived, and were dropped unread. */
+  /** This many datagrams arrived, and were dropped before they could be read. */
   drop(iface: number, datagrams: number): void;
-  /** Undefined while all that comes by that interface has to go through `receive`. */
-  fastPath(iface: number): FastPath | undefined;
-  /** Follows each batch of arrivals. */
-  done(): void;
+  /** Returns undefined while every datagram from that interface has to go through `receive`. */
+  fastPath(iface: number): ForwardingFastPath | undefined;
+  /** Is called after each batch of datagrams. */
+  onBatchEnd(): void;
 }
 
 export interface Sockets {
-  /** False if the socket has no room. A send that the kernel rejects is a lost datagram, and no more. */
+  /** Returns false if the socket's buffer is full. A datagram that the kernel rejects is simply lost. */
   readonly send: (iface: number, to: Address, bytes: Buffer) => boolean;
-  /** Loses what still waits to be sent, as far as it can be called back. */
+  /** Discards the datagrams that are still waiting to be sent, as far as that is possible. */
   clear(): void;
 }

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { AlarmSet } from '../../../node/base/alarms';
 import { MAX_REASSEMBLIES, MAX_REASSEMBLY_BYTES, Reassembly } from '../../../node/ip/reassembly';
 import { fragment } from '../../../node/wire/fragment';
 import { parseDatagram } from '../../../node/wire/ip';
@@ -15,10 +14,7 @@ const piece = (offset, size, more, rest = {}) =>
 
 function reassembly() {
   const givenUp = [];
-  const made = new Reassembly(
-    { secondMs: 1000, onGivenUp: (why) => givenUp.push(why) },
-    new AlarmSet().alarm(),
-  );
+  const made = new Reassembly({ secondMs: 1000, onGivenUp: (why) => givenUp.push(why) });
   return { add: (bytes) => made.add(parse(bytes), 0), givenUp };
 }
 
@@ -66,7 +62,7 @@ test('fragments of fragments, shuffled and repeated, give the datagram back byte
       .sort(([a], [b]) => a - b)
       .map(([, bytes]) => bytes);
     const { add } = reassembly();
-    expect(new Set([...others, ...others].map(add))).toEqual(new Set(['held']));
+    expect(new Set([...others, ...others].map(add))).toEqual(new Set(['incomplete']));
     expect(add(last).bytes).toEqual(whole);
   });
   fc.assert(property, { seed: 791, numRuns: 200 });
@@ -95,7 +91,7 @@ test('two fragments in order give the datagram back, and all their room', () => 
   const [first, last] = fragment(whole, 50_000);
   const { add, givenUp } = reassembly();
   for (let turn = 0; turn < 100; turn++) {
-    expect(add(first)).toBe('held');
+    expect(add(first)).toBe('incomplete');
     expect(add(last).bytes.equals(whole)).toBe(true);
   }
   expect(givenUp).toEqual([]);
@@ -105,7 +101,7 @@ test('a fragment that overlaps the first wins, and leaves the bytes that came as
   const { add } = reassembly();
   const first = piece(0, 24, true);
   const overlap = piece(8, 8, true).fill(2, 20);
-  expect([first, overlap].map(add)).toEqual(['held', 'held']);
+  expect([first, overlap].map(add)).toEqual(['incomplete', 'incomplete']);
   expect(add(piece(24, 1, false)).payload).toEqual(Buffer.alloc(25, 1).fill(2, 8, 16));
   expect(first).toEqual(piece(0, 24, true));
 });

@@ -1,6 +1,6 @@
 import { Agent } from '../../../node/management/agent';
 import { NameDirectory } from '../../../node/management/directory';
-import { SampleAccumulator } from '../../../node/management/ledger';
+import { SampleAccumulator } from '../../../node/management/sample-accumulator';
 import { toAddress } from '../../../node/wire/address';
 import { decode } from '../../../node/wire/codec';
 import { emitPoll, parseHmpDatagram } from '../../../node/wire/hmp';

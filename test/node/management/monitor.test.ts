@@ -1,6 +1,6 @@
 import { Agent, PART_BYTES } from '../../../node/management/agent';
 import { NameDirectory } from '../../../node/management/directory';
-import { SampleAccumulator } from '../../../node/management/ledger';
+import { SampleAccumulator } from '../../../node/management/sample-accumulator';
 import { fetchReport, sendCommand } from '../../../node/management/polls';
 import { writeChecksum } from '../../../node/wire/checksum';
 import { NO_FAULTS } from '../../../node/wire/command';
@@ -91,9 +91,9 @@ describe('HMP', () => {
     await fetchReport(exchange);
     bench.station.stop(bench.nowMs);
     expect(await sendCommand(exchange, NO_FAULTS)).toBe(false);
-    expect(agent.hasHandedOver).toBe(false);
+    expect(agent.hasSentFinalReport).toBe(false);
     expect((await fetchReport(exchange)).phase).toBe('stopping');
-    expect(agent.hasHandedOver).toBe(true);
+    expect(agent.hasSentFinalReport).toBe(true);
   });
 });
 

@@ -1,4 +1,4 @@
-// What a scenario can leave in a node's container, outside its station and its qdiscs.
+// Removes what a scenario can leave behind in a node's container, apart from the station and the qdiscs.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
@@ -6,16 +6,19 @@ const DEADLINE_MS = 5000;
 /** A line of /proc/net/arp whose flags lack ATF_COM. */
 const UNRESOLVED = /^\S+\s+\S+\s+0x0\s/m;
 
-/** Does nothing unless this is the first process of its namespace: elsewhere, neither would be ours to clear. */
-export function clearLeftovers(): void {
+/**
+ * Does nothing unless this process is PID 1. Otherwise the other processes and the ARP table would not belong to the
+ * node.
+ */
+export function cleanUpContainer(): void {
   if (process.pid !== 1) return;
   try {
-    // Every process of the container but this one: whatever `exec` has left running.
+    // Kills every other process in the container, which means whatever `exec` steps have left running.
     process.kill(-1, 'SIGKILL');
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
   }
-  // The kernel holds datagrams for a peer that answers no ARP, and would deliver them when that is back.
+  // The kernel queues datagrams for a peer that does not answer ARP, and would deliver them when the peer returns.
   if (UNRESOLVED.test(readFileSync('/proc/net/arp', 'utf8')))
     execFileSync('ip', ['neighbor', 'flush', 'all', 'nud', 'incomplete'], { timeout: DEADLINE_MS });
 }

@@ -1,4 +1,4 @@
-import { Briefing } from '../../../node/runtime/briefing';
+import { FaultDelivery } from '../../../node/runtime/fault-delivery';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { MESSAGE_TYPE } from '../../../node/wire/hmp';
 
@@ -11,12 +11,15 @@ test.each([
   ['other faults, while the lab is leased', DOWN, NO_FAULTS, true, true],
   ['the end of a pause', PAUSED, NO_FAULTS, false, true],
   ['the end of a pause, while the lab is leased', PAUSED, NO_FAULTS, true, false],
-])('whether a node is briefed unasked when Redis holds %s', async (_, held, stored, isLeased, isOwed) => {
-  const briefing = new Briefing(
-    async () => ({ messageType: MESSAGE_TYPE.control }),
-    async () => held,
-  );
-  await briefing.give(7);
-  briefing.markIfOutdated(stored, isLeased);
-  expect(briefing.isOwedTo(7)).toBe(isOwed);
-});
+])(
+  'whether the monitor sends a node its faults again when Redis has %s',
+  async (_, acknowledged, stored, isLeased, isPending) => {
+    const delivery = new FaultDelivery(
+      async () => ({ messageType: MESSAGE_TYPE.control }),
+      async () => acknowledged,
+    );
+    await delivery.deliver(7);
+    delivery.markIfOutdated(stored, isLeased);
+    expect(delivery.isPendingFor(7)).toBe(isPending);
+  },
+);

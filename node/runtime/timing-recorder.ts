@@ -1,4 +1,5 @@
-// When things happened in a node, by its own clock. With these times, a verdict need not depend on when it is sampled.
+// Records when things happened in a node, by the node's own clock. With these times, a verdict does not depend on when
+// the node is sampled.
 import { isDeepStrictEqual } from 'node:util';
 import type { Station } from '../kinds/station';
 import { StallMeter } from '../platform/stall-meter';
@@ -6,27 +7,31 @@ import { clockMs } from '../platform/system';
 import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { ChangeReport, NodeEvent, StallReport, TimingReport } from '../wire/report';
 
-/** Changes that are older, or beyond so many, are reported only by the time of the latest of them. */
+/**
+ * Changes that are older than this, or beyond MAX_CHANGES, are summarized by the time of the latest one (`olderMs`).
+ */
 const RECENT_MS = 10_000;
 const MAX_CHANGES = 256;
 const MAX_STALLS = 32;
 const MAX_PERIOD_MS = 100;
 
-/** Follows one run of a station. */
-export class Timekeeper {
+/** Records the changes and the stalls of one run of a station. */
+export class TimingRecorder {
   private faultsMs = 0;
   private olderMs = clockMs();
-  /** The latest change of each route, neighbor and so on; the oldest first. */
+  /** The latest change of each route, neighbor, interface and first hop, with the oldest first. */
   private readonly changes = new Map<string, ChangeReport>();
   private readonly stalls: StallReport[] = [];
-  private readonly meter: StallMeter;
+  private readonly stallMeter: StallMeter;
   private table = NO_ROUTES;
   private events: NodeEvent[] = [];
   private hasNewFaults = false;
   private wasActive = false;
 
   constructor(echoMs: number) {
-    this.meter = new StallMeter(Math.min(echoMs / 2, MAX_PERIOD_MS), clockMs, (stall) => this.onStall(stall));
+    this.stallMeter = new StallMeter(Math.min(echoMs / 2, MAX_PERIOD_MS), clockMs, (stall) =>
+      this.onStall(stall),
+    );
   }
 
   onFaults(): void {
@@ -37,21 +42,21 @@ export class Timekeeper {
     this.events.push(event);
   }
 
-  /** To be called after whatever the station does. All that one call did is given one time. */
+  /** Call this after every call into the station. All the changes that one call caused get the same time. */
   observe(station: Station): void {
     const nowMs = clockMs();
-    this.meter.check(nowMs);
+    this.stallMeter.check(nowMs);
     const isActive = station.phase === 'running' && !station.isPaused;
     if (this.hasNewFaults || isActive !== this.wasActive) this.faultsMs = nowMs;
     [this.hasNewFaults, this.wasActive] = [false, isActive];
-    const table = station.gateway?.routeTable(this.table) ?? NO_ROUTES;
-    if (table !== this.table) this.noteRoutes(table, nowMs);
-    for (const { kind, address } of this.events.splice(0)) this.note({ kind, address, atMs: nowMs });
+    const table = station.routeTable(this.table);
+    if (table !== this.table) this.recordRouteChanges(table, nowMs);
+    for (const { kind, address } of this.events.splice(0)) this.recordChange({ kind, address, atMs: nowMs });
   }
 
   report(): TimingReport {
     const nowMs = clockMs();
-    this.meter.check(nowMs);
+    this.stallMeter.check(nowMs);
     for (const [key, { atMs }] of this.changes) {
       if (atMs > nowMs - RECENT_MS && this.changes.size <= MAX_CHANGES) break;
       this.changes.delete(key);
@@ -62,31 +67,31 @@ export class Timekeeper {
   }
 
   end(): void {
-    this.meter.end();
+    this.stallMeter.end();
   }
 
-  private noteRoutes(table: RouteTable, atMs: number): void {
+  private recordRouteChanges(table: RouteTable, atMs: number): void {
     const before = new Map(this.table.list().map((route) => [route.net, route]));
     for (const route of table.list()) {
       const earlier = before.get(route.net);
       before.delete(route.net);
       if (earlier?.distance !== route.distance || !isDeepStrictEqual(earlier.via, route.via))
-        this.note({ kind: 'route', address: route.net, atMs });
+        this.recordChange({ kind: 'route', address: route.net, atMs });
     }
-    for (const net of before.keys()) this.note({ kind: 'route', address: net, atMs });
+    for (const net of before.keys()) this.recordChange({ kind: 'route', address: net, atMs });
     this.table = table;
   }
 
-  private note(change: ChangeReport): void {
+  private recordChange(change: ChangeReport): void {
     const key = `${change.kind} ${change.address}`;
     this.changes.delete(key);
     this.changes.set(key, change);
   }
 
-  /** A node that is paused, or has yet to start, is not expected to run. */
+  /** Ignores the stalls of a node that is paused or has not started, because that node is not expected to run. */
   private onStall(stall: StallReport): void {
     if (!this.wasActive || this.stalls.push(stall) <= MAX_STALLS) return;
-    // The latest are kept, and the longest of the others.
+    // The list is full. The shortest stall of the older half is removed.
     const older = this.stalls.slice(0, MAX_STALLS / 2).map(({ ms }) => ms);
     this.stalls.splice(older.indexOf(Math.min(...older)), 1);
   }

@@ -1,31 +1,34 @@
-// Which of a node's faults the kernel applies under the netem injector, and which stay with the node.
+// Decides which of a node's faults the kernel applies under the netem injector, and which the node applies itself.
 import type { InterfaceConfig } from '../../base/config';
-import { takesTime } from '../../link/link';
+import { hasDelayOrRate } from '../../link/link';
 import { toAddress, type Address } from '../../wire/address';
 import { NO_IMPAIRMENT, type FaultsCommand, type Impairment } from '../../wire/command';
-import type { DeviceFaults } from './kernel';
 import { ALL } from './tc';
+import type { DeviceFaults } from './traffic-control';
 
-/** How a catenet's addresses lie on the container's network. */
+/** Maps catenet addresses to the container's own addresses and devices. */
 export interface Underlay {
   carrierOf(address: Address): string;
   deviceOf(address: Address): string;
 }
 
-export interface Division {
+export interface FaultSplit {
   readonly kernel: ReadonlyMap<string, DeviceFaults>;
   readonly node: FaultsCommand;
 }
 
-export function divide(
+/** `countsLoss` is true if the node has to know which datagrams an impairment drops. */
+export function splitFaults(
   faults: FaultsCommand,
   interfaces: readonly InterfaceConfig[],
   underlay: Underlay,
   countsLoss = false,
-): Division {
+): FaultSplit {
   const kernel = new Map<string, DeviceFaults>();
   const impairments: Impairment[] = [];
-  /** A probe to the node's own address passes through `lo`, and would miss the filters of its device. */
+  /**
+   * A probe to the node's own address goes through `lo`, so the filters of the interface's device would not drop it.
+   */
   const probes: string[] = [];
   for (const address of interfaces.map((each) => toAddress(each.address))) {
     const cuts = faults.cuts.filter((cut) => cut.address === address);
@@ -33,12 +36,12 @@ export function divide(
       ? undefined
       : faults.impairments.find((each) => each.address === address);
     if (cuts.length === 0 && impairment === undefined) continue;
-    const dropped = (way: 'in' | 'out'): string[] => {
-      const peers = cuts.filter(({ direction }) => direction === 'both' || direction === way);
+    const dropped = (flow: 'in' | 'out'): string[] => {
+      const peers = cuts.filter(({ direction }) => direction === 'both' || direction === flow);
       return [...new Set(peers.map(({ peer }) => (peer === 0 ? ALL : underlay.carrierOf(peer))))];
     };
     if (cuts.some(({ peer }) => peer === 0)) probes.push(underlay.carrierOf(address));
-    const inNode = impairment && keptFromNetem(impairment, countsLoss);
+    const inNode = impairment && impairmentForNode(impairment, countsLoss);
     if (inNode) impairments.push(inNode);
     kernel.set(underlay.deviceOf(address), {
       shape: impairment && { ...impairment, lossPercent: inNode?.lossPercent ? 0 : impairment.lossPercent },
@@ -47,8 +50,9 @@ export function divide(
   }
   if (probes.length > 0) kernel.set('lo', { shape: undefined, drops: { ingress: [], egress: probes } });
 
-  // The node applies a net's own rate and delay, and so has to keep out of them what a cut swallows.
-  const slow = new Set(interfaces.filter(takesTime).map(({ address }) => toAddress(address)));
+  // The node itself applies a net's own rate and delay. On such a net it also needs the cuts, so that dropped datagrams
+  // do not enter its queues.
+  const slow = new Set(interfaces.filter(hasDelayOrRate).map(({ address }) => toAddress(address)));
   return {
     kernel,
     node: { ...faults, impairments, cuts: faults.cuts.filter(({ address }) => slow.has(address)) },
@@ -56,11 +60,14 @@ export function divide(
 }
 
 /**
- * netem's `corrupt` strikes the whole Ethernet frame, so that the receiving kernel's UDP checksum discards it
- * before a gateway could count an error. And its `duplicate` brings back what its `loss` has dropped. Nor could
- * a gateway that counts what is lost, as SRIP's does, know what netem loses.
+ * Returns the part of an impairment that the node applies, because netem would get it wrong:
+ *
+ * - Corruption. netem corrupts the whole Ethernet frame, so the receiving kernel would discard it for its UDP checksum
+ *   before a gateway could count an error.
+ * - Loss combined with duplication. netem's `duplicate` brings back datagrams that its `loss` has dropped.
+ * - Loss at a gateway that counts lost datagrams, as SRIP does. It could not know which ones netem drops.
  */
-function keptFromNetem(
+function impairmentForNode(
   { address, corruptPercent, lossPercent, duplicatePercent }: Impairment,
   countsLoss: boolean,
 ): Impairment {

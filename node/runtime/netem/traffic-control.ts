@@ -13,36 +13,36 @@ import {
   type Shape,
 } from './tc';
 
-/** What a device is to do. */
+/** The faults that a network device should apply. */
 export interface DeviceFaults {
   readonly shape: Shape | undefined;
   readonly drops: Readonly<Record<Hook, readonly string[]>>;
 }
 
 const NO_DEVICE_FAULTS: DeviceFaults = { shape: undefined, drops: { ingress: [], egress: [] } };
-const BARE: DeviceState = { shape: undefined, held: 0, drops: undefined };
+const UNCONFIGURED: DeviceState = { shape: undefined, queued: 0, drops: undefined };
 
 /**
- * The qdiscs and filters of a new container's devices.
+ * Manages the qdiscs and filters of a container's devices, which have none at the start.
  *
- * Each change blocks the node until it has been read back. The kernel drops what is sent while it attaches or
- * removes a qdisc, and a blocked node sends nothing.
+ * Each change blocks the node until it has been read back. This is deliberate: the kernel drops the datagrams that are
+ * sent while it attaches or removes a qdisc, and a blocked node sends none.
  */
-export class Kernel {
-  /** As last read back. Undefined for a device after a failure, when it has to be read afresh. */
+export class TrafficControl {
+  /** The state of each device as it was last read. It is undefined after a failure, and then has to be read again. */
   private readonly states = new Map<string, DeviceState | undefined>();
 
-  /** Whether a healed netem is still in place, to deliver what it holds. */
+  /** Whether a netem qdisc is still in place after a heal, to deliver its queued datagrams. */
   isDraining(wanted: ReadonlyMap<string, DeviceFaults>): boolean {
     return [...this.states].some(([device, state]) => state?.shape && !wanted.get(device)?.shape);
   }
 
-  /** Throws unless the kernel then holds what is wanted. With `discard`, a healed netem loses what it holds. */
+  /** Throws unless the kernel has the wanted state afterwards. With `discard`, a healed netem qdisc drops its queue. */
   apply(wanted: ReadonlyMap<string, DeviceFaults>, discard = false): void {
     try {
       this.attempt(wanted, discard);
     } catch {
-      // Someone may have run tc here by hand. The second attempt starts from what is really there.
+      // Someone may have run tc here by hand. The second attempt starts by reading the real state.
       this.attempt(wanted, discard);
     }
   }
@@ -54,23 +54,23 @@ export class Kernel {
     this.run(new Map(unknown.map((device) => [device, []])));
 
     const changes = devices.map((device) => {
-      const state = this.states.get(device) ?? BARE;
+      const state = this.states.get(device) ?? UNCONFIGURED;
       const { shape, drops } = faultsOf(device);
       return [device, [...dropChanges(device, state, drops), ...shapeChanges(device, state, shape)]] as const;
     });
     this.run(new Map(changes.filter(([, commands]) => commands.length > 0)));
 
-    const spent = devices.filter((device) => {
-      const { shape, held } = this.states.get(device) ?? BARE;
-      return shape && !faultsOf(device).shape && (held === 0 || discard);
+    const drained = devices.filter((device) => {
+      const { shape, queued } = this.states.get(device) ?? UNCONFIGURED;
+      return shape && !faultsOf(device).shape && (queued === 0 || discard);
     });
-    this.run(new Map(spent.map((device) => [device, [removeNetem(device)]])));
+    this.run(new Map(drained.map((device) => [device, [removeNetem(device)]])));
 
     for (const device of devices) {
-      const state = this.states.get(device) ?? BARE;
-      if (agrees(state, faultsOf(device))) continue;
-      const [asked, found] = [faultsOf(device), state].map((each) => JSON.stringify(each));
-      throw new Error(`tc was to give ${device} ${asked}, and read back ${found}`);
+      const state = this.states.get(device) ?? UNCONFIGURED;
+      if (matches(state, faultsOf(device))) continue;
+      const [asked, found] = [faultsOf(device), state].map((value) => JSON.stringify(value));
+      throw new Error(`tc should have set ${device} to ${asked}, but it has ${found}`);
     }
   }
 
@@ -90,22 +90,22 @@ function shapeChanges(device: string, state: DeviceState, shape: Shape | undefin
   return [changeNetem(device, shape ?? NO_IMPAIRMENT)];
 }
 
-/** New filters come before old ones go, so that nothing slips in between two cuts. */
+/** New filters are added before old ones are deleted, so that no datagram gets through between two cuts. */
 function dropChanges(device: string, state: DeviceState, drops: DeviceFaults['drops']): string[] {
   if (HOOKS.every((hook) => drops[hook].length === 0))
     return state.drops ? [hooksCommand('delete', device)] : [];
-  const held = state.drops ?? NO_DEVICE_FAULTS.drops;
-  const each = (verb: 'add' | 'delete', these: typeof drops, but: typeof drops): string[] =>
+  const current = state.drops ?? NO_DEVICE_FAULTS.drops;
+  const commandsFor = (verb: 'add' | 'delete', wanted: typeof drops, except: typeof drops): string[] =>
     HOOKS.flatMap((hook) =>
-      these[hook]
-        .filter((address) => !but[hook].includes(address))
+      wanted[hook]
+        .filter((address) => !except[hook].includes(address))
         .map((address) => dropCommand(verb, device, hook, address)),
     );
   const hooks = state.drops ? [] : [hooksCommand('add', device)];
-  return [...hooks, ...each('add', drops, held), ...each('delete', held, drops)];
+  return [...hooks, ...commandsFor('add', drops, current), ...commandsFor('delete', current, drops)];
 }
 
-function agrees(state: DeviceState, { shape, drops }: DeviceFaults): boolean {
+function matches(state: DeviceState, { shape, drops }: DeviceFaults): boolean {
   const sorted = (addresses: readonly string[] = []): string => addresses.toSorted().join();
   return (
     (state.shape ? isSameShape(shape ?? NO_IMPAIRMENT, state.shape) : shape === undefined) &&
