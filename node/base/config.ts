@@ -7,6 +7,7 @@ export interface Ratio {
   readonly of: number;
 }
 
+/** The timers that all protocols share. A protocol declares its own timers in its folder, as further properties. */
 export interface Timers {
   readonly echoMs: number;
   readonly retransmitMs: number;
@@ -15,10 +16,6 @@ export interface Timers {
   readonly down: Ratio;
   /** A neighbor comes up when J of the last M echoes were answered. */
   readonly up: Ratio;
-  /** Each of these belongs to some protocols only, which know its default. */
-  readonly recoveryMs?: number;
-  readonly holdMs?: number;
-  readonly updateMs?: number;
 }
 
 /** The limits of the timers that a topology or an XNET deposit may set. */
@@ -74,18 +71,6 @@ export interface ExteriorConfig {
 export const NON_ROUTING_RULES = ['actual', 'tailored', 'two-stage', 'only-route', 'redundant'] as const;
 export type NonRoutingRule = (typeof NON_ROUTING_RULES)[number];
 
-/** SRIP's stand-in for a catenet behind the gateway. */
-export interface VirtualRouterConfig {
-  /** The address zero of its first class C net, and how many there are. */
-  readonly first: string;
-  readonly count: number;
-  readonly minHops: number;
-  readonly maxHops: number;
-  readonly addMs: number;
-  readonly editMs: number;
-  readonly updateMs: number;
-}
-
 export interface PluginConfig {
   /** The path of the plug-in, as the user wrote it. */
   readonly name: string;
@@ -93,6 +78,7 @@ export interface PluginConfig {
   readonly bundle: string;
 }
 
+/** A protocol declares its own options in its folder, as further properties. Copies must therefore retain unknown keys. */
 export interface GatewayConfig {
   readonly kind: 'gateway';
   readonly name: string;
@@ -109,11 +95,6 @@ export interface GatewayConfig {
   readonly exterior?: ExteriorConfig;
   readonly reassembly?: boolean;
   readonly xnet?: boolean;
-  /** IEN 30's rejected alternative; absent while it is off. */
-  readonly holdDownMs?: number;
-  /** Of SRIP. */
-  readonly version?: number;
-  readonly virtualRouter?: VirtualRouterConfig;
   readonly plugin?: PluginConfig;
 }
 
