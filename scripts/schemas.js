@@ -6,5 +6,7 @@ const root = join(__dirname, '..');
 require('ts-node').register({ cwd: root, transpileOnly: true });
 const { generatedFiles } = require('../orchestrator/schemas/files');
 
-for (const [path, text] of Object.entries(generatedFiles())) writeFileSync(join(root, path), text);
-require('./build.js');
+void Promise.resolve(generatedFiles()).then((files) => {
+  for (const [path, text] of Object.entries(files)) writeFileSync(join(root, path), text);
+  require('./build.js');
+});
