@@ -3,7 +3,7 @@ import type { Samples } from '../../node/management/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { SimLab } from '../backends/sim/lab';
 import type { ActiveFault } from '../faults/active-faults';
-import { isFault, kindOf, RESTORE_STEPS } from '../faults/registry';
+import { isFault, kindOf } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { History } from '../recording/model';
 import { Sampler } from '../recording/sampler';
@@ -11,6 +11,7 @@ import { sumCounters } from '../scenario/expectations/tally';
 import type { Scenario } from '../scenario/load';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
+import { stepKindOf } from '../scenario/steps';
 import { slowestEchoMs } from '../topology/timing';
 import { lookUp } from '../topology/topology';
 import { ConvergenceMeter, type Change } from './convergence-meter';
@@ -72,7 +73,7 @@ export async function measure(
     currentLine = line;
     sampler?.expectChange();
     if (isFault(action)) lines.set(session.faultController.lastId + 1, line);
-    if (isFault(action) || ['heal', ...RESTORE_STEPS].includes(action.kind)) meter.beginChange(text, line);
+    if (stepKindOf(action).changes === 'faults') meter.beginChange(text, line);
   });
   for await (const step of steps) {
     if (!step.passed) failed.push(step.line);

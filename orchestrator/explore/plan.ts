@@ -1,9 +1,11 @@
 // A plan describes one run of a search as plain data. This file also turns a plan into the steps of a scenario.
 import { PROTOCOL } from '../../node/wire/ip';
 import type { Fault, RestoreStep } from '../faults/registry';
+import { expectationKindOf, type Expectation } from '../scenario/expectations';
 import { hasStatic } from '../scenario/expectations/courses';
 import type { Step } from '../scenario/load';
-import type { Action, Expectation, StepEntry } from '../scenario/schema';
+import type { StepEntry } from '../scenario/schema';
+import { stepKindOf, type Action } from '../scenario/steps';
 import type { Topology } from '../topology/topology';
 import type { Check, FaultChoice, Invariant } from './choices';
 import type { Timing } from './timing';
@@ -76,20 +78,27 @@ const AFFECTED_BY_EARLIER_CHECKS: readonly Check[] = ['noThrow', 'conserved', 'e
  */
 export function timedSteps(search: Search): Step[] {
   const timed: Step[] = [];
-  let followsOthers = false;
-  for (const each of search.own) {
-    const { action, withinMs } = each;
+  let followsSendOrWait = false;
+  for (const userStep of search.own) {
+    const { action, withinMs } = userStep;
     if (action.kind === 'expect') {
-      const { expectation } = action;
-      const isCount = 'is' in expectation;
-      const dependsOnEarlierSteps = isCount
-        ? followsOthers || expectation.since !== undefined
-        : expectation.kind === 'flow';
-      if (withinMs !== undefined && !dependsOnEarlierSteps) timed.push(each);
-    } else if (action.kind === 'send' || action.kind === 'wait') followsOthers = true;
-    else break;
+      if (withinMs !== undefined && !dependsOnEarlierSteps(action.expectation, followsSendOrWait))
+        timed.push(userStep);
+    } else if (action.kind === 'send' || stepKindOf(action).changes === 'nothing') {
+      followsSendOrWait = true;
+    } else {
+      break;
+    }
   }
   return timed;
+}
+
+function dependsOnEarlierSteps(expectation: Expectation, followsSendOrWait: boolean): boolean {
+  const kind = expectationKindOf(expectation);
+  // A count includes whatever the earlier steps have caused.
+  if (kind.countsSince) return followsSendOrWait || kind.countsSince(expectation) !== undefined;
+  // An expectation that is judged once, such as `flow`, waits for something that an earlier step has started.
+  return 'judgeOnce' in kind;
 }
 
 /** Identifies one check. `line` distinguishes the user's steps from each other. */

@@ -12,8 +12,6 @@ const MAX_SEVERITY_ROUNDS = 3;
 /** After this many simulations, the plan is accepted as it is. */
 const MAX_TRIALS = 2000;
 
-export { REPEATS as SHAKES } from './variants'; // SHIM
-
 export class Shrinker {
   /** In how many of the `REPEATS` the final plan fails. Undefined until `shrink` has finished. */
   sureness: number | undefined;

@@ -32,11 +32,7 @@ export async function tryPlan(
   let index = 0;
   try {
     const session = new Session(topology, new Lab(topology, plan.seed, signal));
-    for await (const { passed, seen = '' } of stepsOf(
-      { name: '', file: '', topology, seed: plan.seed, steps },
-      session,
-      () => {},
-    )) {
+    for await (const { passed, seen = '' } of stepsOf({ steps }, session)) {
       const { check = 'expect', line = 0 } = steps[index++] ?? {};
       if (!passed) return { check, line, seen };
     }

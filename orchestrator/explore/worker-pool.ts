@@ -8,9 +8,6 @@ import { runNumberOf, type Shard } from './shard';
 import type { Failure } from './trial';
 import type { WorkerInput, WorkerResult } from './worker';
 
-/** The simulator creates many short-lived objects. With a young generation of this size, V8 collects garbage far less often. */
-const YOUNG_GENERATION_MB = 64;
-
 export interface PoolOptions {
   readonly shard: Shard;
   /** How many runs the shard makes. */
@@ -34,10 +31,9 @@ export async function runInWorkers(
     runCount: count,
     nextPosition: new Int32Array(new SharedArrayBuffer(4)),
   };
-  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
   const workers = Array.from(
     { length: Math.min(jobs, count) },
-    () => new Worker(packageFile('dist/explore.js'), { workerData, resourceLimits }),
+    () => new Worker(packageFile('dist/explore.js'), { workerData }),
   );
   // Threads finish their runs in any order. A result waits here until all earlier results have been reported.
   const unreported = new Map<number, Failure | undefined>();

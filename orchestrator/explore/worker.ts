@@ -27,6 +27,4 @@ async function work({ search, shard, runCount, nextPosition }: WorkerInput): Pro
   }
 }
 
-// Datagrams are cut from a pool, which is costly to replace.
-Buffer.poolSize = 64 * 1024;
 void work(workerData as WorkerInput);

@@ -1,2 +1,1 @@
-export { inlineTopology as inlined, scenarioText } from './scenario-text'; // SHIM
-export type { WrittenTopology } from './scenario-text'; // SHIM
+export { inlineTopology as inlined } from './scenario-text'; // SHIM

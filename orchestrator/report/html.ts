@@ -5,8 +5,7 @@ import { roundMs } from '../input/quantity';
 import type { History, Replay, ScenarioView, Series } from '../recording/model';
 import { topologyViewOf } from '../recording/views';
 import type { Scenario } from '../scenario/load';
-import type { Action } from '../scenario/schema';
-import { ownerOf } from '../topology/references';
+import { destinationNetOf } from '../scenario/steps';
 import { comparisonFigures, comparisonTable } from './comparison';
 import {
   commandOf,
@@ -18,8 +17,6 @@ import {
 } from './failure';
 import { renderPage, renderTextPage } from './page';
 import { hasInjectorChoice, type ScenarioResult } from './result';
-
-export { Sampler } from '../recording/sampler';
 
 /** Compresses a scenario's recording into the text that the page embeds. */
 export function packReplay({ topology }: Scenario, history: History): string {
@@ -103,15 +100,10 @@ function firstNetToShow({
   scenario: { topology, steps },
   steps: results,
 }: ScenarioResult): string | undefined {
-  const netOf = (action: Action): string | undefined => {
-    const subject = action.kind === 'expect' ? action.expectation : action;
-    if (subject.kind === 'route' || subject.kind === 'unreachable') return subject.to;
-    if (subject.kind !== 'ping' && subject.kind !== 'send') return undefined;
-    const attachments = ownerOf(topology, subject.to)?.attachments;
-    return (attachments?.find(({ address }) => address === subject.to) ?? attachments?.[0])?.net.name;
-  };
   const failed = results.findIndex(({ passed }) => !passed);
-  const { net } = (results[failed]?.observed ?? {}) as { net?: string };
-  const named = steps.map(({ action }) => netOf(action));
-  return [net, named[failed], ...named].find((each) => each !== undefined && topology.nets.has(each));
+  const { net: observedNet } = (results[failed]?.observed ?? {}) as { net?: string };
+  const destinations = steps.map(({ action }) => destinationNetOf(action, topology));
+  return [observedNet, destinations[failed], ...destinations].find(
+    (each) => each !== undefined && topology.nets.has(each),
+  );
 }

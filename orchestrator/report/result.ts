@@ -10,7 +10,7 @@ export interface ScenarioResult {
   readonly isFromObject?: boolean;
   /** The backend's name and capabilities. */
   backend: string;
-  capabilities?: Capabilities;
+  capabilities: Capabilities;
   injector: Injector;
   readonly seed: number;
   /** Whether a warning makes the scenario fail. */
@@ -32,5 +32,4 @@ export interface ScenarioResult {
 }
 
 /** Reports mention the injector only if the backend has more than one. */
-export const hasInjectorChoice = ({ capabilities, backend }: ScenarioResult): boolean =>
-  capabilities?.kernelInjector ?? backend !== 'sim';
+export const hasInjectorChoice = ({ capabilities }: ScenarioResult): boolean => capabilities.kernelInjector;

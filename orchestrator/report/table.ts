@@ -1,6 +1,9 @@
 import stringWidth from 'string-width';
 import textTable from 'text-table';
 
+/** `stringWidth` is slow, and the routes of a large lab have millions of cells. Plain ASCII does not need it. */
+const displayWidth = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+
 /** A table without borders, which grep and awk can read. `rightAligned` lists the indexes of the columns with numbers. */
 export function table(
   head: readonly string[],
@@ -8,7 +11,7 @@ export function table(
   rightAligned: readonly number[] = [],
 ): string {
   const align = head.map((_, column) => (rightAligned.includes(column) ? 'r' : 'l'));
-  return `${textTable([[...head], ...rows], { align, stringLength: (text) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text)) })}\n`;
+  return `${textTable([[...head], ...rows], { align, stringLength: displayWidth })}\n`;
 }
 
 const collator = new Intl.Collator('en', { numeric: true });

@@ -32,7 +32,7 @@ export class TerminalReport {
 
   constructor(
     private readonly out: TextOutput,
-    private readonly notes: TextOutput = process.stderr,
+    private readonly notes: TextOutput,
   ) {
     this.colors = createColors(out.isTTY === true && out.hasColors?.() === true);
   }

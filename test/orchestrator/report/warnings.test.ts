@@ -1,6 +1,7 @@
 // Warnings, and failures that follow the last step, in each kind of report.
 import { readFileSync } from 'node:fs';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import { SIM_CAPABILITIES } from '../../../orchestrator/backends/sim/capabilities';
 import { parseYaml } from '../../../orchestrator/input/yaml';
 import { htmlReport } from '../../../orchestrator/report/html';
 import { jsonReport } from '../../../orchestrator/report/json';
@@ -28,6 +29,7 @@ const step = (line: number, more: Partial<StepResult> = {}): StepResult => ({
 const resultOf = (more: Partial<ScenarioResult>): ScenarioResult => ({
   scenario: readScenario(parseYaml(scenarioText(['wait: 1s', 'expect: { converged: true }']), 's.yaml')),
   backend: 'sim',
+  capabilities: SIM_CAPABILITIES,
   injector: 'link',
   seed: 1,
   strict: false,
@@ -120,4 +122,15 @@ test.each([
     { verdict, warnings: [warning] },
     { verdict: 'PASS' },
   ]);
+});
+
+test('no report offers a command to repeat a scenario that has no file', () => {
+  for (const failure of [{ steps: [step(3, { passed: false })] }, { strict: true, warnings: [WARNING] }]) {
+    const fromFile = resultOf({ passed: false, ...failure });
+    const fromObject = { ...fromFile, isFromObject: true };
+    for (const render of [terminalOf, (result) => junitReport([result]), (result) => htmlReport([result])]) {
+      expect(render(fromFile).includes('catenet run s.yaml')).toBe(true);
+      expect(render(fromObject).includes('catenet run s.yaml')).toBe(false);
+    }
+  }
 });

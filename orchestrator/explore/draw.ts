@@ -1,1 +1,0 @@
-export { Planner } from './planner'; // SHIM

@@ -1,1 +1,0 @@
-export { runInWorkers as sweep } from './worker-pool'; // SHIM

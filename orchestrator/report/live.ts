@@ -1,1 +1,0 @@
-export { TerminalReport as LiveReport } from './terminal'; // SHIM
