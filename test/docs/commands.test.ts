@@ -1,4 +1,6 @@
 // Runs the manual's commands on the simulator. test/containers/manual.test.ts runs those that need Docker.
+import { symlinkSync } from 'node:fs';
+import { ROOT } from '../support/files';
 import { examplesOf, outputPattern, runExamples, scratchClone, TUTORIAL } from './examples';
 import { pagesIn, tokensOf } from './markdown';
 
@@ -65,6 +67,7 @@ describe('the guides', () => {
 
 describe('the reference of the API', () => {
   const file = scratchClone();
+  beforeAll(() => symlinkSync(ROOT, file('node_modules/catenet')));
 
   test('shows the real output of its programs', () =>
     runExamples(examplesOf('docs/reference/api.md'), file, withoutDocker(file)));

@@ -51,8 +51,8 @@ export function classifyJsonFile(
     if (!statSync(file).isFile()) return { isWanted: false };
     text = peekText(file);
   } catch (error) {
-    const trouble = error instanceof UnreadableFile ? error.trouble : describeFileError(error);
-    return { isWanted: false, skipReason: `cannot read it: ${trouble}` };
+    const reason = error instanceof UnreadableFile ? error.trouble : describeFileError(error);
+    return { isWanted: false, skipReason: `cannot read it: ${reason}` };
   }
   const { top, anywhere } = findKeys(text, [...ALL_KEYS, 'format', 'passed']);
   let skipReason: string | undefined;

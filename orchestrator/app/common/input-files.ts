@@ -5,7 +5,7 @@ import { describeFileError, InputError } from '../../base/errors';
 import { printable } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import { readYaml } from '../../input/yaml';
-import { JSON_FILE, classifyJsonFile, kindOf, YAML_FILE, type FileKind } from './file-kinds';
+import { classifyJsonFile, JSON_FILE, kindOf, YAML_FILE, type FileKind } from './file-kinds';
 
 /** Lists the YAML and JSON files below a folder. It follows symbolic links, but enters no folder twice. */
 function filesIn(folder: string, entered = new Set<string>()): string[] {
@@ -61,14 +61,14 @@ export function readAll<T>(
   const results: T[] = [];
   const problems = new Set<string>();
   for (const path of paths) {
-    const folder = isFolder(path);
+    const isInFolder = isFolder(path);
     let found = 0;
-    for (const file of folder ? filesIn(path).filter((each) => isWanted(each, wanted, note)) : [path]) {
+    for (const file of isInFolder ? filesIn(path).filter((each) => isWanted(each, wanted, note)) : [path]) {
       try {
         const root = readYaml(file);
         const kind = kindOf(root) ?? wanted[0];
         if (kind !== 'compose' && wanted.includes(kind)) results.push(read(root, kind));
-        else if (folder) continue;
+        else if (isInFolder) continue;
         else root.fail(`this is a ${kind} file, and a ${wanted.join(' or ')} is needed here`);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
@@ -76,7 +76,7 @@ export function readAll<T>(
       }
       found++;
     }
-    if (found === 0) problems.add(`${path}: this folder holds no ${wanted.join(' or ')}`);
+    if (found === 0) problems.add(`${path}: this folder contains no ${wanted.join(' or ')}`);
   }
   if (problems.size > 0) throw new InputError([...problems].join('\n'));
   return results;

@@ -3,18 +3,18 @@ import { existsSync } from 'node:fs';
 import { dirname, format, parse } from 'node:path';
 import { SimLab } from '../../backends/sim/lab';
 import { plural } from '../../base/wording';
-import { Planner } from '../../explore/planner';
 import type { Check } from '../../explore/choices';
 import { stepsOfPlan, type Plan } from '../../explore/plan';
-import { Shrinker } from '../../explore/shrink';
-import { REPEATS } from '../../explore/variants';
-import type { Failure } from '../../explore/trial';
+import { Planner } from '../../explore/planner';
 import { scenarioText } from '../../explore/scenario-text';
+import { Shrinker } from '../../explore/shrink';
+import type { Failure } from '../../explore/trial';
+import { REPEATS } from '../../explore/variants';
 import { formatExactDuration } from '../../input/quantity';
 import { parseYaml } from '../../input/yaml';
-import { describeAction } from '../../scenario/steps';
 import { readScenario } from '../../scenario/load';
 import { runSteps, type StepResult } from '../../scenario/runner';
+import { describeAction } from '../../scenario/steps';
 import { STANDARD_OUTPUT } from '../common/output-files';
 import type { ExploreRequest } from './request';
 
@@ -95,10 +95,10 @@ export function describeRepeatability({
   timingBound,
 }: Pick<Finding, 'shaken' | 'timingBound'>): string {
   if (shaken === null) return 'The shrinking was interrupted, and no other seeds or times were tried.';
-  const tally = `${shaken.failed} of ${shaken.of} runs with other seeds and slightly other times`;
+  const count = `${shaken.failed} of ${shaken.of} runs with other seeds and slightly different times`;
   return timingBound
-    ? `It is timing-bound: it fails in ${tally}, and may pass on docker.`
-    : `It also fails in ${tally}, and so should on docker.`;
+    ? `It is timing-bound: it fails in ${count}, and may pass on docker.`
+    : `It also fails in ${count}, so it should fail on docker too.`;
 }
 
 /** Returns the finding and the text of its scenario. Paths in that text are relative to the folder of `file`. */

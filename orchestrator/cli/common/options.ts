@@ -46,12 +46,12 @@ export const AS_JSON = ['--json', 'print JSON'] as const;
 
 export const USE_PROTOCOL = [
   '--protocol <protocol>',
-  'every routing gateway runs this: a name, or the path of a plug-in',
+  'the protocol for every routing gateway: a name, or the path of a plug-in',
 ] as const;
 
 export const backendOption = (description?: string): Option =>
   new Option('--backend <backend>', description).choices(['auto', ...BACKEND_NAMES]);
 
 export const injectorOption = (
-  description = 'what applies the faults; auto takes netem if the kernel has it',
+  description = 'how faults are applied; auto takes netem if the kernel has it',
 ): Option => new Option('--injector <injector>', description).choices(['auto', ...INJECTORS]).default('auto');

@@ -28,6 +28,7 @@ export function addCompareCommand(program: Command, finish: Finish): void {
     .option(...AS_JSON)
     .addOption(new Option('--csv', 'print CSV').conflicts('json'))
     .option('--html <file>', 'write a page of charts; - for standard output')
+    // An error here counts as a usage error, for which main.ts writes the requested report.
     .hook('preAction', (command) => checkStandardOutput(command.opts()))
     .action(async (file: string, flags: CompareFlags) =>
       finish(await (await import('./compare.js')).compare(file, flags)),

@@ -19,7 +19,7 @@ export async function explore(file: string, flags: ExploreFlags): Promise<number
   const isStdoutTaken = flags.output === STANDARD_OUTPUT;
   if (isStdoutTaken && flags.json) throw new InputError('--json and "-o -" cannot both have standard output');
   if (isStdoutTaken && flags.keepGoing)
-    throw new InputError('--keep-going may write several scenarios, and "-o -" has room for one');
+    throw new InputError('--keep-going may write several scenarios, but "-o -" can take only one');
   const request = readRequest(file, { ...flags, writeScenarios: true }, COMMAND_LINE);
   const signal = abortOnSignals();
   const { report } = await runExploration(request, { ...COMMAND_LINE, signal, progress: new ProgressBar() });
@@ -47,7 +47,7 @@ function summaryOf({
   return [
     `${plural(runs, 'run')} in ${formatDuration(tookMs)}${interrupted ? ', then interrupted' : ''}: `,
     failed === 0 ? withoutFailure : `${failed} failed (${counts})`,
-    abandoned > 0 ? `; ${abandoned} not judged, as a node threw` : '',
+    abandoned > 0 ? `; ${abandoned} not judged, because a node threw an error` : '',
   ].join('');
 }
 

@@ -1,7 +1,7 @@
+import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { once } from 'node:events';
 import { readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { eventually, launchCatenet, outputOf } from '../../support/cli';
 import { expectFigure7 } from '../../support/figure-7';
 import { DIAMOND, scenarioText, scratch } from '../../support/files';
@@ -145,7 +145,7 @@ test.each([
   [2, 'nowhere.yaml: cannot read it: no such file or folder', ['check', 'nowhere.yaml']],
   [2, 'this is a topology file, and a scenario is needed here', ['run', DIAMOND]],
   [2, 'this is a scenario, and a topology is needed here', ['up', 'scenarios/detour.yaml']],
-  [2, 'compose: this folder holds no scenario', ['run', 'compose']],
+  [2, 'compose: this folder contains no scenario', ['run', 'compose']],
   [2, 'Did you mean routes?', ['route']],
   [2, 'Allowed choices are auto, docker, sim', ['run', 'scenarios', '--backend', 'vm']],
   [2, 'expected a whole number', ['run', 'scenarios', '--seed', '1.5']],
