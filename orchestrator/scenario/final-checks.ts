@@ -9,7 +9,7 @@ export async function programWarnings({ lab }: Session): Promise<string[]> {
   return ((await lab.takeFailedPrograms?.()) ?? []).map(({ host, exit, lastLines }) => {
     const lines =
       lastLines === '' ? ', and wrote nothing' : `; its last lines:\n${lastLines.replace(/^/gm, '  ')}`;
-    return `the program of ${host} ended unasked with exit code ${exit}${lines}`;
+    return `the program of ${host} exited unexpectedly with code ${exit}${lines}`;
   });
 }
 

@@ -1,7 +1,6 @@
 // Lists the capabilities that a scenario needs from its backend.
-import { quote } from '../base/wording';
 import type { Requirement } from '../lab/capabilities';
-import { tunHosts } from '../topology/programs';
+import { requirementsOf as requirementsOfNodes } from '../topology/kinds';
 import type { Scenario } from './load';
 import { stepKindOf, type Action } from './steps';
 
@@ -11,16 +10,16 @@ export function requirementsOfAction(action: Action, prefix = ''): Requirement[]
   return capabilities.map((capability) => ({ capability, subject: `${prefix}"${action.kind}"` }));
 }
 
-/** One requirement for each capability. It names the first host or step that needs the capability. */
+/** One requirement for each capability. It names the first node or step that needs the capability. */
 export function requirementsOf({
   file,
   topology,
   steps,
 }: Pick<Scenario, 'file' | 'topology' | 'steps'>): Requirement[] {
   const all = [
-    ...tunHosts(topology).map(({ name }): Requirement => ({
-      capability: 'realPrograms',
-      subject: `${file}: host ${quote(name)} is a real Linux, which`,
+    ...requirementsOfNodes(topology).map(({ capability, reason }) => ({
+      capability,
+      subject: `${file}: ${reason}, which`,
     })),
     ...steps.flatMap(({ action, line }) => requirementsOfAction(action, `${file}:${line}: `)),
   ];

@@ -3,9 +3,9 @@ import { typings } from './typings';
 
 const asJson = (value: unknown): string => `${JSON.stringify(value, undefined, 2)}\n`;
 
-/** What "npm run schemas" writes, by its path in the package. */
-export const generatedFiles = (): Record<string, string> => ({
+/** The files that "npm run schemas" writes, by their paths in the package. */
+export const generatedFiles = async (): Promise<Record<string, string>> => ({
   'schemas/topology.schema.json': asJson(topologyFileJson()),
   'schemas/scenario.schema.json': asJson(scenarioFileJson()),
-  'orchestrator/api/shapes.ts': typings(),
+  'orchestrator/api/shapes.ts': await typings(),
 });

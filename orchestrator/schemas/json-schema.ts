@@ -1,16 +1,18 @@
-// From the zod schemas to JSON Schema, draft 7, which is the newest that every editor knows.
-// The reader takes each scalar as text. An editor has made numbers, booleans and nulls of some.
+// Converts the zod schemas to JSON Schema, draft 7, which is the newest draft that every editor supports.
+// catenet reads every YAML scalar as text, but an editor parses some as numbers, booleans or null. The JSON Schemas
+// therefore accept those types wherever catenet would accept the text.
 import type { ZodType } from 'zod';
 import * as z from 'zod';
 import { PROTOCOLS } from '../../node/protocols';
 import { formOf, isOptional, type Form, type TextForm } from '../input/form';
 import { DURATION_FORM } from '../input/quantity';
 import { name } from '../input/schema';
+import { EXPECTATIONS } from '../scenario/expectations';
 import { SCENARIO, STEP } from '../scenario/schema';
+import { STEPS } from '../scenario/steps';
 import { TOPOLOGY } from '../topology/schema';
-import { descriptionOf } from './descriptions';
 
-export type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'null' | 'array' | 'object';
+type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'null' | 'array' | 'object';
 
 export interface JsonSchema {
   readonly $schema?: string;
@@ -29,41 +31,47 @@ export interface JsonSchema {
   readonly propertyNames?: JsonSchema;
   readonly required?: readonly string[];
   readonly anyOf?: readonly JsonSchema[];
-  /** Only ever says which keys exclude each other. */
+  /** Used only to say which keys exclude each other. */
   readonly oneOf?: readonly { readonly required: readonly [string] }[];
 }
 
-/** The maps that take just one of their keys. */
-const ONE_KEY = ['steps', 'steps.expect'];
-/** The keys that stand beside a step's one action. */
-const MODIFIERS = ['as', 'for', 'within', 'holds', 'stays'];
+const wholeText = (pattern: string): string => `^\\s*(?:${pattern})\\s*$`;
 
-const whole = (pattern: string): string => `^\\s*(?:${pattern})\\s*$`;
-
-/** More than their blocks know of some scalars, by what those expect. */
+/** Exact schemas for the scalars whose form has no pattern, by the form's `expected` text. */
 const SCALARS: Readonly<Record<string, JsonSchema>> = {
   'a protocol': {
     anyOf: [{ enum: [...PROTOCOLS.keys()] }, { type: 'string', pattern: String.raw`[/\\]|\.[cm]?[jt]s$` }],
   },
-  'an address': { type: 'string', pattern: whole(String.raw`\d+(?:\.\d+){3}`) },
+  'an address': { type: 'string', pattern: wholeText(String.raw`\d+(?:\.\d+){3}`) },
   'true, false or a duration': { anyOf: [{ type: 'boolean' }, ofText(DURATION_FORM)] },
 };
 
 function ofText({ pattern, isOnlyString, examples }: TextForm): JsonSchema {
   const type = isOnlyString ? 'string' : (['string', 'number', 'boolean'] as const);
-  return { type, pattern: pattern && whole(pattern), examples };
+  return { type, pattern: pattern && wholeText(pattern), examples };
 }
 
-function convert(schema: ZodType, path: readonly string[]): JsonSchema {
+/** The text of the outermost `.describe()`. For a scalar without one, it says what kind of value is expected. */
+function descriptionOf(schema: z.core.$ZodType): string | undefined {
+  const own = z.globalRegistry.get(schema)?.description;
+  if (own !== undefined) return own;
+  if (schema instanceof z.ZodPipe) return descriptionOf(schema.in);
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault)
+    return descriptionOf(schema.unwrap());
+  const form = formOf(schema);
+  return form?.kind === 'text' ? `Takes ${form.expected}.` : undefined;
+}
+
+function convert(schema: ZodType): JsonSchema {
   const form = formOf(schema);
   if (form === undefined) return {};
-  const json = ofForm(form, schema, path);
-  // Any other default has been converted, as a duration is to milliseconds, and cannot be written back.
+  const json = ofForm(form, schema);
+  // Other defaults are stored already converted, such as a duration in milliseconds, and so are not valid in a file.
   const isAsWritten = ['boolean', 'integer', 'choice'].includes(form.kind);
   return isAsWritten && schema instanceof z.ZodDefault ? { ...json, default: schema.parse(undefined) } : json;
 }
 
-function ofForm(form: Form, schema: ZodType, path: readonly string[]): JsonSchema {
+function ofForm(form: Form, schema: ZodType): JsonSchema {
   switch (form.kind) {
     case 'text': {
       // A label may be left empty.
@@ -81,52 +89,49 @@ function ofForm(form: Form, schema: ZodType, path: readonly string[]): JsonSchem
     case 'choice':
       return { enum: form.values };
     case 'list':
-      return { type: 'array', items: convert(form.item, path) };
+      return { type: 'array', items: convert(form.item) };
     case 'orNothing':
-      return { anyOf: [convert(form.item, path), { type: 'null' }] };
+      return { anyOf: [convert(form.item), { type: 'null' }] };
     case 'either':
-      return { anyOf: form.options.map((option) => convert(option, path)) };
+      return { anyOf: form.options.map((option) => convert(option)) };
     case 'named':
       return {
         type: schema.safeParse('').success ? ['object', 'null'] : 'object',
-        propertyNames: { type: 'string', pattern: convert(name, path).pattern },
-        additionalProperties: convert(form.item, path),
+        propertyNames: { type: 'string', pattern: convert(name).pattern },
+        additionalProperties: convert(form.item),
       };
     case 'fields':
-      return ofFields(form.shape, schema, path);
+      return ofFields(form.shape, schema);
   }
 }
 
-function ofFields(
-  shape: Readonly<Record<string, ZodType>>,
-  schema: ZodType,
-  path: readonly string[],
-): JsonSchema {
+function ofFields(shape: Readonly<Record<string, ZodType>>, schema: ZodType): JsonSchema {
   const entries = Object.entries(shape);
   const required = entries.filter(([, each]) => !isOptional(each)).map(([key]) => key);
-  const properties = entries.map(([key, each]): [string, JsonSchema] => {
-    const form = formOf(each);
-    const expected = form?.kind === 'text' ? `Takes ${form.expected}.` : undefined;
-    return [
-      key,
-      { description: descriptionOf([...path, key]) ?? expected, ...convert(each, [...path, key]) },
-    ];
-  });
+  const properties = entries.map(([key, each]): [string, JsonSchema] => [
+    key,
+    { description: descriptionOf(each), ...convert(each) },
+  ]);
   const mayBeEmpty = schema.safeParse('').success;
-  const choices = ONE_KEY.includes(path.join('.'))
-    ? Object.keys(shape).filter((key) => !MODIFIERS.includes(key))
-    : [];
   return {
     type: mayBeEmpty ? ['object', 'null'] : 'object',
     properties: Object.fromEntries(properties),
     additionalProperties: false,
     required: required.length > 0 ? required : undefined,
-    oneOf: choices.length > 0 ? choices.map((key) => ({ required: [key] })) : undefined,
   };
 }
 
-export const topologyJson = (): JsonSchema => convert(TOPOLOGY, ['topology']);
-export const stepJson = (): JsonSchema => convert(STEP, ['steps']);
+export const topologyJson = (): JsonSchema => convert(TOPOLOGY);
+
+const exactlyOneKeyOf = (kinds: object): JsonSchema['oneOf'] =>
+  Object.keys(kinds).map((key) => ({ required: [key] }));
+
+/** A step has exactly one action, and `expect` has exactly one expectation. */
+export function stepJson(): JsonSchema {
+  const step = convert(STEP);
+  const expect = { ...step.properties?.expect, oneOf: exactlyOneKeyOf(EXPECTATIONS) };
+  return { ...step, properties: { ...step.properties, expect }, oneOf: exactlyOneKeyOf(STEPS) };
+}
 
 function asFile(title: string, schema: JsonSchema): JsonSchema {
   const $schema = { description: 'Where an editor finds this schema.', type: 'string' } as const;
@@ -136,9 +141,9 @@ function asFile(title: string, schema: JsonSchema): JsonSchema {
 
 export const topologyFileJson = (): JsonSchema => asFile('catenet topology', topologyJson());
 
-/** The scenario's own schema leaves its topology and its steps to be read apart. */
+/** SCENARIO does not describe the topology and the steps, which are read separately. They are filled in here. */
 export function scenarioFileJson(): JsonSchema {
-  const { properties = {}, ...rest } = convert(SCENARIO, ['scenario']);
+  const { properties = {}, ...rest } = convert(SCENARIO);
   const topology: JsonSchema = { ...properties.topology, anyOf: [{ type: 'string' }, topologyJson()] };
   const steps = { ...properties.steps, items: stepJson() };
   return asFile('catenet scenario', { ...rest, properties: { ...properties, topology, steps } });

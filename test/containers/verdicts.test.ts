@@ -51,7 +51,9 @@ describeWithDocker('verdicts in containers', () => {
     ]);
     expect(scenarios[1].warnings).toEqual([
       expect.stringContaining('a command was not found'),
-      expect.stringMatching(/program of dead ended unasked with exit code 3; its last lines:\n +last words$/),
+      expect.stringMatching(
+        /program of dead exited unexpectedly with code 3; its last lines:\n +last words$/,
+      ),
     ]);
   });
 

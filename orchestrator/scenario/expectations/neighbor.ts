@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import { neighborKey } from '../../../node/ip/counters';
 import type { Sample } from '../../../node/management/sample';
 import { protocolOf } from '../../../node/protocols';
-import { EGP_STATES } from '../../../node/protocols/egp/neighbor';
+import { EGP } from '../../../node/protocols/egp';
 import { noSuch } from '../../base/wording';
 import { fields, name, text } from '../../input/schema';
 import { checkAdjacent } from '../../topology/adjacency';
@@ -28,8 +28,7 @@ export const neighbor: ConditionKind<Args> = {
     const other = references.gateway(to, location.at('to'));
     if (gateway === undefined) return;
     if (other) checkAdjacent(gateway, to, location.at('to'));
-    const states: readonly string[] | undefined =
-      other && isExterior(gateway, other) ? EGP_STATES : protocolOf(gateway).neighborStates;
+    const states = (other && isExterior(gateway, other) ? EGP : protocolOf(gateway)).neighborStates;
     if (states && !states.includes(state)) location.at('state').report(noSuch('state', state, states));
     const nets = sharedNets(gateway, to).map((each) => each.name);
     if (net !== undefined && !nets.includes(net)) location.at('net').report(noSuch('shared net', net, nets));

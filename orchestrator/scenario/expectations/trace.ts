@@ -3,6 +3,7 @@ import { MAX_TRACED } from '../../../node/ip/traces';
 import { formatAddress } from '../../../node/wire/address';
 import { IP_HEADER_BYTES } from '../../../node/wire/ip';
 import { fields, listOf, name } from '../../input/schema';
+import { protocolsWith, supports } from '../../topology/protocols';
 import { formatTarget, ownerOf } from '../../topology/references';
 import { lookUp, type Topology } from '../../topology/topology';
 import { ENDPOINTS } from '../common/fields';
@@ -27,10 +28,14 @@ export const trace: ConditionKind<Args> = {
     references.ends(args, location);
     if (typeof args.to !== 'string' && !ownerOf(topology, args.to))
       location.at('to').report('no node has this address, and a trace is read where it ends');
-    if (![...topology.gateways.values()].some(({ protocol }) => protocol === 'ien30'))
-      return location.key.report('only a gateway of ien30 writes its address in a trace, and none runs it');
+    if (![...topology.gateways.values()].some((gateway) => supports(gateway, 'trace'))) {
+      const protocols = protocolsWith('trace').join(' or ');
+      return location.key.report(
+        `only a gateway of ${protocols} writes its address in a trace, and none runs it`,
+      );
+    }
     args.path?.forEach((gateway, index) =>
-      references.speaker(gateway, 'ien30', 'writes its address in a trace', location.at('path', index)),
+      references.gatewayWith(gateway, 'trace', 'writes its address in a trace', location.at('path', index)),
     );
   },
   describe: ({ from, to }) => `${from} -> ${formatTarget(to)}`,

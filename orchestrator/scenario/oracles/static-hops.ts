@@ -3,6 +3,7 @@
 import type { Route, Samples } from '../../../node/management/sample';
 import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, UNDAMAGED, type HopTest } from '../../topology/paths';
+import { supports } from '../../topology/protocols';
 import type { Gateway, Net, Topology } from '../../topology/topology';
 
 export const hasStaticGateway = ({ gateways }: Topology): boolean => ![...gateways.values()].every(isRouting);
@@ -97,7 +98,7 @@ export class StaticHops {
       const theirs = this.routeOf(neighbor, net);
       if (theirs === undefined) return false;
       if (crossesSystems(gateway, neighbor)) return !theirs.via.includes(gateway.name);
-      if (neighbor.protocol === 'ien196')
+      if (supports(neighbor, 'updatesListNextHops'))
         return theirs.distance === 0 || theirs.via.some((hop) => hop !== gateway.name);
       return theirs.distance <= own.distance;
     });

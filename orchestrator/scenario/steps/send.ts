@@ -95,9 +95,9 @@ function checkSourceAddressed({ route = [] }: Args, { topology, references, loca
   route.forEach((hop, index) => {
     const owner = ownerOf(topology, hop);
     if (owner)
-      references.speaker(
+      references.gatewayWith(
         owner.name,
-        'ien30',
+        'sourceAddressed',
         'reads a source-addressed message',
         location.at('route', index),
       );

@@ -1,8 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import { parse } from 'yaml';
-import { generatedFiles } from '../../../orchestrator/schemas/files';
 import { LABS, ROOT, SCENARIOS } from '../../support/files';
 import { scenarioOf, topologyOf } from '../../support/sim';
 
@@ -19,8 +19,24 @@ function problemsOf(text) {
   return validate(value) ? [] : validate.errors;
 }
 
-test.each(Object.entries(generatedFiles()))('%s is up to date; if not, "npm run schemas"', (path, text) => {
-  expect(read(path).replaceAll('\r\n', '\n')).toBe(text);
+test('the generated files are up to date; if not, "npm run schemas"', () => {
+  // The generator loads Prettier with import(), which jest's sandbox refuses. So it runs in a process of its own.
+  const code = `require('ts-node').register({ transpileOnly: true });
+    require('./orchestrator/schemas/files').generatedFiles().then((files) => console.log(JSON.stringify(files)));`;
+  const files = JSON.parse(execFileSync(process.execPath, ['-e', code], { cwd: ROOT, encoding: 'utf8' }));
+  expect(Object.keys(files)).toHaveLength(3);
+  for (const [path, text] of Object.entries(files)) expect(read(path).replaceAll('\r\n', '\n')).toBe(text);
+});
+
+test('every key has help text of its own', () => {
+  const withoutHelp = (schema) =>
+    Object.entries(schema.properties ?? {})
+      .filter(([, { description = '' }]) => /^(Takes |$)/.test(description))
+      .map(([key]) => key)
+      .concat(
+        Object.values(schema).flatMap((part) => (typeof part === 'object' && part ? withoutHelp(part) : [])),
+      );
+  expect(withoutHelp(scenario.schema)).toEqual([]);
 });
 
 test.each([
