@@ -93,7 +93,7 @@ export async function runStep(
   const { action, name, line } = step;
   // This applies any timed fault that is already due.
   await session.faultController.waitUntil(lab.now());
-  if (name !== undefined && savesCounters) session.marks.set(name, await session.sampleAll());
+  if (name !== undefined && savesCounters) session.baselines.set(name, await session.sampleAll());
   const text = describeAction(action);
   const startMs = (session.stepStartMs = lab.now());
   onBegin?.(text, startMs, step);

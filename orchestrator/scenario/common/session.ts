@@ -29,7 +29,7 @@ export class Session {
   /** The background jobs whose steps have a name, by that name. */
   readonly namedJobs = new Map<string, Job>();
   /** The samples of all nodes at the start of a named step, by that name. `since` counts from them. */
-  readonly marks = new Map<string, Samples>();
+  readonly baselines = new Map<string, Samples>();
   readonly delays: Delays;
   /** The time between two samples of a condition. */
   readonly samplingMs: number;

@@ -54,7 +54,7 @@ export function countCondition(
 ): Condition {
   const { lab, topology } = session;
   const nodes = [...topology.nodes.keys()].filter((node) => matches(source.nodePattern, node));
-  const baseline = since === undefined ? undefined : lookUp(session.marks, since);
+  const baseline = since === undefined ? undefined : lookUp(session.baselines, since);
   let last: { value: bigint; sinceMs: number } | undefined;
 
   const observe: Condition['observe'] = async (_endMs, isAwaited) => {
