@@ -1,4 +1,4 @@
-// A pass needs evidence, and a network that is right does not fail for want of a look.
+// A pass needs evidence, and a network that is right must not fail only because it was not sampled.
 import { startLab } from '../../../orchestrator/api/index';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { initialFaults } from '../../../orchestrator/faults/active-faults';
@@ -123,7 +123,7 @@ describe('an outage', () => {
       [send(), 'wait: 1s', `${CUT}, for: 12s`, outage('< 15s')],
     ],
     ['is open, and meets a lower bound', [send(), 'wait: 1s', CUT, outage('> 15s')]],
-    ['is only the interval, at one look', [send(), 'wait: 1s', outage('< 20ms', ', within: 0s')]],
+    ['is only the interval, at one sample', [send(), 'wait: 1s', outage('< 20ms', ', within: 0s')]],
     [
       'is only the interval, though that is long',
       ['send: { from: h1, to: h2, interval: 30s }, as: f', outage('< 31s')],

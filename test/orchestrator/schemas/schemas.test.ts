@@ -93,7 +93,7 @@ test.each([
   expect(problemsOf(text)).not.toEqual([]);
 });
 
-test('a key is described by where it stands, with its choices and its default', () => {
+test('a key is described according to its place, with its choices and its default', () => {
   const { cut, down, flap } = scenario.schema.properties.steps.items.properties;
   expect(cut.properties.direction).toMatchObject({ enum: ['in', 'out', 'both'], default: 'both' });
   expect([down.description, flap.properties.down.description]).toEqual([

@@ -61,7 +61,7 @@ export async function compareScenario(scenario) {
   return { rulings };
 }
 
-/** Every second case is run again, with a deadline or a bound moved to where its verdict turns. */
+/** Every second case is run again, with a deadline or a bound moved to the value at which its verdict changes. */
 export async function compareCase(seed) {
   const scenario = drawScenario(seed);
   const first = await compareScenario(scenario);

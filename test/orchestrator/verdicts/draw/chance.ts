@@ -5,13 +5,13 @@ export function chanceOf(...seed) {
   const random = seededRandom(...seed);
   const integer = (lowest, highest) => lowest + Math.floor(random() * (highest - lowest + 1));
   const pick = (items) => items[integer(0, items.length - 1)];
-  const percent = (share) => random() * 100 < share;
+  const percent = (percentage) => random() * 100 < percentage;
   return {
     integer,
     pick,
     percent,
-    /** Those keys in that share of the draws, and else none. To be spread into a map. */
-    sometimes: (share, keys) => (percent(share) ? keys : {}),
+    /** Returns the keys in this percentage of the draws, and otherwise none. Spread the result into a map. */
+    sometimes: (percentage, keys) => (percent(percentage) ? keys : {}),
     /** Picks from `{ choice: weight }`. */
     weighted: (weights) => pick(Object.entries(weights).flatMap(([key, weight]) => Array(weight).fill(key))),
     shuffle: (items) =>

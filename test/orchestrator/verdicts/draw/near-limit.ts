@@ -1,4 +1,4 @@
-// Moves one step's deadline or bound to where its verdict turns.
+// Moves one step's deadline or bound to the value at which its verdict changes.
 import { chanceOf } from './chance';
 
 const UNITS = { outage: 'ms', loss: '%', received: '', duplicated: '', reordered: '' };

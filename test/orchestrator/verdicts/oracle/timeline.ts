@@ -44,7 +44,7 @@ export class Timeline {
     return this.faults.filter((fault) => NODE_FAULTS.includes(fault.kind) && fault.node === node);
   }
 
-  /** The moments after `fromMs`, and up to `untilMs`, at which a fault begins, turns or ends. */
+  /** The moments after `fromMs`, and up to `untilMs`, at which a fault begins, flaps or ends. */
   changesBetween(fromMs, untilMs) {
     const moments = this.faults.flatMap((fault) => [fault.fromMs, fault.untilMs]);
     for (const flap of this.faults.filter(({ kind }) => kind === 'flap'))

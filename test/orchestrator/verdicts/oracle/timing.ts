@@ -32,7 +32,7 @@ export function spansOf(instants, isTrueAt) {
   return spans;
 }
 
-/** The verdict, when the step ends, and the length of `within` or `holds` at which the verdict would turn. */
+/** The verdict, when the step ends, and the length of `within` or `holds` at which the verdict would change. */
 export function judgeSpans({ startMs, deadlineMs, holds, staysMs }, spans) {
   if (holds) {
     const lapseMs = spans[0]?.fromMs <= startMs + EPSILON ? spans[0].untilMs : startMs;
