@@ -10,11 +10,17 @@ export interface Change {
   /** The line of the step that caused the change. Undefined for the start. */
   readonly line?: number;
   readonly text: string;
-  /** The time until the routes were correct and stayed correct up to the next change. Null if they were still wrong then. */
+  /**
+   * The time until the routes were correct and stayed correct up to the next change. Null if they were still wrong
+   * then.
+   */
   convergeMs: number | null;
 }
 
-/** Measures convergence times and loops in a simulation, with the same checks as the expectations `converged` and `noLoops`. */
+/**
+ * Measures convergence times and loops in a simulation, with the same checks as the expectations `converged` and
+ * `noLoops`.
+ */
 export class ConvergenceMeter {
   readonly changes: Change[] = [];
   /** The total time during which the routes to at least one net had a forwarding loop. */

@@ -111,7 +111,10 @@ const endsByItself = ({ fault, untilMs }: ActiveFault): boolean =>
 
 const total = (samples: Samples, pattern: string): number => Number(sumCounters(samples.values(), pattern));
 
-/** Stops the flows and counts their datagrams. It waits for the datagrams in transit, so that they do not count as lost. */
+/**
+ * Stops the flows and counts their datagrams. It waits for the datagrams in transit, so that they do not count as
+ * lost.
+ */
 async function drainFlows(session: Session): Promise<Pick<Measurement, 'sent' | 'lost'>> {
   const { lab } = session;
   const flows = session.allFlows.filter(({ send }) => send.protocol === PROTOCOL.flow && !send.information);

@@ -18,10 +18,10 @@ export interface Search {
   readonly faults: readonly FaultChoice[];
   readonly maxFaults: number;
   /** The nodes and nets that no fault may touch (`--spare`). */
-  readonly spared: ReadonlySet<string>;
+  readonly excluded: ReadonlySet<string>;
   readonly invariants: readonly Invariant[];
   /** The user's steps (`--expect`). They run after the invariants have been checked. */
-  readonly own: readonly Step[];
+  readonly userSteps: readonly Step[];
 }
 
 export type PlannedAction = Fault | RestoreStep;
@@ -46,7 +46,7 @@ export interface Plan {
   /** When the flows start and the first fault is injected. */
   readonly startMs: number;
   readonly flows: readonly Flow[];
-  readonly blows: readonly PlannedFault[];
+  readonly faults: readonly PlannedFault[];
 }
 
 export interface PlannedStep extends Step {
@@ -68,7 +68,10 @@ const step = (action: Action, rest: Partial<StepEntry & PlannedStep> = {}): Plan
 const waits = (ms: number): PlannedStep[] =>
   ms > 0 ? [step({ kind: 'wait', ms: Number(ms.toFixed(3)) })] : [];
 
-/** Earlier checks can make these checks fail, for example through the pings that `delivered` sends. So they never run alone. */
+/**
+ * Earlier checks can make these checks fail, for example through the pings that `delivered` sends. So they never
+ * run alone.
+ */
 const AFFECTED_BY_EARLIER_CHECKS: readonly Check[] = ['noThrow', 'conserved', 'expect'];
 
 /**
@@ -76,10 +79,10 @@ const AFFECTED_BY_EARLIER_CHECKS: readonly Check[] = ['noThrow', 'conserved', 'e
  * A step is not among them if it depends on the user's earlier steps: if it follows a step that changes the catenet,
  * or if it checks what those steps count or send.
  */
-export function timedSteps(search: Search): Step[] {
+export function timedSteps({ userSteps }: Search): Step[] {
   const timed: Step[] = [];
   let followsSendOrWait = false;
-  for (const userStep of search.own) {
+  for (const userStep of userSteps) {
     const { action, withinMs } = userStep;
     if (action.kind === 'expect') {
       if (withinMs !== undefined && !dependsOnEarlierSteps(action.expectation, followsSendOrWait))
@@ -107,10 +110,13 @@ export interface CheckId {
   readonly line: number;
 }
 
-/** With `only`, the steps check as little as possible besides that check. Without it, they check everything except the `timedSteps`. */
+/**
+ * With `only`, the steps check as little as possible besides that check. Without it, they check everything except
+ * the `timedSteps`.
+ */
 export function stepsOfPlan(search: Search, plan: Plan, only?: CheckId): PlannedStep[] {
   const start = [...waits(plan.startMs), ...plan.flows.map((flow) => step(sendAction(search, flow)))];
-  const faults = faultSteps(plan.blows);
+  const faults = faultSteps(plan.faults);
   const timed = timedSteps(search).find(({ line }) => line === only?.line);
   if (timed) {
     const last = faults.findLastIndex(({ action }) => action.kind !== 'wait');
@@ -182,7 +188,7 @@ function checkSteps(search: Search, only: Check | undefined): PlannedStep[] {
 /** The user's steps, without the `timedSteps`. */
 function untimedSteps(search: Search): PlannedStep[] {
   const timed = timedSteps(search);
-  return search.own.flatMap((each): PlannedStep | [] => {
+  return search.userSteps.flatMap((each): PlannedStep | [] => {
     if (!timed.includes(each)) return { ...each, check: 'expect' };
     // A later step's `since` may refer to this step's name, so an empty step keeps the name.
     return each.name === undefined ? [] : step({ kind: 'wait', ms: 0 }, { name: each.name });

@@ -17,7 +17,10 @@ const BACKGROUND_LOSS_PROBABILITY = 0.25;
 const MAX_BACKGROUND_LOSS_NETS = 6;
 const BACKGROUND_LOSS_PERCENTS = [10, 20, 30];
 const LOSS_PERCENTS = [20, 50, 70, 90];
-/** A random partition is unusable if it touches an excluded node or net. After this many tries, the plan has one fault less. */
+/**
+ * A random partition is unusable if it touches an excluded node or net. After this many tries, the plan has one
+ * fault less.
+ */
 const MAX_TRIES_PER_FAULT = 8;
 const NODE_FAULTS: readonly FaultChoice[] = ['kill', 'restart', 'pause'];
 
@@ -35,7 +38,10 @@ export class Planner {
   private readonly endpoints: readonly TopologyNode[];
   /** The gateways that can be partitioned from an adjacent gateway. */
   private readonly partitionable: readonly Gateway[];
-  /** A datagram size that must be fragmented on some net. It is small if any net has a rate limit, to avoid congestion. */
+  /**
+   * A datagram size that must be fragmented on some net. It is small if any net has a rate limit, to avoid
+   * congestion.
+   */
   private readonly largeBytes: number;
   private random: Random = seededRandom();
 
@@ -74,11 +80,14 @@ export class Planner {
         ? Math.round(this.random() * timing.convergenceMs)
         : timing.convergenceMs,
       flows: this.endpoints.length < 2 ? [] : Array.from({ length: FLOWS }, () => this.randomFlow()),
-      blows: hasBackgroundLoss ? [...this.backgroundLoss(faults), ...faults] : faults,
+      faults: hasBackgroundLoss ? [...this.backgroundLoss(faults), ...faults] : faults,
     };
   }
 
-  /** Loss on several nets, which lasts as long as the other faults. Loss on a single net seldom drops an important update. */
+  /**
+   * Loss on several nets, which lasts as long as the other faults. Loss on a single net seldom drops an important
+   * update.
+   */
   private backgroundLoss(faults: readonly PlannedFault[]): PlannedFault[] {
     const { timing } = this.search;
     const forMs = faults
@@ -197,7 +206,10 @@ export class Planner {
     return outside.size > 0 ? [[...inside], [...outside]] : undefined;
   }
 
-  /** A time on one of three scales: too short for a fault to be detected, about the detection time, or long enough to converge. */
+  /**
+   * A time on one of three scales: too short for a fault to be detected, about the detection time, or long enough
+   * to converge.
+   */
   private randomDuration(): number {
     const { echoMs, stableMs, convergenceMs } = this.search.timing;
     return Math.ceil((1 - this.random()) * this.pick([echoMs, stableMs, stableMs, convergenceMs]));
@@ -205,7 +217,7 @@ export class Planner {
 
   /** Whether the user has excluded any of these nodes or nets from faults. */
   private isExcluded(...names: string[]): boolean {
-    return names.some((name) => this.search.spared.has(name));
+    return names.some((name) => this.search.excluded.has(name));
   }
 
   private chance(probability: number): boolean {

@@ -31,19 +31,22 @@ export interface ScenarioDraft {
   readonly seed: number;
   readonly steps: readonly PlannedStep[];
   /** The user's own steps, as they wrote them. */
-  readonly own: readonly Value[];
+  readonly userSteps: readonly Value[];
 }
 
 /** `folder` is where the file will be written. The paths of plug-ins are made relative to it. */
-export function scenarioText(draft: ScenarioDraft, folder: string): string {
-  const { name, comment, topology, seed, steps } = draft;
-  // The failsafe schema treats every scalar as text, as catenet's YAML reader does. So 128.10 and 010 are written unchanged.
+export function scenarioText(
+  { name, comment, topology, seed, steps, userSteps }: ScenarioDraft,
+  folder: string,
+): string {
+  // The failsafe schema treats every scalar as text, as catenet's YAML reader does. So 128.10 and 010 are written
+  // unchanged.
   const document = new Document(undefined, { schema: 'failsafe', aliasDuplicateObjects: false });
   document.contents = document.createNode({
     name,
     topology: inlineTopology(topology, folder),
     seed: String(seed),
-    steps: steps.map((step) => (step.check === 'expect' ? draft.own[step.line - 1] : stepToYaml(step))),
+    steps: steps.map((step) => (step.check === 'expect' ? userSteps[step.line - 1] : stepToYaml(step))),
   });
   // Use flow style for the inner collections, so that each net, node and step takes one line.
   visit(document, {

@@ -5,7 +5,10 @@ import { moreSeverePlans, REPEATS, simplerPlans, withTimingJitter } from './vari
 import type { Plan, Search } from './plan';
 import { tryPlan, type Failure } from './trial';
 
-/** A simpler plan that passes is tried with this many other seeds, because removing a fault changes every random event after it. */
+/**
+ * A simpler plan that passes is tried with this many other seeds, because removing a fault changes every random
+ * event after it.
+ */
 const EXTRA_SEEDS = 2;
 /** How many times the shrinker looks for a more severe plan that fails more reliably. */
 const MAX_SEVERITY_ROUNDS = 3;
@@ -14,7 +17,7 @@ const MAX_TRIALS = 2000;
 
 export class Shrinker {
   /** In how many of the `REPEATS` the final plan fails. Undefined until `shrink` has finished. */
-  sureness: number | undefined;
+  failedRepeats: number | undefined;
   private trials = 0;
   /** Whether each plan that has been tried fails, by the plan's JSON. */
   private readonly results = new Map<string, boolean>();
@@ -48,10 +51,13 @@ export class Shrinker {
     }
     if (this.plan !== small) await this.simplify(failures);
     this.trials = 0;
-    this.sureness = await this.countFailures(this.plan);
+    this.failedRepeats = await this.countFailures(this.plan);
   }
 
-  /** Replaces the plan with a simpler one, for as long as there is one that fails, and fails in at least `minFailures` repeats. */
+  /**
+   * Replaces the plan with a simpler one, for as long as there is one that fails, and fails in at least
+   * `minFailures` repeats.
+   */
   private async simplify(minFailures: number): Promise<void> {
     for (let isSmaller = true; isSmaller;) {
       isSmaller = false;
@@ -65,7 +71,10 @@ export class Shrinker {
     }
   }
 
-  /** The plan with the first seed that makes it fail. Undefined if it passes with its own seed and with the `extraSeeds` after it. */
+  /**
+   * The plan with the first seed that makes it fail. Undefined if it passes with its own seed and with the
+   * `extraSeeds` after it.
+   */
   private async withFailingSeed(plan: Plan, extraSeeds: number): Promise<Plan | undefined> {
     for (let seed = plan.seed; seed <= plan.seed + extraSeeds; seed++)
       if (await this.fails({ ...plan, seed })) return { ...plan, seed };
@@ -93,17 +102,20 @@ export class Shrinker {
     return fails;
   }
 
-  /** Whether the plan is a valid scenario, uses only the kinds of fault that the user chose, and touches nothing that is excluded. */
+  /**
+   * Whether the plan is a valid scenario, uses only the kinds of fault that the user chose, and touches nothing
+   * that is excluded.
+   */
   private isAllowed(plan: Plan): boolean {
-    const { topology, faults } = this.search;
-    return plan.blows.every(({ action }) => {
-      if (action.kind === 'kill') return faults.includes('kill');
+    const { topology, excluded, faults: chosenKinds } = this.search;
+    return plan.faults.every(({ action }) => {
+      if (action.kind === 'kill') return chosenKinds.includes('kill');
       if (action.kind === 'cut') {
         const members =
           action.node === undefined ? [...lookUp(topology.nets, action.net).members.keys()] : [];
         return (
-          faults.includes(action.direction === 'both' ? 'cut' : 'one-way') &&
-          !members.some((node) => this.search.spared.has(node))
+          chosenKinds.includes(action.direction === 'both' ? 'cut' : 'one-way') &&
+          !members.some((node) => excluded.has(node))
         );
       }
       if (action.kind !== 'partition') return true;

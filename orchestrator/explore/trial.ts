@@ -48,7 +48,10 @@ export async function tryPlan(
   }
 }
 
-/** Makes all the checks of the search. If routes fail to converge because they loop, it reports the loop, which is more informative. */
+/**
+ * Makes all the checks of the search. If routes fail to converge because they loop, it reports the loop, which is
+ * more informative.
+ */
 export async function checkPlan(search: Search, plan: Plan): Promise<Failure | undefined> {
   for (const { line } of timedSteps(search)) {
     const timedFailure = await tryPlan(search, plan, { check: 'expect', line });

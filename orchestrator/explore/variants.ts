@@ -1,28 +1,35 @@
-// Variants of a plan, for the shrinker to try: simpler plans, more severe plans, and plans with slightly different times.
+// Variants of a plan, for the shrinker to try: simpler plans, more severe plans, and plans with slightly different
+// times.
 import { seededRandom } from '../../node/base/random';
 import type { Plan, PlannedAction, PlannedFault } from './plan';
 import type { Timing } from './timing';
 
-/** To measure how reliably a plan fails, it is repeated this many times, each time with another seed and other small delays. */
+/**
+ * To measure how reliably a plan fails, it is repeated this many times, each time with another seed and other small
+ * delays.
+ */
 export const REPEATS = 8;
 /** The longest delays that containers add: to any step, to killing a node, and to starting one. */
 const MAX_CONTAINER_DELAY_MS = { step: 40, kill: 500, start: 1000 };
 /** A plan may leave these faults in place. It always heals the others before it checks the invariants. */
 const MAY_BE_PERMANENT: readonly PlannedAction['kind'][] = ['cut', 'down', 'partition', 'kill'];
 
-const withFaults = (plan: Plan, faults: readonly PlannedFault[]): Plan => ({ ...plan, blows: faults });
+const withFaults = (plan: Plan, faults: readonly PlannedFault[]): Plan => ({ ...plan, faults });
 
 const replaceFault = (plan: Plan, index: number, fault: PlannedFault): Plan =>
-  withFaults(plan, plan.blows.with(index, fault));
+  withFaults(plan, plan.faults.with(index, fault));
 
 /** A cut in both directions at the same place. */
 function cutAt({ net, node, peer }: { net: string; node?: string; peer?: string }): PlannedAction {
   return { kind: 'cut', net, node, peer, direction: 'both' };
 }
 
-/** Every result is strictly simpler than the plan, so repeated simplification ends. The largest simplifications come first. */
+/**
+ * Every result is strictly simpler than the plan, so repeated simplification ends. The largest simplifications come
+ * first.
+ */
 export function* simplerPlans(plan: Plan, timing: Timing): Generator<Plan> {
-  const faults = plan.blows;
+  const { faults } = plan;
   if (plan.flows.length > 0) yield { ...plan, flows: [] };
   if (faults.length > 0) yield withFaults(plan, []);
   if (faults.length > 2) for (const fault of faults) yield withFaults(plan, [fault]);
@@ -34,11 +41,11 @@ export function* simplerPlans(plan: Plan, timing: Timing): Generator<Plan> {
       yield replaceFault(plan, index, simpler);
 }
 
-/** In the first result, the later faults move forward in time. In the second, they keep their times. */
+/** In the first result, the later faults happen earlier. In the second, they keep their times. */
 function* withoutFault(plan: Plan, index: number): Generator<Plan> {
-  const shorter = withFaults(plan, plan.blows.toSpliced(index, 1));
+  const shorter = withFaults(plan, plan.faults.toSpliced(index, 1));
   yield shorter;
-  const [previous, removed, next] = [plan.blows[index - 1], plan.blows[index], plan.blows[index + 1]];
+  const [previous, removed, next] = [plan.faults[index - 1], plan.faults[index], plan.faults[index + 1]];
   if (previous && removed && next && removed.gapMs > 0)
     yield replaceFault(shorter, index - 1, { ...previous, gapMs: previous.gapMs + removed.gapMs });
 }
@@ -84,11 +91,11 @@ function rounderTimes(ms: number, { echoMs, convergenceMs }: Timing): number[] {
 export function* moreSeverePlans(plan: Plan, { echoMs, convergenceMs }: Timing): Generator<Plan> {
   const otherTimes = (ms: number): Set<number> =>
     new Set([2 * ms, Math.ceil(ms / 2), ms + echoMs, 2 * convergenceMs]);
-  for (const [index, fault] of plan.blows.entries()) {
+  for (const [index, fault] of plan.faults.entries()) {
     const { action, forMs, gapMs } = fault;
     const planWith = (replacement: PlannedFault): Plan => replaceFault(plan, index, replacement);
     if (forMs !== undefined) for (const ms of otherTimes(forMs)) yield planWith({ ...fault, forMs: ms });
-    if (index < plan.blows.length - 1)
+    if (index < plan.faults.length - 1)
       for (const ms of otherTimes(gapMs)) yield planWith({ ...fault, gapMs: ms });
     if (action.kind === 'kill' && forMs !== undefined)
       yield planWith({ action: { kind: 'restart', nodes: action.nodes }, gapMs });
@@ -101,7 +108,10 @@ export function* moreSeverePlans(plan: Plan, { echoMs, convergenceMs }: Timing):
   }
 }
 
-/** The plan as containers might run it: with another seed, and with each step a little late. Each `repeat` gives other delays. */
+/**
+ * The plan as containers might run it: with another seed, and with each step a little late. Each `repeat` gives
+ * other delays.
+ */
 export function withTimingJitter(plan: Plan, repeat: number): Plan {
   // The label 'shake' is part of the seed. Another label would change what existing searches report.
   const random = seededRandom('shake', repeat);
@@ -112,7 +122,7 @@ export function withTimingJitter(plan: Plan, repeat: number): Plan {
     seed: plan.seed + repeat,
     // Containers start one after another, so some nodes have already been running for a while at time zero.
     startMs: plan.startMs + Math.round(random() * start),
-    blows: plan.blows.map(({ action, forMs, gapMs }) => ({
+    faults: plan.faults.map(({ action, forMs, gapMs }) => ({
       action,
       forMs: forMs && forMs + delayUpTo(action.kind === 'kill' ? start : step),
       gapMs: gapMs + delayUpTo(action.kind === 'kill' ? kill : step),

@@ -11,7 +11,7 @@ import type { WorkerInput, WorkerResult } from './worker';
 export interface PoolOptions {
   readonly shard: Shard;
   /** How many runs the shard makes. */
-  readonly turns: number;
+  readonly runCount: number;
   /** The number of threads. */
   readonly jobs: number;
   /** Stops all threads at once. Runs that are still in progress are not reported. */
@@ -22,17 +22,17 @@ export interface PoolOptions {
 
 export async function runInWorkers(
   search: Search,
-  { shard, turns: count, jobs, signal, onRun }: PoolOptions,
+  { shard, runCount, jobs, signal, onRun }: PoolOptions,
 ): Promise<void> {
-  if (count === 0 || signal.aborted) return;
+  if (runCount === 0 || signal.aborted) return;
   const workerData: WorkerInput = {
     search,
     shard,
-    runCount: count,
+    runCount,
     nextPosition: new Int32Array(new SharedArrayBuffer(4)),
   };
   const workers = Array.from(
-    { length: Math.min(jobs, count) },
+    { length: Math.min(jobs, runCount) },
     () => new Worker(packageFile('dist/explore.js'), { workerData }),
   );
   // Threads finish their runs in any order. A result waits here until all earlier results have been reported.
@@ -50,7 +50,7 @@ export async function runInWorkers(
         while (!isDone && unreported.has(next)) {
           const shouldContinue = onRun(runNumberOf(shard, next), unreported.get(next));
           unreported.delete(next++);
-          if (!shouldContinue || next === count) end();
+          if (!shouldContinue || next === runCount) end();
         }
       };
       const onError = (cause: NodeJS.ErrnoException): void => {

@@ -1,4 +1,5 @@
-// The worker thread of `explore`, which is bundled as dist/explore.js. It makes one run after another until none is left.
+// The worker thread of `explore`, which is bundled as dist/explore.js. It makes one run after another until none is
+// left.
 import { parentPort, workerData } from 'node:worker_threads';
 import { Planner } from './planner';
 import type { Search } from './plan';

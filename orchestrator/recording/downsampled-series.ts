@@ -1,4 +1,7 @@
-/** Items in order of time, with at most one item in each time bucket. Items that fall into the same bucket are merged. */
+/**
+ * Items in order of time, with at most one item in each time bucket. Items that fall into the same bucket are
+ * merged.
+ */
 export class DownsampledSeries<T extends { readonly atMs: number }> {
   items: T[] = [];
 

@@ -1,4 +1,5 @@
-// The JSON data that the HTML reports and the live page receive. The browser's code uses this file too, so it imports nothing.
+// The JSON data that the HTML reports and the live page receive. The browser's code uses this file too, so it
+// imports nothing.
 
 interface MapItem {
   readonly name: string;
@@ -60,7 +61,10 @@ export interface Frame {
   readonly faults?: readonly FaultView[];
 }
 
-/** One point of the charts. The counts are running totals. Each delay is the longest that was measured since the previous point. */
+/**
+ * One point of the charts. The counts are running totals. Each delay is the longest that was measured since the
+ * previous point.
+ */
 export interface Point {
   readonly atMs: number;
   readonly updates: number;

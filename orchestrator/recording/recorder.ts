@@ -1,4 +1,5 @@
-// Records the history of a catenet as a series of changes. Its memory is bounded: a long history gets a coarser resolution.
+// Records the history of a catenet as a series of changes. Its memory is bounded: a long history gets a coarser
+// resolution.
 import Denque from 'denque';
 import { NEVER_SAMPLED, type Route, type Sample, type Samples } from '../../node/management/sample';
 import { plural } from '../base/wording';
@@ -30,16 +31,19 @@ export const LIMITS = {
   /** Routes are not recorded if the number of gateways times the number of nets is larger than this. */
   routes: 250_000,
 } as const;
-/** Limits the cost of recording: about this many table entries are read per sampling interval. So small labs are sampled more often. */
+/**
+ * Limits the cost of recording: about this many table entries are read per sampling interval. So small labs are
+ * sampled more often.
+ */
 const ENTRIES_PER_INTERVAL = 40_000;
 const MAX_SAMPLES_PER_INTERVAL = 25;
 /** Sampling one neighbor costs about as much as sampling this many routes. */
 const NEIGHBOR_WEIGHT = 8;
 
 export class Recorder {
-  readonly gauges = new ChartMetrics();
+  readonly metrics = new ChartMetrics();
   /** The shortest time between two samples. It grows with the size of the lab. */
-  readonly finestMs: number;
+  readonly minIntervalMs: number;
   private readonly frames = new DownsampledSeries<Frame>(1, mergeFrames);
   private readonly points: DownsampledSeries<Point>;
   private readonly faultAndStepEvents = new Denque<LogEntry>([], { capacity: LIMITS.events });
@@ -59,7 +63,10 @@ export class Recorder {
   private changeCount = 0;
   private endMs = 0;
 
-  /** When there are too many chart points, a recording for a report merges them, and one for the live page drops the oldest. */
+  /**
+   * When there are too many chart points, a recording for a report merges them, and one for the live page drops the
+   * oldest.
+   */
   constructor(
     private readonly topology: Topology,
     private readonly purpose: 'report' | 'live' = 'report',
@@ -68,10 +75,10 @@ export class Recorder {
     const intervalMs = samplingMs(topology);
     const neighborPairs = [...nets.values()].reduce((sum, { members }) => sum + members.size ** 2, 0);
     const entries = gateways.size * nets.size + NEIGHBOR_WEIGHT * neighborPairs;
-    this.finestMs = Math.ceil(
+    this.minIntervalMs = Math.ceil(
       intervalMs * Math.max(1 / MAX_SAMPLES_PER_INTERVAL, entries / ENTRIES_PER_INTERVAL),
     );
-    this.points = new DownsampledSeries(Math.max(intervalMs, this.finestMs), mergePoints);
+    this.points = new DownsampledSeries(Math.max(intervalMs, this.minIntervalMs), mergePoints);
     this.nodeIndexes = new Map([...nodes.keys()].map((name, index) => [name, index]));
     this.effects = new FaultEffects(topology, initialFaults(topology));
     this.hasRoutes = gateways.size * nets.size <= LIMITS.routes;
@@ -97,7 +104,7 @@ export class Recorder {
   }
 
   /** Records the active faults, and returns whether they have changed. */
-  takeFaults(atMs: number, faultSnapshot: FaultSnapshot): boolean {
+  recordFaults(atMs: number, faultSnapshot: FaultSnapshot): boolean {
     if (faultSnapshot === this.faultSnapshot) return false;
     const isFirst = this.faultSnapshot === undefined;
     [this.faultSnapshot, this.effects] = [faultSnapshot, new FaultEffects(this.topology, faultSnapshot)];
@@ -118,8 +125,11 @@ export class Recorder {
     return this.addFrame(atMs, nodes, haveFaultsChanged ? faults : undefined);
   }
 
-  /** Records the samples, and returns whether any table has changed. `timeOf` converts the nodes' clock to the time scale of `atMs`. */
-  takeSamples(atMs: number, newSamples: Samples, timeOf: (clockMs: number) => number): boolean {
+  /**
+   * Records the samples, and returns whether any table has changed. `timeOf` converts the nodes' clock to the time
+   * scale of `atMs`.
+   */
+  recordSamples(atMs: number, newSamples: Samples, timeOf: (clockMs: number) => number): boolean {
     const samples = new Map(newSamples);
     const nodes: Frame['nodes'] = {};
     for (const [node, index] of this.nodeIndexes) {
@@ -135,7 +145,7 @@ export class Recorder {
           this.log(timeOf(clockMs), 'node', `${node}: ${text}`);
       }
     }
-    this.points.add(this.gauges.pointAt(roundMs(atMs), samples, this.samples, timeOf));
+    this.points.add(this.metrics.pointAt(roundMs(atMs), samples, this.samples, timeOf));
     if (this.purpose === 'live') this.points.items = this.points.items.slice(-LIMITS.points);
     else this.points.downsampleWhile(({ length }) => length > LIMITS.points);
     this.samples = samples;

@@ -1,4 +1,5 @@
-// Samples a lab while a scenario runs, and passes the samples to a `Recorder`. It only reads, so it does not change the run.
+// Samples a lab while a scenario runs, and passes the samples to a `Recorder`. It only reads, so it does not change
+// the run.
 import type { Samples } from '../../node/management/sample';
 import { messageOf } from '../../node/platform/system';
 import { hasVirtualClock } from '../lab/lab';
@@ -8,9 +9,15 @@ import { samplingMs } from '../topology/timing';
 import type { History } from './model';
 import { Recorder } from './recorder';
 
-/** Sampling slows down while nothing changes: the time to the next sample is this fraction of the time since the last change. */
+/**
+ * Sampling slows down while nothing changes: the time to the next sample is this fraction of the time since the
+ * last change.
+ */
 const BACKOFF_FRACTION = 1 / 16;
-/** With more active faults than this, their changes are recorded only at the next sample, because each recording reads all faults. */
+/**
+ * With more active faults than this, their changes are recorded only at the next sample, because each recording
+ * reads all faults.
+ */
 const MANY_FAULTS = 100;
 
 export class Sampler {
@@ -19,7 +26,10 @@ export class Sampler {
   private readonly minIntervalMs: number;
   private lastChangeMs = 0;
   private lastSampleMs = -1;
-  /** Identifies the sample that was scheduled last. An action on the virtual clock cannot be canceled, so older ones do nothing. */
+  /**
+   * Identifies the sample that was scheduled last. An action on the virtual clock cannot be canceled, so older ones
+   * do nothing.
+   */
   private lastScheduledId = 0;
   private timer: NodeJS.Timeout | undefined;
   /** With a real clock, samples are read asynchronously. This chain keeps them in order. */
@@ -31,7 +41,10 @@ export class Sampler {
     this.recorder = new Recorder(topology);
     this.nodes = [...topology.nodes.keys()];
     // A lab with a real clock stores new samples once per sampling interval, so reading them more often gains nothing.
-    this.minIntervalMs = Math.max(this.recorder.finestMs, hasVirtualClock(lab) ? 0 : samplingMs(topology));
+    this.minIntervalMs = Math.max(
+      this.recorder.minIntervalMs,
+      hasVirtualClock(lab) ? 0 : samplingMs(topology),
+    );
     this.sample();
   }
 
@@ -40,7 +53,10 @@ export class Sampler {
     queueMicrotask(() => {
       const { lab, faultController } = this.session;
       const hasManyFaults = faultController.count > MANY_FAULTS;
-      if (this.hasEnded || !(hasManyFaults || this.recorder.takeFaults(lab.now(), faultController.snapshot)))
+      if (
+        this.hasEnded ||
+        !(hasManyFaults || this.recorder.recordFaults(lab.now(), faultController.snapshot))
+      )
         return;
       this.lastChangeMs = lab.now();
       const waitMs = Math.max(this.minIntervalMs, hasManyFaults ? this.recorder.resolution.frameMs : 0);
@@ -51,7 +67,7 @@ export class Sampler {
   onStep({ text, seen, passed }: StepResult): void {
     const { lab, allFlows } = this.session;
     const flow = allFlows.at(-1);
-    if (flow) this.recorder.gauges.follow(flow, lab.now());
+    if (flow) this.recorder.metrics.follow(flow, lab.now());
     if (seen === undefined) return;
     this.recorder.log(lab.now(), 'step', `${passed ? 'ok' : 'FAIL'} ${text}: ${seen}`);
     // Take a sample now, so that the replay shows the state that the step saw.
@@ -87,8 +103,8 @@ export class Sampler {
     const { recorder, session } = this;
     const { lab } = session;
     const nowMs = lab.now();
-    const hasNewFaults = recorder.takeFaults(nowMs, session.faultController.snapshot);
-    if (recorder.takeSamples(nowMs, samples, (clockMs) => lab.timeOf(clockMs)) || hasNewFaults)
+    const hasNewFaults = recorder.recordFaults(nowMs, session.faultController.snapshot);
+    if (recorder.recordSamples(nowMs, samples, (clockMs) => lab.timeOf(clockMs)) || hasNewFaults)
       this.lastChangeMs = nowMs;
     const { frameMs, pointMs } = recorder.resolution;
     const waitMs = Math.max(this.minIntervalMs, frameMs, (nowMs - this.lastChangeMs) * BACKOFF_FRACTION);

@@ -54,7 +54,10 @@ export function comparisonTable(summaries: readonly Summary[]): string {
   );
 }
 
-/** Quotes a cell by RFC 4180. If a spreadsheet would treat the cell as a formula, a leading apostrophe marks it as text. */
+/**
+ * Quotes a cell by RFC 4180. If a spreadsheet would treat the cell as a formula, a leading apostrophe marks it as
+ * text.
+ */
 function csvCell(value: string | number | null | undefined): string {
   const text = typeof value === 'string' ? value.replace(/^[=+@\t\r-]/, "'$&") : String(value ?? '');
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

@@ -16,7 +16,10 @@ export const countersTable = (values: CounterValues): string =>
 /** JSON on a single line, so that repeated output forms a JSON Lines stream. */
 export const countersJsonLine = (values: CounterValues): string => `${toJson(values).replace(/\n */g, '')}\n`;
 
-/** No name can contain a comma, a quote or a line break, so nothing needs quoting. If the time `at` is given, it is the first column. */
+/**
+ * No name can contain a comma, a quote or a line break, so nothing needs quoting. If the time `at` is given, it is
+ * the first column.
+ */
 export function countersCsv(
   values: CounterValues,
   { at, head = true }: { at?: string; head?: boolean } = {},

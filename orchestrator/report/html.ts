@@ -95,7 +95,10 @@ function scenarioViewOf(result: ScenarioResult): ScenarioView {
   };
 }
 
-/** The net whose routes the page shows first: the net that the failed step is about, or else the first net that any step is about. */
+/**
+ * The net whose routes the page shows first: the net that the failed step is about, or else the first net that any
+ * step is about.
+ */
 function firstNetToShow({
   scenario: { topology, steps },
   steps: results,

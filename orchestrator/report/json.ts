@@ -1,8 +1,12 @@
 import type { ScenarioResult } from './result';
 
-/** Like an indented `JSON.stringify`, but it writes a Map as an object, and a bigint as a number with all its digits. */
+/**
+ * Like an indented `JSON.stringify`, but it writes a Map as an object, and a bigint as a number with all its
+ * digits.
+ */
 export function toJson(value: unknown): string {
-  // A bigint is first written as a marked string, and its quotes are removed afterwards. The mark is random, so no input contains it.
+  // A bigint is first written as a marked string, and its quotes are removed afterwards. The mark is random, so no
+  // input contains it.
   const mark = crypto.randomUUID();
   const replace = (_key: string, each: unknown): unknown => {
     if (typeof each === 'bigint') return `${mark}${each}`;
@@ -11,7 +15,10 @@ export function toJson(value: unknown): string {
   return `${JSON.stringify(value, replace, 2).replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1')}\n`;
 }
 
-/** The report of `run --json`. `runError` is the error that ended the run, unless it is already the error of a scenario. */
+/**
+ * The report of `run --json`. `runError` is the error that ended the run, unless it is already the error of a
+ * scenario.
+ */
 export function jsonReport(results: readonly ScenarioResult[], runError?: string): string {
   return toJson({
     format: 1,

@@ -8,7 +8,10 @@ import type { ScenarioResult } from './result';
 
 const seconds = (ms: number): number => Math.round(ms) / 1000;
 
-/** Prepares the text of an element. The library escapes only the first `]]>` of a CDATA section, so this escapes the others. */
+/**
+ * Prepares the text of an element. The library escapes only the first `]]>` of a CDATA section, so this escapes the
+ * others.
+ */
 function escapeCdata(text: string): string {
   let count = 0;
   return text.replaceAll(']]>', (end) => (count++ === 0 ? end : ']]]]><![CDATA[>'));

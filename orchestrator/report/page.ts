@@ -4,7 +4,10 @@ import { readFileSync } from 'node:fs';
 import { packageFile } from '../base/package';
 import type { PageData } from '../recording/model';
 
-/** Cytoscape adds its own style sheet unless an element has this id. The Content Security Policy would block that style sheet. */
+/**
+ * Cytoscape adds its own style sheet unless an element has this id. The Content Security Policy would block that
+ * style sheet.
+ */
 const STYLE_ID = '__________cytoscape_stylesheet';
 
 const escapeHtml = (text: string): string => text.replace(/[&<>"]/g, (each) => `&#${each.charCodeAt(0)};`);

@@ -4,7 +4,10 @@ import textTable from 'text-table';
 /** `stringWidth` is slow, and the routes of a large lab have millions of cells. Plain ASCII does not need it. */
 const displayWidth = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
 
-/** A table without borders, which grep and awk can read. `rightAligned` lists the indexes of the columns with numbers. */
+/**
+ * A table without borders, which grep and awk can read. `rightAligned` lists the indexes of the columns with
+ * numbers.
+ */
 export function table(
   head: readonly string[],
   rows: readonly string[][],

@@ -7,7 +7,7 @@ import { messageOf } from '../../node/platform/system';
 import type { LiveController } from '../app/live/page/controller';
 import { EnvironmentError, InputError } from '../base/errors';
 import { TOKEN_HEADER } from '../recording/model';
-import { pictureOf } from '../recording/picture';
+import { topologyViewOf } from '../recording/views';
 import { renderPage } from '../report/page';
 
 const ADDRESS = '127.0.0.1';
@@ -34,7 +34,7 @@ export interface LiveServer {
 export async function serveLivePage(controller: LiveController, port: number): Promise<LiveServer> {
   const { topology, setting, instance } = controller;
   const { name } = topology;
-  const data = { name, setting, instance, picture: pictureOf(topology) };
+  const data = { name, setting, instance, picture: topologyViewOf(topology) };
   const page = renderPage(`${name}: catenet`, `${name}, live`, { kind: 'live', ...data });
   const token = randomBytes(16).toString('hex');
   const getRoutes = new Map<string, (query: URLSearchParams) => unknown>([

@@ -47,7 +47,10 @@ function poll(pauseMs: number, work: (isStopped: () => boolean) => Promise<void>
 const renderKey = ({ version, endMs, clock, trouble }: LiveState): string =>
   JSON.stringify([version, endMs, clock, trouble]);
 
-/** Polls the server, and applies the new frames to `network`. The result has the earlier events too, up to `MAX_EVENTS`. */
+/**
+ * Polls the server, and applies the new frames to `network`. The result has the earlier events too, up to
+ * `MAX_EVENTS`.
+ */
 export function useLiveState(network: NetworkState, instance: string): LiveState {
   const empty = useMemo(
     () => ({ instance, version: 0, endMs: 0, frames: [], points: [], pointMs: 1, events: [], notes: [] }),

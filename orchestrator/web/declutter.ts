@@ -1,4 +1,5 @@
-// Improves a layout by placing labels, moving leaves and separating vertices. fCoSE considers neither labels nor crossing edges.
+// Improves a layout by placing labels, moving leaves and separating vertices. fCoSE considers neither labels nor
+// crossing edges.
 import type { Graph, Vertex } from './graph';
 
 /** The diameter of a gateway's circle. All sizes are in pixels at zoom level 1. */
@@ -11,7 +12,10 @@ const MAX_COUNTED_EDGES = 400;
 /** The number of directions from its neighbor that are tried for a leaf. */
 const LEAF_DIRECTIONS = 24;
 const LABEL_HEIGHT = 22;
-/** The possible sides of a label, in order of preference. Each has the offset of the label's near edge from the center of the vertex. */
+/**
+ * The possible sides of a label, in order of preference. Each has the offset of the label's near edge from the
+ * center of the vertex.
+ */
 const SIDES = { below: [0, 18], above: [0, -18], right: [22, 0], left: [-22, 0], corner: [14, -10] } as const;
 type Side = keyof typeof SIDES;
 
@@ -97,7 +101,10 @@ const orientation = (a: Position, b: Position, c: Position): number =>
 const linesCross = ([a, b]: Line, [c, d]: Line): boolean =>
   orientation(a, b, c) * orientation(a, b, d) < 0 && orientation(c, d, a) * orientation(c, d, b) < 0;
 
-/** Whether the line runs through the box, which means that it crosses a diagonal. A line that ends at the box's own vertex does not count. */
+/**
+ * Whether the line runs through the box, which means that it crosses a diagonal. A line that ends at the box's own
+ * vertex does not count.
+ */
 function crossesBox(line: Line, { position, width, height, offsetX, offsetY }: Box): boolean {
   const corner = (x: number, y: number): Position => ({
     x: position.x + offsetX + (x * width) / 2,
@@ -124,7 +131,10 @@ export function countCrossings(graph: Graph, positions: Positions): number {
   );
 }
 
-/** Moves each leaf (a vertex with only one edge, such as a host or a stub net) to the least crowded place around its neighbor. */
+/**
+ * Moves each leaf (a vertex with only one edge, such as a host or a stub net) to the least crowded place around its
+ * neighbor.
+ */
 export function placeLeaves(graph: Graph, positions: Positions, fixed: Positions): Positions {
   const [lines, boxes] = [linesOf(graph, positions), boxesOf(graph, positions)];
   if (lines.length > MAX_COUNTED_EDGES) return positions;

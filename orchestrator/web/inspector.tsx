@@ -219,7 +219,10 @@ function NetPanel({ view, controls, net }: Props & { net: NetView }): VNode {
   );
 }
 
-/** A search filterBox, and the nets that match it, with the destination net first. A short list gets no filterBox and keeps its order. */
+/**
+ * A search box, and the nets that match it, with the destination net first. A short list gets no box and keeps its
+ * order.
+ */
 function useNetFilter(nets: readonly string[], { toward }: View): [VNode | false, string[]] {
   const [filterBox, matches] = useFilter('Filter the nets');
   if (nets.length <= 20) return [false, [...nets]];
@@ -258,7 +261,10 @@ function Routes({ view, node }: { view: View; node: string }): VNode {
   );
 }
 
-/** If the gateway's own `matrix` is not available, this shows the distances from the neighbors' routing tables instead. */
+/**
+ * If the gateway's own `matrix` is not available, this shows the distances from the neighbors' routing tables
+ * instead.
+ */
 export function DistanceMatrix({ view, node, matrix }: { view: View; node: string; matrix?: Matrix }): VNode {
   const { network } = view;
   const [filterBox, nets] = useNetFilter(matrix?.nets ?? network.netsKnownTo(node), view);

@@ -21,7 +21,10 @@ export const LARGE_HUB = 10;
 const RING = { gap: 56, step: 58 };
 /** A graph with at most this many vertices has room for longer edges. */
 const SMALL_GRAPH = 20;
-/** With more given positions than this, the layout is made denser and wider, so that the labels are still readable when it is fitted to the frame. */
+/**
+ * With more given positions than this, the layout is made denser and wider, so that the labels are still readable
+ * when it is fitted to the frame.
+ */
 const MANY_POSITIONS = 60;
 const CROWDED_EDGE_LENGTH = 68;
 const EDGE_LENGTH = 105;
@@ -57,7 +60,10 @@ export function layOut(graph: Graph, usesPositions: boolean): Positions {
 
 const median = (values: number[]): number | undefined => values.sort((a, b) => a - b)[values.length >> 1];
 
-/** Scales the positions of the topology file to pixels. They can be in any unit, and their y axis points up, like latitude. */
+/**
+ * Scales the positions of the topology file to pixels. They can be in any unit, and their y axis points up, like
+ * latitude.
+ */
 function givenPositions({ vertices }: Graph): Positions {
   const given = vertices.flatMap(({ id, position }) => (position ? { id, ...position } : []));
   const nearest = given.map((one) => Math.min(...given.map((other) => distance(one, other) || Infinity)));
@@ -150,7 +156,10 @@ function ringAroundHub({ vertices, edges }: Graph, positions: Positions): Positi
   return ringed;
 }
 
-/** Rotates the layout so that its longest axis is horizontal and the first vertex is on the left. Then widens it, because labels and screens are wide. */
+/**
+ * Rotates the layout so that its longest axis is horizontal and the first vertex is on the left. Then widens it,
+ * because labels and screens are wide.
+ */
 function fitToFrame(positions: Positions): Positions {
   const all = [...positions.values()];
   const mean = (of: (position: Position) => number): number =>
@@ -177,7 +186,10 @@ function widen(positions: readonly Position[], minStretch: number): void {
   for (const position of positions) position.x *= stretch;
 }
 
-/** Lower is better. The cost grows with the number of crossings, and with how far the layout must shrink to fit the frame. */
+/**
+ * Lower is better. The cost grows with the number of crossings, and with how far the layout must shrink to fit the
+ * frame.
+ */
 function costOf(graph: Graph, positions: Positions): number {
   const { width, height } = extentOf([...positions.values()]);
   return countCrossings(graph, positions) + Math.max(width / ASPECT_RATIO, height) / 40;

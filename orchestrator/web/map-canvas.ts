@@ -181,7 +181,8 @@ export class MapCanvas {
       const stops = net && !isLink(net) ? [netId(name), nodeId(to)] : [nodeId(to)];
       return stops.map((stop) => ({ stop, leg, duration: hopMs / stops.length }));
     });
-    // Each move starts when the previous one has ended. Cytoscape's own queue would start every move from the dot's first position.
+    // Each move starts when the previous one has ended. Cytoscape's own queue would start every move from the dot's
+    // first position.
     const complete = (): void => {
       const move = moves.shift();
       if (move === undefined) return void dot.remove();
@@ -193,7 +194,10 @@ export class MapCanvas {
     return () => void dot.stop(true).remove();
   }
 
-  /** The nearest node or net in that direction from the selected one. With no selection, the nearest to the middle of the map. */
+  /**
+   * The nearest node or net in that direction from the selected one. With no selection, the nearest to the middle
+   * of the map.
+   */
   nearestInDirection(direction: Position): Selection | undefined {
     const { x1, y1, w, h } = this.cy.extent();
     const from = this.selected

@@ -10,7 +10,10 @@ const STATE_SYMBOLS: Readonly<Record<string, string>> = {
   paused: 'M14.5 11v14m7-14v14',
 };
 
-/** Cytoscape allows one label for each node, so the badge inside a node's circle is an image. `badge` is a distance, `off` or `paused`. */
+/**
+ * Cytoscape allows one label for each node, so the badge inside a node's circle is an image. `badge` is a distance,
+ * `off` or `paused`.
+ */
 export function badgeImage(badge: string, color: string): string {
   const mark = STATE_SYMBOLS[badge]
     ? `<path d="${STATE_SYMBOLS[badge]}" stroke="${color}" stroke-width="3.5" stroke-linecap="round"/>`
@@ -19,7 +22,10 @@ export function badgeImage(badge: string, color: string): string {
   return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
 
-/** Later rules override earlier ones. Lines and highlights are drawn `scale` times their size, to stay visible when zoomed out. */
+/**
+ * Later rules override earlier ones. Lines and highlights are drawn `scale` times their size, to stay visible when
+ * zoomed out.
+ */
 export function mapStyle(colors: Palette, scale: number): cytoscape.StylesheetJson {
   const line = (color: string): cytoscape.Css.Edge => ({
     'line-color': color,

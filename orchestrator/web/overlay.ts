@@ -17,7 +17,10 @@ export interface Overlay {
 /** Adds a style class to the element with that id. */
 type Mark = (id: string, className: string) => void;
 
-/** The class of the arrow for a datagram that `node` sends onto the net, or receives from it. `forward` is the edge's own direction. */
+/**
+ * The class of the arrow for a datagram that `node` sends onto the net, or receives from it. `forward` is the
+ * edge's own direction.
+ */
 function arrowOf(net: NetView, node: string, role: 'sends' | 'receives'): string {
   const isSource = !isLink(net) || net.members[0] === node;
   return isSource === (role === 'sends') ? 'forward' : 'backward';
@@ -74,7 +77,10 @@ function markBelievedDown(network: NetworkState, net: NetView, mark: Mark): void
   }
 }
 
-/** A fault is drawn as a cut unless it only degrades traffic. `cease` has its own label, because the gateway itself ends the connection. */
+/**
+ * A fault is drawn as a cut unless it only degrades traffic. `cease` has its own label, because the gateway itself
+ * ends the connection.
+ */
 function faultClassOf({ kind, degradesOnly }: FaultView): string {
   if (degradesOnly) return 'impaired';
   return kind === 'cease' ? 'ceased' : 'cut';
@@ -105,7 +111,8 @@ function markRoutes(
       const shared = (network.nodes.get(node)?.attachments ?? [])
         .flatMap(({ net }) => network.nets.get(net) ?? [])
         .filter(({ members }) => members.includes(hop));
-      // A route names its next hop, but not the net to it. If the two nodes share several nets, prefer one on which the neighbor is up.
+      // A route names its next hop, but not the net to it. If the two nodes share several nets, prefer one on which
+      // the neighbor is up.
       const net = shared.find(({ name }) => network.neighborState(node, hop, name) === 'up') ?? shared[0];
       if (net === undefined) continue;
       for (const [end, role] of [

@@ -17,7 +17,10 @@ export interface Plot {
   readonly lines: readonly Line[];
 }
 
-/** A total of lost datagrams falls when a late datagram arrives after all. This corrects the earlier totals, so that the line never falls. */
+/**
+ * A total of lost datagrams falls when a late datagram arrives after all. This corrects the earlier totals, so that
+ * the line never falls.
+ */
 function withoutLateArrivals(totals: number[]): number[] {
   for (let index = totals.length - 2; index >= 0; index--)
     totals[index] = Math.min(totals[index] ?? 0, totals[index + 1] ?? 0);

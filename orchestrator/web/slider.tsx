@@ -29,7 +29,8 @@ export function Slider({ history: { frames, events, endMs }, atMs, onSeek }: Pro
   };
   const toPreviousChange = (): void => onSeek(frames.findLast((frame) => frame.atMs < atMs)?.atMs ?? 0);
   const toNextChange = (): void => onSeek(frames.find((frame) => frame.atMs > atMs)?.atMs ?? endMs);
-  // The arrow keys jump to the previous or next change. The slider's own step of one millisecond would be too small to notice.
+  // The arrow keys jump to the previous or next change. The slider's own step of one millisecond would be too small
+  // to notice.
   const onKeyDown = (event: KeyboardEvent): void => {
     const move = {
       ArrowLeft: toPreviousChange,

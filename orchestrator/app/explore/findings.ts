@@ -64,8 +64,8 @@ export async function shrinkRun(
     run,
     failure,
     plan: shrinker.plan,
-    faultsDrawn: drawn.blows.length,
-    failedRepeats: shrinker.sureness,
+    faultsDrawn: drawn.faults.length,
+    failedRepeats: shrinker.failedRepeats,
   };
 }
 
@@ -73,7 +73,7 @@ export async function shrinkRun(
 export function groupSimilar(all: readonly ShrunkRun[]): ShrunkRun[][] {
   const groups = new Map<string, ShrunkRun[]>();
   for (const each of all.toSorted((a, b) => (b.failedRepeats ?? -1) - (a.failedRepeats ?? -1))) {
-    const faults = each.plan.blows.map(({ action, forMs }) => [action.kind, forMs === undefined]);
+    const faults = each.plan.faults.map(({ action, forMs }) => [action.kind, forMs === undefined]);
     const key = JSON.stringify([each.failure.check, each.failure.line, faults]);
     groups.set(key, [...(groups.get(key) ?? []), each]);
   }
@@ -108,7 +108,7 @@ export async function buildFinding(
   alike: readonly ShrunkRun[],
   file: string | undefined,
 ): Promise<{ finding: Finding; text: string }> {
-  const { search, topology, own } = request;
+  const { search, topology, userSteps } = request;
   const { run, failure, plan, faultsDrawn, failedRepeats } = shrunk;
   const shaken = failedRepeats === undefined ? null : { failed: failedRepeats, of: REPEATS };
   const timingBound = shaken && shaken.failed < shaken.of;
@@ -123,11 +123,11 @@ export async function buildFinding(
     topology,
     seed: plan.seed,
     steps,
-    own,
+    userSteps,
   };
   const text = scenarioText(draft, file === undefined || file === STANDARD_OUTPUT ? '.' : dirname(file));
   const { expected = '', seen = '' } = await replay(text, file ?? STANDARD_OUTPUT);
-  const faults = plan.blows.map(
+  const faults = plan.faults.map(
     ({ action, forMs }) =>
       describeAction(action) + (forMs === undefined ? '' : ` for ${formatExactDuration(forMs)}`),
   );

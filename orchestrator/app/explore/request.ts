@@ -31,7 +31,7 @@ export interface ExploreRequest {
   readonly search: Search;
   readonly topology: WrittenTopology;
   /** The user's own steps, as they were written. */
-  readonly own: readonly Value[];
+  readonly userSteps: readonly Value[];
 }
 
 /** `input` is a topology, or a scenario whose topology is used. */
@@ -45,17 +45,17 @@ export function readRequest(input: Input, options: ExploreOptions, caller: Calle
   const topology = readTopology(location, override);
   checkSimulatorMeets(requirementsOf({ file, topology, steps: [] }), 'explore');
 
-  const spared = readSpared(options.spare ?? [], topology, optionName('spare'));
+  const excluded = readExcluded(options.spare ?? [], topology, optionName('spare'));
   const stepLocations = expect.flatMap((each) => locateSteps(each, optionName('expect')));
   const timing = timingOf(topology);
   if (timing.boundMs > MAX_TIMER_MS) {
     const why = 'with these timers, routes may take over a week to converge, which no scenario can wait for';
     throw new InputError(`${file}: ${why}`);
   }
-  const own = readOwnSteps(stepLocations, topology, optionName('expect'));
-  const search = { topology, timing, seed, faults, maxFaults, spared, invariants, own };
+  const userSteps = readUserSteps(stepLocations, topology, optionName('expect'));
+  const search = { topology, timing, seed, faults, maxFaults, excluded, invariants, userSteps };
   if (new Planner(search).kinds.length === 0) {
-    const target = spared.size > 0 ? 'possible target that is not spared' : 'possible target';
+    const target = excluded.size > 0 ? 'possible target that is not spared' : 'possible target';
     throw new InputError(`${optionName('faults')}: the topology has no ${target} for ${faults.join(', ')}`);
   }
 
@@ -75,11 +75,11 @@ export function readRequest(input: Input, options: ExploreOptions, caller: Calle
     options,
     search,
     topology: { value: location.value, name: topology.name, folder: dirname(location.source.file), override },
-    own: stepLocations.map(({ value }) => value),
+    userSteps: stepLocations.map(({ value }) => value),
   };
 }
 
-function readSpared(spare: readonly string[], { nodes, nets }: Topology, option: string): Set<string> {
+function readExcluded(spare: readonly string[], { nodes, nets }: Topology, option: string): Set<string> {
   const names = [...nodes.keys(), ...nets.keys()];
   const unknown = spare.find((name) => !names.includes(name));
   if (unknown !== undefined) throw new InputError(`${option}: ${noSuch('node or net', unknown, names)}`);
@@ -100,7 +100,7 @@ function locateSteps(input: Input, option: string): SourceLocation[] {
   return list.value.map((_, index) => list.at(index));
 }
 
-function readOwnSteps(locations: readonly SourceLocation[], topology: Topology, option: string): Step[] {
+function readUserSteps(locations: readonly SourceLocation[], topology: Topology, option: string): Step[] {
   if (locations.length > MAX_OWN_STEPS)
     throw new InputError(`${option}: ${locations.length} steps are more than the limit of ${MAX_OWN_STEPS}`);
   const checker = new StepChecker(topology);

@@ -85,7 +85,7 @@ export async function runSearch(
   const startMs = performance.now();
   progress?.start(runsOfShard, time);
   try {
-    await runInWorkers(search, { shard, turns: runsOfShard, jobs, signal: stopper.signal, onRun });
+    await runInWorkers(search, { shard, runCount: runsOfShard, jobs, signal: stopper.signal, onRun });
   } finally {
     signal.removeEventListener('abort', stop);
     clearTimeout(timer);

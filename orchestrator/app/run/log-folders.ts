@@ -21,7 +21,7 @@ const MAX_ATTEMPTS = 1000;
  */
 function folderName({ scenario, capabilities, seed }: ScenarioResult, attempt: number): string {
   const parts = [resolve(scenario.file), seed, scenario.protocol ?? [], attempt > 1 ? attempt : []];
-  const identity = capabilities?.virtualClock ? parts.flat().join(' ') : randomUUID();
+  const identity = capabilities.virtualClock ? parts.flat().join(' ') : randomUUID();
   return nameLike(scenario.name, `-${createHash('sha256').update(identity).digest('hex').slice(0, 6)}`);
 }
 

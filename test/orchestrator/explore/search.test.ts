@@ -31,7 +31,7 @@ test('shards, and threads, together make exactly the runs of one', async () => {
     const onRun = (run, failure) => all.push([run, failure?.seen]) > 0;
     await runInWorkers(search, {
       shard,
-      turns: runCountOf(shard, 15),
+      runCount: runCountOf(shard, 15),
       jobs,
       signal: new AbortController().signal,
       onRun,
@@ -58,7 +58,10 @@ test('every kind of fault is drawn, is written as it was run, and ends if it is 
   ];
   for (const plan of plansOf(search, 20)) {
     const steps = stepsOfPlan(search, plan);
-    const text = scenarioText({ name: 'x', comment: [], topology, seed: plan.seed, steps, own: [] }, '.');
+    const text = scenarioText(
+      { name: 'x', comment: [], topology, seed: plan.seed, steps, userSteps: [] },
+      '.',
+    );
     expect(scenarioOf(text).steps.map(summaryOf)).toEqual(steps.map(summaryOf));
     let [nowMs, endMs] = [0, 0];
     for (const { action, forMs } of steps) {
@@ -73,7 +76,7 @@ test('every kind of fault is drawn, is written as it was run, and ends if it is 
 
 test('no fault touches what is spared', () => {
   const { search } = requestOf(DIAMOND, { spare: ['g1', 'east'] });
-  const actions = plansOf(search, 200).flatMap(({ blows }) => blows.map(({ action }) => action));
+  const actions = plansOf(search, 200).flatMap(({ faults }) => faults.map(({ action }) => action));
   expect(actions.map(describeAction).filter((text) => /g1|east/.test(text))).toEqual([]);
   expect(actions.filter(({ net, node }) => ['west', 'north'].includes(net) && !node)).toEqual([]);
 });

@@ -120,7 +120,7 @@ test.each([1, 300])(
         Array.from({ length: width }, (_, net) => [`n${net}`, { distance: look, via: [] }]),
       );
       const events = [{ atMs: look * 100, text: 'again' }];
-      recorder.takeSamples(look * 100, new Map([['g1', { ...NEVER_SAMPLED, routes, events }]]), (ms) => ms);
+      recorder.recordSamples(look * 100, new Map([['g1', { ...NEVER_SAMPLED, routes, events }]]), (ms) => ms);
     }
     const history = recorder.history();
     expect(history.frames.length).toBeLessThanOrEqual(Math.min(LIMITS.frames, LIMITS.changes / width));

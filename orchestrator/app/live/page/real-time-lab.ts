@@ -60,9 +60,9 @@ export class RealTimeLab implements LiveLab {
       const samples = await (lab.storedSamples?.(nodes) ?? lab.sample(nodes));
       const nowMs = this.now();
       const offsetMs = nowMs - lab.now();
-      this.recorder.takeFaults(nowMs, faults);
+      this.recorder.recordFaults(nowMs, faults);
       this.journal.recordFaults(nowMs, faults);
-      this.recorder.takeSamples(nowMs, samples, (clockMs) => lab.timeOf(clockMs) + offsetMs);
+      this.recorder.recordSamples(nowMs, samples, (clockMs) => lab.timeOf(clockMs) + offsetMs);
     });
   }
 

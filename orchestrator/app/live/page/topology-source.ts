@@ -1,7 +1,7 @@
 // Builds the value of a saved scenario's `topology` key. It is the whole topology and not a path, so the file can be moved.
 import { dirname } from 'node:path';
 import { formatAddress, formatNet } from '../../../../node/wire/address';
-import { inlined } from '../../../explore/write';
+import { inlineTopology } from '../../../explore/scenario-text';
 import { formatExactDuration, formatRate } from '../../../input/quantity';
 import type { SourceLocation } from '../../../input/source-location';
 import type { ProtocolChoice } from '../../../topology/protocols';
@@ -12,7 +12,7 @@ export const sourceOfFile = (
   { value, source }: SourceLocation,
   { name }: Topology,
   override?: ProtocolChoice,
-): unknown => inlined({ value, name, folder: dirname(source.file), override }, undefined);
+): unknown => inlineTopology({ value, name, folder: dirname(source.file), override }, undefined);
 
 /** The nets, addresses, protocols and timers of a running lab. */
 export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown {

@@ -107,16 +107,16 @@ export class VirtualTimeLab implements LiveLab {
   private async step(): Promise<void> {
     this.clockControl.clock = { ...this.clockControl.clock, isPaused: true };
     const endMs = this.now() + MAX_STEP_ECHO_INTERVALS * slowestEchoMs(this.topology);
-    do await this.faults.waitUntil(this.now() + this.recorder.finestMs);
+    do await this.faults.waitUntil(this.now() + this.recorder.minIntervalMs);
     while (!this.record() && this.now() < endMs);
   }
 
   /** Records the faults and a sample of every node. Returns true if a node's tables have changed. */
   private record(): boolean {
     const { snapshot } = this.faults;
-    this.recorder.takeFaults(this.now(), snapshot);
+    this.recorder.recordFaults(this.now(), snapshot);
     this.journal.recordFaults(this.now(), snapshot);
     const samples = this.lab.sampleNow([...this.topology.nodes.keys()]);
-    return this.recorder.takeSamples(this.now(), samples, (ms) => ms);
+    return this.recorder.recordSamples(this.now(), samples, (ms) => ms);
   }
 }

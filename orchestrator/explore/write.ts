@@ -1,1 +1,0 @@
-export { inlineTopology as inlined } from './scenario-text'; // SHIM

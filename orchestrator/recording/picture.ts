@@ -1,1 +1,0 @@
-export { topologyViewOf as pictureOf } from './views'; // SHIM
