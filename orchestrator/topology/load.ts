@@ -82,7 +82,9 @@ function draftNets(
   for (const [name, entry, location] of listedNets<NetEntry>(file.nets, {}, root.at('nets'))) {
     drafts.set(name, { name, entry, location, members: [] });
     if (entry.queue !== undefined && entry.rate === undefined)
-      location.at('queue').key.report('"queue" needs a "rate", without which nothing waits');
+      location
+        .at('queue')
+        .key.report('"queue" needs a "rate", because datagrams wait only on a net with a rate');
   }
   for (const { name, kind, entry } of nodes) {
     const attachments = kind.attachments(name, entry, root.at(kind.section, name));

@@ -27,7 +27,7 @@ function twoStageNote(topology: Topology): string[] {
     for (const member of region) checked.add(member);
     const route = unstableRoute(topology, region);
     if (route === undefined) continue;
-    const risk = `under "two-stage", ${quote(route.own.name)} may hear its own route through ${quote(route.exit.name)} back, prefer that, and never settle`;
+    const risk = `under "two-stage", ${quote(route.own.name)} may hear its own route through ${quote(route.exit.name)} back, prefer that, and never converge`;
     return [`${risk}; "nonRouting: only-route" avoids this`];
   }
   return [];
@@ -63,7 +63,7 @@ function mixedRulesNote(topology: Topology): string[] {
   for (const { own, exit, net } of trusting.flatMap((gateway) => assumedRoutes(topology, gateway))) {
     const detour = fixed.firstDetour(exit, net);
     if (detour === undefined) continue;
-    const assumes = `under ${quote(own.nonRouting)}, ${quote(own.name)} counts on the shortest way from ${quote(exit.name)} to net ${quote(net.name)}`;
+    const assumes = `under ${quote(own.nonRouting)}, ${quote(own.name)} relies on the shortest path from ${quote(exit.name)} to net ${quote(net.name)}`;
     const but = `which ${quote(detour.name)} does not take under ${quote(detour.nonRouting)}`;
     return [`${assumes}, ${but}, so routes may be too long or loop; give both one "nonRouting" rule`];
   }
@@ -87,7 +87,7 @@ function infinityNote(topology: Topology): string[] {
         : !isStatic(through) || routes.some(({ own, exit }) => own === from && exit === through);
     for (const [gateway, distance] of paths.distancesTo(net, { takes: allowsHop, bounded: false })) {
       if (isStatic(gateway) || distance < gateway.infinity) continue;
-      const problem = `by the ways that the "nonRouting" rules take, net ${quote(net.name)} lies ${distance} hops from gateway ${quote(gateway.name)}`;
+      const problem = `on the paths that the "nonRouting" rules choose, net ${quote(net.name)} lies ${distance} hops from gateway ${quote(gateway.name)}`;
       return [`${problem}, which may never have a route to it; raise "infinity" above ${distance}`];
     }
   }

@@ -77,7 +77,7 @@ export class References {
     const number = parseAddress(`${name}.0`) ?? 0;
     const gateways = [...this.topology.gateways.values()];
     if (!gateways.some((gateway) => generatesNet(gateway, number)))
-      location.report(`no virtual router makes up net ${quote(name)}, and any other net goes by its name`);
+      location.report(`no virtual router generates net ${quote(name)}; refer to any other net by its name`);
   }
 
   /** A node that is on the net. */

@@ -152,7 +152,7 @@ export class PluginRouting implements Routing {
   private send(neighbor: string, message: Uint8Array): void {
     const to = parseAddress(neighbor) ?? 0;
     if (!this.neighbors.has(to))
-      throw new TypeError(`send: ${JSON.stringify(neighbor)} is no neighbor's address`);
+      throw new TypeError(`send: ${JSON.stringify(neighbor)} is not a neighbor's address`);
     if (!ArrayBuffer.isView(message) || message.byteLength > MAX_SIZE)
       throw new TypeError(`send: a message is a Uint8Array of at most ${MAX_SIZE} bytes`);
     if (!this.polling.isReady(to)) return;

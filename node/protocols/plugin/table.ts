@@ -16,12 +16,13 @@ export function readRoutes(
     };
     const { distance } = route;
     const net = netOf(parseAddress(`${route.net}.0.0.0`.split('.', 4).join('.')) ?? 0);
-    if (net === 0 || formatNet(net) !== route.net) refuse('"net" is no net number, such as "10" or "128.10"');
+    if (net === 0 || formatNet(net) !== route.net)
+      refuse('"net" is not a net number, such as "10" or "128.10"');
     if (distance >= infinity) continue;
-    if (!Number.isInteger(distance) || distance < 1) refuse('"distance" is no whole number from 1');
+    if (!Number.isInteger(distance) || distance < 1) refuse('"distance" is not a whole number of at least 1');
     const hops: readonly string[] = Array.isArray(route.via) ? route.via : [];
     const via = hops.map((hop) => parseAddress(hop) ?? 0);
-    if (via.length === 0 || !via.every(isNeighbor)) refuse('"via" is no list of neighbors\' addresses');
+    if (via.length === 0 || !via.every(isNeighbor)) refuse('"via" is not a list of neighbors\' addresses');
     const old = table.get(net);
     if (old && old.distance < distance) continue;
     table.set(net, {

@@ -166,7 +166,7 @@ function check(
       const refused = topology.gateways.get(other);
       if (refused && !isExterior(lookUp(topology.gateways, name), refused)) {
         location.report(
-          `only EGP can refuse a neighbor, and ${quote(other)} is no routing gateway of another system`,
+          `only EGP can refuse a neighbor, and ${quote(other)} is not a routing gateway of another system`,
         );
       } else {
         checkAdjacentGateway(topology, name, other, location);

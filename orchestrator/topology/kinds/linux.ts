@@ -95,7 +95,7 @@ function checkBroadcastAddresses({ topology, drafts }: CheckContext): string[] {
     const has = `${quote(owner.node)} ${owner.address === undefined ? 'is assigned' : 'has'} ${formatAddress(broadcast)}`;
     const result = other
       ? `so the kernel of ${quote(other.name)} cannot reach it`
-      : 'which Linux gives no host';
+      : 'which a Linux host cannot have';
     const remedy =
       owner.address === undefined ? 'give the net a class A or B "number"' : 'give it another address';
     const message = `${has}, the broadcast address of net ${quote(net.name)}, ${result}; ${remedy}`;

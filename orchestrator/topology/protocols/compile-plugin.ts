@@ -36,7 +36,7 @@ function findFile(name: string, folder: string): string {
     const file = realpathSync(resolve(folder, name));
     const stats = statSync(file);
     if (stats.isFile() && stats.size <= MAX_SOURCE_BYTES) return file;
-    problem = stats.isFile() ? `it is over ${MAX_SOURCE_BYTES} bytes` : 'it is no file';
+    problem = stats.isFile() ? `it is over ${MAX_SOURCE_BYTES} bytes` : 'it is not a file';
   } catch (error) {
     problem = describeFileError(error);
   }

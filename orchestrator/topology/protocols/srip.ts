@@ -91,7 +91,7 @@ function checkVirtualRouter(
     location.report(`${net} lies in this range; give it another "domain"`);
   }
   if (router.maxHops + 1 >= gateway.infinity) {
-    const route = `a route of ${router.maxHops} hops, and one to the virtual router,`;
-    location.at('hops').report(`${route} is at "infinity" (${gateway.infinity})`);
+    const route = `a route of ${router.maxHops} hops, plus one hop to the virtual router,`;
+    location.at('hops').report(`${route} reaches "infinity" (${gateway.infinity})`);
   }
 }

@@ -50,7 +50,7 @@ function checkGateway(topology: Topology, gateway: Gateway, root: SourceLocation
   }
   if (isIndexed && infinity > INDEXED_INFINITY)
     locationOf('infinity').report(
-      `${protocol} writes infinity as ${INDEXED_INFINITY}, and can have no greater`,
+      `${protocol} writes infinity as ${INDEXED_INFINITY}, so "infinity" cannot be greater`,
     );
   definitionOf(gateway)?.checkOptions?.(options, { topology, gateway, locationOf });
 }

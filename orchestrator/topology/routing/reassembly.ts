@@ -62,14 +62,16 @@ function whyFragmented(
   const interior = routing.map((gateway) => IP_HEADER_BYTES + sizes.largestMessageOf(gateway));
   const needed = Math.max(hasEgp ? IP_HEADER_BYTES + bytes : 0, ...interior);
   if (needed > MAX_DATAGRAM_BYTES)
-    location.key.fail(`a routing update here could need ${needed} bytes, which no datagram holds`);
+    location.key.fail(
+      `a routing update here could need ${needed} bytes, which is more than a datagram can carry`,
+    );
   const maxGroups = Math.min(
     hasEgp ? MAX_GROUP_COUNT : Infinity,
     ...routing.map((gateway) => definitionOf(gateway)?.maxDistanceGroups ?? Infinity),
   );
   if (groups > maxGroups)
     location.key.fail(
-      `a routing update could need ${groups} distance groups, and holds ${maxGroups}; lower "infinity"`,
+      `a routing update could need ${groups} distance groups, but the limit is ${maxGroups}; lower "infinity"`,
     );
   if (needed <= net.mtu) return undefined;
   const reason = `a full routing update of ${needed} bytes does not fit the mtu of net ${quote(net.name)} (${net.mtu})`;

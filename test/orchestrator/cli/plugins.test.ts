@@ -91,14 +91,14 @@ test.each([
   ['export default () => ({ onNet() { Promise.reject(1) } })', 'a promise'],
   ['export default () => Date.now()', 'use gateway.now'],
   ['export default () => new Date(new Date(0).getTime() || +new Date())', 'use gateway.now'],
-  ['export default (g) => g.send("9.9.9.9", new Uint8Array(1))', 'send: "9.9.9.9" is no neighbor'],
+  ['export default (g) => g.send("9.9.9.9", new Uint8Array(1))', 'send: "9.9.9.9" is not a neighbor'],
   ['export default (g) => ({ onNeighbor: (n) => g.send(n.address, "text") })', 'a message is a Uint8Array'],
-  ['export default (g) => g.setRoutes([{ net: "wan", distance: 1, via: [] }])', '"net" is no net number'],
+  ['export default (g) => g.setRoutes([{ net: "wan", distance: 1, via: [] }])', '"net" is not a net number'],
   [
     'export default (g) => g.setRoutes([{ net: "9", distance: NaN, via: [] }])',
-    '"distance" is no whole number',
+    '"distance" is not a whole number',
   ],
-  ['export default (g) => g.setRoutes([{ net: "9", distance: 1, via: ["9.0.0.1"] }])', '"via" is no list'],
+  ['export default (g) => g.setRoutes([{ net: "9", distance: 1, via: ["9.0.0.1"] }])', '"via" is not a list'],
   ['export default (g) => { for (;;) g.after(1, () => {}) }', 'over 100000 timers'],
   ['export default () => { for (;;); }', 'did not return in 5s in gateway g1'],
 ])('%s fails the run', (code, message) => expect(running(code)).rejects.toThrow(message));

@@ -139,7 +139,7 @@ test.each([
       e: 'n4 n6',
       f: 'n6 far',
     }),
-    '"a" counts on the shortest way from "s" to net "far", which "b" does not take under "only-route"',
+    '"a" relies on the shortest path from "s" to net "far", which "b" does not take under "only-route"',
   ],
   [
     'a way round a shortcut that reaches infinity',

@@ -19,7 +19,7 @@ test.each([
 
 test('so is one that is alone on its net', () =>
   expect(() => withHosts('192.0.2', 'last: { net: lan, address: 192.0.2.255, tun: true }')).toThrow(
-    'the broadcast address of net "lan", which Linux gives no host',
+    'the broadcast address of net "lan", which a Linux host cannot have',
   ));
 
 test('so is one that is assigned that address, as the last of 255 nodes', () => {

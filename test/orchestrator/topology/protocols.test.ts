@@ -77,7 +77,7 @@ test.each([
     'no state "recovering"; choose from up, down',
   ],
   ['ggp', 'expect: { counter: { node: a, name: "*.linkSent", is: 0 } }', 'no counter'],
-  ['srip', 'expect: { route: { from: a, to: 192.168.1 } }', 'no virtual router makes up net "192.168.1"'],
+  ['srip', 'expect: { route: { from: a, to: 192.168.1 } }', 'no virtual router generates net "192.168.1"'],
 ])('under %s, %s is refused', (protocol, step, message) => {
   const topology = `{ defaults: { protocol: ${protocol} }, nets: [n], gateways: { a: { nets: [n] }, b: { nets: [n] } } }`;
   expect(() => scenarioOf(scenarioText([step], topology))).toThrow(message);

@@ -174,7 +174,7 @@ test('systems have numbers or names, and only a gateway of another can be refuse
     1, 65535, 65534, 1,
   ]);
   expect(() => topologyOf(text('d'))).toThrow(
-    '1:51: only EGP can refuse a neighbor, and "d" is no routing gateway of another system',
+    '1:51: only EGP can refuse a neighbor, and "d" is not a routing gateway of another system',
   );
 });
 
