@@ -1,4 +1,4 @@
-// The bodies of a gateway's HMP messages (RFC 869 Appendix C). docs/reference/hmp.md says what we put in each field.
+// The bodies of a gateway's HMP messages (RFC 869 Appendix C). docs/reference/hmp.md describes each field.
 import type { Address } from './address';
 import {
   clamped,

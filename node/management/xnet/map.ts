@@ -14,9 +14,9 @@ export const FIELDS = {
   echo: { at: 0x02, bytes: 4 },
   retransmit: { at: 0x06, bytes: 4 },
   spacing: { at: 0x0a, bytes: 4 },
-  /** K, then N. */
+  /** The rule for going down: K, then N. */
   down: { at: 0x0e, bytes: 2 },
-  /** J, then M. */
+  /** The rule for coming up: J, then M. */
   up: { at: 0x10, bytes: 2 },
   /** The index, starting at 0, of the neighbor whose row of the distance matrix is shown. */
   window: { at: 0x12, bytes: 2 },
