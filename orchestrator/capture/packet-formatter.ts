@@ -73,8 +73,8 @@ export class PacketFormatter {
     }
     const gateway = topology.gateways.get(source) ?? topology.gateways.get(destination);
     const own = gateway && PROTOCOLS.get(gateway.protocol);
-    const able = candidates.filter(({ packetText }) => packetText?.describe);
-    return (able.find((protocol) => protocol === own) ?? able[0])?.packetText?.describe?.(
+    const describers = candidates.filter(({ packetText }) => packetText?.describe !== undefined);
+    return (describers.find((protocol) => protocol === own) ?? describers[0])?.packetText?.describe?.(
       datagram,
       directory,
     );

@@ -63,14 +63,6 @@ export class References {
     return undefined;
   }
 
-  // TRANSITION
-  speaker(name: string, protocol: string, can: string, location: SourceLocation): Gateway | undefined {
-    const gateway = this.gateway(name, location);
-    if (gateway === undefined || gateway.protocol === protocol) return gateway;
-    location.report(`${quote(name)} runs ${gateway.protocol}, and only a gateway of ${protocol} ${can}`);
-    return undefined;
-  }
-
   /** A net's name, or the number of a net that a virtual router generates. */
   destination(name: string, location: SourceLocation): void {
     if (!name.includes('.')) return void this.net(name, location);

@@ -47,8 +47,6 @@ export interface Gateway extends NodeBase {
   readonly plugin?: Plugin;
   /** The protocol's own options, if it has any. Only its file in ../protocols/ knows their type. */
   readonly options?: object;
-  readonly holdDownMs?: number; // TRANSITION
-  readonly virtualRouter?: object; // TRANSITION
   readonly nonRouting: NonRoutingRule;
   readonly infinity: number;
   /** The gateways that it knows at start-up. Undefined means all gateways that share a net with it. */

@@ -100,7 +100,6 @@ function read(entries: ReadonlyMap<string, GatewayEntry>, context: ReadContext):
       name,
       attachments: [attachmentOf(name, first), ...others.map((net) => attachmentOf(name, net))],
       ...choice,
-      ...options, // TRANSITION
       options,
       nonRouting: entry.nonRouting ?? defaultRule,
       infinity: entry.infinity ?? DEFAULT_INFINITY,
