@@ -4,8 +4,6 @@ import type { FaultSnapshot } from '../faults/active-faults';
 import type { Capabilities } from './capabilities';
 import type { Executor } from './execution';
 
-export type BackendName = 'sim' | 'docker';
-
 /** The text of each log, by a name that can be used as a file name. */
 export type Logs = ReadonlyMap<string, string>;
 /** A longer log is cut to its last lines. */

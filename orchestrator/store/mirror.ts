@@ -2,7 +2,7 @@ import type { Samples } from '../../node/management/sample';
 import { InputError } from '../base/errors';
 import { quote } from '../base/wording';
 import { temporaryName } from '../input/schema';
-import type { BackendName, Lab } from '../lab/lab';
+import type { Lab } from '../lab/lab';
 import type { Topology } from '../topology/topology';
 import type { RedisConnection } from './connection';
 import { Lease } from './lease';
@@ -25,7 +25,7 @@ export class Mirror {
     connection: RedisConnection,
     requestedName: string | undefined,
     topology: Topology,
-    backend: BackendName,
+    backend: string,
   ): Promise<Mirror> {
     let lab = requestedName ?? topology.name;
     const nameTakenError = (by: string): InputError =>

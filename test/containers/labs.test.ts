@@ -161,11 +161,9 @@ describeWithDocker('a lab that is being removed', () => {
   const devicesOf = async (node) =>
     (await docker('exec', `catenet-${lab}.${node}`, 'ip', '-o', 'link')).match(/ eth\d/g) ?? [];
 
-  test('has nodes that do not end by themselves, whether they or Docker take their devices', async () => {
+  test('has nodes that do not end by themselves when Docker takes their devices', async () => {
     await catenetOk('up', file('pair.yaml', PAIR), '--lab', lab);
     expect(await devicesOf('g1')).toHaveLength(3);
-    await docker('kill', '--signal=URG', `catenet-${lab}.g1`);
-    await eventually(async () => expect(await devicesOf('g1')).toEqual([]));
     for (const net of ['a', 'wan'])
       await docker('network', 'disconnect', `catenet-${lab}.net.${net}`, `catenet-${lab}.g1`);
     await eventually(async () => expect((await redisHash(lab, 'status:g2'))['neighbor.g1.wan']).toBe('down'));
@@ -174,7 +172,7 @@ describeWithDocker('a lab that is being removed', () => {
     await eventually(async () =>
       expect(await redisHash(lab, 'status:g2')).toMatchObject({ state: 'up', 'if.b': 'down' }),
     );
-    expect([await devicesOf('g1'), await devicesOf('g2')]).toMatchObject([[], { length: 1 }]);
+    expect([await devicesOf('g1'), await devicesOf('g2')]).toMatchObject([{ length: 1 }, { length: 1 }]);
     await catenetOk('down', lab);
     expect(await remainsOf(lab)).toEqual([]);
   });

@@ -1,1 +1,1 @@
-export { ENGINES_VARIABLE, namedEngines, readEngines } from './engine/engine-list'; // SHIM
+export { namedEngines, readEngines } from './engine/engine-list'; // SHIM

@@ -3,7 +3,7 @@ import { InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 
 /** The default of `--engines`. */
-export const ENGINES_VARIABLE = 'CATENET_ENGINES';
+const ENGINES_VARIABLE = 'CATENET_ENGINES';
 
 const CONTEXT = /^[a-z0-9][\w.+-]*$/i;
 const ENGINE_URL = /^(unix:\/\/\/|(tcp|ssh|npipe):\/\/)\S+$/;

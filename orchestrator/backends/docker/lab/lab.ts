@@ -192,7 +192,7 @@ export class DockerLab implements Lab, Executor {
     if (nodes.length === 0) return;
     await this.sample(nodes);
     this.setState(nodes, undefined);
-    await this.programs.freeze(nodes, 'pause');
+    await this.programs.setPaused(nodes, 'pause');
     await this.options.containers.pause(nodes);
     this.setState(nodes, 'paused');
   }
@@ -201,7 +201,7 @@ export class DockerLab implements Lab, Executor {
     const nodes = all.filter((node) => this.paused.has(node));
     this.setState(nodes, undefined);
     await this.options.containers.unpause(nodes);
-    await this.programs.freeze(nodes, 'unpause');
+    await this.programs.setPaused(nodes, 'unpause');
     this.setState(nodes, 'running');
   }
 

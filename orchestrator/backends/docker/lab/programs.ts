@@ -94,7 +94,7 @@ export class Programs {
   /**
    * Docker's refusal is ignored if there was nothing to change: the program has exited, or the user has unpaused it.
    */
-  freeze(nodes: readonly string[], verb: 'pause' | 'unpause'): Promise<void> {
+  setPaused(nodes: readonly string[], verb: 'pause' | 'unpause'): Promise<void> {
     const { engine } = this.containers;
     return inParallel(this.namesOf(nodes), (name) =>
       engine

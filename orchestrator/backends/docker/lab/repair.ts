@@ -36,7 +36,7 @@ export async function repairContainers(
   );
   await lab.halt(toHalt, 'kill');
   await programs.halt(off, 'kill');
-  await programs.freeze(running, 'unpause');
+  await programs.setPaused(running, 'unpause');
   await lab.resume(running);
   await lab.applyFaults(nodes);
   await lab.start(toStart);
