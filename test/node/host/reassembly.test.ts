@@ -117,7 +117,7 @@ test('memory is bounded, by count and by size', () => {
   expect(flood(64_000, 200)).toBe(Math.floor(MAX_REASSEMBLY_BYTES / 64_008));
 });
 
-test('a host waits 15 s, or the time to live if that is longer, and complains only with fragment zero', () => {
+test('a host waits 15 s, or the time to live if that is longer, and sends time exceeded only with fragment zero', () => {
   const bench = new Bench('hc');
   bench.give(0, piece(0, 8, true, { identification: 1, ttl: 3 }));
   bench.give(0, piece(0, 8, true, { identification: 2, ttl: 40 }));

@@ -201,8 +201,8 @@ describe('traps', () => {
   });
 
   test('that were lost show by a gap in the sequence numbers, and a restart is no gap', () => {
-    const ledger = new SampleAccumulator(directory);
-    for (const number of [7, 8, 11, 1, 2]) ledger.recordTraps('g', [], 0, number);
-    expect(ledger.sample.traps).toEqual({ lost: 2 });
+    const accumulator = new SampleAccumulator(directory);
+    for (const number of [7, 8, 11, 1, 2]) accumulator.recordTraps('g', [], 0, number);
+    expect(accumulator.sample.traps).toEqual({ lost: 2 });
   });
 });

@@ -97,7 +97,7 @@ describe('HMP', () => {
   });
 });
 
-describe('the ledger', () => {
+describe('the accumulator', () => {
   const directory = new NameDirectory({ nets: { '10.0.0.0': 'arpanet' }, stations: { '10.0.0.2': 'bbn' } });
   const report = (bootId, value, more = {}) => ({
     ...new Bench().report,
@@ -107,7 +107,7 @@ describe('the ledger', () => {
   });
 
   test("totals are exact past 2^53, across the node's restarts and the monitor's", () => {
-    let ledger = new SampleAccumulator(directory);
+    let accumulator = new SampleAccumulator(directory);
     const totals = [
       report(7, 2n ** 60n),
       report(7, 2n ** 60n + 1n),
@@ -115,17 +115,17 @@ describe('the ledger', () => {
       report(8, 4n),
       report(9, 9n),
     ].map((each) => {
-      ledger = new SampleAccumulator(directory, ledger.sample, ledger.carried);
-      ledger.record(each, 0);
-      return ledger.sample.counters.get('forwarded') - 2n ** 60n;
+      accumulator = new SampleAccumulator(directory, accumulator.sample, accumulator.carried);
+      accumulator.record(each, 0);
+      return accumulator.sample.counters.get('forwarded') - 2n ** 60n;
     });
-    expect([totals, ledger.sample.boots]).toEqual([[0n, 1n, 3n, 5n, 14n], 3]);
+    expect([totals, accumulator.sample.boots]).toEqual([[0n, 1n, 3n, 5n, 14n], 3]);
   });
 
   test('what has no name keeps its number', () => {
-    const ledger = new SampleAccumulator(directory);
-    ledger.record(report(1, 0n), 0);
-    expect([...ledger.sample.states.keys()]).toEqual([
+    const accumulator = new SampleAccumulator(directory);
+    accumulator.record(report(1, 0n), 0);
+    expect([...accumulator.sample.states.keys()]).toEqual([
       'if.arpanet',
       'if.128.9',
       'if.192.5.1',
@@ -135,11 +135,13 @@ describe('the ledger', () => {
   });
 
   test('a node that is down keeps its counters and loses its routes', () => {
-    const ledger = new SampleAccumulator(directory);
-    ledger.record(report(1, 5n, { routes: [{ net: net('10'), distance: 0, via: [] }] }), 0);
-    ledger.markDown();
-    expect([ledger.sample.state, ledger.sample.routes.size, ledger.sample.counters.get('forwarded')]).toEqual(
-      ['down', 0, 5n],
-    );
+    const accumulator = new SampleAccumulator(directory);
+    accumulator.record(report(1, 5n, { routes: [{ net: net('10'), distance: 0, via: [] }] }), 0);
+    accumulator.markDown();
+    expect([
+      accumulator.sample.state,
+      accumulator.sample.routes.size,
+      accumulator.sample.counters.get('forwarded'),
+    ]).toEqual(['down', 0, 5n]);
   });
 });
