@@ -57,7 +57,7 @@ export class Forwarder {
     const options = readOptions(datagram);
     const route = options.problemAt === undefined ? options.route : undefined;
     const target = this.applySourceRoute(datagram, route);
-    const isOwn = output.isOwn(target.destination);
+    const isOwn = target.destination === from.address || output.isOwn(target.destination);
     if (isOwn) from.counters.forGateway++;
     else from.counters.toForward++;
     if (isOwn && options.problemAt === undefined) return endpoint.receive(datagram, from.index, nowMs);

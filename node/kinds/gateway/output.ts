@@ -29,6 +29,7 @@ export class Output {
   readonly interfaces: readonly Interface[];
   readonly neighbors = new Map<Address, NeighborCounters>();
   private readonly interfaceByNet: ReadonlyMap<Net, Interface>;
+  private readonly neighborHops = new Map<Address, Hop>();
 
   constructor(
     configs: readonly InterfaceConfig[],
@@ -46,11 +47,15 @@ export class Output {
   }
 
   addNeighbor(address: Address): void {
-    if (!this.neighbors.has(address)) this.neighbors.set(address, zeroed(NEIGHBOR_COUNTERS));
+    if (this.neighbors.has(address)) return;
+    const counters = zeroed(NEIGHBOR_COUNTERS);
+    this.neighbors.set(address, counters);
+    const iface = this.interfaceTo(address);
+    if (iface) this.neighborHops.set(address, { iface, to: address, neighbor: counters });
   }
 
   countersOf(neighbor: Address): NeighborCounters | undefined {
-    return this.neighbors.get(neighbor);
+    return this.neighborHops.get(neighbor)?.neighbor;
   }
 
   isOwn(address: Address): boolean {
@@ -64,8 +69,10 @@ export class Output {
 
   /** Returns undefined if the address is not on an attached net. */
   hopTo(to: Address): Hop | undefined {
+    const known = this.neighborHops.get(to);
+    if (known) return known;
     const iface = this.interfaceTo(to);
-    return iface && { iface, to, neighbor: this.countersOf(to) };
+    return iface && { iface, to, neighbor: undefined };
   }
 
   /** Sends a datagram of the gateway's own. An urgent datagram goes ahead of the queue. */

@@ -1,8 +1,9 @@
 // RFC 823 §4.4.4: the distance matrix. Its entry dm(I,J) is "the distance to network I from neighbor J as reported in
 // the most recent routing update from neighbor J".
 import type { Address } from '../../wire/address';
-import { changesBetween, entriesOf, type Groups } from './distance-groups';
+import type { Groups } from './distance-groups';
 import { DistanceVector } from './distance-vector';
+import { EncodedGroups } from './encoded-groups';
 import type { KnownNets, NetIndex } from './known-nets';
 
 /**
@@ -33,7 +34,7 @@ export class DistanceMatrix {
 
   /** Copies a routing update into the neighbor's row. Returns the nets whose distance changed. */
   setRow(neighbor: Address, update: Groups): NetIndex[] {
-    return (this.rowOf(neighbor) ?? this.addRow(neighbor)).replace(update);
+    return (this.rowOf(neighbor) ?? this.addRow(neighbor)).replace(EncodedGroups.from(update));
   }
 
   deleteRow(neighbor: Address): void {
@@ -52,7 +53,7 @@ export class Row {
   /** The list of next hops that has only this neighbor. All the routes through it share the list. */
   readonly asNextHops: readonly Address[];
   private readonly distances: DistanceVector;
-  private lastUpdate: Groups = [];
+  private lastUpdate = EncodedGroups.EMPTY;
   private lastUpdateRepeatsNet = false;
 
   constructor(
@@ -72,12 +73,13 @@ export class Row {
    * Returns the nets whose distance changed. An update may list a thousand nets and differ from the last in one, so
    * only the difference is applied.
    */
-  replace(update: Groups): NetIndex[] {
+  replace(update: EncodedGroups): NetIndex[] {
     const { nets, distances, infinity, lastUpdate } = this;
+    const { EMPTY } = EncodedGroups;
     // If a net was listed twice, removing one entry must not erase the other. The whole row is then written again.
     const { removed, added } = this.lastUpdateRepeatsNet
-      ? { removed: entriesOf(lastUpdate), added: entriesOf(update) }
-      : changesBetween(lastUpdate, update);
+      ? { removed: lastUpdate.changesTo(EMPTY).removed, added: EMPTY.changesTo(update).added }
+      : lastUpdate.changesTo(update);
     if (removed.length === 0 && added.length === 0) return [];
     this.lastUpdate = update;
     this.lastUpdateRepeatsNet = false;

@@ -1,100 +1,185 @@
-// The compact form of a routing update's distance groups.
+// The compact form of a routing update's contents.
 //
 // While a large catenet counts to infinity, its gateways exchange hundreds of thousands of updates. Each lists hundreds
-// of nets, and differs from the previous update in one or two. Encoding and decoding all those nets makes such a
-// simulation three times slower. So the groups stay in the format of RFC 823 Appendix A, and only those that change
-// are decoded.
-import { itemAt } from '../../base/arrays';
+// of nets, and differs from the previous update in only a few. Decoding and encoding all those nets doubles the time of
+// such a simulation. So the groups stay in their wire format, and only the groups that change are read.
+import type { Net } from '../../wire/address';
 import { u8At } from '../../wire/bytes';
-import { decodeGroups, encodeGroups, measureGroups, type DistanceGroup } from '../../wire/ggp';
-import { accept, type Parsed } from '../../wire/parsed';
+import {
+  decodeGroups,
+  encodeGroups,
+  GROUP_HEAD_BYTES,
+  GroupWriter,
+  MAX_ENTRY_BYTES,
+  netAt,
+  netBytesAt,
+  type DistanceGroup,
+  type GroupBytes,
+} from '../../wire/ggp-groups';
+
+/** One statement of a routing update: the sender reaches this net at this distance. */
+export interface RouteEntry {
+  readonly net: Net;
+  readonly distance: number;
+}
+
+/** What turns one update into another. */
+export interface Changes {
+  readonly removed: readonly RouteEntry[];
+  readonly added: readonly RouteEntry[];
+}
+
+/** The order in which our gateways list the entries of an update. */
+const compareEntries = (a: RouteEntry, b: RouteEntry): number => a.distance - b.distance || a.net - b.net;
 
 /** An immutable list of distance groups. Iterating over it gives plain `DistanceGroup` values. */
-export class EncodedGroups implements Iterable<DistanceGroup> {
+export class EncodedGroups implements GroupBytes, Iterable<DistanceGroup> {
   static readonly EMPTY = EncodedGroups.from([]);
+  readonly bytes: Buffer;
+  readonly offsets: readonly number[];
 
-  /** `offsets` has the start of each group in `bytes`, and then the end of the last. */
-  private constructor(
-    private readonly bytes: Buffer,
-    private readonly offsets: readonly number[],
-  ) {}
-
-  static from(groups: readonly DistanceGroup[]): EncodedGroups {
-    const { bytes, offsets } = encodeGroups(groups);
-    return new EncodedGroups(bytes, offsets);
+  constructor({ bytes, offsets }: GroupBytes) {
+    this.bytes = bytes;
+    this.offsets = offsets;
   }
 
-  /** Checks the `count` groups at the start of `bytes`, and copies them. */
-  static parse(bytes: Buffer, count: number): Parsed<EncodedGroups> {
-    const offsets = measureGroups(bytes, count);
-    return offsets.ok ? accept(new EncodedGroups(Buffer.from(bytes), offsets.value)) : offsets;
-  }
-
-  get count(): number {
-    return this.offsets.length - 1;
-  }
-
-  /** The bytes of the first `count` groups. */
-  emit(count: number): Buffer {
-    return this.bytes.subarray(0, this.offsetOf(count));
+  static from(groups: Iterable<DistanceGroup>): EncodedGroups {
+    return groups instanceof EncodedGroups ? groups : new EncodedGroups(encodeGroups([...groups]));
   }
 
   [Symbol.iterator](): Iterator<DistanceGroup> {
-    return this.decode(0, this.count).values();
+    return decodeGroups(this).values();
   }
 
-  equals(other: EncodedGroups): boolean {
-    return this.bytes.equals(other.bytes);
-  }
-
-  /** The groups of this list and of `other`, without the identical groups at the start and at the end of both. */
-  differingGroups(other: EncodedGroups): [DistanceGroup[], DistanceGroup[]] {
-    let start = 0;
-    let end = this.count;
-    let otherEnd = other.count;
-    while (start < end && start < otherEnd && this.isSameGroup(start, other, start)) start++;
-    while (start < end && start < otherEnd && this.isSameGroup(end - 1, other, otherEnd - 1)) {
-      end--;
-      otherEnd--;
+  /**
+   * Compares the two lists as a merge of sorted lists does. If either is not sorted, the result is still right, but an
+   * unchanged entry may be both removed and added. The added entries are in the order of `newer`.
+   */
+  changesTo(newer: EncodedGroups): Changes {
+    // Skip the identical groups at the start and at the end.
+    const shorter = Math.min(this.count, newer.count);
+    const head = largestCount(shorter, (count) => this.hasSameGroups(0, newer, 0, count));
+    const tail = largestCount(shorter - head, (count) =>
+      this.hasSameGroups(this.count - count, newer, newer.count - count, count),
+    );
+    const oldEntry = new EntryCursor(this, head, this.count - tail);
+    const newEntry = new EntryCursor(newer, head, newer.count - tail);
+    const removed: RouteEntry[] = [];
+    const added: RouteEntry[] = [];
+    while (!oldEntry.isDone || !newEntry.isDone) {
+      const order = compareEntries(oldEntry, newEntry);
+      if (order < 0) removed.push({ net: oldEntry.net, distance: oldEntry.distance });
+      if (order > 0) added.push({ net: newEntry.net, distance: newEntry.distance });
+      if (order <= 0) oldEntry.advance();
+      if (order >= 0) newEntry.advance();
     }
-    return [this.decode(start, end), other.decode(start, otherEnd)];
+    return { removed, added };
   }
 
-  /** A copy in which `edit` has replaced the groups of the distances `min` to `max`. The list has to be sorted. */
-  withEdit(min: number, max: number, edit: (groups: DistanceGroup[]) => DistanceGroup[]): EncodedGroups {
-    const start = this.countCloserThan(min);
-    const end = this.countCloserThan(max + 1);
-    const edited = encodeGroups(edit(this.decode(start, end)));
-    const [startAt, endAt] = [this.offsetOf(start), this.offsetOf(end)];
-    const growth = edited.bytes.length - (endAt - startAt);
-    const offsets = this.offsets.slice(0, start);
-    for (const offset of edited.offsets) offsets.push(startAt + offset);
-    for (let group = end + 1; group <= this.count; group++) offsets.push(this.offsetOf(group) + growth);
-    const bytes = Buffer.concat([this.bytes.subarray(0, startAt), edited.bytes, this.bytes.subarray(endAt)]);
-    return new EncodedGroups(bytes, offsets);
+  /** Returns a sorted list with the changes applied, or this list if there are none. This list has to be sorted. */
+  with(changes: Changes): EncodedGroups {
+    const distances = changes.removed.concat(changes.added).map(({ distance }) => distance);
+    if (distances.length === 0) return this;
+    // Only the groups from `first` to `end` are written again. The others are copied.
+    const first = this.countCloserThan(Math.min(...distances));
+    const end = this.countCloserThan(Math.max(...distances) + 1);
+    // These are in descending order, so the next entry is the last.
+    const removed = changes.removed.toSorted((a, b) => compareEntries(b, a));
+    const added = changes.added.toSorted((a, b) => compareEntries(b, a));
+
+    const writer = new GroupWriter(this.offsetOf(this.count) + MAX_ENTRY_BYTES * added.length);
+    writer.copy(this, 0, first);
+    const oldEntry = new EntryCursor(this, first, end);
+    while (!oldEntry.isDone || added.length > 0) {
+      const nextAdded = added.at(-1);
+      const nextRemoved = removed.at(-1);
+      if (nextAdded && compareEntries(nextAdded, oldEntry) < 0) {
+        writer.add(nextAdded.distance, nextAdded.net);
+        added.pop();
+      } else {
+        if (nextRemoved && compareEntries(nextRemoved, oldEntry) === 0) removed.pop();
+        else writer.add(oldEntry.distance, oldEntry.net);
+        oldEntry.advance();
+      }
+    }
+    writer.copy(this, end, this.count);
+    return new EncodedGroups(writer.finish());
+  }
+
+  private get count(): number {
+    return this.offsets.length - 1;
   }
 
   private offsetOf(group: number): number {
-    return itemAt(this.offsets, group);
-  }
-
-  private decode(start: number, end: number): DistanceGroup[] {
-    return decodeGroups(this.bytes, this.offsetOf(start), end - start);
+    return this.offsets[group] ?? 0;
   }
 
   private countCloserThan(distance: number): number {
-    let count = 0;
-    while (count < this.count && u8At(this.bytes, this.offsetOf(count)) < distance) count++;
-    return count;
+    return largestCount(this.count, (count) => u8At(this.bytes, this.offsetOf(count - 1)) < distance);
   }
 
-  private isSameGroup(group: number, other: EncodedGroups, otherGroup: number): boolean {
+  /** Compares `count` groups of this list, from the group `first`, with those of `other` from `otherFirst`. */
+  private hasSameGroups(first: number, other: EncodedGroups, otherFirst: number, count: number): boolean {
+    const start = this.offsetOf(first);
+    const end = this.offsetOf(first + count);
+    const otherStart = other.offsetOf(otherFirst);
+    const otherEnd = other.offsetOf(otherFirst + count);
+    return (
+      end - start === otherEnd - otherStart &&
+      this.bytes.compare(other.bytes, otherStart, otherEnd, start, end) === 0
+    );
+  }
+}
+
+/** Binary search for the largest count up to `max` that passes `test`. All smaller counts have to pass it too. */
+function largestCount(max: number, test: (count: number) => boolean): number {
+  if (max === 0 || test(max)) return max;
+  let passes = 0;
+  let fails = max;
+  while (fails - passes > 1) {
+    const middle = (passes + fails) >> 1;
+    if (test(middle)) passes = middle;
+    else fails = middle;
+  }
+  return passes;
+}
+
+/** Greater than any distance that fits in a byte. */
+const AFTER_LAST_DISTANCE = 256;
+
+/** Steps through the entries of the groups from `first` to `end`. Once it is done, it sorts after every entry. */
+class EntryCursor implements RouteEntry {
+  net: Net = 0;
+  distance = 0;
+  private readonly bytes: Buffer;
+  private at: number;
+  private readonly endAt: number;
+  private netsLeftInGroup = 0;
+
+  constructor({ bytes, offsets }: GroupBytes, first: number, end: number) {
+    this.bytes = bytes;
+    this.at = offsets[first] ?? 0;
+    this.endAt = offsets[end] ?? 0;
+    this.advance();
+  }
+
+  get isDone(): boolean {
+    return this.distance === AFTER_LAST_DISTANCE;
+  }
+
+  advance(): void {
     const { bytes } = this;
-    const otherBytes = other.bytes;
-    const end = this.offsetOf(group + 1);
-    // The bytes include the count and the class of each net, so groups of different lengths differ before either ends.
-    for (let at = this.offsetOf(group), otherAt = other.offsetOf(otherGroup); at < end; at++, otherAt++)
-      if (bytes[at] !== otherBytes[otherAt]) return false;
-    return true;
+    while (this.netsLeftInGroup === 0) {
+      if (this.at === this.endAt) {
+        this.distance = AFTER_LAST_DISTANCE;
+        return;
+      }
+      this.distance = u8At(bytes, this.at);
+      this.netsLeftInGroup = u8At(bytes, this.at + 1);
+      this.at += GROUP_HEAD_BYTES;
+    }
+    this.net = netAt(bytes, this.at);
+    this.at += netBytesAt(bytes, this.at);
+    this.netsLeftInGroup--;
   }
 }

@@ -141,7 +141,7 @@ export class UpdateExchange implements Timed {
     let hasChanged = false;
     for (const peer of this.peers) {
       const groups = this.context.groupsFor(peer.neighbor);
-      hasChanged ||= peer.groups !== undefined && !sameGroups(groups, peer.groups);
+      hasChanged ||= peer.groups !== undefined && !sameGroups(peer.groups, groups);
       peer.groups = groups;
     }
     if (!hasChanged && newPeers.length === 0) return;

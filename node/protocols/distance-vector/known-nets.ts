@@ -1,4 +1,3 @@
-import { itemAt } from '../../base/arrays';
 import type { Net } from '../../wire/address';
 import { MAX_NETS } from '../common/routing';
 
@@ -11,18 +10,21 @@ export type NetIndex = number;
  */
 export class KnownNets {
   private readonly nets: Net[] = [];
-  private readonly indexByNet = new Map<Net, NetIndex>();
+  /** The same nets in ascending order, and the index of each. A `Map` would need several times the memory. */
+  private readonly sortedNets: Net[] = [];
+  private readonly sortedIndexes: NetIndex[] = [];
 
   indexes(): NetIndex[] {
     return this.nets.map((_, index) => index);
   }
 
   indexOf(net: Net): NetIndex | undefined {
-    return this.indexByNet.get(net);
+    const at = this.search(net);
+    return at < this.sortedNets.length && this.sortedNets[at] === net ? this.sortedIndexes[at] : undefined;
   }
 
   netAt(index: NetIndex): Net {
-    return itemAt(this.nets, index);
+    return this.nets[index] ?? 0;
   }
 
   /** Adds the net if it is new, and returns its index. Returns undefined if the net cannot be added. */
@@ -31,7 +33,21 @@ export class KnownNets {
     if (known !== undefined) return known;
     // `netOf` gives net 0 for every address beyond class C, so net 0 must never have a route.
     if (net === 0 || this.nets.length === MAX_NETS) return undefined;
-    this.indexByNet.set(net, this.nets.length);
+    const at = this.search(net);
+    this.sortedNets.splice(at, 0, net);
+    this.sortedIndexes.splice(at, 0, this.nets.length);
     return this.nets.push(net) - 1;
+  }
+
+  /** Binary search: the position at which `sortedNets` has the net, or would have it. */
+  private search(net: Net): number {
+    let low = 0;
+    let high = this.sortedNets.length;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((this.sortedNets[middle] ?? 0) < net) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 }

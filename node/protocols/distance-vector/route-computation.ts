@@ -3,7 +3,6 @@
 //
 // The RFC recomputes everything after each event. The route to one net does not depend on any other net, so
 // recomputing only the nets that the event affects gives the same result.
-import { itemAt } from '../../base/arrays';
 import type { NonRoutingRule } from '../../base/config';
 import type { Address, Net } from '../../wire/address';
 import type { KnownNet } from '../common/routing';
@@ -72,13 +71,10 @@ export class RouteComputation {
   updateFor(neighbor: Address): Groups {
     let update = this.tailoredUpdates.get(neighbor);
     if (update === undefined) {
-      update = new TailoredUpdate(this.nets, this.rules.infinity, {
-        own: (index) => this.table.minimumDistance(index),
-        neighbor: (index) => this.distanceForTailoring(index, neighbor),
-      });
+      update = new TailoredUpdate(this.nets, this.table, this.rules.infinity);
       this.tailoredUpdates.set(neighbor, update);
     }
-    return update.current();
+    return update.current(this.rowForTailoring(neighbor));
   }
 
   /** Every known net with its route, whether it is reachable or not. */
@@ -110,9 +106,9 @@ export class RouteComputation {
     for (const update of this.tailoredUpdates.values()) update.invalidate(index);
   }
 
-  /** A net is left out of a neighbor's update if our distance is greater than this one, dm(I,J). */
-  protected distanceForTailoring(index: NetIndex, neighbor: Address): number {
-    return this.matrix.distance(index, neighbor);
+  /** The distances with which ours are compared in the update for this neighbor. */
+  protected rowForTailoring(neighbor: Address): Row | undefined {
+    return this.matrix.rowOf(neighbor);
   }
 
   /** The best route to a net through the neighbors that have these rows. */
@@ -121,13 +117,16 @@ export class RouteComputation {
     const candidates = this.applyNonRoutingRule(index, rows);
     const distance = this.minimumDistance(index, candidates);
     if (distance === this.rules.infinity) return { distance, via: NO_NEXT_HOPS };
-    const closest = candidates.filter((row) => ONE_HOP + row.distanceTo(index) === distance);
-    if (this.rules.multipath && closest.length > 1)
-      return { distance, via: closest.map((row) => row.neighbor) };
-    // The RFC does not say how to break a tie. We keep the current next hop, or else take the lowest address.
     const current = this.table.nextHopsTo(index)[0];
-    const chosen = closest.find((row) => row.neighbor === current) ?? itemAt(closest, 0);
-    return { distance, via: chosen.asNextHops };
+    let via = NO_NEXT_HOPS;
+    for (const row of candidates) {
+      if (ONE_HOP + row.distanceTo(index) !== distance) continue;
+      if (via === NO_NEXT_HOPS) via = row.asNextHops;
+      else if (this.rules.multipath) via = [...via, row.neighbor];
+      // The RFC does not say how to break a tie. We keep the current next hop, or else take the lowest address.
+      else if (row.neighbor === current) via = row.asNextHops;
+    }
+    return { distance, via };
   }
 
   /** MinD(I) = minimum over all neighbors of d(J) + dm(I,J). */

@@ -5,6 +5,7 @@ import type { RouteTable } from '../common/route-table';
 import { sameList } from './distance-groups';
 import { DistanceVector } from './distance-vector';
 import type { KnownNets, NetIndex } from './known-nets';
+import { PagedArray } from './paged-array';
 
 export interface Route {
   readonly distance: number;
@@ -19,7 +20,7 @@ export class RoutingTable {
   /** MinD(I): "the minimum distance to each network from the gateway". */
   private readonly minimumDistanceVector: DistanceVector;
   /** "For each network, a list of the neighbor gateways on a minimum-distance route to the network." */
-  private readonly nextHops: (readonly Address[])[] = [];
+  private readonly nextHops = new PagedArray<readonly Address[]>();
   /** For each net with several next hops, the number of datagrams that have been routed to it. */
   private readonly roundRobin = new Map<NetIndex, number>();
   private lastSnapshot: RouteTable | undefined;
@@ -37,13 +38,14 @@ export class RoutingTable {
   }
 
   nextHopsTo(index: NetIndex): readonly Address[] {
-    return this.nextHops[index] ?? NO_NEXT_HOPS;
+    return this.nextHops.get(index) ?? NO_NEXT_HOPS;
   }
 
   set(index: NetIndex, { distance, via }: Route): void {
-    if (distance === this.minimumDistance(index) && sameList(via, this.nextHopsTo(index))) return;
+    const hasSameHops = sameList(via, this.nextHopsTo(index));
+    if (distance === this.minimumDistance(index) && hasSameHops) return;
     this.minimumDistanceVector.set(index, distance);
-    this.nextHops[index] = via;
+    if (!hasSameHops) this.nextHops.set(index, via);
     this.lastSnapshot = undefined;
   }
 
@@ -68,26 +70,43 @@ export class RoutingTable {
     return index !== undefined && this.nextHopsTo(index).length > 1;
   }
 
-  /** A copy that later changes do not affect. The same object is returned until a route changes. */
+  /**
+   * A copy that later changes do not affect. The same object is returned until a route changes. The simulator takes a
+   * snapshot after nearly every change, so this has to be cheap.
+   */
   snapshot(): RouteTable {
-    return (this.lastSnapshot ??= this.copy());
+    return (this.lastSnapshot ??= new Snapshot(
+      this.nets,
+      this.infinity,
+      this.minimumDistanceVector.copy(),
+      this.nextHops.copy(),
+    ));
+  }
+}
+
+class Snapshot implements RouteTable {
+  constructor(
+    private readonly nets: KnownNets,
+    private readonly infinity: number,
+    private readonly distances: DistanceVector,
+    private readonly nextHops: PagedArray<readonly Address[]>,
+  ) {}
+
+  get(net: Net): RouteReport | undefined {
+    const index = this.nets.indexOf(net);
+    return index === undefined ? undefined : this.routeAt(index);
   }
 
-  private copy(): RouteTable {
-    const { nets, infinity } = this;
-    const distances = this.minimumDistanceVector.copy();
-    const nextHops = this.nextHops.slice();
-    const routeAt = (index: NetIndex | undefined): RouteReport | undefined =>
-      index === undefined || distances.get(index) >= infinity
-        ? undefined
-        : { net: nets.netAt(index), distance: distances.get(index), via: nextHops[index] ?? NO_NEXT_HOPS };
-    return {
-      get: (net) => routeAt(nets.indexOf(net)),
-      list: () =>
-        nets
-          .indexes()
-          .map(routeAt)
-          .filter((route) => route !== undefined),
-    };
+  list(): RouteReport[] {
+    return this.nets
+      .indexes()
+      .map((index) => this.routeAt(index))
+      .filter((route) => route !== undefined);
+  }
+
+  private routeAt(index: NetIndex): RouteReport | undefined {
+    const distance = this.distances.get(index);
+    if (distance >= this.infinity) return undefined;
+    return { net: this.nets.netAt(index), distance, via: this.nextHops.get(index) ?? NO_NEXT_HOPS };
   }
 }

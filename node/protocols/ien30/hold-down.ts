@@ -47,7 +47,7 @@ export class HoldDownComputation extends RouteComputation implements Timed {
   }
 
   /** Hold-down replaces tailoring: every neighbor is sent every reachable net, as if it had no route of its own. */
-  protected override distanceForTailoring(): number {
-    return this.rules.infinity;
+  protected override rowForTailoring(): undefined {
+    return undefined;
   }
 }

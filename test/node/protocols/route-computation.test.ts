@@ -1,11 +1,17 @@
 import { seededRandom } from '../../../node/base/random';
-import { DistanceMatrix } from '../../../node/protocols/distance-vector/distance-matrix';
-import { Grid } from '../../../node/protocols/distance-vector/grid';
-import { KeptUpdate, UNTOLD } from '../../../node/protocols/distance-vector/update';
-import { emitGgp, parseGgp, RFC_823 } from '../../../node/wire/ggp';
+import { RouteComputation } from '../../../node/protocols/distance-vector/route-computation';
+import { RFC_823 } from '../../../node/protocols/ggp/codec';
+import { emitGgp, parseGgp } from '../../../node/wire/ggp';
 
 const INFINITY = 12;
-/** Of all three classes, and more than fit a matrix's first tables. */
+const RULES = {
+  infinity: INFINITY,
+  ownNets: [],
+  nonRoutingNeighbors: new Set(),
+  nonRoutingRule: 'redundant',
+  multipath: true,
+};
+/** Of all three classes, and more than a new distance vector has room for. */
 const NETS = Array.from(
   { length: 90 },
   (_, n) => [(n + 1) * 2 ** 24, 2 ** 31 + n * 2 ** 16, 0xc0000000 + n * 2 ** 8][n % 3],
@@ -47,30 +53,25 @@ test('an update is read as it was written, whatever came before it', () => {
 });
 
 test('an update is another object only if it says something else, however often its nets have changed', () => {
-  const update = new KeptUpdate(new Grid());
+  const computation = new RouteComputation({ ...RULES, infinity: 255 });
   const [one, other] = [NETS[1], NETS[2]];
-  update.tell(one, 0, 200);
-  const first = update.current();
-  for (let turn = 0; turn < 20_000; turn++) update.tell(one, 0, [3, UNTOLD, 4, 200][turn % 4]);
-  expect(update.current()).toBe(first);
-  update.tell(other, 1, 4);
-  for (let turn = 0; turn < 20_003; turn++) update.tell(one, 0, [3, UNTOLD, 4, 200][turn % 4]);
-  expect(update.current()).not.toBe(first);
-  expect([...update.current()]).toEqual([{ distance: 4, nets: [one, other] }]);
+  const report = (neighbor, net, distance) =>
+    computation.setRow(neighbor, distance === undefined ? [] : [{ distance: distance - 1, nets: [net] }], 0);
+  report(1, one, 200);
+  const first = computation.updateFor(9);
+  for (let turn = 0; turn < 20_000; turn++) report(1, one, [3, undefined, 4, 200][turn % 4]);
+  expect(computation.updateFor(9)).toBe(first);
+  report(2, other, 4);
+  for (let turn = 0; turn < 20_003; turn++) report(1, one, [3, undefined, 4, 200][turn % 4]);
+  expect(computation.updateFor(9)).not.toBe(first);
+  expect([...computation.updateFor(9)]).toEqual([{ distance: 4, nets: [one, other] }]);
+  expect([...first]).toEqual([{ distance: 200, nets: [one] }]);
 });
 
-// Nine neighbors are more than a matrix has room for at first.
 test.each([3, 9])(
   'after any series of updates from %i neighbors, routes and updates are those that the latest rows alone give',
   (count) => {
-    const rules = {
-      infinity: INFINITY,
-      attachable: [],
-      nonRouting: new Set(),
-      rule: 'redundant',
-      equalRoutes: true,
-    };
-    const matrix = new DistanceMatrix(rules);
+    const computation = new RouteComputation(RULES);
     const neighbors = Array.from({ length: count }, (_, n) => n + 1);
     const sources = neighbors.map(drifting);
     const rows = new Map();
@@ -93,16 +94,16 @@ test.each([3, 9])(
       const before = text(NETS.map((net) => said(from, net)));
       if (turn % 50 === 49) {
         rows.delete(from);
-        matrix.dropRow(from, 0);
+        computation.deleteRow(from, 0);
       } else {
         const read = () => {
           rows.set(from, sources[turn % count]());
           const update = { kind: 'update', sequenceNumber: 0, needUpdate: false, groups: rows.get(from) };
-          return RFC_823.parse(emitGgp(update), matrix.earlierFrom(from)).value.groups;
+          return RFC_823.parse(emitGgp(update)).value.groups;
         };
         // An update may be read and then refused.
         if (turn % 7 === 0) read();
-        expect(matrix.setRow(from, read(), 0)).toBe(text(NETS.map((net) => said(from, net))) !== before);
+        expect(computation.setRow(from, read(), 0)).toBe(text(NETS.map((net) => said(from, net))) !== before);
       }
       const routes = NETS.toSorted((a, b) => a - b)
         .map((net) => ({ net, distance: 1 + Math.min(...neighbors.map((each) => said(each, net))) }))
@@ -111,7 +112,14 @@ test.each([3, 9])(
           ...route,
           via: neighbors.filter((each) => said(each, route.net) + 1 === route.distance),
         }));
-      expect(text(matrix.routes().toSorted((a, b) => a.net - b.net))).toBe(text(routes));
+      expect(
+        text(
+          computation.table
+            .snapshot()
+            .list()
+            .toSorted((a, b) => a.net - b.net),
+        ),
+      ).toBe(text(routes));
 
       const to = neighbors[(turn >> 1) % count];
       const told = routes.filter(({ net, distance }) => distance <= said(to, net));
@@ -119,8 +127,8 @@ test.each([3, 9])(
         distance,
         nets: told.filter((route) => route.distance === distance).map(({ net }) => net),
       })).filter(({ nets }) => nets.length > 0);
-      expect(text([...matrix.updateFor(to)])).toBe(text(groups));
-      handedOut.push([matrix.table(), matrix.routes()]);
+      expect(text([...computation.updateFor(to)])).toBe(text(groups));
+      handedOut.push([computation.table.snapshot(), computation.table.snapshot().list()]);
       if (turn % 5 === 4) expectUnchanged(handedOut.at(-4));
     }
     handedOut.forEach(expectUnchanged);
