@@ -1,9 +1,9 @@
 // Makes a failing plan small. It also tries to make the plan fail reliably, whatever the seed and the exact times are.
 import { setImmediate } from 'node:timers/promises';
 import { lookUp, sharedNets } from '../topology/topology';
-import { moreSeverePlans, REPEATS, simplerPlans, withTimingJitter } from './variants';
 import type { Plan, Search } from './plan';
 import { tryPlan, type Failure } from './trial';
+import { moreSeverePlans, REPEATS, simplerPlans, withTimingJitter } from './variants';
 
 /**
  * A simpler plan that passes is tried with this many other seeds, because removing a fault changes every random

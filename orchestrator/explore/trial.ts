@@ -3,7 +3,7 @@ import { isOvertime, underOneLimit } from '../../node/platform/plugin-loader';
 import { SimLab } from '../backends/sim/lab';
 import { stepsOf } from '../scenario/runner';
 import { Session } from '../scenario/session';
-import { stepsOfPlan, timedSteps, type Plan, type Search, type CheckId } from './plan';
+import { stepsOfPlan, timedSteps, type CheckId, type Plan, type Search } from './plan';
 
 export interface Failure extends CheckId {
   readonly seen: string;

@@ -1,8 +1,8 @@
 // The worker thread of `explore`, which is bundled as dist/explore.js. It makes one run after another until none is
 // left.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Planner } from './planner';
 import type { Search } from './plan';
+import { Planner } from './planner';
 import { runNumberOf, type Shard } from './shard';
 import { checkPlan, type Failure } from './trial';
 

@@ -9,6 +9,7 @@ import { formatDuration, roundMs } from '../input/quantity';
 import { samplingMs } from '../topology/timing';
 import type { Topology } from '../topology/topology';
 import { ChartMetrics, longestOf } from './chart-metrics';
+import { DownsampledSeries } from './downsampled-series';
 import {
   ROUTE_PREFIX,
   RUN_KEY,
@@ -20,7 +21,6 @@ import {
   type Point,
 } from './model';
 import { faultViewOf } from './views';
-import { DownsampledSeries } from './downsampled-series';
 
 export const LIMITS = {
   frames: 2000,

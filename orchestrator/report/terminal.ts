@@ -3,10 +3,10 @@ import { formatClock, plural, printable } from '../base/wording';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import type { StepResult } from '../scenario/runner';
 import {
-  rerunHint,
   describeFailure,
   describeWarning,
   failedSteps,
+  rerunHint,
   strictFailureOf,
   verdictOf,
 } from './failure';

@@ -3,8 +3,8 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { FaultView, Matrix, NetView, NodeView } from '../recording/model';
 import type { View } from './map';
-import { Link, State, Table, useFilter } from './widgets';
 import { idOf, selectionOf, type Neighbor } from './network-state';
+import { Link, State, Table, useFilter } from './widgets';
 
 /** The parts of the inspector that only the live page has. Each function renders one part. */
 export interface LiveControls {

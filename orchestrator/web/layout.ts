@@ -2,16 +2,16 @@
 // for vertices that have none. The same topology always gives the same layout.
 import cytoscape from 'cytoscape';
 import fcose, { type FcoseLayoutOptions } from 'cytoscape-fcose';
-import type { Graph } from './graph';
 import {
   countCrossings,
+  declutter,
   distance,
   extentOf,
   placeLeaves,
-  declutter,
   type Position,
   type Positions,
 } from './declutter';
+import type { Graph } from './graph';
 
 cytoscape.use(fcose);
 

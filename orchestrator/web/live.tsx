@@ -8,9 +8,9 @@ import { liveControlsOf } from './controls';
 import { Events } from './events';
 import { Faults, Inspector } from './inspector';
 import { CatenetMap, useView } from './map';
-import { seconds } from './widgets';
 import { NetworkState } from './network-state';
 import { ThemeButton } from './theme';
+import { seconds } from './widgets';
 
 /** The browser has this long to start a download, before the download's data is freed. */
 const DOWNLOAD_LIFETIME_MS = 60_000;

@@ -1,13 +1,13 @@
 // Draws the map on a canvas with Cytoscape, and handles clicks, zooming and keyboard navigation.
 import cytoscape from 'cytoscape';
 import type { Hop } from '../recording/model';
+import { FONT_SIZE, textWidth, type Position } from './declutter';
 import { edgeId, graphOf, isLink, netId, nodeId, type Graph } from './graph';
 import { layOut } from './layout';
 import { badgeImage, mapStyle } from './map-style';
+import { idOf, selectionOf, type NetworkState, type Selection } from './network-state';
 import type { Overlay } from './overlay';
-import { idOf, selectionOf, type Selection, type NetworkState } from './network-state';
 import type { Palette } from './theme';
-import { FONT_SIZE, textWidth, type Position } from './declutter';
 
 const MARGIN = 24;
 /** A small topology is not enlarged beyond this zoom level to fill the frame. */

@@ -1,8 +1,8 @@
 // The Cytoscape styles of the map. overlay.ts decides which classes each element has.
 import type cytoscape from 'cytoscape';
+import { FONT_SIZE, NODE_DIAMETER } from './declutter';
 import { LARGE_HUB } from './layout';
 import { FONT, type Palette } from './theme';
-import { NODE_DIAMETER, FONT_SIZE } from './declutter';
 
 /** SVG paths for the symbols of a node that is not running. */
 const STATE_SYMBOLS: Readonly<Record<string, string>> = {

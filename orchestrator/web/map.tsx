@@ -2,11 +2,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Hop } from '../recording/model';
-import { MapCanvas } from './map-canvas';
-import { overlayOf } from './overlay';
-import type { Selection, NetworkState } from './network-state';
-import { usePalette } from './theme';
 import type { Position } from './declutter';
+import { MapCanvas } from './map-canvas';
+import type { NetworkState, Selection } from './network-state';
+import { overlayOf } from './overlay';
+import { usePalette } from './theme';
 
 /** The state that the map and the inspector have in common: the network, and what the user has selected. */
 export interface View {

@@ -6,10 +6,10 @@ import { Charts } from './chart';
 import { Events } from './events';
 import { Faults, Inspector } from './inspector';
 import { CatenetMap, useView } from './map';
-import { Link, seconds, Table } from './widgets';
-import { Slider } from './slider';
 import { NetworkState } from './network-state';
+import { Slider } from './slider';
 import { ThemeButton } from './theme';
+import { Link, seconds, Table } from './widgets';
 
 async function unpack(packed: string): Promise<Replay> {
   const bytes = Uint8Array.from(atob(packed), (each) => each.charCodeAt(0));

@@ -1,13 +1,13 @@
 // Warnings, and failures that follow the last step, in each kind of report.
-import { readFileSync } from 'node:fs';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
+import { readFileSync } from 'node:fs';
 import { SIM_CAPABILITIES } from '../../../orchestrator/backends/sim/capabilities';
 import { parseYaml } from '../../../orchestrator/input/yaml';
 import { htmlReport } from '../../../orchestrator/report/html';
 import { jsonReport } from '../../../orchestrator/report/json';
 import { junitReport } from '../../../orchestrator/report/junit';
-import { TerminalReport } from '../../../orchestrator/report/terminal';
 import type { ScenarioResult } from '../../../orchestrator/report/result';
+import { TerminalReport } from '../../../orchestrator/report/terminal';
 import { readScenario } from '../../../orchestrator/scenario/load';
 import type { StepResult } from '../../../orchestrator/scenario/runner';
 import { catenet } from '../../support/cli';
