@@ -14,9 +14,9 @@ import { HmpClient } from '../node/runtime/hmp-client';
 import { NO_FAULTS } from '../node/wire/command';
 import type { CounterList } from '../node/wire/report';
 import { parseYaml } from '../orchestrator/input/yaml';
+import { lookUp } from '../orchestrator/topology/common/topology';
 import { nodeConfig } from '../orchestrator/topology/configs';
 import { readTopology } from '../orchestrator/topology/load';
-import { lookUp } from '../orchestrator/topology/topology';
 
 const WARM_UP_MS = 500;
 const MEASURED_MS = 2000;

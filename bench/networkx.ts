@@ -1,7 +1,7 @@
 // The peer of the simulator's rows. NetworkX computes the same routes on a graph, without running any protocol.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Topology } from '../orchestrator/topology/topology';
+import type { Topology } from '../orchestrator/topology/common/topology';
 import { PYTHON, run } from './engine';
 import { median, secondsOf, type Bench } from './row';
 

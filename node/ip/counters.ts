@@ -68,12 +68,12 @@ export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded',
 export type Counters<Names extends readonly string[]> = Record<Names[number], number>;
 
 /** Creates the named counters, all at zero. */
-export function zeroed<Names extends readonly string[]>(names: Names): Counters<Names> {
+export function createCounters<Names extends readonly string[]>(names: Names): Counters<Names> {
   return Object.fromEntries(names.map((name) => [name, 0])) as Counters<Names>;
 }
 
 /** Converts counters to the list that a report contains. */
-export function listed(counters: Readonly<Record<string, number>>): CounterList {
+export function toCounterList(counters: Readonly<Record<string, number>>): CounterList {
   return Object.entries(counters).map(([name, value]) => ({ name, value: BigInt(value) }));
 }
 

@@ -2,9 +2,9 @@ import type { Timed } from '../base/time';
 import { netOf, type Address } from '../wire/address';
 import { isGgpError, parseGgpError } from '../wire/ggp-errors';
 import {
+  buildIcmpError,
   destinationQuotedIn,
   emitIcmp,
-  errorAbout,
   parseIcmp,
   type IcmpError,
   type IcmpQuery,
@@ -28,14 +28,14 @@ export interface EndpointContext {
    * Handles the node's other protocols. Returns true if the datagram was valid, false if it was malformed, and
    * undefined if the node does not have that protocol.
    */
-  takeOther?(datagram: Datagram, iface: number, nowMs: number): boolean | undefined;
+  handleOtherProtocol?(datagram: Datagram, iface: number, nowMs: number): boolean | undefined;
   /** False if a real kernel answers echo requests instead. */
   readonly answersEchoes?: boolean;
   onPollReply?(source: Address): void;
   /** `from` is undefined if the message does not say which gateway sent it. */
   onRedirect?(destination: Address, from: Address | undefined, to: Address): void;
   /** The format of the node's error messages. The default is ICMP. */
-  readonly complaints?: ErrorFormat;
+  readonly errorFormat?: ErrorFormat;
 }
 
 /** Handles the datagrams that are addressed to a node, and those that it originates: reassembly, ICMP, pings and flows. */
@@ -69,8 +69,8 @@ export class Endpoint implements Timed {
   sendIcmpError(about: Datagram, error: IcmpError, source: Address, nowMs: number, detail?: number): void {
     // This code means "fragmentation needed and Don't Fragment set", so it may be sent only if that flag was set.
     if (error === 'fragmentationNeeded' && !about.dontFragment) return;
-    const message = errorAbout(about, error, detail);
-    const report = message && (this.context.complaints ?? icmpErrorFormat)(message, about, source);
+    const message = buildIcmpError(about, error, detail);
+    const report = message && (this.context.errorFormat ?? icmpErrorFormat)(message, about, source);
     if (report === undefined) return;
     if (report.unlimited || this.errorRateLimit.allows(error, nowMs))
       this.send({ ...report, destination: about.source });
@@ -122,7 +122,7 @@ export class Endpoint implements Timed {
       isValid = this.traffic.onFlowDatagram(datagram.payload, nowMs);
     else if (aid) isValid = this.traffic.onDebuggingAid(aid, nowMs);
     else if (isGgpError(datagram)) isValid = this.handleGgpError(datagram, nowMs);
-    else isValid = this.context.takeOther?.(datagram, iface, nowMs);
+    else isValid = this.context.handleOtherProtocol?.(datagram, iface, nowMs);
     if (isValid !== undefined) return isValid ? 'consumed' : 'dropped.malformed';
     this.sendIcmpError(datagram, 'protocolUnreachable', datagram.destination, nowMs);
     return 'dropped.protocol';

@@ -3,14 +3,14 @@ import type { Outcome } from '../link/outlet';
 import { fragment } from '../wire/fragment';
 import type { Counters, OUTPUT_COUNTERS } from './counters';
 
-export interface Sent {
+export interface SendResult {
   readonly outcome: Outcome;
   /** The bytes that the net accepted. If the datagram was dropped, these may still be its first fragments. */
   readonly bytes: number;
   readonly fragmented: boolean;
 }
 
-export const sentWhole = ({ length }: Buffer, outcome: Outcome): Sent => ({
+export const unfragmentedResult = ({ length }: Buffer, outcome: Outcome): SendResult => ({
   outcome,
   bytes: outcome === 'sent' ? length : 0,
   fragmented: false,
@@ -20,13 +20,13 @@ export const sentWhole = ({ length }: Buffer, outcome: Outcome): Sent => ({
 export type Transmit = (datagram: Buffer, follows: boolean) => Outcome;
 
 /** Sends a datagram, in fragments if it is larger than the MTU (RFC 823 §3.5). */
-export function sendInPieces(bytes: Buffer, mtu: number, transmit: Transmit): Sent {
+export function sendOrFragment(bytes: Buffer, mtu: number, transmit: Transmit): SendResult {
   const fragments = bytes.length > mtu ? fragment(bytes, mtu) : undefined;
-  return fragments ? sendFragments(fragments, transmit) : sentWhole(bytes, transmit(bytes, false));
+  return fragments ? sendFragments(fragments, transmit) : unfragmentedResult(bytes, transmit(bytes, false));
 }
 
 /** After one fragment is dropped, the remaining ones are useless and are not sent. */
-function sendFragments(fragments: readonly Buffer[], transmit: Transmit): Sent {
+function sendFragments(fragments: readonly Buffer[], transmit: Transmit): SendResult {
   let acceptedBytes = 0;
   for (const datagram of fragments) {
     const outcome = transmit(datagram, acceptedBytes > 0);
@@ -39,7 +39,7 @@ function sendFragments(fragments: readonly Buffer[], transmit: Transmit): Sent {
 /** Updates the output counters of an interface or a neighbor. `own` is true if this node originated the datagram. */
 export function countOutput(
   counters: Counters<typeof OUTPUT_COUNTERS>,
-  { outcome, bytes }: Sent,
+  { outcome, bytes }: SendResult,
   own: boolean,
 ): void {
   counters.bytesOut += bytes;
@@ -49,9 +49,9 @@ export function countOutput(
 }
 
 /** Updates the node's totals for a datagram that it originated. `sent` is undefined if there was no route. */
-export function countOwn(
+export function countOriginated(
   totals: Record<'unsent' | 'ownDropped' | 'fragmented', number>,
-  sent: Sent | undefined,
+  sent: SendResult | undefined,
 ): void {
   if (sent?.fragmented) totals.fragmented++;
   if (sent?.outcome === 'queue-full' || sent?.outcome === 'refused') totals.ownDropped++;

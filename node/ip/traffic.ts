@@ -31,7 +31,7 @@ export type OwnDatagram = Omit<
 };
 
 /** Fills in the addresses of a datagram that leaves through the interface with the address `own`. */
-export function addressed(datagram: OwnDatagram, own: Address): OutgoingDatagram {
+export function withAddresses(datagram: OwnDatagram, own: Address): OutgoingDatagram {
   const { source = own, destination, onThisNet } = datagram;
   const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
   return { ...datagram, source: source - net, destination: destination - net };

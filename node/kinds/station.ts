@@ -2,7 +2,7 @@ import { itemAt } from '../base/arrays';
 import type { NodeConfig } from '../base/config';
 import type { Random } from '../base/random';
 import { earliest, type Timed } from '../base/time';
-import { listed, MANAGEMENT_COUNTERS, zeroed } from '../ip/counters';
+import { createCounters, MANAGEMENT_COUNTERS, toCounterList } from '../ip/counters';
 import type { Carrier } from '../link/impairment';
 import { Link } from '../link/link';
 import type { ManagedGateway, ManagedNode } from '../management/common/managed-node';
@@ -50,7 +50,7 @@ export interface Platform {
 export class Station implements Timed, ManagedNode {
   /** The time of the call in progress. */
   nowMs = 0;
-  readonly managementCounters = zeroed(MANAGEMENT_COUNTERS);
+  readonly managementCounters = createCounters(MANAGEMENT_COUNTERS);
   private readonly links: readonly Link[];
   /** The links that may have delayed datagrams. */
   private timedLinks: readonly Link[] = [];
@@ -115,14 +115,14 @@ export class Station implements Timed, ManagedNode {
   }
 
   /** Whether the node would accept a datagram from that address now. At this point, every fault has been applied. */
-  takes(iface: number, from: Address): boolean {
+  accepts(iface: number, from: Address): boolean {
     return this.core !== undefined && !this.isSilent && itemAt(this.links, iface).admits(from);
   }
 
   /** Handles bytes that the node with the address `from` has sent onto an interface's net. */
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
-    if (this.takes(iface, from)) this.core?.receive(iface, bytes, nowMs);
+    if (this.accepts(iface, from)) this.core?.receive(iface, bytes, nowMs);
   }
 
   /** Counts datagrams that arrived but could not be read in time. A paused or stopped node does not count them. */
@@ -163,7 +163,7 @@ export class Station implements Timed, ManagedNode {
       phase: this.phase,
       clockMs: nowMs,
       ...tables,
-      counters: [...tables.counters, ...listed(this.managementCounters)],
+      counters: [...tables.counters, ...toCounterList(this.managementCounters)],
       ...(this.core?.endpoint.traffic.report() ?? {
         pings: [],
         sources: [],

@@ -6,7 +6,7 @@ import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
 import { Impairer, type Carrier, type FateListener } from './impairment';
 import type { Outcome, Outlet } from './outlet';
-import { IN_TURN, OutputQueue, type Backlog, type Queuing } from './queue';
+import { NOT_URGENT, OutputQueue, type Backlog, type Queuing } from './queue';
 
 /** The maximum number of datagrams that one node may have in flight in a net's `delay`. Further ones are refused. */
 const MAX_IN_FLIGHT = 100_000;
@@ -95,7 +95,7 @@ export class Link implements Outlet, Timed {
     return this.inFlight === undefined && (this.impairer?.isIdle ?? true) && this.stations.has(to);
   }
 
-  transmit(to: Address, bytes: Buffer, queuing: Queuing = IN_TURN): Outcome {
+  transmit(to: Address, bytes: Buffer, queuing: Queuing = NOT_URGENT): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender if no node has that address.
     if (to !== this.address && !this.stations.has(to)) return 'no-such-station';

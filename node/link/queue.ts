@@ -16,11 +16,11 @@ export interface Queuing {
   /**
    * The datagram is a later fragment of one that has just been accepted, so it is accepted even if the queue is full.
    */
-  readonly follows?: boolean;
+  readonly isLaterFragment?: boolean;
 }
 
-export const IN_TURN: Queuing = { urgent: false, follows: false };
-export const URGENT: Queuing = { urgent: true, follows: false };
+export const NOT_URGENT: Queuing = { urgent: false, isLaterFragment: false };
+export const URGENT: Queuing = { urgent: true, isLaterFragment: false };
 
 export interface Backlog {
   readonly datagrams: number;
@@ -50,7 +50,7 @@ export class OutputQueue implements Timed {
   }
 
   /** Returns false if the datagram's queue is full. */
-  enqueue(to: Address, bytes: Buffer, { urgent, follows }: Queuing, nowMs: number): boolean {
+  enqueue(to: Address, bytes: Buffer, { urgent, isLaterFragment: follows }: Queuing, nowMs: number): boolean {
     this.onTime(nowMs);
     const queue = this.queues[urgent ? 'urgent' : 'plain'];
     if (!follows && queue.length >= (urgent ? Math.max(this.limit, MIN_URGENT_LENGTH) : this.limit))

@@ -68,7 +68,7 @@ export class SampleAccumulator {
   }
 
   /** The totals of the node's earlier runs. */
-  get carried(): History {
+  get earlierTotals(): History {
     return this.earlier;
   }
 

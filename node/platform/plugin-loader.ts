@@ -110,14 +110,14 @@ function withinLimit<T>(action: () => T): T {
   }) as T;
 }
 
-export const isOvertime = (error: unknown): boolean =>
+export const isTimeLimitError = (error: unknown): boolean =>
   (error as { code?: unknown } | null)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
 
 /**
  * Runs `work` under one time limit for all the plug-in calls that it makes, because each limit costs a thread.
  * If the limit is exceeded (see `isOvertime`), no single call is to blame, and the work may have stopped at any point.
  */
-export function underOneLimit<T>(work: () => T): T {
+export function withSharedTimeLimit<T>(work: () => T): T {
   try {
     return withinLimit(() => {
       isUnderLimit = true;
@@ -142,7 +142,7 @@ export function pluginLoader(log: (text: string) => void): PluginLoader {
       try {
         return withinLimit(action);
       } catch (error) {
-        const isLate = isOvertime(error);
+        const isLate = isTimeLimitError(error);
         const what = isLate ? `did not return in ${CALL_LIMIT_MS / 1000}s` : 'threw';
         const why = isLate ? '' : `: ${describe(error, bundle)}`;
         throw new PluginError(`plug-in ${name} ${what} in gateway ${gateway}${why}`, { cause: error });

@@ -59,7 +59,7 @@ export async function openLinks(
     receive(iface, from, bytes) {
       if (served === undefined) return;
       const [nowMs, tap] = [clockMs(), taps[iface]];
-      if (tap && served.station.takes(iface, from))
+      if (tap && served.station.accepts(iface, from))
         tap.copy({ clockMs: nowMs, from: directory.station(from), to: node.name, bytes });
       served.station.receive(iface, from, bytes, nowMs);
     },

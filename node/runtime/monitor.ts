@@ -89,7 +89,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
         await taps.prepare(node);
         return true;
       },
-      readFaults: (node) => faults.shareOf(node),
+      readFaults: (node) => faults.faultsOf(node),
     });
   };
   const writeMeta = (): Promise<void> =>
@@ -113,7 +113,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
   const heartbeat = new PeriodicTask(HEARTBEAT_MS, async () => {
     // This must come before the heartbeat, which tells the orchestrator that the faults and the setup in Redis are
     // complete.
-    const [lease] = await Promise.all([readLease(), faults.safeguard()]);
+    const [lease] = await Promise.all([readLease(), faults.backUpOrRestore()]);
     // The process that changed the faults may have been interrupted before it asked for them to be delivered.
     poller?.redeliverOutdatedFaults((node) => faults.backedUpFaultsOf(node), lease !== null);
     if (setup) await restoreSetupIfMissing(redis, config.lab, setup);
@@ -152,7 +152,7 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
         startPolling();
         return true;
       case 'sync':
-        await faults.safeguard();
+        await faults.backUpOrRestore();
         return true;
       case 'taps':
         await taps.catchUp();

@@ -105,13 +105,13 @@ export class NodePoller {
     if (report) accumulator.record(report, sentAt);
     else accumulator.markDown();
     if (accumulator.sample.state !== before) log(`${node} is ${accumulator.sample.state}`);
-    await this.options.store.write(node, accumulator.sample, accumulator.carried);
+    await this.options.store.write(node, accumulator.sample, accumulator.earlierTotals);
   }
 
   private async accumulatorOf(node: string): Promise<SampleAccumulator> {
     const { store, directory } = this.options;
     if (!this.accumulators.has(node)) {
-      const [samples, carried] = await Promise.all([store.read([node]), store.readCarried(node)]);
+      const [samples, carried] = await Promise.all([store.read([node]), store.readEarlierTotals(node)]);
       // A trap and a sample may both have waited for Redis here. Only the first creates the accumulator.
       if (!this.accumulators.has(node))
         this.accumulators.set(node, new SampleAccumulator(directory, samples.get(node), carried));

@@ -82,7 +82,7 @@ export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
  * Builds the error message about a datagram. Returns undefined where RFC 792 forbids one: if the datagram is itself an
  * error message, or is not the first fragment.
  */
-export function errorAbout(
+export function buildIcmpError(
   datagram: Datagram,
   error: IcmpError,
   detail?: number,

@@ -1,8 +1,8 @@
 // Validates topologies and scenarios without starting anything.
 import { warningsOf } from '../report/warnings';
 import { readScenario, type Scenario } from '../scenario/load';
+import type { Topology } from '../topology/common/topology';
 import { readTopology } from '../topology/load';
-import type { Topology } from '../topology/topology';
 import type { Caller } from './common/caller';
 import { readAll } from './common/input-files';
 

@@ -1,4 +1,4 @@
-import { captureChannel } from '../../node/platform/redis/sample-store';
+import { captureChannel } from '../../node/platform/redis/keys';
 import { parseRecords } from '../../node/wire/tap';
 import { EnvironmentError } from '../base/errors';
 import type { PacketListener } from '../lab/packet-listener';

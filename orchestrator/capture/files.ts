@@ -65,7 +65,7 @@ export class CaptureFiles {
   }
 
   /** Records that packets crossed the net without being captured. */
-  miss(net: string, count: number): void {
+  addMissed(net: string, count: number): void {
     lookUp(this.files, net).missed += count;
   }
 

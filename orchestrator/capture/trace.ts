@@ -2,8 +2,8 @@ import type { Writable } from 'node:stream';
 import { NameDirectory } from '../../node/management/directory';
 import { MANAGEMENT_NET, type CapturedPacket } from '../../node/wire/tap';
 import { formatClock } from '../base/wording';
-import { namesOf } from '../topology/configs';
 import type { Topology } from '../topology/common/topology';
+import { namesOf } from '../topology/configs';
 import { PacketFormatter } from './packet-formatter';
 
 /** The simulator waits while this much output is unread. */
@@ -47,7 +47,7 @@ export class Trace {
   }
 
   /** Returns a promise that resolves when the reader has caught up, or undefined if there is no need to wait. */
-  room(): Promise<void> | undefined {
+  whenReady(): Promise<void> | undefined {
     const { out, signal } = this;
     if (this.readerHasGone || signal.aborted || out.writableLength < WAIT_BYTES) return undefined;
     return new Promise((resolve) => {

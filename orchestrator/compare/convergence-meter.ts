@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Sample } from '../../node/management/sample';
 import type { SimLab } from '../backends/sim/lab';
-import { judgeConverged } from '../scenario/expectations/converged';
-import { judgeNoLoops } from '../scenario/expectations/loops';
-import type { Session } from '../scenario/session';
+import type { Session } from '../scenario/common/session';
+import { judgeConverged } from '../scenario/oracles/convergence';
+import { judgeNoLoops } from '../scenario/oracles/loops';
 
 /** A change to the catenet (its start, a fault or a repair), and how long the routes needed to converge after it. */
 export interface Change {

@@ -7,13 +7,13 @@ import { isFault, kindOf } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { History } from '../recording/model';
 import { Sampler } from '../recording/sampler';
-import { sumCounters } from '../scenario/expectations/tally';
+import { Session } from '../scenario/common/session';
+import { sumCounters } from '../scenario/judging/counters';
 import type { Scenario } from '../scenario/load';
-import { stepsOf } from '../scenario/runner';
-import { Session } from '../scenario/session';
+import { runEachStep } from '../scenario/runner';
 import { stepKindOf } from '../scenario/steps';
+import { lookUp } from '../topology/common/topology';
 import { slowestEchoMs } from '../topology/timing';
-import { lookUp } from '../topology/topology';
 import { ConvergenceMeter, type Change } from './convergence-meter';
 
 /** After the last fault has ended, a run continues until the routes have been correct for this many echo intervals. */
@@ -69,7 +69,7 @@ export async function measure(
   meter.beginChange('start');
 
   const failed: number[] = [];
-  const steps = stepsOf(scenario, session, (text, _startMs, { action, line }) => {
+  const steps = runEachStep(scenario, session, (text, _startMs, { action, line }) => {
     currentLine = line;
     sampler?.expectChange();
     if (isFault(action)) lines.set(session.faultController.lastId + 1, line);

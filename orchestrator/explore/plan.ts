@@ -2,11 +2,11 @@
 import { PROTOCOL } from '../../node/wire/ip';
 import type { Fault, RestoreStep } from '../faults/registry';
 import { expectationKindOf, type Expectation } from '../scenario/expectations';
-import { hasStatic } from '../scenario/expectations/courses';
 import type { Step } from '../scenario/load';
+import { hasStaticGateway as hasStatic } from '../scenario/oracles/static-hops';
 import type { StepEntry } from '../scenario/schema';
 import { stepKindOf, type Action } from '../scenario/steps';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import type { Check, FaultChoice, Invariant } from './choices';
 import type { Timing } from './timing';
 

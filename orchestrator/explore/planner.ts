@@ -2,8 +2,8 @@
 // Users rely on that to repeat a run, so a change in the order or the number of random draws is visible to them.
 import { itemAt } from '../../node/base/arrays';
 import { seededRandom, type Random } from '../../node/base/random';
-import { endsOf } from '../scenario/expectations/delivered';
-import { adjacentGateways, type Gateway, type Net, type TopologyNode } from '../topology/topology';
+import { trafficEndpoints } from '../scenario/oracles/reachability';
+import { adjacentGateways, type Gateway, type Net, type TopologyNode } from '../topology/common/topology';
 import type { FaultChoice } from './choices';
 import type { Flow, Plan, PlannedFault, Search } from './plan';
 
@@ -51,7 +51,7 @@ export class Planner {
     this.attachments = this.nodes.flatMap(({ name, attachments }) =>
       attachments.flatMap(({ net }) => (this.isExcluded(net.name) ? [] : { node: name, net })),
     );
-    this.endpoints = endsOf(topology).filter(({ start }) => start);
+    this.endpoints = trafficEndpoints(topology).filter(({ start }) => start);
     this.partitionable = [...topology.gateways.values()].filter((gateway) =>
       adjacentGateways(topology, gateway).some(
         (adjacent) => !this.isExcluded(gateway.name, adjacent.gateway.name, adjacent.net.name),

@@ -5,9 +5,10 @@ import { STATIC } from '../../node/protocols';
 import { faultToYaml, isFault } from '../faults/registry';
 import { formatExactDuration } from '../input/quantity';
 import type { Value } from '../input/source-location';
-import type { Action, Expectation } from '../scenario/schema';
-import type { ProtocolChoice } from '../topology/protocols';
-import { isPluginPath } from '../topology/schema';
+import type { Expectation } from '../scenario/expectations';
+import type { Action } from '../scenario/steps';
+import type { ProtocolChoice } from '../topology/protocols/choice';
+import { isPluginPath } from '../topology/protocols/choice';
 import type { PlannedStep } from './plan';
 
 type Entries = ReadonlyMap<string, Value>;

@@ -1,6 +1,6 @@
 // Makes a failing plan small. It also tries to make the plan fail reliably, whatever the seed and the exact times are.
 import { setImmediate } from 'node:timers/promises';
-import { lookUp, sharedNets } from '../topology/topology';
+import { lookUp, sharedNets } from '../topology/common/topology';
 import type { Plan, Search } from './plan';
 import { tryPlan, type Failure } from './trial';
 import { moreSeverePlans, REPEATS, simplerPlans, withTimingJitter } from './variants';

@@ -1,9 +1,9 @@
 // Estimates, from a topology's timers, how long its routes can take to converge.
 import type { ProtocolDelays } from '../../node/protocols/common/protocol';
 import { egpDelays } from '../../node/protocols/egp';
-import { isStatic } from '../topology/systems';
+import type { Gateway, Topology } from '../topology/common/topology';
+import { isStatic } from '../topology/routing/systems';
 import { protocolDelays, slowestEchoMs } from '../topology/timing';
-import type { Gateway, Topology } from '../topology/topology';
 
 export interface Timing {
   /** The echo interval of the slowest node. The other times are multiples of it. */

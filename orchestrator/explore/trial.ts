@@ -1,8 +1,8 @@
 // Runs one plan on the simulator, with the same code for steps and expectations that `catenet run` uses.
-import { isOvertime, underOneLimit } from '../../node/platform/plugin-loader';
+import { isTimeLimitError, withSharedTimeLimit } from '../../node/platform/plugin-loader';
 import { SimLab } from '../backends/sim/lab';
-import { stepsOf } from '../scenario/runner';
-import { Session } from '../scenario/session';
+import { Session } from '../scenario/common/session';
+import { runEachStep } from '../scenario/runner';
 import { stepsOfPlan, timedSteps, type CheckId, type Plan, type Search } from './plan';
 
 export interface Failure extends CheckId {
@@ -15,7 +15,7 @@ export interface Failure extends CheckId {
  */
 class BatchTimeoutLab extends SimLab {
   override sleepUntil(ms: number): Promise<void> {
-    return underOneLimit(() => super.sleepUntil(ms));
+    return withSharedTimeLimit(() => super.sleepUntil(ms));
   }
 }
 
@@ -32,14 +32,15 @@ export async function tryPlan(
   let index = 0;
   try {
     const session = new Session(topology, new Lab(topology, plan.seed, signal));
-    for await (const { passed, seen = '' } of stepsOf({ steps }, session)) {
+    for await (const { passed, seen = '' } of runEachStep({ steps }, session)) {
       const { check = 'expect', line = 0 } = steps[index++] ?? {};
       if (!passed) return { check, line, seen };
     }
     return undefined;
   } catch (error) {
     signal?.throwIfAborted();
-    if (Lab === BatchTimeoutLab && isOvertime(error)) return tryPlan(search, plan, only, signal, SimLab);
+    if (Lab === BatchTimeoutLab && isTimeLimitError(error))
+      return tryPlan(search, plan, only, signal, SimLab);
     return {
       check: 'noThrow',
       line: only?.line ?? 0,

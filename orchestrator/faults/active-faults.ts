@@ -1,5 +1,5 @@
 // The faults that are active at one moment. A running lab stores these values in Redis as JSON, so their keys are fixed.
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import { kindOf, nodesOf, type Fault } from './registry';
 
 /** Each injected fault has its own entry, so that healing one fault leaves the others as they were. */

@@ -1,6 +1,6 @@
 import { NO_FAULTS, type FaultsCommand, type Impairment, type LinkCut } from '../../node/wire/command';
+import { lookUp, type Topology } from '../topology/common/topology';
 import type { Failures } from '../topology/paths';
-import { lookUp, type Topology } from '../topology/topology';
 import type { FaultSnapshot } from './active-faults';
 import { totalImpairment } from './common/impairment';
 import { ALL_PEERS, type AttachmentFaults, type NodeFaults } from './common/node-faults';

@@ -1,4 +1,4 @@
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import type { ActiveFault, FaultSnapshot } from './active-faults';
 import { addNodeFaults, type NodeFaults } from './common/node-faults';
 import { kindOf } from './registry';

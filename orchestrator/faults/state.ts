@@ -1,4 +1,4 @@
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import {
   dueMsOf,
   faultName,

@@ -2,11 +2,11 @@
 import { formatAddress, formatNet, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { plural, quote, suggest } from '../base/wording';
 import { BadText } from '../input/schema';
-import { readAddress } from '../topology/schema';
+import { readAddress } from '../topology/common/fields';
 import type { GatewayDraft, TopologyDraft } from './draft';
+import type { ImportedFile } from './imported-file';
 import { MAX_PARTS } from './limits';
 import { distinctlyNamed, slug } from './names';
-import type { ImportedFile } from './imported-file';
 
 const KEYWORDS = ['NET', 'GATEWAY', 'HOST', 'DOMAIN'];
 export const ENTRY_START = /^[ \t]*(NET|GATEWAY|HOST|DOMAIN)[ \t]*:[ \t]*\d/im;

@@ -5,8 +5,8 @@ import { formatAddress, formatNet } from '../../node/wire/address';
 import { InputError } from '../base/errors';
 import { MAX_FILE_BYTES } from '../input/text';
 import { parseYaml } from '../input/yaml';
+import type { Topology } from '../topology/common/topology';
 import { readTopology } from '../topology/load';
-import type { Topology } from '../topology/topology';
 import type { TopologyDraft } from './draft';
 import { infinityFor } from './infinity';
 

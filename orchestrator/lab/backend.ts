@@ -2,7 +2,7 @@
 import type { Injector } from '../../node/wire/command';
 import { EnvironmentError } from '../base/errors';
 import type { ActiveFault, FaultSnapshot } from '../faults/active-faults';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import type { Capabilities, Capability } from './capabilities';
 import type { Lab, Logs } from './lab';
 import type { PacketListener } from './packet-listener';

@@ -2,7 +2,7 @@ import { advance, dueMsOf, type ActiveFault, type FaultSnapshot } from '../fault
 import { FaultEffects, type NodeState } from '../faults/effects';
 import { describeFault, kindOf, nodesOf, type Fault, type RestoreStep } from '../faults/registry';
 import { FaultState } from '../faults/state';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import type { Lab } from './lab';
 
 /** About the time that a container needs to stop and start. Every backend waits this long, so neighbors see the same. */

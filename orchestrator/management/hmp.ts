@@ -29,8 +29,6 @@ export class HmpRefusedError extends Error {
   }
 }
 
-export { HmpRefusedError as Refused } from './hmp'; // SHIM
-
 export class HmpPoller {
   private sequenceNumber = randomInt(0x10000);
 

@@ -8,11 +8,10 @@ import { PROTOCOL } from '../../node/wire/ip';
 import { emitXnet, MAX_XNET_DATA, OPCODE, parseXnet, type Xnet } from '../../node/wire/xnet';
 import { EnvironmentError } from '../base/errors';
 import type { Lab } from '../lab/lab';
-import { DEPOSITS } from '../topology/schema';
+import { COMMON_TIMER_KEYS } from '../topology/routing/timers';
 
 /** The gateway has answered with XNET's "cannot" flag. */
 export class XnetRefusedError extends Error {}
-export { XnetRefusedError as Cannot } from './xnet'; // SHIM
 
 export interface RouteEntry {
   readonly at: number;
@@ -136,10 +135,10 @@ export class XnetClient {
 
 export function depositTimers(
   client: XnetClient,
-  timers: Partial<Record<keyof typeof DEPOSITS, number | Ratio>>,
+  timers: Partial<Record<keyof typeof COMMON_TIMER_KEYS, number | Ratio>>,
 ): Promise<void> {
   return client.debugging(async () => {
-    for (const name of Object.keys(DEPOSITS) as (keyof typeof DEPOSITS)[]) {
+    for (const name of Object.keys(COMMON_TIMER_KEYS) as (keyof typeof COMMON_TIMER_KEYS)[]) {
       const value = timers[name];
       if (value !== undefined) await client.deposit(FIELDS[name].at, bytesOf(FIELDS[name], value));
     }

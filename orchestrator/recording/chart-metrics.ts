@@ -2,7 +2,7 @@
 import type { Samples } from '../../node/management/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { roundMs } from '../input/quantity';
-import type { Flow } from '../scenario/session';
+import type { Flow } from '../scenario/common/flow';
 import type { Point } from './model';
 
 interface TrackedFlow extends Flow {

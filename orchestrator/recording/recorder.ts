@@ -6,8 +6,8 @@ import { plural } from '../base/wording';
 import { initialFaults, type FaultSnapshot } from '../faults/active-faults';
 import { FaultEffects } from '../faults/effects';
 import { formatDuration, roundMs } from '../input/quantity';
+import type { Topology } from '../topology/common/topology';
 import { samplingMs } from '../topology/timing';
-import type { Topology } from '../topology/topology';
 import { ChartMetrics, longestOf } from './chart-metrics';
 import { DownsampledSeries } from './downsampled-series';
 import {

@@ -3,8 +3,8 @@
 import type { Samples } from '../../node/management/sample';
 import { messageOf } from '../../node/platform/system';
 import { hasVirtualClock } from '../lab/lab';
-import type { StepResult } from '../scenario/runner';
-import type { Session } from '../scenario/session';
+import type { Session } from '../scenario/common/session';
+import type { StepResult } from '../scenario/common/verdict';
 import { samplingMs } from '../topology/timing';
 import type { History } from './model';
 import { Recorder } from './recorder';

@@ -3,8 +3,8 @@ import { formatAddress, formatNet } from '../../node/wire/address';
 import { faultName, type ActiveFault } from '../faults/active-faults';
 import { describeFault, kindOf } from '../faults/registry';
 import { formatDuration, formatRate } from '../input/quantity';
+import type { Topology } from '../topology/common/topology';
 import { supports } from '../topology/protocols';
-import type { Topology } from '../topology/topology';
 import type { FaultView, TopologyView } from './model';
 
 export function topologyViewOf({ nodes, nets }: Topology): TopologyView {

@@ -1,6 +1,6 @@
 // The texts about failures and warnings that the terminal, JUnit and HTML reports have in common.
 import { formatClock, plural, printable, printableLines } from '../base/wording';
-import type { StepResult } from '../scenario/runner';
+import type { StepResult } from '../scenario/common/verdict';
 import { hasInjectorChoice, type ScenarioResult } from './result';
 
 const shellQuote = (text: string): string =>

@@ -1,8 +1,8 @@
 // The report of `run --junit`.
 import junit, { type TestCase, type TestSuite } from 'junit-report-builder';
 import { printable, printableLines } from '../base/wording';
-import { describeAction } from '../scenario/describe';
-import type { StepResult } from '../scenario/runner';
+import type { StepResult } from '../scenario/common/verdict';
+import { describeAction } from '../scenario/steps';
 import { describeFailure, describeWarning, rerunHint, strictFailureOf } from './failure';
 import type { ScenarioResult } from './result';
 

@@ -1,7 +1,7 @@
 import type { Injector } from '../../node/wire/command';
 import type { Capabilities } from '../lab/capabilities';
+import type { StepResult } from '../scenario/common/verdict';
 import type { Scenario } from '../scenario/load';
-import type { StepResult } from '../scenario/runner';
 
 /** The result of one scenario. It is updated while the scenario runs. */
 export interface ScenarioResult {

@@ -1,7 +1,7 @@
 import { createColors } from 'picocolors';
 import { formatClock, plural, printable } from '../base/wording';
+import type { StepResult } from '../scenario/common/verdict';
 import { hasExpectation, type Scenario } from '../scenario/load';
-import type { StepResult } from '../scenario/runner';
 import {
   describeFailure,
   describeWarning,

@@ -1,7 +1,7 @@
 import { FAULT_NAMES } from '../faults/registry';
 import type { SourceLocation } from '../input/source-location';
+import type { Topology } from '../topology/common/topology';
 import { References } from '../topology/references';
-import type { Topology } from '../topology/topology';
 import { EarlierSteps } from './common/earlier-steps';
 import { refuseKey } from './common/fields';
 import type { TimingKey } from './common/kinds';

@@ -53,7 +53,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
     observer.onStepBegin?.(text, startMs);
     if (stepKindOf(action).changes !== 'nothing') logChange(text);
   };
-  for await (const result of stepsOf(scenario, session, onBegin)) {
+  for await (const result of runEachStep(scenario, session, onBegin)) {
     await report(result);
     if (observer.onSamples) await observer.onSamples(await session.sampleAll());
     if (!result.passed) return finish(false);
@@ -70,7 +70,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
 }
 
 /** Runs the steps in order and yields each result. It goes on after a failed step, unless the caller stops. */
-export async function* stepsOf(
+export async function* runEachStep(
   { steps }: Pick<Scenario, 'steps'> & Partial<Scenario>,
   session: Session,
   onBegin?: OnStepBegin,
@@ -119,4 +119,3 @@ async function lastEvents(session: Session, changes: readonly LoggedEvent[]): Pr
     .slice(-LAST_EVENTS)
     .map(({ atMs, text }) => ({ atMs: roundMs(atMs), text }));
 }
-export type { StepResult } from './common/verdict'; // SHIM

@@ -52,7 +52,3 @@ export const SCENARIO = fields({
     .describe("Seeds the random choices: the phase of each node's echoes, and the effects of impairments."),
   steps: listOf(z.unknown()).describe('What happens and what has to be true, in order.'),
 });
-export { target } from './common/fields'; // SHIM
-export { PING } from './expectations/ping'; // SHIM
-export type { Action, ActionOf } from './steps'; // SHIM
-export type { Expectation, ExpectationOf } from './expectations'; // SHIM

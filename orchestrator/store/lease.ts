@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { REDIS_DEADLINE_MS } from '../../node/platform/redis/client';
 import { WRITER } from '../../node/platform/redis/fault-store';
-import { labKey } from '../../node/platform/redis/sample-store';
+import { labKey } from '../../node/platform/redis/keys';
 import { EnvironmentError } from '../base/errors';
 import { ownerStatus, thisOwner } from '../base/owner';
 import { quote } from '../base/wording';

@@ -3,7 +3,7 @@ import { InputError } from '../base/errors';
 import { quote } from '../base/wording';
 import { temporaryName } from '../input/schema';
 import type { Lab } from '../lab/lab';
-import type { Topology } from '../topology/topology';
+import type { Topology } from '../topology/common/topology';
 import type { RedisConnection } from './connection';
 import { Lease } from './lease';
 

@@ -1,10 +1,10 @@
 // Warns when the `nonRouting` rules may prevent a catenet from converging even though nothing has failed.
 import { quote } from '../base/wording';
+import { adjacentGateways, type Gateway, type Net, type Topology } from './common/topology';
 import { ShortestPaths, UNDAMAGED, type HopTest } from './paths';
 import { sendsUntailoredUpdates } from './protocols';
 import { fixedRoutesOf } from './routing/non-routing';
 import { becomeNeighbors, isStatic, knows, routingRegion } from './routing/systems';
-import { adjacentGateways, type Gateway, type Net, type Topology } from './common/topology';
 
 /** A route that `own` assumes through its non-routing neighbor `exit`. */
 interface AssumedRoute {
@@ -85,7 +85,7 @@ function infinityNote(topology: Topology): string[] {
       isStatic(from)
         ? fixed.routeOf(from, net)?.next?.gateway === through
         : !isStatic(through) || routes.some(({ own, exit }) => own === from && exit === through);
-    for (const [gateway, distance] of paths.distancesTo(net, { takes: allowsHop, bounded: false })) {
+    for (const [gateway, distance] of paths.distancesTo(net, { allowsHop: allowsHop, bounded: false })) {
       if (isStatic(gateway) || distance < gateway.infinity) continue;
       const problem = `on the paths that the "nonRouting" rules choose, net ${quote(net.name)} lies ${distance} hops from gateway ${quote(gateway.name)}`;
       return [`${problem}, which may never have a route to it; raise "infinity" above ${distance}`];

@@ -1,9 +1,9 @@
 // Computes the routes that the gateways should have. This code is used to judge them, so it shares no code with the
 // routing protocols, nor with the rules in routing/ from which the gateways' configurations are made.
 import { itemAt } from '../../node/base/arrays';
-import { expectedNeighbors, isRouting } from './expected-neighbors';
-import { ExpectedAdvertisements } from './expected-advertisements';
 import type { Adjacency, Gateway, Net, Topology } from './common/topology';
+import { ExpectedAdvertisements } from './expected-advertisements';
+import { expectedNeighbors, isRouting } from './expected-neighbors';
 
 /** What has failed at one moment. The object never changes: each new fault makes a new object. */
 export interface Failures {
@@ -23,7 +23,7 @@ export type HopTest = (from: Gateway, through: Gateway) => boolean;
 
 interface SearchOptions {
   /** If this is given, paths also lead through non-routing gateways, by the hops that it allows. */
-  readonly takes?: HopTest;
+  readonly allowsHop?: HopTest;
   /** If false, paths may be as long as `infinity`, or longer. */
   readonly bounded?: boolean;
 }
@@ -98,13 +98,13 @@ export class ShortestPaths {
   }
 
   /** The neighbors that a gateway can still send through. */
-  waysFrom(from: Gateway): readonly Adjacency[] {
+  nextHopsOf(from: Gateway): readonly Adjacency[] {
     return itemAt(this.nextHops, this.numberOf(from));
   }
 
   /** The neighbors that a gateway can still send through, and that may advertise that net to it. */
-  waysOf(from: Gateway, toward: Net): Adjacency[] {
-    return this.waysFrom(from).filter(({ gateway }) =>
+  nextHopsToward(from: Gateway, toward: Net): Adjacency[] {
+    return this.nextHopsOf(from).filter(({ gateway }) =>
       this.layout.advertisements.isAdvertised(gateway, from, toward),
     );
   }
@@ -122,7 +122,7 @@ export class ShortestPaths {
    * Fills in each gateway's distance from the net, by its number. The search is breadth first, through routing
    * gateways. A gateway whose distance would reach its own `infinity` has no route, and so advertises none.
    */
-  search(net: Net, distances: Int16Array, { takes, bounded = true }: SearchOptions = {}): void {
+  search(net: Net, distances: Int16Array, { allowsHop: takes, bounded = true }: SearchOptions = {}): void {
     const { queue, senders, infinities } = this;
     const { attached, isSingleSystem } = this.layout;
     let reached = 0;

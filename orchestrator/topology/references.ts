@@ -104,7 +104,7 @@ export class References {
   }
 
   /** A gateway that has XNET turned on. */
-  debuggable(name: string, location: SourceLocation): void {
+  gatewayWithXnet(name: string, location: SourceLocation): void {
     if (this.gateway(name, location)?.xnet === false) location.report(xnetIsOff(name));
   }
 

@@ -6,10 +6,6 @@ import { NODE_KINDS } from './kinds';
 import type { Section } from './kinds/kind';
 import { ROUTING_KEYS } from './routing/keys';
 
-export { readAddress } from './common/fields'; // SHIM
-export { isPluginPath } from './protocols/choice'; // SHIM
-export { COMMON_TIMER_KEYS as DEPOSITS, TIMER_PRESETS } from './routing/timers'; // SHIM
-
 function nodesIn(section: Section): z.ZodType<Map<string, object>> {
   const kinds = NODE_KINDS.filter((kind) => kind.section === section);
   const keys = Object.fromEntries(kinds.flatMap((kind) => Object.entries(kind.keys)));

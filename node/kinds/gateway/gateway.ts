@@ -1,9 +1,9 @@
 import { itemAt } from '../../base/arrays';
 import { scaledSecondMs, type GatewayConfig, type Timers } from '../../base/config';
-import { GATEWAY_COUNTERS, listed, zeroed } from '../../ip/counters';
+import { createCounters, GATEWAY_COUNTERS, toCounterList } from '../../ip/counters';
 import { Endpoint } from '../../ip/endpoint';
-import { countOwn } from '../../ip/output';
-import { addressed, type OwnDatagram } from '../../ip/traffic';
+import { countOriginated } from '../../ip/output';
+import { withAddresses, type OwnDatagram } from '../../ip/traffic';
 import type { FateListener } from '../../link/impairment';
 import type { ManagedGateway } from '../../management/common/managed-node';
 import type { Protocol } from '../../protocols/common/protocol';
@@ -41,7 +41,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
   /** When each interface last went up or down, by its address. */
   readonly changedMs = new Map<Address, number>();
   readonly onFate: FateListener | undefined;
-  private readonly counters = zeroed(GATEWAY_COUNTERS);
+  private readonly counters = createCounters(GATEWAY_COUNTERS);
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
   private readonly routingOutput: RoutingOutput;
@@ -66,9 +66,9 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     this.endpoint = new Endpoint({
       counters,
       reassemblySecondMs: config.reassembly ? secondMs : undefined,
-      complaints: protocol.errorFormat,
+      errorFormat: protocol.errorFormat,
       output: (datagram) => this.originate(datagram),
-      takeOther: (datagram, iface, nowMs) => this.receiveRoutingMessage(datagram, iface, nowMs),
+      handleOtherProtocol: (datagram, iface, nowMs) => this.receiveRoutingMessage(datagram, iface, nowMs),
     });
     this.routingOutput = new RoutingOutput(counters, this.output, () => this.endpoint.nextIdentification());
     const routing = (this.routing = protocol.create(this.routingContext(), startMs));
@@ -176,16 +176,16 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     const { pairs, lost } = this.statistics.totalMatrix;
     this.counters.matrixLost = lost;
     return {
-      counters: listed(this.counters),
+      counters: toCounterList(this.counters),
       interfaces: this.output.interfaces.map(({ index, address, counters }) => ({
         address,
         state: this.routing.interfaceState(index),
-        counters: listed(counters),
+        counters: toCounterList(counters),
       })),
       neighbors: [...this.output.neighbors].map(([address, counters]) => ({
         address,
         state: this.neighborState(address),
-        counters: listed({ ...counters, ...this.routing.countersOf?.(address) }),
+        counters: toCounterList({ ...counters, ...this.routing.countersOf?.(address) }),
       })),
       routes: this.routeTable(),
       firstHop: 0,
@@ -209,8 +209,8 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     const hop = this.routeOwn(datagram.destination, datagram.source);
     const sent =
       hop &&
-      this.output.originate(hop, emitDatagram(addressed(datagram, hop.iface.address)), datagram.urgent);
-    countOwn(this.counters, sent);
+      this.output.originate(hop, emitDatagram(withAddresses(datagram, hop.iface.address)), datagram.urgent);
+    countOriginated(this.counters, sent);
   }
 
   private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
@@ -229,7 +229,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
       timers: this.timers,
       random: this.environment.random,
       plugin: this.environment.plugin,
-      note: (...event) => this.note(...event),
+      logEvent: (...event) => this.note(...event),
       send: (to, payload, header) => {
         const hop = output.hopTo(to);
         routingOutput.send(hop, {

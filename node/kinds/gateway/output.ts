@@ -1,9 +1,15 @@
 import { itemAt } from '../../base/arrays';
 import type { InterfaceConfig } from '../../base/config';
-import { INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, zeroed, type Counters } from '../../ip/counters';
-import { countOutput, sendInPieces, sentWhole, type Sent, type Transmit } from '../../ip/output';
+import { createCounters, INTERFACE_COUNTERS, NEIGHBOR_COUNTERS, type Counters } from '../../ip/counters';
+import {
+  countOutput,
+  sendOrFragment,
+  unfragmentedResult,
+  type SendResult,
+  type Transmit,
+} from '../../ip/output';
 import { type Outlet } from '../../link/outlet';
-import { IN_TURN, URGENT } from '../../link/queue';
+import { NOT_URGENT, URGENT } from '../../link/queue';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 
 export type NeighborCounters = Counters<typeof NEIGHBOR_COUNTERS>;
@@ -41,14 +47,14 @@ export class Output {
       address: toAddress(address),
       mtu,
       outlet: itemAt(outlets, index),
-      counters: zeroed(INTERFACE_COUNTERS),
+      counters: createCounters(INTERFACE_COUNTERS),
     }));
     this.interfaceByNet = new Map(this.interfaces.map((iface) => [netOf(iface.address), iface]));
   }
 
   addNeighbor(address: Address): void {
     if (this.neighbors.has(address)) return;
-    const counters = zeroed(NEIGHBOR_COUNTERS);
+    const counters = createCounters(NEIGHBOR_COUNTERS);
     this.neighbors.set(address, counters);
     const iface = this.interfaceTo(address);
     if (iface) this.neighborHops.set(address, { iface, to: address, neighbor: counters });
@@ -76,11 +82,11 @@ export class Output {
   }
 
   /** Sends a datagram of the gateway's own. An urgent datagram goes ahead of the queue. */
-  originate(hop: Hop, bytes: Buffer, urgent = false): Sent {
+  originate(hop: Hop, bytes: Buffer, urgent = false): SendResult {
     return this.count(hop, this.send(hop, bytes, urgent), true);
   }
 
-  forward(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
+  forward(hop: Hop, bytes: Buffer, urgent: boolean): SendResult {
     const sent = this.count(hop, this.send(hop, bytes, urgent), false);
     if (sent.outcome !== 'sent') return sent;
     if (hop.neighbor) hop.neighbor.forwarded++;
@@ -88,18 +94,18 @@ export class Output {
     return sent;
   }
 
-  private send(hop: Hop, bytes: Buffer, urgent: boolean): Sent {
+  private send(hop: Hop, bytes: Buffer, urgent: boolean): SendResult {
     const { iface, to } = hop;
     return bytes.length <= iface.mtu
-      ? sentWhole(bytes, iface.outlet.transmit(to, bytes, urgent ? URGENT : IN_TURN))
-      : sendInPieces(bytes, iface.mtu, this.transmitter(hop, urgent));
+      ? unfragmentedResult(bytes, iface.outlet.transmit(to, bytes, urgent ? URGENT : NOT_URGENT))
+      : sendOrFragment(bytes, iface.mtu, this.transmitter(hop, urgent));
   }
 
   private transmitter({ iface, to }: Hop, urgent: boolean): Transmit {
-    return (piece, follows) => iface.outlet.transmit(to, piece, { urgent, follows });
+    return (piece, follows) => iface.outlet.transmit(to, piece, { urgent, isLaterFragment: follows });
   }
 
-  private count({ iface, neighbor }: Hop, sent: Sent, own: boolean): Sent {
+  private count({ iface, neighbor }: Hop, sent: SendResult, own: boolean): SendResult {
     countOutput(iface.counters, sent, own);
     if (neighbor) countOutput(neighbor, sent, own);
     if (sent.outcome === 'queue-full') this.onQueueFull(iface);

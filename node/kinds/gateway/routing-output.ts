@@ -1,5 +1,5 @@
 import type { Counters, GATEWAY_COUNTERS } from '../../ip/counters';
-import { countOwn } from '../../ip/output';
+import { countOriginated } from '../../ip/output';
 import { emitDatagram, IP_HEADER_BYTES, PROTOCOL, type OutgoingDatagram } from '../../wire/ip';
 import type { Hop, Output } from './output';
 
@@ -22,14 +22,14 @@ export class RoutingOutput {
   /** If there is no hop, the message is only counted as unsent. */
   send(hop: Hop | undefined, { source, destination, protocol, payload, dontFragment }: RoutingMessage): void {
     const { counters } = this;
-    if (hop === undefined) return countOwn(counters, undefined);
+    if (hop === undefined) return countOriginated(counters, undefined);
     // RFC 823 Appendix A sets the identification to 0, but a datagram that will be fragmented needs a real one.
     const willFragment = IP_HEADER_BYTES + payload.length > hop.iface.mtu && !dontFragment;
     const identification = willFragment ? this.nextIdentification() : 0;
     const ttl = protocol === PROTOCOL.egp ? EGP_TTL : undefined;
     const bytes = emitDatagram({ source, destination, protocol, payload, ttl, identification, dontFragment });
     const sent = this.output.originate(hop, bytes, true);
-    countOwn(counters, sent);
+    countOriginated(counters, sent);
     // A message that the gateway sends to itself, to test an interface, is not counted as routing traffic.
     if (sent.outcome !== 'sent' || hop.to === hop.iface.address) return;
     counters.routingMessages++;

@@ -1,9 +1,9 @@
 import { itemAt } from '../../base/arrays';
 import { scaledSecondMs, type HostConfig } from '../../base/config';
-import { HOST_COUNTERS, HOST_INTERFACE_COUNTERS, listed, zeroed } from '../../ip/counters';
+import { createCounters, HOST_COUNTERS, HOST_INTERFACE_COUNTERS, toCounterList } from '../../ip/counters';
 import { Endpoint, POLL_IDENTIFIER } from '../../ip/endpoint';
-import { countOutput, countOwn, sendInPieces } from '../../ip/output';
-import { addressed, type OwnDatagram } from '../../ip/traffic';
+import { countOriginated, countOutput, sendOrFragment } from '../../ip/output';
+import { withAddresses, type OwnDatagram } from '../../ip/traffic';
 import { NO_ROUTES } from '../../protocols/common/route-table';
 import { netOf, toAddress, type Address } from '../../wire/address';
 import { withNetFilledIn, type IcmpQuery } from '../../wire/icmp';
@@ -22,8 +22,8 @@ const GATEWAY_POLL: IcmpQuery = {
 /** An end system with one interface. */
 export class Host implements ProtocolCore {
   readonly endpoint: Endpoint;
-  private readonly counters = zeroed(HOST_COUNTERS);
-  private readonly interfaceCounters = zeroed(HOST_INTERFACE_COUNTERS);
+  private readonly counters = createCounters(HOST_COUNTERS);
+  private readonly interfaceCounters = createCounters(HOST_INTERFACE_COUNTERS);
   private readonly address: Address;
   private readonly firstHop: FirstHop;
   /** A host does not probe its interface. It knows only the state that the net reports. */
@@ -92,8 +92,10 @@ export class Host implements ProtocolCore {
 
   tables(): Tables {
     return {
-      counters: listed(this.counters),
-      interfaces: [{ address: this.address, state: this.state, counters: listed(this.interfaceCounters) }],
+      counters: toCounterList(this.counters),
+      interfaces: [
+        { address: this.address, state: this.state, counters: toCounterList(this.interfaceCounters) },
+      ],
       neighbors: [],
       routes: NO_ROUTES,
       firstHop: this.firstHop.address ?? 0,
@@ -132,17 +134,17 @@ export class Host implements ProtocolCore {
   }
 
   private send(datagram: OwnDatagram): void {
-    this.transmit(datagram.destination, emitDatagram(addressed(datagram, this.address)), datagram.urgent);
+    this.transmit(datagram.destination, emitDatagram(withAddresses(datagram, this.address)), datagram.urgent);
   }
 
   private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {
     const net = netOf(destination);
     const to = net === netOf(this.address) ? destination : this.firstHop.gatewayFor(net);
-    if (to === undefined) return countOwn(this.counters, undefined);
-    const sent = sendInPieces(bytes, this.config.interfaces[0].mtu, (fragment, follows) =>
-      itemAt(this.environment.outlets, 0).transmit(to, fragment, { urgent, follows }),
+    if (to === undefined) return countOriginated(this.counters, undefined);
+    const sent = sendOrFragment(bytes, this.config.interfaces[0].mtu, (fragment, follows) =>
+      itemAt(this.environment.outlets, 0).transmit(to, fragment, { urgent, isLaterFragment: follows }),
     );
     countOutput(this.interfaceCounters, sent, true);
-    countOwn(this.counters, sent);
+    countOriginated(this.counters, sent);
   }
 }

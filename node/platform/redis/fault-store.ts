@@ -54,7 +54,7 @@ const COMMIT = `${ROLL_BACK}
 export interface FaultWrite {
   readonly record: unknown;
   /** The faults of each node. */
-  readonly shares: ReadonlyMap<string, FaultsCommand>;
+  readonly nodeFaults: ReadonlyMap<string, FaultsCommand>;
   /**
    * The nodes whose containers are about to be started, halted, paused or resumed. They stay listed until the commit.
    */
@@ -92,7 +92,10 @@ export class FaultStore {
    * Returns false, and writes nothing, unless `lease` is the lab's lease at the moment when Redis runs the write.
    * This matters because a paused Redis may run the write long after the sender has given up.
    */
-  async write(lease: string, { record, shares, changingNodes, needsCommit }: FaultWrite): Promise<boolean> {
+  async write(
+    lease: string,
+    { record, nodeFaults: shares, changingNodes, needsCommit }: FaultWrite,
+  ): Promise<boolean> {
     const fields = [[RECORD, record] as const, [CHANGING, changingNodes] as const, ...shares];
     const pairs = fields.flatMap(([field, value]) => [field, JSON.stringify(value)]);
     return (await this.run(WRITE, [lease, String(needsCommit), ...pairs])) === 1;
@@ -111,11 +114,11 @@ export class FaultStore {
     };
   }
 
-  async shareOf(node: string): Promise<FaultsCommand> {
+  async faultsOf(node: string): Promise<FaultsCommand> {
     const [nodeFaults, record] = await this.readFields(node, RECORD);
     if (record) return parseNodeFaults(nodeFaults);
     // There is no record, so Redis may have restarted.
-    await this.safeguard();
+    await this.backUpOrRestore();
     return this.backedUpFaultsOf(node);
   }
 
@@ -134,7 +137,7 @@ export class FaultStore {
    * The monitor calls this, because a lab's Redis stores nothing on disk. It copies the faults from Redis, or writes
    * the copy back if Redis has restarted and lost them.
    */
-  async safeguard(): Promise<void> {
+  async backUpOrRestore(): Promise<void> {
     const { clearCount } = this;
     const pairs = (await this.run(READ_ALL, [])) as string[];
     // Faults that were read before a reset must not be restored after it.
@@ -146,7 +149,7 @@ export class FaultStore {
     } else if (this.backup.size > 0) {
       await this.redis.hset(this.key, this.backup);
       // Reading again undoes a change that had not been committed when it was copied.
-      await this.safeguard();
+      await this.backUpOrRestore();
     }
   }
 

@@ -65,7 +65,7 @@ export class RequestQueue {
   ) {}
 
   /** Has the monitor carry out the requests. Returns the names of the nodes whose requests were not acknowledged. */
-  async post(requests: readonly MonitorRequest[], signal?: AbortSignal): Promise<string[]> {
+  async send(requests: readonly MonitorRequest[], signal?: AbortSignal): Promise<string[]> {
     const envelopes = requests.map((request): Envelope => ({ ...request, id: randomUUID() }));
     const transaction = this.redis.multi();
     for (const envelope of envelopes)
@@ -103,10 +103,10 @@ export class RequestQueue {
 
   /** Returns true once the monitor has opened the wanted taps and has published everything that they have copied. */
   async catchUpTaps(signal?: AbortSignal): Promise<boolean> {
-    return (await this.post([{ kind: 'taps', node: '' }], signal)).length === 0;
+    return (await this.send([{ kind: 'taps', node: '' }], signal)).length === 0;
   }
 
-  async nudge(nodes: readonly string[]): Promise<void> {
+  async requestSamples(nodes: readonly string[]): Promise<void> {
     await this.redis.rpush(
       labKey(this.lab, 'commands'),
       JSON.stringify({ kind: 'sample', nodes } satisfies SampleRequest),

@@ -13,8 +13,6 @@ import {
 import { execute } from './client';
 import { labKey } from './keys';
 
-export { captureChannel, labKey } from './keys'; // SHIM
-
 const FORMAT = 1;
 /** The `monitor` key expires this long after the monitor last renewed it. */
 const HEARTBEAT_TTL_MS = 3000;
@@ -180,7 +178,7 @@ export class SampleStore {
   }
 
   /** Reads the totals of the node's earlier runs. */
-  async readCarried(node: string): Promise<History> {
+  async readEarlierTotals(node: string): Promise<History> {
     const {
       counters = '[]',
       matrix = '[]',

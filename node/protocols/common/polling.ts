@@ -129,7 +129,7 @@ export class Polling implements Timed {
     this.recovering.delete(target);
     target.state = state;
     target.hasBeenUp ||= isUp;
-    this.context.note(kind, address, state);
+    this.context.logEvent(kind, address, state);
     if (isUp !== (before === 'up'))
       this.listener[kind === 'interface' ? 'onInterface' : 'onNeighbor'](address, isUp, nowMs);
   }

@@ -31,7 +31,7 @@ export interface RoutingContext {
   /** Loads a user's protocol. */
   readonly plugin: PluginLoader | undefined;
   /** Logs a change of state, and raises the trap for it. */
-  note(kind: NodeEvent['kind'], address: Address, state: string, detail?: number): void;
+  logEvent(kind: NodeEvent['kind'], address: Address, state: string, detail?: number): void;
   /** Sends a message directly to a node on an attached net, without a route lookup. The payload is copied. */
   send(to: Address, payload: Buffer, header?: Partial<Pick<Datagram, 'destination' | 'dontFragment'>>): void;
   /** Answers a datagram, with its source and destination swapped. */

@@ -94,7 +94,7 @@ export class DistanceVectorRouting<Computation extends RouteComputation = RouteC
     // Step a, and §4.4.6: an unknown sender becomes a neighbor.
     if (!this.polling.has(source)) {
       if (!this.addNeighbor(source)) return;
-      this.context.note('neighbor', source, 'new');
+      this.context.logEvent('neighbor', source, 'new');
       if (this.generation.newNeighborStartsUp) this.polling.assumeUp(source, nowMs);
     }
     this.context.count(source, 'updatesReceived');

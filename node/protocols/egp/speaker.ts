@@ -115,7 +115,7 @@ export class EgpSpeaker implements Timed {
       },
       onUpdate: (update, nowMs) => interior.setExterior(address, rowOf(address, update, peer), nowMs),
       onEvent(event, nowMs, status) {
-        context.note('neighbor', address, event, status);
+        context.logEvent('neighbor', address, event, status);
         if (event !== 'down') return;
         peer.reported = new Map();
         interior.setExterior(address, undefined, nowMs);

@@ -79,7 +79,8 @@ export class PluginRouting implements Routing {
     if (!parsed.ok) return false;
     const message = parsed.value;
     if (message.kind === 'echo') {
-      if (!this.polling.has(source) && this.addNeighbor(source)) this.context.note('neighbor', source, 'new');
+      if (!this.polling.has(source) && this.addNeighbor(source))
+        this.context.logEvent('neighbor', source, 'new');
       this.context.reply(datagram, emitGgp({ ...message, kind: 'echo-reply' }));
       return true;
     }

@@ -1,5 +1,5 @@
 import { earliest, type Timed } from '../../base/time';
-import { zeroed } from '../../ip/counters';
+import { createCounters } from '../../ip/counters';
 import { emitPacket, parseFrame, parsePacket, type Frame, type Message, type TableEntry } from './codec';
 import { SRIP_COUNTERS } from './counters';
 import { DataLink } from './data-link';
@@ -28,7 +28,7 @@ type QueryKind = 'request' | 'cease' | 'alive-query';
 
 /** A router's relation with one neighbor: acquisition, alive messages and table exchange, all over one data link. */
 export class SripNeighbor implements Timed {
-  readonly counters = zeroed(SRIP_COUNTERS);
+  readonly counters = createCounters(SRIP_COUNTERS);
   private readonly link: DataLink;
   private readonly tables: TableExchange;
   private current: State;

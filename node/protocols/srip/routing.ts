@@ -156,7 +156,7 @@ export class SripRouting implements Routing {
         neighbor.counters.linkAttempted++;
         context.send(address, emitFrame(frame));
       },
-      onState: (state) => context.note('neighbor', address, state),
+      onState: (state) => context.logEvent('neighbor', address, state),
       onRoutesLost: () => table.merge(address, []),
       onTableSent: () => context.count(address, 'updatesSent'),
       onTable(entries) {

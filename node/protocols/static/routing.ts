@@ -27,7 +27,7 @@ export class StaticRouting implements Routing {
   setReady(iface: number, ready: boolean): void {
     const address = itemAt(this.context.addresses, iface);
     this.downNets[ready ? 'delete' : 'add'](netOf(address));
-    this.context.note('interface', address, ready ? 'up' : 'down');
+    this.context.logEvent('interface', address, ready ? 'up' : 'down');
   }
 
   nextHop(net: Net): Address | 'attached' | undefined {

@@ -6,7 +6,7 @@ import type { Requirement } from '../../lab/capabilities';
 import type { Caller } from './caller';
 
 export { BACKEND_NAMES, type BackendName } from '../../backends';
-export { readEngines } from '../../backends/docker/engine-list';
+export { readEngines } from '../../backends/docker/engine/engine-list';
 
 export interface BackendOptions {
   readonly backend: BackendName | 'auto';

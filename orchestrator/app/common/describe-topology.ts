@@ -1,5 +1,5 @@
 import { plural } from '../../base/wording';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 
 /** For example, "4 gateways, 2 hosts, 6 nets". */
 export function describeTopology({ gateways, nodes, nets }: Topology): string {

@@ -2,7 +2,7 @@
 import type { SourceLocation } from '../../input/source-location';
 import { readYaml } from '../../input/yaml';
 import { readScenario, type Scenario } from '../../scenario/load';
-import { protocolOfFlag, type ProtocolChoice } from '../../topology/protocols';
+import { protocolOfFlag, type ProtocolChoice } from '../../topology/protocols/choice';
 import type { Caller } from './caller';
 
 /** A path, or an object that `locationOfObject` has wrapped. */

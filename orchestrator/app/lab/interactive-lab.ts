@@ -3,12 +3,13 @@ import type { Samples } from '../../../node/management/sample';
 import { checkRequirements, type BackendName } from '../../backends';
 import type { SourceLocation } from '../../input/source-location';
 import type { OpenLab } from '../../lab/backend';
-import { LATENCY_MS } from '../../scenario/delays';
-import { describeWarning, judgeBackground, programWarnings } from '../../scenario/review';
+import { LATENCY_MS } from '../../scenario/common/delays';
+import { Session } from '../../scenario/common/session';
+import { describeWarning, type StepResult } from '../../scenario/common/verdict';
+import { judgeBackground, programWarnings } from '../../scenario/final-checks';
 import { requirementsOfAction } from '../../scenario/requirements';
-import { runStep, type StepResult } from '../../scenario/runner';
-import { Session } from '../../scenario/session';
-import type { Topology } from '../../topology/topology';
+import { runStep } from '../../scenario/runner';
+import type { Topology } from '../../topology/common/topology';
 import { StepReader } from './step-reader';
 
 export interface LabSettings {

@@ -2,7 +2,7 @@ import type { SourceLocation } from '../../input/source-location';
 import { StepChecker } from '../../scenario/check';
 import type { Step } from '../../scenario/load';
 import { STEP, type StepEntry } from '../../scenario/schema';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 
 /** Reads steps one at a time. Each is validated as if it followed the accepted steps in a scenario file. */
 export class StepReader {

@@ -4,8 +4,8 @@ import { EnvironmentError, InputError } from '../../base/errors';
 import { noSuch, quote } from '../../base/wording';
 import { FaultEffects } from '../../faults/effects';
 import type { Lab } from '../../lab/lab';
+import type { Gateway, Topology } from '../../topology/common/topology';
 import { namesOf } from '../../topology/configs';
-import type { Gateway, Topology } from '../../topology/topology';
 import { findRunningLab } from './common/find-lab';
 import type { LabOptions } from './common/options';
 

@@ -5,9 +5,9 @@ import type { EchoReport } from '../../../node/wire/report';
 import { roundMs } from '../../input/quantity';
 import type { SourceLocation } from '../../input/source-location';
 import type { Lab } from '../../lab/lab';
-import { Session } from '../../scenario/session';
+import { Session } from '../../scenario/common/session';
+import { lookUp } from '../../topology/common/topology';
 import { ownerOf, References, type Target } from '../../topology/references';
-import { lookUp } from '../../topology/topology';
 import { findRunningLab } from './common/find-lab';
 import type { LabOptions } from './common/options';
 

@@ -15,7 +15,7 @@ import {
   THROUGHPUT,
 } from '../../../node/wire/hmp-gateway';
 import { InputError } from '../../base/errors';
-import { HmpPoller, Refused } from '../../management/hmp';
+import { HmpPoller, HmpRefusedError } from '../../management/hmp';
 import type { Message } from '../../report/message';
 import { withGateway, type AttachedGateway } from './attached-gateway';
 import type { LabOptions } from './common/options';
@@ -104,16 +104,18 @@ async function fetchStatistics<T>(
     try {
       return await poller.fetch(codec, MESSAGE_TYPE[kind]);
     } catch (error) {
-      if (!(error instanceof Refused && error.code === HMP_ERROR.unspecified)) throw error;
+      if (!(error instanceof HmpRefusedError && error.code === HMP_ERROR.unspecified)) throw error;
       const [values] = (await poller.fetch(PARAMETERS, MESSAGE_TYPE.parameters, PARAMETER_GROUP[kind])).parts;
       const valueOf = (wanted: number): number => values.find(({ number }) => number === wanted)?.value ?? 0;
       if (valueOf(PARAMETER.collect) === 0)
-        throw new Refused(
+        throw new HmpRefusedError(
           `${error.message}; it is not collecting statistics: start that with "--collect on"`,
         );
       const seconds = (valueOf(PARAMETER.minutes) * 60 * scaledSecondMs(gateway.timers)) / 1000;
       if (lab.now() > deadlineMs)
-        throw new Refused(`${error.message}; its first interval, of ${Math.round(seconds)}s, has not ended`);
+        throw new HmpRefusedError(
+          `${error.message}; its first interval, of ${Math.round(seconds)}s, has not ended`,
+        );
     }
     await lab.sleepUntil(lab.now() + RETRY_MS);
   }

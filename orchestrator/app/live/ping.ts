@@ -2,9 +2,9 @@
 import { MAX_ECHOES } from '../../../node/ip/echoes';
 import { DEFAULT_TTL } from '../../../node/wire/ip';
 import { Interrupted } from '../../base/errors';
-import { judgeSeries } from '../../scenario/expectations/ping';
-import type { Verdict } from '../../scenario/expectations/verdict';
-import type { ExpectationOf } from '../../scenario/schema';
+import type { Verdict } from '../../scenario/common/verdict';
+import type { ExpectationOf } from '../../scenario/expectations';
+import { judgePingReport } from '../../scenario/expectations/ping';
 import { withEchoSender, type EchoOptions, type EchoResult, type EchoSender } from './echo-sender';
 
 /** A node remembers only MAX_ECHOES echoes. Each ping uses a part of them, so that several can run at once. */
@@ -42,7 +42,7 @@ export function ping(series: ExpectationOf<'ping'>, options: PingOptions): Promi
       if (!(error instanceof Interrupted)) throw error;
     }
     const timesMs = echoes.flatMap(({ outcome, rttMs = 0 }) => (outcome === 'reply' ? rttMs : []));
-    const verdict = judgeSeries(series, {
+    const verdict = judgePingReport(series, {
       sent: echoes.length,
       received: timesMs.length,
       minMs: Math.min(...timesMs),

@@ -1,7 +1,7 @@
 // Reads the nodes' samples (counters, routes and status) from Redis.
 import type { Samples } from '../../../node/management/sample';
-import { DockerEngine } from '../../backends/docker/engine';
-import { findLab, redisUrlOf } from '../../backends/docker/inventory';
+import { DockerEngine } from '../../backends/docker/engine/engine';
+import { findLab, redisUrlOf } from '../../backends/docker/resources/inventory';
 import { EnvironmentError, InputError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { RedisConnection } from '../../store/connection';

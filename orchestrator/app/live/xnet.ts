@@ -8,7 +8,7 @@ import { formatExactDuration } from '../../input/quantity';
 import { bytesOf, XnetClient } from '../../management/xnet';
 import type { Message } from '../../report/message';
 import { xnetIsOff } from '../../topology/references';
-import { DEPOSITS } from '../../topology/schema';
+import { COMMON_TIMER_KEYS } from '../../topology/routing/timers';
 import { withGateway, type AttachedGateway } from './attached-gateway';
 import type { LabOptions } from './common/options';
 
@@ -92,7 +92,7 @@ async function readBytes(client: XnetClient, at: number, length: number): Promis
 /** Shows a timer parameter as it is written in a topology, and any other field as a number. */
 function formatField(name: keyof typeof FIELDS, value: number): string | number {
   if (name === 'down' || name === 'up') return `${value & 255}/${value >> 8}`;
-  return Object.hasOwn(DEPOSITS, name) ? formatExactDuration(value) : value;
+  return Object.hasOwn(COMMON_TIMER_KEYS, name) ? formatExactDuration(value) : value;
 }
 
 async function readRoutes(

@@ -8,7 +8,7 @@ import { Trace } from '../../capture/trace';
 import type { Lab } from '../../lab/lab';
 import type { PacketListener } from '../../lab/packet-listener';
 import type { Scenario } from '../../scenario/load';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import type { Caller } from '../common/caller';
 import { STANDARD_OUTPUT } from '../common/output-files';
 import { PcapFolder } from './pcap-folder';
@@ -90,11 +90,11 @@ export class ScenarioCapture implements PacketListener {
 
   onMissed(net: string, count: number): void {
     this.missed += count;
-    this.files?.miss(net, count);
+    this.files?.addMissed(net, count);
   }
 
   whenReady(): Promise<void> | undefined {
-    return this.trace?.room();
+    return this.trace?.whenReady();
   }
 
   close(): void {

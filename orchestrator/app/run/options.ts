@@ -1,8 +1,8 @@
 // What the caller of a run provides.
 import type { Lab } from '../../lab/lab';
 import type { ScenarioResult } from '../../report/result';
+import type { StepResult } from '../../scenario/common/verdict';
 import type { Scenario } from '../../scenario/load';
-import type { StepResult } from '../../scenario/runner';
 import type { BackendOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
 import type { ReportNames } from '../common/report-files';

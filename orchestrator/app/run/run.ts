@@ -9,7 +9,7 @@ import { warningsOf } from '../../report/warnings';
 import { readScenario, type Scenario } from '../../scenario/load';
 import { requirementsOf } from '../../scenario/requirements';
 import type { RedisConnection } from '../../store/connection';
-import { pluginFiles } from '../../topology/topology';
+import { pluginFiles } from '../../topology/common/topology';
 import { connectBackend, requirementsOfOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
 import { topologyNotes } from '../common/describe-topology';

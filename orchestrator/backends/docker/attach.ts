@@ -9,7 +9,7 @@ import { FaultEffects, type NodeState } from '../../faults/effects';
 import type { BeforeWrite } from '../../lab/backend';
 import { RedisConnection } from '../../store/connection';
 import type { Lease } from '../../store/lease';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import { acquireLease, awaitMonitor, labInUseError } from './access';
 import type { DockerEngine } from './engine/engine';
 import { Containers } from './lab/containers';

@@ -4,7 +4,7 @@ import { initialFaults } from '../../faults/active-faults';
 import type { PacketListener } from '../../lab/packet-listener';
 import { RedisConnection } from '../../store/connection';
 import type { Lease } from '../../store/lease';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import { acquireLease } from './access';
 import type { Containers } from './lab/containers';
 import { writeRecord } from './lab/fault-record';
@@ -85,7 +85,7 @@ export class LabHandle {
         writeFaults: (record, commands) =>
           writeRecord(redis, name, lease, {
             record,
-            shares: commands,
+            nodeFaults: commands,
             changingNodes: [],
             needsCommit: false,
           }),

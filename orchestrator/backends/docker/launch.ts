@@ -21,7 +21,7 @@ export interface LaunchOptions extends ScenarioSettings {
   readonly engine: DockerEngine;
   readonly name: string;
   /** True if the lab is meant to outlive this process. Otherwise `clean` may remove it once the process is dead. */
-  readonly stays: boolean;
+  readonly isPersistent: boolean;
   /** Called if the lab does not start, before it is removed, so that its logs can be saved. */
   readonly onFailure?: (logs: () => Promise<Logs>) => Promise<void>;
 }
@@ -31,13 +31,13 @@ export interface Launched {
   readonly redisUrl: string;
   readonly handle: LabHandle;
   /** Leaves the lab running for other commands. */
-  readonly leave: () => Promise<void>;
+  readonly release: () => Promise<void>;
   readonly remove: () => Promise<void>;
 }
 
 /** Resolves when every node runs and has been sampled. After a failure, everything that was created is removed. */
 export async function launch(options: LaunchOptions): Promise<Launched> {
-  const { engine, topology, name, seed, stays, signal } = options;
+  const { engine, topology, name, seed, isPersistent: stays, signal } = options;
   const deployment = new Deployment(engine, name, stays, signal);
   const containers = new Containers(engine, name);
   let acquired: LabHandle | undefined;
@@ -56,7 +56,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     // Acquire the lab before the monitor starts, because from then on another run could reuse it.
     const handle = (acquired = await LabHandle.acquire(name, containers, redisUrl, redis, signal));
     const lab = await handle.beginScenario(options, () => deployment.startMonitor());
-    return { lab, redisUrl, handle, leave: () => handle.release(), remove };
+    return { lab, redisUrl, handle, release: () => handle.release(), remove };
   } catch (error) {
     if (error instanceof EnvironmentError || error instanceof PluginError)
       await options.onFailure?.(() => containers.logs(servicesOf(topology)));

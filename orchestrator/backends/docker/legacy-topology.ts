@@ -3,7 +3,6 @@
 import type { Setup } from '../../../node/platform/redis/setup';
 import { netOf, toAddress } from '../../../node/wire/address';
 import { MAX_MTU } from '../../../node/wire/command';
-import { TIMER_PRESETS } from '../../topology/schema';
 import {
   lookUp,
   type Attachment,
@@ -11,7 +10,8 @@ import {
   type Net,
   type Topology,
   type TopologyNode,
-} from '../../topology/topology';
+} from '../../topology/common/topology';
+import { TIMER_PRESETS } from '../../topology/routing/timers';
 import type { ContainerConfigs } from './container-configs';
 import type { LabInfo } from './resources/inventory';
 

@@ -5,8 +5,8 @@ import { InputError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { temporaryName } from '../../input/schema';
 import type { ConnectOptions, LabProvider, OpenLab, OpenOptions, PrepareOptions } from '../../lab/backend';
-import { tunHosts } from '../../topology/programs';
-import { lookUp, type Topology } from '../../topology/topology';
+import { lookUp, type Topology } from '../../topology/common/topology';
+import { linuxHosts } from '../../topology/kinds/linux';
 import { oneByOne } from './engine/concurrency';
 import { type DockerEngine } from './engine/engine';
 import type { LabHandle } from './lab-handle';
@@ -56,7 +56,7 @@ export class LabPool implements LabProvider {
         : new Map<string, undefined>();
       // Probing the machine takes longer than a reset, and a running lab has passed that check already.
       const mustProbe =
-        this.upcoming.some((key) => !this.labs.has(key)) || topologies.flatMap(tunHosts).length > 0;
+        this.upcoming.some((key) => !this.labs.has(key)) || topologies.flatMap(linuxHosts).length > 0;
       this.injector =
         (mustProbe ? undefined : this.knownInjector([...injectors.values()])) ??
         (await prepare(engine, topologies, options.injector, options));
@@ -96,7 +96,7 @@ export class LabPool implements LabProvider {
       const { isPersistent } = this;
       const name = options.lab ?? (isPersistent ? topology.name : temporaryName(topology.name));
       note(`starting lab ${name}`);
-      const launched = await launch({ ...settings, engine, name, stays: isPersistent, onFailure });
+      const launched = await launch({ ...settings, engine, name, isPersistent: isPersistent, onFailure });
       this.labs.set(key, (pooled = { handle: launched.handle, remove: launched.remove }));
       ({ lab } = launched);
     }

@@ -4,8 +4,8 @@ import { messageOf } from '../../../node/platform/system';
 import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../base/errors';
 import { quote } from '../../base/wording';
-import { tunHosts } from '../../topology/programs';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
+import { linuxHosts } from '../../topology/kinds/linux';
 import { waitForAll } from './engine/concurrency';
 import { LOCAL_ONLY } from './engine/endpoint';
 import { type DockerEngine } from './engine/engine';
@@ -70,7 +70,7 @@ async function prepareEngine(
   await ensureImage(engine, options);
   signal?.throwIfAborted();
   const hosts = labs.flatMap(({ topology, placement }) =>
-    tunHosts(topology).filter(({ name }) => placement.get(name) === index),
+    linuxHosts(topology).filter(({ name }) => placement.get(name) === index),
   );
   const facts = await probeMachine(engine, { tun: hosts.length > 0 });
   signal?.throwIfAborted();

@@ -1,7 +1,7 @@
 import { readSetup } from '../../../node/platform/redis/setup';
 import { EnvironmentError } from '../../base/errors';
 import { RedisConnection } from '../../store/connection';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import { inspectContainer, readContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
 import { deriveLegacyTopology } from './legacy-topology';

@@ -4,10 +4,10 @@ import type { MonitorRequest } from '../../../node/platform/redis/request-queue'
 import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import { EnvironmentError } from '../../base/errors';
 import type { Logs } from '../../lab/lab';
+import type { Topology } from '../../topology/common/topology';
 import { nodeConfig } from '../../topology/configs';
-import { tunHosts } from '../../topology/programs';
+import { linuxHosts } from '../../topology/kinds/linux';
 import { samplingMs } from '../../topology/timing';
-import type { Topology } from '../../topology/topology';
 import { logsSince } from './engine/logs';
 import { startingNodes, type LabHandle, type ScenarioSettings } from './lab-handle';
 import { BOOT_TIMEOUT_MS, type DockerLab } from './lab/lab';
@@ -38,7 +38,7 @@ export async function reset(
     // This comes first. Otherwise a node that is started below would get the previous scenario's plug-in and faults.
     await sendSetupToMonitor(handle, topology, seed, signal);
     const wanted = startingNodes(topology);
-    const tunHostNames = tunHosts(topology).map((host) => host.name);
+    const tunHostNames = linuxHosts(topology).map((host) => host.name);
     const [running, paused] = await runningAndPaused(handle, topology);
     const isKept = (node: string): boolean => wanted.includes(node) && !tunHostNames.includes(node);
     const kept = [...running, ...paused].filter(isKept);
@@ -154,7 +154,7 @@ async function post(
   requests: readonly MonitorRequest[],
   signal?: AbortSignal,
 ): Promise<string[]> {
-  const failed = await redis.withRequestQueue(name, (queue) => queue.post(requests, signal));
+  const failed = await redis.withRequestQueue(name, (queue) => queue.send(requests, signal));
   signal?.throwIfAborted();
   return failed;
 }

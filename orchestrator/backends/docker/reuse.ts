@@ -4,7 +4,7 @@ import { EnvironmentError, InputError } from '../../base/errors';
 import { ownerStatus } from '../../base/owner';
 import { quote } from '../../base/wording';
 import { RedisConnection } from '../../store/connection';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import { awaitMonitor, labInUseError } from './access';
 import { readContainerConfigs, type ContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
@@ -38,7 +38,7 @@ export async function acquireForReuse(
   const info = (await listLabs(engine, name)).get(name);
   if (info === undefined || (info.owner && ownerStatus(info.owner) === 'dead')) return undefined;
   if (info.owner) throw labInUseError(name);
-  if (info.unseen) throw info.unseen;
+  if (info.unreachableError) throw info.unreachableError;
   const { redisUrl, containers } = info;
   if (
     redisUrl === undefined ||

@@ -7,7 +7,7 @@ import type { ChangeOptions, LabCapture, RunningLab } from '../../lab/backend';
 import type { PacketListener } from '../../lab/packet-listener';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import { awaitMonitor } from './access';
 import { changeLab, observeLab } from './attach';
 import type { DockerEngine } from './engine/engine';

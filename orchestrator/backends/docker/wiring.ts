@@ -4,9 +4,9 @@ import { NameDirectory, type Names } from '../../../node/management/directory';
 import { toAddress } from '../../../node/wire/address';
 import { PASSWORD } from '../../../node/wire/hmp';
 import { quote } from '../../base/wording';
+import type { Topology } from '../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../topology/configs';
-import { tunHosts } from '../../topology/programs';
-import type { Topology } from '../../topology/topology';
+import { linuxHosts } from '../../topology/kinds/linux';
 import type { ContainerConfigs } from './container-configs';
 import type { LabInfo } from './resources/inventory';
 
@@ -40,7 +40,7 @@ function describe(
 
 export function wiringOf(topology: Topology): Wiring {
   const nodes = [...topology.nodes.values()].map((node) => nodeConfig(topology, node));
-  const programs = tunHosts(topology).flatMap(({ name, program }) => (program ? name : []));
+  const programs = linuxHosts(topology).flatMap(({ name, program }) => (program ? name : []));
   return describe(nodes, namesOf(topology), programs, topology.hmpPassword);
 }
 

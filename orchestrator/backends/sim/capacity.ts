@@ -2,8 +2,8 @@
 // message.
 import { getHeapStatistics } from 'node:v8';
 import { EnvironmentError } from '../../base/errors';
-import { isStatic, routingFrom } from '../../topology/systems';
-import type { Gateway, Topology } from '../../topology/topology';
+import type { Gateway, Topology } from '../../topology/common/topology';
+import { isStatic, routingRegion } from '../../topology/routing/systems';
 
 /**
  * The approximate memory for one gateway's route to one net, including its part of the distance matrix and the updates.
@@ -17,7 +17,7 @@ function countRoutes(topology: Topology): number {
   let routes = 0;
   for (const gateway of topology.gateways.values()) {
     if (counted.has(gateway) || isStatic(gateway) || !gateway.start) continue;
-    const connected = [...routingFrom(topology, gateway, (adjacency) => adjacency.gateway.start)];
+    const connected = [...routingRegion(topology, gateway, (adjacency) => adjacency.gateway.start)];
     for (const member of connected) counted.add(member);
     routes +=
       connected.length *

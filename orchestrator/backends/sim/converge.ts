@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { scaledSecondMs } from '../../../node/base/config';
 import type { Sample, Samples } from '../../../node/management/sample';
+import type { Topology } from '../../topology/common/topology';
 import { lossTimeoutMs, protocolDelays } from '../../topology/timing';
-import type { Topology } from '../../topology/topology';
 import { SimLab } from './lab';
 
 /** Enough periods for a change to cross the longest path that `infinity` allows, at one hop per period. */

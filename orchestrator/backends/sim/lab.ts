@@ -6,7 +6,6 @@ import { Station } from '../../../node/kinds/station';
 import type { Carrier } from '../../../node/link/impairment';
 import { Agent } from '../../../node/management/agent';
 import { describeNode, NameDirectory } from '../../../node/management/directory';
-import { SampleAccumulator } from '../../../node/management/ledger';
 import {
   MAX_TRAPS,
   NEVER_SAMPLED,
@@ -14,6 +13,7 @@ import {
   type Samples,
   type TrapRecord,
 } from '../../../node/management/sample';
+import { SampleAccumulator } from '../../../node/management/sample-accumulator';
 import { pluginLoader } from '../../../node/platform/plugin-loader';
 import { toAddress, type Address } from '../../../node/wire/address';
 import { NO_FAULTS, type Command, type FaultsCommand } from '../../../node/wire/command';
@@ -30,8 +30,8 @@ import {
 } from '../../lab/lab';
 import { nodeLogName } from '../../lab/log-names';
 import type { PacketListener } from '../../lab/packet-listener';
+import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../topology/configs';
-import { lookUp, type Attachment, type Topology, type TopologyNode } from '../../topology/topology';
 import { SIM_CAPABILITIES } from './capabilities';
 import { checkCapacity } from './capacity';
 import { RouteSnapshotter } from './route-snapshot';
@@ -348,7 +348,7 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
   }
 
   private deliver({ port: { simNode, iface }, from, bytes }: Crossing): void {
-    if (this.listener && simNode.station?.takes(iface, from)) {
+    if (this.listener && simNode.station?.accepts(iface, from)) {
       const { net } = itemAt(simNode.definition.attachments, iface);
       this.notifyListener(net.name, this.directory.station(from), simNode.definition.name, bytes);
     }

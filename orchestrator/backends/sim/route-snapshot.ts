@@ -4,7 +4,7 @@ import type { ManagedGateway } from '../../../node/management/common/managed-nod
 import type { NameDirectory } from '../../../node/management/directory';
 import { NEVER_SAMPLED, type Route, type Sample } from '../../../node/management/sample';
 import type { RouteTable } from '../../../node/protocols/common/route-table';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 
 /** A view of a route table that uses the topology's names. Only iteration translates the translated table. */
 class NamedRoutes implements ReadonlyMap<string, Route> {

@@ -2,7 +2,7 @@
 import { topologyNotes } from '../../app/common/describe-topology';
 import { STANDARD_OUTPUT, writeOutputFile } from '../../app/common/output-files';
 import { isReplaceable } from '../../output/replace-file';
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import { abortOnSignals } from './signals';
 
 export function print(text: string): void {

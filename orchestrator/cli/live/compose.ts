@@ -1,8 +1,8 @@
 import { checkOutput, STANDARD_OUTPUT } from '../../app/common/output-files';
 import { generateComposeFile } from '../../app/live/docker/compose';
 import { EXIT } from '../../base/errors';
+import { pluginFiles } from '../../topology/common/topology';
 import { loadTopology } from '../../topology/load';
-import { pluginFiles } from '../../topology/topology';
 import { noteTopology, writeOutput } from '../common/io';
 
 export interface ComposeFlags {

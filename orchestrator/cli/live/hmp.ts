@@ -1,7 +1,7 @@
 import { HMP_MESSAGES, pollGateway, type HmpOptions } from '../../app/live/hmp';
 import { EXIT, InputError } from '../../base/errors';
 import { noSuch } from '../../base/wording';
-import { Refused } from '../../management/hmp';
+import { HmpRefusedError } from '../../management/hmp';
 import { toJson } from '../../report/json';
 import { describeMessage } from '../../report/message';
 import { note, print } from '../common/io';
@@ -17,7 +17,7 @@ export async function hmp(gateway: string, word: string, flags: HmpFlags): Promi
     print(flags.json ? toJson(answer) : describeMessage(answer));
     return EXIT.passed;
   } catch (error) {
-    if (!(error instanceof Refused)) throw error;
+    if (!(error instanceof HmpRefusedError)) throw error;
     note(error.message);
     return EXIT.failed;
   }

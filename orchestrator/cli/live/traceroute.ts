@@ -5,7 +5,7 @@ import { locationOfFlags } from '../../input/flags';
 import { formatDuration } from '../../input/quantity';
 import { fields, integer, name } from '../../input/schema';
 import { toJson } from '../../report/json';
-import { target } from '../../scenario/schema';
+import { target } from '../../scenario/common/fields';
 import { formatTarget } from '../../topology/references';
 import { note, print } from '../common/io';
 import { abortOnSignals } from '../common/signals';

@@ -4,10 +4,10 @@ import { EXIT, InputError } from '../../base/errors';
 import { noSuch, quote } from '../../base/wording';
 import { locationOfFlags } from '../../input/flags';
 import { fields, hexBytes, integer } from '../../input/schema';
-import { Cannot } from '../../management/xnet';
+import { XnetRefusedError } from '../../management/xnet';
 import { toJson } from '../../report/json';
 import { describeMessage } from '../../report/message';
-import { DEPOSITS } from '../../topology/schema';
+import { COMMON_TIMER_KEYS } from '../../topology/routing/timers';
 import { note, print } from '../common/io';
 import type { LabFlags } from './flags';
 
@@ -32,7 +32,7 @@ export async function xnet(
     print(flags.json ? toJson(answer) : describeMessage(answer));
     return EXIT.passed;
   } catch (error) {
-    if (!(error instanceof Cannot)) throw error;
+    if (!(error instanceof XnetRefusedError)) throw error;
     const causes =
       'the process does not exist, there is no room for another, or the address or value is not allowed';
     note(`${error.message}: ${causes}`);
@@ -70,11 +70,11 @@ function readAddressRequest(operation: 'examine' | 'deposit', at: number, argume
 }
 
 function readDepositRequest(target: string, text: string | undefined): XnetRequest {
-  if (!Object.hasOwn(DEPOSITS, target))
-    throw new InputError(noSuch('parameter', target, Object.keys(DEPOSITS)));
-  const name = target as keyof typeof DEPOSITS;
+  if (!Object.hasOwn(COMMON_TIMER_KEYS, target))
+    throw new InputError(noSuch('parameter', target, Object.keys(COMMON_TIMER_KEYS)));
+  const name = target as keyof typeof COMMON_TIMER_KEYS;
   const location = locationOfFlags(`xnet deposit ${name}`, { [name]: text }, [name]);
-  return { kind: 'field', name, value: location.require(fields(DEPOSITS))[name] ?? 0 };
+  return { kind: 'field', name, value: location.require(fields(COMMON_TIMER_KEYS))[name] ?? 0 };
 }
 
 function readExamineRequest(target: string, argument: string | undefined): XnetRequest {

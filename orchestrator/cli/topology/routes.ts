@@ -4,7 +4,7 @@ import { getRoutes, type RoutesOptions } from '../../app/routes';
 import { EXIT } from '../../base/errors';
 import { toJson } from '../../report/json';
 import { sorted, table } from '../../report/table';
-import { lookUp } from '../../topology/topology';
+import { lookUp } from '../../topology/common/topology';
 import { COMMAND_LINE } from '../common/caller';
 import { note, print } from '../common/io';
 import { SimProgress } from '../common/sim-progress';

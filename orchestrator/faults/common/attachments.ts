@@ -1,7 +1,7 @@
 // For the faults that name a net, and perhaps one node on it. Without a node, they act on every attachment to the net.
 import type { SourceLocation } from '../../input/source-location';
+import { lookUp, type Net, type Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
-import { lookUp, type Net, type Topology } from '../../topology/topology';
 import type { FaultTargets } from './fault-kind';
 import type { AttachmentFaults, NodeFaults } from './node-faults';
 

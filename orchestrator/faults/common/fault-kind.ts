@@ -1,7 +1,7 @@
 import type { ZodType } from 'zod';
 import type { SourceLocation } from '../../input/source-location';
+import type { Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
-import type { Topology } from '../../topology/topology';
 import type { NodeFaults } from './node-faults';
 
 /** The value under a fault's key in a YAML step. Every scalar is text, as it is for the reader of scenarios. */

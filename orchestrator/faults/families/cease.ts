@@ -1,7 +1,7 @@
 // `cease`: an SRIP gateway ends its connection with a neighbor.
 import { name } from '../../input/schema';
-import { checkAdjacent } from '../../topology/adjacency';
-import { lookUp, sharedNets, type Topology } from '../../topology/topology';
+import { checkAdjacent } from '../../topology/common/adjacency';
+import { lookUp, sharedNets, type Topology } from '../../topology/common/topology';
 import { defineFault } from '../common/fault-kind';
 import { key, mapSyntax } from '../common/syntax';
 

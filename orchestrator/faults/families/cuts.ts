@@ -4,8 +4,8 @@ import { plural, quote } from '../../base/wording';
 import { duration, formatExactDuration } from '../../input/quantity';
 import { integer, listOf, name, oneOf } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
+import { lookUp, type Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
-import { lookUp, type Topology } from '../../topology/topology';
 import {
   attachmentEffects,
   attachmentTargets,

@@ -3,8 +3,8 @@ import { EnvironmentError } from '../../base/errors';
 import { formatDuration } from '../../input/quantity';
 import type { TimedFault } from '../../lab/fault-controller';
 import type { Lab } from '../../lab/lab';
+import type { Topology } from '../../topology/common/topology';
 import { Detection } from '../../topology/detection';
-import type { Topology } from '../../topology/topology';
 
 /** How long a sample or a command normally takes. No time is known more exactly than this, unless a node recorded it. */
 export const LATENCY_MS = 50;

@@ -5,9 +5,9 @@ import { MIN_INTERVAL_MS } from '../../../node/wire/command';
 import { duration } from '../../input/quantity';
 import { boolean, name, readName, scalar } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
+import { readAddress } from '../../topology/common/fields';
+import type { Topology } from '../../topology/common/topology';
 import { ownerOf, type Target } from '../../topology/references';
-import { readAddress } from '../../topology/schema';
-import type { Topology } from '../../topology/topology';
 import type { AnyOf } from './kinds';
 
 const DEFAULT_INTERVAL_MS = 100;

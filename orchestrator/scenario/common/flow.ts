@@ -3,8 +3,8 @@ import { IP_HEADER_BYTES } from '../../../node/wire/ip';
 import type { FaultEffects } from '../../faults/effects';
 import type { FaultController } from '../../lab/fault-controller';
 import type { Lab } from '../../lab/lab';
+import type { Topology } from '../../topology/common/topology';
 import type { Target } from '../../topology/references';
-import type { Topology } from '../../topology/topology';
 
 /** A run of consecutive losses that is less probable than this is not accepted as random loss. */
 const MIN_PROBABILITY = 1e-4;

@@ -2,8 +2,8 @@
 import type { ZodType } from 'zod';
 import type { SourceLocation } from '../../input/source-location';
 import type { Capability } from '../../lab/capabilities';
+import type { Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
-import type { Topology } from '../../topology/topology';
 import type { Condition } from './condition';
 import type { EarlierSteps } from './earlier-steps';
 import type { Session } from './session';

@@ -5,9 +5,9 @@ import { initialFaults, type ActiveFault, type FaultSnapshot } from '../../fault
 import type { FaultEffects } from '../../faults/effects';
 import { FaultController } from '../../lab/fault-controller';
 import type { Lab } from '../../lab/lab';
+import { lookUp, type Topology } from '../../topology/common/topology';
 import type { Target } from '../../topology/references';
 import { crossingMs, LOSS_TIMEOUT_MS, queuingMs, samplingMs } from '../../topology/timing';
-import { lookUp, type Topology } from '../../topology/topology';
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
 import { FlowFaultHistory, type Flow, type FlowSpec } from './flow';
 import type { Job } from './job';

@@ -27,4 +27,3 @@ export const converged: ConditionKind<{ excuse?: 'static' }> = {
     });
   },
 };
-export { judgeConverged } from '../oracles/convergence'; // SHIM

@@ -9,4 +9,3 @@ export const delivered: ConditionKind<object> = {
   expected: () => 'what is reachable answers',
   condition: (_args, session) => probeCondition(session, () => startDeliveryProbes(session)),
 };
-export { trafficEndpoints as endsOf } from '../oracles/reachability'; // SHIM

@@ -4,7 +4,7 @@ import { FIELDS } from '../../../node/management/xnet/map';
 import { formatDuration } from '../../input/quantity';
 import { fields, name } from '../../input/schema';
 import { XnetClient } from '../../management/xnet';
-import { lookUp } from '../../topology/topology';
+import { lookUp } from '../../topology/common/topology';
 import { countBound, describeBounds, durationBound, meets } from '../common/bound';
 import { refuseKey } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
@@ -38,7 +38,7 @@ export const examine: ConditionKind<Args> = {
     else if (args.distance) refuseKey(location, 'distance', 'needs a "route"');
     else if (TIMERS.every((timer) => !args[timer]))
       location.report(`"examine" needs one of ${TIMERS.join(', ')}, route`);
-    references.debuggable(args.node, location.at('node'));
+    references.gatewayWithXnet(args.node, location.at('node'));
   },
   describe: ({ node }) => node,
   expected: ({ echo, retransmit, spacing, route, distance }) =>

@@ -1,5 +1,5 @@
 import { name } from '../../input/schema';
-import { lookUp } from '../../topology/topology';
+import { lookUp } from '../../topology/common/topology';
 import { BACKGROUND_EXEC_STEP } from '../common/earlier-steps';
 import { describeExpectedResult } from '../common/job';
 import type { OneTimeKind } from '../common/kinds';

@@ -3,8 +3,8 @@ import { MAX_PING_COUNT, MAX_SIZE } from '../../../node/wire/command';
 import type { PingReport } from '../../../node/wire/report';
 import { formatDuration, roundMs } from '../../input/quantity';
 import { fields, integer } from '../../input/schema';
+import { lookUp } from '../../topology/common/topology';
 import { formatTarget } from '../../topology/references';
-import { lookUp } from '../../topology/topology';
 import { describeBounds, durationBound, isUniform, largestLimit, meets, percentBound } from '../common/bound';
 import { ENDPOINTS, interval, netOfTarget } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
@@ -53,7 +53,7 @@ async function startPing(args: Args, session: Session): Promise<ProbeSeries> {
       if (report === undefined)
         return { passed: false, seen: `${from} restarted during the ping`, observed: {} };
       ({ received } = report);
-      return report.finished ? judgeSeries(args, report) : undefined;
+      return report.finished ? judgePingReport(args, report) : undefined;
     },
     isFailing() {
       // The final loss lies between the echoes that are already overdue and all that are still unanswered.
@@ -72,7 +72,7 @@ export async function judgePing(args: Args, session: Session): Promise<Verdict> 
 }
 
 /** Compares a finished series of echoes with the bounds. */
-export function judgeSeries({ loss, rtt }: Args, report: Omit<PingReport, 'id' | 'finished'>): Verdict {
+export function judgePingReport({ loss, rtt }: Args, report: Omit<PingReport, 'id' | 'finished'>): Verdict {
   const { sent, received } = report;
   const percent = lossPercent(sent, received);
   const rttMs =

@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { routeKey } from '../../../node/management/sample';
 import { fields, name } from '../../input/schema';
-import { checkAdjacent } from '../../topology/adjacency';
+import { checkAdjacent } from '../../topology/common/adjacency';
 import { hasVirtualRouter } from '../../topology/protocols';
 import { countBound, describeBounds, meets } from '../common/bound';
 import { ROUTE_ENDS } from '../common/fields';

@@ -2,7 +2,7 @@
 import { NEVER_SAMPLED, type Sample } from '../../../node/management/sample';
 import { matches } from '../../base/wording';
 import { name } from '../../input/schema';
-import { lookUp } from '../../topology/topology';
+import { lookUp } from '../../topology/common/topology';
 import { countBound, isUniform, meets, type Bound } from '../common/bound';
 import { sampledCondition, type Condition } from '../common/condition';
 import { LATENCY_MS } from '../common/delays';

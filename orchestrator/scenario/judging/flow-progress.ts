@@ -1,7 +1,7 @@
 // Reads the state of a flow from its sender and its receiver.
 import type { MarkReport } from '../../../node/wire/report';
+import { lookUp } from '../../topology/common/topology';
 import { ownerOf } from '../../topology/references';
-import { lookUp } from '../../topology/topology';
 import type { Flow } from '../common/flow';
 import type { Session } from '../common/session';
 

@@ -1,7 +1,7 @@
 // Conditions on the routes and neighbors of gateways. A lab with a virtual clock stops at every change. With a real clock
 // the tables are sampled, and each node reports when they last changed.
 import type { Sample, Samples } from '../../../node/management/sample';
-import { lookUp } from '../../topology/topology';
+import { lookUp } from '../../topology/common/topology';
 import { sampledCondition, type Condition, type Observation } from '../common/condition';
 import type { Session } from '../common/session';
 import { notRunning, type Verdict } from '../common/verdict';

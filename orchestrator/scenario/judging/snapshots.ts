@@ -1,7 +1,7 @@
 // Reads only the routes and neighbor states of nodes, or only their pings. Some labs can do that without a full sample.
 import type { Sample, Samples } from '../../../node/management/sample';
 import { hasRouteSnapshots } from '../../lab/lab';
-import { lookUp } from '../../topology/topology';
+import { lookUp } from '../../topology/common/topology';
 import type { Session } from '../common/session';
 
 /** The routes and neighbor states of these gateways, which have to be running. */

@@ -1,9 +1,9 @@
 // `converged: { excuse: static }`. A static gateway cannot learn of a failure, so this check does not count the routes
 // that are wrong because of one.
 import type { Samples } from '../../../node/management/sample';
+import { lookUp, type Gateway, type Net, type Topology } from '../../topology/common/topology';
 import { isRouting } from '../../topology/expected-neighbors';
 import type { Failures } from '../../topology/paths';
-import { lookUp, type Gateway, type Net, type Topology } from '../../topology/topology';
 import { describeRoute, listProblems, type Verdict } from '../common/verdict';
 import { judgeConverged } from './convergence';
 import { RouteTracer } from './route-tracer';

@@ -3,9 +3,6 @@ import { itemAt } from '../../../node/base/arrays';
 import { neighborKey } from '../../../node/ip/counters';
 import type { Route, Sample, Samples } from '../../../node/management/sample';
 import { plural } from '../../base/wording';
-import { describeRoute, listProblems, MAX_LISTED_PROBLEMS, type Verdict } from '../common/verdict';
-import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
-import { NO_PATH, type Failures } from '../../topology/paths';
 import {
   adjacentGateways,
   lookUp,
@@ -13,7 +10,10 @@ import {
   type Attachment,
   type Gateway,
   type Topology,
-} from '../../topology/topology';
+} from '../../topology/common/topology';
+import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
+import { NO_PATH, type Failures } from '../../topology/paths';
+import { describeRoute, listProblems, MAX_LISTED_PROBLEMS, type Verdict } from '../common/verdict';
 import { ExpectedRoutes, type DistanceTable } from './expected-routes';
 import { StaticRouteChecker } from './static-routes';
 
@@ -174,7 +174,7 @@ class TableChecker {
    */
   private ordinaryNeighbors(from: Gateway, { states }: Sample): Map<string, number> {
     const { paths } = this.expected;
-    const adjacencies = paths.waysFrom(from);
+    const adjacencies = paths.nextHopsOf(from);
     const neighbors = new Map<string, number>();
     for (const { gateway } of adjacencies) {
       const isWronglyUp = ({ net }: Attachment): boolean =>
@@ -198,7 +198,7 @@ class TableChecker {
     if (distance === NO_PATH) return route && (() => `has ${describeRoute(route)}, should have no route`);
 
     const nearer = paths
-      .waysOf(gateway, net)
+      .nextHopsToward(gateway, net)
       .filter((hop) => distance > 0 && distanceFrom(hop.gateway) === distance - 1)
       .filter((hop) => distances.allowsHop(gateway, hop.gateway, net));
     // RFC 823 §4.4.5: a routing gateway is always preferred.

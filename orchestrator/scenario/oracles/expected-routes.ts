@@ -1,7 +1,7 @@
 // The distances that the gateways' routes should have, computed from the topology and the failures in it.
 import type { Samples } from '../../../node/management/sample';
+import type { Gateway, Net, Topology } from '../../topology/common/topology';
 import { NO_PATH, ShortestPaths, type Failures } from '../../topology/paths';
-import type { Gateway, Net, Topology } from '../../topology/topology';
 import { dependsOnTables, hasStaticGateway, StaticHops } from './static-hops';
 
 /**
@@ -22,7 +22,7 @@ export class DistanceTable {
     this.distances = new Int16Array(gateways.size * nets.size);
     const toNet = new Int16Array(gateways.size);
     [...nets.values()].forEach((net, netIndex) => {
-      paths.search(net, toNet, { takes: staticHops?.toward(net) });
+      paths.search(net, toNet, { allowsHop: staticHops?.toward(net) });
       for (let gateway = 0; gateway < toNet.length; gateway++)
         this.distances[gateway * this.netCount + netIndex] = toNet[gateway] ?? NO_PATH;
     });

@@ -1,14 +1,14 @@
 // Decides which nodes must be able to exchange datagrams, given the present failures.
 import type { Samples } from '../../../node/management/sample';
 import type { Address } from '../../../node/wire/address';
-import type { Failures } from '../../topology/paths';
 import {
   gatewaysOn,
   type Gateway,
   type Net,
   type Topology,
   type TopologyNode,
-} from '../../topology/topology';
+} from '../../topology/common/topology';
+import type { Failures } from '../../topology/paths';
 import { RouteTracer } from './route-tracer';
 import { hasStaticGateway } from './static-hops';
 

@@ -1,8 +1,14 @@
 // Follows the sampled routing tables through the catenet with its present failures, without sending anything.
 import type { Samples } from '../../../node/management/sample';
+import {
+  sharedNets,
+  type Adjacency,
+  type Gateway,
+  type Net,
+  type Topology,
+} from '../../topology/common/topology';
 import { isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, type Failures } from '../../topology/paths';
-import { sharedNets, type Adjacency, type Gateway, type Net, type Topology } from '../../topology/topology';
 
 /** What the routing tables would do with a datagram. */
 interface TracedRoute {
@@ -30,7 +36,7 @@ export class RouteTracer {
   /** The next hops of the gateway's route to the net, once for each working net that leads to them. */
   workingNextHops(gateway: Gateway, net: Net): Adjacency[] {
     const via = this.samples.get(gateway.name)?.routes.get(net.name)?.via ?? [];
-    return this.paths.waysOf(gateway, net).filter((hop) => via.includes(hop.gateway.name));
+    return this.paths.nextHopsToward(gateway, net).filter((hop) => via.includes(hop.gateway.name));
   }
 
   trace(start: Gateway, net: Net): TracedRoute {

@@ -1,10 +1,10 @@
 // Decides which hops to and from static (non-routing) gateways a shortest path may take. docs/reference/protocols.md
 // describes the rules, which a gateway chooses with `nonRouting`.
 import type { Route, Samples } from '../../../node/management/sample';
+import type { Gateway, Net, Topology } from '../../topology/common/topology';
 import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, UNDAMAGED, type HopTest } from '../../topology/paths';
 import { supports } from '../../topology/protocols';
-import type { Gateway, Net, Topology } from '../../topology/topology';
 
 export const hasStaticGateway = ({ gateways }: Topology): boolean => ![...gateways.values()].every(isRouting);
 
@@ -56,7 +56,8 @@ export class IntactCatenet {
 
   private distance(gateway: Gateway, net: Net): number {
     const distances =
-      this.distancesWithStatic.get(net) ?? this.paths.distancesTo(net, { takes: () => true, bounded: false });
+      this.distancesWithStatic.get(net) ??
+      this.paths.distancesTo(net, { allowsHop: () => true, bounded: false });
     this.distancesWithStatic.set(net, distances);
     return distances.get(gateway) ?? Infinity;
   }
@@ -90,7 +91,7 @@ export class StaticHops {
    */
   private isAdvertisedTo(gateway: Gateway, net: Net): boolean {
     const own = this.routeOf(gateway, net);
-    const neighbors = this.paths.waysOf(gateway, net).map((adjacency) => adjacency.gateway);
+    const neighbors = this.paths.nextHopsToward(gateway, net).map((adjacency) => adjacency.gateway);
     const routing = neighbors.filter(isRouting);
     const usesStatic = neighbors.some((neighbor) => !isRouting(neighbor) && own?.via.includes(neighbor.name));
     if (own === undefined || !usesStatic) return routing.length > 0;

@@ -1,8 +1,8 @@
 // Checks the routes to nets that, with the present failures, can be reached only through a static (non-routing) gateway.
 import type { Samples } from '../../../node/management/sample';
+import type { Gateway, Net, Topology } from '../../topology/common/topology';
 import { isRouting } from '../../topology/expected-neighbors';
 import type { Failures, ShortestPaths } from '../../topology/paths';
-import type { Gateway, Net, Topology } from '../../topology/topology';
 import { IntactCatenet } from './static-hops';
 
 /**
@@ -59,7 +59,7 @@ export class StaticRouteChecker {
     const region = new Set([start]);
     const exits: Gateway[] = [];
     for (const member of region) {
-      for (const { gateway } of this.paths.waysOf(member, net)) {
+      for (const { gateway } of this.paths.nextHopsToward(member, net)) {
         if (isRouting(gateway)) region.add(gateway);
         else if (this.intact.assumesRoute(member, gateway, net)) exits.push(gateway);
       }
@@ -67,7 +67,7 @@ export class StaticRouteChecker {
     // The gateways' assumptions were computed for the catenet without failures, where this region may be larger.
     const intactRegion = new Set(region);
     for (const member of intactRegion) {
-      for (const { gateway } of this.intact.paths.waysOf(member, net))
+      for (const { gateway } of this.intact.paths.nextHopsToward(member, net))
         if (isRouting(gateway)) intactRegion.add(gateway);
     }
     return exits.find((exit) => {
@@ -91,7 +91,7 @@ export class StaticRouteChecker {
         const next = this.topology.gateways.get(name);
         if (next === undefined) return { end: 'breaks', path };
         if (!mayEnter(next)) continue;
-        const isUsable = this.paths.waysOf(current, net).some(({ gateway }) => gateway === next);
+        const isUsable = this.paths.nextHopsToward(current, net).some(({ gateway }) => gateway === next);
         const failure: Walk | undefined = isUsable
           ? failureFrom(next)
           : { end: 'breaks', path: [...path, next] };

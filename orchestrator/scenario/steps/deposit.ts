@@ -2,13 +2,13 @@ import type * as z from 'zod';
 import { formatDuration } from '../../input/quantity';
 import { fields, name } from '../../input/schema';
 import { depositTimers, XnetClient } from '../../management/xnet';
-import { DEPOSITS } from '../../topology/schema';
+import { COMMON_TIMER_KEYS } from '../../topology/routing/timers';
 import type { StepKind } from '../common/kinds';
 import { nodeMustRun } from '../common/verdict';
 
-const TIMERS = Object.keys(DEPOSITS) as (keyof typeof DEPOSITS)[];
+const TIMERS = Object.keys(COMMON_TIMER_KEYS) as (keyof typeof COMMON_TIMER_KEYS)[];
 
-const schema = fields({ node: name.describe('The gateway.'), ...DEPOSITS });
+const schema = fields({ node: name.describe('The gateway.'), ...COMMON_TIMER_KEYS });
 
 export const deposit: StepKind<z.output<typeof schema>> = {
   help: 'Changes the timers of a running gateway with the XNET debugger.',
@@ -17,7 +17,7 @@ export const deposit: StepKind<z.output<typeof schema>> = {
   check({ node }, { references, location }) {
     if (TIMERS.every((timer) => !location.has(timer)))
       location.report(`"deposit" needs one of ${TIMERS.join(', ')}`);
-    references.debuggable(node, location.at('node'));
+    references.gatewayWithXnet(node, location.at('node'));
   },
   describe(args) {
     const values = TIMERS.flatMap((timer) => {

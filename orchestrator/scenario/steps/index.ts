@@ -1,6 +1,6 @@
 // The list of all kinds of step. To add one, write its file in this folder, list it here, and run `npm run schemas`.
 // A new fault or expectation needs no change here: see faults/registry.ts and expectations/index.ts.
-import type { Topology } from '../../topology/topology';
+import type { Topology } from '../../topology/common/topology';
 import type { AnyOf, ArgsByKey, StepKind } from '../common/kinds';
 import { deposit } from './deposit';
 import { exec } from './exec';

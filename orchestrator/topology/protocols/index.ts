@@ -11,8 +11,6 @@ import { IEN_196 } from './ien196';
 import { IEN_30 } from './ien30';
 import { SRIP } from './srip';
 
-export { protocolOfFlag, type ProtocolChoice } from './choice'; // SHIM
-
 export const PROTOCOL_DEFINITIONS: readonly ProtocolDefinition[] = [GGP, IEN_109, IEN_30, IEN_196, SRIP];
 
 /** The names of the built-in protocols that exchange routes. */

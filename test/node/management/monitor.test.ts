@@ -1,7 +1,7 @@
 import { Agent, PART_BYTES } from '../../../node/management/agent';
 import { NameDirectory } from '../../../node/management/directory';
-import { SampleAccumulator } from '../../../node/management/sample-accumulator';
 import { fetchReport, sendCommand } from '../../../node/management/polls';
+import { SampleAccumulator } from '../../../node/management/sample-accumulator';
 import { writeChecksum } from '../../../node/wire/checksum';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { emitPoll, parseHmpDatagram, PASSWORD } from '../../../node/wire/hmp';
@@ -115,7 +115,7 @@ describe('the accumulator', () => {
       report(8, 4n),
       report(9, 9n),
     ].map((each) => {
-      accumulator = new SampleAccumulator(directory, accumulator.sample, accumulator.carried);
+      accumulator = new SampleAccumulator(directory, accumulator.sample, accumulator.earlierTotals);
       accumulator.record(each, 0);
       return accumulator.sample.counters.get('forwarded') - 2n ** 60n;
     });

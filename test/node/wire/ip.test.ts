@@ -1,6 +1,6 @@
 import { formatNet, netOf, parseAddress, toAddress } from '../../../node/wire/address';
 import { checksum, writeChecksum } from '../../../node/wire/checksum';
-import { emitIcmp, errorAbout, parseIcmp } from '../../../node/wire/icmp';
+import { buildIcmpError, emitIcmp, parseIcmp } from '../../../node/wire/icmp';
 import { parseDatagram, rebuildHeader } from '../../../node/wire/ip';
 import { datagram, hex } from '../../support/bench';
 
@@ -78,7 +78,7 @@ test('an ICMP echo is written and read as RFC 792 draws it', () => {
 
 test('an ICMP error quotes the header and 64 bits of data', () => {
   const bytes = datagram('10.0.0.1', '128.9.0.2', 17, hex('00010203 04050607 0809'));
-  const error = emitIcmp(errorAbout(parseDatagram(bytes).value, 'timeExceeded'));
+  const error = emitIcmp(buildIcmpError(parseDatagram(bytes).value, 'timeExceeded'));
   // The quoted header sums to ffff, which leaves 0b00 + 0001 + 0203 + 0405 + 0607 = 1710.
   expect(error).toEqual(Buffer.concat([hex('0b00 e8ef 00000000'), bytes.subarray(0, 28)]));
 });

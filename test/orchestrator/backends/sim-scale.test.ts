@@ -1,7 +1,7 @@
 import { checkCapacity } from '../../../orchestrator/backends/sim/capacity';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { SimProgress } from '../../../orchestrator/cli/common/sim-progress';
-import { judgeConverged } from '../../../orchestrator/scenario/expectations/converged';
+import { judgeConverged } from '../../../orchestrator/scenario/oracles/convergence';
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { topologyOf } from '../../support/sim';
 

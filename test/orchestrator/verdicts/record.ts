@@ -1,7 +1,7 @@
 // Runs a scenario on the simulator, and records what happened in the catenet beside what the runner said of it.
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
-import { stepsOf } from '../../../orchestrator/scenario/runner';
-import { Session } from '../../../orchestrator/scenario/session';
+import { Session } from '../../../orchestrator/scenario/common/session';
+import { runEachStep } from '../../../orchestrator/scenario/runner';
 import { scenarioOf } from '../../support/sim';
 import { readDatagram } from './oracle/datagram';
 
@@ -80,7 +80,7 @@ export async function recordRun(yaml) {
     startMs = atMs;
     dropsBefore = action.expectation?.kind === 'delivered' ? queueDrops(lab, nodes) : undefined;
   };
-  for await (const result of stepsOf(scenario, session, onBegin)) {
+  for await (const result of runEachStep(scenario, session, onBegin)) {
     const drops = dropsBefore === undefined ? undefined : queueDrops(lab, nodes) - dropsBefore;
     record.steps.push({ result, startMs, endMs: lab.now(), queueDrops: drops });
     // Later steps may be about its flow.

@@ -1,10 +1,10 @@
 // Runs commands in a lab's containers and reads their logs, by the names of the nodes.
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
-import { readLog } from '../../../backends/docker/containers';
-import { DockerEngine } from '../../../backends/docker/engine';
-import { findLab, type LabContainer } from '../../../backends/docker/inventory';
-import { execIn, followLog, type ExecOptions } from '../../../backends/docker/streams';
+import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { execIn, type ExecOptions } from '../../../backends/docker/engine/exec';
+import { followLog, readLog } from '../../../backends/docker/engine/logs';
+import { findLab, type LabContainer } from '../../../backends/docker/resources/inventory';
 import { EnvironmentError, InputError } from '../../../base/errors';
 import { noSuch } from '../../../base/wording';
 import { sorted } from '../../../report/table';

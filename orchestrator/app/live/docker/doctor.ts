@@ -7,6 +7,10 @@ import {
   type ProbeContainer,
 } from '../../../../node/platform/container-config';
 import { BUFFER_BYTES } from '../../../../node/platform/system';
+import { LOCAL_ONLY } from '../../../backends/docker/engine/endpoint';
+import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { imageState } from '../../../backends/docker/image/image';
+import { NETEM_ADVICE, probeMachine, TUN_ADVICE } from '../../../backends/docker/image/probe';
 import {
   BRIDGE_PORTS,
   BYTES_A_CONTAINER,
@@ -15,16 +19,12 @@ import {
   MEMORY_REMEDY,
   neighborsRemedy,
   shortages,
-} from '../../../backends/docker/capacity';
-import { LOCAL_ONLY } from '../../../backends/docker/endpoint';
-import { DockerEngine } from '../../../backends/docker/engine';
-import { imageState } from '../../../backends/docker/image';
-import { findLeftovers } from '../../../backends/docker/inventory';
-import { NETEM_ADVICE, probeMachine, TUN_ADVICE } from '../../../backends/docker/machine';
-import { IMAGE } from '../../../backends/docker/names';
+} from '../../../backends/docker/plan/capacity';
+import { IMAGE } from '../../../backends/docker/plan/names';
+import { findLeftovers } from '../../../backends/docker/resources/inventory';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import type { EngineOptions } from '../common/options';
 
 export interface Finding {

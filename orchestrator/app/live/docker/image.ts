@@ -1,6 +1,6 @@
-import { DockerEngine } from '../../../backends/docker/engine';
-import { buildImage } from '../../../backends/docker/image';
-import { IMAGE } from '../../../backends/docker/names';
+import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { buildImage } from '../../../backends/docker/image/image';
+import { IMAGE } from '../../../backends/docker/plan/names';
 import type { EngineOptions } from '../common/options';
 
 export interface ImageOptions extends EngineOptions {

@@ -1,7 +1,12 @@
 // Lists the labs in containers, with their containers and active faults.
-import { DockerEngine } from '../../../backends/docker/engine';
-import { findPartOfLab, listLabs, type LabContainer, type LabInfo } from '../../../backends/docker/inventory';
-import { readRecord, reconcileRecord } from '../../../backends/docker/record';
+import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { readRecord, reconcileRecord } from '../../../backends/docker/lab/fault-record';
+import {
+  findPartOfLab,
+  listLabs,
+  type LabContainer,
+  type LabInfo,
+} from '../../../backends/docker/resources/inventory';
 import { EnvironmentError } from '../../../base/errors';
 import { ownerStatus } from '../../../base/owner';
 import { dueMsOf, faultName, type ActiveFault } from '../../../faults/active-faults';
@@ -49,7 +54,7 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
     })),
   );
   const warnings: string[] = [];
-  for (const { name, owner, unseen } of found) {
+  for (const { name, owner, unreachableError: unseen } of found) {
     if (unseen) warnings.push(`warning: ${unseen.message}`);
     if (owner && ownerStatus(owner) === 'dead')
       warnings.push(`lab ${name} was left by a dead run; "catenet clean" removes it`);

@@ -1,8 +1,8 @@
 // Removes the containers and networks of labs.
-import { DockerEngine } from '../../../backends/docker/engine';
-import { findPartOfLab, listLabs, removeLeftovers } from '../../../backends/docker/inventory';
-import { LABEL } from '../../../backends/docker/names';
-import { sweep } from '../../../backends/docker/sweep';
+import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { LABEL } from '../../../backends/docker/plan/names';
+import { findPartOfLab, listLabs, removeLeftovers } from '../../../backends/docker/resources/inventory';
+import { removeByLabel } from '../../../backends/docker/resources/remove';
 import { ownerStatus } from '../../../base/owner';
 import type { EngineOptions } from '../common/options';
 
@@ -12,7 +12,7 @@ export async function removeLab(name: string, options: EngineOptions, onStart: (
   engine.note = options.note;
   await findPartOfLab(engine, name);
   onStart();
-  await sweep(engine, LABEL.lab, name);
+  await removeByLabel(engine, LABEL.lab, name);
 }
 
 /** Removes the labs that belong to runs whose process no longer exists. */

@@ -1,8 +1,8 @@
 import type { Injector } from '../../../../node/wire/command';
-import { DockerEngine } from '../../../backends/docker/engine';
+import { DockerEngine } from '../../../backends/docker/engine/engine';
 import { launch } from '../../../backends/docker/launch';
 import { prepare } from '../../../backends/docker/prepare';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import type { EngineOptions } from '../common/options';
 
 export interface UpOptions extends EngineOptions {
@@ -20,7 +20,7 @@ export async function bringLabUp(
   const engine = await DockerEngine.connect(options.signal, options.engines);
   const injector = await prepare(engine, [topology], options.injector, { note, signal });
   note(`starting lab ${name}`);
-  const launched = await launch({ engine, topology, name, seed: 1, injector, stays: true, signal });
-  await launched.leave();
+  const launched = await launch({ engine, topology, name, seed: 1, injector, isPersistent: true, signal });
+  await launched.release();
   return { name, redisUrl: launched.redisUrl };
 }

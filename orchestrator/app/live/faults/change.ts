@@ -9,8 +9,8 @@ import type { SourceLocation } from '../../../input/source-location';
 import type { RunningLab } from '../../../lab/backend';
 import { FaultController } from '../../../lab/fault-controller';
 import type { Lab } from '../../../lab/lab';
+import type { Topology } from '../../../topology/common/topology';
 import { References } from '../../../topology/references';
-import type { Topology } from '../../../topology/topology';
 import type { EngineOptions } from '../common/options';
 import { startFaultTimersBeforeWrite } from './timers';
 

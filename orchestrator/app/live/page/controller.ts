@@ -11,10 +11,10 @@ import { FAULT_NAMES, FAULTS, type Fault, type RestoreStep } from '../../../faul
 import { locationOfObject } from '../../../input/object';
 import { boolean, fields, name, oneOf, text } from '../../../input/schema';
 import { SPEEDS, type LiveState, type Matrix, type PingResult } from '../../../recording/model';
-import { PING } from '../../../scenario/schema';
-import { counterNames } from '../../../topology/counter-names';
+import { PING } from '../../../scenario/expectations/ping';
+import type { Topology } from '../../../topology/common/topology';
+import { counterNames } from '../../../topology/kinds';
 import { References } from '../../../topology/references';
-import type { Topology } from '../../../topology/topology';
 import { checkFaultStep } from '../faults/change';
 import type { ClockControl, LiveLab } from './live-lab';
 

@@ -8,7 +8,7 @@ import {
 } from '../../../faults/active-faults';
 import { faultToYaml, nodesOf } from '../../../faults/registry';
 import { formatExactDuration, roundMs } from '../../../input/quantity';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 
 /** Even with a wait before each action, this many actions stay within a scenario's limit on steps. */
 const MAX_ACTIONS = 4000;

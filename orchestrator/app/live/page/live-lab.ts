@@ -3,8 +3,8 @@ import type { Fault, RestoreStep } from '../../../faults/registry';
 import type { SourceLocation } from '../../../input/source-location';
 import type { Clock, Matrix, PingResult } from '../../../recording/model';
 import type { Recorder } from '../../../recording/recorder';
-import type { ExpectationOf } from '../../../scenario/schema';
-import type { Topology } from '../../../topology/topology';
+import type { ExpectationOf } from '../../../scenario/expectations';
+import type { Topology } from '../../../topology/common/topology';
 import type { Journal } from './journal';
 
 /** The controls of a lab that runs in virtual time. */

@@ -4,8 +4,8 @@ import { formatAddress, formatNet } from '../../../../node/wire/address';
 import { inlineTopology } from '../../../explore/scenario-text';
 import { formatExactDuration, formatRate } from '../../../input/quantity';
 import type { SourceLocation } from '../../../input/source-location';
-import type { ProtocolChoice } from '../../../topology/protocols';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
+import type { ProtocolChoice } from '../../../topology/protocols/choice';
 
 /** The topology of a file. The folder that the browser will save the scenario in is unknown, so plug-ins get absolute paths. */
 export const sourceOfFile = (

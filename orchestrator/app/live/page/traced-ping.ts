@@ -7,9 +7,9 @@ import { InputError } from '../../../base/errors';
 import { formatDuration } from '../../../input/quantity';
 import type { PacketListener } from '../../../lab/packet-listener';
 import type { Hop, PingResult } from '../../../recording/model';
+import { Session } from '../../../scenario/common/session';
+import type { ExpectationOf } from '../../../scenario/expectations';
 import { judgePing } from '../../../scenario/expectations/ping';
-import type { ExpectationOf } from '../../../scenario/schema';
-import { Session } from '../../../scenario/session';
 import { formatTarget } from '../../../topology/references';
 
 /** If an echo is caught in a routing loop, only this many hops are recorded. */

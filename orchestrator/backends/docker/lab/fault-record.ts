@@ -34,9 +34,9 @@ export async function writeRecord(
   change: FaultWrite & { readonly record: FaultRecord },
 ): Promise<void> {
   const { injector = 'link' } = change.record;
-  const commands = new Map([...change.shares].map(([node, command]) => [node, { ...command, injector }]));
+  const commands = new Map([...change.nodeFaults].map(([node, command]) => [node, { ...command, injector }]));
   const write = (): Promise<boolean> =>
-    redis.withFaults(lab, (store) => store.write(lease.value, { ...change, shares: commands }));
+    redis.withFaults(lab, (store) => store.write(lease.value, { ...change, nodeFaults: commands }));
   if (await write()) return;
   // The lease has expired. A run that was suspended may be able to get it back.
   await lease.renew();

@@ -6,7 +6,7 @@ import { FaultEffects } from '../../../faults/effects';
 import type { BeforeWrite } from '../../../lab/backend';
 import type { RedisConnection } from '../../../store/connection';
 import type { Lease } from '../../../store/lease';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import { writeRecord, type FaultRecord } from './fault-record';
 
 export interface TransactionOptions {
@@ -53,7 +53,7 @@ export class FaultTransaction {
     beforeWrite?.(faults, changingNodes);
     return writeRecord(redis, lab, lease, {
       record: { ...record, injector, manualPauses },
-      shares: new Map([...commands, ...this.commandsOfManuallyPaused(faults)]),
+      nodeFaults: new Map([...commands, ...this.commandsOfManuallyPaused(faults)]),
       changingNodes,
       needsCommit: this.hasBegun,
     });
@@ -75,7 +75,7 @@ export class FaultTransaction {
     if (!isCommitted) throw lease.lostError();
     // Make the monitor update its copy of the faults, or a restart of Redis would bring back the state from before the
     // commit. The change itself has been made, so an error here is ignored.
-    await redis.withRequestQueue(lab, (queue) => queue.post([{ kind: 'sync', node: '' }])).catch(() => {});
+    await redis.withRequestQueue(lab, (queue) => queue.send([{ kind: 'sync', node: '' }])).catch(() => {});
   }
 
   /**

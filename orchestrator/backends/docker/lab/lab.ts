@@ -8,7 +8,7 @@ import type { Execution, Executor } from '../../../lab/execution';
 import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import { logsSince } from '../engine/logs';
 import { nodeService, servicesOf } from '../plan/names';
 import { DOCKER_CAPABILITIES } from './capabilities';
@@ -260,7 +260,7 @@ export class DockerLab implements Lab, Executor {
     const result = await freshSamples(
       {
         clockMs: () => redis.withStore(name, (store) => store.clockMs()),
-        request: (some) => redis.withRequestQueue(name, (queue) => queue.nudge(some)),
+        request: (some) => redis.withRequestQueue(name, (queue) => queue.requestSamples(some)),
         sampledAt: (some) => redis.withStore(name, (store) => store.sampledAt(some)),
         read: (some) => redis.withStore(name, (store) => store.read(some)),
       },
@@ -287,7 +287,7 @@ export class DockerLab implements Lab, Executor {
     if (requests.length === 0) return;
     const { signal } = this.watchdog;
     const failed = await this.options.redis.withRequestQueue(this.options.name, (queue) =>
-      queue.post(requests, signal),
+      queue.send(requests, signal),
     );
     signal.throwIfAborted();
     if (failed.length > 0) throw await this.noAnswerError(problem, failed);

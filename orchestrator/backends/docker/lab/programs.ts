@@ -1,7 +1,7 @@
 import type { Execution } from '../../../lab/execution';
 import type { FailedProgram } from '../../../lab/lab';
-import { tunHosts } from '../../../topology/programs';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
+import { linuxHosts } from '../../../topology/kinds/linux';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
 import { readLog } from '../engine/logs';
@@ -58,7 +58,7 @@ export class Programs {
    * Replaces every program's container with a new one that is not started, so that the program's files are reset too.
    */
   recreate(): Promise<void> {
-    return oneByOne(tunHosts(this.topology), async ({ name: host, program }) => {
+    return oneByOne(linuxHosts(this.topology), async ({ name: host, program }) => {
       if (program === undefined) return;
       const name = this.containers.nameOf(programService(host));
       await this.containers.engine.engineOf(name).call(`renew ${name}`, async (docker) => {

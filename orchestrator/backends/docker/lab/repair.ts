@@ -1,6 +1,6 @@
 import type { FaultEffects, NodeState } from '../../../faults/effects';
 import type { Lab } from '../../../lab/lab';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import { nodeService, programService } from '../plan/names';
 import type { Containers } from './containers';
 import { Programs } from './programs';

@@ -2,7 +2,7 @@
 import type { MachineFacts } from '../../../../node/platform/container-config';
 import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
-import { gatewaysOn, type Topology } from '../../../topology/topology';
+import { gatewaysOn, type Topology } from '../../../topology/common/topology';
 
 /** Linux's BR_MAX_PORTS, minus one port that Linux reserves. */
 export const BRIDGE_PORTS = 1023;

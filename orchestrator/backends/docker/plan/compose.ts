@@ -1,6 +1,6 @@
 import { Document, visit } from 'yaml';
 import { TUN_DEVICE } from '../../../../node/base/config';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import { IMAGE, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';
 import { Subnets } from './subnets';

@@ -2,7 +2,7 @@
 // with it.
 import { createHash } from 'node:crypto';
 import { nodeLogName, safeName } from '../../../lab/log-names';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 
 export const IMAGE = 'catenet:local';
 /** The path of the node program in the image. docker/Dockerfile uses the same path. */

@@ -1,7 +1,7 @@
 // Distributes a topology's nodes evenly among engines, so that few nets span two engines.
 import { itemAt } from '../../../../node/base/arrays';
 import { seededRandom, type Random } from '../../../../node/base/random';
-import { lookUp, type Topology } from '../../../topology/topology';
+import { lookUp, type Topology } from '../../../topology/common/topology';
 
 /** Each node's engine, as an index. */
 export type Placement = ReadonlyMap<string, number>;

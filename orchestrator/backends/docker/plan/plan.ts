@@ -9,10 +9,10 @@ import { messageOf } from '../../../../node/platform/system';
 import { formatAddress } from '../../../../node/wire/address';
 import { InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
+import { lookUp, type Net, type Topology } from '../../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../../topology/configs';
-import { tunHosts } from '../../../topology/programs';
+import { linuxHosts } from '../../../topology/kinds/linux';
 import { samplingMs } from '../../../topology/timing';
-import { lookUp, type Net, type Topology } from '../../../topology/topology';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import {
   ACCESS,
@@ -213,7 +213,7 @@ export function planLab(
       },
     );
   });
-  const programs = tunHosts(topology).flatMap(({ name, program }) => {
+  const programs = linuxHosts(topology).flatMap(({ name, program }) => {
     if (program === undefined) return [];
     const service = nodeService(name);
     return container({

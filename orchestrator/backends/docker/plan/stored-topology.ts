@@ -13,7 +13,7 @@ import {
   type Net,
   type Topology,
   type TopologyNode,
-} from '../../../topology/topology';
+} from '../../../topology/common/topology';
 
 /**
  * Users keep compose files that contain this JSON. Increase the number when a change of `Topology` makes the stored

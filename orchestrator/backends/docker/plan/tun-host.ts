@@ -1,6 +1,6 @@
 // The extra settings of the container of a host with `tun`.
 import { formatAddress } from '../../../../node/wire/address';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 
 export interface TunHostPlan {
   readonly sysctls: Readonly<Record<string, string>>;

@@ -2,7 +2,7 @@
 import type { ContainerCreateOptions } from 'dockerode';
 import pLimit from 'p-limit';
 import { itemAt } from '../../../../node/base/arrays';
-import { lookUp } from '../../../topology/topology';
+import { lookUp } from '../../../topology/common/topology';
 import { CONCURRENCY, waitForAll } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
 import { startContainer } from '../engine/start';

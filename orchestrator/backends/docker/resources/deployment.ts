@@ -4,7 +4,7 @@ import { messageOf } from '../../../../node/platform/system';
 import { EnvironmentError, InputError } from '../../../base/errors';
 import { thisOwner } from '../../../base/owner';
 import { plural, quote } from '../../../base/wording';
-import type { Topology } from '../../../topology/topology';
+import type { Topology } from '../../../topology/common/topology';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { LABEL } from '../plan/names';

@@ -27,7 +27,7 @@ export interface LabInfo {
   /** Absent unless its Redis is running. */
   redisUrl?: string;
   /** Set if one of the lab's engines does not answer, so that some containers may be missing from the list. */
-  readonly unseen?: EnvironmentError;
+  readonly unreachableError?: EnvironmentError;
 }
 
 /** Lists every lab, or only the named one. A lab of which only networks remain is listed too. */
@@ -40,7 +40,12 @@ export async function listLabs(engine: DockerEngine, only?: string): Promise<Map
   for (const { Labels = {} } of [...containers, ...networks]) {
     const name = Labels[LABEL.lab] ?? '';
     if (Labels[LABEL.role] !== PROBE_ROLE)
-      labs.set(name, { name, owner: Labels[LABEL.owner], containers: [], unseen: unreachable.get(name) });
+      labs.set(name, {
+        name,
+        owner: Labels[LABEL.owner],
+        containers: [],
+        unreachableError: unreachable.get(name),
+      });
   }
   for (const { Labels, Names, State, Ports } of containers) {
     const lab = labs.get(Labels[LABEL.lab] ?? '');
@@ -63,7 +68,7 @@ export async function listLabs(engine: DockerEngine, only?: string): Promise<Map
 /** Finds the lab of that name or, without a name, the only lab. */
 export async function findLab(engine: DockerEngine, name: string | undefined): Promise<LabInfo> {
   const lab = await findPartOfLab(engine, name);
-  if (lab.unseen) throw lab.unseen;
+  if (lab.unreachableError) throw lab.unreachableError;
   return lab;
 }
 

@@ -1,1 +1,0 @@
-export { SampleAccumulator } from './sample-accumulator'; // SHIM

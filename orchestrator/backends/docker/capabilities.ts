@@ -1,1 +1,0 @@
-export { DOCKER_CAPABILITIES } from './lab/capabilities'; // SHIM

@@ -1,1 +1,0 @@
-export { composeFile } from './plan/compose'; // SHIM

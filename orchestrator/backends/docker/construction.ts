@@ -1,1 +1,0 @@
-export { LabBuilder as Construction } from './resources/builder'; // SHIM

@@ -1,1 +1,0 @@
-export { readLog } from './engine/logs'; // SHIM

@@ -1,1 +1,0 @@
-export { LOCAL_ONLY } from './engine/endpoint'; // SHIM

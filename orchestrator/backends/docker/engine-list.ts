@@ -1,1 +1,0 @@
-export { namedEngines, readEngines } from './engine/engine-list'; // SHIM

@@ -1,1 +1,0 @@
-export { buildImage, imageState } from './image/image'; // SHIM

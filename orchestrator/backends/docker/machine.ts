@@ -1,1 +1,0 @@
-export { chooseInjector, NETEM_ADVICE, probeMachine, TUN_ADVICE } from './image/probe'; // SHIM

@@ -1,1 +1,0 @@
-export { IMAGE, LABEL } from './plan/names'; // SHIM

@@ -1,1 +1,0 @@
-export { planLab } from './plan/plan'; // SHIM

@@ -1,1 +1,0 @@
-export { readRecord, reconcileRecord } from './lab/fault-record'; // SHIM

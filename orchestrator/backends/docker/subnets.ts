@@ -1,1 +1,0 @@
-export { Subnets } from './plan/subnets'; // SHIM

@@ -1,1 +1,0 @@
-export { removeByLabel as sweep } from './resources/remove'; // SHIM

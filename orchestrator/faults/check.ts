@@ -1,1 +1,0 @@
-export { checkFault } from './registry'; // SHIM

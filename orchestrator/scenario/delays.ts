@@ -1,1 +1,0 @@
-export { LATENCY_MS, SlowMachine } from './common/delays'; // SHIM

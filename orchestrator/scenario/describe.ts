@@ -1,1 +1,0 @@
-export { describeAction } from './steps'; // SHIM

@@ -1,1 +1,0 @@
-export { hasStaticGateway as hasStatic } from '../oracles/static-hops'; // SHIM

@@ -1,1 +1,0 @@
-export { judgeNoLoops } from '../oracles/loops'; // SHIM

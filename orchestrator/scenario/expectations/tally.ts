@@ -1,1 +1,0 @@
-export { sumCounters } from '../judging/counters'; // SHIM

@@ -1,2 +1,0 @@
-export { Session } from './common/session'; // SHIM
-export type { Flow } from './common/flow'; // SHIM

@@ -1,1 +1,0 @@
-export { checkAdjacent } from './common/adjacency'; // SHIM

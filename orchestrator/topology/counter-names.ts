@@ -1,1 +1,0 @@
-export { counterNames } from './kinds'; // SHIM

@@ -1,2 +1,0 @@
-export { linuxHosts as tunHosts } from './kinds/linux'; // SHIM
-export { commandWords, word } from './common/fields'; // SHIM

@@ -1,1 +1,0 @@
-export { isExterior, isStatic, routingRegion as routingFrom } from './routing/systems'; // SHIM

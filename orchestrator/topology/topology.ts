@@ -1,2 +1,0 @@
-export { adjacentGateways, gatewaysOn, lookUp, pluginFiles, sharedNets } from './common/topology'; // SHIM
-export type { Adjacency, Attachment, Gateway, Host, Net, Topology, TopologyNode } from './common/topology'; // SHIM
