@@ -4,7 +4,7 @@ import { startLab, type LabOptions, type Topology } from 'catenet';
 
 const backend = (process.env.CATENET_BACKEND ?? 'sim') as LabOptions['backend'];
 
-// From a to b is one hop on the net "direct", and two by way of c.
+// The path from a to b is one hop over the net "direct", or two hops through c.
 const triangle: Topology = {
   name: 'failover',
   nets: ['direct', 'left', 'right', 'office'],

@@ -12,7 +12,7 @@ describeWithDocker('the API on docker', () => {
     jest.requireActual('../../examples/failover.test');
   });
 
-  test('runScenario reports a failure with its logs, and leaves nothing', async () => {
+  test('runScenario reports a failure with its logs, and removes its lab', async () => {
     const lines = [];
     const report = await runScenario(
       {
@@ -33,7 +33,7 @@ describeWithDocker('the API on docker', () => {
     expect(await remainsOf(/^starting lab (.+)$/m.exec(lines.join('\n'))[1])).toEqual([]);
   });
 
-  test('a fault heals on time between calls, and disposing in mid-step leaves nothing', async () => {
+  test('a fault heals on time between calls, and disposing during a step removes the lab', async () => {
     const lines = [];
     await using lab = await startLab(
       { nets: ['a'], gateways: { g: { nets: ['a'] } } },

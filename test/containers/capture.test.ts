@@ -35,12 +35,12 @@ describeWithDocker('captures of containers', () => {
 
     const wan = packetsOf(file('run/wän.pcapng'));
     expect(flowIn(wan)).toEqual(upTo(200));
-    // Each run of a gateway numbers its updates from 1.
+    // A gateway numbers its updates from 1 each time it starts.
     const firstUpdates = wan.filter(({ payload }) => payload.toString('hex', 0, 4) === '0c000001');
     expect(firstUpdates.filter(({ source }) => source === '2.0.0.1')).not.toEqual([]);
     const ofG2 = firstUpdates.filter(({ source }) => source === '2.0.0.2');
     expect(ofG2.at(-1).ms - ofG2[0].ms).toBeGreaterThan(500);
-    // The first thing that a node hears on the management net comes before any of that.
+    // The first poll on the management net is captured before any datagram on wän.
     const [poll] = packetsOf(file('run/catenet.management.pcapng'));
     expect([poll.protocol, poll.payload[1], poll.payload.readUInt16BE(4)]).toEqual([20, 100, 1]);
     expect(poll.ms).toBeLessThan(wan[0].ms);
@@ -49,7 +49,7 @@ describeWithDocker('captures of containers', () => {
     expect(stderr).toMatch(/catenet.monitor > g2: hmp poll #\d+: command faults/);
   });
 
-  test('`capture` streams a running lab until Ctrl-C, or until its reader goes', async () => {
+  test('`capture` streams a running lab until Ctrl-C, or until its output pipe is closed', async () => {
     const [net, management, piped] = [
       capture('wän', '-o', file('net.pcapng')),
       capture('--management', '-o', file('management.pcapng')),
@@ -74,7 +74,7 @@ describeWithDocker('captures of containers', () => {
     expect(await redisCli(lab, 'pubsub', 'channels')).toEqual([]);
   });
 
-  test('`capture` names the nets that there are', async () => {
+  test('`capture` suggests an existing net for an unknown name', async () => {
     expect(await capture('wan').done).toEqual({
       code: 2,
       stdout: '',

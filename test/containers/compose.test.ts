@@ -15,10 +15,10 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
 
   beforeAll(() => catenetOk('image'));
 
-  // Compose takes a minute over a large lab. Those are run in containers by their scenarios.
+  // Compose takes a minute to start a large lab. The scenario tests run the large labs in containers.
   const STARTED = ['diamond', 'ien196'];
 
-  test.each(LABS.filter((lab) => !STARTED.includes(lab)))('Compose takes compose/%s', async (lab) => {
+  test.each(LABS.filter((lab) => !STARTED.includes(lab)))('Compose accepts compose/%s', async (lab) => {
     const services = await compose(join(ROOT, 'compose', lab, 'compose.yaml'), ['config', '--services']);
     expect(services.trim().split('\n')).toHaveLength(
       loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')).nodes.size + 2,
@@ -28,7 +28,7 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
   test.each(STARTED)('compose/%s converges, and redis-cli reads its counters', async (lab) => {
     const path = join(ROOT, 'compose', lab, 'compose.yaml');
     const expected = JSON.parse(await catenetOk('routes', join('compose', lab, 'topology.yaml'), '--json'));
-    // A lab of this name that is up already is the user's, and must not be taken down.
+    // If a lab of this name is already running, it belongs to the user, and the test must not remove it.
     expect(await remainsOf(lab)).toEqual([]);
     try {
       await compose(path, ['up', '-d'], { CATENET_REDIS_PORT: '0' });
@@ -50,13 +50,14 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
       expect(await redis.hget(`catenet:${lab}:meta`, 'topology').finally(() => redis.disconnect())).toBe(lab);
       expect(await catenetOk('counters', '--lab', lab)).toContain('forwarded');
     } finally {
-      // Not Compose's own `down`, which stops all at once and so can make Docker 20.10 keep a network.
+      // Compose's own `down` stops all containers at once, which can make Docker 20.10 fail to remove a
+      // network.
       await catenet('down', lab);
     }
     expect(await remainsOf(lab)).toEqual([]);
   });
 
-  test('Compose takes a file made from odd names', async () => {
+  test('Compose accepts a file generated from unusual names', async () => {
     await catenetOk('compose', file('odd.yaml', ODD_NAMES), '-o', file('compose.yaml'));
     const services = (await compose(file('compose.yaml'), ['config', '--services'])).trim().split('\n');
     expect(services).toHaveLength(8);

@@ -10,7 +10,7 @@ describeWithDocker('what explore writes', () => {
 
   test('fails on docker too, where its other invariants hold', async () => {
     const figure = readFileSync(join(ROOT, 'scenarios/ien196-figure-1.yaml'), 'utf8');
-    // These shorten the bound, which the run has to wait out.
+    // These settings shorten the time limit, which the run has to wait for in real time.
     const quick = figure.replace(
       'nonRouting: actual',
       'nonRouting: actual, infinity: 8, timers: { recovery: 0s }',

@@ -6,14 +6,14 @@ describeWithDocker('the image', () => {
   const file = scratch();
   const inImage = (...command) => docker('run', '--rm', '--network=none', 'catenet:local', ...command);
 
-  test('holds Node, tc and Redis', async () => {
+  test('contains Node, tc and Redis', async () => {
     await catenetOk('image');
     expect(await inImage('sh', '-c', 'node --version && tc -V && redis-server --version')).toMatch(
       /^v\d+.*\ntc .*\nRedis server/,
     );
   });
 
-  test('is built again when it was made from other code, and not otherwise', async () => {
+  test('is rebuilt only when it was built from different code', async () => {
     await catenetOk('image');
     const id = (await docker('create', '--network=none', 'catenet:local')).trim();
     await docker('commit', '--change=LABEL catenet.code=other', id, 'catenet:local').finally(() =>

@@ -1,4 +1,4 @@
-// The package as `scripts/install-outside` has installed it, far from the checkout and its node_modules.
+// Tests the package as `scripts/install-outside` installs it, outside the checkout and its node_modules.
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';

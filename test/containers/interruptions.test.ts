@@ -2,7 +2,7 @@ import { catenet, catenetJson, catenetOk, eventually, launchCatenet } from '../s
 import { describeWithDocker, docker, redisCli, redisHash, testLabs } from '../support/docker';
 import { scratch } from '../support/files';
 
-// Only a neighbor can tell that a node has fallen silent, and g2 is stopped at the time.
+// Only a neighbor can detect that g1 has stopped sending. g2 is stopped at that time, so `witness` does it.
 const PAIR_AND_WITNESS = `
 nets: [a, wan, b]
 gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] }, witness: { nets: [wan] } }
@@ -24,7 +24,7 @@ describeWithDocker('a lab whose faults are interrupted', () => {
     await status('g1', { 'if.wan': 'up', 'neighbor.g2.wan': 'up' });
     await eventually(async () => expect(await faults()).toEqual([]));
   };
-  /** Runs `fault` with g2's process stopped, and upsets it while it waits for g2. */
+  /** Runs `catenet fault` while g2's process is stopped, and calls `upset` while the command waits for g2. */
   async function upsetFault(words, isUnderWay, upset) {
     await docker('kill', '--signal=STOP', container('g2'));
     const command = launchCatenet(['fault', ...words, '--lab', lab]);
@@ -40,7 +40,7 @@ describeWithDocker('a lab whose faults are interrupted', () => {
     await isWhole();
   });
 
-  test('a paused Redis: the fault that exits 3 is undone, and the one that was due ends', async () => {
+  test('with Redis paused, a `fault` that exits 3 is undone, and a timed fault still ends', async () => {
     await ok('fault', 'cut', '--net', 'a', '--for', '3s');
     const { code, stdout } = await upsetFault(
       ['down', '--node', 'g2', '--net', 'wan', '--as', 'late'],
@@ -53,16 +53,16 @@ describeWithDocker('a lab whose faults are interrupted', () => {
     await isWhole();
   });
 
-  test('a paused monitor: the fault that exits 3 never reaches a node', async () => {
+  test('with the monitor paused, a `fault` that exits 3 never reaches a node', async () => {
     const before = await logOf('g1');
     const [heartbeat] = await redisCli(lab, 'get', `catenet:${lab}:monitor`);
     const { code } = await whilePaused('monitor', async () => {
-      // The command is to find the last heartbeat however slowly it starts.
+      // Restore the heartbeat with no expiry, so that the command finds it however slowly it starts.
       await redisCli(lab, 'set', `catenet:${lab}:monitor`, heartbeat);
       return catenet('fault', 'impair', '--net', 'a', '--loss', '1%', '--lab', lab);
     });
     expect(code).toBe(3);
-    // The monitor reads its queue in order, so it has passed the failed command's letters after this.
+    // The monitor reads its queue in order, so after this ping it is past the requests of the failed command.
     await ok('ping', 'g1', 'g2', '--count', '1');
     expect((await logOf('g1')).slice(before.length)).not.toContain('loss');
     expect(await faults()).toEqual([]);
@@ -77,7 +77,7 @@ describeWithDocker('a lab whose faults are interrupted', () => {
     await isWhole();
   });
 
-  test('a node that an interrupted `fault kill` has silenced speaks again', async () => {
+  test('a node that an interrupted `fault kill` has silenced starts sending again', async () => {
     await status('witness', { 'neighbor.g1.wan': 'up' });
     await upsetFault(
       ['kill', 'g1', 'g2'],
@@ -98,7 +98,7 @@ describeWithDocker('a lab whose faults are interrupted', () => {
     await isWhole();
   });
 
-  test('a node that was paused by hand takes the faults that it has missed, and its pause ends', async () => {
+  test('a node that was paused by hand applies the faults that it missed, and its pause ends', async () => {
     await whilePaused('g2', () => ok('fault', 'down', '--node', 'g2', '--net', 'b', '--as', 'missed'));
     await status('g2', { 'if.b': 'down', 'if.wan': 'up' });
     expect(await faults()).toEqual(['missed']);

@@ -24,7 +24,7 @@ describeWithDocker('a lab that stays', () => {
     await eventually(async () => expectFigure7(await json('routes', '--lab', lab)));
   });
 
-  test('is listed by ps, and its name is not given to a second', async () => {
+  test('is listed by ps, and a second lab cannot use its name', async () => {
     expect(await catenetOk('ps')).toMatch(new RegExp(`${lab} +g6 +gateway +running`));
     const before = await remainsOf(lab);
     expect(before).toHaveLength(6 + 2 + 7 + 2);
@@ -33,7 +33,7 @@ describeWithDocker('a lab that stays', () => {
     expect(await remainsOf(lab)).toEqual(before);
   });
 
-  test('has keys that read well in redis-cli', async () => {
+  test('has keys that are readable in redis-cli', async () => {
     expect(await redisHash(lab, 'meta')).toMatchObject({
       format: '1',
       topology: 'ien196',
@@ -68,7 +68,7 @@ describeWithDocker('a lab that stays', () => {
     expect(typo).toMatchObject({ code: 2, stderr: 'no counter "forwardd"; did you mean "forwarded"?\n' });
   });
 
-  test('has counters that never go back, whether a node or the monitor restarts', async () => {
+  test('has counters that never decrease, even when a node or the monitor restarts', async () => {
     let before = await redisHash(lab, 'counters:g3');
     for (const [service, boots] of Object.entries({ g3: '2', monitor: '2' })) {
       await docker('restart', container(service));
@@ -93,7 +93,7 @@ describeWithDocker('a lab that stays', () => {
     expect(Number((await redisHash(lab, 'counters:g4'))['if.net10.bytesIn'])).toBeGreaterThan(0);
   });
 
-  test.each(['sim', 'docker'])('lends its Redis to run --redis on %s', async (backend) => {
+  test.each(['sim', 'docker'])('has a Redis that run --redis can use on %s', async (backend) => {
     const steps = [
       'expect: { converged: true }',
       'send: { from: g1, to: g2, count: 9, interval: 1ms }, as: f',
@@ -106,7 +106,7 @@ describeWithDocker('a lab that stays', () => {
     expect(await redisCli(lab, 'hget', `catenet:${options[3]}:meta`, 'backend')).toEqual([backend]);
   });
 
-  test('keeps two runs at once apart in that Redis', async () => {
+  test('keeps the keys of two concurrent runs separate in that Redis', async () => {
     const name = newLab();
     const topology = `{ name: ${name}, nets: [n], gateways: { g: { nets: [n] } } }`;
     const flags = ['--backend', 'sim', '--redis', await redisUrl()];
@@ -142,7 +142,7 @@ describeWithDocker('a lab that stays', () => {
     expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('a running lab') });
   });
 
-  test('is removed by down, which leaves the lab that run --keep left', async () => {
+  test('is removed by down, which does not touch another lab that run --keep left', async () => {
     const kept = newLab();
     await catenetOk('run', file('k.yaml', scenarioText(['stop: g2'], PAIR)), '--keep', '--lab', kept);
     expect((await catenet('counters')).stderr).toContain('several labs are running');
@@ -161,7 +161,7 @@ describeWithDocker('a lab that is being removed', () => {
   const devicesOf = async (node) =>
     (await docker('exec', `catenet-${lab}.${node}`, 'ip', '-o', 'link')).match(/ eth\d/g) ?? [];
 
-  test('has nodes that do not end by themselves when Docker takes their devices', async () => {
+  test('has nodes that keep running when Docker removes their network devices', async () => {
     await catenetOk('up', file('pair.yaml', PAIR), '--lab', lab);
     expect(await devicesOf('g1')).toHaveLength(3);
     for (const net of ['a', 'wan'])

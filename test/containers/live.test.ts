@@ -23,7 +23,7 @@ describeWithDocker('commands on a lab that Compose started', () => {
     await reachable();
   });
 
-  test('ping and traceroute show the way, and why there is none', async () => {
+  test('ping and traceroute show the path, or why there is none', async () => {
     expect(await ok('ping', 'h', 'g2')).toMatch(
       /^ping h -> g2 .*\n(\d: reply from g2 \(11.0.0.2\) in .*\n){3}3 of 3 answered/,
     );
@@ -43,7 +43,7 @@ describeWithDocker('commands on a lab that Compose started', () => {
     expect(await inLab('ping', 'spare', 'h')).toMatchObject({ code: 1, stderr: 'spare is not running\n' });
   });
 
-  test('faults given at once all take effect, are listed, and heal one by one', async () => {
+  test('faults injected concurrently all take effect, are listed, and heal one by one', async () => {
     await Promise.all([
       ok('fault', 'impair', '--net', 'wan', '--delay', '100ms', '--as', 'far'),
       ok('fault', 'impair', '--net', 'a', '--node', 'h', '--delay', '50ms', '--as', 'near'),
@@ -60,7 +60,7 @@ describeWithDocker('commands on a lab that Compose started', () => {
     await ok('heal', 'all');
   });
 
-  test('a cut outlasts a restart by hand of its node, the monitor and Redis', async () => {
+  test('a cut survives a manual restart of its node, the monitor and Redis', async () => {
     await ok('fault', 'cut', '--net', 'wan', '--node', 'g2', '--as', 'backhoe');
     await neighbor('down');
 
@@ -118,7 +118,7 @@ describeWithDocker('commands on a lab that Compose started', () => {
     expect(await inLab(...args)).toEqual({ code: 2, stdout: '', stderr });
   });
 
-  test('exec passes on words, input, both outputs and the exit code', async () => {
+  test('exec passes on arguments, input, both outputs and the exit code', async () => {
     const script = 'cat; echo "$1" >&2; exit 7';
     const { child, done } = launchCatenet([
       'exec',
@@ -136,7 +136,7 @@ describeWithDocker('commands on a lab that Compose started', () => {
     expect(await done).toEqual({ code: 7, stdout: input, stderr: '--lab $(x)\n' });
   });
 
-  test('exec ends with its command, though a child of that keeps the output open', async () => {
+  test('exec ends with its command, even if a child process keeps the output open', async () => {
     expect(await catenetOk('exec', '--lab', lab, 'g1', 'sh', '-c', 'sleep 3600 & echo started')).toBe(
       'started\n',
     );
@@ -145,14 +145,14 @@ describeWithDocker('commands on a lab that Compose started', () => {
   test.each([
     [['exec', 'g1', '--lab', lab, 'sh', '-c', 'while echo y; do sleep 0.1; done']],
     [['ping', 'h', 'g1', '--lab', lab, '--count', '10000']],
-  ])('%j ends when its reader has gone', async (args) => {
+  ])('%j ends when its output pipe is closed', async (args) => {
     const { child, output, done } = launchCatenet(args);
     await eventually(() => expect(output.stdout).not.toBe(''));
     child.stdout.destroy();
     expect((await done).stderr).toBe('');
   });
 
-  test('logs merges the nodes, and follows one to its end', async () => {
+  test('logs merges the logs of all nodes, and -f follows one node until it stops', async () => {
     expect((await ok('logs', '--tail', '1')).match(/^\w+(?= \| )/gm).sort()).toEqual([
       'g1',
       'g2',

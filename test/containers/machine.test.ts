@@ -7,7 +7,7 @@ const hasNetem = !process.env.CATENET_TEST_NETEM_LACK;
 describeWithDocker('the machine', () => {
   const file = scratch();
 
-  test('doctor says what works, and gives a remedy for each lack and limit', async () => {
+  test('doctor says what works, and gives a remedy for each missing feature and limit', async () => {
     await catenetOk('image');
     const findings = await catenetJson('doctor', file('pair.yaml', PAIR));
     expect(Object.fromEntries(findings.map(({ check, state }) => [check, state]))).toEqual({
@@ -25,7 +25,7 @@ describeWithDocker('the machine', () => {
     expect(findings.filter(({ state, remedy }) => state !== 'ok' && !remedy)).toEqual([]);
   });
 
-  test('--injector netem runs where the kernel has it, and elsewhere is exit 3 with the advice', async () => {
+  test('--injector netem runs if the kernel has netem, and otherwise exits 3 with advice', async () => {
     const before = await docker('ps', '-aq');
     const path = file('s.yaml', scenarioText(['wait: 0s'], PAIR));
     const said = hasNetem

@@ -44,7 +44,7 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     expect(await ok('hmp', 'g1', 'traps')).toMatch(/Z +started +1 +-\n.*neighbor-up +1 +g2 on wan\n/s);
   });
 
-  test('a wrong password draws silence, and statistics that are off an error', async () => {
+  test('a wrong password gets no answer, and a poll for disabled statistics gets an error', async () => {
     expect(await inLab('hmp', 'g1', 'status', '--password', '823')).toEqual({
       code: 1,
       stdout: '',
@@ -61,7 +61,7 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     });
   });
 
-  test('xnet examines a route, and deposits an echo interval that the gateway then keeps to', async () => {
+  test('xnet examines a route, and deposits an echo interval that the gateway then uses', async () => {
     expect(await json('xnet', 'g1', 'examine', 'route', 'east')).toEqual({
       routes: [{ at: '0x2014', net: 'east', distance: 1, via: 'g2' }],
     });
@@ -88,7 +88,7 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     await ok('heal', 'all');
   });
 
-  test('xnet loads a process, and is refused what is read-only or turned off', async () => {
+  test('xnet loads a process, and fails on read-only memory or when XNET is off', async () => {
     expect(await json('xnet', 'g1', 'create-process')).toEqual({
       acknowledged: 'create-process',
       process: 2,
@@ -106,7 +106,7 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     });
   });
 
-  test('the matrix and the traps read well in redis-cli, and the matrix outlasts a restart', async () => {
+  test('the matrix and the traps are readable in redis-cli, and the matrix survives a restart', async () => {
     const before = await redisHash(lab, 'matrix:g1');
     expect(before).toMatchObject({ 'h>g2/1': '3', 'g2>h/1': '3' });
     expect((await redisCli(lab, 'xrange', `catenet:${lab}:traps`, '-', '+', 'COUNT', '1')).join(' ')).toMatch(
@@ -119,7 +119,7 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     );
   });
 
-  test('run --redis copies them from the simulator, and keeps no more than 1,000 traps', async () => {
+  test('run --redis copies the matrix and the traps from the simulator, and stores at most 1,000 traps', async () => {
     const other = newLab();
     const [{ redis }] = await json('ps');
     const steps = [...STEPS.slice(0, 2), 'flap: { net: wan, down: 2s, up: 2s }', 'wait: 5min', 'wait: 5min'];
@@ -137,7 +137,7 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     expect(await redisCli(lab, 'xlen', `catenet:${other}:traps`)).toEqual(['1000']);
   });
 
-  test('counters --watch goes on until its reader has gone', async () => {
+  test('counters --watch continues until its output pipe is closed', async () => {
     expect(await ok('counters', 'g2', 'dropped.ttl', '--csv')).toBe('node,counter,value\ng2,dropped.ttl,0\n');
     expect(await ok('counters', 'g2', 'if.east.looped', '--prometheus')).toContain(
       `catenet_interface_looped_total{lab="${lab}",node="g2",net="east"} 0\n`,

@@ -53,7 +53,7 @@ describeWithDocker('the pages of a lab in containers', () => {
     expect(history.points.findLast(({ roundTripMs }) => roundTripMs).roundTripMs).toBeGreaterThan(79);
   });
 
-  test("ui shows others' faults, and leaves the lab to them between its own", async () => {
+  test('ui shows faults from other commands, and lets those commands act between its own actions', async () => {
     ui = await startUi('--lab', lab);
     const faults = async () =>
       (await ui.get('state')).frames.findLast((frame) => frame.faults).faults.map(({ name }) => name);
@@ -85,7 +85,7 @@ describeWithDocker('the pages of a lab in containers', () => {
     );
   });
 
-  test('a topology gives the lab its labels, if it is that of the lab', async () => {
+  test('a topology file adds its labels to the lab, if it matches the lab', async () => {
     const labelled = await startUi(file('pair.yaml'), '--lab', lab);
     expect(await (await fetch(labelled.base)).text()).toContain('"label":"One"');
     expect(await catenet('ui', 'compose/diamond', '--lab', lab)).toMatchObject({

@@ -7,7 +7,7 @@ describeWithDocker('real programs', () => {
   const newLab = testLabs();
 
   test.each(['linux-tools', 'redis-partition'])(
-    'examples/%s.yaml passes, and leaves nothing',
+    'examples/%s.yaml passes, and removes its lab',
     async (name) => {
       const lab = newLab();
       await catenetOk('run', `examples/${name}.yaml`, '--lab', lab);
@@ -15,7 +15,7 @@ describeWithDocker('real programs', () => {
     },
   );
 
-  test("under Compose, a program has its words, its variables and its host's address, and pauses with it", async () => {
+  test("under Compose, a program has its arguments, its variables and its host's address, and pauses with the host", async () => {
     const lab = newLab();
     const topology = `{ nets: [lan], gateways: { g: { nets: [lan] } },
       hosts: { h: { net: lan, env: { WHO: '$USER' }, command: 'echo "$WHO"; ip -brief address show catenet0; sleep 3600' } } }`;
@@ -35,7 +35,7 @@ describeWithDocker('real programs', () => {
     ]);
   });
 
-  test('a host can be paused right after a command has begun; one that never ends times out, and nothing is left', async () => {
+  test('a host can be paused right after a command starts; an endless command times out, and the lab is removed', async () => {
     const lab = newLab();
     const topology =
       '{ nets: [n], gateways: { g: { nets: [n] } }, hosts: { h: { net: n, command: [sleep, 3600] } } }';
@@ -51,7 +51,7 @@ describeWithDocker('real programs', () => {
     expect(stdout).toMatch(/resume h\n.*FAIL .*not ended after 300ms/);
   });
 
-  test('an image that cannot be had is exit 3, before anything starts', async () => {
+  test('an image that cannot be pulled gives exit 3 before anything starts', async () => {
     const lab = newLab();
     const topology =
       '{ nets: [n], gateways: { g: { nets: [n] } }, hosts: { h: { net: n, image: catenet.invalid/none } } }';

@@ -2,7 +2,10 @@ import { catenet, catenetOk, eventually, launchCatenet } from '../support/cli';
 import { describeWithDocker, docker, redisCli, redisHash, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
 
-/** Its program notes each start in a file. No station has 3.0.0.9: what is sent there, g2 counts and drops. */
+/**
+ * The program of host h appends a line to /runs at each start. No node has the address 3.0.0.9, so g2 counts
+ * and drops the datagrams that are sent to it.
+ */
 const topology = (defaults = '{}', nets = '[west, wan, east]') => `{ defaults: ${defaults}, nets: ${nets},
   gateways: { g1: { nets: [west, wan] }, g2: { nets: [wan, east] }, g3: { nets: [west] },
     late: { nets: [west], start: false } },
@@ -34,7 +37,7 @@ const CLEAN = [
   'expect: { ping: { from: h, to: g3, count: 1 } }',
   'exec: { node: h, command: \'[ "$(cat /runs)" = run ]\' }',
   'exec: { node: g1, command: \'read -r pid </sleeper; [ "$(cat /proc/$pid/cmdline)" = "" ]\' }',
-  // Its container was built without XNET, and starts again by the reset's configuration.
+  // The container of g3 was created without XNET. It must restart with the configuration of the reset.
   'kill: g3',
   'start: g3',
   'expect: { examine: { node: g3, echo: 200ms } }, within: 0s',
@@ -53,7 +56,7 @@ describeWithDocker('run --reuse', () => {
   const inspect = (format, ...services) =>
     docker('inspect', '--format', format, ...services.map((service) => `catenet-${lab}.${service}`));
   const startTimes = () => inspect('{{.State.StartedAt}}', 'g1', 'monitor', 'redis');
-  /** Has g1 forget its ARP entries, and repeat an unanswered request only after so long. */
+  /** Clears g1's ARP entries, and makes it wait `ms` before it repeats an unanswered ARP request. */
   const setArpRetry = (ms) =>
     docker(
       'exec',
@@ -64,7 +67,7 @@ describeWithDocker('run --reuse', () => {
     );
   let built;
 
-  test('builds a lab when none stands, and leaves it, even after a failure', async () => {
+  test('builds a lab if none is running, and leaves it running even after a failure', async () => {
     const { code, stdout, stderr } = await catenet(...words(DIRTY));
     expect({ code, stdout, stderr }).toMatchObject({
       code: 1,
@@ -75,7 +78,7 @@ describeWithDocker('run --reuse', () => {
     built = await startTimes();
   });
 
-  test('refuses a lab of another wiring, and leaves it as it is', async () => {
+  test('refuses a lab with different wiring, and does not change it', async () => {
     const { code, stderr } = await catenet(
       ...words(['wait: 0s'], topology('{}', '{ west: {}, wan: { mtu: 576 }, east: {} }')),
     );
@@ -86,7 +89,7 @@ describeWithDocker('run --reuse', () => {
     expect(await inspect('{{.State.Status}}', 'g3')).toBe('paused\n');
   });
 
-  test('lets nothing of that scenario into the next, which has other settings', async () => {
+  test('carries no state of that scenario into the next one, which has other settings', async () => {
     await catenetOk(...words(CLEAN, topology('{ xnet: true, timers: { echo: 200ms } }')));
     expect(await startTimes()).toBe(built);
     expect(await inspect('{{.State.Status}}', 'late')).toBe('exited\n');
@@ -98,9 +101,10 @@ describeWithDocker('run --reuse', () => {
     expect(await catenetOk('logs', 'g1', '--lab', lab)).toContain('reset: gateway g1');
   });
 
-  test('is refused while another run has the lab, and takes over from one that was killed, with none of its datagrams', async () => {
-    // g1's kernel keeps these for as long as it asks by ARP for `late`, which is off. As g1 does not ask again, they
-    // would leave when `late` has begun and asks for g1, and not at some moment of the reset, when `late` ignores them.
+  test('is refused while another run uses the lab, and reuses the lab of a killed run without its queued datagrams', async () => {
+    // g1's kernel queues these datagrams while it waits for an ARP reply from `late`, which is off. g1 does
+    // not repeat its ARP request. So the datagrams would be sent when `late` has started and sends its own
+    // ARP request for g1, and not during the reset, when `late` would ignore them.
     await setArpRetry(600_000);
     const queued = 'send: { from: g1, to: late, protocol: 254, interval: 10ms }';
     const first = launchCatenet(words([queued, 'cut: { net: wan }', 'wait: 1h']));
@@ -132,10 +136,10 @@ describeWithDocker('run --reuse', () => {
     ]);
   });
 
-  test("lets no plug-in's failure into the next scenario", async () => {
+  test("does not carry a plug-in's failure into the next scenario", async () => {
     const running = (name, code) =>
       topology(`{ protocol: ${JSON.stringify(file(name, `export default ${code}`))} }`);
-    // It throws as g1 misses g2, which is about when the reset starts g2 again.
+    // The plug-in throws when g1 declares g2 down, which is about when the reset starts g2 again.
     const frail = running(
       'frail.js',
       '() => ({ onNeighbor(_, isUp) { if (!isUp) throw new Error("alone"); } })',

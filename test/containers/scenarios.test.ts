@@ -38,7 +38,7 @@ describeWithDocker('scenarios in containers, by one command', () => {
     if (result.stdout === '') throw new Error(result.stderr);
   }, 600_000);
 
-  test('keep their order, share a lab for each wiring, exit 1 and leave nothing', async () => {
+  test('keep their order, share a lab for each wiring, exit 1 and remove the lab', async () => {
     const injector = process.env.CATENET_TEST_NETEM_LACK ? 'link' : 'netem';
     expect(JSON.parse(result.stdout).scenarios).toMatchObject(
       paths.map((path) => ({ file: path, backend: 'docker', injector })),
@@ -65,7 +65,7 @@ describeWithDocker('scenarios in containers, by one command', () => {
     expect(atMs).toBeLessThan(startMs + tookMs);
   });
 
-  test("a plug-in that comes by a reset has the scenario's seed; it throws, and ends even a wait", async () => {
+  test("a plug-in loaded by a reset uses the scenario's seed, and its exception ends even a wait", async () => {
     expect(resultOf('bad').error).toMatch(
       /^plug-in \.\/bad\.ts threw in gateway edge: Error: drew 0\.\d+\n {4}at Object\.onNet \(bad\.ts:4:11\)$/,
     );
@@ -78,7 +78,7 @@ describeWithDocker('scenarios in containers, by one command', () => {
     expect(resultOf(kind).steps.at(-1)).toMatchObject({ passed: false, seen: expect.stringMatching(seen) });
   });
 
-  test("a failure's logs hold nothing of the scenarios before it", () => {
+  test("a failure's logs contain nothing from earlier scenarios", () => {
     const logOf = (name) => readFileSync(join(resultOf(name).logs, 'g1.log'), 'utf8');
     expect(logOf('converged')).toContain('cut on north');
     expect(logOf('route')).toContain('neighbor g2 on north is up');

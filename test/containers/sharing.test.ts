@@ -46,7 +46,7 @@ describeWithDocker('labs that share an engine', () => {
       expect((await catenet('ps')).stderr).toBe(
         `lab ${first} was left by a dead run; "catenet clean" removes it\n`,
       );
-      // Two at once, which must not trip over each other.
+      // Two concurrent `clean` commands must not interfere with each other.
       await Promise.all([catenetOk('clean'), catenetOk('clean')]);
       expect(await remainsOf(first)).toEqual([]);
 
@@ -80,14 +80,15 @@ describeWithDocker('labs that share an engine', () => {
     for (const { stderr } of runs) expect(await remainsOf(/starting lab (\S+)/.exec(stderr)[1])).toEqual([]);
   });
 
-  test('a full mesh of 10 gateways starts, clear of a network that takes half of the subnets', async () => {
+  test('a full mesh of 10 gateways starts although another network occupies half of the subnets', async () => {
     const names = Array.from({ length: 10 }, (_, index) => `g${index}`);
     const nets = names.flatMap((one, index) => names.slice(0, index).map((other) => `${other}${one}`));
     const gateways = Object.fromEntries(
       names.map((name) => [name, { nets: nets.filter((net) => net.includes(name)) }]),
     );
     const squatter = newLab();
-    // Unless another lab has a subnet there, and so does the squatter's job.
+    // Occupy half of the subnets. This fails if another lab already has a subnet there, which serves the same
+    // purpose.
     await docker(
       'network',
       'create',

@@ -8,7 +8,7 @@ import { topologyOf } from './sim';
 
 export const hex = (text) => Buffer.from(text.replace(/\s/g, ''), 'hex');
 
-/** An address from as much of it as is written: `net('128.9')`. */
+/** Parses a net address whose trailing zeros may be left out: `net('128.9')`. */
 export const net = (text) => toAddress([...text.split('.'), 0, 0, 0].slice(0, 4).join('.'));
 
 export const datagram = (source, destination, protocol, payload, more = {}) =>
@@ -36,14 +36,14 @@ hosts:
   hc: { net: c, address: 192.5.1.9 }
 `;
 
-/** One real node, alone. The test plays the rest of the catenet, and owns the clock. */
+/** Runs one real node by itself. The test acts as the rest of the network, and controls the clock. */
 export class Bench {
   nowMs = 0;
-  /** What the node has put on its nets, but for probes and echoes. */
+  /** The datagrams that the node has sent, except interface probes and echoes. */
   sent = [];
   echoes = [];
   traps = [];
-  /** The addresses that answer its GGP echoes and probes. */
+  /** The addresses that answer the node's GGP echoes and interface probes. */
   answering = new Set(['10.0.0.1', '128.9.0.1', '192.5.1.1', '10.0.0.2', '128.9.0.2']);
   carrierHasRoom = true;
   private replies = [];
@@ -78,7 +78,7 @@ export class Bench {
     return this;
   }
 
-  /** Delivers bytes, and gives what the node sent in consequence. */
+  /** Delivers bytes to the node, and returns the datagrams that it sent in response. */
   give(iface, bytes) {
     this.station.receive(iface, 1, bytes, this.nowMs);
     return this.at(this.nowMs).take();
@@ -92,7 +92,7 @@ export class Bench {
     return this.station.report(this.nowMs);
   }
 
-  /** By name; those of an interface or a neighbor, after its address. */
+  /** The counters by name. The name of an interface or neighbor counter starts with its address. */
   get counters() {
     const { counters, interfaces, neighbors } = this.report;
     const flatten = (prefix, list) => list.map(({ name, value }) => [prefix + name, Number(value)]);
@@ -102,7 +102,7 @@ export class Bench {
     return Object.fromEntries([...flatten('', counters), ...peers]);
   }
 
-  /** The counters that an action moved, and by how much. */
+  /** Runs an action, and returns the counters that it changed, each with the difference. */
   moved(action) {
     const before = this.counters;
     action();

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ROOT } from './files';
 
-/** Starts a program. `output` grows as it runs, and `done` gives it with the exit code. */
+/** Starts a program. `output` grows while it runs, and `done` resolves to the output and the exit code. */
 export function launch(command, args, options = {}) {
   const child = spawn(command, args, { cwd: ROOT, ...options, env: { ...process.env, ...options.env } });
   const output = { stdout: '', stderr: '' };
@@ -15,7 +15,9 @@ export function launch(command, args, options = {}) {
   return { child, output, done };
 }
 
-/** A run that fails leaves its logs out of the checkout, unless the test has a place for them. */
+/**
+ * Starts catenet. A failed `run` writes its logs to a temporary folder, unless the test sets its own `cwd`.
+ */
 export function launchCatenet(args, options?) {
   const logs =
     args[0] === 'run' && !options?.cwd ? ['run', '--logs', process.env.CATENET_TEST_LOGS] : args.slice(0, 1);
@@ -35,7 +37,10 @@ export const catenetOk = (...args) => outputOf(launchCatenet(args));
 
 export const catenetJson = async (...args) => JSON.parse(await catenetOk(...args, '--json'));
 
-/** Repeats a check until it stops throwing. One that starts programs rests as long as it ran, to leave the lab a core. */
+/**
+ * Repeats a check until it stops throwing. After each attempt, it sleeps at least as long as the attempt
+ * took, so that a check that starts programs leaves CPU time for the lab.
+ */
 export async function eventually(check, timeoutMs = 90_000) {
   const giveUpMs = Date.now() + timeoutMs;
   for (;;) {
@@ -49,7 +54,10 @@ export async function eventually(check, timeoutMs = 90_000) {
   }
 }
 
-/** Runs catenet as on a full disk: no file grows beyond so many blocks of 512 bytes. `stdout` is a file to print to. */
+/**
+ * Runs catenet as if the disk were full: no file can grow beyond `blocks` blocks of 512 bytes. `stdout` is
+ * the path of a file that receives the standard output.
+ */
 export function catenetOnFullDisk(blocks: number, args: string[], stdout?: string) {
   const script = `ulimit -f ${blocks} && exec "$@"${stdout === undefined ? '' : ' > "$STDOUT"'}`;
   const command = [process.execPath, join(ROOT, 'dist/cli.js'), ...args];

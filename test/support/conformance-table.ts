@@ -1,8 +1,9 @@
-// One table that measures each fault by its effect on traffic. It runs under sim, link and netem alike.
+// The conformance table measures each fault by its effect on traffic. The same table runs on the simulator,
+// and in containers with the `link` and `netem` injectors.
 
 /**
- * The gateways know no neighbor, so the nets carry what is measured and nothing else. Only a is quick to give an
- * interface up: what b and c lose, they lose by the fault itself.
+ * The gateways have no neighbors, so no routing traffic between them disturbs the measurements. Only gateway
+ * a declares an interface down quickly, so any loss at b and c is caused directly by the fault.
  */
 export const TOPOLOGY = `{ defaults: { timers: { echo: 400ms, down: 64/64 } },
   nets: { lan: { number: 10, mtu: 100 }, slow: { number: 11, delay: 100ms, rate: 16kbit, mtu: 100 } }, gateways: {
@@ -16,7 +17,10 @@ const between = (value, least, most) => {
   expect(value).toBeLessThanOrEqual(most);
 };
 
-/** A count of events of that chance. A right one falls outside less than once in a million runs, and none always does. */
+/**
+ * Checks that `count` is plausible for `of` trials with probability `chance`. A correct implementation fails
+ * this check less than once in a million runs. A count of zero always fails it.
+ */
 function isShare(count, of, chance) {
   const spread = 5.5 * Math.sqrt(of * chance * (1 - chance)) + 3;
   between(count, Math.max(1, of * chance - spread), Math.min(of - 1, of * chance + spread));
@@ -24,17 +28,18 @@ function isShare(count, of, chance) {
 const lost = ({ sent, received }) => sent - received;
 
 /**
- * `perSecond` is the most that the machine is asked to carry. Noise only ever adds to a round trip, so echoes are
- * repeated until they are at most `slackMs` late, and none of those may be early.
+ * Returns the rows, each as [name, steps, check]. `perSecond` is the highest datagram rate that a row uses.
+ * Machine noise can only make a round trip longer, so echoes are repeated until they are at most `slackMs`
+ * late, and none of them may be early.
  */
 export function table(perSecond, slackMs) {
   const takes = ({ rttMs }, ms) => expect(rttMs.min).toBeGreaterThanOrEqual(ms - 1);
-  // Scaled down, the heaviest row still has to hold more than netem's default limit of 1,000.
+  // Even at a low `perSecond`, the heaviest row must queue more than netem's default limit of 1,000.
   const seconds = Math.ceil(1500 / perSecond);
   let flows = 0;
   const send = (from, to, count, more = `interval: ${Math.max(1000 / perSecond, 0.1)}ms`) =>
     `send: { from: ${from}, to: ${ADDRESS[to]}, count: ${count}, ${more} }, as: f${++flows}`;
-  // These only measure, and the row's own check judges.
+  // These steps only measure. The row's check function decides whether the row passes.
   const tally = (back = 0) => `expect: { flow: { name: f${flows - back}, received: ">= 0" } }`;
   const flow = (...args) => [send(...args), tally()];
   const lostPing = (from, to) =>
@@ -95,7 +100,7 @@ export function table(perSecond, slackMs) {
         expect(rttMs.max).toBeGreaterThan(600);
       },
     ],
-    // So few are lost that this tells 0.1% from none and from 0.3%, and no finer.
+    // So few datagrams are lost that this row can only distinguish 0.1% from 0% and from 0.3%.
     lossRow(0.1, 15_000),
     lossRow(5, 2000),
     lossRow(50, 1000),
@@ -165,7 +170,8 @@ export function table(perSecond, slackMs) {
     [
       'a flap',
       [
-        // Each turn can come half a second late, where tc is slow to start, and the flow has to outlast all four.
+        // Where tc starts slowly, each of the flap's four changes can be half a second late. The flow must
+        // last longer than all four.
         send('a', 'b', 350, 'interval: 20ms'),
         'flap: { net: lan, node: b, peer: a, down: 1s, up: 1s, times: 2 }',
         tally(),

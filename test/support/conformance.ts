@@ -7,14 +7,17 @@ import { scenarioText, scratch } from './files';
 const MAX_RUNS = 3;
 const RESET = ['heal: all', 'expect: { converged: true }'];
 
-/** Small socket buffers outlast no hiccup. And under User-mode Linux, with its one CPU, each system call is dear. */
+/**
+ * The datagrams per second that this machine can carry. With small socket buffers, even a short stall loses
+ * datagrams. Under User-mode Linux, which has one CPU, system calls are slow.
+ */
 function whatTheMachineCarries() {
   const setting = '/proc/sys/net/core/rmem_max';
   const hasRoom = existsSync(setting) && Number(readFileSync(setting, 'utf8')) >= 2 ** 21;
   return hasRoom && availableParallelism() > 1 ? 5000 : 1000;
 }
 
-/** What is wrong with a row, given the steps of it that ran. */
+/** Checks a row against the results of its steps that ran. Returns the error, or undefined if it passed. */
 function faultOf({ steps, check }, ran, error) {
   try {
     expect(ran.filter(({ passed }) => !passed)).toEqual([]);
@@ -28,10 +31,11 @@ function faultOf({ steps, check }, ran, error) {
 }
 
 /**
- * Runs the whole table in one lab, through the command, and makes a test of each row.
+ * Runs the whole table in one lab with `catenet run`, and defines a test for each row.
  *
- * In containers it measures real time, and no bound holds while a machine stands still: User-mode Linux does so for
- * seconds when its host's disk is busy. The rows that a run has missed are repeated only if that run itself says so.
+ * In containers, the rows measure real time, so they fail if the machine stalls. User-mode Linux stalls for
+ * seconds when its host's disk is busy. Failed rows are repeated only if the run itself reports a slow
+ * machine.
  */
 export function testConformance({ backend, injector, timeoutMs, flags = [], moreRows = [] }) {
   const perSecond = backend === 'sim' ? 5000 : whatTheMachineCarries();
@@ -44,7 +48,7 @@ export function testConformance({ backend, injector, timeoutMs, flags = [], more
   }));
   let report;
 
-  /** True if the run reports a slow machine. */
+  /** Runs the given rows and stores their results. Returns true if the run reports a slow machine. */
   async function measure(some) {
     const steps = some.flatMap((row) => row.steps);
     const path = file('conformance.yaml', scenarioText(steps, TOPOLOGY));
@@ -58,14 +62,15 @@ export function testConformance({ backend, injector, timeoutMs, flags = [], more
 
   beforeAll(async () => {
     for (let run = 1, some = rows; (await measure(some)) && run < MAX_RUNS; run++) {
-      // A stall that shows only at the end leaves no row missed, and yet the run has no verdict.
+      // If a stall is detected only at the end, no row has failed but the run has no verdict. Then all its
+      // rows are repeated.
       const missed = some.filter(({ fault }) => fault);
       some = missed.length > 0 ? missed : some;
       process.stderr.write(`${report.error}\nRepeating ${some.length} rows, by ${injector}.\n`);
     }
   }, timeoutMs);
 
-  test(`the table runs to its end, by ${injector}`, () => {
+  test(`the table runs to its end with injector ${injector}`, () => {
     expect(report).toMatchObject({ backend, injector, passed: true });
   });
 

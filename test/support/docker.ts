@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { catenet, launch, outputOf } from './cli';
 
-/** `find-docker.ts` has decided, and `skip-notice.ts` will say so. */
+/** `find-docker.ts` decides which suites are skipped, and `skip-notice.ts` reports them after the run. */
 export const describeWithDocker = process.env.CATENET_TEST_LACK ? describe.skip : describe;
 
 export const describeWithNetem = process.env.CATENET_TEST_NETEM_LACK ? describe.skip : describe;
 
 export const docker = (...args) => outputOf(launch('docker', args));
 
-/** Those of "docker-compose" and "docker compose" that are installed. */
+/** The Compose programs that are installed: "docker-compose", "docker compose", or both. */
 export const COMPOSES = process.env.CATENET_TEST_COMPOSE.split(',');
 
 export const composeBy = (program) => (file, args, env?) => {
@@ -25,7 +25,9 @@ export async function remainsOf(lab) {
   return lists.join('\n').split('\n').filter(Boolean);
 }
 
-/** Gives a function that names labs. Whatever a failed test leaves of them is removed. */
+/**
+ * Returns a function that generates lab names. Those labs are removed after the tests, even after a failure.
+ */
 export function testLabs() {
   const names = [];
   afterAll(async () => {
@@ -37,7 +39,7 @@ export function testLabs() {
   };
 }
 
-/** Runs the real redis-cli beside a lab's Redis, and gives its lines. */
+/** Runs the real redis-cli in a lab's Redis container, and returns its output lines. */
 export async function redisCli(lab, ...args) {
   return (await docker('exec', `catenet-${lab}.redis`, 'redis-cli', ...args)).split('\n').filter(Boolean);
 }

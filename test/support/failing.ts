@@ -18,7 +18,7 @@ export const FAILING = {
   ],
 };
 
-/** B is the last to hear that the stub is lost, and offers it meanwhile: a -> c -> b -> a. */
+/** Gateway b is the last to learn that net `stub` is lost, and advertises it until then: a -> c -> b -> a. */
 export const LOOPING = {
   topology: `{ nets: { stub: {}, feed: {}, ab: { delay: 1s }, bc: {}, ca: {} }, gateways: {
     edge: { nets: [stub, feed] }, a: { nets: [feed, ab, ca] }, b: { nets: [ab, bc] }, c: { nets: [bc, ca] } } }`,

@@ -9,7 +9,7 @@ const ROWS = {
   g6: [2, 0, 2, 3, 2, 1, 0],
 };
 
-/** Takes what `routes --json` prints. */
+/** Checks the distances in the output of `routes --json`. */
 export function expectFigure7(routes) {
   const rows = Object.entries(routes).map(([name, held]) => [
     name,

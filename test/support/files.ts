@@ -8,7 +8,10 @@ export const LINK_STATE = join(ROOT, 'examples/link-state.ts');
 export const SCENARIOS = readdirSync(join(ROOT, 'scenarios'));
 export const LABS = readdirSync(join(ROOT, 'compose'));
 
-/** A folder for one test file. Gives a function that names a path in it, and writes there if given content. */
+/**
+ * Creates a temporary folder for one test file. Returns a function that returns a path in that folder, and
+ * writes the file if it is given content.
+ */
 export function scratch() {
   let folder;
   beforeAll(() => void (folder = mkdtempSync(join(tmpdir(), 'catenet test '))));

@@ -21,7 +21,7 @@ export default function findDocker() {
     .filter(Boolean)
     .join();
   const noCompose = compose ? '' : 'neither "docker compose" nor docker-compose is installed';
-  // Asked of tc itself, in a network namespace that ends with it: the product's own answer is under test.
+  // Run tc directly, in a temporary network namespace, because catenet's own netem detection is under test.
   const netem = ['--map-root-user', '--net', 'tc', ...'qdisc add dev lo root netem'.split(' ')];
   const noNetem = works('unshare', ...netem) ? '' : 'this kernel has no netem';
   const noDecoders = works('sh', '-c', 'command -v tshark && command -v tcpdump')

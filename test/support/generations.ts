@@ -1,10 +1,11 @@
-// A gateway of an earlier generation on the bench. Messages are written out as bytes, so that no codec judges itself.
+// Helpers for testing a gateway of an earlier GGP generation on a `Bench`. Messages are written as literal
+// bytes, so that no codec is checked against itself.
 import { formatAddress, formatNet } from '../../node/wire/address';
 import { Bench, datagram, hex } from './bench';
 
 export const [N1, N2, STRANGER, HOST] = ['1.0.0.2', '2.0.0.2', '1.0.0.3', '1.0.0.9'];
 
-/** g is on nets 1, 2 and 3, beside n1 on net 1 and n2 on net 2. */
+/** Gateway g is on nets 1, 2 and 3. Its neighbors are n1 on net 1 and n2 on net 2. */
 export function benchOf(protocol, { timers = '', more = '', net3 = '' } = {}) {
   const bench = new Bench(
     'g',
@@ -18,10 +19,10 @@ export function benchOf(protocol, { timers = '', more = '', net3 = '' } = {}) {
 
 export const spaced = (bytes) => bytes.toString('hex').replace(/..(?!$)/g, '$& ');
 
-/** What the gateway has sent, but for probes. */
+/** Formats sent datagrams, one line each: the time, the receiver and the payload in hex. */
 export const lines = (sent) => sent.map(({ atMs, to, ip }) => `${atMs / 1000}s ${to}: ${spaced(ip.payload)}`);
 
-/** Gives the gateway a neighbor's message, and its answers as lines. */
+/** Delivers a neighbor's message to the gateway, and returns the gateway's answers as lines. */
 export const say = (bench, from, text) =>
   lines(bench.give(Number(from[0]) - 1, datagram(from, `${from[0]}.0.0.1`, 3, hex(text))));
 

@@ -7,7 +7,7 @@ const SYSTEMS = 3;
 const someGateways = fc.option(fc.uniqueArray(fc.nat(8), { maxLength: 5, size: 'max' }), { freq: 2 });
 const gateway = fc.record({
   nets: fc.uniqueArray(fc.constantFrom(...NETS), { minLength: 1, maxLength: 3 }),
-  // System 0 stands for a static gateway.
+  // System 0 means a static gateway.
   system: fc.constantFrom(0, 0, 1, 1, 2, SYSTEMS),
   nonRouting: fc.constantFrom(...NON_ROUTING_RULES),
   strangers: someGateways,

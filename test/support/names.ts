@@ -1,4 +1,4 @@
-/** Legal names that YAML, Docker, Compose or JavaScript would each take for something else. */
+/** Valid names that have a special meaning to YAML, Docker, Compose or JavaScript. */
 export const ODD_NAMES = `{ name: Zürich, nets: [management, "no", __proto__, 東京, "010"], gateways: {
   redis: { nets: [management, "no"] }, monitor: { nets: ["no", __proto__] }, __proto__: { nets: [__proto__, 東京] },
   "1": { nets: [東京, "010"] } }, hosts: { a: { net: management }, हिन्दी: { net: "010" } } }`;

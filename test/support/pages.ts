@@ -10,13 +10,15 @@ export function dataOf(file) {
   return data;
 }
 
-/** Each value that a key of the node of that index has had, with its time. */
+/** Every value that `key` has had on the node with that index, each with its time. */
 export const valuesOf = ({ frames }, index, key) =>
   frames.flatMap(({ atMs, nodes }) =>
     nodes[index]?.[key] === undefined ? [] : { atMs, value: nodes[index][key] },
   );
 
-/** Gives a function that starts `catenet ui`. Each is ended after the last test. */
+/**
+ * Returns a function that starts `catenet ui`. Every process that it starts is stopped after the last test.
+ */
 export function testUis() {
   const started = [];
   const stop = ({ child, done }) => child.kill('SIGINT') && done;

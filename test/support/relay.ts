@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
-/** Stands between the product and a server, and can fall silent or go away as that server might. */
+/** A proxy between catenet and a server. It can stop forwarding or close, to imitate a failed server. */
 export async function relay(listenOn, target) {
   const sockets = new Set();
   let silent = false;
@@ -29,7 +29,7 @@ export async function relay(listenOn, target) {
   };
 }
 
-/** A relay to the Docker engine, at a socket of the test's own. */
+/** A relay to the Docker engine that listens on the Unix socket `path`. */
 export async function engineRelay(path) {
   const { DOCKER_HOST = 'unix:///var/run/docker.sock' } = process.env;
   const { protocol, pathname, hostname, port } = new URL(DOCKER_HOST);

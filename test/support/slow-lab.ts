@@ -5,10 +5,11 @@ import { scenarioText } from './files';
 import { scenarioOf } from './sim';
 
 /**
- * A simulated lab that is sampled as containers are, on a machine that is as slow as it is told to be.
+ * A simulated lab that is sampled like a lab in containers, and imitates a slow machine.
  *
- * `confirmMs`: how long a kill takes to be confirmed. `frozen`: from when, and for how long, the orchestrator does not run.
- * `stalls`: what the nodes report, which has no effect on them here.
+ * - `confirmMs`: how long a kill takes to be confirmed.
+ * - `frozen`: the start and the length of a period in which the orchestrator does not run.
+ * - `stalls`: the stalls that the nodes report. The nodes do not really stall.
  */
 class SlowLab extends SimLab {
   capabilities = { ...SIM_CAPABILITIES, virtualClock: false, routeSnapshots: false };
@@ -69,7 +70,10 @@ class SlowLab extends SimLab {
   }
 }
 
-/** Runs steps on the diamond, from 2 s on, when it has converged. Gives the exit code, and what the last step saw or the error. */
+/**
+ * Runs steps on the diamond topology, starting at 2 s, when it has converged. Returns the exit code, and
+ * either what the last step observed or the error message.
+ */
 export async function runSlowly(steps, slowness = {}) {
   const scenario = scenarioOf(scenarioText(['wait: 2s', ...steps]));
   let last;

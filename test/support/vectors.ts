@@ -1,4 +1,4 @@
-// A small distance-vector plug-in that is sound, and three ways to break it.
+// A small, correct distance-vector plug-in, and three variants of it that each have one bug.
 const SOUND = `
 const NUMBERS = 16;
 const isNewer = (sequence, last) => (sequence - last + NUMBERS) % NUMBERS < NUMBERS / 2;
@@ -75,7 +75,7 @@ export const VECTORS = {
   keepsTheDead: broken('if (!isUp) heard.delete(address);', ''),
 };
 
-/** A count to an `infinity` above 16 takes the sequence numbers round. */
+/** With an `infinity` above 16, counting to infinity makes the sequence numbers wrap around. */
 export const triangle = (infinity) => `
 name: triangle
 defaults: { infinity: ${infinity} }

@@ -8,13 +8,13 @@ import { ROOT, SCENARIOS } from './files';
 
 const topologyOf = (path) => readScenario(readYaml(join(ROOT, path))).topology;
 
-/** Runs the worked scenarios of so many nodes, by one command. */
+/** Runs the files in scenarios/ that have from `least` to `most` nodes, with one `catenet run` command. */
 export function testWorked({ least = 0, most = Infinity }) {
   const chosen = SCENARIOS.map((name) => join('scenarios', name))
     .map((path) => ({ path, topology: topologyOf(path) }))
     .filter(({ topology: { nodes } }) => nodes.size >= least && nodes.size <= most);
   const wirings = chosen.map(({ topology }) => wiringKey(topology));
-  // Under one --lab, scenarios share a lab only with those next to them.
+  // With --lab, only consecutive scenarios share a lab, so group the scenarios by wiring.
   const groups = [...new Set(wirings)].map((key) => chosen.filter((_, at) => wirings[at] === key));
   const paths = groups.flat().map(({ path }) => path);
 
@@ -42,7 +42,7 @@ export function testWorked({ least = 0, most = Infinity }) {
       expect(result.stderr.match(/^starting lab /gm)).toHaveLength(groups.length);
     });
 
-    test('leave nothing', async () => {
+    test('leave no containers or networks', async () => {
       expect([result.code, await remainsOf(lab)]).toEqual([0, []]);
     });
   });

@@ -1,4 +1,5 @@
-// Runs one drawn case, and holds the runner's results against the oracle's rulings.
+// Runs one randomly generated scenario, and compares the runner's result for each step with the oracle's
+// ruling.
 import { inspect } from 'node:util';
 import { stringify } from 'yaml';
 import { moveNearLimit } from './draw/near-limit';
@@ -11,7 +12,7 @@ import { recordRun } from './record';
 const ROUNDING_MS = 0.0005;
 const ONE_LINE = { depth: null, breakLength: Infinity, compact: true };
 
-/** Undefined if they agree. */
+/** Describes how the runner's result differs from the oracle's ruling. Returns undefined if they agree. */
 function differenceOf(ruling, { result, startMs }) {
   const endMs = startMs + result.tookMs;
   const slackMs = ROUNDING_MS + EPSILON;
@@ -38,7 +39,7 @@ const yamlOf = ({ topology, seed, steps }) =>
 const flowStyle = (value) =>
   stringify(value, { collectionStyle: 'flow', lineWidth: 0, aliasDuplicateObjects: false }).trim();
 
-/** The rulings up to the first disagreement, and that disagreement. */
+/** Returns the oracle's rulings up to the first disagreement with the runner, and a description of it. */
 export async function compareScenario(scenario) {
   const yaml = yamlOf(scenario);
   const record = await recordRun(yaml).catch((cause) => {

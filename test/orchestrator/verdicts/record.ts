@@ -1,14 +1,17 @@
-// Runs a scenario on the simulator, and records what happened in the catenet beside what the runner said of it.
+// Runs a scenario on the simulator, and records both what happened in the network and what the runner
+// reported.
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { Session } from '../../../orchestrator/scenario/common/session';
 import { runEachStep } from '../../../orchestrator/scenario/runner';
 import { scenarioOf } from '../../support/sim';
 import { readDatagram } from './oracle/datagram';
 
-/** The record goes on after the last step, to show what was still on its way. */
+/**
+ * Recording continues for this long after the last step, to show the datagrams that were still in transit.
+ */
 const AFTER_LAST_STEP_MS = 1500;
 
-/** Notes each ping and flow that a node is told to send. */
+/** Reports each command to a node, so that pings and flows can be recorded. */
 class RecordingLab extends SimLab {
   onCommand;
 
@@ -18,7 +21,9 @@ class RecordingLab extends SimLab {
   }
 }
 
-/** From the protocol itself, and not from the cached table that the expectations read. */
+/**
+ * Reads the tables from the routing protocol itself, not from the cached table that the expectations read.
+ */
 function tablesOf(gateway) {
   return {
     routes: gateway.routing.routes().map(({ net, distance, via }) => ({ net, distance, via: [...via] })),
@@ -83,7 +88,7 @@ export async function recordRun(yaml) {
   for await (const result of runEachStep(scenario, session, onBegin)) {
     const drops = dropsBefore === undefined ? undefined : queueDrops(lab, nodes) - dropsBefore;
     record.steps.push({ result, startMs, endMs: lab.now(), queueDrops: drops });
-    // Later steps may be about its flow.
+    // Stop after a failed `send`, because later steps may refer to its flow.
     if (!result.passed && scenario.steps[step].action.kind === 'send') break;
   }
   await session.faultController.waitUntil(lab.now());

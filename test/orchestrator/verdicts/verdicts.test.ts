@@ -1,5 +1,6 @@
-// Draws scenarios, and compares the simulator's verdict on each step with that of an oracle which reads the whole record
-// of the run. CATENET_TEST_CASES sets how many, and CATENET_TEST_SEED the first seed.
+// Generates random scenarios, and compares the simulator's verdict on each step with the verdict of an oracle
+// that reads the whole record of the run. CATENET_TEST_CASES sets the number of scenarios, and
+// CATENET_TEST_SEED the first seed.
 import { compareCase } from './compare';
 
 const USUAL_CASES = 300;
@@ -24,7 +25,7 @@ const KINDS = [
 const KINDS_THAT_WARN = ['converged', 'noLoops', 'flow', 'delivered'];
 
 const disagreements = new Map();
-/** Such as "ping fails": what the oracle was certain of. */
+/** The outcomes of which the oracle was certain, such as "ping fails". */
 const outcomes = new Set();
 
 beforeAll(async () => {
@@ -38,7 +39,7 @@ beforeAll(async () => {
   }
 }, TIMEOUT_MS);
 
-test(`the verdicts, times and warnings of ${CASES} drawn scenarios are those of the oracle`, () => {
+test(`the verdicts, times and warnings of ${CASES} random scenarios match the oracle`, () => {
   const texts = [...disagreements.values()];
   if (texts.length === 0) return;
   const report = [

@@ -1,6 +1,6 @@
 import { seededRandom } from '../../../../node/base/random';
 
-/** Seeded choices. */
+/** Returns functions that make random choices from the given seed. */
 export function chanceOf(...seed) {
   const random = seededRandom(...seed);
   const integer = (lowest, highest) => lowest + Math.floor(random() * (highest - lowest + 1));
@@ -10,7 +10,9 @@ export function chanceOf(...seed) {
     integer,
     pick,
     percent,
-    /** Returns the keys in this percentage of the draws, and otherwise none. Spread the result into a map. */
+    /**
+     * Returns `keys` in this percentage of the calls, and `{}` otherwise. Spread the result into an object.
+     */
     sometimes: (percentage, keys) => (percent(percentage) ? keys : {}),
     /** Picks from `{ choice: weight }`. */
     weighted: (weights) => pick(Object.entries(weights).flatMap(([key, weight]) => Array(weight).fill(key))),

@@ -1,4 +1,4 @@
-// Draws the `expect` steps.
+// Generates random `expect` steps.
 
 const WITHIN_MS = [0, 20, 100, 250, 500, 750, 1000, 1500, 2500];
 const HOLDS_MS = [0, 50, 250, 500, 1000, 2000];
@@ -13,7 +13,7 @@ function drawBound(chance, values, unit = '') {
   return `${isImpossible ? '' : sign} ${value}${unit}`.trim();
 }
 
-/** Two different nodes; hosts more often than not. */
+/** Picks two different nodes, usually hosts. */
 export function drawEnds(chance, network) {
   const [from, to] = chance.shuffle(
     network.hosts.length > 1 && chance.percent(70) ? network.hosts : network.nodes,
@@ -21,7 +21,7 @@ export function drawEnds(chance, network) {
   return { from, to };
 }
 
-/** More often than not, the net of the latest fault. */
+/** Picks a net, usually the net of the latest fault. */
 const drawNet = (chance, network, { latestNet }) =>
   latestNet && chance.percent(60) ? latestNet : chance.pick(network.nets);
 
@@ -92,7 +92,7 @@ export function drawTiming(chance, kind) {
 
 /** `earlier` has the `flows` that were started, the `names` of the steps so far, and the `latestNet` of a fault. */
 export function drawExpectation(chance, network, earlier) {
-  // The oracle does not know what `converged` and `delivered` make of a static gateway.
+  // The oracle does not know how `converged` and `delivered` treat a static gateway.
   const allRoute = network.staticGateways.length === 0;
   const kind = chance.weighted({
     converged: allRoute ? 6 : 0,

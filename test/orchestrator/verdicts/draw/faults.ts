@@ -1,4 +1,4 @@
-// Draws the steps that inject or end a fault.
+// Generates random steps that inject or end a fault.
 
 const LENGTHS_MS = [50, 100, 250, 500, 750, 1000, 1500, 2500];
 
@@ -72,7 +72,10 @@ export function drawFault(chance, network, name) {
   };
 }
 
-/** `faults` are the earlier steps that injected one. */
+/**
+ * Generates a step that ends a fault or restarts a node. `faults` are the earlier steps that injected a
+ * fault.
+ */
 export function drawRepair(chance, network, faults) {
   const fault = chance.pick(faults);
   const nodes = fault?.kill ?? fault?.stop ?? fault?.pause;

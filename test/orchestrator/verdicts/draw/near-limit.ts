@@ -3,9 +3,9 @@ import { chanceOf } from './chance';
 
 const UNITS = { outage: 'ms', loss: '%', received: '', duplicated: '', reordered: '' };
 
-/** The latest whole microsecond before that time, the first from it on, or a time some way off. */
+/** Picks the last whole microsecond before `ms`, the first one at or after `ms`, or a time 30 ms away. */
 function durationNear(chance, ms) {
-  // Only whole milliseconds add up exactly. Any other time is not met to the digit.
+  // Only whole milliseconds add up without rounding errors, so any other time needs a small margin.
   const before = Number.isInteger(ms) ? 1 : 2;
   const microseconds =
     Math.ceil(ms * 1000 + (Number.isInteger(ms) ? 0 : 1e-3)) +
@@ -22,7 +22,7 @@ function withBoundNear(chance, step, measured) {
   return { ...step, expect: { flow: { name: step.expect.flow.name, [key]: bound } } };
 }
 
-/** Takes what the oracle made of each step. Undefined if no step has such a limit. */
+/** `rulings` are the oracle's results for the steps. Returns undefined if no step has a limit to move. */
 export function moveNearLimit(scenario, rulings) {
   const chance = chanceOf(scenario.seed, 'limit');
   const ruling = chance.pick(rulings.filter(({ turnsAfterMs, measured }) => turnsAfterMs > 0 || measured));

@@ -1,4 +1,4 @@
-// Draws a scenario, as the plain data of its YAML.
+// Generates a random scenario, as the plain data of its YAML file.
 import { Network } from '../oracle/network';
 import { chanceOf } from './chance';
 import { drawEnds, drawExpectation, drawTiming } from './expectations';

@@ -1,8 +1,9 @@
-// Draws a small topology, as the plain data of its YAML. Every address is given, so that the oracle can read it there.
+// Generates a small random topology, as the plain data of its YAML file. Every address is written out, so
+// that the oracle can read it from this data.
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 
-/** Each gives the nets of so many gateways, as lists of the gateways' indexes. */
+/** Each function returns the nets that join `size` gateways. A net is a list of gateway indexes. */
 const SHAPES = {
   line: (size) => range(size - 1).map((at) => [at, at + 1]),
   ring: (size) => range(size).map((at) => [at, (at + 1) % size]),
@@ -46,7 +47,7 @@ export function drawTopology(chance) {
   }
 
   const protocol = chance.weighted({ ggp: 5, ien30: 1, ien109: 1, ien196: 1, srip: 1 });
-  // The lowest is too low for some of the ways round a cut.
+  // In a ring, the lowest `infinity` is too low for some of the detours around a cut.
   const lowest = shape === 'ring' && !hasStatic ? Math.floor(size / 2) + 1 : size;
   return { defaults: { protocol, infinity: chance.pick([lowest, size + 1, 8, 16]) }, nets, gateways, hosts };
 }

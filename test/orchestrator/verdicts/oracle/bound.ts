@@ -1,4 +1,4 @@
-// Bounds and durations. Every drawn duration is in milliseconds.
+// Parses and checks bounds and durations. Every generated duration is in milliseconds.
 
 /** Values this close are equal: they differ only by the order in which floating-point sums were taken. */
 export const EPSILON = 1e-6;

@@ -1,4 +1,5 @@
-// Judges `icmp` and `counter`. They are sampled, so a verdict is certain only where no sampling could change it.
+// Judges `icmp` and `counter`. The runner checks them in samples, so the oracle gives a verdict only if the
+// timing of the samples cannot change it.
 import { EPSILON, meets } from './bound';
 import { instantsOf, judgeSpans, SAMPLING_MS, spansOf } from './timing';
 
@@ -14,7 +15,7 @@ export function judgeCount({ arrivals, timing, steps, index, endMs }, kind, keys
   const { startMs, deadlineMs, holds, staysMs } = timing;
 
   if (holds) {
-    // A count fails by any value that it passes, even within one instant.
+    // `holds` fails if the count goes through any value that breaks the bound, even within one instant.
     const [first, last] = [countAt(startMs), countAt(deadlineMs)];
     const passes = Array.from({ length: last - first + 1 }, (_, at) => first + at).every((count) =>
       meets(is, count),
@@ -27,7 +28,8 @@ export function judgeCount({ arrivals, timing, steps, index, endMs }, kind, keys
   const exact = judgeSpans(timing, spans);
   if (!exact.passes) return { passes: false, warns: false, earliestEndMs: deadlineMs };
 
-  // The latest moment at which the samples can first see each span. There is one at the start, and one at the deadline.
+  // Move each span's start to the latest moment at which a sample can first show it. The runner always takes
+  // a sample at the start of the step and at its deadline.
   const sampled = spans
     .filter(({ fromMs }) => fromMs <= deadlineMs + EPSILON)
     .map(({ fromMs, untilMs }) => ({
@@ -35,7 +37,7 @@ export function judgeCount({ arrivals, timing, steps, index, endMs }, kind, keys
       untilMs,
     }));
   const latest = judgeSpans(timing, sampled);
-  // The record of a step that failed ends with it, and so may not show how long a span lasted.
+  // The record of a failed step ends when the step ends, so it may not show how long a span lasted.
   const isCertain = latest.passes && (staysMs === 0 || latest.endMs <= endMs + EPSILON);
   return {
     passes: isCertain ? true : undefined,

@@ -1,11 +1,12 @@
-// Reads as much of a datagram as the oracle needs (RFC 791, RFC 792, IEN 109 §13). No drawn datagram is fragmented.
+// Parses the fields of a datagram that the oracle needs (RFC 791, RFC 792, IEN 109 §13). The generated
+// scenarios never fragment a datagram.
 
 const PROTOCOL = { icmp: 1, ggp: 3, flow: 253 };
 const HEADER_BYTES = 20;
-/** By type. The GGP generations use the same numbers for the errors that they have. */
+/** The ICMP errors by type number. The GGP generations use the same numbers for their error messages. */
 const ERRORS = { 3: 'net-unreachable', 4: 'source-quench', 5: 'redirect', 11: 'time-exceeded' };
 const ECHOES = { 0: 'echo-reply', 8: 'echo' };
-/** The identifier of a host's polls of its gateways. */
+/** The ICMP identifier of the echoes with which a host polls its gateways. */
 const POLL = 0;
 
 function hasGoodChecksum(bytes) {
@@ -32,7 +33,7 @@ function readGgp(data) {
 const readFlow = (data) =>
   hasGoodChecksum(data) ? { flow: data.readUInt16BE(2), sequenceNumber: data.readUInt32BE(4) } : {};
 
-/** One with a damaged header has no fields, and one with damaged data has only its addresses. */
+/** Returns no fields if the header is damaged, and only the destination if the data is damaged. */
 export function readDatagram(bytes) {
   if (!hasGoodChecksum(bytes.subarray(0, HEADER_BYTES))) return {};
   const read = { [PROTOCOL.icmp]: readIcmp, [PROTOCOL.ggp]: readGgp, [PROTOCOL.flow]: readFlow }[bytes[9]];

@@ -1,4 +1,5 @@
-// Judges `flow`, by "Flows" in docs/reference/scenario.md. Where the manual leaves a figure open, the oracle has a range for it.
+// Judges `flow`, as specified under "Flows" in docs/reference/expectations.md. Where the manual does not
+// define a value exactly, the oracle computes a range for it.
 import { allOf, EPSILON, meetsRange } from './bound';
 import { Sender } from './sender';
 import { SAMPLING_MS } from './timing';
@@ -17,7 +18,7 @@ function firstArrivals(arrivals) {
     .map((each, at, all) => ({ ...each, gapMs: at === 0 ? 0 : each.atMs - all[at - 1].atMs }));
 }
 
-/** Of copies in the order of their arrival. */
+/** Counts the received, duplicated and reordered datagrams. `copies` is in the order of arrival. */
 function countsOf(copies) {
   const numbers = firstArrivals(copies).map(({ sequenceNumber }) => sequenceNumber);
   const isOvertaken = (number, at) => numbers.slice(0, at).some((earlier) => earlier > number);
@@ -28,7 +29,7 @@ function countsOf(copies) {
   };
 }
 
-/** The counts, as ranges from what they were at that time to what they were when the step ended. */
+/** Returns each count as a range, from its value at `sinceMs` to its value when the step ended. */
 function countsSince({ copies }, sinceMs) {
   const [earlier, last] = [
     countsOf(copies.filter(({ atMs }) => atMs <= sinceMs + EPSILON)),
@@ -54,12 +55,15 @@ function observe({ arrivals, timeline, flows, index, endMs }, name) {
     highest: Math.max(-1, ...numbers),
     longestGapMs: Math.max(0, ...firsts.map(({ gapMs }) => gapMs)),
     silenceMs: endMs - (firsts.at(-1)?.atMs ?? startMs),
-    /** Those that arrived only after the step. */
+    /** The datagrams that first arrived after the step had ended. */
     late: firstArrivals(ever).slice(firsts.length),
   };
 }
 
-/** The longest gap before the last arrival. That at the start may be reckoned in datagrams or in time. */
+/**
+ * The range of the longest gap before the last arrival. A gap at the start of the flow may be measured by the
+ * number of lost datagrams or by the elapsed time.
+ */
 function closedOutage({ sender, firsts, lowest, longestGapMs }) {
   if (firsts.length === 0) return exactly(0);
   const { intervalMs, startMs } = sender;
@@ -71,7 +75,7 @@ function closedOutage({ sender, firsts, lowest, longestGapMs }) {
   return longerOf(exactly(longestGapMs), [least, most]);
 }
 
-/** An open gap meets a bound only if every length from that which it has reached does. */
+/** An open gap can still grow, so it meets a bound only if its current length and every greater length do. */
 function meetsOutage(bound, [low, high], isOpen) {
   const whenOpen = [low, high].map((ms) => meetsRange(bound, ms, Infinity) === true);
   const answers = new Set([
@@ -81,13 +85,13 @@ function meetsOutage(bound, [low, high], isOpen) {
   return answers.size === 1 ? [...answers][0] : undefined;
 }
 
-/** Whether the loss of a counted flow's last datagrams leaves a gap open. One by chance does not. */
+/** Whether the loss of a counted flow's last datagrams leaves an open gap. Random loss does not. */
 function isEndOpen({ timeline, network }, { sender, highest }, lostAtEnd) {
   const [arrivedMs, lastMs] = [sender.sentMs(highest), sender.sentMs(sender.count - 1)];
   if (timeline.faults.some(({ fromMs }) => fromMs >= arrivedMs && fromMs <= lastMs)) return true;
   const lossOf = ({ loss = '0%', corrupt = '0%' }) => ((parseFloat(loss) + parseFloat(corrupt)) % 100) / 100;
   const likely = timeline.faultsAt(lastMs).some((fault) => lossOf(fault) ** lostAtEnd >= MIN_CHANCE);
-  // The manual does not say how long after its last datagram a flow can still meet a fault.
+  // The manual does not say for how long after its last datagram a fault can still affect a flow.
   if (
     likely &&
     timeline.lastInjectedMs < arrivedMs &&
@@ -126,7 +130,7 @@ function measureCounted(context, flow) {
       latestEndMs: hasNothingToWaitFor
         ? Math.max(timing.startMs, firsts.at(-1).atMs + SAMPLING_MS)
         : undefined,
-      // Only a failure may rest on what was still on its way when time was up.
+      // Only a step that failed at its deadline may count a datagram as lost while it is still in transit.
       problem:
         late.length > 0 && (result.passed || !isCutShort)
           ? 'a datagram that was taken for lost arrived later'
@@ -148,7 +152,10 @@ function hasStopped({ lastInjectedMs }, flow, hasFreshArrival) {
   return silenceMs < low ? false : undefined;
 }
 
-/** The manual does not say which datagrams of a flow without a count are counted. Those sent before the step are. */
+/**
+ * The range of the loss of a flow without a count. The manual does not say exactly which datagrams are
+ * counted, but the datagrams that were sent before the step are.
+ */
 function lossRange({ firsts, sent, highest, late }, sentBefore, isStoppedAtDeadline) {
   const arrivedOfFirst = (count, list) => list.filter(({ sequenceNumber }) => sequenceNumber < count).length;
   const lostOfFirst = (count) => count - arrivedOfFirst(count, firsts) - arrivedOfFirst(count, late);
@@ -170,7 +177,7 @@ function measureEndless({ timeline, timing, step, endMs }, flow) {
   const mayAwaitOvertaken = hasHeldDatagrams(timeline) || countsOf(flow.copies).reordered > 0;
   const hasNothingToWaitFor = fresh && !hasFailed && !step.expect.flow.outage && !mayAwaitOvertaken;
   return {
-    // What arrives while the overtaken are waited for may be left out.
+    // The runner may leave out datagrams that arrive while it waits for overtaken datagrams.
     ...countsSince(flow, mayAwaitOvertaken ? Math.max(dueMs, timing.startMs) : endMs),
     loss: lossRange(flow, sentBefore, endMs >= timing.deadlineMs - EPSILON && isStopped),
     outage: longerOf(closedOutage(flow), [isOpen ? silenceMs - slackMs : 0, silenceMs + slackMs]),
@@ -185,7 +192,7 @@ function measureEndless({ timeline, timing, step, endMs }, flow) {
 function coversOnlyPart({ timeline, endMs }, { sender }, outage) {
   if (sender.count < Infinity || outage !== undefined) return false;
   if (sender.hasFailedBy(endMs)) return true;
-  // A sender that was paused a moment ago may have been in time with what the step waits for.
+  // A sender that was paused just now may already have sent the datagram that the step waits for.
   return timeline.isRunning(sender.from, endMs) ? false : undefined;
 }
 

@@ -1,6 +1,9 @@
 const CUTS = ['cut', 'flap', 'down'];
 
-/** What works at one moment, and the shortest paths over it. See "What `converged` makes of them" in docs/reference/faults.md. */
+/**
+ * The links that work at one moment, and the shortest paths over them. See "How faults affect converged" in
+ * docs/reference/faults.md.
+ */
 export class Links {
   constructor(network, timeline, atMs) {
     this.network = network;
@@ -34,7 +37,7 @@ export class Links {
     return this.network.gatewaysBeside(node).filter(({ gateway, net }) => this.areLinked(node, gateway, net));
   }
 
-  /** The hops from each gateway to the nearest of those; a gateway with no way is left out. */
+  /** The hop count from each gateway to the nearest of `gateways`. A gateway with no path is left out. */
   distancesTo(gateways) {
     const distances = new Map(gateways.map((gateway) => [gateway, 0]));
     for (const [reached, distance] of distances)

@@ -1,12 +1,12 @@
 const toAddress = (text) => text.split('.').reduce((sum, byte) => sum * 256 + Number(byte), 0);
 
-/** Answers questions about a drawn topology, from the plain data of its YAML. */
+/** Answers questions about a generated topology, from the plain data of its YAML file. */
 export class Network {
   constructor(topology) {
     this.topology = topology;
     this.infinity = topology.defaults.infinity;
     this.nets = Object.keys(topology.nets);
-    /** A routing message or a redirect can take its only place from any datagram. */
+    /** If a queue has room for one datagram, a routing message or a redirect can make it drop any other. */
     this.hasQueueOfOne = Object.values(topology.nets).some(({ queue }) => queue === 1);
     this.gateways = Object.keys(topology.gateways);
     this.staticGateways = this.gateways.filter((name) => topology.gateways[name].protocol === 'static');
@@ -45,7 +45,7 @@ export class Network {
     return this.attachments.find((each) => each.address === address);
   }
 
-  /** Every drawn net is of class A. */
+  /** Every generated net is of class A. */
   addressOfNet(net) {
     return this.topology.nets[net].number * 2 ** 24;
   }

@@ -1,4 +1,5 @@
-// Judges a scenario's steps from the record of its run. It is written from the manual, and imports nothing of the product.
+// The oracle judges a scenario's steps from the record of its run. It is written from the manual and imports
+// no product code, so it is an independent check of the runner.
 import { EPSILON, msOf } from './bound';
 import { judgeCount } from './counts';
 import { judgeFlow } from './flows';
@@ -17,18 +18,22 @@ const JUDGES = {
   delivered: judgeDelivered,
 };
 
-/** The changes of tables up to the next step that acts on the catenet, so that they go beyond a step that ended too soon. */
+/**
+ * The table changes up to the next step that acts on the network. They extend past the end of this step, so
+ * that the oracle can also judge a step that the runner ended too soon.
+ */
 function tablesFor(record, steps, index) {
   const next = steps.findIndex((step, at) => at > index && !step.wait && !step.expect);
   return record.tables.filter((each) => next === -1 || each.step < next);
 }
 
 /**
- * Gives a ruling on each step. What a ruling leaves undefined, the manual leaves open.
+ * Returns a ruling (the expected result) for each step. A field is undefined if the manual does not specify
+ * it.
  *
- * - `passes`, `warns`: the verdict, and whether a pass draws a warning.
+ * - `passes`, `warns`: the verdict, and whether a pass comes with a warning.
  * - `endMs`, or `earliestEndMs` and `latestEndMs`: when the step ends.
- * - `hasEvidence`: of a probe, whether the record shows what a pass would say.
+ * - `hasEvidence`: for `ping` and `delivered`, whether the record has the replies that a pass needs.
  * - `problem`: something else that the runner did wrong.
  */
 export function judgeScenario({ topology, steps }, record) {

@@ -1,16 +1,17 @@
-// Judges `ping` and `delivered`, from the echoes that nodes were told to send and the replies that reached them.
-// A pass needs evidence in the record. A failure is wrong if there is such evidence, or if the network was right.
+// Judges `ping` and `delivered`, from the echoes that the runner asked nodes to send and the replies that
+// they received. A pass needs evidence in the record. A failure is wrong if there is such evidence, or if the
+// network was working correctly.
 import { EPSILON, meets, msOf } from './bound';
 import { Links } from './links';
 import { areJoined, pairsToAsk, surelyReach, wasNetworkRight } from './reach';
 import { SAMPLING_MS } from './timing';
 
-/** No drawn net keeps a lone echo and its answer waiting for longer. */
+/** The longest time that a single echo and its reply can wait in the queues of a generated topology. */
 const QUEUING_MS = 100;
-/** Every drawn rate is in kbit, which is bits a millisecond. */
+/** Every generated rate is in kbit/s, which equals bits per millisecond. */
 const MTU_BITS = 8 * 1500;
 
-/** Twice across every net. */
+/** An upper limit for a round trip: the time to cross every net twice. */
 function longestTripMs({ network, timeline }) {
   const crossingMs = ({ delay, jitter, rate }) =>
     (msOf(delay) ?? 0) + (msOf(jitter) ?? 0) + (rate ? MTU_BITS / parseFloat(rate) : 0);
@@ -43,7 +44,10 @@ function seriesOf({ pings, arrivals, network, index }) {
 const isAnswered = ({ count, roundTripsMs }) => roundTripsMs.length === count;
 const hasToLast = ({ holds, staysMs }) => holds || staysMs > 0;
 
-/** Without a last series that began at the deadline beside another. That counts only if the other fails. */
+/**
+ * Removes the extra series that the runner starts at the deadline while another series is still running. The
+ * extra series counts only if the other one fails.
+ */
 function withoutSpare(series, { deadlineMs }) {
   const hasSpare = series.some(({ atMs, lastReplyMs }) => atMs < deadlineMs && lastReplyMs > deadlineMs);
   return series.filter(({ atMs }) => !hasSpare || Math.abs(atMs - deadlineMs) > EPSILON);
@@ -110,7 +114,7 @@ export function judgePing(context, _kind, keys) {
   };
 }
 
-/** Whether a fault took the way of an echo before its answer could be back. */
+/** Whether a fault broke the path of an echo before its reply could return. */
 function wasPartedOnItsWay(context, { atMs, from, to }) {
   const { network, timeline } = context;
   return [atMs, ...timeline.changesBetween(atMs, atMs + longestTripMs(context))].some(
@@ -138,7 +142,7 @@ export function judgeDelivered(context) {
 
   const links = new Links(network, timeline, timing.startMs);
   let problem;
-  // A lone echo cannot be made gentler, though its copies may overflow a queue.
+  // The runner cannot send fewer than one echo at a time, although duplicates of it may overflow a queue.
   const wasBurst = echoes.some(({ atMs }, at) => atMs === echoes[at - 1]?.atMs);
   if (queueDrops > 0 && flows.size === 0 && wasBurst && !network.hasQueueOfOne)
     problem = 'its own probes overflowed a queue';

@@ -1,10 +1,11 @@
-// Which nodes can reach each other, by "Delivered" in docs/reference/scenario.md, and when a probe between them has to be answered.
+// Computes which nodes can reach each other, as specified under "Delivered" in
+// docs/reference/expectations.md, and when a probe between them must be answered.
 import { Links } from './links';
 import { isConverged, routeInstants, Snapshot } from './routes';
 
-/** How long a host with a choice of gateways may take to leave one that has failed, or to return to one. */
+/** How long a host with several gateways may take to switch away from a failed gateway, or back to it. */
 const FIRST_HOP_MS = 3000;
-/** A `limit` is not among these, because probes must not overflow it. */
+/** A queue `limit` does not count as lossy, because the runner's probes must not overflow it. */
 const isLossy = ({ kind, loss, corrupt }) => kind === 'impair' && (loss ?? corrupt) !== undefined;
 
 /** Whether the node can send to that net, whichever working gateway it uses. */
@@ -18,7 +19,7 @@ function hasWayToNet(links, node, net) {
   return firstHops.length > 0 && firstHops.every(({ gateway }) => isClose(gateway));
 }
 
-/** Whether there is a way there and back, whichever of their working addresses the two use. */
+/** Whether there is a path in both directions, whichever of their working addresses the two nodes use. */
 export function surelyReach(links, a, b) {
   const leadsTo = (from, to) => {
     const nets = links.network.netsOf(to);
@@ -38,7 +39,7 @@ export function areJoined(links, a, b) {
   return gatewaysOf(a).some((gateway) => distances.has(gateway));
 }
 
-/** The pairs that `delivered` has to ask at that moment. */
+/** The pairs of nodes that `delivered` must test at that moment. */
 export function pairsToAsk({ network, timeline }, atMs) {
   const links = new Links(network, timeline, atMs);
   const nodes = network.hosts.length < 2 ? network.nodes : network.hosts;
@@ -47,7 +48,9 @@ export function pairsToAsk({ network, timeline }, atMs) {
     .filter(([a, b]) => surelyReach(links, a, b));
 }
 
-/** Whether the routes were right for all that time, with no fault changing, and nothing that may drop a probe. */
+/**
+ * Whether, for the whole period, the routes were correct, no fault changed, and nothing could drop a probe.
+ */
 export function wasNetworkRight(context, fromMs, untilMs) {
   const { network, timeline, flows } = context;
   const hasChoice = network.hosts.some((host) => network.gatewaysBeside(host).length > 1);

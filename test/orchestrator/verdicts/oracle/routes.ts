@@ -3,7 +3,7 @@ import { EPSILON, meets } from './bound';
 import { Links } from './links';
 import { instantsOf, judgeSpans, spansOf } from './timing';
 
-/** The catenet at the end of one instant: what works, and what each running gateway believes. */
+/** The network at the end of one instant: the links that work, and the tables of each running gateway. */
 export class Snapshot {
   constructor({ network, timeline, tables }, atMs) {
     this.network = network;
@@ -12,7 +12,9 @@ export class Snapshot {
     this.tables = new Map(this.links.gateways.map((node) => [node, latestOf(node)]));
   }
 
-  /** Its next hops are attachments. Undefined if there is no route, or the gateway is not running. */
+  /**
+   * A route, with its next hops as attachments. Undefined if there is none, or the gateway is not running.
+   */
   route(gateway, net) {
     const address = this.network.addressOfNet(net);
     const route = this.tables.get(gateway)?.routes.find((each) => each.net === address);
@@ -21,7 +23,7 @@ export class Snapshot {
     );
   }
 
-  /** As attachments. */
+  /** The gateway's neighbors that are up, as attachments. */
   neighborsUp(gateway) {
     return this.tables.get(gateway).neighborsUp.map((address) => this.network.attachmentAt(address));
   }
@@ -48,7 +50,7 @@ function hasShortestRoutes(snapshot, net) {
 
 export function isConverged(snapshot) {
   const { network, tables } = snapshot;
-  // A damaged update can make up a net.
+  // A corrupted update can add a route to a net that does not exist.
   const exists = (route) => network.nets.some((net) => network.addressOfNet(net) === route.net);
   return (
     network.nets.every((net) => hasShortestRoutes(snapshot, net)) &&

@@ -12,7 +12,9 @@ export class Sender {
     Object.assign(this, { from, count, intervalMs, startMs });
   }
 
-  /** Infinity if it is never sent. What is due at the instant of a fault is sent before it. */
+  /**
+   * When a datagram is sent, or Infinity if never. A datagram due at the instant of a fault is sent first.
+   */
   sentMs(sequenceNumber) {
     const dueMs = this.startMs + sequenceNumber * this.intervalMs;
     let atMs = dueMs;
@@ -28,7 +30,7 @@ export class Sender {
     return sent;
   }
 
-  /** Whether it has died, or is paused for good, with datagrams left to send. */
+  /** Whether the sender has died, or is paused with no end time, while it still has datagrams to send. */
   hasFailedBy(atMs) {
     const sent = this.sentBy(atMs);
     return sent < this.count && this.sentMs(sent) === Infinity;

@@ -1,14 +1,14 @@
-// Which faults are in force at each moment, by docs/reference/faults.md.
+// Computes which faults are active at each moment, as specified in docs/reference/faults.md.
 import { EPSILON, msOf } from './bound';
 
 const RESTART_MS = 1500;
 const NET_FAULTS = ['cut', 'down', 'flap', 'partition', 'impair'];
 const NODE_FAULTS = ['kill', 'stop', 'pause'];
 
-/** A change counts from its own instant on. */
+/** A fault is active at the instant when it begins, and not at the instant when it ends. */
 const isInForce = ({ fromMs, untilMs }, atMs) => fromMs <= atMs + EPSILON && atMs + EPSILON < untilMs;
 
-/** It knows the steps that have been applied, and so shows the future as it will be if no other step follows. */
+/** The faults of the steps applied so far. Answers about later times assume that no other step follows. */
 export class Timeline {
   /** A fault of several nodes has an entry for each. */
   faults = [];
@@ -28,7 +28,7 @@ export class Timeline {
     return 0;
   }
 
-  /** A flap is among them only while it is down. */
+  /** The active faults. A flap is included only during its down periods. */
   faultsAt(atMs) {
     return this.faults.filter((fault) => {
       if (!isInForce(fault, atMs)) return false;

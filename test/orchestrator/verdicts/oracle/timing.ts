@@ -1,8 +1,9 @@
-// `within`, `stays` and `holds`, by docs/reference/scenario.md, for a condition whose every change is known.
+// Judges `within`, `stays` and `holds` for a condition whose changes are all known. See "Timing" in
+// docs/reference/expectations.md.
 import { EPSILON, msOf } from './bound';
 
 export const ECHO_MS = 250;
-/** Two samples an echo interval. */
+/** The runner takes two samples per echo interval. */
 export const SAMPLING_MS = ECHO_MS / 2;
 
 /** On `sim` a fault takes no time, so every deadline counts from the step's start. */
