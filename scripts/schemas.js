@@ -6,7 +6,7 @@ const root = join(__dirname, '..');
 require('ts-node').register({ cwd: root, transpileOnly: true });
 const { generatedFiles } = require('../orchestrator/schemas/files');
 
-void Promise.resolve(generatedFiles()).then((files) => {
+void generatedFiles().then((files) => {
   for (const [path, text] of Object.entries(files)) writeFileSync(join(root, path), text);
   require('./build.js');
 });

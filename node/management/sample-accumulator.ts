@@ -31,7 +31,7 @@ export class SampleAccumulator {
   private lazyFields: { readonly [K in LazyField]: () => Sample[K] };
   private cachedSample: Sample | undefined;
 
-  /** A monitor that has restarted passes in the `sample` and the `carried` totals that it had stored. */
+  /** A monitor that has restarted passes in the `sample` and the `earlierTotals` that it had stored. */
   constructor(
     private readonly directory: NameDirectory,
     stored: Sample = NEVER_SAMPLED,

@@ -3,7 +3,7 @@ import { PROTOCOL } from '../../node/wire/ip';
 import type { Fault, RestoreStep } from '../faults/registry';
 import { expectationKindOf, type Expectation } from '../scenario/expectations';
 import type { Step } from '../scenario/load';
-import { hasStaticGateway as hasStatic } from '../scenario/oracles/static-hops';
+import { hasStaticGateway } from '../scenario/oracles/static-hops';
 import type { StepEntry } from '../scenario/schema';
 import { stepKindOf, type Action } from '../scenario/steps';
 import type { Topology } from '../topology/common/topology';
@@ -165,19 +165,16 @@ function checkSteps(search: Search, only: Check | undefined): PlannedStep[] {
   const expect = (expectation: Expectation & { kind: Invariant }, times: Partial<StepEntry>): PlannedStep =>
     step({ kind: 'expect', expectation }, { ...times, check: expectation.kind });
   const convergenceTimes = { withinMs: timing.boundMs, staysMs: timing.stableMs };
-  const hasStaticGateway = hasStatic(topology);
+  const hasStatic = hasStaticGateway(topology);
   // The later checks need a converged catenet, so the `converged` step stays even if only one of them is asked for.
   const checksConvergence = invariants.includes('converged') && only !== 'noLoops';
   const steps = checksConvergence
-    ? [expect({ kind: 'converged', excuse: hasStaticGateway ? 'static' : undefined }, convergenceTimes)]
+    ? [expect({ kind: 'converged', excuse: hasStatic ? 'static' : undefined }, convergenceTimes)]
     : [];
   // If `converged` has shown that every route is a shortest path and stays so, one sample is enough to rule out loops.
   if (isChecked('noLoops'))
     steps.push(
-      expect(
-        { kind: 'noLoops' },
-        checksConvergence && !hasStaticGateway ? { withinMs: 0 } : convergenceTimes,
-      ),
+      expect({ kind: 'noLoops' }, checksConvergence && !hasStatic ? { withinMs: 0 } : convergenceTimes),
     );
   if (!checksConvergence && only !== 'noLoops') steps.push(...waits(timing.boundMs));
   if (isChecked('delivered')) steps.push(expect({ kind: 'delivered' }, { withinMs: timing.stableMs }));

@@ -1,6 +1,5 @@
 // The positions of a graph's nodes, and the propagation delay between them.
 import type { Point } from './draft';
-import type { GraphNode } from './graph';
 import type { ImportedFile } from './imported-file';
 
 const EARTH_RADIUS_KM = 6371;
@@ -8,6 +7,12 @@ const EARTH_RADIUS_KM = 6371;
 const KM_PER_MS = 200;
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+/** The part of a graph's node that is needed here. */
+interface Positioned {
+  readonly offset: number;
+  readonly attributes: ReadonlyMap<string, string>;
+}
 
 interface Axis {
   readonly keys: readonly string[];
@@ -26,9 +31,9 @@ const DRAWING: readonly Axis[] = [
 
 /** Longitude and latitude if any node has them, or else the drawing's x and y: one picture cannot mix the two. */
 export function coordinatesOf(
-  nodes: readonly GraphNode[],
+  nodes: readonly Positioned[],
   input: ImportedFile,
-): { points: Map<GraphNode, Point>; onEarth: boolean } {
+): { points: Map<Positioned, Point>; onEarth: boolean } {
   const earth = pointsOn(EARTH, nodes, input);
   const onEarth = earth.size > 0;
   return { points: onEarth ? earth : pointsOn(DRAWING, nodes, input), onEarth };
@@ -36,10 +41,10 @@ export function coordinatesOf(
 
 function pointsOn(
   axes: readonly Axis[],
-  nodes: readonly GraphNode[],
+  nodes: readonly Positioned[],
   input: ImportedFile,
-): Map<GraphNode, Point> {
-  const points = new Map<GraphNode, Point>();
+): Map<Positioned, Point> {
+  const points = new Map<Positioned, Point>();
   const unusable: string[] = [];
   for (const node of nodes) {
     const texts = axes.map(

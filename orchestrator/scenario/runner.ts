@@ -71,7 +71,7 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
 
 /** Runs the steps in order and yields each result. It goes on after a failed step, unless the caller stops. */
 export async function* runEachStep(
-  { steps }: Pick<Scenario, 'steps'> & Partial<Scenario>,
+  { steps }: Pick<Scenario, 'steps'>,
   session: Session,
   onBegin?: OnStepBegin,
 ): AsyncGenerator<StepResult> {
