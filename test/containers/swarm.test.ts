@@ -19,7 +19,7 @@ const RELAY = `
 
 const STEPS = [
   'expect: { converged: true }, within: 60s',
-  // The net's whole MTU, which with both tunnels is more than the wire between the engines takes.
+  // This ping fills the net's MTU. With the headers of both tunnels, it exceeds the MTU between the engines.
   'expect: { ping: { from: g1, to: g2, size: 1472 } }, within: 60s',
   'cut: { node: g2, net: wan }',
   'expect: { unreachable: { from: g1, to: b } }, within: 60s',
@@ -46,7 +46,7 @@ const STEPS = [
       .split('\n')
       .filter(Boolean)
       .sort();
-  /** Fails at once if the program ends first. */
+  /** Waits until the program has printed the pattern. Fails at once if the program ends first. */
   const printed = async ({ child, output }, pattern) => {
     const hasEnded = () => child.exitCode !== null || child.signalCode !== null;
     await eventually(() => hasEnded() || expect(output.stdout).toMatch(pattern), 400_000);
@@ -62,7 +62,7 @@ const STEPS = [
     const host = `host=tcp://127.0.0.1:${await printed(relay, /\n/)}`;
     await outputOf(inside('docker', 'context', 'create', 'far', '--docker', host));
     const path = file('s.yaml', scenarioText(STEPS, PAIR));
-    // The worker comes first, though Redis could not be reached there.
+    // The worker is listed first on purpose: Redis would be unreachable if it were placed there.
     run = start(
       'run',
       path,
@@ -82,7 +82,7 @@ const STEPS = [
     await Promise.all([run?.done, relay?.done, swarm.done]);
   });
 
-  test('has a gateway on each, and overlays only for what spans them', async () => {
+  test('has a gateway on each engine, and overlays only for nets that span both', async () => {
     expect(run.output.stderr).toMatch(/1 node on unix:\S+, 1 node on far; overlays for 1 of 3 nets/);
     expect(await listOn(worker, '{{.Label "catenet.role"}}', 'ps')).toEqual(['gateway']);
     expect(await listOn(worker, '{{.Driver}} {{.Name}}', 'network', 'ls')).toEqual([
@@ -92,7 +92,7 @@ const STEPS = [
     ]);
   });
 
-  test('is found whole by commands that are given no --engines', async () => {
+  test('is found on both engines by commands that are given no --engines', async () => {
     const [{ containers }] = JSON.parse(await catenet('ps', '--json'));
     expect(containers.map(({ state }) => state)).toEqual(Array(4).fill('running'));
     const { node } = containers.find(({ engine }) => engine === 'far');
@@ -111,7 +111,7 @@ const STEPS = [
     expect(await catenet('clean')).toBe('lab two is removed\n');
     for (const host of [manager, worker]) {
       expect(await listOn(host, '{{.Names}}', 'ps', '--all')).toEqual([]);
-      // An engine drops its own end of an overlay a moment after the swarm has.
+      // An engine removes its local part of an overlay shortly after the swarm has removed the overlay.
       await eventually(async () => expect(await listOn(host, '{{.Name}}', 'network', 'ls')).toEqual([]));
     }
   });

@@ -7,14 +7,14 @@ import { engineRelay } from '../support/relay';
 
 const LONE = '{ nets: [wan], gateways: { g2: { nets: [wan] } } }';
 const HOLDING = 'expect: { converged: true }, holds: 1h';
-/** Nothing looks at the lab meanwhile. */
+/** During this step, the orchestrator takes no samples. */
 const WAITING = 'wait: 1h';
 
 describeWithDocker('a run in trouble', () => {
   const file = scratch();
   const newLab = testLabs();
 
-  /** Starts a run that would last an hour, upsets it, and gives its end. */
+  /** Starts a run that would last an hour, disturbs it with `action`, and returns how it ended. */
   async function upset(action, { step = HOLDING, env = {}, before = [] } = {}) {
     const lab = newLab();
     const path = file('s.yaml', scenarioText([...before, 'expect: { converged: true }', step], LONE));
@@ -66,7 +66,7 @@ describeWithDocker('a run in trouble', () => {
     expect(await docker('ps', '-aq', '--filter=label=catenet.role=probe')).toBe('');
   });
 
-  test('a monitor that stands still: `converged` is not judged on the good samples that Redis holds', async () => {
+  test('a paused monitor gives exit 3: `converged` is not judged on old samples in Redis', async () => {
     expect(await whenConverged('pause', 'monitor')).toMatchObject({
       code: 3,
       remains: [],
@@ -74,7 +74,7 @@ describeWithDocker('a run in trouble', () => {
     });
   });
 
-  test('a node that dies unexpectedly ends even a wait, with its last words and all logs saved', async () => {
+  test('a node that dies unexpectedly ends even a wait; its last log lines are shown, and all logs are saved', async () => {
     const end = await whenConverged('kill', 'g2', { step: WAITING });
     expect(end).toMatchObject({
       code: 3,
@@ -97,7 +97,7 @@ describeWithDocker('a run in trouble', () => {
   test.each([
     ['restart', HOLDING],
     ['pause', WAITING],
-  ])('a Redis that is given a %s, during "%s"', async (verb, step) => {
+  ])('a %s of Redis during "%s" gives exit 3', async (verb, step) => {
     expect(await whenConverged(verb, 'redis', { step })).toMatchObject({
       code: 3,
       remains: [],
@@ -105,7 +105,7 @@ describeWithDocker('a run in trouble', () => {
     });
   });
 
-  test('an engine that falls silent: exit 3, and `clean` does the rest', async () => {
+  test('an engine that stops answering gives exit 3, and `clean` then removes the lab', async () => {
     const engine = await engineRelay(file('silent.sock'));
     const end = await upset(({ converged }) => converged().then(engine.fallSilent), {
       step: WAITING,

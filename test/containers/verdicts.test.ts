@@ -23,7 +23,7 @@ describeWithDocker('verdicts in containers', () => {
     expect([code, lastSeen]).toEqual([1, Array(2).fill(expect.stringContaining('still open'))]);
   });
 
-  test('a route that came 750 ms after a kill never meets `within: 200ms`, however late the look', async () => {
+  test('a route that changes 750 ms after a kill never meets `within: 200ms`, however late the sample', async () => {
     const { code, scenarios } = await runAll(...cases('late-look'));
     const [{ error, steps }] = scenarios;
     expect(code === 3 ? error : `${code} ${steps.at(-1).text}`).toMatch(
@@ -31,7 +31,7 @@ describeWithDocker('verdicts in containers', () => {
     );
   });
 
-  test('commands and programs are under test', async () => {
+  test('the results of commands and programs affect the verdict', async () => {
     const exec = (more) => `exec: { node: h, ${more} }`;
     const files = [
       [exec('command: "echo broken; exit 7", background: true'), exec('command: sleep 0.3')],
@@ -57,7 +57,7 @@ describeWithDocker('verdicts in containers', () => {
     ]);
   });
 
-  test('a gateway that is frozen until its neighbor gives it up is exit 3, and is named', async () => {
+  test('a gateway frozen until its neighbor declares it down gives exit 3, and the message names it', async () => {
     const lab = newLab();
     const steps = [
       'expect: { converged: true }',
@@ -75,9 +75,10 @@ describeWithDocker('verdicts in containers', () => {
     expect(stderr).toMatch(/too slow .*: g2 was not scheduled for [\d.]+m?s.*\n.*slower timers/);
   });
 
-  test('a short cut that the orchestrator is too late to heal is exit 3, and is named', async () => {
+  test('a short cut that the orchestrator heals too late gives exit 3, and the message names it', async () => {
     const lab = newLab();
-    // The cut is asked to be just too short to be surely noticed, which leaves this test the time to freeze the run.
+    // The cut is planned to be slightly too short to be detected for certain. The slow echo timer gives this
+    // test enough time to freeze the run.
     const topology = PAIR.replace('{', '{ defaults: { timers: { echo: 700ms } },');
     const steps = [
       'expect: { converged: true }',

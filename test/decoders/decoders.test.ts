@@ -1,4 +1,4 @@
-// What the simulator puts on its nets, read by decoders that we did not write.
+// Checks the simulator's datagrams with independent decoders: tshark and tcpdump.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { writeChecksum } from '../../node/wire/checksum';
@@ -12,7 +12,7 @@ import { ROOT, scratch } from '../support/files';
 const file = scratch();
 const describeWithDecoders = process.env.CATENET_TEST_DECODERS_LACK ? describe.skip : describe;
 
-/** Runs worked scenarios, and gives each datagram with the name of the net that it crossed. */
+/** Runs files from scenarios/, and returns each datagram with the name of the net that it crossed. */
 async function capture(...names) {
   const datagrams = [];
   for (const name of names) {
@@ -77,7 +77,7 @@ function tshark(datagrams, filter, ...fields) {
 }
 
 describeWithDecoders('tshark', () => {
-  test('finds every checksum good, and nothing wrong but the one option that a scenario spoils', async () => {
+  test('finds every checksum good, and no problem except one option that a scenario corrupts on purpose', async () => {
     const datagrams = await capture('icmp', 'source-route', 'redirect', 'overload', 'exterior');
     expect(tshark(datagrams, 'ip', 'ip.checksum.status').join()).toMatch(/^1(,1)*$/);
     expect(tshark(datagrams, 'icmp.checksum.status#1 != 1', 'frame.number')).toEqual([]);
@@ -160,7 +160,8 @@ describeWithDecoders('tshark', () => {
 
 describeWithDecoders('tcpdump', () => {
   test('reads each message of EGP', async () => {
-    // It shows nothing of a message under 16 bytes. Zeros after one leave its checksum as it was.
+    // tcpdump shows nothing for a message under 16 bytes. Padding with zeros does not change the EGP
+    // checksum.
     const padded = (await capture('exterior'))
       .filter(({ bytes }) => bytes[9] === 8)
       .map(({ bytes }) => {
@@ -180,7 +181,7 @@ describeWithDecoders('tcpdump', () => {
         'hello state:up',
         'i-h-u state:up',
         'poll state:up net:2.0.0.0',
-        // It prints the bytes of gateways and nets in reverse: this is door1, 2.0.0.2, with nets 2 and 3.
+        // tcpdump prints gateways and nets with reversed bytes: this is door1, 2.0.0.2, with nets 2 and 3.
         'update state:up 2.0.0.0 int 1 ext 0 int 2.0.0.0 (d0: 0.0.0.2 0.0.0.3)',
       ]),
     );

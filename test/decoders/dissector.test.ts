@@ -1,4 +1,4 @@
-// wireshark/catenet.lua, in tshark: against bytes worked out from the formats, and against what a run writes.
+// Tests wireshark/catenet.lua in tshark, on bytes derived from the message formats and on captures of runs.
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +12,7 @@ const file = scratch();
 const describeWithDecoders = process.env.CATENET_TEST_DECODERS_LACK ? describe.skip : describe;
 const [INFO, PROBLEM] = ['_ws.col.Info', '_ws.expert.message'];
 
-/** For each packet, those of the fields that it has. Before 4.2 tshark prints a truth as 1 or 0. */
+/** Returns the requested fields of each packet. Booleans become 1 or 0, as tshark before 4.2 prints them. */
 function tshark(bytes, fields, ...flags) {
   const script = `lua_script:${join(ROOT, 'wireshark/catenet.lua')}`;
   const args = ['-X', script, '-o', 'ip.check_checksum:TRUE', '-T', 'fields', ...flags];
@@ -44,7 +44,7 @@ const pcapng = (datagrams) =>
 const QUOTED = '45000034 00010000 1efd0000 0a000009 0b000007 0000000100000002';
 const PROTOCOLS = { ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253, srip: 254 };
 
-/** The protocol, its bytes, the Info column, and fields. */
+/** Each row has the protocol, the message's bytes, the expected Info column, and the expected fields. */
 // prettier-ignore
 const MESSAGES = [
   ['ggp', '08000000', 'Echo', { type: '8' }],
@@ -104,7 +104,7 @@ describeWithDecoders("Wireshark's dissector", () => {
     const cut = MESSAGES.flatMap(({ protocol, payload }) =>
       Array.from(payload, (_, at) => datagram(protocol, payload.subarray(0, at))),
     );
-    // The header still tells of the whole, as where a capture has a short snapshot length.
+    // The IP header still has the full length, as in a capture with a short snapshot length.
     const snapped = MESSAGES.flatMap(({ protocol, payload }) =>
       Array.from(payload, (_, at) => {
         const whole = datagram(protocol, payload);
@@ -136,7 +136,7 @@ describeWithDecoders("Wireshark's dissector", () => {
     ]);
   });
 
-  test('finds no fault in what `run --pcap` writes, under any protocol', async () => {
+  test('finds no problem in the output of `run --pcap`, with any protocol', async () => {
     const scenarios = ['ggp', 'ien109', 'ien30', 'ien196', 'srip'].map((protocol) => {
       const topology = `{ defaults: { protocol: ${protocol} }, nets: { a: {}, ${protocol}: { mtu: 300 }, b: {} },
         gateways: { g1: { nets: [a, ${protocol}] }, g2: { nets: [${protocol}, b] } }, hosts: { h1: { net: a }, h2: { net: b } } }`;

@@ -6,12 +6,13 @@ import { scenarioText, scratch } from '../support/files';
 
 const inC = (command, more = '') => `exec: { node: c, command: ${JSON.stringify(command)}, ${more} }`;
 
-// One lab serves all, as a container takes ten seconds to start under User-mode Linux, and our command five.
+// All tests share one lab, because under User-mode Linux a container takes ten seconds to start, and the
+// catenet command takes five.
 describeWithNetem('on a kernel with netem', () => {
   const lab = testLabs()();
   const file = scratch();
 
-  // No injector is named: `auto` has to take netem.
+  // There is no --injector flag, so this also checks that `auto` chooses netem.
   testConformance({
     backend: 'docker',
     injector: 'netem',
@@ -42,7 +43,7 @@ describeWithNetem('on a kernel with netem', () => {
     ],
   });
 
-  test('a reset takes the last scenario out of the kernel', async () => {
+  test('a reset removes the faults of the previous scenario from the kernel', async () => {
     const look = 'tc qdisc show | grep -v noqueue';
     const dirty = ['impair: { net: lan, node: c, delay: 1s }', 'cut: { net: lan, node: c }', inC(look)];
     const files = [dirty, [inC(look, 'exit: 1')]].map((steps, at) =>
@@ -57,7 +58,7 @@ describeWithNetem('on a kernel with netem', () => {
     ]);
   });
 
-  test('a tc that claims success and changes nothing is found out', async () => {
+  test('a tc that reports success but changes nothing is detected', async () => {
     const script = `printf '#!/bin/sh\\necho "[]\\n[]\\n[]\\n[]"\\n' > "$(command -v tc)"`;
     await docker('exec', `catenet-${lab}.c`, 'sh', '-c', script);
     expect(

@@ -18,6 +18,6 @@ test.each([
         ['one from before a reboot', like({ boot: 'earlier' }), 'dead'],
       ]
     : []),
-])('the fate of %s', (_, owner, fate) => {
+])('the status of an owner: %s', (_, owner, fate) => {
   expect(ownerStatus(owner)).toBe(fate);
 });

@@ -60,7 +60,7 @@ test('a command that is repeated starts one flow', () => {
   ]);
 });
 
-test('a sink tells duplicates from late datagrams, and finds the longest gap', () => {
+test('a sink distinguishes duplicates from late datagrams, and finds the longest gap', () => {
   const sink = new FlowSink(1, 1, 10);
   [1, 3, 3, 2, 0, 7, 2].forEach((number, index) =>
     sink.onDatagram(number, [10, 20, 30, 40, 50, 150, 900][index]),
@@ -75,13 +75,13 @@ test('a sink tells duplicates from late datagrams, and finds the longest gap', (
   });
 });
 
-test('a host goes back from a non-routing gateway when a routing one answers again', async () => {
+test('a host switches back from a non-routing gateway when a routing gateway answers again', async () => {
   const topology = twoGateways(', protocol: static');
   const after = (...steps) => firstHopAfter(['wait: 1s', 'kill: b', 'wait: 2s', ...steps], topology);
   expect([await after(), await after('start: b', 'wait: 1s')]).toEqual(['a', 'b']);
 });
 
-test('a host keeps its gateway through an overload, whichever way that goes', async () => {
+test('a host keeps its gateway during an overload in both directions', async () => {
   const topology = twoGateways().replace(
     '[lan, wan], gateways',
     '{ lan: { rate: 56kbit }, wan: {} }, gateways',
@@ -97,7 +97,7 @@ test('a datagram of more fragments than the queue holds crosses an idle net', as
   await pass(['expect: { ping: { from: a, to: b, size: 9000, interval: 1s } }, within: 0s'], topology);
 });
 
-test('a source route takes the addresses that work, and an information request can have one', async () => {
+test('a source route uses the addresses that work, and an information request can have a source route', async () => {
   await pass(
     [
       'down: { node: a, net: lan }',

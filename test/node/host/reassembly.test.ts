@@ -29,7 +29,7 @@ test("RFC 791's own example: 452 bytes of data for a net of 280", () => {
   ]);
 });
 
-test('only the options that are marked so are copied to later fragments', () => {
+test('only options with the copied flag are copied to later fragments', () => {
   const options = hex('01 0707 04 00000000 8307 04 0a000001');
   const [first, second] = fragment(
     datagram('10.0.0.1', '10.0.0.2', 6, Buffer.alloc(40), { options }),
@@ -74,11 +74,11 @@ test.each([
   ['a second last one, of another length', [piece(16, 8, false), piece(32, 8, false)]],
   ['one past the last', [piece(16, 8, false), piece(24, 8, true)]],
   ['a last one before what has come', [piece(32, 8, true), piece(8, 8, false)]],
-])('%s is no fragment of anything', (_, pieces) => {
+])('an invalid fragment is rejected: %s', (_, pieces) => {
   expect(pieces.map(reassembly().add).at(-1)).toBe('bad');
 });
 
-test('two fragments in order give the datagram back, and all their room', () => {
+test('two fragments in order are reassembled, and their buffer space is freed', () => {
   const whole = datagram(
     '10.0.0.1',
     '10.0.0.2',
@@ -97,7 +97,7 @@ test('two fragments in order give the datagram back, and all their room', () => 
   expect(givenUp).toEqual([]);
 });
 
-test('a fragment that overlaps the first wins, and leaves the bytes that came as they were', () => {
+test('an overlapping fragment overrides the first, and the received buffers are not modified', () => {
   const { add } = reassembly();
   const first = piece(0, 24, true);
   const overlap = piece(8, 8, true).fill(2, 20);

@@ -23,7 +23,7 @@ test.each([
   [{ direction: 'both', peer: A }, [SELF, B], [SELF, B]],
   [{ direction: 'out', peer: A }, [SELF, B], [SELF, A, B]],
   [{ direction: 'both', peer: 0, address: 0x0b000001 }, [SELF, A, B], [SELF, A, B]],
-])('the cut %j is silent, and lets out %j and in %j', (cut, out, admitted) => {
+])('the cut %j reports no error, and lets datagrams out to %j and in from %j', (cut, out, admitted) => {
   const { link: cutLink, carried } = link();
   cutLink.setFaults({ ...NO_FAULTS, cuts: [{ address: SELF, ...cut }] });
   for (const to of [SELF, A, B]) expect(cutLink.transmit(to, Buffer.alloc(20))).toBe('sent');
@@ -31,7 +31,7 @@ test.each([
   expect([SELF, A, B].filter((from) => cutLink.admits(from))).toEqual(admitted);
 });
 
-test('datagrams are clocked out one by one and then delayed; a probe is spared both', () => {
+test('datagrams are sent one by one at the rate and then delayed; a probe skips both', () => {
   const { link: slow, carried, clock } = link({ delayMs: 20, bitsPerSecond: 56_000 });
   for (const to of [A, B, SELF]) slow.transmit(to, Buffer.alloc(700));
   const at = (ms) => {

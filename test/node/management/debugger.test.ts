@@ -34,7 +34,7 @@ function target(text = BENCH.replace('g: { nets', 'g: { xnet: true, nets')) {
   return { bench, send, can, examine };
 }
 
-test('it is silent unless the topology turns it on, and to a stray acknowledgment', () => {
+test('XNET answers only if the topology turns it on, and never answers an acknowledgment', () => {
   expect([target(BENCH).send(NOP), target().send(NOP, { acknowledged: true }), target().can(NOP)]).toEqual([
     undefined,
     undefined,
@@ -42,7 +42,7 @@ test('it is silent unless the topology turns it on, and to a stray acknowledgmen
   ]);
 });
 
-test('one host holds a process at a time, from Debug to End Debug', () => {
+test('only one host can debug a process at a time, from Debug to End Debug', () => {
   const { can } = target();
   const other = { from: '198.18.0.9' };
   expect([can(EXAMINE), can(END_DEBUG), can(DEBUG, { process: 2 }), can(DEBUG), can(EXAMINE)]).toEqual([
@@ -61,7 +61,7 @@ test('one host holds a process at a time, from Debug to End Debug', () => {
   ]).toEqual([false, false, false, true, true]);
 });
 
-test('memory shows the real tables, as the manual draws them', () => {
+test('memory shows the real tables, in the layout that the manual gives', () => {
   const { bench, can, examine } = target();
   bench.give(
     1,
@@ -87,7 +87,7 @@ test('memory shows the real tables, as the manual draws them', () => {
   expect(examine(0xe000, 4)).toEqual(hex('7f 7f 7f 02'));
 });
 
-test('a deposited echo interval is the one that the running gateway keeps to', () => {
+test('the running gateway uses a deposited echo interval', () => {
   const { bench, can } = target();
   can(DEBUG);
   can(DEPOSIT, { address: 2, data: 'e8030000' });
@@ -113,7 +113,7 @@ test.each([
   expect([can(DEPOSIT, { address, data }), examine(0, 32)]).toEqual([false, before]);
 });
 
-test('what is out of range, and any other operation, cannot be done', () => {
+test('out-of-range requests and unsupported operations are refused', () => {
   const { can } = target();
   can(DEBUG);
   expect([
@@ -125,7 +125,7 @@ test('what is out of range, and any other operation, cannot be done', () => {
   ]).toEqual([true, false, false, false, false]);
 });
 
-test('a created process is held at once, keeps what is deposited, and is made only once for a repeated packet', () => {
+test('a created process can be debugged at once, stores deposits, and is created only once for a repeated packet', () => {
   const { send, can, examine } = target();
   expect(
     [send(CREATE, { sequenceNumber: 500 }), send(CREATE, { sequenceNumber: 500 }), send(CREATE)].map(
@@ -143,7 +143,7 @@ test('a created process is held at once, keeps what is deposited, and is made on
   expect(Array.from({ length: 6 }, () => can(CREATE))).toEqual([true, true, true, true, true, false]);
 });
 
-test('after any packets at all, the gateway still has timers that it can run on', () => {
+test('after any sequence of packets, the gateway still has valid timers', () => {
   const { bench, send } = target();
   const packets = fc.tuple(
     fc.constantFrom(DEBUG, DEPOSIT, DEPOSIT, DEPOSIT, EXAMINE, CREATE, 63),

@@ -37,7 +37,7 @@ function polled(bench = Bench.up()) {
   return { bench, agent, poll, read, error };
 }
 
-test('status is built afresh: interfaces, their queues, and neighbors', () => {
+test('status shows the current interfaces, their queues, and neighbors', () => {
   const { bench, read } = polled(Bench.up(BENCH.replace('mtu: 576', 'mtu: 576, rate: 8kbit')));
   bench.answering.delete('10.0.0.2');
   bench.at(3 * MINUTE + 5000).give(0, fromHost('128.9.0.9'));
@@ -55,7 +55,7 @@ test('status is built afresh: interfaces, their queues, and neighbors', () => {
   });
 });
 
-test('every counter of RFC 823 §4.2 moves, and is in the throughput of its interval alone', () => {
+test('every counter of RFC 823 §4.2 increases, and appears only in the throughput message of its interval', () => {
   const text = BENCH.replace('mtu: 576', 'rate: 56kbit, queue: 1');
   const { bench, read, poll, error } = polled(Bench.up(text).at(20_000));
   expect(error(THROUGHPUT_TYPE)).toBe(1);
@@ -92,7 +92,7 @@ test('every counter of RFC 823 §4.2 moves, and is in the throughput of its inte
   ]);
 });
 
-test('the matrix counts each way of a pair, comes in parts, and says what it had no room for', () => {
+test('the matrix counts both directions of a pair, is sent in parts, and reports how much did not fit', () => {
   const { bench, poll } = polled();
   for (const bytes of [fromHost('128.9.0.9'), fromHost('128.9.0.9')]) bench.give(0, bytes);
   bench.give(1, datagram('128.9.0.9', '10.0.0.9', 17, hex('00')));
@@ -113,7 +113,7 @@ test('the matrix counts each way of a pair, comes in parts, and says what it had
   });
 });
 
-test('routing names each next hop by its place, and keeps a net that is lost', () => {
+test('the routing message gives each next hop as an index, and still lists an unreachable net', () => {
   const { bench, read } = polled();
   const update = (sequenceNumber, ...nets) => ({
     kind: 'update',
@@ -154,12 +154,12 @@ test.each([
   [CONTROL, { subtype: 3, data: '0001 0000 0003 0001' }, 4],
   [CONTROL, { subtype: 3, data: '0001 0000 0002 0000' }, 5],
   [CONTROL, { subtype: 3, data: '0001 0000 0002' }, 6],
-])('a poll for type %d with %j draws error %d, and changes nothing', (wanted, more, code) => {
+])('a poll for type %d with %j gets error %d, and changes nothing', (wanted, more, code) => {
   const { error, read } = polled();
   expect([error(wanted, more), read(STATUS, STATUS_TYPE).flags]).toEqual([code, 0x6000]);
 });
 
-test("the default password is a wrong one where the topology sets another, and a host has no gateway's messages", () => {
+test('the default password is rejected if the topology sets another, and a host has no gateway messages', () => {
   expect(polled().poll(STATUS_TYPE, { password: 823 })).toBeUndefined();
   expect(polled(new Bench('ha')).error(STATUS_TYPE)).toBe(2);
 });
@@ -167,7 +167,7 @@ test("the default password is a wrong one where the topology sets another, and a
 describe('traps', () => {
   const directory = new NameDirectory({ nets: { '10.0.0.0': 'arpanet' }, stations: {} });
 
-  test('are buffered for 10 s, with repeats in one entry, and go to the monitor unasked', () => {
+  test('are buffered for 10 s, with repeats merged into one entry, and are sent to the monitor without a poll', () => {
     const { bench, agent, poll } = polled(Bench.up().at(21_000));
     bench.traps.length = 0;
     for (const bytes of [hex('00'), hex('00'), fromHost('10.0.0.1', 17, { ttl: 0 })]) bench.give(0, bytes);
@@ -191,7 +191,7 @@ describe('traps', () => {
     ]).toEqual([toAddress('198.18.0.3'), 1, 0, traps]);
   });
 
-  test('of many sorts stay few, and are still counted exactly', () => {
+  test('that all differ take a limited number of entries, and are still counted exactly', () => {
     const bench = Bench.up().at(21_000);
     bench.traps.length = 0;
     const update = { kind: 'update', sequenceNumber: 1, needUpdate: false, groups: [] };
@@ -200,7 +200,7 @@ describe('traps', () => {
     expect([traps.length, traps.reduce((sum, { occurrences }) => sum + occurrences, 0)]).toEqual([49, 200]);
   });
 
-  test('that were lost show by a gap in the sequence numbers, and a restart is no gap', () => {
+  test('that were lost are detected by a gap in the sequence numbers, and a restart is not a gap', () => {
     const accumulator = new SampleAccumulator(directory);
     for (const number of [7, 8, 11, 1, 2]) accumulator.recordTraps('g', [], 0, number);
     expect(accumulator.sample.traps).toEqual({ lost: 2 });

@@ -66,7 +66,7 @@ describe('HMP', () => {
     expect(await fetchReport(twice)).toEqual(bench.report);
   });
 
-  test('a wrong password draws silence', () => {
+  test('a wrong password gets no answer', () => {
     const { bench, ask } = polled();
     expect(ask(emitPoll({ wanted: 128, subtype: 0, data: NOTHING }, 1, PASSWORD + 1))).toBeUndefined();
     expect(bench.counters.hmpErrors).toBe(1);
@@ -77,7 +77,7 @@ describe('HMP', () => {
     ['an unknown type', 4, 7, 0, '0002 07 00'],
     ['a part that does not exist', 4, 128, 200, '0003 80 c8'],
     ['a command that is empty', 4, 102, 128, '0006 66 80'],
-  ])('a poll for %s draws the error of RFC 869', (_, systemType, wanted, subtype, body) => {
+  ])('a poll for %s gets the error of RFC 869', (_, systemType, wanted, subtype, body) => {
     const poll = writeChecksum(
       emitPoll({ wanted, subtype, data: NOTHING }, 9, PASSWORD).fill(systemType, 0, 1),
       8,
@@ -122,7 +122,7 @@ describe('the accumulator', () => {
     expect([totals, accumulator.sample.boots]).toEqual([[0n, 1n, 3n, 5n, 14n], 3]);
   });
 
-  test('what has no name keeps its number', () => {
+  test('a net or node without a name is identified by its number', () => {
     const accumulator = new SampleAccumulator(directory);
     accumulator.record(report(1, 0n), 0);
     expect([...accumulator.sample.states.keys()]).toEqual([

@@ -18,7 +18,7 @@ const start = (config, sockets = 'auto') =>
 
 // The node needs two loopback addresses, and only Linux has more than one by default.
 (process.platform === 'linux' ? test : test.skip).each(['batched', 'dgram'])(
-  'on %s sockets, a node waits for its faults, counts garbage, and hands over its counters when stopped',
+  'on %s sockets, a node waits for its faults, counts garbage, and reports its counters when stopped',
   async (sockets) => {
     const socket = await bindUdp('127.0.0.1', 0);
     const { port } = socket.address();

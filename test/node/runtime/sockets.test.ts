@@ -15,7 +15,7 @@ import { ROOT, scratch } from '../../support/files';
 import { topologyOf } from '../../support/sim';
 
 const PROGRAM = join(ROOT, 'dist/node.js');
-// An interface that is up stays so: no test here may depend on how soon a probe is answered.
+// With these timers an interface stays up, so no test here depends on how soon a probe is answered.
 const TOPOLOGY = topologyOf(`
 defaults: { timers: { echo: 100ms, up: 1/1, down: 64/64 } }
 nets: { a: { number: 128.9, mtu: 9000 }, b: { number: 192.5.1 } }
@@ -45,7 +45,7 @@ const poll = (identifier, more?) =>
     emitIcmp({ kind: 'echo', identifier, sequenceNumber: 0, data: Buffer.alloc(0) }),
     more,
   );
-/** More than any socket of a node holds: the kernel grants it 8 MiB at most. */
+/** More data than any socket of a node can buffer: the kernel grants at most 8 MiB. */
 const FLOOD = Array(1100).fill(data(0, {}, '99.0.0.1', 8000));
 
 const start = (port, sockets, program = PROGRAM) => {
@@ -55,7 +55,7 @@ const start = (port, sockets, program = PROGRAM) => {
   return launch(process.execPath, [program], { env });
 };
 
-/** The real program as g, with the test as its monitor and as both hosts. */
+/** Runs the real node program as gateway g. The test acts as its monitor and as both hosts. */
 async function gateway(sockets, program?) {
   const monitor = await bindUdp('127.0.0.1', 0);
   const { port } = monitor.address();
@@ -75,10 +75,10 @@ async function gateway(sockets, program?) {
     atB,
     tell: (faults) =>
       eventually(async () => expect(await sendCommand(exchange, { ...NO_FAULTS, ...faults })).toBe(true)),
-    /** The totals, with those of the interface on a. */
+    /** The gateway's own counters, and those of its interface on net a. */
     async counters() {
       const { counters, interfaces } = await report();
-      // It probes both interfaces alike, and originates nothing else on b.
+      // The gateway sends the same number of probes on both interfaces, and originates nothing else on b.
       const probes = numbers(interfaces[1].counters).originated;
       return { ...numbers(counters), ...numbers(interfaces[0].counters), probes };
     },
@@ -107,7 +107,7 @@ async function gateway(sockets, program?) {
   return lab;
 }
 
-/** The GGP echo replies and the ICMP ones among what a host has received. */
+/** Counts the GGP echo replies and the ICMP echo replies that a host has received. */
 const repliesIn = (received) =>
   [3, 1].map((protocol) => received.filter((bytes) => bytes[9] === protocol && bytes[20] === 0).length);
 
@@ -126,7 +126,7 @@ onLinux.each(['batched', 'dgram'])('on %s sockets', (sockets) => {
   beforeEach(async () => (lab = await gateway(sockets)));
   afterEach(() => lab.end());
 
-  test('datagrams go on in order, the unusual among the usual, and a send that the kernel rejects is only lost', async () => {
+  test('fast-path and other datagrams are forwarded in order, and a send that the kernel rejects loses only that datagram', async () => {
     const kinds = [{}, {}, { options: Buffer.of(1) }, {}, { moreFragments: true }];
     const numbers = Array.from({ length: 150 }, (_, number) => number);
     const isLost = (number) => number % 7 === 0;
@@ -153,7 +153,8 @@ onLinux.each(['batched', 'dgram'])('on %s sockets', (sockets) => {
   });
 
   test('an overload drops and counts data but no echo or poll, and a paused node counts nothing', async () => {
-    // One socket for both has to shed data to reach the echoes. Two take them even while the one for data is full.
+    // With `dgram`, one socket receives everything, so the node must drop data to reach the echoes. With
+    // `batched`, control traffic has its own socket, which works even while the data socket is full.
     const control = [ECHO, poll(0)];
     const small = Array(30).fill(data(0, {}, '99.0.0.1'));
     const batch =
@@ -190,7 +191,7 @@ onLinux('the choice of sockets', () => {
   const withoutKoffi = () => file('node.js');
   beforeAll(() => copyFileSync(PROGRAM, withoutKoffi()));
 
-  test('without koffi a node takes node:dgram, says why, and forwards', async () => {
+  test('without koffi a node uses node:dgram, says why, and forwards', async () => {
     const lab = await gateway('', withoutKoffi());
     try {
       await lab.send([data(1)]);
@@ -204,14 +205,14 @@ onLinux('the choice of sockets', () => {
   test.each([
     ['batched', /CATENET_SOCKETS is batched, but .*koffi/],
     ['quick', /CATENET_SOCKETS is "quick": it has to be one of auto, batched, dgram/],
-  ])('%s is refused where it cannot be had', async (sockets, message) => {
+  ])('CATENET_SOCKETS=%s is refused when those sockets are not available', async (sockets, message) => {
     expect(await start(0, sockets, withoutKoffi()).done).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(message),
     });
   });
 
-  test("by default the kernel picks out the same datagrams as the node's own rule, from before a full socket", async () => {
+  test("by default the kernel's filter selects the same control datagrams as isControl, even when the data socket is full", async () => {
     const to = (destination, protocol) => datagram('128.9.0.9', destination, protocol, Buffer.alloc(8));
     const control = [
       ECHO,

@@ -87,7 +87,7 @@ describe('runScenario', () => {
     });
   });
 
-  test('runs side by side with another call', async () => {
+  test('runs concurrently with another call', async () => {
     const alone = await runScenario(DETOUR, SIM);
     const [together] = await Promise.all([runScenario(DETOUR, SIM), runScenario(FIGURE_1, SIM)]);
     expect(together).toEqual(alone);
@@ -233,7 +233,7 @@ describe('importTopology', () => {
     ['net.gml', GRAPH, { hosts: true, delays: true }, ['--hosts', '--delays']],
     ['hosts.txt', HOST_TABLE, { allRouting: true }, ['--all-routing']],
   ])(
-    'gives the text and the notes of the command for %s, and an object that runs alike',
+    'gives the same text and notes as the command for %s, and an object that runs the same way',
     async (name, text, options, flags) => {
       const [path, output] = [file(name, text), file(`${name}.yaml`)];
       const { yaml, topology, notes } = await importTopology(path, { ...options, output });

@@ -6,7 +6,7 @@ import { pass } from '../../support/sim';
 const diamond = (options?) => startLab(DIAMOND, { backend: 'sim', ...options });
 const PAIR = { nets: ['a', 'b'], gateways: { g: { nets: ['a', 'b'] } } };
 
-test('steps take the times, and see what they see, in a scenario file with that seed', async () => {
+test('steps have the same times and observations as in a scenario file with that seed', async () => {
   const steps = [
     { expect: { converged: true } },
     { send: { from: 'h1', to: 'h2', interval: '10ms' }, as: 'voice' },
@@ -21,7 +21,7 @@ test('steps take the times, and see what they see, in a scenario file with that 
     7,
   );
   await using lab = await diamond({ seed: 7 });
-  // Not awaited one by one: they have to keep their order even so.
+  // The steps are not awaited one by one, and must still run in order.
   expect(await Promise.all(steps.map((step) => lab.step(step)))).toEqual(
     run.steps.map(({ text, startMs, tookMs, observed }) => ({ text, startMs, tookMs, observed })),
   );
@@ -79,7 +79,7 @@ test.each([
   await expect(call(lab)).rejects.toThrow(message);
 });
 
-test('a step that is refused does not take its name, and one that is accepted does', async () => {
+test('the name of a refused step stays free, and the name of an accepted step does not', async () => {
   await using lab = await diamond();
   await lab.inject({ kill: 'g3', as: 'first' });
   await expect(lab.inject({ kill: 'g9', as: 'crash' })).rejects.toThrow('no node');
@@ -87,7 +87,7 @@ test('a step that is refused does not take its name, and one that is accepted do
   await expect(lab.inject({ kill: 'g2', as: 'first' })).rejects.toThrow('already names an earlier step');
 });
 
-test('disposing breaks off a step that is under way, and refuses later ones', async () => {
+test('disposing aborts a running step, and refuses later steps', async () => {
   const lines = [];
   const lab = await diamond({ log: (line) => lines.push(line) });
   const waiting = expect(lab.step({ wait: '168h' })).rejects.toThrow('disposed of');

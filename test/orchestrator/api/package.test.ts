@@ -13,19 +13,22 @@ beforeAll(() => {
 test.each([
   ['use.mjs', "import { startLab } from 'catenet';"],
   ['use.cjs', "const { startLab } = require('catenet');"],
-])('%s loads it, hears nothing from it, keeps its signals, and ends by itself', async (name, head) => {
-  const code = `${head}
+])(
+  '%s loads the package, which prints nothing, installs no signal handlers, and lets the process exit',
+  async (name, head) => {
+    const code = `${head}
     startLab(${JSON.stringify(DIAMOND)}, { backend: 'sim' }).then(async (lab) => {
       await lab.expect({ converged: true });
       console.log(process.eventNames().filter((name) => /^SIG/.test(String(name))));
       await lab.dispose();
     });`;
-  expect(await launch(process.execPath, [file(name, code)]).done).toMatchObject({
-    code: 0,
-    stdout: '[]\n',
-    stderr: '',
-  });
-});
+    expect(await launch(process.execPath, [file(name, code)]).done).toMatchObject({
+      code: 0,
+      stdout: '[]\n',
+      stderr: '',
+    });
+  },
+);
 
 const FUNCTIONS = '{ compare, explore, importTopology, runScenario, startLab }';
 
@@ -73,7 +76,7 @@ test("the bundle has no import(), which jest's sandbox refuses", () => {
   expect(readFileSync(join(ROOT, 'dist/index.js'), 'utf8').match(/\bimport\(/g)).toBeNull();
 });
 
-test('the typings stand alone, and know the keys', () => {
+test('the typings need no other files, and check the keys', () => {
   copyFileSync(join(ROOT, 'dist/index.d.ts'), file('alone.d.ts'));
   const path = file(
     'use.ts',

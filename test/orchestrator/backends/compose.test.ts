@@ -25,7 +25,7 @@ test('the labs in compose/ can run side by side', () => {
   for (const subnet of subnets) expect(subnet).toMatch(/^198\.1[89]\./);
 });
 
-test('all is labelled, only Redis is published, and a bridge has room for the tunnel', () => {
+test("everything is labelled, only Redis is published, and a bridge's MTU has room for the tunnel", () => {
   const topology = topologyOf(
     '{ nets: { n: { mtu: 576 }, idle: {} }, gateways: { g: { nets: [n], start: false } } }',
   );
@@ -40,7 +40,7 @@ test('all is labelled, only Redis is published, and a bridge has room for the tu
   expect(services.g).toMatchObject({ cap_add: ['NET_ADMIN'], profiles: ['off'] });
 });
 
-test('odd names give distinct ones that Docker takes, and read alike in YAML 1.1 and 1.2', () => {
+test('unusual names become distinct valid Docker names, and read the same in YAML 1.1 and 1.2', () => {
   const text = composeFile(topologyOf(ODD_NAMES), 'no');
   const { services, networks } = parse(text);
   expect(parse(text, { version: '1.1' })).toEqual({ services, networks });
@@ -53,7 +53,7 @@ test('odd names give distinct ones that Docker takes, and read alike in YAML 1.1
     expect(name).toMatch(/^[a-zA-Z0-9][\w.-]*$/);
 });
 
-test('subnets are as large as their containers need, and keep clear of those in use', () => {
+test('subnets are as large as their containers need, and avoid subnets that are in use', () => {
   const subnets = Subnets.avoiding(['198.19.0.0/16', '198.18.0.9/29'].map(parseBlock));
   expect([5, 6, 2].map((containers) => formatBlock(subnets.take(containers)))).toEqual([
     '198.18.0.0/29',

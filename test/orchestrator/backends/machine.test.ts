@@ -27,14 +27,14 @@ function check(count, { used = 0, total = 64, free = 64 } = {}) {
   return notes.join('\n');
 }
 
-test('a net costs an ARP entry for each pair that talks, each way', () => {
+test('a net needs an ARP entry in each direction for each pair that communicates', () => {
   const topology = topologyOf(
     '{ nets: [n], gateways: { a: { nets: [n] }, b: { nets: [n] } }, hosts: { h: { net: n } } }',
   );
   expect(neighborEntries(topology)).toBe(2 + 4 + 10 + 2);
 });
 
-test("Linux's default neighbor table holds 30 gateways on a net, and 31 are refused with the setting", () => {
+test("Linux's default neighbor table fits 30 gateways on a net, and 31 are refused with the sysctl to change", () => {
   expect(check(30)).toBe('');
   expect(() => check(31)).toThrow(
     /"crowd" is too large.*1027 ARP entries.*sysctl -w net.ipv4.neigh.default.gc_thresh3=4096/,
@@ -42,7 +42,7 @@ test("Linux's default neighbor table holds 30 gateways on a net, and 31 are refu
   expect(check(30, { used: 100 })).toMatch(/^warning: .*may be too large.*100 are in use.*gc_thresh3/);
 });
 
-test('a lab beyond all memory is refused, and one beyond what is free is warned of', () => {
+test('a lab larger than total memory is refused, and one larger than free memory gets a warning', () => {
   expect(() => check(30, { total: 0.25, free: 0.25 })).toThrow(/is too large.*of memory.*--backend sim/);
   expect(check(30, { free: 0.25 })).toMatch(/^warning: .*256 MiB of 64.0 GiB are free/);
 });
@@ -52,7 +52,7 @@ test.each([
   ['auto', 'no prio', 'link', /modprobe -a sch_netem/],
   ['link', undefined, 'link', /--injector link/],
   ['netem', undefined, 'netem', /--injector netem/],
-])('--injector %s, on a kernel that says %s, takes %s', (asked, noNetem, injector, why) => {
+])('--injector %s, when the netem problem is %s, chooses %s', (asked, noNetem, injector, why) => {
   const note = jest.fn();
   expect(chooseInjector(asked, { noNetem }, note)).toBe(injector);
   expect(note.mock.calls).toEqual([[expect.stringMatching(why)]]);

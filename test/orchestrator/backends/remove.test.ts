@@ -8,7 +8,10 @@ import { thisOwner } from '../../../orchestrator/base/owner';
 const HUB = 'catenet-lab.management';
 const refusal = (statusCode, message) => Object.assign(new Error(message), { statusCode });
 
-/** An engine with a ring on it, which notes when two containers leave a network at once. `turns` says how long a call takes. */
+/**
+ * A fake Docker engine with a ring of containers. It counts how often two containers leave a network at the
+ * same time. `turns` returns the number of event loop iterations that a call takes.
+ */
 function ringEngine(
   ids,
   { turns = () => 1, stuck = '', staysConnected = '', disconnects = true, starting = '' } = {},
@@ -82,7 +85,7 @@ function ringEngine(
   };
 }
 
-test('no two containers leave a network at once, though two processes remove the lab or none can be disconnected', async () => {
+test('no two containers leave a network at once, even if two processes remove the lab or disconnecting fails', async () => {
   const ids = fc.shuffledSubarray([...'abcdef'], { minLength: 2 });
   const turns = fc.array(fc.nat(9), { minLength: 1 });
   const lead = fc.option(fc.nat(20), { freq: 2 });
@@ -99,7 +102,7 @@ test('no two containers leave a network at once, though two processes remove the
   );
 });
 
-test('containers that have left their networks are removed side by side', async () => {
+test('containers that have left their networks are removed concurrently', async () => {
   const engine = ringEngine([...'adbecf']);
   await engine.remove();
   expect(engine.seen.mostAtOnce).toBeGreaterThan(1);

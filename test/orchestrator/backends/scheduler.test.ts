@@ -1,7 +1,7 @@
 import { seededRandom } from '../../../node/base/random';
 import { Scheduler } from '../../../orchestrator/backends/sim/scheduler';
 
-test('timers and messages run by their times, and those of one instant in the order in which they were scheduled', () => {
+test('timers and messages run in time order, and within one instant in the order of scheduling', () => {
   const random = seededRandom('scheduler');
   const [planned, ran] = [[], []];
   const run = (order) => {

@@ -5,7 +5,7 @@ import { judgeConverged } from '../../../orchestrator/scenario/oracles/convergen
 import { UNDAMAGED } from '../../../orchestrator/topology/paths';
 import { topologyOf } from '../../support/sim';
 
-/** Two gateways with three nets, and apart from them one with one: seven routes. */
+/** Two gateways that share three nets, and a separate gateway with one net: seven routes in total. */
 const ISLANDS = `
 name: islands
 nets: [a, b, c, d]
@@ -24,7 +24,7 @@ test('a catenet is refused only if the routes that it would really have do not f
 });
 
 test.each(['ggp', 'ien196', 'srip'])(
-  'under %s a glance agrees with a sample, and neither changes afterwards',
+  'under %s a route snapshot agrees with a sample, and neither changes afterwards',
   async (protocol) => {
     const topology = topologyOf(`${ISLANDS}defaults: { protocol: ${protocol} }`);
     const lab = new SimLab(topology, 1);
@@ -43,7 +43,7 @@ test.each(['ggp', 'ien196', 'srip'])(
   },
 );
 
-test('work that has been silent for ten seconds says how far it has come', () => {
+test('a simulation that has printed nothing for ten seconds reports its progress', () => {
   const clock = jest.spyOn(performance, 'now').mockReturnValue(0);
   const lines = [];
   const lab = { capabilities: { virtualClock: true }, now: () => 61_500 };

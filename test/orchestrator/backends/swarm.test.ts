@@ -10,7 +10,7 @@ import { topologyOf } from '../../support/sim';
 
 const range = (count) => [...Array(count).keys()];
 
-/** `nets` lists the gateways on each net, by number. They are declared in no helpful order. */
+/** `nets` lists the gateways on each net, by number. The gateways are declared in a scrambled order. */
 function catenetOf(nets) {
   const numbers = [...new Set(nets.flat())].sort((a, b) => ((a * 7919) % 101) - ((b * 7919) % 101));
   const netsOf = (number) => nets.flatMap((net, at) => (net.includes(number) ? `n${at}` : []));
@@ -36,13 +36,16 @@ describe('placement', () => {
     ['a grid of 6 by 6', 4, 12, [9, 9, 9, 9], grid(6)],
     ['two crowded nets and a link', 2, 1, [5, 5], [range(5), [4, 5], range(5).map((at) => at + 5)]],
     ['a pair', 3, 1, [0, 1, 1], [[0, 1]]],
-  ])('of %s on %i engines has %i nets span, which is the least', (_, engines, least, shares, nets) => {
-    const placement = placeNodes(catenetOf(nets), engines);
-    expect(sharesOf(placement, engines)).toEqual(shares);
-    expect(spanning(nets, (number) => placement.get(`g${number}`))).toBe(least);
-  });
+  ])(
+    'of %s on %i engines has %i nets that span engines, which is the minimum',
+    (_, engines, least, shares, nets) => {
+      const placement = placeNodes(catenetOf(nets), engines);
+      expect(sharesOf(placement, engines)).toEqual(shares);
+      expect(spanning(nets, (number) => placement.get(`g${number}`))).toBe(least);
+    },
+  );
 
-  test('of 8 gateways on two engines is the best of all 70, and the same for a seed', () => {
+  test('of 8 gateways on two engines is the best of all 70 splits, and repeatable with a seed', () => {
     const extra = fc.array(fc.shuffledSubarray(range(8), { minLength: 2, maxLength: 4 }), { maxLength: 8 });
     const halves = range(256).filter((bits) => bits.toString(2).replaceAll('0', '').length === 4);
     fc.assert(
@@ -63,7 +66,7 @@ describe('a line of three, whose last gateway is on a second engine', () => {
   const topology = catenetOf([[0, 1], [1, 2], [2]]);
   const { networks, containers } = planLab(topology, 'lab', 1, Subnets.avoiding([]), new Map([['g2', 1]]));
 
-  test('has overlays only where a net spans, with room for VXLAN in their MTU', () => {
+  test('has overlays only where a net spans engines, with room for VXLAN in their MTU', () => {
     const mtuOf = ({ options }) => options['com.docker.network.driver.mtu'];
     expect(networks.map((network) => [network.key, network.engines.toSorted(), mtuOf(network)])).toEqual([
       ['management', [0, 1], undefined],
@@ -74,7 +77,7 @@ describe('a line of three, whose last gateway is on a second engine', () => {
     ]);
   });
 
-  test("keeps its containers' addresses clear of those that the swarm may take", () => {
+  test('gives its containers addresses outside the range that the swarm may assign', () => {
     const addresses = containers.flatMap((container) => container.networks.map(([, address]) => address));
     const ranges = networks.flatMap((network) => parseBlock(network.range ?? '') ?? []);
     expect(ranges).toHaveLength(2);
@@ -84,7 +87,7 @@ describe('a line of three, whose last gateway is on a second engine', () => {
     }
   });
 
-  test("needs of the second only that gateway's ARP entries: the monitor, its neighbor and itself", () => {
+  test("needs only that gateway's ARP entries on the second engine: the monitor, its neighbor and itself", () => {
     expect(neighborEntries(topology, { has: (node) => node === 'g2', isFirst: false })).toBe(3);
   });
 });
@@ -106,7 +109,7 @@ describe('engines', () => {
     return { name, call: (_, work) => work(docker) };
   }
 
-  test('of one swarm are taken, whichever is the manager, and how well their clocks agree is said', async () => {
+  test('of one swarm are accepted, whichever is the manager, and their clock difference is reported', async () => {
     const note = jest.fn();
     await checkSwarm([engineOf('a'), engineOf('b', { aheadMs: 40 })], note);
     const [, ms] = /^swarm: 2 engines, whose clocks agree within (\d+)ms$/.exec(note.mock.calls[0][0]);
@@ -137,7 +140,7 @@ describe('engines', () => {
     ['a,http://b', /"http:\/\/b" is not an engine/],
     ['a,b,a', /"a" is named twice/],
     ['ssh://me:secret@far', /^--engines: a URL must not contain a password; use a key$/],
-  ])('are not named by %s', (text, said) => {
+  ])('cannot be given as %s', (text, said) => {
     expect(() => readEngines(text, '--engines')).toThrow(said);
   });
 

@@ -13,7 +13,7 @@ test.each([
   ],
   ['number: 10', 'number: 10, delay: 1s, rate: 56kbit'],
   ['g2: {', 'g2: { start: false, protocol: static,'],
-])('one lab serves when "%s" becomes "%s"', (from, to) => {
+])('a lab can be reused when "%s" becomes "%s"', (from, to) => {
   expect(wiringKey(changed(from, to))).toBe(wiringKey(base));
   expect(differenceOf(wiringOf(base), wiringOf(changed(from, to)))).toBeUndefined();
 });
@@ -27,7 +27,7 @@ test.each([
   ['net: a', 'net: a, command: date', 'and a host with a program on a'],
   [', hosts: { h: { net: a } }', '', 'node "h" is a host on a (mtu 1500) in the lab, and absent in'],
   ['gateways:', 'hmpPassword: 7, gateways:', '"hmpPassword" is the default in the lab, and 7 in'],
-])('it does not when "%s" becomes "%s"', (from, to, difference) => {
+])('a lab cannot be reused when "%s" becomes "%s"', (from, to, difference) => {
   expect(wiringKey(changed(from, to))).not.toBe(wiringKey(base));
   expect(differenceOf(wiringOf(base), wiringOf(changed(from, to)))).toContain(difference);
 });

@@ -10,7 +10,7 @@ const scenario = (name, steps, topology = PAIR) => file(`${name}.yaml`, scenario
 const run = (...args) => catenet('run', '--backend=sim', ...args);
 const send = (count, name) => `send: { from: g1, to: 2.0.0.2, count: ${count}, interval: 1ms }, as: ${name}`;
 
-test('a datagram is captured as its receiver takes it in, after every fault', async () => {
+test('a datagram is captured when it is received, after all faults are applied', async () => {
   const under = (fault, name) => [fault, send(3, name), 'wait: 100ms', 'heal: all', 'wait: 2s'];
   const steps = [
     'wait: 2s',
@@ -29,7 +29,7 @@ test('a datagram is captured as its receiver takes it in, after every fault', as
   expect(flows.slice(0, 3).map(({ ms }) => ms)).toEqual([2040.1, 2041.1, 2042.1]);
 });
 
-test('each scenario has a folder, also one that fails, and a seed gives the same bytes', async () => {
+test('each scenario has a folder, even if it fails, and the same seed gives the same bytes', async () => {
   const long = '𐐀'.repeat(63);
   const odd = `{ nets: [a, A, "-x", 網, ${long}], gateways: { g: { nets: [a, A, "-x", 網, ${long}] } } }`;
   const steps = ['impair: { net: wan, loss: 30% }', 'wait: 2s', send(20, 'f'), 'wait: 1s'];
@@ -50,7 +50,7 @@ test('each scenario has a folder, also one that fails, and a seed gives the same
   expect(probed.sort()).toEqual(['1.0.0.1', '2.0.0.1', '3.0.0.1', '4.0.0.1', '5.0.0.1']);
 });
 
-test('a run that is interrupted leaves whole files, also while no one reads its trace', async () => {
+test('an interrupted run leaves complete files, even while nothing reads its trace', async () => {
   const endless = scenario('endless', ['wait: 2s', send(4e9, 'f'), 'wait: 100h']);
   const { child, done, output } = launchCatenet([
     'run',
@@ -71,7 +71,7 @@ test('a run that is interrupted leaves whole files, also while no one reads its 
   expect(stdout.length).toBeLessThan(2 << 20);
 });
 
-test('a trace has the names of the topology, and leaves standard output to a report', async () => {
+test("a trace uses the topology's names, and goes to standard error if a report uses standard output", async () => {
   const topology = PAIR.replace('g1: {', 'g1: { xnet: true,');
   const steps = [
     'expect: { converged: true }',

@@ -1,4 +1,4 @@
-// The way of a copy from a node to a reader, without containers.
+// Tests how a captured datagram travels from a node to a reader, without containers.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { PassThrough } from 'node:stream';
@@ -21,7 +21,7 @@ async function freePort() {
   return port;
 }
 
-test('a record that has not all come is left for later', () => {
+test('an incomplete record is left for later', () => {
   const bytes = hex('00000013 00 3ff0000000000000 026731 026732 0002 0000');
   expect(emitRecord({ kind: 'datagram', ...crossing(1, 2) })).toEqual(bytes);
   for (let size = 0; size < bytes.length; size++) {
@@ -32,7 +32,7 @@ test('a record that has not all come is left for later', () => {
   }
 });
 
-test('a node copies only while it is tapped, and counts what a slow monitor has no room for', async () => {
+test('a node copies datagrams only while it is tapped, and counts the copies that a slow monitor misses', async () => {
   const port = await freePort();
   const { taps, close } = await serveTaps('127.0.0.1', port, [7, 8]);
   const records = [];
@@ -75,7 +75,7 @@ test('copies from several nodes are put in the order of their times', () => {
   expect(times).toEqual([1, 2]);
 });
 
-test('a reader that does not read costs datagrams, and not memory', () => {
+test('a reader that does not read loses datagrams, and memory use stays bounded', () => {
   const out = new PassThrough();
   const stream = new CaptureStream(out, { nodes: new Map() }, 'net');
   for (let count = 0; count < 1000; count++) stream.onPacket('net', crossing(count));

@@ -7,7 +7,7 @@ import { expectFigure7 } from '../../support/figure-7';
 import { DIAMOND, scenarioText, scratch } from '../../support/files';
 
 const file = scratch();
-/** Wherever these tests run, they see no engine. */
+/** Starts catenet with a Docker socket that does not exist, so it finds no engine on any machine. */
 const start = (...args) => launchCatenet(args, { env: { DOCKER_HOST: `unix://${file('no-engine.sock')}` } });
 const catenet = (...args) => start(...args).done;
 const ok = (...args) => outputOf(start(...args));
@@ -19,7 +19,7 @@ const FAILS = [
 ];
 
 describe('run', () => {
-  test('without an engine it takes sim, says why, and shows each step', async () => {
+  test('without an engine it uses sim, says why, and shows each step', async () => {
     const { code, stdout, stderr } = await catenet('run', 'scenarios/detour.yaml');
     expect([code, stderr]).toEqual([
       0,
@@ -30,7 +30,7 @@ describe('run', () => {
     );
   });
 
-  test('one seed gives one report, and another seed another', async () => {
+  test('the same seed gives the same report, and another seed a different one', async () => {
     const report = (seed) => ok('run', 'scenarios/abilene.yaml', '--json', '-', '--seed', seed);
     const [first, again, other] = [await report('7'), await report('7'), await report('8')];
     expect(again).toBe(first);
@@ -48,7 +48,7 @@ describe('run', () => {
     });
   });
 
-  test('a failure exits 1 with its place, both sides and the last events; the next scenario still runs', async () => {
+  test('a failure exits 1 with its location, expected and seen values, and last events; the next scenario still runs', async () => {
     const name = '<a href="x">&amp; ]]> \u0007';
     const failing = file('two/a.yaml', `${scenarioText(FAILS)}name: ${JSON.stringify(name)}`);
     file('two/b.yml', scenarioText(FAILS.slice(0, 1)));
@@ -80,7 +80,7 @@ describe('run', () => {
     );
   });
 
-  test('one bad file stops all before anything starts', async () => {
+  test('one bad file stops the run before anything starts', async () => {
     const bad = file('bad.yaml', scenarioText(['kill: g0']));
     const result = await catenet('run', 'scenarios/detour.yaml', bad, '--json', file('none.json'));
     expect(result).toEqual({
@@ -113,7 +113,7 @@ describe('run', () => {
     expect(readFileSync(path, 'utf8')).toBe(scenarioText(FAILS));
   });
 
-  test('a folder that is linked in is run too, once', async () => {
+  test('a symlinked folder is run too, and only once', async () => {
     file('suite/a.yaml', scenarioText(FAILS.slice(0, 1)));
     file('elsewhere/b.yaml', scenarioText(FAILS));
     symlinkSync(file('elsewhere'), file('suite/linked'), 'junction');
@@ -164,7 +164,7 @@ test.each([
   expect(result.stderr).not.toMatch(/^\s+at /m);
 });
 
-test('a Redis that hangs up is exit 3, and its password is not shown', async () => {
+test('a Redis that closes the connection gives exit 3, and its password is not shown', async () => {
   const server = createServer((socket) => socket.destroy());
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const host = `127.0.0.1:${server.address().port}`;
@@ -178,7 +178,7 @@ test('a Redis that hangs up is exit 3, and its password is not shown', async () 
   expect([code, stderr.includes(`Redis at ${host}: `), stderr.includes('secret')]).toEqual([3, true, false]);
 });
 
-test('check passes all that the project ships', async () => {
+test('check accepts all topologies and scenarios that the project ships', async () => {
   expect(await ok('check', 'compose', 'scenarios')).toContain(
     'abilene/topology.yaml: ok: a topology of 11 gateways, 0 hosts, 14 nets',
   );

@@ -11,8 +11,8 @@ const PAIR =
   '{ nets: { a: {}, wan: { delay: 40ms }, b: {} }, gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] } } }';
 const measured = (steps, topology = PAIR) => measure(scenarioOf(scenarioText(steps, topology)), 1);
 
-describe('the figures, where they can be worked out by hand', () => {
-  test('news that crosses one net takes its delay, and changes of one instant share it', async () => {
+describe('measurements that can be calculated by hand', () => {
+  test("convergence across one net takes that net's delay, and simultaneous changes get the same time", async () => {
     const { changes } = await measured([
       'wait: 2s',
       'down: { node: g2, net: b }, for: 1s',
@@ -26,16 +26,16 @@ describe('the figures, where they can be worked out by hand', () => {
     ]);
     for (const { convergeMs } of changes.slice(1, 3))
       expect(Math.abs(convergeMs - 41)).toBeLessThanOrEqual(1);
-    // Two probes.
+    // The interface needs two probes to come up.
     expect(changes[3].convergeMs).toBeGreaterThan(250 + 40);
   });
 
-  test('a change that the next overtakes has no figure', async () => {
+  test('a change has no convergence time if the next change comes first', async () => {
     const { changes } = await measured(['wait: 2s', 'kill: g2', 'wait: 100ms', 'heal: all']);
     expect(changes.map(({ convergeMs }) => convergeMs === null)).toEqual([false, true, false]);
   });
 
-  test('a restart is two changes, and a flap with a count is seen to its end', async () => {
+  test('a restart is two changes, and a flap with a count is followed to its end', async () => {
     const { changes } = await measured([
       'wait: 2s',
       'restart: g2',
@@ -47,7 +47,7 @@ describe('the figures, where they can be worked out by hand', () => {
     ).toEqual([4, 4, 6, 6, 6, 6].map((line) => [line, true]));
   });
 
-  test('what a cut swallows is lost, and what is on its way at the end is not', async () => {
+  test('datagrams that a cut drops count as lost, and those in transit at the end do not', async () => {
     const send = 'send: { from: g1, to: g2, interval: 10ms }';
     const run = await measured([
       'wait: 2s',
@@ -58,7 +58,7 @@ describe('the figures, where they can be worked out by hand', () => {
     expect([run.lost, run.sent]).toEqual([20, 1 + Math.floor((run.durationMs - 2000) / 10)]);
   });
 
-  test('a quiet pair sends an echo and a reply each, each interval', async () => {
+  test('each of two idle gateways sends one echo and one reply per interval', async () => {
     const [short, long] = [await measured(['wait: 2s']), await measured(['wait: 12s'])];
     expect([long.updates - short.updates, long.messages - short.messages, long.bytes - short.bytes]).toEqual([
       0,
@@ -71,7 +71,7 @@ describe('the figures, where they can be worked out by hand', () => {
     const topology = `{ defaults: { nonRouting: actual }, nets: [n1, n2, n3],
       gateways: { a: { nets: [n2, n3] }, b: { nets: [n1, n2], protocol: static } } }`;
     const { loopingMs } = await measured(['wait: 1s', 'down: { node: a, net: n3 }, for: 3s'], topology);
-    // And then two probes.
+    // After the fault, the interface needs two probes to come up.
     expect(loopingMs).toBeGreaterThan(3250);
     expect(loopingMs).toBeLessThan(3502);
   });
@@ -83,7 +83,7 @@ test("the manual's comparison is what its command prints", async () => {
   expect(await catenetOk(...command.split(' '))).toBe(table);
 });
 
-test('JSON and CSV hold each run; a step that fails is counted, and the run goes on', async () => {
+test('JSON and CSV contain each run; a failed step is counted, and the run continues', async () => {
   const steps = ['expect: { converged: true }, within: 1s', 'wait: 3s', 'kill: [g1, g2]', 'start: [g1, g2]'];
   const args = [
     'compare',

@@ -55,7 +55,7 @@ describe('JSON files in a folder', () => {
     expect(await run(file(name))).toMatchObject({ code: 2, stderr: expect.stringContaining(`${broken}:`) });
   });
 
-  test('one that may have been meant is skipped with a note', async () => {
+  test('a file that may be a broken scenario is skipped with a note', async () => {
     file('doubt/a.yaml', CONVERGES);
     const typo = file('doubt/b.json', IN_JSON.replace('steps', 'step'));
     symlinkSync('nowhere', file('doubt/c.json'));
@@ -128,7 +128,7 @@ describe('many short simulations', () => {
   });
 
   test.each([500, 5000, 50_000])(
-    'the report of %d is written a number of times that does not grow',
+    'the number of times that a report of %d scenarios is written does not grow with their number',
     (count) => {
       let nowMs = 0;
       const clock = jest.spyOn(performance, 'now').mockImplementation(() => nowMs);

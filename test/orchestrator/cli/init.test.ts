@@ -15,7 +15,7 @@ test('init writes a scenario that passes, and says what the CI job lacks', async
   });
 });
 
-test('init takes the current folder, and lists what it wrote', async () => {
+test('init uses the current folder, and lists what it wrote', async () => {
   file('here/package.json', '\uFEFF{ "devDependencies": { "catenet": "file:catenet.tgz" } }');
   expect(await launchCatenet(['init'], { cwd: file('here') }).done).toEqual({
     code: 0,
@@ -27,7 +27,7 @@ test('init takes the current folder, and lists what it wrote', async () => {
 test.each([
   ['a file of that name', 'scenarios/failover.yaml', 'failover.yaml: it exists already'],
   ['a file where a folder belongs', '.github', 'part of its path is not a folder'],
-])('init writes nothing past %s', async (name, path, message) => {
+])('init writes nothing if it finds %s', async (name, path, message) => {
   const mine = file(`${name}/${path}`, 'mine');
   expect(await catenet('init', file(name))).toMatchObject({
     code: 2,

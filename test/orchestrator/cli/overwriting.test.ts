@@ -15,7 +15,7 @@ const run = (report, seed = '1') =>
     report,
   );
 
-test('a report takes the place of an earlier one', async () => {
+test('a report replaces an earlier one', async () => {
   for (const seed of ['1', '2']) expect(await run(file('r.json'), seed)).toMatchObject({ code: 0 });
   expect(JSON.parse(readFileSync(file('r.json'), 'utf8')).scenarios).toMatchObject([{ seed: 2 }]);
 });
@@ -23,7 +23,7 @@ test('a report takes the place of an earlier one', async () => {
 test.each([
   ['JSON', JSON.stringify({ topology: DIAMOND, steps: [] })],
   ['YAML', scenarioText(['wait: 1s'])],
-])('a report does not take the place of a scenario in %s, whatever its name', async (_, text) => {
+])('a report does not replace a scenario in %s, whatever its name', async (_, text) => {
   const mine = file('mine.json', text);
   expect(await run(mine)).toMatchObject({
     code: 2,

@@ -37,7 +37,7 @@ test("the tutorial's first plug-in type-checks against the package, and does wha
   ]);
 });
 
-test('one that throws fails its scenario with its name and its own lines, and the next scenario is still run', async () => {
+test('a plug-in that throws fails its scenario with its name and source lines, and the next scenario still runs', async () => {
   file(
     'lib/check.ts',
     'type Unused = 1;\n\nexport function check(name: string): void {\n  throw new RangeError(`no ${name}`);\n}\n',
@@ -133,7 +133,7 @@ test('timers that were cancelled do not count toward the limit', async () => {
   expect((await running(code)).passed).toBe(true);
 });
 
-test('a compose file holds the plug-in, with nothing that Compose would expand', async () => {
+test('a compose file contains the plug-in, with nothing that Compose would expand', async () => {
   const path = file('pl$ug in.js', 'export default () => ({ onNet: (net) => `${net}$HOME` })');
   const text = await catenetOk('compose', file('t.yaml', pairOf(path)));
   expect(text).toContain('"bundle":"H4sI');

@@ -10,7 +10,7 @@ const FORMATS = ['json', 'junit', 'html'];
 const good = (): string => file('good.yaml', scenarioText(['expect: { converged: true }']));
 const bad = (): string => file('bad.yaml', scenarioText(['kill: g0']));
 
-/** The flags of three reports, each of which holds an earlier pass. */
+/** Returns the flags for three report files, each of which already contains an earlier passing run. */
 const olderReports = (): string[] =>
   FORMATS.flatMap((format) => [`--${format}`, file(`r.${format}`, read(`passed.${format}`))]);
 

@@ -58,7 +58,7 @@ describe('an engine or a Redis that does not answer', () => {
     expect(mute).toMatchObject({ code: 3, stderr: expect.stringMatching(/Redis at 127.0.0.1:\d+: /) });
   });
 
-  test('without an engine, netem is no reason to fall back, and doctor says how to get one', async () => {
+  test('without an engine, --injector netem does not fall back to sim, and doctor says how to get an engine', async () => {
     expect((await withoutEngine('run', passing(), '--injector', 'netem')).code).toBe(3);
     expect((await withoutEngine('run', passing(), '--injector', 'netem', '--backend', 'sim')).code).toBe(2);
     expect(await withoutEngine('doctor')).toMatchObject({
@@ -123,6 +123,6 @@ test.each([
   ['fault kill g1 --as all', '--as: "all" cannot name a fault: "heal all" heals every one'],
   ['ping h1 h2 --count 0', '--count: expected a whole number from 1 to 10000, found "0"'],
   ['exec g1 --', 'exec: name a command, as in "exec g1 tc qdisc show"'],
-])('"%s" is refused before the engine is asked', async (line, message) => {
+])('"%s" is refused before the engine is contacted', async (line, message) => {
   expect(await withoutEngine(...line.split(' '))).toEqual({ code: 2, stdout: '', stderr: `${message}\n` });
 });

@@ -6,7 +6,7 @@ import { FaultController } from '../../../orchestrator/lab/fault-controller';
 import { scenarioText } from '../../support/files';
 import { scenarioOf } from '../../support/sim';
 
-test('times add, chances are independent, and the lowest rate and limit rule', () => {
+test('delays add up, probabilities are independent, and the lowest rate and limit apply', () => {
   const one = {
     delay: 40,
     jitter: 5,
@@ -31,7 +31,7 @@ test('times add, chances are independent, and the lowest rate and limit rule', (
   expect(totalImpairment([one, { rate: 9600, limit: 3 }])).toMatchObject({ bitsPerSecond: 9600, limit: 3 });
 });
 
-test('sums stop at what netem can hold', () => {
+test('sums are capped at the largest values that netem supports', () => {
   const most = { delay: 240_000, jitter: 2000 };
   expect(totalImpairment([most, most])).toMatchObject({ delayMs: 240_000, jitterMs: 2000 });
 });

@@ -20,7 +20,7 @@ describe('down', () => {
     ]);
   });
 
-  test('a host knows it, also after a restart, and counts what it cannot send', async () => {
+  test('a host detects it, even after a restart, and counts what it cannot send', async () => {
     const { sample } = await pass([
       'down: { node: h1, net: west }',
       'restart: h1',
@@ -83,7 +83,7 @@ describe('flap', () => {
     return turns.map((line) => `${Math.floor(parseInt(line) / 1000)} ${line.split(' ').at(-1)}`);
   };
 
-  test('cuts so many times in the background, and ends', async () => {
+  test('cuts `times` times in the background, and ends', async () => {
     expect(await seconds('flap: { net: north, down: 2s, up: 3s, times: 2 }')).toEqual([
       '1 down',
       '3 up',
@@ -103,7 +103,7 @@ describe('the oracle', () => {
   const route = (via) => `expect: { route: { from: g1, to: east, via: ${via} } }, within: 0s`;
 
   test.each(['loss: 100%', 'node: g2, loss: 100%'])(
-    'takes "%s" to part the neighbors, and leave the net attached',
+    'treats "%s" as separating the neighbors, with the net still attached',
     async (values) => {
       await pass([
         CONVERGED,
@@ -115,11 +115,11 @@ describe('the oracle', () => {
     },
   );
 
-  test('takes partial loss for working', async () => {
+  test('treats a net with partial loss as working', async () => {
     await pass([CONVERGED, 'impair: { net: north, loss: 99.9% }', `${CONVERGED}, within: 0s`, route('g2')]);
   });
 
-  test('lets a node that a partition does not name carry traffic round it', async () => {
+  test('lets a node that a partition does not name carry traffic around it', async () => {
     await pass([
       CONVERGED,
       'partition: [g1, g2]',
@@ -133,14 +133,14 @@ describe('the oracle', () => {
 describe('measurements under an impairment', () => {
   const HOP = '{ nets: [n], gateways: { g: { nets: [n] } }, hosts: { a: { net: n }, b: { net: n } } }';
 
-  test('a ping waits for as long as the delay asks', async () => {
+  test('a ping waits as long as the delay requires', async () => {
     await pass(
       ['impair: { net: n, delay: 5s }', 'expect: { ping: { from: a, to: b, rtt: 10s..10.01s } }'],
       HOP,
     );
   });
 
-  test('a flow waits for what a healed delay still holds, and no later flow waits for that', async () => {
+  test('a flow waits for datagrams that a healed delay still holds back, and a later flow does not', async () => {
     const flow = (name) => [
       `send: { from: a, to: b, count: 1 }, as: ${name}`,
       'wait: 1ms',
@@ -155,7 +155,7 @@ describe('measurements under an impairment', () => {
     expect(last.tookMs).toBeLessThan(2000);
   });
 
-  test('an endless flow does not count the overtaken as lost, and does count the lost', async () => {
+  test('an endless flow counts lost datagrams as lost, but not overtaken ones', async () => {
     const steps = (more) => [
       `impair: { net: n, delay: 1s, jitter: 1s${more} }`,
       'send: { from: a, to: b, interval: 1ms }, as: f',
@@ -166,7 +166,7 @@ describe('measurements under an impairment', () => {
     expect((await pass(steps(', loss: 20%'), HOP)).last.observed.lossPercent).toBeCloseTo(20, -0.7);
   });
 
-  test('nor those that a healed delay still holds', async () => {
+  test('an endless flow does not count datagrams that a healed delay still holds back as lost', async () => {
     const steps = [
       'send: { from: a, to: b, interval: 10ms }, as: f',
       'wait: 1s',
@@ -197,7 +197,7 @@ describe('measurements under an impairment', () => {
     );
   });
 
-  test('one seed loses the same datagrams, and another loses others', async () => {
+  test('the same seed loses the same datagrams, and another seed loses different ones', async () => {
     const steps = [
       'impair: { net: n, loss: 30%, jitter: 5ms }',
       'send: { from: a, to: b, count: 500, interval: 1ms }, as: f',

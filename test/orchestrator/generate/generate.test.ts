@@ -22,7 +22,7 @@ test.each([
   ).toBe(links);
 });
 
-test('every shape is connected, and gives each gateway a place of its own', () => {
+test('every shape is connected, and gives each gateway its own position', () => {
   const shape = fc.constantFrom('ring', 'line', 'star', 'mesh', 'grid', 'random', 'random', 'random');
   fc.assert(
     fc.property(shape, fc.integer({ min: 3, max: 20 }), fc.nat(), (shape, count, seed) => {
@@ -41,7 +41,7 @@ test('hosts reach each other across a random catenet', async () => {
   await pass(steps, JSON.stringify(parse(text)));
 });
 
-test('a seed gives the same topology in another process, and another seed another', async () => {
+test('a seed gives the same topology in another process, and another seed a different one', async () => {
   const printed = await catenetOk('generate', 'random', '12', '--seed', '7');
   expect(printed).toBe(generateTopology('random', 12, { seed: 7 }).text);
   expect(parse(printed).nets).not.toEqual(parse(generateTopology('random', 12, { seed: 8 }).text).nets);

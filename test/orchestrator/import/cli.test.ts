@@ -8,7 +8,7 @@ import { gml, graphml } from './support';
 const file = scratch();
 const GML = gml(['label "Zürich"', 'label "Genève"', 'label "Lone"'], [[0, 1]]);
 
-test('import prints the topology and notes apart, and -o writes one that check takes', async () => {
+test('import prints the topology and the notes to separate streams, and -o writes a file that check accepts', async () => {
   const input = file('my net.gml', GML);
   const { code, stdout, stderr } = await catenet('import', input, '--hosts');
   expect({ code, stderr }).toEqual({
@@ -20,7 +20,7 @@ test('import prints the topology and notes apart, and -o writes one that check t
   expect(await catenetOk('check', file('out.yaml'))).toContain('2 gateways, 2 hosts, 3 nets');
 });
 
-test('-o spares the input under any name, and an old file after an error', async () => {
+test('-o never overwrites the input under any name, or an old file after an error', async () => {
   const [input, broken, old] = [file('in.gml', GML), file('broken.gml', 'graph ['), file('old.yaml', 'old')];
   symlinkSync(input, file('link.yaml'));
   expect(await catenet('import', input, '-o', file('link.yaml'))).toMatchObject({ code: 2 });

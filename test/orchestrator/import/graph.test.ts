@@ -9,7 +9,7 @@ const labelled = (labels) =>
     chain(labels.length),
   );
 
-test('parallel edges stay apart; self-loops and lone nodes are left out with a note', () => {
+test('parallel edges stay separate; self-loops and isolated nodes are left out with a note', () => {
   const nodes = ['A', 'B', 'Loop', 'Lone'].map((label) => `label "${label}"`);
   const { topology, notes } = imported(
     gml(nodes, [
@@ -92,7 +92,7 @@ test('any labels and edges give the same valid catenet from GML and from GraphML
   );
 });
 
-test('--delays is the great circle at 200 km a millisecond, where both ends are known', () => {
+test('--delays uses the great-circle distance at 200 km per millisecond, where both positions are known', () => {
   const nodes = [
     'Longitude 179.5 Latitude 0',
     'Longitude -179.5 Latitude 0',

@@ -121,7 +121,7 @@ test('containerlab: brief and extended links, with the names that the nodes have
   ]);
 });
 
-test('a host table gives true addresses and non-routing gateways', () => {
+test('a host table gives real addresses and non-routing gateways', () => {
   const { file, notes } = imported(HOST_TABLE);
   expect(file.nets).toEqual({
     arpanet: { number: '10', label: 'ARPANET' },
@@ -207,7 +207,7 @@ test.each([
   expect(refusal(text)).toContain(`in.txt:${message}`);
 });
 
-test('a damaged file is imported, or refused with a place', () => {
+test('a damaged file is imported, or refused with a line and column', () => {
   const sample = fc.constantFrom(YED_GML, YED_GRAPHML, CONTAINERLAB, HOST_TABLE);
   const junk = fc.string({ unit: fc.constantFrom(...'[]<>"&;:/#!?-\n a0'), maxLength: 3 });
   fc.assert(

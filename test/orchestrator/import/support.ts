@@ -33,7 +33,9 @@ export const chain = (count) => Array.from({ length: count - 1 }, (_, at) => [at
 export const graphml = (body, keys = '') =>
   `<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns:y="y">${keys}<graph>\n${body}\n</graph></graphml>\n`;
 
-/** How many gateways lie between a gateway and each net that it reaches, from a printed file alone. */
+/**
+ * The number of gateways between `start` and each net that it reaches, computed only from the printed file.
+ */
 export function distancesFrom({ gateways }, start) {
   const netsOf = ({ nets }) => (Array.isArray(nets) ? nets : Object.keys(nets));
   const all = Object.values(gateways).map(netsOf);

@@ -30,13 +30,13 @@ test.each([
 const wide = (text) => Buffer.from(text, 'utf16le');
 const latin = (text) => Buffer.from(text, 'latin1');
 
-test("Windows-1252's own characters are not taken for Latin-1's controls", () => {
+test('characters specific to Windows-1252 are not read as Latin-1 control characters', () => {
   expect(readYaml(file('a.yaml', latin('a: \x93\x8akoda\x94 \x96 5\x80'))).at('a').value).toBe(
     '“Škoda” – 5€',
   );
 });
 
-test('UTF-16 without a mark may be mostly Chinese', () => {
+test('UTF-16 without a byte-order mark may be mostly Chinese', () => {
   expect(readYaml(file('a.yaml', wide('上海一号: 北京一号网关上行\n'))).at('上海一号').value).toBe(
     '北京一号网关上行',
   );
@@ -110,18 +110,18 @@ test.each([
     `- &a ${'x'.repeat(100_000)}\n${'- *a\n'.repeat(1000)}`,
     'more than 64000000 characters',
   ],
-])('a file of %s is refused at a place', (_, text, message) => {
+])('a file of %s is refused with a line and column', (_, text, message) => {
   expect(() => parseYaml(text, 'f')).toThrow(new RegExp(`^f:\\d+:\\d+: .*${message}`));
 });
 
 test('a bomb of merged keys is refused before any is copied', () => {
   const keys = Array.from({ length: 2000 }, (_, at) => `k${at}: x`);
-  // The alias on line 1 would be the first problem that copying met.
+  // If copying had started, the error would be about the unknown alias on line 1.
   const text = `- *none\n- &a {${keys}}\n${'- <<: *a\n'.repeat(2000)}`;
   expect(() => parseYaml(text, 'f')).toThrow(/^f:1003:3: the aliases up to here/);
 });
 
-test('a merge key adds the keys that are not there, the earlier map first', () => {
+test('a merge key adds the missing keys, and the earlier map wins', () => {
   const { value } = parseYaml(
     'a: &a { x: 1, y: 1 }\nb: &b { y: 2, z: 2 }\nc: { <<: [*a, *b], x: 3 }',
     'f',
@@ -129,7 +129,7 @@ test('a merge key adds the keys that are not there, the earlier map first', () =
   expect(Object.fromEntries(value)).toEqual({ x: '3', y: '1', z: '2' });
 });
 
-test('an alias stands for its anchor, and 32 levels are allowed', () => {
+test('an alias expands to its anchor, and 32 levels are allowed', () => {
   expect(parseYaml('a: &x [1]\nb: *x', 'f').at('b').value).toEqual(['1']);
   expect(parseYaml(`${'['.repeat(32)}x${']'.repeat(32)}`, 'f').value.flat(Infinity)).toEqual(['x']);
 });

@@ -12,7 +12,7 @@ const listing = (folder: string): string[] =>
 const ENDLESS = Array<string>(99).fill('wait: 168h');
 const FAILS = ['expect: { converged: true }, within: 0s'];
 
-/** Two gateways on one net, which all have that name in theirs. */
+/** Writes a scenario with two gateways on one net. The gateways are named after the net. */
 const scenario = (name: string, net: string, steps = ['wait: 1s']): string =>
   file(
     `${name}.yaml`,
@@ -22,7 +22,7 @@ const scenario = (name: string, net: string, steps = ['wait: 1s']): string =>
     ),
   );
 
-/** Does the work while a run is in its scenario "endless", and then ends that run by the signal. */
+/** Runs `work` while a run is in its scenario "endless", and then ends that run with the signal. */
 async function during(args: string[], signal: NodeJS.Signals, work: () => Promise<void>): Promise<void> {
   const { child, output, done } = launchCatenet(['run', '--backend=sim', ...args]);
   try {
@@ -35,7 +35,7 @@ async function during(args: string[], signal: NodeJS.Signals, work: () => Promis
 }
 
 describe('--pcap', () => {
-  test('a folder in use is refused, and that of a dead run is taken over', async () => {
+  test('a folder in use is refused, and the folder of a dead run is reused', async () => {
     const [out, short] = [file('shared'), scenario('short', 'b')];
     await during([scenario('endless', 'a', ENDLESS), short, '--pcap', out], 'SIGKILL', async () => {
       for (const folder of [out, join(out, 'endless')]) {

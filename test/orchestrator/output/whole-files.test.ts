@@ -1,4 +1,4 @@
-// Each output is written whole, or fails with a message.
+// Each output file is written completely, or the command fails with a message.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { buildSync } from 'esbuild';
@@ -54,7 +54,7 @@ describe('on a full disk', () => {
   });
 });
 
-test('a link stays a link, also one that leads nowhere yet, and a file keeps its mode', async () => {
+test('a symlink stays a symlink, even if its target does not exist yet, and a file keeps its mode', async () => {
   chmodSync(file('real/old.yaml', 'old'), 0o660);
   const ring = await catenetOk(...RING);
   for (const name of ['old.yaml', 'new.yaml']) {
@@ -78,7 +78,7 @@ test('a named pipe and /dev/stdout are written, and not replaced', async () => {
   expect([read('stdout'), statSync(file('stdout')).ino]).toEqual([ring, ino]);
 });
 
-test('a file in a folder that is not writable is written in place, and put back after a failure', async () => {
+test('a file in a folder that is not writable is written in place, and restored after a failure', async () => {
   const outfile = file('replace-file.js');
   buildSync({
     entryPoints: [`${ROOT}/orchestrator/output/replace-file.ts`],
@@ -86,7 +86,7 @@ test('a file in a folder that is not writable is written in place, and put back 
     platform: 'node',
     outfile,
   });
-  // Root may write in any folder, so the program gives that up.
+  // Root may write in any folder, so the program drops root privileges.
   const program = `const { replaceFile } = require(process.argv[1]);
     if (process.getuid() === 0) process.setuid(65534);
     replaceFile(process.argv[2], 'n'.repeat(process.argv[3]));`;

@@ -1,4 +1,4 @@
-// A pass needs evidence, and a network that is right must not fail only because it was not sampled.
+// A pass needs evidence, and a correct network must not fail only because it was not sampled.
 import { startLab } from '../../../orchestrator/api/index';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { initialFaults } from '../../../orchestrator/faults/active-faults';
@@ -51,11 +51,11 @@ describe('routes on sim', () => {
     expect(last.startMs + last.tookMs).toBeCloseTo(atMs, 2);
   });
 
-  // The net is lost for one echo interval at most, and g1 hears of both changes between two samples.
+  // The net is lost for at most one echo interval, and g1 learns of both changes between two samples.
   const blink = ['wait: 1s', 'down: { node: g2, net: east }, for: 1ms'];
   const quick = line().replace('{', '{ defaults: { timers: { up: 1/1 } },');
 
-  test('`holds` sees a short lapse, `within` a short truth, and `stays` starts afresh', async () => {
+  test('`holds` detects a briefly false condition, `within` a briefly true one, and `stays` starts again', async () => {
     const route = 'expect: { route: { from: g1, to: east } }';
     expect(await last([...blink, `${route}, holds: 2s`], quick)).toMatchObject({
       passed: false,
@@ -69,7 +69,7 @@ describe('routes on sim', () => {
   });
 });
 
-test('`holds` fails by a count that was passed between two samples', async () =>
+test('`holds` fails on a value that the count went through between two samples', async () =>
   expect(
     await last([
       'send: { from: h1, to: h2, count: 9, interval: 1ms }',
@@ -143,7 +143,7 @@ describe('an outage', () => {
     expect(lostLast).toBeGreaterThan(0);
   });
 
-  test('bounds that no arrival has tested draw a warning', async () =>
+  test('bounds that pass although nothing arrived give a warning', async () =>
     expect(
       await last([CUT, send(', count: 5'), 'expect: { flow: { name: f, duplicated: 0 } }']),
     ).toMatchObject({
@@ -159,13 +159,13 @@ describe('a flow', () => {
     ['loss: "> 0%"', false],
     ['loss: 0%', false],
     ['loss: "<= 100%"', true],
-  ])('whose datagram is on its way when time is up: %s is %s', async (bound, passed) => {
+  ])('whose datagram is in transit at the deadline: %s is %s', async (bound, passed) => {
     const steps = [send('count: 1'), `expect: { flow: { name: f, ${bound} } }, within: 10ms`];
     expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(passed);
   });
 
   test.each(['kill: h1', 'restart: h1', 'pause: h1, for: 60s'])(
-    'that passes by its loss alone after %s draws a warning',
+    'that passes only on its loss bound after %s gives a warning',
     async (fault) =>
       expect(
         await last([send('interval: 10ms'), 'wait: 1s', fault, 'expect: { flow: { name: f, loss: 0% } }']),
@@ -188,7 +188,7 @@ describe('a flow', () => {
     expect((await last(steps, line('{ delay: 100ms }'))).passed).toBe(passed);
   });
 
-  test('whose sender died before anything arrived has been out since it began', async () => {
+  test('whose sender died before anything arrived has an outage from its start', async () => {
     const steps = ['cut: { net: mid }', send('interval: 50ms'), 'kill: h1', 'wait: 2s'];
     expect((await last([...steps, 'expect: { flow: { name: f, outage: "> 2s" } }'])).passed).toBe(true);
   });
@@ -196,9 +196,9 @@ describe('a flow', () => {
 
 describe('probes', () => {
   test.each(['ping: { from: h1, to: h2, count: 1 }', 'delivered: true'])(
-    'waiting for one that was lost costs %s no pass, and a repair after the deadline gains none',
+    'waiting for a lost probe does not make %s fail, and a repair after the deadline does not make it pass',
     async (expectation) => {
-      // Too short for routing to notice, and unknown to the judge of `delivered`.
+      // Too short for routing to detect. The loss is below 100%, so `delivered` still tests the pair.
       const lossy = (ms) => `impair: { net: mid, loss: 99.999% }, for: ${ms}ms`;
       expect((await last([lossy(300), `expect: { ${expectation} }, within: 400ms`])).passed).toBe(true);
       expect((await last([lossy(450), `expect: { ${expectation} }, within: 400ms`])).passed).toBe(false);
@@ -215,14 +215,14 @@ describe('probes', () => {
     expect(tookMs).toBeGreaterThanOrEqual(1500);
   });
 
-  test('a lapse of `stays` that is found only after the deadline costs no pass', async () => {
+  test('an interruption of `stays` that is found only after the deadline does not prevent a pass', async () => {
     const flap = 'flap: { net: mid, down: 100ms, up: 400ms, times: 2 }';
     const stays = (ms) => `expect: { ping: { from: h1, to: h2 } }, within: ${ms}ms, stays: 2s`;
     expect((await last([flap, 'wait: 200ms', stays(600)])).passed).toBe(true);
     expect((await last([flap, 'wait: 200ms', stays(350)])).passed).toBe(false);
   });
 
-  test('a series that is given up just at the deadline leaves a last one', async () => {
+  test('a series that times out exactly at the deadline is followed by one last series', async () => {
     const steps = [
       'cut: { net: mid }, for: 50ms',
       'expect: { ping: { from: h1, to: h2, count: 1 } }, within: 1125ms',
@@ -256,7 +256,7 @@ describe('probes', () => {
     expect((await last(steps)).passed).toBe(false);
   });
 
-  test('an echo that waits behind a flow is not taken for lost', async () => {
+  test('an echo that is queued behind a flow does not count as lost', async () => {
     const flood = ['send: { from: h1, to: h2, count: 60, size: 480, interval: 1ms }', 'wait: 100ms'];
     const { observed } = await last(
       [...flood, 'expect: { ping: { from: h1, to: h2, count: 1 } }, within: 0s'],
@@ -281,14 +281,14 @@ describe('probes', () => {
     );
   });
 
-  test('`delivered` asks every pair of 20 hosts, and says so where it cannot', async () => {
+  test('`delivered` tests every pair of 20 hosts, and warns when there are too many hosts for that', async () => {
     const ask = (count) => last(['expect: { delivered: true }'], line('{}', hosts(count)));
     expect(await ask(20)).toEqual(expect.not.objectContaining({ warning: expect.anything() }));
     expect((await ask(20)).observed.pairs).toBe(190);
     expect(await ask(70)).toMatchObject({ passed: true, warning: expect.stringContaining('only 560 pairs') });
   });
 
-  test('`delivered` does not blame a pair that a flap parts while its echo is on the way', () =>
+  test('`delivered` ignores a pair that a flap separates while its echo is in transit', () =>
     pass(
       [
         CONVERGED,
@@ -331,7 +331,7 @@ describe("explore's own expectations", () => {
       ...['-o', file('found.yaml'), ...steps.flatMap((step) => ['--expect', `{ ${step} }`])],
     );
 
-  test('a `within` counts from the last fault, and the file that is written fails alike', async () => {
+  test('a `within` counts from the last fault, and the written scenario fails the same way', async () => {
     expect((await explore(`${CONVERGED}, within: 20s`)).code).toBe(0);
     const { code, stdout } = await explore(
       `${CONVERGED}, within: 20s, as: first`,
@@ -351,7 +351,7 @@ describe("explore's own expectations", () => {
     expect((await catenet('explore', DIAMOND, ...flags)).code).toBe(1);
   });
 
-  test('one without is judged last, and its `since` may name one with', async () => {
+  test('an expectation without `within` is judged last, and its `since` may name one with `within`', async () => {
     const later = 'expect: { counter: { node: "*", name: forwarded, is: 99999, since: first } }';
     expect((await explore(`${CONVERGED}, within: 20s, as: first`, later)).code).toBe(1);
     expect((await catenet('run', file('found.yaml'), '--backend', 'sim')).stdout).toMatch(
@@ -360,7 +360,7 @@ describe("explore's own expectations", () => {
   });
 });
 
-test('a change costs little more with 2,000 faults in force than with 200', async () => {
+test('a change costs little more with 2,000 active faults than with 200', async () => {
   const topology = topologyOf(line());
   const additionsFor = async (count) => {
     const [sums, books] = [
@@ -380,7 +380,7 @@ test('a change costs little more with 2,000 faults in force than with 200', asyn
   expect(await additionsFor(2000)).toBe(10 * (await additionsFor(200)));
 });
 
-test('an aggregate adds its values in order, with a few additions a change', () => {
+test('a SumTree adds its values in order, with a few additions per change', () => {
   let additions = 0;
   const text = new SumTree((one, other) => (additions++, one + other));
   for (let key = 0; key < 1024; key++) text.set(key, 'ab'[key % 2]);

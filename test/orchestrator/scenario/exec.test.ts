@@ -9,8 +9,8 @@ import { scenarioOf, topologyOf } from '../../support/sim';
 const file = scratch();
 
 /**
- * How the step judges: the commands are played by `outcomes`, one each, and end after their `ms`. One that has no outcome
- * runs for ever. The container suite runs real ones.
+ * Runs steps with fake commands. Each command gets the next of `outcomes`, and ends after that outcome's
+ * `ms`. A command without an outcome never ends. The container suite runs real commands.
  */
 async function judged(steps, ...outcomes) {
   const scenario = scenarioOf(scenarioText(steps));
@@ -45,7 +45,7 @@ test.each([
   expect(await judged([exec(more)], outcome)).toMatchObject({ passed, seen, observed: outcome }),
 );
 
-test('a line goes to the shell, and a list as it is; `within` runs it again', async () => {
+test('a string is run by the shell, and a list directly; `within` repeats the command', async () => {
   const [bad, good] = [1, 0].map((exit) => ({ exit, output: '' }));
   const steps = [`${exec()}, within: 5s`, 'exec: { node: g1, command: [ls, "", " a "] }'];
   const line = ['h1', 'sh', '-c', 'echo $x'];
@@ -103,7 +103,7 @@ test.each([
   ['', { exit: 0, output: 'bash: line 1: crul: command not found\n0\n' }, 1],
   ['exit: "!= 0"', { exit: 127 }, 1],
   ['exit: "!= 0"', { exit: 1, output: 'key: not found\n' }, 0],
-])('a pass of exec { %s } by %j draws %d warning', async (more, outcome, count) => {
+])('a pass of exec { %s } with %j gives %d warning', async (more, outcome, count) => {
   const { verdict, warnings } = await judged([exec(more)], outcome);
   expect([verdict, warnings]).toEqual([true, Array(count).fill(expect.stringContaining('was not found'))]);
 });
@@ -121,7 +121,7 @@ describe('a background command that nothing waits for', () => {
       [background(), 'kill: h2', 'wait: 1s'],
       { exit: 137, ms: 10 },
     ],
-  ])('fails the scenario if it missed %s', async (_, steps, outcome) =>
+  ])('fails the scenario if it does not meet the expectation on %s', async (_, steps, outcome) =>
     expect(await judged(steps, outcome)).toMatchObject({
       verdict: false,
       passed: false,
@@ -135,7 +135,7 @@ describe('a background command that nothing waits for', () => {
     ['still runs', [background('timeout: 1s'), 'wait: 3s'], { exit: null }],
     ['was killed with its node', [background(), 'kill: h1', 'wait: 1s'], { exit: 137, ms: 10 }],
     ['ended as its node restarted', [background(), 'restart: h1'], { exit: 1, ms: 10 }],
-  ])('does not if it %s', async (_, steps, outcome) =>
+  ])('does not fail the scenario if it %s', async (_, steps, outcome) =>
     expect(await judged(steps, outcome)).toMatchObject({ verdict: true, passed: true }),
   );
 });
@@ -172,7 +172,7 @@ test('sim refuses real programs before it runs anything, with the reason', async
   });
 });
 
-test("the image installs the koffi that the package's lock has", () => {
+test('the image installs the koffi version that is in package-lock.json', () => {
   const read = (path) => readFileSync(join(ROOT, path), 'utf8');
   const { version } = JSON.parse(read('package-lock.json')).packages['node_modules/koffi'];
   expect(read('docker/Dockerfile')).toContain(` koffi@${version}\n`);

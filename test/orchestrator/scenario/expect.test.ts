@@ -8,7 +8,7 @@ const CONVERGED = 'expect: { converged: true }';
 const SLOW = `{ nets: { a: {}, wan: { delay: 40ms }, b: {} }, gateways: { g: { nets: [a, wan] }, k: { nets: [wan, b] } },
   hosts: { h1: { net: a }, h2: { net: b } } }`;
 
-/** Runs steps on a converged catenet. Only the last may fail, and has to. */
+/** Runs steps on a converged catenet, and checks that the last step fails and all others pass. */
 async function fail(steps, topology?) {
   const run = await simulate([CONVERGED, ...steps], topology);
   expect(run.steps.map(({ passed }) => passed)).toEqual([...steps.map(() => true), false]);
@@ -55,7 +55,7 @@ describe('each kind can fail', () => {
     'expect: { neighbor: { from: g1, to: g2, state: down } }',
     'expect: { ping: { from: g1, to: h2, loss: 100% } }',
     'send: { from: g1, to: h2 }',
-  ])('a dead node has no part in %s', async (step) => {
+  ])('with its node dead, this step fails: %s', async (step) => {
     expect((await fail(['kill: g1', step])).seen).toBe('g1 is not running');
   });
 });
@@ -67,7 +67,7 @@ describe('time', () => {
     expect((await pass(['expect: { noLoops: true }, within: 5s'])).last.tookMs).toBe(0);
   });
 
-  test('`holds` fails as soon as it is untrue, and the failure carries the last events', async () => {
+  test('`holds` fails as soon as the condition is false, and the failure includes the last events', async () => {
     const step = await fail([
       'cut: { net: north }',
       'expect: { neighbor: { from: g1, to: g2, state: up } }, holds: 1m',
@@ -81,13 +81,13 @@ describe('time', () => {
 });
 
 describe('converged', () => {
-  test('does not pass on what a gateway held before it was restarted', async () => {
+  test('does not pass on the routes that a gateway had before it was restarted', async () => {
     expect((await fail(['restart: g1', `${CONVERGED}, within: 0s`])).seen).toMatch(
       /^g1 -> west has no route/,
     );
   });
 
-  test('waits until the broken one of two nets to a neighbor is given up', async () => {
+  test('waits until the neighbor is down on the broken one of two nets', async () => {
     const twin = '{ nets: [x, y, far], gateways: { a: { nets: [x, y] }, b: { nets: [x, y, far] } } }';
     const cut = 'cut: { net: x, node: a, peer: b }';
     expect((await fail([cut, `${CONVERGED}, within: 0s`], twin)).seen).toBe(
@@ -98,7 +98,7 @@ describe('converged', () => {
     await fail([cut, CONVERGED, neighbor('state: down')], twin);
   });
 
-  test('takes two gateways that know nothing of each other for no neighbors', async () => {
+  test('does not treat two gateways that know nothing of each other as neighbors', async () => {
     const strangers =
       '{ nets: [x, far], gateways: { a: { nets: [x], neighbors: [] }, b: { nets: [x, far], neighbors: [] } } }';
     await pass(
@@ -169,11 +169,11 @@ describe('flow', () => {
   const observe = async (...steps) =>
     (await simulate([CONVERGED, ...steps, 'expect: { flow: { name: f, outage: "< 5s" } }'], SLOW)).last;
 
-  test('what is still on its way is not lost', async () => {
+  test('datagrams in transit do not count as lost', async () => {
     expect((await observe(send(), 'wait: 1s')).observed).toMatchObject({ lossPercent: 0, outageMs: 10 });
   });
 
-  test('one with a count is awaited to its end, however long', async () => {
+  test('a flow with a count is awaited to its end, however long that takes', async () => {
     expect((await observe(send(', count: 3000'))).observed).toMatchObject({ sent: 3000, received: 3000 });
     expect(
       (await fail([send(', count: 3000'), 'expect: { flow: { name: f, loss: "< 50%" } }, within: 1s'])).seen,
@@ -193,7 +193,7 @@ describe('flow', () => {
     expect(Math.abs((await observe(...steps)).observed.outageMs - outageMs)).toBeLessThanOrEqual(10.001);
   });
 
-  test('what a sender that died never sent is lost', async () => {
+  test('datagrams that a dead sender never sent count as lost', async () => {
     const step = await fail([
       send(', count: 100'),
       'wait: 95ms',

@@ -33,7 +33,7 @@ test('`heal: all` does not start a gateway that never ran', async () => {
   await pass(['kill: g2', 'heal: all', ...neighbor('down'), 'start: g2', ...neighbor('up')], topology);
 });
 
-test('a cut made or healed while its node is dead is so when it returns', async () => {
+test('a cut that is made or healed while its node is dead takes effect when the node returns', async () => {
   const cut = 'cut: { net: north, node: g2 }, as: c';
   await pass([
     'kill: g2',

@@ -14,12 +14,12 @@ afterEach(() => jest.restoreAllMocks());
 describe('stays', () => {
   const UP = 'expect: { neighbor: { from: g1, to: g2, state: up } }';
 
-  test('starts afresh after a lapse', async () => {
+  test('starts again after the condition was false', async () => {
     const { last } = await pass([UP, 'cut: { net: north }, for: 2s', `${UP}, within: 5s, stays: 1500ms`]);
     expect(last.tookMs).toBeGreaterThan(3500);
   });
 
-  test('fails what is true only at first', async () => {
+  test('fails a condition that is true only at first', async () => {
     const { last } = await simulate([UP, 'cut: { net: north }', `${UP}, within: 100ms, stays: 2s`]);
     expect(last).toMatchObject({
       passed: false,
@@ -40,7 +40,7 @@ describe('converged, with static gateways excused', () => {
     expect(steps.map(({ passed }) => passed)).toEqual([true, true, true, false]);
   });
 
-  test('still judges the routes that meet none', async () => {
+  test('still checks the routes that cross no static gateway', async () => {
     const { last } = await simulate([CONVERGED, 'cut: { net: end }', `${EXCUSED}, within: 0s`], BYPASS);
     expect(last).toMatchObject({ passed: false, seen: expect.stringContaining('should have no route') });
   });
@@ -56,7 +56,7 @@ describe('delivered', () => {
     await pass([...broken, 'expect: { delivered: true }']);
   });
 
-  test('asks nothing of what is cut off, or lies past a dead static gateway', async () => {
+  test('does not test nodes that are cut off, or are behind a dead static gateway', async () => {
     const pairs = async (fault) =>
       (await pass([CONVERGED, fault, EXCUSED, DELIVERED], BYPASS)).last.observed.pairs;
     expect([await pairs('wait: 1ms'), await pairs('kill: s'), await pairs('kill: [s, b]')]).toEqual([

@@ -1,4 +1,5 @@
-// Verdicts in real time, with each delay staged exactly. The steps begin at 2 s, and GGP takes 750 to 1,000 ms to notice a crash.
+// Tests verdicts in real time, with each delay simulated exactly. The steps begin at 2 s, and GGP takes 750
+// to 1,000 ms to detect a crash.
 import { StallMeter } from '../../../node/platform/stall-meter';
 import { runSlowly } from '../../support/slow-lab';
 
@@ -159,13 +160,13 @@ describe('an orchestrator that is not scheduled', () => {
   ])('%s', (name, steps, frozen, exit, text) => check(name, steps, { frozen }, exit, text));
 });
 
-test('a sampled `holds` says how often it looked', async () =>
+test('a sampled `holds` reports its sampling interval', async () =>
   expect((await runSlowly([`${UP}, holds: 1s`])).last).toMatchObject({
     seen: 'up on north (sampled every 125ms)',
     observed: { samplingMs: 125 },
   }));
 
-test('a stall is measured from when the process last ran, and an ordinary rest is none', () => {
+test('a stall is measured from when the process last ran, and normal idle time is not a stall', () => {
   const stalls = [];
   const meter = new StallMeter(
     100,

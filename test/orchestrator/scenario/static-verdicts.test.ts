@@ -1,4 +1,4 @@
-// What `converged` and `check` make of catenets with non-routing gateways.
+// How `converged` and `check` treat catenets with non-routing gateways.
 import fc from 'fast-check';
 import { judgeConvergedExcusingStatic } from '../../../orchestrator/scenario/oracles/convergence-with-static';
 import { judgeConverged } from '../../../orchestrator/scenario/oracles/convergence';
@@ -23,7 +23,7 @@ function catenet(defaults: string, gateways: Record<string, string>): string {
   return `{ defaults: { ${defaults} }, nets: [${[...nets].join()}], gateways: { ${entries.join(', ')} } }`;
 }
 
-test('an undamaged catenet converges, has no loop and delivers, unless it draws a note', async () => {
+test('an undamaged catenet converges, has no loop and delivers, unless its topology has a note', async () => {
   const property = fc.asyncProperty(mixedCatenets, fc.nat(), async (text, seed) => {
     fc.pre(topologyOf(text).notes.length === 0);
     await pass(SOUND, text, seed);
@@ -32,7 +32,7 @@ test('an undamaged catenet converges, has no loop and delivers, unless it draws 
 });
 
 describe('an undamaged catenet converges', () => {
-  test('where another system is told of routing gateways beyond a static one', async () => {
+  test('where another system learns of routing gateways beyond a static one', async () => {
     const topology = catenet('protocol: ien109, nonRouting: only-route', {
       foreign: 'border, system: 2',
       a: 'border edge',
@@ -71,7 +71,7 @@ describe('an undamaged catenet converges', () => {
 describe('`converged` fails', () => {
   const AROUND = { r1: 'edge n1', r2: 'n1 n2', r3: 'n2 n3', r4: 'n3 far' };
 
-  test("where a static gateway's own route is broken, though it has another neighbor as near", async () => {
+  test("where a static gateway's own route is broken, though it has another neighbor at the same distance", async () => {
     const topology = catenet('nonRouting: actual', {
       ...AROUND,
       s: `edge mid, ${STATIC}`,
@@ -154,6 +154,6 @@ test.each([
     }),
     'net "far" lies 5 hops from gateway "a"',
   ],
-])('a note tells of %s', (_, topology, note) =>
+])('a note describes %s', (_, topology, note) =>
   expect(topologyOf(topology).notes).toEqual([expect.stringContaining(note)]),
 );

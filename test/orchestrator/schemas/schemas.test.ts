@@ -12,7 +12,7 @@ const [topology, scenario] = ['topology', 'scenario'].map((kind) =>
   ajv.compile(JSON.parse(read(`schemas/${kind}.schema.json`))),
 );
 
-/** As an editor sees the text. */
+/** Returns the schema errors that an editor would show for the text. */
 function problemsOf(text) {
   const value = parse(text, { merge: true });
   const validate = 'steps' in value ? scenario : topology;
@@ -93,7 +93,7 @@ test.each([
   expect(problemsOf(text)).not.toEqual([]);
 });
 
-test('a key is described according to its place, with its choices and its default', () => {
+test('a key is described according to its context, with its choices and its default', () => {
   const { cut, down, flap } = scenario.schema.properties.steps.items.properties;
   expect(cut.properties.direction).toMatchObject({ enum: ['in', 'out', 'both'], default: 'both' });
   expect([down.description, flap.properties.down.description]).toEqual([

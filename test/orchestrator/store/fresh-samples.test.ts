@@ -1,7 +1,7 @@
 import { NEVER_SAMPLED } from '../../../node/management/sample';
 import { freshSamples } from '../../../orchestrator/store/fresh-samples';
 
-/** A store whose clock reads 1000, and whose samples of `g` are these in turn, the last for ever. */
+/** A fake store whose clock reads 1000. It returns these samples of `g` in order, and repeats the last. */
 function store(...samples) {
   let sample;
   return {
@@ -16,7 +16,7 @@ function store(...samples) {
 }
 const running = new Set(['g']);
 
-test('a sample from before the call is never given out', async () => {
+test('a sample from before the call is never returned', async () => {
   const source = store(
     { sampledAt: 900 },
     { sampledAt: 1000 },
@@ -27,7 +27,7 @@ test('a sample from before the call is never given out', async () => {
   expect([...samples.values()].map(({ sampledAt }) => sampledAt)).toEqual([1200, 0]);
 });
 
-test('a running node that has only old samples is named, and one that is off is not', async () => {
+test('a running node that has only old samples is reported as stale, and a node that is off is not', async () => {
   expect(await freshSamples(store({ sampledAt: 900 }), ['g', 'dead'], { running, timeoutMs: 0 })).toEqual({
     stale: ['g'],
   });

@@ -33,7 +33,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
   });
 
   test.each(['renew', 'release'])(
-    '%s leaves alone a lease that is taken over in the middle of it',
+    '%s does not change a lease that another process takes over at the same time',
     async (action) => {
       const lease = await take('run');
       // On one connection, the takeover comes right after the first command of the action.
@@ -46,7 +46,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
     },
   );
 
-  test('a command never gets back a lease that has run out, and can neither write nor commit', async () => {
+  test('a command never regains an expired lease, and can neither write nor commit', async () => {
     const lease = await take('command');
     await redis.del(KEY);
     await expect(lease.renew()).rejects.toThrow('has run out');
@@ -58,7 +58,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
     await lease.release();
   });
 
-  test('a run gets it back, unless another has written the faults meanwhile', async () => {
+  test('a run regains an expired lease, unless another process has written the faults meanwhile', async () => {
     const run = await take('run');
     await store.write(run.value, change('of the run', false));
     await redis.del(KEY);
@@ -75,7 +75,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
   test.each([
     [true, { record: 'second', changingNodes: [] }, PAUSED],
     [false, { record: 'before', changingNodes: ['g2'] }, NO_FAULTS],
-  ])('a change outlasts its lease only if it is committed: %s', async (commits, stored, share) => {
+  ])('a change survives its lease only if it is committed: %s', async (commits, stored, share) => {
     const lease = await take('command');
     await store.write(lease.value, change('before', false));
     await store.write(lease.value, change('first', true, 'g2'));
@@ -90,7 +90,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
     ]);
   });
 
-  test("after a restart of Redis, the monitor's copy comes back without what was not committed", async () => {
+  test("after a restart of Redis, the monitor's copy is restored without uncommitted changes", async () => {
     const lease = await take('command');
     await store.write(lease.value, change('before', false));
     await store.write(lease.value, change('after', true, 'g2'));

@@ -1,4 +1,4 @@
-// The oracle has rules of its own, so a mistake in those that configure the gateways does not pass.
+// The oracle has its own rules, so it detects a mistake in the rules that configure the gateways.
 import fc from 'fast-check';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -14,7 +14,7 @@ const SETTLED = ['wait: 20s', 'expect: { converged: true }, within: 10s'];
 
 afterEach(() => jest.restoreAllMocks());
 
-describe('`converged` fails if the gateways are configured to offer', () => {
+describe('`converged` fails if the gateways are configured to advertise', () => {
   test('too little', async () => {
     const line = `{ nets: [A, ab, bc, C], gateways: { a: { nets: [A, ab] }, b: { nets: [ab, bc], system: 2 },
       c: { nets: [bc, C], system: 3 } } }`;
@@ -54,7 +54,7 @@ test.each([
   expect(sourceOf(file)).not.toMatch(/from '(\.|.*\/topology)\/(routing\/|kinds|systems|configs)/),
 );
 
-test('the oracle and the configurations agree on every neighbor and every offer', () => {
+test('the oracle and the configurations agree on every neighbor and every advertisement', () => {
   const property = fc.property(mixedCatenets, (text) => {
     const topology = topologyOf(text);
     const graph = expectedNeighbors(topology);

@@ -58,7 +58,7 @@ test.each([
   ],
   [pair('protocol: ien30, neighbors: []', 'neighbors: []'), []],
   [pair('protocol: ien30', 'protocol: static'), []],
-])('%j is taken, with these notes', (text, notes) => expect(topologyOf(text).notes).toEqual(notes));
+])('%j is accepted, with these notes', (text, notes) => expect(topologyOf(text).notes).toEqual(notes));
 
 test.each([
   ['ggp', 'cease: { node: a, peer: b }', '"a" runs ggp, and only a gateway of srip can cease'],

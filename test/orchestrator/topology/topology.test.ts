@@ -16,7 +16,7 @@ function line(gateways, defaults = {}) {
   return JSON.stringify({ defaults, nets: names(gateways + 1), gateways: Object.fromEntries(chain) });
 }
 
-test('numbers are read from the text, and the rest are assigned round them', () => {
+test('net numbers are read from the text, and the rest are assigned from the unused numbers', () => {
   const topology = topologyOf(`
 nets:
   a: { number: 128.10, mtu: 576, delay: 1.1 s, rate: 56kbit, label: "<A>", position: [1.5, -2] }
@@ -42,7 +42,7 @@ test('class A runs out at 126, and class B follows', () => {
   expect(numbers(topology).slice(124)).toEqual(['125', '126', '128.1', '128.2']);
 });
 
-test("a gateway's timers lie over the defaults, unless it names a preset", () => {
+test("a gateway's timers override the defaults, or replace them all if it names a preset", () => {
   const { gateways } = topologyOf(`
 defaults: { timers: { preset: historic, up: 1/2 } }
 nets: [n]
@@ -54,7 +54,7 @@ gateways: { a: { nets: [n], timers: { echo: 1s } }, b: { nets: [n], timers: fast
   ]);
 });
 
-test("a topology without a name takes its file's, or its folder's", () => {
+test('a topology without a name is named after its file or its folder', () => {
   const text = '{ nets: [n], gateways: { g: { nets: [n] } } }';
   expect(['my ring.yaml', 'star/topology.yaml'].map((name) => loadTopology(file(name, text)).name)).toEqual([
     'my-ring',
@@ -147,7 +147,7 @@ test('a diameter that does not fit `infinity` is refused', () => {
   expect(() => topologyOf(line(128))).toThrow('"infinity" is 127');
 });
 
-describe('a net too narrow for a routing update', () => {
+describe('a net whose MTU is too small for a routing update', () => {
   const narrow = (more = '') =>
     `{ ${more} nets: { a: { mtu: 68 }, ${names(20)} }, gateways: { g: { nets: [a, ${names(20)}] }, k: { nets: [a] }, far: { nets: [${names(1)}] } } }`;
   const problem = 'a full routing update of 89 bytes does not fit the mtu of net "a" (68)';
@@ -159,7 +159,7 @@ describe('a net too narrow for a routing update', () => {
     await pass(['expect: { converged: true }', 'expect: { ping: { from: k, to: g, size: 1000 } }'], narrow());
   });
 
-  test('needs no note where it is asked for, and is refused where it is forbidden', () => {
+  test('gives no note if reassembly is turned on, and is refused if it is turned off', () => {
     expect(topologyOf(narrow('defaults: { reassembly: true },')).notes).toEqual([]);
     expect(() => topologyOf(narrow('defaults: { reassembly: false },'))).toThrow(
       `1:27: ${problem}, so gateway "g" has to reassemble`,
@@ -167,7 +167,7 @@ describe('a net too narrow for a routing update', () => {
   });
 });
 
-test('systems have numbers or names, and only a gateway of another can be refused', () => {
+test('systems have numbers or names, and only a gateway of another system can be refused', () => {
   const text = (refuse) =>
     `{ nets: [n], gateways: { a: { nets: [n], refuse: [${refuse}] }, b: { nets: [n], system: 65535 }, c: { nets: [n], system: ucl }, d: { nets: [n] } } }`;
   expect([...topologyOf(text('b, c')).gateways.values()].map(({ system }) => system)).toEqual([

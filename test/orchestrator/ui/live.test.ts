@@ -16,7 +16,7 @@ let ui;
 beforeAll(async () => void (ui = await startUi(DIAMOND, '--paused', '--seed', '7')));
 
 describe('the server', () => {
-  /** Not by fetch, which keeps the Host to itself. */
+  /** Uses node:http, because fetch does not let the caller set the Host header. */
   const send = ({ method = 'POST', path = 'perform', body = '{"kill":"g1"}', ...headers }) =>
     new Promise((resolve, reject) => {
       request(ui.base + path, { method, headers: { 'x-catenet-token': ui.token, ...headers } }, (response) =>
@@ -26,7 +26,7 @@ describe('the server', () => {
         .end(method === 'POST' ? body : undefined);
     });
 
-  test('is on 127.0.0.1, and serves a page that may load nothing and holds no token', async () => {
+  test('is on 127.0.0.1, and serves a page that may load nothing and contains no token', async () => {
     expect(ui.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/#[0-9a-f]{32}$/);
     const response = await fetch(ui.base);
     expect(response.headers.get('content-security-policy')).toMatch(
@@ -82,9 +82,9 @@ describe('the server', () => {
   });
 });
 
-test('what is done by hand is saved as a scenario that replays to the same counters', async () => {
+test('manual actions are saved as a scenario that replays to the same counters', async () => {
   const settle = async () => {
-    // A step that meets no change takes two seconds.
+    // A step advances the clock by two seconds if nothing changes.
     for (let before, after = await ui.get('state'); after.endMs - before?.endMs !== 2000;) {
       await ui.post('step');
       [before, after] = [after, await ui.get('state')];
@@ -99,7 +99,7 @@ test('what is done by hand is saved as a scenario that replays to the same count
   });
 
   await ui.post('perform', { cut: { net: 'east', node: 'g2' } });
-  // The tables still lead this way.
+  // The routing tables still use the path through g2.
   expect(await ping()).toMatchObject({ isAnswered: false, text: 'no answer: the echo was last seen at g2' });
   await settle();
   expect(pathOf(await ping(), 'echo')).toEqual(['west g3', 'south g4', 'east h2']);
@@ -140,7 +140,7 @@ test('the page can inject any kind of fault, such as a flap or a partition', asy
   ]);
 });
 
-test('the clock runs when it is let, and Ctrl-C ends the command well', async () => {
+test('the clock runs when it is unpaused, and Ctrl-C ends the command with exit 0', async () => {
   const { endMs } = await ui.get('state');
   await ui.post('clock', { isPaused: false, speed: 60 });
   await eventually(async () => expect((await ui.get('state')).endMs).toBeGreaterThan(endMs + 5000));
@@ -154,7 +154,7 @@ describe('a saved scenario', () => {
     return scenarioOf(journal.scenario(5));
   };
 
-  test('has every kind of fault that another may have made, and the topology of a lab', () => {
+  test('has every kind of fault that another process may have injected, and the topology of a lab', () => {
     const { topology, steps } = scenarioOf(
       scenarioText([
         'flap: { net: north, node: g1, direction: in, down: 1.5s, up: 20ms, times: 3 }',

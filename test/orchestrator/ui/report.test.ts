@@ -38,7 +38,7 @@ describe('a recorded run', () => {
     [{ steps }] = JSON.parse(readFileSync(file('with.json'), 'utf8')).scenarios;
   });
 
-  test('has the very steps of one that is not', async () => {
+  test('has exactly the same steps as a run that is not recorded', async () => {
     const without = JSON.parse((await run(...scenarios(), '--json', '-')).stdout);
     const recorded = JSON.parse(readFileSync(file('with.json'), 'utf8'));
     expect(recorded.scenarios.map((each) => each.steps)).toEqual(without.scenarios.map((each) => each.steps));
@@ -67,7 +67,7 @@ describe('a recorded run', () => {
     const { points } = replay.history;
     expect(points.at(-1).updates).toBe(Number(steps[7].seen));
     expect(points.at(-1).lostOfFlows).toBe(400 - steps[5].observed.received);
-    // Before the cut, three datagrams are always on their way, and none is lost.
+    // Before the cut, three datagrams are always in transit, and none is lost.
     const early = points.filter(({ atMs }) => atMs > 2100 && atMs <= 3000);
     expect(new Set(early.map(({ lostOfFlows, flowDelayMs }) => `${lostOfFlows} ${flowDelayMs}`))).toEqual(
       new Set(['0 30.3']),
@@ -111,7 +111,7 @@ test.each([
 });
 
 test.each([1, 300])(
-  'a long recording of %i changes a look stays within its limits, and ends true',
+  'a long recording with %i changes per sample stays within its limits, and ends with the last state',
   (width) => {
     const recorder = new Recorder(topologyOf(PAIR));
     const looks = width === 1 ? 7000 : 1500;
