@@ -20,7 +20,7 @@ describeWithNetem('on a kernel with netem', () => {
     flags: ['--reuse', '--lab', lab],
     moreRows: [
       [
-        'faults are in the kernel, are put back after a meddler, and leave nothing when healed',
+        'faults are in the kernel, are restored after a manual tc change, and are removed when healed',
         [
           'impair: { net: lan, node: c, delay: 40ms, jitter: 5ms, loss: 0.1%, rate: 56kbit }',
           inC(

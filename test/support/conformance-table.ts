@@ -105,7 +105,7 @@ export function table(perSecond, slackMs) {
     lossRow(5, 2000),
     lossRow(50, 1000),
     [
-      "loss 100%, which spares the node's probes and what it receives",
+      "loss 100%, which does not affect the node's probes or what it receives",
       [impair('loss: 100%'), ...allWays(), `${probed('route')}, holds: 1s`],
       (...seen) => arrive(0, 10, 0, 10, 10)(...seen.slice(0, 5)),
     ],
@@ -184,7 +184,7 @@ export function table(perSecond, slackMs) {
       ],
     ],
     [
-      'a pause loses what comes meanwhile, and keeps what came before',
+      'a paused node loses the datagrams that arrive, and keeps its earlier counts',
       [
         ...flow('a', 'b', 10),
         'pause: b, as: nap',
@@ -234,7 +234,7 @@ export function table(perSecond, slackMs) {
       (seen) => takes(seen, 100),
     ],
     [
-      "a net's own delay and rate lie under a fault",
+      "a fault's delay adds to the net's own delay and rate",
       [
         ping('a', 'slowB', 300, 'count: 1, size: 72'),
         'impair: { net: slow, node: a, delay: 100ms }',
@@ -243,7 +243,7 @@ export function table(perSecond, slackMs) {
       (own, impaired) => [takes(own, 300), takes(impaired, 400)],
     ],
     [
-      'zero is a value, and neither harms nor heals',
+      'an impairment of zero has no effect, and does not cancel another',
       [
         impair('delay: 100ms'),
         impair('delay: 0ms, jitter: 0ms, loss: 0%, corrupt: 0%, duplicate: 0%, reorder: 0%, rate: 0bit'),
@@ -253,7 +253,7 @@ export function table(perSecond, slackMs) {
       (echoes, seen) => [takes(echoes, 100), expect(seen).toMatchObject({ received: 1000, duplicated: 0 })],
     ],
     [
-      'healing a delay loses nothing that it holds',
+      'healing a delay does not lose the delayed datagrams',
       [`${impair('delay: 1s')}, as: long`, send('a', 'b', 50), 'wait: 200ms', 'heal: long', tally()],
       arrive(50),
     ],
@@ -300,7 +300,7 @@ export function table(perSecond, slackMs) {
       ],
     ],
     [
-      'all has healed',
+      'after all faults are healed, nothing is lost or delayed',
       [ping('a', 'b', 0), ...allWays()],
       (echoes, ...seen) => [takes(echoes, 0), arrive(10, 10, 10, 10, 10)(...seen)],
     ],

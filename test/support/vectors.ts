@@ -4,7 +4,7 @@ const NUMBERS = 16;
 const isNewer = (sequence, last) => (sequence - last + NUMBERS) % NUMBERS < NUMBERS / 2;
 
 export default (gateway) => {
-  // For each neighbor that is up: what it told us, and what we are telling it. One update is out at a time.
+  // The state of our updates to each neighbor that is up. Only one is unacknowledged at a time.
   const peers = new Map();
   const heard = new Map();
   let routes = new Map();
@@ -28,7 +28,7 @@ export default (gateway) => {
     for (const [address, peer] of peers) offer(address, peer);
   }
 
-  // Each beat says what we hold of the neighbor's, so that one that we have forgotten tells us again.
+  // Periodically retransmit, and ask each neighbor whose routes we do not have to send them.
   (function beat() {
     for (const [address, peer] of peers) {
       if (peer.unacknowledged) send(address, peer.unacknowledged);

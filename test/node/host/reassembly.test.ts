@@ -69,11 +69,11 @@ test('fragments of fragments, shuffled and repeated, give the datagram back byte
 });
 
 test.each([
-  ['one that is not a multiple of 8, and not the last', [piece(0, 9, true)]],
-  ['one that ends past 65,535', [piece(65_512, 8, false)]],
-  ['a second last one, of another length', [piece(16, 8, false), piece(32, 8, false)]],
-  ['one past the last', [piece(16, 8, false), piece(24, 8, true)]],
-  ['a last one before what has come', [piece(32, 8, true), piece(8, 8, false)]],
+  ['its length is not a multiple of 8, and it is not the last', [piece(0, 9, true)]],
+  ['it ends past 65,535', [piece(65_512, 8, false)]],
+  ['it is a second last fragment, with a different end', [piece(16, 8, false), piece(32, 8, false)]],
+  ['it lies after the last fragment', [piece(16, 8, false), piece(24, 8, true)]],
+  ['it is marked as the last, but later data has arrived', [piece(32, 8, true), piece(8, 8, false)]],
 ])('an invalid fragment is rejected: %s', (_, pieces) => {
   expect(pieces.map(reassembly().add).at(-1)).toBe('bad');
 });

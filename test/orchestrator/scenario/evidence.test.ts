@@ -88,7 +88,7 @@ describe('an outage', () => {
     ['after a longer one', [send(), `${CUT}, for: 2s`, 'wait: 4s', CUT, outage('< 5s', ', within: 1s')]],
     ['at the end of a counted flow', [send(', count: 100'), 'wait: 900ms', CUT, outage('< 3s')]],
     [
-      'that a fault brings about only later, after a longer one',
+      'that a fault causes only later, after a longer one',
       [
         send(', count: 600'),
         'cut: { node: h2, net: east }, for: 2s',
@@ -98,7 +98,7 @@ describe('an outage', () => {
       ],
     ],
     [
-      'that is too long for chance',
+      'that is too long to be random loss',
       [
         'impair: { net: east, loss: 5% }',
         send(', count: 200'),
@@ -111,7 +111,7 @@ describe('an outage', () => {
       'of a counted flow whose sender died',
       [send(', count: 100'), 'wait: 900ms', 'kill: h1', outage('< 3s')],
     ],
-    ['whose sender is paused for good', [send(), 'wait: 1s', 'pause: h1', outage('< 3s')]],
+    ['whose sender is paused permanently', [send(), 'wait: 1s', 'pause: h1', outage('< 3s')]],
     ['whose receiver died', [send(), 'wait: 1s', 'kill: h2', outage('1s..20s')]],
   ])('%s meets no upper bound', async (_, steps) =>
     expect(await last(steps)).toMatchObject({ passed: false, observed: { open: true } }),
