@@ -60,7 +60,7 @@ interface TopologyKeys {
            */
           up?: string | number;
           /**
-           * Under ien109, ien30 and ien196: how long a neighbor has to answer again before it counts as up.
+           * Under ien109, ien30 and ien196: how long a neighbor that was down has to keep answering before it counts as up.
            */
           recovery?: string;
           /**
@@ -246,7 +246,7 @@ interface TopologyKeys {
              */
             up?: string | number;
             /**
-             * Under ien109, ien30 and ien196: how long a neighbor has to answer again before it counts as up.
+             * Under ien109, ien30 and ien196: how long a neighbor that was down has to keep answering before it counts as up.
              */
             recovery?: string;
             /**

@@ -43,8 +43,8 @@ export async function getRoutes(
   if (topology === undefined || options.lab !== undefined)
     return { samples: await sampleRunningGateways(options, caller), stillChanging: false };
   for (const line of topologyNotes(topology)) note(line);
-  const { samples, settled } = await converge(topology, caller.onLab);
-  return { samples, stillChanging: !settled };
+  const { samples, isStable } = await converge(topology, caller.onLab);
+  return { samples, stillChanging: !isStable };
 }
 
 async function sampleRunningGateways({ lab, engines }: RoutesOptions, { note }: Caller): Promise<Samples> {

@@ -13,7 +13,7 @@ import { dockerBackend } from './docker/backend';
 import { simBackend } from './sim/backend';
 
 /** `auto` takes the first backend that meets the run's requirements and is available on this machine. */
-export const BACKENDS = [dockerBackend, simBackend] as const;
+const BACKENDS = [dockerBackend, simBackend] as const;
 
 export type BackendName = (typeof BACKENDS)[number]['name'];
 export const BACKEND_NAMES: readonly BackendName[] = BACKENDS.map(({ name }) => name);
@@ -22,7 +22,7 @@ export interface BackendRequest extends ConnectOptions {
   readonly backend: BackendName | 'auto';
   readonly requirements: readonly Requirement[];
   /** How the user selects a backend, for messages. The default is `--backend NAME`. */
-  readonly spellChoice?: (name: string) => string;
+  readonly backendOption?: (name: string) => string;
 }
 
 export interface ChosenBackend {
@@ -47,7 +47,7 @@ export function checkRequirements(wanted: BackendName | 'auto', requirements: re
 
 /** Chooses a backend and connects to it. */
 export async function chooseBackend(request: BackendRequest): Promise<ChosenBackend> {
-  const { backend: wanted, requirements, spellChoice = (name): string => `--backend ${name}` } = request;
+  const { backend: wanted, requirements, backendOption = (name): string => `--backend ${name}` } = request;
   checkRequirements(wanted, requirements);
   const suitable = BACKENDS.filter(
     ({ capabilities }) => unmetRequirements(capabilities, requirements).length === 0,
@@ -57,7 +57,7 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
     try {
       const connection = await backend.connect(request);
       const autoReason = failures[0]?.message ?? backend.whyAvailable ?? 'the run requires it';
-      return { backend, connection, reason: wanted === 'auto' ? autoReason : spellChoice(wanted) };
+      return { backend, connection, reason: wanted === 'auto' ? autoReason : backendOption(wanted) };
     } catch (error) {
       if (!(error instanceof BackendUnavailable)) throw error;
       failures.push(error);
@@ -67,7 +67,7 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
   // The first backends in the list are the ones that were tried, unless the user named one.
   const untried =
     wanted === 'auto' ? suitable[failures.length] : suitable.find(({ name }) => name !== wanted);
-  const alternative = untried ? `, or use ${spellChoice(untried.name)}` : '';
+  const alternative = untried ? `, or use ${backendOption(untried.name)}` : '';
   const lines = [
     ...failures.map(({ message, remedy }) => `${message}; ${remedy}${alternative}`),
     ...(wanted === 'auto' ? BACKENDS.flatMap((backend) => describeUnmet(backend, requirements)) : []),

@@ -55,7 +55,7 @@ export class Shrinker {
   }
 
   /**
-   * Replaces the plan with a simpler one, for as long as there is one that fails, and fails in at least
+   * Simplifies the plan step by step. A simpler plan is accepted if it still fails, and also fails in at least
    * `minFailures` repeats.
    */
   private async simplify(minFailures: number): Promise<void> {

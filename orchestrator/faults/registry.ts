@@ -18,7 +18,6 @@ export const FAULT_NAMES = Object.keys(FAULTS) as FaultName[];
 export type Fault = {
   [Name in FaultName]: Readonly<{ kind: Name } & ArgsOf<(typeof FAULTS)[Name]>>;
 }[FaultName];
-export type FaultOf<Name extends FaultName> = Extract<Fault, { kind: Name }>;
 
 /** The steps that make nodes run again. They are not faults, but `catenet fault` takes them too. */
 export const RESTORE_STEPS = ['resume', 'start', 'restart'] as const;
@@ -29,7 +28,7 @@ export interface RestoreStep {
 
 export const isFault = (step: { readonly kind: string }): step is Fault => Object.hasOwn(FAULTS, step.kind);
 
-/** The kind's methods may be called with this fault. */
+/** Returns the fault's `FaultKind`. Its methods take this fault as their `args`. */
 export const kindOf = (fault: Fault): FaultKind<object> => FAULTS[fault.kind];
 
 /** The nodes that a `kill`, `stop` or `pause` names. Other faults have none. */

@@ -39,7 +39,7 @@ export function readContainerlab(input: ImportedFile): Graph {
   }));
 
   const edges: GraphEdge[] = [];
-  const outward: string[] = [];
+  const externalLinks: string[] = [];
   for (const link of topology.has('links') ? itemsOf(topology.at('links'), 'links') : []) {
     const ends = endsOf(link).map((location) => ({
       location,
@@ -50,9 +50,9 @@ export function readContainerlab(input: ImportedFile): Graph {
       if (!ids.has(id) && !OUTSIDE.includes(id)) location.fail(noSuch('node', id, ids.keys()));
     const inside = ends.filter(({ id }) => ids.has(id));
     if (inside.length === 2) edges.push({ ends: inside });
-    else outward.push(ends.map(({ id }) => id).join(' to '));
+    else externalLinks.push(ends.map(({ id }) => id).join(' to '));
   }
-  input.noteAll(outward, 'link', (links) => `left out ${links} with no second node in the lab`);
+  input.noteAll(externalLinks, 'link', (links) => `left out ${links} with no second node in the lab`);
   const { value: title } = root.at('name');
   return { title: typeof title === 'string' ? title : undefined, nodes, edges };
 }

@@ -9,9 +9,9 @@ const CHUNK_BYTES = 64 * 1024;
 export class UnreadableFile extends InputError {
   constructor(
     file: string,
-    readonly trouble: string,
+    readonly reason: string,
   ) {
-    super(`${file}: cannot read it: ${trouble}`);
+    super(`${file}: cannot read it: ${reason}`);
   }
 }
 

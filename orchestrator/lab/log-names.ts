@@ -8,6 +8,6 @@ export function safeName(name: string): string {
   return `${name.normalize('NFD').replace(/[^a-z0-9]/gi, '') || 'x'}.${hash}`;
 }
 
-/** It differs from `monitor` and `redis`, which are the names of the lab's own logs. */
+/** The name of a node's log. It is never `monitor` or `redis`, which are the names of the lab's own logs. */
 export const nodeLogName = (node: string): string =>
   ['monitor', 'redis'].includes(node) ? `${node}.node` : safeName(node);

@@ -8,7 +8,7 @@ import type { TimingKey } from './common/kinds';
 import type { StepEntry } from './schema';
 import { stepKindOf, type Action } from './steps';
 
-/** What the user is told when a timing key is written beside a step that does not accept it. */
+/** The error message for when a timing key is written beside a step that does not accept it. */
 const TIMING_KEY_HINTS = new Map<TimingKey, string>([
   ['for', `goes with a fault: ${FAULT_NAMES.join(', ')}`],
   ['within', 'goes with "expect"'],

@@ -68,7 +68,7 @@ export function locationOfTopology(location: SourceLocation): SourceLocation {
     return root;
   } catch (error) {
     if (error instanceof UnreadableFile)
-      location.fail(`cannot read the topology ${quote(path)}: ${error.trouble}`);
+      location.fail(`cannot read the topology ${quote(path)}: ${error.reason}`);
     throw error;
   }
 }

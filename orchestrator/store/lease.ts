@@ -8,7 +8,7 @@ import { ownerStatus, thisOwner } from '../base/owner';
 import { quote } from '../base/wording';
 import type { RedisConnection } from './connection';
 
-/** A run has the lease until it ends. A command such as `fault` has it only for a moment. */
+/** Why a process has the lease. A run has the lease until it ends. A command such as `fault` has it only for a moment. */
 export type Purpose = 'run' | 'command';
 
 /**

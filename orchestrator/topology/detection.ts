@@ -6,7 +6,7 @@ import type { DetectionTimes, PollingTimers } from './kinds/kind';
 
 export class Detection {
   /** The timers that XNET has changed, by gateway. */
-  private readonly deposited = new Map<string, PollingTimers>();
+  private readonly changedTimers = new Map<string, PollingTimers>();
 
   constructor(private readonly topology: Topology) {}
 
@@ -30,11 +30,11 @@ export class Detection {
   /** Records that XNET has changed a gateway's timers. */
   deposit(name: string, { echo, down }: { readonly echo?: number; readonly down?: Timers['down'] }): void {
     const timers = this.timersOf(lookUp(this.topology.nodes, name));
-    this.deposited.set(name, { echoMs: echo ?? timers.echoMs, down: down ?? timers.down });
+    this.changedTimers.set(name, { echoMs: echo ?? timers.echoMs, down: down ?? timers.down });
   }
 
   private timersOf(node: TopologyNode): PollingTimers {
-    return this.deposited.get(node.name) ?? node.timers;
+    return this.changedTimers.get(node.name) ?? node.timers;
   }
 
   private quickestOf(nodes: readonly TopologyNode[]): DetectionTimes {

@@ -34,8 +34,8 @@ export async function connectBackend(
   { note, optionName }: Caller,
   signal: AbortSignal,
 ): Promise<ChosenBackend> {
-  const spellChoice = (name: string): string => optionName('backend', name);
-  const chosen = await chooseBackend({ backend, requirements, engines, spellChoice, note, signal });
+  const backendOption = (name: string): string => optionName('backend', name);
+  const chosen = await chooseBackend({ backend, requirements, engines, backendOption, note, signal });
   note(`backend: ${chosen.backend.name} (${chosen.reason})`);
   return chosen;
 }

@@ -51,7 +51,7 @@ export function classifyJsonFile(
     if (!statSync(file).isFile()) return { isWanted: false };
     text = peekText(file);
   } catch (error) {
-    const reason = error instanceof UnreadableFile ? error.trouble : describeFileError(error);
+    const reason = error instanceof UnreadableFile ? error.reason : describeFileError(error);
     return { isWanted: false, skipReason: `cannot read it: ${reason}` };
   }
   const { top, anywhere } = findKeys(text, [...ALL_KEYS, 'format', 'passed']);

@@ -26,7 +26,7 @@ const remedyFor = (lab: string): string =>
   `remove it with "catenet down ${lab}", or give another name with --lab`;
 
 /**
- * Acquires the lab of that name without changing it. Undefined if there is no such lab, or only one that a dead run has
+ * Acquires the lab of that name without changing it. Undefined if there is no such lab, or only a lab that a crashed run has
  * left.
  */
 export async function acquireForReuse(

@@ -11,19 +11,19 @@ const EGP_QUIET_SECONDS = 250;
 
 /**
  * Runs the protocols from a cold start until no table changes for a whole period, and returns samples of the running
- * gateways. It does not compare the tables with the expected routes. `settled` is false if they were still changing at
+ * gateways. It does not compare the tables with the expected routes. `isStable` is false if they were still changing at
  * the limit.
  */
 export async function converge(
   topology: Topology,
   watch?: (lab: SimLab) => void,
-): Promise<{ samples: Samples; settled: boolean }> {
+): Promise<{ samples: Samples; isStable: boolean }> {
   const gateways = [...topology.gateways.values()].filter(({ start }) => start);
   // A period is long enough for a neighbor to come up, and for its update to arrive on the second try.
   const waits = gateways.map((gateway) => {
     const { up, echoMs, retransmitMs, spacingMs } = gateway.timers;
-    const ownMs = protocolDelays(gateway).longestDelayMs;
-    return (up.of + 2) * echoMs + 2 * (retransmitMs + spacingMs) + ownMs;
+    const protocolDelayMs = protocolDelays(gateway).longestDelayMs;
+    return (up.of + 2) * echoMs + 2 * (retransmitMs + spacingMs) + protocolDelayMs;
   });
   // After a refusal, EGP may wait for its retry and then for a whole poll interval before it sends anything new.
   const hasEgp = new Set(gateways.map(({ system }) => system)).size > 1;
@@ -45,8 +45,8 @@ export async function converge(
   for (let period = 1; ; period++) {
     await lab.sleepUntil(period * periodMs);
     const tables = lab.routeSnapshot(names);
-    const settled = [...tables].every(([name, table]) => isSame(table, before?.get(name)));
-    if (settled || period === MAX_PERIODS) return { samples: lab.sampleNow(names), settled };
+    const isStable = [...tables].every(([name, table]) => isSame(table, before?.get(name)));
+    if (isStable || period === MAX_PERIODS) return { samples: lab.sampleNow(names), isStable };
     before = tables;
   }
 }

@@ -123,7 +123,7 @@ function addFaultCommands(program: Command, finish: Finish): void {
 
   // The background process that runs fault timers. catenet starts it by itself.
   program
-    .command('attend', { hidden: true })
+    .command('run-fault-timers', { hidden: true })
     .argument('[id...]')
     .requiredOption('--lab <name>')
     .action(async (ids: string[], flags: LabFlags) => {

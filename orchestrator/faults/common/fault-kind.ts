@@ -4,7 +4,7 @@ import type { Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
 import type { NodeFaults } from './node-faults';
 
-/** The value under a fault's key in a YAML step. Every scalar is text, as it is for the reader of scenarios. */
+/** The value under a fault's key in a YAML step. Every scalar is a string, because the scenario parser expects strings. */
 export type YamlValue = string | readonly YamlValue[] | { readonly [key: string]: YamlValue };
 
 /** Describes one key of a fault. The key is also a flag of `catenet fault`. */
@@ -34,7 +34,7 @@ export interface FaultTargets {
   readonly attachments: readonly (readonly [node: string, net: string])[];
 }
 
-/** The rhythm of a fault that switches itself on and off. */
+/** The timing of a fault that switches itself on and off. */
 export interface FaultCycle {
   readonly downMs: number;
   readonly upMs: number;

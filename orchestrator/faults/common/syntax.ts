@@ -6,7 +6,7 @@ import type { FaultSyntax, KeyHelp } from './fault-kind';
 
 export interface Key<Schema extends ZodType> extends KeyHelp {
   readonly schema: Schema;
-  /** The value as a user writes it, or undefined to leave the key out. Without it, the value is written as it is. */
+  /** The value as a user writes it, or undefined to leave the key out. The default is `String`. */
   write?(value: NonNullable<output<Schema>>): string | undefined;
 }
 
@@ -31,7 +31,7 @@ export function writeKeys(keys: Keys, args: Readonly<Record<string, unknown>>): 
   });
 }
 
-/** `refusals` explains keys that a user may well try, and that this fault does not take. */
+/** The syntax of a fault whose value is a map. `refusals` has error messages for keys that this fault does not accept. */
 export function mapSyntax<K extends Keys>(
   keys: K,
   refusals?: Readonly<Record<string, string>>,

@@ -1,4 +1,4 @@
-// A flow that a `send` step has started, and the faults that it has met.
+// A flow that a `send` step has started, and the faults that have affected it.
 import { IP_HEADER_BYTES } from '../../../node/wire/ip';
 import type { FaultEffects } from '../../faults/effects';
 import type { FaultController } from '../../lab/fault-controller';
@@ -40,14 +40,14 @@ interface FlowSession {
 }
 
 /**
- * Tracks the faults that a flow's datagrams may have met. If the last datagrams of a flow are missing, this decides
+ * Tracks the faults that may have affected a flow's datagrams. If the last datagrams of a flow are missing, this decides
  * whether they were lost at random or in an outage that has not ended.
  */
 export class FlowFaultHistory {
-  /** When the latest fault that a datagram of the flow may have met was injected. */
+  /** When the latest fault that may have affected the flow was injected. */
   lastInjectionMs = -Infinity;
   private lastSentMs: number;
-  /** The `lossChance` of the faults that the flow's latest datagrams have met. */
+  /** The `lossChance` of the faults that affected the flow's latest datagrams. */
   private lossChance: number;
   private mayOverload: boolean;
 

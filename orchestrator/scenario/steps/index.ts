@@ -27,7 +27,6 @@ export const STEPS = {
 
 /** What a step does: the step without `as` and the timing keys. */
 export type Action = AnyOf<typeof STEPS>;
-export type ActionOf<Key extends Action['kind']> = Extract<Action, { kind: Key }>;
 
 type Args = ArgsByKey<typeof STEPS>;
 /** This mapped type lets TypeScript see that the kind found by a key takes the arguments of that same key. */

@@ -85,7 +85,7 @@ function checkIpHeader(
   if (bytes > MAX_OPTION_BYTES)
     location
       .at('options')
-      .report(`these options take ${bytes} bytes, and a header holds ${MAX_OPTION_BYTES}`);
+      .report(`these options take ${bytes} bytes, and an IP header has room for ${MAX_OPTION_BYTES}`);
   for (const key of information ? ['size', 'protocol'] : [])
     refuseKey(location, key, 'does not go with "information", which sends ICMP requests without data');
 }

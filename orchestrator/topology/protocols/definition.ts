@@ -43,7 +43,10 @@ export interface ProtocolDefinition<Entry extends object = object, Options exten
   readonly features?: readonly ProtocolFeature[];
   /** The most distance groups that one update can have, if its format has such a limit. */
   readonly maxDistanceGroups?: number;
-  /** Returns the properties that are added to the gateway's configuration. They have to be plain JSON. */
+  /**
+   * Turns the values of `keys` and `gatewayKeys` into properties of the gateway's configuration, which have to be
+   * plain JSON. Without this method, the keys are accepted in a file but never reach the gateway.
+   */
   readOptions?(entry: Entry, timers: Timers): Options;
   /** Reports options that conflict with the rest of the topology. */
   checkOptions?(options: Options, context: OptionsContext): void;

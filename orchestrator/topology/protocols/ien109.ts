@@ -5,7 +5,7 @@ import type { ProtocolDefinition } from './definition';
 export const recovery = duration()
   .optional()
   .describe(
-    'Under ien109, ien30 and ien196: how long a neighbor has to answer again before it counts as up.',
+    'Under ien109, ien30 and ien196: how long a neighbor that was down has to keep answering before it counts as up.',
   );
 
 export const IEN_109: ProtocolDefinition = { name: 'ien109', timers: { recovery } };

@@ -23,30 +23,30 @@ export type KeyGroup = 'keys' | 'gatewayKeys' | 'timers';
 export const protocolKeys = (group: KeyGroup): Keys =>
   Object.fromEntries(PROTOCOL_DEFINITIONS.flatMap((definition) => Object.entries(definition[group] ?? {})));
 
-type Speaker = Pick<Gateway, 'protocol' | 'options'>;
+type GatewayProtocol = Pick<Gateway, 'protocol' | 'options'>;
 
-export const definitionOf = ({ protocol }: Speaker): ProtocolDefinition | undefined =>
+export const definitionOf = ({ protocol }: GatewayProtocol): ProtocolDefinition | undefined =>
   PROTOCOL_DEFINITIONS.find(({ name }) => name === protocol);
 
-export const supports = (gateway: Speaker, feature: ProtocolFeature): boolean =>
+export const supports = (gateway: GatewayProtocol, feature: ProtocolFeature): boolean =>
   definitionOf(gateway)?.features?.includes(feature) ?? false;
 
 export const protocolsWith = (feature: ProtocolFeature): string[] =>
   PROTOCOL_DEFINITIONS.filter(({ features }) => features?.includes(feature)).map(({ name }) => name);
 
-export const versionOf = (gateway: Speaker): number | undefined =>
+export const versionOf = (gateway: GatewayProtocol): number | undefined =>
   definitionOf(gateway)?.versionOf?.(gateway.options ?? {});
 
-export const sendsUntailoredUpdates = (gateway: Speaker): boolean =>
+export const sendsUntailoredUpdates = (gateway: GatewayProtocol): boolean =>
   definitionOf(gateway)?.sendsUntailoredUpdates?.(gateway.options ?? {}) ?? false;
 
-const virtualNetsOf = (gateway: Speaker): NetRange | undefined =>
+const virtualNetsOf = (gateway: GatewayProtocol): NetRange | undefined =>
   definitionOf(gateway)?.virtualNets?.(gateway.options ?? {});
 
-export const hasVirtualRouter = (gateway: Speaker): boolean => virtualNetsOf(gateway) !== undefined;
+export const hasVirtualRouter = (gateway: GatewayProtocol): boolean => virtualNetsOf(gateway) !== undefined;
 
 /** Whether the gateway has a virtual router that can generate this net. */
-export function generatesNet(gateway: Speaker, net: Net): boolean {
+export function generatesNet(gateway: GatewayProtocol, net: Net): boolean {
   const range = virtualNetsOf(gateway);
   return range !== undefined && net >= range.first && net <= range.last;
 }

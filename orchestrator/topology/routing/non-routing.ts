@@ -26,7 +26,7 @@ export function fixedRoutesOf(topology: Topology): FixedRoutes {
 }
 
 /** The shortest paths of the catenet when nothing has failed. */
-export class FixedRoutes {
+class FixedRoutes {
   /** The routes through all gateways. */
   private readonly all = new Map<Net, ReadonlyMap<Gateway, FixedRoute>>();
   /** The routes through routing gateways only. */

@@ -32,7 +32,7 @@ test.each([
   ['send: { from: h1, to: h2, options: ^1 }', 'expected bytes in hexadecimal, such as "01 01 00", found "1"'],
   [
     'send: { from: h1, to: h2, route: [g1, g2, g1, g2, g1, g2, g1, g2, g1], options: ^01 }',
-    'these options take 41 bytes, and a header holds 40',
+    'these options take 41 bytes, and an IP header has room for 40',
   ],
   [
     'impair: ^{ net: west }',

@@ -6,7 +6,7 @@ import { removeByLabel } from '../../../backends/docker/resources/remove';
 import { ownerStatus } from '../../../base/owner';
 import type { EngineOptions } from '../common/options';
 
-/** `onStart` is called just before the first removal. No signal stops the work after that, as half a lab is of no use. */
+/** `onStart` is called just before the first removal. After that the signal is ignored, because a half-removed lab is useless. */
 export async function removeLab(name: string, options: EngineOptions, onStart: () => void): Promise<void> {
   const engine = await DockerEngine.connect(options.signal, options.engines);
   engine.note = options.note;

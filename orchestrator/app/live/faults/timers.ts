@@ -72,7 +72,7 @@ export async function runFaultTimers(ids: readonly string[], options: LabOptions
   }
 }
 
-/** `change` also repairs the half-changed nodes, before it calls the function. */
+/** `running.change` first repairs any nodes that a failed command has left half changed. */
 function runDueTimers(running: RunningLab): Promise<void> {
   return running.change((lab, faults) =>
     new FaultController(running.topology, lab, faults).waitUntil(lab.now() + LEAD_TIME_MS),
@@ -83,9 +83,9 @@ function idsOfTimedFaults(faults: readonly ActiveFault[]): string[] {
   return faults.filter((entry) => dueMsOf(entry) < Infinity).map(({ id }) => String(id));
 }
 
-/** The hidden command `catenet attend` calls `runFaultTimers`. */
+/** The hidden command `catenet run-fault-timers` calls `runFaultTimers`. */
 function spawnTimerProcess({ lab, engines }: LabAddress, ids: readonly string[]): void {
   const flags = [`--lab=${lab}`, ...(engines ? [`--engines=${engines.join()}`] : [])];
-  const args = [packageFile('dist/cli.js'), 'attend', ...flags, ...ids];
+  const args = [packageFile('dist/cli.js'), 'run-fault-timers', ...flags, ...ids];
   spawn(process.execPath, args, { detached: true, stdio: 'ignore', windowsHide: true }).unref();
 }

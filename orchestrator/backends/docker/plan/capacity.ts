@@ -67,7 +67,7 @@ export function shortages(
   const found: Shortage[] = [];
   const entries = neighborEntries(topology, load);
   if (neighbors && entries + neighbors.used > neighbors.limit) {
-    const has = `the kernel's neighbor table holds ${neighbors.limit}, of which ${neighbors.used} are in use`;
+    const has = `the kernel's neighbor table has room for ${neighbors.limit} entries, of which ${neighbors.used} are in use`;
     const text = `it needs ${entries} ARP entries, and ${has}; ${neighborsRemedy(entries + neighbors.used)}`;
     found.push({ fatal: entries > neighbors.limit, text });
   }
