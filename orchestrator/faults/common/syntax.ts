@@ -7,7 +7,7 @@ import type { FaultSyntax, KeyHelp } from './fault-kind';
 export interface Key<Schema extends ZodType> extends KeyHelp {
   readonly schema: Schema;
   /** The value as a user writes it, or undefined to leave the key out. The default is `String`. */
-  write?(value: NonNullable<output<Schema>>): string | undefined;
+  write?(this: void, value: NonNullable<output<Schema>>): string | undefined;
 }
 
 export function key<Schema extends ZodType>(
