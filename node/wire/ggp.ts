@@ -43,7 +43,7 @@ export interface Probe {
 
 export type Ggp<Groups = readonly DistanceGroup[]> = RoutingUpdate<Groups> | Acknowledgment | Probe;
 
-/** Bytes after the end of the message are ignored. */
+/** Bytes after the end of an update or an acknowledgment are ignored. */
 export function parseGgp(bytes: Buffer): Parsed<Ggp> {
   if (bytes.length < SHORT_MESSAGE_BYTES) return reject('truncated');
   switch (bytes[0]) {

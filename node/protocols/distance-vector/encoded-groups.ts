@@ -1,8 +1,8 @@
 // The compact form of a routing update's contents.
 //
 // While a large catenet counts to infinity, its gateways exchange hundreds of thousands of updates. Each lists hundreds
-// of nets, and differs from the previous update in only a few. Decoding and encoding all those nets doubles the time of
-// such a simulation. So the groups stay in their wire format, and only the groups that change are read.
+// of nets, and differs from the previous update in only a few. Decoding and encoding all those nets would take most of
+// such a simulation's time. So the groups stay in their wire format, and only the groups that change are decoded.
 import type { Net } from '../../wire/address';
 import { u8At } from '../../wire/bytes';
 import {
