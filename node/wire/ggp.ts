@@ -54,14 +54,20 @@ export function parseGgp(bytes: Buffer): Parsed<Ggp> {
     case GATEWAY_TYPE.nak:
       return accept({ kind: 'nak', sequenceNumber: u16At(bytes, 2) });
     case GATEWAY_TYPE.echo:
-      return accept({ kind: 'echo', remainder: bytes.subarray(1) });
+      return accept({ kind: 'echo', remainder: remainderOf(bytes) });
     case GATEWAY_TYPE['echo-reply']:
-      return accept({ kind: 'echo-reply', remainder: bytes.subarray(1) });
+      return accept({ kind: 'echo-reply', remainder: remainderOf(bytes) });
     case GATEWAY_TYPE.status:
-      return accept({ kind: 'status', remainder: bytes.subarray(1) });
+      return accept({ kind: 'status', remainder: remainderOf(bytes) });
     default:
       return reject('unknown-type');
   }
+}
+
+/** A copy of the bytes after the type, or undefined if they are the usual three zeros. */
+function remainderOf(bytes: Buffer): Buffer | undefined {
+  const isUsual = bytes.length === SHORT_MESSAGE_BYTES && bytes[1] === 0 && u16At(bytes, 2) === 0;
+  return isUsual ? undefined : Buffer.from(bytes.subarray(1));
 }
 
 export function emitGgp(message: Ggp): Buffer {

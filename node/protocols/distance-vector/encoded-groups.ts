@@ -170,7 +170,7 @@ class EntryCursor implements RouteEntry {
   advance(): void {
     const { bytes } = this;
     while (this.netsLeftInGroup === 0) {
-      if (this.at === this.endAt) {
+      if (this.at >= this.endAt) {
         this.distance = AFTER_LAST_DISTANCE;
         return;
       }

@@ -5,6 +5,8 @@ import { withOwnUpdate } from '../distance-vector/codec';
 import { EncodedGroups } from '../distance-vector/encoded-groups';
 
 export const RFC_823 = withOwnUpdate(GATEWAY_TYPE.update, {
-  parse: (bytes) => parseUpdate(bytes, (groups) => new EncodedGroups(groups)),
+  // The bytes are copied, so that the message stays valid if the caller reuses its buffer.
+  parse: (bytes) =>
+    parseUpdate(bytes, ({ offsets }) => new EncodedGroups({ bytes: Buffer.from(bytes), offsets })),
   emit: (update) => emitUpdate(update, EncodedGroups.from(update.groups)),
 });

@@ -63,6 +63,15 @@ test('an update is checked and read as Appendix A says, and the changes turn an 
   expect(seen).toEqual(new Set(['sound', 'truncated', 'net-class']));
 });
 
+test('a parsed message stays valid when its buffer is reused', () => {
+  const [update, echo] = [Buffer.of(12, 0, 0, 1, 0, 1, 2, 1, 10), Buffer.of(8, 1, 2, 3)];
+  const [{ groups }, { remainder }] = [RFC_823.parse(update).value, RFC_823.parse(echo).value];
+  update.fill(0);
+  echo.fill(0);
+  expect([...groups]).toEqual([{ distance: 2, nets: [10 * 2 ** 24] }]);
+  expect([...remainder]).toEqual([1, 2, 3]);
+});
+
 test('only the entries that differ are listed', () => {
   const update = (...groups) => Buffer.of(12, 0, 0, 1, 0, groups.length, ...groups.flat());
   const before = update([0, 1, 10], [1, 2, 11, 12], [2, 1, 13], [4, 1, 14]);
@@ -96,8 +105,8 @@ test('groups that are edited split at 255 nets, and join again', () => {
       const [removed, added] = [[], []];
       for (const each of changes) {
         const entry = { distance: each >>> 24, net: (each << 8) >>> 0 };
-        if (held.delete(each)) removed.push(entry);
-        else added.push(entry) && held.add(each);
+        (held.has(each) ? removed : added).push(entry);
+        if (!held.delete(each)) held.add(each);
       }
       groups = groups.with({ removed, added });
       const bytes = emit(groups);
