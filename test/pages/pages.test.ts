@@ -21,7 +21,7 @@ const FLAGS = [
   const file = scratch();
   const startUi = testUis();
   let browser, page;
-  /** Errors, breaches of the policy, dialogs, and requests that leave the page. */
+  /** Errors, Content Security Policy violations, dialogs, and requests that leave the page. */
   let trouble = [];
   let home = '';
 
@@ -98,7 +98,7 @@ const FLAGS = [
     await sees('.warnings li', `${idle}: this scenario has no expectation`);
   });
 
-  test('a report leads with the failure, and replays the run', async () => {
+  test('a report shows the failure first, and replays the run', async () => {
     const steps = [
       'wait: 3s',
       'cut: { net: ac }',
@@ -153,7 +153,7 @@ const FLAGS = [
     expect(middle((await drawn())['node b'])).toEqual(middle(before['node b']));
   });
 
-  test('200 gateways are drawn where the file has them, and walked by the keyboard', async () => {
+  test('200 gateways are drawn at their positions in the file, and can be navigated by keyboard', async () => {
     await catenetOk('generate', 'grid', '200', '-o', file('grid.yaml'));
     await catenetOk(
       'run',
@@ -165,7 +165,7 @@ const FLAGS = [
     await openFile('l.html');
     await page.getByLabel('Node or net').selectOption('node g1');
     await page.locator('.canvas').focus();
-    // A link lies between each two, and the second row is above the first.
+    // There is a net between each two gateways, and the second row is above the first.
     for (const key of ['ArrowRight', 'ArrowRight', 'ArrowUp', 'ArrowUp']) await page.keyboard.press(key);
     await sees('.inspector h2', /^g17$/);
   });

@@ -8,7 +8,10 @@ import { emitSourceRoute } from '../../../node/wire/options';
 import { nodeConfig } from '../../../orchestrator/topology/configs';
 import { topologyOf } from '../../support/sim';
 
-/** g has two equal routes to `far`, one to `beyond`, and a net of each kind. The old protocols know only class A. */
+/**
+ * Gateway g has two equal routes to `far`, one to `beyond`, and a net of each kind. The IEN protocols get
+ * class A net numbers, because the earliest of them support no others.
+ */
 const catenetOf = (protocol) =>
   topologyOf(`
 defaults: { protocol: ${protocol}, timers: { echo: 1s } }
@@ -26,7 +29,7 @@ gateways:
   n2: { nets: [c, far] }
 hosts: { ha: { net: a }, hb: { net: b }, hc: { net: c }, hs: { net: slow }, hl: { net: long }, hf: { net: far }, hy: { net: beyond } }`);
 
-/** The gateways of a catenet. All that g sends is written down, and what the test gives it comes from outside. */
+/** Runs the gateways of a topology, and records everything that g sends. The test injects g's input. */
 class Catenet {
   nowMs = 0;
   sent = [];
@@ -72,7 +75,7 @@ class Catenet {
     }
   }
 
-  /** As the batched sockets do it, or else with every datagram on the general path. */
+  /** Delivers a batch to g. With `mayBeFast` it tries the fast path first, as the batched sockets do. */
   give(iface, from, batch, mayBeFast) {
     const fast = mayBeFast ? this.g.fastPath : undefined;
     for (const datagram of batch) {
@@ -133,7 +136,7 @@ function eventsOf(topology) {
         fc.constant(undefined),
         hosts.map((to) => emitSourceRoute([to], false)),
       ),
-      // 15 makes an information request of ICMP.
+      // In an ICMP datagram, the filler 15 makes an information request.
       payload: fc
         .tuple(mostly(fc.nat(40), fc.constantFrom(555, 556, 557, 1480, 1481)), fc.constantFrom(0, 8, 15))
         .map(([length, filler]) => Buffer.alloc(length, filler)),
@@ -205,14 +208,14 @@ test.each([
   },
 );
 
-test('it gives the same checksum whatever the sum of the header, and keeps count past the ways it has room for', () => {
+test('the fast path gives the same checksum for any header sum, and counts correctly when its flow cache overflows', () => {
   const topology = catenetOf('ggp');
   const [ha, hc] = ['ha', 'hc'].map((name) => topology.nodes.get(name).attachments[0].address);
   const payload = Buffer.alloc(0);
   const all = Array.from({ length: 0x10000 }, (_, identification) =>
     emitDatagram({ source: ha, destination: hc, protocol: 17, identification, payload }),
   );
-  // Where a carry goes round, and where a checksum of zero can be written in two ways.
+  // The edge cases: a carry wraps around, or a checksum of zero can be written in two ways.
   const edges = all.filter((bytes) => [0, 1, 0xfe, 0xff].includes(bytes[10]));
   const zero = Buffer.from(all.find((bytes) => bytes.readUInt16BE(10) === 0)).fill(0xff, 10, 12);
   const pairs = Array.from({ length: 600 }, (_, each) =>

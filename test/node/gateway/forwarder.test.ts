@@ -32,7 +32,7 @@ let bench;
 beforeEach(() => void (bench = withRoutes()));
 
 describe('source routes (§3.2)', () => {
-  test('the next address becomes the destination, and that of the way out is recorded in its place', () => {
+  test("the next address becomes the destination, and the outgoing interface's address is recorded in its place", () => {
     const [{ to, ip }] = bench.give(
       0,
       fromHost('10.0.0.1', { ttl: 9, ...via(false, '27.0.0.1', '99.0.0.1') }),
@@ -41,7 +41,7 @@ describe('source routes (§3.2)', () => {
     expect(ip.bytes.subarray(20, ip.headerBytes)).toEqual(hex('01 83 0b 08 80090001 63000001'));
   });
 
-  test('a route that names the gateway twice running is followed past both', () => {
+  test('a route that names the gateway twice in a row skips both entries', () => {
     const [{ to, ip }] = bench.give(0, fromHost('10.0.0.1', via(true, '128.9.0.1', '128.9.0.9')));
     expect([to, ip.bytes.subarray(20, ip.headerBytes)]).toEqual([
       '128.9.0.9',
@@ -85,7 +85,7 @@ describe('source routes (§3.2)', () => {
 });
 
 describe('redirects (§3.4)', () => {
-  test('the datagram is still forwarded, and its source is told of the better gateway', () => {
+  test('the datagram is still forwarded, and its source is redirected to the better gateway', () => {
     const sent = bench.give(0, fromHost('26.0.0.1'));
     expect([sent.map(({ to }) => to), icmp(sent)]).toEqual([['10.0.0.2', '10.0.0.9'], ['5/0 0a000002']]);
   });
@@ -95,12 +95,12 @@ describe('redirects (§3.4)', () => {
     ['from another net', datagram('27.0.0.9', '26.0.0.1', 17, DATA)],
     ['from a gateway', datagram('10.0.0.2', '26.0.0.1', 17, DATA)],
     ['for a host of the same net', fromHost('10.0.0.3')],
-  ])('none answers a datagram %s', (_, bytes) => {
+  ])('no redirect is sent for a datagram %s', (_, bytes) => {
     expect(icmp(bench.give(0, bytes))).toEqual([]);
     expect(bench.counters['10.0.0.1 looped']).toBe(1);
   });
 
-  test('a host believes only the gateway in use, of a gateway that answers it', () => {
+  test('a host accepts a redirect only from its current gateway, and only to a gateway that answers its polls', () => {
     const host = new Bench('ha');
     const poll = (address) =>
       host.give(
@@ -134,7 +134,7 @@ describe('redirects (§3.4)', () => {
   });
 });
 
-test('a datagram is forwarded once, however many fragments it leaves in (§3.5)', () => {
+test('a datagram counts as forwarded once, however many fragments it is split into (§3.5)', () => {
   expect(bench.moved(() => bench.give(0, fromHost('128.9.0.9', {}, Buffer.alloc(1200))))).toMatchObject({
     forwarded: 1,
     fragmented: 1,
@@ -172,7 +172,7 @@ describe('ICMP (§4.3)', () => {
     ]);
   });
 
-  test('errors are limited to 100 at once and 100 a second, each kind apart', () => {
+  test('errors are limited to a burst of 100 and to 100 a second, separately for each kind', () => {
     const flood = (bytes) => Array.from({ length: 300 }, () => bench.give(0, bytes)).flat().length;
     expect([flood(fromHost('99.0.0.1')), flood(fromHost('128.9.0.9', { ttl: 1 }))]).toEqual([100, 100]);
     bench.at(bench.nowMs + 500);
@@ -180,7 +180,7 @@ describe('ICMP (§4.3)', () => {
   });
 });
 
-test('a full queue draws a quench and a trap, and a routing message goes ahead of it (§3.7)', () => {
+test('a full queue causes a source quench and a trap, and a routing message skips the queue (§3.7)', () => {
   const slow = withRoutes(BENCH.replace('mtu: 576', 'rate: 8kbit, queue: 3')).at(16_000);
   slow.take();
   const sent = [1, 2, 3, 4].flatMap(() => slow.give(0, fromHost('128.9.0.9')));

@@ -33,7 +33,7 @@ describe.each([
     });
   });
 
-  test('accounts for each datagram with a sound header and random contents, and can still report', () => {
+  test('accounts for each datagram with a valid header and random contents, and can still report', () => {
     const bench = new Bench(name).at(15_000);
     bench.answering.clear();
     const addresses = fc.constantFrom(

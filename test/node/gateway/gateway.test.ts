@@ -32,14 +32,14 @@ describe('forwarding (RFC 823 §3.3, §3.6)', () => {
     ['B', '128.9.0.9', 1],
     ['C', '192.5.1.9', 2],
   ])(
-    'a datagram for an attached class %s net goes to its host, with one less to live',
+    'a datagram for an attached class %s net goes to its host, with its TTL reduced by one',
     (_, address, iface) => {
       const sent = bench.give(0, fromHost(address, { ttl: 2 }));
       expect(sent).toMatchObject([{ iface, to: address, bytes: fromHost(address, { ttl: 1 }) }]);
     },
   );
 
-  test('one for a distant net goes to the neighbor on the way', () => {
+  test('a datagram for a remote net goes to the next hop', () => {
     routeVia(bench, 1, '128.9.0.2', '128.9.0.1', '26');
     expect(bench.give(0, fromHost('26.1.2.3'))).toMatchObject([{ iface: 1, to: '128.9.0.2' }]);
   });
@@ -65,7 +65,7 @@ describe('drops', () => {
     ['dropped.protocol', '3/2', fromHost('10.0.0.1')],
     ['dropped.tooBig', '3/4', fromHost('128.9.0.9', { dontFragment: true }, Buffer.alloc(557))],
     ['dropped.ttl', '11/0', fromHost('128.9.0.9', { ttl: 1 })],
-  ])('%s is answered by ICMP %s, which quotes the datagram as it came', (counter, type, bytes) => {
+  ])('%s is answered by ICMP %s, which quotes the datagram as it arrived', (counter, type, bytes) => {
     const sent = bench.give(0, bytes);
     expect(errors(sent)).toEqual([`${type} from 10.0.0.1 to 10.0.0.9`]);
     expect(sent[0].ip.payload.subarray(8)).toEqual(bytes.subarray(0, 28));
@@ -76,7 +76,7 @@ describe('drops', () => {
     expect(bench.give(0, fromHost('128.9.0.9', {}, Buffer.alloc(556)))).toMatchObject([{ to: '128.9.0.9' }]);
   });
 
-  test('no error answers an error or a later fragment, but one answers an echo or a first fragment', () => {
+  test('no ICMP error is sent about an error or a later fragment, but one is sent about an echo or a first fragment', () => {
     const icmp = (message) => datagram('10.0.0.9', '26.0.0.1', 1, emitIcmp(message));
     expect(bench.give(0, icmp({ kind: 'error', error: 'timeExceeded', quoted: DATA }))).toEqual([]);
     expect(bench.give(0, withFlags(fromHost('26.0.0.1'), 0x0001))).toEqual([]);
@@ -90,13 +90,13 @@ describe('drops', () => {
     expect(bench.counters['dropped.fragment']).toBe(1);
   });
 
-  test('an error that has no way back is counted as unsent', () => {
+  test('an error that has no route back is counted as unsent', () => {
     expect(bench.give(0, datagram('99.0.0.1', '26.0.0.1', 17, DATA))).toEqual([]);
     expect(bench.counters).toMatchObject({ unsent: 1, 'dropped.netUnreachable': 1 });
   });
 });
 
-test('an ICMP echo to any of its addresses is answered from that address, even with one to live', () => {
+test('an ICMP echo to any of its addresses is answered from that address, even with a TTL of 1', () => {
   const [{ to, ip }] = bench.give(0, datagram('10.0.0.9', '192.5.1.1', 1, emitIcmp(ECHO), { ttl: 1 }));
   expect([to, formatAddress(ip.source)]).toEqual(['10.0.0.9', '192.5.1.1']);
   expect(ip.payload).toEqual(emitIcmp({ ...ECHO, kind: 'echo-reply' }));

@@ -1,6 +1,6 @@
 import { TrafficMatrix } from '../../../node/kinds/gateway/traffic-matrix';
 
-test('pairs are kept apart by protocol, and where their addresses have the same sum', () => {
+test('pairs are counted separately by protocol, and when their addresses have the same sum', () => {
   const matrix = new TrafficMatrix();
   const far = 2 ** 32 - 1;
   const seen = [

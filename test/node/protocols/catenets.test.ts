@@ -24,7 +24,9 @@ const catenets = fc.integer({ min: 2, max: 9 }).chain((nets) =>
   }),
 );
 
-/** Floyd and Warshall's method: it shares nothing with the protocol, nor with the oracle behind `converged`. */
+/**
+ * The Floyd-Warshall algorithm. It shares no code with the protocol or with the oracle behind `converged`.
+ */
 function shortest(attached, parted, nets) {
   const all = range(attached.length);
   const linked = (a, b) =>
@@ -131,7 +133,7 @@ test('a gateway that restarts unnoticed catches up with its neighbors, by their 
   expect((await sample('g1')).events.filter(({ text }) => text.endsWith('down'))).toEqual([]);
 });
 
-test('a cycle counts a lost net up to `infinity`, and then falls quiet', async () => {
+test('a cycle counts a lost net up to `infinity`, and then stops sending updates', async () => {
   const updates = async (infinity) => {
     const ring = `{ defaults: { infinity: ${infinity} }, nets: { stub: {}, ab: { delay: 50ms }, bc: {}, ca: {} },
       gateways: { a: { nets: [stub, ab, ca] }, b: { nets: [ab, bc] }, c: { nets: [bc, ca] } } }`;
@@ -146,7 +148,7 @@ test('a cycle counts a lost net up to `infinity`, and then falls quiet', async (
     ];
     return (await pass(steps, ring)).last.observed.value;
   };
-  // The distance grows by three for each time round the cycle, and c tells a each time.
+  // The distance grows by three on each trip around the cycle, and c sends an update to a each time.
   expect(await updates(9)).toBeLessThan(20);
   expect(await updates(255)).toBeGreaterThan(255 / 3);
 });

@@ -22,7 +22,9 @@ const update = (...groups) => ({
   exterior: [],
 });
 
-/** The test plays gateway x. Each call gives what g has sent since the last, as text. */
+/**
+ * The test acts as gateway x. Each returned function gives, as text, what g has sent since the previous call.
+ */
 function neighbor(more?) {
   const bench = new Bench('g', topology(more));
   let sequenceNumber = 0;
@@ -74,7 +76,7 @@ describe('acquisition (RFC 904 §4.2)', () => {
     expect([until(500), give(REQUEST), state()]).toEqual([[], ['500s confirm/1', '500s hello/2'], 'down']);
   });
 
-  test('policy refuses it, and a refusal of ours ends the asking for a while', () => {
+  test('policy refuses a request, and a refused gateway stops requesting for a while', () => {
     expect(neighbor(', refuse: [x]').give(REQUEST)).toEqual(['0s refuse/4']);
     const { until, give, state } = neighbor();
     until(0);
@@ -82,7 +84,7 @@ describe('acquisition (RFC 904 §4.2)', () => {
     expect([state(), until(120)]).toEqual(['idle', ['120s request/1']]);
   });
 
-  test('the longer of the two Hello intervals rules', () => {
+  test('the longer of the two Hello intervals applies', () => {
     const { until, give } = neighbor(', neighbors: []');
     give({ ...REQUEST, helloSeconds: 50 });
     expect(until(110)).toEqual(['52s hello/2', '104s hello/2']);
@@ -98,7 +100,7 @@ describe('up and down (§4.3)', () => {
     expect([until(192), state()]).toEqual([['192s hello/2'], 'down']);
   });
 
-  test('a Hello is answered with our view, and by an idle gateway with a cease', () => {
+  test("a Hello is answered with the gateway's own state, or with a cease if the gateway is idle", () => {
     const { bringUp, give } = neighbor();
     bringUp();
     expect([give({ kind: 'hello' }), neighbor(', neighbors: []').give({ kind: 'hello' })]).toEqual([
@@ -112,7 +114,7 @@ describe('reachability (§4.4)', () => {
   let peer;
   beforeEach(() => (peer = neighbor()).bringUp());
 
-  test('a net is lost at distance 255, or when two updates running leave it out', () => {
+  test('a net is lost at distance 255, or when two consecutive updates leave it out', () => {
     const distances = [update([0, '26'], [3, '27']), update([255, '27']), update()].map(
       (each) => peer.give(each) && [peer.distance('26'), peer.distance('27')],
     );
@@ -128,7 +130,7 @@ describe('reachability (§4.4)', () => {
     expect(peer.give({ kind: 'poll', net: net('10') })).toEqual(['64s update/1 10,128.9@0 99@255']);
   });
 
-  test('one change is volunteered between two polls, and no second', () => {
+  test('at most one unsolicited update is sent between two polls', () => {
     peer.give({ kind: 'poll', net: net('10') });
     expect([peer.give(update([1, '98'])), peer.give(update([1, '98', '99']))]).toEqual([
       ['64s update/129 10,128.9@0 98@255'],
@@ -136,7 +138,7 @@ describe('reachability (§4.4)', () => {
     ]);
   });
 
-  test('an unanswered poll is repeated with the next Hello, and an answer to none of ours is ignored', () => {
+  test('an unanswered poll is repeated with the next Hello, and an update that matches no poll is ignored', () => {
     peer.give({ ...update([0, '26']), sequenceNumber: 999 });
     expect([peer.distance('26'), peer.until(96)]).toEqual([undefined, ['96s hello/1', '96s poll/1']]);
   });

@@ -3,7 +3,10 @@ import { EncodedGroups } from '../../../node/protocols/distance-vector/encoded-g
 import { RFC_823 } from '../../../node/protocols/ggp/codec';
 import { emitGgp, parseGgp } from '../../../node/wire/ggp';
 
-/** Appendix A, a byte at a time: each entry as one number (its distance, then its net), or the reason why the update is invalid. */
+/**
+ * Parses an update byte by byte, following RFC 823 Appendix A. Returns each entry as one number (its
+ * distance, then its net), or the reason why the update is invalid.
+ */
 function read(update) {
   const bytes = [...update.subarray(6)];
   const entries = [];

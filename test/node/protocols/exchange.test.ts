@@ -3,7 +3,10 @@ import { emitGgp, parseGgp } from '../../../node/wire/ggp';
 
 const NAMES = ['G', 'A', 'B', 'C'];
 
-/** G and its three neighbors, each a real exchange. Messages wait, as bytes, until the test delivers them. */
+/**
+ * Gateway G and its three neighbors, each with a real UpdateExchange. Messages are queued as bytes until the
+ * test delivers them.
+ */
 class Catenet {
   nowMs = 0;
   distance = 0;
@@ -41,7 +44,9 @@ class Catenet {
     return this;
   }
 
-  /** Delivers the oldest message on each of these ways, such as `GA`; `GA!` loses it instead. */
+  /**
+   * Delivers the oldest message in each listed direction. `GA` means from G to A; `GA!` loses the message.
+   */
   deliver(ways) {
     for (const way of ways.split(' ')) {
       const index = this.inFlight.findIndex(({ from, to }) => way.startsWith(NAMES[from] + NAMES[to]));
@@ -77,9 +82,10 @@ test('IEN 109 §14, example 1: update 5 is acknowledged by neighbors that last h
   ]);
 });
 
-test('IEN 109 §14, example 2: update 24 draws NAK 500, and goes again to all as 501', () => {
+test('IEN 109 §14, example 2: update 24 gets NAK 500, and is sent again to all as 501', () => {
   const catenet = new Catenet(24, [500, 23, 23]).change();
-  // The paper does not say what becomes of the first 501 to B and C. With it lost, the retransmission shows.
+  // The paper does not say what happens to the first 501 to B and C. They are lost here to show the
+  // retransmission.
   catenet.deliver('GA GB GC AG GA GB! GC! AG BG CG').at(3000).deliver('GB GC BG CG');
   expect(catenet.transcript()).toEqual([
     '0s G (24) ---> A',
@@ -114,7 +120,7 @@ test('a NAK of 65535 makes the next number 0', () => {
   ]);
 });
 
-test('a NAK that our number has passed already changes nothing', () => {
+test('a NAK below the current sequence number changes nothing', () => {
   expect(
     new Catenet(24, [500, 400]).change().deliver('GA GB AG BG GA GB AG BG').transcript().slice(2),
   ).toEqual([

@@ -3,7 +3,7 @@ import { Bench, BENCH, datagram, ggp, hex, net } from '../../support/bench';
 
 const [N1, N2, STRANGER] = ['10.0.0.2', '128.9.0.2', '10.0.0.3'];
 
-/** Gives the gateway a neighbor's message, and the gateway's own messages in answer as text. */
+/** Delivers a neighbor's message to the gateway, and returns the gateway's answers as text. */
 function say(bench, from, message) {
   const [iface, to] = from === N2 ? [1, '128.9.0.1'] : [0, '10.0.0.1'];
   return text(bench.give(iface, ggp(from, to, message)));
@@ -47,7 +47,7 @@ describe('connectivity (RFC 823 §4.4.1, §4.4.2)', () => {
     expect(bytes).toEqual(datagram('10.0.0.1', '10.0.0.9', 3, hex('00 010203 04')));
   });
 
-  // A character an echo: + is answered. The state is read just after each echo has had its chance.
+  // Each character is one echo: + is answered, and - is not. The state is read just after each echo.
   describe.each([N1, '192.5.1.1'])('%s', (address) => {
     test.each([
       ['++++', 'DUUU'],
@@ -103,7 +103,7 @@ describe('updates (§4.4.3, §4.4.4)', () => {
     expect(text(bench.at(15_000).take())).toEqual([`${N1} update 1 need | 0: 10 128.9 192.5.1`]);
   });
 
-  test('each neighbor is told of the nets to which we are as close as it is, or closer', () => {
+  test('each neighbor is sent the nets to which the gateway is at least as close as that neighbor', () => {
     const bench = Bench.up();
     say(bench, N2, update(9, { 27: 1, 28: 5 }));
     expect(say(bench, N1, update(40, { 10: 0, 26: 0, 27: 2, 28: 1 }))).toEqual([
@@ -113,11 +113,11 @@ describe('updates (§4.4.3, §4.4.4)', () => {
     ]);
   });
 
-  test('an update that changes none of ours is only acknowledged', () => {
+  test("an update that changes none of the gateway's own updates is only acknowledged", () => {
     expect(say(Bench.up(), N1, update(1, { 10: 0 }))).toEqual([`${N1} ack 1`]);
   });
 
-  test('need-update draws our latest again, until that is acknowledged anew', () => {
+  test('need-update makes the gateway resend its latest update until it is acknowledged again', () => {
     const bench = Bench.up();
     for (const neighbor of [N1, N2]) say(bench, neighbor, { kind: 'ack', sequenceNumber: 1 });
     const latest = `${N1} update 1 | 0: 10 128.9 192.5.1`;
@@ -134,7 +134,7 @@ describe('updates (§4.4.3, §4.4.4)', () => {
     expect(routeTo(bench, '26')).toBe(`1 via ${N1}`);
   });
 
-  test('a neighbor that goes down loses its row, and its number is taken afresh when it returns', () => {
+  test('a neighbor that goes down loses its row, and any sequence number is accepted when it returns', () => {
     const bench = Bench.up();
     say(bench, N1, update(500, { 26: 0 }));
     bench.answering.delete(N1);
@@ -145,7 +145,7 @@ describe('updates (§4.4.3, §4.4.4)', () => {
     expect(say(bench, N1, update(3, { 26: 0 }))[0]).toBe(`${N1} ack 3`);
   });
 
-  test('one from a net that we do not share with its sender is dropped', () => {
+  test('an update that arrives on a net that its sender is not on is dropped', () => {
     const bench = Bench.up();
     expect(bench.give(0, ggp(N2, '10.0.0.1', update(1, { 26: 0 })))).toEqual([]);
     expect([routeTo(bench, '26'), bench.counters['dropped.malformed']]).toEqual([undefined, 1]);
@@ -167,7 +167,7 @@ describe('routes (§4.4.4)', () => {
     expect(after(N2, 3, {})).toBeUndefined();
   });
 
-  test('a report keeps the routes of its instant, however late they are read', () => {
+  test('a report has the routes of the moment when it was made, however late they are read', () => {
     const bench = Bench.up();
     say(bench, N1, update(1, { 26: 1 }));
     const { report } = bench;
@@ -188,7 +188,7 @@ describe('routes (§4.4.4)', () => {
   });
 });
 
-test('a new neighbor starts down, and is not heard until echoes bring it up (§4.4.6)', () => {
+test('a new neighbor starts down, and is ignored until echoes bring it up (§4.4.6)', () => {
   const bench = Bench.up();
   bench.answering.add(STRANGER);
   expect(stateOf(bench, STRANGER)).toBeUndefined();

@@ -24,7 +24,7 @@ function up(options?) {
 }
 
 describe('neighbors (§5)', () => {
-  test('the first reply starts X, during which nothing is sent or believed', () => {
+  test('the first reply starts the recovery time X, during which no update is sent or used', () => {
     const bench = benchOf('ien109').at(134_999);
     expect(say(bench, N1, '01 00 0005 00 04 7f7f7f00')).toEqual([]);
     expect(routesOf(bench)).toEqual({});
@@ -35,7 +35,7 @@ describe('neighbors (§5)', () => {
     expect(eventsOf(bench, N1)).toEqual(['0s recovering', '135s up']);
   });
 
-  test('one is down N * Z after the first echo that it leaves unanswered, and one reply clears the count', () => {
+  test('a neighbor is down N * Z after its first unanswered echo, and one reply clears the count', () => {
     const bench = up();
     for (let round = 0; round < 3; round++) {
       bench.answering.delete(N1);
@@ -46,7 +46,7 @@ describe('neighbors (§5)', () => {
     expect(eventsOf(bench.at(400_000), N1)).toEqual(['0s recovering', '135s up', `${270 + 15 + 45}s down`]);
   });
 
-  test('one that fails while recovering starts X afresh', () => {
+  test('a neighbor that fails while recovering starts X again', () => {
     const bench = benchOf('ien109', { timers: 'recovery: 100s, down: 2/2' }).at(1);
     bench.answering.delete(N1);
     bench.at(50_000).answering.add(N1);
@@ -73,20 +73,20 @@ describe('updates (§6, §7, §10)', () => {
     expect(routesOf(bench)).toEqual({});
   });
 
-  test("a stranger's first update is taken, and it is polled from then on", () => {
+  test('the first update of an unknown gateway is accepted, and that gateway is polled from then on', () => {
     const bench = up();
     expect(say(bench, STRANGER, '01 00 01f4 00 04 7f7f7f00')[0]).toBe(`135s ${STRANGER}: 02 00 01 f4`);
     expect(routesOf(bench)).toEqual({ 4: `1 via ${STRANGER}` });
     expect(eventsOf(bench.at(200_000), STRANGER)).toEqual(['135s new', '135s up', '195s down']);
   });
 
-  test("RFC 823's update is no update here", () => {
+  test("an update in RFC 823's format is dropped as malformed", () => {
     const bench = up();
     expect(bench.moved(() => say(bench, N1, '0c 00 0001 00 01 00 01 04'))['dropped.malformed']).toBe(1);
   });
 });
 
-test('equal routes are used in turn, each net with a turn of its own (§8)', () => {
+test('equal routes are used round-robin, separately for each net (§8)', () => {
   const bench = up();
   for (const neighbor of [N1, N2]) say(bench, neighbor, '01 00 0001 00 05 7f7f7f0000');
   const hops = ['4.0.0.1', '5.0.0.1', '4.0.0.1', '5.0.0.1', '4.0.0.1'].map(
@@ -105,13 +105,13 @@ describe('messages to hosts (§11)', () => {
     ['9.0.0.1', '03 00 00 00'],
     ['3.0.0.77', '03 01 00 00'],
     ['4.0.0.1', '05 00 00 00 01 00 00 02'],
-  ])('a datagram to %s draws %s and its own head', (destination, head) => {
+  ])('a datagram to %s is answered with %s, followed by the start of the datagram', (destination, head) => {
     const bench = up();
     say(bench, N1, '01 00 0001 00 04 7f7f7f00');
     expect(told(bench, data(destination))).toEqual([`3: ${head} ${spaced(data(destination))}`]);
   });
 
-  test('every datagram that a full queue drops draws a quench', () => {
+  test('every datagram that a full queue drops causes a source quench', () => {
     const bench = up({ net3: 'rate: 1kbit, queue: 1' });
     const answers = Array.from({ length: 300 }, () => told(bench, data('3.0.0.9'))).flat();
     expect(answers).toEqual(
@@ -120,7 +120,7 @@ describe('messages to hosts (§11)', () => {
     expect(answers.length).toBeGreaterThan(290);
   });
 
-  test('a time to live ends in silence, and no error answers an error', () => {
+  test('no error is sent about an expired TTL, or about another error', () => {
     const bench = up();
     const moved = bench.moved(() => {
       expect(told(bench, data('3.0.0.9', { ttl: 1 }))).toEqual([]);
@@ -129,7 +129,7 @@ describe('messages to hosts (§11)', () => {
     expect(moved).toMatchObject({ 'dropped.ttl': 1, 'dropped.netUnreachable': 1 });
   });
 
-  test('a host counts each, and one cut short as malformed', () => {
+  test('a host counts each message, and counts a truncated one as malformed', () => {
     const bench = new Bench('hc');
     const quoted = spaced(data('9.0.0.1'));
     const messages = [`03000000 ${quoted}`, `03010000 ${quoted}`, `04000000 ${quoted}`, '03 00 00 00'];

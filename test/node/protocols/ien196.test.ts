@@ -81,7 +81,7 @@ describe('rule C', () => {
   });
 });
 
-test("Figure 8's scenario fails under IEN 109, where g1 turns to a stale route", async () => {
+test("Figure 8's scenario fails under IEN 109, where g1 switches to a stale route", async () => {
   const { last } = await simulateScenario(under('ien109', 'scenarios/ien196-figure-8.yaml'));
   expect(last).toMatchObject({
     passed: false,

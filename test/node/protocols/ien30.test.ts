@@ -16,7 +16,10 @@ import {
 } from '../../support/generations';
 import { pass, simulate } from '../../support/sim';
 
-/** The bench's chance is always 0, so the first update is number 1. Both neighbors are up at 45 s, and have sent theirs. */
+/**
+ * The bench's random function always returns 0, so the first update is number 1. Both neighbors are up at 45
+ * s, and have sent their updates.
+ */
 function up(options?) {
   const bench = benchOf('ien30', options).at(45_000);
   for (const neighbor of [N1, N2])
@@ -72,7 +75,7 @@ describe('connectivity (steps 4, 8, 9)', () => {
     ]);
   });
 
-  test('a stranger is a neighbor by its first update (step 16)', () => {
+  test('an unknown gateway becomes a neighbor with its first update (step 16)', () => {
     const bench = up();
     say(bench, STRANGER, '01 00 0009 04 7f7f7f00');
     expect(routesOf(bench)).toEqual({ 4: `1 via ${STRANGER}` });
@@ -80,7 +83,7 @@ describe('connectivity (steps 4, 8, 9)', () => {
 });
 
 describe('sequence numbers, without a NAK', () => {
-  test("2A to 2C: a greater or equal number is taken, and a lesser one draws the receiver's own", () => {
+  test("2A to 2C: a greater or equal number is accepted, and a smaller one is answered with the receiver's number", () => {
     const bench = up();
     const answer = (text) => [say(bench, N1, text)[0], routesOf(bench)[4]];
     expect(answer('01 00 01f4 04 7f7f7f01')).toEqual([`45s ${N1}: 02 00 01 f4`, `2 via ${N1}`]);
@@ -129,12 +132,12 @@ describe('forwarding (steps 11 to 13)', () => {
     return bench;
   }
 
-  test('equal routes are used in turn', () => {
+  test('equal routes are used round-robin', () => {
     const bench = forked();
     expect([1, 2, 3].map(() => bench.give(2, data('4.0.0.1', {}, '3.0.0.9'))[0].to)).toEqual([N1, N2, N1]);
   });
 
-  test("one on the source's own net always wins, and the redirect seems to come from the destination", () => {
+  test("a next hop on the source's own net always wins, and the redirect seems to come from the destination", () => {
     const bench = forked();
     for (let turn = 0; turn < 2; turn++) {
       const [forwarded, redirect] = bench.give(0, data('4.0.0.1'));
@@ -147,7 +150,7 @@ describe('forwarding (steps 11 to 13)', () => {
     }
   });
 
-  test('only a source on the same net hears that a net is unreachable', () => {
+  test('only a source on the same net is sent a net-unreachable message', () => {
     const bench = up();
     expect(lines(bench.give(0, data('9.0.0.1')))).toEqual([`45s ${HOST}: 03 11 01 00 00 01 00`]);
     expect(bench.give(0, data('9.0.0.1', {}, '3.0.0.9'))).toEqual([]);
@@ -183,7 +186,7 @@ describe('debugging aids', () => {
     ['and by no other', '3.0.0.9', '07 00 0018 02000002', '3.0.0.9: 07 00 00 18 02 00 00 02'],
   ])('%s', (_, destination, given, passed) => expect(passOn(destination, given)).toBe(passed));
 
-  test('`trace` fails on another path, and on none', async () => {
+  test('`trace` fails if the path differs, or if the trace does not arrive', async () => {
     const topology =
       '{ defaults: { protocol: ien30 }, nets: [a, b], gateways: { g: { nets: [a, b] } }, hosts: { h: { net: a }, k: { net: b } } }';
     const trace = (more) => `expect: { trace: { from: h, to: k${more} } }, within: 0s`;
@@ -199,11 +202,11 @@ describe('debugging aids', () => {
 });
 
 describe('hold-down', () => {
-  test('a route that has become worse is kept and reported, though a better is known, until the time is up', () => {
+  test('a route that has become worse is kept and reported until the hold-down ends, even if a better one is known', () => {
     const bench = up({ more: 'holdDown: 60s' });
     acknowledge(bench, say(bench, N1, '01 00 0001 04 7f7f7f00'));
     acknowledge(bench, say(bench, N2, '01 00 0001 04 7f7f7f02'));
-    // Untailored: n1 is told of a route that goes through it.
+    // The update is not tailored: n1 is sent a route that goes through n1.
     expect(acknowledge(bench, say(bench, N1, '01 00 0002 04 7f7f7f05'))).toContain(
       `45s ${N1}: 01 00 00 03 04 00 00 00 06`,
     );
@@ -211,7 +214,7 @@ describe('hold-down', () => {
     expect(routesOf(bench.at(105_000))).toEqual({ 4: `3 via ${N2}` });
   });
 
-  test("the paper's A-B-C line counts up if the hold-down ends before the news is back, and not otherwise", async () => {
+  test("the paper's A-B-C line counts to infinity only if the hold-down ends before the update comes back", async () => {
     const updates = async (holdDown) => {
       const line = `{ defaults: { protocol: ien30, infinity: 30, holdDown: ${holdDown} }, nets: { ab: { delay: 50ms }, c: {} },
         gateways: { a: { nets: [ab] }, b: { nets: [ab, c] } } }`;

@@ -52,7 +52,7 @@ async function expectAllReached({ gateways }, sample) {
   }
 }
 
-test('with non-routing gateways, all is reached without a loop, and again after faults have healed', async () => {
+test('with non-routing gateways, every net is reached without a loop, also after faults have healed', async () => {
   const property = fc.asyncProperty(catenets([{}, {}, { protocol: 'static' }]), async (drawn) => {
     const { topology, steps } = build(drawn);
     const settled = ['wait: 4s', `${CONVERGED}, holds: 250ms`, 'expect: { noLoops: true }, holds: 250ms'];
@@ -85,7 +85,7 @@ describe("IEN 196's Figure 5, with a branch behind the non-routing gateway", () 
     c: { nets: [n2, n3] }, behind: { nets: [n1, branch] }, far: { nets: [n4] } } }`;
   const route = (from, to, rest) => `expect: { route: { from: ${from}, to: ${to}, ${rest} } }, within: 0s`;
 
-  test('what only it leads to is known in advance, on both sides, and passed on', async () => {
+  test('nets that only it leads to are known in advance on both sides, and are advertised', async () => {
     await pass(
       [
         CONVERGED,
@@ -98,7 +98,7 @@ describe("IEN 196's Figure 5, with a branch behind the non-routing gateway", () 
     );
   });
 
-  test('a net that a routing gateway has lost is not sought through it', async () => {
+  test('a net that a routing gateway has lost is not routed through it', async () => {
     await pass(
       [
         CONVERGED,
@@ -122,7 +122,7 @@ describe("IEN 196's Figure 5, with a branch behind the non-routing gateway", () 
   });
 });
 
-describe('what one system offers another', () => {
+describe('what one system advertises to another', () => {
   const offered = (text, from, to) => {
     const topology = topologyOf(text);
     const [one, other] = [from, to].map((name) => topology.gateways.get(name));
@@ -140,14 +140,14 @@ describe('what one system offers another', () => {
     expect([offered(line, 'b', 'a'), offered(line, 'a', 'b')]).toEqual(['ab bc C', 'A ab']);
   });
 
-  test('on one net, is that of a third system only if the other does not meet it', () => {
+  test("on a shared net, includes a third system's nets only if the receiver is not that system's neighbor", () => {
     expect([offered(star(), 'g1', 'g2'), offered(star(', neighbors: [g1]'), 'g1', 'g2')]).toEqual([
       'arpa l1',
       'arpa l1 l3 l4 l5',
     ]);
   });
 
-  test('keeps a lost net from being counted round five systems on a net, or three links between two gateways', async () => {
+  test('prevents counting to infinity among five systems on a net, or over three links between two gateways', async () => {
     await pass([CONVERGED, 'wait: 5s', 'stop: g4', `${CONVERGED}, within: 1s`], star());
     const links =
       '{ nets: [x, y, z], gateways: { a: { nets: [x, y, z] }, b: { nets: [x, y, z], system: 2 } } }';

@@ -38,13 +38,13 @@ test('each protocol has its own rule by default', () => {
 });
 
 describe.each(['ggp', 'ien109', 'ien30', 'ien196'])('%s', (protocol) => {
-  test('actual: a net of its own that is lost seems to lie behind the non-routing gateway', () =>
+  test("actual: a gateway's own lost net seems to lie behind the non-routing gateway", () =>
     pass(
       [CONVERGED, 'down: { node: a, net: net4 }', ...steady(route('a', 'net4', 2, 'b'))],
       figure(protocol, 'actual'),
     ));
 
-  test("tailored: that is cured, and a neighbor's net is not", () =>
+  test("tailored: a gateway's own lost net is unreachable, but a neighbor's lost net still gets a false route", () =>
     pass(
       [
         'wait: 4s',
@@ -58,13 +58,13 @@ describe.each(['ggp', 'ien109', 'ien30', 'ien196'])('%s', (protocol) => {
       figure(protocol, 'tailored'),
     ));
 
-  test('two-stage: a routing neighbor that offers the net is taken, though it is farther', () =>
+  test('two-stage: a routing neighbor that advertises the net is preferred, though it is farther', () =>
     pass(
       [...steady(route('a', 'net1', 2, 'c')), 'kill: c', route('a', 'net1', 1, 'b')],
       figure(protocol, 'two-stage', 'nonRouting: only-route'),
     ));
 
-  test('only-route: no detour, and no shuttle', () =>
+  test('only-route: there is no detour and no loop', () =>
     pass(
       [
         ...steady(route('a', 'net1', 1, 'b')),
@@ -126,7 +126,7 @@ test.each([
   ),
 );
 
-test('two-stage draws a note where a route can come back, and not in a line', () => {
+test('two-stage gives a note where a route can be advertised back, and not in a line', () => {
   const behind = (rest) =>
     topologyOf(`{ defaults: { protocol: ien109 }, nets: [far, edge, lan, back],
       gateways: { s: { nets: [far, edge], protocol: static }, a: { nets: [edge, lan] }, ${rest} } }`).notes

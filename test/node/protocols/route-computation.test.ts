@@ -11,13 +11,15 @@ const RULES = {
   nonRoutingRule: 'redundant',
   multipath: true,
 };
-/** Of all three classes, and more than a new distance vector has room for. */
+/** Nets of all three classes, and more of them than the initial capacity of a distance vector. */
 const NETS = Array.from(
   { length: 90 },
   (_, n) => [(n + 1) * 2 ** 24, 2 ** 31 + n * 2 ** 16, 0xc0000000 + n * 2 ** 8][n % 3],
 );
 
-/** Gives updates that each differ a little from the last. Some are out of order, or name a net twice. */
+/**
+ * Generates updates that each differ a little from the previous one. Some are unsorted, or name a net twice.
+ */
 function drifting(seed) {
   const random = seededRandom(seed);
   const below = (limit) => Math.floor(random() * limit);
@@ -52,7 +54,7 @@ test('an update is read as it was written, whatever came before it', () => {
   }
 });
 
-test('an update is another object only if it says something else, however often its nets have changed', () => {
+test('an update is a new object only if its content differs, however often its nets have changed', () => {
   const computation = new RouteComputation({ ...RULES, infinity: 255 });
   const [one, other] = [NETS[1], NETS[2]];
   const report = (neighbor, net, distance) =>
@@ -69,7 +71,7 @@ test('an update is another object only if it says something else, however often 
 });
 
 test.each([3, 9])(
-  'after any series of updates from %i neighbors, routes and updates are those that the latest rows alone give',
+  'after any series of updates from %i neighbors, routes and updates depend only on the latest rows',
   (count) => {
     const computation = new RouteComputation(RULES);
     const neighbors = Array.from({ length: count }, (_, n) => n + 1);

@@ -84,7 +84,7 @@ test('the window is locked until its SYN is acknowledged', () => {
   ]);
 });
 
-test('16 go without waiting; only the lost one is repeated, and none passes it by more', () => {
+test('16 packets are sent without waiting; only the lost one is repeated, and later ones wait for it', () => {
   const wire = Wire.synchronized();
   wire.loses = (text) => text === 'A 0 w0' && wire.nowMs === 0;
   const sent = wire
@@ -111,7 +111,7 @@ test('a push packet passes a full window, waits for the one before it, and is de
   expect(wire.delivered.B).toEqual(['one', 'two']);
 });
 
-test('a push packet is dropped in silence after 3 retransmissions, and the window given up after 5', () => {
+test('a push packet is silently dropped after 3 retransmissions, and the window is given up after 5', () => {
   const wire = Wire.synchronized();
   wire.loses = () => true;
   wire.send(1).A.push('p', Buffer.from('p'), 0);
@@ -120,7 +120,7 @@ test('a push packet is dropped in silence after 3 retransmissions, and the windo
   expect([times('push'), times('w0'), times('gives up')]).toEqual([[0, 1, 2, 3], [0, 1, 2, 3, 4, 5], [6]]);
 });
 
-test('under random loss, what is delivered is what was sent, in order, many times round the 32 numbers', () => {
+test('under random loss, data is delivered in order while the 32 sequence numbers wrap many times', () => {
   let longest = 0;
   for (let seed = 0; seed < 30; seed++) {
     const [wire, random] = [Wire.synchronized(), seededRandom(seed)];

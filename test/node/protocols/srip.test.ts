@@ -11,7 +11,9 @@ const pair = (ofA = '', ofB = '', wire = '') =>
     gateways: { a: { nets: [wire, left], ${ofA} }, b: { nets: [wire, right], ${ofB} } } }`;
 const state = (from, to, wanted) => `expect: { neighbor: { from: ${from}, to: ${to}, state: ${wanted} } }`;
 
-/** The router packets that cross the wire, read at their offsets and not by the product's codec. */
+/**
+ * The router packets that cross the net `wire`, read at their byte offsets and not by the product's codec.
+ */
 async function listen(steps, topology) {
   const scenario = scenarioOf(scenarioText(steps, topology));
   const lab = new SimLab(scenario.topology, 1);
@@ -61,10 +63,10 @@ describe('neighbors', () => {
     ]);
   });
 
-  test('so is one that is not on the list', () =>
+  test('a neighbor that is not on the list is refused', () =>
     pass([state('a', 'b', 'refused'), CONVERGED], pair('', 'neighbors: []')));
 
-  test('one that is not there yet is asked until it is', () =>
+  test('a neighbor that is not reachable yet is sent requests until it is', () =>
     pass(
       [
         'cut: { net: wire, node: a, peer: b }',
@@ -76,7 +78,7 @@ describe('neighbors', () => {
       pair(),
     ));
 
-  test('a cease is repeated until the neighbor is back, and outlasts a restart of either', () =>
+  test('a cease is repeated until the neighbor is back, and survives a restart of either gateway', () =>
     pass(
       [
         CONVERGED,
@@ -105,10 +107,10 @@ describe('neighbors', () => {
     expect(last.tookMs).toBeLessThanOrEqual(1500);
   });
 
-  test('one that restarts unnoticed is synchronized anew', () =>
+  test('a neighbor that restarts unnoticed is synchronized again', () =>
     pass([CONVERGED, 'kill: b', 'start: b', `${CONVERGED}, within: 1s`], pair()));
 
-  test('a cease that the next request overtakes does not part them for good', () =>
+  test('a cease that the next request overtakes does not separate them permanently', () =>
     pass(
       [
         CONVERGED,
@@ -134,7 +136,7 @@ describe('neighbors', () => {
 });
 
 describe('tables', () => {
-  test('header, acknowledgment, entries and end; and what b leads to is poisoned', async () => {
+  test('a table is a header, an acknowledgment, entries and an end; routes through b are poisoned', async () => {
     const packets = (await listen(['wait: 2s'], pair())).filter(({ atMs }) => atMs > 1000);
     const first = packets.findIndex(({ from, type }) => from === 'a' && type === 8);
     const number = packets[first].text.split(' ')[3];
@@ -146,7 +148,7 @@ describe('tables', () => {
     ]);
   });
 
-  test('entries go by ten', async () => {
+  test('entries are sent ten to a packet', async () => {
     const packets = await listen(['wait: 2s'], pair('virtualRouter: { last: 21, add: 10ms }'));
     const sizes = textsOf(
       packets.filter(({ from }) => from === 'a'),
@@ -230,7 +232,7 @@ describe('the virtual router', () => {
     return Object.fromEntries([...routes].filter(([net]) => net.includes('.')));
   };
 
-  test('adds nets of its range one by one, and keeps changing their distances, as the seed has it', async () => {
+  test('adds nets of its range one by one, and keeps changing their distances, depending on the seed', async () => {
     expect(Object.keys(await madeUp('1100ms', 1))).toHaveLength(4);
     const [table, later] = [await madeUp('5s', 1), await madeUp('10s', 1)];
     expect(Object.keys(table).sort()).toEqual(
@@ -259,7 +261,7 @@ describe('the virtual router', () => {
     ));
 });
 
-test('a restarted neighbor that cannot hear us, and so asks for ever, loses its routes', async () => {
+test('a restarted neighbor that receives nothing, and so sends requests forever, loses its routes', async () => {
   const steps = [CONVERGED, 'kill: a, for: 49ms', 'cut: { node: b, net: wire, direction: out }'];
   for (let seed = 1; seed <= 12; seed++)
     await pass([...steps, 'expect: { unreachable: { from: b, to: left } }'], pair(), seed);

@@ -142,13 +142,13 @@ describe('HMP (RFC 869 Appendix C)', () => {
     expect(decode(codec, hex(`${bytes} 00`)).value).toEqual(value);
   });
 
-  test('a count that does not fit stays at the top', () => {
+  test('a count that does not fit is capped at the maximum', () => {
     expect(encode(MATRIX, { version: 1, lost: 70_000, minutes: 1, entries: [] })).toEqual(
       hex('0001 ffff 0001 0000'),
     );
   });
 
-  test('a longer trap is stepped over by its size', () => {
+  test('a longer trap entry is skipped using its size field', () => {
     const entry = (size, id, more) => `${size} 0000 ${id} ${'0000'.repeat(9)} ${more}`;
     expect(
       decode(TRAPS, hex(`0001 ${entry('000c', '0007', 'ffff')} ${entry('000b', '0008', '')}`)).value.entries,

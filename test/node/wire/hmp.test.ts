@@ -4,7 +4,7 @@ import { emitPoll, parseHmp, parsePoll } from '../../../node/wire/hmp';
 import { REPORT } from '../../../node/wire/report';
 import { hex } from '../../support/bench';
 
-test('a poll for routing is written and read as RFC 869 draws it', () => {
+test('a poll for routing is written and read in the format of RFC 869', () => {
   const bytes = hex('04 64 00 00 0001 1234 e366  06 00');
   const poll = { wanted: 6, subtype: 0, data: Buffer.alloc(0) };
   expect(emitPoll(poll, 1, 0x1234)).toEqual(bytes);

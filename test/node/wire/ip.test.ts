@@ -29,11 +29,11 @@ test.each([
   expect(formatNet(netOf(toAddress(address)))).toBe(net);
 });
 
-test.each(['10.0.0', '10.0.0.256', '10.0.0.1.1', 'ten', ''])('%j is no address', (text) => {
+test.each(['10.0.0', '10.0.0.256', '10.0.0.1.1', 'ten', ''])('%j is not an address', (text) => {
   expect(parseAddress(text)).toBeUndefined();
 });
 
-test('a header is written and read as RFC 791 draws it', () => {
+test('a header is written and read in the format of RFC 791', () => {
   const fields = { ttl: 64, identification: 0x1234, dontFragment: true };
   expect(datagram('10.0.0.1', '128.9.0.2', 17, hex('deadbeef'), fields)).toEqual(BYTES);
   expect(parseDatagram(BYTES).value).toMatchObject({
@@ -63,13 +63,13 @@ test('every truncation is refused, and padding is cut off', () => {
   expect(parseDatagram(Buffer.concat([BYTES, hex('0000')])).value.bytes).toEqual(BYTES);
 });
 
-test('the rebuilt header has one less to live and a new checksum (RFC 823 §3.6)', () => {
+test('the rebuilt header has a TTL reduced by one and a new checksum (RFC 823 §3.6)', () => {
   expect(rebuildHeader(parseDatagram(BYTES).value)).toEqual(
     hex('4500 0018 1234 4000 3f11 9f95 0a000001 80090002 deadbeef'),
   );
 });
 
-test('an ICMP echo is written and read as RFC 792 draws it', () => {
+test('an ICMP echo is written and read in the format of RFC 792', () => {
   const echo = { kind: 'echo', identifier: 1, sequenceNumber: 2, data: hex('6162') };
   expect(emitIcmp(echo)).toEqual(hex('0800 969a 0001 0002 6162'));
   expect(parseIcmp(hex('0800 969a 0001 0002 6162')).value).toEqual(echo);

@@ -1,4 +1,4 @@
-// Every parser is fed random and mutated bytes. Checksums are put right, so that the bytes get past them.
+// Every parser is fed random and mutated bytes. Checksums are corrected, so that the bytes pass that check.
 import fc from 'fast-check';
 import { emitEgp, parseEgp } from '../../../node/protocols/egp/codec';
 import { IEN109 } from '../../../node/protocols/ien109/codec';
@@ -106,13 +106,16 @@ test.each([
   ['a routing message', ...body(ROUTING, hex('03eb 01 80 0a010005 01 80 0a020019 02 0a0000 c005010101'))],
   ['traps', ...body(TRAPS, hex(`0001 000b ${'0001'.repeat(11)}`))],
   ['parameters', ...body(PARAMETERS, hex('0001 0001 0002 0005'))],
-])('%s: nothing throws, nothing grows beyond its input, and both answers are given', (_, parse, sample) => {
-  const answers = new Set();
-  for (const bytes of fc.sample(fc.oneof(randomBytes(), mutated([sample])), { seed: 823, numRuns: 3000 })) {
-    const { ok, value = 0 } = parse(bytes);
-    answers.add(ok);
-    const size = JSON.stringify(value, (_key, each) => (typeof each === 'bigint' ? 0 : each)).length;
-    if (size > 400 + 40 * bytes.length) throw new Error(`${bytes.toString('hex')} grows to ${size}`);
-  }
-  expect([...answers].sort()).toEqual([false, true]);
-});
+])(
+  '%s: never throws, has output bounded by its input, and accepts some inputs and refuses others',
+  (_, parse, sample) => {
+    const answers = new Set();
+    for (const bytes of fc.sample(fc.oneof(randomBytes(), mutated([sample])), { seed: 823, numRuns: 3000 })) {
+      const { ok, value = 0 } = parse(bytes);
+      answers.add(ok);
+      const size = JSON.stringify(value, (_key, each) => (typeof each === 'bigint' ? 0 : each)).length;
+      if (size > 400 + 40 * bytes.length) throw new Error(`${bytes.toString('hex')} grows to ${size}`);
+    }
+    expect([...answers].sort()).toEqual([false, true]);
+  },
+);

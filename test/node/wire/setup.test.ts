@@ -4,7 +4,7 @@ import { emitPoll, parseHmpDatagram, PASSWORD } from '../../../node/wire/hmp';
 import { emitDatagram, PROTOCOL } from '../../../node/wire/ip';
 import { MAX_SETUP_BYTES, parseSetupPart, SetupReceiver } from '../../../node/wire/setup';
 
-/** A node that hears each poll twice, as when its first answer is lost. */
+/** A node that receives each poll twice, as when its first answer is lost. */
 function nodeThat(accepts) {
   const taken = [];
   const receiver = new SetupReceiver((bytes) => taken.push(bytes) > 0 && accepts);
@@ -21,7 +21,7 @@ function nodeThat(accepts) {
 const bytesOf = (length) => Buffer.from(Array.from({ length }, (_, at) => at % 251));
 
 test.each([1, PART_BYTES, PART_BYTES + 1, 100_001])(
-  'a setup of %i bytes is taken whole, and once',
+  'a setup of %i bytes is delivered complete, and only once',
   async (length) => {
     const { taken, exchange, polls } = nodeThat(true);
     const whole = bytesOf(length);
@@ -31,7 +31,7 @@ test.each([1, PART_BYTES, PART_BYTES + 1, 100_001])(
   },
 );
 
-test('nothing of a setup that was broken off gets into the next', async () => {
+test('no part of an interrupted setup gets into the next one', async () => {
   const { taken, exchange, polls } = nodeThat(true);
   const failing = async (poll) => (polls() === 0 ? exchange(poll) : undefined);
   expect(await sendSetup(failing, 1, Buffer.alloc(3000))).toBe(false);

@@ -29,7 +29,7 @@ describe.each([
 ])("IEN 196's Figure %i", (number, loop) => {
   const seen = expect.stringMatching(loop);
 
-  test('shuttles after one fault', async () => {
+  test('has a routing loop after one fault', async () => {
     const { code, findings } = await explore(figure(number));
     expect([code, findings]).toMatchObject([
       1,
@@ -60,7 +60,7 @@ describe('a plug-in', () => {
       ...args,
     );
 
-  test('that is sound passes', async () => {
+  test('that is correct passes', async () => {
     expect(await under('sound', 24, '--runs', '60')).toMatchObject({ code: 0, runs: 60, failed: 0 });
   });
 
@@ -86,7 +86,7 @@ describe('a plug-in', () => {
     expect(await replay(output)).toMatchObject({ passed: false, last: { seen: findings[0].seen } });
   });
 
-  test('that throws is caught, with its path from where the scenario is', async () => {
+  test('that throws is caught, with its path relative to the scenario', async () => {
     file(
       'labs/frail.js',
       'export default () => ({ onNeighbor(_, isUp) { if (!isUp) throw new Error("alone"); } });',
@@ -104,7 +104,7 @@ describe('a plug-in', () => {
   });
 });
 
-test("the user's own expectation is searched for, and names stay text", async () => {
+test("a violation of the user's own expectation is found, and names stay text", async () => {
   const odd = file(
     'odd.yaml',
     `nets: { no: { number: 128.10, label: "a: #b" }, "010": , __proto__: {} }
@@ -134,7 +134,7 @@ test('--time ends a search, though not before its first run', async () => {
   expect([code, runs > 0]).toEqual([0, true]);
 });
 
-test('Ctrl-C ends a search that has found nothing, with its tally', async () => {
+test('Ctrl-C ends a search that has found nothing, with its summary', async () => {
   const { child, output, done } = launchCatenet(['explore', DIAMOND, '--time', '1h', '--jobs', '1']);
   await eventually(() => expect(output.stderr).toContain('exploring'));
   child.kill('SIGINT');
@@ -191,7 +191,7 @@ test('a plug-in that ends its thread ends the search', async () => {
   });
 });
 
-test("an expectation of one's own that the invariants' echoes break is written with them", async () => {
+test("if the invariants' echoes break the user's expectation, the written scenario includes them", async () => {
   const own = ['--expect', 'icmp: { at: h1, type: echo-reply, is: 0 }', '-o', file('echoed.yaml')];
   const { code, findings } = await explore(DIAMOND, '--spare', 'h1,h2', '--faults', 'restart', ...own);
   expect([code, findings]).toMatchObject([1, [{ invariant: 'expect' }]]);

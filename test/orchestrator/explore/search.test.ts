@@ -22,7 +22,7 @@ const requestOf = (path, flags?) => readRequest(path, { ...FLAGS, ...flags }, CO
 const plansOf = (search, count) =>
   Array.from({ length: count }, (_, run) => new Planner(search).planOf(run + 1));
 
-test('shards, and threads, together make exactly the runs of one', async () => {
+test('shards and threads together make exactly the runs of a single search', async () => {
   const { search } = requestOf(file('pair.yaml', PAIR), {
     expect: ['{ expect: { counter: { node: g1, name: routingBytes, is: 0 } }, holds: 0s }'],
   });
@@ -40,14 +40,14 @@ test('shards, and threads, together make exactly the runs of one', async () => {
   };
   const whole = await outcomes({ index: 1, of: 1 }, 2);
   expect(whole.map(([run]) => run)).toEqual(Array.from({ length: 15 }, (_, index) => index + 1));
-  // What each run has counted is its fingerprint.
+  // The counter value differs between runs, so it identifies each run.
   expect(new Set(whole.map(([, seen]) => seen)).size).toBeGreaterThan(10);
   const halves = [...(await outcomes({ index: 1, of: 2 }, 1)), ...(await outcomes({ index: 2, of: 2 }, 1))];
   expect(halves.sort(([a], [b]) => a - b)).toEqual(whole);
   expect(runCountOf({ index: 4, of: 4 }, 3)).toBe(0);
 });
 
-test('every kind of fault is drawn, is written as it was run, and ends if it is to pass', () => {
+test('every kind of fault is generated and is written as it was run, and temporary faults end', () => {
   const { search, topology } = requestOf(DIAMOND);
   const kinds = new Set();
   const summaryOf = ({ action, forMs, withinMs, staysMs }) => [

@@ -37,7 +37,7 @@ test("Prometheus's text has each metric once, with names and nets as labels", ()
   ]);
 });
 
-test('a stream of CSV has one head and a time, and one of JSON a line each', () => {
+test('a CSV stream has one header and a time column, and a JSON stream has one line per sample', () => {
   expect(countersCsv(values, { at: 'T' })).toMatch(
     /^time,node,counter,value\nT,g1,dropped.netUnreachable,9223372036854775808\n/,
   );
