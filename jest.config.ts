@@ -13,6 +13,7 @@ const common: Config = {
           esModuleInterop: true,
           isolatedModules: true,
           target: 'es2023',
+          useDefineForClassFields: false,
         },
       },
     ],
@@ -32,7 +33,10 @@ export default {
     {
       ...common,
       displayName: 'unit',
-      testMatch: ['<rootDir>/test/{node,orchestrator,decoders,docs}/**/*.test.ts', '<rootDir>/examples/*.test.ts'],
+      testMatch: [
+        '<rootDir>/test/{node,orchestrator,decoders,docs}/**/*.test.ts',
+        '<rootDir>/examples/*.test.ts',
+      ],
     },
     { ...common, displayName: 'pages', testMatch: ['<rootDir>/test/pages/**/*.test.ts'] },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },

@@ -9,7 +9,7 @@ import {
   type IcmpError,
   type IcmpQuery,
 } from '../wire/icmp';
-import { readAid } from '../wire/ien30';
+import { parseDebuggingAid } from '../wire/ien30';
 import { isFragment, PROTOCOL, type Datagram } from '../wire/ip';
 import type { Counters, Drop, ENDPOINT_COUNTERS } from './counters';
 import { ErrorRateLimit, icmpErrorFormat, type ErrorFormat } from './error-messages';
@@ -23,7 +23,7 @@ export interface EndpointContext {
   readonly counters: Counters<typeof ENDPOINT_COUNTERS>;
   /** The length of one second of the specifications. Undefined if the node does not reassemble fragments. */
   readonly reassemblySecondMs: number | undefined;
-  output(datagram: OwnDatagram): void;
+  output(datagram: OwnDatagram, identification: number): void;
   /**
    * Handles the node's other protocols. Returns true if the datagram was valid, false if it was malformed, and
    * undefined if the node does not have that protocol.
@@ -101,7 +101,7 @@ export class Endpoint implements Timed {
   private send(datagram: OwnDatagram): boolean {
     const { counters } = this.context;
     const { unsent } = counters;
-    this.context.output({ ...datagram, identification: this.nextIdentification() });
+    this.context.output(datagram, this.nextIdentification());
     return counters.unsent === unsent;
   }
 
@@ -116,7 +116,7 @@ export class Endpoint implements Timed {
     if (datagram === 'incomplete') return 'consumed';
     if (datagram !== arrived) this.context.counters['reassembly.done']++;
     let isValid: boolean | undefined;
-    const aid = readAid(datagram);
+    const aid = parseDebuggingAid(datagram);
     if (datagram.protocol === PROTOCOL.icmp) isValid = this.handleIcmp(datagram, nowMs);
     else if (datagram.protocol === PROTOCOL.flow)
       isValid = this.traffic.onFlowDatagram(datagram.payload, nowMs);

@@ -6,13 +6,12 @@ export const MAX_REASSEMBLIES = 1024;
 export const MAX_REASSEMBLY_BYTES = 4 << 20;
 /** RFC 791's lower bound for the reassembly timer. Each fragment raises the timer to its own time to live. */
 const MIN_TIMER_SECONDS = 15;
+const EMPTY = Buffer.alloc(0);
 
 interface PartialDatagram {
   data: Buffer;
   /** RFC 791's RCVBT, with one byte for each block of 8 data bytes. */
   filled: Buffer;
-  /** The number of blocks that have arrived. */
-  blocks: number;
   /** The fragment at offset zero, once it has arrived. */
   first: Datagram | undefined;
   /** The total data length, once the last fragment has arrived. */
@@ -44,9 +43,8 @@ export class Reassembly implements Timed {
     const key = keyOf(fragment);
     const { secondMs } = this.context;
     const partial = this.buffers.get(key) ?? {
-      data: Buffer.alloc(0),
-      filled: Buffer.alloc(0),
-      blocks: 0,
+      data: EMPTY,
+      filled: EMPTY,
       first: undefined,
       length: undefined,
       expiresMs: nowMs + MIN_TIMER_SECONDS * secondMs,
@@ -64,7 +62,7 @@ export class Reassembly implements Timed {
     this.checkMs = Math.min(this.checkMs, partial.expiresMs);
 
     const { first, length } = partial;
-    if (first && length !== undefined && partial.blocks === Math.ceil(length / 8)) {
+    if (first && length !== undefined && !partial.filled.subarray(0, Math.ceil(length / 8)).includes(0)) {
       this.remove(key, partial);
       return reassembled(first, partial.data.subarray(0, length)) ?? 'bad';
     }
@@ -111,11 +109,7 @@ export class Reassembly implements Timed {
       partial.filled = Buffer.concat([partial.filled], Math.ceil(size / 8));
     }
     payload.copy(partial.data, start);
-    const { filled } = partial;
-    for (let block = start >> 3; 8 * block < end; block++) {
-      if (filled[block] === 0) partial.blocks++;
-      filled[block] = 1;
-    }
+    partial.filled.fill(1, start / 8, Math.ceil(end / 8));
   }
 
   private remove(key: string, partial: PartialDatagram): void {

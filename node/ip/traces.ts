@@ -1,6 +1,6 @@
 // Sends and receives IEN 30's trace messages. In this project they carry a u32 id before the addresses.
 import { getOrCreate } from '../base/maps';
-import { emitAid, type DebuggingAid } from '../wire/ien30';
+import { emitDebuggingAid, type DebuggingAid } from '../wire/ien30';
 import type { TraceReport } from '../wire/report';
 
 const ID_BYTES = 4;
@@ -11,7 +11,7 @@ export const MAX_TRACED = 255;
 export function emitTrace(id: number, room: number): Buffer {
   const data = Buffer.alloc(ID_BYTES);
   data.writeUInt32BE(id);
-  return emitAid('trace', data, Array<number>(room).fill(0));
+  return emitDebuggingAid('trace', data, Array<number>(room).fill(0));
 }
 
 /** The trace messages that have arrived at a node. */

@@ -4,8 +4,8 @@ import { netOf, type Address } from '../wire/address';
 import type { Command, SendCommand } from '../wire/command';
 import { emitFlow, FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
 import { emitIcmp, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
-import { emitAid, type DebuggingAid } from '../wire/ien30';
-import { PROTOCOL, type OutgoingDatagram } from '../wire/ip';
+import { emitDebuggingAid, type DebuggingAid } from '../wire/ien30';
+import { emitDatagram, PROTOCOL, type OutgoingDatagram } from '../wire/ip';
 import type { Report } from '../wire/report';
 import { Echoes } from './echoes';
 import { FlowSink, FlowSource } from './flow';
@@ -21,7 +21,7 @@ type TrafficCommand = Exclude<Command, { kind: 'faults' | 'silence' }>;
 /** A datagram that the node originates. Without a `source`, it gets the address of the outgoing interface. */
 export type OwnDatagram = Omit<
   OutgoingDatagram,
-  'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
+  'source' | 'identification' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
 > & {
   readonly source?: Address;
   /** The datagram goes into the urgent output queue. */
@@ -30,11 +30,20 @@ export type OwnDatagram = Omit<
   readonly onThisNet?: boolean;
 };
 
-/** Fills in the addresses of a datagram that leaves through the interface with the address `own`. */
-export function withAddresses(datagram: OwnDatagram, own: Address): OutgoingDatagram {
-  const { source = own, destination, onThisNet } = datagram;
+/** Encodes a datagram that leaves through the interface with the address `own`. */
+export function emitOwnDatagram(datagram: OwnDatagram, own: Address, identification: number): Buffer {
+  const { source = own, destination, onThisNet, protocol, payload, ttl, dontFragment, options } = datagram;
   const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
-  return { ...datagram, source: source - net, destination: destination - net };
+  return emitDatagram({
+    source: source - net,
+    destination: destination - net,
+    protocol,
+    payload,
+    ttl,
+    identification,
+    dontFragment,
+    options,
+  });
 }
 
 /** The pings and flows that a node has been commanded to send, and the flows that it receives. */
@@ -145,7 +154,11 @@ function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
   const { id, to: destination, size, ttl, dontFragment, protocol, information } = command;
   const options = command.options.length > 0 ? Buffer.from(command.options) : undefined;
   if (command.addressed.length > 0) {
-    const payload = emitAid('source-addressed', emitFlow({ id, sequenceNumber }, size), command.addressed);
+    const payload = emitDebuggingAid(
+      'source-addressed',
+      emitFlow({ id, sequenceNumber }, size),
+      command.addressed,
+    );
     return { destination, ttl, dontFragment: true, protocol: PROTOCOL.ggp, payload };
   }
   if (!information)

@@ -145,7 +145,9 @@ export class Station implements Timed, ManagedNode {
 
   nextDeadline(): number {
     if (this.isSilent || this.core === undefined) return Infinity;
-    return Math.min(this.core.nextDeadline(), this.shutdownDeadlineMs ?? Infinity, earliest(this.timedLinks));
+    let deadline = Math.min(this.core.nextDeadline(), this.shutdownDeadlineMs ?? Infinity);
+    for (const link of this.timedLinks) deadline = Math.min(deadline, link.nextDeadline());
+    return deadline;
   }
 
   /** Shuts the node down gracefully. It then sends nothing more, but retains its tables for a last report. */
@@ -215,7 +217,7 @@ export class Station implements Timed, ManagedNode {
       toKernel: platform.toKernel,
       outlets: this.links,
       trap: (entries) => platform.trap?.(entries),
-      note: (kind, address, state) => {
+      logEvent: (kind, address, state) => {
         const event = { atMs: this.nowMs, kind, address, state };
         if (this.events.push(event) > MAX_EVENTS) this.events.shift();
         platform.log?.(event);

@@ -4,8 +4,10 @@ export type Address = number;
 export type Net = number;
 
 /** RFC 791 §3.2: how many bytes of the address are its net number. Returns zero for classes D and E. */
-export function netBytes(address: Address): 0 | 1 | 2 | 3 {
-  const first = address >>> 24;
+export const netBytes = (address: Address): 0 | 1 | 2 | 3 => netBytesOfClass(address >>> 24);
+
+/** The same, from the first byte of the address, which shows its class. */
+export function netBytesOfClass(first: number): 0 | 1 | 2 | 3 {
   if (first < 128) return 1;
   if (first < 192) return 2;
   return first < 224 ? 3 : 0;

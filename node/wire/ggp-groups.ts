@@ -1,5 +1,5 @@
 // The distance groups of a routing update (RFC 823 Appendix A). A group is a distance, a count, and that many net numbers.
-import { netBytes, type Address, type Net } from './address';
+import { netBytes, netBytesOfClass, type Address, type Net } from './address';
 import { u8At } from './bytes';
 import { accept, reject, type Parsed } from './parsed';
 
@@ -27,7 +27,7 @@ export interface GroupBytes {
 }
 
 /** A net number has 1, 2 or 3 bytes, by its class, which the first byte shows. Returns 0 beyond class C. */
-export const netBytesAt = (bytes: Buffer, at: number): number => netBytes(u8At(bytes, at) << 24);
+export const netBytesAt = (bytes: Buffer, at: number): number => netBytesOfClass(bytes[at] ?? 0);
 
 export function netAt(bytes: Buffer, at: number): Net {
   const size = netBytesAt(bytes, at);
@@ -66,7 +66,10 @@ export function decodeGroups({ bytes, offsets }: GroupBytes): DistanceGroup[] {
 
 /** Adjacent groups of one distance are joined, and a group of more than 255 nets is split. */
 export function encodeGroups(groups: readonly DistanceGroup[]): GroupBytes {
-  const writer = new GroupWriter(groups.reduce((sum, { nets }) => sum + MAX_ENTRY_BYTES * nets.length, 0));
+  const writer = new GroupWriter(
+    groups.reduce((sum, { nets }) => sum + MAX_ENTRY_BYTES * nets.length, 0),
+    groups.length,
+  );
   for (const { distance, nets } of groups)
     for (const net of nets) writer.add(Math.min(distance, MAX_DISTANCE), net);
   return writer.finish();
@@ -75,20 +78,22 @@ export function encodeGroups(groups: readonly DistanceGroup[]): GroupBytes {
 /** Encodes one list of groups, net by net. */
 export class GroupWriter {
   private readonly bytes: Buffer;
-  private readonly offsets: number[] = [];
+  private readonly offsets: number[];
+  private count = 0;
   private length = 0;
 
-  constructor(maxBytes: number) {
+  constructor(maxBytes: number, expectedGroups: number) {
+    this.offsets = new Array<number>(expectedGroups + 1);
     this.bytes = Buffer.allocUnsafe(maxBytes);
   }
 
   /** Adds the net to the last group if that has the same distance and is not full, and otherwise starts a new group. */
   add(distance: number, net: Net): void {
     const { bytes } = this;
-    let head = this.offsets.at(-1);
+    let head = this.count > 0 ? this.offsets[this.count - 1] : undefined;
     if (head === undefined || bytes[head] !== distance || bytes[head + 1] === MAX_GROUP_COUNT) {
       head = this.length;
-      this.offsets.push(head);
+      this.offsets[this.count++] = head;
       bytes[this.length++] = distance;
       bytes[this.length++] = 0;
     }
@@ -104,11 +109,14 @@ export class GroupWriter {
     if (first === end) return;
     const start = offsets[first] ?? 0;
     for (let group = first; group < end; group++)
-      this.offsets.push(this.length + (offsets[group] ?? 0) - start);
+      this.offsets[this.count++] = this.length + (offsets[group] ?? 0) - start;
     this.length += bytes.copy(this.bytes, this.length, start, offsets[end]);
   }
 
   finish(): GroupBytes {
-    return { bytes: this.bytes, offsets: this.offsets.concat(this.length) };
+    const { bytes, offsets, count } = this;
+    offsets[count] = this.length;
+    offsets.length = count + 1;
+    return { bytes, offsets };
   }
 }

@@ -70,6 +70,7 @@ function remainderOf(bytes: Buffer): Buffer | undefined {
   return isUsual ? undefined : Buffer.from(bytes.subarray(1));
 }
 
+/** The caller must not change the result. */
 export function emitGgp(message: Ggp): Buffer {
   switch (message.kind) {
     case 'update':
@@ -92,8 +93,15 @@ function emitShortMessage(type: number, sequenceNumber: number): Buffer {
   return bytes;
 }
 
+/** Most of a gateway's messages are one of these three. */
+const USUAL_PROBES = {
+  echo: emitShortMessage(GATEWAY_TYPE.echo, 0),
+  'echo-reply': emitShortMessage(GATEWAY_TYPE['echo-reply'], 0),
+  status: emitShortMessage(GATEWAY_TYPE.status, 0),
+};
+
 function emitProbe({ kind, remainder }: Probe): Buffer {
-  if (remainder === undefined) return emitShortMessage(GATEWAY_TYPE[kind], 0);
+  if (remainder === undefined) return USUAL_PROBES[kind];
   const bytes = Buffer.allocUnsafe(1 + remainder.length);
   bytes[0] = GATEWAY_TYPE[kind];
   bytes.set(remainder, 1);

@@ -18,7 +18,11 @@ export interface DebuggingAid {
 }
 
 /** The addresses come last, because only the end of the packet ends their list. Assumes an IP header without options. */
-export function emitAid(kind: DebuggingAid['kind'], data: Buffer, addresses: readonly Address[]): Buffer {
+export function emitDebuggingAid(
+  kind: DebuggingAid['kind'],
+  data: Buffer,
+  addresses: readonly Address[],
+): Buffer {
   const pointer = IP_HEADER_BYTES + HEAD_BYTES + data.length;
   const list = Buffer.alloc(ADDRESS_BYTES * addresses.length);
   addresses.forEach((address, index) => list.writeUInt32BE(address, ADDRESS_BYTES * index));
@@ -26,7 +30,7 @@ export function emitAid(kind: DebuggingAid['kind'], data: Buffer, addresses: rea
 }
 
 /** Returns undefined if the datagram is not a debugging aid, or if its pointer points into a header. */
-export function readAid({
+export function parseDebuggingAid({
   protocol,
   payload,
   headerBytes,
@@ -42,7 +46,7 @@ export function readAid({
 }
 
 /** Returns a copy whose pointer has moved past one address. If `stamp` is given, it replaces that address. */
-export function advanceAid(datagram: Datagram, destination: Address, stamp?: Address): Datagram {
+export function advanceDebuggingAid(datagram: Datagram, destination: Address, stamp?: Address): Datagram {
   const { headerBytes } = datagram;
   const options = datagram.bytes.subarray(IP_HEADER_BYTES, headerBytes);
   const bytes = emitDatagram({ ...datagram, destination, options });

@@ -8,9 +8,6 @@ import { note } from './common/io';
 import { abortOnSignals } from './common/signals';
 import { watchStandardStreams } from './standard-streams';
 
-// The simulator fills Node's default pool of 8 KB with a few datagrams, and each new pool costs a call to malloc.
-Buffer.poolSize = 64 * 1024;
-
 /** Prints the error, and returns the exit code for it. */
 function reportError(error: unknown): number {
   // Commander has printed its own message.

@@ -22,7 +22,7 @@ const MAX_TOKENS = 1_000_000;
 export const MAX_VALUES = 1_000_000;
 /** The limit on what all aliases together expand to. It is checked at each alias, so a YAML bomb is refused quickly. */
 const MAX_ALIASED = { values: 2 * MAX_VALUES, characters: 64_000_000 };
-const TOO_MUCH_ALIASED = `the aliases up to here stand for more than ${MAX_VALUES} values`;
+const TOO_MUCH_ALIASED = `the aliases up to here expand to more than ${MAX_VALUES} values`;
 const TOO_DEEP = `nested more than ${MAX_DEPTH} levels deep`;
 
 interface Measured extends Located {
@@ -53,7 +53,7 @@ class Anchors {
     if (this.characters > MAX_ALIASED.characters)
       this.source.fail(
         offset,
-        `the aliases up to here stand for more than ${MAX_ALIASED.characters} characters`,
+        `the aliases up to here expand to more than ${MAX_ALIASED.characters} characters`,
       );
     return { ...anchored, offset };
   }

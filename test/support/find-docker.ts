@@ -7,7 +7,7 @@ import { join } from 'node:path';
 const works = (command, ...args) =>
   spawnSync(command, args, { stdio: 'ignore', timeout: 60_000 }).status === 0;
 
-function settle(variable, suites, lack) {
+function failIfRequired(variable, suites, lack) {
   if (lack && process.env[variable]) throw new Error(`${variable} is set, and ${suites} cannot run: ${lack}`);
   return lack;
 }
@@ -32,18 +32,22 @@ export default function findDocker() {
   }).stdout?.trim();
   Object.assign(process.env, {
     CATENET_TEST_BROWSER: browser ?? '',
-    CATENET_TEST_BROWSER_LACK: settle(
+    CATENET_TEST_BROWSER_LACK: failIfRequired(
       'CATENET_REQUIRE_BROWSER',
       'the tests of the pages',
       browser ? '' : 'chromium is not on the PATH',
     ),
-    CATENET_TEST_DECODERS_LACK: settle(
+    CATENET_TEST_DECODERS_LACK: failIfRequired(
       'CATENET_REQUIRE_DECODERS',
       'the checks by other decoders',
       noDecoders,
     ),
-    CATENET_TEST_LACK: settle('CATENET_REQUIRE_DOCKER', 'the container suites', noEngine || noCompose),
-    CATENET_TEST_NETEM_LACK: settle('CATENET_REQUIRE_NETEM', 'the netem suite', noEngine || noNetem),
+    CATENET_TEST_LACK: failIfRequired(
+      'CATENET_REQUIRE_DOCKER',
+      'the container suites',
+      noEngine || noCompose,
+    ),
+    CATENET_TEST_NETEM_LACK: failIfRequired('CATENET_REQUIRE_NETEM', 'the netem suite', noEngine || noNetem),
     CATENET_TEST_COMPOSE: compose,
     CATENET_TEST_LOGS: mkdtempSync(join(tmpdir(), 'catenet-test-logs-')),
   });

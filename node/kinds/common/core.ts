@@ -18,7 +18,7 @@ export interface Environment {
   /** Sends one HMP trap message to the monitor. */
   trap(entries: readonly TrapEntry[]): void;
   /** Logs a change of state. */
-  note(kind: NodeEvent['kind'], address: Address, state: string): void;
+  logEvent(kind: NodeEvent['kind'], address: Address, state: string): void;
   /** Passes a datagram to the container's own kernel. It is present only for a host with a TUN device. */
   readonly toKernel?: (bytes: Buffer) => void;
   readonly random: Random;

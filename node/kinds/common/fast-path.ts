@@ -18,7 +18,7 @@ export interface ForwardingFastPath {
    * Rewrites the header of the datagram in place, and returns where the caller has to send it. Returns undefined,
    * and changes nothing, if the datagram needs the general path.
    */
-  take(iface: number, view: DataView, at: number, length: number): Exit | undefined;
+  forward(iface: number, view: DataView, at: number, length: number): Exit | undefined;
   /** Adds the forwarded datagrams to the counters. Call it before any other call into the node. */
-  settle(): void;
+  flushCounters(): void;
 }

@@ -65,7 +65,7 @@ export class FastPath implements ForwardingFastPath {
 
   constructor(private readonly context: FastPathContext) {}
 
-  take(inputIface: number, view: DataView, at: number, length: number): Exit | undefined {
+  forward(inputIface: number, view: DataView, at: number, length: number): Exit | undefined {
     if (length < IP_HEADER_BYTES || view.getUint8(at) !== PLAIN_HEADER) return undefined;
     if (view.getUint16(at + FIELD.totalLength) !== length) return undefined;
     if (view.getUint16(at + FIELD.flags) & MORE_FRAGMENTS_OR_OFFSET) return undefined;
@@ -83,7 +83,7 @@ export class FastPath implements ForwardingFastPath {
   }
 
   /** Adds the flows' counts to the gateway's counters, and clears the flow cache. */
-  settle(): void {
+  flushCounters(): void {
     const { counters, output, statistics } = this.context;
     for (let index = 0; index < this.flowCount; index++) {
       const flow = itemAt(this.flows, index);
@@ -143,7 +143,7 @@ export class FastPath implements ForwardingFastPath {
     // A datagram that leaves by its input interface may need a redirect.
     if (iface === undefined || iface.index === inputIface || !isClear(iface.index, to)) return undefined;
 
-    if (this.flowCount === MAX_FLOWS) this.settle();
+    if (this.flowCount === MAX_FLOWS) this.flushCounters();
     const flow = itemAt(this.flows, this.flowCount++);
     flow.inputIface = inputIface;
     flow.source = source;

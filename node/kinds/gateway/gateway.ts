@@ -3,7 +3,7 @@ import { scaledSecondMs, type GatewayConfig, type Timers } from '../../base/conf
 import { createCounters, GATEWAY_COUNTERS, toCounterList } from '../../ip/counters';
 import { Endpoint } from '../../ip/endpoint';
 import { countOriginated } from '../../ip/output';
-import { withAddresses, type OwnDatagram } from '../../ip/traffic';
+import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
 import type { FateListener } from '../../link/impairment';
 import type { ManagedGateway } from '../../management/common/managed-node';
 import type { Protocol } from '../../protocols/common/protocol';
@@ -16,7 +16,7 @@ import {
 } from '../../protocols/common/routing';
 import { EgpSpeaker } from '../../protocols/egp/speaker';
 import { netOf, toAddress, type Address } from '../../wire/address';
-import { emitDatagram, HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
+import { HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
 import type { NodeEvent } from '../../wire/report';
 import { trapFor, type TrapKind } from '../../wire/traps';
 import { type Environment, type ProtocolCore, type Tables } from '../common/core';
@@ -67,7 +67,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
       counters,
       reassemblySecondMs: config.reassembly ? secondMs : undefined,
       errorFormat: protocol.errorFormat,
-      output: (datagram) => this.originate(datagram),
+      output: (datagram, identification) => this.originate(datagram, identification),
       handleOtherProtocol: (datagram, iface, nowMs) => this.receiveRoutingMessage(datagram, iface, nowMs),
     });
     this.routingOutput = new RoutingOutput(counters, this.output, () => this.endpoint.nextIdentification());
@@ -205,16 +205,20 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     return local ? this.output.hopTo(destination) : this.forwarder.route(destination);
   }
 
-  private originate(datagram: OwnDatagram): void {
+  private originate(datagram: OwnDatagram, identification: number): void {
     const hop = this.routeOwn(datagram.destination, datagram.source);
     const sent =
       hop &&
-      this.output.originate(hop, emitDatagram(withAddresses(datagram, hop.iface.address)), datagram.urgent);
+      this.output.originate(
+        hop,
+        emitOwnDatagram(datagram, hop.iface.address, identification),
+        datagram.urgent,
+      );
     countOriginated(this.counters, sent);
   }
 
-  private note(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
-    this.environment.note(kind, address, state);
+  private logEvent(kind: NodeEvent['kind'], address: Address, state: string, detail = 0): void {
+    this.environment.logEvent(kind, address, state);
     if (kind === 'interface') this.changedMs.set(address, this.nowMs);
     const trap = trapFor(kind, state);
     if (trap) this.trap(trap, address, detail);
@@ -229,7 +233,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
       timers: this.timers,
       random: this.environment.random,
       plugin: this.environment.plugin,
-      logEvent: (...event) => this.note(...event),
+      logEvent: (...event) => this.logEvent(...event),
       send: (to, payload, header) => {
         const hop = output.hopTo(to);
         routingOutput.send(hop, {

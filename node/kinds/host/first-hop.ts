@@ -20,7 +20,7 @@ export class FirstHop implements Timed {
 
   constructor(
     { gateways: addresses, standby, timers }: HostConfig,
-    private readonly environment: Pick<Environment, 'note' | 'random'>,
+    private readonly environment: Pick<Environment, 'logEvent' | 'random'>,
     private readonly poll: (gateway: Address) => void,
     nowMs: number,
   ) {
@@ -80,6 +80,6 @@ export class FirstHop implements Timed {
     const [first] = candidates;
     if (first === undefined || candidates.some((address) => address === this.current)) return;
     this.current = first;
-    this.environment.note('firstHop', first, 'chosen');
+    this.environment.logEvent('firstHop', first, 'chosen');
   }
 }

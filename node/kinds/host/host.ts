@@ -3,7 +3,7 @@ import { scaledSecondMs, type HostConfig } from '../../base/config';
 import { createCounters, HOST_COUNTERS, HOST_INTERFACE_COUNTERS, toCounterList } from '../../ip/counters';
 import { Endpoint, POLL_IDENTIFIER } from '../../ip/endpoint';
 import { countOriginated, countOutput, sendOrFragment } from '../../ip/output';
-import { withAddresses, type OwnDatagram } from '../../ip/traffic';
+import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
 import { NO_ROUTES } from '../../protocols/common/route-table';
 import { netOf, toAddress, type Address } from '../../wire/address';
 import { withNetFilledIn, type IcmpQuery } from '../../wire/icmp';
@@ -39,7 +39,7 @@ export class Host implements ProtocolCore {
       counters: this.counters,
       reassemblySecondMs: scaledSecondMs(config.timers),
       answersEchoes: environment.toKernel === undefined,
-      output: (datagram) => this.send(datagram),
+      output: (datagram, identification) => this.send(datagram, identification),
       onPollReply: (source) => this.firstHop.onReply(source),
       onRedirect: (destination, from, to) => {
         if (config.redirects !== false) this.firstHop.redirect(netOf(destination), from, to);
@@ -78,7 +78,7 @@ export class Host implements ProtocolCore {
 
   setReady(_iface: number, ready: boolean): void {
     this.state = ready ? 'up' : 'down';
-    this.environment.note('interface', this.address, this.state);
+    this.environment.logEvent('interface', this.address, this.state);
   }
 
   onTime(nowMs: number): void {
@@ -133,8 +133,12 @@ export class Host implements ProtocolCore {
     return false;
   }
 
-  private send(datagram: OwnDatagram): void {
-    this.transmit(datagram.destination, emitDatagram(withAddresses(datagram, this.address)), datagram.urgent);
+  private send(datagram: OwnDatagram, identification: number): void {
+    this.transmit(
+      datagram.destination,
+      emitOwnDatagram(datagram, this.address, identification),
+      datagram.urgent,
+    );
   }
 
   private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {

@@ -85,7 +85,7 @@ export class Polling implements Timed {
 
   /** False if the address is on a net that has reported its interface down. Nothing may be sent on such a net. */
   isReady(address: Address): boolean {
-    return !this.downNets.has(netOf(address));
+    return this.downNets.size === 0 || !this.downNets.has(netOf(address));
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {
@@ -110,6 +110,7 @@ export class Polling implements Timed {
         if (this.isReady(target.address)) this.listener.poll(target.address, target.kind);
       }
     }
+    if (this.recovering.size === 0) return;
     for (const [target, upMs] of this.recovering) if (nowMs >= upMs) this.setState(target, 'up', nowMs);
   }
 

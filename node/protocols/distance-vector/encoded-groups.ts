@@ -31,6 +31,8 @@ export interface Changes {
 
 /** The order in which our gateways list the entries of an update. */
 const compareEntries = (a: RouteEntry, b: RouteEntry): number => a.distance - b.distance || a.net - b.net;
+const sorted = (entries: readonly RouteEntry[]): readonly RouteEntry[] =>
+  entries.length > 1 ? entries.toSorted(compareEntries) : entries;
 
 /** An immutable list of distance groups. Iterating over it gives plain `DistanceGroup` values. */
 export class EncodedGroups implements GroupBytes, Iterable<DistanceGroup> {
@@ -67,7 +69,7 @@ export class EncodedGroups implements GroupBytes, Iterable<DistanceGroup> {
     const removed: RouteEntry[] = [];
     const added: RouteEntry[] = [];
     while (!oldEntry.isDone || !newEntry.isDone) {
-      const order = compareEntries(oldEntry, newEntry);
+      const order = oldEntry.distance - newEntry.distance || oldEntry.net - newEntry.net;
       if (order < 0) removed.push({ net: oldEntry.net, distance: oldEntry.distance });
       if (order > 0) added.push({ net: newEntry.net, distance: newEntry.distance });
       if (order <= 0) oldEntry.advance();
@@ -78,26 +80,34 @@ export class EncodedGroups implements GroupBytes, Iterable<DistanceGroup> {
 
   /** Returns a sorted list with the changes applied, or this list if there are none. This list has to be sorted. */
   with(changes: Changes): EncodedGroups {
-    const distances = changes.removed.concat(changes.added).map(({ distance }) => distance);
-    if (distances.length === 0) return this;
-    // Only the groups from `first` to `end` are written again. The others are copied.
-    const first = this.countCloserThan(Math.min(...distances));
-    const end = this.countCloserThan(Math.max(...distances) + 1);
-    // These are in descending order, so the next entry is the last.
-    const removed = changes.removed.toSorted((a, b) => compareEntries(b, a));
-    const added = changes.added.toSorted((a, b) => compareEntries(b, a));
+    if (changes.removed.length === 0 && changes.added.length === 0) return this;
+    const removed = sorted(changes.removed);
+    const added = sorted(changes.added);
+    // Only the groups from the closest to the farthest change are written again. The others are copied.
+    const closest = Math.min(
+      removed[0]?.distance ?? AFTER_LAST_DISTANCE,
+      added[0]?.distance ?? AFTER_LAST_DISTANCE,
+    );
+    const farthest = Math.max(removed.at(-1)?.distance ?? 0, added.at(-1)?.distance ?? 0);
+    const first = this.countCloserThan(closest);
+    const end = this.countCloserThan(farthest + 1);
 
-    const writer = new GroupWriter(this.offsetOf(this.count) + MAX_ENTRY_BYTES * added.length);
+    const writer = new GroupWriter(
+      this.offsetOf(this.count) + MAX_ENTRY_BYTES * added.length,
+      this.count + 1,
+    );
     writer.copy(this, 0, first);
     const oldEntry = new EntryCursor(this, first, end);
-    while (!oldEntry.isDone || added.length > 0) {
-      const nextAdded = added.at(-1);
-      const nextRemoved = removed.at(-1);
-      if (nextAdded && compareEntries(nextAdded, oldEntry) < 0) {
+    let addedCount = 0;
+    let removedCount = 0;
+    while (!oldEntry.isDone || addedCount < added.length) {
+      const nextAdded = addedCount < added.length ? added[addedCount] : undefined;
+      const nextRemoved = removedCount < removed.length ? removed[removedCount] : undefined;
+      if (nextAdded && oldEntry.compareTo(nextAdded) > 0) {
         writer.add(nextAdded.distance, nextAdded.net);
-        added.pop();
+        addedCount++;
       } else {
-        if (nextRemoved && compareEntries(nextRemoved, oldEntry) === 0) removed.pop();
+        if (nextRemoved && oldEntry.compareTo(nextRemoved) === 0) removedCount++;
         else writer.add(oldEntry.distance, oldEntry.net);
         oldEntry.advance();
       }
@@ -161,6 +171,10 @@ class EntryCursor implements RouteEntry {
     this.at = offsets[first] ?? 0;
     this.endAt = offsets[end] ?? 0;
     this.advance();
+  }
+
+  compareTo(entry: RouteEntry): number {
+    return this.distance - entry.distance || this.net - entry.net;
   }
 
   get isDone(): boolean {

@@ -29,11 +29,10 @@ export class KnownNets {
 
   /** Adds the net if it is new, and returns its index. Returns undefined if the net cannot be added. */
   add(net: Net): NetIndex | undefined {
-    const known = this.indexOf(net);
-    if (known !== undefined) return known;
+    const at = this.search(net);
+    if (at < this.sortedNets.length && this.sortedNets[at] === net) return this.sortedIndexes[at];
     // `netOf` gives net 0 for every address beyond class C, so net 0 must never have a route.
     if (net === 0 || this.nets.length === MAX_NETS) return undefined;
-    const at = this.search(net);
     this.sortedNets.splice(at, 0, net);
     this.sortedIndexes.splice(at, 0, this.nets.length);
     return this.nets.push(net) - 1;

@@ -5,7 +5,6 @@ import type { RouteTable } from '../common/route-table';
 import { sameList } from './distance-groups';
 import { DistanceVector } from './distance-vector';
 import type { KnownNets, NetIndex } from './known-nets';
-import { PagedArray } from './paged-array';
 
 export interface Route {
   readonly distance: number;
@@ -20,7 +19,7 @@ export class RoutingTable {
   /** MinD(I): "the minimum distance to each network from the gateway". */
   private readonly minimumDistanceVector: DistanceVector;
   /** "For each network, a list of the neighbor gateways on a minimum-distance route to the network." */
-  private readonly nextHops = new PagedArray<readonly Address[]>();
+  private readonly nextHops: (readonly Address[])[] = [];
   /** For each net with several next hops, the number of datagrams that have been routed to it. */
   private readonly roundRobin = new Map<NetIndex, number>();
   private lastSnapshot: RouteTable | undefined;
@@ -38,14 +37,14 @@ export class RoutingTable {
   }
 
   nextHopsTo(index: NetIndex): readonly Address[] {
-    return this.nextHops.get(index) ?? NO_NEXT_HOPS;
+    return this.nextHops[index] ?? NO_NEXT_HOPS;
   }
 
   set(index: NetIndex, { distance, via }: Route): void {
     const hasSameHops = sameList(via, this.nextHopsTo(index));
     if (distance === this.minimumDistance(index) && hasSameHops) return;
     this.minimumDistanceVector.set(index, distance);
-    if (!hasSameHops) this.nextHops.set(index, via);
+    if (!hasSameHops) this.nextHops[index] = via;
     this.lastSnapshot = undefined;
   }
 
@@ -70,16 +69,13 @@ export class RoutingTable {
     return index !== undefined && this.nextHopsTo(index).length > 1;
   }
 
-  /**
-   * A copy that later changes do not affect. The same object is returned until a route changes. The simulator takes a
-   * snapshot after nearly every change, so this has to be cheap.
-   */
+  /** A copy that later changes do not affect. The same object is returned until a route changes. */
   snapshot(): RouteTable {
     return (this.lastSnapshot ??= new Snapshot(
       this.nets,
       this.infinity,
       this.minimumDistanceVector.copy(),
-      this.nextHops.copy(),
+      this.nextHops.slice(),
     ));
   }
 }
@@ -89,7 +85,7 @@ class Snapshot implements RouteTable {
     private readonly nets: KnownNets,
     private readonly infinity: number,
     private readonly distances: DistanceVector,
-    private readonly nextHops: PagedArray<readonly Address[]>,
+    private readonly nextHops: readonly (readonly Address[])[],
   ) {}
 
   get(net: Net): RouteReport | undefined {
@@ -107,6 +103,6 @@ class Snapshot implements RouteTable {
   private routeAt(index: NetIndex): RouteReport | undefined {
     const distance = this.distances.get(index);
     if (distance >= this.infinity) return undefined;
-    return { net: this.nets.netAt(index), distance, via: this.nextHops.get(index) ?? NO_NEXT_HOPS };
+    return { net: this.nets.netAt(index), distance, via: this.nextHops[index] ?? NO_NEXT_HOPS };
   }
 }

@@ -1,7 +1,7 @@
 // Where IEN 30 differs from RFC 823. The "steps" are those of the paper's implementation specification.
 import { itemAt } from '../../base/arrays';
 import { netOf, type Address, type Net } from '../../wire/address';
-import { advanceAid, readAid } from '../../wire/ien30';
+import { advanceDebuggingAid, parseDebuggingAid } from '../../wire/ien30';
 import { isFragment, type Datagram } from '../../wire/ip';
 import type { Message, RoutingContext } from '../common/routing';
 import type { Groups } from '../distance-vector/distance-groups';
@@ -52,12 +52,13 @@ export class Ien30Routing extends DistanceVectorRouting {
   inspect(arrived: Datagram, iface: number): Datagram {
     const { addresses } = this.context;
     let datagram = arrived;
-    let aid = readAid(datagram);
+    let aid = parseDebuggingAid(datagram);
     while (aid?.nextAt !== undefined && !isFragment(datagram)) {
-      if (aid.kind === 'trace') return advanceAid(datagram, datagram.destination, itemAt(addresses, iface));
+      if (aid.kind === 'trace')
+        return advanceDebuggingAid(datagram, datagram.destination, itemAt(addresses, iface));
       if (!addresses.includes(datagram.destination)) break;
-      datagram = advanceAid(datagram, datagram.payload.readUInt32BE(aid.nextAt));
-      aid = readAid(datagram);
+      datagram = advanceDebuggingAid(datagram, datagram.payload.readUInt32BE(aid.nextAt));
+      aid = parseDebuggingAid(datagram);
     }
     return datagram;
   }

@@ -1,5 +1,5 @@
 import { isGgpError, parseGgpError } from '../../wire/ggp-errors';
-import { readAid } from '../../wire/ien30';
+import { parseDebuggingAid } from '../../wire/ien30';
 import { describeError, describeSize, type PacketText } from '../common/packet-text';
 import { describeMessage } from '../distance-vector/text';
 import { IEN30, parseProbe } from './codec';
@@ -9,7 +9,7 @@ export const IEN30_TEXT: PacketText = {
     // IEN 30's error messages do not quote the datagram that caused them. IEN 109's do.
     const error = isGgpError(datagram) ? parseGgpError(datagram) : undefined;
     if (error && !error.quoted) return `ien30 ${describeError(error, names)}`;
-    const aid = readAid(datagram);
+    const aid = parseDebuggingAid(datagram);
     if (aid) return `ien30 ${aid.kind}, ${describeSize(datagram.payload.length)}`;
     const probed = parseProbe(datagram.payload);
     return probed === undefined ? undefined : `ien30 probe through ${names.station(probed)}`;

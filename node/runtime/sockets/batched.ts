@@ -172,15 +172,15 @@ export class BatchedSockets implements Sockets {
     const fast = data.some(hasBacklog) ? undefined : listener.fastPath(iface);
     for (let slot = 0; slot < count; slot++) {
       const length = receiveHeaders.lengthOf(slot);
-      const exit = fast?.take(iface, view, slot * SLOT_BYTES, length);
+      const exit = fast?.forward(iface, view, slot * SLOT_BYTES, length);
       if (exit) {
         itemAt(data, exit.iface).addToBatch(slot, length, this.peerOf(exit.to));
       } else {
-        fast?.settle();
+        fast?.flushCounters();
         listener.receive(iface, this.senders.get(receiveHeaders.peerOf(slot)) ?? 0, this.copyOf(slot));
       }
     }
-    fast?.settle();
+    fast?.flushCounters();
     for (const socket of data) socket.flush();
   }
 

@@ -1,5 +1,5 @@
 // The results of checks and steps, and the phrases that several checks use to describe them.
-import type { LoggedEvent, Route } from '../../../node/management/sample';
+import type { LoggedEvent, Route, Samples } from '../../../node/management/sample';
 
 /** The result of checking the catenet once. */
 export interface Verdict {
@@ -12,6 +12,8 @@ export interface Verdict {
   readonly warning?: string;
   /** If given, the verdict cannot change until the tables of one of these gateways change. */
   readonly decidingGateways?: readonly string[];
+  /** Takes newer tables of only those gateways. True means that the whole check would still fail, and need not be made. */
+  readonly stillFails?: (tables: Samples) => boolean;
   /** If the check failed because a measured time was too long: by how much it was too long. */
   readonly excessMs?: number;
 }

@@ -47,10 +47,10 @@ export function routingCondition(
     seesEveryChange: true,
     observe,
     async waitForNext({ verdict }, endMs) {
-      await lab.sleepUntilChange?.(
-        verdict.decidingGateways ?? gateways(),
-        Math.min(endMs, faultController.nextDueMs),
-      );
+      const { decidingGateways: watched = gateways(), stillFails } = verdict;
+      const untilMs = Math.min(endMs, faultController.nextDueMs);
+      do await lab.sleepUntilChange?.(watched, untilMs);
+      while (lab.now() < untilMs && stillFails?.(await routeSnapshot(session, watched)));
       // This applies any timed fault that is due now.
       await faultController.waitUntil(lab.now());
     },

@@ -67,7 +67,10 @@ export function judgeConverged(topology: Topology, failures: Failures, samples: 
     const checked = correctTables.get(sample) ?? checker.check(gateway, () => (isCorrect = false));
     if (!isCorrect) {
       cache.lastWrongIndex = index;
-      return notConverged(gateways, checker, areTablesIndependent ? [gateway.name] : undefined);
+      if (!areTablesIndependent) return notConverged(gateways, checker);
+      const stillFails = (tables: Samples): boolean =>
+        new TableChecker(expected, failures, tables).hasWrongRoute(gateway);
+      return notConverged(gateways, checker, [gateway.name], stillFails);
     }
     if (areTablesIndependent) correctTables.set(sample, checked);
     routes += checked;
@@ -85,12 +88,14 @@ type Details = Pick<Verdict, 'seen' | 'observed'>;
 function notConverged(
   gateways: readonly Gateway[],
   checker: TableChecker,
-  decidingGateways: readonly string[] | undefined,
+  decidingGateways?: Verdict['decidingGateways'],
+  stillFails?: Verdict['stillFails'],
 ): Verdict {
   let details: Details | undefined;
   return {
     passed: false,
     decidingGateways,
+    stillFails,
     get seen(): Details['seen'] {
       return (details ??= listWrongRoutes(gateways, checker)).seen;
     },
@@ -130,6 +135,12 @@ class TableChecker {
       ? new StaticRouteChecker(topology, failures, paths, samples)
       : undefined;
     this.distances = expected.distances(samples);
+  }
+
+  hasWrongRoute(gateway: Gateway): boolean {
+    let isCorrect = true;
+    this.check(gateway, () => (isCorrect = false));
+    return !isCorrect;
   }
 
   /** Calls `onWrong` for each wrong route, until it returns false. Returns the number of routes that were checked. */

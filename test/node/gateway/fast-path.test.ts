@@ -80,17 +80,17 @@ class Catenet {
     const fast = mayBeFast ? this.g.fastPath : undefined;
     for (const datagram of batch) {
       const slot = Buffer.concat([Buffer.alloc(3), datagram, Buffer.alloc(30, 0x45)]);
-      const exit = fast?.take(iface, new DataView(slot.buffer, slot.byteOffset), 3, datagram.length);
+      const exit = fast?.forward(iface, new DataView(slot.buffer, slot.byteOffset), 3, datagram.length);
       const bytes = slot.subarray(3, 3 + datagram.length);
       if (exit) {
         this.tookFast++;
         this.carry(exit.iface, exit.to >>> 0, bytes);
       } else {
-        fast?.settle();
+        fast?.flushCounters();
         this.g.receive(iface, from, bytes, this.nowMs);
       }
     }
-    fast?.settle();
+    fast?.flushCounters();
   }
 
   get seen() {

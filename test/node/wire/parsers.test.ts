@@ -16,7 +16,7 @@ import { emitPoll, parseHmp, parsePoll } from '../../../node/wire/hmp';
 import { MATRIX, PARAMETERS, ROUTING, STATUS, THROUGHPUT, TRAPS } from '../../../node/wire/hmp-gateway';
 import { destinationQuotedIn, echoQuotedIn, emitIcmp, parseIcmp } from '../../../node/wire/icmp';
 import { IEN30 } from '../../../node/protocols/ien30/codec';
-import { readAid } from '../../../node/wire/ien30';
+import { parseDebuggingAid } from '../../../node/wire/ien30';
 import { parseDatagram } from '../../../node/wire/ip';
 import { emitSourceRoute, readOptions } from '../../../node/wire/options';
 import { REPORT } from '../../../node/wire/report';
@@ -70,7 +70,7 @@ test.each([
     Buffer.concat([hex('05000000 0a000002'), routed.subarray(0, 20)]),
   ],
   ['an error of IEN 30', orRefusal(parseGgpError), hex('03 11 0a000001 01')],
-  ['a trace', orRefusal(readAid), hex('06 00 0018 00000000')],
+  ['a trace', orRefusal(parseDebuggingAid), hex('06 00 0018 00000000')],
   ["SRIP's data link", parseFrame, emitFrame({ sequenceNumber: 1, data: hex('1101') })],
   ["SRIP's router", parsePacket, hex('19 01 0a000000 01 0a000001')],
   ["a plug-in's message", sealed(2, parsePluginMessage), hex('ff 00 0000 01')],

@@ -188,7 +188,7 @@ test.each([
   ['4:7: a link needs "endpoints"', clab('ends: []')],
   ['1:1: this is already a catenet topology', 'nets: [n]\ngateways: { g: { nets: [n] } }'],
   [
-    '9:18: the aliases up to here stand for more than 1000000 values',
+    '9:18: the aliases up to here expand to more than 1000000 values',
     `topology:\na0: &a0 x\n${ALIASES.join('\n')}`,
   ],
   ['1:1: this host table has no GATEWAY entry', 'NET : 10.0.0.0 : A :'],

@@ -103,7 +103,7 @@ test.each([
   [
     'a merge bomb',
     `- &a { k: [${Array(2000).fill('x')}] }\n${'- <<: *a\n'.repeat(2000)}`,
-    'aliases up to here stand for more than 1000000 values',
+    'aliases up to here expand to more than 1000000 values',
   ],
   [
     'one long text, many times',
