@@ -1,7 +1,7 @@
 import { itemAt } from '../base/arrays';
 import type { NodeConfig } from '../base/config';
 import type { Random } from '../base/random';
-import { earliest, type Timed } from '../base/time';
+import { type Timed } from '../base/time';
 import { createCounters, MANAGEMENT_COUNTERS, toCounterList } from '../ip/counters';
 import type { Carrier } from '../link/impairment';
 import { Link } from '../link/link';

@@ -65,7 +65,7 @@ describeWithNetem('on a kernel with netem', () => {
       await catenet('fault', 'impair', '--net', 'lan', '--node', 'c', '--loss', '5%', '--lab', lab),
     ).toMatchObject({
       code: 3,
-      stderr: expect.stringMatching(/the faults were not acknowledged by c.*"lossPercent":5.*and read back/s),
+      stderr: expect.stringMatching(/the faults were not acknowledged by c.*"lossPercent":5.*but it has/s),
     });
   });
 });

@@ -7,7 +7,7 @@ import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
 import { NO_ROUTES } from '../../protocols/common/route-table';
 import { netOf, toAddress, type Address } from '../../wire/address';
 import { withNetFilledIn, type IcmpQuery } from '../../wire/icmp';
-import { emitDatagram, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
+import { parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
 import { readOptions } from '../../wire/options';
 import { type Environment, type ProtocolCore, type Tables } from '../common/core';
 import { FirstHop } from './first-hop';
