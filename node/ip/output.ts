@@ -16,8 +16,8 @@ export const unfragmentedResult = ({ length }: Buffer, outcome: Outcome): SendRe
   fragmented: false,
 });
 
-/** `follows` is true for every fragment except the first. */
-export type Transmit = (datagram: Buffer, follows: boolean) => Outcome;
+/** `isLaterFragment` is true for every fragment except the first. */
+export type Transmit = (datagram: Buffer, isLaterFragment: boolean) => Outcome;
 
 /** Sends a datagram, in fragments if it is larger than the MTU (RFC 823 §3.5). */
 export function sendOrFragment(bytes: Buffer, mtu: number, transmit: Transmit): SendResult {

@@ -50,10 +50,10 @@ export class OutputQueue implements Timed {
   }
 
   /** Returns false if the datagram's queue is full. */
-  enqueue(to: Address, bytes: Buffer, { urgent, isLaterFragment: follows }: Queuing, nowMs: number): boolean {
+  enqueue(to: Address, bytes: Buffer, { urgent, isLaterFragment }: Queuing, nowMs: number): boolean {
     this.onTime(nowMs);
     const queue = this.queues[urgent ? 'urgent' : 'plain'];
-    if (!follows && queue.length >= (urgent ? Math.max(this.limit, MIN_URGENT_LENGTH) : this.limit))
+    if (!isLaterFragment && queue.length >= (urgent ? Math.max(this.limit, MIN_URGENT_LENGTH) : this.limit))
       return false;
     queue.push({ to, bytes });
     this.bytes += bytes.length;

@@ -122,13 +122,13 @@ export class ShortestPaths {
    * Fills in each gateway's distance from the net, by its number. The search is breadth first, through routing
    * gateways. A gateway whose distance would reach its own `infinity` has no route, and so advertises none.
    */
-  search(net: Net, distances: Int16Array, { allowsHop: takes, bounded = true }: SearchOptions = {}): void {
+  search(net: Net, distances: Int16Array, { allowsHop, bounded = true }: SearchOptions = {}): void {
     const { queue, senders, infinities } = this;
     const { attached, isSingleSystem } = this.layout;
     let reached = 0;
     distances.fill(NO_PATH);
     for (const gateway of attached.get(net) ?? []) {
-      if (!this.failures.isAttached(gateway.name, net.name) || (!isRouting(gateway) && !takes)) continue;
+      if (!this.failures.isAttached(gateway.name, net.name) || (!isRouting(gateway) && !allowsHop)) continue;
       const number = (queue[reached++] = this.numberOf(gateway));
       distances[number] = 0;
     }
@@ -137,7 +137,7 @@ export class ShortestPaths {
       const distance = distances[near] ?? 0;
       for (const far of senders[near] ?? []) {
         if (distances[far] !== NO_PATH || (bounded && distance + 1 >= (infinities[far] ?? 0))) continue;
-        if (!isSingleSystem && !this.canLearnFrom(far, near, net, takes)) continue;
+        if (!isSingleSystem && !this.canLearnFrom(far, near, net, allowsHop)) continue;
         distances[far] = distance + 1;
         queue[reached++] = far;
       }
@@ -145,10 +145,11 @@ export class ShortestPaths {
     this.reached = reached;
   }
 
-  private canLearnFrom(listener: number, speaker: number, net: Net, takes: HopTest | undefined): boolean {
+  private canLearnFrom(listener: number, speaker: number, net: Net, allowsHop: HopTest | undefined): boolean {
     const [near, far] = [itemAt(this.layout.gateways, speaker), itemAt(this.layout.gateways, listener)];
     return (
-      (takes ? takes(far, near) : isRouting(far)) && this.layout.advertisements.isAdvertised(near, far, net)
+      (allowsHop ? allowsHop(far, near) : isRouting(far)) &&
+      this.layout.advertisements.isAdvertised(near, far, net)
     );
   }
 }

@@ -102,7 +102,7 @@ export class Output {
   }
 
   private transmitter({ iface, to }: Hop, urgent: boolean): Transmit {
-    return (piece, follows) => iface.outlet.transmit(to, piece, { urgent, isLaterFragment: follows });
+    return (piece, isLaterFragment) => iface.outlet.transmit(to, piece, { urgent, isLaterFragment });
   }
 
   private count({ iface, neighbor }: Hop, sent: SendResult, own: boolean): SendResult {

@@ -145,8 +145,8 @@ export class Host implements ProtocolCore {
     const net = netOf(destination);
     const to = net === netOf(this.address) ? destination : this.firstHop.gatewayFor(net);
     if (to === undefined) return countOriginated(this.counters, undefined);
-    const sent = sendOrFragment(bytes, this.config.interfaces[0].mtu, (fragment, follows) =>
-      itemAt(this.environment.outlets, 0).transmit(to, fragment, { urgent, isLaterFragment: follows }),
+    const sent = sendOrFragment(bytes, this.config.interfaces[0].mtu, (fragment, isLaterFragment) =>
+      itemAt(this.environment.outlets, 0).transmit(to, fragment, { urgent, isLaterFragment }),
     );
     countOutput(this.interfaceCounters, sent, true);
     countOriginated(this.counters, sent);

@@ -94,9 +94,9 @@ export class FaultStore {
    */
   async write(
     lease: string,
-    { record, nodeFaults: shares, changingNodes, needsCommit }: FaultWrite,
+    { record, nodeFaults, changingNodes, needsCommit }: FaultWrite,
   ): Promise<boolean> {
-    const fields = [[RECORD, record] as const, [CHANGING, changingNodes] as const, ...shares];
+    const fields = [[RECORD, record] as const, [CHANGING, changingNodes] as const, ...nodeFaults];
     const pairs = fields.flatMap(([field, value]) => [field, JSON.stringify(value)]);
     return (await this.run(WRITE, [lease, String(needsCommit), ...pairs])) === 1;
   }

@@ -37,8 +37,8 @@ export interface Launched {
 
 /** Resolves when every node runs and has been sampled. After a failure, everything that was created is removed. */
 export async function launch(options: LaunchOptions): Promise<Launched> {
-  const { engine, topology, name, seed, isPersistent: stays, signal } = options;
-  const deployment = new Deployment(engine, name, stays, signal);
+  const { engine, topology, name, seed, isPersistent, signal } = options;
+  const deployment = new Deployment(engine, name, isPersistent, signal);
   const containers = new Containers(engine, name);
   let acquired: LabHandle | undefined;
   const remove = async (): Promise<void> => {

@@ -32,7 +32,8 @@ test.each(['ggp', 'ien196', 'srip'])(
     const verdict = judgeConverged(topology, UNDAMAGED, early);
     const eager = { ...judgeConverged(topology, UNDAMAGED, lab.sampleNow(GATEWAYS)) };
     await lab.sleepUntil(5000);
-    expect({ ...verdict }).toEqual({ ...eager, passed: false });
+    expect({ ...verdict }).toEqual({ ...eager, passed: false, stillFails: expect.any(Function) });
+    expect([early, lab.routeSnapshot(['g1'])].map(verdict.stillFails)).toEqual([true, false]);
     expect(earlySample.get('g1').counters.get('consumed')).toBe(0n);
 
     const late = lab.routeSnapshot(GATEWAYS);

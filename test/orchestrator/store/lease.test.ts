@@ -15,7 +15,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
   const take = (purpose) => Lease.take(connection, 'lab', purpose);
   const change = (record, needsCommit, node = 'g1') => ({
     record,
-    shares: new Map([[node, PAUSED]]),
+    nodeFaults: new Map([[node, PAUSED]]),
     changingNodes: [node],
     needsCommit,
   });
@@ -80,10 +80,10 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
     await store.write(lease.value, change('before', false));
     await store.write(lease.value, change('first', true, 'g2'));
     await store.write(lease.value, change('second', true, 'g2'));
-    expect(await store.shareOf('g2')).toEqual(PAUSED);
+    expect(await store.faultsOf('g2')).toEqual(PAUSED);
     if (commits) await store.commit(lease.value);
     await lease.release();
-    expect([await store.shareOf('g2'), await store.shareOf('g1'), await store.read()]).toEqual([
+    expect([await store.faultsOf('g2'), await store.faultsOf('g1'), await store.read()]).toEqual([
       share,
       PAUSED,
       stored,
@@ -94,9 +94,9 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
     const lease = await take('command');
     await store.write(lease.value, change('before', false));
     await store.write(lease.value, change('after', true, 'g2'));
-    await store.safeguard();
+    await store.backUpOrRestore();
     await redis.flushall();
-    expect([await store.shareOf('g2'), await store.shareOf('g1')]).toEqual([NO_FAULTS, PAUSED]);
+    expect([await store.faultsOf('g2'), await store.faultsOf('g1')]).toEqual([NO_FAULTS, PAUSED]);
     expect(await store.read()).toMatchObject({ record: 'before' });
     await lease.release();
   });

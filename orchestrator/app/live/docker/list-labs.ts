@@ -54,8 +54,8 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
     })),
   );
   const warnings: string[] = [];
-  for (const { name, owner, unreachableError: unseen } of found) {
-    if (unseen) warnings.push(`warning: ${unseen.message}`);
+  for (const { name, owner, unreachableError } of found) {
+    if (unreachableError) warnings.push(`warning: ${unreachableError.message}`);
     if (owner && ownerStatus(owner) === 'dead')
       warnings.push(`lab ${name} was left by a dead run; "catenet clean" removes it`);
   }
