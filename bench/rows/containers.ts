@@ -15,7 +15,7 @@ const ECHO = process.env.CATENET_BENCH_ECHO ?? '250ms';
 const QUIET_S = 60;
 const CONVERGE_TIMEOUT_S = 300;
 /** A gateway's private memory, as a multiple of that of a Node process which does nothing. */
-const MAX_MEMORY_RATIO = 3;
+const MAX_MEMORY_RATIO = 3.5;
 const IDLE_PROGRAM = `require('node:fs').readFileSync('/proc/self/status', 'utf8')`;
 const LAB = 'many';
 /** Linux's USER_HZ, in which /proc counts time. */

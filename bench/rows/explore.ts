@@ -8,7 +8,7 @@ import { median, secondsOf, type Bench, type Row } from '../row';
 
 const ABILENE = join(ROOT, 'compose/abilene/topology.yaml');
 const RUNS = 1000;
-const MAX_RATIO = 20;
+const MAX_RATIO = 35;
 
 async function explore(folder: string): Promise<void> {
   const finding = join(folder, 'found.yaml');

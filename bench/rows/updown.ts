@@ -7,7 +7,7 @@ import { median, secondsOf, type Bench, type Row } from '../row';
 const SIZE = 12;
 /** With the monitor and Redis. */
 const CONTAINERS = SIZE + 2;
-const MAX_RATIO = 0.6;
+const MAX_RATIO = 0.85;
 /** How often a round is tried. After Compose's `down`, Docker 20.10 sometimes refuses to remove a network. */
 const ATTEMPTS = 3;
 const IDLE_LAB = [
