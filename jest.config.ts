@@ -1,4 +1,8 @@
 import type { Config } from 'jest';
+import { spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
+
+const hasDocker = spawnSync('docker', ['version'], { stdio: 'ignore', timeout: 60_000 }).status === 0;
 
 const common: Config = {
   // Types are left to `npm run typecheck`; tests need none.
@@ -25,7 +29,7 @@ const common: Config = {
 
 export default {
   // The container suites run in real time, and would be starved by a second worker.
-  maxWorkers: 1,
+  maxWorkers: hasDocker ? 1 : Math.min(2, availableParallelism()),
   testTimeout: 180_000,
   globalSetup: './test/support/find-docker.ts',
   globalTeardown: './test/support/skip-notice.ts',
