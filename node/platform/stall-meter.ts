@@ -1,6 +1,6 @@
 import type { StallReport } from '../wire/report';
 
-/** It is normal for a timer to fire late by less than this. */
+/** The shortest delay of a timer that counts as a stall. Shorter delays are normal. */
 const MIN_LATE_MS = 25;
 
 /** Detects that this process has not run for a while, by measuring how late its own timer fires. */

@@ -13,7 +13,7 @@ import type { ForwardingFastPath, IsClear } from './fast-path';
 
 /** The services that a station provides to its protocol core. The core has no other access to the outside. */
 export interface Environment {
-  /** One for each interface. */
+  /** The outlet of each interface, in the order of the interfaces. */
   readonly outlets: readonly Outlet[];
   /** Sends one HMP trap message to the monitor. */
   trap(entries: readonly TrapEntry[]): void;

@@ -18,7 +18,7 @@ const CONTROL_PROTOCOLS: readonly number[] = [
 /** Ends an interval. It returns a function that builds the report, because few reports are ever requested. */
 type EndInterval<T> = (minutes: number) => () => T;
 
-/** One kind of statistics. As in RFC 869 §4, the last complete interval is saved while the next is being collected. */
+/** Collects one kind of statistics. As in RFC 869 §4, the last complete interval is saved while the next is being collected. */
 class Collection<T> {
   minutes = 1;
   /** When the current interval ends. */
