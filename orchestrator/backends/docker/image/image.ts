@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { pack } from 'tar-stream';
+import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError, ignoreStatus } from '../engine/errors';
@@ -17,6 +18,9 @@ const BUILD_DEADLINE_MS = 20 * 60_000;
 const NO_REGISTRY =
   /dial tcp|no such host|network is unreachable|timeout|timed out|connection refused|tls:|x509|proxyconnect|temporary failure|eai_again|enotfound|toomanyrequests/i;
 const ERROR_CONTEXT_LINES = 10;
+
+/** The engine lacks a current image, and it could not be built. */
+export class NoImageError extends EnvironmentError {}
 
 export interface ImageOptions {
   readonly note: (text: string) => void;
@@ -80,6 +84,9 @@ export async function buildImage(
   try {
     if (fromHost || !(await buildFromDockerfile(engine, code, options)))
       await importFromHost(engine, code, options);
+  } catch (error) {
+    if (!(error instanceof EnvironmentError)) throw error;
+    throw new NoImageError(error.message, { cause: error });
   } finally {
     options.signal?.throwIfAborted();
   }
@@ -126,7 +133,8 @@ async function importFromHost(
 ): Promise<void> {
   note(`building ${IMAGE} from this machine's own programs`);
   const rootfs = Readable.from(hostRootfs(code.bundles));
-  const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, `CMD ${JSON.stringify(PROGRAM)}`].join('\n');
+  // Podman wants one parameter for each instruction.
+  const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, `CMD ${JSON.stringify(PROGRAM)}`];
   const options = { repo: IMAGE, changes, abortSignal: signal };
   const load = async (docker: Docker): Promise<void> =>
     readProgress(await docker.importImage(rootfs, options), note);

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, dirname, join } from 'node:path';
+import { delimiter, dirname, join, normalize } from 'node:path';
 import { pack, type Pack } from 'tar-stream';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
@@ -96,11 +96,15 @@ export function hostRootfs(bundles: ReadonlyMap<string, Buffer>): Pack {
     const path = locate(program);
     if (path !== undefined) programs.set(`bin/${program}`, path);
   }
-  const libraries = new Set([...programs.values()].flatMap(librariesOf));
   const tar = pack();
-  for (const [name, path] of [...programs, ...[...libraries].map((path) => [path.slice(1), path] as const)]) {
-    tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
+  // Each file keeps its path, because a program may find its libraries relative to itself, as conda's Node does.
+  const files = new Set<string>();
+  for (const [name, path] of programs) {
+    const real = realpathSync(path);
+    if (real !== `/${name}`) tar.entry({ name, type: 'symlink', linkname: real });
+    for (const file of [real, ...librariesOf(real)]) files.add(normalize(file));
   }
+  for (const file of files) tar.entry({ name: file.slice(1), mode: EXECUTABLE }, readFileSync(file));
   for (const [name, path] of nativeLibrary()) tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
   tar.entry({ name: 'etc/nsswitch.conf' }, 'hosts: files\n');
   tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
