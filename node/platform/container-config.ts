@@ -36,6 +36,8 @@ export interface MonitorContainer {
   /** Each node's name, by its address on the management net. */
   readonly nodes: Readonly<Record<string, string>>;
   readonly names: Names;
+  /** The TCP port on which the monitor serves /metrics. Absent to serve nothing. */
+  readonly metricsPort?: number;
 }
 
 /** A container that prints its `MachineFacts` as JSON and exits. */

@@ -11,6 +11,9 @@ export const PROGRAM = ['node', BUNDLE_PATH];
 /** The TUN device, in the form of Docker's `Devices` option. */
 export const TUN = { PathOnHost: '/dev/net/tun', PathInContainer: '/dev/net/tun', CgroupPermissions: 'rwm' };
 export const REDIS_PORT = 6379;
+/** The name and port at which a container on the `access` network finds the metrics of a lab that serves them. */
+export const METRICS_HOST = 'metrics';
+export const METRICS_PORT = 9464;
 
 export const LABEL = {
   lab: 'catenet.lab',

@@ -20,6 +20,8 @@ import {
   IMAGE,
   LABEL,
   MANAGEMENT,
+  METRICS_HOST,
+  METRICS_PORT,
   netKey,
   nodeService,
   overlayName,
@@ -50,6 +52,9 @@ const FEW_NODES = 12;
 /** Linux limits an environment variable to 128 KiB. */
 const MAX_CONFIG_BYTES = 127 * 1024;
 
+/** The `access` network of a lab that serves metrics has room for this many of the user's own containers. */
+const ACCESS_GUESTS = 13;
+
 const REDIS = ['redis-server', '--save', '', '--protected-mode', 'no', '--loglevel', 'warning'];
 
 type Labels = Readonly<Record<string, string>>;
@@ -63,11 +68,21 @@ export interface NetworkPlan {
    * overlay.
    */
   readonly engines: readonly number[];
-  /** For an overlay: the range from which the swarm takes its own addresses, one for each engine. */
+  /**
+   * The range from which Docker takes the addresses that it chooses itself: for each engine of an overlay, and for a
+   * user's containers on the `access` network.
+   */
   readonly range?: string;
   readonly internal: boolean;
   readonly options: Labels;
   readonly labels: Labels;
+}
+
+/** A TCP port that is published on 127.0.0.1. */
+export interface PortPlan {
+  readonly container: number;
+  /** Undefined to take any free port. */
+  readonly host?: number;
 }
 
 export interface ContainerPlan {
@@ -83,8 +98,9 @@ export interface ContainerPlan {
   readonly command: readonly string[] | undefined;
   readonly environment: Labels;
   readonly capabilities: readonly string[];
-  /** Pairs of a network's key and the container's address on that network. */
-  readonly networks: readonly (readonly [string, string])[];
+  /** The container's address on each of its networks, and any further DNS names that it has there. */
+  readonly networks: readonly (readonly [key: string, address: string, aliases?: string[]])[];
+  readonly ports: readonly PortPlan[];
   readonly labels: Labels;
   readonly tunHost?: TunHostPlan;
   /** For a program: the container of its host, whose network namespace it uses. */
@@ -96,13 +112,17 @@ export interface Plan {
   readonly containers: readonly ContainerPlan[];
 }
 
-/** Redis, the monitor and any node that is not in `placement` go on the first engine. */
+/**
+ * Redis, the monitor and any node that is not in `placement` go on the first engine. With `metricsPort`, the monitor
+ * serves metrics, which are published on that port, or on any free port if it is 0.
+ */
 export function planLab(
   topology: Topology,
   lab: string,
   seed: number,
   subnets: Subnets,
   placement: Placement = new Map(),
+  metricsPort?: number,
 ): Plan {
   if (topology.nodes.size > MAX_NODES) {
     throw tooLarge(
@@ -120,12 +140,13 @@ export function planLab(
     key: string,
     members: readonly number[],
     internal: boolean,
-    mtu?: number,
+    { mtu, guests = 0 }: { mtu?: number; guests?: number } = {},
   ): ((index: number) => string) => {
     const engines = [...new Set(members)];
     const spans = engines.length > 1;
-    const block = subnets.take(members.length, spans ? 2 : 1);
-    const range = spans ? formatBlock(upperHalf(block)) : undefined;
+    const hasRange = spans || guests > 0;
+    const block = subnets.take(Math.max(members.length, guests), hasRange ? 2 : 1);
+    const range = hasRange ? formatBlock(upperHalf(block)) : undefined;
     const headers = TUNNEL_BYTES + (spans ? VXLAN_BYTES : 0);
     const options: Labels =
       mtu === undefined ? {} : { 'com.docker.network.driver.mtu': String(mtu + headers) };
@@ -154,6 +175,7 @@ export function planLab(
         ...(config?.role === 'monitor' && topologyVariables(topology)),
       },
       capabilities: [],
+      ports: [],
       labels: {
         [LABEL.lab]: lab,
         [LABEL.role]: plan.role,
@@ -164,8 +186,11 @@ export function planLab(
   };
 
   const management = addNetwork(MANAGEMENT, [0, 0, ...[...topology.nodes.keys()].map(engineOf)], true);
-  // An internal network cannot publish a port, so Redis also has an ordinary network of its own.
-  const access = addNetwork(ACCESS, [0], false);
+  // An internal network cannot publish a port, so Redis, and a monitor that serves metrics, also have an ordinary one.
+  const hasMetrics = metricsPort !== undefined;
+  const access = hasMetrics
+    ? addNetwork(ACCESS, [0, 0], false, { guests: ACCESS_GUESTS })
+    : addNetwork(ACCESS, [0], false);
   const [redisAddress, monitorAddress] = [management(0), management(1)];
   const managementAddresses = new Map(
     [...topology.nodes.keys()].map((node, index) => [node, management(index + 2)]),
@@ -173,7 +198,7 @@ export function planLab(
   const underlayAddresses = new Map<string, ReadonlyMap<string, string>>();
   for (const { name, members, mtu } of topology.nets.values()) {
     if (members.size === 0) continue;
-    const address = addNetwork(netKey(name), [...members.keys()].map(engineOf), true, mtu);
+    const address = addNetwork(netKey(name), [...members.keys()].map(engineOf), true, { mtu });
     underlayAddresses.set(name, new Map([...members.keys()].map((node, index) => [node, address(index)])));
   }
   const underlayAddress = (net: Net, node: string): string =>
@@ -232,13 +257,24 @@ export function planLab(
     service: 'redis',
     role: 'redis',
     command: REDIS,
+    ports: [{ container: REDIS_PORT }],
     networks: [
       [ACCESS, access(0)],
       [MANAGEMENT, redisAddress],
     ],
   });
   const monitor = container(
-    { service: 'monitor', role: 'monitor', networks: [[MANAGEMENT, monitorAddress]] },
+    {
+      service: 'monitor',
+      role: 'monitor',
+      ports: hasMetrics ? [{ container: METRICS_PORT, host: metricsPort || undefined }] : [],
+      networks: hasMetrics
+        ? [
+            [ACCESS, access(1), [METRICS_HOST]],
+            [MANAGEMENT, monitorAddress],
+          ]
+        : [[MANAGEMENT, monitorAddress]],
+    },
     {
       ...common,
       role: 'monitor',
@@ -249,6 +285,7 @@ export function planLab(
       sampleIntervalMs: samplingMs(topology),
       nodes: Object.fromEntries([...managementAddresses].map(([node, address]) => [address, node])),
       names: namesOf(topology),
+      metricsPort: hasMetrics ? METRICS_PORT : undefined,
     },
   );
   return { networks, containers: [redis, ...nodes, monitor, ...programs] };
