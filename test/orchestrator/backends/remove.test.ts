@@ -4,6 +4,7 @@ import { DockerError } from '../../../orchestrator/backends/docker/engine/errors
 import { findLeftovers } from '../../../orchestrator/backends/docker/resources/inventory';
 import { removeByLabel } from '../../../orchestrator/backends/docker/resources/remove';
 import { thisOwner } from '../../../orchestrator/base/owner';
+import { INFO, VERSION } from '../../support/mock-engine';
 
 const HUB = 'catenet-lab.management';
 const refusal = (statusCode, message) => Object.assign(new Error(message), { statusCode });
@@ -37,6 +38,9 @@ function ringEngine(
     return done;
   };
   const docker = {
+    modem: {},
+    version: async () => VERSION,
+    info: async () => INFO,
     listContainers: async () =>
       [...on].map(([Id, names]) => ({
         Id,

@@ -14,14 +14,14 @@ const isOlder = (a: string, b: string): boolean => a.localeCompare(b, 'en', { nu
  * Pings the engine, and sets the version for every later call of `docker`. As in the docker command, that is
  * DOCKER_API_VERSION, or else the older of the client's and the engine's versions.
  */
-export async function negotiateApiVersion(docker: Docker): Promise<void> {
+export async function negotiateApiVersion(docker: Docker, abortSignal?: AbortSignal): Promise<void> {
   const { DOCKER_API_VERSION: wanted } = process.env;
   const forced = wanted ? VERSION.exec(wanted)?.[1] : undefined;
   if (wanted && !forced)
     throw new Error(
       `DOCKER_API_VERSION is ${quote(wanted)}; expected a version such as ${PREFERRED_VERSION}`,
     );
-  const newest = await ping(docker);
+  const newest = await ping(docker, abortSignal);
   if (forced) {
     setApiVersion(docker, forced);
     const refusal = await findRefusal(docker);
@@ -47,9 +47,15 @@ function setApiVersion(docker: Docker, version: string): void {
 const modemOf = (docker: Docker): { version?: string } => docker.modem as { version?: string };
 
 /** Returns the engine's newest API version. That is in a header, which dockerode's own `ping` does not return. */
-function ping(docker: Docker): Promise<string | undefined> {
+function ping(docker: Docker, abortSignal?: AbortSignal): Promise<string | undefined> {
   return new Promise((resolve, reject) => {
-    const request = { path: '/_ping', method: 'GET', isStream: true, statusCodes: { 200: true } };
+    const request = {
+      path: '/_ping',
+      method: 'GET',
+      isStream: true,
+      statusCodes: { 200: true },
+      abortSignal,
+    };
     docker.modem.dial(request, (error, result) => {
       if (error) return reject(error);
       const { headers } = (result as IncomingMessage).on('error', reject).resume();

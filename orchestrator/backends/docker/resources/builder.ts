@@ -7,7 +7,7 @@ import { CONCURRENCY, waitForAll } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
 import { startContainer } from '../engine/start';
 import { findManager } from '../engine/swarm';
-import { ACCESS, LABEL, MANAGEMENT, REDIS_PORT, TUN } from '../plan/names';
+import { ACCESS, LABEL, MANAGEMENT, TUN } from '../plan/names';
 import type { ContainerPlan, NetworkPlan, Plan } from '../plan/plan';
 import { progressReporter } from './progress';
 
@@ -149,15 +149,20 @@ export class LabBuilder {
   private async create(plan: ContainerPlan): Promise<void> {
     const endpoints = await Promise.all(
       plan.networks.map(
-        async ([key, address]) => [await this.idOf(key), { IPAMConfig: { IPv4Address: address } }] as const,
+        async ([key, address, Aliases]) =>
+          [await this.idOf(key), { IPAMConfig: { IPv4Address: address }, Aliases }] as const,
       ),
     );
     this.throwIfAborted();
     const engine = itemAt(this.engine.all, plan.engine);
     const isOnOverlay = plan.networks.some(([key]) => lookUp(this.networks, key).engines.length > 1);
     // An empty host port asks for a free one.
-    const ports =
-      plan.role === 'redis' ? { [`${REDIS_PORT}/tcp`]: [{ HostIp: '127.0.0.1', HostPort: '' }] } : {};
+    const ports = Object.fromEntries(
+      plan.ports.map(({ container, host = '' }) => [
+        `${container}/tcp`,
+        [{ HostIp: '127.0.0.1', HostPort: String(host) }],
+      ]),
+    );
     const options: ContainerCreateOptions = {
       name: plan.name,
       Image: plan.image,

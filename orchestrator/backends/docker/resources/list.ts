@@ -24,8 +24,20 @@ export async function listOnEngine(engine: DockerEngine, label: string): Promise
     engine.call('list containers', (docker) => docker.listContainers({ all: true, filters })),
     engine.call('list networks', (docker) => docker.listNetworks({ filters })),
   ]);
-  return { engine, containers, networks };
+  return { engine, containers: containers.map(withDockerState), networks };
 }
+
+/** Docker's names for the states that only Podman lists. A container is `stopped` until Podman has cleaned up after it. */
+const DOCKER_STATES = new Map([
+  ['initialized', 'created'],
+  ['stopping', 'running'],
+  ['stopped', 'exited'],
+]);
+
+const withDockerState = (container: ContainerInfo): ContainerInfo => ({
+  ...container,
+  State: DOCKER_STATES.get(container.State) ?? container.State,
+});
 
 /** If the user has named no engines, this also asks the engines that are named in the labels of a lab's networks. */
 export async function listResources(engine: DockerEngine, label: string): Promise<ResourceListing> {

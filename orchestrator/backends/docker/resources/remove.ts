@@ -5,8 +5,9 @@ import pLimit from 'p-limit';
 import { CONCURRENCY, inParallel, waitForAll } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError, ignoreStatus } from '../engine/errors';
+import { engineFacts } from '../engine/facts';
 import { findManager } from '../engine/swarm';
-import { LABEL } from '../plan/names';
+import { ACCESS, dockerName, LABEL } from '../plan/names';
 import { beginDisconnecting } from './disconnect';
 import { listResources, type EngineResources } from './list';
 import { progressReporter } from './progress';
@@ -42,12 +43,49 @@ const isOverlay = ({ Scope }: NetworkInspectInfo): boolean => Scope === 'swarm';
 const listsEngines = (network: NetworkInspectInfo): boolean =>
   !isOverlay(network) && network.Labels?.[LABEL.engines] !== undefined;
 
+/** Removes one engine's containers and bridges. */
+async function removeFromEngine(resources: EngineResources, onRemoved: () => void): Promise<void> {
+  const { product } = await engineFacts(resources.engine);
+  await (product === 'Podman' ? removeFromPodman : removeFromDocker)(resources, onRemoved);
+}
+
 /**
- * Removes one engine's containers and bridges. Each is removed as soon as it is disconnected, because removing the
- * bridges takes the longest. The containers are sorted by id, so that two processes that remove one lab use the same
- * order.
+ * Podman needs no disconnections. But it refuses to remove a container whose network namespace another container
+ * shares, so the programs go before their hosts.
  */
-async function removeFromEngine(
+async function removeFromPodman(
+  { engine, containers, networks }: EngineResources,
+  onRemoved: () => void,
+): Promise<void> {
+  const remove = async (container: ContainerInfo): Promise<void> => {
+    // Podman's forced removal sends SIGTERM, and then waits for up to 10 s.
+    await engine
+      .call(`kill ${nameOf(container)}`, (docker) => docker.getContainer(container.Id).kill())
+      .catch(ignoreStatus(404, 409, 500));
+    // If a network device was deleted from inside the container, Podman reports a failure although it has removed the
+    // container. A second attempt tells that from a real failure.
+    await removeContainer(engine, container).catch(() => removeContainer(engine, container));
+    onRemoved();
+  };
+  const isProgram = ({ Labels }: ContainerInfo): boolean => Labels[LABEL.role] === 'program';
+  const programs = inParallel(containers.filter(isProgram), remove);
+  const others = Promise.allSettled([programs]).then(() =>
+    inParallel(
+      containers.filter((container) => !isProgram(container)),
+      remove,
+    ),
+  );
+  const bridges = Promise.allSettled([others]).then(() =>
+    inParallel(networks, (network) => removeNetwork(engine, network)),
+  );
+  await waitForAll([programs, others, bridges]);
+}
+
+/**
+ * Each container and each bridge is removed as soon as it is disconnected, because removing the bridges takes the
+ * longest. The containers are sorted by id, so that two processes that remove one lab use the same order.
+ */
+async function removeFromDocker(
   { engine, containers, networks }: EngineResources,
   onRemoved: () => void,
 ): Promise<void> {
@@ -81,21 +119,25 @@ async function removeFromEngine(
   await waitForAll([...removals.values(), ...bridges]);
 }
 
+const nameOf = ({ Id, Names }: ContainerInfo): string => Names[0]?.slice(1) ?? Id;
+
 /** If another process is already removing the container (409), this waits for it, which preserves the order. */
-function removeContainer(engine: DockerEngine, { Id, Names }: ContainerInfo): Promise<void> {
+function removeContainer(engine: DockerEngine, container: ContainerInfo): Promise<void> {
   return retryWhile(
     ({ status }) => status === 409,
     () =>
       engine
-        .call(`remove container ${Names[0]?.slice(1)}`, (docker) =>
-          docker.getContainer(Id).remove({ force: true, v: true }),
+        .call(`remove container ${nameOf(container)}`, (docker) =>
+          docker.getContainer(container.Id).remove({ force: true, v: true }),
         )
         .catch(ignoreStatus(404)),
   );
 }
 
-function removeNetwork(engine: DockerEngine, { Id, Name }: NetworkInspectInfo): Promise<void> {
-  return retryWhile(
+async function removeNetwork(engine: DockerEngine, network: NetworkInspectInfo): Promise<void> {
+  const { Id, Name, Labels } = network;
+  if (Name === dockerName(Labels?.[LABEL.lab] ?? '', ACCESS)) await disconnectGuests(engine, network);
+  await retryWhile(
     ({ message }) => message.includes('in use by task'),
     () =>
       engine
@@ -106,6 +148,20 @@ function removeNetwork(engine: DockerEngine, { Id, Name }: NetworkInspectInfo): 
           if (!/unknown network|not found|no such network/i.test(String(error))) ignoreStatus(404)(error);
         }),
   );
+}
+
+/**
+ * A user's own container, such as a Prometheus, may have joined the `access` network. It is only disconnected. If that
+ * fails, the removal of the network reports what is wrong.
+ */
+async function disconnectGuests(engine: DockerEngine, { Id, Name }: NetworkInspectInfo): Promise<void> {
+  await engine
+    .call(`disconnect containers from ${Name}`, async (docker) => {
+      const members = await docker.listContainers({ all: true, filters: { network: [Id] } });
+      for (const guest of members.filter(({ Labels }) => Labels[LABEL.lab] === undefined))
+        await docker.getNetwork(Id).disconnect({ Container: guest.Id, Force: true });
+    })
+    .catch(() => {});
 }
 
 async function retryWhile(
