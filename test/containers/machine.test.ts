@@ -10,8 +10,9 @@ describeWithDocker('the machine', () => {
   test('doctor says what works, and gives a remedy for each missing feature and limit', async () => {
     await catenetOk('image');
     const findings = await catenetJson('doctor', file('pair.yaml', PAIR));
-    expect(Object.fromEntries(findings.map(({ check, state }) => [check, state]))).toEqual({
+    expect(Object.fromEntries(findings.map(({ check, state }) => [check, state]))).toMatchObject({
       engine: 'ok',
+      pause: 'ok',
       image: 'ok',
       leftovers: 'ok',
       netem: hasNetem ? 'ok' : 'no',
@@ -20,6 +21,9 @@ describeWithDocker('the machine', () => {
       'bridge ports': 'limit',
       'socket buffers': expect.stringMatching(/^(ok|limit)$/),
       memory: 'limit',
+      subnets: expect.stringMatching(/^(ok|limit)$/),
+      'Redis port': expect.stringMatching(/^(ok|no)$/),
+      'compose subnets': expect.stringMatching(/^(ok|no)$/),
       'lab pair': 'ok',
     });
     expect(findings.filter(({ state, remedy }) => state !== 'ok' && !remedy)).toEqual([]);

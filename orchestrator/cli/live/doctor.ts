@@ -10,6 +10,7 @@ import type { LabFlags } from './flags';
 export async function doctor(file: string | undefined, { json, engines }: LabFlags): Promise<number> {
   const topology = file === undefined ? undefined : loadTopology(file);
   const { findings, isTooLarge } = await diagnoseMachine(topology, {
+    file,
     engines,
     note,
     signal: abortOnSignals(),

@@ -1,16 +1,26 @@
+// The address range of a lab's own Docker networks, and the allocation of subnets from it.
 import { randomInt } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { endianness, networkInterfaces } from 'node:os';
 import { formatAddress, parseAddress, toAddress } from '../../../../node/wire/address';
-import { EnvironmentError } from '../../../base/errors';
+import { EnvironmentError, InputError } from '../../../base/errors';
+import { quote } from '../../../base/wording';
 import { digest } from './names';
 
+export const SUBNETS_VARIABLE = 'CATENET_SUBNETS';
 /** 198.18.0.0/15, which RFC 2544 sets aside for testing. */
-const POOL = { first: toAddress('198.18.0.0'), size: 2 ** 17 };
+const DEFAULT_RANGE = { first: toAddress('198.18.0.0'), size: 2 ** 17 };
+/** Ranges whose addresses a container cannot have (RFC 6890). */
+const UNUSABLE = [
+  { first: toAddress('0.0.0.0'), size: 2 ** 24, use: 'reserved' },
+  { first: toAddress('127.0.0.0'), size: 2 ** 24, use: 'loopback' },
+  { first: toAddress('169.254.0.0'), size: 2 ** 16, use: 'link-local' },
+  { first: toAddress('224.0.0.0'), size: 2 ** 28, use: 'multicast' },
+  { first: toAddress('240.0.0.0'), size: 2 ** 28, use: 'reserved' },
+];
 /** Three addresses of a subnet are not for containers: the first, the bridge's and the last. */
 const RESERVED = 3;
 const SMALLEST = 8;
-const ROUTES = '/proc/net/route';
+/** Each half of the range has this many places at which a lab's subnets can start. */
+const STARTS = 256;
 
 export interface Block {
   readonly first: number;
@@ -35,63 +45,93 @@ export function parseBlock(cidr: string): Block | undefined {
   return { first: address - (address % size), size };
 }
 
-/**
- * The subnets that this machine has an address on or a route to. A route that covers the whole pool is left out: like a
- * default route, it is less specific than a lab's routes.
- */
-export function machineSubnets(): Block[] {
-  const own = Object.values(networkInterfaces()).flatMap((all = []) =>
-    all.flatMap(({ cidr }) => parseBlock(cidr ?? '') ?? []),
-  );
-  const lines = existsSync(ROUTES) ? readFileSync(ROUTES, 'utf8').trim().split('\n').slice(1) : [];
-  const routed = lines.map((line) => {
-    const [, destination, , , , , , mask] = line.split(/\s+/);
-    return { first: readRouteField(destination), size: 2 ** 32 - readRouteField(mask) };
-  });
-  return [...own, ...routed.filter(({ size }) => size < POOL.size)];
+export const overlaps = (a: Block, b: Block): boolean =>
+  a.first < b.first + b.size && b.first < a.first + a.size;
+
+const isDefault = ({ first, size }: Block): boolean =>
+  first === DEFAULT_RANGE.first && size === DEFAULT_RANGE.size;
+
+/** The range in CATENET_SUBNETS, or else the default. Throws an InputError if the value cannot be used. */
+export function subnetRange(): Block {
+  const text = process.env[SUBNETS_VARIABLE]?.trim();
+  if (!text) return DEFAULT_RANGE;
+  const refuse = (problem: string): InputError =>
+    new InputError(`${SUBNETS_VARIABLE}: ${quote(text)} ${problem}`);
+  const example = 'write one range as ADDRESS/LENGTH, such as 10.213.0.0/16';
+  if (/^[\da-f]*:[\da-f]*:/i.test(text)) throw refuse(`is IPv6, and a lab needs IPv4; ${example}`);
+  // A byte with a leading zero is refused, because some programs read it as octal.
+  const address = /^([\d.]+)\/(?:[12]?\d|3[0-2])$/.exec(text)?.[1];
+  const range = parseBlock(text);
+  if (address === undefined || range === undefined || formatAddress(toAddress(address)) !== address)
+    throw refuse(`is not an address range; ${example}`);
+  if (toAddress(address) !== range.first)
+    throw refuse(`has host bits set; did you mean ${quote(formatBlock(range))}?`);
+  const unusable = UNUSABLE.find((block) => overlaps(block, range));
+  if (unusable)
+    throw refuse(
+      `overlaps the ${unusable.use} addresses ${formatBlock(unusable)}, which a container cannot have`,
+    );
+  return range;
 }
 
-function readRouteField(hex = '00000000'): number {
-  return Buffer.from(hex, 'hex')[`readUInt32${endianness()}`]();
+export class NoFreeSubnet extends EnvironmentError {
+  constructor(range: Block) {
+    super(`no subnet is free in ${formatBlock(range)}`);
+  }
 }
 
 /** Allocates subnets. Docker's default pools run out at about 30 networks, so a lab always chooses its own subnets. */
 export class Subnets {
+  /** The number of addresses in all the subnets that have been allocated. */
+  allocated = 0;
+  /** For each size of subnet, the offset at which the search for the next one begins. */
+  private readonly offsets = new Map<number, number>();
+
+  /**
+   * With `fillsGaps`, a small subnet goes into the gap that the alignment of a larger one has left. A lab then fits in
+   * any free range that has enough addresses, wherever it starts.
+   */
   private constructor(
-    private offset: number,
+    private readonly range: Block,
+    private start: number,
     private readonly taken: Block[],
+    private readonly fillsGaps = true,
   ) {}
 
-  /** Allocates from the lower half of the pool. A lab's name gives the same subnets on every machine. */
-  static forCompose(lab: string): Subnets {
-    return new Subnets(digest(lab).readUInt8(0) * 256, []);
+  /**
+   * Allocates from the lower half of the range. A lab's name gives the same subnets on every machine. In the default
+   * range, gaps stay empty, so that a file that is written again keeps the subnets of its running lab.
+   */
+  static forCompose(lab: string, range = subnetRange()): Subnets {
+    const start = (digest(lab).readUInt8(0) * range.size) / (2 * STARTS);
+    return new Subnets(range, start, [], !isDefault(range));
   }
 
   /**
-   * Avoids the subnets in use. It starts at a random place in the upper half of the pool, so that parallel runs seldom
+   * Avoids the subnets in use. It starts at a random place in the upper half of the range, so that parallel runs seldom
    * collide.
    */
-  static avoiding(taken: readonly Block[]): Subnets {
-    return new Subnets(POOL.size / 2 + randomInt(256) * 256, [...taken]);
+  static avoiding(taken: readonly Block[], range = subnetRange()): Subnets {
+    return new Subnets(range, ((STARTS + randomInt(STARTS)) * range.size) / (2 * STARTS), [...taken]);
   }
 
   /** Allocates a subnet for that many containers. If `halves` is 2, they fit in one half of it. */
   take(containers: number, halves: 1 | 2 = 1): Block {
+    const { range, offsets, taken } = this;
     const size = halves * Math.max(SMALLEST, 2 ** Math.ceil(Math.log2(containers + RESERVED)));
-    for (let tried = 0; tried < POOL.size; tried += size) {
-      const start = (Math.ceil(this.offset / size) * size) % POOL.size;
-      const block = { first: POOL.first + start, size };
-      this.offset = start + size;
-      if (
-        this.taken.some((other) => other.first < block.first + size && block.first < other.first + other.size)
-      ) {
-        continue;
-      }
-      this.taken.push(block);
+    const align = (offset: number): number => (Math.ceil(offset / size) * size) % range.size;
+    // A lab's first subnet is its largest, so all the others are aligned with this start.
+    if (this.allocated === 0) this.start = align(this.start);
+    const key = this.fillsGaps ? size : 0;
+    for (let tried = size; tried <= range.size; tried += size) {
+      const offset = align(offsets.get(key) ?? this.start);
+      const block = { first: range.first + offset, size };
+      offsets.set(key, offset + size);
+      if (taken.some((other) => overlaps(other, block))) continue;
+      taken.push(block);
+      this.allocated += size;
       return block;
     }
-    throw new EnvironmentError(
-      `no subnet is free in ${formatBlock(POOL)}; "catenet ps" lists the labs that use it`,
-    );
+    throw new NoFreeSubnet(range);
   }
 }

@@ -1,22 +1,28 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../../node/platform/system';
-import { EnvironmentError, InputError } from '../../../base/errors';
+import { EnvironmentError } from '../../../base/errors';
 import { thisOwner } from '../../../base/owner';
-import { plural, quote } from '../../../base/wording';
+import { plural } from '../../../base/wording';
 import type { Topology } from '../../../topology/common/topology';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { LABEL } from '../plan/names';
 import { placeNodes, type Placement } from '../plan/placement';
 import { planLab } from '../plan/plan';
-import { machineSubnets, parseBlock, Subnets, type Block } from '../plan/subnets';
+import { SUBNETS_VARIABLE } from '../plan/subnets';
 import { LabBuilder } from './builder';
+import { claimName, isBeingStarted, isNameConflict, nameTakenError } from './claim';
 import { listLabs } from './inventory';
 import { removeByLabel } from './remove';
+import { findSubnetHolders, planInFreeSubnets } from './subnet-holders';
 
 /** Another run may take a subnet after we have listed the used subnets, and before we create our network. */
 const SUBNET_ATTEMPTS = 5;
+/** How Docker and Podman refuse a subnet that is taken. */
+const SUBNET_TAKEN = /overlap|subnet .* is already used/i;
+/** Marks what one choice of subnets has created, so that it can be removed while the lab's name stays claimed. */
+const ATTEMPT_LABEL = 'catenet.attempt';
 /** How long a clean-up waits for an engine that is restarting. */
 const RESTART_TIMEOUT_MS = 8000;
 const RETRY_MS = 250;
@@ -25,6 +31,7 @@ const RETRY_MS = 250;
 export class Deployment {
   private readonly instance = randomUUID();
   private builder: LabBuilder | undefined;
+  private releaseName: (() => Promise<void>) | undefined;
   private readonly labels: Readonly<Record<string, string>>;
 
   constructor(
@@ -43,21 +50,33 @@ export class Deployment {
    * Creates all networks and containers, and starts Redis and the nodes, but not the monitor. The last nodes may still
    * be starting when this resolves. After a failure, call `remove`.
    */
-  async create(topology: Topology, seed: number): Promise<void> {
+  async create(topology: Topology, seed: number, metricsPort?: number): Promise<void> {
     const { engine, lab, signal } = this;
-    if ((await listLabs(engine, lab)).has(lab)) throw this.nameTaken();
+    const existing = (await listLabs(engine, lab)).get(lab);
+    if (existing) throw nameTakenError(lab, isBeingStarted(existing.containers));
+    this.releaseName = await claimName(engine, lab, this.labels);
     const placement = placeNodes(topology, engine.all.length);
     if (engine.all.length > 1) engine.note(describePlacement(engine, topology, placement));
     for (let attempt = 1; ; attempt++) {
-      const plan = planLab(topology, lab, seed, Subnets.avoiding(await this.subnetsInUse()), placement);
+      const holders = await findSubnetHolders(engine);
+      // Another start may have ended between the listing of the labs and the claim.
+      if (holders.some((holder) => holder.lab === lab)) throw nameTakenError(lab);
+      const plan = planInFreeSubnets(holders, topology, (subnets) =>
+        planLab(topology, lab, seed, subnets, placement, metricsPort),
+      );
+      const id = `${this.instance}.${attempt}`;
+      this.builder = new LabBuilder(engine, plan, { ...this.labels, [ATTEMPT_LABEL]: id }, signal);
       try {
-        this.builder = new LabBuilder(engine, plan, this.labels, signal);
         return await this.builder.begin();
       } catch (error) {
-        if (!(error instanceof DockerError)) throw error;
-        if (error.status === 409 && /already/.test(error.message)) throw this.nameTaken();
-        if (!/overlap/i.test(error.message) || attempt === SUBNET_ATTEMPTS) throw error;
-        await this.remove();
+        if (!(error instanceof DockerError && SUBNET_TAKEN.test(error.message)))
+          throw isNameConflict(error) ? nameTakenError(lab) : error;
+        if (attempt === SUBNET_ATTEMPTS)
+          throw new EnvironmentError(`${error.message}; set ${SUBNETS_VARIABLE} to a free range`, {
+            cause: error,
+          });
+        await this.builder.abandon();
+        await removeByLabel(engine, ATTEMPT_LABEL, id);
       }
     }
   }
@@ -68,6 +87,8 @@ export class Deployment {
    */
   async startMonitor(): Promise<void> {
     await this.builder?.finish();
+    // From now on, the lab itself shows that the name is taken. The monitor takes longer to boot than this takes.
+    await this.releaseName?.();
   }
 
   async remove(): Promise<void> {
@@ -82,20 +103,6 @@ export class Deployment {
         throw new EnvironmentError(message, { cause: error });
       }
     }
-  }
-
-  private nameTaken(): InputError {
-    const remedy = `remove it with "catenet down ${this.lab}", or give another name with --lab`;
-    return new InputError(`a lab named ${quote(this.lab)} exists; ${remedy}`);
-  }
-
-  private async subnetsInUse(): Promise<Block[]> {
-    const lists = this.engine.all.map((engine) =>
-      engine.call('list networks', (docker) => docker.listNetworks()),
-    );
-    const networks = (await Promise.all(lists)).flat();
-    const subnets = networks.flatMap(({ IPAM }) => IPAM?.Config?.map(({ Subnet }) => Subnet ?? '') ?? []);
-    return [...subnets.flatMap((cidr) => parseBlock(cidr) ?? []), ...machineSubnets()];
   }
 }
 
