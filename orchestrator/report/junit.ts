@@ -2,8 +2,8 @@
 import junit, { type TestCase, type TestSuite } from 'junit-report-builder';
 import { printable, printableLines } from '../base/wording';
 import type { StepResult } from '../scenario/common/verdict';
-import { describeAction } from '../scenario/steps';
 import { describeFailure, describeWarning, rerunHint, strictFailureOf } from './failure';
+import { outcomeNames, stepNames, suiteNames } from './junit-names';
 import type { ScenarioResult } from './result';
 
 const seconds = (ms: number): number => Math.round(ms) / 1000;
@@ -20,16 +20,16 @@ function escapeCdata(text: string): string {
 /** Each scenario is a test suite, and each step is a test case. Steps that were not reached are marked as skipped. */
 export function junitReport(results: readonly ScenarioResult[], runError?: string): string {
   const builder = junit.newBuilder();
-  for (const result of results) fillSuite(builder.testSuite(), result);
+  const names = suiteNames(results.map(({ scenario }) => scenario));
+  results.forEach((result, index) => fillSuite(builder.testSuite(), names[index] ?? '', result));
   if (runError !== undefined)
     setError(builder.testSuite().name('catenet').testCase().className('catenet').name('the run'), runError);
   return `${builder.build()}\n`;
 }
 
-function fillSuite(suite: TestSuite, result: ScenarioResult): void {
+function fillSuite(suite: TestSuite, name: string, result: ScenarioResult): void {
   const { scenario, steps, error, warnings } = result;
-  const name = printable(scenario.name);
-  const addCase = (title: string): TestCase => suite.testCase().className(name).name(printable(title));
+  const addCase = (title: string): TestCase => suite.testCase().className(name).name(title);
   const addStep = (title: string, step: StepResult | undefined): TestCase => {
     const test = addCase(title).file(printable(scenario.file));
     if (step === undefined) return test.skipped();
@@ -45,12 +45,10 @@ function fillSuite(suite: TestSuite, result: ScenarioResult): void {
   if (result.logs !== undefined) suite.property('logs', printable(result.logs));
   for (const warning of warnings) suite.property('warning', printableLines(warning));
 
-  const cases = scenario.steps.map(({ line, action }, index) =>
-    addStep(`line ${line}: ${describeAction(action)}`, steps[index]),
-  );
-  // These are background commands that failed. The suffix distinguishes each from the step that started it.
-  for (const step of steps.slice(scenario.steps.length))
-    addStep(`line ${step.line}: ${step.text} (its outcome)`, step);
+  const cases = stepNames(scenario).map((title, index) => addStep(title, steps[index]));
+  // These are background commands that failed.
+  const outcomes = steps.slice(scenario.steps.length);
+  outcomeNames(scenario, outcomes).forEach((title, index) => addStep(title, outcomes[index]));
   for (const [index, texts] of warningsByStep(result))
     cases[index]?.standardError(escapeCdata(texts.join('\n')));
 

@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, join, parse } from 'node:path';
 import { quote } from '../base/wording';
 import { text } from '../input/schema';
-import type { SourceLocation } from '../input/source-location';
+import type { SourceLocation, Value } from '../input/source-location';
 import { UnreadableFile } from '../input/text';
 import { readYaml } from '../input/yaml';
 import type { Topology } from '../topology/common/topology';
@@ -16,6 +16,8 @@ const MAX_STEPS = 10_000;
 
 export interface Step extends StepEntry {
   readonly line: number;
+  /** The step's keys and values as the user wrote them. */
+  readonly written?: Value;
 }
 
 export interface Scenario {
@@ -45,7 +47,7 @@ export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): S
     const location = root.at('steps', index);
     const step = location.read(STEP);
     checker.check(step, location);
-    return step ? [{ ...step, line: location.line }] : [];
+    return step ? [{ ...step, line: location.line, written: location.value }] : [];
   });
   root.source.throwIfInvalid();
   return {

@@ -77,8 +77,8 @@ test('each failure that follows the last step is shown', () => {
   const junit = parseJunit(junitReport([result]));
   expect(junit).toMatchObject({ tests: '4', failures: '2', skipped: '0' });
   expect(junit.testsuite.testcase.slice(2)).toMatchObject([
-    { name: 'line 3: step 3 (its outcome)', failure: { message: 'expected exit 0; seen exit 3' } },
-    { name: 'line 4: step 4 (its outcome)', failure: { message: 'expected exit 0; seen exit 4' } },
+    { name: 'step 3 (its outcome)', failure: { message: 'expected exit 0; seen exit 3' } },
+    { name: 'step 4 (its outcome)', failure: { message: 'expected exit 0; seen exit 4' } },
   ]);
   expect(pageOf(result)).toMatchObject({ verdict: 'FAIL', stepsNotRun: 0, steps: { length: 4 } });
   expect(terminalOf(result)).toMatch(/s.yaml:3: step 3\n[^]*exit 3\n[^]*s.yaml:4: step 4\n[^]*\nFAIL s\n$/);
