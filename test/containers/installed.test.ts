@@ -41,14 +41,17 @@ const installs = process.env.CATENET_TEST_INSTALLS ?? '';
     }
   });
 
-  test('the commands of the CI job that init writes pass', async () => {
-    await outputOf(shell('rm -rf topology.yaml scenarios .github reports && catenet init'));
-    const { steps } = parse(read('.github/workflows/catenet.yml')).jobs.scenarios;
-    const commands = steps.map(({ run }) => run).filter((run) => run?.includes('catenet'));
-    expect(commands).toHaveLength(2);
+  test('the CI job that init writes passes in a clone of the project', async () => {
+    const cwd = join(installs, `${how}-job`);
+    const { steps } = parse(readFileSync(join(cwd, '.github/workflows/catenet.yml'), 'utf8')).jobs.scenarios;
+    // The script has run the first command, which needs the npm registry.
+    const [install, ...commands] = steps.flatMap(({ run }) => run ?? []);
+    expect([install, commands.length]).toEqual([expect.stringMatching(/^npm install /), 2]);
     // The files are the same in both installs, and one lab is enough.
     for (const command of commands)
-      await outputOf(shell(how === 'packed' ? command : command.replace('docker', 'sim')));
-    expect(readdirSync(at('reports'))).toEqual(['junit.xml', 'report.html']);
+      await outputOf(
+        launch('bash', ['-ec', how === 'packed' ? command : command.replace('docker', 'sim')], { cwd }),
+      );
+    expect(readdirSync(join(cwd, 'reports'))).toEqual(['junit.xml', 'report.html']);
   });
 });

@@ -1,7 +1,7 @@
 // Checks and writes the files that the user has named as outputs.
 import { randomUUID } from 'node:crypto';
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { describeFileError, EnvironmentError, InputError } from '../../base/errors';
 import { replaceFile } from '../../output/replace-file';
 import type { Caller } from './caller';
@@ -36,9 +36,13 @@ export function checkFolder(option: string, folder: string): void {
 /** Returns undefined if the file can be written. Its folders need not exist yet. */
 export function whyNotWritable(file: string): string | undefined {
   let nearest = resolve(file);
-  while (!existsSync(nearest)) nearest = dirname(nearest);
+  while (!existsSync(nearest)) {
+    // Only on Windows can the first part of a path be missing.
+    if (dirname(nearest) === nearest) return 'its drive does not exist';
+    nearest = dirname(nearest);
+  }
   const [exists, isFolder] = [nearest === resolve(file), statSync(nearest).isDirectory()];
-  if (exists ? isFolder : file.endsWith('/')) return 'it is a folder';
+  if (exists ? isFolder : file.endsWith('/') || file.endsWith(sep)) return 'it is a folder';
   if (!exists && !isFolder) return 'part of its path is not a folder';
   try {
     accessSync(nearest, constants.W_OK);
@@ -49,9 +53,9 @@ export function whyNotWritable(file: string): string | undefined {
 }
 
 /** Writes the whole file, or throws EnvironmentError and leaves the file unchanged. */
-export function writeOutputFile(file: string, text: string): void {
+export function writeOutputFile(file: string, content: string | Buffer): void {
   try {
-    replaceFile(file, text);
+    replaceFile(file, content);
   } catch (error) {
     throw new EnvironmentError(`${file}: cannot write it: ${describeFileError(error)}`, { cause: error });
   }

@@ -20,7 +20,7 @@ export function addInitCommand(program: Command, finish: Finish): void {
     .command('init')
     .description('write a topology, a scenario and a CI job to start from')
     .argument('[folder]', "the project's root folder", '.')
-    .action(async (folder: string) => finish((await import('./init.js')).init(folder)));
+    .action(async (folder: string) => finish(await (await import('./init.js')).init(folder)));
 }
 
 /** Adds `check` and `routes`. */
