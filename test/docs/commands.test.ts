@@ -1,6 +1,7 @@
 // Runs the manual's commands on the simulator. test/containers/manual.test.ts runs those that need Docker.
 import { symlinkSync } from 'node:fs';
 import { ROOT } from '../support/files';
+import { describeOnPosix } from '../support/posix';
 import { examplesOf, outputPattern, runExamples, scratchClone, TUTORIAL } from './examples';
 import { pagesIn, tokensOf } from './markdown';
 
@@ -15,7 +16,7 @@ const isRunnable = (command) => !Object.keys(NOT_RUN).some((start) => command.st
 /** Points Docker at a socket that does not exist, so that a command without `--backend` uses the simulator. */
 const withoutDocker = (file) => ({ DOCKER_HOST: `unix://${file('no-engine.sock')}` });
 
-describe('the README and the tutorial', () => {
+describeOnPosix('the README and the tutorial', () => {
   const pages = ['README.md', ...TUTORIAL];
   // The pages share one folder, because each tutorial page uses the files of the pages before it.
   const file = scratchClone();
@@ -47,7 +48,7 @@ describe('the README and the tutorial', () => {
 });
 
 // Guides also have commands for the reader's own files and machines. Only blocks that show their output are run.
-describe('the guides', () => {
+describeOnPosix('the guides', () => {
   const file = scratchClone();
   const checkedExamples = (page) =>
     examplesOf(page).filter(
@@ -65,7 +66,7 @@ describe('the guides', () => {
   );
 });
 
-describe('the reference of the API', () => {
+describeOnPosix('the reference of the API', () => {
   const file = scratchClone();
   beforeAll(() => symlinkSync(ROOT, file('node_modules/catenet')));
 

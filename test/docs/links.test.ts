@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join } from 'node:path/posix';
 import GithubSlugger from 'github-slugger';
 import { ROOT } from '../support/files';
 import { pagesIn, tokensOf } from './markdown';

@@ -1,6 +1,6 @@
 // Reads the Markdown pages of the manual.
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { marked } from 'marked';
 import { ROOT } from '../support/files';
 
@@ -8,7 +8,7 @@ import { ROOT } from '../support/files';
 export const pagesIn = (folder) =>
   readdirSync(join(ROOT, folder), { recursive: true })
     .filter((name) => name.endsWith('.md'))
-    .map((name) => join(folder, name))
+    .map((name) => join(folder, name).replaceAll(sep, '/'))
     .sort();
 
 /** All tokens of a page in reading order, including those inside lists and tables. */

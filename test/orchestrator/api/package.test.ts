@@ -7,7 +7,7 @@ import { DIAMOND, ROOT, scratch } from '../../support/files';
 const file = scratch();
 beforeAll(() => {
   file('node_modules/.keep', '');
-  symlinkSync(ROOT, file('node_modules/catenet'));
+  symlinkSync(ROOT, file('node_modules/catenet'), 'junction');
 });
 
 test.each([

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from 'no
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { scenarioText, scratch } from '../../support/files';
 import { flowIn, packetsOf, upTo } from '../../support/pcapng';
+import { testOnPosix } from '../../support/posix';
 
 const file = scratch();
 const PAIR = '{ nets: [a, wan, b], gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] } } }';
@@ -50,7 +51,7 @@ test('each scenario has a folder, even if it fails, and the same seed gives the 
   expect(probed.sort()).toEqual(['1.0.0.1', '2.0.0.1', '3.0.0.1', '4.0.0.1', '5.0.0.1']);
 });
 
-test('an interrupted run leaves complete files, even while nothing reads its trace', async () => {
+testOnPosix('an interrupted run leaves complete files, even while nothing reads its trace', async () => {
   const endless = scenario('endless', ['wait: 2s', send(4e9, 'f'), 'wait: 100h']);
   const { child, done, output } = launchCatenet([
     'run',

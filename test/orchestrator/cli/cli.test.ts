@@ -5,6 +5,7 @@ import { createServer } from 'node:net';
 import { eventually, launchCatenet, outputOf } from '../../support/cli';
 import { expectFigure7 } from '../../support/figure-7';
 import { DIAMOND, scenarioText, scratch } from '../../support/files';
+import { testOnPosix } from '../../support/posix';
 
 const file = scratch();
 /** Starts catenet with a Docker socket that does not exist, so it finds no engine on any machine. */
@@ -124,7 +125,7 @@ describe('run', () => {
     });
   });
 
-  test('Ctrl-C ends a long simulation, and the report says so', async () => {
+  testOnPosix('Ctrl-C ends a long simulation, and the report says so', async () => {
     const { child, output, done } = start(
       'run',
       file('long.yaml', scenarioText(['wait: 1s', 'wait: 168h'])),

@@ -3,6 +3,7 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { Throttle } from '../../../orchestrator/app/run/throttle';
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { DIAMOND, ROOT, scenarioText, scratch } from '../../support/files';
+import { testOnPosix } from '../../support/posix';
 
 const file = scratch();
 const run = (...args: string[]) => catenet('run', '--backend=sim', ...args);
@@ -55,7 +56,7 @@ describe('JSON files in a folder', () => {
     expect(await run(file(name))).toMatchObject({ code: 2, stderr: expect.stringContaining(`${broken}:`) });
   });
 
-  test('a file that may be a broken scenario is skipped with a note', async () => {
+  testOnPosix('a file that may be a broken scenario is skipped with a note', async () => {
     file('doubt/a.yaml', CONVERGES);
     const typo = file('doubt/b.json', IN_JSON.replace('steps', 'step'));
     symlinkSync('nowhere', file('doubt/c.json'));
@@ -74,7 +75,7 @@ describe('many short simulations', () => {
     for (let index = 0; index < 1000; index++) file(`many/${index}.yaml`, SHORT);
   });
 
-  test.each([
+  testOnPosix.each([
     ['SIGINT', 130],
     ['SIGTERM', 143],
     ['SIGHUP', 129],
@@ -87,7 +88,7 @@ describe('many short simulations', () => {
     expect([passed, scenarios.at(-1).error]).toEqual([false, `not run: interrupted by ${signal}`]);
   });
 
-  test('Ctrl-C ends a comparison of them, and its page says so', async () => {
+  testOnPosix('Ctrl-C ends a comparison of them, and its page says so', async () => {
     const args = [
       'compare',
       file('many/0.yaml'),

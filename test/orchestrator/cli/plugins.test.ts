@@ -10,10 +10,10 @@ const pairOf = (path) =>
 const running = (code, name = 'p.js') => simulate(['wait: 1s'], pairOf(file(name, code)));
 
 test("the tutorial's first plug-in type-checks against the package, and does what the page says", async () => {
-  const [, code] = /```ts\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/reference/plugins.md'), 'utf8'));
+  const [, code] = /```ts\r?\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/reference/plugins.md'), 'utf8'));
   const path = file('near.ts', code);
   file('node_modules/.keep', '');
-  symlinkSync(ROOT, file('node_modules/catenet'));
+  symlinkSync(ROOT, file('node_modules/catenet'), 'junction');
   const flags = '--noEmit --strict --skipLibCheck --module node16 --lib es2023 --types node'.split(' ');
   expect(
     await launch(process.execPath, ['node_modules/typescript/bin/tsc', ...flags, path]).done,

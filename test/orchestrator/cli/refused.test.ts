@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { catenet, catenetOk, catenetOnFullDisk } from '../../support/cli';
 import { LINK_STATE, scenarioText, scratch } from '../../support/files';
+import { testOnPosix } from '../../support/posix';
 
 const file = scratch();
 const read = (name: string): string => readFileSync(file(name), 'utf8');
@@ -42,14 +43,17 @@ test.each<[string, () => string[]]>([
   for (const format of FORMATS) expect(read(`r.${format}`)).toContain(message);
 });
 
-test('standard output gets the report of a refusal, and a pipe with no reader is not waited for', async () => {
-  execFileSync('mkfifo', [file('pipe')]);
-  const { code, stdout, stderr } = await catenet('run', bad(), '--json', '-', '--junit', file('pipe'));
-  expect([code, JSON.parse(stdout)]).toEqual([
-    2,
-    { format: 1, passed: false, error: stderr.trim(), scenarios: [] },
-  ]);
-});
+testOnPosix(
+  'standard output gets the report of a refusal, and a pipe with no reader is not waited for',
+  async () => {
+    execFileSync('mkfifo', [file('pipe')]);
+    const { code, stdout, stderr } = await catenet('run', bad(), '--json', '-', '--junit', file('pipe'));
+    expect([code, JSON.parse(stdout)]).toEqual([
+      2,
+      { format: 1, passed: false, error: stderr.trim(), scenarios: [] },
+    ]);
+  },
+);
 
 test.each([
   ['no node', () => [bad()]],
@@ -72,7 +76,7 @@ test.each([
   expect(read(name)).toBe(text);
 });
 
-test('a report that does not fit the disk is an error in every report', async () => {
+testOnPosix('a report that does not fit the disk is an error in every report', async () => {
   const { code, stderr } = await catenetOnFullDisk(8, ['run', good(), '--backend=sim', ...olderReports()]);
   expect([code, stderr]).toEqual([
     3,
@@ -82,7 +86,7 @@ test('a report that does not fit the disk is an error in every report', async ()
   for (const format of FORMATS) expect(read(`r.${format}`)).toContain('r.html: cannot write it');
 });
 
-test('where nothing can be written, the older reports are removed', async () => {
+testOnPosix('where nothing can be written, the older reports are removed', async () => {
   expect((await catenetOnFullDisk(0, ['run', good(), '--backend=sim', ...olderReports()])).code).toBe(3);
   expect(FORMATS.filter((format) => existsSync(file(`r.${format}`)))).toEqual([]);
 });

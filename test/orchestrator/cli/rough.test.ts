@@ -5,6 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { eventually, launchCatenet } from '../../support/cli';
 import { scenarioText, scratch } from '../../support/files';
+import { testOnPosix } from '../../support/posix';
 
 const file = scratch();
 const withoutEngine = (...args) =>
@@ -23,7 +24,7 @@ async function serving(server, where, work) {
 }
 
 describe('an engine or a Redis that does not answer', () => {
-  test('Ctrl-C while the engine is awaited still writes the report', async () => {
+  testOnPosix('Ctrl-C while the engine is awaited still writes the report', async () => {
     const server = createServer();
     await serving(server, file('mute.sock'), async () => {
       const { child, done } = launchCatenet(['run', passing(), '--json', file('r.json')], {
@@ -38,25 +39,28 @@ describe('an engine or a Redis that does not answer', () => {
     ]);
   });
 
-  test('an engine that answers nothing but pings, and a Redis that answers nothing, give exit 3', async () => {
-    const engine = createHttpServer(
-      (request, response) => request.url.includes('_ping') && response.end('OK'),
-    );
-    const redis = createServer();
-    const [stuck, mute] = await Promise.all([
-      serving(
-        engine,
-        file('stuck.sock'),
-        () =>
-          launchCatenet(['run', passing()], { env: { DOCKER_HOST: `unix://${file('stuck.sock')}` } }).done,
-      ),
-      serving(redis, { port: 0, host: '127.0.0.1' }, () =>
-        withoutEngine('run', passing(), '--redis', `redis://127.0.0.1:${redis.address().port}`),
-      ),
-    ]);
-    expect(stuck).toMatchObject({ code: 3, stderr: expect.stringContaining('the engine has been silent') });
-    expect(mute).toMatchObject({ code: 3, stderr: expect.stringMatching(/Redis at 127.0.0.1:\d+: /) });
-  });
+  testOnPosix(
+    'an engine that answers nothing but pings, and a Redis that answers nothing, give exit 3',
+    async () => {
+      const engine = createHttpServer(
+        (request, response) => request.url.includes('_ping') && response.end('OK'),
+      );
+      const redis = createServer();
+      const [stuck, mute] = await Promise.all([
+        serving(
+          engine,
+          file('stuck.sock'),
+          () =>
+            launchCatenet(['run', passing()], { env: { DOCKER_HOST: `unix://${file('stuck.sock')}` } }).done,
+        ),
+        serving(redis, { port: 0, host: '127.0.0.1' }, () =>
+          withoutEngine('run', passing(), '--redis', `redis://127.0.0.1:${redis.address().port}`),
+        ),
+      ]);
+      expect(stuck).toMatchObject({ code: 3, stderr: expect.stringContaining('the engine has been silent') });
+      expect(mute).toMatchObject({ code: 3, stderr: expect.stringMatching(/Redis at 127.0.0.1:\d+: /) });
+    },
+  );
 
   test('without an engine, --injector netem does not fall back to sim, and doctor says how to get an engine', async () => {
     expect((await withoutEngine('run', passing(), '--injector', 'netem')).code).toBe(3);

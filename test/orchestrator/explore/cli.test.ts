@@ -5,6 +5,7 @@ import { readYaml } from '../../../orchestrator/input/yaml';
 import { readScenario } from '../../../orchestrator/scenario/load';
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { DIAMOND, ROOT, scratch } from '../../support/files';
+import { testOnPosix } from '../../support/posix';
 import { simulateScenario } from '../../support/sim';
 import { triangle, VECTORS } from '../../support/vectors';
 
@@ -134,14 +135,14 @@ test('--time ends a search, though not before its first run', async () => {
   expect([code, runs > 0]).toEqual([0, true]);
 });
 
-test('Ctrl-C ends a search that has found nothing, with its summary', async () => {
+testOnPosix('Ctrl-C ends a search that has found nothing, with its summary', async () => {
   const { child, output, done } = launchCatenet(['explore', DIAMOND, '--time', '1h', '--jobs', '1']);
   await eventually(() => expect(output.stderr).toContain('exploring'));
   child.kill('SIGINT');
   expect(await done).toMatchObject({ code: 130, stdout: expect.stringContaining('interrupted: no failure') });
 });
 
-test('Ctrl-C ends it with what was found', async () => {
+testOnPosix('Ctrl-C ends it with what was found', async () => {
   const output = file('interrupted.yaml');
   const own = ['--invariants', 'noThrow', '--expect', 'counter: { node: g1, name: forwarded, is: "< 0" }'];
   const {

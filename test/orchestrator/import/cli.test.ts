@@ -3,6 +3,7 @@ import { importTopology } from '../../../orchestrator/import/import';
 import { readText } from '../../../orchestrator/input/text';
 import { catenet, catenetOk } from '../../support/cli';
 import { scratch } from '../../support/files';
+import { testOnPosix } from '../../support/posix';
 import { gml, graphml } from './support';
 
 const file = scratch();
@@ -20,7 +21,7 @@ test('import prints the topology and the notes to separate streams, and -o write
   expect(await catenetOk('check', file('out.yaml'))).toContain('2 gateways, 2 hosts, 3 nets');
 });
 
-test('-o never overwrites the input under any name, or an old file after an error', async () => {
+testOnPosix('-o never overwrites the input under any name, or an old file after an error', async () => {
   const [input, broken, old] = [file('in.gml', GML), file('broken.gml', 'graph ['), file('old.yaml', 'old')];
   symlinkSync(input, file('link.yaml'));
   expect(await catenet('import', input, '-o', file('link.yaml'))).toMatchObject({ code: 2 });

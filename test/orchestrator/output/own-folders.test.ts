@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { scenarioText, scratch } from '../../support/files';
 import { packetsOf } from '../../support/pcapng';
+import { testOnPosix } from '../../support/posix';
 
 const file = scratch();
 const run = (...args: string[]) => catenet('run', '--backend=sim', ...args);
@@ -57,7 +58,7 @@ describe('--pcap', () => {
       expect(packetsOf(join(out, `${name}.pcapng`))).not.toEqual([]);
   });
 
-  test('a scenario that is never reached keeps no datagrams of an earlier run', async () => {
+  testOnPosix('a scenario that is never reached keeps no datagrams of an earlier run', async () => {
     const args = [scenario('endless', 'a'), scenario('last', 'b'), '--pcap', file('cut')];
     await run(...args);
     expect(packetsOf(file('cut/last/b.pcapng'))).not.toEqual([]);

@@ -4,12 +4,13 @@ import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync 
 import { buildSync } from 'esbuild';
 import { catenetOk, catenetOnFullDisk, launch, outputOf } from '../../support/cli';
 import { DIAMOND, ROOT, scenarioText, scratch } from '../../support/files';
+import { describeOnPosix, testOnPosix } from '../../support/posix';
 
 const file = scratch();
 const read = (name: string): string => readFileSync(file(name), 'utf8');
 const RING = ['generate', 'ring', '4'];
 
-describe('on a full disk', () => {
+describeOnPosix('on a full disk', () => {
   test.each([[['generate', 'ring', '400']], [['compose', DIAMOND]]])(
     '%j fails, and keeps the old file',
     async (args) => {
@@ -54,18 +55,21 @@ describe('on a full disk', () => {
   });
 });
 
-test('a symlink stays a symlink, even if its target does not exist yet, and a file keeps its mode', async () => {
-  chmodSync(file('real/old.yaml', 'old'), 0o660);
-  const ring = await catenetOk(...RING);
-  for (const name of ['old.yaml', 'new.yaml']) {
-    symlinkSync(`real/${name}`, file(name));
-    await catenetOk(...RING, '-o', file(name));
-    expect([lstatSync(file(name)).isSymbolicLink(), read(`real/${name}`)]).toEqual([true, ring]);
-  }
-  expect(statSync(file('real/old.yaml')).mode & 0o777).toBe(0o660);
-});
+testOnPosix(
+  'a symlink stays a symlink, even if its target does not exist yet, and a file keeps its mode',
+  async () => {
+    chmodSync(file('real/old.yaml', 'old'), 0o660);
+    const ring = await catenetOk(...RING);
+    for (const name of ['old.yaml', 'new.yaml']) {
+      symlinkSync(`real/${name}`, file(name));
+      await catenetOk(...RING, '-o', file(name));
+      expect([lstatSync(file(name)).isSymbolicLink(), read(`real/${name}`)]).toEqual([true, ring]);
+    }
+    expect(statSync(file('real/old.yaml')).mode & 0o777).toBe(0o660);
+  },
+);
 
-test('a named pipe and /dev/stdout are written, and not replaced', async () => {
+testOnPosix('a named pipe and /dev/stdout are written, and not replaced', async () => {
   const ring = await catenetOk(...RING);
   execFileSync('mkfifo', [file('pipe')]);
   const [piped] = await Promise.all([
@@ -78,40 +82,43 @@ test('a named pipe and /dev/stdout are written, and not replaced', async () => {
   expect([read('stdout'), statSync(file('stdout')).ino]).toEqual([ring, ino]);
 });
 
-test('a file in a folder that is not writable is written in place, and restored after a failure', async () => {
-  const outfile = file('replace-file.js');
-  buildSync({
-    entryPoints: [`${ROOT}/orchestrator/output/replace-file.ts`],
-    bundle: true,
-    platform: 'node',
-    outfile,
-  });
-  // Root may write in any folder, so the program drops root privileges.
-  const program = `const { replaceFile } = require(process.argv[1]);
+testOnPosix(
+  'a file in a folder that is not writable is written in place, and restored after a failure',
+  async () => {
+    const outfile = file('replace-file.js');
+    buildSync({
+      entryPoints: [`${ROOT}/orchestrator/output/replace-file.ts`],
+      bundle: true,
+      platform: 'node',
+      outfile,
+    });
+    // Root may write in any folder, so the program drops root privileges.
+    const program = `const { replaceFile } = require(process.argv[1]);
     if (process.getuid() === 0) process.setuid(65534);
     replaceFile(process.argv[2], 'n'.repeat(process.argv[3]));`;
-  const path = file('locked/mine', 'the old text');
-  const write = (bytes: number) =>
-    launch('sh', [
-      '-c',
-      'ulimit -f 8 && exec "$@"',
-      'sh',
-      process.execPath,
-      '-e',
-      program,
-      outfile,
-      path,
-      `${bytes}`,
-    ]).done;
-  chmodSync(file('.'), 0o755);
-  chmodSync(path, 0o666);
-  chmodSync(file('locked'), 0o555);
-  try {
-    expect(await write(100_000)).toMatchObject({ code: 1, stderr: expect.stringContaining('EFBIG') });
-    expect(read('locked/mine')).toBe('the old text');
-    expect(await write(3)).toMatchObject({ code: 0 });
-    expect(read('locked/mine')).toBe('nnn');
-  } finally {
-    chmodSync(file('locked'), 0o755);
-  }
-});
+    const path = file('locked/mine', 'the old text');
+    const write = (bytes: number) =>
+      launch('sh', [
+        '-c',
+        'ulimit -f 8 && exec "$@"',
+        'sh',
+        process.execPath,
+        '-e',
+        program,
+        outfile,
+        path,
+        `${bytes}`,
+      ]).done;
+    chmodSync(file('.'), 0o755);
+    chmodSync(path, 0o666);
+    chmodSync(file('locked'), 0o555);
+    try {
+      expect(await write(100_000)).toMatchObject({ code: 1, stderr: expect.stringContaining('EFBIG') });
+      expect(read('locked/mine')).toBe('the old text');
+      expect(await write(3)).toMatchObject({ code: 0 });
+      expect(read('locked/mine')).toBe('nnn');
+    } finally {
+      chmodSync(file('locked'), 0o755);
+    }
+  },
+);

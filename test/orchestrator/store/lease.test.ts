@@ -4,6 +4,7 @@ import { NO_FAULTS } from '../../../node/wire/command';
 import { RedisConnection } from '../../../orchestrator/store/connection';
 import { Lease } from '../../../orchestrator/store/lease';
 import { eventually } from '../../support/cli';
+import { testOnPosix } from '../../support/posix';
 import { describeWithRedis, redisServer } from '../../support/redis';
 
 const KEY = 'catenet:lab:lease';
@@ -101,7 +102,7 @@ describeWithRedis('the lease, and the faults that are written under it', () => {
     await lease.release();
   });
 
-  test('a write that waited in a paused Redis until its sender gave up is refused', async () => {
+  testOnPosix('a write that waited in a paused Redis until its sender gave up is refused', async () => {
     const lease = await take('command');
     await redis.config('RESETSTAT');
     server.child.kill('SIGSTOP');

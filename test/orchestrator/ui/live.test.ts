@@ -6,6 +6,7 @@ import { sourceOfFile, sourceOfLab } from '../../../orchestrator/app/live/page/t
 import { catenet, eventually } from '../../support/cli';
 import { DIAMOND, LINK_STATE, scenarioText, scratch } from '../../support/files';
 import { testUis } from '../../support/pages';
+import { testOnPosix } from '../../support/posix';
 import { scenarioOf, simulateScenario } from '../../support/sim';
 
 const startUi = testUis();
@@ -140,7 +141,7 @@ test('the page can inject any kind of fault, such as a flap or a partition', asy
   ]);
 });
 
-test('the clock runs when it is unpaused, and Ctrl-C ends the command with exit 0', async () => {
+testOnPosix('the clock runs when it is unpaused, and Ctrl-C ends the command with exit 0', async () => {
   const { endMs } = await ui.get('state');
   await ui.post('clock', { isPaused: false, speed: 60 });
   await eventually(async () => expect((await ui.get('state')).endMs).toBeGreaterThan(endMs + 5000));

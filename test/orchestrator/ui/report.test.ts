@@ -5,6 +5,7 @@ import { catenet, eventually, launchCatenet } from '../../support/cli';
 import { PAIR } from '../../support/docker';
 import { scenarioText, scratch } from '../../support/files';
 import { dataOf, valuesOf } from '../../support/pages';
+import { testOnPosix } from '../../support/posix';
 import { topologyOf } from '../../support/sim';
 
 const file = scratch();
@@ -76,7 +77,7 @@ describe('a recorded run', () => {
   });
 });
 
-test('an interrupted run has its replay so far, and says what was not run', async () => {
+testOnPosix('an interrupted run has its replay so far, and says what was not run', async () => {
   const endless = file('endless.yaml', scenarioText(['wait: 1s', 'kill: g1', 'wait: 168h']));
   const { child, output, done } = launchCatenet([
     'run',
