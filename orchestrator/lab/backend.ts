@@ -3,7 +3,7 @@ import type { Injector } from '../../node/wire/command';
 import { EnvironmentError } from '../base/errors';
 import type { ActiveFault, FaultSnapshot } from '../faults/active-faults';
 import type { Topology } from '../topology/common/topology';
-import type { Capabilities, Capability } from './capabilities';
+import type { Capabilities, Capability, Requirement } from './capabilities';
 import type { Lab, Logs } from './lab';
 import type { PacketListener } from './packet-listener';
 
@@ -42,6 +42,8 @@ export interface ConnectOptions {
   readonly signal: AbortSignal;
   /** The Docker engines to spread a lab over. The default is the list in CATENET_ENGINES. */
   readonly engines?: readonly string[];
+  /** What the run needs, so that the backend can check what depends on the machine. */
+  readonly requirements?: readonly Requirement[];
 }
 
 export interface BackendConnection {

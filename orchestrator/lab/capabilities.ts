@@ -13,6 +13,8 @@ export interface Capabilities {
   readonly persistentLabs: boolean;
   /** A lab can be spread over several machines. */
   readonly multipleMachines: boolean;
+  /** A node can be paused. A backend may still find, when it connects, that this machine cannot do that. */
+  readonly pausing: boolean;
 }
 
 export type Capability = keyof Capabilities;

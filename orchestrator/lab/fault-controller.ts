@@ -99,6 +99,7 @@ export class FaultController {
     const { state, lab } = this;
     let fault = requested;
     if (fault.kind === 'pause') {
+      await lab.checkCanPause?.();
       fault = { ...fault, nodes: fault.nodes.filter((node) => this.effects.stateOf(node) !== 'off') };
       if (fault.nodes.length === 0) return undefined;
     } else {

@@ -63,6 +63,8 @@ export interface Lab {
   start(nodes: readonly string[]): Promise<void>;
   /** Ends nodes that are running or paused. Resolves when they have ended. */
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
+  /** Throws if this lab's machine cannot pause nodes. */
+  checkCanPause?(): Promise<void>;
   /** Pauses nodes whose fault command already silences them. They take no commands and give no samples until `resume`. */
   pause(nodes: readonly string[]): Promise<void>;
   resume(nodes: readonly string[]): Promise<void>;

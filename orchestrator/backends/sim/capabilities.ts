@@ -7,4 +7,5 @@ export const SIM_CAPABILITIES: Capabilities = {
   kernelInjector: false,
   persistentLabs: false,
   multipleMachines: false,
+  pausing: true,
 };

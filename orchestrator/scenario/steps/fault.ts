@@ -12,6 +12,7 @@ function faultStep(name: FaultName): StepKind<object> {
     changes: 'faults',
     timingKeys: ['for'],
     roles: () => [FAULT_STEP],
+    requires: () => (name === 'pause' ? ['pausing'] : []),
     check: (args, { references, location }) => kind.check(args, references, location),
     describe: (args) => kind.describe(args),
     async run(args, session, step) {

@@ -7,4 +7,5 @@ export const DOCKER_CAPABILITIES: Capabilities = {
   kernelInjector: true,
   persistentLabs: true,
   multipleMachines: true,
+  pausing: true,
 };

@@ -10,6 +10,7 @@ import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
 import type { Topology } from '../../../topology/common/topology';
 import { logsSince } from '../engine/logs';
+import { checkCanPause } from '../engine/pausing';
 import { nodeService, servicesOf } from '../plan/names';
 import { DOCKER_CAPABILITIES } from './capabilities';
 import type { Containers } from './containers';
@@ -186,6 +187,11 @@ export class DockerLab implements Lab, Executor {
     if (how === 'stop') await this.programs.halt(nodes, how);
     await this.options.containers.halt(nodes, how);
     if (how === 'kill') await this.programs.halt(nodes, how);
+  }
+
+  checkCanPause(): Promise<void> {
+    const { containers } = this.options;
+    return checkCanPause(containers.engine.enginesWithPrefix(containers.nameOf('')), '"pause"');
   }
 
   async pause(nodes: readonly string[]): Promise<void> {
