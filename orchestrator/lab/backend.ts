@@ -47,6 +47,11 @@ export interface ConnectOptions {
 }
 
 export interface BackendConnection {
+  /**
+   * Throws `BackendUnavailable` if the backend answers but cannot run labs for this process. It leaves no lab behind.
+   * With `reuse`, the run may need no new lab.
+   */
+  checkUsable?(options: Pick<PrepareOptions, 'reuse'>): Promise<void>;
   /** Checks that the topologies can run here, and chooses the injector. */
   prepare(topologies: readonly Topology[], options: PrepareOptions): Promise<LabProvider>;
   /** With `persistentLabs`: finds the running lab of that name or, without a name, the only one. */

@@ -13,6 +13,7 @@ import { LabHandle } from './lab-handle';
 import { Containers } from './lab/containers';
 import { readRecord } from './lab/fault-record';
 import { IMAGE } from './plan/names';
+import { isBeingStarted, nameTakenError } from './resources/claim';
 import { listLabs, type LabInfo } from './resources/inventory';
 import { differenceOf, nodePart, wiringOf, wiringOfLab } from './wiring';
 
@@ -37,9 +38,11 @@ export async function acquireForReuse(
 ): Promise<ReusableLab | undefined> {
   const info = (await listLabs(engine, name)).get(name);
   if (info === undefined || (info.owner && ownerStatus(info.owner) === 'dead')) return undefined;
+  if (isBeingStarted(info.containers)) throw nameTakenError(name, true);
   if (info.owner) throw labInUseError(name);
   if (info.unreachableError) throw info.unreachableError;
-  const { redisUrl, containers } = info;
+  const { redisUrl, redisProblem, containers } = info;
+  if (redisProblem) throw new EnvironmentError(`lab ${quote(name)} cannot be reused: ${redisProblem}`);
   if (
     redisUrl === undefined ||
     !containers.some(({ role, state }) => role === 'monitor' && state === 'running')

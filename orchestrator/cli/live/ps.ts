@@ -17,10 +17,10 @@ export async function ps(flags: LabFlags): Promise<number> {
 
 function containerTable(labs: readonly ListedLab[]): string {
   const showsEngines = labs.some(({ containers }) => containers.some(({ engine }) => engine));
-  const rows = labs.flatMap(({ name: lab, redis, containers }) => {
+  const rows = labs.flatMap(({ name: lab, redis, metrics, containers }) => {
     if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
     return containers.map(({ host = '-', node = host, role, state, name, engine = '-' }) => {
-      const url = role === 'redis' ? (redis ?? '') : '';
+      const url = { redis, monitor: metrics }[role] ?? '';
       return [lab, node, role, state, name, ...(showsEngines ? [engine] : []), url];
     });
   });

@@ -30,6 +30,8 @@ export interface ListedFault {
 export interface ListedLab {
   readonly name: string;
   readonly redis: string | null;
+  /** The URL at which the lab serves its metrics. */
+  readonly metrics: string | null;
   readonly containers: readonly LabContainer[];
   readonly injector: string | null;
   /** Null if the faults cannot be read from the lab's Redis. */
@@ -47,6 +49,7 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
     found.map(async (lab) => ({
       name: lab.name,
       redis: lab.redisUrl ?? null,
+      metrics: lab.metricsUrl ?? null,
       containers: [
         ...sorted(lab.containers.map((container) => [container.name, container] as const)).values(),
       ],
@@ -63,12 +66,13 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
 }
 
 async function readFaults(
-  { name, redisUrl, containers }: LabInfo,
+  { name, redisUrl, redisProblem, containers }: LabInfo,
   note: LabOptions['note'],
 ): Promise<Pick<ListedLab, 'injector' | 'faults'>> {
   let redis: RedisConnection | undefined;
   try {
-    if (redisUrl === undefined) throw new EnvironmentError('its Redis is not running');
+    if (redisUrl === undefined)
+      throw new EnvironmentError(`its Redis is not running${redisProblem ? `: ${redisProblem}` : ''}`);
     redis = await RedisConnection.open(redisUrl);
     // The monitor's heartbeat is read before the faults. After Redis has restarted, the monitor restores the faults
     // before it writes a heartbeat, so a heartbeat proves that the faults are complete.

@@ -4,8 +4,9 @@ import { ownerStatus } from '../../../base/owner';
 import { noSuch, quote } from '../../../base/wording';
 import { oneByOne } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
-import { LABEL, PROBE_ROLE, REDIS_PORT } from '../plan/names';
+import { LABEL, METRICS_PORT, PROBE_ROLE, REDIS_PORT } from '../plan/names';
 import { listOnEngine, listResources } from './list';
+import { explainTakenPort } from './redis-port';
 import { removeByLabel } from './remove';
 
 export interface LabContainer {
@@ -26,6 +27,10 @@ export interface LabInfo {
   readonly owner?: string;
   /** Absent unless its Redis is running. */
   redisUrl?: string;
+  /** Set if its Redis could not start because its port was taken: the cause and the remedy. */
+  redisProblem?: string;
+  /** Absent unless its monitor is running and serves metrics. */
+  metricsUrl?: string;
   /** Set if one of the lab's engines does not answer, so that some containers may be missing from the list. */
   readonly unreachableError?: EnvironmentError;
 }
@@ -59,8 +64,17 @@ export async function listLabs(engine: DockerEngine, only?: string): Promise<Map
       state: State,
       engine: Labels[LABEL.engine],
     });
-    const port = Ports?.find(({ PrivatePort, PublicPort }) => PrivatePort === REDIS_PORT && PublicPort);
-    if (role === 'redis' && port) lab.redisUrl = `redis://127.0.0.1:${port.PublicPort}`;
+    // Podman also lists the ports of a stopped container, and another program may have such a port by now.
+    const ports = State === 'running' || State === 'paused' ? (Ports ?? []) : [];
+    const published = (port: number): number | undefined =>
+      ports.find(({ PrivatePort, PublicPort }) => PrivatePort === port && PublicPort)?.PublicPort;
+    const [redisPort, metricsPort] = [published(REDIS_PORT), published(METRICS_PORT)];
+    if (role === 'redis' && redisPort) lab.redisUrl = `redis://127.0.0.1:${redisPort}`;
+    if (role === 'monitor' && metricsPort) lab.metricsUrl = `http://127.0.0.1:${metricsPort}/metrics`;
+  }
+  for (const lab of labs.values()) {
+    const redis = lab.containers.find(({ role, state }) => role === 'redis' && state !== 'running');
+    if (redis) lab.redisProblem = await explainTakenPort(engine, redis.name);
   }
   return new Map([...labs].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
@@ -83,9 +97,10 @@ export async function findPartOfLab(engine: DockerEngine, name: string | undefin
   throw new InputError(`several labs are running; name one with --lab: ${[...labs.keys()].join(', ')}`);
 }
 
-export function redisUrlOf({ name, redisUrl }: LabInfo): string {
-  if (redisUrl === undefined) throw new EnvironmentError(`the Redis of lab ${quote(name)} is not running`);
-  return redisUrl;
+export function redisUrlOf({ name, redisUrl, redisProblem }: LabInfo): string {
+  if (redisUrl !== undefined) return redisUrl;
+  const cause = redisProblem ? `: ${redisProblem}` : '';
+  throw new EnvironmentError(`the Redis of lab ${quote(name)} is not running${cause}`);
 }
 
 /** Finds the labs of runs whose process is known to have died. Returns each lab's name by its instance id. */
