@@ -2,9 +2,11 @@ import type { Redis } from 'ioredis';
 import { NameDirectory } from '../management/directory';
 import { sendCommand, sendSetup, type Exchange } from '../management/polls';
 import type { MonitorContainer } from '../platform/container-config';
+import { formatMetrics, serveMetrics } from '../platform/metrics-server';
 import { createRedis, type ClientOptions } from '../platform/redis/client';
 import { FaultStore } from '../platform/redis/fault-store';
 import { labKey } from '../platform/redis/keys';
+import { readLabState } from '../platform/redis/lab-state';
 import {
   RequestQueue,
   type MonitorRequest,
@@ -93,9 +95,10 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
     });
   };
   const writeMeta = (): Promise<void> =>
-    store.writeMeta({ topology: (setup ?? config).topology, backend: 'docker', startedAt }, [
-      ...exchanges.keys(),
-    ]);
+    store.writeMeta(
+      { topology: (setup ?? config).topology, backend: 'docker', startedAt, writer: 'monitor' },
+      [...exchanges.keys()],
+    );
   /** Starts a reset: stops polling, and deletes everything that is stored about the previous scenario. */
   const beginReset = async (next: Setup): Promise<void> => {
     poller?.end();
@@ -177,11 +180,21 @@ export async function runMonitor(config: MonitorContainer): Promise<void> {
 
   const tapUpdater = new PeriodicTask(HEARTBEAT_MS, async () => poller && taps.update());
 
+  if (config.metricsPort !== undefined)
+    await serveMetrics('0.0.0.0', config.metricsPort, () => readMetrics(redis, config.lab));
+
   log(`monitoring ${exchanges.size} nodes of lab ${config.lab}`);
   // The taps open before polling starts, so that a capture of the management net contains the first poll.
   await taps.update().catch(logError);
   startPolling();
   await Promise.all([heartbeat, requestReader, tapUpdater].map((task) => task.run()));
+}
+
+async function readMetrics(redis: Redis, lab: string): Promise<string> {
+  if (redis.status !== 'ready') throw new Error(`the Redis of lab ${lab} is not running`);
+  const state = await readLabState(redis, lab);
+  if (!state.isLive) throw new Error(`the monitor of lab ${lab} is not writing to Redis`);
+  return formatMetrics(lab, state);
 }
 
 /** Redis may start after the monitor, or restart while it runs, so the client retries without limit. */

@@ -1,5 +1,7 @@
 import type { NameDirectory } from '../management/directory';
+import { MIN_HISTORY_INTERVAL_MS } from '../management/history';
 import { fetchReport, type Exchange } from '../management/polls';
+import type { Sample } from '../management/sample';
 import { SampleAccumulator } from '../management/sample-accumulator';
 import type { SampleStore } from '../platform/redis/sample-store';
 import { log } from '../platform/system';
@@ -36,6 +38,8 @@ export class NodePoller {
   private ended = false;
   private readonly accumulators = new Map<string, SampleAccumulator>();
   private readonly deliveries = new Map<string, FaultDelivery>();
+  /** The `clockMs` of the last entry in each node's history. */
+  private readonly historyMs = new Map<string, number>();
   private readonly samplers = new Map<string, PeriodicTask>();
 
   constructor(private readonly options: NodePollerOptions) {
@@ -105,7 +109,19 @@ export class NodePoller {
     if (report) accumulator.record(report, sentAt);
     else accumulator.markDown();
     if (accumulator.sample.state !== before) log(`${node} is ${accumulator.sample.state}`);
-    await this.options.store.write(node, accumulator.sample, accumulator.earlierTotals);
+    await Promise.all([
+      this.options.store.write(node, accumulator.sample, accumulator.earlierTotals),
+      this.addHistoryIfDue(node, accumulator.sample),
+    ]);
+  }
+
+  private async addHistoryIfDue(node: string, sample: Sample): Promise<void> {
+    const { store, exchanges } = this.options;
+    // The difference is negative if the node has restarted with a clock that was set back.
+    const sinceMs = Math.abs(sample.clockMs - (this.historyMs.get(node) ?? -Infinity));
+    if (sample.state !== 'up' || sinceMs < MIN_HISTORY_INTERVAL_MS) return;
+    this.historyMs.set(node, sample.clockMs);
+    await store.addHistory(node, sample, exchanges.size);
   }
 
   private async accumulatorOf(node: string): Promise<SampleAccumulator> {

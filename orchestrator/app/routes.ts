@@ -48,8 +48,8 @@ export async function getRoutes(
 }
 
 async function sampleRunningGateways({ lab, engines }: RoutesOptions, { note }: Caller): Promise<Samples> {
-  const { withStoredSamples } = await import('./live/stored-samples.js');
-  const samples = await withStoredSamples({ lab, engines, note }, (read) => read());
+  const { withStoredLab } = await import('./live/stored-samples.js');
+  const samples = await withStoredLab({ lab, engines, note }, (stored) => stored.readSamples());
   // Only a gateway has the counter `forwarded`.
   return new Map(
     [...samples].filter(([, { state, counters }]) => state === 'up' && counters.has('forwarded')),

@@ -6,6 +6,22 @@ import { SampleStore } from '../../node/platform/redis/sample-store';
 import { messageOf } from '../../node/platform/system';
 import { EnvironmentError } from '../base/errors';
 
+/** What to do about the errors with which a working Redis refuses a command. */
+const REMEDIES: Readonly<Record<string, string>> = {
+  OOM: 'that Redis is full: free some memory, or raise its maxmemory',
+  READONLY: 'that Redis is a replica: give the URL of its primary',
+  MISCONF: 'that Redis refuses writes until it can save to its disk again',
+  NOPERM: 'the user needs the keys catenet:* and the commands in docs/reference/redis.md',
+};
+
+/** If Redis refuses a command of a transaction, EXEC says only that there were errors. ioredis keeps them. */
+function describeRefusal(error: unknown): string {
+  const message = messageOf((error as { previousErrors?: unknown[] }).previousErrors?.[0] ?? error);
+  // In an error of a script or of EXEC, the code is not always the first word.
+  const remedy = Object.entries(REMEDIES).find(([code]) => message.split(/\W+/).includes(code))?.[1];
+  return remedy === undefined ? message : `${message} (${remedy})`;
+}
+
 /** The orchestrator's connection to a Redis. Every failure is reported as an EnvironmentError. */
 export class RedisConnection {
   private readonly redis: Redis;
@@ -32,6 +48,11 @@ export class RedisConnection {
       throw error;
     }
     return connection;
+  }
+
+  /** False once the connection has been lost or closed. It never connects again by itself. */
+  get isOpen(): boolean {
+    return this.redis.status === 'ready';
   }
 
   withStore<T>(lab: string, work: (store: SampleStore) => Promise<T>): Promise<T> {
@@ -64,7 +85,8 @@ export class RedisConnection {
         this.close();
       }
       // Name only the host, because the URL may contain a password.
-      const reason = this.cause?.message || (this.cause as NodeJS.ErrnoException)?.code || messageOf(error);
+      const reason =
+        this.cause?.message || (this.cause as NodeJS.ErrnoException)?.code || describeRefusal(error);
       throw new EnvironmentError(`Redis at ${new URL(this.url).host}: ${reason}`, { cause: error });
     }
   }

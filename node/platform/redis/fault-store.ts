@@ -114,6 +114,12 @@ export class FaultStore {
     };
   }
 
+  /** The number of entries in the orchestrator's record. */
+  async countActive(): Promise<number> {
+    const { record } = await this.read();
+    return (record as { book: { entries: unknown[] } } | undefined)?.book.entries.length ?? 0;
+  }
+
   async faultsOf(node: string): Promise<FaultsCommand> {
     const [nodeFaults, record] = await this.readFields(node, RECORD);
     if (record) return parseNodeFaults(nodeFaults);

@@ -1,6 +1,7 @@
 // A lab's samples in Redis. docs/reference/redis.md describes each key.
 import type { ChainableCommander, Redis } from 'ioredis';
 import { setImmediate } from 'node:timers/promises';
+import type { HistoryEntry } from '../../management/history';
 import {
   MAX_TRAPS,
   NEVER_SAMPLED,
@@ -11,6 +12,7 @@ import {
   type TrapRecord,
 } from '../../management/sample';
 import { execute } from './client';
+import { appendHistory } from './history-stream';
 import { labKey } from './keys';
 
 const FORMAT = 1;
@@ -28,6 +30,8 @@ export interface Meta {
   /** The name of the backend. */
   readonly backend: string;
   readonly startedAt: string;
+  /** What writes the samples and their history: a lab's monitor, or `run --redis`. */
+  readonly writer: 'monitor' | 'run';
 }
 
 type Hash = Record<string, string>;
@@ -35,7 +39,7 @@ type Traffic = Pick<
   Sample,
   'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events' | 'timing'
 >;
-const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried'] as const;
+const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried', 'history'] as const;
 type NodeKey = (typeof NODE_KEYS)[number];
 
 type Fields = ReadonlyMap<string, string>;
@@ -67,14 +71,19 @@ export class SampleStore {
     return Number(seconds) * 1000 + Number(microseconds) / 1000;
   }
 
-  async writeMeta({ topology, backend, startedAt }: Meta, nodes: readonly string[]): Promise<void> {
+  async writeMeta({ topology, backend, startedAt, writer }: Meta, nodes: readonly string[]): Promise<void> {
     await execute(
       this.redis
         .multi()
-        .hset(this.key('meta'), { format: FORMAT, topology, backend })
+        .hset(this.key('meta'), { format: FORMAT, topology, backend, writer })
         .hsetnx(this.key('meta'), 'startedAt', startedAt)
         .sadd(this.key('nodes'), [...nodes]),
     );
+  }
+
+  /** For `run --redis`, which does not copy the faults themselves. */
+  async writeFaultCount(count: number): Promise<void> {
+    await this.redis.hset(this.key('meta'), 'activeFaults', count);
   }
 
   async writeHeartbeat(): Promise<void> {
@@ -157,6 +166,13 @@ export class SampleStore {
       this.written.delete(node);
       throw error;
     });
+  }
+
+  /** Appends to the node's history, in the same transaction as the samples that are being written. */
+  async addHistory(node: string, entry: HistoryEntry, nodeCount: number): Promise<void> {
+    const { transaction, done } = (this.batch ??= this.newBatch());
+    appendHistory(transaction, this.key('history', node), entry, nodeCount);
+    await done;
   }
 
   /** Returns the time of the latest sample of each node that is up. This is much cheaper than reading the samples. */

@@ -1,7 +1,7 @@
+import type { CounterValues } from '../../../node/management/prometheus';
 import type { Samples } from '../../../node/management/sample';
 import { InputError } from '../../base/errors';
 import { matches, noSuch } from '../../base/wording';
-import type { CounterValues } from '../../report/counters';
 import { sorted } from '../../report/table';
 
 /** Picks counters by node and by name. In a pattern, `*` matches any text. Throws if a pattern matches nothing. */

@@ -90,6 +90,9 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
   /** Called whenever a node has handled an event. */
   onActivity: ((node: string) => void) | undefined;
   onYield: (() => void) | undefined;
+  /** The time that the present sleep is certain to reach. */
+  sleepEndMs = 0;
+  private mayWakeEarly = false;
   private readonly scheduler = new Scheduler<Crossing>(CROSSING_MS, (crossing) => this.deliver(crossing));
   private readonly simNodes = new Map<string, SimNode>();
   private readonly ports = new Map<Address, Port>();
@@ -137,6 +140,7 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
   }
 
   async sleepUntil(ms: number): Promise<void> {
+    this.sleepEndMs = this.mayWakeEarly ? this.now() : ms;
     do {
       if (performance.now() - this.yieldedMs > YIELD_EVERY_MS) {
         this.onYield?.();
@@ -152,9 +156,11 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
   async sleepUntilChange(gateways: readonly string[], ms: number): Promise<void> {
     const simNodes = gateways.map((name) => lookUp(this.simNodes, name));
     for (const simNode of simNodes) simNode.watchedSnapshot = this.snapshotOf(simNode);
+    this.mayWakeEarly = true;
     try {
       await this.sleepUntil(ms);
     } finally {
+      this.mayWakeEarly = false;
       for (const simNode of simNodes) simNode.watchedSnapshot = undefined;
     }
   }

@@ -14,12 +14,11 @@ import {
   labName,
   NAME_LAB,
   PICK_LAB,
-  redisUrl,
   type Finish,
 } from '../common/options';
 import type { CaptureFlags } from './capture';
 import type { ComposeFlags } from './compose';
-import type { CountersFlags } from './counters';
+import { addCountersCommand } from './counters-command';
 import type { FaultFlags } from './fault';
 import type { LabFlags } from './flags';
 import type { HmpFlags } from './hmp';
@@ -49,6 +48,12 @@ Examples:
 const integerIn = (min: number, max: number): ((text: string) => number) =>
   argument((text) => readInteger(text, min, max));
 
+const SERVE_METRICS = [
+  '--metrics <port>',
+  'the lab serves /metrics for Prometheus on this port of 127.0.0.1; 0 takes a free port',
+  integerIn(0, 0xffff),
+] as const;
+
 function refuseRepeat(value: string, earlier: string | undefined): string {
   if (earlier !== undefined) throw new InvalidArgumentError('It is given twice.');
   return value;
@@ -70,6 +75,7 @@ function addLifecycleCommands(program: Command, finish: Finish): void {
     .argument('<topology>')
     .option(...NAME_LAB)
     .addOption(injectorOption())
+    .option(...SERVE_METRICS)
     .action(async (file: string, flags: UpFlags) => finish(await (await import('./up.js')).up(file, flags)));
 
   program
@@ -241,32 +247,12 @@ export function addLabToolCommands(program: Command, finish: Finish): void {
     .argument('<topology>')
     .option('-o, --output <file>', 'write it to this file')
     .option(...NAME_LAB)
+    .option(...SERVE_METRICS)
     .action(async (file: string, flags: ComposeFlags) =>
       finish((await import('./compose.js')).compose(file, flags)),
     );
 
-  program
-    .command('counters')
-    .description("print a lab's counters from Redis")
-    .argument('[node]', "a node's name; * matches any text", '*')
-    .argument('[counter]', "a counter's name; * matches any text", '*')
-    .option(...PICK_LAB)
-    .option('--redis <url>', 'read the counters that "run --redis" wrote to this Redis', redisUrl)
-    .option(...AS_JSON)
-    .addOption(new Option('--csv', 'print CSV').conflicts('json'))
-    .addOption(
-      new Option('--prometheus', "print Prometheus's text format").conflicts(['json', 'csv', 'watch']),
-    )
-    .option('--watch', 'print the counters repeatedly, until Ctrl-C')
-    .addOption(
-      new Option('--every <duration>', 'the interval of --watch')
-        .argParser(argument((text) => readDuration(text, 10)))
-        .default(1000, '1s')
-        .implies({ watch: true }),
-    )
-    .action(async (node: string, name: string, flags: CountersFlags) =>
-      finish(await (await import('./counters.js')).counters(node, name, flags)),
-    );
+  addCountersCommand(program, finish);
 
   program
     .command('image')

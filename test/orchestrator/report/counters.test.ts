@@ -1,4 +1,5 @@
-import { countersCsv, countersJsonLine, countersPrometheus } from '../../../orchestrator/report/counters';
+import { countersPrometheus } from '../../../node/management/prometheus';
+import { countersCsv, countersJsonLine } from '../../../orchestrator/report/counters';
 
 const values = new Map([
   [
