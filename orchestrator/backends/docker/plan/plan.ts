@@ -55,6 +55,9 @@ const MAX_CONFIG_BYTES = 127 * 1024;
 /** The `access` network of a lab that serves metrics has room for this many of the user's own containers. */
 const ACCESS_GUESTS = 13;
 
+/** Docker grants this capability by default, but Podman does not. ping and tcpdump on a Linux host need it. */
+const RAW_SOCKETS = 'NET_RAW';
+
 const REDIS = ['redis-server', '--save', '', '--protected-mode', 'no', '--loglevel', 'warning'];
 
 type Labels = Readonly<Record<string, string>>;
@@ -219,7 +222,7 @@ export function planLab(
         node: node.name,
         engine: engineOf(node.name),
         start: node.start,
-        capabilities: ['NET_ADMIN'],
+        capabilities: node.kind === 'host' && node.tun ? ['NET_ADMIN', RAW_SOCKETS] : ['NET_ADMIN'],
         tunHost: node.kind === 'host' && node.tun ? tunHostPlan(topology) : undefined,
         networks: [
           [MANAGEMENT, lookUp(managementAddresses, node.name)],
@@ -247,6 +250,7 @@ export function planLab(
       engine: engineOf(name),
       image: program.image ?? IMAGE,
       command: program.command,
+      capabilities: [RAW_SOCKETS],
       environment: Object.fromEntries(program.env),
       labels: { [LABEL.lab]: lab, [LABEL.role]: 'program', [LABEL.host]: name },
       networks: [],
