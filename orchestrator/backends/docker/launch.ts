@@ -22,6 +22,8 @@ export interface LaunchOptions extends ScenarioSettings {
   readonly name: string;
   /** True if the lab is meant to outlive this process. Otherwise `clean` may remove it once the process is dead. */
   readonly isPersistent: boolean;
+  /** The port on 127.0.0.1 at which the lab serves its metrics, or 0 for any free port. */
+  readonly metricsPort?: number;
   /** Called if the lab does not start, before it is removed, so that its logs can be saved. */
   readonly onFailure?: (logs: () => Promise<Logs>) => Promise<void>;
 }
@@ -49,7 +51,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     }
   };
   try {
-    await deployment.create(topology, seed);
+    await deployment.create(topology, seed, options.metricsPort);
     const { redisUrl } = await findLab(engine, name);
     if (redisUrl === undefined) throw await containers.diagnose("the lab's Redis did not start", ['redis']);
     const redis = await connectWithRetries(redisUrl, signal);
