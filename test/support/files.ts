@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
@@ -7,6 +7,9 @@ export const DIAMOND = join(ROOT, 'compose/diamond/topology.yaml');
 export const LINK_STATE = join(ROOT, 'examples/link-state.ts');
 export const SCENARIOS = readdirSync(join(ROOT, 'scenarios'));
 export const LABS = readdirSync(join(ROOT, 'compose'));
+
+/** Reads a file of the repository with LF line ends, even if an editor or an older clone has given it CRLF. */
+export const repositoryText = (path) => readFileSync(join(ROOT, path), 'utf8').replaceAll('\r\n', '\n');
 
 /**
  * Creates a temporary folder for one test file. Returns a function that returns a path in that folder, and

@@ -1,9 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { measure } from '../../../orchestrator/compare/measure';
 import { catenet, catenetJson, catenetOk } from '../../support/cli';
 import { expectFigure7 } from '../../support/figure-7';
-import { DIAMOND, ROOT, scenarioText, scratch } from '../../support/files';
+import { DIAMOND, repositoryText, scenarioText, scratch } from '../../support/files';
 import { scenarioOf } from '../../support/sim';
 
 const file = scratch();
@@ -78,7 +76,7 @@ describe('measurements that can be calculated by hand', () => {
 });
 
 test("the manual's comparison is what its command prints", async () => {
-  const page = readFileSync(join(ROOT, 'docs/reference/protocols.md'), 'utf8');
+  const page = repositoryText('docs/reference/protocols.md');
   const [, command, table] = /npx catenet (compare .*)\n```\n\n```\n([^`]*)```/.exec(page);
   expect(await catenetOk(...command.split(' '))).toBe(table);
 });

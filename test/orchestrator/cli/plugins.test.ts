@@ -1,7 +1,6 @@
 import { readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { catenet, catenetJson, catenetOk, launch } from '../../support/cli';
-import { DIAMOND, LINK_STATE, ROOT, scenarioText, scratch } from '../../support/files';
+import { DIAMOND, LINK_STATE, ROOT, repositoryText, scenarioText, scratch } from '../../support/files';
 import { pass, simulate, topologyOf } from '../../support/sim';
 
 const file = scratch();
@@ -10,7 +9,7 @@ const pairOf = (path) =>
 const running = (code, name = 'p.js') => simulate(['wait: 1s'], pairOf(file(name, code)));
 
 test("the tutorial's first plug-in type-checks against the package, and does what the page says", async () => {
-  const [, code] = /```ts\r?\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/reference/plugins.md'), 'utf8'));
+  const [, code] = /```ts\n(.*?)```/s.exec(repositoryText('docs/reference/plugins.md'));
   const path = file('near.ts', code);
   file('node_modules/.keep', '');
   symlinkSync(ROOT, file('node_modules/catenet'), 'junction');

@@ -173,7 +173,7 @@ test('sim refuses real programs before it runs anything, with the reason', async
 });
 
 test('the image installs the koffi version that is in package-lock.json', () => {
-  const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+  const read = (path) => readFileSync(join(ROOT, path), 'utf8').replaceAll('\r\n', '\n');
   const { version } = JSON.parse(read('package-lock.json')).packages['node_modules/koffi'];
   expect(read('docker/Dockerfile')).toContain(` koffi@${version}\n`);
 });
