@@ -1,10 +1,21 @@
-# Build from the package's root, after `npm install`:
+# Build from the root of a clone, or of the installed package:
 #   docker build -t catenet:local -f docker/Dockerfile .
-FROM node:20-bookworm-slim
+FROM node:24-bookworm-slim AS build
+WORKDIR /src
+COPY package*.json ./
+# koffi is a native module, so it is installed beside the bundles.
+RUN npm install --prefix /opt/catenet --ignore-scripts --no-audit --no-fund \
+    "koffi@$(node -p 'require("./package.json").dependencies.koffi')"
+# A clone is built from its source. The installed package has no lockfile and no source, but has dist/.
+RUN if [ -f package-lock.json ]; then npm ci --omit=dev --ignore-scripts --no-audit --no-fund; fi
+COPY . .
+RUN if [ -f package-lock.json ]; then node scripts/build-node.js; fi
+# catenet compares these three files with its own, to see whether the image is current.
+RUN cp dist/node.js dist/monitor.js docker/Dockerfile /opt/catenet/
+
+FROM node:24-bookworm-slim
 RUN apt-get update \
  && apt-get install -y --no-install-recommends iproute2 iputils-ping redis-server traceroute \
  && rm -rf /var/lib/apt/lists/*
-# The version of koffi must match the one in package-lock.json.
-RUN npm install --prefix /opt/catenet --ignore-scripts --no-audit --no-fund koffi@3.3.4
-COPY dist/node.js dist/monitor.js /opt/catenet/
+COPY --from=build /opt/catenet /opt/catenet
 CMD ["node", "/opt/catenet/node.js"]

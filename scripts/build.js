@@ -1,43 +1,10 @@
 // Bundles the command (dist/cli.js), the program that runs in containers (dist/node.js), the API (dist/index.js)
 // and the pages (dist/page.js and .css).
-const { existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
-const { dirname, join } = require('node:path');
+const { readFileSync } = require('node:fs');
+const { join } = require('node:path');
 const { buildSync } = require('esbuild');
+const { bundle, inputs, root, write } = require('./bundle.js');
 const { notices } = require('./notices.js');
-
-const root = join(__dirname, '..');
-/** @type {string[]} The source files of every bundle. */
-const inputs = [];
-
-/**
- * A file that has not changed is left alone, as something may be reading it.
- *
- * @param {string} path
- * @param {Uint8Array} contents
- * @returns {void}
- */
-function write(path, contents) {
-  if (existsSync(path) && readFileSync(path).equals(contents)) return;
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, contents, { mode: 0o755 });
-}
-
-/**
- * @param {import('esbuild').BuildOptions} options
- * @returns {void}
- */
-function bundle(options) {
-  const common = { absWorkingDir: root, bundle: true, target: 'node20' };
-  const { outputFiles, metafile } = buildSync({
-    ...common,
-    ...options,
-    platform: 'node',
-    write: false,
-    metafile: true,
-  });
-  inputs.push(...Object.keys(metafile.inputs));
-  for (const { path, contents } of outputFiles) write(path, contents);
-}
 
 // Every command needs these, and finding their files one by one would take a third of a short run.
 const AT_START = ['commander', 'denque', 'fastest-levenshtein', 'heap-js', 'picocolors', 'yaml', 'zod'];
@@ -46,8 +13,7 @@ const late = Object.keys(dependencies).filter((name) => !AT_START.includes(name)
 const quick = { external: ['catenet', ...late], mainFields: ['module', 'main'] };
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', ...quick });
-bundle({ entryPoints: ['node/runtime/main.ts'], outfile: 'dist/node.js' });
-bundle({ entryPoints: ['node/runtime/monitor.ts'], outfile: 'dist/monitor.js' });
+require('./build-node.js');
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
 bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', ...quick });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));

@@ -3,6 +3,8 @@ const { execFileSync } = require('node:child_process');
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
 
+// The files that the project ships use the default range.
+delete process.env.CATENET_SUBNETS;
 require('./ready.js');
 const root = join(__dirname, '..');
 for (const lab of readdirSync(join(root, 'compose'))) {

@@ -1,9 +1,15 @@
 # Written by "catenet compose": change the topology, not this file.
-# Build the image once with "catenet image", then run "docker compose up".
+# "docker compose up" builds the image if it is missing. After an upgrade of catenet, add --build.
 # Redis listens on 127.0.0.1, at the port in CATENET_REDIS_PORT (default 6379).
+# If that port is taken, choose another: CATENET_REDIS_PORT=6380 docker compose up
+# If the subnets below are taken ("Pool overlaps"), "catenet doctor TOPOLOGY" names what holds them.
+# To move them, set CATENET_SUBNETS to a free range and write this file again.
 services:
   redis:
     image: catenet:local
+    build:
+      context: ../..
+      dockerfile: docker/Dockerfile
     pull_policy: never
     container_name: catenet-diamond.redis
     command:
@@ -16,6 +22,13 @@ services:
       - warning
     ports:
       - 127.0.0.1:${CATENET_REDIS_PORT:-6379}:6379
+    healthcheck:
+      test:
+        - CMD
+        - redis-cli
+        - ping
+      interval: "2s"
+      retries: 30
     labels:
       catenet.lab: diamond
       catenet.role: redis
@@ -161,6 +174,29 @@ services:
       - /opt/catenet/node.js
     depends_on:
       - redis
+    healthcheck:
+      test:
+        - CMD
+        - sh
+        - -c
+        - |-
+          redis=$$1; shift
+          if [ -e /dev/shm/ready ]; then set -- "$$1"; fi
+          found=$$(redis-cli -h "$$redis" exists "$$@")
+          echo "Redis has $${found:-0} of $$# keys"
+          [ "$$found" = $$# ] && : >/dev/shm/ready
+        - sh
+        - 198.18.129.2
+        - catenet:diamond:monitor
+        - catenet:diamond:counters:g1
+        - catenet:diamond:counters:g2
+        - catenet:diamond:counters:g3
+        - catenet:diamond:counters:g4
+        - catenet:diamond:counters:h1
+        - catenet:diamond:counters:h2
+      interval: "2s"
+      retries: 30
+      start_period: "24s"
     labels:
       catenet.lab: diamond
       catenet.role: monitor

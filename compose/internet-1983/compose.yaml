@@ -1,9 +1,15 @@
 # Written by "catenet compose": change the topology, not this file.
-# Build the image once with "catenet image", then run "docker compose up".
+# "docker compose up" builds the image if it is missing. After an upgrade of catenet, add --build.
 # Redis listens on 127.0.0.1, at the port in CATENET_REDIS_PORT (default 6379).
+# If that port is taken, choose another: CATENET_REDIS_PORT=6380 docker compose up
+# If the subnets below are taken ("Pool overlaps"), "catenet doctor TOPOLOGY" names what holds them.
+# To move them, set CATENET_SUBNETS to a free range and write this file again.
 services:
   redis:
     image: catenet:local
+    build:
+      context: ../..
+      dockerfile: docker/Dockerfile
     pull_policy: never
     container_name: catenet-internet-1983.redis
     command:
@@ -16,6 +22,13 @@ services:
       - warning
     ports:
       - 127.0.0.1:${CATENET_REDIS_PORT:-6379}:6379
+    healthcheck:
+      test:
+        - CMD
+        - redis-cli
+        - ping
+      interval: "2s"
+      retries: 30
     labels:
       catenet.lab: internet-1983
       catenet.role: redis
@@ -861,6 +874,60 @@ services:
       - /opt/catenet/node.js
     depends_on:
       - redis
+    healthcheck:
+      test:
+        - CMD
+        - sh
+        - -c
+        - |-
+          redis=$$1; shift
+          if [ -e /dev/shm/ready ]; then set -- "$$1"; fi
+          found=$$(redis-cli -h "$$redis" exists "$$@")
+          echo "Redis has $${found:-0} of $$# keys"
+          [ "$$found" = $$# ] && : >/dev/shm/ready
+        - sh
+        - 198.18.197.2
+        - catenet:internet-1983:monitor
+        - catenet:internet-1983:counters:bbn-pr-gateway
+        - catenet:internet-1983:counters:bbn-fiber-gateway
+        - catenet:internet-1983:counters:ntare-gateway
+        - catenet:internet-1983:counters:ucl-gateway
+        - catenet:internet-1983:counters:dfvlr-gateway
+        - catenet:internet-1983:counters:utah-gateway
+        - catenet:internet-1983:counters:brl-gateway2
+        - catenet:internet-1983:counters:bragg-gwy1
+        - catenet:internet-1983:counters:mit-gw
+        - catenet:internet-1983:counters:wisc-gateway
+        - catenet:internet-1983:counters:stanford-gateway
+        - catenet:internet-1983:counters:dcec-gateway
+        - catenet:internet-1983:counters:bbn-cgtwy
+        - catenet:internet-1983:counters:sri-c3p0
+        - catenet:internet-1983:counters:cit-cs-gw
+        - catenet:internet-1983:counters:bbn-ptip-gateway
+        - catenet:internet-1983:counters:cmu-gateway
+        - catenet:internet-1983:counters:css-gateway
+        - catenet:internet-1983:counters:purdue-cs-gw
+        - catenet:internet-1983:counters:srinet-gateway
+        - catenet:internet-1983:counters:dcn-gateway
+        - catenet:internet-1983:counters:isi-psat-ig
+        - catenet:internet-1983:counters:isi-gateway
+        - catenet:internet-1983:counters:brl-gateway
+        - catenet:internet-1983:counters:sri-r2d2
+        - catenet:internet-1983:counters:bbn-net-gateway
+        - catenet:internet-1983:counters:sac-gateway
+        - catenet:internet-1983:counters:uw-vlsi-gw
+        - catenet:internet-1983:counters:ll-gw
+        - catenet:internet-1983:counters:dcec-psat-ig
+        - catenet:internet-1983:counters:clarksburg-ig
+        - catenet:internet-1983:counters:sri-psat-ig
+        - catenet:internet-1983:counters:c3-pr-gateway
+        - catenet:internet-1983:counters:bbn-van-gw
+        - catenet:internet-1983:counters:rsre-gateway
+        - catenet:internet-1983:counters:net-nta-ring
+        - catenet:internet-1983:counters:csnet-purdue-gw
+      interval: "2s"
+      retries: 30
+      start_period: "117s"
     labels:
       catenet.lab: internet-1983
       catenet.role: monitor

@@ -2,7 +2,17 @@ import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { loadTopology } from '../../orchestrator/topology/load';
 import { catenet, catenetOk, eventually } from '../support/cli';
-import { composeBy, COMPOSES, describeWithDocker, docker, redisHash, remainsOf } from '../support/docker';
+import {
+  composeBy,
+  COMPOSES,
+  describeWithDocker,
+  docker,
+  PAIR,
+  redisCli,
+  redisHash,
+  remainsOf,
+  testLabs,
+} from '../support/docker';
 import { LABS, ROOT, scratch } from '../support/files';
 import { ODD_NAMES } from '../support/names';
 
@@ -12,6 +22,7 @@ const distances = (routes) =>
 describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
   const compose = composeBy(program);
   const file = scratch();
+  const newLab = testLabs();
 
   beforeAll(() => catenetOk('image'));
 
@@ -55,6 +66,32 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
       await catenet('down', lab);
     }
     expect(await remainsOf(lab)).toEqual([]);
+  });
+
+  test('the monitor is healthy once every node has had counters, and stays so when a node is lost', async () => {
+    const lab = newLab();
+    const path = file('health.yaml');
+    await catenetOk('compose', file('pair.yaml', PAIR), '--lab', lab, '-o', path);
+    const up = (...services) => compose(path, ['up', '-d', ...services], { CATENET_REDIS_PORT: '0' });
+    const health = async () =>
+      JSON.parse(await docker('inspect', '--format={{json .State.Health}}', `catenet-${lab}.monitor`));
+    const expectHealth = (Status, Output) =>
+      eventually(async () => {
+        const { Log, ...rest } = await health();
+        expect({ ...rest, ...Log.at(-1) }).toMatchObject({ Status, Output });
+      });
+    await up('monitor', 'g1');
+    await expectHealth('starting', 'Redis has 2 of 3 keys\n');
+    await up('g2');
+    await expectHealth('healthy', 'Redis has 1 of 1 keys\n');
+    expect(await redisCli(lab, 'exists', `catenet:${lab}:counters:g2`)).toEqual(['1']);
+    await catenetOk('fault', 'kill', 'g2', '--lab', lab);
+    const killedAt = Date.now();
+    await eventually(async () =>
+      expect(Date.parse((await health()).Log.at(-1).Start)).toBeGreaterThan(killedAt),
+    );
+    expect(await health()).toMatchObject({ Status: 'healthy', FailingStreak: 0 });
+    await catenetOk('down', lab);
   });
 
   test('Compose accepts a file generated from unusual names', async () => {

@@ -1,14 +1,21 @@
 // Runs the commands of the README and the tutorial that need Docker. test/docs/commands.test.ts runs the others.
 import { examplesOf, runExamples, scratchClone, TUTORIAL } from '../docs/examples';
-import { catenet } from '../support/cli';
+import { catenet, catenetOk } from '../support/cli';
 import { COMPOSES, describeWithDocker, remainsOf } from '../support/docker';
 
 describeWithDocker('the commands of the manual that need Docker', () => {
   const file = scratchClone();
 
-  // Some machines have only the older program `docker-compose`.
+  // Compose's own build needs a registry. dockerfile.test.ts tests it.
+  beforeAll(() => catenetOk('image'));
+
+  // Some machines have only the older program `docker-compose`, which has no --wait.
+  const WAIT =
+    '-d && until docker ps -f name=catenet-diamond.monitor | grep -F "(healthy)"; do sleep 1; done';
   const withInstalledCompose = (command) =>
-    COMPOSES.includes('docker compose') ? command : command.replace(/^docker compose/, 'docker-compose');
+    COMPOSES.includes('docker compose')
+      ? command
+      : command.replace(/^docker compose/, 'docker-compose').replace('--wait', WAIT);
 
   test.each([
     ['the README', ['README.md'], 'diamond'],

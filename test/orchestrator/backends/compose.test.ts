@@ -62,3 +62,18 @@ test('subnets are as large as their containers need, and avoid subnets that are 
   ]);
   expect(() => Subnets.avoiding([parseBlock('198.18.0.0/15')]).take(1)).toThrow('no subnet is free');
 });
+
+test('only the first service builds the image, and the monitor waits for each node that starts', () => {
+  const topology = topologyOf(
+    '{ nets: [n], gateways: { g: { nets: [n] }, spare: { nets: [n], start: false } }, hosts: { h: { net: n } } }',
+  );
+  const { services } = parse(composeFile(topology, 'x', { context: '../$dir' }));
+  expect(Object.values(services).map(({ build }) => build)).toEqual([
+    { context: '../$$dir', dockerfile: 'docker/Dockerfile' },
+    ...Array(4).fill(undefined),
+  ]);
+  expect(services.monitor.healthcheck.test.slice(-4)).toEqual([
+    services.redis.networks.management.ipv4_address,
+    ...['catenet:x:monitor', 'catenet:x:counters:g', 'catenet:x:counters:h'],
+  ]);
+});

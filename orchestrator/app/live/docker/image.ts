@@ -11,11 +11,11 @@ export interface ImageOptions extends EngineOptions {
 /** Builds the nodes' image on each Docker engine. For the default Docker engine, `onBuilt` gets no engine name. */
 export async function buildNodeImage(
   options: ImageOptions,
-  onBuilt: (image: string, engine: string | undefined) => void,
+  onBuilt: (image: string, engine: string | undefined, isFallback: boolean) => void,
 ): Promise<void> {
   const { fromHost = false, note, signal } = options;
   for (const engine of (await DockerEngine.connect(options.signal, options.engines)).all) {
-    await buildImage(engine, fromHost, { note, signal });
-    onBuilt(IMAGE, engine.name);
+    const source = await buildImage(engine, fromHost, { note, signal });
+    onBuilt(IMAGE, engine.name, source === 'host' && !fromHost);
   }
 }

@@ -1,23 +1,24 @@
+// Gets the images of a lab: builds catenet's own, and pulls those of the hosts' programs.
 import type Docker from 'dockerode';
 import { readFileSync } from 'node:fs';
-import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { pack } from 'tar-stream';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError, ignoreStatus } from '../engine/errors';
-import { digest, IMAGE, PROGRAM } from '../plan/names';
+import { IMAGE, PROGRAM } from '../plan/names';
+import { ClientConfig, type Login } from './client-config';
+import { CODE_LABEL, DOCKERFILE, imageIsCurrent, readCode, type Code } from './code';
+import { readProgress } from './progress';
 import { hostRootfs } from './rootfs';
 
-/** This label has the hash of the code that an image was built from. */
-const CODE_LABEL = 'catenet.code';
-const BUNDLES = ['node.js', 'monitor.js'];
+const DEFAULT_URL =
+  process.platform === 'win32' ? 'npipe:////./pipe/docker_engine' : 'unix:///var/run/docker.sock';
 const BUILD_DEADLINE_MS = 20 * 60_000;
 /** The messages with which Docker, apt and npm report that they could not reach a server. */
 const NO_REGISTRY =
   /dial tcp|no such host|network is unreachable|timeout|timed out|connection refused|tls:|x509|proxyconnect|temporary failure|eai_again|enotfound|toomanyrequests/i;
-const ERROR_CONTEXT_LINES = 10;
 
 /** The engine lacks a current image, and it could not be built. */
 export class NoImageError extends EnvironmentError {}
@@ -27,22 +28,8 @@ export interface ImageOptions {
   readonly signal?: AbortSignal;
 }
 
-interface Code {
-  readonly dockerfile: Buffer;
-  /** The bundles, by their file names in dist/. */
-  readonly bundles: ReadonlyMap<string, Buffer>;
-  readonly hash: string;
-}
-
-function readCode(): Code {
-  const dockerfile = readFileSync(packageFile('docker/Dockerfile'));
-  const bundles = new Map(BUNDLES.map((name) => [name, readFileSync(packageFile(`dist/${name}`))]));
-  return {
-    dockerfile,
-    bundles,
-    hash: digest(Buffer.concat([dockerfile, ...bundles.values()])).toString('hex'),
-  };
-}
+/** What an image was built from: docker/Dockerfile, or this machine's own programs. */
+export type ImageSource = 'dockerfile' | 'host';
 
 const inspect = (engine: DockerEngine, image = IMAGE): Promise<Docker.ImageInspectInfo | undefined> =>
   engine.call(`inspect ${image}`, (docker) => docker.getImage(image).inspect()).catch(ignoreStatus(404));
@@ -50,7 +37,7 @@ const inspect = (engine: DockerEngine, image = IMAGE): Promise<Docker.ImageInspe
 export async function imageState(engine: DockerEngine): Promise<'current' | 'out of date' | 'missing'> {
   const image = await inspect(engine);
   if (image === undefined) return 'missing';
-  return image.Config.Labels?.[CODE_LABEL] === readCode().hash ? 'current' : 'out of date';
+  return (await imageIsCurrent(engine, image)) ? 'current' : 'out of date';
 }
 
 /** Builds the image if it is missing, or was built from other code. */
@@ -61,7 +48,7 @@ export async function ensureImage(engine: DockerEngine, options: ImageOptions): 
   await buildImage(engine, false, options);
 }
 
-/** Pulls the image of a host's program. An image that needs a login has to be pulled beforehand with "docker pull". */
+/** Pulls the image of a host's program. */
 export async function pullIfMissing(
   engine: DockerEngine,
   image: string,
@@ -69,88 +56,117 @@ export async function pullIfMissing(
 ): Promise<void> {
   if (await inspect(engine, image)) return;
   note(`pulling ${image}`);
+  const authconfig = new ClientConfig(note).loginFor(image);
   const pull = async (docker: Docker): Promise<void> =>
-    readProgress(await docker.pull(image, { abortSignal: signal }), note);
+    readProgress(await docker.pull(image, { authconfig, abortSignal: signal }), note);
   await engine.call(`pull ${image}`, pull, BUILD_DEADLINE_MS).finally(() => signal?.throwIfAborted());
+  if (!(await inspect(engine, image)))
+    throw new EnvironmentError(
+      `Docker could not pull ${image}: the pull ended, but the engine has no such image`,
+    );
 }
 
 export async function buildImage(
   engine: DockerEngine,
   fromHost: boolean,
   options: ImageOptions,
-): Promise<void> {
+): Promise<ImageSource> {
   const code = readCode();
   const old = await inspect(engine);
+  let source: ImageSource;
   try {
-    if (fromHost || !(await buildFromDockerfile(engine, code, options)))
-      await importFromHost(engine, code, options);
+    source = await (fromHost ? importFromHost : buildOrImport)(engine, code, options);
   } catch (error) {
-    if (!(error instanceof EnvironmentError)) throw error;
-    throw new NoImageError(error.message, { cause: error });
+    throw error instanceof EnvironmentError ? new NoImageError(error.message, { cause: error }) : error;
   } finally {
     options.signal?.throwIfAborted();
   }
+  const built = await inspect(engine);
+  if (built === undefined || !(await imageIsCurrent(engine, built)))
+    throw new NoImageError(
+      `Docker could not build ${IMAGE}: the build ended, but the engine has no new image`,
+    );
   // Remove the previous image, which has lost its tag. Docker refuses (409) if a container still uses it.
-  if (
-    old?.Config.Labels?.[CODE_LABEL] &&
-    old.RepoTags?.length === 1 &&
-    old.Id !== (await inspect(engine))?.Id
-  ) {
+  if (old?.Config.Labels?.[CODE_LABEL] && old.RepoTags?.length === 1 && old.Id !== built.Id) {
     await engine
       .call('remove the old image', (docker) => docker.getImage(old.Id).remove())
       .catch(ignoreStatus(404, 409));
   }
+  return source;
 }
 
-/** Returns false if no registry answered. */
+async function buildOrImport(engine: DockerEngine, code: Code, options: ImageOptions): Promise<ImageSource> {
+  try {
+    return await buildFromDockerfile(engine, code, options);
+  } catch (failure) {
+    options.signal?.throwIfAborted();
+    if (!(failure instanceof DockerError && NO_REGISTRY.test(failure.message))) throw failure;
+    options.note(`${failure.message}\nno registry answers: falling back to --from-host`);
+    return importFromHost(engine, code, options).catch((error: unknown) => {
+      if (!(error instanceof EnvironmentError)) throw error;
+      throw new EnvironmentError(`${failure.message}\nThe fallback failed too: ${error.message}`, {
+        cause: error,
+      });
+    });
+  }
+}
+
+/** Sends the files of an installed package, even from a clone, so that the image gets the bundles that are in use. */
 async function buildFromDockerfile(
   engine: DockerEngine,
-  code: Code,
+  { files, hash }: Code,
   { note, signal }: ImageOptions,
-): Promise<boolean> {
-  note(`building ${IMAGE} from docker/Dockerfile`);
+): Promise<ImageSource> {
+  note(`building ${IMAGE} from ${DOCKERFILE}`);
   const context = pack();
-  context.entry({ name: 'Dockerfile' }, code.dockerfile);
-  for (const [name, bundle] of code.bundles) context.entry({ name: `dist/${name}` }, bundle);
+  context.entry({ name: 'package.json' }, readFileSync(packageFile('package.json')));
+  for (const [name, content] of files) context.entry({ name }, content);
   context.finalize();
-  const options = { t: IMAGE, labels: { [CODE_LABEL]: code.hash }, forcerm: true, abortSignal: signal };
-  try {
-    const build = async (docker: Docker): Promise<void> =>
-      readProgress(await docker.buildImage(Readable.from(context), options), note);
-    await engine.call(`build ${IMAGE}`, build, BUILD_DEADLINE_MS);
-    return true;
-  } catch (error) {
-    if (!(error instanceof DockerError && NO_REGISTRY.test(error.message))) throw error;
-    note('no registry answers: falling back to --from-host');
-    return false;
-  }
+  const config = new ClientConfig(note);
+  const login = config.loginFor(/^FROM (\S+)/m.exec(files.get(DOCKERFILE) ?? '')?.[1] ?? '');
+  const options = {
+    t: IMAGE,
+    dockerfile: DOCKERFILE,
+    labels: { [CODE_LABEL]: hash },
+    buildargs: config.proxyArguments(engineUrl(engine)),
+    ...(login && { registryconfig: registryConfig(login) }),
+    forcerm: true,
+    abortSignal: signal,
+  };
+  const build = async (docker: Docker): Promise<void> =>
+    readProgress(
+      await docker.buildImage(Readable.from(context), options),
+      note,
+      /^Successfully (built|tagged) /,
+    );
+  await engine.call(`build ${IMAGE}`, build, BUILD_DEADLINE_MS);
+  return 'dockerfile';
+}
+
+/** The engine reads the URL-safe kind of base64, and dockerode would write the other kind. */
+function registryConfig(login: Login): Docker.RegistryConfig {
+  const base64 = Buffer.from(JSON.stringify({ [login.serveraddress]: login })).toString('base64');
+  return { base64: base64.replaceAll('+', '-').replaceAll('/', '_') } as unknown as Docker.RegistryConfig;
+}
+
+/** The URL under which config.json may have proxies for this engine alone. */
+function engineUrl({ name }: DockerEngine): string {
+  return name ?? (process.env.DOCKER_HOST || DEFAULT_URL);
 }
 
 async function importFromHost(
   engine: DockerEngine,
   code: Code,
   { note, signal }: ImageOptions,
-): Promise<void> {
+): Promise<ImageSource> {
   note(`building ${IMAGE} from this machine's own programs`);
-  const rootfs = Readable.from(hostRootfs(code.bundles));
+  const rootfs = Readable.from(hostRootfs(code.files));
   // Podman wants one parameter for each instruction.
   const changes = [`LABEL ${CODE_LABEL}=${code.hash}`, `CMD ${JSON.stringify(PROGRAM)}`];
   const options = { repo: IMAGE, changes, abortSignal: signal };
+  // The last message is the id of the new image.
   const load = async (docker: Docker): Promise<void> =>
-    readProgress(await docker.importImage(rootfs, options), note);
+    readProgress(await docker.importImage(rootfs, options), note, /[0-9a-f]{64}/);
   await engine.call(`import ${IMAGE}`, load, BUILD_DEADLINE_MS);
-}
-
-/**
- * Reads the answer to a build, pull or import. The engine answers 200, and then reports progress or failure in lines of
- * JSON.
- */
-async function readProgress(input: NodeJS.ReadableStream, note: ImageOptions['note']): Promise<void> {
-  const output: string[] = [];
-  for await (const line of createInterface({ input, crlfDelay: Infinity })) {
-    const { stream, error } = JSON.parse(line || '{}') as { stream?: string; error?: string };
-    if (error !== undefined) throw new Error(`${error}\n${output.slice(-ERROR_CONTEXT_LINES).join('')}`);
-    if (stream?.startsWith('Step ')) note(stream.trim());
-    else if (stream !== undefined) output.push(stream);
-  }
+  return 'host';
 }

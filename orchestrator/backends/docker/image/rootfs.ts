@@ -7,6 +7,7 @@ import { pack, type Pack } from 'tar-stream';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
 import { BUNDLE_PATH } from '../plan/names';
+import { pathInImage, type Code } from './code';
 
 /** The required programs, each with the Debian package that provides it. */
 const PROGRAMS = {
@@ -72,8 +73,8 @@ function nativeLibrary(): [string, string][] {
   );
 }
 
-/** A tar archive of Node, the other programs, their libraries and catenet's bundles. */
-export function hostRootfs(bundles: ReadonlyMap<string, Buffer>): Pack {
+/** A tar archive of Node, the other programs, their libraries and catenet's code. */
+export function hostRootfs(code: Code['files']): Pack {
   if (process.platform !== 'linux') {
     throw new EnvironmentError(
       "--from-host copies this machine's programs into the image, and so needs Linux",
@@ -108,8 +109,7 @@ export function hostRootfs(bundles: ReadonlyMap<string, Buffer>): Pack {
   for (const [name, path] of nativeLibrary()) tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
   tar.entry({ name: 'etc/nsswitch.conf' }, 'hosts: files\n');
   tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
-  for (const [name, bundle] of bundles)
-    tar.entry({ name: join(dirname(BUNDLE_PATH).slice(1), name) }, bundle);
+  for (const [file, content] of code) tar.entry({ name: pathInImage(file).slice(1) }, content);
   tar.finalize();
   return tar;
 }

@@ -1,25 +1,58 @@
 import { Document, visit } from 'yaml';
-import { TUN_DEVICE } from '../../../../node/base/config';
 import type { Topology } from '../../../topology/common/topology';
+import { healthCheck, type HealthCheck } from './health';
 import { IMAGE, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';
+import { checkPlan } from './subnet-checks';
 import { Subnets } from './subnets';
 
 const SEED = 1;
 const HEADER = `# Written by "catenet compose": change the topology, not this file.
-# Build the image once with "catenet image", then run "docker compose up".
+# "docker compose up" builds the image if it is missing. After an upgrade of catenet, add --build.
 # Redis listens on 127.0.0.1, at the port in CATENET_REDIS_PORT (default ${REDIS_PORT}).
+# If that port is taken, choose another: CATENET_REDIS_PORT=6380 docker compose up
+# If the subnets below are taken ("Pool overlaps"), "catenet doctor TOPOLOGY" names what holds them.
+# To move them, set CATENET_SUBNETS to a free range and write this file again.
 `;
 
+export interface ComposeFileOptions {
+  /** The folder of catenet's package: an absolute path, or a path from the compose file. */
+  readonly context?: string;
+  readonly metricsPort?: number;
+}
+
 /** Writes a compose file that works with both "docker compose" and docker-compose 1.29. */
-export function composeFile(topology: Topology, lab: string): string {
-  const { containers, networks } = planLab(topology, lab, SEED, Subnets.forCompose(lab));
+export function composeFile(
+  topology: Topology,
+  lab: string,
+  { context = '../..', metricsPort }: ComposeFileOptions = {},
+): string {
+  checkPlan(topology);
+  const { containers, networks } = planLab(
+    topology,
+    lab,
+    SEED,
+    Subnets.forCompose(lab),
+    undefined,
+    metricsPort,
+  );
   const document = {
-    services: new Map(containers.map((container) => [container.service, service(container)])),
+    services: new Map(
+      containers.map((container) => [
+        container.service,
+        service(container, context, healthCheck(container, lab, containers)),
+      ]),
+    ),
     networks: new Map(
-      networks.map(({ key, name, subnet, internal, options, labels }) => [
+      networks.map(({ key, name, subnet, range, internal, options, labels }) => [
         key,
-        { name, internal, driver_opts: unlessEmpty(options), ipam: { config: [{ subnet }] }, labels },
+        {
+          name,
+          internal,
+          driver_opts: unlessEmpty(options),
+          ipam: { config: [{ subnet, ip_range: range }] },
+          labels,
+        },
       ]),
     ),
   };
@@ -33,7 +66,7 @@ export function composeFile(topology: Topology, lab: string): string {
   return HEADER + yaml.toString({ lineWidth: 0 });
 }
 
-function service(plan: ContainerPlan): object {
+function service(plan: ContainerPlan, context: string, health: HealthCheck | undefined): object {
   const {
     name,
     role,
@@ -50,24 +83,34 @@ function service(plan: ContainerPlan): object {
   const hostIsReady = inside && { [inside.service]: { condition: 'service_healthy' } };
   return {
     image,
+    // Only the first service builds the image, or Compose would build it for each.
+    build: role === 'redis' ? { context: literal(context), dockerfile: 'docker/Dockerfile' } : undefined,
     pull_policy: image === IMAGE ? 'never' : undefined,
     container_name: name,
     command: command?.map(literal),
     profiles: start ? undefined : ['off'],
     depends_on: role === 'monitor' ? ['redis'] : hostIsReady,
-    ports: role === 'redis' ? [`127.0.0.1:\${CATENET_REDIS_PORT:-${REDIS_PORT}}:${REDIS_PORT}`] : undefined,
+    ports:
+      role === 'redis'
+        ? [`127.0.0.1:\${CATENET_REDIS_PORT:-${REDIS_PORT}}:${REDIS_PORT}`]
+        : unlessEmpty(plan.ports.map(({ host = '', container }) => `127.0.0.1:${host}:${container}`)),
     cap_add: unlessEmpty(capabilities),
     ...(kernel && {
       devices: [TUN.PathOnHost],
       sysctls: kernel.sysctls,
       extra_hosts: unlessEmpty(kernel.names),
-      healthcheck: { test: ['CMD', 'ip', 'link', 'show', TUN_DEVICE], interval: '2s', retries: 30 },
     }),
+    healthcheck: health && {
+      test: ['CMD', ...health.command.map(literal)],
+      interval: health.interval,
+      retries: health.retries,
+      start_period: health.startPeriod,
+    },
     labels,
     network_mode: inside && `service:${inside.service}`,
     networks: inside
       ? undefined
-      : new Map(networks.map(([key, address]) => [key, { ipv4_address: address }])),
+      : new Map(networks.map(([key, address, aliases]) => [key, { ipv4_address: address, aliases }])),
     environment: unlessEmpty(
       Object.fromEntries(Object.entries(environment).map(([key, value]) => [key, literal(value)])),
     ),
