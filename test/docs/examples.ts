@@ -59,8 +59,15 @@ async function runCommand(command, cwd, env) {
   const servesPage = command.includes('stop it with Ctrl-C');
   const { child, output, done } = launch('bash', ['-o', 'pipefail', '-c', `exec 2>&1\n${command}`], {
     cwd,
-    // npx must never fetch a package of the same name from the registry.
-    env: { npm_config_offline: 'true', npm_config_update_notifier: 'false', NO_COLOR: '1', ...env },
+    env: {
+      // npx must never fetch a package of the same name from the registry.
+      npm_config_offline: 'true',
+      // npm's own warnings and notices depend on its version and on the user's settings.
+      npm_config_loglevel: 'error',
+      npm_config_update_notifier: 'false',
+      NO_COLOR: '1',
+      ...env,
+    },
     detached: servesPage,
   });
   if (servesPage) {
