@@ -85,6 +85,8 @@ export interface Lab {
 export interface VirtualClock {
   /** Called about twenty times per real second while the simulation is busy. */
   onYield: (() => void) | undefined;
+  /** The time that the present sleep is certain to reach. */
+  readonly sleepEndMs: number;
   /** Runs an action at that virtual time, between the events of the nodes. */
   at(ms: number, action: () => void): void;
   /** The synchronous form of `Lab.sample`, for use in such an action. */

@@ -109,7 +109,10 @@ async function runInLab(
   /** Records the run for the replay in the HTML report. */
   let sampler: Sampler | undefined;
   const stepObserver: Observer = {
-    onSession: (session) => (sampler = replay && new replay.Sampler(session)),
+    onSession(session) {
+      sampler = replay && new replay.Sampler(session);
+      mirror?.follow(lab, () => session.faultController.count);
+    },
     onChange: () => sampler?.expectChange(),
     onStepBegin: caller.onStepBegin,
     onStep(step) {
@@ -148,6 +151,7 @@ async function runInLab(
   capture?.begin(lab);
   result.error = NOT_FINISHED;
   await runSteps(scenario, lab, stepObserver).then(recordVerdict, recordError);
+  await mirror?.stopFollowing();
   observer.end(result);
   await updateReports().catch(recordError);
   if (!result.passed) await saveLogs(() => lab.logs());
