@@ -8,11 +8,11 @@ import type { Topology } from '../../topology/common/topology';
 import { awaitMonitor, labInUseError } from './access';
 import { readContainerConfigs, type ContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
+import { labIsCurrent } from './image/code';
 import { ensureImage, type ImageOptions } from './image/image';
 import { LabHandle } from './lab-handle';
 import { Containers } from './lab/containers';
 import { readRecord } from './lab/fault-record';
-import { IMAGE } from './plan/names';
 import { isBeingStarted, nameTakenError } from './resources/claim';
 import { listLabs, type LabInfo } from './resources/inventory';
 import { differenceOf, nodePart, wiringOf, wiringOfLab } from './wiring';
@@ -52,7 +52,7 @@ export async function acquireForReuse(
   }
   const configs = await readContainerConfigs(engine, info);
   checkWiring(info, configs, topology, options.note);
-  await checkImage(engine, name, configs, options);
+  await checkImage(engine, name, options);
   const redis = await RedisConnection.open(redisUrl);
   const handle = await LabHandle.acquire(name, new Containers(engine, name), redisUrl, redis, options.signal);
   try {
@@ -85,22 +85,10 @@ function checkWiring(
     note(`warning: no step can start ${name} until "docker compose up -d ${name}" has made its container`);
 }
 
-/**
- * Checks that the lab runs the current code. A container inherits its image's labels, which include the hash of the
- * code.
- */
-async function checkImage(
-  engine: DockerEngine,
-  lab: string,
-  { labels }: ContainerConfigs,
-  options: ImageOptions,
-): Promise<void> {
+/** Checks that the lab runs the current code. */
+async function checkImage(engine: DockerEngine, lab: string, options: ImageOptions): Promise<void> {
   await ensureImage(engine, options);
-  const { Config } = await engine.call(`inspect ${IMAGE}`, (docker) => docker.getImage(IMAGE).inspect());
-  const isCurrent = labels.every((own) =>
-    Object.entries(Config.Labels).every(([key, value]) => own[key] === value),
-  );
-  if (!isCurrent)
+  if (!(await labIsCurrent(engine, lab)))
     throw new EnvironmentError(
       `lab ${quote(lab)} runs another version of catenet's image; ${remedyFor(lab)}`,
     );
