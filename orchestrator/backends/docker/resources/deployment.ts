@@ -20,7 +20,7 @@ import { findSubnetHolders, planInFreeSubnets } from './subnet-holders';
 /** Another run may take a subnet after we have listed the used subnets, and before we create our network. */
 const SUBNET_ATTEMPTS = 5;
 /** How Docker and Podman refuse a subnet that is taken. */
-const SUBNET_TAKEN = /overlap|subnet .* is already used/i;
+const SUBNET_TAKEN = /overlaps with|overlapping IP|subnet .* is already used/i;
 /** Marks what one choice of subnets has created, so that it can be removed while the lab's name stays claimed. */
 const ATTEMPT_LABEL = 'catenet.attempt';
 /** How long a clean-up waits for an engine that is restarting. */
