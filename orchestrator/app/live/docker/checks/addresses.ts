@@ -75,18 +75,15 @@ export function composeFinding(
   const check = 'compose subnets';
   const subject = `the subnets ${path === undefined ? 'that "catenet compose" would write' : `of ${path}`}`;
   const overlapping = all.filter((holder) => subnets.some((subnet) => overlaps(holder, subnet)));
-  // A route that is less specific than the subnets does not stop them.
-  const holders = overlapping.filter(
-    (holder) =>
-      holder.lab !== lab && subnets.some((subnet) => holder.kind !== 'route' || blocksLabs(holder, subnet)),
-  );
+  const holders = overlapping.filter((holder) => holder.lab !== lab);
   if (holders.length > 0) {
     const remedy = `${otherRangeAdvice(all, topology)}, and write the file with "catenet compose"`;
     const detail = `${subject} overlap ${describeHolders(holders)}`;
     // Docker refuses only a subnet that overlaps one of its own networks.
-    return holders.some(({ kind }) => kind === 'network')
-      ? { check, state: 'no', detail: `${detail}, so Compose fails with "Pool overlaps"`, remedy }
-      : { check, state: 'no', detail, remedy };
+    if (holders.some(({ kind }) => kind === 'network'))
+      return { check, state: 'no', detail: `${detail}, so Compose fails with "Pool overlaps"`, remedy };
+    const isBlocked = holders.some((holder) => subnets.some((subnet) => blocksLabs(holder, subnet)));
+    return { check, state: isBlocked ? 'no' : 'limit', detail, remedy };
   }
   if (!knowsNetworks) return { check, state: 'unknown', detail: 'this check needs a Docker engine' };
   const isOwn = overlapping.some((holder) => holder.lab === lab);
