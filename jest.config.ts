@@ -3,6 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 
 const hasDocker = spawnSync('docker', ['version'], { stdio: 'ignore', timeout: 60_000 }).status === 0;
+// find-docker.ts reads this, so that the engine is asked only once.
+process.env.CATENET_TEST_ENGINE = hasDocker ? 'answers' : '';
 
 const common: Config = {
   // Types are left to `npm run typecheck`; tests need none.

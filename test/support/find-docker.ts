@@ -1,53 +1,78 @@
 // Decides, once, which of the suites that need more than Node can run.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync } from 'node:fs';
+import { existsSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 
-const works = (command, ...args) =>
-  spawnSync(command, args, { stdio: 'ignore', timeout: 60_000 }).status === 0;
+const TIMEOUT_MS = 60_000;
+const BUILD_TIMEOUT_MS = 20 * 60_000;
 
-function failIfRequired(variable, suites, lack) {
-  if (lack && process.env[variable]) throw new Error(`${variable} is set, and ${suites} cannot run: ${lack}`);
-  return lack;
+const run = ([command, ...args], timeout = TIMEOUT_MS) =>
+  spawnSync(command, args, { encoding: 'utf8', timeout });
+const works = (...command) => run(command).status === 0;
+
+/** The path of a program that is on the PATH. */
+const pathOf = (program) =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => [join(folder, program), join(folder, `${program}.exe`)])
+    .find((path) => existsSync(path));
+
+function notOnPath(...programs) {
+  const missing = programs.find((program) => !pathOf(program));
+  return missing ? `${missing} is not on the PATH` : '';
+}
+
+export const isSelected = (project) =>
+  !process.argv.includes('--selectProjects') || process.argv.includes(project);
+
+/**
+ * The engine may run in a virtual machine, so tc runs in a container. It runs there directly, because catenet's own
+ * netem detection is under test.
+ */
+function whyNoNetem() {
+  const container = ['docker', 'run', '--rm', '--network=none', '--cap-add=NET_ADMIN', 'catenet:local'];
+  if (!works('docker', 'image', 'inspect', 'catenet:local')) {
+    const build = run([process.execPath, join(__dirname, '../../dist/cli.js'), 'image'], BUILD_TIMEOUT_MS);
+    if (build.status !== 0) return `the image could not be built: ${build.stderr}`;
+  }
+  const { status, stderr } = run(
+    [...container, ...'tc qdisc add dev lo root netem'.split(' ')],
+    BUILD_TIMEOUT_MS,
+  );
+  return status === 0 ? '' : `the engine's kernel has no netem (${stderr?.trim()})`;
 }
 
 export default function findDocker() {
-  const noEngine = works('docker', 'version') ? '' : 'no Docker engine answers';
+  // jest.config.ts has asked the engine.
+  const noEngine = process.env.CATENET_TEST_ENGINE ? '' : 'no Docker engine answers';
   const compose = [
-    works('sh', '-c', 'command -v docker-compose') && 'docker-compose',
+    pathOf('docker-compose') && 'docker-compose',
     works('docker', 'compose', 'version') && 'docker compose',
   ]
     .filter(Boolean)
     .join();
   const noCompose = compose ? '' : 'neither "docker compose" nor docker-compose is installed';
-  // Run tc directly, in a temporary network namespace, because catenet's own netem detection is under test.
-  const netem = ['--map-root-user', '--net', 'tc', ...'qdisc add dev lo root netem'.split(' ')];
-  const noNetem = works('unshare', ...netem) ? '' : 'this kernel has no netem';
-  const noDecoders = works('sh', '-c', 'command -v tshark && command -v tcpdump')
-    ? ''
-    : 'tshark or tcpdump is not installed';
-  const browser = spawnSync('sh', ['-c', 'command -v chromium || command -v chromium-browser'], {
-    encoding: 'utf8',
-  }).stdout?.trim();
+  const noNetem = noEngine || (isSelected('containers') || isSelected('netem') ? whyNoNetem() : '');
+  const browser = pathOf('chromium') ?? pathOf('chromium-browser') ?? '';
+  // Each row has a name, the tests that need it, and why it is lacking. The tests read that reason from
+  // CATENET_TEST_<name>_LACK. If CATENET_REQUIRE_<name> is set, the run fails instead.
+  const needs = [
+    ['BROWSER', 'the tests of the pages', browser ? '' : notOnPath('chromium')],
+    ['DECODERS', 'the checks by other decoders', notOnPath('tshark', 'tcpdump')],
+    ['ACTIONLINT', 'the check of the CI job', notOnPath('actionlint')],
+    ['PROMETHEUS', 'the checks by Prometheus', notOnPath('prometheus', 'promtool')],
+    ['DOCKER', 'the container suites', noEngine || noCompose],
+    ['NETEM', 'the netem suite', noNetem],
+  ];
+  for (const [name, suites, lack] of needs) {
+    const required = `CATENET_REQUIRE_${name}`;
+    if (lack && process.env[required])
+      throw new Error(`${required} is set, and ${suites} cannot run: ${lack}`);
+    process.env[name === 'DOCKER' ? 'CATENET_TEST_LACK' : `CATENET_TEST_${name}_LACK`] = lack;
+  }
   Object.assign(process.env, {
-    CATENET_TEST_BROWSER: browser ?? '',
-    CATENET_TEST_BROWSER_LACK: failIfRequired(
-      'CATENET_REQUIRE_BROWSER',
-      'the tests of the pages',
-      browser ? '' : 'chromium is not on the PATH',
-    ),
-    CATENET_TEST_DECODERS_LACK: failIfRequired(
-      'CATENET_REQUIRE_DECODERS',
-      'the checks by other decoders',
-      noDecoders,
-    ),
-    CATENET_TEST_LACK: failIfRequired(
-      'CATENET_REQUIRE_DOCKER',
-      'the container suites',
-      noEngine || noCompose,
-    ),
-    CATENET_TEST_NETEM_LACK: failIfRequired('CATENET_REQUIRE_NETEM', 'the netem suite', noEngine || noNetem),
+    CATENET_TEST_BROWSER: browser,
     CATENET_TEST_COMPOSE: compose,
     CATENET_TEST_LOGS: mkdtempSync(join(tmpdir(), 'catenet-test-logs-')),
   });

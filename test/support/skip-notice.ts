@@ -1,4 +1,6 @@
 import { rmSync } from 'node:fs';
+import { isSelected } from './find-docker';
+import { POSIX_NOTICE } from './platform';
 
 export default function skipNotice() {
   const {
@@ -6,22 +8,27 @@ export default function skipNotice() {
     CATENET_TEST_NETEM_LACK: netem,
     CATENET_TEST_DECODERS_LACK: decoders,
     CATENET_TEST_BROWSER_LACK: browser,
+    CATENET_TEST_ACTIONLINT_LACK: actionlint,
+    CATENET_TEST_PROMETHEUS_LACK: prometheus,
     CATENET_TEST_LOGS: logs,
   } = process.env;
   rmSync(logs, { recursive: true });
-  const wanted = (project) => !process.argv.includes('--selectProjects') || process.argv.includes(project);
   const notices = [
     docker &&
-      (wanted('containers') || wanted('netem')) &&
+      (isSelected('containers') || isSelected('netem')) &&
       `THE CONTAINER SUITES WERE SKIPPED: ${docker}.\n  The docker backend has NOT been tested.`,
     !docker &&
       netem &&
-      wanted('netem') &&
+      isSelected('netem') &&
       `THE NETEM SUITE WAS SKIPPED: ${netem}.\n  The netem injector has NOT been tested.`,
     browser &&
-      wanted('pages') &&
+      isSelected('pages') &&
       `THE BROWSER SUITE WAS SKIPPED: ${browser}.\n  The pages have NOT been tested.`,
     decoders && `THE DECODER SUITE WAS SKIPPED: ${decoders}.`,
+    actionlint && isSelected('unit') && `THE CHECK OF THE CI JOB WAS SKIPPED: ${actionlint}.`,
+    prometheus &&
+      `THE PROMETHEUS TESTS WERE SKIPPED: ${prometheus}.\n  The metrics and the dashboard's queries have NOT been checked by Prometheus.`,
+    POSIX_NOTICE,
   ].filter(Boolean);
   const rule = '!'.repeat(78);
   if (notices.length > 0)
