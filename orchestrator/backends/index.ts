@@ -9,6 +9,7 @@ import {
   type RunningLab,
 } from '../lab/backend';
 import { unmetRequirements, type Requirement } from '../lab/capabilities';
+import type { Topology } from '../topology/common/topology';
 import { dockerBackend } from './docker/backend';
 import { simBackend } from './sim/backend';
 
@@ -21,6 +22,10 @@ export const BACKEND_NAMES: readonly BackendName[] = BACKENDS.map(({ name }) => 
 export interface BackendRequest extends ConnectOptions {
   readonly backend: BackendName | 'auto';
   readonly requirements: readonly Requirement[];
+  /** The topologies of the run's labs, so that a mistake in them is found before any slow preparation. */
+  readonly topologies?: readonly Topology[];
+  /** The run uses a lab that is already running, if there is one. */
+  readonly reuse?: boolean;
   /** How the user selects a backend, for messages. The default is `--backend NAME`. */
   readonly backendOption?: (name: string) => string;
 }
@@ -56,7 +61,11 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
   for (const backend of suitable.filter(({ name }) => wanted === 'auto' || name === wanted)) {
     try {
       const connection = await backend.connect(request);
-      const autoReason = failures[0]?.message ?? backend.whyAvailable ?? 'the run requires it';
+      await connection.checkUsable?.(request);
+      // The reason has one line. The details, such as the output of a failed build, come before it.
+      const [failure, ...details] = failures[0]?.message.split('\n') ?? [];
+      if (details.length > 0) request.note(details.join('\n'));
+      const autoReason = failure ?? backend.whyAvailable ?? 'the run requires it';
       return { backend, connection, reason: wanted === 'auto' ? autoReason : backendOption(wanted) };
     } catch (error) {
       if (!(error instanceof BackendUnavailable)) throw error;
@@ -69,7 +78,9 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
     wanted === 'auto' ? suitable[failures.length] : suitable.find(({ name }) => name !== wanted);
   const alternative = untried ? `, or use ${backendOption(untried.name)}` : '';
   const lines = [
-    ...failures.map(({ message, remedy }) => `${message}; ${remedy}${alternative}`),
+    ...failures.map(
+      ({ message, remedy }) => `${message}${message.includes('\n') ? '\n' : '; '}${remedy}${alternative}`,
+    ),
     ...(wanted === 'auto' ? BACKENDS.flatMap((backend) => describeUnmet(backend, requirements)) : []),
   ];
   throw new EnvironmentError(lines.join('\n'), { cause: failures[0] });

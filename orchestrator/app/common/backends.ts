@@ -1,6 +1,12 @@
 // Chooses the backend for a run or for a single lab. The fronts get the list of backends from here.
 import type { Injector } from '../../../node/wire/command';
-import { checkRequirements, chooseBackend, type BackendName, type ChosenBackend } from '../../backends';
+import {
+  checkRequirements,
+  chooseBackend,
+  type BackendName,
+  type BackendRequest,
+  type ChosenBackend,
+} from '../../backends';
 import { InputError } from '../../base/errors';
 import type { Requirement } from '../../lab/capabilities';
 import type { Caller } from './caller';
@@ -13,6 +19,8 @@ export interface BackendOptions {
   readonly injector: Injector | 'auto';
   /** Leave the lab running at the end. */
   readonly keep?: boolean;
+  /** Reset a running lab instead of building one. */
+  readonly reuse?: boolean;
   /** The Docker engines to spread the lab over. */
   readonly engines?: readonly string[];
 }
@@ -29,13 +37,22 @@ export function requirementsOfOptions(options: BackendOptions, { optionName }: C
 
 /** Connects to a backend that meets the requirements, and notes which backend it is and why. */
 export async function connectBackend(
-  { backend, engines }: BackendOptions,
+  { backend, engines, reuse, topologies }: BackendOptions & Pick<BackendRequest, 'topologies'>,
   requirements: readonly Requirement[],
   { note, optionName }: Caller,
   signal: AbortSignal,
 ): Promise<ChosenBackend> {
   const backendOption = (name: string): string => optionName('backend', name);
-  const chosen = await chooseBackend({ backend, requirements, engines, backendOption, note, signal });
+  const chosen = await chooseBackend({
+    backend,
+    requirements,
+    engines,
+    reuse,
+    topologies,
+    backendOption,
+    note,
+    signal,
+  });
   note(`backend: ${chosen.backend.name} (${chosen.reason})`);
   return chosen;
 }

@@ -6,8 +6,11 @@ import {
   type BackendConnection,
   type ConnectOptions,
 } from '../../lab/backend';
+import type { Topology } from '../../topology/common/topology';
 import { namedEngines } from './engine/engine-list';
 import { DOCKER_CAPABILITIES } from './lab/capabilities';
+
+const SETTINGS_REMEDY = 'correct that ("docker context ls" lists the contexts)';
 
 export const dockerBackend: Backend<'docker'> = {
   name: 'docker',
@@ -20,14 +23,28 @@ export const dockerBackend: Backend<'docker'> = {
 async function connect({
   note,
   signal,
+  requirements = [],
   engines = namedEngines(),
 }: ConnectOptions): Promise<BackendConnection> {
-  const { DockerEngine } = await import('./engine/engine.js');
-  const engine = await DockerEngine.connect(signal, engines).catch((error: unknown) => {
+  const { DockerEngine, EngineSettingsError } = await import('./engine/engine.js');
+  const engine = await DockerEngine.connect(signal, engines, note).catch((error: unknown) => {
     if (!(error instanceof EnvironmentError)) throw error;
-    throw new BackendUnavailable(error.message, 'start one', engines !== undefined, { cause: error });
+    const remedy = error instanceof EngineSettingsError ? SETTINGS_REMEDY : 'start one';
+    throw new BackendUnavailable(error.message, remedy, engines !== undefined, { cause: error });
   });
+  const pausing = requirements.find(({ capability }) => capability === 'pausing');
+  if (pausing) await (await import('./engine/pausing.js')).checkCanPause(engine.all, pausing.subject);
   return {
+    async checkUsable({ reuse, topologies = [] }: { reuse?: boolean; topologies?: readonly Topology[] }) {
+      // With named engines there is no other backend to take, so the checks are left to `prepare`.
+      if (engines !== undefined) return;
+      const { checkUsable, hasLabInReach, UnusableEngine } = await import('./usable.js');
+      if (reuse && (await hasLabInReach(engine))) return;
+      await checkUsable(engine, topologies, { note, signal }).catch((error: unknown) => {
+        if (!(error instanceof UnusableEngine)) throw error;
+        throw new BackendUnavailable(error.problem, error.remedy, false, { cause: error });
+      });
+    },
     async prepare(topologies, options) {
       const { LabPool } = await import('./pool.js');
       const pool = new LabPool(engine, { ...options, note, signal });

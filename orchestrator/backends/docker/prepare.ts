@@ -7,16 +7,13 @@ import { quote } from '../../base/wording';
 import type { Topology } from '../../topology/common/topology';
 import { linuxHosts } from '../../topology/kinds/linux';
 import { waitForAll } from './engine/concurrency';
-import { LOCAL_ONLY } from './engine/endpoint';
 import { type DockerEngine } from './engine/engine';
-import { checkSwarm } from './engine/swarm';
 import { ensureImage, pullIfMissing, type ImageOptions } from './image/image';
 import { chooseInjector, probeMachine, TUN_ADVICE } from './image/probe';
 import { checkCapacity } from './plan/capacity';
 import { placeNodes, type Placement } from './plan/placement';
-import { planLab } from './plan/plan';
-import { Subnets } from './plan/subnets';
 import { removeLeftovers } from './resources/inventory';
+import { checkUsable } from './usable';
 
 interface PlacedTopology {
   readonly topology: Topology;
@@ -33,15 +30,9 @@ export async function prepare(
   injector: Injector | 'auto',
   { note, signal }: ImageOptions,
 ): Promise<Injector> {
-  const { all, remote } = engine;
-  if (remote) {
-    const where = all.length > 1 ? 'no engine is on this machine' : `the engine is on ${remote}`;
-    throw new EnvironmentError(`${where}: ${LOCAL_ONLY}`);
-  }
+  const { all } = engine;
   engine.note = note;
-  // Planning throws for a topology that is too large for any machine.
-  for (const topology of topologies) planLab(topology, topology.name, 1, Subnets.avoiding([]));
-  if (all.length > 1) await checkSwarm(all, note);
+  await checkUsable(engine, topologies, { note, signal });
   await removeLeftovers(engine, (lab) => note(`removed lab ${lab}, which a dead run left`), signal).catch(
     (error: unknown) => {
       // Leftover labs do no harm, unless one has the name of the new lab, which is reported later.
@@ -67,7 +58,8 @@ async function prepareEngine(
   const engine = itemAt(all, index);
   const prefix = all.length > 1 ? `engine ${engine.name}: ` : '';
   const options = { note: (text: string) => note(prefix + text), signal };
-  await ensureImage(engine, options);
+  // `checkUsable` has built the image on the first engine.
+  if (index > 0) await ensureImage(engine, options);
   signal?.throwIfAborted();
   const hosts = labs.flatMap(({ topology, placement }) =>
     linuxHosts(topology).filter(({ name }) => placement.get(name) === index),

@@ -1,9 +1,11 @@
-import { constants } from 'node:os';
-import { PassThrough } from 'node:stream';
 import { findRunningContainer } from '../../app/live/docker/containers';
 import { InputError } from '../../base/errors';
 import { note, outputClosed } from '../common/io';
+import { mayHaveData } from './exec-input';
 import type { LabFlags } from './flags';
+
+/** A shell reports 128 + SIGPIPE. Windows has no such signal. */
+const BROKEN_PIPE_EXIT = 141;
 
 /** Returns the exit code of the command. `words` are all the arguments after the node's name. */
 export async function exec(node: string, words: readonly string[], flags: LabFlags): Promise<number> {
@@ -12,10 +14,11 @@ export async function exec(node: string, words: readonly string[], flags: LabFla
   const { stdin, stdout, stderr } = process;
   const terminal = stdin.isTTY && stdout.isTTY ? stdout : undefined;
   // If only the input is a terminal, do not read it: the shell stops a background job that reads its terminal.
-  const input = stdin.isTTY && !terminal ? new PassThrough().end() : stdin;
+  const hasInput = stdin.isTTY ? terminal !== undefined : await mayHaveData(stdin);
+  const input = hasInput ? stdin : undefined;
   if (terminal) stdin.setRawMode(true);
   try {
-    const brokenPipe = outputClosed().then(() => 128 + constants.signals.SIGPIPE);
+    const brokenPipe = outputClosed().then(() => BROKEN_PIPE_EXIT);
     return await Promise.race([
       container.exec(command, { stdin: input, stdout, stderr, terminal }),
       brokenPipe,

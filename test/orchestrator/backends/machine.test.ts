@@ -1,9 +1,6 @@
-import childProcess from 'node:child_process';
-import { dirname } from 'node:path';
-import { defaultEndpoint, remoteHost } from '../../../orchestrator/backends/docker/engine/endpoint';
+import { remoteHost } from '../../../orchestrator/backends/docker/engine/endpoint';
 import { chooseInjector } from '../../../orchestrator/backends/docker/image/probe';
 import { checkCapacity, neighborEntries } from '../../../orchestrator/backends/docker/plan/capacity';
-import { scratch } from '../../support/files';
 import { topologyOf } from '../../support/sim';
 
 const GIB = 2 ** 30;
@@ -69,19 +66,4 @@ test.each([
   const found = remoteHost();
   replaced.restore();
   expect(found).toBe(host);
-});
-
-describe('the current Docker context', () => {
-  const file = scratch();
-  afterEach(() => jest.restoreAllMocks());
-
-  test("gives the engine's socket, and does not change the environment", () => {
-    const env = { DOCKER_CONFIG: dirname(file('contexts', '')) };
-    jest.replaceProperty(process, 'env', { ...env });
-    jest
-      .spyOn(childProcess, 'spawnSync')
-      .mockReturnValue({ status: 0, stdout: `unix://${file('a.sock')}\n` });
-    expect(defaultEndpoint().options.socketPath).toBe(file('a.sock'));
-    expect(process.env).toEqual(env);
-  });
 });

@@ -29,7 +29,7 @@ export interface LogLine {
 type ContainersByName = ReadonlyMap<string, LabContainer>;
 
 export async function findRunningContainer(node: string, options: LabOptions): Promise<RunningContainer> {
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   const { name, state } = pickContainer(await listContainers(engine, options.lab), node);
   if (state !== 'running') throw new EnvironmentError(`${node} is not running: its container is ${state}`);
   return { exec: (command, streams) => execIn(engine, name, command, streams) };
@@ -37,7 +37,7 @@ export async function findRunningContainer(node: string, options: LabOptions): P
 
 /** The lines of several logs are sorted by time. An empty list of nodes means every container except Redis. */
 export async function readLogs(nodes: readonly string[], options: LogOptions): Promise<LogLine[]> {
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   const selected = selectContainers(await listContainers(engine, options.lab), nodes);
   const lines: LogLine[] = [];
   for (const { node, container } of selected) {
@@ -56,7 +56,7 @@ export async function followLogs(
   options: LogOptions,
   onLine: (line: LogLine) => void,
 ): Promise<void> {
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   const selected = selectContainers(await listContainers(engine, options.lab), nodes);
   await Promise.all(
     selected.map(({ node, container }) => {

@@ -8,7 +8,7 @@ import type { EngineOptions } from '../common/options';
 
 /** `onStart` is called just before the first removal. After that the signal is ignored, because a half-removed lab is useless. */
 export async function removeLab(name: string, options: EngineOptions, onStart: () => void): Promise<void> {
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   engine.note = options.note;
   await findPartOfLab(engine, name);
   onStart();
@@ -21,7 +21,7 @@ export async function removeAbandonedLabs(
   onRemoved: (lab: string) => void,
 ): Promise<void> {
   const { note, signal } = options;
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   engine.note = note;
   let hasRemovedAny = false;
   const report = (lab: string): void => {

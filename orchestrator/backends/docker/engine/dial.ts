@@ -1,9 +1,16 @@
 // Connects to an engine through "docker system dial-stdio", so that Docker's own certificates and SSH settings are
 // used.
 import { spawn, type ChildProcess } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { Agent } from 'node:http';
 import type { Socket } from 'node:net';
+import { delimiter, join } from 'node:path';
 import { Duplex } from 'node:stream';
+
+export const hasDockerCommand = (): boolean =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .some((folder) => ['docker', 'docker.exe'].some((name) => existsSync(join(folder, name))));
 
 /** One connection to the engine. Each connection is a child process. */
 class DialConnection extends Duplex {
@@ -13,7 +20,12 @@ class DialConnection extends Duplex {
     super();
     // The child is detached, so that a connection is still there for the clean-up after Ctrl-C. It exits when its input
     // ends.
-    const child = spawn('docker', [...flags, 'system', 'dial-stdio'], { detached: true, windowsHide: true });
+    const child = spawn('docker', [...flags, 'system', 'dial-stdio'], {
+      detached: true,
+      windowsHide: true,
+      // Under jest, `process.env` is a copy, which a child does not get by default.
+      env: process.env,
+    });
     this.child = child;
     let stderr = '';
     child.stderr.setEncoding('utf8').on('data', (text: string) => (stderr += text));

@@ -1,67 +1,124 @@
 // Finds the address of a Docker engine.
 import type { DockerOptions } from 'dockerode';
-import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { DialAgent } from './dial';
+import { Agent } from 'node:https';
+import { quote } from '../../../base/wording';
+import {
+  configFolder,
+  currentContext,
+  DEFAULT_CONTEXT,
+  readCertificates,
+  readContext,
+  type DockerContext,
+} from './context';
+import { DialAgent, hasDockerCommand } from './dial';
 
-const CONTEXT_DEADLINE_MS = 10_000;
 const UNIX = 'unix://';
+const PIPE = 'npipe://';
+const DEFAULT_PIPE = 'npipe:////./pipe/docker_engine';
+const PORT = { plain: 2375, tls: 2376 };
 /**
  * Connections are not kept alive. An engine that is shutting down still answers on such a connection, and reports that
  * it has no containers.
  */
 const headers = { Connection: 'close' };
 
+export const REACH_REMEDY =
+  "run catenet on the engine's machine (in a container, give it the network of that machine)";
 export const LOCAL_ONLY =
   "a lab's Redis is published on the engine's own 127.0.0.1, so catenet has to run there too; or use --backend sim";
 
 export interface Endpoint {
   /** The context or URL that the user gave; absent for the default engine. */
   readonly name?: string;
+  /** The Docker context that selected the default engine, unless that is the default context. */
+  readonly context?: string;
   /** The engine's host name, if the engine is not on this machine. */
   readonly remote: string | undefined;
+  /** The URL of the Windows named pipe, if `options` connects to one. */
+  readonly pipe?: string;
   readonly options: DockerOptions;
 }
 
+let lastContext: string | undefined;
+
 /** The engine in DOCKER_HOST, or else the engine of the current Docker context, or else the local engine. */
 export function defaultEndpoint(): Endpoint {
-  // dockerode does not read Docker contexts, but Colima and rootless Docker are selected through them.
-  const { DOCKER_HOST, DOCKER_CONFIG = join(homedir(), '.docker') } = process.env;
-  if (!DOCKER_HOST && existsSync(join(DOCKER_CONFIG, 'contexts'))) {
-    const { url } = inspectContext();
-    if (url?.startsWith(UNIX))
-      return { remote: undefined, options: { socketPath: url.slice(UNIX.length), headers } };
-  }
-  return { remote: remoteHost(), options: { headers } };
+  const context = (lastContext = currentContext());
+  if (context === DEFAULT_CONTEXT) return endpointOfEnvironment();
+  return { context, ...endpointAt(readContext(context), ['--context', context]) };
 }
+
+/** The environment in which a child process finds this process's engine, even after a "docker context use". */
+export const environmentForChild = (): NodeJS.ProcessEnv =>
+  lastContext === undefined ? process.env : { ...process.env, DOCKER_CONTEXT: lastContext };
 
 /** `name` is the name of a Docker context, or a URL. */
 export function namedEndpoint(name: string): Endpoint {
-  const isUrl = name.includes('://');
-  const { url, problem } = isUrl ? { url: name, problem: '' } : inspectContext(name);
-  if (url === undefined) throw new Error(problem);
-  // dockerode fills in from DOCKER_HOST every option that is not given here.
-  const options: DockerOptions = url.startsWith(UNIX)
-    ? { protocol: 'http', host: undefined, socketPath: url.slice(UNIX.length), headers }
-    : {
-        protocol: 'http',
-        host: 'docker',
-        ...{ agent: new DialAgent([isUrl ? '--host' : '--context', name]) },
-      };
-  return { name, remote: remoteHost(url), options };
+  if (name === DEFAULT_CONTEXT) return { name, ...endpointOfEnvironment() };
+  if (!name.includes('://')) return { name, ...endpointAt(readContext(name), ['--context', name]) };
+  if (name.startsWith(UNIX)) return { name, ...endpointAt({ url: name }, []) };
+  return { name, remote: remoteHost(name), options: dialOptions(['--host', name]) };
 }
 
-/** Reads the URL of a Docker context. Without a name, it reads the current context. */
-function inspectContext(...name: string[]): { url?: string; problem?: string } {
-  const args = ['context', 'inspect', '--format', '{{.Endpoints.docker.Host}}', '--', ...name];
-  const { status, stdout, stderr, error } = spawnSync('docker', args, {
-    encoding: 'utf8',
-    timeout: CONTEXT_DEADLINE_MS,
+/** Connects through the docker command, which these flags direct to the engine. */
+export const dialOptions = (flags: readonly string[]): DockerOptions => ({
+  protocol: 'http',
+  host: 'docker',
+  ...{ agent: new DialAgent(flags) },
+});
+
+function endpointOfEnvironment(): Endpoint {
+  const { DOCKER_HOST: url = '', DOCKER_TLS_VERIFY, DOCKER_CERT_PATH } = process.env;
+  if (url === '' && process.platform === 'win32') return endpointAt({ url: DEFAULT_PIPE }, []);
+  const scheme = schemeOf(url);
+  if (url === '' || url === UNIX || (scheme === 'ssh' && !hasDockerCommand()))
+    // dockerode knows the usual sockets. It also has an SSH client, which uses the SSH agent but not ~/.ssh/config.
+    return { remote: remoteHost(url), options: { headers } };
+  const usesTls = scheme === 'tcp' && (DOCKER_TLS_VERIFY || url.endsWith(`:${PORT.tls}`));
+  if (!usesTls && scheme !== 'https') return endpointAt({ url }, ['--host', url]);
+  const certificates = readCertificates(DOCKER_CERT_PATH || configFolder());
+  return endpointAt({ url, tls: { ...certificates, rejectUnauthorized: true } }, []);
+}
+
+const schemeOf = (url: string): string => /^(\w+):\/\//.exec(url)?.[1] ?? 'tcp';
+
+/** dockerode fills in from DOCKER_HOST every option that is not given here. */
+function endpointAt({ url, tls }: DockerContext, dockerFlags: readonly string[]): Endpoint {
+  const socket = (socketPath: string): Endpoint => ({
+    remote: undefined,
+    options: { protocol: 'http', host: undefined, socketPath, headers },
   });
-  if (status === 0) return { url: stdout.trim() };
-  return { problem: error ? `a Docker context needs the docker command: ${error.message}` : stderr.trim() };
+  const scheme = schemeOf(url);
+  switch (scheme) {
+    case 'unix':
+      return socket(url.slice(UNIX.length));
+    case 'npipe': {
+      const pipe = url === PIPE ? DEFAULT_PIPE : url;
+      return { ...socket(pipe.slice(PIPE.length)), pipe };
+    }
+    case 'ssh':
+      return { remote: remoteHost(url), options: dialOptions(dockerFlags) };
+    case 'tcp':
+    case 'http':
+    case 'https':
+      return { remote: remoteHost(url), options: tcpOptions({ url, tls }) };
+    default:
+      throw new Error(`catenet connects by unix://, npipe://, tcp:// or ssh://, and not by ${scheme}://`);
+  }
+}
+
+function tcpOptions({ url, tls }: DockerContext): DockerOptions {
+  const address = `tcp://${url.replace(/^\w+:\/\//, '')}`;
+  if (!URL.canParse(address)) throw new Error(`${quote(url)} is not an address such as tcp://localhost:2375`);
+  const { hostname, port } = new URL(address);
+  const defaultPort = { http: 80, https: 443 }[schemeOf(url)] ?? (tls ? PORT.tls : PORT.plain);
+  return {
+    protocol: tls ? 'https' : 'http',
+    host: hostname,
+    port: port || defaultPort,
+    headers,
+    ...(tls && { agent: new Agent(tls) }),
+  };
 }
 
 /** The host of an engine's URL, if that is not this machine. */

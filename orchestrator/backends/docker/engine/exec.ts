@@ -11,11 +11,16 @@ const POLL_INTERVAL_MS = 250;
  * forever.
  */
 const QUIET_MS = 500;
+const LOST_OUTPUT_WARNING =
+  'warning: the end of the input closes the named pipe, so later output is lost; install the docker command to avoid that';
 
 export interface ExecOptions {
-  readonly stdin: Readable;
+  /** Without this, the command has no input, and catenet never closes its own half of the stream. */
+  readonly stdin?: Readable;
   readonly stdout: Writable;
   readonly stderr: Writable;
+  /** Further environment variables, each as NAME=VALUE. */
+  readonly environment?: readonly string[];
   /** Gives the command a terminal, whose size follows the size of this one. */
   readonly terminal?: WriteStream;
   /** Ends the wait. Docker has no way to end the command. */
@@ -35,18 +40,26 @@ export async function execIn(
   mainEngine: DockerEngine,
   container: string,
   command: readonly string[],
-  { stdin, terminal, signal, onStarted, onEnded, ...outputs }: ExecOptions,
+  { stdin, environment, terminal, signal, onStarted, onEnded, ...outputs }: ExecOptions,
 ): Promise<number> {
-  const engine = mainEngine.engineOf(container);
+  const owner = mainEngine.engineOf(container);
+  // The input from a terminal never ends.
+  const suitable = stdin && !terminal ? await owner.withHalfClose() : owner;
+  if (suitable === undefined) stdin?.once('end', () => owner.note(LOST_OUTPUT_WARNING));
+  const engine = suitable ?? owner;
   const doing = `run ${command[0]} in ${container}`;
   const Tty = terminal !== undefined;
-  const attached = { AttachStdin: true, AttachStdout: true, AttachStderr: true };
+  const attached = { AttachStdin: stdin !== undefined, AttachStdout: true, AttachStderr: true };
   // Engines before API 1.42 ignore this option, so the size is also sent just after the start.
   const size = terminal && { ConsoleSize: [terminal.rows, terminal.columns] as [number, number] };
   const exec = await engine.call(doing, (docker) =>
-    docker.getContainer(container).exec({ Cmd: [...command], Tty, ...attached, ...size }),
+    docker
+      .getContainer(container)
+      .exec({ Cmd: [...command], Env: environment && [...environment], Tty, ...attached, ...size }),
   );
-  const stream: Duplex = await engine.call(doing, () => exec.start({ hijack: true, stdin: true, Tty }));
+  const stream: Duplex = await engine.call(doing, () =>
+    exec.start({ hijack: true, stdin: stdin !== undefined, Tty }),
+  );
   let lastOutputMs = performance.now();
   const closed = finished(stream, { writable: false }).then(
     () => true,
@@ -63,7 +76,7 @@ export async function execIn(
     full.once('drain', () => stream.resume());
   });
   stream.on('resume', () => (lastOutputMs = performance.now()));
-  stdin.pipe(stream);
+  stdin?.pipe(stream);
   // Resizing fails if the command has already ended, which does not matter.
   const resize = (): void =>
     void (
@@ -92,7 +105,7 @@ export async function execIn(
       if (isClosed) await sleep(POLL_INTERVAL_MS / 10);
     }
   } finally {
-    stdin.unpipe(stream);
+    stdin?.unpipe(stream);
     stream.destroy();
   }
 }

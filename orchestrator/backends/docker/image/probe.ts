@@ -1,4 +1,5 @@
 // Finds out what the engine's machine can do, by running catenet's image for a moment.
+import type Docker from 'dockerode';
 import { randomUUID } from 'node:crypto';
 import {
   CONFIG_FORMAT,
@@ -18,7 +19,7 @@ export const TUN_ADVICE = 'run "sudo modprobe tun" where the engine runs';
 
 export const NETEM_ADVICE =
   'run "sudo modprobe -a sch_netem sch_prio sch_ingress cls_flower act_gact" where the engine runs ' +
-  '(Ubuntu has them in linux-modules-extra, Fedora and RHEL in kernel-modules-extra)';
+  '(Ubuntu before 26.04 has them in linux-modules-extra, Fedora and RHEL in kernel-modules-extra)';
 
 /** `noTun` in the result is valid only with the option `tun`, which gives the container the TUN device. */
 export async function probeMachine(engine: DockerEngine, { tun = false } = {}): Promise<MachineFacts> {
@@ -30,42 +31,51 @@ export async function probeMachine(engine: DockerEngine, { tun = false } = {}): 
   }
 }
 
-async function runProbe(engine: DockerEngine, tun: boolean): Promise<MachineFacts> {
+function runProbe(engine: DockerEngine, tun: boolean): Promise<MachineFacts> {
+  const config: ProbeContainer = { format: CONFIG_FORMAT, role: 'probe' };
+  const settings = {
+    Image: IMAGE,
+    Cmd: PROGRAM,
+    Env: [`${CONFIG_VARIABLE}=${JSON.stringify(config)}`],
+    // The container still has a network namespace and a loopback interface. Setting up a Docker network would be slow.
+    NetworkDisabled: true,
+    HostConfig: { CapAdd: ['NET_ADMIN'], NetworkMode: 'none', Devices: tun ? [TUN] : [] },
+  };
+  return withProbeContainer(engine, settings, async (name) => {
+    await engine.call(`run ${name}`, (docker) => docker.getContainer(name).wait());
+    const output = await readLog(engine, name, 10);
+    const json = output.split('\n').find((line) => line.startsWith('{'));
+    if (json === undefined) throw new EnvironmentError(`the image ${IMAGE} does not work: ${output.trim()}`);
+    return JSON.parse(json) as MachineFacts;
+  });
+}
+
+/** Starts a container, gives its name to `work`, and removes it. If catenet is killed, the next run removes it. */
+export async function withProbeContainer<T>(
+  engine: DockerEngine,
+  settings: Docker.ContainerCreateOptions,
+  work: (name: string) => Promise<T>,
+): Promise<T> {
   const instance = randomUUID();
   const lab = `probe-${instance.slice(0, 8)}`;
   const name = dockerName(lab, PROBE_ROLE);
-  const config: ProbeContainer = { format: CONFIG_FORMAT, role: 'probe' };
   try {
     await engine.call(`run ${name}`, async (docker) => {
       const container = await docker.createContainer({
+        ...settings,
         name,
-        Image: IMAGE,
-        Cmd: PROGRAM,
-        Env: [`${CONFIG_VARIABLE}=${JSON.stringify(config)}`],
         Labels: {
           [LABEL.lab]: lab,
           [LABEL.role]: PROBE_ROLE,
           [LABEL.instance]: instance,
           [LABEL.owner]: thisOwner(),
         },
-        // The container still has a network namespace and a loopback interface. Setting up a Docker network would be
-        // slow.
-        NetworkDisabled: true,
-        HostConfig: {
-          CapAdd: ['NET_ADMIN'],
-          NetworkMode: 'none',
-          Devices: tun ? [TUN] : [],
-          // The engine's default log driver may not support reading the log.
-          LogConfig: { Type: 'json-file', Config: {} },
-        },
+        // The engine's default log driver may not support reading the log.
+        HostConfig: { ...settings.HostConfig, LogConfig: { Type: 'json-file', Config: {} } },
       });
       await container.start();
-      await container.wait();
     });
-    const output = await readLog(engine, name, 10);
-    const json = output.split('\n').find((line) => line.startsWith('{'));
-    if (json === undefined) throw new EnvironmentError(`the image ${IMAGE} does not work: ${output.trim()}`);
-    return JSON.parse(json) as MachineFacts;
+    return await work(name);
   } finally {
     await engine
       .call(`remove ${name}`, (docker) => docker.getContainer(name).remove({ force: true }))

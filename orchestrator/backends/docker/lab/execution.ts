@@ -1,5 +1,5 @@
 // Runs the command of an `exec` step in a container, and collects its output.
-import { PassThrough, Writable } from 'node:stream';
+import { Writable } from 'node:stream';
 import type { ExecOutcome, Execution } from '../../../lab/execution';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
@@ -43,7 +43,6 @@ export function execute(
   const run = async (): Promise<ExecOutcome> => {
     try {
       const exit = await execIn(engine, container, command, {
-        stdin: new PassThrough().end(),
         stdout: sink,
         stderr: sink,
         signal: AbortSignal.any([signal, abandoned.signal]),
