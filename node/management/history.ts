@@ -4,7 +4,7 @@ import type { Sample } from './sample';
 export const HISTORY_INTERVAL_MS = 1000;
 /** Samples do not arrive exactly on time, so one that comes this long after the last entry makes the next entry. */
 export const MIN_HISTORY_INTERVAL_MS = 900;
-const MAX_ENTRIES = 150;
+export const MAX_ENTRIES = 150;
 const MIN_ENTRIES = 2;
 /** The longest window that MAX_ENTRIES always cover. */
 export const MAX_WINDOW_MS = 120_000;

@@ -1,4 +1,4 @@
-import { HISTORY_INTERVAL_MS } from '../../node/management/history';
+import { HISTORY_INTERVAL_MS, MAX_ENTRIES } from '../../node/management/history';
 import type { Samples } from '../../node/management/sample';
 import { InputError } from '../base/errors';
 import { quote } from '../base/wording';
@@ -75,7 +75,9 @@ export class Mirror {
       if (!this.isFollowing) return;
       if (hasVirtualClock(lab)) {
         this.history.add(lab.sampleNow(this.nodes));
-        lab.at(lab.now() + HISTORY_INTERVAL_MS, sampleEachSecond);
+        // The cap would drop all but the last entries of a long sleep, so those before them are not sampled.
+        const skipped = Math.floor((lab.sleepEndMs - lab.now()) / HISTORY_INTERVAL_MS) - MAX_ENTRIES;
+        lab.at(lab.now() + Math.max(1, skipped) * HISTORY_INTERVAL_MS, sampleEachSecond);
         return;
       }
       const nextMs = lab.now() + HISTORY_INTERVAL_MS;
