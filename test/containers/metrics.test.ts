@@ -66,7 +66,7 @@ describeWithDocker('a lab that serves its metrics', () => {
     ]);
     const rate = ['counters', 'g1', 'forwarded', '--rate', '3s', '--lab', lab];
     expect((await catenetJson(...rate, '--redis', ownRedis.url)).g1.forwarded).toBeCloseTo(50, -1);
-    await ok('send', 'h', 'g2', '--interval', '20ms');
+    // The lab is left as the scenario ended, so the flow goes on.
     await eventually(async () => expect((await catenetJson(...rate)).g1.forwarded).toBeCloseTo(50, -1));
     expect(await metricsUrl()).toBe(url);
   });

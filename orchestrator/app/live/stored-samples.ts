@@ -17,6 +17,10 @@ export interface StoreOptions extends LabOptions {
   readonly redis?: string;
 }
 
+const connectEngine = ({ signal, engines, note }: StoreOptions): Promise<DockerEngine> =>
+  DockerEngine.connect(signal, engines, note);
+
+/** The lab was removed while it was being read. */
 export class LabRemovedError extends EnvironmentError {}
 
 /** A lab's data in Redis. If the connection is lost, the next reading looks for that Redis and connects again. */
@@ -30,7 +34,7 @@ export class StoredLab {
   static async open(options: StoreOptions): Promise<StoredLab> {
     const { lab, redis } = options;
     if (redis === undefined) {
-      const info = await findLab(await DockerEngine.connect(options.signal, options.engines), lab);
+      const info = await findLab(await connectEngine(options), lab);
       return new StoredLab(info.name, await RedisConnection.open(redisUrlOf(info)), options);
     }
     if (lab === undefined)
@@ -90,9 +94,7 @@ export class StoredLab {
   /** Docker may publish another port each time that the lab's Redis starts. */
   private async findRedis(): Promise<string> {
     const { name, options } = this;
-    const info = (await listLabs(await DockerEngine.connect(options.signal, options.engines), name)).get(
-      name,
-    );
+    const info = (await listLabs(await connectEngine(options), name)).get(name);
     if (info === undefined) throw new LabRemovedError(`lab ${quote(name)} has been removed`);
     return redisUrlOf(info);
   }

@@ -4,8 +4,8 @@ import { launch } from '../../../backends/docker/launch';
 import { prepare } from '../../../backends/docker/prepare';
 import { findLab } from '../../../backends/docker/resources/inventory';
 import type { Topology } from '../../../topology/common/topology';
+import { checkMetricsPort } from '../common/metrics-port';
 import type { EngineOptions } from '../common/options';
-import { checkMetricsPort } from '../metrics';
 
 export interface UpOptions extends EngineOptions {
   /** The new lab's name. By default, the topology's name. */
@@ -22,7 +22,7 @@ export async function bringLabUp(
 ): Promise<{ name: string; redisUrl: string; metricsUrl: string | undefined }> {
   const { lab: name = topology.name, metrics: metricsPort, note, signal } = options;
   if (metricsPort) await checkMetricsPort(metricsPort);
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, note);
   const injector = await prepare(engine, [topology], options.injector, { note, signal });
   note(`starting lab ${name}`);
   const launched = await launch({
