@@ -173,6 +173,11 @@ describeWithDocker('a lab that is being removed', () => {
       expect(await redisHash(lab, 'status:g2')).toMatchObject({ state: 'up', 'if.b': 'down' }),
     );
     expect([await devicesOf('g1'), await devicesOf('g2')]).toMatchObject([{ length: 1 }, { length: 1 }]);
+  });
+
+  test('is removed completely, even if a device was deleted from inside a container', async () => {
+    const [device] = await devicesOf('g1');
+    await docker('exec', `catenet-${lab}.g1`, 'ip', 'link', 'delete', device.trim());
     await catenetOk('down', lab);
     expect(await remainsOf(lab)).toEqual([]);
   });

@@ -36,6 +36,7 @@ describeWithDocker('verdicts in containers', () => {
     const files = [
       [exec('command: "echo broken; exit 7", background: true'), exec('command: sleep 0.3')],
       [exec('command: "nosuch", exit: "!= 0"'), exec('command: [nosuch], exit: "!= 0"')],
+      [exec('command: "echo OCI runtime; exit 3", exit: 3'), exec('command: [/etc], exit: "!= 0"')],
       [`${exec('command: sleep 40')}, within: 1s`],
       ['exec: { node: dead, command: sleep 40 }', 'wait: 0s'],
       [exec('command: sleep 3600, background: true'), 'kill: h'],
@@ -45,6 +46,7 @@ describeWithDocker('verdicts in containers', () => {
       1,
       'exit 7, last line "broken"',
       expect.stringMatching(/^it could not start: .*nosuch/),
+      expect.stringMatching(/^it could not start: .*\/etc/),
       'it is still running, no output',
       expect.stringMatching(/^it could not start|^exit 137/),
       true,
