@@ -180,7 +180,7 @@ describe('on Podman', () => {
     await remove();
     mock.routes['DELETE /containers/program'] = failure('device or resource busy');
     mock.routes['DELETE /containers/host'] = reply(204);
-    await expect(remove()).rejects.toThrow('remove container program: device or resource busy');
+    await expect(remove()).rejects.toThrow(/remove container program .*: device or resource busy/);
     expect(countOf('DELETE /networks/lan')).toBe(2);
   });
 });
