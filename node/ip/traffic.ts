@@ -66,6 +66,9 @@ export class Traffic implements Timed {
       case 'hush':
         for (const source of this.sources.values()) source.end();
         break;
+      case 'endFlow':
+        this.sources.get(command.id)?.end();
+        break;
       case 'trace': {
         const payload = emitTrace(command.id, command.room);
         this.send({ destination: command.to, protocol: PROTOCOL.ggp, dontFragment: true, payload });

@@ -9,6 +9,7 @@ export const MIN_INTERVAL_MS = 0.1;
 export const MAX_PING_COUNT = 10_000;
 /** The next identifier, 0xffff, is reserved for single echoes. */
 export const MAX_PING_ID = 0xfffe;
+export const MAX_FLOW_ID = 0xffff;
 export const MAX_FLOW_COUNT = 0xffff_ffff;
 
 /** netem stores a delay as 32 bits in units of 64 ns, and a jitter as 31 bits in units of 1 ns. */
@@ -19,7 +20,7 @@ export const MAX_BITS_PER_SECOND = 1e12;
 export const INJECTORS = ['link', 'netem'] as const;
 
 const percent = between(f64, 0, 100);
-const flowId = between(u32, 0, 0xffff);
+const flowId = between(u32, 0, MAX_FLOW_ID);
 /**
  * The largest payload of a ping or a flow. It still fits in a datagram together with IP options and the ICMP header.
  */
@@ -97,6 +98,8 @@ export const COMMAND = union({
   hush: struct({}),
   /** The node is about to be killed. It behaves as if it were paused, until it receives another `faults` command. */
   silence: struct({}),
+  /** Ends one of the node's flows. */
+  endFlow: struct({ id: flowId }),
 });
 
 export type Command = ValueOf<typeof COMMAND>;

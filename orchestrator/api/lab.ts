@@ -1,10 +1,11 @@
 // `startLab`, and the lab that it returns. This file reads the arguments, and turns a failed step into an error.
 import type { InteractiveLab } from '../app/lab/interactive-lab';
 import { startInteractiveLab } from '../app/lab/start';
+import { InputError } from '../base/errors';
 import { matches } from '../base/wording';
 import { FAULT_NAMES, isFault } from '../faults/registry';
 import { locationOfObject } from '../input/object';
-import { fields, name as nodeName, text } from '../input/schema';
+import { fields, name as plainName, text } from '../input/schema';
 import type { SourceLocation } from '../input/source-location';
 import type { StepResult } from '../scenario/common/verdict';
 import { sumCounters } from '../scenario/judging/counters';
@@ -16,11 +17,14 @@ import { inputOf, LAB_OPTIONS, readOptionsWithLog, SEED } from './arguments';
 import type { Expectation, Fault, Step } from './shapes';
 import type * as Api from './types';
 
-const OPTIONS = fields({ ...LAB_OPTIONS, seed: SEED.default(1) });
+const OPTIONS = fields({ ...LAB_OPTIONS, seed: SEED.optional(), attach: plainName.optional() });
 const COUNTER = fields({ node: text, name: text });
 
 export const startLab: typeof Api.startLab = async (topology, given = {}) => {
   const { options, caller } = readOptionsWithLog(given, OPTIONS);
+  // The schemas read every scalar as text, so `attach: true` would otherwise look for a lab that is named "true".
+  if (typeof given?.attach === 'boolean')
+    throw new InputError('options.attach: expected the name of a running lab');
   return new Lab(await startInteractiveLab(inputOf('topology', topology), options, caller), options.strict);
 };
 
@@ -92,7 +96,7 @@ class Lab implements Api.Lab {
 
   async counters(node: string): Promise<Record<string, number>> {
     const location = locationOfObject('counters', node);
-    const found = this.references.node(location.require(nodeName), location);
+    const found = this.references.node(location.require(plainName), location);
     if (found === undefined) throw location.source.error();
     const { counters } = lookUp(await this.lab.sample([found.name]), found.name);
     const names = [...new Set([...counterNames(this.lab.topology, found), ...counters.keys()])].sort();

@@ -14,6 +14,11 @@ export interface LabOptions {
   readonly log?: (line: string) => void;
   /** A call that causes a warning rejects, as with `run --strict`. */
   readonly strict?: boolean;
+  /**
+   * The name of a running lab with this topology. It is used as it is, without a reset, and counters count from the
+   * moment of attaching. `dispose` heals the faults and ends the flows that were added since, and leaves the lab running.
+   */
+  readonly attach?: string;
 }
 
 export interface StepResult {
@@ -49,8 +54,8 @@ export interface Lab extends AsyncDisposable {
   /** Every counter of one node, by name. */
   counters(node: string): Promise<Record<string, number>>;
   /**
-   * Interrupts any call that is in progress, and removes the lab. It then rejects if a background command that no step
-   * waited for has failed. It may be called again.
+   * Interrupts any call that is in progress, and removes the lab, unless it is attached. It then rejects if a background
+   * command that no step waited for has failed. It may be called again.
    */
   dispose(): Promise<void>;
 }

@@ -8,6 +8,7 @@ import { addEnginesFlag } from './engines';
 import { addExploreCommand } from './explore/commands';
 import { addLabToolCommands, addLiveCommands, addUiCommand } from './live/commands';
 import { addRunCommand } from './run/commands';
+import { addSendCommand } from './send/commands';
 import { addCheckCommands, addImportCommands, addInitCommand } from './topology/commands';
 
 const COMMAND_GROUPS = [
@@ -16,6 +17,7 @@ const COMMAND_GROUPS = [
   addCheckCommands,
   addCompareCommand,
   addLiveCommands,
+  addSendCommand,
   addImportCommands,
   addLabToolCommands,
   addExploreCommand,

@@ -4,6 +4,10 @@ import { Source, SourceLocation, type Located } from './source-location';
 /** Text, a list of words, or a flag's value by its key. */
 export type FlagValue = string | readonly FlagValue[] | { readonly [key: string]: FlagValue | undefined };
 
+/** The reverse of Commander's naming: the key `dontFragment` is the flag `--dont-fragment`. */
+export const flagOfKey = (key: string): string =>
+  `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
 /** An offset here is an index into `labels`. Messages about keys are reworded to be about flags. */
 class FlagSource extends Source {
   readonly labels: string[] = [];
@@ -35,7 +39,7 @@ export function locationOfFlags(
       return { value: items.map((item) => item.value), offset, children: new Map(items.entries()) };
     }
     const entries = Object.entries(value).flatMap(([key, each]) =>
-      each === undefined ? [] : [[key, locate(each, words.includes(key) ? label : `--${key}`)] as const],
+      each === undefined ? [] : [[key, locate(each, words.includes(key) ? label : flagOfKey(key))] as const],
     );
     return {
       value: new Map(entries.map(([key, each]) => [key, each.value])),

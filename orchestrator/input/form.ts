@@ -38,5 +38,16 @@ export function formOf(schema: z.core.$ZodType): Form | undefined {
   return schema instanceof z.ZodString ? { kind: 'text', expected: 'text' } : FORMS.get(schema);
 }
 
+/** The text of the outermost `.describe()`. For a scalar without one, it says what kind of value is expected. */
+export function descriptionOf(schema: z.core.$ZodType): string | undefined {
+  const own = z.globalRegistry.get(schema)?.description;
+  if (own !== undefined) return own;
+  if (schema instanceof z.ZodPipe) return descriptionOf(schema.in);
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault)
+    return descriptionOf(schema.unwrap());
+  const form = formOf(schema);
+  return form?.kind === 'text' ? `Takes ${form.expected}.` : undefined;
+}
+
 export const isOptional = (schema: ZodType): boolean =>
   schema instanceof z.ZodOptional || schema instanceof z.ZodDefault;

@@ -90,6 +90,10 @@ export interface OpenOptions {
 export interface OpenLab {
   readonly name: string;
   readonly lab: Lab;
+  /** Set if the provider's labs may differ in their injectors. */
+  readonly injector?: Injector;
+  /** What is wrong with a lab that was already running, so that a pass in it proves less. */
+  readonly warnings?: readonly string[];
   /** Call this when the scenario is over. */
   readonly close: (interrupted: boolean) => Promise<void>;
 }
@@ -108,7 +112,7 @@ export interface RunningLab {
   checkStartable(nodes: readonly string[]): void;
   /**
    * The time until `change` has work to do: a timer of one of the faults with these ids is due, or an interrupted
-   * command has left nodes that need a repair. Infinity if there will be no such work.
+   * command or scenario has left something to repair. Infinity if there will be no such work.
    */
   msUntilFaultWork(ids: readonly string[]): Promise<number>;
   /** Starts to pass the lab's datagrams to the listener. */
@@ -123,6 +127,18 @@ export interface RunningLab {
     work: (lab: Lab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
     options?: ChangeOptions,
   ): Promise<T>;
+  /**
+   * Takes the lab for scenarios that use it as it is, and keeps other runs and commands out until `finish`. Throws an
+   * InputError, and changes nothing, if a topology is not the lab's or another run is using the lab.
+   */
+  acquire(topologies: readonly Topology[], options: AcquireOptions): Promise<LabProvider>;
+}
+
+export interface AcquireOptions extends Pick<ConnectOptions, 'note' | 'signal'> {
+  /** `auto` chooses one only if the lab has none yet. Any other has to be the lab's own, if the lab has one. */
+  readonly injector: Injector | 'auto';
+  /** Called when the lab has been taken, before any scenario changes it. */
+  readonly onAcquired: (faults: readonly ActiveFault[]) => void;
 }
 
 export interface LabCapture {

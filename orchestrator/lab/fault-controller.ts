@@ -127,9 +127,14 @@ export class FaultController {
     return active;
   }
 
-  /** It is no error if the fault has already ended. */
+  /** It is no error if the fault has already ended. A fault from the lab's past is never healed, whatever its name. */
   async heal(name: string): Promise<void> {
-    this.state.heal(name);
+    const { state } = this;
+    const { past } = this.lab;
+    if (past === undefined) state.heal(name);
+    else
+      for (const active of state.snapshot.entries)
+        if (active.id > past.faults.lastId && (name === 'all' || name === active.name)) state.end(active);
     await this.apply();
   }
 

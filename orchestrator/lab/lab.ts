@@ -29,9 +29,22 @@ export interface DistanceMatrix {
   readonly rows: readonly { readonly neighbor: string; readonly distances: readonly (number | null)[] }[];
 }
 
+/** What a lab that was already running had at scenario time zero. */
+export interface LabPast {
+  /** These faults are not the scenario's own, so it does not heal them. Their times are in scenario time. */
+  readonly faults: FaultSnapshot;
+  /** The ids that the nodes remember. A node would take a new flow, ping or trace with such an id for the old one. */
+  readonly flowIds: ReadonlySet<number>;
+  readonly pingIds: ReadonlySet<number>;
+  /** Whether a node was still sending a flow. */
+  readonly hasRunningFlows: boolean;
+}
+
 /** A running catenet, on any backend. Every method accepts an empty list of nodes. */
 export interface Lab {
   readonly capabilities: Capabilities;
+  /** Only for a lab that a scenario uses without a reset. Its counters and traps then count from scenario time zero. */
+  readonly past?: LabPast;
   /** With a real clock: the longest time between two samples of an expectation, however slow the protocol timers are. */
   readonly maxSampleIntervalMs?: number;
   /** The scenario time in milliseconds. It is zero at the moment when every node was running. */

@@ -4,7 +4,7 @@
 import type { ZodType } from 'zod';
 import * as z from 'zod';
 import { PROTOCOLS } from '../../node/protocols';
-import { formOf, isOptional, type Form, type TextForm } from '../input/form';
+import { descriptionOf, formOf, isOptional, type Form, type TextForm } from '../input/form';
 import { DURATION_FORM } from '../input/quantity';
 import { name } from '../input/schema';
 import { EXPECTATIONS } from '../scenario/expectations';
@@ -49,17 +49,6 @@ const SCALARS: Readonly<Record<string, JsonSchema>> = {
 function ofText({ pattern, isOnlyString, examples }: TextForm): JsonSchema {
   const type = isOnlyString ? 'string' : (['string', 'number', 'boolean'] as const);
   return { type, pattern: pattern && wholeText(pattern), examples };
-}
-
-/** The text of the outermost `.describe()`. For a scalar without one, it says what kind of value is expected. */
-function descriptionOf(schema: z.core.$ZodType): string | undefined {
-  const own = z.globalRegistry.get(schema)?.description;
-  if (own !== undefined) return own;
-  if (schema instanceof z.ZodPipe) return descriptionOf(schema.in);
-  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault)
-    return descriptionOf(schema.unwrap());
-  const form = formOf(schema);
-  return form?.kind === 'text' ? `Takes ${form.expected}.` : undefined;
 }
 
 function convert(schema: ZodType): JsonSchema {

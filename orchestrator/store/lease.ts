@@ -75,9 +75,10 @@ export class Lease {
     });
   }
 
-  /** The purpose of the process that has the lab's lease. Undefined if the lease is free. */
+  /** The purpose of the process that has the lab's lease. Undefined if the lease is free, or its run has died. */
   static async purposeOf(connection: RedisConnection, lab: string): Promise<Purpose | undefined> {
-    return parseHolder(await connection.withClient((redis) => redis.get(labKey(lab, 'lease'))))?.purpose;
+    const holder = parseHolder(await connection.withClient((redis) => redis.get(labKey(lab, 'lease'))));
+    return holder?.purpose === 'run' && ownerStatus(holder.owner) === 'dead' ? undefined : holder?.purpose;
   }
 
   /** Throws if this process has lost the lease. */

@@ -110,7 +110,7 @@ describeWithDocker('commands on a lab that Compose started', () => {
     [['fault', 'cut', '--net', 'wn'], '--net: no net "wn"; did you mean "wan"?\n'],
     [
       ['fault', 'start', 'spare'],
-      '"spare" has no container; Compose makes it with "docker compose up -d spare"\n',
+      expect.stringMatching(/^"spare" has no container, because .* up --no-start --no-deps spare\n$/),
     ],
     [['heal', 'nothing'], 'no fault "nothing"\n'],
     [['logs', 'g3'], 'no node "g3"; did you mean "g1"?\n'],

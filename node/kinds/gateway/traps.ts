@@ -3,7 +3,7 @@ import type { TrapEntry } from '../../wire/hmp-gateway';
 import { toEntry, type Trap } from '../../wire/traps';
 
 /** RFC 869 Appendix C: traps are buffered, and sent every 10 s. Their timestamps count ticks of a clock that ticks 60 times a second. */
-const BUFFER_SECONDS = 10;
+export const BUFFER_SECONDS = 10;
 const TICKS_PER_SECOND = 60;
 /**
  * When the buffer has this many entries, a new trap is recorded without its address and detail. That adds at most one

@@ -43,6 +43,8 @@ export class InteractiveLab {
   private queue: Promise<unknown> = Promise.resolve();
   /** The number of the program's calls that are queued or running. */
   private pendingCalls = 0;
+  /** The warnings about the lab itself, until the first verdict has reported them. */
+  private readonly labWarnings: string[];
   private lastStepEndMs = 0;
   /** Cancels the wait for the next timed change of a fault. */
   private faultTimer = new AbortController();
@@ -55,6 +57,7 @@ export class InteractiveLab {
   ) {
     this.session = new Session(topology, opened.lab, (line) => settings.note(line));
     this.reader = new StepReader(topology);
+    this.labWarnings = [...(opened.warnings ?? [])];
   }
 
   get name(): string {
@@ -85,7 +88,7 @@ export class InteractiveLab {
     return this.call(() => this.session.lab.sample(nodes));
   }
 
-  /** Ends the pending calls and removes the lab. Only the first caller gets the outcome or the error. */
+  /** Ends the pending calls and removes or releases the lab. Only the first caller gets the outcome or the error. */
   dispose(): Promise<FinalOutcome | undefined> {
     const nothing = (): undefined => undefined;
     return this.disposal?.then(nothing, nothing) ?? (this.disposal = this.close());
@@ -96,7 +99,7 @@ export class InteractiveLab {
       const results = await judgeBackground(this.session);
       return { results, warnings: await this.collectWarnings(results) };
     };
-    // The final checks are skipped if a call is being interrupted or the lab has failed. The lab is removed in any case.
+    // The final checks are skipped if a call is being interrupted or the lab has failed. The lab is closed in any case.
     const outcome =
       this.pendingCalls > 0 ? undefined : await this.enqueue(finalChecks).catch(() => undefined);
     this.settings.controller.abort(this.disposedError());
@@ -108,7 +111,11 @@ export class InteractiveLab {
 
   private async collectWarnings(results: readonly StepResult[]): Promise<string[]> {
     const stepWarnings = results.filter(({ warning }) => warning !== undefined).map(describeWarning);
-    const warnings = [...stepWarnings, ...(await programWarnings(this.session))];
+    const warnings = [
+      ...this.labWarnings.splice(0),
+      ...stepWarnings,
+      ...(await programWarnings(this.session)),
+    ];
     this.warnings.push(...warnings);
     for (const warning of warnings) this.settings.note(`warning: ${warning}`);
     return warnings;

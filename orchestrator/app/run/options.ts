@@ -21,6 +21,8 @@ export interface RunOptions extends BackendOptions, CaptureOptions, ReportNames 
   readonly lab?: string;
   /** Reset a running lab instead of building one, and leave it running. */
   readonly reuse?: boolean;
+  /** Use a running lab as it is. It is the one that `lab` names, or else the one with the topology's name. */
+  readonly attach?: boolean;
   /** Whether the nodes' logs are saved after a failure. */
   readonly saveLogs: boolean;
   /** The folder for those logs, instead of the default folder. */

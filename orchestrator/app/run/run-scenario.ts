@@ -144,7 +144,10 @@ async function runInLab(
     saveReports();
   };
 
-  const { lab, close } = await labs.open(scenario.topology, { seed, listener: capture, onFailure: saveLogs });
+  const opened = await labs.open(scenario.topology, { seed, listener: capture, onFailure: saveLogs });
+  const { lab, close } = opened;
+  result.injector = opened.injector ?? result.injector;
+  for (const warning of opened.warnings ?? []) result.warnings.push(`${scenario.file}: ${warning}`);
   observer.begin(scenario, result.backend, seed);
   for (const warning of result.warnings) observer.warning(warning);
   caller.onLab?.(lab);

@@ -1,8 +1,8 @@
 // Reads scenarios, runs them one after another, and writes the reports, however the run ends.
 import { messageOf } from '../../../node/platform/system';
-import { backendNamed, checkRequirements } from '../../backends';
+import { backendNamed, checkRequirements, type BackendName } from '../../backends';
 import { InputError } from '../../base/errors';
-import type { PrepareOptions } from '../../lab/backend';
+import type { BackendInfo, LabProvider, PrepareOptions } from '../../lab/backend';
 import type { Requirement } from '../../lab/capabilities';
 import type { ScenarioResult } from '../../report/result';
 import { warningsOf } from '../../report/warnings';
@@ -10,6 +10,7 @@ import { readScenario, type Scenario } from '../../scenario/load';
 import { requirementsOf } from '../../scenario/requirements';
 import type { RedisConnection } from '../../store/connection';
 import { pluginFiles } from '../../topology/common/topology';
+import { attachLabs, checkAttachOptions } from '../attach/labs';
 import { connectBackend, requirementsOfOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
 import { topologyNotes } from '../common/describe-topology';
@@ -73,6 +74,7 @@ function checkRun(
   reports.protectPlugins(scenarios.flatMap(({ topology }) => pluginFiles(topology)));
   reports.check();
   if (options.logs !== undefined) checkFolder(caller.optionName('logs'), options.logs);
+  if (options.attach) checkAttachOptions(options, caller);
   checkRequirements(options.backend, requirementsOfRun(scenarios, options, caller));
   if (options.keep && scenarios.length > 1)
     throw new InputError(`${caller.optionName('keep')} takes one scenario`);
@@ -122,23 +124,12 @@ async function runAll(
     }
     reports.save(results);
     await throwIfInterrupted(signal);
-    const requirements = requirementsOfRun(scenarios, options, caller);
-    const { backend, connection } = await connectBackend(options, requirements, caller, signal);
+    const { backend, prepareLabs } = await connect(scenarios, options, caller);
     for (const result of results)
       [result.backend, result.capabilities] = [backend.name, backend.capabilities];
     if (options.redis)
       redis = await (await import('../../store/connection.js')).RedisConnection.open(options.redis);
-    const { injector, lab, keep, reuse } = options;
-    const labs = await connection.prepare(
-      scenarios.map(({ topology }) => topology),
-      {
-        injector,
-        lab,
-        keep,
-        reuse,
-        onLeftRunning: backend.capabilities.persistentLabs ? await loadFaultTimers(options) : undefined,
-      },
-    );
+    const labs = await prepareLabs();
     for (const result of results) result.injector = labs.injector;
     const saveReports = (): void => reportSaver.request();
     await runEach(results, {
@@ -159,6 +150,25 @@ async function runAll(
     capture?.close();
     logFolders?.close();
   }
+}
+
+/** Chooses the backend. No lab is started or taken until `prepareLabs` is called. */
+async function connect(
+  scenarios: readonly Scenario[],
+  options: RunOptions,
+  caller: RunCaller,
+): Promise<{ backend: BackendInfo<BackendName>; prepareLabs: () => Promise<LabProvider> }> {
+  const { signal } = caller;
+  if (options.attach) return attachLabs(scenarios, options, caller, signal);
+  const requirements = requirementsOfRun(scenarios, options, caller);
+  const { backend, connection } = await connectBackend(options, requirements, caller, signal);
+  const { injector, lab, keep, reuse } = options;
+  const onLeftRunning = backend.capabilities.persistentLabs ? await loadFaultTimers(options) : undefined;
+  const topologies = scenarios.map(({ topology }) => topology);
+  return {
+    backend,
+    prepareLabs: () => connection.prepare(topologies, { injector, lab, keep, reuse, onLeftRunning }),
+  };
 }
 
 /** In a lab that is left running, a background process takes over the flaps and the faults that have `for`. */

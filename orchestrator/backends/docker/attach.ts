@@ -2,8 +2,10 @@
 //
 // The user may have killed or paused containers directly, so the recorded faults are first adjusted to the real states
 // of the containers.
+import { isDeepStrictEqual } from 'node:util';
 import type { FaultsCommand, Injector } from '../../../node/wire/command';
-import { ownerStatus } from '../../base/owner';
+import { EnvironmentError } from '../../base/errors';
+import { ownerStatus, thisOwner } from '../../base/owner';
 import { initialFaults, type FaultSnapshot } from '../../faults/active-faults';
 import { FaultEffects, type NodeState } from '../../faults/effects';
 import type { BeforeWrite } from '../../lab/backend';
@@ -13,11 +15,12 @@ import type { Topology } from '../../topology/common/topology';
 import { acquireLease, awaitMonitor, labInUseError } from './access';
 import type { DockerEngine } from './engine/engine';
 import { Containers } from './lab/containers';
-import { readRecord, reconcileRecord } from './lab/fault-record';
+import { readRecord, reconcileRecord, type StoredRecord } from './lab/fault-record';
 import { FaultTransaction } from './lab/fault-transaction';
 import { DockerLab } from './lab/lab';
 import { LeasedContainers } from './lab/leased-containers';
 import { repairContainers, toNodeState } from './lab/repair';
+import { endScenarioActivity, faultsAfterScenario, type ScenarioActivity } from './lab/undo-scenario';
 import { nodeService } from './plan/names';
 import { redisUrlOf, type LabInfo } from './resources/inventory';
 
@@ -30,8 +33,10 @@ export interface AttachTarget {
 export interface ChangeLabOptions {
   /** Receives the lab's current injector, and returns the injector to use from `begin` on. */
   readonly chooseInjector: (current: Injector | undefined) => Promise<Injector | undefined>;
-  readonly beforeWrite: BeforeWrite | undefined;
-  readonly waitSignal: AbortSignal | undefined;
+  readonly beforeWrite?: BeforeWrite;
+  readonly waitSignal?: AbortSignal;
+  /** What the attached scenario that has just ended did, if this process ran it. */
+  readonly activity?: ScenarioActivity;
 }
 
 /** Implements `RunningLab.observe`. */
@@ -77,26 +82,64 @@ export async function observeLab<T>(
   }
 }
 
-/** Implements `RunningLab.change`. Before `work`, it repairs the containers that an interrupted command has left. */
+type Work<T> = (lab: DockerLab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>;
+
+/** Implements `RunningLab.change`. */
 export async function changeLab<T>(
-  { engine, info, topology }: AttachTarget,
-  work: (lab: DockerLab, faults: FaultSnapshot, begin: () => Promise<void>) => Promise<T>,
-  { chooseInjector, beforeWrite, waitSignal }: ChangeLabOptions,
+  target: AttachTarget,
+  work: Work<T>,
+  options: ChangeLabOptions,
 ): Promise<T> {
+  const { info } = target;
   const { name } = info;
   const redis = await RedisConnection.open(redisUrlOf(info));
   let lease: Lease | undefined;
-  let attached: DockerLab | undefined;
   try {
     // The lease alone does not protect a run: it expires while the run's process is suspended.
     if (info.owner && ownerStatus(info.owner) === 'alive') throw labInUseError(name);
     await awaitMonitor(redis, name);
-    lease = await acquireLease(redis, name, 'command', waitSignal);
+    lease = await acquireLease(redis, name, 'command', options.waitSignal);
+    return await changeWithLease(target, lease, work, options);
+  } finally {
+    await lease?.release();
+    redis.close();
+  }
+}
+
+/** Whether the run of the attached scenario in this record is known to be alive, although it may be suspended. */
+export const isScenarioAlive = (record: StoredRecord | undefined): boolean =>
+  record?.scenario !== undefined &&
+  record.scenario.owner !== thisOwner() &&
+  ownerStatus(record.scenario.owner) === 'alive';
+
+/**
+ * Before `work`, this undoes the changes of an attached scenario that has ended, and repairs the containers that an
+ * interrupted command has left.
+ */
+export async function changeWithLease<T>(
+  { engine, info, topology }: AttachTarget,
+  lease: Lease,
+  work: Work<T>,
+  { chooseInjector, beforeWrite, activity }: ChangeLabOptions,
+): Promise<T> {
+  const { name } = info;
+  const redis = await RedisConnection.open(redisUrlOf(info));
+  let attached: DockerLab | undefined;
+  try {
     const record = await readRecord(redis, name);
+    if (isScenarioAlive(record)) throw labInUseError(name);
     const containers = new LeasedContainers(engine, name, lease);
     const actualState = await readNodeStates(containers);
     const nodes = [...topology.nodes.keys()];
-    const recorded = record ?? { book: initialFaults(topology) };
+    const stored = record ?? { book: initialFaults(topology) };
+    const scenario = record?.scenario;
+    const clockMs = scenario ? await redis.withStore(name, (store) => store.clockMs()) : 0;
+    const recorded = record?.scenario
+      ? {
+          ...record,
+          book: faultsAfterScenario(record.book, record.scenario.earlierFaults, clockMs - record.originMs),
+        }
+      : stored;
     const before = new FaultEffects(topology, recorded.book);
     // For a node that an interrupted command was changing, the record is right, and the container has to be repaired.
     // For any other node the container is right, and the record has to be adjusted.
@@ -128,9 +171,19 @@ export async function changeLab<T>(
     }));
     await lab.setOrigin(record?.originMs);
 
+    // A failure here is thrown only after the faults have been healed.
+    const failures = scenario
+      ? await endScenarioActivity(lab, topology, scenario, actualState, activity)
+      : [];
+
     const after = new FaultEffects(topology, faults);
+    const applied = scenario && new FaultEffects(topology, stored.book);
     // Adjust the nodes' stored fault commands too, or a node that starts again could still be paused.
-    const adjusted = nodes.filter((node) => before.stateOf(node) !== after.stateOf(node));
+    const adjusted = nodes.filter(
+      (node) =>
+        before.stateOf(node) !== after.stateOf(node) ||
+        (applied && !isDeepStrictEqual(applied.commandFor(node), after.commandFor(node))),
+    );
     await lab.saveFaults(() => faults, commandsFor(after, adjusted));
     if (changingNodes.length > 0) {
       try {
@@ -145,6 +198,7 @@ export async function changeLab<T>(
       }
     }
     await lab.applyFaults(adjusted);
+    if (failures.length > 0) throw new EnvironmentError(failures.join('\n'));
 
     const result = await work(lab, faults, async () => {
       transaction.begin();
@@ -153,7 +207,6 @@ export async function changeLab<T>(
     await transaction.commit();
     return result;
   } finally {
-    await lease?.release();
     attached?.detach();
     redis.close();
   }

@@ -68,11 +68,7 @@ export class LabHandle {
   ): Promise<DockerLab> {
     const { name, containers, redisUrl, lease } = this;
     try {
-      if (capture)
-        this.capturing = {
-          feed: await CaptureFeed.open(redisUrl, name, capture.listener),
-          note: capture.note,
-        };
+      await this.beginCapture(capture);
       await startNodes();
       const redis = await RedisConnection.open(redisUrl);
       const running = startingNodes(topology);
@@ -104,6 +100,14 @@ export class LabHandle {
     await this.lab.setOrigin();
     await this.lab.saveFaults(() => initialFaults(topology), new Map());
     return this.lab;
+  }
+
+  /** The capture lasts until `endScenario`. Resolves with its feed. */
+  async beginCapture(capture: Capture | undefined): Promise<CaptureFeed | undefined> {
+    if (capture === undefined) return undefined;
+    const feed = await CaptureFeed.open(this.redisUrl, this.name, capture.listener);
+    this.capturing = { feed, note: capture.note };
+    return feed;
   }
 
   /** Ends the scenario, if one has begun. This process still has the lab afterwards. */

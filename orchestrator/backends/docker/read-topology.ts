@@ -15,12 +15,18 @@ import type { LabInfo } from './resources/inventory';
 
 /** Reads the topology that a running lab has stored: the one of its last reset, or else the one that it was created with. */
 export async function readTopology(engine: DockerEngine, lab: LabInfo): Promise<Topology> {
+  const { setup, topology } = await readStoredSettings(engine, lab);
+  return topology ?? deriveLegacyTopology(lab, await readContainerConfigs(engine, lab), setup);
+}
+
+/** `setup` is absent if the lab has never been reset, and `topology` if the lab has stored none that can be read. */
+export async function readStoredSettings(
+  engine: DockerEngine,
+  lab: LabInfo,
+): Promise<{ setup?: LabSetup; topology?: Topology }> {
   const setup = await readLastSetup(lab);
   const stored = setup ? setup.resolvedTopology : await readInitialTopology(engine, lab);
-  return (
-    (stored && fromStoredTopology(stored)) ??
-    deriveLegacyTopology(lab, await readContainerConfigs(engine, lab), setup)
-  );
+  return { setup, topology: stored && fromStoredTopology(stored) };
 }
 
 async function readInitialTopology(engine: DockerEngine, lab: LabInfo): Promise<StoredTopology | undefined> {

@@ -13,6 +13,7 @@ import { ensureImage, type ImageOptions } from './image/image';
 import { LabHandle } from './lab-handle';
 import { Containers } from './lab/containers';
 import { readRecord } from './lab/fault-record';
+import { missingContainers } from './missing';
 import { isBeingStarted, nameTakenError } from './resources/claim';
 import { listLabs, type LabInfo } from './resources/inventory';
 import { differenceOf, nodePart, wiringOf, wiringOfLab } from './wiring';
@@ -72,17 +73,16 @@ function checkWiring(
 ): void {
   const [built, wanted] = [wiringOfLab(info, configs), new Map(wiringOf(topology))];
   // Compose creates no container for a gateway with `start: false`. The gateway's addresses are still compared.
-  const withoutContainer = [...topology.nodes.values()].filter(
-    ({ name, start }) => !start && !built.has(nodePart(name)),
+  const withoutContainer = missingContainers(info, topology).flatMap(({ node, advice }) =>
+    node !== undefined && topology.nodes.get(node)?.start === false ? { node, advice } : [],
   );
-  for (const { name } of withoutContainer) wanted.delete(nodePart(name));
+  for (const { node } of withoutContainer) wanted.delete(nodePart(node));
   const difference = differenceOf(built, wanted);
   if (difference) {
     const problem = `lab ${quote(info.name)} is not wired as topology ${quote(topology.name)} is`;
     throw new InputError(`${problem}: ${difference}; ${remedyFor(info.name)}`);
   }
-  for (const { name } of withoutContainer)
-    note(`warning: no step can start ${name} until "docker compose up -d ${name}" has made its container`);
+  for (const { node, advice } of withoutContainer) note(`warning: no step can start ${node}: ${advice}`);
 }
 
 /** Checks that the lab runs the current code. */

@@ -1,24 +1,26 @@
 import type { Injector } from '../../../node/wire/command';
 import { InputError } from '../../base/errors';
-import { quote } from '../../base/wording';
 import { CaptureFeed } from '../../capture/feed';
 import { dueMsOf, type FaultSnapshot } from '../../faults/active-faults';
-import type { ChangeOptions, LabCapture, RunningLab } from '../../lab/backend';
+import type { AcquireOptions, ChangeOptions, LabCapture, LabProvider, RunningLab } from '../../lab/backend';
 import type { PacketListener } from '../../lab/packet-listener';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/common/topology';
 import { awaitMonitor } from './access';
-import { changeLab, observeLab } from './attach';
+import { changeLab, isScenarioAlive, observeLab } from './attach';
 import type { DockerEngine } from './engine/engine';
 import { chooseInjector, probeMachine } from './image/probe';
 import { readRecord } from './lab/fault-record';
 import type { DockerLab } from './lab/lab';
+import { missingContainers } from './missing';
 import { readTopology } from './read-topology';
 import { findLab, redisUrlOf, type LabInfo } from './resources/inventory';
 
 /** A command that is changing the lab may be interrupted and leave work behind, so check again after this time. */
 const RECHECK_WHILE_BUSY_MS = 300;
+/** The same for a run, which has the lab for much longer. It runs the fault timers itself meanwhile. */
+const RECHECK_DURING_RUN_MS = 1000;
 
 /** A lab in containers that another process started: `up`, `run --keep` or Compose. */
 export class RunningDockerLab implements RunningLab {
@@ -60,11 +62,10 @@ export class RunningDockerLab implements RunningLab {
   }
 
   checkStartable(nodes: readonly string[]): void {
-    const missing = nodes.find((node) => !this.info.containers.some((container) => container.node === node));
-    if (missing === undefined) return;
-    throw new InputError(
-      `${quote(missing)} has no container; Compose makes it with "docker compose up -d ${missing}"`,
+    const missing = missingContainers(this.info, this.topology).find(({ node, host }) =>
+      nodes.includes(node ?? host ?? ''),
     );
+    if (missing) throw new InputError(missing.advice);
   }
 
   async msUntilFaultWork(ids: readonly string[]): Promise<number> {
@@ -74,11 +75,13 @@ export class RunningDockerLab implements RunningLab {
       // The order of these reads matters. The monitor sends its heartbeat only after it has restored the faults in
       // Redis, and a command writes the faults only while it has the lease.
       await awaitMonitor(redis, name);
-      const isBusy = (await Lease.purposeOf(redis, name)) === 'command';
+      const purpose = await Lease.purposeOf(redis, name);
       const record = await readRecord(redis, name);
+      if (purpose === 'run' || isScenarioAlive(record)) return RECHECK_DURING_RUN_MS;
+      const isBusy = purpose === 'command';
       const latestMs = isBusy ? RECHECK_WHILE_BUSY_MS : Infinity;
       if (record === undefined) return latestMs;
-      if (!isBusy && record.changingNodes.length > 0) return 0;
+      if (!isBusy && (record.changingNodes.length > 0 || record.scenario)) return 0;
       const dueMs = Math.min(
         ...record.book.entries.filter(({ id }) => ids.includes(String(id))).map(dueMsOf),
       );
@@ -106,5 +109,10 @@ export class RunningDockerLab implements RunningLab {
         ? current
         : chooseInjector(injector, await probeMachine(this.engine), this.note);
     return changeLab(this, work, { chooseInjector: choose, beforeWrite, waitSignal });
+  }
+
+  async acquire(topologies: readonly Topology[], options: AcquireOptions): Promise<LabProvider> {
+    const { AcquiredLab } = await import('./acquired-lab.js');
+    return AcquiredLab.acquire(this, topologies, options);
   }
 }

@@ -1,9 +1,8 @@
 import type { Caller } from '../../app/common/caller';
+import { flagOfKey } from '../../input/flags';
 import { note, print } from './io';
 
-/** The reverse of Commander's naming: `maxFaults` becomes `--max-faults`. */
-const flagOf = (option: string): string =>
-  option === 'output' ? '-o' : `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+const flagOf = (option: string): string => (option === 'output' ? '-o' : flagOfKey(option));
 
 /** Connects the application to the terminal. */
 export const COMMAND_LINE: Caller = {

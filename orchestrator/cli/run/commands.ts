@@ -27,10 +27,15 @@ export function addRunCommand(program: Command, finish: Finish): void {
     .option('--junit <file>', 'write a JUnit XML report; - for standard output')
     .option('--html <file>', 'write a page that replays the run; - for standard output')
     .option('--redis <url>', 'copy counters, routes and status to this Redis after each step', redisUrl)
-    .option('--lab <name>', "the lab's name, for containers and Redis keys", labName)
+    .option(
+      '--lab <name>',
+      "the lab's name, for containers and Redis keys; with --attach, the lab to use",
+      labName,
+    )
     .option('--logs <folder>', "where a failed run saves its nodes' logs (default: catenet-logs)")
     .option('--keep', 'leave the containers running afterwards')
     .option('--reuse', 'reset a running lab instead of building one, and leave it running')
+    .option('--attach', "use a running lab as it is, and heal the scenario's own faults at its end")
     .option('--pcap <folder>', "write each net's datagrams to a pcapng file in this folder")
     .option('--trace', 'print each datagram as a line of text')
     .option('--management', 'with --pcap or --trace: also capture the management net (HMP and XNET)')

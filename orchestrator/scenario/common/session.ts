@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import type { Samples } from '../../../node/management/sample';
 import type { Address } from '../../../node/wire/address';
 import { MAX_PING_ID } from '../../../node/wire/command';
@@ -5,6 +6,7 @@ import { initialFaults, type ActiveFault, type FaultSnapshot } from '../../fault
 import type { FaultEffects } from '../../faults/effects';
 import { FaultController } from '../../lab/fault-controller';
 import type { Lab } from '../../lab/lab';
+import { unusedFlowId, unusedId } from '../../lab/traffic';
 import { lookUp, type Topology } from '../../topology/common/topology';
 import type { Target } from '../../topology/references';
 import { crossingMs, LOSS_TIMEOUT_MS, queuingMs, samplingMs } from '../../topology/timing';
@@ -49,7 +51,7 @@ export class Session {
     readonly topology: Topology,
     readonly lab: Lab,
     onEvent?: (text: string, fault?: ActiveFault) => void,
-    activeFaults: FaultSnapshot = initialFaults(topology),
+    activeFaults: FaultSnapshot = lab.past?.faults ?? initialFaults(topology),
   ) {
     this.isRealTime = !lab.capabilities.virtualClock;
     this.faultController = new FaultController(topology, lab, activeFaults, onEvent);
@@ -64,6 +66,9 @@ export class Session {
     };
     this.samplingMs = Math.min(samplingMs(topology), lab.maxSampleIntervalMs ?? Infinity);
     this.crossingMs = crossingMs(topology);
+    this.updateQueuing();
+    // A paused node does not report the pings that it remembers, so their ids are avoided by chance.
+    if (lab.past) this.lastPingId = randomInt(MAX_PING_ID);
   }
 
   get faults(): FaultEffects {
@@ -115,14 +120,11 @@ export class Session {
 
   /** Records a flow that is about to start. */
   addFlow(send: FlowSpec, name: string | undefined): Flow {
-    const id = this.allFlows.length + 1;
+    const id = unusedFlowId(this.allFlows.at(-1)?.id ?? 0, this.lab.past?.flowIds);
     const flow = { id, send, startMs: this.lab.now(), faultHistory: new FlowFaultHistory(send, this) };
     this.allFlows.push(flow);
     if (name !== undefined) this.namedFlows.set(name, flow);
-    this.queuingMs = queuingMs(
-      this.topology,
-      this.allFlows.map((each) => each.send),
-    );
+    this.updateQueuing();
     return flow;
   }
 
@@ -162,7 +164,7 @@ export class Session {
   }
 
   nextPingId(): number {
-    return (this.lastPingId = (this.lastPingId % MAX_PING_ID) + 1);
+    return (this.lastPingId = unusedId(this.lastPingId, MAX_PING_ID, this.lab.past?.pingIds));
   }
 
   /** A gateway has several addresses. This returns the first that no cut affects, if there is such an address. */
@@ -187,6 +189,15 @@ export class Session {
     const samples = await this.sampleAll();
     this.delays.throwIfRunIsInvalid();
     return samples;
+  }
+
+  private updateQueuing(): void {
+    const { topology, lab } = this;
+    const flows: Pick<FlowSpec, 'size' | 'interval' | 'count'>[] = this.allFlows.map(({ send }) => send);
+    // Nodes do not report the size and the rate of a flow, so a flow from the lab's past is assumed to fill every queue.
+    if (lab.past?.hasRunningFlows)
+      flows.push({ size: Math.max(...[...topology.nets.values()].map(({ mtu }) => mtu)), interval: 0 });
+    this.queuingMs = queuingMs(topology, flows);
   }
 
   private get networkRoundTripMs(): number {

@@ -14,7 +14,7 @@ import type { CheckContext, StepKind } from '../common/kinds';
 import type { Session } from '../common/session';
 import { nodeMustRun } from '../common/verdict';
 
-const schema = fields({
+export const SEND = fields({
   ...ENDPOINTS,
   count: integer(1, MAX_FLOW_COUNT)
     .optional()
@@ -44,11 +44,12 @@ const schema = fields({
     .default(false)
     .describe('Sends ICMP information requests instead of numbered datagrams.'),
 });
-type Args = z.output<typeof schema>;
+type Args = z.output<typeof SEND>;
+export type SendArgs = Args;
 
 export const send: StepKind<Args> = {
   help: 'Starts a flow of numbered datagrams in the background.',
-  schema,
+  schema: SEND,
   changes: 'nodes',
   roles: ({ information, protocol }) =>
     information || protocol !== PROTOCOL.flow ? [SEND_STEP, UNCOUNTED_SEND_STEP] : [SEND_STEP],
@@ -107,7 +108,7 @@ function checkSourceAddressed({ route = [] }: Args, { topology, references, loca
 }
 
 /** The command that makes the sender start the flow. */
-function sendCommand(id: number, args: Args, session: Session): SendCommand {
+export function sendCommand(id: number, args: Args, session: Session): SendCommand {
   const { from, count = MAX_FLOW_COUNT, size, ttl, dontFragment, protocol, information, route = [] } = args;
   const { topology, faults } = session;
   const hops = [...route, args.to];

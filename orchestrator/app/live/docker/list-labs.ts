@@ -1,6 +1,7 @@
 // Lists the labs in containers, with their containers and active faults.
 import { DockerEngine } from '../../../backends/docker/engine/engine';
 import { readRecord, reconcileRecord } from '../../../backends/docker/lab/fault-record';
+import { findMissingContainers, type MissingContainer } from '../../../backends/docker/missing';
 import {
   findPartOfLab,
   listLabs,
@@ -32,31 +33,34 @@ export interface ListedLab {
   readonly redis: string | null;
   /** The URL at which the lab serves its metrics. */
   readonly metrics: string | null;
-  readonly containers: readonly LabContainer[];
+  readonly containers: readonly (LabContainer & Partial<Pick<MissingContainer, 'advice'>>)[];
   readonly injector: string | null;
   /** Null if the faults cannot be read from the lab's Redis. */
   readonly faults: readonly ListedFault[] | null;
 }
 
-/** Lists every lab, or only `options.lab`. The warnings are about labs that are abandoned or only partly visible. */
+/** Lists every lab, or only `options.lab`. The warnings are about labs that are incomplete, abandoned or only partly visible. */
 export async function describeLabs(options: LabOptions): Promise<{ labs: ListedLab[]; warnings: string[] }> {
   const engine = await DockerEngine.connect(options.signal, options.engines);
   const found =
     options.lab === undefined
       ? [...(await listLabs(engine)).values()]
       : [await findPartOfLab(engine, options.lab)];
-  const labs = await Promise.all(
-    found.map(async (lab) => ({
-      name: lab.name,
-      redis: lab.redisUrl ?? null,
-      metrics: lab.metricsUrl ?? null,
-      containers: [
-        ...sorted(lab.containers.map((container) => [container.name, container] as const)).values(),
-      ],
-      ...(await readFaults(lab, options.note)),
-    })),
+  const labs: ListedLab[] = await Promise.all(
+    found.map(async (lab) => {
+      const containers = [...lab.containers, ...(await findMissingContainers(engine, lab))];
+      return {
+        name: lab.name,
+        redis: lab.redisUrl ?? null,
+        metrics: lab.metricsUrl ?? null,
+        containers: [...sorted(containers.map((container) => [container.name, container] as const)).values()],
+        ...(await readFaults(lab, options.note)),
+      };
+    }),
   );
-  const warnings: string[] = [];
+  const warnings = labs.flatMap(({ name, containers }) =>
+    containers.flatMap(({ advice }) => (advice ? `lab ${name}: ${advice}` : [])),
+  );
   for (const { name, owner, unreachableError } of found) {
     if (unreachableError) warnings.push(`warning: ${unreachableError.message}`);
     if (owner && ownerStatus(owner) === 'dead')

@@ -1,5 +1,6 @@
 // A fault with a duration, or a flap, must go on changing after the command that injected it has ended. A background
-// process runs these timers. The same process repairs the nodes that a failed or killed command has left half changed.
+// process runs these timers. The same process repairs the nodes that a failed or killed command has left half changed,
+// and cleans up after an attached run that was killed.
 import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PluginError } from '../../../../node/protocols/common/loaded-plugin';
@@ -31,6 +32,14 @@ export interface LabAddress {
 export function startFaultTimers(address: LabAddress, faults: readonly ActiveFault[]): void {
   const ids = idsOfTimedFaults(faults);
   if (ids.length > 0) spawnTimerProcess(address, ids);
+}
+
+/**
+ * Starts a background process that waits for the end of a run in this lab. If the run is killed, the process undoes its
+ * scenario's changes. It also takes over the timers of these faults afterwards.
+ */
+export function startCleanupProcess(address: LabAddress, faults: readonly ActiveFault[]): void {
+  spawnTimerProcess(address, idsOfTimedFaults(faults));
 }
 
 /**

@@ -8,8 +8,11 @@ import { execIn } from '../engine/exec';
 /** Output beyond this size is discarded. */
 const MAX_OUTPUT_BYTES = 1 << 20;
 /**
- * What the container runtime prints, as if it were the command's output, if the program is missing or cannot be run.
+ * What Docker or Podman prints, as if it were the command's output, if the program is missing or cannot be run. The
+ * pattern is narrow, because Podman reports no process for any command that has ended.
  */
+const RUNTIME_ERROR = /^(OCI runtime exec failed|Error: .*: OCI (runtime|permission denied)).*/m;
+/** The same failure, if the engine reports it as an error of the call. */
 const NOT_STARTED = /OCI runtime|executable file .*not found/;
 
 interface Options {
@@ -18,13 +21,15 @@ interface Options {
    * For a container that may have exited by itself: the reason to report if the command cannot start because of that.
    */
   readonly reasonIfExited: string | undefined;
+  /** Further environment variables, each as NAME=VALUE. */
+  readonly environment?: readonly string[];
 }
 
 export function execute(
   engine: DockerEngine,
   container: string,
   command: readonly string[],
-  { signal, reasonIfExited }: Options,
+  { signal, reasonIfExited, environment }: Options,
 ): Execution {
   const chunks: Buffer[] = [];
   let bytesLeft = MAX_OUTPUT_BYTES;
@@ -45,6 +50,7 @@ export function execute(
       const exit = await execIn(engine, container, command, {
         stdout: sink,
         stderr: sink,
+        environment,
         signal: AbortSignal.any([signal, abandoned.signal]),
         onStarted: started.resolve,
         onEnded(pid) {
@@ -52,7 +58,8 @@ export function execute(
           ended.resolve();
         },
       });
-      return hadProcess || !NOT_STARTED.test(output()) ? { exit } : { exit, notStarted: output().trim() };
+      const notStarted = hadProcess || exit === 0 ? undefined : RUNTIME_ERROR.exec(output())?.[0].trim();
+      return notStarted === undefined ? { exit } : { exit, notStarted };
     } catch (error) {
       if (!(error instanceof DockerError)) throw error;
       if (reasonIfExited && (error.status === 409 || /not running/.test(error.message)))

@@ -14,6 +14,20 @@ export interface FaultRecord {
   readonly originMs: number;
   /** The ids of the faults that represent a `docker pause` by the user. A `docker unpause` ends them. */
   readonly manualPauses?: readonly number[];
+  /** Present from the start of an attached scenario until its changes have been undone. */
+  readonly scenario?: AttachedScenario;
+}
+
+/** What any process needs in order to undo the changes of an attached scenario, even if its run was killed. */
+export interface AttachedScenario {
+  /** The process of the run. */
+  readonly owner: string;
+  /** The faults before the scenario. */
+  readonly earlierFaults: FaultSnapshot;
+  /** The ids of the flows that were running before the scenario. */
+  readonly earlierFlows: readonly number[];
+  /** The environment variable, as NAME=VALUE, that marks the processes of its `exec` steps. */
+  readonly execMark: string;
 }
 
 export interface StoredRecord extends FaultRecord {

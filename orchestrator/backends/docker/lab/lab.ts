@@ -41,6 +41,8 @@ export interface DockerLabOptions {
   /** The time of the last reset, on the engine's clock. Log lines from before then belong to another scenario. */
   readonly resetMs?: number;
   readonly signal?: AbortSignal;
+  /** Further environment variables for the commands of `exec`, each as NAME=VALUE. */
+  readonly execEnvironment?: readonly string[];
 }
 
 /** A catenet in containers. It reads everything that it knows about the nodes from the lab's Redis. */
@@ -91,6 +93,14 @@ export class DockerLab implements Lab, Executor {
     this.watchdog.expect(this.running, 'running');
     await this.awaitSamples([...this.running], BOOT_TIMEOUT_MS);
     await this.programs.start([...this.running]);
+  }
+
+  /** Like `supervise`, but for a lab whose nodes and programs have been started already. */
+  async superviseRunning(): Promise<void> {
+    this.watchdog.expect(this.running, 'running');
+    this.watchdog.expect(this.paused, 'paused');
+    await this.awaitSamples([...this.running], BOOT_TIMEOUT_MS);
+    await this.programs.watchRunning([...this.running, ...this.paused]);
   }
 
   /** Sets scenario time zero to that reading of the engine's clock, or to the present. */
@@ -231,7 +241,8 @@ export class DockerLab implements Lab, Executor {
 
   exec(node: string, command: readonly string[]): Execution {
     this.mayBeModified ||= !this.programs.has(node);
-    return this.programs.exec(node, command, AbortSignal.any([this.watchdog.signal, this.detached.signal]));
+    const signal = AbortSignal.any([this.watchdog.signal, this.detached.signal]);
+    return this.programs.exec(node, command, signal, this.options.execEnvironment);
   }
 
   traps(after?: string): ReturnType<Lab['traps']> {

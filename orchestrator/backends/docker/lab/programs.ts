@@ -40,6 +40,14 @@ export class Programs {
     for (const node of nodes) if (this.has(node)) this.expected.add(node);
   }
 
+  /** From now on, `takeFailed` also reports the programs of these hosts that are running or paused already. */
+  async watchRunning(nodes: readonly string[]): Promise<void> {
+    const states = await this.containers.states();
+    for (const node of nodes)
+      if (this.namesOf([node]).some((name) => ['running', 'paused'].includes(states.get(name) ?? '')))
+        this.expected.add(node);
+  }
+
   /**
    * Call this before ending these hosts' programs. A program that has already exited is recorded as having exited by
    * itself.
@@ -64,6 +72,8 @@ export class Programs {
       await this.containers.engine.engineOf(name).call(`renew ${name}`, async (docker) => {
         const old = docker.getContainer(name);
         const { Config, HostConfig } = await old.inspect();
+        // Podman's forced removal would wait 10 s for the program. If the kill fails, the removal reports why.
+        await old.kill().catch(() => {});
         await old.remove({ force: true, v: true });
         await docker.createContainer({
           name,
@@ -108,11 +118,16 @@ export class Programs {
   }
 
   /** Runs a command in the node's program, or else in the node's own container. */
-  exec(node: string, command: readonly string[], signal: AbortSignal): Execution {
+  exec(
+    node: string,
+    command: readonly string[],
+    signal: AbortSignal,
+    environment?: readonly string[],
+  ): Execution {
     const [program] = this.namesOf([node]);
     const container = program ?? this.containers.nameOf(nodeService(node));
     const reasonIfExited = program && `the program of ${node} has ended`;
-    return execute(this.containers.engine, container, command, { signal, reasonIfExited });
+    return execute(this.containers.engine, container, command, { signal, reasonIfExited, environment });
   }
 
   private recordExits(hosts: readonly string[]): Promise<void> {

@@ -5,6 +5,7 @@ import { noSuch, quote } from '../../../base/wording';
 import { oneByOne } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
 import { LABEL, METRICS_PORT, PROBE_ROLE, REDIS_PORT } from '../plan/names';
+import { composeProjectOf, type ComposeProject } from './compose-project';
 import { listOnEngine, listResources } from './list';
 import { explainTakenPort } from './redis-port';
 import { removeByLabel } from './remove';
@@ -31,6 +32,8 @@ export interface LabInfo {
   redisProblem?: string;
   /** Absent unless its monitor is running and serves metrics. */
   metricsUrl?: string;
+  /** Present if Compose started the lab. */
+  compose?: ComposeProject;
   /** Set if one of the lab's engines does not answer, so that some containers may be missing from the list. */
   readonly unreachableError?: EnvironmentError;
 }
@@ -64,6 +67,7 @@ export async function listLabs(engine: DockerEngine, only?: string): Promise<Map
       state: State,
       engine: Labels[LABEL.engine],
     });
+    lab.compose ??= composeProjectOf(Labels);
     // Podman also lists the ports of a stopped container, and another program may have such a port by now.
     const ports = State === 'running' || State === 'paused' ? (Ports ?? []) : [];
     const published = (port: number): number | undefined =>
