@@ -11,10 +11,11 @@ export const verdictOf = ({ passed, error }: ScenarioResult): 'PASS' | 'FAIL' | 
 
 /** The command that repeats the run. Undefined if the scenario has no file. */
 export function commandOf(result: ScenarioResult): string | undefined {
-  const { scenario, backend, injector, seed, strict } = result;
+  const { scenario, backend, injector, seed, strict, attachedLab } = result;
   if (result.isFromObject) return undefined;
   return [
-    `catenet run ${shellQuote(scenario.file)} --backend ${backend} --seed ${seed}`,
+    `catenet run ${shellQuote(scenario.file)}`,
+    attachedLab ? `--attach --lab ${shellQuote(attachedLab)}` : `--backend ${backend} --seed ${seed}`,
     scenario.protocol && `--protocol ${shellQuote(scenario.protocol)}`,
     hasInjectorChoice(result) && `--injector ${injector}`,
     strict && '--strict',

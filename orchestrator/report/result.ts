@@ -8,6 +8,8 @@ export interface ScenarioResult {
   readonly scenario: Scenario;
   /** True if a program passed the scenario as an object. There is then no file, and no command that repeats the run. */
   readonly isFromObject?: boolean;
+  /** With `--attach`: the running lab that the scenario uses. */
+  readonly attachedLab?: string;
   /** The backend's name and capabilities. */
   backend: string;
   capabilities: Capabilities;

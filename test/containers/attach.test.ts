@@ -125,6 +125,7 @@ describeWithDocker('a lab that is already running', () => {
     ];
     expect(await catenet('run', '--attach', scenario(steps))).toMatchObject({
       code: 1,
+      stdout: expect.stringMatching(new RegExp(`run it again: .* --attach --lab ${lab} --injector \\w+\n`)),
       stderr: expect.stringContaining('already has the fault crash: kill g2'),
     });
     expect(await faults()).toEqual(['crash: kill g2']);

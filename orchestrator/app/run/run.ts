@@ -93,6 +93,7 @@ const requirementsOfRun = (
 const initialResult = (scenario: Scenario, options: RunOptions, isFromObject: boolean): ScenarioResult => ({
   scenario,
   isFromObject,
+  attachedLab: options.attach ? (options.lab ?? scenario.topology.name) : undefined,
   backend: backendNamed(options.backend).name,
   capabilities: backendNamed(options.backend).capabilities,
   injector: options.injector === 'auto' ? 'link' : options.injector,
