@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
+import { parse } from 'yaml';
 import { loadTopology } from '../../orchestrator/topology/load';
 import { catenet, catenetOk, eventually } from '../support/cli';
 import {
@@ -22,7 +24,6 @@ const distances = (routes) =>
 describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
   const compose = composeBy(program);
   const file = scratch();
-  const newLab = testLabs();
 
   beforeAll(() => catenetOk('image'));
 
@@ -68,7 +69,24 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
     expect(await remainsOf(lab)).toEqual([]);
   });
 
-  test('the monitor is healthy once every node has had counters, and stays so when a node is lost', async () => {
+  test('Compose accepts a file generated from unusual names', async () => {
+    await catenetOk('compose', file('odd.yaml', ODD_NAMES), '-o', file('compose.yaml'));
+    const services = (await compose(file('compose.yaml'), ['config', '--services'])).trim().split('\n');
+    expect(services).toHaveLength(8);
+    expect(services).toEqual(
+      expect.arrayContaining(['1', 'a', 'redis', 'redis.node', 'monitor', 'monitor.node']),
+    );
+  });
+});
+
+describeWithDocker('a compose file', () => {
+  const compose = composeBy(COMPOSES.at(-1));
+  const file = scratch();
+  const newLab = testLabs();
+
+  beforeAll(() => catenetOk('image'));
+
+  test('has a monitor that is healthy once every node has had counters, and stays so when a node is lost', async () => {
     const lab = newLab();
     const path = file('health.yaml');
     await catenetOk('compose', file('pair.yaml', PAIR), '--lab', lab, '-o', path);
@@ -94,12 +112,23 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
     await catenetOk('down', lab);
   });
 
-  test('Compose accepts a file generated from unusual names', async () => {
-    await catenetOk('compose', file('odd.yaml', ODD_NAMES), '-o', file('compose.yaml'));
-    const services = (await compose(file('compose.yaml'), ['config', '--services'])).trim().split('\n');
-    expect(services).toHaveLength(8);
-    expect(services).toEqual(
-      expect.arrayContaining(['1', 'a', 'redis', 'redis.node', 'monitor', 'monitor.node']),
-    );
+  test('with metrics says what to do about an image that is too old for them', async () => {
+    await catenetOk('compose', file('pair.yaml', PAIR), '--metrics', '9464', '-o', file('metrics.yaml'));
+    const { command } = parse(readFileSync(file('metrics.yaml'), 'utf8')).services.monitor;
+    const words = command.map((word) => word.split('$$').join('$'));
+    const runAfter = (script) =>
+      docker(
+        'run',
+        '--rm',
+        '--network=none',
+        'catenet:local',
+        'sh',
+        '-c',
+        `${script}; exec "$@"`,
+        'sh',
+        ...words,
+      );
+    await expect(runAfter(':')).rejects.toThrow('CATENET_CONFIG is not set');
+    await expect(runAfter(`node -e 'fs.rmSync("/opt/catenet/Dockerfile")'`)).rejects.toThrow('up --build');
   });
 });

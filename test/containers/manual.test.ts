@@ -17,6 +17,9 @@ describeWithDocker('the commands of the manual that need Docker', () => {
       ? command
       : command.replace(/^docker compose/, 'docker-compose').replace('--wait', WAIT);
 
+  // Compose's own `down` stops all containers at once, which can make Docker 20.10 fail to remove a network.
+  const withSafeDown = (command) => command.replace(/^docker compose .* down$/, 'npx catenet down diamond');
+
   test.each([
     ['the README', ['README.md'], 'diamond'],
     ['the tutorial', TUTORIAL, 'campus'],
@@ -24,7 +27,10 @@ describeWithDocker('the commands of the manual that need Docker', () => {
     const examples = pages
       .flatMap(examplesOf)
       .filter((example) => example.file || example.needs === 'docker')
-      .map((example) => ({ ...example, commands: example.commands?.map(withInstalledCompose) }));
+      .map((example) => ({
+        ...example,
+        commands: example.commands?.map(withSafeDown).map(withInstalledCompose),
+      }));
     // If a lab of this name is already running, it belongs to the user, and the test must not remove it.
     expect(await remainsOf(lab)).toEqual([]);
     try {

@@ -1,14 +1,13 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { composeFile } from '../../../orchestrator/backends/docker/plan/compose';
 import { formatBlock, parseBlock, Subnets } from '../../../orchestrator/backends/docker/plan/subnets';
 import { loadTopology } from '../../../orchestrator/topology/load';
-import { LABS, ROOT } from '../../support/files';
+import { LABS, repositoryText, ROOT } from '../../support/files';
 import { ODD_NAMES } from '../../support/names';
 import { topologyOf } from '../../support/sim';
 
-const stored = (lab) => readFileSync(join(ROOT, 'compose', lab, 'compose.yaml'), 'utf8');
+const stored = (lab) => repositoryText(`compose/${lab}/compose.yaml`);
 
 test.each(LABS)('compose/%s/compose.yaml is current (if not: npm run compose)', (lab) => {
   expect(stored(lab)).toBe(composeFile(loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')), lab));

@@ -204,5 +204,9 @@ test('routes prints reachable nets only', async () => {
 
 test('compose prints what -o writes', async () => {
   expect(await ok('compose', DIAMOND, '-o', file('compose.yaml'))).toBe('');
-  expect(await ok('compose', DIAMOND)).toBe(readFileSync(file('compose.yaml'), 'utf8'));
+  // The path of the package depends on where the file is written.
+  const withoutPath = (text) => text.replace(/context: .*/, '');
+  expect(withoutPath(await ok('compose', DIAMOND))).toBe(
+    withoutPath(readFileSync(file('compose.yaml'), 'utf8')),
+  );
 });

@@ -5,7 +5,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { messageOf } from '../../../../node/platform/system';
-import { homedir } from 'node:os';
+import { configFolder } from '../engine/context';
 
 /** The name under which "docker login" stores the login for Docker Hub. */
 const HUB = 'https://index.docker.io/v1/';
@@ -43,7 +43,7 @@ export class ClientConfig {
   private readonly config: z.infer<typeof CONFIG> = {};
 
   constructor(private readonly note: (text: string) => void) {
-    const path = join(process.env.DOCKER_CONFIG || join(homedir(), '.docker'), 'config.json');
+    const path = join(configFolder(), 'config.json');
     try {
       if (existsSync(path)) this.config = CONFIG.parse(JSON.parse(readFileSync(path, 'utf8').trim() || '{}'));
     } catch (error) {

@@ -5,6 +5,7 @@ import { Readable } from 'node:stream';
 import { pack } from 'tar-stream';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
+import { currentContext, DEFAULT_CONTEXT, readContext } from '../engine/context';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError, ignoreStatus } from '../engine/errors';
 import { IMAGE, PROGRAM } from '../plan/names';
@@ -150,8 +151,9 @@ function registryConfig(login: Login): Docker.RegistryConfig {
 }
 
 /** The URL under which config.json may have proxies for this engine alone. */
-function engineUrl({ name }: DockerEngine): string {
-  return name ?? (process.env.DOCKER_HOST || DEFAULT_URL);
+function engineUrl({ name = currentContext() }: DockerEngine): string {
+  if (name.includes('://')) return name;
+  return name === DEFAULT_CONTEXT ? process.env.DOCKER_HOST || DEFAULT_URL : readContext(name).url;
 }
 
 async function importFromHost(

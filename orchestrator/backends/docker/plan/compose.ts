@@ -15,6 +15,13 @@ const HEADER = `# Written by "catenet compose": change the topology, not this fi
 # To move them, set CATENET_SUBNETS to a free range and write this file again.
 `;
 
+/**
+ * Compose keeps using an image that is already there. One from before the metrics would ignore their port in silence,
+ * and can be told by its lack of a copy of the Dockerfile.
+ */
+const REQUIRE_METRICS = `if [ -e /opt/catenet/Dockerfile ]; then exec "$@"; fi
+echo 'this ${IMAGE} is too old to serve metrics: run "docker compose up --build"' >&2; exit 1`;
+
 export interface ComposeFileOptions {
   /** The folder of catenet's package: an absolute path, or a path from the compose file. */
   readonly context?: string;
@@ -80,6 +87,7 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     tunHost: kernel,
     hostContainer: inside,
   } = plan;
+  const guard = role === 'monitor' && plan.ports.length > 0 ? ['sh', '-c', REQUIRE_METRICS, 'sh'] : [];
   const hostIsReady = inside && { [inside.service]: { condition: 'service_healthy' } };
   return {
     image,
@@ -87,7 +95,7 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     build: role === 'redis' ? { context: literal(context), dockerfile: 'docker/Dockerfile' } : undefined,
     pull_policy: image === IMAGE ? 'never' : undefined,
     container_name: name,
-    command: command?.map(literal),
+    command: command && [...guard, ...command].map(literal),
     profiles: start ? undefined : ['off'],
     depends_on: role === 'monitor' ? ['redis'] : hostIsReady,
     ports:
