@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { catenet, catenetOk, launchCatenet } from '../support/cli';
@@ -47,7 +48,10 @@ describeWithDocker('the image', () => {
   });
 
   // On a user's own engine, the base image may be in use, and a registry on 127.0.0.1 may be out of the engine's reach.
-  const testOnPrivateEngine = process.env.CATENET_REQUIRE_DOCKER ? test : test.skip;
+  // Podman refuses a registry without TLS, and its build steps need limits that a test machine may not grant.
+  const isPrivateDocker =
+    process.env.CATENET_REQUIRE_DOCKER && !execFileSync('docker', ['version']).includes('Podman');
+  const testOnPrivateEngine = isPrivateDocker ? test : test.skip;
 
   testOnPrivateEngine("a build step gets the user's proxy, and its failure is shown", async () => {
     expect(await docker('image', 'ls', '--quiet', BASE_IMAGE)).toBe('');

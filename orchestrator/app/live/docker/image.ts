@@ -14,7 +14,7 @@ export async function buildNodeImage(
   onBuilt: (image: string, engine: string | undefined, isFallback: boolean) => void,
 ): Promise<void> {
   const { fromHost = false, note, signal } = options;
-  for (const engine of (await DockerEngine.connect(options.signal, options.engines)).all) {
+  for (const engine of (await DockerEngine.connect(signal, options.engines, note)).all) {
     const source = await buildImage(engine, fromHost, { note, signal });
     onBuilt(IMAGE, engine.name, source === 'host' && !fromHost);
   }

@@ -5,6 +5,8 @@ import { stripVTControlCharacters } from 'node:util';
 import { messageOf } from '../../../../node/platform/system';
 
 const ERROR_CONTEXT_LINES = 20;
+/** Docker writes "Step 1/13", and Podman "[1/2] STEP 1/8". */
+const STEP = /^(\[\d+\/\d+\] )?step \d/i;
 
 interface Message {
   readonly stream?: string;
@@ -30,7 +32,7 @@ export async function readProgress(
       const { stream = '', status = '', error, errorDetail } = parseMessage(line);
       if (error || errorDetail) throw new Error(errorDetail?.message || error || JSON.stringify(errorDetail));
       hasSucceeded ||= success?.test(stream + status) === true;
-      if (/^step \d/i.test(stream)) {
+      if (STEP.test(stream)) {
         note(stream.trim().replace(/\s+/g, ' '));
         output = '';
       } else output += stream;
