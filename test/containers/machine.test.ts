@@ -15,6 +15,7 @@ describeWithDocker('the machine', () => {
       pause: 'ok',
       image: 'ok',
       leftovers: 'ok',
+      'port access': 'ok',
       netem: hasNetem ? 'ok' : 'no',
       TUN: expect.stringMatching(/^(ok|no)$/),
       'neighbor table': 'limit',

@@ -16,24 +16,34 @@ afterEach(async () => {
 async function startEngine({ conflictStatus = 409, beforeCreate = () => {} } = {}) {
   const parts = new Map();
   let count = 0;
-  const add = (part) => parts.set(`id${++count}`, { ...part, Id: `id${count}` }) && reply(201, { Id: `id${count}` });
-  const list = (kind) => ({ query }) => {
-    const [key, value] = JSON.parse(query.get('filters') ?? '{}').label?.[0].split('=') ?? [];
-    return [...parts.values()].filter((part) => part.kind === kind && (!key || part.Labels[key] === value));
-  };
+  const add = (part) =>
+    parts.set(`id${++count}`, { ...part, Id: `id${count}` }) && reply(201, { Id: `id${count}` });
+  const list =
+    (kind) =>
+    ({ query }) => {
+      const [key, value] = JSON.parse(query.get('filters') ?? '{}').label?.[0].split('=') ?? [];
+      return [...parts.values()].filter((part) => part.kind === kind && (!key || part.Labels[key] === value));
+    };
   const remove = ({ path }) => reply(parts.delete(path.split('/')[2]) ? 204 : 404);
   mock = await startMockEngine({
     'GET /containers/json': list('container'),
     'GET /networks': list('network'),
     'POST /containers/*': reply(204),
     'POST /networks/*': {},
-    'POST /networks/create': async ({ body }) => (await beforeCreate('network')) ?? add({ ...body, kind: 'network' }),
+    'POST /networks/create': async ({ body }) =>
+      (await beforeCreate('network')) ?? add({ ...body, kind: 'network' }),
     'POST /containers/create': async ({ query, body: { Labels } }) => {
       await beforeCreate('container');
       const name = `/${query.get('name')}`;
       return [...parts.values()].some(({ Names }) => Names?.[0] === name)
         ? reply(conflictStatus, { message: `the container name "${name}" is already in use by another` })
-        : add({ kind: 'container', Names: [name], Labels, State: 'created', NetworkSettings: { Networks: {} } });
+        : add({
+            kind: 'container',
+            Names: [name],
+            Labels,
+            State: 'created',
+            NetworkSettings: { Networks: {} },
+          });
     },
     'DELETE /*': remove,
   });
@@ -59,21 +69,24 @@ const WHOLE_LAB = ['access', 'g1', 'g2', 'management', 'monitor', 'net.n', 'redi
 test.each([
   ['Docker', 409],
   ['Podman', 500],
-])('on %s, of two starts that both found the name free, one succeeds and the other creates nothing', async (_, conflictStatus) => {
-  let release;
-  const bothCreate = new Promise((resolve) => (release = resolve));
-  let requests = 0;
-  const beforeCreate = () => {
-    if (++requests === 2) release();
-    return bothCreate;
-  };
-  const { start, names } = await startEngine({ conflictStatus, beforeCreate });
-  const results = await Promise.all([start(), start()]);
-  expect(results.filter((result) => result !== 'started')).toEqual([expect.any(InputError)]);
-  expect(String(results)).toContain('a lab named "x" exists');
-  expect(names()).toEqual(WHOLE_LAB);
-  expect(mock.requests.filter(({ route }) => route === 'POST /networks/create')).toHaveLength(3);
-});
+])(
+  'on %s, of two starts that both found the name free, one succeeds and the other creates nothing',
+  async (_, conflictStatus) => {
+    let release;
+    const bothCreate = new Promise((resolve) => (release = resolve));
+    let requests = 0;
+    const beforeCreate = () => {
+      if (++requests === 2) release();
+      return bothCreate;
+    };
+    const { start, names } = await startEngine({ conflictStatus, beforeCreate });
+    const results = await Promise.all([start(), start()]);
+    expect(results.filter((result) => result !== 'started')).toEqual([expect.any(InputError)]);
+    expect(String(results)).toContain('a lab named "x" exists');
+    expect(names()).toEqual(WHOLE_LAB);
+    expect(mock.requests.filter(({ route }) => route === 'POST /networks/create')).toHaveLength(3);
+  },
+);
 
 test('a start that gets the name only after another start has ended leaves that lab alone', async () => {
   let first;
@@ -86,22 +99,24 @@ test('a start that gets the name only after another start has ended leaves that 
   expect(names()).toEqual(WHOLE_LAB);
 });
 
-test.each(['Pool overlaps with other one on this address space', 'subnet 10.213.0.0/29 is already used on the host or by another config'])(
-  'a start keeps the name while it chooses other subnets after "%s"',
-  async (message) => {
-    let networks = 0;
-    const beforeCreate = (kind) => (kind === 'network' && ++networks === 2 ? reply(500, { message }) : undefined);
-    const { start, names } = await startEngine({ beforeCreate });
-    expect(await start()).toBe('started');
-    expect(names()).toEqual(WHOLE_LAB);
-    // The first container is the one that holds the name.
-    expect(mock.requests.at(-1).route).toBe('DELETE /containers/id1');
-  },
-);
+test.each([
+  'Pool overlaps with other one on this address space',
+  'subnet 10.213.0.0/29 is already used on the host or by another config',
+])('a start keeps the name while it chooses other subnets after "%s"', async (message) => {
+  let networks = 0;
+  const beforeCreate = (kind) =>
+    kind === 'network' && ++networks === 2 ? reply(500, { message }) : undefined;
+  const { start, names } = await startEngine({ beforeCreate });
+  expect(await start()).toBe('started');
+  expect(names()).toEqual(WHOLE_LAB);
+  // The first container is the one that holds the name.
+  expect(mock.requests.at(-1).route).toBe('DELETE /containers/id1');
+});
 
 test('when the range is taken, the error names the holders and another range, and nothing is left', async () => {
   const { parts, start } = await startEngine();
-  const network = (Name, Subnet, Labels = {}) => parts.set(Name, { kind: 'network', Name, Labels, IPAM: { Config: [{ Subnet }] } });
+  const network = (Name, Subnet, Labels = {}) =>
+    parts.set(Name, { kind: 'network', Name, Labels, IPAM: { Config: [{ Subnet }] } });
   network('shop_default', '10.213.0.0/17');
   network('catenet-y.access', '10.213.128.0/17', { 'catenet.lab': 'y' });
   network('elsewhere', '192.0.2.0/24');

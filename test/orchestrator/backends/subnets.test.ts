@@ -1,14 +1,23 @@
 import { parse } from 'yaml';
 import { generateComposeFile } from '../../../orchestrator/app/live/docker/compose';
 import { checkPlan } from '../../../orchestrator/backends/docker/plan/subnet-checks';
-import { formatBlock, parseBlock, subnetRange, Subnets } from '../../../orchestrator/backends/docker/plan/subnets';
+import {
+  formatBlock,
+  parseBlock,
+  subnetRange,
+  Subnets,
+} from '../../../orchestrator/backends/docker/plan/subnets';
 import { InputError } from '../../../orchestrator/base/errors';
 import { topologyOf } from '../../support/sim';
 
-const PAIR = '{ name: pair, nets: [a, wan, b], gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] } } }';
+const PAIR =
+  '{ name: pair, nets: [a, wan, b], gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] } } }';
 const withHost = (keys) =>
-  topologyOf(`{ name: t, nets: { n: { number: 10 } }, gateways: { g: { nets: [n] } }, hosts: { h: { net: n, ${keys} } } }`);
-const useRange = (CATENET_SUBNETS) => jest.replaceProperty(process, 'env', { ...process.env, CATENET_SUBNETS });
+  topologyOf(
+    `{ name: t, nets: { n: { number: 10 } }, gateways: { g: { nets: [n] } }, hosts: { h: { net: n, ${keys} } } }`,
+  );
+const useRange = (CATENET_SUBNETS) =>
+  jest.replaceProperty(process, 'env', { ...process.env, CATENET_SUBNETS });
 
 afterEach(() => jest.restoreAllMocks());
 
@@ -22,7 +31,16 @@ test.each([
 });
 
 test.each([
-  ...['10.9.0.0', '10.9.0.0/', '10.9.0.0/33', '10.9.0.0/1e1', '10.9/16', '10.256.0.0/16', '010.9.0.0/16', '10.8.0.0/16,10.9.0.0/16'].map((text) => [text, 'is not an address range']),
+  ...[
+    '10.9.0.0',
+    '10.9.0.0/',
+    '10.9.0.0/33',
+    '10.9.0.0/1e1',
+    '10.9/16',
+    '10.256.0.0/16',
+    '010.9.0.0/16',
+    '10.8.0.0/16,10.9.0.0/16',
+  ].map((text) => [text, 'is not an address range']),
   ['fd00::/64', 'is IPv6'],
   ['10.9.1.0/16', 'has host bits set; did you mean "10.9.0.0/16"?'],
   ['127.1.0.0/16', 'overlaps the loopback addresses'],
@@ -39,7 +57,9 @@ test.each([
 test('a range that is too small is refused with the size that is enough', () => {
   // Five networks of eight addresses each: three nets, management and access.
   useRange('10.9.0.0/27');
-  expect(() => checkPlan(topologyOf(PAIR))).toThrow(/too small for topology "pair".* 40 addresses; give a \/26/);
+  expect(() => checkPlan(topologyOf(PAIR))).toThrow(
+    /too small for topology "pair".* 40 addresses; give a \/26/,
+  );
   useRange('10.9.0.0/26');
   const { networks } = parse(generateComposeFile(topologyOf(PAIR)));
   const subnets = Object.values(networks).map(({ ipam }) => ipam.config[0].subnet);

@@ -21,7 +21,11 @@ function useMachine(interfaces = {}, routes = []) {
   const { existsSync, readFileSync } = fs;
   const isTable = (path) => path === '/proc/net/route';
   jest.spyOn(fs, 'existsSync').mockImplementation((path) => isTable(path) || existsSync(path));
-  jest.spyOn(fs, 'readFileSync').mockImplementation((path, ...rest) => (isTable(path) ? ['Iface', ...routes].join('\n') : readFileSync(path, ...rest)));
+  jest
+    .spyOn(fs, 'readFileSync')
+    .mockImplementation((path, ...rest) =>
+      isTable(path) ? ['Iface', ...routes].join('\n') : readFileSync(path, ...rest),
+    );
 }
 
 async function useEngine(routes, env = {}) {
@@ -32,7 +36,12 @@ async function useEngine(routes, env = {}) {
 /** Each finding as one line, by its check. */
 async function doctor(given?, path?) {
   const { findings } = await diagnoseMachine(given, { note() {}, file: path });
-  return Object.fromEntries(findings.map(({ check, state, detail, remedy }) => [check, [state, detail, remedy].filter(Boolean).join(' | ')]));
+  return Object.fromEntries(
+    findings.map(({ check, state, detail, remedy }) => [
+      check,
+      [state, detail, remedy].filter(Boolean).join(' | '),
+    ]),
+  );
 }
 
 afterEach(async () => {
@@ -41,6 +50,11 @@ afterEach(async () => {
 });
 
 describe('the engine', () => {
+  test('a context that does not exist is not taken for a missing Docker', async () => {
+    await useEngine({}, { DOCKER_HOST: '', DOCKER_CONTEXT: 'gone', DOCKER_CONFIG: file('.') });
+    expect((await doctor()).engine).toMatch(/^no .*"gone".* \| correct DOCKER_HOST, or choose a context/);
+  });
+
   test.each([
     ['20.10.24+dfsg1', /^limit .*exposes ports published on 127.0.0.1 to the local network.*upgrade/],
     ['27.5.1', /^limit/],
@@ -65,7 +79,7 @@ describe('the engine', () => {
     });
   });
 
-  test("an engine without cgroups cannot pause, and without the image its kernel is unknown", async () => {
+  test('an engine without cgroups cannot pause, and without the image its kernel is unknown', async () => {
     await useEngine({ 'GET /info': { ...INFO, CgroupDriver: 'none' } });
     expect(await doctor()).toMatchObject({
       pause: expect.stringMatching(/^no .*without cgroups/),
@@ -79,10 +93,26 @@ describe('subnets', () => {
   const route = (device, destination, mask) => `${device} ${destination} 00000000 0001 0 0 0 ${mask} 0 0 0`;
 
   test.each([
-    [{}, [route('eth0', '00000000', '00000000'), route('tun0', '00000080', '00000080')], /^ok \| 198.18.0.0\/15 is free$/],
-    [{ utun: [{ cidr: '198.18.0.1/15' }] }, [route('utun', '000012C6', '0000FEFF')], /^no .*taken by interface "utun" \(198.18.0.0\/15\) \| .*CATENET_SUBNETS=10.213.0.0\/16$/],
-    [{ utun: [{ cidr: '198.18.0.1/16' }], eth0: [{ cidr: '10.1.2.3/8' }] }, [], /^limit .* 65536 free.*"utun".*CATENET_SUBNETS=172.29.0.0\/16$/],
-    [{}, [route('wg0', '000012C6', '0000FFFF'), route('*', '000013C6', '0000FFFF')], /^no .*the route to 198.18.0.0\/16 on wg0, the route to 198.19.0.0\/16 \|/],
+    [
+      {},
+      [route('eth0', '00000000', '00000000'), route('tun0', '00000080', '00000080')],
+      /^ok \| 198.18.0.0\/15 is free$/,
+    ],
+    [
+      { utun: [{ cidr: '198.18.0.1/15' }] },
+      [route('utun', '000012C6', '0000FEFF')],
+      /^no .*taken by interface "utun" \(198.18.0.0\/15\) \| .*CATENET_SUBNETS=10.213.0.0\/16$/,
+    ],
+    [
+      { utun: [{ cidr: '198.18.0.1/16' }], eth0: [{ cidr: '10.1.2.3/8' }] },
+      [],
+      /^limit .* 65536 free.*"utun".*CATENET_SUBNETS=172.29.0.0\/16$/,
+    ],
+    [
+      {},
+      [route('wg0', '000012C6', '0000FFFF'), route('*', '000013C6', '0000FFFF')],
+      /^no .*the route to 198.18.0.0\/16 on wg0, the route to 198.19.0.0\/16 \|/,
+    ],
     [{}, [route('wg0', '000012C6', '0000FEFF')], /^limit \| the route to 198.18.0.0\/15 on wg0 covers/],
   ])('with the interfaces %j and the routes %j, the finding is %s', async (interfaces, routes, finding) => {
     await useEngine({});
@@ -94,7 +124,9 @@ describe('subnets', () => {
     await useEngine({ 'GET /networks': [network('wide', '198.18.0.0/15')] });
     useMachine({ 'br-1': [{ cidr: '198.18.0.1/15' }] });
     expect(await doctor(topology)).toMatchObject({
-      'compose subnets': expect.stringMatching(/^no .*overlap Docker network "wide" \(198.18.0.0\/15\), so .*Pool overlaps/),
+      'compose subnets': expect.stringMatching(
+        /^no .*overlap Docker network "wide" \(198.18.0.0\/15\), so .*Pool overlaps/,
+      ),
       'lab pair': expect.stringMatching(/^no .*"wide".*CATENET_SUBNETS/),
     });
   });

@@ -1,6 +1,7 @@
 // Checks which features work on this machine, and says how to enable the others. It changes nothing.
 import type { MachineFacts } from '../../../../node/platform/container-config';
-import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { remoteHost } from '../../../backends/docker/engine/endpoint';
+import { DockerEngine, EngineSettingsError } from '../../../backends/docker/engine/engine';
 import { engineFacts } from '../../../backends/docker/engine/facts';
 import { imageState } from '../../../backends/docker/image/image';
 import { probeMachine } from '../../../backends/docker/image/probe';
@@ -12,7 +13,7 @@ import type { Topology } from '../../../topology/common/topology';
 import type { EngineOptions } from '../common/options';
 import { composeFinding, planningProblem, portFinding, rangeFinding } from './checks/addresses';
 import { planComposeSubnets, readComposeSubnets } from './checks/compose-file';
-import { engineFindings, leftoverFinding } from './checks/engine';
+import { engineFindings, leftoverFinding, reachFinding } from './checks/engine';
 import { okOrRemedy, type Finding } from './checks/finding';
 import { checkFit, machineFindings, probeLocally } from './checks/machine';
 
@@ -36,6 +37,7 @@ interface Examination {
   whyUnknown: Pick<Finding, 'detail' | 'remedy'>;
 }
 
+const SETTINGS_ADVICE = 'correct DOCKER_HOST, or choose a context that "docker context ls" lists';
 const ENGINE_ADVICE =
   'install and start Docker, join its "docker" group, or set DOCKER_HOST to its socket; until then, --backend sim works';
 
@@ -64,7 +66,7 @@ export async function diagnoseMachine(
   return { findings: [...findings, fit], isTooLarge: fit.state === 'no' };
 }
 
-async function examineEngine({ signal, engines }: EngineOptions): Promise<Examination> {
+async function examineEngine({ signal, engines, note }: EngineOptions): Promise<Examination> {
   const result: Examination = {
     findings: [],
     whyUnknown: { detail: 'this check needs a Docker engine and the image' },
@@ -72,14 +74,19 @@ async function examineEngine({ signal, engines }: EngineOptions): Promise<Examin
   const { findings } = result;
   let engine: DockerEngine | undefined;
   try {
-    engine = await DockerEngine.connect(signal, engines);
-    await examineContainers(engine, result);
+    engine = await DockerEngine.connect(signal, engines, note);
+    await examineContainers(engine, result, signal);
   } catch (error) {
     if (!(error instanceof EnvironmentError)) throw error;
     const detail = error.message;
     if (findings.length === 0) {
       findings.push(
-        { check: 'engine', state: 'no', detail, remedy: ENGINE_ADVICE },
+        {
+          check: 'engine',
+          state: 'no',
+          detail,
+          remedy: error instanceof EngineSettingsError ? SETTINGS_ADVICE : ENGINE_ADVICE,
+        },
         { check: 'image', state: 'unknown', detail: IMAGE, remedy: 'once Docker works, run "catenet image"' },
       );
     } else {
@@ -89,7 +96,8 @@ async function examineEngine({ signal, engines }: EngineOptions): Promise<Examin
   }
   if (engine?.isUnresponsive) result.engine = undefined;
   // An engine may run in a virtual machine, so this machine's kernel says nothing about an engine that answers.
-  if (engine === undefined && (result.facts = probeLocally())) {
+  const mayBeLocal = engine === undefined && engines === undefined && remoteHost() === undefined;
+  if (mayBeLocal && (result.facts = probeLocally())) {
     const detail = "without an engine, the checks below are of this machine's own kernel";
     findings.push({
       check: 'kernel',
@@ -102,7 +110,11 @@ async function examineEngine({ signal, engines }: EngineOptions): Promise<Examin
 }
 
 /** Adds each result as soon as it is known, so that a later error does not lose it. */
-async function examineContainers(engine: DockerEngine, result: Examination): Promise<void> {
+async function examineContainers(
+  engine: DockerEngine,
+  result: Examination,
+  signal?: AbortSignal,
+): Promise<void> {
   const { findings } = result;
   findings.push(...(await engineFindings(engine)));
   if ((await engineFacts(engine)).osType !== 'linux') {
@@ -137,4 +149,5 @@ async function examineContainers(engine: DockerEngine, result: Examination): Pro
     if (image === 'current' || !(error instanceof EnvironmentError)) throw error;
     return undefined;
   });
+  if (result.facts && !engine.remote) findings.push(await reachFinding(engine, signal));
 }

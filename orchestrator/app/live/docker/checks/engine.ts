@@ -1,8 +1,10 @@
 // The findings about the engine itself.
-import { LOCAL_ONLY } from '../../../../backends/docker/engine/endpoint';
+import { LOCAL_ONLY, REACH_REMEDY } from '../../../../backends/docker/engine/endpoint';
 import type { DockerEngine } from '../../../../backends/docker/engine/engine';
 import { engineFacts, type EngineFacts } from '../../../../backends/docker/engine/facts';
+import { whyPortsAreOutOfReach } from '../../../../backends/docker/image/port-probe';
 import { findLeftovers } from '../../../../backends/docker/resources/inventory';
+import { quote } from '../../../../base/wording';
 import { okOrRemedy, type Finding } from './finding';
 
 /** Earlier versions accept packets for 127.0.0.1 from the local network. */
@@ -18,10 +20,11 @@ export async function engineFindings(engine: DockerEngine): Promise<Finding[]> {
     return [{ check: 'engine', state: 'no', detail, remedy }];
   }
   const { KernelVersion } = await engine.call('give its version', (docker) => docker.version());
+  const context = engine.context === undefined ? '' : `, in context ${quote(engine.context)}`;
   return [
     {
       check: 'engine',
-      detail: `${product} ${version}, on Linux ${KernelVersion}`,
+      detail: `${product} ${version}, on Linux ${KernelVersion}${context}`,
       ...okOrRemedy(!engine.remote, LOCAL_ONLY),
     },
     {
@@ -52,6 +55,18 @@ function publishedPorts({ product, version }: EngineFacts): Finding[] {
   const detail = `warning: Docker before ${FIRST_SAFE_DOCKER} exposes ports published on 127.0.0.1 to the local network, and a lab's Redis has no password`;
   const remedy = `upgrade to Docker ${FIRST_SAFE_DOCKER} or later, or run labs only on a network that you trust`;
   return [{ check, state: 'limit', detail, remedy }];
+}
+
+/** It needs the image. */
+export async function reachFinding(engine: DockerEngine, signal?: AbortSignal): Promise<Finding> {
+  const cause = await whyPortsAreOutOfReach(engine, signal);
+  const subject = "the ports that the engine publishes, such as a lab's Redis,";
+  return {
+    check: 'port access',
+    detail:
+      cause === undefined ? `${subject} are in reach` : `${subject} are out of reach from here: ${cause}`,
+    ...okOrRemedy(cause === undefined, REACH_REMEDY),
+  };
 }
 
 export async function leftoverFinding(engine: DockerEngine): Promise<Finding> {
