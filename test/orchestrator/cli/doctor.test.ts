@@ -133,7 +133,7 @@ describe('subnets', () => {
 
   test('the compose file beside the topology is judged as it was written, and its own lab is no obstacle', async () => {
     await useEngine({}, { CATENET_SUBNETS: '10.9.0.0/24' });
-    file('compose.yaml', generateComposeFile(topology, 'mine'));
+    file('compose.yaml', generateComposeFile(topology, { lab: 'mine' }));
     delete process.env.CATENET_SUBNETS;
     useMachine();
     const heldBy = async (lab) => {
