@@ -96,7 +96,7 @@ describeWithDocker('labs that share an engine', () => {
       `--label=catenet.lab=${squatter}`,
       '--subnet=198.19.0.0/16',
       squatter,
-    ).catch((error) => expect(error.message).toMatch(/overlap/));
+    ).catch((error) => expect(error.message).toMatch(/overlap|already used/));
     const path = file(
       'mesh.yaml',
       scenarioText(['expect: { converged: true }, within: 60s'], JSON.stringify({ nets, gateways })),
