@@ -2,7 +2,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { startLab } from 'catenet';
 import { catenet, catenetJson, catenetOk, eventually, launch, launchCatenet, outputOf } from '../support/cli';
-import { compose, describeWithDocker, docker, redisHash, remainsOf, testLabs } from '../support/docker';
+import {
+  composeBy,
+  COMPOSES,
+  describeWithDocker,
+  docker,
+  redisHash,
+  remainsOf,
+  testLabs,
+} from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
 
 const topologyText = (
@@ -26,7 +34,7 @@ describeWithDocker('a lab that is already running', () => {
     );
   const runningFlows = async () =>
     (await json('send', '--list')).filter(({ state }) => state !== 'ended').map(({ id }) => id);
-  const sleepers = async () => (await docker('top', `catenet-${lab}.h.program`)).match(/sleep \d+/g);
+  const sleepers = async () => (await docker('top', `catenet-${lab}.h.program`)).match(/sleep \d+/g).sort();
   const startTimes = async () =>
     docker(
       'inspect',
@@ -58,7 +66,7 @@ describeWithDocker('a lab that is already running', () => {
   beforeAll(async () => {
     await catenetOk('image');
     await catenetOk('compose', file('lab.yaml', topologyText(lab)), '-o', file('compose.yaml'));
-    await compose(file('compose.yaml'), ['up', '-d'], { CATENET_REDIS_PORT: '0' });
+    await composeBy(COMPOSES.at(-1))(file('compose.yaml'), ['up', '-d'], { CATENET_REDIS_PORT: '0' });
     await eventually(() => ok('ping', 'h', 'g2', '--count', '1'));
   });
 
@@ -137,7 +145,7 @@ describeWithDocker('a lab that is already running', () => {
     await ok('fault', 'impair', '--net', 'b', '--delay', '1ms', '--as', 'earlier');
     const run = await startBusyRun();
     try {
-      expect(await sleepers()).toEqual(['sleep 9999', 'sleep 777']);
+      expect(await sleepers()).toEqual(['sleep 777', 'sleep 9999']);
       for (const args of [
         ['run', '--attach', file('scenario.yaml')],
         ['send', 'g2', 'g1'],
