@@ -10,6 +10,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../../node/platform/system';
 import type { DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
+import { engineFacts } from '../engine/facts';
 import { readLog } from '../engine/logs';
 import { IMAGE, REDIS_PORT } from '../plan/names';
 import { withProbeContainer } from './probe';
@@ -40,7 +41,7 @@ export async function whyPortsAreOutOfReach(
   signal?: AbortSignal,
 ): Promise<string | undefined> {
   const info = await engine.call('describe itself', (docker) => docker.info() as Promise<Info>);
-  if (info.Name === hostname() && sharesNetworkNamespace(engine)) return undefined;
+  if (info.Name === hostname() && (await sharesNetworkNamespace(engine))) return undefined;
   const timeoutMs = FORWARD_TIMEOUT_MS[info.KernelVersion === release() ? 'sameKernel' : 'otherKernel'];
   // Another program may listen on the same port of our own 127.0.0.1, so the container has to identify itself.
   const token = randomUUID();
@@ -78,13 +79,22 @@ export async function whyPortsAreOutOfReach(
 }
 
 /** Linux lists only the sockets and devices of our own network namespace. This saves a container on most machines. */
-function sharesNetworkNamespace({ socketPath }: DockerEngine): boolean {
+async function sharesNetworkNamespace(engine: DockerEngine): Promise<boolean> {
+  const sockets = readNetworkTable('unix').replaceAll(' /var/run/', ' /run/');
+  if (!sockets.includes(` ${engine.socketPath?.replace(/^\/var\/run\//, '/run/')}\n`)) return false;
+  // The socket may belong to a relay, so the engine's default bridge has to be here too, if it has a permanent one.
+  if (/^ *docker0:/m.test(readNetworkTable('dev')) || (await engineFacts(engine)).product === 'Podman')
+    return true;
+  const networks = await engine.call('list networks', (docker) => docker.listNetworks());
+  return !networks.some(({ Name }) => Name === 'bridge');
+}
+
+/** Empty on a system that has no such table. */
+function readNetworkTable(name: string): string {
   try {
-    const sockets = readFileSync('/proc/net/unix', 'utf8').replaceAll(' /var/run/', ' /run/');
-    const hasSocket = sockets.includes(` ${socketPath?.replace(/^\/var\/run\//, '/run/')}\n`);
-    return hasSocket && /^ *docker0:/m.test(readFileSync('/proc/net/dev', 'utf8'));
+    return readFileSync(`/proc/net/${name}`, 'utf8');
   } catch {
-    return false;
+    return '';
   }
 }
 
