@@ -173,7 +173,9 @@ test('sim refuses real programs before it runs anything, with the reason', async
 });
 
 test('the image installs the koffi version that is in package-lock.json', () => {
-  const read = (path) => readFileSync(join(ROOT, path), 'utf8').replaceAll('\r\n', '\n');
+  const read = (path) => readFileSync(join(ROOT, path), 'utf8');
   const { version } = JSON.parse(read('package-lock.json')).packages['node_modules/koffi'];
-  expect(read('docker/Dockerfile')).toContain(` koffi@${version}\n`);
+  // The Dockerfile reads the version from package.json, so that must be exact.
+  expect(read('docker/Dockerfile')).toContain('.dependencies.koffi');
+  expect(JSON.parse(read('package.json')).dependencies.koffi).toBe(version);
 });
