@@ -126,11 +126,7 @@ describeWithDocker('a lab that is already running', () => {
 
   test('a failed scenario that has started a killed node puts that fault back', async () => {
     await ok('fault', 'kill', 'g2', '--as', 'crash');
-    const steps = [
-      'start: g2',
-      'cut: { net: a }',
-      'expect: { ping: { from: g1, to: h, count: 1 } }, within: 1ms',
-    ];
+    const steps = ['start: g2', 'cut: { net: a }', 'exec: { node: g2, command: exit 7 }'];
     expect(await catenet('run', '--attach', scenario(steps))).toMatchObject({
       code: 1,
       stdout: expect.stringMatching(new RegExp(`run it again: .* --attach --lab ${lab} --injector \\w+\n`)),

@@ -58,6 +58,8 @@ export class InteractiveLab {
     this.session = new Session(topology, opened.lab, (line) => settings.note(line));
     this.reader = new StepReader(topology);
     this.labWarnings = [...(opened.warnings ?? [])];
+    // A lab that was already running may have timed faults, and the program's first call may be far off.
+    this.scheduleFaultTimer();
   }
 
   get name(): string {
