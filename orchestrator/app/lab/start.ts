@@ -62,9 +62,15 @@ async function provideLab(
     return { backend: backend.name, labs: await prepareLabs() };
   }
   const requirements = [...requirementsOfOptions(options, caller), ...requirementsOf(scenario)];
-  const { backend, connection } = await connectBackend(options, requirements, caller, signal);
+  const topologies = [topology];
+  const { backend, connection } = await connectBackend(
+    { ...options, topologies },
+    requirements,
+    caller,
+    signal,
+  );
   return {
     backend: backend.name,
-    labs: await connection.prepare([topology], { injector: options.injector }),
+    labs: await connection.prepare(topologies, { injector: options.injector }),
   };
 }

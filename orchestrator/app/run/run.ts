@@ -162,10 +162,15 @@ async function connect(
   const { signal } = caller;
   if (options.attach) return attachLabs(scenarios, options, caller, signal);
   const requirements = requirementsOfRun(scenarios, options, caller);
-  const { backend, connection } = await connectBackend(options, requirements, caller, signal);
+  const topologies = scenarios.map(({ topology }) => topology);
+  const { backend, connection } = await connectBackend(
+    { ...options, topologies },
+    requirements,
+    caller,
+    signal,
+  );
   const { injector, lab, keep, reuse } = options;
   const onLeftRunning = backend.capabilities.persistentLabs ? await loadFaultTimers(options) : undefined;
-  const topologies = scenarios.map(({ topology }) => topology);
   return {
     backend,
     prepareLabs: () => connection.prepare(topologies, { injector, lab, keep, reuse, onLeftRunning }),

@@ -1,5 +1,6 @@
 import type { Injector } from '../../../node/wire/command';
-import { InputError } from '../../base/errors';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { quote } from '../../base/wording';
 import { CaptureFeed } from '../../capture/feed';
 import { dueMsOf, type FaultSnapshot } from '../../faults/active-faults';
 import type { AcquireOptions, ChangeOptions, LabCapture, LabProvider, RunningLab } from '../../lab/backend';
@@ -40,6 +41,9 @@ export class RunningDockerLab implements RunningLab {
     note: (text: string) => void = () => {},
   ): Promise<RunningDockerLab> {
     const info = await findLab(engine, name);
+    // Compose creates no monitor when Redis cannot start, so this comes before the search for the topology.
+    if (info.redisProblem)
+      throw new EnvironmentError(`the Redis of lab ${quote(info.name)} is not running: ${info.redisProblem}`);
     return new RunningDockerLab(engine, info, await readTopology(engine, info), note);
   }
 

@@ -41,7 +41,7 @@ export interface ListedLab {
 
 /** Lists every lab, or only `options.lab`. The warnings are about labs that are incomplete, abandoned or only partly visible. */
 export async function describeLabs(options: LabOptions): Promise<{ labs: ListedLab[]; warnings: string[] }> {
-  const engine = await DockerEngine.connect(options.signal, options.engines);
+  const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   const found =
     options.lab === undefined
       ? [...(await listLabs(engine)).values()]

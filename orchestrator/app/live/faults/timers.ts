@@ -4,6 +4,7 @@
 import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PluginError } from '../../../../node/protocols/common/loaded-plugin';
+import { environmentForChild } from '../../../backends/docker/engine/endpoint';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
 import { dueMsOf, type ActiveFault } from '../../../faults/active-faults';
@@ -96,5 +97,10 @@ function idsOfTimedFaults(faults: readonly ActiveFault[]): string[] {
 function spawnTimerProcess({ lab, engines }: LabAddress, ids: readonly string[]): void {
   const flags = [`--lab=${lab}`, ...(engines ? [`--engines=${engines.join()}`] : [])];
   const args = [packageFile('dist/cli.js'), 'run-fault-timers', ...flags, ...ids];
-  spawn(process.execPath, args, { detached: true, stdio: 'ignore', windowsHide: true }).unref();
+  spawn(process.execPath, args, {
+    env: environmentForChild(),
+    detached: true,
+    stdio: 'ignore',
+    windowsHide: true,
+  }).unref();
 }
