@@ -21,6 +21,10 @@ export default function skipNotice() {
       netem &&
       isSelected('netem') &&
       `THE NETEM SUITE WAS SKIPPED: ${netem}.\n  The netem injector has NOT been tested.`,
+    !docker &&
+      !process.env.CATENET_TEST_BASE &&
+      isSelected('containers') &&
+      'THE DOCKERFILE WAS NOT BUILT: CATENET_TEST_BASE is not set.',
     browser &&
       isSelected('pages') &&
       `THE BROWSER SUITE WAS SKIPPED: ${browser}.\n  The pages have NOT been tested.`,
