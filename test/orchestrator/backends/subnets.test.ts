@@ -8,6 +8,9 @@ import {
   Subnets,
 } from '../../../orchestrator/backends/docker/plan/subnets';
 import { InputError } from '../../../orchestrator/base/errors';
+import { launchCatenet } from '../../support/cli';
+import { scenarioText, scratch } from '../../support/files';
+import { startMockEngine } from '../../support/mock-engine';
 import { topologyOf } from '../../support/sim';
 
 const PAIR =
@@ -18,6 +21,8 @@ const withHost = (keys) =>
   );
 const useRange = (CATENET_SUBNETS) =>
   jest.replaceProperty(process, 'env', { ...process.env, CATENET_SUBNETS });
+
+const file = scratch();
 
 afterEach(() => jest.restoreAllMocks());
 
@@ -66,6 +71,18 @@ test('a range that is too small is refused with the size that is enough', () => 
   expect(new Set(subnets).size).toBe(5);
   for (const subnet of subnets) expect(subnet).toMatch(/^10\.9\.0\.(0|8|16|24|32|40|48|56)\/29$/);
 });
+
+test.each(['run', 'up'])(
+  '%s refuses a range that is too small before it builds or creates anything',
+  async (command) => {
+    const engine = await startMockEngine();
+    const path = file('input.yaml', command === 'up' ? PAIR : scenarioText(['wait: 0s'], PAIR));
+    const env = { DOCKER_HOST: engine.host, CATENET_SUBNETS: '10.9.0.0/27' };
+    const result = await launchCatenet([command, path], { env }).done.finally(() => engine.stop());
+    expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('too small') });
+    expect(engine.requests.filter(({ method }) => method !== 'GET')).toEqual([]);
+  },
+);
 
 test('a range may overlap a net, unless a Linux host has to reach that net', () => {
   useRange('10.9.0.0/16');
