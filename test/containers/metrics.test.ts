@@ -11,6 +11,9 @@ const EXAMPLE = join(ROOT, 'examples/monitoring');
 const LINE = `{ nets: [a, wan, b], gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] } }, hosts: { h: { net: a } } }`;
 
 describeWithDocker('a lab that serves its metrics', () => {
+  let removePrometheus;
+  // This comes first, because it needs the compose file in the scratch folder.
+  afterAll(() => removePrometheus?.());
   const file = scratch();
   const ownRedis = redisServer();
   const newLab = testLabs();
@@ -22,16 +25,12 @@ describeWithDocker('a lab that serves its metrics', () => {
   const started = [];
   const start = (...args) => started[started.push(launchCatenet([...args, '--lab', lab])) - 1];
   let url;
-  let removePrometheus;
 
   beforeAll(async () => {
     await catenetOk('image');
     [url] = (await ok('up', file('line.yaml', LINE), '--metrics', '0')).match(/http:\S+/);
   });
-  afterAll(async () => {
-    for (const { child } of started) child.kill();
-    await removePrometheus?.();
-  });
+  afterAll(() => started.forEach(({ child }) => child.kill()));
 
   /** Starts the example's Prometheus service, with this machine's program instead of the public image. */
   async function startPrometheus() {
@@ -45,6 +44,8 @@ describeWithDocker('a lab that serves its metrics', () => {
       volumes: [
         ...services.prometheus.volumes.map((each) => join(EXAMPLE, each)),
         `${program}:/prometheus:ro`,
+        // An image from "image --from-host" does not use DNS by itself.
+        `${file('nsswitch.conf', 'hosts: dns\n')}:/etc/nsswitch.conf:ro`,
       ],
       ports: ['127.0.0.1::9090'],
     };
@@ -170,7 +171,8 @@ describeWithDocker('a lab that serves its metrics', () => {
     await catenetOk('compose', topology, '--metrics', '0', '--lab', name, '-o', file('compose.yaml'));
     await compose(file('compose.yaml'), ['up', '-d'], { CATENET_REDIS_PORT: '0' });
     await hasLine(await metricsUrl(name), `catenet_route_distance{lab="${name}",node="g",net="a"} 0`);
-    const script = "fetch('http://metrics:9464/metrics').then((answer) => console.log(answer.status))";
+    const script =
+      "dns.promises.resolve4('metrics').then(([at]) => fetch(`http://${at}:9464/metrics`)).then(({ status }) => console.log(status))";
     expect(
       await docker(
         'run',
