@@ -508,7 +508,9 @@ local TRAPS = {
   "started", "ip-error", "queue-full", "interface-up", "interface-down", "neighbor-up", "neighbor-down",
   "neighbor-new", "neighbor-refused", "neighbor-ceased", "deposit",
 }
-local COMMANDS = { [0] = "faults", "ping", "send", "echo", "mark", "trace", "hush" }
+local COMMANDS = {
+  [0] = "faults", "ping", "send", "echo", "mark", "trace", "hush", "silence", "end-flow", "end-pings",
+}
 local PARAMETERS = { "collect", "minutes", "control protocols" }
 local POLL, CONTROL, COMMAND_SUBTYPE, GATEWAY_SYSTEM, TRAP_WORDS = 100, 102, 128, 4, 11
 local hmp = {}

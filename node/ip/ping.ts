@@ -45,6 +45,12 @@ export class Ping implements Timed {
     }
   }
 
+  /** Sends no more echoes, and waits for no more replies. */
+  end(): void {
+    this.pacer.end();
+    this.outstanding.clear();
+  }
+
   nextDeadline(): number {
     return Math.min(this.pacer.deadline, this.giveUpMs);
   }

@@ -69,6 +69,9 @@ export class Traffic implements Timed {
       case 'endFlow':
         this.sources.get(command.id)?.end();
         break;
+      case 'endPings':
+        for (const ping of this.pings.values()) ping.end();
+        break;
       case 'trace': {
         const payload = emitTrace(command.id, command.room);
         this.send({ destination: command.to, protocol: PROTOCOL.ggp, dontFragment: true, payload });

@@ -100,6 +100,8 @@ export const COMMAND = union({
   silence: struct({}),
   /** Ends one of the node's flows. */
   endFlow: struct({ id: flowId }),
+  /** Ends all of the node's series of pings. */
+  endPings: struct({}),
 });
 
 export type Command = ValueOf<typeof COMMAND>;

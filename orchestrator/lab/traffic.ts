@@ -1,9 +1,10 @@
-// Finds and ends the flows in a lab that several commands and scenarios have used, and chooses ids for new traffic.
+// Finds and ends the flows and pings in a lab that several commands and scenarios have used, and chooses ids for new traffic.
 import type { Samples } from '../../node/management/sample';
 import { MAX_FLOW_ID } from '../../node/wire/command';
 import type { SourceReport } from '../../node/wire/report';
 import { messageOf } from '../../node/platform/system';
 import { EnvironmentError } from '../base/errors';
+import { lookUp } from '../topology/common/topology';
 import type { Lab } from './lab';
 
 export interface SentFlow extends SourceReport {
@@ -54,4 +55,15 @@ export async function endFlows(
         cause: error,
       });
     });
+}
+
+/** Ends the series of pings at one node, which has to be running. Only scenarios start series of more than one echo. */
+export async function endPings(lab: Lab, node: string): Promise<void> {
+  const isPinging = async (): Promise<boolean> =>
+    lookUp(await lab.sample([node]), node).pings.some(({ finished }) => !finished);
+  if (!(await isPinging())) return;
+  await lab.command(node, { kind: 'endPings' }).catch(async (error: unknown) => {
+    // A lab that an earlier version of catenet started does not know the command, but a short series has ended by now.
+    if (await isPinging()) throw error;
+  });
 }

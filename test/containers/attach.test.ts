@@ -179,6 +179,37 @@ describeWithDocker('a lab that is already running', () => {
     expect((await states()).g2).toBe('running');
   });
 
+  test('the pings of an interrupted scenario end with it', async () => {
+    const requests = async () => Number((await redisHash(lab, 'counters:g1'))['echoes.requests']);
+    const before = await requests();
+    const attached = await startLab(file('lab.yaml'), { attach: lab });
+    const pinging = attached.expect({ ping: { from: 'h', to: 'g1', count: 10_000 } }).catch(() => {});
+    try {
+      await eventually(async () => expect(await requests()).toBeGreaterThan(before));
+    } finally {
+      await attached.dispose();
+      await pinging;
+    }
+    await catenetOk(
+      'run',
+      '--attach',
+      scenario(['expect: { icmp: { at: g1, type: echo, is: 0 } }, holds: 300ms']),
+    );
+  });
+
+  test('a program that had failed draws a warning, and a pause of its host does not start it again', async () => {
+    await docker('kill', `catenet-${lab}.h.program`);
+    const steps = ['pause: h', 'expect: { converged: true }'];
+    expect(await catenet('run', '--attach', '--strict', scenario(steps))).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(
+        `the program of h was not running in lab ${lab}: it had exited with code 137`,
+      ),
+    });
+    expect(await states()).toMatchObject({ h: 'running', 'h.program': 'exited' });
+    await docker('start', `catenet-${lab}.h.program`);
+  });
+
   test('a scenario that the lab cannot serve is refused', async () => {
     const refusal = async (path, ...flags) => {
       const { code, stderr } = await catenet('run', '--attach', path, ...flags);
@@ -208,7 +239,7 @@ describeWithDocker('a lab that is already running', () => {
       await catenet('run', '--attach', '--strict', scenario(['expect: { converged: true }'])),
     ).toMatchObject({
       code: 1,
-      stderr: expect.stringContaining(`g2 was not running in lab ${lab}`),
+      stderr: expect.stringMatching(/g2 was not running in lab [^]*the program of "h" has no container/),
     });
     for (const { advice } of await missing()) await followAdvice(advice);
     expect(await states()).toMatchObject({ g2: 'running', 'h.program': 'running', spare: 'created' });

@@ -96,11 +96,7 @@ export class AcquiredLab implements LabProvider {
       await this.awaitEarlierTraffic(topology);
       const feed = await handle.beginCapture(listener && { listener, note });
       await feed?.catchUp(signal);
-      const lab = await this.beginScenario(topology);
-      // In a lab that the run has built, such a node ends the run. Here the user may have turned it off on purpose.
-      const warnings = (lab.past?.faults.unstarted ?? [])
-        .filter((node) => topology.nodes.get(node)?.start)
-        .map((node) => `${node} was not running in lab ${handle.name}, although no fault has stopped it`);
+      const { lab, warnings } = await this.beginScenario(topology);
       return { name: handle.name, lab, injector, warnings, close: () => this.endScenario() };
     } catch (error) {
       // A failed clean-up must not hide the original error.
@@ -168,7 +164,7 @@ export class AcquiredLab implements LabProvider {
     await sleep(waitMs, undefined, { signal }).catch(() => signal.throwIfAborted());
   }
 
-  private async beginScenario(topology: Topology): Promise<AttachedLab> {
+  private async beginScenario(topology: Topology): Promise<{ lab: AttachedLab; warnings: string[] }> {
     const { handle, injector, target } = this;
     const { name, lease } = handle;
     const record = await this.updateRecord();
@@ -210,6 +206,7 @@ export class AcquiredLab implements LabProvider {
       checkStartable: (some) => target.checkStartable(some),
     }));
     await lab.superviseRunning();
+    const warnings = await this.describeStopped(lab, topology, faults);
     await lab.setOrigin();
     const samples = await lab.sample(nodes);
     const flows = flowsIn(samples, (node) => effects.stateOf(node) === 'off').filter(
@@ -225,7 +222,30 @@ export class AcquiredLab implements LabProvider {
     await lab.beginCounting(samples, earlierFaults, flows.length > 0);
     await lab.saveFaults(() => earlierFaults, new Map());
     this.notePast(faults, flows.length);
-    return lab;
+    return { lab, warnings };
+  }
+
+  /**
+   * The nodes and programs that should be running and are not. They only draw warnings, because the user may have
+   * turned them off on purpose.
+   */
+  private async describeStopped(
+    lab: DockerLab,
+    topology: Topology,
+    faults: FaultSnapshot,
+  ): Promise<string[]> {
+    const notRunning = `was not running in lab ${this.handle.name}`;
+    const effects = new FaultEffects(topology, faults);
+    const nodes = faults.unstarted
+      .filter((node) => topology.nodes.get(node)?.start)
+      .map((node) => `${node} ${notRunning}, although no fault has stopped it`);
+    const failed = (await lab.takeFailedPrograms()).map(
+      ({ host, exit }) => `the program of ${host} ${notRunning}: it had exited with code ${exit}`,
+    );
+    const missing = missingContainers(this.target.info, topology).flatMap(({ host, advice }) =>
+      host !== undefined && effects.stateOf(host) !== 'off' ? advice : [],
+    );
+    return [...nodes, ...failed, ...missing];
   }
 
   private notePast({ entries }: FaultSnapshot, flowCount: number): void {

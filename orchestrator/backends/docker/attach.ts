@@ -187,7 +187,7 @@ export async function changeWithLease<T>(
     await lab.saveFaults(() => faults, commandsFor(after, adjusted));
     if (changingNodes.length > 0) {
       try {
-        await repairContainers(lab, containers, topology, after, changingNodes);
+        await repairContainers(lab, containers, topology, after, changingNodes, activity?.haltedNodes);
       } finally {
         // The repair is not tried again after a failure, or a node that cannot start would fail every later command.
         // The exception is a failure because the monitor is not running.

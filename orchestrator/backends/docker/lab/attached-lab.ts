@@ -16,8 +16,10 @@ export class AttachedLab extends DockerLab {
   past: LabPast | undefined;
   readonly activity = {
     senders: new Set<string>(),
+    pingers: new Set<string>(),
     execNodes: new Set<string>(),
     xnetNodes: new Set<string>(),
+    haltedNodes: new Set<string>(),
   };
   private readonly checkStartable: AttachedLabOptions['checkStartable'];
   private baseline: Samples = new Map();
@@ -51,11 +53,19 @@ export class AttachedLab extends DockerLab {
 
   override async start(nodes: readonly string[]): Promise<void> {
     this.checkStartable(nodes);
+    for (const node of nodes) this.activity.haltedNodes.add(node);
     await super.start(nodes);
+    for (const node of nodes) this.activity.haltedNodes.delete(node);
+  }
+
+  override halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
+    for (const node of nodes) this.activity.haltedNodes.add(node);
+    return super.halt(nodes, how);
   }
 
   override command(node: string, command: Command): Promise<void> {
     if (command.kind === 'send') this.activity.senders.add(node);
+    if (command.kind === 'ping' && command.count > 1) this.activity.pingers.add(node);
     return super.command(node, command);
   }
 

@@ -100,7 +100,7 @@ export class DockerLab implements Lab, Executor {
     this.watchdog.expect(this.running, 'running');
     this.watchdog.expect(this.paused, 'paused');
     await this.awaitSamples([...this.running], BOOT_TIMEOUT_MS);
-    await this.programs.watchRunning([...this.running, ...this.paused]);
+    await this.programs.watch([...this.running, ...this.paused]);
   }
 
   /** Sets scenario time zero to that reading of the engine's clock, or to the present. */

@@ -40,12 +40,11 @@ export class Programs {
     for (const node of nodes) if (this.has(node)) this.expected.add(node);
   }
 
-  /** From now on, `takeFailed` also reports the programs of these hosts that are running or paused already. */
-  async watchRunning(nodes: readonly string[]): Promise<void> {
+  /** From now on, `takeFailed` also reports the programs of these hosts, which another process has started. */
+  async watch(nodes: readonly string[]): Promise<void> {
     const states = await this.containers.states();
     for (const node of nodes)
-      if (this.namesOf([node]).some((name) => ['running', 'paused'].includes(states.get(name) ?? '')))
-        this.expected.add(node);
+      if (this.namesOf([node]).some((name) => states.has(name))) this.expected.add(node);
   }
 
   /**

@@ -11,7 +11,8 @@ export const toNodeState = (state: string | undefined): NodeState =>
 
 /**
  * Brings these nodes' containers to the states that the faults require. An interrupted command may have left them in
- * any state, even with a host changed and its program not yet changed.
+ * any state, even with a host changed and its program not yet changed. If `haltedNodes` is given, the program of any
+ * other running host has ended by itself, and is not started again.
  */
 export async function repairContainers(
   lab: Lab,
@@ -19,6 +20,7 @@ export async function repairContainers(
   topology: Topology,
   wanted: FaultEffects,
   nodes: readonly string[],
+  haltedNodes?: ReadonlySet<string>,
 ): Promise<void> {
   const programs = new Programs(topology, containers);
   const states = await containers.states();
@@ -31,8 +33,8 @@ export async function repairContainers(
   const [off, running] = [wantedIn('off'), wantedIn('running')];
   const toPause = wantedIn('paused').filter((node) => nodeState(node) !== 'paused');
   const toHalt = off.filter((node) => nodeState(node) !== 'off');
-  const toStart = [...running, ...toPause].filter((node) =>
-    [nodeState(node), programState(node)].includes('off'),
+  const toStart = [...running, ...toPause].filter(
+    (node) => nodeState(node) === 'off' || (programState(node) === 'off' && (haltedNodes?.has(node) ?? true)),
   );
   await lab.halt(toHalt, 'kill');
   await programs.halt(off, 'kill');

@@ -2,7 +2,7 @@
 import { messageOf } from '../../../../node/platform/system';
 import type { FaultSnapshot } from '../../../faults/active-faults';
 import type { NodeState } from '../../../faults/effects';
-import { endFlows, flowsIn } from '../../../lab/traffic';
+import { endFlows, endPings, flowsIn } from '../../../lab/traffic';
 import { changedTimers, depositTimers, XnetClient } from '../../../management/xnet';
 import type { Topology } from '../../../topology/common/topology';
 import { inParallel } from '../engine/concurrency';
@@ -12,8 +12,11 @@ import type { DockerLab } from './lab';
 /** The nodes at which a scenario has left something to end. If that is not known, every node is looked at. */
 export interface ScenarioActivity {
   readonly senders: ReadonlySet<string>;
+  readonly pingers: ReadonlySet<string>;
   readonly execNodes: ReadonlySet<string>;
   readonly xnetNodes: ReadonlySet<string>;
+  /** The nodes that it began to kill, stop or start, and that it has not finished starting since. */
+  readonly haltedNodes: ReadonlySet<string>;
 }
 
 /**
@@ -44,7 +47,7 @@ export function faultsAfterScenario(
   return { entries, unstarted: earlier.unstarted, lastId: current.lastId, ended: current.ended };
 }
 
-/** Ends the scenario's flows and commands, and undoes its deposits. Returns a message for each node where that failed. */
+/** Ends the scenario's flows, pings and commands, and undoes its deposits. Returns a message for each node where that failed. */
 export async function endScenarioActivity(
   lab: DockerLab,
   topology: Topology,
@@ -59,6 +62,7 @@ export async function endScenarioActivity(
       const ids = flows.flatMap(({ id, finished }) => (finished || earlierFlows.includes(id) ? [] : id));
       if (ids.length > 0) await endFlows(lab, node, ids, flows);
     }
+    if (isIn('pingers', node)) await endPings(lab, node);
     if (isIn('execNodes', node)) await lab.exec(node, ['sh', '-c', KILL_MARKED, 'sh', execMark]).outcome;
     const gateway = topology.gateways.get(node);
     if (gateway?.xnet && isIn('xnetNodes', node)) {
@@ -66,10 +70,9 @@ export async function endScenarioActivity(
       await depositTimers(client, await changedTimers(client, gateway.timers));
     }
   };
+  const lists = ['senders', 'pingers', 'execNodes', 'xnetNodes'] as const;
   const nodes = [...topology.nodes.keys()].filter(
-    (node) =>
-      stateOf(node) !== 'off' &&
-      (isIn('senders', node) || isIn('execNodes', node) || isIn('xnetNodes', node)),
+    (node) => stateOf(node) !== 'off' && lists.some((list) => isIn(list, node)),
   );
   const failures: string[] = [];
   await inParallel(nodes, async (node) => {
@@ -79,7 +82,9 @@ export async function endScenarioActivity(
       await lab.resume(paused);
       await endAt(node).finally(() => lab.pause(paused));
     } catch (error) {
-      failures.push(`the scenario's flows, commands or deposits may remain at ${node}: ${messageOf(error)}`);
+      failures.push(
+        `the scenario's flows, pings, commands or deposits may remain at ${node}: ${messageOf(error)}`,
+      );
     }
   });
   return failures;
