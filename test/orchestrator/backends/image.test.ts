@@ -75,6 +75,18 @@ test('if the fallback to --from-host fails too, the error has both causes', asyn
   });
 });
 
+test.each([
+  ['npm error code ETIMEDOUT', true],
+  ['npm error code ECONNREFUSED', true],
+  ["Could not resolve 'deb.example'", true],
+  ['429 Too Many Requests', true],
+  ['npm error code ENOSPC', false],
+])('after "%s", trying --from-host is %s', async (stream, isTried) => {
+  engine.routes['POST /build'] = lines({ stream }, { errorDetail: { message: 'code 1' } });
+  const { stderr } = await image({}, { PATH: '' });
+  expect([stderr.includes(stream), stderr.includes('falling back to --from-host')]).toEqual([true, isTried]);
+});
+
 test("a build gets the login for its base's registry only, and the proxies", async () => {
   const password = '???>>>:~~~';
   const result = await image({

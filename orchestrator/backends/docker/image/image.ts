@@ -17,9 +17,12 @@ import { hostRootfs } from './rootfs';
 const DEFAULT_URL =
   process.platform === 'win32' ? 'npipe:////./pipe/docker_engine' : 'unix:///var/run/docker.sock';
 const BUILD_DEADLINE_MS = 20 * 60_000;
-/** The messages with which Docker, apt and npm report that they could not reach a server. */
-const NO_REGISTRY =
-  /dial tcp|no such host|network is unreachable|timeout|timed out|connection refused|tls:|x509|proxyconnect|temporary failure|eai_again|enotfound|toomanyrequests/i;
+/** The messages with which Docker, apt and npm, in that order, report that they could not reach a server. */
+const NO_REGISTRY = [
+  /dial tcp|no such host|timeout|deadline exceeded|tls:|x509|proxyconnect|too ?many ?requests/i,
+  /network is unreachable|timed out|connection refused|temporary failure|could not resolve '/i,
+  /\bE(AI_AGAIN|NOTFOUND|CONNREFUSED|CONNRESET|TIMEDOUT|NETUNREACH|HOSTUNREACH)\b/,
+];
 
 /** The engine lacks a current image, and it could not be built. */
 export class NoImageError extends EnvironmentError {}
@@ -101,7 +104,8 @@ async function buildOrImport(engine: DockerEngine, code: Code, options: ImageOpt
     return await buildFromDockerfile(engine, code, options);
   } catch (failure) {
     options.signal?.throwIfAborted();
-    if (!(failure instanceof DockerError && NO_REGISTRY.test(failure.message))) throw failure;
+    if (!(failure instanceof DockerError && NO_REGISTRY.some((each) => each.test(failure.message))))
+      throw failure;
     options.note(`${failure.message}\nno registry answers: falling back to --from-host`);
     return importFromHost(engine, code, options).catch((error: unknown) => {
       if (!(error instanceof EnvironmentError)) throw error;
