@@ -64,6 +64,7 @@ test.each([
   ],
   ['has an unknown scheme', () => storeContext(file, 'one', 'fd://3'), /not by fd:\/\//],
   ['has a bad address', () => storeContext(file, 'one', 'tcp://a:b'), /"tcp:\/\/a:b" is not an address/],
+  ['has no host', () => storeContext(file, 'one', 'tcp://'), /"tcp:\/\/" is not an address/],
   [
     'has no engine',
     () => storeContext(file, 'one', `unix://${file('absent')}`),

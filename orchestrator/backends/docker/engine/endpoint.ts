@@ -109,7 +109,9 @@ function endpointAt({ url, tls }: DockerContext, dockerFlags: readonly string[])
 
 function tcpOptions({ url, tls }: DockerContext): DockerOptions {
   const address = `tcp://${url.replace(/^\w+:\/\//, '')}`;
-  if (!URL.canParse(address)) throw new Error(`${quote(url)} is not an address such as tcp://localhost:2375`);
+  // Without a host, dockerode would connect to the local socket.
+  if (!URL.canParse(address) || !new URL(address).hostname)
+    throw new Error(`${quote(url)} is not an address such as tcp://localhost:2375`);
   const { hostname, port } = new URL(address);
   const defaultPort = { http: 80, https: 443 }[schemeOf(url)] ?? (tls ? PORT.tls : PORT.plain);
   return {
