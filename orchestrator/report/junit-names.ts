@@ -1,5 +1,6 @@
 // The names in a JUnit report. A CI system follows a test from run to run by its name, so each name is unique, and
 // depends neither on the line of the step nor on anything that was measured.
+import { createHash } from 'node:crypto';
 import { relative, sep } from 'node:path';
 import { printable } from '../base/wording';
 import type { Value } from '../input/source-location';
@@ -9,6 +10,8 @@ import { describeAction } from '../scenario/steps';
 
 /** A longer value, such as a script, is cut off in a name. */
 const MAX_VALUE_LENGTH = 80;
+/** No description has these settings, even if it happens to have their words, as in "echo ready" with the output "ready". */
+const NEVER_DESCRIBED = ['as', 'exit', 'holds', 'output', 'within'];
 
 /** Adds `#2`, `#3` and so on to a name that has already occurred. */
 function numberRepeats(names: readonly string[]): string[] {
@@ -44,6 +47,13 @@ function settingsOf(key: string, value: Value): [key: string, text: string][] {
   return [[key, texts.join(' ')]];
 }
 
+/** A hash takes the place of what is cut off, so that values that differ only there give different names. */
+function shorten(text: string): string {
+  const line = text.replace(/\s+/g, ' ').trim();
+  if (line.length <= MAX_VALUE_LENGTH) return line;
+  return `${line.slice(0, MAX_VALUE_LENGTH)}... ${createHash('sha256').update(line).digest('hex').slice(0, 6)}`;
+}
+
 /** The step as the terminal shows it, followed by the settings that this leaves out. */
 function nameOf({ action, written = '' }: Step): string {
   const description = describeAction(action);
@@ -51,10 +61,10 @@ function nameOf({ action, written = '' }: Step): string {
   const isShown = (key: string, text: string): boolean =>
     key === action.kind ||
     (text === 'true' && shown.has(key)) ||
-    (key !== 'as' && wordsOf(text).every((word) => shown.has(word)));
+    (!NEVER_DESCRIBED.includes(key) && wordsOf(text).every((word) => shown.has(word)));
   const others = settingsOf('', written)
     .filter(([key, text]) => !isShown(key, text))
-    .map(([key, text]) => `${key}: ${text.replace(/\s+/g, ' ').trim().slice(0, MAX_VALUE_LENGTH)}`)
+    .map(([key, text]) => `${key}: ${shorten(text)}`)
     .sort();
   return others.length === 0 ? description : `${description} (${others.join(', ')})`;
 }

@@ -47,6 +47,14 @@ test('names are unique where only unprintable characters differ', () => {
   expect(new Set(namesOf([exec('\\x01'), exec('\\x02')])).size).toBe(2);
 });
 
+test.each([
+  ['the end of a long command', `command: ${'x'.repeat(200)} a`, `command: ${'x'.repeat(200)} b`],
+  ['an output that is in the command', 'command: echo a b, output: a', 'command: echo a b, output: b'],
+])('a name stays the same below a step that differs only in %s', (_, ...settings) => {
+  const [added, step] = settings.map((each) => `exec: { node: h1, ${each} }`);
+  expect(namesOf([added, step])[1]).toBe(namesOf([step])[0]);
+});
+
 test('the outcome of a background command is named after its own step', () => {
   const exec = 'exec: { node: h1, command: work, background: true }';
   const outcome = { line: 4, text: 'exec on h1 "work" in the background' };
