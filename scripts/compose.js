@@ -1,4 +1,4 @@
-// Regenerates each compose/*/compose.yaml from the topology beside it.
+// Regenerates each compose/*/compose.yaml from the topology beside it, and the compose.yaml in the root.
 const { execFileSync } = require('node:child_process');
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
@@ -7,7 +7,8 @@ const { join } = require('node:path');
 delete process.env.CATENET_SUBNETS;
 require('./ready.js');
 const root = join(__dirname, '..');
-for (const lab of readdirSync(join(root, 'compose'))) {
-  const args = [join(root, 'dist/cli.js'), 'compose', 'topology.yaml', '-o', 'compose.yaml'];
-  execFileSync(process.execPath, args, { cwd: join(root, 'compose', lab), stdio: 'inherit' });
+const files = readdirSync(join(root, 'compose')).map((lab) => [lab, `compose/${lab}/compose.yaml`]);
+for (const [lab, output] of [...files, ['diamond', 'compose.yaml']]) {
+  const args = ['dist/cli.js', 'compose', `compose/${lab}/topology.yaml`, '-o', output];
+  execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit' });
 }

@@ -64,7 +64,8 @@ describeWithBase('docker/Dockerfile', () => {
   test.each(COMPOSES)(
     '%s starts a lab in a fresh clone, and catenet accepts its image',
     async (program) => {
-      await withLab(program, file('clone/compose/diamond/compose.yaml'), 'diamond', async () => {
+      const folder = program === 'docker compose' ? 'clone' : 'clone/compose/diamond';
+      await withLab(program, file(`${folder}/compose.yaml`), 'diamond', async () => {
         const scenario = file('s.yaml', scenarioText(['expect: { converged: true }']));
         expect(await catenet('run', scenario, '--reuse', '--lab', 'diamond')).toMatchObject({
           code: 0,

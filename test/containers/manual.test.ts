@@ -18,7 +18,7 @@ describeWithDocker('the commands of the manual that need Docker', () => {
       : command.replace(/^docker compose/, 'docker-compose').replace('--wait', WAIT);
 
   // Compose's own `down` stops all containers at once, which can make Docker 20.10 fail to remove a network.
-  const withSafeDown = (command) => command.replace(/^docker compose .* down$/, 'npx catenet down diamond');
+  const withSafeDown = (command) => command.replace(/^docker compose down$/, 'npx catenet down diamond');
 
   test.each([
     ['the README', ['README.md'], 'diamond'],

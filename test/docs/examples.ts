@@ -45,8 +45,8 @@ export function scratchClone() {
   beforeAll(() => {
     const { scripts } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
     file('package.json', JSON.stringify({ scripts: { start: scripts.start } }));
-    for (const folder of ['compose', 'examples', 'scenarios', 'wireshark'])
-      cpSync(join(ROOT, folder), file(folder), { recursive: true });
+    for (const path of ['compose.yaml', 'compose', 'docker', 'examples', 'scenarios', 'wireshark'])
+      cpSync(join(ROOT, path), file(path), { recursive: true });
     symlinkSync(join(ROOT, 'dist'), file('dist'));
     mkdirSync(file('node_modules/.bin'), { recursive: true });
     symlinkSync(join(ROOT, 'dist/cli.js'), file('node_modules/.bin/catenet'));

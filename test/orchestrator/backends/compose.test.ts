@@ -13,6 +13,10 @@ test.each(LABS)('compose/%s/compose.yaml is current (if not: npm run compose)', 
   expect(stored(lab)).toBe(composeFile(loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')), lab));
 });
 
+test('the compose.yaml in the root is that of diamond (if not: npm run compose)', () => {
+  expect(repositoryText('compose.yaml')).toBe(stored('diamond').replace('context: ../..', 'context: "."'));
+});
+
 test('the labs in compose/ can run side by side', () => {
   const subnets = LABS.flatMap((lab) =>
     Object.values(parse(stored(lab)).networks).map(({ ipam }) => ipam.config[0].subnet),
