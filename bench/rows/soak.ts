@@ -32,7 +32,9 @@ function steps(): object[] {
       { cut: { net } },
       { cut: { node, net, direction: pick(['in', 'out']) } },
       { down: { node, net } },
-      { flap: { net, down: '300ms', up: '300ms' } },
+      // Fault timers wait while a container stops or starts. A phase too short for the neighbors to notice would then
+      // become long enough, and the run would rightly get no verdict.
+      { flap: { net, down: '1s', up: '1s' } },
       { impair: { net, delay: '40ms', jitter: '30ms', loss: '20%', duplicate: '10%' } },
       // Only a host's datagrams: GGP would believe a damaged update, and might never converge again.
       { impair: { net: 'west', node: 'h1', corrupt: '30%' } },
