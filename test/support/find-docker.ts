@@ -71,6 +71,8 @@ export default function findDocker() {
       throw new Error(`${required} is set, and ${suites} cannot run: ${lack}`);
     process.env[name === 'DOCKER' ? 'CATENET_TEST_LACK' : `CATENET_TEST_${name}_LACK`] = lack;
   }
+  // Only an engine may need these certificates, and reading them slows each of the many starts of Node by 50 ms.
+  if (noEngine) delete process.env.NODE_EXTRA_CA_CERTS;
   Object.assign(process.env, {
     CATENET_TEST_BROWSER: browser,
     CATENET_TEST_COMPOSE: compose,
