@@ -32,6 +32,10 @@ class LinkState implements Router {
     this.originate();
   }
 
+  onAssumedRoutes(): void {
+    this.originate();
+  }
+
   onNeighbor({ address }: Neighbor, isUp: boolean): void {
     this.unacknowledged.delete(address);
     if (isUp) {

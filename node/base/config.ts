@@ -66,6 +66,8 @@ export interface ExteriorConfig {
   /** The gateway's own autonomous system. */
   readonly system: number;
   readonly neighbors: readonly ExteriorNeighbor[];
+  /** The only nets that may be advertised, for a protocol whose table can hold invented ones. Absent to allow any. */
+  readonly nets?: readonly string[];
 }
 
 export const NON_ROUTING_RULES = ['actual', 'tailored', 'two-stage', 'only-route', 'redundant'] as const;

@@ -39,7 +39,8 @@ function maySend(from: Gateway, to: Gateway): boolean {
   if (!isRouting(from) || !isRouting(to)) return knowsIt;
   if (from.refuse.has(to.name) || to.refuse.has(from.name)) return false;
   const isKnown = to.neighbors === undefined || to.neighbors.has(from.name);
-  if (supports(from, 'mutualNeighbors')) return knowsIt && isKnown && versionOf(from) === versionOf(to);
+  if (!crossesSystems(from, to) && supports(from, 'mutualNeighbors'))
+    return knowsIt && isKnown && versionOf(from) === versionOf(to);
   // A gateway accepts an unknown gateway that speaks to it as a new neighbor (RFC 823 §4.4.6).
   return knowsIt || isKnown;
 }

@@ -73,10 +73,10 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     this.routingOutput = new RoutingOutput(counters, this.output, () => this.endpoint.nextIdentification());
     const routing = (this.routing = protocol.create(this.routingContext(), startMs));
     this.onFate = routing.onFate?.bind(routing);
-    if (config.exterior && routing.interior) {
+    if (config.exterior && routing.redistribution) {
       this.exterior = new EgpSpeaker(
         config.exterior,
-        routing.interior,
+        routing.redistribution,
         this.routingContext(PROTOCOL.egp),
         startMs,
       );

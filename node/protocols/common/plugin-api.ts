@@ -31,7 +31,10 @@ export interface Gateway {
   nets(): Net[];
   /** The neighbors that are up now. */
   neighbors(): Neighbor[];
-  /** The routes that are assumed through the `static` gateways on those nets, which send no routing messages. */
+  /**
+   * The routes through the gateways on those nets that do not run this protocol: the `static` gateways, and the gateways
+   * of other autonomous systems, whose routes come from EGP. Pass them on to the neighbors.
+   */
   assumedRoutes(): Route[];
   /** Replaces all routes except those to attached nets. If two routes lead to one net, the shorter is used. */
   setRoutes(routes: Iterable<Route>): void;
@@ -49,6 +52,8 @@ export interface Gateway {
 export interface Router {
   onNet?(net: Net, isUp: boolean): void;
   onNeighbor?(neighbor: Neighbor, isUp: boolean): void;
+  /** EGP has changed `assumedRoutes()`. A router without this method gets `onNet(net, true)` for the shared net instead. */
+  onAssumedRoutes?(): void;
   /** Is called only for a message with a correct checksum, from a neighbor that is up. */
   onMessage?(from: Neighbor, message: Uint8Array): void;
 }

@@ -41,8 +41,10 @@ export interface Protocol {
   readonly isIndexed?: boolean;
   /** Its messages have the Don't Fragment flag set. */
   readonly isUnfragmented?: boolean;
-  /** Its `Routing` has `interior` tables, so it can exchange routes with EGP. */
+  /** Its `Routing` has `interior` tables, which include a distance matrix. */
   readonly hasInterior?: boolean;
+  /** Its table can have routes to nets that are not in the topology. */
+  readonly mayInventNets?: boolean;
   /** Its `Routing` has `onFate`. The node then applies impairments itself, because netem reports no losses. */
   readonly countsImpairments?: boolean;
   /** The format of its error messages to hosts. The default is ICMP. */

@@ -48,7 +48,17 @@ export interface KnownNet {
   readonly via: readonly Address[];
 }
 
-/** The tables of RFC 823 Appendix B, as EGP, HMP and XNET use them. */
+/** How EGP takes routes from a gateway's own protocol, and gives it the routes of other systems (RFC 823 §4.5). */
+export interface Redistribution {
+  /** Every net that the gateway has learned, including those that it has lost since. */
+  nets(): KnownNet[];
+  /** Sets the distances that an exterior neighbor reports. `groups` is undefined when that neighbor is down. */
+  setExterior(neighbor: Address, groups: readonly DistanceGroup[] | undefined, nowMs: number): void;
+  /** The listener is called when a route may have changed. */
+  onChange(listener: (nowMs: number) => void): void;
+}
+
+/** The tables of RFC 823 Appendix B, as HMP and XNET use them. */
 export interface InteriorTables {
   readonly sendSequenceNumber: number;
   receiveSequenceNumber(neighbor: Address): number | undefined;
@@ -57,9 +67,6 @@ export interface InteriorTables {
   nets(): KnownNet[];
   /** The neighbor's row of the distance matrix, in the order of `nets`. */
   rowOf(neighbor: Address): readonly number[];
-  /** Sets the distances that an exterior neighbor reports. `groups` is undefined when that neighbor is down. */
-  setExterior(neighbor: Address, groups: readonly DistanceGroup[] | undefined, nowMs: number): void;
-  onChange(listener: (nowMs: number) => void): void;
 }
 
 /** A running routing protocol. It maintains the routing table, which the gateway uses to forward. */
@@ -67,6 +74,8 @@ export interface Routing extends Timed {
   /** Undefined for a protocol that sends no messages. */
   readonly ipProtocol: number | undefined;
   readonly interior?: InteriorTables;
+  /** A routing gateway that has exterior neighbors needs this. */
+  readonly redistribution?: Redistribution;
   /** Handles a datagram of that IP protocol. Returns false if it was malformed. */
   receive(message: Message, iface: number, nowMs: number): boolean;
   /** The net reports that an interface has failed, or that it works again (RFC 823 §4.4.1). */

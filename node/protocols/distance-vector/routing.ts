@@ -26,6 +26,7 @@ export class DistanceVectorRouting<Computation extends RouteComputation = RouteC
 {
   readonly ipProtocol = PROTOCOL.ggp;
   readonly interior = this;
+  readonly redistribution = this;
   protected readonly polling: Polling;
   protected readonly computation: Computation;
   private readonly exchange: UpdateExchange;
@@ -181,7 +182,7 @@ export class DistanceVectorRouting<Computation extends RouteComputation = RouteC
       : this.polling.stateOf(address);
   }
 
-  // The `InteriorTables` interface, through which EGP, HMP and XNET use the tables of Appendix B.
+  // `InteriorTables` and `Redistribution`, through which EGP, HMP and XNET use the tables of Appendix B.
 
   get sendSequenceNumber(): number {
     return this.exchange.sendSequenceNumber;

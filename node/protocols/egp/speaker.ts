@@ -4,7 +4,7 @@ import { earliest, type Timed } from '../../base/time';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
 import type { Datagram } from '../../wire/ip';
-import { MAX_NETS, type InteriorTables, type RoutingContext } from '../common/routing';
+import { MAX_NETS, type Redistribution, type RoutingContext } from '../common/routing';
 import { EGP_ERROR, emitEgp, isEgpError, parseEgp, UNREACHABLE, type Egp, type EgpBody } from './codec';
 import { EgpNeighbor, type EgpState } from './neighbor';
 
@@ -23,17 +23,20 @@ export class EgpSpeaker implements Timed {
   private readonly peers = new Map<Address, Peer>();
   /** The names of the nodes on our nets. They show when two addresses belong to the same gateway. */
   private readonly names: ReadonlyMap<Address, string>;
+  /** The nets that really exist. Undefined if the interior protocol's table has no others. */
+  private readonly realNets: ReadonlySet<Net> | undefined;
   /** When to check whether a change in the table calls for an unsolicited update. */
   private checkChangesMs = Infinity;
 
   constructor(
     private readonly config: ExteriorConfig,
-    private readonly interior: InteriorTables,
+    private readonly interior: Redistribution,
     private readonly context: RoutingContext,
     nowMs: number,
   ) {
     const stations = context.config.interfaces.flatMap((each) => Object.entries(each.stations));
     this.names = new Map(stations.map(([address, name]) => [toAddress(address), name]));
+    this.realNets = config.nets && new Set(config.nets.map(toAddress));
     // Only one unsolicited update is allowed between polls, so wait briefly for the change to be complete.
     interior.onChange(
       (atMs) => (this.checkChangesMs = Math.min(this.checkChangesMs, atMs + context.timers.spacingMs)),
@@ -135,7 +138,9 @@ export class EgpSpeaker implements Timed {
 
   /** A net that we cannot reach, or that we reach through this same gateway on any net, is listed as unreachable. */
   private groupsFor(address: Address, { withheld }: Peer): DistanceGroup[] {
-    const known = this.interior.nets().filter(({ net }) => !withheld.has(net));
+    const known = this.interior
+      .nets()
+      .filter(({ net }) => !withheld.has(net) && (this.realNets?.has(net) ?? true));
     return groupByDistance(
       known.map(({ net, distance, via }) => [
         net,

@@ -11,6 +11,7 @@ export const PLUGIN: Protocol = {
   packetText: { recognize: recognizePluginMessage },
   neighborStates: ['up', 'down'],
   nonRouting: PLAIN_RULES,
+  mayInventNets: true,
   // The size of a plug-in's messages is unknown, so its gateways reassemble by default.
   largestMessage: () => 0,
   // Its timing is unknown too. It may send only once in each echo interval.

@@ -19,11 +19,13 @@ import type { Gateway, Neighbor, Route, Router } from '../common/plugin-api';
 import { Polling } from '../common/polling';
 import type { Message, Routing, RoutingContext } from '../common/routing';
 import { emitPluginMessage, parsePluginMessage, PLUGIN_TYPE } from './codec';
+import { PluginRedistribution } from './redistribution';
 import { readRoutes } from './table';
 import { PluginTimers } from './timers';
 
 export class PluginRouting implements Routing {
   readonly ipProtocol = PROTOCOL.ggp;
+  readonly redistribution: PluginRedistribution | undefined;
   private readonly polling: Polling;
   private readonly assumed: ReturnType<typeof assumedRows>;
   private readonly neighbors = new Map<Address, Neighbor>();
@@ -31,7 +33,10 @@ export class PluginRouting implements Routing {
   /** For each net with several next hops, how many datagrams have been routed to it. */
   private readonly rotation = new Map<Net, number>();
   private readonly call: LoadedPlugin['call'];
-  private table = new Map<Net, RouteReport>();
+  /** The routes that the plug-in has set. */
+  private pluginRoutes: ReadonlyMap<Net, RouteReport> = new Map();
+  /** The routes in use: the shortest of the plug-in's and EGP's. */
+  private table = this.pluginRoutes;
   /** Undefined until the first `onTime`, because the gateway has to be fully constructed before a plug-in may send. */
   private router: Router | undefined;
   private readonly start: () => Router;
@@ -52,12 +57,23 @@ export class PluginRouting implements Routing {
       );
     };
     this.assumed = assumedRows(config);
+    this.redistribution =
+      config.exterior &&
+      new PluginRedistribution(config.exterior, {
+        infinity: config.infinity,
+        attached: () => this.attached(),
+        routes: () => this.routes(),
+        onExteriorChange: (net, atMs) => this.onExteriorChange(net, atMs),
+      });
     this.polling = new Polling(
       context,
       {
         poll: (address, kind) =>
           context.send(address, emitGgp({ kind: kind === 'interface' ? 'status' : 'echo' })),
-        onInterface: (address, isUp) => call(() => this.router?.onNet?.(formatNet(netOf(address)), isUp)),
+        onInterface: (address, isUp) => {
+          this.installRoutes();
+          call(() => this.router?.onNet?.(formatNet(netOf(address)), isUp));
+        },
         onNeighbor: (address, isUp) => {
           const neighbor = this.neighbors.get(address);
           if (neighbor) call(() => this.router?.onNeighbor?.(neighbor, isUp));
@@ -131,10 +147,30 @@ export class PluginRouting implements Routing {
     return this.context.addresses.filter((address) => this.polling.stateOf(address) === 'up').map(netOf);
   }
 
+  private installRoutes(): void {
+    this.table = this.redistribution?.withExteriorRoutes(this.pluginRoutes) ?? this.pluginRoutes;
+    this.redistribution?.onRoutesInstalled(this.nowMs);
+  }
+
+  private onExteriorChange(net: Net, nowMs: number): void {
+    this.nowMs = nowMs;
+    this.installRoutes();
+    const { router } = this;
+    // Without EGP, the assumed routes change only with an interface. So any plug-in that uses them reads them in `onNet`.
+    this.call(() =>
+      router?.onAssumedRoutes ? router.onAssumedRoutes() : router?.onNet?.(formatNet(net), true),
+    );
+  }
+
+  /** Whether the address is that of a static or an exterior gateway, which may be a next hop but gets no messages. */
+  private runsNoPlugin(address: Address): boolean {
+    return this.assumed.has(address) || (this.redistribution?.isExterior(address) ?? false);
+  }
+
   private addNeighbor(address: Address): boolean {
     const dotted = formatAddress(address);
     const name = this.context.config.interfaces.find(({ stations }) => dotted in stations)?.stations[dotted];
-    if (name === undefined || this.assumed.has(address) || !this.polling.addNeighbor(address)) return false;
+    if (name === undefined || this.runsNoPlugin(address) || !this.polling.addNeighbor(address)) return false;
     this.neighbors.set(address, Object.freeze({ name, address: dotted, net: formatNet(netOf(address)) }));
     return true;
   }
@@ -162,20 +198,26 @@ export class PluginRouting implements Routing {
   }
 
   private assumedRoutes(): Route[] {
-    return [...this.assumed]
+    const throughStatic = [...this.assumed]
       .filter(([address]) => this.polling.stateToward(address) === 'up')
       .flatMap(([address, groups]) =>
         groups.flatMap(({ distance, nets }) =>
           nets.map((net) => ({ net: formatNet(net), distance: distance + 1, via: [formatAddress(address)] })),
         ),
       );
+    const throughExterior = (this.redistribution?.exteriorRoutes() ?? []).map(({ net, distance, via }) => ({
+      net: formatNet(net),
+      distance,
+      via: via.map(formatAddress),
+    }));
+    return [...throughStatic, ...throughExterior];
   }
 
   /** The object through which the plug-in uses its gateway. */
   private createApi(): Gateway {
     const { config, timers, random } = this.context;
     const isNeighbor = (address: Address): boolean =>
-      this.neighbors.has(address) || this.assumed.has(address);
+      this.neighbors.has(address) || this.runsNoPlugin(address);
     return {
       name: config.name,
       infinity: config.infinity,
@@ -186,7 +228,10 @@ export class PluginRouting implements Routing {
       neighbors: () =>
         [...this.neighbors].flatMap(([at, each]) => (this.polling.stateOf(at) === 'up' ? each : [])),
       assumedRoutes: () => this.assumedRoutes(),
-      setRoutes: (routes) => void (this.table = readRoutes(routes, config.infinity, isNeighbor)),
+      setRoutes: (routes) => {
+        this.pluginRoutes = readRoutes(routes, config.infinity, isNeighbor);
+        this.installRoutes();
+      },
       send: (neighbor, message) => this.send(neighbor, message),
       after: (delayMs, action) => this.timers.set(this.nowMs, delayMs, action),
       now: () => this.nowMs,

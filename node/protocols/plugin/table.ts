@@ -23,14 +23,19 @@ export function readRoutes(
     const hops: readonly string[] = Array.isArray(route.via) ? route.via : [];
     const via = hops.map((hop) => parseAddress(hop) ?? 0);
     if (via.length === 0 || !via.every(isNeighbor)) refuse('"via" is not a list of neighbors\' addresses');
-    const old = table.get(net);
-    if (old && old.distance < distance) continue;
-    table.set(net, {
-      net,
-      distance,
-      via: [...new Set([...(old?.distance === distance ? old.via : []), ...via])],
-    });
+    addRoute(table, { net, distance, via });
     if (table.size > MAX_NETS) refuse(`there are more than ${MAX_NETS} routes`);
   }
   return table;
+}
+
+/** Keeps the shorter of two routes to one net. If they are equally short, it keeps the next hops of both. */
+export function addRoute(table: Map<Net, RouteReport>, { net, distance, via }: RouteReport): void {
+  const old = table.get(net);
+  if (old && old.distance < distance) return;
+  table.set(net, {
+    net,
+    distance,
+    via: [...new Set([...(old?.distance === distance ? old.via : []), ...via])],
+  });
 }

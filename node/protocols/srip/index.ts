@@ -16,6 +16,7 @@ export const SRIP: Protocol = {
   neighborStates: SRIP_STATES,
   neighborCounters: SRIP_COUNTERS,
   nonRouting: PLAIN_RULES,
+  mayInventNets: true,
   countsImpairments: true,
   largestMessage: () => LARGEST_FRAME_BYTES,
   hopDelayMs: ({ timers }) => updateMsOf(timers),

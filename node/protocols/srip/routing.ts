@@ -13,6 +13,7 @@ import { emitFrame, LARGEST_FRAME_BYTES, parseFrame, SEQUENCE_NUMBERS } from './
 import { DEFAULT_VERSION, type SripConfig } from './config';
 import { WINDOW } from './data-link';
 import { SripNeighbor } from './neighbor';
+import { SripRedistribution } from './redistribution';
 import { RoutingTable } from './table';
 import { updateMsOf } from './timing';
 import { VirtualRouter } from './virtual-router';
@@ -22,6 +23,7 @@ const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, 
 
 export class SripRouting implements Routing {
   readonly ipProtocol = PROTOCOL.srip;
+  readonly redistribution: SripRedistribution | undefined;
   private readonly neighbors = new Map<Address, SripNeighbor>();
   private readonly assumed: ReturnType<typeof assumedRows>;
   private readonly table: RoutingTable;
@@ -39,6 +41,7 @@ export class SripRouting implements Routing {
     const virtualRandom = seededRandom(random());
     this.assumed = assumedRows(config);
     this.table = new RoutingTable(config.infinity, addresses.map(netOf));
+    this.redistribution = config.exterior && new SripRedistribution(this.table, config.exterior);
     const listener = {
       poll: (address: Address) => context.send(address, PROBE),
       onInterface: this.onInterface.bind(this),
@@ -70,17 +73,21 @@ export class SripRouting implements Routing {
     // A router that is not on the list needs a data link too, because the refusal is sent over it.
     if (!this.neighbors.has(source) && !this.assumed.has(source) && parseFrame(payload).ok)
       this.addNeighbor(source, false);
-    return this.neighbors.get(source)?.receive(payload, nowMs) ?? false;
+    const isValid = this.neighbors.get(source)?.receive(payload, nowMs) ?? false;
+    this.redistribution?.afterEvent(nowMs);
+    return isValid;
   }
 
   setReady(iface: number, ready: boolean, nowMs: number): void {
     this.polling.setReady(iface, ready, nowMs);
     for (const [address, neighbor] of this.neighbors)
       if (!this.polling.isReady(address)) neighbor.onSilence();
+    this.redistribution?.afterEvent(nowMs);
   }
 
   setCeased(ceased: readonly Address[], nowMs: number): void {
     for (const [address, neighbor] of this.neighbors) neighbor.setCeased(ceased.includes(address), nowMs);
+    this.redistribution?.afterEvent(nowMs);
   }
 
   onTime(nowMs: number): void {
@@ -89,6 +96,7 @@ export class SripRouting implements Routing {
     this.virtualRouter?.onTime(nowMs);
     for (const neighbor of neighbors.values()) neighbor.onTime(nowMs);
     if (this.helloTimer.fires(nowMs)) for (const neighbor of neighbors.values()) neighbor.hello(nowMs);
+    this.redistribution?.afterEvent(nowMs);
     if (nowMs < this.nextUpdateMs) return;
     this.nextUpdateMs = nowMs + updateMsOf(this.context.timers);
     this.mergeAssumed();
@@ -140,7 +148,7 @@ export class SripRouting implements Routing {
 
   private addNeighbor(address: Address, isListed: boolean): void {
     const { context, table } = this;
-    if (!context.addNeighbor(address)) return;
+    if (this.redistribution?.isExterior(address) || !context.addNeighbor(address)) return;
     const { version = DEFAULT_VERSION, interfaces }: SripConfig = context.config;
     const { delayMs = 0, bitsPerSecond = Infinity } =
       interfaces.find((each) => netOf(toAddress(each.address)) === netOf(address)) ?? {};

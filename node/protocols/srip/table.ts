@@ -1,6 +1,6 @@
 import { netOf, type Address, type Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
-import { MAX_NETS } from '../common/routing';
+import { MAX_NETS, type KnownNet } from '../common/routing';
 import { UNREACHABLE, type TableEntry } from './codec';
 
 interface Route {
@@ -12,12 +12,18 @@ interface Route {
 /** The hop count and next hop for each destination. Unlike GGP, SRIP stores only the route that is in use. */
 export class RoutingTable {
   private readonly byNet = new Map<Net, Route>();
+  private changeCount = 0;
 
   constructor(
     private readonly infinity: number,
     attachable: readonly Net[],
   ) {
     for (const net of attachable) this.byNet.set(net, { hops: infinity, nextHop: undefined });
+  }
+
+  /** Increases whenever a route changes. */
+  get changes(): number {
+    return this.changeCount;
   }
 
   setAttached(net: Net, attached: boolean): void {
@@ -61,7 +67,17 @@ export class RoutingTable {
       }));
   }
 
+  /** The nets that have become unreachable. */
+  lostNets(): KnownNet[] {
+    return [...this.byNet]
+      .filter(([, { hops }]) => hops >= this.infinity)
+      .map(([net]) => ({ net, distance: undefined, via: [] }));
+  }
+
   private set(net: Net, offered: number, nextHop: Address | undefined): void {
-    this.byNet.set(net, { hops: Math.min(offered, this.infinity), nextHop });
+    const [old, hops] = [this.byNet.get(net), Math.min(offered, this.infinity)];
+    if (old?.hops === hops && old.nextHop === nextHop) return;
+    this.byNet.set(net, { hops, nextHop });
+    this.changeCount++;
   }
 }

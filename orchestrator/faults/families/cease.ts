@@ -1,7 +1,9 @@
 // `cease`: an SRIP gateway ends its connection with a neighbor.
+import { quote } from '../../base/wording';
 import { name } from '../../input/schema';
 import { checkAdjacent } from '../../topology/common/adjacency';
 import { lookUp, sharedNets, type Topology } from '../../topology/common/topology';
+import { isExterior } from '../../topology/routing/systems';
 import { defineFault } from '../common/fault-kind';
 import { key, mapSyntax } from '../common/syntax';
 
@@ -24,7 +26,12 @@ export const cease = defineFault({
       if (gateway) references.member(gateway.name, net, location.at(end));
       return gateway;
     });
-    if (node && peer) checkAdjacent(node, peer.name, location.at('peer'));
+    if (!node || !peer) return;
+    checkAdjacent(node, peer.name, location.at('peer'));
+    if (isExterior(node, peer)) {
+      const problem = `${quote(node.name)} and ${quote(peer.name)} are of different systems, and speak EGP`;
+      location.at('peer').report(`${problem}; "cease" ends only a connection of srip`);
+    }
   },
   describe: ({ node, peer, net }) => `${node} with ${peer}${net === undefined ? '' : ` on ${net}`}`,
   targets: (args, topology) => ({

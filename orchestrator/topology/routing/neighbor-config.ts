@@ -1,5 +1,6 @@
 // The parts of a gateway's configuration that describe its neighbors and its fixed routes.
 import type { ExteriorConfig, GatewayConfig, NonRoutingConfig } from '../../../node/base/config';
+import { protocolOf } from '../../../node/protocols';
 import { formatAddress } from '../../../node/wire/address';
 import { addressOf } from '../common/interface-config';
 import { adjacentGateways, type Adjacency, type Gateway, type Topology } from '../common/topology';
@@ -55,5 +56,9 @@ export function exteriorConfig(topology: Topology, own: Gateway): ExteriorConfig
       role: own.refuse.has(gateway.name) ? 'refuse' : knows(own, gateway) ? 'ask' : 'accept',
       withheld: withheldFrom(gateway),
     })),
+    // An invented net stays in its system: the updates of another system's protocol may have no room for it.
+    nets: protocolOf(own).mayInventNets
+      ? [...topology.nets.values()].map(({ number }) => formatAddress(number))
+      : undefined,
   };
 }

@@ -57,20 +57,11 @@ function checkGateway(topology: Topology, gateway: Gateway, root: SourceLocation
 
 /** Checks two routing gateways on one net. Returns a note if they can run, but will never become neighbors. */
 function checkPair(one: Gateway, other: Gateway, net: string, root: SourceLocation): string | undefined {
-  if (!knows(one, other) && !knows(other, one)) return undefined;
+  if (isExterior(one, other) || (!knows(one, other) && !knows(other, one))) return undefined;
   const pair = `gateways ${quote(other.name)} and ${quote(one.name)}`;
-  const withoutEgp = [one, other].find((gateway) => !protocolOf(gateway).hasInterior);
-  if (isExterior(one, other)) {
-    if (withoutEgp) {
-      const reason = `EGP takes its routes from a GGP generation's table, which ${withoutEgp.protocol} does not keep`;
-      locationOfKey(root, withoutEgp.name, 'protocol').report(
-        `${pair} are of different systems, and ${reason}`,
-      );
-    }
-  } else if ((one.plugin?.file ?? one.protocol) !== (other.plugin?.file ?? other.protocol)) {
+  if ((one.plugin?.file ?? one.protocol) !== (other.plugin?.file ?? other.protocol)) {
     const problem = `are neighbors on net ${quote(net)}, and speak ${other.protocol} and ${one.protocol}`;
-    const useEgp = withoutEgp ? '' : 'put them in different "system"s to have EGP join them, ';
-    const remedies = `give both one protocol, ${useEgp}or keep them apart with "neighbors"`;
+    const remedies = `give both one protocol, put them in different "system"s to have EGP join them, or keep them apart with "neighbors"`;
     const reported = root.at('gateways', one.name).has('protocol') ? one : other;
     locationOfKey(root, reported.name, 'protocol').report(
       `${pair} ${problem}, which cannot read each other's updates; ${remedies}`,

@@ -23,7 +23,7 @@ export const knows = (gateway: Gateway, other: Gateway): boolean =>
 
 /** Whether two routing gateways on one net become neighbors. Usually one has to know the other (RFC 823 §4.4.6). */
 export function becomeNeighbors(one: Gateway, other: Gateway): boolean {
-  if (supports(one, 'mutualNeighbors'))
+  if (!isExterior(one, other) && supports(one, 'mutualNeighbors'))
     return knows(one, other) && knows(other, one) && versionOf(one) === versionOf(other);
   return (
     (knows(one, other) || knows(other, one)) && !one.refuse.has(other.name) && !other.refuse.has(one.name)

@@ -10,9 +10,8 @@ test.each([
     pair('', 'protocol: ien109'),
     /^t.yaml:4:29: gateways "a" and "b" are neighbors on net "n", and speak ggp and ien109, .*"system"s/,
   ],
-  [pair('protocol: srip', ''), /^t.yaml:3:29: .* speak srip and ggp, .*one protocol, or keep them apart/],
+  [pair('protocol: srip', ''), /^t.yaml:3:29: .* speak srip and ggp, .*one protocol, .*"system"s/],
   [pair(plugin, 'protocol: ien30'), /link-state.ts and ien30/],
-  [pair('protocol: srip', 'protocol: srip, system: 2'), /different systems, and EGP .* srip does not keep/],
   [
     pair('protocol: ien109', undefined, '{ n: { number: 128.10 } }'),
     /^t.yaml:1:22: net "n" \(128.10\) is of class B, .* only class A nets fit/,
