@@ -1,8 +1,8 @@
-import { Heap } from 'heap-js';
 import type { Random } from '../base/random';
 import type { Timed } from '../base/time';
 import type { Address } from '../wire/address';
-import { NO_IMPAIRMENT, type Impairment } from '../wire/command';
+import type { Impairment, PeerImpairment } from '../wire/command';
+import { DelayLine, happens } from './delay-line';
 
 /**
  * Passes a datagram to the medium that carries it, such as a UDP socket. Returns false if the medium's buffer is full.
@@ -13,86 +13,101 @@ export type Fate = 'sent' | 'corrupted' | 'dropped';
 /** Is called as each datagram leaves the node, with what the impairment did to it. */
 export type FateListener = (to: Address, bytes: Buffer, fate: Fate) => void;
 
-interface DelayedDatagram {
-  readonly dueMs: number;
-  readonly order: number;
-  readonly to: Address;
-  readonly bytes: Buffer;
-}
+type Chance = 'lossPercent' | 'corruptPercent' | 'duplicatePercent';
 
-/** Applies the `impair` fault to the datagrams that one node sends onto one net. The timing follows Linux's netem. */
+/**
+ * Applies the `impair` faults to the datagrams that one node sends onto one net.
+ *
+ * A datagram may have two impairments: its peer's, and the whole interface's. Either may lose, corrupt or duplicate it,
+ * but that happens only once. It then waits in the peer's delay line, and after that in the line that all peers share.
+ */
 export class Impairer implements Timed {
-  /** After a change, the datagrams that are already delayed still leave at their scheduled time. */
-  impairment: Impairment | undefined;
-  private readonly delayed = new Heap<DelayedDatagram>((a, b) => a.dueMs - b.dueMs || a.order - b.order);
-  private nextOrder = 0;
-  private latestDueMs = -Infinity;
+  private readonly shared: DelayLine;
+  /** A healed peer's line stays until it is empty. */
+  private readonly byPeer = new Map<Address, DelayLine>();
 
   constructor(
-    private readonly carry: Carrier,
+    carry: Carrier,
     private readonly random: Random,
+    /** Whether no fault blocks what the node sends to that address. */
+    private readonly isOpenTo: (peer: Address) => boolean,
     private readonly onFate?: FateListener,
-  ) {}
-
-  get isIdle(): boolean {
-    return this.impairment === undefined && this.delayed.isEmpty();
+  ) {
+    this.shared = new DelayLine((to, bytes) => carry(to, bytes), random);
   }
 
-  /** Returns false if the carrier's buffer was full. A datagram that the impairment drops is lost silently. */
+  /** Replaces the interface's impairments. */
+  set(shared: Impairment | undefined, ofPeers: readonly PeerImpairment[]): void {
+    this.shared.impairment = shared;
+    for (const line of this.byPeer.values()) line.impairment = undefined;
+    for (const impairment of ofPeers) this.lineOf(impairment.peer).impairment = impairment;
+  }
+
+  /** Whether a datagram for that address would go directly to the carrier, and overtake none. */
+  isIdleFor(to: Address): boolean {
+    return this.shared.isIdle && (this.byPeer.get(to)?.isIdle ?? true);
+  }
+
+  /** Returns false if the carrier's buffer was full. A datagram that an impairment drops is lost silently. */
   send(to: Address, bytes: Buffer, nowMs: number): boolean {
     this.onTime(nowMs);
-    const { impairment } = this;
-    const fate = this.drawFate(impairment);
+    const own = this.byPeer.get(to);
+    const fate = this.drawFate(own);
     this.onFate?.(to, bytes, fate);
-    if (impairment === undefined) return this.carry(to, bytes);
     if (fate === 'dropped') return true;
     const sent = fate === 'corrupted' ? this.withOneBitFlipped(bytes) : bytes;
-    if (this.happens(impairment.duplicatePercent)) this.schedule(impairment, to, sent, nowMs);
-    return this.schedule(impairment, to, sent, nowMs);
+    const line = own ?? this.shared;
+    if (this.draw('duplicatePercent', own)) line.send(to, sent, nowMs);
+    return line.send(to, sent, nowMs);
   }
 
   /** Drops all delayed datagrams. */
   clear(): void {
-    this.delayed.clear();
-    this.latestDueMs = -Infinity;
+    for (const line of [this.shared, ...this.byPeer.values()]) line.clear();
   }
 
   onTime(nowMs: number): void {
-    for (let next = this.delayed.peek(); next && next.dueMs <= nowMs; next = this.delayed.peek()) {
-      this.delayed.pop();
-      this.carry(next.to, next.bytes);
+    // A late call must still fill the shared line in the order of time, or its rate and limit would act on the wrong
+    // datagrams.
+    for (let dueMs = this.peersDeadline(); dueMs <= nowMs; dueMs = this.peersDeadline()) {
+      this.shared.onTime(dueMs);
+      for (const line of this.byPeer.values()) line.onTime(dueMs);
     }
+    this.shared.onTime(nowMs);
+    for (const [peer, line] of this.byPeer) if (line.isIdle) this.byPeer.delete(peer);
   }
 
   nextDeadline(): number {
-    return this.delayed.peek()?.dueMs ?? Infinity;
+    return Math.min(this.shared.nextDeadline(), this.peersDeadline());
   }
 
-  private drawFate({ lossPercent, corruptPercent }: Omit<Impairment, 'address'> = NO_IMPAIRMENT): Fate {
-    if (this.happens(lossPercent)) return 'dropped';
-    return this.happens(corruptPercent) ? 'corrupted' : 'sent';
+  private peersDeadline(): number {
+    let deadline = Infinity;
+    for (const line of this.byPeer.values()) deadline = Math.min(deadline, line.nextDeadline());
+    return deadline;
   }
 
-  private schedule(impairment: Impairment, to: Address, bytes: Buffer, nowMs: number): boolean {
-    const { delayMs, jitterMs, reorderPercent, bitsPerSecond, limit } = impairment;
-    if (this.delayed.size() >= limit) return true;
-    if (this.happens(reorderPercent)) return this.carry(to, bytes);
-    let dueMs = nowMs + delayMs + (jitterMs && jitterMs * (2 * this.random() - 1));
-    // With a rate limit, a datagram waits for the previous one, so jitter does not reorder them.
-    if (bitsPerSecond > 0) {
-      dueMs =
-        Math.max(dueMs, this.delayed.isEmpty() ? dueMs : this.latestDueMs) +
-        (bytes.length * 8000) / bitsPerSecond;
-    }
-    if (dueMs <= nowMs) return this.carry(to, bytes);
-    this.latestDueMs = Math.max(this.latestDueMs, dueMs);
-    this.delayed.push({ dueMs, order: this.nextOrder++, to, bytes });
-    return true;
+  private lineOf(peer: Address): DelayLine {
+    // Under the netem injector, a datagram meets the kernel's cuts after this line. So it meets them here too.
+    const line =
+      this.byPeer.get(peer) ??
+      new DelayLine(
+        (to, bytes, atMs) => !this.isOpenTo(to) || this.shared.send(to, bytes, atMs),
+        this.random,
+      );
+    this.byPeer.set(peer, line);
+    return line;
   }
 
-  /** A zero percentage draws no random number, so a parameter set to zero does not change a seeded run. */
-  private happens(percent: number): boolean {
-    return percent > 0 && this.random() * 100 < percent;
+  private drawFate(own: DelayLine | undefined): Fate {
+    if (this.draw('lossPercent', own)) return 'dropped';
+    return this.draw('corruptPercent', own) ? 'corrupted' : 'sent';
+  }
+
+  /** The peer's chance and the interface's are independent. */
+  private draw(chance: Chance, own: DelayLine | undefined): boolean {
+    const { random, shared } = this;
+    return happens(random, own?.impairment?.[chance]) || happens(random, shared.impairment?.[chance]);
   }
 
   private withOneBitFlipped(bytes: Buffer): Buffer {

@@ -69,11 +69,13 @@ export class Link implements Outlet, Timed {
   }
 
   /** Receives all of the node's faults, and applies those of this link. */
-  setFaults({ cuts, impairments, down, paused }: FaultsCommand): void {
+  setFaults({ cuts, impairments, peerImpairments, down, paused }: FaultsCommand): void {
     this.cuts = cuts.filter(({ address }) => address === this.address);
     const impairment = impairments.find(({ address }) => address === this.address);
-    if (impairment) this.impairer ??= new Impairer(this.carry, this.random, this.onFate);
-    if (this.impairer) this.impairer.impairment = impairment;
+    const ofPeers = peerImpairments.filter(({ address }) => address === this.address);
+    if (impairment || ofPeers.length > 0)
+      this.impairer ??= new Impairer(this.carry, this.random, (to) => this.passes('out', to), this.onFate);
+    this.impairer?.set(impairment, ofPeers);
     this.up = !down.includes(this.address);
     if (!paused) return;
     // A paused process could not deliver the waiting datagrams on time, so they are dropped.
@@ -92,7 +94,7 @@ export class Link implements Outlet, Timed {
   isClear(to?: Address): boolean {
     if (!this.up || this.cuts.length > 0) return false;
     if (to === undefined) return true;
-    return this.inFlight === undefined && (this.impairer?.isIdle ?? true) && this.stations.has(to);
+    return this.inFlight === undefined && (this.impairer?.isIdleFor(to) ?? true) && this.stations.has(to);
   }
 
   transmit(to: Address, bytes: Buffer, queuing: Queuing = NOT_URGENT): Outcome {

@@ -36,7 +36,7 @@ const cut = struct({
   peer: u32,
 });
 
-const impairment = struct({
+const impairmentFields = {
   /** The address of the interface. */
   address: u32,
   delayMs: between(f64, 0, MAX_DELAY_MS),
@@ -48,6 +48,12 @@ const impairment = struct({
   /** Always a whole number of bytes per second, as netem stores it. 0 means no limit. */
   bitsPerSecond: between(f64, 0, MAX_BITS_PER_SECOND),
   limit: between(u32, 1, MAX_LIMIT),
+};
+const impairment = struct(impairmentFields);
+const peerImpairment = struct({
+  ...impairmentFields,
+  /** The address of the one node whose datagrams are impaired on their way to it. */
+  peer: u32,
 });
 
 export const COMMAND = union({
@@ -62,6 +68,8 @@ export const COMMAND = union({
     injector: orElse(oneOf(...INJECTORS), 'link'),
     /** The addresses of the neighbors with which the node has ceased. */
     ceased: orElse(list(u32), []),
+    /** At most one for each interface and peer. It acts in addition to the interface's impairment. */
+    peerImpairments: orElse(list(peerImpairment), []),
   }),
   ping: struct({
     id: between(u16, 1, MAX_PING_ID),
@@ -110,6 +118,7 @@ export type PingCommand = Extract<Command, { kind: 'ping' }>;
 export type SendCommand = Extract<Command, { kind: 'send' }>;
 export type FaultsCommand = Extract<Command, { kind: 'faults' }>;
 export type Impairment = ValueOf<typeof impairment>;
+export type PeerImpairment = ValueOf<typeof peerImpairment>;
 export type Injector = (typeof INJECTORS)[number];
 
 export const NO_FAULTS: FaultsCommand = {
@@ -120,6 +129,7 @@ export const NO_FAULTS: FaultsCommand = {
   paused: false,
   injector: 'link',
   ceased: [],
+  peerImpairments: [],
 };
 
 /** The `limit` is far above netem's default of 1,000, which would silently drop traffic under a long delay. */

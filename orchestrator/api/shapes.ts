@@ -417,6 +417,10 @@ interface StepKeys {
      */
     node?: string | number;
     /**
+     * Only what the node sends to this other node, and not the way back.
+     */
+    peer?: string | number;
+    /**
      * The net.
      */
     net: string | number;

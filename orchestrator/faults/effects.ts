@@ -1,8 +1,14 @@
-import { NO_FAULTS, type FaultsCommand, type Impairment, type LinkCut } from '../../node/wire/command';
+import {
+  NO_FAULTS,
+  type FaultsCommand,
+  type Impairment,
+  type LinkCut,
+  type PeerImpairment,
+} from '../../node/wire/command';
 import { lookUp, type Topology } from '../topology/common/topology';
 import type { Failures } from '../topology/paths';
 import type { FaultSnapshot } from './active-faults';
-import { totalImpairment } from './common/impairment';
+import { effectOf, losesAll, totalImpairment, type ImpairmentValues } from './common/impairment';
 import { ALL_PEERS, type AttachmentFaults, type NodeFaults } from './common/node-faults';
 import { NodeTotals } from './node-totals';
 
@@ -28,17 +34,14 @@ export class FaultEffects implements Failures {
     const delayByNet = new Map<string, number>();
     const deliveryByNet = new Map<string, number>();
     for (const { attachments = [] } of this.nodes.values()) {
-      for (const [net, { impairment }] of attachments) {
-        if (impairment === undefined) continue;
-        const { delayMs, jitterMs, bitsPerSecond, limit, lossPercent, corruptPercent } = totalImpairment([
-          impairment,
-        ]);
-        const delivery = (1 - lossPercent / 100) * (1 - corruptPercent / 100);
-        if (delivery > 0) deliveryByNet.set(net, Math.min(deliveryByNet.get(net) ?? 1, delivery));
-        const serializationMs = bitsPerSecond && (lookUp(topology.nets, net).mtu * 8000) / bitsPerSecond;
-        delayByNet.set(net, Math.max(delayByNet.get(net) ?? 0, delayMs + jitterMs + serializationMs));
-        this.lowestLimit = Math.min(this.lowestLimit, limit);
-        this.lowestRate = Math.min(this.lowestRate, bitsPerSecond || Infinity);
+      for (const [net, faults] of attachments) {
+        for (const inSeries of impairmentSeries(faults)) {
+          const { delayMs, delivery, limit, rate } = effectOf(inSeries, lookUp(topology.nets, net).mtu);
+          if (delivery > 0) deliveryByNet.set(net, Math.min(deliveryByNet.get(net) ?? 1, delivery));
+          delayByNet.set(net, Math.max(delayByNet.get(net) ?? 0, delayMs));
+          this.lowestLimit = Math.min(this.lowestLimit, limit);
+          this.lowestRate = Math.min(this.lowestRate, rate);
+        }
       }
     }
     this.addedDelayMs = [...delayByNet.values()].reduce((total, ms) => total + ms, 0);
@@ -73,20 +76,22 @@ export class FaultEffects implements Failures {
   /** Whether a fault blocks traffic between the two nodes on that net, in at least one direction. */
   areSeparated(node: string, other: string, net: string): boolean {
     const blocks = (faults: AttachmentFaults | undefined, peer: string): boolean =>
-      faults?.cuts?.has(peer) === true || faults?.ceased?.has(peer) === true || losesAll(faults);
+      isCutFrom(faults, peer) || faults?.ceased?.has(peer) === true || losesAll(faults?.impairment);
     return blocks(this.faultsAt(node, net), other) || blocks(this.faultsAt(other, net), node);
   }
 
   /** Whether any fault blocks traffic to or from the node on that net, even for one peer or one direction. */
   isPartlyCut(node: string, net: string): boolean {
     const faults = this.faultsAt(node, net);
-    if (faults?.isDown || faults?.cuts || losesAll(faults)) return true;
-    return [...this.nodes.values()].some(({ attachments }) => attachments?.get(net)?.cuts?.has(node));
+    if (faults?.isDown || faults?.cuts || losesAll(faults?.impairment)) return true;
+    if ([...(faults?.peerImpairments?.values() ?? [])].some(losesAll)) return true;
+    return [...this.nodes.values()].some(({ attachments }) => isCutFrom(attachments?.get(net), node));
   }
 
   /** The command that tells the node all of its faults. The lab fills in its own injector. */
   commandFor(node: string): FaultsCommand {
     const [cuts, impairments, down, ceased]: [LinkCut[], Impairment[], number[], number[]] = [[], [], [], []];
+    const peerImpairments: PeerImpairment[] = [];
     for (const { net, address } of lookUp(this.topology.nodes, node).attachments) {
       const faults = this.faultsAt(node, net.name);
       if (faults === undefined) continue;
@@ -94,11 +99,22 @@ export class FaultEffects implements Failures {
         cuts.push({ address, direction, peer: peer === ALL_PEERS ? 0 : lookUp(net.members, peer) });
       }
       if (faults.impairment) impairments.push({ address, ...totalImpairment([faults.impairment]) });
+      for (const [peer, values] of faults.peerImpairments ?? [])
+        peerImpairments.push({ address, ...totalImpairment([values]), peer: lookUp(net.members, peer) });
       for (const peer of faults.ceased ?? []) ceased.push(lookUp(net.members, peer));
       if (faults.isDown) down.push(address);
     }
     const paused = this.stateOf(node) === 'paused';
-    return { kind: 'faults', cuts, impairments, down, paused, injector: NO_FAULTS.injector, ceased };
+    return {
+      kind: 'faults',
+      cuts,
+      impairments,
+      down,
+      paused,
+      injector: NO_FAULTS.injector,
+      ceased,
+      peerImpairments,
+    };
   }
 
   private faultsAt(node: string, net: string): AttachmentFaults | undefined {
@@ -106,5 +122,13 @@ export class FaultEffects implements Failures {
   }
 }
 
-const losesAll = (faults: AttachmentFaults | undefined): boolean =>
-  faults?.impairment?.loss === 100 || faults?.impairment?.corrupt === 100;
+/** Whether a fault that names this peer lets nothing through in one direction, or in both. */
+const isCutFrom = (faults: AttachmentFaults | undefined, peer: string): boolean =>
+  faults?.cuts?.has(peer) === true || losesAll(faults?.peerImpairments?.get(peer));
+
+/** Each series of impairments that a datagram may pass as it leaves an attachment. It depends on the peer. */
+function impairmentSeries({ impairment, peerImpairments }: AttachmentFaults): ImpairmentValues[][] {
+  const shared = impairment ? [impairment] : [];
+  const toPeers = [...(peerImpairments?.values() ?? [])].map((own) => [own, ...shared]);
+  return impairment ? [shared, ...toPeers] : toPeers;
+}

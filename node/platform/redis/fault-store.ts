@@ -69,8 +69,9 @@ export interface StoredFaults {
   readonly changingNodes: readonly string[];
 }
 
+/** The faults that an older version has stored may lack some fields. */
 const parseNodeFaults = (json: string | null | undefined): FaultsCommand =>
-  json ? (JSON.parse(json) as FaultsCommand) : NO_FAULTS;
+  json ? { ...NO_FAULTS, ...(JSON.parse(json) as Partial<FaultsCommand>) } : NO_FAULTS;
 
 /** A lab's faults in Redis: the faults of each node, and the orchestrator's record of all of them. */
 export class FaultStore {

@@ -1,4 +1,5 @@
 // For the faults that name a net, and perhaps one node on it. Without a node, they act on every attachment to the net.
+import { quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import { lookUp, type Net, type Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
@@ -19,6 +20,19 @@ export function checkAttachment(
   const net = references.net(netName, location.at('net'));
   if (node !== undefined) references.member(node, net, location.at('node'));
   return net;
+}
+
+/** Reports a `peer` that is not a second node on the net. */
+export function checkPeer(
+  { node, peer }: { readonly node?: string; readonly peer?: string },
+  net: Net | undefined,
+  references: References,
+  location: SourceLocation,
+): void {
+  if (peer === undefined) return;
+  if (node === undefined) location.at('peer').key.report('"peer" needs "node", the other end');
+  else if (peer === node) location.at('peer').report(`${quote(node)} is at both ends`);
+  else references.member(peer, net, location.at('peer'));
 }
 
 export const describeAttachment = ({ net, node }: NetAndNode): string =>

@@ -47,3 +47,33 @@ export function totalImpairment(impairments: readonly ImpairmentValues[]): Omit<
     limit: sum.limit || NO_IMPAIRMENT.limit,
   };
 }
+
+/** Whether no datagram gets through whole. */
+export const losesAll = (values: ImpairmentValues | undefined): boolean =>
+  values?.loss === 100 || values?.corrupt === 100;
+
+interface SeriesEffect {
+  /** The longest delay of a datagram as large as the MTU. Time in queues is not counted. */
+  readonly delayMs: number;
+  /** The probability, from 0 to 1, that a datagram is neither lost nor corrupted. */
+  readonly delivery: number;
+  /** The lowest limit. */
+  readonly limit: number;
+  /** The lowest rate, or Infinity. */
+  readonly rate: number;
+}
+
+/** What impairments do to a datagram that passes one after the other. Each has a queue of its own. */
+export function effectOf(inSeries: readonly ImpairmentValues[], mtu: number): SeriesEffect {
+  const effect = { delayMs: 0, delivery: 1, limit: Infinity, rate: Infinity };
+  for (const values of inSeries) {
+    const { delayMs, jitterMs, bitsPerSecond, limit, lossPercent, corruptPercent } = totalImpairment([
+      values,
+    ]);
+    effect.delayMs += delayMs + jitterMs + (bitsPerSecond && (mtu * 8000) / bitsPerSecond);
+    effect.delivery *= (1 - lossPercent / 100) * (1 - corruptPercent / 100);
+    effect.limit = Math.min(effect.limit, limit);
+    effect.rate = Math.min(effect.rate, bitsPerSecond || Infinity);
+  }
+  return effect;
+}

@@ -9,7 +9,10 @@ export const ALL_PEERS = '';
 export interface AttachmentFaults {
   /** The direction that is cut, by the peer's name or by `ALL_PEERS`. */
   readonly cuts?: ReadonlyMap<string, LinkCut['direction']>;
+  /** It acts on all that the node sends. */
   readonly impairment?: ImpairmentValues;
+  /** By the peer's name: an impairment of what the node sends to that peer, in addition to `impairment`. */
+  readonly peerImpairments?: ReadonlyMap<string, ImpairmentValues>;
   /** The neighbors with which the node has ended its SRIP connection. */
   readonly ceased?: ReadonlySet<string>;
   readonly isDown?: boolean;
@@ -40,6 +43,9 @@ function addAttachmentFaults(one: AttachmentFaults, other: AttachmentFaults): At
   return {
     cuts: addOptional(one.cuts, other.cuts, (a, b) => addMaps(a, b, (x, y) => (x === y ? x : 'both'))),
     impairment: addOptional(one.impairment, other.impairment, addImpairments),
+    peerImpairments: addOptional(one.peerImpairments, other.peerImpairments, (a, b) =>
+      addMaps(a, b, addImpairments),
+    ),
     ceased: addOptional(one.ceased, other.ceased, (a, b) => new Set([...a, ...b])),
     isDown: one.isDown || other.isDown,
   };

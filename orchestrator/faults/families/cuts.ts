@@ -10,6 +10,7 @@ import {
   attachmentEffects,
   attachmentTargets,
   checkAttachment,
+  checkPeer,
   describeAttachment,
 } from '../common/attachments';
 import { defineFault } from '../common/fault-kind';
@@ -35,19 +36,11 @@ export const cut = defineFault({
   help: "Silently drops everything: on a net, on one node's attachment, or between two nodes.",
   ...mapSyntax(CUT_KEYS),
   check(args, references, location) {
-    const { node, peer, direction } = args;
-    const net = checkAttachment(args, references, location);
-    if (node === undefined) {
-      if (peer !== undefined) location.at('peer').key.report('"peer" needs "node", the other end');
-      if (direction !== 'both')
-        location
-          .at('direction')
-          .key.report('"direction" needs "node", because in and out are seen from a node');
-    } else if (peer === node) {
-      location.at('peer').report(`${quote(node)} is at both ends`);
-    } else if (peer !== undefined) {
-      references.member(peer, net, location.at('peer'));
-    }
+    checkPeer(args, checkAttachment(args, references, location), references, location);
+    if (args.node === undefined && args.direction !== 'both')
+      location
+        .at('direction')
+        .key.report('"direction" needs "node", because in and out are seen from a node');
   },
   describe({ net, node, peer, direction }) {
     if (node === undefined) return net;

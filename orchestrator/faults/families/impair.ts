@@ -6,6 +6,7 @@ import {
   attachmentEffects,
   attachmentTargets,
   checkAttachment,
+  checkPeer,
   describeAttachment,
 } from '../common/attachments';
 import { defineFault } from '../common/fault-kind';
@@ -45,7 +46,8 @@ const IMPAIRMENT_KEYS = {
   limit: key(integer(1, MAX_LIMIT).optional(), 'count', 'The most datagrams that a sender may have waiting.'),
 };
 
-const ONLY_OUTBOUND = 'does not go with "impair", which acts on all that "node" sends onto the net';
+const ONLY_OUTBOUND =
+  'does not go with "impair", which acts on what "node" sends; for the way back, add a second "impair"';
 
 export const impair = defineFault({
   help: 'Delays, drops or damages the datagrams that are sent onto a net.',
@@ -53,13 +55,18 @@ export const impair = defineFault({
   ...mapSyntax(
     {
       node: key(name.optional(), 'name', 'Only the datagrams that this node sends.'),
+      peer: key(
+        name.optional(),
+        'name',
+        'Only what the node sends to this other node, and not the way back.',
+      ),
       net: key(name, 'name', 'The net.'),
       ...IMPAIRMENT_KEYS,
     },
-    { direction: ONLY_OUTBOUND, peer: ONLY_OUTBOUND },
+    { direction: ONLY_OUTBOUND },
   ),
   check(args, references, location) {
-    checkAttachment(args, references, location);
+    checkPeer(args, checkAttachment(args, references, location), references, location);
     if (writeKeys(IMPAIRMENT_KEYS, args).length === 0)
       location.report(`"impair" needs at least one of ${Object.keys(IMPAIRMENT_KEYS).join(', ')}`);
     else if (args.reorder && !args.delay)
@@ -67,8 +74,15 @@ export const impair = defineFault({
   },
   describe(args) {
     const impairments = writeKeys(IMPAIRMENT_KEYS, args).map((keyAndValue) => keyAndValue.join(' '));
-    return `${describeAttachment(args)}: ${impairments.join(', ')}`;
+    const where =
+      args.peer === undefined ? describeAttachment(args) : `${args.node} to ${args.peer} on ${args.net}`;
+    return `${where}: ${impairments.join(', ')}`;
   },
   targets: attachmentTargets,
-  effects: (args, topology) => attachmentEffects(args, topology, { impairment: args }),
+  effects: (args, topology) =>
+    attachmentEffects(
+      args,
+      topology,
+      args.peer === undefined ? { impairment: args } : { peerImpairments: new Map([[args.peer, args]]) },
+    ),
 });

@@ -95,13 +95,20 @@ test('a command has the documented layout, and may end after its cuts', () => {
     paused: true,
     injector: 'netem',
     ceased: [0x0a000002],
+    peerImpairments: [{ ...impairment, limit: 6, peer: 0x0a000003 }],
   };
   const bytes =
     hex(`00  0001 0a000001 02 00000000  0001 0a000001 3ff0000000000000 4000000000000000 4010000000000000
-    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000005  0001 0b000001  01 01  0001 0a000002`);
+    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000005  0001 0b000001  01 01  0001 0a000002
+    0001 0a000001 3ff0000000000000 4000000000000000 4010000000000000
+    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000006 0a000003`);
   expect(encode(COMMAND, command)).toEqual(bytes);
   expect(decode(COMMAND, bytes).value).toEqual(command);
   expect(decode(COMMAND, bytes.subarray(0, 12)).value).toEqual({ ...NO_FAULTS, cuts });
+  expect(decode(COMMAND, bytes.subarray(0, 92)).value).toMatchObject({
+    ceased: [0x0a000002],
+    peerImpairments: [],
+  });
 });
 
 test.each([0, -1, NaN, Infinity])('a command with an interval of %d is refused', (intervalMs) => {

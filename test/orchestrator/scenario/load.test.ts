@@ -47,8 +47,11 @@ test.each([
   ['impair: { net: west, ^reorder: 5% }', '"reorder" needs a "delay", which the reordered datagrams skip'],
   [
     'impair: { net: west, loss: 1%, ^direction: in }',
-    '"direction" does not go with "impair", which acts on all that "node" sends onto the net',
+    '"direction" does not go with "impair", which acts on what "node" sends; for the way back, add a second "impair"',
   ],
+  ['impair: { net: west, ^peer: g1, loss: 1% }', '"peer" needs "node", the other end'],
+  ['impair: { net: west, node: g1, peer: ^g1, loss: 1% }', '"g1" is at both ends'],
+  ['impair: { net: north, node: g2, peer: ^h1, loss: 1% }', '"h1" is not on net "north"; it is on west'],
   ['impair: { net: east, node: ^g1, loss: 1% }', '"g1" is not on net "east"; it is on west, north'],
   ['down: ^{ net: west }', 'missing key "node"'],
   ['flap: { net: west, down: ^0s, up: 1s }', '0s is too short; the least is 1ms'],
