@@ -269,8 +269,14 @@ local function sequenced(r)
   r:say(" seq=" .. r:uint("seq", 2))
 end
 
+local function add_need_update(r, range, is_set)
+  r.tree:add(r.fields.need_update, range, is_set)
+  if is_set then r:say(" need-update") end
+end
+
 local function need_update(r)
-  if r:packed(1, "need_update") ~= 0 then r:say(" need-update") end
+  local range = r:take(1)
+  add_need_update(r, range, range:uint() ~= 0)
 end
 
 local function probe(r)
@@ -294,16 +300,38 @@ ggp[12] = function(r)
   r:say(": " .. listed(r:distance_groups((r:uint("group_count", 1)))))
 end
 
--- IEN 30 and IEN 109 both use type 1 for updates. The fifth byte is the net count in IEN 30, and need-update (0 or 1)
--- in IEN 109. So the update is IEN 30's if that byte is above 1, or if it matches the length of the message.
+local dont_fragment_flags = Field.new("ip.flags.df")
+
+-- In a datagram that an ICMP error quotes, the last IP header is the message's own.
+local function has_dont_fragment()
+  local flags = { dont_fragment_flags() }
+  local value = #flags > 0 and flags[#flags].value
+  return value == true or value == 1
+end
+
+-- Reads what stands between the sequence number and the distances, and returns the number of distances.
+-- IEN 30 and IEN 109 both use type 1 for updates, and the bytes can be equal. Only IEN 30 sets Don't Fragment.
+local function indexed_count(r)
+  local is_ien30 = has_dont_fragment()
+  generation(r, is_ien30 and "ien30" or "ien109")
+  if is_ien30 then return (r:uint("net_count", 1)) end
+  local fifth = r:peek(0, 1):uint()
+  -- In captures of older versions of catenet, need-update is a byte of its own, 0 or 1. Such an update is longer
+  -- than that byte allows as a count.
+  if fifth <= 1 and r:left() > 1 + fifth then
+    need_update(r)
+    return (r:uint("net_count", 1))
+  end
+  local range = r:take(1)
+  add_need_update(r, range, fifth >= 0x80)
+  r.tree:add(r.fields.net_count, range, fifth % 0x80)
+  return fifth % 0x80
+end
+
 ggp[1] = function(r)
   sequenced(r)
-  local fifth = r:peek(0, 1):uint()
-  local is_ien30 = fifth > 1 or r:left() == 1 + fifth
-  generation(r, is_ien30 and "ien30" or "ien109")
-  if not is_ien30 then need_update(r) end
   local routes = {}
-  for net = 1, r:uint("net_count", 1) do
+  for net = 1, indexed_count(r) do
     local range = r:peek(0, 1)
     if range:uint() >= INDEXED_INFINITY then
       r:implied("unreachable_net", r:take(1), { net })
@@ -388,7 +416,7 @@ protocol("ggp", "Gateway-to-Gateway Protocol", 3, {
   generation = text("Generation"),
   unused = u8("Unused"),
   seq = u16("Sequence number"),
-  need_update = flag("Need update", 8, 0xff),
+  need_update = flag("Need update"),
   group_count = u16("Distance groups"),
   distance = u8("Distance"),
   net_count = u16("Nets"),

@@ -44,17 +44,24 @@ const pcapng = (datagrams) =>
 const QUOTED = '45000034 00010000 1efd0000 0a000009 0b000007 0000000100000002';
 const PROTOCOLS = { ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253, srip: 254 };
 
-/** Each row has the protocol, the message's bytes, the expected Info column, and the expected fields. */
+const DONT_FRAGMENT = { dontFragment: true };
+
+/** Each row has the protocol, the message's bytes, the expected Info column and fields, and any fields of the IP header. */
 // prettier-ignore
 const MESSAGES = [
   ['ggp', '08000000', 'Echo', { type: '8' }],
   ['ggp', '0a00 0102', 'Nak seq=258', { seq: '258' }],
   ['ggp', '0c00 0007 01 02  00 02 0a 8009  03 01 c00501', 'Update seq=7 need-update: 10 128.9 at 0, 192.5.1 at 3',
     { generation: 'rfc823', need_update: '1', distance: '0,3', net: '10.0.0.0,128.9.0.0,192.5.1.0' }],
+  ['ggp', '0100 0001 82 00 00', 'Update seq=1 need-update: 1 at 0, 2 at 0', { generation: 'ien109', need_update: '1', net_count: '2' }],
+  ['ggp', '0100 0009 03 00 7f 02', 'Update seq=9: 1 at 0, 3 at 2', { generation: 'ien109', need_update: '0', net_count: '3' }],
+  ['ggp', '0100 0009 01 00', 'Update seq=9: 1 at 0', { generation: 'ien109', need_update: '0' }],
+  // Older versions of catenet gave need-update a byte of its own.
+  ['ggp', '0100 0009 00 01 00', 'Update seq=9: 1 at 0', { generation: 'ien109', need_update: '0' }],
   ['ggp', '0100 0009 01 03 00 7f 02', 'Update seq=9 need-update: 1 at 0, 3 at 2',
     { generation: 'ien109', net: '1.0.0.0,3.0.0.0', unreachable_net: '2.0.0.0' }],
-  ['ggp', '0100 0009 03 00 7f 02', 'Update seq=9: 1 at 0, 3 at 2', { generation: 'ien30', distance: '0,2' }],
-  ['ggp', '0100 0009 01 00', 'Update seq=9: 1 at 0', { generation: 'ien30' }],
+  ['ggp', '0100 0009 03 00 7f 02', 'Update seq=9: 1 at 0, 3 at 2', { generation: 'ien30', distance: '0,2' }, DONT_FRAGMENT],
+  ['ggp', '0100 0009 01 00', 'Update seq=9: 1 at 0', { generation: 'ien30' }, DONT_FRAGMENT],
   ['ggp', '0d00 0002 00 0001  02 02 0a000003 0a000004 0001 8009', 'Update seq=2: 128.9 at 2 via 10.0.0.3+10.0.0.4',
     { generation: 'ien196', next_hop: '10.0.0.3,10.0.0.4' }],
   ['ggp', `03 01 0000 ${QUOTED}`, 'Unreachable (host) for 11.0.0.7', { generation: 'ien109', code: '1', protocol: '253' }],
@@ -87,7 +94,8 @@ const MESSAGES = [
   ['srip', '18 0b ad51da52 19 05 0b000000 02 0a000003', 'Frame 3, Table-entry seq=5: 11.0.0.0 at 2 via 10.0.0.3',
     { frame_seq: '3', version: '1', type: '9', hops: '2', checksum_good: '1' }],
   ['srip', '27 00 00000000', 'Frame 4 PUSH SYN ACK [bad checksum]', { syn: '1', checksum_good: '0' }],
-].map(([name, text, info, fields]) => ({
+].map(([name, text, info, fields, header]) => ({
+  header,
   protocol: PROTOCOLS[name],
   payload: hex(text),
   fields: { [INFO]: info, ...Object.fromEntries(Object.entries(fields).map(([key, value]) => [`${name}.${key}`, value])) },
@@ -96,8 +104,20 @@ const MESSAGES = [
 describeWithDecoders("Wireshark's dissector", () => {
   test('reads each message, and tells the generations apart', () => {
     const names = [...new Set(MESSAGES.flatMap(({ fields }) => Object.keys(fields)))];
-    const bytes = pcapng(MESSAGES.map(({ protocol, payload }) => datagram(protocol, payload)));
+    const bytes = pcapng(
+      MESSAGES.map(({ protocol, payload, header }) => datagram(protocol, payload, header)),
+    );
     expect(tshark(bytes, names)).toMatchObject(MESSAGES.map(({ fields }) => fields));
+  });
+
+  // Beside each capture is what the dissector of the same version made of it.
+  test.each(['ien109', 'ien30'])("reads an older version's capture of %s as that version did", (name) => {
+    const path = join(ROOT, 'test/decoders/older-captures', name);
+    const fields = [INFO, 'ggp.generation', 'ggp.need_update', 'ggp.net_count', 'ggp.net', PROBLEM];
+    const updates = tshark(readFileSync(`${path}.pcapng`), fields, '-Y', 'ggp.type == 1');
+    expect(updates.map((update) => Object.values(update).join('\t'))).toEqual(
+      readFileSync(`${path}.txt`, 'utf8').trimEnd().split(/\r?\n/),
+    );
   });
 
   test('says that a message is cut short or damaged, with no Lua error', () => {

@@ -13,9 +13,8 @@ const LAST_CLASS_A_NUMBER = 127;
 const isClassA = (net: Net): boolean => netBytes(net) === 1;
 const numberOf = (net: Net): number => net >>> 24;
 
-/** Returns one group for each reachable net. */
-export function parseDistances(bytes: Buffer): Parsed<DistanceGroup[]> {
-  const [count = Infinity] = bytes;
+/** Returns one group for each reachable net. Give `count` if it is only a part of the first byte. */
+export function parseDistances(bytes: Buffer, count = bytes[0] ?? Infinity): Parsed<DistanceGroup[]> {
   if (count >= bytes.length) return reject('truncated');
   const distances = [...bytes.subarray(1, 1 + Math.min(count, LAST_CLASS_A_NUMBER))];
   return accept(

@@ -1,3 +1,4 @@
+import { IEN109 } from '../../../node/protocols/ien109/codec';
 import { Bench, datagram, hex } from '../../support/bench';
 import {
   benchOf,
@@ -26,11 +27,11 @@ function up(options?) {
 describe('neighbors (§5)', () => {
   test('the first reply starts the recovery time X, during which no update is sent or used', () => {
     const bench = benchOf('ien109').at(134_999);
-    expect(say(bench, N1, '01 00 0005 00 04 7f7f7f00')).toEqual([]);
+    expect(say(bench, N1, '01 00 0005 04 7f7f7f00')).toEqual([]);
     expect(routesOf(bench)).toEqual({});
     expect(lines(bench.at(135_000).take())).toEqual([
-      `135s ${N1}: 01 00 00 01 01 03 00 00 00`,
-      `135s ${N2}: 01 00 00 01 01 03 00 00 00`,
+      `135s ${N1}: 01 00 00 01 83 00 00 00`,
+      `135s ${N2}: 01 00 00 01 83 00 00 00`,
     ]);
     expect(eventsOf(bench, N1)).toEqual(['0s recovering', '135s up']);
   });
@@ -62,20 +63,44 @@ describe('neighbors (§5)', () => {
 describe('updates (§6, §7, §10)', () => {
   test('they are indexed by net number, tailored, and grow to the nets of the longest received', () => {
     const bench = up();
-    expect(say(bench, N1, '01 00 0005 00 05 00 7f 7f 7f 02')).toEqual([
+    expect(say(bench, N1, '01 00 0005 05 00 7f 7f 7f 02')).toEqual([
       `135s ${N1}: 02 00 00 05`,
-      `135s ${N1}: 01 00 00 02 00 05 00 00 00 7f 7f`,
-      `135s ${N2}: 01 00 00 02 01 05 00 00 00 7f 03`,
+      `135s ${N1}: 01 00 00 02 05 00 00 00 7f 7f`,
+      `135s ${N2}: 01 00 00 02 85 00 00 00 7f 03`,
     ]);
-    expect(say(bench, N1, '01 00 0004 00 01 00')).toEqual([`135s ${N1}: 0a 00 00 05`]);
+    expect(say(bench, N1, '01 00 0004 01 00')).toEqual([`135s ${N1}: 0a 00 00 05`]);
     expect(routesOf(bench)).toEqual({ 5: `3 via ${N1}` });
-    say(bench, N1, '01 00 0006 00 01 00');
+    say(bench, N1, '01 00 0006 01 00');
     expect(routesOf(bench)).toEqual({});
+  });
+
+  test('need-update is the top bit of the byte that has the count (§13)', () => {
+    const bench = up();
+    say(bench, N1, '01 00 0005 01 00');
+    expect(say(bench, N1, '01 00 0005 01 00')).toEqual([`135s ${N1}: 02 00 00 05`]);
+    expect(say(bench, N1, '01 00 0005 81 00')).toEqual([
+      `135s ${N1}: 02 00 00 05`,
+      expect.stringMatching(/: 01 00 00 0. 03 00 00 00$/),
+    ]);
+  });
+
+  test.each([
+    ['01 00 0001 82 00 00', true, [1, 2]],
+    ['01 00 0001 02 00 00', false, [1, 2]],
+    ['01 00 0001 80', true, []],
+    [`01 00 0001 ff ${'7f'.repeat(126)} 00`, true, [127]],
+  ])('the layout of §13, case %#', (text, needUpdate, nets) => {
+    const groups = nets.map((number) => ({ distance: 0, nets: [number * 2 ** 24] }));
+    const update = { kind: 'update', sequenceNumber: 1, needUpdate, groups };
+    expect(IEN109.emit(update)).toEqual(hex(text));
+    expect(IEN109.parse(hex(text)).value).toEqual(update);
+    for (let length = 1; length < hex(text).length; length++)
+      expect(IEN109.parse(hex(text).subarray(0, length))).toMatchObject({ ok: false, reason: 'truncated' });
   });
 
   test('the first update of an unknown gateway is accepted, and that gateway is polled from then on', () => {
     const bench = up();
-    expect(say(bench, STRANGER, '01 00 01f4 00 04 7f7f7f00')[0]).toBe(`135s ${STRANGER}: 02 00 01 f4`);
+    expect(say(bench, STRANGER, '01 00 01f4 04 7f7f7f00')[0]).toBe(`135s ${STRANGER}: 02 00 01 f4`);
     expect(routesOf(bench)).toEqual({ 4: `1 via ${STRANGER}` });
     expect(eventsOf(bench.at(200_000), STRANGER)).toEqual(['135s new', '135s up', '195s down']);
   });
@@ -88,7 +113,7 @@ describe('updates (§6, §7, §10)', () => {
 
 test('equal routes are used round-robin, separately for each net (§8)', () => {
   const bench = up();
-  for (const neighbor of [N1, N2]) say(bench, neighbor, '01 00 0001 00 05 7f7f7f0000');
+  for (const neighbor of [N1, N2]) say(bench, neighbor, '01 00 0001 05 7f7f7f0000');
   const hops = ['4.0.0.1', '5.0.0.1', '4.0.0.1', '5.0.0.1', '4.0.0.1'].map(
     (to) => bench.give(2, data(to, {}, '3.0.0.9'))[0].to,
   );
@@ -107,7 +132,7 @@ describe('messages to hosts (§11)', () => {
     ['4.0.0.1', '05 00 00 00 01 00 00 02'],
   ])('a datagram to %s is answered with %s, followed by the start of the datagram', (destination, head) => {
     const bench = up();
-    say(bench, N1, '01 00 0001 00 04 7f7f7f00');
+    say(bench, N1, '01 00 0001 04 7f7f7f00');
     expect(told(bench, data(destination))).toEqual([`3: ${head} ${spaced(data(destination))}`]);
   });
 

@@ -61,7 +61,7 @@ test.each([
     emitIcmp({ kind: 'error', error: 'redirect', detail: 1, quoted: routed.subarray(0, 40) }),
   ],
   ['GGP', parseGgp, emitGgp({ kind: 'update', sequenceNumber: 1, needUpdate: true, groups })],
-  ['IEN 109', IEN109.parse, hex('01 00 0001 01 03 007f02')],
+  ['IEN 109', IEN109.parse, hex('01 00 0001 83 007f02')],
   ['IEN 30', IEN30.parse, hex('01 00 0001 03 007f02')],
   ['IEN 196', IEN196.parse, IEN196.emit({ kind: 'update', sequenceNumber: 1, needUpdate: true, groups })],
   [
