@@ -93,7 +93,7 @@ interface TopologyKeys {
      */
     xnet?: boolean;
     /**
-     * Under ien30: turns hold-down on. Give true, or its duration.
+     * Under ien30: hold-down in place of tailored updates. Give true, or its duration. With 0s, the gateway uses neither.
      */
     holdDown?: boolean | string;
     /**
@@ -279,7 +279,7 @@ interface TopologyKeys {
        */
       xnet?: boolean;
       /**
-       * Under ien30: turns hold-down on. Give true, or its duration.
+       * Under ien30: hold-down in place of tailored updates. Give true, or its duration. With 0s, the gateway uses neither.
        */
       holdDown?: boolean | string;
       /**

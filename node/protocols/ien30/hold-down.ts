@@ -2,7 +2,8 @@
 import type { Timed } from '../../base/time';
 import type { Address } from '../../wire/address';
 import type { NetIndex } from '../distance-vector/known-nets';
-import { RouteComputation, type RouteRules } from '../distance-vector/route-computation';
+import type { RouteRules } from '../distance-vector/route-computation';
+import { UntailoredComputation } from './untailored';
 
 interface HoldDown {
   /** The next hops that the route had when it became worse. */
@@ -11,7 +12,7 @@ interface HoldDown {
 }
 
 /** When a route becomes worse, the gateway keeps its next hops and reports the worse distance for `holdDownMs`. */
-export class HoldDownComputation extends RouteComputation implements Timed {
+export class HoldDownComputation extends UntailoredComputation implements Timed {
   /** In the order in which they began, which is also the order in which they end. */
   private readonly holdDowns = new Map<NetIndex, HoldDown>();
 
@@ -44,10 +45,5 @@ export class HoldDownComputation extends RouteComputation implements Timed {
     if (current.distance > table.minimumDistance(index) && !holdDowns.has(index))
       holdDowns.set(index, { via, untilMs: nowMs + this.holdDownMs });
     this.setRoute(index, holdDowns.has(index) ? current : this.shortestRoute(index, matrix.rows));
-  }
-
-  /** Hold-down replaces tailoring: every neighbor is sent every reachable net, as if it had no route of its own. */
-  protected override rowForTailoring(): undefined {
-    return undefined;
   }
 }

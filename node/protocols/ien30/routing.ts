@@ -6,15 +6,21 @@ import { isFragment, type Datagram } from '../../wire/ip';
 import type { Message, RoutingContext } from '../common/routing';
 import type { Groups } from '../distance-vector/distance-groups';
 import { padToHighestNet } from '../distance-vector/indexed';
-import { RouteComputation } from '../distance-vector/route-computation';
+import { RouteComputation, type RouteRules } from '../distance-vector/route-computation';
 import { DistanceVectorRouting } from '../distance-vector/routing';
 import { emitProbe, IEN30, parseProbe } from './codec';
 import { Ien30Exchange } from './exchange';
 import { HoldDownComputation } from './hold-down';
 import { recoveryMsOf, retransmitTimeoutMsOf, type Ien30Config } from './timing';
+import { UntailoredComputation } from './untailored';
 
 /** Step 17. */
 export const NON_ROUTING_RULE = 'two-stage';
+
+function createComputation(rules: RouteRules, holdDownMs: number | undefined): RouteComputation {
+  if (holdDownMs === undefined) return new RouteComputation(rules);
+  return holdDownMs === 0 ? new UntailoredComputation(rules) : new HoldDownComputation(rules, holdDownMs);
+}
 
 export class Ien30Routing extends DistanceVectorRouting {
   constructor(context: RoutingContext, nowMs: number) {
@@ -30,8 +36,7 @@ export class Ien30Routing extends DistanceVectorRouting {
       multipath: true,
       // Step 16.
       newNeighborStartsUp: true,
-      createComputation: (rules) =>
-        holdDownMs === undefined ? new RouteComputation(rules) : new HoldDownComputation(rules, holdDownMs),
+      createComputation: (rules) => createComputation(rules, holdDownMs),
       createExchange: (exchangeContext) =>
         new Ien30Exchange(
           {

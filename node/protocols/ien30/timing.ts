@@ -6,7 +6,7 @@ export interface Ien30Timers extends Timers {
 }
 
 export interface Ien30Config extends TimingConfig {
-  /** If this is set, the gateway uses hold-down in place of tailored updates. */
+  /** If this is set, the gateway uses hold-down in place of tailored updates. With 0, it uses neither. */
   readonly holdDownMs?: number;
 }
 

@@ -10,10 +10,12 @@ const HOLD_DOWN_SECONDS = 60;
 
 const KEYS = {
   holdDown: scalar<boolean | number>('true, false or a duration', (text) =>
-    /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : readDuration(text, 1),
+    /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : readDuration(text),
   )
     .optional()
-    .describe('Under ien30: turns hold-down on. Give true, or its duration.'),
+    .describe(
+      'Under ien30: hold-down in place of tailored updates. Give true, or its duration. With 0s, the gateway uses neither.',
+    ),
 };
 
 export const IEN_30: ProtocolDefinition<EntryOf<typeof KEYS>, { readonly holdDownMs?: number }> = {
@@ -22,7 +24,12 @@ export const IEN_30: ProtocolDefinition<EntryOf<typeof KEYS>, { readonly holdDow
   timers: { recovery },
   features: ['trace', 'sourceAddressed'],
   readOptions: ({ holdDown }, timers) => ({
-    holdDownMs: holdDown === true ? HOLD_DOWN_SECONDS * scaledSecondMs(timers) : holdDown || undefined,
+    holdDownMs:
+      holdDown === true
+        ? HOLD_DOWN_SECONDS * scaledSecondMs(timers)
+        : holdDown === false
+          ? undefined
+          : holdDown,
   }),
   // Hold-down is IEN 30's alternative to tailoring.
   sendsUntailoredUpdates: ({ holdDownMs }) => holdDownMs !== undefined,

@@ -214,6 +214,34 @@ describe('hold-down', () => {
     expect(routesOf(bench.at(105_000))).toEqual({ 4: `3 via ${N2}` });
   });
 
+  test('with a hold-down of 0s, updates are not tailored and the best route is taken at once', () => {
+    const bench = up({ more: 'holdDown: 0s' });
+    acknowledge(bench, say(bench, N2, '01 00 0001 04 7f7f7f02'));
+    expect(acknowledge(bench, say(bench, N1, '01 00 0001 04 7f7f7f00'))).toContain(
+      `45s ${N1}: 01 00 00 03 04 00 00 00 01`,
+    );
+    // No update in between reports the worse distance, 6.
+    expect(say(bench, N1, '01 00 0002 04 7f7f7f05')).toEqual([
+      `45s ${N1}: 02 00 00 02`,
+      `45s ${N1}: 01 00 00 04 04 00 00 00 03`,
+      `45s ${N2}: 01 00 00 04 04 00 00 00 03`,
+    ]);
+  });
+
+  test("with a hold-down of 0s, the paper's A and B count 3, 4, 5 and so on, and with tailoring they do not", async () => {
+    const line = (holdDown) => `{ defaults: { protocol: ien30, infinity: 8, holdDown: ${holdDown} },
+      nets: { ab: { delay: 100ms }, bc: {}, stub: {} },
+      gateways: { a: { nets: [ab] }, b: { nets: [ab, bc] }, c: { nets: [bc, stub] } } }`;
+    const route = (from, distance, via) =>
+      `expect: { route: { from: ${from}, to: stub, distance: ${distance}, via: ${via} } }`;
+    const failure = ['wait: 3s', route('b', 1, 'c'), route('a', 2, 'b'), 'down: { node: b, net: bc }'];
+    const counting = [3, 4, 5, 6, 7].map((hops) =>
+      hops % 2 ? route('b', hops, 'a') : route('a', hops, 'b'),
+    );
+    await pass([...failure, ...counting, 'expect: { converged: true }'], line('0s'));
+    await pass([...failure, 'expect: { unreachable: { from: b, to: stub } }, holds: 2s'], line('false'));
+  });
+
   test("the paper's A-B-C line counts to infinity only if the hold-down ends before the update comes back", async () => {
     const updates = async (holdDown) => {
       const line = `{ defaults: { protocol: ien30, infinity: 30, holdDown: ${holdDown} }, nets: { ab: { delay: 50ms }, c: {} },
