@@ -15,6 +15,8 @@ export interface DataLinkContext {
   deliver(data: Buffer, nowMs: number): void;
   /** A window packet or a SYN has reached its limit of retransmissions, so the neighbor is down. */
   onGivenUp(nowMs: number): void;
+  /** A push packet was acknowledged, which proves that the other end hears this one. */
+  onHeard?(nowMs: number): void;
   /** The other end has reset its window, and so has lost the packets that it was about to send. */
   onSynchronized(): void;
   count(counter: 'linkRetransmitted' | 'linkGivenUp' | 'linkDuplicates'): void;
@@ -92,7 +94,7 @@ export class DataLink implements Timed {
   }
 
   receive(frame: Frame, nowMs: number): void {
-    if (frame.ack) this.onAcknowledgment(frame);
+    if (frame.ack) this.onAcknowledgment(frame, nowMs);
     else if (frame.push) this.onPush(frame, nowMs);
     else this.onWindowFrame(frame, nowMs);
     this.sendPending(nowMs);
@@ -121,11 +123,12 @@ export class DataLink implements Timed {
     return this.pushBuffer.some(({ topic }) => topic === SYN);
   }
 
-  private onAcknowledgment({ push, syn, sequenceNumber }: Frame): void {
+  private onAcknowledgment({ push, syn, sequenceNumber }: Frame, nowMs: number): void {
     if (!push) return void this.window.delete(sequenceNumber);
     if (this.pushed?.frame.sequenceNumber !== sequenceNumber || this.pushed.frame.syn !== syn) return;
     this.pushed = undefined;
     if (syn && !this.awaitsAnotherSyn) this.nextToSend = 0;
+    this.context.onHeard?.(nowMs);
   }
 
   private onPush(frame: Frame, nowMs: number): void {

@@ -24,7 +24,8 @@ export interface NeighborContext {
   onTable(entries: readonly TableEntry[]): void;
 }
 
-type QueryKind = 'request' | 'cease' | 'alive-query';
+/** A `confirm` has no answer of its own. It waits for an acknowledgment from the neighbor's data link. */
+type QueryKind = 'request' | 'confirm' | 'cease' | 'alive-query';
 
 /** A router's relation with one neighbor: acquisition, alive messages and table exchange, all over one data link. */
 export class SripNeighbor implements Timed {
@@ -50,6 +51,7 @@ export class SripNeighbor implements Timed {
         transmit: (frame) => context.transmit(frame),
         deliver: (data, nowMs) => this.onPacket(data, nowMs),
         onGivenUp: () => this.onSilence(),
+        onHeard: (nowMs) => (this.isConfirming ? this.bringUp(nowMs) : undefined),
         onSynchronized: () => this.tables.withdraw(),
         count: (counter) => void counters[counter]++,
       },
@@ -115,6 +117,7 @@ export class SripNeighbor implements Timed {
     this.link.onTime(nowMs);
     this.tables.onTime(nowMs);
     if (this.pendingQuery === undefined || nowMs < this.pendingQuery.dueMs) return;
+    if (this.isConfirming) this.setState('down');
     this.pendingQuery = undefined;
     this.onSilence();
     this.hello(nowMs);
@@ -125,7 +128,11 @@ export class SripNeighbor implements Timed {
   }
 
   private get isValid(): boolean {
-    return this.current === 'up' || this.current === 'down';
+    return this.current === 'up' || this.current === 'down' || this.isConfirming;
+  }
+
+  private get isConfirming(): boolean {
+    return this.pendingQuery?.kind === 'confirm';
   }
 
   private get routerTimeoutMs(): number {
@@ -146,12 +153,7 @@ export class SripNeighbor implements Timed {
           if (!this.isCeased && this.current === 'ceased') this.setState('refused');
           return this.push({ kind: 'refuse', sequenceNumber }, nowMs);
         }
-        this.push({ kind: 'confirm', sequenceNumber }, nowMs);
-        // A neighbor that was up sends a request because it has restarted, so the window has to be synchronized again.
-        // Its routes are removed too. If it cannot hear us, it repeats the request forever, and each request would
-        // postpone the timeout that removes them.
-        this.context.onRoutesLost();
-        return this.bringUp(nowMs);
+        return this.confirm(sequenceNumber, nowMs);
       case 'confirm':
         return answers('request') ? this.bringUp(nowMs) : undefined;
       case 'refuse':
@@ -173,6 +175,19 @@ export class SripNeighbor implements Timed {
       default:
         if (hasSameVersion && this.current === 'up') this.tables.receive(packet, nowMs);
     }
+  }
+
+  /**
+   * Accepts a request. The report does not say when the requester counts as alive. A request does not show that its sender
+   * hears us, so we wait for its data link to acknowledge a packet. A repeated request does not extend that wait.
+   */
+  private confirm(sequenceNumber: number, nowMs: number): void {
+    const waiting = this.isConfirming ? this.pendingQuery : undefined;
+    // A neighbor that was up sends a request because it has restarted, and so has lost its window and its table.
+    this.setState(this.current);
+    this.context.onRoutesLost();
+    this.pendingQuery = waiting ?? { kind: 'confirm', sequenceNumber, dueMs: nowMs + this.routerTimeoutMs };
+    this.push({ kind: 'confirm', sequenceNumber }, nowMs);
   }
 
   private bringUp(nowMs: number): void {

@@ -261,8 +261,32 @@ describe('the virtual router', () => {
     ));
 });
 
-test('a restarted neighbor that receives nothing, and so sends requests forever, loses its routes', async () => {
-  const steps = [CONVERGED, 'kill: a, for: 49ms', 'cut: { node: b, net: wire, direction: out }'];
-  for (let seed = 1; seed <= 12; seed++)
-    await pass([...steps, 'expect: { unreachable: { from: b, to: left } }'], pair(), seed);
+describe('a neighbor that cannot hear us, and so sends requests forever', () => {
+  const DEAF = 'cut: { node: a, net: wire, peer: b, direction: in }';
+
+  test('goes down and stays down after its restart, and comes up when it hears again', async () => {
+    for (let seed = 1; seed <= 12; seed++)
+      await pass(
+        [
+          CONVERGED,
+          'kill: a, for: 49ms',
+          DEAF,
+          `${state('b', 'a', 'down')}, within: 1600ms`,
+          `${state('b', 'a', 'down')}, holds: 10s`,
+          'expect: { unreachable: { from: b, to: left } }, within: 0s',
+          'heal: all',
+          state('b', 'a', 'up'),
+          CONVERGED,
+        ],
+        pair(),
+        seed,
+      );
+  });
+
+  test('is never up if it was deaf from the start', async () => {
+    const { sample } = await pass([DEAF, `${state('b', 'a', 'down')}, holds: 10s`], pair());
+    const { states, counters } = await sample('b');
+    expect(states.get('neighbor.a.wire')).toBe('down');
+    expect(Number(counters.get('neighbor.a.wire.linkReceived'))).toBeGreaterThan(20);
+  });
 });
