@@ -12,7 +12,7 @@ import {
 import { parseDebuggingAid } from '../wire/ien30';
 import { isFragment, PROTOCOL, type Datagram } from '../wire/ip';
 import type { Counters, Drop, ENDPOINT_COUNTERS } from './counters';
-import { ErrorRateLimit, icmpErrorFormat, type ErrorFormat } from './error-messages';
+import { ErrorRateLimit, icmpErrorFormat, type ErrorFormat, type ErrorIntervals } from './error-messages';
 import { Reassembly } from './reassembly';
 import { Traffic, type OwnDatagram } from './traffic';
 
@@ -34,19 +34,21 @@ export interface EndpointContext {
   onPollReply?(source: Address): void;
   /** `from` is undefined if the message does not say which gateway sent it. */
   onRedirect?(destination: Address, from: Address | undefined, to: Address): void;
-  /** The format of the node's error messages. The default is ICMP. */
+  /** The format of the node's error messages, if its generation is older than ICMP. */
   readonly errorFormat?: ErrorFormat;
+  readonly errorIntervalsMs?: ErrorIntervals;
 }
 
 /** Handles the datagrams that are addressed to a node, and those that it originates: reassembly, ICMP, pings and flows. */
 export class Endpoint implements Timed {
   readonly traffic: Traffic;
   private readonly reassembly: Reassembly | undefined;
-  private readonly errorRateLimit = new ErrorRateLimit();
+  private readonly errorRateLimit: ErrorRateLimit;
   private identification = 0;
 
   constructor(private readonly context: EndpointContext) {
     const { reassemblySecondMs: secondMs, counters } = context;
+    this.errorRateLimit = new ErrorRateLimit(context.errorIntervalsMs);
     this.traffic = new Traffic((datagram) => this.send(datagram));
     if (secondMs === undefined) return;
     this.reassembly = new Reassembly({
@@ -69,7 +71,8 @@ export class Endpoint implements Timed {
   sendIcmpError(about: Datagram, error: IcmpError, source: Address, nowMs: number, detail?: number): void {
     // This code means "fragmentation needed and Don't Fragment set", so it may be sent only if that flag was set.
     if (error === 'fragmentationNeeded' && !about.dontFragment) return;
-    const message = buildIcmpError(about, error, detail);
+    // IEN 109 §11 and IEN 30's step 14 quench whatever is discarded. The exception for later fragments is RFC 792's.
+    const message = buildIcmpError(about, error, detail, error === 'sourceQuench' && this.predatesIcmp);
     const report = message && (this.context.errorFormat ?? icmpErrorFormat)(message, about, source);
     if (report === undefined) return;
     if (report.unlimited || this.errorRateLimit.allows(error, nowMs))
@@ -97,11 +100,15 @@ export class Endpoint implements Timed {
     return Math.min(this.reassembly?.nextDeadline() ?? Infinity, this.traffic.nextDeadline());
   }
 
+  private get predatesIcmp(): boolean {
+    return this.context.errorFormat !== undefined;
+  }
+
   /** Returns false if the datagram could not leave the node. */
   private send(datagram: OwnDatagram): boolean {
     const { counters } = this.context;
     const { unsent } = counters;
-    this.context.output(datagram, this.nextIdentification());
+    this.context.output(datagram, datagram.identification ?? this.nextIdentification());
     return counters.unsent === unsent;
   }
 
@@ -159,6 +166,8 @@ export class Endpoint implements Timed {
         break;
       case 'information':
         context.counters['icmp.informationRequest']++;
+        // Such a gateway answers echoes, which pings and hosts need, but no other query.
+        if (this.predatesIcmp) break;
         this.sendQuery(source, { ...message, kind: 'information-reply', data: Buffer.alloc(0) }, destination);
         break;
       case 'information-reply':

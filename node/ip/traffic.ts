@@ -4,7 +4,7 @@ import { netOf, type Address } from '../wire/address';
 import type { Command, SendCommand } from '../wire/command';
 import { emitFlow, FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
 import { emitIcmp, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
-import { emitDebuggingAid, type DebuggingAid } from '../wire/ien30';
+import { emitDebuggingAid, IEN30_HEADER, type DebuggingAid } from '../wire/ien30';
 import { emitDatagram, PROTOCOL, type OutgoingDatagram } from '../wire/ip';
 import type { Report } from '../wire/report';
 import { Echoes } from './echoes';
@@ -18,10 +18,13 @@ const MAX_PINGS = 16;
 
 type TrafficCommand = Exclude<Command, { kind: 'faults' | 'silence' }>;
 
-/** A datagram that the node originates. Without a `source`, it gets the address of the outgoing interface. */
+/**
+ * A datagram that the node originates. Without a `source`, it gets the address of the outgoing interface.
+ * Without an `identification`, it gets the node's next one.
+ */
 export type OwnDatagram = Omit<
   OutgoingDatagram,
-  'source' | 'identification' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
+  'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
 > & {
   readonly source?: Address;
   /** The datagram goes into the urgent output queue. */
@@ -74,7 +77,7 @@ export class Traffic implements Timed {
         break;
       case 'trace': {
         const payload = emitTrace(command.id, command.room);
-        this.send({ destination: command.to, protocol: PROTOCOL.ggp, dontFragment: true, payload });
+        this.send({ ...IEN30_HEADER, destination: command.to, payload });
         break;
       }
       case 'send': {
@@ -165,7 +168,7 @@ function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
       emitFlow({ id, sequenceNumber }, size),
       command.addressed,
     );
-    return { destination, ttl, dontFragment: true, protocol: PROTOCOL.ggp, payload };
+    return { ...IEN30_HEADER, destination, ttl, payload };
   }
   if (!information)
     return {

@@ -12,6 +12,7 @@ const QUERIES = Object.keys(QUERY_TYPE) as (keyof typeof QUERY_TYPE)[];
 /** Destination unreachable, source quench, redirect, time exceeded and parameter problem. */
 const ERROR_TYPES = [3, 4, 5, 11, 12];
 const QUOTED_DATA_BYTES = 8;
+const FRAGMENT_OFFSET_MASK = 0x1fff;
 
 /** The ICMP type and code of each error. */
 const ERRORS = {
@@ -78,18 +79,22 @@ export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
   return writeChecksum(bytes, 2);
 }
 
+const isErrorMessage = (datagram: Datagram): boolean =>
+  isGgpError(datagram) ||
+  (datagram.protocol === PROTOCOL.icmp && ERROR_TYPES.includes(datagram.payload[0] ?? -1));
+
 /**
  * Builds the error message about a datagram. Returns undefined where RFC 792 forbids one: if the datagram is itself an
- * error message, or is not the first fragment.
+ * error message, or is not the first fragment. `ofAnyFragment` lifts the second rule.
  */
 export function buildIcmpError(
   datagram: Datagram,
   error: IcmpError,
   detail?: number,
+  ofAnyFragment = false,
 ): IcmpErrorMessage | undefined {
-  if (datagram.fragmentOffset > 0 || isGgpError(datagram)) return undefined;
-  if (datagram.protocol === PROTOCOL.icmp && ERROR_TYPES.includes(datagram.payload[0] ?? -1))
-    return undefined;
+  // Only a first fragment shows whether its datagram is an error message.
+  if (datagram.fragmentOffset > 0 ? !ofAnyFragment : isErrorMessage(datagram)) return undefined;
   return {
     kind: 'error',
     error,
@@ -109,6 +114,8 @@ export function echoQuotedIn({
   const echo = quoted.subarray(((quoted[0] ?? 0) & 15) * 4);
   if (quoted[9] !== PROTOCOL.icmp || echo.length < ICMP_HEADER_BYTES || echo[0] !== QUERY_TYPE.echo)
     return undefined;
+  // What follows the header of a later fragment is the echo's data.
+  if ((u16At(quoted, 6) & FRAGMENT_OFFSET_MASK) !== 0) return undefined;
   return { identifier: echo.readUInt16BE(4), sequenceNumber: echo.readUInt16BE(6) };
 }
 

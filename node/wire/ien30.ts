@@ -4,6 +4,9 @@
 import type { Address } from './address';
 import { emitDatagram, IP_HEADER_BYTES, PROTOCOL, type Datagram } from './ip';
 
+/** IEN 30, "Message Formats": what the IP header of every one of its messages has. */
+export const IEN30_HEADER = { protocol: PROTOCOL.ggp, dontFragment: true, identification: 0 } as const;
+
 const TYPE = { trace: 6, 'source-addressed': 7 } as const;
 /** Type, an unused byte, and the address pointer. The pointer counts from the start of the IP header. */
 const HEAD_BYTES = 4;

@@ -67,6 +67,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
       counters,
       reassemblySecondMs: config.reassembly ? secondMs : undefined,
       errorFormat: protocol.errorFormat,
+      errorIntervalsMs: protocol.errorIntervalsMs?.(config),
       output: (datagram, identification) => this.originate(datagram, identification),
       handleOtherProtocol: (datagram, iface, nowMs) => this.receiveRoutingMessage(datagram, iface, nowMs),
     });

@@ -1,7 +1,7 @@
 // What a routing protocol declares about itself. Each protocol's index.ts exports one `Protocol`, and
 // node/protocols/index.ts lists them.
 import type { GatewayConfig, NonRoutingRule } from '../../base/config';
-import type { ErrorFormat } from '../../ip/error-messages';
+import type { ErrorFormat, ErrorIntervals } from '../../ip/error-messages';
 import type { Net } from '../../wire/address';
 import type { PacketText } from './packet-text';
 import type { Routing, RoutingContext } from './routing';
@@ -49,6 +49,8 @@ export interface Protocol {
   readonly countsImpairments?: boolean;
   /** The format of its error messages to hosts. The default is ICMP. */
   readonly errorFormat?: ErrorFormat;
+  /** The errors for which it has an interval of its own, in place of the usual rate limit. */
+  errorIntervalsMs?(config: TimingConfig): ErrorIntervals;
   /** The size of its largest message in bytes, without the IP header. */
   largestMessage(size: NetworkSize): number;
   /** The longest time for which one gateway delays a changed route before it passes it on. Default: `spacingMs`. */

@@ -3,7 +3,7 @@ import type { Protocol } from '../common/protocol';
 import { sharedProtocolMembers } from '../distance-vector/generation';
 import { distancesBytes } from '../distance-vector/indexed';
 import { IEN30_HEAD_BYTES } from './codec';
-import { ien30ErrorFormat } from './error-messages';
+import { errorIntervalsOf, ien30ErrorFormat } from './error-messages';
 import { Ien30Routing, NON_ROUTING_RULE } from './routing';
 import { IEN30_TEXT } from './text';
 import { recoveryMsOf, type Ien30Config } from './timing';
@@ -15,6 +15,7 @@ export const IEN_30: Protocol = {
   isIndexed: true,
   isUnfragmented: true,
   errorFormat: ien30ErrorFormat,
+  errorIntervalsMs: ({ timers }) => errorIntervalsOf(timers),
   largestMessage: ({ nets }) => IEN30_HEAD_BYTES + distancesBytes(nets),
   hopDelayMs: ({ timers, holdDownMs = 0 }: Ien30Config) => timers.spacingMs + holdDownMs,
   longestDelayMs: ({ timers, holdDownMs = 0 }: Ien30Config) => recoveryMsOf(timers) + holdDownMs,
