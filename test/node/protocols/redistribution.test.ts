@@ -41,7 +41,10 @@ describe.each(REDISTRIBUTING)('a system that runs %s', (_, protocol) => {
   );
 
   test('withdraws a lost net in its next update, and not after two that omit it', async () => {
-    const lost = ['down: { node: a2, net: A }', 'expect: { unreachable: { from: b1, to: A } }, within: 500ms'];
+    const lost = [
+      'down: { node: a2, net: A }',
+      'expect: { unreachable: { from: b1, to: A } }, within: 500ms',
+    ];
     await pass([CONVERGED, 'wait: 5s', ...lost], line(protocol, 'ggp'));
   });
 
@@ -98,7 +101,10 @@ describe('a plug-in', () => {
   });
 
   test('that does not pass exterior routes on has them only at the border, and fails `converged`', async () => {
-    const source = repositoryText('examples/link-state.ts').replaceAll(/(this\.)?gateway\.assumedRoutes\(\)/g, '[]');
+    const source = repositoryText('examples/link-state.ts').replaceAll(
+      /(this\.)?gateway\.assumedRoutes\(\)/g,
+      '[]',
+    );
     const { steps, last } = await simulate(
       [route('a1', 'B', 'distance: 2, via: b1'), route('b2', 'A', 'distance: 3'), CONVERGED],
       line(plugin('deaf.ts', source), 'ggp'),
@@ -146,8 +152,20 @@ test('any system carries transit traffic', async () => {
 });
 
 test('with any protocol in each system, routes are shortest before, under and after faults', async () => {
-  const protocol = fc.constantFrom('srip', LINK_STATE, 'srip', LINK_STATE, 'ggp', 'ien109', 'ien30', 'ien196');
-  const gateway = fc.record({ on: fc.uniqueArray(fc.nat(5), { minLength: 1, maxLength: 3 }), system: fc.nat(2) });
+  const protocol = fc.constantFrom(
+    'srip',
+    LINK_STATE,
+    'srip',
+    LINK_STATE,
+    'ggp',
+    'ien109',
+    'ien30',
+    'ien196',
+  );
+  const gateway = fc.record({
+    on: fc.uniqueArray(fc.nat(5), { minLength: 1, maxLength: 3 }),
+    system: fc.nat(2),
+  });
   const fault = fc.tuple(fc.constantFrom('kill', 'stop', 'cut', 'down'), fc.nat(), fc.nat());
   const property = fc.asyncProperty(
     fc.tuple(protocol, protocol, protocol),
