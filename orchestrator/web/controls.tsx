@@ -122,7 +122,8 @@ function NetControls({
       const text = (form.get(key) as string).trim();
       return text ? [[key, /^[\d.]+$/.test(text) ? text + unit : text] as const] : [];
     });
-    actions.perform({ impair: { ...target, ...Object.fromEntries(values) } });
+    const peer = form.get('peer') || undefined;
+    actions.perform({ impair: { ...target, peer, ...Object.fromEntries(values) } });
   };
   return (
     <>
@@ -154,6 +155,16 @@ function NetControls({
             <input type="text" name={key} defaultValue={initial} placeholder={unit} />
           </label>
         ))}
+        {onlyAt && (
+          <select key={onlyAt} name="peer" aria-label="Impair toward">
+            <option value="">to every node</option>
+            {members
+              .filter((node) => node !== onlyAt)
+              .map((node) => (
+                <option value={node}>only to {node}</option>
+              ))}
+          </select>
+        )}
         <button>Impair</button>
       </form>
     </>

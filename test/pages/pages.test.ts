@@ -217,6 +217,11 @@ const FLAGS = [
     await page.getByRole('textbox', { name: 'Delay' }).fill('20');
     await page.keyboard.press('Enter');
     await hasRow('Active faults', 'impair ac: delay 20ms Heal');
+    await page.getByLabel('Where').selectOption('a');
+    await page.getByLabel('Impair toward').selectOption('c');
+    await press('Impair');
+    await hasRow('Active faults', 'impair a to c on ac: delay 20ms Heal');
+    await page.getByLabel('Where').selectOption('');
     await press('Cut');
     await isDrawn('net ac', 'cut');
 
@@ -241,7 +246,7 @@ const FLAGS = [
     const [download] = await Promise.all([page.waitForEvent('download'), press('Save as scenario')]);
     await download.saveAs(file('saved.yaml'));
     expect(await catenetOk('run', '--backend=sim', file('saved.yaml'))).toMatch(
-      /cease a with c on ac[^]*heal[^]*impair ac: delay 20ms[^]*cut ac[^]*ok +expect ping a -> b[^]*kill a[^]*PASS/,
+      /cease a with c on ac[^]*heal[^]*impair ac: delay 20ms[^]*impair a to c on ac[^]*cut ac[^]*ok +expect ping a -> b[^]*kill a[^]*PASS/,
     );
   });
 });

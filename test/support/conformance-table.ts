@@ -213,6 +213,38 @@ export function table(perSecond, slackMs) {
       (seen) => isShare(lost(seen), 1000, 0.75),
     ],
     [
+      'an impairment of one peer spares the others, and the way back',
+      [impair('peer: b, loss: 100%'), ...allWays()],
+      arrive(0, 10, 10, 10, 10),
+    ],
+    [
+      "a peer's losses and the interface's are independent, and a datagram is duplicated only once",
+      [
+        impair('loss: 20%, duplicate: 100%'),
+        impair('peer: b, loss: 50%, duplicate: 100%'),
+        impair('peer: b, loss: 50%'),
+        ...flow('a', 'b', 500),
+        ...flow('a', 'c', 200),
+      ],
+      (toB, toC) => {
+        isShare(lost(toB), 500, 0.8);
+        isShare(lost(toC), 200, 0.2);
+        expect([toB.duplicated, toC.duplicated]).toEqual([toB.received, toC.received]);
+      },
+    ],
+    [
+      "a peer's delay adds to the interface's, and stays when that is healed",
+      [
+        `${impair('delay: 100ms')}, as: shared`,
+        impair('peer: b, delay: 200ms'),
+        ping('a', 'b', 300),
+        ping('a', 'c', 100),
+        'heal: shared',
+        ping('a', 'b', 200),
+      ],
+      (both, other, own) => [takes(both, 300), takes(other, 100), takes(own, 200)],
+    ],
+    [
       'duplication does not undo loss',
       [impair('loss: 50%'), impair('duplicate: 100%'), ...flow('a', 'b', 1000)],
       (seen) => [isShare(lost(seen), 1000, 0.5), expect(seen.duplicated).toBe(seen.received)],

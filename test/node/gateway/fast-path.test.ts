@@ -164,6 +164,9 @@ function eventsOf(topology) {
       })
       .map((one) => ({ cuts: [one] })),
     own.map((address) => ({ impairments: [{ ...NO_IMPAIRMENT, address, delayMs: 50, lossPercent: 20 }] })),
+    fc
+      .record({ address: own, peer: station })
+      .map((ends) => ({ peerImpairments: [{ ...NO_IMPAIRMENT, ...ends, delayMs: 50, lossPercent: 20 }] })),
   );
   const event = fc.record({
     faults: fc.option(faults, { freq: 2 }),

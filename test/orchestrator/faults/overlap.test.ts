@@ -48,6 +48,7 @@ test('after any faults are healed, each node is as if only the others had been i
       'flap: { net: north, down: 1s, up: 1s }',
       'impair: { net: west, delay: 10ms, loss: 3% }',
       'impair: { net: west, node: g1, delay: 5ms, rate: 9600bit }',
+      'impair: { net: west, node: g1, peer: g3, delay: 7ms, loss: 50% }',
       'kill: [g3, g4]',
       'stop: g4',
       'pause: [g1, g2]',

@@ -27,7 +27,8 @@ function drawImpairment(chance, network) {
     { delay, reorder: '30%' },
     { rate: '256kbit', limit: chance.pick([8, 20]) },
   ]);
-  return { net, ...chance.sometimes(40, { node: chance.pick(network.nodesOn(net)) }), ...effect };
+  const [node, peer] = chance.shuffle(network.nodesOn(net));
+  return { net, ...chance.pick([{}, {}, { node }, { node, ...(peer && { peer }) }]), ...effect };
 }
 
 function drawNodes(chance, network) {

@@ -27,7 +27,7 @@ export class Links {
       if (fault.kind === 'partition') return fault.groups.filter((group) => group.some(isEnd)).length === 2;
       if (fault.net !== net) return false;
       if (fault.kind !== 'impair') return isEnd(fault.node) && isEnd(fault.peer);
-      return [fault.loss, fault.corrupt].includes('100%') && isEnd(fault.node ?? a);
+      return [fault.loss, fault.corrupt].includes('100%') && isEnd(fault.node ?? a) && isEnd(fault.peer ?? a);
     };
     return this.isAttached(a, net) && this.isAttached(b, net) && !this.faults.some(parts);
   }
