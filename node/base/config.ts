@@ -70,7 +70,14 @@ export interface ExteriorConfig {
   readonly nets?: readonly string[];
 }
 
-export const NON_ROUTING_RULES = ['actual', 'tailored', 'two-stage', 'only-route', 'redundant'] as const;
+export const NON_ROUTING_RULES = [
+  'actual',
+  'tailored',
+  'two-stage',
+  'only-route',
+  'redundant',
+  'backup',
+] as const;
 export type NonRoutingRule = (typeof NON_ROUTING_RULES)[number];
 
 export interface PluginConfig {

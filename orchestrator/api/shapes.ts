@@ -79,7 +79,7 @@ interface TopologyKeys {
     /**
      * Which routes the gateway assumes through static neighbors. By default the protocol's own rule.
      */
-    nonRouting?: 'actual' | 'tailored' | 'two-stage' | 'only-route' | 'redundant';
+    nonRouting?: 'actual' | 'tailored' | 'two-stage' | 'only-route' | 'redundant' | 'backup';
     /**
      * Whether the gateway reassembles fragments that are addressed to it.
      */
@@ -179,6 +179,18 @@ interface TopologyKeys {
        */
       start?: boolean;
       /**
+       * The whole table of a static gateway: a map from net to next gateway. By default the shortest paths.
+       */
+      routes?: {
+        [k: string]: string | number;
+      };
+      /**
+       * A map from static neighbor to the nets that are assumed to lie behind it. By default "nonRouting" decides.
+       */
+      behind?: {
+        [k: string]: (string | number)[];
+      };
+      /**
        * Under srip: generates changing nets behind this gateway.
        */
       virtualRouter?: {
@@ -265,7 +277,7 @@ interface TopologyKeys {
       /**
        * Which routes the gateway assumes through static neighbors. By default the protocol's own rule.
        */
-      nonRouting?: 'actual' | 'tailored' | 'two-stage' | 'only-route' | 'redundant';
+      nonRouting?: 'actual' | 'tailored' | 'two-stage' | 'only-route' | 'redundant' | 'backup';
       /**
        * Whether the gateway reassembles fragments that are addressed to it.
        */

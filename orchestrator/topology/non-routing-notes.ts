@@ -2,7 +2,7 @@
 import { quote } from '../base/wording';
 import { adjacentGateways, type Gateway, type Net, type Topology } from './common/topology';
 import { ShortestPaths, UNDAMAGED, type HopTest } from './paths';
-import { sendsUntailoredUpdates } from './protocols';
+import { sendsUntailoredUpdates, supports } from './protocols';
 import { fixedRoutesOf } from './routing/non-routing';
 import { becomeNeighbors, isStatic, knows, routingRegion } from './routing/systems';
 
@@ -15,19 +15,26 @@ interface AssumedRoute {
 
 export function nonRoutingNotes(topology: Topology): string[] {
   if (![...topology.gateways.values()].some(isStatic)) return [];
-  return [...twoStageNote(topology), ...mixedRulesNote(topology), ...infinityNote(topology)];
+  return [
+    ...twoStageNote(topology),
+    ...keptBackupNote(topology),
+    ...mixedRulesNote(topology),
+    ...infinityNote(topology),
+  ];
 }
+
+const hasTwoStages = ({ nonRouting }: Gateway): boolean => ['two-stage', 'backup'].includes(nonRouting);
 
 /** The first stage prefers any route from a routing neighbor, even a route that the gateway itself originated. */
 function twoStageNote(topology: Topology): string[] {
   const checked = new Set<Gateway>();
   for (const gateway of topology.gateways.values()) {
-    if (isStatic(gateway) || gateway.nonRouting !== 'two-stage' || checked.has(gateway)) continue;
+    if (isStatic(gateway) || !hasTwoStages(gateway) || checked.has(gateway)) continue;
     const region = [...routingRegion(topology, gateway)];
     for (const member of region) checked.add(member);
     const route = unstableRoute(topology, region);
     if (route === undefined) continue;
-    const risk = `under "two-stage", ${quote(route.own.name)} may hear its own route through ${quote(route.exit.name)} back, prefer that, and never converge`;
+    const risk = `under ${quote(route.own.nonRouting)}, ${quote(route.own.name)} may hear its own route through ${quote(route.exit.name)} back, prefer that, and never converge`;
     return [`${risk}; "nonRouting: only-route" avoids this`];
   }
   return [];
@@ -49,9 +56,30 @@ function unstableRoute(topology: Topology, region: readonly Gateway[]): AssumedR
     gatewaysByNet.set(net, (gatewaysByNet.get(net) ?? new Set<Gateway>()).add(own));
   // If two gateways have such a route to one net, each prefers the other's, whether or not they use the same exit.
   const hasSeveral = (net: Net): boolean => (gatewaysByNet.get(net)?.size ?? 0) > 1;
-  return routes.find(
-    ({ own, net }) => own.nonRouting === 'two-stage' && (hasCycle || isSentBack || hasSeveral(net)),
-  );
+  // A backup that a routing path replaces is not announced for long. `keptBackupNote` has the exception.
+  const isAnnounced = ({ own, net }: AssumedRoute): boolean =>
+    own.nonRouting === 'two-stage' ||
+    (own.nonRouting === 'backup' && fixedRoutesOf(topology).routedDistance(own, net) === undefined);
+  return routes.find((route) => isAnnounced(route) && (hasCycle || isSentBack || hasSeveral(route.net)));
+}
+
+/**
+ * A gateway uses its backup from the start, and announces it at distance 1. A neighbor whose routing path is longer than
+ * that stops offering it, so the gateway never hears of that path.
+ */
+function keptBackupNote(topology: Topology): string[] {
+  for (const own of topology.gateways.values()) {
+    if (isStatic(own) || own.nonRouting !== 'backup') continue;
+    // A tailored update lists a net if the sender is as near. An update with next hops lists it if they tie.
+    const longestOffered = supports(own, 'updatesListNextHops') ? 3 : 2;
+    for (const { exit, net } of assumedRoutes(topology, own)) {
+      const distance = fixedRoutesOf(topology).routedDistance(own, net) ?? 0;
+      if (distance <= longestOffered) continue;
+      const risk = `under "backup", ${quote(own.name)} may never leave ${quote(exit.name)} for the ${distance} hops through routing gateways to net ${quote(net.name)}`;
+      return [`${risk}, as its neighbors prefer its own route; "nonRouting: only-route" avoids this`];
+    }
+  }
+  return [];
 }
 
 /** `actual` and `tailored` trust a non-routing gateway's distances. These assume that all gateways take shortest paths. */

@@ -24,6 +24,8 @@ export type HopTest = (from: Gateway, through: Gateway) => boolean;
 interface SearchOptions {
   /** If this is given, paths also lead through non-routing gateways, by the hops that it allows. */
   readonly allowsHop?: HopTest;
+  /** Gateways that count as one hop from the net, however long their paths are. */
+  readonly oneHopAway?: readonly Gateway[];
   /** If false, paths may be as long as `infinity`, or longer. */
   readonly bounded?: boolean;
 }
@@ -122,7 +124,11 @@ export class ShortestPaths {
    * Fills in each gateway's distance from the net, by its number. The search is breadth first, through routing
    * gateways. A gateway whose distance would reach its own `infinity` has no route, and so advertises none.
    */
-  search(net: Net, distances: Int16Array, { allowsHop, bounded = true }: SearchOptions = {}): void {
+  search(
+    net: Net,
+    distances: Int16Array,
+    { allowsHop, oneHopAway = [], bounded = true }: SearchOptions = {},
+  ): void {
     const { queue, senders, infinities } = this;
     const { attached, isSingleSystem } = this.layout;
     let reached = 0;
@@ -131,6 +137,12 @@ export class ShortestPaths {
       if (!this.failures.isAttached(gateway.name, net.name) || (!isRouting(gateway) && !allowsHop)) continue;
       const number = (queue[reached++] = this.numberOf(gateway));
       distances[number] = 0;
+    }
+    for (const gateway of oneHopAway) {
+      const number = this.numberOf(gateway);
+      if (distances[number] !== NO_PATH) continue;
+      queue[reached++] = number;
+      distances[number] = 1;
     }
     for (let next = 0; next < reached; next++) {
       const near = queue[next] ?? 0;

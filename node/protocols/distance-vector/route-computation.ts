@@ -142,9 +142,11 @@ export class RouteComputation {
     if (nonRoutingNeighbors.size === 0) return rows;
     const routingRows = rows.filter((row) => !nonRoutingNeighbors.has(row.neighbor));
     const routedDistance = this.minimumDistance(index, routingRows);
-    // IEN 109 §9: a non-routing gateway is used only for a net that no routing gateway offers.
-    if (nonRoutingRule === 'two-stage' && routedDistance < infinity) return routingRows;
-    // RFC 823 §4.4.5: a routing gateway wins a tie against a non-routing gateway.
+    // IEN 109 §9 and IEN 196 §I.D: a non-routing gateway is used only for a net that no routing gateway offers.
+    if ((nonRoutingRule === 'two-stage' || nonRoutingRule === 'backup') && routedDistance < infinity)
+      return routingRows;
+    // RFC 823 §4.4.5: a routing gateway wins a tie against a non-routing gateway. The section can also be read as the
+    // rule above, which is `backup`.
     if (nonRoutingRule === 'redundant' && routedDistance === this.minimumDistance(index, rows))
       return routingRows;
     return rows;

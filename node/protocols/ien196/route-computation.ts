@@ -28,7 +28,7 @@ export class PathCheckingComputation extends RouteComputation {
     private readonly ownAddresses: readonly Address[],
   ) {
     super(rules);
-    const hasPartialRows = ['only-route', 'redundant'].includes(rules.nonRoutingRule);
+    const hasPartialRows = ['only-route', 'redundant', 'backup'].includes(rules.nonRoutingRule);
     this.partlyKnown = hasPartialRows ? rules.nonRoutingNeighbors : new Set();
   }
 

@@ -90,7 +90,11 @@ function comparable(config: NodeConfig): unknown {
   // The path of a plug-in depends on the folder from which it was given, so only its code counts.
   const plugin = config.kind === 'gateway' &&
     config.plugin && { protocol: 'a plug-in', plugin: config.plugin.bundle };
-  return JSON.parse(JSON.stringify({ ...rest, nets, ...plugin }));
+  // The assumed distances follow from the other settings, and a lab from an earlier version may have counted them otherwise.
+  const assumed = config.kind === 'gateway' && {
+    nonRouting: config.nonRouting?.map((row) => ({ ...row, nets: row.nets.map(([net]) => net) })),
+  };
+  return JSON.parse(JSON.stringify({ ...rest, nets, ...plugin, ...assumed }));
 }
 
 function programDifference({ image, own, ofImage }: RunningProgram, wanted: Program): string | undefined {

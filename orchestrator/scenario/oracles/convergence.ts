@@ -15,6 +15,7 @@ import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
 import { NO_PATH, type Failures } from '../../topology/paths';
 import { describeRoute, listProblems, MAX_LISTED_PROBLEMS, type Verdict } from '../common/verdict';
 import { ExpectedRoutes, type DistanceTable } from './expected-routes';
+import { hasWrittenTable, StaleTables } from './stale-tables';
 import { StaticRouteChecker } from './static-routes';
 
 interface WrongRoute {
@@ -124,6 +125,7 @@ function listWrongRoutes(gateways: readonly Gateway[], checker: TableChecker): D
 class TableChecker {
   private readonly distances: DistanceTable;
   private readonly staticRoutes: StaticRouteChecker | undefined;
+  private readonly staleTables: StaleTables | undefined;
 
   constructor(
     private readonly expected: ExpectedRoutes,
@@ -134,6 +136,8 @@ class TableChecker {
     this.staticRoutes = hasStaticGateway
       ? new StaticRouteChecker(topology, failures, paths, samples)
       : undefined;
+    this.staleTables =
+      hasStaticGateway && hasWrittenTable(topology) ? new StaleTables(topology, paths, samples) : undefined;
     this.distances = expected.distances(samples);
   }
 
@@ -145,7 +149,7 @@ class TableChecker {
 
   /** Calls `onWrong` for each wrong route, until it returns false. Returns the number of routes that were checked. */
   check(gateway: Gateway, onWrong: (route: WrongRoute) => boolean): number {
-    const { expected, distances, staticRoutes } = this;
+    const { expected, distances, staticRoutes, staleTables } = this;
     const { nets, paths } = expected;
     const sample = lookUp(this.samples, gateway.name);
     const gatewayNumber = paths.numberOf(gateway);
@@ -169,7 +173,8 @@ class TableChecker {
       const isRouted = expected.isRouted(gatewayNumber, netIndex);
       if (isRouted || (staticRoutes && route)) checked++;
       let problem: string | (() => string) | undefined;
-      if (staticRoutes && !isRouted) problem = staticRoutes.problemOf(gateway, net);
+      if (staticRoutes && !isRouted)
+        problem = staleTables?.problemOf(gateway, net) ?? staticRoutes.problemOf(gateway, net);
       else if (!isClearlyCorrect(route, netIndex)) problem = this.findProblem(gateway, sample, netIndex);
       if (!problem) continue;
       const describe = (): string =>
@@ -210,7 +215,11 @@ class TableChecker {
 
     const nearer = paths
       .nextHopsToward(gateway, net)
-      .filter((hop) => distance > 0 && distanceFrom(hop.gateway) === distance - 1)
+      .filter(
+        (hop) =>
+          (distance > 0 && distanceFrom(hop.gateway) === distance - 1) ||
+          (distance === 1 && distances.isWrittenShortcut(gateway, hop.gateway, net)),
+      )
       .filter((hop) => distances.allowsHop(gateway, hop.gateway, net));
     // RFC 823 §4.4.5: a routing gateway is always preferred.
     const routing = nearer.filter((hop) => isRouting(hop.gateway));

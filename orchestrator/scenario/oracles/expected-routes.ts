@@ -22,7 +22,10 @@ export class DistanceTable {
     this.distances = new Int16Array(gateways.size * nets.size);
     const toNet = new Int16Array(gateways.size);
     [...nets.values()].forEach((net, netIndex) => {
-      paths.search(net, toNet, { allowsHop: staticHops?.toward(net) });
+      paths.search(net, toNet, {
+        allowsHop: staticHops?.toward(net),
+        oneHopAway: staticHops?.oneHopFrom(net),
+      });
       for (let gateway = 0; gateway < toNet.length; gateway++)
         this.distances[gateway * this.netCount + netIndex] = toNet[gateway] ?? NO_PATH;
     });
@@ -35,6 +38,10 @@ export class DistanceTable {
 
   allowsHop(from: Gateway, through: Gateway, net: Net): boolean {
     return this.staticHops?.toward(net)(from, through) ?? true;
+  }
+
+  isWrittenShortcut(from: Gateway, through: Gateway, net: Net): boolean {
+    return this.staticHops?.isWrittenShortcut(from, through, net) ?? false;
   }
 }
 
@@ -49,7 +56,7 @@ export class ExpectedRoutes {
 
   constructor(
     readonly topology: Topology,
-    failures: Failures,
+    private readonly failures: Failures,
   ) {
     this.paths = new ShortestPaths(topology, failures);
     this.nets = [...topology.nets.values()];
@@ -66,9 +73,9 @@ export class ExpectedRoutes {
   distances(samples: Samples): DistanceTable {
     if (!this.hasStaticGateway) return this.withoutStatic;
     if (this.withStatic) return this.withStatic;
-    const { topology, paths } = this;
+    const { topology, failures, paths } = this;
     const needsTables = [...topology.gateways.values()].some(dependsOnTables);
-    const staticHops = new StaticHops(topology, paths, needsTables ? samples : new Map());
+    const staticHops = new StaticHops(topology, failures, paths, needsTables ? samples : new Map());
     const table = new DistanceTable(topology, paths, staticHops);
     if (!needsTables) this.withStatic = table;
     return table;

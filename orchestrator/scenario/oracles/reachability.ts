@@ -10,6 +10,7 @@ import {
 } from '../../topology/common/topology';
 import type { Failures } from '../../topology/paths';
 import { RouteTracer } from './route-tracer';
+import { hasWrittenTable, StaleTables } from './stale-tables';
 import { hasStaticGateway } from './static-hops';
 
 /** The nodes between which test traffic is sent: the hosts, or all nodes if there are fewer than two hosts. */
@@ -24,6 +25,7 @@ export class Reachability {
   private readonly distancesByNet = new Map<Net, ReadonlyMap<Gateway, number>>();
   private readonly attachedByNet = new Map<Net, Gateway[]>();
   private readonly hasStaticGateway: boolean;
+  private readonly staleTables: StaleTables | undefined;
 
   constructor(
     private readonly topology: Topology,
@@ -32,6 +34,9 @@ export class Reachability {
   ) {
     this.tracer = new RouteTracer(topology, failures, samples);
     this.hasStaticGateway = hasStaticGateway(topology);
+    this.staleTables = hasWrittenTable(topology)
+      ? new StaleTables(topology, this.tracer.paths, samples)
+      : undefined;
   }
 
   /** An address of `to` that must answer an echo from `from`. Undefined if there is none. */
@@ -87,6 +92,7 @@ export class Reachability {
   }
 
   private hasRoute(gateway: Gateway, net: Net): boolean {
+    if (this.staleTables?.blocksWorkingPath(gateway, net)) return true;
     const traced = this.hasStaticGateway ? this.tracer.trace(gateway, net) : undefined;
     if (traced?.passesStatic) return traced.arrives;
     const distances = this.distancesByNet.get(net) ?? this.tracer.paths.distancesTo(net);

@@ -1,9 +1,9 @@
 // Checks the routes to nets that, with the present failures, can be reached only through a static (non-routing) gateway.
 import type { Samples } from '../../../node/management/sample';
-import type { Gateway, Net, Topology } from '../../topology/common/topology';
+import { lookUp, type Gateway, type Net, type Topology } from '../../topology/common/topology';
 import { isRouting } from '../../topology/expected-neighbors';
 import type { Failures, ShortestPaths } from '../../topology/paths';
-import { IntactCatenet } from './static-hops';
+import { IntactCatenet, writtenClaim } from './static-hops';
 
 /**
  * The result of following the routing tables hop by hop. If all equal-cost routes arrive, `path` lists every gateway that
@@ -57,23 +57,30 @@ export class StaticRouteChecker {
    */
   private workingExit(start: Gateway, net: Net): Gateway | undefined {
     const region = new Set([start]);
-    const exits: Gateway[] = [];
+    const exits: { exit: Gateway; isWritten: boolean }[] = [];
     for (const member of region) {
       for (const { gateway } of this.paths.nextHopsToward(member, net)) {
         if (isRouting(gateway)) region.add(gateway);
-        else if (this.intact.assumesRoute(member, gateway, net)) exits.push(gateway);
+        else if (this.intact.assumesRoute(member, gateway, net))
+          exits.push({ exit: gateway, isWritten: writtenClaim(member, gateway, net) === true });
       }
     }
     // The gateways' assumptions were computed for the catenet without failures, where this region may be larger.
-    const intactRegion = new Set(region);
-    for (const member of intactRegion) {
-      for (const { gateway } of this.intact.paths.nextHopsToward(member, net))
-        if (isRouting(gateway)) intactRegion.add(gateway);
-    }
-    return exits.find((exit) => {
+    const intactRegion = this.intact.regionOf(start, net);
+    return exits.find(({ exit, isWritten }) => {
       const { end, path } = this.walk(exit, net);
-      return end === 'arrives' && !path.some((each) => intactRegion.has(each));
-    });
+      if (end !== 'arrives' || path.some((each) => intactRegion.has(each))) return false;
+      // A rule assumes the shortest paths. It knows nothing of another path that a written table opens.
+      return isWritten || !path.some((each) => this.takesWrittenDetour(each, net));
+    })?.exit;
+  }
+
+  private takesWrittenDetour(gateway: Gateway, net: Net): boolean {
+    const name = gateway.routes?.find(([to]) => to === net.name)?.[1];
+    if (name === undefined) return false;
+    return (
+      this.intact.distance(lookUp(this.topology.gateways, name), net) >= this.intact.distance(gateway, net)
+    );
   }
 
   /** Follows every equal-cost route to the net. A route is not followed into a gateway that `mayEnter` rejects. */

@@ -48,6 +48,10 @@ export interface Gateway extends NodeBase {
   /** The protocol's own options, if it has any. Only its file in ../protocols/ knows their type. */
   readonly options?: object;
   readonly nonRouting: NonRoutingRule;
+  /** The table of a non-routing gateway, if the topology writes it out. */
+  readonly routes?: readonly (readonly [net: string, next: string])[];
+  /** The nets behind non-routing neighbors, for those neighbors for which the topology writes them out. */
+  readonly behind?: readonly (readonly [neighbor: string, nets: readonly string[]])[];
   readonly infinity: number;
   /** The gateways that it knows at start-up. Undefined means all gateways that share a net with it. */
   readonly neighbors?: ReadonlySet<string>;

@@ -30,6 +30,7 @@ import {
 import { checkProtocols } from '../routing/protocol-checks';
 import { isExterior } from '../routing/systems';
 import { applyTimers } from '../routing/timers';
+import { checkWrittenTables, WRITTEN_TABLE_KEYS } from '../routing/written-tables';
 import {
   countersUnder,
   echoDetectionTimes,
@@ -53,6 +54,7 @@ const KEYS = {
     .describe('The gateways that it knows at start-up. By default all that share a net with it.'),
   refuse: listOf(name).optional().describe('The gateways of other systems that it refuses as EGP neighbors.'),
   start: boolean.default(true).describe('If false, the gateway stays off until a "start" step.'),
+  ...WRITTEN_TABLE_KEYS,
   ...protocolKeys('gatewayKeys'),
   ...ROUTING_KEYS,
 };
@@ -102,6 +104,8 @@ function read(entries: ReadonlyMap<string, GatewayEntry>, context: ReadContext):
       ...choice,
       options,
       nonRouting: entry.nonRouting ?? defaultRule,
+      routes: entry.routes && [...entry.routes],
+      behind: entry.behind && [...entry.behind],
       infinity: entry.infinity ?? DEFAULT_INFINITY,
       timers,
       neighbors: entry.neighbors && new Set(entry.neighbors),
@@ -175,7 +179,7 @@ function check(
       checkAdjacentGateway(topology, name, other, root.at('gateways', name, 'neighbors', index)),
     );
   }
-  return checkProtocols(topology, root, drafts);
+  return [...checkProtocols(topology, root, drafts), ...checkWrittenTables(topology, root)];
 }
 
 function config(topology: Topology, gateway: Gateway): GatewayConfig {

@@ -12,6 +12,8 @@ export type ProtocolFeature =
   | 'trace'
   /** It forwards IEN 30's source-addressed messages. */
   | 'sourceAddressed'
+  /** A net that only a non-routing neighbor leads to counts as attached to that neighbor (RFC 823 §4.4.5). */
+  | 'netsBehindAreAttached'
   /** Its updates list the sender's next hops for each net. */
   | 'updatesListNextHops'
   /** It learns no neighbors. Two gateways are neighbors only if each lists the other, and their versions are equal. */

@@ -1,4 +1,8 @@
 import { MAX_GROUP_COUNT } from '../../../node/wire/ggp';
 import type { ProtocolDefinition } from './definition';
 
-export const GGP: ProtocolDefinition = { name: 'ggp', maxDistanceGroups: MAX_GROUP_COUNT };
+export const GGP: ProtocolDefinition = {
+  name: 'ggp',
+  features: ['netsBehindAreAttached'],
+  maxDistanceGroups: MAX_GROUP_COUNT,
+};

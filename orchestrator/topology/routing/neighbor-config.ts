@@ -33,10 +33,9 @@ export function nonRoutingNeighbors(topology: Topology, own: Gateway): NonRoutin
 /** The routing table of a non-routing gateway. Undefined for any other gateway. */
 export function staticTable(topology: Topology, own: Gateway): GatewayConfig['table'] {
   if (!isStatic(own)) return undefined;
-  return [...topology.nets.values()].flatMap((net) => {
-    const { distance = 0, next } = fixedRoutesOf(topology).routeOf(own, net) ?? {};
-    return next ? [[formatAddress(net.number), distance, addressOf(next)] as const] : [];
-  });
+  return fixedRoutesOf(topology)
+    .tableOf(own)
+    .map(([net, { distance, next }]) => [formatAddress(net.number), distance, addressOf(next)] as const);
 }
 
 /** The configuration of EGP. Undefined if no gateway of another system shares a net with this one. */

@@ -3,11 +3,13 @@
 import {
   adjacentGateways,
   gatewaysOn,
+  lookUp,
   type Adjacency,
   type Gateway,
   type Net,
   type Topology,
 } from '../common/topology';
+import { supports } from '../protocols';
 import { Advertisements, canSendThrough, isStatic, routingRegion } from './systems';
 
 export interface FixedRoute {
@@ -45,33 +47,94 @@ class FixedRoutes {
     return this.all.get(net)?.get(gateway);
   }
 
-  /** The nets and distances that `own` assumes for a non-routing neighbor, by its `nonRouting` rule (IEN 196 §I). */
+  /** The table of a non-routing gateway, without its attached nets: its `routes`, or else the shortest paths. */
+  tableOf(own: Gateway): [Net, Required<FixedRoute>][] {
+    const { topology } = this;
+    const written = own.routes && new Map(own.routes);
+    const neighbors = adjacentGateways(topology, own);
+    return [...topology.nets.values()].flatMap((net): [Net, Required<FixedRoute>][] => {
+      const next = written
+        ? neighbors.find(({ gateway }) => gateway.name === written.get(net.name))
+        : this.routeOf(own, net)?.next;
+      return next ? [[net, { distance: 1 + (this.routeOf(next.gateway, net)?.distance ?? 0), next }]] : [];
+    });
+  }
+
+  /** The distance of the gateway's shortest path to the net through routing gateways only, if it has one. */
+  routedDistance(gateway: Gateway, net: Net): number | undefined {
+    return this.routed.get(net)?.get(gateway)?.distance;
+  }
+
+  /**
+   * The nets and distances that `own` assumes for a non-routing neighbor: those in its `behind`, or else those of its
+   * `nonRouting` rule (IEN 196 §I). The rule does not look at any written table, so it shows when one is stale.
+   */
   assumedRow(nonRouting: Gateway, own: Gateway): [Net, number][] {
+    const written = new Map(own.behind).get(nonRouting.name);
+    if (written) return written.map((name) => [lookUp(this.topology.nets, name), 0]);
+
     const region = routingRegion(this.topology, own);
-    // The neighbor does not lead to a net if its path comes back through the region of `own`.
-    const leadsAway = (route: FixedRoute, net: Net): boolean => {
-      for (let { next } = route; next; next = this.routeOf(next.gateway, net)?.next) {
-        if (region.has(next.gateway)) return false;
-      }
-      return true;
-    };
-    const isAssumed = (route: FixedRoute, net: Net): boolean => {
+    const exits = supports(own, 'netsBehindAreAttached') ? this.exitsOf(region) : undefined;
+    const assumedDistance = (net: Net, distance: number): number | undefined => {
       switch (own.nonRouting) {
         case 'actual':
-          return true;
+          return distance;
         case 'tailored':
         case 'two-stage':
-          return route.distance <= (this.routeOf(own, net)?.distance ?? Infinity);
+          return distance <= (this.routeOf(own, net)?.distance ?? Infinity) ? distance : undefined;
         case 'redundant':
-        case 'only-route':
-          if (own.nonRouting === 'redundant' && route.distance === 0) return true;
-          return !this.routed.get(net)?.has(own) && leadsAway(route, net);
+        case 'backup':
+        case 'only-route': {
+          if (own.nonRouting !== 'only-route' && distance === 0) return 0;
+          if (this.routedDistance(own, net) !== undefined) return undefined;
+          // The neighbor does not lead to a net if its path comes back through the region of `own`.
+          const path = this.pathOf(nonRouting, net);
+          if (path.some((gateway) => region.has(gateway))) return undefined;
+          return exits ? this.distanceAsAttached(path, net, exits) : distance;
+        }
       }
     };
     return [...this.topology.nets.values()].flatMap((net): [Net, number][] => {
       const route = this.routeOf(nonRouting, net);
-      return route && isAssumed(route, net) ? [[net, route.distance]] : [];
+      const distance = route && assumedDistance(net, route.distance);
+      return distance === undefined ? [] : [[net, distance]];
     });
+  }
+
+  /**
+   * RFC 823 §4.4.5: a net behind a non-routing gateway counts as attached to it. The RFC does not say which of several
+   * such gateways a net is behind. We take the last of the region's exits on the path, so that a gateway that only hands
+   * datagrams to another exit does not seem as near as that one.
+   */
+  private distanceAsAttached(path: readonly Gateway[], net: Net, exits: ReadonlySet<Gateway>): number {
+    const trueDistance = path.length - 1;
+    const hopsToLastExit = path.findLastIndex((gateway) => exits.has(gateway));
+    if (path.every(isStatic)) return hopsToLastExit;
+    // Routing gateways further on choose an exit too. If two regions each took a longer way through the other for the
+    // shortest, datagrams would loop. So such a way keeps its true distance.
+    const hasNearerExit = [...exits].some(
+      (exit) => (this.routeOf(exit, net)?.distance ?? Infinity) < trueDistance - hopsToLastExit,
+    );
+    return hasNearerExit ? trueDistance : hopsToLastExit;
+  }
+
+  /** The non-routing gateways through which the routing gateways of a region can send. */
+  private exitsOf(region: ReadonlySet<Gateway>): Set<Gateway> {
+    return new Set(
+      [...region].flatMap((member) =>
+        adjacentGateways(this.topology, member)
+          .map(({ gateway }) => gateway)
+          .filter((gateway) => isStatic(gateway) && canSendThrough(member, gateway)),
+      ),
+    );
+  }
+
+  /** The gateways on the shortest path from `start` to the net, beginning with `start`. */
+  private pathOf(start: Gateway, net: Net): Gateway[] {
+    const path = [start];
+    for (let next = this.routeOf(start, net)?.next; next; next = this.routeOf(next.gateway, net)?.next)
+      path.push(next.gateway);
+    return path;
   }
 
   /**

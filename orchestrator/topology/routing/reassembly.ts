@@ -96,7 +96,13 @@ class UpdateSizes {
   constructor(topology: Topology) {
     const nets = [...topology.nets.values()];
     this.gatewayCounts = new Map(nets.map((net) => [net, gatewaysOn(topology, net).length]));
-    this.nets = nets.filter((net) => this.gatewayCounts.get(net) !== 0).map(({ number }) => number);
+    // A net without a gateway is in no update, unless some gateway is told that it lies behind a neighbor.
+    const claimed = new Set(
+      [...topology.gateways.values()].flatMap(({ behind = [] }) => behind.flatMap(([, names]) => names)),
+    );
+    this.nets = nets
+      .filter((net) => this.gatewayCounts.get(net) !== 0 || claimed.has(net.name))
+      .map(({ number }) => number);
     this.infinity = Math.max(...[...topology.gateways.values()].map(({ infinity }) => infinity));
     this.ggp = largestUpdate(this.nets, this.infinity);
     // EGP's update has a longer header than GGP's, and one more distance, for the unreachable nets.
