@@ -39,6 +39,11 @@ export class NameDirectory {
     return this.nets.get(netOf(address)) ?? formatNet(netOf(address));
   }
 
+  /** What a route leads to: a net, or a host that SRIP's virtual router has generated. */
+  destination(address: Address): string {
+    return netOf(address) === address ? this.net(address) : formatAddress(address);
+  }
+
   /** The name of the node that has this address. */
   station(address: Address): string {
     return this.stations.get(address) ?? formatAddress(address);
@@ -50,7 +55,7 @@ export class NameDirectory {
 
   routes(reports: readonly RouteReport[]): Map<string, Route> {
     const routes = new Map<string, Route>();
-    for (const report of reports) routes.set(this.net(report.net), this.route(report));
+    for (const report of reports) routes.set(this.destination(report.net), this.route(report));
     return routes;
   }
 

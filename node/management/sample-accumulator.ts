@@ -168,7 +168,7 @@ export class SampleAccumulator {
 
   private keyOf({ kind, address }: ChangeReport): string {
     const { directory } = this;
-    if (kind === 'route') return routeKey(directory.net(address));
+    if (kind === 'route') return routeKey(directory.destination(address));
     if (kind === 'neighbor') return directory.neighborKey(address);
     return kind === 'interface' ? directory.interfaceKey(address) : kind;
   }

@@ -191,27 +191,27 @@ interface TopologyKeys {
         [k: string]: (string | number)[];
       };
       /**
-       * Under srip: generates changing nets behind this gateway.
+       * Under srip: generates changing nets or hosts behind this gateway.
        */
       virtualRouter?: {
         /**
-         * The first two bytes of the class C nets that it generates. By default 192.168.
+         * The first two bytes of what it generates: nets in class C, and host addresses in class B. By default 192.168.
          */
         domain?: string | number;
         /**
-         * The lowest third byte of those nets.
+         * The lowest third byte. For host addresses, it may have a fourth byte too, as in 0.1.
          */
-        first?: number;
+        first?: string | number;
         /**
-         * The highest third byte of those nets.
+         * The highest third byte. For host addresses, it may have a fourth byte too, as in 255.255.
          */
-        last?: number;
+        last?: string | number;
         /**
          * The range of their distances. By default 1..5.
          */
         hops?: string | number;
         /**
-         * The time between new nets.
+         * The time between new entries.
          */
         add?: string;
         /**

@@ -1,10 +1,10 @@
 // Checks the names of nodes, nets and counters that a scenario or a command refers to.
-import { formatAddress, parseAddress, type Address } from '../../node/wire/address';
+import { formatAddress, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { matches, noSuch, quote, suggest } from '../base/wording';
 import type { SourceLocation } from '../input/source-location';
 import type { Gateway, Net, Topology, TopologyNode } from './common/topology';
 import { counterNames } from './kinds';
-import { generatesNet, protocolsWith, supports } from './protocols';
+import { generatesNet, hasVirtualRouter, protocolsWith, supports } from './protocols';
 import type { ProtocolFeature } from './protocols/definition';
 
 /** A node's name, or an address. No name has a dot, so the two cannot be confused. */
@@ -27,6 +27,8 @@ export const xnetIsOff = (gateway: string): string =>
 /** Each method looks a name up in the topology, and reports a problem at `location` if it does not fit. */
 export class References {
   private readonly counters = new Map<TopologyNode, readonly string[]>();
+  /** Each gateway as an earlier step has changed it, once for each such step. */
+  private readonly changedGateways: Gateway[] = [];
 
   constructor(private readonly topology: Topology) {}
 
@@ -63,13 +65,32 @@ export class References {
     return undefined;
   }
 
-  /** A net's name, or the number of a net that a virtual router generates. */
+  /** A net's name, or the number of a net or the address of a host that a virtual router generates. */
   destination(name: string, location: SourceLocation): void {
     if (!name.includes('.')) return void this.net(name, location);
-    const number = parseAddress(`${name}.0`) ?? 0;
-    const gateways = [...this.topology.gateways.values()];
-    if (!gateways.some((gateway) => generatesNet(gateway, number)))
-      location.report(`no virtual router generates net ${quote(name)}; refer to any other net by its name`);
+    const bytes = name.split('.').length;
+    const number = parseAddress(name + '.0'.repeat(4 - bytes)) ?? 0;
+    const isHost = netBytes(number) === 2 && netOf(number) !== number;
+    const gateways = [...this.topology.gateways.values(), ...this.changedGateways];
+    if (
+      bytes === (isHost ? 4 : netBytes(number)) &&
+      gateways.some((gateway) => generatesNet(gateway, number))
+    )
+      return;
+    const what = bytes === 4 ? 'host' : 'net';
+    location.report(`no virtual router generates ${what} ${quote(name)}; refer to any other net by its name`);
+  }
+
+  /** Records that a step gives the gateway other options, so that later steps can refer to its new virtual router. */
+  addOptions(gateway: Gateway, options: object): void {
+    this.changedGateways.push({ ...gateway, options: { ...gateway.options, ...options } });
+  }
+
+  /** Whether the topology or an earlier step gives the gateway a virtual router. */
+  hasVirtualRouter(gateway: Gateway): boolean {
+    return [gateway, ...this.changedGateways].some(
+      (each) => each.name === gateway.name && hasVirtualRouter(each),
+    );
   }
 
   /** A node that is on the net. */

@@ -166,7 +166,8 @@ export class Gateway implements ProtocolCore, ManagedGateway {
   }
 
   knownNets(): KnownNet[] {
-    return this.routing.interior?.nets() ?? this.routing.routes();
+    // SRIP also has routes to the hosts of a virtual router, which the formats of HMP and XNET cannot show.
+    return this.routing.interior?.nets() ?? this.routing.routes().filter(({ net }) => netOf(net) === net);
   }
 
   routeTable(earlier?: RouteTable): RouteTable {

@@ -43,7 +43,7 @@ export interface ManagedGateway {
   readonly startMs: number;
   /** The current timers. XNET can change them. */
   readonly timers: Timers;
-  readonly routing: Pick<Routing, 'interior' | 'interfaceState' | 'routes'>;
+  readonly routing: Pick<Routing, 'interior' | 'interfaceState' | 'routes' | 'settings'>;
   /** The EGP speaker, if there is one. `stateOf` returns undefined for an address that is not an exterior neighbor. */
   readonly exterior: { stateOf(address: Address): string | undefined } | undefined;
   readonly nonRouting: ReadonlySet<Address>;

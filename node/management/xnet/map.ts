@@ -25,10 +25,26 @@ export const FIELDS = {
   interfaceCount: { at: 0x18, bytes: 2 },
   neighborCount: { at: 0x1a, bytes: 2 },
   netCount: { at: 0x1c, bytes: 2 },
+  listedCount: { at: 0x1e, bytes: 2 },
+  /** SRIP's update interval. It is zero under any other protocol. A deposit of zero restores the configured interval. */
+  update: { at: 0x20, bytes: 4 },
 } as const satisfies Record<string, Field>;
 
-/** The fields from `echo` to `window` can be written. Everything else is read-only. */
-export const WRITABLE = { from: FIELDS.echo.at, to: FIELDS.infinity.at } as const;
+/** SRIP's settings that are not numbers. */
+export const SETTINGS = {
+  /** An address that is written here joins the neighbor list. It reads as zero. */
+  addNeighbor: { at: 0x24, bytes: 4 },
+  /** An address that is written here leaves the neighbor list. It reads as zero. */
+  removeNeighbor: { at: 0x28, bytes: 4 },
+  /** Lowest address; u32 destinations; u8 least and u8 most hops; u32 intervals of add, edit and update. */
+  virtualRouter: { at: 0x2c, bytes: 22 },
+} as const satisfies Record<string, Field>;
+
+/** The two parts that can be written. Everything else is read-only. */
+export const WRITABLE = {
+  timers: { from: FIELDS.echo.at, to: FIELDS.infinity.at },
+  settings: { from: FIELDS.update.at, to: SETTINGS.virtualRouter.at + SETTINGS.virtualRouter.bytes },
+} as const;
 
 /** `bytes` is the size of one entry. */
 export const TABLES = {
@@ -36,6 +52,8 @@ export const TABLES = {
   interfaces: { at: 0x0100, bytes: 8 },
   /** Address; u8 flags; u8 kind; u16 receive sequence number. */
   neighbors: { at: 0x1000, bytes: 8 },
+  /** SRIP's neighbor list: an address. */
+  listed: { at: 0x1800, bytes: 4 },
   /** Net; next hop, or zeros; u16 distance, which is infinity if there is no route. */
   routes: { at: 0x2000, bytes: 10 },
   /** u8 distance, in the order of the routes. */

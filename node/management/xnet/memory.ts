@@ -1,7 +1,17 @@
 import { MAX_ECHO_WINDOW, MAX_TIMER_MS, MIN_TIMER_MS, type Ratio } from '../../base/config';
 import { SOFTWARE_VERSION } from '../../wire/hmp-gateway';
 import type { ManagedGateway } from '../common/managed-node';
-import { FIELDS, MEMORY_BYTES, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES, WRITABLE, type Field } from './map';
+import {
+  FIELDS,
+  MEMORY_BYTES,
+  NEIGHBOR_FLAG,
+  NEIGHBOR_KINDS,
+  SETTINGS,
+  TABLES,
+  WRITABLE,
+  type Field,
+} from './map';
+import { emitVirtualRouter, writeSettings } from './settings';
 
 /** The address space of a process. The caller has checked the address range. */
 export interface Memory {
@@ -33,10 +43,21 @@ export class GatewayMemory implements Memory {
 
   write(address: number, data: Buffer, nowMs: number): boolean {
     const end = address + data.length;
-    if (address < WRITABLE.from || end > WRITABLE.to) return false;
+    const part = Object.values(WRITABLE).find(({ from, to }) => address >= from && end <= to);
+    if (part === undefined) return false;
     const image = this.image();
     data.copy(image, address);
     const touches = ({ at, bytes }: Field): boolean => at < end && address < at + bytes;
+    const isWritten =
+      part === WRITABLE.timers
+        ? this.writeTimers(image, touches)
+        : writeSettings(this.gateway, image, touches, nowMs);
+    const isOnlyWindow = part === WRITABLE.timers && address >= FIELDS.window.at;
+    if (isWritten && !isOnlyWindow) this.gateway.trap('deposit', 0, address, nowMs);
+    return isWritten;
+  }
+
+  private writeTimers(image: Buffer, touches: (field: Field) => boolean): boolean {
     const timers = { ...this.gateway.timers };
     for (const name of Object.keys(TIMERS) as (keyof typeof TIMERS)[]) {
       if (!touches(FIELDS[name])) continue;
@@ -53,7 +74,6 @@ export class GatewayMemory implements Memory {
     }
     Object.assign(this.gateway.timers, timers);
     this.window = image.readUInt16LE(FIELDS.window.at);
-    if (address < FIELDS.window.at) this.gateway.trap('deposit', 0, address, nowMs);
     return true;
   }
 
@@ -63,6 +83,7 @@ export class GatewayMemory implements Memory {
     const image = Buffer.alloc(MEMORY_BYTES);
     const nets = gateway.knownNets();
     const neighbors = [...output.neighbors.keys()];
+    const listed = [...(routing.settings?.listed ?? [])];
     const values: Record<keyof typeof FIELDS, number> = {
       version: SOFTWARE_VERSION,
       echo: timers.echoMs,
@@ -76,6 +97,8 @@ export class GatewayMemory implements Memory {
       interfaceCount: output.interfaces.length,
       neighborCount: neighbors.length,
       netCount: nets.length,
+      listedCount: listed.length,
+      update: routing.settings?.updateMs ?? 0,
     };
     for (const [name, { at, bytes }] of Object.entries(FIELDS)) {
       image.writeUIntLE(Math.round(values[name as keyof typeof FIELDS]), at, bytes);
@@ -102,6 +125,8 @@ export class GatewayMemory implements Memory {
       rest.set([flags, NEIGHBOR_KINDS.indexOf(kind)]);
       rest.writeUInt16LE(routing.interior?.receiveSequenceNumber(address) ?? 0, 2);
     });
+    listed.forEach((address, index) => entry(TABLES.listed, index, address));
+    emitVirtualRouter(routing.settings?.virtualRouter).copy(image, SETTINGS.virtualRouter.at);
     nets.forEach(({ net, distance = config.infinity, via: [via = 0] }, index) => {
       const rest = entry(TABLES.routes, index, net);
       rest.writeUInt32BE(via, 0);

@@ -9,6 +9,7 @@ import type { Datagram } from '../../wire/ip';
 import type { NodeEvent, RouteReport } from '../../wire/report';
 import type { PluginLoader } from './loaded-plugin';
 import type { RouteTable } from './route-table';
+import type { RoutingSettings } from './settings';
 
 /** The limits of a gateway's tables. As IEN 109 §10 advises, an entry that does not fit is ignored. */
 export const MAX_NETS = 4096;
@@ -76,6 +77,8 @@ export interface Routing extends Timed {
   readonly interior?: InteriorTables;
   /** A routing gateway that has exterior neighbors needs this. */
   readonly redistribution?: Redistribution;
+  /** Defined if XNET can change more than the protocol's timers. */
+  readonly settings?: RoutingSettings;
   /** Handles a datagram of that IP protocol. Returns false if it was malformed. */
   receive(message: Message, iface: number, nowMs: number): boolean;
   /** The net reports that an interface has failed, or that it works again (RFC 823 §4.4.1). */

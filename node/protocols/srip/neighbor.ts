@@ -12,7 +12,7 @@ type State = (typeof SRIP_STATES)[number];
 
 export interface NeighborContext {
   readonly version: number;
-  /** Whether the neighbor is on this router's own list of neighbors. */
+  /** Whether the neighbor starts on this router's own list of neighbors. */
   readonly isListed: boolean;
   readonly firstPushNumber: number;
   timeoutMs(): number;
@@ -33,6 +33,7 @@ export class SripNeighbor implements Timed {
   private readonly link: DataLink;
   private readonly tables: TableExchange;
   private current: State;
+  private isListed: boolean;
   /** Whether this router's own administrator has ceased the relation. */
   private isCeased = false;
   /** The query that awaits an answer. The answer repeats its sequence number, and a late answer is dropped. */
@@ -43,6 +44,7 @@ export class SripNeighbor implements Timed {
   private lastTableOver: Buffer = Buffer.alloc(0);
 
   constructor(private readonly context: NeighborContext) {
+    this.isListed = context.isListed;
     this.current = context.isListed ? 'requesting' : 'refused';
     const { counters } = this;
     this.link = new DataLink(
@@ -102,10 +104,17 @@ export class SripNeighbor implements Timed {
   }
 
   setCeased(isCeased: boolean, nowMs: number): void {
-    if (isCeased === this.isCeased || !this.context.isListed) return;
+    if (isCeased === this.isCeased) return;
     this.isCeased = isCeased;
-    this.setState(isCeased ? 'ceasing' : 'requesting');
-    this.hello(nowMs);
+    if (this.isListed) this.startOver(nowMs);
+  }
+
+  /** A router that leaves the list is told nothing. Its next alive query is refused, and so is the request that follows. */
+  setListed(isListed: boolean, nowMs: number): void {
+    if (isListed === this.isListed) return;
+    this.isListed = isListed;
+    if (isListed) this.startOver(nowMs);
+    else this.setState('refused');
   }
 
   /** The neighbor has not answered, or its net is down. */
@@ -149,7 +158,7 @@ export class SripNeighbor implements Timed {
     const hasSameVersion = packet.version === this.context.version;
     switch (packet.kind) {
       case 'request':
-        if (!hasSameVersion || !this.context.isListed || this.isCeased) {
+        if (!hasSameVersion || !this.isListed || this.isCeased) {
           if (!this.isCeased && this.current === 'ceased') this.setState('refused');
           return this.push({ kind: 'refuse', sequenceNumber }, nowMs);
         }
@@ -188,6 +197,11 @@ export class SripNeighbor implements Timed {
     this.context.onRoutesLost();
     this.pendingQuery = waiting ?? { kind: 'confirm', sequenceNumber, dueMs: nowMs + this.routerTimeoutMs };
     this.push({ kind: 'confirm', sequenceNumber }, nowMs);
+  }
+
+  private startOver(nowMs: number): void {
+    this.setState(this.isCeased ? 'ceasing' : 'requesting');
+    this.hello(nowMs);
   }
 
   private bringUp(nowMs: number): void {

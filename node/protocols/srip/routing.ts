@@ -8,14 +8,20 @@ import type { RouteReport } from '../../wire/report';
 import { EchoTimer } from '../common/connectivity';
 import { assumedRows } from '../common/non-routing';
 import { Polling } from '../common/polling';
-import { VIRTUAL_ROUTER, type Message, type Routing, type RoutingContext } from '../common/routing';
+import {
+  MAX_NEIGHBORS,
+  VIRTUAL_ROUTER,
+  type Message,
+  type Routing,
+  type RoutingContext,
+} from '../common/routing';
 import { emitFrame, LARGEST_FRAME_BYTES, parseFrame, SEQUENCE_NUMBERS } from './codec';
 import { DEFAULT_VERSION, type SripConfig } from './config';
 import { WINDOW } from './data-link';
 import { SripNeighbor } from './neighbor';
 import { SripRedistribution } from './redistribution';
+import { SripSettings } from './settings';
 import { RoutingTable } from './table';
-import { updateMsOf } from './timing';
 import { VirtualRouter } from './virtual-router';
 
 /** The report has no probe of an interface. Ours is an empty frame to the interface's own address. */
@@ -24,13 +30,15 @@ const PROBE = emitFrame({ sequenceNumber: 0, push: true, syn: false, ack: true, 
 export class SripRouting implements Routing {
   readonly ipProtocol = PROTOCOL.srip;
   readonly redistribution: SripRedistribution | undefined;
+  readonly settings: SripSettings;
   private readonly neighbors = new Map<Address, SripNeighbor>();
   private readonly assumed: ReturnType<typeof assumedRows>;
   private readonly table: RoutingTable;
   private readonly polling: Polling;
-  private readonly virtualRouter: VirtualRouter | undefined;
+  private readonly virtualRouter: VirtualRouter;
   private readonly helloTimer: EchoTimer;
   private nextUpdateMs: number;
+  private ceased: readonly Address[] = [];
 
   constructor(
     private readonly context: RoutingContext,
@@ -49,17 +57,22 @@ export class SripRouting implements Routing {
     };
     this.polling = new Polling(context, listener, nowMs);
     this.helloTimer = new EchoTimer(timers, nowMs, random());
-    this.nextUpdateMs = nowMs + random() * updateMsOf(timers);
     const { virtualRouter }: SripConfig = config;
-    this.virtualRouter =
-      virtualRouter &&
-      new VirtualRouter(
-        virtualRouter,
-        virtualRandom,
-        (entries) => this.table.merge(VIRTUAL_ROUTER, entries),
-        nowMs,
-      );
-    for (const address of config.neighbors) this.addNeighbor(toAddress(address), true);
+    this.virtualRouter = new VirtualRouter(virtualRandom, (entries) =>
+      this.table.merge(VIRTUAL_ROUTER, entries),
+    );
+    this.virtualRouter.configure(virtualRouter, nowMs);
+    this.settings = new SripSettings(
+      {
+        timers,
+        virtualRouter: this.virtualRouter,
+        onIntervalChanged: (byMs, atMs) => (this.nextUpdateMs = Math.max(atMs, this.nextUpdateMs + byMs)),
+        onListed: this.onListed.bind(this),
+      },
+      new Set(config.neighbors.slice(0, MAX_NEIGHBORS).map(toAddress)),
+    );
+    this.nextUpdateMs = nowMs + random() * this.settings.updateMs;
+    for (const address of this.settings.listed) this.addNeighbor(address, true);
     for (const address of this.assumed.keys()) context.addNeighbor(address);
   }
 
@@ -86,6 +99,7 @@ export class SripRouting implements Routing {
   }
 
   setCeased(ceased: readonly Address[], nowMs: number): void {
+    this.ceased = ceased;
     for (const [address, neighbor] of this.neighbors) neighbor.setCeased(ceased.includes(address), nowMs);
     this.redistribution?.afterEvent(nowMs);
   }
@@ -93,12 +107,13 @@ export class SripRouting implements Routing {
   onTime(nowMs: number): void {
     const { table, neighbors } = this;
     this.polling.onTime(nowMs);
-    this.virtualRouter?.onTime(nowMs);
+    this.settings.onTime(nowMs);
+    this.virtualRouter.onTime(nowMs);
     for (const neighbor of neighbors.values()) neighbor.onTime(nowMs);
     if (this.helloTimer.fires(nowMs)) for (const neighbor of neighbors.values()) neighbor.hello(nowMs);
     this.redistribution?.afterEvent(nowMs);
     if (nowMs < this.nextUpdateMs) return;
-    this.nextUpdateMs = nowMs + updateMsOf(this.context.timers);
+    this.nextUpdateMs = nowMs + this.settings.updateMs;
     this.mergeAssumed();
     for (const [address, neighbor] of neighbors) neighbor.update(() => table.entriesFor(address), nowMs);
   }
@@ -107,7 +122,8 @@ export class SripRouting implements Routing {
     const own = Math.min(
       this.helloTimer.deadline,
       this.nextUpdateMs,
-      this.virtualRouter?.nextDeadline() ?? Infinity,
+      this.virtualRouter.nextDeadline(),
+      this.settings.nextDeadline(),
     );
     return Math.min(own, this.polling.nextDeadline(), earliest(this.neighbors.values()));
   }
@@ -173,6 +189,13 @@ export class SripRouting implements Routing {
       },
     });
     this.neighbors.set(address, neighbor);
+  }
+
+  private onListed(address: Address, isListed: boolean, nowMs: number): void {
+    if (isListed && !this.neighbors.has(address)) this.addNeighbor(address, false);
+    const neighbor = this.neighbors.get(address);
+    neighbor?.setCeased(this.ceased.includes(address), nowMs);
+    neighbor?.setListed(isListed, nowMs);
   }
 
   private onInterface(address: Address, isUp: boolean): void {

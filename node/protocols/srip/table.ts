@@ -9,7 +9,11 @@ interface Route {
   readonly nextHop: Address | undefined;
 }
 
-/** The hop count and next hop for each destination. Unlike GGP, SRIP stores only the route that is in use. */
+/**
+ * The hop count and next hop for each destination. Unlike GGP, SRIP stores only the route that is in use.
+ *
+ * A destination is a net, or a host that a virtual router has generated. Only the routes to nets are used to forward.
+ */
 export class RoutingTable {
   private readonly byNet = new Map<Net, Route>();
   private changeCount = 0;
@@ -32,13 +36,13 @@ export class RoutingTable {
 
   /** The distance vector algorithm: a shorter route is accepted, and so is any distance from the current next hop. */
   merge(from: Address, entries: readonly Omit<TableEntry, 'nextHop'>[]): void {
-    const offered = new Map(entries.map(({ destination, hops }) => [netOf(destination), hops + 1]));
+    const offered = new Map(entries.map(({ destination, hops }) => [destination, hops + 1]));
     for (const [net, { nextHop }] of this.byNet) {
       if (nextHop === from) this.set(net, offered.get(net) ?? this.infinity, from);
     }
     for (const [net, hops] of offered) {
       const hasRoom = this.byNet.has(net) || this.byNet.size < MAX_NETS;
-      if (net !== 0 && hasRoom && hops < (this.byNet.get(net)?.hops ?? this.infinity))
+      if (netOf(net) !== 0 && hasRoom && hops < (this.byNet.get(net)?.hops ?? this.infinity))
         this.set(net, hops, from);
     }
   }

@@ -1,3 +1,4 @@
+import { netOf, type Address } from '../../wire/address';
 import type { Datagram } from '../../wire/ip';
 import { describeDistances, describeParsed, type AddressNames } from '../common/packet-text';
 import { parseFrame, parsePacket, UNREACHABLE, type Packet } from './codec';
@@ -20,5 +21,9 @@ function describePacket(packet: Packet, names: AddressNames): string {
     nets: [destination],
     next: nextHop === 0 ? [] : [nextHop],
   }));
-  return `${head}: ${describeDistances(groups, names, UNREACHABLE)}`;
+  // An entry from a virtual router can be for one host.
+  const net = (address: Address): string =>
+    netOf(address) === address ? names.net(address) : names.station(address);
+  const station = (address: Address): string => names.station(address);
+  return `${head}: ${describeDistances(groups, { net, station }, UNREACHABLE)}`;
 }

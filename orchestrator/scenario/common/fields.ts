@@ -25,9 +25,9 @@ export const ENDPOINTS = {
 /** A gateway and the destination of one of its routes. */
 export const ROUTE_ENDS = {
   from: name.describe('The gateway.'),
-  // The nets that a virtual router invents have no names, so they are given by number.
+  // The nets and hosts that a virtual router invents have no names, so they are given by number.
   to: scalar('a net', (value) =>
-    /^\d{1,3}(\.\d{1,3}){2}$/.test(value) ? value.split('.').map(Number).join('.') : readName(value),
+    /^\d{1,3}(\.\d{1,3}){1,3}$/.test(value) ? value.split('.').map(Number).join('.') : readName(value),
   ).describe('The destination net.'),
 };
 

@@ -2,7 +2,6 @@ import type * as z from 'zod';
 import { routeKey } from '../../../node/management/sample';
 import { fields, name } from '../../input/schema';
 import { checkAdjacent } from '../../topology/common/adjacency';
-import { hasVirtualRouter } from '../../topology/protocols';
 import { countBound, describeBounds, meets } from '../common/bound';
 import { ROUTE_ENDS } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
@@ -22,7 +21,7 @@ export const route: ConditionKind<z.output<typeof schema>> = {
     const gateway = references.gateway(from, location.at('from'));
     references.destination(to, location.at('to'));
     // "VR" is the next hop of the routes that a virtual router invents.
-    if (via === undefined || (via === 'VR' && gateway && hasVirtualRouter(gateway))) return;
+    if (via === undefined || (via === 'VR' && gateway && references.hasVirtualRouter(gateway))) return;
     const nextHop = references.gateway(via, location.at('via'));
     if (gateway && nextHop) checkAdjacent(gateway, via, location.at('via'));
   },

@@ -1,7 +1,7 @@
 // The list of the protocols' definitions, and the questions that the rest of the orchestrator asks about a protocol.
 // A protocol that has no options and no features, such as `static` or a plug-in, needs no definition.
 import { PROTOCOLS, STATIC } from '../../../node/protocols';
-import type { Net } from '../../../node/wire/address';
+import { netOf, type Address } from '../../../node/wire/address';
 import type { Keys } from '../common/fields';
 import type { Gateway } from '../common/topology';
 import type { NetRange, ProtocolDefinition, ProtocolFeature } from './definition';
@@ -45,8 +45,9 @@ const virtualNetsOf = (gateway: GatewayProtocol): NetRange | undefined =>
 
 export const hasVirtualRouter = (gateway: GatewayProtocol): boolean => virtualNetsOf(gateway) !== undefined;
 
-/** Whether the gateway has a virtual router that can generate this net. */
-export function generatesNet(gateway: GatewayProtocol, net: Net): boolean {
+/** Whether the gateway has a virtual router that can generate this net or host, or hosts of this net. */
+export function generatesNet(gateway: GatewayProtocol, destination: Address): boolean {
   const range = virtualNetsOf(gateway);
-  return range !== undefined && net >= range.first && net <= range.last;
+  if (range === undefined) return false;
+  return destination === netOf(range.first) || (destination >= range.first && destination <= range.last);
 }

@@ -248,6 +248,42 @@ describe('the virtual router', () => {
     expect(await madeUp('5s', 2)).not.toEqual(table);
   });
 
+  test("the report's own domain, 128.2, has hosts: at most 256, and their net is as near as the nearest", async () => {
+    const steps = [
+      'wait: 4s',
+      'expect: { route: { from: b, to: 128.2, distance: 3, via: a } }',
+      'send: { from: b, to: 128.2.7.7, count: 1 }',
+      'expect: { icmp: { at: b, type: net-unreachable, is: 1 } }',
+      CONVERGED,
+    ];
+    const router = 'virtualRouter: { domain: 128.2, first: 0.0, last: 255.255, add: 10ms }';
+    const { routes } = await (await pass(steps, pair(router))).sample('b');
+    const hosts = [...routes.keys()].filter((name) => /^128\.2\.\d+\.\d+$/.test(name));
+    expect([hosts.length, routes.size]).toEqual([256, 256 + 4]);
+    expect(new Set(hosts.map((name) => name.split('.')[2])).size).toBeGreaterThan(100);
+  });
+
+  test('a host is sent with its whole address, after its net', async () => {
+    const router = 'virtualRouter: { domain: 128.2, first: 7.10, last: 7.10, hops: 4 }';
+    const packets = await listen(
+      ['expect: { route: { from: b, to: 128.2.7.10, distance: 6 } }'],
+      pair(router),
+    );
+    expect(textsOf(packets, 9).findLast((text) => text.startsWith('a'))).toMatch(
+      / 80 02 00 00 05 00 00 00 00 80 02 07 0a 05 00 00 00 00/,
+    );
+  });
+
+  test.each(['128.3', '128.2.7', '128.2.8.0', '200.7.19.0', '200.7'])(
+    '%s is not among its destinations',
+    (to) => {
+      const both = pair('virtualRouter: { domain: 128.2, last: 7 }', 'virtualRouter: { domain: 200.7 }');
+      expect(() => scenarioOf(scenarioText([`expect: { route: { from: a, to: ${to} } }`], both))).toThrow(
+        /no virtual router generates/,
+      );
+    },
+  );
+
   test('its nets reach the neighbors, and a datagram for one ends at its gateway', () =>
     pass(
       [

@@ -36,7 +36,21 @@ test.each([
     pair('protocol: srip, virtualRouter: {}', 'protocol: srip', '{ n: { number: 192.168.7 } }'),
     /net "n" \(192.168.7\) lies in this range/,
   ],
-  [pair('protocol: srip, virtualRouter: { domain: 128.2 }'), /first two bytes of class C nets/],
+  [pair('protocol: srip, virtualRouter: { domain: 10.2 }'), /first two bytes of addresses of class B or C/],
+  [pair('protocol: srip, virtualRouter: { last: 3.255 }'), /class C domain .* one byte each/],
+  [pair('protocol: srip, virtualRouter: { domain: 128.2, last: 3.256 }'), /from 0 to 255, found "256"/],
+  [
+    pair('protocol: srip, virtualRouter: { domain: 128.2, first: 3.9, last: 3.8 }'),
+    /"first" is above "last"/,
+  ],
+  [
+    pair(
+      'protocol: srip, virtualRouter: { domain: 128.2, first: 9 }',
+      'protocol: srip',
+      '{ n: { number: 128.2 } }',
+    ),
+    /net "n" \(128.2\) lies in this range/,
+  ],
   [pair('protocol: srip, virtualRouter: { first: 9, last: 8 }'), /"first" is above "last"/],
   [pair('protocol: srip, infinity: 6, virtualRouter: {}'), /5 hops, .* "infinity" \(6\)/],
 ])('%j is refused', (text, message) => expect(() => topologyOf(text)).toThrow(message));
