@@ -17,7 +17,7 @@ nets:
   sf-pr-2-temp: {number: "6", label: SF-PR-2-TEMP}
   bbn-net: {number: "8", label: BBN-NET}
   bragg-pr-temp: {number: "9", label: BRAGG-PR-TEMP}
-  arpanet: {number: "10", label: ARPANET}
+  arpanet: {number: "10", type: arpanet, label: ARPANET}
   uclnet-temp: {number: "11", label: UCLNET-TEMP}
   pdn: {number: "14", label: PDN}
   mit: {number: "18", label: MIT}

@@ -29,6 +29,9 @@ export const MAX_ECHO_WINDOW = 64;
  */
 export const scaledSecondMs = ({ echoMs }: Timers): number => echoMs / 15;
 
+export const NET_TYPES = ['plain', 'arpanet'] as const;
+export type NetType = (typeof NET_TYPES)[number];
+
 export interface InterfaceConfig {
   readonly net: string;
   readonly address: string;
@@ -37,6 +40,10 @@ export interface InterfaceConfig {
   readonly bitsPerSecond?: number;
   /** The length of the output queue. Only a net with a rate has a queue. */
   readonly queue?: number;
+  /** Absent for a plain net. */
+  readonly type?: NetType;
+  /** On an `arpanet`: the stations with `start: false`. They are dead until a `faults` command says otherwise. */
+  readonly unstarted?: readonly string[];
   /** The name of every node on the net, including this one, by address. */
   readonly stations: Readonly<Record<string, string>>;
 }

@@ -3,6 +3,7 @@ import type { NodeConfig } from '../base/config';
 import type { Random } from '../base/random';
 import { type Timed } from '../base/time';
 import { createCounters, MANAGEMENT_COUNTERS, toCounterList } from '../ip/counters';
+import { Imp } from '../link/imp';
 import type { Carrier } from '../link/impairment';
 import { Link } from '../link/link';
 import type { ManagedGateway, ManagedNode } from '../management/common/managed-node';
@@ -52,6 +53,8 @@ export class Station implements Timed, ManagedNode {
   nowMs = 0;
   readonly managementCounters = createCounters(MANAGEMENT_COUNTERS);
   private readonly links: readonly Link[];
+  /** For each link to an `arpanet`, the IMP through which the node sends. */
+  private readonly imps: readonly (Imp | undefined)[];
   /** The links that may have delayed datagrams. */
   private timedLinks: readonly Link[] = [];
   private readonly events: NodeEvent[] = [];
@@ -68,6 +71,9 @@ export class Station implements Timed, ManagedNode {
   ) {
     this.links = config.interfaces.map(
       (each, iface) => new Link(each, platform.carrier(iface), platform.random, this),
+    );
+    this.imps = config.interfaces.map((each, iface) =>
+      each.type === 'arpanet' ? new Imp(each, itemAt(this.links, iface), this) : undefined,
     );
   }
 
@@ -89,8 +95,10 @@ export class Station implements Timed, ManagedNode {
   /** Defined for a running node whose protocol allows it. Flush its counters before any other call to the station. */
   get fastPath(): ForwardingFastPath | undefined {
     if (this.paused || this.shutdownDeadlineMs !== undefined) return undefined;
-    return (this.openedFastPath ??= this.core?.openFastPath?.((iface, to) =>
-      itemAt(this.links, iface).isClear(to),
+    return (this.openedFastPath ??= this.core?.openFastPath?.(
+      (iface, to) =>
+        itemAt(this.links, iface).isClear(to) &&
+        (to === undefined || (this.imps[iface]?.isClear(to) ?? true)),
     ));
   }
 
@@ -199,6 +207,7 @@ export class Station implements Timed, ManagedNode {
     if (faults === undefined) return false;
     this.paused = faults.paused;
     const core = (this.core ??= this.boot());
+    for (const imp of this.imps) imp?.setFaults(all);
     this.links.forEach((link, iface) => {
       const wasUp = link.isUp;
       link.setFaults(faults);
@@ -215,7 +224,7 @@ export class Station implements Timed, ManagedNode {
       random: platform.random,
       plugin: platform.plugin,
       toKernel: platform.toKernel,
-      outlets: this.links,
+      outlets: this.links.map((link, iface) => this.imps[iface] ?? link),
       trap: (entries) => platform.trap?.(entries),
       logEvent: (kind, address, state) => {
         const event = { atMs: this.nowMs, kind, address, state };

@@ -117,6 +117,10 @@ interface TopologyKeys {
            */
           number?: string | number;
           /**
+           * An "arpanet" reports dead stations, and lets 8 messages be outstanding to one destination. By default "plain".
+           */
+          type?: 'plain' | 'arpanet';
+          /**
            * The longest datagram, in bytes. A longer datagram is fragmented. By default 1500.
            */
           mtu?: number;

@@ -1,5 +1,6 @@
 // A topology that has not been checked or written yet. Every reader and generator produces one.
 import type { Address } from '../../node/wire/address';
+import type { NetType } from '../../node/base/config';
 import { Names } from './names';
 
 export type Point = readonly [x: number, y: number];
@@ -8,6 +9,7 @@ export interface NetDraft {
   readonly name: string;
   readonly label?: string;
   readonly number?: number;
+  readonly type?: NetType;
   readonly delayMs?: number;
 }
 

@@ -12,6 +12,9 @@ const KEYWORDS = ['NET', 'GATEWAY', 'HOST', 'DOMAIN'];
 export const ENTRY_START = /^[ \t]*(NET|GATEWAY|HOST|DOMAIN)[ \t]*:[ \t]*\d/im;
 /** RFC 810 does not define these. That they mark the non-routing gateways is our inference. */
 const NON_ROUTING = ['GW/DUMB', 'GW/ALWAYS-UP'];
+/** A table does not give a net's technology. MILNET was split from the ARPANET in 1983, and had the same interface. */
+const ARPANET_NAMES = ['ARPANET', 'MILNET'];
+const ARPANET_NUMBER = 10 * 2 ** 24;
 
 interface Word {
   readonly text: string;
@@ -52,7 +55,10 @@ export function readHostTable(input: ImportedFile, allRouting: boolean): Omit<To
   );
   const netNames = new Map(nets);
   return {
-    nets: nets.map(([number, name]) => ({ name, number, label: netLabels.get(number) })),
+    nets: nets.map(([number, name]) => {
+      const label = netLabels.get(number);
+      return { name, number, label, type: isArpanet(number, label) ? 'arpanet' : undefined };
+    }),
     gateways: distinctlyNamed(gateways, ({ label }) => slug(label) || 'gateway').map(
       ([{ label, isStatic, addresses }, name]): GatewayDraft => ({
         name,
@@ -63,6 +69,10 @@ export function readHostTable(input: ImportedFile, allRouting: boolean): Omit<To
     ),
   };
 }
+
+/** The name decides, because a private table may use net 10 for something else. */
+const isArpanet = (number: number, label: string | undefined): boolean =>
+  label === undefined ? number === ARPANET_NUMBER : ARPANET_NAMES.includes(label.toUpperCase());
 
 function netLabelsOf(nets: readonly NamedEntry[], input: ImportedFile): Map<number, string> {
   const labels = new Map<number, string>();

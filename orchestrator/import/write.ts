@@ -43,15 +43,18 @@ function toYaml({ name, nets, gateways, hosts }: TopologyDraft, infinity: number
   const inline = (value: unknown): unknown => document.createNode(value, { flow: true });
   const byName = <T extends { name: string }>(items: readonly T[], entry: (item: T) => unknown): unknown =>
     new Map(items.map((item) => [item.name, entry(item)]));
-  const isBare = nets.every(({ label, number, delayMs }) => (label ?? number ?? delayMs) === undefined);
+  const isBare = nets.every(
+    ({ label, number, type, delayMs }) => (label ?? number ?? type ?? delayMs) === undefined,
+  );
   document.contents = document.createNode({
     name,
     defaults: infinity && inline({ infinity }),
     nets: isBare
       ? nets.map((net) => net.name)
-      : byName(nets, ({ label, number, delayMs }) =>
+      : byName(nets, ({ label, number, type, delayMs }) =>
           inline({
             number: number && formatNet(number),
+            type,
             delay: delayMs === undefined ? undefined : `${delayMs}ms`,
             label,
           }),

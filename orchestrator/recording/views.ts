@@ -21,12 +21,17 @@ export function topologyViewOf({ nodes, nets }: Topology): TopologyView {
       })),
     })),
     nets: [...nets.values()].map(
-      ({ name, label, position, number, mtu, delayMs, bitsPerSecond, members }) => ({
+      ({ name, label, position, number, type, mtu, delayMs, bitsPerSecond, members }) => ({
         name,
         label,
         position,
         number: formatNet(number),
-        traits: [`MTU ${mtu}`, delayMs && formatDuration(delayMs), bitsPerSecond && formatRate(bitsPerSecond)]
+        traits: [
+          type,
+          `MTU ${mtu}`,
+          delayMs && formatDuration(delayMs),
+          bitsPerSecond && formatRate(bitsPerSecond),
+        ]
           .filter(Boolean)
           .join(', '),
         members: [...members.keys()],

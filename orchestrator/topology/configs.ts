@@ -1,13 +1,23 @@
 // What each node and the monitor are given about the topology.
-import type { NodeConfig } from '../../node/base/config';
+import type { InterfaceConfig, NodeConfig } from '../../node/base/config';
 import type { Names } from '../../node/management/directory';
 import { formatAddress } from '../../node/wire/address';
 import { stationsOf } from './common/interface-config';
-import type { Topology, TopologyNode } from './common/topology';
+import { lookUp, type Topology, type TopologyNode } from './common/topology';
 import { kindOf } from './kinds';
 
-export const nodeConfig = (topology: Topology, node: TopologyNode): NodeConfig =>
-  kindOf(node).config(topology, node);
+export function nodeConfig(topology: Topology, node: TopologyNode): NodeConfig {
+  const config = kindOf(node).config(topology, node);
+  const interfaces = config.interfaces.map((each) => withUnstarted(topology, each));
+  return { ...config, interfaces } as NodeConfig;
+}
+
+/** An `arpanet` reports the nodes with `start: false` as dead from the beginning. */
+function withUnstarted({ nodes }: Topology, config: InterfaceConfig): InterfaceConfig {
+  if (config.type !== 'arpanet') return config;
+  const unstarted = Object.entries(config.stations).filter(([, node]) => !lookUp(nodes, node).start);
+  return { ...config, unstarted: unstarted.map(([address]) => address) };
+}
 
 export function namesOf(topology: Topology): Names {
   const nets = [...topology.nets.values()];

@@ -1,10 +1,11 @@
 // The waiting times that follow from a topology's timers and nets.
 import { DEFAULT_QUEUE } from '../../node/base/config';
+import { MAX_OUTSTANDING } from '../../node/link/imp';
 import { sampleIntervalMs } from '../../node/management/sample';
 import { protocolOf } from '../../node/protocols';
 import type { ProtocolDelays } from '../../node/protocols/common/protocol';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
-import type { Gateway, Topology } from './common/topology';
+import type { Gateway, Net, Topology } from './common/topology';
 
 /** The part of the loss timeout that allows for a slow machine. It does not depend on the nets. */
 export const LOSS_TIMEOUT_MS = 1000;
@@ -55,6 +56,30 @@ export function queuingMs(
       longestMs = Math.max(longestMs, (Math.min(queue, datagrams) * largestBits * 1000) / bitsPerSecond);
   }
   return longestMs;
+}
+
+/** The longest time for which a message on an `arpanet` is outstanding, if it is not queued. It is 0 on other nets. */
+export function outstandingMs(
+  { type, delayMs = 0, mtu, bitsPerSecond = Infinity }: Net,
+  addedDelayMs: number,
+): number {
+  return type === 'arpanet' ? 2 * delayMs + (mtu * 8000) / bitsPerSecond + addedDelayMs : 0;
+}
+
+/** Whether these flows together could have more messages outstanding than an `arpanet` allows. */
+export function mayExceedFlowControl(
+  topology: Topology,
+  flows: readonly { readonly size: number; readonly interval: number; readonly count?: number }[],
+  addedDelayMs: number,
+): boolean {
+  const nets = [...topology.nets.values()];
+  const longestMs = Math.max(...nets.map((net) => outstandingMs(net, addedDelayMs)));
+  if (longestMs === 0) return false;
+  const fragmentBytes = Math.min(...nets.map(({ mtu }) => mtu)) - IP_HEADER_BYTES;
+  let messages = 0;
+  for (const { size, interval, count = Infinity } of flows)
+    messages += Math.min(count, Math.ceil(longestMs / interval)) * Math.ceil(size / fragmentBytes);
+  return messages > MAX_OUTSTANDING;
 }
 
 /** How long to wait for a datagram, or its answer, before it counts as lost. It may cross every net twice. */

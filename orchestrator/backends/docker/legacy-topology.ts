@@ -35,9 +35,9 @@ export function deriveLegacyTopology(
   const nets = new Map<string, Net>();
   for (const [netAddress, name] of Object.entries(monitor.names.nets)) {
     const number = netOf(toAddress(netAddress));
-    const { mtu = MAX_MTU, delayMs, bitsPerSecond } = interfaces.get(name) ?? {};
+    const { type, mtu = MAX_MTU, delayMs, bitsPerSecond } = interfaces.get(name) ?? {};
     const members = new Map(stations.filter(([, address]) => netOf(address) === number));
-    nets.set(name, { name, number, mtu, delayMs, bitsPerSecond, members });
+    nets.set(name, { name, number, type, mtu, delayMs, bitsPerSecond, members });
   }
 
   const nodes = new Map<string, TopologyNode>();

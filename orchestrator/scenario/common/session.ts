@@ -9,7 +9,13 @@ import type { Lab } from '../../lab/lab';
 import { unusedFlowId, unusedId } from '../../lab/traffic';
 import { lookUp, type Topology } from '../../topology/common/topology';
 import type { Target } from '../../topology/references';
-import { crossingMs, LOSS_TIMEOUT_MS, queuingMs, samplingMs } from '../../topology/timing';
+import {
+  crossingMs,
+  LOSS_TIMEOUT_MS,
+  mayExceedFlowControl,
+  queuingMs,
+  samplingMs,
+} from '../../topology/timing';
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
 import { FlowFaultHistory, type Flow, type FlowSpec } from './flow';
 import type { Job } from './job';
@@ -44,6 +50,7 @@ export class Session {
   lastVerdictMs = 0;
   private readonly crossingMs: number;
   private queuingMs = 0;
+  private offeredFlows: readonly Pick<FlowSpec, 'size' | 'interval' | 'count'>[] = [];
   private lastPingId = 0;
 
   /** `onEvent` is called when a fault heals or flaps by itself. `activeFaults` are the faults that the lab already has. */
@@ -95,9 +102,14 @@ export class Session {
     return this.faults.addedDelayMs > 0 || this.lab.now() < this.faultController.delayedUntilMs;
   }
 
-  /** Whether the scenario's flows may fill a queue. */
+  /** Whether the scenario's flows may fill a queue, or be refused by an `arpanet`'s flow control. */
   get mayOverload(): boolean {
-    return this.queuingMs > 0 || this.faults.lowestRate < Infinity;
+    const { lowestRate, addedDelayMs } = this.faults;
+    return (
+      this.queuingMs > 0 ||
+      lowestRate < Infinity ||
+      mayExceedFlowControl(this.topology, this.offeredFlows, addedDelayMs)
+    );
   }
 
   /** When a datagram sent before `sentMs` counts as lost. This allows for the delay of an impairment that has healed. */
@@ -197,6 +209,7 @@ export class Session {
     // Nodes do not report the size and the rate of a flow, so a flow from the lab's past is assumed to fill every queue.
     if (lab.past?.hasRunningFlows)
       flows.push({ size: Math.max(...[...topology.nets.values()].map(({ mtu }) => mtu)), interval: 0 });
+    this.offeredFlows = flows;
     this.queuingMs = queuingMs(topology, flows);
   }
 

@@ -1,10 +1,12 @@
 // The probes of `delivered`: ICMP echoes between the nodes that, by the topology and the faults, must reach each other.
 import { itemAt } from '../../../node/base/arrays';
 import { DEFAULT_QUEUE } from '../../../node/base/config';
+import { MAX_OUTSTANDING } from '../../../node/link/imp';
 import type { Address } from '../../../node/wire/address';
 import { plural } from '../../base/wording';
 import { lookUp, type TopologyNode } from '../../topology/common/topology';
 import type { Failures } from '../../topology/paths';
+import { outstandingMs } from '../../topology/timing';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, listProblems, type Verdict } from '../common/verdict';
 import { Reachability, trafficEndpoints } from '../oracles/reachability';
@@ -67,9 +69,11 @@ async function currentReachability(session: Session): Promise<Reachability> {
 
 /** A batch must not fill any queue, even if all its probes meet in the shortest queue and each is duplicated or redirected. */
 function batchSize({ topology, faults }: Session): number {
-  const queues = [...topology.nets.values()].map(({ bitsPerSecond, queue = DEFAULT_QUEUE }) =>
-    bitsPerSecond === undefined ? Infinity : queue,
-  );
+  const queues = [...topology.nets.values()].flatMap((net) => [
+    net.bitsPerSecond === undefined ? Infinity : (net.queue ?? DEFAULT_QUEUE),
+    // Flow control acts like a short queue.
+    outstandingMs(net, faults.addedDelayMs) > 0 ? MAX_OUTSTANDING : Infinity,
+  ]);
   return Math.max(
     1,
     Math.floor(Math.min(MAX_BATCH, faults.lowestLimit / 4, ...queues.map((queue) => queue / 4))),

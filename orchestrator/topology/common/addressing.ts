@@ -49,8 +49,9 @@ export function assignAddresses(drafts: readonly NetDraft[]): Map<string, Net> {
       const { name, entry } = draft;
       const number = written[index] ?? nextFree();
       const { mtu = DEFAULT_MTU, delay: delayMs, rate: bitsPerSecond, queue, label, position } = entry;
+      const type = entry.type === 'plain' ? undefined : entry.type;
       const members = assignMembers(draft, number);
-      return [name, { name, number, mtu, delayMs, bitsPerSecond, queue, label, position, members }];
+      return [name, { name, number, type, mtu, delayMs, bitsPerSecond, queue, label, position, members }];
     }),
   );
 }

@@ -1,10 +1,11 @@
 // The schemas of values that several parts of a topology use.
 import * as z from 'zod';
+import { NET_TYPES } from '../../../node/base/config';
 import { formatNet, netBytes, netOf, parseAddress, type Address } from '../../../node/wire/address';
 import { MAX_MTU } from '../../../node/wire/command';
 import { quote } from '../../base/wording';
 import { duration, rate } from '../../input/quantity';
-import { BadText, either, fields, integer, label, listOf, scalar } from '../../input/schema';
+import { BadText, either, fields, integer, label, listOf, oneOf, scalar } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
 
 /** A set of keys, each with its schema. The help text of a key is the schema's description. */
@@ -79,6 +80,11 @@ export const NET_KEYS = {
   number: netNumber
     .optional()
     .describe('The net number, of class A, B or C: 10, 128.10 or 192.5.2. By default the next free one.'),
+  type: oneOf('type of net', NET_TYPES)
+    .optional()
+    .describe(
+      'An "arpanet" reports dead stations, and lets 8 messages be outstanding to one destination. By default "plain".',
+    ),
   mtu: integer(68, MAX_MTU)
     .optional()
     .describe('The longest datagram, in bytes. A longer datagram is fragmented. By default 1500.'),

@@ -12,7 +12,7 @@ export const addressOf = ({ gateway, net }: Adjacency): string =>
   formatAddress(lookUp(net.members, gateway.name));
 
 export function interfaceConfig({ net, address }: Attachment): InterfaceConfig {
-  const { name, mtu, delayMs, bitsPerSecond, queue } = net;
+  const { name, type, mtu, delayMs, bitsPerSecond, queue } = net;
   const stations = Object.fromEntries(stationsOf(net));
-  return { net: name, address: formatAddress(address), mtu, delayMs, bitsPerSecond, queue, stations };
+  return { net: name, address: formatAddress(address), type, mtu, delayMs, bitsPerSecond, queue, stations };
 }

@@ -1,5 +1,5 @@
 // The model of a validated topology, and simple queries on it. It is plain data, because a running lab stores it.
-import type { NonRoutingRule, PluginConfig, Timers } from '../../../node/base/config';
+import type { NonRoutingRule, PluginConfig, NetType, Timers } from '../../../node/base/config';
 import type { Address, Net as NetNumber } from '../../../node/wire/address';
 
 /** How the web pages draw a net or a node. */
@@ -11,6 +11,8 @@ export interface Appearance {
 export interface Net extends Appearance {
   readonly name: string;
   readonly number: NetNumber;
+  /** Absent for a plain net. */
+  readonly type?: NetType;
   readonly mtu: number;
   readonly delayMs?: number;
   readonly bitsPerSecond?: number;

@@ -124,7 +124,7 @@ test('containerlab: brief and extended links, with the names that the nodes have
 test('a host table gives real addresses and non-routing gateways', () => {
   const { file, notes } = imported(HOST_TABLE);
   expect(file.nets).toEqual({
-    arpanet: { number: '10', label: 'ARPANET' },
+    arpanet: { number: '10', type: 'arpanet', label: 'ARPANET' },
     'net-128-10': { number: '128.10' },
   });
   expect(file.gateways).toEqual({
