@@ -642,7 +642,7 @@ interface StepKeys {
     background?: boolean;
   };
   /**
-   * Changes the timers of a running gateway with the XNET debugger.
+   * Changes the timers of a running gateway with the XNET debugger, or under srip its neighbors and virtual router.
    */
   deposit?: {
     /**
@@ -669,6 +669,53 @@ interface StepKeys {
      * J/M: a neighbor is up when J of M echoes are answered.
      */
     up?: string | number;
+    /**
+     * Under srip: the time between two transmissions of the routing table.
+     */
+    update?: string;
+    /**
+     * Under srip: a gateway to put on this gateway's neighbor list.
+     */
+    addNeighbor?: string | number;
+    /**
+     * Under srip: a gateway to take off that list.
+     */
+    removeNeighbor?: string | number;
+    /**
+     * Under srip: all settings of the virtual router, as in a topology. With false, it is turned off.
+     */
+    virtualRouter?:
+      | {
+          /**
+           * The first two bytes of what it generates: nets in class C, and host addresses in class B. By default 192.168.
+           */
+          domain?: string | number;
+          /**
+           * The lowest third byte. For host addresses, it may have a fourth byte too, as in 0.1.
+           */
+          first?: string | number;
+          /**
+           * The highest third byte. For host addresses, it may have a fourth byte too, as in 255.255.
+           */
+          last?: string | number;
+          /**
+           * The range of their distances. By default 1..5.
+           */
+          hops?: string | number;
+          /**
+           * The time between new entries.
+           */
+          add?: string;
+          /**
+           * The time between changes of distance.
+           */
+          edit?: string;
+          /**
+           * The time between the virtual router's updates.
+           */
+          update?: string;
+        }
+      | false;
   };
   /**
    * One thing that has to be true.
@@ -945,6 +992,10 @@ interface StepKeys {
        * A bound on the minimum time between the gateway's new updates.
        */
       spacing?: string;
+      /**
+       * Under srip: a bound on the time between two transmissions of the table.
+       */
+      update?: string;
       /**
        * A net to which the gateway has to have a route.
        */

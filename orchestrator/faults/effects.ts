@@ -6,6 +6,7 @@ import {
   type PeerImpairment,
 } from '../../node/wire/command';
 import { lookUp, type Topology } from '../topology/common/topology';
+import type { ListChanges } from '../topology/expected-neighbors';
 import type { Failures } from '../topology/paths';
 import type { FaultSnapshot } from './active-faults';
 import { effectOf, losesAll, totalImpairment, type ImpairmentValues } from './common/impairment';
@@ -29,6 +30,7 @@ export class FaultEffects implements Failures {
   constructor(
     private readonly topology: Topology,
     faults: FaultSnapshot | NodeTotals,
+    readonly listChanges?: ListChanges,
   ) {
     this.nodes = (faults instanceof NodeTotals ? faults : new NodeTotals(topology, faults)).copy();
     const delayByNet = new Map<string, number>();

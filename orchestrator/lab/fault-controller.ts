@@ -42,6 +42,8 @@ export class FaultController {
   onHalt: ((nodes: readonly string[], how: 'kill' | 'stop') => void) | undefined;
   private readonly state: FaultState;
   private currentEffects: FaultEffects;
+  /** What deposits have changed in the neighbor lists. A gateway loses its changes when it is killed or stopped. */
+  private readonly listChanges = new Map<string, ReadonlyMap<string, boolean>>();
   /** For each timed fault, by id: when it took effect, and when its current phase did. */
   private readonly startTimes = new Map<
     number,
@@ -146,6 +148,15 @@ export class FaultController {
     await this.apply();
   }
 
+  /** Records that a deposit has changed a gateway's neighbor list, because routes are judged by the effects. */
+  onListChanged(gateway: string, neighbor: string, isListed: boolean): void {
+    const { listChanges, currentEffects: before } = this;
+    listChanges.set(gateway, new Map(listChanges.get(gateway)).set(neighbor, isListed));
+    this.currentEffects = new FaultEffects(this.topology, this.state.totals, new Map(listChanges));
+    this.changedMs = this.lab.now();
+    this.onChange?.(before, !isListed);
+  }
+
   private async restart(nodes: readonly string[]): Promise<void> {
     const startAtMs = this.lab.now() + RESTART_MS;
     await this.inject({ kind: 'stop', nodes: [...nodes] });
@@ -199,7 +210,11 @@ export class FaultController {
   /** Makes the lab match the state. */
   private async apply(injected?: Fault): Promise<ChangeTimes> {
     const { lab, state, currentEffects: before } = this;
-    const after = (this.currentEffects = new FaultEffects(this.topology, state.totals));
+    const after = (this.currentEffects = new FaultEffects(
+      this.topology,
+      state.totals,
+      new Map(this.listChanges),
+    ));
     if (after.addedDelayMs < before.addedDelayMs)
       this.delayedUntilMs = Math.max(this.delayedUntilMs, lab.now() + before.addedDelayMs);
     const nodes = state.totals.takeChanged();
@@ -211,6 +226,7 @@ export class FaultController {
         .filter(([node, command]) => JSON.stringify(command) !== JSON.stringify(before.commandFor(node))),
     );
     const [halted, started] = [changing(['running', 'paused'], 'off'), changing(['off'], 'running')];
+    for (const node of halted) this.listChanges.delete(node);
     const howToHalt = injected?.kind === 'stop' ? 'stop' : 'kill';
 
     const beganMs = lab.now();

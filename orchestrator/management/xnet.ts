@@ -1,6 +1,6 @@
 // The debugging host's side of XNET.
 import { randomInt } from 'node:crypto';
-import type { Ratio, Timers } from '../../node/base/config';
+import type { Ratio } from '../../node/base/config';
 import { nextSequenceNumber } from '../../node/base/sequence';
 import { FIELDS, GATEWAY_PROCESS, TABLES, type Field } from '../../node/management/xnet/map';
 import type { Address } from '../../node/wire/address';
@@ -8,7 +8,6 @@ import { PROTOCOL } from '../../node/wire/ip';
 import { emitXnet, MAX_XNET_DATA, OPCODE, parseXnet, type Xnet } from '../../node/wire/xnet';
 import { EnvironmentError } from '../base/errors';
 import type { Lab } from '../lab/lab';
-import { COMMON_TIMER_KEYS } from '../topology/routing/timers';
 
 /** The gateway has answered with XNET's "cannot" flag. */
 export class XnetRefusedError extends Error {}
@@ -131,35 +130,4 @@ export class XnetClient {
       return this.send(...request);
     });
   }
-}
-
-type TimerName = keyof typeof COMMON_TIMER_KEYS;
-
-/** The timers whose values in the gateway's memory are not these, each with the value from `timers`. */
-export function changedTimers(
-  client: XnetClient,
-  { echoMs, retransmitMs, spacingMs, down, up }: Timers,
-): Promise<Partial<Record<TimerName, number | Ratio>>> {
-  const wanted = { echo: echoMs, retransmit: retransmitMs, spacing: spacingMs, down, up };
-  return client.debugging(async () => {
-    const memory = await client.examine({ at: 0, bytes: FIELDS.window.at });
-    return Object.fromEntries(
-      Object.entries(wanted).filter(([name, value]) => {
-        const field = FIELDS[name as TimerName];
-        return !memory.subarray(field.at, field.at + field.bytes).equals(bytesOf(field, value));
-      }),
-    );
-  });
-}
-
-export function depositTimers(
-  client: XnetClient,
-  timers: Partial<Record<TimerName, number | Ratio>>,
-): Promise<void> {
-  return client.debugging(async () => {
-    for (const name of Object.keys(COMMON_TIMER_KEYS) as TimerName[]) {
-      const value = timers[name];
-      if (value !== undefined) await client.deposit(FIELDS[name].at, bytesOf(FIELDS[name], value));
-    }
-  });
 }

@@ -18,14 +18,19 @@ export interface NeighborGraph {
   readonly adjacencies: ReadonlyMap<Gateway, readonly Adjacency[]>;
 }
 
-export function expectedNeighbors(topology: Topology): NeighborGraph {
+/** What deposits have changed in the neighbor lists: for a gateway, whether it now lists each other gateway. */
+export type ListChanges = ReadonlyMap<string, ReadonlyMap<string, boolean>>;
+
+export function expectedNeighbors(topology: Topology, changes?: ListChanges): NeighborGraph {
   const attached = new Map<Net, Gateway[]>();
   for (const gateway of topology.gateways.values()) {
     for (const { net } of gateway.attachments) attached.set(net, [...(attached.get(net) ?? []), gateway]);
   }
   const adjacenciesOf = (from: Gateway): Adjacency[] =>
     from.attachments.flatMap(({ net }) =>
-      (attached.get(net) ?? []).filter((to) => maySend(from, to)).map((gateway) => ({ gateway, net })),
+      (attached.get(net) ?? [])
+        .filter((to) => maySend(from, to, changes))
+        .map((gateway) => ({ gateway, net })),
     );
   return {
     attached,
@@ -33,12 +38,14 @@ export function expectedNeighbors(topology: Topology): NeighborGraph {
   };
 }
 
-function maySend(from: Gateway, to: Gateway): boolean {
+function maySend(from: Gateway, to: Gateway, changes: ListChanges | undefined): boolean {
   if (from === to) return false;
-  const knowsIt = from.neighbors === undefined || from.neighbors.has(to.name);
+  const lists = (one: Gateway, other: Gateway): boolean =>
+    changes?.get(one.name)?.get(other.name) ?? one.neighbors?.has(other.name) ?? true;
+  const knowsIt = lists(from, to);
   if (!isRouting(from) || !isRouting(to)) return knowsIt;
   if (from.refuse.has(to.name) || to.refuse.has(from.name)) return false;
-  const isKnown = to.neighbors === undefined || to.neighbors.has(from.name);
+  const isKnown = lists(to, from);
   if (!crossesSystems(from, to) && supports(from, 'mutualNeighbors'))
     return knowsIt && isKnown && versionOf(from) === versionOf(to);
   // A gateway accepts an unknown gateway that speaks to it as a new neighbor (RFC 823 §4.4.6).

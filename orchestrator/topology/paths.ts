@@ -3,7 +3,7 @@
 import { itemAt } from '../../node/base/arrays';
 import type { Adjacency, Gateway, Net, Topology } from './common/topology';
 import { ExpectedAdvertisements } from './expected-advertisements';
-import { expectedNeighbors, isRouting } from './expected-neighbors';
+import { expectedNeighbors, isRouting, type ListChanges } from './expected-neighbors';
 
 /** What has failed at one moment. The object never changes: each new fault makes a new object. */
 export interface Failures {
@@ -11,6 +11,8 @@ export interface Failures {
   isAttached(node: string, net: string): boolean;
   /** Whether a fault separates these two nodes from each other on the net. */
   areSeparated(node: string, other: string, net: string): boolean;
+  /** They change who exchanges routes, but not what the gateways were configured to assume or to advertise. */
+  readonly listChanges?: ListChanges;
 }
 
 export const UNDAMAGED: Failures = { isAttached: () => true, areSeparated: () => false };
@@ -76,7 +78,10 @@ export class ShortestPaths {
   ) {
     this.layout = layouts.get(topology) ?? layoutOf(topology);
     layouts.set(topology, this.layout);
-    const { gateways, adjacencies } = this.layout;
+    const { gateways } = this.layout;
+    const adjacencies = failures.listChanges?.size
+      ? [...expectedNeighbors(topology, failures.listChanges).adjacencies.values()]
+      : this.layout.adjacencies;
     this.infinities = gateways.map(({ infinity }) => infinity);
     this.queue = gateways.map(() => 0);
     this.senders = gateways.map(() => []);

@@ -1,13 +1,18 @@
 // Examines and changes the memory of a running lab's gateway with the XNET debugger, by address or by name.
-import type { Ratio } from '../../../node/base/config';
-import { FIELDS, NEIGHBOR_FLAG, NEIGHBOR_KINDS, TABLES } from '../../../node/management/xnet/map';
+import { FIELDS, NEIGHBOR_FLAG, NEIGHBOR_KINDS, SETTINGS, TABLES } from '../../../node/management/xnet/map';
+import { parseVirtualRouter } from '../../../node/management/xnet/settings';
 import { formatAddress } from '../../../node/wire/address';
 import { InputError } from '../../base/errors';
-import { noSuch } from '../../base/wording';
+import { noSuch, quote } from '../../base/wording';
 import { formatExactDuration } from '../../input/quantity';
+import type { SourceLocation } from '../../input/source-location';
+import { checkDeposit, writeDeposit, type Deposit, type DepositKey } from '../../management/deposit';
+import { listedNeighbors } from '../../management/deposited';
 import { bytesOf, XnetClient } from '../../management/xnet';
 import type { Message } from '../../report/message';
-import { xnetIsOff } from '../../topology/references';
+import { supports } from '../../topology/protocols';
+import { describeVirtualRouter } from '../../topology/protocols/srip';
+import { References, xnetIsOff } from '../../topology/references';
 import { COMMON_TIMER_KEYS } from '../../topology/routing/timers';
 import { withGateway, type AttachedGateway } from './attached-gateway';
 import type { LabOptions } from './common/options';
@@ -22,12 +27,18 @@ const CONTROL_OPCODES = {
   'create-process': 'createProcess',
 } as const;
 
-/** A request with `data` or `value` writes it first, and then reads it back. */
+/** A `deposit`, or a request with `data`, writes first and then reads back. `location` has the deposit under `key`. */
 type MemoryRequest =
   | { readonly kind: 'bytes'; readonly at: number; readonly length: number; readonly data?: Buffer }
-  | { readonly kind: 'field'; readonly name: keyof typeof FIELDS; readonly value?: number | Ratio }
+  | { readonly kind: 'field'; readonly name: keyof typeof FIELDS }
+  | {
+      readonly kind: 'deposit';
+      readonly key: DepositKey;
+      readonly deposit: Deposit;
+      readonly location: SourceLocation;
+    }
   | { readonly kind: 'routes'; readonly net?: string }
-  | { readonly kind: 'neighbors' | 'interfaces' }
+  | { readonly kind: 'neighbors' | 'interfaces' | 'listed' | 'virtualRouter' }
   | { readonly kind: 'row'; readonly neighbor: string };
 
 export type XnetRequest =
@@ -43,12 +54,32 @@ export function sendXnetRequest(
 ): Promise<Message> {
   return withGateway(name, options, async (attached) => {
     if (!attached.gateway.xnet) throw new InputError(xnetIsOff(name));
+    checkRequest(request, attached);
     attached.requireRunning();
     const client = new XnetClient(attached.lab, attached.gateway.name, options.process);
     if (request.kind !== 'control') return client.debugging(() => accessMemory(client, attached, request));
     const { process } = await client.send(CONTROL_OPCODES[request.operation]);
     return { acknowledged: request.operation, process };
   });
+}
+
+function checkRequest(request: XnetRequest, { topology, gateway }: AttachedGateway): void {
+  if (request.kind === 'deposit') {
+    const { deposit, location } = request;
+    checkDeposit(deposit, gateway, { topology, references: new References(topology), location });
+    location.source.throwIfInvalid();
+  }
+  const name = request.kind === 'field' ? request.name : request.kind;
+  if (['update', 'listed', 'virtualRouter'].includes(name) && !supports(gateway, 'liveSettings'))
+    throw new InputError(
+      `${quote(gateway.name)} runs ${gateway.protocol}, and only a gateway of srip has "${name}"`,
+    );
+}
+
+/** The request that shows what a deposit has changed. */
+function readBack(key: DepositKey): MemoryRequest {
+  if (key === 'addNeighbor' || key === 'removeNeighbor') return { kind: 'listed' };
+  return key === 'virtualRouter' ? { kind: key } : { kind: 'field', name: key };
 }
 
 async function accessMemory(
@@ -62,10 +93,16 @@ async function accessMemory(
       return readBytes(client, request.at, request.length);
     case 'field': {
       const field = FIELDS[request.name];
-      if (request.value !== undefined) await client.deposit(field.at, bytesOf(field, request.value));
       const value = formatField(request.name, await client.number(field));
       return { at: formatMemoryAddress(field.at), [request.name]: value };
     }
+    case 'deposit':
+      await writeDeposit(client, request.deposit, attached.gateway);
+      return accessMemory(client, attached, readBack(request.key));
+    case 'listed':
+      return readListed(client, attached);
+    case 'virtualRouter':
+      return readVirtualRouter(client);
     case 'routes':
       return readRoutes(client, attached, request.net?.normalize());
     case 'neighbors':
@@ -92,7 +129,7 @@ async function readBytes(client: XnetClient, at: number, length: number): Promis
 /** Shows a timer parameter as it is written in a topology, and any other field as a number. */
 function formatField(name: keyof typeof FIELDS, value: number): string | number {
   if (name === 'down' || name === 'up') return `${value & 255}/${value >> 8}`;
-  return Object.hasOwn(COMMON_TIMER_KEYS, name) ? formatExactDuration(value) : value;
+  return name === 'update' || Object.hasOwn(COMMON_TIMER_KEYS, name) ? formatExactDuration(value) : value;
 }
 
 async function readRoutes(
@@ -109,6 +146,21 @@ async function readRoutes(
     via: via === 0 ? null : directory.station(via),
   }));
   return { routes: routes.filter(({ net }) => onlyNet === undefined || net === onlyNet) };
+}
+
+async function readListed(client: XnetClient, { directory }: AttachedGateway): Promise<Message> {
+  const listed = (await listedNeighbors(client)).map((address, index) => ({
+    at: formatMemoryAddress(TABLES.listed.at + index * TABLES.listed.bytes),
+    neighbor: directory.station(address),
+    address: formatAddress(address),
+  }));
+  return { listed };
+}
+
+async function readVirtualRouter(client: XnetClient): Promise<Message> {
+  const router = parseVirtualRouter(await client.examine(SETTINGS.virtualRouter));
+  const at = formatMemoryAddress(SETTINGS.virtualRouter.at);
+  return { at, ...(router ? describeVirtualRouter(router) : { virtualRouter: 'off' }) };
 }
 
 async function readInterfaces(client: XnetClient, { directory }: AttachedGateway): Promise<Message> {

@@ -14,7 +14,8 @@ import { describeFault } from '../../faults/registry';
 import type { AcquireOptions, LabProvider, OpenLab, OpenOptions, RunningLab } from '../../lab/backend';
 import { FaultController } from '../../lab/fault-controller';
 import { flowsIn } from '../../lab/traffic';
-import { changedTimers, XnetClient } from '../../management/xnet';
+import { changedSettings } from '../../management/deposited';
+import { XnetClient } from '../../management/xnet';
 import { RedisConnection } from '../../store/connection';
 import type { Topology } from '../../topology/common/topology';
 import { crossingMs } from '../../topology/timing';
@@ -143,13 +144,15 @@ export class AcquiredLab implements LabProvider {
   }
 
   private async checkDeposits(lab: DockerLab, effects: FaultEffects): Promise<void> {
-    for (const { name, xnet, timers } of this.target.topology.gateways.values()) {
+    const { topology } = this.target;
+    for (const gateway of topology.gateways.values()) {
+      const { name, xnet } = gateway;
       if (!xnet || !effects.isRunning(name)) continue;
       await lab.sample([name]);
-      const [timer] = Object.keys(await changedTimers(new XnetClient(lab, name), timers));
-      if (timer === undefined) continue;
+      const [changed] = await changedSettings(new XnetClient(lab, name), topology, gateway);
+      if (changed === undefined) continue;
       throw new InputError(
-        `in lab ${quote(this.handle.name)}, an XNET deposit has changed "timers.${timer}" of ${quote(name)}; deposit the topology's value, or restart the gateway`,
+        `in lab ${quote(this.handle.name)}, an XNET deposit has changed "${changed.key}" of ${quote(name)}; deposit the topology's value, or restart the gateway`,
       );
     }
   }

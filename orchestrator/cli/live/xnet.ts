@@ -4,16 +4,18 @@ import { EXIT, InputError } from '../../base/errors';
 import { noSuch, quote } from '../../base/wording';
 import { locationOfFlags } from '../../input/flags';
 import { fields, hexBytes, integer } from '../../input/schema';
+import { SourceLocation } from '../../input/source-location';
+import { parseYaml } from '../../input/yaml';
+import { DEPOSIT_KEYS, type DepositKey } from '../../management/deposit';
 import { XnetRefusedError } from '../../management/xnet';
 import { toJson } from '../../report/json';
 import { describeMessage } from '../../report/message';
-import { COMMON_TIMER_KEYS } from '../../topology/routing/timers';
 import { note, print } from '../common/io';
 import type { LabFlags } from './flags';
 
 const OPERATIONS = ['nop', 'debug', 'end-debug', 'examine', 'deposit', 'create-process'] as const;
 /** What `examine` can show besides the single fields. */
-const TABLE_NAMES = ['route', 'routes', 'neighbors', 'interfaces', 'row'];
+const TABLE_NAMES = ['route', 'routes', 'neighbors', 'interfaces', 'row', 'listed', 'virtualRouter'];
 const EXAMPLES = { examine: 'examine route east', deposit: 'deposit echo 1s' };
 
 export interface XnetFlags extends LabFlags {
@@ -69,12 +71,22 @@ function readAddressRequest(operation: 'examine' | 'deposit', at: number, argume
   return { kind: 'bytes', at, length, data };
 }
 
-function readDepositRequest(target: string, text: string | undefined): XnetRequest {
-  if (!Object.hasOwn(COMMON_TIMER_KEYS, target))
-    throw new InputError(noSuch('parameter', target, Object.keys(COMMON_TIMER_KEYS)));
-  const name = target as keyof typeof COMMON_TIMER_KEYS;
-  const location = locationOfFlags(`xnet deposit ${name}`, { [name]: text }, [name]);
-  return { kind: 'field', name, value: location.require(fields(COMMON_TIMER_KEYS))[name] ?? 0 };
+function readDepositRequest(target: string, text = ''): XnetRequest {
+  if (!Object.hasOwn(DEPOSIT_KEYS, target))
+    throw new InputError(noSuch('parameter', target, Object.keys(DEPOSIT_KEYS)));
+  const key = target as DepositKey;
+  const command = `xnet deposit ${key}`;
+  // The virtual router's value is a map, which is written in YAML.
+  const location =
+    key === 'virtualRouter'
+      ? underKey(key, parseYaml(text, command))
+      : locationOfFlags(command, { [key]: text }, [key]);
+  return { kind: 'deposit', key, deposit: location.require(fields(DEPOSIT_KEYS)), location };
+}
+
+/** A map whose only key has this value. */
+function underKey(key: string, { source, value }: SourceLocation): SourceLocation {
+  return new SourceLocation(source, { value: new Map([[key, value]]), offset: 0 });
 }
 
 function readExamineRequest(target: string, argument: string | undefined): XnetRequest {
@@ -87,6 +99,7 @@ function readExamineRequest(target: string, argument: string | undefined): XnetR
   }
   if (argument !== undefined)
     throw new InputError(`xnet examine ${target}: ${quote(argument)} is one word too many`);
+  if (target === 'listed' || target === 'virtualRouter') return { kind: target };
   if (target === 'routes' || target === 'neighbors' || target === 'interfaces') return { kind: target };
   return { kind: 'field', name: target as keyof typeof FIELDS };
 }

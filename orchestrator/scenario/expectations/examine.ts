@@ -12,7 +12,7 @@ import type { Session } from '../common/session';
 import type { Verdict } from '../common/verdict';
 import { gatewayCondition } from '../judging/routing-condition';
 
-const TIMERS = ['echo', 'retransmit', 'spacing'] as const;
+const TIMERS = ['echo', 'retransmit', 'spacing', 'update'] as const;
 
 const schema = fields({
   node: name.describe('The gateway.'),
@@ -23,6 +23,9 @@ const schema = fields({
   spacing: durationBound
     .optional()
     .describe("A bound on the minimum time between the gateway's new updates."),
+  update: durationBound
+    .optional()
+    .describe('Under srip: a bound on the time between two transmissions of the table.'),
   route: name.optional().describe('A net to which the gateway has to have a route.'),
   distance: countBound
     .optional()
@@ -33,17 +36,19 @@ type Args = z.output<typeof schema>;
 export const examine: ConditionKind<Args> = {
   help: "A gateway's timers and one of its routes, read with the XNET debugger, meet the bounds.",
   schema,
-  check(args, { references, location }) {
+  check(args, { topology, references, location }) {
     if (args.route !== undefined) references.net(args.route, location.at('route'));
     else if (args.distance) refuseKey(location, 'distance', 'needs a "route"');
     else if (TIMERS.every((timer) => !args[timer]))
       location.report(`"examine" needs one of ${TIMERS.join(', ')}, route`);
     references.gatewayWithXnet(args.node, location.at('node'));
+    if (args.update && topology.gateways.has(args.node))
+      references.gatewayWith(args.node, 'liveSettings', 'has "update"', location.at('update'));
   },
   describe: ({ node }) => node,
-  expected: ({ echo, retransmit, spacing, route, distance }) =>
+  expected: ({ echo, retransmit, spacing, update, route, distance }) =>
     [
-      describeBounds({ echo, retransmit, spacing }),
+      describeBounds({ echo, retransmit, spacing, update }),
       route && `a route to ${route}`,
       describeBounds({ distance }),
     ]

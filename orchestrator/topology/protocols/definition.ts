@@ -16,6 +16,8 @@ export type ProtocolFeature =
   | 'netsBehindAreAttached'
   /** Its updates list the sender's next hops for each net. */
   | 'updatesListNextHops'
+  /** XNET can change its update interval, its neighbor list and its virtual router while it runs. */
+  | 'liveSettings'
   /** It learns no neighbors. Two gateways are neighbors only if each lists the other, and their versions are equal. */
   | 'mutualNeighbors';
 

@@ -3,7 +3,8 @@ import { messageOf } from '../../../../node/platform/system';
 import type { FaultSnapshot } from '../../../faults/active-faults';
 import type { NodeState } from '../../../faults/effects';
 import { endFlows, endPings, flowsIn } from '../../../lab/traffic';
-import { changedTimers, depositTimers, XnetClient } from '../../../management/xnet';
+import { undoDeposits } from '../../../management/deposited';
+import { XnetClient } from '../../../management/xnet';
 import type { Topology } from '../../../topology/common/topology';
 import { inParallel } from '../engine/concurrency';
 import type { AttachedScenario } from './fault-record';
@@ -65,10 +66,8 @@ export async function endScenarioActivity(
     if (isIn('pingers', node)) await endPings(lab, node);
     if (isIn('execNodes', node)) await lab.exec(node, ['sh', '-c', KILL_MARKED, 'sh', execMark]).outcome;
     const gateway = topology.gateways.get(node);
-    if (gateway?.xnet && isIn('xnetNodes', node)) {
-      const client = new XnetClient(lab, node);
-      await depositTimers(client, await changedTimers(client, gateway.timers));
-    }
+    if (gateway?.xnet && isIn('xnetNodes', node))
+      await undoDeposits(new XnetClient(lab, node), topology, gateway);
   };
   const lists = ['senders', 'pingers', 'execNodes', 'xnetNodes'] as const;
   const nodes = [...topology.nodes.keys()].filter(
