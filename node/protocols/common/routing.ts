@@ -7,6 +7,7 @@ import type { Address, Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
 import type { Datagram } from '../../wire/ip';
 import type { NodeEvent, RouteReport } from '../../wire/report';
+import type { Lies } from './lies';
 import type { PluginLoader } from './loaded-plugin';
 import type { RouteTable } from './route-table';
 import type { RoutingSettings } from './settings';
@@ -97,6 +98,8 @@ export interface Routing extends Timed {
   inspect?(datagram: Datagram, iface: number): Datagram;
   /** Sets the neighbors with which this gateway has ceased (the `cease` fault). */
   setCeased?(neighbors: readonly Address[], nowMs: number): void;
+  /** Sets the false distances that this gateway advertises (the `lie` fault). Its own routes do not use them. */
+  setLies?(lies: Lies, nowMs: number): void;
   /** Reports what an impairment did to a datagram that the gateway sent. */
   onFate?(to: Address, bytes: Buffer, fate: Fate): void;
   /** The values of the counters that the protocol declares in `neighborCounters`. */

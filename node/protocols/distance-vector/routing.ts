@@ -12,6 +12,7 @@ import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { DistanceGroup, Ggp, RoutingUpdate } from '../../wire/ggp';
 import { PROTOCOL } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
+import { NO_LIES, withLies, type Lies } from '../common/lies';
 import { assumedRows } from '../common/non-routing';
 import { Polling } from '../common/polling';
 import type { RouteTable } from '../common/route-table';
@@ -34,6 +35,7 @@ export class DistanceVectorRouting<Computation extends RouteComputation = RouteC
   private readonly nonRoutingUpdates: ReadonlyMap<Address, readonly DistanceGroup[]>;
   /** The neighbors in other autonomous systems, which speak EGP and not GGP. */
   private readonly exteriorNeighbors: ReadonlySet<Address>;
+  private lies = NO_LIES;
   protected changeListener: ((nowMs: number) => void) | undefined;
 
   constructor(
@@ -146,6 +148,11 @@ export class DistanceVectorRouting<Computation extends RouteComputation = RouteC
     this.polling.setReady(iface, ready, nowMs);
   }
 
+  setLies(lies: Lies, nowMs: number): void {
+    this.lies = lies;
+    this.exchange.onChange(nowMs);
+  }
+
   onTime(nowMs: number): void {
     this.polling.onTime(nowMs);
     this.exchange.onTime(nowMs);
@@ -216,7 +223,8 @@ export class DistanceVectorRouting<Computation extends RouteComputation = RouteC
   // Sending. A generation overrides the protected methods where it differs from RFC 823.
 
   protected updateFor(neighbor: Address): Groups {
-    return this.computation.updateFor(neighbor);
+    const update = this.computation.updateFor(neighbor);
+    return this.lies.size === 0 ? update : withLies(update, this.lies);
   }
 
   protected poll(address: Address, kind: 'interface' | 'neighbor'): void {

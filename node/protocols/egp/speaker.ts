@@ -4,6 +4,7 @@ import { earliest, type Timed } from '../../base/time';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import type { DistanceGroup } from '../../wire/ggp';
 import type { Datagram } from '../../wire/ip';
+import { NO_LIES, type Lies } from '../common/lies';
 import { MAX_NETS, type Redistribution, type RoutingContext } from '../common/routing';
 import { EGP_ERROR, emitEgp, isEgpError, parseEgp, UNREACHABLE, type Egp, type EgpBody } from './codec';
 import { EgpNeighbor, type EgpState } from './neighbor';
@@ -27,6 +28,7 @@ export class EgpSpeaker implements Timed {
   private readonly realNets: ReadonlySet<Net> | undefined;
   /** When to check whether a change in the table calls for an unsolicited update. */
   private checkChangesMs = Infinity;
+  private lies = NO_LIES;
 
   constructor(
     private readonly config: ExteriorConfig,
@@ -57,6 +59,12 @@ export class EgpSpeaker implements Timed {
 
   leave(nowMs: number): void {
     for (const { neighbor } of this.peers.values()) neighbor.leave(nowMs);
+  }
+
+  /** The `lie` fault. It also covers the nets that the gateway would withhold. */
+  setLies(lies: Lies, nowMs: number): void {
+    this.lies = lies;
+    this.checkChangesMs = nowMs;
   }
 
   onInterfaceFailed(net: Net, nowMs: number): void {
@@ -141,7 +149,7 @@ export class EgpSpeaker implements Timed {
     const known = this.interior
       .nets()
       .filter(({ net }) => !withheld.has(net) && (this.realNets?.has(net) ?? true));
-    return groupByDistance(
+    const distances = new Map(
       known.map(({ net, distance, via }) => [
         net,
         via.some((hop) => this.names.get(hop) === this.names.get(address))
@@ -149,6 +157,8 @@ export class EgpSpeaker implements Timed {
           : (distance ?? UNREACHABLE),
       ]),
     );
+    for (const [net, distance] of this.lies) distances.set(net, Math.min(distance, UNREACHABLE));
+    return groupByDistance([...distances]);
   }
 }
 

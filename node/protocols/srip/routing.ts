@@ -6,6 +6,7 @@ import { netOf, toAddress, type Address, type Net } from '../../wire/address';
 import { IP_HEADER_BYTES, parseDatagram, PROTOCOL } from '../../wire/ip';
 import type { RouteReport } from '../../wire/report';
 import { EchoTimer } from '../common/connectivity';
+import { NO_LIES, type Lies } from '../common/lies';
 import { assumedRows } from '../common/non-routing';
 import { Polling } from '../common/polling';
 import {
@@ -38,6 +39,7 @@ export class SripRouting implements Routing {
   private readonly virtualRouter: VirtualRouter;
   private readonly helloTimer: EchoTimer;
   private nextUpdateMs: number;
+  private lies = NO_LIES;
   private ceased: readonly Address[] = [];
 
   constructor(
@@ -104,6 +106,10 @@ export class SripRouting implements Routing {
     this.redistribution?.afterEvent(nowMs);
   }
 
+  setLies(lies: Lies): void {
+    this.lies = lies;
+  }
+
   onTime(nowMs: number): void {
     const { table, neighbors } = this;
     this.polling.onTime(nowMs);
@@ -115,7 +121,8 @@ export class SripRouting implements Routing {
     if (nowMs < this.nextUpdateMs) return;
     this.nextUpdateMs = nowMs + this.settings.updateMs;
     this.mergeAssumed();
-    for (const [address, neighbor] of neighbors) neighbor.update(() => table.entriesFor(address), nowMs);
+    for (const [address, neighbor] of neighbors)
+      neighbor.update(() => table.entriesFor(address, this.lies), nowMs);
   }
 
   nextDeadline(): number {

@@ -1,5 +1,6 @@
 import { netOf, type Address, type Net } from '../../wire/address';
 import type { RouteReport } from '../../wire/report';
+import { NO_LIES, type Lies } from '../common/lies';
 import { MAX_NETS, type KnownNet } from '../common/routing';
 import { UNREACHABLE, type TableEntry } from './codec';
 
@@ -48,8 +49,11 @@ export class RoutingTable {
   }
 
   /** Split horizon with poison reverse: a net that we reach through a neighbor is advertised to it as unreachable. */
-  entriesFor(neighbor: Address): TableEntry[] {
-    return [...this.byNet].map(([destination, { hops, nextHop }]) => ({
+  entriesFor(neighbor: Address, lies: Lies = NO_LIES): TableEntry[] {
+    const advertised = new Map(this.byNet);
+    // A lie has no next hop, so every neighbor is told it.
+    for (const [net, hops] of lies) advertised.set(net, { hops, nextHop: undefined });
+    return [...advertised].map(([destination, { hops, nextHop }]) => ({
       destination,
       hops: nextHop === neighbor || hops >= this.infinity ? UNREACHABLE : hops,
       nextHop: nextHop ?? 0,

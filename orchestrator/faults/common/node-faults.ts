@@ -22,6 +22,8 @@ export interface AttachmentFaults {
 export interface NodeFaults {
   /** By the net's name. */
   readonly attachments?: ReadonlyMap<string, AttachmentFaults>;
+  /** The false distance that the gateway advertises, by the net's name. */
+  readonly lies?: ReadonlyMap<string, number>;
   readonly isOff?: boolean;
   readonly isPaused?: boolean;
   /** True if at least one of the node's pauses has no `for`, so that the node will not resume by itself. */
@@ -33,6 +35,7 @@ export function addNodeFaults(one: NodeFaults, other: NodeFaults): NodeFaults {
     attachments: addOptional(one.attachments, other.attachments, (a, b) =>
       addMaps(a, b, addAttachmentFaults),
     ),
+    lies: addOptional(one.lies, other.lies, (a, b) => addMaps(a, b, Math.min)),
     isOff: one.isOff || other.isOff,
     isPaused: one.isPaused || other.isPaused,
     isPausedIndefinitely: one.isPausedIndefinitely || other.isPausedIndefinitely,
