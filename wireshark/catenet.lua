@@ -238,11 +238,15 @@ protocol("flow", "Catenet Flow", 253, {
   checksum = hex(16, "Checksum"),
   id = u16("Flow"),
   seq = u32("Sequence number"),
+  held_back = plain("uint64")("Held back by source quench (microseconds)"),
   padding = bytes("Padding"),
 }, function(r)
   r:checksum()
   r:say("Flow " .. r:uint("id", 2))
   r:say(" seq=" .. r:uint("seq", 4))
+  if r.tvb:len() >= r.at + 6 and r:peek(0, 6):uint64():tonumber() > 0 then
+    r.tree:add(r.fields.held_back, r:take(6))
+  end
   r:rest("padding")
 end)
 

@@ -140,6 +140,10 @@ export class Endpoint implements Timed {
     if (message === undefined) return false;
     const { error, gateway, destination, quoted } = message;
     this.context.counters[`ggp.${error}`]++;
+    if (error === 'sourceQuench') {
+      // IEN 109 §11 asks for less traffic to one destination, and IEN 30's step 14 for less to a whole net.
+      this.traffic.onQuench((to) => (quoted ? to === destination : netOf(to) === netOf(destination)), nowMs);
+    }
     if (gateway !== undefined) this.context.onRedirect?.(destination, quoted && datagram.source, gateway);
     else if (quoted) this.traffic.onAnswer({ kind: 'error', error, quoted }, datagram.source, nowMs);
     return true;
@@ -175,6 +179,8 @@ export class Endpoint implements Timed {
         break;
       case 'error':
         context.counters[`icmp.${message.error}`]++;
+        if (message.error === 'sourceQuench')
+          this.traffic.onQuench((to) => to === destinationQuotedIn(message), nowMs);
         // A redirect is not a failure: the gateway has still forwarded the datagram.
         if (message.error !== 'redirect') this.traffic.onAnswer(message, source, nowMs);
         else if (netOf(source) === netOf(destination))

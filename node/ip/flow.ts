@@ -1,8 +1,5 @@
 import { getOrCreate } from '../base/maps';
-import type { Timed } from '../base/time';
-import type { SendCommand } from '../wire/command';
-import type { MarkReport, SinkReport, SourceReport } from '../wire/report';
-import { Pacer } from './pacer';
+import type { MarkReport, SinkReport } from '../wire/report';
 
 /**
  * To detect duplicates, a sink stores one bit for each of the last four million sequence numbers. That is more than the
@@ -10,35 +7,6 @@ import { Pacer } from './pacer';
  */
 const PAGE_BITS = 4096;
 const MAX_PAGES = 1024;
-
-/** The sending end of a flow. */
-export class FlowSource implements Timed {
-  private readonly pacer: Pacer;
-
-  constructor(
-    private readonly command: SendCommand,
-    private readonly send: (sequenceNumber: number) => void,
-    nowMs: number,
-  ) {
-    this.pacer = new Pacer(command.count, command.intervalMs, nowMs);
-  }
-
-  onTime(nowMs: number): void {
-    this.pacer.sendDue(nowMs, this.send);
-  }
-
-  nextDeadline(): number {
-    return this.pacer.deadline;
-  }
-
-  end(): void {
-    this.pacer.end();
-  }
-
-  report(): SourceReport {
-    return { id: this.command.id, sent: this.pacer.sent, finished: this.pacer.finished };
-  }
-}
 
 /**
  * The receiving end of a flow. It counts received, duplicated and reordered datagrams, and measures the gaps between
@@ -54,7 +22,7 @@ export class FlowSink {
     this.stats = { id, ...counts, lowest: first, highest: first, firstAtMs: nowMs, lastAtMs: nowMs };
   }
 
-  onDatagram(sequenceNumber: number, nowMs: number): void {
+  onDatagram(sequenceNumber: number, nowMs: number, heldBackMs?: number): void {
     const { stats } = this;
     const page = getOrCreate(this.seen, Math.floor(sequenceNumber / PAGE_BITS), MAX_PAGES, () =>
       Buffer.alloc(PAGE_BITS / 8),
@@ -70,6 +38,12 @@ export class FlowSink {
     if (sequenceNumber < stats.highest) stats.reordered++;
     stats.lowest = Math.min(stats.lowest, sequenceNumber);
     stats.highest = Math.max(stats.highest, sequenceNumber);
+    if (heldBackMs !== undefined) stats.lowestHeldBackMs ??= 0;
+    if (stats.lowestHeldBackMs !== undefined) {
+      if (sequenceNumber === stats.lowest) stats.lowestHeldBackMs = heldBackMs ?? 0;
+      // A later datagram is never held back less than an earlier one.
+      stats.highestHeldBackMs = Math.max(stats.highestHeldBackMs ?? 0, heldBackMs ?? 0);
+    }
     stats.longestGapMs = Math.max(stats.longestGapMs, nowMs - stats.lastAtMs);
     stats.lastAtMs = nowMs;
   }

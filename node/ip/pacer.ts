@@ -4,6 +4,7 @@ const MAX_BURST = 100;
 /** Schedules `count` numbered datagrams, one in each interval. */
 export class Pacer {
   private next = 0;
+  private heldBackMicroseconds = 0;
 
   constructor(
     private count: number,
@@ -20,7 +21,17 @@ export class Pacer {
   }
 
   get deadline(): number {
-    return this.finished ? Infinity : this.startMs + this.next * this.intervalMs;
+    return this.finished ? Infinity : this.startMs + this.next * this.intervalMs + this.heldBackMs;
+  }
+
+  /** The sum of all postponements. It is a whole number of microseconds, as a flow's datagram carries it. */
+  get heldBackMs(): number {
+    return this.heldBackMicroseconds / 1000;
+  }
+
+  /** Makes all the remaining datagrams later by this time. */
+  postpone(ms: number): void {
+    if (ms > 0) this.heldBackMicroseconds += Math.round(ms * 1000);
   }
 
   end(): void {

@@ -1,53 +1,26 @@
 import { getOrCreate } from '../base/maps';
 import { earliest, type Timed } from '../base/time';
-import { netOf, type Address } from '../wire/address';
-import type { Command, SendCommand } from '../wire/command';
-import { emitFlow, FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
+import type { Address } from '../wire/address';
+import type { Command } from '../wire/command';
+import { FLOW_HEADER_BYTES, LONG_FLOW_HEADER_BYTES, parseFlow } from '../wire/flow';
 import { emitIcmp, type IcmpErrorMessage, type IcmpQuery } from '../wire/icmp';
-import { emitDebuggingAid, IEN30_HEADER, type DebuggingAid } from '../wire/ien30';
-import { emitDatagram, PROTOCOL, type OutgoingDatagram } from '../wire/ip';
+import { IEN30_HEADER, type DebuggingAid } from '../wire/ien30';
+import { PROTOCOL } from '../wire/ip';
 import type { Report } from '../wire/report';
 import { Echoes } from './echoes';
-import { FlowSink, FlowSource } from './flow';
+import { FlowSink } from './flow';
+import { FlowSource } from './flow-source';
+import type { OwnDatagram } from './own-datagram';
 import { Ping } from './ping';
 import { emitTrace, Traces } from './traces';
+
+export { emitOwnDatagram, type OwnDatagram } from './own-datagram';
 
 /** How many flows and series of pings a node remembers. A further one replaces the oldest. */
 export const MAX_FLOWS = 1000;
 const MAX_PINGS = 16;
 
 type TrafficCommand = Exclude<Command, { kind: 'faults' | 'silence' }>;
-
-/**
- * A datagram that the node originates. Without a `source`, it gets the address of the outgoing interface.
- * Without an `identification`, it gets the node's next one.
- */
-export type OwnDatagram = Omit<
-  OutgoingDatagram,
-  'source' | 'moreFragments' | 'fragmentOffset' | 'typeOfService'
-> & {
-  readonly source?: Address;
-  /** The datagram goes into the urgent output queue. */
-  readonly urgent?: boolean;
-  /** For an information request: if the destination is on the outgoing net, both addresses get zero as their net. */
-  readonly onThisNet?: boolean;
-};
-
-/** Encodes a datagram that leaves through the interface with the address `own`. */
-export function emitOwnDatagram(datagram: OwnDatagram, own: Address, identification: number): Buffer {
-  const { source = own, destination, onThisNet, protocol, payload, ttl, dontFragment, options } = datagram;
-  const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
-  return emitDatagram({
-    source: source - net,
-    destination: destination - net,
-    protocol,
-    payload,
-    ttl,
-    identification,
-    dontFragment,
-    options,
-  });
-}
 
 /** The pings and flows that a node has been commanded to send, and the flows that it receives. */
 export class Traffic implements Timed {
@@ -80,11 +53,9 @@ export class Traffic implements Timed {
         this.send({ ...IEN30_HEADER, destination: command.to, payload });
         break;
       }
-      case 'send': {
-        const send = (sequenceNumber: number): boolean => this.send(datagramOf(command, sequenceNumber));
-        getOrCreate(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, send, nowMs));
+      case 'send':
+        getOrCreate(this.sources, command.id, MAX_FLOWS, () => new FlowSource(command, this.send, nowMs));
         break;
-      }
       case 'echo':
         this.echoes.start(command.id, command.size, this.echoSender(command.to, command.ttl), nowMs);
         break;
@@ -106,14 +77,21 @@ export class Traffic implements Timed {
     this.updateDeadline();
   }
 
+  /** Slows the flows that obey source quench. `isAbout` tells whether this one concerns a destination. */
+  onQuench(isAbout: (destination: Address) => boolean, nowMs: number): void {
+    for (const source of this.sources.values()) source.onQuench(isAbout, nowMs);
+    this.updateDeadline();
+  }
+
   /** Returns false if the payload is damaged. */
   onFlowDatagram(payload: Buffer, nowMs: number): boolean {
     const parsed = parseFlow(payload);
     if (!parsed.ok) return false;
-    const { id, sequenceNumber } = parsed.value;
+    const { id, sequenceNumber, heldBackMs } = parsed.value;
     getOrCreate(this.sinks, id, MAX_FLOWS, () => new FlowSink(id, sequenceNumber, nowMs)).onDatagram(
       sequenceNumber,
       nowMs,
+      heldBackMs,
     );
     return true;
   }
@@ -121,7 +99,13 @@ export class Traffic implements Timed {
   /** Handles a trace or a source-addressed message that has reached its destination. Returns false if it is damaged. */
   onDebuggingAid(aid: DebuggingAid, nowMs: number): boolean {
     if (aid.kind === 'trace') return this.traces.add(aid);
-    return aid.nextAt === undefined && this.onFlowDatagram(aid.passed.subarray(0, FLOW_HEADER_BYTES), nowMs);
+    // Nothing marks where the flow's data ends and the addresses begin, so the checksum tells which header it has.
+    return (
+      aid.nextAt === undefined &&
+      [LONG_FLOW_HEADER_BYTES, FLOW_HEADER_BYTES].some((bytes) =>
+        this.onFlowDatagram(aid.passed.subarray(0, bytes), nowMs),
+      )
+    );
   }
 
   onTime(nowMs: number): void {
@@ -157,41 +141,4 @@ export class Traffic implements Timed {
   private updateDeadline(): void {
     this.dueMs = Math.min(earliest(this.pings.values()), earliest(this.sources.values()));
   }
-}
-
-function datagramOf(command: SendCommand, sequenceNumber: number): OwnDatagram {
-  const { id, to: destination, size, ttl, dontFragment, protocol, information } = command;
-  const options = command.options.length > 0 ? Buffer.from(command.options) : undefined;
-  if (command.addressed.length > 0) {
-    const payload = emitDebuggingAid(
-      'source-addressed',
-      emitFlow({ id, sequenceNumber }, size),
-      command.addressed,
-    );
-    return { ...IEN30_HEADER, destination, ttl, payload };
-  }
-  if (!information)
-    return {
-      destination,
-      ttl,
-      dontFragment,
-      options,
-      protocol,
-      payload: emitFlow({ id, sequenceNumber }, size),
-    };
-  const request = {
-    kind: 'information',
-    identifier: id,
-    sequenceNumber: sequenceNumber & 0xffff,
-    data: Buffer.alloc(0),
-  } as const;
-  return {
-    destination,
-    ttl,
-    dontFragment,
-    options,
-    protocol: PROTOCOL.icmp,
-    payload: emitIcmp(request),
-    onThisNet: options === undefined,
-  };
 }

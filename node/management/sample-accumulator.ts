@@ -214,8 +214,11 @@ function joinSinks(earlier: readonly SinkReport[], later: readonly SinkReport[])
 
 /** Joins a flow's statistics from two runs of its receiver. The time that the receiver was down counts as a gap. */
 function joinSink(before: SinkReport, after: SinkReport): SinkReport {
+  const highestHeldBackMs = Math.max(before.highestHeldBackMs ?? 0, after.highestHeldBackMs ?? 0);
+  const { lowestHeldBackMs = 0 } = before.lowest <= after.lowest ? before : after;
   return {
     id: after.id,
+    ...(highestHeldBackMs > 0 && { lowestHeldBackMs, highestHeldBackMs }),
     received: before.received + after.received,
     duplicated: before.duplicated + after.duplicated,
     reordered: before.reordered + after.reordered,

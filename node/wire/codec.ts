@@ -172,7 +172,12 @@ export function rest<T>(item: Codec<T>): Codec<readonly T[]> {
 
 /** An optional field at the end of a message. If the message ends before the field, it has the value `absent`. */
 export function orElse<T>(codec: Codec<T>, absent: T): Codec<T> {
-  return { ...codec, read: (cursor) => (cursor.at < cursor.bytes.length ? codec.read(cursor) : absent) };
+  return {
+    ...codec,
+    read: (cursor) => (cursor.at < cursor.bytes.length ? codec.read(cursor) : absent),
+    // A command reaches the monitor as JSON, in which an earlier version of catenet leaves the field out.
+    write: (writer, value) => codec.write(writer, value ?? absent),
+  };
 }
 
 /** The fields, in the order given. */

@@ -94,6 +94,8 @@ export const COMMAND = union({
     information: orElse(flag, false),
     /** For a flow that is sent in IEN 30's source-addressed messages: the addresses that follow `to`. */
     addressed: orElse(list(u32, u8), []),
+    /** If true, the flow slows down on source quench. */
+    quench: orElse(flag, false),
   }),
   echo: struct({ id: u16, to: u32, size, ttl: between(u8, 1, 255) }),
   /**

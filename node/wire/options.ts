@@ -57,6 +57,18 @@ export function readOptions({ bytes, headerBytes }: Datagram): Options {
   return { route, copied };
 }
 
+/** The addresses that a datagram's source route has yet to visit. */
+export function addressesAhead(datagram: Datagram): Address[] {
+  const options = readOptions(datagram);
+  const route = options.problemAt === undefined ? options.route : undefined;
+  if (route?.nextAt === undefined) return [];
+  const { nextAt, pointerAt } = route;
+  const endAt = pointerAt - 2 + datagram.bytes.readUInt8(pointerAt - 1);
+  return Array.from({ length: (endAt - nextAt) / 4 }, (_, at) =>
+    datagram.bytes.readUInt32BE(nextAt + 4 * at),
+  );
+}
+
 /**
  * Builds a source route from the addresses that follow the header's destination. A NOP before the option aligns them.
  */

@@ -1,5 +1,19 @@
 // This project's extension of HMP: the whole state of a node at one instant. docs/reference/hmp.md gives the layout.
-import { f64, flag, list, oneOf, orElse, struct, text, u16, u32, u64, u8, type ValueOf } from './codec';
+import {
+  f64,
+  flag,
+  list,
+  oneOf,
+  orElse,
+  struct,
+  text,
+  u16,
+  u32,
+  u64,
+  u8,
+  type Codec,
+  type ValueOf,
+} from './codec';
 
 const counters = list(struct({ name: text, value: u64 }));
 const peer = struct({ address: u32, state: text, counters });
@@ -25,6 +39,10 @@ const sink = struct({
   lastAtMs: f64,
   longestGapMs: f64,
 });
+/** What is added to the entry of a flow that obeys source quench. `heldBackMs` is that of its latest datagram. */
+const slowedSource = struct({ id: u32, intervalMs: f64, heldBackMs: f64 });
+/** How long the datagrams numbered `lowest` and `highest` were held back. */
+const slowedSink = struct({ id: u32, lowestHeldBackMs: f64, highestHeldBackMs: f64 });
 /** `outcome` is `waiting`, `unsent`, `reply`, or the name of an ICMP error. */
 const echo = struct({ id: u16, outcome: text, from: u32, rttMs: f64 });
 /** `beyond` counts the received datagrams of a flow whose sequence number is `reached` or higher. */
@@ -59,7 +77,7 @@ export const MAX_EVENTS = 16;
 /** The timing of a node in the simulator, which does not need any. */
 export const NO_TIMING = { faultsMs: 0, olderMs: 0, changes: [], stalls: [] } as const;
 
-export const REPORT = struct({
+const LAYOUT = struct({
   /** Differs from one run of the node to the next, so that even a very short restart is detected. */
   bootId: u32,
   phase: oneOf('waiting', 'running', 'stopping'),
@@ -80,14 +98,51 @@ export const REPORT = struct({
   matrix: list(struct({ source: u32, destination: u32, protocol: u8, there: f64, back: f64 })),
   traces: list(trace),
   timing: orElse(timing, NO_TIMING),
+  slowedSources: orElse(list(slowedSource), []),
+  slowedSinks: orElse(list(slowedSink), []),
 });
 
-export type Report = ValueOf<typeof REPORT>;
+export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | 'slowedSinks'> {
+  readonly sources: readonly SourceReport[];
+  readonly sinks: readonly SinkReport[];
+}
+
+/** Only the end of the layout can grow, so what a slowed flow has in addition travels there, apart from its entry. */
+export const REPORT: Codec<Report> = {
+  read(cursor) {
+    const { slowedSources, slowedSinks, ...report } = LAYOUT.read(cursor);
+    return {
+      ...report,
+      sources: joinById(report.sources, slowedSources),
+      sinks: joinById(report.sinks, slowedSinks),
+    };
+  },
+  write: (writer, report) =>
+    LAYOUT.write(writer, {
+      ...report,
+      slowedSources: report.sources.flatMap(({ id, intervalMs, heldBackMs = 0 }) =>
+        intervalMs === undefined ? [] : { id, intervalMs, heldBackMs },
+      ),
+      slowedSinks: report.sinks.flatMap(({ id, lowestHeldBackMs = 0, highestHeldBackMs }) =>
+        highestHeldBackMs === undefined ? [] : { id, lowestHeldBackMs, highestHeldBackMs },
+      ),
+    }),
+};
+
+function joinById<T extends { id: number }>(
+  entries: readonly T[],
+  additions: readonly { id: number }[],
+): readonly T[] {
+  if (additions.length === 0) return entries;
+  const byId = new Map(additions.map((addition) => [addition.id, addition]));
+  return entries.map((entry) => ({ ...entry, ...byId.get(entry.id) }));
+}
+
 export type CounterList = ValueOf<typeof counters>;
 export type RouteReport = ValueOf<typeof route>;
 export type PingReport = ValueOf<typeof ping>;
-export type SourceReport = ValueOf<typeof source>;
-export type SinkReport = ValueOf<typeof sink>;
+export type SourceReport = ValueOf<typeof source> & Partial<ValueOf<typeof slowedSource>>;
+export type SinkReport = ValueOf<typeof sink> & Partial<ValueOf<typeof slowedSink>>;
 export type EchoReport = ValueOf<typeof echo>;
 export type MarkReport = ValueOf<typeof mark>;
 export type TraceReport = ValueOf<typeof trace>;

@@ -64,6 +64,10 @@ interface TopologyKeys {
            */
           recovery?: string;
           /**
+           * Under ien30: the minimum time between two net unreachable messages, and between two source quenches.
+           */
+          errorInterval?: string;
+          /**
            * Under ien196: how long a gateway waits after it has sent an update.
            */
           hold?: string;
@@ -265,6 +269,10 @@ interface TopologyKeys {
              * Under ien109, ien30 and ien196: how long a neighbor that was down has to keep answering before it counts as up.
              */
             recovery?: string;
+            /**
+             * Under ien30: the minimum time between two net unreachable messages, and between two source quenches.
+             */
+            errorInterval?: string;
             /**
              * Under ien196: how long a gateway waits after it has sent an update.
              */
@@ -611,6 +619,10 @@ interface StepKeys {
      * Sends ICMP information requests instead of numbered datagrams.
      */
     information?: boolean;
+    /**
+     * Makes the flow slow down on source quench, and return to its interval when the quenches stop.
+     */
+    quench?: boolean;
   };
   /**
    * Runs a command on a node. It needs a backend that runs real programs, such as docker.

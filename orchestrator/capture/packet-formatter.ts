@@ -17,6 +17,7 @@ import { isFragment, parseDatagram, PROTOCOL, type Datagram } from '../../node/w
 import type { CapturedPacket } from '../../node/wire/tap';
 import { fromEntry } from '../../node/wire/traps';
 import { OPCODE, parseXnet } from '../../node/wire/xnet';
+import { formatDuration } from '../input/quantity';
 import type { Topology } from '../topology/common/topology';
 
 /** The name under which a table of constants has this value. */
@@ -56,7 +57,8 @@ export class PacketFormatter {
         return describeParsed(
           'flow',
           parseFlow(payload),
-          (flow) => `${flow.id} #${flow.sequenceNumber}, ${size}`,
+          ({ id, sequenceNumber, heldBackMs }) =>
+            `${id} #${sequenceNumber}, ${size}${heldBackMs ? `, held back ${formatDuration(heldBackMs)}` : ''}`,
         );
       default:
         return this.describeRouting(datagram, source, destination) ?? `protocol ${protocol}, ${size}`;

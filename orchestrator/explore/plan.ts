@@ -144,6 +144,7 @@ function sendAction({ topology, timing }: Search, flow: Flow): Action {
     options: undefined,
     protocol: PROTOCOL.flow,
     information: false,
+    quench: false,
   };
 }
 

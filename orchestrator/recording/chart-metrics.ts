@@ -66,7 +66,7 @@ export class ChartMetrics {
     return roundTripMs;
   }
 
-  /** A flow sends at fixed intervals, so the sequence number of a datagram tells when it was sent. */
+  /** The sequence number of a datagram, and the time by which source quench held it back, tell when it was sent. */
   private readFlows(
     atMs: number,
     samples: Samples,
@@ -81,15 +81,17 @@ export class ChartMetrics {
       const { interval, from } = flow.send;
       const { sink, sample } = sinks.get(flow.id) ?? {};
       if (sink && sink.highest > flow.highest) {
-        const impliedStartMs = timeOf(sink.lastAtMs) - sink.highest * interval;
+        const impliedStartMs =
+          timeOf(sink.lastAtMs) - sink.highest * interval - (sink.highestHeldBackMs ?? 0);
         flow.startMs = Math.min(flow.startMs, impliedStartMs);
         [flow.highest, flow.delayMs] = [sink.highest, impliedStartMs - flow.startMs];
         flowDelayMs = longestOf(flowDelayMs, flow.delayMs);
       }
       // Datagrams that may still be in transit do not count as lost.
       const sampledAtMs = sample?.state === 'up' ? timeOf(sample.clockMs) : atMs;
-      const expectedArrivals = Math.floor((sampledAtMs - flow.delayMs - flow.startMs) / interval);
       const source = samples.get(from)?.sources.find(({ id }) => id === flow.id);
+      const sendingMs = sampledAtMs - flow.delayMs - flow.startMs - (source?.heldBackMs ?? 0);
+      const expectedArrivals = Math.floor(sendingMs / interval);
       const sent = Math.max(flow.highest + 1, Math.min(source?.sent ?? 0, expectedArrivals));
       lostOfFlows += Math.max(0, sent - (sink?.received ?? 0));
     }

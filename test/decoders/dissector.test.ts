@@ -90,6 +90,7 @@ const MESSAGES = [
   ['xnet', '1234 0200 1c6e 01 46 0002 0400 c0150a00', 'Examine ACK seq=2 pid=1: 4 bytes at 0x0200',
     { seq: '2', ack: '1', cannot: '0', opcode: '6', data: 'c0150a00', checksum_good: '1' }],
   ['flow', 'fefa 0003 00000102', 'Flow 3 seq=258', { id: '3', seq: '258', checksum_good: '1' }],
+  ['flow', 'd8e9 0005 00000001 000000002710', 'Flow 5 seq=1', { held_back: '10000', checksum_good: '1' }],
   ['flow', 'fefb 0003 00000102', 'Flow 3 seq=258 [bad checksum]', { checksum_good: '0' }],
   ['srip', '18 0b ad51da52 19 05 0b000000 02 0a000003', 'Frame 3, Table-entry seq=5: 11.0.0.0 at 2 via 10.0.0.3',
     { frame_seq: '3', version: '1', type: '9', hops: '2', checksum_good: '1' }],

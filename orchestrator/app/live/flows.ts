@@ -10,7 +10,7 @@ import type { Lab } from '../../lab/lab';
 import { endFlows, flowIdsIn, flowsIn, unusedFlowId } from '../../lab/traffic';
 import { EarlierSteps } from '../../scenario/common/earlier-steps';
 import { Session } from '../../scenario/common/session';
-import { send, sendCommand, type SendArgs } from '../../scenario/steps/send';
+import { send, startSending, type SendArgs } from '../../scenario/steps/send';
 import { References } from '../../topology/references';
 
 const POLL_INTERVAL_MS = 500;
@@ -29,6 +29,8 @@ export interface ListedFlow {
   readonly reordered: number;
   /** The longest time between two arrivals. */
   readonly longestGapMs: number;
+  /** The current interval, if the flow obeys source quench and is still sending. */
+  readonly intervalMs?: number;
 }
 
 /** Returns the id of the new flow, or undefined if its sender is not running. Mistakes are reported at `location`. */
@@ -58,7 +60,7 @@ export function startFlow(
         [...used].reduce((a, b) => Math.max(a, b), 0),
         used,
       );
-      await lab.command(args.from, sendCommand(id, args, session));
+      await startSending(id, args, session);
       // The lab's record of the flow now survives the sender.
       await lab.sample([args.from]);
       return id;
@@ -131,18 +133,21 @@ async function readFlows({ topology }: RunningLab, lab: Lab, faults: FaultSnapsh
   const sinks = new Map(
     [...samples].flatMap(([node, sample]) => sample.sinks.map((sink) => [sink.id, { ...sink, node }])),
   );
-  return flowsIn(samples, (node) => effects.stateOf(node) === 'off').map(({ id, from, sent, finished }) => {
-    const {
-      node = null,
-      highest = -1,
-      received = 0,
-      duplicated = 0,
-      reordered = 0,
-      longestGapMs = 0,
-    } = sinks.get(id) ?? {};
-    const state = finished ? 'ended' : effects.isRunning(from) ? 'sending' : 'paused';
-    // The two nodes are not sampled at the same instant, so the receiver may be ahead of the sender.
-    const totals = { sent: Math.max(sent, highest + 1), received, duplicated, reordered };
-    return { id, from, receiver: node, state, ...totals, longestGapMs: roundMs(longestGapMs) };
-  });
+  return flowsIn(samples, (node) => effects.stateOf(node) === 'off').map(
+    ({ id, from, sent, finished, intervalMs }) => {
+      const {
+        node = null,
+        highest = -1,
+        received = 0,
+        duplicated = 0,
+        reordered = 0,
+        longestGapMs = 0,
+      } = sinks.get(id) ?? {};
+      const state = finished ? 'ended' : effects.isRunning(from) ? 'sending' : 'paused';
+      // The two nodes are not sampled at the same instant, so the receiver may be ahead of the sender.
+      const totals = { sent: Math.max(sent, highest + 1), received, duplicated, reordered };
+      const pace = state === 'sending' && intervalMs !== undefined && { intervalMs: roundMs(intervalMs) };
+      return { id, from, receiver: node, state, ...totals, longestGapMs: roundMs(longestGapMs), ...pace };
+    },
+  );
 }

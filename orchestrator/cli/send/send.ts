@@ -71,21 +71,23 @@ async function listOrStop({ lab, engines, json, stop }: SendFlags): Promise<numb
 }
 
 function describeFlow(args: SendArgs): string {
-  const { count, size, interval, information } = args;
+  const { count, size, interval, information, quench } = args;
   const noun = information ? 'information request' : 'datagram';
   const amount = count === undefined ? `${noun}s` : plural(count, noun);
-  return `${sendStep.describe?.(args)}, ${amount}${information ? '' : ` of ${size} bytes`}, one every ${formatExactDuration(interval)}`;
+  return `${sendStep.describe?.(args)}, ${amount}${information ? '' : ` of ${size} bytes`}, one every ${formatExactDuration(interval)}${quench ? ', or slower on source quench' : ''}`;
 }
 
 const flowTable = (flows: readonly ListedFlow[]): string =>
   table(
     ['FLOW', 'FROM', 'RECEIVER', 'STATE', 'SENT', 'RECEIVED', 'DUPLICATED', 'REORDERED', 'LONGEST GAP'],
-    flows.map(({ id, from, receiver, state, sent, received, duplicated, reordered, longestGapMs }) => [
-      String(id),
-      from,
-      receiver ?? '-',
-      state,
-      ...[sent, received, duplicated, reordered].map(String),
-      received > 1 ? formatDuration(longestGapMs) : '-',
-    ]),
+    flows.map(
+      ({ id, from, receiver, state, sent, received, duplicated, reordered, longestGapMs, intervalMs }) => [
+        String(id),
+        from,
+        receiver ?? '-',
+        intervalMs === undefined ? state : `${state} every ${formatDuration(intervalMs)}`,
+        ...[sent, received, duplicated, reordered].map(String),
+        received > 1 ? formatDuration(longestGapMs) : '-',
+      ],
+    ),
   );

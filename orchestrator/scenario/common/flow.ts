@@ -20,6 +20,8 @@ export interface FlowSpec {
   readonly size: number;
   readonly protocol: number;
   readonly information: boolean;
+  /** If true, source quench can hold datagrams back, so that `interval` is only the shortest time between two. */
+  readonly quench?: boolean;
 }
 
 export interface Flow {
@@ -39,6 +41,16 @@ interface FlowSession {
   readonly mayOverload: boolean;
 }
 
+/** A change of the faults, with what the session knew at that time. */
+interface FaultChange {
+  readonly changedMs: number;
+  readonly isInjection: boolean;
+  readonly wasSenderPaused: boolean;
+  readonly roundTripMs: number;
+  readonly lossChance: number;
+  readonly mayOverload: boolean;
+}
+
 /**
  * Tracks the faults that may have affected a flow's datagrams. If the last datagrams of a flow are missing, this decides
  * whether they were lost at random or in an outage that has not ended.
@@ -47,6 +59,10 @@ export class FlowFaultHistory {
   /** When the latest fault that may have affected the flow was injected. */
   lastInjectionMs = -Infinity;
   private lastSentMs: number;
+  /** When the last datagram is sent if none is held back. */
+  private readonly plannedEndMs: number;
+  /** The changes after `lastSentMs`. They affect the flow if source quench turns out to have prolonged it. */
+  private readonly laterChanges: FaultChange[] = [];
   /** The `lossChance` of the faults that affected the flow's latest datagrams. */
   private lossChance: number;
   private mayOverload: boolean;
@@ -56,21 +72,29 @@ export class FlowFaultHistory {
     private readonly send: FlowSpec,
     private readonly session: FlowSession,
   ) {
-    this.lastSentMs = session.lab.now() + ((send.count ?? Infinity) - 1) * send.interval;
+    this.plannedEndMs = session.lab.now() + ((send.count ?? Infinity) - 1) * send.interval;
+    this.lastSentMs = this.plannedEndMs;
     this.lossChance = session.faults.lossChance;
     this.mayOverload = session.mayOverload;
   }
 
   onFaultsChanged(before: FaultEffects, isInjection: boolean): void {
     const { faultController, faults, roundTripMs, mayOverload } = this.session;
-    const { changedMs } = faultController;
-    // A sender that was paused sends its overdue datagrams when it resumes, so the flow may end later than planned.
-    if (before.stateOf(this.send.from) === 'paused' && this.lastInjectionMs > -Infinity)
-      this.lastSentMs = Math.max(this.lastSentMs, changedMs);
-    if (changedMs > this.lastSentMs + roundTripMs) return;
-    if (isInjection) this.lastInjectionMs = changedMs;
-    this.lossChance = Math.max(faults.lossChance, before.lossChance);
-    this.mayOverload ||= mayOverload;
+    this.record({
+      changedMs: faultController.changedMs,
+      isInjection,
+      wasSenderPaused: before.stateOf(this.send.from) === 'paused',
+      roundTripMs,
+      lossChance: Math.max(faults.lossChance, before.lossChance),
+      mayOverload,
+    });
+  }
+
+  /** `heldBackMs` is the time by which source quench has held back the sender's latest datagram. */
+  onHeldBack(heldBackMs: number, hasEnded: boolean): void {
+    const sendingUntilMs = hasEnded ? -Infinity : this.session.lab.now();
+    this.lastSentMs = Math.max(this.lastSentMs, this.plannedEndMs + heldBackMs, sendingUntilMs);
+    for (const change of this.laterChanges.splice(0)) this.record(change);
   }
 
   /**
@@ -84,5 +108,19 @@ export class FlowFaultHistory {
     const byImpairment = 1 - (1 - this.lossChance) ** fragments;
     const byOverload = this.mayOverload || mayOverload ? earlierLossRatio : 0;
     return Math.max(byImpairment, byOverload) ** lost >= MIN_PROBABILITY;
+  }
+
+  private record(change: FaultChange): void {
+    const { changedMs } = change;
+    // A sender that was paused sends its overdue datagrams when it resumes, so the flow may end later than planned.
+    if (change.wasSenderPaused && this.lastInjectionMs > -Infinity)
+      this.lastSentMs = Math.max(this.lastSentMs, changedMs);
+    if (changedMs > this.lastSentMs + change.roundTripMs) {
+      if (this.send.quench) this.laterChanges.push(change);
+      return;
+    }
+    if (change.isInjection) this.lastInjectionMs = Math.max(this.lastInjectionMs, changedMs);
+    this.lossChance = change.lossChance;
+    this.mayOverload ||= change.mayOverload;
   }
 }

@@ -19,6 +19,12 @@ export interface FlowProgress {
   readonly closedGapMs: number;
   /** The time since the last arrival. */
   readonly silenceMs: number;
+  /** The sender's current interval, which source quench may have made longer. */
+  readonly intervalMs: number;
+  /** The time by which source quench has held back the latest datagram that was sent. */
+  readonly heldBackMs: number;
+  /** The same for the highest datagram that has arrived. */
+  readonly reachedHeldBackMs: number;
   /** The receiver's answer to the `mark` command: what had arrived by then, and how many later datagrams came since. */
   readonly mark?: MarkReport;
 }
@@ -40,7 +46,10 @@ export async function awaitReordered(flow: Flow, session: Session): Promise<Flow
   return upToMark;
 }
 
-export async function readProgress({ id, send }: Flow, session: Session): Promise<FlowProgress> {
+export async function readProgress(
+  { id, send, faultHistory }: Flow,
+  session: Session,
+): Promise<FlowProgress> {
   const receiver = ownerOf(session.topology, send.to)?.name;
   const samples = await session.lab.sample(receiver === undefined ? [send.from] : [send.from, receiver]);
   const source = lookUp(samples, send.from).sources.find((each) => each.id === id);
@@ -51,9 +60,13 @@ export async function readProgress({ id, send }: Flow, session: Session): Promis
   const sent = Math.max(source?.sent ?? 0, reached);
   const { faults } = session;
   const ended = (source?.finished ?? true) || !(faults.isRunning(send.from) || faults.willResume(send.from));
+  const { lowestHeldBackMs = 0, highestHeldBackMs: reachedHeldBackMs = 0 } = sink ?? {};
+  const heldBackMs = Math.max(source?.heldBackMs ?? 0, reachedHeldBackMs);
+  const pace = { intervalMs: source?.intervalMs ?? send.interval, heldBackMs, reachedHeldBackMs };
+  if (send.quench) faultHistory.onHeldBack(heldBackMs, ended);
   if (!sink || !atReceiver || receiver === undefined) {
     const nothing = { received: 0, duplicated: 0, reordered: 0, closedGapMs: 0 };
-    return { sent, ended, reached, ...nothing, silenceMs: sent * send.interval };
+    return { sent, ended, reached, ...pace, ...nothing, silenceMs: sent * send.interval + heldBackMs };
   }
   const { received, duplicated, reordered, lowest, longestGapMs, lastAtMs } = sink;
   const { lab } = session;
@@ -65,8 +78,9 @@ export async function readProgress({ id, send }: Flow, session: Session): Promis
     received,
     duplicated,
     reordered,
+    ...pace,
     // Datagrams that were lost before the first arrival count as a gap too.
-    closedGapMs: Math.max(longestGapMs, lowest * send.interval),
+    closedGapMs: Math.max(longestGapMs, lowest * send.interval + lowestHeldBackMs),
     silenceMs: seenUntilMs - lab.timeOf(lastAtMs),
     mark: atReceiver.marks.find((each) => each.id === id),
   };

@@ -12,7 +12,10 @@ export type FlowBounds = Readonly<
 >;
 
 /** The figures of a flow that are compared with the bounds. */
-export interface FlowTotals extends Pick<FlowProgress, 'sent' | 'received' | 'duplicated' | 'reordered'> {
+export interface FlowTotals extends Pick<
+  FlowProgress,
+  'sent' | 'received' | 'duplicated' | 'reordered' | 'heldBackMs'
+> {
   readonly outageMs: number;
   /** Whether the last gap in the arrivals has not ended. The outage may then turn out to be of any length. */
   readonly isOpen: boolean;
@@ -53,7 +56,6 @@ export async function awaitTotals(
 function totalsBy(bounds: FlowBounds, flow: Flow, session: Session, endMs: number): Promise<FlowTotals> {
   const { count, interval } = flow.send;
   const { lab } = session;
-  const overdueMs = 2 * interval + (session.isRealTime ? LATENCY_MS : 0);
   /** How many datagrams had been sent at the first poll. */
   let sentBefore: number | undefined;
   /** After the sender has ended: the number received, and since when it has not changed. */
@@ -61,7 +63,8 @@ function totalsBy(bounds: FlowBounds, flow: Flow, session: Session, endMs: numbe
 
   return session.pollUntil(endMs, async (isLast): Promise<FlowTotals | undefined> => {
     const progress = await readProgress(flow, session);
-    const { sent, received, reached, closedGapMs, silenceMs } = progress;
+    const { sent, received, reached, closedGapMs, silenceMs, heldBackMs, reachedHeldBackMs } = progress;
+    const overdueMs = 2 * progress.intervalMs + (session.isRealTime ? LATENCY_MS : 0);
     const totals = (counted: number, lastGapMs: number, isOpen: boolean): FlowTotals => ({
       ...progress,
       sent: counted,
@@ -71,7 +74,8 @@ function totalsBy(bounds: FlowBounds, flow: Flow, session: Session, endMs: numbe
         count === undefined ? Math.min(lab.now(), session.originMs + closedGapMs) : lab.now() - silenceMs,
     });
     /** True if no datagram that was sent after the latest fault has arrived. */
-    const isUntestedSinceFault = flow.faultHistory.lastInjectionMs >= flow.startMs + (reached - 1) * interval;
+    const isUntestedSinceFault =
+      flow.faultHistory.lastInjectionMs >= flow.startMs + (reached - 1) * interval + reachedHeldBackMs;
     sentBefore ??= sent;
 
     if (progress.ended) {
@@ -88,7 +92,7 @@ function totalsBy(bounds: FlowBounds, flow: Flow, session: Session, endMs: numbe
       const warning = `${remark}, and the bounds cover only those`;
       if (count === undefined) return { ...totals(sent, goneMs, true), remark, drainedMs, warning };
       // If the sender ended early, the datagrams that it never sent count as lost.
-      const tailMs = (count - reached) * interval;
+      const tailMs = (count - reached) * interval + (heldBackMs - reachedHeldBackMs);
       if (sent < count) return { ...totals(count, tailMs, true), remark, drainedMs };
       const isRandomLoss =
         !isUntestedSinceFault && flow.faultHistory.mayBeRandomLoss(count - reached, 1 - received / reached);

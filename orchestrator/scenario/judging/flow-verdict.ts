@@ -1,4 +1,5 @@
 // Judges a flow against its bounds, and tells a failure of the network from a slow machine.
+import { MAX_BACKOFF_MS } from '../../../node/ip/backoff';
 import { formatDuration, roundMs } from '../../input/quantity';
 import { largestLimit } from '../common/bound';
 import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../common/delays';
@@ -16,9 +17,11 @@ export async function judgeFlow(
   session: Session,
   withinMs: number | undefined,
 ): Promise<Verdict> {
-  const { count, interval } = flow.send;
+  const { count, interval, quench } = flow.send;
+  const longestIntervalMs = interval + (quench ? MAX_BACKOFF_MS : 0);
   // This is long enough for the next datagram to arrive, and for an outage that meets its bound to end.
-  const neededMs = interval + session.lossTimeoutMs + (bounds.outage ? largestLimit(bounds.outage) : 0);
+  const neededMs =
+    longestIntervalMs + session.lossTimeoutMs + (bounds.outage ? largestLimit(bounds.outage) : 0);
   const endMs =
     session.originMs +
     (withinMs ?? (count === undefined ? Math.max(defaultWithinMs(session), neededMs) : Infinity));
@@ -41,6 +44,7 @@ export async function judgeFlow(
 function judgeTotals(bounds: FlowBounds, totals: FlowTotals): Verdict {
   const { sent, received, duplicated, reordered, isOpen, remark, unsent } = totals;
   const outageMs = roundMs(totals.outageMs);
+  const heldBackMs = roundMs(totals.heldBackMs);
   const percent = lossPercent(sent, received);
   const seen = [
     `${received} of ${sent} received`,
@@ -48,6 +52,7 @@ function judgeTotals(bounds: FlowBounds, totals: FlowTotals): Verdict {
     `outage ${formatDuration(outageMs)}${isOpen && bounds.outage ? ' and still open' : ''}`,
     ...(duplicated > 0 || bounds.duplicated ? [`${duplicated} duplicated`] : []),
     ...(reordered > 0 || bounds.reordered ? [`${reordered} reordered`] : []),
+    ...(heldBackMs > 0 ? [`held back ${formatDuration(heldBackMs)} by source quench`] : []),
   ].join(', ');
   const isAboutArrivals = bounds.loss ?? bounds.received ?? bounds.outage;
   return {
@@ -60,6 +65,7 @@ function judgeTotals(bounds: FlowBounds, totals: FlowTotals): Verdict {
       reordered,
       lossPercent: percent,
       outageMs,
+      ...(heldBackMs > 0 && { heldBackMs }),
       ...(isOpen && { open: true }),
     },
     warning:

@@ -1,9 +1,10 @@
 import type * as z from 'zod';
 import { MAX_FLOWS } from '../../../node/ip/traffic';
 import { MAX_FLOW_COUNT, MAX_SIZE, type SendCommand } from '../../../node/wire/command';
-import { FLOW_HEADER_BYTES } from '../../../node/wire/flow';
+import { FLOW_HEADER_BYTES, LONG_FLOW_HEADER_BYTES } from '../../../node/wire/flow';
 import { DEFAULT_TTL, PROTOCOL } from '../../../node/wire/ip';
 import { emitSourceRoute, MAX_OPTION_BYTES, MAX_ROUTE_ADDRESSES } from '../../../node/wire/options';
+import { EnvironmentError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { boolean, fields, hexBytes, integer, listOf } from '../../input/schema';
 import { lookUp, sharedNets } from '../../topology/common/topology';
@@ -43,6 +44,11 @@ export const SEND = fields({
   information: boolean
     .default(false)
     .describe('Sends ICMP information requests instead of numbered datagrams.'),
+  quench: boolean
+    .default(false)
+    .describe(
+      'Makes the flow slow down on source quench, and return to its interval when the quenches stop.',
+    ),
 });
 type Args = z.output<typeof SEND>;
 export type SendArgs = Args;
@@ -63,6 +69,12 @@ export const send: StepKind<Args> = {
       if (typeof hop === 'string') references.gateway(hop, location.at('route', index));
     });
     if (route[0] === from) location.at('route', 0).report(`a route begins after its sender, ${quote(from)}`);
+    if (args.quench && args.size < LONG_FLOW_HEADER_BYTES)
+      location
+        .at('size')
+        .report(
+          `with "quench" the size must be at least ${LONG_FLOW_HEADER_BYTES}, because each datagram also says how long it was held back`,
+        );
     if (args.sourceAddressed) checkSourceAddressed(args, context);
     else checkIpHeader(args, context);
   },
@@ -71,7 +83,7 @@ export const send: StepKind<Args> = {
   async run(args, session, { name }) {
     if (!session.faults.isRunning(args.from)) return nodeMustRun(args.from);
     const { id } = session.addFlow(args, name);
-    return session.lab.command(args.from, sendCommand(id, args, session));
+    return startSending(id, args, session);
   },
 };
 
@@ -107,8 +119,21 @@ function checkSourceAddressed({ route = [] }: Args, { topology, references, loca
     refuseKey(location, key, 'does not go with "sourceAddressed", whose messages have a fixed header');
 }
 
-/** The command that makes the sender start the flow. */
-export function sendCommand(id: number, args: Args, session: Session): SendCommand {
+/** Makes the sender start the flow. */
+export async function startSending(id: number, args: Args, session: Session): Promise<void> {
+  const { lab } = session;
+  await lab.command(args.from, sendCommand(id, args, session));
+  if (!args.quench || !session.isRealTime) return;
+  // The nodes of an earlier version ignore `quench`. They can be told by reporting no interval for the flow.
+  const source = lookUp(await lab.sample([args.from]), args.from).sources.find((each) => each.id === id);
+  if (source === undefined || source.intervalMs !== undefined) return;
+  await lab.command(args.from, { kind: 'endFlow', id });
+  throw new EnvironmentError(
+    'the nodes of this lab are of an earlier version of catenet, which has no "quench"; run "catenet image", and start the lab again',
+  );
+}
+
+function sendCommand(id: number, args: Args, session: Session): SendCommand {
   const { from, count = MAX_FLOW_COUNT, size, ttl, dontFragment, protocol, information, route = [] } = args;
   const { topology, faults } = session;
   const hops = [...route, args.to];
@@ -137,5 +162,6 @@ export function sendCommand(id: number, args: Args, session: Session): SendComma
     information,
     options: [...routeOption, ...(args.options ?? [])],
     addressed,
+    quench: args.quench,
   };
 }

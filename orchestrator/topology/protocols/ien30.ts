@@ -1,5 +1,5 @@
 import { scaledSecondMs } from '../../../node/base/config';
-import { readDuration } from '../../input/quantity';
+import { duration, readDuration } from '../../input/quantity';
 import { scalar } from '../../input/schema';
 import type { EntryOf } from '../common/fields';
 import type { ProtocolDefinition } from './definition';
@@ -18,10 +18,16 @@ const KEYS = {
     ),
 };
 
+const errorInterval = duration(0)
+  .optional()
+  .describe(
+    'Under ien30: the minimum time between two net unreachable messages, and between two source quenches.',
+  );
+
 export const IEN_30: ProtocolDefinition<EntryOf<typeof KEYS>, { readonly holdDownMs?: number }> = {
   name: 'ien30',
   keys: KEYS,
-  timers: { recovery },
+  timers: { recovery, errorInterval },
   features: ['trace', 'sourceAddressed'],
   readOptions: ({ holdDown }, timers) => ({
     holdDownMs:

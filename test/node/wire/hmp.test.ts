@@ -64,7 +64,8 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
   const timing = hex(`3ff0000000000000 4000000000000000  0001 03 80090000 3ff0000000000000
     0001 4000000000000000 3ff0000000000000`);
   const whole = Buffer.concat([bytes, timing]);
-  expect(encode(REPORT, report)).toEqual(whole);
+  // Two empty lists follow: the flows that source quench slows.
+  expect(encode(REPORT, report)).toEqual(Buffer.concat([whole, hex('0000 0000')]));
   expect(decode(REPORT, whole).value).toEqual(report);
   expect(decode(REPORT, bytes).value).toEqual({
     ...report,
@@ -125,6 +126,7 @@ test.each([0, -1, NaN, Infinity])('a command with an interval of %d is refused',
     options: [],
     information: false,
     addressed: [],
+    quench: false,
   };
   expect(decode(COMMAND, encode(COMMAND, command))).toEqual({ ok: false, reason: 'out-of-range' });
 });
