@@ -90,8 +90,8 @@ describe("IEN 196's Figure 5, with a branch behind the non-routing gateway", () 
       [
         CONVERGED,
         route('a', 'n1', 'distance: 1, via: b'),
-        route('far', 'branch', 'distance: 3, via: a'),
-        route('behind', 'n4', 'distance: 2, via: b'),
+        route('far', 'branch', 'distance: 2, via: a'),
+        route('behind', 'n4', 'distance: 1, via: b'),
         'expect: { ping: { from: far, to: behind } }',
       ],
       FIGURE,

@@ -1,4 +1,4 @@
-// IEN 196's five rules, under every generation.
+// The rules for non-routing neighbors, under every generation.
 import { nodeConfig } from '../../../orchestrator/topology/configs';
 import { LINK_STATE } from '../../support/files';
 import { pass, topologyOf } from '../../support/sim';
@@ -20,6 +20,7 @@ test.each([
   ['two-stage', { 1: 0, 2: 0, 3: 1 }],
   ['only-route', { 1: 0 }],
   ['redundant', { 1: 0, 2: 0 }],
+  ['backup', { 1: 0, 2: 0 }],
 ])("under %s, a's row for b is that of the figures", (rule, row) => {
   const topology = topologyOf(figure('ggp', rule));
   const [{ nets }] = nodeConfig(topology, topology.nodes.get('a')).nonRouting;
@@ -76,7 +77,27 @@ describe.each(['ggp', 'ien109', 'ien30', 'ien196'])('%s', (protocol) => {
     ));
 
   test.each([
+    ['redundant', route('edge', 'net2', 1, 'backup'), 10],
+    ['backup', route('edge', 'net2', 2, 'r13'), 0],
+  ])('%s: a shortcut beside a longer way through routing gateways', (rule, chosen, forwarded) =>
+    pass(
+      [
+        ...steady(chosen),
+        CONVERGED,
+        'send: { from: h, to: far, count: 10, interval: 10ms }, as: f',
+        'expect: { flow: { name: f, received: 10 } }',
+        `expect: { counter: { node: backup, name: forwarded, is: ${forwarded} } }, within: 0s`,
+      ],
+      `{ defaults: { protocol: ${protocol}, nonRouting: ${rule} }, nets: [home, net1, net2, net3],
+        hosts: { h: { net: home }, far: { net: net2, gateway: r32 } },
+        gateways: { edge: { nets: [home, net1] }, backup: { nets: [net1, net2], protocol: static },
+          r13: { nets: [net1, net3] }, r32: { nets: [net3, net2] } } }`,
+    ),
+  );
+
+  test.each([
     ['redundant', route('a', 'far', 1, 'backup')],
+    ['backup', route('a', 'far', 1, 'backup')],
     ['only-route', none('a', 'far')],
   ])('%s: what becomes of a backup when the routing gateway dies', (rule, after) =>
     pass(
@@ -137,4 +158,54 @@ test('two-stage gives a note where a route can be advertised back, and not in a 
     'b: { nets: [lan, back] }, c: { nets: [lan, back] }',
   ];
   expect(shapes.map(behind)).toEqual([0, 1, 1]);
+});
+
+describe('a net two gateways beyond a non-routing neighbor', () => {
+  test.each([
+    ['protocol: ggp', 1],
+    ['nonRouting: backup', 1],
+    ['nonRouting: only-route', 1],
+    ['nonRouting: actual', 2],
+    ['protocol: ien109', 2],
+    ['protocol: ien196, nonRouting: backup', 2],
+    ['protocol: srip', 2],
+  ])('with %s is at distance %d', (defaults, distance) =>
+    pass(
+      [route('edge', 'c', distance, 's1'), CONVERGED, 'expect: { ping: { from: edge, to: 3.0.0.1 } }'],
+      `{ defaults: { ${defaults} }, nets: [a, b, c], gateways: { edge: { nets: [a] },
+        s1: { nets: [a, b], protocol: static }, s2: { nets: [b, c], protocol: static } } }`,
+    ),
+  );
+
+  test('under ggp is not behind another neighbor that only hands datagrams on', () =>
+    pass(
+      steady(route('edge', 'c', 1, 's1')),
+      `{ nets: [a, b, c, side], gateways: { bystander: { nets: [a, side], protocol: static }, edge: { nets: [a] },
+        s1: { nets: [a, b], protocol: static }, s2: { nets: [b, c], protocol: static } } }`,
+    ));
+
+  test('under ggp does not draw two regions into a loop through each other', () =>
+    pass(
+      [...steady(route('a', 'far', 1, 'fromA')), 'expect: { noLoops: true }', 'expect: { delivered: true }'],
+      `{ nets: [lanA, lanB, far], gateways: {
+        toB: { nets: [lanA, lanB], protocol: static, neighbors: [b] },
+        toA: { nets: [lanA, lanB], protocol: static, neighbors: [a] },
+        a: { nets: [lanA], neighbors: [toB, fromA] }, b: { nets: [lanB], neighbors: [toA, fromB] },
+        fromA: { nets: [lanA, far], protocol: static }, fromB: { nets: [lanB, far], protocol: static } } }`,
+    ));
+});
+
+test.each([
+  ['ggp', 2, false],
+  ['ggp', 3, true],
+  ['ien196', 3, false],
+  ['ien196', 4, true],
+])('under %s, a backup beside %d routing hops is kept, with a note: %s', async (protocol, hops, isKept) => {
+  const chain = Array.from({ length: hops }, (_, at) => `r${at}: { nets: [n${at}, n${at + 1}] }`);
+  const nets = Array.from({ length: hops + 1 }, (_, at) => `n${at}`);
+  const topology = `{ defaults: { protocol: ${protocol}, nonRouting: backup }, nets: [edge, ${nets}], gateways: {
+    a: { nets: [edge, n0] }, s: { nets: [edge, n${hops}], protocol: static, neighbors: [a] }, ${chain} } }`;
+  const notes = topologyOf(topology).notes.filter((note) => note.includes('"a" may never leave "s"'));
+  expect(notes).toHaveLength(Number(isKept));
+  await pass(steady(isKept ? route('a', `n${hops}`, 1, 's') : route('a', `n${hops}`, hops, 'r0')), topology);
 });
