@@ -3,6 +3,8 @@
 name: exterior-mixed
 topology:
   name: three-protocols
+  # The doors share two nets. That is a cycle, in which SRIP may count to infinity.
+  defaults: { infinity: 6 }
   nets: [core, border, campus]
   gateways:
     inner: { nets: [core], system: 1, protocol: ../examples/link-state.ts }
