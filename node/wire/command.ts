@@ -56,6 +56,9 @@ const peerImpairment = struct({
   peer: u32,
 });
 
+/** A false distance that a gateway advertises. */
+const lie = struct({ net: u32, distance: u8 });
+
 export const COMMAND = union({
   /** Replaces all of the node's faults. The first such command also starts the node's protocol core. */
   faults: struct({
@@ -70,6 +73,8 @@ export const COMMAND = union({
     ceased: orElse(list(u32), []),
     /** At most one for each interface and peer. It acts in addition to the interface's impairment. */
     peerImpairments: orElse(list(peerImpairment), []),
+    /** At most one for each net. */
+    lies: orElse(list(lie), []),
   }),
   ping: struct({
     id: between(u16, 1, MAX_PING_ID),
@@ -116,6 +121,7 @@ export const COMMAND = union({
 
 export type Command = ValueOf<typeof COMMAND>;
 export type LinkCut = ValueOf<typeof cut>;
+export type Lie = ValueOf<typeof lie>;
 export type PingCommand = Extract<Command, { kind: 'ping' }>;
 export type SendCommand = Extract<Command, { kind: 'send' }>;
 export type FaultsCommand = Extract<Command, { kind: 'faults' }>;
@@ -132,6 +138,7 @@ export const NO_FAULTS: FaultsCommand = {
   injector: 'link',
   ceased: [],
   peerImpairments: [],
+  lies: [],
 };
 
 /** The `limit` is far above netem's default of 1,000, which would silently drop traffic under a long delay. */

@@ -106,6 +106,10 @@ export class FaultEffects implements Failures {
       for (const peer of faults.ceased ?? []) ceased.push(lookUp(net.members, peer));
       if (faults.isDown) down.push(address);
     }
+    const lies = Array.from(this.nodes.get(node)?.lies ?? [], ([net, distance]) => ({
+      net: lookUp(this.topology.nets, net).number,
+      distance,
+    }));
     const paused = this.stateOf(node) === 'paused';
     return {
       kind: 'faults',
@@ -116,6 +120,7 @@ export class FaultEffects implements Failures {
       injector: NO_FAULTS.injector,
       ceased,
       peerImpairments,
+      lies,
     };
   }
 

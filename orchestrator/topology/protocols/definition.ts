@@ -8,6 +8,8 @@ import type { Gateway, Topology } from '../common/topology';
 export type ProtocolFeature =
   /** It can end and resume its relation with a neighbor, as the `cease` fault asks. */
   | 'cease'
+  /** It can advertise false distances, as the `lie` fault asks. */
+  | 'lie'
   /** It writes its address into IEN 30's trace messages. */
   | 'trace'
   /** It forwards IEN 30's source-addressed messages. */

@@ -3,6 +3,6 @@ import type { ProtocolDefinition } from './definition';
 
 export const GGP: ProtocolDefinition = {
   name: 'ggp',
-  features: ['netsBehindAreAttached'],
+  features: ['lie', 'netsBehindAreAttached'],
   maxDistanceGroups: MAX_GROUP_COUNT,
 };

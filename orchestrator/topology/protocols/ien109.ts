@@ -8,4 +8,4 @@ export const recovery = duration()
     'Under ien109, ien30 and ien196: how long a neighbor that was down has to keep answering before it counts as up.',
   );
 
-export const IEN_109: ProtocolDefinition = { name: 'ien109', timers: { recovery } };
+export const IEN_109: ProtocolDefinition = { name: 'ien109', timers: { recovery }, features: ['lie'] };

@@ -10,5 +10,5 @@ export const IEN_196: ProtocolDefinition = {
       .optional()
       .describe('Under ien196: how long a gateway waits after it has sent an update.'),
   },
-  features: ['updatesListNextHops'],
+  features: ['updatesListNextHops', 'lie'],
 };

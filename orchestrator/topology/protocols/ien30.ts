@@ -28,7 +28,7 @@ export const IEN_30: ProtocolDefinition<EntryOf<typeof KEYS>, { readonly holdDow
   name: 'ien30',
   keys: KEYS,
   timers: { recovery, errorInterval },
-  features: ['trace', 'sourceAddressed'],
+  features: ['trace', 'sourceAddressed', 'lie'],
   readOptions: ({ holdDown }, timers) => ({
     holdDownMs:
       holdDown === true

@@ -104,7 +104,7 @@ export const SRIP: ProtocolDefinition<EntryOf<typeof KEYS & typeof GATEWAY_KEYS>
   timers: {
     update: interval.describe('Under srip: the time between two transmissions of the routing table.'),
   },
-  features: ['cease', 'mutualNeighbors', 'liveSettings'],
+  features: ['cease', 'lie', 'mutualNeighbors', 'liveSettings'],
   readOptions: ({ version = DEFAULT_VERSION, virtualRouter }, timers) => ({
     version,
     virtualRouter: virtualRouter && readVirtualRouter(virtualRouter, timers),

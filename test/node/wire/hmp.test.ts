@@ -96,13 +96,14 @@ test('a command has the documented layout, and may end after its cuts', () => {
     paused: true,
     injector: 'netem',
     ceased: [0x0a000002],
+    lies: [{ net: 0x80090000, distance: 3 }],
     peerImpairments: [{ ...impairment, limit: 6, peer: 0x0a000003 }],
   };
   const bytes =
     hex(`00  0001 0a000001 02 00000000  0001 0a000001 3ff0000000000000 4000000000000000 4010000000000000
     4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000005  0001 0b000001  01 01  0001 0a000002
     0001 0a000001 3ff0000000000000 4000000000000000 4010000000000000
-    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000006 0a000003`);
+    4020000000000000 4030000000000000 4040000000000000 4050000000000000 00000006 0a000003  0001 80090000 03`);
   expect(encode(COMMAND, command)).toEqual(bytes);
   expect(decode(COMMAND, bytes).value).toEqual(command);
   expect(decode(COMMAND, bytes.subarray(0, 12)).value).toEqual({ ...NO_FAULTS, cuts });
