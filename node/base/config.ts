@@ -94,6 +94,14 @@ export interface PluginConfig {
   readonly bundle: string;
 }
 
+/** What a gateway knows of the operations center. */
+export interface CenterContact {
+  /** Where its traps go. */
+  readonly address: string;
+  /** The password of HMP polls. */
+  readonly password: number;
+}
+
 /** A protocol declares its own options in its folder, as further properties. Copies must therefore retain unknown keys. */
 export interface GatewayConfig {
   readonly kind: 'gateway';
@@ -112,9 +120,17 @@ export interface GatewayConfig {
   readonly reassembly?: boolean;
   readonly xnet?: boolean;
   readonly plugin?: PluginConfig;
+  /** Absent if the catenet has no operations center. The gateway then has HMP only on the management net. */
+  readonly center?: CenterContact;
 }
 
 export const TUN_DEVICE = 'catenet0';
+
+/** What the operations center polls. */
+export interface CenterConfig {
+  readonly password: number;
+  readonly gateways: readonly { readonly name: string; readonly addresses: readonly string[] }[];
+}
 
 export interface HostConfig {
   readonly kind: 'host';
@@ -132,6 +148,8 @@ export interface HostConfig {
   readonly redirects?: boolean;
   /** True if the container's kernel has the host's address, on a TUN device. */
   readonly tun?: boolean;
+  /** Present if the host is the operations center. It polls once in each echo interval of its `timers`. */
+  readonly center?: CenterConfig;
 }
 
 export type NodeConfig = GatewayConfig | HostConfig;

@@ -2,6 +2,7 @@
 import { GGP_ERRORS } from '../wire/ggp-errors';
 import { ICMP_ERRORS } from '../wire/icmp';
 import type { CounterList } from '../wire/report';
+import { TRAP_KINDS } from '../wire/traps';
 
 export const MANAGEMENT_COUNTERS = ['hmpErrors'] as const;
 export const ENDPOINT_COUNTERS = [
@@ -64,6 +65,16 @@ export const INTERFACE_COUNTERS = [
 /** RFC 823 §4.2, per neighbor. */
 export const NEIGHBOR_COUNTERS = ['updatesSent', 'updatesReceived', 'forwarded', ...OUTPUT_COUNTERS] as const;
 
+export const trapCounter = <Kind extends string>(kind: Kind): `trap.${Kind}` => `trap.${kind}`;
+/** At the operations center, per gateway. */
+export const WATCHED_COUNTERS = [
+  'polls',
+  'answers',
+  'lostSight',
+  ...TRAP_KINDS.map(trapCounter),
+  'trap.lost',
+] as const;
+
 /** Counters are doubles, which are exact up to 2^53 within one run of a node. Reports and totals use 64 bits. */
 export type Counters<Names extends readonly string[]> = Record<Names[number], number>;
 
@@ -77,6 +88,8 @@ export function toCounterList(counters: Readonly<Record<string, number>>): Count
   return Object.entries(counters).map(([name, value]) => ({ name, value: BigInt(value) }));
 }
 
-// The key of an interface or a neighbor. It is the field in a sample's `status`, and the prefix of its counters' names.
+// The key of an interface, a neighbor, or a gateway that the operations center polls. It is the field in a sample's
+// `status`, and the prefix of its counters' names.
 export const interfaceKey = (net: string): string => `if.${net}`;
+export const centerKey = (gateway: string): string => `center.${gateway}`;
 export const neighborKey = (gateway: string, net: string): string => `neighbor.${gateway}.${net}`;

@@ -6,7 +6,7 @@ import { createCounters, MANAGEMENT_COUNTERS, toCounterList } from '../ip/counte
 import { Imp } from '../link/imp';
 import type { Carrier } from '../link/impairment';
 import { Link } from '../link/link';
-import type { ManagedGateway, ManagedNode } from '../management/common/managed-node';
+import type { ManagedCenter, ManagedGateway, ManagedNode } from '../management/common/managed-node';
 import type { PluginLoader } from '../protocols/common/loaded-plugin';
 import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { Address } from '../wire/address';
@@ -80,6 +80,11 @@ export class Station implements Timed, ManagedNode {
   /** Undefined if the node is not an RFC 823 gateway, or has not received its faults yet. */
   get gateway(): ManagedGateway | undefined {
     return this.core?.asGateway?.();
+  }
+
+  centerAt(nowMs: number): ManagedCenter | undefined {
+    this.nowMs = nowMs;
+    return this.isSilent ? undefined : this.core?.center;
   }
 
   get phase(): Report['phase'] {
@@ -182,6 +187,7 @@ export class Station implements Timed, ManagedNode {
         marks: [],
         traces: [],
       }),
+      watched: this.core?.center?.report() ?? [],
       events: [...this.events],
       timing: this.platform.timing?.() ?? NO_TIMING,
       // The list is built only if it is read. The simulator takes many samples whose routes nobody reads.

@@ -1,5 +1,5 @@
 import type { NodeConfig } from '../base/config';
-import { interfaceKey, neighborKey } from '../ip/counters';
+import { centerKey, interfaceKey, neighborKey } from '../ip/counters';
 import { VIRTUAL_ROUTER } from '../protocols/common/routing';
 import { ACQUISITION } from '../protocols/egp/codec';
 import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
@@ -18,6 +18,19 @@ const EGP_REASONS: Readonly<Record<number, string>> = {
 export interface Names {
   readonly nets: Readonly<Record<string, string>>;
   readonly stations: Readonly<Record<string, string>>;
+}
+
+/** The names in a node's own configuration: those on its nets and, at the operations center, those of all gateways. */
+export function namesKnownTo(config: NodeConfig): Names {
+  const { interfaces } = config;
+  const polled = (config.kind === 'host' && config.center?.gateways) || [];
+  return {
+    nets: Object.fromEntries(interfaces.map(({ address, net }) => [address, net])),
+    stations: Object.fromEntries([
+      ...interfaces.flatMap(({ stations }) => Object.entries(stations)),
+      ...polled.flatMap(({ name, addresses }) => addresses.map((address) => [address, name] as const)),
+    ]),
+  };
 }
 
 /** The first line of a node's log. */
@@ -67,6 +80,10 @@ export class NameDirectory {
     return neighborKey(this.station(address), this.net(address));
   }
 
+  centerKey(address: Address): string {
+    return centerKey(this.station(address));
+  }
+
   describeTrap({ kind, address, detail }: Trap): string {
     if (kind === 'deposit') return `at 0x${detail.toString(16).padStart(4, '0')}`;
     if (address === 0) return '';
@@ -102,6 +119,8 @@ export class NameDirectory {
         return `interface on ${this.net(address)} is ${state}`;
       case 'neighbor':
         return `neighbor ${this.station(address)} on ${this.net(address)} ${state === 'refused' || state === 'ceased' ? 'has' : 'is'} ${state}`;
+      case 'gateway':
+        return `${state === 'up' ? 'sees' : 'has lost sight of'} gateway ${this.station(address)}`;
       case 'firstHop':
         return `first hop is now ${this.station(address)}`;
     }

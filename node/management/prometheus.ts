@@ -20,6 +20,8 @@ const GAUGES = {
   node_up: '1 if the node answers the monitor, and 0 if it does not.',
   interface_up: '1 if the node considers its interface on the net to be up, and 0 in any other state.',
   neighbor_up: '1 if the gateway considers the neighbor to be up, and 0 in any other state.',
+  center_up:
+    '1 if the gateway answers the operations center across the catenet, and 0 if it is out of sight.',
   route_distance: 'The distance of the route to the net. A net that is unreachable has no value.',
 } as const;
 
@@ -42,10 +44,12 @@ class MetricsText {
 const snakeCase = (text: string): string =>
   text.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`).replaceAll('.', '_');
 
-/** Reads `if.<net>` or `neighbor.<gateway>.<net>`. Undefined for any other key. */
-function subjectOf(key: string): { kind: 'interface' | 'neighbor'; labels: Labels } | undefined {
+/** Reads `if.<net>`, `neighbor.<gateway>.<net>` or `center.<gateway>`. Undefined for any other key. */
+function subjectOf(key: string): { kind: 'interface' | 'neighbor' | 'center'; labels: Labels } | undefined {
   const [, net] = /^if\.(.+)$/.exec(key) ?? [];
   if (net) return { kind: 'interface', labels: { net } };
+  const [, gateway] = /^center\.([^.]+)$/.exec(key) ?? [];
+  if (gateway) return { kind: 'center', labels: { gateway } };
   // A neighbor that has no name is identified by its address.
   const [, neighbor, neighborNet] = /^neighbor\.((?:\d+\.){3}\d+|[^.]+)\.(.+)$/.exec(key) ?? [];
   return neighbor && neighborNet ? { kind: 'neighbor', labels: { neighbor, net: neighborNet } } : undefined;
@@ -53,6 +57,8 @@ function subjectOf(key: string): { kind: 'interface' | 'neighbor'; labels: Label
 
 /** The variable parts of a counter's name, such as a net or a neighbor, become labels of the metric. */
 function metricOf(counter: string): { name: string; labels: Labels } {
+  const [, gateway, kind] = /^center\.([^.]+)\.trap\.(.+)$/.exec(counter) ?? [];
+  if (gateway && kind) return { name: 'center_traps', labels: { gateway, kind } };
   const [, prefix = '', last = ''] = /^(.+)\.(\w+)$/.exec(counter) ?? [];
   const subject = subjectOf(prefix);
   if (subject) return { name: `${subject.kind}_${snakeCase(last)}`, labels: subject.labels };

@@ -10,10 +10,16 @@ import {
 } from '../wire/report';
 import { fromEntry } from '../wire/traps';
 import type { NameDirectory } from './directory';
-import { LOST_TRAPS, NEVER_SAMPLED, routeKey, type History, type Sample, type TrapRecord } from './sample';
-
-/** The maximum number of entries in a node's traffic matrix, over all its runs. */
-const MAX_MATRIX_ENTRIES = 1024;
+import {
+  LOST_TRAPS,
+  matrixKey,
+  MAX_MATRIX_ENTRIES,
+  NEVER_SAMPLED,
+  routeKey,
+  type History,
+  type Sample,
+  type TrapRecord,
+} from './sample';
 
 /**
  * The fields of a sample that are computed only when they are read. Translating them into names takes most of the time
@@ -84,6 +90,7 @@ export class SampleAccumulator {
     const states = new Map<string, string>();
     for (const { address, state } of report.interfaces) states.set(directory.interfaceKey(address), state);
     for (const { address, state } of report.neighbors) states.set(directory.neighborKey(address), state);
+    for (const { address, state } of report.watched) states.set(directory.centerKey(address), state);
     if (report.firstHop !== 0) states.set('firstHop', directory.station(report.firstHop));
 
     this.lazyFields = {
@@ -169,6 +176,7 @@ export class SampleAccumulator {
   private keyOf({ kind, address }: ChangeReport): string {
     const { directory } = this;
     if (kind === 'route') return routeKey(directory.destination(address));
+    if (kind === 'gateway') return directory.centerKey(address);
     if (kind === 'neighbor') return directory.neighborKey(address);
     return kind === 'interface' ? directory.interfaceKey(address) : kind;
   }
@@ -184,6 +192,7 @@ export class SampleAccumulator {
     add(report.counters);
     for (const each of report.interfaces) add(each.counters, `${this.directory.interfaceKey(each.address)}.`);
     for (const each of report.neighbors) add(each.counters, `${this.directory.neighborKey(each.address)}.`);
+    for (const each of report.watched) add(each.counters, `${this.directory.centerKey(each.address)}.`);
     return counters;
   }
 
@@ -191,7 +200,11 @@ export class SampleAccumulator {
     if (pairs.length === 0) return earlier.matrix;
     const matrix = new Map(earlier.matrix);
     const add = (from: number, to: number, protocol: number, count: number): void => {
-      const key = `${this.directory.station(from)}>${this.directory.station(to)}/${protocol}`;
+      const key = matrixKey({
+        source: this.directory.station(from),
+        destination: this.directory.station(to),
+        protocol,
+      });
       if (count > 0 && (matrix.has(key) || matrix.size < MAX_MATRIX_ENTRIES))
         matrix.set(key, (matrix.get(key) ?? 0n) + BigInt(count));
     };

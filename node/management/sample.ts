@@ -46,6 +46,24 @@ export interface Timing extends Omit<TimingReport, 'changes'> {
 
 export const routeKey = (net: string): string => `route.${net}`;
 
+/** The maximum number of entries in a node's traffic matrix, over all its runs. */
+export const MAX_MATRIX_ENTRIES = 1024;
+
+/** An entry of a traffic matrix. An end is the name of a node, or an address that has no name. */
+export interface MatrixEntry {
+  readonly source: string;
+  readonly destination: string;
+  readonly protocol: number;
+}
+
+export const matrixKey = ({ source, destination, protocol }: MatrixEntry): string =>
+  `${source}>${destination}/${protocol}`;
+
+export function parseMatrixKey(key: string): MatrixEntry {
+  const [source = '', destination = '', protocol] = key.split(/[>/]/);
+  return { source, destination, protocol: Number(protocol) };
+}
+
 /** The part of a sample that accumulates across restarts of the node. */
 export interface History {
   readonly counters: ReadonlyMap<string, bigint>;
@@ -66,7 +84,10 @@ export interface Sample extends History {
   /** The node's own clock, which also gives the times in its flows and events. */
   readonly clockMs: number;
   readonly routes: ReadonlyMap<string, Route>;
-  /** The state of each `if.<net>` and `neighbor.<gateway>.<net>`. For a host, `firstHop` is the name of its gateway. */
+  /**
+   * The state of each `if.<net>` and `neighbor.<gateway>.<net>`, and at the operations center of each `center.<gateway>`.
+   * For a host, `firstHop` is the name of its gateway.
+   */
   readonly states: ReadonlyMap<string, string>;
   /** How many traps of each kind the monitor has received. */
   readonly traps: Readonly<Record<string, number>>;

@@ -4,7 +4,7 @@ import { seededRandom } from '../base/random';
 import { kindOf } from '../kinds';
 import { SHUTDOWN_TIMEOUT_MS, Station } from '../kinds/station';
 import { Agent } from '../management/agent';
-import { describeNode, NameDirectory } from '../management/directory';
+import { describeNode, NameDirectory, namesKnownTo } from '../management/directory';
 import type { NodeContainer } from '../platform/container-config';
 import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from '../platform/plugin-loader';
 import type { NodeSetup } from '../platform/redis/setup';
@@ -35,10 +35,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
     console.error(isPluginError ? `${PLUGIN_FAILED}\n${error.message}` : error);
     process.exit(isPluginError ? PLUGIN_EXIT_CODE : 1);
   });
-  const directory = new NameDirectory({
-    nets: Object.fromEntries(node.interfaces.map(({ address, net }) => [address, net])),
-    stations: Object.fromEntries(node.interfaces.flatMap(({ stations }) => Object.entries(stations))),
-  });
+  const directory = new NameDirectory(namesKnownTo(node));
 
   const links = await openLinks(container, directory);
   const tunInterface = kindOf(node).tunInterface?.(node);
@@ -52,6 +49,8 @@ export async function runNode(container: NodeContainer): Promise<void> {
   let monitorHasContacted = false;
   let timingRecorder = new TimingRecorder(node.timers.echoMs);
   const stationFor = (setup: NodeSetup): Station => {
+    // A reset may have made this host the operations center, which knows more names.
+    const eventDirectory = new NameDirectory(namesKnownTo(setup.node));
     let loggedFaults = directory.describeFaults(NO_FAULTS);
     return new Station(setup.node, {
       bootId: randomInt(2 ** 32),
@@ -71,7 +70,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
         if (message) sendUdp(hmp, message.bytes, formatAddress(message.to), port);
       },
       log(event) {
-        log(directory.describe(event));
+        log(eventDirectory.describe(event));
         timingRecorder.onEvent(event);
       },
       timing: () => timingRecorder.report(),

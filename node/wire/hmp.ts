@@ -20,6 +20,8 @@ export const MESSAGE_TYPE = {
 } as const;
 /** The subtype of a control poll whose data is a command from command.ts. */
 export const COMMAND_SUBTYPE = 128;
+/** The subtype of a control poll whose data is a gateway's address and a poll, which the operations center passes on. */
+export const RELAY_SUBTYPE = 130;
 export const HMP_ERROR = {
   unspecified: 1,
   badType: 2,

@@ -51,15 +51,20 @@ const mark = struct({ id: u32, reached: f64, beyond: f64 });
 const trace = struct({ id: u32, addresses: list(u32) });
 const event = struct({
   atMs: f64,
-  kind: oneOf('interface', 'neighbor', 'firstHop'),
+  kind: oneOf('interface', 'neighbor', 'firstHop', 'gateway'),
   address: u32,
   state: text,
 });
 
 /**
- * The time of the latest change of an interface, a neighbor, a first hop or a route. For a route, `address` is the net.
+ * The time of the latest change of an interface, a neighbor, a first hop, a route, or a gateway as the operations center
+ * sees it. For a route, `address` is the net.
  */
-const change = struct({ kind: oneOf('interface', 'neighbor', 'firstHop', 'route'), address: u32, atMs: f64 });
+const change = struct({
+  kind: oneOf('interface', 'neighbor', 'firstHop', 'route', 'gateway'),
+  address: u32,
+  atMs: f64,
+});
 /** A period during which the node's process did not run. */
 const stall = struct({ endMs: f64, ms: f64 });
 const timing = struct({
@@ -98,6 +103,8 @@ const LAYOUT = struct({
   matrix: list(struct({ source: u32, destination: u32, protocol: u8, there: f64, back: f64 })),
   traces: list(trace),
   timing: orElse(timing, NO_TIMING),
+  /** At the operations center: the gateways that it polls. */
+  watched: orElse(list(peer), []),
   slowedSources: orElse(list(slowedSource), []),
   slowedSinks: orElse(list(slowedSink), []),
 });
@@ -139,6 +146,7 @@ function joinById<T extends { id: number }>(
 }
 
 export type CounterList = ValueOf<typeof counters>;
+export type PeerReport = ValueOf<typeof peer>;
 export type RouteReport = ValueOf<typeof route>;
 export type PingReport = ValueOf<typeof ping>;
 export type SourceReport = ValueOf<typeof source> & Partial<ValueOf<typeof slowedSource>>;

@@ -391,6 +391,54 @@ interface TopologyKeys {
           };
     };
   };
+  /**
+   * Adds an operations center: a host that polls every gateway by HMP across the catenet.
+   */
+  monitor?: {
+    /**
+     * The net that the center is on.
+     */
+    net: string | number;
+    /**
+     * Its address. By default the next free one.
+     */
+    address?: string;
+    /**
+     * Its first hop. If this gateway fails, the host uses another on the net.
+     */
+    gateway?: string | number;
+    /**
+     * If false, the host ignores redirects and always uses its first hop.
+     */
+    redirects?: boolean;
+    /**
+     * Its name as a host. The default is inoc.
+     */
+    name?: string | number;
+    /**
+     * The time between two polls of a gateway. The default is the echo interval.
+     */
+    every?: string;
+    /**
+     * Free text that the web pages show.
+     */
+    label?: string | number;
+    /**
+     * Where the web pages draw it: [x, y] or { x, y }.
+     */
+    position?:
+      | (string | number)[]
+      | {
+          /**
+           * The horizontal coordinate.
+           */
+          x: string | number;
+          /**
+           * The vertical coordinate.
+           */
+          y: string | number;
+        };
+  };
 }
 
 interface StepKeys {
@@ -940,6 +988,10 @@ interface StepKeys {
         | 'deposit'
         | 'lost';
       /**
+       * Counts only the traps that have reached the operations center across the catenet.
+       */
+      at?: 'center';
+      /**
        * A bound on the count. The default is "> 0".
        */
       is?: string | number;
@@ -1016,6 +1068,48 @@ interface StepKeys {
        * A bound on that route's distance. An attached net is at distance 0.
        */
       distance?: string | number;
+    };
+    /**
+     * The number of datagrams from one node to another in a gateway's host traffic matrix meets a bound.
+     */
+    matrix?: {
+      /**
+       * The gateway that forwards. * matches any text, and the counts of all matching gateways are added up.
+       */
+      node: string | number;
+      /**
+       * The source of the datagrams: a node or an address. * matches any text.
+       */
+      from: string | number;
+      /**
+       * Their destination: a node or an address. * matches any text.
+       */
+      to: string | number;
+      /**
+       * Counts only this IP protocol, such as 1 for ICMP or 253 for flows. By default all are counted.
+       */
+      protocol?: number;
+      /**
+       * A bound on the count. The default is "> 0".
+       */
+      is?: string | number;
+      /**
+       * Counts only from the start of the step with this name.
+       */
+      since?: string | number;
+    };
+    /**
+     * The operations center, which polls across the catenet, considers a gateway to be up or down.
+     */
+    center?: {
+      /**
+       * A gateway. * matches any text, and every matching gateway has to be in the state.
+       */
+      node: string | number;
+      /**
+       * "up" if it answers the polls of the center, and "down" if it is out of sight.
+       */
+      state: 'up' | 'down';
     };
   };
   /**

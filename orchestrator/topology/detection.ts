@@ -1,6 +1,6 @@
 // How soon a node that stops answering is declared down. That depends on the timers of the nodes that poll it.
 import type { Timers } from '../../node/base/config';
-import { lookUp, type Topology, type TopologyNode } from './common/topology';
+import { centerOf, lookUp, type Topology, type TopologyNode } from './common/topology';
 import { kindOf } from './kinds';
 import type { DetectionTimes, PollingTimers } from './kinds/kind';
 
@@ -24,7 +24,12 @@ export class Detection {
         .map((member) => lookUp(topology.nodes, member))
         .filter((other) => other !== node && kindOf(other).pollsGatewaysOn(topology, net)),
     );
-    return this.quickestOf(pollers.length > 0 ? pollers : [node]);
+    const center = centerOf(topology);
+    // The operations center polls every gateway.
+    return this.quickestOf([
+      ...(pollers.length > 0 ? pollers : [node]),
+      ...(center && node.kind === 'gateway' ? [center] : []),
+    ]);
   }
 
   /** Records that XNET has changed a gateway's timers. */

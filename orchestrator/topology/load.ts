@@ -8,6 +8,7 @@ import { assignAddresses, type NetDraft } from './common/addressing';
 import { listedNets, type NetEntry } from './common/fields';
 import { lookUp, type Gateway, type Net, type Topology, type TopologyNode } from './common/topology';
 import { kindOfEntry, NODE_KINDS } from './kinds';
+import { DEFAULT_CENTER_NAME } from './kinds/center';
 import type { NodeKind, ReadContext } from './kinds/kind';
 import { checkRoutable, checkSize } from './limits';
 import { nonRoutingNotes } from './non-routing-notes';
@@ -21,6 +22,7 @@ interface WrittenNode {
   readonly name: string;
   readonly kind: NodeKind;
   readonly entry: object;
+  readonly location: SourceLocation;
 }
 
 /** `protocol` replaces every protocol in the file except `static`. */
@@ -35,7 +37,7 @@ export function readTopology(root: SourceLocation, protocol?: ProtocolChoice): T
   const file = root.require(TOPOLOGY);
   const written = writtenNodes(file, root);
   const drafts = draftNets(file, written, root);
-  checkSize(drafts, file.gateways.size + (file.hosts?.size ?? 0), root);
+  checkSize(drafts, written.length, root);
   const nets = assignAddresses([...drafts.values()]);
   root.source.throwIfInvalid();
 
@@ -57,14 +59,27 @@ export function readTopology(root: SourceLocation, protocol?: ProtocolChoice): T
   return risks.length === 0 ? topology : { ...topology, notes: [...topology.notes, ...risks] };
 }
 
-/** The gateways and then the hosts, in the file's order. */
-function writtenNodes({ gateways, hosts }: TopologyEntry, root: SourceLocation): WrittenNode[] {
+/** The gateways and the hosts in the file's order, and last the operations center, so that it moves no address. */
+function writtenNodes({ gateways, hosts, monitor }: TopologyEntry, root: SourceLocation): WrittenNode[] {
   if (gateways.size === 0) root.at('gateways').key.report('a topology needs at least one gateway');
-  const nodes = [...gateways].map(([name, entry]) => ({ name, entry, kind: kindOfEntry('gateways', entry) }));
+  const nodes = [...gateways].map(([name, entry]) => ({
+    name,
+    entry,
+    kind: kindOfEntry('gateways', entry),
+    location: root.at('gateways', name),
+  }));
   for (const [name, entry] of hosts ?? []) {
     if (gateways.has(name))
       root.at('hosts', name).key.report(`${quote(name)} is already the name of a gateway`);
-    else nodes.push({ name, entry, kind: kindOfEntry('hosts', entry) });
+    else nodes.push({ name, entry, kind: kindOfEntry('hosts', entry), location: root.at('hosts', name) });
+  }
+  if (monitor) {
+    const [name, location] = [monitor.name ?? DEFAULT_CENTER_NAME, root.at('monitor')];
+    if (nodes.some((node) => node.name === name))
+      (monitor.name ? location.at('name') : location.key).report(
+        `${quote(name)} is already the name of a node; give the operations center another "name"`,
+      );
+    else nodes.push({ name, entry: monitor, kind: kindOfEntry('monitor', monitor), location });
   }
   return nodes;
 }
@@ -86,8 +101,8 @@ function draftNets(
         .at('queue')
         .key.report('"queue" needs a "rate", because datagrams wait only on a net with a rate');
   }
-  for (const { name, kind, entry } of nodes) {
-    const attachments = kind.attachments(name, entry, root.at(kind.section, name));
+  for (const { name, kind, entry, location } of nodes) {
+    const attachments = kind.attachments(name, entry, location);
     for (const { net, netLocation, address, addressLocation } of attachments) {
       const draft = drafts.get(net);
       if (draft) draft.members.push({ node: name, address, location: addressLocation });

@@ -2,7 +2,7 @@
 import { formatAddress, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { matches, noSuch, quote, suggest } from '../base/wording';
 import type { SourceLocation } from '../input/source-location';
-import type { Gateway, Net, Topology, TopologyNode } from './common/topology';
+import { centerOf, type Gateway, type Net, type Topology, type TopologyNode } from './common/topology';
 import { counterNames } from './kinds';
 import { generatesNet, hasVirtualRouter, protocolsWith, supports } from './protocols';
 import type { ProtocolFeature } from './protocols/definition';
@@ -122,6 +122,17 @@ export class References {
   gateways(pattern: string, location: SourceLocation): void {
     if (![...this.topology.gateways.keys()].some((name) => matches(pattern, name)))
       this.gateway(pattern, location);
+  }
+
+  /** One node, or a pattern that matches at least one. */
+  nodesMatching(pattern: string, location: SourceLocation): void {
+    if (![...this.topology.nodes.keys()].some((name) => matches(pattern, name))) this.node(pattern, location);
+  }
+
+  /** The operations center. */
+  center(location: SourceLocation): void {
+    if (centerOf(this.topology) === undefined)
+      location.report('the topology has no operations center; add one with "monitor: { net: NAME }"');
   }
 
   /** A gateway that has XNET turned on. */

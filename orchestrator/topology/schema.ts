@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { either, fields, integer, listOf, name, named } from '../input/schema';
 import { APPEARANCE_KEYS, NET_KEYS, type NetEntry } from './common/fields';
 import { NODE_KINDS } from './kinds';
+import { CENTER_KEYS } from './kinds/center';
 import type { Section } from './kinds/kind';
 import { ROUTING_KEYS } from './routing/keys';
 
@@ -29,6 +30,9 @@ export const TOPOLOGY = fields(
     }).describe('The nets: a map from name to settings, or a list of names.'),
     gateways: nodesIn('gateways').describe('The gateways, by name.'),
     hosts: nodesIn('hosts').optional().describe('The hosts, by name.'),
+    monitor: fields({ ...CENTER_KEYS, ...APPEARANCE_KEYS })
+      .optional()
+      .describe('Adds an operations center: a host that polls every gateway by HMP across the catenet.'),
   },
   Object.fromEntries(Object.keys(ROUTING_KEYS).map((key) => [key, MISPLACED])),
 );

@@ -111,6 +111,8 @@ function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode 
   const { name, label, protocol, attachments } = node;
   const [pickedTab, setPickedTab] = useState('Routes');
   const firstHop = network.get(name, 'firstHop');
+  const watched = network.watchedBy(name);
+  const role = watched.length > 0 ? 'operations center' : 'host';
   const tabs: Record<string, () => ComponentChildren> = {
     ...(protocol && {
       Routes: () => <Routes view={view} node={name} />,
@@ -138,6 +140,26 @@ function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode 
         />
       ),
     }),
+    ...(watched.length > 0 && {
+      Gateways: () => (
+        <Table
+          label="Gateways"
+          head={['Gateway', 'Seen as']}
+          empty=""
+          rows={watched}
+          row={(gateway) => (
+            <tr>
+              <td>
+                <NodeLink view={view} name={gateway.name} />
+              </td>
+              <td>
+                <State state={gateway.state} />
+              </td>
+            </tr>
+          )}
+        />
+      ),
+    }),
     Nets: () => (
       <Table
         label="Nets"
@@ -159,14 +181,14 @@ function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode 
     ),
     ...(controls && { Counters: () => controls.counters(node) }),
   };
-  const tab = pickedTab in tabs ? pickedTab : 'Nets';
+  const tab = pickedTab in tabs ? pickedTab : watched.length > 0 ? 'Gateways' : 'Nets';
   return (
     <>
       <header>
         <h2>{label ?? name}</h2>
         <State state={network.runStateOf(name)} />
         <span class="muted">
-          {protocol ? `${protocol} gateway` : `host${firstHop ? `, first hop ${firstHop}` : ''}`}
+          {protocol ? `${protocol} gateway` : `${role}${firstHop ? `, first hop ${firstHop}` : ''}`}
         </span>
       </header>
       {controls?.forNode(node)}

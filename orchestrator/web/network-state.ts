@@ -110,6 +110,14 @@ export class NetworkState {
     );
   }
 
+  /** The gateways that this node polls, if it is the operations center and is running. */
+  watchedBy(node: string): { name: string; state: string }[] {
+    return this.topology.nodes.flatMap(({ name }) => {
+      const state = this.get(node, `center.${name}`);
+      return state === undefined ? [] : { name, state };
+    });
+  }
+
   faultsAt({ kind, name }: Selection): FaultView[] {
     return this.faults.filter(
       ({ nodes, sites }) =>

@@ -3,7 +3,7 @@ import type { Timed } from '../../base/time';
 import type { Endpoint } from '../../ip/endpoint';
 import type { FateListener } from '../../link/impairment';
 import type { Outlet } from '../../link/outlet';
-import type { ManagedGateway } from '../../management/common/managed-node';
+import type { ManagedCenter, ManagedGateway } from '../../management/common/managed-node';
 import type { PluginLoader } from '../../protocols/common/loaded-plugin';
 import type { RouteTable } from '../../protocols/common/route-table';
 import type { Address } from '../../wire/address';
@@ -51,6 +51,8 @@ export interface ProtocolCore extends Timed {
   routeTable?(earlier?: RouteTable): RouteTable;
   /** Gives HMP and XNET access to the tables of an RFC 823 gateway. */
   asGateway?(): ManagedGateway;
+  /** Defined for the host that is the operations center. */
+  readonly center?: ManagedCenter;
   /** Returns undefined if every datagram has to go through `receive`. */
   openFastPath?(isClear: IsClear): ForwardingFastPath | undefined;
   /** Is called for each datagram that the node sends, with what the link's impairment did to it. */

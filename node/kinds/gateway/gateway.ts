@@ -6,6 +6,7 @@ import { countOriginated } from '../../ip/output';
 import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
 import type { FateListener } from '../../link/impairment';
 import type { ManagedGateway } from '../../management/common/managed-node';
+import { InBandAgent } from '../../management/in-band-agent';
 import type { Protocol } from '../../protocols/common/protocol';
 import { routeTableOf, type RouteTable } from '../../protocols/common/route-table';
 import {
@@ -44,6 +45,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
   private readonly counters = createCounters(GATEWAY_COUNTERS);
   private readonly forwarder: Forwarder;
   private readonly traps: TrapBuffer;
+  private readonly inBandAgent: InBandAgent | undefined;
   private readonly routingOutput: RoutingOutput;
   /** The time of the call in progress. */
   private nowMs = 0;
@@ -59,7 +61,19 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     this.nowMs = startMs;
     this.timers = { ...config.timers };
     this.nonRouting = new Set(config.nonRouting?.map(({ address }) => toAddress(address)));
-    this.traps = new TrapBuffer((entries) => environment.trap(entries), secondMs, startMs);
+    this.inBandAgent =
+      config.center &&
+      new InBandAgent(config.center, this, (datagram) =>
+        this.originate(datagram, this.endpoint.nextIdentification()),
+      );
+    this.traps = new TrapBuffer(
+      (entries) => {
+        environment.trap(entries);
+        this.inBandAgent?.sendTraps(entries);
+      },
+      secondMs,
+      startMs,
+    );
     this.output = new Output(config.interfaces, environment.outlets, ({ address }) =>
       this.trap('queue-full', address),
     );
@@ -69,7 +83,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
       errorFormat: protocol.errorFormat,
       errorIntervalsMs: protocol.errorIntervalsMs?.(config),
       output: (datagram, identification) => this.originate(datagram, identification),
-      handleOtherProtocol: (datagram, iface, nowMs) => this.receiveRoutingMessage(datagram, iface, nowMs),
+      handleOtherProtocol: (datagram, iface, nowMs) => this.receiveOtherProtocol(datagram, iface, nowMs),
     });
     this.routingOutput = new RoutingOutput(counters, this.output, () => this.endpoint.nextIdentification());
     const routing = (this.routing = protocol.create(this.routingContext(), startMs));
@@ -196,8 +210,9 @@ export class Gateway implements ProtocolCore, ManagedGateway {
   }
 
   /** Returns whether the message was valid, or undefined if the gateway does not run its protocol. */
-  private receiveRoutingMessage(datagram: Datagram, iface: number, nowMs: number): boolean | undefined {
+  private receiveOtherProtocol(datagram: Datagram, iface: number, nowMs: number): boolean | undefined {
     if (datagram.protocol === this.routing.ipProtocol) return this.routing.receive(datagram, iface, nowMs);
+    if (datagram.protocol === PROTOCOL.hmp) return this.inBandAgent?.receive(datagram, nowMs);
     return datagram.protocol === PROTOCOL.egp ? this.exterior?.receive(datagram, iface, nowMs) : undefined;
   }
 

@@ -7,12 +7,14 @@ import { PROTOCOL } from '../../wire/ip';
 import type { Output } from './output';
 import { TrafficMatrix } from './traffic-matrix';
 
+/** RFC 869 does not list them. These are the protocols of the gateways themselves. Plug-ins use GGP's number. */
 const CONTROL_PROTOCOLS: readonly number[] = [
   PROTOCOL.icmp,
   PROTOCOL.ggp,
   PROTOCOL.egp,
   PROTOCOL.xnet,
   PROTOCOL.hmp,
+  PROTOCOL.srip,
 ];
 
 /** Ends an interval. It returns a function that builds the report, because few reports are ever requested. */

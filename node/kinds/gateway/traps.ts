@@ -22,6 +22,7 @@ interface PendingTrap {
 export class TrapBuffer implements Timed {
   private pending: PendingTrap[] = [];
   private dueMs = Infinity;
+  private isSending = false;
 
   constructor(
     private readonly send: (entries: readonly TrapEntry[]) => void,
@@ -35,7 +36,10 @@ export class TrapBuffer implements Timed {
     const seconds = (nowMs - this.startMs) / this.secondMs;
     const entry = this.find(trap) ?? { trap, ticks: Math.floor(seconds * TICKS_PER_SECOND), occurrences: 0 };
     if (entry.occurrences === 0) this.pending.push(entry);
-    const nextMs = this.startMs + (Math.floor(seconds / BUFFER_SECONDS) + 1) * BUFFER_SECONDS * this.secondMs;
+    // A trap message that meets a full queue raises a trap itself. That one waits for the next period, even if
+    // rounding puts this instant into the period that has just ended.
+    const periods = (this.isSending ? Math.round : Math.floor)(seconds / BUFFER_SECONDS);
+    const nextMs = this.startMs + (periods + 1) * BUFFER_SECONDS * this.secondMs;
     this.dueMs = Math.min(this.dueMs, nextMs);
     if (++entry.occurrences === MAX_OCCURRENCES) this.flush();
   }
@@ -44,7 +48,9 @@ export class TrapBuffer implements Timed {
     const entries = this.pending.map(({ trap, ticks, occurrences }) => toEntry(trap, ticks, occurrences));
     this.pending = [];
     this.dueMs = Infinity;
+    this.isSending = true;
     if (entries.length > 0) this.send(entries);
+    this.isSending = false;
   }
 
   onTime(nowMs: number): void {

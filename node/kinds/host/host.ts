@@ -4,6 +4,7 @@ import { createCounters, HOST_COUNTERS, HOST_INTERFACE_COUNTERS, toCounterList }
 import { Endpoint, POLL_IDENTIFIER } from '../../ip/endpoint';
 import { countOriginated, countOutput, sendOrFragment } from '../../ip/output';
 import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
+import { OperationsCenter } from '../../management/operations-center';
 import { NO_ROUTES } from '../../protocols/common/route-table';
 import { netOf, toAddress, type Address } from '../../wire/address';
 import { withNetFilledIn, type IcmpQuery } from '../../wire/icmp';
@@ -22,6 +23,7 @@ const GATEWAY_POLL: IcmpQuery = {
 /** An end system with one interface. */
 export class Host implements ProtocolCore {
   readonly endpoint: Endpoint;
+  readonly center: OperationsCenter | undefined;
   private readonly counters = createCounters(HOST_COUNTERS);
   private readonly interfaceCounters = createCounters(HOST_INTERFACE_COUNTERS);
   private readonly address: Address;
@@ -40,6 +42,8 @@ export class Host implements ProtocolCore {
       reassemblySecondMs: scaledSecondMs(config.timers),
       answersEchoes: environment.toKernel === undefined,
       output: (datagram, identification) => this.send(datagram, identification),
+      handleOtherProtocol: (datagram) =>
+        datagram.protocol === PROTOCOL.hmp ? this.center?.receive(datagram) : undefined,
       onPollReply: (source) => this.firstHop.onReply(source),
       onRedirect: (destination, from, to) => {
         if (config.redirects !== false) this.firstHop.redirect(netOf(destination), from, to);
@@ -47,6 +51,17 @@ export class Host implements ProtocolCore {
     });
     const poll = (gateway: Address): void => this.endpoint.sendQuery(gateway, GATEWAY_POLL);
     this.firstHop = new FirstHop(config, environment, poll, nowMs);
+    this.center =
+      config.center &&
+      new OperationsCenter(
+        config.center,
+        {
+          timers: config.timers,
+          send: (datagram) => this.send(datagram, this.endpoint.nextIdentification()),
+          onChange: (address, state) => environment.logEvent('gateway', address, state),
+        },
+        nowMs,
+      );
   }
 
   receive(iface: number, bytes: Buffer, nowMs: number): void {
@@ -84,10 +99,15 @@ export class Host implements ProtocolCore {
   onTime(nowMs: number): void {
     this.firstHop.onTime(nowMs);
     this.endpoint.onTime(nowMs);
+    this.center?.onTime(nowMs);
   }
 
   nextDeadline(): number {
-    return Math.min(this.firstHop.nextDeadline(), this.endpoint.nextDeadline());
+    return Math.min(
+      this.firstHop.nextDeadline(),
+      this.endpoint.nextDeadline(),
+      this.center?.nextDeadline() ?? Infinity,
+    );
   }
 
   tables(): Tables {

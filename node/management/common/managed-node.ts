@@ -6,8 +6,9 @@ import type { RouteTable } from '../../protocols/common/route-table';
 import type { KnownNet, Routing } from '../../protocols/common/routing';
 import type { Address } from '../../wire/address';
 import type { Command } from '../../wire/command';
+import type { Hmp } from '../../wire/hmp';
 import type { Matrix, Throughput } from '../../wire/hmp-gateway';
-import type { Report } from '../../wire/report';
+import type { PeerReport, Report } from '../../wire/report';
 import type { TrapKind } from '../../wire/traps';
 
 /** A node of any kind, as its management agent sees it. */
@@ -15,9 +16,20 @@ export interface ManagedNode {
   readonly managementCounters: Counters<typeof MANAGEMENT_COUNTERS>;
   /** Undefined if the node is not an RFC 823 gateway, or has not started yet. */
   readonly gateway: ManagedGateway | undefined;
+  /** Undefined unless the node is the operations center, and is running. `nowMs` is the time of what it then sends. */
+  centerAt?(nowMs: number): ManagedCenter | undefined;
   /** Returns false if the node cannot carry out the command now. */
   command(command: Command, nowMs: number): boolean;
   report(nowMs: number): Report;
+}
+
+/** The operations center. Its host's agent and the simulator's snapshots read it. */
+export interface ManagedCenter {
+  /** How many times it has gained or lost sight of a gateway. */
+  readonly changes: number;
+  report(): PeerReport[];
+  /** Returns the answer of the gateway with this address to the poll, if it has arrived. If not, it sends the poll. */
+  relay(gateway: Address, poll: Hmp): Buffer | undefined;
 }
 
 /** One kind of statistics that a gateway collects in intervals (RFC 869 §4). */

@@ -14,6 +14,7 @@ export interface AttachedGateway {
   readonly topology: Topology;
   readonly gateway: Gateway;
   readonly directory: NameDirectory;
+  readonly isRunning: (node: string) => boolean;
   /** Throws if the gateway is off or paused, and so cannot answer. */
   readonly requireRunning: () => void;
 }
@@ -30,10 +31,17 @@ export async function withGateway<T>(
     throw new InputError(`${quote(name)} is a host, and a gateway is needed here`);
   if (gateway === undefined) throw new InputError(noSuch('gateway', name, topology.gateways.keys()));
   return running.observe((lab, faults) => {
+    const isRunning = (node: string): boolean => new FaultEffects(topology, faults).isRunning(node);
     const requireRunning = (): void => {
-      if (!new FaultEffects(topology, faults).isRunning(gateway.name))
-        throw new EnvironmentError(`${name} is not running`);
+      if (!isRunning(gateway.name)) throw new EnvironmentError(`${name} is not running`);
     };
-    return work({ lab, topology, gateway, directory: new NameDirectory(namesOf(topology)), requireRunning });
+    return work({
+      lab,
+      topology,
+      gateway,
+      directory: new NameDirectory(namesOf(topology)),
+      isRunning,
+      requireRunning,
+    });
   }, options.signal);
 }

@@ -1,5 +1,7 @@
 // Polls a gateway of a running lab for one message of the Host Monitoring Protocol (RFC 869).
 import { scaledSecondMs } from '../../../node/base/config';
+import { centerKey, trapCounter } from '../../../node/ip/counters';
+import { LOST_TRAPS } from '../../../node/management/sample';
 import { formatAddress } from '../../../node/wire/address';
 import { encode, type Codec } from '../../../node/wire/codec';
 import { HMP_ERROR, MESSAGE_TYPE, PASSWORD } from '../../../node/wire/hmp';
@@ -14,9 +16,12 @@ import {
   STATUS_FLAG,
   THROUGHPUT,
 } from '../../../node/wire/hmp-gateway';
-import { InputError } from '../../base/errors';
+import { TRAP_KINDS } from '../../../node/wire/traps';
+import { EnvironmentError, InputError } from '../../base/errors';
+import { throughCenter } from '../../management/center';
 import { HmpPoller, HmpRefusedError } from '../../management/hmp';
 import type { Message } from '../../report/message';
+import { centerOf, lookUp, type Host } from '../../topology/common/topology';
 import { withGateway, type AttachedGateway } from './attached-gateway';
 import type { LabOptions } from './common/options';
 
@@ -32,6 +37,8 @@ const MAX_HOPS = 127;
 export interface HmpOptions {
   /** By default, the lab's own password. */
   readonly password?: number;
+  /** Polls over the management net, even if the lab has an operations center. */
+  readonly direct?: boolean;
   /** If any of these three is given, the poll sets the parameters and returns their new values. */
   readonly collect?: 'on' | 'off';
   readonly minutes?: number;
@@ -60,7 +67,17 @@ export async function pollGateway(
   const change = parameterChangeOf(message, options);
   return withGateway(name, options, (attached) => {
     const { lab, gateway, topology } = attached;
-    const poller = new HmpPoller(lab, gateway.name, options.password ?? topology.hmpPassword ?? PASSWORD);
+    const center = options.direct ? undefined : centerOf(topology);
+    if (center && !attached.isRunning(center.name))
+      throw new EnvironmentError(
+        `the operations center ${center.name} is not running; "--direct" uses the management net instead`,
+      );
+    if (center && message === 'traps') return readTrapsAtCenter(center, attached);
+    const poller = new HmpPoller(
+      center ? throughCenter(lab, topology) : lab,
+      gateway.name,
+      options.password ?? topology.hmpPassword ?? PASSWORD,
+    );
     if (message !== 'traps') attached.requireRunning();
     return change ? setParameters(poller, change) : READERS[message](poller, attached);
   });
@@ -194,6 +211,16 @@ async function readRouting(poller: HmpPoller, { directory }: AttachedGateway): P
     }),
   );
   return { routes };
+}
+
+/** The operations center stores only how many traps of each kind have reached it. */
+async function readTrapsAtCenter({ name }: Host, { lab, gateway }: AttachedGateway): Promise<Message> {
+  const { counters } = lookUp(await lab.sample([name]), name);
+  const traps = [...TRAP_KINDS, LOST_TRAPS].map((kind) => ({
+    kind,
+    count: Number(counters.get(`${centerKey(gateway.name)}.${trapCounter(kind)}`) ?? 0n),
+  }));
+  return { traps: traps.filter(({ count }) => count > 0) };
 }
 
 /** A gateway sends traps without being polled, so this reads the traps that the monitor has stored. */

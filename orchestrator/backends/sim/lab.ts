@@ -34,6 +34,7 @@ import { lookUp, type Attachment, type Topology, type TopologyNode } from '../..
 import { namesOf, nodeConfig } from '../../topology/configs';
 import { SIM_CAPABILITIES } from './capabilities';
 import { checkCapacity } from './capacity';
+import { CenterSnapshotter } from './center-snapshot';
 import { RouteSnapshotter } from './route-snapshot';
 import { Scheduler } from './scheduler';
 
@@ -62,7 +63,7 @@ interface SimNode {
   /** Undefined while the node is off. */
   station: Station | undefined;
   agent: Agent | undefined;
-  snapshotter: RouteSnapshotter | undefined;
+  snapshotter: RouteSnapshotter | CenterSnapshotter | undefined;
   /** During `sleepUntilChange`: the route snapshot from when the sleep began. */
   watchedSnapshot: Sample | undefined;
   /** The earliest wake-up that is scheduled. */
@@ -301,9 +302,16 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
 
   private snapshotOf(simNode: SimNode): Sample {
     const gateway = simNode.station?.gateway;
-    if (gateway === undefined) return NEVER_SAMPLED;
-    simNode.snapshotter ??= new RouteSnapshotter(gateway, this.topology.nets, this.directory);
-    return simNode.snapshotter.take();
+    if (gateway)
+      return (simNode.snapshotter ??= new RouteSnapshotter(
+        gateway,
+        this.topology.nets,
+        this.directory,
+      )).take();
+    const center = simNode.station?.centerAt(this.now());
+    return center
+      ? (simNode.snapshotter ??= new CenterSnapshotter(center, this.directory)).take()
+      : NEVER_SAMPLED;
   }
 
   private forEach(nodes: readonly string[], work: (simNode: SimNode) => unknown): Promise<void> {

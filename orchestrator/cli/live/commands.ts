@@ -175,6 +175,7 @@ function addManagementCommands(program: Command, finish: Finish): void {
     .option(...PICK_LAB)
     .option(...AS_JSON)
     .option('--password <n>', "use this password instead of the lab's", integerIn(0, 0xffff))
+    .option('--direct', "use the management net, and not the lab's operations center")
     .addOption(onOrOff('--collect <state>', 'throughput, matrix: start or stop collecting statistics'))
     .option(
       '--minutes <n>',

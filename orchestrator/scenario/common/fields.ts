@@ -37,6 +37,11 @@ export const interval = duration(MIN_INTERVAL_MS)
 
 export const namePattern = scalar('a name, in which * stands for anything', (value) => value.normalize());
 
+export const targetPattern = scalar<Target>(
+  'a node or an address; in a name, * stands for anything',
+  (value) => (/^\d+\.[\d.]*$/.test(value) ? readAddress(value) : value.normalize()),
+);
+
 /** For an expectation that has no arguments, such as `noLoops: true`. */
 export const onlyTrue: ZodType<object> = boolean
   .refine((value) => value, 'only "true" can be expected here')

@@ -1,5 +1,6 @@
 // The list of all kinds of expectation. To add one, write its file in this folder, list it here, and run `npm run schemas`.
 import type { AnyOf, ArgsByKey, ExpectationKind } from '../common/kinds';
+import { center } from './center';
 import { conserved } from './conserved';
 import { converged } from './converged';
 import { counter } from './counter';
@@ -8,6 +9,7 @@ import { examine } from './examine';
 import { finished } from './finished';
 import { flow } from './flow';
 import { icmp } from './icmp';
+import { matrix } from './matrix';
 import { neighbor } from './neighbor';
 import { noLoops } from './no-loops';
 import { ping } from './ping';
@@ -33,6 +35,8 @@ export const EXPECTATIONS = {
   trap,
   icmp,
   examine,
+  matrix,
+  center,
 };
 
 export type Expectation = AnyOf<typeof EXPECTATIONS>;

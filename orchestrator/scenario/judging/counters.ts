@@ -1,5 +1,5 @@
-// What the expectations on counts have in common: `counter`, `trap` and `icmp`.
-import { NEVER_SAMPLED, type Sample } from '../../../node/management/sample';
+// What the expectations on counts have in common: `counter`, `trap`, `icmp` and `matrix`.
+import { NEVER_SAMPLED, type Sample, type Samples } from '../../../node/management/sample';
 import { matches } from '../../base/wording';
 import { name } from '../../input/schema';
 import { lookUp } from '../../topology/common/topology';
@@ -22,6 +22,8 @@ interface CountSource {
   countAt(sample: Sample): bigint;
   /** True if the count skips values, as a count of bytes does. Otherwise it grows by one at a time. */
   readonly skipsValues?: boolean;
+  /** For a count that can miss events: the most that it may have missed by the time of a sample, and why. */
+  readonly uncounted?: { readonly reason: string; at(sample: Sample): bigint };
 }
 
 export const COUNT_FIELDS = {
@@ -46,6 +48,17 @@ export function sumCounters(samples: Iterable<Sample>, ...patterns: readonly str
   return sum;
 }
 
+/** The most events that the count may have missed since the baseline. */
+function mostMissed({ uncounted }: CountSource, samples: Samples, baseline: Samples | undefined): bigint {
+  let missed = 0n;
+  if (uncounted === undefined) return missed;
+  for (const [node, sample] of samples) {
+    const increase = uncounted.at(sample) - uncounted.at(baseline?.get(node) ?? NEVER_SAMPLED);
+    if (increase > 0n) missed += increase;
+  }
+  return missed;
+}
+
 /** A count only grows, so two samples show every value that it had between them, however far apart they are. */
 export function countCondition(
   { is: bound, since }: CountArgs,
@@ -63,6 +76,11 @@ export function countCondition(
     let value = 0n;
     for (const [node, sample] of samples)
       value += source.countAt(sample) - source.countAt(baseline?.get(node) ?? NEVER_SAMPLED);
+    const missed = mostMissed(source, samples, baseline);
+    const isUncertain = !isUniform(bound, value, value + missed);
+    const doubt = isUncertain
+      ? `, and up to ${missed} more that were not counted, because ${source.uncounted?.reason}`
+      : '';
     const isSame = isUniform(bound, last?.value ?? 0n, value);
     const sampledMs = lab.timeOf(Math.max(...[...samples.values()].map(({ sampledAt }) => sampledAt)));
     const sinceMs = isSame ? (last?.sinceMs ?? -Infinity) : sampledMs - LATENCY_MS;
@@ -71,8 +89,8 @@ export function countCondition(
       !isAwaited && !isSame && !source.skipsValues && last && meets(value, bound) ? last.value : undefined;
     last = { value, sinceMs };
     const verdict = {
-      passed: meets(value, bound) && brokenAfter === undefined,
-      seen: `${brokenAfter === undefined ? '' : `each count from ${brokenAfter} to `}${value}${describeSince(since)}`,
+      passed: meets(value, bound) && brokenAfter === undefined && !isUncertain,
+      seen: `${brokenAfter === undefined ? '' : `each count from ${brokenAfter} to `}${value}${describeSince(since)}${doubt}`,
       observed: { value },
     };
     return { verdict, beganMs, sinceMs, untilMs: beganMs, hasChangeTime: false };

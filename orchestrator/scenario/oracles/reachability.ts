@@ -3,6 +3,7 @@ import type { Samples } from '../../../node/management/sample';
 import type { Address } from '../../../node/wire/address';
 import {
   gatewaysOn,
+  isCenter,
   type Gateway,
   type Net,
   type Topology,
@@ -13,10 +14,13 @@ import { RouteTracer } from './route-tracer';
 import { hasWrittenTable, StaleTables } from './stale-tables';
 import { hasStaticGateway } from './static-hops';
 
-/** The nodes between which test traffic is sent: the hosts, or all nodes if there are fewer than two hosts. */
+/**
+ * The nodes between which test traffic is sent: the hosts, or all nodes if there are fewer than two hosts besides the
+ * operations center.
+ */
 export function trafficEndpoints({ nodes }: Topology): TopologyNode[] {
   const hosts = [...nodes.values()].filter(({ kind }) => kind === 'host');
-  return hosts.length > 1 ? hosts : [...nodes.values()];
+  return hosts.filter((host) => !isCenter(host)).length > 1 ? hosts : [...nodes.values()];
 }
 
 /** The answers come from the topology. The routing tables decide only for routes that pass a static gateway. */

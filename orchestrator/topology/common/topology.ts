@@ -83,6 +83,8 @@ export interface Host extends NodeBase {
   readonly tun?: boolean;
   /** The program that runs on that kernel, in a separate container. */
   readonly program?: Program;
+  /** True for the operations center, which polls every gateway by HMP across the catenet. */
+  readonly isCenter?: boolean;
 }
 
 export type TopologyNode = Gateway | Host;
@@ -103,6 +105,21 @@ export function lookUp<T>(table: ReadonlyMap<string, T>, name: string): T {
   const entry = table.get(name);
   if (entry === undefined) throw new Error(`${JSON.stringify(name)} is not in the table`);
   return entry;
+}
+
+export const isCenter = (node: TopologyNode): node is Host => node.kind === 'host' && node.isCenter === true;
+
+/** Undefined if the topology has no `monitor`. */
+export function centerOf({ nodes }: Topology): Host | undefined {
+  for (const node of nodes.values()) if (isCenter(node)) return node;
+  return undefined;
+}
+
+/** For a topology that is known to have an operations center. A missing one is a bug. */
+export function requireCenter(topology: Topology): Host {
+  const center = centerOf(topology);
+  if (center === undefined) throw new Error('the topology has no operations center');
+  return center;
 }
 
 export function gatewaysOn(topology: Topology, net: Net): Gateway[] {

@@ -31,6 +31,7 @@ import { checkProtocols } from '../routing/protocol-checks';
 import { isExterior } from '../routing/systems';
 import { applyTimers } from '../routing/timers';
 import { checkWrittenTables, WRITTEN_TABLE_KEYS } from '../routing/written-tables';
+import { centerContact } from './center';
 import {
   countersUnder,
   echoDetectionTimes,
@@ -198,6 +199,7 @@ function config(topology: Topology, gateway: Gateway): GatewayConfig {
     exterior: exteriorConfig(topology, gateway),
     reassembly: gateway.reassembly || undefined,
     xnet: gateway.xnet || undefined,
+    center: centerContact(topology),
     ...gateway.options,
     plugin: plugin && { name: plugin.name, bundle: plugin.bundle },
   };

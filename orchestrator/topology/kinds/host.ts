@@ -20,7 +20,7 @@ import {
   type ReadContext,
 } from './kind';
 
-const KEYS = {
+export const HOST_KEYS = {
   net: name.describe('The one net that the host is on.'),
   address: address.optional().describe('Its address. By default the next free one.'),
   gateway: name
@@ -30,12 +30,12 @@ const KEYS = {
     .optional()
     .describe('If false, the host ignores redirects and always uses its first hop.'),
 };
-export type HostEntry = EntryOf<typeof KEYS & typeof APPEARANCE_KEYS>;
+export type HostEntry = EntryOf<typeof HOST_KEYS & typeof APPEARANCE_KEYS>;
 
 export const HOST: NodeKind<Host, HostEntry> = {
   description: 'a host',
   section: 'hosts',
-  keys: KEYS,
+  keys: HOST_KEYS,
   requires: [],
   matchesEntry: () => true,
   matchesNode: ({ kind }) => kind === 'host',

@@ -1,13 +1,14 @@
 // The list of node kinds.
 import { quote } from '../../base/wording';
 import type { Topology, TopologyNode } from '../common/topology';
+import { CENTER } from './center';
 import { GATEWAY } from './gateway';
 import { HOST } from './host';
 import type { NodeKind, RequiredCapability, Section } from './kind';
 import { LINUX_HOST } from './linux';
 
 /** A node is of the first kind that matches it, so each section's default kind comes last. */
-export const NODE_KINDS: readonly NodeKind[] = [LINUX_HOST, HOST, GATEWAY];
+export const NODE_KINDS: readonly NodeKind[] = [CENTER, LINUX_HOST, HOST, GATEWAY];
 
 export function kindOf(node: TopologyNode): NodeKind {
   const kind = NODE_KINDS.find((each) => each.matchesNode(node));

@@ -8,8 +8,8 @@ import type { Attachment, Net, Topology, TopologyNode } from '../common/topology
 import type { ProtocolChoice } from '../protocols/choice';
 import type { RoutingEntry } from '../routing/keys';
 
-/** The keys of a topology under which nodes are written. */
-export type Section = 'gateways' | 'hosts';
+/** The keys of a topology under which nodes are written. `monitor` has one node, and the others a map of nodes. */
+export type Section = 'gateways' | 'hosts' | 'monitor';
 
 /** The capabilities of a lab that a node can require, as lab/capabilities.ts names them. */
 export type RequiredCapability = 'realPrograms';

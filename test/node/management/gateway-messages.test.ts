@@ -206,3 +206,11 @@ describe('traps', () => {
     expect(accumulator.sample.traps).toEqual({ lost: 2 });
   });
 });
+
+test('without control protocols, the matrix leaves out ICMP, GGP, EGP, XNET, HMP and SRIP', () => {
+  const { bench, poll, read } = polled();
+  poll(CONTROL, { subtype: 4, data: '0003 0000' });
+  for (const protocol of [1, 3, 6, 8, 15, 20, 253, 254]) bench.give(0, fromHost('128.9.0.9', protocol));
+  bench.at(MINUTE);
+  expect(read(MATRIX, MATRIX_TYPE).entries.map(({ protocol }) => protocol)).toEqual([6, 253]);
+});

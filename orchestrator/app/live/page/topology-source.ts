@@ -4,7 +4,7 @@ import { formatAddress, formatNet } from '../../../../node/wire/address';
 import { inlineTopology } from '../../../explore/scenario-text';
 import { formatExactDuration, formatRate } from '../../../input/quantity';
 import type { SourceLocation } from '../../../input/source-location';
-import type { Topology } from '../../../topology/common/topology';
+import { centerOf, isCenter, type Topology, type TopologyNode } from '../../../topology/common/topology';
 import type { ProtocolChoice } from '../../../topology/protocols/choice';
 
 /** The topology of a file. The folder that the browser will save the scenario in is unknown, so plug-ins get absolute paths. */
@@ -14,8 +14,14 @@ export const sourceOfFile = (
   override?: ProtocolChoice,
 ): unknown => inlineTopology({ value, name, folder: dirname(source.file), override }, undefined);
 
+const hostEntry = ({ attachments: [{ net, address }] }: TopologyNode): object => ({
+  net: net.name,
+  address: formatAddress(address),
+});
+
 /** The nets, addresses, protocols and timers of a running lab. */
-export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown {
+export function sourceOfLab(topology: Topology): unknown {
+  const { name, nets, nodes, gateways } = topology;
   const mapOf = <T>(
     items: ReadonlyMap<string, T>,
     entry: (item: T) => object | undefined,
@@ -23,9 +29,10 @@ export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown 
     new Map(
       [...items].flatMap(([key, item]) => [entry(item) ?? []].flat().map((each) => [key, each] as const)),
     );
-  const hosts = mapOf(nodes, ({ kind, attachments: [{ net, address }] }) =>
-    kind === 'host' ? { net: net.name, address: formatAddress(address) } : undefined,
+  const hosts = mapOf(nodes, (node) =>
+    node.kind === 'host' && !isCenter(node) ? hostEntry(node) : undefined,
   );
+  const center = centerOf(topology);
   return {
     name,
     nets: mapOf(nets, ({ number, mtu, delayMs, bitsPerSecond }) => ({
@@ -48,5 +55,10 @@ export function sourceOfLab({ name, nets, nodes, gateways }: Topology): unknown 
       },
     })),
     hosts: hosts.size > 0 ? hosts : undefined,
+    monitor: center && {
+      ...hostEntry(center),
+      name: center.name,
+      every: formatExactDuration(center.timers.echoMs),
+    },
   };
 }
