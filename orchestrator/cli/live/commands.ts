@@ -43,6 +43,8 @@ Examples:
   catenet xnet g1 examine route east      also: routes, neighbors, interfaces, row g2, echo
   catenet xnet g1 examine 0x2000 20       an address, and the number of bytes
   catenet xnet g1 deposit echo 1s         also: retransmit, spacing, down 3/4, up 2/4
+  catenet xnet g1 deposit addNeighbor g2  under srip; also: removeNeighbor, update,
+                                          virtualRouter '{ domain: 128.2 }'
   catenet xnet g1 deposit 0x0002 e8030000`;
 
 const integerIn = (min: number, max: number): ((text: string) => number) =>
