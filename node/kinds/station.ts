@@ -221,6 +221,7 @@ export class Station implements Timed, ManagedNode {
     });
     this.timedLinks = this.links.filter((link) => link.hasTimers);
     core.setCeased?.(faults.ceased, this.nowMs);
+    core.setLies?.(faults.lies, this.nowMs);
     return true;
   }
 

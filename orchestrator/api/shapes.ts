@@ -9,7 +9,7 @@ export interface Topology extends DeepReadonly<TopologyKeys> {}
 export interface Step extends DeepReadonly<StepKeys> {}
 
 /** A step that injects a fault. */
-export type Fault = Pick<Step, 'cut' | 'down' | 'impair' | 'partition' | 'flap' | 'cease' | 'kill' | 'stop' | 'pause' | 'as' | 'for'>;
+export type Fault = Pick<Step, 'cut' | 'down' | 'impair' | 'partition' | 'flap' | 'cease' | 'kill' | 'stop' | 'pause' | 'lie' | 'as' | 'for'>;
 
 /** The value of a step's `expect`: exactly one of these keys. */
 export type Expectation = NonNullable<Step['expect']>;
@@ -595,6 +595,23 @@ interface StepKeys {
    * Freezes a node, or a list of nodes. They keep their state.
    */
   pause?: (string | number) | (string | number)[];
+  /**
+   * The gateway advertises a false distance to some nets or to all, whatever its own routes are.
+   */
+  lie?: {
+    /**
+     * The gateway that lies.
+     */
+    node: string | number;
+    /**
+     * The distance that it claims: 0 for an attached net, up to its "infinity" for an unreachable one.
+     */
+    distance: number;
+    /**
+     * Only about these nets. By default about every net.
+     */
+    nets?: (string | number) | (string | number)[];
+  };
   /**
    * Ends every pause of a node, or of a list of nodes.
    */

@@ -6,10 +6,11 @@ import { NODES_SYNTAX } from './common/syntax';
 import { cease } from './families/cease';
 import { cut, down, flap, partition } from './families/cuts';
 import { impair } from './families/impair';
+import { lie } from './families/lie';
 import { kill, pause, stop } from './families/nodes';
 
 /** By the key that a scenario's step uses. */
-export const FAULTS = { cut, down, impair, partition, flap, cease, kill, stop, pause };
+export const FAULTS = { cut, down, impair, partition, flap, cease, kill, stop, pause, lie };
 
 export type FaultName = keyof typeof FAULTS;
 export const FAULT_NAMES = Object.keys(FAULTS) as FaultName[];

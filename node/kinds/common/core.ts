@@ -7,6 +7,7 @@ import type { ManagedCenter, ManagedGateway } from '../../management/common/mana
 import type { PluginLoader } from '../../protocols/common/loaded-plugin';
 import type { RouteTable } from '../../protocols/common/route-table';
 import type { Address } from '../../wire/address';
+import type { Lie } from '../../wire/command';
 import type { TrapEntry } from '../../wire/hmp-gateway';
 import type { NodeEvent, Report } from '../../wire/report';
 import type { ForwardingFastPath, IsClear } from './fast-path';
@@ -59,6 +60,8 @@ export interface ProtocolCore extends Timed {
   readonly onFate?: FateListener;
   /** Sets the neighbors with which the node has ceased (the `cease` fault). */
   setCeased?(neighbors: readonly Address[], nowMs: number): void;
+  /** Sets the false distances that the node advertises (the `lie` fault). */
+  setLies?(lies: readonly Lie[], nowMs: number): void;
   /** Sends a datagram that the container's own kernel has written to the TUN device. */
   fromKernel?(bytes: Buffer): void;
   /** Starts a graceful shutdown. */

@@ -17,6 +17,7 @@ import {
 } from '../../protocols/common/routing';
 import { EgpSpeaker } from '../../protocols/egp/speaker';
 import { netOf, toAddress, type Address } from '../../wire/address';
+import type { Lie } from '../../wire/command';
 import { HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
 import type { NodeEvent } from '../../wire/report';
 import { trapFor, type TrapKind } from '../../wire/traps';
@@ -47,6 +48,7 @@ export class Gateway implements ProtocolCore, ManagedGateway {
   private readonly traps: TrapBuffer;
   private readonly inBandAgent: InBandAgent | undefined;
   private readonly routingOutput: RoutingOutput;
+  private hasLies = false;
   /** The time of the call in progress. */
   private nowMs = 0;
 
@@ -139,6 +141,16 @@ export class Gateway implements ProtocolCore, ManagedGateway {
   setCeased(neighbors: readonly Address[], nowMs: number): void {
     this.nowMs = nowMs;
     this.routing.setCeased?.(neighbors, nowMs);
+  }
+
+  setLies(claims: readonly Lie[], nowMs: number): void {
+    if (claims.length === 0 && !this.hasLies) return;
+    this.nowMs = nowMs;
+    this.hasLies = claims.length > 0;
+    const { infinity } = this.config;
+    const lies = new Map(claims.map(({ net, distance }) => [net, distance < infinity ? distance : Infinity]));
+    this.routing.setLies?.(lies, nowMs);
+    this.exterior?.setLies(lies, nowMs);
   }
 
   onTime(nowMs: number): void {

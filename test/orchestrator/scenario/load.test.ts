@@ -12,7 +12,7 @@ test.each([
   ['wait: ^999h', '999h is too long; the most is 168h'],
   [
     'wait: 1s, ^for: 1s',
-    '"for" goes with a fault: cut, down, impair, partition, flap, cease, kill, stop, pause',
+    '"for" goes with a fault: cut, down, impair, partition, flap, cease, kill, stop, pause, lie',
   ],
   ['kill: g1, ^within: 1s', '"within" goes with "expect"'],
   ['kill: g1, as: ^all', '"all" cannot name a step: "heal: all" heals every fault'],
