@@ -321,7 +321,7 @@ local function indexed_count(r)
   if is_ien30 then return (r:uint("net_count", 1)) end
   local fifth = r:peek(0, 1):uint()
   -- In captures of older versions of catenet, need-update is a byte of its own, 0 or 1. Such an update is longer
-  -- than that byte allows as a count.
+  -- than that byte allows as a count, because it always has at least one distance.
   if fifth <= 1 and r:left() > 1 + fifth then
     need_update(r)
     return (r:uint("net_count", 1))

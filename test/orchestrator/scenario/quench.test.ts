@@ -1,5 +1,6 @@
 // Verdicts on flows that source quench slows, whose datagrams do not leave at fixed intervals.
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
+import { ChartMetrics } from '../../../orchestrator/recording/chart-metrics';
 import { runSteps } from '../../../orchestrator/scenario/runner';
 import { scenarioText } from '../../support/files';
 import { pass, scenarioOf, simulate } from '../../support/sim';
@@ -91,6 +92,24 @@ test('an endless flow that has recovered from a fault passes, and one that has n
 test('"within" fails a flow that has been slowed beyond it', async () => {
   const { last } = await simulate([CONVERGED, send(), `${flow('loss: "< 50%"')}, within: 2s`], bottleneck());
   expect(last).toMatchObject({ passed: false, seen: expect.stringMatching(/had sent only \d+ of 100/) });
+});
+
+test('the charts do not take the time held back for delay, or unsent datagrams for lost ones', async () => {
+  const scenario = scenarioOf(scenarioText([CONVERGED, send()], bottleneck()));
+  const lab = new SimLab(scenario.topology, 1);
+  await runSteps(scenario, lab, { onStep() {} });
+  const metrics = new ChartMetrics();
+  metrics.follow({ id: 1, send: { from: 'h1', interval: 10, protocol: 253 } }, lab.now());
+  for (let points = 0; points < 100; points++) {
+    await lab.sleepUntil(lab.now() + 100);
+    const samples = await lab.sample(['h1', 'g1', 'h2']);
+    const { flowDelayMs = 0, lostOfFlows } = metrics.pointAt(lab.now(), samples, samples, (ms) => ms);
+    // Five datagrams fit into the slow net, and each needs 75 ms.
+    expect(flowDelayMs).toBeLessThan(400);
+    expect(lostOfFlows).toBeLessThanOrEqual(
+      Number(samples.get('g1').counters.get('if.slow.droppedQueue')) + 1,
+    );
+  }
 });
 
 test('a size that has no room for the time held back is refused', () =>
