@@ -13,8 +13,9 @@ import { parseDebuggingAid } from '../wire/ien30';
 import { isFragment, PROTOCOL, type Datagram } from '../wire/ip';
 import type { Counters, Drop, ENDPOINT_COUNTERS } from './counters';
 import { ErrorRateLimit, icmpErrorFormat, type ErrorFormat, type ErrorIntervals } from './error-messages';
+import type { OwnDatagram } from './own-datagram';
 import { Reassembly } from './reassembly';
-import { Traffic, type OwnDatagram } from './traffic';
+import { Traffic } from './traffic';
 
 /** The ICMP identifier of the echoes with which a host polls its gateways. No ping uses it. */
 export const POLL_IDENTIFIER = 0;

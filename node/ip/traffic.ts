@@ -14,8 +14,6 @@ import type { OwnDatagram } from './own-datagram';
 import { Ping } from './ping';
 import { emitTrace, Traces } from './traces';
 
-export { emitOwnDatagram, type OwnDatagram } from './own-datagram';
-
 /** How many flows and series of pings a node remembers. A further one replaces the oldest. */
 export const MAX_FLOWS = 1000;
 const MAX_PINGS = 16;

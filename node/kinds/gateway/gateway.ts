@@ -3,7 +3,7 @@ import { scaledSecondMs, type GatewayConfig, type Timers } from '../../base/conf
 import { createCounters, GATEWAY_COUNTERS, toCounterList } from '../../ip/counters';
 import { Endpoint } from '../../ip/endpoint';
 import { countOriginated } from '../../ip/output';
-import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
+import { emitOwnDatagram, type OwnDatagram } from '../../ip/own-datagram';
 import type { FateListener } from '../../link/impairment';
 import type { ManagedGateway } from '../../management/common/managed-node';
 import { InBandAgent } from '../../management/in-band-agent';

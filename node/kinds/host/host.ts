@@ -3,7 +3,7 @@ import { scaledSecondMs, type HostConfig } from '../../base/config';
 import { createCounters, HOST_COUNTERS, HOST_INTERFACE_COUNTERS, toCounterList } from '../../ip/counters';
 import { Endpoint, POLL_IDENTIFIER } from '../../ip/endpoint';
 import { countOriginated, countOutput, sendOrFragment } from '../../ip/output';
-import { emitOwnDatagram, type OwnDatagram } from '../../ip/traffic';
+import { emitOwnDatagram, type OwnDatagram } from '../../ip/own-datagram';
 import { OperationsCenter } from '../../management/operations-center';
 import { NO_ROUTES } from '../../protocols/common/route-table';
 import { netOf, toAddress, type Address } from '../../wire/address';
