@@ -40,8 +40,12 @@ export class Imp implements Outlet {
   }
 
   /** Needs all of the node's faults, including those that the kernel applies. */
-  setFaults({ cuts, impairments, peerImpairments }: FaultsCommand): void {
+  setFaults({ stations, cuts, impairments, peerImpairments }: FaultsCommand): void {
     const dead = new Set(this.config.unstarted?.map(toAddress));
+    for (const { address, isDead } of stations) {
+      if (isDead) dead.add(address);
+      else dead.delete(address);
+    }
     // A cut is silent, so it also hides the report.
     const ownCuts = cuts.filter(({ address }) => address === this.address);
     const isCut = (station: Address): boolean =>

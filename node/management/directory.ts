@@ -93,7 +93,16 @@ export class NameDirectory {
   }
 
   /** Describes the faults in one line, for the node's log. */
-  describeFaults({ cuts, impairments, down, paused, injector, ceased, lies }: FaultsCommand): string {
+  describeFaults({
+    cuts,
+    impairments,
+    down,
+    paused,
+    injector,
+    ceased,
+    lies,
+    stations,
+  }: FaultsCommand): string {
     const parts = [
       ...cuts.map(
         ({ address, direction, peer }) =>
@@ -108,6 +117,10 @@ export class NameDirectory {
       ...down.map((address) => `down on ${this.net(address)}`),
       ...ceased.map((address) => `ceased with ${this.station(address)} on ${this.net(address)}`),
       ...(lies.length > 0 ? [`lying about ${lies.length} of the nets`] : []),
+      ...stations.map(
+        ({ address, isDead }) =>
+          `${this.station(address)} is ${isDead ? 'dead' : 'alive'} on ${this.net(address)}`,
+      ),
       ...(paused ? ['paused'] : []),
     ];
     return parts.length === 0 ? 'no faults' : `faults, by ${injector}: ${parts.join('; ')}`;

@@ -75,6 +75,8 @@ export const COMMAND = union({
     peerImpairments: orElse(list(peerImpairment), []),
     /** At most one for each net. */
     lies: orElse(list(lie), []),
+    /** The stations on the node's `arpanet` nets that have died or come alive since the lab started. */
+    stations: orElse(list(struct({ address: u32, isDead: flag })), []),
   }),
   ping: struct({
     id: between(u16, 1, MAX_PING_ID),
@@ -139,6 +141,7 @@ export const NO_FAULTS: FaultsCommand = {
   ceased: [],
   peerImpairments: [],
   lies: [],
+  stations: [],
 };
 
 /** The `limit` is far above netem's default of 1,000, which would silently drop traffic under a long delay. */

@@ -11,6 +11,7 @@ import type { Failures } from '../topology/paths';
 import type { FaultSnapshot } from './active-faults';
 import { effectOf, losesAll, totalImpairment, type ImpairmentValues } from './common/impairment';
 import { ALL_PEERS, type AttachmentFaults, type NodeFaults } from './common/node-faults';
+import { changedStations } from './dead-stations';
 import { NodeTotals } from './node-totals';
 
 export type NodeState = 'running' | 'paused' | 'off';
@@ -121,7 +122,13 @@ export class FaultEffects implements Failures {
       ceased,
       peerImpairments,
       lies,
+      stations: changedStations(this.topology, node, (station, net) => this.isDeadOn(station, net)),
     };
+  }
+
+  /** Whether an `arpanet` reports the node as dead. It cannot tell that a node is paused or cut. */
+  private isDeadOn(node: string, net: string): boolean {
+    return this.stateOf(node) === 'off' || this.faultsAt(node, net)?.isDown === true;
   }
 
   private faultsAt(node: string, net: string): AttachmentFaults | undefined {

@@ -1,4 +1,5 @@
 import { advance, dueMsOf, type ActiveFault, type FaultSnapshot } from '../faults/active-faults';
+import { withArpanetPeers } from '../faults/dead-stations';
 import { FaultEffects, type NodeState } from '../faults/effects';
 import { describeFault, kindOf, nodesOf, type Fault, type RestoreStep } from '../faults/registry';
 import { FaultState } from '../faults/state';
@@ -221,7 +222,7 @@ export class FaultController {
     const changing = (from: readonly NodeState[], to: NodeState): string[] =>
       nodes.filter((node) => from.includes(before.stateOf(node)) && after.stateOf(node) === to);
     const commands = new Map(
-      nodes
+      withArpanetPeers(this.topology, nodes)
         .map((node) => [node, after.commandFor(node)] as const)
         .filter(([node, command]) => JSON.stringify(command) !== JSON.stringify(before.commandFor(node))),
     );
@@ -233,13 +234,20 @@ export class FaultController {
     // The faults are saved first, so that a fault which fails half-way can still be listed and healed.
     await lab.saveFaults(() => state.snapshot, commands);
     this.onHalt?.(halted, howToHalt);
+    // A container is slow to die, so an `arpanet` begins its reports first. A node that is stopped still needs its answers.
+    const changed = new Set(nodes);
+    const toldFirst = new Set(
+      howToHalt === 'kill' ? [...commands.keys()].filter((node) => !changed.has(node)) : [],
+    );
+    if (toldFirst.size > 0) await lab.applyFaults([...toldFirst]);
     await lab.halt(halted, howToHalt);
     await lab.resume(changing(['paused'], 'running'));
-    await lab.applyFaults([...commands.keys()]);
+    await lab.applyFaults([...commands.keys()].filter((node) => !toldFirst.has(node)));
     await lab.pause(changing(['running'], 'paused'));
     await lab.start(started);
 
-    const affected = [...new Set([...commands.keys(), ...halted, ...started])];
+    // A fault's time is that of its own nodes, and not when the other stations of an `arpanet` heard of it.
+    const affected = [...new Set([...nodes.filter((node) => commands.has(node)), ...halted, ...started])];
     const times = (await lab.faultsAppliedAt?.(affected, beganMs)) ?? [];
     if (times.length === 0) times.push(lab.now());
     this.changedMs = Math.max(...times);

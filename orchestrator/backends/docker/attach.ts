@@ -182,6 +182,7 @@ export async function changeWithLease<T>(
     const adjusted = nodes.filter(
       (node) =>
         before.stateOf(node) !== after.stateOf(node) ||
+        !isDeepStrictEqual(before.commandFor(node).stations, after.commandFor(node).stations) ||
         (applied && !isDeepStrictEqual(applied.commandFor(node), after.commandFor(node))),
     );
     await lab.saveFaults(() => faults, commandsFor(after, adjusted));

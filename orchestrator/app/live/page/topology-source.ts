@@ -35,8 +35,9 @@ export function sourceOfLab(topology: Topology): unknown {
   const center = centerOf(topology);
   return {
     name,
-    nets: mapOf(nets, ({ number, mtu, delayMs, bitsPerSecond }) => ({
+    nets: mapOf(nets, ({ number, type, mtu, delayMs, bitsPerSecond }) => ({
       number: formatNet(number),
+      type,
       mtu: String(mtu),
       delay: delayMs ? formatExactDuration(delayMs) : undefined,
       rate: bitsPerSecond ? formatRate(bitsPerSecond) : undefined,
