@@ -3,7 +3,7 @@ import { explore as runExploration } from '../app/explore/explore';
 import { EXPLORE_DEFAULTS, EXPLORE_LIMITS, readShard, selectNames } from '../app/explore/options';
 import { readRequest } from '../app/explore/request';
 import { InputError } from '../base/errors';
-import { FAULT_CHOICES, INVARIANTS } from '../explore/choices';
+import { ALL_FAULTS, FAULT_CHOICES, INVARIANTS } from '../explore/choices';
 import { duration } from '../input/quantity';
 import { boolean, either, fields, integer, listOf, name, oneOf, scalar, text } from '../input/schema';
 import { inputOf, OUTPUT_PATH, readOptions, SEED } from './arguments';
@@ -11,9 +11,9 @@ import { asPlainJson } from './plain-json';
 import type * as Api from './types';
 
 /** A list of some of the known names, or the word `all`. */
-const someOf = <T extends string>(what: string, known: readonly T[]): z.ZodType<readonly T[]> =>
+const someOf = <T extends string>(what: string, known: readonly T[], all = known): z.ZodType<readonly T[]> =>
   either('a list, or "all"', {
-    text: oneOf('value', ['all']).transform(() => known),
+    text: oneOf('value', ['all']).transform(() => all),
     list: listOf(oneOf(what, known)).transform((words) => selectNames(what, known, words)),
   });
 
@@ -28,7 +28,7 @@ const OPTIONS = fields({
   invariants: someOf<Api.ExploreInvariant>('invariant', INVARIANTS).default(EXPLORE_DEFAULTS.invariants),
   // The items are validated later, against the topology.
   expect: listOf(z.unknown()).optional(),
-  faults: someOf<Api.ExploreFault>('fault', FAULT_CHOICES).default(EXPLORE_DEFAULTS.faults),
+  faults: someOf<Api.ExploreFault>('fault', FAULT_CHOICES, ALL_FAULTS).default(EXPLORE_DEFAULTS.faults),
   maxFaults: integer(1, EXPLORE_LIMITS.maxFaults).default(EXPLORE_DEFAULTS.maxFaults),
   spare: listOf(name).optional(),
   keepGoing: boolean.default(false),

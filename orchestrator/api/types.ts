@@ -149,7 +149,17 @@ export declare function runScenario(
 
 export type ExploreInvariant = 'converged' | 'noLoops' | 'delivered' | 'conserved' | 'noThrow';
 export type ExploreFault =
-  'cut' | 'one-way' | 'down' | 'loss' | 'flap' | 'partition' | 'kill' | 'restart' | 'pause' | 'disorder';
+  | 'cut'
+  | 'one-way'
+  | 'down'
+  | 'loss'
+  | 'flap'
+  | 'partition'
+  | 'kill'
+  | 'restart'
+  | 'pause'
+  | 'disorder'
+  | 'lie';
 
 export interface ExploreOptions {
   /** The number of runs, of all shards together. The default is 1000, or no limit if `time` is given. */

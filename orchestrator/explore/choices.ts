@@ -16,5 +16,7 @@ export const DEFAULT_FAULTS = [
   'restart',
   'pause',
 ] as const;
-export const FAULT_CHOICES = [...DEFAULT_FAULTS, 'disorder'] as const;
+/** What `all` stands for: everything that can happen to nets and to gateways that follow their protocol. */
+export const ALL_FAULTS = [...DEFAULT_FAULTS, 'disorder'] as const;
+export const FAULT_CHOICES = [...ALL_FAULTS, 'lie'] as const;
 export type FaultChoice = (typeof FAULT_CHOICES)[number];

@@ -4,8 +4,9 @@ import { itemAt } from '../../node/base/arrays';
 import { seededRandom, type Random } from '../../node/base/random';
 import { trafficEndpoints } from '../scenario/oracles/reachability';
 import { adjacentGateways, type Gateway, type Net, type TopologyNode } from '../topology/common/topology';
+import { supports } from '../topology/protocols';
 import type { FaultChoice } from './choices';
-import type { Flow, Plan, PlannedFault, Search } from './plan';
+import type { Flow, Plan, PlannedAction, PlannedFault, Search } from './plan';
 
 const FLOWS = 2;
 const SMALL_BYTES = 32;
@@ -22,6 +23,8 @@ const LOSS_PERCENTS = [20, 50, 70, 90];
  * fault less.
  */
 const MAX_TRIES_PER_FAULT = 8;
+/** The most nets that a lie names, unless it is about all of them. */
+const MAX_LIE_NETS = 3;
 const NODE_FAULTS: readonly FaultChoice[] = ['kill', 'restart', 'pause'];
 
 interface Attachment {
@@ -38,6 +41,8 @@ export class Planner {
   private readonly endpoints: readonly TopologyNode[];
   /** The gateways that can be partitioned from an adjacent gateway. */
   private readonly partitionable: readonly Gateway[];
+  /** The gateways whose protocol can lie. */
+  private readonly liars: readonly Gateway[];
   /**
    * A datagram size that must be fragmented on some net. It is small if any net has a rate limit, to avoid
    * congestion.
@@ -57,11 +62,15 @@ export class Planner {
         (adjacent) => !this.isExcluded(gateway.name, adjacent.gateway.name, adjacent.net.name),
       ),
     );
+    this.liars = [...topology.gateways.values()].filter(
+      (gateway) => supports(gateway, 'lie') && !this.isExcluded(gateway.name),
+    );
     const nets = [...topology.nets.values()];
     const hasRateLimit = nets.some(({ bitsPerSecond }) => bitsPerSecond !== undefined);
     this.largeBytes = hasRateLimit ? SMALL_BYTES : Math.min(...nets.map(({ mtu }) => mtu));
     this.kinds = faults.filter((kind) => {
       if (kind === 'partition') return this.partitionable.length > 0;
+      if (kind === 'lie') return this.liars.length > 0 && this.attachments.length > 0;
       return (NODE_FAULTS.includes(kind) ? this.nodes : this.attachments).length > 0;
     });
   }
@@ -160,7 +169,21 @@ export class Planner {
         return { action: { kind, nodes: [this.randomNode()] } };
       case 'pause':
         return { action: { kind, nodes: [this.randomNode()] }, forMs };
+      case 'lie':
+        // No protocol here can route correctly while a gateway lies. So every lie ends, and the run tests the recovery.
+        return { action: this.randomLie(), forMs };
     }
+  }
+
+  /** Half of the lies claim that the nets are attached. The others claim a short distance, or that there is no route. */
+  private randomLie(): PlannedAction {
+    const { name, infinity } = this.pick(this.liars);
+    const distance = this.chance(0.5) ? 0 : Math.min(this.pick([1, 2, 3, infinity]), infinity);
+    const all = [...this.search.topology.nets.keys()];
+    const allowed = all.filter((net) => !this.isExcluded(net));
+    if (allowed.length === all.length && this.chance(0.5)) return { kind: 'lie', node: name, distance };
+    const nets = Array.from({ length: 1 + this.integerBelow(MAX_LIE_NETS) }, () => this.pick(allowed));
+    return { kind: 'lie', node: name, distance, nets: [...new Set(nets)] };
   }
 
   /** A whole net, one node's attachment to a net, or the traffic between two nodes on a net. */

@@ -70,6 +70,9 @@ function* simplerActions(action: PlannedAction): Generator<PlannedAction> {
     if (action.direction !== 'both') yield cutAt(action);
   } else if (action.kind === 'pause' || action.kind === 'restart') {
     yield { kind: 'kill', nodes: action.nodes };
+  } else if (action.kind === 'lie') {
+    if (action.nets && action.nets.length > 1)
+      for (const net of action.nets) yield { ...action, nets: [net] };
   } else if (action.kind === 'partition') {
     for (const node of action.groups.flat()) yield { kind: 'kill', nodes: [node] };
     for (const node of action.groups.flat()) {

@@ -12,6 +12,8 @@ export interface NodeView extends MapItem {
   readonly protocol?: string;
   /** True if the gateway's protocol supports the `cease` fault. */
   readonly canCease?: boolean;
+  /** True if the gateway's protocol supports the `lie` fault. */
+  readonly canLie?: boolean;
   readonly attachments: readonly { readonly net: string; readonly address: string }[];
 }
 

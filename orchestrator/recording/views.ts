@@ -15,6 +15,7 @@ export function topologyViewOf({ nodes, nets }: Topology): TopologyView {
       position: node.position,
       protocol: node.kind === 'gateway' ? node.protocol : undefined,
       canCease: (node.kind === 'gateway' && supports(node, 'cease')) || undefined,
+      canLie: (node.kind === 'gateway' && supports(node, 'lie')) || undefined,
       attachments: node.attachments.map(({ net, address }) => ({
         net: net.name,
         address: formatAddress(address),

@@ -42,7 +42,11 @@ export function liveControlsOf(view: View, actions: LabActions): LiveControls {
   };
 }
 
-function NodeControls({ view: { network }, actions, node: { name } }: Props & { node: NodeView }): VNode {
+function NodeControls({
+  view: { network },
+  actions,
+  node: { name, canLie },
+}: Props & { node: NodeView }): VNode {
   const others = useMemo(() => [...network.nodes.keys()].filter((each) => each !== name), [name]);
   const options = useMemo(() => others.map((each) => <option>{each}</option>), [name]);
   const [picked, setPicked] = useState('');
@@ -57,6 +61,14 @@ function NodeControls({ view: { network }, actions, node: { name } }: Props & { 
         >
           {isRunning ? 'Kill' : 'Start'}
         </button>
+        {isRunning && canLie && (
+          <button
+            title="Advertise distance 0 to every net"
+            onClick={() => actions.perform({ lie: { node: name, distance: '0' } })}
+          >
+            Lie
+          </button>
+        )}
         {isRunning && to !== undefined && (
           <>
             <button class="primary" onClick={() => actions.ping(name, to)}>

@@ -95,6 +95,12 @@ export function mapStyle(colors: Palette, scale: number): cytoscape.StylesheetJs
     'node.routed': { 'border-color': colors.route },
     'node.unrouted': { 'border-color': colors.warn },
     'node.looping': { 'border-color': colors.bad, 'border-width': 4 },
+    'node.lying': {
+      'border-color': colors.bad,
+      'border-style': 'double',
+      'border-width': 7,
+      color: colors.bad,
+    },
     'node.off, node.paused': { 'border-color': colors.bad, 'border-style': 'dashed', color: colors.muted },
     'node.destination': {
       'background-color': colors.destination,

@@ -88,6 +88,7 @@ function faultClassOf({ kind, degradesOnly }: FaultView): string {
 
 function markFaults(network: NetworkState, mark: Mark): void {
   for (const fault of network.faults) {
+    if (fault.kind === 'lie') for (const node of fault.nodes) mark(nodeId(node), 'lying');
     for (const [node, name] of fault.isResting ? [] : fault.sites) {
       const net = network.nets.get(name);
       if (net) mark(edgeId(net, node), faultClassOf(fault));

@@ -45,17 +45,18 @@ export const EXPLORE_DEFAULTS = {
 export const EXPLORE_LIMITS = { runs: MAX_RUNS, jobs: 256, maxFaults: 100, shrink: 1000 } as const;
 
 /**
- * Returns the entries of `known` that `words` names, or all of them for the word `all`. The result has the order of
- * `known`, so that the order in which the user lists them does not change any run.
+ * Returns the entries of `known` that `words` names, where the word `all` names those of `all`. The result has the
+ * order of `known`, so that the order in which the user lists them does not change any run.
  */
 export function selectNames<T extends string>(
   what: string,
   known: readonly T[],
   words: readonly string[],
+  all: readonly T[] = known,
 ): T[] {
   const unknown = words.find((word) => word !== 'all' && !known.some((each) => each === word));
   if (unknown !== undefined) throw new BadText(noSuch(what, unknown, known));
-  return known.filter((each) => words.includes(each) || words.includes('all'));
+  return known.filter((each) => words.includes(each) || (words.includes('all') && all.includes(each)));
 }
 
 export function readShard(text: string): Shard {

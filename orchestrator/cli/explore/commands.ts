@@ -1,15 +1,15 @@
 // The flags of `explore`.
 import { Option, type Command } from 'commander';
 import { EXPLORE_DEFAULTS, EXPLORE_LIMITS, readShard, selectNames } from '../../app/explore/options';
-import { FAULT_CHOICES, INVARIANTS } from '../../explore/choices';
+import { ALL_FAULTS, FAULT_CHOICES, INVARIANTS } from '../../explore/choices';
 import { readDuration } from '../../input/quantity';
 import { argument, AS_JSON, seedNumber, USE_PROTOCOL, wholeNumber, type Finish } from '../common/options';
 import type { ExploreFlags } from './explore';
 
 const splitList = (text: string): string[] => text.split(',').map((word) => word.trim().normalize());
 
-const someOf = <T extends string>(what: string, known: readonly T[]): ((text: string) => T[]) =>
-  argument((text) => selectNames(what, known, splitList(text)));
+const someOf = <T extends string>(what: string, known: readonly T[], all = known): ((text: string) => T[]) =>
+  argument((text) => selectNames(what, known, splitList(text), all));
 
 export function addExploreCommand(program: Command, finish: Finish): void {
   program
@@ -56,9 +56,9 @@ export function addExploreCommand(program: Command, finish: Finish): void {
       (text, earlier: string[] = []) => [...earlier, text],
     )
     .addOption(
-      new Option('--faults <list>', `all, or some of ${FAULT_CHOICES.join(', ')}`)
-        .argParser(someOf('fault', FAULT_CHOICES))
-        .default(EXPLORE_DEFAULTS.faults, 'all but disorder'),
+      new Option('--faults <list>', `some of ${FAULT_CHOICES.join(', ')}; "all" is every one but lie`)
+        .argParser(someOf('fault', FAULT_CHOICES, ALL_FAULTS))
+        .default(EXPLORE_DEFAULTS.faults, 'all but disorder and lie'),
     )
     .option(
       '--max-faults <n>',

@@ -4,6 +4,7 @@ import { fieldsOfKinds, onlyKind, refuseKey } from '../common/fields';
 import type { StepKind } from '../common/kinds';
 import { expectationKindOf, EXPECTATIONS, type Expectation } from '../expectations';
 import { judgeCondition } from '../judging/judge-condition';
+import { unheardLieWarning } from '../judging/unheard-lie';
 
 const TIMING_KEYS = ['within', 'holds', 'stays'] as const;
 const MISPLACED_KEYS = Object.fromEntries(
@@ -38,10 +39,11 @@ export const expect: StepKind<{ expectation: Expectation }> = {
   countsSince: ({ expectation }) => expectationKindOf(expectation).countsSince?.(expectation),
   destinationNet: ({ expectation }, topology) =>
     expectationKindOf(expectation).destinationNet?.(expectation, topology),
-  run({ expectation }, session, step) {
+  async run({ expectation }, session, step) {
     const kind = expectationKindOf(expectation);
-    return 'judgeOnce' in kind
-      ? kind.judgeOnce(expectation, session, step.withinMs)
-      : judgeCondition(kind, expectation, session, step);
+    if ('judgeOnce' in kind) return kind.judgeOnce(expectation, session, step.withinMs);
+    const warning = unheardLieWarning(expectation.kind, session, step);
+    const verdict = await judgeCondition(kind, expectation, session, step);
+    return verdict.passed && warning !== undefined ? { warning, ...verdict } : verdict;
   },
 };

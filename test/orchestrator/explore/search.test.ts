@@ -67,11 +67,13 @@ test('every kind of fault is generated and is written as it was run, and tempora
     for (const { action, forMs } of steps) {
       kinds.add(action.kind);
       if (action.kind === 'wait') nowMs += action.ms;
-      if (['impair', 'flap', 'pause'].includes(action.kind)) endMs = Math.max(endMs, nowMs + forMs);
+      if (['impair', 'flap', 'pause', 'lie'].includes(action.kind)) endMs = Math.max(endMs, nowMs + forMs);
     }
     expect(endMs).toBeLessThanOrEqual(nowMs);
   }
-  expect([...kinds].sort().join()).toBe('cut,down,expect,flap,impair,kill,partition,pause,restart,send,wait');
+  expect([...kinds].sort().join()).toBe(
+    'cut,down,expect,flap,impair,kill,lie,partition,pause,restart,send,wait',
+  );
 });
 
 test('no fault touches what is spared', () => {
