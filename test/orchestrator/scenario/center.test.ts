@@ -27,12 +27,12 @@ test.each(['ggp', 'ien109', 'ien196', 'ien30', 'srip'])(
     const { sample } = await pass(
       [
         ALL_UP,
-        '{ partition: [[g1, g2], [g3, g4]], as: split }',
+        'partition: [[g1, g2], [g3, g4]], as: split',
         is('g3', 'down'),
         is('g4', 'down'),
         'expect: { converged: true }',
         is('g2', 'up'),
-        `{ ${is('g1', 'up')}, holds: 2s }`,
+        `${is('g1', 'up')}, holds: 2s`,
         'heal: split',
         ALL_UP,
         'expect: { converged: true }',
@@ -47,7 +47,7 @@ test.each(['ggp', 'ien109', 'ien196', 'ien30', 'srip'])(
 
 test('a gateway whose polled interface dies is found at another address', async () => {
   await pass(
-    [ALL_UP, 'down: { node: g2, net: a }', 'expect: { converged: true }', `{ ${is('g2', 'up')}, stays: 3s }`],
+    [ALL_UP, 'down: { node: g2, net: a }', 'expect: { converged: true }', `${is('g2', 'up')}, stays: 3s`],
     ring(),
   );
 });
@@ -61,13 +61,13 @@ test('a center that is itself cut off sees nothing, while the verdicts still see
 
 test('a gateway stays in sight when the round trip is longer than the interval', async () => {
   await pass(
-    [`{ ${ALL_UP}, within: 30s, stays: 5s }`],
+    [`${ALL_UP}, within: 30s, stays: 5s`],
     ring({ monitor: '{ net: lan, every: 20ms }', a: '{ delay: 60ms }' }),
   );
 });
 
 test('"holds" fails at the instant at which sight is lost, and the step fails while the center is off', async () => {
-  const lost = await simulate([ALL_UP, 'kill: g3', `{ ${ALL_UP}, holds: 5s }`], ring());
+  const lost = await simulate([ALL_UP, 'kill: g3', `${ALL_UP}, holds: 5s`], ring());
   const { events } = await lost.sample('inoc');
   expect(lost.last).toMatchObject({ passed: false, seen: expect.stringContaining('g3 is down') });
   expect(events.at(-1).atMs).toBe((await lost.sample('inoc')).clockMs);
@@ -79,10 +79,10 @@ test('traps that are sent while a gateway is cut off are lost, and the gap shows
   await pass(
     [
       ALL_UP,
-      '{ impair: { net: a, node: g1, corrupt: 100% }, for: 300ms }',
+      'impair: { net: a, node: g1, corrupt: 100% }, for: 300ms',
       'expect: { trap: { node: g2, kind: ip-error, at: center } }',
       'wait: 3s',
-      '{ cut: { net: lan, node: inoc }, as: deaf }',
+      'cut: { net: lan, node: inoc }, as: deaf',
       'down: { node: g2, net: b }',
       'expect: { trap: { node: g2, kind: interface-down, is: 1, since: deaf } }',
       'wait: 2s',

@@ -3,7 +3,7 @@ import { pass, scenarioOf, simulate } from '../../support/sim';
 
 const line = (protocol = 'ggp') => `{ defaults: { protocol: ${protocol} }, nets: [a, wan, b],
   gateways: { g1: { nets: [a, wan] }, g2: { nets: [wan, b] } }, hosts: { h1: { net: a }, h2: { net: b } } }`;
-const matrix = (text, more = 'within: 0s') => `{ expect: { matrix: { ${text} } }, ${more} }`;
+const matrix = (text, more = 'within: 0s') => `expect: { matrix: { ${text} } }, ${more}`;
 const send = (more = '') => [`send: { from: h1, to: h2, count: 10, interval: 1ms ${more} }`, 'wait: 100ms'];
 const CONVERGED = 'expect: { converged: true }';
 
@@ -39,7 +39,7 @@ test('the count survives a restart, and "since" takes its increase', async () =>
     [
       CONVERGED,
       ...send(),
-      '{ restart: g1, as: again }',
+      'restart: g1, as: again',
       CONVERGED,
       ...send(),
       matrix('node: g1, from: h1, to: h2, is: 20'),
