@@ -1,5 +1,5 @@
 import type { CenterContact } from '../base/config';
-import type { OwnDatagram } from '../ip/traffic';
+import type { OwnDatagram } from '../ip/own-datagram';
 import { toAddress } from '../wire/address';
 import type { TrapEntry } from '../wire/hmp-gateway';
 import { PROTOCOL, type Datagram } from '../wire/ip';

@@ -2,7 +2,7 @@ import { itemAt } from '../base/arrays';
 import type { CenterConfig, Timers } from '../base/config';
 import { nextSequenceNumber } from '../base/sequence';
 import type { Timed } from '../base/time';
-import type { OwnDatagram } from '../ip/traffic';
+import type { OwnDatagram } from '../ip/own-datagram';
 import { toAddress, type Address } from '../wire/address';
 import { decode } from '../wire/codec';
 import { emitHmp, emitPoll, MESSAGE_TYPE, parseHmp, type Hmp, type Poll } from '../wire/hmp';
