@@ -22,14 +22,14 @@ steps:
   - wait: 100ms
 
   # Of 1,000 a second, g1 has to drop most. It quenches the source, and keeps its neighbor.
-  - send: { from: here, to: there, count: 200, interval: 1ms }
+  - send: { from: here, to: there, count: 100, interval: 1ms }
     as: greedy
   - expect: { neighbor: { from: g1, to: g2, state: up } }
     holds: 500ms
-  - expect: { flow: { name: greedy, received: 8..64 } }
-  - expect: { counter: { node: g1, name: if.wan.droppedFlow, is: 136..192 } }
-  - expect: { counter: { node: g1, name: neighbor.g2.wan.droppedFlow, is: 136..192 } }
-  - expect: { icmp: { at: here, type: source-quench, is: 136..192 } }
+  - expect: { flow: { name: greedy, received: 8..40 } }
+  - expect: { counter: { node: g1, name: if.wan.droppedFlow, is: 60..92 } }
+  - expect: { counter: { node: g1, name: neighbor.g2.wan.droppedFlow, is: 60..92 } }
+  - expect: { icmp: { at: here, type: source-quench, is: 60..92 } }
 
   # A plain net would lose these datagrams silently.
   - kill: there
