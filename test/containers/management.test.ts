@@ -165,4 +165,24 @@ describeWithDocker('HMP, XNET and counters on a running lab', () => {
     child.stdout.destroy();
     expect((await done).code).toBe(0);
   });
+
+  test('after a reset that makes h the operations center, hmp polls across the catenet', async () => {
+    const watched = LINE.replace('hosts: { h: { net: west } }', 'monitor: { net: west, name: h }');
+    await ok(
+      'run',
+      file('c.yaml', scenarioText(['expect: { center: { node: "*", state: up } }'], watched)),
+      '--reuse',
+    );
+    expect((await json('hmp', 'g2', 'routing')).routes).toContainEqual({ net: 'west', hops: 1, via: 'g1' });
+    await ok('fault', 'cut', '--net', 'wan');
+    expect(await inLab('hmp', 'g2', 'status')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('g2 does not answer the operations center h'),
+    });
+    expect(await json('hmp', 'g2', 'status', '--direct')).toMatchObject({ version: 1003 });
+    await eventually(async () => {
+      expect(await redisHash(lab, 'status:h')).toMatchObject({ 'center.g1': 'up', 'center.g2': 'down' });
+      expect((await json('hmp', 'g1', 'traps')).traps.map(({ kind }) => kind)).toContain('neighbor-down');
+    });
+  });
 });

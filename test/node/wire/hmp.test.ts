@@ -54,6 +54,7 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
       changes: [{ kind: 'route', address: 0x80090000, atMs: 1 }],
       stalls: [{ endMs: 2, ms: 1 }],
     },
+    watched: [],
   };
   const bytes =
     hex(`00000007 01 3ff0000000000000  0001 01 6e fffffffffffffffe  0001 0a000001 02 7570 0000  0000
@@ -64,8 +65,10 @@ test('a report has the documented layout, carries all 64 bits, and is refused wh
   const timing = hex(`3ff0000000000000 4000000000000000  0001 03 80090000 3ff0000000000000
     0001 4000000000000000 3ff0000000000000`);
   const whole = Buffer.concat([bytes, timing]);
-  // Two empty lists follow: the flows that source quench slows.
-  expect(encode(REPORT, report)).toEqual(Buffer.concat([whole, hex('0000 0000')]));
+  // The gateways that the operations center polls follow, and two empty lists: the flows that source quench slows.
+  expect(encode(REPORT, { ...report, watched: report.interfaces })).toEqual(
+    Buffer.concat([whole, hex('0001 0a000001 02 7570 0000  0000 0000')]),
+  );
   expect(decode(REPORT, whole).value).toEqual(report);
   expect(decode(REPORT, bytes).value).toEqual({
     ...report,
