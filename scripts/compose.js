@@ -7,8 +7,10 @@ const { join } = require('node:path');
 delete process.env.CATENET_SUBNETS;
 require('./ready.js');
 const root = join(__dirname, '..');
+/** @type {[lab: string, output: string][]} */
 const files = readdirSync(join(root, 'compose')).map((lab) => [lab, `compose/${lab}/compose.yaml`]);
-for (const [lab, output] of [...files, ['diamond', 'compose.yaml']]) {
+files.push(['diamond', 'compose.yaml']);
+for (const [lab, output] of files) {
   const args = ['dist/cli.js', 'compose', `compose/${lab}/topology.yaml`, '-o', output];
   execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit' });
 }
