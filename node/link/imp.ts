@@ -1,4 +1,4 @@
-// What the ARPANET's host interface (BBN Report 1822) adds to a net: reports of dead stations, and flow control.
+// What the ARPANET's "1822" host interface adds to a net: reports of dead stations, and flow control.
 import type { InterfaceConfig } from '../base/config';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, Impairment, PeerImpairment } from '../wire/command';

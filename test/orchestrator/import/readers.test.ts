@@ -147,6 +147,15 @@ test('a host table gives real addresses and non-routing gateways', () => {
   ]);
 });
 
+test.each([
+  ['NET : 26.0.0.0 : MILNET :', { 'net-10': 'arpanet', milnet: 'arpanet' }],
+  ['NET : 10.0.0.0 : OFFICE :', {}],
+])('with "%s", the nets with a type are %j', (entry, types) => {
+  const { topology } = imported(`${entry}\nGATEWAY : 10.0.0.1, 26.0.0.1 : GW :\n`);
+  const typed = [...topology.nets.values()].filter(({ type }) => type).map(({ name, type }) => [name, type]);
+  expect(Object.fromEntries(typed)).toEqual(types);
+});
+
 const clab = (links) => `topology:\n  nodes: { r1: , r2: }\n  links:\n    - ${links}\n`;
 const ALIASES = Array.from({ length: 9 }, (_, at) => `a${at + 1}: &a${at + 1} [${Array(9).fill(`*a${at}`)}]`);
 
