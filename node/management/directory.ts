@@ -37,6 +37,13 @@ export function namesKnownTo(config: NodeConfig): Names {
 export const describeNode = ({ kind, name, interfaces }: NodeConfig): string =>
   `${kind} ${name} on ${interfaces.map(({ net, address }) => `${net} (${address})`).join(', ')}`;
 
+/** The values of an impairment that differ from the defaults. */
+const describeValues = (values: typeof NO_IMPAIRMENT): string =>
+  Object.entries(values)
+    .filter(([key, value]) => value !== NO_IMPAIRMENT[key as keyof typeof values])
+    .map((pair) => pair.join(' '))
+    .join(', ');
+
 /** Translates the addresses in a report into the topology's names. An address without a name is shown as a number. */
 export class NameDirectory {
   private readonly nets: ReadonlyMap<Net, string>;
@@ -96,6 +103,7 @@ export class NameDirectory {
   describeFaults({
     cuts,
     impairments,
+    peerImpairments,
     down,
     paused,
     injector,
@@ -108,12 +116,13 @@ export class NameDirectory {
         ({ address, direction, peer }) =>
           `cut ${peer === 0 ? '' : `from ${this.station(peer)} `}on ${this.net(address)} (${direction})`,
       ),
-      ...impairments.map(({ address, ...values }) => {
-        const set = Object.entries(values).filter(
-          ([key, value]) => value !== NO_IMPAIRMENT[key as keyof typeof values],
-        );
-        return `impaired on ${this.net(address)} (${set.map((pair) => pair.join(' ')).join(', ')})`;
-      }),
+      ...impairments.map(
+        ({ address, ...values }) => `impaired on ${this.net(address)} (${describeValues(values)})`,
+      ),
+      ...peerImpairments.map(
+        ({ address, peer, ...values }) =>
+          `impaired to ${this.station(peer)} on ${this.net(address)} (${describeValues(values)})`,
+      ),
       ...down.map((address) => `down on ${this.net(address)}`),
       ...ceased.map((address) => `ceased with ${this.station(address)} on ${this.net(address)}`),
       ...(lies.length > 0 ? [`lying about ${lies.length} of the nets`] : []),

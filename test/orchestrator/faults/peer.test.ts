@@ -1,8 +1,10 @@
+import { NameDirectory } from '../../../node/management/directory';
 import { FaultEffects } from '../../../orchestrator/faults/effects';
 import { readFaultArguments } from '../../../orchestrator/faults/command-line';
 import { describeFault, faultToYaml } from '../../../orchestrator/faults/registry';
+import { namesOf } from '../../../orchestrator/topology/configs';
 import { scenarioText } from '../../support/files';
-import { pass, scenarioOf, simulate } from '../../support/sim';
+import { pass, scenarioOf, simulate, topologyOf } from '../../support/sim';
 
 const campus = (protocol) => `{ defaults: { protocol: ${protocol} }, nets: [campus, east],
   gateways: { a: { nets: [campus] }, b: { nets: [campus, east] }, c: { nets: [campus] } } }`;
@@ -20,6 +22,13 @@ test('the flag --peer gives the same fault as the key', () => {
   const { step } = readFaultArguments('impair', [], flags);
   expect(describeFault(step)).toBe('impair a to b on campus: loss 30%');
   expect(faultToYaml(step)).toEqual({ impair: flags });
+});
+
+test("the node's log names the peer, and has the sum of its impairments", () => {
+  const command = effectsOf('peer: b, loss: 10%', 'peer: b, loss: 10%, delay: 5ms').commandFor('a');
+  expect(new NameDirectory(namesOf(topologyOf(campus('ggp')))).describeFaults(command)).toBe(
+    'faults, by link: impaired to b on campus (delayMs 5, lossPercent 19)',
+  );
 });
 
 test.each(['ggp', 'ien109', 'ien30', 'srip'])(
