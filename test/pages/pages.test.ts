@@ -208,6 +208,8 @@ const FLAGS = [
     await hasRow('Neighbors', 'c ac ceased Resume');
     await press('Resume');
     await hasRow('Neighbors', 'c ac up Cease');
+    await press('Lie');
+    await press('Heal: lie a: distance 0 to every net');
 
     await click('net ac');
     await page.getByLabel('Loss').fill('lots');
@@ -246,7 +248,7 @@ const FLAGS = [
     const [download] = await Promise.all([page.waitForEvent('download'), press('Save as scenario')]);
     await download.saveAs(file('saved.yaml'));
     expect(await catenetOk('run', '--backend=sim', file('saved.yaml'))).toMatch(
-      /cease a with c on ac[^]*heal[^]*impair ac: delay 20ms[^]*impair a to c on ac[^]*cut ac[^]*ok +expect ping a -> b[^]*kill a[^]*PASS/,
+      /cease a with c on ac[^]*heal[^]*lie a: distance 0[^]*heal[^]*impair ac: delay 20ms[^]*impair a to c on ac[^]*cut ac[^]*ok +expect ping a -> b[^]*kill a[^]*PASS/,
     );
   });
 });
