@@ -98,6 +98,25 @@ const FLAGS = [
     await sees('.warnings li', `${idle}: this scenario has no expectation`);
   });
 
+  test('a report shows which gateways the operations center sees', async () => {
+    const watched = TRIANGLE.replace('gateways:', 'monitor: { net: ab }, gateways:');
+    const steps = ['wait: 3s', 'kill: c', 'wait: 3s'];
+    await catenetOk(
+      'run',
+      '--backend=sim',
+      file('c.yaml', scenarioText(steps, watched)),
+      '--html',
+      file('c.html'),
+    );
+    await openFile('c.html');
+    await click('node inoc');
+    await page.getByLabel('Time').fill('2900');
+    await hasRow('Gateways', 'c up');
+    await page.getByLabel('Time').fill('5900');
+    await hasRow('Gateways', 'c down');
+    await sees('.inspector header', 'operations center');
+  });
+
   test('a report shows the failure first, and replays the run', async () => {
     const steps = [
       'wait: 3s',
