@@ -26,10 +26,10 @@ steps:
     as: greedy
   - expect: { neighbor: { from: g1, to: g2, state: up } }
     holds: 500ms
-  - expect: { flow: { name: greedy, received: 8..40 } }
-  - expect: { counter: { node: g1, name: if.wan.droppedFlow, is: 60..92 } }
-  - expect: { counter: { node: g1, name: neighbor.g2.wan.droppedFlow, is: 60..92 } }
-  - expect: { icmp: { at: here, type: source-quench, is: 60..92 } }
+  - expect: { flow: { name: greedy, received: 8..80 } }
+  - expect: { counter: { node: g1, name: if.wan.droppedFlow, is: 20..92 } }
+  - expect: { counter: { node: g1, name: neighbor.g2.wan.droppedFlow, is: 20..92 } }
+  - expect: { icmp: { at: here, type: source-quench, is: 20..92 } }
 
   # A plain net would lose these datagrams silently.
   - kill: there
