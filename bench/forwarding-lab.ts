@@ -6,8 +6,9 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { IMAGE_LEVEL } from '../node/base/image-level';
 import { fetchReport, sendCommand, type Exchange } from '../node/management/polls';
-import { CONFIG_FORMAT, CONFIG_VARIABLE, type NodeContainer } from '../node/platform/container-config';
+import { CONFIG_VARIABLE, type NodeContainer } from '../node/platform/container-config';
 import { SOCKETS_VARIABLE } from '../node/platform/sockets-choice';
 import { bindUdp, messageOf } from '../node/platform/system';
 import { HmpClient } from '../node/runtime/hmp-client';
@@ -100,7 +101,7 @@ async function measureRelay(): Promise<Load> {
 async function startGateway(): Promise<Exchange> {
   const topology = readTopology(parseYaml(TOPOLOGY, 'forwarding.yaml'));
   const config: NodeContainer = {
-    format: CONFIG_FORMAT,
+    format: IMAGE_LEVEL,
     role: 'node',
     node: nodeConfig(topology, lookUp(topology.nodes, 'g')),
     seed: 1,

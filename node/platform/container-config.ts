@@ -1,13 +1,20 @@
 // The configuration that a container receives when it starts. It has a format number, because users store compose files
 // that contain it.
 import type { NodeConfig } from '../base/config';
+import { FIRST_IMAGE_LEVEL, IMAGE_LEVEL } from '../base/image-level';
 import type { Names } from '../management/directory';
 
 export const CONFIG_VARIABLE = 'CATENET_CONFIG';
-export const CONFIG_FORMAT = 1;
 
-export interface NodeContainer {
-  readonly format: typeof CONFIG_FORMAT;
+interface Versioned {
+  /** The lowest `IMAGE_LEVEL` that can run the configuration. */
+  readonly format: number;
+}
+
+export const canReadFormat = ({ format }: Versioned): boolean =>
+  format >= FIRST_IMAGE_LEVEL && format <= IMAGE_LEVEL;
+
+export interface NodeContainer extends Versioned {
   readonly role: 'node';
   readonly node: NodeConfig;
   readonly seed: number;
@@ -23,8 +30,7 @@ export interface NodeContainer {
   readonly monitorWaitMs?: number;
 }
 
-export interface MonitorContainer {
-  readonly format: typeof CONFIG_FORMAT;
+export interface MonitorContainer extends Versioned {
   readonly role: 'monitor';
   readonly lab: string;
   readonly topology: string;
@@ -41,8 +47,7 @@ export interface MonitorContainer {
 }
 
 /** A container that prints its `MachineFacts` as JSON and exits. */
-export interface ProbeContainer {
-  readonly format: typeof CONFIG_FORMAT;
+export interface ProbeContainer extends Versioned {
   readonly role: 'probe';
 }
 

@@ -1,6 +1,6 @@
 // The program that runs in every container of a lab except Redis's.
 import { createRequire } from 'node:module';
-import { CONFIG_FORMAT, CONFIG_VARIABLE, type ContainerConfig } from '../platform/container-config';
+import { canReadFormat, CONFIG_VARIABLE, type ContainerConfig } from '../platform/container-config';
 import { messageOf } from '../platform/system';
 import type * as Monitor from './monitor';
 import { runNode } from './node';
@@ -14,8 +14,10 @@ async function main(): Promise<void> {
     );
   }
   const config = JSON.parse(json) as ContainerConfig;
-  if (config.format !== CONFIG_FORMAT) {
-    throw new Error(`this image cannot read that format of ${CONFIG_VARIABLE}: run "catenet image" again`);
+  if (!canReadFormat(config)) {
+    throw new Error(
+      `this image cannot read that format of ${CONFIG_VARIABLE}: run "docker compose up --build", or "catenet image"`,
+    );
   }
   if (config.role === 'node') return runNode(config);
   if (config.role === 'probe') return console.log(JSON.stringify(await probeMachine()));

@@ -1,4 +1,5 @@
 // The interface of a backend. backends/index.ts lists the implementations.
+import type { ImageNeed } from '../../node/base/image-level';
 import type { Injector } from '../../node/wire/command';
 import { EnvironmentError } from '../base/errors';
 import type { ActiveFault, FaultSnapshot } from '../faults/active-faults';
@@ -137,6 +138,8 @@ export interface RunningLab {
 export interface AcquireOptions extends Pick<ConnectOptions, 'note' | 'signal'> {
   /** `auto` chooses one only if the lab has none yet. Any other has to be the lab's own, if the lab has one. */
   readonly injector: Injector | 'auto';
+  /** What the scenarios need of the lab's image. The lab is refused if its image is too old. */
+  readonly imageNeeds: readonly ImageNeed[];
   /** Called when the lab has been taken, before any scenario changes it. */
   readonly onAcquired: (faults: readonly ActiveFault[]) => void;
 }

@@ -100,6 +100,8 @@ export class FaultController {
   /** Returns undefined for a `pause` whose nodes are all off, since there is then nothing to do. */
   async inject(requested: Fault, name?: string, forMs?: number): Promise<ActiveFault | undefined> {
     const { state, lab } = this;
+    const imageNeeds = kindOf(requested).imageNeeds?.(requested) ?? [];
+    if (imageNeeds.length > 0) await lab.checkImage?.(imageNeeds);
     let fault = requested;
     if (fault.kind === 'pause') {
       await lab.checkCanPause?.();

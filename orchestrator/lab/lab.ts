@@ -1,3 +1,4 @@
+import type { ImageNeed } from '../../node/base/image-level';
 import type { Sample, Samples, TrapRecord } from '../../node/management/sample';
 import type { Command, FaultsCommand } from '../../node/wire/command';
 import type { FaultSnapshot } from '../faults/active-faults';
@@ -76,6 +77,8 @@ export interface Lab {
   start(nodes: readonly string[]): Promise<void>;
   /** Ends nodes that are running or paused. Resolves when they have ended. */
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
+  /** Where the nodes run from an image: throws if it is too old for one of these. */
+  checkImage?(needs: readonly ImageNeed[]): Promise<void>;
   /** Throws if this lab's machine cannot pause nodes. */
   checkCanPause?(): Promise<void>;
   /** Pauses nodes whose fault command already silences them. They take no commands and give no samples until `resume`. */

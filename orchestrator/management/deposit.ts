@@ -1,9 +1,9 @@
 // The settings of a running gateway that a deposit changes by name: their keys, their checks, and how they are written.
 import { MIN_TIMER_MS, type Ratio } from '../../node/base/config';
+import type { ImageNeed } from '../../node/base/image-level';
 import { FIELDS, SETTINGS } from '../../node/management/xnet/map';
 import { emitVirtualRouter } from '../../node/management/xnet/settings';
 import type { Address } from '../../node/wire/address';
-import { EnvironmentError } from '../base/errors';
 import { quote } from '../base/wording';
 import { duration } from '../input/quantity';
 import { BadText, either, name, scalar } from '../input/schema';
@@ -72,6 +72,12 @@ export function neighborWrite(key: 'addNeighbor' | 'removeNeighbor', address: Ad
   return { at: SETTINGS[key].at, data };
 }
 
+const sripKeysOf = (deposit: Deposit): DepositKey[] =>
+  (Object.keys(SRIP_KEYS) as DepositKey[]).filter((key) => deposit[key] !== undefined);
+
+export const imageNeedsOfDeposit = (deposit: Deposit): ImageNeed[] =>
+  sripKeysOf(deposit).map((key) => ({ level: 2, feature: `a deposit of ${quote(key)}` }));
+
 /** Reports, at the keys under `location`, whatever the gateway could not have been given in the topology. */
 export function checkDeposit(
   deposit: Deposit,
@@ -83,7 +89,7 @@ export function checkDeposit(
   },
 ): void {
   const { topology, references, location } = context;
-  const sripKey = (Object.keys(SRIP_KEYS) as DepositKey[]).find((key) => deposit[key] !== undefined);
+  const [sripKey] = sripKeysOf(deposit);
   if (sripKey === undefined) return;
   if (!references.gatewayWith(gateway.name, 'liveSettings', `takes ${quote(sripKey)}`, location.at(sripKey)))
     return;
@@ -134,11 +140,5 @@ export const hasSettings = async (client: XnetClient): Promise<boolean> =>
 
 /** Writes a deposit that has been checked. The gateway has to be under the debugger. */
 export async function writeDeposit(client: XnetClient, deposit: Deposit, gateway: Gateway): Promise<void> {
-  const writes = writesOf(deposit, gateway);
-  if (writes.some(({ at }) => at >= FIELDS.update.at) && !(await hasSettings(client))) {
-    throw new EnvironmentError(
-      `${gateway.name} runs an older image, which cannot change these settings; start the lab again`,
-    );
-  }
-  for (const { at, data } of writes) await client.deposit(at, data);
+  for (const { at, data } of writesOf(deposit, gateway)) await client.deposit(at, data);
 }

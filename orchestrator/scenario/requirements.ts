@@ -1,4 +1,5 @@
-// Lists the capabilities that a scenario needs from its backend.
+// Lists the capabilities that a scenario needs from its backend, and what it needs from a lab's image.
+import type { ImageNeed } from '../../node/base/image-level';
 import type { Requirement } from '../lab/capabilities';
 import { requirementsOf as requirementsOfNodes } from '../topology/kinds';
 import type { Scenario } from './load';
@@ -25,3 +26,12 @@ export function requirementsOf({
   ];
   return all.filter((each) => each === all.find(({ capability }) => capability === each.capability));
 }
+
+/** What the steps need of a lab's image, each with the place of its step. */
+export const imageNeedsOf = ({ file, steps }: Pick<Scenario, 'file' | 'steps'>): ImageNeed[] =>
+  steps.flatMap(({ action, line }) =>
+    (stepKindOf(action).imageNeeds?.(action) ?? []).map(({ level, feature }) => ({
+      level,
+      feature: `${feature} (${file}:${line})`,
+    })),
+  );

@@ -1,6 +1,7 @@
 // A lab's samples in Redis. docs/reference/redis.md describes each key.
 import type { ChainableCommander, Redis } from 'ioredis';
 import { setImmediate } from 'node:timers/promises';
+import { FIRST_IMAGE_LEVEL, IMAGE_LEVEL } from '../../base/image-level';
 import type { HistoryEntry } from '../../management/history';
 import {
   MAX_TRAPS,
@@ -20,8 +21,8 @@ const FORMAT = 1;
 const HEARTBEAT_TTL_MS = 3000;
 
 /**
- * The value of the `monitor` key. It changes whenever the orchestrator and the containers communicate differently, so
- * that an incompatible version does not control the lab.
+ * The value of the `monitor` key. A change shuts every command out of the labs of earlier images, so a mere addition
+ * raises `IMAGE_LEVEL` instead.
  */
 const MONITOR_VERSION = 'running 4';
 
@@ -87,7 +88,16 @@ export class SampleStore {
   }
 
   async writeHeartbeat(): Promise<void> {
-    await this.redis.set(this.key('monitor'), MONITOR_VERSION, 'PX', HEARTBEAT_TTL_MS);
+    // The level comes first and lasts longer, so that it is there whenever the heartbeat is.
+    await Promise.all([
+      this.redis.set(this.key('level'), IMAGE_LEVEL, 'PX', 2 * HEARTBEAT_TTL_MS),
+      this.redis.set(this.key('monitor'), MONITOR_VERSION, 'PX', HEARTBEAT_TTL_MS),
+    ]);
+  }
+
+  /** The level of the lab's image. The answer holds only while the monitor is running. */
+  async imageLevel(): Promise<number> {
+    return Number((await this.redis.get(this.key('level'))) ?? FIRST_IMAGE_LEVEL);
   }
 
   async monitor(): Promise<'running' | 'other-version' | 'absent'> {

@@ -3,7 +3,7 @@ import { attachLab, backendNamed, checkRequirements, type BackendName } from '..
 import { InputError } from '../../base/errors';
 import type { BackendInfo, LabProvider, RunningLab } from '../../lab/backend';
 import type { Scenario } from '../../scenario/load';
-import { requirementsOf } from '../../scenario/requirements';
+import { imageNeedsOf, requirementsOf } from '../../scenario/requirements';
 import { lookUp, type Topology } from '../../topology/common/topology';
 import type { BackendOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
@@ -63,6 +63,7 @@ export async function attachLabs(
         injector,
         note,
         signal,
+        imageNeeds: uses.flatMap(imageNeedsOf),
         onAcquired: (faults) => startCleanupProcess({ lab: running.name, engines }, faults),
       },
     );

@@ -1,4 +1,5 @@
 // Examines and changes the memory of a running lab's gateway with the XNET debugger, by address or by name.
+import type { ImageNeed } from '../../../node/base/image-level';
 import { FIELDS, NEIGHBOR_FLAG, NEIGHBOR_KINDS, SETTINGS, TABLES } from '../../../node/management/xnet/map';
 import { parseVirtualRouter } from '../../../node/management/xnet/settings';
 import { formatAddress } from '../../../node/wire/address';
@@ -6,7 +7,13 @@ import { InputError } from '../../base/errors';
 import { noSuch, quote } from '../../base/wording';
 import { formatExactDuration } from '../../input/quantity';
 import type { SourceLocation } from '../../input/source-location';
-import { checkDeposit, writeDeposit, type Deposit, type DepositKey } from '../../management/deposit';
+import {
+  checkDeposit,
+  imageNeedsOfDeposit,
+  writeDeposit,
+  type Deposit,
+  type DepositKey,
+} from '../../management/deposit';
 import { listedNeighbors } from '../../management/deposited';
 import { bytesOf, XnetClient } from '../../management/xnet';
 import type { Message } from '../../report/message';
@@ -56,11 +63,24 @@ export function sendXnetRequest(
     if (!attached.gateway.xnet) throw new InputError(xnetIsOff(name));
     checkRequest(request, attached);
     attached.requireRunning();
+    await attached.lab.checkImage?.(imageNeedsOf(request));
     const client = new XnetClient(attached.lab, attached.gateway.name, options.process);
     if (request.kind !== 'control') return client.debugging(() => accessMemory(client, attached, request));
     const { process } = await client.send(CONTROL_OPCODES[request.operation]);
     return { acknowledged: request.operation, process };
   });
+}
+
+/** The setting of SRIP that the request reads, if it reads one. */
+function liveSettingOf(request: XnetRequest): string | undefined {
+  const name = request.kind === 'field' ? request.name : request.kind;
+  return ['update', 'listed', 'virtualRouter'].includes(name) ? name : undefined;
+}
+
+function imageNeedsOf(request: XnetRequest): ImageNeed[] {
+  if (request.kind === 'deposit') return imageNeedsOfDeposit(request.deposit);
+  const name = liveSettingOf(request);
+  return name ? [{ level: 2, feature: `examining ${quote(name)}` }] : [];
 }
 
 function checkRequest(request: XnetRequest, { topology, gateway }: AttachedGateway): void {
@@ -69,8 +89,8 @@ function checkRequest(request: XnetRequest, { topology, gateway }: AttachedGatew
     checkDeposit(deposit, gateway, { topology, references: new References(topology), location });
     location.source.throwIfInvalid();
   }
-  const name = request.kind === 'field' ? request.name : request.kind;
-  if (['update', 'listed', 'virtualRouter'].includes(name) && !supports(gateway, 'liveSettings'))
+  const name = liveSettingOf(request);
+  if (name && !supports(gateway, 'liveSettings'))
     throw new InputError(
       `${quote(gateway.name)} runs ${gateway.protocol}, and only a gateway of srip has "${name}"`,
     );

@@ -1,5 +1,6 @@
 // Waits until a running lab can be used: for its monitor, and for its lease.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ImageNeed } from '../../../node/base/image-level';
 import { EnvironmentError, InputError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { RedisConnection } from '../../store/connection';
@@ -27,6 +28,21 @@ export async function awaitMonitor(redis: RedisConnection, lab: string): Promise
       throw new EnvironmentError(`the monitor of lab ${quote(lab)} is not running`);
     await sleep(RETRY_MS);
   }
+}
+
+/** Throws if the lab's image is too old for one of these. */
+export async function checkImageLevel(
+  redis: RedisConnection,
+  lab: string,
+  needs: readonly ImageNeed[],
+): Promise<void> {
+  if (needs.length === 0) return;
+  await awaitMonitor(redis, lab);
+  const level = await redis.withStore(lab, (store) => store.imageLevel());
+  const unmet = needs.find((need) => need.level > level);
+  if (unmet === undefined) return;
+  const remedy = `run "docker compose up --build", or "catenet down ${lab}" and "catenet image" and start it again`;
+  throw new EnvironmentError(`the image of lab ${quote(lab)} is too old for ${unmet.feature}; ${remedy}`);
 }
 
 export async function acquireLease(

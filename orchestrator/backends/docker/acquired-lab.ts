@@ -19,7 +19,7 @@ import { XnetClient } from '../../management/xnet';
 import { RedisConnection } from '../../store/connection';
 import type { Topology } from '../../topology/common/topology';
 import { crossingMs } from '../../topology/timing';
-import { awaitMonitor, labInUseError } from './access';
+import { awaitMonitor, checkImageLevel, labInUseError } from './access';
 import { changeWithLease, type AttachTarget } from './attach';
 import { chooseInjector, probeMachine } from './image/probe';
 import { LabHandle } from './lab-handle';
@@ -82,6 +82,7 @@ export class AcquiredLab implements LabProvider {
     try {
       await awaitMonitor(redis, name);
       await acquired.checkTopologies(topologies);
+      await checkImageLevel(redis, name, options.imageNeeds);
       await acquired.prepare();
       return acquired;
     } catch (error) {

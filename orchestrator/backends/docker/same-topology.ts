@@ -94,7 +94,10 @@ function comparable(config: NodeConfig): unknown {
   const assumed = config.kind === 'gateway' && {
     nonRouting: config.nonRouting?.map((row) => ({ ...row, nets: row.nets.map(([net]) => net) })),
   };
-  return JSON.parse(JSON.stringify({ ...rest, nets, ...plugin, ...assumed }));
+  // The nets that EGP may advertise follow from the wiring, and a lab from an earlier version has no list of them.
+  const exterior = config.kind === 'gateway' &&
+    config.exterior && { exterior: { ...config.exterior, nets: undefined } };
+  return JSON.parse(JSON.stringify({ ...rest, nets, ...plugin, ...assumed, ...exterior }));
 }
 
 function programDifference({ image, own, ofImage }: RunningProgram, wanted: Program): string | undefined {

@@ -1,4 +1,5 @@
 import type { ZodType } from 'zod';
+import type { ImageNeed } from '../../../node/base/image-level';
 import type { SourceLocation } from '../../input/source-location';
 import type { Topology } from '../../topology/common/topology';
 import type { References } from '../../topology/references';
@@ -50,6 +51,8 @@ export interface FaultKind<Args> extends FaultSyntax<Args> {
   readonly degradesOnly?: boolean;
   /** Reports every reason why the fault makes no sense in the topology. */
   check(args: Args, references: References, location: SourceLocation): void;
+  /** What the nodes of an older image would ignore. */
+  imageNeeds?(args: Args): readonly ImageNeed[];
   /** The text that follows the kind's name in reports: what it acts on, then perhaps ": " and the details. */
   describe(args: Args): string;
   targets(args: Args, topology: Topology): FaultTargets;

@@ -72,6 +72,7 @@ export const impair = defineFault({
     else if (args.reorder && !args.delay)
       location.at('reorder').key.report('"reorder" needs a "delay", which the reordered datagrams skip');
   },
+  imageNeeds: ({ peer }) => (peer === undefined ? [] : [{ level: 2, feature: '"impair" with "peer"' }]),
   describe(args) {
     const impairments = writeKeys(IMPAIRMENT_KEYS, args).map((keyAndValue) => keyAndValue.join(' '));
     const where =

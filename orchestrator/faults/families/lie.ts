@@ -37,6 +37,7 @@ export const lie = defineFault({
         );
     nets.forEach((net, index) => references.net(net, location.at('nets').at(index)));
   },
+  imageNeeds: () => [{ level: 2, feature: '"lie"' }],
   describe: ({ node, distance, nets }) =>
     `${node}: distance ${distance} to ${nets?.join(', ') ?? 'every net'}`,
   targets: ({ node }) => ({ nodes: [node], attachments: [] }),

@@ -1,5 +1,6 @@
 // What every kind of step and every kind of expectation provides. The lists are steps/index.ts and expectations/index.ts.
 import type { ZodType } from 'zod';
+import type { ImageNeed } from '../../../node/base/image-level';
 import type { SourceLocation } from '../../input/source-location';
 import type { Capability } from '../../lab/capabilities';
 import type { Topology } from '../../topology/common/topology';
@@ -51,6 +52,8 @@ interface Kind<Args> {
 }
 
 export interface StepKind<Args> extends Kind<Args> {
+  /** What the nodes of an older image would ignore. A scenario is refused for it before its first step. */
+  imageNeeds?(args: Args): readonly ImageNeed[];
   /**
    * What the step does to the lab. `faults`: it injects or ends faults. `nodes`: it gives a node work to do or changes its
    * settings. `nothing`: it only waits or observes.

@@ -4,6 +4,7 @@ import { fields, name } from '../../input/schema';
 import {
   checkDeposit,
   DEPOSIT_KEYS,
+  imageNeedsOfDeposit,
   writeDeposit,
   type Deposit,
   type DepositKey,
@@ -34,9 +35,11 @@ export const deposit: StepKind<z.output<typeof schema>> = {
     );
     return `in ${args.node}: ${values.join(', ')}`;
   },
+  imageNeeds: imageNeedsOfDeposit,
   async run(args, { topology, faults, faultController, lab, delays }) {
     const { node, addNeighbor, removeNeighbor } = args;
     if (!faults.isRunning(node)) return nodeMustRun(node);
+    await lab.checkImage?.(imageNeedsOfDeposit(args));
     const client = new XnetClient(lab, node);
     await client.debugging(() => writeDeposit(client, args, lookUp(topology.gateways, node)));
     if (addNeighbor !== undefined) faultController.onListChanged(node, addNeighbor, true);

@@ -13,6 +13,7 @@ function faultStep(name: FaultName): StepKind<object> {
     timingKeys: ['for'],
     roles: () => [FAULT_STEP],
     requires: () => (name === 'pause' ? ['pausing'] : []),
+    imageNeeds: (args) => kind.imageNeeds?.(args) ?? [],
     check: (args, { references, location }) => kind.check(args, references, location),
     describe: (args) => kind.describe(args),
     async run(args, session, step) {

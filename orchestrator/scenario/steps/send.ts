@@ -1,10 +1,10 @@
 import type * as z from 'zod';
+import type { ImageNeed } from '../../../node/base/image-level';
 import { MAX_FLOWS } from '../../../node/ip/traffic';
 import { MAX_FLOW_COUNT, MAX_SIZE, type SendCommand } from '../../../node/wire/command';
 import { FLOW_HEADER_BYTES, LONG_FLOW_HEADER_BYTES } from '../../../node/wire/flow';
 import { DEFAULT_TTL, PROTOCOL } from '../../../node/wire/ip';
 import { emitSourceRoute, MAX_OPTION_BYTES, MAX_ROUTE_ADDRESSES } from '../../../node/wire/options';
-import { EnvironmentError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { boolean, fields, hexBytes, integer, listOf } from '../../input/schema';
 import { lookUp, sharedNets } from '../../topology/common/topology';
@@ -80,6 +80,7 @@ export const send: StepKind<Args> = {
   },
   describe: ({ from, route = [], to }) => [from, ...route, to].map(formatTarget).join(' -> '),
   destinationNet: netOfTarget,
+  imageNeeds,
   async run(args, session, { name }) {
     if (!session.faults.isRunning(args.from)) return nodeMustRun(args.from);
     const { id } = session.addFlow(args, name);
@@ -122,15 +123,12 @@ function checkSourceAddressed({ route = [] }: Args, { topology, references, loca
 /** Makes the sender start the flow. */
 export async function startSending(id: number, args: Args, session: Session): Promise<void> {
   const { lab } = session;
+  await lab.checkImage?.(imageNeeds(args));
   await lab.command(args.from, sendCommand(id, args, session));
-  if (!args.quench || !session.isRealTime) return;
-  // The nodes of an earlier version ignore `quench`. They can be told by reporting no interval for the flow.
-  const source = lookUp(await lab.sample([args.from]), args.from).sources.find((each) => each.id === id);
-  if (source === undefined || source.intervalMs !== undefined) return;
-  await lab.command(args.from, { kind: 'endFlow', id });
-  throw new EnvironmentError(
-    'the nodes of this lab are of an earlier version of catenet, which has no "quench"; run "catenet image", and start the lab again',
-  );
+}
+
+function imageNeeds({ quench }: Args): ImageNeed[] {
+  return quench ? [{ level: 2, feature: '"send" with "quench"' }] : [];
 }
 
 function sendCommand(id: number, args: Args, session: Session): SendCommand {

@@ -56,6 +56,8 @@ export interface ProtocolDefinition<Entry extends object = object, Options exten
   readOptions?(entry: Entry, timers: Timers): Options;
   /** Reports options that conflict with the rest of the topology. */
   checkOptions?(options: Options, context: OptionsContext): void;
+  /** The `IMAGE_LEVEL` that these settings need, if the nodes of an older image would ignore or misread them. */
+  imageLevel?(options: Options, timers: Timers): number | undefined;
   /** The version that the gateway runs, for a protocol with `mutualNeighbors`. */
   versionOf?(options: Options): number | undefined;
   /** Whether the gateway advertises a route back to the neighbor from which it learned that route. */

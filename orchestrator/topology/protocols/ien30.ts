@@ -1,4 +1,5 @@
 import { scaledSecondMs } from '../../../node/base/config';
+import { errorIntervalsOf } from '../../../node/protocols/ien30/error-messages';
 import { duration, readDuration } from '../../input/quantity';
 import { scalar } from '../../input/schema';
 import type { EntryOf } from '../common/fields';
@@ -37,6 +38,8 @@ export const IEN_30: ProtocolDefinition<EntryOf<typeof KEYS>, { readonly holdDow
           ? undefined
           : holdDown,
   }),
+  imageLevel: ({ holdDownMs }, timers) =>
+    holdDownMs === 0 || errorIntervalsOf(timers).netUnreachable !== undefined ? 2 : undefined,
   // Hold-down is IEN 30's alternative to tailoring.
   sendsUntailoredUpdates: ({ holdDownMs }) => holdDownMs !== undefined,
 };

@@ -113,6 +113,9 @@ export const SRIP: ProtocolDefinition<EntryOf<typeof KEYS & typeof GATEWAY_KEYS>
     if (virtualRouter) checkVirtualRouter(virtualRouter, context);
   },
   versionOf: ({ version }) => version,
+  // At level 1, a virtual router generates only nets.
+  imageLevel: ({ virtualRouter }) =>
+    virtualRouter && stepIn(rangeOf(virtualRouter).first) === 1 ? 2 : undefined,
   virtualNets: ({ virtualRouter }) => virtualRouter && rangeOf(virtualRouter),
 };
 

@@ -3,7 +3,14 @@ import type { Injector } from '../../../../node/wire/command';
 import { InputError } from '../../../base/errors';
 import { noSuch, quote } from '../../../base/wording';
 import { dueMsOf, faultName } from '../../../faults/active-faults';
-import { checkFault, describeFault, isFault, type Fault, type RestoreStep } from '../../../faults/registry';
+import {
+  checkFault,
+  describeFault,
+  isFault,
+  kindOf,
+  type Fault,
+  type RestoreStep,
+} from '../../../faults/registry';
 import { formatExactDuration } from '../../../input/quantity';
 import type { SourceLocation } from '../../../input/source-location';
 import type { RunningLab } from '../../../lab/backend';
@@ -97,6 +104,8 @@ async function inject(
 ): Promise<string[]> {
   if (name !== undefined && controller.snapshot.entries.some((entry) => entry.name === name))
     throw new InputError(`--as: a fault named ${quote(name)} is in force`);
+  // `begin` may move the lab's faults to another injector.
+  await lab.checkImage?.(kindOf(fault).imageNeeds?.(fault) ?? []);
   await begin();
   const entry = await controller.inject(fault, name, forMs);
   if (entry === undefined) {

@@ -1,8 +1,8 @@
 // Finds out what the engine's machine can do, by running catenet's image for a moment.
 import type Docker from 'dockerode';
 import { randomUUID } from 'node:crypto';
+import { FIRST_IMAGE_LEVEL } from '../../../../node/base/image-level';
 import {
-  CONFIG_FORMAT,
   CONFIG_VARIABLE,
   type MachineFacts,
   type ProbeContainer,
@@ -32,7 +32,7 @@ export async function probeMachine(engine: DockerEngine, { tun = false } = {}): 
 }
 
 function runProbe(engine: DockerEngine, tun: boolean): Promise<MachineFacts> {
-  const config: ProbeContainer = { format: CONFIG_FORMAT, role: 'probe' };
+  const config: ProbeContainer = { format: FIRST_IMAGE_LEVEL, role: 'probe' };
   const settings = {
     Image: IMAGE,
     Cmd: PROGRAM,

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { ImageNeed } from '../../../../node/base/image-level';
 import type { Samples } from '../../../../node/management/sample';
 import type { MonitorRequest } from '../../../../node/platform/redis/request-queue';
 import { StallMeter } from '../../../../node/platform/stall-meter';
@@ -9,6 +10,7 @@ import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
 import type { Topology } from '../../../topology/common/topology';
+import { checkImageLevel } from '../access';
 import { logsSince } from '../engine/logs';
 import { checkCanPause } from '../engine/pausing';
 import { nodeService, servicesOf } from '../plan/names';
@@ -197,6 +199,10 @@ export class DockerLab implements Lab, Executor {
     if (how === 'stop') await this.programs.halt(nodes, how);
     await this.options.containers.halt(nodes, how);
     if (how === 'kill') await this.programs.halt(nodes, how);
+  }
+
+  checkImage(needs: readonly ImageNeed[]): Promise<void> {
+    return checkImageLevel(this.options.redis, this.options.name, needs);
   }
 
   checkCanPause(): Promise<void> {

@@ -1,9 +1,5 @@
 // Describes a lab's containers and networks as data. Both the orchestrator and the compose files work from this plan.
-import {
-  CONFIG_FORMAT,
-  CONFIG_VARIABLE,
-  type ContainerConfig,
-} from '../../../../node/platform/container-config';
+import { CONFIG_VARIABLE, type ContainerConfig } from '../../../../node/platform/container-config';
 import { readSocketsChoice, SOCKETS_VARIABLE } from '../../../../node/platform/sockets-choice';
 import { messageOf } from '../../../../node/platform/system';
 import { formatAddress } from '../../../../node/wire/address';
@@ -13,6 +9,7 @@ import { lookUp, type Net, type Topology } from '../../../topology/common/topolo
 import { namesOf, nodeConfig } from '../../../topology/configs';
 import { linuxHosts } from '../../../topology/kinds/linux';
 import { samplingMs } from '../../../topology/timing';
+import { configFormatOf } from './config-format';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import {
   ACCESS,
@@ -206,7 +203,9 @@ export function planLab(
   }
   const underlayAddress = (net: Net, node: string): string =>
     lookUp(lookUp(underlayAddresses, net.name), node);
-  const common = { format: CONFIG_FORMAT, port: UDP_PORT, password: topology.hmpPassword } as const;
+  const configs = new Map([...topology.nodes].map(([name, node]) => [name, nodeConfig(topology, node)]));
+  const format = configFormatOf(topology, [...configs.values()]);
+  const common = { format, port: UDP_PORT, password: topology.hmpPassword } as const;
 
   const nodes = [...topology.nodes.values()].map((node) => {
     const nets = node.attachments.map(({ net }) => net);
@@ -234,7 +233,7 @@ export function planLab(
         role: 'node',
         seed,
         management: lookUp(managementAddresses, node.name),
-        node: nodeConfig(topology, node),
+        node: lookUp(configs, node.name),
         underlay: Object.fromEntries(underlay),
         monitorWaitMs:
           topology.nodes.size > FEW_NODES ? topology.nodes.size * MONITOR_WAIT_PER_NODE_MS : undefined,

@@ -1,7 +1,7 @@
 // The findings about the kernel and the limits of the engine's machine.
 import { spawnSync } from 'node:child_process';
+import { FIRST_IMAGE_LEVEL } from '../../../../../node/base/image-level';
 import {
-  CONFIG_FORMAT,
   CONFIG_VARIABLE,
   type MachineFacts,
   type ProbeContainer,
@@ -29,7 +29,7 @@ const BUFFER_ADVICE = `for fast flows, run "sudo sysctl -w net.core.rmem_max=${B
 
 /** Runs the same probe without Docker, on this machine's own kernel, in a temporary network namespace. */
 export function probeLocally(): MachineFacts | undefined {
-  const config: ProbeContainer = { format: CONFIG_FORMAT, role: 'probe' };
+  const config: ProbeContainer = { format: FIRST_IMAGE_LEVEL, role: 'probe' };
   const { stdout, status } = spawnSync(
     'unshare',
     ['--map-root-user', '--net', process.execPath, packageFile('dist/node.js')],
