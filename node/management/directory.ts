@@ -125,7 +125,7 @@ export class NameDirectory {
       ),
       ...down.map((address) => `down on ${this.net(address)}`),
       ...ceased.map((address) => `ceased with ${this.station(address)} on ${this.net(address)}`),
-      ...(lies.length > 0 ? [`lying about ${lies.length} of the nets`] : []),
+      ...lies.map(({ net, distance }) => `claims distance ${distance} to ${this.net(net)}`),
       ...stations.map(
         ({ address, isDead }) =>
           `${this.station(address)} is ${isDead ? 'dead' : 'alive'} on ${this.net(address)}`,

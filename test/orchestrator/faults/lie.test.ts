@@ -1,3 +1,4 @@
+import { NameDirectory } from '../../../node/management/directory';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { selectNames } from '../../../orchestrator/app/explore/options';
 import { ALL_FAULTS, FAULT_CHOICES } from '../../../orchestrator/explore/choices';
@@ -102,6 +103,13 @@ test.each([
   [LINK_STATE, '', 'node: liar, distance: 0', 'sends updates whose distances catenet can falsify'],
 ])('a lie that makes no sense is refused (%#)', (protocol, liar, keys, message) => {
   expect(() => scenarioOf(scenarioText([`lie: { ${keys} }`], line(protocol, liar)))).toThrow(message);
+});
+
+test("a node's log names each claim, since a fault's time is recorded only when that text changes", () => {
+  const directory = new NameDirectory({ nets: { '1.0.0.0': 'east' }, stations: {} });
+  expect(directory.describeFaults({ ...NO_FAULTS, lies: [{ net: net('1'), distance: 3 }] })).toBe(
+    'faults, by link: claims distance 3 to east',
+  );
 });
 
 test('the command line separates the nets by commas', () => {
