@@ -70,6 +70,8 @@ function unstableRoute(topology: Topology, region: readonly Gateway[]): AssumedR
 function keptBackupNote(topology: Topology): string[] {
   for (const own of topology.gateways.values()) {
     if (isStatic(own) || own.nonRouting !== 'backup') continue;
+    // An untailored update lists every net, so the gateway does hear of the path.
+    if ([...routingRegion(topology, own)].every(sendsUntailoredUpdates)) continue;
     // A tailored update lists a net if the sender is as near. An update with next hops lists it if they tie.
     const longestOffered = supports(own, 'updatesListNextHops') ? 3 : 2;
     for (const { exit, net } of assumedRoutes(topology, own)) {

@@ -4,7 +4,7 @@ import type { Route, Samples } from '../../../node/management/sample';
 import type { Gateway, Net, Topology } from '../../topology/common/topology';
 import { crossesSystems, isRouting } from '../../topology/expected-neighbors';
 import { ShortestPaths, UNDAMAGED, type Failures, type HopTest } from '../../topology/paths';
-import { supports } from '../../topology/protocols';
+import { sendsUntailoredUpdates, supports } from '../../topology/protocols';
 import { RouteTracer } from './route-tracer';
 
 export const hasStaticGateway = ({ gateways }: Topology): boolean => ![...gateways.values()].every(isRouting);
@@ -130,7 +130,7 @@ export class StaticHops {
 
   /**
    * Whether any routing neighbor lists the net in its updates to the gateway. A neighbor that learned its route from this
-   * gateway does not list it.
+   * gateway does not list it, unless its updates are not tailored.
    */
   private isAdvertisedTo(gateway: Gateway, net: Net): boolean {
     const own = this.routeOf(gateway, net);
@@ -142,6 +142,7 @@ export class StaticHops {
       const theirs = this.routeOf(neighbor, net);
       if (theirs === undefined) return false;
       if (crossesSystems(gateway, neighbor)) return !theirs.via.includes(gateway.name);
+      if (sendsUntailoredUpdates(neighbor)) return theirs.distance + 1 < gateway.infinity;
       if (supports(neighbor, 'updatesListNextHops'))
         return theirs.distance === 0 || theirs.via.some((hop) => hop !== gateway.name);
       return theirs.distance <= own.distance;

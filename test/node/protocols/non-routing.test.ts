@@ -209,3 +209,26 @@ test.each([
   expect(notes).toHaveLength(Number(isKept));
   await pass(steady(isKept ? route('a', `n${hops}`, 1, 's') : route('a', `n${hops}`, hops, 'r0')), topology);
 });
+
+describe.each(['backup', 'two-stage'])('%s, where updates are not tailored', (rule) => {
+  const topology = `{ defaults: { protocol: ien30, holdDown: 0s, nonRouting: ${rule}, infinity: 10 },
+    nets: [home, ab, bc, cd, far], gateways: { a: { nets: [home, ab] }, s: { nets: [home, far], protocol: static },
+      b: { nets: [ab, bc] }, c: { nets: [bc, cd] }, d: { nets: [cd, far] } } }`;
+
+  test.each([1, 2, 3, 4, 5, 6])('has converged only when the long routing path is in use (seed %d)', (seed) =>
+    pass(
+      [
+        'kill: d',
+        'wait: 5s',
+        'start: d',
+        CONVERGED,
+        'expect: { route: { from: a, to: far, distance: 3, via: b } }, within: 0s',
+      ],
+      topology,
+      seed,
+    ),
+  );
+
+  test('has no note that the non-routing gateway may stay in use', () =>
+    expect(topologyOf(topology).notes.filter((note) => note.includes('may never leave'))).toEqual([]));
+});
