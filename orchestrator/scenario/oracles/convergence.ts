@@ -231,10 +231,13 @@ class TableChecker {
       route.via.every((name) => via.includes(name));
     if (!isShortest) {
       return () => {
+        const correct = describeRoute({ distance, via });
+        const stale = route && this.staleTables?.problemOf(gateway, net);
+        if (stale) return `has ${describeRoute(route)}, which ${stale}, and should have ${correct}`;
         const usesStatic = adjacentGateways(topology, gateway).some(
           (hop) => !isRouting(hop.gateway) && route?.via.includes(hop.gateway.name),
         );
-        return `has ${describeRoute(route)}${usesStatic ? ' (non-routing: no one polls it)' : ''}, should have ${describeRoute({ distance, via })}`;
+        return `has ${describeRoute(route)}${usesStatic ? ' (non-routing: no one polls it)' : ''}, should have ${correct}`;
       };
     }
 

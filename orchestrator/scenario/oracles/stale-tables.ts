@@ -49,10 +49,10 @@ export class StaleTables {
     const problemFrom = (current: Gateway): string | undefined => {
       const route = [...path, current];
       if (path.includes(current)) {
-        const owner = firstWrittenHop(route.slice(path.indexOf(current)), net);
-        return owner && `loops at ${describe(route)}, by the ${tableOf(owner)}`;
+        const tables = writtenTablesOn(route.slice(path.indexOf(current)), net);
+        return tables && `loops at ${describe(route)}, by ${tables}`;
       }
-      const visited = firstWrittenHop(route, net) ? visitedAfter : visitedBefore;
+      const visited = writtenTablesOn(route, net) ? visitedAfter : visitedBefore;
       if (visited.has(current)) return undefined;
       visited.add(current);
       const via = this.samples.get(current.name)?.routes.get(net.name)?.via;
@@ -74,8 +74,8 @@ export class StaleTables {
   /** `last`, at the end of the route, has no route to the net. Says which written table is the cause, if one is. */
   private causeOfDeadEnd(route: readonly Gateway[], last: Gateway, net: Net): string | undefined {
     if (!this.intact.hasPath(last, net)) {
-      const owner = firstWrittenHop(route, net);
-      return owner && `by the ${tableOf(owner)}`;
+      const tables = writtenTablesOn(route, net);
+      return tables && `by ${tables}`;
     }
     if (net.members.has(last.name)) return undefined;
     const owner = isRouting(last)
@@ -106,12 +106,13 @@ export class StaleTables {
   }
 }
 
-/** The first gateway on the route that takes its next hop from a written table. */
-function firstWrittenHop(route: readonly Gateway[], net: Net): Gateway | undefined {
-  return route.find((from, index) => {
+/** Names every written table that gives the route a hop, because any one of them may be the wrong one. */
+function writtenTablesOn(route: readonly Gateway[], net: Net): string | undefined {
+  const owners = route.filter((from, index) => {
     const next = route[index + 1];
     return next !== undefined && (from.routes !== undefined || writtenClaim(from, next, net) === true);
   });
+  return owners.length === 0 ? undefined : owners.map((owner) => `the ${tableOf(owner)}`).join(' and ');
 }
 
 const tableOf = (owner: Gateway): string => `"${isRouting(owner) ? 'behind' : 'routes'}" of ${owner.name}`;

@@ -86,11 +86,27 @@ describe('a shortcut in `behind`, beside a way through routing gateways', () => 
     );
   });
 
-  test('fails `converged` if it leads back', async () => {
+  test('fails `converged`, which names the table, if it leads back', async () => {
     const { last } = await simulate(['wait: 3s', CONVERGED], ring('routes: { far: a }'));
-    expect(last.seen).toContain('a -> far has distance 1 via s');
+    expect(last.seen).toContain(
+      'a -> far has distance 1 via s, which loops at a -> s -> a, by the "behind" of a and the "routes" of s, and should have distance 3',
+    );
   });
 });
+
+test.each(['noLoops', 'delivered'])(
+  'a loop that no routing gateway feeds passes `converged`, and fails `%s`',
+  async (kind) => {
+    const { steps } = await simulate(
+      [CONVERGED, `expect: { ${kind}: true }, within: 1s`],
+      `{ nets: [edge, mid, far, side], hosts: { here: { net: side }, there: { net: far } },
+      gateways: { r: { nets: [edge, far] },
+        s: { nets: [edge, mid], protocol: static, routes: { far: t, side: t } },
+        t: { nets: [mid, side], protocol: static, routes: { edge: s, far: s } } } }`,
+    );
+    expect(steps.map(({ passed }) => passed)).toEqual([true, false]);
+  },
+);
 
 test('to leave a backup out of `behind` is no mistake', () =>
   pass(
