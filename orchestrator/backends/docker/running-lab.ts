@@ -8,7 +8,7 @@ import type { PacketListener } from '../../lab/packet-listener';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/common/topology';
-import { awaitMonitor } from './access';
+import { awaitMonitor } from './lab/monitor-checks';
 import { changeLab, isScenarioAlive, observeLab } from './attach';
 import type { DockerEngine } from './engine/engine';
 import { chooseInjector, probeMachine } from './image/probe';

@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { IMAGE_LEVEL } from '../../../node/base/image-level';
 import { canReadFormat, CONFIG_VARIABLE } from '../../../node/platform/container-config';
 import { SampleStore } from '../../../node/platform/redis/sample-store';
-import { checkImageLevel } from '../../../orchestrator/backends/docker/access';
+import { checkImageLevel } from '../../../orchestrator/backends/docker/lab/monitor-checks';
 import { composeFile } from '../../../orchestrator/backends/docker/plan/compose';
 import { differenceFromLab } from '../../../orchestrator/backends/docker/same-topology';
 import { SimLab } from '../../../orchestrator/backends/sim/lab';

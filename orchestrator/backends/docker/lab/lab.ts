@@ -10,7 +10,7 @@ import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
 import type { Topology } from '../../../topology/common/topology';
-import { checkImageLevel } from '../access';
+import { checkImageLevel } from './monitor-checks';
 import { logsSince } from '../engine/logs';
 import { checkCanPause } from '../engine/pausing';
 import { nodeService, servicesOf } from '../plan/names';
