@@ -1,6 +1,7 @@
 // The operations center: our own host, which also polls every gateway by HMP across the catenet.
 import { MAX_TIMER_MS, MIN_TIMER_MS, type CenterContact } from '../../../node/base/config';
 import { centerKey, WATCHED_COUNTERS } from '../../../node/ip/counters';
+import { MAX_OUTSTANDING } from '../../../node/link/imp';
 import { formatAddress } from '../../../node/wire/address';
 import { PASSWORD } from '../../../node/wire/hmp';
 import { quote } from '../../base/wording';
@@ -16,6 +17,7 @@ import {
   type Host,
   type Topology,
 } from '../common/topology';
+import { outstandingPolls } from '../timing';
 import { HOST, HOST_KEYS, hostConfig, readHost, type HostEntry } from './host';
 import { countersUnder, type CheckContext, type NodeKind } from './kind';
 
@@ -85,7 +87,7 @@ function check(_entries: unknown, { topology, root }: CheckContext): string[] {
       .report(`no gateway is on net ${quote(net.name)}, so the center could reach none`);
   if (center.gateway !== undefined)
     checkAdjacentGateway(topology, center.name, center.gateway, root.at('monitor', 'gateway'));
-  return overloadNotes(topology, center);
+  return [...overloadNotes(topology, center), ...flowControlNotes(topology, center)];
 }
 
 /** Polls are ordinary traffic. The answers of many gateways can fill a slow net. */
@@ -103,5 +105,17 @@ function overloadNotes(topology: Topology, { timers }: Host): string[] {
   return [
     `polls every ${formatDuration(timers.echoMs)} draw about ${formatRate(load)} of answers to the operations center, ` +
       `which could overload net ${quote(slow.name)}; give "monitor" a longer "every"`,
+  ];
+}
+
+/** The polls of all gateways behind one station of an `arpanet` share its 8 messages, with each other and all traffic. */
+function flowControlNotes(topology: Topology, { timers }: Host): string[] {
+  const net = [...topology.nets.values()].find(
+    (each) => 2 * outstandingPolls(topology, each, 0) > MAX_OUTSTANDING,
+  );
+  if (net === undefined) return [];
+  return [
+    `polls every ${formatDuration(timers.echoMs)} could keep ${outstandingPolls(topology, net, 0)} messages outstanding ` +
+      `to one station of net ${quote(net.name)}, whose flow control allows ${MAX_OUTSTANDING} for all traffic; give "monitor" a longer "every"`,
   ];
 }

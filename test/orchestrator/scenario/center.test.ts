@@ -11,6 +11,7 @@ import { throughCenter } from '../../../orchestrator/management/center';
 import { HmpPoller } from '../../../orchestrator/management/hmp';
 import { trafficEndpoints } from '../../../orchestrator/scenario/oracles/reachability';
 import { nodeConfig } from '../../../orchestrator/topology/configs';
+import { mayExceedFlowControl } from '../../../orchestrator/topology/timing';
 import { scenarioText } from '../../support/files';
 import { pass, scenarioOf, simulate, topologyOf } from '../../support/sim';
 
@@ -166,6 +167,31 @@ describe('the key "monitor"', () => {
     expect(topologyOf(ring({ a: '{ rate: 9600bit }', monitor: '{ net: lan, every: 2s }' })).notes).toEqual(
       [],
     );
+  });
+
+  test('draws a note if the polls could exceed the flow control of an arpanet', async () => {
+    const slow = (every) =>
+      ring({ a: '{ type: arpanet, delay: 60ms }', monitor: `{ net: lan, every: ${every} }` });
+    const refused = (is) => [
+      `${ALL_UP}, within: 20s`,
+      'wait: 1s',
+      'wait: 3s, as: calm',
+      `expect: { counter: { node: g1, name: if.a.droppedFlow, is: ${is}, since: calm } }`,
+    ];
+    expect(topologyOf(slow('10ms')).notes).toEqual([
+      expect.stringContaining('to one station of net "a", whose flow control allows 8'),
+    ]);
+    await pass(refused('"> 0"'), slow('10ms'));
+    expect(topologyOf(slow('100ms')).notes).toEqual([]);
+    await pass(refused(0), slow('100ms'));
+  });
+
+  test('counts towards the flow control that a flow may meet', () => {
+    const a = '{ type: arpanet, delay: 40ms }';
+    const flows = [{ size: 100, interval: 10 }];
+    const unwatched = ring({ a }).replace('monitor: { net: lan },', '');
+    expect(mayExceedFlowControl(topologyOf(unwatched), flows, 0)).toBe(false);
+    expect(mayExceedFlowControl(topologyOf(ring({ a })), flows, 0)).toBe(true);
   });
 
   test.each([
