@@ -31,15 +31,14 @@ export class FlowSource implements Timed {
   }
 
   onTime(nowMs: number): void {
-    this.pacer.sendDue(nowMs, this.sendDatagram);
+    this.pacer.sendDue(nowMs, (sequenceNumber) => this.sendDatagram(sequenceNumber, nowMs));
   }
 
   /** `isAbout` tells whether the source quench concerns a destination. */
   onQuench(isAbout: (destination: Address) => boolean, nowMs: number): void {
     const { pacer, backoff } = this;
     if (pacer.finished || !this.quenchedBy.some(isAbout) || !backoff.onQuench()) return;
-    // The new interval counts from now, so a sender that was late also stops catching up.
-    pacer.postpone(nowMs + backoff.intervalMs - pacer.deadline);
+    this.waitOneInterval(nowMs);
   }
 
   nextDeadline(): number {
@@ -56,13 +55,18 @@ export class FlowSource implements Timed {
     return this.command.quench ? { ...report, intervalMs: backoff.intervalMs, heldBackMs } : report;
   }
 
-  private readonly sendDatagram = (sequenceNumber: number): void => {
+  private sendDatagram(sequenceNumber: number, nowMs: number): void {
     const { command, pacer, backoff } = this;
     this.heldBackMs = pacer.heldBackMs;
     this.send(datagramOf(command, sequenceNumber, this.heldBackMs));
     backoff.onSent();
-    pacer.postpone(backoff.intervalMs - command.intervalMs);
-  };
+    if (backoff.intervalMs > command.intervalMs) this.waitOneInterval(nowMs);
+  }
+
+  /** The interval of a slowed flow counts from now, so a sender that is late or was paused does not catch up in a burst. */
+  private waitOneInterval(nowMs: number): void {
+    this.pacer.postpone(nowMs + this.backoff.intervalMs - this.pacer.deadline);
+  }
 }
 
 /** Along a source route, each of its addresses is in turn the destination that a source quench names. */

@@ -64,6 +64,13 @@ test('a flow without "quench" keeps its interval', () => {
   expect(flowUntil(bench, 30).map(({ atMs }) => atMs)).toEqual([10, 20, 30]);
 });
 
+test('a slowed flow that is late does not catch up in a burst', () => {
+  const bench = sending();
+  bench.give(0, QUENCHES.icmp(FAR));
+  bench.station.onTime(500);
+  expect(bench.take().filter(({ ip }) => ip.protocol === 253)).toHaveLength(1);
+});
+
 test('a quench about any address of its source route slows a flow', () => {
   const bench = sending({ quench: true, options: [...hex('01 83 0b 04 0b000001 0c000001')] });
   bench.give(0, QUENCHES.icmp('12.0.0.1'));
