@@ -74,8 +74,10 @@ export class InteractiveLab {
     return await this.call(async () => {
       const { lab } = session;
       // The default `within` counts from a preceding fault, unless the program has let time pass since that fault.
-      if (step.withinMs === undefined && lab.now() - this.lastStepEndMs > LATENCY_MS)
+      if (step.withinMs === undefined && lab.now() - this.lastStepEndMs > LATENCY_MS) {
         session.faultMs = undefined;
+        session.markFaultsAwaited();
+      }
       const result = await runStep(step, session, (text) => this.settings.note(text));
       // Any verdict may be the last one, so each gets the checks that are made at the end of a scenario.
       const isVerdict = result.seen !== undefined;

@@ -44,6 +44,8 @@ export class Session {
   readonly isRealTime: boolean;
   /** If the previous step was a fault: when that fault took effect. */
   faultMs: number | undefined;
+  /** The id of the latest fault that the scenario has given time to take effect. */
+  awaitedFaultId: number;
   /** When the current step began. */
   stepStartMs = 0;
   /** When the latest step that had a verdict ended. */
@@ -62,6 +64,7 @@ export class Session {
   ) {
     this.isRealTime = !lab.capabilities.virtualClock;
     this.faultController = new FaultController(topology, lab, activeFaults, onEvent);
+    this.awaitedFaultId = activeFaults.lastId;
     this.delays = new Delays(topology, lab);
     this.faultController.onTimedFault = (fault) => this.delays.onTimedFault(fault);
     this.faultController.onChange = (before, isInjection) => {
@@ -128,6 +131,11 @@ export class Session {
       if (result !== undefined) return result;
       await this.faultController.waitUntil(Math.min(startMs + this.samplingMs, endMs));
     }
+  }
+
+  /** Records that the faults injected so far have had time to take effect. */
+  markFaultsAwaited(): void {
+    this.awaitedFaultId = this.faultController.snapshot.lastId;
   }
 
   /** Records a flow that is about to start. */

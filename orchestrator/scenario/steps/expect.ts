@@ -41,8 +41,9 @@ export const expect: StepKind<{ expectation: Expectation }> = {
     expectationKindOf(expectation).destinationNet?.(expectation, topology),
   async run({ expectation }, session, step) {
     const kind = expectationKindOf(expectation);
-    if ('judgeOnce' in kind) return kind.judgeOnce(expectation, session, step.withinMs);
     const warning = unheardLieWarning(expectation.kind, session, step);
+    if (warning === undefined) session.markFaultsAwaited();
+    if ('judgeOnce' in kind) return kind.judgeOnce(expectation, session, step.withinMs);
     const verdict = await judgeCondition(kind, expectation, session, step);
     return verdict.passed && warning !== undefined ? { warning, ...verdict } : verdict;
   },

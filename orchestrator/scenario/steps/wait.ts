@@ -6,5 +6,8 @@ export const wait: StepKind<{ ms: number }> = {
   schema: duration().transform((ms) => ({ ms })),
   changes: 'nothing',
   describe: ({ ms }) => formatDuration(ms),
-  run: ({ ms }, { faultController, lab }) => faultController.waitUntil(lab.now() + ms),
+  async run({ ms }, session) {
+    await session.faultController.waitUntil(session.lab.now() + ms);
+    if (ms > 0) session.markFaultsAwaited();
+  },
 };

@@ -89,6 +89,18 @@ test('a check that passes before the lie has spread is warned about', async () =
   const lastOf = async (...steps) => (await simulate([CONVERGED, ...steps], line('ggp'))).last;
   expect((await lastOf(LIE, 'expect: { converged: true }')).warning).toMatch('may not have spread');
   expect((await lastOf(LIE, 'expect: { converged: true }, holds: 1s')).passed).toBe(false);
+  const check = 'expect: { converged: true }';
+  for (const between of [
+    'impair: { net: far, delay: 1ms }',
+    'send: { from: h, to: there }',
+    'wait: 0s',
+    check,
+  ])
+    expect((await lastOf(LIE, between, check)).warning).toMatch('may not have spread');
+  for (const between of ['wait: 1s', route('a', 'far', 1, 'liar')]) {
+    const last = await lastOf(LIE, between, 'expect: { ping: { from: liar, to: 1.0.0.2 } }');
+    expect([last.passed, last.warning]).toEqual([true, undefined]);
+  }
   expect((await lastOf(LIE, 'heal: boast', 'expect: { converged: true }')).warning).toBeUndefined();
 });
 
