@@ -1,5 +1,6 @@
 import { catenet, catenetOk, eventually, launchCatenet } from '../support/cli';
 import { describeWithDocker, redisCli, testLabs } from '../support/docker';
+import { expectEarlyBytes } from '../support/early-bytes';
 import { scenarioText, scratch } from '../support/files';
 import { flowIn, packetsOf, upTo } from '../support/pcapng';
 
@@ -81,4 +82,7 @@ describeWithDocker('captures of containers', () => {
       stderr: 'no net "wan"; did you mean "wän"?\n',
     });
   });
+
+  test("IEN 109's update and IEN 30's IP header have the bytes of the papers", () =>
+    expectEarlyBytes(file, '--reuse', '--lab', lab));
 });

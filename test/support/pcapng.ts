@@ -12,6 +12,8 @@ export function packetsOf(file) {
     const bytes = all.subarray(at + 28, at + 28 + all.readUInt32LE(at + 20));
     packets.push({
       ms: (all.readUInt32LE(at + 12) * 2 ** 32 + all.readUInt32LE(at + 16)) / 1000,
+      identification: bytes.readUInt16BE(4),
+      dontFragment: (bytes[6] & 0x40) !== 0,
       protocol: bytes[9],
       source: bytes.subarray(12, 16).join('.'),
       destination: bytes.subarray(16, 20).join('.'),
