@@ -48,14 +48,34 @@ export async function startDeliveryProbes(session: Session): Promise<ProbeSeries
     }
   }
   const size = batchSize(session);
-  const batches = rounds.flatMap((round) =>
-    Array.from({ length: Math.ceil(round.length / size) }, (_, at) =>
-      round.slice(at * size, (at + 1) * size),
-    ),
-  );
+  // A batch as small as that cannot give one node too many pings, so any pairs may share it.
+  const batches = (size <= PINGS_AT_ONCE ? [rounds.flat()] : rounds).flatMap((round) => {
+    const pairs = round.length > size ? doubtfulFirst(round, reachability) : round;
+    return Array.from({ length: Math.ceil(pairs.length / size) }, (_, at) =>
+      pairs.slice(at * size, (at + 1) * size),
+    );
+  });
   const probes = new DeliveryProbes(session, batches, endpoints.length);
   await probes.sendNext();
   return probes;
+}
+
+/**
+ * A series counts for the moment at which it began, but a long one gives routing time to recover. So the pairs that the
+ * tables do not connect at that moment are asked first.
+ */
+function doubtfulFirst(pairs: readonly Pair[], reachability: Reachability): Pair[] {
+  const doubtOf = ({ from, to, address }: Pair): number =>
+    Math.max(
+      ...to.attachments.flatMap((each) =>
+        each.address === address ? reachability.doubt(from, each.net) : [],
+      ),
+      ...from.attachments.map(({ net }) => reachability.doubt(to, net) / from.attachments.length),
+    );
+  return pairs
+    .map((pair) => ({ pair, doubt: doubtOf(pair) }))
+    .sort((a, b) => b.doubt - a.doubt)
+    .map(({ pair }) => pair);
 }
 
 async function currentReachability(session: Session): Promise<Reachability> {

@@ -28,6 +28,7 @@ export class Reachability {
   private readonly tracer: RouteTracer;
   private readonly distancesByNet = new Map<Net, ReadonlyMap<Gateway, number>>();
   private readonly attachedByNet = new Map<Net, Gateway[]>();
+  private readonly arrivals = new Map<string, boolean>();
   private readonly hasStaticGateway: boolean;
   private readonly staleTables: StaleTables | undefined;
 
@@ -50,6 +51,26 @@ export class Reachability {
         this.reaches(from, to, net) &&
         this.sourceNets(from, net).every((back) => this.reaches(to, from, back)),
     )?.address;
+  }
+
+  /**
+   * How doubtful it is, by the present tables, that a datagram arrives at the net: the fraction of the sender's possible
+   * first gateways from which the routes do not lead there.
+   */
+  doubt(from: TopologyNode, net: Net): number {
+    if (net.members.has(from.name)) return 0;
+    const firsts = from.kind === 'gateway' ? [from] : gatewaysOn(this.topology, from.attachments[0].net);
+    const works = (gateway: Gateway): boolean =>
+      (gateway === from || this.failures.isAttached(gateway.name, from.attachments[0].net.name)) &&
+      this.arrives(gateway, net);
+    return firsts.filter((gateway) => !works(gateway)).length / Math.max(1, firsts.length);
+  }
+
+  private arrives(gateway: Gateway, net: Net): boolean {
+    const key = `${gateway.name} ${net.name}`;
+    const arrives = this.arrivals.get(key) ?? this.tracer.trace(gateway, net).arrives;
+    this.arrivals.set(key, arrives);
+    return arrives;
   }
 
   /** The nets on which a datagram may leave the node. Its source address is on that net, so the reply goes there. */

@@ -3,7 +3,7 @@ import { Link } from '../../../node/link/link';
 import { NOT_URGENT, URGENT } from '../../../node/link/queue';
 import { toAddress } from '../../../node/wire/address';
 import { NO_FAULTS, NO_IMPAIRMENT } from '../../../node/wire/command';
-import { pass, topologyOf } from '../../support/sim';
+import { pass, simulate, topologyOf } from '../../support/sim';
 
 const [OWN, B, C] = ['10.0.0.1', '10.0.0.2', '10.0.0.3'].map(toAddress);
 
@@ -185,6 +185,24 @@ test('the probes of "delivered" stay within flow control', () => {
     `{ nets: { west: {}, arpa: { type: arpanet, delay: 20ms }, east: {} },
        gateways: { g1: { nets: [west, arpa] }, g2: { nets: [arpa, east] } }, hosts: { ${hosts.join(', ')} } }`,
   );
+});
+
+test.each([
+  ['cut: { net: x }', 'type: arpanet'],
+  ['kill: g3', 'type: arpanet'],
+  ['cut: { net: x }', 'rate: 1mbit, queue: 8'],
+])('after "%s", small batches (%s) give routing no extra time for "delivered"', async (fault, slow) => {
+  const hosts = Array.from({ length: 8 }, (_, n) => `h${n}: { net: ${n % 2 ? 'w' : 'e'} }`);
+  const topology = `{ nets: { w: {}, a: { ${slow}, delay: 100ms }, e: {}, x: {}, y: {}, v: {}, u: {}, z: {} },
+    gateways: { g1: { nets: [w, a] }, g2: { nets: [a, e, x, y] }, g3: { nets: [x, u] }, g4: { nets: [y, v] },
+      g5: { nets: [v, u] }, g6: { nets: [u, z] } },
+    hosts: { ${hosts.join(', ')}, last: { net: z } } }`;
+  const steps = (within) => [CONVERGED, 'wait: 2s', fault, `expect: { delivered: true }, within: ${within}`];
+  expect((await simulate(steps('100ms'), topology)).last).toMatchObject({
+    passed: false,
+    seen: expect.stringMatching(/last/),
+  });
+  await pass(steps('3s'), topology);
 });
 
 test('an unknown type is an error with a suggestion', () => {
