@@ -5,7 +5,8 @@ import { sampleIntervalMs } from '../../node/management/sample';
 import { protocolOf } from '../../node/protocols';
 import type { ProtocolDelays } from '../../node/protocols/common/protocol';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
-import { centerOf, type Gateway, type Net, type Topology } from './common/topology';
+import { outstandingPolls } from './common/outstanding-polls';
+import type { Gateway, Net, Topology } from './common/topology';
 
 /** The part of the loss timeout that allows for a slow machine. It does not depend on the nets. */
 export const LOSS_TIMEOUT_MS = 1000;
@@ -64,18 +65,6 @@ export function outstandingMs(
   addedDelayMs: number,
 ): number {
   return type === 'arpanet' ? 2 * delayMs + (mtu * 8000) / bitsPerSecond + addedDelayMs : 0;
-}
-
-/**
- * About how many of the operations center's polls, or of their answers, can be outstanding to one station of a net.
- * Those of a gateway on the net itself have a station of their own, so only one such gateway counts.
- */
-export function outstandingPolls(topology: Topology, net: Net, addedDelayMs: number): number {
-  const center = centerOf(topology);
-  if (center === undefined || net.type !== 'arpanet') return 0;
-  const elsewhere = [...topology.gateways.keys()].filter((name) => !net.members.has(name)).length;
-  const roundTripMs = 2 * (net.delayMs ?? 0) + addedDelayMs;
-  return Math.ceil(((elsewhere + 1) * roundTripMs) / center.timers.echoMs);
 }
 
 /** Whether these flows and the operations center together could have more messages outstanding than an `arpanet` allows. */

@@ -9,6 +9,7 @@ import { duration, formatDuration, formatRate } from '../../input/quantity';
 import { name } from '../../input/schema';
 import { checkAdjacentGateway } from '../common/adjacency';
 import type { EntryOf } from '../common/fields';
+import { outstandingPolls } from '../common/outstanding-polls';
 import {
   adjacentGateways,
   centerOf,
@@ -17,7 +18,6 @@ import {
   type Host,
   type Topology,
 } from '../common/topology';
-import { outstandingPolls } from '../timing';
 import { HOST, HOST_KEYS, hostConfig, readHost, type HostEntry } from './host';
 import { countersUnder, type CheckContext, type NodeKind } from './kind';
 
