@@ -25,4 +25,6 @@ test.each([
 });
 
 test("a flow's datagram says how long source quench held it back", () =>
-  expect(format('1.0.0.1', 253, 'd8e9 0005 00000001 000000002710')).toBe('flow 5 #1, 14 bytes, held back 10ms'));
+  expect(format('1.0.0.1', 253, 'd8e9 0005 00000001 000000002710')).toBe(
+    'flow 5 #1, 14 bytes, held back 10ms',
+  ));
