@@ -21,8 +21,11 @@ const G1 = {
   Labels: { 'catenet.lab': 'lab', 'catenet.role': 'gateway', 'catenet.node': 'g1' },
 };
 
-/** The command prints its input and "done". It ends when its input ends or, without input, at the second inspection. */
-async function engineWithCommand({ allowsHalfClose }) {
+/**
+ * The command prints its input and "done". It ends when its input ends or, without input, at the second inspection.
+ * Late output arrives only at the inspection after that.
+ */
+async function engineWithCommand({ allowsHalfClose, isOutputLate = false }) {
   let hasInput, finish;
   let [inspections, isRunning] = [0, true];
   const mock = await start({
@@ -32,7 +35,8 @@ async function engineWithCommand({ allowsHalfClose }) {
       return reply(201, { Id: 'e' });
     },
     'GET /exec/e/json'() {
-      if (!hasInput && ++inspections === 2) finish();
+      if (!hasInput && ++inspections === 2) isRunning = false;
+      if (inspections === (isOutputLate ? 3 : 2)) finish();
       return { Running: isRunning, ExitCode: isRunning ? null : 0, Pid: 1 };
     },
   });
@@ -67,8 +71,11 @@ test('the exec step gets its output', async () => {
   expect([await execution.outcome, execution.output()]).toEqual([{ exit: 0 }, 'done\n']);
 });
 
-test('"catenet exec" with empty input gets its output', async () => {
-  const { path } = await engineWithCommand({ allowsHalfClose: false });
+test.each([
+  ['its output', false],
+  ['output that arrives after the engine has reported the end', true],
+])('"catenet exec" with empty input gets %s', async (_, isOutputLate) => {
+  const { path } = await engineWithCommand({ allowsHalfClose: false, isOutputLate });
   expect(await catenetExec('', { DOCKER_HOST: `npipe://${path}` })).toMatchObject({
     code: 0,
     stdout: 'done\n',

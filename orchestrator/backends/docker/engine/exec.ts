@@ -60,7 +60,7 @@ export async function execIn(
   const stream: Duplex = await engine.call(doing, () =>
     exec.start({ hijack: true, stdin: stdin !== undefined, Tty }),
   );
-  let lastOutputMs = performance.now();
+  let quietSinceMs = performance.now();
   const closed = finished(stream, { writable: false }).then(
     () => true,
     () => true,
@@ -69,13 +69,13 @@ export async function execIn(
   else engine.demultiplex(stream, outputs.stdout, outputs.stderr);
   // dockerode's demultiplexer ignores back-pressure, so pause the stream while an output is full.
   stream.on('data', () => {
-    lastOutputMs = performance.now();
+    quietSinceMs = performance.now();
     const full = [outputs.stdout, outputs.stderr].find(({ writableNeedDrain }) => writableNeedDrain);
     if (Tty || full === undefined) return;
     stream.pause();
     full.once('drain', () => stream.resume());
   });
-  stream.on('resume', () => (lastOutputMs = performance.now()));
+  stream.on('resume', () => (quietSinceMs = performance.now()));
   stdin?.pipe(stream);
   // Resizing fails if the command has already ended, which does not matter.
   const resize = (): void =>
@@ -96,9 +96,13 @@ export async function execIn(
       const isClosed = await Promise.race([closed, sleep(POLL_INTERVAL_MS, false)]);
       const { Running, ExitCode, Pid } = await engine.call(doing, () => exec.inspect());
       if (!Running && ExitCode !== null) {
-        if (!hasEnded) onEnded?.(Pid);
+        if (!hasEnded) {
+          onEnded?.(Pid);
+          // The last output travels on another connection, and may still be on its way after a long silence.
+          quietSinceMs = performance.now();
+        }
         hasEnded = true;
-        const isQuiet = !stream.isPaused() && performance.now() - lastOutputMs > QUIET_MS;
+        const isQuiet = !stream.isPaused() && performance.now() - quietSinceMs > QUIET_MS;
         if (isClosed || isQuiet || signal?.aborted) return ExitCode;
       }
       signal?.throwIfAborted();
