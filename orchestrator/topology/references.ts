@@ -60,7 +60,7 @@ export class References {
   ): Gateway | undefined {
     const gateway = this.gateway(name, location);
     if (gateway === undefined || supports(gateway, feature)) return gateway;
-    const protocols = protocolsWith(feature).join(' or ');
+    const protocols = new Intl.ListFormat('en', { type: 'disjunction' }).format(protocolsWith(feature));
     location.report(`${quote(name)} runs ${gateway.protocol}, and only a gateway of ${protocols} ${ability}`);
     return undefined;
   }

@@ -138,6 +138,12 @@ export function CatenetMap({ view, hops = NO_HOPS }: { view: View; hops?: readon
             host
           </li>
         )}
+        {network.faults.some(({ kind }) => kind === 'lie') && (
+          <li>
+            <i class="disc lying" />
+            lying
+          </li>
+        )}
         {LEGEND.map(([color, text]) => (
           <li>
             <i class={`stroke ${color}`} />

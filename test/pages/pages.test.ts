@@ -228,6 +228,7 @@ const FLAGS = [
     await press('Resume');
     await hasRow('Neighbors', 'c ac up Cease');
     await press('Lie');
+    await sees('.legend', 'lying');
     await press('Heal: lie a: distance 0 to every net');
 
     await click('net ac');

@@ -111,7 +111,7 @@ test.each([
   ['ggp', '', 'node: liar, distance: 0, nets: []', 'the list names no net'],
   ['ggp', '', 'node: liar, distance: 0, nets: [ab, fat]', 'no net "fat"'],
   ['ggp', '', 'node: liar, distance: 0, nets: fat', 'no net "fat"'],
-  ['ggp', 'protocol: static', 'node: liar, distance: 0', '"liar" runs static, and only a gateway of ggp or'],
+  ['ggp', 'protocol: static', 'node: liar, distance: 0', '"liar" runs static, and only a gateway of ggp, '],
   [LINK_STATE, '', 'node: liar, distance: 0', 'sends updates whose distances catenet can falsify'],
 ])('a lie that makes no sense is refused (%#)', (protocol, liar, keys, message) => {
   expect(() => scenarioOf(scenarioText([`lie: { ${keys} }`], line(protocol, liar)))).toThrow(message);
