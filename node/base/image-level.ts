@@ -5,8 +5,8 @@
  *
  * 1. The first release. Its monitor publishes no level.
  * 2. Lies, the impairment of one peer, flows that obey source quench, SRIP's deposits, `arpanet` nets, the operations
- *    center, the `backup` rule, IEN 30's error interval and its hold-down of 0, a virtual router of class B, and EGP
- *    beside SRIP or a plug-in.
+ *    center, the `backup` rule, IEN 30's error interval and its hold-down of 0, a virtual router of class B, EGP
+ *    beside SRIP or a plug-in, and the kernel container of a Linux host.
  */
 export const IMAGE_LEVEL = 2;
 export const FIRST_IMAGE_LEVEL = 1;

@@ -28,6 +28,8 @@ export interface NodeContainer extends Versioned {
   readonly underlay: Readonly<Record<string, string>>;
   /** How long the node waits for the monitor before it starts without it. Absent to use the default. */
   readonly monitorWaitMs?: number;
+  /** True if the node has to wait for its kernel container, and move its TUN device there. */
+  readonly hasKernelContainer?: boolean;
 }
 
 export interface MonitorContainer extends Versioned {

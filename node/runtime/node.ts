@@ -10,6 +10,7 @@ import { PLUGIN_EXIT_CODE, PLUGIN_FAILED, pluginLoader } from '../platform/plugi
 import type { NodeSetup } from '../platform/redis/setup';
 import { bindUdp, clockMs, log, sendUdp } from '../platform/system';
 import { openTun } from '../platform/tun';
+import { setUpTun } from '../platform/tun-setup';
 import { PluginError } from '../protocols/common/loaded-plugin';
 import { formatAddress, toAddress } from '../wire/address';
 import { NO_FAULTS } from '../wire/command';
@@ -37,11 +38,12 @@ export async function runNode(container: NodeContainer): Promise<void> {
   });
   const directory = new NameDirectory(namesKnownTo(node));
 
-  const links = await openLinks(container, directory);
   const tunInterface = kindOf(node).tunInterface?.(node);
+  const tunDevice = tunInterface && (await setUpTun(tunInterface, container.hasKernelContainer ?? false));
+  const links = await openLinks(container, directory);
   const tun =
-    tunInterface &&
-    openTun(tunInterface, (bytes) => {
+    tunDevice &&
+    openTun(tunDevice.descriptor, (bytes) => {
       station.fromKernel(bytes, clockMs());
       scheduleTimer();
     });
@@ -115,7 +117,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       const fresh = stationFor(setup);
       injector.clear();
       // A station that has never run has left nothing to clean up.
-      if (station.phase !== 'waiting') cleanUpContainer();
+      if (station.phase !== 'waiting') cleanUpContainer(tunDevice?.kernelPid);
       station = fresh;
       timingRecorder.end();
       timingRecorder = new TimingRecorder(setup.node.timers.echoMs);

@@ -23,6 +23,7 @@ import { labInUseError } from './access';
 import { awaitMonitor, checkImageLevel } from './lab/monitor-checks';
 import { changeWithLease, type AttachTarget } from './attach';
 import { chooseInjector, probeMachine } from './image/probe';
+import { hostsWithKernel } from './isolation';
 import { LabHandle } from './lab-handle';
 import { AttachedLab } from './lab/attached-lab';
 import { Containers } from './lab/containers';
@@ -74,7 +75,7 @@ export class AcquiredLab implements LabProvider {
     const redis = await RedisConnection.open(redisUrl);
     const handle = await LabHandle.acquire(
       name,
-      new Containers(engine, name),
+      new Containers(engine, name, hostsWithKernel(target.topology, info)),
       redisUrl,
       redis,
       options.signal,
@@ -194,7 +195,7 @@ export class AcquiredLab implements LabProvider {
     const lab = (this.current = new AttachedLab({
       name,
       topology,
-      containers: new LeasedContainers(target.engine, name, lease),
+      containers: new LeasedContainers(target.engine, name, lease, hostsWithKernel(topology, target.info)),
       redis,
       injector,
       // The record keeps its own time zero, which other processes may have read.

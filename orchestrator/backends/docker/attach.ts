@@ -15,6 +15,7 @@ import type { Topology } from '../../topology/common/topology';
 import { acquireLease, labInUseError } from './access';
 import { awaitMonitor } from './lab/monitor-checks';
 import type { DockerEngine } from './engine/engine';
+import { hostsWithKernel } from './isolation';
 import { Containers } from './lab/containers';
 import { readRecord, reconcileRecord, type StoredRecord } from './lab/fault-record';
 import { FaultTransaction } from './lab/fault-transaction';
@@ -52,7 +53,7 @@ export async function observeLab<T>(
   try {
     await awaitMonitor(redis, name);
     const record = await readRecord(redis, name);
-    const containers = new Containers(engine, name);
+    const containers = new Containers(engine, name, hostsWithKernel(topology, info));
     const nodes = [...topology.nodes.keys()];
     const { running, paused } = groupByState(nodes, await readNodeStates(containers));
     const { book: faults } = reconcileRecord(
@@ -129,7 +130,7 @@ export async function changeWithLease<T>(
   try {
     const record = await readRecord(redis, name);
     if (isScenarioAlive(record)) throw labInUseError(name);
-    const containers = new LeasedContainers(engine, name, lease);
+    const containers = new LeasedContainers(engine, name, lease, hostsWithKernel(topology, info));
     const actualState = await readNodeStates(containers);
     const nodes = [...topology.nodes.keys()];
     const stored = record ?? { book: initialFaults(topology) };

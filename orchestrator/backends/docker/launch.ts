@@ -7,6 +7,7 @@ import type { Logs } from '../../lab/lab';
 import { RedisConnection } from '../../store/connection';
 import { LOCAL_ONLY } from './engine/endpoint';
 import type { DockerEngine } from './engine/engine';
+import { hostsWithKernel } from './isolation';
 import { LabHandle, type ScenarioSettings } from './lab-handle';
 import { Containers } from './lab/containers';
 import type { DockerLab } from './lab/lab';
@@ -41,7 +42,7 @@ export interface Launched {
 export async function launch(options: LaunchOptions): Promise<Launched> {
   const { engine, topology, name, seed, isPersistent, signal } = options;
   const deployment = new Deployment(engine, name, isPersistent, signal);
-  const containers = new Containers(engine, name);
+  const containers = new Containers(engine, name, hostsWithKernel(topology));
   let acquired: LabHandle | undefined;
   const remove = async (): Promise<void> => {
     try {

@@ -5,7 +5,7 @@ import { quote } from '../../base/wording';
 import { RedisConnection } from '../../store/connection';
 import type { Topology } from '../../topology/common/topology';
 import type { DockerEngine } from './engine/engine';
-import { dockerName, nodeService, programService } from './plan/names';
+import { dockerName, kernelService, nodeService, programService } from './plan/names';
 import { readTopology } from './read-topology';
 import { isBeingStarted } from './resources/claim';
 import { composeCommand } from './resources/compose-project';
@@ -22,14 +22,15 @@ interface ExpectedNode {
   readonly name: string;
   readonly kind?: string;
   readonly start?: boolean;
+  readonly tun?: boolean;
   readonly program?: object;
 }
 
-interface Part extends Pick<LabContainer, 'role' | 'node' | 'host'> {
+interface Part extends Pick<LabContainer, 'role' | 'node' | 'host' | 'kernelOf'> {
   /** The part, in words. */
   readonly subject: string;
   readonly service: string;
-  /** The services that Compose has to create with it. A program lives in the network namespace of its host. */
+  /** The services that Compose has to create with it. They share one of its namespaces. */
   readonly dependents?: readonly string[];
   readonly start?: boolean;
 }
@@ -55,42 +56,47 @@ function missingOf(lab: LabInfo, nodes: readonly ExpectedNode[]): MissingContain
   const parts: Part[] = [
     { subject: 'Redis', service: 'redis', role: 'redis', node: undefined },
     { subject: 'the monitor', service: 'monitor', role: 'monitor', node: undefined },
-    ...nodes.flatMap(partsOfNode),
+    ...nodes.flatMap((node) => partsOfNode(node, lab)),
   ];
-  const isPresent = ({ role, node, host }: Part): boolean =>
+  const isPresent = ({ role, node, host, kernelOf }: Part): boolean =>
     lab.containers.some((each) =>
-      node === undefined ? each.role === role && each.host === host : each.node === node,
+      node === undefined
+        ? each.role === role && each.host === host && each.kernelOf === kernelOf
+        : each.node === node,
     );
   return parts
     .filter((part) => !isPresent(part))
     .map((part) => {
-      const { service, role, node, host } = part;
+      const { service, role, node, host, kernelOf } = part;
       return {
         name: dockerName(lab.name, service),
         role,
         node,
         host,
+        kernelOf,
         state: 'missing',
         advice: adviceFor(lab, part),
       };
     });
 }
 
-function partsOfNode({ name, kind = 'node', start, program }: ExpectedNode): Part[] {
-  const node = { subject: quote(name), service: nodeService(name), role: kind, node: name, start };
-  if (program === undefined) return [node];
-  const service = programService(name);
-  return [
-    { ...node, dependents: [service] },
-    {
-      subject: `the program of ${quote(name)}`,
-      service,
-      role: 'program',
-      node: undefined,
-      host: name,
-      start,
-    },
-  ];
+function partsOfNode({ name, kind = 'node', start, tun, program }: ExpectedNode, lab: LabInfo): Part[] {
+  const node: Part = { subject: quote(name), service: nodeService(name), role: kind, node: name, start };
+  const partOf = (role: string, service: string): Part => ({
+    subject: `the ${role} of ${quote(name)}`,
+    service,
+    role,
+    node: undefined,
+    start,
+  });
+  const parts = [node];
+  if (tun && lab.isIsolated) parts.push({ ...partOf('kernel', kernelService(name)), kernelOf: name });
+  if (program) parts.push({ ...partOf('program', programService(name)), host: name });
+  // A node ends with its kernel container, so neither can be created again without the other.
+  return parts.map((part) => ({
+    ...part,
+    dependents: part.host ? [] : parts.filter((other) => other !== part).map(({ service }) => service),
+  }));
 }
 
 function adviceFor({ name, owner, compose, containers }: LabInfo, part: Part): string {

@@ -11,6 +11,7 @@ import { readContainerConfigs, type ContainerConfigs } from './container-configs
 import type { DockerEngine } from './engine/engine';
 import { labIsCurrent } from './image/code';
 import { ensureImage, type ImageOptions } from './image/image';
+import { hostsWithKernel } from './isolation';
 import { LabHandle } from './lab-handle';
 import { Containers } from './lab/containers';
 import { readRecord } from './lab/fault-record';
@@ -56,7 +57,8 @@ export async function acquireForReuse(
   checkWiring(info, configs, topology, options.note);
   await checkImage(engine, name, options);
   const redis = await RedisConnection.open(redisUrl);
-  const handle = await LabHandle.acquire(name, new Containers(engine, name), redisUrl, redis, options.signal);
+  const labContainers = new Containers(engine, name, hostsWithKernel(topology, info));
+  const handle = await LabHandle.acquire(name, labContainers, redisUrl, redis, options.signal);
   try {
     await awaitMonitor(redis, name);
     return { handle, injector: (await readRecord(redis, name))?.injector };

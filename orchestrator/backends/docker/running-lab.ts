@@ -66,8 +66,8 @@ export class RunningDockerLab implements RunningLab {
   }
 
   checkStartable(nodes: readonly string[]): void {
-    const missing = missingContainers(this.info, this.topology).find(({ node, host }) =>
-      nodes.includes(node ?? host ?? ''),
+    const missing = missingContainers(this.info, this.topology).find(({ node, host, kernelOf }) =>
+      nodes.includes(node ?? host ?? kernelOf ?? ''),
     );
     if (missing) throw new InputError(missing.advice);
   }

@@ -19,10 +19,12 @@ function containerTable(labs: readonly ListedLab[]): string {
   const showsEngines = labs.some(({ containers }) => containers.some(({ engine }) => engine));
   const rows = labs.flatMap(({ name: lab, redis, metrics, containers }) => {
     if (containers.length === 0) return [[lab, '-', 'networks', 'left', '-', '']];
-    return containers.map(({ host = '-', node = host, role, state, name, engine = '-' }) => {
-      const url = { redis, monitor: metrics }[role] ?? '';
-      return [lab, node, role, state, name, ...(showsEngines ? [engine] : []), url];
-    });
+    return containers.map(
+      ({ kernelOf = '-', host = kernelOf, node = host, role, state, name, engine = '-' }) => {
+        const url = { redis, monitor: metrics }[role] ?? '';
+        return [lab, node, role, state, name, ...(showsEngines ? [engine] : []), url];
+      },
+    );
   });
   return table(
     ['LAB', 'NODE', 'ROLE', 'STATE', 'CONTAINER', ...(showsEngines ? ['ENGINE'] : []), 'URL'],

@@ -30,12 +30,16 @@ type ContainersByName = ReadonlyMap<string, LabContainer>;
 
 export async function findRunningContainer(node: string, options: LabOptions): Promise<RunningContainer> {
   const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
-  const { name, state } = pickContainer(await listContainers(engine, options.lab), node);
+  const containers = await listContainers(engine, options.lab);
+  const named = pickContainer(containers, node);
+  // On a Linux host without a program, the kernel container is the one that reaches the catenet.
+  const kernel = named.role === 'program' ? undefined : containers.get(`${node.normalize()}.kernel`);
+  const { name, state } = kernel ?? named;
   if (state !== 'running') throw new EnvironmentError(`${node} is not running: its container is ${state}`);
   return { exec: (command, streams) => execIn(engine, name, command, streams) };
 }
 
-/** The lines of several logs are sorted by time. An empty list of nodes means every container except Redis. */
+/** The lines of several logs are sorted by time. An empty list of nodes means every node, every program and the monitor. */
 export async function readLogs(nodes: readonly string[], options: LogOptions): Promise<LogLine[]> {
   const engine = await DockerEngine.connect(options.signal, options.engines, options.note);
   const selected = selectContainers(await listContainers(engine, options.lab), nodes);
@@ -70,12 +74,15 @@ export async function followLogs(
 /**
  * Names each container as the user does. `monitor` and `redis` are the lab's own services, unless a node has that name.
  * If a host runs a program, the host's name means the program's container, and `<name>.node` means the host's own.
+ * `<name>.kernel` is its kernel container.
  */
 async function listContainers(engine: DockerEngine, lab: string | undefined): Promise<ContainersByName> {
   const { containers } = await findLab(engine, lab);
   const hostsWithProgram = new Set(containers.map(({ host }) => host));
-  const nameOf = ({ node, host, role }: LabContainer): string =>
-    node !== undefined && hostsWithProgram.has(node) ? `${node}.node` : (node ?? host ?? role);
+  const nameOf = ({ node, host, kernelOf, role }: LabContainer): string => {
+    if (kernelOf !== undefined) return `${kernelOf}.kernel`;
+    return node !== undefined && hostsWithProgram.has(node) ? `${node}.node` : (node ?? host ?? role);
+  };
   const isService = ({ node, host }: LabContainer): boolean => (node ?? host) === undefined;
   // A later entry of a Map replaces an earlier entry with the same name, so the services go first.
   const ordered = [...containers.filter(isService), ...containers.filter((each) => !isService(each))];
@@ -83,7 +90,10 @@ async function listContainers(engine: DockerEngine, lab: string | undefined): Pr
 }
 
 function pickContainer(containers: ContainersByName, name: string): LabContainer {
-  const container = containers.get(name.normalize());
+  const wanted = name.normalize();
+  const container =
+    containers.get(wanted) ??
+    [...containers.values()].find(({ node }) => node !== undefined && `${node}.node` === wanted);
   if (container === undefined) throw new InputError(noSuch('node', name, containers.keys()));
   return container;
 }
@@ -95,6 +105,6 @@ function selectContainers(
   const names =
     nodes.length > 0
       ? [...new Set(nodes)]
-      : [...containers].flatMap(([name, { role }]) => (role === 'redis' ? [] : name));
+      : [...containers].flatMap(([name, { role }]) => (['redis', 'kernel'].includes(role) ? [] : name));
   return names.map((node) => ({ node, container: pickContainer(containers, node).name }));
 }

@@ -12,6 +12,7 @@ import { pathInImage, type Code } from './code';
 /** The required programs, each with the Debian package that provides it. */
 const PROGRAMS = {
   sh: 'dash',
+  sleep: 'coreutils',
   tc: 'iproute2',
   ip: 'iproute2',
   'redis-server': 'redis-server',
@@ -27,7 +28,6 @@ const OPTIONAL_PROGRAMS = [
   'hostname',
   'ls',
   'ping',
-  'sleep',
   'ss',
   'traceroute',
   'true',

@@ -7,21 +7,32 @@ import { type DockerEngine } from '../engine/engine';
 import { ignoreStatus } from '../engine/errors';
 import { readLog } from '../engine/logs';
 import { startContainer } from '../engine/start';
-import { dockerName, LABEL, nodeService } from '../plan/names';
+import { dockerName, kernelService, LABEL, nodeService } from '../plan/names';
 
 /** How long `stop` waits before it kills the container. */
 const STOP_SECONDS = 5;
 export const LOG_TAIL_LINES = 10;
 
-/** Operations on the containers of an existing lab. */
+/** Operations on the containers of an existing lab. A kernel container starts, pauses and ends with its node. */
 export class Containers {
   constructor(
     readonly engine: DockerEngine,
     private readonly lab: string,
+    private readonly hostsWithKernel: ReadonlySet<string> = new Set(),
   ) {}
 
   nameOf(service: string): string {
     return dockerName(this.lab, service);
+  }
+
+  /** The node's own service, and then that of its kernel container if it has one. */
+  servicesOf(node: string): string[] {
+    return [nodeService(node), ...(this.hostsWithKernel.has(node) ? [kernelService(node)] : [])];
+  }
+
+  /** The container that has the network namespace in which the node's programs and commands run. */
+  networkContainerOf(node: string): string {
+    return this.nameOf(this.hostsWithKernel.has(node) ? kernelService(node) : nodeService(node));
   }
 
   /** The Docker state (`running`, `paused`, `exited`, ...) of each container, by the container's name. */
@@ -38,21 +49,27 @@ export class Containers {
 
   /** Status 304 means that the container is already running. */
   start(nodes: readonly string[]): Promise<void> {
-    return inParallel(this.namesOf(nodes), (name) =>
-      startContainer(this.engine, name).catch(ignoreStatus(304)),
-    );
+    return inParallel(nodes, async (node) => {
+      for (const service of this.servicesOf(node))
+        await startContainer(this.engine, this.nameOf(service)).catch(ignoreStatus(304));
+    });
   }
 
-  pause(nodes: readonly string[]): Promise<void> {
-    return inParallel(this.namesOf(nodes), (name) => this.setPaused('pause', name));
+  async pause(nodes: readonly string[]): Promise<void> {
+    await this.setKernelsPaused('pause', nodes);
+    await inParallel(this.namesOf(nodes), (name) => this.setPaused('pause', name));
   }
 
-  unpause(nodes: readonly string[]): Promise<void> {
-    return inParallel(this.namesOf(nodes), (name) => this.setPaused('unpause', name));
+  async unpause(nodes: readonly string[]): Promise<void> {
+    await inParallel(this.namesOf(nodes), (name) => this.setPaused('unpause', name));
+    await this.setKernelsPaused('unpause', nodes);
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
     const names = this.namesOf(nodes);
+    // Linux kills a kernel container's processes when its node ends. Under cgroup v1, the node could not end while they
+    // are paused.
+    await this.setKernelsPaused('unpause', nodes);
     if (how === 'kill' && names.length > 1) {
       // Pause them first, so that they all go silent at the same time. If the engine cannot pause, they die one after
       // another.
@@ -64,6 +81,12 @@ export class Containers {
         await (how === 'kill' ? container.kill() : container.stop({ t: STOP_SECONDS }));
         await container.wait();
       }),
+    );
+    await inParallel(this.kernelNamesOf(nodes), (name) =>
+      this.engine
+        .engineOf(name)
+        .call(`wait for ${name}`, (docker) => docker.getContainer(name).wait())
+        .catch(ignoreStatus(404)),
     );
   }
 
@@ -106,6 +129,23 @@ export class Containers {
 
   private namesOf(nodes: readonly string[]): string[] {
     return nodes.map((node) => this.nameOf(nodeService(node)));
+  }
+
+  private kernelNamesOf(nodes: readonly string[]): string[] {
+    return nodes
+      .filter((node) => this.hostsWithKernel.has(node))
+      .map((node) => this.networkContainerOf(node));
+  }
+
+  /** Skips those that need no change, because the user may have paused or unpaused the node's container alone. */
+  private async setKernelsPaused(verb: 'pause' | 'unpause', nodes: readonly string[]): Promise<void> {
+    const names = this.kernelNamesOf(nodes);
+    if (names.length === 0) return;
+    const states = await this.states();
+    await inParallel(
+      names.filter((name) => states.get(name) === (verb === 'pause' ? 'running' : 'paused')),
+      (name) => this.setPaused(verb, name),
+    );
   }
 
   private setPaused(verb: 'pause' | 'unpause', name: string): Promise<unknown> {

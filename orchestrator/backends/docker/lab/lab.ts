@@ -318,7 +318,7 @@ export class DockerLab implements Lab, Executor {
 
   private noAnswerError(problem: string, nodes: readonly string[]): Promise<Error> {
     return this.options.containers.diagnose(`${problem} ${nodes.join(', ')}`, [
-      ...nodes.map(nodeService),
+      ...nodes.flatMap((node) => this.options.containers.servicesOf(node)),
       'monitor',
     ]);
   }

@@ -11,8 +11,9 @@ export class LeasedContainers extends Containers {
     engine: DockerEngine,
     lab: string,
     private readonly lease: Lease,
+    hostsWithKernel?: ReadonlySet<string>,
   ) {
-    super(engine, lab);
+    super(engine, lab, hostsWithKernel);
   }
 
   override start(nodes: readonly string[]): Promise<void> {

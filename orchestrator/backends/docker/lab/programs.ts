@@ -5,7 +5,7 @@ import { linuxHosts } from '../../../topology/kinds/linux';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
 import { readLog } from '../engine/logs';
-import { IMAGE, nodeService, programService } from '../plan/names';
+import { IMAGE, programService } from '../plan/names';
 import { LOG_TAIL_LINES, type Containers } from './containers';
 import { execute } from './execution';
 
@@ -116,7 +116,7 @@ export class Programs {
     );
   }
 
-  /** Runs a command in the node's program, or else in the node's own container. */
+  /** Runs a command in the node's program, or else in its kernel container, or else in its own. */
   exec(
     node: string,
     command: readonly string[],
@@ -124,7 +124,7 @@ export class Programs {
     environment?: readonly string[],
   ): Execution {
     const [program] = this.namesOf([node]);
-    const container = program ?? this.containers.nameOf(nodeService(node));
+    const container = program ?? this.containers.networkContainerOf(node);
     const reasonIfExited = program && `the program of ${node} has ended`;
     return execute(this.containers.engine, container, command, { signal, reasonIfExited, environment });
   }

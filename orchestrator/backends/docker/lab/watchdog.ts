@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../../node/platform/system';
 import { EnvironmentError } from '../../../base/errors';
-import { nodeService } from '../plan/names';
 import type { Containers } from './containers';
 
 const CHECK_INTERVAL_MS = 1000;
@@ -43,8 +42,10 @@ export class Watchdog {
   /** Sets the state that these nodes should be in. Without a state, they are not checked. */
   expect(nodes: Iterable<string>, state?: 'running' | 'paused'): void {
     for (const node of nodes) {
-      if (state) this.expected.set(nodeService(node), { who: node, state });
-      else this.expected.delete(nodeService(node));
+      for (const service of this.containers.servicesOf(node)) {
+        if (state) this.expected.set(service, { who: node, state });
+        else this.expected.delete(service);
+      }
     }
   }
 

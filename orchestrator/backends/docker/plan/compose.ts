@@ -84,7 +84,8 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     capabilities,
     networks,
     labels,
-    tunHost: kernel,
+    usesTun,
+    kernel,
     hostContainer: inside,
   } = plan;
   const guard = role === 'monitor' && plan.ports.length > 0 ? ['sh', '-c', REQUIRE_METRICS, 'sh'] : [];
@@ -97,14 +98,17 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     container_name: name,
     command: command && [...guard, ...command].map(literal),
     profiles: start ? undefined : ['off'],
-    depends_on: role === 'monitor' ? ['redis'] : hostIsReady,
+    depends_on: role === 'monitor' ? ['redis'] : kernel ? [kernel.nodeContainer.service] : hostIsReady,
     ports:
       role === 'redis'
         ? [`127.0.0.1:\${CATENET_REDIS_PORT:-${REDIS_PORT}}:${REDIS_PORT}`]
         : unlessEmpty(plan.ports.map(({ host = '', container }) => `127.0.0.1:${host}:${container}`)),
     cap_add: unlessEmpty(capabilities),
+    devices: usesTun ? [TUN.PathOnHost] : undefined,
     ...(kernel && {
-      devices: [TUN.PathOnHost],
+      pid: `service:${kernel.nodeContainer.service}`,
+      hostname: kernel.hostname,
+      dns: kernel.nameServers,
       sysctls: kernel.sysctls,
       extra_hosts: unlessEmpty(kernel.names),
     }),
@@ -115,10 +119,11 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
       start_period: health.startPeriod,
     },
     labels,
-    network_mode: inside && `service:${inside.service}`,
-    networks: inside
-      ? undefined
-      : new Map(networks.map(([key, address, aliases]) => [key, { ipv4_address: address, aliases }])),
+    network_mode: kernel ? 'none' : inside && `service:${inside.service}`,
+    networks:
+      networks.length === 0
+        ? undefined
+        : new Map(networks.map(([key, address, aliases]) => [key, { ipv4_address: address, aliases }])),
     environment: unlessEmpty(
       Object.fromEntries(Object.entries(environment).map(([key, value]) => [key, literal(value)])),
     ),

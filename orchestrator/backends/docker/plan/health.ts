@@ -24,6 +24,9 @@ const MONITOR_SCRIPT = [
   '[ "$found" = $# ] && : >/dev/shm/ready',
 ].join('\n');
 
+/** The default route is the last thing that a kernel container sets up. */
+const KERNEL_SCRIPT = `[ -n "$(ip route show default dev ${TUN_DEVICE})" ]`;
+
 export interface HealthCheck {
   readonly command: readonly string[];
   readonly interval: string;
@@ -32,12 +35,12 @@ export interface HealthCheck {
 }
 
 export function healthCheck(
-  { role, tunHost }: ContainerPlan,
+  { role }: ContainerPlan,
   lab: string,
   containers: readonly ContainerPlan[],
 ): HealthCheck | undefined {
   const timing = { interval: INTERVAL, retries: RETRIES };
-  if (tunHost) return { command: ['ip', 'link', 'show', TUN_DEVICE], ...timing };
+  if (role === 'kernel') return { command: ['sh', '-c', KERNEL_SCRIPT], ...timing };
   if (role === 'redis') return { command: ['redis-cli', 'ping'], ...timing };
   if (role !== 'monitor') return undefined;
   const redis = containers

@@ -17,11 +17,15 @@ export const METRICS_PORT = 9464;
 
 export const LABEL = {
   lab: 'catenet.lab',
-  /** `gateway`, `host`, `program`, `monitor` or `redis`. */
+  /** `gateway`, `host`, `kernel`, `program`, `monitor` or `redis`. */
   role: 'catenet.role',
   node: 'catenet.node',
   /** On a program's container: the host that the program runs on. */
   host: 'catenet.host',
+  /** On a kernel container: the node whose devices it has. */
+  kernelOf: 'catenet.kernel-of',
+  /** On each container of a lab whose Linux hosts have kernel containers. Those of the first release have none. */
+  isolated: 'catenet.isolated',
   /**
    * A random id of one attempt to create a lab, so that two attempts with the same name each remove only their own
    * parts.
@@ -46,6 +50,10 @@ export const nodeService = nodeLogName;
 /** The service that runs a host's `image` or `command`. */
 export const programService = (host: string): string => `${nodeService(host)}.program`;
 
+/** The service that has a Linux host's network namespace, in which there is only `lo` and the TUN device. */
+export const kernelService = (host: string): string => `${nodeService(host)}.kernel`;
+
+/** The services whose logs are saved. A kernel container writes nothing unless its start fails, which is reported. */
 export const servicesOf = ({ nodes }: Topology): string[] => [
   ...[...nodes.keys()].map(nodeService),
   ...[...nodes.values()].flatMap((node) =>

@@ -11,10 +11,12 @@ import { linuxHosts } from '../../../topology/kinds/linux';
 import { samplingMs } from '../../../topology/timing';
 import { configFormatOf } from './config-format';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
+import { hostKernelCommand, kernelPlan, type KernelPlan } from './kernel';
 import {
   ACCESS,
   dockerName,
   IMAGE,
+  kernelService,
   LABEL,
   MANAGEMENT,
   METRICS_HOST,
@@ -29,7 +31,6 @@ import {
 import type { Placement } from './placement';
 import { topologyVariables } from './stored-topology';
 import { addressIn, formatBlock, upperHalf, type Subnets } from './subnets';
-import { tunHostPlan, type TunHostPlan } from './tun-host';
 
 const UDP_PORT = 8230;
 /**
@@ -85,10 +86,13 @@ export interface PortPlan {
   readonly host?: number;
 }
 
-export interface ContainerPlan {
+interface ContainerName {
   readonly service: string;
   readonly name: string;
-  readonly role: 'gateway' | 'host' | 'program' | 'monitor' | 'redis';
+}
+
+export interface ContainerPlan extends ContainerName {
+  readonly role: 'gateway' | 'host' | 'kernel' | 'program' | 'monitor' | 'redis';
   readonly image: string;
   /** The index of its engine. */
   readonly engine: number;
@@ -102,9 +106,12 @@ export interface ContainerPlan {
   readonly networks: readonly (readonly [key: string, address: string, aliases?: string[]])[];
   readonly ports: readonly PortPlan[];
   readonly labels: Labels;
-  readonly tunHost?: TunHostPlan;
-  /** For a program: the container of its host, whose network namespace it uses. */
-  readonly hostContainer?: Pick<ContainerPlan, 'service' | 'name'>;
+  /** True for a node that creates a TUN device. */
+  readonly usesTun?: boolean;
+  /** For a kernel container: its settings, and the container of its node, whose PID namespace it uses. */
+  readonly kernel?: KernelPlan & { readonly nodeContainer: ContainerName };
+  /** For a program: the kernel container of its host, whose network namespace it uses. */
+  readonly hostContainer?: ContainerName;
 }
 
 export interface Plan {
@@ -155,6 +162,8 @@ export function planLab(
     networks.push({ key, name, subnet: formatBlock(block), engines, range, internal, options, labels });
     return (index) => addressIn(block, index);
   };
+  const nameOf = (service: string): ContainerName => ({ service, name: dockerName(lab, service) });
+  const linux = linuxHosts(topology);
   const container = (
     plan: Pick<ContainerPlan, 'service' | 'role' | 'networks'> & Partial<ContainerPlan>,
     config?: ContainerConfig,
@@ -176,12 +185,14 @@ export function planLab(
       },
       capabilities: [],
       ports: [],
+      ...plan,
       labels: {
         [LABEL.lab]: lab,
         [LABEL.role]: plan.role,
         ...(plan.node ? { [LABEL.node]: plan.node } : {}),
+        ...(linux.length > 0 && { [LABEL.isolated]: 'true' }),
+        ...plan.labels,
       },
-      ...plan,
     };
   };
 
@@ -208,6 +219,7 @@ export function planLab(
   const common = { format, port: UDP_PORT, password: topology.hmpPassword } as const;
 
   const nodes = [...topology.nodes.values()].map((node) => {
+    const usesTun = node.kind === 'host' && node.tun === true;
     const nets = node.attachments.map(({ net }) => net);
     const underlay = nets.flatMap((net) =>
       [...net.members].map(
@@ -221,8 +233,8 @@ export function planLab(
         node: node.name,
         engine: engineOf(node.name),
         start: node.start,
-        capabilities: node.kind === 'host' && node.tun ? ['NET_ADMIN', RAW_SOCKETS] : ['NET_ADMIN'],
-        tunHost: node.kind === 'host' && node.tun ? tunHostPlan(topology) : undefined,
+        capabilities: usesTun ? ['NET_ADMIN', RAW_SOCKETS] : ['NET_ADMIN'],
+        usesTun,
         networks: [
           [MANAGEMENT, lookUp(managementAddresses, node.name)],
           ...nets.map((net) => [netKey(net.name), underlayAddress(net, node.name)] as const),
@@ -237,12 +249,25 @@ export function planLab(
         underlay: Object.fromEntries(underlay),
         monitorWaitMs:
           topology.nodes.size > FEW_NODES ? topology.nodes.size * MONITOR_WAIT_PER_NODE_MS : undefined,
+        hasKernelContainer: usesTun || undefined,
       },
     );
   });
-  const programs = linuxHosts(topology).flatMap(({ name, program }) => {
+  const kernels = linux.map((host) =>
+    container({
+      service: kernelService(host.name),
+      role: 'kernel',
+      engine: engineOf(host.name),
+      start: host.start,
+      command: hostKernelCommand(host),
+      capabilities: ['NET_ADMIN', RAW_SOCKETS],
+      labels: { [LABEL.kernelOf]: host.name },
+      networks: [],
+      kernel: { ...kernelPlan(topology, host), nodeContainer: nameOf(nodeService(host.name)) },
+    }),
+  );
+  const programs = linux.flatMap(({ name, program }) => {
     if (program === undefined) return [];
-    const service = nodeService(name);
     return container({
       service: programService(name),
       role: 'program',
@@ -251,9 +276,9 @@ export function planLab(
       command: program.command,
       capabilities: [RAW_SOCKETS],
       environment: Object.fromEntries(program.env),
-      labels: { [LABEL.lab]: lab, [LABEL.role]: 'program', [LABEL.host]: name },
+      labels: { [LABEL.host]: name },
       networks: [],
-      hostContainer: { service, name: dockerName(lab, service) },
+      hostContainer: nameOf(kernelService(name)),
     });
   });
   const redis = container({
@@ -291,7 +316,7 @@ export function planLab(
       metricsPort: hasMetrics ? METRICS_PORT : undefined,
     },
   );
-  return { networks, containers: [redis, ...nodes, monitor, ...programs] };
+  return { networks, containers: [redis, ...nodes, monitor, ...kernels, ...programs] };
 }
 
 /** Passes the user's CATENET_SOCKETS setting on to each node. */

@@ -64,13 +64,17 @@ export class LabBuilder {
     // created on them.
     await this.idOf(ACCESS);
     await this.create(redis);
+    const kernels = new Map(withRole('kernel').map((plan) => [plan.kernel?.nodeContainer.name, plan]));
     const launch = (node: ContainerPlan): Promise<void> =>
       new Promise((resolve, reject) => {
+        // A kernel container joins the PID namespace of its node, so it comes second.
+        const parts = [node, kernels.get(node.name) ?? []].flat();
         const work = async (): Promise<void> => {
-          await this.create(node);
-          const started = node.start && this.start(node).then(onStarted);
+          for (const part of parts) await this.create(part);
           resolve();
-          await started;
+          if (!node.start) return;
+          for (const part of parts) await this.start(part);
+          onStarted();
         };
         this.enqueue(node, work).catch(reject);
       });
@@ -163,7 +167,9 @@ export class LabBuilder {
         [{ HostIp: '127.0.0.1', HostPort: String(host) }],
       ]),
     );
+    const { kernel } = plan;
     const options: ContainerCreateOptions = {
+      Hostname: kernel?.hostname,
       name: plan.name,
       Image: plan.image,
       Cmd: plan.command && [...plan.command],
@@ -178,8 +184,14 @@ export class LabBuilder {
         CapAdd: plan.capabilities,
         NetworkMode: plan.hostContainer ? `container:${plan.hostContainer.name}` : endpoints[0]?.[0],
         PortBindings: ports,
-        Sysctls: { ...(isOnOverlay && OVERLAY_SYSCTLS), ...plan.tunHost?.sysctls },
-        ...(plan.tunHost && { Devices: [TUN], ExtraHosts: [...plan.tunHost.names] }),
+        Sysctls: { ...(isOnOverlay && OVERLAY_SYSCTLS), ...kernel?.sysctls },
+        ...(plan.usesTun && { Devices: [TUN] }),
+        ...(kernel && {
+          NetworkMode: 'none',
+          PidMode: `container:${kernel.nodeContainer.name}`,
+          ExtraHosts: [...kernel.names],
+          Dns: [...kernel.nameServers],
+        }),
       },
       // Engines before API 1.44 take one network here; the others are connected before the start.
       NetworkingConfig: { EndpointsConfig: Object.fromEntries(endpoints.slice(0, 1)) },

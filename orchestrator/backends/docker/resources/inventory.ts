@@ -16,6 +16,8 @@ export interface LabContainer {
   readonly node: string | undefined;
   /** For a program: the host that it runs on. */
   readonly host?: string;
+  /** For a kernel container: the node whose devices it has. */
+  readonly kernelOf?: string;
   readonly state: string;
   /** In a lab that spans engines: the engine that runs the container. */
   readonly engine?: string;
@@ -32,6 +34,8 @@ export interface LabInfo {
   redisProblem?: string;
   /** Absent unless its monitor is running and serves metrics. */
   metricsUrl?: string;
+  /** True if its Linux hosts have kernel containers, which those of the first release have not. */
+  isIsolated?: boolean;
   /** Present if Compose started the lab. */
   compose?: ComposeProject;
   /** Set if one of the lab's engines does not answer, so that some containers may be missing from the list. */
@@ -64,9 +68,11 @@ export async function listLabs(engine: DockerEngine, only?: string): Promise<Map
       role,
       node: Labels[LABEL.node],
       host: Labels[LABEL.host],
+      kernelOf: role === 'kernel' ? Labels[LABEL.kernelOf] : undefined,
       state: State,
       engine: Labels[LABEL.engine],
     });
+    if (role !== 'program' && Labels[LABEL.isolated]) lab.isIsolated = true;
     lab.compose ??= composeProjectOf(Labels);
     // Podman also lists the ports of a stopped container, and another program may have such a port by now.
     const ports = State === 'running' || State === 'paused' ? (Ports ?? []) : [];

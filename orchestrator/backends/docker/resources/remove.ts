@@ -17,6 +17,7 @@ const REMOVAL_TIMEOUT_MS = 30_000;
 const RETRY_MS = 100;
 /** An engine removes one bridge at a time. A second request waits there, so that the engine is never idle. */
 const BRIDGES_AT_ONCE = 2;
+const DEPENDENT_ROLES = ['program', 'kernel'];
 
 /** Removes everything whose label has that value. If one resource cannot be removed, the others are still removed. */
 export async function removeByLabel(engine: DockerEngine, label: string, value: string): Promise<void> {
@@ -43,16 +44,26 @@ const isOverlay = ({ Scope }: NetworkInspectInfo): boolean => Scope === 'swarm';
 const listsEngines = (network: NetworkInspectInfo): boolean =>
   !isOverlay(network) && network.Labels?.[LABEL.engines] !== undefined;
 
-/** Removes one engine's containers and bridges. */
+/**
+ * Removes one engine's containers and bridges. A program shares a namespace of a kernel container, and that one of a
+ * node, so they go in this order. Podman refuses any other, and a node may not end while its kernel container is paused.
+ */
 async function removeFromEngine(resources: EngineResources, onRemoved: () => void): Promise<void> {
-  const { product } = await engineFacts(resources.engine);
-  await (product === 'Podman' ? removeFromPodman : removeFromDocker)(resources, onRemoved);
+  const { engine, containers } = resources;
+  const { product } = await engineFacts(engine);
+  const remove = product === 'Podman' ? removeFromPodman : removeFromDocker;
+  const roleOf = ({ Labels }: ContainerInfo): string => Labels[LABEL.role] ?? '';
+  const removals: Promise<void>[] = [];
+  for (const role of DEPENDENT_ROLES) {
+    const some = containers.filter((container) => roleOf(container) === role);
+    removals.push(remove({ engine, containers: some, networks: [] }, onRemoved));
+    await Promise.allSettled(removals);
+  }
+  const others = containers.filter((container) => !DEPENDENT_ROLES.includes(roleOf(container)));
+  await waitForAll([...removals, remove({ ...resources, containers: others }, onRemoved)]);
 }
 
-/**
- * Podman needs no disconnections. But it refuses to remove a container whose network namespace another container
- * shares, so the programs go before their hosts.
- */
+/** Podman needs no disconnections. */
 async function removeFromPodman(
   { engine, containers, networks }: EngineResources,
   onRemoved: () => void,
@@ -67,18 +78,11 @@ async function removeFromPodman(
     await removeContainer(engine, container).catch(() => removeContainer(engine, container));
     onRemoved();
   };
-  const isProgram = ({ Labels }: ContainerInfo): boolean => Labels[LABEL.role] === 'program';
-  const programs = inParallel(containers.filter(isProgram), remove);
-  const others = Promise.allSettled([programs]).then(() =>
-    inParallel(
-      containers.filter((container) => !isProgram(container)),
-      remove,
-    ),
-  );
-  const bridges = Promise.allSettled([others]).then(() =>
+  const removals = inParallel(containers, remove);
+  const bridges = Promise.allSettled([removals]).then(() =>
     inParallel(networks, (network) => removeNetwork(engine, network)),
   );
-  await waitForAll([programs, others, bridges]);
+  await waitForAll([removals, bridges]);
 }
 
 /**
