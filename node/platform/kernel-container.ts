@@ -36,6 +36,13 @@ export const kernelCommand = (ipCommands: readonly string[]): string[] => [
   ...ipCommands,
 ];
 
+/** In a node's container, this command succeeds once the kernel container has configured the devices. */
+export const KERNEL_READY_COMMAND = [
+  'sh',
+  '-c',
+  `for file in /proc/[0-9]*/comm; do read -r name <"$file" && [ "$name" = ${READY} ] && exit; done; exit 1`,
+];
+
 /**
  * Waits for the kernel container, moves the devices into it, and waits until it has configured them. Returns the
  * process id of its shell. When the container ends, the node stops as well, because it cannot get its devices back.

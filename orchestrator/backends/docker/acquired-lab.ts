@@ -23,7 +23,7 @@ import { labInUseError } from './access';
 import { awaitMonitor, checkImageLevel } from './lab/monitor-checks';
 import { changeWithLease, type AttachTarget } from './attach';
 import { chooseInjector, probeMachine } from './image/probe';
-import { hostsWithKernel } from './isolation';
+import { hostsWithKernel, isolationWarnings } from './isolation';
 import { LabHandle } from './lab-handle';
 import { AttachedLab } from './lab/attached-lab';
 import { Containers } from './lab/containers';
@@ -85,6 +85,7 @@ export class AcquiredLab implements LabProvider {
       await awaitMonitor(redis, name);
       await acquired.checkTopologies(topologies);
       await checkImageLevel(redis, name, options.imageNeeds);
+      for (const warning of isolationWarnings(info, target.topology)) options.note(warning);
       await acquired.prepare();
       return acquired;
     } catch (error) {

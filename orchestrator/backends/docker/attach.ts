@@ -21,9 +21,8 @@ import { readRecord, reconcileRecord, type StoredRecord } from './lab/fault-reco
 import { FaultTransaction } from './lab/fault-transaction';
 import { DockerLab } from './lab/lab';
 import { LeasedContainers } from './lab/leased-containers';
-import { repairContainers, toNodeState } from './lab/repair';
+import { nodeStatesOf, repairContainers } from './lab/repair';
 import { endScenarioActivity, faultsAfterScenario, type ScenarioActivity } from './lab/undo-scenario';
-import { nodeService } from './plan/names';
 import { redisUrlOf, type LabInfo } from './resources/inventory';
 
 export interface AttachTarget {
@@ -216,8 +215,7 @@ export async function changeWithLease<T>(
 }
 
 async function readNodeStates(containers: Containers): Promise<(node: string) => NodeState> {
-  const states = await containers.states();
-  return (node) => toNodeState(states.get(containers.nameOf(nodeService(node))));
+  return nodeStatesOf(containers, await containers.states());
 }
 
 const groupByState = (

@@ -39,10 +39,18 @@ interface Part extends Pick<LabContainer, 'role' | 'node' | 'host' | 'kernelOf'>
 export const missingContainers = (lab: LabInfo, topology?: Topology): MissingContainer[] =>
   missingOf(lab, [...(topology?.nodes.values() ?? [])]);
 
+/** Undefined if it cannot be read, or the lab is only partly visible. */
+export const readTopologyIfAny = async (engine: DockerEngine, lab: LabInfo): Promise<Topology | undefined> =>
+  isVisible(lab) ? readTopology(engine, lab).catch(ignoreEnvironmentError) : undefined;
+
+const isVisible = (lab: LabInfo): boolean => !lab.unreachableError && lab.containers.length > 0;
+
 /** Finds nothing in a lab that is only partly visible, or of which only networks are left. */
-export async function findMissingContainers(engine: DockerEngine, lab: LabInfo): Promise<MissingContainer[]> {
-  if (lab.unreachableError || lab.containers.length === 0) return [];
-  const topology = await readTopology(engine, lab).catch(ignoreEnvironmentError);
+export async function findMissingContainers(
+  lab: LabInfo,
+  topology: Topology | undefined,
+): Promise<MissingContainer[]> {
+  if (!isVisible(lab)) return [];
   if (topology) return missingContainers(lab, topology);
   // The monitor's container has the topology. Without it, Redis may still have the names of the nodes.
   const names = await readNodeNames(lab).catch(ignoreEnvironmentError);

@@ -1,6 +1,6 @@
 // A Linux host: our own host, which hands its datagrams to a real kernel through a TUN device. Real programs can run
 // on that kernel.
-import { formatAddress, formatNet, toAddress } from '../../../node/wire/address';
+import { formatAddress } from '../../../node/wire/address';
 import { quote } from '../../base/wording';
 import { BadText, boolean, named, scalar } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
@@ -9,9 +9,6 @@ import { commandWords, word, type EntryOf } from '../common/fields';
 import { lookUp, type Host, type Topology, type TopologyNode } from '../common/topology';
 import { HOST, hostConfig, readHost, type HostEntry } from './host';
 import type { CheckContext, NodeKind } from './kind';
-
-/** The top 15 bits of 198.18.0.0/15, the range of the containers' own addresses. */
-const UNDERLAY = toAddress('198.18.0.0') >>> 17;
 
 const KEYS = {
   tun: boolean
@@ -47,7 +44,6 @@ export const LINUX_HOST: NodeKind<Host, LinuxEntry> = {
       ...readProgram(entry, context.root.at('hosts', name)),
     })),
   check(entries, context) {
-    checkOutsideUnderlay(context);
     return [...HOST.check(entries, context), ...checkBroadcastAddresses(context)];
   },
   config: (topology, host) => ({ ...hostConfig(topology, host), tun: true }),
@@ -64,19 +60,6 @@ function readProgram(
   if (tun === false)
     location.at('tun').report('a host with an "image" or a "command" reaches the catenet by "tun"');
   return { tun: true, program: { image, command, env: env ?? new Map() } };
-}
-
-/** A kernel would send a datagram for a net in that range onto Docker's own bridges, and not into the catenet. */
-function checkOutsideUnderlay({ topology, drafts }: CheckContext): void {
-  const [host] = linuxHosts(topology);
-  if (host === undefined) return;
-  for (const { name, number } of topology.nets.values()) {
-    if (number >>> 17 !== UNDERLAY) continue;
-    const problem = `net ${quote(name)} (${formatNet(number)}) lies in 198.18.0.0/15, where containers have their own addresses`;
-    lookUp(drafts, name)
-      .location.at('number')
-      .report(`${problem}, so the kernel of ${quote(host.name)} could not reach it`);
-  }
 }
 
 /**

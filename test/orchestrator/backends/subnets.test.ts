@@ -84,11 +84,9 @@ test.each(['run', 'up'])(
   },
 );
 
-test('a range may overlap a net, unless a Linux host has to reach that net', () => {
+test("a range may overlap a net, because no Linux host sees the containers' own addresses", () => {
   useRange('10.9.0.0/16');
   expect(() => checkPlan(withHost('tun: false'))).not.toThrow();
-  expect(() => checkPlan(withHost('tun: true'))).toThrow('10.9.0.0/16 overlaps net "n" (10)');
-  useRange('172.29.0.0/16');
   expect(() => checkPlan(withHost('tun: true'))).not.toThrow();
 });
 

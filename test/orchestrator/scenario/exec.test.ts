@@ -151,7 +151,6 @@ test.each([
   ['{}', 'tun: false, image: redis', 'reaches the catenet by "tun"'],
   ['{}', 'env: { A: b }', '"env" needs an "image" or a "command"'],
   ['{}', 'image: "a b"', 'expected the name of an image'],
-  ['{ number: 198.19.7 }', 'tun: true', 'lies in 198.18.0.0/15'],
 ])('a net %s with a host { %s } is refused', (net, host, message) =>
   expect(() =>
     topologyOf(`{ nets: { n: ${net} }, gateways: { g: { nets: [n] } }, hosts: { h: { net: n, ${host} } } }`),

@@ -51,7 +51,7 @@ export async function diagnoseMachine(
   options.signal?.throwIfAborted();
   findings.push(...machineFindings(facts, whyUnknown));
   const holders = await findSubnetHolders(engine);
-  findings.push(rangeFinding(holders, topology));
+  findings.push(rangeFinding(holders));
   if (topology === undefined) {
     findings.push(await portFinding(engine, undefined));
     return { findings, isTooLarge: false };
@@ -61,7 +61,7 @@ export async function diagnoseMachine(
     readComposeSubnets(topology, options.file ?? '.') ??
     (problem instanceof InputError ? undefined : planComposeSubnets(topology));
   findings.push(await portFinding(engine, compose?.lab ?? topology.name));
-  if (compose) findings.push(composeFinding(holders, topology, compose, engine !== undefined));
+  if (compose) findings.push(composeFinding(holders, compose, engine !== undefined));
   const fit = checkFit(topology, facts, problem?.message);
   return { findings: [...findings, fit], isTooLarge: fit.state === 'no' };
 }

@@ -1,7 +1,12 @@
 // Lists the labs in containers, with their containers and active faults.
 import { DockerEngine } from '../../../backends/docker/engine/engine';
+import { isolationWarnings } from '../../../backends/docker/isolation';
 import { readRecord, reconcileRecord } from '../../../backends/docker/lab/fault-record';
-import { findMissingContainers, type MissingContainer } from '../../../backends/docker/missing';
+import {
+  findMissingContainers,
+  readTopologyIfAny,
+  type MissingContainer,
+} from '../../../backends/docker/missing';
 import {
   findPartOfLab,
   listLabs,
@@ -46,9 +51,10 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
     options.lab === undefined
       ? [...(await listLabs(engine)).values()]
       : [await findPartOfLab(engine, options.lab)];
+  const topologies = await Promise.all(found.map((lab) => readTopologyIfAny(engine, lab)));
   const labs: ListedLab[] = await Promise.all(
-    found.map(async (lab) => {
-      const containers = [...lab.containers, ...(await findMissingContainers(engine, lab))];
+    found.map(async (lab, index) => {
+      const containers = [...lab.containers, ...(await findMissingContainers(lab, topologies[index]))];
       return {
         name: lab.name,
         redis: lab.redisUrl ?? null,
@@ -61,7 +67,10 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
   const warnings = labs.flatMap(({ name, containers }) =>
     containers.flatMap(({ advice }) => (advice ? `lab ${name}: ${advice}` : [])),
   );
-  for (const { name, owner, unreachableError } of found) {
+  for (const [index, lab] of found.entries()) {
+    const { name, owner, unreachableError } = lab;
+    const topology = topologies[index];
+    if (topology) warnings.push(...isolationWarnings(lab, topology));
     if (unreachableError) warnings.push(`warning: ${unreachableError.message}`);
     if (owner && ownerStatus(owner) === 'dead')
       warnings.push(`lab ${name} was left by a dead run; "catenet clean" removes it`);

@@ -6,8 +6,20 @@ import type { Containers } from './containers';
 import { Programs } from './programs';
 
 /** Converts the Docker state of a container to the state of its node or program. */
-export const toNodeState = (state: string | undefined): NodeState =>
+const toNodeState = (state: string | undefined): NodeState =>
   state === 'running' || state === 'paused' ? state : 'off';
+
+/** The state of each node. A node whose kernel container is off only waits for it, and so counts as off. */
+export function nodeStatesOf(
+  containers: Containers,
+  states: ReadonlyMap<string, string>,
+): (node: string) => NodeState {
+  const stateOf = (name: string): NodeState => toNodeState(states.get(name));
+  return (node) =>
+    stateOf(containers.networkContainerOf(node)) === 'off'
+      ? 'off'
+      : stateOf(containers.nameOf(nodeService(node)));
+}
 
 /**
  * Brings these nodes' containers to the states that the faults require. An interrupted command may have left them in
@@ -25,7 +37,7 @@ export async function repairContainers(
   const programs = new Programs(topology, containers);
   const states = await containers.states();
   const stateOf = (service: string): NodeState => toNodeState(states.get(containers.nameOf(service)));
-  const nodeState = (node: string): NodeState => stateOf(nodeService(node));
+  const nodeState = nodeStatesOf(containers, states);
   const programState = (node: string): NodeState =>
     programs.has(node) ? stateOf(programService(node)) : nodeState(node);
   const wantedIn = (state: NodeState): string[] => nodes.filter((node) => wanted.stateOf(node) === state);

@@ -20,8 +20,8 @@ export class Watchdog {
    * The expected state of each service. Every change stores a new object, so that a check can tell that its listing of
    * the containers is older than the change.
    */
-  private readonly expected = new Map<string, { readonly who: string; readonly state: string }>([
-    ['monitor', { who: 'the monitor', state: 'running' }],
+  private readonly expected = new Map<string, { readonly who: string; readonly states: readonly string[] }>([
+    ['monitor', { who: 'the monitor', states: ['running'] }],
   ]);
   private missedBeats: number | undefined;
 
@@ -42,10 +42,12 @@ export class Watchdog {
   /** Sets the state that these nodes should be in. Without a state, they are not checked. */
   expect(nodes: Iterable<string>, state?: 'running' | 'paused'): void {
     for (const node of nodes) {
-      for (const service of this.containers.servicesOf(node)) {
-        if (state) this.expected.set(service, { who: node, state });
-        else this.expected.delete(service);
-      }
+      const [own = '', ...others] = this.containers.servicesOf(node);
+      for (const service of [own, ...others]) this.expected.delete(service);
+      if (state === undefined) continue;
+      this.expected.set(own, { who: node, states: [state] });
+      // The user may have paused or unpaused the node's container alone, so its kernel container only has to be alive.
+      for (const service of others) this.expected.set(service, { who: node, states: ['running', 'paused'] });
     }
   }
 
@@ -60,7 +62,7 @@ export class Watchdog {
       const [states, beats] = await Promise.all([this.containers.states(), this.hasHeartbeat()]);
       for (const [service, wanted] of before) {
         const state = states.get(this.containers.nameOf(service));
-        if (state === wanted.state || this.expected.get(service) !== wanted) continue;
+        if (wanted.states.includes(state ?? '') || this.expected.get(service) !== wanted) continue;
         const happened = state === 'paused' ? 'was paused' : state === 'running' ? 'was resumed' : 'died';
         throw await this.containers.diagnose(`${wanted.who} ${happened} unexpectedly`, [service]);
       }

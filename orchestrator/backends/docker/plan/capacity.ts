@@ -3,6 +3,7 @@ import type { MachineFacts } from '../../../../node/platform/container-config';
 import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import { gatewaysOn, type Topology } from '../../../topology/common/topology';
+import { linuxHosts } from '../../../topology/kinds/linux';
 
 /** Linux's BR_MAX_PORTS, minus one port that Linux reserves. */
 export const BRIDGE_PORTS = 1023;
@@ -10,6 +11,8 @@ export const BRIDGE_PORTS = 1023;
 export const MAX_NODES = 1000;
 /** The memory that an idle node needs, including Docker's overhead. A ring of 60 used 18 MiB per container. */
 export const BYTES_A_CONTAINER = 20 * 2 ** 20;
+/** A kernel container is only a shell, and Docker's overhead. It needs no ARP entries. */
+const BYTES_A_KERNEL_CONTAINER = 6 * 2 ** 20;
 
 export interface Shortage {
   /** True if the lab could not work even on an idle machine. */
@@ -71,7 +74,8 @@ export function shortages(
     const text = `it needs ${entries} ARP entries, and ${has}; ${neighborsRemedy(entries + neighbors.used)}`;
     found.push({ fatal: entries > neighbors.limit, text });
   }
-  const bytes = containersOf(topology, load) * BYTES_A_CONTAINER;
+  const kernels = linuxHosts(topology).filter(({ name }) => load.has(name)).length;
+  const bytes = containersOf(topology, load) * BYTES_A_CONTAINER + kernels * BYTES_A_KERNEL_CONTAINER;
   if (bytes > memory.availableBytes) {
     const has = `${formatBytes(memory.availableBytes)} of ${formatBytes(memory.totalBytes)} are free`;
     const text = `it needs about ${formatBytes(bytes)} of memory, and ${has}; ${MEMORY_REMEDY}`;

@@ -89,7 +89,9 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     hostContainer: inside,
   } = plan;
   const guard = role === 'monitor' && plan.ports.length > 0 ? ['sh', '-c', REQUIRE_METRICS, 'sh'] : [];
-  const hostIsReady = inside && { [inside.service]: { condition: 'service_healthy' } };
+  // `pid` and `network_mode` imply a dependency, by which "docker compose restart" goes in order. Naming the same service
+  // in `depends_on` would replace that one, so a program waits for the health of its node, which covers the kernel.
+  const hostIsReady = inside && { [inside.nodeService]: { condition: 'service_healthy' } };
   return {
     image,
     // Only the first service builds the image, or Compose would build it for each.
@@ -98,7 +100,7 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     container_name: name,
     command: command && [...guard, ...command].map(literal),
     profiles: start ? undefined : ['off'],
-    depends_on: role === 'monitor' ? ['redis'] : kernel ? [kernel.nodeContainer.service] : hostIsReady,
+    depends_on: role === 'monitor' ? ['redis'] : hostIsReady,
     ports:
       role === 'redis'
         ? [`127.0.0.1:\${CATENET_REDIS_PORT:-${REDIS_PORT}}:${REDIS_PORT}`]

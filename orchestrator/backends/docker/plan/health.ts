@@ -1,7 +1,7 @@
 // The health checks of a compose file. Each run of a check starts processes in a container, for as long as the lab
 // runs, so a check for each node would take much of the machine. The monitor's one check covers all nodes instead.
-// The checks use only sh, ip and redis-cli, which the image of every version has.
-import { TUN_DEVICE } from '../../../../node/base/config';
+// The checks use only sh and redis-cli, which the image of every version has.
+import { KERNEL_READY_COMMAND } from '../../../../node/platform/kernel-container';
 import { labKey } from '../../../../node/platform/redis/keys';
 import { MANAGEMENT } from './names';
 import type { ContainerPlan } from './plan';
@@ -24,9 +24,6 @@ const MONITOR_SCRIPT = [
   '[ "$found" = $# ] && : >/dev/shm/ready',
 ].join('\n');
 
-/** The default route is the last thing that a kernel container sets up. */
-const KERNEL_SCRIPT = `[ -n "$(ip route show default dev ${TUN_DEVICE})" ]`;
-
 export interface HealthCheck {
   readonly command: readonly string[];
   readonly interval: string;
@@ -35,12 +32,12 @@ export interface HealthCheck {
 }
 
 export function healthCheck(
-  { role }: ContainerPlan,
+  { role, usesTun }: ContainerPlan,
   lab: string,
   containers: readonly ContainerPlan[],
 ): HealthCheck | undefined {
   const timing = { interval: INTERVAL, retries: RETRIES };
-  if (role === 'kernel') return { command: ['sh', '-c', KERNEL_SCRIPT], ...timing };
+  if (usesTun) return { command: KERNEL_READY_COMMAND, ...timing };
   if (role === 'redis') return { command: ['redis-cli', 'ping'], ...timing };
   if (role !== 'monitor') return undefined;
   const redis = containers

@@ -110,8 +110,8 @@ export interface ContainerPlan extends ContainerName {
   readonly usesTun?: boolean;
   /** For a kernel container: its settings, and the container of its node, whose PID namespace it uses. */
   readonly kernel?: KernelPlan & { readonly nodeContainer: ContainerName };
-  /** For a program: the kernel container of its host, whose network namespace it uses. */
-  readonly hostContainer?: ContainerName;
+  /** For a program: the kernel container of its host, whose network namespace it uses, and its node's service. */
+  readonly hostContainer?: ContainerName & { readonly nodeService: string };
 }
 
 export interface Plan {
@@ -278,7 +278,7 @@ export function planLab(
       environment: Object.fromEntries(program.env),
       labels: { [LABEL.host]: name },
       networks: [],
-      hostContainer: nameOf(kernelService(name)),
+      hostContainer: { ...nameOf(kernelService(name)), nodeService: nodeService(name) },
     });
   });
   const redis = container({

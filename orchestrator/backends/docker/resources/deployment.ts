@@ -61,7 +61,7 @@ export class Deployment {
       const holders = await findSubnetHolders(engine);
       // Another start may have ended between the listing of the labs and the claim.
       if (holders.some((holder) => holder.lab === lab)) throw nameTakenError(lab);
-      const plan = planInFreeSubnets(holders, topology, (subnets) =>
+      const plan = planInFreeSubnets(holders, (subnets) =>
         planLab(topology, lab, seed, subnets, placement, metricsPort),
       );
       const id = `${this.instance}.${attempt}`;

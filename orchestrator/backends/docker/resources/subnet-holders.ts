@@ -4,10 +4,8 @@ import { endianness, networkInterfaces } from 'node:os';
 import { toAddress } from '../../../../node/wire/address';
 import { EnvironmentError } from '../../../base/errors';
 import { printable, quote } from '../../../base/wording';
-import type { Topology } from '../../../topology/common/topology';
 import type { DockerEngine } from '../engine/engine';
 import { LABEL } from '../plan/names';
-import { hiddenNet } from '../plan/subnet-checks';
 import {
   formatBlock,
   NoFreeSubnet,
@@ -94,24 +92,17 @@ function describeHolder(holder: SubnetHolder): string {
   return `${kind === 'network' ? 'Docker network' : 'interface'} ${quote(name)} (${formatBlock(holder)})`;
 }
 
-/** Advises a range that none of the holders uses, and that suits the topology. */
-export function otherRangeAdvice(all: readonly SubnetHolder[], topology?: Topology): string {
+/** Advises a range that none of the holders uses. */
+export function otherRangeAdvice(all: readonly SubnetHolder[]): string {
   const free = OTHER_RANGES.find(
-    (range) =>
-      !overlaps(range, subnetRange()) &&
-      !all.some((holder) => overlaps(holder, range)) &&
-      !(topology && hiddenNet(topology, range)),
+    (range) => !overlaps(range, subnetRange()) && !all.some((holder) => overlaps(holder, range)),
   );
   const example = free ? `, such as ${SUBNETS_VARIABLE}=${formatBlock(free)}` : '';
   return `set ${SUBNETS_VARIABLE} to a free range${example}`;
 }
 
 /** Calls `plan` with the subnets that the holders leave free. If those are too few, the error names the holders. */
-export function planInFreeSubnets<T>(
-  all: readonly SubnetHolder[],
-  topology: Topology,
-  plan: (subnets: Subnets) => T,
-): T {
+export function planInFreeSubnets<T>(all: readonly SubnetHolder[], plan: (subnets: Subnets) => T): T {
   const range = subnetRange();
   const holders = all.filter((holder) => blocksLabs(holder, range));
   try {
@@ -121,7 +112,7 @@ export function planInFreeSubnets<T>(
     const removal = holders.some(({ lab }) => lab !== undefined)
       ? 'remove a lab with "catenet down", or '
       : '';
-    const remedy = removal + otherRangeAdvice(all, topology);
+    const remedy = removal + otherRangeAdvice(all);
     throw new EnvironmentError(`${error.message}, which is used by ${describeHolders(holders)}; ${remedy}`, {
       cause: error,
     });

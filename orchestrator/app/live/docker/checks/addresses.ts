@@ -24,13 +24,13 @@ import type { Finding } from './finding';
 
 const MAX_PORT = 65_535;
 
-export function rangeFinding(all: readonly SubnetHolder[], topology: Topology | undefined): Finding {
+export function rangeFinding(all: readonly SubnetHolder[]): Finding {
   const check = 'subnets';
   const range = subnetRange();
   const cidr = formatBlock(range);
   const inRange = all.filter((holder) => overlaps(holder, range));
   const holders = inRange.filter((holder) => blocksLabs(holder, range));
-  const remedy = otherRangeAdvice(all, topology);
+  const remedy = otherRangeAdvice(all);
   const free = freeAddresses(holders);
   if (free === 0)
     return { check, state: 'no', detail: `${cidr} is taken by ${describeHolders(holders)}`, remedy };
@@ -58,7 +58,7 @@ function freeAddresses(holders: readonly SubnetHolder[]): number {
 export function planningProblem(all: readonly SubnetHolder[], topology: Topology): Error | undefined {
   try {
     checkPlan(topology);
-    planInFreeSubnets(all, topology, (subnets) => planLab(topology, topology.name, 1, subnets));
+    planInFreeSubnets(all, (subnets) => planLab(topology, topology.name, 1, subnets));
     return undefined;
   } catch (error) {
     if (error instanceof InputError || error instanceof EnvironmentError) return error;
@@ -68,7 +68,6 @@ export function planningProblem(all: readonly SubnetHolder[], topology: Topology
 
 export function composeFinding(
   all: readonly SubnetHolder[],
-  topology: Topology,
   { path, lab, subnets }: ComposeSubnets,
   knowsNetworks: boolean,
 ): Finding {
@@ -77,7 +76,7 @@ export function composeFinding(
   const overlapping = all.filter((holder) => subnets.some((subnet) => overlaps(holder, subnet)));
   const holders = overlapping.filter((holder) => holder.lab !== lab);
   if (holders.length > 0) {
-    const remedy = `${otherRangeAdvice(all, topology)}, and write the file with "catenet compose"`;
+    const remedy = `${otherRangeAdvice(all)}, and write the file with "catenet compose"`;
     const detail = `${subject} overlap ${describeHolders(holders)}`;
     // Docker refuses only a subnet that overlaps one of its own networks.
     if (holders.some(({ kind }) => kind === 'network'))
