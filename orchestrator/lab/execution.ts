@@ -1,3 +1,9 @@
+/** Of each stream of a command, only the first so many bytes are kept. */
+export const MAX_OUTPUT_BYTES = 1 << 20;
+
+/** `output` is standard output and standard error together, in the order of their arrival. */
+export type OutputStream = 'output' | 'stdout' | 'stderr';
+
 export interface ExecOutcome {
   /** The exit code. Null if the command has none, because it did not start or did not end. */
   readonly exit: number | null;
@@ -12,13 +18,26 @@ export interface Execution {
   readonly ended: Promise<void>;
   /** Resolves when the process has ended and all its output has arrived. */
   readonly outcome: Promise<ExecOutcome>;
-  /** Standard output and standard error so far, together. */
-  output(): string;
+  /** What the command has printed so far, up to MAX_OUTPUT_BYTES. The default stream is `output`. */
+  output(stream?: OutputStream): string;
+  /** Whether the command has printed more to that stream than `output` returns. */
+  isCut(stream?: OutputStream): boolean;
+  /**
+   * Kills the command and every process that it has started, and resolves when they are gone. The `exit` of its outcome
+   * is then null. If the command is paused, this resolves at once, and the command is killed when it is resumed. If the
+   * command has ended by itself, nothing is killed, so a daemon that it has left keeps running.
+   */
+  end(): Promise<void>;
   /** Stops following the command. The command itself may go on running. */
   abandon(): void;
 }
 
+export interface ExecutionOptions {
+  /** Further environment variables, by name. A value cannot contain NUL. */
+  readonly environment?: Readonly<Record<string, string>>;
+}
+
 /** What a lab with the capability `realPrograms` also has. */
 export interface Executor {
-  exec(node: string, command: readonly string[]): Execution;
+  exec(node: string, command: readonly string[], options?: ExecutionOptions): Execution;
 }

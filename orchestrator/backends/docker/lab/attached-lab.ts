@@ -1,7 +1,7 @@
 import type { Sample, Samples } from '../../../../node/management/sample';
 import type { Command } from '../../../../node/wire/command';
 import type { FaultSnapshot } from '../../../faults/active-faults';
-import type { Execution } from '../../../lab/execution';
+import type { Execution, ExecutionOptions } from '../../../lab/execution';
 import type { Lab, LabPast } from '../../../lab/lab';
 import { flowIdsIn } from '../../../lab/traffic';
 import { DockerLab, type DockerLabOptions } from './lab';
@@ -69,9 +69,9 @@ export class AttachedLab extends DockerLab {
     return super.command(node, command);
   }
 
-  override exec(node: string, command: readonly string[]): Execution {
+  override exec(node: string, command: readonly string[], options?: ExecutionOptions): Execution {
     this.activity.execNodes.add(node);
-    return super.exec(node, command);
+    return super.exec(node, command, options);
   }
 
   override request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {

@@ -1,12 +1,10 @@
 // Runs the command of an `exec` step in a container, and collects its output.
-import { Writable } from 'node:stream';
+import { CommandOutput } from '../../../lab/command-output';
 import type { ExecOutcome, Execution } from '../../../lab/execution';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { execIn } from '../engine/exec';
 
-/** Output beyond this size is discarded. */
-const MAX_OUTPUT_BYTES = 1 << 20;
 /**
  * What Docker or Podman prints, as if it were the command's output, if the program is missing or cannot be run. The
  * pattern is narrow, because Podman reports no process for any command that has ended.
@@ -31,16 +29,7 @@ export function execute(
   command: readonly string[],
   { signal, reasonIfExited, environment }: Options,
 ): Execution {
-  const chunks: Buffer[] = [];
-  let bytesLeft = MAX_OUTPUT_BYTES;
-  const sink = new Writable({
-    write(chunk: Buffer, _encoding, done) {
-      if (bytesLeft > 0) chunks.push(chunk.subarray(0, bytesLeft));
-      bytesLeft -= chunk.length;
-      done();
-    },
-  });
-  const output = (): string => Buffer.concat(chunks).toString();
+  const output = new CommandOutput();
   const abandoned = new AbortController();
   const [started, ended] = [deferred(), deferred()];
   let hadProcess = true;
@@ -48,8 +37,8 @@ export function execute(
   const run = async (): Promise<ExecOutcome> => {
     try {
       const exit = await execIn(engine, container, command, {
-        stdout: sink,
-        stderr: sink,
+        stdout: output.stdout,
+        stderr: output.stderr,
         environment,
         signal: AbortSignal.any([signal, abandoned.signal]),
         onStarted: started.resolve,
@@ -58,9 +47,12 @@ export function execute(
           ended.resolve();
         },
       });
-      const notStarted = hadProcess || exit === 0 ? undefined : RUNTIME_ERROR.exec(output())?.[0].trim();
+      output.finish();
+      const notStarted =
+        hadProcess || exit === 0 ? undefined : RUNTIME_ERROR.exec(output.text('output'))?.[0].trim();
       return notStarted === undefined ? { exit } : { exit, notStarted };
     } catch (error) {
+      if (abandoned.signal.aborted) return { exit: null };
       if (!(error instanceof DockerError)) throw error;
       if (reasonIfExited && (error.status === 409 || /not running/.test(error.message)))
         return { exit: null, notStarted: reasonIfExited };
@@ -76,7 +68,9 @@ export function execute(
     started: started.promise,
     ended: ended.promise,
     outcome,
-    output,
+    output: (stream = 'output') => output.text(stream),
+    isCut: (stream = 'output') => output.isCut(stream),
+    end: () => Promise.resolve(abandoned.abort()),
     abandon: () => abandoned.abort(),
   };
 }

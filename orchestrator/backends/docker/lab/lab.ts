@@ -5,7 +5,7 @@ import type { MonitorRequest } from '../../../../node/platform/redis/request-que
 import { StallMeter } from '../../../../node/platform/stall-meter';
 import type { Command, FaultsCommand, Injector } from '../../../../node/wire/command';
 import type { FaultSnapshot } from '../../../faults/active-faults';
-import type { Execution, Executor } from '../../../lab/execution';
+import type { Execution, ExecutionOptions, Executor } from '../../../lab/execution';
 import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
@@ -245,10 +245,11 @@ export class DockerLab implements Lab, Executor {
     return answer === 'silent' ? undefined : answer;
   }
 
-  exec(node: string, command: readonly string[]): Execution {
+  exec(node: string, command: readonly string[], options: ExecutionOptions = {}): Execution {
     this.mayBeModified ||= !this.programs.has(node);
     const signal = AbortSignal.any([this.watchdog.signal, this.detached.signal]);
-    return this.programs.exec(node, command, signal, this.options.execEnvironment);
+    const given = Object.entries(options.environment ?? {}).map(([name, value]) => `${name}=${value}`);
+    return this.programs.exec(node, command, signal, [...given, ...(this.options.execEnvironment ?? [])]);
   }
 
   traps(after?: string): ReturnType<Lab['traps']> {
