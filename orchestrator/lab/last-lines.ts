@@ -1,0 +1,49 @@
+// The last lines of a host's program, which explain a failure. A program may print anything, so they are made harmless.
+import { stripVTControlCharacters } from 'node:util';
+import { printable } from '../base/wording';
+
+export const LAST_LINES = 10;
+const MAX_LINE_CHARACTERS = 300;
+/** Escape sequences are removed before a line is shortened. This bounds the work for a huge line. */
+const MAX_RAW_LINE_CHARACTERS = 10 * MAX_LINE_CHARACTERS;
+/** These would reorder the text around them, or break the line. */
+const LAYOUT_CHARACTERS = /[\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
+
+export interface ProgramLines {
+  readonly host: string;
+  /** In words: "running", "paused", "not started" or "exited with code 1". */
+  readonly state: string;
+  /** Null unless the program has ended. */
+  readonly exit: number | null;
+  /** From `lastLinesOf`. Null if the log cannot be read. */
+  readonly lines: readonly string[] | null;
+}
+
+/** The end of a log, as a bounded number of short lines without control characters. */
+export function lastLinesOf(log: string): string[] {
+  const text = log.trimEnd();
+  if (text === '') return [];
+  return text.split('\n').slice(-LAST_LINES).map(harmlessLine);
+}
+
+function harmlessLine(line: string): string {
+  // A progress bar redraws its line after a carriage return, so only the last version counts.
+  const raw = line.trimEnd().split('\r').at(-1) ?? '';
+  const plain = stripVTControlCharacters(raw.slice(0, MAX_RAW_LINE_CHARACTERS)).replaceAll('\t', ' ');
+  const isCut = raw.length > MAX_RAW_LINE_CHARACTERS || plain.length > MAX_LINE_CHARACTERS;
+  const shown = printable(plain.slice(0, MAX_LINE_CHARACTERS)).replace(LAYOUT_CHARACTERS, '\ufffd');
+  return isCut ? `${shown}... [cut]` : shown;
+}
+
+export function lastLinesHeading({ host, state, lines }: ProgramLines): string {
+  const program = `the program of ${host} (${state})`;
+  if (lines === null) return `the log of ${program} cannot be read`;
+  return lines.length === 0 ? `${program} has printed nothing` : `last lines of ${program}:`;
+}
+
+/** The bar keeps a program's line from being taken for a frame of a stack trace, or for a command to a CI runner. */
+export const describeLastLines = (programs: readonly ProgramLines[]): string[] =>
+  programs.flatMap((program) => [
+    lastLinesHeading(program),
+    ...(program.lines ?? []).map((line) => `  | ${line}`),
+  ]);
