@@ -4,7 +4,19 @@
 const LAYERS = {
   node: ['base', 'wire', 'link', 'ip', 'protocols', 'management', 'kinds', 'platform', 'runtime'],
   orchestrator: [
-    ...['base', 'output', 'input', 'topology', 'faults', 'lab', 'management', 'store', 'capture', 'backends'],
+    ...[
+      'base',
+      'output',
+      'input',
+      'matchers',
+      'topology',
+      'faults',
+      'lab',
+      'management',
+      'store',
+      'capture',
+      'backends',
+    ],
     ...['scenario', 'schemas', 'recording', 'web', 'compare', 'report', 'explore', 'import', 'generate'],
     ...['app', 'api', 'ui', 'cli'],
   ],

@@ -4,7 +4,7 @@ import { quote } from '../../base/wording';
 import { formatDuration } from '../../input/quantity';
 import type { ExecOutcome, Execution } from '../../lab/execution';
 import { canExec, type Lab } from '../../lab/lab';
-import { meets, type Bound } from './bound';
+import { meets, type Bound } from '../../matchers/bound';
 import type { Verdict } from './verdict';
 
 const REPORTED_CHARACTERS = 4096;

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { fields } from '../../input/schema';
-import { countBound } from '../common/bound';
+import { countBound } from '../../matchers/bound';
 import { namePattern } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
 import {

@@ -5,7 +5,7 @@ import { formatDuration } from '../../input/quantity';
 import { fields, name } from '../../input/schema';
 import { XnetClient } from '../../management/xnet';
 import { lookUp } from '../../topology/common/topology';
-import { countBound, describeBounds, durationBound, meets } from '../common/bound';
+import { countBound, describeBounds, durationBound, meets } from '../../matchers/bound';
 import { refuseKey } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
 import type { Session } from '../common/session';

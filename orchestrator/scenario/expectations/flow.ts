@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import { quote } from '../../base/wording';
 import { fields, name } from '../../input/schema';
 import { lookUp } from '../../topology/common/topology';
-import { countBound, describeBounds, durationBound, percentBound } from '../common/bound';
+import { countBound, describeBounds, durationBound, percentBound } from '../../matchers/bound';
 import { SEND_STEP, UNCOUNTED_SEND_STEP } from '../common/earlier-steps';
 import type { OneTimeKind } from '../common/kinds';
 import { toStepVerdict } from '../common/verdict';

@@ -5,7 +5,14 @@ import { formatDuration, roundMs } from '../../input/quantity';
 import { fields, integer } from '../../input/schema';
 import { lookUp } from '../../topology/common/topology';
 import { formatTarget } from '../../topology/references';
-import { describeBounds, durationBound, isUniform, largestLimit, meets, percentBound } from '../common/bound';
+import {
+  describeBounds,
+  durationBound,
+  isUniform,
+  largestLimit,
+  meets,
+  percentBound,
+} from '../../matchers/bound';
 import { ENDPOINTS, interval, netOfTarget } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
 import type { Session } from '../common/session';

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import { routeKey } from '../../../node/management/sample';
 import { fields, name } from '../../input/schema';
 import { checkAdjacent } from '../../topology/common/adjacency';
-import { countBound, describeBounds, meets } from '../common/bound';
+import { countBound, describeBounds, meets } from '../../matchers/bound';
 import { ROUTE_ENDS } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
 import { routeVerdict } from '../common/verdict';

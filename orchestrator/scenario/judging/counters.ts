@@ -3,7 +3,7 @@ import { NEVER_SAMPLED, type Sample, type Samples } from '../../../node/manageme
 import { matches } from '../../base/wording';
 import { name } from '../../input/schema';
 import { lookUp } from '../../topology/common/topology';
-import { countBound, isUniform, meets, type Bound } from '../common/bound';
+import { countBound, isUniform, meets, type Bound } from '../../matchers/bound';
 import { sampledCondition, type Condition } from '../common/condition';
 import { LATENCY_MS } from '../common/delays';
 import { ANY_STEP } from '../common/earlier-steps';

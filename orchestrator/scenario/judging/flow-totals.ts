@@ -1,6 +1,6 @@
 // Waits until a flow can be judged, and counts what has become of its datagrams.
 import { roundMs } from '../../input/quantity';
-import { meets, meetsFromHereUp, type Bound } from '../common/bound';
+import { meets, meetsFromHereUp, type Bound } from '../../matchers/bound';
 import { LATENCY_MS } from '../common/delays';
 import type { Flow } from '../common/flow';
 import type { Session } from '../common/session';

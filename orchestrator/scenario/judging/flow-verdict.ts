@@ -1,7 +1,7 @@
 // Judges a flow against its bounds, and tells a failure of the network from a slow machine.
 import { MAX_BACKOFF_MS } from '../../../node/ip/backoff';
 import { formatDuration, roundMs } from '../../input/quantity';
-import { largestLimit } from '../common/bound';
+import { largestLimit } from '../../matchers/bound';
 import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../common/delays';
 import type { Flow } from '../common/flow';
 import type { Session } from '../common/session';

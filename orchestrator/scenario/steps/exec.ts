@@ -3,7 +3,7 @@ import { quote } from '../../base/wording';
 import { duration, formatDuration } from '../../input/quantity';
 import { boolean, either, fields, listOf, name } from '../../input/schema';
 import { commandWords, word } from '../../topology/common/fields';
-import { countBound } from '../common/bound';
+import { countBound } from '../../matchers/bound';
 import type { Delay } from '../common/delays';
 import { BACKGROUND_EXEC_STEP } from '../common/earlier-steps';
 import { refuseKey } from '../common/fields';

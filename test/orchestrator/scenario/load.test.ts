@@ -1,4 +1,4 @@
-import { countBound, durationBound, meets, percentBound } from '../../../orchestrator/scenario/common/bound';
+import { countBound, durationBound, meets, percentBound } from '../../../orchestrator/matchers/bound';
 import { scenarioText } from '../../support/files';
 import { scenarioOf } from '../../support/sim';
 

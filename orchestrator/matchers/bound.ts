@@ -1,12 +1,12 @@
 // Bounds on numbers, as a scenario writes them: `3`, `> 0`, `<= 5%` or `70ms..95ms`.
 import type { ZodType } from 'zod';
-import { commaInNumber, quote } from '../../base/wording';
-import type { TextForm } from '../../input/form';
-import { DURATION_FORM, PERCENT_FORM, readDuration, readPercent } from '../../input/quantity';
-import { BadText, scalar } from '../../input/schema';
+import { commaInNumber, quote } from '../base/wording';
+import type { TextForm } from '../input/form';
+import { DURATION_FORM, PERCENT_FORM, readDuration, readPercent } from '../input/quantity';
+import { BadText, scalar } from '../input/schema';
 
 /** Counts are bigints, so that a 64-bit counter is compared exactly. */
-type Amount = number | bigint;
+export type Amount = number | bigint;
 
 const COMPARISONS = {
   '<=': (value: Amount, limit: Amount) => value <= limit,
@@ -42,45 +42,42 @@ export const meetsFromHereUp = (value: Amount, bound: Bound): boolean =>
 export const largestLimit = ({ limits }: Bound): number =>
   Math.max(...limits.map(([, limit]) => Number(limit)));
 
-function bound(
+/** Throws BadText if the text is no bound. `read` converts each amount in it. */
+export function readBound(text: string, read: (text: string) => Amount): Bound {
+  const dots = text.indexOf('..');
+  if (dots >= 0) {
+    const [least, most] = [read(text.slice(0, dots).trim()), read(text.slice(dots + 2).trim())];
+    if (least > most) throw new BadText(`the range ${quote(text)} runs backwards`);
+    return {
+      text,
+      limits: [
+        ['>=', least],
+        ['<=', most],
+      ],
+    };
+  }
+  const sign = /^(<=|>=|!=|<|>|==?)?/.exec(text)?.[0] ?? '';
+  const comparison = sign === '' || sign === '==' ? '=' : (sign as Comparison);
+  return { text, limits: [[comparison, read(text.slice(sign.length).trim())]] };
+}
+
+export function bound(
   read: (text: string) => Amount,
   amount: Pick<TextForm, 'pattern' | 'isOnlyString'>,
   examples: readonly string[],
 ): ZodType<Bound> {
   const pattern = String.raw`(?:[<>!=]=|[<>=]|${amount.pattern}\s*\.\.)?\s*${amount.pattern}`;
   const form: TextForm = { ...amount, kind: 'text', expected: 'a bound', pattern, examples };
-  return scalar(
-    'a bound',
-    (text): Bound => {
-      const dots = text.indexOf('..');
-      if (dots >= 0) {
-        const [least, most] = [read(text.slice(0, dots).trim()), read(text.slice(dots + 2).trim())];
-        if (least > most) throw new BadText(`the range ${quote(text)} runs backwards`);
-        return {
-          text,
-          limits: [
-            ['>=', least],
-            ['<=', most],
-          ],
-        };
-      }
-      const sign = /^(<=|>=|!=|<|>|==?)?/.exec(text)?.[0] ?? '';
-      const comparison = sign === '' || sign === '==' ? '=' : (sign as Comparison);
-      return { text, limits: [[comparison, read(text.slice(sign.length).trim())]] };
-    },
-    form,
-  );
+  return scalar('a bound', (text) => readBound(text, read), form);
 }
 
-export const countBound = bound(
-  (text) => {
-    if (/^\d{1,20}$/.test(text)) return BigInt(text);
-    if (/^\d+,\d/.test(text)) throw new BadText(commaInNumber(text));
-    throw new BadText(`expected a count, as in 3, "> 0" or "1..5"; found ${quote(text)}`);
-  },
-  { pattern: String.raw`\d{1,20}` },
-  ['> 0', '1..5'],
-);
+export function readCount(text: string): bigint {
+  if (/^\d{1,20}$/.test(text)) return BigInt(text);
+  if (/^\d+,\d/.test(text)) throw new BadText(commaInNumber(text));
+  throw new BadText(`expected a count, as in 3, "> 0" or "1..5"; found ${quote(text)}`);
+}
+
+export const countBound = bound(readCount, { pattern: String.raw`\d{1,20}` }, ['> 0', '1..5']);
 export const percentBound = bound(readPercent, PERCENT_FORM, ['0%', '<= 5%']);
 export const durationBound = bound(readDuration, DURATION_FORM, ['< 3s', '70ms..95ms']);
 
