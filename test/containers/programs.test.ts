@@ -31,6 +31,7 @@ describeWithDocker('real programs', () => {
     const [{ containers }] = await catenetJson('ps', '--lab', lab);
     expect(containers.filter(({ state }) => state === 'paused').map(({ role }) => role)).toEqual([
       'host',
+      'kernel',
       'program',
     ]);
   });
