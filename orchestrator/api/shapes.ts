@@ -584,15 +584,15 @@ interface StepKeys {
     net?: string | number;
   };
   /**
-   * Crashes a node, or a list of nodes. They lose all state.
+   * Crashes a node, or a list of nodes. They lose all state. HOST.program means only the host's program.
    */
   kill?: (string | number) | (string | number)[];
   /**
-   * Shuts a node down cleanly, or a list of nodes. They lose all state.
+   * Shuts a node down cleanly, or a list of nodes. They lose all state. HOST.program means only the host's program.
    */
   stop?: (string | number) | (string | number)[];
   /**
-   * Freezes a node, or a list of nodes. They keep their state.
+   * Freezes a node, or a list of nodes. They keep their state. HOST.program means only the host's program.
    */
   pause?: (string | number) | (string | number)[];
   /**
@@ -613,15 +613,15 @@ interface StepKeys {
     nets?: (string | number) | (string | number)[];
   };
   /**
-   * Ends every pause of a node, or of a list of nodes.
+   * Ends every pause of a node, or of a list of nodes. HOST.program means only the host's program.
    */
   resume?: (string | number) | (string | number)[];
   /**
-   * Makes a node, or a list of nodes, run, whatever has stopped or paused them.
+   * Makes a node, or a list of nodes, run, whatever has stopped or paused them. HOST.program means only the host's program.
    */
   start?: (string | number) | (string | number)[];
   /**
-   * Stops a node, or a list of nodes, and starts them again 1.5s later.
+   * Stops a node, or a list of nodes, and starts them again 1.5s later. HOST.program means only the host's program.
    */
   restart?: (string | number) | (string | number)[];
   /**
@@ -963,6 +963,10 @@ interface StepKeys {
      * The background "exec" with this name ends with the exit code and the output that it expects.
      */
     finished?: string | number;
+    /**
+     * The program of a host, or of each host in a list, runs: it has not ended, and is not paused.
+     */
+    running?: (string | number) | (string | number)[];
     /**
      * An IEN 30 trace message arrives at its destination.
      */

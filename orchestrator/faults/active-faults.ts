@@ -7,7 +7,7 @@ export interface ActiveFault {
   readonly id: number;
   /** The name that the user gave it with `as`. */
   readonly name?: string;
-  /** For `kill`, `stop` and `pause`, `nodes` lists only the nodes that have not been started or resumed since. */
+  /** For `kill`, `stop` and `pause`, `nodes` lists only the nodes and programs that have not been started or resumed since. */
   readonly fault: Fault;
   /** When it heals by itself. */
   readonly untilMs?: number;

@@ -61,6 +61,13 @@ export class FaultEffects implements Failures {
     return faults?.isOff ? 'off' : faults?.isPaused ? 'paused' : 'running';
   }
 
+  /** The state in which the faults of the node and those of its program leave the program. It may also end by itself. */
+  programStateOf(node: string): NodeState {
+    const faults = this.nodes.get(node);
+    if (faults?.isOff || faults?.isProgramOff) return 'off';
+    return faults?.isPaused || faults?.isProgramPaused ? 'paused' : 'running';
+  }
+
   isRunning(node: string): boolean {
     return this.stateOf(node) === 'running';
   }

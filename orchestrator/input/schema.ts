@@ -72,8 +72,15 @@ export function scalar<T>(
 export const text = scalar('text', (value) => value);
 export const label = z.string('expected text');
 
+/** Follows a node's name to mean only its program. */
+export const PROGRAM_SUFFIX = '.program';
+
 export function readName(written: string): string {
   const value = written.normalize();
+  if (value.endsWith(PROGRAM_SUFFIX)) {
+    const steps = 'kill, stop, pause, resume, start and restart';
+    throw new BadText(`${quote(value)} is not a name: only ${steps} take "${PROGRAM_SUFFIX}" after a name`);
+  }
   if (value === '' || NOT_IN_A_NAME.test(value)) {
     throw new BadText(`${quote(value)} is not a name: use letters, digits, "-" and "_"`);
   }
@@ -92,12 +99,10 @@ export function nameLike(text: string, suffix = ''): string {
 /** The name with a random suffix, for a lab that has to differ from all others. */
 export const temporaryName = (text: string): string => nameLike(text, `-${crypto.randomUUID().slice(0, 6)}`);
 
-export const name = scalar('a name', readName, {
-  kind: 'text',
-  expected: 'a name',
-  // The pattern excludes only ASCII characters, because not every editor knows Unicode's character classes.
-  pattern: `[^ -,./:-@\\[-^\`{-~]{1,${2 * MAX_NAME_LENGTH}}`,
-});
+/** It excludes only ASCII characters, because not every editor knows Unicode's character classes. */
+export const NAME_PATTERN = `[^ -,./:-@\\[-^\`{-~]{1,${2 * MAX_NAME_LENGTH}}`;
+
+export const name = scalar('a name', readName, { kind: 'text', expected: 'a name', pattern: NAME_PATTERN });
 
 /** Unlike a value, a key is not trimmed: `g` and `"g "` would become one. */
 const nameAsKey = z

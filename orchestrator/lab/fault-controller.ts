@@ -3,8 +3,15 @@ import { withArpanetPeers } from '../faults/dead-stations';
 import { FaultEffects, type NodeState } from '../faults/effects';
 import { describeFault, kindOf, nodesOf, type Fault, type RestoreStep } from '../faults/registry';
 import { FaultState } from '../faults/state';
+import {
+  isProgramTarget,
+  nodeOfTarget,
+  nodesOfPrograms,
+  withPrograms,
+} from '../topology/common/program-target';
 import type { Topology } from '../topology/common/topology';
 import type { Lab } from './lab';
+import { ProgramChanges } from './program-changes';
 
 /** About the time that a container needs to stop and start. Every backend waits this long, so neighbors see the same. */
 const RESTART_MS = 1500;
@@ -16,7 +23,7 @@ export interface TimedFault {
   readonly lastedMs: number;
   readonly endMs: number;
   readonly kind: Fault['kind'] | 'restart';
-  /** As in `FaultKind`. */
+  /** As in `FaultKind`. It is also true for a fault of programs alone, which no gateway can notice. */
   readonly degradesOnly?: boolean;
 }
 
@@ -36,10 +43,12 @@ export class FaultController {
   injectedMs = -Infinity;
   /** The total time that the lab has needed to make changes. */
   busyMs = 0;
+  /** By node: when the latest pause of its program ended, whether that was a pause of the node or of the program alone. */
+  readonly programResumedMs = new Map<string, number>();
   onTimedFault: ((fault: TimedFault) => void) | undefined;
   /** Called when a change has taken effect, with the effects from before the change. */
   onChange: ((before: FaultEffects, isInjection: boolean) => void) | undefined;
-  /** Called just before nodes are killed or stopped. */
+  /** Called just before nodes, or only their programs, are killed or stopped. */
   onHalt: ((nodes: readonly string[], how: 'kill' | 'stop') => void) | undefined;
   private readonly state: FaultState;
   private currentEffects: FaultEffects;
@@ -105,11 +114,11 @@ export class FaultController {
     let fault = requested;
     if (fault.kind === 'pause') {
       await lab.checkCanPause?.();
-      fault = { ...fault, nodes: fault.nodes.filter((node) => this.effects.stateOf(node) !== 'off') };
+      fault = { ...fault, nodes: fault.nodes.filter((target) => this.stateOfTarget(target) !== 'off') };
       if (fault.nodes.length === 0) return undefined;
     } else {
-      // A node that is killed or stopped is no longer paused.
-      state.resumeNodes(nodesOf(fault));
+      // A node that is killed or stopped is no longer paused, and nor is its program.
+      state.resumeNodes(withPrograms(nodesOf(fault)));
     }
     const id = state.lastId + 1;
     const cycle = kindOf(fault).cycle?.(fault);
@@ -143,12 +152,23 @@ export class FaultController {
     await this.apply();
   }
 
-  /** `start` ends whatever keeps the nodes from running. `resume` ends only a pause. */
+  /**
+   * The first node that does not run, although this step would start its program alone. Such a step cannot be carried out.
+   */
+  nodeThatBlocks({ kind, nodes }: RestoreStep): string | undefined {
+    if (kind === 'resume') return undefined;
+    return nodesOfPrograms(nodes).find((node) => !this.effects.isRunning(node) && !nodes.includes(node));
+  }
+
+  /**
+   * `start` ends whatever keeps the nodes, or their programs, from running. `resume` ends only a pause, and only that of what
+   * it names.
+   */
   async restoreNodes(how: RestoreStep['kind'], nodes: readonly string[]): Promise<void> {
     if (how === 'restart') return this.restart(nodes);
     if (how === 'resume') this.state.resumeNodes(nodes);
-    else this.state.startNodes(nodes);
-    await this.apply();
+    else this.state.startNodes(withPrograms(nodes));
+    await this.apply(undefined, how === 'start' ? nodesOfPrograms(nodes) : []);
   }
 
   /** Records that a deposit has changed a gateway's neighbor list, because routes are judged by the effects. */
@@ -158,6 +178,11 @@ export class FaultController {
     this.currentEffects = new FaultEffects(this.topology, this.state.totals, new Map(listChanges));
     this.changedMs = this.lab.now();
     this.onChange?.(before, !isListed);
+  }
+
+  private stateOfTarget(target: string): NodeState {
+    const { effects } = this;
+    return isProgramTarget(target) ? effects.programStateOf(nodeOfTarget(target)) : effects.stateOf(target);
   }
 
   private async restart(nodes: readonly string[]): Promise<void> {
@@ -207,11 +232,12 @@ export class FaultController {
             lastedMs: endMs - started.phase.firstMs,
           }
         : { text, askedMs: dueMs - started.fault.lastMs, lastedMs: endMs - started.fault.firstMs };
-    this.onTimedFault?.({ ...duration, endMs, kind: fault.kind, degradesOnly: kind.degradesOnly });
+    const degradesOnly = kind.degradesOnly || ('nodes' in fault && fault.nodes.every(isProgramTarget));
+    this.onTimedFault?.({ ...duration, endMs, kind: fault.kind, degradesOnly });
   }
 
-  /** Makes the lab match the state. */
-  private async apply(injected?: Fault): Promise<ChangeTimes> {
+  /** Makes the lab match the state. The programs of `revived` are started even if they have ended by themselves. */
+  private async apply(injected?: Fault, revived: readonly string[] = []): Promise<ChangeTimes> {
     const { lab, state, currentEffects: before } = this;
     const after = (this.currentEffects = new FaultEffects(
       this.topology,
@@ -231,11 +257,13 @@ export class FaultController {
     const [halted, started] = [changing(['running', 'paused'], 'off'), changing(['off'], 'running')];
     for (const node of halted) this.listChanges.delete(node);
     const howToHalt = injected?.kind === 'stop' ? 'stop' : 'kill';
+    const programs = new ProgramChanges(nodes, before, after, revived);
+    const withoutProgram = nodes.filter((node) => after.programStateOf(node) !== 'running');
 
     const beganMs = lab.now();
     // The faults are saved first, so that a fault which fails half-way can still be listed and healed.
     await lab.saveFaults(() => state.snapshot, commands);
-    this.onHalt?.(halted, howToHalt);
+    this.onHalt?.([...halted, ...programs.halted], howToHalt);
     // A container is slow to die, so an `arpanet` begins its reports first. A node that is stopped still needs its answers.
     const changed = new Set(nodes);
     const toldFirst = new Set(
@@ -243,16 +271,20 @@ export class FaultController {
     );
     if (toldFirst.size > 0) await lab.applyFaults([...toldFirst]);
     await lab.halt(halted, howToHalt);
-    await lab.resume(changing(['paused'], 'running'));
+    await lab.resume(changing(['paused'], 'running'), withoutProgram);
     await lab.applyFaults([...commands.keys()].filter((node) => !toldFirst.has(node)));
     await lab.pause(changing(['running'], 'paused'));
-    await lab.start(started);
+    await lab.start(started, withoutProgram);
+    const programTimes = await programs.apply(lab, howToHalt, beganMs);
 
     // A fault's time is that of its own nodes, and not when the other stations of an `arpanet` heard of it.
     const affected = [...new Set([...nodes.filter((node) => commands.has(node)), ...halted, ...started])];
-    const times = (await lab.faultsAppliedAt?.(affected, beganMs)) ?? [];
+    const times = [...((await lab.faultsAppliedAt?.(affected, beganMs)) ?? []), ...programTimes];
     if (times.length === 0) times.push(lab.now());
     this.changedMs = Math.max(...times);
+    for (const node of nodes)
+      if (before.programStateOf(node) === 'paused' && after.programStateOf(node) === 'running')
+        this.programResumedMs.set(node, this.changedMs);
     this.busyMs += lab.now() - beganMs;
     this.onChange?.(before, injected !== undefined);
     return { firstMs: Math.min(...times), lastMs: this.changedMs };

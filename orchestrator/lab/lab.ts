@@ -3,6 +3,7 @@ import type { Sample, Samples, TrapRecord } from '../../node/management/sample';
 import type { Command, FaultsCommand } from '../../node/wire/command';
 import type { FaultSnapshot } from '../faults/active-faults';
 import type { Capabilities } from './capabilities';
+import type { ProgramControl } from './program-control';
 import type { Executor } from './execution';
 
 /** The text of each log, by a name that can be used as a file name. */
@@ -46,6 +47,8 @@ export interface Lab {
   readonly capabilities: Capabilities;
   /** Only for a lab that a scenario uses without a reset. Its counters and traps then count from scenario time zero. */
   readonly past?: LabPast;
+  /** With real programs: acts on the programs alone. Otherwise a program starts, pauses and ends with its node. */
+  readonly programControl?: ProgramControl;
   /** With a real clock: the longest time between two samples of an expectation, however slow the protocol timers are. */
   readonly maxSampleIntervalMs?: number;
   /** The scenario time in milliseconds. It is zero at the moment when every node was running. */
@@ -73,8 +76,8 @@ export interface Lab {
   takeFailedPrograms?(): Promise<FailedProgram[]>;
   /** Sends a command to a running node. */
   command(node: string, command: Command): Promise<void>;
-  /** Starts nodes that are off. Resolves when they run. */
-  start(nodes: readonly string[]): Promise<void>;
+  /** Starts nodes that are off. Resolves when they run. The programs of `withoutProgram` stay off. */
+  start(nodes: readonly string[], withoutProgram?: readonly string[]): Promise<void>;
   /** Ends nodes that are running or paused. Resolves when they have ended. */
   halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
   /** Where the nodes run from an image: throws if it is too old for one of these. */
@@ -83,7 +86,8 @@ export interface Lab {
   checkCanPause?(): Promise<void>;
   /** Pauses nodes whose fault command already silences them. They take no commands and give no samples until `resume`. */
   pause(nodes: readonly string[]): Promise<void>;
-  resume(nodes: readonly string[]): Promise<void>;
+  /** The programs of `withoutProgram` stay paused. */
+  resume(nodes: readonly string[], withoutProgram?: readonly string[]): Promise<void>;
   /** For a running node, a sample that was taken after this call began. For any other node, its last sample. */
   sample(nodes: readonly string[]): Promise<Samples>;
   /** With a real clock: the latest samples that the lab already has. It neither asks a node nor waits for one. */

@@ -2,6 +2,7 @@
 import { formatAddress, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
 import { matches, noSuch, quote, suggest } from '../base/wording';
 import type { SourceLocation } from '../input/source-location';
+import { hasProgram, isProgramTarget, nodeOfTarget } from './common/program-target';
 import { centerOf, type Gateway, type Net, type Topology, type TopologyNode } from './common/topology';
 import { counterNames } from './kinds';
 import { generatesNet, hasVirtualRouter, protocolsWith, supports } from './protocols';
@@ -36,8 +37,22 @@ export class References {
     return find('node', this.topology.nodes, name, location);
   }
 
-  nodes(names: readonly string[], location: SourceLocation): void {
-    names.forEach((name, index) => this.node(name, location.at(index)));
+  /** Each target is a node's name, or `NAME.program`. */
+  nodesOrPrograms(targets: readonly string[], location: SourceLocation): void {
+    targets.forEach((target, index) => {
+      if (isProgramTarget(target)) this.nodeWithProgram(nodeOfTarget(target), location.at(index));
+      else this.node(target, location.at(index));
+    });
+  }
+
+  nodeWithProgram(name: string, location: SourceLocation): void {
+    const node = this.node(name, location);
+    if (node === undefined || hasProgram(node)) return;
+    const reason =
+      node.kind === 'gateway'
+        ? 'it is a gateway, and catenet itself runs it'
+        : 'the host has no "image" or "command"';
+    location.report(`${quote(name)} has no program: ${reason}`);
   }
 
   net(name: string, location: SourceLocation): Net | undefined {

@@ -28,6 +28,9 @@ export interface NodeFaults {
   readonly isPaused?: boolean;
   /** True if at least one of the node's pauses has no `for`, so that the node will not resume by itself. */
   readonly isPausedIndefinitely?: boolean;
+  /** These two are faults of the node's program alone. */
+  readonly isProgramOff?: boolean;
+  readonly isProgramPaused?: boolean;
 }
 
 export function addNodeFaults(one: NodeFaults, other: NodeFaults): NodeFaults {
@@ -39,6 +42,8 @@ export function addNodeFaults(one: NodeFaults, other: NodeFaults): NodeFaults {
     isOff: one.isOff || other.isOff,
     isPaused: one.isPaused || other.isPaused,
     isPausedIndefinitely: one.isPausedIndefinitely || other.isPausedIndefinitely,
+    isProgramOff: one.isProgramOff || other.isProgramOff,
+    isProgramPaused: one.isProgramPaused || other.isProgramPaused,
   };
 }
 

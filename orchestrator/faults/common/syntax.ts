@@ -1,7 +1,8 @@
 // The two ways to write a fault's value: a map of keys, or a list of nodes.
 import type { output, ZodObject, ZodType } from 'zod';
 import { InputError } from '../../base/errors';
-import { either, fields, listOf, name } from '../../input/schema';
+import { either, fields, listOf, name, NAME_PATTERN, readName, scalar } from '../../input/schema';
+import { isProgramTarget, nodeOfTarget, programTarget } from '../../topology/common/program-target';
 import type { FaultSyntax, KeyHelp } from './fault-kind';
 
 export interface Key<Schema extends ZodType> extends KeyHelp {
@@ -46,14 +47,26 @@ export function mapSyntax<K extends Keys>(
   };
 }
 
-export const nodeList = either('a node or a list of nodes', {
-  text: name.transform((node) => [node]),
-  list: listOf(name).refine((list) => list.length > 0, 'the list names no node'),
-});
+const oneOrMore = (item: ZodType<string>): ZodType<string[]> =>
+  either('a node or a list of nodes', {
+    text: item.transform((node) => [node]),
+    list: listOf(item).refine((list) => list.length > 0, 'the list names no node'),
+  });
 
-/** For the faults that act on whole nodes, and for the steps that make those nodes run again. */
+export const nodeList = oneOrMore(name);
+
+const nodeOrProgram = scalar(
+  'a name',
+  (text) => (isProgramTarget(text) ? programTarget(readName(nodeOfTarget(text))) : readName(text)),
+  { kind: 'text', expected: 'a name', pattern: String.raw`${NAME_PATTERN}(?:\.program)?` },
+);
+
+/**
+ * For the faults that act on whole nodes or on their programs, and for the steps that make those run again. Each of `nodes`
+ * is a node's name, or `NAME.program`.
+ */
 export const NODES_SYNTAX: FaultSyntax<{ nodes: string[] }> = {
-  schema: nodeList.transform((nodes) => ({ nodes })),
+  schema: oneOrMore(nodeOrProgram).transform((nodes) => ({ nodes })),
   keys: {},
   readWords(words, command) {
     if (words.length === 0) throw new InputError(`${command}: name a node, as in "${command} g1"`);

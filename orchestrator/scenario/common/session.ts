@@ -19,6 +19,7 @@ import {
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
 import { FlowFaultHistory, type Flow, type FlowSpec } from './flow';
 import type { Job } from './job';
+import { notRunning, type Verdict } from './verdict';
 
 /** A command that runs in the background, with the line and the text of the step that started it. */
 export interface BackgroundJob {
@@ -198,6 +199,15 @@ export class Session {
   /** Filters the nodes down to the running ones, without duplicates. */
   running(nodes: Iterable<string>): string[] {
     return [...new Set(nodes)].filter((node) => this.faults.isRunning(node));
+  }
+
+  /** If a fault of the node or of its program keeps a command from running there: the verdict that says so. */
+  whyCannotExec(node: string): Verdict | undefined {
+    if (!this.faults.isRunning(node)) return notRunning(node);
+    const state = this.faults.programStateOf(node);
+    if (state === 'running') return undefined;
+    const reason = state === 'paused' ? 'it is paused' : 'it was killed or stopped';
+    return { ...notRunning(node), seen: `the program of ${node} is not running: ${reason}` };
   }
 
   sampleAll(): Promise<Samples> {

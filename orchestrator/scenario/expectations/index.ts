@@ -14,6 +14,7 @@ import { neighbor } from './neighbor';
 import { noLoops } from './no-loops';
 import { ping } from './ping';
 import { route } from './route';
+import { running } from './running';
 import { trace } from './trace';
 import { trap } from './trap';
 import { unreachable } from './unreachable';
@@ -31,6 +32,7 @@ export const EXPECTATIONS = {
   delivered,
   conserved,
   finished,
+  running,
   trace,
   trap,
   icmp,

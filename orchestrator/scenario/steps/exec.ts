@@ -54,7 +54,8 @@ export const exec: StepKind<z.output<typeof schema>> = {
   async run(args, session, { name: stepName, line, text, withinMs }) {
     const expected = describeExpectedResult(args, withinMs);
     if (!args.background) return toStepVerdict(await runInForeground(args, session, withinMs), expected);
-    if (!session.faults.isRunning(args.node)) return toStepVerdict(notRunning(args.node), expected);
+    const refusal = session.whyCannotExec(args.node);
+    if (refusal) return toStepVerdict(refusal, expected);
     return session.addBackgroundJob({ job: await Job.start(args, session), line, text }, stepName);
   },
 };
@@ -101,11 +102,13 @@ class Attempts {
     const endMs = (deadlineMs ?? -Infinity) + slackMs;
     for (;;) {
       const beganMs = lab.now();
-      if (this.job === undefined && session.faults.isRunning(spec.node)) {
+      const refusal = session.whyCannotExec(spec.node);
+      if (this.job === undefined && refusal === undefined) {
         this.job = await Job.start(spec, session);
         this.count++;
       }
-      const verdict = (await this.job?.judge(deadlineMs ?? Infinity, slackMs)) ?? notRunning(spec.node);
+      const verdict =
+        (await this.job?.judge(deadlineMs ?? Infinity, slackMs)) ?? refusal ?? notRunning(spec.node);
       if (verdict.passed) return verdict;
       if (lab.now() >= endMs) return verdict.observed.exit === null ? (this.lastFailure ?? verdict) : verdict;
       this.lastFailure = verdict;

@@ -16,6 +16,7 @@ import type { SourceLocation } from '../../../input/source-location';
 import type { RunningLab } from '../../../lab/backend';
 import { FaultController } from '../../../lab/fault-controller';
 import type { Lab } from '../../../lab/lab';
+import { nodeOfTarget } from '../../../topology/common/program-target';
 import type { Topology } from '../../../topology/common/topology';
 import { References } from '../../../topology/references';
 import type { EngineOptions } from '../common/options';
@@ -50,7 +51,7 @@ export function checkFaultStep(
 ): void {
   const references = new References(topology);
   if (isFault(step)) checkFault(step, references, location);
-  else references.nodes(step.nodes, location);
+  else references.nodesOrPrograms(step.nodes, location);
   location.source.throwIfInvalid();
 }
 
@@ -65,7 +66,10 @@ export function applyFaultStep(
   const injector = options.injector === 'auto' && 'nodes' in step ? undefined : options.injector;
   return changeFaults(running, injector, options, async (transaction) => {
     if (isFault(step)) return inject(step, transaction, options);
-    if (step.kind !== 'resume') running.checkStartable(step.nodes);
+    if (step.kind !== 'resume') running.checkStartable(step.nodes.map(nodeOfTarget));
+    const blocking = transaction.controller.nodeThatBlocks(step);
+    if (blocking !== undefined)
+      throw new InputError(`the program of ${blocking} cannot start, because ${blocking} is not running`);
     await transaction.begin();
     await transaction.controller.restoreNodes(step.kind, step.nodes);
     return [`${step.kind} ${step.nodes.join(', ')}: done`];

@@ -51,10 +51,10 @@ export class AttachedLab extends DockerLab {
     return super.traps(after);
   }
 
-  override async start(nodes: readonly string[]): Promise<void> {
+  override async start(nodes: readonly string[], withoutProgram?: readonly string[]): Promise<void> {
     this.checkStartable(nodes);
     for (const node of nodes) this.activity.haltedNodes.add(node);
-    await super.start(nodes);
+    await super.start(nodes, withoutProgram);
     for (const node of nodes) this.activity.haltedNodes.delete(node);
   }
 
@@ -77,6 +77,11 @@ export class AttachedLab extends DockerLab {
   override request(node: string, protocol: number, payload: Buffer): Promise<Buffer | undefined> {
     this.activity.xnetNodes.add(node);
     return super.request(node, protocol, payload);
+  }
+
+  protected override beforeProgramsChange(nodes: readonly string[], change: 'start' | 'halt'): void {
+    if (change === 'start') this.checkStartable(nodes);
+    for (const node of nodes) this.activity.haltedNodes.add(node);
   }
 
   private sinceBaseline(samples: Samples): Samples {

@@ -7,6 +7,7 @@ import type { Command, FaultsCommand, Injector } from '../../../../node/wire/com
 import type { FaultSnapshot } from '../../../faults/active-faults';
 import type { Execution, ExecutionOptions, Executor } from '../../../lab/execution';
 import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
+import type { ProgramControl } from '../../../lab/program-control';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
 import type { Topology } from '../../../topology/common/topology';
@@ -17,6 +18,7 @@ import { nodeService, servicesOf } from '../plan/names';
 import { DOCKER_CAPABILITIES } from './capabilities';
 import type { Containers } from './containers';
 import type { FaultRecord } from './fault-record';
+import { DockerProgramControl } from './program-control';
 import { Programs } from './programs';
 import { Watchdog } from './watchdog';
 
@@ -52,6 +54,7 @@ export class DockerLab implements Lab, Executor {
   readonly capabilities = DOCKER_CAPABILITIES;
   /** This is the sampling interval of the `fast` timers. */
   readonly maxSampleIntervalMs = 125;
+  readonly programControl: ProgramControl;
   /** The faults, as last stored. */
   savedFaults: FaultSnapshot | undefined;
   /**
@@ -84,6 +87,9 @@ export class DockerLab implements Lab, Executor {
     const hasHeartbeat = (): Promise<boolean> =>
       redis.withStore(name, async (store) => (await store.monitor()) !== 'absent');
     this.programs = new Programs(options.topology, containers);
+    this.programControl = new DockerProgramControl(this.programs, containers, this, (nodes, change) =>
+      this.beforeProgramsChange?.(nodes, change),
+    );
     this.watchdog = new Watchdog(containers, hasHeartbeat, signal);
   }
 
@@ -169,7 +175,7 @@ export class DockerLab implements Lab, Executor {
     return this.post([{ kind: 'command', node, command }], 'a command was not acknowledged by');
   }
 
-  async start(nodes: readonly string[]): Promise<void> {
+  async start(nodes: readonly string[], withoutProgram: readonly string[] = []): Promise<void> {
     if (nodes.length === 0) return;
     await this.options.containers.start(nodes);
     for (const node of nodes) this.bootIds.delete(node);
@@ -177,7 +183,7 @@ export class DockerLab implements Lab, Executor {
     await this.awaitSamples(nodes, BOOT_TIMEOUT_MS);
     // A program that still runs is in the network namespace from before its host restarted, so it has to restart too.
     await this.programs.halt(nodes, 'kill');
-    await this.programs.start(nodes);
+    await this.programs.start(nodes.filter((node) => !withoutProgram.includes(node)));
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
@@ -192,7 +198,10 @@ export class DockerLab implements Lab, Executor {
     // Collect the nodes' last counters. A node that is stopped also sends what it counts after this.
     await this.sample(nodes);
     // A paused process cannot handle the stop signal. After it is unpaused, its faults still keep it silent.
-    if (how === 'stop') await this.resume(nodes);
+    if (how === 'stop') {
+      await this.resume(nodes);
+      await this.programControl.resume(nodes);
+    }
     this.setState(nodes, undefined);
     // A program that is stopped needs its host's network to close its connections, so it ends first. A program that is
     // killed must send nothing, so it ends last.
@@ -219,11 +228,14 @@ export class DockerLab implements Lab, Executor {
     this.setState(nodes, 'paused');
   }
 
-  async resume(all: readonly string[]): Promise<void> {
+  async resume(all: readonly string[], withoutProgram: readonly string[] = []): Promise<void> {
     const nodes = all.filter((node) => this.paused.has(node));
     this.setState(nodes, undefined);
     await this.options.containers.unpause(nodes);
-    await this.programs.setPaused(nodes, 'unpause');
+    await this.programs.setPaused(
+      nodes.filter((node) => !withoutProgram.includes(node)),
+      'unpause',
+    );
     this.setState(nodes, 'running');
   }
 
@@ -269,6 +281,9 @@ export class DockerLab implements Lab, Executor {
     this.detached.abort();
     this.options.redis.close();
   }
+
+  /** Called before the programs of these nodes are started or ended without their nodes. */
+  protected beforeProgramsChange?(nodes: readonly string[], change: 'start' | 'halt'): void;
 
   /** Records the state of these nodes' containers. Undefined means that they are off, or are changing state. */
   private setState(nodes: readonly string[], state: 'running' | 'paused' | undefined): void {

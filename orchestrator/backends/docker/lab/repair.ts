@@ -6,7 +6,7 @@ import type { Containers } from './containers';
 import { Programs } from './programs';
 
 /** Converts the Docker state of a container to the state of its node or program. */
-const toNodeState = (state: string | undefined): NodeState =>
+export const toNodeState = (state: string | undefined): NodeState =>
   state === 'running' || state === 'paused' ? state : 'off';
 
 /** The state of each node. A node whose kernel container is off only waits for it, and so counts as off. */
