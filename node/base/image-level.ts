@@ -6,7 +6,7 @@
  * 1. The first release. Its monitor publishes no level.
  * 2. Lies, the impairment of one peer, flows that obey source quench, SRIP's deposits, `arpanet` nets, the operations
  *    center, the `backup` rule, IEN 30's error interval and its hold-down of 0, a virtual router of class B, EGP
- *    beside SRIP or a plug-in, and the kernel container of a Linux host.
+ *    beside SRIP or a plug-in, the kernel container of a Linux host, and the relay of a forwarded port.
  */
 export const IMAGE_LEVEL = 2;
 export const FIRST_IMAGE_LEVEL = 1;

@@ -3,6 +3,7 @@
 import type { NodeConfig } from '../base/config';
 import { FIRST_IMAGE_LEVEL, IMAGE_LEVEL } from '../base/image-level';
 import type { Names } from '../management/directory';
+import type { Destination } from './relay/relay';
 
 export const CONFIG_VARIABLE = 'CATENET_CONFIG';
 
@@ -53,6 +54,11 @@ export interface ProbeContainer extends Versioned {
   readonly role: 'probe';
 }
 
+/** Not a container of its own: a relay is started in a Linux host's container, for one forwarded port. */
+export interface RelayConfig extends Versioned, Destination {
+  readonly role: 'relay';
+}
+
 export interface MachineFacts {
   /** The reason why netem cannot be used. Absent if it can. */
   readonly noNetem?: string;
@@ -65,4 +71,4 @@ export interface MachineFacts {
   readonly memory: { readonly totalBytes: number; readonly availableBytes: number };
 }
 
-export type ContainerConfig = NodeContainer | MonitorContainer | ProbeContainer;
+export type ContainerConfig = NodeContainer | MonitorContainer | ProbeContainer | RelayConfig;

@@ -5,6 +5,7 @@ import { messageOf } from '../platform/system';
 import type * as Monitor from './monitor';
 import { runNode } from './node';
 import { probeMachine } from './probe';
+import { runRelay } from './relay';
 
 async function main(): Promise<void> {
   const json = process.env[CONFIG_VARIABLE];
@@ -21,6 +22,7 @@ async function main(): Promise<void> {
   }
   if (config.role === 'node') return runNode(config);
   if (config.role === 'probe') return console.log(JSON.stringify(await probeMachine()));
+  if (config.role === 'relay') return runRelay(config);
   // The monitor is a separate bundle. Merely parsing the Redis client would add a fifth to the start time of every
   // node.
   const { runMonitor } = createRequire(__filename)('./monitor.js') as typeof Monitor;

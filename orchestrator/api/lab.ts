@@ -83,6 +83,13 @@ class Lab implements Api.Lab {
     return await this.runStep(locationOfObject('step', step));
   }
 
+  async forward(options: Api.ForwardOptions): Promise<Api.ForwardedPort> {
+    const forwarded = await this.lab.forward(locationOfObject('forward', options));
+    const close = { value: (): Promise<void> => forwarded.close() };
+    const address = { host: forwarded.host, port: forwarded.port };
+    return Object.defineProperties(address, { close, [Symbol.asyncDispose]: close }) as Api.ForwardedPort;
+  }
+
   async counter(node: string, name: string): Promise<number> {
     const location = locationOfObject('counter', { node, name });
     const wanted = location.require(COUNTER);

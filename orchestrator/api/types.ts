@@ -31,6 +31,26 @@ export interface StepResult {
   readonly observed?: Readonly<Record<string, unknown>>;
 }
 
+export interface ForwardOptions {
+  /** The Linux host at which the connections start: one with `tun: true`, an `image` or a `command`. */
+  readonly from: string;
+  /** The Linux host that they go to, by its name or its address. */
+  readonly to: string;
+  /** The TCP port on `to`. */
+  readonly port: number;
+  /** The port on 127.0.0.1. The default is a free one. */
+  readonly localPort?: number;
+}
+
+/** Only `host` and `port` are enumerable, so the object can be given to a client library as its options. */
+export interface ForwardedPort extends AsyncDisposable {
+  /** Always 127.0.0.1. */
+  readonly host: string;
+  readonly port: number;
+  /** Closes the port and its connections. Disposing of the lab does that too. */
+  close(): Promise<void>;
+}
+
 /** A running catenet. Calls are carried out one at a time, in the order in which they were made. */
 export interface Lab extends AsyncDisposable {
   readonly backend: 'sim' | 'docker';
@@ -49,6 +69,8 @@ export interface Lab extends AsyncDisposable {
   ): Promise<StepResult>;
   /** Any step that a scenario can have. */
   step(step: Step): Promise<StepResult>;
+  /** Opens a port on 127.0.0.1 whose TCP connections start at host `from` and cross the catenet, so every fault applies. */
+  forward(options: ForwardOptions): Promise<ForwardedPort>;
   /** A counter's value now. `*` in either argument matches anything, and the matching counters are summed. */
   counter(node: string, name: string): Promise<number>;
   /** Every counter of one node, by name. */

@@ -6,6 +6,7 @@ import type { Finish } from './common/options';
 import { addCompareCommand } from './compare/commands';
 import { addEnginesFlag } from './engines';
 import { addExploreCommand } from './explore/commands';
+import { addForwardCommand } from './forward/commands';
 import { addLabToolCommands, addLiveCommands, addUiCommand } from './live/commands';
 import { addRunCommand } from './run/commands';
 import { addSendCommand } from './send/commands';
@@ -18,6 +19,7 @@ const COMMAND_GROUPS = [
   addCompareCommand,
   addLiveCommands,
   addSendCommand,
+  addForwardCommand,
   addImportCommands,
   addLabToolCommands,
   addExploreCommand,

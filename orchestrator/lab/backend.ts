@@ -7,6 +7,7 @@ import type { Topology } from '../topology/common/topology';
 import type { Capabilities, Capability, Requirement } from './capabilities';
 import type { Lab, Logs } from './lab';
 import type { PacketListener } from './packet-listener';
+import type { Relays } from './relays';
 
 /** The facts about a backend that are known without connecting to it. */
 export interface BackendInfo<Name extends string = string> {
@@ -118,6 +119,10 @@ export interface RunningLab {
   msUntilFaultWork(ids: readonly string[]): Promise<number>;
   /** Starts to pass the lab's datagrams to the listener. */
   openCapture(listener: PacketListener): Promise<LabCapture>;
+  /** What starts the relays of forwarded ports. They can be used while other commands change the lab. */
+  relays(): Relays;
+  /** Resolves when no part of the lab runs any more. */
+  awaitEnd(signal: AbortSignal): Promise<void>;
   /** Runs `work`, which may sample nodes and send traffic, but must not change the faults. */
   observe<T>(work: (lab: Lab, faults: FaultSnapshot) => Promise<T>, signal?: AbortSignal): Promise<T>;
   /**

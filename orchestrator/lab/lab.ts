@@ -5,6 +5,7 @@ import type { FaultSnapshot } from '../faults/active-faults';
 import type { Capabilities } from './capabilities';
 import type { ProgramControl } from './program-control';
 import type { Executor } from './execution';
+import type { Relays } from './relays';
 
 /** The text of each log, by a name that can be used as a file name. */
 export type Logs = ReadonlyMap<string, string>;
@@ -51,6 +52,8 @@ export interface Lab {
   readonly programControl?: ProgramControl;
   /** With a real clock: the longest time between two samples of an expectation, however slow the protocol timers are. */
   readonly maxSampleIntervalMs?: number;
+  /** With real programs: what starts the relays of forwarded ports. */
+  readonly relays?: Relays;
   /** The scenario time in milliseconds. It is zero at the moment when every node was running. */
   now(): number;
   /** Converts a reading of the nodes' clock to scenario time. */

@@ -10,6 +10,8 @@ import { judgeBackground, programWarnings } from '../../scenario/final-checks';
 import { requirementsOfAction } from '../../scenario/requirements';
 import { runStep } from '../../scenario/runner';
 import type { Topology } from '../../topology/common/topology';
+import { LabPorts } from '../forward/forward';
+import type { ForwardedPort } from '../forward/forwarded-port';
 import { StepReader } from './step-reader';
 
 export interface LabSettings {
@@ -39,6 +41,7 @@ export class InteractiveLab {
   readonly warnings: string[] = [];
   private readonly session: Session;
   private readonly reader: StepReader;
+  private readonly ports: LabPorts;
   /** Resolves when all the queued work is done. It never rejects. */
   private queue: Promise<unknown> = Promise.resolve();
   /** The number of the program's calls that are queued or running. */
@@ -57,6 +60,8 @@ export class InteractiveLab {
   ) {
     this.session = new Session(topology, opened.lab, (line) => settings.note(line));
     this.reader = new StepReader(topology);
+    const { backend, note, controller } = settings;
+    this.ports = new LabPorts(opened.lab, topology, backend, { note, signal: controller.signal });
     this.labWarnings = [...(opened.warnings ?? [])];
     // A lab that was already running may have timed faults, and the program's first call may be far off.
     this.scheduleFaultTimer();
@@ -88,6 +93,11 @@ export class InteractiveLab {
     });
   }
 
+  forward(location: SourceLocation): Promise<ForwardedPort> {
+    const request = this.ports.read(location);
+    return this.call(() => this.ports.open(request));
+  }
+
   sample(nodes: readonly string[]): Promise<Samples> {
     return this.call(() => this.session.lab.sample(nodes));
   }
@@ -109,6 +119,7 @@ export class InteractiveLab {
     this.settings.controller.abort(this.disposedError());
     this.faultTimer.abort();
     await this.queue;
+    await this.ports.closeAll();
     await this.opened.close(false);
     return outcome;
   }

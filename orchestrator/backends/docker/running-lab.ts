@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError, InputError } from '../../base/errors';
 import { quote } from '../../base/wording';
@@ -5,6 +6,7 @@ import { CaptureFeed } from '../../capture/feed';
 import { dueMsOf, type FaultSnapshot } from '../../faults/active-faults';
 import type { AcquireOptions, ChangeOptions, LabCapture, LabProvider, RunningLab } from '../../lab/backend';
 import type { PacketListener } from '../../lab/packet-listener';
+import type { Relays } from '../../lab/relays';
 import { RedisConnection } from '../../store/connection';
 import { Lease } from '../../store/lease';
 import type { Topology } from '../../topology/common/topology';
@@ -12,8 +14,11 @@ import { awaitMonitor } from './lab/monitor-checks';
 import { changeLab, isScenarioAlive, observeLab } from './attach';
 import type { DockerEngine } from './engine/engine';
 import { chooseInjector, probeMachine } from './image/probe';
+import { hostsWithKernel } from './isolation';
+import { Containers } from './lab/containers';
 import { readRecord } from './lab/fault-record';
 import type { DockerLab } from './lab/lab';
+import { DockerRelays } from './lab/relays';
 import { missingContainers } from './missing';
 import { readTopology } from './read-topology';
 import { findLab, redisUrlOf, type LabInfo } from './resources/inventory';
@@ -22,6 +27,7 @@ import { findLab, redisUrlOf, type LabInfo } from './resources/inventory';
 const RECHECK_WHILE_BUSY_MS = 300;
 /** The same for a run, which has the lab for much longer. It runs the fault timers itself meanwhile. */
 const RECHECK_DURING_RUN_MS = 1000;
+const END_CHECK_INTERVAL_MS = 1000;
 
 /** A lab in containers that another process started: `up`, `run --keep` or Compose. */
 export class RunningDockerLab implements RunningLab {
@@ -98,6 +104,21 @@ export class RunningDockerLab implements RunningLab {
 
   openCapture(listener: PacketListener): Promise<LabCapture> {
     return CaptureFeed.open(this.redisUrl, this.name, listener);
+  }
+
+  relays(): Relays {
+    return new DockerRelays(
+      new Containers(this.engine, this.name, hostsWithKernel(this.topology, this.info)),
+    );
+  }
+
+  async awaitEnd(signal: AbortSignal): Promise<void> {
+    const containers = new Containers(this.engine, this.name);
+    for (;;) {
+      await sleep(END_CHECK_INTERVAL_MS, undefined, { signal }).catch(() => signal.throwIfAborted());
+      const states = [...(await containers.states()).values()];
+      if (!states.some((state) => state === 'running' || state === 'paused')) return;
+    }
   }
 
   observe<T>(work: (lab: DockerLab, faults: FaultSnapshot) => Promise<T>, signal?: AbortSignal): Promise<T> {

@@ -20,6 +20,7 @@ import type { Containers } from './containers';
 import type { FaultRecord } from './fault-record';
 import { DockerProgramControl } from './program-control';
 import { Programs } from './programs';
+import { DockerRelays } from './relays';
 import { Watchdog } from './watchdog';
 
 /** How long to wait for a sample of a running node, and for the first sample of a node that is starting. */
@@ -55,6 +56,7 @@ export class DockerLab implements Lab, Executor {
   /** This is the sampling interval of the `fast` timers. */
   readonly maxSampleIntervalMs = 125;
   readonly programControl: ProgramControl;
+  readonly relays: DockerRelays;
   /** The faults, as last stored. */
   savedFaults: FaultSnapshot | undefined;
   /**
@@ -90,6 +92,7 @@ export class DockerLab implements Lab, Executor {
     this.programControl = new DockerProgramControl(this.programs, containers, this, (nodes, change) =>
       this.beforeProgramsChange?.(nodes, change),
     );
+    this.relays = new DockerRelays(containers);
     this.watchdog = new Watchdog(containers, hasHeartbeat, signal);
   }
 
@@ -224,7 +227,7 @@ export class DockerLab implements Lab, Executor {
     await this.sample(nodes);
     this.setState(nodes, undefined);
     await this.programs.setPaused(nodes, 'pause');
-    await this.options.containers.pause(nodes);
+    await this.relays.withoutStarts(() => this.options.containers.pause(nodes));
     this.setState(nodes, 'paused');
   }
 
