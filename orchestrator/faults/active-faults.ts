@@ -1,4 +1,5 @@
 // The faults that are active at one moment. A running lab stores these values in Redis as JSON, so their keys are fixed.
+import { programTarget, withPrograms } from '../topology/common/program-target';
 import type { Topology } from '../topology/common/topology';
 import { kindOf, nodesOf, type Fault } from './registry';
 
@@ -79,26 +80,35 @@ export function mapFaults(
 
 /**
  * Corrects the stored faults by the real state of the nodes, because a user may have started, stopped or paused a
- * container with Docker's own commands.
+ * container with Docker's own commands. `programs` has the real state of programs, by their nodes. The faults of any other
+ * program are taken to be right.
  */
 export function reconcileWithNodes(
   stored: FaultSnapshot,
   nodes: readonly string[],
   running: readonly string[],
   paused: readonly string[],
+  programs: ReadonlyMap<string, Outage | 'running'> = new Map(),
 ): FaultSnapshot {
-  const alive = new Set([...running, ...paused]);
+  const programsThatAre = (...states: readonly string[]): string[] =>
+    [...programs].flatMap(([node, state]) => (states.includes(state) ? programTarget(node) : []));
+  const alive = new Set([...running, ...paused, ...programsThatAre('running', 'paused')]);
   const off = nodes.filter((node) => !alive.has(node));
   const endOutage = (faults: FaultSnapshot, outage: Outage, endedFor: ReadonlySet<string>): FaultSnapshot =>
     mapFaults(faults, (active) =>
       outageOf(active.fault) === outage ? withoutNodes(active, endedFor) : active,
     );
   // A node that is alive is no longer killed or stopped, and a node that is off is no longer paused.
-  const snapshot = endOutage(endOutage(stored, 'off', alive), 'paused', new Set(off));
+  // A node that someone has unpaused is still silenced by its fault, but a program is not.
+  const notPaused = new Set([...withPrograms(off), ...programsThatAre('running', 'off')]);
+  const snapshot = endOutage(endOutage(stored, 'off', alive), 'paused', notPaused);
 
   const underFault = new Set(snapshot.entries.flatMap(({ fault }) => nodesOf(fault)));
   const unstarted = off.filter((node) => !underFault.has(node) || stored.unstarted.includes(node));
-  const pausedByHand = paused.filter((node) => !underFault.has(node));
+  const programsPausedAlone = running
+    .filter((node) => programs.get(node) === 'paused' && !underFault.has(node))
+    .map(programTarget);
+  const pausedByHand = [...paused, ...programsPausedAlone].filter((target) => !underFault.has(target));
   if (pausedByHand.length === 0) return { ...snapshot, unstarted };
   const pause: ActiveFault = { id: snapshot.lastId + 1, fault: { kind: 'pause', nodes: pausedByHand } };
   return { ...snapshot, unstarted, lastId: pause.id, entries: [...snapshot.entries, pause] };

@@ -21,7 +21,7 @@ import { readRecord, reconcileRecord, type StoredRecord } from './lab/fault-reco
 import { FaultTransaction } from './lab/fault-transaction';
 import { DockerLab } from './lab/lab';
 import { LeasedContainers } from './lab/leased-containers';
-import { nodeStatesOf, repairContainers } from './lab/repair';
+import { nodeStatesOf, programStatesOf, repairContainers } from './lab/repair';
 import { endScenarioActivity, faultsAfterScenario, type ScenarioActivity } from './lab/undo-scenario';
 import { redisUrlOf, type LabInfo } from './resources/inventory';
 
@@ -54,12 +54,14 @@ export async function observeLab<T>(
     const record = await readRecord(redis, name);
     const containers = new Containers(engine, name, hostsWithKernel(topology, info));
     const nodes = [...topology.nodes.keys()];
-    const { running, paused } = groupByState(nodes, await readNodeStates(containers));
+    const states = await containers.states();
+    const { running, paused } = groupByState(nodes, nodeStatesOf(containers, states));
     const { book: faults } = reconcileRecord(
       record ?? { book: initialFaults(topology) },
       nodes,
       running,
       paused,
+      programStatesOf(containers, states, nodes),
     );
     const writeFaults = (): Promise<never> =>
       Promise.reject(new Error('faults are changed only under the lease'));
@@ -130,7 +132,8 @@ export async function changeWithLease<T>(
     const record = await readRecord(redis, name);
     if (isScenarioAlive(record)) throw labInUseError(name);
     const containers = new LeasedContainers(engine, name, lease, hostsWithKernel(topology, info));
-    const actualState = await readNodeStates(containers);
+    const states = await containers.states();
+    const actualState = nodeStatesOf(containers, states);
     const nodes = [...topology.nodes.keys()];
     const stored = record ?? { book: initialFaults(topology) };
     const scenario = record?.scenario;
@@ -148,7 +151,18 @@ export async function changeWithLease<T>(
     const wanted = groupByState(nodes, (node) =>
       changingNodes.includes(node) ? before.stateOf(node) : actualState(node),
     );
-    const { book: faults, manualPauses } = reconcileRecord(recorded, nodes, wanted.running, wanted.paused);
+    const programs = programStatesOf(
+      containers,
+      states,
+      nodes.filter((node) => !changingNodes.includes(node)),
+    );
+    const { book: faults, manualPauses } = reconcileRecord(
+      recorded,
+      nodes,
+      wanted.running,
+      wanted.paused,
+      programs,
+    );
     const injector = await chooseInjector(record?.injector);
     const transaction = new FaultTransaction({
       redis,
@@ -212,10 +226,6 @@ export async function changeWithLease<T>(
     attached?.detach();
     redis.close();
   }
-}
-
-async function readNodeStates(containers: Containers): Promise<(node: string) => NodeState> {
-  return nodeStatesOf(containers, await containers.states());
 }
 
 const groupByState = (

@@ -8,6 +8,7 @@ import { findLab, type LabContainer } from '../../../backends/docker/resources/i
 import { EnvironmentError, InputError } from '../../../base/errors';
 import { noSuch } from '../../../base/wording';
 import { sorted } from '../../../report/table';
+import { programTarget } from '../../../topology/common/program-target';
 import type { LabOptions } from '../common/options';
 
 export interface RunningContainer {
@@ -35,7 +36,8 @@ export async function findRunningContainer(node: string, options: LabOptions): P
   // On a Linux host without a program, the kernel container is the one that reaches the catenet.
   const kernel = named.role === 'program' ? undefined : containers.get(`${node.normalize()}.kernel`);
   const { name, state } = kernel ?? named;
-  if (state !== 'running') throw new EnvironmentError(`${node} is not running: its container is ${state}`);
+  const subject = named.host === undefined ? node : `the program of ${named.host}`;
+  if (state !== 'running') throw new EnvironmentError(`${subject} is not running: its container is ${state}`);
   return { exec: (command, streams) => execIn(engine, name, command, streams) };
 }
 
@@ -93,7 +95,9 @@ function pickContainer(containers: ContainersByName, name: string): LabContainer
   const wanted = name.normalize();
   const container =
     containers.get(wanted) ??
-    [...containers.values()].find(({ node }) => node !== undefined && `${node}.node` === wanted);
+    [...containers.values()].find(({ node, host }) =>
+      node === undefined ? host !== undefined && programTarget(host) === wanted : `${node}.node` === wanted,
+    );
   if (container === undefined) throw new InputError(noSuch('node', name, containers.keys()));
   return container;
 }

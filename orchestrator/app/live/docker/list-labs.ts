@@ -2,6 +2,7 @@
 import { DockerEngine } from '../../../backends/docker/engine/engine';
 import { isolationWarnings } from '../../../backends/docker/isolation';
 import { readRecord, reconcileRecord } from '../../../backends/docker/lab/fault-record';
+import { toNodeState } from '../../../backends/docker/lab/repair';
 import {
   findMissingContainers,
   readTopologyIfAny,
@@ -104,7 +105,18 @@ async function readFaults(
 
     const nodesInState = (wanted?: string): string[] =>
       containers.flatMap(({ node, state }) => (wanted === undefined || wanted === state ? (node ?? []) : []));
-    const { book } = reconcileRecord(record, nodesInState(), nodesInState('running'), nodesInState('paused'));
+    const programs = new Map(
+      containers.flatMap(({ host, state }) =>
+        host === undefined ? [] : [[host, toNodeState(state)] as const],
+      ),
+    );
+    const { book } = reconcileRecord(
+      record,
+      nodesInState(),
+      nodesInState('running'),
+      nodesInState('paused'),
+      programs,
+    );
     const labTimeMs = clockMs - record.originMs;
     for (const entry of book.entries.filter((each) => dueMsOf(each) + OVERDUE_MS < labTimeMs))
       note(

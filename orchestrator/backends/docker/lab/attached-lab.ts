@@ -55,7 +55,7 @@ export class AttachedLab extends DockerLab {
     this.checkStartable(nodes);
     for (const node of nodes) this.activity.haltedNodes.add(node);
     await super.start(nodes, withoutProgram);
-    for (const node of nodes) this.activity.haltedNodes.delete(node);
+    for (const node of nodes) if (!withoutProgram?.includes(node)) this.activity.haltedNodes.delete(node);
   }
 
   override halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {

@@ -2,8 +2,10 @@
 import type { FaultWrite } from '../../../../node/platform/redis/fault-store';
 import type { Injector } from '../../../../node/wire/command';
 import { mapFaults, reconcileWithNodes, type FaultSnapshot } from '../../../faults/active-faults';
+import type { NodeState } from '../../../faults/effects';
 import type { RedisConnection } from '../../../store/connection';
 import type { Lease } from '../../../store/lease';
+import { isProgramTarget } from '../../../topology/common/program-target';
 
 export interface FaultRecord {
   /** The active faults. This name is part of the JSON in Redis. */
@@ -59,21 +61,22 @@ export async function writeRecord(
 
 /**
  * Adjusts the recorded faults to what the user has done to the containers directly, such as `docker kill` or `docker
- * pause`.
+ * pause`. `programs` is as in `reconcileWithNodes`.
  */
 export function reconcileRecord(
   { book: recorded, manualPauses = [] }: Pick<FaultRecord, 'book' | 'manualPauses'>,
   nodes: readonly string[],
   running: readonly string[],
   paused: readonly string[],
+  programs?: ReadonlyMap<string, NodeState>,
 ): { book: FaultSnapshot; manualPauses: number[] } {
   const resumed = mapFaults(recorded, (entry) => {
     const { id, fault } = entry;
     if (fault.kind !== 'pause' || !manualPauses.includes(id)) return entry;
-    const stillPaused = fault.nodes.filter((node) => paused.includes(node));
+    const stillPaused = fault.nodes.filter((node) => isProgramTarget(node) || paused.includes(node));
     return stillPaused.length === 0 ? undefined : { ...entry, fault: { ...fault, nodes: stillPaused } };
   });
-  const book = reconcileWithNodes(resumed, nodes, running, paused);
+  const book = reconcileWithNodes(resumed, nodes, running, paused, programs);
   const ids = book.entries.map(({ id }) => id);
   return { book, manualPauses: ids.filter((id) => id > recorded.lastId || manualPauses.includes(id)) };
 }

@@ -6,6 +6,7 @@ import { FaultEffects } from '../../../faults/effects';
 import type { BeforeWrite } from '../../../lab/backend';
 import type { RedisConnection } from '../../../store/connection';
 import type { Lease } from '../../../store/lease';
+import { isProgramTarget } from '../../../topology/common/program-target';
 import type { Topology } from '../../../topology/common/topology';
 import { writeRecord, type FaultRecord } from './fault-record';
 
@@ -48,7 +49,11 @@ export class FaultTransaction {
     const [before, after] = [this.effects, new FaultEffects(topology, faults)];
     this.effects = after;
     for (const node of [...before.affected, ...after.affected])
-      if (before.stateOf(node) !== after.stateOf(node)) this.changingNodes.add(node);
+      if (
+        before.stateOf(node) !== after.stateOf(node) ||
+        before.programStateOf(node) !== after.programStateOf(node)
+      )
+        this.changingNodes.add(node);
     const changingNodes = [...this.changingNodes];
     beforeWrite?.(faults, changingNodes);
     return writeRecord(redis, lab, lease, {
@@ -85,7 +90,9 @@ export class FaultTransaction {
   private commandsOfManuallyPaused(faults: FaultSnapshot): (readonly [string, FaultsCommand])[] {
     const { topology, manualPauses } = this.options;
     const nodes = faults.entries.flatMap(({ id, fault }) =>
-      fault.kind === 'pause' && manualPauses.includes(id) ? fault.nodes : [],
+      fault.kind === 'pause' && manualPauses.includes(id)
+        ? fault.nodes.filter((node) => !isProgramTarget(node))
+        : [],
     );
     if (nodes.length === 0) return [];
     const entries = faults.entries.filter(({ id }) => !manualPauses.includes(id));

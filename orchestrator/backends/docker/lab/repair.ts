@@ -21,6 +21,20 @@ export function nodeStatesOf(
       : stateOf(containers.nameOf(nodeService(node)));
 }
 
+/** The state of the program of each of these nodes. A node without a program's container is left out. */
+export function programStatesOf(
+  containers: Containers,
+  states: ReadonlyMap<string, string>,
+  nodes: readonly string[],
+): Map<string, NodeState> {
+  return new Map(
+    nodes.flatMap((node) => {
+      const state = states.get(containers.nameOf(programService(node)));
+      return state === undefined ? [] : [[node, toNodeState(state)] as const];
+    }),
+  );
+}
+
 /**
  * Brings these nodes' containers to the states that the faults require. An interrupted command may have left them in
  * any state, even with a host changed and its program not yet changed. If `haltedNodes` is given, the program of any
@@ -36,23 +50,32 @@ export async function repairContainers(
 ): Promise<void> {
   const programs = new Programs(topology, containers);
   const states = await containers.states();
-  const stateOf = (service: string): NodeState => toNodeState(states.get(containers.nameOf(service)));
   const nodeState = nodeStatesOf(containers, states);
-  const programState = (node: string): NodeState =>
-    programs.has(node) ? stateOf(programService(node)) : nodeState(node);
+  const programStates = programStatesOf(containers, states, nodes);
   const wantedIn = (state: NodeState): string[] => nodes.filter((node) => wanted.stateOf(node) === state);
+  const withProgramWanted = (state: NodeState): string[] =>
+    nodes.filter((node) => wanted.programStateOf(node) === state);
 
-  const [off, running] = [wantedIn('off'), wantedIn('running')];
+  const [off, running, withoutProgram] = [wantedIn('off'), wantedIn('running'), withProgramWanted('off')];
   const toPause = wantedIn('paused').filter((node) => nodeState(node) !== 'paused');
   const toHalt = off.filter((node) => nodeState(node) !== 'off');
-  const toStart = [...running, ...toPause].filter(
-    (node) => nodeState(node) === 'off' || (programState(node) === 'off' && (haltedNodes?.has(node) ?? true)),
+  const toStart = [...running, ...toPause].filter((node) => nodeState(node) === 'off');
+  const programsToStart = nodes.filter(
+    (node) =>
+      programStates.get(node) === 'off' &&
+      !withoutProgram.includes(node) &&
+      !toStart.includes(node) &&
+      (haltedNodes?.has(node) ?? true),
   );
   await lab.halt(toHalt, 'kill');
-  await programs.halt(off, 'kill');
-  await programs.setPaused(running, 'unpause');
-  await lab.resume(running);
+  await programs.halt(withoutProgram, 'kill');
+  await programs.setPaused(withProgramWanted('running'), 'unpause');
+  await lab.resume(running, withProgramWanted('paused'));
   await lab.applyFaults(nodes);
-  await lab.start(toStart);
+  await lab.start(toStart, withoutProgram);
+  // An interrupted start may have left a node that is not connected yet, and its program must wait for that.
+  await lab.sample(programsToStart);
+  await programs.start(programsToStart);
   await lab.pause(toPause);
+  await programs.setPaused(withProgramWanted('paused'), 'pause');
 }
