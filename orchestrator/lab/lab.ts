@@ -5,6 +5,7 @@ import type { FaultSnapshot } from '../faults/active-faults';
 import type { Capabilities } from './capabilities';
 import type { ProgramControl } from './program-control';
 import type { Executor } from './execution';
+import type { ProgramLines } from './last-lines';
 import type { Relays } from './relays';
 
 /** The text of each log, by a name that can be used as a file name. */
@@ -77,6 +78,8 @@ export interface Lab {
   takeStalls?(): Stall[];
   /** With real programs: the programs that have exited by themselves with an error since the last call. */
   takeFailedPrograms?(): Promise<FailedProgram[]>;
+  /** With real programs: the state and the last lines of these hosts' programs. */
+  lastLines?(hosts: readonly string[]): Promise<ProgramLines[]>;
   /** Sends a command to a running node. */
   command(node: string, command: Command): Promise<void>;
   /** Starts nodes that are off. Resolves when they run. The programs of `withoutProgram` stay off. */

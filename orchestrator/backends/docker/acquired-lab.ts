@@ -268,7 +268,7 @@ export class AcquiredLab implements LabProvider {
     this.current = undefined;
     lab?.detach();
     try {
-      await handle.endScenario();
+      await handle.endScenario().finally(() => lab?.endCommands());
     } finally {
       if (lab) await this.undo(lab.activity);
     }

@@ -189,7 +189,12 @@ export class LabPool implements LabProvider {
       note(`removing lab ${name}`);
       return remove();
     }
-    await handle.release();
+    // A lab that is only kept stays as the scenario left it, so that the user can look into it.
+    try {
+      if (reuse) await last?.lab.endCommands();
+    } finally {
+      await handle.release();
+    }
     onLeftRunning?.(name, last?.lab.savedFaults?.entries ?? []);
     note(`lab ${name} stays up, with Redis at ${redisUrl}; remove it with "catenet down ${name}"`);
   }

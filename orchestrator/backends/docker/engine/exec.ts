@@ -4,6 +4,7 @@ import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WriteStream } from 'node:tty';
 import type { DockerEngine } from './engine';
+import { ignoreStatus } from './errors';
 
 const POLL_INTERVAL_MS = 250;
 /**
@@ -27,8 +28,9 @@ export interface ExecOptions {
   readonly signal?: AbortSignal;
   /**
    * Called when the command's process exists. A container that is paused before then cannot be frozen, or even removed.
+   * `isRunning` asks the engine about the command, and works after the wait has ended too.
    */
-  readonly onStarted?: () => void;
+  readonly onStarted?: (isRunning: () => Promise<boolean>) => void;
   /**
    * Called when the command has ended, which may be before its last output. `pid` is 0 if Docker knows of no process.
    */
@@ -91,7 +93,10 @@ export async function execIn(
       if (Pid > 0 || ExitCode !== null) break;
       await sleep(POLL_INTERVAL_MS / 10);
     }
-    onStarted?.();
+    onStarted?.(async () => {
+      const state = await engine.call(doing, () => exec.inspect()).catch(ignoreStatus(404, 409));
+      return state?.Running === true;
+    });
     for (let hasEnded = false; ;) {
       const isClosed = await Promise.race([closed, sleep(POLL_INTERVAL_MS, false)]);
       const { Running, ExitCode, Pid } = await engine.call(doing, () => exec.inspect());

@@ -55,6 +55,7 @@ export async function withProbeContainer<T>(
   engine: DockerEngine,
   settings: Docker.ContainerCreateOptions,
   work: (name: string) => Promise<T>,
+  beforeStart?: (container: Docker.Container) => Promise<void>,
 ): Promise<T> {
   const instance = randomUUID();
   const lab = `probe-${instance.slice(0, 8)}`;
@@ -73,6 +74,7 @@ export async function withProbeContainer<T>(
         // The engine's default log driver may not support reading the log.
         HostConfig: { ...settings.HostConfig, LogConfig: { Type: 'json-file', Config: {} } },
       });
+      await beforeStart?.(container);
       await container.start();
     });
     return await work(name);

@@ -13,7 +13,7 @@ const RUNTIME_ERROR = /^(OCI runtime exec failed|Error: .*: OCI (runtime|permiss
 /** The same failure, if the engine reports it as an error of the call. */
 const NOT_STARTED = /OCI runtime|executable file .*not found/;
 
-interface Options {
+export interface ExecuteOptions {
   readonly signal: AbortSignal;
   /**
    * For a container that may have exited by itself: the reason to report if the command cannot start because of that.
@@ -23,16 +23,24 @@ interface Options {
   readonly environment?: readonly string[];
 }
 
+export interface FollowedCommand extends Omit<Execution, 'end'> {
+  /** Waits for the start, and asks the engine whether the process exists. */
+  isRunning(): Promise<boolean>;
+  /** Stops following the command, whose `exit` is then null. */
+  abandon(): void;
+}
+
 export function execute(
   engine: DockerEngine,
   container: string,
   command: readonly string[],
-  { signal, reasonIfExited, environment }: Options,
-): Execution {
+  { signal, reasonIfExited, environment }: ExecuteOptions,
+): FollowedCommand {
   const output = new CommandOutput();
   const abandoned = new AbortController();
   const [started, ended] = [deferred(), deferred()];
   let hadProcess = true;
+  let askEngine = (): Promise<boolean> => Promise.resolve(false);
 
   const run = async (): Promise<ExecOutcome> => {
     try {
@@ -41,12 +49,16 @@ export function execute(
         stderr: output.stderr,
         environment,
         signal: AbortSignal.any([signal, abandoned.signal]),
-        onStarted: started.resolve,
+        onStarted(isRunning) {
+          askEngine = isRunning;
+          started.resolve();
+        },
         onEnded(pid) {
           hadProcess = pid > 0;
           ended.resolve();
         },
       });
+      if (abandoned.signal.aborted) return { exit: null };
       output.finish();
       const notStarted =
         hadProcess || exit === 0 ? undefined : RUNTIME_ERROR.exec(output.text('output'))?.[0].trim();
@@ -70,7 +82,7 @@ export function execute(
     outcome,
     output: (stream = 'output') => output.text(stream),
     isCut: (stream = 'output') => output.isCut(stream),
-    end: () => Promise.resolve(abandoned.abort()),
+    isRunning: () => started.promise.then(() => askEngine()),
     abandon: () => abandoned.abort(),
   };
 }

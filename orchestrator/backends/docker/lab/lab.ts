@@ -7,6 +7,7 @@ import type { Command, FaultsCommand, Injector } from '../../../../node/wire/com
 import type { FaultSnapshot } from '../../../faults/active-faults';
 import type { Execution, ExecutionOptions, Executor } from '../../../lab/execution';
 import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
+import type { ProgramLines } from '../../../lab/last-lines';
 import type { ProgramControl } from '../../../lab/program-control';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
@@ -18,7 +19,9 @@ import { nodeService, servicesOf } from '../plan/names';
 import { DOCKER_CAPABILITIES } from './capabilities';
 import type { Containers } from './containers';
 import type { FaultRecord } from './fault-record';
+import { killInContainer } from './kill-container';
 import { DockerProgramControl } from './program-control';
+import { readProgramLines } from './program-logs';
 import { Programs } from './programs';
 import { DockerRelays } from './relays';
 import { Watchdog } from './watchdog';
@@ -265,6 +268,21 @@ export class DockerLab implements Lab, Executor {
     const signal = AbortSignal.any([this.watchdog.signal, this.detached.signal]);
     const given = Object.entries(options.environment ?? {}).map(([name, value]) => `${name}=${value}`);
     return this.programs.exec(node, command, signal, [...given, ...(this.options.execEnvironment ?? [])]);
+  }
+
+  /** Ends the commands that are still running. It also works after `detach`. */
+  endCommands(): Promise<void> {
+    return this.programs.commands.endAll();
+  }
+
+  /** Kills the node's commands that have this NAME=VALUE in their environment, and the daemons that they have left. */
+  async killMarked(node: string, mark: string): Promise<void> {
+    const container = this.programs.containerForCommands(node);
+    await killInContainer(this.options.containers, node, container, { marks: [mark], roots: [] });
+  }
+
+  lastLines(hosts: readonly string[]): Promise<ProgramLines[]> {
+    return Promise.all(hosts.map((host) => readProgramLines(this.options.containers, host)));
   }
 
   traps(after?: string): ReturnType<Lab['traps']> {

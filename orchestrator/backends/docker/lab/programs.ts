@@ -6,8 +6,8 @@ import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
 import { readLog } from '../engine/logs';
 import { IMAGE, programService } from '../plan/names';
+import { Commands } from './commands';
 import { LOG_TAIL_LINES, type Containers } from './containers';
-import { execute } from './execution';
 
 /** How long `stop` waits before it kills the program. */
 const STOP_SECONDS = 2;
@@ -17,6 +17,7 @@ const STOP_SECONDS = 2;
  * itself.
  */
 export class Programs {
+  readonly commands: Commands;
   /** The hosts whose programs should be running: they were started here, and have neither exited nor been asked to. */
   private readonly expected = new Set<string>();
   private readonly failed: FailedProgram[] = [];
@@ -24,7 +25,9 @@ export class Programs {
   constructor(
     private readonly topology: Topology,
     private readonly containers: Containers,
-  ) {}
+  ) {
+    this.commands = new Commands(containers);
+  }
 
   has(node: string): boolean {
     return this.namesOf([node]).length > 0;
@@ -116,17 +119,23 @@ export class Programs {
     );
   }
 
-  /** Runs a command in the node's program, or else in its kernel container, or else in its own. */
+  /** Commands run in the node's program, or else in its kernel container, or else in its own. */
+  containerForCommands(node: string): string {
+    return this.namesOf([node])[0] ?? this.containers.networkContainerOf(node);
+  }
+
   exec(
     node: string,
     command: readonly string[],
     signal: AbortSignal,
     environment?: readonly string[],
   ): Execution {
-    const [program] = this.namesOf([node]);
-    const container = program ?? this.containers.networkContainerOf(node);
-    const reasonIfExited = program && `the program of ${node} has ended`;
-    return execute(this.containers.engine, container, command, { signal, reasonIfExited, environment });
+    const reasonIfExited = this.has(node) ? `the program of ${node} has ended` : undefined;
+    return this.commands.start(node, this.containerForCommands(node), command, {
+      signal,
+      reasonIfExited,
+      environment,
+    });
   }
 
   private recordExits(hosts: readonly string[]): Promise<void> {

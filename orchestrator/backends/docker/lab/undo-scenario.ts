@@ -21,18 +21,6 @@ export interface ScenarioActivity {
 }
 
 /**
- * Kills the processes that have the variable in $1. Docker cannot end a command that it has started, and the image may
- * have nothing but a shell. The second pass finds the children that were started during the first.
- */
-const KILL_MARKED = `
-  for pass in 1 2; do for file in /proc/[0-9]*/environ; do
-    while read -r text || [ -n "$text" ]; do
-      case $text in *"$1"*) pid=\${file#/proc/}; kill -9 "\${pid%/environ}"; break;; esac
-      text=
-    done < "$file"
-  done; done 2> /dev/null; true`;
-
-/**
  * The faults without those of the scenario. A `start`, `resume`, `kill` or `stop` step can take a node out of an earlier
  * fault, so the earlier faults on whole nodes are put back as they were, unless their time is up.
  */
@@ -64,7 +52,7 @@ export async function endScenarioActivity(
       if (ids.length > 0) await endFlows(lab, node, ids, flows);
     }
     if (isIn('pingers', node)) await endPings(lab, node);
-    if (isIn('execNodes', node)) await lab.exec(node, ['sh', '-c', KILL_MARKED, 'sh', execMark]).outcome;
+    if (isIn('execNodes', node)) await lab.killMarked(node, execMark);
     const gateway = topology.gateways.get(node);
     if (gateway?.xnet && isIn('xnetNodes', node))
       await undoDeposits(new XnetClient(lab, node), topology, gateway);
