@@ -106,6 +106,8 @@ export interface StepView {
   readonly endMs: number;
   readonly expected?: string;
   readonly seen?: string;
+  /** For a step that failed: the last lines of the programs concerned. */
+  readonly programs?: readonly { readonly heading: string; readonly lines: readonly string[] }[];
 }
 
 /** The large part of a scenario's report, which is unpacked only when it is shown. */

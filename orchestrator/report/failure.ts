@@ -1,5 +1,6 @@
 // The texts about failures and warnings that the terminal, JUnit and HTML reports have in common.
 import { formatClock, plural, printable, printableLines } from '../base/wording';
+import { describeLastLines } from '../lab/last-lines';
 import type { StepResult } from '../scenario/common/verdict';
 import { hasInjectorChoice, type ScenarioResult } from './result';
 
@@ -43,7 +44,10 @@ export function strictFailureOf(result: ScenarioResult): string | undefined {
 export const describeWarning = (text: string): string =>
   `warning: ${printableLines(text.trimEnd()).replaceAll('\n', '\n  ')}`;
 
-/** Describes a failed step: its place in the file, what was expected, what was seen, and the last events before it. */
+/**
+ * Describes a failed step: its place in the file, what was expected, what was seen, the last events before it, and the
+ * last lines of the programs concerned.
+ */
 export function describeFailure(result: ScenarioResult, step: StepResult): string {
   const events = (step.events ?? []).map(({ atMs, text }) => `  ${formatClock(atMs)}  ${text}`);
   return [
@@ -51,6 +55,7 @@ export function describeFailure(result: ScenarioResult, step: StepResult): strin
     `  expected: ${step.expected}`,
     `  seen:     ${step.seen}`,
     ...(events.length > 0 ? ['  last events:', ...events] : []),
+    ...describeLastLines(step.programs ?? []).map((line) => `  ${line}`),
   ]
     .map(printable)
     .concat(rerunHint(result, '  '))

@@ -2,6 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import type { Summary } from '../compare/summary';
 import { roundMs } from '../input/quantity';
+import { lastLinesHeading } from '../lab/last-lines';
 import type { History, Replay, ScenarioView, Series } from '../recording/model';
 import { topologyViewOf } from '../recording/views';
 import type { Scenario } from '../scenario/load';
@@ -81,13 +82,17 @@ function scenarioViewOf(result: ScenarioResult): ScenarioView {
     warnings,
     strictFailure: strictFailureOf(result),
     command: commandOf(result),
-    steps: steps.map(({ line, text, passed, startMs, tookMs, expected, seen }) => ({
+    steps: steps.map(({ line, text, passed, startMs, tookMs, expected, seen, programs }) => ({
       line,
       text,
       passed,
       endMs: roundMs(startMs + tookMs),
       expected,
       seen,
+      programs: programs?.map((program) => ({
+        heading: lastLinesHeading(program),
+        lines: program.lines ?? [],
+      })),
     })),
     stepsNotRun: Math.max(0, scenario.steps.length - steps.length),
     toward: firstNetToShow(result),

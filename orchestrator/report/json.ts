@@ -35,17 +35,20 @@ export function jsonReport(results: readonly ScenarioResult[], runError?: string
       error,
       logs,
       warnings,
-      steps: steps.map(({ line, text, passed, startMs, tookMs, expected, seen, observed, events }) => ({
-        line,
-        text,
-        passed,
-        startMs,
-        tookMs,
-        expected,
-        seen,
-        observed,
-        events,
-      })),
+      steps: steps.map(
+        ({ line, text, passed, startMs, tookMs, expected, seen, observed, events, programs }) => ({
+          line,
+          text,
+          passed,
+          startMs,
+          tookMs,
+          expected,
+          seen,
+          observed,
+          events,
+          programs,
+        }),
+      ),
     })),
   });
 }

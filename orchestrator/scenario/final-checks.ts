@@ -1,14 +1,16 @@
 // What is checked at the end of a scenario, after its steps: the background commands, and the hosts' programs.
 import { roundMs } from '../input/quantity';
+import { lastLinesOf } from '../lab/last-lines';
 import { describeExpectedResult } from './common/job';
 import type { Session } from './common/session';
 import { toStepVerdict, type StepResult } from './common/verdict';
+import { withLastLines } from './concerned-programs';
 
 /** Returns a warning for each program that has failed since the last call. */
 export async function programWarnings({ lab }: Session): Promise<string[]> {
   return ((await lab.takeFailedPrograms?.()) ?? []).map(({ host, exit, lastLines }) => {
-    const lines =
-      lastLines === '' ? ', and wrote nothing' : `; its last lines:\n${lastLines.replace(/^/gm, '  ')}`;
+    const shown = lastLinesOf(lastLines).map((line) => `\n  ${line}`);
+    const lines = shown.length === 0 ? ', and wrote nothing' : `; its last lines:${shown.join('')}`;
     return `the program of ${host} exited unexpectedly with code ${exit}${lines}`;
   });
 }
@@ -19,13 +21,14 @@ export async function judgeBackground(session: Session): Promise<StepResult[]> {
   for (const { job, line, text } of session.backgroundJobs) {
     const verdict = job.isJudged ? undefined : await job.judgeIfEndedByItself();
     if (verdict === undefined) continue;
-    results.push({
+    const result = {
       line,
       text: `${text} in the background`,
       startMs: roundMs(session.lab.now()),
       tookMs: 0,
       ...toStepVerdict(verdict, describeExpectedResult(job.spec)),
-    });
+    };
+    results.push(result.passed ? result : await withLastLines(result, job.spec, session));
   }
   return results;
 }

@@ -5,6 +5,7 @@ import { roundMs } from '../input/quantity';
 import type { Lab } from '../lab/lab';
 import { Session } from './common/session';
 import { describeWarning, type StepResult } from './common/verdict';
+import { withLastLines } from './concerned-programs';
 import { judgeBackground, programWarnings } from './final-checks';
 import type { Scenario, Step } from './load';
 import { describeAction, stepKindOf } from './steps';
@@ -106,7 +107,8 @@ export async function runStep(
   session.delays.throwIfRunIsInvalid();
   if (verdict) session.lastVerdictMs = lab.now();
   const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
-  return { line, text, passed: verdict?.passed ?? true, ...times, ...verdict };
+  const result = { line, text, passed: verdict?.passed ?? true, ...times, ...verdict };
+  return result.passed ? result : await withLastLines(result, action, session);
 }
 
 /** Merges the scenario's own changes with the events that the nodes have logged, and returns the latest. */

@@ -1,7 +1,7 @@
 // The page of `run --html`.
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Replay, ReportData, ScenarioView } from '../recording/model';
+import type { Replay, ReportData, ScenarioView, StepView } from '../recording/model';
 import { Charts } from './chart';
 import { Events } from './events';
 import { Faults, Inspector } from './inspector';
@@ -77,7 +77,11 @@ export function Report({ scenarios, error }: ReportData): VNode {
 
 function Failures({ scenario }: { scenario: ScenarioView }): VNode {
   const { name, file, steps, error, strictFailure, command } = scenario;
-  const card = (title: string, facts: Record<string, string | undefined>): VNode => (
+  const card = (
+    title: string,
+    facts: Record<string, string | undefined>,
+    programs: StepView['programs'] = [],
+  ): VNode => (
     <section class="card failure" aria-label="Failure">
       <h2>{title}</h2>
       <dl>
@@ -93,14 +97,20 @@ function Failures({ scenario }: { scenario: ScenarioView }): VNode {
           </>
         )}
       </dl>
+      {programs.map(({ heading, lines }) => (
+        <figure>
+          <figcaption>{heading}</figcaption>
+          {lines.length > 0 && <pre>{lines.join('\n')}</pre>}
+        </figure>
+      ))}
     </section>
   );
   return (
     <>
       {steps
         .filter(({ passed }) => !passed)
-        .map(({ line, text, expected, seen }) =>
-          card(`${file}:${line}: ${text}`, { Expected: expected, Seen: seen }),
+        .map(({ line, text, expected, seen, programs }) =>
+          card(`${file}:${line}: ${text}`, { Expected: expected, Seen: seen }, programs),
         )}
       {strictFailure !== undefined && card(`${name} has ${strictFailure}`, {})}
       {error !== undefined && card(`${name} did not come to a verdict`, { Error: error })}

@@ -1,5 +1,6 @@
 // The results of checks and steps, and the phrases that several checks use to describe them.
 import type { LoggedEvent, Route, Samples } from '../../../node/management/sample';
+import type { ProgramLines } from '../../lab/last-lines';
 
 /** The result of checking the catenet once. */
 export interface Verdict {
@@ -33,6 +34,8 @@ export interface StepResult extends Partial<StepVerdict> {
   readonly tookMs: number;
   /** If the step failed: the last events before the failure, in scenario time. */
   readonly events?: readonly LoggedEvent[];
+  /** If the step failed: the last lines of the programs concerned. */
+  readonly programs?: readonly ProgramLines[];
 }
 
 export const describeWarning = ({ text, warning }: StepResult): string => `${text}: ${warning}`;
