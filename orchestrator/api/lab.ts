@@ -2,22 +2,28 @@
 import type { InteractiveLab } from '../app/lab/interactive-lab';
 import { startInteractiveLab } from '../app/lab/start';
 import { InputError } from '../base/errors';
-import { matches } from '../base/wording';
+import { matches, printableLines } from '../base/wording';
 import { FAULT_NAMES, isFault } from '../faults/registry';
 import { locationOfObject } from '../input/object';
 import { fields, name as plainName, text } from '../input/schema';
 import type { SourceLocation } from '../input/source-location';
+import { describeLastLines } from '../lab/last-lines';
 import type { StepResult } from '../scenario/common/verdict';
 import { sumCounters } from '../scenario/judging/counters';
 import { STEP } from '../scenario/schema';
 import { lookUp } from '../topology/common/topology';
 import { counterNames } from '../topology/kinds';
 import { References } from '../topology/references';
-import { inputOf, LAB_OPTIONS, readOptionsWithLog, SEED } from './arguments';
+import { inputOf, LAB_OPTIONS, OUTPUT_PATH, readOptionsWithLog, SEED } from './arguments';
 import type { Expectation, Fault, Step } from './shapes';
 import type * as Api from './types';
 
-const OPTIONS = fields({ ...LAB_OPTIONS, seed: SEED.optional(), attach: plainName.optional() });
+const OPTIONS = fields({
+  ...LAB_OPTIONS,
+  seed: SEED.optional(),
+  attach: plainName.optional(),
+  logs: OUTPUT_PATH.optional(),
+});
 const COUNTER = fields({ node: text, name: text });
 
 export const startLab: typeof Api.startLab = async (topology, given = {}) => {
@@ -25,7 +31,7 @@ export const startLab: typeof Api.startLab = async (topology, given = {}) => {
   // The schemas read every scalar as text, so `attach: true` would otherwise look for a lab that is named "true".
   if (typeof given?.attach === 'boolean')
     throw new InputError('options.attach: expected the name of a running lab');
-  return new Lab(await startInteractiveLab(inputOf('topology', topology), options, caller), options.strict);
+  return new Lab(await startInteractiveLab(inputOf('topology', topology), options, caller));
 };
 
 class ExpectationError extends Error {
@@ -35,10 +41,23 @@ class ExpectationError extends Error {
   readonly observed: StepResult['observed'];
 
   constructor(
-    { text, expected, seen, observed }: Pick<StepResult, 'text' | 'expected' | 'seen' | 'observed'>,
+    {
+      text,
+      expected,
+      seen,
+      observed,
+      programs = [],
+    }: Pick<StepResult, 'text' | 'expected' | 'seen' | 'observed' | 'programs'>,
     context: string,
   ) {
-    super(`${text}\n  expected: ${expected}\n  seen:     ${seen}\n  ${context}`);
+    const lines = [
+      text,
+      `expected: ${expected}`,
+      `seen:     ${seen}`,
+      ...describeLastLines(programs),
+      context,
+    ];
+    super(printableLines(lines.join('\n  ')));
     [this.expected, this.seen, this.observed] = [expected, seen, observed];
   }
 }
@@ -49,10 +68,7 @@ class Lab implements Api.Lab {
   readonly warnings: readonly string[];
   private readonly references: References;
 
-  constructor(
-    private readonly lab: InteractiveLab,
-    private readonly strict: boolean,
-  ) {
+  constructor(private readonly lab: InteractiveLab) {
     this.backend = lab.settings.backend;
     this.name = lab.name;
     this.warnings = lab.warnings;
@@ -110,6 +126,10 @@ class Lab implements Api.Lab {
     return Object.fromEntries(names.map((name) => [name, Number(counters.get(name) ?? 0)]));
   }
 
+  async logs(): Promise<Record<string, string>> {
+    return Object.fromEntries([...(await this.lab.logs())].sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
+
   async dispose(): Promise<void> {
     const outcome = await this.lab.dispose();
     if (outcome) this.throwIfFailed(outcome.results, outcome.warnings);
@@ -129,12 +149,13 @@ class Lab implements Api.Lab {
 
   private throwIfFailed(results: readonly StepResult[], warnings: readonly string[]): void {
     const context = `on ${this.backend}, with seed ${this.lab.settings.seed}`;
+    const { strict, failureLogs } = this.lab.settings;
     const failed = results.find(({ passed }) => !passed);
-    if (failed) throw new ExpectationError(failed, [context, ...warnings].join('\n  warning: '));
-    if (this.strict && warnings.length > 0)
-      throw new ExpectationError(
-        { text: 'strict', expected: 'no warning', seen: warnings.join('\n') },
-        context,
-      );
+    if (failed)
+      throw failureLogs.mentionIn(new ExpectationError(failed, [context, ...warnings].join('\n  warning: ')));
+    if (strict && warnings.length > 0) {
+      const verdict = { text: 'strict', expected: 'no warning', seen: warnings.join('\n') };
+      throw failureLogs.mentionIn(new ExpectationError(verdict, context));
+    }
   }
 }

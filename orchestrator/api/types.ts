@@ -19,6 +19,8 @@ export interface LabOptions {
    * moment of attaching. `dispose` heals the faults and ends the flows that were added since, and leaves the lab running.
    */
   readonly attach?: string;
+  /** The folder in which the logs are saved when a call fails. The error says where. Without it, they are not saved. */
+  readonly logs?: string;
 }
 
 export interface StepResult {
@@ -75,6 +77,11 @@ export interface Lab extends AsyncDisposable {
   counter(node: string, name: string): Promise<number>;
   /** Every counter of one node, by name. */
   counters(node: string): Promise<Record<string, number>>;
+  /**
+   * The text of each log so far, by name: `g1` for a node, and `server.program` for a host's program. It does not wait for
+   * earlier calls.
+   */
+  logs(): Promise<Record<string, string>>;
   /**
    * Interrupts any call that is in progress, and removes the lab, unless it is attached. It then rejects if a background
    * command that no step waited for has failed. It may be called again.
@@ -138,6 +145,16 @@ export interface StepReport extends StepResult {
   readonly seen?: string;
   /** For a step that failed: the last events in the lab. */
   readonly events?: readonly { readonly atMs: number; readonly text: string }[];
+  /** For a step that failed: the last lines of the programs concerned. */
+  readonly programs?: readonly {
+    readonly host: string;
+    /** In words, such as `running` or `exited with code 1`. */
+    readonly state: string;
+    /** Null unless the program has ended. */
+    readonly exit: number | null;
+    /** Null if the log cannot be read. */
+    readonly lines: readonly string[] | null;
+  }[];
 }
 
 /** One entry of `scenarios` in the report of `run --json`. */

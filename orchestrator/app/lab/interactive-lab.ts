@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../../node/management/sample';
 import { checkRequirements, type BackendName } from '../../backends';
+import { InputError } from '../../base/errors';
 import type { SourceLocation } from '../../input/source-location';
 import type { OpenLab } from '../../lab/backend';
+import type { Logs } from '../../lab/lab';
 import { LATENCY_MS } from '../../scenario/common/delays';
 import { Session } from '../../scenario/common/session';
 import { describeWarning, type StepResult } from '../../scenario/common/verdict';
@@ -12,11 +14,15 @@ import { runStep } from '../../scenario/runner';
 import type { Topology } from '../../topology/common/topology';
 import { LabPorts } from '../forward/forward';
 import type { ForwardedPort } from '../forward/forwarded-port';
+import type { FailureLogs } from './failure-logs';
 import { StepReader } from './step-reader';
 
 export interface LabSettings {
   readonly backend: BackendName;
   readonly seed: number;
+  /** Whether a warning is a failure. */
+  readonly strict: boolean;
+  readonly failureLogs: FailureLogs;
   /** Receives each step as it begins, and each warning. */
   readonly note: (text: string) => void;
   /** The lab was opened with this controller's signal, so aborting it ends whatever the lab is doing. */
@@ -89,6 +95,7 @@ export class InteractiveLab {
       if (isVerdict && session.isRealTime) await session.sampleAllOnTime();
       const warnings = isVerdict ? await this.collectWarnings([result]) : [];
       this.lastStepEndMs = lab.now();
+      await this.saveLogsIfFailed([result], warnings);
       return { result, warnings };
     });
   }
@@ -102,6 +109,11 @@ export class InteractiveLab {
     return this.call(() => this.session.lab.sample(nodes));
   }
 
+  /** This call is not queued, so it also works while another call hangs, and after the lab has broken down. */
+  logs(): Promise<Logs> {
+    return this.disposal ? Promise.reject(this.disposedError()) : this.opened.lab.logs();
+  }
+
   /** Ends the pending calls and removes or releases the lab. Only the first caller gets the outcome or the error. */
   dispose(): Promise<FinalOutcome | undefined> {
     const nothing = (): undefined => undefined;
@@ -111,7 +123,9 @@ export class InteractiveLab {
   private async close(): Promise<FinalOutcome | undefined> {
     const finalChecks = async (): Promise<FinalOutcome> => {
       const results = await judgeBackground(this.session);
-      return { results, warnings: await this.collectWarnings(results) };
+      const warnings = await this.collectWarnings(results);
+      await this.saveLogsIfFailed(results, warnings);
+      return { results, warnings };
     };
     // The final checks are skipped if a call is being interrupted or the lab has failed. The lab is closed in any case.
     const outcome =
@@ -136,6 +150,15 @@ export class InteractiveLab {
     return warnings;
   }
 
+  private async saveLogsIfFailed(results: readonly StepResult[], warnings: readonly string[]): Promise<void> {
+    if (results.some(({ passed }) => !passed) || (this.settings.strict && warnings.length > 0))
+      await this.saveLogs();
+  }
+
+  private saveLogs(): Promise<void> {
+    return this.settings.failureLogs.save(() => this.opened.lab.logs());
+  }
+
   private disposedError(): Error {
     return new Error(`lab ${this.name} has been disposed of`);
   }
@@ -146,6 +169,10 @@ export class InteractiveLab {
     this.pendingCalls++;
     try {
       return await this.enqueue(work);
+    } catch (error) {
+      if (error instanceof InputError || this.disposal !== undefined) throw error;
+      await this.saveLogs();
+      throw this.settings.failureLogs.mentionIn(error);
     } finally {
       this.pendingCalls--;
     }

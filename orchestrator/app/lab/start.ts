@@ -13,6 +13,8 @@ import {
 import type { Caller } from '../common/caller';
 import { topologyNotes } from '../common/describe-topology';
 import { isPath, readProtocolOption, type Input } from '../common/inputs';
+import { checkFolder } from '../common/output-files';
+import { FailureLogs } from './failure-logs';
 import { InteractiveLab } from './interactive-lab';
 
 export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector'> {
@@ -20,6 +22,10 @@ export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector
   /** The name of a running lab to use as it is, instead of starting one. */
   readonly attach?: string;
   readonly protocol?: string;
+  /** Whether a warning is a failure. */
+  readonly strict?: boolean;
+  /** The folder in which a failure saves the logs. */
+  readonly logs?: string;
 }
 
 /** Resolves when every node runs. */
@@ -28,20 +34,32 @@ export async function startInteractiveLab(
   options: StartOptions,
   caller: Caller,
 ): Promise<InteractiveLab> {
-  const { seed = 1 } = options;
+  const { seed = 1, strict = false, logs } = options;
+  if (logs !== undefined) checkFolder(caller.optionName('logs'), logs);
   const protocol = readProtocolOption(options.protocol, caller);
   const topology = isPath(input) ? loadTopology(input, protocol) : readTopology(input, protocol);
   for (const line of topologyNotes(topology)) caller.note(line);
   const controller = new AbortController();
   const { backend, labs } = await provideLab(topology, options, caller, controller.signal);
-  const opened = await labs.open(topology, { seed }).catch(async (error: unknown) => {
-    // An error of the clean-up must not hide why the lab did not start.
-    await labs.finish(false).catch(() => {});
-    throw error;
-  });
+  const failureLogs = new FailureLogs(logs, topology.name, caller.note);
+  const opened = await labs
+    .open(topology, { seed, onFailure: (read) => failureLogs.save(read) })
+    .catch(async (error: unknown) => {
+      // An error of the clean-up must not hide why the lab did not start.
+      await labs.finish(false).catch(() => {});
+      failureLogs.close();
+      throw failureLogs.mentionIn(error);
+    });
   const close: OpenLab['close'] = (interrupted) =>
-    opened.close(interrupted).finally(() => labs.finish(interrupted));
-  return new InteractiveLab(topology, { ...opened, close }, { backend, seed, note: caller.note, controller });
+    opened
+      .close(interrupted)
+      .finally(() => labs.finish(interrupted))
+      .finally(() => failureLogs.close());
+  return new InteractiveLab(
+    topology,
+    { ...opened, close },
+    { backend, seed, strict, failureLogs, note: caller.note, controller },
+  );
 }
 
 async function provideLab(

@@ -7,6 +7,7 @@ import { describeFileError } from '../../base/errors';
 import { nameLike } from '../../input/schema';
 import type { Logs } from '../../lab/lab';
 import { FolderLocks } from '../../output/folder-lock';
+import { makeFolder } from '../../output/folders';
 import { replaceFile } from '../../output/replace-file';
 import type { ScenarioResult } from '../../report/result';
 
@@ -32,6 +33,8 @@ function removeLogs(folder: string): void {
 /** The log folders of one run. Each is locked until `close`, so that no other run or scenario writes in it. */
 export class LogFolders {
   private readonly locks = new FolderLocks();
+  /** The folders that `saveAs` has locked. */
+  private readonly ownFolders = new Set<string>();
 
   constructor(
     private readonly note: (text: string) => void,
@@ -42,15 +45,38 @@ export class LogFolders {
    * Returns the folder that has the logs. An error is only noted, because it must not hide the scenario's failure or
    * prevent the removal of the lab.
    */
-  async save(result: ScenarioResult, read: () => Promise<Logs>): Promise<string | undefined> {
+  save(result: ScenarioResult, read: () => Promise<Logs>): Promise<string | undefined> {
+    return this.saveIn((parent) => this.lockFreeFolder(parent, result), read);
+  }
+
+  /** Like `save`, but in the folder of that name. It may be called again with the same name. */
+  saveAs(name: string, read: () => Promise<Logs>): Promise<string | undefined> {
+    return this.saveIn((parent) => {
+      const folder = join(parent, name);
+      if (!this.ownFolders.has(folder) && !this.locks.take(folder)) throw new Error(`${folder} is in use`);
+      this.ownFolders.add(folder);
+      makeFolder(folder);
+      return folder;
+    }, read);
+  }
+
+  close(): void {
+    this.locks.release();
+    this.ownFolders.clear();
+  }
+
+  private async saveIn(
+    lockFolder: (parent: string) => string,
+    read: () => Promise<Logs>,
+  ): Promise<string | undefined> {
     try {
       const logs = await read();
       if (logs.size === 0) return undefined;
       try {
-        return this.write(this.parent, result, logs);
+        return this.write(lockFolder(this.parent), logs);
       } catch (error) {
         this.note(`${this.parent}: cannot write there: ${describeFileError(error)}`);
-        return this.write(join(tmpdir(), DEFAULT_LOGS), result, logs);
+        return this.write(lockFolder(join(tmpdir(), DEFAULT_LOGS)), logs);
       }
     } catch (error) {
       this.note(`the nodes' logs could not be saved: ${describeFileError(error)}`);
@@ -58,13 +84,8 @@ export class LogFolders {
     }
   }
 
-  close(): void {
-    this.locks.release();
-  }
-
   /** Afterwards the folder has all of these logs and none from an earlier run. After an error it has no logs at all. */
-  private write(parent: string, result: ScenarioResult, logs: Logs): string {
-    const folder = this.lockFreeFolder(parent, result);
+  private write(folder: string, logs: Logs): string {
     removeLogs(folder);
     try {
       for (const [name, text] of logs) replaceFile(join(folder, name + EXTENSION), text, { sync: false });
