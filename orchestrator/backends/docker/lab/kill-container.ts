@@ -7,7 +7,7 @@ import { finished } from 'node:stream/promises';
 import { EnvironmentError } from '../../../base/errors';
 import { CommandOutput } from '../../../lab/command-output';
 import type { DockerEngine } from '../engine/engine';
-import { ignoreStatus } from '../engine/errors';
+import { DockerError, ignoreStatus } from '../engine/errors';
 import { withProbeContainer } from '../image/probe';
 import { IMAGE, nodeService } from '../plan/names';
 import type { Containers } from './containers';
@@ -20,6 +20,8 @@ export const newMark = (): string => `${MARK_VARIABLE}=${randomUUID()}`;
 const VANISH_WAIT_MS = 2000;
 /** To kill the processes of any user, and to read their environment. */
 const CAPABILITIES = ['KILL', 'SYS_PTRACE', 'DAC_OVERRIDE'];
+/** Podman joins a container by name only if that container, and each that it depends on, is running and not paused. */
+const PODMAN_CANNOT_JOIN = 'container state improper';
 
 /** `startMs` is on the clock of `performance.now()`. It is late by the time that the answer took to arrive. */
 export type TimedRoot = Omit<Root, 'ageMs'> & { readonly startMs: number };
@@ -44,8 +46,15 @@ export async function killInContainer(
   if (before === undefined || !(before.State.Running || before.State.Paused)) return [];
   try {
     const waitMs = before.State.Paused ? 0 : VANISH_WAIT_MS;
+    const request = { ...targets, waitMs, variable: MARK_VARIABLE };
     // The node's image is certain to be on this engine, even if the tag has been removed since.
-    return await run(engine, own?.Image ?? IMAGE, container, { ...targets, waitMs, variable: MARK_VARIABLE });
+    const runWith = (joining: Docker.HostConfig) =>
+      run(engine, own?.Image ?? IMAGE, container, joining, request);
+    return await runWith({ PidMode: `container:${container}` }).catch((error: unknown) => {
+      if (!(error instanceof DockerError && error.message.includes(PODMAN_CANNOT_JOIN))) throw error;
+      // The engine resolves this path on its own machine. The container's SELinux label is not shared in this way.
+      return runWith({ PidMode: `ns:/proc/${before.State.Pid}/ns/pid`, SecurityOpt: ['label=disable'] });
+    });
   } catch (error) {
     const after = (await inspect(container))?.State;
     const isSameRun = after && (after.Running || after.Paused) && after.StartedAt === before.State.StartedAt;
@@ -58,6 +67,7 @@ function run(
   engine: DockerEngine,
   image: string,
   container: string,
+  joining: Docker.HostConfig,
   request: KillRequest,
 ): Promise<TimedRoot[]> {
   const settings = {
@@ -66,7 +76,7 @@ function run(
     // With a mark of its own, it is not taken for a command that has lost its mark.
     Env: [newMark()],
     NetworkDisabled: true,
-    HostConfig: { NetworkMode: 'none', PidMode: `container:${container}`, CapAdd: CAPABILITIES },
+    HostConfig: { NetworkMode: 'none', CapAdd: CAPABILITIES, ...joining },
   };
   const output = new CommandOutput();
   let answeredMs = 0;
