@@ -14,6 +14,7 @@ export interface NodeView extends MapItem {
   readonly canCease?: boolean;
   /** True if the gateway's protocol supports the `lie` fault. */
   readonly canLie?: boolean;
+  readonly hasProgram?: boolean;
   readonly attachments: readonly { readonly net: string; readonly address: string }[];
 }
 
@@ -33,7 +34,7 @@ export interface FaultView {
   readonly name: string;
   readonly kind: string;
   readonly text: string;
-  /** The nodes that the fault acts on as a whole, such as the nodes that it stops. */
+  /** The nodes that the fault acts on as a whole, such as the nodes that it stops, or on whose programs it acts. */
   readonly nodes: readonly string[];
   /** The attachments that the fault acts on, each as a node and a net. */
   readonly sites: readonly (readonly [string, string])[];
@@ -46,11 +47,13 @@ export interface FaultView {
 /**
  * The changed entries of one node's state. An empty value removes the entry. The keys are:
  * - `run`: `off` or `paused`;
+ * - `program`: `off` or `paused`, if the node runs and a fault keeps its program from running;
  * - `route.<net>`: the distance and then the next hops, separated by spaces;
  * - the keys of a sample's `states`.
  */
 export type Changes = Record<string, string>;
 export const RUN_KEY = 'run';
+export const PROGRAM_KEY = 'program';
 export const ROUTE_PREFIX = 'route.';
 
 /** The changes at one moment. Applying all frames up to a time gives the state of the catenet at that time. */

@@ -12,6 +12,7 @@ import { ChartMetrics, longestOf } from './chart-metrics';
 import { DownsampledSeries } from './downsampled-series';
 import {
   ROUTE_PREFIX,
+  PROGRAM_KEY,
   RUN_KEY,
   type Changes,
   type FaultView,
@@ -56,6 +57,7 @@ export class Recorder {
   private effects: FaultEffects;
   private faults: readonly FaultView[] = [];
   private readonly nodeStates = new Map<string, string>();
+  private readonly programStates = new Map<string, string>();
   /** Increases with each frame and each event, so that the live page can ask for only the new ones. */
   private version = 0;
   private eventCount = 0;
@@ -121,6 +123,12 @@ export class Recorder {
       nodes[index] = { [RUN_KEY]: state === 'running' ? '' : state };
       if (!haveFaultsChanged && !isFirst)
         this.log(atMs, state === 'running' ? 'heal' : 'fault', `${node} is ${state}`);
+    }
+    for (const [node, index] of this.nodeIndexes) {
+      const state = this.effects.isRunning(node) ? this.effects.programStateOf(node) : 'running';
+      if (state === (this.programStates.get(node) ?? 'running')) continue;
+      this.programStates.set(node, state);
+      nodes[index] = { ...nodes[index], [PROGRAM_KEY]: state === 'running' ? '' : state };
     }
     return this.addFrame(atMs, nodes, haveFaultsChanged ? faults : undefined);
   }

@@ -3,6 +3,7 @@ import { formatAddress, formatNet } from '../../node/wire/address';
 import { faultName, type ActiveFault } from '../faults/active-faults';
 import { describeFault, kindOf } from '../faults/registry';
 import { formatDuration, formatRate } from '../input/quantity';
+import { hasProgram } from '../topology/common/program-target';
 import type { Topology } from '../topology/common/topology';
 import { supports } from '../topology/protocols';
 import type { FaultView, TopologyView } from './model';
@@ -16,6 +17,7 @@ export function topologyViewOf({ nodes, nets }: Topology): TopologyView {
       protocol: node.kind === 'gateway' ? node.protocol : undefined,
       canCease: (node.kind === 'gateway' && supports(node, 'cease')) || undefined,
       canLie: (node.kind === 'gateway' && supports(node, 'lie')) || undefined,
+      hasProgram: hasProgram(node) || undefined,
       attachments: node.attachments.map(({ net, address }) => ({
         net: net.name,
         address: formatAddress(address),

@@ -45,13 +45,14 @@ export function liveControlsOf(view: View, actions: LabActions): LiveControls {
 function NodeControls({
   view: { network },
   actions,
-  node: { name, canLie },
+  node: { name, canLie, hasProgram },
 }: Props & { node: NodeView }): VNode {
   const others = useMemo(() => [...network.nodes.keys()].filter((each) => each !== name), [name]);
   const options = useMemo(() => others.map((each) => <option>{each}</option>), [name]);
   const [picked, setPicked] = useState('');
   const to = others.includes(picked) ? picked : others.at(-1);
   const isRunning = network.runStateOf(name) === 'running';
+  const isProgramDown = network.programFaultOf(name) !== undefined;
   return (
     <>
       <div class="actions">
@@ -61,6 +62,11 @@ function NodeControls({
         >
           {isRunning ? 'Kill' : 'Start'}
         </button>
+        {isRunning && hasProgram && (
+          <button onClick={() => actions.perform({ [isProgramDown ? 'start' : 'kill']: `${name}.program` })}>
+            {isProgramDown ? 'Start program' : 'Kill program'}
+          </button>
+        )}
         {isRunning && canLie && (
           <button
             title="Advertise distance 0 to every net"

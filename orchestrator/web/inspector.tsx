@@ -181,12 +181,14 @@ function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode 
     ),
     ...(controls && { Counters: () => controls.counters(node) }),
   };
+  const programFault = network.programFaultOf(name);
   const tab = pickedTab in tabs ? pickedTab : watched.length > 0 ? 'Gateways' : 'Nets';
   return (
     <>
       <header>
         <h2>{label ?? name}</h2>
         <State state={network.runStateOf(name)} />
+        {programFault && <State state={`program ${programFault}`} />}
         <span class="muted">
           {protocol ? `${protocol} gateway` : `${role}${firstHop ? `, first hop ${firstHop}` : ''}`}
         </span>

@@ -153,7 +153,7 @@ export class MapCanvas {
         const badge = badges.get(id);
         const color = classes.get(id)?.has('routed')
           ? palette.text
-          : badge === '∞'
+          : badge === '∞' || classes.get(id)?.has('program-down')
             ? palette.warn
             : palette.bad;
         const image = badge ? badgeImage(badge, color) : 'none';

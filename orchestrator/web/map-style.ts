@@ -101,6 +101,7 @@ export function mapStyle(colors: Palette, scale: number): cytoscape.StylesheetJs
       'border-width': 7,
       color: colors.bad,
     },
+    'node.program-down': { 'border-color': colors.warn },
     'node.off, node.paused': { 'border-color': colors.bad, 'border-style': 'dashed', color: colors.muted },
     'node.destination': {
       'background-color': colors.destination,

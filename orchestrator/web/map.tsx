@@ -138,6 +138,12 @@ export function CatenetMap({ view, hops = NO_HOPS }: { view: View; hops?: readon
             host
           </li>
         )}
+        {nodes.some(({ name }) => network.programFaultOf(name)) && (
+          <li>
+            <i class="box warn" />
+            program off or paused
+          </li>
+        )}
         {network.faults.some(({ kind }) => kind === 'lie') && (
           <li>
             <i class="disc lying" />

@@ -1,4 +1,5 @@
 import {
+  PROGRAM_KEY,
   ROUTE_PREFIX,
   RUN_KEY,
   type FaultView,
@@ -82,6 +83,11 @@ export class NetworkState {
 
   runStateOf(node: string): string {
     return this.get(node, RUN_KEY) ?? 'running';
+  }
+
+  /** `off` or `paused`, if the node runs and a fault keeps its program from running. */
+  programFaultOf(node: string): string | undefined {
+    return this.get(node, PROGRAM_KEY);
   }
 
   route(node: string, net: string): Route | undefined {

@@ -37,6 +37,11 @@ export function overlayOf(network: NetworkState, toward: string | undefined): Ov
   let running = 0;
   for (const { name, protocol } of network.nodes.values()) {
     const runState = network.runStateOf(name);
+    const programFault = network.programFaultOf(name);
+    if (programFault !== undefined) {
+      mark(nodeId(name), 'program-down');
+      badges.set(nodeId(name), programFault);
+    }
     if (runState !== 'running') {
       mark(nodeId(name), runState);
       badges.set(nodeId(name), runState);

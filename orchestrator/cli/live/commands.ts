@@ -103,7 +103,7 @@ function addFaultCommands(program: Command, finish: Finish): void {
     .argument('<kind>', [...FAULT_NAMES, ...RESTORE_STEPS].join(', '))
     .argument(
       '[nodes...]',
-      'the nodes to kill, stop, pause, resume, start or restart; or the groups of a partition',
+      'the nodes to kill, stop, pause, resume, start or restart, where HOST.program means only its program; or the groups of a partition',
     );
   // These values stay text here. The schema of the fault's kind reads them later.
   const keyFlags = faultFlags();
