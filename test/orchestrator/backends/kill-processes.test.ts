@@ -7,7 +7,7 @@ const [OURS, THEIRS] = ['M=ours', 'M=theirs'];
 const HELPER = 99;
 
 /** Runs the script as a container gets it, on a /proc with these processes. `onSignal` may change them. */
-function kill(given, request = {}, onSignal = (_pid, _all) => {}) {
+function kill(given, request = {}, onSignal?) {
   const all = { 1: { parent: 0, output: 'pipe:[1]' }, [HELPER]: { parent: 0 }, ...given };
   const signals = [];
   const read = (path) => {
@@ -22,7 +22,7 @@ function kill(given, request = {}, onSignal = (_pid, _all) => {}) {
   const [, , script, json] = killCommand({ marks: [OURS], roots: [], waitMs: 0, variable: 'M', ...request });
   const signal = (pid, name) => {
     signals.push(`${name} ${pid}`);
-    onSignal(pid, all);
+    onSignal?.(pid, all);
   };
   let roots;
   runInNewContext(script, {

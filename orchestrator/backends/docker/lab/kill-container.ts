@@ -37,7 +37,7 @@ export async function killInContainer(
   targets: Pick<KillRequest, 'marks' | 'roots'>,
 ): Promise<TimedRoot[]> {
   const engine = containers.engine.engineOf(container);
-  const inspect = (name: string) =>
+  const inspect = (name: string): Promise<Docker.ContainerInspectInfo | undefined> =>
     engine.call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect()).catch(ignoreStatus(404));
   const [before, own] = await Promise.all([
     inspect(container),
@@ -48,7 +48,7 @@ export async function killInContainer(
     const waitMs = before.State.Paused ? 0 : VANISH_WAIT_MS;
     const request = { ...targets, waitMs, variable: MARK_VARIABLE };
     // The node's image is certain to be on this engine, even if the tag has been removed since.
-    const runWith = (joining: Docker.HostConfig) =>
+    const runWith = (joining: Docker.HostConfig): Promise<TimedRoot[]> =>
       run(engine, own?.Image ?? IMAGE, container, joining, request);
     return await runWith({ PidMode: `container:${container}` }).catch((error: unknown) => {
       if (!(error instanceof DockerError && error.message.includes(PODMAN_CANNOT_JOIN))) throw error;

@@ -27,6 +27,14 @@ export interface Root extends ProcessId {
   readonly mark?: string;
 }
 
+interface Process extends ProcessId {
+  readonly parent: number;
+  readonly session: number;
+  readonly environment: readonly string[];
+  /** Those of its standard output and standard error that are pipes. */
+  readonly pipes: readonly string[];
+}
+
 export interface System {
   readonly fs: Pick<typeof FileSystem, 'readdirSync' | 'readFileSync' | 'readlinkSync'>;
   readonly process: Pick<NodeJS.Process, 'pid' | 'kill'>;
@@ -63,7 +71,7 @@ export function killProcesses(request: KillRequest, { fs, process }: System): Ro
     }
   };
   /** The living processes, oldest first. proc(5) describes the fields. */
-  const list = () =>
+  const list = (): Process[] =>
     fs
       .readdirSync('/proc')
       .map(Number)
