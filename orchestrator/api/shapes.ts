@@ -706,13 +706,177 @@ interface StepKeys {
      */
     exit?: string | number;
     /**
-     * Text, or a list of texts, that the output has to contain.
+     * Text that standard output and standard error together have to contain, a matcher, or a list of them.
      */
-    output?: (string | number) | (string | number)[];
+    output?:
+      | (string | number)
+      | (
+          | (string | number)
+          | {
+              /**
+               * The output is this text. White space around either is ignored.
+               */
+              equals?: string | number;
+              /**
+               * The output contains this text, or each of these.
+               */
+              contains?: (string | number) | (string | number)[];
+              /**
+               * The output does not contain this text, or any of these.
+               */
+              lacks?: (string | number) | (string | number)[];
+              /**
+               * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+               */
+              matches?: (string | number) | (string | number)[];
+              /**
+               * The trimmed output is one number, which meets this bound.
+               */
+              is?: string | number;
+            }
+        )[]
+      | {
+          /**
+           * The output is this text. White space around either is ignored.
+           */
+          equals?: string | number;
+          /**
+           * The output contains this text, or each of these.
+           */
+          contains?: (string | number) | (string | number)[];
+          /**
+           * The output does not contain this text, or any of these.
+           */
+          lacks?: (string | number) | (string | number)[];
+          /**
+           * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+           */
+          matches?: (string | number) | (string | number)[];
+          /**
+           * The trimmed output is one number, which meets this bound.
+           */
+          is?: string | number;
+        };
     /**
-     * The step fails if the command has not ended after this long. The default is 60s.
+     * Like "output", for standard output alone.
+     */
+    stdout?:
+      | (string | number)
+      | (
+          | (string | number)
+          | {
+              /**
+               * The output is this text. White space around either is ignored.
+               */
+              equals?: string | number;
+              /**
+               * The output contains this text, or each of these.
+               */
+              contains?: (string | number) | (string | number)[];
+              /**
+               * The output does not contain this text, or any of these.
+               */
+              lacks?: (string | number) | (string | number)[];
+              /**
+               * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+               */
+              matches?: (string | number) | (string | number)[];
+              /**
+               * The trimmed output is one number, which meets this bound.
+               */
+              is?: string | number;
+            }
+        )[]
+      | {
+          /**
+           * The output is this text. White space around either is ignored.
+           */
+          equals?: string | number;
+          /**
+           * The output contains this text, or each of these.
+           */
+          contains?: (string | number) | (string | number)[];
+          /**
+           * The output does not contain this text, or any of these.
+           */
+          lacks?: (string | number) | (string | number)[];
+          /**
+           * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+           */
+          matches?: (string | number) | (string | number)[];
+          /**
+           * The trimmed output is one number, which meets this bound.
+           */
+          is?: string | number;
+        };
+    /**
+     * Like "output", for standard error alone.
+     */
+    stderr?:
+      | (string | number)
+      | (
+          | (string | number)
+          | {
+              /**
+               * The output is this text. White space around either is ignored.
+               */
+              equals?: string | number;
+              /**
+               * The output contains this text, or each of these.
+               */
+              contains?: (string | number) | (string | number)[];
+              /**
+               * The output does not contain this text, or any of these.
+               */
+              lacks?: (string | number) | (string | number)[];
+              /**
+               * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+               */
+              matches?: (string | number) | (string | number)[];
+              /**
+               * The trimmed output is one number, which meets this bound.
+               */
+              is?: string | number;
+            }
+        )[]
+      | {
+          /**
+           * The output is this text. White space around either is ignored.
+           */
+          equals?: string | number;
+          /**
+           * The output contains this text, or each of these.
+           */
+          contains?: (string | number) | (string | number)[];
+          /**
+           * The output does not contain this text, or any of these.
+           */
+          lacks?: (string | number) | (string | number)[];
+          /**
+           * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+           */
+          matches?: (string | number) | (string | number)[];
+          /**
+           * The trimmed output is one number, which meets this bound.
+           */
+          is?: string | number;
+        };
+    /**
+     * Keeps the trimmed standard output as $NAME for later steps.
+     */
+    capture?: string | number;
+    /**
+     * A bound on the time from the command's start to its end.
+     */
+    took?: string;
+    /**
+     * The command is killed, and the step fails, if it has not ended after this long. The default is 60s.
      */
     timeout?: string;
+    /**
+     * The command must not end before its timeout.
+     */
+    hangs?: boolean;
     /**
      * Later steps run without waiting for the command. The expectation "finished" judges it.
      */
@@ -1142,11 +1306,11 @@ interface StepKeys {
    */
   for?: string;
   /**
-   * The expectation has to be true at some moment of this time. The default is 40 echo intervals.
+   * The expectation has to be true at some moment of this time. The default is 40 echo intervals. An "exec" is repeated until it passes.
    */
   within?: string;
   /**
-   * The expectation has to be true throughout this time.
+   * The expectation has to be true throughout this time. An "exec" is repeated, and has to pass each time.
    */
   holds?: string;
   /**

@@ -1,5 +1,6 @@
 /** Of each stream of a command, only the first so many bytes are kept. */
 export const MAX_OUTPUT_BYTES = 1 << 20;
+export const DEFAULT_EXEC_TIMEOUT_MS = 60_000;
 
 /** `output` is standard output and standard error together, in the order of their arrival. */
 export type OutputStream = 'output' | 'stdout' | 'stderr';
@@ -9,6 +10,12 @@ export interface ExecOutcome {
   readonly exit: number | null;
   /** Why the command could not start, if it could not. `exit` then comes from the runtime, not from the command. */
   readonly notStarted?: string;
+}
+
+/** The time from a command's start to its end, without the time that the backend needs to start it. */
+export interface RunTime {
+  readonly leastMs: number;
+  readonly mostMs: number;
 }
 
 export interface Execution {
@@ -22,14 +29,14 @@ export interface Execution {
   output(stream?: OutputStream): string;
   /** Whether the command has printed more to that stream than `output` returns. */
   isCut(stream?: OutputStream): boolean;
+  /** While the command runs, `leastMs` grows each time that the lab sees it still running. */
+  runTime(): RunTime;
   /**
    * Kills the command and every process that it has started, and resolves when they are gone. The `exit` of its outcome
    * is then null. If the command is paused, this resolves at once, and the command is killed when it is resumed. If the
    * command has ended by itself, nothing is killed, so a daemon that it has left keeps running.
    */
   end(): Promise<void>;
-  /** Stops following the command. The command itself may go on running. */
-  abandon(): void;
 }
 
 export interface ExecutionOptions {

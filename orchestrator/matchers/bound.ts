@@ -61,15 +61,18 @@ export function readBound(text: string, read: (text: string) => Amount): Bound {
   return { text, limits: [[comparison, read(text.slice(sign.length).trim())]] };
 }
 
-export function bound(
-  read: (text: string) => Amount,
-  amount: Pick<TextForm, 'pattern' | 'isOnlyString'>,
-  examples: readonly string[],
-): ZodType<Bound> {
+type AmountForm = Pick<TextForm, 'pattern' | 'isOnlyString'>;
+
+export function boundForm(amount: AmountForm, examples: readonly string[]): TextForm {
   const pattern = String.raw`(?:[<>!=]=|[<>=]|${amount.pattern}\s*\.\.)?\s*${amount.pattern}`;
-  const form: TextForm = { ...amount, kind: 'text', expected: 'a bound', pattern, examples };
-  return scalar('a bound', (text) => readBound(text, read), form);
+  return { ...amount, kind: 'text', expected: 'a bound', pattern, examples };
 }
+
+export const bound = (
+  read: (text: string) => Amount,
+  amount: AmountForm,
+  examples: readonly string[],
+): ZodType<Bound> => scalar('a bound', (text) => readBound(text, read), boundForm(amount, examples));
 
 export function readCount(text: string): bigint {
   if (/^\d{1,20}$/.test(text)) return BigInt(text);

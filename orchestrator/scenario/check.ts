@@ -11,9 +11,9 @@ import { stepKindOf, type Action } from './steps';
 /** The error message for when a timing key is written beside a step that does not accept it. */
 const TIMING_KEY_HINTS = new Map<TimingKey, string>([
   ['for', `goes with a fault: ${FAULT_NAMES.join(', ')}`],
-  ['within', 'goes with "expect"'],
-  ['holds', 'goes with "expect"'],
-  ['stays', 'goes with "expect"'],
+  ['within', 'goes with "expect" or "exec"'],
+  ['holds', 'goes with "expect" or "exec"'],
+  ['stays', 'goes with "expect" or "exec"'],
 ]);
 
 /** Checks steps in their order, each against the topology and against the steps before it. */

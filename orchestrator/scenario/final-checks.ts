@@ -1,6 +1,7 @@
 // What is checked at the end of a scenario, after its steps: the background commands, and the hosts' programs.
 import { roundMs } from '../input/quantity';
 import { lastLinesOf } from '../lab/last-lines';
+import { SlowMachine } from './common/delays';
 import { describeExpectedResult } from './common/job';
 import type { Session } from './common/session';
 import { toStepVerdict, type StepResult } from './common/verdict';
@@ -21,6 +22,7 @@ export async function judgeBackground(session: Session): Promise<StepResult[]> {
   for (const { job, line, text } of session.backgroundJobs) {
     const verdict = job.isJudged ? undefined : await job.judgeIfEndedByItself();
     if (verdict === undefined) continue;
+    if (verdict.doubt !== undefined) throw new SlowMachine(verdict.doubt);
     const result = {
       line,
       text: `${text} in the background`,

@@ -24,9 +24,13 @@ export const STEP = fields({
   within: duration()
     .optional()
     .describe(
-      'The expectation has to be true at some moment of this time. The default is 40 echo intervals.',
+      'The expectation has to be true at some moment of this time. The default is 40 echo intervals. An "exec" is repeated until it passes.',
     ),
-  holds: duration().optional().describe('The expectation has to be true throughout this time.'),
+  holds: duration()
+    .optional()
+    .describe(
+      'The expectation has to be true throughout this time. An "exec" is repeated, and has to pass each time.',
+    ),
   stays: duration()
     .optional()
     .describe(

@@ -1,10 +1,11 @@
+import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Samples } from '../../../node/management/sample';
 import { checkRequirements, type BackendName } from '../../backends';
 import { InputError } from '../../base/errors';
 import type { SourceLocation } from '../../input/source-location';
 import type { OpenLab } from '../../lab/backend';
-import type { Logs } from '../../lab/lab';
+import { canExec, type Logs } from '../../lab/lab';
 import { LATENCY_MS } from '../../scenario/common/delays';
 import { Session } from '../../scenario/common/session';
 import { describeWarning, type StepResult } from '../../scenario/common/verdict';
@@ -15,6 +16,7 @@ import type { Topology } from '../../topology/common/topology';
 import { LabPorts } from '../forward/forward';
 import type { ForwardedPort } from '../forward/forwarded-port';
 import type { FailureLogs } from './failure-logs';
+import { awaitCommand, type CommandRequest, type CommandResult } from './run-command';
 import { StepReader } from './step-reader';
 
 export interface LabSettings {
@@ -103,6 +105,28 @@ export class InteractiveLab {
   forward(location: SourceLocation): Promise<ForwardedPort> {
     const request = this.ports.read(location);
     return this.call(() => this.ports.open(request));
+  }
+
+  /** Only the start of the command is queued, so that the program can inject faults while the command runs. */
+  async exec({ node, command, timeout }: CommandRequest): Promise<CommandResult> {
+    const { session, settings } = this;
+    const { lab } = session;
+    checkRequirements(settings.backend, [{ capability: 'realPrograms', subject: '"exec"' }]);
+    assert(canExec(lab));
+    const started = await this.call(async () => {
+      await session.faultController.waitUntil(lab.now());
+      // As after a step, a `within` that follows no longer counts from the last fault.
+      session.faultMs = undefined;
+      const refusal = session.whyCannotExec(node);
+      if (refusal) return refusal.seen;
+      const execution = lab.exec(node, command);
+      // The outcome is not awaited if the lab is disposed of first.
+      execution.outcome.catch(() => {});
+      await execution.started;
+      return execution;
+    });
+    if (typeof started === 'string') return { problem: started, stdout: '', stderr: '' };
+    return await awaitCommand(started, timeout, settings.controller.signal);
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {

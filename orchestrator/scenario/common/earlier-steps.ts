@@ -1,5 +1,6 @@
 import { noSuch, quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
+import { CaptureOrder } from '../captures/capture-order';
 
 /** Every step has this role. */
 export const ANY_STEP = 'step';
@@ -20,6 +21,7 @@ interface NamedStep {
  * may refer to it: `heal` needs the name of a fault, and `flow` needs the name of a send. Messages show a role as it is.
  */
 export class EarlierSteps {
+  readonly captures = new CaptureOrder();
   private readonly named = new Map<string, NamedStep>();
   private readonly counts = new Map<string, number>();
 

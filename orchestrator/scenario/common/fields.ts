@@ -58,6 +58,13 @@ export function refuseKey(map: SourceLocation, key: string, reason: string): voi
   if (map.has(key)) map.at(key).key.report(`"${key}" ${reason}`);
 }
 
+/** Reports the combinations of `within`, `holds` and `stays` that no step accepts. */
+export function checkTimingKeys(stepLocation: SourceLocation): void {
+  if (stepLocation.has('holds')) refuseKey(stepLocation, 'stays', 'goes with "within", and not with "holds"');
+  if (stepLocation.has('within'))
+    refuseKey(stepLocation, 'holds', 'cannot go with "within": write two steps');
+}
+
 type Kinds = Readonly<Record<string, { readonly schema: ZodType<object>; readonly help: string }>>;
 
 /** One optional field for each of the kinds. */

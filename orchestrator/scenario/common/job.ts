@@ -1,41 +1,61 @@
-// Runs a real command on a node, and compares its exit code and output with what the `exec` step expects.
+// Runs a real command on a node, and compares its exit code, output and time with what the `exec` step expects.
 import { InputError } from '../../base/errors';
 import { quote } from '../../base/wording';
-import { formatDuration } from '../../input/quantity';
+import { formatDuration, roundMs } from '../../input/quantity';
 import type { ExecOutcome, Execution } from '../../lab/execution';
+import type { FaultController } from '../../lab/fault-controller';
 import { canExec, type Lab } from '../../lab/lab';
-import { meets, type Bound } from '../../matchers/bound';
+import type { Bound } from '../../matchers/bound';
+import { describeMatchers, judgeOutput, judgeResult, type ExpectedResult } from '../../matchers/result';
+import { whyNotCapturable, type Captures, type Invocation } from '../captures/captures';
+import type { Delay, Delays } from './delays';
+import { describeDoubt, isSurelyInTime, lagWithin, meetsRunTime } from './run-time';
 import type { Verdict } from './verdict';
 
-const REPORTED_CHARACTERS = 4096;
-const SHOWN_CHARACTERS = 80;
 /** The message and the exit code of dash, bash and BusyBox for a command that does not exist. */
-const NOT_FOUND = /^\S*sh: .*: (?:command )?not found$/m;
+const NOT_FOUND = /^\S*sh: .{0,4096}: (?:command )?not found$/m;
 const NOT_FOUND_EXIT = 127;
 /** The exit code of a process that was ended by a signal is this plus the signal's number. */
 const SIGNAL_EXIT_BASE = 128;
+/** With a real clock, how often a wait looks at the command. That costs nothing, since it asks no node. */
+const POLL_MS = 10;
 
 /** A command, and the result that is expected of it. */
-export interface JobSpec {
+export interface JobSpec extends ExpectedResult, Partial<Invocation> {
   readonly node: string;
   readonly command: readonly string[];
-  readonly exit: Bound;
-  /** The output has to contain each of these texts. */
-  readonly output: readonly string[];
   /** In milliseconds. */
   readonly timeout: number;
+  readonly took?: Bound;
+  /** The command must not end before its timeout. `exit` is then ignored. */
+  readonly hangs: boolean;
+  /** The name under which its standard output is kept. */
+  readonly capture?: string;
+  /** Why a pass would prove less than it seems to. */
+  readonly warning?: string;
+}
+
+export interface JobVerdict extends Verdict {
+  /** Set on a failure that may be none, because the command's time is not known exactly enough. It says why. */
+  readonly doubt?: string;
 }
 
 /** The part of a Session that a job uses. */
 interface JobSession {
   readonly lab: Lab;
-  pollUntil<T>(endMs: number, poll: (isLast: boolean) => Promise<T | undefined>): Promise<T>;
+  readonly faultController: FaultController;
+  readonly captures: Captures;
+  readonly delays: Delays;
+  readonly isRealTime: boolean;
+  readonly samplingMs: number;
+  sampleAllOnTime(): Promise<unknown>;
 }
 
-export function describeExpectedResult({ exit, output }: JobSpec, withinMs?: number): string {
+export function describeExpectedResult(spec: JobSpec, withinMs?: number): string {
   return [
-    `exit ${exit.text}`,
-    ...output.map((text) => `${quote(text)} in its output`),
+    spec.hangs ? `not ended after ${formatDuration(spec.timeout)}` : `exit ${spec.exit}`,
+    ...describeMatchers(spec),
+    ...(spec.took ? [`took ${spec.took.text}`] : []),
     ...(withinMs ? [`within ${formatDuration(withinMs)}`] : []),
   ].join(', ');
 }
@@ -50,6 +70,8 @@ export class Job {
   private endedMs = Infinity;
   /** How the node was halted, if that happened before the end of the command was noticed. */
   private halted: 'kill' | 'stop' | undefined;
+  /** When a fault first killed, stopped or paused the command's node or program. */
+  private disturbedMs = Infinity;
 
   private constructor(
     readonly spec: JobSpec,
@@ -67,7 +89,7 @@ export class Job {
     const { lab } = session;
     if (!canExec(lab))
       throw new InputError('"exec" needs docker, or another backend that can run real programs');
-    const job = new Job(spec, lab.exec(spec.node, spec.command), session);
+    const job = new Job(spec, lab.exec(spec.node, spec.command, { environment: spec.environment }), session);
     await job.execution.started;
     job.startedMs = lab.now();
     return job;
@@ -82,35 +104,59 @@ export class Job {
     return this.endedMs < Infinity;
   }
 
+  get timeoutAtMs(): number {
+    return this.startedMs + this.spec.timeout;
+  }
+
   onHalt(how: 'kill' | 'stop'): void {
     if (!this.hasEnded) this.halted ??= how;
   }
 
-  abandon(): void {
-    this.execution.abandon();
+  onDisturbed(): void {
+    if (!this.hasEnded) this.disturbedMs = Math.min(this.disturbedMs, this.session.lab.now());
+  }
+
+  /** Kills the command if it still runs. Timed faults heal and flap during the wait. */
+  async end(): Promise<void> {
+    if (this.hasEnded) return;
+    let isGone = false;
+    const ending = this.execution.end().finally(() => (isGone = true));
+    ending.catch(() => {});
+    if (this.session.isRealTime) await this.waitUntil(() => isGone);
+    await ending;
+  }
+
+  /** Keeps the standard output, if the step asks for that. Call it when the step has passed. */
+  capture(): void {
+    if (this.spec.capture !== undefined) this.session.captures.set(this.spec.capture, this.capturedText);
   }
 
   /**
    * Waits until the command ends, its `timeout` expires or `deadlineMs` comes. `slackMs` extends both limits. Timed faults
    * heal and flap during the wait.
    */
-  async judge(deadlineMs: number, slackMs: number): Promise<Verdict> {
-    const timeoutAtMs = this.startedMs + this.spec.timeout;
-    const endMs = Math.min(deadlineMs, timeoutAtMs) + slackMs;
-    await this.session.pollUntil(endMs, (isLast) => Promise.resolve(this.hasEnded || isLast || undefined));
+  async judge(deadlineMs: number, slackMs: number): Promise<JobVerdict> {
+    const { timeoutAtMs } = this;
     this.isJudged = true;
-    if (this.endedMs <= endMs) return this.verdictOn(await this.execution.outcome);
+    if (this.spec.hangs) return this.judgeHang(deadlineMs + slackMs);
+    const endMs = Math.min(deadlineMs, timeoutAtMs) + slackMs;
+    await this.waitUntil(() => this.hasEnded, endMs);
+    if (this.endedMs <= endMs) {
+      const outcome = await this.execution.outcome;
+      const wasKilled = outcome.exit === null && outcome.notStarted === undefined;
+      if (!wasKilled) return this.verdictOnEnded(outcome);
+    }
     const late =
       timeoutAtMs <= deadlineMs
         ? `not ended after ${formatDuration(this.spec.timeout)}`
         : this.hasEnded
           ? `it ended ${formatDuration(this.endedMs - deadlineMs)} too late`
           : 'it is still running';
-    return this.verdictOn({ exit: null }, late);
+    return judgeResult(this.spec, { exit: null }, this.execution, late);
   }
 
   /** Returns undefined if the command is still running, or if a fault ended it. */
-  async judgeIfEndedByItself(): Promise<Verdict | undefined> {
+  async judgeIfEndedByItself(): Promise<JobVerdict | undefined> {
     const { halted } = this;
     if (!this.hasEnded || halted === 'stop') return undefined;
     const outcome = await this.execution.outcome.catch((error: unknown) => {
@@ -119,26 +165,98 @@ export class Job {
     // A command may end just before its node is killed, and be noticed only afterwards. Its exit code shows which came first.
     if (!outcome || (halted && (outcome.exit === null || outcome.exit > SIGNAL_EXIT_BASE))) return undefined;
     this.isJudged = true;
-    return this.verdictOn(outcome);
+    return this.spec.hangs ? this.judgeHang(Infinity) : this.verdictOnEnded(outcome);
   }
 
-  private verdictOn({ exit, notStarted }: ExecOutcome, ending = `exit ${exit}`): Verdict {
-    const output = this.execution.output();
-    const observed = { exit, output: output.slice(-REPORTED_CHARACTERS) };
-    if (notStarted !== undefined) {
-      const seen = `it could not start: ${notStarted.replace(/\s+/g, ' ')}`;
-      return { passed: false, seen, observed: { ...observed, started: false } };
+  private get capturedText(): string {
+    return this.execution.output('stdout').trim();
+  }
+
+  private async waitUntil(isDone: () => boolean, endMs = Infinity): Promise<void> {
+    const { lab, faultController, isRealTime, samplingMs } = this.session;
+    while (!isDone() && lab.now() < endMs)
+      await faultController.waitUntil(Math.min(lab.now() + (isRealTime ? POLL_MS : samplingMs), endMs));
+  }
+
+  private async verdictOnEnded(outcome: ExecOutcome): Promise<JobVerdict> {
+    const { spec, execution } = this;
+    const result = judgeResult(spec, outcome, execution);
+    if (outcome.notStarted !== undefined) return result;
+    const verdict = await this.withTime({ ...result, warning: this.warning(outcome.exit) });
+    if (!verdict.passed || spec.capture === undefined) return verdict;
+    const problem = whyNotCapturable(execution);
+    if (problem !== undefined) return { ...verdict, passed: false, seen: `exit ${outcome.exit}, ${problem}` };
+    return { ...verdict, observed: { ...verdict.observed, captured: this.capturedText } };
+  }
+
+  /** Adds the command's time to the verdict, if `took` bounds it. */
+  private async withTime(verdict: Verdict): Promise<JobVerdict> {
+    const { took } = this.spec;
+    if (took === undefined) return verdict;
+    const time = this.execution.runTime();
+    const timed = {
+      ...verdict,
+      seen: `${verdict.seen}, took ${formatDuration(time.mostMs)}`,
+      observed: { ...verdict.observed, commandMs: roundMs(time.mostMs) },
+    };
+    if (!verdict.passed || isSurelyInTime(took, time)) return timed;
+    const delays = await this.delaysUntil(this.endedMs);
+    const isMet = meetsRunTime(took, time, lagWithin(delays, this.launchedMs, this.endedMs));
+    return {
+      ...timed,
+      passed: isMet === true,
+      doubt: isMet === undefined ? describeDoubt(time, delays) : undefined,
+    };
+  }
+
+  /** The end of a command is noticed late. So it hangs only when the lab has seen it running after its timeout. */
+  private async judgeHang(deadlineMs: number): Promise<JobVerdict> {
+    const { spec, execution, timeoutAtMs } = this;
+    const failure = (outcome: ExecOutcome, ending: string): Verdict => ({
+      ...judgeResult(spec, outcome, execution, ending),
+      passed: false,
+    });
+    await this.waitUntil(() => this.hasEnded, Math.min(deadlineMs, timeoutAtMs));
+    if (deadlineMs < Math.min(timeoutAtMs, this.endedMs))
+      return failure({ exit: null }, 'the deadline came before its timeout');
+    if (this.disturbedMs < timeoutAtMs)
+      return failure({ exit: null }, 'a fault killed, stopped or paused it before its timeout');
+
+    // A command that waits for a stalled gateway is not hanging, so it has to go on for that much longer.
+    const delays = await this.delaysUntil(timeoutAtMs);
+    const neededMs = spec.timeout + lagWithin(delays, this.launchedMs, timeoutAtMs);
+    const hasHung = (): boolean => execution.runTime().leastMs >= neededMs;
+    await this.waitUntil(() => this.hasEnded || hasHung());
+    const outcome = this.hasEnded ? await execution.outcome : { exit: null };
+    const time = execution.runTime();
+    if (outcome.notStarted !== undefined || !hasHung()) {
+      const verdict = failure(
+        outcome,
+        `it ended after ${formatDuration(time.mostMs)} with exit ${outcome.exit}`,
+      );
+      const isSure = outcome.notStarted !== undefined || time.mostMs < spec.timeout;
+      return isSure ? verdict : { ...verdict, doubt: describeDoubt(time, delays) };
     }
-    const missing = this.spec.output.find((text) => !output.includes(text));
-    const last = output.trimEnd().split('\n').at(-1)?.slice(-SHOWN_CHARACTERS) ?? '';
-    const seen = [
-      ending,
-      ...(missing === undefined ? [] : [`no ${quote(missing)}`]),
-      last === '' ? 'no output' : `last line ${quote(last)}`,
-    ];
-    const passed = exit !== null && meets(exit, this.spec.exit) && missing === undefined;
-    const notFound = NOT_FOUND.exec(output)?.[0] ?? (exit === NOT_FOUND_EXIT ? `exit ${exit}` : undefined);
-    const warning = notFound && `it passed, but a command was not found: ${quote(notFound)}`;
-    return { passed, seen: seen.join(', '), observed, warning };
+    const { passed, seen, observed } = judgeOutput(spec, execution);
+    return {
+      passed,
+      seen: `not ended after ${formatDuration(spec.timeout)}, ${seen}`,
+      observed: { exit: outcome.exit, ...observed },
+      warning: this.warning(null),
+    };
+  }
+
+  /** The machine's delays from the launch until then. */
+  private async delaysUntil(untilMs: number): Promise<Delay[]> {
+    if (!this.session.isRealTime) return [];
+    // A node's stall is known only once the node has been sampled.
+    await this.session.sampleAllOnTime();
+    return this.session.delays.since(this.launchedMs).filter(({ ms, endMs }) => endMs - ms < untilMs);
+  }
+
+  private warning(exit: number | null): string | undefined {
+    const notFound =
+      NOT_FOUND.exec(this.execution.output())?.[0] ?? (exit === NOT_FOUND_EXIT ? `exit ${exit}` : undefined);
+    return notFound ? `it passed, but a command was not found: ${quote(notFound)}` : this.spec.warning;
   }
 }

@@ -16,6 +16,7 @@ import {
   queuingMs,
   samplingMs,
 } from '../../topology/timing';
+import { Captures } from '../captures/captures';
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
 import { FlowFaultHistory, type Flow, type FlowSpec } from './flow';
 import type { Job } from './job';
@@ -39,6 +40,7 @@ export class Session {
   readonly namedJobs = new Map<string, Job>();
   /** The samples of all nodes at the start of a named step, by that name. `since` counts from them. */
   readonly baselines = new Map<string, Samples>();
+  readonly captures = new Captures();
   readonly delays: Delays;
   /** The time between two samples of a condition. */
   readonly samplingMs: number;
@@ -73,7 +75,10 @@ export class Session {
         faultHistory.onFaultsChanged(before, isInjection);
     };
     this.faultController.onHalt = (nodes, how) => {
-      for (const { job } of this.backgroundJobs) if (nodes.includes(job.spec.node)) job.onHalt(how);
+      for (const { job } of this.backgroundJobs) {
+        if (nodes.includes(job.spec.node)) job.onHalt(how);
+        if (this.whyCannotExec(job.spec.node)) job.onDisturbed();
+      }
     };
     this.samplingMs = Math.min(samplingMs(topology), lab.maxSampleIntervalMs ?? Infinity);
     this.crossingMs = crossingMs(topology);

@@ -1,6 +1,6 @@
 // The `expect` step. It passes everything on to the kind of expectation that it contains.
 import { fields } from '../../input/schema';
-import { fieldsOfKinds, onlyKind, refuseKey } from '../common/fields';
+import { checkTimingKeys, fieldsOfKinds, onlyKind, refuseKey } from '../common/fields';
 import type { StepKind } from '../common/kinds';
 import { expectationKindOf, EXPECTATIONS, type Expectation } from '../expectations';
 import { judgeCondition } from '../judging/judge-condition';
@@ -23,12 +23,8 @@ export const expect: StepKind<{ expectation: Expectation }> = {
     const { location, stepLocation } = context;
     const kind = expectationKindOf(expectation);
     const judgedOnce = 'judgeOnce' in kind && `cannot go with "${expectation.kind}", which is judged once`;
-    if (judgedOnce) refuseKey(stepLocation, 'stays', judgedOnce);
-    else if (stepLocation.has('holds'))
-      refuseKey(stepLocation, 'stays', 'goes with "within", and not with "holds"');
-    if (stepLocation.has('within'))
-      refuseKey(stepLocation, 'holds', 'cannot go with "within": write two steps');
-    else if (judgedOnce) refuseKey(stepLocation, 'holds', judgedOnce);
+    if (judgedOnce) for (const key of ['holds', 'stays']) refuseKey(stepLocation, key, judgedOnce);
+    else checkTimingKeys(stepLocation);
     kind.check?.(expectation, { ...context, location: location.at(expectation.kind) });
   },
   describe({ expectation }) {

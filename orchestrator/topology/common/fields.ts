@@ -14,7 +14,7 @@ export type Keys = Readonly<Record<string, z.ZodType>>;
 export type EntryOf<K extends Keys> = z.output<z.ZodObject<K>>;
 
 const MAX_QUEUE = 10_000;
-const MAX_WORD_BYTES = 100_000;
+export const MAX_WORD_BYTES = 100_000;
 
 function checkClass(address: Address, text: string): Address {
   if (netBytes(address) === 0) throw new BadText(`${text} is not of class A, B or C`);

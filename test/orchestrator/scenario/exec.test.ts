@@ -1,37 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SimLab } from '../../../orchestrator/backends/sim/lab';
-import { runSteps } from '../../../orchestrator/scenario/runner';
 import { catenet } from '../../support/cli';
+import { judged } from '../../support/fake-commands';
 import { ROOT, scenarioText, scratch } from '../../support/files';
 import { scenarioOf, topologyOf } from '../../support/sim';
 
 const file = scratch();
-
-/**
- * Runs steps with fake commands. Each command gets the next of `outcomes`, and ends after that outcome's
- * `ms`. A command without an outcome never ends. The container suite runs real commands.
- */
-async function judged(steps, ...outcomes) {
-  const scenario = scenarioOf(scenarioText(steps));
-  const lab = new SimLab(scenario.topology, 1);
-  lab.capabilities = { ...lab.capabilities, realPrograms: true };
-  const commands = [];
-  lab.exec = (node, command) => {
-    commands.push([node, ...command]);
-    const { ms = 0, output = '', ...given } = outcomes.shift() ?? { exit: null };
-    const outcome = new Promise((resolve) => {
-      if (given.exit === null && !given.notStarted) return;
-      if (ms > 0) lab.at(lab.now() + ms, () => resolve(given));
-      else resolve(given);
-    });
-    return { started: Promise.resolve(), ended: outcome, outcome, output: () => output, abandon() {} };
-  };
-  const [results, warnings] = [[], []];
-  const observer = { onStep: (step) => results.push(step), onWarning: (text) => warnings.push(text) };
-  const verdict = await runSteps(scenario, lab, observer);
-  return { ...results.at(-1), commands, verdict, warnings };
-}
 
 const exec = (more = '') => `exec: { node: h1, command: "echo $x", ${more} }`;
 

@@ -14,7 +14,7 @@ test.each([
     'wait: 1s, ^for: 1s',
     '"for" goes with a fault: cut, down, impair, partition, flap, cease, kill, stop, pause, lie',
   ],
-  ['kill: g1, ^within: 1s', '"within" goes with "expect"'],
+  ['kill: g1, ^within: 1s', '"within" goes with "expect" or "exec"'],
   ['kill: g1, as: ^all', '"all" cannot name a step: "heal: all" heals every fault'],
   ['expect: { trap: { node: ^h1, kind: started } }', '"h1" is a host, and a gateway is needed here'],
   [

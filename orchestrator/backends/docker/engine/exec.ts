@@ -5,8 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { WriteStream } from 'node:tty';
 import type { DockerEngine } from './engine';
 import { ignoreStatus } from './errors';
+import type { RunTimer } from './run-timer';
 
 const POLL_INTERVAL_MS = 250;
+/** The start is looked for more often, because a command's time is known only as exactly as its start. */
+const START_POLL_INTERVAL_MS = 10;
 /**
  * How long to wait for more output after the command has ended. A child of the command can keep the stream open
  * forever.
@@ -35,6 +38,8 @@ export interface ExecOptions {
    * Called when the command has ended, which may be before its last output. `pid` is 0 if Docker knows of no process.
    */
   readonly onEnded?: (pid: number) => void;
+  /** Is told what the engine says about the command. It needs `onStarted`. */
+  readonly timer?: RunTimer;
 }
 
 /** Runs a command and returns its exit code. The command has no deadline, but the engine has to keep answering. */
@@ -42,7 +47,7 @@ export async function execIn(
   mainEngine: DockerEngine,
   container: string,
   command: readonly string[],
-  { stdin, environment, terminal, signal, onStarted, onEnded, ...outputs }: ExecOptions,
+  { stdin, environment, terminal, signal, onStarted, onEnded, timer, ...outputs }: ExecOptions,
 ): Promise<number> {
   const owner = mainEngine.engineOf(container);
   // The input from a terminal never ends.
@@ -59,6 +64,7 @@ export async function execIn(
       .getContainer(container)
       .exec({ Cmd: [...command], Env: environment && [...environment], Tty, ...attached, ...size }),
   );
+  timer?.onStartRequested();
   const stream: Duplex = await engine.call(doing, () =>
     exec.start({ hijack: true, stdin: stdin !== undefined, Tty }),
   );
@@ -67,6 +73,7 @@ export async function execIn(
     () => true,
     () => true,
   );
+  void closed.then(() => signal?.aborted || timer?.onStreamClosed());
   if (Tty) stream.pipe(outputs.stdout, { end: false });
   else engine.demultiplex(stream, outputs.stdout, outputs.stderr);
   // dockerode's demultiplexer ignores back-pressure, so pause the stream while an output is full.
@@ -89,19 +96,25 @@ export async function execIn(
   resize();
   try {
     while (onStarted && !signal?.aborted) {
+      const askedMs = performance.now();
       const { Pid, ExitCode } = await engine.call(doing, () => exec.inspect());
       if (Pid > 0 || ExitCode !== null) break;
-      await sleep(POLL_INTERVAL_MS / 10);
+      timer?.onNotYetStarted(askedMs);
+      await sleep(START_POLL_INTERVAL_MS);
     }
+    timer?.onStarted();
     onStarted?.(async () => {
       const state = await engine.call(doing, () => exec.inspect()).catch(ignoreStatus(404, 409));
       return state?.Running === true;
     });
     for (let hasEnded = false; ;) {
       const isClosed = await Promise.race([closed, sleep(POLL_INTERVAL_MS, false)]);
+      const askedMs = performance.now();
       const { Running, ExitCode, Pid } = await engine.call(doing, () => exec.inspect());
+      if (Running) timer?.onStillRunning(askedMs);
       if (!Running && ExitCode !== null) {
         if (!hasEnded) {
+          timer?.onEnded();
           onEnded?.(Pid);
           // The last output travels on another connection, and may still be on its way after a long silence.
           quietSinceMs = performance.now();

@@ -4,6 +4,7 @@ import type { ExecOutcome, Execution } from '../../../lab/execution';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { execIn } from '../engine/exec';
+import { RunTimer } from '../engine/run-timer';
 
 /**
  * What Docker or Podman prints, as if it were the command's output, if the program is missing or cannot be run. The
@@ -37,6 +38,7 @@ export function execute(
   { signal, reasonIfExited, environment }: ExecuteOptions,
 ): FollowedCommand {
   const output = new CommandOutput();
+  const timer = new RunTimer();
   const abandoned = new AbortController();
   const [started, ended] = [deferred(), deferred()];
   let hadProcess = true;
@@ -48,6 +50,7 @@ export function execute(
         stdout: output.stdout,
         stderr: output.stderr,
         environment,
+        timer,
         signal: AbortSignal.any([signal, abandoned.signal]),
         onStarted(isRunning) {
           askEngine = isRunning;
@@ -71,6 +74,7 @@ export function execute(
       if (NOT_STARTED.test(error.message)) return { exit: null, notStarted: error.message };
       throw error;
     } finally {
+      timer.onEnded();
       started.resolve();
       ended.resolve();
     }
@@ -82,6 +86,7 @@ export function execute(
     outcome,
     output: (stream = 'output') => output.text(stream),
     isCut: (stream = 'output') => output.isCut(stream),
+    runTime: () => timer.runTime(),
     isRunning: () => started.promise.then(() => askEngine()),
     abandon: () => abandoned.abort(),
   };

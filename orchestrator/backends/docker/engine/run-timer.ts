@@ -1,0 +1,54 @@
+// Works out how long a command ran. The engine reports no times for it, only whether it runs at the moment of asking.
+import type { RunTime } from '../../../lab/execution';
+
+/**
+ * The engine itself learns of a start or an end a little late, and later on a busy machine. That takes about a tenth of the
+ * time that it needs to start the command, so this share of that time is allowed for it.
+ */
+const NOTICE_SHARE = 0.25;
+
+/** Each `askedMs` is the time at which a question was sent. The answer was true at some moment between then and now. */
+export class RunTimer {
+  private requestedMs = 0;
+  private notYetStartedMs = 0;
+  private startedMs: number | undefined;
+  private stillRunningMs = 0;
+  private endedMs: number | undefined;
+
+  constructor(readonly now = (): number => performance.now()) {}
+
+  onStartRequested(): void {
+    this.requestedMs = this.notYetStartedMs = this.now();
+  }
+
+  onNotYetStarted(askedMs: number): void {
+    this.notYetStartedMs = askedMs;
+  }
+
+  onStarted(): void {
+    this.startedMs = this.now();
+  }
+
+  onStillRunning(askedMs: number): void {
+    this.stillRunningMs = askedMs;
+  }
+
+  /** The engine keeps a command's stream open for as long as the command runs. */
+  onStreamClosed(): void {
+    if (this.endedMs === undefined) this.stillRunningMs = this.now();
+  }
+
+  onEnded(): void {
+    this.endedMs ??= this.now();
+  }
+
+  runTime(): RunTime {
+    const { requestedMs, startedMs, endedMs = this.now() } = this;
+    if (startedMs === undefined) return { leastMs: 0, mostMs: 0 };
+    const noticeMs = NOTICE_SHARE * (startedMs - requestedMs);
+    return {
+      leastMs: Math.max(0, this.stillRunningMs - noticeMs - startedMs),
+      mostMs: endedMs - Math.max(requestedMs, this.notYetStartedMs - noticeMs),
+    };
+  }
+}
