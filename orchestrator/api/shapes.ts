@@ -371,6 +371,199 @@ interface TopologyKeys {
         [k: string]: string | number;
       };
       /**
+       * Maps a path in that container to a local file or folder, of which the container gets its own copy.
+       */
+      files?: {
+        [k: string]: string | number;
+      };
+      /**
+       * A command, or a list of commands, to run once in that container before "command".
+       */
+      setup?: ((string | number) | (string | number)[]) | ((string | number) | (string | number)[])[];
+      /**
+       * A command that has to pass before the first step, and before a start of the program is done.
+       */
+      ready?:
+        | ((string | number) | (string | number)[])
+        | {
+            /**
+             * Runs in the program's container: a list of words, or one line for sh -c.
+             */
+            command: (string | number) | (string | number)[];
+            /**
+             * A bound on the exit code. The default is 0.
+             */
+            exit?: string | number;
+            /**
+             * Text that standard output and standard error together have to contain, a matcher, or a list of them.
+             */
+            output?:
+              | (string | number)
+              | (
+                  | (string | number)
+                  | {
+                      /**
+                       * The output is this text. White space around either is ignored.
+                       */
+                      equals?: string | number;
+                      /**
+                       * The output contains this text, or each of these.
+                       */
+                      contains?: (string | number) | (string | number)[];
+                      /**
+                       * The output does not contain this text, or any of these.
+                       */
+                      lacks?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                       */
+                      matches?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output is one number, which meets this bound.
+                       */
+                      is?: string | number;
+                    }
+                )[]
+              | {
+                  /**
+                   * The output is this text. White space around either is ignored.
+                   */
+                  equals?: string | number;
+                  /**
+                   * The output contains this text, or each of these.
+                   */
+                  contains?: (string | number) | (string | number)[];
+                  /**
+                   * The output does not contain this text, or any of these.
+                   */
+                  lacks?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                   */
+                  matches?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output is one number, which meets this bound.
+                   */
+                  is?: string | number;
+                };
+            /**
+             * Like "output", for standard output alone.
+             */
+            stdout?:
+              | (string | number)
+              | (
+                  | (string | number)
+                  | {
+                      /**
+                       * The output is this text. White space around either is ignored.
+                       */
+                      equals?: string | number;
+                      /**
+                       * The output contains this text, or each of these.
+                       */
+                      contains?: (string | number) | (string | number)[];
+                      /**
+                       * The output does not contain this text, or any of these.
+                       */
+                      lacks?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                       */
+                      matches?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output is one number, which meets this bound.
+                       */
+                      is?: string | number;
+                    }
+                )[]
+              | {
+                  /**
+                   * The output is this text. White space around either is ignored.
+                   */
+                  equals?: string | number;
+                  /**
+                   * The output contains this text, or each of these.
+                   */
+                  contains?: (string | number) | (string | number)[];
+                  /**
+                   * The output does not contain this text, or any of these.
+                   */
+                  lacks?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                   */
+                  matches?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output is one number, which meets this bound.
+                   */
+                  is?: string | number;
+                };
+            /**
+             * Like "output", for standard error alone.
+             */
+            stderr?:
+              | (string | number)
+              | (
+                  | (string | number)
+                  | {
+                      /**
+                       * The output is this text. White space around either is ignored.
+                       */
+                      equals?: string | number;
+                      /**
+                       * The output contains this text, or each of these.
+                       */
+                      contains?: (string | number) | (string | number)[];
+                      /**
+                       * The output does not contain this text, or any of these.
+                       */
+                      lacks?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                       */
+                      matches?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output is one number, which meets this bound.
+                       */
+                      is?: string | number;
+                    }
+                )[]
+              | {
+                  /**
+                   * The output is this text. White space around either is ignored.
+                   */
+                  equals?: string | number;
+                  /**
+                   * The output contains this text, or each of these.
+                   */
+                  contains?: (string | number) | (string | number)[];
+                  /**
+                   * The output does not contain this text, or any of these.
+                   */
+                  lacks?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                   */
+                  matches?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output is one number, which meets this bound.
+                   */
+                  is?: string | number;
+                };
+            /**
+             * A try that has not ended after this long is ended, and the next begins.
+             */
+            timeout?: string;
+            /**
+             * A try has to pass within this time. The default is 30s, or "timeout" if that is longer.
+             */
+            within?: string;
+          };
+      /**
+       * The hosts whose programs have to be ready before this program starts.
+       */
+      after?: (string | number) | (string | number)[];
+      /**
        * Free text that the web pages show.
        */
       label?: string | number;
@@ -617,7 +810,7 @@ interface StepKeys {
    */
   resume?: (string | number) | (string | number)[];
   /**
-   * Makes a node, or a list of nodes, run, whatever has stopped or paused them. HOST.program means only the host's program.
+   * Makes a node, or a list of nodes, run, whatever has stopped or paused them, and waits until their programs are ready. HOST.program means only the host's program.
    */
   start?: (string | number) | (string | number)[];
   /**

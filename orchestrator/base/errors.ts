@@ -6,6 +6,9 @@ export class InputError extends Error {}
 /** Docker, Redis or this machine failed, so there is no verdict on the network. */
 export class EnvironmentError extends Error {}
 
+/** What is under test has failed, outside of any step that could report it. */
+export class TestFailure extends Error {}
+
 export class Interrupted extends Error {
   constructor(readonly signal: NodeJS.Signals) {
     super(`interrupted by ${signal}`);

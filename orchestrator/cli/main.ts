@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { inspect } from 'node:util';
 
 import { PluginError } from '../../node/protocols/common/loaded-plugin';
-import { EnvironmentError, EXIT, InputError, Interrupted } from '../base/errors';
+import { EnvironmentError, EXIT, InputError, Interrupted, TestFailure } from '../base/errors';
 import { note } from './common/io';
 import { abortOnSignals } from './common/signals';
 import { watchStandardStreams } from './standard-streams';
@@ -17,7 +17,7 @@ function reportError(error: unknown): number {
     note(error.message);
     return EXIT.badInput;
   }
-  if (error instanceof PluginError) {
+  if (error instanceof PluginError || error instanceof TestFailure) {
     note(error.message);
     return EXIT.failed;
   }

@@ -19,7 +19,7 @@ const entriesOf = (value: Value | undefined): Entries =>
 export interface WrittenTopology {
   readonly value: Value;
   readonly name: string;
-  /** The folder to which the paths of its plug-ins are relative. */
+  /** The folder to which the paths of its plug-ins and `files` are relative. */
   readonly folder: string;
   /** The protocol that `--protocol` chose. */
   readonly override: ProtocolChoice | undefined;
@@ -65,7 +65,7 @@ export function scenarioText(
 
 /**
  * The topology as the value of a scenario's `topology` key, for a file in `folder`. If the folder is not known,
- * as for a download, the paths of plug-ins are absolute.
+ * as for a download, the paths of plug-ins and of `files` are absolute.
  */
 export function inlineTopology(
   { value, name, folder: from, override }: WrittenTopology,
@@ -87,7 +87,15 @@ export function inlineTopology(
       ['protocol', chosen ?? (isPluginPath(protocol) ? pathTo(resolve(from, protocol)) : protocol)],
     ]);
   };
+  const withFiles = (entry: Value): Value => {
+    const files = [...entriesOf(entriesOf(entry).get('files'))].map(([target, local]): [string, Value] => [
+      target,
+      typeof local === 'string' ? pathTo(resolve(from, local.trim())) : local,
+    ]);
+    return files.length === 0 ? entry : new Map([...entriesOf(entry), ['files', new Map(files)]]);
+  };
   const root = entriesOf(value);
+  const hosts = new Map([...entriesOf(root.get('hosts'))].map(([host, entry]) => [host, withFiles(entry)]));
   const defaults = withProtocol(root.get('defaults'), chosen);
   const gateways = new Map(
     [...entriesOf(root.get('gateways'))].map(([gateway, entry]) => [gateway, withProtocol(entry)]),
@@ -100,7 +108,13 @@ export function inlineTopology(
         ]
       : [['name', name]];
   // A Map orders a key by its first entry and takes the value from its last, so `first` appears twice.
-  return new Map([...first, ...root, ...first, ['gateways', gateways]]);
+  return new Map([
+    ...first,
+    ...root,
+    ...first,
+    ['gateways', gateways],
+    ...(hosts.size > 0 ? [['hosts', hosts] as const] : []),
+  ]);
 }
 
 const duration = (ms: number | undefined): string | undefined =>

@@ -19,6 +19,7 @@ export type Form =
   | { readonly kind: 'integer'; readonly least: number; readonly most: number }
   | { readonly kind: 'choice'; readonly values: readonly string[] }
   | { readonly kind: 'list' | 'named' | 'orNothing'; readonly item: ZodType }
+  | { readonly kind: 'map'; readonly item: ZodType; readonly keyPattern: string }
   | { readonly kind: 'fields'; readonly shape: Readonly<Record<string, ZodType>> }
   | { readonly kind: 'either'; readonly options: readonly ZodType[] };
 

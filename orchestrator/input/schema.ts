@@ -188,6 +188,14 @@ export function named<T>(item: ZodType<T>): ZodType<Map<string, T>> {
   );
 }
 
+/** A map from any text. The caller checks the keys; `keyPattern` describes them for editors. */
+export function mapOf<T>(item: ZodType<T>, keyPattern: string): ZodType<Map<string, T>> {
+  return readMap(
+    { kind: 'map', item, keyPattern },
+    (map, context) => new Map([...map].map(([key, value]) => [key, readPart(item, value, context, [key])])),
+  );
+}
+
 /** Between braces YAML reads `delay: 1,5s` as `delay: 1`, and a key `5s` that has no value. */
 function splitByComma(
   map: ReadonlyMap<string, unknown>,

@@ -11,7 +11,9 @@ import {
 } from '../topology/common/program-target';
 import type { Topology } from '../topology/common/topology';
 import type { Lab } from './lab';
+import type { NotReady } from './not-ready';
 import { ProgramChanges } from './program-changes';
+import { startUntilReady } from './readiness';
 
 /** About the time that a container needs to stop and start. Every backend waits this long, so neighbors see the same. */
 const RESTART_MS = 1500;
@@ -162,13 +164,19 @@ export class FaultController {
 
   /**
    * `start` ends whatever keeps the nodes, or their programs, from running. `resume` ends only a pause, and only that of what
-   * it names.
+   * it names. `start` and `restart` then wait until the programs are ready, and return the first that does not get ready.
+   * `signal` aborts only that wait.
    */
-  async restoreNodes(how: RestoreStep['kind'], nodes: readonly string[]): Promise<void> {
-    if (how === 'restart') return this.restart(nodes);
-    if (how === 'resume') this.state.resumeNodes(nodes);
-    else this.state.startNodes(withPrograms(nodes));
-    await this.apply(undefined, how === 'start' ? nodesOfPrograms(nodes) : []);
+  async restoreNodes(
+    how: RestoreStep['kind'],
+    nodes: readonly string[],
+    signal?: AbortSignal,
+  ): Promise<NotReady | undefined> {
+    if (how === 'restart') return this.restart(nodes, signal);
+    if (how === 'start') return this.start(nodes, signal);
+    this.state.resumeNodes(nodes);
+    await this.apply();
+    return undefined;
   }
 
   /** Records that a deposit has changed a gateway's neighbor list, because routes are judged by the effects. */
@@ -185,15 +193,38 @@ export class FaultController {
     return isProgramTarget(target) ? effects.programStateOf(nodeOfTarget(target)) : effects.stateOf(target);
   }
 
-  private async restart(nodes: readonly string[]): Promise<void> {
+  /** `onStarted` is called when the first of the targets have started. The others may have to wait for those. */
+  private start(
+    targets: readonly string[],
+    signal?: AbortSignal,
+    onStarted?: () => void,
+  ): Promise<NotReady | undefined> {
+    return startUntilReady(this.topology, this.lab, targets.map(nodeOfTarget), {
+      start: async (nodes) => {
+        const names = new Set(nodes);
+        const due = targets.filter((target) => names.has(nodeOfTarget(target)));
+        this.state.startNodes(withPrograms(due));
+        await this.apply(undefined, nodesOfPrograms(due));
+        onStarted?.();
+        onStarted = undefined;
+      },
+      waitUntil: (ms) => {
+        signal?.throwIfAborted();
+        return this.waitUntil(ms);
+      },
+    });
+  }
+
+  private async restart(nodes: readonly string[], signal?: AbortSignal): Promise<NotReady | undefined> {
     const startAtMs = this.lab.now() + RESTART_MS;
     await this.inject({ kind: 'stop', nodes: [...nodes] });
     const stoppedMs = this.injectedMs;
     await this.waitUntil(startAtMs);
     this.note(`${nodes.join(', ')} back from the restart`);
-    await this.restoreNodes('start', nodes);
-    const [text, endMs] = [`restart ${nodes.join(', ')}`, this.changedMs];
-    this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - stoppedMs, endMs, kind: 'restart' });
+    return this.start(nodes, signal, () => {
+      const [text, endMs] = [`restart ${nodes.join(', ')}`, this.changedMs];
+      this.onTimedFault?.({ text, askedMs: RESTART_MS, lastedMs: endMs - stoppedMs, endMs, kind: 'restart' });
+    });
   }
 
   /** Heals or switches every fault that is due at that time, as one change to the lab. */

@@ -3,6 +3,7 @@ import type { Sample, Samples, TrapRecord } from '../../node/management/sample';
 import type { Command, FaultsCommand } from '../../node/wire/command';
 import type { FaultSnapshot } from '../faults/active-faults';
 import type { Capabilities } from './capabilities';
+import type { NotReady } from './not-ready';
 import type { ProgramControl } from './program-control';
 import type { Executor } from './execution';
 import type { ProgramLines } from './last-lines';
@@ -49,13 +50,15 @@ export interface Lab {
   readonly capabilities: Capabilities;
   /** Only for a lab that a scenario uses without a reset. Its counters and traps then count from scenario time zero. */
   readonly past?: LabPast;
+  /** Set if a program did not get ready when the lab started. No step can then run. */
+  readonly notReady?: NotReady;
   /** With real programs: acts on the programs alone. Otherwise a program starts, pauses and ends with its node. */
   readonly programControl?: ProgramControl;
   /** With a real clock: the longest time between two samples of an expectation, however slow the protocol timers are. */
   readonly maxSampleIntervalMs?: number;
   /** With real programs: what starts the relays of forwarded ports. */
   readonly relays?: Relays;
-  /** The scenario time in milliseconds. It is zero at the moment when every node was running. */
+  /** The scenario time in milliseconds. It is zero at the moment when every node was running, and every program ready. */
   now(): number;
   /** Converts a reading of the nodes' clock to scenario time. */
   timeOf(clockMs: number): number;

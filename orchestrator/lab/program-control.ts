@@ -21,4 +21,6 @@ export interface ProgramControl {
   pause(nodes: readonly string[]): Promise<void>;
   resume(nodes: readonly string[]): Promise<void>;
   status(node: string): Promise<ProgramStatus>;
+  /** For a program with `setup`: whether all those commands have succeeded. */
+  isSetUp(node: string): Promise<boolean>;
 }

@@ -1,7 +1,7 @@
 // The texts about failures and warnings that the terminal, JUnit and HTML reports have in common.
 import { formatClock, plural, printable, printableLines } from '../base/wording';
 import { describeLastLines } from '../lab/last-lines';
-import type { StepResult } from '../scenario/common/verdict';
+import { isStartUp, type StepResult } from '../scenario/common/verdict';
 import { hasInjectorChoice, type ScenarioResult } from './result';
 
 const shellQuote = (text: string): string =>
@@ -51,7 +51,7 @@ export const describeWarning = (text: string): string =>
 export function describeFailure(result: ScenarioResult, step: StepResult): string {
   const events = (step.events ?? []).map(({ atMs, text }) => `  ${formatClock(atMs)}  ${text}`);
   return [
-    `${result.scenario.file}:${step.line}: ${step.text}`,
+    `${result.scenario.file}${isStartUp(step) ? '' : `:${step.line}`}: ${step.text}`,
     `  expected: ${step.expected}`,
     `  seen:     ${step.seen}`,
     ...(events.length > 0 ? ['  last events:', ...events] : []),

@@ -5,6 +5,7 @@ import { roundMs } from '../input/quantity';
 import { lastLinesHeading } from '../lab/last-lines';
 import type { History, Replay, ScenarioView, Series } from '../recording/model';
 import { topologyViewOf } from '../recording/views';
+import { isStartUp } from '../scenario/common/verdict';
 import type { Scenario } from '../scenario/load';
 import { destinationNetOf } from '../scenario/steps';
 import { comparisonFigures, comparisonTable } from './comparison';
@@ -94,7 +95,7 @@ function scenarioViewOf(result: ScenarioResult): ScenarioView {
         lines: program.lines ?? [],
       })),
     })),
-    stepsNotRun: Math.max(0, scenario.steps.length - steps.length),
+    stepsNotRun: Math.max(0, scenario.steps.length - steps.filter((step) => !isStartUp(step)).length),
     toward: firstNetToShow(result),
     replay,
   };

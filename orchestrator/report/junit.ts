@@ -1,7 +1,7 @@
 // The report of `run --junit`.
 import junit, { type TestCase, type TestSuite } from 'junit-report-builder';
 import { printable, printableLines } from '../base/wording';
-import type { StepResult } from '../scenario/common/verdict';
+import { isStartUp, type StepResult } from '../scenario/common/verdict';
 import { describeFailure, describeWarning, rerunHint, strictFailureOf } from './failure';
 import { outcomeNames, stepNames, suiteNames } from './junit-names';
 import type { ScenarioResult } from './result';
@@ -28,7 +28,8 @@ export function junitReport(results: readonly ScenarioResult[], runError?: strin
 }
 
 function fillSuite(suite: TestSuite, name: string, result: ScenarioResult): void {
-  const { scenario, steps, error, warnings } = result;
+  const { scenario, error, warnings } = result;
+  const steps = result.steps.filter((step) => !isStartUp(step));
   const addCase = (title: string): TestCase => suite.testCase().className(name).name(title);
   const addStep = (title: string, step: StepResult | undefined): TestCase => {
     const test = addCase(title).file(printable(scenario.file));
@@ -45,6 +46,7 @@ function fillSuite(suite: TestSuite, name: string, result: ScenarioResult): void
   if (result.logs !== undefined) suite.property('logs', printable(result.logs));
   for (const warning of warnings) suite.property('warning', printableLines(warning));
 
+  for (const step of result.steps.filter(isStartUp)) addStep(printable(step.text), step);
   const cases = stepNames(scenario).map((title, index) => addStep(title, steps[index]));
   // These are background commands that failed.
   const outcomes = steps.slice(scenario.steps.length);

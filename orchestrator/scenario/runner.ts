@@ -3,8 +3,9 @@ import type { LoggedEvent, Samples } from '../../node/management/sample';
 import { isFault } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { Lab } from '../lab/lab';
+import { describeStartUp, toFailedVerdict } from '../lab/not-ready';
 import { Session } from './common/session';
-import { describeWarning, type StepResult } from './common/verdict';
+import { describeWarning, START_UP_LINE, type StepResult } from './common/verdict';
 import { withLastLines } from './concerned-programs';
 import { judgeBackground, programWarnings } from './final-checks';
 import type { Scenario, Step } from './load';
@@ -54,6 +55,18 @@ export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer)
     observer.onStepBegin?.(text, startMs);
     if (stepKindOf(action).changes !== 'nothing') logChange(text);
   };
+  if (lab.notReady) {
+    const { host } = lab.notReady;
+    const result = {
+      line: START_UP_LINE,
+      text: describeStartUp(host),
+      startMs: 0,
+      tookMs: 0,
+      ...toFailedVerdict(lab.notReady),
+    };
+    await report(await withLastLines(result, { node: host }, session));
+    return false;
+  }
   for await (const result of runEachStep(scenario, session, onBegin)) {
     await report(result);
     if (observer.onSamples) await observer.onSamples(await session.sampleAll());

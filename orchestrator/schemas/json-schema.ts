@@ -84,9 +84,13 @@ function ofForm(form: Form, schema: ZodType): JsonSchema {
     case 'either':
       return { anyOf: form.options.map((option) => convert(option)) };
     case 'named':
+    case 'map':
       return {
         type: schema.safeParse('').success ? ['object', 'null'] : 'object',
-        propertyNames: { type: 'string', pattern: convert(name).pattern },
+        propertyNames: {
+          type: 'string',
+          pattern: form.kind === 'map' ? form.keyPattern : convert(name).pattern,
+        },
         additionalProperties: convert(form.item),
       };
     case 'fields':

@@ -110,7 +110,7 @@ function Failures({ scenario }: { scenario: ScenarioView }): VNode {
       {steps
         .filter(({ passed }) => !passed)
         .map(({ line, text, expected, seen, programs }) =>
-          card(`${file}:${line}: ${text}`, { Expected: expected, Seen: seen }, programs),
+          card(`${file}${line > 0 ? `:${line}` : ''}: ${text}`, { Expected: expected, Seen: seen }, programs),
         )}
       {strictFailure !== undefined && card(`${name} has ${strictFailure}`, {})}
       {error !== undefined && card(`${name} did not come to a verdict`, { Error: error })}

@@ -93,7 +93,7 @@ export class ReportFiles {
 
   /**
    * Throws InputError if a report would overwrite one of these files, or a file that looks like a plug-in. The files of
-   * the plug-ins are known only after the inputs have been read.
+   * the plug-ins, and those that programs get copies of, are known only after the inputs have been read.
    */
   protectPlugins(pluginFiles: readonly string[]): void {
     this.inputs.push(...new Set(pluginFiles));

@@ -1,5 +1,7 @@
 // Starts a single lab that a program controls step by step.
+import { messageOf } from '../../../node/platform/system';
 import type { LabProvider, OpenLab } from '../../lab/backend';
+import { NotReadyError } from '../../lab/not-ready';
 import { requirementsOf } from '../../scenario/requirements';
 import type { Topology } from '../../topology/common/topology';
 import { loadTopology, readTopology } from '../../topology/load';
@@ -28,7 +30,7 @@ export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector
   readonly logs?: string;
 }
 
-/** Resolves when every node runs. */
+/** Resolves when every node runs and every program is ready. Throws NotReadyError if one does not get ready. */
 export async function startInteractiveLab(
   input: Input,
   options: StartOptions,
@@ -55,6 +57,12 @@ export async function startInteractiveLab(
       .close(interrupted)
       .finally(() => labs.finish(interrupted))
       .finally(() => failureLogs.close());
+  const { notReady } = opened.lab;
+  if (notReady) {
+    await failureLogs.save(() => opened.lab.logs());
+    await close(false).catch((error: unknown) => caller.note(messageOf(error)));
+    throw failureLogs.mentionIn(new NotReadyError(notReady));
+  }
   return new InteractiveLab(
     topology,
     { ...opened, close },

@@ -9,7 +9,7 @@ import { warningsOf } from '../../report/warnings';
 import { readScenario, type Scenario } from '../../scenario/load';
 import { requirementsOf } from '../../scenario/requirements';
 import type { RedisConnection } from '../../store/connection';
-import { pluginFiles } from '../../topology/common/topology';
+import { copiedFiles, pluginFiles } from '../../topology/common/topology';
 import { attachLabs, checkAttachOptions } from '../attach/labs';
 import { connectBackend, requirementsOfOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
@@ -71,7 +71,9 @@ function checkRun(
   reports: ReportFiles,
   caller: Caller,
 ): void {
-  reports.protectPlugins(scenarios.flatMap(({ topology }) => pluginFiles(topology)));
+  reports.protectPlugins(
+    scenarios.flatMap(({ topology }) => [...pluginFiles(topology), ...copiedFiles(topology)]),
+  );
   reports.check();
   if (options.logs !== undefined) checkFolder(caller.optionName('logs'), options.logs);
   if (options.attach) checkAttachOptions(options, caller);

@@ -18,6 +18,7 @@ import { changedSettings } from '../../management/deposited';
 import { XnetClient } from '../../management/xnet';
 import { RedisConnection } from '../../store/connection';
 import type { Topology } from '../../topology/common/topology';
+import { linuxHosts } from '../../topology/kinds/linux';
 import { crossingMs } from '../../topology/timing';
 import { labInUseError } from './access';
 import { awaitMonitor, checkImageLevel } from './lab/monitor-checks';
@@ -35,7 +36,7 @@ import type { ScenarioActivity } from './lab/undo-scenario';
 import { missingContainers } from './missing';
 import { isBeingStarted } from './resources/claim';
 import { redisUrlOf } from './resources/inventory';
-import { differenceFromLab, readLabSettings } from './same-topology';
+import { contentDifference, differenceFromLab, readLabSettings } from './same-topology';
 
 /** The longest wait for what is still on its way from before a scenario: traps, and the datagrams of stopped flows. */
 const MAX_DRAIN_MS = 10_000;
@@ -117,7 +118,8 @@ export class AcquiredLab implements LabProvider {
   private async checkTopologies(topologies: readonly Topology[]): Promise<void> {
     const settings = await readLabSettings(this.target);
     for (const topology of topologies) {
-      const difference = differenceFromLab(settings, topology);
+      const difference =
+        differenceFromLab(settings, topology) ?? (await contentDifference(this.target, topology));
       if (difference === undefined) continue;
       throw new InputError(
         `lab ${quote(this.handle.name)} does not run topology ${quote(topology.name)}: ${difference}; start the lab again from that topology`,
@@ -214,6 +216,7 @@ export class AcquiredLab implements LabProvider {
     }));
     await lab.superviseRunning();
     const warnings = await this.describeStopped(lab, topology, faults);
+    await lab.awaitPrograms(await hostsToAwait(lab, topology, effects));
     await lab.setOrigin();
     const samples = await lab.sample(nodes);
     const flows = flowsIn(samples, (node) => effects.stateOf(node) === 'off').filter(
@@ -301,6 +304,16 @@ export class AcquiredLab implements LabProvider {
       throw new EnvironmentError(`the Redis of lab ${quote(handle.name)} has lost its data`);
     return record;
   }
+}
+
+/** The hosts whose programs run, and may not be ready yet. Any other program has a fault, or draws a warning. */
+async function hostsToAwait(lab: DockerLab, topology: Topology, effects: FaultEffects): Promise<string[]> {
+  const hosts: string[] = [];
+  for (const { name, program } of linuxHosts(topology)) {
+    if (!(program?.ready ?? program?.setup) || effects.programStateOf(name) !== 'running') continue;
+    if ((await lab.programControl.status(name)).state === 'running') hosts.push(name);
+  }
+  return hosts;
 }
 
 /** The same faults on a clock that reads `byMs` more. */

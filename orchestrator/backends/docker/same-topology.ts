@@ -3,14 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import type { NodeConfig } from '../../../node/base/config';
 import { quote } from '../../base/wording';
 import { formatExactDuration } from '../../input/quantity';
-import { lookUp, type Program, type Topology } from '../../topology/common/topology';
+import { lookUp, programOf, type Program, type Topology } from '../../topology/common/topology';
 import { nodeConfig } from '../../topology/configs';
 import { linuxHosts } from '../../topology/kinds/linux';
 import type { AttachTarget } from './attach';
 import { readContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
 import { ignoreStatus } from './engine/errors';
-import { IMAGE } from './plan/names';
+import { IMAGE, LABEL } from './plan/names';
+import { commandOf, readContent } from './programs/container';
 import { readStoredSettings } from './read-topology';
 import { differenceOf, wiringOf } from './wiring';
 
@@ -33,7 +34,11 @@ export interface LabSettings {
 interface RunningProgram {
   readonly image: string;
   /** The container's own command and environment, and those that it gets from its image. */
-  readonly own: { readonly Cmd?: readonly string[] | null; readonly Env?: readonly string[] | null };
+  readonly own: {
+    readonly Entrypoint?: string | readonly string[] | null;
+    readonly Cmd?: readonly string[] | null;
+    readonly Env?: readonly string[] | null;
+  };
   /** Undefined if the image is gone. */
   readonly ofImage: RunningProgram['own'] | undefined;
 }
@@ -83,6 +88,28 @@ export function differenceFromLab(lab: LabSettings, topology: Topology): string 
   return undefined;
 }
 
+/** Like `differenceFromLab`, for the `files` and `setup` of programs. It reads the local files. */
+export async function contentDifference(
+  { info, engine }: AttachTarget,
+  topology: Topology,
+): Promise<string | undefined> {
+  for (const { host, name } of info.containers) {
+    const program = host && programOf(topology, host);
+    if (!program) continue;
+    const { labels } = await readContent(host, program);
+    const { Config } = await engine
+      .engineOf(name)
+      .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+    const key = (['files', 'setup'] as const).find(
+      (each) => (Config.Labels[LABEL[each]] ?? '') !== labels[LABEL[each]],
+    );
+    if (key === 'files')
+      return `at node ${quote(host)}, "files", or a file that it names, is not as it was when the lab started`;
+    if (key) return `at node ${quote(host)}, "${key}" is not the same in the lab and in the topology`;
+  }
+  return undefined;
+}
+
 /** The configuration as JSON stores it, with the interfaces by their nets. */
 function comparable(config: NodeConfig): unknown {
   const { interfaces, ...rest } = config;
@@ -109,9 +136,13 @@ function programDifference({ image, own, ofImage }: RunningProgram, wanted: Prog
   // An engine may add variables of its own, so only those of the topology are compared. Their values may be secrets.
   const [variable] = [...wanted.env].find(([name, value]) => environment[name] !== value) ?? [];
   const [running, named] = [fullImageName(image), fullImageName(wanted.image ?? IMAGE)];
+  // Without the image, its entry point and its default command are unknown.
+  const command = ofImage
+    ? commandOf(wanted, ofImage)
+    : ((wanted.setup ? undefined : wanted.command) ?? own.Cmd ?? []);
   return (
     (running === named ? undefined : firstDifference(image, wanted.image ?? IMAGE, ['image'])) ??
-    firstDifference(own.Cmd ?? [], wanted.command ?? (ofImage ?? own).Cmd ?? [], ['command']) ??
+    firstDifference(own.Cmd ?? [], command, ['command']) ??
     (variable && `"env.${variable}" is not the same in the lab and in the topology`)
   );
 }

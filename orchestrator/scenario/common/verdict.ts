@@ -38,6 +38,10 @@ export interface StepResult extends Partial<StepVerdict> {
   readonly programs?: readonly ProgramLines[];
 }
 
+/** The `line` of the result that a scenario has instead of its steps if a program did not get ready. */
+export const START_UP_LINE = 0;
+export const isStartUp = ({ line }: StepResult): boolean => line === START_UP_LINE;
+
 export const describeWarning = ({ text, warning }: StepResult): string => `${text}: ${warning}`;
 
 export function toStepVerdict({ passed, seen, observed, warning }: Verdict, expected: string): StepVerdict {

@@ -1,6 +1,7 @@
 // The steps that make nodes run again.
 import { NODES_SYNTAX } from '../../faults/common/syntax';
 import type { RestoreStep } from '../../faults/registry';
+import { toFailedVerdict } from '../../lab/not-ready';
 import type { StepKind } from '../common/kinds';
 import { nodeMustRun } from '../common/verdict';
 
@@ -12,14 +13,16 @@ const restoreStep = (how: RestoreStep['kind'], help: string): StepKind<{ nodes: 
   describe: ({ nodes }) => nodes.join(', '),
   async run({ nodes }, { faultController }) {
     const blocking = faultController.nodeThatBlocks({ kind: how, nodes });
-    return blocking === undefined ? faultController.restoreNodes(how, nodes) : nodeMustRun(blocking);
+    if (blocking !== undefined) return nodeMustRun(blocking);
+    const notReady = await faultController.restoreNodes(how, nodes);
+    return notReady && toFailedVerdict(notReady);
   },
 });
 
 export const resume = restoreStep('resume', 'Ends every pause of a node, or of a list of nodes.');
 export const start = restoreStep(
   'start',
-  'Makes a node, or a list of nodes, run, whatever has stopped or paused them.',
+  'Makes a node, or a list of nodes, run, whatever has stopped or paused them, and waits until their programs are ready.',
 );
 export const restart = restoreStep(
   'restart',

@@ -1,6 +1,7 @@
 // The model of a validated topology, and simple queries on it. It is plain data, because a running lab stores it.
 import type { NonRoutingRule, PluginConfig, NetType, Timers } from '../../../node/base/config';
 import type { Address, Net as NetNumber } from '../../../node/wire/address';
+import type { ExpectedResult } from '../../matchers/result';
 
 /** How the web pages draw a net or a node. */
 export interface Appearance {
@@ -65,6 +66,22 @@ export interface Gateway extends NodeBase {
   readonly xnet: boolean;
 }
 
+/** A local file or folder, of which a program gets its own copy. Both paths are absolute. */
+export interface FileCopy {
+  /** The path in the program's container. */
+  readonly target: string;
+  readonly source: string;
+}
+
+/** A command that is tried until it gives the expected result. It is plain data, so that it can be stored as JSON. */
+export interface ReadyCheck extends ExpectedResult {
+  readonly command: readonly string[];
+  /** The limit for one try. */
+  readonly timeoutMs?: number;
+  /** The limit for all tries together. */
+  readonly withinMs: number;
+}
+
 /** A real program that runs on a Linux host. */
 export interface Program {
   /** Undefined means catenet's own image. */
@@ -72,6 +89,12 @@ export interface Program {
   /** Undefined means the image's default command. */
   readonly command?: readonly string[];
   readonly env: ReadonlyMap<string, string>;
+  readonly files?: readonly FileCopy[];
+  /** Commands that run once in the container, before `command`. */
+  readonly setup?: readonly (readonly string[])[];
+  readonly ready?: ReadyCheck;
+  /** The hosts whose programs have to be ready before this one starts. */
+  readonly after?: readonly string[];
 }
 
 export interface Host extends NodeBase {
@@ -105,6 +128,12 @@ export function lookUp<T>(table: ReadonlyMap<string, T>, name: string): T {
   const entry = table.get(name);
   if (entry === undefined) throw new Error(`${JSON.stringify(name)} is not in the table`);
   return entry;
+}
+
+/** Undefined unless the node is a host with a program. */
+export function programOf({ nodes }: Topology, name: string): Program | undefined {
+  const node = nodes.get(name);
+  return node?.kind === 'host' ? node.program : undefined;
 }
 
 export const isCenter = (node: TopologyNode): node is Host => node.kind === 'host' && node.isCenter === true;
@@ -149,6 +178,12 @@ export function adjacentGateways(topology: Topology, node: TopologyNode): Adjace
 export function sharedNets(node: TopologyNode, other: string): Net[] {
   return node.attachments.map(({ net }) => net).filter((net) => net.members.has(other));
 }
+
+/** Every local file or folder of which a program gets a copy. */
+export const copiedFiles = ({ nodes }: Topology): string[] =>
+  [...nodes.values()]
+    .flatMap((node) => (node.kind === 'host' ? (node.program?.files ?? []) : []))
+    .map(({ source }) => source);
 
 /** Every source file of the topology's plug-ins. */
 export const pluginFiles = ({ gateways }: Topology): string[] => [

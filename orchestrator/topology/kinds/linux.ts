@@ -2,11 +2,13 @@
 // on that kernel.
 import { formatAddress } from '../../../node/wire/address';
 import { quote } from '../../base/wording';
-import { BadText, boolean, named, scalar } from '../../input/schema';
+import { boolean } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
 import { addressCount } from '../common/addressing';
-import { commandWords, word, type EntryOf } from '../common/fields';
+import { type EntryOf } from '../common/fields';
 import { lookUp, type Host, type Topology, type TopologyNode } from '../common/topology';
+import { checkStartOrder } from '../programs/order';
+import { hasProgramKey, PROGRAM_KEYS, readProgram } from '../programs/program';
 import { HOST, hostConfig, readHost, type HostEntry } from './host';
 import type { CheckContext, NodeKind } from './kind';
 
@@ -14,16 +16,7 @@ const KEYS = {
   tun: boolean
     .optional()
     .describe("Hands the host's datagrams to its container's kernel, through a TUN device."),
-  image: scalar('the name of an image, such as redis:7', (text) => {
-    if (!/^[a-z0-9][\w.:/@-]{0,254}$/i.test(text)) throw new BadText();
-    return text;
-  })
-    .optional()
-    .describe("A container of this image runs on the host's kernel."),
-  command: commandWords
-    .optional()
-    .describe('What that container runs: a list of words, or one line for sh -c.'),
-  env: named(word).optional().describe('The environment variables of that container.'),
+  ...PROGRAM_KEYS,
 };
 type LinuxEntry = HostEntry & EntryOf<typeof KEYS>;
 
@@ -36,30 +29,26 @@ export const LINUX_HOST: NodeKind<Host, LinuxEntry> = {
   description: 'a real Linux',
   keys: { ...HOST.keys, ...KEYS },
   requires: ['realPrograms'],
-  matchesEntry: ({ tun, image, command, env }) => tun === true || (image ?? command ?? env) !== undefined,
+  matchesEntry: (entry) => entry.tun === true || hasProgramKey(entry),
   matchesNode: isLinuxHost,
   read: (entries, context) =>
     [...entries].map(([name, entry]) => ({
       ...readHost(name, entry, context),
-      ...readProgram(entry, context.root.at('hosts', name)),
+      ...readLinuxKeys(entry, context.root.at('hosts', name)),
     })),
   check(entries, context) {
+    checkStartOrder(context.topology, context.root);
     return [...HOST.check(entries, context), ...checkBroadcastAddresses(context)];
   },
   config: (topology, host) => ({ ...hostConfig(topology, host), tun: true }),
 };
 
-function readProgram(
-  { tun, image, command, env }: LinuxEntry,
-  location: SourceLocation,
-): Pick<Host, 'tun' | 'program'> {
-  if (image === undefined && command === undefined) {
-    if (env) location.at('env').key.report('"env" needs an "image" or a "command"');
-    return { tun };
-  }
-  if (tun === false)
+function readLinuxKeys(entry: LinuxEntry, location: SourceLocation): Pick<Host, 'tun' | 'program'> {
+  const program = readProgram(entry, location);
+  if (program === undefined) return { tun: entry.tun };
+  if (entry.tun === false)
     location.at('tun').report('a host with an "image" or a "command" reaches the catenet by "tun"');
-  return { tun: true, program: { image, command, env: env ?? new Map() } };
+  return { tun: true, program };
 }
 
 /**

@@ -1,8 +1,10 @@
+import { messageOf } from '../../../../node/platform/system';
 import type { Injector } from '../../../../node/wire/command';
 import { DockerEngine } from '../../../backends/docker/engine/engine';
 import { launch } from '../../../backends/docker/launch';
 import { prepare } from '../../../backends/docker/prepare';
 import { findLab } from '../../../backends/docker/resources/inventory';
+import { NotReadyError } from '../../../lab/not-ready';
 import type { Topology } from '../../../topology/common/topology';
 import { checkMetricsPort } from '../common/metrics-port';
 import type { EngineOptions } from '../common/options';
@@ -35,6 +37,12 @@ export async function bringLabUp(
     metricsPort,
     signal,
   });
+  const { notReady } = launched.lab;
+  if (notReady) {
+    note(`removing lab ${name}`);
+    await launched.remove().catch((error: unknown) => note(messageOf(error)));
+    throw new NotReadyError(notReady);
+  }
   await launched.release();
   const metricsUrl = metricsPort === undefined ? undefined : (await findLab(engine, name)).metricsUrl;
   return { name, redisUrl: launched.redisUrl, metricsUrl };

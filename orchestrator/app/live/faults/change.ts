@@ -16,6 +16,7 @@ import type { SourceLocation } from '../../../input/source-location';
 import type { RunningLab } from '../../../lab/backend';
 import { FaultController } from '../../../lab/fault-controller';
 import type { Lab } from '../../../lab/lab';
+import { NotReadyError, type NotReady } from '../../../lab/not-ready';
 import { nodeOfTarget } from '../../../topology/common/program-target';
 import type { Topology } from '../../../topology/common/topology';
 import { References } from '../../../topology/references';
@@ -56,7 +57,7 @@ export function checkFaultStep(
 }
 
 /** Injects a fault, or starts, resumes or restarts nodes. After the commit, returns lines that describe the change. */
-export function applyFaultStep(
+export async function applyFaultStep(
   running: RunningLab,
   step: Fault | RestoreStep,
   options: FaultStepOptions,
@@ -64,16 +65,20 @@ export function applyFaultStep(
   checkFaultStep(step, running.topology, options.location);
   // A step that only starts or stops nodes needs no injector, so `auto` does not have to choose one.
   const injector = options.injector === 'auto' && 'nodes' in step ? undefined : options.injector;
-  return changeFaults(running, injector, options, async (transaction) => {
+  // A program that does not get ready has started all the same, so that error must not roll the change back.
+  let notReady: NotReady | undefined;
+  const lines = await changeFaults(running, injector, options, async (transaction) => {
     if (isFault(step)) return inject(step, transaction, options);
     if (step.kind !== 'resume') running.checkStartable(step.nodes.map(nodeOfTarget));
     const blocking = transaction.controller.nodeThatBlocks(step);
     if (blocking !== undefined)
       throw new InputError(`the program of ${blocking} cannot start, because ${blocking} is not running`);
     await transaction.begin();
-    await transaction.controller.restoreNodes(step.kind, step.nodes);
+    notReady = await transaction.controller.restoreNodes(step.kind, step.nodes, options.signal);
     return [`${step.kind} ${step.nodes.join(', ')}: done`];
   });
+  if (notReady) throw new NotReadyError(notReady);
+  return lines;
 }
 
 /**

@@ -8,7 +8,9 @@ import type { FaultSnapshot } from '../../../faults/active-faults';
 import type { Execution, ExecutionOptions, Executor } from '../../../lab/execution';
 import type { FailedProgram, Lab, Logs, Stall } from '../../../lab/lab';
 import type { ProgramLines } from '../../../lab/last-lines';
+import type { NotReady } from '../../../lab/not-ready';
 import type { ProgramControl } from '../../../lab/program-control';
+import { startUntilReady } from '../../../lab/readiness';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
 import type { Topology } from '../../../topology/common/topology';
@@ -60,6 +62,7 @@ export class DockerLab implements Lab, Executor {
   readonly maxSampleIntervalMs = 125;
   readonly programControl: ProgramControl;
   readonly relays: DockerRelays;
+  notReady: NotReady | undefined;
   /** The faults, as last stored. */
   savedFaults: FaultSnapshot | undefined;
   /**
@@ -101,12 +104,12 @@ export class DockerLab implements Lab, Executor {
 
   /**
    * For a lab that only this process uses: from now on, it is an error if a node dies. Waits for every node's first
-   * sample, and then starts the programs.
+   * sample, and then starts the programs and waits until they are ready.
    */
   async supervise(): Promise<void> {
     this.watchdog.expect(this.running, 'running');
     await this.awaitSamples([...this.running], BOOT_TIMEOUT_MS);
-    await this.programs.start([...this.running]);
+    await this.awaitPrograms([...this.running], (hosts) => this.programs.start(hosts));
   }
 
   /** Like `supervise`, but for a lab whose nodes and programs have been started already. */
@@ -115,6 +118,19 @@ export class DockerLab implements Lab, Executor {
     this.watchdog.expect(this.paused, 'paused');
     await this.awaitSamples([...this.running], BOOT_TIMEOUT_MS);
     await this.programs.watch([...this.running, ...this.paused]);
+  }
+
+  /** Before scenario time zero: waits until these hosts' programs are ready, or sets `notReady`. */
+  async awaitPrograms(
+    hosts: readonly string[],
+    start?: (hosts: readonly string[]) => Promise<void>,
+  ): Promise<void> {
+    const { topology, containers } = this.options;
+    this.notReady = await startUntilReady(topology, this, hosts, {
+      start,
+      waitUntil: (ms) => this.sleepUntil(ms),
+      note: containers.engine.note,
+    });
   }
 
   /** Sets scenario time zero to that reading of the engine's clock, or to the present. */

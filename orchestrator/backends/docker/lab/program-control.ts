@@ -2,6 +2,8 @@ import type { ProgramControl, ProgramStatus } from '../../../lab/program-control
 import type { Lab } from '../../../lab/lab';
 import { ignoreStatus } from '../engine/errors';
 import { programService } from '../plan/names';
+import { ContainerFiles } from '../programs/archive';
+import { isSetupDone } from '../programs/setup';
 import type { Containers } from './containers';
 import type { Programs } from './programs';
 import { toNodeState } from './repair';
@@ -54,6 +56,11 @@ export class DockerProgramControl implements ProgramControl {
     const startedMs = this.timeOf(found.StartedAt);
     if (state !== 'off') return { state, startedMs };
     return { state, startedMs, end: { atMs: this.timeOf(found.FinishedAt), exit: found.ExitCode } };
+  }
+
+  isSetUp(node: string): Promise<boolean> {
+    const { containers } = this;
+    return isSetupDone(new ContainerFiles(containers.engine, containers.nameOf(programService(node))));
   }
 
   /** The estimate of the engine's clock has a small error, which must not put an event into the future. */

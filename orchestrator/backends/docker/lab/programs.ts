@@ -5,7 +5,8 @@ import { linuxHosts } from '../../../topology/kinds/linux';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
 import { readLog } from '../engine/logs';
-import { IMAGE, programService } from '../plan/names';
+import { programService } from '../plan/names';
+import { createProgramContainer, readContent } from '../programs/container';
 import { Commands } from './commands';
 import { LOG_TAIL_LINES, type Containers } from './containers';
 
@@ -33,7 +34,7 @@ export class Programs {
     return this.namesOf([node]).length > 0;
   }
 
-  /** Starts the programs of hosts that have just started. */
+  /** Starts the programs of hosts that have just started. It does not wait until they are ready. */
   async start(nodes: readonly string[]): Promise<void> {
     await inParallel(this.namesOf(nodes), (name) =>
       this.containers.engine
@@ -71,21 +72,18 @@ export class Programs {
     return oneByOne(linuxHosts(this.topology), async ({ name: host, program }) => {
       if (program === undefined) return;
       const name = this.containers.nameOf(programService(host));
-      await this.containers.engine.engineOf(name).call(`renew ${name}`, async (docker) => {
+      const { engine } = this.containers;
+      // A local file that is gone is noticed here, while the lab still has the old container.
+      const content = await readContent(host, program);
+      const options = await engine.engineOf(name).call(`remove ${name}`, async (docker) => {
         const old = docker.getContainer(name);
         const { Config, HostConfig } = await old.inspect();
         // Podman's forced removal would wait 10 s for the program. If the kill fails, the removal reports why.
         await old.kill().catch(() => {});
         await old.remove({ force: true, v: true });
-        await docker.createContainer({
-          name,
-          Image: program.image ?? IMAGE,
-          Cmd: program.command && [...program.command],
-          Env: [...program.env].map(([variable, value]) => `${variable}=${value}`),
-          Labels: Config.Labels,
-          HostConfig,
-        });
+        return { Labels: Config.Labels, HostConfig };
       });
+      await createProgramContainer(engine, name, content, options);
     });
   }
 

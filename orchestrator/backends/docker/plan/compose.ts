@@ -1,5 +1,6 @@
 import { Document, visit } from 'yaml';
 import type { Topology } from '../../../topology/common/topology';
+import { checkProgramsForCompose, dependenciesOf } from './compose-programs';
 import { healthCheck, type HealthCheck } from './health';
 import { IMAGE, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';
@@ -35,6 +36,7 @@ export function composeFile(
   { context = '../..', metricsPort }: ComposeFileOptions = {},
 ): string {
   checkPlan(topology);
+  checkProgramsForCompose(topology);
   const { containers, networks } = planLab(
     topology,
     lab,
@@ -47,7 +49,7 @@ export function composeFile(
     services: new Map(
       containers.map((container) => [
         container.service,
-        service(container, context, healthCheck(container, lab, containers)),
+        service(topology, container, context, healthCheck(container, lab, containers)),
       ]),
     ),
     networks: new Map(
@@ -73,7 +75,12 @@ export function composeFile(
   return HEADER + yaml.toString({ lineWidth: 0 });
 }
 
-function service(plan: ContainerPlan, context: string, health: HealthCheck | undefined): object {
+function service(
+  topology: Topology,
+  plan: ContainerPlan,
+  context: string,
+  health: HealthCheck | undefined,
+): object {
   const {
     name,
     role,
@@ -91,7 +98,10 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
   const guard = role === 'monitor' && plan.ports.length > 0 ? ['sh', '-c', REQUIRE_METRICS, 'sh'] : [];
   // `pid` and `network_mode` imply a dependency, by which "docker compose restart" goes in order. Naming the same service
   // in `depends_on` would replace that one, so a program waits for the health of its node, which covers the kernel.
-  const hostIsReady = inside && { [inside.nodeService]: { condition: 'service_healthy' } };
+  const hostIsReady = inside && {
+    [inside.nodeService]: { condition: 'service_healthy' },
+    ...(plan.program && dependenciesOf(topology, plan.program)),
+  };
   return {
     image,
     // Only the first service builds the image, or Compose would build it for each.
@@ -117,6 +127,7 @@ function service(plan: ContainerPlan, context: string, health: HealthCheck | und
     healthcheck: health && {
       test: ['CMD', ...health.command.map(literal)],
       interval: health.interval,
+      timeout: health.timeout,
       retries: health.retries,
       start_period: health.startPeriod,
     },

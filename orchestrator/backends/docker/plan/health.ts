@@ -1,14 +1,17 @@
 // The health checks of a compose file. Each run of a check starts processes in a container, for as long as the lab
 // runs, so a check for each node would take much of the machine. The monitor's one check covers all nodes instead.
-// The checks use only sh and redis-cli, which the image of every version has.
+// catenet's own checks use only sh and redis-cli, which the image of every version has.
 import { KERNEL_READY_COMMAND } from '../../../../node/platform/kernel-container';
 import { labKey } from '../../../../node/platform/redis/keys';
+import { readyCommand } from './compose-programs';
 import { MANAGEMENT } from './names';
 import type { ContainerPlan } from './plan';
 
 const INTERVAL = '2s';
 /** A check may fail for a minute before its service is unhealthy, which is time enough to restart Redis. */
 const RETRIES = 30;
+/** A program's check has had its `within` before these tries count. */
+const PROGRAM_RETRIES = 3;
 /** Failures do not count while the lab starts. It gets this long for each container. */
 const START_SECONDS_PER_CONTAINER = 3;
 
@@ -27,17 +30,28 @@ const MONITOR_SCRIPT = [
 export interface HealthCheck {
   readonly command: readonly string[];
   readonly interval: string;
+  readonly timeout?: string;
   readonly retries: number;
   readonly startPeriod?: string;
 }
 
 export function healthCheck(
-  { role, usesTun }: ContainerPlan,
+  { role, usesTun, program }: ContainerPlan,
   lab: string,
   containers: readonly ContainerPlan[],
 ): HealthCheck | undefined {
   const timing = { interval: INTERVAL, retries: RETRIES };
   if (usesTun) return { command: KERNEL_READY_COMMAND, ...timing };
+  if (program?.ready) {
+    const { withinMs, timeoutMs = withinMs } = program.ready;
+    return {
+      command: readyCommand(program.ready),
+      interval: INTERVAL,
+      timeout: `${Math.ceil(timeoutMs)}ms`,
+      retries: PROGRAM_RETRIES,
+      startPeriod: `${Math.ceil(withinMs)}ms`,
+    };
+  }
   if (role === 'redis') return { command: ['redis-cli', 'ping'], ...timing };
   if (role !== 'monitor') return undefined;
   const redis = containers

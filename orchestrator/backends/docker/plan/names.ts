@@ -22,6 +22,9 @@ export const LABEL = {
   node: 'catenet.node',
   /** On a program's container: the host that the program runs on. */
   host: 'catenet.host',
+  /** On a program's container: digests of its `files` and of its `setup`. */
+  files: 'catenet.files',
+  setup: 'catenet.setup',
   /** On a kernel container: the node whose devices it has. */
   kernelOf: 'catenet.kernel-of',
   /** On each container of a lab whose Linux hosts have kernel containers. Those of the first release have none. */

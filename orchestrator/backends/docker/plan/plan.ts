@@ -5,7 +5,7 @@ import { messageOf } from '../../../../node/platform/system';
 import { formatAddress } from '../../../../node/wire/address';
 import { InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
-import { lookUp, type Net, type Topology } from '../../../topology/common/topology';
+import { lookUp, type Net, type Program, type Topology } from '../../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../../topology/configs';
 import { linuxHosts } from '../../../topology/kinds/linux';
 import { samplingMs } from '../../../topology/timing';
@@ -110,6 +110,8 @@ export interface ContainerPlan extends ContainerName {
   readonly usesTun?: boolean;
   /** For a kernel container: its settings, and the container of its node, whose PID namespace it uses. */
   readonly kernel?: KernelPlan & { readonly nodeContainer: ContainerName };
+  /** For a program: its host, and all that the topology says of it. */
+  readonly program?: Program & { readonly host: string };
   /** For a program: the kernel container of its host, whose network namespace it uses, and its node's service. */
   readonly hostContainer?: ContainerName & { readonly nodeService: string };
 }
@@ -277,6 +279,7 @@ export function planLab(
       capabilities: [RAW_SOCKETS],
       environment: Object.fromEntries(program.env),
       labels: { [LABEL.host]: name },
+      program: { ...program, host: name },
       networks: [],
       hostContainer: { ...nameOf(kernelService(name)), nodeService: nodeService(name) },
     });

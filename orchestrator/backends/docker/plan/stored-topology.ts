@@ -11,6 +11,7 @@ import {
   type Gateway,
   type Host,
   type Net,
+  type Program,
   type Topology,
   type TopologyNode,
 } from '../../../topology/common/topology';
@@ -36,12 +37,12 @@ interface StoredGateway extends Omit<Gateway, 'attachments' | 'neighbors' | 'ref
 
 interface StoredHost extends Omit<Host, 'attachments' | 'program'> {
   readonly nets: readonly string[];
-  readonly program?: { readonly image?: string };
+  readonly program?: Pick<Program, 'image' | 'setup' | 'ready' | 'after'>;
 }
 
 /**
- * It leaves out the code of plug-ins, and the commands and environments of programs. They can be large, the containers
- * that need them have them already, and no command reads them.
+ * It leaves out the code of plug-ins, and the commands, environments and files of programs. They can be large, the
+ * containers that need them have them already, and no command reads them.
  */
 export interface StoredTopology extends Pick<Topology, 'name' | 'hmpPassword'> {
   readonly format: number;
@@ -67,9 +68,16 @@ function toStoredNode(node: TopologyNode): StoredGateway | StoredHost {
   // JSON leaves out the properties that are undefined.
   const changes = { nets, attachments: undefined, plugin: undefined };
   if (node.kind === 'host')
-    return { ...node, ...changes, program: node.program && { image: node.program.image } };
+    return { ...node, ...changes, program: node.program && toStoredProgram(node.program) };
   return { ...node, ...changes, neighbors: node.neighbors && [...node.neighbors], refuse: [...node.refuse] };
 }
+
+const toStoredProgram = ({ image, setup, ready, after }: Program): StoredHost['program'] => ({
+  image,
+  setup,
+  ready,
+  after,
+});
 
 /** Undefined if the topology was stored in another format. */
 export function fromStoredTopology(stored: StoredTopology): Topology | undefined {

@@ -9,6 +9,7 @@ import { startContainer } from '../engine/start';
 import { findManager } from '../engine/swarm';
 import { ACCESS, LABEL, MANAGEMENT, TUN } from '../plan/names';
 import type { ContainerPlan, NetworkPlan, Plan } from '../plan/plan';
+import { createProgramContainer, readContent } from '../programs/container';
 import { progressReporter } from './progress';
 
 /**
@@ -167,7 +168,7 @@ export class LabBuilder {
         [{ HostIp: '127.0.0.1', HostPort: String(host) }],
       ]),
     );
-    const { kernel } = plan;
+    const { kernel, program } = plan;
     const options: ContainerCreateOptions = {
       Hostname: kernel?.hostname,
       name: plan.name,
@@ -197,6 +198,8 @@ export class LabBuilder {
       NetworkingConfig: { EndpointsConfig: Object.fromEntries(endpoints.slice(0, 1)) },
     };
     this.engine.setEngineOf(plan.name, engine);
+    if (program)
+      return createProgramContainer(engine, plan.name, await readContent(program.host, program), options);
     // Without `_query` and `_body`, dockerode would send the whole configuration in the URL too.
     const request = { _query: { name: plan.name }, _body: options } as ContainerCreateOptions;
     await engine.call(`create ${plan.name}`, (docker) => docker.createContainer(request));

@@ -1,0 +1,77 @@
+// Creates the container of a host's program, with its `files` and `setup`.
+import { createHash } from 'node:crypto';
+import type { ContainerCreateOptions } from 'dockerode';
+import { InputError } from '../../../base/errors';
+import { quote } from '../../../base/wording';
+import type { Program } from '../../../topology/common/topology';
+import { listFiles, type ListedCopy } from '../../../topology/programs/local-files';
+import type { DockerEngine } from '../engine/engine';
+import { IMAGE, LABEL } from '../plan/names';
+import { ContainerFiles } from './archive';
+import { copyFiles, digestOf } from './copy-files';
+import { hasShell, installSetup, SETUP_ENTRY_POINT } from './setup';
+
+/** A program, with its local files as they are now. */
+export interface ProgramContent {
+  readonly host: string;
+  readonly program: Program;
+  readonly copies: readonly ListedCopy[];
+  /** The container's labels that tell what it was given. Each is empty if it was given nothing of that kind. */
+  readonly labels: Readonly<Record<typeof LABEL.files | typeof LABEL.setup, string>>;
+}
+
+/** Throws an InputError if a local file can no longer be read. */
+export async function readContent(host: string, program: Program): Promise<ProgramContent> {
+  const { files, setup } = program;
+  const copies = listFiles(files);
+  const labels = {
+    [LABEL.files]: files ? await digestOf(copies) : '',
+    [LABEL.setup]: setup ? createHash('sha256').update(JSON.stringify(setup)).digest('hex') : '',
+  };
+  return { host, program, copies, labels };
+}
+
+/** The `Cmd` of a program's container. With `setup`, it begins with the entry point that the script has replaced. */
+export function commandOf(
+  { command, setup }: Program,
+  image: { readonly Entrypoint?: string | readonly string[] | null; readonly Cmd?: readonly string[] | null },
+): string[] {
+  return [(setup && image.Entrypoint) ?? [], command ?? image.Cmd ?? []].flat();
+}
+
+/** `options` has the container's labels and its `HostConfig`. */
+export async function createProgramContainer(
+  anyEngine: DockerEngine,
+  name: string,
+  { host, program, copies, labels }: ProgramContent,
+  options: ContainerCreateOptions,
+): Promise<void> {
+  const engine = anyEngine.engineOf(name);
+  const { image = IMAGE, command, env, files, setup } = program;
+  const ofImage =
+    (files ?? setup) &&
+    (await engine.call(`inspect ${image}`, (docker) => docker.getImage(image).inspect())).Config;
+  const withSetup = setup && { Entrypoint: SETUP_ENTRY_POINT, Cmd: commandOf(program, ofImage ?? {}) };
+  if (withSetup?.Cmd.length === 0)
+    throw new InputError(`host ${quote(host)} needs a "command", because the image ${quote(image)} has none`);
+  const body: ContainerCreateOptions = {
+    ...options,
+    name,
+    Image: image,
+    Cmd: command && [...command],
+    Env: [...env].map(([variable, value]) => `${variable}=${value}`),
+    Labels: { ...options.Labels, ...labels },
+    ...withSetup,
+  };
+  // Without `_query` and `_body`, dockerode would send the whole configuration in the URL too.
+  const request = { _query: { name }, _body: body } as ContainerCreateOptions;
+  await engine.call(`create ${name}`, (docker) => docker.createContainer(request));
+  const container = new ContainerFiles(engine, name);
+  if (files) await copyFiles(container, host, copies, ofImage?.User ?? '');
+  if (setup === undefined) return;
+  if (!(await hasShell(container, [...(ofImage?.Env ?? []), ...(body.Env ?? [])])))
+    throw new InputError(
+      `host ${quote(host)}: "setup" needs sh, and the image ${quote(image)} has none; prepare the files here, and bring them in with "files"`,
+    );
+  await installSetup(container, setup);
+}

@@ -1,0 +1,48 @@
+// A host's `setup` commands. A script runs them in the program's container, and then becomes the image's entry point.
+// So their output is in the program's log, and the program never runs before them, whoever starts the container.
+import { OWN_FOLDER } from '../../../topology/programs/files';
+import type { ContainerFiles } from './archive';
+
+const SCRIPT = `${OWN_FOLDER}/setup`;
+/** A container keeps its files when it is started again, so this file makes the commands run only once. */
+const DONE = `${OWN_FOLDER}/setup-done`;
+
+/** The PATH that an engine gives to a container whose image has none. */
+const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
+
+export const SETUP_ENTRY_POINT = ['sh', SCRIPT];
+
+export const shellWord = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
+
+/** Its arguments are the program's entry point and command. It needs nothing but a POSIX shell. */
+export function setupScript(commands: readonly (readonly string[])[], doneFile = DONE): string {
+  const run = commands.map((words, index) => {
+    const failed = `echo "catenet: setup command ${index + 1} of ${commands.length} exited with code $code" >&2`;
+    return `  (exec ${words.map(shellWord).join(' ')}) || { code=$?; ${failed}; exit $code; }`;
+  });
+  const done = shellWord(doneFile);
+  return [`if [ ! -e ${done} ]; then`, ...run, `  : >${done}`, 'fi', 'exec "$@"', ''].join('\n');
+}
+
+/** `environment` has the container's variables, each as NAME=VALUE. */
+export async function hasShell(container: ContainerFiles, environment: readonly string[]): Promise<boolean> {
+  const path =
+    environment.findLast((each) => each.startsWith('PATH='))?.slice('PATH='.length) ?? DEFAULT_PATH;
+  // The usual places are at the end.
+  for (const folder of path.split(':').reverse()) if (await container.stat(`${folder}/sh`)) return true;
+  return false;
+}
+
+export function installSetup(
+  container: ContainerFiles,
+  commands: readonly (readonly string[])[],
+): Promise<void> {
+  return container.write('/', 'the "setup" commands', (archive) => {
+    // The image's user, whoever that is, has to create a file here.
+    archive.entry({ name: OWN_FOLDER.slice(1), type: 'directory', mode: 0o777 });
+    archive.entry({ name: SCRIPT.slice(1), mode: 0o644 }, setupScript(commands));
+  });
+}
+
+export const isSetupDone = async (container: ContainerFiles): Promise<boolean> =>
+  (await container.stat(DONE)) !== undefined;

@@ -1,0 +1,49 @@
+// A program that did not get ready. The program is under test, so this is a verdict, and no failure of the machine.
+import { TestFailure } from '../base/errors';
+import { printable, quote } from '../base/wording';
+import type { ReadyCheck } from '../topology/common/topology';
+import { describeLastLines, type ProgramLines } from './last-lines';
+
+export interface NotReady {
+  readonly host: string;
+  readonly expected: string;
+  readonly seen: string;
+  /** What was seen, as data for the JSON report. */
+  readonly observed: Readonly<Record<string, unknown>>;
+  readonly programs: readonly ProgramLines[];
+}
+
+export function describeReadyCommand({ command }: ReadyCheck): string {
+  const words = command[0] === 'sh' && command[1] === '-c' ? command.slice(2) : command;
+  return quote(words.join(' ').replace(/\s+/g, ' ').trim());
+}
+
+export const describeStartUp = (host: string): string => `start the program of ${host}`;
+
+export const toFailedVerdict = ({
+  expected,
+  seen,
+  observed,
+}: NotReady): Omit<NotReady, 'host' | 'programs'> & { passed: false } => ({
+  passed: false,
+  expected,
+  seen,
+  observed,
+});
+
+/**
+ * For a caller that has no report to put the verdict in. To a user of the API, it has the name and the properties of any
+ * other failed expectation.
+ */
+export class NotReadyError extends TestFailure {
+  override readonly name = 'ExpectationError';
+  readonly expected: string;
+  readonly seen: string;
+  readonly observed: NotReady['observed'];
+
+  constructor({ host, expected, seen, observed, programs }: NotReady) {
+    const details = [`expected: ${expected}`, `seen:     ${seen}`, ...describeLastLines(programs)];
+    super([`the program of ${host} did not get ready`, ...details.map(printable)].join('\n  '));
+    [this.expected, this.seen, this.observed] = [expected, seen, observed];
+  }
+}
