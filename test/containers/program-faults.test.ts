@@ -50,7 +50,11 @@ describeWithDocker("faults of a host's program", () => {
     await ok('fault', 'pause', 'db', '--as', 'host');
     await ok('heal', 'host');
     expect(await state()).toEqual(['paused', 'pause db.program']);
-    await docker('unpause', `catenet-${lab}.db.program`);
+    await ok('fault', 'kill', 'db.program', '--as', 'crash');
+    const { code, stdout, stderr } = await run(['start: db.program', 'expect: { running: db }']);
+    expect({ code, stdout, stderr }).toMatchObject({ code: 0 });
+    expect(await state()).toEqual(['exited', 'kill db.program']);
+    await docker('start', `catenet-${lab}.db.program`);
     expect(await state()).toEqual(['running']);
   });
 });

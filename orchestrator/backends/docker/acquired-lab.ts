@@ -249,9 +249,9 @@ export class AcquiredLab implements LabProvider {
     const nodes = faults.unstarted
       .filter((node) => topology.nodes.get(node)?.start)
       .map((node) => `${node} ${notRunning}, although no fault has stopped it`);
-    const failed = (await lab.takeFailedPrograms()).map(
-      ({ host, exit }) => `the program of ${host} ${notRunning}: it had exited with code ${exit}`,
-    );
+    const failed = (await lab.takeFailedPrograms())
+      .filter(({ host }) => effects.programStateOf(host) !== 'off')
+      .map(({ host, exit }) => `the program of ${host} ${notRunning}: it had exited with code ${exit}`);
     const missing = missingContainers(this.target.info, topology).flatMap(({ host, advice }) =>
       host !== undefined && effects.stateOf(host) !== 'off' ? advice : [],
     );

@@ -5,6 +5,7 @@ import type { Execution, ExecutionOptions } from '../../../lab/execution';
 import type { Lab, LabPast } from '../../../lab/lab';
 import { flowIdsIn } from '../../../lab/traffic';
 import { DockerLab, type DockerLabOptions } from './lab';
+import type { ProgramChange } from './program-control';
 
 export interface AttachedLabOptions extends DockerLabOptions {
   /** Throws an InputError if one of these nodes has no container to start. */
@@ -79,9 +80,9 @@ export class AttachedLab extends DockerLab {
     return super.request(node, protocol, payload);
   }
 
-  protected override beforeProgramsChange(nodes: readonly string[], change: 'start' | 'halt'): void {
-    if (change === 'start') this.checkStartable(nodes);
-    for (const node of nodes) this.activity.haltedNodes.add(node);
+  protected override onProgramsChange(nodes: readonly string[], change: ProgramChange): void {
+    if (change === 'starting') this.checkStartable(nodes);
+    for (const node of nodes) this.activity.haltedNodes[change === 'started' ? 'delete' : 'add'](node);
   }
 
   private sinceBaseline(samples: Samples): Samples {

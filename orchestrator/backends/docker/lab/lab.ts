@@ -22,7 +22,7 @@ import { DOCKER_CAPABILITIES } from './capabilities';
 import type { Containers } from './containers';
 import type { FaultRecord } from './fault-record';
 import { killInContainer } from './kill-container';
-import { DockerProgramControl } from './program-control';
+import { DockerProgramControl, type ProgramChange } from './program-control';
 import { readProgramLines } from './program-logs';
 import { Programs } from './programs';
 import { DockerRelays } from './relays';
@@ -96,7 +96,7 @@ export class DockerLab implements Lab, Executor {
       redis.withStore(name, async (store) => (await store.monitor()) !== 'absent');
     this.programs = new Programs(options.topology, containers);
     this.programControl = new DockerProgramControl(this.programs, containers, this, (nodes, change) =>
-      this.beforeProgramsChange?.(nodes, change),
+      this.onProgramsChange?.(nodes, change),
     );
     this.relays = new DockerRelays(containers);
     this.watchdog = new Watchdog(containers, hasHeartbeat, signal);
@@ -319,8 +319,8 @@ export class DockerLab implements Lab, Executor {
     this.options.redis.close();
   }
 
-  /** Called before the programs of these nodes are started or ended without their nodes. */
-  protected beforeProgramsChange?(nodes: readonly string[], change: 'start' | 'halt'): void;
+  /** Called when the programs of these nodes are started or ended without their nodes. */
+  protected onProgramsChange?(nodes: readonly string[], change: ProgramChange): void;
 
   /** Records the state of these nodes' containers. Undefined means that they are off, or are changing state. */
   private setState(nodes: readonly string[], state: 'running' | 'paused' | undefined): void {

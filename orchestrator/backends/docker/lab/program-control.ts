@@ -8,26 +8,29 @@ import type { Containers } from './containers';
 import type { Programs } from './programs';
 import { toNodeState } from './repair';
 
+export type ProgramChange = 'starting' | 'started' | 'halting';
+
 /** Changes the containers of programs. Their network namespaces belong to other containers, and so outlive them. */
 export class DockerProgramControl implements ProgramControl {
   constructor(
     private readonly programs: Programs,
     private readonly containers: Containers,
     private readonly clock: Pick<Lab, 'now' | 'timeOf'>,
-    /** Called before programs are started or ended. It may refuse by throwing. */
-    private readonly onChange: (nodes: readonly string[], change: 'start' | 'halt') => void,
+    /** It may refuse a change that is about to be made by throwing. */
+    private readonly onChange: (nodes: readonly string[], change: ProgramChange) => void,
   ) {}
 
   async start(nodes: readonly string[]): Promise<void> {
     const off = await this.whoseProgramsAreOff(nodes);
-    this.onChange(off, 'start');
+    this.onChange(off, 'starting');
     // A start erases the exit code, so the failure of a program that ended by itself is recorded first.
     await this.programs.expectEnd(off);
     await this.programs.start(off);
+    this.onChange(off, 'started');
   }
 
   async halt(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void> {
-    this.onChange(nodes, 'halt');
+    this.onChange(nodes, 'halting');
     await this.programs.expectEnd(nodes);
     // A paused process cannot handle the stop signal.
     if (how === 'stop') await this.resume(nodes);

@@ -16,7 +16,7 @@ export interface ScenarioActivity {
   readonly pingers: ReadonlySet<string>;
   readonly execNodes: ReadonlySet<string>;
   readonly xnetNodes: ReadonlySet<string>;
-  /** The nodes that it began to kill, stop or start, and that it has not finished starting since. */
+  /** The nodes at which it began to kill, stop or start the node or its program, and has not finished starting both since. */
   readonly haltedNodes: ReadonlySet<string>;
 }
 
