@@ -98,7 +98,7 @@ describeWithDocker('a forwarded port', () => {
     const client = await greeted();
     await lab.inject({ kill: 'client' });
     expect([await client.ending, await connect().ending]).toEqual(['ECONNRESET', 'ECONNRESET']);
-    await lab.inject({ start: 'client' });
+    await lab.step({ start: 'client' });
     await (await greeted()).echo('back');
   });
 

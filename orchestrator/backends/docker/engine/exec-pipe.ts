@@ -21,17 +21,24 @@ export async function openExecPipe(
   environment: readonly string[],
 ): Promise<ExecPipe> {
   const engine = mainEngine.engineOf(container);
-  const connection: Duplex = await engine.call(`run ${command[0]} in ${container}`, async (docker) => {
+  const [connection, handle] = await engine.call(`run ${command[0]} in ${container}`, async (docker) => {
+    const handle = docker.getContainer(container);
     const attached = { AttachStdin: true, AttachStdout: true, AttachStderr: true };
-    const exec = await docker
-      .getContainer(container)
-      .exec({ Cmd: [...command], Env: [...environment], ...attached });
-    return exec.start({ hijack: true, stdin: true, Tty: false });
+    const exec = await handle.exec({ Cmd: [...command], Env: [...environment], ...attached });
+    return [await exec.start({ hijack: true, stdin: true, Tty: false }), handle] as const;
   });
   const [stdout, stderr] = [new PassThrough(), new PassThrough()];
   engine.demultiplex(connection, stdout, stderr);
   const end = (): void => void connection.destroy();
   connection.on('end', end).on('error', end);
-  connection.on('close', () => [stdout, stderr].forEach((output) => output.end()));
+  const closed = new AbortController();
+  // Docker may leave the connection open if the command dies with its container. A wait that fails says nothing about
+  // the command, so it is ignored.
+  handle.wait({ abortSignal: closed.signal }).then(end, () => {});
+  connection.on('close', () => {
+    closed.abort();
+    stdout.end();
+    stderr.end();
+  });
   return { connection, stdout, stderr };
 }
