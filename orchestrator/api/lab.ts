@@ -1,16 +1,21 @@
 // `startLab`, and the lab that it returns. This file reads the arguments, and turns a failed step into an error.
 import type { InteractiveLab } from '../app/lab/interactive-lab';
+import type { FailedCommand } from '../app/lab/run-command';
 import { startInteractiveLab } from '../app/lab/start';
 import { InputError } from '../base/errors';
 import { matches, printableLines } from '../base/wording';
 import { FAULT_NAMES, isFault } from '../faults/registry';
 import { locationOfObject } from '../input/object';
+import { duration } from '../input/quantity';
 import { fields, name as plainName, text } from '../input/schema';
 import type { SourceLocation } from '../input/source-location';
+import { DEFAULT_EXEC_TIMEOUT_MS } from '../lab/execution';
 import { describeLastLines } from '../lab/last-lines';
 import type { StepResult } from '../scenario/common/verdict';
 import { sumCounters } from '../scenario/judging/counters';
 import { STEP } from '../scenario/schema';
+import { describeCommand } from '../scenario/steps/exec';
+import { commandWords } from '../topology/common/fields';
 import { lookUp } from '../topology/common/topology';
 import { counterNames } from '../topology/kinds';
 import { References } from '../topology/references';
@@ -25,6 +30,8 @@ const OPTIONS = fields({
   logs: OUTPUT_PATH.optional(),
 });
 const COUNTER = fields({ node: text, name: text });
+const EXEC = fields({ node: plainName, command: commandWords });
+const EXEC_OPTIONS = fields({ timeout: duration(1).default(DEFAULT_EXEC_TIMEOUT_MS) });
 
 export const startLab: typeof Api.startLab = async (topology, given = {}) => {
   const { options, caller } = readOptionsWithLog(given, OPTIONS);
@@ -59,6 +66,18 @@ class ExpectationError extends Error {
     ];
     super(printableLines(lines.join('\n  ')));
     [this.expected, this.seen, this.observed] = [expected, seen, observed];
+  }
+}
+
+/** A command of `lab.exec` has no exit code. */
+class ExecError extends Error {
+  override readonly name = 'ExecError';
+  readonly stdout: string;
+  readonly stderr: string;
+
+  constructor(text: string, { problem, programs = [], stdout, stderr }: FailedCommand) {
+    super(printableLines([`${text}: ${problem}`, ...describeLastLines(programs)].join('\n  ')));
+    [this.stdout, this.stderr] = [stdout, stderr];
   }
 }
 
@@ -104,6 +123,21 @@ class Lab implements Api.Lab {
     const close = { value: (): Promise<void> => forwarded.close() };
     const address = { host: forwarded.host, port: forwarded.port };
     return Object.defineProperties(address, { close, [Symbol.asyncDispose]: close }) as Api.ForwardedPort;
+  }
+
+  async exec(
+    node: string,
+    command: string | readonly string[],
+    options?: Api.ExecOptions,
+  ): Promise<Api.ExecResult> {
+    const location = locationOfObject('exec', { node, command });
+    const request = location.require(EXEC);
+    this.references.node(request.node, location.at('node'));
+    location.source.throwIfInvalid();
+    const { timeout } = locationOfObject('options', options).require(EXEC_OPTIONS);
+    const result = await this.lab.exec({ ...request, timeout });
+    if (!('problem' in result)) return result;
+    throw this.lab.settings.failureLogs.mentionIn(new ExecError(`exec ${describeCommand(request)}`, result));
   }
 
   async counter(node: string, name: string): Promise<number> {

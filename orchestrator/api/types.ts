@@ -53,6 +53,20 @@ export interface ForwardedPort extends AsyncDisposable {
   close(): Promise<void>;
 }
 
+export interface ExecOptions {
+  /** A duration such as `'5s'`, after which the command is killed and the call rejects. The default is 60s. */
+  readonly timeout?: string;
+}
+
+export interface ExecResult {
+  readonly exit: number;
+  /** Not trimmed. It is whole up to 1 MiB. */
+  readonly stdout: string;
+  readonly stderr: string;
+  /** The streams that were longer than 1 MiB, and of which only the start is given. Absent if there are none. */
+  readonly cut?: readonly ('stdout' | 'stderr')[];
+}
+
 /** A running catenet. Calls are carried out one at a time, in the order in which they were made. */
 export interface Lab extends AsyncDisposable {
   readonly backend: 'sim' | 'docker';
@@ -71,6 +85,11 @@ export interface Lab extends AsyncDisposable {
   ): Promise<StepResult>;
   /** Any step that a scenario can have. */
   step(step: Step): Promise<StepResult>;
+  /**
+   * Runs a list of words, or one line for `sh -c`, where an `exec` step would. Any exit code resolves. It rejects if the
+   * command cannot start, or reaches its timeout. Later calls wait only until the command has started.
+   */
+  exec(node: string, command: string | readonly string[], options?: ExecOptions): Promise<ExecResult>;
   /** Opens a port on 127.0.0.1 whose TCP connections start at host `from` and cross the catenet, so every fault applies. */
   forward(options: ForwardOptions): Promise<ForwardedPort>;
   /** A counter's value now. `*` in either argument matches anything, and the matching counters are summed. */

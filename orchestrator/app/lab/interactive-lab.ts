@@ -125,8 +125,13 @@ export class InteractiveLab {
       await execution.started;
       return execution;
     });
-    if (typeof started === 'string') return { problem: started, stdout: '', stderr: '' };
-    return await awaitCommand(started, timeout, settings.controller.signal);
+    const result =
+      typeof started === 'string'
+        ? { problem: started, stdout: '', stderr: '' }
+        : await awaitCommand(started, timeout, settings.controller.signal);
+    if (!('problem' in result)) return result;
+    await this.saveLogs();
+    return { ...result, programs: await lab.lastLines?.([node]) };
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../../input/quantity';
 import type { Execution } from '../../lab/execution';
+import type { ProgramLines } from '../../lab/last-lines';
 
 export interface CommandRequest {
   readonly node: string;
@@ -16,8 +17,13 @@ export interface CommandOutput {
   readonly cut?: readonly ('stdout' | 'stderr')[];
 }
 
-/** `problem` says why the command has no exit code. */
-export type CommandResult = CommandOutput & ({ readonly exit: number } | { readonly problem: string });
+export interface FailedCommand extends CommandOutput {
+  /** Why the command has no exit code. */
+  readonly problem: string;
+  readonly programs?: readonly ProgramLines[];
+}
+
+export type CommandResult = (CommandOutput & { readonly exit: number }) | FailedCommand;
 
 /** Waits for a command that has started, and kills it at its timeout. */
 export async function awaitCommand(

@@ -1,7 +1,7 @@
 // Tells which words of a command a shell will read as code.
 import { posix } from 'node:path';
 
-const SHELL = /^(?:(?:a|ba|da|k|mk|z)?sh|"?\$\{?SHELL\}?"?)$/;
+const SHELL = /^(?:(?:a|r?ba|da|hu|k|mk|po|ya|z)?sh|"?\$\{?SHELL\}?"?)$/;
 /** These take other words before their `-c`, and give the word after it to a shell. */
 const STARTS_A_SHELL = /^(?:su|runuser|flock|script)$/;
 const OPTION = /^[-+][-\w]+$/;

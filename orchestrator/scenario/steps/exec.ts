@@ -55,10 +55,7 @@ export const exec: StepKind<Exec> = {
     checkTiming(args, context);
     checkCaptures(args, context);
   },
-  describe({ node, command }) {
-    const words = command[0] === 'sh' && command[1] === '-c' ? command.slice(2) : command;
-    return `on ${node} ${quote(words.join(' ').replace(/\s+/g, ' ').trim())}`;
-  },
+  describe: describeCommand,
   async run(args, session, step) {
     let spec: JobSpec;
     try {
@@ -77,6 +74,11 @@ export const exec: StepKind<Exec> = {
     return session.addBackgroundJob({ job: await Job.start(spec, session), line, text }, step.name);
   },
 };
+
+export function describeCommand({ node, command }: Pick<Exec, 'node' | 'command'>): string {
+  const words = command[0] === 'sh' && command[1] === '-c' ? command.slice(2) : command;
+  return `on ${node} ${quote(words.join(' ').replace(/\s+/g, ' ').trim())}`;
+}
 
 function checkTiming(
   { background, hangs, took, timeout }: Exec,

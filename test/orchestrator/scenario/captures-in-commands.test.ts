@@ -9,7 +9,8 @@ const SHELLS = ['/bin/sh', '/bin/bash'].filter((shell) => existsSync(shell));
 
 function insert(words, texts = {}) {
   const captures = new Captures();
-  for (const [name, text] of Object.entries({ v: TEXT, other: 'x', n: '41', none: '', ...texts })) captures.set(name, text);
+  for (const [name, text] of Object.entries({ v: TEXT, other: 'x', n: '41', none: '', ...texts }))
+    captures.set(name, text);
   return captures.insertInCommand(words);
 }
 
@@ -30,15 +31,18 @@ describe.each(SHELLS)('in a script for %s', (shell) => {
     ['P "$(P $v "$v" \'$v\')" $v', '<<TEXT><TEXT><TEXT>><TEXT>'],
     ['P "`P $v \\"$v\\"`"', '<<TEXT><TEXT>>'],
     ['P "$( (P $v); case $n in 41) P $v;; esac; P $v) $v"', '<<TEXT><TEXT><TEXT> TEXT>'],
-    ['P ${unset:-$v} "${unset:-$v}" "${unset:-\'$v\'}" ${v:-x} ${none:-$n}', "<TEXT><TEXT><'TEXT'><TEXT><41>"],
+    [
+      'P ${unset:-$v} "${unset:-$v}" "${unset:-\'$v\'}" ${v:-x} ${none:-$n}',
+      "<TEXT><TEXT><'TEXT'><TEXT><41>",
+    ],
     ['P ${#n} ${n%1} "${v#$v}"', '<2><4><>'],
     ['x=$v; P "$x"', '<TEXT>'],
     ["# it's $v\nP $v a#$v", '<TEXT><a#TEXT>'],
     ['cat <<EOF\nit\'s "$v" $HOME\nEOF\nP $v', 'it\'s "TEXT" /home\n<TEXT>'],
     ["cat <<-'EOF'; P $v\n\t$v $HOME `x` \\\n\tEOF\nP $v", 'TEXT $HOME `x` \\\n<TEXT><TEXT>'],
     ['P $(($n + 1)) $((n * (1 + 1))) $((1 << 2)) $v', '<42><82><4><TEXT>'],
-    ['P \\$v "\\$v" \'$$v\' $vv $HOME \'$5\'', '<$v><$v><$v></home><$5>'],
-    ["sh -c 'printf \"<%s>\" $v'", '<TEXT>'],
+    ["P \\$v \"\\$v\" '$$v' $vv $HOME '$5'", '<$v><$v><$v></home><$5>'],
+    ['sh -c \'printf "<%s>" $v\'', '<TEXT>'],
     ['true && env sh -e -c "printf \'<%s>\' $v \'$v\' \\"$v\\""', '<TEXT><TEXT><TEXT>'],
     ['sh -c \'printf "<%s>" "$1"\' sh $v', '<TEXT>'],
     ['eval P $v; eval "P $v"; P eval $v', '<TEXT><TEXT><eval><TEXT>'],

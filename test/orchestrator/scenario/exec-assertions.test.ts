@@ -31,12 +31,16 @@ describe('matchers', () => {
     ['{ is: "!= 1" }', '2', '2 apples'],
   ])('%s accepts %j, and not %j', async (matcher, good, bad) => {
     const step = exec(`output: ${matcher}`);
-    expect([(await judged([step], prints(good))).passed, (await judged([step], prints(bad))).passed]).toEqual([true, false]);
+    expect([(await judged([step], prints(good))).passed, (await judged([step], prints(bad))).passed]).toEqual(
+      [true, false],
+    );
   });
 
   test('each stream is judged and reported by itself', async () => {
     const outcome = { exit: 0, stdout: '7\n', stderr: 'warning\n' };
-    expect(await judged([exec('stdout: { is: 7 }, stderr: warning')], outcome)).toMatchObject({ passed: true });
+    expect(await judged([exec('stdout: { is: 7 }, stderr: warning')], outcome)).toMatchObject({
+      passed: true,
+    });
     expect(await judged([exec('stdout: warning')], outcome)).toMatchObject({
       expected: 'exit 0, "warning" in its stdout',
       seen: 'exit 0, no "warning" in its stdout, last line "warning"',
@@ -83,7 +87,14 @@ describe('capture', () => {
 
   test('keeps the trimmed standard output for commands, and the old text until the new one is there', async () => {
     const again = exec('capture: n', '[echo, $n]');
-    expect(await judged([capture, again, exec('', 'echo $n')], prints(' a b\n', { stderr: 'noise' }), prints('c'), GOOD)).toMatchObject({
+    expect(
+      await judged(
+        [capture, again, exec('', 'echo $n')],
+        prints(' a b\n', { stderr: 'noise' }),
+        prints('c'),
+        GOOD,
+      ),
+    ).toMatchObject({
       commands: [expect.anything(), ['h1', 'echo', 'a b'], expect.anything()],
       environments: [{}, {}, { CATENET_CAPTURED_n: 'c' }],
     });
@@ -98,7 +109,8 @@ describe('capture', () => {
     ['{ is: "> $n" }', '9', '10', '9'],
     ['{ is: 5..$n }', '7', '7', '8'],
   ])('%s with %j accepts %j, and not %j', async (matcher, text, good, bad) => {
-    const passes = async (output) => (await judged([capture, exec(`output: ${matcher}`)], prints(text), prints(output))).passed;
+    const passes = async (output) =>
+      (await judged([capture, exec(`output: ${matcher}`)], prints(text), prints(output))).passed;
     expect([await passes(good), await passes(bad)]).toEqual([true, false]);
   });
 
@@ -119,17 +131,30 @@ describe('capture', () => {
     ['it is not UTF-8', 'a\ufffd'],
     ['too long to capture', 'é'.repeat(50_001)],
   ])('fails with "%s"', async (reason, text) =>
-    expect(await judged([capture], prints(text))).toMatchObject({ passed: false, seen: expect.stringContaining(reason) }),
+    expect(await judged([capture], prints(text))).toMatchObject({
+      passed: false,
+      seen: expect.stringContaining(reason),
+    }),
   );
 
   test('with `within`, it is the text of the attempt that passed', async () =>
-    expect(await judged([`${capture}, within: 5s`], { exit: 1, stdout: 'old' }, prints('new'))).toMatchObject({
-      observed: { captured: 'new' },
-    }));
+    expect(await judged([`${capture}, within: 5s`], { exit: 1, stdout: 'old' }, prints('new'))).toMatchObject(
+      {
+        observed: { captured: 'new' },
+      },
+    ));
 
   test('of a background command, it is there after `finished`', async () => {
-    const steps = [`${exec('capture: n, background: true')}, as: job`, 'expect: { finished: job }', exec('', '[echo, $n]')];
-    expect((await judged(steps, prints('late', { ms: 500 }), GOOD)).commands[1]).toEqual(['h1', 'echo', 'late']);
+    const steps = [
+      `${exec('capture: n, background: true')}, as: job`,
+      'expect: { finished: job }',
+      exec('', '[echo, $n]'),
+    ];
+    expect((await judged(steps, prints('late', { ms: 500 }), GOOD)).commands[1]).toEqual([
+      'h1',
+      'echo',
+      'late',
+    ]);
   });
 });
 
@@ -140,7 +165,10 @@ describe('took', () => {
     ['1s..2s', 1500, true],
     ['> 1s', 900, false],
   ])('%s of %d ms passes: %s', async (bound, ms, passed) =>
-    expect(await judged([exec(`took: "${bound}"`)], { exit: 0, ms })).toMatchObject({ passed, observed: { commandMs: ms } }),
+    expect(await judged([exec(`took: "${bound}"`)], { exit: 0, ms })).toMatchObject({
+      passed,
+      observed: { commandMs: ms },
+    }),
   );
 
   test.each([
@@ -183,36 +211,61 @@ describe('hangs', () => {
   const background = `${hangs('background: true')}, as: job`;
 
   test('passes at the timeout, and kills the command', async () =>
-    expect(await judged([hangs()])).toMatchObject({ passed: true, seen: 'not ended after 2s, no output', tookMs: 2000, killed: [0] }));
+    expect(await judged([hangs()])).toMatchObject({
+      passed: true,
+      seen: 'not ended after 2s, no output',
+      tookMs: 2000,
+      killed: [0],
+    }));
 
   test.each([
     [[hangs()], { exit: 0, ms: 1900 }, 'it ended after 1.9s with exit 0'],
     [[hangs()], { exit: 126, notStarted: 'no such file' }, 'it could not start'],
     [[hangs('output: { lacks: PONG }')], { exit: null, output: 'PONG' }, '"PONG" in its output'],
     [['kill: h1', hangs()], undefined, 'h1 is not running'],
-    [[background, 'pause: h1', 'expect: { finished: job }'], undefined, 'a fault killed, stopped or paused it'],
+    [
+      [background, 'pause: h1', 'expect: { finished: job }'],
+      undefined,
+      'a fault killed, stopped or paused it',
+    ],
     [[background, 'wait: 1s'], { exit: 0 }, 'it ended after 0ms'],
   ])('%j with %j fails: %s', async (steps, outcome, seen) =>
-    expect(await judged(steps, outcome)).toMatchObject({ verdict: false, seen: expect.stringContaining(seen) }),
+    expect(await judged(steps, outcome)).toMatchObject({
+      verdict: false,
+      seen: expect.stringContaining(seen),
+    }),
   );
 
   test('a command whose end was noticed only after the timeout may not have hung', () =>
-    expect(judged([hangs()], { exit: 1, ms: 2100, time: { leastMs: 1800, mostMs: 2100 } })).rejects.toThrow(SlowMachine));
+    expect(judged([hangs()], { exit: 1, ms: 2100, time: { leastMs: 1800, mostMs: 2100 } })).rejects.toThrow(
+      SlowMachine,
+    ));
 
   test('with `within`, a later attempt may hang, if it does so before the deadline', async () => {
     expect(await judged([`${hangs()}, within: 5s`], GOOD, BAD)).toMatchObject({ passed: true, killed: [2] });
-    expect(await judged([`${hangs()}, within: 3s`], { exit: 0, ms: 1500 })).toMatchObject({ passed: false, killed: [1] });
+    expect(await judged([`${hangs()}, within: 3s`], { exit: 0, ms: 1500 })).toMatchObject({
+      passed: false,
+      killed: [1],
+    });
   });
 
   test('a background command that ends after its timeout has hung', async () =>
-    expect(await judged([background, 'wait: 5s', 'expect: { finished: job }'], { exit: 0, ms: 3000 })).toMatchObject({ verdict: true }));
+    expect(
+      await judged([background, 'wait: 5s', 'expect: { finished: job }'], { exit: 0, ms: 3000 }),
+    ).toMatchObject({ verdict: true }));
 });
 
 test.each([
   ['at its timeout', [exec('timeout: 1s')], [0]],
   ['before the next attempt', [`${exec('timeout: 1s')}, within: 1500ms`], [0, 1]],
-  ['when `finished` reaches its timeout', [`${exec('timeout: 1s, background: true')}, as: job`, 'expect: { finished: job }'], [0]],
-])('a command is killed %s', async (_, steps, killed) => expect(await judged(steps)).toMatchObject({ passed: false, killed }));
+  [
+    'when `finished` reaches its timeout',
+    [`${exec('timeout: 1s, background: true')}, as: job`, 'expect: { finished: job }'],
+    [0],
+  ],
+])('a command is killed %s', async (_, steps, killed) =>
+  expect(await judged(steps)).toMatchObject({ passed: false, killed }),
+);
 
 describe('holds and stays', () => {
   const slow = { exit: 0, ms: 1000 };
@@ -233,29 +286,47 @@ describe('holds and stays', () => {
     }));
 
   test('`holds: 0s` runs it once', async () =>
-    expect(await judged([`${exec()}, holds: 0s`], GOOD)).toMatchObject({ passed: true, observed: { runs: 1 } }));
+    expect(await judged([`${exec()}, holds: 0s`], GOOD)).toMatchObject({
+      passed: true,
+      observed: { runs: 1 },
+    }));
 
   test('`stays` starts again after a failure, while `within` lasts', async () => {
     const outcomes = [BAD, GOOD, slow, BAD, GOOD, slow, slow];
-    expect(await judged([`${exec()}, within: 5s, stays: 2s`], ...outcomes)).toMatchObject({ passed: true, commands: { length: 7 } });
-    expect(await judged([`${exec()}, within: 1s, stays: 2s`], ...outcomes)).toMatchObject({ passed: false, commands: { length: 4 } });
+    expect(await judged([`${exec()}, within: 5s, stays: 2s`], ...outcomes)).toMatchObject({
+      passed: true,
+      commands: { length: 7 },
+    });
+    expect(await judged([`${exec()}, within: 1s, stays: 2s`], ...outcomes)).toMatchObject({
+      passed: false,
+      commands: { length: 4 },
+    });
   });
 });
 
 test.each([
-  [[exec('output: { matches: "(" }')], ':3:56: "(" is not a JavaScript regular expression: unterminated group'],
+  [
+    [exec('output: { matches: "(" }')],
+    ':3:56: "(" is not a JavaScript regular expression: unterminated group',
+  ],
   [[exec("output: { matches: '\\Aa' }")], '\\A is unknown'],
   [[exec('output: { matches: "[[:digit:]]" }')], '[:digit:] is unknown'],
   [[exec('output: { equal: a }')], 'did you mean "equals"?'],
   [[exec('output: {}')], 'expected one of equals, contains, lacks, matches, is'],
   [[exec('stdout: { lacks: "" }')], 'this text is empty'],
   [[exec('output: { is: many }')], 'expected a number'],
-  [[exec('capture: count'), exec('output: { is: $cuont }')], 'no earlier capture named "cuont"; did you mean "count"?'],
+  [
+    [exec('capture: count'), exec('output: { is: $cuont }')],
+    'no earlier capture named "cuont"; did you mean "count"?',
+  ],
   [[exec('capture: $n')], 'cannot name a capture'],
   [[exec('', 'echo $n'), exec('capture: n')], ':3:34: $n is used before the step on line 4 has captured it'],
   [[exec('capture: n, output: { lacks: $n }')], '$n is used before'],
   [[exec('capture: n'), exec('', 'sh -c "echo $HOME $n"')], 'another shell would run the captured text'],
-  [[`${exec('capture: n, background: true')}, as: job`, exec('output: $n')], '$n is captured only at "expect: { finished: job }"'],
+  [
+    [`${exec('capture: n, background: true')}, as: job`, exec('output: $n')],
+    '$n is captured only at "expect: { finished: job }"',
+  ],
   [[exec('capture: n, background: true')], 'add "as"'],
   [[exec('hangs: true, exit: 0')], '"exit" cannot go with "hangs"'],
   [[exec('hangs: true, took: "> 1s"')], '"took" cannot go with "hangs"'],
