@@ -13,11 +13,11 @@ export const MAX_SHOWN_PROGRAMS = 5;
 const WORD = /\d+(?:\.\d+){3}|[\p{L}\p{M}\p{N}_-]+/gu;
 
 /** Adds `programs` to the result of a step that has failed. `subject` is the step's action, or a command's spec. */
-export async function withLastLines(
-  result: StepResult,
+export async function withLastLines<Result extends object>(
+  result: Result,
   subject: object,
   { lab, topology, namedJobs }: Session,
-): Promise<StepResult> {
+): Promise<Result & Pick<StepResult, 'programs'>> {
   if (lab.lastLines === undefined) return result;
   const hosts = linuxHosts(topology);
   // An engine that fails now must not hide the verdict.

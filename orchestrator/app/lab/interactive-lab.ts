@@ -9,6 +9,7 @@ import { canExec, type Logs } from '../../lab/lab';
 import { LATENCY_MS } from '../../scenario/common/delays';
 import { Session } from '../../scenario/common/session';
 import { describeWarning, type StepResult } from '../../scenario/common/verdict';
+import { withLastLines } from '../../scenario/concerned-programs';
 import { judgeBackground, programWarnings } from '../../scenario/final-checks';
 import { requirementsOfAction } from '../../scenario/requirements';
 import { runStep } from '../../scenario/runner';
@@ -131,7 +132,7 @@ export class InteractiveLab {
         : await awaitCommand(started, timeout, settings.controller.signal);
     if (!('problem' in result)) return result;
     await this.saveLogs();
-    return { ...result, programs: await lab.lastLines?.([node]) };
+    return await withLastLines(result, { node, command }, session);
   }
 
   sample(nodes: readonly string[]): Promise<Samples> {
