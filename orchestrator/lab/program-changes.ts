@@ -9,6 +9,8 @@ export class ProgramChanges {
   private readonly started: readonly string[];
   private readonly paused: readonly string[];
   private readonly resumed: readonly string[];
+  /** Those of `started` whose nodes are paused. */
+  private readonly pausedNodes: readonly string[];
 
   /**
    * `nodes` are those whose faults have changed. The programs of `revived` have to run even if no fault has stopped them,
@@ -41,6 +43,7 @@ export class ProgramChanges {
     this.resumed = alsoRevived(alone(changing(['paused'], ['running'])));
     // A program whose fault heals while its node is paused is started and then paused, so that it resumes with the node.
     this.started = alsoRevived(changing(['off'], ['running', 'paused']));
+    this.pausedNodes = this.started.filter((node) => after.stateOf(node) === 'paused');
     this.paused = alone(changing(['running', 'off'], ['paused']));
   }
 
@@ -52,7 +55,10 @@ export class ProgramChanges {
     await programs.halt(this.halted, howToHalt);
     await programs.resume(this.resumed);
     if (this.resumed.some((node) => !this.started.includes(node))) times.push(lab.now());
+    // Podman cannot start a program on a paused node. While the node is resumed for that, its faults keep it silent.
+    await lab.resume(this.pausedNodes);
     await programs.start(this.started);
+    await lab.pause(this.pausedNodes);
     await programs.pause(this.paused);
     if (this.paused.length > 0) times.push(lab.now());
     // A backend confirms a start or an end some time after it has happened.

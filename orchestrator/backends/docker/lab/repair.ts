@@ -67,15 +67,19 @@ export async function repairContainers(
       !toStart.includes(node) &&
       (haltedNodes?.has(node) ?? true),
   );
+  // Podman cannot start a program on a paused node. While the node is resumed for that, its faults keep it silent.
+  const toPauseAgain = wantedIn('paused').filter(
+    (node) => nodeState(node) === 'paused' && programsToStart.includes(node),
+  );
   await lab.halt(toHalt, 'kill');
   await programs.halt(withoutProgram, 'kill');
   await programs.setPaused(withProgramWanted('running'), 'unpause');
-  await lab.resume(running, withProgramWanted('paused'));
+  await lab.resume([...running, ...toPauseAgain], withProgramWanted('paused'));
   await lab.applyFaults(nodes);
   await lab.start(toStart, withoutProgram);
   // An interrupted start may have left a node that is not connected yet, and its program must wait for that.
   await lab.sample(programsToStart);
   await programs.start(programsToStart);
-  await lab.pause(toPause);
+  await lab.pause([...toPause, ...toPauseAgain]);
   await programs.setPaused(withProgramWanted('paused'), 'pause');
 }
