@@ -108,7 +108,10 @@ export interface Lab extends AsyncDisposable {
   dispose(): Promise<void>;
 }
 
-/** Starts a topology, given as a path, a file URL or an object. Resolves when every node runs, even if the routes have not converged. */
+/**
+ * Starts a topology, given as a path, a file URL or an object. Resolves when every node runs and every program is ready,
+ * even if the routes have not converged.
+ */
 export declare function startLab(
   topology: string | { readonly href: string } | Topology,
   options?: LabOptions,

@@ -183,11 +183,12 @@ class StartUp {
     const [result] = await Promise.allSettled([execution.outcome]);
     const judgment =
       result.status === 'fulfilled' && !hasTimedOut ? judgeResult(ready, result.value, execution) : undefined;
-    if (judgment?.passed) return 'ready';
-    // If the program has ended, this try says nothing new, and an engine has many ways to refuse it.
+    if (judgment?.passed && judgment.observed.exit === 0) return 'ready';
+    // If the program has ended, this try says nothing new: it was killed too, or the engine has refused it in some way.
     const exit = await this.exitCode();
     if (exit !== undefined) return this.failure(ready, `the program exited with code ${exit} first`, exit);
     if (result.status === 'rejected') throw result.reason;
+    if (judgment?.passed) return 'ready';
     this.lastFailure = judgment ?? this.lastFailure;
     return 'waiting';
   }

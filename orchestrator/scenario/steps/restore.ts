@@ -11,11 +11,15 @@ const restoreStep = (how: RestoreStep['kind'], help: string): StepKind<{ nodes: 
   changes: 'faults',
   check: ({ nodes }, { references, location }) => references.nodesOrPrograms(nodes, location),
   describe: ({ nodes }) => nodes.join(', '),
-  async run({ nodes }, { faultController }) {
+  async run({ nodes }, session) {
+    const { faultController } = session;
     const blocking = faultController.nodeThatBlocks({ kind: how, nodes });
     if (blocking !== undefined) return nodeMustRun(blocking);
     const notReady = await faultController.restoreNodes(how, nodes);
-    return notReady && toFailedVerdict(notReady);
+    if (notReady === undefined) return undefined;
+    // A `ready` command that crosses the catenet may have failed because a node was stalled.
+    await session.sampleAllOnTime();
+    return toFailedVerdict(notReady);
   },
 });
 

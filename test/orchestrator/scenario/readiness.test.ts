@@ -36,12 +36,12 @@ function fakeLab(hosts, steps = ['wait: 0s']) {
     },
     exec(host) {
       const output = has(host, 'readyMs', 0) ? 'PONG' : 'LOADING';
-      const { tryMs = 10 } = hosts[host];
+      const { tryMs = 10, tryExit = 0 } = hosts[host];
       let finish;
       const outcome = new Promise((resolve) => (finish = resolve));
       running.add(outcome);
       const end = async (exit = null) => void (running.delete(outcome) && finish({ exit }));
-      if (tryMs < Infinity) lab.at(lab.now() + tryMs, () => end(0));
+      if (tryMs < Infinity) lab.at(lab.now() + tryMs, () => end(tryExit));
       return { started: nothing(), ended: outcome, outcome, output: () => output, isCut: () => false, end };
     },
   });
@@ -113,6 +113,7 @@ describe('when the lab starts', () => {
       700,
       /^the program exited with code 7 first; the last try: exit 0/,
     ],
+    [{ keys: ready('exit: "!= 0"'), tryMs: 700, tryExit: 137, exitMs: 700 }, 700, /code 7 first$/],
     [{ keys: 'setup: x', setUpMs: Infinity, exitMs: 700 }, 700, 'one of them exited with code 7'],
     [{ keys: 'setup: x', setUpMs: Infinity }, 300_000, /^they had not ended after /],
   ])('%j fails, and leaves no try running', async (h, endMs, seen) => {
