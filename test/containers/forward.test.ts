@@ -86,6 +86,25 @@ describeWithDocker('a forwarded port', () => {
     await client.receive('held');
   });
 
+  test("killing the server's program ends an idle connection, and resets one with unread data", async () => {
+    const [idle, busy] = await Promise.all([greeted(), greeted()]);
+    await lab.inject({ pause: 'server.program' });
+    const before = await lab.counter('server', 'if.b.bytesIn');
+    busy.socket.write(Buffer.alloc(1000));
+    await eventually(async () =>
+      expect(await lab.counter('server', 'if.b.bytesIn')).toBeGreaterThan(before + 1000),
+    );
+    await lab.inject({ kill: 'server.program' });
+    expect(await Promise.all([idle.ending, busy.ending])).toEqual(['end', 'ECONNRESET']);
+    await lab.step({ start: 'server.program' });
+  });
+
+  test("killing the first host's program does not touch a connection", async () => {
+    const client = await greeted();
+    await lab.inject({ kill: 'client.program' });
+    await client.echo('still there');
+  });
+
   test('a pause of the first host hangs its connections, and ends on time while the test only waits', async () => {
     const client = await greeted();
     const startMs = performance.now();
