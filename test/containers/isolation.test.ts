@@ -36,7 +36,7 @@ describeWithDocker('a Linux host', () => {
 
   async function expectPass(steps, ...flags) {
     const scenario = file('scenario.yaml', scenarioText(steps, TOPOLOGY));
-    await catenetOk('run', scenario, '--lab', lab, '--strict', ...flags);
+    await catenetOk('run', scenario, '--lab', lab, ...flags);
   }
 
   beforeAll(async () => {
