@@ -1,5 +1,5 @@
 // A Linux host has no way to send or receive but the catenet, so no traffic of its programs escapes the faults.
-import { catenet, catenetOk, eventually } from '../support/cli';
+import { catenet, catenetOk } from '../support/cli';
 import { describeWithDocker, docker, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
 
@@ -83,12 +83,22 @@ describeWithDocker('a Linux host', () => {
     expect(node).toMatch(/^\(lo\)(\(eth\d.*\)){2}\.$/);
   });
 
-  test('whose node was restarted alone is reported, and "fault start" repairs it', async () => {
-    await docker('restart', '--time=0', container('server'));
-    await eventually(async () =>
-      expect((await catenet('ps', '--lab', lab)).stderr).toContain('"server" waits for its kernel container'),
-    );
-    await catenetOk('fault', 'start', 'server', '--lab', lab);
+  test('whose containers were restarted one by one is reported, and the advice repairs it', async () => {
+    async function followAdvice(problem) {
+      const { stderr } = await catenet('ps', '--lab', lab);
+      expect(stderr).toContain(problem);
+      await catenetOk(.../run "catenet (.*)"/.exec(stderr)[1].split(' '));
+    }
+    async function restartNode() {
+      await docker('restart', '--time=0', container('server'));
+      await docker('wait', container('server.kernel'));
+    }
+    await restartNode();
+    await followAdvice('"server" waits for its kernel container');
+    await restartNode();
+    await docker('start', container('server.kernel'));
+    await followAdvice('the program of "server" has no network');
+    expect((await catenet('ps', '--lab', lab)).stderr).toBe('');
     await expectPass(isolationSteps, '--attach');
   });
 });

@@ -86,7 +86,8 @@ export class AcquiredLab implements LabProvider {
       await awaitMonitor(redis, name);
       await acquired.checkTopologies(topologies);
       await checkImageLevel(redis, name, options.imageNeeds);
-      for (const warning of isolationWarnings(info, target.topology)) options.note(warning);
+      for (const warning of await isolationWarnings(target.engine, info, target.topology))
+        options.note(warning);
       await acquired.prepare();
       return acquired;
     } catch (error) {

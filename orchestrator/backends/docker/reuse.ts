@@ -11,7 +11,7 @@ import { readContainerConfigs, type ContainerConfigs } from './container-configs
 import type { DockerEngine } from './engine/engine';
 import { labIsCurrent } from './image/code';
 import { ensureImage, type ImageOptions } from './image/image';
-import { hostsWithKernel, isolationWarnings } from './isolation';
+import { hostsWithKernel, notIsolatedWarning } from './isolation';
 import { LabHandle } from './lab-handle';
 import { Containers } from './lab/containers';
 import { readRecord } from './lab/fault-record';
@@ -56,7 +56,7 @@ export async function acquireForReuse(
   const configs = await readContainerConfigs(engine, info);
   checkWiring(info, configs, topology, options.note);
   await checkImage(engine, name, options);
-  if (!info.isIsolated) for (const warning of isolationWarnings(info, topology)) options.note(warning);
+  for (const warning of notIsolatedWarning(info, topology)) options.note(warning);
   const redis = await RedisConnection.open(redisUrl);
   const labContainers = new Containers(engine, name, hostsWithKernel(topology, info));
   const handle = await LabHandle.acquire(name, labContainers, redisUrl, redis, options.signal);

@@ -71,7 +71,7 @@ export async function describeLabs(options: LabOptions): Promise<{ labs: ListedL
   for (const [index, lab] of found.entries()) {
     const { name, owner, unreachableError } = lab;
     const topology = topologies[index];
-    if (topology) warnings.push(...isolationWarnings(lab, topology));
+    if (topology) warnings.push(...(await isolationWarnings(engine, lab, topology)));
     if (unreachableError) warnings.push(`warning: ${unreachableError.message}`);
     if (owner && ownerStatus(owner) === 'dead')
       warnings.push(`lab ${name} was left by a dead run; "catenet clean" removes it`);
