@@ -49,6 +49,8 @@ describeWithDocker('a Linux host', () => {
     isolationSteps = [
       // Both servers answer where they should. The gateway's container is on the same Docker networks as the server's.
       `${ping('client', 'server', PORT, ANSWERED)}, within: 60s`,
+      // The program knows its own name.
+      ping('server', '"$(cat /proc/sys/kernel/hostname)"', PORT, ANSWERED),
       ping('g', redis, REDIS_PORT, ANSWERED),
       ...server.map((address) => ping('g', address, PORT, 'exit: 1, output: Connection refused')),
       ...['server', 'client'].flatMap((host) => [

@@ -1,5 +1,5 @@
 import { catenet, catenetJson, catenetOk, eventually } from '../support/cli';
-import { compose, describeWithDocker, remainsOf, testLabs } from '../support/docker';
+import { compose, describeWithDocker, docker, remainsOf, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
 
 describeWithDocker('real programs', () => {
@@ -24,8 +24,14 @@ describeWithDocker('real programs', () => {
     await ok('compose', file('t.yaml', topology), '-o', file('compose.yaml'));
     await compose(file('compose.yaml'), ['up', '-d'], { CATENET_REDIS_PORT: '0' });
     await eventually(async () => expect(await ok('logs', 'h')).toMatch(/^\$USER\ncatenet0 .* 1.0.0.2\/8/));
-    expect(await ok('exec', 'h', 'sh', '-c', 'echo "$WHO"; ping -c 1 -w 20 g')).toMatch(
-      /^\$USER\n.*bytes from g /s,
+    // Under Compose, Podman gives a program no names, and `ps` says so.
+    const isPodman = (await docker('version')).includes('Podman');
+    const gateway = isPodman ? '1.0.0.1' : 'g';
+    expect(await ok('exec', 'h', 'sh', '-c', `echo "$WHO"; ping -c 1 -w 20 ${gateway}`)).toMatch(
+      new RegExp(`^\\$USER\n.*bytes from ${gateway}\\b`, 's'),
+    );
+    expect((await catenet('ps', '--lab', lab)).stderr.includes("do not know the nodes' names")).toBe(
+      isPodman,
     );
     await ok('fault', 'pause', 'h');
     const [{ containers }] = await catenetJson('ps', '--lab', lab);

@@ -6,6 +6,7 @@ import { linuxHosts } from '../../topology/kinds/linux';
 import { inParallel } from './engine/concurrency';
 import type { DockerEngine } from './engine/engine';
 import { ignoreStatus } from './engine/errors';
+import { lacksHostsFile } from './programs/hosts-file';
 import type { LabContainer, LabInfo } from './resources/inventory';
 
 /** Without `lab`, the answer is for a lab that this process creates. */
@@ -36,6 +37,7 @@ export async function isolationWarnings(
     `warning: in lab ${lab.name}, ${problem}; run "catenet fault ${fault} --lab ${lab.name}"`;
   return [
     ...notIsolatedWarning(lab, topology),
+    ...(await noNamesWarning(engine, lab)),
     ...waitingHosts(lab).map((host) =>
       advise(`${quote(host)} waits for its kernel container, which has ended`, `start ${host}`),
     ),
@@ -46,6 +48,13 @@ export async function isolationWarnings(
       ),
     ),
   ];
+}
+
+async function noNamesWarning(engine: DockerEngine, lab: LabInfo): Promise<string[]> {
+  const program = lab.containers.find(({ role }) => role === 'program');
+  if (!lab.isIsolated || !lab.compose || !program || !(await lacksHostsFile(engine, program.name))) return [];
+  const problem = "its programs do not know the nodes' names, because Compose has started it on Podman";
+  return [`warning: in lab ${lab.name}, ${problem}; use addresses, or start the lab with "catenet up"`];
 }
 
 /** The hosts whose node has been started again without its kernel container. */

@@ -9,6 +9,7 @@ import type { DockerEngine } from '../engine/engine';
 import { IMAGE, LABEL } from '../plan/names';
 import { ContainerFiles } from './archive';
 import { copyFiles, digestOf } from './copy-files';
+import { withHostsFile } from './hosts-file';
 import { hasShell, installSetup, SETUP_ENTRY_POINT } from './setup';
 
 /** A program, with its local files as they are now. */
@@ -55,7 +56,7 @@ export async function createProgramContainer(
   if (withSetup?.Cmd.length === 0)
     throw new InputError(`host ${quote(host)} needs a "command", because the image ${quote(image)} has none`);
   const body: ContainerCreateOptions = {
-    ...options,
+    ...(await withHostsFile(engine, options)),
     name,
     Image: image,
     Cmd: command && [...command],

@@ -10,6 +10,7 @@ import { findManager } from '../engine/swarm';
 import { ACCESS, LABEL, MANAGEMENT, TUN } from '../plan/names';
 import type { ContainerPlan, NetworkPlan, Plan } from '../plan/plan';
 import { createProgramContainer, readContent } from '../programs/container';
+import { mountsHostsFile } from '../programs/hosts-file';
 import { progressReporter } from './progress';
 
 /**
@@ -85,8 +86,10 @@ export class LabBuilder {
       ...withRole('monitor').map(create),
       ...nodes.map(launch),
     ]);
+    const programs = withRole('program');
+    if (programs.length > 0 && (await mountsHostsFile(this.engine))) await waitForAll(this.tasks);
     // A program is started later, once its host's TUN device is there.
-    await Promise.all(withRole('program').map(create));
+    await Promise.all(programs.map(create));
     // The monitor starts more slowly than a node on the same machine, but a node on another machine may be slower
     // still.
     if (all.length > 1) await waitForAll(this.tasks);
