@@ -43,9 +43,9 @@ export async function runNode(container: NodeContainer): Promise<void> {
   const links = await openLinks(container, directory);
   const tun =
     tunDevice &&
-    openTun(tunDevice.descriptor, (bytes) => {
-      station.fromKernel(bytes, clockMs());
-      scheduleTimer();
+    openTun(tunDevice.descriptor, {
+      receive: (bytes) => station.fromKernel(bytes, clockMs()),
+      onBatchEnd: () => scheduleTimer(),
     });
   const injector = new NetemInjector(links.carrierOf);
   let monitorHasContacted = false;
