@@ -6,6 +6,8 @@ import { delimiter, join } from 'node:path';
 
 const TIMEOUT_MS = 60_000;
 const BUILD_TIMEOUT_MS = 20 * 60_000;
+/** As examples/etcd-cluster/topology.yaml names them. */
+const ETCD_PROGRAMS = ['/usr/bin/etcd', '/usr/bin/etcdctl'];
 
 const run = ([command, ...args], timeout = TIMEOUT_MS) =>
   spawnSync(command, args, { encoding: 'utf8', timeout });
@@ -62,6 +64,11 @@ export default function findDocker() {
     ['DECODERS', 'the checks by other decoders', notOnPath('tshark', 'tcpdump')],
     ['ACTIONLINT', 'the check of the CI job', notOnPath('actionlint')],
     ['PROMETHEUS', 'the checks by Prometheus', notOnPath('prometheus', 'promtool')],
+    [
+      'ETCD',
+      'the etcd example',
+      ETCD_PROGRAMS.every(existsSync) ? '' : `it needs ${ETCD_PROGRAMS.join(' and ')}`,
+    ],
     ['DOCKER', 'the container suites', noEngine || noCompose],
     ['NETEM', 'the netem suite', noNetem],
   ];

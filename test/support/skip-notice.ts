@@ -10,6 +10,7 @@ export default function skipNotice() {
     CATENET_TEST_BROWSER_LACK: browser,
     CATENET_TEST_ACTIONLINT_LACK: actionlint,
     CATENET_TEST_PROMETHEUS_LACK: prometheus,
+    CATENET_TEST_ETCD_LACK: etcd,
     CATENET_TEST_LOGS: logs,
   } = process.env;
   rmSync(logs, { recursive: true });
@@ -25,6 +26,7 @@ export default function skipNotice() {
       !process.env.CATENET_TEST_BASE &&
       isSelected('containers') &&
       'THE DOCKERFILE WAS NOT BUILT: CATENET_TEST_BASE is not set.',
+    !docker && etcd && isSelected('containers') && `THE ETCD EXAMPLE WAS SKIPPED: ${etcd}.`,
     browser &&
       isSelected('pages') &&
       `THE BROWSER SUITE WAS SKIPPED: ${browser}.\n  The pages have NOT been tested.`,
