@@ -6,7 +6,7 @@ import { resetSocket, type ConnectError } from '../../../node/platform/relay/cha
 import { Multiplexer } from '../../../node/platform/relay/multiplexer';
 import { messageOf } from '../../../node/platform/system';
 import type { Relay, Relays } from '../../lab/relays';
-import { ADDRESS, throwListenError } from '../live/common/metrics-port';
+import { ADDRESS, throwListenError } from '../live/common/local-port';
 import type { ForwardRequest } from './request';
 
 /** The most connections that one port has at a time. Further ones are reset. */

@@ -1,7 +1,7 @@
 // Serves a lab's metrics on this machine.
 import type { AddressInfo } from 'node:net';
 import { formatMetrics, serveMetrics } from '../../../node/platform/metrics-server';
-import { ADDRESS, throwListenError } from './common/metrics-port';
+import { ADDRESS, throwListenError } from './common/local-port';
 import { selectCounters } from './counters';
 import type { StoredLab } from './stored-samples';
 

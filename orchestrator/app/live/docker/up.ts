@@ -6,7 +6,7 @@ import { prepare } from '../../../backends/docker/prepare';
 import { findLab } from '../../../backends/docker/resources/inventory';
 import { NotReadyError } from '../../../lab/not-ready';
 import type { Topology } from '../../../topology/common/topology';
-import { checkMetricsPort } from '../common/metrics-port';
+import { checkMetricsPort } from '../common/local-port';
 import type { EngineOptions } from '../common/options';
 
 export interface UpOptions extends EngineOptions {

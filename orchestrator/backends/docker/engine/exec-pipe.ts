@@ -1,5 +1,6 @@
 // Runs a command in a container, and uses its standard input and output as one two-way byte stream.
 import { PassThrough, type Duplex, type Readable } from 'node:stream';
+import { createDemultiplexer } from './demultiplex';
 import type { DockerEngine } from './engine';
 
 export interface ExecPipe {
@@ -28,7 +29,13 @@ export async function openExecPipe(
     return [await exec.start({ hijack: true, stdin: true, Tty: false }), handle] as const;
   });
   const [stdout, stderr] = [new PassThrough(), new PassThrough()];
-  engine.demultiplex(connection, stdout, stderr);
+  connection.on(
+    'data',
+    createDemultiplexer(
+      (bytes) => stdout.write(bytes),
+      (bytes) => stderr.write(bytes),
+    ),
+  );
   const end = (): void => void connection.destroy();
   connection.on('end', end).on('error', end);
   const closed = new AbortController();

@@ -48,7 +48,7 @@ export class DockerRelays implements Relays {
 
   /**
    * Runs `work` while no relay is starting. A client may connect at any time, and a container that is paused while the
-   * engine starts a process in it can be neither resumed nor removed.
+   * engine starts a process in it cannot be frozen, or even removed.
    */
   withoutStarts(work: () => Promise<void>): Promise<void> {
     return this.oneAtATime(work);

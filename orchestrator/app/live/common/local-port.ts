@@ -1,4 +1,4 @@
-// The port on this machine at which metrics are served or published.
+// The ports that catenet opens on this machine: for metrics, and for forwarded connections.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { EnvironmentError } from '../../../base/errors';
