@@ -16,6 +16,8 @@ export interface ExecOutcome {
 export interface RunTime {
   readonly leastMs: number;
   readonly mostMs: number;
+  /** Why the lab may notice the command's end seconds late, if there is a reason other than a busy machine. */
+  readonly whyInexact?: string;
 }
 
 export interface Execution {

@@ -152,7 +152,8 @@ export class Job {
         : this.hasEnded
           ? `it ended ${formatDuration(this.endedMs - deadlineMs)} too late`
           : 'it is still running';
-    return judgeResult(this.spec, { exit: null }, this.execution, late);
+    const verdict = judgeResult(this.spec, { exit: null }, this.execution, late);
+    return { ...verdict, doubt: await this.whyItMayHaveEnded() };
   }
 
   /** Returns undefined if the command is still running, or if a fault ended it. */
@@ -176,6 +177,15 @@ export class Job {
     const { lab, faultController, isRealTime, samplingMs } = this.session;
     while (!isDone() && lab.now() < endMs)
       await faultController.waitUntil(Math.min(lab.now() + (isRealTime ? POLL_MS : samplingMs), endMs));
+  }
+
+  /** For a command that seems to be late: the doubt, if it has passed and the lab could not see its end in time. */
+  private async whyItMayHaveEnded(): Promise<string | undefined> {
+    const { spec, execution } = this;
+    const isSeenClearly = (): boolean => execution.runTime().whyInexact === undefined;
+    await this.waitUntil(() => this.hasEnded || isSeenClearly());
+    if (isSeenClearly() || !judgeResult(spec, await execution.outcome, execution).passed) return undefined;
+    return describeDoubt(execution.runTime(), []);
   }
 
   private async verdictOnEnded(outcome: ExecOutcome): Promise<JobVerdict> {

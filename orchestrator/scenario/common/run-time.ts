@@ -33,8 +33,8 @@ export const lagWithin = (delays: readonly Delay[], fromMs: number, toMs: number
     })),
   );
 
-export function describeDoubt({ leastMs, mostMs }: RunTime, delays: readonly Delay[]): string {
+export function describeDoubt({ leastMs, mostMs, whyInexact }: RunTime, delays: readonly Delay[]): string {
   const [least, most] = [Math.floor(leastMs), Math.ceil(mostMs)].map(formatDuration);
-  const doubt = `the command ran for between ${least} and ${most}, which is too close to its limit`;
-  return delays.length === 0 ? doubt : `${doubt}; ${describeDelays(delays)}`;
+  const doubt = `the command ran for between ${least} and ${most}, and it cannot be told whether that meets its limit`;
+  return [doubt, whyInexact, describeDelays(delays)].filter(Boolean).join('; ');
 }

@@ -193,7 +193,7 @@ describe('took', () => {
 
   test("the engine's start-up is not part of a command's time", () => {
     let nowMs = 0;
-    const timer = new RunTimer(() => nowMs);
+    const timer = new RunTimer(undefined, () => nowMs);
     timer.onStartRequested();
     timer.onNotYetStarted(390);
     nowMs = 400;
@@ -203,6 +203,19 @@ describe('took', () => {
     timer.onEnded();
     nowMs = 5000;
     expect(timer.runTime()).toEqual({ leastMs: 200, mostMs: 410 });
+  });
+
+  test('after a command has left its output open, the engine is not believed that another still runs', () => {
+    let nowMs = 0;
+    const backlog = { untilMs: -Infinity };
+    const [first, second] = [0, 1].map(() => new RunTimer(backlog, () => nowMs));
+    first.onOutputLeftOpen();
+    second.onStartRequested();
+    second.onStarted();
+    second.onStillRunning((nowMs = 3000));
+    expect(second.runTime()).toEqual({ leastMs: 0, mostMs: 3000, whyInexact: expect.stringContaining('earlier command') });
+    second.onStillRunning((nowMs = 6000));
+    expect(second.runTime()).toEqual({ leastMs: 6000, mostMs: 6000 });
   });
 });
 
@@ -266,6 +279,12 @@ test.each([
 ])('a command is killed %s', async (_, steps, killed) =>
   expect(await judged(steps)).toMatchObject({ passed: false, killed }),
 );
+
+test('a command whose end the lab could not see in time has not failed by its timeout', async () => {
+  const late = { ms: 3000, time: { leastMs: 0, mostMs: 3000, whyInexact: 'the engine was busy' } };
+  await expect(judged([exec('timeout: 1s')], { exit: 0, ...late })).rejects.toThrow('the engine was busy');
+  expect(await judged([exec('timeout: 1s')], { exit: 1, ...late })).toMatchObject({ passed: false });
+});
 
 describe('holds and stays', () => {
   const slow = { exit: 0, ms: 1000 };

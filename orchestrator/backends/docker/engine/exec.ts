@@ -121,6 +121,7 @@ export async function execIn(
         }
         hasEnded = true;
         const isQuiet = !stream.isPaused() && performance.now() - quietSinceMs > QUIET_MS;
+        if (isQuiet && !isClosed) timer?.onOutputLeftOpen();
         if (isClosed || isQuiet || signal?.aborted) return ExitCode;
       }
       signal?.throwIfAborted();

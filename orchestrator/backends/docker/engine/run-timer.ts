@@ -7,6 +7,19 @@ import type { RunTime } from '../../../lab/execution';
  */
 const NOTICE_SHARE = 0.25;
 
+/**
+ * Docker handles the ends of a container's commands one at a time. If a command leaves a child that keeps its output open,
+ * Docker waits 2 s for that output, and containerd another 2 s. Meanwhile, commands that have ended seem to be running.
+ */
+const BACKLOG_MS = 5000;
+const BACKLOG_REASON =
+  'the engine was waiting for the output of a process that an earlier command left running (redirect that output, or use "background")';
+
+/** The timers of one container's commands share this. */
+export interface EndBacklog {
+  untilMs: number;
+}
+
 /** Each `askedMs` is the time at which a question was sent. The answer was true at some moment between then and now. */
 export class RunTimer {
   private requestedMs = 0;
@@ -15,7 +28,13 @@ export class RunTimer {
   private stillRunningMs = 0;
   private endedMs: number | undefined;
 
-  constructor(readonly now = (): number => performance.now()) {}
+  /** Whether the latest sign that the command was running had to be ignored. */
+  private isInBacklog = false;
+
+  constructor(
+    private readonly backlog: EndBacklog = { untilMs: -Infinity },
+    private readonly now = (): number => performance.now(),
+  ) {}
 
   onStartRequested(): void {
     this.requestedMs = this.notYetStartedMs = this.now();
@@ -30,12 +49,18 @@ export class RunTimer {
   }
 
   onStillRunning(askedMs: number): void {
-    this.stillRunningMs = askedMs;
+    this.isInBacklog = askedMs < this.backlog.untilMs;
+    if (!this.isInBacklog) this.stillRunningMs = askedMs;
   }
 
   /** The engine keeps a command's stream open for as long as the command runs. */
   onStreamClosed(): void {
-    if (this.endedMs === undefined) this.stillRunningMs = this.now();
+    if (this.endedMs === undefined) this.onStillRunning(this.now());
+  }
+
+  /** The command has ended, and something else still has its output. */
+  onOutputLeftOpen(): void {
+    this.backlog.untilMs = this.now() + BACKLOG_MS;
   }
 
   onEnded(): void {
@@ -45,10 +70,12 @@ export class RunTimer {
   runTime(): RunTime {
     const { requestedMs, startedMs, endedMs = this.now() } = this;
     if (startedMs === undefined) return { leastMs: 0, mostMs: 0 };
+    const isInBacklog = this.isInBacklog || (this.endedMs === undefined && endedMs < this.backlog.untilMs);
     const noticeMs = NOTICE_SHARE * (startedMs - requestedMs);
     return {
       leastMs: Math.max(0, this.stillRunningMs - noticeMs - startedMs),
       mostMs: endedMs - Math.max(requestedMs, this.notYetStartedMs - noticeMs),
+      ...(isInBacklog && { whyInexact: BACKLOG_REASON }),
     };
   }
 }

@@ -4,7 +4,7 @@ import type { ExecOutcome, Execution } from '../../../lab/execution';
 import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { execIn } from '../engine/exec';
-import { RunTimer } from '../engine/run-timer';
+import { RunTimer, type EndBacklog } from '../engine/run-timer';
 
 /**
  * What Docker or Podman prints, as if it were the command's output, if the program is missing or cannot be run. The
@@ -36,9 +36,10 @@ export function execute(
   container: string,
   command: readonly string[],
   { signal, reasonIfExited, environment }: ExecuteOptions,
+  backlog?: EndBacklog,
 ): FollowedCommand {
   const output = new CommandOutput();
-  const timer = new RunTimer();
+  const timer = new RunTimer(backlog);
   const abandoned = new AbortController();
   const [started, ended] = [deferred(), deferred()];
   let hadProcess = true;
