@@ -213,7 +213,11 @@ describe('took', () => {
     second.onStartRequested();
     second.onStarted();
     second.onStillRunning((nowMs = 3000));
-    expect(second.runTime()).toEqual({ leastMs: 0, mostMs: 3000, whyInexact: expect.stringContaining('earlier command') });
+    expect(second.runTime()).toEqual({
+      leastMs: 0,
+      mostMs: 3000,
+      whyInexact: expect.stringContaining('earlier command'),
+    });
     second.onStillRunning((nowMs = 6000));
     expect(second.runTime()).toEqual({ leastMs: 6000, mostMs: 6000 });
   });
