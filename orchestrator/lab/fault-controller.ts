@@ -132,7 +132,7 @@ export class FaultController {
       untilMs: forMs === undefined ? undefined : ms + forMs,
     });
     state.put(startingAt(lab.now()));
-    const times = await this.apply(fault);
+    const times = await this.applyChanges(fault);
     this.injectedMs = times.lastMs;
     // The fault's timers count from when it took effect, which is known only now.
     const active = startingAt(times.lastMs);
@@ -151,7 +151,7 @@ export class FaultController {
     else
       for (const active of state.snapshot.entries)
         if (active.id > past.faults.lastId && (name === 'all' || name === active.name)) state.end(active);
-    await this.apply();
+    await this.applyChanges();
   }
 
   /**
@@ -175,7 +175,7 @@ export class FaultController {
     if (how === 'restart') return this.restart(nodes, signal);
     if (how === 'start') return this.start(nodes, signal);
     this.state.resumeNodes(nodes);
-    await this.apply();
+    await this.applyChanges();
     return undefined;
   }
 
@@ -204,7 +204,7 @@ export class FaultController {
         const names = new Set(nodes);
         const due = targets.filter((target) => names.has(nodeOfTarget(target)));
         this.state.startNodes(withPrograms(due));
-        await this.apply(undefined, nodesOfPrograms(due));
+        await this.applyChanges(undefined, nodesOfPrograms(due));
         onStarted?.();
         onStarted = undefined;
       },
@@ -239,7 +239,7 @@ export class FaultController {
       if (next) state.put(next);
       else state.end(due);
     }
-    const times = await this.apply();
+    const times = await this.applyChanges();
     for (const { before, hasEnded } of changes) {
       this.reportDuration(before, dueMs, times.lastMs);
       const started = this.startTimes.get(before.id);
@@ -268,7 +268,7 @@ export class FaultController {
   }
 
   /** Makes the lab match the state. The programs of `revived` are started even if they have ended by themselves. */
-  private async apply(injected?: Fault, revived: readonly string[] = []): Promise<ChangeTimes> {
+  private async applyChanges(injected?: Fault, revived: readonly string[] = []): Promise<ChangeTimes> {
     const { lab, state, currentEffects: before } = this;
     const after = (this.currentEffects = new FaultEffects(
       this.topology,

@@ -2,6 +2,7 @@ import { reconcileRecord } from '../../../orchestrator/backends/docker/lab/fault
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { readFaultArguments } from '../../../orchestrator/faults/command-line';
 import { describeFault } from '../../../orchestrator/faults/registry';
+import type { ProgramStatus } from '../../../orchestrator/lab/program-control';
 import { runSteps } from '../../../orchestrator/scenario/runner';
 import { scenarioText } from '../../support/files';
 import { scenarioOf } from '../../support/sim';
@@ -11,7 +12,7 @@ const TOPOLOGY = `{ nets: [n], gateways: { g: { nets: [n] } },
 
 /** A simulated lab whose programs are only states. The container suite runs real ones. */
 class LabWithPrograms extends SimLab {
-  readonly programs = new Map<string, any>(
+  readonly programs = new Map<string, ProgramStatus>(
     ['a', 'b'].map((host) => [host, { state: 'running', startedMs: 0 }]),
   );
   /** Every change of a program's state. */
@@ -22,6 +23,7 @@ class LabWithPrograms extends SimLab {
     halt: async (hosts, how) => this.end(hosts, how, 137),
     pause: async (hosts) => this.change(hosts, ['running'], 'pause', { state: 'paused' }),
     resume: async (hosts) => this.change(hosts, ['paused'], 'resume', { state: 'running' }),
+    isSetUp: async () => true,
     status: async (host) => this.programs.get(host),
   };
 
@@ -58,11 +60,11 @@ class LabWithPrograms extends SimLab {
 }
 
 /** `prepare` can schedule what the programs do by themselves. */
-async function run(steps, prepare = (_lab: LabWithPrograms) => {}) {
+async function run(steps, prepare?: (lab: LabWithPrograms) => void) {
   const scenario = scenarioOf(scenarioText(steps, TOPOLOGY));
   const lab = new LabWithPrograms(scenario.topology, 1);
   Object.assign(lab, { capabilities: { ...lab.capabilities, realPrograms: true } });
-  prepare(lab);
+  prepare?.(lab);
   const results = [];
   await runSteps(scenario, lab, { onStep: (step) => results.push(step) });
   return { ...results.at(-1), changes: lab.changes.join(', ') };
