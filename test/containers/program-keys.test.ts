@@ -22,7 +22,11 @@ describeWithDocker('files, setup, ready and after', () => {
       'CMD ["redis-server", "/etc/app/redis.conf"]',
     ];
     try {
-      await docker('cp', file('passwd', 'root:x:0:0::/:/bin/sh\napp:x:1234:5678::/:/bin/sh\n'), `${id}:/etc/passwd`);
+      await docker(
+        'cp',
+        file('passwd', 'root:x:0:0::/:/bin/sh\napp:x:1234:5678::/:/bin/sh\n'),
+        `${id}:/etc/passwd`,
+      );
       await docker('commit', ...changes.map((change) => `--change=${change}`), id, image);
     } finally {
       await docker('rm', id);
@@ -41,8 +45,10 @@ describeWithDocker('files, setup, ready and after', () => {
       server: { net: n, image: ${image}, setup: "tool >>/data/own/log", ready: [redis-cli, ping],
         files: { /etc/app/redis.conf: redis.conf, /bin/tool: tool, /data/own: own } }`);
     const path = file('t.yaml', topology);
-    const hasLog = (text) => `exec: { node: server, command: cat /data/own/log, output: { equals: "${text}" } }`;
-    const run = (flag, ...steps) => catenet('run', file('s.yaml', scenarioText(steps, 't.yaml')), flag, '--lab', lab);
+    const hasLog = (text) =>
+      `exec: { node: server, command: cat /data/own/log, output: { equals: "${text}" } }`;
+    const run = (flag, ...steps) =>
+      catenet('run', file('s.yaml', scenarioText(steps, 't.yaml')), flag, '--lab', lab);
 
     await catenetOk('up', path, '--lab', lab);
     await catenetOk('fault', 'restart', 'client.program', 'server.program', '--lab', lab);
@@ -52,7 +58,10 @@ describeWithDocker('files, setup, ready and after', () => {
       `exec: { node: server, command: "echo port 1 >>/etc/app/redis.conf; ls -ln /etc/app", output: { matches: "-rw-------.* 1234 5678 " } }`,
     );
     expect(attached).toMatchObject(passed);
-    expect([readFileSync(file('redis.conf'), 'utf8'), readFileSync(file('own/log'), 'utf8')]).toEqual([config, '']);
+    expect([readFileSync(file('redis.conf'), 'utf8'), readFileSync(file('own/log'), 'utf8')]).toEqual([
+      config,
+      '',
+    ]);
 
     file('tool', '#!/bin/sh\necho second\n');
     expect(await run('--attach', 'wait: 0s')).toMatchObject({
@@ -66,9 +75,13 @@ describeWithDocker('files, setup, ready and after', () => {
     const hosts = { h: { net: 'n', command: 'sleep 3600', setup: 'echo no space; exit 4' } };
     const topology = { name: newLab(), nets: ['n'], gateways: { g: { nets: ['n'] } }, hosts };
     const lines = [];
-    await expect(startLab(topology, { backend: 'docker', log: (line) => lines.push(line) })).rejects.toMatchObject({
+    await expect(
+      startLab(topology, { backend: 'docker', log: (line) => lines.push(line) }),
+    ).rejects.toMatchObject({
       name: 'ExpectationError',
-      message: expect.stringMatching(/did not get ready\n.*\| no space\n.*setup command 1 of 1 exited with code 4/s),
+      message: expect.stringMatching(
+        /did not get ready\n.*\| no space\n.*setup command 1 of 1 exited with code 4/s,
+      ),
     });
     const [, lab] = /starting lab (\S+)/.exec(lines.join('\n'));
     expect(await remainsOf(lab)).toEqual([]);
