@@ -1,10 +1,10 @@
 // What becomes of a program's `files`, `setup`, `ready` and `after` in a compose file.
 import { InputError } from '../../../base/errors';
+import { shellWord } from '../../../base/shell';
 import { quote } from '../../../base/wording';
 import { STREAMS } from '../../../matchers/result';
 import { programOf, type Program, type ReadyCheck, type Topology } from '../../../topology/common/topology';
 import { linuxHosts } from '../../../topology/kinds/linux';
-import { shellWord } from '../programs/setup';
 import { programService } from './names';
 
 /** Why a compose file cannot express this program. */

@@ -1,5 +1,6 @@
 // A host's `setup` commands. A script runs them in the program's container, and then becomes the image's entry point.
 // So their output is in the program's log, and the program never runs before them, whoever starts the container.
+import { shellWord } from '../../../base/shell';
 import { OWN_FOLDER } from '../../../topology/programs/files';
 import type { ContainerFiles } from './archive';
 
@@ -11,8 +12,6 @@ const DONE = `${OWN_FOLDER}/setup-done`;
 const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
 export const SETUP_ENTRY_POINT = ['sh', SCRIPT];
-
-export const shellWord = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** Its arguments are the program's entry point and command. It needs nothing but a POSIX shell. */
 export function setupScript(commands: readonly (readonly string[])[], doneFile = DONE): string {
