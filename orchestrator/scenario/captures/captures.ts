@@ -1,5 +1,5 @@
 // The texts that steps have captured, and how they get into the commands and the matchers of later steps.
-import { quote } from '../../base/wording';
+import { quote, suggest } from '../../base/wording';
 import { BadText } from '../../input/schema';
 import { readBound } from '../../matchers/bound';
 import type { Matcher } from '../../matchers/matcher';
@@ -77,6 +77,17 @@ export class Captures {
   emptyNameIn(matchers: readonly Matcher[]): string | undefined {
     const empty = matchers.find((each) => each.kind === 'contains' && this.insertInMatcher(each) === '');
     return namesIn(empty?.text ?? '')[0];
+  }
+
+  /** A misspelled name is taken literally. That makes any other matcher fail, but `lacks` passes. */
+  misspellingIn(matchers: readonly Matcher[]): string | undefined {
+    const names = matchers.flatMap(({ kind, text }) => (kind === 'lacks' ? namesIn(text) : []));
+    return names
+      .filter((name) => !this.has(name))
+      .map(
+        (name) => `$${name} is not captured, so "lacks" took it literally${suggest(name, this.texts.keys())}`,
+      )
+      .find((message) => message.endsWith('?'));
   }
 
   private insertInMatcher({ kind, text }: Matcher): string {

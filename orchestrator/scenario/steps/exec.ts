@@ -118,12 +118,13 @@ function checkCaptures(args: Exec, { earlierSteps, location, stepLocation }: Che
 
 /** Throws BadText if a captured text does not fit its place. */
 function withCaptures(args: Exec, { captures }: Session): JobSpec {
-  const empty = captures.emptyNameIn(STREAMS.flatMap((stream) => args[stream]));
+  const matchers = STREAMS.flatMap((stream) => args[stream]);
+  const empty = captures.emptyNameIn(matchers);
   return {
     ...args,
     ...captures.insertInCommand(args.command),
     ...captures.insertInResult(args),
-    warning: empty && emptyCheckWarning(`an empty $${empty}`),
+    warning: empty ? emptyCheckWarning(`an empty $${empty}`) : captures.misspellingIn(matchers),
   };
 }
 

@@ -121,6 +121,13 @@ describe('capture', () => {
       commands: [expect.anything()],
     }));
 
+  test('a misspelled name in `lacks` draws a warning', async () => {
+    const steps = [exec('capture: token'), exec('output: { lacks: [$HOME, $tokn] }')];
+    expect((await judged(steps, prints('a'), prints('a'))).warnings).toEqual([
+      expect.stringContaining('$tokn is not captured, so "lacks" took it literally; did you mean "token"?'),
+    ]);
+  });
+
   test('to contain an empty text is an empty check', async () =>
     expect((await judged([capture, exec('output: $n')], prints('\n'), GOOD)).warnings).toEqual([
       expect.stringContaining('it passed on an empty $n'),
