@@ -1,4 +1,5 @@
 // The kernel container of a Linux host: how it is planned, and what is said of a lab that lacks it.
+import { isDeepStrictEqual } from 'node:util';
 import { parse } from 'yaml';
 import { hostsWithKernel, isolationWarnings } from '../../../orchestrator/backends/docker/isolation';
 import { missingContainers } from '../../../orchestrator/backends/docker/missing';
@@ -21,6 +22,20 @@ describe('a compose file', () => {
   test('has a kernel container only for a Linux host', () => {
     const services = servicesOf(withHosts('plain: { net: n }, linux: { net: n, tun: true }'));
     expect(Object.keys(services).filter((name) => name.endsWith('.kernel'))).toEqual(['linux.kernel']);
+  });
+
+  test.each([
+    ['its node', 'h: { net: n, command: [sleep, 9], redirects: false }', ['h', 'h.kernel', 'h.program']],
+    [
+      'the names that it knows',
+      'h: { net: n, command: [sleep, 9] }, more: { net: n }',
+      ['h', 'h.kernel', 'h.program'],
+    ],
+    ['its program', 'h: { net: n, command: [sleep, 8] }', ['h.program']],
+  ])('makes Compose replace the right containers of a host after a change of %s', (_, hosts, replaced) => {
+    const [before, after] = [SERVER, withHosts(hosts)].map(servicesOf);
+    const hasChanged = (name) => !isDeepStrictEqual(before[name], after[name]);
+    expect(['h', 'h.kernel', 'h.program'].filter(hasChanged)).toEqual(replaced);
   });
 
   test('with a Linux host is refused by the first image, which would not isolate it', () => {

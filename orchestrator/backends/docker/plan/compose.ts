@@ -2,7 +2,7 @@ import { Document, visit } from 'yaml';
 import type { Topology } from '../../../topology/common/topology';
 import { checkProgramsForCompose, dependenciesOf } from './compose-programs';
 import { healthCheck, type HealthCheck } from './health';
-import { IMAGE, REDIS_PORT, TUN } from './names';
+import { digest, IMAGE, LABEL, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';
 import { checkPlan } from './subnet-checks';
 import { Subnets } from './subnets';
@@ -49,7 +49,12 @@ export function composeFile(
     services: new Map(
       containers.map((container) => [
         container.service,
-        service(topology, container, context, healthCheck(container, lab, containers)),
+        service(
+          topology,
+          withHostDigest(container, containers),
+          context,
+          healthCheck(container, lab, containers),
+        ),
       ]),
     ),
     networks: new Map(
@@ -73,6 +78,21 @@ export function composeFile(
     },
   });
   return HEADER + yaml.toString({ lineWidth: 0 });
+}
+
+/** The Linux host that a container is a part of. */
+const hostOf = ({ usesTun, node, labels }: ContainerPlan): string | undefined =>
+  usesTun ? node : (labels[LABEL.kernelOf] ?? labels[LABEL.host]);
+
+/**
+ * Compose replaces a container whose settings have changed, and may keep those that share its namespaces, which then
+ * never work again. With this label, a change of a node or of its kernel container changes all the parts of that host.
+ */
+function withHostDigest(plan: ContainerPlan, all: readonly ContainerPlan[]): ContainerPlan {
+  const host = hostOf(plan);
+  if (host === undefined) return plan;
+  const settings = JSON.stringify(all.filter((each) => hostOf(each) === host && each.role !== 'program'));
+  return { ...plan, labels: { ...plan.labels, [LABEL.hostDigest]: digest(settings).toString('base64url') } };
 }
 
 function service(

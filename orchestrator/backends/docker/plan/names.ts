@@ -27,6 +27,8 @@ export const LABEL = {
   setup: 'catenet.setup',
   /** On a kernel container: the node whose devices it has. */
   kernelOf: 'catenet.kernel-of',
+  /** In a compose file, on each container of a Linux host: a digest of the node's and the kernel container's settings. */
+  hostDigest: 'catenet.host-digest',
   /** On each container of a lab whose Linux hosts have kernel containers. Those of the first release have none. */
   isolated: 'catenet.isolated',
   /**
