@@ -9,7 +9,7 @@ import {
   nodesOfPrograms,
   withPrograms,
 } from '../topology/common/program-target';
-import type { Topology } from '../topology/common/topology';
+import { programOf, type Topology } from '../topology/common/topology';
 import type { Lab } from './lab';
 import type { NotReady } from './not-ready';
 import { ProgramChanges } from './program-changes';
@@ -204,7 +204,9 @@ export class FaultController {
         const names = new Set(nodes);
         const due = targets.filter((target) => names.has(nodeOfTarget(target)));
         this.state.startNodes(withPrograms(due));
-        await this.applyChanges(undefined, nodesOfPrograms(due));
+        // A host is not started until its `ready` passes, which needs the program even if it has ended by itself.
+        const withReady = nodes.filter((node) => programOf(this.topology, node)?.ready);
+        await this.applyChanges(undefined, [...nodesOfPrograms(due), ...withReady]);
         onStarted?.();
         onStarted = undefined;
       },

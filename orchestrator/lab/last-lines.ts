@@ -47,3 +47,23 @@ export const describeLastLines = (programs: readonly ProgramLines[]): string[] =
     lastLinesHeading(program),
     ...(program.lines ?? []).map((line) => `  | ${line}`),
   ]);
+
+const warningHead = (host: string, exit: number | null): string =>
+  `the program of ${host} exited unexpectedly with code ${exit}`;
+
+const warningTail = (lines: readonly string[]): string =>
+  lines.length === 0 ? ', and wrote nothing' : ['; its last lines:', ...lines].join('\n  ');
+
+/** The warning about a program that has ended with an error, although no fault has ended it. */
+export const describeFailedProgram = (host: string, exit: number, log: string): string =>
+  warningHead(host, exit) + warningTail(lastLinesOf(log));
+
+/** Shortens the warning about a program if it would repeat the lines that a failure beside it shows. */
+export function withoutShownLines(warning: string, shown: readonly ProgramLines[] = []): string {
+  for (const { host, exit, lines } of shown) {
+    const tail = warningTail(lines ?? []);
+    if (lines?.length && warning.endsWith(warningHead(host, exit) + tail))
+      return warning.slice(0, -tail.length);
+  }
+  return warning;
+}

@@ -2,6 +2,7 @@
 import { formatDuration } from '../input/quantity';
 import { describeResult, judgeResult, type Judgment } from '../matchers/result';
 import { programOf, type Program, type ReadyCheck, type Topology } from '../topology/common/topology';
+import { readConcernedPrograms } from './concerned-programs';
 import type { Execution, Executor } from './execution';
 import { canExec, type Lab } from './lab';
 import { describeReadyCommand, type NotReady } from './not-ready';
@@ -51,7 +52,7 @@ export async function startUntilReady(
       for (const [host, result] of await Promise.all(polls)) {
         if (result === 'ready') starting.delete(host);
         else if (result !== 'waiting')
-          return { host, ...result, programs: (await lab.lastLines?.([host])) ?? [] };
+          return { host, ...result, programs: await readConcernedPrograms(lab, topology, { node: host }) };
       }
     }
     return undefined;
@@ -143,19 +144,10 @@ class StartUp {
       this.current = undefined;
       const progress = await this.judge(current, ready);
       if (progress !== 'waiting') return progress;
-    } else if (current?.hasEnded) {
+    } else if (current && !current.hasTimedOut) {
       // It ended in time, and only its output is still on the way.
-      if (!current.hasTimedOut) return 'waiting';
-    } else if (
-      current &&
-      !current.hasTimedOut &&
-      lab.now() - current.startedMs >= (ready.timeoutMs ?? Infinity)
-    ) {
-      const ending = `not ended after ${formatDuration(ready.timeoutMs ?? 0)}`;
-      this.lastFailure = judgeResult(ready, { exit: null }, current.execution, ending);
-      current.hasTimedOut = true;
-      // If the command cannot be ended, the deadline still ends the wait.
-      current.execution.end().catch(() => {});
+      if (current.hasEnded) return 'waiting';
+      this.endIfTimedOut(current, ready);
     }
     if (this.tries > 0 && lab.now() >= this.deadlineMs) {
       if (this.current)
@@ -164,6 +156,16 @@ class StartUp {
     }
     if (current === undefined) await this.beginTry(ready);
     return 'waiting';
+  }
+
+  private endIfTimedOut(current: Try, ready: ReadyCheck): void {
+    const { timeoutMs = Infinity } = ready;
+    if (this.lab.now() - current.startedMs < timeoutMs) return;
+    const ending = `not ended after ${formatDuration(timeoutMs)}`;
+    this.lastFailure = judgeResult(ready, { exit: null }, current.execution, ending);
+    current.hasTimedOut = true;
+    // If the command cannot be ended, the deadline still ends the wait.
+    current.execution.end().catch(() => {});
   }
 
   private async beginTry({ command, withinMs }: ReadyCheck): Promise<void> {

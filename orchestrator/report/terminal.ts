@@ -1,5 +1,6 @@
 import { createColors } from 'picocolors';
 import { formatClock, plural, printable } from '../base/wording';
+import { withoutShownLines, type ProgramLines } from '../lab/last-lines';
 import type { StepResult } from '../scenario/common/verdict';
 import { hasExpectation, type Scenario } from '../scenario/load';
 import {
@@ -29,6 +30,8 @@ export class TerminalReport {
   private readonly colors: ReturnType<typeof createColors>;
   /** Whether the terminal's last line shows a step in progress. That line is erased before anything else is printed. */
   private hasProgressLine = false;
+  /** The programs whose last lines will be printed with the failures of this scenario. */
+  private shownPrograms: ProgramLines[] = [];
 
   constructor(
     private readonly out: TextOutput,
@@ -38,6 +41,7 @@ export class TerminalReport {
   }
 
   begin({ name, protocol }: Scenario, backend: string, seed: number): void {
+    this.shownPrograms = [];
     this.print(
       `${this.colors.bold(printable(name))} (${backend}, seed ${seed}${protocol ? `, ${printable(protocol)}` : ''})`,
     );
@@ -53,7 +57,8 @@ export class TerminalReport {
   }
 
   /** The time shown is when the step ended. */
-  step({ text, passed, seen, startMs, tookMs }: StepResult): void {
+  step({ text, passed, seen, startMs, tookMs, programs = [] }: StepResult): void {
+    this.shownPrograms.push(...programs);
     const { green, red, dim } = this.colors;
     const mark = !passed ? red('FAIL') : seen === undefined ? '    ' : green('ok  ');
     this.print(
@@ -64,7 +69,7 @@ export class TerminalReport {
   warning(text: string): void {
     if (this.hasProgressLine) this.out.write(ERASE_LINE);
     this.hasProgressLine = false;
-    this.notes.write(`${describeWarning(text)}\n`);
+    this.notes.write(`${describeWarning(withoutShownLines(text, this.shownPrograms))}\n`);
   }
 
   end(result: ScenarioResult): void {

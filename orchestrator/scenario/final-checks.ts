@@ -1,19 +1,16 @@
 // What is checked at the end of a scenario, after its steps: the background commands, and the hosts' programs.
 import { roundMs } from '../input/quantity';
-import { lastLinesOf } from '../lab/last-lines';
+import { describeFailedProgram } from '../lab/last-lines';
 import { SlowMachine } from './common/delays';
 import { describeExpectedResult } from './common/job';
 import type { Session } from './common/session';
 import { toStepVerdict, type StepResult } from './common/verdict';
-import { withLastLines } from './concerned-programs';
+import { withLastLines } from './with-last-lines';
 
 /** Returns a warning for each program that has failed since the last call. */
 export async function programWarnings({ lab }: Session): Promise<string[]> {
-  return ((await lab.takeFailedPrograms?.()) ?? []).map(({ host, exit, lastLines }) => {
-    const shown = lastLinesOf(lastLines).map((line) => `\n  ${line}`);
-    const lines = shown.length === 0 ? ', and wrote nothing' : `; its last lines:${shown.join('')}`;
-    return `the program of ${host} exited unexpectedly with code ${exit}${lines}`;
-  });
+  const failed = (await lab.takeFailedPrograms?.()) ?? [];
+  return failed.map(({ host, exit, lastLines }) => describeFailedProgram(host, exit, lastLines));
 }
 
 /** Judges the background commands that have ended by themselves, and that no `finished` step has judged. */

@@ -6,10 +6,10 @@ import type { Lab } from '../lab/lab';
 import { describeStartUp, toFailedVerdict } from '../lab/not-ready';
 import { Session } from './common/session';
 import { describeWarning, START_UP_LINE, type StepResult } from './common/verdict';
-import { withLastLines } from './concerned-programs';
 import { judgeBackground, programWarnings } from './final-checks';
 import type { Scenario, Step } from './load';
 import { describeAction, stepKindOf } from './steps';
+import { withLastLines } from './with-last-lines';
 
 /** How many events are shown with a failed step. */
 const LAST_EVENTS = 12;

@@ -100,8 +100,14 @@ export function reading<T>(file: string, read: () => T): T {
 }
 
 export function toCannotCopy(file: string, error: unknown): CannotCopy {
-  const isLoop = (error as NodeJS.ErrnoException).code === 'ELOOP';
-  return new CannotCopy(file, isLoop ? 'its links form a loop' : describeFileError(error));
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'ELOOP') return new CannotCopy(file, 'its links form a loop');
+  // In these two cases "no such file" would puzzle a user who sees the file in its folder.
+  if (code === 'ENOENT' && lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink())
+    return new CannotCopy(file, 'it is a link to a file or folder that does not exist');
+  if (code === 'ENOENT' && file.includes('\ufffd'))
+    return new CannotCopy(file, 'its name is not valid UTF-8');
+  return new CannotCopy(file, describeFileError(error));
 }
 
 function isWithin(folder: string, path: string): boolean {

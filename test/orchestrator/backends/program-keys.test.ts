@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, utimesSync } from 'node:fs';
 import { parse } from 'yaml';
+import { DockerError } from '../../../orchestrator/backends/docker/engine/errors';
 import { composeFile } from '../../../orchestrator/backends/docker/plan/compose';
 import { readyCommand } from '../../../orchestrator/backends/docker/plan/compose-programs';
 import {
@@ -9,6 +10,8 @@ import {
 } from '../../../orchestrator/backends/docker/plan/stored-topology';
 import { commandOf, readContent } from '../../../orchestrator/backends/docker/programs/container';
 import { setupScript } from '../../../orchestrator/backends/docker/programs/setup';
+import { explainStartError } from '../../../orchestrator/backends/docker/programs/start-error';
+import { InputError } from '../../../orchestrator/base/errors';
 import { programOf } from '../../../orchestrator/topology/common/topology';
 import { scratch } from '../../support/files';
 import { describeOnPosix } from '../../support/posix';
@@ -35,6 +38,38 @@ test.each([
 ])("the container's command for %j", (program, command) =>
   expect(commandOf(program, { Entrypoint: ['entry'], Cmd: ['default'] })).toEqual(command),
 );
+
+test('an entry point that the image has removed is not run after `setup`', () =>
+  expect(commandOf(programWith('setup: y'), { Entrypoint: [''] })).toEqual(['sh', '-c', 'x']));
+
+describe('a start that the engine refuses', () => {
+  const refusal = (message) => new DockerError('start lab.h.program', { statusCode: 400, json: { message } });
+  const RUNC = 'OCI runtime create failed: runc create failed: unable to start container process:';
+
+  test.each([
+    [
+      `${RUNC} exec: "nosuch": executable file not found in $PATH: unknown`,
+      '"nosuch": executable file not found in $PATH',
+    ],
+    [`${RUNC} error during container init: exec: "/app": permission denied`, '"/app": permission denied'],
+    [
+      'crun: executable file `nosuch` not found in $PATH: OCI runtime attempted to invoke a command that was not found',
+      'executable file `nosuch` not found in $PATH',
+    ],
+  ])('is bad input if it says: %s', (message, reason) => {
+    const error = explainStartError('h', refusal(message));
+    expect(error).toBeInstanceOf(InputError);
+    expect(error).toHaveProperty(
+      'message',
+      expect.stringContaining(`host "h": its program cannot start: ${reason}; check`),
+    );
+  });
+
+  test('is a failure of the machine otherwise', () => {
+    const error = refusal(`${RUNC} unable to apply cgroup configuration: permission denied`);
+    expect(explainStartError('h', error)).toBe(error);
+  });
+});
 
 describe('in a compose file', () => {
   test('`ready` is a health check, and `after` a dependency', () => {

@@ -1,11 +1,12 @@
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { EnvironmentError } from '../../../orchestrator/base/errors';
-import { describeLastLines, lastLinesOf } from '../../../orchestrator/lab/last-lines';
+import { concernedPrograms, MAX_SHOWN_PROGRAMS } from '../../../orchestrator/lab/concerned-programs';
+import { describeFailedProgram, describeLastLines, lastLinesOf } from '../../../orchestrator/lab/last-lines';
 import { describeFailure } from '../../../orchestrator/report/failure';
 import { htmlReport } from '../../../orchestrator/report/html';
 import { jsonReport } from '../../../orchestrator/report/json';
 import { junitReport } from '../../../orchestrator/report/junit';
-import { concernedPrograms, MAX_SHOWN_PROGRAMS } from '../../../orchestrator/scenario/concerned-programs';
+import { TerminalReport } from '../../../orchestrator/report/terminal';
 import { runSteps } from '../../../orchestrator/scenario/runner';
 import { linuxHosts } from '../../../orchestrator/topology/kinds/linux';
 import { scenarioText } from '../../support/files';
@@ -82,6 +83,24 @@ describe('a failed step', () => {
     expect(junitReport([result]).replaceAll(']]><![CDATA[', '')).toContain(`| ${MARKUP}`);
     const html = htmlReport([result]);
     expect([html.includes('| first'), html.includes('<img src=x')]).toEqual([true, false]);
+  });
+
+  test('is not repeated on the terminal by the warning about the same lines', async () => {
+    const { scenario, steps } = await failed(async () => [exited('h', 3, 'boom')]);
+    const notes = [];
+    const terminal = new TerminalReport({ write: () => {} }, { write: (text) => notes.push(text) });
+    const warn = (log) => terminal.warning(describeFailedProgram('h', 3, log));
+    terminal.step(steps[0]);
+    warn('boom\n');
+    warn('an earlier crash\n');
+    terminal.begin(scenario, 'sim', 1);
+    warn('boom\n');
+    const head = 'warning: the program of h exited unexpectedly with code 3';
+    expect(notes).toEqual([
+      `${head}\n`,
+      `${head}; its last lines:\n    an earlier crash\n`,
+      `${head}; its last lines:\n    boom\n`,
+    ]);
   });
 
   test('keeps its verdict if the engine cannot give the lines', async () => {

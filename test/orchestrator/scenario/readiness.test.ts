@@ -127,6 +127,15 @@ describe('when the lab starts', () => {
     expect([lab.now(), running.size, startedMs.has('later')]).toEqual([soonAfter(endMs), 0, false]);
   });
 
+  test('a failure also has the lines of the program that the failed one depends on', async () => {
+    const { startUp } = fakeLab({
+      primary: { keys: '' },
+      other: { keys: '' },
+      replica: { keys: `after: primary, ${ready('within: 1s')}`, readyMs: Infinity },
+    });
+    expect((await startUp()).programs.map(({ host }) => host)).toEqual(['replica', 'primary']);
+  });
+
   test('a program that is not ready fails the scenario, whose steps are skipped', async () => {
     const { startUp, lab, run, scenario } = fakeLab({ h: { keys: ready('within: 1s'), readyMs: Infinity } });
     lab.notReady = await startUp();
@@ -149,6 +158,13 @@ describe('a later start', () => {
   test.each(['primary', 'primary.program'])('of %s is done when the program is ready', async (target) => {
     const { passed, last } = await fakeLab(pair, [`kill: ${target}`, `start: ${target}`]).run();
     expect([passed, last.tookMs]).toEqual([true, soonAfter(3000)]);
+  });
+
+  test('of a running host starts a program with `ready` that has ended by itself, and no other', async () => {
+    const hosts = { service: { keys: ready(), exitMs: 1000 }, job: { keys: '', exitMs: 1000 } };
+    const { run, startedMs } = fakeLab(hosts, ['wait: 2s', 'start: [service, job]']);
+    expect((await run()).passed).toBe(true);
+    expect(Object.fromEntries(startedMs)).toEqual({ service: 2000, job: 0 });
   });
 
   test('follows `after` among the hosts that it names', async () => {

@@ -114,7 +114,7 @@ describeOnPosix('files on POSIX', () => {
   test.each([
     ['up', (path) => symlinkSync('..', path), 'a link to a folder that contains it'],
     ['self', (path) => symlinkSync('entry', path), 'its links form a loop'],
-    ['dangling', (path) => symlinkSync('nothing', path), 'no such file or folder'],
+    ['dangling', (path) => symlinkSync('nothing', path), 'a link to a file or folder that does not exist'],
     ['pipe', (path) => execFileSync('mkfifo', [path]), 'it is a device, a pipe or a socket'],
   ])('a folder with a bad entry is refused: %s', (name, create, message) => {
     file(`${name}/other`, '');

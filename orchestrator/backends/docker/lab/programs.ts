@@ -7,6 +7,7 @@ import { ignoreStatus } from '../engine/errors';
 import { readLog } from '../engine/logs';
 import { programService } from '../plan/names';
 import { createProgramContainer, readContent } from '../programs/container';
+import { explainStartError } from '../programs/start-error';
 import { Commands } from './commands';
 import { LOG_TAIL_LINES, type Containers } from './containers';
 
@@ -36,12 +37,17 @@ export class Programs {
 
   /** Starts the programs of hosts that have just started. It does not wait until they are ready. */
   async start(nodes: readonly string[]): Promise<void> {
-    await inParallel(this.namesOf(nodes), (name) =>
-      this.containers.engine
+    const hosts = nodes.filter((node) => this.has(node));
+    await inParallel(hosts, async (host) => {
+      const name = this.containers.nameOf(programService(host));
+      await this.containers.engine
         .engineOf(name)
-        .call(`start ${name}`, (docker) => docker.getContainer(name).start()),
-    );
-    for (const node of nodes) if (this.has(node)) this.expected.add(node);
+        .call(`start ${name}`, (docker) => docker.getContainer(name).start())
+        .catch((error: unknown) => {
+          throw explainStartError(host, error);
+        });
+      this.expected.add(host);
+    });
   }
 
   /** From now on, `takeFailed` also reports the programs of these hosts, which another process has started. */

@@ -37,7 +37,10 @@ export function commandOf(
   { command, setup }: Program,
   image: { readonly Entrypoint?: string | readonly string[] | null; readonly Cmd?: readonly string[] | null },
 ): string[] {
-  return [(setup && image.Entrypoint) ?? [], command ?? image.Cmd ?? []].flat();
+  const entryPoint = [(setup && image.Entrypoint) ?? []].flat();
+  // `ENTRYPOINT [""]` in a Dockerfile removes the entry point of the base image.
+  const isRemoved = entryPoint.length === 1 && entryPoint[0] === '';
+  return [...(isRemoved ? [] : entryPoint), ...(command ?? image.Cmd ?? [])];
 }
 
 /** `options` has the container's labels and its `HostConfig`. */

@@ -1,24 +1,23 @@
-// Chooses the programs whose last lines are shown with a failed step.
+// Chooses the programs whose last lines are shown with a failure.
 import { formatAddress } from '../../node/wire/address';
 import { EnvironmentError } from '../base/errors';
-import type { ProgramLines } from '../lab/last-lines';
-import type { Host } from '../topology/common/topology';
+import type { Host, Topology } from '../topology/common/topology';
 import { linuxHosts } from '../topology/kinds/linux';
-import type { Session } from './common/session';
-import type { StepResult } from './common/verdict';
+import type { Lab } from './lab';
+import type { ProgramLines } from './last-lines';
 
 export const MAX_SHOWN_PROGRAMS = 5;
 
 /** A dotted address, or a word that can be a node's name. */
 const WORD = /\d+(?:\.\d+){3}|[\p{L}\p{M}\p{N}_-]+/gu;
 
-/** Adds `programs` to the result of a step that has failed. `subject` is the step's action, or a command's spec. */
-export async function withLastLines<Result extends object>(
-  result: Result,
+/** `subject` is what has failed, such as a step's action. Its texts may name hosts. */
+export async function readConcernedPrograms(
+  lab: Lab,
+  topology: Topology,
   subject: object,
-  { lab, topology, namedJobs }: Session,
-): Promise<Result & Pick<StepResult, 'programs'>> {
-  if (lab.lastLines === undefined) return result;
+): Promise<ProgramLines[]> {
+  if (lab.lastLines === undefined) return [];
   const hosts = linuxHosts(topology);
   // An engine that fails now must not hide the verdict.
   const all = await lab
@@ -27,10 +26,7 @@ export async function withLastLines<Result extends object>(
       if (error instanceof EnvironmentError) return [];
       throw error;
     });
-  // A step that waits for a background command is about whatever that command names.
-  const specs = textsIn(subject).flatMap((text) => namedJobs.get(text)?.spec ?? []);
-  const programs = concernedPrograms({ ...subject, specs }, hosts, all);
-  return programs.length === 0 ? result : { ...result, programs };
+  return concernedPrograms(subject, hosts, all);
 }
 
 /**
@@ -77,7 +73,7 @@ function hostsNamedIn(value: unknown, hosts: readonly Host[]): Host[] {
   return [...new Set(words.flatMap((word) => byWord.get(word) ?? []))];
 }
 
-function textsIn(value: unknown): string[] {
+export function textsIn(value: unknown): string[] {
   if (typeof value === 'string') return [value];
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return [];
   return (value instanceof Map ? [...value.values()] : Object.values(value)).flatMap(textsIn);
