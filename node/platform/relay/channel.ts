@@ -9,6 +9,8 @@ import type { FrameKind } from './frames';
 export const WINDOW_BYTES = 256 << 10;
 /** Credit is returned in steps of this size, so that small messages need no frames for it. */
 const CREDIT_BYTES = WINDOW_BYTES / 4;
+/** A socket that is not being read is checked this often for a reset. */
+const RESET_CHECK_MS = 500;
 
 /** Why a connection could not be made. A `reset` frame has the index, or the length of the list for any other cause. */
 const CONNECT_ERRORS = ['ECONNREFUSED', 'ENETUNREACH', 'EHOSTUNREACH', 'ETIMEDOUT'] as const;
@@ -43,6 +45,10 @@ export class Channel {
       if (!socket.writableEnded && socket.remoteAddress === undefined) return void socket.destroy();
       this.hasSentEnd = true;
       this.send('end');
+    });
+    // Node learns of a reset only by reading or writing. An empty write sends nothing, and restarts this timer.
+    socket.setTimeout(RESET_CHECK_MS).on('timeout', () => {
+      if (socket.isPaused() && socket.writable) socket.write('');
     });
     socket.on('error', ({ code, syscall }: NodeJS.ErrnoException) => {
       const index = CONNECT_ERRORS.findIndex((each) => syscall === 'connect' && each === code);

@@ -72,6 +72,15 @@ function flood(socket, total) {
   return progress;
 }
 
+/** Waits until a flood has made no progress during a hundred echoes on another connection. */
+async function untilStalled(progress, other) {
+  for (let [round, quietRounds] = [0, 0]; quietRounds < 100; round++) {
+    const before = progress.bytes;
+    await other.echo(`<${round}>`);
+    quietRounds = progress.bytes === before ? quietRounds + 1 : 0;
+  }
+}
+
 async function countBytes(socket) {
   let count = 0;
   await once(socket.on('data', ({ length }) => (count += length)).resume(), 'end');
@@ -124,12 +133,7 @@ describeOnPosix('the connections of a forwarded port', () => {
       await eventually(() => expect(farEnd).toBeDefined());
       const [stalled, sender] = reader === 'client' ? [nearEnd, farEnd] : [farEnd, nearEnd];
       const progress = flood(sender, total);
-      const other = connect();
-      for (let [round, quietRounds] = [0, 0]; quietRounds < 100; round++) {
-        const before = progress.bytes;
-        await other.echo(`<${round}>`);
-        quietRounds = progress.bytes === before ? quietRounds + 1 : 0;
-      }
+      await untilStalled(progress, connect());
       // Nearly all of this is in the kernel's buffers of the four sockets.
       expect(progress.bytes).toBeLessThan(total / 2);
       expect(await countBytes(stalled)).toBe(total);
@@ -163,6 +167,19 @@ describeOnPosix('the connections of a forwarded port', () => {
       client.socket.resetAndDestroy();
     }
     await eventually(() => expect(errors).toEqual(Array(count).fill('ECONNRESET')));
+  });
+
+  test("a client's reset frees its connection, even while the server does not read", async () => {
+    let farEnd;
+    const { connect } = await forwardTo((socket) => (farEnd ? echo(socket) : (farEnd = socket)));
+    const { socket } = connect();
+    await eventually(() => expect(farEnd).toBeDefined());
+    await untilStalled(flood(socket, Infinity), connect());
+    socket.resetAndDestroy();
+    // The server must neither read nor send, because either would set the connection moving again.
+    await eventually(async () =>
+      expect(await new Promise((resolve) => farEnd.write('', resolve))).toBeTruthy(),
+    );
   });
 
   test('a refused connection is reset, and the reason is noted once', async () => {
