@@ -2,6 +2,7 @@
 import { DockerEngine } from '../../../orchestrator/backends/docker/engine/engine';
 import { engineFacts } from '../../../orchestrator/backends/docker/engine/facts';
 import { startContainer } from '../../../orchestrator/backends/docker/engine/start';
+import { endpointSettings } from '../../../orchestrator/backends/docker/resources/endpoint';
 import { listLabs } from '../../../orchestrator/backends/docker/resources/inventory';
 import { removeByLabel } from '../../../orchestrator/backends/docker/resources/remove';
 import { launchCatenet } from '../../support/cli';
@@ -23,6 +24,11 @@ afterEach(async () => {
 
 const connect = () => DockerEngine.connect(undefined, [mock.host]);
 const countOf = (route) => mock.requests.filter((request) => request.route === route).length;
+
+test("on Podman, a container's MAC address follows from its IP address, so a restart keeps it", () => {
+  expect(endpointSettings('Podman', '198.19.0.11', undefined).MacAddress).toBe('02:42:c6:13:00:0b');
+  expect(endpointSettings('Docker', '198.19.0.11', undefined)).not.toHaveProperty('MacAddress');
+});
 
 describe('the API version', () => {
   /** Makes the mock refuse the versions outside this range, as Docker does. */

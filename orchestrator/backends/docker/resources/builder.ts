@@ -5,12 +5,14 @@ import { itemAt } from '../../../../node/base/arrays';
 import { lookUp } from '../../../topology/common/topology';
 import { CONCURRENCY, waitForAll } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
+import { engineFacts } from '../engine/facts';
 import { startContainer } from '../engine/start';
 import { findManager } from '../engine/swarm';
 import { ACCESS, LABEL, MANAGEMENT, TUN } from '../plan/names';
 import type { ContainerPlan, NetworkPlan, Plan } from '../plan/plan';
 import { createProgramContainer, readContent } from '../programs/container';
 import { mountsHostsFile } from '../programs/hosts-file';
+import { endpointSettings } from './endpoint';
 import { progressReporter } from './progress';
 
 /**
@@ -155,14 +157,15 @@ export class LabBuilder {
   }
 
   private async create(plan: ContainerPlan): Promise<void> {
+    const engine = itemAt(this.engine.all, plan.engine);
+    const { product } = await engineFacts(engine);
     const endpoints = await Promise.all(
       plan.networks.map(
-        async ([key, address, Aliases]) =>
-          [await this.idOf(key), { IPAMConfig: { IPv4Address: address }, Aliases }] as const,
+        async ([key, address, aliases]) =>
+          [await this.idOf(key), endpointSettings(product, address, aliases)] as const,
       ),
     );
     this.throwIfAborted();
-    const engine = itemAt(this.engine.all, plan.engine);
     const isOnOverlay = plan.networks.some(([key]) => lookUp(this.networks, key).engines.length > 1);
     // An empty host port asks for a free one.
     const ports = Object.fromEntries(
