@@ -4,6 +4,7 @@ name: etcd-cluster
 topology: topology.yaml
 steps:
   - exec: { node: etcd1, command: etcdctl put year 1982, stdout: { equals: OK } }
+    within: 15s
 
   - partition: [[g1], [g2, g3]]
     as: split
@@ -11,6 +12,7 @@ steps:
   - exec: { node: etcd2, command: etcdctl --command-timeout 1s put year 1983, stdout: { equals: OK } }
     within: 15s
   - exec: { node: etcd3, command: etcdctl get year --print-value-only, stdout: { is: 1983 }, capture: year }
+    within: 15s
 
   # A write that timed out may still be applied after the heal, so this one has a key of its own.
   - exec:
