@@ -22,7 +22,7 @@ const TOPOLOGY = {
 describeWithDocker('a forwarded port', () => {
   const lines = [];
   const clients = [];
-  let lab, echo;
+  let lab, echo, countWithoutRelays;
   const connect = (address = echo) => clients[clients.push(tcpClient(address)) - 1];
   /** Connects again until the server answers. */
   const greeted = (address = echo) =>
@@ -31,8 +31,10 @@ describeWithDocker('a forwarded port', () => {
       await client.receive('hello 1.0.0.2\n');
       return client;
     });
-  const relayCount = async () =>
+  /** Podman also lists the node's own process, because the two containers share a PID namespace. */
+  const processCount = async () =>
     (await docker('top', `catenet-${lab.name}.client.kernel`)).split('/opt/catenet/node.js').length - 1;
+  const relayCount = async () => (await processCount()) - countWithoutRelays;
   const launchForward = async () => {
     const command = launchCatenet(['forward', 'client', 'server:7', '--json', '--lab', lab.name]);
     return { ...command, address: await eventually(() => JSON.parse(command.output.stdout)) };
@@ -40,6 +42,7 @@ describeWithDocker('a forwarded port', () => {
 
   beforeAll(async () => {
     lab = await startLab(TOPOLOGY, { backend: 'docker', log: (line) => lines.push(line) });
+    countWithoutRelays = await processCount();
     echo = await lab.forward({ from: 'client', to: 'server', port: 7 });
     await lab.expect({ converged: true });
   });
