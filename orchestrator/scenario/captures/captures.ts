@@ -58,7 +58,11 @@ export class Captures {
       const isScript = finder.isScript(word);
       if (!word.match(/\w+/g)?.some(this.has)) return word;
       const result = isScript
-        ? rewriteScript(word, { isCaptured: this.has, variableOf })
+        ? rewriteScript(word, {
+            isCaptured: this.has,
+            isEmpty: (name) => this.textOf(name) === '',
+            variableOf,
+          })
         : replaceInText(word, this.has, (name) => count(this.textOf(name)));
       return byteCounter(MAX_WORD_BYTES, 'a word of the command')(result);
     });

@@ -50,6 +50,7 @@ export class SimpleCommand {
 
   /** Takes the next word, and tells whether a shell will read it as code. */
   isScript(word: string): boolean {
+    if (this.name === 'trap' && word === '--') return false;
     const isEvaluated = this.name === 'eval' || (this.name === 'trap' && this.length === 1);
     if (this.length === 0 && !PREFIX.test(word)) this.name = word;
     if (this.name !== '') this.length++;

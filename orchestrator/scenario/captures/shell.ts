@@ -3,6 +3,7 @@
 // The text itself never enters the script, and a shell does not parse what a variable expands to. So the script is scanned
 // only to quote each variable as its place needs. If the scan misreads an odd script, the quoting is wrong, but the text
 // still does not run.
+import { shellWord } from '../../base/shell';
 import { BadText } from '../../input/schema';
 import { NAME_PATTERN, replaceInText } from './references';
 import { SimpleCommand } from './shell-words';
@@ -11,6 +12,7 @@ const MAX_DEPTH = 32;
 
 export interface Variables {
   isCaptured(name: string): boolean;
+  isEmpty(name: string): boolean;
   /** The variable that holds a captured text. In arithmetic, bash would run the commands in any text but a number. */
   variableOf(name: string, use: 'text' | 'arithmetic'): string;
 }
@@ -34,12 +36,14 @@ interface HereDocument {
 }
 
 const NAME = new RegExp(NAME_PATTERN, 'y');
+/** A comment, blanks, a line continuation, a redirection or its descriptor, or an operator between commands. */
+const BETWEEN_WORDS = /#.*|[ \t]+|\\\n|\d+(?=[<>])|<<<|<<-?[ \t]*|[<>][&|]?|\(\(|[\n;&|()]/y;
+const TAKES_A_TARGET = /^(?:<<<|[<>][&|]?)$/;
 const WORD_END = /[ \t\n;&|<>()]/;
 const BEFORE_NUMERIC_TEST = /(?:"[^"\n]*"|[^\s"])+[ \t]+-(?:eq|ne|lt|le|gt|ge)\s/y;
 const UNQUOTED_DELIMITER = 'CATENET_END_OF_TEXT';
 
 const plain = (text: string): Part => ({ code: text, literal: text });
-const singleQuote = (text: string): string => `'${text.replaceAll("'", String.raw`'\''`)}'`;
 /** With `?`, the shell fails if the variable has been lost on the way, as under `env -i`. */
 const expansionOf = (variable: string): string => `\${${variable}?}`;
 
@@ -70,9 +74,16 @@ class Scanner {
     const pieces: string[] = [];
     const hereDocuments: HereDocument[] = [];
     let command = new SimpleCommand();
-    let [parentheses, cases, isInTest] = [0, 0, false];
+    let [parentheses, cases] = [0, 0];
+    let [isInTest, isTargetNext] = [false, false];
     while (this.at < this.script.length) {
-      const operator = this.take(/#.*|[ \t]+|\\\n|<<<|<<-?[ \t]*|[<>][&|]?|\(\(|[\n;&|()]/y);
+      const operator = this.take(BETWEEN_WORDS);
+      if (operator === undefined && isTargetNext) {
+        // The target of a redirection is not a word of the command.
+        pieces.push(this.word().code);
+        isTargetNext = false;
+        continue;
+      }
       if (operator === undefined) {
         const isNumber = command.takesNumber(isInTest) || (isInTest && this.sees(BEFORE_NUMERIC_TEST));
         const word = this.commandWord(command, isNumber);
@@ -82,6 +93,7 @@ class Scanner {
         continue;
       }
       pieces.push(operator);
+      if (operator.trim() !== '') isTargetNext = TAKES_A_TARGET.test(operator);
       if (operator === '((') pieces.push(this.arithmetic('(', ')', 2));
       else if (/^<<(?!<)/.test(operator)) hereDocuments.push(this.delimiter(operator, pieces));
       else if (operator === '\n') for (const each of hereDocuments.splice(0)) this.hereDocument(each, pieces);
@@ -102,7 +114,7 @@ class Scanner {
     if (!command.isScript(literal ?? source)) return code;
     if (literal !== undefined) {
       const script = this.nested(() => rewriteScript(literal, this.variables, this.depth));
-      return script === literal ? source : singleQuote(script);
+      return script === literal ? source : shellWord(script);
     }
     if (code === source) return source;
     throw new BadText(
@@ -172,7 +184,12 @@ class Scanner {
     // The length of any text is a number.
     const variable = opening === '${#' ? this.variables.variableOf(name, 'text') : this.variableOf(name);
     const code = isPlain ? expansionOf(variable) : opening + variable + operation;
-    return { code: place === 'bare' ? `"${code}"` : code, literal: isPlain ? `\${${name}}` : undefined };
+    // Such an expansion gives the word after the operator. Quotes around it would change what the word's own quotes mean.
+    const givesWord = /^:?\+/.test(operation) || (operation.startsWith(':-') && this.variables.isEmpty(name));
+    return {
+      code: place === 'bare' && !givesWord ? `"${code}"` : code,
+      literal: isPlain ? `\${${name}}` : undefined,
+    };
   }
 
   private substitution(): string {

@@ -47,6 +47,9 @@ describe.each(SHELLS)('in a script for %s', (shell) => {
     ['sh -c \'printf "<%s>" "$1"\' sh $v', '<TEXT>'],
     ['eval P $v; eval "P $v"; P eval $v', '<TEXT><TEXT><eval><TEXT>'],
     ['trap "P $v" EXIT', '<TEXT>'],
+    ['trap -- "P $v" EXIT', '<TEXT>'],
+    ['sh 2>/dev/null < /dev/null -c "printf %s $v"; 3>&1 eval "P $v"', 'TEXT<TEXT>'],
+    ["P ${none:-'a b'} ${none:-a\\ $v} ${v:+'x $v'} ${none:+x}", '<a b><a TEXT><x TEXT>'],
   ])('%j prints %j', (script, printed) =>
     expect(run([shell, '-c', `P() { printf '<%s>' "$@"; }\n${script}`])).toBe(printed),
   );
