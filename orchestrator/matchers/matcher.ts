@@ -41,9 +41,17 @@ const oneOrMore = (item: ZodType<string>): ZodType<string[]> =>
 export const NUMBER_BOUND_EXAMPLES = ['> 0', '-1..2.5'];
 export const numberBound = bound(readNumber, { pattern: NUMBER_PATTERN }, NUMBER_BOUND_EXAMPLES);
 
-/** The schema of `output`, `stdout` and `stderr`. `isBound` reads the bound of `is`. */
-export function matcherList(isBound: ZodType<{ readonly text: string }>): ZodType<Matcher[]> {
-  const text = anyText.transform((each): Matcher[] => [{ kind: 'contains', text: each }]);
+/**
+ * The schema of `output`, `stdout` and `stderr`. `isBound` reads the bound of `is`. Any output contains the empty text,
+ * although `stderr: ""` looks as if it forbade output.
+ */
+export function matcherList(
+  isBound: ZodType<{ readonly text: string }>,
+  { allowsEmptyText = false } = {},
+): ZodType<Matcher[]> {
+  const text = (allowsEmptyText ? anyText : someText).transform((each): Matcher[] => [
+    { kind: 'contains', text: each },
+  ]);
   const map = fields({
     equals: anyText.optional().describe('The output is this text. White space around either is ignored.'),
     contains: oneOrMore(someText).optional().describe('The output contains this text, or each of these.'),

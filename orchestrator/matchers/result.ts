@@ -27,9 +27,12 @@ export function resultKeys(isBound: ZodType<{ readonly text: string }> = numberB
       .transform(({ text }) => text)
       .default('0')
       .describe('A bound on the exit code. The default is 0.'),
-    output: matchers.describe(
-      'Text that standard output and standard error together have to contain, a matcher, or a list of them.',
-    ),
+    // The first release accepted `output: ""`.
+    output: matcherList(isBound, { allowsEmptyText: true })
+      .default([])
+      .describe(
+        'Text that standard output and standard error together have to contain, a matcher, or a list of them.',
+      ),
     stdout: matchers.describe('Like "output", for standard output alone.'),
     stderr: matchers.describe('Like "output", for standard error alone.'),
   };

@@ -27,6 +27,9 @@ export function junitReport(results: readonly ScenarioResult[], runError?: strin
   return `${builder.build()}\n`;
 }
 
+const hasCutOutput = ({ observed }: StepResult): boolean =>
+  typeof observed === 'object' && observed !== null && 'cut' in observed;
+
 function fillSuite(suite: TestSuite, name: string, result: ScenarioResult): void {
   const { scenario, error, warnings } = result;
   const steps = result.steps.filter((step) => !isStartUp(step));
@@ -35,7 +38,8 @@ function fillSuite(suite: TestSuite, name: string, result: ScenarioResult): void
     const test = addCase(title).file(printable(scenario.file));
     if (step === undefined) return test.skipped();
     test.time(seconds(step.tookMs));
-    if (step.passed) return test;
+    if (step.passed)
+      return hasCutOutput(step) ? test.standardOutput(escapeCdata(printable(step.seen ?? ''))) : test;
     return test
       .failure(printable(`expected ${step.expected}; seen ${step.seen}`))
       .stacktrace(escapeCdata(describeFailure(result, step)));

@@ -108,6 +108,11 @@ export class Job {
     return this.startedMs + this.spec.timeout;
   }
 
+  /** Why the lab may have noticed the command's end seconds late, if it may have. */
+  get whyEndSeenLate(): string | undefined {
+    return this.execution.runTime().whyInexact;
+  }
+
   onHalt(how: 'kill' | 'stop'): void {
     if (!this.hasEnded) this.halted ??= how;
   }
@@ -182,7 +187,7 @@ export class Job {
   /** For a command that seems to be late: the doubt, if it has passed and the lab could not see its end in time. */
   private async whyItMayHaveEnded(): Promise<string | undefined> {
     const { spec, execution } = this;
-    const isSeenClearly = (): boolean => execution.runTime().whyInexact === undefined;
+    const isSeenClearly = (): boolean => this.whyEndSeenLate === undefined;
     await this.waitUntil(() => this.hasEnded || isSeenClearly());
     if (isSeenClearly() || !judgeResult(spec, await execution.outcome, execution).passed) return undefined;
     return describeDoubt(execution.runTime(), []);

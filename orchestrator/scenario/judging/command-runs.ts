@@ -26,6 +26,9 @@ export async function runUntilPass(spec: JobSpec, session: Session, deadlineMs?:
         attempts.orchestratorDelays(),
       );
       if (attempts.doubt !== undefined) throw new SlowMachine(attempts.doubt);
+      const whyLate = deadlineMs === undefined ? undefined : attempts.job?.whyEndSeenLate;
+      if (whyLate !== undefined)
+        throw new SlowMachine(`the command could not be repeated in time: ${whyLate}`);
       if (deadlineMs === undefined) session.delays.throwIfOverranSince(session.lastVerdictMs);
     }
     return { verdict, job: attempts.job };

@@ -2,6 +2,7 @@
 import { EnvironmentError } from '../../../orchestrator/base/errors';
 import { RunTimer } from '../../../orchestrator/backends/docker/engine/run-timer';
 import { durationBound } from '../../../orchestrator/matchers/bound';
+import { junitReport } from '../../../orchestrator/report/junit';
 import { SlowMachine } from '../../../orchestrator/scenario/common/delays';
 import { meetsRunTime } from '../../../orchestrator/scenario/common/run-time';
 import { judged } from '../../support/fake-commands';
@@ -200,7 +201,7 @@ describe('took', () => {
 
   test("the engine's start-up is not part of a command's time", () => {
     let nowMs = 0;
-    const timer = new RunTimer(undefined, () => nowMs);
+    const timer = new RunTimer(undefined, 'engine', () => nowMs);
     timer.onStartRequested();
     timer.onNotYetStarted(390);
     nowMs = 400;
@@ -215,7 +216,7 @@ describe('took', () => {
   test('after a command has left its output open, the engine is not believed that another still runs', () => {
     let nowMs = 0;
     const backlog = { untilMs: -Infinity };
-    const [first, second] = [0, 1].map(() => new RunTimer(backlog, () => nowMs));
+    const [first, second] = [0, 1].map(() => new RunTimer(backlog, 'engine', () => nowMs));
     first.onOutputLeftOpen();
     second.onStartRequested();
     second.onStarted();
@@ -297,6 +298,22 @@ test('a command whose end the lab could not see in time has not failed by its ti
   expect(await judged([exec('timeout: 1s')], { exit: 1, ...late })).toMatchObject({ passed: false });
 });
 
+test('nor has it failed `within`, if the wait for that end left no time for another attempt', async () => {
+  const late = { exit: 1, ms: 3000, time: { leastMs: 0, mostMs: 3000, whyInexact: 'the engine was busy' } };
+  await expect(judged([`${exec()}, within: 2s`], late, GOOD)).rejects.toThrow('the engine was busy');
+  expect(await judged([`${exec()}, within: 9s`], late, { exit: 1, ms: 9000 })).toMatchObject({
+    passed: false,
+  });
+});
+
+test('JUnit says that the output of a step was cut, even if the step passed', async () => {
+  const step = await judged([exec('output: ""')], { exit: 0, cut: ['output', 'stdout'] });
+  const scenario = scenarioOf(scenarioText([exec()]));
+  expect(junitReport([{ scenario, steps: [step], warnings: [], passed: true }])).toContain(
+    '<system-out><![CDATA[exit 0, its stdout was cut after 1 MiB]]></system-out>',
+  );
+});
+
 describe('holds and stays', () => {
   const slow = { exit: 0, ms: 1000 };
 
@@ -344,6 +361,7 @@ test.each([
   [[exec('output: { equal: a }')], 'did you mean "equals"?'],
   [[exec('output: {}')], 'expected one of equals, contains, lacks, matches, is'],
   [[exec('stdout: { lacks: "" }')], 'this text is empty'],
+  [[exec('stderr: ""')], 'for no output, write equals: ""'],
   [[exec('output: { is: many }')], 'expected a number'],
   [
     [exec('capture: count'), exec('output: { is: $cuont }')],

@@ -8,6 +8,8 @@ import { ignoreStatus } from './errors';
 import type { RunTimer } from './run-timer';
 
 const POLL_INTERVAL_MS = 250;
+/** The interval grows from this, so that a short command whose stream stays open is still seen to be short. */
+const FIRST_POLL_INTERVAL_MS = 40;
 /** The start is looked for more often, because a command's time is known only as exactly as its start. */
 const START_POLL_INTERVAL_MS = 10;
 /**
@@ -107,21 +109,26 @@ export async function execIn(
       const state = await engine.call(doing, () => exec.inspect()).catch(ignoreStatus(404, 409));
       return state?.Running === true;
     });
-    for (let hasEnded = false; ;) {
-      const isClosed = await Promise.race([closed, sleep(POLL_INTERVAL_MS, false)]);
+    let endedMs: number | undefined;
+    for (
+      let intervalMs = FIRST_POLL_INTERVAL_MS;
+      ;
+      intervalMs = Math.min(1.5 * intervalMs, POLL_INTERVAL_MS)
+    ) {
+      const isClosed = await Promise.race([closed, sleep(intervalMs, false)]);
       const askedMs = performance.now();
       const { Running, ExitCode, Pid } = await engine.call(doing, () => exec.inspect());
       if (Running) timer?.onStillRunning(askedMs);
       if (!Running && ExitCode !== null) {
-        if (!hasEnded) {
+        if (endedMs === undefined) {
           timer?.onEnded();
           onEnded?.(Pid);
           // The last output travels on another connection, and may still be on its way after a long silence.
-          quietSinceMs = performance.now();
+          endedMs = quietSinceMs = performance.now();
         }
-        hasEnded = true;
         const isQuiet = !stream.isPaused() && performance.now() - quietSinceMs > QUIET_MS;
-        if (isQuiet && !isClosed) timer?.onOutputLeftOpen();
+        // A child that keeps writing has the output too, although it is never quiet.
+        if (!isClosed && performance.now() - endedMs > QUIET_MS) timer?.onOutputLeftOpen();
         if (isClosed || isQuiet || signal?.aborted) return ExitCode;
       }
       signal?.throwIfAborted();

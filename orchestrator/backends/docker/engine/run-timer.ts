@@ -31,8 +31,10 @@ export class RunTimer {
   /** Whether the latest sign that the command was running had to be ignored. */
   private isInBacklog = false;
 
+  /** `reportsEnd` is who tells of the end first. A backlog does not delay a command's own report. */
   constructor(
     private readonly backlog: EndBacklog = { untilMs: -Infinity },
+    private readonly reportsEnd: 'engine' | 'command' = 'engine',
     private readonly now = (): number => performance.now(),
   ) {}
 
@@ -41,7 +43,8 @@ export class RunTimer {
   }
 
   onNotYetStarted(askedMs: number): void {
-    this.notYetStartedMs = askedMs;
+    // A command's own report can come before the engine knows of its start.
+    if (this.reportsEnd === 'engine') this.notYetStartedMs = askedMs;
   }
 
   onStarted(): void {
@@ -49,13 +52,19 @@ export class RunTimer {
   }
 
   onStillRunning(askedMs: number): void {
-    this.isInBacklog = askedMs < this.backlog.untilMs;
+    if (this.endedMs !== undefined) return;
+    this.isInBacklog = this.isLateAt(askedMs);
     if (!this.isInBacklog) this.stillRunningMs = askedMs;
   }
 
   /** The engine keeps a command's stream open for as long as the command runs. */
   onStreamClosed(): void {
-    if (this.endedMs === undefined) this.onStillRunning(this.now());
+    this.onStillRunning(this.now());
+  }
+
+  onReportedEnd(): void {
+    this.onStillRunning(this.now());
+    this.onEnded();
   }
 
   /** The command has ended, and something else still has its output. */
@@ -70,12 +79,16 @@ export class RunTimer {
   runTime(): RunTime {
     const { requestedMs, startedMs, endedMs = this.now() } = this;
     if (startedMs === undefined) return { leastMs: 0, mostMs: 0 };
-    const isInBacklog = this.isInBacklog || (this.endedMs === undefined && endedMs < this.backlog.untilMs);
+    const isInBacklog = this.isInBacklog || (this.endedMs === undefined && this.isLateAt(endedMs));
     const noticeMs = NOTICE_SHARE * (startedMs - requestedMs);
     return {
       leastMs: Math.max(0, this.stillRunningMs - noticeMs - startedMs),
       mostMs: endedMs - Math.max(requestedMs, this.notYetStartedMs - noticeMs),
       ...(isInBacklog && { whyInexact: BACKLOG_REASON }),
     };
+  }
+
+  private isLateAt(ms: number): boolean {
+    return this.reportsEnd === 'engine' && ms < this.backlog.untilMs;
   }
 }

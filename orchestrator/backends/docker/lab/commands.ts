@@ -3,9 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { EnvironmentError } from '../../../base/errors';
 import type { Execution } from '../../../lab/execution';
 import { inParallel } from '../engine/concurrency';
-import type { EndBacklog } from '../engine/run-timer';
 import type { Containers } from './containers';
-import { execute, type ExecuteOptions, type FollowedCommand } from './execution';
+import {
+  execute,
+  newHistory,
+  type ContainerHistory,
+  type ExecuteOptions,
+  type FollowedCommand,
+} from './execution';
 import { killInContainer, newMark, type TimedRoot } from './kill-container';
 
 /** Linux gives a process's start and the uptime in hundredths of a second. */
@@ -27,7 +32,7 @@ export class Commands {
   /** The commands that may still be running, oldest first. */
   private readonly running = new Set<Command>();
   /** By container. */
-  private readonly backlogs = new Map<string, EndBacklog>();
+  private readonly histories = new Map<string, ContainerHistory>();
 
   constructor(private readonly containers: Containers) {}
 
@@ -35,9 +40,9 @@ export class Commands {
     const mark = newMark();
     const launchedMs = performance.now();
     const environment = [...(options.environment ?? []), mark];
-    const backlog = this.backlogs.get(container) ?? { untilMs: -Infinity };
-    this.backlogs.set(container, backlog);
-    const followed = execute(this.containers.engine, container, words, { ...options, environment }, backlog);
+    const history = this.histories.get(container) ?? newHistory();
+    this.histories.set(container, history);
+    const followed = execute(this.containers.engine, container, words, { ...options, environment }, history);
     const command: Command = { node, container, mark, launchedMs, followed };
     this.running.add(command);
     // After an error or an abort, nothing is known about the process.

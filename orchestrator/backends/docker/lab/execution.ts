@@ -5,6 +5,7 @@ import { type DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { execIn } from '../engine/exec';
 import { RunTimer, type EndBacklog } from '../engine/run-timer';
+import { ExitReporter, type Outputs } from './exit-reporter';
 
 /**
  * What Docker or Podman prints, as if it were the command's output, if the program is missing or cannot be run. The
@@ -13,6 +14,16 @@ import { RunTimer, type EndBacklog } from '../engine/run-timer';
 const RUNTIME_ERROR = /^(OCI runtime exec failed|Error: .*: OCI (runtime|permission denied)).*/m;
 /** The same failure, if the engine reports it as an error of the call. */
 const NOT_STARTED = /OCI runtime|executable file .*not found/;
+const SHELL = /^(?:\/.*\/)?(?:a|ba|da)?sh$/;
+
+/** What the earlier commands in a container have shown. */
+export interface ContainerHistory {
+  readonly backlog: EndBacklog;
+  /** A shell that has run there. An image need not have one. */
+  shell?: string;
+}
+
+export const newHistory = (): ContainerHistory => ({ backlog: { untilMs: -Infinity } });
 
 export interface ExecuteOptions {
   readonly signal: AbortSignal;
@@ -35,38 +46,62 @@ export function execute(
   engine: DockerEngine,
   container: string,
   command: readonly string[],
-  { signal, reasonIfExited, environment }: ExecuteOptions,
-  backlog?: EndBacklog,
+  { signal, reasonIfExited, environment = [] }: ExecuteOptions,
+  history: ContainerHistory = newHistory(),
 ): FollowedCommand {
+  const { backlog, shell } = history;
+  const hasBacklog = performance.now() < backlog.untilMs;
+  const reporter = hasBacklog && shell !== undefined ? ExitReporter.of(shell, command) : undefined;
   const output = new CommandOutput();
-  const timer = new RunTimer(backlog);
+  const timer = new RunTimer(backlog, reporter ? 'command' : 'engine');
   const abandoned = new AbortController();
   const [started, ended] = [deferred(), deferred()];
   let hadProcess = true;
   let askEngine = (): Promise<boolean> => Promise.resolve(false);
 
+  const runInEngine = (words: readonly string[], outputs: Outputs, ...variables: string[]): Promise<number> =>
+    execIn(engine, container, words, {
+      stdout: outputs.stdout,
+      stderr: outputs.stderr,
+      environment: [...environment, ...variables],
+      timer,
+      signal: AbortSignal.any([signal, abandoned.signal]),
+      onStarted(isRunning) {
+        askEngine = isRunning;
+        started.resolve();
+      },
+      onEnded(pid) {
+        hadProcess = pid > 0;
+        ended.resolve();
+      },
+    });
+
+  const runWithReporter = (given: ExitReporter): Promise<number> => {
+    const outputs = given.filter(output);
+    const reported = outputs.exit.then(async (exit) => {
+      timer.onReportedEnd();
+      await started.promise;
+      askEngine = () => Promise.resolve(false);
+      return exit;
+    });
+    // The engine is followed to the end in any case, because this command may leave its output open too.
+    return Promise.race([reported, runInEngine(given.command, outputs, given.variable)]);
+  };
+
+  const whyNotStarted = (exit: number): string | undefined =>
+    hadProcess || exit === 0
+      ? reporter?.whyNotStarted(exit, output.text('stderr'))
+      : RUNTIME_ERROR.exec(output.text('output'))?.[0].trim();
+
   const run = async (): Promise<ExecOutcome> => {
     try {
-      const exit = await execIn(engine, container, command, {
-        stdout: output.stdout,
-        stderr: output.stderr,
-        environment,
-        timer,
-        signal: AbortSignal.any([signal, abandoned.signal]),
-        onStarted(isRunning) {
-          askEngine = isRunning;
-          started.resolve();
-        },
-        onEnded(pid) {
-          hadProcess = pid > 0;
-          ended.resolve();
-        },
-      });
+      const exit = await (reporter ? runWithReporter(reporter) : runInEngine(command, output));
       if (abandoned.signal.aborted) return { exit: null };
       output.finish();
-      const notStarted =
-        hadProcess || exit === 0 ? undefined : RUNTIME_ERROR.exec(output.text('output'))?.[0].trim();
-      return notStarted === undefined ? { exit } : { exit, notStarted };
+      const notStarted = whyNotStarted(exit);
+      if (notStarted !== undefined) return { exit, notStarted };
+      if (SHELL.test(command[0] ?? '')) history.shell = command[0];
+      return { exit };
     } catch (error) {
       if (abandoned.signal.aborted) return { exit: null };
       if (!(error instanceof DockerError)) throw error;
