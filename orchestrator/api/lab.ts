@@ -10,7 +10,7 @@ import { duration } from '../input/quantity';
 import { fields, name as plainName, text } from '../input/schema';
 import type { SourceLocation } from '../input/source-location';
 import { DEFAULT_EXEC_TIMEOUT_MS } from '../lab/execution';
-import { describeLastLines, withoutShownLines } from '../lab/last-lines';
+import { describeLastLines, withBars, withoutShownLines } from '../lab/last-lines';
 import type { StepResult } from '../scenario/common/verdict';
 import { sumCounters } from '../scenario/judging/counters';
 import { STEP } from '../scenario/schema';
@@ -186,11 +186,14 @@ class Lab implements Api.Lab {
     const { strict, failureLogs } = this.lab.settings;
     const failed = results.find(({ passed }) => !passed);
     if (failed) {
-      const notes = [context, ...warnings.map((warning) => withoutShownLines(warning, failed.programs))];
+      const notes = [
+        context,
+        ...warnings.map((warning) => withBars(withoutShownLines(warning, failed.programs))),
+      ];
       throw failureLogs.mentionIn(new ExpectationError(failed, notes.join('\n  warning: ')));
     }
     if (strict && warnings.length > 0) {
-      const verdict = { text: 'strict', expected: 'no warning', seen: warnings.join('\n') };
+      const verdict = { text: 'strict', expected: 'no warning', seen: warnings.map(withBars).join('\n') };
       throw failureLogs.mentionIn(new ExpectationError(verdict, context));
     }
   }

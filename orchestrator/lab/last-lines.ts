@@ -67,3 +67,6 @@ export function withoutShownLines(warning: string, shown: readonly ProgramLines[
   }
   return warning;
 }
+
+/** For the message of an error: puts the bar of `describeLastLines` before the program's lines in a warning. */
+export const withBars = (warning: string): string => warning.replaceAll('\n  ', '\n    | ');

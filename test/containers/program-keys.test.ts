@@ -63,6 +63,10 @@ describeWithDocker('files, setup, ready and after', () => {
       '',
     ]);
 
+    // The client cannot be ready without the server, which must not keep a scenario from looking at that fault.
+    await catenetOk('fault', 'kill', 'server.program', '--lab', lab);
+    expect(await run('--attach', 'expect: { running: client }')).toMatchObject(passed);
+
     file('tool', '#!/bin/sh\necho second\n');
     expect(await run('--attach', 'wait: 0s')).toMatchObject({
       code: 2,
@@ -72,7 +76,8 @@ describeWithDocker('files, setup, ready and after', () => {
   });
 
   test('a failing setup rejects startLab with its last lines, and leaves nothing', async () => {
-    const hosts = { h: { net: 'n', command: 'sleep 3600', setup: 'echo no space; exit 4' } };
+    // The engine keeps the order of lines only within one stream.
+    const hosts = { h: { net: 'n', command: 'sleep 3600', setup: 'echo no space >&2; exit 4' } };
     const topology = { name: newLab(), nets: ['n'], gateways: { g: { nets: ['n'] } }, hosts };
     const lines = [];
     await expect(

@@ -217,7 +217,9 @@ export class AcquiredLab implements LabProvider {
     }));
     await lab.superviseRunning();
     const warnings = await this.describeStopped(lab, topology, faults);
-    await lab.awaitPrograms(await hostsToAwait(lab, topology, effects));
+    // A fault can keep any program from being ready, such as a replica whose primary is killed, and the scenario may be
+    // about just that.
+    if (faults.entries.length === 0) await lab.awaitPrograms(await hostsToAwait(lab, topology, effects));
     await lab.setOrigin();
     const samples = await lab.sample(nodes);
     const flows = flowsIn(samples, (node) => effects.stateOf(node) === 'off').filter(
@@ -307,7 +309,7 @@ export class AcquiredLab implements LabProvider {
   }
 }
 
-/** The hosts whose programs run, and may not be ready yet. Any other program has a fault, or draws a warning. */
+/** The hosts whose programs run, and may not be ready yet. Any other program has ended, or its host is off. */
 async function hostsToAwait(lab: DockerLab, topology: Topology, effects: FaultEffects): Promise<string[]> {
   const hosts: string[] = [];
   for (const { name, program } of linuxHosts(topology)) {

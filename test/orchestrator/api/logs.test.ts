@@ -64,6 +64,16 @@ test('a warning under `strict` saves them too, and so does an error of the lab',
   ]);
 });
 
+test("a crashed program's stack trace in a warning does not pass for that of the error", async () => {
+  const lastLines = 'Error: boom\n    at main (/app.js:1:7)';
+  const takeFailedPrograms = async () => [{ host: 'h1', exit: 1, lastLines }];
+  const lab = await diamond({ strict: true });
+  Object.assign(SimLab.prototype, { takeFailedPrograms });
+  const error = await lab.dispose().catch((each) => each);
+  Reflect.deleteProperty(SimLab.prototype, 'takeFailedPrograms');
+  expect(error.message).toContain('its last lines:\n    | Error: boom\n    |     at main (/app.js:1:7)');
+});
+
 test('a bad folder is refused', async () => {
   await expect(diamond({ logs: file('plain', '') })).rejects.toThrow(/^options.logs .*: cannot write there/);
   await expect(diamond({ logs: true })).rejects.toThrow('options.logs: expected a path');
