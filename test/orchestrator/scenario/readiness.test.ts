@@ -1,5 +1,6 @@
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { startUntilReady } from '../../../orchestrator/lab/readiness';
+import { throwIfStalledDuringWait } from '../../../orchestrator/lab/start-up-stalls';
 import { junitReport } from '../../../orchestrator/report/junit';
 import { runSteps } from '../../../orchestrator/scenario/runner';
 import { scenarioText } from '../../support/files';
@@ -68,6 +69,27 @@ const ready = (more = '') => `ready: { command: ping, output: PONG, ${more} }`;
 const soonAfter = (ms) => ({ asymmetricMatch: (seen) => seen >= ms && seen <= ms + 400 });
 
 describe('when the lab starts', () => {
+  test.each([
+    [
+      'ran out of time while a node stalled for long',
+      {},
+      [1500, 1000],
+      /too slow .* g was not scheduled for 2.5s/,
+    ],
+    ['ran out of time, with a short stall', {}, [1000], /^judged$/],
+    ['exited', { exitMs: 100 }, [4000], /^judged$/],
+  ])(
+    'the machine is blamed only if it may have decided: the program %s',
+    async (_, more, stalls, outcome) => {
+      const { startUp, lab, scenario } = fakeLab({
+        a: { keys: ready('within: 4s'), readyMs: Infinity, ...more },
+      });
+      Object.assign(lab, { takeStalls: () => stalls.map((ms) => ({ node: 'g', ms, endMs: 4000 })) });
+      const check = throwIfStalledDuringWait(scenario.topology, lab, ['g'], await startUp());
+      expect(await check.then(() => 'judged', String)).toMatch(outcome);
+    },
+  );
+
   test('a program waits only for the hosts in its own `after`', async () => {
     const { startUp, startedMs, lab } = fakeLab({
       c: { keys: 'after: [b]' },

@@ -11,6 +11,7 @@ import type { ProgramLines } from '../../../lab/last-lines';
 import type { NotReady } from '../../../lab/not-ready';
 import type { ProgramControl } from '../../../lab/program-control';
 import { startUntilReady } from '../../../lab/readiness';
+import { throwIfStalledDuringWait } from '../../../lab/start-up-stalls';
 import type { RedisConnection } from '../../../store/connection';
 import { freshSamples } from '../../../store/fresh-samples';
 import type { Topology } from '../../../topology/common/topology';
@@ -126,11 +127,13 @@ export class DockerLab implements Lab, Executor {
     start?: (hosts: readonly string[]) => Promise<void>,
   ): Promise<void> {
     const { topology, containers } = this.options;
+    this.stalls.length = 0;
     this.notReady = await startUntilReady(topology, this, hosts, {
       start,
       waitUntil: (ms) => this.sleepUntil(ms),
       note: containers.engine.note,
     });
+    if (this.notReady) await throwIfStalledDuringWait(topology, this, [...this.running], this.notReady);
   }
 
   /** Sets scenario time zero to that reading of the engine's clock, or to the present. */
