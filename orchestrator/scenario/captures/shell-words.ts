@@ -43,6 +43,11 @@ export class SimpleCommand {
   private previous = '';
   private readonly scriptFinder = new ScriptFinder();
 
+  /** Whether the words are `case WORD in esac`, the one place where `esac` is not the first word of a command. */
+  get isEmptyCase(): boolean {
+    return this.name === 'case' && this.length === 4 && this.previous === 'esac';
+  }
+
   /** Whether bash evaluates the next word as arithmetic. `isInTest` is true between `[[` and `]]`. */
   takesNumber(isInTest: boolean): boolean {
     return this.name === 'let' || (isInTest && NUMERIC_TEST.test(this.previous));

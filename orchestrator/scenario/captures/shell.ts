@@ -88,6 +88,7 @@ class Scanner {
         const isNumber = command.takesNumber(isInTest) || (isInTest && this.sees(BEFORE_NUMERIC_TEST));
         const word = this.commandWord(command, isNumber);
         if (command.length === 1) cases += word === 'case' ? 1 : word === 'esac' ? -1 : 0;
+        if (command.isEmptyCase) cases--;
         if (word === '[[' || word === ']]') isInTest = word === '[[';
         pieces.push(word);
         continue;

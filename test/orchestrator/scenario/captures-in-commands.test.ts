@@ -29,6 +29,7 @@ describe.each(SHELLS)('in a script for %s', (shell) => {
     ["P 'a $v b' '\"${v}\" $HOME'", '<a TEXT b><"TEXT" $HOME>'],
     ['P $none "$none" x', '<><><x>'],
     ['P "$(P $v "$v" \'$v\')" $v', '<<TEXT><TEXT><TEXT>><TEXT>'],
+    ['P "$(case a in esac; P $v) $v" $v', '<<TEXT> TEXT><TEXT>'],
     ['P "`P $v \\"$v\\"`"', '<<TEXT><TEXT>>'],
     ['P "$( (P $v); case $n in 41) P $v;; esac; P $v) $v"', '<<TEXT><TEXT><TEXT> TEXT>'],
     [
