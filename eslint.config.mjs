@@ -37,8 +37,8 @@ export default defineConfig(
     },
   },
   {
-    // Plain CommonJS, because these run before anything is installed or built. tsc checks their names.
-    files: ['scripts/*.js', '*.cjs'],
+    // Plain CommonJS, because these run without a build. tsc checks their names.
+    files: ['scripts/*.js', '*.cjs', 'bench/peers/*.cjs'],
     rules: { '@typescript-eslint/no-require-imports': 'off', 'no-undef': 'off' },
   },
 );
