@@ -9,6 +9,7 @@ import { EnvironmentError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { inParallel } from './engine/concurrency';
 import type { DockerEngine } from './engine/engine';
+import { containerDetails } from './engine/inspect';
 import type { LabInfo } from './resources/inventory';
 
 export interface ContainerConfigs {
@@ -20,9 +21,7 @@ export async function inspectContainer(
   engine: DockerEngine,
   name: string,
 ): Promise<{ environment: Map<string, string> }> {
-  const { Config } = await engine
-    .engineOf(name)
-    .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+  const { Config } = await containerDetails(engine, name);
   const variables = (Config.Env ?? []).map((text) => {
     const equals = text.indexOf('=');
     return [text.slice(0, equals), text.slice(equals + 1)] as const;

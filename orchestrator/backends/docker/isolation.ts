@@ -6,6 +6,7 @@ import { linuxHosts } from '../../topology/kinds/linux';
 import { inParallel } from './engine/concurrency';
 import type { DockerEngine } from './engine/engine';
 import { ignoreStatus } from './engine/errors';
+import { containerDetails } from './engine/inspect';
 import { lacksHostsFile } from './programs/hosts-file';
 import type { LabContainer, LabInfo } from './resources/inventory';
 
@@ -66,10 +67,7 @@ const waitingHosts = ({ containers }: LabInfo): string[] =>
 /** A program that has run for longer than its kernel container is in that container's previous network namespace. */
 async function hostsWithStrandedProgram(engine: DockerEngine, { containers }: LabInfo): Promise<string[]> {
   const startedMs = async ({ name }: LabContainer): Promise<number> => {
-    const details = await engine
-      .engineOf(name)
-      .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect())
-      .catch(ignoreStatus(404));
+    const details = await containerDetails(engine, name).catch(ignoreStatus(404));
     return details ? Date.parse(details.State.StartedAt) : NaN;
   };
   const running = containers.filter(({ state }) => state === 'running');

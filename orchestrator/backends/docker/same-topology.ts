@@ -10,6 +10,7 @@ import type { AttachTarget } from './attach';
 import { readContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
 import { ignoreStatus } from './engine/errors';
+import { containerDetails } from './engine/inspect';
 import { IMAGE, LABEL } from './plan/names';
 import { commandOf, readContent } from './programs/container';
 import { readStoredSettings } from './read-topology';
@@ -54,9 +55,7 @@ export async function readLabSettings({ engine, info, topology }: AttachTarget):
 
 async function readProgram(anyEngine: DockerEngine, container: string): Promise<RunningProgram> {
   const engine = anyEngine.engineOf(container);
-  const { Config, Image } = await engine.call(`inspect ${container}`, (docker) =>
-    docker.getContainer(container).inspect(),
-  );
+  const { Config, Image } = await containerDetails(engine, container);
   const image = await engine
     .call(`inspect ${Config.Image}`, (docker) => docker.getImage(Image).inspect())
     .catch(ignoreStatus(404));
@@ -97,9 +96,7 @@ export async function contentDifference(
     const program = host && programOf(topology, host);
     if (!program) continue;
     const { labels } = await readContent(host, program);
-    const { Config } = await engine
-      .engineOf(name)
-      .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+    const { Config } = await containerDetails(engine, name);
     const key = (['files', 'setup'] as const).find(
       (each) => (Config.Labels[LABEL[each]] ?? '') !== labels[LABEL[each]],
     );

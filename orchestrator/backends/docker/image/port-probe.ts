@@ -11,6 +11,7 @@ import { messageOf } from '../../../../node/platform/system';
 import type { DockerEngine } from '../engine/engine';
 import { DockerError } from '../engine/errors';
 import { engineFacts } from '../engine/facts';
+import { containerDetails } from '../engine/inspect';
 import { readLog } from '../engine/logs';
 import { IMAGE, REDIS_PORT } from '../plan/names';
 import { withProbeContainer } from './probe';
@@ -53,9 +54,7 @@ export async function whyPortsAreOutOfReach(
   };
   try {
     return await withProbeContainer(engine, settings, async (name) => {
-      const { NetworkSettings } = await engine.call(`inspect ${name}`, (docker) =>
-        docker.getContainer(name).inspect(),
-      );
+      const { NetworkSettings } = await containerDetails(engine, name);
       // An engine without a default bridge publishes no port here, but it can on a lab's own network.
       const port = Number(NetworkSettings.Ports?.[PORT]?.[0]?.HostPort);
       if (!port) return undefined;

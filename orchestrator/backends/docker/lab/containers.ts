@@ -5,6 +5,7 @@ import { MAX_LOG_LINES, type Logs } from '../../../lab/lab';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { type DockerEngine } from '../engine/engine';
 import { ignoreStatus } from '../engine/errors';
+import { containerDetails } from '../engine/inspect';
 import { readLog } from '../engine/logs';
 import { startContainer } from '../engine/start';
 import { dockerName, kernelService, LABEL, nodeService } from '../plan/names';
@@ -110,10 +111,7 @@ export class Containers {
     const states = await this.states();
     const names = services.map((service) => this.nameOf(service));
     const name = names.find((each) => states.get(each) !== 'running') ?? names[0] ?? '';
-    const state = await this.engine
-      .engineOf(name)
-      .call(`inspect ${name}`, async (docker) => (await docker.getContainer(name).inspect()).State)
-      .catch(ignoreStatus(404));
+    const state = (await containerDetails(this.engine, name).catch(ignoreStatus(404)))?.State;
     if (state === undefined) return new EnvironmentError(`${problem}: container ${name} has been removed`);
     if (state.Status === 'exited' && state.ExitCode === PLUGIN_EXIT_CODE) {
       const output = await readLog(this.engine, name, MAX_LOG_LINES).catch(ignoreStatus(404, 409, 501));

@@ -8,6 +8,7 @@ import { EnvironmentError } from '../../../base/errors';
 import { CommandOutput } from '../../../lab/command-output';
 import type { DockerEngine } from '../engine/engine';
 import { DockerError, ignoreStatus } from '../engine/errors';
+import { containerDetails } from '../engine/inspect';
 import { withProbeContainer } from '../image/probe';
 import { IMAGE, nodeService } from '../plan/names';
 import type { Containers } from './containers';
@@ -38,7 +39,7 @@ export async function killInContainer(
 ): Promise<TimedRoot[]> {
   const engine = containers.engine.engineOf(container);
   const inspect = (name: string): Promise<Docker.ContainerInspectInfo | undefined> =>
-    engine.call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect()).catch(ignoreStatus(404));
+    containerDetails(engine, name).catch(ignoreStatus(404));
   const [before, own] = await Promise.all([
     inspect(container),
     inspect(containers.nameOf(nodeService(node))),

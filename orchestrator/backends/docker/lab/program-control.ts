@@ -1,6 +1,7 @@
 import type { ProgramControl, ProgramStatus } from '../../../lab/program-control';
 import type { Lab } from '../../../lab/lab';
 import { ignoreStatus } from '../engine/errors';
+import { containerDetails } from '../engine/inspect';
 import { programService } from '../plan/names';
 import { ContainerFiles } from '../programs/archive';
 import { isSetupDone } from '../programs/setup';
@@ -49,10 +50,7 @@ export class DockerProgramControl implements ProgramControl {
 
   async status(node: string): Promise<ProgramStatus> {
     const name = this.containers.nameOf(programService(node));
-    const found = await this.containers.engine
-      .engineOf(name)
-      .call(`inspect ${name}`, async (docker) => (await docker.getContainer(name).inspect()).State)
-      .catch(ignoreStatus(404));
+    const found = (await containerDetails(this.containers.engine, name).catch(ignoreStatus(404)))?.State;
     // A container that never ran has a start time in the year 1.
     if (found === undefined || !(Date.parse(found.StartedAt) > 0)) return { state: 'off' };
     const state = toNodeState(found.Status);

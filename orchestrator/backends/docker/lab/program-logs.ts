@@ -1,5 +1,6 @@
 import { LAST_LINES, lastLinesOf, type ProgramLines } from '../../../lab/last-lines';
 import { ignoreStatus } from '../engine/errors';
+import { containerDetails } from '../engine/inspect';
 import { readLog } from '../engine/logs';
 import { programService } from '../plan/names';
 import type { Containers } from './containers';
@@ -11,10 +12,7 @@ const LOG_ENTRIES = 20 * LAST_LINES;
 export async function readProgramLines(containers: Containers, host: string): Promise<ProgramLines> {
   const { engine } = containers;
   const name = containers.nameOf(programService(host));
-  const found = await engine
-    .engineOf(name)
-    .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect())
-    .catch(ignoreStatus(404));
+  const found = await containerDetails(engine, name).catch(ignoreStatus(404));
   if (found === undefined) return { host, state: 'removed', exit: null, lines: null };
   // Status 501 means that the engine's log driver cannot read.
   const log = await readLog(engine, name, LOG_ENTRIES).catch(ignoreStatus(404, 409, 501));

@@ -4,6 +4,7 @@ import type { Topology } from '../../../topology/common/topology';
 import { linuxHosts } from '../../../topology/kinds/linux';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
+import { containerDetails } from '../engine/inspect';
 import { readLog } from '../engine/logs';
 import { programService } from '../plan/names';
 import { createProgramContainer, readContent } from '../programs/container';
@@ -146,9 +147,7 @@ export class Programs {
     const { engine } = this.containers;
     return inParallel(hosts, async (host) => {
       const name = this.containers.nameOf(programService(host));
-      const { State } = await engine
-        .engineOf(name)
-        .call(`inspect ${name}`, (docker) => docker.getContainer(name).inspect());
+      const { State } = await containerDetails(engine, name);
       if (State.Running) return;
       this.expected.delete(host);
       if (State.ExitCode === 0) return;

@@ -4,6 +4,7 @@ import type { ContainerCreateOptions } from 'dockerode';
 import type { DockerEngine } from '../engine/engine';
 import { ignoreStatus } from '../engine/errors';
 import { engineFacts } from '../engine/facts';
+import { containerDetails } from '../engine/inspect';
 
 /** With `z`, SELinux lets both containers read the file. */
 const MOUNT = ':/etc/hosts:z';
@@ -20,9 +21,7 @@ export async function withHostsFile(
 ): Promise<ContainerCreateOptions> {
   const owner = /^container:(.+)/.exec(options.HostConfig?.NetworkMode ?? '')?.[1];
   if (owner === undefined || !(await mountsHostsFile(engine))) return options;
-  const { Config, HostConfig, HostsPath } = await engine.call(`inspect ${owner}`, (docker) =>
-    docker.getContainer(owner).inspect(),
-  );
+  const { Config, HostConfig, HostsPath } = await containerDetails(engine, owner);
   // In a lab of the first release, the namespace is the node's, which has networks.
   if (HostConfig.NetworkMode !== 'none') return options;
   // The options of a container that is replaced already have the mount.
@@ -34,8 +33,6 @@ export async function withHostsFile(
 /** True for a program that Compose has created on Podman, because a compose file cannot know the path to mount. */
 export async function lacksHostsFile(engine: DockerEngine, program: string): Promise<boolean> {
   if (!(await mountsHostsFile(engine))) return false;
-  const details = await engine
-    .call(`inspect ${program}`, (docker) => docker.getContainer(program).inspect())
-    .catch(ignoreStatus(404));
+  const details = await containerDetails(engine, program).catch(ignoreStatus(404));
   return details !== undefined && !(details.HostConfig.Binds ?? []).some(isHostsMount);
 }

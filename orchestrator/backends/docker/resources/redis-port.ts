@@ -4,6 +4,7 @@ import { createServer } from 'node:net';
 import { quote } from '../../../base/wording';
 import type { DockerEngine } from '../engine/engine';
 import { ignoreStatus } from '../engine/errors';
+import { containerDetails } from '../engine/inspect';
 import { LABEL, REDIS_PORT } from '../plan/names';
 
 export const PORT_VARIABLE = 'CATENET_REDIS_PORT';
@@ -77,10 +78,7 @@ function attempt<T>(read: () => T): T | undefined {
 
 /** For a Redis container that is not running: the cause and the remedy if its port was taken, and otherwise undefined. */
 export async function explainTakenPort(engine: DockerEngine, container: string): Promise<string | undefined> {
-  const info = await engine
-    .engineOf(container)
-    .call(`inspect ${container}`, (docker) => docker.getContainer(container).inspect())
-    .catch(ignoreStatus(404));
+  const info = await containerDetails(engine, container).catch(ignoreStatus(404));
   if (info === undefined || !PORT_TAKEN.test(info.State.Error)) return undefined;
   const bindings = info.HostConfig.PortBindings as Record<string, { HostPort?: string }[]> | undefined;
   const port = Number(bindings?.[`${REDIS_PORT}/tcp`]?.[0]?.HostPort);
