@@ -1,7 +1,6 @@
 // A program that did not get ready. The program is under test, so this is a verdict, and no failure of the machine.
 import { TestFailure } from '../base/errors';
-import { printable, quote } from '../base/wording';
-import type { ReadyCheck } from '../topology/common/topology';
+import { printable } from '../base/wording';
 import { describeLastLines, type ProgramLines } from './last-lines';
 
 export interface NotReady {
@@ -11,11 +10,6 @@ export interface NotReady {
   /** What was seen, as data for the JSON report. */
   readonly observed: Readonly<Record<string, unknown>>;
   readonly programs: readonly ProgramLines[];
-}
-
-export function describeReadyCommand({ command }: ReadyCheck): string {
-  const words = command[0] === 'sh' && command[1] === '-c' ? command.slice(2) : command;
-  return quote(words.join(' ').replace(/\s+/g, ' ').trim());
 }
 
 export const describeStartUp = (host: string): string => `start the program of ${host}`;

@@ -1,11 +1,12 @@
 // Starts hosts in the order of their `after` keys, and waits until their programs are ready.
+import { quoteCommand } from '../base/shell';
 import { formatDuration } from '../input/quantity';
 import { describeResult, judgeResult, type Judgment } from '../matchers/result';
 import { programOf, type Program, type ReadyCheck, type Topology } from '../topology/common/topology';
 import { readConcernedPrograms } from './concerned-programs';
 import type { Execution, Executor } from './execution';
 import { canExec, type Lab } from './lab';
-import { describeReadyCommand, type NotReady } from './not-ready';
+import type { NotReady } from './not-ready';
 
 const POLL_MS = 100;
 /** A host's `setup` commands may take this long together. */
@@ -199,7 +200,7 @@ class StartUp {
     const { host, lastFailure, tries } = this;
     const within = formatDuration(ready.withinMs);
     return {
-      expected: `${host} is ready within ${within}: ${describeReadyCommand(ready)} gives ${describeResult(ready)}`,
+      expected: `${host} is ready within ${within}: ${quoteCommand(ready.command)} gives ${describeResult(ready)}`,
       seen: lastFailure ? `${problem}; the last try: ${lastFailure.seen}` : problem,
       observed: { host, ready: false, tries, programExit, ...lastFailure?.observed },
     };

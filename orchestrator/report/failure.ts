@@ -1,11 +1,11 @@
 // The texts about failures and warnings that the terminal, JUnit and HTML reports have in common.
+import { shellWord } from '../base/shell';
 import { formatClock, plural, printable, printableLines } from '../base/wording';
 import { describeLastLines } from '../lab/last-lines';
 import { isStartUp, type StepResult } from '../scenario/common/verdict';
 import { hasInjectorChoice, type ScenarioResult } from './result';
 
-const shellQuote = (text: string): string =>
-  /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+const shellQuote = (text: string): string => (/^[\w./-]+$/.test(text) ? text : shellWord(text));
 
 export const verdictOf = ({ passed, error }: ScenarioResult): 'PASS' | 'FAIL' | 'ERROR' =>
   passed ? 'PASS' : error === undefined ? 'FAIL' : 'ERROR';

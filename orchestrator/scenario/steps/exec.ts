@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { quote } from '../../base/wording';
+import { quoteCommand } from '../../base/shell';
 import { duration, formatDuration } from '../../input/quantity';
 import { BadText, boolean, fields, name } from '../../input/schema';
 import { DEFAULT_EXEC_TIMEOUT_MS } from '../../lab/execution';
@@ -76,8 +76,7 @@ export const exec: StepKind<Exec> = {
 };
 
 export function describeCommand({ node, command }: Pick<Exec, 'node' | 'command'>): string {
-  const words = command[0] === 'sh' && command[1] === '-c' ? command.slice(2) : command;
-  return `on ${node} ${quote(words.join(' ').replace(/\s+/g, ' ').trim())}`;
+  return `on ${node} ${quoteCommand(command)}`;
 }
 
 function checkTiming(

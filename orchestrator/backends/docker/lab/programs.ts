@@ -1,6 +1,6 @@
 import type { Execution } from '../../../lab/execution';
 import type { FailedProgram } from '../../../lab/lab';
-import type { Topology } from '../../../topology/common/topology';
+import { programOf, type Topology } from '../../../topology/common/topology';
 import { linuxHosts } from '../../../topology/kinds/linux';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
@@ -157,9 +157,8 @@ export class Programs {
   }
 
   private namesOf(nodes: readonly string[]): string[] {
-    return nodes.flatMap((name) => {
-      const node = this.topology.nodes.get(name);
-      return node?.kind === 'host' && node.program ? this.containers.nameOf(programService(name)) : [];
-    });
+    return nodes
+      .filter((node) => programOf(this.topology, node))
+      .map((node) => this.containers.nameOf(programService(node)));
   }
 }

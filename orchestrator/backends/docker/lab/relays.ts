@@ -6,10 +6,12 @@ import { RELAY_GREETING } from '../../../../node/platform/relay/frames';
 import type { Destination } from '../../../../node/platform/relay/relay';
 import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
+import type { NodeState } from '../../../faults/effects';
 import { RELAY_IMAGE_NEED, type Relay, type Relays } from '../../../lab/relays';
 import { openExecPipe, type ExecPipe } from '../engine/exec-pipe';
 import { PROGRAM } from '../plan/names';
 import type { Containers } from './containers';
+import { toNodeState } from './repair';
 
 const START_TIMEOUT_MS = 30_000;
 /** How long to wait for a relay to exit. One that is paused exits later, when it finds that its input has ended. */
@@ -26,21 +28,19 @@ export class DockerRelays implements Relays {
       const container = this.containers.networkContainerOf(host);
       const config: RelayConfig = { role: 'relay', format: RELAY_IMAGE_NEED.level, ...destination };
       const environment = [`${CONFIG_VARIABLE}=${JSON.stringify(config)}`];
-      const whyNotRunning = async (): Promise<'off' | 'paused' | undefined> => {
-        const state = (await this.containers.states()).get(container);
-        return state === 'running' ? undefined : state === 'paused' ? state : 'off';
-      };
-      const reason = await whyNotRunning();
+      const readState = async (): Promise<NodeState> =>
+        toNodeState((await this.containers.states()).get(container));
+      const state = await readState();
       signal.throwIfAborted();
-      if (reason) return reason;
+      if (state !== 'running') return state;
       try {
         const pipe = await openExecPipe(this.containers.engine, container, PROGRAM, environment);
         await awaitGreeting(pipe, host, signal);
         return { input: pipe.stdout, output: pipe.connection, close: () => closeRelay(pipe) } satisfies Relay;
       } catch (error) {
         signal.throwIfAborted();
-        const laterReason = await whyNotRunning();
-        if (laterReason) return laterReason;
+        const laterState = await readState();
+        if (laterState !== 'running') return laterState;
         throw error;
       }
     });

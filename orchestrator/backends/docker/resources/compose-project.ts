@@ -1,5 +1,6 @@
 // Reads from a container's labels how Compose was called, so that advice can repeat that command.
 import { posix, win32 } from 'node:path';
+import { shellWord } from '../../../base/shell';
 import { LABEL } from '../plan/names';
 
 export interface ComposeProject {
@@ -31,9 +32,8 @@ export function composeProjectOf(labels: Readonly<Record<string, string>>): Comp
   return { program: isVersion1 ? 'docker-compose' : 'docker compose', name, files };
 }
 
-const shellWord = (word: string): string =>
-  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", String.raw`'\''`)}'`;
+const quoteIfNeeded = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : shellWord(word));
 
 /** A Compose command for that project, which works in any folder. */
 export const composeCommand = ({ program, name, files }: ComposeProject, words: readonly string[]): string =>
-  [program, ...['-p', name, ...files.flatMap((file) => ['-f', file]), ...words].map(shellWord)].join(' ');
+  [program, ...['-p', name, ...files.flatMap((file) => ['-f', file]), ...words].map(quoteIfNeeded)].join(' ');
