@@ -99,7 +99,7 @@ export function nameLike(text: string, suffix = ''): string {
 /** The name with a random suffix, for a lab that has to differ from all others. */
 export const temporaryName = (text: string): string => nameLike(text, `-${crypto.randomUUID().slice(0, 6)}`);
 
-/** It excludes only ASCII characters, because not every editor knows Unicode's character classes. */
+/** The pattern excludes only ASCII characters, because not every editor knows Unicode's character classes. */
 export const NAME_PATTERN = `[^ -,./:-@\\[-^\`{-~]{1,${2 * MAX_NAME_LENGTH}}`;
 
 export const name = scalar('a name', readName, { kind: 'text', expected: 'a name', pattern: NAME_PATTERN });

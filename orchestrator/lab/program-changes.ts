@@ -9,7 +9,7 @@ export class ProgramChanges {
   private readonly started: readonly string[];
   private readonly paused: readonly string[];
   private readonly resumed: readonly string[];
-  /** Those of `started` whose nodes are paused. */
+  /** The paused nodes among `started`. */
   private readonly pausedNodes: readonly string[];
 
   /**

@@ -64,7 +64,7 @@ export async function startUntilReady(
 
 type Progress = 'waiting' | 'ready' | Pick<NotReady, 'expected' | 'seen' | 'observed'>;
 
-/** One run of the `ready` command. */
+/** A try is one run of the `ready` command. */
 interface Try {
   readonly execution: Execution;
   readonly startedMs: number;

@@ -1,4 +1,5 @@
-// One end of a relayed connection: turns what a TCP socket does into frames, and frames into what it is told to do.
+// A channel is one end of a relayed connection. It sends a TCP socket's events as frames, and applies the other end's frames
+// to that socket.
 import type { Socket } from 'node:net';
 import type { FrameKind } from './frames';
 

@@ -86,7 +86,7 @@ export class Multiplexer {
   private send(header: Header, data?: Buffer): void {
     const { output } = this.pipe;
     if (this.hasEnded) return;
-    // One system call then writes a header with its data, and any other frames that the same event causes.
+    // Corking lets one system call write a header, its data, and any other frames that the same event causes.
     if (output.writableCorked === 0) {
       output.cork();
       process.nextTick(() => output.uncork());

@@ -31,7 +31,7 @@ interface Process extends ProcessId {
   readonly parent: number;
   readonly session: number;
   readonly environment: readonly string[];
-  /** Those of its standard output and standard error that are pipes. */
+  /** The pipes to which the process's standard output and standard error lead. */
   readonly pipes: readonly string[];
 }
 

@@ -17,7 +17,7 @@ export class DockerProgramControl implements ProgramControl {
     private readonly programs: Programs,
     private readonly containers: Containers,
     private readonly clock: Pick<Lab, 'now' | 'timeOf'>,
-    /** It may refuse a change that is about to be made by throwing. */
+    /** `onChange` can throw to refuse a change that is about to be made. */
     private readonly onChange: (nodes: readonly string[], change: ProgramChange) => void,
   ) {}
 

@@ -13,7 +13,7 @@ const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/b
 
 export const SETUP_ENTRY_POINT = ['sh', SCRIPT];
 
-/** Its arguments are the program's entry point and command. It needs nothing but a POSIX shell. */
+/** The script's arguments are the program's entry point and command. The script needs nothing but a POSIX shell. */
 export function setupScript(commands: readonly (readonly string[])[], doneFile = DONE): string {
   const run = commands.map((words, index) => {
     const failed = `echo "catenet: setup command ${index + 1} of ${commands.length} exited with code $code" >&2`;
