@@ -1,7 +1,7 @@
 // Derives a topology from the configuration of a lab's containers. This is only for a lab that has no stored topology,
 // because it was started from a compose file that an earlier version wrote.
 import type { Setup } from '../../../node/platform/redis/setup';
-import { netOf, toAddress } from '../../../node/wire/address';
+import { netBytes, netOf, toAddress } from '../../../node/wire/address';
 import { MAX_MTU } from '../../../node/wire/command';
 import {
   lookUp,
@@ -37,7 +37,8 @@ export function deriveLegacyTopology(
     const number = netOf(toAddress(netAddress));
     const { type, mtu = MAX_MTU, delayMs, bitsPerSecond } = interfaces.get(name) ?? {};
     const members = new Map(stations.filter(([, address]) => netOf(address) === number));
-    nets.set(name, { name, number, type, mtu, delayMs, bitsPerSecond, members });
+    const prefixLength = 8 * netBytes(number);
+    nets.set(name, { name, number, prefixLength, type, mtu, delayMs, bitsPerSecond, members });
   }
 
   const nodes = new Map<string, TopologyNode>();

@@ -51,7 +51,11 @@ export function assignAddresses(drafts: readonly NetDraft[]): Map<string, Net> {
       const { mtu = DEFAULT_MTU, delay: delayMs, rate: bitsPerSecond, queue, label, position } = entry;
       const type = entry.type === 'plain' ? undefined : entry.type;
       const members = assignMembers(draft, number);
-      return [name, { name, number, type, mtu, delayMs, bitsPerSecond, queue, label, position, members }];
+      const prefixLength = 8 * netBytes(number);
+      return [
+        name,
+        { name, number, prefixLength, type, mtu, delayMs, bitsPerSecond, queue, label, position, members },
+      ];
     }),
   );
 }

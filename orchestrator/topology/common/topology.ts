@@ -1,6 +1,7 @@
 // The model of a validated topology, and simple queries on it. It is plain data, because a running lab stores it.
 import type { NonRoutingRule, PluginConfig, NetType, Timers } from '../../../node/base/config';
-import type { Address, Net as NetNumber } from '../../../node/wire/address';
+import type { Address } from '../../../node/wire/address';
+import type { Prefix } from '../../../node/wire/prefix';
 import type { ExpectedResult } from '../../matchers/result';
 
 /** How the web pages draw a net or a node. */
@@ -9,9 +10,8 @@ export interface Appearance {
   readonly position?: { readonly x: number; readonly y: number };
 }
 
-export interface Net extends Appearance {
+export interface Net extends Appearance, Prefix {
   readonly name: string;
-  readonly number: NetNumber;
   /** Absent for a plain net. */
   readonly type?: NetType;
   readonly mtu: number;
@@ -25,6 +25,17 @@ export interface Net extends Appearance {
 export interface Attachment {
   readonly net: Net;
   readonly address: Address;
+  /** What it costs to leave a gateway by this attachment: its own `cost`, or else its net's. Read it with `costOf`. */
+  readonly cost?: number;
+  /** The name of the interface. Every attachment of a real router has one. */
+  readonly device?: string;
+}
+
+export const costOf = ({ cost = 1 }: Attachment): number => cost;
+
+/** A static route in the kernel of a real router or a Linux host. */
+export interface KernelRoute extends Prefix {
+  readonly via: Address;
 }
 
 interface NodeBase extends Appearance {
@@ -32,6 +43,10 @@ interface NodeBase extends Appearance {
   readonly timers: Timers;
   /** If false, the node stays off until a `start` step. */
   readonly start: boolean;
+  /** Only a real router or a Linux host can have these. */
+  readonly kernelRoutes?: readonly KernelRoute[];
+  /** The program that runs on the kernel of a real router or a Linux host. */
+  readonly program?: Program;
 }
 
 /** A compiled routing protocol of the user's. */
@@ -42,10 +57,30 @@ export interface Plugin extends PluginConfig {
   readonly inputs: readonly string[];
 }
 
+export const ROUTER_SOFTWARE = ['bird', 'frr', 'linux'] as const;
+export type RouterSoftware = (typeof ROUTER_SOFTWARE)[number];
+
+/** The protocols for which catenet writes a real router's configuration. */
+export const WRITTEN_PROTOCOLS = ['ospf', 'rip', 'bgp'] as const;
+export type WrittenProtocol = (typeof WRITTEN_PROTOCOLS)[number];
+/** The protocol of a real router whose configuration or program is the user's own. */
+export const CUSTOM_PROTOCOL = 'custom';
+
+/** What makes a gateway a real router: a Linux kernel that forwards, and perhaps a routing daemon. */
+export interface Router {
+  readonly software: RouterSoftware;
+  /** The user's own configuration. `file` is an absolute path. */
+  readonly config?: { readonly file: string; readonly text: string };
+  /** The timers of a written configuration. */
+  readonly timerPreset: 'fast' | 'standard';
+}
+
 export interface Gateway extends NodeBase {
   readonly kind: 'gateway';
   readonly attachments: readonly [Attachment, ...Attachment[]];
-  /** The name of a protocol, or the path of a plug-in. */
+  /** Absent for our own RFC 823 gateway. */
+  readonly router?: Router;
+  /** The name of a protocol, or the path of a plug-in. For a real router, a `WrittenProtocol` or CUSTOM_PROTOCOL. */
   readonly protocol: string;
   readonly plugin?: Plugin;
   /** The protocol's own options, if it has any. Only its file in ../protocols/ knows their type. */
@@ -82,7 +117,14 @@ export interface ReadyCheck extends ExpectedResult {
   readonly withinMs: number;
 }
 
-/** A real program that runs on a Linux host. */
+/** An executable that a program needs, and the Debian package that has it. */
+export interface NeededExecutable {
+  /** An absolute path, or a name to look for in the PATH. */
+  readonly executable: string;
+  readonly debianPackage: string;
+}
+
+/** A real program that runs on a Linux host or a real router. */
 export interface Program {
   /** Undefined means catenet's own image. */
   readonly image?: string;
@@ -95,6 +137,10 @@ export interface Program {
   readonly ready?: ReadyCheck;
   /** The hosts whose programs have to be ready before this one starts. */
   readonly after?: readonly string[];
+  /** What a command that catenet wrote runs. A lab checks these before it starts. */
+  readonly needs?: readonly NeededExecutable[];
+  /** The folders in which a command that catenet wrote has to be able to write, without any effect outside. */
+  readonly privateFolders?: readonly string[];
 }
 
 export interface Host extends NodeBase {
@@ -104,8 +150,6 @@ export interface Host extends NodeBase {
   readonly redirects?: boolean;
   /** True for a Linux host: a TUN device connects its container's kernel to the catenet. */
   readonly tun?: boolean;
-  /** The program that runs on that kernel, in a separate container. */
-  readonly program?: Program;
   /** True for the operations center, which polls every gateway by HMP across the catenet. */
   readonly isCenter?: boolean;
 }
@@ -130,11 +174,19 @@ export function lookUp<T>(table: ReadonlyMap<string, T>, name: string): T {
   return entry;
 }
 
-/** Undefined unless the node is a host with a program. */
-export function programOf({ nodes }: Topology, name: string): Program | undefined {
-  const node = nodes.get(name);
-  return node?.kind === 'host' ? node.program : undefined;
-}
+export const programOf = ({ nodes }: Topology, name: string): Program | undefined => nodes.get(name)?.program;
+
+export type RealRouter = Gateway & { readonly router: Router };
+
+export const isRealRouter = (node: TopologyNode): node is RealRouter =>
+  node.kind === 'gateway' && node.router !== undefined;
+
+export const realRouters = ({ gateways }: Topology): RealRouter[] =>
+  [...gateways.values()].filter(isRealRouter);
+
+/** Whether a real Linux kernel has the node's addresses. */
+export const hasKernel = (node: TopologyNode): boolean =>
+  node.kind === 'host' ? node.tun === true : isRealRouter(node);
 
 export const isCenter = (node: TopologyNode): node is Host => node.kind === 'host' && node.isCenter === true;
 
@@ -181,9 +233,7 @@ export function sharedNets(node: TopologyNode, other: string): Net[] {
 
 /** Every local file or folder of which a program gets a copy. */
 export const copiedFiles = ({ nodes }: Topology): string[] =>
-  [...nodes.values()]
-    .flatMap((node) => (node.kind === 'host' ? (node.program?.files ?? []) : []))
-    .map(({ source }) => source);
+  [...nodes.values()].flatMap(({ program }) => program?.files ?? []).map(({ source }) => source);
 
 /** Every source file of the topology's plug-ins. */
 export const pluginFiles = ({ gateways }: Topology): string[] => [
