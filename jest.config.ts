@@ -30,8 +30,8 @@ const common: Config = {
 };
 
 export default {
-  // The container suites run in real time, and would be starved by a second worker.
-  maxWorkers: hasDocker ? 1 : Math.min(2, availableParallelism()),
+  // The container and netns suites run in real time, and would be starved by a second worker.
+  maxWorkers: hasDocker || process.env.CATENET_REQUIRE_NETNS ? 1 : Math.min(2, availableParallelism()),
   testTimeout: 180_000,
   globalSetup: './test/support/find-docker.ts',
   globalTeardown: './test/support/skip-notice.ts',
@@ -47,5 +47,6 @@ export default {
     { ...common, displayName: 'pages', testMatch: ['<rootDir>/test/pages/**/*.test.ts'] },
     { ...common, displayName: 'containers', testMatch: ['<rootDir>/test/containers/**/*.test.ts'] },
     { ...common, displayName: 'netem', testMatch: ['<rootDir>/test/netem/**/*.test.ts'] },
+    { ...common, displayName: 'netns', testMatch: ['<rootDir>/test/netns/**/*.test.ts'] },
   ],
 } satisfies Config;

@@ -8,6 +8,7 @@ const TIMEOUT_MS = 60_000;
 const BUILD_TIMEOUT_MS = 20 * 60_000;
 /** As examples/etcd-cluster/topology.yaml names them. */
 const ETCD_PROGRAMS = ['/usr/bin/etcd', '/usr/bin/etcdctl'];
+const NETNS_FILES = ['/dev/net/tun', '/usr/sbin/bird', '/usr/lib/frr/zebra'];
 
 const run = ([command, ...args], timeout = TIMEOUT_MS) =>
   spawnSync(command, args, { encoding: 'utf8', timeout });
@@ -45,6 +46,16 @@ function whyNoNetem() {
   return status === 0 ? '' : `the engine's kernel has no netem (${stderr?.trim()})`;
 }
 
+/** The namespaces are tried directly, because catenet's own detection is under test. */
+function whyNoNetns() {
+  if (!process.env.CATENET_REQUIRE_NETNS)
+    return 'CATENET_REQUIRE_NETNS is not set; scripts/unprivileged sets it';
+  const { status, stderr, error } = run('unshare -Urnm --pid --fork --mount-proc true'.split(' '));
+  if (status !== 0) return `no user namespace can be created (${error?.message ?? stderr.trim()})`;
+  const missing = NETNS_FILES.find((path) => !existsSync(path));
+  return missing ? `${missing} is missing` : '';
+}
+
 export default function findDocker() {
   // jest.config.ts has asked the engine.
   const noEngine = process.env.CATENET_TEST_ENGINE ? '' : 'no Docker engine answers';
@@ -71,6 +82,7 @@ export default function findDocker() {
     ],
     ['DOCKER', 'the container suites', noEngine || noCompose],
     ['NETEM', 'the netem suite', noNetem],
+    ['NETNS', 'the netns suites', whyNoNetns()],
   ];
   for (const [name, suites, lack] of needs) {
     const required = `CATENET_REQUIRE_${name}`;

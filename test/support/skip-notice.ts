@@ -6,6 +6,7 @@ export default function skipNotice() {
   const {
     CATENET_TEST_LACK: docker,
     CATENET_TEST_NETEM_LACK: netem,
+    CATENET_TEST_NETNS_LACK: netns,
     CATENET_TEST_DECODERS_LACK: decoders,
     CATENET_TEST_BROWSER_LACK: browser,
     CATENET_TEST_ACTIONLINT_LACK: actionlint,
@@ -27,6 +28,9 @@ export default function skipNotice() {
       isSelected('containers') &&
       'THE DOCKERFILE WAS NOT BUILT: CATENET_TEST_BASE is not set.',
     !docker && etcd && isSelected('containers') && `THE ETCD EXAMPLE WAS SKIPPED: ${etcd}.`,
+    netns &&
+      isSelected('netns') &&
+      `THE NETNS SUITES WERE SKIPPED: ${netns}.\n  The netns backend has NOT been tested.`,
     browser &&
       isSelected('pages') &&
       `THE BROWSER SUITE WAS SKIPPED: ${browser}.\n  The pages have NOT been tested.`,
