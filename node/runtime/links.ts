@@ -3,7 +3,7 @@ import type { Station } from '../kinds/station';
 import type { NameDirectory } from '../management/directory';
 import type { NodeContainer } from '../platform/container-config';
 import { readSocketsChoice, SOCKETS_VARIABLE } from '../platform/sockets-choice';
-import { clockMs, log, messageOf } from '../platform/system';
+import { log, messageOf } from '../platform/system';
 import { toAddress, type Address } from '../wire/address';
 import { BatchedSockets } from './sockets/batched';
 import { openDgram } from './sockets/dgram';
@@ -14,8 +14,11 @@ export interface Links {
   /** Returns the container address that carries the UDP datagrams for a catenet address. */
   readonly carrierOf: (address: Address) => string;
   readonly carry: (iface: number, to: Address, bytes: Buffer) => boolean;
-  /** Delivers all further datagrams to this station instead of the previous one. `after` is called after each batch. */
-  serve(station: Station, after: () => void): void;
+  /**
+   * Delivers all further datagrams to this station instead of the previous one. `beginCall` returns the time of each
+   * delivery, and `after` is called after each batch.
+   */
+  serve(station: Station, beginCall: () => number, after: () => void): void;
   /** Calls `then` once no datagram is waiting in the sockets. */
   onceDrained(then: () => void): void;
 }
@@ -53,12 +56,12 @@ export async function openLinks(
   const addresses = node.interfaces.map(({ address }) => toAddress(address));
   const { taps } = await serveTaps(management, port, addresses);
 
-  let served: { station: Station; after: () => void } | undefined;
+  let served: { station: Station; beginCall: () => number; after: () => void } | undefined;
   let batches = 0;
   const listener: SocketListener = {
     receive(iface, from, bytes) {
       if (served === undefined) return;
-      const [nowMs, tap] = [clockMs(), taps[iface]];
+      const [nowMs, tap] = [served.beginCall(), taps[iface]];
       if (tap && served.station.accepts(iface, from))
         tap.copy({ clockMs: nowMs, from: directory.station(from), to: node.name, bytes });
       served.station.receive(iface, from, bytes, nowMs);
@@ -84,9 +87,9 @@ export async function openLinks(
   return {
     carrierOf,
     carry: sockets.send,
-    serve(station, after) {
+    serve(station, beginCall, after) {
       sockets.clear();
-      served = { station, after };
+      served = { station, beginCall, after };
     },
     onceDrained,
   };

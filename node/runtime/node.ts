@@ -44,12 +44,13 @@ export async function runNode(container: NodeContainer): Promise<void> {
   const tun =
     tunDevice &&
     openTun(tunDevice.descriptor, {
-      receive: (bytes) => station.fromKernel(bytes, clockMs()),
+      receive: (bytes) => station.fromKernel(bytes, beginCall()),
       onBatchEnd: () => scheduleTimer(),
     });
   const injector = new NetemInjector(links.carrierOf);
   let monitorHasContacted = false;
   let timingRecorder = new TimingRecorder(node.timers.echoMs);
+  const beginCall = (): number => timingRecorder.beginCall();
   const stationFor = (setup: NodeSetup): Station => {
     // A reset may have made this host the operations center, which knows more names.
     const eventDirectory = new NameDirectory(namesKnownTo(setup.node));
@@ -97,11 +98,11 @@ export async function runNode(container: NodeContainer): Promise<void> {
   const wake = (): void => {
     clearTimeout(timer);
     timerMs = Infinity;
-    station.onTime(clockMs());
+    station.onTime(beginCall());
     scheduleTimer();
   };
 
-  links.serve(station, scheduleTimer);
+  links.serve(station, beginCall, scheduleTimer);
 
   let isStopping = false;
   let isReset = false;
@@ -126,7 +127,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       return false;
     }
     agent = new Agent(station, toAddress(management), password, setups);
-    links.serve(station, scheduleTimer);
+    links.serve(station, beginCall, scheduleTimer);
     monitorHasContacted = isReset = true;
     log(`reset: ${describeNode(node)}`);
     return true;
@@ -135,7 +136,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
   let agent = new Agent(station, toAddress(management), password, setups);
   const hmp = await bindUdp(management, port);
   const answerPoll = (bytes: Buffer, from: RemoteInfo): void => {
-    const answer = agent.answer(bytes, clockMs());
+    const answer = agent.answer(bytes, beginCall());
     if (answer) sendUdp(hmp, answer, from.address, from.port);
     // The short delay lets the answer leave.
     if (agent.hasSentFinalReport) setTimeout(() => process.exit(0), 10);
@@ -152,7 +153,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
   setTimeout(() => {
     if (monitorHasContacted || station.phase !== 'waiting') return;
     log('the monitor has not contacted this node: starting without it');
-    station.command(NO_FAULTS, clockMs());
+    station.command(NO_FAULTS, beginCall());
     scheduleTimer();
   }, container.monitorWaitMs ?? MONITOR_WAIT_MS);
 
@@ -160,7 +161,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
     process.on(signal, () => {
       log('stopping');
       isStopping = true;
-      station.stop(clockMs());
+      station.stop(beginCall());
       scheduleTimer();
       setTimeout(
         () => process.exit(0),

@@ -18,7 +18,9 @@ const MAX_PERIOD_MS = 100;
 /** Records the changes and the stalls of one run of a station. */
 export class TimingRecorder {
   private faultsMs = 0;
-  private olderMs = clockMs();
+  private olderMs: number;
+  /** When the first call into the station since the last `observe` began. */
+  private callMs: number | undefined;
   /** The latest change of each route, neighbor, interface and first hop, with the oldest first. */
   private readonly changes = new Map<string, ChangeReport>();
   private readonly stalls: StallReport[] = [];
@@ -27,35 +29,55 @@ export class TimingRecorder {
   private events: NodeEvent[] = [];
   private hasNewFaults = false;
   private wasActive = false;
+  private hasBooted = false;
 
-  constructor(echoMs: number) {
-    this.stallMeter = new StallMeter(Math.min(echoMs / 2, MAX_PERIOD_MS), clockMs, (stall) =>
+  constructor(
+    echoMs: number,
+    private readonly clock = clockMs,
+  ) {
+    this.olderMs = clock();
+    this.stallMeter = new StallMeter(Math.min(echoMs / 2, MAX_PERIOD_MS), clock, (stall) =>
       this.onStall(stall),
     );
   }
 
+  /**
+   * Returns the time to pass to a call into the station. The call's changes get this time, and not the time of its end:
+   * by then another node may already have acted on what the call sent, and an effect would be dated before its cause.
+   */
+  beginCall(): number {
+    const nowMs = this.clock();
+    this.callMs ??= nowMs;
+    return nowMs;
+  }
+
+  /** Call this when `tc`, which is slow, has done its part, and before the station acts on the faults. */
   onFaults(): void {
     this.hasNewFaults = true;
+    this.callMs = this.clock();
   }
 
   onEvent(event: NodeEvent): void {
     this.events.push(event);
   }
 
-  /** Call this after every call into the station. All the changes that one call caused get the same time. */
+  /** Call this after every call into the station, or after the calls for datagrams that were read together. */
   observe(station: Station): void {
-    const nowMs = clockMs();
+    const nowMs = this.clock();
     this.stallMeter.check(nowMs);
+    // A node runs only when it has booted, which takes a while with a plug-in.
+    const atMs = this.hasBooted ? (this.callMs ?? nowMs) : nowMs;
+    [this.callMs, this.hasBooted] = [undefined, station.phase !== 'waiting'];
     const isActive = station.phase === 'running' && !station.isPaused;
-    if (this.hasNewFaults || isActive !== this.wasActive) this.faultsMs = nowMs;
+    if (this.hasNewFaults || isActive !== this.wasActive) this.faultsMs = atMs;
     [this.hasNewFaults, this.wasActive] = [false, isActive];
     const table = station.routeTable(this.table);
-    if (table !== this.table) this.recordRouteChanges(table, nowMs);
-    for (const { kind, address } of this.events.splice(0)) this.recordChange({ kind, address, atMs: nowMs });
+    if (table !== this.table) this.recordRouteChanges(table, atMs);
+    for (const { kind, address } of this.events.splice(0)) this.recordChange({ kind, address, atMs });
   }
 
   report(): TimingReport {
-    const nowMs = clockMs();
+    const nowMs = this.clock();
     this.stallMeter.check(nowMs);
     for (const [key, { atMs }] of this.changes) {
       if (atMs > nowMs - RECENT_MS && this.changes.size <= MAX_CHANGES) break;

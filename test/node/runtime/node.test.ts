@@ -58,6 +58,11 @@ const start = (config, sockets = 'auto') =>
         expect(interfaces[0].state).toBe('up');
       });
 
+      // An event has the time at which its call into the station began. The change must not be dated later.
+      const { events, timing } = await fetchReport(exchange);
+      const isInterface = ({ kind }) => kind === 'interface';
+      expect(timing.changes.find(isInterface).atMs).toBeLessThanOrEqual(events.findLast(isInterface).atMs);
+
       child.kill('SIGTERM');
       await eventually(async () => expect((await fetchReport(exchange))?.phase).toBe('stopping'), 10_000);
       expect((await done).code).toBe(0);
