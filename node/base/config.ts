@@ -35,6 +35,8 @@ export type NetType = (typeof NET_TYPES)[number];
 export interface InterfaceConfig {
   readonly net: string;
   readonly address: string;
+  /** Absent if it is the length of the address's class. */
+  readonly prefixLength?: number;
   readonly mtu: number;
   readonly delayMs?: number;
   readonly bitsPerSecond?: number;
@@ -150,6 +152,27 @@ export interface HostConfig {
   readonly tun?: boolean;
   /** Present if the host is the operations center. It polls once in each echo interval of its `timers`. */
   readonly center?: CenterConfig;
+}
+
+/** A static route in a Linux kernel. */
+export interface KernelRouteConfig {
+  /** Such as `10.9.0.0/16`. The default route is `0.0.0.0/0`. */
+  readonly prefix: string;
+  readonly via: string;
+}
+
+export interface RouterInterfaceConfig extends InterfaceConfig {
+  /** The name of the TAP device in the router's kernel. */
+  readonly device: string;
+}
+
+/** A real router: a Linux kernel forwards, and the node joins its TAP devices to the nets. */
+export interface RouterConfig {
+  readonly kind: 'router';
+  readonly name: string;
+  readonly timers: Timers;
+  readonly interfaces: readonly RouterInterfaceConfig[];
+  readonly routes?: readonly KernelRouteConfig[];
 }
 
 export type NodeConfig = GatewayConfig | HostConfig;

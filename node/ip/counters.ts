@@ -40,6 +40,28 @@ export const GATEWAY_COUNTERS = [
   ...ENDPOINT_COUNTERS,
 ] as const;
 
+/** What the kernel of a real router counts. */
+export const KERNEL_COUNTERS = [
+  'forwarded',
+  'dropped.netUnreachable',
+  'dropped.ttl',
+  'dropped.tooBig',
+  'fragmented',
+] as const;
+/** The OSPF, RIP and BGP datagrams that a real router originates. */
+export const DAEMON_COUNTERS = ['routingMessages', 'routingBytes', 'routingUpdates'] as const;
+/** The endpoint counters that can move on a real router, where the kernel handles everything but pings and flows. */
+export const ROUTER_ENDPOINT_COUNTERS = [
+  'unsent',
+  'ownDropped',
+  'dropped.malformed',
+  'echoes.requests',
+  'echoes.replies',
+  ...ICMP_ERRORS.map((error) => `icmp.${error}` as const),
+  'icmp.other',
+] as const;
+export const ROUTER_COUNTERS = [...KERNEL_COUNTERS, ...DAEMON_COUNTERS, ...ROUTER_ENDPOINT_COUNTERS] as const;
+
 /** The counters among `Names` that count dropped datagrams. */
 export type Drop<Names extends readonly string[]> = Extract<Names[number], `dropped.${string}`>;
 

@@ -8,6 +8,7 @@ import {
   type TimingReport,
   type TraceReport,
 } from '../wire/report';
+import type { ForwardingTable } from './forwarding';
 
 export interface Route {
   readonly distance: number;
@@ -83,7 +84,10 @@ export interface Sample extends History {
   readonly sampledAt: number;
   /** The node's own clock, which also gives the times in its flows and events. */
   readonly clockMs: number;
+  /** By the name of the net. The distances of a real router are right only after `withDistances`. */
   readonly routes: ReadonlyMap<string, Route>;
+  /** The kernel's whole table. Defined only for a real router that is up. */
+  readonly forwarding?: ForwardingTable;
   /**
    * The state of each `if.<net>` and `neighbor.<gateway>.<net>`, and at the operations center of each `center.<gateway>`.
    * For a host, `firstHop` is the name of its gateway.
