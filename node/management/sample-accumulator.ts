@@ -33,7 +33,7 @@ type LazyField = 'routes' | 'counters' | 'events' | 'matrix';
 export class SampleAccumulator {
   private lastTrapMessage: number | undefined;
 
-  private latest: { -readonly [K in Exclude<keyof Sample, LazyField>]: Sample[K] };
+  private latest: { -readonly [K in keyof Omit<Sample, LazyField>]: Sample[K] };
   private lazyFields: { readonly [K in LazyField]: () => Sample[K] };
   private cachedSample: Sample | undefined;
 
