@@ -35,8 +35,10 @@ export type NetType = (typeof NET_TYPES)[number];
 export interface InterfaceConfig {
   readonly net: string;
   readonly address: string;
-  /** Absent if it is the length of the address's class. */
+  /** If it is absent, the net is the address's net of class A, B or C. Read it with `prefixOfInterface`. */
   readonly prefixLength?: number;
+  /** The cost of leaving by this interface. Only a gateway with a plug-in is given it. The default is 1. */
+  readonly cost?: number;
   readonly mtu: number;
   readonly delayMs?: number;
   readonly bitsPerSecond?: number;
@@ -146,6 +148,8 @@ export interface HostConfig {
    * that the topology names as the host's gateway.
    */
   readonly standby?: readonly string[];
+  /** Static routes, each a prefix and its next hop. They come before the first hop and before any redirect. */
+  readonly routes?: readonly (readonly [prefix: string, via: string])[];
   /** False if the host ignores redirects. */
   readonly redirects?: boolean;
   /** True if the container's kernel has the host's address, on a TUN device. */

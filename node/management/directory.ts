@@ -2,9 +2,18 @@ import type { NodeConfig } from '../base/config';
 import { centerKey, interfaceKey, neighborKey } from '../ip/counters';
 import { VIRTUAL_ROUTER } from '../protocols/common/routing';
 import { ACQUISITION } from '../protocols/egp/codec';
-import { formatAddress, formatNet, netOf, toAddress, type Address, type Net } from '../wire/address';
+import { formatAddress, toAddress, type Address } from '../wire/address';
+import {
+  classfulPrefixOf,
+  formatNumberOrPrefix,
+  isClassful,
+  prefixOfInterface,
+  toPrefix,
+} from '../wire/classful';
 import { NO_IMPAIRMENT, type FaultsCommand } from '../wire/command';
 import { HEADER_FAULTS } from '../wire/ip';
+import { formatPrefix, type Prefix } from '../wire/prefix';
+import { PrefixTable } from '../wire/prefix-table';
 import type { NodeEvent, RouteReport } from '../wire/report';
 import type { Trap } from '../wire/traps';
 import type { Route } from './sample';
@@ -14,18 +23,22 @@ const EGP_REASONS: Readonly<Record<number, string>> = {
   [ACQUISITION.goingDown]: 'going down',
 };
 
-/** The topology's names, by dotted address. A net is listed under its address zero. */
+/** The topology's names, by dotted address. A net is listed under its `netKey`. */
 export interface Names {
   readonly nets: Readonly<Record<string, string>>;
   readonly stations: Readonly<Record<string, string>>;
 }
+
+/** A classful net has only its address zero, which every image can read. */
+export const netKey = (net: Prefix): string =>
+  isClassful(net) ? formatAddress(net.number) : formatPrefix(net);
 
 /** The names in a node's own configuration: those on its nets and, at the operations center, those of all gateways. */
 export function namesKnownTo(config: NodeConfig): Names {
   const { interfaces } = config;
   const polled = (config.kind === 'host' && config.center?.gateways) || [];
   return {
-    nets: Object.fromEntries(interfaces.map(({ address, net }) => [address, net])),
+    nets: Object.fromEntries(interfaces.map((each) => [netKey(prefixOfInterface(each)), each.net])),
     stations: Object.fromEntries([
       ...interfaces.flatMap(({ stations }) => Object.entries(stations)),
       ...polled.flatMap(({ name, addresses }) => addresses.map((address) => [address, name] as const)),
@@ -46,22 +59,37 @@ const describeValues = (values: typeof NO_IMPAIRMENT): string =>
 
 /** Translates the addresses in a report into the topology's names. An address without a name is shown as a number. */
 export class NameDirectory {
-  private readonly nets: ReadonlyMap<Net, string>;
+  private readonly nets: PrefixTable<string>;
+  /** The names of the subnets of each net of class A, B or C that has some, by its net number. */
+  private readonly subnets = new Map<Address, string[]>();
   private readonly stations: ReadonlyMap<Address, string>;
 
   constructor({ nets, stations }: Names) {
-    this.nets = new Map(Object.entries(nets).map(([address, name]) => [netOf(toAddress(address)), name]));
+    const entries = Object.entries(nets).map(([key, name]) => [toPrefix(key), name] as const);
+    this.nets = new PrefixTable(entries);
+    for (const [net, name] of entries) {
+      const { number, prefixLength } = classfulPrefixOf(net.number);
+      if (net.prefixLength <= prefixLength) continue;
+      if (!this.subnets.get(number)?.push(name)) this.subnets.set(number, [name]);
+    }
     this.stations = new Map(Object.entries(stations).map(([address, name]) => [toAddress(address), name]));
   }
 
   /** The name of the net that an address belongs to. */
   net(address: Address): string {
-    return this.nets.get(netOf(address)) ?? formatNet(netOf(address));
+    return this.nets.match(address) ?? formatNumberOrPrefix(classfulPrefixOf(address));
   }
 
-  /** What a route leads to: a net, or a host that SRIP's virtual router has generated. */
+  /** The name of the net that has exactly this prefix, or else the prefix. */
+  prefix(prefix: Prefix): string {
+    return this.nets.get(prefix) ?? formatPrefix(prefix);
+  }
+
+  /** What a route of our own gateway leads to: a net, or a host that SRIP's virtual router has generated. */
   destination(address: Address): string {
-    return netOf(address) === address ? this.net(address) : formatAddress(address);
+    const net = classfulPrefixOf(address);
+    if (net.number !== address) return formatAddress(address);
+    return this.nets.get(net) ?? formatNumberOrPrefix(net);
   }
 
   /** The name of the node that has this address. */
@@ -73,9 +101,14 @@ export class NameDirectory {
     return { distance, via: via.map((hop) => (hop === VIRTUAL_ROUTER ? 'VR' : this.station(hop))) };
   }
 
+  /** Our own gateway knows no subnets, so its route to a net of class A, B or C is its route to each subnet. */
   routes(reports: readonly RouteReport[]): Map<string, Route> {
     const routes = new Map<string, Route>();
-    for (const report of reports) routes.set(this.destination(report.net), this.route(report));
+    for (const report of reports) {
+      const subnets = this.subnets.get(report.net);
+      if (subnets) for (const name of subnets) routes.set(name, this.route(report));
+      else routes.set(this.destination(report.net), this.route(report));
+    }
     return routes;
   }
 

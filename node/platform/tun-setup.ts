@@ -1,7 +1,7 @@
 // Creates a Linux host's TUN device, and puts it where the host's programs run.
 import { constants, openSync } from 'node:fs';
 import { TUN_DEVICE, type InterfaceConfig } from '../base/config';
-import { netBytes, toAddress } from '../wire/address';
+import { prefixOfInterface } from '../wire/classful';
 import { runIp } from './ip-command';
 import { moveToKernelContainer } from './kernel-container';
 import { loadLibc } from './libc';
@@ -20,9 +20,13 @@ export interface TunDevice {
 }
 
 /** The commands of `ip` that give the device the host's address and the default route. */
-export const tunCommands = ({ address, mtu }: Pick<InterfaceConfig, 'address' | 'mtu'>): string[] => [
+export const tunCommands = ({
+  address,
+  prefixLength,
+  mtu,
+}: Pick<InterfaceConfig, 'address' | 'prefixLength' | 'mtu'>): string[] => [
   `link set ${TUN_DEVICE} mtu ${mtu} up`,
-  `address add ${address}/${8 * netBytes(toAddress(address))} dev ${TUN_DEVICE}`,
+  `address add ${address}/${prefixOfInterface({ address, prefixLength }).prefixLength} dev ${TUN_DEVICE}`,
   `route replace default dev ${TUN_DEVICE} src ${address}`,
 ];
 

@@ -1,7 +1,6 @@
 // What each node and the monitor are given about the topology.
 import type { InterfaceConfig, NodeConfig } from '../../node/base/config';
-import type { Names } from '../../node/management/directory';
-import { formatAddress } from '../../node/wire/address';
+import { netKey, type Names } from '../../node/management/directory';
 import { stationsOf } from './common/interface-config';
 import { lookUp, type Topology, type TopologyNode } from './common/topology';
 import { kindOf } from './kinds';
@@ -22,7 +21,7 @@ function withUnstarted({ nodes }: Topology, config: InterfaceConfig): InterfaceC
 export function namesOf(topology: Topology): Names {
   const nets = [...topology.nets.values()];
   return {
-    nets: Object.fromEntries(nets.map(({ number, name }) => [formatAddress(number), name])),
+    nets: Object.fromEntries(nets.map((net) => [netKey(net), net.name])),
     stations: Object.fromEntries(nets.flatMap(stationsOf)),
   };
 }

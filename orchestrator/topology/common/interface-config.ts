@@ -1,6 +1,7 @@
 // The part of a node's configuration that describes its nets. A configuration has dotted addresses.
 import type { InterfaceConfig } from '../../../node/base/config';
 import { formatAddress } from '../../../node/wire/address';
+import { isClassful } from '../../../node/wire/classful';
 import { lookUp, type Adjacency, type Attachment, type Net } from './topology';
 
 /** The address and the name of each node on a net. */
@@ -14,5 +15,16 @@ export const addressOf = ({ gateway, net }: Adjacency): string =>
 export function interfaceConfig({ net, address }: Attachment): InterfaceConfig {
   const { name, type, mtu, delayMs, bitsPerSecond, queue } = net;
   const stations = Object.fromEntries(stationsOf(net));
-  return { net: name, address: formatAddress(address), type, mtu, delayMs, bitsPerSecond, queue, stations };
+  const prefixLength = isClassful(net) ? undefined : net.prefixLength;
+  return {
+    net: name,
+    address: formatAddress(address),
+    prefixLength,
+    type,
+    mtu,
+    delayMs,
+    bitsPerSecond,
+    queue,
+    stations,
+  };
 }

@@ -48,4 +48,6 @@ export function kernelPlan({ nodes }: Topology, host: Host): KernelPlan {
 }
 
 export const hostKernelCommand = ({ attachments: [{ address, net }] }: Host): string[] =>
-  kernelCommand(tunCommands({ address: formatAddress(address), mtu: net.mtu }));
+  kernelCommand(
+    tunCommands({ address: formatAddress(address), prefixLength: net.prefixLength, mtu: net.mtu }),
+  );
