@@ -777,15 +777,15 @@ interface StepKeys {
     net?: string | number;
   };
   /**
-   * Crashes a node, or a list of nodes. They lose all state. HOST.program means only the host's program.
+   * Crashes a node, or a list of nodes. They lose all state. NAME.program means only the program of a host, or the daemon of a real router.
    */
   kill?: (string | number) | (string | number)[];
   /**
-   * Shuts a node down cleanly, or a list of nodes. They lose all state. HOST.program means only the host's program.
+   * Shuts a node down cleanly, or a list of nodes. They lose all state. NAME.program means only the program of a host, or the daemon of a real router.
    */
   stop?: (string | number) | (string | number)[];
   /**
-   * Freezes a node, or a list of nodes. They keep their state. HOST.program means only the host's program.
+   * Freezes a node, or a list of nodes. They keep their state. NAME.program means only the program of a host, or the daemon of a real router.
    */
   pause?: (string | number) | (string | number)[];
   /**
@@ -806,15 +806,15 @@ interface StepKeys {
     nets?: (string | number) | (string | number)[];
   };
   /**
-   * Ends every pause of a node, or of a list of nodes. HOST.program means only the host's program.
+   * Ends every pause of a node, or of a list of nodes. NAME.program means only the program of a host, or the daemon of a real router.
    */
   resume?: (string | number) | (string | number)[];
   /**
-   * Makes a node, or a list of nodes, run, whatever has stopped or paused them, and waits until their programs are ready. HOST.program means only the host's program.
+   * Makes a node, or a list of nodes, run, whatever has stopped or paused them, and waits until their programs are ready. NAME.program means only the program of a host, or the daemon of a real router.
    */
   start?: (string | number) | (string | number)[];
   /**
-   * Stops a node, or a list of nodes, and starts them again 1.5s later. HOST.program means only the host's program.
+   * Stops a node, or a list of nodes, and starts them again 1.5s later. NAME.program means only the program of a host, or the daemon of a real router.
    */
   restart?: (string | number) | (string | number)[];
   /**
@@ -887,7 +887,7 @@ interface StepKeys {
    */
   exec?: {
     /**
-     * The node. On a host that has a program, the command runs in the program's container.
+     * The node. On a host or a real router that has a program, the command runs in the program's container.
      */
     node: string | number;
     /**
@@ -1156,15 +1156,23 @@ interface StepKeys {
    */
   expect?: {
     /**
-     * The routes of every running gateway are the shortest paths, given the active faults.
+     * The routes of every running gateway are right, given the active faults.
      */
     converged?:
       | true
       | {
           /**
+           * Whether paths have to be the shortest, the cheapest, or only arrive. The default is hops for catenet's own protocols and RIP, cost for a written OSPF configuration, and otherwise any.
+           */
+          by?: 'hops' | 'cost' | 'any';
+          /**
+           * Only the routes to these nets are judged.
+           */
+          nets?: (string | number)[];
+          /**
            * With "static", a route that leads through a static gateway is not judged.
            */
-          excuse: 'static';
+          excuse?: 'static';
         };
     /**
      * A gateway has a route to a net.
@@ -1186,6 +1194,27 @@ interface StepKeys {
        * One of the route's next hops.
        */
       via?: string | number;
+    };
+    /**
+     * Every equal-cost path of next hops arrives, passes some gateways or nets in order, and avoids others.
+     */
+    path?: {
+      /**
+       * The host or gateway at which the path begins.
+       */
+      from: string | number;
+      /**
+       * Where it ends: a net, a node, or a node's address.
+       */
+      to: string | number;
+      /**
+       * Gateways or nets that every path has to pass, in this order.
+       */
+      via?: (string | number)[];
+      /**
+       * Gateways or nets that no path may pass.
+       */
+      avoids?: (string | number)[];
     };
     /**
      * A gateway has no route to a net.
@@ -1321,7 +1350,7 @@ interface StepKeys {
      */
     finished?: string | number;
     /**
-     * The program of a host, or of each host in a list, runs: it has not ended, and is not paused.
+     * The program of a host or a real router, or of each one in a list, runs: it has not ended, and is not paused.
      */
     running?: (string | number) | (string | number)[];
     /**

@@ -83,6 +83,27 @@ export class FaultEffects implements Failures {
     return this.isRunning(node) && !faults?.isDown && !faults?.cuts?.has(ALL_PEERS);
   }
 
+  /** Whether the node's interface has failed in a way that the node knows of. */
+  isDown(node: string, net: string): boolean {
+    return this.faultsAt(node, net)?.isDown === true;
+  }
+
+  /** Whether the node can put a datagram onto the net. It may still be unable to receive there. */
+  canSend(node: string, net: string): boolean {
+    return this.passes(node, net, 'out', ALL_PEERS) && !losesAll(this.faultsAt(node, net)?.impairment);
+  }
+
+  /** Whether a datagram gets from one node to the other on that net. The opposite direction may be cut. */
+  carries(from: string, to: string, net: string): boolean {
+    return (
+      this.canSend(from, net) &&
+      this.passes(from, net, 'out', to) &&
+      !losesAll(this.faultsAt(from, net)?.peerImpairments?.get(to)) &&
+      this.passes(to, net, 'in', ALL_PEERS) &&
+      this.passes(to, net, 'in', from)
+    );
+  }
+
   /** Whether a fault blocks traffic between the two nodes on that net, in at least one direction. */
   areSeparated(node: string, other: string, net: string): boolean {
     const blocks = (faults: AttachmentFaults | undefined, peer: string): boolean =>
@@ -135,7 +156,13 @@ export class FaultEffects implements Failures {
 
   /** Whether an `arpanet` reports the node as dead. It cannot tell that a node is paused or cut. */
   private isDeadOn(node: string, net: string): boolean {
-    return this.stateOf(node) === 'off' || this.faultsAt(node, net)?.isDown === true;
+    return this.stateOf(node) === 'off' || this.isDown(node, net);
+  }
+
+  private passes(node: string, net: string, direction: 'in' | 'out', peer: string): boolean {
+    const faults = this.faultsAt(node, net);
+    const cut = faults?.cuts?.get(peer);
+    return this.isRunning(node) && !faults?.isDown && cut !== direction && cut !== 'both';
   }
 
   private faultsAt(node: string, net: string): AttachmentFaults | undefined {

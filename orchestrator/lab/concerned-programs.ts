@@ -1,8 +1,7 @@
 // Chooses the programs whose last lines are shown with a failure.
 import { formatAddress } from '../../node/wire/address';
 import { EnvironmentError } from '../base/errors';
-import type { Host, Topology } from '../topology/common/topology';
-import { linuxHosts } from '../topology/kinds/linux';
+import { hasKernel, type Topology, type TopologyNode } from '../topology/common/topology';
 import type { Lab } from './lab';
 import type { ProgramLines } from './last-lines';
 
@@ -11,47 +10,51 @@ export const MAX_SHOWN_PROGRAMS = 5;
 /** A dotted address, or a word that can be a node's name. */
 const WORD = /\d+(?:\.\d+){3}|[\p{L}\p{M}\p{N}_-]+/gu;
 
-/** `subject` is what has failed, such as a step's action. Its texts may name hosts. */
+/** `subject` is what has failed, such as a step's action. Its texts may name nodes. `seen` is what was wrong. */
 export async function readConcernedPrograms(
   lab: Lab,
   topology: Topology,
   subject: object,
+  seen = '',
 ): Promise<ProgramLines[]> {
   if (lab.lastLines === undefined) return [];
-  const hosts = linuxHosts(topology);
+  const nodes = [...topology.nodes.values()].filter(hasKernel);
   // An engine that fails now must not hide the verdict.
   const all = await lab
-    .lastLines(hosts.filter(({ program }) => program).map(({ name }) => name))
+    .lastLines(nodes.filter(({ program }) => program).map(({ name }) => name))
     .catch((error: unknown) => {
       if (error instanceof EnvironmentError) return [];
       throw error;
     });
-  return concernedPrograms(subject, hosts, all);
+  // A step such as `converged` names no router, but its failure does.
+  const routers = nodesNamedIn(seen, nodes).flatMap(({ kind, name }) => (kind === 'gateway' ? name : []));
+  return concernedPrograms({ ...subject, routers }, nodes, all);
 }
 
 /**
- * In this order: the hosts that the step names, the programs that have ended with an error, the hosts that the named
+ * In this order: the nodes that the step names, the programs that have ended with an error, the hosts that the named
  * hosts' programs name, and the other programs that have ended. If none of the named hosts has printed anything, they are
  * taken to be clients of a server that the step does not name, so the other programs follow.
  */
 export function concernedPrograms(
   subject: object,
-  hosts: readonly Host[],
+  nodes: readonly TopologyNode[],
   all: readonly ProgramLines[],
 ): ProgramLines[] {
-  const linesOf = (some: readonly Host[]): ProgramLines[] =>
+  const linesOf = (some: readonly TopologyNode[]): ProgramLines[] =>
     some.flatMap(({ name }) => all.filter(({ host }) => host === name));
   const hasPrinted = ({ lines }: ProgramLines): boolean => lines !== null && lines.length > 0;
   const isInformative = (program: ProgramLines): boolean =>
     hasPrinted(program) || program.state !== 'running';
 
-  // `node` comes first, so that the step's own host does.
-  const named = hostsNamedIn(['node' in subject && subject.node, subject], hosts);
-  const peers = hostsNamedIn(
-    named.map(({ program }) => program),
-    hosts,
+  // `node` comes first, so that the step's own node does.
+  const named = nodesNamedIn(['node' in subject && subject.node, subject], nodes);
+  const hosts = named.filter(({ kind }) => kind === 'host');
+  const peers = nodesNamedIn(
+    hosts.map(({ program }) => program),
+    nodes,
   );
-  const isServerUnknown = named.length > 0 && !linesOf(named).some(hasPrinted);
+  const isServerUnknown = hosts.length > 0 && !linesOf(hosts).some(hasPrinted);
   const chosen = new Set([
     ...linesOf(named).filter(isInformative),
     ...all.filter(({ exit }) => exit !== null && exit !== 0),
@@ -62,11 +65,13 @@ export function concernedPrograms(
   return [...chosen].slice(0, MAX_SHOWN_PROGRAMS);
 }
 
-/** The hosts whose name or address is a word of some text in `value`, in the order of those words. */
-function hostsNamedIn(value: unknown, hosts: readonly Host[]): Host[] {
+/** The nodes whose name or address is a word of some text in `value`, in the order of those words. */
+function nodesNamedIn(value: unknown, nodes: readonly TopologyNode[]): TopologyNode[] {
   const byWord = new Map(
-    hosts.flatMap((host) =>
-      [host.name, formatAddress(host.attachments[0].address)].map((word) => [word, host] as const),
+    nodes.flatMap((node) =>
+      [node.name, ...node.attachments.map(({ address }) => formatAddress(address))].map(
+        (word) => [word, node] as const,
+      ),
     ),
   );
   const words = textsIn(value).flatMap((text) => text.normalize().match(WORD) ?? []);

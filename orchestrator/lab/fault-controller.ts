@@ -25,7 +25,7 @@ export interface TimedFault {
   readonly lastedMs: number;
   readonly endMs: number;
   readonly kind: Fault['kind'] | 'restart';
-  /** As in `FaultKind`. It is also true for a fault of programs alone, which no gateway can notice. */
+  /** As in `FaultKind`. It is also true for a fault of hosts' programs alone, which no gateway can notice. */
   readonly degradesOnly?: boolean;
 }
 
@@ -265,7 +265,9 @@ export class FaultController {
             lastedMs: endMs - started.phase.firstMs,
           }
         : { text, askedMs: dueMs - started.fault.lastMs, lastedMs: endMs - started.fault.firstMs };
-    const degradesOnly = kind.degradesOnly || ('nodes' in fault && fault.nodes.every(isProgramTarget));
+    const isHostProgram = (target: string): boolean =>
+      isProgramTarget(target) && !this.topology.gateways.has(nodeOfTarget(target));
+    const degradesOnly = kind.degradesOnly || ('nodes' in fault && fault.nodes.every(isHostProgram));
     this.onTimedFault?.({ ...duration, endMs, kind: fault.kind, degradesOnly });
   }
 

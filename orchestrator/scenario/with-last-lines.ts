@@ -10,6 +10,7 @@ export async function withLastLines<Result extends object>(
 ): Promise<Result & Pick<StepResult, 'programs'>> {
   // A step that waits for a background command is about whatever that command names.
   const specs = textsIn(subject).flatMap((text) => namedJobs.get(text)?.spec ?? []);
-  const programs = await readConcernedPrograms(lab, topology, { ...subject, specs });
+  const seen = 'seen' in result ? String(result.seen) : undefined;
+  const programs = await readConcernedPrograms(lab, topology, { ...subject, specs }, seen);
   return programs.length === 0 ? result : { ...result, programs };
 }

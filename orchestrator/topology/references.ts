@@ -3,7 +3,15 @@ import { formatAddress, netBytes, netOf, parseAddress, type Address } from '../.
 import { matches, noSuch, quote, suggest } from '../base/wording';
 import type { SourceLocation } from '../input/source-location';
 import { hasProgram, isProgramTarget, nodeOfTarget } from './common/program-target';
-import { centerOf, type Gateway, type Net, type Topology, type TopologyNode } from './common/topology';
+import {
+  centerOf,
+  isRealRouter,
+  realRouters,
+  type Gateway,
+  type Net,
+  type Topology,
+  type TopologyNode,
+} from './common/topology';
 import { counterNames } from './kinds';
 import { generatesNet, hasVirtualRouter, protocolsWith, supports } from './protocols';
 import type { ProtocolFeature } from './protocols/definition';
@@ -48,8 +56,9 @@ export class References {
   nodeWithProgram(name: string, location: SourceLocation): void {
     const node = this.node(name, location);
     if (node === undefined || hasProgram(node)) return;
-    const reason =
-      node.kind === 'gateway'
+    const reason = isRealRouter(node)
+      ? 'the router has no routing daemon, and no "image" or "command"'
+      : node.kind === 'gateway'
         ? 'it is a gateway, and catenet itself runs it'
         : 'the host has no "image" or "command"';
     location.report(`${quote(name)} has no program: ${reason}`);
@@ -76,13 +85,16 @@ export class References {
     const gateway = this.gateway(name, location);
     if (gateway === undefined || supports(gateway, feature)) return gateway;
     const protocols = new Intl.ListFormat('en', { type: 'disjunction' }).format(protocolsWith(feature));
-    location.report(`${quote(name)} runs ${gateway.protocol}, and only a gateway of ${protocols} ${ability}`);
+    const what = isRealRouter(gateway) ? 'is a real router' : `runs ${gateway.protocol}`;
+    location.report(`${quote(name)} ${what}, and only a gateway of ${protocols} ${ability}`);
     return undefined;
   }
 
   /** A net's name, or the number of a net or the address of a host that a virtual router generates. */
-  destination(name: string, location: SourceLocation): void {
+  destination(name: string, from: Gateway | undefined, location: SourceLocation): void {
     if (!name.includes('.')) return void this.net(name, location);
+    if (from && isRealRouter(from))
+      return location.report(`${quote(from.name)} is a real router, so refer to the net by its name`);
     const bytes = name.split('.').length;
     const number = parseAddress(name + '.0'.repeat(4 - bytes)) ?? 0;
     const isHost = netBytes(number) === 2 && netOf(number) !== number;
@@ -133,10 +145,21 @@ export class References {
     if (sender && sender === receiver) location.at('to').report(`${quote(from)} is at both ends`);
   }
 
-  /** One gateway, or a pattern that matches at least one. */
-  gateways(pattern: string, location: SourceLocation): void {
+  /** One gateway, or a pattern that matches at least one. All of them have to speak HMP. */
+  gatewaysWithHmp(pattern: string, location: SourceLocation): void {
     if (![...this.topology.gateways.keys()].some((name) => matches(pattern, name)))
       this.gateway(pattern, location);
+    this.refuseRealRouters(
+      pattern,
+      'has no HMP agent: no traps, no traffic matrix, and no answer to a poll',
+      location,
+    );
+  }
+
+  /** Reports the first real router that matches. `reason` continues "... is a real router, which". */
+  refuseRealRouters(pattern: string, reason: string, location: SourceLocation): void {
+    const router = realRouters(this.topology).find(({ name }) => matches(pattern, name));
+    if (router) location.report(`${quote(router.name)} is a real router, which ${reason}`);
   }
 
   /** One node, or a pattern that matches at least one. */
@@ -152,7 +175,10 @@ export class References {
 
   /** A gateway that has XNET turned on. */
   gatewayWithXnet(name: string, location: SourceLocation): void {
-    if (this.gateway(name, location)?.xnet === false) location.report(xnetIsOff(name));
+    const gateway = this.gateway(name, location);
+    if (gateway && isRealRouter(gateway))
+      this.refuseRealRouters(name, 'has no XNET debugger; use "exec" to ask or to change it', location);
+    else if (gateway?.xnet === false) location.report(xnetIsOff(name));
   }
 
   private countersOf(node: TopologyNode): readonly string[] {

@@ -10,7 +10,7 @@ function nodeFault(
   ofProgram: NodeFaults,
 ): FaultKind<{ nodes: string[] }> {
   return {
-    help: `${help} HOST.program means only the host's program.`,
+    help: `${help} NAME.program means only the program of a host, or the daemon of a real router.`,
     ...NODES_SYNTAX,
     check: ({ nodes }, references, location) => references.nodesOrPrograms(nodes, location),
     describe: ({ nodes }) => nodes.join(', '),

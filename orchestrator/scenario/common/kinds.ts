@@ -42,7 +42,7 @@ interface Kind<Args> {
   /** Reports every problem that the schema cannot see, such as a name that the topology does not have. */
   check?(args: Args, context: CheckContext): void;
   /** The text that follows the kind's key on the terminal and in reports. Without it, the key is shown alone. */
-  describe?(args: Args): string;
+  describe?(args: Args): string | undefined;
   /** The capabilities that the lab must have. */
   requires?(args: Args): readonly Capability[];
   /** The name of an earlier step, if counters are compared with their values at the start of that step. */
@@ -78,7 +78,7 @@ export interface RunningStep extends StepOptions {
 /** An expectation that is true or false at each moment. `within`, `holds` and `stays` say when it has to be true. */
 export interface ConditionKind<Args> extends Kind<Args> {
   /** What has to be true, in words. */
-  expected(args: Args): string;
+  expected(args: Args, topology: Topology): string;
   condition(args: Args, session: Session): Condition;
   /**
    * If set, a step without timing keys requires the condition to hold for this many echo intervals. Otherwise such a step

@@ -22,7 +22,7 @@ export const center: ConditionKind<z.output<typeof schema>> = {
   schema,
   check({ node }, { references, location }) {
     references.center(location);
-    references.gateways(node, location.at('node'));
+    references.gatewaysWithHmp(node, location.at('node'));
   },
   describe: ({ node }) => node,
   expected: ({ state }) => state,

@@ -13,6 +13,8 @@ const HANDLED_COUNTERS =
 export const conserved: ConditionKind<object> = {
   help: 'Every datagram that a node received was forwarded, consumed, or counted as dropped.',
   schema: onlyTrue,
+  check: (_args, { references, location }) =>
+    references.refuseRealRouters('*', 'can drop a datagram in its kernel without counting it', location.key),
   expected: () => 'every datagram is accounted for',
   condition: (_args, session) =>
     sampledCondition(session, async () => {

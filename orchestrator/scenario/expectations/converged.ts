@@ -1,29 +1,44 @@
-import { either, fields, oneOf } from '../../input/schema';
+import { either, fields, listOf, name, oneOf } from '../../input/schema';
 import { onlyTrue } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
-import { emptyCheckWarning } from '../common/verdict';
 import { routingCondition } from '../judging/routing-condition';
-import { judgeConverged } from '../oracles/convergence';
-import { judgeConvergedExcusingStatic } from '../oracles/convergence-with-static';
+import { convergenceJudge, defaultCriterion, type ConvergenceRule } from '../oracles/convergence-rule';
+import type { Criterion } from '../oracles/next-hops/convergence';
 
-export const converged: ConditionKind<{ excuse?: 'static' }> = {
-  help: 'The routes of every running gateway are the shortest paths, given the active faults.',
-  schema: either('true, or { excuse: static }', {
+const DEMANDS: Readonly<Record<Criterion, string>> = {
+  hops: 'is a shortest path',
+  cost: 'is a cheapest path',
+  any: 'to a connected net arrives',
+};
+
+export const converged: ConditionKind<ConvergenceRule> = {
+  help: 'The routes of every running gateway are right, given the active faults.',
+  schema: either('true, or a map with "by", "nets" or "excuse"', {
     text: onlyTrue,
     map: fields({
-      excuse: oneOf('excuse', ['static']).describe(
-        'With "static", a route that leads through a static gateway is not judged.',
-      ),
+      by: oneOf('criterion', ['hops', 'cost', 'any'])
+        .optional()
+        .describe(
+          "Whether paths have to be the shortest, the cheapest, or only arrive. The default is hops for catenet's own protocols and RIP, cost for a written OSPF configuration, and otherwise any.",
+        ),
+      nets: listOf(name)
+        .refine((list) => list.length > 0, 'the list names no net')
+        .optional()
+        .describe('Only the routes to these nets are judged.'),
+      excuse: oneOf('excuse', ['static'])
+        .optional()
+        .describe('With "static", a route that leads through a static gateway is not judged.'),
     }),
   }),
-  expected: ({ excuse }) =>
-    `every route is a shortest path${excuse ? ', or leads through a static gateway' : ''}`,
-  condition({ excuse }, session) {
-    const judge = excuse ? judgeConvergedExcusingStatic : judgeConverged;
-    return routingCondition(session, (tables) => {
-      const verdict = judge(session.topology, session.faults, tables);
-      const isEmpty = verdict.passed && verdict.observed.gateways === 0;
-      return isEmpty ? { ...verdict, warning: emptyCheckWarning('0 gateways') } : verdict;
-    });
+  check: ({ nets = [] }, { references, location }) =>
+    nets.forEach((net, index) => references.net(net, location.at('nets', index))),
+  describe: ({ by, nets }) =>
+    [by && `by ${by}`, nets && `toward ${nets.join(', ')}`].filter(Boolean).join(' ') || undefined,
+  destinationNet: ({ nets }) => nets?.[0],
+  expected: ({ by, excuse }, topology) =>
+    `every route ${DEMANDS[by ?? defaultCriterion(topology)]}${excuse ? ', or leads through a static gateway' : ''}`,
+  condition(rule, session) {
+    const judge = convergenceJudge(session.topology, rule);
+    return routingCondition(session, (tables) => judge(session.faults, tables));
   },
 };

@@ -12,6 +12,7 @@ import { icmp } from './icmp';
 import { matrix } from './matrix';
 import { neighbor } from './neighbor';
 import { noLoops } from './no-loops';
+import { path } from './path';
 import { ping } from './ping';
 import { route } from './route';
 import { running } from './running';
@@ -23,6 +24,7 @@ import { unreachable } from './unreachable';
 export const EXPECTATIONS = {
   converged,
   route,
+  path,
   unreachable,
   neighbor,
   ping,

@@ -30,7 +30,7 @@ export const matrix: ConditionKind<Args> = {
   check(args, context) {
     const { references, location } = context;
     checkSince(args, context);
-    references.gateways(args.node, location.at('node'));
+    references.gatewaysWithHmp(args.node, location.at('node'));
     for (const end of ['from', 'to'] as const) {
       const pattern = args[end];
       if (typeof pattern === 'string') references.nodesMatching(pattern, location.at(end));

@@ -1,12 +1,10 @@
 import type * as z from 'zod';
-import { routeKey } from '../../../node/management/sample';
 import { fields, name } from '../../input/schema';
 import { checkAdjacent } from '../../topology/common/adjacency';
 import { countBound, describeBounds, meets } from '../../matchers/bound';
 import { ROUTE_ENDS } from '../common/fields';
 import type { ConditionKind } from '../common/kinds';
-import { routeVerdict } from '../common/verdict';
-import { gatewayCondition } from '../judging/routing-condition';
+import { routeCondition } from '../judging/route-condition';
 
 const schema = fields({
   ...ROUTE_ENDS,
@@ -19,7 +17,7 @@ export const route: ConditionKind<z.output<typeof schema>> = {
   schema,
   check({ from, to, via }, { references, location }) {
     const gateway = references.gateway(from, location.at('from'));
-    references.destination(to, location.at('to'));
+    references.destination(to, gateway, location.at('to'));
     // "VR" is the next hop of the routes that a virtual router invents.
     if (via === undefined || (via === 'VR' && gateway && references.hasVirtualRouter(gateway))) return;
     const nextHop = references.gateway(via, location.at('via'));
@@ -29,12 +27,13 @@ export const route: ConditionKind<z.output<typeof schema>> = {
   destinationNet: ({ to }) => to,
   expected: ({ distance, via }) => `${describeBounds({ distance }) || 'a route'}${via ? ` via ${via}` : ''}`,
   condition: ({ from, to, distance, via }, session) =>
-    gatewayCondition(session, { gateway: from, keys: [routeKey(to)] }, ({ routes }) => {
-      const found = routes.get(to);
-      const passed =
+    routeCondition(session, {
+      from,
+      to,
+      readsDistance: distance !== undefined,
+      accepts: (found) =>
         found !== undefined &&
-        (distance === undefined || meets(found.distance, distance)) &&
-        (via === undefined || found.via.includes(via));
-      return routeVerdict(passed, found);
+        (distance === undefined || (found.distance !== null && meets(found.distance, distance))) &&
+        (via === undefined || found.via.includes(via)),
     }),
 };

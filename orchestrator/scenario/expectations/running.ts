@@ -9,7 +9,7 @@ import type { Session } from '../common/session';
 import { listProblems } from '../common/verdict';
 
 export const running: ConditionKind<{ nodes: string[] }> = {
-  help: 'The program of a host, or of each host in a list, runs: it has not ended, and is not paused.',
+  help: 'The program of a host or a real router, or of each one in a list, runs: it has not ended, and is not paused.',
   schema: NODES_SYNTAX.schema.transform(({ nodes }) => ({ nodes: nodes.map(nodeOfTarget) })),
   requires: () => ['realPrograms'],
   check: ({ nodes }, { references, location }) =>

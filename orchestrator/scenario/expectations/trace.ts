@@ -26,6 +26,11 @@ export const trace: ConditionKind<Args> = {
   schema,
   check(args, { topology, references, location }) {
     references.ends(args, location);
+    for (const end of ['from', 'to'] as const) {
+      const node = ownerOf(topology, args[end]);
+      if (node)
+        references.refuseRealRouters(node.name, 'knows no trace messages; use "path"', location.at(end));
+    }
     if (typeof args.to !== 'string' && !ownerOf(topology, args.to))
       location.at('to').report('no node has this address, and a trace is read where it ends');
     if (![...topology.gateways.values()].some((gateway) => supports(gateway, 'trace'))) {

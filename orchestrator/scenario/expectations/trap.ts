@@ -31,7 +31,7 @@ export const trap: ConditionKind<z.output<typeof schema>> = {
   schema,
   check(args, context) {
     checkSince(args, context);
-    context.references.gateways(args.node, context.location.at('node'));
+    context.references.gatewaysWithHmp(args.node, context.location.at('node'));
     if (args.at) context.references.center(context.location.at('at'));
   },
   describe: (args) => `${args.node} ${args.trap}${args.at ? ' at the center' : ''}`,

@@ -9,6 +9,7 @@ import type { Failures } from '../../topology/paths';
 import { outstandingMs } from '../../topology/timing';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, listProblems, type Verdict } from '../common/verdict';
+import { LiveGraph } from '../oracles/next-hops/live-graph';
 import { Reachability, trafficEndpoints } from '../oracles/reachability';
 import type { ProbeSeries } from './probes';
 import { pingsOf, routeSnapshot } from './snapshots';
@@ -149,7 +150,12 @@ class DeliveryProbes implements ProbeSeries {
     const sent = await pingsOf(session, [...new Set(awaited.map(({ from }) => from.name))]);
     const reports = awaited.map(({ from, id }) => lookUp(sent, from.name).find((each) => each.id === id));
     if (reports.some((report) => report?.finished === false)) return undefined;
-    const lost = awaited.filter((_, index) => !reports[index]?.received);
+    let lost = awaited.filter((_, index) => !reports[index]?.received);
+    // Routers may withdraw their routes through a router without a daemon at any moment.
+    if (lost.length > 0 && LiveGraph.of(session.topology, session.faults).withoutDaemon.size > 0) {
+      await this.markSeparatedPairs();
+      lost = lost.filter(({ id }) => !this.separated.has(id));
+    }
     if (lost.length > 0 || this.batches.length === 0) return this.verdictOn(lost);
     await this.sendNext();
     return undefined;

@@ -30,7 +30,7 @@ export async function judgeCondition<Args>(
   const then = staysMs === undefined ? '' : ` and then for ${formatDuration(staysMs)}`;
   return toStepVerdict(
     withSamplingInterval(outcome),
-    `${kind.expected(args)}, ${mustHold ? 'throughout' : 'within'} ${formatDuration(lengthMs)}${then}`,
+    `${kind.expected(args, session.topology)}, ${mustHold ? 'throughout' : 'within'} ${formatDuration(lengthMs)}${then}`,
   );
 }
 

@@ -20,27 +20,56 @@ export function gatewayCondition(
   entries: TableEntries,
   judge: (sample: Sample) => Verdict | Promise<Verdict>,
 ): Condition {
-  const { gateway } = entries;
-  return routingCondition(
-    session,
-    (tables) => (tables.has(gateway) ? judge(lookUp(tables, gateway)) : notRunning(gateway)),
-    entries,
-  );
+  const { gateway, keys } = entries;
+  return tableCondition(session, {
+    nodes: [gateway],
+    judge: (tables) => (tables.has(gateway) ? judge(lookUp(tables, gateway)) : notRunning(gateway)),
+    changedMs: (tables) => lastChangeMs(session, tables, keys),
+  });
 }
 
-/** `judge` receives the tables of all running gateways or, with `entries`, only of that gateway if it is running. */
-export function routingCondition(
+/** `judge` receives the tables of all running gateways. */
+export function routingCondition(session: Session, judge: TableCheck['judge']): Condition {
+  const nodes = [...session.topology.gateways.keys()];
+  return tableCondition(session, { nodes, judge, changedMs: (tables) => lastChangeMs(session, tables) });
+}
+
+/**
+ * A condition on where the next hops lead from one node. It is false while that node is not running. `judge` receives its
+ * tables and those of all running gateways. It reads the entries with these keys, at its verdict's `decidingGateways`.
+ */
+export function pathCondition(
   session: Session,
-  judge: (tables: Samples) => Verdict | Promise<Verdict>,
-  entries?: TableEntries,
+  { from, keys }: { readonly from: string; readonly keys: readonly string[] },
+  judge: (tables: Samples) => Verdict,
 ): Condition {
-  const { lab, faultController, topology } = session;
-  const gateways = (): string[] => session.running(entries ? [entries.gateway] : topology.gateways.keys());
+  return tableCondition(session, {
+    nodes: [from, ...session.topology.gateways.keys()],
+    judge: (tables) => (tables.has(from) ? judge(tables) : { ...notRunning(from), decidingGateways: [] }),
+    changedMs(tables, { decidingGateways }) {
+      const read = new Map([...tables].filter(([name]) => decidingGateways?.includes(name) ?? true));
+      return Math.max(lastChangeMs(session, read, keys), session.faultController.changedMs);
+    },
+  });
+}
+
+interface TableCheck {
+  /** The nodes whose tables are read while they run. */
+  readonly nodes: readonly string[];
+  readonly judge: (tables: Samples) => Verdict | Promise<Verdict>;
+  /** With a real clock: when anything last changed on which the verdict depends. */
+  readonly changedMs: (tables: Samples, verdict: Verdict) => number;
+}
+
+function tableCondition(session: Session, { nodes, judge, changedMs }: TableCheck): Condition {
+  const { lab, faultController } = session;
+  const gateways = (): string[] => session.running(nodes);
   const observe = async (): Promise<Observation> => {
     const beganMs = lab.now();
     const tables = await routeSnapshot(session, gateways());
-    const sinceMs = session.isRealTime ? lastChangeMs(session, tables, entries?.keys) : beganMs;
-    return { verdict: await judge(tables), beganMs, sinceMs, untilMs: beganMs, hasChangeTime: true };
+    const verdict = await judge(tables);
+    const sinceMs = session.isRealTime ? changedMs(tables, verdict) : beganMs;
+    return { verdict, beganMs, sinceMs, untilMs: beganMs, hasChangeTime: true };
   };
   if (lab.sleepUntilChange === undefined) return sampledCondition(session, observe);
   return {

@@ -5,7 +5,7 @@ import { lookUp, type Gateway, type Net, type Topology } from '../../topology/co
 import { isRouting } from '../../topology/expected-neighbors';
 import type { Failures } from '../../topology/paths';
 import { describeRoute, listProblems, type Verdict } from '../common/verdict';
-import { judgeConverged } from './convergence';
+import { judgeConverged, type NetNames } from './convergence';
 import { RouteTracer } from './route-tracer';
 import { hasStaticGateway } from './static-hops';
 import { StaticRouteChecker } from './static-routes';
@@ -18,8 +18,9 @@ export function judgeConvergedExcusingStatic(
   topology: Topology,
   failures: Failures,
   samples: Samples,
+  onlyNets?: NetNames,
 ): Verdict {
-  if (!hasStaticGateway(topology)) return judgeConverged(topology, failures, samples);
+  if (!hasStaticGateway(topology)) return judgeConverged(topology, failures, samples, onlyNets);
   const tracer = new RouteTracer(topology, failures, samples);
   const staticRoutes = new StaticRouteChecker(topology, failures, tracer.paths, samples);
   const gateways = [...samples.keys()]
@@ -35,6 +36,7 @@ export function judgeConvergedExcusingStatic(
     return arrives ? undefined : `has ${describeRoute(route)}, which does not lead there`;
   };
   const problems = [...topology.nets.values()].flatMap((net) => {
+    if (onlyNets?.has(net.name) === false) return [];
     const distances = tracer.paths.distancesTo(net);
     return gateways.flatMap((gateway) => {
       const problem = problemOf(gateway, net, distances.get(gateway));

@@ -18,6 +18,9 @@ import { ExpectedRoutes, type DistanceTable } from './expected-routes';
 import { hasWrittenTable, StaleTables } from './stale-tables';
 import { StaticRouteChecker } from './static-routes';
 
+/** The nets whose routes are judged. Undefined means all. */
+export type NetNames = ReadonlySet<string> | undefined;
+
 interface WrongRoute {
   /** The index of the route's net in the topology. */
   readonly netIndex: number;
@@ -28,6 +31,7 @@ interface WrongRoute {
 /** What one call of `judgeConverged` leaves for the next call under the same failures. */
 interface Cache {
   readonly expected: ExpectedRoutes;
+  readonly onlyNets: NetNames;
   /** The tables that were found correct, each with its number of routes. */
   readonly correctTables: WeakMap<Sample, number>;
   /** The index of the gateway that last had a wrong route. It most likely still has one, so it is checked first. */
@@ -36,11 +40,12 @@ interface Cache {
 
 const caches = new WeakMap<Failures, Cache>();
 
-function cacheFor(topology: Topology, failures: Failures): Cache {
+function cacheFor(topology: Topology, failures: Failures, onlyNets: NetNames): Cache {
   const cached = caches.get(failures);
-  if (cached?.expected.topology === topology) return cached;
-  const expected = new ExpectedRoutes(topology, failures);
-  const cache: Cache = { expected, correctTables: new WeakMap(), lastWrongIndex: 0 };
+  const isSameTopology = cached?.expected.topology === topology;
+  if (isSameTopology && cached.onlyNets === onlyNets) return cached;
+  const expected = isSameTopology ? cached.expected : new ExpectedRoutes(topology, failures);
+  const cache: Cache = { expected, onlyNets, correctTables: new WeakMap(), lastWrongIndex: 0 };
   caches.set(failures, cache);
   return cache;
 }
@@ -49,10 +54,15 @@ function cacheFor(topology: Topology, failures: Failures): Cache {
  * Compares the routing tables of the sampled gateways with the shortest paths. The comparison stops at the first gateway
  * that has a wrong route. The other gateways are checked only if the caller reads the verdict's `seen` or `observed`.
  */
-export function judgeConverged(topology: Topology, failures: Failures, samples: Samples): Verdict {
-  const cache = cacheFor(topology, failures);
+export function judgeConverged(
+  topology: Topology,
+  failures: Failures,
+  samples: Samples,
+  onlyNets?: NetNames,
+): Verdict {
+  const cache = cacheFor(topology, failures, onlyNets);
   const { expected, correctTables } = cache;
-  const checker = new TableChecker(expected, failures, samples);
+  const checker = new TableChecker(expected, failures, samples, onlyNets);
   const gateways = [...samples.keys()]
     .map((name) => lookUp(topology.gateways, name))
     .filter((gateway) => isRouting(gateway));
@@ -70,7 +80,7 @@ export function judgeConverged(topology: Topology, failures: Failures, samples: 
       cache.lastWrongIndex = index;
       if (!areTablesIndependent) return notConverged(gateways, checker);
       const stillFails = (tables: Samples): boolean =>
-        new TableChecker(expected, failures, tables).hasWrongRoute(gateway);
+        new TableChecker(expected, failures, tables, onlyNets).hasWrongRoute(gateway);
       return notConverged(gateways, checker, [gateway.name], stillFails);
     }
     if (areTablesIndependent) correctTables.set(sample, checked);
@@ -131,6 +141,7 @@ class TableChecker {
     private readonly expected: ExpectedRoutes,
     failures: Failures,
     private readonly samples: Samples,
+    private readonly onlyNets: NetNames,
   ) {
     const { topology, paths, hasStaticGateway } = expected;
     this.staticRoutes = hasStaticGateway
@@ -149,7 +160,7 @@ class TableChecker {
 
   /** Calls `onWrong` for each wrong route, until it returns false. Returns the number of routes that were checked. */
   check(gateway: Gateway, onWrong: (route: WrongRoute) => boolean): number {
-    const { expected, distances, staticRoutes, staleTables } = this;
+    const { expected, distances, staticRoutes, staleTables, onlyNets } = this;
     const { nets, paths } = expected;
     const sample = lookUp(this.samples, gateway.name);
     const gatewayNumber = paths.numberOf(gateway);
@@ -169,6 +180,7 @@ class TableChecker {
     let checked = 0;
     for (let netIndex = 0; netIndex < nets.length; netIndex++) {
       const net = itemAt(nets, netIndex);
+      if (onlyNets?.has(net.name) === false) continue;
       const route = table.get(net.name);
       const isRouted = expected.isRouted(gatewayNumber, netIndex);
       if (isRouted || (staticRoutes && route)) checked++;

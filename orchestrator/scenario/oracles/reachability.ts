@@ -1,18 +1,18 @@
 // Decides which nodes must be able to exchange datagrams, given the present failures.
 import type { Samples } from '../../../node/management/sample';
 import type { Address } from '../../../node/wire/address';
+import type { FaultEffects } from '../../faults/effects';
 import {
   gatewaysOn,
   isCenter,
+  realRouters,
   type Gateway,
   type Net,
   type Topology,
   type TopologyNode,
 } from '../../topology/common/topology';
-import type { Failures } from '../../topology/paths';
-import { RouteTracer } from './route-tracer';
-import { hasWrittenTable, StaleTables } from './stale-tables';
-import { hasStaticGateway } from './static-hops';
+import { NextHopReach } from './next-hops/reach';
+import { OwnGatewayReach } from './own-gateway-reach';
 
 /**
  * The nodes between which test traffic is sent: the hosts, or all nodes if there are fewer than two hosts besides the
@@ -23,25 +23,28 @@ export function trafficEndpoints({ nodes }: Topology): TopologyNode[] {
   return hosts.filter((host) => !isCenter(host)).length > 1 ? hosts : [...nodes.values()];
 }
 
-/** The answers come from the topology. The routing tables decide only for routes that pass a static gateway. */
+/** What depends on the kind of the gateways. */
+interface GatewayReach {
+  /** Whether correct routing has to lead from the gateway to the net. */
+  mustReach(gateway: Gateway, net: Net): boolean;
+  /** Whether the present tables lead there. */
+  arrives(gateway: Gateway, net: Net): boolean;
+  /** The working nets by which the gateway's route leaves. */
+  outgoingNets(gateway: Gateway, toward: Net): Net[];
+}
+
 export class Reachability {
-  private readonly tracer: RouteTracer;
-  private readonly distancesByNet = new Map<Net, ReadonlyMap<Gateway, number>>();
+  private readonly gateways: GatewayReach;
   private readonly attachedByNet = new Map<Net, Gateway[]>();
   private readonly arrivals = new Map<string, boolean>();
-  private readonly hasStaticGateway: boolean;
-  private readonly staleTables: StaleTables | undefined;
 
   constructor(
     private readonly topology: Topology,
-    private readonly failures: Failures,
+    private readonly failures: FaultEffects,
     samples: Samples,
   ) {
-    this.tracer = new RouteTracer(topology, failures, samples);
-    this.hasStaticGateway = hasStaticGateway(topology);
-    this.staleTables = hasWrittenTable(topology)
-      ? new StaleTables(topology, this.tracer.paths, samples)
-      : undefined;
+    const Reach = realRouters(topology).length > 0 ? NextHopReach : OwnGatewayReach;
+    this.gateways = new Reach(topology, failures, samples);
   }
 
   /** An address of `to` that must answer an echo from `from`. Undefined if there is none. */
@@ -68,7 +71,7 @@ export class Reachability {
 
   private arrives(gateway: Gateway, net: Net): boolean {
     const key = `${gateway.name} ${net.name}`;
-    const arrives = this.arrivals.get(key) ?? this.tracer.trace(gateway, net).arrives;
+    const arrives = this.arrivals.get(key) ?? this.gateways.arrives(gateway, net);
     this.arrivals.set(key, arrives);
     return arrives;
   }
@@ -77,14 +80,14 @@ export class Reachability {
   private sourceNets(from: TopologyNode, toward: Net): Net[] {
     if (from.kind === 'host') return [from.attachments[0].net];
     if (toward.members.has(from.name) && this.failures.isAttached(from.name, toward.name)) return [toward];
-    return this.tracer.workingNextHops(from, toward).map(({ net }) => net);
+    return this.gateways.outgoingNets(from, toward);
   }
 
   /** Whether a datagram from `from` must arrive at the address that `to` has on `net`. */
   private reaches(from: TopologyNode, to: TopologyNode, net: Net): boolean {
     const { failures } = this;
     if (!this.hearsAllGateways(to, net)) return false;
-    if (from.kind === 'gateway') return this.hasRoute(from, net);
+    if (from.kind === 'gateway') return this.gateways.mustReach(from, net);
     const [{ net: ownNet }] = from.attachments;
     if (ownNet === net)
       return failures.isAttached(from.name, net.name) && !failures.areSeparated(from.name, to.name, net.name);
@@ -93,7 +96,7 @@ export class Reachability {
     return (
       this.hearsAllGateways(from, ownNet) &&
       gateways.length > 0 &&
-      gateways.every((each) => this.hasRoute(each, net))
+      gateways.every((each) => this.gateways.mustReach(each, net))
     );
   }
 
@@ -114,14 +117,5 @@ export class Reachability {
       gatewaysOn(this.topology, net).filter(({ name }) => this.failures.isAttached(name, net.name));
     this.attachedByNet.set(net, attached);
     return attached;
-  }
-
-  private hasRoute(gateway: Gateway, net: Net): boolean {
-    if (this.staleTables?.blocksWorkingPath(gateway, net)) return true;
-    const traced = this.hasStaticGateway ? this.tracer.trace(gateway, net) : undefined;
-    if (traced?.passesStatic) return traced.arrives;
-    const distances = this.distancesByNet.get(net) ?? this.tracer.paths.distancesTo(net);
-    this.distancesByNet.set(net, distances);
-    return distances.has(gateway);
   }
 }

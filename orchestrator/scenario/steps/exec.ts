@@ -22,7 +22,7 @@ const TIMING_KEYS = ['within', 'holds', 'stays'] as const;
 const schema = fields(
   {
     node: name.describe(
-      "The node. On a host that has a program, the command runs in the program's container.",
+      "The node. On a host or a real router that has a program, the command runs in the program's container.",
     ),
     command: commandWords.describe('A list of words, or one line for sh -c.'),
     ...resultKeys(boundWithCaptures),

@@ -6,7 +6,7 @@ import type { StepKind } from '../common/kinds';
 import { nodeMustRun } from '../common/verdict';
 
 const restoreStep = (how: RestoreStep['kind'], help: string): StepKind<{ nodes: string[] }> => ({
-  help: `${help} HOST.program means only the host's program.`,
+  help: `${help} NAME.program means only the program of a host, or the daemon of a real router.`,
   schema: NODES_SYNTAX.schema,
   changes: 'faults',
   check: ({ nodes }, { references, location }) => references.nodesOrPrograms(nodes, location),
