@@ -177,6 +177,10 @@ export interface RouterConfig {
   readonly timers: Timers;
   readonly interfaces: readonly RouterInterfaceConfig[];
   readonly routes?: readonly KernelRouteConfig[];
+  /** The addresses of the hosts on the router's nets, for the counter `toHosts`. */
+  readonly hosts?: readonly string[];
+  /** A real router does not answer an operations center. */
+  readonly center?: never;
 }
 
-export type NodeConfig = GatewayConfig | HostConfig;
+export type NodeConfig = GatewayConfig | HostConfig | RouterConfig;

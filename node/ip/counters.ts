@@ -59,6 +59,7 @@ export const ROUTER_ENDPOINT_COUNTERS = [
   'echoes.replies',
   ...ICMP_ERRORS.map((error) => `icmp.${error}` as const),
   'icmp.other',
+  ...GGP_ERRORS.map((error) => `ggp.${error}` as const),
 ] as const;
 export const ROUTER_COUNTERS = [...KERNEL_COUNTERS, ...DAEMON_COUNTERS, ...ROUTER_ENDPOINT_COUNTERS] as const;
 

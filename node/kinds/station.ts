@@ -41,6 +41,7 @@ export interface Platform {
   timing?(): Report['timing'];
   readonly plugin?: PluginLoader;
   readonly toKernel?: Environment['toKernel'];
+  readonly kernel?: Environment['kernel'];
 }
 
 /**
@@ -135,7 +136,7 @@ export class Station implements Timed, ManagedNode {
   /** Handles bytes that the node with the address `from` has sent onto an interface's net. */
   receive(iface: number, from: Address, bytes: Buffer, nowMs: number): void {
     this.nowMs = nowMs;
-    if (this.accepts(iface, from)) this.core?.receive(iface, bytes, nowMs);
+    if (this.accepts(iface, from)) this.core?.receive(iface, bytes, nowMs, from);
   }
 
   /** Counts datagrams that arrived but could not be read in time. A paused or stopped node does not count them. */
@@ -143,10 +144,10 @@ export class Station implements Timed, ManagedNode {
     if (!this.isSilent) this.core?.dropInput(iface, datagrams);
   }
 
-  /** Handles a datagram that the container's own kernel sends. */
-  fromKernel(bytes: Buffer, nowMs: number): void {
+  /** Handles what the node's own kernel sends by the device of an interface. */
+  fromKernel(bytes: Buffer, nowMs: number, iface = 0): void {
     this.nowMs = nowMs;
-    if (!this.isSilent) this.core?.fromKernel?.(bytes);
+    if (!this.isSilent) this.core?.fromKernel?.(bytes, iface);
   }
 
   onTime(nowMs: number): void {
@@ -218,6 +219,8 @@ export class Station implements Timed, ManagedNode {
       const wasUp = link.isUp;
       link.setFaults(faults);
       if (link.isUp !== wasUp) core.setReady(iface, link.isUp, this.nowMs);
+      // Even without a change, because a kernel may still have the faults of an earlier station.
+      this.platform.kernel?.setCarrier(iface, link.isUp);
     });
     this.timedLinks = this.links.filter((link) => link.hasTimers);
     core.setCeased?.(faults.ceased, this.nowMs);
@@ -231,6 +234,8 @@ export class Station implements Timed, ManagedNode {
       random: platform.random,
       plugin: platform.plugin,
       toKernel: platform.toKernel,
+      kernel: platform.kernel,
+      clock: this,
       outlets: this.links.map((link, iface) => this.imps[iface] ?? link),
       trap: (entries) => platform.trap?.(entries),
       logEvent: (kind, address, state) => {

@@ -4,6 +4,7 @@ import type { Random } from '../base/random';
 import type { Timed } from '../base/time';
 import { toAddress, type Address } from '../wire/address';
 import type { FaultsCommand, LinkCut } from '../wire/command';
+import { EVERY_STATION } from './broadcast';
 import { Impairer, type Carrier, type FateListener } from './impairment';
 import type { Outcome, Outlet } from './outlet';
 import { NOT_URGENT, OutputQueue, type Backlog, type Queuing } from './queue';
@@ -97,10 +98,11 @@ export class Link implements Outlet, Timed {
     return this.inFlight === undefined && (this.impairer?.isIdleFor(to) ?? true) && this.stations.has(to);
   }
 
+  /** A datagram for EVERY_STATION uses the net's queue and rate once. Faults then act on each station's copy. */
   transmit(to: Address, bytes: Buffer, queuing: Queuing = NOT_URGENT): Outcome {
     if (!this.up) return 'down';
     // Like the ARPANET, a net tells the sender if no node has that address.
-    if (to !== this.address && !this.stations.has(to)) return 'no-such-station';
+    if (to !== this.address && !this.stations.has(to) && to !== EVERY_STATION) return 'no-such-station';
     if (bytes.length > this.mtu) return 'too-big';
     if (this.dropIfCut(to, bytes)) return 'sent';
     // A node's probes to itself do not cross the net.
@@ -136,9 +138,17 @@ export class Link implements Outlet, Timed {
 
   /** Passes a datagram through the impairment to the carrier. Returns false if the carrier's buffer was full. */
   private release(to: Address, bytes: Buffer): boolean {
+    if (to === EVERY_STATION) return this.releaseToAll(bytes);
     if (this.impairer) return this.impairer.send(to, bytes, this.clock.nowMs);
     this.onFate?.(to, bytes, 'sent');
     return this.carry(to, bytes);
+  }
+
+  /** One station whose copy is refused, for example because it is dead, does not make the datagram a failure. */
+  private releaseToAll(bytes: Buffer): true {
+    for (const station of this.stations)
+      if (station !== this.address && !this.dropIfCut(station, bytes)) this.release(station, bytes);
+    return true;
   }
 
   /** Returns true if a cut drops the datagram. A cut is silent, so the node sees the datagram as sent. */

@@ -59,6 +59,8 @@ const describeValues = (values: typeof NO_IMPAIRMENT): string =>
 
 /** Translates the addresses in a report into the topology's names. An address without a name is shown as a number. */
 export class NameDirectory {
+  /** In the order of their addresses. */
+  readonly allNets: readonly (Prefix & { readonly name: string })[];
   private readonly nets: PrefixTable<string>;
   /** The names of the subnets of each net of class A, B or C that has some, by its net number. */
   private readonly subnets = new Map<Address, string[]>();
@@ -67,6 +69,7 @@ export class NameDirectory {
   constructor({ nets, stations }: Names) {
     const entries = Object.entries(nets).map(([key, name]) => [toPrefix(key), name] as const);
     this.nets = new PrefixTable(entries);
+    this.allNets = entries.map(([net, name]) => ({ ...net, name })).sort((a, b) => a.number - b.number);
     for (const [net, name] of entries) {
       const { number, prefixLength } = classfulPrefixOf(net.number);
       if (net.prefixLength <= prefixLength) continue;

@@ -1,6 +1,7 @@
 import { once } from '../base/lazy';
 import { sequenceDifference } from '../base/sequence';
 import type { TrapEntry } from '../wire/hmp-gateway';
+import { isSameTable, type KernelTableReport } from '../wire/kernel-route';
 import {
   MAX_EVENTS,
   type ChangeReport,
@@ -10,6 +11,8 @@ import {
 } from '../wire/report';
 import { fromEntry } from '../wire/traps';
 import type { NameDirectory } from './directory';
+import type { ForwardingTable } from './forwarding';
+import { changesOfNets, namedTable, routesToNets } from './forwarding-names';
 import {
   LOST_TRAPS,
   matrixKey,
@@ -27,6 +30,12 @@ import {
  */
 type LazyField = 'routes' | 'counters' | 'events' | 'matrix';
 
+interface NamedKernelTable {
+  readonly reported: KernelTableReport['routes'];
+  readonly forwarding: ForwardingTable;
+  readonly routes: () => Sample['routes'];
+}
+
 /**
  * Turns one node's reports into samples. A node loses its counters when it restarts, but these totals never decrease.
  */
@@ -36,6 +45,8 @@ export class SampleAccumulator {
   private latest: { -readonly [K in keyof Omit<Sample, LazyField>]: Sample[K] };
   private lazyFields: { readonly [K in LazyField]: () => Sample[K] };
   private cachedSample: Sample | undefined;
+  /** A real router's table is translated only when it has changed. */
+  private kernelTable: NamedKernelTable | undefined;
 
   /** A monitor that has restarted passes in the `sample` and the `earlierTotals` that it had stored. */
   constructor(
@@ -93,8 +104,10 @@ export class SampleAccumulator {
     for (const { address, state } of report.watched) states.set(directory.centerKey(address), state);
     if (report.firstHop !== 0) states.set('firstHop', directory.station(report.firstHop));
 
+    const { kernel } = report;
+    const table = (this.kernelTable = kernel && this.nameTable(kernel, report));
     this.lazyFields = {
-      routes: once(() => directory.routes(report.routes)),
+      routes: table?.routes ?? once(() => directory.routes(report.routes)),
       counters: once(() => this.countersOf(report, earlier)),
       matrix: once(() => this.matrixOf(report, earlier)),
       events: once(() => {
@@ -118,8 +131,14 @@ export class SampleAccumulator {
       traces: report.traces,
       timing: {
         ...report.timing,
-        changes: report.timing.changes.map((change) => ({ key: this.keyOf(change), atMs: change.atMs })),
+        olderMs: Math.max(report.timing.olderMs, kernel?.olderMs ?? -Infinity),
+        changes: [
+          ...report.timing.changes.map((change) => ({ key: this.keyOf(change), atMs: change.atMs })),
+          ...(kernel ? changesOfNets(kernel, directory) : []),
+        ],
       },
+      ...(table && { forwarding: table.forwarding }),
+      ...(kernel?.problem && { forwardingProblem: kernel.problem }),
       sources: [...ended, ...report.sources],
       sinks: joinSinks(this.earlier.sinks, report.sinks),
     };
@@ -162,6 +181,8 @@ export class SampleAccumulator {
   markDown(): void {
     this.lazyFields = { ...this.lazyFields, routes: once(() => new Map()) };
     this.cachedSample = undefined;
+    delete this.latest.forwarding;
+    delete this.latest.forwardingProblem;
     this.latest = {
       ...this.latest,
       state: 'down',
@@ -171,6 +192,13 @@ export class SampleAccumulator {
       marks: [],
       traces: [],
     };
+  }
+
+  private nameTable({ routes: reported }: KernelTableReport, { interfaces }: Report): NamedKernelTable {
+    const earlier = this.kernelTable;
+    if (earlier && isSameTable(earlier.reported, reported)) return earlier;
+    const forwarding = namedTable(reported, interfaces, this.directory);
+    return { reported, forwarding, routes: once(() => routesToNets(forwarding, this.directory)) };
   }
 
   private keyOf({ kind, address }: ChangeReport): string {

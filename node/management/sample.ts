@@ -13,6 +13,8 @@ import type { ForwardingTable } from './forwarding';
 export interface Route {
   readonly distance: number;
   readonly via: readonly string[];
+  /** On a real router: the length of the kernel's entry, which may be a default route or an aggregate. */
+  readonly prefixLength?: number;
 }
 
 export interface LoggedEvent {
@@ -88,6 +90,8 @@ export interface Sample extends History {
   readonly routes: ReadonlyMap<string, Route>;
   /** The kernel's whole table. Defined only for a real router that is up. */
   readonly forwarding?: ForwardingTable;
+  /** Why `forwarding` and `routes` are empty although the kernel has routes. No verdict may rest on them then. */
+  readonly forwardingProblem?: string;
   /**
    * The state of each `if.<net>` and `neighbor.<gateway>.<net>`, and at the operations center of each `center.<gateway>`.
    * For a host, `firstHop` is the name of its gateway.

@@ -3,8 +3,21 @@ import { putU16, putU32, u16At, u32At, u8At } from './bytes';
 import { checksum, writeChecksum } from './checksum';
 import { accept, reject, type Parsed } from './parsed';
 
-/** The protocol numbers of RFC 820. Flows and SRIP use the two numbers that RFC 3692 reserves for experiments. */
-export const PROTOCOL = { icmp: 1, ggp: 3, egp: 8, xnet: 15, hmp: 20, flow: 253, srip: 254 } as const;
+/** The protocol numbers of RFC 820, and later ones. Flows and SRIP use the two numbers that RFC 3692 reserves for experiments. */
+export const PROTOCOL = {
+  icmp: 1,
+  igmp: 2,
+  ggp: 3,
+  tcp: 6,
+  egp: 8,
+  xnet: 15,
+  udp: 17,
+  hmp: 20,
+  ospf: 89,
+  etherIp: 97,
+  flow: 253,
+  srip: 254,
+} as const;
 export const IP_HEADER_BYTES = 20;
 export const MAX_DATAGRAM_BYTES = 0xffff;
 /** RFC 823 names no initial time to live. The maximum is enough to cross any catenet that `infinity` allows. */

@@ -1,5 +1,5 @@
 import type { Address } from './address';
-import { prefixOf, type Prefix } from './prefix';
+import { ADDRESS_BITS, prefixOf, type Prefix } from './prefix';
 
 /** Values by prefix, which may overlap. Of two entries with the same prefix, the later one is kept. */
 export class PrefixTable<T> {
@@ -18,9 +18,10 @@ export class PrefixTable<T> {
     return this.byLength.get(prefixLength)?.get(number);
   }
 
-  /** The value of the longest prefix that contains the address. */
-  match(address: Address): T | undefined {
+  /** The value of the longest prefix that contains the address, among those no longer than `maxLength`. */
+  match(address: Address, maxLength = ADDRESS_BITS): T | undefined {
     for (const [prefixLength, values] of this.byLength) {
+      if (prefixLength > maxLength) continue;
       const value = values.get(prefixOf(address, prefixLength).number);
       if (value !== undefined) return value;
     }

@@ -14,6 +14,7 @@ import {
   type Codec,
   type ValueOf,
 } from './codec';
+import { KERNEL_TABLE, type KernelTableReport } from './kernel-route';
 
 const counters = list(struct({ name: text, value: u64 }));
 const peer = struct({ address: u32, state: text, counters });
@@ -107,9 +108,12 @@ const LAYOUT = struct({
   watched: orElse(list(peer), []),
   slowedSources: orElse(list(slowedSource), []),
   slowedSinks: orElse(list(slowedSink), []),
+  /** One table for a real router, and none for any other node. */
+  kernels: orElse(list(KERNEL_TABLE, u8), []),
 });
 
-export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | 'slowedSinks'> {
+export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | 'slowedSinks' | 'kernels'> {
+  readonly kernel?: KernelTableReport;
   readonly sources: readonly SourceReport[];
   readonly sinks: readonly SinkReport[];
 }
@@ -117,9 +121,10 @@ export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | '
 /** Only the end of the layout can grow, so what a slowed flow has in addition travels there, apart from its entry. */
 export const REPORT: Codec<Report> = {
   read(cursor) {
-    const { slowedSources, slowedSinks, ...report } = LAYOUT.read(cursor);
+    const { slowedSources, slowedSinks, kernels, ...report } = LAYOUT.read(cursor);
     return {
       ...report,
+      ...(kernels[0] && { kernel: kernels[0] }),
       sources: joinById(report.sources, slowedSources),
       sinks: joinById(report.sinks, slowedSinks),
     };
@@ -127,6 +132,7 @@ export const REPORT: Codec<Report> = {
   write: (writer, report) =>
     LAYOUT.write(writer, {
       ...report,
+      kernels: report.kernel ? [report.kernel] : [],
       slowedSources: report.sources.flatMap(({ id, intervalMs, heldBackMs = 0 }) =>
         intervalMs === undefined ? [] : { id, intervalMs, heldBackMs },
       ),

@@ -11,6 +11,7 @@ import type { Lie } from '../../wire/command';
 import type { TrapEntry } from '../../wire/hmp-gateway';
 import type { NodeEvent, Report } from '../../wire/report';
 import type { ForwardingFastPath, IsClear } from './fast-path';
+import type { Kernel } from './kernel';
 
 /** The services that a station provides to its protocol core. The core has no other access to the outside. */
 export interface Environment {
@@ -22,6 +23,10 @@ export interface Environment {
   logEvent(kind: NodeEvent['kind'], address: Address, state: string): void;
   /** Passes a datagram to the container's own kernel. It is present only for a host with a TUN device. */
   readonly toKernel?: (bytes: Buffer) => void;
+  /** Present only for a real router. */
+  readonly kernel?: Kernel;
+  /** The time of the call in progress. */
+  readonly clock: { readonly nowMs: number };
   readonly random: Random;
   /** Loads a new instance of a user's protocol. */
   readonly plugin: PluginLoader | undefined;
@@ -30,7 +35,7 @@ export interface Environment {
 /** The part of a node's report that comes from its protocol core. */
 export interface Tables extends Pick<
   Report,
-  'counters' | 'interfaces' | 'neighbors' | 'firstHop' | 'matrix'
+  'counters' | 'interfaces' | 'neighbors' | 'firstHop' | 'matrix' | 'kernel'
 > {
   readonly routes: RouteTable;
 }
@@ -41,7 +46,8 @@ export interface Tables extends Pick<
  */
 export interface ProtocolCore extends Timed {
   readonly endpoint: Endpoint;
-  receive(iface: number, bytes: Buffer, nowMs: number): void;
+  /** `from` is the station that has put the bytes onto the net. */
+  receive(iface: number, bytes: Buffer, nowMs: number, from: Address): void;
   /** Counts datagrams that arrived but were dropped before the node could read them. */
   dropInput(iface: number, datagrams: number): void;
   /** The net reports that an interface has failed, or that it works again. */
@@ -62,8 +68,8 @@ export interface ProtocolCore extends Timed {
   setCeased?(neighbors: readonly Address[], nowMs: number): void;
   /** Sets the false distances that the node advertises (the `lie` fault). */
   setLies?(lies: readonly Lie[], nowMs: number): void;
-  /** Sends a datagram that the container's own kernel has written to the TUN device. */
-  fromKernel?(bytes: Buffer): void;
+  /** Sends what the node's kernel has written: a datagram to a host's TUN device, or a frame to a router's TAP device. */
+  fromKernel?(bytes: Buffer, iface: number): void;
   /** Starts a graceful shutdown. */
   leave?(nowMs: number): void;
   /** False while a graceful shutdown still waits for the neighbors' acknowledgments. */

@@ -1,12 +1,15 @@
 // The settings and the `ip` commands that turn a fresh network namespace with TAP devices into a router.
 import { writeFileSync } from 'node:fs';
 import type { KernelRouteConfig, RouterConfig, RouterInterfaceConfig } from '../../base/config';
-import { netBytes, toAddress } from '../../wire/address';
+import { toAddress } from '../../wire/address';
+import { prefixOfInterface } from '../../wire/classful';
 import { formatMac, macOf } from '../../wire/ethernet';
 
 /** Devices take their settings from `default`, so these have to be set before the devices are created or moved in. */
 export const ROUTER_SYSCTLS: Readonly<Record<string, string>> = {
   'net.ipv4.ip_forward': '1',
+  // As on our own nodes. The default of 64 would not cross a large catenet.
+  'net.ipv4.ip_default_ttl': '255',
   // Paths are often asymmetric, above all while routes change.
   'net.ipv4.conf.all.rp_filter': '0',
   'net.ipv4.conf.default.rp_filter': '0',
@@ -58,7 +61,7 @@ function interfaceCommands({
   const neighbors = Object.keys(stations).filter((station) => station !== address);
   return [
     `link set dev ${device} address ${macText(address)} mtu ${mtu} up`,
-    `address replace ${address}/${prefixLength ?? 8 * netBytes(toAddress(address))} brd + dev ${device}`,
+    `address replace ${address}/${prefixOfInterface({ address, prefixLength }).prefixLength} brd + dev ${device}`,
     ...(neighbors.length > MAX_PERMANENT_NEIGHBORS ? [] : neighbors).map(
       (neighbor) => `neigh replace ${neighbor} lladdr ${macText(neighbor)} dev ${device} nud permanent`,
     ),

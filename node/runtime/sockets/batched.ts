@@ -47,7 +47,7 @@ class Socket {
     this.watchWritable = owner.linux.libc.watch(descriptor, () => {
       if (this.hasBacklog) this.sendBacklog();
       owner.read(this);
-    });
+    }).setWritable;
   }
 
   get hasBacklog(): boolean {

@@ -60,7 +60,12 @@ export function deriveLegacyTopology(
         : undefined;
       nodes.set(name, { ...common, kind: 'host', attachments: [first], tun: config.tun, program });
     } else {
-      const { protocol = 'ggp', infinity = 0, reassembly = false, xnet = false } = config ?? {};
+      const {
+        protocol = 'ggp',
+        infinity = 0,
+        reassembly = false,
+        xnet = false,
+      } = config?.kind === 'gateway' ? config : {};
       const routing = {
         protocol,
         nonRouting: 'redundant' as const,
