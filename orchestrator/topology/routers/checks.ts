@@ -1,0 +1,110 @@
+// The checks of a topology that need knowledge of the routing daemons.
+import { relative } from 'node:path';
+import { printable, quote } from '../../base/wording';
+import type { SourceLocation } from '../../input/source-location';
+import { realRouters, type RealRouter, type Router, type Topology } from '../common/topology';
+import { checkConfig, type ConfigCheck } from './check-config';
+import type { ConfigError, Daemon } from './common/daemon';
+import { loopbackRange, ospfNeighborsOn, systemMembers } from './common/plan';
+import { STANDARD_TIMERS, writtenTimers } from './common/timers';
+import { daemonOf } from './daemons';
+
+/** The configuration travels in the environment, and Linux limits that and the command together to 2 MiB. */
+export const MAX_CONFIG_BYTES = 512 * 1024;
+const MAX_REPORTED_ERRORS = 5;
+const MAX_MESSAGE_LENGTH = 200;
+
+type OwnConfig = NonNullable<Router['config']>;
+
+/** Reports the problems of the real routers' configurations, and returns notes. */
+export function checkRouters(topology: Topology, root: SourceLocation): string[] {
+  const notes = new Set<string>();
+  const checks = new Map<string, ConfigCheck>();
+  for (const router of realRouters(topology)) {
+    const daemon = daemonOf(router);
+    if (daemon === undefined) continue;
+    const location = root.at('gateways', router.name);
+    if (router.program?.files?.some(({ target }) => target === daemon.configPath))
+      location.at('files').key.report(`catenet writes ${daemon.configPath}; give your own file as "config"`);
+    if (systemMembers(topology, router).length > 1 && loopbackRange(topology) === undefined)
+      location.key.report('iBGP needs loopback addresses, and the nets leave no /16 free below 100.128.0.0');
+    const { config } = router.router;
+    const found = config
+      ? checkOwnConfig(router, config, daemon, location.at('config'), checks)
+      : ospfTimerNotes(topology, router);
+    for (const note of found) notes.add(note);
+  }
+  return [...notes];
+}
+
+function checkOwnConfig(
+  router: RealRouter,
+  { file, text }: OwnConfig,
+  daemon: Daemon,
+  location: SourceLocation,
+  checks: Map<string, ConfigCheck>,
+): string[] {
+  const name = shownPath(file);
+  if (Buffer.byteLength(text) > MAX_CONFIG_BYTES || text.includes('\0')) {
+    location.report(`${name} has to be text of at most ${MAX_CONFIG_BYTES / 1024} KiB`);
+    return [];
+  }
+  const { outOfScope, hasIncludes } = daemon.summarize(text);
+  const notes = outOfScope.map(
+    ({ feature, line }) =>
+      `${name}:${line}: ${feature} will not work, because a net carries only IPv4 datagrams`,
+  );
+  const key = `${daemon.title} ${file}`;
+  const check = checks.get(key) ?? checkConfig(daemon, file);
+  checks.set(key, check);
+  if (check.kind === 'not-checked')
+    return [...notes, `a router's own configuration is checked only when it starts, because ${check.reason}`];
+
+  // An image may have another version of the daemon, and `files` may bring in what the configuration includes.
+  const mayDiffer =
+    router.program?.image !== undefined || (hasIncludes && router.program?.files !== undefined);
+  for (const error of check.errors.slice(0, MAX_REPORTED_ERRORS)) {
+    const described = describeError(name, error);
+    if (mayDiffer)
+      notes.push(`this machine's ${daemon.title} refuses a line that the router's may accept: ${described}`);
+    else location.report(`${daemon.title} refuses this configuration: ${described}`);
+  }
+  return notes;
+}
+
+function shownPath(file: string): string {
+  const path = relative(process.cwd(), file);
+  return printable(path.startsWith('..') ? file : path);
+}
+
+function describeError(name: string, { line, column, message }: ConfigError): string {
+  const place = [name, line, column].filter((part) => part !== undefined).join(':');
+  return `${place}: ${printable(message.slice(0, MAX_MESSAGE_LENGTH))}`;
+}
+
+/** OSPF ignores a hello whose timers differ from its own (RFC 2328 §10.5), and says nothing about it. */
+function ospfTimerNotes(topology: Topology, router: RealRouter): string[] {
+  const { helloSeconds, deadSeconds } = writtenTimers(topology, 'ospf', router.router.timerPreset);
+  const differs = (other: RealRouter): boolean => {
+    const { config, timerPreset } = other.router;
+    if (other.router.software === 'linux') return false;
+    // Of two written configurations, only one draws the note.
+    if (config === undefined) return timerPreset === 'standard' && router.router.timerPreset === 'fast';
+    const hellos = daemonOf(other)?.summarize(config.text).protocols.get('ospf')?.helloSeconds;
+    // An interface that sets no interval has the standard one.
+    return (
+      hellos !== undefined &&
+      !hellos.includes(helloSeconds) &&
+      helloSeconds !== STANDARD_TIMERS.ospf.helloSeconds
+    );
+  };
+  return router.attachments.flatMap(({ net }) =>
+    ospfNeighborsOn(topology, net, router)
+      .filter(differs)
+      .map(
+        (other) =>
+          `${quote(router.name)} and ${quote(other.name)} become OSPF neighbors on net ${quote(net.name)} only if their timers are equal, ` +
+          `and ${quote(router.name)} has hello ${helloSeconds}s and dead ${deadSeconds}s`,
+      ),
+  );
+}

@@ -1,0 +1,86 @@
+// Asks FRR for its neighbors, with one run of vtysh.
+import { z } from 'zod';
+import { parseAddress } from '../../../../node/wire/address';
+import { EnvironmentError } from '../../../base/errors';
+import { quote } from '../../../base/wording';
+import type { WrittenProtocol } from '../../common/topology';
+import type { DaemonNeighbor, NeighborQuery } from '../common/daemon';
+
+interface Row {
+  readonly address: string;
+  readonly isUp: boolean;
+  readonly detail: string;
+}
+
+const TABLES: Readonly<Record<WrittenProtocol, { command: string; parse(output: string): Row[] }>> = {
+  ospf: { command: 'show ip ospf neighbor json', parse: parseOspf },
+  rip: { command: 'show ip rip status', parse: parseRip },
+  bgp: { command: 'show bgp ipv4 unicast summary json', parse: parseBgp },
+};
+
+export function neighborQuery(protocols: readonly WrittenProtocol[]): NeighborQuery {
+  const commands = [...protocols.map((protocol) => TABLES[protocol].command), 'show daemons'];
+  return {
+    // --echo prints the prompt and the command before each answer.
+    command: ['vtysh', '--echo', ...commands.flatMap((command) => ['-c', command])],
+    parse(stdout) {
+      const [, ...answers] = stdout.split(/^.*# show .*\n/m);
+      return protocols.flatMap((protocol, index) =>
+        TABLES[protocol].parse(answers[index] ?? '').flatMap((row) => toNeighbor(protocol, row)),
+      );
+    },
+  };
+}
+
+function toNeighbor(protocol: WrittenProtocol, { address: text, isUp, detail }: Row): DaemonNeighbor[] {
+  const address = parseAddress(text);
+  return address === undefined ? [] : [{ address, protocol, state: isUp ? 'up' : 'down', detail }];
+}
+
+/** An answer that cannot be read must not pass for "no neighbors". */
+function readJson<T>(output: string, schema: z.ZodType<T>): T {
+  try {
+    return schema.parse(JSON.parse(output.trim() || '{}'));
+  } catch (error) {
+    throw new EnvironmentError(`cannot read FRR's list of neighbors: ${quote(output)}`, { cause: error });
+  }
+}
+
+// FRR 8 renamed two of these keys, and FRR 9 dropped the old names.
+const OSPF_NEIGHBOR = z.union([
+  z
+    .object({ ifaceAddress: z.string(), nbrState: z.string() })
+    .transform((row) => [row.ifaceAddress, row.nbrState] as const),
+  z.object({ address: z.string(), state: z.string() }).transform((row) => [row.address, row.state] as const),
+]);
+const OSPF_ANSWER = z.object({ neighbors: z.record(z.string(), z.array(OSPF_NEIGHBOR)).default({}) });
+
+/** Two routers that are not designated stay in 2-Way. */
+function parseOspf(output: string): Row[] {
+  return Object.values(readJson(output, OSPF_ANSWER).neighbors)
+    .flat()
+    .map(([address, detail]) => ({ address, detail, isUp: /^(Full|2-Way\/DROther)/.test(detail) }));
+}
+
+const BGP_ANSWER = z.object({ peers: z.record(z.string(), z.object({ state: z.string() })).default({}) });
+
+function parseBgp(output: string): Row[] {
+  return Object.entries(readJson(output, BGP_ANSWER).peers).map(([address, { state }]) => ({
+    address,
+    isUp: state === 'Established',
+    detail: state,
+  }));
+}
+
+/** ripd goes on listing a silent neighbor, so the age of its last update is compared with the timeout. */
+function parseRip(output: string): Row[] {
+  const timeoutSeconds = Number(/Timeout after (\d+) seconds/.exec(output)?.[1]);
+  // Gateway, BadPackets, BadRoutes, Distance, Last Update.
+  const rows = output.matchAll(/^ +([\d.]+) +\d+ +\d+ +\d+ +(\S+) *$/gm);
+  return [...rows].map(([, address = '', age = '']) => {
+    // An age of a day or more has letters, and gives NaN.
+    const ageSeconds = age.split(':').reduce((sum, part) => 60 * sum + Number(part), 0);
+    const isUp = ageSeconds < timeoutSeconds;
+    return { address, isUp, detail: isUp ? 'heard' : 'timed out' };
+  });
+}
