@@ -1,7 +1,7 @@
 import type { StallReport } from '../wire/report';
 
 /** The shortest delay of a timer that counts as a stall. Shorter delays are normal. */
-const MIN_LATE_MS = 25;
+export const MIN_LATE_MS = 25;
 
 /** Detects that this process has not run for a while, by measuring how late its own timer fires. */
 export class StallMeter {
@@ -13,6 +13,7 @@ export class StallMeter {
     private readonly periodMs: number,
     private readonly clock: () => number,
     private readonly onStall: (stall: StallReport) => void,
+    private readonly minLateMs = MIN_LATE_MS,
   ) {
     this.ranMs = clock();
     this.timer = setInterval(() => this.check(), periodMs).unref();
@@ -22,7 +23,7 @@ export class StallMeter {
   check(nowMs = this.clock()): void {
     const ms = nowMs - this.ranMs;
     this.ranMs = nowMs;
-    if (ms >= this.periodMs + MIN_LATE_MS) this.onStall({ endMs: nowMs, ms });
+    if (ms >= this.periodMs + this.minLateMs) this.onStall({ endMs: nowMs, ms });
   }
 
   end(): void {

@@ -1,5 +1,5 @@
 import { seededRandom } from '../../../node/base/random';
-import { Scheduler } from '../../../orchestrator/backends/sim/scheduler';
+import { Scheduler } from '../../../orchestrator/backends/common/scheduler';
 
 test('timers and messages run in time order, and within one instant in the order of scheduling', () => {
   const random = seededRandom('scheduler');

@@ -31,6 +31,11 @@ export class Scheduler<Message> {
     return this.timeMs;
   }
 
+  /** When the next event is due. */
+  get nextDueMs(): number {
+    return Math.min(this.deliveries.peekFront()?.atMs ?? Infinity, this.timers.peek()?.atMs ?? Infinity);
+  }
+
   /** A time in the past means now. */
   at(atMs: number, action: () => void): void {
     this.timers.push({ atMs: Math.max(atMs, this.timeMs), order: this.nextOrder++, action });
