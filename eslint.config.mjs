@@ -38,7 +38,7 @@ export default defineConfig(
   },
   {
     // Plain CommonJS, because these run without a build. tsc checks their names.
-    files: ['scripts/*.js', '*.cjs', 'bench/peers/*.cjs'],
+    files: ['scripts/*.js', '*.cjs', 'jest.config.js', 'test/support/*.cjs', 'bench/peers/*.cjs'],
     rules: { '@typescript-eslint/no-require-imports': 'off', 'no-undef': 'off' },
   },
 );

@@ -10,19 +10,21 @@ const { notices } = require('./notices.js');
 const AT_START = ['commander', 'denque', 'fastest-levenshtein', 'heap-js', 'picocolors', 'yaml', 'zod'];
 const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const late = Object.keys(dependencies).filter((name) => !AT_START.includes(name));
-const quick = { external: ['catenet', ...late], mainFields: ['module', 'main'] };
+// Each import() becomes a require(). That spares a command the start of Node's loader for ES modules, and code in jest's
+// sandbox cannot call import() at all.
+const onlyRequire = { supported: { 'dynamic-import': false } };
+const quick = { external: ['catenet', ...late], mainFields: ['module', 'main'], ...onlyRequire };
 
 bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', ...quick });
 require('./build-node.js');
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
 bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', ...quick });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));
-// Code in jest's sandbox cannot call import(), so in this bundle each import() becomes a require().
 bundle({
   entryPoints: ['orchestrator/api/index.ts'],
   outfile: 'dist/index.js',
   packages: 'external',
-  supported: { 'dynamic-import': false },
+  ...onlyRequire,
 });
 
 const page = buildSync({

@@ -7,7 +7,7 @@
 //   A line of `...` stands for any number of lines, and `...` within a line stands for any text.
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { launch } from '../support/cli';
+import { CODE_CACHE, launch } from '../support/cli';
 import { ROOT, scratch } from '../support/files';
 import { pagesIn, tokensOf } from './markdown';
 
@@ -65,6 +65,7 @@ async function runCommand(command, cwd, env) {
       // npm's own warnings and notices depend on its version and on the user's settings.
       npm_config_loglevel: 'error',
       npm_config_update_notifier: 'false',
+      NODE_OPTIONS: `--require ${JSON.stringify(CODE_CACHE)}`,
       NO_COLOR: '1',
       ...env,
     },

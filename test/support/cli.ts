@@ -1,7 +1,18 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ROOT } from './files';
+
+export const CODE_CACHE = join(__dirname, 'code-cache.cjs');
+const CATENET = ['--require', CODE_CACHE, join(ROOT, 'dist/cli.js')];
+
+/** Runs a typical command, whose compiled code all later commands then start with. */
+export function fillCodeCache() {
+  spawnSync(process.execPath, [...CATENET, 'run', 'scenarios/detour.yaml', '--backend', 'sim'], {
+    cwd: ROOT,
+    env: { ...process.env, CATENET_TEST_FILL_CODE_CACHE: '1' },
+  });
+}
 
 /** Starts a program. `output` grows while it runs, and `done` resolves to the output and the exit code. */
 export function launch(command, args, options = {}) {
@@ -21,7 +32,7 @@ export function launch(command, args, options = {}) {
 export function launchCatenet(args, options?) {
   const logs =
     args[0] === 'run' && !options?.cwd ? ['run', '--logs', process.env.CATENET_TEST_LOGS] : args.slice(0, 1);
-  return launch(process.execPath, [join(ROOT, 'dist/cli.js'), ...logs, ...args.slice(1)], options);
+  return launch(process.execPath, [...CATENET, ...logs, ...args.slice(1)], options);
 }
 
 export const catenet = (...args) => launchCatenet(args).done;
@@ -60,6 +71,6 @@ export async function eventually(check, timeoutMs = 90_000) {
  */
 export function catenetOnFullDisk(blocks: number, args: string[], stdout?: string) {
   const script = `ulimit -f ${blocks} && exec "$@"${stdout === undefined ? '' : ' > "$STDOUT"'}`;
-  const command = [process.execPath, join(ROOT, 'dist/cli.js'), ...args];
+  const command = [process.execPath, ...CATENET, ...args];
   return launch('sh', ['-c', script, 'sh', ...command], { env: { STDOUT: stdout } }).done;
 }

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { fillCodeCache } from './cli';
 
 const TIMEOUT_MS = 60_000;
 const BUILD_TIMEOUT_MS = 20 * 60_000;
@@ -57,7 +58,7 @@ function whyNoNetns() {
 }
 
 export default function findDocker() {
-  // jest.config.ts has asked the engine.
+  // jest.config.js has asked the engine.
   const noEngine = process.env.CATENET_TEST_ENGINE ? '' : 'no Docker engine answers';
   const compose = [
     pathOf('docker-compose') && 'docker-compose',
@@ -96,5 +97,7 @@ export default function findDocker() {
     CATENET_TEST_BROWSER: browser,
     CATENET_TEST_COMPOSE: compose,
     CATENET_TEST_LOGS: mkdtempSync(join(tmpdir(), 'catenet-test-logs-')),
+    CATENET_TEST_CODE_CACHE: mkdtempSync(join(tmpdir(), 'catenet-test-code-')),
   });
+  fillCodeCache();
 }

@@ -13,8 +13,9 @@ export default function skipNotice() {
     CATENET_TEST_PROMETHEUS_LACK: prometheus,
     CATENET_TEST_ETCD_LACK: etcd,
     CATENET_TEST_LOGS: logs,
+    CATENET_TEST_CODE_CACHE: codeCache,
   } = process.env;
-  rmSync(logs, { recursive: true });
+  for (const folder of [logs, codeCache]) rmSync(folder, { recursive: true });
   const notices = [
     docker &&
       (isSelected('containers') || isSelected('netem')) &&

@@ -1,35 +1,19 @@
-import type { Config } from 'jest';
-import { spawnSync } from 'node:child_process';
-import { availableParallelism } from 'node:os';
+// In JavaScript, because jest would load the TypeScript compiler for this file alone.
+const { spawnSync } = require('node:child_process');
+const { availableParallelism } = require('node:os');
 
 const hasDocker = spawnSync('docker', ['version'], { stdio: 'ignore', timeout: 60_000 }).status === 0;
 // find-docker.ts reads this, so that the engine is asked only once.
 process.env.CATENET_TEST_ENGINE = hasDocker ? 'answers' : '';
 
-const common: Config = {
-  // Types are left to `npm run typecheck`; tests need none.
-  transform: {
-    '\\.ts$': [
-      'ts-jest',
-      {
-        diagnostics: false,
-        tsconfig: {
-          allowJs: false,
-          module: 'commonjs',
-          esModuleInterop: true,
-          isolatedModules: true,
-          target: 'es2023',
-          useDefineForClassFields: false,
-        },
-      },
-    ],
-  },
+const common = {
+  transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs' },
   // Looked up through the sandbox each time, these would make the simulator several times slower.
   sandboxInjectedGlobals: ['Math', 'Infinity', 'Map', 'Set', 'Array', 'Object', 'Number'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
 };
 
-export default {
+module.exports = {
   // The container and netns suites run in real time, and would be starved by a second worker.
   maxWorkers: hasDocker || process.env.CATENET_REQUIRE_NETNS ? 1 : Math.min(2, availableParallelism()),
   testTimeout: 180_000,
@@ -49,4 +33,4 @@ export default {
     { ...common, displayName: 'netem', testMatch: ['<rootDir>/test/netem/**/*.test.ts'] },
     { ...common, displayName: 'netns', testMatch: ['<rootDir>/test/netns/**/*.test.ts'] },
   ],
-} satisfies Config;
+};
