@@ -148,8 +148,8 @@ export interface HostConfig {
    * that the topology names as the host's gateway.
    */
   readonly standby?: readonly string[];
-  /** Static routes, each a prefix and its next hop. They come before the first hop and before any redirect. */
-  readonly routes?: readonly (readonly [prefix: string, via: string])[];
+  /** Static routes, which come before the first hop and before any redirect. */
+  readonly routes?: readonly KernelRouteConfig[];
   /** False if the host ignores redirects. */
   readonly redirects?: boolean;
   /** True if the container's kernel has the host's address, on a TUN device. */

@@ -7,7 +7,7 @@ import { UnreadableFile } from '../input/text';
 import { readYaml } from '../input/yaml';
 import type { Topology } from '../topology/common/topology';
 import { readTopology } from '../topology/load';
-import type { ProtocolChoice } from '../topology/protocols/choice';
+import type { RouterChoice, RoutingOverride } from '../topology/protocols/choice';
 import { StepChecker } from './check';
 import { SCENARIO, STEP, type StepEntry } from './schema';
 import { stepKindOf } from './steps';
@@ -27,6 +27,8 @@ export interface Scenario {
   readonly seed: number;
   /** The protocol that the user chose to replace the topology's protocols, if any. */
   readonly protocol?: string;
+  /** The router that the user chose for every gateway, if any. */
+  readonly router?: RouterChoice;
   readonly steps: readonly Step[];
 }
 
@@ -35,13 +37,13 @@ export const hasExpectation = ({ steps }: Scenario): boolean =>
   steps.some(({ action }) => stepKindOf(action).isAssertion?.(action));
 
 /** Validates the whole scenario. Throws one InputError that lists all the problems that were found. */
-export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): Scenario {
+export function readScenario(root: SourceLocation, override?: RoutingOverride): Scenario {
   const { file } = root.source;
   const entry = root.require(SCENARIO);
   if (entry.steps.length > MAX_STEPS) {
     root.at('steps').key.fail(`${entry.steps.length} steps are more than the limit of ${MAX_STEPS}`);
   }
-  const topology = readTopology(locationOfTopology(root.at('topology')), protocol);
+  const topology = readTopology(locationOfTopology(root.at('topology')), override);
   const checker = new StepChecker(topology);
   const steps = entry.steps.flatMap((_, index) => {
     const location = root.at('steps', index);
@@ -55,7 +57,8 @@ export function readScenario(root: SourceLocation, protocol?: ProtocolChoice): S
     file,
     topology,
     seed: entry.seed,
-    protocol: protocol?.protocol,
+    protocol: override?.protocol,
+    router: override?.router,
     steps,
   };
 }

@@ -5,8 +5,8 @@ import type { SourceLocation } from '../input/source-location';
 import type { NetDraft } from './common/addressing';
 import { fixedRoutesOf } from './routing/non-routing';
 import { ShortestPaths, UNDAMAGED } from './paths';
-import { isStatic } from './routing/systems';
-import { gatewaysOn, lookUp, type Gateway, type Net, type Topology } from './common/topology';
+import { isNonRouting } from './routing/systems';
+import { gatewaysOn, lookUp, ownGateways, type Gateway, type Net, type Topology } from './common/topology';
 
 const MAX_NODES = 4096;
 const MAX_NODES_ON_NET = 1000;
@@ -37,14 +37,41 @@ export function checkRoutable(topology: Topology, gateways: SourceLocation): voi
   }
 
   checkDiameter(topology, gateways);
+  checkRipDiameter(topology, gateways);
+}
+
+/** RIP gives an attached net the metric 1, so its `infinity` has to exceed every distance by more than that. */
+function checkRipDiameter(topology: Topology, gateways: SourceLocation): void {
+  const speakers = [...topology.gateways.values()].filter(({ protocol }) => protocol === 'rip');
+  if (speakers.every(({ infinity }) => infinity > speakers.length)) return;
+  const speakersOn = new Map(
+    [...topology.nets.values()].map((net) => [
+      net,
+      gatewaysOn(topology, net).filter(({ protocol }) => protocol === 'rip'),
+    ]),
+  );
+  for (const { name, attachments, infinity } of speakers) {
+    const distances = new Map(attachments.map(({ net }) => [net, 0]));
+    for (const [near, distance] of distances) {
+      if (distance + 1 >= infinity) {
+        const problem = `net ${quote(near.name)} lies ${distance} hops from router ${quote(name)}`;
+        const remedy = 'use another protocol, or "router: bird" with a greater "infinity"';
+        gateways
+          .at(name)
+          .key.fail(`${problem}, so its RIP metric reaches "infinity" (${infinity}); ${remedy}`);
+      }
+      for (const { net } of (speakersOn.get(near) ?? []).flatMap((speaker) => speaker.attachments))
+        if (!distances.has(net)) distances.set(net, distance + 1);
+    }
+  }
 }
 
 /** Each gateway's `infinity` has to be greater than its distance to every net. */
 function checkDiameter(topology: Topology, gateways: SourceLocation): void {
   // No path passes a gateway twice, so no distance reaches the number of gateways.
-  if ([...topology.gateways.values()].every(({ infinity }) => infinity >= topology.gateways.size)) return;
+  if (ownGateways(topology).every(({ infinity }) => infinity >= topology.gateways.size)) return;
   const paths = new ShortestPaths(topology, UNDAMAGED);
-  const routing = [...topology.gateways.values()].filter((gateway) => !isStatic(gateway));
+  const routing = [...topology.gateways.values()].filter((gateway) => !isNonRouting(gateway));
   const distancesTo = (net: Net): Map<Gateway, number> => {
     const distances = paths.distancesTo(net, { bounded: false });
     if (routing.length === topology.gateways.size) return distances;

@@ -6,14 +6,21 @@ import type { SourceLocation } from '../input/source-location';
 import { readYaml } from '../input/yaml';
 import { assignAddresses, type NetDraft } from './common/addressing';
 import { listedNets, type NetEntry } from './common/fields';
-import { lookUp, type Gateway, type Net, type Topology, type TopologyNode } from './common/topology';
+import { lookUp, type Gateway, type Topology, type TopologyNode } from './common/topology';
 import { kindOfEntry, NODE_KINDS } from './kinds';
 import { DEFAULT_CENTER_NAME } from './kinds/center';
-import type { NodeKind, ReadContext } from './kinds/kind';
+import type { CheckContext, NodeKind, ReadContext } from './kinds/kind';
+import { ROUTER } from './kinds/router';
 import { checkRoutable, checkSize } from './limits';
 import { nonRoutingNotes } from './non-routing-notes';
-import type { ProtocolChoice } from './protocols/choice';
+import { checkStartOrder } from './programs/order';
+import type { RoutingOverride } from './protocols/choice';
+import { costNotes } from './routing/costs';
+import { checkApplicableKeys } from './routing/inapplicable-keys';
+import { absentNextHopNotes } from './routing/kernel-routes';
+import type { RoutingEntry } from './routing/keys';
 import { withReassembly } from './routing/reassembly';
+import type { Choices } from './routing/software';
 import { applyTimers, TIMER_PRESETS } from './routing/timers';
 import { TOPOLOGY, type TopologyEntry } from './schema';
 
@@ -25,31 +32,38 @@ interface WrittenNode {
   readonly location: SourceLocation;
 }
 
-/** `protocol` replaces every protocol in the file except `static`. */
-export function loadTopology(file: string, protocol?: ProtocolChoice): Topology {
+export function loadTopology(file: string, override?: RoutingOverride): Topology {
   const root = readYaml(file);
   if (root.has('steps')) root.at('steps').key.fail('this is a scenario, and a topology is needed here');
-  return readTopology(root, protocol);
+  return readTopology(root, override);
 }
 
 /** Reads a whole file, or the topology inside a scenario. Throws one error with all the problems that it has found. */
-export function readTopology(root: SourceLocation, protocol?: ProtocolChoice): Topology {
+export function readTopology(root: SourceLocation, override: RoutingOverride = {}): Topology {
   const file = root.require(TOPOLOGY);
-  const written = writtenNodes(file, root);
+  const choices = { defaults: file.defaults ?? {}, override };
+  const written = writtenNodes(file, choices, root);
   const drafts = draftNets(file, written, root);
   checkSize(drafts, written.length, root);
   const nets = assignAddresses([...drafts.values()]);
+  const ignored = checkApplicableKeys(file.gateways as ReadonlyMap<string, RoutingEntry>, choices, root);
   root.source.throwIfInvalid();
 
-  const nodes = readNodes(written, readContext(file, nets, root, protocol));
+  const nodes = readNodes(written, readContext(file, override, { nets, drafts, root }));
   const gateways = new Map(
     [...nodes].filter((pair): pair is [string, Gateway] => pair[1].kind === 'gateway'),
   );
   const name = file.name ?? nameFromPath(root.source.file);
   const unchecked = { name, nets, nodes, gateways, hmpPassword: file.hmpPassword, notes: [] };
-  const notes = NODE_KINDS.flatMap((kind) =>
-    kind.check(entriesOf(kind, written), { topology: unchecked, root, drafts }),
-  );
+  const notes = [
+    ...ignored,
+    ...NODE_KINDS.flatMap((kind) =>
+      kind.check(entriesOf(kind, written), { topology: unchecked, root, drafts }),
+    ),
+    ...costNotes(unchecked),
+    ...absentNextHopNotes(nodes),
+  ];
+  checkStartOrder(unchecked, root);
   root.source.throwIfInvalid();
 
   const topology = withReassembly({ ...unchecked, notes }, root, drafts);
@@ -60,18 +74,28 @@ export function readTopology(root: SourceLocation, protocol?: ProtocolChoice): T
 }
 
 /** The gateways and the hosts in the file's order, and last the operations center, so that it moves no address. */
-function writtenNodes({ gateways, hosts, monitor }: TopologyEntry, root: SourceLocation): WrittenNode[] {
+function writtenNodes(
+  { gateways, hosts, monitor }: TopologyEntry,
+  choices: Choices,
+  root: SourceLocation,
+): WrittenNode[] {
   if (gateways.size === 0) root.at('gateways').key.report('a topology needs at least one gateway');
   const nodes = [...gateways].map(([name, entry]) => ({
     name,
     entry,
-    kind: kindOfEntry('gateways', entry),
+    kind: kindOfEntry('gateways', entry, choices),
     location: root.at('gateways', name),
   }));
   for (const [name, entry] of hosts ?? []) {
     if (gateways.has(name))
       root.at('hosts', name).key.report(`${quote(name)} is already the name of a gateway`);
-    else nodes.push({ name, entry, kind: kindOfEntry('hosts', entry), location: root.at('hosts', name) });
+    else
+      nodes.push({
+        name,
+        entry,
+        kind: kindOfEntry('hosts', entry, choices),
+        location: root.at('hosts', name),
+      });
   }
   if (monitor) {
     const [name, location] = [monitor.name ?? DEFAULT_CENTER_NAME, root.at('monitor')];
@@ -79,7 +103,7 @@ function writtenNodes({ gateways, hosts, monitor }: TopologyEntry, root: SourceL
       (monitor.name ? location.at('name') : location.key).report(
         `${quote(name)} is already the name of a node; give the operations center another "name"`,
       );
-    else nodes.push({ name, entry: monitor, kind: kindOfEntry('monitor', monitor), location });
+    else nodes.push({ name, entry: monitor, kind: kindOfEntry('monitor', monitor, choices), location });
   }
   return nodes;
 }
@@ -105,7 +129,8 @@ function draftNets(
     const attachments = kind.attachments(name, entry, location);
     for (const { net, netLocation, address, addressLocation } of attachments) {
       const draft = drafts.get(net);
-      if (draft) draft.members.push({ node: name, address, location: addressLocation });
+      if (draft)
+        draft.members.push({ node: name, address, location: addressLocation, isRealRouter: kind === ROUTER });
       else netLocation.report(noSuch('net', net, drafts.keys()));
     }
   }
@@ -114,15 +139,16 @@ function draftNets(
 
 function readContext(
   { defaults = {} }: TopologyEntry,
-  nets: ReadonlyMap<string, Net>,
-  root: SourceLocation,
-  protocolOverride: ProtocolChoice | undefined,
+  override: RoutingOverride,
+  { nets, drafts, root }: Pick<ReadContext, 'nets' | 'root'> & Pick<CheckContext, 'drafts'>,
 ): ReadContext {
   return {
     root,
     defaults,
     timers: applyTimers(TIMER_PRESETS.fast, defaults.timers),
-    protocolOverride,
+    override,
+    nets,
+    costOfNet: (net) => lookUp(drafts, net).entry.cost,
     attachmentOf(node, name) {
       const net = lookUp(nets, name);
       return { net, address: lookUp(net.members, node) };

@@ -4,7 +4,7 @@ import { adjacentGateways, type Gateway, type Net, type Topology } from './commo
 import { ShortestPaths, UNDAMAGED, type HopTest } from './paths';
 import { sendsUntailoredUpdates, supports } from './protocols';
 import { fixedRoutesOf } from './routing/non-routing';
-import { becomeNeighbors, isStatic, knows, routingRegion } from './routing/systems';
+import { becomeNeighbors, isNonRouting, knows, routingRegion } from './routing/systems';
 
 /** A route that `own` assumes through its non-routing neighbor `exit`. */
 interface AssumedRoute {
@@ -14,7 +14,8 @@ interface AssumedRoute {
 }
 
 export function nonRoutingNotes(topology: Topology): string[] {
-  if (![...topology.gateways.values()].some(isStatic)) return [];
+  const gateways = [...topology.gateways.values()];
+  if (!gateways.some(isNonRouting) || gateways.every(isNonRouting)) return [];
   return [
     ...twoStageNote(topology),
     ...keptBackupNote(topology),
@@ -29,7 +30,7 @@ const hasTwoStages = ({ nonRouting }: Gateway): boolean => ['two-stage', 'backup
 function twoStageNote(topology: Topology): string[] {
   const checked = new Set<Gateway>();
   for (const gateway of topology.gateways.values()) {
-    if (isStatic(gateway) || !hasTwoStages(gateway) || checked.has(gateway)) continue;
+    if (isNonRouting(gateway) || !hasTwoStages(gateway) || checked.has(gateway)) continue;
     const region = [...routingRegion(topology, gateway)];
     for (const member of region) checked.add(member);
     const route = unstableRoute(topology, region);
@@ -45,7 +46,7 @@ function unstableRoute(topology: Topology, region: readonly Gateway[]): AssumedR
   const routes = region.flatMap((own) => assumedRoutes(topology, own));
   const linkEnds = region.flatMap((member) =>
     adjacentGateways(topology, member).filter(
-      ({ gateway }) => !isStatic(gateway) && becomeNeighbors(member, gateway),
+      ({ gateway }) => !isNonRouting(gateway) && becomeNeighbors(member, gateway),
     ),
   );
   const hasCycle = linkEnds.length >= 2 * region.length;
@@ -69,7 +70,7 @@ function unstableRoute(topology: Topology, region: readonly Gateway[]): AssumedR
  */
 function keptBackupNote(topology: Topology): string[] {
   for (const own of topology.gateways.values()) {
-    if (isStatic(own) || own.nonRouting !== 'backup') continue;
+    if (isNonRouting(own) || own.nonRouting !== 'backup') continue;
     // An untailored update lists every net, so the gateway does hear of the path.
     if ([...routingRegion(topology, own)].every(sendsUntailoredUpdates)) continue;
     // A tailored update lists a net if the sender is as near. An update with next hops lists it if they tie.
@@ -88,7 +89,7 @@ function keptBackupNote(topology: Topology): string[] {
 function mixedRulesNote(topology: Topology): string[] {
   const fixed = fixedRoutesOf(topology);
   const trusting = [...topology.gateways.values()].filter(
-    (gateway) => !isStatic(gateway) && ['actual', 'tailored'].includes(gateway.nonRouting),
+    (gateway) => !isNonRouting(gateway) && ['actual', 'tailored'].includes(gateway.nonRouting),
   );
   for (const { own, exit, net } of trusting.flatMap((gateway) => assumedRoutes(topology, gateway))) {
     const detour = fixed.firstDetour(exit, net);
@@ -102,7 +103,7 @@ function mixedRulesNote(topology: Topology): string[] {
 
 /** limits.ts compares `infinity` only with the shortest paths. A rule that avoids a non-routing gateway takes longer ones. */
 function infinityNote(topology: Topology): string[] {
-  const routing = [...topology.gateways.values()].filter((gateway) => !isStatic(gateway));
+  const routing = [...topology.gateways.values()].filter((gateway) => !isNonRouting(gateway));
   // No path passes a gateway twice, so no distance reaches the number of gateways.
   if (routing.every(({ infinity }) => infinity >= topology.gateways.size)) return [];
   const fixed = fixedRoutesOf(topology);
@@ -112,11 +113,11 @@ function infinityNote(topology: Topology): string[] {
     assumed.get(route.net)?.push(route);
   for (const [net, routes] of assumed) {
     const allowsHop: HopTest = (from, through) =>
-      isStatic(from)
+      isNonRouting(from)
         ? fixed.routeOf(from, net)?.next?.gateway === through
-        : !isStatic(through) || routes.some(({ own, exit }) => own === from && exit === through);
+        : !isNonRouting(through) || routes.some(({ own, exit }) => own === from && exit === through);
     for (const [gateway, distance] of paths.distancesTo(net, { allowsHop: allowsHop, bounded: false })) {
-      if (isStatic(gateway) || distance < gateway.infinity) continue;
+      if (isNonRouting(gateway) || distance < gateway.infinity) continue;
       const problem = `on the paths that the "nonRouting" rules choose, net ${quote(net.name)} lies ${distance} hops from gateway ${quote(gateway.name)}`;
       return [`${problem}, which may never have a route to it; raise "infinity" above ${distance}`];
     }
@@ -126,7 +127,7 @@ function infinityNote(topology: Topology): string[] {
 
 function assumedRoutes(topology: Topology, own: Gateway): AssumedRoute[] {
   return adjacentGateways(topology, own)
-    .filter(({ gateway }) => isStatic(gateway) && knows(own, gateway))
+    .filter(({ gateway }) => isNonRouting(gateway) && knows(own, gateway))
     .flatMap(({ gateway: exit }) =>
       fixedRoutesOf(topology)
         .assumedRow(exit, own)

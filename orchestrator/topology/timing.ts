@@ -6,7 +6,7 @@ import { protocolOf } from '../../node/protocols';
 import type { ProtocolDelays } from '../../node/protocols/common/protocol';
 import { IP_HEADER_BYTES } from '../../node/wire/ip';
 import { outstandingPolls } from './common/outstanding-polls';
-import type { Gateway, Net, Topology } from './common/topology';
+import { isRealRouter, type Gateway, type Net, type Topology } from './common/topology';
 
 /** The part of the loss timeout that allows for a slow machine. It does not depend on the nets. */
 export const LOSS_TIMEOUT_MS = 1000;
@@ -20,8 +20,9 @@ export const slowestEchoMs = (topology: Topology): number => Math.max(...echoInt
 export const samplingMs = (topology: Topology): number =>
   sampleIntervalMs(Math.min(...echoIntervals(topology)));
 
-/** How long the gateway's routing protocol can delay a change. */
+/** How long the gateway's routing protocol can delay a change. A real router's delays are in routers/. */
 export function protocolDelays(gateway: Gateway): ProtocolDelays {
+  if (isRealRouter(gateway)) return { hopDelayMs: 0, longestDelayMs: 0 };
   const protocol = protocolOf(gateway);
   const config = { ...gateway.options, timers: gateway.timers };
   return {

@@ -3,6 +3,14 @@ import * as z from 'zod';
 import { NET_TYPES } from '../../../node/base/config';
 import { formatNet, netBytes, netOf, parseAddress, type Address } from '../../../node/wire/address';
 import { MAX_MTU } from '../../../node/wire/command';
+import {
+  ADDRESS_BITS,
+  contains,
+  formatPrefix,
+  parsePrefix,
+  prefixOf,
+  type Prefix,
+} from '../../../node/wire/prefix';
 import { quote } from '../../base/wording';
 import { duration, rate } from '../../input/quantity';
 import { BadText, either, fields, integer, label, listOf, oneOf, scalar } from '../../input/schema';
@@ -14,6 +22,8 @@ export type Keys = Readonly<Record<string, z.ZodType>>;
 export type EntryOf<K extends Keys> = z.output<z.ZodObject<K>>;
 
 const MAX_QUEUE = 10_000;
+/** OSPF has 16 bits for the cost of an interface (RFC 2328 §A.4.2). */
+const MAX_COST = 0xffff;
 export const MAX_WORD_BYTES = 100_000;
 
 function checkClass(address: Address, text: string): Address {
@@ -24,6 +34,8 @@ function checkClass(address: Address, text: string): Address {
 
 export function readAddress(text: string): Address {
   const address = parseAddress(text);
+  if (parsePrefix(text))
+    throw new BadText(`write the address ${text} without its length, which is the net's "prefix"`);
   if (address === undefined) throw new BadText(`expected an address, such as 10.0.0.7; found ${quote(text)}`);
   return checkClass(address, text);
 }
@@ -31,6 +43,7 @@ export function readAddress(text: string): Address {
 export const address = scalar('an address', readAddress);
 
 const netNumber = scalar('a net number, such as 10, 128.10 or 192.5.2', (text) => {
+  if (parsePrefix(text)) throw new BadText(`${text} is not a net number; write "prefix: ${text}"`);
   const parts = text.split('.', 5).length;
   const number = parseAddress(text + '.0'.repeat(Math.max(0, 4 - parts)));
   if (number === undefined) throw new BadText();
@@ -41,6 +54,40 @@ const netNumber = scalar('a net number, such as 10, 128.10 or 192.5.2', (text) =
   }
   return number;
 });
+
+export function readPrefix(text: string): Prefix {
+  if (/^[\da-f]*:[\da-f]*:/i.test(text))
+    throw new BadText(`${quote(text)} is IPv6, and catenet carries only IPv4`);
+  const written = parsePrefix(text);
+  if (written === undefined) {
+    const length =
+      parseAddress(text) === undefined ? '' : `, which needs a length from /0 to /${ADDRESS_BITS}`;
+    throw new BadText(`expected a prefix, such as 10.0.1.0/24; found ${quote(text)}${length}`);
+  }
+  const prefix = prefixOf(written.number, written.prefixLength);
+  if (prefix.number !== written.number)
+    throw new BadText(`${text} has host bits set; did you mean ${formatPrefix(prefix)}?`);
+  return prefix;
+}
+
+/** RFC 6890 §2.2.2 and RFC 5771. */
+const RESERVED_RANGES: readonly (Prefix & { readonly use: string })[] = [
+  { number: 0x0000_0000, prefixLength: 8, use: 'means "this network"' },
+  { number: 0x7f00_0000, prefixLength: 8, use: 'is for loopback' },
+  { number: 0xe000_0000, prefixLength: 4, use: 'is for multicast' },
+  { number: 0xf000_0000, prefixLength: 4, use: 'is reserved' },
+];
+
+const netPrefix = scalar('a prefix, such as 10.0.1.0/24', (text) => {
+  const prefix = readPrefix(text);
+  const reserved = RESERVED_RANGES.find(
+    (range) => contains(range, prefix.number) || contains(prefix, range.number),
+  );
+  if (reserved) throw new BadText(`${text} overlaps ${formatPrefix(reserved)}, which ${reserved.use}`);
+  return prefix;
+});
+
+export const cost = integer(1, MAX_COST);
 
 /** An argument or an environment variable of a program. It is not trimmed, and it may be empty. */
 export const word = z
@@ -80,6 +127,8 @@ export const NET_KEYS = {
   number: netNumber
     .optional()
     .describe('The net number, of class A, B or C: 10, 128.10 or 192.5.2. By default the next free one.'),
+  prefix: netPrefix.optional().describe('The IPv4 prefix, of any length, instead of "number": 10.0.1.0/24.'),
+  cost: cost.optional().describe('What it costs a gateway to send onto this net. By default 1.'),
   type: oneOf('type of net', NET_TYPES)
     .optional()
     .describe(

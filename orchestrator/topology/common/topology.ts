@@ -184,6 +184,10 @@ export const isRealRouter = (node: TopologyNode): node is RealRouter =>
 export const realRouters = ({ gateways }: Topology): RealRouter[] =>
   [...gateways.values()].filter(isRealRouter);
 
+/** Our own RFC 823 gateways. */
+export const ownGateways = ({ gateways }: Topology): Gateway[] =>
+  [...gateways.values()].filter((gateway) => !isRealRouter(gateway));
+
 /** Whether a real Linux kernel has the node's addresses. */
 export const hasKernel = (node: TopologyNode): boolean =>
   node.kind === 'host' ? node.tun === true : isRealRouter(node);

@@ -9,13 +9,12 @@ import {
   NEIGHBOR_COUNTERS,
   neighborKey,
 } from '../../../node/ip/counters';
-import { protocolOf, STATIC } from '../../../node/protocols';
-import type { Address } from '../../../node/wire/address';
+import { protocolOf } from '../../../node/protocols';
 import { quote } from '../../base/wording';
-import { BadText, boolean, either, listOf, name, named, orEmpty } from '../../input/schema';
-import type { SourceLocation } from '../../input/source-location';
+import { BadText, boolean, listOf, name } from '../../input/schema';
 import { checkAdjacentGateway } from '../common/adjacency';
-import { address, APPEARANCE_KEYS, listedNets, type EntryOf } from '../common/fields';
+import type { APPEARANCE_KEYS, EntryOf } from '../common/fields';
+import { attachmentEntries, GATEWAY_NETS, writtenAttachments } from '../common/gateway-nets';
 import { interfaceConfig } from '../common/interface-config';
 import { adjacentGateways, lookUp, type Gateway, type Topology } from '../common/topology';
 import { definitionOf, protocolKeys, sendsUntailoredUpdates } from '../protocols';
@@ -28,9 +27,10 @@ import {
   staticTable,
 } from '../routing/neighbor-config';
 import { checkProtocols } from '../routing/protocol-checks';
+import { ignoresRoutes, protocolNameOf } from '../routing/software';
 import { isExterior } from '../routing/systems';
 import { applyTimers } from '../routing/timers';
-import { checkWrittenTables, WRITTEN_TABLE_KEYS } from '../routing/written-tables';
+import { checkWrittenTables, STATIC_TABLE, WRITTEN_TABLE_KEYS } from '../routing/written-tables';
 import { centerContact } from './center';
 import {
   countersUnder,
@@ -38,18 +38,13 @@ import {
   type CheckContext,
   type NodeKind,
   type ReadContext,
-  type WrittenAttachment,
 } from './kind';
 
-const DEFAULT_PROTOCOL = 'ggp';
 const DEFAULT_INFINITY = 127;
-const DEFAULT_SYSTEM = 1;
+export const DEFAULT_SYSTEM = 1;
 
 const KEYS = {
-  nets: either<string[] | Map<string, Address | undefined>>('a list of nets, or a map from net to address', {
-    list: listOf(name),
-    map: named(orEmpty(address)),
-  }).describe('The nets that it joins: a list of names, or a map from name to address.'),
+  nets: GATEWAY_NETS,
   neighbors: listOf(name)
     .optional()
     .describe('The gateways that it knows at start-up. By default all that share a net with it.'),
@@ -59,7 +54,7 @@ const KEYS = {
   ...protocolKeys('gatewayKeys'),
   ...ROUTING_KEYS,
 };
-type GatewayEntry = EntryOf<typeof KEYS & typeof APPEARANCE_KEYS>;
+export type GatewayEntry = EntryOf<typeof KEYS & typeof APPEARANCE_KEYS>;
 
 export const GATEWAY: NodeKind<Gateway, GatewayEntry> = {
   description: 'an RFC 823 gateway',
@@ -68,7 +63,7 @@ export const GATEWAY: NodeKind<Gateway, GatewayEntry> = {
   requires: [],
   matchesEntry: () => true,
   matchesNode: ({ kind }) => kind === 'gateway',
-  attachments,
+  attachments: writtenAttachments,
   read,
   check,
   config,
@@ -77,21 +72,32 @@ export const GATEWAY: NodeKind<Gateway, GatewayEntry> = {
   detectionTimes: echoDetectionTimes,
 };
 
-function attachments(name: string, entry: GatewayEntry, location: SourceLocation): WrittenAttachment[] {
-  const nets = listedNets<Address | undefined>(entry.nets, undefined, location.at('nets'));
-  if (nets.length === 0) location.at('nets').report(`gateway ${quote(name)} needs at least one net`);
-  return nets.map(([net, address, at]) => ({ net, netLocation: at.key, address, addressLocation: at }));
+/** The attachments of a gateway of any kind. */
+export function readAttachments(
+  name: string,
+  entry: GatewayEntry,
+  context: ReadContext,
+): Gateway['attachments'] {
+  const [first, ...others] = attachmentEntries(entry.nets).map(
+    ([net, { cost = context.costOfNet(net) }]) => ({
+      ...context.attachmentOf(name, net),
+      ...(cost === undefined ? {} : { cost }),
+    }),
+  );
+  if (first === undefined) throw new Error(`gateway ${quote(name)} has no net`);
+  return [first, ...others];
 }
 
 function read(entries: ReadonlyMap<string, GatewayEntry>, context: ReadContext): Gateway[] {
-  const { defaults, attachmentOf } = context;
+  const { root, defaults } = context;
   const systemNumberOf = numberSystems([defaults, ...entries.values()].map(({ system }) => system));
   const protocolNamed = protocolLoader(context);
   return [...entries].map(([name, own]) => {
     const entry = withDefaults(own, defaults);
-    const [first = '', ...others] = Array.isArray(entry.nets) ? entry.nets : entry.nets.keys();
+    const hasTable = own.routes !== undefined && !ignoresRoutes(own, context);
+    const table = hasTable ? root.at('gateways', name, 'routes').read(STATIC_TABLE) : undefined;
     const timers = applyTimers(context.timers, own.timers);
-    const choice = protocolNamed(entry.protocol ?? DEFAULT_PROTOCOL, name);
+    const choice = protocolNamed(protocolNameOf(name, own, context, root), name);
     const options = definitionOf(choice)?.readOptions?.(entry, timers);
     // Without tailoring, a neighbor advertises the gateway's own route back to it. The first stage of `two-stage`
     // would prefer that route to the real one.
@@ -101,11 +107,11 @@ function read(entries: ReadonlyMap<string, GatewayEntry>, context: ReadContext):
     return {
       kind: 'gateway',
       name,
-      attachments: [attachmentOf(name, first), ...others.map((net) => attachmentOf(name, net))],
+      attachments: readAttachments(name, entry, context),
       ...choice,
       options,
       nonRouting: entry.nonRouting ?? defaultRule,
-      routes: entry.routes && [...entry.routes],
+      routes: table && [...table],
       behind: entry.behind && [...entry.behind],
       infinity: entry.infinity ?? DEFAULT_INFINITY,
       timers,
@@ -130,11 +136,12 @@ function withDefaults(own: GatewayEntry, defaults: RoutingEntry): GatewayEntry {
 /** Returns a function that resolves the `protocol` of a gateway. It compiles each plug-in only once. */
 function protocolLoader({
   root,
-  protocolOverride,
+  override,
 }: ReadContext): (written: string, gateway: string) => ProtocolChoice {
   const loaded = new Map<string, ProtocolChoice>();
   return (written, gateway) => {
-    if (protocolOverride && written !== STATIC) return protocolOverride;
+    if (written === override.protocol)
+      return { protocol: written, ...(override.plugin && { plugin: override.plugin }) };
     try {
       const choice = loaded.get(written) ?? chooseProtocol(written, dirname(root.source.file));
       loaded.set(written, choice);
@@ -191,7 +198,7 @@ function config(topology: Topology, gateway: Gateway): GatewayConfig {
     protocol,
     infinity,
     timers,
-    interfaces: gateway.attachments.map(interfaceConfig),
+    interfaces: gateway.attachments.map((each) => ({ ...interfaceConfig(each), cost: plugin && each.cost })),
     neighbors: interiorNeighbors(topology, gateway),
     nonRouting: nonRoutingNeighbors(topology, gateway),
     nonRoutingRule: nonRouting === protocolOf(gateway).nonRouting[0] ? undefined : nonRouting,

@@ -1,14 +1,16 @@
 // The list of node kinds.
 import { quote } from '../../base/wording';
 import type { Topology, TopologyNode } from '../common/topology';
+import type { Choices } from '../routing/software';
 import { CENTER } from './center';
 import { GATEWAY } from './gateway';
 import { HOST } from './host';
 import type { NodeKind, RequiredCapability, Section } from './kind';
 import { LINUX_HOST } from './linux';
+import { ROUTER } from './router';
 
 /** A node is of the first kind that matches it, so each section's default kind comes last. */
-export const NODE_KINDS: readonly NodeKind[] = [CENTER, LINUX_HOST, HOST, GATEWAY];
+export const NODE_KINDS: readonly NodeKind[] = [CENTER, LINUX_HOST, HOST, ROUTER, GATEWAY];
 
 export function kindOf(node: TopologyNode): NodeKind {
   const kind = NODE_KINDS.find((each) => each.matchesNode(node));
@@ -16,8 +18,8 @@ export function kindOf(node: TopologyNode): NodeKind {
   return kind;
 }
 
-export function kindOfEntry(section: Section, entry: object): NodeKind {
-  const kind = NODE_KINDS.find((each) => each.section === section && each.matchesEntry(entry));
+export function kindOfEntry(section: Section, entry: object, choices: Choices): NodeKind {
+  const kind = NODE_KINDS.find((each) => each.section === section && each.matchesEntry(entry, choices));
   if (kind === undefined) throw new Error(`${quote(section)} has no default kind`);
   return kind;
 }

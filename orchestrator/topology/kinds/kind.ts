@@ -1,12 +1,11 @@
 // What the orchestrator needs to know about a kind of node. The node's own side is in node/kinds.
 import type { NodeConfig, Timers } from '../../../node/base/config';
-import type { Address } from '../../../node/wire/address';
 import type { SourceLocation } from '../../input/source-location';
-import type { NetDraft } from '../common/addressing';
+import type { NetDraft, WrittenAttachment } from '../common/addressing';
 import type { Keys } from '../common/fields';
 import type { Attachment, Net, Topology, TopologyNode } from '../common/topology';
-import type { ProtocolChoice } from '../protocols/choice';
 import type { RoutingEntry } from '../routing/keys';
+import type { Choices } from '../routing/software';
 
 /** The keys of a topology under which nodes are written. `monitor` has one node, and the others a map of nodes. */
 export type Section = 'gateways' | 'hosts' | 'monitor';
@@ -14,24 +13,18 @@ export type Section = 'gateways' | 'hosts' | 'monitor';
 /** The capabilities of a lab that a node can require, as lab/capabilities.ts names them. */
 export type RequiredCapability = 'realPrograms';
 
-/** A node's attachment to a net as the file gives it, before any address is assigned. */
-export interface WrittenAttachment {
-  readonly net: string;
-  readonly netLocation: SourceLocation;
-  readonly address: Address | undefined;
-  readonly addressLocation: SourceLocation;
-}
-
-export interface ReadContext {
+export interface ReadContext extends Choices {
   /** The location of the whole topology. */
   readonly root: SourceLocation;
   readonly defaults: RoutingEntry;
   /** The timers that result from `defaults`. */
   readonly timers: Timers;
-  /** A protocol from the command line, which replaces every protocol in the file except `static`. */
-  readonly protocolOverride: ProtocolChoice | undefined;
+  /** The nets, with their prefixes and addresses assigned. */
+  readonly nets: ReadonlyMap<string, Net>;
   /** Returns a node's attachment to a net, with the address that was assigned. */
   readonly attachmentOf: (node: string, net: string) => Attachment;
+  /** The `cost` that the file gives a net. */
+  readonly costOfNet: (net: string) => number | undefined;
 }
 
 export interface CheckContext {
@@ -70,7 +63,7 @@ export interface NodeKind<Node extends TopologyNode = TopologyNode, Entry extend
   /** What a lab needs in order to run such a node. */
   readonly requires: readonly RequiredCapability[];
   /** Whether an entry in its section is of this kind. */
-  matchesEntry(entry: Entry): boolean;
+  matchesEntry(entry: Entry, choices: Choices): boolean;
   /** Whether a node that has been read is of this kind. */
   matchesNode(node: TopologyNode): boolean;
   /** The nets that an entry attaches to. `location` is the entry's. */

@@ -1,14 +1,14 @@
 // A Linux host: our own host, which hands its datagrams to a real kernel through a TUN device. Real programs can run
 // on that kernel.
 import { formatAddress } from '../../../node/wire/address';
+import { broadcastOf } from '../../../node/wire/prefix';
 import { quote } from '../../base/wording';
 import { boolean } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
-import { addressCount } from '../common/addressing';
 import { type EntryOf } from '../common/fields';
 import { lookUp, type Host, type Topology, type TopologyNode } from '../common/topology';
-import { checkStartOrder } from '../programs/order';
 import { hasProgramKey, PROGRAM_KEYS, readProgram } from '../programs/program';
+import { kernelRouteConfigs, readKernelRoutes, ROUTES } from '../routing/kernel-routes';
 import { HOST, hostConfig, readHost, type HostEntry } from './host';
 import type { CheckContext, NodeKind } from './kind';
 
@@ -16,6 +16,9 @@ const KEYS = {
   tun: boolean
     .optional()
     .describe("Hands the host's datagrams to its container's kernel, through a TUN device."),
+  routes: ROUTES.optional().describe(
+    'The static routes of a Linux host, from a prefix or "default" to a next hop.',
+  ),
   ...PROGRAM_KEYS,
 };
 type LinuxEntry = HostEntry & EntryOf<typeof KEYS>;
@@ -29,18 +32,20 @@ export const LINUX_HOST: NodeKind<Host, LinuxEntry> = {
   description: 'a real Linux',
   keys: { ...HOST.keys, ...KEYS },
   requires: ['realPrograms'],
-  matchesEntry: (entry) => entry.tun === true || hasProgramKey(entry),
+  matchesEntry: (entry) => entry.tun === true || entry.routes !== undefined || hasProgramKey(entry),
   matchesNode: isLinuxHost,
   read: (entries, context) =>
-    [...entries].map(([name, entry]) => ({
-      ...readHost(name, entry, context),
-      ...readLinuxKeys(entry, context.root.at('hosts', name)),
-    })),
-  check(entries, context) {
-    checkStartOrder(context.topology, context.root);
-    return [...HOST.check(entries, context), ...checkBroadcastAddresses(context)];
-  },
-  config: (topology, host) => ({ ...hostConfig(topology, host), tun: true }),
+    [...entries].map(([name, entry]) => {
+      const [host, location] = [readHost(name, entry, context), context.root.at('hosts', name)];
+      const linux = { ...host, ...readLinuxKeys(entry, location) };
+      return entry.routes ? withRoutes(linux, entry.routes, context.nets, location) : linux;
+    }),
+  check: (entries, context) => [...HOST.check(entries, context), ...checkBroadcastAddresses(context)],
+  config: (topology, host) => ({
+    ...hostConfig(topology, host),
+    routes: kernelRouteConfigs(host),
+    tun: true,
+  }),
 };
 
 function readLinuxKeys(entry: LinuxEntry, location: SourceLocation): Pick<Host, 'tun' | 'program'> {
@@ -49,6 +54,25 @@ function readLinuxKeys(entry: LinuxEntry, location: SourceLocation): Pick<Host, 
   if (entry.tun === false)
     location.at('tun').report('a host with an "image" or a "command" reaches the catenet by "tun"');
   return { tun: true, program };
+}
+
+function withRoutes(
+  host: Host,
+  routes: ReadonlyMap<string, string>,
+  nets: Topology['nets'],
+  location: SourceLocation,
+): Host {
+  const { name, attachments, tun, gateway } = host;
+  if (!tun)
+    location
+      .at('routes')
+      .key.report('"routes" is for a Linux host; add "tun: true", or choose the first hop with "gateway"');
+  const kernelRoutes = readKernelRoutes(routes, { node: name, attachments, nets }, location.at('routes'));
+  if (gateway !== undefined && kernelRoutes?.some(({ prefixLength }) => prefixLength === 0))
+    location
+      .at('gateway')
+      .key.report('"gateway" and the default route in "routes" both choose the first hop; keep one');
+  return { ...host, kernelRoutes };
 }
 
 /**
@@ -60,9 +84,9 @@ function checkBroadcastAddresses({ topology, drafts }: CheckContext): string[] {
   const hosts = linuxHosts(topology);
   const notes: string[] = [];
   for (const net of new Set(hosts.map(({ attachments }) => attachments[0].net))) {
-    const broadcast = net.number + addressCount(net.number) - 1;
+    const broadcast = broadcastOf(net);
     const owner = lookUp(drafts, net.name).members.find(({ node }) => net.members.get(node) === broadcast);
-    if (owner === undefined) continue;
+    if (broadcast === undefined || owner === undefined) continue;
     const other = hosts.find(({ name }) => name !== owner.node && net.members.has(name));
     const has = `${quote(owner.node)} ${owner.address === undefined ? 'is assigned' : 'has'} ${formatAddress(broadcast)}`;
     const result = other

@@ -1,4 +1,4 @@
-// Checks the `after` keys, which give the order in which the hosts' programs start.
+// Checks the `after` keys, which give the order in which the nodes' programs start.
 import { noSuch, quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import { programOf, type Topology } from '../common/topology';
@@ -10,7 +10,9 @@ export function checkStartOrder(topology: Topology, root: SourceLocation): void 
   const hosts = [...topology.nodes.keys()].filter((name) => programOf(topology, name));
   const afterOf = (host: string): readonly string[] => programOf(topology, host)?.after ?? [];
   const report = (host: string, other: string, problem: string): void =>
-    root.at('hosts', host, 'after', afterOf(host).indexOf(other)).report(problem);
+    root
+      .at(topology.gateways.has(host) ? 'gateways' : 'hosts', host, 'after', afterOf(host).indexOf(other))
+      .report(problem);
   for (const host of hosts) {
     for (const other of afterOf(host)) {
       if (other === host) report(host, other, `${quote(host)} cannot start after itself`);

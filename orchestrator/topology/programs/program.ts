@@ -1,4 +1,4 @@
-// The keys of a host that describe its program.
+// The keys of a Linux host or a real router that describe its program.
 import { BadText, either, listOf, name, named, scalar } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
 import { commandWords, word, type EntryOf } from '../common/fields';
@@ -14,7 +14,7 @@ export const PROGRAM_KEYS = {
     return text;
   })
     .optional()
-    .describe("A container of this image runs on the host's kernel."),
+    .describe("A container of this image runs on the node's kernel."),
   command: commandWords
     .optional()
     .describe('What that container runs: a list of words, or one line for sh -c.'),
@@ -36,7 +36,7 @@ export const PROGRAM_KEYS = {
   ),
   after: either('a host, or a list of hosts', { text: name.transform((host) => [host]), list: listOf(name) })
     .optional()
-    .describe('The hosts whose programs have to be ready before this program starts.'),
+    .describe('The nodes whose programs have to be ready before this program starts.'),
 };
 type ProgramEntry = EntryOf<typeof PROGRAM_KEYS>;
 
@@ -47,10 +47,9 @@ export const hasProgramKey = (entry: ProgramEntry): boolean => writtenKeys(entry
 
 const unlessEmpty = <T>(list: T[] | undefined): T[] | undefined => (list?.length ? list : undefined);
 
-/** Undefined if the host has no program. `location` is the host's. */
+/** Undefined if the node has no program. `location` is the node's. */
 export function readProgram(entry: ProgramEntry, location: SourceLocation): Program | undefined {
-  const { image, command, env, files, setup, ready, after } = entry;
-  if (image === undefined && command === undefined) {
+  if (entry.image === undefined && entry.command === undefined) {
     for (const key of writtenKeys(entry)) {
       const remedy =
         key === 'env' ? '' : '; for a host that only runs "exec" steps, add "command: sleep infinity"';
@@ -58,6 +57,13 @@ export function readProgram(entry: ProgramEntry, location: SourceLocation): Prog
     }
     return undefined;
   }
+  return readProgramSettings(entry, location);
+}
+
+/** For a node whose program needs neither `image` nor `command`. Undefined if it has none of the keys. */
+export function readProgramSettings(entry: ProgramEntry, location: SourceLocation): Program | undefined {
+  if (!hasProgramKey(entry)) return undefined;
+  const { image, command, env, files, setup, ready, after } = entry;
   return {
     image,
     command,

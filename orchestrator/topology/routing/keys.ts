@@ -4,17 +4,24 @@ import { boolean, integer, oneOf, readInteger, readName, scalar } from '../../in
 import type { SourceLocation } from '../../input/source-location';
 import type { EntryOf } from '../common/fields';
 import { protocolKeys } from '../protocols';
-import { readProtocol } from '../protocols/choice';
+import { readProtocol, ROUTER_CHOICES } from '../protocols/choice';
 import { TIMERS } from './timers';
 
 export const MAX_SYSTEM = 0xffff;
 
 export const ROUTING_KEYS = {
+  router: oneOf('router', ROUTER_CHOICES)
+    .optional()
+    .describe(
+      "What the gateway is: catenet's own (the default), or a Linux kernel with bird, with frr, or alone.",
+    ),
   protocol: scalar('a protocol', readProtocol)
     .optional()
-    .describe('The routing protocol, or the path of a plug-in. By default ggp.'),
+    .describe('The routing protocol, or the path of a plug-in. By default ggp, and on a real router ospf.'),
   timers: TIMERS.optional().describe('A preset, or a map with "preset" and single timers. By default fast.'),
-  infinity: integer(1, 255).optional().describe('The distance that means unreachable. By default 127.'),
+  infinity: integer(1, 255)
+    .optional()
+    .describe('The distance that means unreachable. By default 127, and under rip 16.'),
   nonRouting: oneOf('rule', NON_ROUTING_RULES)
     .optional()
     .describe(
@@ -27,7 +34,9 @@ export const ROUTING_KEYS = {
     /^\d+$/.test(text) ? readInteger(text, 1, MAX_SYSTEM) : readName(text),
   )
     .optional()
-    .describe('The autonomous system, as a number or a name. Gateways of different systems speak EGP.'),
+    .describe(
+      'The autonomous system, as a number or a name. Gateways of different systems speak EGP, or under bgp eBGP.',
+    ),
   xnet: boolean.optional().describe('Turns the XNET debugger on.'),
   ...protocolKeys('keys'),
 };

@@ -10,7 +10,7 @@ import {
   type Topology,
 } from '../common/topology';
 import { supports } from '../protocols';
-import { Advertisements, canSendThrough, isStatic, routingRegion } from './systems';
+import { Advertisements, canSendThrough, isNonRouting, routingRegion } from './systems';
 
 export interface FixedRoute {
   readonly distance: number;
@@ -109,7 +109,7 @@ class FixedRoutes {
   private distanceAsAttached(path: readonly Gateway[], net: Net, exits: ReadonlySet<Gateway>): number {
     const trueDistance = path.length - 1;
     const hopsToLastExit = path.findLastIndex((gateway) => exits.has(gateway));
-    if (path.every(isStatic)) return hopsToLastExit;
+    if (path.every(isNonRouting)) return hopsToLastExit;
     // Routing gateways further on choose an exit too. If two regions each took a longer way through the other for the
     // shortest, datagrams would loop. So such a way keeps its true distance.
     const hasNearerExit = [...exits].some(
@@ -124,7 +124,7 @@ class FixedRoutes {
       [...region].flatMap((member) =>
         adjacentGateways(this.topology, member)
           .map(({ gateway }) => gateway)
-          .filter((gateway) => isStatic(gateway) && canSendThrough(member, gateway)),
+          .filter((gateway) => isNonRouting(gateway) && canSendThrough(member, gateway)),
       ),
     );
   }
@@ -147,7 +147,8 @@ class FixedRoutes {
       const usesStaticHop =
         ['actual', 'tailored'].includes(at.nonRouting) ||
         (at.nonRouting === 'redundant' && route.distance === 1);
-      if (!isStatic(at) && isStatic(next) && !usesStaticHop && this.routed.get(net)?.has(at)) return at;
+      if (!isNonRouting(at) && isNonRouting(next) && !usesStaticHop && this.routed.get(net)?.has(at))
+        return at;
       at = next;
     }
     return undefined;
@@ -155,12 +156,12 @@ class FixedRoutes {
 
   /** A breadth-first search from the net. Of two equally short paths, it takes the path through a routing gateway. */
   private routesTo(net: Net, withStatic: boolean): Map<Gateway, FixedRoute> {
-    const isIncluded = (gateway: Gateway): boolean => withStatic || !isStatic(gateway);
+    const isIncluded = (gateway: Gateway): boolean => withStatic || !isNonRouting(gateway);
     let frontier = gatewaysOn(this.topology, net).filter(isIncluded);
     const routes = new Map<Gateway, FixedRoute>(frontier.map((gateway) => [gateway, { distance: 0 }]));
     for (let distance = 1; frontier.length > 0; distance++) {
       const reached: Gateway[] = [];
-      for (const near of frontier.toSorted((a, b) => Number(isStatic(a)) - Number(isStatic(b)))) {
+      for (const near of frontier.toSorted((a, b) => Number(isNonRouting(a)) - Number(isNonRouting(b)))) {
         for (const { gateway: far, net: shared } of adjacentGateways(this.topology, near)) {
           if (routes.has(far) || !isIncluded(far) || !this.canSend(far, near, net)) continue;
           routes.set(far, { distance, next: { gateway: near, net: shared } });

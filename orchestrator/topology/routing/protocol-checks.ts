@@ -1,14 +1,24 @@
 // Checks that each gateway's protocol suits its settings, its nets and its neighbors.
 import { protocolOf } from '../../../node/protocols';
 import { formatNet, netBytes } from '../../../node/wire/address';
+import { classfulPrefixOf, isClassful } from '../../../node/wire/classful';
+import { formatPrefix } from '../../../node/wire/prefix';
 import { INDEXED_INFINITY } from '../../../node/protocols/distance-vector/indexed';
 import { quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import type { NetDraft } from '../common/addressing';
-import { adjacentGateways, lookUp, type Gateway, type Topology } from '../common/topology';
+import {
+  adjacentGateways,
+  gatewaysOn,
+  isRealRouter,
+  lookUp,
+  ownGateways,
+  type Gateway,
+  type Topology,
+} from '../common/topology';
 import { definitionOf, PROTOCOL_DEFINITIONS, protocolKeys, versionOf } from '../protocols';
 import { locationOfKey } from './keys';
-import { becomeNeighbors, isExterior, isStatic, knows } from './systems';
+import { becomeNeighbors, isExterior, isNonRouting, knows } from './systems';
 
 /** Reports what cannot run. Returns notes about what can run, but perhaps not as the user intended. */
 export function checkProtocols(
@@ -16,27 +26,52 @@ export function checkProtocols(
   root: SourceLocation,
   nets: ReadonlyMap<string, NetDraft>,
 ): string[] {
+  checkClassful(topology, nets);
   checkNetClasses(topology, nets);
   const notes = new Set<string>();
-  for (const gateway of topology.gateways.values()) {
+  for (const gateway of ownGateways(topology)) {
     checkGateway(topology, gateway, root);
     for (const { gateway: other, net } of adjacentGateways(topology, gateway)) {
-      if (isStatic(gateway) || isStatic(other) || gateway.name < other.name) continue;
+      if (isNonRouting(gateway) || isNonRouting(other) || gateway.name < other.name) continue;
       const note = checkPair(gateway, other, net.name, root);
       if (note) notes.add(note);
     }
   }
-  return [...notes, ...unusedKeyNotes(topology, root)];
+  return [...notes, ...unusedKeyNotes(topology, root), ...classlessNote(topology)];
+}
+
+function checkClassful(topology: Topology, drafts: ReadonlyMap<string, NetDraft>): void {
+  for (const net of topology.nets.values()) {
+    const own = !isClassful(net) && gatewaysOn(topology, net).find((gateway) => !isRealRouter(gateway));
+    if (!own) continue;
+    const problem = `${quote(own.name)} is catenet's own gateway, which is classful as in 1982, and ${formatPrefix(net)} is not a net of class A, B or C`;
+    const remedy = `give it "router: frr" or "router: bird", or use a prefix such as ${formatPrefix(classfulPrefixOf(net.number))}`;
+    lookUp(drafts, net.name).location.at('prefix').report(`${problem}; ${remedy}`);
+  }
+}
+
+/** About the nets beyond real routers. */
+function classlessNote(topology: Topology): string[] {
+  const net = [...topology.nets.values()].find((each) => !isClassful(each));
+  if (net === undefined || ownGateways(topology).length === 0) return [];
+  const whole = classfulPrefixOf(net.number);
+  const result =
+    net.prefixLength > whole.prefixLength
+      ? `one route for all of ${formatPrefix(whole)}, and none of its own`
+      : 'no route';
+  return [
+    `catenet's own gateways are classful, so they have ${result} to net ${quote(net.name)} (${formatPrefix(net)})`,
+  ];
 }
 
 function checkNetClasses(topology: Topology, nets: ReadonlyMap<string, NetDraft>): void {
-  const indexed = [...topology.gateways.values()].find((gateway) => protocolOf(gateway).isIndexed);
+  const indexed = ownGateways(topology).find((gateway) => protocolOf(gateway).isIndexed);
   if (indexed === undefined) return;
   for (const { name, number } of topology.nets.values()) {
     if (netBytes(number) === 1) continue;
     const problem = `net ${quote(name)} (${formatNet(number)}) is of class ${'ABC'.charAt(netBytes(number) - 1)}`;
     const reason = `an update of ${indexed.protocol} is indexed by net number, so only class A nets fit (1 to 126)`;
-    lookUp(nets, name).location.at('number').report(`${problem}, and ${reason}`);
+    lookUp(nets, name).location.at('number').at('prefix').report(`${problem}, and ${reason}`);
   }
 }
 
@@ -93,7 +128,8 @@ function unusedKeyNotes(topology: Topology, root: SourceLocation): string[] {
       ({ path, protocols }) =>
         `"${path.at(-1)}" ${where} has no effect: it belongs to ${protocols.join(', ')}`,
     );
-  const all = [...topology.gateways.values()];
+  const all = ownGateways(topology);
+  if (all.length === 0) return [];
   return [
     ...(root.has('defaults') ? notesAt(root.at('defaults'), all, 'under "defaults"') : []),
     ...all.flatMap((gateway) =>

@@ -7,10 +7,10 @@ import { IP_HEADER_BYTES, MAX_DATAGRAM_BYTES } from '../../../node/wire/ip';
 import { plural, quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import type { NetDraft } from '../common/addressing';
-import { gatewaysOn, lookUp, type Gateway, type Net, type Topology } from '../common/topology';
+import { gatewaysOn, lookUp, ownGateways, type Gateway, type Net, type Topology } from '../common/topology';
 import { definitionOf } from '../protocols';
 import { writtenAt } from './keys';
-import { isStatic } from './systems';
+import { isNonRouting } from './systems';
 
 /**
  * Turns reassembly on in the gateways that need it, and adds a note that says why. The file is rejected if it says
@@ -26,7 +26,7 @@ export function withReassembly(
   const changed = new Set<string>();
   let firstReason: string | undefined;
   for (const net of topology.nets.values()) {
-    const routing = gatewaysOn(topology, net).filter((gateway) => !isStatic(gateway));
+    const routing = gatewaysOn(topology, net).filter((gateway) => !isNonRouting(gateway));
     const reason =
       routing.length < 2 ? undefined : whyFragmented(net, routing, sizes, lookUp(drafts, net.name).location);
     if (reason === undefined) continue;
@@ -103,7 +103,7 @@ class UpdateSizes {
     this.nets = nets
       .filter((net) => this.gatewayCounts.get(net) !== 0 || claimed.has(net.name))
       .map(({ number }) => number);
-    this.infinity = Math.max(...[...topology.gateways.values()].map(({ infinity }) => infinity));
+    this.infinity = Math.max(0, ...ownGateways(topology).map(({ infinity }) => infinity));
     this.ggp = largestUpdate(this.nets, this.infinity);
     // EGP's update has a longer header than GGP's, and one more distance, for the unreachable nets.
     const { groups, bytes } = largestUpdate(this.nets, this.infinity + 1);

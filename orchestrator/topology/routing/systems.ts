@@ -3,6 +3,7 @@
 import { STATIC } from '../../../node/protocols';
 import {
   adjacentGateways,
+  isRealRouter,
   sharedNets,
   type Adjacency,
   type Gateway,
@@ -13,9 +14,12 @@ import { supports, versionOf } from '../protocols';
 
 export const isStatic = (gateway: Gateway): boolean => gateway.protocol === STATIC;
 
+/** Whether our own gateways hear no routing updates from it. To them, a real router is like a static gateway. */
+export const isNonRouting = (gateway: Gateway): boolean => isStatic(gateway) || isRealRouter(gateway);
+
 /** Whether two gateways are in different systems. A non-routing gateway belongs to no system. */
 export const isExterior = (one: Gateway, other: Gateway): boolean =>
-  one.system !== other.system && !isStatic(one) && !isStatic(other);
+  one.system !== other.system && !isNonRouting(one) && !isNonRouting(other);
 
 /** Whether `gateway` is configured with `other` as a neighbor. */
 export const knows = (gateway: Gateway, other: Gateway): boolean =>
@@ -32,7 +36,7 @@ export function becomeNeighbors(one: Gateway, other: Gateway): boolean {
 
 /** Whether a gateway may use another gateway on one of its nets as a next hop. */
 export const canSendThrough = (from: Gateway, through: Gateway): boolean =>
-  isStatic(from) || isStatic(through) ? knows(from, through) : becomeNeighbors(from, through);
+  isNonRouting(from) || isNonRouting(through) ? knows(from, through) : becomeNeighbors(from, through);
 
 /** The gateways of one system that are connected to each other. A system that is in two pieces is two domains. */
 type Domain = Set<Gateway>;
@@ -49,7 +53,7 @@ export class Advertisements {
   private readonly hasStatic: boolean;
 
   constructor(private readonly topology: Topology) {
-    this.hasStatic = [...topology.gateways.values()].some(isStatic);
+    this.hasStatic = [...topology.gateways.values()].some(isNonRouting);
   }
 
   /** Whether `from` advertises the net to its neighbor `to`. */
@@ -101,7 +105,7 @@ export function routingRegion(
   const reached = new Set([start]);
   for (const member of reached) {
     for (const hop of adjacentGateways(topology, member)) {
-      if (!isStatic(hop.gateway) && becomeNeighbors(member, hop.gateway) && isAllowed(hop))
+      if (!isNonRouting(hop.gateway) && becomeNeighbors(member, hop.gateway) && isAllowed(hop))
         reached.add(hop.gateway);
     }
   }

@@ -33,25 +33,29 @@ export const COMMON_TIMER_KEYS = {
   up: ratio.optional().describe('J/M: a neighbor is up when J of M echoes are answered.'),
 };
 
-const preset = oneOf('preset', ['fast', 'historic']);
+const preset = oneOf('preset', ['fast', 'standard', 'historic']);
 const PROTOCOL_TIMER_KEYS = protocolKeys('timers');
 const TIMER_KEYS = {
   preset: preset
     .optional()
-    .describe('The timers to start from: fast echoes every 250ms, and historic every 15s.'),
+    .describe(
+      "The timers to start from: fast, or the protocol's usual ones, which are called standard or historic.",
+    ),
   ...COMMON_TIMER_KEYS,
   ...PROTOCOL_TIMER_KEYS,
 };
 type TimersEntry = EntryOf<typeof TIMER_KEYS>;
 
-export const TIMERS = either<TimersEntry>('fast, historic or a map of timers', {
+export const TIMERS = either<TimersEntry>('fast, standard, historic or a map of timers', {
   text: preset.transform((each) => ({ preset: each })),
   map: fields(TIMER_KEYS),
 });
 
 /** Applies a `timers` entry to the inherited timers. An entry with a preset inherits nothing. */
 export function applyTimers(inherited: Timers, entry: TimersEntry = {}): Timers {
-  const base: Timers = entry.preset ? TIMER_PRESETS[entry.preset] : inherited;
+  const base: Timers = entry.preset
+    ? TIMER_PRESETS[entry.preset === 'standard' ? 'historic' : entry.preset]
+    : inherited;
   const [written, before] = [new Map(Object.entries(entry)), new Map<string, unknown>(Object.entries(base))];
   const protocolTimers = Object.keys(PROTOCOL_TIMER_KEYS).map(
     (key) => [`${key}Ms`, written.get(key) ?? before.get(`${key}Ms`)] as const,

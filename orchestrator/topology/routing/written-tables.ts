@@ -7,20 +7,22 @@ import { checkAdjacentGateway } from '../common/adjacency';
 import { listedNets } from '../common/fields';
 import { sharedNets, type Gateway, type Topology } from '../common/topology';
 import { fixedRoutesOf } from './non-routing';
-import { isStatic, knows } from './systems';
+import { ROUTES } from './kernel-routes';
+import { isNonRouting, isStatic, knows } from './systems';
 
 export const WRITTEN_TABLE_KEYS = {
-  routes: named(name)
-    .optional()
-    .describe(
-      'The whole table of a static gateway: a map from net to next gateway. By default the shortest paths.',
-    ),
+  routes: ROUTES.optional().describe(
+    'The static routes of a real router, from a prefix or "default" to a next hop; or the whole table of a static gateway, from net to next gateway.',
+  ),
   behind: named(listOf(name))
     .optional()
     .describe(
       'A map from static neighbor to the nets that are assumed to lie behind it. By default "nonRouting" decides.',
     ),
 };
+
+/** The `routes` of our own gateway. */
+export const STATIC_TABLE = named(name);
 
 /** Reports the entries that cannot be configured. Returns a note for each `routes` that leaves out a net. */
 export function checkWrittenTables(topology: Topology, root: SourceLocation): string[] {
@@ -58,7 +60,7 @@ function checkBehind(topology: Topology, gateway: Gateway, location: SourceLocat
   for (const [neighborName, nets] of gateway.behind ?? []) {
     const neighbor = topology.gateways.get(neighborName);
     const entry = location.at(neighborName);
-    if (neighbor && !isStatic(neighbor))
+    if (neighbor && !isNonRouting(neighbor))
       entry.key.report(
         `"behind" lists static gateways, and ${quote(neighborName)} runs ${neighbor.protocol}`,
       );
