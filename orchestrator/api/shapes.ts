@@ -26,19 +26,24 @@ interface TopologyKeys {
    */
   defaults?: {
     /**
-     * The routing protocol, or the path of a plug-in. By default ggp.
+     * What the gateway is: catenet's own (the default), or a Linux kernel with bird, with frr, or alone.
      */
-    protocol?: ('ggp' | 'ien109' | 'ien30' | 'ien196' | 'srip' | 'static') | (string & {});
+    router?: 'catenet' | 'bird' | 'frr' | 'linux';
+    /**
+     * The routing protocol, or the path of a plug-in. By default ggp, and on a real router ospf.
+     */
+    protocol?:
+      ('ggp' | 'ien109' | 'ien30' | 'ien196' | 'srip' | 'static' | 'ospf' | 'rip' | 'bgp') | (string & {});
     /**
      * A preset, or a map with "preset" and single timers. By default fast.
      */
     timers?:
-      | ('fast' | 'historic')
+      | ('fast' | 'standard' | 'historic')
       | {
           /**
-           * The timers to start from: fast echoes every 250ms, and historic every 15s.
+           * The timers to start from: fast, or the protocol's usual ones, which are called standard or historic.
            */
-          preset?: 'fast' | 'historic';
+          preset?: 'fast' | 'standard' | 'historic';
           /**
            * The time between neighbor echoes, and between interface probes.
            */
@@ -77,7 +82,7 @@ interface TopologyKeys {
           update?: string;
         };
     /**
-     * The distance that means unreachable. By default 127.
+     * The distance that means unreachable. By default 127, and under rip 16.
      */
     infinity?: number;
     /**
@@ -89,7 +94,7 @@ interface TopologyKeys {
      */
     reassembly?: boolean;
     /**
-     * The autonomous system, as a number or a name. Gateways of different systems speak EGP.
+     * The autonomous system, as a number or a name. Gateways of different systems speak EGP, or under bgp eBGP.
      */
     system?: string | number;
     /**
@@ -120,6 +125,14 @@ interface TopologyKeys {
            * The net number, of class A, B or C: 10, 128.10 or 192.5.2. By default the next free one.
            */
           number?: string | number;
+          /**
+           * The IPv4 prefix, of any length, instead of "number": 10.0.1.0/24.
+           */
+          prefix?: string | number;
+          /**
+           * What it costs a gateway to send onto this net. By default 1.
+           */
+          cost?: number;
           /**
            * An "arpanet" reports dead stations, and lets 8 messages be outstanding to one destination. By default "plain".
            */
@@ -167,12 +180,28 @@ interface TopologyKeys {
   gateways: {
     [k: string]: {
       /**
-       * The nets that it joins: a list of names, or a map from name to address.
+       * The nets that it joins: a list of names, or a map from name to an address or to settings.
        */
       nets:
         | (string | number)[]
         | {
-            [k: string]: string | null;
+            [k: string]:
+              | string
+              | null
+              | {
+                  /**
+                   * Its address on this net. By default the next free one.
+                   */
+                  address?: string;
+                  /**
+                   * The cost of leaving by this attachment. By default the net's.
+                   */
+                  cost?: number;
+                  /**
+                   * The name of the interface in a real router. By default eth0, eth1, ... in the order of "nets".
+                   */
+                  device?: string | number;
+                };
           };
       /**
        * The gateways that it knows at start-up. By default all that share a net with it.
@@ -187,7 +216,7 @@ interface TopologyKeys {
        */
       start?: boolean;
       /**
-       * The whole table of a static gateway: a map from net to next gateway. By default the shortest paths.
+       * The static routes of a real router, from a prefix or "default" to a next hop; or the whole table of a static gateway, from net to next gateway.
        */
       routes?: {
         [k: string]: string | number;
@@ -232,19 +261,24 @@ interface TopologyKeys {
         update?: string;
       };
       /**
-       * The routing protocol, or the path of a plug-in. By default ggp.
+       * What the gateway is: catenet's own (the default), or a Linux kernel with bird, with frr, or alone.
        */
-      protocol?: ('ggp' | 'ien109' | 'ien30' | 'ien196' | 'srip' | 'static') | (string & {});
+      router?: 'catenet' | 'bird' | 'frr' | 'linux';
+      /**
+       * The routing protocol, or the path of a plug-in. By default ggp, and on a real router ospf.
+       */
+      protocol?:
+        ('ggp' | 'ien109' | 'ien30' | 'ien196' | 'srip' | 'static' | 'ospf' | 'rip' | 'bgp') | (string & {});
       /**
        * A preset, or a map with "preset" and single timers. By default fast.
        */
       timers?:
-        | ('fast' | 'historic')
+        | ('fast' | 'standard' | 'historic')
         | {
             /**
-             * The timers to start from: fast echoes every 250ms, and historic every 15s.
+             * The timers to start from: fast, or the protocol's usual ones, which are called standard or historic.
              */
-            preset?: 'fast' | 'historic';
+            preset?: 'fast' | 'standard' | 'historic';
             /**
              * The time between neighbor echoes, and between interface probes.
              */
@@ -283,7 +317,7 @@ interface TopologyKeys {
             update?: string;
           };
       /**
-       * The distance that means unreachable. By default 127.
+       * The distance that means unreachable. By default 127, and under rip 16.
        */
       infinity?: number;
       /**
@@ -295,7 +329,7 @@ interface TopologyKeys {
        */
       reassembly?: boolean;
       /**
-       * The autonomous system, as a number or a name. Gateways of different systems speak EGP.
+       * The autonomous system, as a number or a name. Gateways of different systems speak EGP, or under bgp eBGP.
        */
       system?: string | number;
       /**
@@ -311,53 +345,11 @@ interface TopologyKeys {
        */
       version?: number;
       /**
-       * Free text that the web pages show.
+       * With bird or frr: the path of the daemon's configuration, instead of one that catenet writes.
        */
-      label?: string | number;
+      config?: string | number;
       /**
-       * Where the web pages draw it: [x, y] or { x, y }.
-       */
-      position?:
-        | (string | number)[]
-        | {
-            /**
-             * The horizontal coordinate.
-             */
-            x: string | number;
-            /**
-             * The vertical coordinate.
-             */
-            y: string | number;
-          };
-    };
-  };
-  /**
-   * The hosts, by name.
-   */
-  hosts?: {
-    [k: string]: {
-      /**
-       * The one net that the host is on.
-       */
-      net: string | number;
-      /**
-       * Its address. By default the next free one.
-       */
-      address?: string;
-      /**
-       * Its first hop. If this gateway fails, the host uses another on the net.
-       */
-      gateway?: string | number;
-      /**
-       * If false, the host ignores redirects and always uses its first hop.
-       */
-      redirects?: boolean;
-      /**
-       * Hands the host's datagrams to its container's kernel, through a TUN device.
-       */
-      tun?: boolean;
-      /**
-       * A container of this image runs on the host's kernel.
+       * A container of this image runs on the node's kernel.
        */
       image?: string | number;
       /**
@@ -560,7 +552,266 @@ interface TopologyKeys {
             within?: string;
           };
       /**
-       * The hosts whose programs have to be ready before this program starts.
+       * The nodes whose programs have to be ready before this program starts.
+       */
+      after?: (string | number) | (string | number)[];
+      /**
+       * Free text that the web pages show.
+       */
+      label?: string | number;
+      /**
+       * Where the web pages draw it: [x, y] or { x, y }.
+       */
+      position?:
+        | (string | number)[]
+        | {
+            /**
+             * The horizontal coordinate.
+             */
+            x: string | number;
+            /**
+             * The vertical coordinate.
+             */
+            y: string | number;
+          };
+    };
+  };
+  /**
+   * The hosts, by name.
+   */
+  hosts?: {
+    [k: string]: {
+      /**
+       * The one net that the host is on.
+       */
+      net: string | number;
+      /**
+       * Its address. By default the next free one.
+       */
+      address?: string;
+      /**
+       * Its first hop. If this gateway fails, the host uses another on the net.
+       */
+      gateway?: string | number;
+      /**
+       * If false, the host ignores redirects and always uses its first hop.
+       */
+      redirects?: boolean;
+      /**
+       * Hands the host's datagrams to its container's kernel, through a TUN device.
+       */
+      tun?: boolean;
+      /**
+       * The static routes of a Linux host, from a prefix or "default" to a next hop.
+       */
+      routes?: {
+        [k: string]: string | number;
+      };
+      /**
+       * A container of this image runs on the node's kernel.
+       */
+      image?: string | number;
+      /**
+       * What that container runs: a list of words, or one line for sh -c.
+       */
+      command?: (string | number) | (string | number)[];
+      /**
+       * The environment variables of that container.
+       */
+      env?: {
+        [k: string]: string | number;
+      };
+      /**
+       * Maps a path in that container to a local file or folder, of which the container gets its own copy.
+       */
+      files?: {
+        [k: string]: string | number;
+      };
+      /**
+       * A command, or a list of commands, to run once in that container before "command".
+       */
+      setup?: ((string | number) | (string | number)[]) | ((string | number) | (string | number)[])[];
+      /**
+       * A command that has to pass before the first step, and before a start of the program is done.
+       */
+      ready?:
+        | ((string | number) | (string | number)[])
+        | {
+            /**
+             * Runs in the program's container: a list of words, or one line for sh -c.
+             */
+            command: (string | number) | (string | number)[];
+            /**
+             * A bound on the exit code. The default is 0.
+             */
+            exit?: string | number;
+            /**
+             * Text that standard output and standard error together have to contain, a matcher, or a list of them.
+             */
+            output?:
+              | (string | number)
+              | (
+                  | (string | number)
+                  | {
+                      /**
+                       * The output is this text. White space around either is ignored.
+                       */
+                      equals?: string | number;
+                      /**
+                       * The output contains this text, or each of these.
+                       */
+                      contains?: (string | number) | (string | number)[];
+                      /**
+                       * The output does not contain this text, or any of these.
+                       */
+                      lacks?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                       */
+                      matches?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output is one number, which meets this bound.
+                       */
+                      is?: string | number;
+                    }
+                )[]
+              | {
+                  /**
+                   * The output is this text. White space around either is ignored.
+                   */
+                  equals?: string | number;
+                  /**
+                   * The output contains this text, or each of these.
+                   */
+                  contains?: (string | number) | (string | number)[];
+                  /**
+                   * The output does not contain this text, or any of these.
+                   */
+                  lacks?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                   */
+                  matches?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output is one number, which meets this bound.
+                   */
+                  is?: string | number;
+                };
+            /**
+             * Like "output", for standard output alone.
+             */
+            stdout?:
+              | (string | number)
+              | (
+                  | (string | number)
+                  | {
+                      /**
+                       * The output is this text. White space around either is ignored.
+                       */
+                      equals?: string | number;
+                      /**
+                       * The output contains this text, or each of these.
+                       */
+                      contains?: (string | number) | (string | number)[];
+                      /**
+                       * The output does not contain this text, or any of these.
+                       */
+                      lacks?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                       */
+                      matches?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output is one number, which meets this bound.
+                       */
+                      is?: string | number;
+                    }
+                )[]
+              | {
+                  /**
+                   * The output is this text. White space around either is ignored.
+                   */
+                  equals?: string | number;
+                  /**
+                   * The output contains this text, or each of these.
+                   */
+                  contains?: (string | number) | (string | number)[];
+                  /**
+                   * The output does not contain this text, or any of these.
+                   */
+                  lacks?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                   */
+                  matches?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output is one number, which meets this bound.
+                   */
+                  is?: string | number;
+                };
+            /**
+             * Like "output", for standard error alone.
+             */
+            stderr?:
+              | (string | number)
+              | (
+                  | (string | number)
+                  | {
+                      /**
+                       * The output is this text. White space around either is ignored.
+                       */
+                      equals?: string | number;
+                      /**
+                       * The output contains this text, or each of these.
+                       */
+                      contains?: (string | number) | (string | number)[];
+                      /**
+                       * The output does not contain this text, or any of these.
+                       */
+                      lacks?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                       */
+                      matches?: (string | number) | (string | number)[];
+                      /**
+                       * The trimmed output is one number, which meets this bound.
+                       */
+                      is?: string | number;
+                    }
+                )[]
+              | {
+                  /**
+                   * The output is this text. White space around either is ignored.
+                   */
+                  equals?: string | number;
+                  /**
+                   * The output contains this text, or each of these.
+                   */
+                  contains?: (string | number) | (string | number)[];
+                  /**
+                   * The output does not contain this text, or any of these.
+                   */
+                  lacks?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output has a match of this JavaScript regular expression, or of each of these.
+                   */
+                  matches?: (string | number) | (string | number)[];
+                  /**
+                   * The trimmed output is one number, which meets this bound.
+                   */
+                  is?: string | number;
+                };
+            /**
+             * A try that has not ended after this long is ended, and the next begins.
+             */
+            timeout?: string;
+            /**
+             * A try has to pass within this time. The default is 30s, or "timeout" if that is longer.
+             */
+            within?: string;
+          };
+      /**
+       * The nodes whose programs have to be ready before this program starts.
        */
       after?: (string | number) | (string | number)[];
       /**

@@ -3,10 +3,10 @@
 // therefore accept those types wherever catenet would accept the text.
 import type { ZodType } from 'zod';
 import * as z from 'zod';
-import { PROTOCOLS } from '../../node/protocols';
 import { descriptionOf, formOf, isOptional, type Form, type TextForm } from '../input/form';
 import { DURATION_FORM } from '../input/quantity';
 import { name } from '../input/schema';
+import { PROTOCOL_NAMES } from '../topology/protocols/choice';
 import { EXPECTATIONS } from '../scenario/expectations';
 import { SCENARIO, STEP } from '../scenario/schema';
 import { STEPS } from '../scenario/steps';
@@ -40,7 +40,7 @@ const wholeText = (pattern: string): string => `^\\s*(?:${pattern})\\s*$`;
 /** Exact schemas for the scalars whose form has no pattern, by the form's `expected` text. */
 const SCALARS: Readonly<Record<string, JsonSchema>> = {
   'a protocol': {
-    anyOf: [{ enum: [...PROTOCOLS.keys()] }, { type: 'string', pattern: String.raw`[/\\]|\.[cm]?[jt]s$` }],
+    anyOf: [{ enum: [...PROTOCOL_NAMES] }, { type: 'string', pattern: String.raw`[/\\]|\.[cm]?[jt]s$` }],
   },
   'an address': { type: 'string', pattern: wholeText(String.raw`\d+(?:\.\d+){3}`) },
   'true, false or a duration': { anyOf: [{ type: 'boolean' }, ofText(DURATION_FORM)] },
