@@ -10,7 +10,7 @@ import { lookUp, type Gateway, type Topology, type TopologyNode } from './common
 import { kindOfEntry, NODE_KINDS } from './kinds';
 import { DEFAULT_CENTER_NAME } from './kinds/center';
 import type { CheckContext, NodeKind, ReadContext } from './kinds/kind';
-import { ROUTER } from './kinds/router';
+import { ROUTER, withDaemons } from './kinds/router';
 import { checkRoutable, checkSize } from './limits';
 import { nonRoutingNotes } from './non-routing-notes';
 import { checkStartOrder } from './programs/order';
@@ -63,11 +63,12 @@ export function readTopology(root: SourceLocation, override: RoutingOverride = {
     ...costNotes(unchecked),
     ...absentNextHopNotes(nodes),
   ];
-  checkStartOrder(unchecked, root);
   root.source.throwIfInvalid();
 
-  const topology = withReassembly({ ...unchecked, notes }, root, drafts);
-  checkRoutable(topology, root.at('gateways'));
+  const routable = withReassembly({ ...unchecked, notes }, root, drafts);
+  checkRoutable(routable, root.at('gateways'));
+  const topology = withDaemons(routable);
+  checkStartOrder(topology, root);
   root.source.throwIfInvalid();
   const risks = nonRoutingNotes(topology);
   return risks.length === 0 ? topology : { ...topology, notes: [...topology.notes, ...risks] };

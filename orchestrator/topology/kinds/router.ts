@@ -1,5 +1,5 @@
 // A real router: a Linux kernel that forwards, and perhaps a routing daemon on it.
-import type { RouterConfig, Timers } from '../../../node/base/config';
+import type { RouterConfig } from '../../../node/base/config';
 import {
   INTERFACE_COUNTERS,
   interfaceKey,
@@ -11,10 +11,19 @@ import { text } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
 import type { EntryOf } from '../common/fields';
 import { attachmentEntries, writtenAttachments } from '../common/gateway-nets';
-import { interfaceConfig } from '../common/interface-config';
-import { isRealRouter, lookUp, type Gateway, type RealRouter, type Router } from '../common/topology';
+import { interfaceConfig, stationsOf } from '../common/interface-config';
+import {
+  isRealRouter,
+  lookUp,
+  realRouters,
+  type Gateway,
+  type RealRouter,
+  type Router,
+  type Topology,
+} from '../common/topology';
 import { PROGRAM_KEYS, readProgram, readProgramSettings } from '../programs/program';
 import { OWN_ROUTER } from '../protocols/choice';
+import { checkRouters, routerProgram, routerTiming } from '../routers';
 import { readConfigFile } from '../routing/config-file';
 import { kernelRouteConfigs, readKernelRoutes } from '../routing/kernel-routes';
 import type { RoutingEntry } from '../routing/keys';
@@ -48,8 +57,11 @@ export const ROUTER: NodeKind<RealRouter, RouterEntry> = {
   matchesNode: isRealRouter,
   attachments: writtenAttachments,
   read,
-  check: (_entries, { topology, root, drafts }) => checkRealRouters(topology, root, drafts),
-  config: (_topology, router) => routerConfig(router),
+  check: (_entries, { topology, root, drafts }) => [
+    ...checkRealRouters(topology, root, drafts),
+    ...checkRouters(topology, root),
+  ],
+  config: routerConfig,
   counterNames: (_topology, { attachments }) => [
     ...ROUTER_COUNTERS,
     ...MANAGEMENT_COUNTERS,
@@ -81,7 +93,7 @@ function read(entries: ReadonlyMap<string, RouterEntry>, context: ReadContext): 
       kernelRoutes: readKernelRoutes(routes, { node: name, attachments, nets }, location.at('routes')),
       infinity: protocol === 'rip' ? (entry.infinity ?? defaults.infinity ?? RIP_INFINITY) : NO_INFINITY,
       system: protocol === 'bgp' ? systemOf(entry.system ?? defaults.system) : DEFAULT_SYSTEM,
-      timers: TIMERS,
+      timers: TIMER_PRESETS.fast,
       nonRouting: 'only-route',
       refuse: new Set(),
       reassembly: true,
@@ -93,8 +105,24 @@ function read(entries: ReadonlyMap<string, RouterEntry>, context: ReadContext): 
   });
 }
 
-/** A hello each second, and dead after three: the quickest timers that a written configuration has. */
-const TIMERS: Timers = { ...TIMER_PRESETS.fast, echoMs: 1000, down: { count: 3, of: 3 } };
+/**
+ * Gives each real router the program that runs its daemon, and that daemon's timers in the terms of our own: a hello
+ * stands for an echo. Both depend on the other routers, so this follows the reading of the whole topology.
+ */
+export function withDaemons(topology: Topology): Topology {
+  const routers = realRouters(topology).map((router): [string, Gateway] => {
+    const { helloMs, noticeMs, deadMs } = routerTiming(topology, router);
+    const down = { count: Math.max(1, Math.floor(noticeMs / helloMs)), of: Math.ceil(deadMs / helloMs) };
+    const timers = { ...router.timers, echoMs: helloMs, down };
+    return [router.name, { ...router, timers, program: routerProgram(topology, router) }];
+  });
+  if (routers.length === 0) return topology;
+  return {
+    ...topology,
+    gateways: new Map([...topology.gateways, ...routers]),
+    nodes: new Map([...topology.nodes, ...routers]),
+  };
+}
 
 function readRouter(entry: RouterEntry, context: ReadContext, location: SourceLocation): Router {
   const software = softwareOf(entry, context);
@@ -147,11 +175,14 @@ function systemNumberer(
   };
 }
 
-function routerConfig(router: RealRouter): RouterConfig {
+function routerConfig(topology: Topology, router: RealRouter): RouterConfig {
   const { name, timers, attachments } = router;
   const interfaces = attachments.map((attachment, index) => ({
     ...interfaceConfig(attachment),
     device: attachment.device ?? `eth${index}`,
   }));
-  return { kind: 'router', name, timers, interfaces, routes: kernelRouteConfigs(router) };
+  const hosts = attachments.flatMap(({ net }) =>
+    stationsOf(net).flatMap(([address, node]) => (topology.gateways.has(node) ? [] : address)),
+  );
+  return { kind: 'router', name, timers, interfaces, routes: kernelRouteConfigs(router), hosts };
 }
