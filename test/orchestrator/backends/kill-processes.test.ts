@@ -1,7 +1,7 @@
 // Which processes belong to a command. The container suite kills real ones.
 import { runInNewContext } from 'node:vm';
 import { matchUnmarked } from '../../../orchestrator/backends/docker/lab/commands';
-import { killCommand } from '../../../orchestrator/backends/docker/lab/kill-processes';
+import { killCommand } from '../../../orchestrator/backends/common/kill-processes';
 
 const [OURS, THEIRS] = ['M=ours', 'M=theirs'];
 const HELPER = 99;

@@ -12,7 +12,7 @@ import { containerDetails } from '../engine/inspect';
 import { withProbeContainer } from '../image/probe';
 import { IMAGE, nodeService } from '../plan/names';
 import type { Containers } from './containers';
-import { killCommand, type KillRequest, type Root } from './kill-processes';
+import { killCommand, type KillRequest, type Root } from '../../common/kill-processes';
 
 /** Each command has this variable, with a value of its own. */
 export const MARK_VARIABLE = 'CATENET_COMMAND';
