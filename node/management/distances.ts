@@ -1,5 +1,8 @@
 // A kernel's table has next hops but no distances. They are found by following next hops through all gateways' samples.
 import { once } from '../base/lazy';
+import { getOrCreate } from '../base/maps';
+import { interfaceKey } from '../ip/counters';
+import { formatAddress } from '../wire/address';
 import { longestMatch } from '../wire/kernel-route';
 import type { NextHop } from './forwarding';
 import type { Route, Sample, Samples } from './sample';
@@ -13,9 +16,9 @@ export const NO_DISTANCE = 255;
  */
 export function nodeAt(samples: Samples, { net, address, gateway }: NextHop): string | undefined {
   if (gateway === undefined || net === undefined) return undefined;
-  if (!/^[\d.]+$/.test(gateway) || samples.has(gateway)) return gateway;
+  if (gateway !== formatAddress(address)) return gateway;
   for (const [name, { forwarding, states }] of samples)
-    if (forwarding && states.has(`if.${net}`) && longestMatch(forwarding, address)?.type === 'local')
+    if (forwarding && states.has(interfaceKey(net)) && longestMatch(forwarding, address)?.type === 'local')
       return name;
   return undefined;
 }
@@ -41,7 +44,7 @@ function distancesTo(net: string, tables: ReadonlyMap<string, Sample['routes']>)
   for (const [name, routes] of tables) {
     const via = routes.get(net)?.via;
     if (via?.length === 0) distances.set(name, 0);
-    for (const hop of via ?? []) upstream.get(hop)?.push(name) ?? upstream.set(hop, [name]);
+    for (const hop of via ?? []) getOrCreate(upstream, hop, Infinity, () => []).push(name);
   }
   // A map's iterator also visits the entries that are added meanwhile, so this is a breadth-first search.
   for (const [name, distance] of distances)
@@ -49,31 +52,65 @@ function distancesTo(net: string, tables: ReadonlyMap<string, Sample['routes']>)
   return distances;
 }
 
+const haveSameHops = (a: Sample['routes'], b: Sample['routes']): boolean =>
+  a === b || (a.size === b.size && [...a].every(([net, { via }]) => b.get(net)?.via.join() === via.join()));
+
+/** The routes with distances of all real routers at one moment. Nothing is computed until it is asked for. */
+class MeasuredRoutes {
+  private readonly tables: () => ReadonlyMap<string, Sample['routes']>;
+  private readonly distancesByNet = new Map<string, ReadonlyMap<string, number>>();
+  private readonly routesByRouter = new Map<string, Sample['routes']>();
+
+  constructor(private readonly samples: Samples) {
+    this.tables = once(() => new Map([...samples].map(([name, each]) => [name, namedRoutes(samples, each)])));
+  }
+
+  /** Whether every node has the same next hops in those samples. */
+  holdFor(samples: Samples): boolean {
+    const isSame = ([name, sample]: [string, Sample]): boolean => {
+      const earlier = this.samples.get(name);
+      if (earlier === undefined || earlier.forwarding !== sample.forwarding) return false;
+      return sample.forwarding !== undefined || haveSameHops(earlier.routes, sample.routes);
+    };
+    return samples.size === this.samples.size && [...samples].every(isSame);
+  }
+
+  of(router: string): Sample['routes'] {
+    return getOrCreate(this.routesByRouter, router, Infinity, () => {
+      const routes = new Map<string, Route>();
+      for (const [net, route] of this.tables().get(router) ?? []) {
+        const distances = getOrCreate(this.distancesByNet, net, Infinity, () =>
+          distancesTo(net, this.tables()),
+        );
+        routes.set(net, { ...route, distance: distances.get(router) ?? NO_DISTANCE });
+      }
+      return routes;
+    });
+  }
+}
+
+/** For a caller that has new samples often. It computes the distances again only after a table has changed. */
+export class DistanceFinder {
+  private measured: MeasuredRoutes | undefined;
+
+  /** The same as the function `withDistances`. */
+  withDistances(samples: Samples): Samples {
+    if (![...samples.values()].some((sample) => sample.forwarding)) return samples;
+    const measured = once(
+      () => (this.measured = this.measured?.holdFor(samples) ? this.measured : new MeasuredRoutes(samples)),
+    );
+    // Spreading a sample would compute its lazy fields.
+    const complete = (name: string, sample: Sample): Sample =>
+      Object.defineProperties({} as Sample, {
+        ...Object.getOwnPropertyDescriptors(sample),
+        routes: { get: () => measured().of(name), enumerable: true },
+      });
+    return new Map([...samples].map(([name, each]) => [name, each.forwarding ? complete(name, each) : each]));
+  }
+}
+
 /**
  * Gives each route of a real router its distance: the number of further gateways on the shortest path of next hops that
  * arrives, or NO_DISTANCE. `samples` has to contain every gateway. Nothing is computed until a router's routes are read.
  */
-export function withDistances(samples: Samples): Samples {
-  if (![...samples.values()].some((sample) => sample.forwarding)) return samples;
-  const tables = once(() => new Map([...samples].map(([name, each]) => [name, namedRoutes(samples, each)])));
-  const byNet = new Map<string, Map<string, number>>();
-  const distanceOf = (name: string, net: string): number => {
-    const distances = byNet.get(net) ?? distancesTo(net, tables());
-    byNet.set(net, distances);
-    return distances.get(name) ?? NO_DISTANCE;
-  };
-  const complete = (name: string, sample: Sample): Sample => {
-    const routes = once(() => {
-      const measured = new Map<string, Route>();
-      for (const [net, route] of tables().get(name) ?? [])
-        measured.set(net, { ...route, distance: distanceOf(name, net) });
-      return measured;
-    });
-    // Spreading the sample would compute its lazy fields.
-    return Object.defineProperties({} as Sample, {
-      ...Object.getOwnPropertyDescriptors(sample),
-      routes: { get: routes, enumerable: true },
-    });
-  };
-  return new Map([...samples].map(([name, each]) => [name, each.forwarding ? complete(name, each) : each]));
-}
+export const withDistances = (samples: Samples): Samples => new DistanceFinder().withDistances(samples);

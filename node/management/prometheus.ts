@@ -1,4 +1,5 @@
 // Writes counters and gauges in the text format of Prometheus. docs/reference/metrics.md lists the metrics.
+import { NO_DISTANCE } from './distances';
 import type { Samples } from './sample';
 
 type Labels = Readonly<Record<string, string>>;
@@ -91,7 +92,8 @@ export function gaugesPrometheus(lab: string, { samples, isLive, activeFaults }:
       const subject = subjectOf(key);
       if (subject) add(`${subject.kind}_up`, { node, ...subject.labels }, state === 'up');
     }
-    for (const [net, { distance }] of sample.routes) add('route_distance', { node, net }, distance);
+    for (const [net, { distance }] of sample.routes)
+      if (!sample.forwarding || distance !== NO_DISTANCE) add('route_distance', { node, net }, distance);
   }
   return text.toString();
 }

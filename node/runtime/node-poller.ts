@@ -1,4 +1,5 @@
 import type { NameDirectory } from '../management/directory';
+import { DistanceFinder } from '../management/distances';
 import { MIN_HISTORY_INTERVAL_MS } from '../management/history';
 import { fetchReport, type Exchange } from '../management/polls';
 import type { Sample } from '../management/sample';
@@ -37,6 +38,7 @@ export interface NodePollerOptions {
 export class NodePoller {
   private ended = false;
   private readonly accumulators = new Map<string, SampleAccumulator>();
+  private readonly distanceFinder = new DistanceFinder();
   private readonly deliveries = new Map<string, FaultDelivery>();
   /** The `clockMs` of the last entry in each node's history. */
   private readonly historyMs = new Map<string, number>();
@@ -110,9 +112,16 @@ export class NodePoller {
     else accumulator.markDown();
     if (accumulator.sample.state !== before) log(`${node} is ${accumulator.sample.state}`);
     await Promise.all([
-      this.options.store.write(node, accumulator.sample, accumulator.earlierTotals),
+      this.options.store.write(node, this.withDistances(node, accumulator.sample), accumulator.earlierTotals),
       this.addHistoryIfDue(node, accumulator.sample),
     ]);
+  }
+
+  /** A real router's distances come from the latest samples of the other gateways. */
+  private withDistances(node: string, sample: Sample): Sample {
+    if (sample.forwarding === undefined) return sample;
+    const samples = new Map([...this.accumulators].map(([name, each]) => [name, each.sample]));
+    return this.distanceFinder.withDistances(samples).get(node) ?? sample;
   }
 
   private async addHistoryIfDue(node: string, sample: Sample): Promise<void> {

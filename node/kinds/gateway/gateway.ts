@@ -112,6 +112,8 @@ export class Gateway implements ProtocolCore, ManagedGateway {
     const iface = itemAt(this.output.interfaces, index);
     iface.counters.bytesIn += bytes.length;
     const parsed = parseDatagram(bytes);
+    // The gateways of 1982 have neither multicast nor broadcast, and RFC 1122 §3.2.2 allows no error about them.
+    if (parsed.ok && iface.isBroadcast(parsed.value.destination)) return;
     if (parsed.ok) return this.forwarder.receive(parsed.value, iface, nowMs);
     iface.counters.ipErrors++;
     this.trap('ip-error', iface.address, HEADER_FAULTS.indexOf(parsed.reason) + 1);

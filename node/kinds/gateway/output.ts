@@ -8,6 +8,7 @@ import {
   type SendResult,
   type Transmit,
 } from '../../ip/output';
+import { broadcastTest } from '../../link/broadcast';
 import { type Outlet } from '../../link/outlet';
 import { NOT_URGENT, URGENT } from '../../link/queue';
 import { netOf, toAddress, type Address, type Net } from '../../wire/address';
@@ -18,6 +19,7 @@ export interface Interface {
   readonly index: number;
   readonly address: Address;
   readonly mtu: number;
+  readonly isBroadcast: (destination: Address) => boolean;
   readonly outlet: Outlet;
   readonly counters: Counters<typeof INTERFACE_COUNTERS>;
 }
@@ -42,10 +44,11 @@ export class Output {
     outlets: readonly Outlet[],
     private readonly onQueueFull: (iface: Interface) => void,
   ) {
-    this.interfaces = configs.map(({ address, mtu }, index) => ({
+    this.interfaces = configs.map((config, index) => ({
       index,
-      address: toAddress(address),
-      mtu,
+      address: toAddress(config.address),
+      mtu: config.mtu,
+      isBroadcast: broadcastTest(config),
       outlet: itemAt(outlets, index),
       counters: createCounters(INTERFACE_COUNTERS),
     }));

@@ -4,6 +4,7 @@ import { createCounters, HOST_COUNTERS, HOST_INTERFACE_COUNTERS, toCounterList }
 import { Endpoint, POLL_IDENTIFIER } from '../../ip/endpoint';
 import { countOriginated, countOutput, sendOrFragment } from '../../ip/output';
 import { emitOwnDatagram, type OwnDatagram } from '../../ip/own-datagram';
+import { broadcastTest, EVERY_STATION } from '../../link/broadcast';
 import { OperationsCenter } from '../../management/operations-center';
 import { NO_ROUTES } from '../../protocols/common/route-table';
 import { netOf, toAddress, type Address } from '../../wire/address';
@@ -27,6 +28,7 @@ export class Host implements ProtocolCore {
   private readonly counters = createCounters(HOST_COUNTERS);
   private readonly interfaceCounters = createCounters(HOST_INTERFACE_COUNTERS);
   private readonly address: Address;
+  private readonly isBroadcast: (destination: Address) => boolean;
   private readonly firstHop: FirstHop;
   /** A host does not probe its interface. It knows only the state that the net reports. */
   private state: 'up' | 'down' = 'up';
@@ -37,6 +39,7 @@ export class Host implements ProtocolCore {
     nowMs: number,
   ) {
     this.address = toAddress(config.interfaces[0].address);
+    this.isBroadcast = broadcastTest(config.interfaces[0]);
     this.endpoint = new Endpoint({
       counters: this.counters,
       reassemblySecondMs: scaledSecondMs(config.timers),
@@ -70,6 +73,8 @@ export class Host implements ProtocolCore {
     const datagram = parsed.ok && withNetFilledIn(parsed.value, netOf(this.address));
     if (!datagram) {
       this.interfaceCounters.ipErrors++;
+    } else if (this.isBroadcast(datagram.destination)) {
+      this.receiveBroadcast(datagram);
     } else if (datagram.destination !== this.address) {
       this.counters['dropped.misaddressed']++;
     } else {
@@ -84,7 +89,9 @@ export class Host implements ProtocolCore {
     const parsed = parseDatagram(bytes);
     if (!parsed.ok) return;
     this.counters['tun.out']++;
-    this.transmit(parsed.value.destination, parsed.value.bytes);
+    const { destination } = parsed.value;
+    if (this.isBroadcast(destination)) this.transmitTo(EVERY_STATION, parsed.value.bytes);
+    else this.transmit(destination, parsed.value.bytes);
   }
 
   dropInput(_iface: number, datagrams: number): void {
@@ -138,6 +145,16 @@ export class Host implements ProtocolCore {
     return true;
   }
 
+  /** Only a kernel can have joined a group. Without one, the host ignores multicast and broadcast. */
+  private receiveBroadcast({ bytes }: Datagram): void {
+    const { toKernel } = this.environment;
+    if (toKernel === undefined) return;
+    toKernel(bytes);
+    this.interfaceCounters.forHost++;
+    this.counters['tun.in']++;
+    this.counters.consumed++;
+  }
+
   /** Returns false if the datagram was dropped because of its options. */
   private checkOptions(datagram: Datagram, nowMs: number): boolean {
     const options = readOptions(datagram);
@@ -164,7 +181,11 @@ export class Host implements ProtocolCore {
   private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {
     const net = netOf(destination);
     const to = net === netOf(this.address) ? destination : this.firstHop.gatewayFor(net);
-    if (to === undefined) return countOriginated(this.counters, undefined);
+    if (to === undefined) countOriginated(this.counters, undefined);
+    else this.transmitTo(to, bytes, urgent);
+  }
+
+  private transmitTo(to: Address, bytes: Buffer, urgent?: boolean): void {
     const sent = sendOrFragment(bytes, this.config.interfaces[0].mtu, (fragment, isLaterFragment) =>
       itemAt(this.environment.outlets, 0).transmit(to, fragment, { urgent, isLaterFragment }),
     );

@@ -13,6 +13,7 @@ import {
   type TrapRecord,
 } from '../../management/sample';
 import { execute } from './client';
+import { fromForwardingFields, toForwardingFields } from './forwarding-hash';
 import { appendHistory } from './history-stream';
 import { labKey } from './keys';
 
@@ -40,7 +41,16 @@ type Traffic = Pick<
   Sample,
   'traps' | 'pings' | 'echoes' | 'marks' | 'traces' | 'sources' | 'sinks' | 'events' | 'timing'
 >;
-const NODE_KEYS = ['counters', 'routes', 'status', 'matrix', 'traffic', 'carried', 'history'] as const;
+const NODE_KEYS = [
+  'counters',
+  'routes',
+  'forwarding',
+  'status',
+  'matrix',
+  'traffic',
+  'carried',
+  'history',
+] as const;
 type NodeKey = (typeof NODE_KEYS)[number];
 
 type Fields = ReadonlyMap<string, string>;
@@ -164,7 +174,10 @@ export class SampleStore {
     put('matrix', sample.matrix);
     const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
     put('status', [...Object.entries(status), ...sample.states]);
-    put('traffic', Object.entries({ traps, pings, echoes, marks, traces, sources, sinks, events, timing }));
+    const { forwarding, forwardingProblem: problem } = sample;
+    put('forwarding', forwarding ? toForwardingFields(forwarding) : []);
+    const traffic = { traps, pings, echoes, marks, traces, sources, sinks, events, timing };
+    put('traffic', Object.entries({ ...traffic, ...(forwarding && { kernel: { problem } }) }));
     if (carried && boots > 1) {
       const [counters, matrix] = [carried.counters, carried.matrix].map((totals) =>
         [...totals].map(([name, value]) => [name, String(value)]),
@@ -196,7 +209,7 @@ export class SampleStore {
   }
 
   async read(nodes: readonly string[]): Promise<Samples> {
-    const kinds = ['status', 'counters', 'routes', 'traffic', 'matrix'];
+    const kinds = ['status', 'counters', 'routes', 'traffic', 'matrix', 'forwarding'];
     const transaction = this.redis.multi();
     for (const node of nodes) for (const kind of kinds) transaction.hgetall(this.key(kind, node));
     const hashes = (await execute(transaction)) as Hash[];
@@ -287,14 +300,19 @@ function toSample([
   status = {},
   counters = {},
   routes = {},
-  traffic = {},
+  { kernel, ...traffic } = {},
   matrix = {},
+  forwarding = {},
 ]: readonly Hash[]): Sample {
   const { state, boots, bootId, sampledAt, clockMs, ...states } = status;
   if (state === undefined) return NEVER_SAMPLED;
+  // This field marks a real router that is up, whose table may be empty.
+  const { problem } = JSON.parse(kernel ?? '{}') as { problem?: string };
   return {
     ...NEVER_SAMPLED,
     ...toTraffic(traffic),
+    ...(kernel !== undefined && { forwarding: fromForwardingFields(forwarding) }),
+    ...(problem !== undefined && { forwardingProblem: problem }),
     state: state === 'up' ? 'up' : 'down',
     boots: Number(boots),
     bootId: Number(bootId),
