@@ -180,6 +180,14 @@ export function orElse<T>(codec: Codec<T>, absent: T): Codec<T> {
   };
 }
 
+/** An optional field at the end of a message, which is not written if it is undefined. No field can follow it then. */
+export function ifPresent<T>(codec: Codec<T>): Codec<T | undefined> {
+  return {
+    read: (cursor) => (cursor.at < cursor.bytes.length ? codec.read(cursor) : undefined),
+    write: (writer, value) => value !== undefined && codec.write(writer, value),
+  };
+}
+
 /** The fields, in the order given. */
 export function struct<T>(fields: { [K in keyof T]: Codec<T[K]> }): Codec<Readonly<T>> {
   const names = Object.keys(fields) as (keyof T)[];

@@ -2,6 +2,7 @@
 import {
   f64,
   flag,
+  ifPresent,
   list,
   oneOf,
   orElse,
@@ -108,11 +109,11 @@ const LAYOUT = struct({
   watched: orElse(list(peer), []),
   slowedSources: orElse(list(slowedSource), []),
   slowedSinks: orElse(list(slowedSink), []),
-  /** One table for a real router, and none for any other node. */
-  kernels: orElse(list(KERNEL_TABLE, u8), []),
+  /** Only in the report of a real router. */
+  kernel: ifPresent(KERNEL_TABLE),
 });
 
-export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | 'slowedSinks' | 'kernels'> {
+export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | 'slowedSinks' | 'kernel'> {
   readonly kernel?: KernelTableReport;
   readonly sources: readonly SourceReport[];
   readonly sinks: readonly SinkReport[];
@@ -121,10 +122,9 @@ export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | '
 /** Only the end of the layout can grow, so what a slowed flow has in addition travels there, apart from its entry. */
 export const REPORT: Codec<Report> = {
   read(cursor) {
-    const { slowedSources, slowedSinks, kernels, ...report } = LAYOUT.read(cursor);
+    const { slowedSources, slowedSinks, ...report } = LAYOUT.read(cursor);
     return {
       ...report,
-      ...(kernels[0] && { kernel: kernels[0] }),
       sources: joinById(report.sources, slowedSources),
       sinks: joinById(report.sinks, slowedSinks),
     };
@@ -132,7 +132,7 @@ export const REPORT: Codec<Report> = {
   write: (writer, report) =>
     LAYOUT.write(writer, {
       ...report,
-      kernels: report.kernel ? [report.kernel] : [],
+      kernel: report.kernel,
       slowedSources: report.sources.flatMap(({ id, intervalMs, heldBackMs = 0 }) =>
         intervalMs === undefined ? [] : { id, intervalMs, heldBackMs },
       ),
