@@ -60,7 +60,7 @@ describe('forwarding (RFC 823 §3.3, §3.6)', () => {
 describe('drops', () => {
   test.each([
     ['dropped.netUnreachable', '3/0', fromHost('26.0.0.1')],
-    ['dropped.netUnreachable', '3/0', fromHost('224.0.0.1')],
+    ['dropped.netUnreachable', '3/0', fromHost('240.0.0.1')],
     ['dropped.hostUnreachable', '3/1', fromHost('128.9.0.77')],
     ['dropped.protocol', '3/2', fromHost('10.0.0.1')],
     ['dropped.tooBig', '3/4', fromHost('128.9.0.9', { dontFragment: true }, Buffer.alloc(557))],
