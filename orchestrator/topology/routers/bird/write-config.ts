@@ -65,6 +65,8 @@ function bgpProtocol({ system, loopback }: BgpPlan, session: BgpSession, isFast:
     `neighbor ${neighbor} ${session.system === undefined ? 'external' : `as ${session.system}`};`,
     `keepalive time ${session.helloSeconds};`,
     `hold time ${session.deadSeconds};`,
+    // FRR announces this capability by default, and BIRD would then keep its routes for 120 s after the hold time.
+    'long lived graceful restart off;',
     ...linesIf(isFast, 'connect delay time 1;', 'connect retry time 1;', 'error wait time 1, 1;'),
     `ipv4 { import all; export ${exported}; next hop self; };`,
   ]);

@@ -14,7 +14,7 @@ export function writeConfig(plan: RoutingPlan): string {
   const { ospf, rip, bgp } = plan;
   return [
     ...(ospf ? ospfSections(ospf, plan) : []),
-    ...(rip ? ripSection(rip) : []),
+    ...(rip ? ripSections(rip) : []),
     ...(bgp ? bgpSections(bgp, plan) : []),
     '',
   ].join('\n');
@@ -49,14 +49,20 @@ function ospfSections(ospf: OspfPlan, { routerId, isFast, bgp }: RoutingPlan): s
   ];
 }
 
-function ripSection({ helloSeconds, deadSeconds, garbageSeconds, interfaces }: RipPlan): string[] {
-  return section('router rip', [
-    'version 2',
-    'allow-ecmp',
-    `timers basic ${helloSeconds} ${deadSeconds} ${garbageSeconds}`,
-    ...interfaces.filter(({ isPassive }) => isPassive).map(({ device }) => `passive-interface ${device}`),
-    ...interfaces.map(({ device }) => `network ${device}`),
-  ]);
+function ripSections({ helloSeconds, deadSeconds, garbageSeconds, interfaces }: RipPlan): string[] {
+  return [
+    // As in BIRD. With plain split horizon, a router that has nothing else to tell sends no updates and looks dead.
+    ...interfaces.flatMap(({ device }) =>
+      section(`interface ${device}`, ['ip rip split-horizon poisoned-reverse']),
+    ),
+    ...section('router rip', [
+      'version 2',
+      'allow-ecmp',
+      `timers basic ${helloSeconds} ${deadSeconds} ${garbageSeconds}`,
+      ...interfaces.filter(({ isPassive }) => isPassive).map(({ device }) => `passive-interface ${device}`),
+      ...interfaces.map(({ device }) => `network ${device}`),
+    ]),
+  ];
 }
 
 function bgpSections({ system, sessions, loopback }: BgpPlan, { routerId, isFast }: RoutingPlan): string[] {
