@@ -1,7 +1,7 @@
 // Linux namespaces, held by descriptors. The main thread enters them for the length of a synchronous function: what it
 // opens or spawns meanwhile stays in them. The other threads of the process never leave its own namespaces.
 import { closeSync, openSync } from 'node:fs';
-import { changeFolder, openAt, setns, unshare } from './syscalls';
+import { changeFolder, closeAllOnExec, openAt, setns, unshare } from './syscalls';
 
 const CLONE_FS = 0x200;
 const O_PATH = 0x200000;
@@ -29,8 +29,8 @@ interface Home {
 let home: Home | undefined;
 
 function openHome(): Home {
-  // Linux lets a thread change its mount namespace only if it shares its root folder with no other thread.
-  unshare(CLONE_FS, 'a working folder for one thread');
+  // The thread could not return to the machine's own namespaces of these kinds.
+  for (const { flag, name } of [KINDS.uts, KINDS.ipc]) unshare(flag, name);
   return {
     namespaces: openNamespacesOf('thread-self'),
     links: openSync('/proc/thread-self/ns', 'r'),
@@ -57,6 +57,10 @@ export function closeNamespaces(namespaces: Namespaces): void {
 export function inNamespaces<T>(existing: Namespaces, fresh: readonly NamespaceKind[], work: () => T): T {
   const { namespaces, workingFolder } = (home ??= openHome());
   const changed = new Set([...(Object.keys(existing) as NamespaceKind[]), ...fresh]);
+  // A thread can change its mount namespace only if no other shares its root folder, as each that it has started does.
+  if (changed.has('mnt')) unshare(CLONE_FS, 'a root folder for one thread');
+  // A child must not inherit another node's device, nor a descriptor that catenet itself has inherited.
+  closeAllOnExec();
   try {
     for (const descriptor of Object.values(existing)) setns(descriptor);
     for (const kind of fresh) unshare(KINDS[kind].flag, KINDS[kind].name);

@@ -7,12 +7,14 @@ import { EnvironmentError } from '../../../base/errors';
 export const MS = { readOnly: 1, noSuid: 2, noDev: 4, noExec: 8, bind: 0x1000, recursive: 0x4000 } as const;
 
 const SYS_PIDFD_SEND_SIGNAL = 424;
+const SYS_CLOSE_RANGE = 436;
 const SYS_MOUNT_SETATTR = 442;
 const AT_FDCWD = -100;
 const AT_RECURSIVE = 0x8000;
 const MOUNT_ATTR_RDONLY = 1n;
 const MNT_DETACH = 2;
 const O_CLOEXEC = 0x80000;
+const CLOSE_RANGE_CLOEXEC = 4;
 const P_PID = 1;
 /** WNOHANG, WEXITED and WNOWAIT: ask without waiting, and leave the child for Node to collect. */
 const PEEK_AT_EXIT = 0x1 | 0x4 | 0x1000000;
@@ -41,7 +43,8 @@ function declareAll() {
     openat: declare('int openat(int, const char *, int)'),
     fchdir: declare('int fchdir(int)'),
     waitid: declare('int waitid(int, int, void *, int)'),
-    // glibc has had functions for these two only since 2.36.
+    // glibc has had functions for all of these only since 2.36.
+    closeRange: declare('long syscall(long, long, long, long)'),
     mountSetattr: declare('long syscall(long, long, const char *, long, void *, size_t)'),
     pidfdSendSignal: declare('long syscall(long, long, long, void *, long)'),
   };
@@ -105,6 +108,12 @@ export function changeFolder(descriptor: number): void {
 
 export function openAt(folder: number, path: string, flags = constants.O_RDONLY): number {
   return check(`open ${path}`, libc().openat(folder, path, flags | O_CLOEXEC));
+}
+
+/** Marks every descriptor except the standard three. */
+export function closeAllOnExec(): void {
+  const result = libc().closeRange(SYS_CLOSE_RANGE, 3, 2 ** 31 - 1, CLOSE_RANGE_CLOEXEC);
+  check('hide descriptors from programs, which needs Linux 5.12', result);
 }
 
 export function setHostname(name: string): void {
