@@ -88,6 +88,11 @@ export class Station implements Timed, ManagedNode {
     return this.isSilent ? undefined : this.core?.center;
   }
 
+  /** The `firstHop` of `report`, without the cost of a whole report. */
+  get firstHop(): Report['firstHop'] {
+    return this.core?.tables().firstHop ?? 0;
+  }
+
   get phase(): Report['phase'] {
     if (this.hasStopped) return 'stopping';
     return this.core ? 'running' : 'waiting';

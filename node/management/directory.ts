@@ -16,6 +16,7 @@ import { formatPrefix, type Prefix } from '../wire/prefix';
 import { PrefixTable } from '../wire/prefix-table';
 import type { NodeEvent, RouteReport } from '../wire/report';
 import type { Trap } from '../wire/traps';
+import { addressesOnParallelNets } from './parallel-nets';
 import type { Route } from './sample';
 
 const EGP_REASONS: Readonly<Record<number, string>> = {
@@ -65,6 +66,7 @@ export class NameDirectory {
   /** The names of the subnets of each net of class A, B or C that has some, by its net number. */
   private readonly subnets = new Map<Address, string[]>();
   private readonly stations: ReadonlyMap<Address, string>;
+  private onParallelNets: ReadonlySet<Address> | undefined;
 
   constructor({ nets, stations }: Names) {
     const entries = Object.entries(nets).map(([key, name]) => [toPrefix(key), name] as const);
@@ -101,7 +103,13 @@ export class NameDirectory {
   }
 
   route({ distance, via }: RouteReport): Route {
-    return { distance, via: via.map((hop) => (hop === VIRTUAL_ROUTER ? 'VR' : this.station(hop))) };
+    const route = { distance, via: via.map((hop) => (hop === VIRTUAL_ROUTER ? 'VR' : this.station(hop))) };
+    const ambiguous = (this.onParallelNets ??= addressesOnParallelNets(this.stations, (hop) =>
+      this.net(hop),
+    ));
+    return ambiguous.size > 0 && via.some((hop) => ambiguous.has(hop))
+      ? { ...route, viaNets: via.map((hop) => this.net(hop)) }
+      : route;
   }
 
   /** Our own gateway knows no subnets, so its route to a net of class A, B or C is its route to each subnet. */

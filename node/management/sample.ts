@@ -13,6 +13,8 @@ import type { ForwardingTable } from './forwarding';
 export interface Route {
   readonly distance: number;
   readonly via: readonly string[];
+  /** The net that leads to each of `via`. Present only if one of them shares several nets with some gateway. */
+  readonly viaNets?: readonly string[];
   /** On a real router: the length of the kernel's entry, which may be a default route or an aggregate. */
   readonly prefixLength?: number;
 }

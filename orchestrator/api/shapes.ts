@@ -1493,7 +1493,7 @@ interface StepKeys {
        */
       to: string | number;
       /**
-       * "up", "down", or another state that the protocol defines.
+       * "up" or "down". A gateway of catenet's own also has the states that its protocol defines.
        */
       state: string | number;
       /**

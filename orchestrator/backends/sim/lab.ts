@@ -11,7 +11,7 @@ import { SampleStore } from '../common/sample-store';
 import { Stations, STOP_POLL_MS, type LocalNode } from '../common/stations';
 import { SIM_CAPABILITIES } from './capabilities';
 import { checkCapacity } from './capacity';
-import { CenterSnapshotter } from './center-snapshot';
+import { HostSnapshotter } from './host-snapshot';
 import { RouteSnapshotter } from './route-snapshot';
 
 /** The time that a datagram takes to cross a net that has no `delay`. It is about that of a Docker bridge. */
@@ -21,7 +21,7 @@ const YIELD_EVERY_MS = 50;
 const EVENTS_PER_BATCH = 1000;
 
 interface Snapshots {
-  snapshotter: RouteSnapshotter | CenterSnapshotter | undefined;
+  snapshotter: RouteSnapshotter | HostSnapshotter | undefined;
   /** During `sleepUntilChange`: the route snapshot from when the sleep began. */
   watched: Sample | undefined;
 }
@@ -205,18 +205,14 @@ export class SimLab implements Lab, VirtualClock, RouteSnapshots {
     return Promise.resolve(this.stations.logs());
   }
 
-  private snapshotOf(simNode: SimNode): Sample {
-    const gateway = simNode.station?.gateway;
-    if (gateway)
-      return (simNode.state.snapshotter ??= new RouteSnapshotter(
-        gateway,
-        this.topology.nets,
-        this.stations.directory,
-      )).take();
-    const center = simNode.station?.centerAt(this.now());
-    return center
-      ? (simNode.state.snapshotter ??= new CenterSnapshotter(center, this.stations.directory)).take()
-      : NEVER_SAMPLED;
+  private snapshotOf({ station, state }: SimNode): Sample {
+    if (station === undefined || station.phase === 'waiting') return NEVER_SAMPLED;
+    const { gateway } = station;
+    const { directory } = this.stations;
+    state.snapshotter ??= gateway
+      ? new RouteSnapshotter(gateway, this.topology.nets, directory)
+      : new HostSnapshotter(station, directory);
+    return state.snapshotter.take(this.now());
   }
 
   private forEach(nodes: readonly string[], work: (simNode: SimNode) => unknown): Promise<void> {

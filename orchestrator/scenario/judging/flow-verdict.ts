@@ -7,8 +7,8 @@ import type { Flow } from '../common/flow';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, formatPercent, lossPercent, type Verdict } from '../common/verdict';
 import { sumCounters } from './counters';
+import { defaultWithinMs } from './default-times';
 import { awaitTotals, meetsBounds, type FlowBounds, type FlowTotals } from './flow-totals';
-import { defaultWithinMs } from './timing';
 
 /** Waits until the flow can be judged, and judges it once. Without `within`, a flow with a `count` is awaited to its end. */
 export async function judgeFlow(

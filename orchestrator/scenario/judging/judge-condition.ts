@@ -1,12 +1,12 @@
 // Judges a condition by a step's `within`, `holds` and `stays`, and tells a failure of the network from a slow machine.
 import { formatDuration } from '../../input/quantity';
-import { slowestEchoMs } from '../../topology/timing';
 import type { Condition } from '../common/condition';
 import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../common/delays';
 import type { ConditionKind, StepOptions } from '../common/kinds';
 import type { Session } from '../common/session';
 import { toStepVerdict, type StepVerdict, type Verdict } from '../common/verdict';
-import { defaultWithinMs, holds, stays, within, type Outcome, type TimeWindow } from './timing';
+import { defaultWithinMs, slowestPollMs } from './default-times';
+import { holds, stays, within, type Outcome, type TimeWindow } from './timing';
 
 /** Observes the condition until it is true (`within`) or false (`holds`), or until the step's time is up. */
 export async function judgeCondition<Args>(
@@ -17,7 +17,7 @@ export async function judgeCondition<Args>(
 ): Promise<StepVerdict> {
   const { withinMs, staysMs } = options;
   const defaultEchoes = (withinMs ?? staysMs) === undefined ? kind.defaultHoldsEchoes : undefined;
-  const holdsMs = options.holdsMs ?? (defaultEchoes && defaultEchoes * slowestEchoMs(session.topology));
+  const holdsMs = options.holdsMs ?? (defaultEchoes && defaultEchoes * slowestPollMs(session.topology));
   const mustHold = holdsMs !== undefined;
   const lengthMs = holdsMs ?? withinMs ?? defaultWithinMs(session);
   const window: TimeWindow = {

@@ -1,5 +1,6 @@
 // Reads only the routes and neighbor states of nodes, or only their pings. Some labs can do that without a full sample.
 import type { Sample, Samples } from '../../../node/management/sample';
+import { EnvironmentError } from '../../base/errors';
 import { hasRouteSnapshots } from '../../lab/lab';
 import { lookUp } from '../../topology/common/topology';
 import type { Session } from '../common/session';
@@ -7,7 +8,13 @@ import type { Session } from '../common/session';
 /** The routes and neighbor states of these gateways, which have to be running. */
 export async function routeSnapshot({ lab }: Session, gateways: readonly string[]): Promise<Samples> {
   if (gateways.length === 0) return new Map();
-  return hasRouteSnapshots(lab) ? lab.routeSnapshot(gateways) : await lab.sample(gateways);
+  const samples = hasRouteSnapshots(lab) ? lab.routeSnapshot(gateways) : await lab.sample(gateways);
+  // A simulator may have many gateways and many checks, but it has no kernels.
+  if (!lab.capabilities.realPrograms) return samples;
+  for (const [name, { forwardingProblem }] of samples)
+    if (forwardingProblem)
+      throw new EnvironmentError(`cannot judge the routes of ${name}: ${forwardingProblem}`);
+  return samples;
 }
 
 export async function pingsOf(

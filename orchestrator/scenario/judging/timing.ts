@@ -4,17 +4,12 @@ import { formatDuration } from '../../input/quantity';
 import type { Condition, Observation } from '../common/condition';
 import { describeDelays, LATENCY_MS, SlowMachine } from '../common/delays';
 import type { Session } from '../common/session';
-import { slowestEchoMs } from '../../topology/timing';
 
-const DEFAULT_WITHIN_ECHOES = 40;
 /**
  * If the condition was not observed for longer than this, there is no verdict. Where the gateways need even longer to
  * detect a failure, their detection time is the limit.
  */
 const MAX_UNOBSERVED_MS = 1000;
-
-export const defaultWithinMs = ({ topology }: Session): number =>
-  DEFAULT_WITHIN_ECHOES * slowestEchoMs(topology);
 
 /** The period in which a condition has to become true, or to stay true. */
 export interface TimeWindow {

@@ -15,7 +15,7 @@ import type { CheckContext, StepKind, StepOptions } from '../common/kinds';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, toStepVerdict, type StepVerdict } from '../common/verdict';
 import { runUntilPass, runUntilSteady, runWhilePassing } from '../judging/command-runs';
-import { defaultWithinMs } from '../judging/timing';
+import { defaultWithinMs } from '../judging/default-times';
 
 const TIMING_KEYS = ['within', 'holds', 'stays'] as const;
 

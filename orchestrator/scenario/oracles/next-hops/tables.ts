@@ -115,10 +115,11 @@ function decideAtOwnGateway(gateway: Gateway, { routes, states }: Sample, net: N
   const route = routes.get(net.name);
   if (route === undefined) return undefined;
   if (route.via.length === 0) return { hops: [{ net, to: undefined }] };
-  const hops = [...new Set(route.via)].flatMap((to): Hop[] => {
-    const shared = sharedNets(gateway, to);
+  const hops = route.via.flatMap((to, at): Hop[] => {
+    const shared = sharedNets(gateway, to).filter(({ name }) => (route.viaNets?.[at] ?? name) === name);
+    if (shared.length <= 1) return [{ net: shared[0], to }];
+    // The monitor of an older image does not say which of several nets a route uses.
     const up = shared.filter(({ name }) => states.get(neighborKey(to, name)) === 'up');
-    if (shared.length === 0) return [{ net: undefined, to }];
     return (up.length > 0 ? up : shared).map((each) => ({ net: each, to }));
   });
   return { hops };
