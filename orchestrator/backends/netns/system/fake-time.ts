@@ -17,14 +17,23 @@ export const CLOCK_FOLDER = `${OWN_FOLDER}/clock`;
 /** sem_overview(7): a named semaphore is a file of this prefix in /dev/shm. */
 const SEMAPHORE_PREFIX = 'sem.';
 
+/**
+ * libfaketime and jemalloc call each other while they start, and hang. With this preloaded, a program that is linked to
+ * jemalloc, such as Debian's Redis, uses the C library's allocator instead.
+ */
+const C_LIBRARY = 'libc.so.6';
+
+type Variables = Readonly<Record<string, string>>;
+
 export class FakeTime {
   private constructor(
     readonly folder: WorkspaceFolder,
-    readonly environment: Readonly<Record<string, string>>,
+    private readonly variables: Variables,
   ) {}
 
   static async start(library: string, speed: number, workspace: Workspace): Promise<FakeTime> {
     const folder = workspace.createFolder();
+    // Faked times of files would change from one lab to the next, and make caches such as Python's seem out of date.
     const settings = { LD_PRELOAD: library, FAKETIME: `+0 x${speed}`, NO_FAKE_STAT: '1' };
     const env = { ...settings, PATH: helperPath() };
     const child = inNamespaces(workspace.namespaces, ['mnt'], () => {
@@ -43,6 +52,12 @@ export class FakeTime {
     if (line.trim() === '')
       throw new EnvironmentError(`${library} does not work here; --speed needs libfaketime 0.9.8 or later`);
     return new FakeTime(folder, { ...settings, FAKETIME_SHARED: line.trim() });
+  }
+
+  /** A program's environment, with what makes it follow the lab's clock. */
+  addTo(environment: Variables): Variables {
+    const libraries = [this.variables.LD_PRELOAD, environment.LD_PRELOAD, C_LIBRARY];
+    return { ...environment, ...this.variables, LD_PRELOAD: libraries.filter(Boolean).join(' ') };
   }
 
   /** Call this in the mount namespace of a program that is about to start. */

@@ -65,16 +65,13 @@ export class Launcher {
     this.hostname = names.hostname;
     this.root = new RootFileSystem(lab.workspace, lab.rootOptions);
     this.root.files.addNames(names);
-    const own = Object.fromEntries(program.env);
-    const preloaded = [lab.fakeTime?.environment.LD_PRELOAD, own.LD_PRELOAD].filter(Boolean).join(' ');
-    this.environment = {
+    const own = {
       PATH: lab.path,
       HOSTNAME: names.hostname,
       HOME: '/root',
-      ...lab.fakeTime?.environment,
-      ...own,
-      ...(preloaded !== '' && { LD_PRELOAD: preloaded }),
+      ...Object.fromEntries(program.env),
     };
+    this.environment = lab.fakeTime?.addTo(own) ?? own;
   }
 
   /** Copies the program's files. They last as long as the lab, however often the program is started. */
