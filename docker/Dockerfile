@@ -15,7 +15,7 @@ RUN cp dist/node.js dist/monitor.js docker/Dockerfile /opt/catenet/
 
 FROM node:24-bookworm-slim
 RUN apt-get update \
- && apt-get install -y --no-install-recommends iproute2 iputils-ping redis-server traceroute \
+ && apt-get install -y --no-install-recommends bird2 frr iproute2 iputils-ping redis-server traceroute \
  && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/catenet /opt/catenet
 CMD ["node", "/opt/catenet/node.js"]

@@ -1,16 +1,15 @@
 // Decides whether an image or a container holds this version of catenet, whoever has built it.
 import type Docker from 'dockerode';
-import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { extract } from 'tar-stream';
-import { thisOwner } from '../../../base/owner';
 import { packageFile } from '../../../base/package';
 import type { DockerEngine } from '../engine/engine';
 import { ignoreStatus } from '../engine/errors';
-import { BUNDLE_PATH, digest, dockerName, LABEL, PROBE_ROLE, PROGRAM } from '../plan/names';
+import { BUNDLE_PATH, digest, dockerName, LABEL } from '../plan/names';
+import { withUnstartedContainer } from './unstarted-container';
 
 /** catenet's own builds have the hash of their code in this label, which saves reading their files. */
 export const CODE_LABEL = 'catenet.code';
@@ -40,33 +39,7 @@ export function readCode(): Code {
 export async function imageIsCurrent(engine: DockerEngine, image: Docker.ImageInspectInfo): Promise<boolean> {
   const code = readCode();
   if ((image.Config.Labels as Labels)?.[CODE_LABEL] === code.hash) return true;
-  // An image's files can only be read through a container. It is never started, and is labelled as a probe, so that
-  // the next run removes it if this process dies.
-  const instance = randomUUID();
-  const lab = `probe-${instance.slice(0, 8)}`;
-  const name = dockerName(lab, PROBE_ROLE);
-  const Labels = {
-    [LABEL.lab]: lab,
-    [LABEL.role]: PROBE_ROLE,
-    [LABEL.instance]: instance,
-    [LABEL.owner]: thisOwner(),
-  };
-  try {
-    await engine.call(`create ${name}`, (docker) =>
-      docker.createContainer({
-        name,
-        Image: image.Id,
-        Cmd: PROGRAM,
-        Labels,
-        HostConfig: { NetworkMode: 'none' },
-      }),
-    );
-    return await holdsCode(engine, name, code);
-  } finally {
-    await engine
-      .call(`remove ${name}`, (docker) => docker.getContainer(name).remove({ force: true }))
-      .catch(ignoreStatus(404));
-  }
+  return withUnstartedContainer(engine, image.Id, (name) => holdsCode(engine, name, code));
 }
 
 /** Looks at one container of each image that the lab's nodes, monitor and Redis were created from. */

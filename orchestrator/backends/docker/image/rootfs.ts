@@ -1,13 +1,14 @@
 // Builds the image's file system from this machine's own programs, for machines that cannot reach a registry.
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, dirname, join, normalize } from 'node:path';
+import { dirname, join, normalize } from 'node:path';
 import { pack, type Pack } from 'tar-stream';
 import { EnvironmentError } from '../../../base/errors';
 import { packageFile } from '../../../base/package';
 import { BUNDLE_PATH } from '../plan/names';
 import { pathInImage, type Code } from './code';
+import { daemonFiles, frrDaemons, ROUTER_PROGRAMS } from './host-daemons';
+import { librariesOf, locate } from './host-programs';
 
 /** The required programs, each with the Debian package that provides it. */
 const PROGRAMS = {
@@ -18,7 +19,7 @@ const PROGRAMS = {
   'redis-server': 'redis-server',
   'redis-cli': 'redis-server',
 };
-/** These are copied if the machine has them, so that `catenet exec` has something to run. */
+/** These are copied if the machine has them, for `catenet exec` and for the scripts that start routers. */
 const OPTIONAL_PROGRAMS = [
   'cat',
   'echo',
@@ -27,27 +28,13 @@ const OPTIONAL_PROGRAMS = [
   'grep',
   'hostname',
   'ls',
+  'mkdir',
   'ping',
   'ss',
   'traceroute',
   'true',
 ];
 const EXECUTABLE = 0o755;
-
-function locate(program: string): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin'].filter(Boolean);
-  return folders.map((folder) => join(folder, program)).find((path) => existsSync(path));
-}
-
-/** The shared libraries that a program loads, including the dynamic loader. */
-function librariesOf(program: string): string[] {
-  const { stdout, error } = spawnSync('ldd', [program], { encoding: 'utf8' });
-  if (error)
-    throw new EnvironmentError(`--from-host needs ldd, to list the libraries of ${program}`, {
-      cause: error,
-    });
-  return [...stdout.matchAll(/(\/.+) \(0x/g)].flatMap(([, path]) => path?.split(' => ').at(-1) ?? []);
-}
 
 /** The files of koffi and of its binary for this machine, as pairs of the path in the image and the local path. */
 function nativeLibrary(): [string, string][] {
@@ -93,22 +80,28 @@ export function hostRootfs(code: Code['files']): Pack {
       `--from-host needs ${names} on this machine; on Debian: apt-get install ${packages}`,
     );
   }
-  for (const program of OPTIONAL_PROGRAMS) {
+  for (const program of [...OPTIONAL_PROGRAMS, ...ROUTER_PROGRAMS]) {
     const path = locate(program);
     if (path !== undefined) programs.set(`bin/${program}`, path);
   }
   const tar = pack();
   // Each file keeps its path, because a program may find its libraries relative to itself, as conda's Node does.
-  const files = new Set<string>();
+  const executables = frrDaemons();
   for (const [name, path] of programs) {
     const real = realpathSync(path);
     if (real !== `/${name}`) tar.entry({ name, type: 'symlink', linkname: real });
-    for (const file of [real, ...librariesOf(real)]) files.add(normalize(file));
+    executables.push(real);
   }
+  const libraries = librariesOf(executables);
+  const { copied, written } = daemonFiles(libraries);
+  const files = new Set([...executables, ...libraries, ...copied].map((file) => normalize(file)));
   for (const file of files) tar.entry({ name: file.slice(1), mode: EXECUTABLE }, readFileSync(file));
   for (const [name, path] of nativeLibrary()) tar.entry({ name, mode: EXECUTABLE }, readFileSync(path));
   tar.entry({ name: 'etc/nsswitch.conf' }, 'hosts: files\n');
-  tar.entry({ name: 'tmp', type: 'directory', mode: 0o1777 });
+  for (const [name, content] of Object.entries(written)) tar.entry({ name }, content);
+  for (const name of ['tmp', 'var/tmp']) tar.entry({ name, type: 'directory', mode: 0o1777 });
+  tar.entry({ name: 'run', type: 'directory' });
+  tar.entry({ name: 'var/run', type: 'symlink', linkname: '/run' });
   for (const [file, content] of code) tar.entry({ name: pathInImage(file).slice(1) }, content);
   tar.finalize();
   return tar;

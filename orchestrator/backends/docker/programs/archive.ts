@@ -11,6 +11,8 @@ import { ignoreStatus } from '../engine/errors';
 const UPLOAD_DEADLINE_MS = 600_000;
 /** The bit of Go's FileMode that marks a directory. */
 const GO_MODE_DIR = 2 ** 31;
+/** The PATH that an engine gives to a container whose image has none. */
+const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
 interface PathStat {
   readonly isFolder: boolean;
@@ -43,6 +45,17 @@ export class ContainerFiles {
       linkTarget?: string;
     };
     return { isFolder: mode >= GO_MODE_DIR, linkTarget: (linkTarget !== path && linkTarget) || undefined };
+  }
+
+  /** `executable` is an absolute path, or a name in the PATH. `environment` has each variable as NAME=VALUE. */
+  async hasExecutable(executable: string, environment: readonly string[]): Promise<boolean> {
+    if (executable.startsWith('/')) return (await this.stat(executable)) !== undefined;
+    const path =
+      environment.findLast((each) => each.startsWith('PATH='))?.slice('PATH='.length) ?? DEFAULT_PATH;
+    // The usual places are at the end.
+    for (const folder of path.split(':').reverse())
+      if (await this.stat(`${folder}/${executable}`)) return true;
+    return false;
   }
 
   /** The text of a small file. Undefined if there is no such file. */

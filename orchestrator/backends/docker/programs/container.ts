@@ -10,7 +10,7 @@ import { IMAGE, LABEL } from '../plan/names';
 import { ContainerFiles } from './archive';
 import { copyFiles, digestOf } from './copy-files';
 import { withHostsFile } from './hosts-file';
-import { hasShell, installSetup, SETUP_ENTRY_POINT } from './setup';
+import { installSetup, SETUP_ENTRY_POINT } from './setup';
 
 /** A program, with its local files as they are now. */
 export interface ProgramContent {
@@ -73,7 +73,7 @@ export async function createProgramContainer(
   const container = new ContainerFiles(engine, name);
   if (files) await copyFiles(container, host, copies, ofImage?.User ?? '');
   if (setup === undefined) return;
-  if (!(await hasShell(container, [...(ofImage?.Env ?? []), ...(body.Env ?? [])])))
+  if (!(await container.hasExecutable('sh', [...(ofImage?.Env ?? []), ...(body.Env ?? [])])))
     throw new InputError(
       `host ${quote(host)}: "setup" needs sh, and the image ${quote(image)} has none; prepare the files here, and bring them in with "files"`,
     );

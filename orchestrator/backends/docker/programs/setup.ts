@@ -8,9 +8,6 @@ const SCRIPT = `${OWN_FOLDER}/setup`;
 /** A container keeps its files when it is started again, so this file makes the commands run only once. */
 const DONE = `${OWN_FOLDER}/setup-done`;
 
-/** The PATH that an engine gives to a container whose image has none. */
-const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
-
 export const SETUP_ENTRY_POINT = ['sh', SCRIPT];
 
 /** The script's arguments are the program's entry point and command. The script needs nothing but a POSIX shell. */
@@ -21,15 +18,6 @@ export function setupScript(commands: readonly (readonly string[])[], doneFile =
   });
   const done = shellWord(doneFile);
   return [`if [ ! -e ${done} ]; then`, ...run, `  : >${done}`, 'fi', 'exec "$@"', ''].join('\n');
-}
-
-/** `environment` has the container's variables, each as NAME=VALUE. */
-export async function hasShell(container: ContainerFiles, environment: readonly string[]): Promise<boolean> {
-  const path =
-    environment.findLast((each) => each.startsWith('PATH='))?.slice('PATH='.length) ?? DEFAULT_PATH;
-  // The usual places are at the end.
-  for (const folder of path.split(':').reverse()) if (await container.stat(`${folder}/sh`)) return true;
-  return false;
 }
 
 export function installSetup(
