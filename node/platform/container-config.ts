@@ -29,7 +29,7 @@ export interface NodeContainer extends Versioned {
   readonly underlay: Readonly<Record<string, string>>;
   /** How long the node waits for the monitor before it starts without it. Absent to use the default. */
   readonly monitorWaitMs?: number;
-  /** True if the node has to wait for its kernel container, and move its TUN device there. */
+  /** True if the node has to wait for its kernel container, and move its TUN or TAP devices there. */
   readonly hasKernelContainer?: boolean;
 }
 
@@ -59,6 +59,11 @@ export interface RelayConfig extends Versioned, Destination {
   readonly role: 'relay';
 }
 
+/** Not a container of its own: it runs once in a router's kernel container, and sends a route socket to the node. */
+export interface RouteSocketConfig extends Versioned {
+  readonly role: 'routeSocket';
+}
+
 export interface MachineFacts {
   /** The reason why netem cannot be used. Absent if it can. */
   readonly noNetem?: string;
@@ -71,4 +76,4 @@ export interface MachineFacts {
   readonly memory: { readonly totalBytes: number; readonly availableBytes: number };
 }
 
-export type ContainerConfig = NodeContainer | MonitorContainer | ProbeContainer | RelayConfig;
+export type ContainerConfig = NodeContainer | MonitorContainer | ProbeContainer | RelayConfig | RouteSocketConfig;

@@ -18,23 +18,36 @@ const DEVICES_MOVED = 'USR1';
 const CHECK_INTERVAL_MS = 500;
 
 /** Compose files contain this script, so every later image has to work with it. */
-const SCRIPT = [
-  `announce() { printf "$1" >/proc/$$/comm || exit 1; kill -${CHANGED} 1; }`,
-  `configure() { printf '%s\\n' "$@" | ip -batch - || exit 1; announce ${READY}; }`,
-  `trap 'configure "$@"' ${DEVICES_MOVED}`,
-  "trap 'exit 0' TERM INT",
-  `announce ${WAITING}`,
-  'while :; do sleep 86400 & until wait; do :; done; done',
-].join('\n');
+const scriptWith = (steps: readonly string[]): string =>
+  [
+    `announce() { printf "$1" >/proc/$$/comm || exit 1; kill -${CHANGED} 1; }`,
+    `configure() { ${steps.map((step) => `${step} || exit 1; `).join('')}announce ${READY}; }`,
+    `trap 'configure "$@"' ${DEVICES_MOVED}`,
+    "trap 'exit 0' TERM INT",
+    `announce ${WAITING}`,
+    'while :; do sleep 86400 & until wait; do :; done; done',
+  ].join('\n');
 
-/** The command of a kernel container. It runs `ipCommands` once the node has moved its devices there. */
-export const kernelCommand = (ipCommands: readonly string[]): string[] => [
+/**
+ * The command of a kernel container. Once the node has moved its devices there, it runs `ipCommands`, and then
+ * `shellCommands`.
+ */
+export const kernelCommand = (
+  ipCommands: readonly string[],
+  shellCommands: readonly string[] = [],
+): string[] => [
   'sh',
   '-c',
-  SCRIPT,
+  scriptWith([`printf '%s\\n' "$@" | ip -batch -`, ...shellCommands]),
   'sh',
   ...ipCommands,
 ];
+
+export interface MovedDevice {
+  readonly name: string;
+  /** Its name in the kernel container, if that differs. */
+  readonly newName?: string;
+}
 
 /** In a node's container, this command succeeds once the kernel container has configured the devices. */
 export const KERNEL_READY_COMMAND = [
@@ -47,7 +60,7 @@ export const KERNEL_READY_COMMAND = [
  * Waits for the kernel container, moves the devices into it, and waits until it has configured them. Returns the
  * process id of its shell. When the container ends, the node stops as well, because it cannot get its devices back.
  */
-export async function moveToKernelContainer(devices: readonly string[]): Promise<number> {
+export async function moveToKernelContainer(devices: readonly MovedDevice[]): Promise<number> {
   // The node does not handle these yet, and as PID 1 it would ignore them.
   const exit = (): never => process.exit(0);
   process.on('SIGTERM', exit).on('SIGINT', exit);
@@ -55,7 +68,7 @@ export async function moveToKernelContainer(devices: readonly string[]): Promise
   const pid = await waitFor(() => processIds().find((each) => nameOfFirstProcess(each) === WAITING));
   // An open file of a network namespace keeps the namespace alive, so the devices never vanish under the node.
   openSync(`/proc/${pid}/net/dev`, 'r');
-  runIp(devices.map((device) => `link set ${device} netns ${pid}`));
+  runIp(devices.map(({ name, newName = name }) => `link set dev ${name} netns ${pid} name ${newName}`));
   process.kill(pid, `SIG${DEVICES_MOVED}`);
   await waitFor(() => (nameOfFirstProcess(pid) === WAITING ? undefined : true));
   if (nameOfFirstProcess(pid) !== READY) throw new Error('the kernel container ended while it was set up');

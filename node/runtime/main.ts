@@ -6,6 +6,7 @@ import type * as Monitor from './monitor';
 import { runNode } from './node';
 import { probeMachine } from './probe';
 import { runRelay } from './relay';
+import { sendRouteSocket } from './router-container';
 
 async function main(): Promise<void> {
   const json = process.env[CONFIG_VARIABLE];
@@ -23,6 +24,7 @@ async function main(): Promise<void> {
   if (config.role === 'node') return runNode(config);
   if (config.role === 'probe') return console.log(JSON.stringify(await probeMachine()));
   if (config.role === 'relay') return runRelay(config);
+  if (config.role === 'routeSocket') return sendRouteSocket();
   // The monitor is a separate bundle. Merely parsing the Redis client would add a fifth to the start time of every
   // node.
   const { runMonitor } = createRequire(__filename)('./monitor.js') as typeof Monitor;

@@ -20,6 +20,7 @@ import { cleanUpContainer } from './container-cleanup';
 import { keepHeapSmall } from './heap';
 import { openLinks } from './links';
 import { NetemInjector } from './netem/injector';
+import { setUpRouter } from './router-container';
 import { TimingRecorder } from './timing-recorder';
 
 /** A node that has not been sent its faults by then starts without the monitor, and with no faults. */
@@ -40,6 +41,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
 
   const tunInterface = kindOf(node).tunInterface?.(node);
   const tunDevice = tunInterface && (await setUpTun(tunInterface, container.hasKernelContainer ?? false));
+  const router = node.kind === 'router' ? await setUpRouter(node, () => beginCall()) : undefined;
   const links = await openLinks(container, directory);
   const tun =
     tunDevice &&
@@ -79,6 +81,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       timing: () => timingRecorder.report(),
       plugin: pluginLoader(log),
       toKernel: tun?.write,
+      kernel: router?.kernel,
     });
   };
   let station = stationFor(container);
@@ -102,7 +105,11 @@ export async function runNode(container: NodeContainer): Promise<void> {
     scheduleTimer();
   };
 
-  links.serve(station, beginCall, scheduleTimer);
+  const serve = (): void => {
+    links.serve(station, beginCall, scheduleTimer);
+    router?.kernel.serve(station, scheduleTimer);
+  };
+  serve();
 
   let isStopping = false;
   let isReset = false;
@@ -118,7 +125,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       const fresh = stationFor(setup);
       injector.clear();
       // A station that has never run has left nothing to clean up.
-      if (station.phase !== 'waiting') cleanUpContainer(tunDevice?.kernelPid);
+      if (station.phase !== 'waiting') cleanUpContainer((router ?? tunDevice)?.kernelPid);
       station = fresh;
       timingRecorder.end();
       timingRecorder = new TimingRecorder(setup.node.timers.echoMs);
@@ -127,7 +134,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
       return false;
     }
     agent = new Agent(station, toAddress(management), password, setups);
-    links.serve(station, beginCall, scheduleTimer);
+    serve();
     monitorHasContacted = isReset = true;
     log(`reset: ${describeNode(node)}`);
     return true;

@@ -4,7 +4,7 @@ import { EnvironmentError, InputError } from '../../base/errors';
 import { noSuch, quote } from '../../base/wording';
 import { FaultEffects } from '../../faults/effects';
 import type { Lab } from '../../lab/lab';
-import type { Gateway, Topology } from '../../topology/common/topology';
+import { isRealRouter, type Gateway, type Topology } from '../../topology/common/topology';
 import { namesOf } from '../../topology/configs';
 import { findRunningLab } from './common/find-lab';
 import type { LabOptions } from './common/options';
@@ -30,6 +30,10 @@ export async function withGateway<T>(
   if (topology.nodes.get(name.normalize())?.kind === 'host')
     throw new InputError(`${quote(name)} is a host, and a gateway is needed here`);
   if (gateway === undefined) throw new InputError(noSuch('gateway', name, topology.gateways.keys()));
+  if (isRealRouter(gateway))
+    throw new InputError(
+      `${quote(name)} is a real router, and only catenet's own gateways speak HMP and XNET; use "catenet counters", or "catenet exec"`,
+    );
   return running.observe((lab, faults) => {
     const isRunning = (node: string): boolean => new FaultEffects(topology, faults).isRunning(node);
     const requireRunning = (): void => {

@@ -17,8 +17,7 @@ import { flowsIn } from '../../lab/traffic';
 import { changedSettings } from '../../management/deposited';
 import { XnetClient } from '../../management/xnet';
 import { RedisConnection } from '../../store/connection';
-import type { Topology } from '../../topology/common/topology';
-import { linuxHosts } from '../../topology/kinds/linux';
+import { nodesWithKernel, type Topology } from '../../topology/common/topology';
 import { crossingMs } from '../../topology/timing';
 import { labInUseError } from './access';
 import { awaitMonitor, checkImageLevel } from './lab/monitor-checks';
@@ -312,7 +311,7 @@ export class AcquiredLab implements LabProvider {
 /** The hosts whose programs run, and may not be ready yet. Any other program has ended, or its host is off. */
 async function hostsToAwait(lab: DockerLab, topology: Topology, effects: FaultEffects): Promise<string[]> {
   const hosts: string[] = [];
-  for (const { name, program } of linuxHosts(topology)) {
+  for (const { name, program } of nodesWithKernel(topology)) {
     if (!(program?.ready ?? program?.setup) || effects.programStateOf(name) !== 'running') continue;
     if ((await lab.programControl.status(name)).state === 'running') hosts.push(name);
   }

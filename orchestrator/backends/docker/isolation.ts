@@ -1,8 +1,7 @@
 // Tells which hosts of a lab have a kernel container, and what is wrong with those. A lab that the first release started,
 // or one of its compose files, has none: its Linux hosts have their TUN device in the node's own container.
 import { quote } from '../../base/wording';
-import type { Topology } from '../../topology/common/topology';
-import { linuxHosts } from '../../topology/kinds/linux';
+import { nodesWithKernel, type Topology } from '../../topology/common/topology';
 import { inParallel } from './engine/concurrency';
 import type { DockerEngine } from './engine/engine';
 import { ignoreStatus } from './engine/errors';
@@ -12,11 +11,11 @@ import type { LabContainer, LabInfo } from './resources/inventory';
 
 /** Without `lab`, the answer is for a lab that this process creates. */
 export const hostsWithKernel = (topology: Topology, lab?: LabInfo): Set<string> =>
-  new Set(lab && !lab.isIsolated ? [] : linuxHosts(topology).map(({ name }) => name));
+  new Set(lab && !lab.isIsolated ? [] : nodesWithKernel(topology).map(({ name }) => name));
 
 /** The warning for a lab whose Linux hosts have no kernel containers. Empty for any other lab. */
 export function notIsolatedWarning(lab: LabInfo, topology: Topology): string[] {
-  if (lab.isIsolated || linuxHosts(topology).length === 0) return [];
+  if (lab.isIsolated || nodesWithKernel(topology).length === 0) return [];
   const remedy = lab.compose
     ? 'write its file again with "catenet compose", and run "docker compose up --build"'
     : `remove it with "catenet down ${lab.name}", and start it again`;

@@ -5,8 +5,7 @@ import { InputError } from '../../base/errors';
 import { quote } from '../../base/wording';
 import { temporaryName } from '../../input/schema';
 import type { ConnectOptions, LabProvider, OpenLab, OpenOptions, PrepareOptions } from '../../lab/backend';
-import { lookUp, type Topology } from '../../topology/common/topology';
-import { linuxHosts } from '../../topology/kinds/linux';
+import { lookUp, nodesWithKernel, type Topology } from '../../topology/common/topology';
 import { oneByOne } from './engine/concurrency';
 import { type DockerEngine } from './engine/engine';
 import type { LabHandle } from './lab-handle';
@@ -56,7 +55,7 @@ export class LabPool implements LabProvider {
         : new Map<string, undefined>();
       // Probing the machine takes longer than a reset, and a running lab has passed that check already.
       const mustProbe =
-        this.upcoming.some((key) => !this.labs.has(key)) || topologies.flatMap(linuxHosts).length > 0;
+        this.upcoming.some((key) => !this.labs.has(key)) || topologies.flatMap(nodesWithKernel).length > 0;
       this.injector =
         (mustProbe ? undefined : this.knownInjector([...injectors.values()])) ??
         (await prepare(engine, topologies, options.injector, options));

@@ -3,14 +3,14 @@ import type { MachineFacts } from '../../../node/platform/container-config';
 import { messageOf } from '../../../node/platform/system';
 import type { Injector } from '../../../node/wire/command';
 import { EnvironmentError } from '../../base/errors';
-import { quote } from '../../base/wording';
-import type { Topology } from '../../topology/common/topology';
-import { linuxHosts } from '../../topology/kinds/linux';
+import { nodesWithKernel, type Topology } from '../../topology/common/topology';
 import { waitForAll } from './engine/concurrency';
 import { type DockerEngine } from './engine/engine';
+import { ensureExecutables } from './image/executables';
 import { ensureImage, pullIfMissing, type ImageOptions } from './image/image';
 import { chooseInjector, probeMachine, TUN_ADVICE } from './image/probe';
 import { checkCapacity } from './plan/capacity';
+import { describeKernelNode } from './plan/kernel';
 import { placeNodes, type Placement } from './plan/placement';
 import { removeLeftovers } from './resources/inventory';
 import { checkUsable } from './usable';
@@ -61,17 +61,18 @@ async function prepareEngine(
   // `checkUsable` has built the image on the first engine.
   if (index > 0) await ensureImage(engine, options);
   signal?.throwIfAborted();
-  const hosts = labs.flatMap(({ topology, placement }) =>
-    linuxHosts(topology).filter(({ name }) => placement.get(name) === index),
+  const nodes = labs.flatMap(({ topology, placement }) =>
+    nodesWithKernel(topology).filter(({ name }) => placement.get(name) === index),
   );
-  const facts = await probeMachine(engine, { tun: hosts.length > 0 });
+  const facts = await probeMachine(engine, { tun: nodes.length > 0 });
   signal?.throwIfAborted();
-  if (hosts[0] && facts.noTun)
+  if (nodes[0] && facts.noTun)
     throw new EnvironmentError(
-      `${prefix}host ${quote(hosts[0].name)} needs a TUN device (${facts.noTun}); ${TUN_ADVICE}`,
+      `${prefix}${describeKernelNode(nodes[0])} needs a TUN device (${facts.noTun}); ${TUN_ADVICE}`,
     );
-  for (const image of new Set(hosts.flatMap(({ program }) => program?.image ?? [])))
+  for (const image of new Set(nodes.flatMap(({ program }) => program?.image ?? [])))
     await pullIfMissing(engine, image, options);
+  await ensureExecutables(engine, nodes, options);
   for (const { topology, placement } of labs) {
     const has = (node: string): boolean => placement.get(node) === index;
     const load = { engine: engine.name ?? '', has, isFirst: index === 0 };

@@ -4,9 +4,8 @@ import type { MonitorRequest } from '../../../node/platform/redis/request-queue'
 import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import { EnvironmentError } from '../../base/errors';
 import type { Logs } from '../../lab/lab';
-import type { Topology } from '../../topology/common/topology';
+import { nodesWithKernel, type Topology } from '../../topology/common/topology';
 import { nodeConfig } from '../../topology/configs';
-import { linuxHosts } from '../../topology/kinds/linux';
 import { samplingMs } from '../../topology/timing';
 import { logsSince } from './engine/logs';
 import { startingNodes, type LabHandle, type ScenarioSettings } from './lab-handle';
@@ -23,8 +22,8 @@ const REFUSAL_MS = 1000;
 
 /**
  * No node starts again until every node has dropped its old state, so no datagram of the previous scenario is ever
- * received. Only the containers of hosts with `tun` are restarted, because their kernel is the host, and has open
- * connections.
+ * received. Only the containers of Linux hosts and real routers are restarted, because their kernels have open
+ * connections and routes.
  */
 export async function reset(
   handle: LabHandle,
@@ -38,9 +37,9 @@ export async function reset(
     // This comes first. Otherwise a node that is started below would get the previous scenario's plug-in and faults.
     await sendSetupToMonitor(handle, topology, seed, signal);
     const wanted = startingNodes(topology);
-    const tunHostNames = linuxHosts(topology).map((host) => host.name);
+    const withKernel = nodesWithKernel(topology).map((node) => node.name);
     const [running, paused] = await runningAndPaused(handle, topology);
-    const isKept = (node: string): boolean => wanted.includes(node) && !tunHostNames.includes(node);
+    const isKept = (node: string): boolean => wanted.includes(node) && !withKernel.includes(node);
     const kept = [...running, ...paused].filter(isKept);
     await new Programs(topology, containers).recreate();
     await containers.halt(

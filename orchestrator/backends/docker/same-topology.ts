@@ -3,9 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { NodeConfig } from '../../../node/base/config';
 import { quote } from '../../base/wording';
 import { formatExactDuration } from '../../input/quantity';
-import { lookUp, programOf, type Program, type Topology } from '../../topology/common/topology';
+import { lookUp, nodesWithKernel, programOf, type Program, type Topology } from '../../topology/common/topology';
 import { nodeConfig } from '../../topology/configs';
-import { linuxHosts } from '../../topology/kinds/linux';
 import type { AttachTarget } from './attach';
 import { readContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
@@ -79,7 +78,7 @@ export function differenceFromLab(lab: LabSettings, topology: Topology): string 
       (lab.isTopologyStored ? firstDifference(labNode.start, node.start, ['start']) : undefined);
     if (difference) return `at node ${quote(node.name)}, ${difference}`;
   }
-  for (const { name, program } of linuxHosts(topology)) {
+  for (const { name, program } of nodesWithKernel(topology)) {
     const running = lab.programs.get(name);
     const difference = program && running && programDifference(running, program);
     if (difference) return `at node ${quote(name)}, ${difference}`;

@@ -4,9 +4,8 @@ import { NameDirectory, type Names } from '../../../node/management/directory';
 import { toAddress } from '../../../node/wire/address';
 import { PASSWORD } from '../../../node/wire/hmp';
 import { quote } from '../../base/wording';
-import type { Topology } from '../../topology/common/topology';
+import { nodesWithKernel, type Topology } from '../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../topology/configs';
-import { linuxHosts } from '../../topology/kinds/linux';
 import type { ContainerConfigs } from './container-configs';
 import type { LabInfo } from './resources/inventory';
 
@@ -30,6 +29,12 @@ function describe(
         ? ' with "tun"'
         : '';
     wiring.set(nodePart(node.name), `a ${node.kind}${extra} on ${nets}`);
+    if (node.kind !== 'router') continue;
+    // The command of the router's kernel container has these.
+    const routes = (node.routes ?? []).map(({ prefix, via }) => `${prefix} via ${via}`);
+    wiring.set(`"routes" of ${quote(node.name)}`, routes.join(', ') || 'empty');
+    for (const { net, device } of node.interfaces)
+      wiring.set(`the device of ${quote(node.name)} on ${quote(net)}`, device);
   }
   const directory = new NameDirectory(names);
   for (const [zero, net] of Object.entries(names.nets)) wiring.set(`the number of net ${quote(net)}`, zero);
@@ -40,7 +45,7 @@ function describe(
 
 export function wiringOf(topology: Topology): Wiring {
   const nodes = [...topology.nodes.values()].map((node) => nodeConfig(topology, node));
-  const programs = linuxHosts(topology).flatMap(({ name, program }) => (program ? name : []));
+  const programs = nodesWithKernel(topology).flatMap(({ name, program }) => (program ? name : []));
   return describe(nodes, namesOf(topology), programs, topology.hmpPassword);
 }
 

@@ -192,6 +192,9 @@ export const ownGateways = ({ gateways }: Topology): Gateway[] =>
 export const hasKernel = (node: TopologyNode): boolean =>
   node.kind === 'host' ? node.tun === true : isRealRouter(node);
 
+/** The real routers and the Linux hosts. */
+export const nodesWithKernel = ({ nodes }: Topology): TopologyNode[] => [...nodes.values()].filter(hasKernel);
+
 export const isCenter = (node: TopologyNode): node is Host => node.kind === 'host' && node.isCenter === true;
 
 /** Undefined if the topology has no `monitor`. */

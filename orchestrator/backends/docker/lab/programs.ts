@@ -1,11 +1,11 @@
 import type { Execution } from '../../../lab/execution';
 import type { FailedProgram } from '../../../lab/lab';
-import { programOf, type Topology } from '../../../topology/common/topology';
-import { linuxHosts } from '../../../topology/kinds/linux';
+import { nodesWithKernel, programOf, type Topology } from '../../../topology/common/topology';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
 import { containerDetails } from '../engine/inspect';
 import { readLog } from '../engine/logs';
+import { programCapabilities } from '../plan/kernel';
 import { programService } from '../plan/names';
 import { createProgramContainer, readContent } from '../programs/container';
 import { explainStartError } from '../programs/start-error';
@@ -76,7 +76,8 @@ export class Programs {
    * Replaces every program's container with a new one that is not started, so that the program's files are reset too.
    */
   recreate(): Promise<void> {
-    return oneByOne(linuxHosts(this.topology), async ({ name: host, program }) => {
+    return oneByOne(nodesWithKernel(this.topology), async (node) => {
+      const { name: host, program } = node;
       if (program === undefined) return;
       const name = this.containers.nameOf(programService(host));
       const { engine } = this.containers;
@@ -88,7 +89,8 @@ export class Programs {
         // Podman's forced removal would wait 10 s for the program. If the kill fails, the removal reports why.
         await old.kill().catch(() => {});
         await old.remove({ force: true, v: true });
-        return { Labels: Config.Labels, HostConfig };
+        // The lab may have had another daemon for this router.
+        return { Labels: Config.Labels, HostConfig: { ...HostConfig, CapAdd: programCapabilities(node) } };
       });
       await createProgramContainer(engine, name, content, options);
     });

@@ -2,8 +2,7 @@
 import type { MachineFacts } from '../../../../node/platform/container-config';
 import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
-import { gatewaysOn, type Topology } from '../../../topology/common/topology';
-import { linuxHosts } from '../../../topology/kinds/linux';
+import { gatewaysOn, nodesWithKernel, realRouters, type Topology } from '../../../topology/common/topology';
 
 /** Linux's BR_MAX_PORTS, minus one port that Linux reserves. */
 export const BRIDGE_PORTS = 1023;
@@ -13,6 +12,8 @@ export const MAX_NODES = 1000;
 export const BYTES_A_CONTAINER = 20 * 2 ** 20;
 /** A kernel container is only a shell, and Docker's overhead. It needs no ARP entries. */
 const BYTES_A_KERNEL_CONTAINER = 6 * 2 ** 20;
+/** A router's daemons, and Docker's overhead. FRR runs at least three processes. */
+const BYTES_A_DAEMON = { bird: 8 * 2 ** 20, frr: 24 * 2 ** 20, linux: 0 } as const;
 
 export interface Shortage {
   /** True if the lab could not work even on an idle machine. */
@@ -74,8 +75,12 @@ export function shortages(
     const text = `it needs ${entries} ARP entries, and ${has}; ${neighborsRemedy(entries + neighbors.used)}`;
     found.push({ fatal: entries > neighbors.limit, text });
   }
-  const kernels = linuxHosts(topology).filter(({ name }) => load.has(name)).length;
-  const bytes = containersOf(topology, load) * BYTES_A_CONTAINER + kernels * BYTES_A_KERNEL_CONTAINER;
+  const kernels = nodesWithKernel(topology).filter(({ name }) => load.has(name)).length;
+  const daemonBytes = realRouters(topology)
+    .filter(({ name }) => load.has(name))
+    .reduce((sum, { router }) => sum + BYTES_A_DAEMON[router.software], 0);
+  const bytes =
+    containersOf(topology, load) * BYTES_A_CONTAINER + kernels * BYTES_A_KERNEL_CONTAINER + daemonBytes;
   if (bytes > memory.availableBytes) {
     const has = `${formatBytes(memory.availableBytes)} of ${formatBytes(memory.totalBytes)} are free`;
     const text = `it needs about ${formatBytes(bytes)} of memory, and ${has}; ${MEMORY_REMEDY}`;

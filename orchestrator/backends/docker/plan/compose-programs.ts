@@ -3,8 +3,8 @@ import { InputError } from '../../../base/errors';
 import { shellWord } from '../../../base/shell';
 import { quote } from '../../../base/wording';
 import { STREAMS } from '../../../matchers/result';
-import { programOf, type Program, type ReadyCheck, type Topology } from '../../../topology/common/topology';
-import { linuxHosts } from '../../../topology/kinds/linux';
+import { nodesWithKernel, programOf, type Program, type ReadyCheck, type Topology } from '../../../topology/common/topology';
+import { describeKernelNode } from './kernel';
 import { programService } from './names';
 
 /** Why a compose file cannot express this program. */
@@ -30,8 +30,8 @@ function problemsOf({ files, setup, ready }: Program): string[] {
 
 /** Throws an InputError if a compose file would lose something that the topology says of a program. */
 export function checkProgramsForCompose(topology: Topology): void {
-  const problems = linuxHosts(topology).flatMap(({ name, program }) =>
-    (program ? problemsOf(program) : []).map((problem) => `  host ${quote(name)} has ${problem}`),
+  const problems = nodesWithKernel(topology).flatMap((node) =>
+    (node.program ? problemsOf(node.program) : []).map((problem) => `  ${describeKernelNode(node)} has ${problem}`),
   );
   if (problems.length === 0) return;
   const remedy = 'start the lab with "catenet up", or build what the program needs into its image';

@@ -1,6 +1,7 @@
 import { Document, visit } from 'yaml';
 import type { Topology } from '../../../topology/common/topology';
 import { checkProgramsForCompose, dependenciesOf } from './compose-programs';
+import { NO_ENTRY_POINT, skipsEntryPoint } from './entry-point';
 import { healthCheck, type HealthCheck } from './health';
 import { digest, IMAGE, LABEL, REDIS_PORT, TUN } from './names';
 import { planLab, type ContainerPlan } from './plan';
@@ -80,7 +81,7 @@ export function composeFile(
   return HEADER + yaml.toString({ lineWidth: 0 });
 }
 
-/** The Linux host that a container is a part of. */
+/** The Linux host or real router that a container is a part of. */
 const hostOf = ({ usesTun, node, labels }: ContainerPlan): string | undefined =>
   usesTun ? node : (labels[LABEL.kernelOf] ?? labels[LABEL.host]);
 
@@ -128,6 +129,7 @@ function service(
     build: role === 'redis' ? { context: literal(context), dockerfile: 'docker/Dockerfile' } : undefined,
     pull_policy: image === IMAGE ? 'never' : undefined,
     container_name: name,
+    entrypoint: plan.program && skipsEntryPoint(plan.program) ? NO_ENTRY_POINT : undefined,
     command: command && [...guard, ...command].map(literal),
     profiles: start ? undefined : ['off'],
     depends_on: role === 'monitor' ? ['redis'] : hostIsReady,

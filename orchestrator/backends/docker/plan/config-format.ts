@@ -23,6 +23,7 @@ export function configFormatOf(topology: Topology, configs: readonly NodeConfig[
 }
 
 const hasLevel2Setting = (config: NodeConfig): boolean =>
+  config.kind === 'router' ||
   config.center !== undefined ||
   (config.kind === 'host' && config.tun === true) ||
   config.interfaces.some(({ type }) => type === 'arpanet') ||

@@ -52,18 +52,16 @@ export const digest = (text: string | Buffer): Buffer => createHash('sha256').up
 /** The name of a node's service in a compose file. A service's log is saved under the service's name. */
 export const nodeService = nodeLogName;
 
-/** The service that runs a host's `image` or `command`. */
+/** The service that runs a node's `image` or `command`, or a router's daemon. */
 export const programService = (host: string): string => `${nodeService(host)}.program`;
 
-/** The service that has a Linux host's network namespace, in which there is only `lo` and the TUN device. */
+/** The service that has the network namespace of a Linux host or a real router: only `lo` and its TUN or TAP devices. */
 export const kernelService = (host: string): string => `${nodeService(host)}.kernel`;
 
 /** The services whose logs are saved. A kernel container writes nothing unless its start fails, which is reported. */
 export const servicesOf = ({ nodes }: Topology): string[] => [
   ...[...nodes.keys()].map(nodeService),
-  ...[...nodes.values()].flatMap((node) =>
-    node.kind === 'host' && node.program ? programService(node.name) : [],
-  ),
+  ...[...nodes.values()].flatMap(({ name, program }) => (program ? programService(name) : [])),
   'monitor',
   'redis',
 ];

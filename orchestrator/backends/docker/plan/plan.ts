@@ -5,13 +5,12 @@ import { messageOf } from '../../../../node/platform/system';
 import { formatAddress } from '../../../../node/wire/address';
 import { InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
-import { lookUp, type Net, type Program, type Topology } from '../../../topology/common/topology';
+import { hasKernel, lookUp, nodesWithKernel, type Net, type Program, type Topology } from '../../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../../topology/configs';
-import { linuxHosts } from '../../../topology/kinds/linux';
 import { samplingMs } from '../../../topology/timing';
 import { configFormatOf } from './config-format';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
-import { hostKernelCommand, kernelPlan, type KernelPlan } from './kernel';
+import { KERNEL_CAPABILITIES, kernelCommandOf, kernelPlan, programCapabilities, type KernelPlan } from './kernel';
 import {
   ACCESS,
   dockerName,
@@ -52,9 +51,6 @@ const MAX_CONFIG_BYTES = 127 * 1024;
 
 /** The `access` network of a lab that serves metrics has room for this many of the user's own containers. */
 const ACCESS_GUESTS = 13;
-
-/** Docker grants this capability by default, but Podman does not. ping and tcpdump on a Linux host need it. */
-const RAW_SOCKETS = 'NET_RAW';
 
 const REDIS = ['redis-server', '--save', '', '--protected-mode', 'no', '--loglevel', 'warning'];
 
@@ -106,7 +102,7 @@ export interface ContainerPlan extends ContainerName {
   readonly networks: readonly (readonly [key: string, address: string, aliases?: string[]])[];
   readonly ports: readonly PortPlan[];
   readonly labels: Labels;
-  /** True for a node that creates a TUN device. */
+  /** True for a node that creates TUN or TAP devices. */
   readonly usesTun?: boolean;
   /** For a kernel container: its settings, and the container of its node, whose PID namespace it uses. */
   readonly kernel?: KernelPlan & { readonly nodeContainer: ContainerName };
@@ -165,7 +161,7 @@ export function planLab(
     return (index) => addressIn(block, index);
   };
   const nameOf = (service: string): ContainerName => ({ service, name: dockerName(lab, service) });
-  const linux = linuxHosts(topology);
+  const linux = nodesWithKernel(topology);
   const container = (
     plan: Pick<ContainerPlan, 'service' | 'role' | 'networks'> & Partial<ContainerPlan>,
     config?: ContainerConfig,
@@ -221,7 +217,7 @@ export function planLab(
   const common = { format, port: UDP_PORT, password: topology.hmpPassword } as const;
 
   const nodes = [...topology.nodes.values()].map((node) => {
-    const usesTun = node.kind === 'host' && node.tun === true;
+    const usesTun = hasKernel(node);
     const nets = node.attachments.map(({ net }) => net);
     const underlay = nets.flatMap((net) =>
       [...net.members].map(
@@ -235,7 +231,7 @@ export function planLab(
         node: node.name,
         engine: engineOf(node.name),
         start: node.start,
-        capabilities: usesTun ? ['NET_ADMIN', RAW_SOCKETS] : ['NET_ADMIN'],
+        capabilities: usesTun ? KERNEL_CAPABILITIES : ['NET_ADMIN'],
         usesTun,
         networks: [
           [MANAGEMENT, lookUp(managementAddresses, node.name)],
@@ -255,20 +251,21 @@ export function planLab(
       },
     );
   });
-  const kernels = linux.map((host) =>
+  const kernels = linux.map((node) =>
     container({
-      service: kernelService(host.name),
+      service: kernelService(node.name),
       role: 'kernel',
-      engine: engineOf(host.name),
-      start: host.start,
-      command: hostKernelCommand(host),
-      capabilities: ['NET_ADMIN', RAW_SOCKETS],
-      labels: { [LABEL.kernelOf]: host.name },
+      engine: engineOf(node.name),
+      start: node.start,
+      command: kernelCommandOf(lookUp(configs, node.name), format),
+      capabilities: KERNEL_CAPABILITIES,
+      labels: { [LABEL.kernelOf]: node.name },
       networks: [],
-      kernel: { ...kernelPlan(topology, host), nodeContainer: nameOf(nodeService(host.name)) },
+      kernel: { ...kernelPlan(topology, node), nodeContainer: nameOf(nodeService(node.name)) },
     }),
   );
-  const programs = linux.flatMap(({ name, program }) => {
+  const programs = linux.flatMap((node) => {
+    const { name, program } = node;
     if (program === undefined) return [];
     return container({
       service: programService(name),
@@ -276,7 +273,7 @@ export function planLab(
       engine: engineOf(name),
       image: program.image ?? IMAGE,
       command: program.command,
-      capabilities: [RAW_SOCKETS],
+      capabilities: programCapabilities(node),
       environment: Object.fromEntries(program.env),
       labels: { [LABEL.host]: name },
       program: { ...program, host: name },

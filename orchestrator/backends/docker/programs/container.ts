@@ -6,6 +6,7 @@ import { quote } from '../../../base/wording';
 import type { Program } from '../../../topology/common/topology';
 import { listFiles, type ListedCopy } from '../../../topology/programs/local-files';
 import type { DockerEngine } from '../engine/engine';
+import { NO_ENTRY_POINT, skipsEntryPoint } from '../plan/entry-point';
 import { IMAGE, LABEL } from '../plan/names';
 import { ContainerFiles } from './archive';
 import { copyFiles, digestOf } from './copy-files';
@@ -34,10 +35,11 @@ export async function readContent(host: string, program: Program): Promise<Progr
 
 /** The `Cmd` of a program's container. With `setup`, it begins with the entry point that the script has replaced. */
 export function commandOf(
-  { command, setup }: Program,
+  program: Program,
   image: { readonly Entrypoint?: string | readonly string[] | null; readonly Cmd?: readonly string[] | null },
 ): string[] {
-  const entryPoint = [(setup && image.Entrypoint) ?? []].flat();
+  const { command, setup } = program;
+  const entryPoint = setup && !skipsEntryPoint(program) ? [image.Entrypoint ?? []].flat() : [];
   // `ENTRYPOINT [""]` in a Dockerfile removes the entry point of the base image.
   const isRemoved = entryPoint.length === 1 && entryPoint[0] === '';
   return [...(isRemoved ? [] : entryPoint), ...(command ?? image.Cmd ?? [])];
@@ -65,6 +67,7 @@ export async function createProgramContainer(
     Cmd: command && [...command],
     Env: [...env].map(([variable, value]) => `${variable}=${value}`),
     Labels: { ...options.Labels, ...labels },
+    ...(skipsEntryPoint(program) && { Entrypoint: NO_ENTRY_POINT }),
     ...withSetup,
   };
   // Without `_query` and `_body`, dockerode would send the whole configuration in the URL too.
