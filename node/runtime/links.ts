@@ -5,6 +5,7 @@ import type { NodeContainer } from '../platform/container-config';
 import { readSocketsChoice, SOCKETS_VARIABLE } from '../platform/sockets-choice';
 import { log, messageOf } from '../platform/system';
 import { toAddress, type Address } from '../wire/address';
+import { prefixOfInterface } from '../wire/classful';
 import { BatchedSockets } from './sockets/batched';
 import { openDgram } from './sockets/dgram';
 import type { SocketListener, SocketOptions, Sockets } from './sockets/sockets';
@@ -75,7 +76,7 @@ export async function openLinks(
   };
   // Sockets are bound by address, because Docker names a container's interfaces in no fixed order.
   const sockets = await openSockets(
-    { port, addresses, carriers, carrierOf, echoMs: () => (served?.station.config ?? node).timers.echoMs },
+    { port, addresses, prefixes: node.interfaces.map(prefixOfInterface), carriers, carrierOf, echoMs: () => (served?.station.config ?? node).timers.echoMs },
     listener,
   );
   const onceDrained = (then: () => void, iterationsLeft = MAX_DRAIN_ITERATIONS, seen = -1): void => {

@@ -8,7 +8,7 @@ import { OverloadGuard } from './overload-guard';
 import type { SocketListener, SocketOptions, Sockets } from './sockets';
 
 export async function openDgram(
-  { port, addresses, carriers, carrierOf, echoMs }: SocketOptions,
+  { port, addresses, prefixes, carriers, carrierOf, echoMs }: SocketOptions,
   listener: SocketListener,
 ): Promise<Sockets> {
   const senders = new Map([...carriers].map(([address, udp]) => [udp, address]));
@@ -16,7 +16,7 @@ export async function openDgram(
     addresses.map(async (own, iface) => {
       const socket = await bindUdp(carrierOf(own), port);
       const deliverIfControl = (buffer: Buffer, length: number): boolean => {
-        if (!isControl(buffer, own, length)) return false;
+        if (!isControl(buffer, itemAt(prefixes, iface), length)) return false;
         // A plain read does not report the sender. But a control datagram comes from a node on this net, so its source
         // address identifies the sender.
         const source = buffer.readUInt32BE(SOURCE_AT);

@@ -1,11 +1,14 @@
 // The interfaces that the batched sockets and the `node:dgram` sockets have in common.
 import type { ForwardingFastPath } from '../../kinds/common/fast-path';
 import type { Address } from '../../wire/address';
+import type { Prefix } from '../../wire/prefix';
 
 export interface SocketOptions {
   readonly port: number;
   /** The node's own address on each of its nets. */
   readonly addresses: readonly Address[];
+  /** The prefix of each of those nets. */
+  readonly prefixes: readonly Prefix[];
   /** For each catenet address on those nets, the container address that carries its UDP datagrams. */
   readonly carriers: ReadonlyMap<Address, string>;
   readonly carrierOf: (address: Address) => string;

@@ -214,7 +214,22 @@ onLinux('the choice of sockets', () => {
 
   test("by default the kernel's filter selects the same control datagrams as isControl, even when the data socket is full", async () => {
     const to = (destination, protocol) => datagram('128.9.0.9', destination, protocol, Buffer.alloc(8));
+    const ports = (protocol, source, target, destination = '128.9.0.1', more?) => {
+      const payload = Buffer.of(source >> 8, source, target >> 8, target, 0, 0, 0, 0);
+      return datagram('128.9.0.9', destination, protocol, payload, more);
+    };
+    // OSPF, BGP in both directions, RIP and BFD.
+    const ofRouters = [
+      to('128.9.0.1', 89),
+      ports(6, 40000, 179),
+      ports(6, 179, 40000),
+      ports(17, 520, 520),
+      ports(17, 49152, 3784),
+    ];
+    const toGroups = [to('224.0.0.5', 89), ports(17, 520, 520, '224.0.0.9')];
     const control = [
+      ...ofRouters,
+      ...toGroups,
       ECHO,
       poll(0),
       to('128.9.0.1', 1),
@@ -230,9 +245,14 @@ onLinux('the choice of sockets', () => {
       datagram('128.9.0.9', '128.9.0.1', 1, Buffer.of(3, 0, 0, 0, 0, 0, 0, 0)),
       to('128.9.0.1', 253),
       to('128.8.0.1', 3),
+      to('224.0.1.5', 89),
+      ports(6, 40000, 520),
+      ports(17, 179, 179),
+      ports(6, 40000, 179, '128.8.0.1'),
+      ports(17, 520, 520, '128.9.0.1', { fragmentOffset: 1 }),
       Buffer.alloc(0),
     ];
-    const picks = (bytes) => isControl(bytes, toAddress('128.9.0.1'));
+    const picks = (bytes) => isControl(bytes, TOPOLOGY.nets.get('a'));
     expect([...control, ...others].filter(picks)).toEqual(control);
 
     const lab = await gateway('');
