@@ -5,7 +5,6 @@ import { fetchReport, sendCommand } from '../../../node/management/polls';
 import { bindUdp } from '../../../node/platform/system';
 import { HmpClient } from '../../../node/runtime/hmp-client';
 import { isControl } from '../../../node/runtime/sockets/control';
-import { toAddress } from '../../../node/wire/address';
 import { NO_FAULTS } from '../../../node/wire/command';
 import { emitIcmp } from '../../../node/wire/icmp';
 import { nodeConfig } from '../../../orchestrator/topology/configs';
