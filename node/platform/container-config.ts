@@ -76,4 +76,5 @@ export interface MachineFacts {
   readonly memory: { readonly totalBytes: number; readonly availableBytes: number };
 }
 
-export type ContainerConfig = NodeContainer | MonitorContainer | ProbeContainer | RelayConfig | RouteSocketConfig;
+export type ContainerConfig =
+  NodeContainer | MonitorContainer | ProbeContainer | RelayConfig | RouteSocketConfig;

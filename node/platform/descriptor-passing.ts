@@ -68,6 +68,7 @@ function createMessage({ addressOf }: Libc, descriptors: number): { message: Buf
 
 function call(libc: Libc, name: string, parameters: string, ...args: unknown[]): number {
   const result = libc.declare(`int ${name}(${parameters})`)(...args);
-  if (result < 0) throw new Error(`passing descriptors: ${name} fails with ${getSystemErrorName(-libc.errno())}`);
+  if (result < 0)
+    throw new Error(`passing descriptors: ${name} fails with ${getSystemErrorName(-libc.errno())}`);
   return result;
 }

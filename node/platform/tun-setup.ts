@@ -26,7 +26,8 @@ export const tunCommands = ({
 /** Without a kernel container, as in a compose file of the first release, the device stays in the node's container. */
 export async function setUpTun(config: InterfaceConfig, hasKernelContainer: boolean): Promise<TunDevice> {
   const descriptor = createDevice('tun', TUN_DEVICE);
-  if (hasKernelContainer) return { descriptor, kernelPid: await moveToKernelContainer([{ name: TUN_DEVICE }]) };
+  if (hasKernelContainer)
+    return { descriptor, kernelPid: await moveToKernelContainer([{ name: TUN_DEVICE }]) };
   runIp(tunCommands(config));
   return { descriptor };
 }

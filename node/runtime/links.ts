@@ -76,7 +76,14 @@ export async function openLinks(
   };
   // Sockets are bound by address, because Docker names a container's interfaces in no fixed order.
   const sockets = await openSockets(
-    { port, addresses, prefixes: node.interfaces.map(prefixOfInterface), carriers, carrierOf, echoMs: () => (served?.station.config ?? node).timers.echoMs },
+    {
+      port,
+      addresses,
+      prefixes: node.interfaces.map(prefixOfInterface),
+      carriers,
+      carrierOf,
+      echoMs: () => (served?.station.config ?? node).timers.echoMs,
+    },
     listener,
   );
   const onceDrained = (then: () => void, iterationsLeft = MAX_DRAIN_ITERATIONS, seen = -1): void => {

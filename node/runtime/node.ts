@@ -41,7 +41,7 @@ export async function runNode(container: NodeContainer): Promise<void> {
 
   const tunInterface = kindOf(node).tunInterface?.(node);
   const tunDevice = tunInterface && (await setUpTun(tunInterface, container.hasKernelContainer ?? false));
-  const router = node.kind === 'router' ? await setUpRouter(node, () => beginCall()) : undefined;
+  const router = node.kind === 'router' ? await setUpRouter(node) : undefined;
   const links = await openLinks(container, directory);
   const tun =
     tunDevice &&

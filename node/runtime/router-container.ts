@@ -5,6 +5,7 @@ import { listenForDescriptors, sendDescriptors } from '../platform/descriptor-pa
 import { moveToKernelContainer } from '../platform/kernel-container';
 import { createTap, openRouteSocket, openStatistics } from '../platform/router/descriptors';
 import { RouterKernel } from '../platform/router/kernel';
+import { clockMs } from '../platform/system';
 
 /** In the node's container. */
 const SOCKET_PATH = '/tmp/catenet-descriptors';
@@ -17,7 +18,7 @@ export interface RouterContainer {
   readonly kernelPid: number;
 }
 
-export async function setUpRouter(config: RouterConfig, clockMs: () => number): Promise<RouterContainer> {
+export async function setUpRouter(config: RouterConfig): Promise<RouterContainer> {
   // The final names, such as eth0, may be taken in the node's own container.
   const devices = config.interfaces.map(({ device }, iface) => ({ name: `tap${iface}`, newName: device }));
   const taps = devices.map(({ name }) => createTap(name));

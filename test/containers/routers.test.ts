@@ -67,7 +67,19 @@ describeWithDocker('real routers', () => {
       expect(hellos.map(({ source }) => source)).toEqual(expect.arrayContaining(senders));
     }).finally(() => child.kill('SIGINT'));
     await done;
-    const args = ['-n', '-r', path, '-Y', 'ospf.hello', '-T', 'fields', '-e', 'ip.src', '-e', 'ospf.hello.network_mask'];
+    const args = [
+      '-n',
+      '-r',
+      path,
+      '-Y',
+      'ospf.hello',
+      '-T',
+      'fields',
+      '-e',
+      'ip.src',
+      '-e',
+      'ospf.hello.network_mask',
+    ];
     const lines = execFileSync('tshark', args, { encoding: 'utf8', stdio: 'pipe' }).trim().split('\n');
     expect([...new Set(lines)].sort()).toEqual(senders.map((source) => `${source}\t255.255.255.252`));
   });

@@ -127,7 +127,9 @@ export class BatchedSockets implements Sockets {
       this.senders.set(addressWord(carrier), address);
     }
     try {
-      const pairs = options.addresses.map((own) => linux.openPair(this.peerOf(own), controlProgram(own)));
+      const pairs = options.addresses.map((own, iface) =>
+        linux.openPair(this.peerOf(own), controlProgram(itemAt(options.prefixes, iface))),
+      );
       this.data = pairs.map(([data], iface) => new Socket(this, data, iface));
       this.control = pairs.map(([, control], iface) => new Socket(this, control, iface));
     } catch (error) {
@@ -137,7 +139,7 @@ export class BatchedSockets implements Sockets {
   }
 
   readonly send = (iface: number, to: Address, bytes: Buffer): boolean => {
-    const sockets = isControl(bytes, itemAt(this.options.addresses, iface)) ? this.control : this.data;
+    const sockets = isControl(bytes, itemAt(this.options.prefixes, iface)) ? this.control : this.data;
     return itemAt(sockets, iface).send(bytes, this.peerOf(to));
   };
 

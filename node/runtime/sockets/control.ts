@@ -34,7 +34,8 @@ export function isControl(bytes: Buffer, net: Prefix, length = bytes.length): bo
   if (!contains(net, destination) && !contains(LOCAL_GROUPS, destination)) return false;
   const protocol = bytes.readUInt8(AT.protocol);
   if (CONTROL_PROTOCOLS.includes(protocol)) return true;
-  if (bytes[AT.first] !== PLAIN_HEADER || (bytes.readUInt16BE(AT.fragment) & FRAGMENT_OFFSET) !== 0) return false;
+  if (bytes[AT.first] !== PLAIN_HEADER || (bytes.readUInt16BE(AT.fragment) & FRAGMENT_OFFSET) !== 0)
+    return false;
   const has = (at: number, value: number): boolean => length >= at + 2 && bytes.readUInt16BE(at) === value;
   if (protocol === TCP) return has(AT.sourcePort, BGP_PORT) || has(AT.destinationPort, BGP_PORT);
   if (protocol === UDP) return has(AT.destinationPort, RIP_PORT) || has(AT.destinationPort, BFD_PORT);

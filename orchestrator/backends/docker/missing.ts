@@ -89,7 +89,10 @@ function missingOf(lab: LabInfo, nodes: readonly ExpectedNode[]): MissingContain
     });
 }
 
-function partsOfNode({ name, kind = 'node', start, tun, router, program }: ExpectedNode, lab: LabInfo): Part[] {
+function partsOfNode(
+  { name, kind = 'node', start, tun, router, program }: ExpectedNode,
+  lab: LabInfo,
+): Part[] {
   const node: Part = { subject: quote(name), service: nodeService(name), role: kind, node: name, start };
   const partOf = (role: string, service: string): Part => ({
     subject: `the ${role} of ${quote(name)}`,
@@ -99,7 +102,8 @@ function partsOfNode({ name, kind = 'node', start, tun, router, program }: Expec
     start,
   });
   const parts = [node];
-  if ((tun || router) && lab.isIsolated) parts.push({ ...partOf('kernel', kernelService(name)), kernelOf: name });
+  if ((tun || router) && lab.isIsolated)
+    parts.push({ ...partOf('kernel', kernelService(name)), kernelOf: name });
   if (program) parts.push({ ...partOf('program', programService(name)), host: name });
   // A node ends with its kernel container, so neither can be created again without the other.
   return parts.map((part) => ({

@@ -3,7 +3,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { NodeConfig } from '../../../node/base/config';
 import { quote } from '../../base/wording';
 import { formatExactDuration } from '../../input/quantity';
-import { lookUp, nodesWithKernel, programOf, type Program, type Topology } from '../../topology/common/topology';
+import {
+  lookUp,
+  nodesWithKernel,
+  programOf,
+  type Program,
+  type Topology,
+} from '../../topology/common/topology';
 import { nodeConfig } from '../../topology/configs';
 import type { AttachTarget } from './attach';
 import { readContainerConfigs } from './container-configs';

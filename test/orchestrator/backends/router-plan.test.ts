@@ -26,7 +26,9 @@ describe('the containers of real routers', () => {
       cap_add ? [[name, cap_add]] : [],
     );
     expect(Object.fromEntries(capabilities)).toEqual({
-      ...Object.fromEntries(['b', 'f', 'l'].flatMap((name) => [name, `${name}.kernel`].map((each) => [each, usual]))),
+      ...Object.fromEntries(
+        ['b', 'f', 'l'].flatMap((name) => [name, `${name}.kernel`].map((each) => [each, usual])),
+      ),
       'b.program': usual,
       'f.program': [...usual, 'SYS_ADMIN'],
     });
@@ -60,8 +62,14 @@ describe('the containers of real routers', () => {
 
   test('each is looked for in a running lab', () => {
     const lab = { name: 'x', containers: [], isIsolated: true };
-    expect(missingContainers(lab, topology).map(({ name }) => name).sort()).toEqual(
-      Object.values(services).map(({ container_name }) => container_name).sort(),
+    expect(
+      missingContainers(lab, topology)
+        .map(({ name }) => name)
+        .sort(),
+    ).toEqual(
+      Object.values(services)
+        .map(({ container_name }) => container_name)
+        .sort(),
     );
   });
 });
@@ -78,7 +86,9 @@ test("the start script replaces the entry point of a user's image, and a user's 
 test('a lab can be reused with another daemon, but not with other devices or static routes', () => {
   const difference = (changes) => differenceOf(wiringOf(routers()), wiringOf(routers(changes)));
   expect(difference({ b: 'router: frr' })).toBeUndefined();
-  expect(difference({ device: 'eth0' })).toBe('the device of "l" on "n" is wan in the lab, and eth0 in the topology');
+  expect(difference({ device: 'eth0' })).toBe(
+    'the device of "l" on "n" is wan in the lab, and eth0 in the topology',
+  );
   expect(difference({ via: '10.0.1.2' })).toMatch(/^"routes" of "l" is .*10\.0\.1\.1 in the lab/);
   expect(difference({ b: 'router: linux' })).toMatch(/^node "b" is a router with a program/);
 });

@@ -35,5 +35,8 @@ export function daemonFiles(libraries: readonly string[]): DaemonFiles {
     .map((path) => join(dirname(path), 'security', 'pam_permit.so'))
     .find((path) => existsSync(path));
   if (module === undefined) return { copied: [], written: ACCOUNTS };
-  return { copied: [module], written: { ...ACCOUNTS, 'etc/pam.d/frr': `auth sufficient ${module}\naccount sufficient ${module}\n` } };
+  return {
+    copied: [module],
+    written: { ...ACCOUNTS, 'etc/pam.d/frr': `auth sufficient ${module}\naccount sufficient ${module}\n` },
+  };
 }

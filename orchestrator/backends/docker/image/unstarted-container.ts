@@ -24,7 +24,13 @@ export async function withUnstartedContainer<T>(
   };
   try {
     await engine.call(`create ${name}`, (docker) =>
-      docker.createContainer({ name, Image: image, Cmd: PROGRAM, Labels, HostConfig: { NetworkMode: 'none' } }),
+      docker.createContainer({
+        name,
+        Image: image,
+        Cmd: PROGRAM,
+        Labels,
+        HostConfig: { NetworkMode: 'none' },
+      }),
     );
     return await work(name);
   } finally {

@@ -3,7 +3,13 @@ import { InputError } from '../../../base/errors';
 import { shellWord } from '../../../base/shell';
 import { quote } from '../../../base/wording';
 import { STREAMS } from '../../../matchers/result';
-import { nodesWithKernel, programOf, type Program, type ReadyCheck, type Topology } from '../../../topology/common/topology';
+import {
+  nodesWithKernel,
+  programOf,
+  type Program,
+  type ReadyCheck,
+  type Topology,
+} from '../../../topology/common/topology';
 import { describeKernelNode } from './kernel';
 import { programService } from './names';
 
@@ -31,7 +37,9 @@ function problemsOf({ files, setup, ready }: Program): string[] {
 /** Throws an InputError if a compose file would lose something that the topology says of a program. */
 export function checkProgramsForCompose(topology: Topology): void {
   const problems = nodesWithKernel(topology).flatMap((node) =>
-    (node.program ? problemsOf(node.program) : []).map((problem) => `  ${describeKernelNode(node)} has ${problem}`),
+    (node.program ? problemsOf(node.program) : []).map(
+      (problem) => `  ${describeKernelNode(node)} has ${problem}`,
+    ),
   );
   if (problems.length === 0) return;
   const remedy = 'start the lab with "catenet up", or build what the program needs into its image';

@@ -5,12 +5,25 @@ import { messageOf } from '../../../../node/platform/system';
 import { formatAddress } from '../../../../node/wire/address';
 import { InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
-import { hasKernel, lookUp, nodesWithKernel, type Net, type Program, type Topology } from '../../../topology/common/topology';
+import {
+  hasKernel,
+  lookUp,
+  nodesWithKernel,
+  type Net,
+  type Program,
+  type Topology,
+} from '../../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../../topology/configs';
 import { samplingMs } from '../../../topology/timing';
 import { configFormatOf } from './config-format';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
-import { KERNEL_CAPABILITIES, kernelCommandOf, kernelPlan, programCapabilities, type KernelPlan } from './kernel';
+import {
+  KERNEL_CAPABILITIES,
+  kernelCommandOf,
+  kernelPlan,
+  programCapabilities,
+  type KernelPlan,
+} from './kernel';
 import {
   ACCESS,
   dockerName,
