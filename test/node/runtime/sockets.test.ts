@@ -236,6 +236,8 @@ onLinux('the choice of sockets', () => {
       to('128.9.0.1', 254),
       to('128.9.0.9', 3),
     ];
+    // The gateway does not count multicast, so this is not sent to it.
+    const toOtherGroup = to('224.0.1.5', 89);
     const others = [
       poll(1),
       poll(0, { fragmentOffset: 1 }),
@@ -244,7 +246,6 @@ onLinux('the choice of sockets', () => {
       datagram('128.9.0.9', '128.9.0.1', 1, Buffer.of(3, 0, 0, 0, 0, 0, 0, 0)),
       to('128.9.0.1', 253),
       to('128.8.0.1', 3),
-      to('224.0.1.5', 89),
       ports(6, 40000, 520),
       ports(17, 179, 179),
       ports(6, 40000, 179, '128.8.0.1'),
@@ -252,7 +253,7 @@ onLinux('the choice of sockets', () => {
       Buffer.alloc(0),
     ];
     const picks = (bytes) => isControl(bytes, TOPOLOGY.nets.get('a'));
-    expect([...control, ...others].filter(picks)).toEqual(control);
+    expect([...control, ...others, toOtherGroup].filter(picks)).toEqual(control);
 
     const lab = await gateway('');
     try {

@@ -74,11 +74,11 @@ describe('the containers of real routers', () => {
   });
 });
 
-test("the start script replaces the entry point of a user's image, and a user's command does not", () => {
+test("the start script replaces the entry point of a user's image, and the command of a `linux` router does not", () => {
   const image = { Entrypoint: ['/entry'] };
   const written = routers({ b: 'router: bird, image: mine, setup: [ls]' });
   expect(commandOf(programOf(written, 'b'), image)[0]).toBe('sh');
-  const own = routers({ b: 'router: bird, image: mine, setup: [ls], command: [bird, -f]' });
+  const own = routers({ b: 'router: linux, image: mine, setup: [ls], command: [bird, -f]' });
   expect(commandOf(programOf(own, 'b'), image)).toEqual(['/entry', 'bird', '-f']);
   expect(servicesIn(routers({ b: 'router: bird, image: mine' }))['b.program'].entrypoint).toEqual(['']);
 });

@@ -22,6 +22,7 @@ const PROGRAMS = {
 /** These are copied if the machine has them, for `catenet exec` and for the scripts that start routers. */
 const OPTIONAL_PROGRAMS = [
   'cat',
+  'chown',
   'echo',
   'env',
   'false',
@@ -29,10 +30,14 @@ const OPTIONAL_PROGRAMS = [
   'hostname',
   'ls',
   'mkdir',
+  'mkfifo',
   'ping',
+  'rm',
+  'sed',
   'ss',
   'traceroute',
   'true',
+  'wc',
 ];
 const EXECUTABLE = 0o755;
 

@@ -5,6 +5,7 @@
 // lab's setup in Redis takes its place.
 import type { Setup } from '../../../../node/platform/redis/setup';
 import type { Address } from '../../../../node/wire/address';
+import { classfulPrefixOf } from '../../../../node/wire/classful';
 import {
   lookUp,
   type Attachment,
@@ -25,24 +26,30 @@ const FORMAT = 1;
 const VARIABLE_PREFIX = 'CATENET_TOPOLOGY_';
 const CHARACTERS_PER_VARIABLE = 100_000;
 
-interface StoredNet extends Omit<Net, 'members'> {
+/** The first release stored no prefix lengths, because all its nets were classful. */
+interface StoredNet extends Omit<Net, 'members' | 'prefixLength'> {
+  readonly prefixLength?: number;
   readonly members: readonly (readonly [node: string, address: Address])[];
 }
 
-interface StoredGateway extends Omit<Gateway, 'attachments' | 'neighbors' | 'refuse' | 'plugin'> {
+interface StoredNodeBase {
   readonly nets: readonly string[];
+  /** In the order of `nets`. Absent if no attachment has a cost or a device. */
+  readonly attachmentSettings?: readonly Pick<Attachment, 'cost' | 'device'>[];
+  readonly program?: Pick<Program, 'image' | 'setup' | 'ready' | 'after'>;
+}
+
+interface StoredGateway
+  extends StoredNodeBase, Omit<Gateway, 'attachments' | 'neighbors' | 'refuse' | 'plugin' | 'program'> {
   readonly neighbors?: readonly string[];
   readonly refuse: readonly string[];
 }
 
-interface StoredHost extends Omit<Host, 'attachments' | 'program'> {
-  readonly nets: readonly string[];
-  readonly program?: Pick<Program, 'image' | 'setup' | 'ready' | 'after'>;
-}
+interface StoredHost extends StoredNodeBase, Omit<Host, 'attachments' | 'program'> {}
 
 /**
- * It leaves out the code of plug-ins, and the commands, environments and files of programs. They can be large, the
- * containers that need them have them already, and no command reads them.
+ * It leaves out the code of plug-ins, the text of routers' configurations, and the commands, environments and files of
+ * programs. They can be large, the containers that need them have them already, and no command reads them.
  */
 export interface StoredTopology extends Pick<Topology, 'name' | 'hmpPassword'> {
   readonly format: number;
@@ -64,12 +71,25 @@ export const toStoredTopology = ({ name, hmpPassword, nets, nodes }: Topology): 
 });
 
 function toStoredNode(node: TopologyNode): StoredGateway | StoredHost {
-  const nets = node.attachments.map(({ net }) => net.name);
+  const settings = node.attachments.map(({ cost, device }) => ({ cost, device }));
+  const hasSettings = settings.some(({ cost, device }) => (cost ?? device) !== undefined);
   // JSON leaves out the properties that are undefined.
-  const changes = { nets, attachments: undefined, plugin: undefined };
-  if (node.kind === 'host')
-    return { ...node, ...changes, program: node.program && toStoredProgram(node.program) };
-  return { ...node, ...changes, neighbors: node.neighbors && [...node.neighbors], refuse: [...node.refuse] };
+  const changes = {
+    nets: node.attachments.map(({ net }) => net.name),
+    attachmentSettings: hasSettings ? settings : undefined,
+    attachments: undefined,
+    plugin: undefined,
+    program: node.program && toStoredProgram(node.program),
+  };
+  if (node.kind === 'host') return { ...node, ...changes };
+  const { router, neighbors, refuse } = node;
+  return {
+    ...node,
+    ...changes,
+    router: router?.config ? { ...router, config: { ...router.config, text: '' } } : router,
+    neighbors: neighbors && [...neighbors],
+    refuse: [...refuse],
+  };
 }
 
 const toStoredProgram = ({ image, setup, ready, after }: Program): StoredHost['program'] => ({
@@ -83,7 +103,7 @@ const toStoredProgram = ({ image, setup, ready, after }: Program): StoredHost['p
 export function fromStoredTopology(stored: StoredTopology): Topology | undefined {
   if (stored.format !== FORMAT) return undefined;
   const nets = new Map(
-    stored.nets.map((net): [string, Net] => [net.name, { ...net, members: new Map(net.members) }]),
+    stored.nets.map((net): [string, Net] => [net.name, { ...classfulPrefixOf(net.number), ...net, members: new Map(net.members) }]),
   );
   const nodes = new Map(stored.nodes.map((node) => [node.name, fromStoredNode(node, nets)]));
   const gateways = new Map(
@@ -93,18 +113,18 @@ export function fromStoredTopology(stored: StoredTopology): Topology | undefined
 }
 
 function fromStoredNode(
-  { nets: netNames, ...node }: StoredGateway | StoredHost,
+  { nets: netNames, attachmentSettings, ...node }: StoredGateway | StoredHost,
   nets: Topology['nets'],
 ): TopologyNode {
-  const [first, ...others] = netNames.map((name): Attachment => {
+  const [first, ...others] = netNames.map((name, index): Attachment => {
     const net = lookUp(nets, name);
-    return { net, address: lookUp(net.members, node.name) };
+    return { net, address: lookUp(net.members, node.name), ...attachmentSettings?.[index] };
   });
   if (first === undefined) throw new Error(`the stored node ${node.name} is on no net`);
-  if (node.kind === 'host')
-    return { ...node, attachments: [first], program: node.program && { ...node.program, env: new Map() } };
+  const program = node.program && { ...node.program, env: new Map<string, string>() };
+  if (node.kind === 'host') return { ...node, attachments: [first], program };
   const neighbors = node.neighbors && new Set(node.neighbors);
-  return { ...node, attachments: [first, ...others], neighbors, refuse: new Set(node.refuse) };
+  return { ...node, attachments: [first, ...others], program, neighbors, refuse: new Set(node.refuse) };
 }
 
 /** The environment variables that store the topology. */
