@@ -11,6 +11,7 @@ import {
   type Topology,
 } from '../../topology/common/topology';
 import { nodeConfig } from '../../topology/configs';
+import { CONFIG_NAME_VARIABLE, configInEnvironment } from '../../topology/routers';
 import type { AttachTarget } from './attach';
 import { readContainerConfigs } from './container-configs';
 import type { DockerEngine } from './engine/engine';
@@ -135,8 +136,14 @@ function programDifference({ image, own, ofImage }: RunningProgram, wanted: Prog
       (list ?? []).map((text) => [text.split('=', 1)[0] ?? '', text.slice(text.indexOf('=') + 1)]),
     );
   const environment = variables(own.Env);
+  const env = new Map([...wanted.env.keys()].map((name) => [name, environment[name] ?? '']));
+  if (configInEnvironment({ ...wanted, env }) !== configInEnvironment(wanted))
+    return "the router's configuration is not the same in the lab and in the topology";
   // An engine may add variables of its own, so only those of the topology are compared. Their values may be secrets.
-  const [variable] = [...wanted.env].find(([name, value]) => environment[name] !== value) ?? [];
+  // The path of a router's configuration depends on where the project is.
+  const [variable] =
+    [...wanted.env].find(([name, value]) => environment[name] !== value && name !== CONFIG_NAME_VARIABLE) ??
+    [];
   const [running, named] = [fullImageName(image), fullImageName(wanted.image ?? IMAGE)];
   // Without the image, its entry point and its default command are unknown.
   const command = ofImage

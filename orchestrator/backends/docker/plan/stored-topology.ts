@@ -103,7 +103,10 @@ const toStoredProgram = ({ image, setup, ready, after }: Program): StoredHost['p
 export function fromStoredTopology(stored: StoredTopology): Topology | undefined {
   if (stored.format !== FORMAT) return undefined;
   const nets = new Map(
-    stored.nets.map((net): [string, Net] => [net.name, { ...classfulPrefixOf(net.number), ...net, members: new Map(net.members) }]),
+    stored.nets.map((net): [string, Net] => [
+      net.name,
+      { ...classfulPrefixOf(net.number), ...net, members: new Map(net.members) },
+    ]),
   );
   const nodes = new Map(stored.nodes.map((node) => [node.name, fromStoredNode(node, nets)]));
   const gateways = new Map(
