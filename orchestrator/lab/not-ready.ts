@@ -1,5 +1,5 @@
 // A program that did not get ready. The program is under test, so this is a verdict, and no failure of the machine.
-import { TestFailure } from '../base/errors';
+import { InputError, TestFailure } from '../base/errors';
 import { printable } from '../base/wording';
 import { describeLastLines, type ProgramLines } from './last-lines';
 
@@ -40,4 +40,10 @@ export class NotReadyError extends TestFailure {
     super([`the program of ${host} did not get ready`, ...details.map(printable)].join('\n  '));
     [this.expected, this.seen, this.observed] = [expected, seen, observed];
   }
+}
+
+/** A routing daemon that refuses the user's own configuration is the exception: that is bad input. */
+export function refusedConfigError(router: string, programs: readonly ProgramLines[]): InputError {
+  const lines = describeLastLines(programs.filter(({ host }) => host === router));
+  return new InputError([`the daemon of ${router} refuses its configuration`, ...lines].join('\n  '));
 }

@@ -2,11 +2,12 @@
 import { quoteCommand } from '../base/shell';
 import { formatDuration } from '../input/quantity';
 import { describeResult, judgeResult, type Judgment } from '../matchers/result';
-import { programOf, type Program, type ReadyCheck, type Topology } from '../topology/common/topology';
+import { lookUp, programOf, type Program, type ReadyCheck, type Topology } from '../topology/common/topology';
+import { hasRefusedConfig } from '../topology/routers';
 import { readConcernedPrograms } from './concerned-programs';
 import type { Execution, Executor } from './execution';
 import { canExec, type Lab } from './lab';
-import type { NotReady } from './not-ready';
+import { refusedConfigError, type NotReady } from './not-ready';
 
 const POLL_MS = 100;
 /** A host's `setup` commands may take this long together. */
@@ -52,8 +53,12 @@ export async function startUntilReady(
       await Promise.allSettled(polls);
       for (const [host, result] of await Promise.all(polls)) {
         if (result === 'ready') starting.delete(host);
-        else if (result !== 'waiting')
-          return { host, ...result, programs: await readConcernedPrograms(lab, topology, { node: host }) };
+        else if (result !== 'waiting') {
+          const programs = await readConcernedPrograms(lab, topology, { node: host });
+          if (hasRefusedConfig(lookUp(topology.nodes, host), result.observed.programExit))
+            throw refusedConfigError(host, programs);
+          return { host, ...result, programs };
+        }
       }
     }
     return undefined;

@@ -1,16 +1,15 @@
 // The checks of a topology that need knowledge of the routing daemons.
 import { relative } from 'node:path';
+import { formatAddress } from '../../../node/wire/address';
 import { printable, quote } from '../../base/wording';
 import type { SourceLocation } from '../../input/source-location';
 import { realRouters, type RealRouter, type Router, type Topology } from '../common/topology';
 import { checkConfig, type ConfigCheck } from './check-config';
-import type { ConfigError, Daemon } from './common/daemon';
+import type { ConfigError, Daemon, NamedInterface } from './common/daemon';
 import { loopbackRange, ospfNeighborsOn, systemMembers } from './common/plan';
 import { STANDARD_TIMERS, writtenTimers } from './common/timers';
 import { daemonOf } from './daemons';
 
-/** The configuration travels in the environment, and Linux limits that and the command together to 2 MiB. */
-export const MAX_CONFIG_BYTES = 512 * 1024;
 const MAX_REPORTED_ERRORS = 5;
 const MAX_MESSAGE_LENGTH = 200;
 
@@ -45,31 +44,55 @@ function checkOwnConfig(
   checks: Map<string, ConfigCheck>,
 ): string[] {
   const name = shownPath(file);
-  if (Buffer.byteLength(text) > MAX_CONFIG_BYTES || text.includes('\0')) {
-    location.report(`${name} has to be text of at most ${MAX_CONFIG_BYTES / 1024} KiB`);
+  if (text.includes('\0')) {
+    location.report(`${name} is not text: it has a zero byte`);
     return [];
   }
-  const { outOfScope, hasIncludes } = daemon.summarize(text);
+  const { outOfScope, interfaces, hasIncludes } = daemon.summarize(text);
   const notes = outOfScope.map(
     ({ feature, line }) =>
       `${name}:${line}: ${feature} will not work, because a net carries only IPv4 datagrams`,
   );
+  notes.push(...interfaceNotes(router, interfaces).map((note) => `${name}:${note}`));
+  // What `files` brings in exists only inside the router.
+  if (hasIncludes && router.program?.files) return notes;
   const key = `${daemon.title} ${file}`;
-  const check = checks.get(key) ?? checkConfig(daemon, file);
+  const check = checks.get(key) ?? checkConfig(daemon, text);
   checks.set(key, check);
   if (check.kind === 'not-checked')
     return [...notes, `a router's own configuration is checked only when it starts, because ${check.reason}`];
 
-  // An image may have another version of the daemon, and `files` may bring in what the configuration includes.
-  const mayDiffer =
-    router.program?.image !== undefined || (hasIncludes && router.program?.files !== undefined);
+  const remedy = hasIncludes ? '; an included file has to be among the router\'s "files"' : '';
   for (const error of check.errors.slice(0, MAX_REPORTED_ERRORS)) {
     const described = describeError(name, error);
-    if (mayDiffer)
-      notes.push(`this machine's ${daemon.title} refuses a line that the router's may accept: ${described}`);
-    else location.report(`${daemon.title} refuses this configuration: ${described}`);
+    // An image may have another version of the daemon.
+    if (router.program?.image === undefined)
+      location.report(`${daemon.title} refuses this configuration: ${described}${remedy}`);
+    else
+      notes.push(`this machine's ${daemon.title} refuses a line that the image's may accept: ${described}`);
   }
   return notes;
+}
+
+/** Both daemons accept an interface that does not exist, and wait for it. Each note begins with its line. */
+function interfaceNotes(
+  { name, attachments, program }: RealRouter,
+  named: readonly NamedInterface[],
+): string[] {
+  // The user's own commands may add interfaces, such as tunnels.
+  const mayHaveMore = (program?.setup ?? program?.command) !== undefined;
+  const notes = named.flatMap(({ device, address, line }) => {
+    const attachment = attachments.find((each) => each.device === device);
+    if (attachment === undefined) {
+      if (device === 'lo' || mayHaveMore || address !== undefined) return [];
+      const devices = attachments.map((each) => each.device).join(', ');
+      return `${line}: ${quote(name)} has no interface ${quote(device)}, only ${devices}; set "device" in its "nets"`;
+    }
+    const assigned = `${formatAddress(attachment.address)}/${attachment.net.prefixLength}`;
+    if (address === undefined || address === assigned) return [];
+    return `${line}: net ${quote(attachment.net.name)} delivers nothing to ${quote(address)}, because the topology gives ${device} of ${quote(name)} the address ${assigned}`;
+  });
+  return notes.slice(0, MAX_REPORTED_ERRORS);
 }
 
 function shownPath(file: string): string {

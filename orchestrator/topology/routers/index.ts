@@ -1,11 +1,6 @@
 // Everything that knows BIRD or FRR is in this folder. To the rest of catenet, a router's daemon is a program like any other.
 export { checkRouters } from './checks';
-export {
-  BAD_CONFIG_EXIT,
-  CONFIG_NAME_VARIABLE,
-  type DaemonNeighbor,
-  type NeighborQuery,
-} from './common/daemon';
+export { CONFIG_NAME_VARIABLE, type DaemonNeighbor, type NeighborQuery } from './common/daemon';
 export { neighborQuery } from './neighbors';
-export { configInEnvironment, routerProgram } from './program';
+export { configInEnvironment, hasRefusedConfig, routerProgram } from './program';
 export { convergenceMs, routerTiming, type RouterTiming } from './timing';

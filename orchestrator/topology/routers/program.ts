@@ -1,9 +1,17 @@
 // The program of a real router. Its configuration travels in environment variables, so that a compose file holds all of it.
 import { posix } from 'node:path';
 import { formatAddress } from '../../../node/wire/address';
-import type { NeededExecutable, Program, ReadyCheck, RealRouter, Topology } from '../common/topology';
+import {
+  isRealRouter,
+  type NeededExecutable,
+  type Program,
+  type ReadyCheck,
+  type RealRouter,
+  type Topology,
+  type TopologyNode,
+} from '../common/topology';
 import { linesIf } from './common/config-text';
-import { CONFIG_NAME_VARIABLE, type Daemon } from './common/daemon';
+import { BAD_CONFIG_EXIT, CONFIG_NAME_VARIABLE, type Daemon } from './common/daemon';
 import { planRouting } from './common/plan';
 import { daemonOf } from './daemons';
 
@@ -89,3 +97,7 @@ export function configInEnvironment(program: Program | undefined): string {
     .map(([, text]) => text)
     .join('');
 }
+
+/** Whether this exit code of a node's program means that its daemon has refused the user's own configuration. */
+export const hasRefusedConfig = (node: TopologyNode, exit: unknown): boolean =>
+  exit === BAD_CONFIG_EXIT && isRealRouter(node) && node.router.config !== undefined;

@@ -6,7 +6,7 @@ import {
   type Topology,
   type WrittenProtocol,
 } from '../common/topology';
-import type { ConfiguredTimers } from './common/daemon';
+import type { ConfigSummary, ConfiguredTimers } from './common/daemon';
 import { systemMembers } from './common/plan';
 import { STANDARD_TIMERS, writtenTimers, type ProtocolTimers } from './common/timers';
 import { daemonOf, writtenProtocolOf } from './daemons';
@@ -27,69 +27,82 @@ interface RunningProtocol extends ProtocolTimers {
   readonly isFast: boolean;
 }
 
-/** Without a dead interval of its own, BIRD waits for this many hellos. */
+/** Without a dead interval of its own, BIRD's OSPF waits for this many hellos. */
 const HELLOS_UNTIL_DEAD = 4;
+/** BIRD's default hold time, which is longer than FRR's. */
+const LONGEST_DEFAULT_HOLD_SECONDS = 240;
+/** BIRD's default of 5 packets, 100 ms apart, less one interval. FRR's default is slower. */
+const BFD_NOTICE_MS = 400;
 /** MinLSInterval of RFC 2328 Appendix B, which BIRD does not let a configuration change. */
 const LSA_INTERVAL_SECONDS = 5;
+/** RFC 2453 §3.6. */
+const STANDARD_INFINITY = 16;
 /** RFC 2453 §3.10.1: a triggered update waits at most this long. */
 const TRIGGERED_UPDATE_SECONDS = 5;
 /** The default pause before BGP connects again (RFC 4271 §10), and the longest that BIRD adds after errors. */
 const BGP_RETRY_SECONDS = 120 + 300;
 /** TCP's own retransmissions can hold up a session for this long after a path has come back. */
 const FAST_BGP_RETRY_SECONDS = 20;
-/** BIRD's default hold time. */
-const LONGEST_DEFAULT_HOLD_SECONDS = 240;
 
+function summaryOf(router: RealRouter): ConfigSummary | undefined {
+  const { config } = router.router;
+  return config && daemonOf(router)?.summarize(config.text);
+}
+
+/** Lists a protocol once for each setting of its timers. */
 function runningProtocols(topology: Topology, router: RealRouter): RunningProtocol[] {
-  const { config, timerPreset } = router.router;
-  const written = writtenProtocolOf(router);
-  if (written !== undefined) {
-    const protocols = systemMembers(topology, router).length > 1 ? [written, 'ospf' as const] : [written];
-    const isFast = timerPreset === 'fast';
-    return protocols.map((protocol) => ({
-      protocol,
-      isFast,
-      ...writtenTimers(topology, protocol, timerPreset),
-    }));
-  }
-  const summary = config && daemonOf(router)?.summarize(config.text);
-  const found = [...(summary?.protocols ?? [])].map(([protocol, timers]) => ownProtocol(protocol, timers));
-  if (summary?.hasIncludes && found.length === 0)
+  const summary = summaryOf(router);
+  const found = [...(summary?.protocols ?? [])].flatMap(([protocol, timers]) =>
+    ownSettings(protocol, timers),
+  );
+  if (found.length > 0) return found;
+  if (summary?.hasIncludes)
     return WRITTEN_PROTOCOLS.map((protocol) => ({ protocol, isFast: false, ...STANDARD_TIMERS[protocol] }));
-  return found;
-}
-
-/** Takes the slowest timers that the configuration sets, and the usual defaults for those that it does not. */
-function ownProtocol(protocol: WrittenProtocol, timers: ConfiguredTimers): RunningProtocol {
-  const standard = STANDARD_TIMERS[protocol];
-  const slowest = (seconds: readonly number[]): number => seconds.reduce((a, b) => Math.max(a, b), 0);
-  const hello = slowest(timers.helloSeconds);
-  const defaultDead = protocol === 'bgp' ? LONGEST_DEFAULT_HOLD_SECONDS : standard.deadSeconds;
-  const deadSeconds = slowest(timers.deadSeconds) || Math.max(defaultDead, HELLOS_UNTIL_DEAD * hello);
-  const helloSeconds = hello || Math.min(standard.helloSeconds, deadSeconds / 3);
-  return { protocol, isFast: false, helloSeconds, deadSeconds };
-}
-
-/** A router whose protocols catenet does not know, such as `linux`, gets the timers of OSPF under its preset. */
-function protocolsOrDefault(topology: Topology, router: RealRouter): RunningProtocol[] {
-  const running = runningProtocols(topology, router);
-  if (running.length > 0) return running;
+  // A router whose protocol catenet does not know, such as `linux`, gets the timers of OSPF under its preset.
+  const written = writtenProtocolOf(router) ?? 'ospf';
+  const protocols = systemMembers(topology, router).length > 1 ? [written, 'ospf' as const] : [written];
   const { timerPreset } = router.router;
+  const isFast = timerPreset === 'fast';
+  return protocols.map((protocol) => ({
+    protocol,
+    isFast,
+    ...writtenTimers(topology, protocol, timerPreset),
+  }));
+}
+
+/** The quickest and the slowest timers of a user's own configuration. What it does not set has the usual default. */
+function ownSettings(protocol: WrittenProtocol, timers: ConfiguredTimers): RunningProtocol[] {
+  const standard = STANDARD_TIMERS[protocol];
+  // A time of 0 turns BGP's timers off.
+  const sorted = (seconds: readonly number[]): number[] =>
+    seconds.filter((each) => each > 0).sort((a, b) => a - b);
+  const [hellos, deads] = [sorted(timers.helloSeconds), sorted(timers.deadSeconds)];
+  const setting = (hello: number | undefined, deadSeconds: number): RunningProtocol => {
+    const helloSeconds = Math.min(hello ?? standard.helloSeconds, deadSeconds / 3);
+    return { protocol, isFast: false, helloSeconds, deadSeconds };
+  };
+  const defaultDead = protocol === 'bgp' ? LONGEST_DEFAULT_HOLD_SECONDS : standard.deadSeconds;
+  const [quickestHello = standard.helloSeconds, slowestHello = 0] = [hellos[0], hellos.at(-1)];
+  const unsetQuickest = protocol === 'ospf' ? HELLOS_UNTIL_DEAD * quickestHello : standard.deadSeconds;
+  const unsetSlowest = Math.max(defaultDead, HELLOS_UNTIL_DEAD * slowestHello);
   return [
-    { protocol: 'ospf', isFast: timerPreset === 'fast', ...writtenTimers(topology, 'ospf', timerPreset) },
+    setting(hellos[0], deads[0] ?? unsetQuickest),
+    setting(hellos.at(-1), deads.at(-1) ?? unsetSlowest),
+    ...(timers.coversAll ? [] : [setting(undefined, unsetSlowest)]),
   ];
 }
 
 export function routerTiming(topology: Topology, router: RealRouter): RouterTiming {
-  const running = protocolsOrDefault(topology, router);
-  const least = (seconds: (each: RunningProtocol) => number): number =>
-    1000 * Math.min(...running.map(seconds));
-  return {
-    helloMs: least(({ helloSeconds }) => helloSeconds),
-    // The silence may begin just before a hello is due.
-    noticeMs: least(({ helloSeconds, deadSeconds }) => Math.max(deadSeconds - helloSeconds, deadSeconds / 2)),
-    deadMs: 1000 * Math.max(...running.map(({ deadSeconds }) => deadSeconds)),
-  };
+  const running = runningProtocols(topology, router);
+  const leastMs = (seconds: (each: RunningProtocol) => number): number =>
+    Math.round(1000 * Math.min(...running.map(seconds)));
+  // The silence may begin just before a hello is due.
+  const noticeMs = leastMs(({ helloSeconds, deadSeconds }) => deadSeconds - helloSeconds);
+  const helloMs = leastMs(({ helloSeconds }) => helloSeconds);
+  const deadMs = 1000 * Math.max(...running.map(({ deadSeconds }) => deadSeconds));
+  return summaryOf(router)?.usesBfd
+    ? { helloMs: Math.min(helloMs, BFD_NOTICE_MS), noticeMs: Math.min(noticeMs, BFD_NOTICE_MS), deadMs }
+    : { helloMs, noticeMs, deadMs };
 }
 
 /** A safe bound on the time that the real routers need to converge, after their start or after a fault. 0 if there are none. */
@@ -97,8 +110,10 @@ export function convergenceMs(topology: Topology): number {
   const routers = realRouters(topology);
   const slowest = new Map<WrittenProtocol, number>();
   for (const router of routers) {
-    for (const running of protocolsOrDefault(topology, router)) {
-      const seconds = convergenceSeconds(running, routers.length, router.infinity);
+    for (const running of runningProtocols(topology, router)) {
+      // Only a written configuration has an `infinity` that is RIP's.
+      const infinity = router.protocol === 'rip' ? router.infinity : STANDARD_INFINITY;
+      const seconds = convergenceSeconds(running, routers.length, infinity);
       slowest.set(running.protocol, Math.max(seconds, slowest.get(running.protocol) ?? 0));
     }
   }

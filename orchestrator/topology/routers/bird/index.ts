@@ -52,8 +52,8 @@ function startScript(config: string, { router, attachments, kernelRoutes = [] }:
 }
 
 /** BIRD stops at its first error: `bird: FILE:3:14 syntax error, unexpected '}'`. */
-function parseErrors(output: string, file: string): ConfigError[] {
-  const [, rest = ''] = output.split(`${file}:`);
+function parseErrors(output: string): ConfigError[] {
+  const [, rest = ''] = output.split(`${CONFIG_PATH}:`);
   const [, line, column, message] = /^(\d+):(\d+) (.*)/.exec(rest) ?? [];
   return message === undefined ? [] : [{ line: Number(line), column: Number(column), message }];
 }

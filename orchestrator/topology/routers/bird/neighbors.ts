@@ -1,7 +1,8 @@
 // Asks BIRD for its neighbors. birdc has only text output.
 import { parseAddress } from '../../../../node/wire/address';
-import type { WrittenProtocol } from '../../common/topology';
+import { WRITTEN_PROTOCOLS, type WrittenProtocol } from '../../common/topology';
 import type { DaemonNeighbor, NeighborQuery } from '../common/daemon';
+import { summarize } from './summary';
 
 interface Table {
   readonly command: string;
@@ -31,7 +32,11 @@ const TABLES: Readonly<Record<WrittenProtocol, Table>> = {
   },
 };
 
-export function neighborQuery(protocols: readonly WrittenProtocol[]): NeighborQuery {
+export function neighborQuery(config: string): NeighborQuery {
+  const summary = summarize(config);
+  const protocols = WRITTEN_PROTOCOLS.filter(
+    (protocol) => summary.hasIncludes || summary.protocols.has(protocol),
+  );
   // birdc fails for a protocol that is not running, so the last command alone tells whether BIRD answers.
   const commands = [...protocols.map((protocol) => TABLES[protocol].command), 'show status'];
   return {

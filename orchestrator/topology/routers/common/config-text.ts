@@ -5,6 +5,8 @@ import type { ConfigSummary } from './daemon';
 export const numbersIn = (text: string, pattern: RegExp): number[] =>
   [...text.matchAll(pattern)].map(([, digits]) => Number(digits));
 
+export const countIn = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+
 /** Finds the first line that matches each pattern. */
 export function findOutOfScope(
   text: string,

@@ -23,6 +23,16 @@ export interface NeighborQuery {
 export interface ConfiguredTimers {
   readonly helloSeconds: readonly number[];
   readonly deadSeconds: readonly number[];
+  /** Whether every interface or session is known to get one of these, so that none has the protocol's default. */
+  readonly coversAll: boolean;
+}
+
+/** An interface that a configuration names, or an address that it gives one. */
+export interface NamedInterface {
+  readonly device: string;
+  /** With its prefix length. */
+  readonly address?: string;
+  readonly line: number;
 }
 
 /** What catenet can tell from the text of a configuration. */
@@ -31,6 +41,9 @@ export interface ConfigSummary {
   readonly protocols: ReadonlyMap<WrittenProtocol, ConfiguredTimers>;
   /** The first line that uses each feature which a net cannot carry. */
   readonly outOfScope: readonly { readonly feature: 'IPv6' | 'IS-IS'; readonly line: number }[];
+  readonly interfaces: readonly NamedInterface[];
+  /** BFD notices a failure much sooner than the protocols' own timers. */
+  readonly usesBfd: boolean;
   /** Whether it includes other files, which may exist only inside the router. */
   readonly hasIncludes: boolean;
 }
@@ -65,9 +78,9 @@ export interface Daemon {
   startScript(config: string, router: RealRouter): StartScript;
   /** The command that checks a configuration file without starting anything. */
   checkCommand(file: string): readonly [string, ...string[]];
-  /** Reads the output of a check that has failed. */
-  parseErrors(output: string, file: string): ConfigError[];
-  neighborQuery(protocols: readonly WrittenProtocol[]): NeighborQuery;
+  /** Reads the output of a failed check of the file `configPath`. */
+  parseErrors(output: string): ConfigError[];
+  neighborQuery(config: string): NeighborQuery;
 }
 
 /** A start script's exit code if the daemon refuses its configuration: EX_CONFIG of sysexits.h. */

@@ -145,8 +145,8 @@ function planBgp(topology: Topology, router: RealRouter): BgpPlan {
   const range = others.length > 0 ? loopbackRange(topology) : undefined;
   if (range === undefined) return { system, sessions: external };
 
-  const names = [...topology.gateways.keys()];
-  const loopbackOf = ({ name }: RealRouter): Address => range.number + names.indexOf(name) + 1;
+  const numbers = new Map([...topology.gateways.keys()].map((name, index) => [name, index + 1]));
+  const loopbackOf = ({ name }: RealRouter): Address => range.number + lookUp(numbers, name);
   const address = loopbackOf(router);
   const internal = others.map((other) => ({
     helloSeconds: timers.helloSeconds,

@@ -5,6 +5,7 @@ import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import type { WrittenProtocol } from '../../common/topology';
 import type { DaemonNeighbor, NeighborQuery } from '../common/daemon';
+import { ospfInstances, summarize } from './summary';
 
 interface Row {
   readonly address: string;
@@ -12,21 +13,39 @@ interface Row {
   readonly detail: string;
 }
 
-const TABLES: Readonly<Record<WrittenProtocol, { command: string; parse(output: string): Row[] }>> = {
-  ospf: { command: 'show ip ospf neighbor json', parse: parseOspf },
-  rip: { command: 'show ip rip status', parse: parseRip },
-  bgp: { command: 'show bgp ipv4 unicast summary json', parse: parseBgp },
-};
+interface Table {
+  readonly protocol: WrittenProtocol;
+  readonly command: string;
+  parse(output: string): Row[];
+}
 
-export function neighborQuery(protocols: readonly WrittenProtocol[]): NeighborQuery {
-  const commands = [...protocols.map((protocol) => TABLES[protocol].command), 'show daemons'];
+function tablesOf(config: string): Table[] {
+  const instances = ospfInstances(config);
+  const ospfNames = instances.length > 0 ? instances.map((instance) => `ospf ${instance}`) : ['ospf'];
+  const tables: Table[] = [
+    ...ospfNames.map((name): Table => ({
+      protocol: 'ospf',
+      command: `show ip ${name} neighbor json`,
+      parse: parseOspf,
+    })),
+    { protocol: 'rip', command: 'show ip rip status', parse: parseRip },
+    { protocol: 'bgp', command: 'show bgp ipv4 unicast summary json', parse: parseBgp },
+  ];
+  const { protocols } = summarize(config);
+  return tables.filter(({ protocol }) => protocols.has(protocol));
+}
+
+export function neighborQuery(config: string): NeighborQuery {
+  const tables = tablesOf(config);
+  // Without any command, vtysh would wait for input.
+  const commands = [...tables.map(({ command }) => command), 'show daemons'];
   return {
     // --echo prints the prompt and the command before each answer.
     command: ['vtysh', '--echo', ...commands.flatMap((command) => ['-c', command])],
     parse(stdout) {
       const [, ...answers] = stdout.split(/^.*# show .*\n/m);
-      return protocols.flatMap((protocol, index) =>
-        TABLES[protocol].parse(answers[index] ?? '').flatMap((row) => toNeighbor(protocol, row)),
+      return tables.flatMap((table, index) =>
+        table.parse(answers[index] ?? '').flatMap((row) => toNeighbor(table.protocol, row)),
       );
     },
   };
@@ -46,7 +65,7 @@ function readJson<T>(output: string, schema: z.ZodType<T>): T {
   }
 }
 
-// FRR 8 renamed two of these keys, and FRR 9 dropped the old names.
+// FRR 8.4 has both the new and the old names of these keys.
 const OSPF_NEIGHBOR = z.union([
   z
     .object({ ifaceAddress: z.string(), nbrState: z.string() })

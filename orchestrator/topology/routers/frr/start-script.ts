@@ -1,6 +1,6 @@
 // The shell script that runs FRR's daemons. It replaces watchfrr, which would restart a daemon and so hide its failure.
 import { BAD_CONFIG_EXIT, CONFIG_NAME_VARIABLE, type StartScript } from '../common/daemon';
-import { neededDaemons, restartsGracefully } from './summary';
+import { hasIpv6Forwarding, neededDaemons, ospfInstances, restartsGracefully } from './summary';
 
 export const CONFIG_PATH = '/etc/frr/frr.conf';
 export const DEBIAN_PACKAGE = 'frr';
@@ -55,7 +55,7 @@ trap 'stop 0' TERM INT
 trap 'stop 1' USR1`;
 
 // vtysh goes on after a bad line. The error is printed last, so that it is among the program's last lines.
-const LOAD_CONFIG = `if ! errors=$(vtysh --boot 2>&1); then
+const loadConfig = (command: string): string => `if ! errors=$({ ${command}; } 2>&1); then
   trap 'printf "%s\\n" "$errors" | while IFS= read -r line; do
     case $line in "line "[0-9]*) line="$${CONFIG_NAME_VARIABLE}:\${line#line }" ;; esac
     [ -z "$line" ] || printf "%s\\n" "$line"
@@ -63,8 +63,25 @@ const LOAD_CONFIG = `if ! errors=$(vtysh --boot 2>&1); then
   stop ${BAD_CONFIG_EXIT}
 fi`;
 
+// A container cannot turn IPv6 forwarding on. No net carries IPv6, so that line must not fail the start.
+const WITHOUT_IPV6_FORWARDING = `sed 's/^[[:space:]]*ipv6[[:space:]]*forwarding/! &/' ${CONFIG_PATH} >/run/frr/loaded.conf && vtysh -f /run/frr/loaded.conf`;
+
+/** The processes to start after zebra, each with the name of its socket. */
+function processesOf(config: string): { daemon: string; flags: string; socket: string }[] {
+  const instances = ospfInstances(config);
+  return neededDaemons(config).flatMap((daemon) =>
+    daemon === 'ospfd' && instances.length > 0
+      ? instances.map((instance) => ({
+          daemon,
+          flags: ` --instance ${instance}`,
+          socket: `${daemon}-${instance}`,
+        }))
+      : [{ daemon, flags: '', socket: daemon }],
+  );
+}
+
 export function startScript(config: string): StartScript {
-  const daemons = neededDaemons(config);
+  const processes = processesOf(config);
   const zebraFlags = restartsGracefully(config) ? ` --retain --graceful_restart ${KEEP_ROUTES_SECONDS}` : '';
   const run = [
     // FRR sizes its tables by this limit, which is a million in many containers.
@@ -76,13 +93,16 @@ export function startScript(config: string): StartScript {
     // A daemon that does not find zebra tries again only after seconds.
     `start zebra${zebraFlags}`,
     'await zebra',
-    ...daemons.map((daemon) => `start ${daemon}`),
-    `await ${daemons.join(' ')}`,
-    LOAD_CONFIG,
+    ...processes.map(({ daemon, flags }) => `start ${daemon}${flags}`),
+    `await ${processes.map(({ socket }) => socket).join(' ')}`,
+    loadConfig(hasIpv6Forwarding(config) ? WITHOUT_IPV6_FORWARDING : 'vtysh --boot'),
     `exec 3<>${READY_PIPE}`,
     'wait',
   ];
-  const executables = [...['zebra', ...daemons].map((daemon) => `${DAEMON_FOLDER}/${daemon}`), 'vtysh'];
+  const executables = [
+    ...['zebra', ...neededDaemons(config)].map((daemon) => `${DAEMON_FOLDER}/${daemon}`),
+    'vtysh',
+  ];
   return {
     prepare: PREPARE,
     run: run.join('\n'),

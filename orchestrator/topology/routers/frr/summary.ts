@@ -1,7 +1,7 @@
 // Reads what catenet needs from a configuration of FRR. Only FRR itself decides whether it is valid.
 import type { WrittenProtocol } from '../../common/topology';
-import { findOutOfScope, numbersIn } from '../common/config-text';
-import type { ConfigSummary, ConfiguredTimers } from '../common/daemon';
+import { countIn, findOutOfScope, numbersIn } from '../common/config-text';
+import type { ConfigSummary, ConfiguredTimers, NamedInterface } from '../common/daemon';
 
 /** Leaves single spaces between the words of each line, and none around them. */
 const normalize = (config: string): string =>
@@ -27,6 +27,11 @@ const DAEMON_PATTERNS: Readonly<Record<string, RegExp>> = {
   pathd: /^traffic-eng\b/m,
 };
 
+/** The numbers of the lines `router ospf N`. Each needs an ospfd of its own. */
+export const ospfInstances = (config: string): number[] => [
+  ...new Set(numbersIn(normalize(config), /^router ospf (\d{1,5})$/gm)),
+];
+
 export function neededDaemons(config: string): string[] {
   const text = normalize(config);
   return Object.entries(DAEMON_PATTERNS).flatMap(([daemon, pattern]) => (pattern.test(text) ? [daemon] : []));
@@ -38,19 +43,49 @@ const TIMER_PATTERNS: readonly (readonly [WrittenProtocol, hello: RegExp, dead: 
   ['bgp', /^(?:timers bgp|neighbor \S+ timers) (\d+)/gm, /^(?:timers bgp|neighbor \S+ timers) \d+ (\d+)/gm],
 ];
 
+/** The number of dead intervals or hold times that a configuration has to set, if nothing is to have the default. */
+function timersToSet(text: string, protocol: WrittenProtocol): number {
+  if (protocol === 'ospf') {
+    const active = countIn(text, /^(ip ospf (\d+ )?area|network \S+ area) /gm);
+    return active - countIn(text, /^(ip ospf passive|passive-interface (?!default))/gm);
+  }
+  return protocol === 'rip' || /^timers bgp /m.test(text) ? 1 : countIn(text, /^neighbor \S+ remote-as /gm);
+}
+
 export function summarize(config: string): ConfigSummary {
-  const text = normalize(config);
+  // "minimal" is a dead interval of 1 s.
+  const text = normalize(config).replace(/^(ip ospf dead-interval) minimal\b/gm, '$1 1');
   const protocols = new Map<WrittenProtocol, ConfiguredTimers>();
   for (const [protocol, hello, dead] of TIMER_PATTERNS) {
-    if (new RegExp(`^router ${protocol}\\b`, 'm').test(text))
-      protocols.set(protocol, { helloSeconds: numbersIn(text, hello), deadSeconds: numbersIn(text, dead) });
+    if (!new RegExp(`^router ${protocol}\\b`, 'm').test(text)) continue;
+    const deadSeconds = numbersIn(text, dead);
+    const coversAll = deadSeconds.length >= timersToSet(text, protocol);
+    protocols.set(protocol, { helloSeconds: numbersIn(text, hello), deadSeconds, coversAll });
   }
-  const outOfScope = findOutOfScope(text, [
-    ['IPv6', /^(ipv6 (?!forwarding)|router (ospf6|ripng)\b|address-family ipv6\b)/],
-    ['IS-IS', /^(ip )?router (isis|openfabric)\b/],
-  ]);
-  return { protocols, outOfScope, hasIncludes: false };
+  return {
+    protocols,
+    outOfScope: findOutOfScope(text, [
+      ['IPv6', /^(ipv6 (?!forwarding)|router (ospf6|ripng)\b|address-family ipv6\b)/],
+      ['IS-IS', /^(ip )?router (isis|openfabric)\b/],
+    ]),
+    interfaces: namedInterfaces(text),
+    usesBfd: neededDaemons(text).includes('bfdd'),
+    hasIncludes: false,
+  };
 }
+
+function namedInterfaces(text: string): NamedInterface[] {
+  const found: NamedInterface[] = [];
+  let device: string | undefined;
+  for (const [index, line] of text.split('\n').entries()) {
+    const [, named, address] = /^(?:interface (\S+)|ip address (\S+\/\d+))/.exec(line) ?? [];
+    device = named ?? device;
+    if (device !== undefined && (named ?? address)) found.push({ device, address, line: index + 1 });
+  }
+  return found;
+}
+
+export const hasIpv6Forwarding = (config: string): boolean => /^ipv6 forwarding$/m.test(normalize(config));
 
 /** The lines that only help a neighbor that restarts, or that set a time, do not count. */
 export const restartsGracefully = (config: string): boolean =>
