@@ -14,8 +14,9 @@ const common = {
 };
 
 module.exports = {
-  // The container and netns suites run in real time, and would be starved by a second worker.
-  maxWorkers: hasDocker || process.env.CATENET_REQUIRE_NETNS ? 1 : Math.min(2, availableParallelism()),
+  // The container and netns suites run in real time, and would be starved by a second worker. Otherwise there is one
+  // worker more than there are cores, because some suites only wait.
+  maxWorkers: hasDocker || process.env.CATENET_REQUIRE_NETNS ? 1 : Math.min(4, availableParallelism() + 1),
   testTimeout: 180_000,
   globalSetup: './test/support/find-docker.ts',
   globalTeardown: './test/support/skip-notice.ts',

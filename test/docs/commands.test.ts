@@ -2,7 +2,7 @@
 import { symlinkSync } from 'node:fs';
 import { ROOT } from '../support/files';
 import { describeOnPosix } from '../support/posix';
-import { examplesOf, outputPattern, runExamples, scratchClone, TUTORIAL } from './examples';
+import { examplesOf, outputPattern, runExamples, scratchClone, TUTORIAL, withQuickNpx } from './examples';
 import { pagesIn, tokensOf } from './markdown';
 
 /** The commands that no test runs, by their first words, with the reason. */
@@ -15,6 +15,7 @@ const isRunnable = (command) => !Object.keys(NOT_RUN).some((start) => command.st
 
 /** Points Docker at a socket that does not exist, so that a command without `--backend` uses the simulator. */
 const withoutDocker = (file) => ({ DOCKER_HOST: `unix://${file('no-engine.sock')}` });
+const quickly = (file) => ({ ...withoutDocker(file), ...withQuickNpx(file) });
 
 describeOnPosix('the README and the tutorial', () => {
   const pages = ['README.md', ...TUTORIAL];
@@ -27,7 +28,8 @@ describeOnPosix('the README and the tutorial', () => {
       const examples = examplesOf(page)
         .filter(({ needs }) => !needs)
         .map((example) => ({ ...example, commands: example.commands?.filter(isRunnable) }));
-      await runExamples(examples, file, withoutDocker(file));
+      // The README's commands show that the real npx finds catenet.
+      await runExamples(examples, file, page === 'README.md' ? withoutDocker(file) : quickly(file));
     },
   );
 
@@ -62,7 +64,7 @@ describeOnPosix('the guides', () => {
 
   test.each(pagesIn('docs/guides').filter((page) => checkedExamples(page).length > 0))(
     '%s shows the real output of its commands',
-    (page) => runExamples(checkedExamples(page), file, withoutDocker(file)),
+    (page) => runExamples(checkedExamples(page), file, quickly(file)),
   );
 });
 
@@ -71,7 +73,7 @@ describeOnPosix('the reference of the API', () => {
   beforeAll(() => symlinkSync(ROOT, file('node_modules/catenet')));
 
   test('shows the real output of its programs', () =>
-    runExamples(examplesOf('docs/reference/api.md'), file, withoutDocker(file)));
+    runExamples(examplesOf('docs/reference/api.md'), file, quickly(file)));
 });
 
 test.each([

@@ -5,7 +5,7 @@
 // - A command must exit with 0, unless its comment says "exit code N" or "stop it with Ctrl-C".
 // - A `text` block directly after an `sh` block is its output, including standard error.
 //   A line of `...` stands for any number of lines, and `...` within a line stands for any text.
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { CODE_CACHE, launch } from '../support/cli';
 import { ROOT, scratch } from '../support/files';
@@ -36,6 +36,15 @@ export function outputPattern(shown) {
   return new RegExp(`^${shown.split('\n').map(linePattern).join('')}$`);
 }
 
+/** The real npx takes several times as long to start as catenet does. */
+const QUICK_NPX = `#!/bin/sh
+if [ "$1" = catenet ]; then shift; exec "\${0%/*}/../node_modules/.bin/catenet" "$@"; fi
+PATH=\${PATH#*:} exec npx "$@"
+`;
+
+/** The environment in which `npx catenet` starts catenet directly. `file` comes from `scratchClone`. */
+export const withQuickNpx = (file) => ({ PATH: `${file('quick-npx')}:${process.env.PATH}` });
+
 /**
  * A scratch folder that looks like a built clone. Its package.json has only the `start` script, because the real
  * `prestart` would rebuild dist/ while other tests use it.
@@ -50,6 +59,7 @@ export function scratchClone() {
     symlinkSync(join(ROOT, 'dist'), file('dist'));
     mkdirSync(file('node_modules/.bin'), { recursive: true });
     symlinkSync(join(ROOT, 'dist/cli.js'), file('node_modules/.bin/catenet'));
+    chmodSync(file('quick-npx/npx', QUICK_NPX), 0o755);
   });
   return file;
 }

@@ -3,10 +3,12 @@
 
 /**
  * The gateways have no neighbors, so no routing traffic between them disturbs the measurements. Only gateway
- * a declares an interface down quickly, so any loss at b and c is caused directly by the fault.
+ * a declares an interface down quickly, so any loss at b and c is caused directly by the fault. A datagram
+ * counts as lost only when the slow net's queue could have drained twice, so a longer queue slows every lossy row.
  */
 export const TOPOLOGY = `{ defaults: { timers: { echo: 400ms, down: 64/64 } },
-  nets: { lan: { number: 10, mtu: 100 }, slow: { number: 11, delay: 100ms, rate: 16kbit, mtu: 100 } }, gateways: {
+  nets: { lan: { number: 10, mtu: 100 }, slow: { number: 11, delay: 100ms, rate: 16kbit, queue: 20, mtu: 100 } },
+  gateways: {
   a: { nets: { lan: 10.0.0.1, slow: 11.0.0.1 }, neighbors: [], timers: { down: 3/4 } },
   b: { nets: { lan: 10.0.0.2, slow: 11.0.0.2 }, neighbors: [] },
   c: { nets: { lan: 10.0.0.3 }, neighbors: [] } } }`;

@@ -1,3 +1,4 @@
+import { buildSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,9 +22,16 @@ function problemsOf(text) {
 
 test('the generated files are up to date; if not, "npm run schemas"', () => {
   // The generator loads Prettier with import(), which jest's sandbox refuses. So it runs in a process of its own.
-  const code = `require('ts-node').register({ transpileOnly: true });
-    require('./orchestrator/schemas/files').generatedFiles().then((files) => console.log(JSON.stringify(files)));`;
-  const files = JSON.parse(execFileSync(process.execPath, ['-e', code], { cwd: ROOT, encoding: 'utf8' }));
+  const contents = `import { generatedFiles } from './orchestrator/schemas/files';
+    generatedFiles().then((files) => console.log(JSON.stringify(files)));`;
+  const [{ text: input }] = buildSync({
+    stdin: { contents, resolveDir: ROOT },
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    write: false,
+  }).outputFiles;
+  const files = JSON.parse(execFileSync(process.execPath, ['-'], { input, cwd: ROOT, encoding: 'utf8' }));
   expect(Object.keys(files)).toHaveLength(3);
   for (const [path, text] of Object.entries(files)) expect(read(path).replaceAll('\r\n', '\n')).toBe(text);
 });
