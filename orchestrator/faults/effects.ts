@@ -95,6 +95,7 @@ export class FaultEffects implements Failures {
 
   /** Whether a datagram gets from one node to the other on that net. The opposite direction may be cut. */
   carries(from: string, to: string, net: string): boolean {
+    if (!this.nodes.has(from) && !this.nodes.has(to)) return true;
     return (
       this.canSend(from, net) &&
       this.passes(from, net, 'out', to) &&

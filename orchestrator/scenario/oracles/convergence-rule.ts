@@ -6,6 +6,7 @@ import { emptyCheckWarning, type Verdict } from '../common/verdict';
 import { judgeConverged } from './convergence';
 import { judgeConvergedExcusingStatic } from './convergence-with-static';
 import { NextHopConvergence, type Criterion } from './next-hops/convergence';
+import { untilTablesChange } from './next-hops/unchanged-tables';
 
 export interface ConvergenceRule {
   readonly by?: Criterion;
@@ -29,7 +30,8 @@ export function convergenceJudge(topology: Topology, rule: ConvergenceRule = {})
   if (by !== 'hops' || realRouters(topology).length > 0) {
     const nets = [...topology.nets.values()].filter(({ name }) => names?.has(name) ?? true);
     const convergence = new NextHopConvergence(topology, by, nets, excuse !== undefined);
-    return (faults, samples) => convergence.judge(faults, samples);
+    const judge = untilTablesChange((samples, faults: FaultEffects) => convergence.judge(faults, samples));
+    return (faults, samples) => judge(samples, faults);
   }
   // Our own gateways also report distances, and have rules for systems and for non-routing neighbors.
   const judge = excuse ? judgeConvergedExcusingStatic : judgeConverged;

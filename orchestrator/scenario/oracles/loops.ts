@@ -3,10 +3,12 @@ import type { Samples } from '../../../node/management/sample';
 import { realRouters, type Topology } from '../../topology/common/topology';
 import { emptyCheckWarning, type Verdict } from '../common/verdict';
 import { describeDestination, ForwardingTables } from './next-hops/tables';
+import { untilTablesChange } from './next-hops/unchanged-tables';
 
 /** Returns a function that judges one set of samples after another. They are those of all running gateways. */
 export function loopJudge(topology: Topology): (samples: Samples) => Verdict {
-  if (realRouters(topology).length > 0) return (samples) => judgeByAddress(topology, samples);
+  if (realRouters(topology).length > 0)
+    return untilTablesChange((samples) => judgeByAddress(topology, samples));
   const finder = new LoopFinder([...topology.nets.keys()]);
   return (samples) => finder.judge(samples);
 }

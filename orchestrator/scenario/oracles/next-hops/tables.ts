@@ -2,13 +2,14 @@
 // of prefixes, our own gateways' table of nets, and a host's first hop.
 import { neighborKey } from '../../../../node/ip/counters';
 import { nodeAt } from '../../../../node/management/distances';
-import type { ForwardingEntry, ForwardingTable } from '../../../../node/management/forwarding';
+import type { ForwardingEntry, ForwardingTable, NextHop } from '../../../../node/management/forwarding';
 import type { Sample, Samples } from '../../../../node/management/sample';
 import { formatAddress, type Address } from '../../../../node/wire/address';
 import { longestMatch } from '../../../../node/wire/kernel-route';
-import { ADDRESS_BITS, lastAddressOf, type Prefix } from '../../../../node/wire/prefix';
+import { ADDRESS_BITS, type Prefix } from '../../../../node/wire/prefix';
 import {
   isRealRouter,
+  realRouters,
   sharedNets,
   type Gateway,
   type Host,
@@ -16,6 +17,7 @@ import {
   type Topology,
   type TopologyNode,
 } from '../../../topology/common/topology';
+import { TableIndexer, type TableIndex } from './table-index';
 
 /** A whole net, or one node's address on it. */
 export interface Destination {
@@ -46,20 +48,22 @@ export const isDirect = (decision: Decision | undefined, net: Net): boolean =>
   decision.hops.every((hop) => hop.to === undefined && hop.net === net);
 
 export class ForwardingTables {
+  private readonly indexer: TableIndexer;
+  private readonly kernels = new Map<TopologyNode, Kernel>();
   private subdivided: ReadonlySet<Net> | undefined;
 
   /** A node without a sample has no routes. */
   constructor(
     readonly topology: Topology,
     private readonly samples: Samples,
-  ) {}
+  ) {
+    this.indexer = TableIndexer.of(topology);
+  }
 
   /** The whole net if every kernel treats all its addresses alike, and otherwise the address of each of its members. */
   destinationsOn(net: Net): Destination[] {
     this.subdivided ??= new Set(
-      [...this.samples].flatMap(([name, { forwarding }]) =>
-        forwarding ? subdividedNets(this.topology, name, forwarding) : [],
-      ),
+      realRouters(this.topology).flatMap((router) => this.kernelOf(router).subdivided),
     );
     if (!this.subdivided.has(net) || net.members.size === 0) return [{ net }];
     return [...net.members].map(([name, address]) => ({ net, station: { name, address } }));
@@ -67,31 +71,50 @@ export class ForwardingTables {
 
   /** Undefined if the node has no route. */
   decide(node: TopologyNode, destination: Destination): Decision | undefined {
+    if (isRealRouter(node)) return this.decideInKernel(node, destination);
     const sample = this.samples.get(node.name);
     if (sample === undefined) return undefined;
-    if (node.kind === 'host') return decideAtHost(node, sample, destination);
-    return isRealRouter(node)
-      ? this.decideInKernel(node, sample.forwarding ?? [], destination)
+    return node.kind === 'host'
+      ? decideAtHost(node, sample, destination)
       : decideAtOwnGateway(node, sample, destination.net);
   }
 
-  private decideInKernel(
-    router: Gateway,
-    table: ForwardingTable,
-    destination: Destination,
-  ): Decision | undefined {
-    const { net } = destination;
-    const entry = lookUpIn(table, destination);
+  private kernelOf(router: Gateway): Kernel {
+    let kernel = this.kernels.get(router);
+    if (kernel === undefined) {
+      const table = this.samples.get(router.name)?.forwarding ?? [];
+      kernel = { table, hops: new Map(), ...this.indexer.indexOf(router.name, table) };
+      this.kernels.set(router, kernel);
+    }
+    return kernel;
+  }
+
+  private decideInKernel(router: Gateway, destination: Destination): Decision | undefined {
+    const { net, station } = destination;
+    const kernel = this.kernelOf(router);
+    const exact = station ? undefined : kernel.exact[this.indexer.positions.get(net) ?? -1];
+    const entry = exact ?? lookUpIn(kernel.table, destination);
     if (entry === undefined) return undefined;
     // A /32 net is nothing but the address of its one member.
     if (entry.type === 'local' && net.prefixLength === ADDRESS_BITS && net.members.has(router.name))
       return { hops: [{ net, to: undefined }], entry };
-    const hops = entry.nextHops.map((hop) => ({
-      net: hop.net === undefined ? undefined : this.topology.nets.get(hop.net),
-      to: nodeAt(this.samples, hop) ?? hop.gateway,
-    }));
-    return { hops, entry };
+    return { hops: entry.nextHops.map((hop) => this.toHop(hop, kernel)), entry };
   }
+
+  private toHop(next: NextHop, { hops }: Kernel): Hop {
+    const known = hops.get(next.gateway);
+    if (known && known.net?.name === next.net) return known;
+    const net = next.net === undefined ? undefined : this.topology.nets.get(next.net);
+    const hop = { net, to: nodeAt(this.samples, next) ?? next.gateway };
+    hops.set(next.gateway, hop);
+    return hop;
+  }
+}
+
+interface Kernel extends TableIndex {
+  readonly table: ForwardingTable;
+  /** By the name in the table: the hop that was last made for it. Most routes share a few next hops. */
+  readonly hops: Map<string | undefined, Hop>;
 }
 
 const lookUpIn = <Entry extends Prefix>(
@@ -123,27 +146,4 @@ function decideAtOwnGateway(gateway: Gateway, { routes, states }: Sample, net: N
     return (up.length > 0 ? up : shared).map((each) => ({ net: each, to }));
   });
   return { hops };
-}
-
-const sortedNets = new WeakMap<Topology, readonly Net[]>();
-const subdividedByTable = new WeakMap<ForwardingTable, readonly Net[]>();
-
-/** The nets in which the table has an entry for only a part, other than the router's own address. */
-function subdividedNets(topology: Topology, router: string, table: ForwardingTable): readonly Net[] {
-  const known = subdividedByTable.get(table);
-  if (known) return known;
-  const nets = sortedNets.get(topology) ?? [...topology.nets.values()].sort((a, b) => a.number - b.number);
-  sortedNets.set(topology, nets);
-  const found: Net[] = [];
-  // The table is sorted by address too, and nets do not overlap.
-  let at = 0;
-  for (const { number, prefixLength, type } of table) {
-    while ((nets[at + 1]?.number ?? Infinity) <= number) at++;
-    const net = nets[at];
-    if (!net || prefixLength <= net.prefixLength || number < net.number || number > lastAddressOf(net))
-      continue;
-    if (type !== 'local' || net.members.get(router) !== number) found.push(net);
-  }
-  subdividedByTable.set(table, found);
-  return found;
 }
