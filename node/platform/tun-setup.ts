@@ -12,6 +12,12 @@ export interface TunDevice {
   readonly kernelPid?: number;
 }
 
+/**
+ * Turns off path MTU discovery, which dates from 1990. With it, Linux would set Don't Fragment, and gateways would have
+ * nothing to fragment.
+ */
+export const HOST_SYSCTLS: Readonly<Record<string, string>> = { 'net.ipv4.ip_no_pmtu_disc': '1' };
+
 /** The commands of `ip` that give the device the host's address and the default route. */
 export const tunCommands = ({
   address,

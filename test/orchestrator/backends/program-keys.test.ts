@@ -9,7 +9,7 @@ import {
   toStoredTopology,
 } from '../../../orchestrator/backends/docker/plan/stored-topology';
 import { commandOf, readContent } from '../../../orchestrator/backends/docker/programs/container';
-import { setupScript } from '../../../orchestrator/backends/docker/programs/setup';
+import { setupScript } from '../../../orchestrator/backends/common/setup-script';
 import { explainStartError } from '../../../orchestrator/backends/docker/programs/start-error';
 import { InputError } from '../../../orchestrator/base/errors';
 import { programOf } from '../../../orchestrator/topology/common/topology';

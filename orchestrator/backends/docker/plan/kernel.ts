@@ -4,11 +4,11 @@ import type { NodeConfig } from '../../../../node/base/config';
 import { CONFIG_VARIABLE, type RouteSocketConfig } from '../../../../node/platform/container-config';
 import { kernelCommand } from '../../../../node/platform/kernel-container';
 import { ROUTER_SYSCTLS, routerCommands } from '../../../../node/platform/router/setup';
-import { tunCommands } from '../../../../node/platform/tun-setup';
-import { formatAddress } from '../../../../node/wire/address';
+import { HOST_SYSCTLS, tunCommands } from '../../../../node/platform/tun-setup';
 import { shellWord } from '../../../base/shell';
 import { quote } from '../../../base/wording';
 import { isRealRouter, type Topology, type TopologyNode } from '../../../topology/common/topology';
+import { hostNames, NAME_SERVER } from '../../common/host-names';
 import { PROGRAM } from './names';
 
 export interface KernelPlan {
@@ -19,40 +19,11 @@ export interface KernelPlan {
   readonly nameServers: readonly string[];
 }
 
-/**
- * Turns off path MTU discovery, which dates from 1990. With it, Linux would set Don't Fragment, and gateways would have
- * nothing to fragment.
- */
-const HOST_SYSCTLS = { 'net.ipv4.ip_no_pmtu_disc': '1' };
-
-/**
- * With the machine's own name servers, a query for an unknown name would cross the catenet, and wait out its timeout
- * behind a cut. Here it fails at once.
- */
-const NAME_SERVERS = ['127.0.0.1'];
-
-/** The hostname of a host whose own name cannot be one. No node has a dot in its name. */
-const OTHER_HOSTNAME = 'host.catenet';
-const MAX_HOSTNAME_LENGTH = 63;
-
-/**
- * Other names are left out of /etc/hosts: a resolver could mistake them for addresses, or Docker would not pass them
- * on.
- */
-const isHostName = (name: string): boolean =>
-  /^[a-z][\w-]*$/i.test(name) && name.toLowerCase() !== 'localhost';
-
-export function kernelPlan({ nodes }: Topology, node: TopologyNode): KernelPlan {
-  const names = [...nodes.values()]
-    .filter(({ name }) => isHostName(name))
-    .flatMap(({ name, attachments }) =>
-      attachments.map(({ address }) => `${name}:${formatAddress(address)}`),
-    );
-  const hasOwnName = isHostName(node.name) && node.name.length <= MAX_HOSTNAME_LENGTH;
-  if (!hasOwnName) names.push(`${OTHER_HOSTNAME}:${formatAddress(node.attachments[0].address)}`);
-  const hostname = hasOwnName ? node.name : OTHER_HOSTNAME;
+export function kernelPlan(topology: Topology, node: TopologyNode): KernelPlan {
+  const { hostname, entries } = hostNames(topology, node);
+  const names = entries.map(({ name, address }) => `${name}:${address}`);
   const sysctls = isRealRouter(node) ? ROUTER_SYSCTLS : HOST_SYSCTLS;
-  return { sysctls, hostname, names, nameServers: NAME_SERVERS };
+  return { sysctls, hostname, names, nameServers: [NAME_SERVER] };
 }
 
 export function kernelCommandOf(config: NodeConfig, format: number): string[] {

@@ -5,13 +5,14 @@ import { InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import type { Program } from '../../../topology/common/topology';
 import { listFiles, type ListedCopy } from '../../../topology/programs/local-files';
+import { SETUP_ENTRY_POINT } from '../../common/setup-script';
 import type { DockerEngine } from '../engine/engine';
 import { NO_ENTRY_POINT, skipsEntryPoint } from '../plan/entry-point';
 import { IMAGE, LABEL } from '../plan/names';
 import { ContainerFiles } from './archive';
 import { copyFiles, digestOf } from './copy-files';
 import { withHostsFile } from './hosts-file';
-import { installSetup, SETUP_ENTRY_POINT } from './setup';
+import { installSetup } from './setup';
 
 /** A program, with its local files as they are now. */
 export interface ProgramContent {

@@ -1,13 +1,16 @@
 // What the programs of a lab need of the topology and of this machine.
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { machine } from 'node:os';
 import { dirname, join } from 'node:path';
-import { InputError } from '../../../base/errors';
+import { EnvironmentError, InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import { hasKernel, type Topology } from '../../../topology/common/topology';
 import { findExecutable, searchPath } from '../common/search-path';
 
 const FAKE_TIME_LIBRARY = 'libfaketimeMT.so.1';
+/** Beside a device for each net: two namespaces, a /proc, a log, three files of the kernel, and a command's two pipes. */
+const FILES_PER_NODE = 10;
+const SPARE_FILES = 100;
 
 export interface Missing {
   readonly what: string;
@@ -23,6 +26,20 @@ export function checkPrograms({ nodes }: Topology): void {
         'cannot know the command of an image; add one, or use --backend docker',
     );
   }
+}
+
+/** Throws an EnvironmentError if the lab process could not open enough files. */
+export function checkOpenFileLimit({ nodes }: Topology): void {
+  const needed = [...nodes.values()]
+    .filter(hasKernel)
+    .reduce((sum, { attachments }) => sum + FILES_PER_NODE + attachments.length, SPARE_FILES);
+  // Node raises its own limit to the hard one, which is the second number.
+  const limit = Number(/^Max open files +\d+ +(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1]);
+  if (needed > limit)
+    throw new EnvironmentError(
+      `this lab needs about ${needed} open files, and the hard limit ("ulimit -Hn") is ${limit}; ` +
+        'raise "nofile" in /etc/security/limits.conf, or use a smaller topology',
+    );
 }
 
 /** What has to be installed first. Without a topology: what any lab with a real router or a Linux host needs. */

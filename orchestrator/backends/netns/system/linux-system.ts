@@ -9,7 +9,7 @@ import type { NodeState } from '../../../faults/effects';
 import type { ExecOutcome } from '../../../lab/execution';
 import type { FailedProgram, Logs } from '../../../lab/lab';
 import { nodeLogName } from '../../../lab/log-names';
-import { hasKernel, lookUp, type Host, type Topology } from '../../../topology/common/topology';
+import { hasKernel, lookUp, type Topology } from '../../../topology/common/topology';
 import type { Server } from '../common/channel';
 import type { Clock } from '../common/clock';
 import type { CommandRequest, MachineFiles, SystemCalls, SystemEvents } from '../common/system-calls';
@@ -48,9 +48,9 @@ export class LinuxSystem {
   }
 
   /** Returns the descriptor of the TUN device, which the caller closes. */
-  createHostKernel({ name }: HostConfig): number {
-    const { descriptor, result } = createHostNetwork(lookUp(this.topology.nodes, name) as Host);
-    lookUp(this.nodes, name).turnOn(descriptor);
+  createHostKernel(config: HostConfig): number {
+    const { descriptor, result } = createHostNetwork(config);
+    lookUp(this.nodes, config.name).turnOn(descriptor);
     return result;
   }
 

@@ -1,15 +1,14 @@
 // The network namespace of a real router or a Linux host, with its devices.
 import { writeFileSync } from 'node:fs';
-import { TUN_DEVICE, type RouterConfig } from '../../../../node/base/config';
+import { TUN_DEVICE, type HostConfig, type RouterConfig } from '../../../../node/base/config';
 import { runIp } from '../../../../node/platform/ip-command';
 import { openRouterDescriptors, type KernelDescriptors } from '../../../../node/platform/router/descriptors';
 import { routerCommands } from '../../../../node/platform/router/setup';
 import { messageOf } from '../../../../node/platform/system';
 import { createDevice } from '../../../../node/platform/tun-device';
+import { HOST_SYSCTLS, tunCommands } from '../../../../node/platform/tun-setup';
 import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
-import type { Host } from '../../../topology/common/topology';
-import { HOST_SYSCTLS, hostCommands } from '../../common/host-kernel';
 import { helperPath } from '../common/search-path';
 import { createNamespace } from './namespaces';
 
@@ -23,10 +22,10 @@ export const createRouterNetwork = (config: RouterConfig): Network<KernelDescrip
   createNetwork(config.name, routerCommands(config), () => openRouterDescriptors(config));
 
 /** The result is the descriptor of the TUN device. */
-export const createHostNetwork = (host: Host): Network<number> =>
-  createNetwork(host.name, ['link set dev lo up', ...hostCommands(host)], () => {
-    for (const [name, value] of Object.entries(HOST_SYSCTLS))
-      writeFileSync(`/proc/sys/${name.replaceAll('.', '/')}`, value, { flag: 'r+' });
+export const createHostNetwork = ({ name, interfaces }: HostConfig): Network<number> =>
+  createNetwork(name, ['link set dev lo up', ...tunCommands(interfaces[0])], () => {
+    for (const [setting, value] of Object.entries(HOST_SYSCTLS))
+      writeFileSync(`/proc/sys/${setting.replaceAll('.', '/')}`, value, { flag: 'r+' });
     return createDevice('tun', TUN_DEVICE);
   });
 
