@@ -1,5 +1,5 @@
-// Bundles the command (dist/cli.js), the program that runs in containers (dist/node.js), the API (dist/index.js)
-// and the pages (dist/page.js and .css).
+// Bundles the command (dist/cli.js), the program that runs in containers (dist/node.js), the API (dist/index.js),
+// the lab process of the netns backend (dist/netns.js) and the pages (dist/page.js and .css).
 const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { buildSync } = require('esbuild');
@@ -19,6 +19,7 @@ bundle({ entryPoints: ['orchestrator/cli/main.ts'], outfile: 'dist/cli.js', ...q
 require('./build-node.js');
 bundle({ entryPoints: ['orchestrator/input/recode.ts'], outfile: 'dist/recode.js', packages: 'external' });
 bundle({ entryPoints: ['orchestrator/explore/worker.ts'], outfile: 'dist/explore.js', ...quick });
+bundle({ entryPoints: ['orchestrator/backends/netns/process/main.ts'], outfile: 'dist/netns.js', ...quick });
 write(join(root, 'dist/types-only.js'), Buffer.from('// What a plug-in gets of this package.\n'));
 bundle({
   entryPoints: ['orchestrator/api/index.ts'],

@@ -11,10 +11,11 @@ import {
 import { unmetRequirements, type Requirement } from '../lab/capabilities';
 import type { Topology } from '../topology/common/topology';
 import { dockerBackend } from './docker/backend';
+import { netnsBackend } from './netns/backend';
 import { simBackend } from './sim/backend';
 
 /** `auto` takes the first backend that meets the run's requirements and is available on this machine. */
-const BACKENDS = [dockerBackend, simBackend] as const;
+const BACKENDS = [dockerBackend, simBackend, netnsBackend] as const;
 
 export type BackendName = (typeof BACKENDS)[number]['name'];
 export const BACKEND_NAMES: readonly BackendName[] = BACKENDS.map(({ name }) => name);
@@ -44,10 +45,11 @@ export function backendNamed(wanted: BackendName | 'auto'): Backend<BackendName>
   return backend;
 }
 
-/** Throws an InputError if the user has named a backend that cannot meet the requirements. */
+/** Throws an InputError if the backend that the user has named, or else every backend, cannot meet the requirements. */
 export function checkRequirements(wanted: BackendName | 'auto', requirements: readonly Requirement[]): void {
-  const problems = wanted === 'auto' ? [] : describeUnmet(backendNamed(wanted), requirements);
-  if (problems.length > 0) throw new InputError(problems.join('\n'));
+  const candidates = wanted === 'auto' ? BACKENDS : [backendNamed(wanted)];
+  const problems = candidates.map((backend) => describeUnmet(backend, requirements));
+  if (problems.every((each) => each.length > 0)) throw new InputError(problems.flat().join('\n'));
 }
 
 /** Chooses a backend and connects to it. */
@@ -58,6 +60,7 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
     ({ capabilities }) => unmetRequirements(capabilities, requirements).length === 0,
   );
   const failures: BackendUnavailable[] = [];
+  const refusals: string[] = [];
   for (const backend of suitable.filter(({ name }) => wanted === 'auto' || name === wanted)) {
     try {
       const connection = await backend.connect(request);
@@ -65,9 +68,14 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
       // The reason has one line. The details, such as the output of a failed build, come before it.
       const [failure, ...details] = failures[0]?.message.split('\n') ?? [];
       if (details.length > 0) request.note(details.join('\n'));
-      const autoReason = failure ?? backend.whyAvailable ?? 'the run requires it';
+      const autoReason = describeAutoChoice(backend, failure, requirements);
       return { backend, connection, reason: wanted === 'auto' ? autoReason : backendOption(wanted) };
     } catch (error) {
+      // The user has not asked for this backend, so what it lacks is no mistake of theirs.
+      if (error instanceof InputError && failures.length > 0) {
+        refusals.push(error.message);
+        continue;
+      }
       if (!(error instanceof BackendUnavailable)) throw error;
       failures.push(error);
       if (error.isRequired) break;
@@ -75,12 +83,15 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
   }
   // The first backends in the list are the ones that were tried, unless the user named one.
   const untried =
-    wanted === 'auto' ? suitable[failures.length] : suitable.find(({ name }) => name !== wanted);
+    wanted === 'auto'
+      ? suitable[failures.length + refusals.length]
+      : suitable.find(({ name }) => name !== wanted);
   const alternative = untried ? `, or use ${backendOption(untried.name)}` : '';
   const lines = [
     ...failures.map(
       ({ message, remedy }) => `${message}${message.includes('\n') ? '\n' : '; '}${remedy}${alternative}`,
     ),
+    ...refusals,
     ...(wanted === 'auto' ? BACKENDS.flatMap((backend) => describeUnmet(backend, requirements)) : []),
   ];
   throw new EnvironmentError(lines.join('\n'), { cause: failures[0] });
@@ -94,10 +105,27 @@ export async function attachLab(name: string | undefined, options: ConnectOption
   return lab;
 }
 
+/** Says why the backends before this one were not taken. `failure` is why the first that was tried is unavailable. */
+function describeAutoChoice(
+  chosen: (typeof BACKENDS)[number],
+  failure: string | undefined,
+  requirements: readonly Requirement[],
+): string {
+  const [unmet] = BACKENDS.slice(0, BACKENDS.indexOf(chosen)).flatMap(({ capabilities }) =>
+    unmetRequirements(capabilities, requirements),
+  );
+  const reasons = [failure, unmet && describeNeed(unmet)].filter((reason) => reason !== undefined);
+  return reasons.join('; ') || (chosen.whyAvailable ?? 'the run requires it');
+}
+
+function describeNeed({ capability, subject }: Requirement): string {
+  const able = BACKENDS.filter(({ capabilities }) => capabilities[capability]).map(({ name }) => name);
+  return `${subject} needs ${able.join(' or ')}`;
+}
+
 function describeUnmet(backend: Backend, requirements: readonly Requirement[]): string[] {
-  return unmetRequirements(backend.capabilities, requirements).map(({ capability, subject }) => {
-    const able = BACKENDS.filter(({ capabilities }) => capabilities[capability]).map(({ name }) => name);
-    const limitation = backend.limitations[capability] ?? `${backend.name} cannot do that`;
-    return `${subject} needs ${able.join(' or ')}: ${limitation}`;
+  return unmetRequirements(backend.capabilities, requirements).map((requirement) => {
+    const limitation = backend.limitations[requirement.capability] ?? `${backend.name} cannot do that`;
+    return `${describeNeed(requirement)}: ${limitation}`;
   });
 }

@@ -44,6 +44,8 @@ export interface ConnectOptions {
   readonly signal: AbortSignal;
   /** The Docker engines to spread a lab over. The default is the list in CATENET_ENGINES. */
   readonly engines?: readonly string[];
+  /** With `fasterClock`: how many times as fast as real time the labs run. The default is 1. */
+  readonly speed?: number;
   /** What the run needs, so that the backend can check what depends on the machine. */
   readonly requirements?: readonly Requirement[];
 }
@@ -51,9 +53,11 @@ export interface ConnectOptions {
 export interface BackendConnection {
   /**
    * Throws `BackendUnavailable` if the backend answers but cannot run labs for this process. It leaves no lab behind.
-   * With `reuse`, the run may need no new lab.
+   * It throws an InputError if a topology cannot run on this backend anywhere. With `reuse`, the run may need no new lab.
    */
-  checkUsable?(options: Pick<PrepareOptions, 'reuse'>): Promise<void>;
+  checkUsable?(
+    options: Pick<PrepareOptions, 'reuse'> & { readonly topologies?: readonly Topology[] },
+  ): Promise<void>;
   /** Checks that the topologies can run here, and chooses the injector. */
   prepare(topologies: readonly Topology[], options: PrepareOptions): Promise<LabProvider>;
   /** With `persistentLabs`: finds the running lab of that name or, without a name, the only one. */

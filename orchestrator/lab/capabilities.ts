@@ -3,6 +3,8 @@
 export interface Capabilities {
   /** Time is simulated, so a run repeats exactly with the same seed. Otherwise time is real. */
   readonly virtualClock: boolean;
+  /** The real clock of the nodes and their programs can run at a multiple of real time. */
+  readonly fasterClock: boolean;
   /** The lab can show routes and ping results without the cost of a full sample. */
   readonly routeSnapshots: boolean;
   /** A host can be a real Linux system that runs a program, and `exec` can run commands on a node. */

@@ -14,10 +14,21 @@ export type Logs = ReadonlyMap<string, string>;
 /** A longer log is cut to its last lines. */
 export const MAX_LOG_LINES = 10_000;
 
+/**
+ * Why real programs lost time, on a lab that measures that:
+ * - `lab-process`: the process that carries their datagrams did not run.
+ * - `overload`: a node's program waited for a CPU, or needed more CPU time than the lab's speed allows.
+ * - `starting`: the same, without a break since the program started.
+ * - `stopped`: a signal that is no fault of the scenario had stopped the program.
+ * - `all-programs`: the time in which any program lost time. It includes the other causes, and names no node.
+ */
+export type StallCause = 'lab-process' | 'overload' | 'starting' | 'stopped' | 'all-programs';
+
 /** A period in which a process did not run, although it had timers due. */
 export interface Stall {
-  /** Undefined if the orchestrator itself stalled. */
+  /** Undefined if no single node stalled. Without a `cause`, the orchestrator itself did. */
   readonly node: string | undefined;
+  readonly cause?: StallCause;
   readonly ms: number;
   readonly endMs: number;
 }
@@ -56,6 +67,10 @@ export interface Lab {
   readonly programControl?: ProgramControl;
   /** With a real clock: the longest time between two samples of an expectation, however slow the protocol timers are. */
   readonly maxSampleIntervalMs?: number;
+  /** With `fasterClock`: how many times as fast as real time the scenario time runs. */
+  readonly speed?: number;
+  /** Where it is measured: the sum of the stalls with the cause `all-programs` so far. */
+  readonly programDelayMs?: number;
   /** With real programs: what starts the relays of forwarded ports. */
   readonly relays?: Relays;
   /** The scenario time in milliseconds. It is zero at the moment when every node was running, and every program ready. */
@@ -64,8 +79,8 @@ export interface Lab {
   timeOf(clockMs: number): number;
   sleepUntil(ms: number): Promise<void>;
   /**
-   * With a virtual clock: like `sleepUntil`, but it returns early, at the first instant when the routes or the neighbor
-   * states of any of these gateways change.
+   * Like `sleepUntil`, but it returns early if the routes or the neighbor states of any of these gateways change. With a
+   * virtual clock it returns at that instant. With a real clock it returns soon after any change since their last samples.
    */
   sleepUntilChange?(gateways: readonly string[], ms: number): Promise<void>;
   /**
@@ -99,6 +114,8 @@ export interface Lab {
   resume(nodes: readonly string[], withoutProgram?: readonly string[]): Promise<void>;
   /** For a running node, a sample that was taken after this call began. For any other node, its last sample. */
   sample(nodes: readonly string[]): Promise<Samples>;
+  /** With a real clock: like `sample`, but cheaper, because only the routes, the states and their times are fresh. */
+  sampleRoutes?(gateways: readonly string[]): Promise<Samples>;
   /** With a real clock: the latest samples that the lab already has. It neither asks a node nor waits for one. */
   storedSamples?(nodes: readonly string[]): Promise<Samples>;
   /** Sends an HMP or XNET message to a running node over the management net. Undefined if the node does not answer. */

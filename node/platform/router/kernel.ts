@@ -31,10 +31,12 @@ export class RouterKernel implements Kernel {
   constructor(
     { interfaces }: RouterConfig,
     private readonly descriptors: KernelDescriptors,
-    private readonly clockMs: () => number,
+    clockMs: () => number,
+    /** Dates the changes of routes, if the station's clock may be behind. */
+    routeClockMs = clockMs,
   ) {
     const devices = interfaces.map(({ device }) => device);
-    this.routes = new RouteReader(descriptors.routeSocket, devices, clockMs);
+    this.routes = new RouteReader(descriptors.routeSocket, devices, routeClockMs);
     this.noticeWatch = loadLibc().watch(descriptors.routeSocket, () => {
       this.served?.before?.();
       if (!this.isClosed) this.routes.readNotices();

@@ -17,6 +17,8 @@ export { readEngines } from '../../backends/docker/engine/engine-list';
 export interface BackendOptions {
   readonly backend: BackendName | 'auto';
   readonly injector: Injector | 'auto';
+  /** How many times as fast as real time the lab runs. */
+  readonly speed?: number;
   /** Leave the lab running at the end. */
   readonly keep?: boolean;
   /** Reset a running lab instead of building one. */
@@ -30,6 +32,8 @@ export function requirementsOfOptions(options: BackendOptions, { optionName }: C
   const requirements: Requirement[] = [];
   if (options.injector === 'netem')
     requirements.push({ capability: 'kernelInjector', subject: optionName('injector', 'netem') });
+  if (options.speed !== undefined)
+    requirements.push({ capability: 'fasterClock', subject: optionName('speed') });
   if (options.keep) requirements.push({ capability: 'persistentLabs', subject: optionName('keep') });
   if (options.engines) requirements.push({ capability: 'multipleMachines', subject: optionName('engines') });
   return requirements;
@@ -37,7 +41,7 @@ export function requirementsOfOptions(options: BackendOptions, { optionName }: C
 
 /** Connects to a backend that meets the requirements, and notes which backend it is and why. */
 export async function connectBackend(
-  { backend, engines, reuse, topologies }: BackendOptions & Pick<BackendRequest, 'topologies'>,
+  { backend, engines, reuse, speed, topologies }: BackendOptions & Pick<BackendRequest, 'topologies'>,
   requirements: readonly Requirement[],
   { note, optionName }: Caller,
   signal: AbortSignal,
@@ -48,6 +52,7 @@ export async function connectBackend(
     requirements,
     engines,
     reuse,
+    speed,
     topologies,
     backendOption,
     note,

@@ -117,7 +117,8 @@ export class Stations<State> {
   }
 
   /** Gives the node a new station, which is silent until `sendFaults`. */
-  boot(node: LocalNode<State>, config = this.configOf(node), extras: PlatformExtras = {}): Station {
+  boot(node: LocalNode<State>, extras: PlatformExtras = {}): Station {
+    const config = this.configOf(node);
     const { name, attachments } = node.definition;
     this.log(node, () => describeNode(config));
     return (node.station = new Station(config, {

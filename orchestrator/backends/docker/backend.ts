@@ -15,7 +15,7 @@ const SETTINGS_REMEDY = 'correct that ("docker context ls" lists the contexts)';
 export const dockerBackend: Backend<'docker'> = {
   name: 'docker',
   capabilities: DOCKER_CAPABILITIES,
-  limitations: { virtualClock: 'containers run in real time' },
+  limitations: { virtualClock: 'containers run in real time', fasterClock: 'containers run in real time' },
   whyAvailable: 'an engine answers',
   connect,
 };

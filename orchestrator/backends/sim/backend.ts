@@ -5,6 +5,7 @@ export const simBackend: Backend<'sim'> = {
   name: 'sim',
   capabilities: SIM_CAPABILITIES,
   limitations: {
+    fasterClock: 'the simulator already runs as fast as it can',
     realPrograms: 'the simulator has no kernel and no processes',
     kernelInjector: 'the simulator has no kernel',
     persistentLabs: 'a simulated lab ends with its run',

@@ -2,6 +2,7 @@ import type { Capabilities } from '../../lab/capabilities';
 
 export const SIM_CAPABILITIES: Capabilities = {
   virtualClock: true,
+  fasterClock: false,
   routeSnapshots: true,
   realPrograms: false,
   kernelInjector: false,

@@ -1,32 +1,25 @@
 // Records the delays that a slow or busy machine causes in a real-time run, and decides when they make a verdict invalid.
-import { EnvironmentError } from '../../base/errors';
 import { formatDuration } from '../../input/quantity';
 import type { TimedFault } from '../../lab/fault-controller';
-import type { Lab } from '../../lab/lab';
+import type { Lab, StallCause } from '../../lab/lab';
+import { SlowMachine } from '../../lab/slow-machine';
 import type { Topology } from '../../topology/common/topology';
 import { Detection } from '../../topology/detection';
+import { describeProgramDelay, ProgramDelays } from './program-delays';
 
 /** How long a sample or a command normally takes. No time is known more exactly than this, unless a node recorded it. */
 export const LATENCY_MS = 50;
 const MAX_LISTED_DELAYS = 3;
 
-const REMEDY =
-  'Run it on a less busy machine, give it slower timers (such as "timers: { echo: 1s }") and longer times, or use "--backend sim".';
-
-/** The machine was too slow, so the scenario has neither passed nor failed. */
-export class SlowMachine extends EnvironmentError {
-  override readonly name = 'SlowMachineError';
-
-  constructor(cause: string) {
-    super(`this machine was too slow to judge the scenario: ${cause}.\n${REMEDY}`);
-  }
-}
+export { SlowMachine };
 
 export interface Delay {
   /** `node`, `orchestrator`: that process was not scheduled. `overrun`: a timed fault lasted longer than it should. */
   readonly kind: 'node' | 'orchestrator' | 'overrun';
   /** The name of the node that was not scheduled. */
   readonly node?: string;
+  /** Set if it was real programs that lost the time. */
+  readonly cause?: StallCause;
   /** The fault that overran. */
   readonly fault?: TimedFault;
   readonly ms: number;
@@ -41,23 +34,23 @@ export const totalMs = (delays: readonly Delay[]): number => delays.reduce((sum,
 
 /** Describes the few longest delays. */
 export const describeDelays = (delays: readonly Delay[]): string =>
-  delays
-    .toSorted((a, b) => b.ms - a.ms)
+  [...new Set(delays.toSorted((a, b) => b.ms - a.ms).map(({ text }) => text))]
     .slice(0, MAX_LISTED_DELAYS)
-    .map(({ text }) => text)
     .join('; ');
 
 /** The most by which these delays can have postponed an event. Nodes stall in parallel, so only the worst node counts. */
 export function lagMs(delays: readonly Delay[]): number {
-  const byNode = new Map<string, number>();
-  for (const { node, ms } of delays) if (node !== undefined) byNode.set(node, (byNode.get(node) ?? 0) + ms);
-  return Math.max(0, ...byNode.values()) + totalMs(delays.filter(({ node }) => node === undefined));
+  const byNode = new Map<string | undefined, number>();
+  for (const { kind, node, ms } of delays)
+    if (kind === 'node') byNode.set(node, (byNode.get(node) ?? 0) + ms);
+  return Math.max(0, ...byNode.values()) + totalMs(delays.filter(({ kind }) => kind !== 'node'));
 }
 
 /** The delays of one run. A lab with a virtual clock has none. */
 export class Delays {
   readonly detection: Detection;
   private readonly all: Delay[] = [];
+  private readonly programs: ProgramDelays;
   /** Each node's recent stalls that were long enough for it to miss an echo. */
   private readonly recentStalls = new Map<string, Delay[]>();
   /** Describes a delay that was long enough to change what the gateways did, if there has been one. */
@@ -68,6 +61,7 @@ export class Delays {
     private readonly lab: Lab,
   ) {
     this.detection = new Detection(topology);
+    this.programs = new ProgramDelays(topology, this.detection);
   }
 
   onTimedFault(fault: TimedFault): void {
@@ -85,7 +79,23 @@ export class Delays {
   /** The delays that ended after `ms`. A node's stall is known only once the node has been sampled. */
   since(ms: number): Delay[] {
     this.collect();
-    return this.all.filter(({ endMs }) => endMs > ms);
+    const ofPrograms = this.programs
+      .since(ms)
+      .map((delay): Delay => ({ ...delay, kind: 'node', text: describeProgramDelay(delay) }));
+    return [...this.all.filter(({ endMs }) => endMs > ms), ...ofPrograms];
+  }
+
+  /** Throws SlowMachine if routers may have dropped a neighbor because of a delay, and have not been seen to recover. */
+  throwIfProgramsWereSilent(hasFailed: boolean): void {
+    this.collect();
+    const silence = this.programs.takeSilence(hasFailed);
+    if (silence !== undefined) throw new SlowMachine(silence);
+  }
+
+  /** Call this when all routes have been seen to be right. */
+  onConverged(): void {
+    this.collect();
+    this.programs.forgetSilences();
   }
 
   /** Throws SlowMachine if a delay was long enough to change what the gateways did. Each such delay is thrown once. */
@@ -107,11 +117,15 @@ export class Delays {
   }
 
   private collect(): void {
-    for (const { node, endMs, ...stall } of this.lab.takeStalls?.() ?? []) {
+    for (const { node, endMs, cause, ...stall } of this.lab.takeStalls?.() ?? []) {
       // The part of a stall before time 0 does not affect the scenario.
       const ms = Math.min(stall.ms, endMs);
       if (ms <= 0) continue;
-      const text = `${node ?? 'the orchestrator'} was not scheduled for ${formatDuration(Math.round(ms))}`;
+      if (cause !== undefined && (node !== undefined || cause === 'all-programs')) {
+        this.programs.add({ node, ms, endMs }, cause);
+        continue;
+      }
+      const text = `${node ?? (cause ? 'the lab process' : 'the orchestrator')} was not scheduled for ${formatDuration(Math.round(ms))}`;
       const delay: Delay = { kind: node === undefined ? 'orchestrator' : 'node', node, ms, endMs, text };
       this.all.push(delay);
       if (node !== undefined) this.countMissedEchoes(node, delay);

@@ -72,6 +72,12 @@ function tableCondition(session: Session, { nodes, judge, changedMs }: TableChec
     return { verdict, beganMs, sinceMs, untilMs: beganMs, hasChangeTime: true };
   };
   if (lab.sleepUntilChange === undefined) return sampledCondition(session, observe);
+  if (session.isRealTime)
+    return {
+      seesEveryChange: false,
+      observe,
+      waitForNext: (last, endMs) => awaitChange(session, gateways(), last, endMs),
+    };
   return {
     seesEveryChange: true,
     observe,
@@ -84,6 +90,19 @@ function tableCondition(session: Session, { nodes, judge, changedMs }: TableChec
       await faultController.waitUntil(lab.now());
     },
   };
+}
+
+/** With a real clock: waits until the tables change, but not beyond the next sample that is due anyway. */
+async function awaitChange(
+  { lab, faultController, samplingMs }: Session,
+  gateways: readonly string[],
+  { beganMs }: Observation,
+  endMs: number,
+): Promise<void> {
+  // Checking a large catenet takes CPU time that its routers need, so the pause is at least as long as the check was.
+  const earliestMs = Math.min(2 * lab.now() - beganMs, endMs);
+  await lab.sleepUntilChange?.(gateways, Math.min(beganMs + samplingMs, endMs, faultController.nextDueMs));
+  await faultController.waitUntil(Math.min(earliestMs, faultController.nextDueMs));
 }
 
 /** Returns a function that says whether the faults or the tables of any gateway have changed since this call. */

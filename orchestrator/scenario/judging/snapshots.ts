@@ -8,7 +8,9 @@ import type { Session } from '../common/session';
 /** The routes and neighbor states of these gateways, which have to be running. */
 export async function routeSnapshot({ lab }: Session, gateways: readonly string[]): Promise<Samples> {
   if (gateways.length === 0) return new Map();
-  const samples = hasRouteSnapshots(lab) ? lab.routeSnapshot(gateways) : await lab.sample(gateways);
+  const samples = hasRouteSnapshots(lab)
+    ? lab.routeSnapshot(gateways)
+    : await (lab.sampleRoutes?.(gateways) ?? lab.sample(gateways));
   // A simulator may have many gateways and many checks, but it has no kernels.
   if (!lab.capabilities.realPrograms) return samples;
   for (const [name, { forwardingProblem }] of samples)

@@ -2,6 +2,7 @@ import type { Capabilities } from '../../../lab/capabilities';
 
 export const DOCKER_CAPABILITIES: Capabilities = {
   virtualClock: false,
+  fasterClock: false,
   routeSnapshots: false,
   realPrograms: true,
   kernelInjector: true,

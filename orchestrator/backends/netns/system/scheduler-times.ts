@@ -7,6 +7,8 @@ export interface SchedulerTimes extends ThreadTimes {
   readonly longestWaitMs: number;
   /** Whether a signal has stopped one of the processes. */
   readonly isStopped: boolean;
+  /** Whether this is the first reading since the program started. */
+  readonly isFirst: boolean;
 }
 
 const previousReadings = new WeakMap<ProcessTable, ReadonlyMap<string, ThreadTimes>>();
@@ -24,5 +26,12 @@ export function takeSchedulerTimes(processes: ProcessTable): SchedulerTimes {
     runs += now.runs - before.runs;
     longestWaitMs = Math.max(longestWaitMs, now.waitMs - before.waitMs);
   }
-  return { cpuMs, waitMs, runs, longestWaitMs, isStopped: processes.hasStoppedProcess() };
+  return {
+    cpuMs,
+    waitMs,
+    runs,
+    longestWaitMs,
+    isStopped: processes.hasStoppedProcess(),
+    isFirst: previous === undefined,
+  };
 }

@@ -1,0 +1,12 @@
+import type { Capabilities } from '../../lab/capabilities';
+
+export const NETNS_CAPABILITIES: Capabilities = {
+  virtualClock: false,
+  fasterClock: true,
+  routeSnapshots: false,
+  realPrograms: true,
+  kernelInjector: false,
+  persistentLabs: false,
+  multipleMachines: false,
+  pausing: true,
+};
