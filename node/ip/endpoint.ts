@@ -1,11 +1,14 @@
 import type { Timed } from '../base/time';
-import { netOf, type Address } from '../wire/address';
-import { isGgpError, parseGgpError } from '../wire/ggp-errors';
+import type { Address } from '../wire/address';
+import { contains, type Prefix } from '../wire/prefix';
+import { isGgpError, netNamedBy, parseGgpError } from '../wire/ggp-errors';
 import {
   buildIcmpError,
   destinationQuotedIn,
   emitIcmp,
   parseIcmp,
+  redirectedBy,
+  type IcmpErrorMessage,
   type IcmpError,
   type IcmpQuery,
 } from '../wire/icmp';
@@ -34,7 +37,7 @@ export interface EndpointContext {
   readonly answersEchoes?: boolean;
   onPollReply?(source: Address): void;
   /** `from` is undefined if the message does not say which gateway sent it. */
-  onRedirect?(destination: Address, from: Address | undefined, to: Address): void;
+  onRedirect?(destinations: Prefix, from: Address | undefined, to: Address): void;
   /** The format of the node's error messages, if its generation is older than ICMP. */
   readonly errorFormat?: ErrorFormat;
   readonly errorIntervalsMs?: ErrorIntervals;
@@ -143,11 +146,17 @@ export class Endpoint implements Timed {
     this.context.counters[`ggp.${error}`]++;
     if (error === 'sourceQuench') {
       // IEN 109 §11 asks for less traffic to one destination, and IEN 30's step 14 for less to a whole net.
-      this.traffic.onQuench((to) => (quoted ? to === destination : netOf(to) === netOf(destination)), nowMs);
+      this.traffic.onQuench((to) => (quoted ? to === destination : contains(netNamedBy(message), to)), nowMs);
     }
-    if (gateway !== undefined) this.context.onRedirect?.(destination, quoted && datagram.source, gateway);
+    if (gateway !== undefined)
+      this.context.onRedirect?.(netNamedBy(message), quoted && datagram.source, gateway);
     else if (quoted) this.traffic.onAnswer({ kind: 'error', error, quoted }, datagram.source, nowMs);
     return true;
+  }
+
+  private handleRedirect(message: IcmpErrorMessage, source: Address): void {
+    const destinations = redirectedBy(message);
+    if (destinations) this.context.onRedirect?.(destinations, source, message.detail ?? 0);
   }
 
   private handleIcmp({ source, destination, payload }: Datagram, nowMs: number): boolean {
@@ -184,8 +193,7 @@ export class Endpoint implements Timed {
           this.traffic.onQuench((to) => to === destinationQuotedIn(message), nowMs);
         // A redirect is not a failure: the gateway has still forwarded the datagram.
         if (message.error !== 'redirect') this.traffic.onAnswer(message, source, nowMs);
-        else if (netOf(source) === netOf(destination))
-          context.onRedirect?.(destinationQuotedIn(message) ?? 0, source, message.detail ?? 0);
+        else this.handleRedirect(message, source);
         break;
       case 'other':
         context.counters['icmp.other']++;

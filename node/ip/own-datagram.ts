@@ -1,5 +1,6 @@
-import { netOf, type Address } from '../wire/address';
+import type { Address } from '../wire/address';
 import { emitDatagram, type OutgoingDatagram } from '../wire/ip';
+import { contains, type Prefix } from '../wire/prefix';
 
 /**
  * A datagram that the node originates. Without a `source`, it gets the address of the outgoing interface.
@@ -16,10 +17,20 @@ export type OwnDatagram = Omit<
   readonly onThisNet?: boolean;
 };
 
-/** Encodes a datagram that leaves through the interface with the address `own`. */
-export function emitOwnDatagram(datagram: OwnDatagram, own: Address, identification: number): Buffer {
+/** Only with this many bits of net does an address without them start with a zero byte, by which it is recognized. */
+const MIN_ZEROED_BITS = 8;
+
+/** Encodes a datagram that leaves through the interface with the address `own`. `onThisNet` needs `ownNet`. */
+export function emitOwnDatagram(
+  datagram: OwnDatagram,
+  own: Address,
+  identification: number,
+  ownNet?: Prefix,
+): Buffer {
   const { source = own, destination, onThisNet, protocol, payload, ttl, dontFragment, options } = datagram;
-  const net = onThisNet && netOf(destination) === netOf(own) ? netOf(own) : 0;
+  const isZeroed =
+    onThisNet && ownNet && ownNet.prefixLength >= MIN_ZEROED_BITS && contains(ownNet, destination);
+  const net = isZeroed ? ownNet.number : 0;
   return emitDatagram({
     source: source - net,
     destination: destination - net,

@@ -1,6 +1,8 @@
 // The error messages that gateways sent to hosts before ICMP: gateway types 3, 4 and 5 of IEN 109 §13 and of IEN 30.
 import type { Address } from './address';
+import { classfulPrefixOf } from './classful';
 import { IP_HEADER_BYTES, PROTOCOL, type Datagram } from './ip';
+import type { Prefix } from './prefix';
 
 /** The gateway type and the code of each error. */
 const ERRORS = {
@@ -26,6 +28,9 @@ export interface GgpErrorMessage {
   /** That datagram's header and first 64 bits. Undefined in IEN 30's format, which also does not name the sender. */
   readonly quoted: Buffer | undefined;
 }
+
+/** The net that a redirect is about, or a source quench in IEN 30's format. */
+export const netNamedBy = ({ destination }: GgpErrorMessage): Prefix => classfulPrefixOf(destination);
 
 /** The fields are: type, code, two unused bytes, the gateway (only in a redirect), and the quoted datagram. */
 export function emitIen109Error(error: GgpError, quoted: Buffer, gateway: Address): Buffer {

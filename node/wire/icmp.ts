@@ -1,5 +1,7 @@
 // The messages of RFC 792.
 import type { Address, Net } from './address';
+import { classfulPrefixOf } from './classful';
+import { ADDRESS_BITS, prefixOf, type Prefix } from './prefix';
 import { putU16, u16At } from './bytes';
 import { checksum, writeChecksum } from './checksum';
 import { isGgpError } from './ggp-errors';
@@ -42,10 +44,14 @@ export interface IcmpErrorMessage {
   readonly error: IcmpError;
   /** A redirect's gateway, or a parameter problem's pointer. */
   readonly detail?: number;
+  /** True for a redirect of code 1, which is about one host. Linux sends these. Code 0 is about a whole net. */
+  readonly isForHost?: boolean;
   /** The header and the first data bytes of the datagram that caused the error. */
   readonly quoted: Buffer;
 }
 export type Icmp = IcmpQuery | IcmpErrorMessage | { readonly kind: 'other' };
+
+const HOST_REDIRECT_CODE = 1;
 
 export function parseIcmp(bytes: Buffer): Parsed<Icmp> {
   if (bytes.length < ICMP_HEADER_BYTES) return reject('truncated');
@@ -55,6 +61,14 @@ export function parseIcmp(bytes: Buffer): Parsed<Icmp> {
   const data = bytes.subarray(ICMP_HEADER_BYTES);
   const kind = QUERIES.find((name) => QUERY_TYPE[name] === type);
   if (kind) return accept({ kind, identifier: u16At(bytes, 4), sequenceNumber: u16At(bytes, 6), data });
+  if (type === ERRORS.redirect[0] && code === HOST_REDIRECT_CODE)
+    return accept({
+      kind: 'error',
+      error: 'redirect',
+      isForHost: true,
+      detail: bytes.readUInt32BE(4),
+      quoted: data,
+    });
   const error = ICMP_ERRORS.find((name) => ERRORS[name][0] === type && ERRORS[name][1] === code);
   if (error === undefined) return accept({ kind: 'other' });
   if (error === 'redirect')
@@ -69,6 +83,7 @@ export function emitIcmp(message: IcmpQuery | IcmpErrorMessage): Buffer {
   const bytes = Buffer.allocUnsafe(ICMP_HEADER_BYTES + data.length);
   if (message.kind === 'error') {
     bytes.fill(0, 0, ICMP_HEADER_BYTES).set(ERRORS[message.error]);
+    if (message.isForHost) bytes[1] = HOST_REDIRECT_CODE;
     bytes.writeUIntBE(message.detail ?? 0, 4, message.error === 'redirect' ? 4 : 1);
   } else {
     putU16(bytes, 0, QUERY_TYPE[message.kind] << 8);
@@ -106,6 +121,13 @@ export function buildIcmpError(
 /** The destination of the datagram that caused the error. */
 export const destinationQuotedIn = ({ quoted }: IcmpErrorMessage): Address | undefined =>
   quoted.length < 20 ? undefined : quoted.readUInt32BE(16);
+
+/** The destinations that a redirect is about. In RFC 792, a net is one of class A, B or C. */
+export function redirectedBy(message: IcmpErrorMessage): Prefix | undefined {
+  const destination = destinationQuotedIn(message);
+  if (destination === undefined) return undefined;
+  return message.isForHost ? prefixOf(destination, ADDRESS_BITS) : classfulPrefixOf(destination);
+}
 
 /** Identifies the echo request that caused the error. Returns undefined if another kind of datagram caused it. */
 export function echoQuotedIn({

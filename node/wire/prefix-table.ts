@@ -4,13 +4,25 @@ import { ADDRESS_BITS, prefixOf, type Prefix } from './prefix';
 /** Values by prefix, which may overlap. Of two entries with the same prefix, the later one is kept. */
 export class PrefixTable<T> {
   /** For each prefix length, the values by first address. The longest length comes first. */
-  private readonly byLength: ReadonlyMap<number, ReadonlyMap<Address, T>>;
+  private byLength = new Map<number, Map<Address, T>>();
 
-  constructor(entries: Iterable<readonly [Prefix, T]>) {
-    const byLength = new Map<number, Map<Address, T>>();
-    for (const [{ number, prefixLength }, value] of entries)
-      byLength.set(prefixLength, (byLength.get(prefixLength) ?? new Map<Address, T>()).set(number, value));
-    this.byLength = new Map([...byLength].sort(([a], [b]) => b - a));
+  constructor(entries: Iterable<readonly [Prefix, T]> = []) {
+    for (const [prefix, value] of entries) this.set(prefix, value);
+  }
+
+  get size(): number {
+    return [...this.byLength.values()].reduce((sum, values) => sum + values.size, 0);
+  }
+
+  set({ number, prefixLength }: Prefix, value: T): void {
+    if (this.byLength.get(prefixLength)?.set(number, value)) return;
+    this.byLength.set(prefixLength, new Map([[number, value]]));
+    this.byLength = new Map([...this.byLength].sort(([a], [b]) => b - a));
+  }
+
+  deleteWhere(test: (value: T) => boolean): void {
+    for (const values of this.byLength.values())
+      for (const [number, value] of values) if (test(value)) values.delete(number);
   }
 
   /** The value of exactly this prefix. */

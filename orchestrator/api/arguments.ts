@@ -11,6 +11,7 @@ import { InputError } from '../base/errors';
 import { locationOfObject } from '../input/object';
 import { BadText, boolean, integer, oneOf, scalar, text } from '../input/schema';
 import { MAX_SEED } from '../scenario/schema';
+import { ROUTER_CHOICES } from '../topology/protocols/choice';
 
 export const SEED = integer(0, MAX_SEED);
 
@@ -23,11 +24,17 @@ export const OUTPUT_PATH = scalar('a path', (path) => {
 
 const OUTPUT_OPTIONS = [...REPORT_FORMATS, 'pcap', 'logs', 'output'];
 
+/** The options that replace what a topology says of its gateways. */
+export const ROUTING_OPTIONS = {
+  protocol: text.optional(),
+  router: oneOf('router', ROUTER_CHOICES).optional(),
+};
+
 /** The options that `startLab` and `runScenario` have in common. */
 export const LAB_OPTIONS = {
   backend: oneOf('backend', ['auto', ...BACKEND_NAMES]).default('auto'),
   injector: oneOf('injector', ['auto', ...INJECTORS]).default('auto'),
-  protocol: text.optional(),
+  ...ROUTING_OPTIONS,
   strict: boolean.default(false),
 };
 

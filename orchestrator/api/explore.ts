@@ -5,8 +5,8 @@ import { readRequest } from '../app/explore/request';
 import { InputError } from '../base/errors';
 import { ALL_FAULTS, FAULT_CHOICES, INVARIANTS } from '../explore/choices';
 import { duration } from '../input/quantity';
-import { boolean, either, fields, integer, listOf, name, oneOf, scalar, text } from '../input/schema';
-import { inputOf, OUTPUT_PATH, readOptions, SEED } from './arguments';
+import { boolean, either, fields, integer, listOf, name, oneOf, scalar } from '../input/schema';
+import { inputOf, OUTPUT_PATH, readOptions, ROUTING_OPTIONS, SEED } from './arguments';
 import { asPlainJson } from './plain-json';
 import type * as Api from './types';
 
@@ -24,7 +24,7 @@ const OPTIONS = fields({
   shard: scalar('a shard, such as "1/4"', readShard).optional(),
   jobs: integer(1, EXPLORE_LIMITS.jobs).optional(),
   output: OUTPUT_PATH.optional(),
-  protocol: text.optional(),
+  ...ROUTING_OPTIONS,
   invariants: someOf<Api.ExploreInvariant>('invariant', INVARIANTS).default(EXPLORE_DEFAULTS.invariants),
   // The items are validated later, against the topology.
   expect: listOf(z.unknown()).optional(),

@@ -10,6 +10,8 @@ export interface LabOptions {
   readonly injector?: 'auto' | 'netem' | 'link';
   /** Replaces every protocol in the topology except `static`: a name, or the path of a plug-in. */
   readonly protocol?: string;
+  /** Replaces the `router` of every gateway. */
+  readonly router?: 'catenet' | 'bird' | 'frr' | 'linux';
   /** Receives each note and warning that the command would print, and each step as it begins. */
   readonly log?: (line: string) => void;
   /** A call that causes a warning rejects, as with `run --strict`. */
@@ -138,6 +140,8 @@ export interface RunOptions {
   readonly seed?: number;
   /** Replaces every protocol in the topology except `static`: a name, or the path of a plug-in. */
   readonly protocol?: string;
+  /** Replaces the `router` of every gateway. */
+  readonly router?: 'catenet' | 'bird' | 'frr' | 'linux';
   /** How faults are applied in containers; `auto` by default. */
   readonly injector?: LabOptions['injector'];
   /** A scenario with a warning does not pass. */
@@ -189,6 +193,8 @@ export interface ScenarioReport {
   readonly seed: number;
   /** Present if the option `protocol` was given. */
   readonly protocol?: string;
+  /** Present if the option `router` was given. */
+  readonly router?: LabOptions['router'];
   readonly passed: boolean;
   /** Present if a plug-in threw an error, which fails the scenario. */
   readonly error?: string;
@@ -237,6 +243,8 @@ export interface ExploreOptions {
   readonly output?: string;
   /** Replaces every protocol in the topology except `static`: a name, or the path of a plug-in. */
   readonly protocol?: string;
+  /** Replaces the `router` of every gateway. */
+  readonly router?: 'catenet' | 'bird' | 'frr' | 'linux';
   /** The default is all. */
   readonly invariants?: 'all' | readonly ExploreInvariant[];
   /** Your own checks. Each is an expectation, a step with `expect`, or the path of a file of steps. */

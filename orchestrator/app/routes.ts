@@ -4,12 +4,12 @@ import { converge } from '../backends/sim/converge';
 import { InputError } from '../base/errors';
 import type { Lab } from '../lab/lab';
 import { loadTopology } from '../topology/load';
+import { checkSimulated } from './common/simulated';
 import type { Caller } from './common/caller';
 import { topologyNotes } from './common/describe-topology';
-import { readProtocolOption } from './common/inputs';
+import { readRoutingOptions, type RoutingOptions } from './common/inputs';
 
-export interface RoutesOptions {
-  readonly protocol?: string;
+export interface RoutesOptions extends RoutingOptions {
   /** The running lab. It is used, and not the topology, if both are given. */
   readonly lab?: string;
   readonly engines?: readonly string[];
@@ -34,14 +34,16 @@ export async function getRoutes(
   caller: RoutesCaller,
 ): Promise<Routes> {
   const { note, optionName } = caller;
-  if (options.protocol !== undefined && (file === undefined || options.lab !== undefined)) {
-    const why = 'the protocol of a running lab cannot be changed';
-    throw new InputError(`${optionName('protocol')} needs a topology, and no ${optionName('lab')}: ${why}`);
+  const replaced = (['protocol', 'router'] as const).find((key) => options[key] !== undefined);
+  if (replaced && (file === undefined || options.lab !== undefined)) {
+    const why = `the ${replaced} of a running lab cannot be changed`;
+    throw new InputError(`${optionName(replaced)} needs a topology, and no ${optionName('lab')}: ${why}`);
   }
-  const protocol = readProtocolOption(options.protocol, caller);
-  const topology = file === undefined ? undefined : loadTopology(file, protocol);
+  const override = readRoutingOptions(options, caller);
+  const topology = file === undefined ? undefined : loadTopology(file, override);
   if (topology === undefined || options.lab !== undefined)
     return { samples: await sampleRunningGateways(options, caller), stillChanging: false };
+  checkSimulated(topology, file ?? '', 'routes', caller);
   for (const line of topologyNotes(topology)) note(line);
   const { samples, isStable } = await converge(topology, caller.onLab);
   return { samples, stillChanging: !isStable };

@@ -7,8 +7,8 @@ import { formatExactDuration } from '../input/quantity';
 import type { Value } from '../input/source-location';
 import type { Expectation } from '../scenario/expectations';
 import type { Action } from '../scenario/steps';
-import type { ProtocolChoice } from '../topology/protocols/choice';
-import { isPluginPath } from '../topology/protocols/choice';
+import { isPluginPath, OWN_ROUTER, type RoutingOverride } from '../topology/protocols/choice';
+import { asOwnGateways } from '../topology/routing/as-own-gateways';
 import type { PlannedStep } from './plan';
 
 type Entries = ReadonlyMap<string, Value>;
@@ -19,10 +19,10 @@ const entriesOf = (value: Value | undefined): Entries =>
 export interface WrittenTopology {
   readonly value: Value;
   readonly name: string;
-  /** The folder to which the paths of its plug-ins and `files` are relative. */
+  /** The folder to which the paths of its plug-ins, `config` and `files` are relative. */
   readonly folder: string;
-  /** The protocol that `--protocol` chose. */
-  readonly override: ProtocolChoice | undefined;
+  /** What `--protocol` and `--router` chose. */
+  readonly override: RoutingOverride | undefined;
 }
 
 export interface ScenarioDraft {
@@ -65,7 +65,7 @@ export function scenarioText(
 
 /**
  * The topology as the value of a scenario's `topology` key, for a file in `folder`. If the folder is not known,
- * as for a download, the paths of plug-ins and of `files` are absolute.
+ * as for a download, the paths of plug-ins, `config` and `files` are absolute.
  */
 export function inlineTopology(
   { value, name, folder: from, override }: WrittenTopology,
@@ -76,7 +76,8 @@ export function inlineTopology(
     const path = relative(resolve(folder), file).replaceAll('\\', '/');
     return isAbsolute(path) || path.startsWith('../') ? path : `./${path}`;
   };
-  const chosen = override && (override.plugin ? pathTo(resolve(override.protocol)) : override.protocol);
+  const chosen =
+    override?.protocol && (override.plugin ? pathTo(resolve(override.protocol)) : override.protocol);
   /** A gateway's entry, or the defaults, with `--protocol` applied and a plug-in's path adjusted. */
   const withProtocol = (entry: Value | undefined, fallback?: string): Entries => {
     const written = entriesOf(entry).get('protocol');
@@ -92,13 +93,16 @@ export function inlineTopology(
       target,
       typeof local === 'string' ? pathTo(resolve(from, local.trim())) : local,
     ]);
-    return files.length === 0 ? entry : new Map([...entriesOf(entry), ['files', new Map(files)]]);
+    const config = entriesOf(entry).get('config');
+    const paths = new Map<string, Value>(files.length > 0 ? [['files', new Map(files)]] : []);
+    if (typeof config === 'string') paths.set('config', pathTo(resolve(from, config.trim())));
+    return paths.size === 0 ? entry : new Map([...entriesOf(entry), ...paths]);
   };
-  const root = entriesOf(value);
+  const root = override?.router === OWN_ROUTER ? asOwnGateways(entriesOf(value)) : entriesOf(value);
   const hosts = new Map([...entriesOf(root.get('hosts'))].map(([host, entry]) => [host, withFiles(entry)]));
   const defaults = withProtocol(root.get('defaults'), chosen);
   const gateways = new Map(
-    [...entriesOf(root.get('gateways'))].map(([gateway, entry]) => [gateway, withProtocol(entry)]),
+    [...entriesOf(root.get('gateways'))].map(([gateway, entry]) => [gateway, withProtocol(withFiles(entry))]),
   );
   const first: [string, Value][] =
     defaults.size > 0

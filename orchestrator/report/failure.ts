@@ -17,6 +17,7 @@ export function commandOf(result: ScenarioResult): string | undefined {
   return [
     `catenet run ${shellQuote(scenario.file)}`,
     attachedLab ? `--attach --lab ${shellQuote(attachedLab)}` : `--backend ${backend} --seed ${seed}`,
+    scenario.router && `--router ${scenario.router}`,
     scenario.protocol && `--protocol ${shellQuote(scenario.protocol)}`,
     hasInjectorChoice(result) && `--injector ${injector}`,
     strict && '--strict',

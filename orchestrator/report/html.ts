@@ -75,7 +75,13 @@ function scenarioViewOf(result: ScenarioResult): ScenarioView {
   return {
     name: scenario.name,
     file: scenario.file,
-    setting: [backend, hasInjectorChoice(result) && `injector ${injector}`, `seed ${seed}`, scenario.protocol]
+    setting: [
+      backend,
+      hasInjectorChoice(result) && `injector ${injector}`,
+      `seed ${seed}`,
+      scenario.router,
+      scenario.protocol,
+    ]
       .filter(Boolean)
       .join(' · '),
     verdict: verdictOf(result),

@@ -31,6 +31,7 @@ export function jsonReport(results: readonly ScenarioResult[], runError?: string
       injector,
       seed,
       protocol: scenario.protocol,
+      router: scenario.router,
       passed,
       error,
       logs,

@@ -40,11 +40,10 @@ export class TerminalReport {
     this.colors = createColors(out.isTTY === true && out.hasColors?.() === true);
   }
 
-  begin({ name, protocol }: Scenario, backend: string, seed: number): void {
+  begin({ name, router, protocol }: Scenario, backend: string, seed: number): void {
     this.shownPrograms = [];
-    this.print(
-      `${this.colors.bold(printable(name))} (${backend}, seed ${seed}${protocol ? `, ${printable(protocol)}` : ''})`,
-    );
+    const setting = [backend, `seed ${seed}`, router, protocol].filter(Boolean).join(', ');
+    this.print(`${this.colors.bold(printable(name))} (${printable(setting)})`);
   }
 
   stepBegin(text: string, startMs: number): void {

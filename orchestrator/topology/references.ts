@@ -1,5 +1,5 @@
 // Checks the names of nodes, nets and counters that a scenario or a command refers to.
-import { formatAddress, netBytes, netOf, parseAddress, type Address } from '../../node/wire/address';
+import { formatAddress, type Address } from '../../node/wire/address';
 import { matches, noSuch, quote, suggest } from '../base/wording';
 import type { SourceLocation } from '../input/source-location';
 import { hasProgram, isProgramTarget, nodeOfTarget } from './common/program-target';
@@ -13,7 +13,7 @@ import {
   type TopologyNode,
 } from './common/topology';
 import { counterNames } from './kinds';
-import { generatesNet, hasVirtualRouter, protocolsWith, supports } from './protocols';
+import { generatesDestination, hasVirtualRouter, protocolsWith, supports } from './protocols';
 import type { ProtocolFeature } from './protocols/definition';
 
 /** A node's name, or an address. No name has a dot, so the two cannot be confused. */
@@ -95,16 +95,9 @@ export class References {
     if (!name.includes('.')) return void this.net(name, location);
     if (from && isRealRouter(from))
       return location.report(`${quote(from.name)} is a real router, so refer to the net by its name`);
-    const bytes = name.split('.').length;
-    const number = parseAddress(name + '.0'.repeat(4 - bytes)) ?? 0;
-    const isHost = netBytes(number) === 2 && netOf(number) !== number;
     const gateways = [...this.topology.gateways.values(), ...this.changedGateways];
-    if (
-      bytes === (isHost ? 4 : netBytes(number)) &&
-      gateways.some((gateway) => generatesNet(gateway, number))
-    )
-      return;
-    const what = bytes === 4 ? 'host' : 'net';
+    if (gateways.some((gateway) => generatesDestination(gateway, name))) return;
+    const what = name.split('.').length === 4 ? 'host' : 'net';
     location.report(`no virtual router generates ${what} ${quote(name)}; refer to any other net by its name`);
   }
 

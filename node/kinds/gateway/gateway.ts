@@ -17,6 +17,7 @@ import {
 } from '../../protocols/common/routing';
 import { EgpSpeaker } from '../../protocols/egp/speaker';
 import { netOf, toAddress, type Address } from '../../wire/address';
+import { classfulPrefixOf } from '../../wire/classful';
 import type { Lie } from '../../wire/command';
 import { HEADER_FAULTS, parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
 import type { NodeEvent } from '../../wire/report';
@@ -242,7 +243,12 @@ export class Gateway implements ProtocolCore, ManagedGateway {
       hop &&
       this.output.originate(
         hop,
-        emitOwnDatagram(datagram, hop.iface.address, identification),
+        emitOwnDatagram(
+          datagram,
+          hop.iface.address,
+          identification,
+          datagram.onThisNet ? classfulPrefixOf(hop.iface.address) : undefined,
+        ),
         datagram.urgent,
       );
     countOriginated(this.counters, sent);

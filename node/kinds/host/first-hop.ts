@@ -2,8 +2,14 @@ import type { HostConfig } from '../../base/config';
 import type { Timed } from '../../base/time';
 import { Connectivity, EchoTimer } from '../../protocols/common/connectivity';
 import { MAX_NETS } from '../../protocols/common/routing';
-import { toAddress, type Address, type Net } from '../../wire/address';
+import { toAddress, type Address } from '../../wire/address';
+import { prefixOfInterface, toPrefix } from '../../wire/classful';
+import type { Prefix } from '../../wire/prefix';
+import { PrefixTable } from '../../wire/prefix-table';
 import type { Environment } from '../common/core';
+
+/** The next hop of the route to the host's own net. */
+const DIRECT = 'direct';
 
 /**
  * A host's choice of gateway. RFC 823 does not say how a host learns that its gateway has failed. In this project, a
@@ -13,43 +19,53 @@ export class FirstHop implements Timed {
   private current: Address | undefined;
   private readonly gateways: ReadonlyMap<Address, Connectivity>;
   private readonly standby: ReadonlySet<Address>;
-  /** The gateway that a redirect has named for each net. */
-  private readonly redirected = new Map<Net, Address>();
+  /** The gateway that a redirect has named for each net or host. */
+  private redirected = new PrefixTable<Address>();
+  /** The host's own net and its static routes. Neither polls nor redirects change these. */
+  private readonly routes: PrefixTable<Address | typeof DIRECT>;
   /** Absent if the net has no other gateway to switch to. */
   private readonly timer: EchoTimer | undefined;
 
   constructor(
-    { gateways: addresses, standby, timers }: HostConfig,
+    { gateways: addresses, standby, timers, interfaces, routes = [] }: HostConfig,
     private readonly environment: Pick<Environment, 'logEvent' | 'random'>,
     private readonly poll: (gateway: Address) => void,
     nowMs: number,
   ) {
     const gateways = addresses.map(toAddress);
     this.standby = new Set(standby?.map(toAddress));
+    this.routes = new PrefixTable<Address | typeof DIRECT>([
+      ...routes.map(({ prefix, via }) => [toPrefix(prefix), toAddress(via)] as const),
+      [prefixOfInterface(interfaces[0]), DIRECT],
+    ]);
     this.current = gateways[0];
     this.gateways = new Map(
       gateways.map((address) => [address, new Connectivity(timers, address === this.current)]),
     );
-    if (gateways.length > 1) this.timer = new EchoTimer(timers, nowMs, environment.random());
+    if (gateways.length > 1 && this.staticDefault === undefined)
+      this.timer = new EchoTimer(timers, nowMs, environment.random());
   }
 
   get address(): Address | undefined {
-    return this.current;
+    return this.staticDefault ?? this.current;
   }
 
-  gatewayFor(net: Net): Address | undefined {
-    return this.redirected.get(net) ?? this.current;
+  /** The station on the host's net to which a datagram for this destination is sent. */
+  nextHopTo(destination: Address): Address | undefined {
+    const route = this.routes.match(destination);
+    return route === DIRECT ? destination : (route ?? this.gatewayFor(destination));
   }
 
   /**
    * Accepts a redirect only if the new gateway answers the polls. If the message says who sent it, the sender must also
-   * be the gateway currently used for that net.
+   * be the gateway currently used for those destinations.
    */
-  redirect(net: Net, from: Address | undefined, to: Address): void {
-    if (net === 0 || (from !== undefined && from !== this.gatewayFor(net)) || !this.gateways.get(to)?.isUp)
+  redirect(destinations: Prefix, from: Address | undefined, to: Address): void {
+    const used = this.redirected.get(destinations) ?? this.gatewayFor(destinations.number);
+    if (destinations.number === 0 || (from !== undefined && from !== used) || !this.gateways.get(to)?.isUp)
       return;
-    if (this.redirected.size >= MAX_NETS) this.redirected.clear();
-    this.redirected.set(net, to);
+    if (this.redirected.size >= MAX_NETS) this.redirected = new PrefixTable();
+    this.redirected.set(destinations, to);
   }
 
   onReply(gateway: Address): void {
@@ -59,7 +75,7 @@ export class FirstHop implements Timed {
   onTime(nowMs: number): void {
     if (!this.timer?.fires(nowMs)) return;
     for (const [address, connectivity] of this.gateways) {
-      if (connectivity.onEcho()) this.removeRedirectsTo(address);
+      if (connectivity.onEcho()) this.redirected.deleteWhere((gateway) => gateway === address);
       this.poll(address);
     }
     this.choose();
@@ -69,8 +85,13 @@ export class FirstHop implements Timed {
     return this.timer?.deadline ?? Infinity;
   }
 
-  private removeRedirectsTo(failed: Address): void {
-    for (const [net, gateway] of this.redirected) if (gateway === failed) this.redirected.delete(net);
+  private get staticDefault(): Address | undefined {
+    const route = this.routes.get({ number: 0, prefixLength: 0 });
+    return route === DIRECT ? undefined : route;
+  }
+
+  private gatewayFor(destination: Address): Address | undefined {
+    return this.redirected.match(destination) ?? this.current;
   }
 
   private choose(): void {

@@ -7,10 +7,12 @@ import { emitOwnDatagram, type OwnDatagram } from '../../ip/own-datagram';
 import { broadcastTest, EVERY_STATION } from '../../link/broadcast';
 import { OperationsCenter } from '../../management/operations-center';
 import { NO_ROUTES } from '../../protocols/common/route-table';
-import { netOf, toAddress, type Address } from '../../wire/address';
+import { toAddress, type Address } from '../../wire/address';
+import { prefixOfInterface } from '../../wire/classful';
 import { withNetFilledIn, type IcmpQuery } from '../../wire/icmp';
 import { parseDatagram, PROTOCOL, type Datagram } from '../../wire/ip';
 import { readOptions } from '../../wire/options';
+import type { Prefix } from '../../wire/prefix';
 import { type Environment, type ProtocolCore, type Tables } from '../common/core';
 import { FirstHop } from './first-hop';
 
@@ -28,6 +30,7 @@ export class Host implements ProtocolCore {
   private readonly counters = createCounters(HOST_COUNTERS);
   private readonly interfaceCounters = createCounters(HOST_INTERFACE_COUNTERS);
   private readonly address: Address;
+  private readonly net: Prefix;
   private readonly isBroadcast: (destination: Address) => boolean;
   private readonly firstHop: FirstHop;
   /** A host does not probe its interface. It knows only the state that the net reports. */
@@ -39,6 +42,7 @@ export class Host implements ProtocolCore {
     nowMs: number,
   ) {
     this.address = toAddress(config.interfaces[0].address);
+    this.net = prefixOfInterface(config.interfaces[0]);
     this.isBroadcast = broadcastTest(config.interfaces[0]);
     this.endpoint = new Endpoint({
       counters: this.counters,
@@ -48,8 +52,8 @@ export class Host implements ProtocolCore {
       handleOtherProtocol: (datagram) =>
         datagram.protocol === PROTOCOL.hmp ? this.center?.receive(datagram) : undefined,
       onPollReply: (source) => this.firstHop.onReply(source),
-      onRedirect: (destination, from, to) => {
-        if (config.redirects !== false) this.firstHop.redirect(netOf(destination), from, to);
+      onRedirect: (destinations, from, to) => {
+        if (config.redirects !== false) this.firstHop.redirect(destinations, from, to);
       },
     });
     const poll = (gateway: Address): void => this.endpoint.sendQuery(gateway, GATEWAY_POLL);
@@ -70,7 +74,7 @@ export class Host implements ProtocolCore {
   receive(iface: number, bytes: Buffer, nowMs: number): void {
     this.interfaceCounters.bytesIn += bytes.length;
     const parsed = parseDatagram(bytes);
-    const datagram = parsed.ok && withNetFilledIn(parsed.value, netOf(this.address));
+    const datagram = parsed.ok && withNetFilledIn(parsed.value, this.net.number);
     if (!datagram) {
       this.interfaceCounters.ipErrors++;
     } else if (this.isBroadcast(datagram.destination)) {
@@ -173,14 +177,13 @@ export class Host implements ProtocolCore {
   private send(datagram: OwnDatagram, identification: number): void {
     this.transmit(
       datagram.destination,
-      emitOwnDatagram(datagram, this.address, identification),
+      emitOwnDatagram(datagram, this.address, identification, this.net),
       datagram.urgent,
     );
   }
 
   private transmit(destination: Address, bytes: Buffer, urgent?: boolean): void {
-    const net = netOf(destination);
-    const to = net === netOf(this.address) ? destination : this.firstHop.gatewayFor(net);
+    const to = this.firstHop.nextHopTo(destination);
     if (to === undefined) countOriginated(this.counters, undefined);
     else this.transmitTo(to, bytes, urgent);
   }

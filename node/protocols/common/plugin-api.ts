@@ -29,6 +29,8 @@ export interface Gateway {
   readonly timers: { readonly echoMs: number; readonly retransmitMs: number; readonly spacingMs: number };
   /** The attached nets whose interfaces work now. The gateway adds the routes to these nets itself. */
   nets(): Net[];
+  /** What it costs to send onto an attached net: the topology's `cost`, by default 1. It throws for any other net. */
+  cost(net: Net): number;
   /** The neighbors that are up now. */
   neighbors(): Neighbor[];
   /**

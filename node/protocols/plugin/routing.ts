@@ -225,6 +225,11 @@ export class PluginRouting implements Routing {
         return { echoMs: timers.echoMs, retransmitMs: timers.retransmitMs, spacingMs: timers.spacingMs };
       },
       nets: () => this.attached().map(formatNet),
+      cost(net) {
+        const own = config.interfaces.find(({ address }) => formatNet(netOf(toAddress(address))) === net);
+        if (own === undefined) throw new Error(`cost: ${config.name} is not attached to net ${String(net)}`);
+        return own.cost ?? 1;
+      },
       neighbors: () =>
         [...this.neighbors].flatMap(([at, each]) => (this.polling.stateOf(at) === 'up' ? each : [])),
       assumedRoutes: () => this.assumedRoutes(),

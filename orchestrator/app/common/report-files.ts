@@ -1,4 +1,5 @@
 // The report files of one command. However the command ends, no file is left with the report of an earlier run.
+import { existsSync } from 'node:fs';
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { messageOf } from '../../../node/platform/system';
 import { describeFileError, InputError } from '../../base/errors';
@@ -93,7 +94,7 @@ export class ReportFiles {
 
   /**
    * Throws InputError if a report would overwrite one of these files, or a file that looks like a plug-in. The files of
-   * the plug-ins, and those that programs get copies of, are known only after the inputs have been read.
+   * the plug-ins, routers' configurations, and the files that programs get copies of, are known only after the inputs have been read.
    */
   protectPlugins(pluginFiles: readonly string[]): void {
     this.inputs.push(...new Set(pluginFiles));
@@ -151,6 +152,8 @@ export class ReportFiles {
     if (file === STANDARD_OUTPUT) return !isNamedTwice;
     if (whyNotWritable(file) || describeIfInput(file)) return false;
     if (isReport(file)) return true;
+    // An error may have ended the reading of a topology before the path of a router's configuration was seen.
+    if (/\.(conf|cfg)$/i.test(file) && existsSync(file)) return false;
     if (isNamedTwice || this.inputs.some((input) => isSameFile(file, input))) return false;
     return this.knowsPlugins || !mayBeImported(file);
   }

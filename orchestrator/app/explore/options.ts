@@ -4,8 +4,9 @@ import { DEFAULT_FAULTS, INVARIANTS, type FaultChoice, type Invariant } from '..
 import { MAX_RUNS, type Shard } from '../../explore/shard';
 import { BadText } from '../../input/schema';
 import type { Input } from '../common/inputs';
+import type { RoutingOptions } from '../common/inputs';
 
-export interface ExploreOptions {
+export interface ExploreOptions extends RoutingOptions {
   /** The number of runs of all shards together. The default is `EXPLORE_DEFAULTS.runs`, or no limit if `time` is given. */
   readonly runs?: number;
   /** The time limit of the search, in milliseconds. */
@@ -18,7 +19,6 @@ export interface ExploreOptions {
   readonly writeScenarios: boolean;
   /** The file for the first of those scenarios. The default is NAME-failure.yaml. */
   readonly output?: string;
-  readonly protocol?: string;
   readonly invariants: readonly Invariant[];
   /** The user's own checks. Each is an expectation or a step, as YAML text or as an object, or the path of a file of steps. */
   readonly expect?: readonly Input[];

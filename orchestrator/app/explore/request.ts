@@ -19,8 +19,9 @@ import { pluginFiles, type Topology } from '../../topology/common/topology';
 import { readTopology } from '../../topology/load';
 import { checkSimulatorMeets } from '../common/backends';
 import type { Caller } from '../common/caller';
-import { isPath, readInput, readProtocolOption, type Input } from '../common/inputs';
+import { isPath, readInput, readRoutingOptions, type Input } from '../common/inputs';
 import { checkOutput } from '../common/output-files';
+import { checkSimulated } from '../common/simulated';
 import type { ExploreOptions } from './options';
 
 const MAX_OWN_STEPS = 500;
@@ -38,11 +39,12 @@ export interface ExploreRequest {
 export function readRequest(input: Input, options: ExploreOptions, caller: Caller): ExploreRequest {
   const { optionName } = caller;
   const { seed, faults, maxFaults, invariants, output, expect = [] } = options;
-  const override = readProtocolOption(options.protocol, caller);
+  const override = readRoutingOptions(options, caller);
   const root = readInput(input);
   const { file } = root.source;
   const location = root.has('topology') ? locationOfTopology(root.at('topology')) : root;
   const topology = readTopology(location, override);
+  checkSimulated(topology, file, 'explore', caller);
   checkSimulatorMeets(requirementsOf({ file, topology, steps: [] }), 'explore');
 
   const excluded = readExcluded(options.spare ?? [], topology, optionName('spare'));

@@ -14,16 +14,15 @@ import {
 } from '../common/backends';
 import type { Caller } from '../common/caller';
 import { topologyNotes } from '../common/describe-topology';
-import { isPath, readProtocolOption, type Input } from '../common/inputs';
+import { isPath, readRoutingOptions, type Input, type RoutingOptions } from '../common/inputs';
 import { checkFolder } from '../common/output-files';
 import { FailureLogs } from './failure-logs';
 import { InteractiveLab } from './interactive-lab';
 
-export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector'> {
+export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector'>, RoutingOptions {
   readonly seed?: number;
   /** The name of a running lab to use as it is, instead of starting one. */
   readonly attach?: string;
-  readonly protocol?: string;
   /** Whether a warning is a failure. */
   readonly strict?: boolean;
   /** The folder in which a failure saves the logs. */
@@ -38,8 +37,8 @@ export async function startInteractiveLab(
 ): Promise<InteractiveLab> {
   const { seed = 1, strict = false, logs } = options;
   if (logs !== undefined) checkFolder(caller.optionName('logs'), logs);
-  const protocol = readProtocolOption(options.protocol, caller);
-  const topology = isPath(input) ? loadTopology(input, protocol) : readTopology(input, protocol);
+  const override = readRoutingOptions(options, caller);
+  const topology = isPath(input) ? loadTopology(input, override) : readTopology(input, override);
   for (const line of topologyNotes(topology)) caller.note(line);
   const controller = new AbortController();
   const { backend, labs } = await provideLab(topology, options, caller, controller.signal);

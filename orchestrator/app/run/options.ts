@@ -7,12 +7,11 @@ import type { BackendOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
 import type { ReportNames } from '../common/report-files';
 import type { CaptureOptions } from './capture';
+import type { RoutingOptions } from '../common/inputs';
 
-export interface RunOptions extends BackendOptions, CaptureOptions, ReportNames {
+export interface RunOptions extends RoutingOptions, BackendOptions, CaptureOptions, ReportNames {
   /** Replaces the seed of every scenario. */
   readonly seed?: number;
-  /** Replaces the protocol of every routing gateway: a name, or the path of a plug-in. */
-  readonly protocol?: string;
   /** A scenario with a warning fails. */
   readonly strict?: boolean;
   /** The URL of a Redis server that gets a copy of the counters, routes and status after each step. */

@@ -9,13 +9,13 @@ import { warningsOf } from '../../report/warnings';
 import { readScenario, type Scenario } from '../../scenario/load';
 import { requirementsOf } from '../../scenario/requirements';
 import type { RedisConnection } from '../../store/connection';
-import { copiedFiles, pluginFiles } from '../../topology/common/topology';
+import { inputFiles } from '../../topology/common/topology';
 import { attachLabs, checkAttachOptions } from '../attach/labs';
 import { connectBackend, requirementsOfOptions } from '../common/backends';
 import type { Caller } from '../common/caller';
 import { topologyNotes } from '../common/describe-topology';
 import { readAll } from '../common/input-files';
-import { isPath, readProtocolOption, scenarioReader, type Input } from '../common/inputs';
+import { isPath, readRoutingOptions, scenarioReader, type Input } from '../common/inputs';
 import { throwIfInterrupted } from '../common/interruption';
 import { checkFolder } from '../common/output-files';
 import { ReportFiles } from '../common/report-files';
@@ -58,10 +58,10 @@ export async function run(
 }
 
 function readScenarios(input: RunInput, options: RunOptions, caller: Caller): Scenario[] {
-  const protocol = readProtocolOption(options.protocol, caller);
+  const override = readRoutingOptions(options, caller);
   return 'paths' in input
-    ? readAll(input.paths, ['scenario'], (root) => readScenario(root, protocol), caller.note)
-    : [scenarioReader(input.scenario)(protocol)];
+    ? readAll(input.paths, ['scenario'], (root) => readScenario(root, override), caller.note)
+    : [scenarioReader(input.scenario)(override)];
 }
 
 /** Throws InputError for the mistakes that can be found before anything is started. */
@@ -71,9 +71,7 @@ function checkRun(
   reports: ReportFiles,
   caller: Caller,
 ): void {
-  reports.protectPlugins(
-    scenarios.flatMap(({ topology }) => [...pluginFiles(topology), ...copiedFiles(topology)]),
-  );
+  reports.protectPlugins(scenarios.flatMap(({ topology }) => inputFiles(topology)));
   reports.check();
   if (options.logs !== undefined) checkFolder(caller.optionName('logs'), options.logs);
   if (options.attach) checkAttachOptions(options, caller);

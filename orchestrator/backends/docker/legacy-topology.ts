@@ -1,8 +1,10 @@
 // Derives a topology from the configuration of a lab's containers. This is only for a lab that has no stored topology,
 // because it was started from a compose file that an earlier version wrote.
 import type { Setup } from '../../../node/platform/redis/setup';
-import { netBytes, netOf, toAddress } from '../../../node/wire/address';
+import { toAddress } from '../../../node/wire/address';
+import { toPrefix } from '../../../node/wire/classful';
 import { MAX_MTU } from '../../../node/wire/command';
+import { contains } from '../../../node/wire/prefix';
 import {
   lookUp,
   type Attachment,
@@ -33,12 +35,11 @@ export function deriveLegacyTopology(
   );
 
   const nets = new Map<string, Net>();
-  for (const [netAddress, name] of Object.entries(monitor.names.nets)) {
-    const number = netOf(toAddress(netAddress));
+  for (const [key, name] of Object.entries(monitor.names.nets)) {
+    const prefix = toPrefix(key);
     const { type, mtu = MAX_MTU, delayMs, bitsPerSecond } = interfaces.get(name) ?? {};
-    const members = new Map(stations.filter(([, address]) => netOf(address) === number));
-    const prefixLength = 8 * netBytes(number);
-    nets.set(name, { name, number, prefixLength, type, mtu, delayMs, bitsPerSecond, members });
+    const members = new Map(stations.filter(([, address]) => contains(prefix, address)));
+    nets.set(name, { name, ...prefix, type, mtu, delayMs, bitsPerSecond, members });
   }
 
   const nodes = new Map<string, TopologyNode>();

@@ -5,6 +5,7 @@ import { BACKEND_NAMES } from '../../app/common/backends';
 import { InputError } from '../../base/errors';
 import { BadText, readInteger, readName } from '../../input/schema';
 import { MAX_SEED } from '../../scenario/schema';
+import { ROUTER_CHOICES } from '../../topology/protocols/choice';
 
 /** Receives the exit code of the command that ran. */
 export type Finish = (code: number) => void;
@@ -48,6 +49,12 @@ export const USE_PROTOCOL = [
   '--protocol <protocol>',
   'the protocol for every routing gateway: a name, or the path of a plug-in',
 ] as const;
+
+export const routerOption = (): Option =>
+  new Option(
+    '--router <router>',
+    "what every gateway is: catenet's own, or a Linux kernel with bird, with frr, or alone",
+  ).choices(ROUTER_CHOICES);
 
 export const backendOption = (description?: string): Option =>
   new Option('--backend <backend>', description).choices(['auto', ...BACKEND_NAMES]);

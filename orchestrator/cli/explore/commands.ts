@@ -3,7 +3,15 @@ import { Option, type Command } from 'commander';
 import { EXPLORE_DEFAULTS, EXPLORE_LIMITS, readShard, selectNames } from '../../app/explore/options';
 import { ALL_FAULTS, FAULT_CHOICES, INVARIANTS } from '../../explore/choices';
 import { readDuration } from '../../input/quantity';
-import { argument, AS_JSON, seedNumber, USE_PROTOCOL, wholeNumber, type Finish } from '../common/options';
+import {
+  argument,
+  AS_JSON,
+  routerOption,
+  seedNumber,
+  USE_PROTOCOL,
+  wholeNumber,
+  type Finish,
+} from '../common/options';
 import type { ExploreFlags } from './explore';
 
 const splitList = (text: string): string[] => text.split(',').map((word) => word.trim().normalize());
@@ -45,6 +53,7 @@ export function addExploreCommand(program: Command, finish: Finish): void {
       'write the failing scenario to this file; - for standard output (default: NAME-failure.yaml)',
     )
     .option(...USE_PROTOCOL)
+    .addOption(routerOption())
     .addOption(
       new Option('--invariants <list>', `some of ${INVARIANTS.join(', ')}`)
         .argParser(someOf('invariant', INVARIANTS))

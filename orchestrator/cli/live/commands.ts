@@ -15,6 +15,7 @@ import {
   NAME_LAB,
   PICK_LAB,
   type Finish,
+  routerOption,
 } from '../common/options';
 import type { CaptureFlags } from './capture';
 import type { ComposeFlags } from './compose';
@@ -292,6 +293,7 @@ export function addUiCommand(program: Command, finish: Finish): void {
       '--protocol <protocol>',
       'on sim, the protocol of every routing gateway: a name, or the path of a plug-in',
     )
+    .addOption(routerOption())
     .option('--seed <n>', "the simulator's seed (default: 1)", integerIn(0, MAX_SEED))
     .option('--paused', 'on sim, start with the clock stopped')
     .addHelpText('after', '\nExample: catenet ui compose/abilene/topology.yaml')

@@ -2,7 +2,7 @@ import { fstatSync, readlinkSync } from 'node:fs';
 import { checkOutput, STANDARD_OUTPUT } from '../../app/common/output-files';
 import { generateComposeFile } from '../../app/live/docker/compose';
 import { EXIT } from '../../base/errors';
-import { pluginFiles } from '../../topology/common/topology';
+import { inputFiles } from '../../topology/common/topology';
 import { loadTopology } from '../../topology/load';
 import { noteTopology, writeOutput } from '../common/io';
 
@@ -14,7 +14,7 @@ export interface ComposeFlags {
 
 export function compose(file: string, { output = STANDARD_OUTPUT, lab, metrics }: ComposeFlags): number {
   const topology = loadTopology(file);
-  checkOutput('-o', output, [file, ...pluginFiles(topology)]);
+  checkOutput('-o', output, [file, ...inputFiles(topology)]);
   noteTopology(topology);
   const destination = output === STANDARD_OUTPUT ? redirectedTo() : output;
   writeOutput(output, generateComposeFile(topology, { lab, metricsPort: metrics, destination }));

@@ -3,6 +3,7 @@ import { openLivePage, readLivePageFile, type SimulationOptions } from '../../ap
 import { EXIT } from '../../base/errors';
 import { printable } from '../../base/wording';
 import { serveLivePage } from '../../ui/server';
+import { COMMAND_LINE } from '../common/caller';
 import { note, print } from '../common/io';
 import { abortOnSignals } from '../common/signals';
 import type { LabFlags } from './flags';
@@ -12,7 +13,7 @@ export interface UiFlags extends LabFlags, SimulationOptions {
 }
 
 export async function ui(path: string | undefined, flags: UiFlags): Promise<number> {
-  const file = readLivePageFile(path, flags);
+  const file = readLivePageFile(path, flags, COMMAND_LINE);
   const signal = abortOnSignals();
   const onFaultChange = (line: string): void => print(`${line}\n`);
   const controller = await openLivePage(file, { ...flags, note, signal, onFaultChange });

@@ -5,6 +5,7 @@ import {
   injectorOption,
   labName,
   redisUrl,
+  routerOption,
   seedNumber,
   USE_PROTOCOL,
   type Finish,
@@ -22,6 +23,7 @@ export function addRunCommand(program: Command, finish: Finish): void {
     .addOption(injectorOption())
     .option('--seed <n>', "use this seed instead of the scenario's", seedNumber)
     .option(...USE_PROTOCOL)
+    .addOption(routerOption())
     .option('--strict', 'a scenario with a warning fails')
     .option('--json <file>', 'write a JSON report; - for standard output')
     .option('--junit <file>', 'write a JUnit XML report; - for standard output')

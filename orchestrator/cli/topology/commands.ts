@@ -2,7 +2,15 @@
 import { Argument, type Command } from 'commander';
 import { SHAPES, type ShapeName } from '../../generate/shapes';
 import { BadText } from '../../input/schema';
-import { argument, AS_JSON, PICK_LAB, seedNumber, USE_PROTOCOL, type Finish } from '../common/options';
+import {
+  argument,
+  AS_JSON,
+  PICK_LAB,
+  routerOption,
+  seedNumber,
+  USE_PROTOCOL,
+  type Finish,
+} from '../common/options';
 import type { GenerateFlags } from './generate';
 import type { ImportFlags } from './import';
 import type { RoutesFlags } from './routes';
@@ -38,6 +46,7 @@ export function addCheckCommands(program: Command, finish: Finish): void {
     )
     .argument('[topology]')
     .option(...USE_PROTOCOL)
+    .addOption(routerOption())
     .option(...PICK_LAB)
     .option(...AS_JSON)
     .action(async (file: string | undefined, flags: RoutesFlags) =>

@@ -242,6 +242,13 @@ export function sharedNets(node: TopologyNode, other: string): Net[] {
 export const copiedFiles = ({ nodes }: Topology): string[] =>
   [...nodes.values()].flatMap(({ program }) => program?.files ?? []).map(({ source }) => source);
 
+/** The local files that a topology names, which no output may replace. */
+export const inputFiles = (topology: Topology): string[] => [
+  ...pluginFiles(topology),
+  ...copiedFiles(topology),
+  ...realRouters(topology).flatMap(({ router }) => router.config?.file ?? []),
+];
+
 /** Every source file of the topology's plug-ins. */
 export const pluginFiles = ({ gateways }: Topology): string[] => [
   ...new Set([...gateways.values()].flatMap(({ plugin }) => plugin?.inputs ?? [])),

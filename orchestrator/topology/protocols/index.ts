@@ -1,7 +1,7 @@
 // The list of the protocols' definitions, and the questions that the rest of the orchestrator asks about a protocol.
 // A protocol that has no options and no features, such as `static` or a plug-in, needs no definition.
 import { PROTOCOLS, STATIC } from '../../../node/protocols';
-import { netOf, type Address } from '../../../node/wire/address';
+import { netBytes, netOf, parseAddress, type Address } from '../../../node/wire/address';
 import type { Keys } from '../common/fields';
 import type { Gateway } from '../common/topology';
 import type { NetRange, ProtocolDefinition, ProtocolFeature } from './definition';
@@ -50,4 +50,12 @@ export function generatesNet(gateway: GatewayProtocol, destination: Address): bo
   const range = virtualNetsOf(gateway);
   if (range === undefined) return false;
   return destination === netOf(range.first) || (destination >= range.first && destination <= range.last);
+}
+
+/** The same, for the number of a net or the address of a host as a scenario writes it: `192.168.7` or `128.2.0.9`. */
+export function generatesDestination(gateway: GatewayProtocol, text: string): boolean {
+  const bytes = text.split('.').length;
+  const number = parseAddress(text + '.0'.repeat(Math.max(0, 4 - bytes))) ?? 0;
+  const isHost = netBytes(number) === 2 && netOf(number) !== number;
+  return bytes === (isHost ? 4 : netBytes(number)) && generatesNet(gateway, number);
 }

@@ -6,9 +6,11 @@ import { quote } from '../../../base/wording';
 import { hasVirtualClock } from '../../../lab/lab';
 import type { Topology } from '../../../topology/common/topology';
 import { readTopology } from '../../../topology/load';
-import { protocolOfFlag } from '../../../topology/protocols/choice';
+import { checkSimulated } from '../../common/simulated';
+import type { Caller } from '../../common/caller';
 import { topologyNotes } from '../../common/describe-topology';
 import { readAll } from '../../common/input-files';
+import { readRoutingOptions, type RoutingOptions } from '../../common/inputs';
 import { findRunningLab } from '../common/find-lab';
 import type { LabOptions } from '../common/options';
 import { LiveController } from './controller';
@@ -19,9 +21,7 @@ import { PingTracer } from './traced-ping';
 import { VirtualTimeLab } from './virtual-time-lab';
 
 /** These options apply only to a simulation. */
-export interface SimulationOptions {
-  /** A protocol for every routing gateway: a name, or the path of a plug-in. */
-  readonly protocol?: string;
+export interface SimulationOptions extends RoutingOptions {
   readonly seed?: number;
   readonly paused?: boolean;
 }
@@ -41,16 +41,19 @@ export interface TopologyFile {
 export function readLivePageFile(
   path: string | undefined,
   options: SimulationOptions & Pick<LabOptions, 'lab'>,
+  caller: Pick<Caller, 'optionName'>,
 ): TopologyFile | undefined {
-  const misplaced = (['protocol', 'seed', 'paused'] as const).find((key) => options[key] !== undefined);
+  const misplaced = (['protocol', 'router', 'seed', 'paused'] as const).find(
+    (key) => options[key] !== undefined,
+  );
   if (misplaced && (path === undefined || options.lab !== undefined))
     throw new InputError(`--${misplaced} goes with a topology on sim, and not with a running lab`);
   if (path === undefined) return undefined;
-  const protocol =
-    options.protocol === undefined ? undefined : protocolOfFlag('--protocol', options.protocol);
+  const override = readRoutingOptions(options, caller);
   const [first, second] = readAll([path], ['topology'], (root) => {
-    const topology = readTopology(root, protocol);
-    return { path: root.source.file, topology, source: sourceOfFile(root, topology, protocol) };
+    const topology = readTopology(root, override);
+    if (options.lab === undefined) checkSimulated(topology, root.source.file, 'ui', caller);
+    return { path: root.source.file, topology, source: sourceOfFile(root, topology, override) };
   });
   if (first === undefined || second)
     throw new InputError(`${path}: this folder contains several topologies; name one`);
