@@ -5,6 +5,9 @@ import ts from 'typescript-eslint';
 const replay =
   'A simulated run has to repeat exactly: I/O, clocks and random numbers belong in node/platform or node/runtime.';
 
+const classful =
+  'Only our own gateways derive a net from the class of an address. Use node/wire/prefix.ts, and the prefix of the net.';
+
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
@@ -34,6 +37,32 @@ export default defineConfig(
         })),
       ],
       'no-restricted-properties': ['error', { object: 'Math', property: 'random', message: replay }],
+    },
+  },
+  {
+    files: ['node/**', 'orchestrator/**'],
+    ignores: [
+      // Our own gateways, their messages, and the names of what they report.
+      'node/{kinds/gateway,protocols,management/xnet}/**',
+      'node/wire/{classful,codec,ggp,ggp-errors,ggp-groups,icmp}.ts',
+      'node/management/{directory,parallel-nets}.ts',
+      // Their configuration and their checks.
+      'orchestrator/topology/protocols/**',
+      'orchestrator/topology/routing/{neighbor-config,protocol-checks}.ts',
+      // The formats that give a net by its number.
+      'orchestrator/topology/common/{addressing,fields}.ts',
+      'orchestrator/import/{host-table,write}.ts',
+      'orchestrator/backends/docker/plan/stored-topology.ts',
+    ],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'ImportSpecifier[imported.name=/^(netOf|netBytes|netBytesOfClass|formatNet|classfulPrefixOf)$/]',
+          message: classful,
+        },
+      ],
     },
   },
   {

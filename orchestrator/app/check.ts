@@ -5,6 +5,7 @@ import type { Topology } from '../topology/common/topology';
 import { readTopology } from '../topology/load';
 import type { Caller } from './common/caller';
 import { readAll } from './common/input-files';
+import { readRoutingOptions, type RoutingOptions } from './common/inputs';
 
 export interface ValidFile {
   readonly file: string;
@@ -17,16 +18,18 @@ export interface ValidFile {
 /** Calls `onValid` for each valid file, and then throws one InputError with the problems of all the others. */
 export function checkFiles(
   paths: readonly string[],
+  options: RoutingOptions,
   caller: Caller,
   onValid: (file: ValidFile) => void,
 ): void {
+  const override = readRoutingOptions(options, caller);
   readAll(
     paths,
     ['topology', 'scenario'],
     (root, kind) => {
       const { file } = root.source;
-      if (kind === 'topology') return onValid({ file, topology: readTopology(root), warnings: [] });
-      const scenario = readScenario(root);
+      if (kind === 'topology') return onValid({ file, topology: readTopology(root, override), warnings: [] });
+      const scenario = readScenario(root, override);
       onValid({ file, topology: scenario.topology, scenario, warnings: warningsOf(scenario) });
     },
     caller.note,

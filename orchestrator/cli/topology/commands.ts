@@ -11,6 +11,7 @@ import {
   USE_PROTOCOL,
   type Finish,
 } from '../common/options';
+import type { CheckFlags } from './check';
 import type { GenerateFlags } from './generate';
 import type { ImportFlags } from './import';
 import type { RoutesFlags } from './routes';
@@ -37,7 +38,12 @@ export function addCheckCommands(program: Command, finish: Finish): void {
     .command('check')
     .description('validate topologies and scenarios, and start nothing')
     .argument('<file...>', 'files, or folders of them')
-    .action(async (paths: string[]) => finish((await import('./check.js')).check(paths)));
+    .option('--addresses', "print each node's addresses, devices and costs")
+    .option(...USE_PROTOCOL)
+    .addOption(routerOption())
+    .action(async (paths: string[], flags: CheckFlags) =>
+      finish((await import('./check.js')).check(paths, flags)),
+    );
 
   program
     .command('routes')

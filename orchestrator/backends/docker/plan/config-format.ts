@@ -3,6 +3,7 @@
 import type { GatewayConfig, NodeConfig } from '../../../../node/base/config';
 import { FIRST_IMAGE_LEVEL } from '../../../../node/base/image-level';
 import { protocolOf } from '../../../../node/protocols';
+import { isClassful } from '../../../../node/wire/classful';
 import { adjacentGateways, type Topology } from '../../../topology/common/topology';
 import { definitionOf } from '../../../topology/protocols';
 import { isExterior, isStatic, knows } from '../../../topology/routing/systems';
@@ -12,7 +13,10 @@ import { isExterior, isStatic, knows } from '../../../topology/routing/systems';
  * without the others. `routes` and `behind` need no level, because they only fill tables that every image reads.
  */
 export function configFormatOf(topology: Topology, configs: readonly NodeConfig[]): number {
-  const needsLevel2 = configs.some(hasLevel2Setting) || hasEgpWithoutMatrix(topology);
+  const needsLevel2 =
+    configs.some(hasLevel2Setting) ||
+    ![...topology.nets.values()].every(isClassful) ||
+    hasEgpWithoutMatrix(topology);
   const protocolLevels = [...topology.gateways.values()].map((gateway) =>
     definitionOf(gateway)?.imageLevel?.(gateway.options ?? {}, gateway.timers),
   );
@@ -26,7 +30,7 @@ const hasLevel2Setting = (config: NodeConfig): boolean =>
   config.kind === 'router' ||
   config.center !== undefined ||
   (config.kind === 'host' && config.tun === true) ||
-  config.interfaces.some(({ type }) => type === 'arpanet') ||
+  config.interfaces.some(({ type, cost }) => type === 'arpanet' || cost !== undefined) ||
   (config.kind === 'gateway' && usesBackupRule(config));
 
 const usesBackupRule = ({ nonRoutingRule }: GatewayConfig): boolean => nonRoutingRule === 'backup';
