@@ -7,6 +7,7 @@ import { loadLibc } from './libc';
 
 // From Linux's if_tun.h.
 const TUNSETIFF = 0x400454ca;
+const TUNSETPERSIST = 0x400454cb;
 const TUNSETCARRIER = 0x400454e2;
 /** Both with IFF_NO_PI, so that nothing precedes a datagram or a frame. */
 const FLAGS = { tun: 0x1001, tap: 0x1002 } as const;
@@ -27,6 +28,15 @@ export function createDevice(kind: keyof typeof FLAGS, name: string): number {
   const reason = getSystemErrorName(-loadLibc().errno());
   closeSync(descriptor);
   throw new Error(`the kernel refused to create a ${kind.toUpperCase()} device (${reason})`);
+}
+
+/**
+ * Makes the device last as long as its network namespace. Otherwise closing the descriptor removes it, which takes tens
+ * of milliseconds. The kernel removes the devices of dead namespaces together, and in the background.
+ */
+export function keepWithNamespace(descriptor: number): void {
+  // If this fails, closing is only slower.
+  ioctl()(descriptor, TUNSETPERSIST, Int32Array.of(1));
 }
 
 /** Does nothing if the device has been deleted. */

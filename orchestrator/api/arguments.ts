@@ -10,6 +10,7 @@ import { REPORT_FORMATS, writeErrorReports, type ReportFormat } from '../app/com
 import { InputError } from '../base/errors';
 import { locationOfObject } from '../input/object';
 import { BadText, boolean, integer, oneOf, scalar, text } from '../input/schema';
+import { readSpeed } from '../lab/speed';
 import { MAX_SEED } from '../scenario/schema';
 import { ROUTER_CHOICES } from '../topology/protocols/choice';
 
@@ -26,6 +27,7 @@ const OUTPUT_OPTIONS = [...REPORT_FORMATS, 'pcap', 'logs', 'output'];
 
 /** The options that replace what a topology says of its gateways. */
 export const ROUTING_OPTIONS = {
+  speed: scalar('a number', readSpeed).optional(),
   protocol: text.optional(),
   router: oneOf('router', ROUTER_CHOICES).optional(),
 };

@@ -88,7 +88,7 @@ class Lab implements Api.Lab {
   private readonly references: References;
 
   constructor(private readonly lab: InteractiveLab) {
-    this.backend = lab.settings.backend as Api.Lab['backend'];
+    this.backend = lab.settings.backend;
     this.name = lab.name;
     this.warnings = lab.warnings;
     this.references = new References(lab.topology);

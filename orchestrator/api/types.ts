@@ -2,8 +2,13 @@
 import type { Expectation, Fault, Step, Topology } from './shapes';
 
 export interface LabOptions {
-  /** `auto`, the default, takes `docker` if a Docker engine is available, and otherwise `sim`. */
-  readonly backend?: 'auto' | 'sim' | 'docker';
+  /**
+   * `auto`, the default, takes `docker` if a Docker engine is available, and otherwise `sim`. It takes `netns` instead
+   * if there are real routers or programs, and always with `speed`.
+   */
+  readonly backend?: 'auto' | 'sim' | 'docker' | 'netns';
+  /** On `netns`: how many times as fast as real time the clocks run, from 0.1 to 1000. Times stay in scenario time. */
+  readonly speed?: number;
   /** The seed of all random choices, like a scenario's `seed`. The default is 1. */
   readonly seed?: number;
   /** How faults are applied in containers; `auto` by default. */
@@ -71,7 +76,7 @@ export interface ExecResult {
 
 /** A running catenet. Calls are carried out one at a time, in the order in which they were made. */
 export interface Lab extends AsyncDisposable {
-  readonly backend: 'sim' | 'docker';
+  readonly backend: 'sim' | 'docker' | 'netns';
   /** On `docker`, the name to give to a command's `--lab`. */
   readonly name: string;
   /** The warnings so far, for example about a check that had nothing to check, or a program that has failed. */
@@ -191,6 +196,8 @@ export interface ScenarioReport {
   readonly backend: Lab['backend'];
   readonly injector: 'netem' | 'link';
   readonly seed: number;
+  /** Present if the option `speed` was given. */
+  readonly speed?: number;
   /** Present if the option `protocol` was given. */
   readonly protocol?: string;
   /** Present if the option `router` was given. */

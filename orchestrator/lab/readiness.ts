@@ -8,12 +8,20 @@ import { readConcernedPrograms } from './concerned-programs';
 import type { Execution, Executor } from './execution';
 import { canExec, type Lab } from './lab';
 import { refusedConfigError, type NotReady } from './not-ready';
+import { realMs } from './speed';
 
 const POLL_MS = 100;
+/** In real time: on a lab with a `speed`, looking at a try costs next to nothing. A new try does take CPU time. */
+const QUICK_POLL_MS = 10;
+const MIN_RETRY_MS = 50;
 /** A host's `setup` commands may take this long together. */
 export const SETUP_LIMIT_MS = 300_000;
+/** In real time: the most by which a slow machine extends the time that a program has to get ready. */
+const MAX_ALLOWED_DELAY_MS = 120_000;
 /** The user is told of a program that takes longer than this. */
 const NOTE_AFTER_MS = 5000;
+
+const pollMs = ({ speed }: Lab): number => (speed === undefined ? POLL_MS : QUICK_POLL_MS * speed);
 
 export interface StartUpOptions {
   /** Starts these nodes, or their programs. Without it, the programs are running already. */
@@ -41,7 +49,7 @@ export async function startUntilReady(
     while (waiting.size + starting.size > 0) {
       const due = [...waiting].filter((node) => !isHeldBack(node));
       for (const node of due) waiting.delete(node);
-      if (due.length === 0) await waitUntil(lab.now() + POLL_MS);
+      if (due.length === 0) await waitUntil(lab.now() + pollMs(lab));
       else await start?.(due);
       for (const host of due) {
         const program = programOf(topology, host);
@@ -84,8 +92,13 @@ class StartUp {
   private readonly beganMs: number;
   private polledMs: number;
   private deadlineMs: number;
+  /** The lab's `programDelayMs` at the start, and how much of its growth has been added to the deadline. */
+  private readonly delayAtStartMs: number;
+  private allowedDelayMs = 0;
   private isSetUp: boolean;
   private tries = 0;
+  /** When the latest try ended. */
+  private triedMs = -Infinity;
   private current: Try | undefined;
   private lastFailure: Judgment | undefined;
 
@@ -97,16 +110,18 @@ class StartUp {
   ) {
     this.beganMs = this.polledMs = lab.now();
     this.deadlineMs = this.beganMs + SETUP_LIMIT_MS;
+    this.delayAtStartMs = lab.programDelayMs ?? 0;
     this.isSetUp = program.setup === undefined;
   }
 
   async poll(): Promise<Progress> {
     const { lab, host } = this;
     // While the lab was busy with other hosts, or this process did not run, no try could begin.
-    this.deadlineMs += Math.max(0, lab.now() - this.polledMs - 2 * POLL_MS);
+    this.deadlineMs += Math.max(0, lab.now() - this.polledMs - 2 * pollMs(lab));
+    this.allowForProgramDelays();
     const progress = await this.advance();
     this.polledMs = lab.now();
-    if (progress === 'waiting' && this.polledMs - this.beganMs > NOTE_AFTER_MS) {
+    if (progress === 'waiting' && realMs(lab, this.polledMs - this.beganMs) > NOTE_AFTER_MS) {
       this.note?.(`waiting for the program of ${host} to get ready`);
       this.note = undefined;
     }
@@ -115,6 +130,14 @@ class StartUp {
 
   async endTry(): Promise<void> {
     await this.current?.execution.end();
+  }
+
+  /** Programs that start together compete for the CPUs, and at a higher speed their CPU time counts many times. */
+  private allowForProgramDelays(): void {
+    const { programDelayMs = 0, speed = 1 } = this.lab;
+    const delayMs = Math.min(programDelayMs - this.delayAtStartMs, MAX_ALLOWED_DELAY_MS * speed);
+    this.deadlineMs += delayMs - this.allowedDelayMs;
+    this.allowedDelayMs = delayMs;
   }
 
   private async advance(): Promise<Progress> {
@@ -147,7 +170,7 @@ class StartUp {
   private async readyProgress(ready: ReadyCheck): Promise<Progress> {
     const { lab, current } = this;
     if (current?.isOver) {
-      this.current = undefined;
+      [this.current, this.triedMs] = [undefined, lab.now()];
       const progress = await this.judge(current, ready);
       if (progress !== 'waiting') return progress;
     } else if (current && !current.hasTimedOut) {
@@ -160,7 +183,8 @@ class StartUp {
         this.lastFailure ??= judgeResult(ready, { exit: null }, this.current.execution, 'still running');
       return this.failure(ready, `not ready after ${formatDuration(ready.withinMs)}`, null);
     }
-    if (current === undefined) await this.beginTry(ready);
+    if (current === undefined && realMs(lab, lab.now() - this.triedMs) >= MIN_RETRY_MS)
+      await this.beginTry(ready);
     return 'waiting';
   }
 

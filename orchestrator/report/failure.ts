@@ -12,7 +12,7 @@ export const verdictOf = ({ passed, error }: ScenarioResult): 'PASS' | 'FAIL' | 
 
 /** The command that repeats the run. Undefined if the scenario has no file. */
 export function commandOf(result: ScenarioResult): string | undefined {
-  const { scenario, backend, injector, seed, strict, attachedLab } = result;
+  const { scenario, backend, injector, seed, speed, strict, attachedLab } = result;
   if (result.isFromObject) return undefined;
   return [
     `catenet run ${shellQuote(scenario.file)}`,
@@ -20,6 +20,7 @@ export function commandOf(result: ScenarioResult): string | undefined {
     scenario.router && `--router ${scenario.router}`,
     scenario.protocol && `--protocol ${shellQuote(scenario.protocol)}`,
     hasInjectorChoice(result) && `--injector ${injector}`,
+    speed && `--speed ${speed}`,
     strict && '--strict',
   ]
     .filter(Boolean)

@@ -77,6 +77,7 @@ function scenarioViewOf(result: ScenarioResult): ScenarioView {
     file: scenario.file,
     setting: [
       backend,
+      result.speed !== undefined && `speed ${result.speed}`,
       hasInjectorChoice(result) && `injector ${injector}`,
       `seed ${seed}`,
       scenario.router,

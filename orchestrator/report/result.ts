@@ -15,6 +15,8 @@ export interface ScenarioResult {
   capabilities: Capabilities;
   injector: Injector;
   readonly seed: number;
+  /** The option `speed`, if it was given. */
+  readonly speed?: number;
   /** Whether a warning makes the scenario fail. */
   readonly strict: boolean;
   passed: boolean;

@@ -40,9 +40,11 @@ export class TerminalReport {
     this.colors = createColors(out.isTTY === true && out.hasColors?.() === true);
   }
 
-  begin({ name, router, protocol }: Scenario, backend: string, seed: number): void {
+  begin({ name, router, protocol }: Scenario, backend: string, seed: number, speed?: number): void {
     this.shownPrograms = [];
-    const setting = [backend, `seed ${seed}`, router, protocol].filter(Boolean).join(', ');
+    const setting = [backend, speed && `speed ${speed}`, `seed ${seed}`, router, protocol]
+      .filter(Boolean)
+      .join(', ');
     this.print(`${this.colors.bold(printable(name))} (${printable(setting)})`);
   }
 

@@ -4,6 +4,7 @@ import { isFault } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { Lab } from '../lab/lab';
 import { describeStartUp, toFailedVerdict } from '../lab/not-ready';
+import { rethrowForLab } from '../lab/slow-machine';
 import { Session } from './common/session';
 import { describeWarning, START_UP_LINE, type StepResult } from './common/verdict';
 import { judgeBackground, programWarnings } from './final-checks';
@@ -30,7 +31,10 @@ export interface Observer {
 type OnStepBegin = (text: string, startMs: number, step: Step) => void;
 
 /** Runs the steps until one fails. Returns true if none failed. */
-export async function runSteps(scenario: Scenario, lab: Lab, observer: Observer): Promise<boolean> {
+export const runSteps = (scenario: Scenario, lab: Lab, observer: Observer): Promise<boolean> =>
+  runUntilFailure(scenario, lab, observer).catch((error: unknown) => rethrowForLab(lab, error));
+
+async function runUntilFailure(scenario: Scenario, lab: Lab, observer: Observer): Promise<boolean> {
   const changes: LoggedEvent[] = [];
   const logChange = (text: string): void => {
     if (changes.push({ atMs: lab.now(), text }) > LAST_EVENTS) changes.shift();
@@ -118,6 +122,7 @@ export async function runStep(
       if (!isFault(action)) session.faultMs = undefined;
     });
   session.delays.throwIfRunIsInvalid();
+  if (verdict) session.delays.throwIfProgramsWereSilent(!verdict.passed);
   if (verdict) session.lastVerdictMs = lab.now();
   const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
   const result = { line, text, passed: verdict?.passed ?? true, ...times, ...verdict };

@@ -4,6 +4,7 @@ import { InputError } from '../base/errors';
 import { quote } from '../base/wording';
 import { temporaryName } from '../input/schema';
 import { hasVirtualClock, type Lab } from '../lab/lab';
+import { realMs } from '../lab/speed';
 import type { Topology } from '../topology/common/topology';
 import type { RedisConnection } from './connection';
 import { HistoryBuffer } from './history-buffer';
@@ -85,7 +86,8 @@ export class Mirror {
         const samples: Samples = (await lab.storedSamples?.(this.nodes)) ?? new Map();
         this.history.add(samples);
         await this.copy(samples, lab);
-        if (this.isFollowing) this.timer = setTimeout(sampleEachSecond, nextMs - lab.now()).unref();
+        if (this.isFollowing)
+          this.timer = setTimeout(sampleEachSecond, realMs(lab, nextMs - lab.now())).unref();
       }).catch(() => {
         // The next `write` reports the error.
       });

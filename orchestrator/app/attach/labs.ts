@@ -13,13 +13,14 @@ export interface AttachOptions extends BackendOptions {
   readonly lab?: string;
   readonly reuse?: boolean;
   readonly seed?: number;
+  readonly speed?: number;
 }
 
 type Use = Pick<Scenario, 'file' | 'topology' | 'steps'>;
 
 /** Throws an InputError for an option that makes no sense for a lab that is already running. */
 export function checkAttachOptions(
-  { backend, reuse, keep, seed }: AttachOptions,
+  { backend, reuse, keep, seed, speed }: AttachOptions,
   { optionName }: Caller,
 ): void {
   const attach = optionName('attach');
@@ -29,6 +30,7 @@ export function checkAttachOptions(
   if (reuse) refuse('reuse', 'one resets the lab, and the other uses it as it is');
   if (keep) refuse('keep', "the lab always stays up, and the scenario's faults are always healed");
   if (seed !== undefined) refuse('seed', 'the nodes got their seed when the lab started');
+  if (speed !== undefined) refuse('speed', 'a running lab is on docker, where containers run in real time');
   checkRequirements(backend, [{ capability: 'persistentLabs', subject: attach }]);
 }
 

@@ -19,7 +19,7 @@ import { checkFolder } from '../common/output-files';
 import { FailureLogs } from './failure-logs';
 import { InteractiveLab } from './interactive-lab';
 
-export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector'>, RoutingOptions {
+export interface StartOptions extends Pick<BackendOptions, 'backend' | 'injector' | 'speed'>, RoutingOptions {
   readonly seed?: number;
   /** The name of a running lab to use as it is, instead of starting one. */
   readonly attach?: string;

@@ -31,7 +31,7 @@ export interface RunOptions extends RoutingOptions, BackendOptions, CaptureOptio
 /** Receives the progress of a run. */
 export interface RunObserver {
   /** The scenario's lab is running. */
-  begin(scenario: Scenario, backend: string, seed: number): void;
+  begin(scenario: Scenario, backend: string, seed: number, speed?: number): void;
   step(result: StepResult): void;
   warning(text: string): void;
   end(result: ScenarioResult): void;

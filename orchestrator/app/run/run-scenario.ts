@@ -148,7 +148,7 @@ async function runInLab(
   const { lab, close } = opened;
   result.injector = opened.injector ?? result.injector;
   for (const warning of opened.warnings ?? []) result.warnings.push(`${scenario.file}: ${warning}`);
-  observer.begin(scenario, result.backend, seed);
+  observer.begin(scenario, result.backend, seed, result.speed);
   for (const warning of result.warnings) observer.warning(warning);
   caller.onLab?.(lab);
   capture?.begin(lab);

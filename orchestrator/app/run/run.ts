@@ -98,6 +98,7 @@ const initialResult = (scenario: Scenario, options: RunOptions, isFromObject: bo
   capabilities: backendNamed(options.backend).capabilities,
   injector: options.injector === 'auto' ? 'link' : options.injector,
   seed: options.seed ?? scenario.seed,
+  speed: options.speed,
   strict: options.strict ?? false,
   passed: false,
   steps: [],

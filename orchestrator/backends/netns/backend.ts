@@ -25,9 +25,10 @@ async function connect(options: ConnectOptions): Promise<BackendConnection> {
   throwIfAny(findBasicObstacle());
   return {
     async checkUsable({ topologies = [] }) {
-      const { checkPrograms } = await import('./programs/checks.js');
+      const { checkOpenFileLimit, checkPrograms } = await import('./programs/checks.js');
       topologies.forEach(checkPrograms);
       throwIfAny(findLabObstacle(topologies, options.speed ?? 1));
+      topologies.forEach(checkOpenFileLimit);
     },
     prepare: async (topologies) => new (await import('./provider.js')).NetnsLabs(topologies, options),
   };

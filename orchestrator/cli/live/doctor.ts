@@ -1,4 +1,4 @@
-import { diagnoseMachine } from '../../app/live/docker/doctor';
+import { diagnose } from '../../app/doctor/doctor';
 import { EXIT } from '../../base/errors';
 import { toJson } from '../../report/json';
 import { table } from '../../report/table';
@@ -9,7 +9,7 @@ import type { LabFlags } from './flags';
 
 export async function doctor(file: string | undefined, { json, engines }: LabFlags): Promise<number> {
   const topology = file === undefined ? undefined : loadTopology(file);
-  const { findings, isTooLarge } = await diagnoseMachine(topology, {
+  const { findings, cannotRun } = await diagnose(topology, {
     file,
     engines,
     note,
@@ -20,5 +20,5 @@ export async function doctor(file: string | undefined, { json, engines }: LabFla
     ...(remedy ? [['', '', `remedy: ${remedy}`]] : []),
   ]);
   print(json ? toJson(findings) : table(['CHECK', 'STATE', 'DETAIL'], rows));
-  return isTooLarge ? EXIT.environment : EXIT.passed;
+  return cannotRun ? EXIT.environment : EXIT.passed;
 }

@@ -1,6 +1,8 @@
 // The flags of `run`.
 import type { Command } from 'commander';
+import { MAX_SPEED, MIN_SPEED, readSpeed } from '../../lab/speed';
 import {
+  argument,
   backendOption,
   injectorOption,
   labName,
@@ -18,9 +20,16 @@ export function addRunCommand(program: Command, finish: Finish): void {
     .description('run scenarios, and say whether they pass')
     .argument('<scenario...>', 'files, or folders of them')
     .addOption(
-      backendOption('where the nodes run; auto takes docker if a Docker engine is available').default('auto'),
+      backendOption(
+        'where the nodes run; auto takes docker if an engine answers, else sim, or netns for real routers and programs',
+      ).default('auto'),
     )
     .addOption(injectorOption())
+    .option(
+      '--speed <n>',
+      `on netns: run all clocks n times as fast, from ${MIN_SPEED} to ${MAX_SPEED}`,
+      argument(readSpeed),
+    )
     .option('--seed <n>', "use this seed instead of the scenario's", seedNumber)
     .option(...USE_PROTOCOL)
     .addOption(routerOption())

@@ -21,6 +21,8 @@ export interface Condition {
   readonly seesEveryChange: boolean;
   /** Whether the verdict depends on everything since the scenario began, as a counter's value does. */
   readonly isCumulative?: boolean;
+  /** Whether a pass shows that the routers have recovered from whatever a slow machine did to them before. */
+  readonly provesRecovery?: boolean;
   /**
    * Checks the condition. `endMs` is the step's deadline. `isAwaited` is true if the step waits for the condition to become
    * true, and false if the condition has to stay true.

@@ -164,9 +164,14 @@ export class Session {
    * has finished, and so loses no time.
    */
   recentNetworkDelays(): Delay[] {
-    return this.delays
-      .since(this.lastVerdictMs)
-      .filter(({ kind, fault }) => kind !== 'orchestrator' && fault?.kind !== 'restart');
+    const isOfNetwork = ({ kind, fault, cause }: Delay): boolean =>
+      kind !== 'orchestrator' && fault?.kind !== 'restart' && cause !== 'all-programs';
+    // Programs lose a little time all along, but that adds up only while they react to a change.
+    const reactingSinceMs = Math.max(this.lastVerdictMs, this.faultController.changedMs);
+    return [
+      ...this.delays.since(this.lastVerdictMs).filter(isOfNetwork),
+      ...this.delays.since(reactingSinceMs).filter(({ cause }) => cause === 'all-programs'),
+    ];
   }
 
   /** The stalls of this process since the last verdict. */
@@ -184,6 +189,7 @@ export class Session {
   ): Promise<void> {
     if (!this.isRealTime) return;
     await this.sampleAllOnTime();
+    this.delays.throwIfProgramsWereSilent(true);
     const delays = [...this.recentNetworkDelays(), ...otherDelays];
     const slackMs = lagMs(delays);
     if (slackMs >= LATENCY_MS && (await passesWith(slackMs))) throw new SlowMachine(describeDelays(delays));
@@ -223,6 +229,7 @@ export class Session {
   async sampleAllOnTime(): Promise<Samples> {
     const samples = await this.sampleAll();
     this.delays.throwIfRunIsInvalid();
+    this.delays.throwIfProgramsWereSilent(false);
     return samples;
   }
 

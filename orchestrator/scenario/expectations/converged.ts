@@ -39,6 +39,7 @@ export const converged: ConditionKind<ConvergenceRule> = {
     `every route ${DEMANDS[by ?? defaultCriterion(topology)]}${excuse ? ', or leads through a static gateway' : ''}`,
   condition(rule, session) {
     const judge = convergenceJudge(session.topology, rule);
-    return routingCondition(session, (tables) => judge(session.faults, tables));
+    const condition = routingCondition(session, (tables) => judge(session.faults, tables));
+    return { ...condition, provesRecovery: rule.nets === undefined };
   },
 };

@@ -2,7 +2,7 @@
 import { MAX_BACKOFF_MS } from '../../../node/ip/backoff';
 import { formatDuration, roundMs } from '../../input/quantity';
 import { largestLimit } from '../../matchers/bound';
-import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../common/delays';
+import { describeDelays, LATENCY_MS, SlowMachine, totalMs, type Delay } from '../common/delays';
 import type { Flow } from '../common/flow';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, formatPercent, lossPercent, type Verdict } from '../common/verdict';
@@ -91,7 +91,14 @@ async function throwIfDelaysDecided(
     if (fault === undefined || (passed && ms < LATENCY_MS)) return false;
     return fault.degradesOnly ? !passed : totals.outageMs >= fault.askedMs;
   });
-  const stalls = passed ? [] : delays.filter(({ kind }) => kind === 'node');
+  // A daemon that has missed a hello may have been late to change a route, which can also shorten an outage.
+  const missesHello = ({ node, cause, ms }: Delay): boolean =>
+    cause !== undefined &&
+    cause !== 'starting' &&
+    node !== undefined &&
+    session.topology.gateways.has(node) &&
+    ms >= session.delays.detection.of(node).echoMs;
+  const stalls = delays.filter(passed ? missesHello : ({ kind }) => kind === 'node');
   const unread = passed ? 0 : Number(sumCounters((await session.sampleAll()).values(), 'if.*.droppedInput'));
   if (overruns.length + stalls.length + unread === 0) return;
 
@@ -104,7 +111,7 @@ async function throwIfDelaysDecided(
     totals.sent,
     totals.received + Math.ceil(totalMs(overruns) / interval) + unread,
   );
-  const outages = [shortestMs, totals.outageMs];
+  const outages = [shortestMs, totals.outageMs, totals.outageMs + longest(stalls.filter(missesHello))];
   // A bound such as 1s..2s may lie entirely between those two values, so its limit is tried too.
   const limitMs = bounds.outage && largestLimit(bounds.outage);
   if (limitMs !== undefined && limitMs > shortestMs && limitMs < totals.outageMs) outages.push(limitMs);

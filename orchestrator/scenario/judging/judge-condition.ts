@@ -1,12 +1,16 @@
 // Judges a condition by a step's `within`, `holds` and `stays`, and tells a failure of the network from a slow machine.
 import { formatDuration } from '../../input/quantity';
+import { realRouters } from '../../topology/common/topology';
 import type { Condition } from '../common/condition';
-import { describeDelays, LATENCY_MS, SlowMachine, totalMs } from '../common/delays';
+import { describeDelays, LATENCY_MS, SlowMachine, totalMs, type Delay } from '../common/delays';
 import type { ConditionKind, StepOptions } from '../common/kinds';
 import type { Session } from '../common/session';
 import { toStepVerdict, type StepVerdict, type Verdict } from '../common/verdict';
 import { defaultWithinMs, slowestPollMs } from './default-times';
 import { holds, stays, within, type Outcome, type TimeWindow } from './timing';
+
+/** How often a `holds` is extended for a daemon that stays delayed, before the run gives up. */
+const MAX_EXTENSIONS = 3;
 
 /** Observes the condition until it is true (`within`) or false (`holds`), or until the step's time is up. */
 export async function judgeCondition<Args>(
@@ -56,7 +60,11 @@ class ConditionJudge {
     const judge = (over: TimeWindow): Promise<Outcome> =>
       staysMs === undefined ? within(condition, over, session) : stays(condition, over, staysMs, session);
     const outcome = await judge(window);
-    if (outcome.verdict.passed) return staysMs === undefined ? outcome : this.confirmPass(outcome);
+    if (outcome.verdict.passed) {
+      if (staysMs !== undefined) return this.confirmPass(outcome);
+      if (condition.provesRecovery) session.delays.onConverged();
+      return outcome;
+    }
     await session.throwIfDelaysCausedFailure(async (slackMs) => {
       const { verdict } = await judge({ ...window, lengthMs: window.lengthMs + slackMs, kind: 'extended' });
       return verdict.passed;
@@ -85,15 +93,48 @@ class ConditionJudge {
     return outcome;
   }
 
-  /** The condition may have stayed true only because a fault healed late. So it has to stay true for that much longer. */
   private async confirmPass(outcome: Outcome): Promise<Outcome> {
+    await this.outlastOverruns(outcome);
+    await this.outlastProgramDelays(outcome);
+    return outcome;
+  }
+
+  /** The condition may have stayed true only because a daemon was late to act. So it has to stay true for that much longer. */
+  private async outlastProgramDelays(outcome: Outcome): Promise<void> {
+    const { condition, session, window } = this;
+    const { topology, lab, delays, faultController } = session;
+    if (lab.programDelayMs === undefined || realRouters(topology).length === 0) return;
+    const isOfRouter = ({ node, cause }: Delay): boolean =>
+      cause !== undefined && node !== undefined && topology.gateways.has(node);
+    let [sinceMs, endMs] = [window.startMs, outcome.endMs];
+    for (let round = 0, earlierMs = 0; ; round++) {
+      await session.sampleAllOnTime();
+      const [longest] = delays
+        .since(sinceMs)
+        .filter(isOfRouter)
+        .toSorted((a, b) => b.ms - a.ms);
+      // A further round is needed only if the daemon was still delayed for much of the previous one.
+      if (longest === undefined || longest.ms < Math.max(LATENCY_MS, earlierMs / 2)) return;
+      if (round === MAX_EXTENSIONS) throw new SlowMachine(longest.text);
+      // A timed fault that changes meanwhile may end the condition, and rightly so.
+      if (faultController.changedMs > outcome.endMs) return;
+      const lengthMs = Math.min(longest.ms, faultController.nextDueMs - endMs - LATENCY_MS);
+      if (lengthMs <= 0) return;
+      const further = await holds(condition, { startMs: endMs, lengthMs, kind: 'fixed' }, session);
+      if (!further.verdict.passed) throw new SlowMachine(longest.text);
+      [sinceMs, endMs] = [endMs, further.endMs];
+      earlierMs = Math.max(lengthMs, session.delays.detection.of(longest.node ?? '').echoMs);
+    }
+  }
+
+  /** The condition may have stayed true only because a fault healed late. So it has to stay true for that much longer. */
+  private async outlastOverruns(outcome: Outcome): Promise<void> {
     const { condition, session } = this;
     const overruns = session.recentNetworkDelays().filter(({ kind }) => kind === 'overrun');
     const lengthMs = totalMs(overruns);
-    if (lengthMs < LATENCY_MS) return outcome;
+    if (lengthMs < LATENCY_MS) return;
     const further = await holds(condition, { startMs: outcome.endMs, lengthMs, kind: 'fixed' }, session);
-    if (further.verdict.passed) return outcome;
-    throw new SlowMachine(describeDelays(overruns));
+    if (!further.verdict.passed) throw new SlowMachine(describeDelays(overruns));
   }
 
   /**

@@ -5,6 +5,7 @@ import { kindOf } from '../../../../node/kinds';
 import type { Station } from '../../../../node/kinds/station';
 import { RouterKernel } from '../../../../node/platform/router/kernel';
 import { openTun, type OpenTun } from '../../../../node/platform/tun';
+import { keepWithNamespace } from '../../../../node/platform/tun-device';
 import type { PlatformExtras } from '../../common/stations';
 import type { Clock } from '../common/clock';
 import type { LinuxSystem } from '../system/linux-system';
@@ -44,7 +45,9 @@ function createRouterKernel(
   system: LinuxSystem,
   { eventMs, clock }: KernelClocks,
 ): KernelLink {
-  const kernel = new RouterKernel(config, system.createRouterKernel(config), eventMs, () => clock.now());
+  const descriptors = system.createRouterKernel(config);
+  descriptors.taps.forEach(keepWithNamespace);
+  const kernel = new RouterKernel(config, descriptors, eventMs, () => clock.now());
   return {
     platform: { kernel },
     serve: (station, after, before) => kernel.serve(station, after, before),
@@ -56,6 +59,7 @@ function createRouterKernel(
 
 function createHostKernel(config: HostConfig, system: LinuxSystem, { eventMs }: KernelClocks): KernelLink {
   const descriptor = system.createHostKernel(config);
+  keepWithNamespace(descriptor);
   let tun: OpenTun | undefined;
   return {
     platform: { toKernel: (bytes) => tun?.write(bytes) },
