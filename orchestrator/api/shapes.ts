@@ -1134,7 +1134,7 @@ interface StepKeys {
     quench?: boolean;
   };
   /**
-   * Runs a command on a node. It needs a backend that runs real programs, such as docker.
+   * Runs a command on a node. It needs a backend that runs real programs: docker or netns.
    */
   exec?: {
     /**

@@ -9,6 +9,8 @@ export interface Capabilities {
   readonly routeSnapshots: boolean;
   /** A host can be a real Linux system that runs a program, and `exec` can run commands on a node. */
   readonly realPrograms: boolean;
+  /** Our own gateways and plain hosts run in containers, so `exec` can run commands on them too. */
+  readonly nodeContainers: boolean;
   /** The kernel can inject faults (netem). Otherwise only the `link` injector exists. */
   readonly kernelInjector: boolean;
   /** A lab can go on running after the process that started it has ended. */

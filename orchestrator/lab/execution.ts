@@ -1,3 +1,6 @@
+import { hasKernel, type Topology } from '../topology/common/topology';
+import type { Capability } from './capabilities';
+
 /** Of each stream of a command, only the first so many bytes are kept. */
 export const MAX_OUTPUT_BYTES = 1 << 20;
 export const DEFAULT_EXEC_TIMEOUT_MS = 60_000;
@@ -49,4 +52,10 @@ export interface ExecutionOptions {
 /** What a lab with the capability `realPrograms` also has. */
 export interface Executor {
   exec(node: string, command: readonly string[], options?: ExecutionOptions): Execution;
+}
+
+/** What a lab needs in order to run a command on this node. */
+export function capabilityToExec({ nodes }: Topology, name: string): Capability {
+  const node = nodes.get(name);
+  return node && hasKernel(node) ? 'realPrograms' : 'nodeContainers';
 }

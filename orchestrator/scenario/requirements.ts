@@ -1,13 +1,14 @@
 // Lists the capabilities that a scenario needs from its backend, and what it needs from a lab's image.
 import type { ImageNeed } from '../../node/base/image-level';
 import type { Requirement } from '../lab/capabilities';
+import type { Topology } from '../topology/common/topology';
 import { requirementsOf as requirementsOfNodes } from '../topology/kinds';
 import type { Scenario } from './load';
 import { stepKindOf, type Action } from './steps';
 
 /** Each subject starts with `prefix`, which can give the step's file and line. */
-export function requirementsOfAction(action: Action, prefix = ''): Requirement[] {
-  const capabilities = stepKindOf(action).requires?.(action) ?? [];
+export function requirementsOfAction(action: Action, topology: Topology, prefix = ''): Requirement[] {
+  const capabilities = stepKindOf(action).requires?.(action, topology) ?? [];
   return capabilities.map((capability) => ({ capability, subject: `${prefix}"${action.kind}"` }));
 }
 
@@ -22,7 +23,7 @@ export function requirementsOf({
       capability,
       subject: `${file}: ${reason}, which`,
     })),
-    ...steps.flatMap(({ action, line }) => requirementsOfAction(action, `${file}:${line}: `)),
+    ...steps.flatMap(({ action, line }) => requirementsOfAction(action, topology, `${file}:${line}: `)),
   ];
   return all.filter((each) => each === all.find(({ capability }) => capability === each.capability));
 }

@@ -109,7 +109,7 @@ function readUserSteps(locations: readonly SourceLocation[], topology: Topology,
   return locations.map((location, index) => {
     const step = location.require(STEP);
     checkSimulatorMeets(
-      requirementsOfAction(step.action, `${location.source.file}:${location.line}: `),
+      requirementsOfAction(step.action, topology, `${location.source.file}:${location.line}: `),
       'explore',
     );
     checker.check(step, location);

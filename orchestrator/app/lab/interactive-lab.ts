@@ -5,6 +5,7 @@ import { checkRequirements, type BackendName } from '../../backends';
 import { InputError } from '../../base/errors';
 import type { SourceLocation } from '../../input/source-location';
 import type { OpenLab } from '../../lab/backend';
+import { capabilityToExec } from '../../lab/execution';
 import { canExec, type Logs } from '../../lab/lab';
 import { LATENCY_MS } from '../../scenario/common/delays';
 import { Session } from '../../scenario/common/session';
@@ -84,7 +85,7 @@ export class InteractiveLab {
   async runStep(location: SourceLocation): Promise<StepOutcome> {
     const { session } = this;
     const step = this.reader.read(location);
-    checkRequirements(this.settings.backend, requirementsOfAction(step.action));
+    checkRequirements(this.settings.backend, requirementsOfAction(step.action, session.topology));
     return await this.call(async () => {
       const { lab } = session;
       // The default `within` counts from a preceding fault, unless the program has let time pass since that fault.
@@ -112,7 +113,9 @@ export class InteractiveLab {
   async exec({ node, command, timeout }: CommandRequest): Promise<CommandResult> {
     const { session, settings } = this;
     const { lab } = session;
-    checkRequirements(settings.backend, [{ capability: 'realPrograms', subject: '"exec"' }]);
+    checkRequirements(settings.backend, [
+      { capability: capabilityToExec(session.topology, node), subject: '"exec"' },
+    ]);
     assert(canExec(lab));
     const started = await this.call(async () => {
       await session.faultController.waitUntil(lab.now());

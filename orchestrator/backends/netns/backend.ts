@@ -13,6 +13,8 @@ export const netnsBackend: Backend<'netns'> = {
   capabilities: NETNS_CAPABILITIES,
   limitations: {
     virtualClock: 'real programs run in real time',
+    nodeContainers:
+      'on netns, a command can run only on a real router, or on a host with "tun: true" or a program',
     kernelInjector: "on netns, the nets are catenet's own link model and not the kernel's",
     persistentLabs: 'a netns lab ends with its run',
     multipleMachines: 'a netns lab runs in one process',

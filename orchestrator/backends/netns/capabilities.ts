@@ -5,6 +5,7 @@ export const NETNS_CAPABILITIES: Capabilities = {
   fasterClock: true,
   routeSnapshots: false,
   realPrograms: true,
+  nodeContainers: false,
   kernelInjector: false,
   persistentLabs: false,
   multipleMachines: false,

@@ -7,6 +7,7 @@ export const simBackend: Backend<'sim'> = {
   limitations: {
     fasterClock: 'the simulator already runs as fast as it can',
     realPrograms: 'the simulator has no kernel and no processes',
+    nodeContainers: 'the simulator has no kernel and no processes',
     kernelInjector: 'the simulator has no kernel',
     persistentLabs: 'a simulated lab ends with its run',
     multipleMachines: 'the simulator runs in one process',

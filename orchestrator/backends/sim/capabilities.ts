@@ -5,6 +5,7 @@ export const SIM_CAPABILITIES: Capabilities = {
   fasterClock: false,
   routeSnapshots: true,
   realPrograms: false,
+  nodeContainers: false,
   kernelInjector: false,
   persistentLabs: false,
   multipleMachines: false,

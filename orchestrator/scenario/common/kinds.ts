@@ -44,7 +44,7 @@ interface Kind<Args> {
   /** The text that follows the kind's key on the terminal and in reports. Without it, the key is shown alone. */
   describe?(args: Args): string | undefined;
   /** The capabilities that the lab must have. */
-  requires?(args: Args): readonly Capability[];
+  requires?(args: Args, topology: Topology): readonly Capability[];
   /** The name of an earlier step, if counters are compared with their values at the start of that step. */
   countsSince?(args: Args): string | undefined;
   /** The net toward which the HTML report first shows the routes, if this step is about one. */

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import { quoteCommand } from '../../base/shell';
 import { duration, formatDuration } from '../../input/quantity';
 import { BadText, boolean, fields, name } from '../../input/schema';
-import { DEFAULT_EXEC_TIMEOUT_MS } from '../../lab/execution';
+import { capabilityToExec, DEFAULT_EXEC_TIMEOUT_MS } from '../../lab/execution';
 import { durationBound, isUniform, meets } from '../../matchers/bound';
 import { resultKeys, STREAMS } from '../../matchers/result';
 import { commandWords } from '../../topology/common/fields';
@@ -43,11 +43,11 @@ const schema = fields(
 type Exec = z.output<typeof schema>;
 
 export const exec: StepKind<Exec> = {
-  help: 'Runs a command on a node. It needs a backend that runs real programs, such as docker.',
+  help: 'Runs a command on a node. It needs a backend that runs real programs: docker or netns.',
   schema,
   changes: 'nodes',
   timingKeys: TIMING_KEYS,
-  requires: () => ['realPrograms'],
+  requires: ({ node }, topology) => [capabilityToExec(topology, node)],
   roles: ({ background }) => (background ? [BACKGROUND_EXEC_STEP] : []),
   isAssertion: ({ background }) => !background,
   check(args, context) {

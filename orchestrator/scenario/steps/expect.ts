@@ -31,7 +31,8 @@ export const expect: StepKind<{ expectation: Expectation }> = {
     const details = expectationKindOf(expectation).describe?.(expectation);
     return details === undefined ? expectation.kind : `${expectation.kind} ${details}`;
   },
-  requires: ({ expectation }) => expectationKindOf(expectation).requires?.(expectation) ?? [],
+  requires: ({ expectation }, topology) =>
+    expectationKindOf(expectation).requires?.(expectation, topology) ?? [],
   countsSince: ({ expectation }) => expectationKindOf(expectation).countsSince?.(expectation),
   destinationNet: ({ expectation }, topology) =>
     expectationKindOf(expectation).destinationNet?.(expectation, topology),

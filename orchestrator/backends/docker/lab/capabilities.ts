@@ -5,6 +5,7 @@ export const DOCKER_CAPABILITIES: Capabilities = {
   fasterClock: false,
   routeSnapshots: false,
   realPrograms: true,
+  nodeContainers: true,
   kernelInjector: true,
   persistentLabs: true,
   multipleMachines: true,
