@@ -40,7 +40,7 @@ export class CaptureFiles {
   private lastMs = 0;
   private failure: Error | undefined;
 
-  constructor(folder: string, topology: Topology, nets: Iterable<string>) {
+  constructor(folder: string, private readonly topology: Topology, nets: Iterable<string>) {
     const names = namesBlock(topology);
     const created = new Set<string>();
     for (const net of nets) {
@@ -58,7 +58,7 @@ export class CaptureFiles {
   }
 
   add(net: string, packet: CapturedPacket): void {
-    const block = packetBlock(packet);
+    const block = packetBlock(packet, this.topology.nets.get(net));
     this.lastMs = packet.clockMs;
     lookUp(this.files, net).buffered.push(block);
     if ((this.bufferedBytes += block.length) > MAX_BUFFERED_BYTES) this.write();

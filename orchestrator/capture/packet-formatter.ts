@@ -19,6 +19,7 @@ import { fromEntry } from '../../node/wire/traps';
 import { OPCODE, parseXnet } from '../../node/wire/xnet';
 import { formatDuration } from '../input/quantity';
 import type { Topology } from '../topology/common/topology';
+import { describeDaemonDatagram } from './daemon-text';
 
 /** The name under which a table of constants has this value. */
 const nameIn = (table: Readonly<Record<string, number>>, value: number): string =>
@@ -61,7 +62,7 @@ export class PacketFormatter {
             `${id} #${sequenceNumber}, ${size}${heldBackMs ? `, held back ${formatDuration(heldBackMs)}` : ''}`,
         );
       default:
-        return this.describeRouting(datagram, source, destination) ?? `protocol ${protocol}, ${size}`;
+        return this.describeRouting(datagram, source, destination) ?? describeDaemonDatagram(datagram, this.directory) ?? `protocol ${protocol}, ${size}`;
     }
   }
 

@@ -1,7 +1,11 @@
 // The blocks of the pcapng format (draft-ietf-opsawg-pcapng), little-endian, with one interface.
+import { EVERY_STATION, isMulticast } from '../../node/link/broadcast';
+import { u32At } from '../../node/wire/bytes';
 import { encode, u32 } from '../../node/wire/codec';
+import { DESTINATION_AT } from '../../node/wire/ip';
+import { broadcastOf } from '../../node/wire/prefix';
 import type { CapturedPacket } from '../../node/wire/tap';
-import type { Topology } from '../topology/common/topology';
+import type { Net, Topology } from '../topology/common/topology';
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, names: 4, statistics: 5, packet: 6 } as const;
 const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
@@ -11,7 +15,7 @@ const UNKNOWN = 0xffff_ffff;
 /** A packet begins with its IP header. */
 const LINKTYPE_RAW = 101;
 const SNAP_BYTES = 0xffff;
-const OPTION = { application: 4, interfaceName: 2, dropped: 5 } as const;
+const OPTION = { comment: 1, application: 4, interfaceName: 2, dropped: 5 } as const;
 const IPV4_RECORD = 1;
 /** Ends a list of options, or of name records. */
 const END = Buffer.alloc(4);
@@ -65,8 +69,26 @@ export function fileHeader(net: string, names: Buffer): Buffer {
   ]);
 }
 
-export const packetBlock = ({ clockMs, bytes }: CapturedPacket): Buffer =>
-  block(BLOCK.packet, [words(0, ...timestamp(clockMs), bytes.length, bytes.length), bytes, padding(bytes)]);
+/** A multicast or broadcast datagram is captured at each receiver, so without a comment it would look repeated. */
+function commentOn({ from, to, bytes }: CapturedPacket, net: Net): string | undefined {
+  const destination = u32At(bytes, DESTINATION_AT);
+  const isBroadcast = destination === broadcastOf(net) && net.members.get(to) !== destination;
+  return isMulticast(destination) || destination === EVERY_STATION || isBroadcast
+    ? `the copy from ${from} to ${to}`
+    : undefined;
+}
+
+/** `net` is undefined for the management net. */
+export function packetBlock(packet: CapturedPacket, net?: Net): Buffer {
+  const { clockMs, bytes } = packet;
+  const comment = net && commentOn(packet, net);
+  return block(BLOCK.packet, [
+    words(0, ...timestamp(clockMs), bytes.length, bytes.length),
+    bytes,
+    padding(bytes),
+    ...(comment ? [...option(OPTION.comment, Buffer.from(comment)), END] : []),
+  ]);
+}
 
 /** Says how many datagrams the capture has missed since it began. */
 export const statisticsBlock = (clockMs: number, missed: number): Buffer =>

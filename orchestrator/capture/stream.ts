@@ -16,16 +16,16 @@ export class CaptureStream implements PacketListener {
 
   constructor(
     private readonly out: Writable,
-    topology: Topology,
+    private readonly topology: Topology,
     net: string,
   ) {
     this.nets = new Set([net]);
     out.write(fileHeader(net, namesBlock(topology)));
   }
 
-  onPacket(_net: string, packet: CapturedPacket): void {
+  onPacket(net: string, packet: CapturedPacket): void {
     if (this.out.writableLength > MAX_UNREAD_BYTES) return void this.missed++;
-    this.out.write(packetBlock(packet));
+    this.out.write(packetBlock(packet, this.topology.nets.get(net)));
     this.written++;
     this.wasQuiet = false;
   }

@@ -7,6 +7,7 @@ import { fileHeader, packetBlock } from '../../orchestrator/capture/pcapng';
 import { hex } from '../support/bench';
 import { catenetOk } from '../support/cli';
 import { ROOT, scenarioText, scratch } from '../support/files';
+import { DAEMON_MESSAGES } from '../support/router';
 
 const file = scratch();
 const describeWithDecoders = process.env.CATENET_TEST_DECODERS_LACK ? describe.skip : describe;
@@ -187,5 +188,27 @@ describeWithDecoders("Wireshark's dissector", () => {
     expect(flow.map((packet) => Object.values(packet).join(' '))).toEqual(
       ['0', '1', '2'].map((number) => `srip h1 h2 ${number}`),
     );
+  });
+});
+
+describeWithDecoders("beside real routers' protocols", () => {
+  test('Wireshark decodes them itself, and each copy of a multicast datagram names its receiver', () => {
+    const net = { number: 0x0a000000, prefixLength: 24, members: new Map() };
+    const blocks = DAEMON_MESSAGES.map(([text, protocol, bytes]) => {
+      const more = text.startsWith('ospf') ? { destination: 0xe0000005 } : {};
+      return packetBlock({ clockMs: 0, from: 'r1', to: 'r2', bytes: datagram(protocol, hex(bytes), more) }, net);
+    });
+    const rows = tshark(Buffer.concat([pcapng([]), ...blocks]), ['frame.protocols', 'frame.comment']);
+    expect(rows.map((row) => Object.values(row).join(' ').replace('raw:ip:', ''))).toEqual([
+      'ospf the copy from r1 to r2',
+      'ospf the copy from r1 to r2',
+      'udp:rip',
+      'udp:rip',
+      'tcp',
+      'tcp:bgp:bgp',
+      'igmp:igmp',
+      'etherip:eth:ethertype:arp',
+      'udp:data',
+    ]);
   });
 });

@@ -2,6 +2,7 @@ import { NameDirectory } from '../../../node/management/directory';
 import { PacketFormatter } from '../../../orchestrator/capture/packet-formatter';
 import { namesOf } from '../../../orchestrator/topology/configs';
 import { datagram, hex } from '../../support/bench';
+import { DAEMON_MESSAGES } from '../../support/router';
 import { topologyOf } from '../../support/sim';
 
 const topology = topologyOf(`{ nets: [a, b], gateways: { old: { nets: [a, b], protocol: ien30, system: 1 },
@@ -28,3 +29,10 @@ test("a flow's datagram says how long source quench held it back", () =>
   expect(format('1.0.0.1', 253, 'd8e9 0005 00000001 000000002710')).toBe(
     'flow 5 #1, 14 bytes, held back 10ms',
   ));
+
+test.each(DAEMON_MESSAGES)('%s', (text, protocol, bytes) => {
+  expect(format('1.0.0.1', protocol, bytes)).toBe(text);
+  const whole = bytes.replace(/\s/g, '');
+  for (let length = 0; length < whole.length; length += 2)
+    expect(format('1.0.0.1', protocol, whole.slice(0, length))).not.toMatch(/undefined|NaN|-\d/);
+});
