@@ -19,7 +19,12 @@ const RIP_HEADER_BYTES = 4;
 const RIP_ENTRY_BYTES = 20;
 const RIP_IP_FAMILY = 2;
 /** RFC 2236 §2.1 and RFC 3376 §4. */
-const IGMP_TYPES: Readonly<Record<number, string>> = { 0x11: 'query', 0x12: 'report', 0x16: 'report', 0x17: 'leave' };
+const IGMP_TYPES: Readonly<Record<number, string>> = {
+  0x11: 'query',
+  0x12: 'report',
+  0x16: 'report',
+  0x17: 'leave',
+};
 const IGMP_V3_REPORT = 0x22;
 const IGMP_BYTES = 8;
 const TCP_HEADER_BYTES = 20;
@@ -35,7 +40,8 @@ export function describeDaemonDatagram(datagram: Datagram, directory: NameDirect
   if (protocol === PROTOCOL.igmp) return `igmp ${describeIgmp(payload)}`;
   if (protocol === PROTOCOL.etherIp) return describeArp(payload);
   const ports = `${u16At(payload, 0)} > ${u16At(payload, 2)}`;
-  if (protocol === PROTOCOL.tcp && payload.length >= TCP_HEADER_BYTES) return `tcp ${ports} ${describeSegment(payload)}`;
+  if (protocol === PROTOCOL.tcp && payload.length >= TCP_HEADER_BYTES)
+    return `tcp ${ports} ${describeSegment(payload)}`;
   if (protocol === PROTOCOL.udp && payload.length >= UDP_HEADER_BYTES)
     return `udp ${ports}, ${describeSize(payload.length - UDP_HEADER_BYTES)}`;
   return undefined;
@@ -50,7 +56,9 @@ function describeOspf(packet: Buffer): string {
   const length = Math.min(u16At(packet, 2), packet.length);
   if (type === 'ls-update') return `${type}, ${plural(u32At(packet, OSPF_HEADER_BYTES), 'LSA')}`;
   if (type !== 'hello') return type;
-  return length < OSPF_HELLO_BYTES ? TRUNCATED : `hello, ${plural((length - OSPF_HELLO_BYTES) >> 2, 'neighbor')}`;
+  return length < OSPF_HELLO_BYTES
+    ? TRUNCATED
+    : `hello, ${plural((length - OSPF_HELLO_BYTES) >> 2, 'neighbor')}`;
 }
 
 /** Metrics are shown as numbers, because the value of infinity can be configured. */
@@ -62,7 +70,10 @@ function describeRip(message: Buffer, directory: NameDirectory): string {
     if (u16At(message, at) !== RIP_IP_FAMILY) continue;
     const [number, mask] = [u32At(message, at + 4), u32At(message, at + 8)];
     // Version 1 has no masks.
-    const net = mask === 0 && number !== 0 ? directory.net(number) : directory.prefix({ number, prefixLength: Math.clz32(~mask) });
+    const net =
+      mask === 0 && number !== 0
+        ? directory.net(number)
+        : directory.prefix({ number, prefixLength: Math.clz32(~mask) });
     routes.push(`${net} ${u32At(message, at + 16)}`);
   }
   return `response: ${routes.join(', ') || 'no nets'}`;
@@ -94,7 +105,11 @@ function describeIgmp(message: Buffer): string {
   }
   const groups: Address[] = [];
   // Each record has the number of its words of further data, the number of its sources, and its group.
-  for (let at = IGMP_BYTES; at + 8 <= message.length; at += 8 + 4 * (u8At(message, at + 1) + u16At(message, at + 2)))
+  for (
+    let at = IGMP_BYTES;
+    at + 8 <= message.length;
+    at += 8 + 4 * (u8At(message, at + 1) + u16At(message, at + 2))
+  )
     groups.push(u32At(message, at + 4));
   return `report ${groups.map(formatAddress).join(', ')}`;
 }

@@ -40,7 +40,11 @@ export class CaptureFiles {
   private lastMs = 0;
   private failure: Error | undefined;
 
-  constructor(folder: string, private readonly topology: Topology, nets: Iterable<string>) {
+  constructor(
+    folder: string,
+    private readonly topology: Topology,
+    nets: Iterable<string>,
+  ) {
     const names = namesBlock(topology);
     const created = new Set<string>();
     for (const net of nets) {

@@ -62,7 +62,11 @@ export class PacketFormatter {
             `${id} #${sequenceNumber}, ${size}${heldBackMs ? `, held back ${formatDuration(heldBackMs)}` : ''}`,
         );
       default:
-        return this.describeRouting(datagram, source, destination) ?? describeDaemonDatagram(datagram, this.directory) ?? `protocol ${protocol}, ${size}`;
+        return (
+          this.describeRouting(datagram, source, destination) ??
+          describeDaemonDatagram(datagram, this.directory) ??
+          `protocol ${protocol}, ${size}`
+        );
     }
   }
 

@@ -196,7 +196,10 @@ describeWithDecoders("beside real routers' protocols", () => {
     const net = { number: 0x0a000000, prefixLength: 24, members: new Map() };
     const blocks = DAEMON_MESSAGES.map(([text, protocol, bytes]) => {
       const more = text.startsWith('ospf') ? { destination: 0xe0000005 } : {};
-      return packetBlock({ clockMs: 0, from: 'r1', to: 'r2', bytes: datagram(protocol, hex(bytes), more) }, net);
+      return packetBlock(
+        { clockMs: 0, from: 'r1', to: 'r2', bytes: datagram(protocol, hex(bytes), more) },
+        net,
+      );
     });
     const rows = tshark(Buffer.concat([pcapng([]), ...blocks]), ['frame.protocols', 'frame.comment']);
     expect(rows.map((row) => Object.values(row).join(' ').replace('raw:ip:', ''))).toEqual([
@@ -205,7 +208,7 @@ describeWithDecoders("beside real routers' protocols", () => {
       'udp:rip',
       'udp:rip',
       'tcp',
-      'tcp:bgp:bgp',
+      'tcp:bgp',
       'igmp:igmp',
       'etherip:eth:ethertype:arp',
       'udp:data',

@@ -1,6 +1,7 @@
 // When each prefix of a kernel's table last changed.
 import {
   isSameRoute,
+  MAX_KERNEL_ROUTES,
   prefixKey,
   type KernelRouteReport,
   type KernelTableReport,
@@ -29,7 +30,7 @@ export class RouteHistory {
     this.record(prefix, nowMs);
     // Nobody may ask for a long time.
     if (this.changes.size > 2 * MAX_CHANGES) this.summarize(nowMs);
-    if (this.announced.size < MAX_CHANGES) this.announced.set(prefixKey(prefix), route);
+    if (this.announced.size < MAX_KERNEL_ROUTES) this.announced.set(prefixKey(prefix), route);
     else this.announced.delete(prefixKey(prefix));
   }
 
@@ -54,9 +55,11 @@ export class RouteHistory {
       if (this.announced.has(key) ? !isSameRoute(this.announced.get(key), route) : differs)
         this.record(prefix, Math.max(this.silentMs, this.changes.get(key)?.atMs ?? this.olderMs));
       before.delete(key);
+      this.announced.delete(key);
     };
     for (const route of routes) compare(route, route);
     for (const route of before.values()) compare(route, undefined);
+    for (const route of this.announced.values()) if (route) compare(route, undefined);
     if (hasChanged) this.routes = routes;
     this.announced.clear();
     this.silentMs = -Infinity;

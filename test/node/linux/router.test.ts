@@ -17,7 +17,10 @@ class RouterBench {
   constructor(
     faults = {},
     first = {},
-    readonly config = { ...ROUTER, interfaces: [{ ...ROUTER.interfaces[0], ...first }, ROUTER.interfaces[1]] },
+    readonly config = {
+      ...ROUTER,
+      interfaces: [{ ...ROUTER.interfaces[0], ...first }, ROUTER.interfaces[1]],
+    },
   ) {
     this.station = new Station(config, {
       bootId: 1,
@@ -29,7 +32,12 @@ class RouterBench {
         isLocal: (address) => ['10.0.1.1', '10.0.2.1', '10.255.0.1'].includes(formatAddress(address)),
         pathTo: () => this.path,
         table: () => ({ routes: [], problem: '', changes: [], olderMs: 0 }),
-        counters: () => ({ 'dropped.netUnreachable': 7, 'dropped.ttl': 7, 'dropped.tooBig': 7, fragmented: 7 }),
+        counters: () => ({
+          'dropped.netUnreachable': 7,
+          'dropped.ttl': 7,
+          'dropped.tooBig': 7,
+          fragmented: 7,
+        }),
       },
     });
     this.station.command({ ...NO_FAULTS, ...faults }, 0);
@@ -62,7 +70,10 @@ class RouterBench {
   get counters() {
     const { counters, interfaces } = this.station.report(0);
     const named = (prefix, list) => list.map(({ name, value }) => [prefix + name, Number(value)]);
-    const all = [...named('', counters), ...interfaces.flatMap((each, at) => named(`${'ab'[at]}.`, each.counters))];
+    const all = [
+      ...named('', counters),
+      ...interfaces.flatMap((each, at) => named(`${'ab'[at]}.`, each.counters)),
+    ];
     return Object.fromEntries(all.filter(([, value]) => value !== 0));
   }
 }
@@ -73,7 +84,8 @@ const HELLO = datagram(OWN, '224.0.0.5', 89, hex(DAEMON_MESSAGES[0][2]), { ttl: 
 const arpRequest = (target) =>
   hex(`ffffffffffff 02ca0a000101 0806  0001 0800 06 04 0001 02ca0a000101 0a000101 000000000000 ${target}`);
 /** r2's kernel says that it has 10.0.1.77. */
-const ARP_REPLY = '02ca0a000101 02ca0a000102 0806  0001 0800 06 04 0002 02ca0a000102 0a00014d 02ca0a000101 0a000101';
+const ARP_REPLY =
+  '02ca0a000101 02ca0a000102 0806  0001 0800 06 04 0002 02ca0a000102 0a00014d 02ca0a000101 0a000101';
 const TUNNELLED_REPLY = datagram(R2, OWN, 97, hex(`3000 ${ARP_REPLY}`), { ttl: 1 });
 
 describe('ARP', () => {
@@ -81,7 +93,12 @@ describe('ARP', () => {
     const bench = new RouterBench();
     bench.station.fromKernel(arpRequest('0a000103'), 0, 0);
     expect(bench.written).toEqual([
-      [0, hex('02ca0a000101 02ca0a000103 0806  0001 0800 06 04 0002 02ca0a000103 0a000103 02ca0a000101 0a000101')],
+      [
+        0,
+        hex(
+          '02ca0a000101 02ca0a000103 0806  0001 0800 06 04 0002 02ca0a000103 0a000103 02ca0a000101 0a000101',
+        ),
+      ],
     ]);
     expect(bench.sent).toEqual([]);
   });
@@ -99,7 +116,8 @@ describe('ARP', () => {
   test('truncated frames, IPv6 and unknown MAC addresses are dropped', () => {
     const bench = new RouterBench();
     const request = arpRequest('0a000103');
-    for (let length = 0; length < request.length; length++) bench.station.fromKernel(request.subarray(0, length), 0, 0);
+    for (let length = 0; length < request.length; length++)
+      bench.station.fromKernel(request.subarray(0, length), 0, 0);
     bench.station.fromKernel(hex(`333300000002 02ca0a000101 86dd 60${'00'.repeat(39)}`), 0, 0);
     expect(bench.send('020000000001', HELLO)).toEqual([]);
     expect([bench.written, bench.counters]).toEqual([[], {}]);
@@ -116,7 +134,9 @@ describe('frames and datagrams', () => {
     ['255.255.255.255', 'ffffffffffff'],
   ])('a datagram for %s reaches the kernel at %s', (destination, mac) => {
     const bytes = datagram('10.8.0.1', destination, 17, Buffer.alloc(8));
-    expect(new RouterBench().give(R3, bytes)).toEqual([Buffer.concat([hex(`${mac} 02ca0a000103 0800`), bytes])]);
+    expect(new RouterBench().give(R3, bytes)).toEqual([
+      Buffer.concat([hex(`${mac} 02ca0a000103 0800`), bytes]),
+    ]);
   });
 
   test('the destination MAC address is the next hop, and forwarded datagrams are counted', () => {
@@ -129,7 +149,14 @@ describe('frames and datagrams', () => {
     expect(bench.send('02ca0a000103', withTtl(4))).toEqual([R3]);
     expect(bench.counters).toEqual({
       forwarded: 2,
-      ...{ 'a.toForward': 1, 'a.ipErrors': 1, 'a.bytesIn': 56, 'a.bytesOut': 56, 'a.looped': 1, 'a.toHosts': 1 },
+      ...{
+        'a.toForward': 1,
+        'a.ipErrors': 1,
+        'a.bytesIn': 56,
+        'a.bytesOut': 56,
+        'a.looped': 1,
+        'a.toHosts': 1,
+      },
       ...{ 'b.toForward': 1, 'b.bytesIn': 28 },
     });
   });
@@ -157,14 +184,19 @@ describe('multicast under faults', () => {
     ['loss', { impairments: [lossy] }, []],
     ['loss toward one peer', { peerImpairments: [{ ...lossy, peer: toAddress(R2) }] }, [R3, HOST]],
     ['a pause', { paused: true }, []],
-  ])('%s', (_, faults, receivers) => expect(new RouterBench(faults).send(OSPF_MAC, HELLO)).toEqual(receivers));
+  ])('%s', (_, faults, receivers) =>
+    expect(new RouterBench(faults).send(OSPF_MAC, HELLO)).toEqual(receivers),
+  );
 
   test("it takes the net's rate and queue once, and a hello overtakes the queue", () => {
     const bench = new RouterBench({}, { bitsPerSecond: 8000, queue: 2 });
     const broadcast = datagram(OWN, '10.0.1.255', 17, Buffer.alloc(80));
     for (let count = 0; count < 3; count++) bench.send('ffffffffffff', broadcast);
     bench.send(OSPF_MAC, HELLO);
-    const lengthsAt = (ms) => (bench.station.onTime(ms), bench.sent.splice(0).map(([, { length }]) => length));
+    const lengthsAt = (ms) => (
+      bench.station.onTime(ms),
+      bench.sent.splice(0).map(([, { length }]) => length)
+    );
     expect([99, 100, 168, 268].map(lengthsAt)).toEqual([[], [100, 100, 100], [68, 68, 68], [100, 100, 100]]);
     expect(bench.counters).toMatchObject({ 'a.droppedQueue': 1, 'a.bytesOut': 268 });
   });
@@ -187,7 +219,12 @@ describe("the testbed's own traffic", () => {
     bench.echo(2, '10.7.0.1');
     const [[to, bytes]] = bench.sent;
     expect([to, formatAddress(parseDatagram(bytes).value.source)]).toEqual([R3, '10.255.0.1']);
-    const reply = emitIcmp({ kind: 'echo-reply', identifier: bytes.readUInt16BE(24), sequenceNumber: 2, data: hex('') });
+    const reply = emitIcmp({
+      kind: 'echo-reply',
+      identifier: bytes.readUInt16BE(24),
+      sequenceNumber: 2,
+      data: hex(''),
+    });
     bench.give(R3, datagram('10.7.0.1', '10.255.0.1', 1, reply));
     expect(bench.outcomes).toEqual(['unsent', 'reply']);
   });
@@ -199,7 +236,10 @@ describe("the testbed's own traffic", () => {
     expect(bench.receivers()).toEqual([R2, R3, HOST]);
     bench.give(R2, TUNNELLED_REPLY);
     bench.echo(2, '10.7.0.1');
-    expect(bench.sent.map(([to, bytes]) => [to, bytes[9]])).toEqual([[R2, 1], [R2, 1]]);
+    expect(bench.sent.map(([to, bytes]) => [to, bytes[9]])).toEqual([
+      [R2, 1],
+      [R2, 1],
+    ]);
   });
 
   test('an echo to the router itself is answered', () => {
@@ -214,7 +254,9 @@ describe("the testbed's own traffic", () => {
     bench.path = pathBy(R2);
     const echo = emitIcmp({ kind: 'echo', identifier: 5, sequenceNumber: 1, data: hex('') });
     expect(bench.give(HOST, datagram(HOST, OWN, 1, echo))).toHaveLength(1);
-    expect(bench.give(HOST, datagram(HOST, '10.0.2.1', 253, hex('d8e9 0005 00000001 000000002710')))).toEqual([]);
+    expect(bench.give(HOST, datagram(HOST, '10.0.2.1', 253, hex('d8e9 0005 00000001 000000002710')))).toEqual(
+      [],
+    );
     expect(bench.sent).toEqual([]);
     expect(bench.station.report(0).sinks).toMatchObject([{ id: 5, received: 1 }]);
   });
@@ -227,26 +269,36 @@ describe('other nodes', () => {
     const bench = new Bench(name).at(15_000);
     bench.take();
     const moved = bench.moved(() => {
-      for (const group of GROUPS) expect(bench.give(0, datagram('10.0.0.3', group, 89, hex('00')))).toEqual([]);
+      for (const group of GROUPS)
+        expect(bench.give(0, datagram('10.0.0.3', group, 89, hex('00')))).toEqual([]);
     });
     expect(Object.values(moved)).toEqual([3 * 21]);
   });
 
-  test.each([...GROUPS.slice(0, 2), '10.0.1.255'])("a Linux host's kernel sends and receives for %s", (group) => {
-    const [receivers, written] = [[], []];
-    const station = new Station(
-      { kind: 'host', name: 'h', timers: ROUTER.timers, gateways: [], interfaces: [{ ...ROUTER.interfaces[0], address: HOST }] },
-      {
-        bootId: 1,
-        random: () => 0,
-        carrier: () => (to) => receivers.push(formatAddress(to)) > 0,
-        toKernel: (bytes) => written.push(bytes),
-      },
-    );
-    station.command(NO_FAULTS, 0);
-    const bytes = datagram(R2, group, 17, Buffer.alloc(8));
-    station.receive(0, toAddress(R2), bytes, 0);
-    station.fromKernel(datagram(HOST, group, 17, Buffer.alloc(8)), 0);
-    expect([written, receivers]).toEqual([[bytes], [OWN, R2, R3]]);
-  });
+  test.each([...GROUPS.slice(0, 2), '10.0.1.255'])(
+    "a Linux host's kernel sends and receives for %s",
+    (group) => {
+      const [receivers, written] = [[], []];
+      const station = new Station(
+        {
+          kind: 'host',
+          name: 'h',
+          timers: ROUTER.timers,
+          gateways: [],
+          interfaces: [{ ...ROUTER.interfaces[0], address: HOST }],
+        },
+        {
+          bootId: 1,
+          random: () => 0,
+          carrier: () => (to) => receivers.push(formatAddress(to)) > 0,
+          toKernel: (bytes) => written.push(bytes),
+        },
+      );
+      station.command(NO_FAULTS, 0);
+      const bytes = datagram(R2, group, 17, Buffer.alloc(8));
+      station.receive(0, toAddress(R2), bytes, 0);
+      station.fromKernel(datagram(HOST, group, 17, Buffer.alloc(8)), 0);
+      expect([written, receivers]).toEqual([[bytes], [OWN, R2, R3]]);
+    },
+  );
 });

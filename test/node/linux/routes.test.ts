@@ -82,7 +82,13 @@ describe('samples', () => {
   const reportOf = (routes, more = {}, addresses = ['10.0.1.1', '10.0.2.1']) => ({
     ...EMPTY,
     interfaces: addresses.map((address) => ({ address: toAddress(address), state: 'up', counters: [] })),
-    kernel: { routes: routes.sort((a, b) => prefixKey(a) - prefixKey(b)), problem: '', changes: [], olderMs: 0, ...more },
+    kernel: {
+      routes: routes.sort((a, b) => prefixKey(a) - prefixKey(b)),
+      problem: '',
+      changes: [],
+      olderMs: 0,
+      ...more,
+    },
   });
   function sampleOf(...args) {
     const accumulator = new SampleAccumulator(directory);
@@ -131,13 +137,17 @@ describe('samples', () => {
   test('the table comes back from its hash in Redis', () => {
     const { forwarding } = sampleOf(TABLE);
     const hash = Object.fromEntries(toForwardingFields(forwarding).toReversed());
-    expect(hash['0.0.0.0/0']).toBe('{"type":"unicast","nextHops":[{"net":"a","gateway":"r3","address":"10.0.1.3"}]}');
+    expect(hash['0.0.0.0/0']).toBe(
+      '{"type":"unicast","nextHops":[{"net":"a","gateway":"r3","address":"10.0.1.3"}]}',
+    );
     expect(fromForwardingFields(hash)).toEqual(forwarding);
   });
 
   test('the largest table leaves room in what HMP can fetch', () => {
     const one = route('10.1.0.0/16', ...Array(MAX_KERNEL_NEXT_HOPS / MAX_KERNEL_ROUTES).fill('0:10.0.1.2'));
-    expect(encode(REPORT, reportOf(Array(MAX_KERNEL_ROUTES).fill(one))).length).toBeLessThan(150 * PART_BYTES);
+    expect(encode(REPORT, reportOf(Array(MAX_KERNEL_ROUTES).fill(one))).length).toBeLessThan(
+      150 * PART_BYTES,
+    );
   });
 
   describe('distances', () => {
@@ -163,7 +173,9 @@ describe('samples', () => {
     test("a finder notices that another router's table has changed", () => {
       const [finder, samples] = [new DistanceFinder(), samplesOf({ r1: [R2], r2: [R3], r3: [ATTACHED] })];
       expect(distancesIn(finder.withDistances(samples))).toEqual([2, 1, 0]);
-      expect(distancesIn(finder.withDistances(new Map([...samples, ...samplesOf({ r2: [ATTACHED] })])))).toEqual([1, 0, 0]);
+      expect(
+        distancesIn(finder.withDistances(new Map([...samples, ...samplesOf({ r2: [ATTACHED] })]))),
+      ).toEqual([1, 0, 0]);
     });
   });
 });
