@@ -79,7 +79,10 @@ export function routesToNets(table: ForwardingTable, directory: NameDirectory): 
 }
 
 /** A change of a prefix is listed under every net that it overlaps. If there is none, it is listed under the prefix. */
-export function changesOfNets({ changes }: KernelTableReport, directory: NameDirectory): Timing['changes'] {
+export function changesOfNets(
+  changes: KernelTableReport['changes'],
+  directory: NameDirectory,
+): Timing['changes'] {
   const latest = new Map<string, number>();
   for (const change of changes) {
     const { allNets } = directory;

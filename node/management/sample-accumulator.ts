@@ -21,6 +21,7 @@ import {
   routeKey,
   type History,
   type Sample,
+  type Timing,
   type TrapRecord,
 } from './sample';
 
@@ -47,6 +48,7 @@ export class SampleAccumulator {
   private cachedSample: Sample | undefined;
   /** A real router's table is translated only when it has changed. */
   private kernelTable: NamedKernelTable | undefined;
+  private kernelChanges: { reported: KernelTableReport['changes']; named: Timing['changes'] } | undefined;
 
   /** A monitor that has restarted passes in the `sample` and the `earlierTotals` that it had stored. */
   constructor(
@@ -134,7 +136,7 @@ export class SampleAccumulator {
         olderMs: Math.max(report.timing.olderMs, kernel?.olderMs ?? -Infinity),
         changes: [
           ...report.timing.changes.map((change) => ({ key: this.keyOf(change), atMs: change.atMs })),
-          ...(kernel ? changesOfNets(kernel, directory) : []),
+          ...(kernel ? this.nameChanges(kernel) : []),
         ],
       },
       ...(table && { forwarding: table.forwarding }),
@@ -199,6 +201,12 @@ export class SampleAccumulator {
     if (earlier && isSameTable(earlier.reported, reported)) return earlier;
     const forwarding = namedTable(reported, interfaces, this.directory);
     return { reported, forwarding, routes: once(() => routesToNets(forwarding, this.directory)) };
+  }
+
+  private nameChanges({ changes: reported }: KernelTableReport): Timing['changes'] {
+    if (this.kernelChanges?.reported !== reported)
+      this.kernelChanges = { reported, named: changesOfNets(reported, this.directory) };
+    return this.kernelChanges.named;
   }
 
   private keyOf({ kind, address }: ChangeReport): string {

@@ -15,6 +15,12 @@ const MAX_CHANGES = 1024;
 /** Stands for changes whose notices were lost. No net contains this address. */
 const UNKNOWN_PREFIX: Prefix = { number: 0xffff_ffff, prefixLength: 32 };
 
+interface ChangeList {
+  readonly changes: readonly PrefixChange[];
+  /** When the oldest stops being recent. */
+  readonly expiresMs: number;
+}
+
 export class RouteHistory {
   private routes: readonly KernelRouteReport[] = [];
   /** By `prefixKey`. */
@@ -23,6 +29,9 @@ export class RouteHistory {
   private readonly announced = new Map<number, KernelRouteReport | undefined>();
   /** The latest time since the last dump at which the kernel may have changed routes without a notice of each. */
   private silentMs = -Infinity;
+
+  /** Undefined after a further change. */
+  private listed: ChangeList | undefined;
 
   constructor(private olderMs: number) {}
 
@@ -66,19 +75,22 @@ export class RouteHistory {
   }
 
   report(nowMs: number): Omit<KernelTableReport, 'problem'> {
-    this.summarize(nowMs);
-    return { routes: this.routes, changes: [...this.changes.values()], olderMs: this.olderMs };
+    const { changes } = this.listed && nowMs < this.listed.expiresMs ? this.listed : this.summarize(nowMs);
+    return { routes: this.routes, changes, olderMs: this.olderMs };
   }
 
   private record({ number, prefixLength }: Prefix, atMs: number): void {
+    this.listed = undefined;
     this.changes.set(prefixKey({ number, prefixLength }), { number, prefixLength, atMs });
   }
 
-  private summarize(nowMs: number): void {
-    for (const change of [...this.changes.values()].sort((a, b) => a.atMs - b.atMs)) {
-      if (change.atMs > nowMs - RECENT_MS && this.changes.size <= MAX_CHANGES) break;
+  private summarize(nowMs: number): ChangeList {
+    const all = [...this.changes.values()].sort((a, b) => a.atMs - b.atMs);
+    const changes = all.slice(-MAX_CHANGES).filter(({ atMs }) => atMs > nowMs - RECENT_MS);
+    for (const change of all.slice(0, all.length - changes.length)) {
       this.changes.delete(prefixKey(change));
       this.olderMs = Math.max(this.olderMs, change.atMs);
     }
+    return (this.listed = { changes, expiresMs: (changes[0]?.atMs ?? Infinity) + RECENT_MS });
   }
 }

@@ -83,24 +83,24 @@ export class RouteSocket {
   }
 
   /**
-   * Returns what `parse` makes of each part of the answer, which is nothing if the kernel refuses the request. The kernel
-   * answers within the system calls, so this never waits.
+   * Returns what `parse` makes of each part of the answer, which is nothing if the kernel refuses to get one item. The
+   * kernel answers within the system calls, so this never waits.
    */
   ask<T>(request: NetlinkRequest, parse: (body: Buffer) => T | undefined): T[] {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       this.sequenceNumber = (this.sequenceNumber + 1) >>> 0;
       const bytes = emitRequest(request, this.sequenceNumber);
       checked(system().send(this.descriptor, bytes, bytes.length, MSG_DONTWAIT), 'send');
-      const answer = this.readAnswer(parse);
+      const answer = this.readAnswer(parse, request.flags === NETLINK_FLAG.dump);
       if (answer) return answer;
     }
     throw new Error('the kernel does not answer on its netlink socket');
   }
 
-  /** Returns undefined if the answer was lost. */
-  private readAnswer<T>(parse: (body: Buffer) => T | undefined): T[] | undefined {
+  /** Returns undefined if the answer was lost, or if a dump failed, which must not pass for an empty table. */
+  private readAnswer<T>(parse: (body: Buffer) => T | undefined, isDump: boolean): T[] | undefined {
     const parts: T[] = [];
-    let isComplete = false;
+    let [isComplete, hasFailed] = [false, false];
     while (!isComplete) {
       const messages = this.read();
       if (messages === undefined) return undefined;
@@ -111,12 +111,13 @@ export class RouteSocket {
         // A dump that began with a full buffer reports that, and goes on when there is room.
         if (isError && message.body.readInt32LE() === -constants.errno.ENOBUFS) continue;
         const isEnd = isError || message.type === NETLINK_TYPE.done;
+        if (isDump && isEnd && message.body.readInt32LE() < 0) hasFailed = true;
         const part = isEnd ? undefined : parse(message.body);
         if (part !== undefined) parts.push(part);
         isComplete = isEnd || (message.flags & NETLINK_FLAG.multipart) === 0;
       }
     }
-    return parts;
+    return hasFailed ? undefined : parts;
   }
 
   /** Returns undefined if nothing is waiting. */
