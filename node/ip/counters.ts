@@ -42,7 +42,6 @@ export const GATEWAY_COUNTERS = [
 
 /** What the kernel of a real router counts. */
 export const KERNEL_COUNTERS = [
-  'forwarded',
   'dropped.netUnreachable',
   'dropped.ttl',
   'dropped.tooBig',
@@ -61,7 +60,12 @@ export const ROUTER_ENDPOINT_COUNTERS = [
   'icmp.other',
   ...GGP_ERRORS.map((error) => `ggp.${error}` as const),
 ] as const;
-export const ROUTER_COUNTERS = [...KERNEL_COUNTERS, ...DAEMON_COUNTERS, ...ROUTER_ENDPOINT_COUNTERS] as const;
+export const ROUTER_COUNTERS = [
+  'forwarded',
+  ...KERNEL_COUNTERS,
+  ...DAEMON_COUNTERS,
+  ...ROUTER_ENDPOINT_COUNTERS,
+] as const;
 
 /** The counters among `Names` that count dropped datagrams. */
 export type Drop<Names extends readonly string[]> = Extract<Names[number], `dropped.${string}`>;

@@ -29,7 +29,11 @@ import { Transit } from './transit';
  */
 export class Router implements ProtocolCore {
   readonly endpoint: Endpoint;
-  private readonly counters = createCounters([...ENDPOINT_COUNTERS, ...DAEMON_COUNTERS] as const);
+  private readonly counters = createCounters([
+    'forwarded',
+    ...ENDPOINT_COUNTERS,
+    ...DAEMON_COUNTERS,
+  ] as const);
   /** A reset starts a new core on the same kernel. */
   private readonly kernelCountersAtStart: Counters<typeof KERNEL_COUNTERS>;
   private readonly ports: readonly Port[];
@@ -92,7 +96,10 @@ export class Router implements ProtocolCore {
     if (arrivedAt === undefined && this.isOwn(parsed.value.source))
       return this.sendKernelsOwn(port, to, parsed.value);
     const { outcome } = port.transmit(to, parsed.value.bytes, { isOwn: false, urgent: false });
-    if (outcome !== 'sent' || arrivedAt === undefined) return;
+    // The later pieces of a datagram that the kernel has fragmented are not counted.
+    if (outcome !== 'sent' || (arrivedAt === undefined && parsed.value.fragmentOffset > 0)) return;
+    // The kernel's own count also has the datagrams that were too big, but only in some versions.
+    this.counters.forwarded++;
     if (arrivedAt === iface) port.counters.looped++;
     if (this.hosts.has(to)) port.counters.toHosts++;
   }

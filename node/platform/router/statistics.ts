@@ -30,9 +30,7 @@ function readGroup(descriptor: number, group: string): (name: string) => number 
 export function readStatistics({ snmp, netstat }: StatisticsFiles): Counters<typeof KERNEL_COUNTERS> {
   const [ip, extended] = [readGroup(snmp, 'Ip'), readGroup(netstat, 'IpExt')];
   return {
-    forwarded: ip('ForwDatagrams'),
-    // The second counts the datagrams that meet an `unreachable` route.
-    'dropped.netUnreachable': extended('InNoRoutes') + ip('InAddrErrors'),
+    'dropped.netUnreachable': extended('InNoRoutes'),
     // The node passes on no datagram with a damaged header, so the other causes of this counter are only bad options.
     'dropped.ttl': ip('InHdrErrors'),
     'dropped.tooBig': ip('FragFails'),
