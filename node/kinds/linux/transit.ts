@@ -3,8 +3,9 @@ import type { Datagram } from '../../wire/ip';
 /** The kernel forwards a datagram at once, so only one batch of reads is ever under way. */
 const MAX_DATAGRAMS = 1024;
 
-const keyOf = ({ source, destination, identification }: Datagram, ttl: number): number =>
-  (identification * 256 + ttl) * 2 ** 29 + ((Math.imul(source, 31) ^ destination) & 0x1fff_ffff);
+const keyOf = ({ source, destination, identification, fragmentOffset }: Datagram, ttl: number): number =>
+  (identification * 256 + ttl) * 2 ** 29 +
+  ((Math.imul(source, 31) ^ destination ^ (fragmentOffset << 16)) & 0x1fff_ffff);
 
 /** The datagrams that the kernel was given to forward. A frame that leaves the kernel does not say where it came from. */
 export class Transit {
@@ -13,7 +14,7 @@ export class Transit {
   onArrival(datagram: Datagram, iface: number): void {
     const key = keyOf(datagram, datagram.ttl - 1);
     const earlier = this.arrivals.get(key);
-    // Fragments and duplicates have the same key.
+    // Duplicates have the same key, and so have the datagrams of a sender that does not number them.
     if (earlier?.iface === iface) return void earlier.count++;
     // Those that the kernel has dropped are still here.
     for (const [oldest] of this.arrivals) {
