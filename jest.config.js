@@ -6,8 +6,12 @@ const hasDocker = spawnSync('docker', ['version'], { stdio: 'ignore', timeout: 6
 // find-docker.ts reads this, so that the engine is asked only once.
 process.env.CATENET_TEST_ENGINE = hasDocker ? 'answers' : '';
 
+// Every test file loads these libraries anew, and each consists of about a hundred files.
+const LIBRARIES = 'node_modules/(zod/index\\.cjs|yaml/dist/index\\.js)$';
+
 const common = {
-  transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs' },
+  transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs', [LIBRARIES]: '<rootDir>/test/support/bundle-library.cjs' },
+  transformIgnorePatterns: [],
   // Looked up through the sandbox each time, these would make the simulator several times slower.
   sandboxInjectedGlobals: ['Math', 'Infinity', 'Map', 'Set', 'Array', 'Object', 'Number'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
