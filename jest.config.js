@@ -10,7 +10,10 @@ process.env.CATENET_TEST_ENGINE = hasDocker ? 'answers' : '';
 const LIBRARIES = 'node_modules/(zod/index\\.cjs|yaml/dist/index\\.js)$';
 
 const common = {
-  transform: { '\\.ts$': '<rootDir>/test/support/transform.cjs', [LIBRARIES]: '<rootDir>/test/support/bundle-library.cjs' },
+  transform: {
+    '\\.ts$': '<rootDir>/test/support/transform.cjs',
+    [LIBRARIES]: '<rootDir>/test/support/bundle-library.cjs',
+  },
   transformIgnorePatterns: [],
   // Looked up through the sandbox each time, these would make the simulator several times slower.
   sandboxInjectedGlobals: ['Math', 'Infinity', 'Map', 'Set', 'Array', 'Object', 'Number'],

@@ -19,8 +19,9 @@ steps:
 
   - partition: [[g1], [g2]]
     as: split
+  # Redis counts whole seconds, and checks once a second. So its limit of 2 s can take 4 s.
   - exec: { node: primary, command: redis-cli set probe 1, output: NOREPLICAS }
-    within: 5s
+    within: 10s
   - exec: { node: replica, command: redis-cli get n, output: { is: 2 } }
     holds: 1s
 

@@ -36,6 +36,8 @@ describeWithDocker("faults of a host's program", () => {
 
   test('`running` sees a crash, and `fault start` starts the program again', async () => {
     const { code, stdout } = await run([
+      // The end of the previous scenario has only just started the server again.
+      `${ping('output: PONG')}, within: 20s`,
       'exec: { node: db, command: redis-cli shutdown nosave, background: true, exit: ">= 0" }',
       'expect: { running: db }, holds: 60s',
     ]);
