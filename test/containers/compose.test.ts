@@ -112,6 +112,27 @@ describeWithDocker('a compose file', () => {
     await catenetOk('down', lab);
   });
 
+  test("runs real routers, with the user's own configuration unchanged", async () => {
+    const lab = newLab();
+    const config = `! \${HOME} $$ $
+interface eth0
+ ip ospf hello-interval 1
+ ip ospf dead-interval 3
+router ospf
+ network 10.0.0.0/16 area 0
+`;
+    file('frr.conf', config);
+    const topology = `{ nets: { wan: { prefix: 10.0.1.0/30 }, lan: { prefix: 10.0.2.0/24 } },
+      gateways: { f: { router: frr, nets: [wan], config: frr.conf }, b: { router: bird, nets: [wan, lan] } } }`;
+    await catenetOk('compose', file('routers.yaml', topology), '--lab', lab, '-o', file('ospf.yaml'));
+    await compose(file('ospf.yaml'), ['up', '-d'], { CATENET_REDIS_PORT: '0' });
+    await eventually(async () =>
+      expect(JSON.parse((await redisHash(lab, 'routes:f')).lan)).toMatchObject({ distance: 1, via: ['b'] }),
+    );
+    expect(await docker('exec', `catenet-${lab}.f.program`, 'cat', '/etc/frr/frr.conf')).toBe(config);
+    await catenetOk('down', lab);
+  });
+
   test('with metrics says what to do about an image that is too old for them', async () => {
     await catenetOk('compose', file('pair.yaml', PAIR), '--metrics', '9464', '-o', file('metrics.yaml'));
     const { command } = parse(readFileSync(file('metrics.yaml'), 'utf8')).services.monitor;

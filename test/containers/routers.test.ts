@@ -26,14 +26,15 @@ describeWithDocker('real routers', () => {
   test('go round a failed net, forward without their daemon, and come back after a kill', () =>
     run([
       through('cheap'),
-      'down: { net: cheap }, as: outage',
+      'down: { node: b, net: cheap }, as: outage',
       through('dear'),
       'exec: { node: b, command: birdc show ospf interface, output: tap0 }',
       'heal: outage',
       'kill: b.program',
       'expect: { ping: { from: l, to: 10.0.1.2, count: 1 } }',
       'kill: f',
-      'start: [b.program, f]',
+      'start: b.program',
+      'start: f',
       through('cheap'),
       'expect: { path: { from: f, to: 10.0.1.1 } }, within: 60s',
       PING,

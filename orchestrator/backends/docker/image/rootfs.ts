@@ -105,7 +105,8 @@ export function hostRootfs(code: Code['files']): Pack {
   tar.entry({ name: 'etc/nsswitch.conf' }, 'hosts: files\n');
   for (const [name, content] of Object.entries(written)) tar.entry({ name }, content);
   for (const name of ['tmp', 'var/tmp']) tar.entry({ name, type: 'directory', mode: 0o1777 });
-  tar.entry({ name: 'run', type: 'directory' });
+  // FRR warns at each start if the second is missing.
+  for (const name of ['run', 'usr/share/yang']) tar.entry({ name, type: 'directory' });
   tar.entry({ name: 'var/run', type: 'symlink', linkname: '/run' });
   for (const [file, content] of code) tar.entry({ name: pathInImage(file).slice(1) }, content);
   tar.finalize();
