@@ -13,7 +13,7 @@ export const BYTES_A_CONTAINER = 20 * 2 ** 20;
 /** A kernel container is only a shell, and Docker's overhead. It needs no ARP entries. */
 const BYTES_A_KERNEL_CONTAINER = 6 * 2 ** 20;
 /** A router's daemons, and Docker's overhead. FRR runs at least three processes. */
-const BYTES_A_DAEMON = { bird: 8 * 2 ** 20, frr: 24 * 2 ** 20, linux: 0 } as const;
+const BYTES_A_DAEMON = { bird: 6 * 2 ** 20, frr: 16 * 2 ** 20, linux: 0 } as const;
 
 export interface Shortage {
   /** True if the lab could not work even on an idle machine. */
