@@ -22,7 +22,10 @@ async function check(keys, before, after = before) {
     },
     'POST /build': ({ query }) => {
       files = after;
-      engine.routes['GET /images/*/json'] = { Id: 'new', Config: { Labels: JSON.parse(query.get('labels')) } };
+      engine.routes['GET /images/*/json'] = {
+        Id: 'new',
+        Config: { Labels: JSON.parse(query.get('labels')) },
+      };
       return `${JSON.stringify({ stream: 'Successfully built 0123456789ab\n' })}\n`;
     },
   });
