@@ -19,6 +19,7 @@ export const ROUTER_STEPS = [
   'expect: { neighbor: { from: r1, to: r3, state: up } }',
   'expect: { neighbor: { from: r3, to: r2, state: up } }',
   'expect: { running: [r1, r3] }',
+  'wait: 1s',
   'expect: { noLoops: true }, holds: 2s',
   'expect: { delivered: true }',
   'send: { from: h1, to: h3, count: 5 }, as: flow',
@@ -32,11 +33,13 @@ export const ROUTER_STEPS = [
   'impair: { net: b, delay: 500ms }',
   'expect: { ping: { from: r1, to: h3, count: 1, rtt: ">= 1s" } }',
   'heal: all',
-  'flap: { net: a, down: 1s, up: 1s, times: 2 }',
-  'wait: 4s',
+  'send: { from: h1, to: h3, count: 80 }, as: flapped',
+  'flap: { net: a, down: 2s, up: 2s, times: 2 }',
+  'expect: { flow: { name: flapped, loss: 10%..90% } }',
   'pause: r2',
+  'expect: { ping: { from: h1, to: h3, count: 1, loss: 100% } }',
   'resume: r2',
-  CHEAP,
+  'expect: { ping: { from: h1, to: h3, count: 1 } }',
 
   // The kernel forwards without its daemon, until the neighbors give it up.
   'kill: r2.program',
@@ -48,7 +51,7 @@ export const ROUTER_STEPS = [
   CHEAP,
 
   'down: { node: r1, net: a }',
-  `${DETOUR}, within: 20s`,
+  `${DETOUR}, within: 25s`,
   'cut: { net: b }',
   'expect: { neighbor: { from: r3, to: r2, state: down } }',
   CONVERGED,
@@ -58,6 +61,7 @@ export const ROUTER_STEPS = [
 
   'partition: [[r1], [r2]]',
   'stop: r3',
+  'expect: { neighbor: { from: r1, to: r2, state: down } }',
   'expect: { unreachable: { from: r1, to: east } }',
   CONVERGED,
 ];

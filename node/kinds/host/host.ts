@@ -19,7 +19,8 @@ import { FirstHop } from './first-hop';
 const GATEWAY_POLL: IcmpQuery = {
   kind: 'echo',
   identifier: POLL_IDENTIFIER,
-  sequenceNumber: 0,
+  // With 0, the reply would be all zeros. Linux gives such a reply the checksum 0, which does not verify.
+  sequenceNumber: 1,
   data: Buffer.alloc(0),
 };
 
