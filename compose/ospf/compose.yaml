@@ -459,7 +459,7 @@ services:
         await zebra
         start ospfd
         await ospfd
-        if ! errors=$$(vtysh --boot 2>&1); then
+        if ! errors=$$({ vtysh --boot; } 2>&1); then
           trap 'printf "%s\n" "$$errors" | while IFS= read -r line; do
             case $$line in "line "[0-9]*) line="$$CATENET_ROUTER_FILE:$${line#line }" ;; esac
             [ -z "$$line" ] || printf "%s\n" "$$line"
@@ -627,7 +627,7 @@ services:
         await zebra
         start ospfd
         await ospfd
-        if ! errors=$$(vtysh --boot 2>&1); then
+        if ! errors=$$({ vtysh --boot; } 2>&1); then
           trap 'printf "%s\n" "$$errors" | while IFS= read -r line; do
             case $$line in "line "[0-9]*) line="$$CATENET_ROUTER_FILE:$${line#line }" ;; esac
             [ -z "$$line" ] || printf "%s\n" "$$line"
