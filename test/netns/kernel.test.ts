@@ -5,9 +5,10 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatAddress, toAddress } from '../../node/wire/address';
+import { parseIcmp } from '../../node/wire/icmp';
 import { parseDatagram } from '../../node/wire/ip';
 import { formatPrefix } from '../../node/wire/prefix';
-import { datagram } from '../support/bench';
+import { Bench, datagram } from '../support/bench';
 import { describeWithNetns } from '../support/netns';
 import { ROUTER } from '../support/router';
 
@@ -112,6 +113,14 @@ describeWithNetns("a router's kernel", () => {
     expect(ours(large)).toEqual(theirs(large));
     expect(large.table.problem).toBe('');
     expect(tooLarge.table).toMatchObject({ routes: [], problem: expect.stringContaining('10004 routes') });
+  });
+
+  test("it answers a host's poll with a valid checksum", () => {
+    const [poll] = new Bench('ha').at(20_000).take();
+    const arrive = [[0, '10.0.1.9', datagram('10.0.1.9', '10.0.1.1', 1, poll.ip.payload).toString('hex')]];
+    const [{ sent }] = run({ arrive });
+    const { payload } = parseDatagram(Buffer.from(sent[0].bytes, 'hex')).value;
+    expect(parseIcmp(payload)).toMatchObject({ ok: true, value: { kind: 'echo-reply' } });
   });
 
   test('it forwards to the next hop, counts its drops, and chooses the source of an echo', () => {
