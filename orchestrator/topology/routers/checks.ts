@@ -6,9 +6,9 @@ import type { SourceLocation } from '../../input/source-location';
 import { realRouters, type RealRouter, type Router, type Topology } from '../common/topology';
 import { checkConfig, type ConfigCheck } from './check-config';
 import type { ConfigError, Daemon, NamedInterface } from './common/daemon';
-import { loopbackRange, ospfNeighborsOn, systemMembers } from './common/plan';
-import { STANDARD_TIMERS, writtenTimers } from './common/timers';
+import { loopbackRange, systemMembers } from './common/plan';
 import { daemonOf } from './daemons';
+import { timerNotes } from './timer-notes';
 
 const MAX_REPORTED_ERRORS = 5;
 const MAX_MESSAGE_LENGTH = 200;
@@ -30,7 +30,7 @@ export function checkRouters(topology: Topology, root: SourceLocation): string[]
     const { config } = router.router;
     const found = config
       ? checkOwnConfig(router, config, daemon, location.at('config'), checks)
-      : ospfTimerNotes(topology, router);
+      : timerNotes(topology, router);
     for (const note of found) notes.add(note);
   }
   return [...notes];
@@ -103,31 +103,4 @@ function shownPath(file: string): string {
 function describeError(name: string, { line, column, message }: ConfigError): string {
   const place = [name, line, column].filter((part) => part !== undefined).join(':');
   return `${place}: ${printable(message.slice(0, MAX_MESSAGE_LENGTH))}`;
-}
-
-/** OSPF ignores a hello whose timers differ from its own (RFC 2328 §10.5), and says nothing about it. */
-function ospfTimerNotes(topology: Topology, router: RealRouter): string[] {
-  const { helloSeconds, deadSeconds } = writtenTimers(topology, 'ospf', router.router.timerPreset);
-  const differs = (other: RealRouter): boolean => {
-    const { config, timerPreset } = other.router;
-    if (other.router.software === 'linux') return false;
-    // Of two written configurations, only one draws the note.
-    if (config === undefined) return timerPreset === 'standard' && router.router.timerPreset === 'fast';
-    const hellos = daemonOf(other)?.summarize(config.text).protocols.get('ospf')?.helloSeconds;
-    // An interface that sets no interval has the standard one.
-    return (
-      hellos !== undefined &&
-      !hellos.includes(helloSeconds) &&
-      helloSeconds !== STANDARD_TIMERS.ospf.helloSeconds
-    );
-  };
-  return router.attachments.flatMap(({ net }) =>
-    ospfNeighborsOn(topology, net, router)
-      .filter(differs)
-      .map(
-        (other) =>
-          `${quote(router.name)} and ${quote(other.name)} become OSPF neighbors on net ${quote(net.name)} only if their timers are equal, ` +
-          `and ${quote(router.name)} has hello ${helloSeconds}s and dead ${deadSeconds}s`,
-      ),
-  );
 }

@@ -50,6 +50,12 @@ describe('written configurations', () => {
     );
   });
 
+  test('a RIP neighbor whose updates come too seldom draws a note', () => {
+    expect(pair('router: bird, protocol: rip', '', 'timers: standard').notes).toEqual([
+      '"a" gives up a RIP route after 3s, and "b" sends its updates less often than that',
+    ]);
+  });
+
   test('the loopback addresses of iBGP avoid the nets', () => {
     const topology = topologyOf(`
 defaults: { router: frr, protocol: bgp, system: 7 }

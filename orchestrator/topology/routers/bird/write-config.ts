@@ -63,7 +63,8 @@ function bgpProtocol({ system, loopback }: BgpPlan, session: BgpSession, isFast:
   return block(`protocol bgp peer_${neighbor.replaceAll('.', '_')}`, [
     `local ${formatAddress(session.local)} as ${system};`,
     `neighbor ${neighbor} ${session.system === undefined ? 'external' : `as ${session.system}`};`,
-    `keepalive time ${session.helloSeconds};`,
+    // The default is a third of the hold time that the two agree on, which suits a neighbor with other timers too.
+    ...linesIf(session.isInternal, `keepalive time ${session.helloSeconds};`),
     `hold time ${session.deadSeconds};`,
     // FRR announces this capability by default, and BIRD would then keep its routes for 120 s after the hold time.
     'long lived graceful restart off;',

@@ -76,7 +76,7 @@ export function planRouting(topology: Topology, router: RealRouter): RoutingPlan
 
 const deviceOf = ({ device }: Attachment, index: number): string => device ?? `eth${index}`;
 
-const otherRoutersOn = (topology: Topology, net: Net, router: RealRouter): RealRouter[] =>
+export const otherRoutersOn = (topology: Topology, net: Net, router: RealRouter): RealRouter[] =>
   gatewaysOn(topology, net)
     .filter(isRealRouter)
     .filter(({ name }) => name !== router.name);
