@@ -44,7 +44,8 @@ function ripNotes(topology: Topology, router: RealRouter): string[] {
   const { deadSeconds } = writtenTimers(topology, 'rip', router.router.timerPreset);
   return router.attachments.flatMap(({ net }) =>
     otherRoutersOn(topology, net, router).flatMap((other) => {
-      const hellos = other.protocol === 'rip' || other.router.config ? possibleHellos(topology, other, 'rip') : [];
+      const hellos =
+        other.protocol === 'rip' || other.router.config ? possibleHellos(topology, other, 'rip') : [];
       if (hellos.length === 0 || hellos.some((seconds) => seconds < deadSeconds)) return [];
       return `${quote(router.name)} gives up a RIP route after ${deadSeconds}s, and ${quote(other.name)} sends its updates less often than that`;
     }),

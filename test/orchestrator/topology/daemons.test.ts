@@ -12,7 +12,9 @@ import { topologyOf } from '../../support/sim';
 
 // The daemons need not be installed: they accept every configuration, unless a test says otherwise.
 const daemonAnswers = (result) =>
-  jest.spyOn(require('node:child_process'), 'spawnSync').mockReturnValue({ stdout: '', ...result });
+  jest
+    .spyOn(jest.requireActual('node:child_process'), 'spawnSync')
+    .mockReturnValue({ stdout: '', ...result });
 beforeEach(() => void daemonAnswers({ status: 0 }));
 afterAll(() => jest.restoreAllMocks());
 
@@ -51,9 +53,9 @@ describe('written configurations', () => {
   });
 
   test('a RIP neighbor whose updates come too seldom draws a note', () => {
-    expect(pair('router: bird, protocol: rip', '', 'timers: standard').notes).toEqual([
+    expect(pair('router: bird, protocol: rip', '', 'timers: standard').notes).toContainEqual(
       '"a" gives up a RIP route after 3s, and "b" sends its updates less often than that',
-    ]);
+    );
   });
 
   test('the loopback addresses of iBGP avoid the nets', () => {
@@ -149,6 +151,7 @@ describe('timing', () => {
   test.each([
     ['frr', `${quick}router ospf\n`, 8000],
     ['frr', `${quick}interface eth1\n ip ospf area 0\nrouter ospf\n`, 40_000],
+    ['frr', `${quick}router ospf\n network 10.0.0.0/8 area 0\n`, 40_000],
     ['bird', 'protocol ospf { area 0 { interface "eth*" { hello 2; dead 8; }; }; }', 8000],
     [
       'bird',

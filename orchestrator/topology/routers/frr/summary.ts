@@ -46,8 +46,10 @@ const TIMER_PATTERNS: readonly (readonly [WrittenProtocol, hello: RegExp, dead: 
 /** The number of dead intervals or hold times that a configuration has to set, if nothing is to have the default. */
 function timersToSet(text: string, protocol: WrittenProtocol): number {
   if (protocol === 'ospf') {
-    const active = countIn(text, /^(ip ospf (\d+ )?area|network \S+ area) /gm);
-    return active - countIn(text, /^(ip ospf passive|passive-interface (?!default))/gm);
+    // One such line may cover any number of interfaces.
+    if (/^network \S+ area /m.test(text)) return Infinity;
+    const passive = countIn(text, /^(ip ospf passive|passive-interface (?!default))/gm);
+    return countIn(text, /^ip ospf (\d+ )?area /gm) - passive;
   }
   return protocol === 'rip' || /^timers bgp /m.test(text) ? 1 : countIn(text, /^neighbor \S+ remote-as /gm);
 }
