@@ -20,7 +20,7 @@ const TIMER_PATTERNS: readonly (readonly [WrittenProtocol, hello: RegExp, dead: 
 /** The number of blocks that have timers of their own. Too high a number only makes catenet wait longer. */
 function timedBlocks(text: string, protocol: WrittenProtocol): number {
   if (protocol === 'bgp') return countIn(text, /\b(protocol|template)\s+bgp\b(?!\s+(\w+\s+)?from\b)/g);
-  return countIn(text, /\binterface\b/g) - countIn(text, /\b(stub|passive)\s*(yes|on)?\s*[;}]/g);
+  return countIn(text, /\binterface\b/g) - countIn(text, /\b(stub|passive)(\s+(yes|on))?\s*[;}]/g);
 }
 
 export function summarize(config: string): ConfigSummary {
