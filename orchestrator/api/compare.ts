@@ -1,7 +1,14 @@
 import { compare as compareProtocols } from '../app/compare/compare';
-import { DEFAULT_PROTOCOLS, DEFAULT_SEEDS, MAX_SEEDS, MIN_RESOLUTION_MS } from '../app/compare/options';
+import {
+  DEFAULT_PROTOCOLS,
+  DEFAULT_SEEDS,
+  MAX_SEEDS,
+  MIN_RESOLUTION_MS,
+  ROUTERS,
+} from '../app/compare/options';
 import { duration } from '../input/quantity';
-import { fields, integer, listOf, text } from '../input/schema';
+import { fields, integer, listOf, oneOf, scalar, text } from '../input/schema';
+import { readSpeed } from '../lab/speed';
 import { inputOf, OUTPUT_PATH, readOptions, SEED, withErrorReports } from './arguments';
 import { asPlainJson } from './plain-json';
 import type * as Api from './types';
@@ -11,6 +18,8 @@ const OPTIONS = fields({
   seeds: integer(1, MAX_SEEDS).default(DEFAULT_SEEDS),
   seed: SEED.optional(),
   resolution: duration(MIN_RESOLUTION_MS).optional(),
+  router: oneOf('router', ROUTERS).optional(),
+  speed: scalar('a number', readSpeed).optional(),
   html: OUTPUT_PATH.optional(),
 });
 

@@ -337,8 +337,15 @@ export interface CompareOptions {
   readonly seeds?: number;
   /** The first seed. The default is the scenario's. */
   readonly seed?: number;
-  /** The shortest time between two samples of the routing tables, such as `1ms`. The default is the echo interval / 250. */
+  /**
+   * The shortest time between two samples of the routing tables, such as `1ms`. The default is the echo interval / 250,
+   * or on `netns` the hello interval / 50.
+   */
   readonly resolution?: string;
+  /** The routers that run `ospf`, `rip` and `bgp`. The default is `frr`. */
+  readonly router?: 'bird' | 'frr';
+  /** How many times as fast as real time the runs on `netns` go. */
+  readonly speed?: number;
   /** The file for a page of charts. */
   readonly html?: string;
   /** Receives the notes that the command would print. */
@@ -349,7 +356,7 @@ export interface CompareOptions {
 
 /** What is measured in each run. */
 export interface CompareFigures<T> {
-  /** The virtual time that the run took. */
+  /** The scenario time that the run took. */
   readonly durationMs: T;
   /** Routing updates sent. */
   readonly updates: T;
@@ -385,6 +392,8 @@ export interface CompareRun extends CompareFigures<number> {
 
 export interface CompareSummary extends CompareFigures<CompareSpread> {
   readonly protocol: string;
+  /** `sim`, or `netns` for real routers and programs. */
+  readonly backend: string;
   /** The start, and each fault or repair. */
   readonly changes: readonly {
     /** Null for the start. */
@@ -412,7 +421,7 @@ export interface CompareReport {
   readonly protocols: readonly CompareSummary[];
 }
 
-/** Runs one scenario on `sim` under each of several protocols, and measures what each costs, like `catenet compare`. */
+/** Runs one scenario under each of several protocols, and measures what each costs, like `catenet compare`. */
 export declare function compare(
   scenario: string | { readonly href: string } | Scenario,
   options?: CompareOptions,

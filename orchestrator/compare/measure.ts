@@ -1,10 +1,11 @@
-// Runs a scenario once on the simulator and measures it. A step that fails is counted, and does not stop the run.
+// Runs a scenario once and measures it. A step that fails is counted, and does not stop the run.
 import type { Samples } from '../../node/management/sample';
 import { PROTOCOL } from '../../node/wire/ip';
 import { SimLab } from '../backends/sim/lab';
 import type { ActiveFault } from '../faults/active-faults';
 import { isFault, kindOf } from '../faults/registry';
 import { roundMs } from '../input/quantity';
+import type { Lab } from '../lab/lab';
 import type { History } from '../recording/model';
 import { Sampler } from '../recording/sampler';
 import { Session } from '../scenario/common/session';
@@ -15,13 +16,17 @@ import { stepKindOf } from '../scenario/steps';
 import { lookUp } from '../topology/common/topology';
 import { slowestEchoMs } from '../topology/timing';
 import { ConvergenceMeter, type Change } from './convergence-meter';
+import { PollingWatcher } from './polling-watcher';
+import type { RouteWatcher } from './route-watcher';
+import { SimWatcher } from './sim-watcher';
 
 /** After the last fault has ended, a run continues until the routes have been correct for this many echo intervals. */
 const STABLE_ECHOES = 4;
 /** If the routes do not converge, the run ends after this many echo intervals. */
 const MAX_TAIL_ECHOES = 240;
-/** Sets the default resolution of the measured times. */
+/** These set the default resolution of the measured times. A check of real routers takes processor time from them. */
 const SAMPLES_PER_ECHO = 250;
+const SAMPLES_PER_HELLO = 50;
 
 export interface Measurement {
   readonly seed: number;
@@ -40,7 +45,8 @@ export interface Measurement {
 
 interface MeasureOptions {
   readonly resolutionMs?: number;
-  readonly signal?: AbortSignal;
+  /** A lab that has just started with this seed. The default is a new simulation. */
+  readonly lab?: Lab;
   /** If this is given, the run is also recorded for the charts, and it receives the recording. */
   readonly onHistory?: (history: History) => void;
 }
@@ -48,49 +54,50 @@ interface MeasureOptions {
 export async function measure(
   scenario: Scenario,
   seed: number,
-  { resolutionMs, signal, onHistory }: MeasureOptions = {},
+  { resolutionMs, onHistory, lab = new SimLab(scenario.topology, seed) }: MeasureOptions = {},
 ): Promise<Measurement> {
   const { topology } = scenario;
   const echoMs = slowestEchoMs(topology);
-  const lab = new SimLab(topology, seed, signal);
   /** The line of the step that injected each fault, by the fault's id. */
   const lines = new Map<number, number>();
   let currentLine = 0;
   const session = new Session(topology, lab, (text, entry) => {
-    meter.beginChange(text, entry ? lines.get(entry.id) : currentLine);
+    beginChange(text, entry ? lines.get(entry.id) : currentLine);
     sampler?.expectChange();
   });
   const sampler: Sampler | undefined = onHistory && new Sampler(session);
-  const meter: ConvergenceMeter = new ConvergenceMeter(
-    lab,
-    session,
-    resolutionMs ?? echoMs / SAMPLES_PER_ECHO,
-  );
-  meter.beginChange('start');
+  const meter = new ConvergenceMeter();
+  const onCheck = meter.record.bind(meter);
+  const watcher: RouteWatcher =
+    lab instanceof SimLab
+      ? new SimWatcher(lab, session, { onCheck, resolutionMs: resolutionMs ?? echoMs / SAMPLES_PER_ECHO })
+      : new PollingWatcher(session, { onCheck, resolutionMs: resolutionMs ?? echoMs / SAMPLES_PER_HELLO });
+  const beginChange = (text: string, line?: number): void => {
+    watcher.beforeChange();
+    meter.beginChange(lab.now(), text, line);
+  };
+  beginChange('start');
 
   const failed: number[] = [];
   const steps = runEachStep(scenario, session, (text, _startMs, { action, line }) => {
     currentLine = line;
     sampler?.expectChange();
     if (isFault(action)) lines.set(session.faultController.lastId + 1, line);
-    if (stepKindOf(action).changes === 'faults') meter.beginChange(text, line);
+    if (stepKindOf(action).changes === 'faults') beginChange(text, line);
   });
-  for await (const step of steps) {
-    if (!step.passed) failed.push(step.line);
-    sampler?.onStep(step);
-  }
-  while (session.faultController.snapshot.entries.some(endsByItself))
-    await session.faultController.waitUntil(session.faultController.nextDueMs);
-  const lastStepMs = lab.now();
-  for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
-    await session.faultController.waitUntil(lastStepMs + echoes * echoMs);
-    if (Math.min(echoes * echoMs, meter.convergedForMs ?? 0) >= STABLE_ECHOES * echoMs) break;
+  try {
+    for await (const step of steps) {
+      if (!step.passed) failed.push(step.line);
+      sampler?.onStep(step);
+    }
+    await runUntilStable(session, meter, echoMs);
+  } finally {
+    await watcher.end();
   }
   meter.endChanges();
-  lab.onActivity = undefined;
   if (sampler) onHistory?.(await sampler.end());
 
-  const samples = await session.sampleAll();
+  const samples = await session.sampleAllOnTime();
   const figures = {
     seed,
     durationMs: roundMs(lab.now()),
@@ -98,12 +105,28 @@ export async function measure(
       ...change,
       convergeMs: change.convergeMs && roundMs(change.convergeMs),
     })),
-    updates: total(samples, 'neighbor.*.updatesSent'),
+    updates: total(samples, 'neighbor.*.updatesSent') + total(samples, 'routingUpdates'),
     messages: total(samples, 'routingMessages'),
     bytes: total(samples, 'routingBytes'),
     loopingMs: roundMs(meter.loopingMs),
   };
   return { ...figures, ...(await drainFlows(session)), failed };
+}
+
+/** Waits for the end of every fault that ends by itself, and then for the routes to stay correct. */
+async function runUntilStable(
+  { lab, faultController }: Session,
+  meter: ConvergenceMeter,
+  echoMs: number,
+): Promise<void> {
+  while (faultController.snapshot.entries.some(endsByItself))
+    await faultController.waitUntil(faultController.nextDueMs);
+  const lastStepMs = lab.now();
+  for (let echoes = 1; echoes <= MAX_TAIL_ECHOES; echoes++) {
+    await faultController.waitUntil(lastStepMs + echoes * echoMs);
+    const convergedForMs = lab.now() - (meter.convergedSinceMs ?? Infinity);
+    if (Math.min(echoes * echoMs, convergedForMs) >= STABLE_ECHOES * echoMs) break;
+  }
 }
 
 const endsByItself = ({ fault, untilMs }: ActiveFault): boolean =>

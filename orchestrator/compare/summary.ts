@@ -22,6 +22,7 @@ export const FIGURES = ['durationMs', 'updates', 'messages', 'bytes', 'sent', 'l
 
 export interface Summary extends Readonly<Record<(typeof FIGURES)[number], Spread>> {
   readonly protocol: string;
+  readonly backend: string;
   readonly changes: readonly Convergence[];
   /** The number of runs in which at least one step failed. */
   readonly failedRuns: number;
@@ -37,7 +38,7 @@ function spreadOf(values: readonly number[]): Spread {
 export const labelOf = ({ line, text }: { line?: number | null; text: string }): string =>
   line ? `${text} (line ${line})` : text;
 
-export function summarize(protocol: string, runs: readonly Measurement[]): Summary {
+export function summarize(protocol: string, backend: string, runs: readonly Measurement[]): Summary {
   const byLabel = new Map<string, { line: number | null; text: string; times: (number | null)[] }>();
   for (const { line = null, text, convergeMs } of runs.flatMap(({ changes }) => changes)) {
     const group = byLabel.get(labelOf({ line, text })) ?? { line, text, times: [] };
@@ -51,5 +52,12 @@ export function summarize(protocol: string, runs: readonly Measurement[]): Summa
   });
   const figures = Object.fromEntries(FIGURES.map((name) => [name, spreadOf(runs.map((run) => run[name]))]));
   const failedRuns = runs.filter(({ failed }) => failed.length > 0).length;
-  return { protocol, changes, ...(figures as Record<(typeof FIGURES)[number], Spread>), failedRuns, runs };
+  return {
+    protocol,
+    backend,
+    changes,
+    ...(figures as Record<(typeof FIGURES)[number], Spread>),
+    failedRuns,
+    runs,
+  };
 }

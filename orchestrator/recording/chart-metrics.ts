@@ -39,7 +39,7 @@ export class ChartMetrics {
     for (const { counters } of samples.values()) {
       for (const [name, count] of counters) {
         if (count === 0n) continue;
-        if (name.endsWith('.updatesSent')) updates += Number(count);
+        if (name.endsWith('.updatesSent') || name === 'routingUpdates') updates += Number(count);
         else if (name.startsWith('dropped.') || /\.dropped(Flow|Queue)$/.test(name)) dropped += Number(count);
       }
     }

@@ -10,15 +10,23 @@ interface MapItem {
 export interface NodeView extends MapItem {
   /** Absent for a host. */
   readonly protocol?: string;
+  /** For a real router: `bird`, `frr` or `linux`. */
+  readonly router?: string;
   /** True if the gateway's protocol supports the `cease` fault. */
   readonly canCease?: boolean;
   /** True if the gateway's protocol supports the `lie` fault. */
   readonly canLie?: boolean;
   readonly hasProgram?: boolean;
-  readonly attachments: readonly { readonly net: string; readonly address: string }[];
+  readonly attachments: readonly {
+    readonly net: string;
+    readonly address: string;
+    /** The interface's name and its cost, as text, if it has them. */
+    readonly traits?: string;
+  }[];
 }
 
 export interface NetView extends MapItem {
+  /** Its net number, or its prefix if it is not a whole class A, B or C net. */
   readonly number: string;
   /** The net's MTU, delay and rate, as text. */
   readonly traits: string;
@@ -48,7 +56,8 @@ export interface FaultView {
  * The changed entries of one node's state. An empty value removes the entry. The keys are:
  * - `run`: `off` or `paused`;
  * - `program`: `off` or `paused`, if the node runs and a fault keeps its program from running;
- * - `route.<net>`: the distance and then the next hops, separated by spaces;
+ * - `route.<net>`: the distance and then the next hops, separated by spaces. The distance is `?` if the next hops of a
+ *   real router do not lead to the net;
  * - the keys of a sample's `states`.
  */
 export type Changes = Record<string, string>;
@@ -160,6 +169,8 @@ export interface ComparisonData {
   readonly kind: 'comparison';
   readonly name: string;
   readonly seeds: readonly number[];
+  /** The backends on which the protocols ran. */
+  readonly backends: readonly string[];
   readonly figures: readonly Figure[];
   /** Each series comes from the run with the first seed. */
   readonly protocols: readonly { readonly name: string; readonly series: Series }[];

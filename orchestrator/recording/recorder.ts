@@ -1,12 +1,13 @@
 // Records the history of a catenet as a series of changes. Its memory is bounded: a long history gets a coarser
 // resolution.
 import Denque from 'denque';
+import { DistanceFinder, NO_DISTANCE } from '../../node/management/distances';
 import { NEVER_SAMPLED, type Route, type Sample, type Samples } from '../../node/management/sample';
 import { plural } from '../base/wording';
 import { initialFaults, type FaultSnapshot } from '../faults/active-faults';
 import { FaultEffects } from '../faults/effects';
 import { formatDuration, roundMs } from '../input/quantity';
-import type { Topology } from '../topology/common/topology';
+import { lookUp, type Topology } from '../topology/common/topology';
 import { samplingMs } from '../topology/timing';
 import { ChartMetrics, longestOf } from './chart-metrics';
 import { DownsampledSeries } from './downsampled-series';
@@ -51,6 +52,7 @@ export class Recorder {
   private readonly nodeEvents = new Denque<LogEntry>([], { capacity: LIMITS.events });
   private readonly nodeIndexes: ReadonlyMap<string, number>;
   private readonly hasRoutes: boolean;
+  private readonly distanceFinder = new DistanceFinder();
   private readonly notes: string[] = [];
   private samples: Samples = new Map();
   private faultSnapshot: FaultSnapshot | undefined;
@@ -138,14 +140,10 @@ export class Recorder {
    * scale of `atMs`.
    */
   recordSamples(atMs: number, newSamples: Samples, timeOf: (clockMs: number) => number): boolean {
-    const samples = new Map(newSamples);
+    const samples = this.distanceFinder.withDistances(this.completeSamples(newSamples));
     const nodes: Frame['nodes'] = {};
     for (const [node, index] of this.nodeIndexes) {
-      const before = this.samples.get(node) ?? NEVER_SAMPLED;
-      let sample = newSamples.get(node) ?? before;
-      // The monitor needs some time to notice that a node has stopped, and reports its old tables until then.
-      if (!this.effects.isRunning(node)) sample = { ...sample, routes: new Map(), states: new Map() };
-      samples.set(node, sample);
+      const [before, sample] = [this.sampleOf(node), lookUp(samples, node)];
       const changes = changesOf(before, sample, this.hasRoutes);
       if (changes) nodes[index] = changes;
       for (const { atMs: clockMs, text } of sample.events) {
@@ -184,6 +182,18 @@ export class Recorder {
         .filter((event) => event.version > since)
         .sort((a, b) => a.atMs - b.atMs || a.version - b.version),
     };
+  }
+
+  /** A sample for every node: the new one if there is one, and without tables if the node is not running. */
+  private completeSamples(newSamples: Samples): Samples {
+    const samples = new Map<string, Sample>();
+    for (const node of this.nodeIndexes.keys()) {
+      const sample = newSamples.get(node) ?? this.sampleOf(node);
+      // The monitor needs some time to notice that a node has stopped, and reports its old tables until then.
+      const tables = { routes: new Map(), states: new Map(), forwarding: undefined };
+      samples.set(node, this.effects.isRunning(node) ? sample : { ...sample, ...tables });
+    }
+    return samples;
   }
 
   /** Logs each difference between these faults and the faults that were recorded last. */
@@ -250,7 +260,10 @@ function changesOf(before: Sample, after: Sample, withRoutes: boolean): Changes 
   if (withRoutes && before.routes !== after.routes) {
     for (const [net, route] of after.routes) {
       if (!isSameRoute(before.routes.get(net), route))
-        changes.push([ROUTE_PREFIX + net, [route.distance, ...route.via].join(' ')]);
+        changes.push([
+          ROUTE_PREFIX + net,
+          [route.distance === NO_DISTANCE ? '?' : route.distance, ...route.via].join(' '),
+        ]);
     }
     for (const net of before.routes.keys())
       if (!after.routes.has(net)) changes.push([ROUTE_PREFIX + net, '']);

@@ -3,6 +3,7 @@
 import type { Samples } from '../../node/management/sample';
 import { messageOf } from '../../node/platform/system';
 import { hasVirtualClock } from '../lab/lab';
+import { realMs } from '../lab/speed';
 import type { Session } from '../scenario/common/session';
 import type { StepResult } from '../scenario/common/verdict';
 import { samplingMs } from '../topology/timing';
@@ -120,7 +121,7 @@ export class Sampler {
     };
     clearTimeout(this.timer);
     if (hasVirtualClock(lab)) lab.at(atMs, sampleIfLatest);
-    else if (!this.hasEnded) this.timer = setTimeout(sampleIfLatest, atMs - lab.now()).unref();
+    else if (!this.hasEnded) this.timer = setTimeout(sampleIfLatest, realMs(lab, atMs - lab.now())).unref();
   }
 
   /** An error ends only the recording. If the lab is really broken, the scenario's own steps will report that. */

@@ -65,6 +65,7 @@ export function htmlComparison(
     kind: 'comparison',
     name,
     seeds,
+    backends: [...new Set(summaries.map(({ backend }) => backend))],
     figures,
     protocols,
   }).html;

@@ -1,3 +1,4 @@
+import { withDistances } from '../../node/management/distances';
 import { HISTORY_INTERVAL_MS, MAX_ENTRIES } from '../../node/management/history';
 import type { Samples } from '../../node/management/sample';
 import { InputError } from '../base/errors';
@@ -119,7 +120,9 @@ export class Mirror {
     const traps = await lab.traps(this.lastTrap);
     this.lastTrap = traps.at(-1)?.id ?? this.lastTrap;
     // A step's sample may be older than the periodic one that was copied just before it, and no counter may decrease.
-    const newer = [...samples].filter(([node, { sampledAt }]) => sampledAt >= (this.copiedAt.get(node) ?? 0));
+    const newer = [...withDistances(samples)].filter(
+      ([node, { sampledAt }]) => sampledAt >= (this.copiedAt.get(node) ?? 0),
+    );
     for (const [node, { sampledAt }] of newer) this.copiedAt.set(node, sampledAt);
     await this.connection.withStore(this.lab, async (store) => {
       await store.addTraps(traps);

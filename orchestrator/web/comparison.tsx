@@ -29,7 +29,7 @@ function FigureRow({ label, cells }: Figure): VNode {
   );
 }
 
-export function Comparison({ name, seeds, figures, protocols }: ComparisonData): VNode {
+export function Comparison({ name, seeds, backends, figures, protocols }: ComparisonData): VNode {
   const plots = useMemo(() => protocols.map(({ series }) => plotsOf(series)), []);
   const endMs = Math.max(...protocols.map(({ series }) => series.points.at(-1)?.atMs ?? 0));
   return (
@@ -37,7 +37,8 @@ export function Comparison({ name, seeds, figures, protocols }: ComparisonData):
       <header class="bar top">
         <h1>{name}</h1>
         <span class="grow muted">
-          protocols compared on sim · {seeds.length === 1 ? 'one run' : `${seeds.length} runs`} of each
+          protocols compared on {backends.join(' and ')} ·{' '}
+          {seeds.length === 1 ? 'one run' : `${seeds.length} runs`} of each
         </span>
         <ThemeButton />
       </header>

@@ -106,40 +106,47 @@ const NetLink = ({ view, name }: { view: View; name: string }): VNode => (
   <Link onClick={() => view.select({ kind: 'net', name })}>{name}</Link>
 );
 
+function describeGateway({ protocol, router }: NodeView): string {
+  if (router === undefined) return `${protocol} gateway`;
+  return protocol === 'custom' ? `${router} router` : `${router} router, ${protocol}`;
+}
+
 function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode {
   const { network } = view;
-  const { name, label, protocol, attachments } = node;
+  const { name, label, protocol, router, attachments } = node;
   const [pickedTab, setPickedTab] = useState('Routes');
   const firstHop = network.get(name, 'firstHop');
   const watched = network.watchedBy(name);
   const role = watched.length > 0 ? 'operations center' : 'host';
   const tabs: Record<string, () => ComponentChildren> = {
-    ...(protocol && {
-      Routes: () => <Routes view={view} node={name} />,
-      Matrix: () => controls?.matrix(node) ?? <DistanceMatrix view={view} node={name} />,
-      Neighbors: () => (
-        <Table
-          label="Neighbors"
-          head={['Neighbor', 'On', 'State', '']}
-          empty="It has no neighbors."
-          rows={network.neighbors(name)}
-          row={(neighbor) => (
-            <tr>
-              <td>
-                <NodeLink view={view} name={neighbor.name} />
-              </td>
-              <td>
-                <NetLink view={view} name={neighbor.net} />
-              </td>
-              <td>
-                <State state={neighbor.state} />
-              </td>
-              <td>{controls?.forNeighbor(node, neighbor)}</td>
-            </tr>
-          )}
-        />
-      ),
-    }),
+    ...(protocol && { Routes: () => <Routes view={view} node={name} /> }),
+    // A real router's kernel has neither a distance matrix nor neighbors.
+    ...(protocol &&
+      !router && {
+        Matrix: () => controls?.matrix(node) ?? <DistanceMatrix view={view} node={name} />,
+        Neighbors: () => (
+          <Table
+            label="Neighbors"
+            head={['Neighbor', 'On', 'State', '']}
+            empty="It has no neighbors."
+            rows={network.neighbors(name)}
+            row={(neighbor) => (
+              <tr>
+                <td>
+                  <NodeLink view={view} name={neighbor.name} />
+                </td>
+                <td>
+                  <NetLink view={view} name={neighbor.net} />
+                </td>
+                <td>
+                  <State state={neighbor.state} />
+                </td>
+                <td>{controls?.forNeighbor(node, neighbor)}</td>
+              </tr>
+            )}
+          />
+        ),
+      }),
     ...(watched.length > 0 && {
       Gateways: () => (
         <Table
@@ -166,12 +173,14 @@ function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode 
         head={['Net', 'Address', 'Interface']}
         empty=""
         rows={attachments}
-        row={({ net, address }) => (
+        row={({ net, address, traits }) => (
           <tr>
             <td>
               <NetLink view={view} name={net} />
             </td>
-            <td>{address}</td>
+            <td>
+              {address} {traits && <span class="muted small">{traits}</span>}
+            </td>
             <td>
               <State state={network.get(name, `if.${net}`) ?? network.runStateOf(name)} />
             </td>
@@ -190,7 +199,7 @@ function NodePanel({ view, controls, node }: Props & { node: NodeView }): VNode 
         <State state={network.runStateOf(name)} />
         {programFault && <State state={`program ${programFault}`} />}
         <span class="muted">
-          {protocol ? `${protocol} gateway` : `${role}${firstHop ? `, first hop ${firstHop}` : ''}`}
+          {protocol ? describeGateway(node) : `${role}${firstHop ? `, first hop ${firstHop}` : ''}`}
         </span>
       </header>
       {controls?.forNode(node)}

@@ -10,7 +10,7 @@ import {
 } from '../recording/model';
 
 export interface Route {
-  readonly distance: number;
+  readonly distance: string;
   readonly via: readonly string[];
 }
 
@@ -92,7 +92,7 @@ export class NetworkState {
 
   route(node: string, net: string): Route | undefined {
     const [distance, ...via] = this.get(node, ROUTE_PREFIX + net)?.split(' ') ?? [];
-    return distance === undefined ? undefined : { distance: Number(distance), via };
+    return distance === undefined ? undefined : { distance, via };
   }
 
   /** The topology's nets, followed by any other nets to which this gateway has a route. */

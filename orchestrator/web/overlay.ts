@@ -48,7 +48,7 @@ export function overlayOf(network: NetworkState, toward: string | undefined): Ov
     } else if (protocol !== undefined && toward !== undefined) {
       const route = network.route(name, toward);
       running++;
-      badges.set(nodeId(name), route ? String(route.distance) : '∞');
+      badges.set(nodeId(name), route?.distance ?? '∞');
       mark(nodeId(name), route ? 'routed' : 'unrouted');
       if (route) hops.set(name, route.via);
     }

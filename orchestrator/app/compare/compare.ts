@@ -1,5 +1,4 @@
-// Runs one scenario in the simulator under each of several protocols, and measures what each protocol costs.
-import { backendNamed } from '../../backends';
+// Runs one scenario under each of several protocols, and measures what each protocol costs.
 import { InputError } from '../../base/errors';
 import { plural, printable, quote } from '../../base/wording';
 import { measure, type Measurement } from '../../compare/measure';
@@ -7,17 +6,16 @@ import { summarize, type Summary } from '../../compare/summary';
 import type { History } from '../../recording/model';
 import { htmlComparison } from '../../report/html';
 import type { Scenario } from '../../scenario/load';
-import { requirementsOf } from '../../scenario/requirements';
 import { MAX_SEED } from '../../scenario/schema';
-import { pluginFiles } from '../../topology/common/topology';
-import { protocolOfFlag } from '../../topology/protocols/choice';
-import { checkSimulatorMeets } from '../common/backends';
+import { inputFiles } from '../../topology/common/topology';
+import { isWrittenProtocol, OWN_ROUTER, protocolOfFlag } from '../../topology/protocols/choice';
 import type { Caller } from '../common/caller';
 import { isPath, scenarioReader, type Input } from '../common/inputs';
 import { throwIfInterrupted } from '../common/interruption';
 import { writeOutput } from '../common/output-files';
 import { NOT_FINISHED, ReportFiles } from '../common/report-files';
-import type { CompareOptions } from './options';
+import { checkBackend, prepareLabs, type ProtocolLabs } from './labs';
+import { DEFAULT_ROUTER, type CompareOptions } from './options';
 
 /** This is what `compare --json` prints. */
 export interface Comparison {
@@ -49,14 +47,13 @@ export async function compare(
   try {
     checkBackend(options);
     reports.check();
-    const variants = readVariants(input, options.protocols, caller);
+    const variants = readVariants(input, options, caller);
     const scenarios = [...variants.values()];
     const [first] = scenarios;
     if (first === undefined)
       throw new InputError(`${caller.optionName('protocols')}: name at least one protocol`);
-    reports.protectPlugins(scenarios.flatMap(({ topology }) => pluginFiles(topology)));
+    reports.protectPlugins(scenarios.flatMap(({ topology }) => inputFiles(topology)));
     reports.save([], NOT_FINISHED);
-    checkSimulatorMeets(requirementsOf(first), 'compare');
 
     const firstSeed = options.seed ?? first.seed;
     const seeds = Array.from({ length: options.seeds }, (_, index) => (firstSeed + index) % (MAX_SEED + 1));
@@ -78,14 +75,12 @@ export async function compare(
   }
 }
 
-function checkBackend({ backend = 'auto' }: CompareOptions): void {
-  if (backend === 'auto' || backendNamed(backend).capabilities.virtualClock) return;
-  const why = 'it reads every routing table between any two events, which only the simulator allows';
-  throw new InputError(`compare runs on sim: ${why}; "run --protocol" takes any backend`);
-}
-
 /** Reads the scenario for every protocol before the first run, so that a mistake is reported at once. */
-function readVariants(input: Input, protocols: readonly string[], { optionName }: Caller): Variants {
+function readVariants(
+  input: Input,
+  { protocols, router = DEFAULT_ROUTER }: CompareOptions,
+  { optionName }: Caller,
+): Variants {
   const option = optionName('protocols');
   const repeated = protocols.find((name, index) => protocols.indexOf(name) !== index);
   if (repeated !== undefined) throw new InputError(`${option}: ${quote(repeated)} is listed twice`);
@@ -93,7 +88,7 @@ function readVariants(input: Input, protocols: readonly string[], { optionName }
   const read = (name: string): Scenario => {
     const protocol = protocolOfFlag(option, name);
     try {
-      return readScenario(protocol);
+      return readScenario({ ...protocol, router: isWrittenProtocol(name) ? router : OWN_ROUTER });
     } catch (error) {
       throw error instanceof InputError
         ? new InputError(`${error.message}\n(as read for ${printable(name)})`)
@@ -107,22 +102,29 @@ function readVariants(input: Input, protocols: readonly string[], { optionName }
 async function measureAll(
   variants: Variants,
   seeds: readonly number[],
-  { html, resolution }: CompareOptions,
-  { note, signal }: CompareCaller,
+  options: CompareOptions,
+  caller: CompareCaller,
 ): Promise<{ summaries: Summary[]; histories: History[] }> {
+  const { html, resolution } = options;
+  const { note, signal } = caller;
+  const prepared: { protocol: string; scenario: Scenario; labs: ProtocolLabs }[] = [];
+  for (const [protocol, scenario] of variants)
+    prepared.push({ protocol, scenario, labs: await prepareLabs(scenario, options, caller) });
   const summaries: Summary[] = [];
   const histories: History[] = [];
-  for (const [protocol, scenario] of variants) {
-    note(`${printable(protocol)}: ${plural(seeds.length, 'run')} on sim`);
+  for (const { protocol, scenario, labs } of prepared) {
+    note(`${printable(protocol)}: ${plural(seeds.length, 'run')} on ${labs.backend}`);
     for (const text of scenario.topology.notes) note(`  ${text}`);
     const runs: Measurement[] = [];
     for (const seed of seeds) {
       const isCharted = html !== undefined && runs.length === 0;
       const onHistory = isCharted ? (history: History) => histories.push(history) : undefined;
-      runs.push(await measure(scenario, seed, { resolutionMs: resolution, signal, onHistory }));
+      runs.push(
+        await labs.use(seed, (lab) => measure(scenario, seed, { lab, resolutionMs: resolution, onHistory })),
+      );
       await throwIfInterrupted(signal);
     }
-    summaries.push(summarize(protocol, runs));
+    summaries.push(summarize(protocol, labs.backend, runs));
     const failedLines = [...new Set(runs.flatMap((run) => run.failed))].sort((a, b) => a - b);
     if (failedLines.length > 0) note(`  steps failed, and the runs went on: line ${failedLines.join(', ')}`);
   }

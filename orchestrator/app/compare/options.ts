@@ -4,6 +4,9 @@ import type { BackendName } from '../common/backends';
 
 export const DEFAULT_PROTOCOLS: readonly string[] = ROUTING_PROTOCOLS;
 export const DEFAULT_SEEDS = 5;
+/** The routers that run `ospf`, `rip` and `bgp`. */
+export const ROUTERS = ['bird', 'frr'] as const;
+export const DEFAULT_ROUTER = 'frr';
 export const MAX_SEEDS = 1000;
 export const MIN_RESOLUTION_MS = 0.001;
 
@@ -16,7 +19,10 @@ export interface CompareOptions {
   readonly seed?: number;
   /** The shortest time between two samples of the routing tables, in milliseconds. */
   readonly resolution?: number;
-  /** Only checked, so that a user who names a backend with a real clock gets an explanation. */
+  readonly router?: (typeof ROUTERS)[number];
+  /** How many times as fast as real time the runs on `netns` go. */
+  readonly speed?: number;
+  /** The default is `sim` for each protocol that it can run, and `netns` for the others. */
   readonly backend?: BackendName | 'auto';
   /** The file for a page of charts. */
   readonly html?: string;

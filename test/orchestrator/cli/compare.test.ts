@@ -129,7 +129,7 @@ test.each([
     ['compare', 'scenarios/detour.yaml', '--protocols', 'ggp,srup'],
     /^--protocols: no protocol "srup"; did you mean "srip"\?\n$/,
   ],
-  [['compare', 'scenarios/detour.yaml', '--backend', 'docker'], /^compare runs on sim: /],
+  [['compare', 'scenarios/detour.yaml', '--backend', 'docker'], /^compare runs on sim or netns: /],
   [['routes', '--protocol', 'srip'], /^--protocol needs a topology/],
   [['run', 'scenarios/srip-neighbors.yaml', '--protocol', 'ggp'], /only a gateway of srip can cease/],
 ])('%j is refused', async (args, stderr) =>
