@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CATENET, run, withEngine, type Run } from '../engine';
-import { privateMegabytes, privateMegabytesIn } from '../memory';
+import { privateMegabytes, privateMegabytesIn, proportionalMegabytes } from '../memory';
 import { median, secondsOf, type Bench, type Row } from '../row';
 
 export const onRequest = true;
@@ -56,11 +56,8 @@ function cpuSecondsOf(pid: string): number {
 }
 
 /** The process and Docker's shim above it, each with its share of the pages that it has in common with others. */
-function megabytesOf(pid: string): number {
-  const pss = (each = ''): number =>
-    Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${each}/smaps_rollup`, 'utf8'))?.[1]);
-  return ((pss(pid) + pss(statOf(pid)[1])) * 1024) / 1e6;
-}
+const megabytesOf = (pid: string): number =>
+  proportionalMegabytes(pid) + proportionalMegabytes(statOf(pid)[1] ?? '');
 
 /** From the gateways' own logs, as a trap can be lost. */
 async function neighborDowns(inside: Run, fromMs: number, toMs: number): Promise<number> {
