@@ -33,13 +33,13 @@ describeOnPosix('the README and the tutorial', () => {
     },
   );
 
-  test('every code block is a file, a text, or commands that this test or the container test runs', () => {
+  test('every code block is a file, a text, or commands that this test, the container test or the netns test runs', () => {
     const openings = pages
       .flatMap(tokensOf)
       .flatMap(({ type, lang }) => (type === 'code' ? [lang ?? ''] : []));
-    expect(openings.filter((opening) => !/^(text|sh|sh needs=docker|\w+ file=\S+)$/.test(opening))).toEqual(
-      [],
-    );
+    expect(
+      openings.filter((opening) => !/^(text|sh|sh needs=(docker|netns)|\w+ file=\S+)$/.test(opening)),
+    ).toEqual([]);
   });
 
   test('every exception in NOT_RUN is still needed', () => {

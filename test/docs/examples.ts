@@ -1,7 +1,7 @@
 // Runs the examples of the manual as a reader would. The pages follow these conventions:
 //
 // - A code block whose opening line has `file=PATH` is a file that the reader saves.
-// - An `sh` block has one command on each line. `needs=docker` on its opening line names what it requires.
+// - An `sh` block has one command on each line. `needs=docker` or `needs=netns` on its opening line names what it requires.
 // - A command must exit with 0, unless its comment says "exit code N" or "stop it with Ctrl-C".
 // - A `text` block directly after an `sh` block is its output, including standard error.
 //   A line of `...` stands for any number of lines, and `...` within a line stands for any text.
