@@ -1,6 +1,6 @@
 // Gives a node's program its files and its environment, and starts it.
 import { dirname } from 'node:path';
-import { InputError } from '../../../base/errors';
+import { EnvironmentError, InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import type { Program, Topology, TopologyNode } from '../../../topology/common/topology';
 import { hostNames } from '../../common/host-names';
@@ -87,7 +87,7 @@ export class Launcher {
   }
 
   /** Throws an InputError if there is no such executable. */
-  start(network: Namespaces, onOutput: (bytes: Buffer) => void): Promise<Container> {
+  async start(network: Namespaces, onOutput: (bytes: Buffer) => void): Promise<Container> {
     const { hostname, environment } = this;
     const { setup, command = [] } = this.program;
     const words = [...(setup ? SETUP_ENTRY_POINT : []), ...command];
@@ -96,14 +96,24 @@ export class Launcher {
       this.lab.fakeTime?.share();
     };
     const namespaces = { ...network, ...this.mounts };
-    return Container.start({ namespaces, hostname, words, environment, beforeStart, onOutput });
+    try {
+      return await Container.start({ namespaces, hostname, words, environment, beforeStart, onOutput });
+    } catch (error) {
+      const { code, syscall, message } = error as NodeJS.ErrnoException;
+      if (code === 'E2BIG') throw new InputError(`${this.refusal}: its "command" or its "env" is too long`);
+      if (syscall !== undefined) throw new EnvironmentError(`${this.refusal}: ${message}`, { cause: error });
+      throw error;
+    }
+  }
+
+  private get refusal(): string {
+    return `${this.node.kind} ${quote(this.node.name)}: its program cannot start`;
   }
 
   private checkExecutable(name: string): void {
     if (findExecutable(name, this.environment.PATH ?? '') !== undefined) return;
-    const { kind, name: node } = this.node;
     throw new InputError(
-      `${kind} ${quote(node)}: its program cannot start: this machine has no executable ${quote(name)}; ` +
+      `${this.refusal}: this machine has no executable ${quote(name)}; ` +
         'install it, or check the "command": a list begins with the executable alone',
     );
   }

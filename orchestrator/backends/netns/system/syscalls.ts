@@ -20,12 +20,17 @@ const P_PID = 1;
 const PEEK_AT_EXIT = 0x1 | 0x4 | 0x1000000;
 const SIGINFO_BYTES = 128;
 
+const REMEDIES: Readonly<Record<string, string>> = {
+  ENOSPC: '; raise the limits in /proc/sys/user, or use a smaller topology',
+  EMFILE: '; raise the limit of open files, or use a smaller topology',
+};
+
 export class SystemCallError extends EnvironmentError {
   constructor(
     doing: string,
     readonly code: string,
   ) {
-    super(`the kernel refused to ${doing}: ${code}`);
+    super(`the kernel refused to ${doing}: ${code}${REMEDIES[code] ?? ''}`);
   }
 }
 
