@@ -189,6 +189,17 @@ describeWithNetns('programs on netns', () => {
     expect({ code, stdout, stderr }).toMatchObject({ code: 0 });
   });
 
+  test("under --speed, FRR's waits of less than a second are shortened too, so it keeps its neighbor", async () => {
+    const topology =
+      '{ defaults: { router: frr }, nets: [n], gateways: { a: { nets: [n] }, b: { nets: [n] } } }';
+    const neighbor = 'expect: { neighbor: { from: a, to: b, state: up } }';
+    const path = file(
+      'frr.yaml',
+      scenarioText([`${neighbor}, within: 60s`, `${neighbor}, holds: 6s`], topology),
+    );
+    await catenetOk('run', path, '--backend=netns', '--speed=5');
+  });
+
   test('examples/redis-partition.yaml passes', () =>
     catenetOk('run', 'examples/redis-partition.yaml', '--backend=netns'));
 });

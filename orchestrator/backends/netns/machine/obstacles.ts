@@ -5,6 +5,7 @@ import { messageOf } from '../../../../node/platform/system';
 import { loadLibc } from '../../../../node/platform/libc';
 import { describeFileError } from '../../../base/errors';
 import { hasKernel, type Topology } from '../../../topology/common/topology';
+import { hasPpollLibrary } from '../common/ppoll-library';
 import { findMissing, type Missing } from '../programs/checks';
 import { findNamespaceObstacle } from './namespaces';
 import { installRemedy, type Obstacle } from './obstacle';
@@ -63,5 +64,10 @@ export function obstacleOfMissing(missing: readonly Missing[]): Obstacle | undef
 /** What these topologies need beyond `findBasicObstacle`. */
 export function findLabObstacle(topologies: readonly Topology[], speed: number): Obstacle | undefined {
   if (!topologies.some(({ nodes }) => [...nodes.values()].some(hasKernel))) return undefined;
+  if (speed !== 1 && !hasPpollLibrary())
+    return {
+      problem: `the clocks of real programs can be changed only on x64 and arm64, and not on ${process.arch}`,
+      remedy: 'leave out --speed',
+    };
   return findKernelObstacle() ?? obstacleOfMissing(topologies.flatMap((each) => findMissing(each, speed)));
 }

@@ -1,7 +1,7 @@
 // The Linux system calls that Node lacks. The constants are from Linux's headers, and the same on every architecture.
 import { closeSync, constants } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
-import { loadLibc } from '../../../../node/platform/libc';
+import { loadLibc, type Libc } from '../../../../node/platform/libc';
 import { EnvironmentError } from '../../../base/errors';
 
 export const MS = { readOnly: 1, noSuid: 2, noDev: 4, noExec: 8, bind: 0x1000, recursive: 0x4000 } as const;
@@ -34,29 +34,32 @@ export class SystemCallError extends EnvironmentError {
   }
 }
 
-function declareAll() {
-  const { declare, errno } = loadLibc();
-  return {
-    errno,
-    unshare: declare('int unshare(int)'),
-    setns: declare('int setns(int, int)'),
-    mount: declare('int mount(const char *, const char *, const char *, unsigned long, const char *)'),
-    umount: declare('int umount2(const char *, int)'),
-    pivotRoot: declare('int pivot_root(const char *, const char *)'),
-    sethostname: declare('int sethostname(const char *, size_t)'),
-    pipe: declare('int pipe2(void *, int)'),
-    openat: declare('int openat(int, const char *, int)'),
-    fchdir: declare('int fchdir(int)'),
-    waitid: declare('int waitid(int, int, void *, int)'),
-    // glibc has had functions for all of these only since 2.36.
-    closeRange: declare('long syscall(long, long, long, long)'),
-    mountSetattr: declare('long syscall(long, long, const char *, long, void *, size_t)'),
-    pidfdSendSignal: declare('long syscall(long, long, long, void *, long)'),
-  };
-}
+const PROTOTYPES = {
+  unshare: 'int unshare(int)',
+  setns: 'int setns(int, int)',
+  mount: 'int mount(const char *, const char *, const char *, unsigned long, const char *)',
+  umount: 'int umount2(const char *, int)',
+  pivotRoot: 'int pivot_root(const char *, const char *)',
+  sethostname: 'int sethostname(const char *, size_t)',
+  pipe: 'int pipe2(void *, int)',
+  openat: 'int openat(int, const char *, int)',
+  fchdir: 'int fchdir(int)',
+  waitid: 'int waitid(int, int, void *, int)',
+  // glibc has had functions for all of these only since 2.36.
+  closeRange: 'long syscall(long, long, long, long)',
+  mountSetattr: 'long syscall(long, long, const char *, long, void *, size_t)',
+  pidfdSendSignal: 'long syscall(long, long, long, void *, long)',
+} as const;
 
-let declared: ReturnType<typeof declareAll> | undefined;
-const libc = (): ReturnType<typeof declareAll> => (declared ??= declareAll());
+type Functions = Record<keyof typeof PROTOTYPES | 'errno', ReturnType<Libc['declare']>>;
+let declared: Functions | undefined;
+
+function libc(): Functions {
+  if (declared) return declared;
+  const { declare, errno } = loadLibc();
+  const entries = Object.entries(PROTOTYPES).map(([name, prototype]) => [name, declare(prototype)]);
+  return (declared = { ...Object.fromEntries(entries), errno } as Functions);
+}
 
 function check(doing: string, result: number): number {
   if (result < 0) throw new SystemCallError(doing, getSystemErrorName(-libc().errno()));
