@@ -52,6 +52,7 @@ function checkRipDiameter(topology: Topology, gateways: SourceLocation): void {
   );
   for (const { name, attachments, infinity } of speakers) {
     const distances = new Map(attachments.map(({ net }) => [net, 0]));
+    const passed = new Set<Gateway>();
     for (const [near, distance] of distances) {
       if (distance + 1 >= infinity) {
         const problem = `net ${quote(near.name)} lies ${distance} hops from router ${quote(name)}`;
@@ -60,8 +61,11 @@ function checkRipDiameter(topology: Topology, gateways: SourceLocation): void {
           .at(name)
           .key.fail(`${problem}, so its RIP metric reaches "infinity" (${infinity}); ${remedy}`);
       }
-      for (const { net } of (speakersOn.get(near) ?? []).flatMap((speaker) => speaker.attachments))
-        if (!distances.has(net)) distances.set(net, distance + 1);
+      for (const speaker of speakersOn.get(near) ?? []) {
+        if (passed.has(speaker)) continue;
+        passed.add(speaker);
+        for (const { net } of speaker.attachments) if (!distances.has(net)) distances.set(net, distance + 1);
+      }
     }
   }
 }

@@ -18,7 +18,6 @@ import type { RoutingOverride } from './protocols/choice';
 import { costNotes } from './routing/costs';
 import { checkApplicableKeys } from './routing/inapplicable-keys';
 import { absentNextHopNotes } from './routing/kernel-routes';
-import type { RoutingEntry } from './routing/keys';
 import { withReassembly } from './routing/reassembly';
 import type { Choices } from './routing/software';
 import { applyTimers, TIMER_PRESETS } from './routing/timers';
@@ -46,7 +45,7 @@ export function readTopology(root: SourceLocation, override: RoutingOverride = {
   const drafts = draftNets(file, written, root);
   checkSize(drafts, written.length, root);
   const nets = assignAddresses([...drafts.values()]);
-  const ignored = checkApplicableKeys(file.gateways as ReadonlyMap<string, RoutingEntry>, choices, root);
+  const ignored = checkApplicableKeys(file.gateways, choices, root);
   root.source.throwIfInvalid();
 
   const nodes = readNodes(written, readContext(file, override, { nets, drafts, root }));

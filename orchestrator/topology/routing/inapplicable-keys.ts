@@ -12,11 +12,12 @@ import {
   isWrittenStatic,
   softwareOf,
   usesOwnConfig,
+  writtenSoftwareOf,
   type Choices,
 } from './software';
 import { COMMON_TIMER_KEYS } from './timers';
 
-type Entry = RoutingEntry & { readonly config?: string };
+type Entry = RoutingEntry & { readonly config?: string; readonly command?: unknown };
 
 /** A key that was written, and why it does not apply. */
 interface Misfit {
@@ -131,6 +132,11 @@ function replacementNotes(entries: ReadonlyMap<string, Entry>, choices: Choices)
     ...noteOn(
       (entry) => isConverted(entry, choices) && isWrittenStatic(entry, choices),
       (names) => `with router ${router}, a static gateway runs the routing protocol too: ${names}`,
+    ),
+    ...noteOn(
+      (entry) =>
+        entry.command !== undefined && writtenSoftwareOf(entry, choices) !== softwareOf(entry, choices),
+      (names) => `a "command" runs instead of catenet's start of ${router} on ${names}`,
     ),
     ...noteOn(
       (entry) => entry.config !== undefined && !usesOwnConfig(entry, choices),
