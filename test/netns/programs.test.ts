@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { chmodSync, existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { startLab } from 'catenet';
 import { catenet, catenetOk, eventually, launch, launchCatenet, outputOf } from '../support/cli';
-import { scenarioText, scratch } from '../support/files';
+import { ROOT, scenarioText, scratch } from '../support/files';
 import { describeWithNetns } from '../support/netns';
 
 /** Slow timers, so that a busy machine does not make a neighbor look down. */
@@ -189,15 +190,17 @@ describeWithNetns('programs on netns', () => {
     expect({ code, stdout, stderr }).toMatchObject({ code: 0 });
   });
 
-  test("under --speed, FRR's waits of less than a second are shortened too, so it keeps its neighbor", async () => {
-    const topology =
-      '{ defaults: { router: frr }, nets: [n], gateways: { a: { nets: [n] }, b: { nets: [n] } } }';
-    const neighbor = 'expect: { neighbor: { from: a, to: b, state: up } }';
-    const path = file(
-      'frr.yaml',
-      scenarioText([`${neighbor}, within: 60s`, `${neighbor}, holds: 6s`], topology),
-    );
-    await catenetOk('run', path, '--backend=netns', '--speed=5');
+  test('under --speed, a wait of less than a second in ppoll, as FRR makes, is shortened too', async () => {
+    // It prints the shortest of three waits of 900 ms on its own clock. Each would be 9 s if it were not shortened.
+    const script = `const ppoll = require(${JSON.stringify(join(ROOT, 'node_modules/koffi'))}).load(null)
+        .func('int ppoll(void *, long, void *, void *)');
+      const wait = (startMs = Date.now()) => ppoll(null, 0, BigInt64Array.of(0n, 900_000_000n), null) || Date.now() - startMs;
+      console.log(Math.min(wait(), wait(), wait()))`;
+    const exec = { node: 'h', command: ['node', '-e', script], stdout: [{ is: '>= 890' }, { is: '< 8000' }] };
+    const path = scenario({ h: { tun: true } }, [`exec: ${JSON.stringify(exec)}`]);
+    // This keeps the checkout visible to the program, even if it is in /tmp.
+    const env = { PATH: `${process.env.PATH}:${ROOT}` };
+    await outputOf(launchCatenet(['run', path, '--backend=netns', '--speed=10'], { env }));
   });
 
   test('examples/redis-partition.yaml passes', () =>
