@@ -1,5 +1,5 @@
 # Runs Linux's own ping, traceroute and TCP across gateways that fragment at 576 bytes. This checks that a real kernel
-# accepts the gateways' IP and ICMP. It needs the docker backend.
+# accepts the gateways' IP and ICMP. It needs the docker or netns backend.
 name: linux-tools
 topology:
   defaults: { infinity: 8 }

@@ -1,4 +1,4 @@
-# A Redis client and a Redis server run on two hosts, and a partition separates them. This needs the docker backend.
+# A Redis client and a Redis server run on two hosts, and a partition separates them. This needs the docker or netns backend.
 name: redis-partition
 topology:
   nets: [office, wan, datacenter]

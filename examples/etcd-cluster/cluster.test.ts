@@ -1,4 +1,4 @@
-// Tests an etcd cluster through its HTTP interface, with `fetch` in the test process. This needs Docker.
+// Tests an etcd cluster through its HTTP interface, with `fetch` in the test process. This needs Docker, or the netns backend.
 /// <reference types="jest" />
 import { startLab, type Lab } from 'catenet';
 import { join } from 'node:path';

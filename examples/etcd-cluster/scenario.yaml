@@ -1,5 +1,5 @@
 # The majority of an etcd cluster works on through a partition. The minority refuses writes, and catches up after the heal.
-# This needs the docker backend.
+# This needs the docker or netns backend.
 name: etcd-cluster
 topology: topology.yaml
 steps:

@@ -1,4 +1,4 @@
-// Tests Redis replication with ioredis in the test process. This needs Docker.
+// Tests Redis replication with ioredis in the test process. This needs Docker, or the netns backend.
 /// <reference types="jest" />
 import { startLab, type Lab } from 'catenet';
 import { Redis } from 'ioredis';

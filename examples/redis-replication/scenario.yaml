@@ -1,4 +1,4 @@
-# Redis replicates over a slow link, refuses writes during a partition, and recovers. This needs the docker backend.
+# Redis replicates over a slow link, refuses writes during a partition, and recovers. This needs the docker or netns backend.
 name: redis-replication
 topology: topology.yaml
 steps:
