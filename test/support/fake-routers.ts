@@ -55,11 +55,11 @@ function fakeLab(samples) {
 }
 
 /** Runs steps against fixed tables, and returns the result of the last step that ran. `prepare` may change the lab. */
-export async function judgeTables(topology, tables, steps, prepare = (_lab, _samples) => {}) {
+export async function judgeTables(topology, tables, steps, prepare?) {
   const scenario = scenarioOf(scenarioText(steps, topology.replace(/\s+/g, ' ')));
   const samples = samplesOf(scenario.topology, tables);
   const lab = fakeLab(samples);
-  prepare(lab, samples);
+  prepare?.(lab, samples);
   let last;
   await runSteps(scenario, lab, { onStep: (step) => (last = step) });
   return last;

@@ -51,7 +51,7 @@ export const ROUTER_STEPS = [
   CHEAP,
 
   'down: { node: r1, net: a }',
-  `${DETOUR}, within: 25s`,
+  DETOUR,
   'cut: { net: b }',
   'expect: { neighbor: { from: r3, to: r2, state: down } }',
   CONVERGED,

@@ -75,6 +75,8 @@ export const send: StepKind<Args> = {
         .report(
           `with "quench" the size must be at least ${LONG_FLOW_HEADER_BYTES}, because each datagram also says how long it was held back`,
         );
+    if (route.length > 0 && !args.sourceAddressed)
+      references.refuseRealRouters('*', 'drops datagrams that have a source route', location.at('route').key);
     if (args.sourceAddressed) checkSourceAddressed(args, context);
     else checkIpHeader(args, context);
   },

@@ -49,6 +49,7 @@ test.each([
   [NEIGHBOR('down'), pair(undefined, 'router: linux,'), '"r2" runs no routing daemon'],
   [NEIGHBOR('down'), pair(undefined, 'router: catenet, protocol: static,'), 'no routing protocol in common'],
   [NEIGHBOR('recovering'), pair(), 'no state "recovering"'],
+  ['send: { from: h, to: r1, route: [r2] }', pair(), 'drops datagrams that have a source route'],
   ['kill: r1.program', pair('router: linux'), 'the router has no routing daemon'],
   ['expect: { route: { from: r1, to: 10.1 } }', pair(), 'refer to the net by its name'],
 ])('%s is refused, case %#', (step, topology, reason) => {
