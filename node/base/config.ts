@@ -179,8 +179,6 @@ export interface RouterConfig {
   readonly routes?: readonly KernelRouteConfig[];
   /** The addresses of the hosts on the router's nets, for the counter `toHosts`. */
   readonly hosts?: readonly string[];
-  /** A real router does not answer an operations center. */
-  readonly center?: never;
 }
 
 export type NodeConfig = GatewayConfig | HostConfig | RouterConfig;

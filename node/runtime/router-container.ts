@@ -3,8 +3,8 @@
 import type { RouterConfig } from '../base/config';
 import { listenForDescriptors, sendDescriptors } from '../platform/descriptor-passing';
 import { moveToKernelContainer } from '../platform/kernel-container';
-import { createTap, openRouteSocket, openStatistics } from '../platform/router/descriptors';
-import { RouterKernel } from '../platform/router/kernel';
+import { createTap, openRouteSocket, openStatistics } from '../platform/router-descriptors';
+import { RouterKernel } from '../platform/router-kernel';
 import { clockMs } from '../platform/system';
 
 /** In the node's container. */

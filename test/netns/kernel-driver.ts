@@ -4,9 +4,9 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Station } from '../../node/kinds/station';
 import { runIp } from '../../node/platform/ip-command';
-import { openRouterDescriptors } from '../../node/platform/router/descriptors';
-import { RouterKernel } from '../../node/platform/router/kernel';
-import { routerCommands } from '../../node/platform/router/setup';
+import { openRouterDescriptors } from '../../node/platform/router-descriptors';
+import { RouterKernel } from '../../node/platform/router-kernel';
+import { routerCommands } from '../../node/platform/router-setup';
 import { formatAddress, toAddress } from '../../node/wire/address';
 import { NO_FAULTS } from '../../node/wire/command';
 

@@ -4,7 +4,7 @@ import { NameDirectory } from '../../../node/management/directory';
 import { DistanceFinder, NO_DISTANCE, withDistances } from '../../../node/management/distances';
 import { SampleAccumulator } from '../../../node/management/sample-accumulator';
 import { fromForwardingFields, toForwardingFields } from '../../../node/platform/redis/forwarding-hash';
-import { RouteHistory } from '../../../node/platform/router/route-history';
+import { RouteHistory } from '../../../node/platform/route-history';
 import { toAddress } from '../../../node/wire/address';
 import { decode, encode } from '../../../node/wire/codec';
 import { MAX_KERNEL_NEXT_HOPS, MAX_KERNEL_ROUTES, prefixKey } from '../../../node/wire/kernel-route';

@@ -3,7 +3,7 @@
 import type { NodeConfig } from '../../../../node/base/config';
 import { CONFIG_VARIABLE, type RouteSocketConfig } from '../../../../node/platform/container-config';
 import { kernelCommand } from '../../../../node/platform/kernel-container';
-import { ROUTER_SYSCTLS, routerCommands } from '../../../../node/platform/router/setup';
+import { ROUTER_SYSCTLS, routerCommands } from '../../../../node/platform/router-setup';
 import { HOST_SYSCTLS, tunCommands } from '../../../../node/platform/tun-setup';
 import { shellWord } from '../../../base/shell';
 import { quote } from '../../../base/wording';

@@ -3,7 +3,7 @@ import { closeSync } from 'node:fs';
 import type { HostConfig, NodeConfig, RouterConfig } from '../../../../node/base/config';
 import { kindOf } from '../../../../node/kinds';
 import type { Station } from '../../../../node/kinds/station';
-import { RouterKernel } from '../../../../node/platform/router/kernel';
+import { RouterKernel } from '../../../../node/platform/router-kernel';
 import { openTun, type OpenTun } from '../../../../node/platform/tun';
 import { keepWithNamespace } from '../../../../node/platform/tun-device';
 import type { PlatformExtras } from '../../common/stations';

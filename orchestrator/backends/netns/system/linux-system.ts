@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { HostConfig, RouterConfig } from '../../../../node/base/config';
 import type { Destination } from '../../../../node/platform/relay/relay';
-import type { KernelDescriptors } from '../../../../node/platform/router/descriptors';
+import type { KernelDescriptors } from '../../../../node/platform/router-descriptors';
 import { InputError } from '../../../base/errors';
 import type { NodeState } from '../../../faults/effects';
 import type { ExecOutcome } from '../../../lab/execution';

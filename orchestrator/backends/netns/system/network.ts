@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { TUN_DEVICE, type HostConfig, type RouterConfig } from '../../../../node/base/config';
 import { runIp } from '../../../../node/platform/ip-command';
-import { openRouterDescriptors, type KernelDescriptors } from '../../../../node/platform/router/descriptors';
-import { routerCommands } from '../../../../node/platform/router/setup';
+import { openRouterDescriptors, type KernelDescriptors } from '../../../../node/platform/router-descriptors';
+import { routerCommands } from '../../../../node/platform/router-setup';
 import { messageOf } from '../../../../node/platform/system';
 import { createDevice } from '../../../../node/platform/tun-device';
 import { HOST_SYSCTLS, tunCommands } from '../../../../node/platform/tun-setup';

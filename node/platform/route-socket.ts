@@ -2,7 +2,7 @@
 // which it was opened, whichever process uses it.
 import { constants } from 'node:os';
 import { getSystemErrorName } from 'node:util';
-import { once } from '../../base/lazy';
+import { once } from '../base/lazy';
 import {
   emitRequest,
   NETLINK_FLAG,
@@ -10,9 +10,9 @@ import {
   parseMessages,
   type NetlinkMessage,
   type NetlinkRequest,
-} from '../../wire/netlink';
-import { loadLibc } from '../libc';
-import { BUFFER_BYTES } from '../system';
+} from '../wire/netlink';
+import { loadLibc } from './libc';
+import { BUFFER_BYTES } from './system';
 
 // From Linux's socket.h and rtnetlink.h.
 const AF_NETLINK = 16;

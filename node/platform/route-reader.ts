@@ -1,8 +1,8 @@
 // Reads a kernel's routes. Notices only say that the table has changed, and when. The table itself is dumped when it is
 // asked for after a change, because notices can be lost, and some changes have none.
-import { getOrCreate } from '../../base/maps';
-import type { KernelPath } from '../../kinds/common/kernel';
-import type { Address } from '../../wire/address';
+import { getOrCreate } from '../base/maps';
+import type { KernelPath } from '../kinds/common/kernel';
+import type { Address } from '../wire/address';
 import {
   MAX_KERNEL_NEXT_HOPS,
   MAX_KERNEL_ROUTES,
@@ -10,7 +10,7 @@ import {
   prefixKey,
   type KernelRouteReport,
   type KernelTableReport,
-} from '../../wire/kernel-route';
+} from '../wire/kernel-route';
 import {
   DUMP_LINKS,
   DUMP_NEXT_HOPS,
@@ -26,7 +26,7 @@ import {
   type NetlinkHop,
   type NetlinkMessage,
   type NetlinkRoute,
-} from '../../wire/netlink';
+} from '../wire/netlink';
 import { RouteHistory } from './route-history';
 import { RouteSocket } from './route-socket';
 

@@ -1,6 +1,6 @@
 // The counters that a kernel keeps for one network namespace.
 import { openSync, readSync } from 'node:fs';
-import type { Counters, KERNEL_COUNTERS } from '../../ip/counters';
+import type { Counters, KERNEL_COUNTERS } from '../ip/counters';
 
 /** Open files of /proc, which go on showing the namespace in which they were opened. */
 export interface StatisticsFiles {

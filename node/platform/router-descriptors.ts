@@ -1,10 +1,10 @@
 // The descriptors through which a node uses a real router's kernel from outside its network namespace.
 import { closeSync } from 'node:fs';
-import type { RouterConfig } from '../../base/config';
-import { createDevice } from '../tun-device';
+import type { RouterConfig } from '../base/config';
+import { createDevice } from './tun-device';
 import { openRouteSocket } from './route-socket';
-import { writeRouterSysctls } from './setup';
-import { openStatistics, type StatisticsFiles } from './statistics';
+import { writeRouterSysctls } from './router-setup';
+import { openStatistics, type StatisticsFiles } from './router-statistics';
 
 export { openRouteSocket, openStatistics };
 

@@ -6,8 +6,8 @@ import {
   type KernelRouteReport,
   type KernelTableReport,
   type PrefixChange,
-} from '../../wire/kernel-route';
-import type { Prefix } from '../../wire/prefix';
+} from '../wire/kernel-route';
+import type { Prefix } from '../wire/prefix';
 
 /** Changes that are older than this, or beyond MAX_CHANGES, are summarized by the time of the latest of them. */
 const RECENT_MS = 10_000;

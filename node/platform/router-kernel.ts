@@ -1,15 +1,15 @@
-import { itemAt } from '../../base/arrays';
-import type { RouterConfig } from '../../base/config';
-import type { Kernel, KernelPath } from '../../kinds/common/kernel';
-import type { Station } from '../../kinds/station';
-import type { Address } from '../../wire/address';
-import type { KernelTableReport } from '../../wire/kernel-route';
-import { loadLibc, type Watch } from '../libc';
-import { openTun, type OpenTun } from '../tun';
-import { setCarrier } from '../tun-device';
-import { closeRouterDescriptors, type KernelDescriptors } from './descriptors';
+import { itemAt } from '../base/arrays';
+import type { RouterConfig } from '../base/config';
+import type { Kernel, KernelPath } from '../kinds/common/kernel';
+import type { Station } from '../kinds/station';
+import type { Address } from '../wire/address';
+import type { KernelTableReport } from '../wire/kernel-route';
+import { loadLibc, type Watch } from './libc';
+import { openTun, type OpenTun } from './tun';
+import { setCarrier } from './tun-device';
+import { closeRouterDescriptors, type KernelDescriptors } from './router-descriptors';
 import { RouteReader } from './route-reader';
-import { readStatistics } from './statistics';
+import { readStatistics } from './router-statistics';
 
 interface Served {
   readonly station: Station;

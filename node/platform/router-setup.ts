@@ -1,9 +1,9 @@
 // The settings and the `ip` commands that turn a fresh network namespace with TAP devices into a router.
 import { writeFileSync } from 'node:fs';
-import type { KernelRouteConfig, RouterConfig, RouterInterfaceConfig } from '../../base/config';
-import { toAddress } from '../../wire/address';
-import { prefixOfInterface } from '../../wire/classful';
-import { formatMac, macOf } from '../../wire/ethernet';
+import type { KernelRouteConfig, RouterConfig, RouterInterfaceConfig } from '../base/config';
+import { toAddress } from '../wire/address';
+import { prefixOfInterface } from '../wire/classful';
+import { formatMac, macOf } from '../wire/ethernet';
 
 /** Devices take their settings from `default`, so these have to be set before the devices are created or moved in. */
 export const ROUTER_SYSCTLS: Readonly<Record<string, string>> = {
