@@ -15,14 +15,16 @@ describeWithNetns('real routers on netns', () => {
 describeWithNetns('the commands of the manual that need netns', () => {
   const file = scratchClone();
 
-  test.each(['README.md', 'docs/guides/routers.md', 'docs/guides/compare.md'])(
-    '%s shows the real output of its commands',
-    (page) => {
-      const examples = examplesOf(page).filter((each) => each.file || each.needs === 'netns');
-      return runExamples(examples, file, {
-        DOCKER_HOST: `unix://${file('no-engine.sock')}`,
-        ...withQuickNpx(file),
-      });
-    },
-  );
+  test.each([
+    'README.md',
+    'docs/guides/routers.md',
+    'docs/guides/compare.md',
+    'docs/reference/netns-programs.md',
+  ])('%s shows the real output of its commands', (page) => {
+    const examples = examplesOf(page).filter((each) => each.file || each.needs === 'netns');
+    return runExamples(examples, file, {
+      DOCKER_HOST: `unix://${file('no-engine.sock')}`,
+      ...withQuickNpx(file),
+    });
+  });
 });

@@ -203,6 +203,6 @@ describeWithNetns('programs on netns', () => {
     await outputOf(launchCatenet(['run', path, '--backend=netns', '--speed=10'], { env }));
   });
 
-  test('examples/redis-partition.yaml passes', () =>
-    catenetOk('run', 'examples/redis-partition.yaml', '--backend=netns'));
+  test('examples/redis-replication/scenario.yaml passes without a warning', () =>
+    catenetOk('run', 'examples/redis-replication/scenario.yaml', '--backend=netns', '--strict'));
 });
