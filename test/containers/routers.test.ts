@@ -3,13 +3,14 @@ import { catenet, catenetOk, eventually, launchCatenet } from '../support/cli';
 import { describeWithDocker, docker, redisHash, testLabs } from '../support/docker';
 import { scenarioText, scratch } from '../support/files';
 import { packetsOf } from '../support/pcapng';
+import { ROUTER_SETUP, ROUTER_SETUP_STEPS } from '../support/router-setup';
 
 // The kernel router `l` reaches everything through BIRD. BIRD and FRR share a cheap net and an expensive one.
 const TOPOLOGY = `{
   nets: { edge: { prefix: 10.0.1.0/30 }, cheap: { prefix: 10.0.2.0/30 }, dear: { prefix: 10.0.3.0/30, cost: 9 },
     far: { prefix: 10.0.4.0/24 } },
   gateways: {
-    l: { router: linux, nets: { edge: 10.0.1.1 }, routes: { default: 10.0.1.2 } },
+    l: { router: linux, nets: { edge: 10.0.1.1 }, routes: { default: 10.0.1.2 }, setup: ${ROUTER_SETUP} },
     b: { router: bird, nets: { edge: 10.0.1.2, cheap: {}, dear: { device: tap0 } } },
     f: { router: frr, nets: { cheap: {}, dear: {}, far: 10.0.4.1 } } } }`;
 const testWithTshark = process.env.CATENET_TEST_DECODERS_LACK ? test.skip : test;
@@ -22,6 +23,9 @@ describeWithDocker('real routers', () => {
   const through = (net) => `expect: { path: { from: l, to: 10.0.4.1, via: [b, ${net}] } }, within: 60s`;
   const PING = 'expect: { ping: { from: l, to: 10.0.4.1, count: 2, interval: 10ms } }';
   beforeAll(() => ok('up', file('t.yaml', TOPOLOGY)), 120_000);
+
+  test('run their setup again in each new kernel, and not when only the program restarts', () =>
+    run(ROUTER_SETUP_STEPS));
 
   test('go round a failed net, forward without their daemon, and come back after a kill', () =>
     run([
@@ -54,7 +58,7 @@ describeWithDocker('real routers', () => {
     const ids = (await docker('ps', '-q', `--filter=label=catenet.lab=${lab}`)).trim().split('\n');
     const all = JSON.parse(await docker('inspect', ...ids));
     const namesIf = (test) => all.filter(({ HostConfig }) => test(HostConfig)).map(({ Name }) => Name);
-    expect(all).toHaveLength(10);
+    expect(all).toHaveLength(11);
     expect(namesIf(({ Privileged }) => Privileged)).toEqual([]);
     expect(namesIf(({ CapAdd }) => /SYS_ADMIN/.test(CapAdd))).toEqual([`/catenet-${lab}.f.program`]);
   });

@@ -1,6 +1,7 @@
 import { catenet } from '../support/cli';
-import { scratch } from '../support/files';
+import { scenarioText, scratch } from '../support/files';
 import { describeWithNetns } from '../support/netns';
+import { ROUTER_SETUP, ROUTER_SETUP_STEPS } from '../support/router-setup';
 
 const file = scratch();
 
@@ -29,9 +30,19 @@ steps:
   - expect: { counter: { node: plain, name: icmp.redirect, is: 1 } }
 `;
 
+const ROUTER_SETUP_SCENARIO = scenarioText(
+  ROUTER_SETUP_STEPS,
+  `{ nets: [n], gateways: { l: { router: linux, nets: [n], setup: ${ROUTER_SETUP} } } }`,
+);
+
 describeWithNetns('with static routes', () => {
   test("hosts on a subnet reach a host behind a /31 and catenet's own gateway", async () => {
     const result = await catenet('run', file('s.yaml', SCENARIO), '--backend', 'netns');
+    expect(result).toMatchObject({ code: 0 });
+  });
+
+  test("a router's setup runs again in each new kernel, and not when only its program restarts", async () => {
+    const result = await catenet('run', file('setup.yaml', ROUTER_SETUP_SCENARIO), '--backend', 'netns');
     expect(result).toMatchObject({ code: 0 });
   });
 });

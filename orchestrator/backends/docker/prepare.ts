@@ -10,7 +10,7 @@ import { ensureExecutables } from './image/executables';
 import { ensureImage, pullIfMissing, type ImageOptions } from './image/image';
 import { chooseInjector, probeMachine, TUN_ADVICE } from './image/probe';
 import { checkCapacity } from './plan/capacity';
-import { describeKernelNode } from './plan/kernel';
+import { describeKernelNode } from '../common/describe-node';
 import { placeNodes, type Placement } from './plan/placement';
 import { removeLeftovers } from './resources/inventory';
 import { checkUsable } from './usable';

@@ -11,17 +11,19 @@ import { text } from '../../input/schema';
 import type { SourceLocation } from '../../input/source-location';
 import type { EntryOf } from '../common/fields';
 import { attachmentEntries, writtenAttachments } from '../common/gateway-nets';
+import { IDLE_COMMAND } from '../common/idle-command';
 import { interfaceConfig, stationsOf } from '../common/interface-config';
 import {
   isRealRouter,
   lookUp,
   realRouters,
   type Gateway,
+  type Program,
   type RealRouter,
   type Router,
   type Topology,
 } from '../common/topology';
-import { PROGRAM_KEYS, readProgram, readProgramSettings } from '../programs/program';
+import { PROGRAM_KEYS, readProgramSettings } from '../programs/program';
 import { OWN_ROUTER } from '../protocols/choice';
 import { checkRouters, routerProgram, routerTiming } from '../routers';
 import { readConfigFile } from '../routing/config-file';
@@ -83,13 +85,14 @@ function read(entries: ReadonlyMap<string, RouterEntry>, context: ReadContext): 
     const protocol = protocolNameOf(name, entry, context, root);
     const attachments = withDevices(readAttachments(name, entry, context), entry, location.at('nets'));
     const routes = ignoresRoutes(entry, context) ? undefined : entry.routes;
+    const program = readProgramSettings(entry, location);
     return {
       kind: 'gateway',
       name,
       attachments,
       router,
       protocol,
-      program: (router.software === 'linux' ? readProgram : readProgramSettings)(entry, location),
+      program: router.software === 'linux' ? withIdleCommand(program) : program,
       kernelRoutes: readKernelRoutes(routes, { node: name, attachments, nets }, location.at('routes')),
       infinity: protocol === 'rip' ? (entry.infinity ?? defaults.infinity ?? RIP_INFINITY) : NO_INFINITY,
       system: protocol === 'bgp' ? systemOf(entry.system ?? defaults.system) : DEFAULT_SYSTEM,
@@ -185,4 +188,9 @@ function routerConfig(topology: Topology, router: RealRouter): RouterConfig {
     stationsOf(net).flatMap(([address, node]) => (topology.gateways.has(node) ? [] : address)),
   );
   return { kind: 'router', name, timers, interfaces, routes: kernelRouteConfigs(router), hosts };
+}
+
+/** A `linux` router may have nothing to run but its `setup`. */
+function withIdleCommand(program: Program | undefined): Program | undefined {
+  return program && !(program.image ?? program.command) ? { ...program, command: IDLE_COMMAND } : program;
 }

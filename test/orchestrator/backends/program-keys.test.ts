@@ -57,7 +57,7 @@ describe('a start that the engine refuses', () => {
       'executable file `nosuch` not found in $PATH',
     ],
   ])('is bad input if it says: %s', (message, reason) => {
-    const error = explainStartError('h', refusal(message));
+    const error = explainStartError('host "h"', refusal(message));
     expect(error).toBeInstanceOf(InputError);
     expect(error).toHaveProperty(
       'message',

@@ -202,6 +202,7 @@ export class DockerLab implements Lab, Executor {
 
   async start(nodes: readonly string[], withoutProgram: readonly string[] = []): Promise<void> {
     if (nodes.length === 0) return;
+    await this.programs.outdateSetups(nodes);
     await this.options.containers.start(nodes);
     for (const node of nodes) this.bootIds.delete(node);
     this.setState(nodes, 'running');

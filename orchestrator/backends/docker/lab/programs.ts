@@ -1,13 +1,17 @@
 import type { Execution } from '../../../lab/execution';
 import type { FailedProgram } from '../../../lab/lab';
-import { nodesWithKernel, programOf, type Topology } from '../../../topology/common/topology';
+import { lookUp, nodesWithKernel, programOf, type Topology } from '../../../topology/common/topology';
+import { describeKernelNode } from '../../common/describe-node';
+import { setsUpEachKernel } from '../../common/setup-script';
 import { inParallel, oneByOne } from '../engine/concurrency';
 import { ignoreStatus } from '../engine/errors';
 import { containerDetails } from '../engine/inspect';
 import { readLog } from '../engine/logs';
 import { programCapabilities } from '../plan/kernel';
 import { programService } from '../plan/names';
+import { ContainerFiles } from '../programs/archive';
 import { createProgramContainer, readContent } from '../programs/container';
+import { outdateSetup } from '../programs/setup';
 import { explainStartError } from '../programs/start-error';
 import { Commands } from './commands';
 import { LOG_TAIL_LINES, type Containers } from './containers';
@@ -36,6 +40,13 @@ export class Programs {
     return this.namesOf([node]).length > 0;
   }
 
+  /** Call this when these nodes are about to start, which gives them new kernels. */
+  outdateSetups(nodes: readonly string[]): Promise<void> {
+    const routers = nodes.filter((node) => setsUpEachKernel(lookUp(this.topology.nodes, node)));
+    const { engine } = this.containers;
+    return inParallel(this.namesOf(routers), (name) => outdateSetup(new ContainerFiles(engine, name)));
+  }
+
   /** Starts the programs of hosts that have just started. It does not wait until they are ready. */
   async start(nodes: readonly string[]): Promise<void> {
     const hosts = nodes.filter((node) => this.has(node));
@@ -45,7 +56,7 @@ export class Programs {
         .engineOf(name)
         .call(`start ${name}`, (docker) => docker.getContainer(name).start())
         .catch((error: unknown) => {
-          throw explainStartError(host, error);
+          throw explainStartError(describeKernelNode(lookUp(this.topology.nodes, host)), error);
         });
       this.expected.add(host);
     });
@@ -82,7 +93,7 @@ export class Programs {
       const name = this.containers.nameOf(programService(host));
       const { engine } = this.containers;
       // A local file that is gone is noticed here, while the lab still has the old container.
-      const content = await readContent(host, program);
+      const content = await readContent(describeKernelNode(node), program);
       const options = await engine.engineOf(name).call(`remove ${name}`, async (docker) => {
         const old = docker.getContainer(name);
         const { Config, HostConfig } = await old.inspect();

@@ -10,7 +10,7 @@ import {
   type ReadyCheck,
   type Topology,
 } from '../../../topology/common/topology';
-import { describeKernelNode } from './kernel';
+import { describeKernelNode } from '../../common/describe-node';
 import { programService } from './names';
 
 /** Why a compose file cannot express this program. */

@@ -6,7 +6,6 @@ import { kernelCommand } from '../../../../node/platform/kernel-container';
 import { ROUTER_SYSCTLS, routerCommands } from '../../../../node/platform/router-setup';
 import { HOST_SYSCTLS, tunCommands } from '../../../../node/platform/tun-setup';
 import { shellWord } from '../../../base/shell';
-import { quote } from '../../../base/wording';
 import { isRealRouter, type Topology, type TopologyNode } from '../../../topology/common/topology';
 import { hostNames, NAME_SERVER } from '../../common/host-names';
 import { PROGRAM } from './names';
@@ -42,7 +41,3 @@ export function programCapabilities(node: TopologyNode): string[] {
   // FRR's daemons ask for SYS_ADMIN at their start, for VRFs in network namespaces, and exit if they cannot have it.
   return node.router.software === 'frr' ? [...KERNEL_CAPABILITIES, 'SYS_ADMIN'] : KERNEL_CAPABILITIES;
 }
-
-/** A Linux host or a real router, as the subject of a message. */
-export const describeKernelNode = (node: TopologyNode): string =>
-  `${isRealRouter(node) ? 'router' : 'host'} ${quote(node.name)}`;

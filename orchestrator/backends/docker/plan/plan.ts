@@ -15,6 +15,7 @@ import {
 } from '../../../topology/common/topology';
 import { namesOf, nodeConfig } from '../../../topology/configs';
 import { samplingMs } from '../../../topology/timing';
+import { describeKernelNode } from '../../common/describe-node';
 import { configFormatOf } from './config-format';
 import { BRIDGE_PORTS, MAX_NODES } from './capacity';
 import {
@@ -119,8 +120,8 @@ export interface ContainerPlan extends ContainerName {
   readonly usesTun?: boolean;
   /** For a kernel container: its settings, and the container of its node, whose PID namespace it uses. */
   readonly kernel?: KernelPlan & { readonly nodeContainer: ContainerName };
-  /** For a program: its host, and all that the topology says of it. */
-  readonly program?: Program & { readonly host: string };
+  /** For a program: its node as the subject of a message, and all that the topology says of it. */
+  readonly program?: Program & { readonly subject: string };
   /** For a program: the kernel container of its host, whose network namespace it uses, and its node's service. */
   readonly hostContainer?: ContainerName & { readonly nodeService: string };
 }
@@ -289,7 +290,7 @@ export function planLab(
       capabilities: programCapabilities(node),
       environment: Object.fromEntries(program.env),
       labels: { [LABEL.host]: name },
-      program: { ...program, host: name },
+      program: { ...program, subject: describeKernelNode(node) },
       networks: [],
       hostContainer: { ...nameOf(kernelService(name)), nodeService: nodeService(name) },
     });

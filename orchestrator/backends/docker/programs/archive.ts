@@ -16,6 +16,7 @@ const DEFAULT_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/b
 
 interface PathStat {
   readonly isFolder: boolean;
+  readonly size: number;
   /** For a link: the absolute path that it finally leads to. */
   readonly linkTarget: string | undefined;
 }
@@ -40,11 +41,16 @@ export class ContainerFiles {
       .catch(ignoreStatus(404));
     if (response === undefined) return undefined;
     const header = String(response.resume().headers['x-docker-container-path-stat']);
-    const { mode, linkTarget } = JSON.parse(Buffer.from(header, 'base64').toString()) as {
+    const { mode, size, linkTarget } = JSON.parse(Buffer.from(header, 'base64').toString()) as {
       mode: number;
+      size: number;
       linkTarget?: string;
     };
-    return { isFolder: mode >= GO_MODE_DIR, linkTarget: (linkTarget !== path && linkTarget) || undefined };
+    return {
+      isFolder: mode >= GO_MODE_DIR,
+      size,
+      linkTarget: (linkTarget !== path && linkTarget) || undefined,
+    };
   }
 
   /** `executable` is an absolute path, or a name in the PATH. `environment` has each variable as NAME=VALUE. */

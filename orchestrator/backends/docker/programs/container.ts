@@ -16,7 +16,8 @@ import { installSetup } from './setup';
 
 /** A program, with its local files as they are now. */
 export interface ProgramContent {
-  readonly host: string;
+  /** Names the node in messages, as in `router "r1"`. */
+  readonly subject: string;
   readonly program: Program;
   readonly copies: readonly ListedCopy[];
   /** The container's labels that tell what it was given. Each is empty if it was given nothing of that kind. */
@@ -24,14 +25,14 @@ export interface ProgramContent {
 }
 
 /** Throws an InputError if a local file can no longer be read. */
-export async function readContent(host: string, program: Program): Promise<ProgramContent> {
+export async function readContent(subject: string, program: Program): Promise<ProgramContent> {
   const { files, setup } = program;
   const copies = listFiles(files);
   const labels = {
     [LABEL.files]: files ? await digestOf(copies) : '',
     [LABEL.setup]: setup ? createHash('sha256').update(JSON.stringify(setup)).digest('hex') : '',
   };
-  return { host, program, copies, labels };
+  return { subject, program, copies, labels };
 }
 
 /** The `Cmd` of a program's container. With `setup`, it begins with the entry point that the script has replaced. */
@@ -50,7 +51,7 @@ export function commandOf(
 export async function createProgramContainer(
   anyEngine: DockerEngine,
   name: string,
-  { host, program, copies, labels }: ProgramContent,
+  { subject, program, copies, labels }: ProgramContent,
   options: ContainerCreateOptions,
 ): Promise<void> {
   const engine = anyEngine.engineOf(name);
@@ -60,7 +61,7 @@ export async function createProgramContainer(
     (await engine.call(`inspect ${image}`, (docker) => docker.getImage(image).inspect())).Config;
   const withSetup = setup && { Entrypoint: SETUP_ENTRY_POINT, Cmd: commandOf(program, ofImage ?? {}) };
   if (withSetup?.Cmd.length === 0)
-    throw new InputError(`host ${quote(host)} needs a "command", because the image ${quote(image)} has none`);
+    throw new InputError(`${subject} needs a "command", because the image ${quote(image)} has none`);
   const body: ContainerCreateOptions = {
     ...(await withHostsFile(engine, options)),
     name,
@@ -75,11 +76,11 @@ export async function createProgramContainer(
   const request = { _query: { name }, _body: body } as ContainerCreateOptions;
   await engine.call(`create ${name}`, (docker) => docker.createContainer(request));
   const container = new ContainerFiles(engine, name);
-  if (files) await copyFiles(container, host, copies, ofImage?.User ?? '');
+  if (files) await copyFiles(container, subject, copies, ofImage?.User ?? '');
   if (setup === undefined) return;
   if (!(await container.hasExecutable('sh', [...(ofImage?.Env ?? []), ...(body.Env ?? [])])))
     throw new InputError(
-      `host ${quote(host)}: "setup" needs sh, and the image ${quote(image)} has none; prepare the files here, and bring them in with "files"`,
+      `${subject}: "setup" needs sh, and the image ${quote(image)} has none; prepare the files here, and bring them in with "files"`,
     );
   await installSetup(container, setup);
 }

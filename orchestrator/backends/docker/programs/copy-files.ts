@@ -5,7 +5,6 @@ import { posix } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Pack } from 'tar-stream';
 import { InputError } from '../../../base/errors';
-import { quote } from '../../../base/wording';
 import {
   CannotCopy,
   toCannotCopy,
@@ -35,7 +34,7 @@ export async function digestOf(copies: readonly ListedCopy[]): Promise<string> {
 /** The copies belong to `user`, the image's user, who can then use a file of any mode as its local owner can. */
 export async function copyFiles(
   container: ContainerFiles,
-  host: string,
+  subject: string,
   copies: readonly ListedCopy[],
   user: string,
 ): Promise<void> {
@@ -43,7 +42,7 @@ export async function copyFiles(
   for (const { target, source, entries } of copies) {
     const { folder, rest } = await nearestFolder(container, target);
     const isFolder = entries[0]?.kind === 'folder';
-    const refusal = `host ${quote(host)}: cannot copy ${source} to ${target}`;
+    const refusal = `${subject}: cannot copy ${source} to ${target}`;
     if (rest === '' && !isFolder)
       throw new InputError(`${refusal}: that is a folder in its image; add the file's name to the path`);
     const [first = ''] = rest.split('/');

@@ -205,7 +205,7 @@ export class LabBuilder {
     };
     this.engine.setEngineOf(plan.name, engine);
     if (program)
-      return createProgramContainer(engine, plan.name, await readContent(program.host, program), options);
+      return createProgramContainer(engine, plan.name, await readContent(program.subject, program), options);
     // Without `_query` and `_body`, dockerode would send the whole configuration in the URL too.
     const request = { _query: { name: plan.name }, _body: options } as ContainerCreateOptions;
     await engine.call(`create ${plan.name}`, (docker) => docker.createContainer(request));

@@ -3,8 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { machine } from 'node:os';
 import { dirname, join } from 'node:path';
 import { EnvironmentError, InputError } from '../../../base/errors';
-import { quote } from '../../../base/wording';
 import { hasKernel, type Topology } from '../../../topology/common/topology';
+import { describeKernelNode } from '../../common/describe-node';
 import { findExecutable, searchPath } from '../common/search-path';
 
 const FAKE_TIME_LIBRARY = 'libfaketimeMT.so.1';
@@ -19,10 +19,11 @@ export interface Missing {
 
 /** Throws an InputError if a program cannot run without its image. */
 export function checkPrograms({ nodes }: Topology): void {
-  for (const { kind, name, program } of nodes.values()) {
+  for (const node of nodes.values()) {
+    const { program } = node;
     if (program === undefined || program.command !== undefined) continue;
     throw new InputError(
-      `${kind} ${quote(name)} needs a "command" on the netns backend, which runs this machine's programs and ` +
+      `${describeKernelNode(node)} needs a "command" on the netns backend, which runs this machine's programs and ` +
         'cannot know the command of an image; add one, or use --backend docker',
     );
   }

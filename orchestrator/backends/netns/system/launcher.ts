@@ -3,8 +3,9 @@ import { dirname } from 'node:path';
 import { EnvironmentError, InputError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import type { Program, Topology, TopologyNode } from '../../../topology/common/topology';
+import { describeKernelNode } from '../../common/describe-node';
 import { hostNames } from '../../common/host-names';
-import { SETUP_DONE, SETUP_ENTRY_POINT } from '../../common/setup-script';
+import { setsUpEachKernel, SETUP_DONE, SETUP_ENTRY_POINT } from '../../common/setup-script';
 import { findExecutable, searchPath } from '../common/search-path';
 import type { MachineFiles } from '../common/system-calls';
 import { Container } from './container';
@@ -77,13 +78,17 @@ export class Launcher {
   /** Copies the program's files. They last as long as the lab, however often the program is started. */
   static async create(lab: LabEnvironment, node: TopologyNode, program: Program): Promise<Launcher> {
     const launcher = new Launcher(lab, node, program);
-    await launcher.root.files.addProgram(node.name, program);
+    await launcher.root.files.addProgram(describeKernelNode(node), program);
     launcher.mounts = launcher.root.mount();
     return launcher;
   }
 
   get isSetUp(): boolean {
     return this.root.has(SETUP_DONE);
+  }
+
+  onNewKernel(): void {
+    if (setsUpEachKernel(this.node)) this.root.remove(SETUP_DONE);
   }
 
   /** Throws an InputError if there is no such executable. */
@@ -107,7 +112,7 @@ export class Launcher {
   }
 
   private get refusal(): string {
-    return `${this.node.kind} ${quote(this.node.name)}: its program cannot start`;
+    return `${describeKernelNode(this.node)}: its program cannot start`;
   }
 
   private checkExecutable(name: string): void {

@@ -2,17 +2,15 @@
 import { closeSync } from 'node:fs';
 import type { Destination } from '../../../../node/platform/relay/relay';
 import type { NodeState } from '../../../faults/effects';
+import { IDLE_COMMAND } from '../../../topology/common/idle-command';
 import type { Program } from '../../../topology/common/topology';
 import type { Container } from './container';
 import type { Namespaces } from './namespaces';
 import type { ProgramRunner } from './program-runner';
 import { RelayProcess } from './relay-process';
 
-/** On a node without a program, commands run beside this shell. It collects the orphans that they leave. */
-export const IDLE_PROGRAM: Program = {
-  command: ['sh', '-c', "trap 'exit 0' TERM; while :; do sleep 86400 & wait; done"],
-  env: new Map(),
-};
+/** On a node without a program, commands run beside this one. */
+export const IDLE_PROGRAM: Program = { command: IDLE_COMMAND, env: new Map() };
 
 export class LinuxNode {
   /** The node's program, or else IDLE_PROGRAM once a command has needed it. */
@@ -43,6 +41,7 @@ export class LinuxNode {
   turnOn(networkDescriptor: number): void {
     if (this.state !== 'off') throw new Error(`${this.name} is already on`);
     this.networkDescriptor = networkDescriptor;
+    this.runner?.launcher.onNewKernel();
   }
 
   /** The node is off at once. Resolves when its processes have ended. */

@@ -4,7 +4,6 @@ import { statSync, writeFileSync, type Stats } from 'node:fs';
 import { chmod, copyFile, rm, symlink, utimes } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../../base/errors';
-import { quote } from '../../../base/wording';
 import type { Program } from '../../../topology/common/topology';
 import { listFiles, toCannotCopy, type ListedCopy } from '../../../topology/programs/local-files';
 import { NAME_SERVER, type HostNames } from '../../common/host-names';
@@ -43,11 +42,11 @@ export class PrivateFiles {
     this.addFile('/etc/group', statOf('/etc/group') ? readFileSync('/etc/group') : 'root:x:0:\n');
   }
 
-  /** Throws an InputError if a file cannot be copied. */
-  async addProgram(node: string, { privateFolders = [], files, setup }: Program): Promise<void> {
+  /** Throws an InputError if a file cannot be copied. `subject` names the node in it. */
+  async addProgram(subject: string, { privateFolders = [], files, setup }: Program): Promise<void> {
     for (const folder of privateFolders) this.addEmptyFolder(folder);
     if (setup) this.addFile(SETUP_SCRIPT, setupScript(setup));
-    for (const copy of listFiles(files)) await this.addCopy(node, copy);
+    for (const copy of listFiles(files)) await this.addCopy(subject, copy);
   }
 
   private addFile(path: string, content: string | Buffer): void {
@@ -78,9 +77,9 @@ export class PrivateFiles {
     if (this.machineStat(path) && !isReadable(path)) this.makeOpaque(path);
   }
 
-  private async addCopy(node: string, { source, target, entries }: ListedCopy): Promise<void> {
+  private async addCopy(subject: string, { source, target, entries }: ListedCopy): Promise<void> {
     const refuse = (reason: string): never => {
-      throw new InputError(`${quote(node)}: cannot copy ${source} to ${target}: ${reason}`);
+      throw new InputError(`${subject}: cannot copy ${source} to ${target}: ${reason}`);
     };
     for (const entry of entries) {
       const given = join(target, entry.path);

@@ -1,6 +1,14 @@
 // The file system that a program sees: the machine's files, with the program's private files over them. What the program
 // writes goes to the workspace. Where Linux cannot arrange that, the machine's files are read-only.
-import { existsSync, mkdirSync, readdirSync, readlinkSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readlinkSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { createNamespace, type Namespaces } from './namespaces';
 import { isReadable, isWithin, PrivateFiles, statOf } from './private-files';
@@ -49,7 +57,12 @@ export class RootFileSystem {
 
   /** Whether the program has written a file of that path, in a folder that the machine does not have. */
   has(path: string): boolean {
-    return existsSync(`${this.folder.outside}/upper${path}`);
+    return existsSync(this.outsidePathOf(path));
+  }
+
+  /** Removes such a file, if there is one. */
+  remove(path: string): void {
+    rmSync(this.outsidePathOf(path), { force: true });
   }
 
   /** Returns a mount namespace whose root is this file system. Each run of the program gets a copy of it. */
@@ -71,6 +84,10 @@ export class RootFileSystem {
       changeRoot(root);
     });
     return { mnt: descriptor };
+  }
+
+  private outsidePathOf(path: string): string {
+    return `${this.folder.outside}/upper${path}`;
   }
 
   /** Adds the entries of one of the machine's folders to the private folder of the same path. */
