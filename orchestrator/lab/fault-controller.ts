@@ -41,6 +41,8 @@ export class FaultController {
   delayedUntilMs = -Infinity;
   /** When the latest change of any kind took effect. */
   changedMs = -Infinity;
+  /** Whether a path that has lost datagrams may have carried later ones. */
+  hasHealedOrImpaired = false;
   /** When the latest injected fault took effect. */
   injectedMs = -Infinity;
   /** The total time that the lab has needed to make changes. */
@@ -321,6 +323,7 @@ export class FaultController {
       if (before.programStateOf(node) === 'paused' && after.programStateOf(node) === 'running')
         this.programResumedMs.set(node, this.changedMs);
     this.busyMs += lab.now() - beganMs;
+    this.hasHealedOrImpaired ||= injected === undefined || injected.kind === 'impair';
     this.onChange?.(before, injected !== undefined);
     return { firstMs: Math.min(...times), lastMs: this.changedMs };
   }

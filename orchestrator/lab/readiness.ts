@@ -23,6 +23,8 @@ const NOTE_AFTER_MS = 5000;
 
 const pollMs = ({ speed }: Lab): number => (speed === undefined ? POLL_MS : QUICK_POLL_MS * speed);
 
+const speedUp = ({ speed = 1 }: Lab): number => Math.max(1, speed);
+
 export interface StartUpOptions {
   /** Starts these nodes, or their programs. Without it, the programs are running already. */
   readonly start?: (nodes: readonly string[]) => Promise<void>;
@@ -97,6 +99,7 @@ class StartUp {
   private allowedDelayMs = 0;
   private isSetUp: boolean;
   private tries = 0;
+  private longestTryMs = 0;
   /** When the latest try ended. */
   private triedMs = -Infinity;
   private current: Try | undefined;
@@ -169,6 +172,7 @@ class StartUp {
 
   private async readyProgress(ready: ReadyCheck): Promise<Progress> {
     const { lab, current } = this;
+    if (current) this.longestTryMs = Math.max(this.longestTryMs, lab.now() - current.startedMs);
     if (current?.isOver) {
       [this.current, this.triedMs] = [undefined, lab.now()];
       const progress = await this.judge(current, ready);
@@ -178,7 +182,7 @@ class StartUp {
       if (current.hasEnded) return 'waiting';
       this.endIfTimedOut(current, ready);
     }
-    if (this.tries > 0 && lab.now() >= this.deadlineMs) {
+    if (this.tries > 0 && lab.now() >= this.deadlineMs + this.slackForKernelTimers(ready)) {
       if (this.current)
         this.lastFailure ??= judgeResult(ready, { exit: null }, this.current.execution, 'still running');
       return this.failure(ready, `not ready after ${formatDuration(ready.withinMs)}`, null);
@@ -188,9 +192,14 @@ class StartUp {
     return 'waiting';
   }
 
+  /** A try may wait for the kernel's timers, which the lab's speed does not shorten. So it gets its time in real time. */
+  private slackForKernelTimers({ withinMs }: ReadyCheck): number {
+    return Math.min(this.longestTryMs, withinMs) * (speedUp(this.lab) - 1);
+  }
+
   private endIfTimedOut(current: Try, ready: ReadyCheck): void {
     const { timeoutMs = Infinity } = ready;
-    if (this.lab.now() - current.startedMs < timeoutMs) return;
+    if (this.lab.now() - current.startedMs < timeoutMs * speedUp(this.lab)) return;
     const ending = `not ended after ${formatDuration(timeoutMs)}`;
     this.lastFailure = judgeResult(ready, { exit: null }, current.execution, ending);
     current.hasTimedOut = true;

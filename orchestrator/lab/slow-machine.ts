@@ -5,7 +5,9 @@ const REMEDY =
   'Run it on a less busy machine, give it slower timers (such as "timers: { echo: 1s }") and longer times, or use "--backend sim".';
 
 const speedRemedy = (speed: number): string =>
-  `Run it with a lower --speed than ${speed}, on a less busy machine, or with slower timers and longer times.`;
+  speed > 1
+    ? `Run it with a lower --speed than ${speed}, on a less busy machine, or with slower timers and longer times.`
+    : 'Run it on a less busy machine, or with slower timers (such as "timers: standard") and longer times.';
 
 /** The machine was too slow, so the scenario has neither passed nor failed. */
 export class SlowMachine extends EnvironmentError {

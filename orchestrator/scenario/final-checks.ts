@@ -3,6 +3,7 @@ import { roundMs } from '../input/quantity';
 import { describeFailedProgram } from '../lab/last-lines';
 import { SlowMachine } from './common/delays';
 import { describeExpectedResult } from './common/job';
+import { throwIfTcpMayHaveBeenLate } from './common/kernel-timers';
 import type { Session } from './common/session';
 import { toStepVerdict, type StepResult } from './common/verdict';
 import { withLastLines } from './with-last-lines';
@@ -27,6 +28,7 @@ export async function judgeBackground(session: Session): Promise<StepResult[]> {
       tookMs: 0,
       ...toStepVerdict(verdict, describeExpectedResult(job.spec)),
     };
+    throwIfTcpMayHaveBeenLate(session, result, 'command');
     results.push(result.passed ? result : await withLastLines(result, job.spec, session));
   }
   return results;

@@ -5,10 +5,11 @@ import { formatDuration, roundMs } from '../../input/quantity';
 import type { ExecOutcome, Execution } from '../../lab/execution';
 import type { FaultController } from '../../lab/fault-controller';
 import { canExec, type Lab } from '../../lab/lab';
-import type { Bound } from '../../matchers/bound';
+import { isUniform, type Bound } from '../../matchers/bound';
 import { describeMatchers, judgeOutput, judgeResult, type ExpectedResult } from '../../matchers/result';
 import { whyNotCapturable, type Captures, type Invocation } from '../captures/captures';
 import type { Delay, Delays } from './delays';
+import { atRealSpeed, describeBothTimes, UnscaledTimers } from './kernel-timers';
 import { describeDoubt, isSurelyInTime, lagWithin, meetsRunTime } from './run-time';
 import type { Verdict } from './verdict';
 
@@ -89,6 +90,9 @@ export class Job {
     const { lab } = session;
     if (!canExec(lab))
       throw new InputError('"exec" needs docker, or another backend that can run real programs');
+    // To find out, the step would have to take so much longer that the later steps would meet another network.
+    if (spec.hangs && (lab.speed ?? 1) !== 1)
+      throw new UnscaledTimers(lab, 'a command with "hangs" may only be waiting for one of them');
     const job = new Job(spec, lab.exec(spec.node, spec.command, { environment: spec.environment }), session);
     await job.execution.started;
     job.startedMs = lab.now();
@@ -102,6 +106,11 @@ export class Job {
 
   get hasEnded(): boolean {
     return this.endedMs < Infinity;
+  }
+
+  /** For how long it has run so far. */
+  get elapsedMs(): number {
+    return Math.min(this.endedMs, this.session.lab.now()) - this.startedMs;
   }
 
   get timeoutAtMs(): number {
@@ -149,7 +158,11 @@ export class Job {
     if (this.endedMs <= endMs) {
       const outcome = await this.execution.outcome;
       const wasKilled = outcome.exit === null && outcome.notStarted === undefined;
-      if (!wasKilled) return this.verdictOnEnded(outcome);
+      if (!wasKilled) {
+        const verdict = await this.verdictOnEnded(outcome);
+        if (verdict.passed) this.throwIfLateAtRealSpeed(endMs);
+        return verdict;
+      }
     }
     const late =
       timeoutAtMs <= deadlineMs
@@ -204,6 +217,14 @@ export class Job {
     return { ...verdict, observed: { ...verdict.observed, captured: this.capturedText } };
   }
 
+  /** Below speed 1, the kernel's timers are too quick. */
+  private throwIfLateAtRealSpeed(endMs: number): void {
+    const { lab } = this.session;
+    const { speed = 1 } = lab;
+    if (speed < 1 && this.startedMs + this.elapsedMs / speed > endMs)
+      throw new UnscaledTimers(lab, `${describeBothTimes(lab, this.elapsedMs)}, and that would be too late`);
+  }
+
   /** Adds the command's time to the verdict, if `took` bounds it. */
   private async withTime(verdict: Verdict): Promise<JobVerdict> {
     const { took } = this.spec;
@@ -214,7 +235,12 @@ export class Job {
       seen: `${verdict.seen}, took ${formatDuration(time.mostMs)}`,
       observed: { ...verdict.observed, commandMs: roundMs(time.mostMs) },
     };
-    if (!verdict.passed || isSurelyInTime(took, time)) return timed;
+    if (!verdict.passed) return timed;
+    const { lab } = this.session;
+    const { leastMs, mostMs } = atRealSpeed(lab, time);
+    if ((lab.speed ?? 1) !== 1 && !isUniform(took, leastMs, mostMs))
+      throw new UnscaledTimers(lab, `${describeBothTimes(lab, time.mostMs)}, and its limit is ${took.text}`);
+    if (isSurelyInTime(took, time)) return timed;
     const delays = await this.delaysUntil(this.endedMs);
     const isMet = meetsRunTime(took, time, lagWithin(delays, this.launchedMs, this.endedMs));
     return {

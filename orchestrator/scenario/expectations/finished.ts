@@ -2,6 +2,7 @@ import { name } from '../../input/schema';
 import { SlowMachine } from '../common/delays';
 import { BACKGROUND_EXEC_STEP } from '../common/earlier-steps';
 import { describeExpectedResult } from '../common/job';
+import { throwIfInTimeAtRealSpeed, throwIfTcpMayHaveBeenLate } from '../common/kernel-timers';
 import type { OneTimeKind } from '../common/kinds';
 import { toStepVerdict } from '../common/verdict';
 
@@ -20,16 +21,20 @@ export const finished: OneTimeKind<{ job: string }> = {
       return { passed: false, expected: 'it ends', seen: 'it was not started', observed: { started: false } };
     const deadlineMs = session.originMs + (withinMs ?? Infinity);
     const verdict = await job.judge(deadlineMs, 0);
-    // The orchestrator measures when a command ends, so its own stalls count as delays too.
-    if (!verdict.passed)
-      await session.throwIfDelaysCausedFailure(
-        async (slackMs) => (await job.judge(deadlineMs, slackMs)).passed,
-        session.recentOrchestratorDelays(),
-      );
+    if (!verdict.passed) {
+      const passesWith = async (slackMs: number): Promise<boolean> =>
+        (await job.judge(deadlineMs, slackMs)).passed;
+      const { elapsedMs } = job;
+      // The orchestrator measures when a command ends, so its own stalls count as delays too.
+      await session.throwIfDelaysCausedFailure(passesWith, session.recentOrchestratorDelays());
+      await throwIfInTimeAtRealSpeed(session.lab, elapsedMs, passesWith);
+    }
     // After a missed deadline alone, a program may wait for the command again.
     if (session.lab.now() >= job.timeoutAtMs) await job.end();
     if (verdict.doubt !== undefined) throw new SlowMachine(verdict.doubt);
     if (verdict.passed) job.capture();
-    return toStepVerdict(verdict, describeExpectedResult(job.spec, withinMs));
+    const result = toStepVerdict(verdict, describeExpectedResult(job.spec, withinMs));
+    throwIfTcpMayHaveBeenLate(session, result, 'command');
+    return result;
   },
 };

@@ -3,6 +3,7 @@ import { plural } from '../../base/wording';
 import { formatDuration } from '../../input/quantity';
 import { describeDelays, LATENCY_MS, SlowMachine, totalMs, type Delay } from '../common/delays';
 import { Job, type JobSpec, type JobVerdict } from '../common/job';
+import { throwIfInTimeAtRealSpeed } from '../common/kernel-timers';
 import type { Session } from '../common/session';
 import { notRunning, type Verdict } from '../common/verdict';
 
@@ -21,10 +22,10 @@ export async function runUntilPass(spec: JobSpec, session: Session, deadlineMs?:
   const judge = async (): Promise<Runs> => {
     const verdict = await attempts.judge(0);
     if (!verdict.passed) {
-      await session.throwIfDelaysCausedFailure(
-        async (slackMs) => (await attempts.judge(slackMs)).passed,
-        attempts.orchestratorDelays(),
-      );
+      const passesWith = async (slackMs: number): Promise<boolean> => (await attempts.judge(slackMs)).passed;
+      const { longestMs } = attempts;
+      await session.throwIfDelaysCausedFailure(passesWith, attempts.orchestratorDelays());
+      await throwIfInTimeAtRealSpeed(session.lab, longestMs, passesWith);
       if (attempts.doubt !== undefined) throw new SlowMachine(attempts.doubt);
       const whyLate = deadlineMs === undefined ? undefined : attempts.job?.whyEndSeenLate;
       if (whyLate !== undefined)
@@ -97,6 +98,8 @@ class Attempts {
   job: Job | undefined;
   /** Why an attempt may have passed, although it was counted as a failure. */
   doubt: string | undefined;
+  /** For how long the longest attempt has run. */
+  longestMs = 0;
   private count = 0;
   /** The verdict of the latest attempt that ended. It is more useful than that of an attempt which the deadline interrupted. */
   private lastFailure: Verdict | undefined;
@@ -125,6 +128,7 @@ class Attempts {
         (await this.job?.judge(deadlineMs ?? Infinity, slackMs)) ?? refusal ?? notRunning(spec.node);
       if (verdict.passed) return verdict;
       this.doubt ??= verdict.doubt;
+      this.longestMs = Math.max(this.longestMs, this.job?.elapsedMs ?? 0);
       if (lab.now() >= endMs) return verdict.observed.exit === null ? (this.lastFailure ?? verdict) : verdict;
       this.lastFailure = verdict;
       await session.faultController.waitUntil(Math.min(beganMs + session.samplingMs, endMs));

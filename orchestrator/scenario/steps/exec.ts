@@ -11,6 +11,7 @@ import { captureName } from '../captures/references';
 import { BACKGROUND_EXEC_STEP } from '../common/earlier-steps';
 import { checkTimingKeys, refuseKey } from '../common/fields';
 import { describeExpectedResult, Job, type JobSpec } from '../common/job';
+import { throwIfTcpMayHaveBeenLate } from '../common/kernel-timers';
 import type { CheckContext, StepKind, StepOptions } from '../common/kinds';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, toStepVerdict, type StepVerdict } from '../common/verdict';
@@ -143,5 +144,8 @@ async function runInForeground(spec: JobSpec, session: Session, options: StepOpt
     holdsMs === undefined ? '' : `, throughout ${formatDuration(holdsMs)}`,
     staysMs === undefined ? '' : ` and then for ${formatDuration(staysMs)}`,
   ];
-  return toStepVerdict(verdict, expected.join(''));
+  const result = toStepVerdict(verdict, expected.join(''));
+  // A command that never ran has used no connection.
+  if (job) throwIfTcpMayHaveBeenLate(session, result, 'command');
+  return result;
 }

@@ -1,6 +1,7 @@
 // The `expect` step. It passes everything on to the kind of expectation that it contains.
 import { fields } from '../../input/schema';
 import { checkTimingKeys, fieldsOfKinds, onlyKind, refuseKey } from '../common/fields';
+import { throwIfTcpMayHaveBeenLate } from '../common/kernel-timers';
 import type { StepKind } from '../common/kinds';
 import { expectationKindOf, EXPECTATIONS, type Expectation } from '../expectations';
 import { judgeCondition } from '../judging/judge-condition';
@@ -40,8 +41,11 @@ export const expect: StepKind<{ expectation: Expectation }> = {
     const kind = expectationKindOf(expectation);
     const warning = unheardLieWarning(expectation.kind, session, step);
     if (warning === undefined) session.markFaultsAwaited();
-    if ('judgeOnce' in kind) return kind.judgeOnce(expectation, session, step.withinMs);
-    const verdict = await judgeCondition(kind, expectation, session, step);
-    return verdict.passed && warning !== undefined ? { warning, ...verdict } : verdict;
+    const isJudgedOnce = 'judgeOnce' in kind;
+    const verdict = await (isJudgedOnce
+      ? kind.judgeOnce(expectation, session, step.withinMs)
+      : judgeCondition(kind, expectation, session, step));
+    throwIfTcpMayHaveBeenLate(session, verdict, 'routes');
+    return verdict.passed && !isJudgedOnce && warning !== undefined ? { warning, ...verdict } : verdict;
   },
 };
