@@ -49,7 +49,8 @@ export function backendNamed(wanted: BackendName | 'auto'): Backend<BackendName>
 export function checkRequirements(wanted: BackendName | 'auto', requirements: readonly Requirement[]): void {
   const candidates = wanted === 'auto' ? BACKENDS : [backendNamed(wanted)];
   const problems = candidates.map((backend) => describeUnmet(backend, requirements));
-  if (problems.every((each) => each.length > 0)) throw new InputError(problems.flat().join('\n'));
+  if (problems.some((each) => each.length === 0)) return;
+  throw new InputError((wanted === 'auto' ? describeFirstUnmet(requirements) : problems.flat()).join('\n'));
 }
 
 /** Chooses a backend and connects to it. */
@@ -92,7 +93,7 @@ export async function chooseBackend(request: BackendRequest): Promise<ChosenBack
       ({ message, remedy }) => `${message}${message.includes('\n') ? '\n' : '; '}${remedy}${alternative}`,
     ),
     ...refusals,
-    ...(wanted === 'auto' ? BACKENDS.flatMap((backend) => describeUnmet(backend, requirements)) : []),
+    ...(wanted === 'auto' ? describeFirstUnmet(requirements) : []),
   ];
   throw new EnvironmentError(lines.join('\n'), { cause: failures[0] });
 }
@@ -122,6 +123,10 @@ function describeNeed({ capability, subject }: Requirement): string {
   const able = BACKENDS.filter(({ capabilities }) => capabilities[capability]).map(({ name }) => name);
   return `${subject} needs ${able.join(' or ')}`;
 }
+
+/** Each requirement once, with the limitation of the first backend that does not meet it. */
+const describeFirstUnmet = (requirements: readonly Requirement[]): string[] =>
+  requirements.flatMap((each) => BACKENDS.flatMap((backend) => describeUnmet(backend, [each])).slice(0, 1));
 
 function describeUnmet(backend: Backend, requirements: readonly Requirement[]): string[] {
   return unmetRequirements(backend.capabilities, requirements).map((requirement) => {

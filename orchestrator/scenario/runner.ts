@@ -1,6 +1,6 @@
 // Runs the steps of a scenario on a lab.
 import type { LoggedEvent, Samples } from '../../node/management/sample';
-import { isFault } from '../faults/registry';
+import { isFault, kindOf } from '../faults/registry';
 import { roundMs } from '../input/quantity';
 import type { Lab } from '../lab/lab';
 import { describeStartUp, toFailedVerdict } from '../lab/not-ready';
@@ -9,7 +9,7 @@ import { Session } from './common/session';
 import { describeWarning, START_UP_LINE, type StepResult } from './common/verdict';
 import { judgeBackground, programWarnings } from './final-checks';
 import type { Scenario, Step } from './load';
-import { describeAction, stepKindOf } from './steps';
+import { describeAction, stepKindOf, type Action } from './steps';
 import { withLastLines } from './with-last-lines';
 
 /** How many events are shown with a failed step. */
@@ -123,10 +123,24 @@ export async function runStep(
     });
   session.delays.throwIfRunIsInvalid();
   if (verdict) session.delays.throwIfProgramsWereSilent(!verdict.passed);
+  if (verdict?.passed === false) session.pace.throwIfStepsWereLate();
   if (verdict) session.lastVerdictMs = lab.now();
+  recordPace(session, action, text);
   const times = { startMs: roundMs(startMs), tookMs: roundMs(lab.now() - startMs) };
   const result = { line, text, passed: verdict?.passed ?? true, ...times, ...verdict };
   return result.passed ? result : await withLastLines(result, action, session);
+}
+
+function recordPace(
+  { pace, faultController, faultMs, stepStartMs }: Session,
+  action: Action,
+  text: string,
+): void {
+  if (action.kind === 'wait') pace.onWait(stepStartMs, action.ms);
+  else if (action.kind === 'heal') pace.onHeal(faultController.changedMs);
+  else if (isFault(action) && faultMs !== undefined)
+    pace.onFault({ text, kind: action.kind, degradesOnly: kindOf(action).degradesOnly, atMs: faultMs });
+  else pace.onOtherStep();
 }
 
 /** Merges the scenario's own changes with the events that the nodes have logged, and returns the latest. */

@@ -1,5 +1,5 @@
 // The conformance table measures each fault by its effect on traffic. The same table runs on the simulator,
-// and in containers with the `link` and `netem` injectors.
+// on netns, and in containers with the `link` and `netem` injectors.
 
 /**
  * The gateways have no neighbors, so no routing traffic between them disturbs the measurements. Only gateway

@@ -7,6 +7,8 @@ import type { SourceLocation } from '../../input/source-location';
 import type { OpenLab } from '../../lab/backend';
 import { capabilityToExec } from '../../lab/execution';
 import { canExec, type Logs } from '../../lab/lab';
+import { rethrowForLab } from '../../lab/slow-machine';
+import { realMs } from '../../lab/speed';
 import { LATENCY_MS } from '../../scenario/common/delays';
 import { Session } from '../../scenario/common/session';
 import { describeWarning, type StepResult } from '../../scenario/common/verdict';
@@ -132,7 +134,7 @@ export class InteractiveLab {
     const result =
       typeof started === 'string'
         ? { problem: started, stdout: '', stderr: '' }
-        : await awaitCommand(started, timeout, settings.controller.signal);
+        : await awaitCommand(started, timeout, lab, settings.controller.signal);
     if (!('problem' in result)) return result;
     await this.saveLogs();
     return await withLastLines(result, { node, command }, session);
@@ -214,7 +216,7 @@ export class InteractiveLab {
   private enqueue<T>(work: () => Promise<T>): Promise<T> {
     const done = this.queue.then(() => {
       this.settings.controller.signal.throwIfAborted();
-      return work();
+      return work().catch((error: unknown) => rethrowForLab(this.session.lab, error));
     });
     this.queue = done.catch(() => {}).then(() => this.scheduleFaultTimer());
     return done;
@@ -233,7 +235,7 @@ export class InteractiveLab {
       this.enqueue(() => faultController.waitUntil(lab.now())).catch((error: unknown) =>
         controller.abort(error),
       );
-    const delayMs = Math.max(0, dueMs - lab.now());
+    const delayMs = realMs(lab, Math.max(0, dueMs - lab.now()));
     void sleep(delayMs, undefined, { signal: this.faultTimer.signal, ref: false }).then(
       applyDueChanges,
       () => {},

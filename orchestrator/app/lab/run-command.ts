@@ -2,7 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration } from '../../input/quantity';
 import type { Execution } from '../../lab/execution';
+import type { Lab } from '../../lab/lab';
 import type { ProgramLines } from '../../lab/last-lines';
+import { realMs } from '../../lab/speed';
 
 export interface CommandRequest {
   readonly node: string;
@@ -29,12 +31,13 @@ export type CommandResult = (CommandOutput & { readonly exit: number }) | Failed
 export async function awaitCommand(
   execution: Execution,
   timeoutMs: number,
+  lab: Pick<Lab, 'speed'>,
   signal: AbortSignal,
 ): Promise<CommandResult> {
   const timer = new AbortController();
-  const timedOut = sleep(timeoutMs, true, { signal: AbortSignal.any([signal, timer.signal]) }).catch(
-    () => false,
-  );
+  const timedOut = sleep(realMs(lab, timeoutMs), true, {
+    signal: AbortSignal.any([signal, timer.signal]),
+  }).catch(() => false);
   const isLate = await Promise.race([execution.ended.then(() => false), timedOut]);
   timer.abort();
   signal.throwIfAborted();

@@ -3,6 +3,7 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { PluginError } from '../../../node/protocols/common/loaded-plugin';
 import { EnvironmentError } from '../../base/errors';
 import { packageFile } from '../../base/package';
+import { SlowMachine } from '../../lab/slow-machine';
 import { openCaller, type Caller } from './common/channel';
 import { HEARTBEAT_MS, type LabCalls, type LabEvents } from './common/lab-calls';
 import type { SystemCalls, SystemEvents } from './common/system-calls';
@@ -23,8 +24,7 @@ export class LabProcess {
   private errorOutput = '';
   private missedHeartbeats = 0;
 
-  /** `onHang` returns the error with which calls then fail. */
-  constructor(signal: AbortSignal, onHang: (silentMs: number) => Error) {
+  constructor(signal: AbortSignal, speed: number) {
     const [command, ...words] = inLabNamespaces([process.execPath, packageFile('dist/netns.js')]);
     // In its own session, it does not get the terminal's Ctrl-C, so this process can still read its logs and captures.
     const child = (this.child = spawn(command, words, {
@@ -45,17 +45,18 @@ export class LabProcess {
     child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       this.errorOutput = (this.errorOutput + text).slice(-MAX_ERROR_OUTPUT);
     });
-    this.caller.on('lab.failed', (message, cause) =>
-      this.abort(
-        cause === 'plugin'
-          ? new PluginError(message)
-          : new EnvironmentError(`the lab process failed: ${message}`),
-      ),
-    );
+    const tooSlow = (reason: string): Error => new SlowMachine(reason).inLab({ speed });
+    this.caller.on('lab.failed', (message, cause) => {
+      if (cause === 'plugin') this.abort(new PluginError(message));
+      else if (cause === 'slow') this.abort(tooSlow(message));
+      else this.abort(new EnvironmentError(`the lab process failed: ${message}`));
+    });
     this.ended = this.awaitEnd();
     const watchdog = setInterval(() => {
       if (++this.missedHeartbeats < MAX_MISSED_HEARTBEATS) return;
-      this.abort(onHang(MAX_MISSED_HEARTBEATS * HEARTBEAT_MS));
+      this.abort(
+        tooSlow(`the lab process has not answered for ${(MAX_MISSED_HEARTBEATS * HEARTBEAT_MS) / 1000}s`),
+      );
     }, HEARTBEAT_MS).unref();
     const onInterrupt = (): void => this.closed.abort(signal.reason);
     signal.addEventListener('abort', onInterrupt);

@@ -10,7 +10,6 @@ import type { NotReady } from '../../lab/not-ready';
 import type { ProgramControl } from '../../lab/program-control';
 import { startUntilReady } from '../../lab/readiness';
 import type { Relays } from '../../lab/relays';
-import { SlowMachine } from '../../lab/slow-machine';
 import { throwIfStalledDuringWait } from '../../lab/start-up-stalls';
 import { hasKernel, type Topology } from '../../topology/common/topology';
 import { NETNS_CAPABILITIES } from './capabilities';
@@ -48,9 +47,7 @@ export class NetnsLab implements Lab, Executor {
     readonly speed: number,
     signal: AbortSignal,
   ) {
-    this.process = new LabProcess(signal, (silentMs) =>
-      new SlowMachine(`the lab process has not answered for ${silentMs / 1000}s`).inLab(this),
-    );
+    this.process = new LabProcess(signal, speed);
     const caller = (this.caller = this.process.caller);
     this.clock = Clock.start(speed);
     this.originMs = this.clock.now();
@@ -82,7 +79,7 @@ export class NetnsLab implements Lab, Executor {
     const all = [...topology.nodes.values()];
     if (all.some(hasKernel)) await this.programs.prepare();
     const nodes = all.filter(({ start }) => start).map(({ name }) => name);
-    await caller.call('lab.start', nodes);
+    const startedMs = await caller.call('lab.start', nodes);
     this.stalls.length = 0;
     this.notReady = await startUntilReady(topology, this, nodes, {
       start: (some) => this.programControl.start(some),
@@ -90,7 +87,7 @@ export class NetnsLab implements Lab, Executor {
       note,
     });
     if (this.notReady) await throwIfStalledDuringWait(topology, this, nodes, this.notReady);
-    this.originMs = this.clock.now();
+    this.originMs = all.some(({ program, start }) => program && start) ? this.clock.now() : startedMs;
   }
 
   /** Resolves when nothing of the lab is left. */

@@ -21,6 +21,8 @@ export interface Condition {
   readonly seesEveryChange: boolean;
   /** Whether the verdict depends on everything since the scenario began, as a counter's value does. */
   readonly isCumulative?: boolean;
+  /** Whether it is about routing tables, for which the nodes record when they changed. */
+  readonly readsTables?: boolean;
   /** Whether a pass shows that the routers have recovered from whatever a slow machine did to them before. */
   readonly provesRecovery?: boolean;
   /**

@@ -20,6 +20,7 @@ import { Captures } from '../captures/captures';
 import { Delays, describeDelays, lagMs, LATENCY_MS, SlowMachine, type Delay } from './delays';
 import { FlowFaultHistory, type Flow, type FlowSpec } from './flow';
 import type { Job } from './job';
+import { StepPace } from './step-pace';
 import { notRunning, type Verdict } from './verdict';
 
 /** A command that runs in the background, with the line and the text of the step that started it. */
@@ -42,6 +43,7 @@ export class Session {
   readonly baselines = new Map<string, Samples>();
   readonly captures = new Captures();
   readonly delays: Delays;
+  readonly pace: StepPace;
   /** The time between two samples of a condition. */
   readonly samplingMs: number;
   readonly isRealTime: boolean;
@@ -69,6 +71,7 @@ export class Session {
     this.faultController = new FaultController(topology, lab, activeFaults, onEvent);
     this.awaitedFaultId = activeFaults.lastId;
     this.delays = new Delays(topology, lab);
+    this.pace = new StepPace(topology, lab, this.delays);
     this.faultController.onTimedFault = (fault) => this.delays.onTimedFault(fault);
     this.faultController.onChange = (before, isInjection) => {
       for (const { faultHistory } of this.namedFlows.values())

@@ -62,7 +62,7 @@ class ConditionJudge {
     const outcome = await judge(window);
     if (outcome.verdict.passed) {
       if (staysMs !== undefined) return this.confirmPass(outcome);
-      if (condition.provesRecovery) session.delays.onConverged();
+      if (condition.provesRecovery) for (const each of [session.delays, session.pace]) each.onConverged();
       return outcome;
     }
     await session.throwIfDelaysCausedFailure(async (slackMs) => {

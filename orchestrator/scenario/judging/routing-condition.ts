@@ -75,6 +75,7 @@ function tableCondition(session: Session, { nodes, judge, changedMs }: TableChec
   if (session.isRealTime)
     return {
       seesEveryChange: false,
+      readsTables: true,
       observe,
       waitForNext: (last, endMs) => awaitChange(session, gateways(), last, endMs),
     };

@@ -43,9 +43,15 @@ class Coverage {
   /** The fault controller's `busyMs` before the last observation, and after it. */
   private busyMs: readonly [number, number];
 
-  constructor(private readonly session: Session) {
+  /** `needsEveryState` is true if the verdict may depend on a state of the routing tables that is soon over. */
+  constructor(
+    private readonly session: Session,
+    private readonly needsEveryState: boolean,
+  ) {
     this.longestIntervalMs = session.samplingMs;
     this.beganMs = this.observedUntilMs = this.lastCheckMs = session.lab.now();
+    if (this.isStrict)
+      this.observedUntilMs -= session.stepStartMs - Math.min(session.pace.dueMs, session.stepStartMs);
     this.busyMs = [session.faultController.busyMs, session.faultController.busyMs];
   }
 
@@ -63,17 +69,23 @@ class Coverage {
   }
 
   throwIfGapTooLong(): void {
-    const { isRealTime, delays } = this.session;
-    if (
-      isRealTime &&
-      this.longestUnobservedMs > Math.max(MAX_UNOBSERVED_MS, delays.detection.quickest.noticeMs)
-    )
+    const { isRealTime, delays, pace } = this.session;
+    if (!isRealTime) return;
+    const limitMs = this.isStrict
+      ? pace.shortestStateMs
+      : Math.max(MAX_UNOBSERVED_MS, delays.detection.quickest.noticeMs);
+    if (this.longestUnobservedMs > limitMs)
       throw this.error(`no sample was taken for ${formatDuration(Math.round(this.longestUnobservedMs))}`);
   }
 
   observedTooLate(endMs: number): SlowMachine {
     const lateMs = Math.round(this.session.lab.now() - endMs);
     return this.error(`the orchestrator saw the outcome only ${formatDuration(lateMs)} after time was up`);
+  }
+
+  /** On a faster clock, samples are further apart in scenario time, and may miss what they see at speed 1. */
+  private get isStrict(): boolean {
+    return this.needsEveryState && this.session.pace.isFast;
   }
 
   private error(problem: string): SlowMachine {
@@ -85,7 +97,7 @@ class Coverage {
 /** Passes if the condition is true at some moment of the window. */
 export async function within(condition: Condition, window: TimeWindow, session: Session): Promise<Outcome> {
   const endMs = window.startMs + window.lengthMs;
-  const coverage = new Coverage(session);
+  const coverage = new Coverage(session, condition.readsTables === true && !condition.provesRecovery);
   for (let isFirst = true; ; isFirst = false) {
     const observation = await condition.observe(endMs, true);
     const { verdict, sinceMs, untilMs, hasChangeTime } = observation;
@@ -109,7 +121,7 @@ export async function within(condition: Condition, window: TimeWindow, session: 
 
 /** Passes if the condition is true throughout the window. */
 export async function holds(condition: Condition, window: TimeWindow, session: Session): Promise<Outcome> {
-  const coverage = new Coverage(session);
+  const coverage = new Coverage(session, condition.readsTables === true);
   const startsWithStep = window.kind === 'step';
   let endMs = window.startMs + window.lengthMs;
   let last = await condition.observe(endMs, false);

@@ -141,7 +141,9 @@ test('sim refuses real programs before it runs anything, with the reason', async
   });
   expect(await catenet('run', 'examples/linux-tools.yaml', '--backend', 'sim')).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining(`"alice" is a real Linux, which ${why}`),
+    stderr: expect.stringContaining(
+      `"alice" is a real Linux, which ${why.replace('docker', 'docker or netns')}`,
+    ),
   });
 });
 

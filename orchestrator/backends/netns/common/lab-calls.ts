@@ -39,8 +39,8 @@ export interface LabCalls {
   'lab.saveFaults'(commands: ReadonlyMap<string, FaultsCommand>): void;
   'lab.applyFaults'(nodes: readonly string[]): void;
   'lab.command'(node: string, command: Command): void;
-  /** Starts nodes, but not their programs. */
-  'lab.start'(nodes: readonly string[]): Promise<void>;
+  /** Starts nodes, but not their programs. Returns when they started. */
+  'lab.start'(nodes: readonly string[]): Promise<number>;
   'lab.halt'(nodes: readonly string[], how: 'kill' | 'stop'): Promise<void>;
   'lab.pause'(nodes: readonly string[]): Promise<void>;
   'lab.resume'(nodes: readonly string[], withoutProgram: readonly string[]): void;
@@ -66,5 +66,5 @@ export interface LabEvents {
   'lab.packets'(batch: PacketBatch): void;
   'lab.stalls'(stalls: readonly Stall[]): void;
   /** The last event: the process is about to end. */
-  'lab.failed'(message: string, cause: 'plugin' | 'other'): void;
+  'lab.failed'(message: string, cause: 'plugin' | 'slow' | 'other'): void;
 }

@@ -8,6 +8,7 @@ import type { SystemCalls, SystemEvents } from '../common/system-calls';
 import { LinuxSystem } from '../system/linux-system';
 import { LagMeter, type LagSources } from './lag-meter';
 import { Nodes } from './nodes';
+import { CannotKeepUp } from './pacer';
 import { PacketSender } from './packet-sender';
 
 let hasFailed = false;
@@ -22,6 +23,7 @@ const server = openServer<LabCalls & SystemCalls, LabEvents & SystemEvents>(port
 /** The orchestrator ends this process when it gets the event. Exiting here could lose the event. */
 function fail(error: unknown): void {
   if (error instanceof PluginError) server.emit('lab.failed', error.message, 'plugin');
+  else if (error instanceof CannotKeepUp) server.emit('lab.failed', error.message, 'slow');
   else server.emit('lab.failed', (error instanceof Error && error.stack) || String(error), 'other');
   hasFailed = true;
 }

@@ -76,7 +76,7 @@ export class Nodes {
   }
 
   /** The kernels are created first, which takes a while, so that all the nodes start at the same instant. */
-  async start(names: readonly string[]): Promise<void> {
+  async start(names: readonly string[]): Promise<number> {
     const { stations, system, clock, eventMs } = this;
     const kernels = new Map<Node, KernelLink | undefined>();
     for (const node of names.map((name) => stations.node(name))) {
@@ -85,6 +85,7 @@ export class Nodes {
       await setImmediate();
     }
     this.forEach(names, (node) => this.boot(node, kernels.get(node)));
+    return eventMs();
   }
 
   async halt(names: readonly string[], how: 'kill' | 'stop'): Promise<void> {
