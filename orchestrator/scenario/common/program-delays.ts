@@ -66,11 +66,13 @@ export class ProgramDelays {
   }
 
   /**
-   * Describes a delay that may have made routers drop a neighbor, and forgets all of those. A daemon that is still
-   * starting may have no neighbors yet, so its delay only casts doubt on a failure.
+   * Describes a delay that may have made routers drop a neighbor, and forgets all of those. Two kinds only cast doubt on a
+   * failure: a daemon that is still starting may have no neighbors yet, and no route depends on a host's program.
    */
   takeSilence(hasFailed: boolean): string | undefined {
-    const found = [...this.silences].find(([{ cause }]) => hasFailed || cause !== 'starting');
+    const found = [...this.silences].find(
+      ([{ node, cause }]) => hasFailed || (cause !== 'starting' && this.isRouter(node)),
+    );
     if (found === undefined) return undefined;
     this.forgetSilences();
     const [delay, silenceMs] = found;
@@ -85,6 +87,10 @@ export class ProgramDelays {
 
   /** A host's program may use all the CPU time that it can get, but it too is cut off while the lab process stalls. */
   private mayBeGivenUp(node: string, cause: StallCause): boolean {
-    return cause === 'lab-process' || isRealRouter(lookUp(this.topology.nodes, node));
+    return cause === 'lab-process' || this.isRouter(node);
+  }
+
+  private isRouter(node: string | undefined): boolean {
+    return node !== undefined && isRealRouter(lookUp(this.topology.nodes, node));
   }
 }
