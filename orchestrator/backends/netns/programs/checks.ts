@@ -3,7 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { machine } from 'node:os';
 import { dirname, join } from 'node:path';
 import { EnvironmentError, InputError } from '../../../base/errors';
-import { hasKernel, type Topology } from '../../../topology/common/topology';
+import { quote } from '../../../base/wording';
+import { hasKernel, type Program, type Topology } from '../../../topology/common/topology';
 import { describeKernelNode } from '../../common/describe-node';
 import { findExecutable, searchPath } from '../common/search-path';
 
@@ -21,12 +22,25 @@ export interface Missing {
 export function checkPrograms({ nodes }: Topology): void {
   for (const node of nodes.values()) {
     const { program } = node;
-    if (program === undefined || program.command !== undefined) continue;
-    throw new InputError(
-      `${describeKernelNode(node)} needs a "command" on the netns backend, which runs this machine's programs and ` +
-        'cannot know the command of an image; add one, or use --backend docker',
-    );
+    if (program === undefined) continue;
+    const [executable] = program.command ?? [];
+    if (executable === undefined)
+      throw new InputError(
+        `${describeKernelNode(node)} needs a "command" on the netns backend, which runs this machine's programs and ` +
+          'cannot know the command of an image; add one, or use --backend docker',
+      );
+    if (isOnlyInImage(executable, program))
+      throw new InputError(
+        `${describeKernelNode(node)} runs ${quote(executable)} from its image. The netns backend runs this machine's ` +
+          'programs, and has no such executable; install it, or use --backend docker',
+      );
   }
+}
+
+/** `files` and `setup` may provide an executable, so then only the program's start can tell. */
+function isOnlyInImage(executable: string, { image, files, setup, env }: Program): boolean {
+  if (image === undefined || files !== undefined || setup !== undefined) return false;
+  return findExecutable(executable, env.get('PATH') ?? searchPath()) === undefined;
 }
 
 /** Throws an EnvironmentError if the lab process could not open enough files. */
