@@ -392,8 +392,8 @@ export interface CompareRun extends CompareFigures<number> {
 
 export interface CompareSummary extends CompareFigures<CompareSpread> {
   readonly protocol: string;
-  /** `sim`, or `netns` for real routers and programs. */
-  readonly backend: string;
+  /** Present if the runs were not on `sim`, because of real routers or programs. */
+  readonly backend?: string;
   /** The start, and each fault or repair. */
   readonly changes: readonly {
     /** Null for the start. */

@@ -22,7 +22,8 @@ export const FIGURES = ['durationMs', 'updates', 'messages', 'bytes', 'sent', 'l
 
 export interface Summary extends Readonly<Record<(typeof FIGURES)[number], Spread>> {
   readonly protocol: string;
-  readonly backend: string;
+  /** Absent for the simulator. */
+  readonly backend?: string;
   readonly changes: readonly Convergence[];
   /** The number of runs in which at least one step failed. */
   readonly failedRuns: number;
@@ -54,7 +55,7 @@ export function summarize(protocol: string, backend: string, runs: readonly Meas
   const failedRuns = runs.filter(({ failed }) => failed.length > 0).length;
   return {
     protocol,
-    backend,
+    ...(backend !== 'sim' && { backend }),
     changes,
     ...(figures as Record<(typeof FIGURES)[number], Spread>),
     failedRuns,

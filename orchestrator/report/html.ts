@@ -65,7 +65,7 @@ export function htmlComparison(
     kind: 'comparison',
     name,
     seeds,
-    backends: [...new Set(summaries.map(({ backend }) => backend))],
+    backends: [...new Set(summaries.map(({ backend = 'sim' }) => backend))],
     figures,
     protocols,
   }).html;

@@ -1,5 +1,5 @@
 // `catenet routes`: prints the routing tables as one table or as JSON.
-import type { Sample, Samples } from '../../../node/management/sample';
+import type { Route, Sample, Samples } from '../../../node/management/sample';
 import { getRoutes, type RoutesOptions } from '../../app/routes';
 import { EXIT } from '../../base/errors';
 import { toJson } from '../../report/json';
@@ -23,13 +23,16 @@ export async function routes(file: string | undefined, flags: RoutesFlags): Prom
   return stillChanging ? EXIT.failed : EXIT.passed;
 }
 
+/** `viaNets` is only for the oracles. */
+const shown = ({ distance, via, prefixLength }: Route): Route => ({ distance, via, prefixLength });
+
 function printRoutes(samples: Samples, { json }: RoutesFlags): void {
   // Sorting names is slow, so the nets are sorted once and not for each gateway.
   const nets = new Map<string, undefined>();
   for (const { routes } of samples.values()) for (const net of routes.keys()) nets.set(net, undefined);
   const order = [...sorted(nets).keys()];
   const inOrder = ({ routes }: Sample): Sample['routes'] =>
-    new Map(order.filter((net) => routes.has(net)).map((net) => [net, lookUp(routes, net)]));
+    new Map(order.filter((net) => routes.has(net)).map((net) => [net, shown(lookUp(routes, net))]));
   const tables = sorted([...samples].map(([gateway, sample]) => [gateway, inOrder(sample)] as const));
   if (json) return print(toJson(tables));
   const rows = [...tables].flatMap(([gateway, routes]) =>

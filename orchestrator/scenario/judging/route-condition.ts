@@ -26,7 +26,7 @@ export function routeCondition(
   if (!isRealRouter(gateway)) {
     return gatewayCondition(session, { gateway: from, keys }, ({ routes }) => {
       const found = routes.get(to);
-      return routeVerdict(accepts(found), found);
+      return routeVerdict(accepts(found), found && { distance: found.distance, via: found.via });
     });
   }
   const net = lookUp(topology.nets, to);

@@ -186,7 +186,11 @@ test('check accepts all topologies and scenarios that the project ships', async 
 });
 
 test("routes gives the distances of IEN 196's Figure 7", async () => {
-  expectFigure7(JSON.parse(await ok('routes', 'compose/ien196/topology.yaml', '--json')));
+  const routes = JSON.parse(await ok('routes', 'compose/ien196/topology.yaml', '--json'));
+  expectFigure7(routes);
+  // Some of these gateways share two nets.
+  const keys = Object.values(routes).flatMap((table) => Object.values(table).flatMap(Object.keys));
+  expect(new Set(keys)).toEqual(new Set(['distance', 'via']));
   expect(await ok('routes', DIAMOND)).toMatch(
     /^GATEWAY +NET +DISTANCE +VIA\ng1 +east +1 +g2\ng1 +north +0 +-\n/,
   );
