@@ -53,7 +53,8 @@ export function readTopology(root: SourceLocation, override: RoutingOverride = {
     [...nodes].filter((pair): pair is [string, Gateway] => pair[1].kind === 'gateway'),
   );
   const name = file.name ?? nameFromPath(root.source.file);
-  const unchecked = { name, nets, nodes, gateways, hmpPassword: file.hmpPassword, notes: [] };
+  const gatewayFiles = filesOfGateways(file.gateways, root.source.file);
+  const unchecked = { name, nets, nodes, gateways, hmpPassword: file.hmpPassword, gatewayFiles, notes: [] };
   const notes = [
     ...ignored,
     ...NODE_KINDS.flatMap((kind) =>
@@ -106,6 +107,16 @@ function writtenNodes(
     else nodes.push({ name, entry: monitor, kind: kindOfEntry('monitor', monitor, choices), location });
   }
   return nodes;
+}
+
+function filesOfGateways(
+  entries: ReadonlyMap<string, { readonly config?: string; readonly files?: ReadonlyMap<string, string> }>,
+  topologyFile: string,
+): string[] | undefined {
+  const paths = [...entries.values()].flatMap(({ config, files }) =>
+    [config ?? [], [...(files?.values() ?? [])]].flat(),
+  );
+  return paths.length === 0 ? undefined : paths.map((path) => resolve(dirname(topologyFile), path));
 }
 
 const entriesOf = (kind: NodeKind, nodes: readonly WrittenNode[]): Map<string, object> =>

@@ -1,5 +1,5 @@
 // Recognizes a file by its name and content: a scenario, a topology, a plug-in, a report, or none of these.
-import { existsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { describeFileError } from '../../base/errors';
 import { findKeys } from '../../input/keys';
 import type { SourceLocation } from '../../input/source-location';
@@ -11,6 +11,7 @@ export type InputDescription = 'a scenario or topology' | 'a plug-in';
 
 export const YAML_FILE = /\.ya?ml$/i;
 export const JSON_FILE = /\.json$/i;
+const MARKUP_FILE = /\.(xml|html?)$/i;
 const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx)$/i;
 const DEFAULT_EXPORT = /^\s*(export\s+default\b|module\.exports\s*=)/m;
 
@@ -100,9 +101,13 @@ export function describeIfInput(file: string): InputDescription | undefined {
   }
 }
 
-/** Whether a plug-in could import the file as data: it is a .txt file, or JSON without a report's `passed` key. */
-export function mayBeImported(file: string): boolean {
-  if (/\.txt$/i.test(file)) return existsSync(file);
-  const value = JSON_FILE.test(file) ? parseJson(readIfRegular(file, peekText) ?? '') : undefined;
+/**
+ * Whether an input that could not be read might name this file, which is not a report. A router's configuration, or a file
+ * for a program, can have any name, and a plug-in can import JSON.
+ */
+export function mayBeNamedByInput(file: string): boolean {
+  if (!readIfRegular(file, () => statSync(file).size > 0) || MARKUP_FILE.test(file)) return false;
+  if (!JSON_FILE.test(file)) return true;
+  const value = parseJson(readIfRegular(file, peekText) ?? '');
   return value !== undefined && !Object.hasOwn(Object(value) as object, 'passed');
 }

@@ -1,5 +1,4 @@
 // The report files of one command. However the command ends, no file is left with the report of an earlier run.
-import { existsSync } from 'node:fs';
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { messageOf } from '../../../node/platform/system';
 import { describeFileError, InputError } from '../../base/errors';
@@ -8,7 +7,7 @@ import { discardFile, isReplaceable } from '../../output/replace-file';
 import { jsonReport } from '../../report/json';
 import type { ScenarioResult } from '../../report/result';
 import type { Caller } from './caller';
-import { describeIfInput, isReport, mayBeImported, type InputDescription } from './file-kinds';
+import { describeIfInput, isReport, mayBeNamedByInput, type InputDescription } from './file-kinds';
 import { checkOutput, isSameFile, STANDARD_OUTPUT, whyNotWritable, writeOutput } from './output-files';
 
 export const REPORT_FORMATS = ['json', 'junit', 'html'] as const;
@@ -48,8 +47,8 @@ export async function writeErrorReports(
 }
 
 export class ReportFiles {
-  /** Whether `inputs` includes the files of the plug-ins yet. */
-  private knowsPlugins = false;
+  /** Whether `inputs` includes the files that the topologies name yet. */
+  private knowsAllInputs = false;
 
   private constructor(
     private readonly reports: readonly Report[],
@@ -93,14 +92,14 @@ export class ReportFiles {
   }
 
   /**
-   * Throws InputError if a report would overwrite one of these files, or a file that looks like a plug-in. The files of
-   * the plug-ins, routers' configurations, and the files that programs get copies of, are known only after the inputs have been read.
+   * Throws InputError if a report would overwrite one of these files, or a file that looks like a plug-in. They are the
+   * files that the topologies name, which are known only after the inputs have been read.
    */
-  protectPlugins(pluginFiles: readonly string[]): void {
-    this.inputs.push(...new Set(pluginFiles));
-    this.knowsPlugins = true;
+  protectInputs(namedFiles: readonly string[]): void {
+    this.inputs.push(...new Set(namedFiles));
+    this.knowsAllInputs = true;
     for (const report of this.reports) {
-      checkOutput(report.option, report.file, pluginFiles);
+      checkOutput(report.option, report.file, namedFiles);
       this.refuseIfInput(report, 'a plug-in');
     }
   }
@@ -152,10 +151,8 @@ export class ReportFiles {
     if (file === STANDARD_OUTPUT) return !isNamedTwice;
     if (whyNotWritable(file) || describeIfInput(file)) return false;
     if (isReport(file)) return true;
-    // An error may have ended the reading of a topology before the path of a router's configuration was seen.
-    if (/\.(conf|cfg)$/i.test(file) && existsSync(file)) return false;
     if (isNamedTwice || this.inputs.some((input) => isSameFile(file, input))) return false;
-    return this.knowsPlugins || !mayBeImported(file);
+    return this.knowsAllInputs || !mayBeNamedByInput(file);
   }
 
   private refuseIfInput({ option, file }: Report, description: InputDescription): void {

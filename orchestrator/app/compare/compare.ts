@@ -52,7 +52,7 @@ export async function compare(
     const [first] = scenarios;
     if (first === undefined)
       throw new InputError(`${caller.optionName('protocols')}: name at least one protocol`);
-    reports.protectPlugins(scenarios.flatMap(({ topology }) => inputFiles(topology)));
+    reports.protectInputs(scenarios.flatMap(({ topology }) => inputFiles(topology)));
     reports.save([], NOT_FINISHED);
 
     const firstSeed = options.seed ?? first.seed;

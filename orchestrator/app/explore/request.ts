@@ -15,7 +15,7 @@ import { StepChecker } from '../../scenario/check';
 import { locationOfTopology, type Step } from '../../scenario/load';
 import { requirementsOf, requirementsOfAction } from '../../scenario/requirements';
 import { STEP } from '../../scenario/schema';
-import { pluginFiles, type Topology } from '../../topology/common/topology';
+import { inputFiles, type Topology } from '../../topology/common/topology';
 import { readTopology } from '../../topology/load';
 import { checkSimulatorMeets } from '../common/backends';
 import type { Caller } from '../common/caller';
@@ -65,7 +65,7 @@ export function readRequest(input: Input, options: ExploreOptions, caller: Calle
     const sources = [root, location].map(({ source }) => source.file);
     checkOutput(optionName('output'), output, [
       ...sources,
-      ...pluginFiles(topology),
+      ...inputFiles(topology),
       ...expect.filter(isPath),
     ]);
   } else if (options.writeScenarios) {

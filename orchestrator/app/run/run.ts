@@ -71,7 +71,7 @@ function checkRun(
   reports: ReportFiles,
   caller: Caller,
 ): void {
-  reports.protectPlugins(scenarios.flatMap(({ topology }) => inputFiles(topology)));
+  reports.protectInputs(scenarios.flatMap(({ topology }) => inputFiles(topology)));
   reports.check();
   if (options.logs !== undefined) checkFolder(caller.optionName('logs'), options.logs);
   if (options.attach) checkAttachOptions(options, caller);

@@ -165,6 +165,8 @@ export interface Topology {
   readonly hmpPassword?: number;
   /** Remarks for the user about settings that may not do what was intended. */
   readonly notes: readonly string[];
+  /** The local files in its gateways' `config` and `files`, even where `--protocol` or `--router` leaves those unread. */
+  readonly gatewayFiles?: readonly string[];
 }
 
 /** Returns the entry for a name that has already been validated. A missing entry is a bug. */
@@ -246,7 +248,7 @@ export const copiedFiles = ({ nodes }: Topology): string[] =>
 export const inputFiles = (topology: Topology): string[] => [
   ...pluginFiles(topology),
   ...copiedFiles(topology),
-  ...realRouters(topology).flatMap(({ router }) => router.config?.file ?? []),
+  ...(topology.gatewayFiles ?? []),
 ];
 
 /** Every source file of the topology's plug-ins. */

@@ -19,6 +19,8 @@ import { isStatic } from './systems';
 
 /** RFC 2453 §3.6. */
 export const RIP_INFINITY = 16;
+/** RFC 6793 §9. */
+const AS_TRANS = 23_456;
 
 /** Reports what cannot run. Returns notes about what can run, but perhaps not as the user intended. */
 export function checkRealRouters(
@@ -44,7 +46,11 @@ export function checkRealRouters(
           `an "arpanet" needs the 1822 interface, and the real router ${quote(router.name)} has only Ethernet`,
         );
   }
-  for (const { name, protocol, infinity, router } of routers) {
+  for (const { name, protocol, infinity, system, router } of routers) {
+    if (protocol === 'bgp' && system === AS_TRANS)
+      locationOfKey(root, name, 'system').report(
+        `BGP reserves the number ${AS_TRANS} to stand for any number of four bytes; choose another`,
+      );
     if (protocol === 'rip' && router.software === 'frr' && infinity !== RIP_INFINITY)
       locationOfKey(root, name, 'infinity').report(
         `FRR's RIP has a fixed infinity of ${RIP_INFINITY}; leave "infinity" out, or use "router: bird"`,

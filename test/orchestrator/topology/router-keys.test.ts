@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { sourceOfFile, sourceOfLab } from '../../../orchestrator/app/live/page/topology-source';
 import { getRoutes } from '../../../orchestrator/app/routes';
 import { run } from '../../../orchestrator/app/run/run';
 import { parseYaml } from '../../../orchestrator/input/yaml';
 import { nodeConfig } from '../../../orchestrator/topology/configs';
 import { loadTopology, readTopology } from '../../../orchestrator/topology/load';
+import { configInEnvironment } from '../../../orchestrator/topology/routers';
 import { stringify } from 'yaml';
 import { scratch } from '../../support/files';
 import { pass } from '../../support/sim';
@@ -47,6 +48,7 @@ test.each([
   ['timers: { echo: 1s }', 'router: frr', {}, '"echo" does not apply to "r"'],
   ['', 'router: frr, nonRouting: actual', {}, '"nonRouting" does not apply to a real router'],
   ['infinity: 32', 'router: frr, protocol: rip', {}, "FRR's RIP has a fixed infinity of 16"],
+  ['system: 23456', 'router: frr, protocol: bgp', {}, 'BGP reserves the number 23456'],
   ['infinity: 2', 'router: bird, protocol: rip', {}, 'net "c" lies 1 hops from router "r"'],
   ['routes: { 9.0.0.0/8: 9.0.0.1 }', 'router: frr', {}, 'the next hop 9.0.0.1 is on no net of "r"'],
   ['routes: { default: 10.0.0.1 }', 'router: frr', {}, 'cannot be its own next hop'],
@@ -143,6 +145,7 @@ test('static routes take prefixes and names', () =>
 
 describe('"config"', () => {
   const TEXT = 'router ospf\n';
+  const IN_USE = 'this command also uses that file';
 
   test('is read beside the topology, up to a limit', () => {
     const topology = file('lab/t.yaml', pair('config: r/frr.conf'));
@@ -156,12 +159,25 @@ describe('"config"', () => {
   });
 
   test.each([
-    ['a valid scenario', 'own.txt', 'wait: 1s', 'this command also uses that file'],
-    ['a scenario with a mistake', 'own.conf', 'wiat: 1s', 'wiat'],
-  ])('is not replaced by the report of %s', async (_, name, step, message) => {
-    const json = file(name, TEXT);
-    const scenario = file('s.yaml', `{ topology: ${pair(`config: ${name}`)}, steps: [${step}] }`);
-    await expect(run({ paths: [scenario] }, { backend: 'sim', json }, caller)).rejects.toThrow(message);
+    ['a byte-order mark and CRLF', Buffer.from('\ufeff! é $HOME \\c\r\nrouter ospf')],
+    ['Latin-1', Buffer.from('! é $HOME \\c\nrouter ospf', 'latin1')],
+  ])('reaches the daemon as plain UTF-8 if it has %s', (_, bytes) => {
+    writeFileSync(file('r1.frr', ''), bytes);
+    const { gateways } = loadTopology(file('t.yaml', pair('config: r1.frr')));
+    expect(configInEnvironment(gateways.get('r')?.program)).toBe('! é $HOME \\c\nrouter ospf');
+  });
+
+  test.each([
+    ['a valid scenario', 'wait: 1s', {}, IN_USE],
+    ['a scenario with a mistake', 'wiat: 1s', {}, 'wiat'],
+    ['a run under --protocol', 'wait: 1s', { protocol: 'rip' }, IN_USE],
+    ['a run under --router', 'wait: 1s', { router: 'catenet' } as const, IN_USE],
+  ])('is not replaced by the report of %s', async (_, step, flags, message) => {
+    const json = file('r1.frr', TEXT);
+    const scenario = file('s.yaml', `{ topology: ${pair('config: r1.frr')}, steps: [${step}] }`);
+    await expect(run({ paths: [scenario] }, { backend: 'sim', json, ...flags }, caller)).rejects.toThrow(
+      message,
+    );
     expect(readFileSync(json, 'utf8')).toBe(TEXT);
   });
 });
