@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { ChangeReport, NodeEvent, TimingReport } from '../wire/report';
+import { NO_REDIRECTS } from './common/core';
 import type { Station } from './station';
 
 /**
@@ -22,6 +23,7 @@ export class ChangeRecorder {
   /** The latest change of each route, neighbor, interface and first hop, with the oldest first. */
   private readonly changes = new Map<string, ChangeReport>();
   private table = NO_ROUTES;
+  private redirects = NO_REDIRECTS;
   private events: NodeEvent[] = [];
   private hasNewFaults = false;
   protected wasActive = false;
@@ -65,6 +67,9 @@ export class ChangeRecorder {
     [this.hasNewFaults, this.wasActive] = [false, isActive];
     const table = station.routeTable(this.table);
     if (table !== this.table) this.recordRouteChanges(table, atMs);
+    const { redirects } = station;
+    if (redirects !== this.redirects) this.recordChange({ kind: 'firstHop', address: 0, atMs });
+    this.redirects = redirects;
     for (const { kind, address } of this.events.splice(0)) this.recordChange({ kind, address, atMs });
   }
 

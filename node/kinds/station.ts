@@ -12,8 +12,8 @@ import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { Address } from '../wire/address';
 import type { Command, FaultsCommand } from '../wire/command';
 import type { TrapEntry } from '../wire/hmp-gateway';
-import { MAX_EVENTS, NO_TIMING, type NodeEvent, type Report } from '../wire/report';
-import type { Environment, ProtocolCore, Tables } from './common/core';
+import { MAX_EVENTS, NO_TIMING, type NodeEvent, type RedirectReport, type Report } from '../wire/report';
+import { NO_REDIRECTS, type Environment, type ProtocolCore, type Tables } from './common/core';
 import type { ForwardingFastPath } from './common/fast-path';
 import { kindOf } from './index';
 
@@ -91,6 +91,11 @@ export class Station implements Timed, ManagedNode {
   /** The `firstHop` of `report`, without the cost of a whole report. */
   get firstHop(): Report['firstHop'] {
     return this.core?.tables().firstHop ?? 0;
+  }
+
+  /** It is the same list until the redirects change. */
+  get redirects(): readonly RedirectReport[] {
+    return this.core?.redirects ?? NO_REDIRECTS;
   }
 
   get phase(): Report['phase'] {
@@ -193,6 +198,7 @@ export class Station implements Timed, ManagedNode {
         marks: [],
         traces: [],
       }),
+      ...(this.redirects.length > 0 && { redirects: this.redirects }),
       watched: this.core?.center?.report() ?? [],
       events: [...this.events],
       timing: this.platform.timing?.() ?? NO_TIMING,

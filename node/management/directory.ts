@@ -14,10 +14,10 @@ import { NO_IMPAIRMENT, type FaultsCommand } from '../wire/command';
 import { HEADER_FAULTS } from '../wire/ip';
 import { formatPrefix, type Prefix } from '../wire/prefix';
 import { PrefixTable } from '../wire/prefix-table';
-import type { NodeEvent, RouteReport } from '../wire/report';
+import type { NodeEvent, RouteReport, RedirectReport } from '../wire/report';
 import type { Trap } from '../wire/traps';
 import { addressesOnParallelNets } from './parallel-nets';
-import type { Route } from './sample';
+import type { Route, Sample } from './sample';
 
 const EGP_REASONS: Readonly<Record<number, string>> = {
   [ACQUISITION.prohibited]: 'prohibited',
@@ -121,6 +121,12 @@ export class NameDirectory {
       else routes.set(this.destination(report.net), this.route(report));
     }
     return routes;
+  }
+
+  /** The part of a sample that has a host's redirects. */
+  redirects(reported: readonly RedirectReport[] = []): Pick<Sample, 'redirects'> {
+    if (reported.length === 0) return {};
+    return { redirects: reported.map((each) => ({ ...each, gateway: this.station(each.gateway) })) };
   }
 
   interfaceKey(address: Address): string {

@@ -1,7 +1,7 @@
 import { once } from '../base/lazy';
 import { sequenceDifference } from '../base/sequence';
 import type { TrapEntry } from '../wire/hmp-gateway';
-import { isSameTable, type KernelTableReport } from '../wire/kernel-route';
+import { isSameSettings, isSameTable, type KernelTableReport } from '../wire/kernel-route';
 import {
   MAX_EVENTS,
   type ChangeReport,
@@ -14,6 +14,7 @@ import type { NameDirectory } from './directory';
 import type { ForwardingTable } from './forwarding';
 import { changesOfNets, namedTable, routesToNets } from './forwarding-names';
 import {
+  forwardingKey,
   LOST_TRAPS,
   matrixKey,
   MAX_MATRIX_ENTRIES,
@@ -32,7 +33,7 @@ import {
 type LazyField = 'routes' | 'counters' | 'events' | 'matrix';
 
 interface NamedKernelTable {
-  readonly reported: KernelTableReport['routes'];
+  readonly reported: KernelTableReport;
   readonly forwarding: ForwardingTable;
   readonly routes: () => Sample['routes'];
 }
@@ -107,6 +108,9 @@ export class SampleAccumulator {
     if (report.firstHop !== 0) states.set('firstHop', directory.station(report.firstHop));
 
     const { kernel } = report;
+    for (const [iface, { address }] of report.interfaces.entries())
+      if (kernel?.notForwarding.includes(iface)) states.set(forwardingKey(directory.net(address)), 'off');
+    if (kernel?.hasPolicyRules) states.set('policyRules', 'yes');
     const table = (this.kernelTable = kernel && this.nameTable(kernel, report));
     this.lazyFields = {
       routes: table?.routes ?? once(() => directory.routes(report.routes)),
@@ -139,6 +143,7 @@ export class SampleAccumulator {
           ...(kernel ? this.nameChanges(kernel) : []),
         ],
       },
+      ...directory.redirects(report.redirects),
       ...(table && { forwarding: table.forwarding }),
       ...(kernel?.problem && { forwardingProblem: kernel.problem }),
       sources: [...ended, ...report.sources],
@@ -183,6 +188,7 @@ export class SampleAccumulator {
   markDown(): void {
     this.lazyFields = { ...this.lazyFields, routes: once(() => new Map()) };
     this.cachedSample = undefined;
+    delete this.latest.redirects;
     delete this.latest.forwarding;
     delete this.latest.forwardingProblem;
     this.latest = {
@@ -196,10 +202,16 @@ export class SampleAccumulator {
     };
   }
 
-  private nameTable({ routes: reported }: KernelTableReport, { interfaces }: Report): NamedKernelTable {
+  /** Readers take the same table to mean that the router forwards as before, so other settings give a new one. */
+  private nameTable(reported: KernelTableReport, { interfaces }: Report): NamedKernelTable {
     const earlier = this.kernelTable;
-    if (earlier && isSameTable(earlier.reported, reported)) return earlier;
-    const forwarding = namedTable(reported, interfaces, this.directory);
+    if (
+      earlier &&
+      isSameTable(earlier.reported.routes, reported.routes) &&
+      isSameSettings(earlier.reported, reported)
+    )
+      return earlier;
+    const forwarding = namedTable(reported.routes, interfaces, this.directory);
     return { reported, forwarding, routes: once(() => routesToNets(forwarding, this.directory)) };
   }
 

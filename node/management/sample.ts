@@ -8,6 +8,7 @@ import {
   type TimingReport,
   type TraceReport,
 } from '../wire/report';
+import type { Prefix } from '../wire/prefix';
 import type { ForwardingTable } from './forwarding';
 
 export interface Route {
@@ -49,6 +50,7 @@ export interface Timing extends Omit<TimingReport, 'changes'> {
   readonly changes: readonly { readonly key: string; readonly atMs: number }[];
 }
 
+export const forwardingKey = (net: string): string => `forwarding.${net}`;
 export const routeKey = (net: string): string => `route.${net}`;
 
 /** The maximum number of entries in a node's traffic matrix, over all its runs. */
@@ -90,13 +92,16 @@ export interface Sample extends History {
   readonly clockMs: number;
   /** By the name of the net. The distances of a real router are right only after `withDistances`. */
   readonly routes: ReadonlyMap<string, Route>;
+  /** The redirects that a host obeys, each with the name of its gateway. Undefined if there are none. */
+  readonly redirects?: readonly (Prefix & { readonly gateway: string })[];
   /** The kernel's whole table. Defined only for a real router that is up. */
   readonly forwarding?: ForwardingTable;
   /** Why `forwarding` and `routes` are empty although the kernel has routes. No verdict may rest on them then. */
   readonly forwardingProblem?: string;
   /**
    * The state of each `if.<net>` and `neighbor.<gateway>.<net>`, and at the operations center of each `center.<gateway>`.
-   * For a host, `firstHop` is the name of its gateway.
+   * For a host, `firstHop` is the name of its gateway. A real router has `forwarding.<net>` as `off` if its kernel does not
+   * forward what arrives from that net, and `policyRules` if it has any.
    */
   readonly states: ReadonlyMap<string, string>;
   /** How many traps of each kind the monitor has received. */

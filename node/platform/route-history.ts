@@ -53,6 +53,11 @@ export class RouteHistory {
     this.record(UNKNOWN_PREFIX, nowMs);
   }
 
+  /** The latest silent change has altered what every route does. */
+  onSettingsChange(): void {
+    this.olderMs = Math.max(this.olderMs, this.silentMs);
+  }
+
   /** Takes the table of a dump. A difference that no notice explains is dated to the latest silent change. */
   onDump(routes: readonly KernelRouteReport[]): void {
     const before = new Map(this.routes.map((route) => [prefixKey(route), route]));
@@ -74,7 +79,7 @@ export class RouteHistory {
     this.silentMs = -Infinity;
   }
 
-  report(nowMs: number): Omit<KernelTableReport, 'problem'> {
+  report(nowMs: number): Pick<KernelTableReport, 'routes' | 'changes' | 'olderMs'> {
     const { changes } = this.listed && nowMs < this.listed.expiresMs ? this.listed : this.summarize(nowMs);
     return { routes: this.routes, changes, olderMs: this.olderMs };
   }

@@ -4,17 +4,22 @@ import { getOrCreate } from '../base/maps';
 import type { KernelPath } from '../kinds/common/kernel';
 import type { Address } from '../wire/address';
 import {
+  isSameSettings,
   MAX_KERNEL_NEXT_HOPS,
   MAX_KERNEL_ROUTES,
   OTHER_DEVICE,
   prefixKey,
   type KernelRouteReport,
+  type KernelSettings,
   type KernelTableReport,
 } from '../wire/kernel-route';
 import {
   DUMP_LINKS,
   DUMP_NEXT_HOPS,
   DUMP_ROUTES,
+  DUMP_RULES,
+  DUMP_SETTINGS,
+  isAddedRule,
   isOrdinaryRoute,
   linkRequest,
   NETLINK_FLAG,
@@ -22,6 +27,7 @@ import {
   parseLink,
   parseNextHopObject,
   parseRoute,
+  parseSettings,
   routeRequest,
   type NetlinkHop,
   type NetlinkMessage,
@@ -56,7 +62,8 @@ export class RouteReader {
   private readonly devices: readonly number[];
   private readonly isLocalByAddress = new Map<Address, boolean>();
   private isStale = true;
-  private hasSilentChange = false;
+  private hasSilentChange = true;
+  private settings: KernelSettings = { notForwarding: [], hasPolicyRules: false };
   private problem = '';
 
   constructor(
@@ -114,8 +121,10 @@ export class RouteReader {
     for (let dumps = 0; this.isStale && dumps < MAX_DUMPS; dumps++) {
       // The kernel announces that an address has gone before it deletes the routes. A request for a link is answered
       // only when such a change is complete.
-      if (this.hasSilentChange) this.socket.ask(linkRequest(LOOPBACK_DEVICE), () => undefined);
+      const { hasSilentChange } = this;
+      if (hasSilentChange) this.socket.ask(linkRequest(LOOPBACK_DEVICE), () => undefined);
       this.isStale = this.hasSilentChange = false;
+      if (hasSilentChange) this.readSettings();
       const routes = this.dump();
       const hops = routes.reduce((sum, { nextHops }) => sum + nextHops.length, 0);
       this.problem =
@@ -125,7 +134,19 @@ export class RouteReader {
       this.history.onDump(this.problem ? [] : routes);
       this.readNotices();
     }
-    return { ...this.history.report(this.clockMs()), problem: this.problem };
+    return { ...this.history.report(this.clockMs()), ...this.settings, problem: this.problem };
+  }
+
+  private readSettings(): void {
+    const off = this.socket.ask(DUMP_SETTINGS, parseSettings).filter(({ forwards }) => !forwards);
+    const settings = {
+      notForwarding: this.devices.flatMap((device, iface) =>
+        off.some((each) => each.device === device) ? iface : [],
+      ),
+      hasPolicyRules: this.socket.ask(DUMP_RULES, isAddedRule).includes(true),
+    };
+    if (!isSameSettings(settings, this.settings)) this.history.onSettingsChange();
+    this.settings = settings;
   }
 
   private routeTo(destination: Address): NetlinkRoute | undefined {

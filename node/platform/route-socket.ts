@@ -22,8 +22,8 @@ const SOL_SOCKET = 1;
 const SO_RCVBUF = 8;
 const MSG_DONTWAIT = 0x40;
 const ADDRESS_BYTES = 12;
-/** The groups of links, IPv4 addresses, IPv4 routes and nexthop objects. */
-const GROUPS = 0x1 + 0x10 + 0x40 + 0x8000_0000;
+/** The groups of links, IPv4 addresses, IPv4 routes, IPv4 rules, IPv4 settings and nexthop objects. */
+const GROUPS = 0x1 + 0x10 + 0x40 + 0x80 + 0x80_0000 + 0x8000_0000;
 /** An answer is lost if notices fill the socket's buffer at that moment. */
 const MAX_ATTEMPTS = 10;
 

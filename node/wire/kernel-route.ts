@@ -1,6 +1,6 @@
 // A Linux kernel's forwarding table, as a real router reports it, and the lookup by longest prefix.
 import type { Address } from './address';
-import { list, oneOf, struct, text, u16, u32, u8, f64, type ValueOf } from './codec';
+import { flag, list, oneOf, struct, text, u16, u32, u8, f64, type ValueOf } from './codec';
 import type { Prefix } from './prefix';
 import { PrefixTable } from './prefix-table';
 
@@ -28,9 +28,14 @@ export const KERNEL_TABLE = struct({
   /** The time of the latest change of each prefix that has changed since `olderMs`. */
   changes: list(change),
   olderMs: f64,
+  /** The interfaces whose incoming datagrams the kernel does not forward, as after `no ip forwarding`. */
+  notForwarding: list(u16),
+  /** With policy rules, some datagrams may not follow `routes`. */
+  hasPolicyRules: flag,
 });
 
 export type KernelTableReport = ValueOf<typeof KERNEL_TABLE>;
+export type KernelSettings = Pick<KernelTableReport, 'notForwarding' | 'hasPolicyRules'>;
 export type KernelRouteReport = ValueOf<typeof route>;
 export type PrefixChange = ValueOf<typeof change>;
 
@@ -44,6 +49,9 @@ export const isSameRoute = (a: KernelRouteReport | undefined, b: KernelRouteRepo
   (a?.nextHops ?? []).every(
     ({ iface, address }, at) => iface === b?.nextHops[at]?.iface && address === b.nextHops[at]?.address,
   );
+
+export const isSameSettings = (a: KernelSettings, b: KernelSettings): boolean =>
+  a.hasPolicyRules === b.hasPolicyRules && a.notForwarding.join() === b.notForwarding.join();
 
 export const isSameTable = (a: readonly KernelRouteReport[], b: readonly KernelRouteReport[]): boolean =>
   a === b ||

@@ -13,6 +13,8 @@ export const NETLINK_TYPE = {
   newRoute: 24,
   deleteRoute: 25,
   getRoute: 26,
+  getRule: 34,
+  getSettings: 82,
   newNextHop: 104,
   getNextHop: 106,
 } as const;
@@ -20,15 +22,21 @@ export const NETLINK_FLAG = { request: 1, multipart: 2, replace: 0x100, dump: 0x
 
 const HEADER_BYTES = 16;
 const AF_INET = 2;
-/** The sizes of `struct rtmsg`, `ifinfomsg`, `nhmsg` and `rtnexthop`. */
+/** The sizes of `struct rtmsg`, `ifinfomsg`, `nhmsg`, `rtnexthop`, `fib_rule_hdr` and `netconfmsg`. */
 const ROUTE_BYTES = 12;
 const LINK_BYTES = 16;
 const NEXT_HOP_OBJECT_BYTES = 8;
 const HOP_BYTES = 8;
+const RULE_BYTES = 12;
+const SETTINGS_BYTES = 4;
 const GROUP_MEMBER_BYTES = 8;
 const RTA = { destination: 1, device: 4, gateway: 5, metric: 6, source: 7, multipath: 9, via: 18, id: 30 };
 const NHA = { id: 1, group: 2, device: 5, gateway: 6 };
 const IFLA_NAME = 3;
+const NETCONFA = { device: 1, forwarding: 2 };
+const FRA_PRIORITY = 6;
+/** The priorities of the rules that every namespace begins with: look in the tables `local`, `main` and `default`. */
+const STANDARD_RULES = [0, 32766, 32767];
 const TABLE = { main: 254, local: 255 };
 const HOP_DEAD = 1;
 /** A path MTU or a redirect that the kernel has cached. */
@@ -91,6 +99,9 @@ const dumpOf = (type: number, bodyBytes: number, family = 0): NetlinkRequest => 
 export const DUMP_ROUTES = dumpOf(NETLINK_TYPE.getRoute, ROUTE_BYTES, AF_INET);
 export const DUMP_LINKS = dumpOf(NETLINK_TYPE.getLink, LINK_BYTES);
 export const DUMP_NEXT_HOPS = dumpOf(NETLINK_TYPE.getNextHop, NEXT_HOP_OBJECT_BYTES);
+export const DUMP_SETTINGS = dumpOf(NETLINK_TYPE.getSettings, SETTINGS_BYTES, AF_INET);
+/** It asks for all families, because a kernel without policy routing for IPv4 refuses a request for that one. */
+export const DUMP_RULES = dumpOf(NETLINK_TYPE.getRule, RULE_BYTES);
 
 export function linkRequest(device: number): NetlinkRequest {
   const body = Buffer.alloc(LINK_BYTES);
@@ -229,6 +240,19 @@ export function parseNextHopObject(body: Buffer): NextHopObject {
     },
   };
 }
+
+/** Whether the kernel forwards the datagrams that arrive by the device. */
+export function parseSettings(body: Buffer): { readonly device: number; readonly forwards: boolean } {
+  const attributes = new Attributes(body, SETTINGS_BYTES);
+  return {
+    device: attributes.number(NETCONFA.device),
+    forwards: attributes.number(NETCONFA.forwarding) !== 0,
+  };
+}
+
+/** Whether it is a policy rule for IPv4 that somebody has added. */
+export const isAddedRule = (body: Buffer): boolean =>
+  body[0] === AF_INET && !STANDARD_RULES.includes(new Attributes(body, RULE_BYTES).number(FRA_PRIORITY));
 
 export function parseLink(body: Buffer): { readonly device: number; readonly name: string } {
   const name = new Attributes(body, LINK_BYTES).value(IFLA_NAME)?.toString().replace(/\0.*/s, '') ?? '';

@@ -25,6 +25,12 @@ export class PrefixTable<T> {
       for (const [number, value] of values) if (test(value)) values.delete(number);
   }
 
+  entries(): [Prefix, T][] {
+    return [...this.byLength].flatMap(([prefixLength, values]) =>
+      [...values].map(([number, value]): [Prefix, T] => [{ number, prefixLength }, value]),
+    );
+  }
+
   /** The value of exactly this prefix. */
   get({ number, prefixLength }: Prefix): T | undefined {
     return this.byLength.get(prefixLength)?.get(number);

@@ -51,6 +51,7 @@ const echo = struct({ id: u16, outcome: text, from: u32, rttMs: f64 });
 const mark = struct({ id: u32, reached: f64, beyond: f64 });
 /** A trace message that has arrived, and the addresses in it. */
 const trace = struct({ id: u32, addresses: list(u32) });
+const redirect = struct({ number: u32, prefixLength: u8, gateway: u32 });
 const event = struct({
   atMs: f64,
   kind: oneOf('interface', 'neighbor', 'firstHop', 'gateway'),
@@ -109,11 +110,17 @@ const LAYOUT = struct({
   watched: orElse(list(peer), []),
   slowedSources: orElse(list(slowedSource), []),
   slowedSinks: orElse(list(slowedSink), []),
+  /** At a host: the redirects that it obeys. */
+  redirects: ifPresent(list(redirect)),
   /** Only in the report of a real router. */
   kernel: ifPresent(KERNEL_TABLE),
 });
 
-export interface Report extends Omit<ValueOf<typeof LAYOUT>, 'slowedSources' | 'slowedSinks' | 'kernel'> {
+export interface Report extends Omit<
+  ValueOf<typeof LAYOUT>,
+  'slowedSources' | 'slowedSinks' | 'redirects' | 'kernel'
+> {
+  readonly redirects?: readonly RedirectReport[];
   readonly kernel?: KernelTableReport;
   readonly sources: readonly SourceReport[];
   readonly sinks: readonly SinkReport[];
@@ -132,6 +139,8 @@ export const REPORT: Codec<Report> = {
   write: (writer, report) =>
     LAYOUT.write(writer, {
       ...report,
+      // An empty list is needed only to hold its place before `kernel`.
+      redirects: report.redirects ?? (report.kernel && []),
       kernel: report.kernel,
       slowedSources: report.sources.flatMap(({ id, intervalMs, heldBackMs = 0 }) =>
         intervalMs === undefined ? [] : { id, intervalMs, heldBackMs },
@@ -160,6 +169,7 @@ export type SinkReport = ValueOf<typeof sink> & Partial<ValueOf<typeof slowedSin
 export type EchoReport = ValueOf<typeof echo>;
 export type MarkReport = ValueOf<typeof mark>;
 export type TraceReport = ValueOf<typeof trace>;
+export type RedirectReport = ValueOf<typeof redirect>;
 export type NodeEvent = ValueOf<typeof event>;
 export type ChangeReport = ValueOf<typeof change>;
 export type StallReport = ValueOf<typeof stall>;

@@ -1500,6 +1500,10 @@ interface StepKeys {
        * The net, if the two gateways share several.
        */
       net?: string | number;
+      /**
+       * The protocol, if two real routers run several with each other.
+       */
+      protocol?: 'ospf' | 'rip' | 'bgp';
     };
     /**
      * A series of ICMP echoes meets the bounds on loss and round-trip time.

@@ -56,6 +56,26 @@ steps:
     ),
   );
 
+  test.concurrent('a router that crashes does not close its BGP sessions', () =>
+    expectToPass(
+      'crash',
+      `
+topology:
+  defaults: { router: bird, protocol: bgp, timers: standard }
+  nets: [ab]
+  gateways: { a: { nets: [ab] }, b: { nets: [ab] } }
+steps:
+  - expect: { neighbor: { from: a, to: b, state: up } }
+  - kill: b
+  - wait: 2s
+  - expect: { neighbor: { from: a, to: b, state: up } }
+    within: 20s
+`,
+      '--speed',
+      '10',
+    ),
+  );
+
   test.concurrent('iBGP survives the cut of an inner net, and eBGP gives up a silent neighbor', () =>
     expectToPass(
       'bgp',
@@ -79,7 +99,7 @@ steps:
   - cut: { net: ab }
   - expect: { path: { from: x, to: east, via: [a, c, b, y] } }
   - expect: { path: { from: y, to: west, via: [b, c, a, x] } }
-  - exec: { node: b, command: birdc show protocols peer_100_127_0_1, output: Established }
+  - expect: { neighbor: { from: b, to: a, state: up, protocol: bgp } }
 `,
       '--speed',
       '2',

@@ -106,6 +106,18 @@ describeWithNetns("a router's kernel", () => {
     expect(ours(result)).toMatchObject({ '10.3.0.0/24': BOTH, '10.3.1.7/32': '10.0.2.2 eth1' });
   });
 
+  test('it reports that forwarding is off, and policy rules, and dates the change', () => {
+    const [before, off, ruled] = run(
+      {},
+      { sysctl: { 'conf/eth1/forwarding': '0' } },
+      { ip: ['rule add to 10.9.0.0/16 blackhole'] },
+    );
+    expect(before.table).toMatchObject({ notForwarding: [], hasPolicyRules: false });
+    expect(off.table).toMatchObject({ notForwarding: [1], hasPolicyRules: false });
+    expect(off.table.olderMs).toBeGreaterThan(before.table.olderMs);
+    expect(ruled.table.hasPolicyRules).toBe(true);
+  });
+
   test('more notices than the socket holds lose no route, and a table past the limit is refused', () => {
     const adding = (first, count) =>
       Array.from({ length: count }, (_, at) => `route add ${formatAddress(first + at)} via 10.0.1.2`);

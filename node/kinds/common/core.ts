@@ -9,7 +9,7 @@ import type { RouteTable } from '../../protocols/common/route-table';
 import type { Address } from '../../wire/address';
 import type { Lie } from '../../wire/command';
 import type { TrapEntry } from '../../wire/hmp-gateway';
-import type { NodeEvent, Report } from '../../wire/report';
+import type { NodeEvent, RedirectReport, Report } from '../../wire/report';
 import type { ForwardingFastPath, IsClear } from './fast-path';
 import type { Kernel } from './kernel';
 
@@ -31,6 +31,8 @@ export interface Environment {
   /** Loads a new instance of a user's protocol. */
   readonly plugin: PluginLoader | undefined;
 }
+
+export const NO_REDIRECTS: readonly RedirectReport[] = [];
 
 /** The part of a node's report that comes from its protocol core. */
 export interface Tables extends Pick<
@@ -56,6 +58,8 @@ export interface ProtocolCore extends Timed {
 
   /** Returns `earlier` itself if no route has changed since that table was returned. */
   routeTable?(earlier?: RouteTable): RouteTable;
+  /** The redirects that a host obeys. It is the same list until they change. */
+  readonly redirects?: readonly RedirectReport[];
   /** Gives HMP and XNET access to the tables of an RFC 823 gateway. */
   asGateway?(): ManagedGateway;
   /** Defined for the host that is the operations center. */

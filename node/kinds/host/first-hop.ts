@@ -6,7 +6,8 @@ import { toAddress, type Address } from '../../wire/address';
 import { prefixOfInterface, toPrefix } from '../../wire/classful';
 import type { Prefix } from '../../wire/prefix';
 import { PrefixTable } from '../../wire/prefix-table';
-import type { Environment } from '../common/core';
+import type { RedirectReport } from '../../wire/report';
+import { NO_REDIRECTS, type Environment } from '../common/core';
 
 /** The next hop of the route to the host's own net. */
 const DIRECT = 'direct';
@@ -16,6 +17,8 @@ const DIRECT = 'direct';
  * host polls each gateway on its net with the gateways' own K of N rule, and uses one for as long as it answers.
  */
 export class FirstHop implements Timed {
+  /** A list of `redirected`. It is replaced when that changes. */
+  redirects: readonly RedirectReport[] = NO_REDIRECTS;
   private current: Address | undefined;
   private readonly gateways: ReadonlyMap<Address, Connectivity>;
   private readonly standby: ReadonlySet<Address>;
@@ -65,7 +68,9 @@ export class FirstHop implements Timed {
     if (destinations.number === 0 || (from !== undefined && from !== used) || !this.gateways.get(to)?.isUp)
       return;
     if (this.redirected.size >= MAX_NETS) this.redirected = new PrefixTable();
+    if (this.redirected.get(destinations) === to) return;
     this.redirected.set(destinations, to);
+    this.listRedirects();
   }
 
   onReply(gateway: Address): void {
@@ -75,7 +80,7 @@ export class FirstHop implements Timed {
   onTime(nowMs: number): void {
     if (!this.timer?.fires(nowMs)) return;
     for (const [address, connectivity] of this.gateways) {
-      if (connectivity.onEcho()) this.redirected.deleteWhere((gateway) => gateway === address);
+      if (connectivity.onEcho()) this.forgetRedirectsTo(address);
       this.poll(address);
     }
     this.choose();
@@ -88,6 +93,15 @@ export class FirstHop implements Timed {
   private get staticDefault(): Address | undefined {
     const route = this.routes.get({ number: 0, prefixLength: 0 });
     return route === DIRECT ? undefined : route;
+  }
+
+  private forgetRedirectsTo(address: Address): void {
+    this.redirected.deleteWhere((gateway) => gateway === address);
+    if (this.redirected.size !== this.redirects.length) this.listRedirects();
+  }
+
+  private listRedirects(): void {
+    this.redirects = this.redirected.entries().map(([prefix, gateway]) => ({ ...prefix, gateway }));
   }
 
   private gatewayFor(destination: Address): Address | undefined {

@@ -122,6 +122,10 @@ export class Host implements ProtocolCore {
     );
   }
 
+  get redirects(): FirstHop['redirects'] {
+    return this.firstHop.redirects;
+  }
+
   tables(): Tables {
     return {
       counters: toCounterList(this.counters),

@@ -174,10 +174,17 @@ export class SampleStore {
     put('matrix', sample.matrix);
     const status = { state, boots, sampledAt: Math.floor(sampledAt), bootId, clockMs };
     put('status', [...Object.entries(status), ...sample.states]);
-    const { forwarding, forwardingProblem: problem } = sample;
+    const { forwarding, forwardingProblem: problem, redirects } = sample;
     put('forwarding', forwarding ? toForwardingFields(forwarding) : []);
     const traffic = { traps, pings, echoes, marks, traces, sources, sinks, events, timing };
-    put('traffic', Object.entries({ ...traffic, ...(forwarding && { kernel: { problem } }) }));
+    put(
+      'traffic',
+      Object.entries({
+        ...traffic,
+        ...(redirects && { redirects }),
+        ...(forwarding && { kernel: { problem } }),
+      }),
+    );
     if (carried && boots > 1) {
       const [counters, matrix] = [carried.counters, carried.matrix].map((totals) =>
         [...totals].map(([name, value]) => [name, String(value)]),

@@ -164,6 +164,8 @@ export class Stations<State> {
   }
 
   switchOff(node: LocalNode<State>): void {
+    // A kernel still has the station, and closes the connections of a killed program. A crash must not send that.
+    node.station?.command({ kind: 'silence' }, this.scheduler.nowMs);
     node.station = node.agent = undefined;
     node.isPaused = false;
   }

@@ -82,10 +82,10 @@ function destinationsOn(
   net: Net,
   from: string,
   tables: ForwardingTables,
-  { faults }: Session,
+  { faults, topology }: Session,
 ): Destination[] {
   const destinations = tables
-    .destinationsOn(net)
+    .destinationsFrom(lookUp(topology.nodes, from), net)
     .filter(
       ({ station }) => !station || (station.name !== from && faults.isAttached(station.name, net.name)),
     );

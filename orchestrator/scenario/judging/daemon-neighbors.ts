@@ -20,7 +20,7 @@ const NOT_FOUND_EXIT = 127;
 export function daemonCondition(
   session: Session,
   router: RealRouter,
-  judge: (neighbors: readonly DaemonNeighbor[]) => Verdict,
+  judge: (neighbors: readonly DaemonNeighbor[]) => Promise<Verdict>,
 ): Condition {
   const { lab } = session;
   const { name } = router;

@@ -67,7 +67,7 @@ function tableCondition(session: Session, { nodes, judge, changedMs }: TableChec
   const observe = async (): Promise<Observation> => {
     const beganMs = lab.now();
     const tables = await routeSnapshot(session, gateways());
-    const verdict = await judge(tables);
+    const verdict = warnOfPolicyRules(await judge(tables), tables);
     const sinceMs = session.isRealTime ? changedMs(tables, verdict) : beganMs;
     return { verdict, beganMs, sinceMs, untilMs: beganMs, hasChangeTime: true };
   };
@@ -90,6 +90,19 @@ function tableCondition(session: Session, { nodes, judge, changedMs }: TableChec
       // This applies any timed fault that is due now.
       await faultController.waitUntil(lab.now());
     },
+  };
+}
+
+/** Verdicts rest on the main table of a kernel, and a policy rule can send datagrams elsewhere. */
+function warnOfPolicyRules(verdict: Verdict, tables: Samples): Verdict {
+  if (!verdict.passed || verdict.warning !== undefined) return verdict;
+  const router = (verdict.decidingGateways ?? [...tables.keys()]).find((name) =>
+    tables.get(name)?.states.has('policyRules'),
+  );
+  if (router === undefined) return verdict;
+  return {
+    ...verdict,
+    warning: `${router} has policy rules, and catenet reads only its main table; check the traffic with "ping" or "flow"`,
   };
 }
 

@@ -4,6 +4,6 @@ import type { NeighborQuery } from './common/daemon';
 import { daemonOf } from './daemons';
 import { configInEnvironment } from './program';
 
-/** Undefined for a `linux` router. Under written BGP, a neighbor of the same system is an OSPF neighbor. */
+/** Undefined for a `linux` router. */
 export const neighborQuery = (router: RealRouter): NeighborQuery | undefined =>
   daemonOf(router)?.neighborQuery(configInEnvironment(router.program));

@@ -31,8 +31,6 @@ interface RunningProtocol extends ProtocolTimers {
 const HELLOS_UNTIL_DEAD = 4;
 /** BIRD's default hold time, which is longer than FRR's. */
 const LONGEST_DEFAULT_HOLD_SECONDS = 240;
-/** BIRD's default of 5 packets, 100 ms apart, less one interval. FRR's default is slower. */
-const BFD_NOTICE_MS = 400;
 /** MinLSInterval of RFC 2328 Appendix B, which BIRD does not let a configuration change. */
 const LSA_INTERVAL_SECONDS = 5;
 /** RFC 2453 §3.6. */
@@ -100,9 +98,11 @@ export function routerTiming(topology: Topology, router: RealRouter): RouterTimi
   const noticeMs = leastMs(({ helloSeconds, deadSeconds }) => deadSeconds - helloSeconds);
   const helloMs = leastMs(({ helloSeconds }) => helloSeconds);
   const deadMs = 1000 * Math.max(...running.map(({ deadSeconds }) => deadSeconds));
-  return summaryOf(router)?.usesBfd
-    ? { helloMs: Math.min(helloMs, BFD_NOTICE_MS), noticeMs: Math.min(noticeMs, BFD_NOTICE_MS), deadMs }
-    : { helloMs, noticeMs, deadMs };
+  const { bfd } = summaryOf(router) ?? {};
+  if (bfd === undefined) return { helloMs, noticeMs, deadMs };
+  // RFC 5880 §6.8.7: with a multiplier of 1, a packet is sent at least a tenth of the interval early.
+  const bfdNoticeMs = Math.ceil(bfd.intervalMs * Math.max(bfd.multiplier - 1, 0.1));
+  return { helloMs: Math.min(helloMs, bfdNoticeMs), noticeMs: Math.min(noticeMs, bfdNoticeMs), deadMs };
 }
 
 /** A safe bound on the time that the real routers need to converge, after their start or after a fault. 0 if there are none. */

@@ -31,7 +31,14 @@ class RouterBench {
         setCarrier: (iface, isOn) => (this.carriers[iface] = isOn),
         isLocal: (address) => ['10.0.1.1', '10.0.2.1', '10.255.0.1'].includes(formatAddress(address)),
         pathTo: () => this.path,
-        table: () => ({ routes: [], problem: '', changes: [], olderMs: 0 }),
+        table: () => ({
+          routes: [],
+          problem: '',
+          changes: [],
+          olderMs: 0,
+          notForwarding: [],
+          hasPolicyRules: false,
+        }),
         counters: () => ({
           'dropped.netUnreachable': 7,
           'dropped.ttl': 7,

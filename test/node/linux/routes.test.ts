@@ -85,6 +85,8 @@ describe('samples', () => {
     kernel: {
       routes: routes.sort((a, b) => prefixKey(a) - prefixKey(b)),
       problem: '',
+      notForwarding: [],
+      hasPolicyRules: false,
       changes: [],
       olderMs: 0,
       ...more,

@@ -229,3 +229,54 @@ test.each([
     isTested,
   );
 });
+
+describe('what the main tables do not show', () => {
+  const withState = (router, key, value) => (_lab, samples) =>
+    (samples.get(router).states = new Map([[key, value]]));
+  const judgeWith = (expectation, prepare, topology = triangle(), tables: object = CHEAPEST) =>
+    judgeTables(topology, tables, [`expect: { ${expectation} }, within: 0s`], prepare);
+  const PATH = 'path: { from: h1, to: h3 }';
+
+  test.each([
+    [COST, 'r2', 'a'],
+    [ANY, 'r2', 'a'],
+    [PATH, 'r2', 'a'],
+    [COST, 'r1', 'west'],
+    [ANY, 'r1', 'west'],
+    [PATH, 'r1', 'west'],
+  ])('%s fails if %s does not forward what comes from %s', async (expectation, router, net) => {
+    expect(await judgeWith(expectation, withState(router, `forwarding.${net}`, 'off'))).toMatchObject({
+      passed: false,
+      seen: expect.stringContaining('has IP forwarding turned off'),
+    });
+  });
+
+  test.each([COST, PATH])('%s warns of policy rules', async (expectation) => {
+    const { warning } = await judgeWith(expectation, withState('r2', 'policyRules', 'yes'));
+    expect(warning).toContain('r2 has policy rules');
+  });
+
+  test('converged warns of hosts that are lost behind a router without a daemon', async () => {
+    const withdrawn = changed({ r1: { east: null }, r2: { east: null } });
+    expect((await judge(ANY, withdrawn, ['kill: r3.program'])).warning).toContain('r1 does not reach east');
+    expect(await judge(ANY, CHEAPEST, ['kill: r3.program'])).not.toHaveProperty('warning');
+  });
+
+  const LAN = `{ defaults: { router: linux }, nets: { lan: {}, far: { prefix: 10.0.3.0/24 } },
+    gateways: { r1: { nets: [lan] }, r2: { nets: [lan, far] }, r3: { nets: [lan] } },
+    hosts: { h1: { net: lan }, h3: { net: far, address: 10.0.3.9 } } }`;
+
+  test('a path warns that a redirect can take its first gateway out of it', async () => {
+    const { warning } = await judgeWith('path: { from: h1, to: h3, via: [r1] }', undefined, LAN, {
+      r1: { far: 'r2' },
+    });
+    expect(warning).toContain('r1 can redirect h1 to r2');
+  });
+
+  test.each(['h3', 'far'])('a path to %s follows a redirect that has become wrong', async (to) => {
+    const redirected = (_lab, samples) =>
+      (samples.get('h1').redirects = [{ number: 0x0a00_0309, prefixLength: 32, gateway: 'r3' }]);
+    const { seen } = await judgeWith(`path: { from: h1, to: ${to} }`, redirected, LAN, { r1: { far: 'r2' } });
+    expect(seen).toContain('after h1 -> r3, r3 has no route');
+  });
+});

@@ -48,6 +48,7 @@ test.each([
   [NEIGHBOR('up'), pair('router: linux'), '"r1" is a "linux" router'],
   [NEIGHBOR('down'), pair(undefined, 'router: linux,'), '"r2" runs no routing daemon'],
   [NEIGHBOR('down'), pair(undefined, 'router: catenet, protocol: static,'), 'no routing protocol in common'],
+  [NEIGHBOR('down, protocol: bgp'), pair(), '"r1" does not run bgp'],
   [NEIGHBOR('recovering'), pair(), 'no state "recovering"'],
   ['send: { from: h, to: r1, route: [r2] }', pair(), 'drops datagrams that have a source route'],
   ['kill: r1.program', pair('router: linux'), 'the router has no routing daemon'],
@@ -71,6 +72,42 @@ describe('neighbor asks the daemon', () => {
     const result = await ask([`${NEIGHBOR(state)}, within: 0s`], outcome);
     expect(result).toMatchObject({ passed, seen: expect.stringContaining(seen) });
   });
+
+  test('2-Way is down on a net without a designated router', async () => {
+    const result = await ask([`${NEIGHBOR('up')}, within: 0s`], listed('2-Way/Other'));
+    expect(result).toMatchObject({ passed: false, seen: 'down on a (ospf: 2-Way/Other)' });
+  });
+
+  const LINE = `{ defaults: { router: bird, protocol: bgp, system: 7 }, nets: [a, b],
+    gateways: { r1: { nets: [a] }, r2: { nets: [a, b] }, r3: { nets: [b] } } }`;
+  const ESTABLISHED = { exit: 0, stdout: '  BGP state: Established\n    Neighbor address: 198.51.100.2\n' };
+  test.each([
+    ['r2', '', 'to: r2', 'up'],
+    ['r2', '', 'to: r2, net: a', 'down'],
+    ['r2', '', 'to: r2, protocol: ospf', 'down'],
+    ['r2', '', 'to: r3', 'down'],
+    ['r3', '', 'to: r3, protocol: bgp', 'up'],
+    ['r2', 'r2', 'to: r2', 'up'],
+    ['r2', 'r3', 'to: r3', 'down'],
+    ['r2', 'r2, r3', 'to: r2', 'neither'],
+  ])(
+    'for a session with the loopback of %s, with [%s] killed, { %s } is %s',
+    async (owner, killed, keys, truth) => {
+      for (const state of ['up', 'down']) {
+        const steps = [
+          ...(killed ? [`kill: [${killed}]`] : []),
+          `expect: { neighbor: { from: r1, ${keys}, state: ${state} } }, within: 0s`,
+        ];
+        const { passed } = await judgeTables(
+          LINE,
+          { [owner]: { '198.51.100.2/32': 'local' } },
+          steps,
+          (lab) => addFakeCommands(lab, [ESTABLISHED]),
+        );
+        expect([state, passed]).toEqual([state, state === truth]);
+      }
+    },
+  );
 
   test('again, until it agrees', async () => {
     expect(await ask([NEIGHBOR('up')], SILENT, { exit: 0 }, listed('Full/PtP'))).toMatchObject({

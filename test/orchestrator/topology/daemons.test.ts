@@ -147,6 +147,15 @@ describe('timing', () => {
     expect(convergenceMs(topology)).toBeGreaterThan(2 * deadMs);
   });
 
+  test.each([
+    ['frr', 'router bgp 1\n neighbor 10.0.2.2 bfd\n', 600],
+    ['frr', 'bfd\n peer 10.0.2.2\n  transmit-interval 50\n  detect-multiplier 2\n', 50],
+    ['bird', 'protocol bfd {}', 400],
+    ['bird', 'protocol bfd { interface "*" { min tx interval 30 ms; multiplier 3; }; }', 60],
+  ])('the timers of BFD limit a silence under %s: %j', (router, text, noticeMs) => {
+    expect(timingOf(own(router, text))).toMatchObject({ noticeMs });
+  });
+
   const quick = 'interface eth0\n ip ospf area 0\n ip ospf hello-interval 2\n ip ospf dead-interval 8\n';
   test.each([
     ['frr', `${quick}router ospf\n`, 8000],

@@ -23,6 +23,7 @@ interface NetFindings {
   /** At most one for each gateway. */
   readonly wrong: readonly (WrongRoute & { readonly destination: Destination })[];
   readonly unawareExits: readonly Gateway[];
+  readonly stranded: Gateway | undefined;
 }
 
 /** Judges one set of samples after another. */
@@ -58,7 +59,9 @@ export class NextHopConvergence {
         return this.notConverged(tables, faults, gateways, wrong);
       }
       routes += findings.routes;
-      warning ??= this.blackHoleWarning(faults, net, findings.unawareExits);
+      warning ??=
+        this.blackHoleWarning(faults, net, findings.unawareExits) ??
+        this.strandedWarning(net, findings.stranded);
     }
     if (routes === 0) warning = emptyCheckWarning(gateways === 0 ? '0 gateways' : '0 routes');
     return {
@@ -78,6 +81,7 @@ export class NextHopConvergence {
     const wrong = new Map<Gateway, NetFindings['wrong'][number]>();
     let routes = 0;
     let unawareExits: readonly Gateway[] = [];
+    let stranded: Gateway | undefined;
     for (const destination of reachable.length > 0 ? reachable : [{ net }]) {
       const check = new DestinationCheck(tables, faults, destination, this.excused);
       const findings = by === 'any' ? check.checkArrival() : check.checkShortest(by);
@@ -85,8 +89,9 @@ export class NextHopConvergence {
         if (!wrong.has(route.gateway)) wrong.set(route.gateway, { ...route, destination });
       routes = Math.max(routes, findings.routes);
       ({ unawareExits } = check);
+      stranded ??= check.strandedGateway();
     }
-    return { routes, wrong: [...wrong.values()], unawareExits };
+    return { routes, wrong: [...wrong.values()], unawareExits, stranded };
   }
 
   /** The routers have done all that they can, and yet a host that still has a gateway loses datagrams. */
@@ -96,6 +101,12 @@ export class NextHopConvergence {
     const host = attached.find((name) => !this.topology.gateways.has(name));
     if (host === undefined || !attached.some((name) => this.topology.gateways.has(name))) return undefined;
     return `${router.name} cannot know that it is cut from ${net.name}, so it loses the datagrams for ${host} that reach it`;
+  }
+
+  private strandedWarning(net: Net, gateway: Gateway | undefined): string | undefined {
+    const hasHosts = [...net.members.keys()].some((name) => !this.topology.gateways.has(name));
+    if (gateway === undefined || !hasHosts) return undefined;
+    return `${gateway.name} does not reach ${net.name}, to which only routers without a running daemon lead`;
   }
 
   /** A step that waits for convergence fails this check many times, and reports only the last. So the details are lazy. */

@@ -5,7 +5,7 @@ import type { FaultEffects } from '../../../faults/effects';
 import { isRealRouter, type Gateway, type TopologyNode } from '../../../topology/common/topology';
 import { exitsOf, lengthOf, LiveGraph, type Link, type Metric, type PathQuery } from './live-graph';
 import { isDirect, type Decision, type Destination, type ForwardingTables, type Hop } from './tables';
-import { describeDeadEnd, describeNoHop, Walk } from './walk';
+import { describeDeadEnd, describeNoHop, FORWARDING_OFF, Walk } from './walk';
 
 export interface WrongRoute {
   readonly gateway: Gateway;
@@ -58,12 +58,31 @@ export class DestinationCheck {
     const { graph, walk } = this;
     const connected = graph.connectedTo(this.destination.net, this.withExcused(graph.withoutDaemon));
     const gateways = graph.running.filter((gateway) => connected.has(gateway));
-    const wrong = gateways.flatMap((gateway) => {
+    const wrong = gateways.flatMap((gateway): WrongRoute | [] => {
+      const ignoresHosts = this.ignoredHosts(gateway);
+      if (ignoresHosts) return { gateway, describe: ignoresHosts };
       const deadEnd = walk.deadEndFrom(gateway);
       if (deadEnd === undefined) return [];
       return { gateway, decidingGateways: deadEnd.nodes, describe: () => describeDeadEnd(deadEnd) };
     });
     return { routes: gateways.length, wrong };
+  }
+
+  /** A gateway whose datagrams are lost, which is excused only because every path passes a router without a daemon. */
+  strandedGateway(): Gateway | undefined {
+    const { graph, walk } = this;
+    if (graph.withoutDaemon.size === 0) return undefined;
+    const { net } = this.destination;
+    const [connected, served] = [this.excused, this.withExcused(graph.withoutDaemon)].map((without) =>
+      graph.connectedTo(net, without),
+    );
+    return graph.running.find(
+      (each) =>
+        !graph.withoutDaemon.has(each) &&
+        connected?.has(each) &&
+        !served?.has(each) &&
+        walk.deadEndFrom(each),
+    );
   }
 
   /** Every next hop has to be on a shortest path. All tables together have to fit one of the views that correct routers can have. */
@@ -125,7 +144,9 @@ export class DestinationCheck {
       if (distances.has(gateway)) routes++;
       if (gateway.name === destination.station?.name) continue;
       if (excused.size > 0 && !walk.deadEndFrom(gateway) && walk.reachesExcused(gateway)) continue;
-      const describe = this.problemOf(gateway, view, distances);
+      const describe =
+        this.problemOf(gateway, view, distances) ??
+        (distances.has(gateway) ? (this.ignoredHosts(gateway) ?? this.ignoredByNextHop(gateway)) : undefined);
       if (describe) wrong.push({ gateway, describe });
     }
     return { routes, wrong };
@@ -166,6 +187,29 @@ export class DestinationCheck {
       const seen = this.describeDecision(decision, (hop) => ` (${measure(totalBy(hop))})`);
       return `${seen}, should go ${best.join(' or ')} (${measure(distance)})`;
     };
+  }
+
+  /** Paths begin at gateways, so none of them shows that a router discards what its hosts send. */
+  private ignoredHosts(gateway: Gateway): (() => string) | undefined {
+    const { tables, destination } = this;
+    const ignored = gateway.attachments.find(
+      ({ net }) =>
+        net !== destination.net &&
+        !tables.forwards(gateway, net) &&
+        [...net.members.keys()].some((name) => !tables.topology.gateways.has(name)),
+    );
+    return (
+      ignored && (() => `is lost for the hosts on ${ignored.net.name}: ${gateway.name} has ${FORWARDING_OFF}`)
+    );
+  }
+
+  private ignoredByNextHop(gateway: Gateway): (() => string) | undefined {
+    const { tables, destination } = this;
+    const ignored = tables.decide(gateway, destination)?.hops.find(({ net, to = '' }) => {
+      const next = to === destination.station?.name ? undefined : tables.topology.gateways.get(to);
+      return next && net && !tables.forwards(next, net);
+    });
+    return ignored && (() => `goes ${describeHop(ignored)}, which has ${FORWARDING_OFF}`);
   }
 
   private describeDecision(decision: Decision | undefined, remark: (hop: Hop) => string = () => ''): string {

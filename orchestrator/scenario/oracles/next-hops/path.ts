@@ -48,8 +48,28 @@ export function judgePath(
     passed: true,
     seen: `${count > 1n ? `${count} equal-cost paths, such as ` : ''}${describePath(path)}`,
     observed: { arrives: true, path, paths: count },
+    warning: redirectWarning(tables, from, destinations, rules),
     decidingGateways: [...visited],
   };
+}
+
+/** A gateway whose next hop is on the sender's own net redirects a host there, and is then no longer on its path. */
+function redirectWarning(
+  tables: ForwardingTables,
+  from: TopologyNode,
+  destinations: readonly Destination[],
+  { via }: PathRules,
+): string | undefined {
+  for (const destination of destinations) {
+    const decision = tables.decide(from, destination);
+    const [first] = decision?.isRedirectable ? decision.hops : [];
+    const gateway = first?.to === undefined ? undefined : tables.topology.gateways.get(first.to);
+    if (gateway === undefined || !via.includes(gateway.name)) continue;
+    const shortcut = tables.decide(gateway, destination)?.hops.find(({ net }) => net === first?.net);
+    if (shortcut?.to !== undefined)
+      return `${gateway.name} can redirect ${from.name} to ${shortcut.to}, and later datagrams then do not pass ${gateway.name}`;
+  }
+  return undefined;
 }
 
 interface Step {

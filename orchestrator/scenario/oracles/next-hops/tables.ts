@@ -3,10 +3,10 @@
 import { neighborKey } from '../../../../node/ip/counters';
 import { nodeAt } from '../../../../node/management/distances';
 import type { ForwardingEntry, ForwardingTable, NextHop } from '../../../../node/management/forwarding';
-import type { Sample, Samples } from '../../../../node/management/sample';
+import { forwardingKey, type Sample, type Samples } from '../../../../node/management/sample';
 import { formatAddress, type Address } from '../../../../node/wire/address';
 import { longestMatch } from '../../../../node/wire/kernel-route';
-import { ADDRESS_BITS, type Prefix } from '../../../../node/wire/prefix';
+import { ADDRESS_BITS, contains, type Prefix } from '../../../../node/wire/prefix';
 import {
   isRealRouter,
   realRouters,
@@ -35,6 +35,8 @@ export interface Hop {
 export interface Decision {
   /** All equal-cost next hops. Empty if the node discards the datagram, or takes it for its own. */
   readonly hops: readonly Hop[];
+  /** At a host: whether it would obey a redirect from that next hop. */
+  readonly isRedirectable?: boolean;
   /** In a kernel: the entry that has matched. */
   readonly entry?: ForwardingEntry;
 }
@@ -65,8 +67,19 @@ export class ForwardingTables {
     this.subdivided ??= new Set(
       realRouters(this.topology).flatMap((router) => this.kernelOf(router).subdivided),
     );
-    if (!this.subdivided.has(net) || net.members.size === 0) return [{ net }];
-    return [...net.members].map(([name, address]) => ({ net, station: { name, address } }));
+    return this.subdivided.has(net) && net.members.size > 0 ? membersOf(net) : [{ net }];
+  }
+
+  /** As `destinationsOn`, for a path from this node. A host may treat some addresses of a net differently too. */
+  destinationsFrom(node: TopologyNode, net: Net): Destination[] {
+    const own =
+      node.kind === 'host'
+        ? [...(node.kernelRoutes ?? []), ...(this.samples.get(node.name)?.redirects ?? [])]
+        : [];
+    const isDivided = own.some(
+      ({ number, prefixLength }) => prefixLength > net.prefixLength && contains(net, number),
+    );
+    return isDivided ? membersOf(net) : this.destinationsOn(net);
   }
 
   /** Undefined if the node has no route. */
@@ -79,11 +92,19 @@ export class ForwardingTables {
       : decideAtOwnGateway(node, sample, destination.net);
   }
 
+  /** Whether the node forwards what arrives from the net. A kernel with forwarding off still has its routes. */
+  forwards(node: TopologyNode, from: Net): boolean {
+    if (!isRealRouter(node)) return node.kind === 'gateway';
+    return !this.kernelOf(node).notForwarding.has(from);
+  }
+
   private kernelOf(router: Gateway): Kernel {
     let kernel = this.kernels.get(router);
     if (kernel === undefined) {
-      const table = this.samples.get(router.name)?.forwarding ?? [];
-      kernel = { table, hops: new Map(), ...this.indexer.indexOf(router.name, table) };
+      const { forwarding: table = [], states } = this.samples.get(router.name) ?? {};
+      const nets = router.attachments.map(({ net }) => net);
+      const notForwarding = new Set(nets.filter(({ name }) => states?.has(forwardingKey(name))));
+      kernel = { table, notForwarding, hops: new Map(), ...this.indexer.indexOf(router.name, table) };
       this.kernels.set(router, kernel);
     }
     return kernel;
@@ -111,8 +132,12 @@ export class ForwardingTables {
   }
 }
 
+const membersOf = (net: Net): Destination[] =>
+  [...net.members].map(([name, address]) => ({ net, station: { name, address } }));
+
 interface Kernel extends TableIndex {
   readonly table: ForwardingTable;
+  readonly notForwarding: ReadonlySet<Net>;
   /** By the name in the table: the hop that was last made for it. Most routes share a few next hops. */
   readonly hops: Map<string | undefined, Hop>;
 }
@@ -123,15 +148,21 @@ const lookUpIn = <Entry extends Prefix>(
 ): Entry | undefined =>
   station ? longestMatch(table, station.address) : longestMatch(table, net.number, net.prefixLength);
 
-function decideAtHost(host: Host, { states }: Sample, destination: Destination): Decision | undefined {
+function decideAtHost(
+  host: Host,
+  { states, redirects = [] }: Sample,
+  destination: Destination,
+): Decision | undefined {
   const [{ net }] = host.attachments;
   const written = host.kernelRoutes && lookUpIn(host.kernelRoutes, destination);
   if (destination.net === net && (written?.prefixLength ?? 0) <= net.prefixLength)
     return { hops: [{ net, to: undefined }] };
   const to = written
     ? ([...net.members].find(([, address]) => address === written.via)?.[0] ?? formatAddress(written.via))
-    : states.get('firstHop');
-  return to === undefined ? undefined : { hops: [{ net, to }] };
+    : (lookUpIn(redirects, destination)?.gateway ?? states.get('firstHop'));
+  return to === undefined
+    ? undefined
+    : { hops: [{ net, to }], isRedirectable: !written && host.redirects !== false };
 }
 
 function decideAtOwnGateway(gateway: Gateway, { routes, states }: Sample, net: Net): Decision | undefined {

@@ -20,6 +20,8 @@ export interface WalkRules {
   isExcused?(node: TopologyNode): boolean;
 }
 
+export const FORWARDING_OFF = 'IP forwarding turned off';
+
 export function describeDeadEnd({ nodes, reason }: DeadEnd): string {
   const path = nodes.join(' -> ');
   if (reason === undefined) return `loops: ${path}`;
@@ -119,8 +121,8 @@ export class Walk {
     }
     if (next === undefined || !net.members.has(to)) return `sends to ${to}, which is not on ${net.name}`;
     if (!faults.carries(node.name, to, net.name)) return this.describeBlocked(to, net);
-    const forwards = next.kind === 'gateway' || to === destination.station?.name;
-    return forwards ? undefined : `sends to ${to}, which is a host`;
+    if (to === destination.station?.name || this.tables.forwards(next, net)) return undefined;
+    return `sends to ${to}, which ${next.kind === 'host' ? 'is a host' : `has ${FORWARDING_OFF}`}`;
   }
 
   private describeBlocked(to: string, net: Net): string {

@@ -37,10 +37,20 @@ export function summarize(config: string): ConfigSummary {
     protocols,
     outOfScope: findOutOfScope(text, [['IPv6', /\b(ipv6|ospf\s+v3|rip\s+ng|protocol\s+(radv|babel))\b/]]),
     interfaces: namedInterfaces(code),
-    usesBfd: /\bprotocol\s+bfd\b/.test(text),
+    bfd: /\bprotocol\s+bfd\b/.test(text) ? bfdTimers(text) : undefined,
     hasIncludes: /\binclude\s*""/.test(text),
   };
 }
+
+/** The defaults are 5 packets, 100 ms apart. */
+const bfdTimers = (text: string): ConfigSummary['bfd'] => ({
+  intervalMs: Math.min(
+    100,
+    ...numbersIn(text, /\binterval\s+(\d+)\s*ms\b/g),
+    ...numbersIn(text, /\binterval\s+(\d+)\s*us\b/g).map((us) => us / 1000),
+  ),
+  multiplier: Math.min(5, ...numbersIn(text, /\bmultiplier\s+(\d+)/g)),
+});
 
 /** Leaves out patterns, such as "eth*". */
 const namedInterfaces = (code: string): NamedInterface[] =>

@@ -5,8 +5,10 @@ import type { RoutingPlan } from './plan';
 
 /** A neighbor as the daemon lists it. */
 export interface DaemonNeighbor {
-  /** Its address on the shared net. For an iBGP session it may be a loopback address, which is on no net. */
-  readonly address: Address;
+  /** Any of its addresses, such as that of a loopback. Undefined for a BGP session that is named only by its `device`. */
+  readonly address?: Address;
+  /** The router's own interface, if the daemon names it. */
+  readonly device?: string;
   readonly protocol: WrittenProtocol;
   readonly state: 'up' | 'down';
   /** The daemon's own word for the state, such as `Full/DR` or `Active`. */
@@ -15,6 +17,8 @@ export interface DaemonNeighbor {
 
 /** If the command fails, the daemon did not answer. A neighbor that it does not list is down. */
 export interface NeighborQuery {
+  /** Those that the configuration may run. */
+  readonly protocols: readonly WrittenProtocol[];
   readonly command: readonly string[];
   parse(stdout: string): DaemonNeighbor[];
 }
@@ -42,8 +46,8 @@ export interface ConfigSummary {
   /** The first line that uses each feature which a net cannot carry. */
   readonly outOfScope: readonly { readonly feature: 'IPv6' | 'IS-IS'; readonly line: number }[];
   readonly interfaces: readonly NamedInterface[];
-  /** BFD notices a failure much sooner than the protocols' own timers. */
-  readonly usesBfd: boolean;
+  /** If it uses BFD, which notices a failure much sooner than the protocols do: the quickest timers that it may have. */
+  readonly bfd: { readonly intervalMs: number; readonly multiplier: number } | undefined;
   /** Whether it includes other files, which may exist only inside the router. */
   readonly hasIncludes: boolean;
 }

@@ -5,18 +5,13 @@ import { EnvironmentError } from '../../../base/errors';
 import { quote } from '../../../base/wording';
 import type { WrittenProtocol } from '../../common/topology';
 import type { DaemonNeighbor, NeighborQuery } from '../common/daemon';
+import { withOspfStates } from '../common/ospf-states';
 import { ospfInstances, summarize } from './summary';
-
-interface Row {
-  readonly address: string;
-  readonly isUp: boolean;
-  readonly detail: string;
-}
 
 interface Table {
   readonly protocol: WrittenProtocol;
   readonly command: string;
-  parse(output: string): Row[];
+  parse(output: string): DaemonNeighbor[];
 }
 
 function tablesOf(config: string): Table[] {
@@ -40,20 +35,14 @@ export function neighborQuery(config: string): NeighborQuery {
   // Without any command, vtysh would wait for input.
   const commands = [...tables.map(({ command }) => command), 'show daemons'];
   return {
+    protocols: [...new Set(tables.map(({ protocol }) => protocol))],
     // --echo prints the prompt and the command before each answer.
     command: ['vtysh', '--echo', ...commands.flatMap((command) => ['-c', command])],
     parse(stdout) {
       const [, ...answers] = stdout.split(/^.*# show .*\n/m);
-      return tables.flatMap((table, index) =>
-        table.parse(answers[index] ?? '').flatMap((row) => toNeighbor(table.protocol, row)),
-      );
+      return tables.flatMap((table, index) => table.parse(answers[index] ?? ''));
     },
   };
-}
-
-function toNeighbor(protocol: WrittenProtocol, { address: text, isUp, detail }: Row): DaemonNeighbor[] {
-  const address = parseAddress(text);
-  return address === undefined ? [] : [{ address, protocol, state: isUp ? 'up' : 'down', detail }];
 }
 
 /** An answer that cannot be read must not pass for "no neighbors". */
@@ -67,32 +56,43 @@ function readJson<T>(output: string, schema: z.ZodType<T>): T {
 
 // FRR 8.4 has both the new and the old names of these keys.
 const OSPF_NEIGHBOR = z.union([
+  z.object({ ifaceAddress: z.string(), nbrState: z.string(), ifaceName: z.string() }),
   z
-    .object({ ifaceAddress: z.string(), nbrState: z.string() })
-    .transform((row) => [row.ifaceAddress, row.nbrState] as const),
-  z.object({ address: z.string(), state: z.string() }).transform((row) => [row.address, row.state] as const),
+    .object({ address: z.string(), state: z.string(), ifaceName: z.string() })
+    .transform(({ address, state, ifaceName }) => ({ ifaceAddress: address, nbrState: state, ifaceName })),
 ]);
 const OSPF_ANSWER = z.object({ neighbors: z.record(z.string(), z.array(OSPF_NEIGHBOR)).default({}) });
 
-/** Two routers that are not designated stay in 2-Way. */
-function parseOspf(output: string): Row[] {
-  return Object.values(readJson(output, OSPF_ANSWER).neighbors)
-    .flat()
-    .map(([address, detail]) => ({ address, detail, isUp: /^(Full|2-Way\/DROther)/.test(detail) }));
+function parseOspf(output: string): DaemonNeighbor[] {
+  const rows = Object.values(readJson(output, OSPF_ANSWER).neighbors).flat();
+  return withOspfStates(
+    rows.map(({ ifaceAddress, nbrState, ifaceName }) => ({
+      protocol: 'ospf',
+      address: parseAddress(ifaceAddress),
+      // The name ends with the interface's address, as in "eth0:10.0.1.1".
+      device: ifaceName.replace(/:[\d.]+$/, ''),
+      detail: nbrState,
+    })),
+  );
 }
 
 const BGP_ANSWER = z.object({ peers: z.record(z.string(), z.object({ state: z.string() })).default({}) });
 
-function parseBgp(output: string): Row[] {
-  return Object.entries(readJson(output, BGP_ANSWER).peers).map(([address, { state }]) => ({
-    address,
-    isUp: state === 'Established',
-    detail: state,
-  }));
+/** The session of a line `neighbor eth0 interface` has that interface's name. */
+function parseBgp(output: string): DaemonNeighbor[] {
+  return Object.entries(readJson(output, BGP_ANSWER).peers).map(([peer, { state }]) => {
+    const address = parseAddress(peer);
+    return {
+      protocol: 'bgp',
+      ...(address === undefined ? { device: peer } : { address }),
+      state: state === 'Established' ? 'up' : 'down',
+      detail: state,
+    };
+  });
 }
 
 /** ripd goes on listing a silent neighbor, so the age of its last update is compared with the timeout. */
-function parseRip(output: string): Row[] {
+function parseRip(output: string): DaemonNeighbor[] {
   const timeoutSeconds = Number(/Timeout after (\d+) seconds/.exec(output)?.[1]);
   // Gateway, BadPackets, BadRoutes, Distance, Last Update.
   const rows = output.matchAll(/^ +([\d.]+) +\d+ +\d+ +\d+ +(\S+) *$/gm);
@@ -100,6 +100,11 @@ function parseRip(output: string): Row[] {
     // An age of a day or more has letters, and gives NaN.
     const ageSeconds = age.split(':').reduce((sum, part) => 60 * sum + Number(part), 0);
     const isUp = ageSeconds < timeoutSeconds;
-    return { address, isUp, detail: isUp ? 'heard' : 'timed out' };
+    return {
+      protocol: 'rip',
+      address: parseAddress(address),
+      state: isUp ? 'up' : 'down',
+      detail: isUp ? 'heard' : 'timed out',
+    };
   });
 }

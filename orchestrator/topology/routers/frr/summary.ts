@@ -67,14 +67,27 @@ export function summarize(config: string): ConfigSummary {
   return {
     protocols,
     outOfScope: findOutOfScope(text, [
-      ['IPv6', /^(ipv6 (?!forwarding)|router (ospf6|ripng)\b|address-family ipv6\b)/],
+      // An unnumbered BGP session needs a link-local IPv6 address.
+      [
+        'IPv6',
+        /^(ipv6 (?!forwarding)|neighbor \S+ interface\b|router (ospf6|ripng)\b|address-family ipv6\b)/,
+      ],
       ['IS-IS', /^(ip )?router (isis|openfabric)\b/],
     ]),
     interfaces: namedInterfaces(text),
-    usesBfd: neededDaemons(text).includes('bfdd'),
+    bfd: neededDaemons(text).includes('bfdd') ? bfdTimers(text) : undefined,
     hasIncludes: false,
   };
 }
+
+/** The defaults are 3 packets, 300 ms apart. */
+const bfdTimers = (text: string): ConfigSummary['bfd'] => ({
+  intervalMs: Math.min(
+    300,
+    ...numbersIn(text, /^(?:(?:transmit|receive|echo)-interval|echo \w+-interval) (\d+)/gm),
+  ),
+  multiplier: Math.min(3, ...numbersIn(text, /^detect-multiplier (\d+)/gm)),
+});
 
 function namedInterfaces(text: string): NamedInterface[] {
   const found: NamedInterface[] = [];
