@@ -1,5 +1,6 @@
 // Lists the capabilities that a scenario needs from its backend, and what it needs from a lab's image.
 import type { ImageNeed } from '../../node/base/image-level';
+import { InputError } from '../base/errors';
 import type { Requirement } from '../lab/capabilities';
 import type { Topology } from '../topology/common/topology';
 import { requirementsOf as requirementsOfNodes } from '../topology/kinds';
@@ -26,6 +27,20 @@ export function requirementsOf({
     ...steps.flatMap(({ action, line }) => requirementsOfAction(action, topology, `${file}:${line}: `)),
   ];
   return all.filter((each) => each === all.find(({ capability }) => capability === each.capability));
+}
+
+/** For a run at a speed other than 1. Throws InputError if a step cannot be judged then. */
+export function checkStepsAllowSpeed(
+  { file, steps }: Pick<Scenario, 'file' | 'steps'>,
+  option: string,
+): void {
+  for (const { action, line } of steps) {
+    const doubt = stepKindOf(action).doubtAtSpeed?.(action);
+    if (doubt !== undefined)
+      throw new InputError(
+        `${file}:${line}: this step cannot go with ${option}, because the kernel's timers stay in real time: ${doubt}`,
+      );
+  }
 }
 
 /** What the steps need of a lab's image, each with the place of its step. */

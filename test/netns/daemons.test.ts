@@ -1,25 +1,17 @@
 // BIRD and FRR themselves, under the configurations and the start scripts that catenet writes.
-import { catenet } from '../support/cli';
 import { scratch } from '../support/files';
-import { describeWithNetns } from '../support/netns';
+import { describeWithNetns, runAtSpeeds } from '../support/netns';
 
 const path = scratch();
 
 /** Runs a scenario. The result has its exit code and all of its output. */
-async function run(name, scenario, ...flags) {
-  const { code, stdout, stderr } = await catenet(
-    'run',
-    path(`${name}.yaml`, scenario),
-    '--backend',
-    'netns',
-    '--strict',
-    ...flags,
-  );
+async function run(name, scenario, speeds = [1]) {
+  const { code, stdout, stderr } = await runAtSpeeds(path(`${name}.yaml`, scenario), speeds, '--strict');
   return { code, output: stdout + stderr };
 }
 
-async function expectToPass(name, scenario, ...flags) {
-  const { code, output } = await run(name, scenario, ...flags);
+async function expectToPass(name, scenario, speeds?: number[]) {
+  const { code, output } = await run(name, scenario, speeds);
   expect(code === 0 ? '' : output).toBe('');
 }
 
@@ -51,8 +43,7 @@ steps:
   - expect: { neighbor: { from: a, to: b, state: down } }
   - expect: { neighbor: { from: b, to: a, state: down } }
 `,
-      '--speed',
-      '8',
+      [8, 2],
     ),
   );
 
@@ -101,8 +92,7 @@ steps:
   - expect: { path: { from: y, to: west, via: [b, c, a, x] } }
   - expect: { neighbor: { from: b, to: a, state: up, protocol: bgp } }
 `,
-      '--speed',
-      '2',
+      [2, 1],
     ),
   );
 

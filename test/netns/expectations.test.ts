@@ -1,17 +1,11 @@
-import { catenet } from '../support/cli';
 import { scenarioText, scratch } from '../support/files';
-import { describeWithNetns } from '../support/netns';
+import { describeWithNetns, runAtSpeeds } from '../support/netns';
 import { ROUTER_STEPS, ROUTER_TOPOLOGY } from '../support/router-steps';
 
 const file = scratch();
 
-/** A busy machine may not keep up with the higher speed, and then gives no verdict. */
-async function run(steps, topology) {
-  const path = file('scenario.yaml', scenarioText(steps, topology));
-  const atSpeed = (speed) => catenet('run', path, '--backend', 'netns', '--speed', speed);
-  const result = await atSpeed('40');
-  return result.code === 3 && result.stderr.includes('too slow') ? atSpeed('10') : result;
-}
+const run = (steps, topology) =>
+  runAtSpeeds(file('scenario.yaml', scenarioText(steps, topology)), [40, 10, 4]);
 
 describeWithNetns('on real routers', () => {
   test('every step and expectation that applies to them works', async () => {

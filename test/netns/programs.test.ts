@@ -203,6 +203,13 @@ describeWithNetns('programs on netns', () => {
     await outputOf(launchCatenet(['run', path, '--backend=netns', '--speed=10'], { env }));
   });
 
+  test("under --speed, a command that is late only by the kernel's timers gets no verdict", async () => {
+    // ping's wait is a socket timeout: 0.5 s at speed 1, and 5 s of scenario time here.
+    const steps = ['cut: { net: n }', 'exec: { node: h, command: ping -c 1 -W 0.5 g, exit: 1, timeout: 4s }'];
+    const { code, stderr } = await run({ h: { tun: true } }, steps, '--speed=10');
+    expect([code, stderr]).toEqual([3, expect.stringMatching(/timers stay in real time|too slow/)]);
+  });
+
   test('examples/redis-replication/scenario.yaml passes without a warning', () =>
     catenetOk('run', 'examples/redis-replication/scenario.yaml', '--backend=netns', '--strict'));
 });

@@ -27,3 +27,9 @@ export const labProcessOf = (pid) =>
 
 /** Those of the processes that still run. One that has ended, but has not been collected, has no command line. */
 export const survivors = (processes) => processes.filter(({ pid }) => processTree(pid)[0]?.command);
+
+/** Runs a scenario under `--speed`. A busy machine may not keep up, and then gives no verdict, so the next speed is tried. */
+export async function runAtSpeeds(path, [speed, ...lowerSpeeds], ...flags) {
+  const result = await launchOnNetns(path, `--speed=${speed}`, ...flags).done;
+  return result.code === 3 && lowerSpeeds.length > 0 ? runAtSpeeds(path, lowerSpeeds, ...flags) : result;
+}

@@ -7,7 +7,7 @@ import type { Requirement } from '../../lab/capabilities';
 import type { ScenarioResult } from '../../report/result';
 import { warningsOf } from '../../report/warnings';
 import { readScenario, type Scenario } from '../../scenario/load';
-import { requirementsOf } from '../../scenario/requirements';
+import { checkStepsAllowSpeed, requirementsOf } from '../../scenario/requirements';
 import type { RedisConnection } from '../../store/connection';
 import { inputFiles } from '../../topology/common/topology';
 import { attachLabs, checkAttachOptions } from '../attach/labs';
@@ -76,6 +76,8 @@ function checkRun(
   if (options.logs !== undefined) checkFolder(caller.optionName('logs'), options.logs);
   if (options.attach) checkAttachOptions(options, caller);
   checkRequirements(options.backend, requirementsOfRun(scenarios, options, caller));
+  if ((options.speed ?? 1) !== 1)
+    for (const scenario of scenarios) checkStepsAllowSpeed(scenario, caller.optionName('speed'));
   if (options.keep && scenarios.length > 1)
     throw new InputError(`${caller.optionName('keep')} takes one scenario`);
 }

@@ -9,7 +9,7 @@ import { isUniform, type Bound } from '../../matchers/bound';
 import { describeMatchers, judgeOutput, judgeResult, type ExpectedResult } from '../../matchers/result';
 import { whyNotCapturable, type Captures, type Invocation } from '../captures/captures';
 import type { Delay, Delays } from './delays';
-import { atRealSpeed, describeBothTimes, UnscaledTimers } from './kernel-timers';
+import { atRealSpeed, describeBothTimes, HANGS_DOUBT, UnscaledTimers } from './kernel-timers';
 import { describeDoubt, isSurelyInTime, lagWithin, meetsRunTime } from './run-time';
 import type { Verdict } from './verdict';
 
@@ -90,9 +90,7 @@ export class Job {
     const { lab } = session;
     if (!canExec(lab))
       throw new InputError('"exec" needs docker, or another backend that can run real programs');
-    // To find out, the step would have to take so much longer that the later steps would meet another network.
-    if (spec.hangs && (lab.speed ?? 1) !== 1)
-      throw new UnscaledTimers(lab, 'a command with "hangs" may only be waiting for one of them');
+    if (spec.hangs && (lab.speed ?? 1) !== 1) throw new UnscaledTimers(lab, HANGS_DOUBT);
     const job = new Job(spec, lab.exec(spec.node, spec.command, { environment: spec.environment }), session);
     await job.execution.started;
     job.startedMs = lab.now();

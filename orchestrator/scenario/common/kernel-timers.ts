@@ -10,6 +10,9 @@ import type { StepVerdict } from './verdict';
 
 type Speed = Pick<Lab, 'speed'>;
 
+/** To find out, the step would have to take so much longer that the later steps would meet another network. */
+export const HANGS_DOUBT = 'a command with "hangs" may only be waiting for one of them';
+
 /** The step has neither passed nor failed. */
 export class UnscaledTimers extends EnvironmentError {
   override readonly name = 'UnscaledTimersError';
@@ -62,10 +65,11 @@ export function throwIfTcpMayHaveBeenLate(
   subject: 'routes' | 'command',
 ): void {
   const { lab, topology, faultController } = session;
-  if (passed || (lab.speed ?? 1) <= 1 || faultController.changedMs === -Infinity) return;
+  if (passed || (lab.speed ?? 1) <= 1) return;
   const speakers = realRouters(topology).filter(maySpeakBgp);
   const hasServers =
     subject === 'command' &&
+    faultController.changedMs > -Infinity &&
     (session.backgroundJobs.length > 0 ||
       [...topology.nodes.values()].some(({ kind, program }) => kind === 'host' && program));
   // Between two neighbors, a repeated segment is lost like the first for as long as the fault lasts.
@@ -74,14 +78,17 @@ export function throwIfTcpMayHaveBeenLate(
   const users = hasServers ? 'the programs' : 'BGP';
   throw new UnscaledTimers(
     lab,
-    `TCP may have held up ${users} after a fault, and a step failed (expected: ${expected}; seen: ${seen})`,
+    `TCP may have held up ${users}, and a step failed (expected: ${expected}; seen: ${seen})`,
   );
 }
 
 const maySpeakBgp = ({ protocol, router: { config } }: RealRouter): boolean =>
   config ? /\b(bgp|include)\b/i.test(config.text) : protocol === 'bgp';
 
-/** Those can take another path round a fault. Written configurations have them within a system. */
+/** Those lose segments whenever the routes under them change, also at the start. Within a system, a written configuration has them. */
 const mayHaveMultihopSessions = (speakers: readonly RealRouter[]): boolean =>
-  speakers.some(({ router }) => router.config) ||
-  new Set(speakers.map(({ system }) => system)).size < speakers.length;
+  speakers.some(({ router: { config }, system }, index) =>
+    config
+      ? /\b(multihop|ospf|rip|isis|babel|include)\b/i.test(config.text)
+      : speakers.findIndex((other) => other.system === system) < index,
+  );

@@ -54,6 +54,8 @@ interface Kind<Args> {
 export interface StepKind<Args> extends Kind<Args> {
   /** What the nodes of an older image would ignore. A scenario is refused for it before its first step. */
   imageNeeds?(args: Args): readonly ImageNeed[];
+  /** Why the kernel's timers keep the step from being judged at a speed other than 1, if they always do. */
+  doubtAtSpeed?(args: Args): string | undefined;
   /**
    * What the step does to the lab. `faults`: it injects or ends faults. `nodes`: it gives a node work to do or changes its
    * settings. `nothing`: it only waits or observes.

@@ -11,7 +11,7 @@ import { captureName } from '../captures/references';
 import { BACKGROUND_EXEC_STEP } from '../common/earlier-steps';
 import { checkTimingKeys, refuseKey } from '../common/fields';
 import { describeExpectedResult, Job, type JobSpec } from '../common/job';
-import { throwIfTcpMayHaveBeenLate } from '../common/kernel-timers';
+import { HANGS_DOUBT, throwIfTcpMayHaveBeenLate } from '../common/kernel-timers';
 import type { CheckContext, StepKind, StepOptions } from '../common/kinds';
 import type { Session } from '../common/session';
 import { emptyCheckWarning, toStepVerdict, type StepVerdict } from '../common/verdict';
@@ -49,6 +49,7 @@ export const exec: StepKind<Exec> = {
   changes: 'nodes',
   timingKeys: TIMING_KEYS,
   requires: ({ node }, topology) => [capabilityToExec(topology, node)],
+  doubtAtSpeed: ({ hangs }) => (hangs ? HANGS_DOUBT : undefined),
   roles: ({ background }) => (background ? [BACKGROUND_EXEC_STEP] : []),
   isAssertion: ({ background }) => !background,
   check(args, context) {

@@ -1,6 +1,7 @@
 // Under --speed the kernel's timers stay in real time, which must never give a wrong verdict.
 import { SimLab } from '../../../orchestrator/backends/sim/lab';
 import { throwIfTcpMayHaveBeenLate } from '../../../orchestrator/scenario/common/kernel-timers';
+import { checkStepsAllowSpeed } from '../../../orchestrator/scenario/requirements';
 import { runSteps } from '../../../orchestrator/scenario/runner';
 import { addFakeCommands } from '../../support/fake-commands';
 import { scenarioText } from '../../support/files';
@@ -46,12 +47,18 @@ test.each([
   expect(await run(speed, steps, outcomes)).toBe(code),
 );
 
+test('`hangs` is refused before the start, with its line', () => {
+  const check = (more) => () => checkStepsAllowSpeed(scenarioOf(scenarioText([exec(more)])), '--speed');
+  expect(check('hangs: true')).toThrow(/:\d+: this step cannot go with --speed/);
+  expect(check('')).not.toThrow();
+});
+
 test.each([
   ['protocol: bgp', 10, 'a heal', true],
   ['protocol: bgp', 10, 'a cut', false],
   ['protocol: bgp', 1, 'a heal', false],
   ['protocol: bgp, system: 7', 10, 'a cut', true],
-  ['protocol: bgp, system: 7', 10, 'no fault', false],
+  ['protocol: bgp, system: 7', 10, 'no fault', true],
   ['protocol: ospf', 10, 'a heal', false],
 ])('with { %s } at speed %d after %s, TCP casts doubt on a failure: %s', (keys, speed, past, isInDoubt) => {
   const router = `{ router: bird, nets: [n], ${keys} }`;
