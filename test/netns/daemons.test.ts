@@ -62,8 +62,7 @@ steps:
   - expect: { neighbor: { from: a, to: b, state: up } }
     within: 20s
 `,
-      '--speed',
-      '10',
+      [10, 2],
     ),
   );
 
