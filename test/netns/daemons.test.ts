@@ -49,7 +49,7 @@ steps:
 
   test.concurrent('a router that crashes does not close its BGP sessions', () =>
     expectToPass(
-      'crash',
+      'silent-crash',
       `
 topology:
   defaults: { router: bird, protocol: bgp, timers: standard }
