@@ -27,6 +27,8 @@ export class RouterKernel implements Kernel {
   /** The kernel's counters move only when a frame enters or leaves it. Undefined if one has since they were read. */
   private cachedCounters: ReturnType<Kernel['counters']> | undefined;
   private isClosed = false;
+  /** What a fault itself does to the routes has the time of the fault. */
+  private isSettingCarrier = false;
 
   constructor(
     { interfaces }: RouterConfig,
@@ -36,7 +38,9 @@ export class RouterKernel implements Kernel {
     routeClockMs = clockMs,
   ) {
     const devices = interfaces.map(({ device }) => device);
-    this.routes = new RouteReader(descriptors.routeSocket, devices, routeClockMs);
+    this.routes = new RouteReader(descriptors.routeSocket, devices, () =>
+      this.isSettingCarrier ? clockMs() : routeClockMs(),
+    );
     this.noticeWatch = loadLibc().watch(descriptors.routeSocket, () => {
       this.served?.before?.();
       if (!this.isClosed) this.routes.readNotices();
@@ -90,7 +94,9 @@ export class RouterKernel implements Kernel {
     if (this.carriers[iface] === isOn) return;
     this.carriers[iface] = isOn;
     setCarrier(itemAt(this.descriptors.taps, iface), isOn);
+    this.isSettingCarrier = true;
     this.routes.applyCarrier(iface);
+    this.isSettingCarrier = false;
   }
 
   isLocal(address: Address): boolean {

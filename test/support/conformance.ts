@@ -57,7 +57,7 @@ export function testConformance({ backend, injector, timeoutMs, flags = [], more
     const path = file(`${lab}/conformance.yaml`, scenarioText(steps, topology));
     const args = ['run', path, '--backend', backend, ...flags, '--json', '-', '--logs', file(`${lab}/logs`)];
     const { code, stdout, stderr } = await launchCatenet(args).done;
-    if (stdout === '') throw new Error(stderr);
+    if (stdout === '' || code === 2) throw new Error(stderr);
     const report = (reports[lab] = JSON.parse(stdout).scenarios[0]);
     for (const row of some) row.fault = faultOf(row, report.steps.splice(0, row.steps.length), report.error);
     return code === 3 && report.error.startsWith('this machine was too slow');

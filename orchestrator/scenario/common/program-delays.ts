@@ -87,6 +87,8 @@ export class ProgramDelays {
 
   /** A host's program may use all the CPU time that it can get, but it too is cut off while the lab process stalls. */
   private mayBeGivenUp(node: string, cause: StallCause): boolean {
+    // A kernel without a program sends no hellos, and expects none.
+    if (lookUp(this.topology.nodes, node).program === undefined) return false;
     return cause === 'lab-process' || this.isRouter(node);
   }
 

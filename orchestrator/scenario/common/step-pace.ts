@@ -15,10 +15,12 @@ export interface InjectedFault {
   readonly atMs: number;
 }
 
-/** At a speed of 1 or less it does nothing, because the timers are then long compared with such delays. */
+/** At a speed of 1 or less it finds no fault with the steps, because the timers are then long compared with such delays. */
 export class StepPace {
   /** When the present step should have begun. */
   dueMs = 0;
+  /** The latest change that a step has waited for. On no machine could a later step have begun before it. */
+  awaitedChangeMs = -Infinity;
   private readonly speed: number;
   /** The latest fault and the `wait` steps since then, as long as there has been no other step. */
   private planned: { readonly fault: InjectedFault; waitedMs: number } | undefined;

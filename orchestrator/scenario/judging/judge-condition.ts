@@ -62,6 +62,7 @@ class ConditionJudge {
     const outcome = await judge(window);
     if (outcome.verdict.passed) {
       if (staysMs !== undefined) return this.confirmPass(outcome);
+      if (outcome.hasChangeTime) session.pace.awaitedChangeMs = outcome.sinceMs;
       if (condition.provesRecovery) for (const each of [session.delays, session.pace]) each.onConverged();
       return outcome;
     }
@@ -143,7 +144,7 @@ class ConditionJudge {
    */
   private throwIfStepBeganLate({ hasChangeTime, sinceMs }: Outcome, lastNeededMs: number): void {
     const { session, window } = this;
-    if (!hasChangeTime || window.kind !== 'step') return;
+    if (!hasChangeTime || window.kind !== 'step' || sinceMs <= session.pace.awaitedChangeMs) return;
     const stall = session.delays
       .since(window.startMs - LATENCY_MS)
       .find(({ kind, ms, endMs }) => kind === 'orchestrator' && endMs - ms < window.startMs);

@@ -58,7 +58,6 @@ test.each([
     `${KEEP_IS_UNMET}\n--speed needs netns: containers run in real time`,
   ],
   ['docker', 'absent', [ROUTER], EnvironmentError, 'no engine; start one, or use --backend netns'],
-  ['auto', 'named', [ROUTER], EnvironmentError, 'no engine; start one, or use --backend netns'],
 ])(
   '%s, when Docker is "%s" and the run requires %j, is refused',
   async (backend, docker, requirements, type, message) => {

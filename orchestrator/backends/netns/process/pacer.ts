@@ -9,7 +9,7 @@ import { MAX_TIMER_MS, type Clock } from '../common/clock';
 export class CannotKeepUp extends Error {}
 
 /** Node's shortest timer is a millisecond. An event that is due sooner than this is awaited without a timer. */
-const SPIN_MS = 0.15;
+const SPIN_MS = 0.02;
 
 const EVENTS_PER_BATCH = 500;
 /** In real time, above speed 1: nodes that are this far behind, and still losing ground, will not catch up. */
