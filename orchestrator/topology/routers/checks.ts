@@ -90,7 +90,7 @@ function interfaceNotes(
     }
     const assigned = `${formatAddress(attachment.address)}/${attachment.net.prefixLength}`;
     if (address === undefined || address === assigned) return [];
-    return `${line}: net ${quote(attachment.net.name)} delivers nothing to ${quote(address)}, because the topology gives ${device} of ${quote(name)} the address ${assigned}`;
+    return `${line}: only real routers on net ${quote(attachment.net.name)} can send to ${quote(address)}, because the topology gives ${device} of ${quote(name)} the address ${assigned}`;
   });
   return notes.slice(0, MAX_REPORTED_ERRORS);
 }

@@ -123,7 +123,7 @@ describe('checks of an own configuration', () => {
     [
       'frr',
       'interface eth0\n ip address 10.0.1.9/24\n',
-      'own.conf:2: net "left" delivers nothing to "10.0.1.9/24"',
+      'own.conf:2: only real routers on net "left" can send to "10.0.1.9/24"',
     ],
   ])('%s with %j draws a note', (router, text, note) => {
     expect(own(router, text).notes).toEqual([expect.stringContaining(note)]);
