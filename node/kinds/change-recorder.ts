@@ -1,6 +1,5 @@
 // Records when things happened in a node, by the node's own clock. With these times, a verdict does not depend on when
 // the node is sampled.
-import { isDeepStrictEqual } from 'node:util';
 import { NO_ROUTES, type RouteTable } from '../protocols/common/route-table';
 import type { ChangeReport, NodeEvent, TimingReport } from '../wire/report';
 import { NO_REDIRECTS } from './common/core';
@@ -89,7 +88,7 @@ export class ChangeRecorder {
     for (const route of table.list()) {
       const earlier = before.get(route.net);
       before.delete(route.net);
-      if (earlier?.distance !== route.distance || !isDeepStrictEqual(earlier.via, route.via))
+      if (earlier?.distance !== route.distance || earlier.via.join() !== route.via.join())
         this.recordChange({ kind: 'route', address: route.net, atMs });
     }
     for (const net of before.keys()) this.recordChange({ kind: 'route', address: net, atMs });
