@@ -28,6 +28,10 @@ describeWithNetns('scenarios on netns', () => {
   const results = new Map();
   const lastStep = (name) => results.get(name).steps.at(-1);
 
+  /** The commands for which the machine was too busy. Each runs again when it has the machine to itself. */
+  const postponed = [];
+  let isSideBySide = true;
+
   /** The scenarios of one command run one after another. */
   async function run(paths, ...flags) {
     const { code, stdout, stderr } = await catenet(
@@ -39,6 +43,7 @@ describeWithNetns('scenarios on netns', () => {
       '-',
       ...flags,
     );
+    if (code === 3 && isSideBySide) return void postponed.push(() => run(paths, ...flags));
     if (code > 1) throw new Error(stderr);
     for (const scenario of JSON.parse(stdout).scenarios) results.set(scenario.name, { ...scenario, stderr });
   }
@@ -68,6 +73,8 @@ describeWithNetns('scenarios on netns', () => {
       run([watched], ...captures),
       ...WORKED.map((name) => run([`scenarios/${name}.yaml`], '--speed', '2')),
     ]);
+    isSideBySide = false;
+    for (const again of postponed) await again();
   });
 
   test.each([...WORKED, 'odd', 'watched'])('%s passes', (name) => {

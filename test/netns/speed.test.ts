@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { startLab } from 'catenet';
 import { eventually } from '../support/cli';
 import { scenarioText, scratch } from '../support/files';
-import { describeWithNetns, labProcessOf, launchOnNetns, processTree } from '../support/netns';
+import { describeWithNetns, labProcessOf, launchOnNetns, processTree, runAtSpeeds } from '../support/netns';
 
 const pair = (timers) => `{ defaults: { router: bird, timers: ${timers} }, nets: [a, wan, b],
   gateways: { r1: { nets: [a, wan] }, r2: { nets: [wan, b] } } }`;
@@ -51,11 +51,10 @@ describeWithNetns('--speed', () => {
       'cut: { net: wan }',
       'expect: { unreachable: { from: r1, to: b } }, within: 10s',
     ];
-    const { code, stdout } = await launchOnNetns(
+    const { code, stdout } = await runAtSpeeds(
       file('short.yaml', scenarioText(steps, pair('standard'))),
-      '--speed',
-      '20',
-    ).done;
+      [20, 5],
+    );
     expect([code, stdout]).toEqual([1, expect.stringContaining('FAIL  expect unreachable')]);
   });
 
@@ -86,7 +85,8 @@ describeWithNetns('--speed', () => {
     expect(await done).toMatchObject(tooSlow('the lab process fell'));
   });
 
-  test.concurrent('a speed that no machine can follow gives no verdict', async () => {
+  // This takes a whole CPU, so it does not run beside the tests that need a verdict.
+  test('a speed that no machine can follow gives no verdict', async () => {
     const steps = [CONVERGED, 'send: { from: r1, to: r2, interval: 0.1ms }', `${ROUTE}, holds: 1h`];
     const { done } = launchOnNetns(file('silly.yaml', scenarioText(steps, pair('fast'))), '--speed', '1000');
     expect(await done).toMatchObject(tooSlow(''));
