@@ -3,7 +3,7 @@ import { Detection } from '../../../orchestrator/topology/detection';
 import { topologyOf } from '../../support/sim';
 
 const topology = topologyOf(
-  '{ nets: [n], gateways: { r: { router: bird, nets: [n] } }, hosts: { h: { net: n, tun: true } } }',
+  '{ nets: [n], gateways: { r: { router: bird, nets: [n] } }, hosts: { h: { net: n, command: sleep 1 } } }',
 );
 
 test.each([
