@@ -71,6 +71,7 @@ describeWithNetns('scenarios on netns', () => {
       ]),
       run([write('loop', LOOPING.steps, LOOPING.topology)], '--speed', '2'),
       run([watched], ...captures),
+      run(['examples/weaknesses/split-net.yaml'], '--speed', '2'),
       ...WORKED.map((name) => run([`scenarios/${name}.yaml`], '--speed', '2')),
     ]);
     isSideBySide = false;
@@ -101,6 +102,10 @@ describeWithNetns('scenarios on netns', () => {
 
   test('a route that changes 750 ms after a kill does not meet `within: 200ms`', () => {
     expect(lastStep('late-look')).toMatchObject({ passed: false, text: 'expect route g1 -> east' });
+  });
+
+  test('a ping that fails all through its `within` is a failure, although its last series overlap', () => {
+    expect(lastStep('split-net')).toMatchObject({ passed: false, text: 'expect ping a -> h' });
   });
 
   test("a plug-in's exception fails only its scenario, with the same words as on sim", async () => {

@@ -74,8 +74,12 @@ class Prober {
       const haveAllEnded = inTime.every(({ outcome }) => outcome);
       const found =
         inTime.find(({ outcome }) => outcome?.verdict.passed) ?? (haveAllEnded ? inTime.at(-1) : undefined);
-      if (found) this.attempts.splice(0, this.attempts.indexOf(found) + 1);
-      return found?.outcome;
+      if (found?.outcome === undefined) return undefined;
+      const { outcome } = found;
+      const first = itemAt(this.attempts.splice(0, this.attempts.indexOf(found) + 1), 0).outcome;
+      // The series that the final one overlaps has failed too, so its time has not gone unobserved.
+      const isContinued = !outcome.verdict.passed && first !== undefined && first.untilMs >= outcome.sinceMs;
+      return isContinued ? { ...outcome, sinceMs: Math.min(first.sinceMs, outcome.sinceMs) } : outcome;
     });
   }
 

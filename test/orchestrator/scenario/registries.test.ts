@@ -8,7 +8,7 @@ const EXEC = 'exec: { node: h1, command: ls }';
 test('a scenario requires each capability once, for the first step that needs it', () => {
   expect(requirementsOf(scenarioOf(scenarioText(['wait: 1s', 'kill: g1'])))).toEqual([]);
   expect(requirementsOf(scenarioOf(scenarioText(['wait: 1s', EXEC, EXEC])))).toEqual([
-    { capability: 'realPrograms', subject: 's.yaml:4: "exec"' },
+    { capability: 'nodeContainers', subject: 's.yaml:4: "exec"' },
   ]);
 });
 
