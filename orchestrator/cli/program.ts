@@ -28,7 +28,7 @@ const COMMAND_GROUPS = [
 
 export function createProgram(finish: Finish): Command {
   const program = new Command('catenet')
-    .description("The first Internet's gateways, in containers or a simulator, with faults and assertions.")
+    .description("The first Internet's gateways and today's routers, under the same fault scenarios.")
     .version(packageVersion())
     .addHelpText(
       'after',
