@@ -77,7 +77,7 @@ test('copies from several nodes are put in the order of their times', () => {
 
 test('a reader that does not read loses datagrams, and memory use stays bounded', () => {
   const out = new PassThrough();
-  const stream = new CaptureStream(out, { nodes: new Map() }, 'net');
+  const stream = new CaptureStream(out, { nodes: new Map(), nets: new Map() }, 'net');
   for (let count = 0; count < 1000; count++) stream.onPacket('net', crossing(count));
   expect(out.writableLength).toBeLessThan(MAX_UNREAD_BYTES + 10_000);
   expect([stream.missed > 0, stream.written + stream.missed]).toEqual([true, 1000]);
