@@ -31,7 +31,10 @@ export function testWorked({ least = 0, most = Infinity }) {
       const { backend, error, steps, passed } = JSON.parse(result.stdout).scenarios.find(
         ({ file }) => file === path,
       );
-      expect({ backend, error, failed: steps.filter((step) => !step.passed), passed }).toEqual({
+      const failed = steps
+        .filter((step) => !step.passed)
+        .map(({ line, text, seen }) => `${line}: ${text}: ${seen}`);
+      expect({ backend, error, failed, passed }).toEqual({
         backend: 'docker',
         failed: [],
         passed: true,
