@@ -32,9 +32,10 @@ describeWithDocker.each(COMPOSES)('%s, with no orchestrator', (program) => {
 
   test.each(LABS.filter((lab) => !STARTED.includes(lab)))('Compose accepts compose/%s', async (lab) => {
     const services = await compose(join(ROOT, 'compose', lab, 'compose.yaml'), ['config', '--services']);
-    expect(services.trim().split('\n')).toHaveLength(
-      loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')).nodes.size + 2,
+    const nodes = [...loadTopology(join(ROOT, 'compose', lab, 'topology.yaml')).nodes.values()].flatMap(
+      ({ name, router }) => (router ? [name, `${name}.kernel`, `${name}.program`] : name),
     );
+    expect(services.trim().split('\n').sort()).toEqual([...nodes, 'monitor', 'redis'].sort());
   });
 
   test.each(STARTED)('compose/%s converges, and redis-cli reads its counters', async (lab) => {
