@@ -15,6 +15,7 @@ import { MAX_SEED } from '../scenario/schema';
 import { ROUTER_CHOICES } from '../topology/protocols/choice';
 
 export const SEED = integer(0, MAX_SEED);
+export const SPEED = scalar('a number', readSpeed);
 
 /** The path of a file or a folder to write. */
 export const OUTPUT_PATH = scalar('a path', (path) => {
@@ -27,7 +28,6 @@ const OUTPUT_OPTIONS = [...REPORT_FORMATS, 'pcap', 'logs', 'output'];
 
 /** The options that replace what a topology says of its gateways. */
 export const ROUTING_OPTIONS = {
-  speed: scalar('a number', readSpeed).optional(),
   protocol: text.optional(),
   router: oneOf('router', ROUTER_CHOICES).optional(),
 };
@@ -36,6 +36,7 @@ export const ROUTING_OPTIONS = {
 export const LAB_OPTIONS = {
   backend: oneOf('backend', ['auto', ...BACKEND_NAMES]).default('auto'),
   injector: oneOf('injector', ['auto', ...INJECTORS]).default('auto'),
+  speed: SPEED.optional(),
   ...ROUTING_OPTIONS,
   strict: boolean.default(false),
 };

@@ -7,9 +7,8 @@ import {
   ROUTERS,
 } from '../app/compare/options';
 import { duration } from '../input/quantity';
-import { fields, integer, listOf, oneOf, scalar, text } from '../input/schema';
-import { readSpeed } from '../lab/speed';
-import { inputOf, OUTPUT_PATH, readOptions, SEED, withErrorReports } from './arguments';
+import { fields, integer, listOf, oneOf, text } from '../input/schema';
+import { inputOf, OUTPUT_PATH, readOptions, SEED, SPEED, withErrorReports } from './arguments';
 import { asPlainJson } from './plain-json';
 import type * as Api from './types';
 
@@ -19,7 +18,7 @@ const OPTIONS = fields({
   seed: SEED.optional(),
   resolution: duration(MIN_RESOLUTION_MS).optional(),
   router: oneOf('router', ROUTERS).optional(),
-  speed: scalar('a number', readSpeed).optional(),
+  speed: SPEED.optional(),
   html: OUTPUT_PATH.optional(),
 });
 

@@ -275,6 +275,7 @@ test.each([
   ['options.seeds: expected a whole number from 1', () => compare(DETOUR, { seeds: 0 })],
   ['options.json: unknown key', () => compare(DETOUR, { json: true })],
   ['options.time: "30" needs a unit', () => explore(DIAMOND, { time: 30 })],
+  ['unknown key "speed"', () => explore(DIAMOND, { speed: 10 })],
   ['options.faults.0: unknown fault "cutt"', () => explore(DIAMOND, { faults: ['cutt'] })],
   ['options.faults: name at least one', () => explore(DIAMOND, { faults: [] })],
   ['options.invariants: nothing would be checked', () => explore(DIAMOND, { invariants: [] })],
