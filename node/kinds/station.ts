@@ -93,7 +93,7 @@ export class Station implements Timed, ManagedNode {
     return this.core?.tables().firstHop ?? 0;
   }
 
-  /** It is the same list until the redirects change. */
+  /** The redirects that a host obeys. The same list is returned until they change. */
   get redirects(): readonly RedirectReport[] {
     return this.core?.redirects ?? NO_REDIRECTS;
   }

@@ -144,7 +144,7 @@ export class Link implements Outlet, Timed {
     return this.carry(to, bytes);
   }
 
-  /** One station whose copy is refused, for example because it is dead, does not make the datagram a failure. */
+  /** Sends each other station a copy. The datagram counts as sent even if a copy is refused, as for a dead station. */
   private releaseToAll(bytes: Buffer): true {
     for (const station of this.stations)
       if (station !== this.address && !this.dropIfCut(station, bytes)) this.release(station, bytes);

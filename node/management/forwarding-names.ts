@@ -41,7 +41,7 @@ function firstFrom(sorted: readonly Prefix[], address: number): number {
   return low;
 }
 
-/** Those of the sorted prefixes that begin inside the range. */
+/** The prefixes of a sorted list whose first address is inside the range. */
 const beginningIn = <T extends Prefix>(sorted: readonly T[], range: Prefix): T[] =>
   sorted.slice(firstFrom(sorted, range.number), firstFrom(sorted, lastAddressOf(range) + 1));
 

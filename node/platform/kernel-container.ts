@@ -45,7 +45,7 @@ export const kernelCommand = (
 
 export interface MovedDevice {
   readonly name: string;
-  /** Its name in the kernel container, if that differs. */
+  /** The device's name in the kernel container, if it differs from `name`. */
   readonly newName?: string;
 }
 

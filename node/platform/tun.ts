@@ -29,7 +29,7 @@ export interface OpenTun {
   readonly close: () => void;
 }
 
-/** One process may have a thousand devices, so they share this. */
+/** All devices share one read function and one buffer, because a process may have a thousand of them. */
 const reader = once(() => ({
   // Every batch ends with a read that finds nothing. For that, `readSync` would throw, which costs more than a datagram.
   read: loadLibc().declare('long read(int, void *, size_t)'),

@@ -100,7 +100,7 @@ export const DUMP_ROUTES = dumpOf(NETLINK_TYPE.getRoute, ROUTE_BYTES, AF_INET);
 export const DUMP_LINKS = dumpOf(NETLINK_TYPE.getLink, LINK_BYTES);
 export const DUMP_NEXT_HOPS = dumpOf(NETLINK_TYPE.getNextHop, NEXT_HOP_OBJECT_BYTES);
 export const DUMP_SETTINGS = dumpOf(NETLINK_TYPE.getSettings, SETTINGS_BYTES, AF_INET);
-/** It asks for all families, because a kernel without policy routing for IPv4 refuses a request for that one. */
+/** Asks for the rules of all address families. A kernel without IPv4 policy routing refuses a request for IPv4 alone. */
 export const DUMP_RULES = dumpOf(NETLINK_TYPE.getRule, RULE_BYTES);
 
 export function linkRequest(device: number): NetlinkRequest {

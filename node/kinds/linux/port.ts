@@ -8,7 +8,7 @@ import { BROADCAST_MAC, emitFrame, ETHER_TYPE, macOf, multicastMacOf } from '../
 import type { Datagram } from '../../wire/ip';
 import { AddressResolution } from './address-resolution';
 
-/** One interface of a real router: a TAP device on one side, and a net on the other. */
+/** A port is one interface of a real router. It has a TAP device on one side, and a net on the other. */
 export class Port {
   readonly address: Address;
   readonly counters = createCounters(INTERFACE_COUNTERS);

@@ -16,7 +16,7 @@ export class Transit {
     const earlier = this.arrivals.get(key);
     // Duplicates have the same key, and so have the datagrams of a sender that does not number them.
     if (earlier?.iface === iface) return void earlier.count++;
-    // Those that the kernel has dropped are still here.
+    // A datagram that the kernel drops never leaves, so the oldest entries make room.
     for (const [oldest] of this.arrivals) {
       if (this.arrivals.size < MAX_DATAGRAMS) break;
       this.arrivals.delete(oldest);
