@@ -1,9 +1,9 @@
 // The settings and the `ip` commands that turn a fresh network namespace with TAP devices into a router.
-import { writeFileSync } from 'node:fs';
 import type { KernelRouteConfig, RouterConfig, RouterInterfaceConfig } from '../base/config';
 import { toAddress } from '../wire/address';
 import { prefixOfInterface } from '../wire/classful';
 import { formatMac, macOf } from '../wire/ethernet';
+import { writeSysctl } from './sysctl';
 
 /** Devices take their settings from `default`, so these have to be set before the devices are created or moved in. */
 export const ROUTER_SYSCTLS: Readonly<Record<string, string>> = {
@@ -36,7 +36,7 @@ export const OPTIONAL_SYSCTLS: Readonly<Record<string, string>> = {
 export function writeRouterSysctls(): void {
   for (const [name, value] of Object.entries({ ...ROUTER_SYSCTLS, ...OPTIONAL_SYSCTLS })) {
     try {
-      writeFileSync(`/proc/sys/${name.replaceAll('.', '/')}`, value, { flag: 'r+' });
+      writeSysctl(name, value);
     } catch (error) {
       if (name in ROUTER_SYSCTLS) throw error;
     }

@@ -2,8 +2,8 @@
 import { u16At, u8At } from './bytes';
 import { PROTOCOL, type Datagram } from './ip';
 
-const RIP_PORT = 520;
-const BGP_PORT = 179;
+export const RIP_PORT = 520;
+export const BGP_PORT = 179;
 export const UDP_HEADER_BYTES = 8;
 const BGP_MARKER = Buffer.alloc(16, 0xff);
 const BGP_HEADER_BYTES = 19;

@@ -1,7 +1,7 @@
 // Chooses the programs whose last lines are shown with a failure.
 import { formatAddress } from '../../node/wire/address';
 import { EnvironmentError } from '../base/errors';
-import { hasKernel, type Topology, type TopologyNode } from '../topology/common/topology';
+import { nodesWithKernel, type Topology, type TopologyNode } from '../topology/common/topology';
 import type { Lab } from './lab';
 import type { ProgramLines } from './last-lines';
 
@@ -18,7 +18,7 @@ export async function readConcernedPrograms(
   seen = '',
 ): Promise<ProgramLines[]> {
   if (lab.lastLines === undefined) return [];
-  const nodes = [...topology.nodes.values()].filter(hasKernel);
+  const nodes = nodesWithKernel(topology);
   // An engine that fails now must not hide the verdict.
   const all = await lab
     .lastLines(nodes.filter(({ program }) => program).map(({ name }) => name))

@@ -42,6 +42,8 @@ const MAX_SAMPLES_PER_INTERVAL = 25;
 /** Sampling one neighbor costs about as much as sampling this many routes. */
 const NEIGHBOR_WEIGHT = 8;
 
+const NO_TABLES: Partial<Sample> = { routes: new Map(), states: new Map(), forwarding: undefined };
+
 export class Recorder {
   readonly metrics = new ChartMetrics();
   /** The shortest time between two samples. It grows with the size of the lab. */
@@ -190,8 +192,7 @@ export class Recorder {
     for (const node of this.nodeIndexes.keys()) {
       const sample = newSamples.get(node) ?? this.sampleOf(node);
       // The monitor needs some time to notice that a node has stopped, and reports its old tables until then.
-      const tables = { routes: new Map(), states: new Map(), forwarding: undefined };
-      samples.set(node, this.effects.isRunning(node) ? sample : { ...sample, ...tables });
+      samples.set(node, this.effects.isRunning(node) ? sample : { ...sample, ...NO_TABLES });
     }
     return samples;
   }

@@ -4,6 +4,7 @@
 import { POLL_IDENTIFIER } from '../../ip/endpoint';
 import { ROUTING_IP_PROTOCOLS } from '../../protocols';
 import { toAddress } from '../../wire/address';
+import { BGP_PORT, RIP_PORT } from '../../wire/daemon-messages';
 import { DESTINATION_AT, IP_HEADER_BYTES, PLAIN_HEADER, PROTOCOL, PROTOCOL_AT } from '../../wire/ip';
 import { ADDRESS_BITS, addressCountOf, contains, type Prefix } from '../../wire/prefix';
 
@@ -23,9 +24,8 @@ const NOT_ECHO = 0xf7;
 
 /** RFC 5771 §4: the groups that no router forwards. */
 const LOCAL_GROUPS: Prefix = { number: toAddress('224.0.0.0'), prefixLength: 24 };
-const [TCP, UDP, OSPF] = [6, 17, 89];
-const CONTROL_PROTOCOLS = [...ROUTING_IP_PROTOCOLS, OSPF];
-const [BGP_PORT, RIP_PORT, BFD_PORT] = [179, 520, 3784];
+const CONTROL_PROTOCOLS = [...ROUTING_IP_PROTOCOLS, PROTOCOL.ospf];
+const BFD_PORT = 3784;
 
 /** `net` is the net that the datagram is on. */
 export function isControl(bytes: Buffer, net: Prefix, length = bytes.length): boolean {
@@ -37,8 +37,9 @@ export function isControl(bytes: Buffer, net: Prefix, length = bytes.length): bo
   if (bytes[AT.first] !== PLAIN_HEADER || (bytes.readUInt16BE(AT.fragment) & FRAGMENT_OFFSET) !== 0)
     return false;
   const has = (at: number, value: number): boolean => length >= at + 2 && bytes.readUInt16BE(at) === value;
-  if (protocol === TCP) return has(AT.sourcePort, BGP_PORT) || has(AT.destinationPort, BGP_PORT);
-  if (protocol === UDP) return has(AT.destinationPort, RIP_PORT) || has(AT.destinationPort, BFD_PORT);
+  if (protocol === PROTOCOL.tcp) return has(AT.sourcePort, BGP_PORT) || has(AT.destinationPort, BGP_PORT);
+  if (protocol === PROTOCOL.udp)
+    return has(AT.destinationPort, RIP_PORT) || has(AT.destinationPort, BFD_PORT);
   return (
     protocol === PROTOCOL.icmp &&
     has(AT.identifier, POLL_IDENTIFIER) &&
@@ -88,8 +89,8 @@ export const controlProgram = (net: Prefix): ArrayBuffer =>
     [OP.half, AT.fragment],
     [OP.anyOf, FRAGMENT_OFFSET, 'data'],
     [OP.byte, AT.protocol],
-    [OP.equals, TCP, 'tcp'],
-    [OP.equals, UDP, 'udp'],
+    [OP.equals, PROTOCOL.tcp, 'tcp'],
+    [OP.equals, PROTOCOL.udp, 'udp'],
     [OP.equals, PROTOCOL.icmp, undefined, 'data'],
     [OP.byte, AT.type],
     [OP.anyOf, NOT_ECHO, 'data'],

@@ -1,5 +1,5 @@
 // Checks which features of each backend work on this machine.
-import { hasKernel, type Topology } from '../../topology/common/topology';
+import { nodesWithKernel, type Topology } from '../../topology/common/topology';
 import type { Finding } from '../live/docker/checks/finding';
 import { diagnoseMachine, type DoctorOptions } from '../live/docker/doctor';
 import { netnsFindings, netnsLabFinding } from './netns';
@@ -15,7 +15,7 @@ export async function diagnose(topology: Topology | undefined, options: DoctorOp
   const lab = topology && netnsLabFinding(topology);
   const hasEngine = docker.findings.some(({ check, state }) => check === 'engine' && state === 'ok');
   // The backend that `auto` would take decides.
-  const needsNetns = !hasEngine && [...(topology?.nodes.values() ?? [])].some(hasKernel);
+  const needsNetns = !hasEngine && topology !== undefined && nodesWithKernel(topology).length > 0;
   return {
     findings: [...docker.findings, ...netnsFindings(), ...(lab ? [lab] : [])],
     cannotRun: needsNetns ? lab?.state === 'no' : docker.isTooLarge,

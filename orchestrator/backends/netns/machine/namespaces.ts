@@ -1,6 +1,7 @@
 // How a process gets the namespaces of a lab, and why that may fail on this machine.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { sysctlPath } from '../../../../node/platform/sysctl';
 import { findExecutable, helperPath } from '../common/search-path';
 import { installRemedy, type Obstacle } from './obstacle';
 
@@ -80,7 +81,7 @@ export function explainRefusal(message: string, sysctl: (name: string) => string
 
 function readSysctl(name: string): string | undefined {
   try {
-    return readFileSync(`/proc/sys/${name.replaceAll('.', '/')}`, 'utf8').trim();
+    return readFileSync(sysctlPath(name), 'utf8').trim();
   } catch {
     return undefined;
   }

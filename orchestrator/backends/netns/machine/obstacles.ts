@@ -4,7 +4,7 @@ import { release } from 'node:os';
 import { messageOf } from '../../../../node/platform/system';
 import { loadLibc } from '../../../../node/platform/libc';
 import { describeFileError } from '../../../base/errors';
-import { hasKernel, type Topology } from '../../../topology/common/topology';
+import { nodesWithKernel, type Topology } from '../../../topology/common/topology';
 import { hasPpollLibrary } from '../common/ppoll-library';
 import { findMissing, type Missing } from '../programs/checks';
 import { findNamespaceObstacle } from './namespaces';
@@ -63,7 +63,7 @@ export function obstacleOfMissing(missing: readonly Missing[]): Obstacle | undef
 
 /** What these topologies need beyond `findBasicObstacle`. */
 export function findLabObstacle(topologies: readonly Topology[], speed: number): Obstacle | undefined {
-  if (!topologies.some(({ nodes }) => [...nodes.values()].some(hasKernel))) return undefined;
+  if (topologies.flatMap(nodesWithKernel).length === 0) return undefined;
   if (speed !== 1 && !hasPpollLibrary())
     return {
       problem: `the clocks of real programs can be changed only on x64 and arm64, and not on ${process.arch}`,

@@ -2,7 +2,7 @@
 import type { StallMeter } from '../../../../node/platform/stall-meter';
 import type { StallReport } from '../../../../node/wire/report';
 import type { Stall } from '../../../lab/lab';
-import { hasKernel, type Topology } from '../../../topology/common/topology';
+import { nodesWithKernel, type Topology } from '../../../topology/common/topology';
 import type { Clock } from '../common/clock';
 import { meterStalls, shortestStallMs } from '../common/stall-meter';
 import type { SchedulerTimes } from '../system/scheduler-times';
@@ -47,7 +47,7 @@ export class LagMeter {
     private readonly sources: LagSources,
     private readonly report: (stalls: readonly Stall[]) => void,
   ) {
-    this.hasKernels = [...topology.nodes.values()].some(hasKernel);
+    this.hasKernels = nodesWithKernel(topology).length > 0;
     this.stallMeter = meterStalls(clock, (stall) => this.onOwnStall(stall));
     if (this.hasKernels) this.scheduleReading();
   }

@@ -1,9 +1,9 @@
 // The network namespace of a real router or a Linux host, with its devices.
-import { writeFileSync } from 'node:fs';
 import { TUN_DEVICE, type HostConfig, type RouterConfig } from '../../../../node/base/config';
 import { runIp } from '../../../../node/platform/ip-command';
 import { openRouterDescriptors, type KernelDescriptors } from '../../../../node/platform/router-descriptors';
 import { routerCommands } from '../../../../node/platform/router-setup';
+import { writeSysctl } from '../../../../node/platform/sysctl';
 import { messageOf } from '../../../../node/platform/system';
 import { createDevice } from '../../../../node/platform/tun-device';
 import { HOST_SYSCTLS, tunCommands } from '../../../../node/platform/tun-setup';
@@ -24,8 +24,7 @@ export const createRouterNetwork = (config: RouterConfig): Network<KernelDescrip
 /** The result is the descriptor of the TUN device. */
 export const createHostNetwork = ({ name, interfaces }: HostConfig): Network<number> =>
   createNetwork(name, ['link set dev lo up', ...tunCommands(interfaces[0])], () => {
-    for (const [setting, value] of Object.entries(HOST_SYSCTLS))
-      writeFileSync(`/proc/sys/${setting.replaceAll('.', '/')}`, value, { flag: 'r+' });
+    for (const [setting, value] of Object.entries(HOST_SYSCTLS)) writeSysctl(setting, value);
     return createDevice('tun', TUN_DEVICE);
   });
 

@@ -1,6 +1,7 @@
 // The Linux system calls that Node lacks. The constants are from Linux's headers, and the same on every architecture.
 import { closeSync, constants } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
+import { once } from '../../../../node/base/lazy';
 import { loadLibc, type Libc } from '../../../../node/platform/libc';
 import { EnvironmentError } from '../../../base/errors';
 
@@ -52,14 +53,11 @@ const PROTOTYPES = {
 } as const;
 
 type Functions = Record<keyof typeof PROTOTYPES | 'errno', ReturnType<Libc['declare']>>;
-let declared: Functions | undefined;
-
-function libc(): Functions {
-  if (declared) return declared;
+const libc = once((): Functions => {
   const { declare, errno } = loadLibc();
   const entries = Object.entries(PROTOTYPES).map(([name, prototype]) => [name, declare(prototype)]);
-  return (declared = { ...Object.fromEntries(entries), errno } as Functions);
-}
+  return { ...Object.fromEntries(entries), errno } as Functions;
+});
 
 function check(doing: string, result: number): number {
   if (result < 0) throw new SystemCallError(doing, getSystemErrorName(-libc().errno()));
